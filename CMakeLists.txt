@@ -1,0 +1,46 @@
+cmake_minimum_required(VERSION 3.20)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release")
+endif()
+project(LSweeps VERSION 1.0.0 DESCRIPTION "High-frequency Helmholtz solver" LANGUAGES C CXX)
+
+option(LSWEEPS_WERROR "Treat compiler warnings in the source as errors" OFF)
+option(LSWEEPS_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_FLAGS_DEBUG "-O1 -g1")
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+
+set(LSWEEPS_SANITIZERS -fsanitize=address,undefined -fno-sanitize-recover=undefined)
+if(LSWEEPS_SANITIZE)
+  add_compile_options(${LSWEEPS_SANITIZERS})
+  add_link_options(${LSWEEPS_SANITIZERS})
+endif()
+
+file(GLOB library_sources CONFIGURE_DEPENDS source/*/*.cc)
+add_library(lsweeps SHARED ${library_sources})
+add_library(LSweeps::lsweeps ALIAS lsweeps)
+set_target_properties(lsweeps PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_include_directories(lsweeps PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(lsweeps PUBLIC cxx_std_17)
+target_link_libraries(lsweeps PUBLIC LSweeps::deal_ii PRIVATE ${LSWEEPS_PRIVATE_LIBRARIES})
+target_link_options(lsweeps PRIVATE LINKER:--no-undefined LINKER:-Bsymbolic-functions)
+target_compile_options(lsweeps PRIVATE -ffp-contract=fast -fno-math-errno -fno-semantic-interposition
+                                       $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+set_source_files_properties(source/base/version.cc PROPERTIES COMPILE_DEFINITIONS
+                            LSWEEPS_VERSION="${PROJECT_VERSION}")
+
+add_executable(lsweeps_program source/main.cc)
+set_target_properties(lsweeps_program PROPERTIES OUTPUT_NAME lsweeps)
+target_link_libraries(lsweeps_program PRIVATE lsweeps)
+
+foreach(target lsweeps lsweeps_program)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-psabi $<$<BOOL:${LSWEEPS_WERROR}>:-Werror>)
+endforeach()

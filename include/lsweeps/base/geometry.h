@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <complex>
+#include <limits>
+
+namespace lsweeps
+{
+using Complex = std::complex<double>;
+
+/// (x, z, 0) in 2D and (x, y, z) in 3D. The last axis in use is depth.
+using Point = std::array<double, 3>;
+
+/// A count or an index along each axis.
+using MultiIndex = std::array<int, 3>;
+
+inline constexpr double pi = 3.14159265358979323846;
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// An axis-parallel box, empty until it is extended.
+struct Box
+{
+  Point lower{infinity, infinity, infinity};
+  Point upper{-infinity, -infinity, -infinity};
+
+  bool empty() const { return lower[0] > upper[0]; }
+  double extent(int axis) const { return upper[axis] - lower[axis]; }
+  double longest_extent() const { return std::max({extent(0), extent(1), extent(2)}); }
+  Point centre() const { return {(lower[0] + upper[0]) / 2, (lower[1] + upper[1]) / 2, (lower[2] + upper[2]) / 2}; }
+
+  void extend(const Point &point)
+  {
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      lower[axis] = std::min(lower[axis], point[axis]);
+      upper[axis] = std::max(upper[axis], point[axis]);
+    }
+  }
+
+  bool contains(const Point &point, double tolerance = 0) const
+  {
+    for (int axis = 0; axis < 3; ++axis)
+      if (!(point[axis] >= lower[axis] - tolerance && point[axis] <= upper[axis] + tolerance))
+        return false;
+    return true;
+  }
+
+  /// The point of the box that is nearest to `point`.
+  Point nearest(Point point) const
+  {
+    for (int axis = 0; axis < 3; ++axis)
+      point[axis] = std::min(std::max(point[axis], lower[axis]), upper[axis]);
+    return point;
+  }
+};
+}

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <lsweeps/base/strings.h>
+#include <chrono>
+#include <map>
+#include <ostream>
+
+namespace lsweeps
+{
+/// Whole lines of text for the user. Without a stream, as on all ranks but the root, it is silent.
+class Log
+{
+public:
+  explicit Log(std::ostream *stream = nullptr) : stream(stream) {}
+
+  template <typename... Parts> void line(const Parts &...parts) const
+  {
+    if (stream != nullptr)
+      *stream << text(parts..., '\n') << std::flush;
+  }
+  template <typename... Parts> void warn(const Parts &...parts) const { line("Warning: ", parts...); }
+
+private:
+  std::ostream *stream;
+};
+
+class Stopwatch
+{
+public:
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start).count(); }
+
+  /// The seconds so far; then it starts again.
+  double lap()
+  {
+    const double elapsed = seconds();
+    start = Clock::now();
+    return elapsed;
+  }
+
+private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point start = Clock::now();
+};
+
+/// Seconds by the name of the phase.
+using PhaseTimes = std::map<std::string, double>;
+}

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <lsweeps/base/geometry.h>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+/// What describes a problem and its solver. doc/parameters.md gives the meaning and the unit of each member under
+/// its parameter's name. An empty optional or list leaves the choice to LSweeps.
+namespace lsweeps
+{
+enum class FileFormat { automatic, raw, npy, text, segy, su, rsf, hdf5 };
+enum class RawType { float32, float64 };
+enum class ByteOrder { little, big };
+enum class FastestAxis { automatic, z, x };
+enum class Quadrature { blended, gauss, lobatto };
+enum class Refinement { uniform, wavelength };
+enum class Method { sweeps, direct };
+enum class ScheduleKind { merged, classic };
+enum class PatchSolverKind { condensation, mumps };
+enum class FactorBits { automatic, b16, b32 };
+enum class RankAssignment { balanced, rows };
+enum class KrylovMethod { gmres, bicgstab };
+enum class KrylovVectors { automatic, seams, full };
+enum class Residual { true_residual, preconditioned };
+enum class DirectPrecision { double_precision, single_precision };
+enum class DirectOrdering { geometric, amd, amf, pord, scotch };
+
+/// A boundary id or a material: the number of a Gmsh physical group.
+using GroupId = int;
+
+/// One property of the medium: a function, a formula or a file, and values for some materials of a mesh.
+struct PropertySettings
+{
+  std::function<double(const Point &)> function;
+  std::string expression;
+  std::string file;
+  std::map<GroupId, double> materials;
+  FileFormat format = FileFormat::automatic;
+  std::vector<int> samples;
+  std::vector<double> spacing;
+  std::vector<double> origin;
+  /// Empty for the SI unit.
+  std::string unit;
+  FastestAxis fastest_axis = FastestAxis::automatic;
+  RawType raw_type = RawType::float32;
+  ByteOrder byte_order = ByteOrder::little;
+  std::string dataset;
+};
+
+struct MediumSettings
+{
+  PropertySettings wave_speed;
+  PropertySettings density;
+  PropertySettings quality_factor;
+};
+
+struct DomainSettings
+{
+  std::vector<double> lower_corner;
+  std::vector<double> upper_corner;
+  bool free_surface = false;
+  std::optional<int> absorbing_cells;
+  std::optional<double> absorbing_strength;
+  std::string mesh_file;
+  std::vector<GroupId> sound_soft;
+  std::vector<GroupId> sound_hard;
+  /// The specific impedance Z in Pa s/m, by boundary id: (1/rho) du/dn = i omega u / Z.
+  std::map<GroupId, Complex> impedances;
+  std::optional<std::vector<GroupId>> round_boundaries;
+};
+
+struct DiscretizationSettings
+{
+  int degree = 4;
+  double points_per_wavelength = 6;
+  Quadrature quadrature = Quadrature::blended;
+  Refinement refinement = Refinement::uniform;
+};
+
+struct SolverSettings
+{
+  Method method = Method::sweeps;
+  std::vector<int> patches;
+  /// Per axis, where the checkerboard is cut.
+  std::vector<std::vector<double>> cuts;
+  ScheduleKind schedule = ScheduleKind::merged;
+  PatchSolverKind patch_solver = PatchSolverKind::condensation;
+  FactorBits factor_bits = FactorBits::automatic;
+  /// One value for all axes, or one per axis.
+  std::vector<int> layer_cells;
+  std::vector<int> overlap_cells;
+  std::optional<double> layer_strength;
+  RankAssignment rank_assignment = RankAssignment::balanced;
+  KrylovMethod krylov_method = KrylovMethod::gmres;
+  KrylovVectors krylov_vectors = KrylovVectors::automatic;
+  Residual residual = Residual::true_residual;
+  double tolerance = 1e-6;
+  int maximum_iterations = 500;
+  std::optional<int> restart;
+  std::optional<int> sources_at_once;
+  /// In MB, summed over ranks.
+  std::optional<double> memory_limit;
+  DirectPrecision direct_precision = DirectPrecision::double_precision;
+  DirectOrdering direct_ordering = DirectOrdering::geometric;
+  double low_rank_tolerance = 0;
+};
+
+struct Settings
+{
+  int dimension = 2;
+  MediumSettings medium;
+  DomainSettings domain;
+  DiscretizationSettings discretization;
+  SolverSettings solver;
+};
+
+/// The right-hand side of one solve: the sum of whatever is given.
+struct Source
+{
+  /// Unit point sources.
+  std::vector<Point> points;
+  /// A distributed f.
+  std::function<Complex(const Point &)> density;
+  /// The direction of an incident plane wave of unit amplitude. The solution is then the scattered field.
+  std::optional<Point> plane_wave;
+};
+
+/// How one solve ended.
+struct Convergence
+{
+  bool converged = false;
+  int iterations = 0;
+  /// |b - A u| / |b|, computed from the final solution.
+  double residual = 0;
+};
+}

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <lsweeps/base/geometry.h>
+#include <sstream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lsweeps
+{
+/// The arguments, streamed one after the other.
+template <typename... Parts> std::string text(const Parts &...parts)
+{
+  std::ostringstream stream;
+  (stream << ... << parts);
+  return stream.str();
+}
+
+template <typename Range> std::string join(const Range &values, std::string_view separator)
+{
+  std::ostringstream stream;
+  std::string_view before;
+  for (const auto &value : values)
+    stream << before << value, before = separator;
+  return stream.str();
+}
+
+/// The shortest digits that read back as `value`.
+std::string exact(double value);
+/// `value` with `digits` significant digits, and no exponent where it is large.
+std::string rounded(double value, int digits = 3);
+std::string point_text(const Point &point, int dim);
+std::string box_text(const Box &box, int dim);
+std::string shape_text(const MultiIndex &shape, int dim);
+char axis_name(int axis, int dim);
+/// A user's text in quotes, shortened and without control characters, for a message.
+std::string excerpt(std::string_view value);
+
+std::string_view trim(std::string_view value);
+std::string lower_case(std::string_view value);
+/// The trimmed pieces between separators, empty ones included.
+std::vector<std::string_view> split(std::string_view value, char separator);
+/// The pieces between runs of any of `separators`.
+std::vector<std::string_view> words(std::string_view value, std::string_view separators = " \t");
+inline bool contains(std::string_view value, std::string_view part) { return value.find(part) != std::string_view::npos; }
+inline bool starts_with(std::string_view value, std::string_view start) { return value.substr(0, start.size()) == start; }
+std::string replace_all(std::string value, std::string_view from, std::string_view to);
+}

@@ -1,0 +1,9 @@
+#pragma once
+
+#include <string>
+
+namespace lsweeps
+{
+/// The release of the library, as major.minor.patch.
+std::string version();
+}

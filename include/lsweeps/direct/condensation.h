@@ -1,0 +1,47 @@
+#pragma once
+
+#include <lsweeps/direct/factors.h>
+#include <lsweeps/direct/dissection.h>
+#include <deque>
+
+namespace lsweeps
+{
+/// Nested static condensation: walks up a patch's dissection, adds each node's children into a front, eliminates
+/// what no outside cell touches, and keeps the factors. It holds only scratch memory between patches.
+class Condensation
+{
+public:
+  explicit Condensation(FactorBits bits) : narrow(bits == FactorBits::b16) {}
+
+  /// Null if the root is left with rows that have no stable pivot.
+  std::unique_ptr<PatchSolver> factorise(const CellMatrices &matrices, const std::vector<Index> &seam_dofs);
+
+private:
+  /// A front that waits for its parent, with the memory behind it.
+  struct Slot
+  {
+    Pages memory;
+    std::vector<Index> dofs;
+    Front front;
+    Index pivots = 0;
+    /// The refused rows follow the pivots, up to here.
+    Index candidates = 0;
+
+    void allocate(bool is_real);
+  };
+
+  void assemble_leaf(const CellMatrices &matrices, const Dissection &tree, const Dissection::Node &node, Slot &slot);
+  void assemble_parent(Span<Slot *const> children, Slot &slot);
+  void number_rows(const Slot &slot);
+
+  bool narrow;
+  /// The waiting fronts, then the spare ones.
+  std::vector<Slot *> stack;
+  std::deque<Slot> slots;
+  std::vector<Index> row_in_front;
+  std::vector<Index> rows;
+  std::vector<Index> merged;
+  std::vector<std::pair<Index, Index>> sorted;
+  std::vector<float> scratch;
+};
+}

@@ -1,0 +1,101 @@
+#include <lsweeps/base/strings.h>
+#include <charconv>
+#include <cmath>
+#include <iomanip>
+
+namespace lsweeps
+{
+std::string exact(double value)
+{
+  std::array<char, 40> digits{};
+  const bool plain = std::abs(value) >= 1e-4 && std::abs(value) < 1e15;
+  const auto end = std::to_chars(digits.begin(), digits.end(), value, plain ? std::chars_format::fixed : std::chars_format::general);
+  return {digits.begin(), end.ptr};
+}
+
+std::string rounded(double value, int digits)
+{
+  if (std::abs(value) >= std::pow(10., digits) - .5 && std::abs(value) < 1e15)
+    return text(std::llround(value));
+  return text(std::setprecision(digits), value);
+}
+
+std::string point_text(const Point &point, int dim)
+{
+  std::string result = "(";
+  for (int axis = 0; axis < dim; ++axis)
+    result += rounded(point[axis], 9) + (axis + 1 < dim ? ", " : ")");
+  return result;
+}
+
+std::string box_text(const Box &box, int dim) { return point_text(box.lower, dim) + " to " + point_text(box.upper, dim); }
+
+std::string shape_text(const MultiIndex &shape, int dim) { return join(std::vector<int>(shape.begin(), shape.begin() + dim), " x "); }
+
+char axis_name(int axis, int dim) { return axis == dim - 1 ? 'z' : "xy"[axis]; }
+
+std::string excerpt(std::string_view value)
+{
+  constexpr std::size_t longest = 80;
+  std::string result(value.substr(0, longest));
+  for (char &c : result)
+    if (static_cast<unsigned char>(c) < ' ')
+      c = '?';
+  return "'" + result + (value.size() > longest ? "...'" : "'");
+}
+
+std::string_view trim(std::string_view value)
+{
+  constexpr std::string_view blanks = " \t\r\n";
+  const std::size_t first = value.find_first_not_of(blanks);
+  return first == std::string_view::npos ? std::string_view() : value.substr(first, value.find_last_not_of(blanks) - first + 1);
+}
+
+std::string lower_case(std::string_view value)
+{
+  std::string result(value);
+  for (char &c : result)
+    if (c >= 'A' && c <= 'Z')
+      c = char(c - 'A' + 'a');
+  return result;
+}
+
+std::vector<std::string_view> split(std::string_view value, char separator)
+{
+  std::vector<std::string_view> pieces;
+  for (std::size_t begin = 0; begin <= value.size();)
+  {
+    const std::size_t end = std::min(value.find(separator, begin), value.size());
+    pieces.push_back(trim(value.substr(begin, end - begin)));
+    begin = end + 1;
+  }
+  return pieces;
+}
+
+std::vector<std::string_view> words(std::string_view value, std::string_view separators)
+{
+  std::vector<std::string_view> pieces;
+  for (std::size_t begin = value.find_first_not_of(separators); begin < value.size();)
+  {
+    const std::size_t end = std::min(value.find_first_of(separators, begin), value.size());
+    pieces.push_back(value.substr(begin, end - begin));
+    begin = value.find_first_not_of(separators, end);
+  }
+  return pieces;
+}
+
+std::string replace_all(std::string value, std::string_view from, std::string_view to)
+{
+  std::size_t at = value.find(from);
+  if (at == std::string::npos)
+    return value;
+  std::string result;
+  std::size_t begin = 0;
+  for (; at != std::string::npos; at = value.find(from, begin))
+  {
+    result.append(value, begin, at - begin).append(to);
+    begin = at + from.size();
+  }
+  return result.append(value, begin);
+}
+}

@@ -1,0 +1,6 @@
+#include <lsweeps/base/version.h>
+
+namespace lsweeps
+{
+std::string version() { return LSWEEPS_VERSION; }
+}

@@ -1,0 +1,127 @@
+#include <lsweeps/direct/condensation.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// Bounds the entries of L by its inverse, and with them the growth of rounding errors.
+constexpr float pivot_threshold = 0.1F;
+/// The root has no parent to take its refused rows, so it lowers the threshold, down to this.
+constexpr float least_threshold = 5e-5F;
+
+template <typename Visit> void for_each_row(const CellMatrices &matrices, const Dissection &tree, Index cell, const Visit &visit)
+{
+  const Span<const Index> dofs = matrices.dofs_of(cell);
+  for (Index i = 0; i < count(dofs); ++i)
+    if (dofs[i] != no_index)
+      visit(tree.place[dofs[i]], i);
+}
+}
+
+void Condensation::Slot::allocate(bool is_real)
+{
+  front = {nullptr, dofs.data(), count(dofs), is_real};
+  // Packing reads whole vectors from any row.
+  memory.reserve((front.floats() + 8) * sizeof(float));
+  front.values = memory.at<float>();
+  front.clear();
+}
+
+void Condensation::number_rows(const Slot &slot)
+{
+  for (Index row = 0; row < count(slot.dofs); ++row)
+    row_in_front[slot.dofs[row]] = row;
+}
+
+void Condensation::assemble_leaf(const CellMatrices &matrices, const Dissection &tree, const Dissection::Node &node, Slot &slot)
+{
+  slot.dofs.clear();
+  for (Index c = node.first_cell; c < node.end_cell; ++c)
+    for_each_row(matrices, tree, tree.cells[c], [&](Index dof, Index) { slot.dofs.push_back(dof); });
+  sort_unique(slot.dofs);
+  number_rows(slot);
+
+  bool is_real = true;
+  for (Index c = node.first_cell; c < node.end_cell; ++c)
+    is_real = is_real && matrices.is_real[tree.cells[c]];
+  slot.allocate(is_real);
+  const Front front = slot.front;
+  for (Index c = node.first_cell; c < node.end_cell; ++c)
+  {
+    // The cell's rows in the front's order, so that each column adds to the lower triangle alone.
+    sorted.resize(slot.dofs.size());
+    std::fill(sorted.begin(), sorted.end(), std::pair(no_index, no_index));
+    for_each_row(matrices, tree, tree.cells[c], [&](Index dof, Index i) { sorted[row_in_front[dof]] = {row_in_front[dof], i}; });
+    const auto end = std::remove(sorted.begin(), sorted.end(), std::pair(no_index, no_index));
+    const CellMatrix &matrix = matrices.matrix(tree.cells[c]);
+    for (std::size_t part = 0; part < (matrix.is_real ? 1U : 2U); ++part)
+      for (auto j = sorted.begin(); j != end; ++j)
+      {
+        const double *from = &(part == 0 ? matrix.real : matrix.imag)[std::size_t(j->second) * matrix.size];
+        float *to = front.column(j->first) + part * front.stride();
+        for (auto i = j; i != end; ++i)
+          to[i->first] += float(from[i->second]);
+      }
+  }
+}
+
+void Condensation::assemble_parent(Span<Slot *const> children, Slot &slot)
+{
+  // Refused rows first, then the rest in the order of elimination: each child's rows then ascend in the parent.
+  slot.dofs.clear();
+  bool is_real = true;
+  for (const Slot *child : children)
+  {
+    merged.clear();
+    std::set_union(slot.dofs.begin(), slot.dofs.end(), child->dofs.begin() + child->candidates, child->dofs.end(), std::back_inserter(merged));
+    slot.dofs.swap(merged);
+    is_real = is_real && child->front.is_real;
+  }
+  for (const Slot *child : children)
+    slot.dofs.insert(slot.dofs.begin(), child->dofs.begin() + child->pivots, child->dofs.begin() + child->candidates);
+  number_rows(slot);
+  slot.allocate(is_real);
+  for (const Slot *child : children)
+  {
+    rows.resize(child->dofs.size() - child->pivots);
+    std::transform(child->dofs.begin() + child->pivots, child->dofs.end(), rows.begin(), [&](Index dof) { return row_in_front[dof]; });
+    slot.front.add(child->front, child->pivots, rows);
+  }
+}
+
+std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrices, const std::vector<Index> &seam_dofs)
+{
+  const Dissection tree(matrices);
+  // Address space that is never touched costs nothing, and spares the factors a move.
+  constexpr std::size_t generous_bytes_per_unknown = 600;
+  auto factors = std::make_unique<Factors>(narrow, generous_bytes_per_unknown * matrices.unknowns);
+  row_in_front.resize(matrices.unknowns);
+  std::size_t waiting = 0;
+  for (const Dissection::Node &node : tree.nodes)
+  {
+    if (stack.size() == waiting)
+      stack.push_back(&slots.emplace_back());
+    Slot &slot = *stack[waiting];
+    if (node.children == 0)
+      assemble_leaf(matrices, tree, node, slot);
+    else
+      assemble_parent({&stack[waiting - node.children], std::size_t(node.children)}, slot);
+
+    slot.candidates = Index(std::partition_point(slot.dofs.begin(), slot.dofs.end(), [&](Index dof) { return dof < node.end_pivot; }) - slot.dofs.begin());
+    float threshold = pivot_threshold;
+    slot.pivots = slot.front.eliminate(0, slot.candidates, threshold, scratch);
+    while (node.parent == no_index && slot.pivots < slot.candidates)
+    {
+      threshold /= 10;
+      if (threshold < least_threshold)
+        return nullptr;
+      slot.pivots = slot.front.eliminate(slot.pivots, slot.candidates, threshold, scratch);
+    }
+    factors->append(slot.front, slot.pivots, node.parent);
+    std::swap(stack[waiting], stack[waiting - node.children]);
+    waiting = waiting + 1 - node.children;
+  }
+  factors->finish(tree.place, seam_dofs);
+  return factors;
+}
+}
