@@ -1,0 +1,43 @@
+#pragma once
+
+#include <lsweeps/formats/array_file.h>
+
+namespace lsweeps
+{
+/// How one number is stored.
+struct NumberType
+{
+  enum class Kind { floating, signed_integer, unsigned_integer };
+
+  Kind kind = Kind::floating;
+  int bytes = 4;
+  ByteOrder order = ByteOrder::little;
+
+  bool is_supported() const;
+  void decode(std::string_view stored, Span<double> values) const;
+};
+
+/// Numbers of one type, one after the other from `offset` to the end of a file.
+class BinaryArray : public ArrayFile
+{
+public:
+  /// Refuses a file whose size does not fit the header; `advice` ends that message.
+  BinaryArray(ByteStream stream, std::uint64_t offset, NumberType type, ArrayHeader header, const std::string &advice);
+
+  void read(std::size_t first, Span<double> values) override;
+
+private:
+  ByteStream stream;
+  std::uint64_t offset;
+  NumberType type;
+};
+
+/// Values that had to be parsed, and so are held whole while the file is open.
+class ParsedArray : public ArrayFile
+{
+public:
+  void read(std::size_t first, Span<double> values) override { std::copy_n(&parsed[first], values.size(), values.begin()); }
+
+  std::vector<double> parsed;
+};
+}

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <hdf5.h>
+
+namespace lsweeps
+{
+/// Owns an identifier of HDF5's, of any kind.
+class Hdf5Handle
+{
+public:
+  explicit Hdf5Handle(hid_t id = H5I_INVALID_HID) : id(id) {}
+  ~Hdf5Handle() { close(); }
+  Hdf5Handle(const Hdf5Handle &) = delete;
+  Hdf5Handle &operator=(const Hdf5Handle &) = delete;
+
+  operator hid_t() const { return id; }
+  bool is_valid() const { return id >= 0; }
+
+  void reset(hid_t other)
+  {
+    close();
+    id = other;
+  }
+
+  /// False if closing failed, as it does when the last data find no room.
+  bool close()
+  {
+    const bool closed = id < 0 || H5Idec_ref(id) >= 0;
+    id = H5I_INVALID_HID;
+    return closed;
+  }
+
+  /// Stops HDF5 from printing its error stack: every failure gets a message of ours.
+  static void silence_library() { H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr); }
+
+private:
+  hid_t id;
+};
+}

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <lsweeps/base/communicator.h>
+#include <lsweeps/base/log.h>
+#include <lsweeps/medium/formula.h>
+#include <lsweeps/medium/grid.h>
+
+namespace lsweeps
+{
+/// A property in brief, of a bounded size, and the same on every rank: enough to plan a mesh and its patches.
+struct Overview
+{
+  Lattice lattice;
+  /// Per point of the lattice: the value, and the least value around it.
+  std::vector<float> values;
+  std::vector<float> minima;
+  double least = infinity;
+  double greatest = 0;
+};
+
+/// The name and the units of a property.
+struct PropertyKind
+{
+  std::string parameter;
+  std::string noun;
+  /// The SI unit first, each with its conversion to SI.
+  std::vector<std::pair<std::string, std::function<double(double)>>> units;
+
+  static PropertyKind wave_speed();
+  static PropertyKind density();
+  static PropertyKind quality_factor();
+};
+
+/// One positive property of the medium, from a formula, a function, a grid or a mesh's materials, in SI units.
+/// After examine(), a grid has values only within the box last given to load().
+class Property
+{
+public:
+  /// Collective. `domain` is the one that the settings state, or empty.
+  Property(PropertyKind kind, PropertySettings settings, int dim, const Box &domain, const Communicator &comm);
+
+  bool is_given() const { return has_field() || !settings.materials.empty(); }
+  bool has_field() const { return formula || settings.function || lattice; }
+  bool has_value_for(GroupId material) const { return has_field() || settings.materials.count(material) > 0; }
+  bool is_constant_in(GroupId material) const { return settings.materials.count(material) > 0 || (formula && formula->is_constant()); }
+  const std::string &parameter() const { return kind.parameter; }
+  const std::map<GroupId, double> &materials() const { return settings.materials; }
+  const std::optional<Lattice> &grid() const { return lattice; }
+  /// On the root, the files that it reads.
+  const std::vector<std::string> &files() const { return paths; }
+
+  /// Collective. Checks every value that the domain needs, makes the overview, and logs what was read.
+  void examine(const Box &domain, const Communicator &comm, const Log &log);
+  const Overview &overview() const { return brief; }
+
+  void load(const Box &box);
+  void unload();
+  /// Refuses a value that is not positive and finite.
+  double value(const Point &point, GroupId material) const;
+  double minimum(const Box &box, GroupId material) const;
+
+private:
+  [[noreturn]] void refuse(double value, const Point &point) const;
+  void scan_file(const Box &domain);
+  void sample_formula(const Communicator &comm);
+
+  PropertyKind kind;
+  PropertySettings settings;
+  int dim;
+  Box stated_domain;
+  std::function<double(double)> to_si;
+  std::optional<Formula> formula;
+  std::optional<Lattice> lattice;
+  std::vector<std::string> paths;
+  std::unique_ptr<GridFile> file;
+  GridWindow window;
+  Box loaded;
+  Overview brief;
+};
+}

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <lsweeps/base/settings.h>
+#include <lsweeps/base/types.h>
+
+namespace lsweeps
+{
+/// The step from a patch to a neighbour: -1, 0 or 1 along each axis.
+using Direction = MultiIndex;
+
+inline constexpr int n_directions = 27;
+inline int direction_number(const Direction &e) { return e[0] + 1 + 3 * (e[1] + 1) + 9 * (e[2] + 1); }
+inline Direction numbered_direction(int number) { return {number % 3 - 1, number / 3 % 3 - 1, number / 9 - 1}; }
+
+/// The local solve of one patch in one sweep.
+struct Visit
+{
+  Index patch = 0;
+  int sweep = 0;
+
+  bool operator==(const Visit &other) const { return patch == other.patch && sweep == other.sweep; }
+};
+
+/// A transfer between two visits, as seen from one of them. `direction` leads from the sender to the receiver.
+struct Link
+{
+  Visit other;
+  Direction direction;
+};
+
+/// Which visit feeds which, on a checkerboard: the product of one schedule per axis. Sweep 0 takes the
+/// right-hand side, and a visit feeds only its own sweep and later ones.
+class Schedule
+{
+public:
+  Schedule(ScheduleKind kind, const MultiIndex &shape);
+
+  Index patches() const { return Index(product(shape)); }
+  int sweeps() const { return int(product(phases)); }
+  /// Whether any source can reach this visit.
+  bool takes_place(Visit visit) const;
+  std::vector<Link> inputs(Visit visit) const;
+  std::vector<Link> outputs(Visit visit) const;
+  /// The longest chain of visits that waits for this one: its urgency.
+  int chain_after(Visit visit) const;
+  /// The sweeps that visit `patch`, in order.
+  std::vector<int> sweeps_of(Index patch) const;
+
+private:
+  enum class Phase { local, forward, backward };
+
+  /// Along one axis: the other end's phase, and the direction.
+  struct Step
+  {
+    int phase;
+    int direction;
+  };
+
+  Phase phase(int number) const { return Phase(kind == ScheduleKind::merged ? number + 1 : number); }
+  int phase_towards(int direction) const;
+  bool hands_on(int number, int direction) const;
+  bool is_reached(int axis, int index, int number) const;
+  std::vector<Link> combine(Visit visit, const std::array<std::vector<Step>, 3> &steps, int sign) const;
+
+  ScheduleKind kind;
+  MultiIndex shape;
+  MultiIndex phases{};
+};
+}

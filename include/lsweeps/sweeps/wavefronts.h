@@ -1,0 +1,46 @@
+#pragma once
+
+#include <lsweeps/base/communicator.h>
+#include <lsweeps/sweeps/schedule.h>
+
+namespace lsweeps
+{
+/// The values of one transfer on their way. They are empty when the sender had nothing to solve.
+struct Trace
+{
+  Direction direction;
+  std::vector<float> values;
+};
+
+/// Runs a schedule over MPI. A visit starts as soon as its traces are there, the most urgent first, so sweeps
+/// overlap and blocks of sources follow each other. A visit sees its traces in a fixed order, whatever the order
+/// in which they came.
+class Wavefronts
+{
+public:
+  /// Solves on a patch for one block, and fills in the values of `outputs`.
+  using LocalSolve = std::function<void(Visit visit, int block, const std::vector<Trace> &inputs, std::vector<Trace> &outputs)>;
+
+  /// Collective. `owners` gives each patch's rank.
+  Wavefronts(const Schedule &schedule, std::vector<int> owners, MPI_Comm comm);
+
+  /// Collective. Calls `solve` once for each block and each visit of this rank's patches.
+  void run(int blocks, const LocalSolve &solve);
+
+private:
+  struct Task
+  {
+    Visit visit;
+    int chain;
+    std::vector<Link> inputs;
+    std::vector<Link> outputs;
+  };
+  class Pass;
+
+  Communicator comm;
+  std::vector<int> owners;
+  /// This rank's visits, by patch and then sweep.
+  std::vector<Task> tasks;
+  int passes = 0;
+};
+}
