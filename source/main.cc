@@ -1,1 +1,3 @@
-int main(){}
+#include <lsweeps/app/program.h>
+
+int main(int argc, char **argv) { return int(lsweeps::run_program({argv, argv + argc})); }

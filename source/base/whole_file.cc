@@ -29,9 +29,16 @@ void WholeFile::write(std::string_view bytes)
     fail();
 }
 
+void WholeFile::flush()
+{
+  if (std::fflush(file) != 0 || fsync(fileno(file)) != 0)
+    fail();
+}
+
 void WholeFile::commit()
 {
-  if (std::fflush(file) != 0 || fsync(fileno(file)) != 0 || std::fclose(std::exchange(file, nullptr)) != 0 ||
+  flush();
+  if ( std::fclose(std::exchange(file, nullptr)) != 0 ||
       std::rename(unfinished.c_str(), path.c_str()) != 0)
     fail();
 }

@@ -54,13 +54,16 @@ void Condensation::assemble_leaf(const CellMatrices &matrices, const Dissection 
     for_each_row(matrices, tree, tree.cells[c], [&](Index dof, Index i) { sorted[row_in_front[dof]] = {row_in_front[dof], i}; });
     const auto end = std::remove(sorted.begin(), sorted.end(), std::pair(no_index, no_index));
     const CellMatrix &matrix = matrices.matrix(tree.cells[c]);
+    rows.resize(end - sorted.begin());
+    for (Index i = 0; i < count(rows); ++i)
+      rows[i] = matrix.column_offsets[sorted[i].second];
     for (std::size_t part = 0; part < (matrix.is_real ? 1U : 2U); ++part)
-      for (auto j = sorted.begin(); j != end; ++j)
+      for (Index j = 0, n = count(rows); j < n; ++j)
       {
-        const double *from = &(part == 0 ? matrix.real : matrix.imag)[std::size_t(j->second) * matrix.size];
-        float *to = front.column(j->first) + part * front.stride();
-        for (auto i = j; i != end; ++i)
-          to[i->first] += float(from[i->second]);
+        const double *from = &matrix.parts[part][matrix.row_offsets[sorted[j].second]];
+        float *to = front.column(sorted[j].first) + part * front.stride();
+        for (Index i = j; i < n; ++i)
+          to[sorted[i].first] += float(from[rows[i]]);
       }
   }
 }

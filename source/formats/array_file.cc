@@ -78,6 +78,7 @@ std::unique_ptr<ArrayFile> open_array(const PropertySettings &settings)
     refuse_file(settings.file, "the file is empty.");
   const FileFormat format = settings.format == FileFormat::automatic ? detect_format(stream) : settings.format;
   std::unique_ptr<ArrayFile> array = std::find_if(readers.begin(), readers.end(), [&](const Reader &r) { return r.format == format; })->open(std::move(stream), settings);
+  array->format = format;
   array->paths.push_back(settings.file);
   if (array->header.size() == 0)
     refuse_file(settings.file, "the array holds no values.");

@@ -56,6 +56,7 @@ Property::Property(PropertyKind property_kind, PropertySettings given, int dim, 
     file = std::make_unique<GridFile>(settings, dim, stated_domain);
     found[0] = file->lattice();
     paths = file->array().paths;
+    settings.format = file->array().format;
   });
   comm.broadcast(found);
   lattice = found[0];

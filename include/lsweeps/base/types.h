@@ -47,6 +47,13 @@ template <typename T> void sort_unique(std::vector<T> &values)
   values.erase(std::unique(values.begin(), values.end()), values.end());
 }
 
+/// The place of `value` in an ascending list, or `no_index`.
+inline Index find_sorted(const std::vector<Index> &list, Index value)
+{
+  const auto found = std::lower_bound(list.begin(), list.end(), value);
+  return found != list.end() && *found == value ? Index(found - list.begin()) : no_index;
+}
+
 /// Gives a vector's memory back.
 template <typename T> void release(std::vector<T> &values) { std::vector<T>().swap(values); }
 
@@ -64,6 +71,14 @@ inline MultiIndex unflatten(std::size_t i, const MultiIndex &shape)
 {
   return {int(i % shape[0]), int(i / shape[0] % shape[1]), int(i / shape[0] / shape[1])};
 }
+
+/// The lowest and highest centre, per axis, of the cells that touch a DoF, from the domain's lower corner.
+/// It tells on which sides of any plane the DoF is needed, on any mesh.
+struct Support
+{
+  std::array<float, 3> low;
+  std::array<float, 3> high;
+};
 
 /// Equally spaced points. An axis that is not in use has one.
 struct Lattice
@@ -138,13 +153,4 @@ private:
   Number *first;
   std::size_t width;
 };
-
-/// Calls `function` with the row size as a constant, so that its loops over a row unroll.
-template <typename Function> void with_row_size(Lanes lanes, const Function &function)
-{
-  if (lanes == Lanes::one)
-    function(std::integral_constant<std::size_t, 2>());
-  else
-    function(std::integral_constant<std::size_t, 16>());
-}
 }

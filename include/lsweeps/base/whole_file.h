@@ -27,6 +27,7 @@ public:
   }
   /// Where a library that opens files by name writes.
   const std::filesystem::path &unfinished_path() const { return unfinished; }
+  void flush();
   void commit();
   /// Reports the failure that errno describes.
   [[noreturn]] void fail() const;

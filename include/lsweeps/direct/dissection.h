@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/direct/cell_matrices.h>
+#include <lsweeps/base/cell_matrices.h>
 
 namespace lsweeps
 {
@@ -25,13 +25,6 @@ struct Dissection
   std::vector<Index> cells;
   /// Each DoF's place in the order of elimination. Neighbours on a separator are neighbours in it.
   std::vector<Index> place;
-};
-
-/// The lowest and highest centre, per axis, of the cells that touch a DoF.
-struct Support
-{
-  std::array<float, 3> low;
-  std::array<float, 3> high;
 };
 
 /// Geometric nested dissection without the cells: each DoF's place in the order of elimination, from 1.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/settings.h>
-#include <lsweeps/direct/cell_matrices.h>
+#include <lsweeps/base/cell_matrices.h>
 #include <memory>
 
 namespace lsweeps

@@ -36,6 +36,7 @@ public:
   virtual void read(std::size_t first, Span<double> values) = 0;
 
   ArrayHeader header;
+  FileFormat format = FileFormat::automatic;
   /// Every file that the array depends on.
   std::vector<std::string> paths;
 };

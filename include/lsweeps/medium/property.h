@@ -46,7 +46,8 @@ public:
   const std::string &parameter() const { return kind.parameter; }
   const std::map<GroupId, double> &materials() const { return settings.materials; }
   const std::optional<Lattice> &grid() const { return lattice; }
-  /// On the root, the files that it reads.
+  /// On the root, the format that was found, and the files that it reads.
+  FileFormat format() const { return settings.format; }
   const std::vector<std::string> &files() const { return paths; }
 
   /// Collective. Checks every value that the domain needs, makes the overview, and logs what was read.

@@ -8,10 +8,6 @@ namespace lsweeps
 /// The step from a patch to a neighbour: -1, 0 or 1 along each axis.
 using Direction = MultiIndex;
 
-inline constexpr int n_directions = 27;
-inline int direction_number(const Direction &e) { return e[0] + 1 + 3 * (e[1] + 1) + 9 * (e[2] + 1); }
-inline Direction numbered_direction(int number) { return {number % 3 - 1, number / 3 % 3 - 1, number / 9 - 1}; }
-
 /// The local solve of one patch in one sweep.
 struct Visit
 {

@@ -5,16 +5,21 @@
 
 namespace lsweeps
 {
-/// A dense symmetric matrix of `size` rows, stored in full, with its real and imaginary parts apart.
+/// A dense symmetric matrix with its real and imaginary parts apart. Entry (i, j) lies at row_offsets[i] +
+/// column_offsets[j], so that a tensor product need not be reordered.
 struct CellMatrix
 {
-  Index size = 0;
   bool is_real = true;
-  std::vector<double> real;
-  /// Not to be read while `is_real`.
-  std::vector<double> imag;
+  std::vector<Index> row_offsets;
+  std::vector<Index> column_offsets;
+  /// The real parts, and the imaginary parts unless `is_real`.
+  std::array<std::vector<double>, 2> parts;
 
-  Complex operator()(Index i, Index j) const { return {real[i * size + j], is_real ? 0 : imag[i * size + j]}; }
+  Complex operator()(Index i, Index j) const
+  {
+    const Index at = row_offsets[i] + column_offsets[j];
+    return {parts[0][at], is_real ? 0 : parts[1][at]};
+  }
 };
 
 /// A complex symmetric matrix as a sum of cell matrices: all that a direct solver needs to know of a mesh.

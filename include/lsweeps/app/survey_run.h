@@ -1,0 +1,47 @@
+#pragma once
+
+#include <lsweeps/app/progress.h>
+#include <lsweeps/app/run_record.h>
+#include <lsweeps/output/field_picture.h>
+#include <lsweeps/solver/frequency_solver.h>
+
+namespace lsweeps
+{
+/// One run of the program: the loop over frequencies and sources. Its calls are collective.
+class SurveyRun
+{
+public:
+  /// Reads and checks all input, and plans every frequency, before anything large is allocated.
+  SurveyRun(Parameters parameters, std::string parameter_file, const Communicator &comm, const Log &log);
+
+  /// Prints the plans.
+  void dry_run() const;
+  /// Solves and saves. Returns what to tell the user if any solve did not converge.
+  std::optional<std::string> run(bool resume);
+
+private:
+  void open_store(bool resume);
+  void solve_frequency(int frequency, const std::vector<int> &pending, Progress &progress);
+  void write_fields(const FrequencySolver &solver, const WaveField &field, FieldPictures &pictures, int frequency, int source) const;
+  void note_effort(FrequencySolver &solver, FrequencyResult &result) const;
+  void begin_output();
+  void write_results();
+  std::optional<std::string> failure() const;
+
+  const Communicator &comm;
+  const Log &log;
+  Stopwatch watch;
+  Parameters parameters;
+  std::string parameter_file;
+  Job job;
+  Model model;
+  Survey survey;
+  std::vector<RunPlan> plans;
+  /// These two are whole on the root alone.
+  Results results;
+  std::optional<ResultStore> store;
+  std::string used_parameters;
+  /// The tables are rewritten whole, so they wait until that is a small part of the time.
+  double next_write = 0;
+};
+}

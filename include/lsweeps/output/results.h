@@ -1,0 +1,44 @@
+#pragma once
+
+#include <lsweeps/base/log.h>
+#include <lsweeps/base/settings.h>
+#include <lsweeps/base/types.h>
+
+namespace lsweeps
+{
+/// What is kept of one solve.
+struct SolveResult
+{
+  Convergence convergence;
+  /// The total field at the receivers; for a plane wave also the scattered field there, and its far-field pattern.
+  std::vector<Complex> receivers;
+  std::vector<Complex> scattered;
+  std::vector<Complex> far_field;
+};
+
+struct FrequencyResult
+{
+  double frequency = 0;
+  double unknowns = 0;
+  std::vector<int> patches;
+  PhaseTimes seconds;
+  /// Counts of the work done, by name.
+  std::map<std::string, double> effort;
+  /// By the number of the source.
+  std::map<int, SolveResult> solves;
+};
+
+/// The results of a survey so far.
+struct Results
+{
+  int dim = 2;
+  int sources = 0;
+  std::vector<Point> receivers;
+  std::vector<Point> far_field_directions;
+  std::vector<FrequencyResult> runs;
+  int ranks = 1;
+  double seconds = 0;
+  double peak_memory_mb = 0;
+  double largest_rank_memory_mb = 0;
+};
+}

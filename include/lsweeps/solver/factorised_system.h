@@ -1,0 +1,36 @@
+#pragma once
+
+#include <lsweeps/solver/run_plan.h>
+#include <lsweeps/solver/sweep_preconditioner.h>
+#include <lsweeps/solver/whole_system_mumps.h>
+
+namespace lsweeps
+{
+/// The system at one frequency, spread over the ranks as the plan's method needs it, with that method's factors.
+/// Its calls are collective.
+class FactorisedSystem
+{
+public:
+  /// Spreads the cells; factorise() comes later, so that what can still be refused is refused first.
+  FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm);
+
+  void factorise();
+  /// An approximate inverse of the operator, on the owned rows.
+  void precondition(Span<const double> source, Span<double> output, Batch batch);
+  /// Over all ranks.
+  double factor_bytes() const;
+
+  System &system() const { return distribution ? *distribution->system : *undivided; }
+  /// Null for a direct solve.
+  SweepPreconditioner *sweeps() { return preconditioner ? &*preconditioner : nullptr; }
+
+private:
+  SolverSettings settings;
+  std::optional<Checkerboard> board;
+  std::vector<int> owners;
+  std::optional<Distribution> distribution;
+  std::optional<SweepPreconditioner> preconditioner;
+  std::unique_ptr<System> undivided;
+  std::optional<WholeSystemMumps> mumps;
+};
+}

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <lsweeps/medium/medium.h>
+#include <lsweeps/mesh/coarse_mesh.h>
+
+namespace lsweeps
+{
+/// What all frequencies share: the medium and, if there is one, the mesh from a file.
+struct Model
+{
+  /// Collective. Refuses settings that make no sense, and logs what it reads.
+  Model(const Settings &settings, const Communicator &comm, const Log &log);
+
+  std::optional<CoarseMesh> mesh;
+  Medium medium;
+};
+
+/// Refuses values out of range and combinations that make no sense, by the names of their parameters.
+void check_settings(const Settings &settings);
+}

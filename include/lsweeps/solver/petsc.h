@@ -1,0 +1,81 @@
+#pragma once
+
+#include <lsweeps/base/types.h>
+#include <petscksp.h>
+#include <exception>
+#include <functional>
+
+namespace lsweeps
+{
+/// Throws what a callback threw within PETSc, or else a RunError for any code but success.
+void check_petsc(PetscErrorCode code);
+
+/// Runs the body of a callback. An exception cannot pass through PETSc, so it waits for check_petsc().
+PetscErrorCode as_callback(const std::function<void()> &body) noexcept;
+
+/// Owns an object of PETSc's.
+template <typename Object, PetscErrorCode (*destroy)(Object *)> class PetscHandle
+{
+public:
+  PetscHandle() = default;
+  ~PetscHandle() { destroy(&object); }
+  PetscHandle(const PetscHandle &) = delete;
+  PetscHandle &operator=(const PetscHandle &) = delete;
+
+  operator Object() const { return object; }
+  /// For a function that creates the object.
+  Object *receive()
+  {
+    check_petsc(destroy(&object));
+    return &object;
+  }
+
+private:
+  Object object = nullptr;
+};
+
+/// A Vec on the caller's memory.
+class VecView : public PetscHandle<Vec, VecDestroy>
+{
+public:
+  VecView(Span<const double> values, MPI_Comm comm);
+};
+
+/// The entries of a Vec on this rank, for as long as this lives. They may be written unless `Number` is const.
+template <typename Number> class VecEntries : public Span<Number>
+{
+public:
+  explicit VecEntries(Vec vector) : vector(vector)
+  {
+    PetscInt size = 0;
+    check_petsc(VecGetLocalSize(vector, &size));
+    if constexpr (std::is_const_v<Number>)
+      check_petsc(VecGetArrayRead(vector, &entries));
+    else
+      check_petsc(VecGetArray(vector, &entries));
+    Span<Number>::operator=({entries, std::size_t(size)});
+  }
+  ~VecEntries()
+  {
+    if constexpr (std::is_const_v<Number>)
+      VecRestoreArrayRead(vector, &entries);
+    else
+      VecRestoreArray(vector, &entries);
+  }
+  VecEntries(const VecEntries &) = delete;
+  VecEntries &operator=(const VecEntries &) = delete;
+
+private:
+  Vec vector;
+  Number *entries = nullptr;
+};
+
+using LinearMap = std::function<void(Span<const double>, Span<double>)>;
+
+/// Make a MatShell and a PCShell that call `map`, which must outlive them.
+void create_shell(const LinearMap &map, std::size_t local_size, MPI_Comm comm, Mat *matrix);
+void make_shell(const LinearMap &map, const char *name, PC preconditioner);
+
+/// Makes a KSP call `monitor`, which must outlive it, with each iteration's number and residual norm.
+void add_monitor(const std::function<void(int, double)> &monitor, KSP ksp);
+}

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <lsweeps/direct/mumps.h>
+#include <lsweeps/fem/system.h>
+#include <variant>
+
+namespace lsweeps
+{
+/// MUMPS on the whole system, over all ranks. Its calls are collective.
+class WholeSystemMumps
+{
+public:
+  WholeSystemMumps(const System &system, const SolverSettings &settings);
+
+  /// Solves for all columns of the batch in one call.
+  void apply(Span<const double> source, Span<double> output, Batch batch);
+  std::size_t factor_bytes() const;
+
+private:
+  template <typename Number> void solve(Mumps<Number> &solver, Span<const double> source, Span<double> output, Batch batch);
+
+  const System &system;
+  /// Each rank's number of rows, and its first.
+  std::vector<int> counts;
+  std::vector<int> starts;
+  std::variant<std::monostate, Mumps<float>, Mumps<double>> mumps;
+};
+}

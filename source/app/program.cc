@@ -1,0 +1,113 @@
+#include <lsweeps/app/program.h>
+#include <lsweeps/app/command_line.h>
+#include <lsweeps/app/survey_run.h>
+#include <lsweeps/base/version.h>
+#include <deal.II/base/mpi.h>
+#include <hdf5.h>
+#include <csignal>
+#include <iostream>
+
+namespace lsweeps
+{
+namespace
+{
+/// A mistyped option would otherwise pass for one of PETSc's.
+void warn_of_unused_options(const CommandLine &command, const Log &log)
+{
+  for (const std::string &option : command.petsc_arguments)
+  {
+    PetscInt unused = 0;
+    char **names = nullptr;
+    check_petsc(PetscOptionsLeftGet(nullptr, &unused, &names, nullptr));
+    if (std::any_of(names, names + unused, [&](const char *name) { return text("-", name) == option; }) && !starts_with(option, "-log_") && !starts_with(option, "-options_"))
+      log.warn("PETSc did not use the option ", excerpt(option), ". Our own options have two dashes.");
+    check_petsc(PetscOptionsLeftRestore(nullptr, &unused, &names, nullptr));
+  }
+}
+
+/// Returns what to say if a solve did not converge.
+std::optional<std::string> run_command(const CommandLine &command, const Communicator &comm)
+{
+  const Log log(comm.is_root() ? &std::cout : nullptr);
+  if (!command.error.empty())
+    throw InputError(command.error);
+  if (!command.reply.empty())
+  {
+    log.line(trim(command.reply));
+    return std::nullopt;
+  }
+  Parameters parameters;
+  comm.together([&] {
+    parameters.read(command.parameter_file);
+    for (const std::string &assignment : command.assignments)
+      parameters.set(assignment);
+  });
+  log.line("LSweeps ", version(), " on ", comm.size(), comm.size() == 1 ? " rank" : " ranks");
+  SurveyRun survey(parameters, command.parameter_file, comm, log);
+  if (command.dry_run)
+  {
+    survey.dry_run();
+    return std::nullopt;
+  }
+  std::optional<std::string> failure = survey.run(command.resume);
+  warn_of_unused_options(command, log);
+  return failure;
+}
+
+ExitStatus run_and_report(const CommandLine &command)
+{
+  const Communicator comm(MPI_COMM_WORLD);
+  const auto ending = [&](ExitStatus status, const std::string &message) {
+    if (comm.is_root())
+      std::cerr << "Error: " + message + "\n";
+    return status;
+  };
+  // The other ranks may be waiting for this one, and can only be stopped.
+  const auto lone_ending = [&](ExitStatus status, const std::string &message) {
+    std::cerr << "Error: " + message + "\n";
+    if (comm.size() > 1)
+      MPI_Abort(MPI_COMM_WORLD, int(status));
+    return status;
+  };
+  try
+  {
+    const std::optional<std::string> failure = run_command(command, comm);
+    return failure ? ending(ExitStatus::not_converged, *failure) : ExitStatus::solved;
+  }
+  catch (const InputError &error)
+  {
+    return ending(ExitStatus::bad_input, error.what());
+  }
+  catch (const RunError &error)
+  {
+    return ending(ExitStatus::failure, error.what());
+  }
+  catch (const std::bad_alloc &)
+  {
+    return lone_ending(ExitStatus::bad_input, "the run does not fit in memory. Set Solver/Memory limit, or lower the frequency.");
+  }
+  catch (const std::exception &error)
+  {
+    return lone_ending(ExitStatus::failure, error.what());
+  }
+}
+}
+
+ExitStatus run_program(const std::vector<std::string> &arguments)
+{
+  // A limit on file size is reported as a failed write, like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  // After a failed write HDF5's own clean-up would crash on the file that it could not close.
+  H5dont_atexit();
+  CommandLine command(arguments);
+  std::vector<char *> words;
+  for (std::string &word : command.petsc_arguments)
+    words.push_back(word.data());
+  int argc = count(words);
+  words.push_back(nullptr);
+  char **argv = words.data();
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  check_petsc(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+  return run_and_report(command);
+}
+}

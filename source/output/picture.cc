@@ -1,0 +1,227 @@
+#include <lsweeps/output/picture.h>
+#include <lsweeps/base/errors.h>
+#include <lsweeps/base/strings.h>
+#include <lsweeps/base/tensor.h>
+#include <lsweeps/base/whole_file.h>
+#include <cairo.h>
+#include <memory>
+
+namespace lsweeps
+{
+namespace
+{
+using Colour = Point;
+using Surface = std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)>;
+
+Colour mix(const Colour &a, const Colour &b, double t) { return a + t * (b - a); }
+
+/// Slow is light and fast is dark; `t` runs from 0 to 1.
+Colour speed_colour(double t) { return mix({.99, .99, .98}, {.5, .5, .52}, t); }
+
+/// A field of `t` between -1 and 1, over a background.
+Colour field_colour(double t, const Colour &background)
+{
+  return mix(background, t > 0 ? Colour{.75, .06, .1} : Colour{.05, .25, .7}, .92 * std::min(1., std::abs(t)));
+}
+
+/// Round numbers between two ends, about `wanted` of them.
+std::vector<double> ticks(double lower, double upper, double wanted)
+{
+  if (!(upper - lower > 1e-6 * std::abs(upper)))
+    return {lower};
+  const double rough = (upper - lower) / std::max(2., wanted);
+  const double decade = std::pow(10., std::floor(std::log10(rough)));
+  const double step = decade * (rough > 7 * decade ? 10 : rough > 3 * decade ? 5 : rough > 1.4 * decade ? 2 : 1);
+  std::vector<double> values;
+  for (auto i = std::llround(std::ceil(lower / step - 1e-6)); double(i) * step <= upper + 1e-6 * step; ++i)
+    values.push_back(double(i) * step);
+  return values;
+}
+
+class Canvas
+{
+public:
+  Canvas(int width, int height) : surface(cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height), cairo_surface_destroy), pen(cairo_create(surface.get()), cairo_destroy)
+  {
+    cairo_set_source_rgb(pen.get(), 1, 1, 1);
+    cairo_paint(pen.get());
+    cairo_set_source_rgb(pen.get(), .1, .1, .1);
+    cairo_select_font_face(pen.get(), "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+    cairo_set_line_width(pen.get(), 1);
+    check(cairo_status(pen.get()));
+  }
+
+  /// Centred on `y`; `align` is 0 for text that starts at `x`, and 1 for text that ends there.
+  void write(const std::string &words, double x, double y, double align, double size = 13)
+  {
+    cairo_text_extents_t extents;
+    cairo_set_font_size(pen.get(), size);
+    cairo_text_extents(pen.get(), words.c_str(), &extents);
+    cairo_move_to(pen.get(), std::round(x - align * extents.x_advance), std::round(y + .35 * size));
+    cairo_show_text(pen.get(), words.c_str());
+  }
+
+  void line(double x, double y, double dx, double dy)
+  {
+    cairo_move_to(pen.get(), std::floor(x) + .5, std::floor(y) + .5);
+    cairo_rel_line_to(pen.get(), dx, dy);
+    cairo_stroke(pen.get());
+  }
+
+  void marker(double x, double y)
+  {
+    cairo_new_path(pen.get());
+    cairo_arc(pen.get(), x, y, 4.5, 0, 2 * pi);
+    cairo_set_source_rgb(pen.get(), 1, .85, .1);
+    cairo_fill_preserve(pen.get());
+    cairo_set_source_rgb(pen.get(), .1, .1, .1);
+    cairo_stroke(pen.get());
+  }
+
+  template <typename ColourAt> void framed_image(int left, int top, int width, int height, const ColourAt &colour_at)
+  {
+    cairo_surface_flush(surface.get());
+    auto *pixels = reinterpret_cast<std::uint32_t *>(cairo_image_surface_get_data(surface.get()));
+    const std::size_t stride = cairo_image_surface_get_stride(surface.get()) / sizeof(std::uint32_t);
+    for (int y = 0; y < height; ++y)
+      for (int x = 0; x < width; ++x)
+      {
+        const Colour colour = 255 * colour_at(x, y);
+        pixels[(top + y) * stride + left + x] = std::uint32_t(colour[0]) << 16 | std::uint32_t(colour[1]) << 8 | std::uint32_t(colour[2]);
+      }
+    cairo_surface_mark_dirty(surface.get());
+    cairo_rectangle(pen.get(), left - .5, top - .5, width + 1, height + 1);
+    cairo_stroke(pen.get());
+  }
+
+  template <typename ColourOf> void colour_bar(const std::string &label, int left, int top, int width, double lower, double upper, const ColourOf &colour_of)
+  {
+    framed_image(left, top, width, 12, [&](int x, int) { return colour_of(x / (width - 1.)); });
+    for (const double value : ticks(lower, upper, width / 85.))
+    {
+      const double x = left + width * (upper > lower ? (value - lower) / (upper - lower) : .5);
+      line(x, top + 12, 0, 4);
+      write(rounded(value, 4), x, top + 26, .5, 12);
+    }
+    write(label, left + width / 2., top - 12, .5);
+  }
+
+  void save(const std::filesystem::path &path) const
+  {
+    WholeFile file(path);
+    check(cairo_status(pen.get()));
+    if (cairo_surface_write_to_png(surface.get(), file.unfinished_path().c_str()) != CAIRO_STATUS_SUCCESS)
+      file.fail();
+    file.commit();
+  }
+
+private:
+  static void check(cairo_status_t status)
+  {
+    if (status != CAIRO_STATUS_SUCCESS)
+      throw RunError(text("cannot draw the picture: ", cairo_status_to_string(status), "."));
+  }
+
+  Surface surface;
+  std::unique_ptr<cairo_t, decltype(&cairo_destroy)> pen;
+};
+
+struct Scales
+{
+  double slowest = infinity;
+  double fastest = 0;
+  double amplitude = 1;
+};
+
+Scales find_scales(const std::vector<Panel> &panels)
+{
+  Scales scales;
+  std::vector<double> sizes;
+  for (const Panel &panel : panels)
+    for (std::size_t i = 0; i < panel.field.size(); ++i)
+      if (std::isfinite(panel.speed[i]) && std::isfinite(panel.field[i]))
+      {
+        scales.slowest = std::min(scales.slowest, panel.speed[i]);
+        scales.fastest = std::max(scales.fastest, panel.speed[i]);
+        if (i % 7 == 0 && panel.field[i] != 0)
+          sizes.push_back(std::abs(panel.field[i]));
+      }
+  // The peak at a source would leave the rest pale, so the strongest samples saturate.
+  if (!sizes.empty())
+  {
+    const auto strong = sizes.begin() + std::ptrdiff_t(.985 * double(sizes.size()));
+    std::nth_element(sizes.begin(), strong, sizes.end());
+    scales.amplitude = *strong;
+  }
+  if (!(scales.fastest > scales.slowest * (1 + 1e-5)))
+    scales.slowest = scales.fastest;
+  return scales;
+}
+
+void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int left, int top)
+{
+  const int width = panel.pixels[0];
+  const int height = panel.pixels[1];
+  canvas.framed_image(left, top, width, height, [&](int x, int y) {
+    const std::size_t i = std::size_t(y) * width + x;
+    const double shade = scales.fastest > scales.slowest ? (panel.speed[i] - scales.slowest) / (scales.fastest - scales.slowest) : 0;
+    return std::isfinite(panel.field[i] + panel.speed[i]) ? field_colour(panel.field[i] / scales.amplitude, speed_colour(shade)) : Colour{.2, .2, .22};
+  });
+  const auto x_of = [&](double value) { return left + width * (value - panel.lower[0]) / (panel.upper[0] - panel.lower[0]); };
+  const auto y_of = [&](double value) { return top + height * (value - panel.lower[1]) / (panel.upper[1] - panel.lower[1]); };
+  for (const double value : ticks(panel.lower[0], panel.upper[0], width / 100.))
+  {
+    canvas.line(x_of(value), top + height, 0, 4);
+    canvas.write(rounded(value, 7), x_of(value), top + height + 15, .5, 12);
+  }
+  for (const double value : ticks(panel.lower[1], panel.upper[1], height / 70.))
+  {
+    canvas.line(left - 1, y_of(value), -4, 0);
+    canvas.write(rounded(value, 7), left - 8, y_of(value), 1, 12);
+  }
+  for (const double value : panel.lines[0])
+    canvas.line(x_of(value), top, 0, height);
+  for (const double value : panel.lines[1])
+    canvas.line(left, y_of(value), width, 0);
+  for (const auto &[x, y] : panel.sources)
+    canvas.marker(x_of(x), y_of(y));
+  canvas.write(text(panel.axis_names[0], " (m)"), left + width / 2., top + height + 33, .5);
+  canvas.write(text(panel.axis_names[1], " (m)"), left - 8, top - 16, 1);
+  canvas.write(panel.title, left + width / 2., top - 12, .5);
+}
+}
+
+void draw_picture(const std::string &title, const std::vector<Panel> &panels, int columns, const std::filesystem::path &path)
+{
+  constexpr int left_margin = 70;
+  constexpr int top_margin = 28;
+  constexpr int bottom_margin = 44;
+  std::vector<std::array<int, 2>> corners;
+  int width = 640;
+  int height = 30;
+  for (int first = 0; first < count(panels); first += columns)
+  {
+    int x = 0;
+    int tallest = 0;
+    for (int i = first; i < std::min(first + columns, count(panels)); ++i)
+    {
+      corners.push_back({x + left_margin, height + top_margin});
+      x += left_margin + panels[i].pixels[0];
+      tallest = std::max(tallest, panels[i].pixels[1]);
+    }
+    width = std::max(width, x + 30);
+    height += top_margin + tallest + bottom_margin;
+  }
+
+  Canvas canvas(width, height + 70);
+  const Scales scales = find_scales(panels);
+  canvas.write(title, (width + left_margin - 30) / 2., 20, .5, 16);
+  for (std::size_t i = 0; i < panels.size(); ++i)
+    draw_panel(canvas, panels[i], scales, corners[i][0], corners[i][1]);
+  const int bar = (width - left_margin - 30) * 2 / 5;
+  const double range = scales.fastest > scales.slowest ? 1 : 0;
+  canvas.colour_bar("wave speed (m/s)", left_margin, height + 26, bar, scales.slowest, scales.fastest, [&](double t) { return speed_colour(range * t); });
+  canvas.colour_bar("real part of the field", width - 30 - bar, height + 26, bar, -scales.amplitude, scales.amplitude, [](double t) { return field_colour(2 * t - 1, speed_colour(0)); });
+  canvas.save(path);
+}
+}

@@ -1,0 +1,97 @@
+#include <lsweeps/output/tables.h>
+#include <lsweeps/output/hdf5_writer.h>
+#include <lsweeps/base/version.h>
+#include <nlohmann/json.hpp>
+
+namespace lsweeps
+{
+namespace
+{
+using Values = std::vector<Complex> SolveResult::*;
+
+bool has_any(const Results &results, Values values)
+{
+  return std::any_of(results.runs.begin(), results.runs.end(), [&](const FrequencyResult &run) {
+    return std::any_of(run.solves.begin(), run.solves.end(), [&](const auto &solve) { return !(solve.second.*values).empty(); });
+  });
+}
+
+void write_table(const Results &results, Values values, const std::vector<Point> &points, const std::string &counter, const std::filesystem::path &path)
+{
+  std::vector<std::string> places(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i)
+  {
+    places[i] = std::to_string(i);
+    for (int axis = 0; axis < results.dim; ++axis)
+      places[i] += "," + exact(points[i][axis]);
+  }
+  WholeFile file(path);
+  file.write(text("frequency,source,", counter, results.dim == 2 ? ",x,z" : ",x,y,z", ",real,imag\n"));
+  for (const FrequencyResult &run : results.runs)
+    for (const auto &[source, solve] : run.solves)
+    {
+      const std::string start = text(exact(run.frequency), ",", source, ",");
+      for (std::size_t i = 0; i < (solve.*values).size(); ++i)
+        file.write(start + places[i] + "," + exact((solve.*values)[i].real()) + "," + exact((solve.*values)[i].imag()) + "\n");
+    }
+  file.commit();
+}
+}
+
+void write_tables(const Results &results, const std::filesystem::path &directory)
+{
+  write_table(results, &SolveResult::receivers, results.receivers, "receiver", directory / "receivers.csv");
+  if (has_any(results, &SolveResult::scattered))
+    write_table(results, &SolveResult::scattered, results.receivers, "receiver", directory / "scattered.csv");
+  if (has_any(results, &SolveResult::far_field))
+    write_table(results, &SolveResult::far_field, results.far_field_directions, "direction", directory / "far_field.csv");
+}
+
+void write_receivers_hdf5(const Results &results, const std::filesystem::path &directory)
+{
+  Hdf5Writer file(directory / "receivers.h5");
+  const std::size_t receivers = results.receivers.size();
+  std::vector<double> frequencies;
+  std::vector<double> positions;
+  std::vector<Complex> values(results.runs.size() * results.sources * receivers, Complex(std::nan(""), std::nan("")));
+  for (const FrequencyResult &run : results.runs)
+  {
+    for (const auto &[source, solve] : run.solves)
+      std::copy(solve.receivers.begin(), solve.receivers.end(), values.data() + (frequencies.size() * results.sources + source) * receivers);
+    frequencies.push_back(run.frequency);
+  }
+  for (const Point &point : results.receivers)
+    positions.insert(positions.end(), point.begin(), point.begin() + results.dim);
+  file.write("frequencies", {frequencies.size()}, frequencies);
+  file.write("positions", {receivers, std::size_t(results.dim)}, positions);
+  file.write_slab("values", {frequencies.size(), std::size_t(results.sources), receivers}, 0, values);
+  file.commit();
+}
+
+void write_summary(const Results &results, const std::filesystem::path &directory)
+{
+  using Json = nlohmann::ordered_json;
+  Json runs = Json::array();
+  bool complete = true;
+  for (const FrequencyResult &run : results.runs)
+  {
+    // A solve that is still to come has null in its place.
+    Json iterations(results.sources, nullptr);
+    Json residuals = iterations;
+    Json converged = iterations;
+    for (const auto &[source, solve] : run.solves)
+    {
+      iterations[source] = solve.convergence.iterations;
+      residuals[source] = solve.convergence.residual;
+      converged[source] = solve.convergence.converged;
+    }
+    complete = complete && count(run.solves) == results.sources;
+    if (!run.solves.empty())
+      runs.push_back({{"frequency", run.frequency}, {"unknowns", std::llround(run.unknowns)}, {"patches", run.patches}, {"iterations", iterations}, {"residuals", residuals},
+                      {"converged", converged}, {"seconds", run.seconds}, {"effort", run.effort}});
+  }
+  const Json summary{{"version", version()}, {"complete", complete}, {"ranks", results.ranks}, {"seconds", results.seconds}, {"peak_memory_mb", results.peak_memory_mb},
+                     {"largest_rank_memory_mb", results.largest_rank_memory_mb}, {"runs", runs}};
+  write_whole_file(directory / "summary.json", summary.dump(2) + "\n");
+}
+}

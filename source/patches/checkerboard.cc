@@ -1,0 +1,154 @@
+#include <lsweeps/patches/checkerboard.h>
+
+namespace lsweeps
+{
+Checkerboard::Checkerboard(const Partition &partition, const MeshPlan &plan, const Cells &cells, const Communicator &comm) : counts(partition.shape()), domain_stretch(plan.stretch)
+{
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    for (const double position : partition.cuts[axis])
+      cuts[axis].push_back({float(position - cells.origin[axis]), {}, {}, {}, {}});
+    if (!cuts[axis].empty())
+      measure(axis, partition, plan, cells, comm);
+  }
+}
+
+void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan &plan, const Cells &cells, const Communicator &comm)
+{
+  // Per cut and side, how far the cells and the seam reach across, counted away from the side; and the cell size.
+  const std::vector<double> &positions = partition.cuts[axis];
+  const int n = count(positions);
+  enum Figure { reach = 0, seam = 2, size = 4, figures = 5 };
+  std::vector<double> greatest(std::size_t(n) * figures, -infinity);
+  const auto raise = [&](int cut, int figure, double value) { greatest[cut * figures + figure] = std::max(greatest[cut * figures + figure], value); };
+  for (Index cell = 0; cell < cells.size(); ++cell)
+  {
+    const Box &box = cells.box(cell);
+    const int core = core_along(axis, cells.centre(cell)[axis]);
+    for (const int above : {0, 1})
+      if (const int cut = core - above; cut >= 0 && cut < n)
+      {
+        const double across = above == 0 ? box.upper[axis] - positions[cut] : positions[cut] - box.lower[axis];
+        raise(cut, reach + above, across);
+        if (across > -1e-3 * box.extent(axis))
+          raise(cut, size, box.extent(axis));
+      }
+  }
+  bool spans_core = false;
+  for (const Dof &dof : cells.dofs)
+    if (dof.support.low[axis] < dof.support.high[axis])
+      if (const int cut = core_along(axis, dof.support.low[axis]); cut < n && dof.support.high[axis] >= cuts[axis][cut].position)
+      {
+        spans_core = spans_core || (cut + 1 < n && dof.support.high[axis] >= cuts[axis][cut + 1].position);
+        raise(cut, seam, dof.support.high[axis]);
+        raise(cut, seam + 1, -dof.support.low[axis]);
+      }
+  comm.reduce(greatest, MPI_MAX);
+  if (comm.any(spans_core))
+    throw InputError(text("Solver/Patches: ", n + 1, " patches along ", axis_name(axis, plan.dim), " leave some thinner than the mesh's cells. Use fewer."));
+
+  for (int i = 0; i < n; ++i)
+  {
+    Cut &cut = cuts[axis][i];
+    const double *figure = &greatest[std::size_t(i) * figures];
+    const double h = figure[size] > 0 ? figure[size] : plan.base_size[axis];
+    cut.layer = plan.layer(partition.layer_cells[axis], h, partition.layer_speed, partition.layer_strength);
+    for (const int above : {0, 1})
+    {
+      const double sign = above == 0 ? 1 : -1;
+      cut.layer_start[above] = positions[i] + sign * (std::max(figure[reach + above], 0.) + partition.overlap_cells[axis] * h);
+      const double seam_end = std::max(figure[seam + above], sign * cut.position);
+      const double layer_end = sign * (cut.layer_start[above] - cells.origin[axis]) + partition.layer_cells[axis] * h;
+      cut.seam_end[above] = float(sign * seam_end);
+      cut.patch_end[above] = float(sign * std::max(seam_end, layer_end));
+    }
+  }
+}
+
+int Checkerboard::core_along(int axis, float position) const
+{
+  return int(std::partition_point(cuts[axis].begin(), cuts[axis].end(), [&](const Cut &cut) { return cut.position <= position; }) - cuts[axis].begin());
+}
+
+MultiIndex Checkerboard::core_of(const Centre &centre) const { return {core_along(0, centre[0]), core_along(1, centre[1]), core_along(2, centre[2])}; }
+
+std::vector<Index> Checkerboard::patches_of(const Centre &centre) const
+{
+  MultiIndex first = core_of(centre);
+  MultiIndex last = first;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    while (first[axis] > 0 && centre[axis] <= cuts[axis][first[axis] - 1].patch_end[0])
+      --first[axis];
+    while (last[axis] < count(cuts[axis]) && centre[axis] >= cuts[axis][last[axis]].patch_end[1])
+      ++last[axis];
+  }
+  std::vector<Index> found;
+  for (int k = first[2]; k <= last[2]; ++k)
+    for (int j = first[1]; j <= last[1]; ++j)
+      for (int i = first[0]; i <= last[0]; ++i)
+        found.push_back(Index(flatten({i, j, k}, counts)));
+  return found;
+}
+
+bool Checkerboard::is_near_skeleton(const Centre &centre) const
+{
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const int core = core_along(axis, centre[axis]);
+    if ((core > 0 && centre[axis] <= cuts[axis][core - 1].seam_end[0]) || (core < count(cuts[axis]) && centre[axis] >= cuts[axis][core].seam_end[1]))
+      return true;
+  }
+  return false;
+}
+
+bool Checkerboard::is_free(const MultiIndex &patch, const Dof &dof) const
+{
+  for (int axis = 0; axis < 3; ++axis)
+    if ((patch[axis] > 0 && dof.support.low[axis] < cuts[axis][patch[axis] - 1].patch_end[1]) ||
+        (patch[axis] < count(cuts[axis]) && dof.support.high[axis] > cuts[axis][patch[axis]].patch_end[0]))
+      return false;
+  return !dof.is_fixed;
+}
+
+bool Checkerboard::beta(const MultiIndex &patch, int axis, int side, const Dof &dof) const
+{
+  if (side < 0)
+    return patch[axis] == 0 || dof.support.high[axis] >= cuts[axis][patch[axis] - 1].position;
+  return patch[axis] == count(cuts[axis]) || dof.support.low[axis] < cuts[axis][patch[axis]].position;
+}
+
+bool Checkerboard::in_closed_core(const MultiIndex &patch, const Dof &dof) const
+{
+  for (int axis = 0; axis < 3; ++axis)
+    if (!beta(patch, axis, -1, dof) || !beta(patch, axis, 1, dof))
+      return false;
+  return !dof.is_fixed;
+}
+
+bool Checkerboard::owns(const MultiIndex &patch, const Dof &dof) const
+{
+  for (int axis = 0; axis < 3; ++axis)
+    if (patch[axis] > 0 && dof.support.low[axis] < cuts[axis][patch[axis] - 1].position)
+      return false;
+  return in_closed_core(patch, dof);
+}
+
+bool Checkerboard::has_patch(const MultiIndex &patch) const
+{
+  for (int axis = 0; axis < 3; ++axis)
+    if (patch[axis] < 0 || patch[axis] >= counts[axis])
+      return false;
+  return true;
+}
+
+Stretch Checkerboard::stretch(const MultiIndex &patch, const MultiIndex &without) const
+{
+  Stretch sum = domain_stretch;
+  for (int axis = 0; axis < 3; ++axis)
+    for (const int above : {0, 1})
+      if (const int cut = patch[axis] - above, side = 1 - 2 * above; cut >= 0 && cut < count(cuts[axis]) && without[axis] != side)
+        sum.add(axis, cuts[axis][cut].layer_start[above], side, cuts[axis][cut].layer);
+  return sum;
+}
+}

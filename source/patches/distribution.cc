@@ -1,0 +1,61 @@
+#include <lsweeps/patches/distribution.h>
+
+namespace lsweeps
+{
+std::vector<double> count_patch_cells(const Checkerboard &board, const Cells &cells, const Communicator &comm)
+{
+  std::vector<double> counts(board.patches(), 0.);
+  for (Index cell = 0; cell < cells.size(); ++cell)
+    for (const Index patch : board.patches_of(cells.centre(cell)))
+      ++counts[patch];
+  comm.reduce(counts, MPI_SUM);
+  return counts;
+}
+
+Distribution::Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners, const MeshPlan &plan, const Communicator &comm)
+{
+  std::map<int, std::vector<Index>> destinations;
+  for (Index cell = 0; cell < cells.size(); ++cell)
+    for (const Index patch : board.patches_of(cells.centre(cell)))
+      if (std::vector<Index> &list = destinations[owners[patch]]; list.empty() || list.back() != cell)
+        list.push_back(cell);
+  if (comm.size() > 1)
+    cells.redistribute(destinations, comm);
+
+  const auto owner_at = [&](const Checkerboard::Centre &centre) { return owners[flatten(board.core_of(centre), board.shape())]; };
+  std::vector<Index> home;
+  std::vector<bool> in_core(cells.dofs.size(), false);
+  std::vector<bool> on_seam(cells.dofs.size(), false);
+  for (Index patch = 0; patch < board.patches(); ++patch)
+    if (owners[patch] == comm.rank())
+      patch_cells[patch];
+  for (Dof &dof : cells.dofs)
+    dof.owner = comm.rank();
+  for (Index cell = 0; cell < cells.size(); ++cell)
+  {
+    const Checkerboard::Centre centre = cells.centre(cell);
+    const Span<const Index> dofs = cells[cell].dofs;
+    const bool is_near = board.is_near_skeleton(centre);
+    const bool is_home = owner_at(centre) == comm.rank();
+    if (is_home)
+      home.push_back(cell);
+    for (const Index dof : is_near || !is_home ? dofs : Span<const Index>())
+      cells.dofs[dof].owner = owner_at(cells.dofs[dof].support.low);
+    const auto is_on_skeleton = [&](Index dof) { return board.core_of(cells.dofs[dof].support.low) != board.core_of(cells.dofs[dof].support.high); };
+    if (is_near && std::any_of(dofs.begin(), dofs.end(), is_on_skeleton))
+      for (const Index dof : dofs)
+        on_seam[dof] = true;
+    for (const Index patch : board.patches_of(centre))
+      if (owners[patch] == comm.rank())
+      {
+        patch_cells[patch].push_back(cell);
+        // At a jagged corner a closed core can hold a DoF that none of its own cells touches.
+        for (const Index dof : is_near ? dofs : Span<const Index>())
+          if (board.in_closed_core(unflatten(patch, board.shape()), cells.dofs[dof]))
+            in_core[dof] = true;
+      }
+  }
+  seams = std::make_unique<Numbering>(cells.dofs, on_seam, comm);
+  system = std::make_unique<System>(std::move(cells), std::move(home), std::move(in_core), plan, comm);
+}
+}

@@ -1,0 +1,137 @@
+#include <lsweeps/patches/patch.h>
+#include <lsweeps/patches/seams.h>
+#include <lsweeps/fem/cell_assembler.h>
+#include <lsweeps/base/rows.h>
+
+namespace lsweeps
+{
+Patch::Patch(Index number, const Checkerboard &board, const Distribution &distribution, PatchFactoriser &factoriser, bool iterates_on_seams, std::vector<Index> &unknown_of)
+{
+  const System &system = *distribution.system;
+  const Cells &cells = system.cells;
+  const std::vector<Index> &patch_cells = distribution.patch_cells.at(number);
+  const MultiIndex index = unflatten(number, board.shape());
+
+  std::vector<Index> dofs;
+  for (const Index cell : patch_cells)
+    for (const Index dof : cells[cell].dofs)
+      if (unknown_of[dof] == no_index && board.is_free(index, cells.dofs[dof]))
+      {
+        unknown_of[dof] = unknowns++;
+        dofs.push_back(dof);
+      }
+
+  const Seams seams(board, index, cells, patch_cells, system.omega);
+  std::vector<Index> seam_dofs = seams.dofs();
+  seam_dofs.erase(std::remove_if(seam_dofs.begin(), seam_dofs.end(), [&](Index dof) { return unknown_of[dof] == no_index; }), seam_dofs.end());
+  std::vector<Index> seam_unknowns(seam_dofs.size());
+  std::transform(seam_dofs.begin(), seam_dofs.end(), seam_unknowns.begin(), [&](Index dof) { return unknown_of[dof]; });
+  const Stretch stretch = board.stretch(index);
+  CellAssembler assembler(cells.element, system.omega);
+  factors = factoriser.factorise(assembler.matrices(cells, patch_cells, stretch, unknown_of, unknowns), seam_unknowns);
+  for (const Index dof : dofs)
+    unknown_of[dof] = factors->row_of(unknown_of[dof]);
+  const Seams::RowOf row_of = [&](Index dof) { return unknown_of[dof]; };
+
+  const auto list_core = [&](const std::vector<Index> &candidates, const Numbering &numbering) {
+    Core result;
+    std::vector<Index> shared;
+    const auto list = [&](Index dof) {
+      result.local.push_back(unknown_of[dof]);
+      result.global.push_back(numbering.rows()[dof]);
+    };
+    result.local.reserve(candidates.size());
+    result.global.reserve(candidates.size());
+    for (const Index dof : candidates)
+      if (board.in_closed_core(index, cells.dofs[dof]))
+        board.owns(index, cells.dofs[dof]) ? list(dof) : shared.push_back(dof);
+    result.own = count(result.local);
+    std::for_each(shared.begin(), shared.end(), list);
+    return result;
+  };
+  whole_core = list_core(dofs, system.numbering);
+
+  for (std::size_t i = 0; i < 27; ++i)
+  {
+    const MultiIndex step = unflatten(i, {3, 3, 3});
+    const MultiIndex e{step[0] - 1, step[1] - 1, step[2] - 1};
+    const MultiIndex neighbour{index[0] + e[0], index[1] + e[1], index[2] + e[2]};
+    if (neighbour == index || !board.has_patch(neighbour))
+      continue;
+    transfers.emplace(e, std::pair(seams.transfer(e, row_of, unknowns), count(seams.trace_dofs(index, e))));
+    const MultiIndex back{-e[0], -e[1], -e[2]};
+    inlets[back] = seams.trace_dofs(neighbour, back);
+    std::transform(inlets[back].begin(), inlets[back].end(), inlets[back].begin(), row_of);
+  }
+
+  if (iterates_on_seams)
+  {
+    const Numbering &numbering = *distribution.seams;
+    seam_core = list_core(seam_dofs, numbering);
+    seam_rows.resize(seam_dofs.size());
+    std::transform(seam_dofs.begin(), seam_dofs.end(), seam_rows.begin(), row_of);
+    defect.emplace(CellOperator<float>(cells.element, {count(seam_rows), 0}, {numbering.owned(), numbering.ghosts()}));
+    seams.add_defect(*defect, system.stretch, [&](Index dof) { return find_sorted(seam_dofs, dof); }, [&](Index dof) { return numbering.rows()[dof]; });
+  }
+  for (const Index dof : dofs)
+    unknown_of[dof] = no_index;
+}
+
+bool Patch::take_source(Span<const float> source, Reach reach, Span<float> x, Lanes lanes) const
+{
+  const Core &rows = core(reach);
+  bool found = false;
+  with_row_size(lanes, [&](auto size) {
+    for (Index i = 0; i < rows.own; ++i)
+      if (const float *row = &source[rows.global[i] * size]; !is_zero<size>(row))
+      {
+        add_row<size>(&x[rows.local[i] * size], row);
+        found = true;
+      }
+  });
+  return found;
+}
+
+void Patch::take_trace(const MultiIndex &e, Span<const float> trace, Span<float> x, Lanes lanes) const { scatter_add(trace.data(), inlets.at(e), x.data(), lanes); }
+
+std::vector<float> Patch::hand_on(const MultiIndex &e, Span<const float> x, Lanes lanes) const
+{
+  const auto &[transfer, rows] = transfers.at(e);
+  std::vector<float> trace(rows * row_size(lanes), 0.F);
+  transfer.apply({x, {}}, {trace, {}}, lanes);
+  return trace;
+}
+
+std::size_t Patch::result_size(Reach reach, Lanes lanes) const
+{
+  return (core(reach).local.size() + (reach == Reach::seams ? seam_rows.size() : 0)) * row_size(lanes);
+}
+
+void Patch::keep_source(Span<const float> x, Reach reach, Span<float> result, Lanes lanes) const
+{
+  if (reach == Reach::seams)
+    gather_add(x.data(), seam_core.local, result.data(), lanes);
+}
+
+void Patch::keep_solution(Span<const float> x, Reach reach, Span<float> result, Lanes lanes) const
+{
+  if (reach == Reach::seams)
+    gather_add(x.data(), seam_rows, result.data() + seam_core.local.size() * row_size(lanes), lanes);
+  else
+    gather_add(x.data(), whole_core.local, result.data(), lanes);
+}
+
+void Patch::add_result(Span<const float> result, Reach reach, SplitVector<float> output, Lanes lanes) const
+{
+  const std::vector<Index> &rows = core(reach).global;
+  with_row_size(lanes, [&](auto size) {
+    for (std::size_t i = 0; i < rows.size(); ++i)
+    {
+      const std::size_t at = rows[i] * size;
+      add_row<size>(at < output.main.size() ? &output.main[at] : &output.ghosts[at - output.main.size()], &result[i * size]);
+    }
+  });
+  if (reach == Reach::seams)
+    defect->apply({result.part(rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}}, output, lanes);
+}
+}

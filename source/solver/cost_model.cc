@@ -1,0 +1,218 @@
+#include <lsweeps/solver/cost_model.h>
+#include <lsweeps/sweeps/assignment.h>
+#include <numeric>
+
+namespace lsweeps
+{
+namespace
+{
+/// A box of cells. Per axis and side: how many of them are stretched, and how deep a seam's cells reach.
+struct Block
+{
+  Point cells{1, 1, 1};
+  std::array<std::array<double, 2>, 3> stretched{};
+  std::array<std::array<double, 2>, 3> seam{};
+};
+
+/// Real numbers, and real multiply-adds, in the nested dissection of a block.
+struct Tree
+{
+  double numbers = 0;
+  double seam_numbers = 0;
+  double indices = 0;
+  double operations = 0;
+  double assembled = 0;
+  double largest_front = 0;
+};
+
+/// Level by level, with the mean front of each.
+Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
+{
+  Tree tree;
+  Point boxes{1, 1, 1};
+  for (bool is_leaf = false; !is_leaf;)
+  {
+    int axis = 0;
+    double inner = 1;
+    double closed = 1;
+    double real_share = is_lossless ? 1 : 0;
+    double clear_share = 1;
+    for (int k = 0; k < mesh.dim; ++k)
+    {
+      const double size = block.cells[k] / boxes[k];
+      const auto untouched = [&](const std::array<double, 2> &depth) { return std::max(0., 1 - (std::ceil(depth[0] / size) + std::ceil(depth[1] / size)) / boxes[k]); };
+      inner *= mesh.degree * size - 1;
+      closed *= mesh.degree * size + 1 - 2 / boxes[k];
+      real_share *= untouched(block.stretched[k]);
+      clear_share *= untouched(block.seam[k]);
+      axis = size > block.cells[axis] / boxes[axis] ? k : axis;
+    }
+    const double size = block.cells[axis] / boxes[axis];
+    const double all_boxes = boxes[0] * boxes[1] * boxes[2];
+    is_leaf = size < 1.001 || inner < 12;
+    const double nodes = is_leaf ? all_boxes : all_boxes * std::min(1., size - 1);
+    const double pivots = is_leaf ? inner : inner / (mesh.degree * size - 1);
+    const double others = closed - inner;
+    const double numbers = nodes * (2 - real_share) * pivots * ((pivots + 1) / 2 + others);
+    tree.numbers += numbers;
+    tree.seam_numbers += (1 - clear_share) * numbers;
+    tree.indices += nodes * (others + 8);
+    tree.operations += nodes * (4 - 3 * real_share) * pivots * (pivots * pivots / 3 + pivots * others + others * others) / 2;
+    tree.assembled += nodes * (2 - real_share) * (pivots + others) * (pivots + others) / 2;
+    tree.largest_front = std::max(tree.largest_front, pivots + others);
+    boxes[axis] = std::min(2 * boxes[axis], block.cells[axis]);
+  }
+  return tree;
+}
+
+Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiIndex &index, double refinement)
+{
+  Block block;
+  for (int axis = 0; axis < mesh.dim; ++axis)
+  {
+    const std::vector<double> &cuts = partition.cuts[axis];
+    const int i = index[axis];
+    const std::array<double, 2> ends{i == 0 ? mesh.outer.lower[axis] : cuts[i - 1], i == count(cuts) ? mesh.outer.upper[axis] : cuts[i]};
+    // A jagged cut adds about a cell.
+    const double added = partition.layer_cells[axis] + partition.overlap_cells[axis] + (mesh.is_box ? 0 : 1);
+    double cells = (ends[1] - ends[0]) / mesh.base_size[axis];
+    for (const int side : {0, 1})
+      if (i == (side == 0 ? 0 : count(cuts)))
+        block.stretched[axis][side] = refinement * std::abs(ends[side] - (side == 0 ? mesh.domain.lower : mesh.domain.upper)[axis]) / mesh.base_size[axis];
+      else
+      {
+        cells += added;
+        block.stretched[axis][side] = refinement * partition.layer_cells[axis];
+        block.seam[axis][side] = refinement * added + 1;
+      }
+    block.cells[axis] = std::max(1., std::round(refinement * std::min(cells, mesh.cells_along(axis))));
+  }
+  return block;
+}
+
+/// Seconds per unit of work on one core of an AMD EPYC (Zen 3), fitted to the benchmarks.
+namespace rate
+{
+constexpr double operation = 4e-11;
+constexpr double assembled = 1e-9;
+constexpr double streamed_byte = 6e-11;
+constexpr double number_in_block = 6e-11;
+constexpr double vector_byte = 1e-10;
+constexpr double cell_entry = 5e-10;
+constexpr double cell_point = 1e-8;
+}
+
+/// Bytes per cell: its record, the operator's copy, and deal.II's mesh while that lives.
+struct CellBytes
+{
+  double record;
+  double matrix;
+  double mesh;
+};
+
+CellBytes cell_bytes(const Workload &workload)
+{
+  const MeshPlan &mesh = workload.mesh;
+  const double points = power(mesh.degree + 1, mesh.dim);
+  double varying = 0;
+  for (const Property *property : workload.medium.properties())
+    varying += property->overview().least < property->overview().greatest ? 1 : 0;
+  if (!workload.medium.is_lossless() && varying > 0)
+    varying = std::min(varying + 1, 3.);
+  const double components = mesh.is_box ? 1 + mesh.dim : 1 + mesh.dim * (mesh.dim + 1) / 2.;
+  return {85 + points * (4 + 4 * varying + (mesh.is_box ? 0 : 24)), points * (4 + 4 * components * (workload.medium.is_lossless() ? 1.2 : 2)), (mesh.dim == 2 ? 420 : 900) + 8 * points};
+}
+}
+
+double seam_share(const MeshPlan &mesh, const MultiIndex &shape)
+{
+  double clear = 1;
+  for (int axis = 0; axis < mesh.dim; ++axis)
+    clear *= std::max(0., 1 - (shape[axis] - 1) * (2 + 1. / mesh.degree) / mesh.cells_along(axis));
+  return 1 - clear;
+}
+
+Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations)
+{
+  const MeshPlan &mesh = workload.mesh;
+  const SolverSettings &settings = choice.settings;
+  const MultiIndex shape = choice.partition.shape();
+  const double unknowns = mesh.unknowns();
+  const double points = power(mesh.degree + 1, mesh.dim);
+  const double columns = choice.batch.columns();
+  const double refinement = std::pow(mesh.cells / (mesh.cells_along(0) * mesh.cells_along(1) * mesh.cells_along(2)), 1. / mesh.dim);
+  const CellBytes per_cell = cell_bytes(workload);
+  const double mesh_peak = mesh.cells * (per_cell.mesh + 1.5 * per_cell.record) + 45 * unknowns;
+  const double resident = mesh.cells * (per_cell.record + per_cell.matrix) + 12 * unknowns;
+  const double dof_table = 36 * unknowns;
+
+  if (settings.method == Method::direct)
+  {
+    const double bytes = settings.direct_precision == DirectPrecision::single_precision ? 4 : 8;
+    const Tree tree = dissect(block_of(mesh, choice.partition, {}, refinement), mesh, false);
+    const double factors = bytes * (1.3 * tree.numbers + 2.5 * tree.largest_front * tree.largest_front);
+    const double entries = mesh.cells * points * (points + 1) / 2 * (settings.method == Method::direct && mesh.degree == 1 ? .8 : 1) * (8 + 2 * bytes);
+    return {std::max(mesh_peak, resident + factors + entries * .8 + std::max(dof_table + entries + 60 * unknowns * workload.ranks, columns * unknowns * (48 + 6 * bytes))), 16 * unknowns * columns, 0};
+  }
+
+  const Schedule schedule(settings.schedule, shape);
+  const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;
+  const bool uses_mumps = settings.patch_solver == PatchSolverKind::mumps;
+  const double number_bytes = settings.factor_bits == FactorBits::b16 ? 2 : 4;
+  std::vector<double> work(product(shape));
+  double stored = 0;
+  double scratch = 0;
+  double factor_seconds = 0;
+  double whole_seconds = 0;
+  double seam_seconds = 0;
+  double sweep_work = 0;
+  for (Index patch = 0; patch < count(work); ++patch)
+  {
+    const Block block = block_of(mesh, choice.partition, unflatten(patch, shape), refinement);
+    const Tree tree = dissect(block, mesh, workload.medium.is_lossless() && !uses_mumps);
+    const double cells = block.cells[0] * block.cells[1] * block.cells[2];
+    // A transfer across n sides has 2^n terms per cell.
+    double terms = 1;
+    for (int axis = 0; axis < mesh.dim; ++axis)
+      terms *= block.cells[axis] + 2 * (int(block.seam[axis][0] > 0) + int(block.seam[axis][1] > 0));
+    terms -= cells;
+    const double patch_unknowns = cells * power(mesh.degree, mesh.dim);
+    stored += tree.numbers * number_bytes * (uses_mumps ? 2 : 1.04) + 4 * tree.indices + 12 * patch_unknowns + terms * (on_seams ? 2 : 1) * (8 * points + 1.5 * per_cell.matrix);
+    scratch = std::max(scratch, 22 * tree.largest_front * tree.largest_front + 30 * patch_unknowns);
+
+    const auto pass_seconds = [&](double numbers) {
+      return choice.batch.lanes == Lanes::one ? numbers * std::max(number_bytes, 2.6) * rate::streamed_byte : numbers * rate::number_in_block;
+    };
+    const double visits = count(schedule.sweeps_of(patch));
+    const double transfer_seconds = .35 * terms * points * mesh.dim * rate::cell_point / 2;
+    factor_seconds += tree.operations * rate::operation + tree.assembled * rate::assembled + cells * points * points * rate::cell_entry + terms * points * 5 * rate::cell_point;
+    seam_seconds += visits * (1.8 * pass_seconds(tree.seam_numbers) + transfer_seconds) + transfer_seconds;
+    whole_seconds += pass_seconds(tree.numbers) + visits * (pass_seconds(tree.numbers + .8 * tree.seam_numbers) + transfer_seconds + 40 * patch_unknowns * rate::vector_byte);
+    work[patch] = patch_work(cells, mesh.dim);
+    sweep_work += visits * work[patch];
+  }
+
+  const double krylov_rows = unknowns * (on_seams ? seam_share(mesh, shape) : 1);
+  Cost cost;
+  cost.memory_per_iteration = 16 * krylov_rows * columns;
+  const double vectors = columns * unknowns * (on_seams ? 68 : 100) + cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(1000));
+  cost.memory = std::max(mesh_peak, resident + stored + std::max(dof_table + scratch * std::min(workload.ranks, count(work)), vectors));
+
+  // Replaying a large checkerboard for each candidate would take too long; its ranks are taken to be balanced.
+  const double total_work = std::accumulate(work.begin(), work.end(), 0.);
+  double factor_share = std::ceil(double(work.size()) / workload.ranks) / double(work.size());
+  double sweep_share = factor_share + (workload.ranks > 1 ? 2 * (shape[0] + shape[1] + shape[2] - 3) * total_work / sweep_work / double(work.size()) : 0);
+  if (count(work) * schedule.sweeps() <= 400)
+  {
+    const Assignment assignment = assign_ranks(settings.rank_assignment, settings.schedule, shape, work, workload.ranks);
+    factor_share = assignment.factor_time / total_work;
+    sweep_share = assignment.sweep_time / sweep_work;
+  }
+  sweep_share = factor_share + (sweep_share - factor_share) / choice.batch.blocks;
+  const double operator_seconds = mesh.cells * points * mesh.dim * rate::cell_point / 2 + 100 * unknowns * rate::vector_byte;
+  const double orthogonal_seconds = 16 * krylov_rows * iterations * iterations * rate::vector_byte / 2;
+  const double sweep_seconds = on_seams ? iterations * seam_seconds + 2.2 * whole_seconds : iterations * whole_seconds;
+  cost.seconds = factor_seconds * factor_share + workload.sources * (sweep_seconds * sweep_share + ((on_seams ? 2 : iterations + 1) * operator_seconds + orthogonal_seconds) * factor_share);
+  return cost;
+}
+}

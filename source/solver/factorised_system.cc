@@ -1,0 +1,48 @@
+#include <lsweeps/solver/factorised_system.h>
+#include <lsweeps/sweeps/assignment.h>
+#include <lsweeps/base/memory.h>
+#include <cblas.h>
+#include <numeric>
+
+namespace lsweeps
+{
+FactorisedSystem::FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm) : settings(plan.choice.settings)
+{
+  // The ranks fill the cores.
+  openblas_set_num_threads(1);
+  if (settings.method == Method::direct)
+  {
+    std::vector<Index> all(cells.size());
+    std::iota(all.begin(), all.end(), 0);
+    undivided = std::make_unique<System>(std::move(cells), std::move(all), std::vector<bool>(), plan.mesh, comm);
+  }
+  else
+  {
+    board.emplace(plan.choice.partition, plan.mesh, cells, comm);
+    std::vector<double> work = count_patch_cells(*board, cells, comm);
+    for (double &patch : work)
+      patch = patch_work(patch + 1, plan.mesh.dim);
+    owners = assign_ranks(settings.rank_assignment, settings.schedule, board->shape(), work, comm.size()).owners;
+    distribution.emplace(std::move(cells), *board, owners, plan.mesh, comm);
+  }
+  trim_heap();
+}
+
+void FactorisedSystem::factorise()
+{
+  if (settings.method == Method::direct)
+    mumps.emplace(system(), settings);
+  else
+    preconditioner.emplace(*board, *distribution, owners, settings);
+}
+
+void FactorisedSystem::precondition(Span<const double> source, Span<double> output, Batch batch)
+{
+  if (mumps)
+    mumps->apply(source, output, batch);
+  else
+    preconditioner->apply(source, output, batch);
+}
+
+double FactorisedSystem::factor_bytes() const { return system().comm.sum(double(mumps ? mumps->factor_bytes() : preconditioner->factor_bytes())); }
+}
