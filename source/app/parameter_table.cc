@@ -52,7 +52,7 @@ void add_domain(std::vector<Parameter> &table)
   section.add("Upper corner", &D::upper_corner, "", "In metres. By default that of the wave speed's grid.");
   section.add("Free surface", &D::free_surface, "false", "Whether the field is zero at the top (the least z), with no absorbing layer there.");
   section.add("Absorbing cells", &D::absorbing_cells, "auto", "The thickness of the absorbing layer outside the domain, in cells.", Kind::per_frequency);
-  section.add("Absorbing strength", &D::absorbing_strength, "auto", "ln(1/R), with R that layer's reflection of the fastest wave, head-on and without discretization.", Kind::per_frequency);
+  section.add("Absorbing strength", &D::absorbing_strength, "auto", "ln(1/R), with R that layer's reflection, head-on and without discretization, at the geometric mean of the slowest and the fastest speed.", Kind::per_frequency);
   section.add("Mesh file", &D::mesh_file, "", "A Gmsh mesh of the domain: quadrilaterals or hexahedra, in ASCII format 2.2 or 4.1.", Kind::input_path);
   section.add("Sound-soft boundaries", &D::sound_soft, "", "The mesh's boundary ids on which the field is zero.");
   section.add("Sound-hard boundaries", &D::sound_hard, "", "The mesh's boundary ids on which the normal derivative is zero.");
@@ -96,7 +96,7 @@ void add_solver(std::vector<Parameter> &table)
   section.add("Factor bits", &S::factor_bits, "auto", "The bits of each real number in the factors of condensation.", Kind::per_frequency);
   section.add("Layer cells", &S::layer_cells, "auto", "The thickness of a patch's own absorbing layers: one count, or one per axis.", Kind::per_frequency);
   section.add("Overlap cells", &S::overlap_cells, "auto", "The cells between a core and those layers: one count, or one per axis.", Kind::per_frequency);
-  section.add("Layer strength", &S::layer_strength, "auto", "ln(1/R) of those layers, for the geometric mean of the slowest and the fastest speed.", Kind::per_frequency);
+  section.add("Layer strength", &S::layer_strength, "auto", "ln(1/R) of those layers, as for Domain/Absorbing strength.", Kind::per_frequency);
   section.add("Rank assignment", &S::rank_assignment, "balanced", "rows deals out rows of patches in turn, as the paper does; balanced keeps the fastest of several such ways.");
   section.add("Krylov method", &S::krylov_method, "gmres", "gmres has complex coefficients; bicgstab is PETSc's, and applies the sweeps twice per iteration.");
   section.add("Krylov vectors", &S::krylov_vectors, "auto", "Whether GMRES iterates on the seams alone or on whole vectors.", Kind::per_frequency);

@@ -64,12 +64,26 @@ Pages::~Pages()
     munmap(address, capacity);
 }
 
-Pages::Pages(Pages &&other) noexcept : address(std::exchange(other.address, nullptr)), capacity(std::exchange(other.capacity, 0)) {}
+Pages::Pages(Pages &&other) noexcept : address(std::exchange(other.address, nullptr)), capacity(std::exchange(other.capacity, 0)), touched(std::exchange(other.touched, 0)) {}
 
 void Pages::reserve(std::size_t bytes)
 {
   if (bytes > capacity)
     remap(std::max(bytes, capacity + capacity / 2));
+}
+
+void Pages::touch(std::size_t bytes)
+{
+  constexpr std::size_t step = 1 << 18;
+  if (bytes <= touched)
+    return;
+  const std::size_t end = (bytes + step - 1) / step * step;
+  reserve(end);
+#ifdef MADV_POPULATE_WRITE
+  // Advice only: an older kernel refuses it, to no harm.
+  madvise(address + touched, end - touched, MADV_POPULATE_WRITE);
+#endif
+  touched = end;
 }
 
 void Pages::shrink(std::size_t bytes)
@@ -86,7 +100,5 @@ void Pages::remap(std::size_t bytes)
     throw std::bad_alloc();
   address = mapped;
   capacity = bytes;
-  // Advice only: a kernel without huge pages refuses it, to no harm.
-  madvise(address, capacity, MADV_HUGEPAGE);
-}
+  }
 }

@@ -103,7 +103,7 @@ void Factors::append(const Front &front, Index pivots, Index parent)
   with_panels(narrow, front.is_real, [&](auto panels) {
     const std::size_t start = bytes + sizeof(Index) * (front.size - pivots);
     const std::size_t end = start + panels.offset(pivots, front.size);
-    records.reserve(end + overrun);
+    records.touch(end + overrun);
     std::copy(front.dofs + pivots, front.dofs + front.size, records.at<Index>(bytes));
     vectorised([&] { panels.pack(front, pivots, records.at<std::byte>(start)); });
     bytes = end;

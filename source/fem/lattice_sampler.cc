@@ -44,6 +44,8 @@ double wave_speed_at(const System &system, const Location &location)
     const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
     return std::clamp<double>(element.interpolate(element.quadrature, location.reference, [&](int q) { return values[q]; }), std::max(*least, *greatest / 100), std::max(*greatest, 0.F));
   };
-  return 1 / std::sqrt(Complex(between_points(cell.mass), between_points(cell.loss)) / between_points(cell.stiffness)).real();
+  // The projection overshoots at a jump.
+  const Complex slowness = std::sqrt(Complex(between_points(cell.mass), between_points(cell.loss)) / between_points(cell.stiffness));
+  return std::clamp(1 / slowness.real(), system.speed_range[0], system.speed_range[1]);
 }
 }

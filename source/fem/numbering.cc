@@ -56,10 +56,10 @@ template <typename Number> std::vector<Number> Numbering::trade(Span<Number> gho
   return shared_rows;
 }
 
-void Numbering::fetch(Span<const double> main, Span<double> ghost_rows, Lanes lanes) const
+template <typename Number> void Numbering::fetch(Span<const Number> main, Span<Number> ghost_rows, Lanes lanes) const
 {
   const std::size_t length = row_size(lanes);
-  std::vector<double> packed(shared.size() * length);
+  std::vector<Number> packed(shared.size() * length);
   for (std::size_t i = 0; i < shared.size(); ++i)
     std::copy_n(&main[shared[i] * length], length, &packed[i * length]);
   trade(ghost_rows, std::move(packed), lanes, false);
@@ -74,6 +74,8 @@ template <typename Number> void Numbering::collect(SplitVector<Number> vector, L
       vector.main[shared[i] * length + k] += packed[i * length + k];
 }
 
+template void Numbering::fetch(Span<const float>, Span<float>, Lanes) const;
+template void Numbering::fetch(Span<const double>, Span<double>, Lanes) const;
 template void Numbering::collect(SplitVector<float>, Lanes) const;
 template void Numbering::collect(SplitVector<double>, Lanes) const;
 }

@@ -16,7 +16,7 @@ std::vector<bool> with_dofs_of(const Cells &cells, const std::vector<Index> &lis
 
 System::System(Cells rank_cells, std::vector<Index> home_cells, std::vector<bool> wanted, const MeshPlan &plan, const Communicator &comm)
   : comm(comm), cells(std::move(rank_cells)), home(std::move(home_cells)), numbering(cells.dofs, with_dofs_of(cells, home, std::move(wanted)), comm),
-    domain(plan.domain), omega(plan.omega), stretch(plan.stretch), unknowns(comm.sum(numbering.owned())),
+    domain(plan.domain), speed_range(plan.speed_range), omega(plan.omega), stretch(plan.stretch), unknowns(comm.sum(numbering.owned())),
     matrix(cells.element, {numbering.owned(), numbering.ghosts()}, {numbering.owned(), numbering.ghosts()})
 {
   Coefficients coefficients(cells.element, omega);
@@ -43,7 +43,7 @@ void System::apply(Span<const double> x, Span<double> y, Batch batch) const
   {
     std::vector<double> x_ghosts(numbering.ghosts() * row_size(batch.lanes));
     std::vector<double> y_ghosts(x_ghosts.size(), 0.);
-    numbering.fetch(batch.block(x, block), x_ghosts, batch.lanes);
+    numbering.fetch<double>(batch.block(x, block), x_ghosts, batch.lanes);
     matrix.apply({batch.block(x, block), x_ghosts}, {batch.block(y, block), y_ghosts}, batch.lanes);
     numbering.collect<double>({batch.block(y, block), y_ghosts}, batch.lanes);
   }

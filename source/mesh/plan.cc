@@ -25,7 +25,7 @@ double least_within(const Overview &speed, const Box &box)
 
 MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double frequency)
   : dim(settings.dimension), degree(settings.discretization.degree), omega(2 * pi * frequency), free_surface(settings.domain.free_surface),
-    domain(medium.domain()), outer(domain), cell_size_per_speed(degree / (frequency * settings.discretization.points_per_wavelength)),
+    speed_range{medium.wave_speed().overview().least, medium.wave_speed().overview().greatest}, domain(medium.domain()), outer(domain), cell_size_per_speed(degree / (frequency * settings.discretization.points_per_wavelength)),
     // However long the waves, the medium and the field near a source need some points across the domain.
     largest_cell(domain.longest_extent() * degree / (dim == 2 ? 64 : 24))
 {
@@ -40,7 +40,7 @@ MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, const std::op
   }
   else
     plan_box(settings, medium.wave_speed().overview());
-  add_stretch(settings, medium.wave_speed().overview());
+  add_stretch(settings);
 }
 
 MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double frequency, const Box &mesh_box, double mesh_cells, double cell_size) : MeshPlan(settings, medium, frequency)
@@ -54,7 +54,7 @@ MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double freque
     base_cells[axis] = cells_to_cover(domain.extent(axis), cell_size);
   }
   absorbing_cells = std::max(1, int(std::round((outer.upper[0] - domain.upper[0]) / cell_size)));
-  add_stretch(settings, medium.wave_speed().overview());
+  add_stretch(settings);
 }
 
 double MeshPlan::unknowns() const
@@ -69,36 +69,39 @@ double MeshPlan::unknowns() const
   return std::round(dofs * cells / base);
 }
 
-int MeshPlan::growth_cells(double cell_size, double speed) const
+double MeshPlan::usual_strength(int layer_cells) const
 {
-  return int(std::round(LayerProfile::growth_steps(cell_size / degree * omega / (2 * pi * speed)) / degree));
+  const double steps = double(layer_cells) * degree;
+  return steps * std::clamp(steps / 4, 1.5, steps < 20 ? 3. : 4.);
 }
 
-LayerProfile MeshPlan::layer(double n_cells, double cell_size, double speed, double strength) const
+double MeshPlan::middle_wavelength() const { return 2 * pi * std::sqrt(speed_range[0] * speed_range[1]) / omega; }
+
+int MeshPlan::growth_cells(double cell_size) const { return int(std::round(LayerProfile::growth_steps(cell_size / degree / middle_wavelength()) / degree)); }
+
+LayerProfile MeshPlan::layer(int layer_cells, double cell_size, double strength) const
 {
-  const double steps = n_cells * degree;
-  const double exponent = std::getenv("NEXP") ? atof(std::getenv("NEXP")) : steps < 8 ? 2 : 3;
-  return {n_cells * cell_size, omega / speed, strength, cell_size / degree * omega / (2 * pi * speed), exponent};
+  return {layer_cells * cell_size, 2 * pi / middle_wavelength(), strength, cell_size / degree / middle_wavelength(), layer_cells * degree < 8 ? 2. : 3.};
 }
 
-int MeshPlan::usual_absorbing_cells(const Overview &speed, double size) const
+int MeshPlan::usual_absorbing_cells(double size) const
 {
-  // Two of the shortest wavelengths, in no fewer steps than resolve the profile. In 3D cells are dear.
-  const double wavelength_steps = 2 * pi * speed.least / omega / size * degree;
+  // A few of the shortest wavelengths, in no fewer steps than resolve the profile. In 3D cells are dear.
+  const double wavelength_steps = 2 * pi * speed_range[0] / omega / size * degree;
   const double steps = std::clamp((dim == 2 ? 2.5 : 1.3) * wavelength_steps, dim == 2 ? 12. : 8., dim == 2 ? 32. : 12.);
-  return int(std::ceil(steps / degree - .1)) + growth_cells(size, speed.greatest);
+  return int(std::ceil(steps / degree - .1)) + growth_cells(size);
 }
 
-void MeshPlan::add_stretch(const Settings &settings, const Overview &speed)
+void MeshPlan::add_stretch(const Settings &settings)
 {
-  absorbing_strength = settings.domain.absorbing_strength.value_or(std::min(1.2 * absorbing_cells * degree, 60.));
+  absorbing_strength = settings.domain.absorbing_strength.value_or(usual_strength(absorbing_cells));
   for (int axis = 0; axis < dim; ++axis)
     for (const int side : {-1, 1})
     {
       const double start = (side < 0 ? domain.lower : domain.upper)[axis];
       const double width = std::abs((side < 0 ? outer.lower : outer.upper)[axis] - start);
       if (width > 1e-6 * base_size[axis])
-        stretch.add(axis, start, side, layer(absorbing_cells, width / absorbing_cells, speed.greatest, absorbing_strength));
+        stretch.add(axis, start, side, layer(absorbing_cells, width / absorbing_cells, absorbing_strength));
     }
 }
 
@@ -107,7 +110,7 @@ void MeshPlan::lay_out_box(std::optional<int> layer_cells, const Overview &speed
   wavelength_levels = levels;
   const double base = std::ldexp(size, levels);
   // A base cell is as fine for the fast waves as its smallest part is for the slow ones.
-  absorbing_cells = layer_cells.value_or(std::max(int(std::ceil(std::ldexp(usual_absorbing_cells(speed, size), -levels))), levels > 0 ? (dim == 2 ? 11 : 7) / degree + 1 : 1));
+  absorbing_cells = layer_cells.value_or(std::max(int(std::ceil(std::ldexp(usual_absorbing_cells(size), -levels))), levels > 0 ? (dim == 2 ? 11 : 7) / degree + 1 : 1));
   cells = 1;
   for (int axis = 0; axis < dim; ++axis)
   {
@@ -213,7 +216,7 @@ void MeshPlan::plan_file(const Settings &settings, const Medium &medium)
     size = std::max(size, std::ldexp(coarse->longest_edge(cell), -uniform_levels));
   size = std::min(size, cell_size_for(speed.least));
 
-  const int wanted = settings.domain.absorbing_cells.value_or(usual_absorbing_cells(speed, size));
+  const int wanted = settings.domain.absorbing_cells.value_or(usual_absorbing_cells(size));
   const int layers = int(std::ceil(std::ldexp(wanted, -uniform_levels)));
   
   // More cells than were asked for make the layer finer, not wider.

@@ -52,7 +52,7 @@ void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan 
     Cut &cut = cuts[axis][i];
     const double *figure = &greatest[std::size_t(i) * figures];
     const double h = figure[size] > 0 ? figure[size] : plan.base_size[axis];
-    cut.layer = plan.layer(partition.layer_cells[axis], h, partition.layer_speed, partition.layer_strength);
+    cut.layer = plan.layer(partition.layer_cells[axis], h,  partition.layer_strength);
     for (const int above : {0, 1})
     {
       const double sign = above == 0 ? 1 : -1;
@@ -126,12 +126,16 @@ bool Checkerboard::in_closed_core(const MultiIndex &patch, const Dof &dof) const
   return !dof.is_fixed;
 }
 
-bool Checkerboard::owns(const MultiIndex &patch, const Dof &dof) const
+float Checkerboard::share(const MultiIndex &patch, const Dof &dof, ScheduleKind schedule) const
 {
+  const bool alike = schedule == ScheduleKind::classic;
+  float part = 1;
   for (int axis = 0; axis < 3; ++axis)
-    if (patch[axis] > 0 && dof.support.low[axis] < cuts[axis][patch[axis] - 1].position)
-      return false;
-  return in_closed_core(patch, dof);
+    if (patch[axis] < count(cuts[axis]) && dof.support.high[axis] >= cuts[axis][patch[axis]].position)
+      part *= alike ? .5F : 0;
+    else if (alike && patch[axis] > 0 && dof.support.low[axis] < cuts[axis][patch[axis] - 1].position)
+      part *= .5F;
+  return part;
 }
 
 bool Checkerboard::has_patch(const MultiIndex &patch) const

@@ -40,7 +40,7 @@ Distribution::Distribution(Cells cells, const Checkerboard &board, const std::ve
     if (is_home)
       home.push_back(cell);
     for (const Index dof : is_near || !is_home ? dofs : Span<const Index>())
-      cells.dofs[dof].owner = owner_at(cells.dofs[dof].support.low);
+      cells.dofs[dof].owner = owner_at(cells.dofs[dof].support.high);
     const auto is_on_skeleton = [&](Index dof) { return board.core_of(cells.dofs[dof].support.low) != board.core_of(cells.dofs[dof].support.high); };
     if (is_near && std::any_of(dofs.begin(), dofs.end(), is_on_skeleton))
       for (const Index dof : dofs)

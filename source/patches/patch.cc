@@ -5,7 +5,7 @@
 
 namespace lsweeps
 {
-Patch::Patch(Index number, const Checkerboard &board, const Distribution &distribution, PatchFactoriser &factoriser, bool iterates_on_seams, std::vector<Index> &unknown_of)
+Patch::Patch(Index number, const Checkerboard &board, const Distribution &distribution, const SolverSettings &settings, PatchFactoriser &factoriser, std::vector<Index> &unknown_of)
 {
   const System &system = *distribution.system;
   const Cells &cells = system.cells;
@@ -44,8 +44,16 @@ Patch::Patch(Index number, const Checkerboard &board, const Distribution &distri
     result.global.reserve(candidates.size());
     for (const Index dof : candidates)
       if (board.in_closed_core(index, cells.dofs[dof]))
-        board.owns(index, cells.dofs[dof]) ? list(dof) : shared.push_back(dof);
-    result.own = count(result.local);
+      {
+        const float share = board.share(index, cells.dofs[dof], settings.schedule);
+        if (share == 1 && numbering.rows()[dof] < numbering.owned())
+          list(dof);
+        else
+        {
+          shared.push_back(dof);
+          result.shares.push_back(share);
+        }
+      }
     std::for_each(shared.begin(), shared.end(), list);
     return result;
   };
@@ -64,7 +72,7 @@ Patch::Patch(Index number, const Checkerboard &board, const Distribution &distri
     std::transform(inlets[back].begin(), inlets[back].end(), inlets[back].begin(), row_of);
   }
 
-  if (iterates_on_seams)
+  if (settings.krylov_vectors == KrylovVectors::seams)
   {
     const Numbering &numbering = *distribution.seams;
     seam_core = list_core(seam_dofs, numbering);
@@ -77,16 +85,23 @@ Patch::Patch(Index number, const Checkerboard &board, const Distribution &distri
     unknown_of[dof] = no_index;
 }
 
-bool Patch::take_source(Span<const float> source, Reach reach, Span<float> x, Lanes lanes) const
+bool Patch::take_source(SplitVector<const float> source, Reach reach, Span<float> x, Lanes lanes) const
 {
   const Core &rows = core(reach);
+  const std::size_t whole = rows.local.size() - rows.shares.size();
   bool found = false;
   with_row_size(lanes, [&](auto size) {
-    for (Index i = 0; i < rows.own; ++i)
-      if (const float *row = &source[rows.global[i] * size]; !is_zero<size>(row))
+    for (std::size_t i = 0; i < whole; ++i)
+      if (const float *row = &source.main[rows.global[i] * size]; !is_zero<size>(row))
       {
         add_row<size>(&x[rows.local[i] * size], row);
         found = true;
+      }
+    for (std::size_t i = whole; i < rows.local.size(); ++i)
+      for (std::size_t k = 0; k < size && rows.shares[i - whole] > 0; ++k)
+      {
+        x[rows.local[i] * size + k] = rows.shares[i - whole] * source[rows.global[i] * size + k];
+        found = found || x[rows.local[i] * size + k] != 0;
       }
   });
   return found;
@@ -126,10 +141,7 @@ void Patch::add_result(Span<const float> result, Reach reach, SplitVector<float>
   const std::vector<Index> &rows = core(reach).global;
   with_row_size(lanes, [&](auto size) {
     for (std::size_t i = 0; i < rows.size(); ++i)
-    {
-      const std::size_t at = rows[i] * size;
-      add_row<size>(at < output.main.size() ? &output.main[at] : &output.ghosts[at - output.main.size()], &result[i * size]);
-    }
+    add_row<size>(&output[rows[i] * size], &result[i * size]);
   });
   if (reach == Reach::seams)
     defect->apply({result.part(rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}}, output, lanes);

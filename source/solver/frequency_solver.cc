@@ -48,7 +48,7 @@ int FrequencySolver::solve_some(Span<const Source> sources, const Receiver &rece
 
   std::vector<double> ghosts(batch.size(system.numbering.ghosts()));
   for (int block = 0; block < batch.blocks; ++block)
-    system.numbering.fetch(batch.block(Span<double>(x), block), batch.block(Span<double>(ghosts), block), batch.lanes);
+    system.numbering.fetch<double>(batch.block(Span<double>(x), block), batch.block(Span<double>(ghosts), block), batch.lanes);
   times["solve"] += watch.lap();
   for (int i = 0; i < solves; ++i)
   {

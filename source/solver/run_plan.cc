@@ -1,5 +1,5 @@
 #include <lsweeps/solver/run_plan.h>
-#include <lsweeps/solver/cuts.h>
+#include <lsweeps/solver/partitions.h>
 #include <lsweeps/solver/krylov_solver.h>
 #include <lsweeps/base/memory.h>
 #include <utility>
@@ -61,12 +61,12 @@ class Search
 {
 public:
   Search(const Workload &workload, const SolverSettings &settings, bool solves_batches, double memory)
-    : workload(workload), settings(settings), solves_batches(solves_batches), memory(memory), advisor(workload.mesh, workload.medium) {}
+    : workload(workload), settings(settings), solves_batches(solves_batches), memory(memory) {}
 
   /// Tries the open settings on one checkerboard.
   void try_shape(const MultiIndex &shape)
   {
-    SolverChoice choice{settings, advisor.partition(shape, settings), {}};
+    SolverChoice choice{settings, make_partition(workload.mesh, shape, settings), {}};
     const bool is_direct = settings.method == Method::direct;
     const bool can_use_seams = solves_batches && settings.residual == Residual::true_residual && product(shape) > 1 && settings.factor_bits != FactorBits::b16;
     for (const auto &[vectors, bits] : {std::pair(KrylovVectors::full, FactorBits::b32), {KrylovVectors::seams, FactorBits::b32}, {KrylovVectors::full, FactorBits::b16}})
@@ -80,7 +80,7 @@ public:
         continue;
       choice.settings.krylov_vectors = vectors;
       choice.settings.factor_bits = bits;
-      const double iterations = is_direct ? 0 : advisor.expected_iterations(choice.partition, choice.settings);
+      const double iterations = is_direct ? 0 : expected_iterations(workload.mesh, choice.partition.shape(), choice.settings);
       for (const int most : column_limits())
       {
         choice.batch = batch_within(most, workload.sources);
@@ -107,7 +107,7 @@ private:
     // What fits beats what does not; then time decides, with a little weight on memory.
     const double score = cost.memory > .85 * memory ? 1e30 * cost.memory : settings.method == Method::direct ? 1. / choice.batch.columns() : cost.seconds * std::pow(cost.memory, .15);
     if (std::getenv("COSTS"))
-      std::printf("%s %s %d cols %d: %.3f s %.0f MB its %.1f\n", shape_text(choice.partition.shape(), 3).c_str(), choice.settings.krylov_vectors == KrylovVectors::seams ? "seams" : "full", choice.settings.factor_bits == FactorBits::b16 ? 16 : 32, choice.batch.columns(), cost.seconds, cost.memory / megabyte, advisor.expected_iterations(choice.partition, choice.settings));
+      std::printf("%s %s %d cols %d: %.3f s %.0f MB its %.1f\n", shape_text(choice.partition.shape(), 3).c_str(), choice.settings.krylov_vectors == KrylovVectors::seams ? "seams" : "full", choice.settings.factor_bits == FactorBits::b16 ? 16 : 32, choice.batch.columns(), cost.seconds, cost.memory / megabyte, expected_iterations(workload.mesh, choice.partition.shape(), choice.settings));
     if (score < best_score)
       best = choice, best_cost = cost, best_score = score;
   }
@@ -116,7 +116,7 @@ private:
   const SolverSettings &settings;
   bool solves_batches;
   double memory;
-  CutAdvisor advisor;
+  
 };
 }
 

@@ -7,6 +7,7 @@ namespace lsweeps
 struct SweepPreconditioner::Application
 {
   Span<const float> source;
+  Span<const float> source_ghosts;
   Reach from;
   Reach to;
   Batch batch;
@@ -19,7 +20,7 @@ SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distri
     PatchFactoriser factoriser(settings.patch_solver, settings.factor_bits);
     std::vector<Index> scratch(whole.rows().size(), no_index);
     for (const auto &[number, cells] : distribution.patch_cells)
-      patches.try_emplace(number, number, board, distribution, factoriser, settings.krylov_vectors == KrylovVectors::seams, scratch);
+      patches.try_emplace(number, number, board, distribution, settings, factoriser, scratch);
   });
   for (std::size_t dof = 0; dof < seams.rows().size(); ++dof)
     if (seams.rows()[dof] != no_index && seams.rows()[dof] < seams.owned())
@@ -40,7 +41,7 @@ void SweepPreconditioner::visit(Application &application, Visit visit, int block
   const Patch &patch = patches.at(visit.patch);
   const Lanes lanes = application.batch.lanes;
   work.resize(std::max(work.size(), patch.rows() * row_size(lanes)), 0.F);
-  const bool has_share = visit.sweep == 0 && patch.take_source(application.batch.block(application.source, block), application.from, work, lanes);
+  const bool has_share = visit.sweep == 0 && patch.take_source({application.batch.block(application.source, block), application.batch.block(application.source_ghosts, block)}, application.from, work, lanes);
   bool has_source = has_share;
   for (const Trace &trace : inputs)
     if (!trace.values.empty())
@@ -90,7 +91,11 @@ void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float
       result.sum.clear();
       result.sweeps_left = schedule.sweeps_of(number);
     }
-  Application application{source, from, to, batch};
+  const Numbering &source_rows = from == Reach::all ? whole : seams;
+  std::vector<float> source_ghosts(batch.size(source_rows.ghosts()));
+  for (int block = 0; block < batch.blocks; ++block)
+    source_rows.fetch(batch.block(source, block), batch.block(Span<float>(source_ghosts), block), batch.lanes);
+  Application application{source, source_ghosts, from, to, batch};
   wavefronts.run(batch.blocks, [&](Visit next, int block, const std::vector<Trace> &inputs, std::vector<Trace> &outputs) { visit(application, next, block, inputs, outputs); });
 
   const Numbering &numbering = to == Reach::all ? whole : seams;

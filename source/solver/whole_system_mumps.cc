@@ -35,7 +35,7 @@ WholeSystemMumps::WholeSystemMumps(const System &system, const SolverSettings &s
     for (Index row = 0; row < owned; ++row)
       rows[2 * std::size_t(row)] = starts[system.comm.rank()] + row;
     const Span<double> all(rows);
-    numbering.fetch(all.part(0, 2 * std::size_t(owned)), all.part(2 * std::size_t(owned), 2 * std::size_t(numbering.ghosts())), Lanes::one);
+    numbering.fetch<double>(all.part(0, 2 * std::size_t(owned)), all.part(2 * std::size_t(owned), 2 * std::size_t(numbering.ghosts())), Lanes::one);
     for (std::size_t row = 0; row < global_rows.size(); ++row)
       global_rows[row] = Index(rows[2 * row]);
   }

@@ -15,7 +15,7 @@ double free_memory();
 /// Hands freed heap pages back to the system.
 void trim_heap();
 
-/// Zeroed, page-aligned memory that grows without being copied and sits on huge pages where it can.
+/// Zeroed, page-aligned memory that grows without being copied .
 class Pages
 {
 public:
@@ -27,6 +27,8 @@ public:
 
   /// Makes room for at least `bytes`. The contents stay; their address may change.
   void reserve(std::size_t bytes);
+  /// Maps the first `bytes`, and a little more, in one call: that is cheaper than a fault for each page.
+  void touch(std::size_t bytes);
   /// Gives back all but the first `bytes`.
   void shrink(std::size_t bytes);
   template <typename T> T *at(std::size_t byte = 0) const { return reinterpret_cast<T *>(address + byte); }
@@ -36,5 +38,6 @@ private:
 
   std::byte *address = nullptr;
   std::size_t capacity = 0;
+  std::size_t touched = 0;
 };
 }

@@ -9,6 +9,8 @@ template <typename Number> struct SplitVector
 {
   Span<Number> main;
   Span<Number> ghosts;
+
+  Number &operator[](std::size_t i) const { return i < main.size() ? main[i] : ghosts[i - main.size()]; }
 };
 
 /// A sum of cell matrices between two vectors, applied by sum factorisation without forming them. In double

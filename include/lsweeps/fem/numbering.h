@@ -18,7 +18,7 @@ public:
   const std::vector<Index> &rows() const { return row_of; }
 
   /// Copies the owners' rows to the ghosts.
-  void fetch(Span<const double> main, Span<double> ghost_rows, Lanes lanes) const;
+  template <typename Number> void fetch(Span<const Number> main, Span<Number> ghost_rows, Lanes lanes) const;
   /// Adds the ghosts to their owners' rows, in the order of the ranks.
   template <typename Number> void collect(SplitVector<Number> vector, Lanes lanes) const;
 

@@ -25,6 +25,8 @@ public:
   const std::vector<Index> home;
   const Numbering numbering;
   const Box domain;
+  /// The medium's slowest and fastest speed.
+  const std::array<double, 2> speed_range;
   const double omega;
   const Stretch stretch;
   /// Over all ranks.

@@ -17,15 +17,19 @@ struct MeshPlan
   /// The largest cell that keeps the points per wavelength at `speed`.
   double cell_size_for(double speed) const { return std::min(largest_cell, speed * cell_size_per_speed); }
   double unknowns() const;
-  /// A layer of `cells` of `cell_size`, for waves of `speed`.
-  LayerProfile layer(double cells, double cell_size, double speed, double strength) const;
+  /// A layer that has `strength` for the geometric mean of the slowest and the fastest speed.
+  LayerProfile layer(int layer_cells, double cell_size, double strength) const;
+  /// Waves graze the layers, so these are far stronger than is usual: as strong as their steps can resolve.
+  double usual_strength(int layer_cells) const;
   /// The cells that a layer needs beyond its usual ones where the cells are far smaller than the wavelength.
-  int growth_cells(double cell_size, double speed) const;
+  int growth_cells(double cell_size) const;
 
   int dim;
   int degree;
   double omega;
   bool free_surface;
+  /// The medium's slowest and fastest speed.
+  std::array<double, 2> speed_range;
   Box domain;
   /// The domain and its layer.
   Box outer;
@@ -55,8 +59,9 @@ private:
   double refined_cells(const Overview &speed, const Box &cell, int levels) const;
   void plan_box(const Settings &settings, const Overview &speed);
   void plan_file(const Settings &settings, const Medium &medium);
-  int usual_absorbing_cells(const Overview &speed, double size) const;
-  void add_stretch(const Settings &settings, const Overview &speed);
+  int usual_absorbing_cells(double size) const;
+  double middle_wavelength() const;
+  void add_stretch(const Settings &settings);
 
   double cell_size_per_speed;
   double largest_cell;

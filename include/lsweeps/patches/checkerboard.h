@@ -13,9 +13,7 @@ struct Partition
   MultiIndex layer_cells{};
   MultiIndex overlap_cells{};
   double layer_strength = 0;
-  /// The speed of the waves for which a layer has its strength.
-  double layer_speed = 0;
-
+  
   MultiIndex shape() const { return {count(cuts[0]) + 1, count(cuts[1]) + 1, count(cuts[2]) + 1}; }
 };
 
@@ -46,8 +44,10 @@ public:
   bool beta(const MultiIndex &patch, int axis, int side, const Dof &dof) const;
   bool in_closed_core(const MultiIndex &patch, const Dof &dof) const;
 
-  /// Whether the patch is the first of those whose closed cores hold the DoF.
-  bool owns(const MultiIndex &patch, const Dof &dof) const;
+  /// The patch's share of the right-hand side at a DoF of its closed core. The merged schedule leaves a residual of
+  /// traces sent forwards, which stay polarized only if they stay whole, so the last core that holds the DoF takes
+  /// all. The classic one leaves traces both ways, and the cores share alike.
+  float share(const MultiIndex &patch, const Dof &dof, ScheduleKind schedule) const;
 
   /// The domain's stretch plus the patch's layers, but for those on the sides that `without` points to.
   Stretch stretch(const MultiIndex &patch, const MultiIndex &without = {}) const;

@@ -9,7 +9,7 @@ namespace lsweeps
 std::vector<double> count_patch_cells(const Checkerboard &board, const Cells &cells, const Communicator &comm);
 
 /// The problem as the patches' owners hold it. A cell is at home where its core is, and a DoF is owned by the
-/// first core whose closure holds it, so the sweeps need no vector moved.
+/// last core whose closure holds it, so the sweeps need no vector moved.
 struct Distribution
 {
   /// Collective. Sends every cell to the ranks whose patches hold it.

@@ -10,15 +10,14 @@ namespace lsweeps
 class Patch
 {
 public:
-  /// `iterates_on_seams` also prepares the results whose reach is the seams. `unknown_of` is scratch: `no_index` for every DoF,
-  /// before and after.
-  Patch(Index number, const Checkerboard &board, const Distribution &distribution, PatchFactoriser &factoriser, bool iterates_on_seams, std::vector<Index> &unknown_of);
+  /// `unknown_of` is scratch: `no_index` for every DoF, before and after.
+  Patch(Index number, const Checkerboard &board, const Distribution &distribution, const SolverSettings &settings, PatchFactoriser &factoriser, std::vector<Index> &unknown_of);
 
   Index rows() const { return unknowns; }
   PatchSolver &solver() const { return *factors; }
 
   /// Copies this patch's share of a right-hand side, given on all rows or on the seams', and tells if it has any.
-  bool take_source(Span<const float> source, Reach reach, Span<float> x, Lanes lanes) const;
+  bool take_source(SplitVector<const float> source, Reach reach, Span<float> x, Lanes lanes) const;
   /// Adds a trace that came in direction `e`.
   void take_trace(const MultiIndex &e, Span<const float> trace, Span<float> x, Lanes lanes) const;
   /// The source that the local solution `x` hands on in direction `e`.
@@ -32,12 +31,13 @@ public:
   void add_result(Span<const float> result, Reach reach, SplitVector<float> output, Lanes lanes) const;
 
 private:
-  /// The closed core's DoFs, as rows of the patch and of a global vector. The first `own` take the right-hand side.
+  /// The closed core's DoFs, as rows of the patch and of a global vector. The last ones have `shares` of the
+  /// right-hand side; the others take it whole.
   struct Core
   {
     std::vector<Index> local;
     std::vector<Index> global;
-    Index own = 0;
+    std::vector<float> shares;
   };
 
   const Core &core(Reach reach) const { return reach == Reach::all ? whole_core : seam_core; }
