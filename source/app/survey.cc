@@ -1,5 +1,5 @@
 #include <lsweeps/app/survey.h>
-#include <lsweeps/base/tensor.h>
+#include <cmath>
 #include <lsweeps/formats/table.h>
 #include <lsweeps/medium/formula.h>
 
@@ -74,8 +74,8 @@ Survey::Survey(const Job &job, const Box &domain, const Communicator &comm, cons
   for (const Point &direction : to_points(settings.plane_waves, "Plane waves", dim))
   {
     Source &source = next();
-    if (length(direction) == 0 || source.plane_wave)
-      throw InputError(source.plane_wave ? "Survey/Simultaneous sources: one solve takes one plane wave at most." : "Survey/Plane waves: a direction must not be zero.");
+    if (source.plane_wave)
+      throw InputError("Survey/Simultaneous sources: one solve takes one plane wave at most.");
     source.plane_wave = direction;
   }
   if (sources.empty())

@@ -59,6 +59,8 @@ void Scattering::check_surroundings() const
 PlaneWave Scattering::wave(const Point &direction) const
 {
   check_surroundings();
+  if (!(length(direction) > 0))
+    throw InputError("Survey/Plane waves: a direction must not be zero.");
   return {1 / length(direction) * direction, system.omega * std::sqrt(mass / stiffness)};
 }
 

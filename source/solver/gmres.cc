@@ -9,7 +9,7 @@ namespace
 /// The most that one cycle tries to gain. On the seams the factors' rounding errors elsewhere go unseen, so that
 /// cycle ends early, and the next one takes them up while the rest still converges.
 constexpr double most_gain = 3e-7;
-const double most_gain_on_seams = std::getenv("GAIN") ? atof(std::getenv("GAIN")) : 3e-4;
+constexpr double most_gain_on_seams = 1e-3;
 
 std::vector<double> reciprocals(std::vector<double> values, const std::vector<bool> &active)
 {

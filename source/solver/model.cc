@@ -60,6 +60,11 @@ void check_settings(const Settings &settings)
           "Solver/Krylov vectors: seams need Krylov method = gmres and Residual = true.");
 }
 
+void check_frequency(double frequency)
+{
+  require(frequency > 0 && frequency < infinity, text("Survey/Frequencies: ", frequency, " is not a positive frequency."));
+}
+
 Model::Model(const Settings &settings, const Communicator &comm, const Log &log)
   : mesh(read_mesh(settings, comm, log)), medium(settings.medium, settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log)
 {

@@ -106,8 +106,6 @@ private:
   {
     // What fits beats what does not; then time decides, with a little weight on memory.
     const double score = cost.memory > .85 * memory ? 1e30 * cost.memory : settings.method == Method::direct ? 1. / choice.batch.columns() : cost.seconds * std::pow(cost.memory, .15);
-    if (std::getenv("COSTS"))
-      std::printf("%s %s %d cols %d: %.3f s %.0f MB its %.1f\n", shape_text(choice.partition.shape(), 3).c_str(), choice.settings.krylov_vectors == KrylovVectors::seams ? "seams" : "full", choice.settings.factor_bits == FactorBits::b16 ? 16 : 32, choice.batch.columns(), cost.seconds, cost.memory / megabyte, expected_iterations(workload.mesh, choice.partition.shape(), choice.settings));
     if (score < best_score)
       best = choice, best_cost = cost, best_score = score;
   }
@@ -173,8 +171,7 @@ Batch RunPlan::batch_for(int sources) const { return batch_within(choice.batch.c
 RunPlan plan_run(const Settings &settings, const Model &model, double frequency, int sources, const Communicator &comm)
 {
   check_settings(settings);
-  if (!(frequency > 0 && frequency < infinity))
-    throw InputError(text("Survey/Frequencies: ", frequency, " is not a positive frequency."));
+  check_frequency(frequency);
   return {MeshPlan(settings, model.medium, model.mesh, frequency), settings, model.medium, sources, comm};
 }
 }

@@ -23,7 +23,7 @@ SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distri
       patches.try_emplace(number, number, board, distribution, settings, factoriser, scratch);
   });
   for (std::size_t dof = 0; dof < seams.rows().size(); ++dof)
-    if (seams.rows()[dof] != no_index && seams.rows()[dof] < seams.owned())
+    if (seams.owns(Index(dof)))
       rows_on_seams.push_back(whole.rows()[dof]);
 }
 
@@ -66,7 +66,8 @@ void SweepPreconditioner::visit(Application &application, Visit visit, int block
     patch.solver().solve(work, lanes, from, application.to);
     patch.keep_solution(work, application.to, kept, lanes);
     for (Trace &trace : outputs)
-      trace.values = patch.hand_on(trace.direction, work, lanes);
+      if (!hands_on || hands_on(visit, trace.direction))
+        trace.values = patch.hand_on(trace.direction, work, lanes);
     patch.solver().clear(work, lanes, std::max(from, application.to));
     ++effort.solves;
     effort.solve_seconds += watch.seconds();

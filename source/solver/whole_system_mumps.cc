@@ -12,7 +12,7 @@ std::vector<Index> pivot_order(const System &system)
 {
   std::map<int, std::vector<Support>> supports{{0, {}}};
   for (std::size_t dof = 0; dof < system.cells.dofs.size(); ++dof)
-    if (const Index row = system.numbering.rows()[dof]; row != no_index && row < system.numbering.owned())
+    if (system.numbering.owns(Index(dof)))
       supports[0].push_back(system.cells.dofs[dof].support);
   std::vector<Support> all;
   for (const auto &[rank, list] : system.comm.exchange(std::move(supports)))

@@ -17,6 +17,8 @@ public:
   /// By place in the table of DoFs; `no_index` for a DoF without a row.
   const std::vector<Index> &rows() const { return row_of; }
 
+  bool owns(Index dof) const { return row_of[dof] != no_index && row_of[dof] < n_owned; }
+
   /// Copies the owners' rows to the ghosts.
   template <typename Number> void fetch(Span<const Number> main, Span<Number> ghost_rows, Lanes lanes) const;
   /// Adds the ghosts to their owners' rows, in the order of the ranks.

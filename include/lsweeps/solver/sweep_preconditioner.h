@@ -21,6 +21,9 @@ public:
   const std::vector<Index> &seam_rows() const { return rows_on_seams; }
   std::size_t factor_bytes() const;
 
+  /// If set, only the transfers that it accepts are made. This shows what each part of the method contributes.
+  std::function<bool(Visit, const Direction &)> hands_on;
+
   /// The local solves of this rank so far, and the seconds spent in them and in whole applications.
   struct Effort
   {

@@ -1,0 +1,43 @@
+# Sourced by the other scripts: packages, the build, and the environment of a run.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+build=${LSWEEPS_BUILD:-$root/build}
+
+build_packages=(g++ cmake ninja-build ccache pkg-config openmpi-bin libdeal.ii-dev libmumps-dev libopenblas-dev
+  libsegyio-dev zlib1g-dev libcairo2-dev fonts-dejavu-core nlohmann-json3-dev libcli11-dev)
+test_packages=(numdiff python3-pytest python3-numpy python3-scipy python3-h5py)
+
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1
+
+as_root() {
+  if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+install_missing() {
+  if ! command -v apt-get >/dev/null; then
+    echo "This is not Debian, so nothing is installed. LSweeps needs what Debian calls: $*" >&2
+    return
+  fi
+  local package missing=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  echo "Installing ${missing[*]}"
+  as_root apt-get update -qq
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Arguments go to CMake.
+configure() {
+  if [ $# -gt 0 ] || [ ! -f "$build/build.ninja" ]; then
+    cmake -S "$root" -B "$build" -G Ninja -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)" --log-level=WARNING "$@"
+  fi
+}
+
+# A file that includes deal.II takes about 2 GB to compile.
+build_targets() {
+  local jobs
+  jobs=$(awk -v cores="$(nproc)" '/MemAvailable/ { n = int($2 / 2e6); print n < 1 ? 1 : n < cores ? n : cores }' /proc/meminfo)
+  CCACHE_BASEDIR=$root cmake --build "$build" -j "$jobs" --target "$@"
+}

@@ -1,0 +1,141 @@
+#include <lsweeps/api/preconditioner.h>
+#include <lsweeps/fem/describe.h>
+#include <lsweeps/mesh/triangulation.h>
+#include <lsweeps/solver/factorised_system.h>
+#include <lsweeps/solver/petsc.h>
+#include <deal.II/fe/fe_q.h>
+
+namespace lsweeps
+{
+namespace
+{
+std::map<GroupId, BoundaryCondition> conditions_of(const DomainSettings &domain)
+{
+  std::map<GroupId, BoundaryCondition> conditions;
+  for (const GroupId id : domain.sound_soft)
+    conditions[id] = {BoundaryCondition::Kind::soft};
+  for (const GroupId id : domain.sound_hard)
+    conditions[id] = {BoundaryCondition::Kind::hard};
+  for (const auto &[id, impedance] : domain.impedances)
+    conditions[id] = {BoundaryCondition::Kind::impedance, 1. / impedance};
+  return conditions;
+}
+
+/// The settings without what the caller's mesh and solver replace.
+Settings for_own_mesh(Settings settings, int dim, int degree)
+{
+  settings.dimension = dim;
+  settings.discretization.degree = degree;
+  DomainSettings corners;
+  corners.lower_corner = settings.domain.lower_corner;
+  corners.upper_corner = settings.domain.upper_corner;
+  corners.absorbing_strength = settings.domain.absorbing_strength;
+  corners.free_surface = settings.domain.free_surface;
+  settings.domain = corners;
+  settings.solver.krylov_vectors = KrylovVectors::full;
+  check_settings(settings);
+  return settings;
+}
+
+template <int dim> MeshPlan measure(const dealii::Triangulation<dim> &triangulation, const Settings &settings, const Medium &medium, double frequency, const Communicator &comm)
+{
+  Box outer;
+  for (const auto &cell : triangulation.cell_iterators_on_level(0))
+  {
+    outer.extend(vertex_box(*cell).lower);
+    outer.extend(vertex_box(*cell).upper);
+  }
+  const double tolerance = 1e-9 * outer.longest_extent();
+  if (!outer.contains(medium.domain().lower, tolerance) || !outer.contains(medium.domain().upper, tolerance))
+    throw InputError(text("Domain: ", box_text(medium.domain(), dim), " reaches beyond the mesh, ", box_text(outer, dim), "."));
+  comm.together([&] {
+    for (const auto &cell : triangulation.active_cell_iterators())
+      if (cell->is_locally_owned() && !medium.wave_speed().has_value_for(GroupId(cell->material_id())))
+        throw InputError(text("Medium/Wave speed/Materials: material ", cell->material_id(), " has no value."));
+  });
+  const auto cells = double(triangulation.n_global_active_cells());
+  const double volume = outer.extent(0) * outer.extent(1) * (dim == 3 ? outer.extent(2) : 1);
+  return {settings, medium, frequency, outer, cells, std::pow(volume / cells, 1. / dim)};
+}
+}
+
+template <int dim> struct Preconditioner<dim>::Implementation
+{
+  Implementation(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping, const Settings &given, double frequency) : comm(dof_handler.get_communicator())
+  {
+    const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
+    const auto degree = int(dof_handler.get_fe().degree);
+    if (dof_handler.get_fe().get_name() != dealii::FE_Q<dim>(std::max(degree, 1)).get_name() || comm.any(!owned.is_contiguous()))
+      throw InputError("the preconditioner needs a scalar FE_Q whose DoFs are consecutive on each rank.");
+    check_frequency(frequency);
+    const Settings settings = for_own_mesh(given, dim, degree);
+    Medium medium(settings.medium, dim, {}, settings.domain, comm, Log());
+    const RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings, medium, 1, comm);
+    plan.check_memory();
+    const Element element(dim, degree, plan.quadrature);
+    factors.emplace(describe_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_of(given.domain), medium, comm), plan, comm).factorise();
+
+    // Our rows follow the patches, so in the caller's numbering they are ghosts.
+    const System &system = factors->system();
+    for (std::size_t dof = 0; dof < system.cells.dofs.size(); ++dof)
+      if (system.numbering.owns(Index(dof)))
+        ids.push_back(system.cells.dofs[dof].id);
+    dealii::IndexSet ghosts(owned.size());
+    ghosts.add_indices(ids.begin(), ids.end());
+    exchanged.reinit(owned, ghosts, comm.handle());
+    release(factors->system().cells.dofs);
+  }
+
+  /// The result is the source plus (M - 1) times its free rows, which leaves the other rows as they are.
+  void apply(Span<const Complex> source, Span<Complex> destination)
+  {
+    if (source.size() != exchanged.locally_owned_size() || destination.size() != source.size())
+      throw std::invalid_argument("the preconditioner's vectors must have the DoFHandler's locally owned DoFs.");
+    std::copy(source.begin(), source.end(), exchanged.begin());
+    exchanged.update_ghost_values();
+    std::vector<Complex> rows(ids.size());
+    std::vector<Complex> result(ids.size());
+    for (std::size_t row = 0; row < ids.size(); ++row)
+      rows[row] = std::as_const(exchanged)(ids[row]);
+    factors->precondition({reinterpret_cast<const double *>(rows.data()), 2 * rows.size()}, {reinterpret_cast<double *>(result.data()), 2 * result.size()}, {});
+    // In two steps, since a small result would drown in the difference.
+    for (const bool clears : {true, false})
+    {
+      exchanged.zero_out_ghost_values();
+      for (std::size_t row = 0; row < ids.size(); ++row)
+        exchanged(ids[row]) += clears ? -rows[row] : result[row];
+      exchanged.compress(dealii::VectorOperation::add);
+    }
+    std::copy_n(exchanged.begin(), destination.size(), destination.begin());
+  }
+
+  Communicator comm;
+  std::optional<FactorisedSystem> factors;
+  /// The DoF of each of this rank's rows.
+  std::vector<GlobalIndex> ids;
+  Vector exchanged;
+  LinearMap on_pairs = [this](Span<const double> x, Span<double> y) {
+    apply({reinterpret_cast<const Complex *>(x.data()), x.size() / 2}, {reinterpret_cast<Complex *>(y.data()), y.size() / 2});
+  };
+};
+
+template <int dim> Preconditioner<dim>::Preconditioner(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping, const Settings &settings, double frequency)
+  : implementation(std::make_unique<Implementation>(dof_handler, mapping, settings, frequency))
+{
+}
+
+template <int dim> Preconditioner<dim>::~Preconditioner() = default;
+
+template <int dim> Complex Preconditioner<dim>::stretch(int axis, double x) const { return implementation->factors->system().stretch(axis, x); }
+
+template <int dim> void Preconditioner<dim>::vmult(Vector &destination, const Vector &source) const
+{
+  destination.zero_out_ghost_values();
+  implementation->apply({source.begin(), source.locally_owned_size()}, {destination.begin(), destination.locally_owned_size()});
+}
+
+template <int dim> void Preconditioner<dim>::attach(PC pc) const { make_shell(implementation->on_pairs, "L-sweeps", pc); }
+
+template class Preconditioner<2>;
+template class Preconditioner<3>;
+}

@@ -1,0 +1,85 @@
+"""Public models and reference values. Skipped where the folder with them is absent."""
+
+import re
+import subprocess
+
+import numpy as np
+import pytest
+from conftest import BUILD, SHARED, SPEED, error, needs_shared, read_values
+
+pytestmark = needs_shared
+CASES = SHARED / "cases"
+MARMOUSI = CASES / "marmousi_10hz.prm"
+PPW = "Discretization/Points per wavelength"
+
+
+@pytest.mark.parametrize("case, settings, bound", [("marmousi_10hz", {}, 0.03), ("marmousi_10hz", {PPW: 10}, 0.005),
+                                                   ("marmousi_8hz_rho_q", {}, 0.015)])
+def test_reference(program, case, settings, bound):
+    assert error(program(settings, CASES / f"{case}.prm", ranks=2).values, read_values(CASES / f"{case}.csv")) < bound
+
+
+def test_ranks_and_solvers_agree(program):
+    settings = {"Survey/Frequencies": 20, "Solver/Patches": "8, 3", "Solver/Layer cells": 3, "Solver/Overlap cells": 0}
+    direct = program({**settings, "Solver/Method": "direct"}, MARMOUSI, ranks=2)
+    runs = [program(settings, MARMOUSI, ranks=ranks) for ranks in (1, 2, 3, 5, 16)]
+    runs.append(program({**settings, "Solver/Patch solver": "mumps"}, MARMOUSI, ranks=2))
+    counts = [run.iterations for run in runs]
+    assert max(counts) <= 32 and max(counts) - min(counts) <= 1
+    assert all(error(run.values, direct.values) < 1e-4 for run in runs)
+
+
+def test_cells_follow_the_wavelength(program):
+    uniform = program({PPW: 10}, MARMOUSI)
+    refined = program({PPW: 10, "Discretization/Refinement": "wavelength"}, MARMOUSI, ranks=3)
+    assert refined.first["unknowns"] <= 0.85 * uniform.first["unknowns"]
+    assert error(refined.values, read_values(CASES / "marmousi_10hz.csv")) < 0.015
+
+
+def test_full_size_marmousi(program):
+    settings = {SPEED + "File": SHARED / "models" / "vp_marmousi-ii.segy.gz", SPEED + "Spacing": "1.25, 1.25",
+                SPEED + "Unit": "km/s", "Survey/Frequencies": 10, "Survey/Sources": "8000, 50",
+                "Survey/Receivers": "7000, 50; 9000, 400"}
+    uniform = program(settings, ranks=2)
+    assert re.search(r"13601 x 2801 samples.*\(17000, 3500\) m, 1028 to 4700 m/s", uniform.log)
+    refined = program({**settings, "Discretization/Refinement": "wavelength"}, ranks=2)
+    assert refined.first["unknowns"] <= 0.6 * uniform.first["unknowns"]
+    assert error(refined.values, uniform.values) < 0.05
+
+
+def dry_run(path, keys, dim=2):
+    return {"Dimension": dim, SPEED + "File": SHARED / path, "Survey/Frequencies": 1e-3,
+            "Survey/Source expression": 1, **{SPEED + key: value for key, value in keys.items()}}
+
+
+@pytest.mark.parametrize("name, keys, logged", [
+    ("overthrust_true.vp", {"Samples": "800, 186", "Spacing": "25, 25"}, r"800 x 186 .*\(19975, 4625\)"),
+    ("seam_i_salt.hh", {}, r"1751 x 151 .*\(0, 200\) to \(35000, 3200\) m, 1490 to 4480"),
+    ("SEGmodel2Dsalt.dat", {"Spacing": "53, 33"}, "256 x 128 .* 1500 to 4"),
+    ("marm_20.dat", {"Spacing": "20, 20", "Unit": "km/s"}, "550 x 152 .* 1500 to 5"),
+    ("overthrust_model.h5", {"Spacing": "25, 25", "Unit": "s^2/km^2"}, "401 x 121 .* to 6000")])
+def test_models_open(program, name, keys, logged):
+    assert re.search(logged, program(dry_run("models/" + name, keys), options=["--dry-run"]).log)
+
+
+@pytest.mark.parametrize("name", ["small.sgy", "small-lsb.sgy", "text-embed-null.sgy", "small.su", "small-lsb.su"])
+def test_small_cubes(program, name):
+    outcome = program(dry_run("segy/" + name, {"Spacing": "1, 1, 1"}, 3), options=["--dry-run"])
+    assert re.search("5 x 5 x 50 samples.* 1.2 to 5.24 m/s", outcome.log)
+
+
+@pytest.mark.parametrize("name, word", [("broken.sgy", "cut short"), ("text.sgy", "no traces"),
+                                        ("small-ps.sgy", "pre-stack")])
+def test_files_that_are_no_models(program, name, word):
+    program.refuses(dry_run("segy/" + name, {"Spacing": "1, 1, 1"}, 3), name, word)
+
+
+def test_amplitudes_in_every_sample_format():
+    """These are no speeds, so a small program reads them in the solver's place."""
+    def figures(name):
+        output = subprocess.check_output([BUILD / "tests" / "array_figures", SHARED / "segy" / name], text=True)
+        return [float(word) for word in output.split()]
+    for path in [*(SHARED / "segy").glob("Format*.sgy"), *(SHARED / "segy").glob("f3*.sgy")]:
+        assert figures(path.name) == [23, 18, 75, -10239, 10827, 780251], path
+    assert np.allclose(figures("small-lsb.su"), [5, 5, 50, 1.2, 5.24049, 4025.306])
+    assert len(figures("stanzas-known-count.sgy")) >= 5

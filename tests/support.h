@@ -1,0 +1,114 @@
+#pragma once
+
+#include <lsweeps/api/problem.h>
+#include <lsweeps/base/strings.h>
+#include <lsweeps/solver/frequency_solver.h>
+#include <deal.II/base/mpi.h>
+#include <fstream>
+#include <random>
+
+namespace lsweeps::testing
+{
+/// Starts MPI, and writes the file that is compared. A line states a bound, and shows the value only if it fails.
+class Test
+{
+public:
+  Test(int &argc, char **&argv) : mpi(argc, argv, 1), comm(MPI_COMM_WORLD)
+  {
+    if (comm.is_root())
+      output.open("output");
+  }
+
+  void holds(const std::string &claim, bool is_true) { output << claim << (is_true ? "" : ": FALSE") << std::endl; }
+  void at_most(const std::string &what, double value, double bound) { compare(what, " at most ", value, bound, value <= bound); }
+  void at_least(const std::string &what, double value, double bound) { compare(what, " at least ", value, bound, value >= bound); }
+
+  dealii::Utilities::MPI::MPI_InitFinalize mpi;
+  Communicator comm;
+
+private:
+  void compare(const std::string &what, const char *relation, double value, double bound, bool is_true)
+  {
+    holds(text(what, relation, bound, is_true ? "" : text(", but is ", value)), is_true);
+    Log(comm.is_root() ? &std::cout : nullptr).line(what, ": ", value);
+  }
+
+  std::ofstream output;
+};
+
+/// The unit square or cube, with a wave speed of 1.
+inline Settings unit_box(int dim)
+{
+  Settings settings;
+  settings.dimension = dim;
+  settings.medium.wave_speed.expression = "1";
+  settings.domain.lower_corner.assign(dim, 0);
+  settings.domain.upper_corner.assign(dim, 1);
+  return settings;
+}
+
+inline Source point_source(const Point &point) { return {{point}, {}, {}}; }
+
+inline Solution solve(const Settings &settings, double frequency, const Source &source, const std::vector<Point> &receivers, MPI_Comm comm = MPI_COMM_WORLD)
+{
+  return Problem(settings, frequency, comm).solve({source}, receivers)[0];
+}
+
+/// Seeded points of the unit box, none nearer to `centre` than `distance`.
+inline std::vector<Point> points_away_from(const Point &centre, double distance, int dim)
+{
+  std::mt19937 random(1);
+  std::uniform_real_distribution<double> uniform;
+  std::vector<Point> points;
+  while (points.size() < 200)
+    if (const Point point{uniform(random), uniform(random), dim == 3 ? uniform(random) : 0}; length(point - centre) > distance)
+      points.push_back(point);
+  return points;
+}
+
+inline double relative_error(const std::vector<Complex> &values, const std::vector<Complex> &reference)
+{
+  double difference = 0;
+  double size = 0;
+  for (std::size_t i = 0; i < reference.size(); ++i)
+  {
+    difference += std::norm(values.at(i) - reference[i]);
+    size += std::norm(reference[i]);
+  }
+  return std::sqrt(difference / size);
+}
+
+/// Against the field of a unit point source in free space.
+inline double green_error(const Solution &solution, const std::vector<Point> &receivers, const Point &source, double frequency, int dim)
+{
+  std::vector<Complex> exact;
+  for (const Point &receiver : receivers)
+  {
+    const double r = length(receiver - source);
+    const double kr = 2 * pi * frequency * r;
+    exact.push_back(dim == 2 ? Complex(-std::cyl_neumann(0, kr), std::cyl_bessel_j(0, kr)) / 4. : std::polar(1 / (4 * pi * r), kr));
+  }
+  return relative_error(solution.values, exact);
+}
+
+/// A factorised system, for tests of its parts.
+struct Factorised
+{
+  Factorised(const Settings &settings, double frequency, const Communicator &comm) : model(settings, comm, Log()), solver(plan_run(settings, model, frequency, 1, comm), model.medium, comm)
+  {
+    solver.factorise();
+  }
+
+  std::vector<double> random_vector(Batch batch = {}) const
+  {
+    std::mt19937 random(solver.factors.system().comm.rank());
+    std::normal_distribution<double> normal;
+    std::vector<double> values(batch.size(solver.factors.system().numbering.owned()));
+    std::generate(values.begin(), values.end(), [&] { return normal(random); });
+    return values;
+  }
+
+  Model model;
+  FrequencySolver solver;
+};
+}
