@@ -4,7 +4,9 @@
 // the field of source i at point j equals that of source j at point i.
 
 #include <lsweeps/api/problem.h>
+
 #include <deal.II/base/mpi.h>
+
 #include <iostream>
 
 int main(int argc, char **argv)
@@ -16,7 +18,8 @@ int main(int argc, char **argv)
   lsweeps::Settings settings;
   settings.domain.lower_corner = {0, 0};
   settings.domain.upper_corner = {2000, 1000};
-  settings.medium.wave_speed.function = [](const lsweeps::Point &p) { return 1500 - 300 * std::exp(-(std::pow(p[0] - 900, 2) + std::pow(p[1] - 500, 2)) / 4e4); };
+  settings.medium.wave_speed.function = [](const lsweeps::Point &p)
+  { return 1500 - 300 * std::exp(-(std::pow(p[0] - 900, 2) + std::pow(p[1] - 500, 2)) / 4e4); };
 
   std::vector<lsweeps::Point> points(12);
   std::vector<lsweeps::Source> sources(points.size());
@@ -26,7 +29,8 @@ int main(int argc, char **argv)
     sources[i].points = {points[i]};
   }
 
-  // The constructor does the costly part. Told how many sources will come, it can trade set-up against solves.
+  // The constructor does the costly part. Told how many sources will come, it can trade set-up against
+  // solves.
   lsweeps::Problem problem(settings, 20, MPI_COMM_WORLD, int(sources.size()), &std::cout);
   const std::vector<lsweeps::Solution> solutions = problem.solve(sources, points);
 

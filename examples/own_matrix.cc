@@ -1,16 +1,20 @@
 // The second level of the library: L-sweeps as the preconditioner of one's own deal.II program.
 //
-// We assemble -laplace u - k^2 u = f on the unit square with an absorbing layer round it, and solve with PETSc's
-// flexible GMRES. PETSc is real, so DoF i has the rows 2i and 2i + 1, and an entry a + ib is the block (a, -b; b, a).
+// We assemble -laplace u - k^2 u = f on the unit square with an absorbing layer round it, and solve with
+// PETSc's flexible GMRES. PETSc is real, so DoF i has the rows 2i and 2i + 1, and an entry a + ib is the
+// block (a, -b; b, a).
 
 #include <lsweeps/api/preconditioner.h>
+
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/grid_generator.h>
+
 #include <petscksp.h>
+
 #include <iostream>
 
 namespace
@@ -21,7 +25,10 @@ using lsweeps::Complex;
 constexpr double frequency = 12;
 constexpr double k = 2 * lsweeps::pi * frequency;
 
-void check(PetscErrorCode code) { AssertThrow(code == 0, ExcMessage("PETSc failed")); }
+void check(PetscErrorCode code)
+{
+  AssertThrow(code == 0, ExcMessage("PETSc failed"));
+}
 
 class Helmholtz
 {
@@ -33,7 +40,8 @@ public:
     triangulation.refine_global(5);
     dof_handler.distribute_dofs(fe);
     const auto rows = PetscInt(2 * dof_handler.n_locally_owned_dofs());
-    check(MatCreateBAIJ(MPI_COMM_WORLD, 2, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, 81, nullptr, 81, nullptr, &matrix));
+    check(MatCreateBAIJ(MPI_COMM_WORLD, 2, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, 81, nullptr, 81,
+                        nullptr, &matrix));
     check(MatCreateVecs(matrix, &solution, &load));
     check(KSPCreate(MPI_COMM_WORLD, &ksp));
   }
@@ -51,7 +59,8 @@ public:
 
   bool run()
   {
-    // The preconditioner is told the medium and where the physical domain ends; the rest of the mesh is layer.
+    // The preconditioner is told the medium and where the physical domain ends; the rest of the mesh is
+    // layer.
     lsweeps::Settings settings;
     settings.medium.wave_speed.expression = "1";
     settings.domain.lower_corner = {0, 0};
@@ -72,7 +81,8 @@ private:
   // The usual loop, with the stretch that the preconditioner reports. The boundary's rows become those of 1.
   void assemble(const lsweeps::Preconditioner<2> &sweeps)
   {
-    FEValues<2> values(mapping, fe, QGauss<2>(fe.degree + 1), update_values | update_gradients | update_quadrature_points | update_JxW_values);
+    FEValues<2> values(mapping, fe, QGauss<2>(fe.degree + 1),
+                       update_values | update_gradients | update_quadrature_points | update_JxW_values);
     const IndexSet boundary = DoFTools::extract_boundary_dofs(dof_handler);
     std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
     for (const auto &cell : dof_handler.active_cell_iterators())
@@ -90,7 +100,8 @@ private:
           for (const unsigned int q : values.quadrature_point_indices())
           {
             const double f = std::exp(-4000 * values.quadrature_point(q).distance_square({.3, .4}));
-            check(VecSetValue(load, PetscInt(2 * dofs[i]), f * values.shape_value(i, q) * values.JxW(q), ADD_VALUES));
+            check(VecSetValue(load, PetscInt(2 * dofs[i]), f * values.shape_value(i, q) * values.JxW(q),
+                              ADD_VALUES));
           }
       }
     check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
@@ -99,7 +110,8 @@ private:
     check(VecAssemblyEnd(load));
   }
 
-  static Complex entry(const FEValues<2> &values, unsigned int i, unsigned int j, const lsweeps::Preconditioner<2> &sweeps)
+  static Complex entry(const FEValues<2> &values, unsigned int i, unsigned int j,
+                       const lsweeps::Preconditioner<2> &sweeps)
   {
     Complex sum = 0;
     for (const unsigned int q : values.quadrature_point_indices())
@@ -108,7 +120,9 @@ private:
       const Complex sz = sweeps.stretch(1, values.quadrature_point(q)[1]);
       const Tensor<1, 2> &u = values.shape_grad(i, q);
       const Tensor<1, 2> &v = values.shape_grad(j, q);
-      sum += (sz / sx * u[0] * v[0] + sx / sz * u[1] * v[1] - k * k * sx * sz * values.shape_value(i, q) * values.shape_value(j, q)) * values.JxW(q);
+      sum += (sz / sx * u[0] * v[0] + sx / sz * u[1] * v[1] -
+              k * k * sx * sz * values.shape_value(i, q) * values.shape_value(j, q)) *
+             values.JxW(q);
     }
     return sum;
   }
@@ -136,7 +150,8 @@ private:
     return iterations;
   }
 
-  // Through vmult, as deal.II's solvers would call it. In a uniform medium one application is nearly the inverse.
+  // Through vmult, as deal.II's solvers would call it. In a uniform medium one application is nearly the
+  // inverse.
   double distance_of_one_application(const lsweeps::Preconditioner<2> &sweeps) const
   {
     const lsweeps::Preconditioner<2>::Vector exact = as_complex(solution);
@@ -165,7 +180,7 @@ private:
   Vec load = nullptr;
   KSP ksp = nullptr;
 };
-}
+} // namespace
 
 int main(int argc, char **argv)
 {

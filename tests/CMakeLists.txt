@@ -49,5 +49,5 @@ foreach(file ${program_tests})
 endforeach()
 
 get_directory_property(all_tests TESTS)
-set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT "${test_environment};LSWEEPS_BUILD=${PROJECT_BINARY_DIR}" TIMEOUT 1500)
+set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT "${test_environment};LSWEEPS_BUILD=${PROJECT_BINARY_DIR}" TIMEOUT 900)
 set_property(TEST reader_properties APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)

@@ -1,6 +1,7 @@
 // Runs a .prm test: its first source by the sweeps, within its own Maximum iterations, and then by MUMPS.
 
 #include "support.h"
+
 #include <lsweeps/app/parameters.h>
 #include <lsweeps/app/survey.h>
 
@@ -15,8 +16,14 @@ int main(int argc, char **argv)
   Job job = parameters.job();
   const Survey survey(job, Model(job.settings, test.comm, Log()).medium.domain(), test.comm, Log());
   const Solution sweeps = solve(job.settings, job.survey.frequencies[0], survey.sources[0], survey.receivers);
-  test.holds(text("converges within ", job.settings.solver.maximum_iterations, " iterations"), sweeps.convergence.converged);
+  test.holds(text("converges within ", job.settings.solver.maximum_iterations, " iterations"),
+             sweeps.convergence.converged);
   job.settings.solver = {};
   job.settings.solver.method = Method::direct;
-  test.at_most("difference from MUMPS", relative_error(sweeps.values, solve(job.settings, job.survey.frequencies[0], survey.sources[0], survey.receivers).values), 1e-4);
+  test.at_most(
+      "difference from MUMPS",
+      relative_error(
+          sweeps.values,
+          solve(job.settings, job.survey.frequencies[0], survey.sources[0], survey.receivers).values),
+      1e-4);
 }

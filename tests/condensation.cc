@@ -7,7 +7,8 @@ using namespace lsweeps::testing;
 
 namespace
 {
-/// Cells of 4 x 4 DoFs on a grid. Without a diagonal most pivots are refused at first, as at a resonance.
+/// Cells of 4 x 4 DoFs on a grid. With a weak diagonal many pivots are refused, as at a resonance; without
+/// one, all.
 struct RandomSystem
 {
   RandomSystem(int cells_x, int cells_y, double diagonal, std::mt19937 &random)
@@ -49,8 +50,12 @@ struct RandomSystem
       for (Index c = 0; c < matrices.cells(); ++c)
         for (Index i = 0; i < 16; ++i)
           for (Index j = 0; j < 16; ++j)
-            Column<double>(r, {lanes, 1}, lane).add(solver.row_of(matrices.dofs_of(c)[i]), -cells[c](i, j) * Column<float>(x, {lanes, 1}, lane)[solver.row_of(matrices.dofs_of(c)[j])]);
-    return std::sqrt(std::inner_product(r.begin(), r.end(), r.begin(), 0.) / std::inner_product(x.begin(), x.end(), x.begin(), 0.));
+            Column<double>(r, {lanes, 1}, lane)
+                .add(solver.row_of(matrices.dofs_of(c)[i]),
+                     -cells[c](i, j) *
+                         Column<float>(x, {lanes, 1}, lane)[solver.row_of(matrices.dofs_of(c)[j])]);
+    return std::sqrt(std::inner_product(r.begin(), r.end(), r.begin(), 0.) /
+                     std::inner_product(x.begin(), x.end(), x.begin(), 0.));
   }
 
   /// Between a solve on the seams alone and a whole one, for a source on the seams.
@@ -64,7 +69,8 @@ struct RandomSystem
     solver.solve(whole, Lanes::one, Reach::all, Reach::all);
     double difference = 0;
     for (const Index dof : seams)
-      difference += std::abs(Column<float>(part, {}, 0)[solver.row_of(dof)] - Column<float>(whole, {}, 0)[solver.row_of(dof)]);
+      difference += std::abs(Column<float>(part, {}, 0)[solver.row_of(dof)] -
+                             Column<float>(whole, {}, 0)[solver.row_of(dof)]);
     solver.clear(part, Lanes::one, Reach::seams);
     return difference + std::inner_product(part.begin(), part.end(), part.begin(), 0.);
   }
@@ -72,21 +78,22 @@ struct RandomSystem
   std::vector<CellMatrix> cells;
   CellMatrices matrices;
 };
-}
+} // namespace
 
 int main(int argc, char **argv)
 {
   Test test(argc, argv);
   std::mt19937 random(7);
   for (const auto &[bits, bound] : {std::pair(FactorBits::b32, 1e-3), {FactorBits::b16, .3}})
-    for (const double diagonal : {30., 0.})
+    for (const double diagonal : {30., 1., 0.})
     {
       PatchFactoriser factoriser(PatchSolverKind::condensation, bits);
       double error = 0;
       double seam_difference = 0;
       for (int trial = 0; trial < 12; ++trial)
       {
-        const RandomSystem system(trial == 0 ? 50 : 1 + int(random() % 9), trial == 0 ? 48 : 1 + int(random() % 9), diagonal, random);
+        const RandomSystem system(trial == 0 ? 50 : 1 + int(random() % 9),
+                                  trial == 0 ? 48 : 1 + int(random() % 9), diagonal, random);
         const std::vector<Index> seams{0, 1, 2, 3, system.matrices.unknowns / 2};
         const std::unique_ptr<PatchSolver> solver = factoriser.factorise(system.matrices, seams);
         for (const Lanes lanes : {Lanes::one, Lanes::eight})
@@ -94,8 +101,8 @@ int main(int argc, char **argv)
             error = next;
         seam_difference += system.seam_difference(*solver, seams);
       }
-      const std::string name = text(bits == FactorBits::b32 ? 32 : 16, " bits, ", diagonal > 0 ? "strong" : "no", " diagonal");
-      test.at_most(name + ": backward error", error, diagonal > 0 ? bound / 30 : bound);
+      const std::string name = text(bits == FactorBits::b32 ? 32 : 16, " bits, ", "diagonal ", diagonal);
+      test.at_most(name + ": backward error", error, diagonal > 1 ? bound / 30 : bound);
       test.at_most(name + ": seam solve against whole solve", seam_difference, 0);
     }
 }

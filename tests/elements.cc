@@ -1,6 +1,7 @@
 // Quadrature and projection against integrals that are known.
 
 #include "support.h"
+
 #include <lsweeps/fem/projection.h>
 
 using namespace lsweeps;
@@ -21,7 +22,9 @@ int main(int argc, char **argv)
         worst = std::max(worst, std::abs(sum - 1. / (exponent + 1)));
       }
   test.at_most("error of the rules on polynomials of their order", worst, 1e-13);
-  test.at_most("distance of the blended point of degree 1 from (1 + sqrt(2/3))/2", std::abs(Element(2, 1, Quadrature::blended).quadrature.points[1] - (1 + std::sqrt(2. / 3)) / 2), 1e-14);
+  test.at_most(
+      "distance of the blended point of degree 1 from (1 + sqrt(2/3))/2",
+      std::abs(Element(2, 1, Quadrature::blended).quadrature.points[1] - (1 + std::sqrt(2. / 3)) / 2), 1e-14);
 
   Settings settings = unit_box(2);
   settings.medium.density.expression = "if(x < 0.5, 1, 1000)";
@@ -30,6 +33,10 @@ int main(int argc, char **argv)
   Cell cell{{{0, 0, 0}, {1, 1, 0}}, {}, {}, {}, {}, {}, {}, {}};
   Projection projection(element, model.medium);
   projection.project(cell, 0);
-  test.at_most("at a jump of 1000, error of the mean of 1/rho", std::abs(std::inner_product(cell.stiffness.begin(), cell.stiffness.end(), element.weights.begin(), 0.) - .5005), 1e-6);
+  test.at_most(
+      "at a jump of 1000, error of the mean of 1/rho",
+      std::abs(std::inner_product(cell.stiffness.begin(), cell.stiffness.end(), element.weights.begin(), 0.) -
+               .5005),
+      1e-6);
   test.at_least("and its least value", *std::min_element(cell.stiffness.begin(), cell.stiffness.end()), 4e-4);
 }

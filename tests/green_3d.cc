@@ -27,6 +27,8 @@ int main(int argc, char **argv)
     settings.solver.method = Method::sweeps;
     const Solution sweeps = solve(settings, 2, point_source(source), receivers);
     settings.solver.method = Method::direct;
-    test.at_most(text("degree ", degree, ": difference from MUMPS"), relative_error(sweeps.values, solve(settings, 2, point_source(source), receivers).values), 1e-4);
+    test.at_most(text("degree ", degree, ": difference from MUMPS"),
+                 relative_error(sweeps.values, solve(settings, 2, point_source(source), receivers).values),
+                 1e-4);
   }
 }

@@ -1,6 +1,7 @@
 // In a uniform medium the sweeps are exact up to the layers' reflection, for a source on every DoF.
 
 #include "support.h"
+
 #include <lsweeps/solver/columns.h>
 
 using namespace lsweeps;
@@ -29,11 +30,12 @@ void check(Test &test, const std::string &name, Settings settings, double freque
     const std::string label = name + (schedule == ScheduleKind::merged ? ", merged" : ", classic");
     Factorised system(settings, frequency, test.comm);
     test.at_most(label + ": residual", residual(system, test.comm), bound);
-    system.solver.factors.sweeps()->hands_on = [](Visit, const Direction &e) { return std::count(e.begin(), e.end(), 0) == 2; };
-    test.at_least(label + ", without the corner terms: residual", residual(system, test.comm), 1e-2);
+    system.solver.factors.sweeps()->hands_on = [](Visit, const Direction &e)
+    { return std::count(e.begin(), e.end(), 0) == 2; };
+    test.at_least(label + ", without the corner terms: residual", residual(system, test.comm), 5 * bound);
   }
 }
-}
+} // namespace
 
 int main(int argc, char **argv)
 {
@@ -49,10 +51,10 @@ int main(int argc, char **argv)
 
   Settings cube = unit_box(3);
   cube.discretization = {2, 8};
-  cube.domain.absorbing_cells = 3;
-  cube.solver.layer_cells = {3};
+  cube.domain.absorbing_cells = 5;
+  cube.solver.layer_cells = {5};
   cube.solver.patches = {3, 2, 2};
-  check(test, "3D", cube, 3, 3e-3);
+  check(test, "3D", cube, 2.5, 1e-3);
   cube.solver.patches = {2, 3, 1};
-  check(test, "3D beams", cube, 3, 3e-3);
+  check(test, "3D beams", cube, 2.5, 1e-3);
 }

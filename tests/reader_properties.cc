@@ -1,10 +1,13 @@
-// Seeded properties of the readers: what is written reads back, and cut or corrupted bytes are read or refused.
+// Seeded properties of the readers: what is written reads back, and cut or corrupted bytes are read or
+// refused.
 
 #include <lsweeps/formats/gmsh.h>
 #include <lsweeps/formats/hdf5_handle.h>
 #include <lsweeps/formats/table.h>
 #include <lsweeps/medium/grid.h>
+
 #include <zlib.h>
+
 #include <filesystem>
 #include <iostream>
 #include <random>
@@ -14,7 +17,8 @@ using namespace std::string_literals;
 
 namespace
 {
-template <typename T> std::string bytes_of(T value, bool big)
+template <typename T>
+std::string bytes_of(T value, bool big)
 {
   std::string bytes(reinterpret_cast<const char *>(&value), sizeof value);
   if (big)
@@ -31,7 +35,8 @@ struct Sample
 
   static double value(int x, int z) { return 1500 + 32 * x + z; }
 
-  template <typename T> std::string trace(int x) const
+  template <typename T>
+  std::string trace(int x) const
   {
     std::string bytes;
     for (int z = 0; z < nz; ++z)
@@ -39,7 +44,8 @@ struct Sample
     return bytes;
   }
 
-  template <typename T> std::string raw(const std::string &before_each_trace = "") const
+  template <typename T>
+  std::string raw(const std::string &before_each_trace = "") const
   {
     std::string bytes;
     for (int x = 0; x < nx; ++x)
@@ -49,8 +55,10 @@ struct Sample
 
   std::string npy() const
   {
-    const std::string dictionary = text("{'descr': '", big ? '>' : '<', "i2', 'fortran_order': True, 'shape': (", nz, ", ", nx, "), }\n");
-    return "\x93NUMPY\x01\0"s + bytes_of(std::uint16_t(dictionary.size()), false) + dictionary + raw<std::int16_t>();
+    const std::string dictionary = text("{'descr': '", big ? '>' : '<',
+                                        "i2', 'fortran_order': True, 'shape': (", nz, ", ", nx, "), }\n");
+    return "\x93NUMPY\x01\0"s + bytes_of(std::uint16_t(dictionary.size()), false) + dictionary +
+           raw<std::int16_t>();
   }
 
   std::string table() const
@@ -62,14 +70,25 @@ struct Sample
     return lines;
   }
 
-  std::string su() const { return raw<float>(std::string(240, '\0').replace(114, 2, bytes_of(std::uint16_t(nz), big))); }
+  std::string su() const
+  {
+    return raw<float>(std::string(240, '\0').replace(114, 2, bytes_of(std::uint16_t(nz), big)));
+  }
 
   std::string segy() const
   {
-    return std::string(3200, ' ') + std::string(400, '\0').replace(20, 2, bytes_of(std::uint16_t(nz), big)).replace(24, 2, bytes_of(std::uint16_t(5), big)) + su();
+    return std::string(3200, ' ') +
+           std::string(400, '\0')
+               .replace(20, 2, bytes_of(std::uint16_t(nz), big))
+               .replace(24, 2, bytes_of(std::uint16_t(5), big)) +
+           su();
   }
 
-  std::string rsf() const { return text("n1=1 n1=", nz, " n2=", nx, " data_format=\"", big ? "xdr" : "native", "_double\" in=\"stdin\"\n\f\f\4", raw<double>()); }
+  std::string rsf() const
+  {
+    return text("n1=1 n1=", nz, " n2=", nx, " data_format=\"", big ? "xdr" : "native",
+                "_double\" in=\"stdin\"\n\f\f\4", raw<double>());
+  }
 
   std::string hdf5() const
   {
@@ -80,14 +99,18 @@ struct Sample
       const std::array<hsize_t, 2> shape{hsize_t(nz), hsize_t(nx)};
       const Hdf5Handle file(H5Fcreate("made.h5", H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT));
       const Hdf5Handle space(H5Screate_simple(2, shape.data(), nullptr));
-      const Hdf5Handle dataset(H5Dcreate2(file, "c", big ? H5T_IEEE_F32BE : H5T_STD_I32LE, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+      const Hdf5Handle dataset(H5Dcreate2(file, "c", big ? H5T_IEEE_F32BE : H5T_STD_I32LE, space, H5P_DEFAULT,
+                                          H5P_DEFAULT, H5P_DEFAULT));
       H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data());
     }
     return ByteStream("made.h5").read(0, 1 << 20);
   }
 };
 
-void write(const std::string &path, const std::string &bytes) { std::ofstream(path, std::ios::binary) << bytes; }
+void write(const std::string &path, const std::string &bytes)
+{
+  std::ofstream(path, std::ios::binary) << bytes;
+}
 
 std::string gzipped(const std::string &bytes)
 {
@@ -99,29 +122,33 @@ std::string gzipped(const std::string &bytes)
   return packed.str();
 }
 
-bool reads_back(const PropertySettings &settings, const Sample &sample)
+bool reads_back(const ArrayRequest &settings, const Sample &sample)
 {
   const GridFile grid(settings, 2, {});
   bool same = grid.lattice().shape == MultiIndex{sample.nx, sample.nz, 1};
-  grid.for_each_line({0, 0, 0}, {grid.lattice().shape[0] - 1, grid.lattice().shape[1] - 1, 0}, [&](MultiIndex node, int axis, Span<double> line) {
-    for (const double value : line)
-    {
-      same = same && value == Sample::value(node[0], node[1]);
-      ++node[axis];
-    }
-  });
+  grid.for_each_line({0, 0, 0}, {grid.lattice().shape[0] - 1, grid.lattice().shape[1] - 1, 0},
+                     [&](MultiIndex node, int axis, Span<double> line)
+                     {
+                       for (const double value : line)
+                       {
+                         same = same && value == Sample::value(node[0], node[1]);
+                         ++node[axis];
+                       }
+                     });
   return same;
 }
 
 /// Anything but a return or an InputError ends the test. Returns how many were refused.
-int damage(const std::string &path, const std::string &bytes, int trials, std::mt19937 &random, const std::function<void()> &read)
+int damage(const std::string &path, const std::string &bytes, int trials, std::mt19937 &random,
+           const std::function<void()> &read)
 {
   int refused = 0;
   for (int trial = 0; trial < trials; ++trial)
   {
     std::string damaged = trial % 3 == 0 ? bytes.substr(0, random() % bytes.size()) : bytes;
     for (int flips = trial % 3 * 2; flips > 0; --flips)
-      damaged[random() % damaged.size()] = trial % 2 == 0 ? char(random()) : "0123456789-,; \n\xff"[random() % 16];
+      damaged[random() % damaged.size()] =
+          trial % 2 == 0 ? char(random()) : "0123456789-,; \n\xff"[random() % 16];
     write(path, damaged);
     try
     {
@@ -134,7 +161,7 @@ int damage(const std::string &path, const std::string &bytes, int trials, std::m
   }
   return refused;
 }
-}
+} // namespace
 
 int main(int /*argc*/, char **argv)
 {
@@ -146,10 +173,15 @@ int main(int /*argc*/, char **argv)
   for (int round = 0; round < 12; ++round)
   {
     const Sample sample{2 + int(random() % 9), 2 + int(random() % 9), round % 2 == 1};
-    for (const auto &[name, plain] : std::map<std::string, std::string>{{"m.bin", sample.raw<float>()}, {"m.npy", sample.npy()}, {"m.dat", sample.table()}, {"m.SU", sample.su()},
-                                                                        {"m.sgy", sample.segy()}, {"m.rsf", sample.rsf()}, {"m.h5", sample.hdf5()}})
+    for (const auto &[name, plain] : std::map<std::string, std::string>{{"m.bin", sample.raw<float>()},
+                                                                        {"m.npy", sample.npy()},
+                                                                        {"m.dat", sample.table()},
+                                                                        {"m.SU", sample.su()},
+                                                                        {"m.sgy", sample.segy()},
+                                                                        {"m.rsf", sample.rsf()},
+                                                                        {"m.h5", sample.hdf5()}})
     {
-      PropertySettings settings;
+      ArrayRequest settings;
       settings.file = round % 3 == 2 ? name + ".gz" : name;
       settings.spacing = {1, 1};
       settings.byte_order = sample.big ? ByteOrder::big : ByteOrder::little;
@@ -165,9 +197,11 @@ int main(int /*argc*/, char **argv)
       refused += damage(settings.file, bytes, 60, random, [&] { reads_back(settings, sample); });
     }
   }
-  refused += damage("p.csv", "\xef\xbb\xbfShots\n3\nname;X (m);Depth\n\"a\";1,5;2\nb;3;4,25\nc;1D2;-5\n", 2000, random, [] { read_points("p.csv", 2); });
+  refused += damage("p.csv", "\xef\xbb\xbfShots\n3\nname;X (m);Depth\n\"a\";1,5;2\nb;3;4,25\nc;1D2;-5\n",
+                    2000, random, [] { read_points("p.csv", 2); });
   for (const auto &mesh : {std::pair("/cylinder.msh", 2), {"/sphere.msh", 3}})
-    refused += damage("m.msh", read_text(argv[1] + std::string(mesh.first)), 60, random, [&] { read_gmsh("m.msh", mesh.second); });
+    refused += damage("m.msh", read_text(argv[1] + std::string(mesh.first)), 60, random,
+                      [&] { read_gmsh("m.msh", mesh.second); });
   std::cout << refused << " damaged files were refused\n";
   return failures == 0 && refused > 0 ? 0 : 1;
 }

@@ -1,6 +1,7 @@
 // The result does not depend on the order in which messages arrive, on the number of ranks, or on batching.
 
 #include "support.h"
+
 #include <thread>
 
 using namespace lsweeps;
@@ -21,7 +22,8 @@ int main(int argc, char **argv)
   std::vector<double> again(b.size());
   system.solver.factors.precondition(b, first, batch);
   std::mt19937 random(test.comm.rank());
-  system.solver.factors.sweeps()->hands_on = [&](Visit, const Direction &) {
+  system.solver.factors.sweeps()->hands_on = [&](Visit, const Direction &)
+  {
     std::this_thread::sleep_for(std::chrono::microseconds(random() % 20 == 0 ? 2000 : 0));
     return true;
   };
@@ -42,13 +44,17 @@ int main(int argc, char **argv)
     settings.solver.sources_at_once = 1;
     const std::vector<Solution> alone = Problem(settings, frequency, MPI_COMM_SELF).solve(sources, receivers);
     settings.solver.sources_at_once = 16;
-    const std::vector<Solution> together = Problem(settings, frequency, MPI_COMM_WORLD, count(sources)).solve(sources, receivers);
+    const std::vector<Solution> together =
+        Problem(settings, frequency, MPI_COMM_WORLD, count(sources)).solve(sources, receivers);
     double difference = 0;
     int iterations = 0;
     for (std::size_t i = 0; i < sources.size(); ++i)
     {
-      difference = std::max(difference, together[i].convergence.converged ? relative_error(together[i].values, alone[i].values) : 1);
-      iterations = std::max(iterations, std::abs(together[i].convergence.iterations - alone[i].convergence.iterations));
+      difference = std::max(difference, together[i].convergence.converged
+                                            ? relative_error(together[i].values, alone[i].values)
+                                            : 1);
+      iterations = std::max(iterations,
+                            std::abs(together[i].convergence.iterations - alone[i].convergence.iterations));
     }
     const std::string name = vectors == KrylovVectors::seams ? "on the seams" : "on whole vectors";
     test.at_most(name + ", batches on all ranks against single solves on one: difference", difference, 1e-4);

@@ -3,13 +3,16 @@
 #include <lsweeps/api/problem.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/solver/frequency_solver.h>
+
 #include <deal.II/base/mpi.h>
+
 #include <fstream>
 #include <random>
 
 namespace lsweeps::testing
 {
-/// Starts MPI, and writes the file that is compared. A line states a bound, and shows the value only if it fails.
+/// Starts MPI, and writes the file that is compared. A line states a bound, and shows the value only if it
+/// fails.
 class Test
 {
 public:
@@ -19,9 +22,18 @@ public:
       output.open("output");
   }
 
-  void holds(const std::string &claim, bool is_true) { output << claim << (is_true ? "" : ": FALSE") << std::endl; }
-  void at_most(const std::string &what, double value, double bound) { compare(what, " at most ", value, bound, value <= bound); }
-  void at_least(const std::string &what, double value, double bound) { compare(what, " at least ", value, bound, value >= bound); }
+  void holds(const std::string &claim, bool is_true)
+  {
+    output << claim << (is_true ? "" : ": FALSE") << std::endl;
+  }
+  void at_most(const std::string &what, double value, double bound)
+  {
+    compare(what, " at most ", value, bound, value <= bound);
+  }
+  void at_least(const std::string &what, double value, double bound)
+  {
+    compare(what, " at least ", value, bound, value >= bound);
+  }
 
   dealii::Utilities::MPI::MPI_InitFinalize mpi;
   Communicator comm;
@@ -47,9 +59,13 @@ inline Settings unit_box(int dim)
   return settings;
 }
 
-inline Source point_source(const Point &point) { return {{point}, {}, {}}; }
+inline Source point_source(const Point &point)
+{
+  return {{point}, {}, {}};
+}
 
-inline Solution solve(const Settings &settings, double frequency, const Source &source, const std::vector<Point> &receivers, MPI_Comm comm = MPI_COMM_WORLD)
+inline Solution solve(const Settings &settings, double frequency, const Source &source,
+                      const std::vector<Point> &receivers, MPI_Comm comm = MPI_COMM_WORLD)
 {
   return Problem(settings, frequency, comm).solve({source}, receivers)[0];
 }
@@ -61,7 +77,8 @@ inline std::vector<Point> points_away_from(const Point &centre, double distance,
   std::uniform_real_distribution<double> uniform;
   std::vector<Point> points;
   while (points.size() < 200)
-    if (const Point point{uniform(random), uniform(random), dim == 3 ? uniform(random) : 0}; length(point - centre) > distance)
+    if (const Point point{uniform(random), uniform(random), dim == 3 ? uniform(random) : 0};
+        length(point - centre) > distance)
       points.push_back(point);
   return points;
 }
@@ -79,14 +96,16 @@ inline double relative_error(const std::vector<Complex> &values, const std::vect
 }
 
 /// Against the field of a unit point source in free space.
-inline double green_error(const Solution &solution, const std::vector<Point> &receivers, const Point &source, double frequency, int dim)
+inline double green_error(const Solution &solution, const std::vector<Point> &receivers, const Point &source,
+                          double frequency, int dim)
 {
   std::vector<Complex> exact;
   for (const Point &receiver : receivers)
   {
     const double r = length(receiver - source);
     const double kr = 2 * pi * frequency * r;
-    exact.push_back(dim == 2 ? Complex(-std::cyl_neumann(0, kr), std::cyl_bessel_j(0, kr)) / 4. : std::polar(1 / (4 * pi * r), kr));
+    exact.push_back(dim == 2 ? Complex(-std::cyl_neumann(0, kr), std::cyl_bessel_j(0, kr)) / 4.
+                             : std::polar(1 / (4 * pi * r), kr));
   }
   return relative_error(solution.values, exact);
 }
@@ -94,7 +113,9 @@ inline double green_error(const Solution &solution, const std::vector<Point> &re
 /// A factorised system, for tests of its parts.
 struct Factorised
 {
-  Factorised(const Settings &settings, double frequency, const Communicator &comm) : model(settings, comm, Log()), solver(plan_run(settings, model, frequency, 1, comm), model.medium, comm)
+  Factorised(const Settings &settings, double frequency, const Communicator &comm)
+      : model(settings, comm, Log()),
+        solver(plan_run(settings, model, frequency, 1, comm), model.medium, comm)
   {
     solver.factorise();
   }
@@ -111,4 +132,4 @@ struct Factorised
   Model model;
   FrequencySolver solver;
 };
-}
+} // namespace lsweeps::testing

@@ -3,6 +3,7 @@
 #include <lsweeps/mesh/triangulation.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/solver/petsc.h>
+
 #include <deal.II/fe/fe_q.h>
 
 namespace lsweeps
@@ -37,7 +38,9 @@ Settings for_own_mesh(Settings settings, int dim, int degree)
   return settings;
 }
 
-template <int dim> MeshPlan measure(const dealii::Triangulation<dim> &triangulation, const Settings &settings, const Medium &medium, double frequency, const Communicator &comm)
+template <int dim>
+MeshPlan measure(const dealii::Triangulation<dim> &triangulation, const Settings &settings,
+                 const Medium &medium, double frequency, const Communicator &comm)
 {
   Box outer;
   for (const auto &cell : triangulation.cell_iterators_on_level(0))
@@ -47,33 +50,46 @@ template <int dim> MeshPlan measure(const dealii::Triangulation<dim> &triangulat
   }
   const double tolerance = 1e-9 * outer.longest_extent();
   if (!outer.contains(medium.domain().lower, tolerance) || !outer.contains(medium.domain().upper, tolerance))
-    throw InputError(text("Domain: ", box_text(medium.domain(), dim), " reaches beyond the mesh, ", box_text(outer, dim), "."));
-  comm.together([&] {
-    for (const auto &cell : triangulation.active_cell_iterators())
-      if (cell->is_locally_owned() && !medium.wave_speed().has_value_for(GroupId(cell->material_id())))
-        throw InputError(text("Medium/Wave speed/Materials: material ", cell->material_id(), " has no value."));
-  });
+    throw InputError(text("Domain: ", box_text(medium.domain(), dim), " reaches beyond the mesh, ",
+                          box_text(outer, dim), "."));
+  comm.together(
+      [&]
+      {
+        for (const auto &cell : triangulation.active_cell_iterators())
+          if (cell->is_locally_owned() && !medium.wave_speed().has_value_for(GroupId(cell->material_id())))
+            throw InputError(
+                text("Medium/Wave speed/Materials: material ", cell->material_id(), " has no value."));
+      });
   const auto cells = double(triangulation.n_global_active_cells());
   const double volume = outer.extent(0) * outer.extent(1) * (dim == 3 ? outer.extent(2) : 1);
   return {settings, medium, frequency, outer, cells, std::pow(volume / cells, 1. / dim)};
 }
-}
+} // namespace
 
-template <int dim> struct Preconditioner<dim>::Implementation
+template <int dim>
+struct Preconditioner<dim>::Implementation
 {
-  Implementation(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping, const Settings &given, double frequency) : comm(dof_handler.get_communicator())
+  Implementation(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
+                 const Settings &given, double frequency)
+      : comm(dof_handler.get_communicator())
   {
     const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
     const auto degree = int(dof_handler.get_fe().degree);
-    if (dof_handler.get_fe().get_name() != dealii::FE_Q<dim>(std::max(degree, 1)).get_name() || comm.any(!owned.is_contiguous()))
+    if (dof_handler.get_fe().get_name() != dealii::FE_Q<dim>(std::max(degree, 1)).get_name() ||
+        comm.any(!owned.is_contiguous()))
       throw InputError("the preconditioner needs a scalar FE_Q whose DoFs are consecutive on each rank.");
     check_frequency(frequency);
     const Settings settings = for_own_mesh(given, dim, degree);
     Medium medium(settings.medium, dim, {}, settings.domain, comm, Log());
-    const RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings, medium, 1, comm);
+    const RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings,
+                       medium, 1, comm);
     plan.check_memory();
     const Element element(dim, degree, plan.quadrature);
-    factors.emplace(describe_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_of(given.domain), medium, comm), plan, comm).factorise();
+    factors
+        .emplace(describe_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_of(given.domain),
+                                     medium, comm),
+                 plan, comm)
+        .factorise();
 
     // Our rows follow the patches, so in the caller's numbering they are ghosts.
     const System &system = factors->system();
@@ -90,14 +106,16 @@ template <int dim> struct Preconditioner<dim>::Implementation
   void apply(Span<const Complex> source, Span<Complex> destination)
   {
     if (source.size() != exchanged.locally_owned_size() || destination.size() != source.size())
-      throw std::invalid_argument("the preconditioner's vectors must have the DoFHandler's locally owned DoFs.");
+      throw std::invalid_argument(
+          "the preconditioner's vectors must have the DoFHandler's locally owned DoFs.");
     std::copy(source.begin(), source.end(), exchanged.begin());
     exchanged.update_ghost_values();
     std::vector<Complex> rows(ids.size());
     std::vector<Complex> result(ids.size());
     for (std::size_t row = 0; row < ids.size(); ++row)
       rows[row] = std::as_const(exchanged)(ids[row]);
-    factors->precondition({reinterpret_cast<const double *>(rows.data()), 2 * rows.size()}, {reinterpret_cast<double *>(result.data()), 2 * result.size()}, {});
+    factors->precondition({reinterpret_cast<const double *>(rows.data()), 2 * rows.size()},
+                          {reinterpret_cast<double *>(result.data()), 2 * result.size()}, {});
     // In two steps, since a small result would drown in the difference.
     for (const bool clears : {true, false})
     {
@@ -114,28 +132,44 @@ template <int dim> struct Preconditioner<dim>::Implementation
   /// The DoF of each of this rank's rows.
   std::vector<GlobalIndex> ids;
   Vector exchanged;
-  LinearMap on_pairs = [this](Span<const double> x, Span<double> y) {
-    apply({reinterpret_cast<const Complex *>(x.data()), x.size() / 2}, {reinterpret_cast<Complex *>(y.data()), y.size() / 2});
+  LinearMap on_pairs = [this](Span<const double> x, Span<double> y)
+  {
+    apply({reinterpret_cast<const Complex *>(x.data()), x.size() / 2},
+          {reinterpret_cast<Complex *>(y.data()), y.size() / 2});
   };
 };
 
-template <int dim> Preconditioner<dim>::Preconditioner(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping, const Settings &settings, double frequency)
-  : implementation(std::make_unique<Implementation>(dof_handler, mapping, settings, frequency))
+template <int dim>
+Preconditioner<dim>::Preconditioner(const dealii::DoFHandler<dim> &dof_handler,
+                                    const dealii::Mapping<dim> &mapping, const Settings &settings,
+                                    double frequency)
+    : implementation(std::make_unique<Implementation>(dof_handler, mapping, settings, frequency))
 {
 }
 
-template <int dim> Preconditioner<dim>::~Preconditioner() = default;
+template <int dim>
+Preconditioner<dim>::~Preconditioner() = default;
 
-template <int dim> Complex Preconditioner<dim>::stretch(int axis, double x) const { return implementation->factors->system().stretch(axis, x); }
+template <int dim>
+Complex Preconditioner<dim>::stretch(int axis, double x) const
+{
+  return implementation->factors->system().stretch(axis, x);
+}
 
-template <int dim> void Preconditioner<dim>::vmult(Vector &destination, const Vector &source) const
+template <int dim>
+void Preconditioner<dim>::vmult(Vector &destination, const Vector &source) const
 {
   destination.zero_out_ghost_values();
-  implementation->apply({source.begin(), source.locally_owned_size()}, {destination.begin(), destination.locally_owned_size()});
+  implementation->apply({source.begin(), source.locally_owned_size()},
+                        {destination.begin(), destination.locally_owned_size()});
 }
 
-template <int dim> void Preconditioner<dim>::attach(PC pc) const { make_shell(implementation->on_pairs, "L-sweeps", pc); }
+template <int dim>
+void Preconditioner<dim>::attach(PC pc) const
+{
+  make_shell(implementation->on_pairs, "L-sweeps", pc);
+}
 
 template class Preconditioner<2>;
 template class Preconditioner<3>;
-}
+} // namespace lsweeps

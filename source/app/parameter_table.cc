@@ -8,16 +8,24 @@ namespace
 using Kind = Parameter::Kind;
 
 /// Declares the parameters of one subsection, which fill the members of one part of the job.
-template <typename Part> class Section
+template <typename Part>
+class Section
 {
 public:
-  Section(std::vector<Parameter> &table, std::string prefix, std::function<Part &(Job &)> part) : table(table), prefix(std::move(prefix)), part(std::move(part)) {}
+  Section(std::vector<Parameter> &table, std::string prefix, std::function<Part &(Job &)> part)
+      : table(table), prefix(std::move(prefix)), part(std::move(part))
+  {
+  }
 
-  template <typename Member> void add(const std::string &name, Member Part::*member, const std::string &default_value, std::string description, Kind kind = Kind::plain) const
+  template <typename Member>
+  void add(const std::string &name, Member Part::*member, const std::string &default_value,
+           std::string description, Kind kind = Kind::plain) const
   {
     if constexpr (std::is_enum_v<Member>)
       description += " One of: " + join(words_of<Member>(), ", ") + ".";
-    table.push_back({prefix + name, default_value, description, kind, [part = part, member](std::string_view value, Job &job) { parse(value, part(job).*member); }});
+    table.push_back({prefix + name, default_value, description, kind,
+                     [part = part, member](std::string_view value, Job &job)
+                     { parse(value, part(job).*member); }});
   }
 
 private:
@@ -26,19 +34,30 @@ private:
   std::function<Part &(Job &)> part;
 };
 
-void add_property(std::vector<Parameter> &table, const std::string &name, PropertySettings MediumSettings::*property, const std::string &meaning, const std::string &unit, const std::string &units)
+void add_property(std::vector<Parameter> &table, const std::string &name,
+                  PropertySettings MediumSettings::*property, const std::string &meaning,
+                  const std::string &unit, const std::string &units)
 {
   using P = PropertySettings;
-  const Section<P> section(table, "Medium/" + name + "/", [property](Job &job) -> P & { return job.settings.medium.*property; });
+  const Section<P> section(table, "Medium/" + name + "/",
+                           [property](Job &job) -> P & { return job.settings.medium.*property; });
   section.add("Expression", &P::expression, "", meaning + " A number, or a formula in x, (y,) z.");
-  section.add("File", &P::file, "", "A model on a grid, in place of an Expression. It may be gzipped.", Kind::input_path);
-  section.add("Materials", &P::materials, "", "Values for physical groups of a Mesh file, as 'id: value; id: value'. They win over an Expression or a File.");
+  section.add("File", &P::file, "", "A model on a grid, in place of an Expression. It may be gzipped.",
+              Kind::input_path);
+  section.add("Materials", &P::materials, "",
+              "Values for physical groups of a Mesh file, as 'id: value; id: value'. They win over an "
+              "Expression or a File.");
   section.add("Unit", &P::unit, unit, units);
   section.add("Format", &P::format, "auto", "The file's format; auto goes by content and extension.");
-  section.add("Samples", &P::samples, "", "Samples per axis, in the order x, (y,) z. By default from the file.");
-  section.add("Spacing", &P::spacing, "", "Metres between samples, per axis. By default from an RSF header, or else such that the samples span the stated domain.");
-  section.add("Origin", &P::origin, "", "The position of the first sample, in metres. By default from an RSF header, or else zero.");
-  section.add("Fastest axis", &P::fastest_axis, "usual", "The axis along which neighbours in the file lie, where Samples does not tell.");
+  section.add("Samples", &P::samples, "",
+              "Samples per axis, in the order x, (y,) z. By default from the file.");
+  section.add("Spacing", &P::spacing, "",
+              "Metres between samples, per axis. By default from an RSF header, or else such that the "
+              "samples span the stated domain.");
+  section.add("Origin", &P::origin, "",
+              "The position of the first sample, in metres. By default from an RSF header, or else zero.");
+  section.add("Fastest axis", &P::fastest_axis, "usual",
+              "The axis along which neighbours in the file lie, where Samples does not tell.");
   section.add("Raw type", &P::raw_type, "float32", "The numbers of a raw file.");
   section.add("Byte order", &P::byte_order, "little", "The byte order of a raw file.");
   section.add("Dataset", &P::dataset, "", "The dataset of an HDF5 file that has several.");
@@ -48,16 +67,30 @@ void add_domain(std::vector<Parameter> &table)
 {
   using D = DomainSettings;
   const Section<D> section(table, "Domain/", [](Job &job) -> D & { return job.settings.domain; });
-  section.add("Lower corner", &D::lower_corner, "", "In metres. By default that of the wave speed's grid, or else zero.");
+  section.add("Lower corner", &D::lower_corner, "",
+              "In metres. By default that of the wave speed's grid, or else zero.");
   section.add("Upper corner", &D::upper_corner, "", "In metres. By default that of the wave speed's grid.");
-  section.add("Free surface", &D::free_surface, "false", "Whether the field is zero at the top (the least z), with no absorbing layer there.");
-  section.add("Absorbing cells", &D::absorbing_cells, "auto", "The thickness of the absorbing layer outside the domain, in cells.", Kind::per_frequency);
-  section.add("Absorbing strength", &D::absorbing_strength, "auto", "ln(1/R), with R that layer's reflection, head-on and without discretization, at the geometric mean of the slowest and the fastest speed.", Kind::per_frequency);
-  section.add("Mesh file", &D::mesh_file, "", "A Gmsh mesh of the domain: quadrilaterals or hexahedra, in ASCII format 2.2 or 4.1.", Kind::input_path);
-  section.add("Sound-soft boundaries", &D::sound_soft, "", "The mesh's boundary ids on which the field is zero.");
-  section.add("Sound-hard boundaries", &D::sound_hard, "", "The mesh's boundary ids on which the normal derivative is zero.");
-  section.add("Impedance boundaries", &D::impedances, "", "As 'id: Z; id: real, imaginary', with Z in Pa s/m: (1/rho) du/dn = i omega u / Z. Z = rho c absorbs a wave that comes head-on.");
-  section.add("Round boundaries", &D::round_boundaries, "auto", "The ids of boundaries and interfaces that follow circles or spheres under refinement; auto finds them, and none keeps all faces flat.");
+  section.add("Free surface", &D::free_surface, "false",
+              "Whether the field is zero at the top (the least z), with no absorbing layer there.");
+  section.add("Absorbing cells", &D::absorbing_cells, "auto",
+              "The thickness of the absorbing layer outside the domain, in cells.", Kind::per_frequency);
+  section.add("Absorbing strength", &D::absorbing_strength, "auto",
+              "ln(1/R), with R that layer's reflection, head-on and without discretization, at the geometric "
+              "mean of the slowest and the fastest speed.",
+              Kind::per_frequency);
+  section.add("Mesh file", &D::mesh_file, "",
+              "A Gmsh mesh of the domain: quadrilaterals or hexahedra, in ASCII format 2.2 or 4.1.",
+              Kind::input_path);
+  section.add("Sound-soft boundaries", &D::sound_soft, "",
+              "The mesh's boundary ids on which the field is zero.");
+  section.add("Sound-hard boundaries", &D::sound_hard, "",
+              "The mesh's boundary ids on which the normal derivative is zero.");
+  section.add("Impedance boundaries", &D::impedances, "",
+              "As 'id: Z; id: real, imaginary', with Z in Pa s/m: (1/rho) du/dn = i omega u / Z. Z = rho c "
+              "absorbs a wave that comes head-on.");
+  section.add("Round boundaries", &D::round_boundaries, "auto",
+              "The ids of boundaries and interfaces that follow circles or spheres under refinement; auto "
+              "finds them, and none keeps all faces flat.");
 }
 
 void add_survey(std::vector<Parameter> &table)
@@ -65,23 +98,32 @@ void add_survey(std::vector<Parameter> &table)
   using S = SurveySettings;
   const Section<S> section(table, "Survey/", [](Job &job) -> S & { return job.survey; });
   section.add("Frequencies", &S::frequencies, "", "A list, in Hz. Each has its own mesh.");
-  section.add("Sources", &S::sources, "", "Unit point sources, as 'x, z; x, z', in metres. Each has its own solve.");
+  section.add("Sources", &S::sources, "",
+              "Unit point sources, as 'x, z; x, z', in metres. Each has its own solve.");
   section.add("Source file", &S::source_file, "", "A table of them, in place of Sources.", Kind::input_path);
-  section.add("Source expression", &S::source_expression, "", "A distributed source f, as a formula. Its solve follows the point sources'.");
-  section.add("Plane waves", &S::plane_waves, "", "The directions in which incident waves of unit amplitude travel, as 'x, z; x, z'. Their solves come last.");
+  section.add("Source expression", &S::source_expression, "",
+              "A distributed source f, as a formula. Its solve follows the point sources'.");
+  section.add("Plane waves", &S::plane_waves, "",
+              "The directions in which incident waves of unit amplitude travel, as 'x, z; x, z'. Their "
+              "solves come last.");
   section.add("Simultaneous sources", &S::simultaneous, "false", "Whether all of these fire in one solve.");
   section.add("Receivers", &S::receivers, "", "Where the field is reported, as 'x, z; x, z', in metres.");
-  section.add("Receiver file", &S::receiver_file, "", "A table of them, in place of Receivers.", Kind::input_path);
+  section.add("Receiver file", &S::receiver_file, "", "A table of them, in place of Receivers.",
+              Kind::input_path);
 }
 
 void add_discretization(std::vector<Parameter> &table)
 {
   using D = DiscretizationSettings;
-  const Section<D> section(table, "Discretization/", [](Job &job) -> D & { return job.settings.discretization; });
+  const Section<D> section(table, "Discretization/",
+                           [](Job &job) -> D & { return job.settings.discretization; });
   section.add("Degree", &D::degree, "4", "Of the finite elements, from 1 to 8.");
-  section.add("Points per wavelength", &D::points_per_wavelength, "6", "At least this many DoFs per wavelength, at the slowest speed.");
-  section.add("Quadrature", &D::quadrature, "blended", "blended has the least phase error; lobatto at degree 1 is the five-point scheme.");
-  section.add("Refinement", &D::refinement, "uniform", "wavelength makes cells larger where the waves are longer.");
+  section.add("Points per wavelength", &D::points_per_wavelength, "6",
+              "At least this many DoFs per wavelength, at the slowest speed.");
+  section.add("Quadrature", &D::quadrature, "blended",
+              "blended has the least phase error; lobatto at degree 1 is the five-point scheme.");
+  section.add("Refinement", &D::refinement, "uniform",
+              "wavelength makes cells larger where the waves are longer.");
 }
 
 void add_solver(std::vector<Parameter> &table)
@@ -90,31 +132,55 @@ void add_solver(std::vector<Parameter> &table)
   const Section<S> section(table, "Solver/", [](Job &job) -> S & { return job.settings.solver; });
   section.add("Method", &S::method, "sweeps", "direct is MUMPS on the whole system.");
   section.add("Patches", &S::patches, "auto", "One count per axis.", Kind::per_frequency);
-  section.add("Cuts", &S::cuts, "auto", "Where the cores meet, in metres: one list per axis, separated by ';', with none for an axis that is not cut.", Kind::per_frequency);
+  section.add("Cuts", &S::cuts, "auto",
+              "Where the cores meet, in metres: one list per axis, separated by ';', with none for an axis "
+              "that is not cut.",
+              Kind::per_frequency);
   section.add("Schedule", &S::schedule, "merged", "classic is the paper's.");
   section.add("Patch solver", &S::patch_solver, "condensation", "What factorises a patch.");
-  section.add("Factor bits", &S::factor_bits, "auto", "The bits of each real number in the factors of condensation.", Kind::per_frequency);
-  section.add("Layer cells", &S::layer_cells, "auto", "The thickness of a patch's own absorbing layers: one count, or one per axis.", Kind::per_frequency);
-  section.add("Overlap cells", &S::overlap_cells, "auto", "The cells between a core and those layers: one count, or one per axis.", Kind::per_frequency);
-  section.add("Layer strength", &S::layer_strength, "auto", "ln(1/R) of those layers, as for Domain/Absorbing strength.", Kind::per_frequency);
-  section.add("Rank assignment", &S::rank_assignment, "balanced", "rows deals out rows of patches in turn, as the paper does; balanced keeps the fastest of several such ways.");
-  section.add("Krylov method", &S::krylov_method, "gmres", "gmres has complex coefficients; bicgstab is PETSc's, and applies the sweeps twice per iteration.");
-  section.add("Krylov vectors", &S::krylov_vectors, "auto", "Whether GMRES iterates on the seams alone or on whole vectors.", Kind::per_frequency);
-  section.add("Residual", &S::residual, "true", "Which residual must fall to the Tolerance. The paper stops on the preconditioned one, which is looser.");
+  section.add("Factor bits", &S::factor_bits, "auto",
+              "The bits of each real number in the factors of condensation.", Kind::per_frequency);
+  section.add("Layer cells", &S::layer_cells, "auto",
+              "The thickness of a patch's own absorbing layers: one count, or one per axis.",
+              Kind::per_frequency);
+  section.add("Overlap cells", &S::overlap_cells, "auto",
+              "The cells between a core and those layers: one count, or one per axis.", Kind::per_frequency);
+  section.add("Layer strength", &S::layer_strength, "auto",
+              "ln(1/R) of those layers, as for Domain/Absorbing strength.", Kind::per_frequency);
+  section.add("Rank assignment", &S::rank_assignment, "balanced",
+              "rows deals out rows of patches in turn, as the paper does; balanced keeps the fastest of "
+              "several such ways.");
+  section.add(
+      "Krylov method", &S::krylov_method, "gmres",
+      "gmres has complex coefficients; bicgstab is PETSc's, and applies the sweeps twice per iteration.");
+  section.add("Krylov vectors", &S::krylov_vectors, "auto",
+              "Whether GMRES iterates on the seams alone or on whole vectors.", Kind::per_frequency);
+  section.add("Residual", &S::residual, "true",
+              "Which residual must fall to the Tolerance. The paper stops on the preconditioned one, which "
+              "is looser.");
   section.add("Tolerance", &S::tolerance, "1e-6", "On that residual, relative to the right-hand side.");
-  section.add("Maximum iterations", &S::maximum_iterations, "500", "A solve that needs more has not converged.");
-  section.add("Restart", &S::restart, "auto", "The most directions that GMRES keeps; auto is as many as fit in memory.", Kind::per_frequency);
-  section.add("Sources at once", &S::sources_at_once, "auto", "The most sources that are solved together. Each eight share one pass over the factors.", Kind::per_frequency);
+  section.add("Maximum iterations", &S::maximum_iterations, "500",
+              "A solve that needs more has not converged.");
+  section.add("Restart", &S::restart, "auto",
+              "The most directions that GMRES keeps; auto is as many as fit in memory.", Kind::per_frequency);
+  section.add("Sources at once", &S::sources_at_once, "auto",
+              "The most sources that are solved together. Each eight share one pass over the factors.",
+              Kind::per_frequency);
   section.add("Memory limit", &S::memory_limit, "", "In MB, summed over ranks. By default the free memory.");
-  section.add("Direct precision", &S::direct_precision, "double", "Of the factors of Method = direct. GMRES refines the solution to the Tolerance.");
-  section.add("Direct ordering", &S::direct_ordering, "geometric", "The order of elimination of Method = direct.");
-  section.add("Low-rank tolerance", &S::low_rank_tolerance, "0", "Above zero, Method = direct compresses its factors by block low-rank, to this absolute tolerance.");
+  section.add("Direct precision", &S::direct_precision, "double",
+              "Of the factors of Method = direct. GMRES refines the solution to the Tolerance.");
+  section.add("Direct ordering", &S::direct_ordering, "geometric",
+              "The order of elimination of Method = direct.");
+  section.add(
+      "Low-rank tolerance", &S::low_rank_tolerance, "0",
+      "Above zero, Method = direct compresses its factors by block low-rank, to this absolute tolerance.");
 }
 
 void parse_fields(std::string_view value, Job &job)
 {
   bool none = false;
-  const std::array<bool *, 5> flags{&job.output.png, &job.output.vtu, &job.output.hdf5, &job.output.npy, &none};
+  const std::array<bool *, 5> flags{&job.output.png, &job.output.vtu, &job.output.hdf5, &job.output.npy,
+                                    &none};
   for (const std::string_view word : words(value, ",; \t"))
     *flags[parse_choice(word, {"png", "vtu", "hdf5", "npy", "none"})] = true;
   if (none && words(value, ",; \t").size() > 1)
@@ -124,25 +190,36 @@ void parse_fields(std::string_view value, Job &job)
 std::vector<Parameter> make_table()
 {
   std::vector<Parameter> table;
-  Section<Settings>(table, "", [](Job &job) -> Settings & { return job.settings; }).add("Dimension", &Settings::dimension, "2", "2 or 3. The last axis, z, is depth.");
-  add_property(table, "Wave speed", &MediumSettings::wave_speed, "The speed c.", "m/s", "One of: m/s, km/s, ft/s, s^2/km^2.");
-  add_property(table, "Density", &MediumSettings::density, "The density rho; 1 if nothing is given.", "kg/m^3", "One of: kg/m^3, g/cm^3.");
-  add_property(table, "Quality factor", &MediumSettings::quality_factor, "Q, which turns 1/c into (1 + i/(2Q))/c; no attenuation if nothing is given.", "", "Q has none.");
+  Section<Settings>(table, "", [](Job &job) -> Settings & { return job.settings; })
+      .add("Dimension", &Settings::dimension, "2", "2 or 3. The last axis, z, is depth.");
+  add_property(table, "Wave speed", &MediumSettings::wave_speed, "The speed c.", "m/s",
+               "One of: m/s, km/s, ft/s, s^2/km^2.");
+  add_property(table, "Density", &MediumSettings::density, "The density rho; 1 if nothing is given.",
+               "kg/m^3", "One of: kg/m^3, g/cm^3.");
+  add_property(table, "Quality factor", &MediumSettings::quality_factor,
+               "Q, which turns 1/c into (1 + i/(2Q))/c; no attenuation if nothing is given.", "",
+               "Q has none.");
   add_domain(table);
   add_survey(table);
   add_discretization(table);
   add_solver(table);
-  const Section<OutputSettings> output(table, "Output/", [](Job &job) -> OutputSettings & { return job.output; });
-  output.add("Directory", &OutputSettings::directory, "output", "Relative to the working directory. A run replaces the results of an earlier one there.");
-  table.push_back({"Output/Fields", "png", "The files of each solve's field: a list of png, vtu, hdf5 and npy; or none.", Kind::plain, parse_fields});
-  output.add("Far field step", &OutputSettings::far_field_step, "auto", "Degrees between the directions of a plane wave's far-field pattern; auto is 1 in 2D and 5 in 3D.");
+  const Section<OutputSettings> output(table, "Output/",
+                                       [](Job &job) -> OutputSettings & { return job.output; });
+  output.add("Directory", &OutputSettings::directory, "output",
+             "Relative to the working directory. A run replaces the results of an earlier one there.");
+  table.push_back({"Output/Fields", "png",
+                   "The files of each solve's field: a list of png, vtu, hdf5 and npy; or none.", Kind::plain,
+                   parse_fields});
+  output.add(
+      "Far field step", &OutputSettings::far_field_step, "auto",
+      "Degrees between the directions of a plane wave's far-field pattern; auto is 1 in 2D and 5 in 3D.");
   return table;
 }
-}
+} // namespace
 
 const std::vector<Parameter> &parameter_table()
 {
   static const std::vector<Parameter> table = make_table();
   return table;
 }
-}
+} // namespace lsweeps

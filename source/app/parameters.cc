@@ -1,6 +1,8 @@
 #include <lsweeps/app/parameters.h>
 #include <lsweeps/formats/text.h>
+
 #include <deal.II/base/parameter_handler.h>
+
 #include <filesystem>
 #include <numeric>
 #include <utility>
@@ -9,12 +11,14 @@ namespace lsweeps
 {
 namespace
 {
-/// ParameterHandler takes every '#' for a comment, so an escaped one passes through it as a byte that text lacks.
+/// ParameterHandler takes every '#' for a comment, so an escaped one passes through it as a byte that text
+/// lacks.
 constexpr std::string_view escaped_hash = "\\#";
 constexpr std::string_view hash_stand_in = "\x01";
 
 /// Calls visit(name, parameter) within each parameter's subsection.
-template <typename Visit> void for_each_parameter(dealii::ParameterHandler &handler, const Visit &visit)
+template <typename Visit>
+void for_each_parameter(dealii::ParameterHandler &handler, const Visit &visit)
 {
   for (const Parameter &parameter : parameter_table())
   {
@@ -34,12 +38,14 @@ std::string nearest_parameter(const std::string &name)
   std::pair<std::size_t, std::string> best{wanted.size() / 3 + 2, ""};
   for (const Parameter &parameter : parameter_table())
   {
-    const std::string known = lower_case(contains(name, "/") ? parameter.path : split(parameter.path, '/').back());
+    const std::string known =
+        lower_case(contains(name, "/") ? parameter.path : split(parameter.path, '/').back());
     std::vector<std::size_t> distance(known.size() + 1);
     std::iota(distance.begin(), distance.end(), 0);
     for (const char letter : wanted)
       for (std::size_t i = 1, diagonal = distance[0]++; i <= known.size(); ++i)
-        diagonal = std::exchange(distance[i], std::min({distance[i] + 1, distance[i - 1] + 1, diagonal + (known[i - 1] == letter ? 0 : 1)}));
+        diagonal = std::exchange(distance[i], std::min({distance[i] + 1, distance[i - 1] + 1,
+                                                        diagonal + (known[i - 1] == letter ? 0 : 1)}));
     if (distance.back() < best.first)
       best = {distance.back(), parameter.path};
   }
@@ -50,7 +56,9 @@ std::string nearest_parameter(const std::string &name)
 std::string bracketed(const std::string &message, std::string_view start)
 {
   const std::size_t begin = message.find(start);
-  return begin == std::string::npos ? "" : message.substr(begin + start.size(), message.find('>', begin) - begin - start.size());
+  return begin == std::string::npos
+             ? ""
+             : message.substr(begin + start.size(), message.find('>', begin) - begin - start.size());
 }
 
 [[noreturn]] void refuse_syntax(const std::string &file, const dealii::ExceptionBase &error)
@@ -61,7 +69,8 @@ std::string bracketed(const std::string &message, std::string_view start)
   const std::string line = bracketed(message, "Line <");
   const std::string where = line.empty() ? "" : "line " + line + ": ";
   if (const std::string name = bracketed(message, "No entry with name <"); !name.empty())
-    refuse_file(file, where, "unknown parameter ", excerpt(name), " in this subsection.", nearest_parameter(name));
+    refuse_file(file, where, "unknown parameter ", excerpt(name), " in this subsection.",
+                nearest_parameter(name));
   if (contains(message, "Unbalanced"))
     refuse_file(file, "a subsection lacks its 'end'. Is the file cut short?");
   const std::size_t reason = message.find(">: ");
@@ -70,17 +79,21 @@ std::string bracketed(const std::string &message, std::string_view start)
 
 std::string unquoted(std::string_view value)
 {
-  return std::string(value.size() >= 2 && value.front() == value.back() && (value[0] == '"' || value[0] == '\'') ? value.substr(1, value.size() - 2) : value);
+  return std::string(value.size() >= 2 && value.front() == value.back() &&
+                             (value[0] == '"' || value[0] == '\'')
+                         ? value.substr(1, value.size() - 2)
+                         : value);
 }
 
 std::string resolved_path(const std::string &value, const std::filesystem::path &base)
 {
   std::error_code unreadable;
   const std::filesystem::path path = std::filesystem::absolute(base / value);
-  const std::filesystem::path plain = std::filesystem::weakly_canonical(path.parent_path(), unreadable) / path.filename();
+  const std::filesystem::path plain =
+      std::filesystem::weakly_canonical(path.parent_path(), unreadable) / path.filename();
   return value.empty() ? value : (unreadable ? path : plain).string();
 }
-}
+} // namespace
 
 Parameters::Parameters()
 {
@@ -91,7 +104,8 @@ Parameters::Parameters()
 void Parameters::read(const std::string &file)
 {
   dealii::ParameterHandler handler;
-  for_each_parameter(handler, [&](const std::string &name, const Parameter &parameter) { handler.declare_entry(name, parameter.default_value); });
+  for_each_parameter(handler, [&](const std::string &name, const Parameter &parameter)
+                     { handler.declare_entry(name, parameter.default_value); });
   std::istringstream contents(replace_all(read_text(file), escaped_hash, hash_stand_in));
   try
   {
@@ -101,21 +115,29 @@ void Parameters::read(const std::string &file)
   {
     refuse_syntax(file, error);
   }
-  for_each_parameter(handler, [&](const std::string &name, const Parameter &parameter) {
-    const std::string value = unquoted(replace_all(handler.get(name), hash_stand_in, "#"));
-    values[parameter.path] = parameter.kind == Parameter::Kind::input_path ? resolved_path(value, std::filesystem::absolute(file).parent_path()) : value;
-  });
+  for_each_parameter(handler,
+                     [&](const std::string &name, const Parameter &parameter)
+                     {
+                       const std::string value = unquoted(replace_all(handler.get(name), hash_stand_in, "#"));
+                       values[parameter.path] =
+                           parameter.kind == Parameter::Kind::input_path
+                               ? resolved_path(value, std::filesystem::absolute(file).parent_path())
+                               : value;
+                     });
 }
 
 void Parameters::set(const std::string &assignment)
 {
   const std::size_t equals = assignment.find('=');
-  if (equals == std::string::npos || std::any_of(assignment.begin(), assignment.end(), [](unsigned char c) { return c < ' ' && c != '\t'; }))
-    throw InputError(text("--set: ", excerpt(assignment), " is not of the form 'Section/Name=value', on one line."));
+  if (equals == std::string::npos ||
+      std::any_of(assignment.begin(), assignment.end(), [](unsigned char c) { return c < ' ' && c != '\t'; }))
+    throw InputError(
+        text("--set: ", excerpt(assignment), " is not of the form 'Section/Name=value', on one line."));
   const std::string path = join(split(std::string_view(assignment).substr(0, equals), '/'), "/");
   const std::string value = unquoted(trim(std::string_view(assignment).substr(equals + 1)));
   const auto &table = parameter_table();
-  const auto parameter = std::find_if(table.begin(), table.end(), [&](const Parameter &known) { return known.path == path; });
+  const auto parameter =
+      std::find_if(table.begin(), table.end(), [&](const Parameter &known) { return known.path == path; });
   if (parameter == table.end())
     throw InputError(text("--set: unknown parameter ", excerpt(path), ".", nearest_parameter(path)));
   values[path] = parameter->kind == Parameter::Kind::input_path ? resolved_path(value, ".") : value;
@@ -137,8 +159,11 @@ Job Parameters::job(std::size_t frequency) const
       throw InputError(text(parameter.path, ": ", error.what()));
     }
   for (const Parameter &parameter : parameter_table())
-    if (const std::size_t given = split(values.at(parameter.path), '|').size(); parameter.kind == Parameter::Kind::per_frequency && given > 1 && given != result.survey.frequencies.size())
-      throw InputError(text(parameter.path, ": ", given, " values are separated by '|', but there are ", result.survey.frequencies.size(), " frequencies."));
+    if (const std::size_t given = split(values.at(parameter.path), '|').size();
+        parameter.kind == Parameter::Kind::per_frequency && given > 1 &&
+        given != result.survey.frequencies.size())
+      throw InputError(text(parameter.path, ": ", given, " values are separated by '|', but there are ",
+                            result.survey.frequencies.size(), " frequencies."));
   return result;
 }
 
@@ -147,7 +172,8 @@ std::string Parameters::as_file(bool with_descriptions) const
   std::ostringstream file;
   std::vector<std::string_view> open;
   const auto indent = [&] { return std::string(2 * open.size(), ' '); };
-  const auto close_to = [&](std::size_t depth) {
+  const auto close_to = [&](std::size_t depth)
+  {
     while (open.size() > depth)
     {
       open.pop_back();
@@ -162,12 +188,17 @@ std::string Parameters::as_file(bool with_descriptions) const
       file << (open.empty() ? "\n" : "") << indent() << "subsection " << parts[open.size()] << '\n';
     if (with_descriptions)
       file << indent() << "# " << parameter.description << '\n';
-    // Quotes keep a final backslash from joining the next line, and blanks and quotes at the ends from being dropped.
+    // Quotes keep a final backslash from joining the next line, and blanks and quotes at the ends from being
+    // dropped.
     const std::string value = replace_all(values.at(parameter.path), "#", escaped_hash);
     if (contains(value, "\n") || contains(value, "\r"))
-      throw InputError(parameter.path + ": the value holds a line break, which a parameter file cannot. Rename the folder.");
-    const char *quote = !value.empty() && (value.back() == '\\' || trim(value) != value || unquoted(value) != value) ? "\"" : "";
-    file << indent() << "set " << parts.back() << " =" << (value.empty() ? "" : " ") << quote << value << quote << '\n';
+      throw InputError(parameter.path +
+                       ": the value holds a line break, which a parameter file cannot. Rename the folder.");
+    const char *quote =
+        !value.empty() && (value.back() == '\\' || trim(value) != value || unquoted(value) != value) ? "\""
+                                                                                                     : "";
+    file << indent() << "set " << parts.back() << " =" << (value.empty() ? "" : " ") << quote << value
+         << quote << '\n';
   }
   close_to(0);
   return file.str();
@@ -177,19 +208,26 @@ std::string parameter_reference()
 {
   std::ostringstream page;
   page << "# Parameters\n\n"
-          "This page is the output of `lsweeps --print-reference`. [Getting started](getting-started.md) gives the syntax.\n"
+          "This page is the output of `lsweeps --print-reference`. [Getting started](getting-started.md) "
+          "gives the syntax.\n"
           "A parameter marked * takes one value, or one per frequency with `|` between them.\n";
   std::string section = "/";
   for (const Parameter &parameter : parameter_table())
   {
     const std::size_t slash = parameter.path.rfind('/');
     const std::string name = parameter.path.substr(slash + 1);
-    const bool repeats = starts_with(parameter.path, "Medium/") && !starts_with(parameter.path, "Medium/Wave speed/");
-    if (const std::string next = slash == std::string::npos ? "Top level" : parameter.path.substr(0, slash); std::exchange(section, next) != next)
-      page << "\n## " << section << "\n\n" << (repeats ? "The other keys are those of the wave speed.\n\n" : "") << "| Name | Default | Meaning |\n|---|---|---|\n";
+    const bool repeats =
+        starts_with(parameter.path, "Medium/") && !starts_with(parameter.path, "Medium/Wave speed/");
+    if (const std::string next = slash == std::string::npos ? "Top level" : parameter.path.substr(0, slash);
+        std::exchange(section, next) != next)
+      page << "\n## " << section << "\n\n"
+           << (repeats ? "The other keys are those of the wave speed.\n\n" : "")
+           << "| Name | Default | Meaning |\n|---|---|---|\n";
     if (!repeats || name == "Expression" || name == "Unit")
-      page << "| `" << name << (parameter.kind == Parameter::Kind::per_frequency ? "` * | " : "` | ") << (parameter.default_value.empty() ? "" : "`" + parameter.default_value + "` ") << "| " << parameter.description << " |\n";
+      page << "| `" << name << (parameter.kind == Parameter::Kind::per_frequency ? "` * | " : "` | ")
+           << (parameter.default_value.empty() ? "" : "`" + parameter.default_value + "` ") << "| "
+           << parameter.description << " |\n";
   }
   return page.str();
 }
-}
+} // namespace lsweeps

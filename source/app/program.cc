@@ -1,9 +1,10 @@
-#include <lsweeps/app/program.h>
 #include <lsweeps/app/command_line.h>
+#include <lsweeps/app/program.h>
 #include <lsweeps/app/survey_run.h>
 #include <lsweeps/base/version.h>
+
 #include <deal.II/base/mpi.h>
-#include <hdf5.h>
+
 #include <csignal>
 #include <iostream>
 
@@ -19,7 +20,8 @@ void warn_of_unused_options(const CommandLine &command, const Log &log)
     PetscInt unused = 0;
     char **names = nullptr;
     check_petsc(PetscOptionsLeftGet(nullptr, &unused, &names, nullptr));
-    if (std::any_of(names, names + unused, [&](const char *name) { return text("-", name) == option; }) && !starts_with(option, "-log_") && !starts_with(option, "-options_"))
+    if (std::any_of(names, names + unused, [&](const char *name) { return text("-", name) == option; }) &&
+        !starts_with(option, "-log_") && !starts_with(option, "-options_"))
       log.warn("PETSc did not use the option ", excerpt(option), ". Our own options have two dashes.");
     check_petsc(PetscOptionsLeftRestore(nullptr, &unused, &names, nullptr));
   }
@@ -37,11 +39,13 @@ std::optional<std::string> run_command(const CommandLine &command, const Communi
     return std::nullopt;
   }
   Parameters parameters;
-  comm.together([&] {
-    parameters.read(command.parameter_file);
-    for (const std::string &assignment : command.assignments)
-      parameters.set(assignment);
-  });
+  comm.together(
+      [&]
+      {
+        parameters.read(command.parameter_file);
+        for (const std::string &assignment : command.assignments)
+          parameters.set(assignment);
+      });
   log.line("LSweeps ", version(), " on ", comm.size(), comm.size() == 1 ? " rank" : " ranks");
   SurveyRun survey(parameters, command.parameter_file, comm, log);
   if (command.dry_run)
@@ -57,13 +61,15 @@ std::optional<std::string> run_command(const CommandLine &command, const Communi
 ExitStatus run_and_report(const CommandLine &command)
 {
   const Communicator comm(MPI_COMM_WORLD);
-  const auto ending = [&](ExitStatus status, const std::string &message) {
+  const auto ending = [&](ExitStatus status, const std::string &message)
+  {
     if (comm.is_root())
       std::cerr << "Error: " + message + "\n";
     return status;
   };
   // The other ranks may be waiting for this one, and can only be stopped.
-  const auto lone_ending = [&](ExitStatus status, const std::string &message) {
+  const auto lone_ending = [&](ExitStatus status, const std::string &message)
+  {
     std::cerr << "Error: " + message + "\n";
     if (comm.size() > 1)
       MPI_Abort(MPI_COMM_WORLD, int(status));
@@ -84,21 +90,20 @@ ExitStatus run_and_report(const CommandLine &command)
   }
   catch (const std::bad_alloc &)
   {
-    return lone_ending(ExitStatus::bad_input, "the run does not fit in memory. Set Solver/Memory limit, or lower the frequency.");
+    return lone_ending(ExitStatus::bad_input,
+                       "the run does not fit in memory. Set Solver/Memory limit, or lower the frequency.");
   }
   catch (const std::exception &error)
   {
     return lone_ending(ExitStatus::failure, error.what());
   }
 }
-}
+} // namespace
 
 ExitStatus run_program(const std::vector<std::string> &arguments)
 {
   // A limit on file size is reported as a failed write, like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
-  // After a failed write HDF5's own clean-up would crash on the file that it could not close.
-  H5dont_atexit();
   CommandLine command(arguments);
   std::vector<char *> words;
   for (std::string &word : command.petsc_arguments)
@@ -110,4 +115,4 @@ ExitStatus run_program(const std::vector<std::string> &arguments)
   check_petsc(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
   return run_and_report(command);
 }
-}
+} // namespace lsweeps

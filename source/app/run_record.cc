@@ -1,12 +1,16 @@
 #include <lsweeps/app/run_record.h>
 #include <lsweeps/app/values.h>
+
 #include <set>
 
 namespace lsweeps
 {
 namespace
 {
-std::string per_axis(const MultiIndex &values, int dim) { return join(Span<const int>(values.data(), dim), ", "); }
+std::string per_axis(const MultiIndex &values, int dim)
+{
+  return join(Span<const int>(values.data(), dim), ", ");
+}
 
 std::string cuts_text(const Partition &partition, int dim)
 {
@@ -37,19 +41,24 @@ std::map<std::string, std::string> choices_of(const RunPlan &plan)
           {"Solver/Restart", text(*solver.restart)},
           {"Solver/Sources at once", text(*solver.sources_at_once)}};
 }
-}
+} // namespace
 
-Parameters resolved_parameters(Parameters parameters, const Model &model, const Survey &survey, const std::vector<RunPlan> &plans)
+Parameters resolved_parameters(Parameters parameters, const Model &model, const Survey &survey,
+                               const std::vector<RunPlan> &plans)
 {
   std::map<std::string, std::vector<std::string>> chosen;
   for (const RunPlan &plan : plans)
     for (const auto &[path, value] : choices_of(plan))
       chosen[path].push_back(value);
   for (const auto &[path, values] : chosen)
-    parameters.values.at(path) = std::count(values.begin(), values.end(), values[0]) == count(values) ? values[0] : join(values, " | ");
+    parameters.values.at(path) = std::count(values.begin(), values.end(), values[0]) == count(values)
+                                     ? values[0]
+                                     : join(values, " | ");
   for (const Property *property : model.medium.properties())
-    parameters.values.at(property->parameter() + "/Format") = property->grid() ? word_for(property->format()) : "";
-  parameters.values.at("Domain/Round boundaries") = model.mesh && !model.mesh->round_groups.empty() ? join(model.mesh->round_groups, ", ") : "none";
+    parameters.values.at(property->parameter() + "/Format") =
+        property->grid() ? word_for(property->format()) : "";
+  parameters.values.at("Domain/Round boundaries") =
+      model.mesh && !model.mesh->round_groups.empty() ? join(model.mesh->round_groups, ", ") : "none";
   parameters.values.at("Output/Far field step") = exact(survey.far_field_step);
   return parameters;
 }
@@ -68,7 +77,9 @@ std::vector<std::string> input_files(const Parameters &parameters, const Model &
 ResultStore::Inputs result_inputs(const Parameters &parameters, const Model &model)
 {
   // A converged solve is as good whatever these were, so a run that ran out of them can go on with more.
-  const std::set<std::string> free_to_change{"Output/Directory", "Solver/Maximum iterations", "Solver/Memory limit", "Solver/Restart", "Solver/Sources at once"};
+  const std::set<std::string> free_to_change{"Output/Directory", "Solver/Maximum iterations",
+                                             "Solver/Memory limit", "Solver/Restart",
+                                             "Solver/Sources at once"};
   ResultStore::Inputs inputs;
   for (const Parameter &parameter : parameter_table())
   {
@@ -88,4 +99,4 @@ ResultStore::Inputs result_inputs(const Parameters &parameters, const Model &mod
   }
   return inputs;
 }
-}
+} // namespace lsweeps

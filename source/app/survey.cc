@@ -1,13 +1,15 @@
 #include <lsweeps/app/survey.h>
-#include <cmath>
 #include <lsweeps/formats/table.h>
 #include <lsweeps/medium/formula.h>
+
+#include <cmath>
 
 namespace lsweeps
 {
 namespace
 {
-std::vector<Point> to_points(const std::vector<std::vector<double>> &lists, const std::string &parameter, int dim)
+std::vector<Point> to_points(const std::vector<std::vector<double>> &lists, const std::string &parameter,
+                             int dim)
 {
   std::vector<Point> points;
   for (const std::vector<double> &list : lists)
@@ -15,14 +17,17 @@ std::vector<Point> to_points(const std::vector<std::vector<double>> &lists, cons
     if (list.empty())
       continue;
     if (count(list) != dim)
-      throw InputError(text("Survey/", parameter, ": '", join(list, ", "), "' has ", list.size(), " coordinates, but a ", dim, "D run needs ", dim, ". Separate points with ';', and write decimal points."));
+      throw InputError(text("Survey/", parameter, ": '", join(list, ", "), "' has ", list.size(),
+                            " coordinates, but a ", dim, "D run needs ", dim,
+                            ". Separate points with ';', and write decimal points."));
     std::copy(list.begin(), list.end(), points.emplace_back().begin());
   }
   return points;
 }
 
 /// The points of the parameter `Noun`s or of `Noun` file.
-std::vector<Point> read_list(const std::string &noun, const std::vector<std::vector<double>> &lists, const std::string &file, int dim, const Box &domain, const Communicator &comm)
+std::vector<Point> read_list(const std::string &noun, const std::vector<std::vector<double>> &lists,
+                             const std::string &file, int dim, const Box &domain, const Communicator &comm)
 {
   std::vector<Point> points = to_points(lists, noun + "s", dim);
   if (!points.empty() && !file.empty())
@@ -34,8 +39,9 @@ std::vector<Point> read_list(const std::string &noun, const std::vector<std::vec
   }
   for (std::size_t i = 0; i < points.size(); ++i)
     if (!domain.contains(points[i], 1e-9 * domain.longest_extent()))
-      throw InputError(text(file.empty() ? "Survey/" + noun + "s" : "'" + file + "'", ": ", lower_case(noun), " ", i, " at ", point_text(points[i], dim), " lies outside the domain, ", box_text(domain, dim),
-                            ". Positions are in metres, and z is depth."));
+      throw InputError(text(file.empty() ? "Survey/" + noun + "s" : "'" + file + "'", ": ", lower_case(noun),
+                            " ", i, " at ", point_text(points[i], dim), " lies outside the domain, ",
+                            box_text(domain, dim), ". Positions are in metres, and z is depth."));
   return points;
 }
 
@@ -43,7 +49,8 @@ std::vector<Point> read_list(const std::string &noun, const std::vector<std::vec
 std::vector<Point> directions(int dim, double step)
 {
   if (!(step >= (dim == 2 ? .001 : .2) && step <= 180))
-    throw InputError(text("Output/Far field step: ", step, " degrees is not between ", dim == 2 ? .001 : .2, " and 180."));
+    throw InputError(
+        text("Output/Far field step: ", step, " degrees is not between ", dim == 2 ? .001 : .2, " and 180."));
   const auto tidy = [](double value) { return std::abs(value) < 1e-15 ? 0 : value; };
   const int around = int(std::round(360 / step));
   const int down = dim == 2 ? 0 : int(std::round(180 / step));
@@ -52,17 +59,20 @@ std::vector<Point> directions(int dim, double step)
     for (int j = 0; j < (dim == 3 && (i == 0 || i == down) ? 1 : around); ++j)
     {
       const double polar = dim == 2 ? pi / 2 : pi * i / down;
-      result.push_back({tidy(std::sin(polar) * std::cos(2 * pi * j / around)), tidy(std::sin(polar) * std::sin(2 * pi * j / around)), tidy(std::cos(polar))});
+      result.push_back({tidy(std::sin(polar) * std::cos(2 * pi * j / around)),
+                        tidy(std::sin(polar) * std::sin(2 * pi * j / around)), tidy(std::cos(polar))});
     }
   return result;
 }
-}
+} // namespace
 
-Survey::Survey(const Job &job, const Box &domain, const Communicator &comm, const Log &log) : far_field_step(job.output.far_field_step.value_or(job.settings.dimension == 2 ? 1 : 5))
+Survey::Survey(const Job &job, const Box &domain, const Communicator &comm, const Log &log)
+    : far_field_step(job.output.far_field_step.value_or(job.settings.dimension == 2 ? 1 : 5))
 {
   const SurveySettings &settings = job.survey;
   const int dim = job.settings.dimension;
-  const auto next = [&]() -> Source & { return settings.simultaneous && !sources.empty() ? sources[0] : sources.emplace_back(); };
+  const auto next = [&]() -> Source &
+  { return settings.simultaneous && !sources.empty() ? sources[0] : sources.emplace_back(); };
   int on_surface = 0;
   for (const Point &point : read_list("Source", settings.sources, settings.source_file, dim, domain, comm))
   {
@@ -79,11 +89,13 @@ Survey::Survey(const Job &job, const Box &domain, const Communicator &comm, cons
     source.plane_wave = direction;
   }
   if (sources.empty())
-    throw InputError("Survey: there is no source. Give Sources, a Source file, a Source expression or Plane waves.");
+    throw InputError(
+        "Survey: there is no source. Give Sources, a Source file, a Source expression or Plane waves.");
   if (sources.back().plane_wave)
     far_field_directions = directions(dim, far_field_step);
   receivers = read_list("Receiver", settings.receivers, settings.receiver_file, dim, domain, comm);
   if (on_surface > 0)
-    log.warn(on_surface, " of the sources lie on the free surface, where they radiate nothing. Place them below it.");
+    log.warn(on_surface,
+             " of the sources lie on the free surface, where they radiate nothing. Place them below it.");
 }
-}
+} // namespace lsweeps

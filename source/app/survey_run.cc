@@ -4,6 +4,7 @@
 #include <lsweeps/fem/load.h>
 #include <lsweeps/output/field_files.h>
 #include <lsweeps/output/tables.h>
+
 #include <utility>
 
 namespace lsweeps
@@ -29,13 +30,15 @@ Lattice output_lattice(const Model &model, const MeshPlan &mesh)
   lattice.origin = mesh.domain.lower;
   for (int axis = 0; axis < mesh.dim; ++axis)
   {
-    lattice.shape[axis] = int(std::ldexp(mesh.base_cells[axis], mesh.is_box ? mesh.wavelength_levels : 0)) * mesh.degree + 1;
+    lattice.shape[axis] =
+        int(std::ldexp(mesh.base_cells[axis], mesh.is_box ? mesh.wavelength_levels : 0)) * mesh.degree + 1;
     lattice.spacing[axis] = mesh.domain.extent(axis) / (lattice.shape[axis] - 1);
   }
   return lattice;
 }
 
-SolveResult measure(const Convergence &convergence, const WaveField &field, const Survey &survey, const std::vector<Location> &receivers)
+SolveResult measure(const Convergence &convergence, const WaveField &field, const Survey &survey,
+                    const std::vector<Location> &receivers)
 {
   SolveResult result{convergence, field.values(receivers), {}, {}};
   if (field.incident)
@@ -47,39 +50,53 @@ SolveResult measure(const Convergence &convergence, const WaveField &field, cons
   }
   return result;
 }
-}
+} // namespace
 
 SurveyRun::SurveyRun(Parameters given, std::string file, const Communicator &comm, const Log &log)
-  : comm(comm), log(log), parameters(std::move(given)), parameter_file(std::move(file)), job(checked_job(parameters)), model(job.settings, comm, log), survey(job, model.medium.domain(), comm, log)
+    : comm(comm), log(log), parameters(std::move(given)), parameter_file(std::move(file)),
+      job(checked_job(parameters)), model(job.settings, comm, log),
+      survey(job, model.medium.domain(), comm, log)
 {
-  results = {job.settings.dimension, count(survey.sources), survey.receivers, survey.far_field_directions, {}, comm.size()};
+  results = {job.settings.dimension,
+             count(survey.sources),
+             survey.receivers,
+             survey.far_field_directions,
+             {},
+             comm.size()};
   for (const double frequency : job.survey.frequencies)
   {
-    plans.push_back(plan_run(parameters.job(plans.size()).settings, model, frequency, count(survey.sources), comm));
+    plans.push_back(
+        plan_run(parameters.job(plans.size()).settings, model, frequency, count(survey.sources), comm));
     results.runs.emplace_back().frequency = frequency;
   }
-  log.line("Survey: ", plans.size(), plans.size() == 1 ? " frequency" : " frequencies", " (", join(job.survey.frequencies, ", "), " Hz), ", survey.sources.size(),
-           survey.sources.size() == 1 ? " solve" : " solves", " each, ", survey.receivers.size(), " receivers");
+  log.line("Survey: ", plans.size(), plans.size() == 1 ? " frequency" : " frequencies", " (",
+           join(job.survey.frequencies, ", "), " Hz), ", survey.sources.size(),
+           survey.sources.size() == 1 ? " solve" : " solves", " each, ", survey.receivers.size(),
+           " receivers");
 }
 
 void SurveyRun::dry_run() const
 {
   for (std::size_t f = 0; f < plans.size(); ++f)
-    log.line(job.survey.frequencies[f], " Hz: ", rounded(plans[f].mesh.unknowns()), " unknowns; ", plans[f].describe(), "; memory ", rounded(plans[f].memory / megabyte), " MB");
+    log.line(job.survey.frequencies[f], " Hz: ", rounded(plans[f].mesh.unknowns()), " unknowns; ",
+             plans[f].describe(), "; memory ", rounded(plans[f].memory / megabyte), " MB");
   for (const RunPlan &plan : plans)
     plan.check_memory();
 }
 
 void SurveyRun::open_store(bool resume)
 {
-  comm.on_root([&] {
-    used_parameters = text(ResultStore::parameters_heading, "\n", resolved_parameters(parameters, model, survey, plans).as_file(false));
-    std::vector<std::string> files = input_files(parameters, model);
-    files.push_back(parameter_file);
-    store.emplace(job.output.directory, result_inputs(parameters, model), files);
-    if (resume)
-      store->resume(results);
-  });
+  comm.on_root(
+      [&]
+      {
+        used_parameters = text(ResultStore::parameters_heading, "\n",
+                               resolved_parameters(parameters, model, survey, plans).as_file(false));
+        std::vector<std::string> files = input_files(parameters, model);
+        files.push_back(parameter_file);
+        store.emplace(job.output.directory, result_inputs(parameters, model), files);
+        if (resume)
+          store->resume(results);
+      });
 }
 
 std::optional<std::string> SurveyRun::run(bool resume)
@@ -101,7 +118,8 @@ std::optional<std::string> SurveyRun::run(bool resume)
     work += count(pending[f]) * plans[f].mesh.unknowns();
   }
   if (resume)
-    log.line("Resuming: ", count(plans) * results.sources - solves, " of ", count(plans) * results.sources, " solves are done already");
+    log.line("Resuming: ", count(plans) * results.sources - solves, " of ", count(plans) * results.sources,
+             " solves are done already");
 
   Progress progress(log, solves, work);
   for (int f = 0; f < count(plans); ++f)
@@ -112,9 +130,11 @@ std::optional<std::string> SurveyRun::run(bool resume)
     }
   begin_output();
   write_results();
-  log.line("Done in ", rounded(results.seconds), " s, with a peak of ", rounded(results.peak_memory_mb), " MB. The results are in ", job.output.directory);
+  log.line("Done in ", rounded(results.seconds), " s, with a peak of ", rounded(results.peak_memory_mb),
+           " MB. The results are in ", job.output.directory);
   if (job.output.png)
-    log.line("Picture: ", std::filesystem::absolute(ResultStore::field_stem(job.output.directory, 0, 0)).string(), ".png");
+    log.line("Picture: ",
+             std::filesystem::absolute(ResultStore::field_stem(job.output.directory, 0, 0)).string(), ".png");
   return failure();
 }
 
@@ -122,10 +142,12 @@ void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, 
 {
   const RunPlan &plan = plans[frequency];
   FrequencyResult &result = results.runs[frequency];
-  log.line("Frequency ", result.frequency, " Hz (", frequency + 1, " of ", plans.size(), "): ", plan.describe());
+  log.line("Frequency ", result.frequency, " Hz (", frequency + 1, " of ", plans.size(),
+           "): ", plan.describe());
   FrequencySolver solver(plan, model.medium, comm);
   const System &system = solver.factors.system();
-  log.line("  ", rounded(system.unknowns), " unknowns in ", rounded(comm.sum(count(system.home))), " cells of degree ", plan.mesh.degree, "; about ", rounded(plan.memory / megabyte), " MB");
+  log.line("  ", rounded(system.unknowns), " unknowns in ", rounded(comm.sum(count(system.home))),
+           " cells of degree ", plan.mesh.degree, "; about ", rounded(plan.memory / megabyte), " MB");
   const MultiIndex shape = plan.choice.partition.shape();
   result.unknowns = system.unknowns;
   result.patches.assign(shape.begin(), shape.begin() + plan.mesh.dim);
@@ -133,11 +155,13 @@ void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, 
   std::vector<Source> sources;
   for (const int source : pending)
     solver.check(sources.emplace_back(survey.sources[source]));
-  const std::vector<Location> receivers = locate_or_refuse(solver.locator, survey.receivers, plan.mesh.dim, "receiver");
+  const std::vector<Location> receivers =
+      locate_or_refuse(solver.locator, survey.receivers, plan.mesh.dim, "receiver");
   FieldPictures pictures(system, solver.locator);
   for (int done = 0; done < count(sources);)
   {
-    const auto keep = [&](int i, const Convergence &convergence, const WaveField &field) {
+    const auto keep = [&](int i, const Convergence &convergence, const WaveField &field)
+    {
       const int source = pending[done + i];
       SolveResult solve = measure(convergence, field, survey, receivers);
       begin_output();
@@ -148,14 +172,18 @@ void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, 
       comm.on_root([&] { store->save(results, frequency, source); });
       progress.solved(source, results.sources, convergence, plan.mesh.unknowns());
     };
-    done += solver.solve_some(Span<const Source>(sources).part(done, sources.size() - done), keep, [&](int iteration, double residual) { progress.iteration(iteration, residual); });
+    done +=
+        solver.solve_some(Span<const Source>(sources).part(done, sources.size() - done), keep,
+                          [&](int iteration, double residual) { progress.iteration(iteration, residual); });
     note_effort(solver, result);
     if (comm.any(watch.seconds() >= next_write) && (done < count(sources) || frequency + 1 < count(plans)))
       write_results();
     progress.batch_done();
   }
   const PhaseTimes &times = result.seconds;
-  log.line("  seconds: setup ", rounded(times.at("setup")), ", factorisation ", rounded(times.at("factorisation")), ", solve ", rounded(times.at("solve")), ", output ", rounded(times.at("output")));
+  log.line("  seconds: setup ", rounded(times.at("setup")), ", factorisation ",
+           rounded(times.at("factorisation")), ", solve ", rounded(times.at("solve")), ", output ",
+           rounded(times.at("output")));
 }
 
 void SurveyRun::note_effort(FrequencySolver &solver, FrequencyResult &result) const
@@ -171,25 +199,31 @@ void SurveyRun::note_effort(FrequencySolver &solver, FrequencyResult &result) co
   }
 }
 
-void SurveyRun::write_fields(const FrequencySolver &solver, const WaveField &field, FieldPictures &pictures, int frequency, int source) const
+void SurveyRun::write_fields(const FrequencySolver &solver, const WaveField &field, FieldPictures &pictures,
+                             int frequency, int source) const
 {
   const std::filesystem::path stem = ResultStore::field_stem(job.output.directory, frequency, source);
   if (job.output.png)
-    pictures.write(field, survey.sources[source].points, text(job.survey.frequencies[frequency], " Hz, source ", source), stem.string() + ".png");
+    pictures.write(field, survey.sources[source].points,
+                   text(job.survey.frequencies[frequency], " Hz, source ", source), stem.string() + ".png");
   if (job.output.vtu)
     write_vtu(field, stem);
   if (job.output.npy || job.output.hdf5)
-    write_on_lattice(field, output_lattice(model, solver.plan.mesh), solver.locator, job.output.npy, job.output.hdf5, stem);
+    write_on_lattice(field, output_lattice(model, solver.plan.mesh), solver.locator, job.output.npy,
+                     job.output.hdf5, stem);
 }
 
 void SurveyRun::begin_output()
 {
-  comm.on_root([&] {
-    if (const int removed = store->begin(); removed > 0)
-      log.line("  replacing the ", removed, " files of an earlier run in ", job.output.directory);
-    if (!used_parameters.empty())
-      write_whole_file(std::filesystem::path(job.output.directory) / "parameters.prm", std::exchange(used_parameters, ""));
-  });
+  comm.on_root(
+      [&]
+      {
+        if (const int removed = store->begin(); removed > 0)
+          log.line("  replacing the ", removed, " files of an earlier run in ", job.output.directory);
+        if (!used_parameters.empty())
+          write_whole_file(std::filesystem::path(job.output.directory) / "parameters.prm",
+                           std::exchange(used_parameters, ""));
+      });
 }
 
 void SurveyRun::write_results()
@@ -197,12 +231,14 @@ void SurveyRun::write_results()
   results.peak_memory_mb = comm.sum(peak_memory()) / megabyte;
   results.largest_rank_memory_mb = comm.max(peak_memory()) / megabyte;
   results.seconds = watch.seconds();
-  comm.on_root([&] {
-    write_tables(results, job.output.directory);
-    if (job.output.hdf5)
-      write_receivers_hdf5(results, job.output.directory);
-    write_summary(results, job.output.directory);
-  });
+  comm.on_root(
+      [&]
+      {
+        write_tables(results, job.output.directory);
+        if (job.output.hdf5)
+          write_receivers_hdf5(results, job.output.directory);
+        write_summary(results, job.output.directory);
+      });
   next_write = comm.max(watch.seconds() + 30 * (watch.seconds() - results.seconds));
 }
 
@@ -213,9 +249,13 @@ std::optional<std::string> SurveyRun::failure() const
   for (const FrequencyResult &run : results.runs)
     for (const auto &[source, solve] : run.solves)
       if (!solve.convergence.converged && ++failed == 1)
-        first = text("source ", source, " at ", run.frequency, " Hz did not converge: after ", solve.convergence.iterations, " iterations its residual is ", rounded(solve.convergence.residual, 2));
+        first = text("source ", source, " at ", run.frequency, " Hz did not converge: after ",
+                     solve.convergence.iterations, " iterations its residual is ",
+                     rounded(solve.convergence.residual, 2));
   if (first)
-    *first += text(failed > 1 ? text(" (", failed, " solves failed in all)") : "", ". Its results are written, but are not to be trusted. Use fewer patches, more overlap, more iterations, or Method = direct.");
+    *first += text(failed > 1 ? text(" (", failed, " solves failed in all)") : "",
+                   ". Its results are written, but are not to be trusted. Use fewer patches, more overlap, "
+                   "more iterations, or Method = direct.");
   return first;
 }
-}
+} // namespace lsweeps

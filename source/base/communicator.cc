@@ -9,8 +9,11 @@ namespace
 /// MPI counts are ints, so longer messages travel in pieces.
 constexpr std::size_t piece = std::size_t(1) << 30;
 
-int piece_at(std::size_t offset, std::size_t length) { return int(std::min(piece, length - offset)); }
+int piece_at(std::size_t offset, std::size_t length)
+{
+  return int(std::min(piece, length - offset));
 }
+} // namespace
 
 void check_mpi(int code)
 {
@@ -25,12 +28,16 @@ Communicator::Communicator(MPI_Comm parent)
   check_mpi(MPI_Comm_size(comm, &ranks));
 }
 
-Communicator::~Communicator() { MPI_Comm_free(&comm); }
+Communicator::~Communicator()
+{
+  MPI_Comm_free(&comm);
+}
 
 void Communicator::reduce(Span<double> values, MPI_Op operation) const
 {
   for (std::size_t offset = 0; offset < values.size(); offset += piece)
-    check_mpi(MPI_Allreduce(MPI_IN_PLACE, &values[offset], piece_at(offset, values.size()), MPI_DOUBLE, operation, comm));
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, &values[offset], piece_at(offset, values.size()), MPI_DOUBLE,
+                            operation, comm));
 }
 
 double Communicator::reduced(double value, MPI_Op operation) const
@@ -55,7 +62,8 @@ void Communicator::broadcast_bytes(Span<std::byte> data, int root) const
     check_mpi(MPI_Bcast(&data[offset], piece_at(offset, data.size()), MPI_BYTE, root, comm));
 }
 
-void Communicator::exchange_bytes(const std::map<int, Span<std::byte>> &messages, const std::function<Span<std::byte>(int, std::size_t)> &make_room) const
+void Communicator::exchange_bytes(const std::map<int, Span<std::byte>> &messages,
+                                  const std::function<Span<std::byte>(int, std::size_t)> &make_room) const
 {
   std::vector<std::uint64_t> sending(ranks, 0);
   std::vector<std::uint64_t> receiving(ranks, 0);
@@ -69,11 +77,13 @@ void Communicator::exchange_bytes(const std::map<int, Span<std::byte>> &messages
     {
       const Span<std::byte> data = make_room(sender, receiving[sender]);
       for (std::size_t offset = 0; offset < data.size(); offset += piece)
-        check_mpi(MPI_Irecv(&data[offset], piece_at(offset, data.size()), MPI_BYTE, sender, 0, comm, &requests.emplace_back()));
+        check_mpi(MPI_Irecv(&data[offset], piece_at(offset, data.size()), MPI_BYTE, sender, 0, comm,
+                            &requests.emplace_back()));
     }
   for (const auto &[target, data] : messages)
     for (std::size_t offset = 0; offset < data.size(); offset += piece)
-      check_mpi(MPI_Isend(&data[offset], piece_at(offset, data.size()), MPI_BYTE, target, 0, comm, &requests.emplace_back()));
+      check_mpi(MPI_Isend(&data[offset], piece_at(offset, data.size()), MPI_BYTE, target, 0, comm,
+                          &requests.emplace_back()));
   check_mpi(MPI_Waitall(count(requests), requests.data(), MPI_STATUSES_IGNORE));
 }
 
@@ -111,9 +121,11 @@ void Communicator::together(const std::function<void()> &step) const
 
 void Communicator::on_root(const std::function<void()> &step) const
 {
-  together([&] {
-    if (is_root())
-      step();
-  });
+  together(
+      [&]
+      {
+        if (is_root())
+          step();
+      });
 }
-}
+} // namespace lsweeps

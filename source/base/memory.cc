@@ -1,6 +1,8 @@
 #include <lsweeps/base/memory.h>
+
 #include <malloc.h>
 #include <sys/mman.h>
+
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
@@ -19,12 +21,15 @@ constexpr double unlimited = std::numeric_limits<double>::infinity();
 double kernel_figure(const std::filesystem::path &file, const std::string &key, double fallback)
 {
   std::ifstream stream(file);
-  for (std::string word; !key.empty() && stream >> word && word != key;) {}
+  for (std::string word; !key.empty() && stream >> word && word != key;)
+  {
+  }
   double value = 0;
   return stream >> value ? value : fallback;
 }
 
-/// The least room under any limit on this process's control group and its parents, in either version of cgroups.
+/// The least room under any limit on this process's control group and its parents, in either version of
+/// cgroups.
 double room_in_control_group()
 {
   double room = unlimited;
@@ -37,26 +42,37 @@ double room_in_control_group()
     const std::filesystem::path root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
     for (std::filesystem::path group = line.substr(line.find('/') + 1);; group = group.parent_path())
     {
-      room = std::min(room, kernel_figure(root / group / (unified ? "memory.max" : "memory.limit_in_bytes"), "", unlimited) -
-                              kernel_figure(root / group / "memory.stat", unified ? "anon" : "total_rss", 0));
+      room =
+          std::min(room, kernel_figure(root / group / (unified ? "memory.max" : "memory.limit_in_bytes"), "",
+                                       unlimited) -
+                             kernel_figure(root / group / "memory.stat", unified ? "anon" : "total_rss", 0));
       if (!group.has_relative_path())
         break;
     }
   }
   return room;
 }
+} // namespace
+
+double resident_memory()
+{
+  return 1024 * kernel_figure("/proc/self/status", "VmRSS:", 0);
 }
 
-double resident_memory() { return 1024 * kernel_figure("/proc/self/status", "VmRSS:", 0); }
-
-double peak_memory() { return 1024 * kernel_figure("/proc/self/status", "VmHWM:", 0); }
+double peak_memory()
+{
+  return 1024 * kernel_figure("/proc/self/status", "VmHWM:", 0);
+}
 
 double free_memory()
 {
   return std::min(1024 * kernel_figure("/proc/meminfo", "MemAvailable:", unlimited), room_in_control_group());
 }
 
-void trim_heap() { malloc_trim(0); }
+void trim_heap()
+{
+  malloc_trim(0);
+}
 
 Pages::~Pages()
 {
@@ -64,7 +80,11 @@ Pages::~Pages()
     munmap(address, capacity);
 }
 
-Pages::Pages(Pages &&other) noexcept : address(std::exchange(other.address, nullptr)), capacity(std::exchange(other.capacity, 0)), touched(std::exchange(other.touched, 0)) {}
+Pages::Pages(Pages &&other) noexcept
+    : address(std::exchange(other.address, nullptr)), capacity(std::exchange(other.capacity, 0)),
+      touched(std::exchange(other.touched, 0))
+{
+}
 
 void Pages::reserve(std::size_t bytes)
 {
@@ -94,11 +114,12 @@ void Pages::shrink(std::size_t bytes)
 
 void Pages::remap(std::size_t bytes)
 {
-  auto *mapped = static_cast<std::byte *>(address == nullptr ? mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
-                                                            : mremap(address, capacity, bytes, MREMAP_MAYMOVE));
+  auto *mapped = static_cast<std::byte *>(
+      address == nullptr ? mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
+                         : mremap(address, capacity, bytes, MREMAP_MAYMOVE));
   if (mapped == MAP_FAILED) // NOLINT(performance-no-int-to-ptr): the system's macro
     throw std::bad_alloc();
   address = mapped;
   capacity = bytes;
-  }
 }
+} // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/base/strings.h>
+
 #include <charconv>
 #include <cmath>
 #include <iomanip>
@@ -9,7 +10,8 @@ std::string exact(double value)
 {
   std::array<char, 40> digits{};
   const bool plain = std::abs(value) >= 1e-4 && std::abs(value) < 1e15;
-  const auto end = std::to_chars(digits.begin(), digits.end(), value, plain ? std::chars_format::fixed : std::chars_format::general);
+  const auto end = std::to_chars(digits.begin(), digits.end(), value,
+                                 plain ? std::chars_format::fixed : std::chars_format::general);
   return {digits.begin(), end.ptr};
 }
 
@@ -28,11 +30,20 @@ std::string point_text(const Point &point, int dim)
   return result;
 }
 
-std::string box_text(const Box &box, int dim) { return point_text(box.lower, dim) + " to " + point_text(box.upper, dim); }
+std::string box_text(const Box &box, int dim)
+{
+  return point_text(box.lower, dim) + " to " + point_text(box.upper, dim);
+}
 
-std::string shape_text(const MultiIndex &shape, int dim) { return join(std::vector<int>(shape.begin(), shape.begin() + dim), " x "); }
+std::string shape_text(const MultiIndex &shape, int dim)
+{
+  return join(std::vector<int>(shape.begin(), shape.begin() + dim), " x ");
+}
 
-char axis_name(int axis, int dim) { return axis == dim - 1 ? 'z' : "xy"[axis]; }
+char axis_name(int axis, int dim)
+{
+  return axis == dim - 1 ? 'z' : "xy"[axis];
+}
 
 std::string excerpt(std::string_view value)
 {
@@ -48,7 +59,8 @@ std::string_view trim(std::string_view value)
 {
   constexpr std::string_view blanks = " \t\r\n";
   const std::size_t first = value.find_first_not_of(blanks);
-  return first == std::string_view::npos ? std::string_view() : value.substr(first, value.find_last_not_of(blanks) - first + 1);
+  return first == std::string_view::npos ? std::string_view()
+                                         : value.substr(first, value.find_last_not_of(blanks) - first + 1);
 }
 
 std::string lower_case(std::string_view value)
@@ -98,4 +110,4 @@ std::string replace_all(std::string value, std::string_view from, std::string_vi
   }
   return result.append(value, begin);
 }
-}
+} // namespace lsweeps

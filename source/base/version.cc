@@ -2,5 +2,8 @@
 
 namespace lsweeps
 {
-std::string version() { return LSWEEPS_VERSION; }
+std::string version()
+{
+  return LSWEEPS_VERSION;
 }
+} // namespace lsweeps

@@ -1,7 +1,10 @@
-#include <lsweeps/base/whole_file.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/base/whole_file.h>
+
+#include <fcntl.h>
 #include <unistd.h>
+
 #include <cerrno>
 #include <cstring>
 #include <utility>
@@ -9,7 +12,8 @@
 namespace lsweeps
 {
 WholeFile::WholeFile(std::filesystem::path target)
-  : path(std::move(target)), unfinished(text(path.string(), unfinished_suffix)), file(std::fopen(unfinished.c_str(), "wb"))
+    : path(std::move(target)), unfinished(text(path.string(), unfinished_suffix)),
+      file(std::fopen(unfinished.c_str(), "wb"))
 {
   if (file == nullptr)
     fail();
@@ -29,6 +33,13 @@ void WholeFile::write(std::string_view bytes)
     fail();
 }
 
+void WholeFile::reserve(std::size_t bytes)
+{
+  errno = posix_fallocate(fileno(file), 0, off_t(bytes));
+  if (errno != 0)
+    fail();
+}
+
 void WholeFile::flush()
 {
   if (std::fflush(file) != 0 || fsync(fileno(file)) != 0)
@@ -38,12 +49,14 @@ void WholeFile::flush()
 void WholeFile::commit()
 {
   flush();
-  if ( std::fclose(std::exchange(file, nullptr)) != 0 ||
-      std::rename(unfinished.c_str(), path.c_str()) != 0)
+  if (std::fclose(std::exchange(file, nullptr)) != 0 || std::rename(unfinished.c_str(), path.c_str()) != 0)
     fail();
 }
 
-void WholeFile::fail() const { throw RunError(text("cannot write '", path.string(), "': ", std::strerror(errno), ".")); }
+void WholeFile::fail() const
+{
+  throw RunError(text("cannot write '", path.string(), "': ", std::strerror(errno), "."));
+}
 
 void write_whole_file(const std::filesystem::path &path, std::string_view contents)
 {
@@ -51,4 +64,4 @@ void write_whole_file(const std::filesystem::path &path, std::string_view conten
   file.write(contents);
   file.commit();
 }
-}
+} // namespace lsweeps

@@ -8,15 +8,18 @@ namespace
 constexpr float pivot_threshold = 0.1F;
 /// The root has no parent to take its refused rows, so it lowers the threshold, down to this.
 constexpr float least_threshold = 5e-5F;
+/// Where the diagonal vanishes, refused rows would pile up until the whole patch were one dense front.
+constexpr Index most_refused = 300;
 
-template <typename Visit> void for_each_row(const CellMatrices &matrices, const Dissection &tree, Index cell, const Visit &visit)
+template <typename Visit>
+void for_each_row(const CellMatrices &matrices, const Dissection &tree, Index cell, const Visit &visit)
 {
   const Span<const Index> dofs = matrices.dofs_of(cell);
   for (Index i = 0; i < count(dofs); ++i)
     if (dofs[i] != no_index)
       visit(tree.place[dofs[i]], i);
 }
-}
+} // namespace
 
 void Condensation::Slot::allocate(bool is_real)
 {
@@ -33,7 +36,8 @@ void Condensation::number_rows(const Slot &slot)
     row_in_front[slot.dofs[row]] = row;
 }
 
-void Condensation::assemble_leaf(const CellMatrices &matrices, const Dissection &tree, const Dissection::Node &node, Slot &slot)
+void Condensation::assemble_leaf(const CellMatrices &matrices, const Dissection &tree,
+                                 const Dissection::Node &node, Slot &slot)
 {
   slot.dofs.clear();
   for (Index c = node.first_cell; c < node.end_cell; ++c)
@@ -51,7 +55,10 @@ void Condensation::assemble_leaf(const CellMatrices &matrices, const Dissection 
     // The cell's rows in the front's order, so that each column adds to the lower triangle alone.
     sorted.resize(slot.dofs.size());
     std::fill(sorted.begin(), sorted.end(), std::pair(no_index, no_index));
-    for_each_row(matrices, tree, tree.cells[c], [&](Index dof, Index i) { sorted[row_in_front[dof]] = {row_in_front[dof], i}; });
+    for_each_row(matrices, tree, tree.cells[c],
+                 [&](Index dof, Index i) {
+                   sorted[row_in_front[dof]] = {row_in_front[dof], i};
+                 });
     const auto end = std::remove(sorted.begin(), sorted.end(), std::pair(no_index, no_index));
     const CellMatrix &matrix = matrices.matrix(tree.cells[c]);
     rows.resize(end - sorted.begin());
@@ -70,29 +77,34 @@ void Condensation::assemble_leaf(const CellMatrices &matrices, const Dissection 
 
 void Condensation::assemble_parent(Span<Slot *const> children, Slot &slot)
 {
-  // Refused rows first, then the rest in the order of elimination: each child's rows then ascend in the parent.
+  // Refused rows first, then the rest in the order of elimination: each child's rows then ascend in the
+  // parent.
   slot.dofs.clear();
   bool is_real = true;
   for (const Slot *child : children)
   {
     merged.clear();
-    std::set_union(slot.dofs.begin(), slot.dofs.end(), child->dofs.begin() + child->candidates, child->dofs.end(), std::back_inserter(merged));
+    std::set_union(slot.dofs.begin(), slot.dofs.end(), child->dofs.begin() + child->candidates,
+                   child->dofs.end(), std::back_inserter(merged));
     slot.dofs.swap(merged);
     is_real = is_real && child->front.is_real;
   }
   for (const Slot *child : children)
-    slot.dofs.insert(slot.dofs.begin(), child->dofs.begin() + child->pivots, child->dofs.begin() + child->candidates);
+    slot.dofs.insert(slot.dofs.begin(), child->dofs.begin() + child->pivots,
+                     child->dofs.begin() + child->candidates);
   number_rows(slot);
   slot.allocate(is_real);
   for (const Slot *child : children)
   {
     rows.resize(child->dofs.size() - child->pivots);
-    std::transform(child->dofs.begin() + child->pivots, child->dofs.end(), rows.begin(), [&](Index dof) { return row_in_front[dof]; });
+    std::transform(child->dofs.begin() + child->pivots, child->dofs.end(), rows.begin(),
+                   [&](Index dof) { return row_in_front[dof]; });
     slot.front.add(child->front, child->pivots, rows);
   }
 }
 
-std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrices, const std::vector<Index> &seam_dofs)
+std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrices,
+                                                     const std::vector<Index> &seam_dofs)
 {
   const Dissection tree(matrices);
   // Address space that is never touched costs nothing, and spares the factors a move.
@@ -110,9 +122,13 @@ std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrice
     else
       assemble_parent({&stack[waiting - node.children], std::size_t(node.children)}, slot);
 
-    slot.candidates = Index(std::partition_point(slot.dofs.begin(), slot.dofs.end(), [&](Index dof) { return dof < node.end_pivot; }) - slot.dofs.begin());
+    slot.candidates = Index(std::partition_point(slot.dofs.begin(), slot.dofs.end(),
+                                                 [&](Index dof) { return dof < node.end_pivot; }) -
+                            slot.dofs.begin());
     float threshold = pivot_threshold;
     slot.pivots = slot.front.eliminate(0, slot.candidates, threshold, scratch);
+    if (slot.candidates - slot.pivots > most_refused + slot.pivots)
+      return nullptr;
     while (node.parent == no_index && slot.pivots < slot.candidates)
     {
       threshold /= 10;
@@ -127,4 +143,4 @@ std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrice
   factors->finish(tree.place, seam_dofs);
   return factors;
 }
-}
+} // namespace lsweeps

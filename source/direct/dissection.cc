@@ -1,4 +1,5 @@
 #include <lsweeps/direct/dissection.h>
+
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -15,9 +16,11 @@ struct Plane
   double position = 0;
 };
 
-/// A plane that about halves the items, across the axis along which they are most. Items with equal coordinates
-/// stay together, so that a structured mesh is cut along its faces. Items below `position` form the first half.
-template <typename Coordinate> std::optional<Plane> halving_plane(Iterator begin, Iterator end, const Coordinate &coordinate)
+/// A plane that about halves the items, across the axis along which they are most. Items with equal
+/// coordinates stay together, so that a structured mesh is cut along its faces. Items below `position` form
+/// the first half.
+template <typename Coordinate>
+std::optional<Plane> halving_plane(Iterator begin, Iterator end, const Coordinate &coordinate)
 {
   Box box;
   for (auto item = begin; item != end; ++item)
@@ -30,7 +33,8 @@ template <typename Coordinate> std::optional<Plane> halving_plane(Iterator begin
     return std::nullopt;
 
   const auto middle = begin + (end - begin) / 2;
-  std::nth_element(begin, middle, end, [&](Index a, Index b) { return coordinate(a, axis) < coordinate(b, axis); });
+  std::nth_element(begin, middle, end,
+                   [&](Index a, Index b) { return coordinate(a, axis) < coordinate(b, axis); });
   const double median = coordinate(*middle, axis);
   const double tolerance = 1e-6 * box.extent(axis);
   return Plane{axis, median - tolerance > box.lower[axis] ? median - tolerance : median + tolerance};
@@ -68,7 +72,9 @@ private:
     const auto centre = [&](Index cell, int axis) { return matrices.centres[cell][axis]; };
     Index middle = (begin + end) / 2;
     if (const auto plane = halving_plane(first + begin, first + end, centre))
-      middle = Index(std::partition(first + begin, first + end, [&](Index cell) { return centre(cell, plane->axis) < plane->position; }) - first);
+      middle = Index(std::partition(first + begin, first + end,
+                                    [&](Index cell) { return centre(cell, plane->axis) < plane->position; }) -
+                     first);
     if (middle == begin || middle == end)
       middle = (begin + end) / 2;
     for (const auto &[from, to] : {std::pair(begin, middle), std::pair(middle, end)})
@@ -87,19 +93,23 @@ private:
 /// Reorders the range to: first half, second half, separator; and so on within the halves.
 void dissect(Iterator begin, Iterator end, const std::vector<Support> &supports)
 {
-  const auto plane = halving_plane(begin, end, [&](Index dof, int axis) { return double(supports[dof].high[axis]); });
+  const auto plane =
+      halving_plane(begin, end, [&](Index dof, int axis) { return double(supports[dof].high[axis]); });
   if (!plane || end - begin <= 8)
     return;
-  const auto second = std::partition(begin, end, [&](Index dof) { return supports[dof].high[plane->axis] < plane->position; });
-  const auto separator = std::partition(second, end, [&](Index dof) { return supports[dof].low[plane->axis] >= plane->position; });
+  const auto second = std::partition(
+      begin, end, [&](Index dof) { return supports[dof].high[plane->axis] < plane->position; });
+  const auto separator = std::partition(
+      second, end, [&](Index dof) { return supports[dof].low[plane->axis] >= plane->position; });
   if (second == end || second == begin)
     return;
   dissect(begin, second, supports);
   dissect(second, separator, supports);
 }
-}
+} // namespace
 
-Dissection::Dissection(const CellMatrices &matrices) : cells(matrices.cells()), place(matrices.unknowns, no_index)
+Dissection::Dissection(const CellMatrices &matrices)
+    : cells(matrices.cells()), place(matrices.unknowns, no_index)
 {
   std::iota(cells.begin(), cells.end(), 0);
   Bisection(matrices, *this).add_node(0, matrices.cells());
@@ -143,4 +153,4 @@ std::vector<Index> dissection_order(const std::vector<Support> &supports)
     places[order[i]] = i + 1;
   return places;
 }
-}
+} // namespace lsweeps

@@ -6,7 +6,8 @@ namespace lsweeps
 namespace
 {
 /// Calls `function` with the Panels type that stores a node.
-template <typename Function> void with_panels(bool narrow, bool is_real, const Function &function)
+template <typename Function>
+void with_panels(bool narrow, bool is_real, const Function &function)
 {
   if (narrow && is_real)
     function(Panels<std::int16_t, false>());
@@ -19,15 +20,19 @@ template <typename Function> void with_panels(bool narrow, bool is_real, const F
 }
 
 /// Forward and backward substitution, node by node, through a dense copy of each front's rows.
-template <typename Stored, int lanes> class Substitution
+template <typename Stored, int lanes>
+class Substitution
 {
 public:
-  Substitution(const Pages &records, float *x, FrontVector<lanes> work) : records(records), x(x), work(work) {}
+  Substitution(const Pages &records, float *x, FrontVector<lanes> work) : records(records), x(x), work(work)
+  {
+  }
 
   void forward(const Factors::Node &node) const
   {
     float *pivots = row(node.first_row);
-    if (std::all_of(pivots, pivots + 2 * lanes * std::size_t(node.pivots), [](float value) { return value == 0; }))
+    if (std::all_of(pivots, pivots + 2 * lanes * std::size_t(node.pivots),
+                    [](float value) { return value == 0; }))
       return;
     for (Index i = 0; i < node.pivots; ++i)
       work.read(i, row(node.first_row + i));
@@ -72,25 +77,31 @@ private:
 };
 
 template <typename Stored, int lanes>
-void substitute(const Pages &records, const std::vector<Factors::Node> &from, const std::vector<Factors::Node> &to, Index largest_front, Span<float> x)
+void substitute(const Pages &records, const std::vector<Factors::Node> &from,
+                const std::vector<Factors::Node> &to, Index largest_front, Span<float> x)
 {
   thread_local Pages scratch;
   const std::size_t length = std::size_t(largest_front + 32) / 16 * 16;
   scratch.reserve(2 * lanes * length * sizeof(float));
   const Substitution<Stored, lanes> substitution(records, x.data(), {scratch.at<float>(), length});
-  vectorised([&] {
-    for (const Factors::Node &node : from)
-      substitution.forward(node);
-    for (auto node = to.rbegin(); node != to.rend(); ++node)
-      substitution.backward(*node);
-  });
+  vectorised(
+      [&]
+      {
+        for (const Factors::Node &node : from)
+          substitution.forward(node);
+        for (auto node = to.rbegin(); node != to.rend(); ++node)
+          substitution.backward(*node);
+      });
 }
 
 /// Vector loads may run this far past the last record.
 constexpr std::size_t overrun = 64;
-}
+} // namespace
 
-Factors::Factors(bool narrow, std::size_t expected_bytes) : narrow(narrow) { records.reserve(expected_bytes + overrun); }
+Factors::Factors(bool narrow, std::size_t expected_bytes) : narrow(narrow)
+{
+  records.reserve(expected_bytes + overrun);
+}
 
 void Factors::append(const Front &front, Index pivots, Index parent)
 {
@@ -100,14 +111,16 @@ void Factors::append(const Front &front, Index pivots, Index parent)
     return;
   rows.insert(rows.end(), front.dofs, front.dofs + pivots);
   largest_front = std::max(largest_front, front.size);
-  with_panels(narrow, front.is_real, [&](auto panels) {
-    const std::size_t start = bytes + sizeof(Index) * (front.size - pivots);
-    const std::size_t end = start + panels.offset(pivots, front.size);
-    records.touch(end + overrun);
-    std::copy(front.dofs + pivots, front.dofs + front.size, records.at<Index>(bytes));
-    vectorised([&] { panels.pack(front, pivots, records.at<std::byte>(start)); });
-    bytes = end;
-  });
+  with_panels(narrow, front.is_real,
+              [&](auto panels)
+              {
+                const std::size_t start = bytes + sizeof(Index) * (front.size - pivots);
+                const std::size_t end = start + panels.offset(pivots, front.size);
+                records.touch(end + overrun);
+                std::copy(front.dofs + pivots, front.dofs + front.size, records.at<Index>(bytes));
+                vectorised([&] { panels.pack(front, pivots, records.at<std::byte>(start)); });
+                bytes = end;
+              });
 }
 
 void Factors::finish(const std::vector<Index> &place, const std::vector<Index> &seam_dofs)
@@ -156,4 +169,4 @@ void Factors::clear(Span<float> x, Lanes lanes, Reach reach) const
     for (const Node &node : seam_nodes)
       std::fill_n(x.data() + node.first_row * row_size(lanes), node.pivots * row_size(lanes), 0.F);
 }
-}
+} // namespace lsweeps

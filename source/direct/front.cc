@@ -1,5 +1,6 @@
-#include <lsweeps/direct/front.h>
 #include <lsweeps/base/simd.h>
+#include <lsweeps/direct/front.h>
+
 #include <cblas.h>
 
 namespace lsweeps
@@ -8,33 +9,50 @@ namespace
 {
 using Scalar = std::complex<float>;
 
-constexpr Index vector_start(Index row) { return row & ~7; }
+constexpr Index vector_start(Index row)
+{
+  return row & ~7;
+}
 
 /// Blocked right-looking elimination. Refused columns ride along at the end of the current block, where all
 /// columns have had the same updates, so that swaps need no bookkeeping.
-template <bool is_complex> class Elimination
+template <bool is_complex>
+class Elimination
 {
 public:
   Elimination(const Front &front, float threshold, std::vector<float> &scratch)
-    : front(front), n(front.size), stride(front.stride()), column_stride(front.column_stride()), threshold(threshold), scratch(scratch) {}
+      : front(front), n(front.size), stride(front.stride()), column_stride(front.column_stride()),
+        threshold(threshold), scratch(scratch)
+  {
+  }
 
   Index run(Index first, Index candidates)
   {
-    return in_blocks(first, candidates, n, 192, [&](Index outer, Index outer_end) {
-      return in_blocks(outer, outer_end, outer_end, 32, [&](Index inner, Index inner_end) {
-        return in_blocks(inner, inner_end, inner_end, 8, [&](Index begin, Index end) { return by_columns(begin, end); });
-      });
-    });
+    return in_blocks(first, candidates, n, 192,
+                     [&](Index outer, Index outer_end)
+                     {
+                       return in_blocks(outer, outer_end, outer_end, 32,
+                                        [&](Index inner, Index inner_end)
+                                        {
+                                          return in_blocks(inner, inner_end, inner_end, 8,
+                                                           [&](Index begin, Index end)
+                                                           { return by_columns(begin, end); });
+                                        });
+                     });
   }
 
 private:
   float *column(Index j) const { return front.values + column_stride * j; }
   Scalar entry(Index i, Index j) const { return {column(j)[i], is_complex ? column(j)[stride + i] : 0.F}; }
 
-  static Scalar inverse(Scalar z) { return is_complex ? std::conj(z) * (1 / (z.real() * z.real() + z.imag() * z.imag())) : 1 / z.real(); }
+  static Scalar inverse(Scalar z)
+  {
+    return is_complex ? std::conj(z) * (1 / (z.real() * z.real() + z.imag() * z.imag())) : 1 / z.real();
+  }
 
   /// Eliminates among the columns [begin, end), and keeps the columns up to `updated_end` up to date.
-  template <typename Step> Index in_blocks(Index begin, Index end, Index updated_end, Index block, const Step &step)
+  template <typename Step>
+  Index in_blocks(Index begin, Index end, Index updated_end, Index block, const Step &step)
   {
     Index done = begin;
     for (Index next = begin; next < end;)
@@ -128,7 +146,8 @@ private:
       source[stride + j] = reciprocal.imag();
   }
 
-  /// to = factor * from on the rows [begin, end); the imaginary parts of `to` lie `to_stride` after the real ones.
+  /// to = factor * from on the rows [begin, end); the imaginary parts of `to` lie `to_stride` after the real
+  /// ones.
   void scale(float *to, const float *from, Index begin, Index end, Scalar factor, std::size_t to_stride) const
   {
     for (Index i = begin; i < end; i += 8)
@@ -182,8 +201,8 @@ private:
         }
       }
     }
-    cblas_sgemm(CblasColMajor, CblasNoTrans, CblasTrans, n - begin, width, depth, -1.F, column(first) + begin, int(stride),
-                scratch.data(), width, 1.F, column(begin) + begin, int(stride));
+    cblas_sgemm(CblasColMajor, CblasNoTrans, CblasTrans, n - begin, width, depth, -1.F, column(first) + begin,
+                int(stride), scratch.data(), width, 1.F, column(begin) + begin, int(stride));
   }
 
   void update_in_registers(Index first, Index last, Index begin, Index end)
@@ -192,7 +211,8 @@ private:
     const Index start = vector_start(begin);
     scratch.resize(std::max(scratch.size(), 2 * w_stride * (last - first)));
     for (Index c = first; c < last; ++c)
-      scale(&scratch[2 * w_stride * (c - first)], column(c) + start, 0, end - start, inverse(entry(c, c)), w_stride);
+      scale(&scratch[2 * w_stride * (c - first)], column(c) + start, 0, end - start, inverse(entry(c, c)),
+            w_stride);
     constexpr int wide = is_complex ? 6 : 8;
     Index j = begin;
     for (; j + wide <= end; j += wide)
@@ -204,7 +224,8 @@ private:
   }
 
   /// `weights` holds the rows of L D that belong to the `width` columns from j.
-  template <int width, std::size_t w_stride> void update_columns(Index first, Index last, Index j, const float *weights) const
+  template <int width, std::size_t w_stride>
+  void update_columns(Index first, Index last, Index j, const float *weights) const
   {
     const std::size_t imag = stride;
     const std::size_t next = column_stride;
@@ -221,7 +242,8 @@ private:
           im[k] = load<Floats>(target + k * next + imag);
       }
       const float *l = column(first) + i;
-      for (const float *w = weights, *end = w + 2 * w_stride * (last - first); w != end; w += 2 * w_stride, l += next)
+      for (const float *w = weights, *end = w + 2 * w_stride * (last - first); w != end;
+           w += 2 * w_stride, l += next)
       {
         const auto l_re = load<Floats>(l);
         const auto l_im = is_complex ? load<Floats>(l + imag) : Floats{};
@@ -254,7 +276,7 @@ private:
   const float threshold;
   std::vector<float> &scratch;
 };
-}
+} // namespace
 
 void Front::clear() const
 {
@@ -276,26 +298,28 @@ void Front::add(const Front &child, Index first, Span<const Index> rows) const
   for (Index i = n - 1; i >= 0; --i)
     run[i] = i + 1 < n && rows[i + 1] == rows[i] + 1 ? run[i + 1] + 1 : 1;
 
-  vectorised([&, front = *this] {
-    for (Index j = 0; j < n; ++j)
-      for (std::size_t part = 0; part < (child.is_real ? 1U : 2U); ++part)
+  vectorised(
+      [&, front = *this]
       {
-        const float *from = child.column(first + j) + part * child.stride() + first;
-        float *to = front.column(rows[j]) + part * front.stride();
-        Index i = j;
-        while (n > 48 && i < n)
-          if (run[i] >= 8)
+        for (Index j = 0; j < n; ++j)
+          for (std::size_t part = 0; part < (child.is_real ? 1U : 2U); ++part)
           {
-            store(to + rows[i], load<Floats>(to + rows[i]) + load<Floats>(from + i));
-            i += 8;
-          }
-          else
-            for (const Index end = i + run[i]; i < end; ++i)
+            const float *from = child.column(first + j) + part * child.stride() + first;
+            float *to = front.column(rows[j]) + part * front.stride();
+            Index i = j;
+            while (n > 48 && i < n)
+              if (run[i] >= 8)
+              {
+                store(to + rows[i], load<Floats>(to + rows[i]) + load<Floats>(from + i));
+                i += 8;
+              }
+              else
+                for (const Index end = i + run[i]; i < end; ++i)
+                  to[rows[i]] += from[i];
+            for (; i < n; ++i)
               to[rows[i]] += from[i];
-        for (; i < n; ++i)
-          to[rows[i]] += from[i];
-      }
-  });
+          }
+      });
 }
 
 Index Front::eliminate(Index first, Index candidates, float threshold, std::vector<float> &scratch) const
@@ -307,4 +331,4 @@ Index Front::eliminate(Index first, Index candidates, float threshold, std::vect
     vectorised([&] { pivots = Elimination<true>(*this, threshold, scratch).run(first, candidates); });
   return pivots;
 }
-}
+} // namespace lsweeps

@@ -1,18 +1,28 @@
-#include <lsweeps/direct/mumps.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/direct/mumps.h>
+
 #include <cmumps_c.h>
 #include <zmumps_c.h>
+
 #include <numeric>
 
 namespace lsweeps
 {
 namespace
 {
-enum class Job { initialise = -1, finish = -2, analyse = 1, factorise = 2, solve = 3 };
+enum class Job
+{
+  initialise = -1,
+  finish = -2,
+  analyse = 1,
+  factorise = 2,
+  solve = 3
+};
 
 /// The entries of one triangle, numbered from 1.
-template <typename Number> struct Triplets
+template <typename Number>
+struct Triplets
 {
   std::vector<MUMPS_INT> rows;
   std::vector<MUMPS_INT> columns;
@@ -20,7 +30,8 @@ template <typename Number> struct Triplets
 };
 
 /// MUMPS sums repeated entries, so each cell's triangle goes in as it is.
-template <typename Number> Triplets<Number> triplets(const CellMatrices &matrices, const std::vector<Index> &rows)
+template <typename Number>
+Triplets<Number> triplets(const CellMatrices &matrices, const std::vector<Index> &rows)
 {
   std::size_t most = 0;
   for (Index cell = 0; cell < matrices.cells(); ++cell)
@@ -49,22 +60,29 @@ int ordering_code(DirectOrdering ordering)
 {
   switch (ordering)
   {
-  case DirectOrdering::amd: return 0;
-  case DirectOrdering::geometric: return 1;
-  case DirectOrdering::scotch: return 3;
-  case DirectOrdering::pord: return 4;
-  default: return 2;
+  case DirectOrdering::amd:
+    return 0;
+  case DirectOrdering::geometric:
+    return 1;
+  case DirectOrdering::scotch:
+    return 3;
+  case DirectOrdering::pord:
+    return 4;
+  default:
+    return 2;
   }
 }
 
 /// The errors that the manual answers with a larger ICNTL(14).
 bool needs_more_workspace(int error)
 {
-  return error == -8 || error == -9 || error == -11 || error == -14 || error == -15 || error == -17 || error == -20;
+  return error == -8 || error == -9 || error == -11 || error == -14 || error == -15 || error == -17 ||
+         error == -20;
 }
-}
+} // namespace
 
-template <typename Number> struct Mumps<Number>::Instance
+template <typename Number>
+struct Mumps<Number>::Instance
 {
   static constexpr bool is_double = std::is_same_v<Number, double>;
   using Scalar = std::conditional_t<is_double, ZMUMPS_COMPLEX, CMUMPS_COMPLEX>;
@@ -88,9 +106,11 @@ template <typename Number> struct Mumps<Number>::Instance
   {
     const int error = infog(1);
     if (error == -5 || error == -7 || error == -13 || error == -19)
-      throw InputError("MUMPS's factors do not fit in memory. Lower the frequency, or use more patches or more nodes.");
+      throw InputError(
+          "MUMPS's factors do not fit in memory. Lower the frequency, or use more patches or more nodes.");
     if (error == -6 || error == -10)
-      throw RunError("the matrix is singular: the frequency is a resonance of a closed, lossless part of the domain.");
+      throw RunError(
+          "the matrix is singular: the frequency is a resonance of a closed, lossless part of the domain.");
     if (error < 0)
       throw RunError(text("MUMPS failed with INFOG(1) = ", error, " and INFOG(2) = ", infog(2), "."));
   }
@@ -99,13 +119,15 @@ template <typename Number> struct Mumps<Number>::Instance
   void run(Job job)
   {
     constexpr int most_spare_percent = 10000;
-    for (call(job); job == Job::factorise && needs_more_workspace(infog(1)) && icntl(14) < most_spare_percent; call(job))
+    for (call(job); job == Job::factorise && needs_more_workspace(infog(1)) && icntl(14) < most_spare_percent;
+         call(job))
       icntl(14) *= 2;
     check();
   }
 };
 
-template <typename Number> Mumps<Number>::Mumps(MPI_Comm comm) : instance(std::make_unique<Instance>())
+template <typename Number>
+Mumps<Number>::Mumps(MPI_Comm comm) : instance(std::make_unique<Instance>())
 {
   instance->data.comm_fortran = MPI_Comm_c2f(comm);
   instance->data.par = 1; // the root works too
@@ -115,10 +137,15 @@ template <typename Number> Mumps<Number>::Mumps(MPI_Comm comm) : instance(std::m
     instance->icntl(output_control) = 0;
 }
 
-template <typename Number> Mumps<Number>::~Mumps() { instance->call(Job::finish); }
+template <typename Number>
+Mumps<Number>::~Mumps()
+{
+  instance->call(Job::finish);
+}
 
 template <typename Number>
-void Mumps<Number>::factorise(const CellMatrices &matrices, const std::vector<Index> &rows, Index size, MumpsOptions options)
+void Mumps<Number>::factorise(const CellMatrices &matrices, const std::vector<Index> &rows, Index size,
+                              MumpsOptions options)
 {
   Triplets<Number> entries = triplets<Number>(matrices, rows);
   auto &data = instance->data;
@@ -147,7 +174,8 @@ void Mumps<Number>::factorise(const CellMatrices &matrices, const std::vector<In
   data.a_loc = nullptr;
 }
 
-template <typename Number> void Mumps<Number>::solve(Span<std::complex<Number>> columns, int n_columns)
+template <typename Number>
+void Mumps<Number>::solve(Span<std::complex<Number>> columns, int n_columns)
 {
   instance->data.rhs = reinterpret_cast<typename Instance::Scalar *>(columns.data());
   instance->data.nrhs = n_columns;
@@ -155,13 +183,15 @@ template <typename Number> void Mumps<Number>::solve(Span<std::complex<Number>> 
   instance->run(Job::solve);
 }
 
-template <typename Number> std::size_t Mumps<Number>::factor_bytes() const
+template <typename Number>
+std::size_t Mumps<Number>::factor_bytes() const
 {
   // INFOG(29) counts entries or, when negative, millions of them.
   const MUMPS_INT entries = instance->infog(29);
-  return sizeof(std::complex<Number>) * (entries < 0 ? std::size_t(-entries) * 1000000 : std::size_t(entries));
+  return sizeof(std::complex<Number>) *
+         (entries < 0 ? std::size_t(-entries) * 1000000 : std::size_t(entries));
 }
 
 template class Mumps<float>;
 template class Mumps<double>;
-}
+} // namespace lsweeps

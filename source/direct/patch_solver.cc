@@ -1,7 +1,8 @@
-#include <lsweeps/direct/patch_solver.h>
+#include <lsweeps/base/simd.h>
 #include <lsweeps/direct/condensation.h>
 #include <lsweeps/direct/mumps.h>
-#include <lsweeps/base/simd.h>
+#include <lsweeps/direct/patch_solver.h>
+
 #include <numeric>
 
 namespace lsweeps
@@ -33,7 +34,10 @@ public:
         Column<float>(x, batch, c).set(i, columns[std::size_t(c) * unknowns + i]);
   }
 
-  void clear(Span<float> x, Lanes lanes, Reach /*reach*/) const override { std::fill_n(x.data(), unknowns * row_size(lanes), 0.F); }
+  void clear(Span<float> x, Lanes lanes, Reach /*reach*/) const override
+  {
+    std::fill_n(x.data(), unknowns * row_size(lanes), 0.F);
+  }
 
   std::size_t factor_bytes() const override { return mumps.factor_bytes(); }
 
@@ -41,13 +45,17 @@ private:
   Mumps<float> mumps;
   Index unknowns;
 };
-}
+} // namespace
 
-PatchFactoriser::PatchFactoriser(PatchSolverKind kind, FactorBits bits) : kind(kind), condensation(std::make_unique<Condensation>(bits)) {}
+PatchFactoriser::PatchFactoriser(PatchSolverKind kind, FactorBits bits)
+    : kind(kind), condensation(std::make_unique<Condensation>(bits))
+{
+}
 
 PatchFactoriser::~PatchFactoriser() = default;
 
-std::unique_ptr<PatchSolver> PatchFactoriser::factorise(const CellMatrices &matrices, const std::vector<Index> &seam_dofs)
+std::unique_ptr<PatchSolver> PatchFactoriser::factorise(const CellMatrices &matrices,
+                                                        const std::vector<Index> &seam_dofs)
 {
   const FlushDenormals flush;
   if (kind == PatchSolverKind::condensation || matrices.unknowns == 0)
@@ -55,4 +63,4 @@ std::unique_ptr<PatchSolver> PatchFactoriser::factorise(const CellMatrices &matr
       return factors;
   return std::make_unique<MumpsPatchSolver>(matrices);
 }
-}
+} // namespace lsweeps

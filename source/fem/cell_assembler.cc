@@ -1,5 +1,6 @@
-#include <lsweeps/fem/cell_assembler.h>
 #include <lsweeps/base/simd.h>
+#include <lsweeps/fem/cell_assembler.h>
+
 #include <utility>
 
 namespace lsweeps
@@ -7,7 +8,8 @@ namespace lsweeps
 namespace
 {
 /// out[row][:] (+)= the sum over q < n of left[row][q] right[q][:], where `length` is a multiple of four.
-template <int n> void multiply(double *out, const double *left, const double *right, int rows, int length, bool add)
+template <int n>
+void multiply(double *out, const double *left, const double *right, int rows, int length, bool add)
 {
   for (int i = 0; i < length; i += 4)
   {
@@ -25,9 +27,11 @@ template <int n> void multiply(double *out, const double *left, const double *ri
     }
   }
 }
-}
+} // namespace
 
-CellAssembler::CellAssembler(const Element &element, double omega) : element(element), coefficients(element, omega), pairs((element.n * element.n + 3) / 4 * 4), weights(element.size)
+CellAssembler::CellAssembler(const Element &element, double omega)
+    : element(element), coefficients(element, omega), pairs((element.n * element.n + 3) / 4 * 4),
+      weights(element.size)
 {
   const int n = element.n;
   const std::size_t inner = element.dim == 2 ? pairs : pairs * n * n;
@@ -39,7 +43,8 @@ CellAssembler::CellAssembler(const Element &element, double omega) : element(ele
     for (int q = 0; q < n; ++q)
       for (int pair = 0; pair < n * n; ++pair)
         by_point[kind][q * pairs + pair] = by_pair[kind][pair * n + q] =
-          ((kind & 1) != 0 ? element.gradients : element.values)[q * n + pair / n] * ((kind & 2) != 0 ? element.gradients : element.values)[q * n + pair % n];
+            ((kind & 1) != 0 ? element.gradients : element.values)[q * n + pair / n] *
+            ((kind & 2) != 0 ? element.gradients : element.values)[q * n + pair % n];
   }
   first_pass.resize(std::size_t(n) * n * pairs);
   for (std::vector<double> &part : local.parts)
@@ -51,22 +56,27 @@ CellAssembler::CellAssembler(const Element &element, double omega) : element(ele
   }
 }
 
-template <int n> void CellAssembler::assemble(int part)
+template <int n>
+void CellAssembler::assemble(int part)
 {
   const int dim = element.dim;
   const int inner = dim == 2 ? pairs : pairs * n * n;
-  // Terms that differentiate alike along the last axis share its pass, the dearest. Axis -1 stands for the mass.
+  // Terms that differentiate alike along the last axis share its pass, the dearest. Axis -1 stands for the
+  // mass.
   std::array<bool, 4> used{};
-  const auto add_term = [&](int a, int b) {
+  const auto add_term = [&](int a, int b)
+  {
     const auto kind = [&](int axis) { return int(a == axis) + 2 * int(b == axis); };
-    std::copy_n(coefficients.values(a < 0 ? 0 : Coefficients::component(dim, a, b), part), element.size, weights.begin());
+    std::copy_n(coefficients.values(a < 0 ? 0 : Coefficients::component(dim, a, b), part), element.size,
+                weights.begin());
     double *target = before_last[kind(dim - 1)].data();
     const bool add = std::exchange(used[kind(dim - 1)], true);
     if (dim == 2)
       return multiply<n>(target, weights.data(), by_point[kind(0)].data(), n, pairs, add);
     multiply<n>(first_pass.data(), weights.data(), by_point[kind(0)].data(), n * n, pairs, false);
     for (int q = 0; q < n; ++q)
-      multiply<n>(target + q * inner, by_pair[kind(1)].data(), &first_pass[std::size_t(q) * n * pairs], n * n, pairs, add);
+      multiply<n>(target + q * inner, by_pair[kind(1)].data(), &first_pass[std::size_t(q) * n * pairs], n * n,
+                  pairs, add);
   };
   for (int a = -1; a < dim; ++a)
     for (int b = -1; b < dim; ++b)
@@ -74,7 +84,8 @@ template <int n> void CellAssembler::assemble(int part)
         add_term(a, b);
   for (int kind = 0; kind < 4; ++kind)
     if (used[kind])
-      multiply<n>(local.parts[part].data(), by_pair[kind].data(), before_last[kind].data(), n * n, inner, kind > 0);
+      multiply<n>(local.parts[part].data(), by_pair[kind].data(), before_last[kind].data(), n * n, inner,
+                  kind > 0);
 }
 
 const CellMatrix &CellAssembler::on_shape_functions(const Cell &cell, const Stretch &stretch)
@@ -111,7 +122,8 @@ const CellMatrix &CellAssembler::on_dofs(const Cell &cell, const Stretch &stretc
     std::vector<double> half(std::size_t(element.size) * slots, 0.);
     for (Index i = 0; i < element.size; ++i)
       for (const Weight &w : cell.weights)
-        half[i * slots + w.slot] += w.weight * local.parts[part][local.row_offsets[i] + local.column_offsets[w.local]];
+        half[i * slots + w.slot] +=
+            w.weight * local.parts[part][local.row_offsets[i] + local.column_offsets[w.local]];
     resolved.parts[part].assign(std::size_t(slots) * slots, 0.);
     for (const Weight &w : cell.weights)
       for (Index slot = 0; slot < slots; ++slot)
@@ -120,7 +132,8 @@ const CellMatrix &CellAssembler::on_dofs(const Cell &cell, const Stretch &stretc
   return resolved;
 }
 
-CellMatrices CellAssembler::matrices(const Cells &cells, const std::vector<Index> &list, const Stretch &stretch, const std::vector<Index> &rows, Index unknowns)
+CellMatrices CellAssembler::matrices(const Cells &cells, const std::vector<Index> &list,
+                                     const Stretch &stretch, const std::vector<Index> &rows, Index unknowns)
 {
   CellMatrices result;
   result.unknowns = unknowns;
@@ -134,7 +147,8 @@ CellMatrices CellAssembler::matrices(const Cells &cells, const std::vector<Index
     result.centres.push_back(cell.box.centre());
     result.is_real.push_back(Coefficients::is_real_on(cell, stretch));
   }
-  result.matrix = [this, &cells, &list, &stretch](Index cell) -> const CellMatrix & { return on_dofs(cells[list[cell]], stretch); };
+  result.matrix = [this, &cells, &list, &stretch](Index cell) -> const CellMatrix &
+  { return on_dofs(cells[list[cell]], stretch); };
   return result;
 }
-}
+} // namespace lsweeps

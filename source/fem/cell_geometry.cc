@@ -4,14 +4,16 @@ namespace lsweeps
 {
 Point CellGeometry::interpolate(const Point &reference, int axis) const
 {
-  return element.interpolate(element.quadrature, reference, [&](int q) { return points[q] - points[0]; }, axis);
+  return element.interpolate(
+      element.quadrature, reference, [&](int q) { return points[q] - points[0]; }, axis);
 }
 
 Point CellGeometry::position(const Point &reference) const
 {
   if (!points.empty())
     return points[0] + interpolate(reference, -1);
-  return box.lower + Point{reference[0] * box.extent(0), reference[1] * box.extent(1), reference[2] * box.extent(2)};
+  return box.lower +
+         Point{reference[0] * box.extent(0), reference[1] * box.extent(1), reference[2] * box.extent(2)};
 }
 
 Matrix CellGeometry::tangents(const Point &reference) const
@@ -32,7 +34,8 @@ Matrix CellGeometry::tangents_at(int q) const
     const int i = element.indices[q][axis];
     result[axis] = {};
     for (int r = 0; r < element.n; ++r)
-      result[axis] = result[axis] + element.derivatives[i * element.n + r] * (points[q + (r - i) * stride] - points[q]);
+      result[axis] =
+          result[axis] + element.derivatives[i * element.n + r] * (points[q + (r - i) * stride] - points[q]);
   }
   return result;
 }
@@ -49,7 +52,8 @@ Point CellGeometry::area_at(int node, int face) const
 std::optional<Point> CellGeometry::locate(const Point &point) const
 {
   if (points.empty())
-    return Point{(point[0] - box.lower[0]) / box.extent(0), (point[1] - box.lower[1]) / box.extent(1), element.dim == 3 ? (point[2] - box.lower[2]) / box.extent(2) : 0};
+    return Point{(point[0] - box.lower[0]) / box.extent(0), (point[1] - box.lower[1]) / box.extent(1),
+                 element.dim == 3 ? (point[2] - box.lower[2]) / box.extent(2) : 0};
   Point reference{.5, .5, element.dim == 3 ? .5 : 0};
   for (int step = 0; step < 30; ++step)
   {
@@ -65,4 +69,4 @@ std::optional<Point> CellGeometry::locate(const Point &point) const
   }
   return std::nullopt;
 }
-}
+} // namespace lsweeps

@@ -1,27 +1,34 @@
-#include <lsweeps/fem/cell_operator.h>
 #include <lsweeps/base/simd.h>
+#include <lsweeps/fem/cell_operator.h>
 
 namespace lsweeps
 {
 namespace
 {
 /// Finds the rows of a vector, with those of negative index in a store of their own.
-template <typename Number> struct RowFinder
+template <typename Number>
+struct RowFinder
 {
   Number *main;
   Number *extra;
   std::ptrdiff_t row_size;
 
-  Number *operator()(Index row) const { return row >= 0 ? main + row * row_size : extra + (-1 - row) * row_size; }
+  Number *operator()(Index row) const
+  {
+    return row >= 0 ? main + row * row_size : extra + (-1 - row) * row_size;
+  }
 };
-}
+} // namespace
 
-/// Applies packs of terms. With one lane a vector runs across the terms of a pack; with eight, across the lanes.
-template <typename Number> template <int dim, int n> class CellOperator<Number>::Kernel
+/// Applies packs of terms. With one lane a vector runs across the terms of a pack; with eight, across the
+/// lanes.
+template <typename Number>
+template <int dim, int n>
+class CellOperator<Number>::Kernel
 {
 public:
   Kernel(const Element &element, RowFinder<const Number> input, RowFinder<Number> output)
-    : input(input), output(output), is_collocated(element.nodes.points == element.quadrature.points)
+      : input(input), output(output), is_collocated(element.nodes.points == element.quadrature.points)
   {
     std::copy_n(element.values.begin(), n * n, values.begin());
     std::copy_n(element.derivatives.begin(), n * n, derivatives.begin());
@@ -29,11 +36,13 @@ public:
 
   void run(const Group &group, bool is_skew, bool is_complex, Lanes lanes)
   {
-    const std::size_t per_pack = std::size_t(size) * Coefficients::components(dim, is_skew) * (is_complex ? 2 : 1) * pack_size;
+    const std::size_t per_pack =
+        std::size_t(size) * Coefficients::components(dim, is_skew) * (is_complex ? 2 : 1) * pack_size;
     const Index *from = group.from.data();
     const Index *to = group.to.empty() ? from : group.to.data();
     const int steps_per_term = 8 / pack_size;
-    const Index steps = lanes == Lanes::one ? (group.terms + pack_size - 1) / pack_size : group.terms * steps_per_term;
+    const Index steps =
+        lanes == Lanes::one ? (group.terms + pack_size - 1) / pack_size : group.terms * steps_per_term;
     for (Index step = 0; step < steps; ++step)
     {
       const std::size_t term = lanes == Lanes::one ? step * pack_size : step / steps_per_term;
@@ -122,7 +131,8 @@ private:
   }
 
   /// to (+)= table * from along one axis, or with the table transposed. `to` may be `from`.
-  template <int axis, bool transposed, bool add> static void contract(const Table &table, const Field &from, Field &to)
+  template <int axis, bool transposed, bool add>
+  static void contract(const Table &table, const Field &from, Field &to)
   {
     constexpr int stride = power(n, axis);
     for (int outer = 0; outer < 2 * size; outer += n * stride)
@@ -145,7 +155,8 @@ private:
       }
   }
 
-  template <bool transposed> void change_basis()
+  template <bool transposed>
+  void change_basis()
   {
     if (is_collocated)
       return;
@@ -173,13 +184,15 @@ private:
     change_basis<true>();
   }
 
-  template <typename Read> void weigh(bool is_skew, bool is_complex, const float *c, const Read &read)
+  template <typename Read>
+  void weigh(bool is_skew, bool is_complex, const float *c, const Read &read)
   {
     const int step = (is_complex ? 2 : 1) * pack_size;
     for (int q = 0; q < size; ++q, c += step * Coefficients::components(dim, is_skew))
     {
       using Value = std::array<Vector, 2>;
-      const auto times = [&](int component, const Field &field) -> Value {
+      const auto times = [&](int component, const Field &field) -> Value
+      {
         const auto re = read(c + component * step);
         if (!is_complex)
           return {re * field[q], re * field[size + q]};
@@ -219,31 +232,38 @@ private:
   bool is_collocated;
 };
 
-template <typename Number> CellOperator<Number>::CellOperator(const Element &element, Rows input, Rows output)
-  : element(&element), in{input, 1 + input.ghosts, {}}, out{output, 1 + output.ghosts, {}}
+template <typename Number>
+CellOperator<Number>::CellOperator(const Element &element, Rows input, Rows output)
+    : element(&element), in{input, 1 + input.ghosts, {}}, out{output, 1 + output.ghosts, {}}
 {
 }
 
-template <typename Number> std::vector<Index> CellOperator<Number>::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
+template <typename Number>
+std::vector<Index> CellOperator<Number>::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
 {
   std::vector<Index> result(size, no_index);
-  cell.for_each_weight([&](Index local, Index slot, double weight) {
-    const Index row = dof_rows[slot] < rows.main ? dof_rows[slot] : -2 - (dof_rows[slot] - rows.main);
-    if (weight == 1)
-      result[local] = row;
-    else if (row != no_index)
-    {
-      if (result[local] == no_index)
-        result[local] = -1 - extra_rows++;
-      links.push_back({result[local], row, Number(weight)});
-    }
-  });
+  cell.for_each_weight(
+      [&](Index local, Index slot, double weight)
+      {
+        const Index row = dof_rows[slot] < rows.main ? dof_rows[slot] : -2 - (dof_rows[slot] - rows.main);
+        if (weight == 1)
+          result[local] = row;
+        else if (row != no_index)
+        {
+          if (result[local] == no_index)
+            result[local] = -1 - extra_rows++;
+          links.push_back({result[local], row, Number(weight)});
+        }
+      });
   return result;
 }
 
-template <typename Number> void CellOperator<Number>::add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from, Span<const Index> to)
+template <typename Number>
+void CellOperator<Number>::add(const Cell &cell, const Coefficients &coefficients, float sign,
+                               Span<const Index> from, Span<const Index> to)
 {
-  const auto is_void = [](Span<const Index> rows) { return std::all_of(rows.begin(), rows.end(), [](Index row) { return row == no_index; }); };
+  const auto is_void = [](Span<const Index> rows)
+  { return std::all_of(rows.begin(), rows.end(), [](Index row) { return row == no_index; }); };
   if (is_void(from) || is_void(to))
     return;
   const int size = element->size;
@@ -279,7 +299,8 @@ template <typename Number> void CellOperator<Number>::add(const Cell &cell, cons
     diagonal.push_back({reads[local], writes[local], double(sign) * value});
 }
 
-template <typename Number> void CellOperator<Number>::compact()
+template <typename Number>
+void CellOperator<Number>::compact()
 {
   for (Group &group : groups)
   {
@@ -289,7 +310,9 @@ template <typename Number> void CellOperator<Number>::compact()
   }
 }
 
-template <typename Number> void CellOperator<Number>::apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const
+template <typename Number>
+void CellOperator<Number>::apply(SplitVector<const Number> input, SplitVector<Number> output,
+                                 Lanes lanes) const
 {
   const auto length = std::ptrdiff_t(row_size(lanes));
   std::vector<Number> extra_in(in.extra_rows * length, 0);
@@ -301,16 +324,22 @@ template <typename Number> void CellOperator<Number>::apply(SplitVector<const Nu
     for (int i = 0; i < length; ++i)
       extra_in[(-1 - hanging) * length + i] += weight * read(master)[i];
 
-  with_points_per_axis(element->n, [&](auto n) {
-    const auto run = [&](auto dim) {
-      vectorised([&] {
-        Kernel<decltype(dim)::value, decltype(n)::value> kernel(*element, read, write);
-        for (int kind = 0; kind < count(groups); ++kind)
-          kernel.run(groups[kind], kind / 2 == 1, kind % 2 == 1, lanes);
+  with_points_per_axis(
+      element->n,
+      [&](auto n)
+      {
+        const auto run = [&](auto dim)
+        {
+          vectorised(
+              [&]
+              {
+                Kernel<decltype(dim)::value, decltype(n)::value> kernel(*element, read, write);
+                for (int kind = 0; kind < count(groups); ++kind)
+                  kernel.run(groups[kind], kind / 2 == 1, kind % 2 == 1, lanes);
+              });
+        };
+        element->dim == 2 ? run(std::integral_constant<int, 2>()) : run(std::integral_constant<int, 3>());
       });
-    };
-    element->dim == 2 ? run(std::integral_constant<int, 2>()) : run(std::integral_constant<int, 3>());
-  });
 
   for (const auto &[from, to, value] : diagonal)
     for (int lane = 0, width = int(lanes); lane < width; ++lane)
@@ -328,4 +357,4 @@ template <typename Number> void CellOperator<Number>::apply(SplitVector<const Nu
 
 template class CellOperator<float>;
 template class CellOperator<double>;
-}
+} // namespace lsweeps

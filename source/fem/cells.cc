@@ -4,7 +4,8 @@ namespace lsweeps
 {
 namespace
 {
-template <typename T> std::uint32_t append(std::vector<T> &list, Span<const T> values)
+template <typename T>
+std::uint32_t append(std::vector<T> &list, Span<const T> values)
 {
   list.insert(list.end(), values.begin(), values.end());
   if (list.size() > std::numeric_limits<std::uint32_t>::max())
@@ -12,10 +13,17 @@ template <typename T> std::uint32_t append(std::vector<T> &list, Span<const T> v
   return std::uint32_t(list.size());
 }
 
-template <typename T> Span<const T> slice(const std::vector<T> &list, std::uint32_t begin, std::uint32_t end) { return {list.data() + begin, end - begin}; }
-
-bool has_lower_id(const Dof &a, const Dof &b) { return a.id < b.id; }
+template <typename T>
+Span<const T> slice(const std::vector<T> &list, std::uint32_t begin, std::uint32_t end)
+{
+  return {list.data() + begin, end - begin};
 }
+
+bool has_lower_id(const Dof &a, const Dof &b)
+{
+  return a.id < b.id;
+}
+} // namespace
 
 Cell Cells::operator[](Index cell) const
 {
@@ -23,9 +31,14 @@ Cell Cells::operator[](Index cell) const
   const Record &before = cell == 0 ? start : records[cell - 1];
   const Record &record = records[cell];
   const std::uint32_t mass = before.medium_end + record.stiffness_size;
-  return {record.box, slice(cell_dofs, before.dofs_end, record.dofs_end), slice(weights, before.weights_end, record.weights_end),
-          slice(points, before.points_end, record.points_end), slice(boundary, before.boundary_end, record.boundary_end),
-          slice(medium, before.medium_end, mass), slice(medium, mass, mass + record.mass_size), slice(medium, mass + record.mass_size, record.medium_end)};
+  return {record.box,
+          slice(cell_dofs, before.dofs_end, record.dofs_end),
+          slice(weights, before.weights_end, record.weights_end),
+          slice(points, before.points_end, record.points_end),
+          slice(boundary, before.boundary_end, record.boundary_end),
+          slice(medium, before.medium_end, mass),
+          slice(medium, mass, mass + record.mass_size),
+          slice(medium, mass + record.mass_size, record.medium_end)};
 }
 
 std::array<float, 3> Cells::centre(Index cell) const
@@ -38,8 +51,9 @@ void Cells::add(const Cell &cell)
 {
   append(medium, cell.stiffness);
   append(medium, cell.mass);
-  records.push_back({cell.box, append(cell_dofs, cell.dofs), append(weights, cell.weights), append(points, cell.points), append(boundary, cell.boundary),
-                     append(medium, cell.loss), std::uint16_t(cell.stiffness.size()), std::uint16_t(cell.mass.size())});
+  records.push_back({cell.box, append(cell_dofs, cell.dofs), append(weights, cell.weights),
+                     append(points, cell.points), append(boundary, cell.boundary), append(medium, cell.loss),
+                     std::uint16_t(cell.stiffness.size()), std::uint16_t(cell.mass.size())});
 }
 
 void Cells::add_renumbered(Cell cell, const std::vector<Index> &new_place)
@@ -80,7 +94,8 @@ void Cells::redistribute(const std::map<int, std::vector<Index>> &destinations, 
   *this = Cells(element, origin);
 
   std::map<int, Cells> incoming;
-  const auto send = [&](auto list) {
+  const auto send = [&](auto list)
+  {
     std::map<int, std::decay_t<decltype(this->*list)>> messages;
     for (auto &[rank, part] : outgoing)
       messages[rank] = std::move(part.*list);
@@ -108,10 +123,12 @@ void Cells::redistribute(const std::map<int, std::vector<Index>> &destinations, 
   // Ids follow the senders' ranks, so the tables overlap only at their ends.
   for (const auto &[rank, part] : incoming)
   {
-    const auto overlap = std::lower_bound(dofs.begin(), dofs.end(), part.dofs.front(), has_lower_id) - dofs.begin();
+    const auto overlap =
+        std::lower_bound(dofs.begin(), dofs.end(), part.dofs.front(), has_lower_id) - dofs.begin();
     const std::vector<Dof> tail(dofs.begin() + overlap, dofs.end());
     dofs.resize(overlap);
-    std::set_union(tail.begin(), tail.end(), part.dofs.begin(), part.dofs.end(), std::back_inserter(dofs), has_lower_id);
+    std::set_union(tail.begin(), tail.end(), part.dofs.begin(), part.dofs.end(), std::back_inserter(dofs),
+                   has_lower_id);
   }
   for (auto &[rank, part] : incoming)
   {
@@ -128,5 +145,4 @@ void Cells::redistribute(const std::map<int, std::vector<Index>> &destinations, 
   }
 }
 
-
-}
+} // namespace lsweeps

@@ -1,12 +1,13 @@
-#include <lsweeps/fem/coefficients.h>
 #include <lsweeps/fem/cell_geometry.h>
+#include <lsweeps/fem/coefficients.h>
 
 namespace lsweeps
 {
 bool Coefficients::is_real_on(const Cell &cell, const Stretch &stretch)
 {
   return cell.loss.empty() && !stretch.touches(cell.box) &&
-         std::all_of(cell.boundary.begin(), cell.boundary.end(), [](const BoundaryNode &node) { return node.condition.admittance == 0.; });
+         std::all_of(cell.boundary.begin(), cell.boundary.end(),
+                     [](const BoundaryNode &node) { return node.condition.admittance == 0.; });
 }
 
 void Coefficients::set(int component, int q, Complex value)
@@ -26,8 +27,10 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
     for (int i = 0; i < element.n; ++i)
     {
       const double h = cell.box.extent(axis);
-      lengths[axis][i] = is_stretched ? h * stretch(axis, cell.box.lower[axis] + h * element.quadrature.points[i]) : h;
-      inverse_squares[axis][i] = std::conj(lengths[axis][i] * lengths[axis][i]) / std::norm(lengths[axis][i] * lengths[axis][i]);
+      lengths[axis][i] =
+          is_stretched ? h * stretch(axis, cell.box.lower[axis] + h * element.quadrature.points[i]) : h;
+      inverse_squares[axis][i] =
+          std::conj(lengths[axis][i] * lengths[axis][i]) / std::norm(lengths[axis][i] * lengths[axis][i]);
     }
   for (int q = 0; q < element.size; ++q)
   {
@@ -96,4 +99,4 @@ void Coefficients::compute(const Cell &cell, const Stretch &stretch)
       diagonal.emplace_back(node.local, Complex(0, -omega) * node.condition.admittance * volume * across);
     }
 }
-}
+} // namespace lsweeps

@@ -1,6 +1,7 @@
 #include <lsweeps/fem/describe.h>
 #include <lsweeps/fem/projection.h>
 #include <lsweeps/mesh/triangulation.h>
+
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_nothing.h>
@@ -25,14 +26,18 @@ void merge(Dof &dof, const Dof &other)
   dof.is_fixed = dof.is_fixed || other.is_fixed;
 }
 
-template <int dim> class Describer
+template <int dim>
+class Describer
 {
 public:
-  Describer(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping, const Element &element, const MeshPlan &plan,
+  Describer(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
+            const Element &element, const MeshPlan &plan,
             const std::map<GroupId, BoundaryCondition> &conditions, const Medium &medium)
-    : cells(element, plan.domain.lower), element(element), plan(plan), conditions(conditions), owned(dof_handler.locally_owned_dofs()),
-      lexicographic(dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(element.n - 1)),
-      geometry(mapping, nothing, quadrature(element), dealii::update_quadrature_points), projection(element, medium), ids(element.size)
+      : cells(element, plan.domain.lower), element(element), plan(plan), conditions(conditions),
+        owned(dof_handler.locally_owned_dofs()),
+        lexicographic(dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(element.n - 1)),
+        geometry(mapping, nothing, quadrature(element), dealii::update_quadrature_points),
+        projection(element, medium), ids(element.size)
   {
     const dealii::Triangulation<dim> &triangulation = dof_handler.get_triangulation();
     dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
@@ -72,7 +77,8 @@ public:
     std::vector<double> ends(comm.size(), 0.);
     ends[comm.rank()] = n_owned > 0 ? first_owned + n_owned : 0;
     comm.reduce(ends, MPI_MAX);
-    std::partial_sum(ends.begin(), ends.end(), ends.begin(), [](double a, double b) { return std::max(a, b); });
+    std::partial_sum(ends.begin(), ends.end(), ends.begin(),
+                     [](double a, double b) { return std::max(a, b); });
     std::map<int, std::vector<Dof>> shared;
     for (const Dof &dof : cells.dofs)
       if (dof.id - first_owned >= n_owned && dof.owner == comm.rank())
@@ -101,13 +107,18 @@ private:
     return dealii::Quadrature<dim>(dealii::Quadrature<1>(points, element.quadrature.weights));
   }
 
-  Index place_of(GlobalIndex id) const { return id - first_owned < n_owned ? owned_place + Index(id - first_owned) : Index(relevant.index_within_set(id)); }
+  Index place_of(GlobalIndex id) const
+  {
+    return id - first_owned < n_owned ? owned_place + Index(id - first_owned)
+                                      : Index(relevant.index_within_set(id));
+  }
 
   static bool is_own_box(const Iterator &source, const Box &box)
   {
     for (unsigned int v = 0; v < 1U << dim; ++v)
       for (int axis = 0; axis < dim; ++axis)
-        if (std::abs(source->vertex(v)[axis] - ((v >> axis & 1) != 0 ? box.upper : box.lower)[axis]) > 1e-9 * box.extent(axis))
+        if (std::abs(source->vertex(v)[axis] - ((v >> axis & 1) != 0 ? box.upper : box.lower)[axis]) >
+            1e-9 * box.extent(axis))
           return false;
     for (const unsigned int line : source->line_indices())
       if (source->line(line)->manifold_id() != dealii::numbers::flat_manifold_id)
@@ -129,7 +140,9 @@ private:
     cell.points = points;
     for (int q = 0; q < element.size; ++q)
       if (!(determinant(CellGeometry(element, cell).tangents_at(q)) > 0))
-        throw InputError(text("Domain/Mesh file: the cell at ", point_text(points[q], dim), " is inverted once its boundary is curved. Mesh that boundary finer, or set Round boundaries = none."));
+        throw InputError(text("Domain/Mesh file: the cell at ", point_text(points[q], dim),
+                              " is inverted once its boundary is curved. Mesh that boundary finer, or set "
+                              "Round boundaries = none."));
   }
 
   std::optional<BoundaryCondition> condition_on(const Iterator &source, const Box &box, int face) const
@@ -138,16 +151,19 @@ private:
     if (plan.is_box)
     {
       const int axis = face / 2;
-      const double gap = face % 2 == 0 ? box.lower[axis] - plan.outer.lower[axis] : plan.outer.upper[axis] - box.upper[axis];
+      const double gap =
+          face % 2 == 0 ? box.lower[axis] - plan.outer.lower[axis] : plan.outer.upper[axis] - box.upper[axis];
       return gap < 1e-4 * box.extent(axis) ? std::optional(BoundaryCondition()) : std::nullopt;
     }
     if (!source->at_boundary(face))
       return std::nullopt;
-    if (const auto named = conditions.find(GroupId(source->face(face)->boundary_id())); named != conditions.end())
+    if (const auto named = conditions.find(GroupId(source->face(face)->boundary_id()));
+        named != conditions.end())
       return named->second;
     const Box face_box = vertex_box(*source->face(face));
     for (int axis = 0; axis < dim; ++axis)
-      if (face_box.upper[axis] < plan.outer.lower[axis] + tolerance || face_box.lower[axis] > plan.outer.upper[axis] - tolerance)
+      if (face_box.upper[axis] < plan.outer.lower[axis] + tolerance ||
+          face_box.lower[axis] > plan.outer.upper[axis] - tolerance)
         return BoundaryCondition();
     return BoundaryCondition{BoundaryCondition::Kind::hard};
   }
@@ -166,7 +182,8 @@ private:
             if (condition->kind == Kind::absorbing || condition->kind == Kind::soft)
               fixed[i] = 1;
             if (condition->kind != Kind::absorbing)
-              boundary.push_back({i, *condition, map.position(element.point_of(element.nodes, i)), map.area_at(i, face)});
+              boundary.push_back(
+                  {i, *condition, map.position(element.point_of(element.nodes, i)), map.area_at(i, face)});
           }
     cell.boundary = boundary;
   }
@@ -174,7 +191,8 @@ private:
   void describe_dofs(const Iterator &source, Cell &cell)
   {
     source->get_dof_indices(ids);
-    const auto hangs = [&](int i) { return has_hanging_nodes && fixed[i] == 0 && constraints.is_constrained(ids[lexicographic[i]]); };
+    const auto hangs = [&](int i)
+    { return has_hanging_nodes && fixed[i] == 0 && constraints.is_constrained(ids[lexicographic[i]]); };
     dofs.clear();
     weights.clear();
     for (int i = 0; i < element.size; ++i)
@@ -223,7 +241,8 @@ private:
   std::vector<BoundaryNode> boundary;
 };
 
-template <int dim> Cells build(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm)
+template <int dim>
+Cells build(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm)
 {
   dealii::parallel::distributed::Triangulation<dim> triangulation(comm.handle());
   build_triangulation(triangulation, plan, medium, comm);
@@ -233,31 +252,42 @@ template <int dim> Cells build(const MeshPlan &plan, const Element &element, Med
   for (Index id = 0; plan.coarse && id < count(plan.coarse->conditions); ++id)
     conditions[id] = plan.coarse->conditions[id];
   const bool is_curved = plan.coarse && !plan.coarse->centres.empty();
-  return describe_cells<dim>(dof_handler, dealii::MappingQ<dim>(is_curved ? plan.degree : 1), element, plan, conditions, medium, comm);
+  return describe_cells<dim>(dof_handler, dealii::MappingQ<dim>(is_curved ? plan.degree : 1), element, plan,
+                             conditions, medium, comm);
 }
-}
+} // namespace
 
 template <int dim>
-Cells describe_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii::Mapping<dim, dim> &mapping, const Element &element, const MeshPlan &plan,
-                     const std::map<GroupId, BoundaryCondition> &conditions, Medium &medium, const Communicator &comm)
+Cells describe_cells(const dealii::DoFHandler<dim, dim> &dof_handler,
+                     const dealii::Mapping<dim, dim> &mapping, const Element &element, const MeshPlan &plan,
+                     const std::map<GroupId, BoundaryCondition> &conditions, Medium &medium,
+                     const Communicator &comm)
 {
   Describer<dim> describer(dof_handler, mapping, element, plan, conditions, medium);
-  comm.together([&] {
-    load_medium(dof_handler.get_triangulation(), medium);
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      if (cell->is_locally_owned())
-        describer.add(cell, comm.rank());
-    medium.unload();
-  });
+  comm.together(
+      [&]
+      {
+        load_medium(dof_handler.get_triangulation(), medium);
+        for (const auto &cell : dof_handler.active_cell_iterators())
+          if (cell->is_locally_owned())
+            describer.add(cell, comm.rank());
+        medium.unload();
+      });
   return describer.finish(comm);
 }
 
-template Cells describe_cells<2>(const dealii::DoFHandler<2, 2> &, const dealii::Mapping<2, 2> &, const Element &, const MeshPlan &, const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &);
-template Cells describe_cells<3>(const dealii::DoFHandler<3, 3> &, const dealii::Mapping<3, 3> &, const Element &, const MeshPlan &, const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &);
+template Cells describe_cells<2>(const dealii::DoFHandler<2, 2> &, const dealii::Mapping<2, 2> &,
+                                 const Element &, const MeshPlan &,
+                                 const std::map<GroupId, BoundaryCondition> &, Medium &,
+                                 const Communicator &);
+template Cells describe_cells<3>(const dealii::DoFHandler<3, 3> &, const dealii::Mapping<3, 3> &,
+                                 const Element &, const MeshPlan &,
+                                 const std::map<GroupId, BoundaryCondition> &, Medium &,
+                                 const Communicator &);
 
 Cells build_cells(const MeshPlan &plan, Quadrature quadrature, Medium &medium, const Communicator &comm)
 {
   const Element element(plan.dim, plan.degree, quadrature);
   return plan.dim == 2 ? build<2>(plan, element, medium, comm) : build<3>(plan, element, medium, comm);
 }
-}
+} // namespace lsweeps

@@ -1,11 +1,13 @@
 #include <lsweeps/fem/element.h>
+
 #include <cmath>
 
 namespace lsweeps
 {
 Rule::Rule(int n, double tau)
 {
-  const auto polynomial = [&](double x) { return std::legendre(n, 2 * x - 1) - tau * std::legendre(n - 2, 2 * x - 1); };
+  const auto polynomial = [&](double x)
+  { return std::legendre(n, 2 * x - 1) - tau * std::legendre(n - 2, 2 * x - 1); };
   // An odd number of intervals keeps the zero at 1/2 off their ends.
   constexpr int intervals = 1001;
   for (int i = tau == 1 ? 1 : 0; i < intervals - (tau == 1 ? 1 : 0); ++i)
@@ -29,7 +31,8 @@ Rule::Rule(int n, double tau)
   {
     double sum = 0;
     for (int k = 0; k < n; ++k)
-      sum += (2 * k + 1) * std::pow(std::legendre(k, 2 * x - 1), 2) / (k == n - 1 ? 1 + tau * n / (n - 1) : 1);
+      sum +=
+          (2 * k + 1) * std::pow(std::legendre(k, 2 * x - 1), 2) / (k == n - 1 ? 1 + tau * n / (n - 1) : 1);
     weights.push_back(1 / sum);
     scales.push_back(1);
     for (const double other : points)
@@ -67,10 +70,13 @@ Rule::Values Rule::lagrange_derivatives(double x) const
 }
 
 Element::Element(int dim, int degree, Quadrature kind)
-  : dim(dim), n(degree + 1), size(power(n, dim)), shape{n, n, dim == 3 ? n : 1}, nodes(n, 1),
-    quadrature(n, kind == Quadrature::gauss ? 0 : kind == Quadrature::lobatto ? 1 : degree / (degree + 1.))
+    : dim(dim), n(degree + 1), size(power(n, dim)), shape{n, n, dim == 3 ? n : 1}, nodes(n, 1),
+      quadrature(n, kind == Quadrature::gauss     ? 0
+                    : kind == Quadrature::lobatto ? 1
+                                                  : degree / (degree + 1.))
 {
-  const auto append = [&](std::vector<double> &table, const Rule::Values &row) { table.insert(table.end(), row.begin(), row.begin() + n); };
+  const auto append = [&](std::vector<double> &table, const Rule::Values &row)
+  { table.insert(table.end(), row.begin(), row.begin() + n); };
   for (const double x : quadrature.points)
   {
     append(values, nodes.lagrange(x));
@@ -82,13 +88,15 @@ Element::Element(int dim, int degree, Quadrature kind)
   for (int i = 0; i < size; ++i)
   {
     const MultiIndex &index = indices.emplace_back(unflatten(i, shape));
-    weights.push_back(quadrature.weights[index[0]] * quadrature.weights[index[1]] * (dim == 3 ? quadrature.weights[index[2]] : 1));
+    weights.push_back(quadrature.weights[index[0]] * quadrature.weights[index[1]] *
+                      (dim == 3 ? quadrature.weights[index[2]] : 1));
   }
 }
 
 std::vector<double> Element::shape_values(const Point &reference) const
 {
-  const std::array<Rule::Values, 3> factors{nodes.lagrange(reference[0]), nodes.lagrange(reference[1]), nodes.lagrange(reference[2])};
+  const std::array<Rule::Values, 3> factors{nodes.lagrange(reference[0]), nodes.lagrange(reference[1]),
+                                            nodes.lagrange(reference[2])};
   std::vector<double> result;
   result.reserve(size);
   for (const MultiIndex &i : indices)
@@ -100,4 +108,4 @@ Point Element::point_of(const Rule &rule, int i) const
 {
   return {rule.points[indices[i][0]], rule.points[indices[i][1]], dim == 3 ? rule.points[indices[i][2]] : 0};
 }
-}
+} // namespace lsweeps

@@ -1,5 +1,6 @@
-#include <lsweeps/fem/locator.h>
 #include <lsweeps/fem/cell_geometry.h>
+#include <lsweeps/fem/locator.h>
+
 #include <numeric>
 
 namespace lsweeps
@@ -9,9 +10,12 @@ namespace
 constexpr double tolerance = 1e-3;
 }
 
-Locator::Locator(const System &system) : system(system), bins(Lattice::spanning(system.domain, system.cells.element.dim, std::max(8., count(system.home) / 16.)))
+Locator::Locator(const System &system)
+    : system(system),
+      bins(Lattice::spanning(system.domain, system.cells.element.dim, std::max(8., count(system.home) / 16.)))
 {
-  const auto for_each_bin = [&](const auto &visit) {
+  const auto for_each_bin = [&](const auto &visit)
+  {
     for (const Index cell : system.home)
       if (const Box &box = system.cells.box(cell); system.domain.contains(box.centre()))
       {
@@ -35,7 +39,8 @@ MultiIndex Locator::bin_of(const Point &point) const
 {
   MultiIndex bin{};
   for (int axis = 0; axis < 3; ++axis)
-    bin[axis] = int(std::clamp((point[axis] - bins.origin[axis]) / bins.spacing[axis], 0., bins.shape[axis] - 1.));
+    bin[axis] =
+        int(std::clamp((point[axis] - bins.origin[axis]) / bins.spacing[axis], 0., bins.shape[axis] - 1.));
   return bin;
 }
 
@@ -54,7 +59,8 @@ std::pair<Location, double> Locator::nearest(const Point &point) const
   return best;
 }
 
-std::optional<std::size_t> Locator::locate(const std::vector<Point> &points, std::vector<Location> &locations) const
+std::optional<std::size_t> Locator::locate(const std::vector<Point> &points,
+                                           std::vector<Location> &locations) const
 {
   // The rank whose cell fits best takes the point, and the lowest rank breaks a tie.
   const int ranks = system.comm.size();
@@ -76,4 +82,4 @@ std::optional<std::size_t> Locator::locate(const std::vector<Point> &points, std
   }
   return std::nullopt;
 }
-}
+} // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/fem/projection.h>
+
 #include <numeric>
 
 namespace lsweeps
@@ -39,7 +40,8 @@ void Projection::sample(const Cell &cell, GroupId material, const Sampling &samp
   for (std::vector<double> &values : samples)
     values.resize(size);
   std::size_t s = 0;
-  const auto take = [&](const Point &point) {
+  const auto take = [&](const Point &point)
+  {
     const Medium::Coefficients values = medium.coefficients(point, material);
     samples[0][s] = values.stiffness;
     samples[1][s] = values.mass.real();
@@ -48,7 +50,8 @@ void Projection::sample(const Cell &cell, GroupId material, const Sampling &samp
   if (cell.points.empty())
   {
     const Box &box = cell.box;
-    for (const double z : element.dim == 3 ? Span<const double>(sampling.points) : Span<const double>(sampling.points.data(), 1))
+    for (const double z : element.dim == 3 ? Span<const double>(sampling.points)
+                                           : Span<const double>(sampling.points.data(), 1))
       for (const double y : sampling.points)
         for (const double x : sampling.points)
           take(box.lower + Point{x * box.extent(0), y * box.extent(1), z * box.extent(2)});
@@ -65,7 +68,8 @@ void Projection::sample(const Cell &cell, GroupId material, const Sampling &samp
     take({coordinates[0][s], coordinates[1][s], coordinates[2][s]});
 }
 
-void Projection::reduce(std::vector<double> &values, const Sampling &sampling, bool keep_positive, std::vector<float> &result)
+void Projection::reduce(std::vector<double> &values, const Sampling &sampling, bool keep_positive,
+                        std::vector<float> &result)
 {
   const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
   const double least = *lowest;
@@ -80,7 +84,8 @@ void Projection::reduce(std::vector<double> &values, const Sampling &sampling, b
     scratch.resize(lines * element.n);
     for (int q = 0; q < element.n; ++q)
       for (std::size_t line = 0; line < lines; ++line)
-        scratch[q * lines + line] = std::inner_product(&values[line * size], &values[line * size] + size, &sampling.to_quadrature[q * size], 0.);
+        scratch[q * lines + line] = std::inner_product(&values[line * size], &values[line * size] + size,
+                                                       &sampling.to_quadrature[q * size], 0.);
     values.swap(scratch);
   }
 
@@ -113,4 +118,4 @@ void Projection::project(Cell &cell, GroupId material)
   cell.mass = projected[1];
   cell.loss = projected[2];
 }
-}
+} // namespace lsweeps

@@ -1,6 +1,6 @@
-#include <lsweeps/fem/scattering.h>
 #include <lsweeps/fem/cell_assembler.h>
 #include <lsweeps/fem/cell_geometry.h>
+#include <lsweeps/fem/scattering.h>
 
 namespace lsweeps
 {
@@ -9,7 +9,10 @@ namespace
 constexpr Complex i_unit(0, 1);
 }
 
-Complex PlaneWave::operator()(const Point &point) const { return std::exp(i_unit * wavenumber * dot(direction, point)); }
+Complex PlaneWave::operator()(const Point &point) const
+{
+  return std::exp(i_unit * wavenumber * dot(direction, point));
+}
 
 Scattering::Scattering(const System &system) : system(system)
 {
@@ -21,10 +24,12 @@ Scattering::Scattering(const System &system) : system(system)
     const Cell cell = system.cells[number];
     for (const BoundaryNode &node : cell.boundary)
       if (node.condition.kind == BoundaryCondition::Kind::soft)
-        cell.for_each_weight([&](Index local, Index slot, double) {
-          if (local == node.local)
-            soft_nodes[cell.dofs[slot]] = node.position;
-        });
+        cell.for_each_weight(
+            [&](Index local, Index slot, double)
+            {
+              if (local == node.local)
+                soft_nodes[cell.dofs[slot]] = node.position;
+            });
     if (system.domain.contains(cell.box.centre()))
       continue;
     is_open = is_open && cell.boundary.empty();
@@ -40,7 +45,8 @@ Scattering::Scattering(const System &system) : system(system)
   system.comm.reduce(layer.lower, MPI_MIN);
   system.comm.reduce(layer.upper, MPI_MAX);
   for (int axis = 0; axis < system.cells.element.dim; ++axis)
-    is_open = is_open && layer.lower[axis] < system.domain.lower[axis] && layer.upper[axis] > system.domain.upper[axis];
+    is_open = is_open && layer.lower[axis] < system.domain.lower[axis] &&
+              layer.upper[axis] > system.domain.upper[axis];
   is_open = !system.comm.any(!is_open);
   stiffness = greatest[0];
   mass = {greatest[1], greatest[2]};
@@ -51,9 +57,11 @@ Scattering::Scattering(const System &system) : system(system)
 void Scattering::check_surroundings() const
 {
   if (!is_open)
-    throw InputError("Survey: a plane wave or a far field needs an absorbing layer on all sides, but a free surface or a wall reaches the domain's edge.");
+    throw InputError("Survey: a plane wave or a far field needs an absorbing layer on all sides, but a free "
+                     "surface or a wall reaches the domain's edge.");
   if (!is_uniform)
-    throw InputError("Survey: a plane wave or a far field needs one medium all round the domain's edge, but it varies there. Enlarge the domain until it encloses the scatterer.");
+    throw InputError("Survey: a plane wave or a far field needs one medium all round the domain's edge, but "
+                     "it varies there. Enlarge the domain until it encloses the scatterer.");
 }
 
 PlaneWave Scattering::wave(const Point &direction) const
@@ -64,13 +72,16 @@ PlaneWave Scattering::wave(const Point &direction) const
   return {1 / length(direction) * direction, system.omega * std::sqrt(mass / stiffness)};
 }
 
-void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &coefficients) const
+void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
+                             std::vector<Complex> &coefficients) const
 {
-  cell.for_each_weight([&](Index local, Index slot, double weight) {
-    if (system.numbering.rows()[cell.dofs[slot]] == no_index)
-      if (const auto node = soft_nodes.find(cell.dofs[slot]); node != soft_nodes.end())
-        coefficients[local] -= weight * wave(node->second);
-  });
+  cell.for_each_weight(
+      [&](Index local, Index slot, double weight)
+      {
+        if (system.numbering.rows()[cell.dofs[slot]] == no_index)
+          if (const auto node = soft_nodes.find(cell.dofs[slot]); node != soft_nodes.end())
+            coefficients[local] -= weight * wave(node->second);
+      });
 }
 
 void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const
@@ -78,7 +89,8 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
   const Element &element = system.cells.element;
   const CellGeometry geometry(element, cell);
   const int n = element.n;
-  // First against the Lagrange polynomials of the quadrature points, in which the shape functions then expand.
+  // First against the Lagrange polynomials of the quadrature points, in which the shape functions then
+  // expand.
   std::vector<Complex> at_points(element.size, 0.);
   for (int q = 0; q < element.size; ++q)
   {
@@ -95,7 +107,8 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
   std::transform(load.begin(), load.end(), at_points.begin(), load.begin(), std::plus<>());
 }
 
-void Scattering::for_each_load(const PlaneWave &wave, const std::function<void(const Cell &, const std::vector<Complex> &)> &add) const
+void Scattering::for_each_load(
+    const PlaneWave &wave, const std::function<void(const Cell &, const std::vector<Complex> &)> &add) const
 {
   const Element &element = system.cells.element;
   CellAssembler assembler(element, system.omega);
@@ -105,11 +118,13 @@ void Scattering::for_each_load(const PlaneWave &wave, const std::function<void(c
     if (!system.domain.contains(cell.box.centre()))
       continue;
     std::vector<Complex> load(element.size, 0.);
-    if (cell.stiffness.size() > 1 || cell.mass.size() > 1 || cell.loss.size() > 1 || cell.stiffness[0] != stiffness || mass_at(cell, 0) != mass)
+    if (cell.stiffness.size() > 1 || cell.mass.size() > 1 || cell.loss.size() > 1 ||
+        cell.stiffness[0] != stiffness || mass_at(cell, 0) != mass)
       add_contrast(wave, cell, load);
     for (const BoundaryNode &node : cell.boundary)
       load[node.local] += i_unit * wave(node.position) *
-                          (system.omega * node.condition.admittance * length(node.area) - stiffness * wave.wavenumber * dot(wave.direction, node.area));
+                          (system.omega * node.condition.admittance * length(node.area) -
+                           stiffness * wave.wavenumber * dot(wave.direction, node.area));
     std::vector<Complex> lifting(element.size, 0.);
     add_lifting(wave, cell, lifting);
     if (std::any_of(lifting.begin(), lifting.end(), [](Complex value) { return value != 0.; }))
@@ -123,7 +138,9 @@ void Scattering::for_each_load(const PlaneWave &wave, const std::function<void(c
   }
 }
 
-std::vector<Complex> Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients, const std::vector<Point> &directions) const
+std::vector<Complex>
+Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients,
+                      const std::vector<Point> &directions) const
 {
   const Element &element = system.cells.element;
   const Complex k = wave({1, 0, 0}).wavenumber;
@@ -133,7 +150,8 @@ std::vector<Complex> Scattering::far_field(const std::function<std::vector<Compl
   {
     const Cell cell = system.cells[number];
     const double tolerance = 1e-6 * cell.box.longest_extent();
-    if (system.domain.contains(cell.box.centre()) || !cell.box.contains(system.domain.nearest(cell.box.centre()), tolerance))
+    if (system.domain.contains(cell.box.centre()) ||
+        !cell.box.contains(system.domain.nearest(cell.box.centre()), tolerance))
       continue;
     const CellGeometry geometry(element, cell);
     const std::vector<Complex> u = coefficients(cell);
@@ -159,7 +177,8 @@ std::vector<Complex> Scattering::far_field(const std::function<std::vector<Compl
         if (on_box[face] && element.is_on_face(i, face))
           area = area + geometry.area_at(i, face);
       for (std::size_t d = 0; d < directions.size(); ++d)
-        pattern[d] += std::exp(-i_unit * k * dot(directions[d], y)) * (flux + i_unit * k * dot(directions[d], area) * u[i]);
+        pattern[d] += std::exp(-i_unit * k * dot(directions[d], y)) *
+                      (flux + i_unit * k * dot(directions[d], area) * u[i]);
     }
   }
   system.comm.reduce({reinterpret_cast<double *>(pattern.data()), 2 * pattern.size()}, MPI_SUM);
@@ -167,4 +186,4 @@ std::vector<Complex> Scattering::far_field(const std::function<std::vector<Compl
     value *= element.dim == 2 ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k) : 1 / (4 * pi);
   return pattern;
 }
-}
+} // namespace lsweeps

@@ -12,12 +12,15 @@ std::vector<bool> with_dofs_of(const Cells &cells, const std::vector<Index> &lis
       marks[dof] = true;
   return marks;
 }
-}
+} // namespace
 
-System::System(Cells rank_cells, std::vector<Index> home_cells, std::vector<bool> wanted, const MeshPlan &plan, const Communicator &comm)
-  : comm(comm), cells(std::move(rank_cells)), home(std::move(home_cells)), numbering(cells.dofs, with_dofs_of(cells, home, std::move(wanted)), comm),
-    domain(plan.domain), speed_range(plan.speed_range), omega(plan.omega), stretch(plan.stretch), unknowns(comm.sum(numbering.owned())),
-    matrix(cells.element, {numbering.owned(), numbering.ghosts()}, {numbering.owned(), numbering.ghosts()})
+System::System(Cells rank_cells, std::vector<Index> home_cells, std::vector<bool> wanted,
+               const MeshPlan &plan, const Communicator &comm)
+    : comm(comm), cells(std::move(rank_cells)), home(std::move(home_cells)),
+      numbering(cells.dofs, with_dofs_of(cells, home, std::move(wanted)), comm), domain(plan.domain),
+      speed_range(plan.speed_range), omega(plan.omega), stretch(plan.stretch),
+      unknowns(comm.sum(numbering.owned())),
+      matrix(cells.element, {numbering.owned(), numbering.ghosts()}, {numbering.owned(), numbering.ghosts()})
 {
   Coefficients coefficients(cells.element, omega);
   for (const Index number : home)
@@ -32,7 +35,8 @@ System::System(Cells rank_cells, std::vector<Index> home_cells, std::vector<bool
 std::vector<Index> System::rows_of(const Cell &cell) const
 {
   std::vector<Index> rows(cell.dofs.size());
-  std::transform(cell.dofs.begin(), cell.dofs.end(), rows.begin(), [&](Index dof) { return numbering.rows()[dof]; });
+  std::transform(cell.dofs.begin(), cell.dofs.end(), rows.begin(),
+                 [&](Index dof) { return numbering.rows()[dof]; });
   return rows;
 }
 
@@ -48,4 +52,4 @@ void System::apply(Span<const double> x, Span<double> y, Batch batch) const
     numbering.collect<double>({batch.block(y, block), y_ghosts}, batch.lanes);
   }
 }
-}
+} // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/fem/wave_field.h>
+
 #include <utility>
 
 namespace lsweeps
@@ -7,10 +8,12 @@ std::vector<Complex> WaveField::coefficients(const Cell &cell) const
 {
   std::vector<Complex> result(system.cells.element.size, 0.);
   const Index first_ghost = system.numbering.owned();
-  cell.for_each_weight([&](Index local, Index slot, double weight) {
-    if (const Index row = system.numbering.rows()[cell.dofs[slot]]; row != no_index)
-      result[local] += weight * (row < first_ghost ? owned[row] : ghosts[row - first_ghost]);
-  });
+  cell.for_each_weight(
+      [&](Index local, Index slot, double weight)
+      {
+        if (const Index row = system.numbering.rows()[cell.dofs[slot]]; row != no_index)
+          result[local] += weight * (row < first_ghost ? owned[row] : ghosts[row - first_ghost]);
+      });
   if (incident)
     scattering.add_lifting(*incident, cell, result);
   return result;
@@ -38,4 +41,4 @@ std::vector<Complex> WaveField::far_field(const std::vector<Point> &directions) 
 {
   return scattering.far_field([&](const Cell &cell) { return coefficients(cell); }, directions);
 }
-}
+} // namespace lsweeps

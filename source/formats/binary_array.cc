@@ -1,4 +1,5 @@
 #include <lsweeps/formats/binary_array.h>
+
 #include <cmath>
 #include <cstring>
 
@@ -6,7 +7,8 @@ namespace lsweeps
 {
 namespace
 {
-template <typename Number, typename Bits> double from_bits(Bits bits)
+template <typename Number, typename Bits>
+double from_bits(Bits bits)
 {
   Number value{};
   std::memcpy(&value, &bits, sizeof value);
@@ -17,14 +19,17 @@ double from_half(std::uint64_t bits)
 {
   const int exponent = int(bits >> 10 & 31);
   const auto fraction = double(bits & 1023);
-  const double size = exponent == 31 ? (fraction == 0 ? infinity : std::nan("")) : exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(fraction + 1024, exponent - 25);
+  const double size = exponent == 31  ? (fraction == 0 ? infinity : std::nan(""))
+                      : exponent == 0 ? std::ldexp(fraction, -24)
+                                      : std::ldexp(fraction + 1024, exponent - 25);
   return (bits >> 15) != 0 ? -size : size;
 }
-}
+} // namespace
 
 bool NumberType::is_supported() const
 {
-  return bytes == 2 || bytes == 4 || bytes == 8 || (kind == Kind::floating ? bytes == sizeof(long double) && order == ByteOrder::little : bytes == 1);
+  return bytes == 2 || bytes == 4 || bytes == 8 ||
+         (kind == Kind::floating ? bytes == sizeof(long double) && order == ByteOrder::little : bytes == 1);
 }
 
 void NumberType::decode(std::string_view stored, Span<double> values) const
@@ -48,12 +53,15 @@ void NumberType::decode(std::string_view stored, Span<double> values) const
     else if (kind == Kind::signed_integer)
       values[i] = double(std::int64_t(bits << spare) >> spare);
     else
-      values[i] = bytes == 8 ? from_bits<double>(bits) : bytes == 4 ? from_bits<float>(std::uint32_t(bits)) : from_half(bits);
+      values[i] = bytes == 8   ? from_bits<double>(bits)
+                  : bytes == 4 ? from_bits<float>(std::uint32_t(bits))
+                               : from_half(bits);
   }
 }
 
-BinaryArray::BinaryArray(ByteStream bytes, std::uint64_t offset, NumberType type, ArrayHeader array_header, const std::string &advice)
-  : stream(std::move(bytes)), offset(offset), type(type)
+BinaryArray::BinaryArray(ByteStream bytes, std::uint64_t offset, NumberType type, ArrayHeader array_header,
+                         const std::string &advice)
+    : stream(std::move(bytes)), offset(offset), type(type)
 {
   header = std::move(array_header);
   // In floating point, so that an absurd shape cannot overflow.
@@ -62,7 +70,9 @@ BinaryArray::BinaryArray(ByteStream bytes, std::uint64_t offset, NumberType type
     needed *= double(length);
   const double held = double(stream.size()) - double(offset);
   if (needed != held)
-    refuse_file(stream.path(), "wrong size: ", join(header.shape, " x "), " values of ", type.bytes, " bytes need ", rounded(needed), " bytes, but the file holds ", rounded(std::max(held, 0.)), ". ", advice);
+    refuse_file(stream.path(), "wrong size: ", join(header.shape, " x "), " values of ", type.bytes,
+                " bytes need ", rounded(needed), " bytes, but the file holds ", rounded(std::max(held, 0.)),
+                ". ", advice);
 }
 
 void BinaryArray::read(std::size_t first, Span<double> values)
@@ -72,4 +82,4 @@ void BinaryArray::read(std::size_t first, Span<double> values)
     refuse_file(stream.path(), "the file was cut short while it was being read.");
   type.decode(stored, values);
 }
-}
+} // namespace lsweeps

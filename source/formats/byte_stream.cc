@@ -1,6 +1,8 @@
 #include <lsweeps/formats/byte_stream.h>
+
 #include <unistd.h>
 #include <zlib.h>
+
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
@@ -12,7 +14,8 @@ namespace
 {
 constexpr std::size_t piece = 1 << 20;
 
-template <typename Visit> void for_pieces(ByteStream &stream, const Visit &visit)
+template <typename Visit>
+void for_pieces(ByteStream &stream, const Visit &visit)
 {
   for (std::uint64_t offset = 0;; offset += piece)
   {
@@ -22,9 +25,12 @@ template <typename Visit> void for_pieces(ByteStream &stream, const Visit &visit
       return;
   }
 }
-}
+} // namespace
 
-void ByteStream::Close::operator()(gzFile_s *file) const { gzclose(file); }
+void ByteStream::Close::operator()(gzFile_s *file) const
+{
+  gzclose(file);
+}
 
 ByteStream::ByteStream(std::string path) : name(std::move(path))
 {
@@ -35,7 +41,8 @@ ByteStream::ByteStream(std::string path) : name(std::move(path))
   file.reset(gzopen(name.c_str(), "rb"));
   if (!file)
     refuse_file(name, "cannot open the file: ", std::strerror(errno), ".");
-  // Raw numbers can begin with gzip's two magic bytes by chance, so its method and its spare flags must fit too.
+  // Raw numbers can begin with gzip's two magic bytes by chance, so its method and its spare flags must fit
+  // too.
   std::array<char, 4> start{};
   std::ifstream(name, std::ios::binary).read(start.data(), start.size());
   gzipped = start[0] == '\x1f' && start[1] == '\x8b' && start[2] == 8 && (start[3] & 0xe0) == 0;
@@ -77,14 +84,16 @@ std::string ByteStream::read(std::uint64_t offset, std::size_t length)
   int error = Z_OK;
   gzerror(file.get(), &error);
   if (error != Z_OK)
-    refuse_file(name, "the gzip data are ", error == Z_BUF_ERROR ? "cut short" : "damaged", ". Copy the file again.");
+    refuse_file(name, "the gzip data are ", error == Z_BUF_ERROR ? "cut short" : "damaged",
+                ". Copy the file again.");
   return bytes;
 }
 
 std::uint32_t ByteStream::checksum()
 {
   uLong sum = 0;
-  for_pieces(*this, [&](const std::string &bytes) { sum = crc32_z(sum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()); });
+  for_pieces(*this, [&](const std::string &bytes)
+             { sum = crc32_z(sum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()); });
   return std::uint32_t(sum);
 }
 
@@ -92,8 +101,10 @@ UnpackedFile::UnpackedFile(ByteStream &stream) : name(stream.path()), temporary(
 {
   if (!temporary)
     return;
-  const auto fail = [&] {
-    throw RunError(text("cannot unpack '", stream.path(), "' to '", name, "': ", std::strerror(errno), ". Set TMPDIR to a directory with room."));
+  const auto fail = [&]
+  {
+    throw RunError(text("cannot unpack '", stream.path(), "' to '", name, "': ", std::strerror(errno),
+                        ". Set TMPDIR to a directory with room."));
   };
   name = std::filesystem::temp_directory_path() / "lsweeps-XXXXXX";
   const int descriptor = mkstemp(name.data());
@@ -102,10 +113,12 @@ UnpackedFile::UnpackedFile(ByteStream &stream) : name(stream.path()), temporary(
   try
   {
     std::ofstream copy(name, std::ios::binary);
-    for_pieces(stream, [&](const std::string &bytes) {
-      if (!(copy << bytes << std::flush))
-        fail();
-    });
+    for_pieces(stream,
+               [&](const std::string &bytes)
+               {
+                 if (!(copy << bytes << std::flush))
+                   fail();
+               });
   }
   catch (...)
   {
@@ -119,4 +132,4 @@ UnpackedFile::~UnpackedFile()
   if (temporary)
     unlink(name.c_str());
 }
-}
+} // namespace lsweeps

@@ -1,5 +1,6 @@
 #include <lsweeps/formats/gmsh.h>
 #include <lsweeps/formats/text.h>
+
 #include <cmath>
 #include <unordered_map>
 
@@ -13,7 +14,8 @@ public:
   GmshReader(const std::string &path, int dim) : path(path), dim(dim)
   {
     const std::string start = ByteStream(path).read(0, 64);
-    if (const auto head = words(start, " \r\n"); head.size() > 2 && head[0] == "$MeshFormat" && head[2] == "1")
+    if (const auto head = words(start, " \r\n");
+        head.size() > 2 && head[0] == "$MeshFormat" && head[2] == "1")
       refuse_file(path, "this is a binary Gmsh file. Save it as ASCII (Mesh.Binary = 0).");
     contents = read_text(path);
   }
@@ -24,7 +26,8 @@ public:
       refuse_file(path, "this is not a Gmsh mesh. Make one from a .geo file with: gmsh -", dim, " FILE.geo");
     const double version = number();
     if (version != 4.1 && (version < 2 || version >= 3))
-      refuse_file(path, "Gmsh format ", version, " is not read. Save the mesh with -format msh22 or -format msh41.");
+      refuse_file(path, "Gmsh format ", version,
+                  " is not read. Save the mesh with -format msh22 or -format msh41.");
     if (version > 4 && seek("$Entities"))
       read_entities();
     require("$Nodes");
@@ -33,7 +36,9 @@ public:
     version > 4 ? read_elements_4() : read_elements_2();
     require("$EndElements");
     if (mesh.cells.empty())
-      refuse_file(path, "there are no ", dim == 2 ? "quadrilaterals" : "hexahedra", " in the mesh. Check Dimension, and put the ", dim == 2 ? "surfaces" : "volumes", " in a physical group.");
+      refuse_file(path, "there are no ", dim == 2 ? "quadrilaterals" : "hexahedra",
+                  " in the mesh. Check Dimension, and put the ", dim == 2 ? "surfaces" : "volumes",
+                  " in a physical group.");
     flatten_vertices();
     return std::move(mesh);
   }
@@ -55,7 +60,8 @@ private:
 
   [[noreturn]] void damaged(const std::string &what) const
   {
-    refuse_file(path, "line ", 1 + std::count(contents.begin(), contents.begin() + long(place), '\n'), ": ", what, ". The file is damaged or cut short.");
+    refuse_file(path, "line ", 1 + std::count(contents.begin(), contents.begin() + long(place), '\n'), ": ",
+                what, ". The file is damaged or cut short.");
   }
 
   double number()
@@ -158,10 +164,14 @@ private:
     // Gmsh's types: 15 point, 1 line, 3 quadrilateral, 5 hexahedron; 2, 4, 6, 7, 9 and 11 have triangles.
     const std::map<int, int> dimension_of{{15, 0}, {1, 1}, {3, 2}, {5, 3}};
     if (type == 2 || type == 4 || type == 6 || type == 7 || type == 9 || type == 11)
-      refuse_file(path, "the mesh has triangles or tetrahedra (element ", tag, "), but only quadrilaterals and hexahedra are supported. In the .geo file, recombine with ",
-                  dim == 2 ? "'Mesh.RecombineAll = 1; Mesh.SubdivisionAlgorithm = 1;'." : "'Mesh.SubdivisionAlgorithm = 2;', which splits tetrahedra into hexahedra.");
+      refuse_file(path, "the mesh has triangles or tetrahedra (element ", tag,
+                  "), but only quadrilaterals and hexahedra are supported. In the .geo file, recombine with ",
+                  dim == 2 ? "'Mesh.RecombineAll = 1; Mesh.SubdivisionAlgorithm = 1;'."
+                           : "'Mesh.SubdivisionAlgorithm = 2;', which splits tetrahedra into hexahedra.");
     if (dimension_of.count(type) == 0)
-      refuse_file(path, "element ", tag, " is of Gmsh type ", type, ". Save first-order elements (Mesh.ElementOrder = 1); round boundaries are curved again on reading.");
+      refuse_file(path, "element ", tag, " is of Gmsh type ", type,
+                  ". Save first-order elements (Mesh.ElementOrder = 1); round boundaries are curved again on "
+                  "reading.");
     const int element_dim = dimension_of.at(type);
     if (element_dim > dim)
       refuse_file(path, "the mesh has hexahedra. Set Dimension = 3.");
@@ -217,7 +227,10 @@ private:
   std::unordered_map<int, Index> vertex_of;
   GmshMesh mesh;
 };
-}
+} // namespace
 
-GmshMesh read_gmsh(const std::string &path, int dim) { return GmshReader(path, dim).read(); }
+GmshMesh read_gmsh(const std::string &path, int dim)
+{
+  return GmshReader(path, dim).read();
 }
+} // namespace lsweeps

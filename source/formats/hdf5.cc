@@ -26,13 +26,15 @@ void list_arrays(hid_t group, const std::string &prefix, int depth, std::vector<
   for (hsize_t i = 0; i < info.nlinks && names.size() < 100; ++i)
   {
     std::array<char, 1024> name{};
-    if (H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_INC, i, name.data(), name.size(), H5P_DEFAULT) < 0)
+    if (H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_INC, i, name.data(), name.size(), H5P_DEFAULT) <
+        0)
       return;
     const Hdf5Handle object(H5Oopen(group, name.data(), H5P_DEFAULT));
     if (object.is_valid() && H5Iget_type(object) == H5I_GROUP)
       list_arrays(object, prefix + name.data() + "/", depth + 1, names);
     else if (object.is_valid() && H5Iget_type(object) == H5I_DATASET)
-      if (const auto shape = numeric_shape(object); std::count_if(shape.begin(), shape.end(), [](std::size_t n) { return n > 1; }) >= 2)
+      if (const auto shape = numeric_shape(object);
+          std::count_if(shape.begin(), shape.end(), [](std::size_t n) { return n > 1; }) >= 2)
         names.push_back(prefix + name.data());
   }
 }
@@ -40,15 +42,22 @@ void list_arrays(hid_t group, const std::string &prefix, int depth, std::vector<
 class Hdf5Array : public ArrayFile
 {
 public:
-  Hdf5Array(ByteStream &stream, std::string name) : path(stream.path())
+  Hdf5Array(ByteStream &stream, std::string name, const std::string &usual_names) : path(stream.path())
   {
     Hdf5Handle::silence_library();
     file.reset(H5Fopen(UnpackedFile(stream).path(), H5F_ACC_RDONLY, H5P_DEFAULT));
     if (!file.is_valid())
-      refuse_file(path, "this is not an HDF5 file, or it is damaged, cut short, or open for writing elsewhere.");
+      refuse_file(path,
+                  "this is not an HDF5 file, or it is damaged, cut short, or open for writing elsewhere.");
     std::vector<std::string> names;
     list_arrays(file, "", 0, names);
-    const std::string choices = names.empty() ? "It holds no array of real numbers." : "Set Dataset to one of: " + join(names, ", ") + ".";
+    const std::string choices = names.empty() ? "It holds no array of real numbers."
+                                              : "Set Dataset to one of: " + join(names, ", ") + ".";
+    const auto usual = words(usual_names);
+    const auto is_unusual = [&](const std::string &found)
+    { return std::count(usual.begin(), usual.end(), lower_case(split(found, '/').back())) == 0; };
+    if (names.size() > 1)
+      names.erase(std::remove_if(names.begin(), names.end(), is_unusual), names.end());
     if (name.empty() && names.size() != 1)
       refuse_file(path, "there is no single dataset to take. ", choices);
     name = name.empty() ? names[0] : name;
@@ -62,12 +71,14 @@ public:
     for (const std::size_t length : header.shape)
       values *= double(length);
     if (values > 1e4 * double(stream.size()))
-      refuse_file(path, "the header claims an absurd size, ", join(header.shape, " x "), ", for a file of ", stream.size(), " bytes.");
+      refuse_file(path, "the header claims an absurd size, ", join(header.shape, " x "), ", for a file of ",
+                  stream.size(), " bytes.");
     header.depth_is_fastest = false;
     header.format = "HDF5 dataset " + name;
   }
 
-  /// Keeps a slab of whole indices of the first axis, so that compressed chunks are not unpacked once per row.
+  /// Keeps a slab of whole indices of the first axis, so that compressed chunks are not unpacked once per
+  /// row.
   void read(std::size_t first, Span<double> values) override
   {
     for (std::size_t done = 0; done < values.size();)
@@ -95,7 +106,8 @@ private:
     const Hdf5Handle in_memory(H5Screate_simple(count(lengths), lengths.data(), nullptr));
     if (H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, lengths.data(), nullptr) < 0 ||
         H5Dread(dataset, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, slab.data()) < 0)
-      refuse_file(path, "the dataset cannot be read: it is damaged, or packed with a filter that is not installed.");
+      refuse_file(
+          path, "the dataset cannot be read: it is damaged, or packed with a filter that is not installed.");
   }
 
   std::string path;
@@ -104,7 +116,10 @@ private:
   std::size_t slab_start = 0;
   std::vector<double> slab;
 };
-}
+} // namespace
 
-std::unique_ptr<ArrayFile> open_hdf5(ByteStream stream, const PropertySettings &settings) { return std::make_unique<Hdf5Array>(stream, settings.dataset); }
+std::unique_ptr<ArrayFile> open_hdf5(ByteStream stream, const ArrayRequest &settings)
+{
+  return std::make_unique<Hdf5Array>(stream, settings.dataset, settings.usual_names);
 }
+} // namespace lsweeps

@@ -5,8 +5,10 @@ namespace lsweeps
 {
 namespace
 {
-/// What stands between the first `open` after `key` and the next of `close`, in the header's Python dictionary.
-std::string_view entry(std::string_view dictionary, std::string_view key, std::string_view open, std::string_view close)
+/// What stands between the first `open` after `key` and the next of `close`, in the header's Python
+/// dictionary.
+std::string_view entry(std::string_view dictionary, std::string_view key, std::string_view open,
+                       std::string_view close)
 {
   const std::size_t colon = dictionary.find(':', dictionary.find(key));
   const std::size_t begin = dictionary.find_first_of(open, colon);
@@ -14,9 +16,9 @@ std::string_view entry(std::string_view dictionary, std::string_view key, std::s
     return {};
   return trim(dictionary.substr(begin + 1, dictionary.find_first_of(close, begin + 1) - begin - 1));
 }
-}
+} // namespace
 
-std::unique_ptr<ArrayFile> open_npy(ByteStream stream, const PropertySettings & /*settings*/)
+std::unique_ptr<ArrayFile> open_npy(ByteStream stream, const ArrayRequest & /*settings*/)
 {
   const std::string path = stream.path();
   const std::string start = stream.read(0, 12);
@@ -32,11 +34,14 @@ std::unique_ptr<ArrayFile> open_npy(ByteStream stream, const PropertySettings & 
     refuse_file(path, "the .npy header is damaged or cut short.");
 
   NumberType type;
-  type.kind = type_name[1] == 'f' ? NumberType::Kind::floating : type_name[1] == 'i' ? NumberType::Kind::signed_integer : NumberType::Kind::unsigned_integer;
+  type.kind = type_name[1] == 'f'   ? NumberType::Kind::floating
+              : type_name[1] == 'i' ? NumberType::Kind::signed_integer
+                                    : NumberType::Kind::unsigned_integer;
   type.bytes = type_name.substr(2) == "16" ? 16 : type_name.size() == 3 ? type_name[2] - '0' : 0;
   type.order = type_name[0] == '>' ? ByteOrder::big : ByteOrder::little;
   if (!contains("fiu", type_name.substr(1, 1)) || !type.is_supported())
-    refuse_file(path, "the array's type ", excerpt(type_name), " is not a real number. Save it as floats or integers.");
+    refuse_file(path, "the array's type ", excerpt(type_name),
+                " is not a real number. Save it as floats or integers.");
 
   ArrayHeader header;
   header.format = "npy";
@@ -51,6 +56,7 @@ std::unique_ptr<ArrayFile> open_npy(ByteStream stream, const PropertySettings & 
   header.depth_is_fastest = order == "True";
   if (order == "True")
     std::reverse(header.shape.begin(), header.shape.end());
-  return std::make_unique<BinaryArray>(std::move(stream), 8 + length_bytes + dictionary.size(), type, header, "It is cut short, or its header is damaged.");
+  return std::make_unique<BinaryArray>(std::move(stream), 8 + length_bytes + dictionary.size(), type, header,
+                                       "It is cut short, or its header is damaged.");
 }
-}
+} // namespace lsweeps

@@ -1,5 +1,6 @@
 #include <lsweeps/formats/binary_array.h>
 #include <lsweeps/formats/text.h>
+
 #include <cmath>
 #include <filesystem>
 
@@ -15,18 +16,23 @@ class RsfKeys
 public:
   RsfKeys(std::string path, std::string_view header) : path(std::move(path))
   {
-    for (std::size_t equals = header.find('='); equals != std::string_view::npos; equals = header.find('=', equals + 1))
+    for (std::size_t equals = header.find('='); equals != std::string_view::npos;
+         equals = header.find('=', equals + 1))
     {
       const std::size_t key = header.find_last_of(" \t\r\n", equals) + 1;
       const bool quoted = header.substr(equals + 1, 1) == "\"" || header.substr(equals + 1, 1) == "'";
       const std::size_t begin = equals + (quoted ? 2 : 1);
-      const std::size_t end = std::min(header.find_first_of(quoted ? text(header[equals + 1], "\n") : " \t\r\n", begin), header.size());
+      const std::size_t end = std::min(
+          header.find_first_of(quoted ? text(header[equals + 1], "\n") : " \t\r\n", begin), header.size());
       values[std::string(header.substr(key, equals - key))] = header.substr(begin, end - begin);
       equals = end - 1;
     }
   }
 
-  std::string word(const std::string &key, const std::string &fallback = "") const { return values.count(key) > 0 ? values.at(key) : fallback; }
+  std::string word(const std::string &key, const std::string &fallback = "") const
+  {
+    return values.count(key) > 0 ? values.at(key) : fallback;
+  }
 
   double number(const std::string &key, const std::string &fallback) const
   {
@@ -39,7 +45,9 @@ public:
   /// Metres per unit of an axis; zero for a unit that is no length.
   double metres(int axis) const
   {
-    const std::map<std::string, double> units{{"", 1}, {"m", 1}, {"meter", 1}, {"meters", 1}, {"metre", 1}, {"metres", 1}, {"km", 1e3}, {"cm", 1e-2}, {"mm", 1e-3}, {"ft", .3048}, {"feet", .3048}, {"kft", 304.8}};
+    const std::map<std::string, double> units{{"", 1},      {"m", 1},      {"meter", 1},    {"meters", 1},
+                                              {"metre", 1}, {"metres", 1}, {"km", 1e3},     {"cm", 1e-2},
+                                              {"mm", 1e-3}, {"ft", .3048}, {"feet", .3048}, {"kft", 304.8}};
     const auto unit = units.find(lower_case(trim(word(text("unit", axis)))));
     return unit == units.end() ? 0 : unit->second;
   }
@@ -82,11 +90,12 @@ std::string find_data(const std::string &header_path, const std::filesystem::pat
     for (const char *suffix : {"", ".gz"})
       if (std::filesystem::is_regular_file(candidate.string() + suffix, unreadable))
         return candidate.string() + suffix;
-  refuse_file(header_path, "its data file, in=", excerpt(named.string()), ", is neither there nor beside the header.");
+  refuse_file(header_path, "its data file, in=", excerpt(named.string()),
+              ", is neither there nor beside the header.");
 }
-}
+} // namespace
 
-std::unique_ptr<ArrayFile> open_rsf(ByteStream stream, const PropertySettings & /*settings*/)
+std::unique_ptr<ArrayFile> open_rsf(ByteStream stream, const ArrayRequest & /*settings*/)
 {
   const std::string path = stream.path();
   const std::string start = stream.read(0, 1 << 20);
@@ -97,9 +106,14 @@ std::unique_ptr<ArrayFile> open_rsf(ByteStream stream, const PropertySettings & 
   const std::string format = keys.word("data_format", "native_float");
   const auto form = split(format, '_');
   using Kind = NumberType::Kind;
-  const std::map<std::string_view, NumberType> types{{"float", {Kind::floating, 4}}, {"double", {Kind::floating, 8}}, {"int", {Kind::signed_integer, 4}}, {"short", {Kind::signed_integer, 2}}, {"uchar", {Kind::unsigned_integer, 1}}};
+  const std::map<std::string_view, NumberType> types{{"float", {Kind::floating, 4}},
+                                                     {"double", {Kind::floating, 8}},
+                                                     {"int", {Kind::signed_integer, 4}},
+                                                     {"short", {Kind::signed_integer, 2}},
+                                                     {"uchar", {Kind::unsigned_integer, 1}}};
   if (form.size() != 2 || (form[0] != "native" && form[0] != "xdr") || types.count(form[1]) == 0)
-    refuse_file(path, "data_format=", excerpt(format), " is not read. Convert it with sfdd form=native type=float.");
+    refuse_file(path, "data_format=", excerpt(format),
+                " is not read. Convert it with sfdd form=native type=float.");
   NumberType type = types.at(form[1]);
   type.order = form[0] == "xdr" ? ByteOrder::big : ByteOrder::little;
 
@@ -108,11 +122,12 @@ std::unique_ptr<ArrayFile> open_rsf(ByteStream stream, const PropertySettings & 
   {
     if (header_end == std::string::npos)
       refuse_file(path, "no data follow the RSF header, and it names no data file. Is it cut short?");
-    return std::make_unique<BinaryArray>(std::move(stream), header_end + end_of_header.size(), type, header, advice);
+    return std::make_unique<BinaryArray>(std::move(stream), header_end + end_of_header.size(), type, header,
+                                         advice);
   }
   const std::string data = find_data(path, keys.word("in"));
   auto array = std::make_unique<BinaryArray>(ByteStream(data), 0, type, header, advice);
   array->paths.push_back(data);
   return array;
 }
-}
+} // namespace lsweeps

@@ -1,13 +1,15 @@
 #include <lsweeps/formats/binary_array.h>
+
 #include <segyio/segy.h>
+
 #include <cmath>
 
 namespace lsweeps
 {
 namespace
 {
-/// The traces of a SEG-Y or SU file, through segyio. Sample intervals are ignored: they are times by the standard,
-/// and in depth models every writer scales them its own way.
+/// The traces of a SEG-Y or SU file, through segyio. Sample intervals are ignored: they are times by the
+/// standard, and in depth models every writer scales them its own way.
 class Traces : public ArrayFile
 {
 public:
@@ -19,30 +21,37 @@ public:
     ByteOrder order = ByteOrder::big;
   };
 
-  Traces(ByteStream &stream, const Layout &layout, const PropertySettings &settings, const std::string &format) : path(stream.path()), layout(layout)
+  Traces(ByteStream &stream, const Layout &layout, const ArrayRequest &settings, const std::string &format)
+      : path(stream.path()), layout(layout)
   {
-    const std::map<int, int> sample_bytes{{SEGY_IBM_FLOAT_4_BYTE, 4}, {SEGY_SIGNED_INTEGER_4_BYTE, 4}, {SEGY_SIGNED_SHORT_2_BYTE, 2}, {SEGY_IEEE_FLOAT_4_BYTE, 4}, {float64_format, 8}, {SEGY_SIGNED_CHAR_1_BYTE, 1}};
+    const std::map<int, int> sample_bytes{{SEGY_IBM_FLOAT_4_BYTE, 4},    {SEGY_SIGNED_INTEGER_4_BYTE, 4},
+                                          {SEGY_SIGNED_SHORT_2_BYTE, 2}, {SEGY_IEEE_FLOAT_4_BYTE, 4},
+                                          {float64_format, 8},           {SEGY_SIGNED_CHAR_1_BYTE, 1}};
     if (sample_bytes.count(layout.format) == 0)
-      refuse_file(path, "SEG-Y sample format ", layout.format, " is not read; formats 1, 2, 3, 5, 6 and 8 are.");
-    const bool is_integer = layout.format != SEGY_IBM_FLOAT_4_BYTE && layout.format != SEGY_IEEE_FLOAT_4_BYTE && layout.format != float64_format;
-    type = {is_integer ? NumberType::Kind::signed_integer : NumberType::Kind::floating, sample_bytes.at(layout.format), layout.order};
+      refuse_file(path, "SEG-Y sample format ", layout.format,
+                  " is not read; formats 1, 2, 3, 5, 6 and 8 are.");
+    const bool is_integer = layout.format != SEGY_IBM_FLOAT_4_BYTE &&
+                            layout.format != SEGY_IEEE_FLOAT_4_BYTE && layout.format != float64_format;
+    type = {is_integer ? NumberType::Kind::signed_integer : NumberType::Kind::floating,
+            sample_bytes.at(layout.format), layout.order};
     trace_bytes = layout.samples * type.bytes;
     const long body = long(stream.size()) - layout.first_trace;
     if (body <= 0 || layout.samples <= 0)
       refuse_file(path, "the file holds no traces.");
     const long traces = body / (trace_bytes + SEGY_TRACE_HEADER_SIZE);
     if (body % (trace_bytes + SEGY_TRACE_HEADER_SIZE) != 0)
-      refuse_file(path, "the file is cut short, or its traces differ in length: it ends within trace ", traces + 1, " of ", layout.samples, " samples.");
+      refuse_file(path, "the file is cut short, or its traces differ in length: it ends within trace ",
+                  traces + 1, " of ", layout.samples, " samples.");
 
     const UnpackedFile unpacked(stream);
     file.reset(segy_open(unpacked.path(), "rb"));
-    // segyio hands over the stored bytes when told that they are big-endian; fields and samples are swapped here,
-    // because its release 1.8 does not know every sample format.
+    // segyio hands over the stored bytes when told that they are big-endian; fields and samples are swapped
+    // here, because its release 1.8 does not know every sample format.
     if (!file || segy_set_format(file.get(), SEGY_SIGNED_CHAR_1_BYTE) != SEGY_OK)
       refuse_file(path, "segyio cannot open the file.");
     header.format = format;
     header.shape = {std::size_t(traces), std::size_t(layout.samples)};
-    
+
     if (settings.samples.empty())
       find_lines(int(traces));
   }
@@ -100,7 +109,8 @@ private:
     std::array<double, 3> fields{};
     const std::array<int, 3> places{SEGY_TR_INLINE, SEGY_TR_CROSSLINE, SEGY_TR_OFFSET};
     for (int i = 0; i < 3; ++i)
-      NumberType{NumberType::Kind::signed_integer, 4, layout.order}.decode(bytes.substr(places[i] - 1, 4), {&fields[i], 1});
+      NumberType{NumberType::Kind::signed_integer, 4, layout.order}.decode(bytes.substr(places[i] - 1, 4),
+                                                                           {&fields[i], 1});
     return fields;
   }
 
@@ -111,8 +121,10 @@ private:
       return;
     const auto first = position(0);
     const auto second = position(1);
-    if (first[0] == second[0] && first[1] == second[1] && first[2] != second[2] && (first[0] != 0 || first[1] != 0))
-      refuse_file(path, "these are pre-stack gathers, with several offsets at one position, and not a model. If the trace headers are wrong, give Samples.");
+    if (first[0] == second[0] && first[1] == second[1] && first[2] != second[2] &&
+        (first[0] != 0 || first[1] != 0))
+      refuse_file(path, "these are pre-stack gathers, with several offsets at one position, and not a model. "
+                        "If the trace headers are wrong, give Samples.");
     if ((first[0] == second[0]) == (first[1] == second[1]))
       return;
     const int slow = first[0] == second[0] ? 0 : 1;
@@ -122,8 +134,10 @@ private:
     if (line == traces)
       return;
     for (int start = 0; start < traces; start += line)
-      if (traces % line != 0 || position(start)[1 - slow] != first[1 - slow] || position(start)[slow] != position(start + line - 1)[slow])
-        refuse_file(path, "the inline and crossline numbers do not form a full grid. If the trace headers are wrong, give Samples.");
+      if (traces % line != 0 || position(start)[1 - slow] != first[1 - slow] ||
+          position(start)[slow] != position(start + line - 1)[slow])
+        refuse_file(path, "the inline and crossline numbers do not form a full grid. If the trace headers "
+                          "are wrong, give Samples.");
     header.shape = {std::size_t(traces / line), std::size_t(line), std::size_t(layout.samples)};
     header.y_before_x = slow == 1;
   }
@@ -145,9 +159,9 @@ int short_field(const std::string &bytes, long place, ByteOrder order)
     NumberType{NumberType::Kind::unsigned_integer, 2, order}.decode(bytes.substr(place - 1, 2), {&value, 1});
   return int(value);
 }
-}
+} // namespace
 
-std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const PropertySettings &settings)
+std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const ArrayRequest &settings)
 {
   constexpr long headers = SEGY_TEXT_HEADER_SIZE + SEGY_BINARY_HEADER_SIZE;
   const std::string start = stream.read(0, headers);
@@ -155,23 +169,29 @@ std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const PropertySettings &
     refuse_file(stream.path(), "the file is cut short: it ends within the SEG-Y headers.");
   Traces::Layout layout;
   // Format codes are small, so only one byte order makes sense of them.
-  layout.order = short_field(start, SEGY_BIN_FORMAT, ByteOrder::big) < 256 ? ByteOrder::big : ByteOrder::little;
+  layout.order =
+      short_field(start, SEGY_BIN_FORMAT, ByteOrder::big) < 256 ? ByteOrder::big : ByteOrder::little;
   layout.format = short_field(start, SEGY_BIN_FORMAT, layout.order);
   const int extended = short_field(start, SEGY_BIN_EXT_HEADERS, layout.order);
   if (extended >= 32768)
-    refuse_file(stream.path(), "the number of extended text headers is not stated. Save the file with a fixed number.");
+    refuse_file(stream.path(),
+                "the number of extended text headers is not stated. Save the file with a fixed number.");
   layout.first_trace = headers + long(SEGY_TEXT_HEADER_SIZE) * extended;
 
-  // The samples per trace: the user's word, the binary header's or the first trace's, whichever first fits the size.
+  // The samples per trace: the user's word, the binary header's or the first trace's, whichever first fits
+  // the size.
   const int stated = short_field(start, SEGY_BIN_SAMPLES, layout.order);
-  const int in_trace = short_field(stream.read(layout.first_trace, SEGY_TRACE_HEADER_SIZE), SEGY_TR_SAMPLE_COUNT, layout.order);
-  const int given = settings.samples.empty() || settings.samples.back() > 1 << 24 ? 0 : settings.samples.back();
+  const int in_trace = short_field(stream.read(layout.first_trace, SEGY_TRACE_HEADER_SIZE),
+                                   SEGY_TR_SAMPLE_COUNT, layout.order);
+  const int given =
+      settings.samples.empty() || settings.samples.back() > 1 << 24 ? 0 : settings.samples.back();
   for (const int samples : {stated, in_trace, given})
     try
     {
       layout.samples = samples;
       auto traces = std::make_unique<Traces>(stream, layout, settings, "SEG-Y");
-      if (samples == given || given == 0 || std::count(settings.samples.begin(), settings.samples.end(), samples) > 0)
+      if (samples == given || given == 0 ||
+          std::count(settings.samples.begin(), settings.samples.end(), samples) > 0)
         return traces;
     }
     catch (const InputError &)
@@ -182,23 +202,28 @@ std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const PropertySettings &
   return std::make_unique<Traces>(stream, layout, settings, "SEG-Y");
 }
 
-std::unique_ptr<ArrayFile> open_su(ByteStream stream, const PropertySettings &settings)
+std::unique_ptr<ArrayFile> open_su(ByteStream stream, const ArrayRequest &settings)
 {
   // In the right byte order the traces fill the file, and the second repeats the first one's length.
   const std::string start = stream.read(0, SEGY_TRACE_HEADER_SIZE);
-  const auto evidence = [&](ByteOrder order) {
+  const auto evidence = [&](ByteOrder order)
+  {
     const int samples = short_field(start, SEGY_TR_SAMPLE_COUNT, order);
     const std::uint64_t trace = SEGY_TRACE_HEADER_SIZE + 4 * samples;
-    // A length that reads the same both ways leaves the samples to decide: swapped floats have wild exponents.
+    // A length that reads the same both ways leaves the samples to decide: swapped floats have wild
+    // exponents.
     const std::string stored = stream.read(SEGY_TRACE_HEADER_SIZE, 4 * std::size_t(samples));
     std::vector<double> values(stored.size() / 4);
     NumberType{NumberType::Kind::floating, 4, order}.decode(stored, values);
-    return std::tuple(stream.size() % trace == 0, short_field(stream.read(trace, SEGY_TRACE_HEADER_SIZE), SEGY_TR_SAMPLE_COUNT, order) == samples,
-                      std::count_if(values.begin(), values.end(), [](double v) { return std::abs(v) > 1e-9 && std::abs(v) < 1e9; }));
+    return std::tuple(stream.size() % trace == 0,
+                      short_field(stream.read(trace, SEGY_TRACE_HEADER_SIZE), SEGY_TR_SAMPLE_COUNT, order) ==
+                          samples,
+                      std::count_if(values.begin(), values.end(),
+                                    [](double v) { return std::abs(v) > 1e-9 && std::abs(v) < 1e9; }));
   };
   Traces::Layout layout;
   layout.order = evidence(ByteOrder::big) > evidence(ByteOrder::little) ? ByteOrder::big : ByteOrder::little;
   layout.samples = short_field(start, SEGY_TR_SAMPLE_COUNT, layout.order);
   return std::make_unique<Traces>(stream, layout, settings, "SU");
 }
-}
+} // namespace lsweeps

@@ -1,5 +1,7 @@
 #include <lsweeps/formats/text.h>
+
 #include <iconv.h>
+
 #include <charconv>
 
 namespace lsweeps
@@ -37,7 +39,7 @@ std::optional<std::string> to_utf8(std::string bytes, const char *encoding)
   result.resize(result.size() - out_left);
   return in_left == 0 ? std::optional(result) : std::nullopt;
 }
-}
+} // namespace
 
 std::optional<std::string> decode_text(std::string bytes)
 {
@@ -50,10 +52,17 @@ std::optional<std::string> decode_text(std::string bytes)
   }
   if (!bytes.empty() && bytes.back() == '\x1a') // DOS's end of file
     bytes.pop_back();
-  if (std::any_of(bytes.begin(), bytes.end(), [](unsigned char c) { return c < '\t' || (c > '\r' && c < ' '); }))
+  if (std::any_of(bytes.begin(), bytes.end(),
+                  [](unsigned char c) { return c < '\t' || (c > '\r' && c < ' '); }))
     return std::nullopt;
-  // Byte-order marks, zero-width and non-breaking spaces, the typographic minus, and other systems' line ends.
-  for (const auto &[from, to] : {std::pair("\xef\xbb\xbf", ""), {"\xe2\x80\x8b", ""}, {"\xc2\xa0", " "}, {"\xe2\x88\x92", "-"}, {"\r\n", "\n"}, {"\r", "\n"}})
+  // Byte-order marks, zero-width and non-breaking spaces, the typographic minus, and other systems' line
+  // ends.
+  for (const auto &[from, to] : {std::pair("\xef\xbb\xbf", ""),
+                                 {"\xe2\x80\x8b", ""},
+                                 {"\xc2\xa0", " "},
+                                 {"\xe2\x88\x92", "-"},
+                                 {"\r\n", "\n"},
+                                 {"\r", "\n"}})
     bytes = replace_all(std::move(bytes), from, to);
   return bytes;
 }
@@ -72,7 +81,8 @@ std::optional<double> parse_number(std::string_view word)
   std::string spelled(trim(word));
   if (spelled.size() > 1 && spelled[0] == '+' && spelled[1] != '-')
     spelled.erase(0, 1);
-  std::replace_if(spelled.begin(), spelled.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
+  std::replace_if(
+      spelled.begin(), spelled.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
   double value = 0;
   const auto [end, error] = std::from_chars(spelled.data(), spelled.data() + spelled.size(), value);
   return error == std::errc() && end == spelled.data() + spelled.size() ? std::optional(value) : std::nullopt;
@@ -82,6 +92,7 @@ bool could_be_thousands(std::string_view word)
 {
   word.remove_prefix(std::min(word.find_first_not_of("+-"), word.size()));
   const std::size_t comma = word.find(',');
-  return comma >= 1 && comma <= 3 && word[0] != '0' && word.size() == comma + 4 && word.find_first_not_of("0123456789,") == std::string_view::npos;
+  return comma >= 1 && comma <= 3 && word[0] != '0' && word.size() == comma + 4 &&
+         word.find_first_not_of("0123456789,") == std::string_view::npos;
 }
-}
+} // namespace lsweeps

@@ -3,11 +3,12 @@
 
 namespace lsweeps
 {
-std::unique_ptr<ArrayFile> open_text(ByteStream stream, const PropertySettings &settings)
+std::unique_ptr<ArrayFile> open_text(ByteStream stream, const ArrayRequest &settings)
 {
   const Table table(stream.path());
   if (!table.names().empty() && table.names().size() <= 6)
-    refuse_file(stream.path(), "the header ", excerpt(join(table.names(), ", ")), " shows a list of points. A model is a table of values alone, one row per depth.");
+    refuse_file(stream.path(), "the header ", excerpt(join(table.names(), ", ")),
+                " shows a list of points. A model is a table of values alone, one row per depth.");
   auto array = std::make_unique<ParsedArray>();
   const std::vector<Table::Row> &rows = table.rows();
   const std::size_t columns = table.cells(rows[0]).size();
@@ -16,7 +17,8 @@ std::unique_ptr<ArrayFile> open_text(ByteStream stream, const PropertySettings &
     const auto cells = table.cells(row);
     // With Samples given, a list of values may be wrapped at any width, so its last line may be short.
     if (cells.size() != columns && (settings.samples.empty() || &row != &rows.back()))
-      refuse_file(stream.path(), "line ", row.line, " has ", cells.size(), " values, but line ", rows[0].line, " has ", columns, ". Is the file cut short?");
+      refuse_file(stream.path(), "line ", row.line, " has ", cells.size(), " values, but line ", rows[0].line,
+                  " has ", columns, ". Is the file cut short?");
     for (const std::string_view cell : cells)
       array->parsed.push_back(table.number(row, cell));
   }
@@ -31,4 +33,4 @@ std::unique_ptr<ArrayFile> open_text(ByteStream stream, const PropertySettings &
   header.format = "text";
   return array;
 }
-}
+} // namespace lsweeps

@@ -1,15 +1,18 @@
 #include <lsweeps/medium/grid.h>
+
 #include <cmath>
 
 namespace lsweeps
 {
-GridFile::GridFile(const PropertySettings &settings, int dim, const Box &domain) : dim(dim), file(open_array(settings))
+GridFile::GridFile(const ArrayRequest &settings, int dim, const Box &domain)
+    : dim(dim), file(open_array(settings))
 {
   name_axes(settings);
   const ArrayHeader &header = file->header;
   const bool stretched = settings.spacing.empty() && count(header.spacing) != dim;
   if (stretched && domain.empty())
-    refuse_file(settings.file, "the file does not tell the distance between its samples. Give Spacing, in metres.");
+    refuse_file(settings.file,
+                "the file does not tell the distance between its samples. Give Spacing, in metres.");
   for (int i = 0; i < dim; ++i)
   {
     const int axis = order[3 - dim + i];
@@ -20,20 +23,24 @@ GridFile::GridFile(const PropertySettings &settings, int dim, const Box &domain)
     if (!settings.spacing.empty())
       grid.spacing[axis] = settings.spacing[axis];
     else
-      grid.spacing[axis] = stretched ? domain.extent(axis) / std::max(1, grid.shape[axis] - 1) : header.spacing[i];
+      grid.spacing[axis] =
+          stretched ? domain.extent(axis) / std::max(1, grid.shape[axis] - 1) : header.spacing[i];
   }
 }
 
-void GridFile::name_axes(const PropertySettings &settings)
+void GridFile::name_axes(const ArrayRequest &settings)
 {
   const ArrayHeader &header = file->header;
   std::vector<std::size_t> stored = header.shape;
   if (count(stored) != dim)
     stored.erase(std::remove(stored.begin(), stored.end(), 1), stored.end());
-  const auto order_for = [&](bool depth_is_fastest) -> MultiIndex {
+  const auto order_for = [&](bool depth_is_fastest) -> MultiIndex
+  {
     if (dim == 2)
       return depth_is_fastest ? MultiIndex{2, 0, 1} : MultiIndex{2, 1, 0};
-    return !depth_is_fastest ? MultiIndex{2, 1, 0} : header.y_before_x ? MultiIndex{1, 0, 2} : MultiIndex{0, 1, 2};
+    return !depth_is_fastest   ? MultiIndex{2, 1, 0}
+           : header.y_before_x ? MultiIndex{1, 0, 2}
+                               : MultiIndex{0, 1, 2};
   };
   const bool chosen = settings.fastest_axis != FastestAxis::automatic;
   const bool depth_is_fastest = chosen ? settings.fastest_axis == FastestAxis::z : header.depth_is_fastest;
@@ -42,15 +49,19 @@ void GridFile::name_axes(const PropertySettings &settings)
   if (settings.samples.empty())
   {
     if (count(stored) != dim || *std::max_element(stored.begin(), stored.end()) > std::size_t(1) << 30)
-      refuse_file(settings.file, "the array's shape is ", join(header.shape, " x "), ", but Dimension is ", dim, ". Give Samples, or change Dimension.");
+      refuse_file(settings.file, "the array's shape is ", join(header.shape, " x "), ", but Dimension is ",
+                  dim, ". Give Samples, or change Dimension.");
     for (int i = 0; i < dim; ++i)
       grid.shape[order[3 - dim + i]] = int(stored[i]);
     return;
   }
 
   std::copy(settings.samples.begin(), settings.samples.end(), grid.shape.begin());
-  const auto mismatch = [&] {
-    refuse_file(settings.file, "the array's shape is ", join(header.shape, " x "), ", which does not match Samples = ", join(settings.samples, ", "), ". Correct Samples, or leave it out.");
+  const auto mismatch = [&]
+  {
+    refuse_file(settings.file, "the array's shape is ", join(header.shape, " x "),
+                ", which does not match Samples = ", join(settings.samples, ", "),
+                ". Correct Samples, or leave it out.");
   };
   if (double(grid.shape[0]) * grid.shape[1] * grid.shape[2] != double(header.size()))
     mismatch();
@@ -60,7 +71,8 @@ void GridFile::name_axes(const PropertySettings &settings)
     return;
   }
   // The stored axes fit an order when each is a run of consecutive axes, as the traces of a cube are.
-  const auto fits = [&](const MultiIndex &candidate) {
+  const auto fits = [&](const MultiIndex &candidate)
+  {
     int next = 3 - dim;
     for (const std::size_t length : stored)
     {
@@ -72,7 +84,8 @@ void GridFile::name_axes(const PropertySettings &settings)
     }
     return true;
   };
-  for (const MultiIndex &candidate : {order, order_for(!depth_is_fastest), {0, 1, 2}, {1, 0, 2}, {2, 0, 1}, {0, 2, 1}, {1, 2, 0}})
+  for (const MultiIndex &candidate :
+       {order, order_for(!depth_is_fastest), {0, 1, 2}, {1, 0, 2}, {2, 0, 1}, {0, 2, 1}, {1, 2, 0}})
     if ((dim == 3 || candidate[0] == 2) && fits(candidate))
     {
       order = candidate;
@@ -83,7 +96,8 @@ void GridFile::name_axes(const PropertySettings &settings)
   order = order_for(!chosen || depth_is_fastest);
 }
 
-void GridFile::for_each_line(const MultiIndex &first, const MultiIndex &last, const std::function<void(const MultiIndex &, int, Span<double>)> &visit) const
+void GridFile::for_each_line(const MultiIndex &first, const MultiIndex &last,
+                             const std::function<void(const MultiIndex &, int, Span<double>)> &visit) const
 {
   const auto [slow, middle, fast] = order;
   std::vector<double> line(last[fast] - first[fast] + 1);
@@ -91,7 +105,9 @@ void GridFile::for_each_line(const MultiIndex &first, const MultiIndex &last, co
   for (node[slow] = first[slow]; node[slow] <= last[slow]; ++node[slow])
     for (node[middle] = first[middle]; node[middle] <= last[middle]; ++node[middle])
     {
-      file->read(flatten({node[fast], node[middle], node[slow]}, {grid.shape[fast], grid.shape[middle], grid.shape[slow]}), line);
+      file->read(flatten({node[fast], node[middle], node[slow]},
+                         {grid.shape[fast], grid.shape[middle], grid.shape[slow]}),
+                 line);
       visit(node, fast, line);
     }
 }
@@ -101,7 +117,8 @@ std::pair<MultiIndex, MultiIndex> GridWindow::nodes_for(const Lattice &lattice, 
   std::pair<MultiIndex, MultiIndex> range;
   for (int axis = 0; axis < 3; ++axis)
   {
-    const auto steps = [&](double x) { return std::clamp((x - lattice.origin[axis]) / lattice.spacing[axis], 0., lattice.shape[axis] - 1.); };
+    const auto steps = [&](double x)
+    { return std::clamp((x - lattice.origin[axis]) / lattice.spacing[axis], 0., lattice.shape[axis] - 1.); };
     range.first[axis] = int(std::floor(steps(box.lower[axis]) + 1e-9));
     range.second[axis] = std::max(range.first[axis], int(std::ceil(steps(box.upper[axis]) - 1e-9)));
   }
@@ -119,14 +136,16 @@ GridWindow::GridWindow(const GridFile &file, const Box &box, const std::function
     inverse_spacing[axis] = 1 / nodes.spacing[axis];
   }
   values.resize(product(nodes.shape));
-  file.for_each_line(first, range.second, [&](const MultiIndex &start, int axis, Span<double> line) {
-    MultiIndex node{start[0] - first[0], start[1] - first[1], start[2] - first[2]};
-    for (const double value : line)
-    {
-      values[flatten(node, nodes.shape)] = float(to_si(value));
-      ++node[axis];
-    }
-  });
+  file.for_each_line(first, range.second,
+                     [&](const MultiIndex &start, int axis, Span<double> line)
+                     {
+                       MultiIndex node{start[0] - first[0], start[1] - first[1], start[2] - first[2]};
+                       for (const double value : line)
+                       {
+                         values[flatten(node, nodes.shape)] = float(to_si(value));
+                         ++node[axis];
+                       }
+                     });
 }
 
 double GridWindow::value(const Point &point) const
@@ -138,15 +157,18 @@ double GridWindow::value(const Point &point) const
   for (int axis = 0; axis < 3; stride *= nodes.shape[axis++])
     if (nodes.shape[axis] > 1)
     {
-      const double steps = std::clamp((point[axis] - nodes.origin[axis]) * inverse_spacing[axis], 0., nodes.shape[axis] - 1.);
+      const double steps =
+          std::clamp((point[axis] - nodes.origin[axis]) * inverse_spacing[axis], 0., nodes.shape[axis] - 1.);
       const int cell = std::min(int(steps), nodes.shape[axis] - 2);
       corner += cell * stride;
       next[axis] = stride;
       weight[axis] = steps - cell;
     }
   const auto between = [](double a, double b, double t) { return a + t * (b - a); };
-  const auto in_plane = [&](const float *v) {
-    return between(between(v[0], v[next[0]], weight[0]), between(v[next[1]], v[next[1] + next[0]], weight[0]), weight[1]);
+  const auto in_plane = [&](const float *v)
+  {
+    return between(between(v[0], v[next[0]], weight[0]), between(v[next[1]], v[next[1] + next[0]], weight[0]),
+                   weight[1]);
   };
   return next[2] == 0 ? in_plane(corner) : between(in_plane(corner), in_plane(corner + next[2]), weight[2]);
 }
@@ -161,4 +183,4 @@ double GridWindow::minimum(const Box &box) const
         least = std::min(least, values[flatten({i, j, k}, nodes.shape)]);
   return least;
 }
-}
+} // namespace lsweeps

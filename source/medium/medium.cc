@@ -6,9 +6,11 @@ namespace
 {
 Box with_corners(Box box, const DomainSettings &corners, int dim)
 {
-  for (const auto &[name, corner] : {std::pair("Lower", &corners.lower_corner), {"Upper", &corners.upper_corner}})
+  for (const auto &[name, corner] :
+       {std::pair("Lower", &corners.lower_corner), {"Upper", &corners.upper_corner}})
     if (!corner->empty() && count(*corner) != dim)
-      throw InputError(text("Domain/", name, " corner: ", corner->size(), " coordinates are given, but a ", dim, "D run needs ", dim, "."));
+      throw InputError(text("Domain/", name, " corner: ", corner->size(), " coordinates are given, but a ",
+                            dim, "D run needs ", dim, "."));
   if (box.empty() && corners.upper_corner.empty())
     return box;
   if (box.empty())
@@ -17,13 +19,15 @@ Box with_corners(Box box, const DomainSettings &corners, int dim)
   std::copy(corners.upper_corner.begin(), corners.upper_corner.end(), box.upper.begin());
   return box;
 }
-}
+} // namespace
 
-Medium::Medium(const MediumSettings &settings, int dim, const Box &domain, const DomainSettings &corners, const Communicator &comm, const Log &log)
-  : speed(PropertyKind::wave_speed(), settings.wave_speed, dim, with_corners(domain, corners, dim), comm),
-    density(PropertyKind::density(), settings.density, dim, with_corners(domain, corners, dim), comm),
-    quality(PropertyKind::quality_factor(), settings.quality_factor, dim, with_corners(domain, corners, dim), comm),
-    box(with_corners(domain.empty() && speed.grid() ? speed.grid()->box() : domain, corners, dim))
+Medium::Medium(const MediumSettings &settings, int dim, const Box &domain, const DomainSettings &corners,
+               const Communicator &comm, const Log &log)
+    : speed(PropertyKind::wave_speed(), settings.wave_speed, dim, with_corners(domain, corners, dim), comm),
+      density(PropertyKind::density(), settings.density, dim, with_corners(domain, corners, dim), comm),
+      quality(PropertyKind::quality_factor(), settings.quality_factor, dim,
+              with_corners(domain, corners, dim), comm),
+      box(with_corners(domain.empty() && speed.grid() ? speed.grid()->box() : domain, corners, dim))
 {
   if (!speed.is_given())
     throw InputError("Medium/Wave speed: give an Expression or a File.");
@@ -31,7 +35,8 @@ Medium::Medium(const MediumSettings &settings, int dim, const Box &domain, const
     throw InputError("Domain: a formula has no extent of its own. Give Lower corner and Upper corner.");
   for (int axis = 0; axis < dim; ++axis)
     if (!(box.extent(axis) > 0 && box.extent(axis) < 1e15))
-      throw InputError(text("Domain: from ", box_text(box, dim), " it has no usable extent along ", axis_name(axis, dim), ". Upper corner must lie beyond Lower corner."));
+      throw InputError(text("Domain: from ", box_text(box, dim), " it has no usable extent along ",
+                            axis_name(axis, dim), ". Upper corner must lie beyond Lower corner."));
   for (Property *property : {&speed, &density, &quality})
     property->examine(box, comm, log);
   if (!unit_hint().empty())
@@ -40,13 +45,17 @@ Medium::Medium(const MediumSettings &settings, int dim, const Box &domain, const
 
 std::string Medium::unit_hint() const
 {
-  return speed.grid() && speed.overview().greatest < 20 ? " All wave speeds are under 20 m/s: if the file is in km/s, set Medium/Wave speed/Unit = km/s." : "";
+  return speed.grid() && speed.overview().greatest < 20
+             ? " All wave speeds are under 20 m/s: if the file is in km/s, set Medium/Wave speed/Unit = km/s."
+             : "";
 }
 
 bool Medium::is_constant_in(GroupId material) const
 {
   const auto all = properties();
-  return std::all_of(all.begin(), all.end(), [&](const Property *p) { return !p->has_value_for(material) || p->is_constant_in(material); });
+  return std::all_of(all.begin(), all.end(),
+                     [&](const Property *p)
+                     { return !p->has_value_for(material) || p->is_constant_in(material); });
 }
 
 Point Medium::finest_spacing() const
@@ -85,4 +94,4 @@ double Medium::least_speed(const Box &part, GroupId material) const
 {
   return speed.minimum({box.nearest(part.lower), box.nearest(part.upper)}, material);
 }
-}
+} // namespace lsweeps

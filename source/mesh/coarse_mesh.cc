@@ -1,7 +1,8 @@
-#include <lsweeps/mesh/coarse_mesh.h>
-#include <lsweeps/mesh/round_faces.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/formats/byte_stream.h>
+#include <lsweeps/mesh/coarse_mesh.h>
+#include <lsweeps/mesh/round_faces.h>
+
 #include <set>
 
 namespace lsweeps
@@ -23,9 +24,10 @@ std::vector<FaceKey> ridges_of(const std::vector<Index> &face)
 {
   if (face.size() == 2)
     return {{face[0]}, {face[1]}};
-  return {CoarseMesh::key_of({face[0], face[1]}), CoarseMesh::key_of({face[2], face[3]}), CoarseMesh::key_of({face[0], face[2]}), CoarseMesh::key_of({face[1], face[3]})};
+  return {CoarseMesh::key_of({face[0], face[1]}), CoarseMesh::key_of({face[2], face[3]}),
+          CoarseMesh::key_of({face[0], face[2]}), CoarseMesh::key_of({face[1], face[3]})};
 }
-}
+} // namespace
 
 CoarseMesh::CoarseMesh(const DomainSettings &settings, int dim, const Log &log) : dim(dim)
 {
@@ -66,7 +68,9 @@ Box CoarseMesh::box_of(const std::vector<Index> &corners) const
 
 bool CoarseMesh::lies_on(const FaceKey &face, int axis, double position) const
 {
-  return std::all_of(face.begin(), face.end(), [&](Index v) { return std::abs(vertices[v][axis] - position) <= 1e-7 * domain.longest_extent(); });
+  return std::all_of(face.begin(), face.end(),
+                     [&](Index v)
+                     { return std::abs(vertices[v][axis] - position) <= 1e-7 * domain.longest_extent(); });
 }
 
 double CoarseMesh::longest_edge(const GmshMesh::Element &cell) const
@@ -74,7 +78,8 @@ double CoarseMesh::longest_edge(const GmshMesh::Element &cell) const
   double longest = 0;
   for (int v = 0; v < 1 << dim; ++v)
     for (int axis = 0; axis < dim; ++axis)
-      longest = std::max(longest, length(vertices[cell.vertices[v]] - vertices[cell.vertices[v ^ 1 << axis]]));
+      longest =
+          std::max(longest, length(vertices[cell.vertices[v]] - vertices[cell.vertices[v ^ 1 << axis]]));
   return longest;
 }
 
@@ -103,11 +108,13 @@ void CoarseMesh::orient_cells(const std::string &path)
     if (votes[cell.entity] < 0)
       mirror(cell);
     if (orientation(cell) != 1)
-      refuse_file(path, "element ", cell.number, ", near ", point_text(box_of(cell.vertices).centre(), dim), ", is inverted or not convex. Mesh that region again, finer or with smoothing.");
+      refuse_file(path, "element ", cell.number, ", near ", point_text(box_of(cell.vertices).centre(), dim),
+                  ", is inverted or not convex. Mesh that region again, finer or with smoothing.");
   }
 }
 
-void CoarseMesh::set_conditions(const DomainSettings &settings, const std::vector<GmshMesh::Element> &faces, const Log &log)
+void CoarseMesh::set_conditions(const DomainSettings &settings, const std::vector<GmshMesh::Element> &faces,
+                                const Log &log)
 {
   for (const GmshMesh::Element &cell : cells)
     for (int face = 0; face < 2 * dim; ++face)
@@ -118,14 +125,20 @@ void CoarseMesh::set_conditions(const DomainSettings &settings, const std::vecto
   for (const GmshMesh::Element &face : faces)
     if (boundary.count(key_of(face.vertices)) > 0)
       known.insert(face.group);
-  const auto set = [&](const std::string &parameter, GroupId id, int condition) {
+  const auto set = [&](const std::string &parameter, GroupId id, int condition)
+  {
     if (known.count(id) == 0)
-      throw InputError(text("Domain/", parameter, ": '", settings.mesh_file, "' has no boundary id ", id, ". ", known.empty() ? "It has none: put the boundaries in physical groups." : "It has: " + join(known, ", ") + "."));
+      throw InputError(text("Domain/", parameter, ": '", settings.mesh_file, "' has no boundary id ", id,
+                            ". ",
+                            known.empty() ? "It has none: put the boundaries in physical groups."
+                                          : "It has: " + join(known, ", ") + "."));
     for (const GmshMesh::Element &face : faces)
-      if (const auto entry = boundary.find(key_of(face.vertices)); face.group == id && entry != boundary.end())
+      if (const auto entry = boundary.find(key_of(face.vertices));
+          face.group == id && entry != boundary.end())
       {
         if (entry->second >= 0 && entry->second != condition)
-          throw InputError(text("Domain/", parameter, ": the faces of boundary id ", id, " have another condition already."));
+          throw InputError(text("Domain/", parameter, ": the faces of boundary id ", id,
+                                " have another condition already."));
         entry->second = condition;
       }
   };
@@ -136,7 +149,8 @@ void CoarseMesh::set_conditions(const DomainSettings &settings, const std::vecto
   for (const auto &[id, impedance] : settings.impedances)
   {
     if (impedance == 0. || impedance.real() < 0)
-      throw InputError(text("Domain/Impedance boundaries: the impedance of id ", id, " must not be zero, nor have a negative real part."));
+      throw InputError(text("Domain/Impedance boundaries: the impedance of id ", id,
+                            " must not be zero, nor have a negative real part."));
     conditions.push_back({BoundaryCondition::Kind::impedance, 1. / impedance});
     set("Impedance boundaries", id, count(conditions) - 1);
   }
@@ -156,9 +170,12 @@ void CoarseMesh::set_conditions(const DomainSettings &settings, const std::vecto
       condition = hard, ++unnamed;
   }
   if (settings.free_surface && !has_top)
-    throw InputError("Domain/Free surface: the mesh has no flat top. List the surface's id under Sound-soft boundaries instead.");
+    throw InputError("Domain/Free surface: the mesh has no flat top. List the surface's id under Sound-soft "
+                     "boundaries instead.");
   if (unnamed > 0)
-    log.warn(unnamed, " boundary faces have no condition and do not lie on the mesh's bounding box. They are sound-hard.");
+    log.warn(
+        unnamed,
+        " boundary faces have no condition and do not lie on the mesh's bounding box. They are sound-hard.");
 }
 
 void CoarseMesh::extrude(int axis, int side, int layers, double width)
@@ -184,7 +201,8 @@ void CoarseMesh::extrude(int axis, int side, int layers, double width)
     }
 
   std::map<std::pair<Index, int>, Index> copies;
-  const auto lifted = [&](std::vector<Index> corners, int layer) {
+  const auto lifted = [&](std::vector<Index> corners, int layer)
+  {
     for (Index &vertex : layer == 0 ? Span<Index>() : Span<Index>(corners))
     {
       const auto [copy, is_new] = copies.emplace(std::pair(vertex, layer), count(vertices));
@@ -198,7 +216,8 @@ void CoarseMesh::extrude(int axis, int side, int layers, double width)
     }
     return corners;
   };
-  const auto swept = [&](const std::vector<Index> &corners, int layer) {
+  const auto swept = [&](const std::vector<Index> &corners, int layer)
+  {
     std::vector<Index> both = lifted(corners, layer);
     for (const Index vertex : lifted(corners, layer + 1))
       both.push_back(vertex);
@@ -210,7 +229,8 @@ void CoarseMesh::extrude(int axis, int side, int layers, double width)
     boundary[key_of(lifted(base.corners, layers))] = absorbing;
     for (int layer = 0; layer < layers; ++layer)
     {
-      GmshMesh::Element &cell = cells.emplace_back(GmshMesh::Element{swept(base.corners, layer), base.material, 0, 0});
+      GmshMesh::Element &cell =
+          cells.emplace_back(GmshMesh::Element{swept(base.corners, layer), base.material, 0, 0});
       if (orientation(cell) < 0)
         mirror(cell);
       for (const FaceKey &ridge : ridges_of(base.corners))
@@ -226,4 +246,4 @@ void CoarseMesh::add_layer(int layers, double width)
     for (const int side : {-1, 1})
       extrude(axis, side, layers, width);
 }
-}
+} // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/mesh/layer.h>
+
 #include <cmath>
 
 namespace lsweeps
@@ -6,13 +7,20 @@ namespace lsweeps
 namespace
 {
 /// How many times finer the steps are than the finest at which a polynomial profile still does well.
-double fineness(double wavelengths_per_step) { return std::max(1., 1 / (40 * wavelengths_per_step)); }
+double fineness(double wavelengths_per_step)
+{
+  return std::max(1., 1 / (40 * wavelengths_per_step));
+}
+} // namespace
+
+double LayerProfile::growth_steps(double wavelengths_per_step)
+{
+  return 6 * std::log(fineness(wavelengths_per_step));
 }
 
-double LayerProfile::growth_steps(double wavelengths_per_step) { return 6 * std::log(fineness(wavelengths_per_step)); }
-
-LayerProfile::LayerProfile(double width, double wavenumber, double strength, double wavelengths_per_step, double exponent)
-  : width(width), exponent(exponent), growth(std::log(fineness(wavelengths_per_step)))
+LayerProfile::LayerProfile(double width, double wavenumber, double strength, double wavelengths_per_step,
+                           double exponent)
+    : width(width), exponent(exponent), growth(std::log(fineness(wavelengths_per_step)))
 {
   constexpr int pieces = 1000;
   double integral = 0;
@@ -41,8 +49,9 @@ bool Stretch::touches(const Box &box) const
 {
   for (int axis = 0; axis < 3; ++axis)
     for (const Layer &layer : layers[axis])
-      if (layer.side * ((layer.side > 0 ? box.upper : box.lower)[axis] - layer.start) > 1e-6 * box.extent(axis))
+      if (layer.side * ((layer.side > 0 ? box.upper : box.lower)[axis] - layer.start) >
+          1e-6 * box.extent(axis))
         return true;
   return false;
 }
-}
+} // namespace lsweeps

@@ -1,5 +1,6 @@
-#include <lsweeps/mesh/plan.h>
 #include <lsweeps/base/errors.h>
+#include <lsweeps/mesh/plan.h>
+
 #include <cmath>
 
 namespace lsweeps
@@ -7,9 +8,15 @@ namespace lsweeps
 namespace
 {
 /// Sizes that fit exactly must not cost one more cell through rounding.
-double cells_to_cover(double extent, double size) { return std::max(1., std::ceil(extent / size * (1 - 1e-9))); }
+double cells_to_cover(double extent, double size)
+{
+  return std::max(1., std::ceil(extent / size * (1 - 1e-9)));
+}
 
-int halvings(double size, double wanted) { return int(std::clamp(std::ceil(std::log2(size / wanted) - 1e-9), 0., 60.)); }
+int halvings(double size, double wanted)
+{
+  return int(std::clamp(std::ceil(std::log2(size / wanted) - 1e-9), 0., 60.));
+}
 
 double least_within(const Overview &speed, const Box &box)
 {
@@ -21,17 +28,22 @@ double least_within(const Overview &speed, const Box &box)
         least = std::min<double>(least, speed.minima[flatten({i, j, k}, speed.lattice.shape)]);
   return least;
 }
-}
+} // namespace
 
 MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double frequency)
-  : dim(settings.dimension), degree(settings.discretization.degree), omega(2 * pi * frequency), free_surface(settings.domain.free_surface),
-    speed_range{medium.wave_speed().overview().least, medium.wave_speed().overview().greatest}, domain(medium.domain()), outer(domain), cell_size_per_speed(degree / (frequency * settings.discretization.points_per_wavelength)),
-    // However long the waves, the medium and the field near a source need some points across the domain.
-    largest_cell(domain.longest_extent() * degree / (dim == 2 ? 64 : 24))
+    : dim(settings.dimension), degree(settings.discretization.degree), omega(2 * pi * frequency),
+      free_surface(settings.domain.free_surface), speed_range{medium.wave_speed().overview().least,
+                                                              medium.wave_speed().overview().greatest},
+      domain(medium.domain()), outer(domain),
+      cell_size_per_speed(degree / (frequency * settings.discretization.points_per_wavelength)),
+      // However long the waves, the medium and the field near a source need some points across the domain.
+      largest_cell(domain.longest_extent() * degree / (dim == 2 ? 64 : 24))
 {
 }
 
-MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, const std::optional<CoarseMesh> &file, double frequency) : MeshPlan(settings, medium, frequency)
+MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, const std::optional<CoarseMesh> &file,
+                   double frequency)
+    : MeshPlan(settings, medium, frequency)
 {
   if (file)
   {
@@ -43,7 +55,9 @@ MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, const std::op
   add_stretch(settings);
 }
 
-MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double frequency, const Box &mesh_box, double mesh_cells, double cell_size) : MeshPlan(settings, medium, frequency)
+MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double frequency, const Box &mesh_box,
+                   double mesh_cells, double cell_size)
+    : MeshPlan(settings, medium, frequency)
 {
   is_box = false;
   outer = mesh_box;
@@ -72,23 +86,32 @@ double MeshPlan::unknowns() const
 double MeshPlan::usual_strength(int layer_cells) const
 {
   const double steps = double(layer_cells) * degree;
-  return steps * std::clamp(steps / 4, 1.5, steps < 20 ? 3. : 4.);
+  const double resolved = steps * (steps < 8 ? 1.5 : steps < 20 ? 3 : 4);
+  return std::min(resolved, std::max(20., domain.longest_extent() / middle_wavelength()));
 }
 
-double MeshPlan::middle_wavelength() const { return 2 * pi * std::sqrt(speed_range[0] * speed_range[1]) / omega; }
+double MeshPlan::middle_wavelength() const
+{
+  return 2 * pi * std::sqrt(speed_range[0] * speed_range[1]) / omega;
+}
 
-int MeshPlan::growth_cells(double cell_size) const { return int(std::round(LayerProfile::growth_steps(cell_size / degree / middle_wavelength()) / degree)); }
+int MeshPlan::growth_cells(double cell_size) const
+{
+  return int(std::round(LayerProfile::growth_steps(cell_size / degree / middle_wavelength()) / degree));
+}
 
 LayerProfile MeshPlan::layer(int layer_cells, double cell_size, double strength) const
 {
-  return {layer_cells * cell_size, 2 * pi / middle_wavelength(), strength, cell_size / degree / middle_wavelength(), layer_cells * degree < 8 ? 2. : 3.};
+  return {layer_cells * cell_size, 2 * pi / middle_wavelength(), strength,
+          cell_size / degree / middle_wavelength(), layer_cells * degree < 8 ? 2. : 3.};
 }
 
 int MeshPlan::usual_absorbing_cells(double size) const
 {
   // A few of the shortest wavelengths, in no fewer steps than resolve the profile. In 3D cells are dear.
   const double wavelength_steps = 2 * pi * speed_range[0] / omega / size * degree;
-  const double steps = std::clamp((dim == 2 ? 2.5 : 1.3) * wavelength_steps, dim == 2 ? 12. : 8., dim == 2 ? 32. : 12.);
+  const double steps =
+      std::clamp((dim == 2 ? 2.5 : 1.3) * wavelength_steps, dim == 2 ? 12. : 8., dim == 2 ? 32. : 12.);
   return int(std::ceil(steps / degree - .1)) + growth_cells(size);
 }
 
@@ -110,13 +133,16 @@ void MeshPlan::lay_out_box(std::optional<int> layer_cells, const Overview &speed
   wavelength_levels = levels;
   const double base = std::ldexp(size, levels);
   // A base cell is as fine for the fast waves as its smallest part is for the slow ones.
-  absorbing_cells = layer_cells.value_or(std::max(int(std::ceil(std::ldexp(usual_absorbing_cells(size), -levels))), levels > 0 ? (dim == 2 ? 11 : 7) / degree + 1 : 1));
+  absorbing_cells =
+      layer_cells.value_or(std::max(int(std::ceil(std::ldexp(usual_absorbing_cells(size), -levels))),
+                                    levels > 0 ? (dim == 2 ? 11 : 7) / degree + 1 : 1));
   cells = 1;
   for (int axis = 0; axis < dim; ++axis)
   {
     base_cells[axis] = cells_to_cover(domain.extent(axis), base);
     base_size[axis] = domain.extent(axis) / base_cells[axis];
-    outer.lower[axis] = domain.lower[axis] - (free_surface && axis == dim - 1 ? 0 : absorbing_cells * base_size[axis]);
+    outer.lower[axis] =
+        domain.lower[axis] - (free_surface && axis == dim - 1 ? 0 : absorbing_cells * base_size[axis]);
     outer.upper[axis] = domain.upper[axis] + absorbing_cells * base_size[axis];
     cells *= cells_along(axis);
   }
@@ -133,7 +159,8 @@ void MeshPlan::lay_out_box(std::optional<int> layer_cells, const Overview &speed
     Box cell{{0, 0, 0}, {0, 0, 0}};
     for (int axis = 0; axis < dim; ++axis)
     {
-      cell.lower[axis] = outer.lower[axis] + base_size[axis] * std::floor((unflatten(i, sample)[axis] + .5) * cells_along(axis) / sample[axis]);
+      cell.lower[axis] = outer.lower[axis] + base_size[axis] * std::floor((unflatten(i, sample)[axis] + .5) *
+                                                                          cells_along(axis) / sample[axis]);
       cell.upper[axis] = cell.lower[axis] + base_size[axis];
     }
     sum += refined_cells(speed, cell, levels);
@@ -159,18 +186,21 @@ double MeshPlan::refined_cells(const Overview &speed, const Box &cell, int level
 void MeshPlan::plan_box(const Settings &settings, const Overview &speed)
 {
   double size = cell_size_for(speed.least);
-  // Half a wavelength per cell falls in a stop band of the discrete waves, where the error is several times larger.
+  // Half a wavelength per cell falls in a stop band of the discrete waves, where the error is several times
+  // larger.
   const double half_wavelength = pi * speed.least / omega;
   if (degree > 2 && std::abs(size / half_wavelength - 1) < .03)
     size = half_wavelength / 1.06;
 
-  // Sizes come in powers of two, so a finer start can save cells by letting more of the medium take the next size.
+  // Sizes come in powers of two, so a finer start can save cells by letting more of the medium take the next
+  // size.
   std::pair<double, int> best{size, 0};
   lay_out_box({}, speed, size, 0);
   double fewest = cells;
   for (int levels = 1; levels <= 4 && settings.discretization.refinement == Refinement::wavelength; ++levels)
     for (int step = 0; step < 16; ++step)
-      if (const double finest = size * std::exp2(-step / 16.); std::ldexp(finest, levels) <= cell_size_for(speed.greatest))
+      if (const double finest = size * std::exp2(-step / 16.);
+          std::ldexp(finest, levels) <= cell_size_for(speed.greatest))
       {
         lay_out_box({}, speed, finest, levels);
         // Neighbours may differ by one level only, which adds cells where there are more levels.
@@ -179,7 +209,8 @@ void MeshPlan::plan_box(const Settings &settings, const Overview &speed)
       }
   lay_out_box(settings.domain.absorbing_cells, speed, best.first, best.second);
 
-  // Every rank holds the coarse mesh, so it is small; its cells beyond the layer are dropped, so they are few.
+  // Every rank holds the coarse mesh, so it is small; its cells beyond the layer are dropped, so they are
+  // few.
   for (int levels = 1; levels < 18; ++levels)
   {
     double coarse_cells = 1;
@@ -199,9 +230,12 @@ void MeshPlan::plan_file(const Settings &settings, const Medium &medium)
   is_box = false;
   const Overview &speed = medium.wave_speed().overview();
   const bool follows = settings.discretization.refinement == Refinement::wavelength;
-  const auto levels_of = [&](const GmshMesh::Element &cell) {
+  const auto levels_of = [&](const GmshMesh::Element &cell)
+  {
     const auto own = medium.wave_speed().materials().find(cell.group);
-    const double local = own != medium.wave_speed().materials().end() ? own->second : least_within(speed, coarse->box_of(cell.vertices));
+    const double local = own != medium.wave_speed().materials().end()
+                             ? own->second
+                             : least_within(speed, coarse->box_of(cell.vertices));
     return halvings(coarse->longest_edge(cell), cell_size_for(follows ? local : speed.least));
   };
   largest_cell = infinity;
@@ -218,7 +252,7 @@ void MeshPlan::plan_file(const Settings &settings, const Medium &medium)
 
   const int wanted = settings.domain.absorbing_cells.value_or(usual_absorbing_cells(size));
   const int layers = int(std::ceil(std::ldexp(wanted, -uniform_levels)));
-  
+
   // More cells than were asked for make the layer finer, not wider.
   coarse->add_layer(layers, wanted * size);
   absorbing_cells = wanted;
@@ -238,4 +272,4 @@ void MeshPlan::plan_file(const Settings &settings, const Medium &medium)
     base_cells[axis] = cells_to_cover(domain.extent(axis), base_size[axis]);
   }
 }
-}
+} // namespace lsweeps

@@ -1,6 +1,6 @@
-#include <lsweeps/mesh/round_faces.h>
-#include <lsweeps/base/tensor.h>
 #include <lsweeps/base/errors.h>
+#include <lsweeps/base/tensor.h>
+#include <lsweeps/mesh/round_faces.h>
 
 namespace lsweeps
 {
@@ -8,8 +8,8 @@ namespace
 {
 using Faces = std::vector<const GmshMesh::Element *>;
 
-/// Fits |x - c|^2 = r^2, which is linear in c about the vertices' mean. Unless `asked`, coarse polygons and few
-/// vertices, which lie on a circle by accident, do not count.
+/// Fits |x - c|^2 = r^2, which is linear in c about the vertices' mean. Unless `asked`, coarse polygons and
+/// few vertices, which lie on a circle by accident, do not count.
 std::optional<Point> fit_centre(const CoarseMesh &mesh, const Faces &faces, bool asked)
 {
   std::vector<Index> corners;
@@ -38,13 +38,15 @@ std::optional<Point> fit_centre(const CoarseMesh &mesh, const Faces &faces, bool
   for (const GmshMesh::Element *face : faces)
     for (const Index v : face->vertices)
       if (std::abs(length(mesh.vertices[v] - centre) - radius) > 1e-5 * size ||
-          (!asked && length(mesh.vertices[v] - mesh.vertices[face->vertices[0]]) > (mesh.dim == 2 ? .6 : 1.) * radius))
+          (!asked &&
+           length(mesh.vertices[v] - mesh.vertices[face->vertices[0]]) > (mesh.dim == 2 ? .6 : 1.) * radius))
         return std::nullopt;
   return centre;
 }
-}
+} // namespace
 
-void find_round_faces(CoarseMesh &mesh, const std::vector<GmshMesh::Element> &faces, const std::optional<std::vector<GroupId>> &wanted, const Log &log)
+void find_round_faces(CoarseMesh &mesh, const std::vector<GmshMesh::Element> &faces,
+                      const std::optional<std::vector<GroupId>> &wanted, const Log &log)
 {
   std::map<GroupId, Faces> groups;
   for (const GroupId id : wanted.value_or(std::vector<GroupId>()))
@@ -53,7 +55,8 @@ void find_round_faces(CoarseMesh &mesh, const std::vector<GmshMesh::Element> &fa
     if (!wanted || groups.count(face.group) > 0)
       groups[face.group].push_back(&face);
 
-  const auto make_round = [&](const Faces &part, bool asked) {
+  const auto make_round = [&](const Faces &part, bool asked)
+  {
     const std::optional<Point> centre = fit_centre(mesh, part, asked);
     if (!centre)
       return false;
@@ -76,9 +79,10 @@ void find_round_faces(CoarseMesh &mesh, const std::vector<GmshMesh::Element> &fa
     if (mesh.centres.size() > before)
       found.push_back(id);
     else if (wanted)
-      throw InputError(text("Domain/Round boundaries: no part of id ", id, " lies on a ", mesh.dim == 2 ? "circle." : "sphere."));
+      throw InputError(text("Domain/Round boundaries: no part of id ", id, " lies on a ",
+                            mesh.dim == 2 ? "circle." : "sphere."));
   }
   if (!found.empty())
     log.line("Round boundaries: ", join(found, ", "));
 }
-}
+} // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/mesh/triangulation.h>
+
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/manifold_lib.h>
@@ -7,19 +8,23 @@ namespace lsweeps
 {
 namespace
 {
-template <int dim> void create_box(dealii::Triangulation<dim> &triangulation, const MeshPlan &plan)
+template <int dim>
+void create_box(dealii::Triangulation<dim> &triangulation, const MeshPlan &plan)
 {
   std::vector<unsigned int> repetitions;
   Point upper{};
   for (int axis = 0; axis < dim; ++axis)
   {
     repetitions.push_back(unsigned(std::ceil(std::ldexp(plan.cells_along(axis), -plan.uniform_levels))));
-    upper[axis] = plan.outer.lower[axis] + std::ldexp(repetitions.back(), plan.uniform_levels) * plan.base_size[axis];
+    upper[axis] =
+        plan.outer.lower[axis] + std::ldexp(repetitions.back(), plan.uniform_levels) * plan.base_size[axis];
   }
-  dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, repetitions, from_point<dim>(plan.outer.lower), from_point<dim>(upper));
+  dealii::GridGenerator::subdivided_hyper_rectangle(
+      triangulation, repetitions, from_point<dim>(plan.outer.lower), from_point<dim>(upper));
 }
 
-template <int dim> void create_from(dealii::Triangulation<dim> &triangulation, const CoarseMesh &mesh)
+template <int dim>
+void create_from(dealii::Triangulation<dim> &triangulation, const CoarseMesh &mesh)
 {
   // deal.II wants no vertex that no cell uses.
   std::vector<dealii::Point<dim>> vertices;
@@ -48,7 +53,8 @@ template <int dim> void create_from(dealii::Triangulation<dim> &triangulation, c
   }
   catch (const dealii::ExceptionBase &)
   {
-    throw InputError("Domain/Mesh file: the cells do not form a conforming mesh whose edges can be oriented. Look for cells that overlap or are listed twice.");
+    throw InputError("Domain/Mesh file: the cells do not form a conforming mesh whose edges can be oriented. "
+                     "Look for cells that overlap or are listed twice.");
   }
 
   for (const auto &face : triangulation.active_face_iterators())
@@ -57,7 +63,8 @@ template <int dim> void create_from(dealii::Triangulation<dim> &triangulation, c
     for (const unsigned int v : face->vertex_indices())
       key.push_back(original[face->vertex_index(v)]);
     key = CoarseMesh::key_of(key);
-    if (const auto condition = mesh.boundary.find(key); condition != mesh.boundary.end() && face->at_boundary())
+    if (const auto condition = mesh.boundary.find(key);
+        condition != mesh.boundary.end() && face->at_boundary())
       face->set_boundary_id(condition->second);
     if (const auto round = mesh.round_faces.find(key); round != mesh.round_faces.end())
       face->set_all_manifold_ids(round->second);
@@ -67,7 +74,8 @@ template <int dim> void create_from(dealii::Triangulation<dim> &triangulation, c
 }
 
 /// Flags the cells that are too large for their waves, and tells whether there are any.
-template <int dim> bool flag_large_cells(dealii::Triangulation<dim> &triangulation, const MeshPlan &plan, Medium &medium)
+template <int dim>
+bool flag_large_cells(dealii::Triangulation<dim> &triangulation, const MeshPlan &plan, Medium &medium)
 {
   load_medium(triangulation, medium);
   bool found = false;
@@ -77,7 +85,8 @@ template <int dim> bool flag_large_cells(dealii::Triangulation<dim> &triangulati
       double longest_edge = 0;
       for (const unsigned int line : cell->line_indices())
         longest_edge = std::max(longest_edge, cell->line(line)->diameter());
-      if (longest_edge > (1 + 1e-6) * plan.cell_size_for(medium.least_speed(box, GroupId(cell->material_id()))))
+      if (longest_edge >
+          (1 + 1e-6) * plan.cell_size_for(medium.least_speed(box, GroupId(cell->material_id()))))
       {
         cell->set_refine_flag();
         found = true;
@@ -85,10 +94,11 @@ template <int dim> bool flag_large_cells(dealii::Triangulation<dim> &triangulati
     }
   return found;
 }
-}
+} // namespace
 
 template <int dim>
-void build_triangulation(dealii::parallel::distributed::Triangulation<dim> &triangulation, const MeshPlan &plan, Medium &medium, const Communicator &comm)
+void build_triangulation(dealii::parallel::distributed::Triangulation<dim> &triangulation,
+                         const MeshPlan &plan, Medium &medium, const Communicator &comm)
 {
   if (plan.coarse)
     create_from(triangulation, *plan.coarse);
@@ -105,6 +115,8 @@ void build_triangulation(dealii::parallel::distributed::Triangulation<dim> &tria
   }
 }
 
-template void build_triangulation<2>(dealii::parallel::distributed::Triangulation<2> &, const MeshPlan &, Medium &, const Communicator &);
-template void build_triangulation<3>(dealii::parallel::distributed::Triangulation<3> &, const MeshPlan &, Medium &, const Communicator &);
-}
+template void build_triangulation<2>(dealii::parallel::distributed::Triangulation<2> &, const MeshPlan &,
+                                     Medium &, const Communicator &);
+template void build_triangulation<3>(dealii::parallel::distributed::Triangulation<3> &, const MeshPlan &,
+                                     Medium &, const Communicator &);
+} // namespace lsweeps

@@ -5,7 +5,8 @@ namespace lsweeps
 namespace
 {
 /// Pixel centres. Pixels are square, unless that would make a side too thin to read.
-Lattice pixel_lattice(const Box &domain, const std::array<int, 2> &axes, int normal, double position, int pixels)
+Lattice pixel_lattice(const Box &domain, const std::array<int, 2> &axes, int normal, double position,
+                      int pixels)
 {
   Lattice lattice;
   lattice.origin[normal] = position;
@@ -24,10 +25,11 @@ std::vector<double> real_parts(const std::vector<Complex> &values)
   std::transform(values.begin(), values.end(), parts.begin(), [](Complex value) { return value.real(); });
   return parts;
 }
-}
+} // namespace
 
 Slice::Slice(const System &system, const Locator &locator, int normal, double position, int pixels)
-  : position(position), axes{normal == 0 ? 1 : 0, normal == 2 ? 1 : 2}, sampler(pixel_lattice(system.domain, axes, normal, position, pixels), locator, system.comm)
+    : position(position), axes{normal == 0 ? 1 : 0, normal == 2 ? 1 : 2},
+      sampler(pixel_lattice(system.domain, axes, normal, position, pixels), locator, system.comm)
 {
   const int dim = system.cells.element.dim;
   for (int k = 0; k < 2; ++k)
@@ -38,20 +40,24 @@ Slice::Slice(const System &system, const Locator &locator, int normal, double po
     empty.upper[k] = system.domain.upper[axes[k]];
   }
   empty.title = dim == 3 ? text(axis_name(normal, dim), " = ", rounded(position, 6), " m") : "";
-  empty.speed = real_parts(sampler.sample([&](const Location &location, const Point &) { return wave_speed_at(system, location); }));
+  empty.speed = real_parts(sampler.sample([&](const Location &location, const Point &)
+                                          { return wave_speed_at(system, location); }));
 }
 
 Panel Slice::panel(const WaveField &field, bool with_incident, const std::vector<Point> &sources) const
 {
   Panel result = empty;
-  result.field = real_parts(sampler.sample([&](const Location &location, const Point &point) { return field.value(location) + (with_incident ? field.incident_at(point) : 0); }));
+  result.field = real_parts(
+      sampler.sample([&](const Location &location, const Point &point)
+                     { return field.value(location) + (with_incident ? field.incident_at(point) : 0); }));
   for (const Point &source : sources)
     if (source[3 - axes[0] - axes[1]] == position)
       result.sources.push_back({source[axes[0]], source[axes[1]]});
   return result;
 }
 
-void FieldPictures::write(const WaveField &field, const std::vector<Point> &sources, const std::string &title, const std::filesystem::path &path)
+void FieldPictures::write(const WaveField &field, const std::vector<Point> &sources, const std::string &title,
+                          const std::filesystem::path &path)
 {
   const Box &domain = system.domain;
   const bool is_3d = system.cells.element.dim == 3;
@@ -64,11 +70,16 @@ void FieldPictures::write(const WaveField &field, const std::vector<Point> &sour
       if (with_incident || field.incident)
       {
         if (!slices[normal] || slices[normal]->position != through[normal])
-          slices[normal].emplace(system, locator, normal, through[normal], is_3d ? 380 : is_wide ? 1200 : field.incident ? 560 : 800);
+          slices[normal].emplace(system, locator, normal, through[normal],
+                                 is_3d            ? 380
+                                 : is_wide        ? 1200
+                                 : field.incident ? 560
+                                                  : 800);
         Panel &panel = panels.emplace_back(slices[normal]->panel(field, with_incident, sources));
         if (field.incident)
-          panel.title = (with_incident ? "total field" : "scattered field") + (is_3d ? ", " + panel.title : "");
+          panel.title =
+              (with_incident ? "total field" : "scattered field") + (is_3d ? ", " + panel.title : "");
       }
   system.comm.on_root([&] { draw_picture(title, panels, is_3d ? 3 : is_wide ? 1 : 2, path); });
 }
-}
+} // namespace lsweeps

@@ -8,13 +8,16 @@ namespace
 /// Version 1.0: the data start at a multiple of 64 bytes.
 std::string npy_header(const Hdf5Writer::Shape &shape)
 {
-  std::string dictionary = text("{'descr': '<c16', 'fortran_order': False, 'shape': (", join(shape, ", "), "), }");
+  std::string dictionary =
+      text("{'descr': '<c16', 'fortran_order': False, 'shape': (", join(shape, ", "), "), }");
   dictionary.append(63 - (10 + dictionary.size()) % 64, ' ').append("\n");
-  return text("\x93NUMPY\x01", '\0', char(dictionary.size() % 256), char(dictionary.size() / 256), dictionary);
+  return text("\x93NUMPY\x01", '\0', char(dictionary.size() % 256), char(dictionary.size() / 256),
+              dictionary);
 }
-}
+} // namespace
 
-void write_on_lattice(const WaveField &field, const Lattice &lattice, const Locator &locator, bool npy, bool hdf5, const std::filesystem::path &stem)
+void write_on_lattice(const WaveField &field, const Lattice &lattice, const Locator &locator, bool npy,
+                      bool hdf5, const std::filesystem::path &stem)
 {
   const Communicator &comm = field.system.comm;
   const int dim = field.system.cells.element.dim;
@@ -22,46 +25,58 @@ void write_on_lattice(const WaveField &field, const Lattice &lattice, const Loca
   const Hdf5Writer::Shape shape(lattice.shape.rend() - dim, lattice.shape.rend());
   std::optional<WholeFile> npy_file;
   std::optional<Hdf5Writer> hdf5_file;
-  comm.on_root([&] {
-    if (npy)
-      npy_file.emplace(stem.string() + ".npy").write(npy_header(shape));
-    if (!hdf5)
-      return;
-    hdf5_file.emplace(stem.string() + ".h5").write("frequency", {1}, {field.system.omega / (2 * pi)});
-    for (int axis = 0; axis < dim; ++axis)
-    {
-      std::vector<double> positions(lattice.shape[axis]);
-      for (int i = 0; i < count(positions); ++i)
-        positions[i] = lattice.origin[axis] + i * lattice.spacing[axis];
-      hdf5_file->write(text(axis_name(axis, dim)), {positions.size()}, positions);
-    }
-  });
+  comm.on_root(
+      [&]
+      {
+        if (npy)
+          npy_file.emplace(stem.string() + ".npy").write(npy_header(shape));
+        if (!hdf5)
+          return;
+        hdf5_file.emplace(stem.string() + ".h5").write("frequency", {1}, {field.system.omega / (2 * pi)});
+        for (int axis = 0; axis < dim; ++axis)
+        {
+          std::vector<double> positions(lattice.shape[axis]);
+          for (int i = 0; i < count(positions); ++i)
+            positions[i] = lattice.origin[axis] + i * lattice.spacing[axis];
+          hdf5_file->write(text(axis_name(axis, dim)), {positions.size()}, positions);
+        }
+      });
 
   // A few depths at a time, so that the root never holds the whole field.
   constexpr std::size_t slab_points = 1 << 18;
-  const int thickness = int(std::max<std::size_t>(1, slab_points * lattice.shape[depth] / product(lattice.shape)));
+  const int thickness =
+      int(std::max<std::size_t>(1, slab_points * lattice.shape[depth] / product(lattice.shape)));
   for (int first = 0; first < lattice.shape[depth]; first += thickness)
   {
     Lattice slab = lattice;
     slab.shape[depth] = std::min(thickness, lattice.shape[depth] - first);
     slab.origin[depth] += first * lattice.spacing[depth];
     const LatticeSampler sampler(slab, locator, comm);
-    const std::vector<Complex> values = sampler.sample([&](const Location &location, const Point &point) { return field.value(location) + field.incident_at(point); });
-    const std::vector<Complex> scattered = hdf5 && field.incident ? sampler.sample([&](const Location &location, const Point &) { return field.value(location); }) : std::vector<Complex>();
-    comm.on_root([&] {
-      if (npy)
-        npy_file->write_values<Complex>(values);
-      if (hdf5)
-        hdf5_file->write_slab("field", shape, first, values);
-      if (!scattered.empty())
-        hdf5_file->write_slab("scattered", shape, first, scattered);
-    });
+    const std::vector<Complex> values =
+        sampler.sample([&](const Location &location, const Point &point)
+                       { return field.value(location) + field.incident_at(point); });
+    const std::vector<Complex> scattered =
+        hdf5 && field.incident
+            ? sampler.sample([&](const Location &location, const Point &) { return field.value(location); })
+            : std::vector<Complex>();
+    comm.on_root(
+        [&]
+        {
+          if (npy)
+            npy_file->write_values<Complex>(values);
+          if (hdf5)
+            hdf5_file->write_slab("field", shape, first, values);
+          if (!scattered.empty())
+            hdf5_file->write_slab("scattered", shape, first, scattered);
+        });
   }
-  comm.on_root([&] {
-    if (npy)
-      npy_file->commit();
-    if (hdf5)
-      hdf5_file->commit();
-  });
+  comm.on_root(
+      [&]
+      {
+        if (npy)
+          npy_file->commit();
+        if (hdf5)
+          hdf5_file->commit();
+      });
 }
-}
+} // namespace lsweeps

@@ -1,9 +1,11 @@
-#include <lsweeps/output/picture.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/base/whole_file.h>
+#include <lsweeps/output/picture.h>
+
 #include <cairo.h>
+
 #include <memory>
 
 namespace lsweeps
@@ -13,15 +15,22 @@ namespace
 using Colour = Point;
 using Surface = std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)>;
 
-Colour mix(const Colour &a, const Colour &b, double t) { return a + t * (b - a); }
+Colour mix(const Colour &a, const Colour &b, double t)
+{
+  return a + t * (b - a);
+}
 
 /// Slow is light and fast is dark; `t` runs from 0 to 1.
-Colour speed_colour(double t) { return mix({.99, .99, .98}, {.5, .5, .52}, t); }
+Colour speed_colour(double t)
+{
+  return mix({.99, .99, .98}, {.5, .5, .52}, t);
+}
 
 /// A field of `t` between -1 and 1, over a background.
 Colour field_colour(double t, const Colour &background)
 {
-  return mix(background, t > 0 ? Colour{.75, .06, .1} : Colour{.05, .25, .7}, .92 * std::min(1., std::abs(t)));
+  return mix(background, t > 0 ? Colour{.75, .06, .1} : Colour{.05, .25, .7},
+             .92 * std::min(1., std::abs(t)));
 }
 
 /// Round numbers between two ends, about `wanted` of them.
@@ -31,7 +40,10 @@ std::vector<double> ticks(double lower, double upper, double wanted)
     return {lower};
   const double rough = (upper - lower) / std::max(2., wanted);
   const double decade = std::pow(10., std::floor(std::log10(rough)));
-  const double step = decade * (rough > 7 * decade ? 10 : rough > 3 * decade ? 5 : rough > 1.4 * decade ? 2 : 1);
+  const double step = decade * (rough > 7 * decade     ? 10
+                                : rough > 3 * decade   ? 5
+                                : rough > 1.4 * decade ? 2
+                                                       : 1);
   std::vector<double> values;
   for (auto i = std::llround(std::ceil(lower / step - 1e-6)); double(i) * step <= upper + 1e-6 * step; ++i)
     values.push_back(double(i) * step);
@@ -41,7 +53,9 @@ std::vector<double> ticks(double lower, double upper, double wanted)
 class Canvas
 {
 public:
-  Canvas(int width, int height) : surface(cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height), cairo_surface_destroy), pen(cairo_create(surface.get()), cairo_destroy)
+  Canvas(int width, int height)
+      : surface(cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height), cairo_surface_destroy),
+        pen(cairo_create(surface.get()), cairo_destroy)
   {
     cairo_set_source_rgb(pen.get(), 1, 1, 1);
     cairo_paint(pen.get());
@@ -78,7 +92,8 @@ public:
     cairo_stroke(pen.get());
   }
 
-  template <typename ColourAt> void framed_image(int left, int top, int width, int height, const ColourAt &colour_at)
+  template <typename ColourAt>
+  void framed_image(int left, int top, int width, int height, const ColourAt &colour_at)
   {
     cairo_surface_flush(surface.get());
     auto *pixels = reinterpret_cast<std::uint32_t *>(cairo_image_surface_get_data(surface.get()));
@@ -87,14 +102,17 @@ public:
       for (int x = 0; x < width; ++x)
       {
         const Colour colour = 255 * colour_at(x, y);
-        pixels[(top + y) * stride + left + x] = std::uint32_t(colour[0]) << 16 | std::uint32_t(colour[1]) << 8 | std::uint32_t(colour[2]);
+        pixels[(top + y) * stride + left + x] =
+            std::uint32_t(colour[0]) << 16 | std::uint32_t(colour[1]) << 8 | std::uint32_t(colour[2]);
       }
     cairo_surface_mark_dirty(surface.get());
     cairo_rectangle(pen.get(), left - .5, top - .5, width + 1, height + 1);
     cairo_stroke(pen.get());
   }
 
-  template <typename ColourOf> void colour_bar(const std::string &label, int left, int top, int width, double lower, double upper, const ColourOf &colour_of)
+  template <typename ColourOf>
+  void colour_bar(const std::string &label, int left, int top, int width, double lower, double upper,
+                  const ColourOf &colour_of)
   {
     framed_image(left, top, width, 12, [&](int x, int) { return colour_of(x / (width - 1.)); });
     for (const double value : ticks(lower, upper, width / 85.))
@@ -162,13 +180,22 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
 {
   const int width = panel.pixels[0];
   const int height = panel.pixels[1];
-  canvas.framed_image(left, top, width, height, [&](int x, int y) {
-    const std::size_t i = std::size_t(y) * width + x;
-    const double shade = scales.fastest > scales.slowest ? (panel.speed[i] - scales.slowest) / (scales.fastest - scales.slowest) : 0;
-    return std::isfinite(panel.field[i] + panel.speed[i]) ? field_colour(panel.field[i] / scales.amplitude, speed_colour(shade)) : Colour{.2, .2, .22};
-  });
-  const auto x_of = [&](double value) { return left + width * (value - panel.lower[0]) / (panel.upper[0] - panel.lower[0]); };
-  const auto y_of = [&](double value) { return top + height * (value - panel.lower[1]) / (panel.upper[1] - panel.lower[1]); };
+  canvas.framed_image(left, top, width, height,
+                      [&](int x, int y)
+                      {
+                        const std::size_t i = std::size_t(y) * width + x;
+                        const double shade =
+                            scales.fastest > scales.slowest
+                                ? (panel.speed[i] - scales.slowest) / (scales.fastest - scales.slowest)
+                                : 0;
+                        return std::isfinite(panel.field[i] + panel.speed[i])
+                                   ? field_colour(panel.field[i] / scales.amplitude, speed_colour(shade))
+                                   : Colour{.2, .2, .22};
+                      });
+  const auto x_of = [&](double value)
+  { return left + width * (value - panel.lower[0]) / (panel.upper[0] - panel.lower[0]); };
+  const auto y_of = [&](double value)
+  { return top + height * (value - panel.lower[1]) / (panel.upper[1] - panel.lower[1]); };
   for (const double value : ticks(panel.lower[0], panel.upper[0], width / 100.))
   {
     canvas.line(x_of(value), top + height, 0, 4);
@@ -189,9 +216,10 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
   canvas.write(text(panel.axis_names[1], " (m)"), left - 8, top - 16, 1);
   canvas.write(panel.title, left + width / 2., top - 12, .5);
 }
-}
+} // namespace
 
-void draw_picture(const std::string &title, const std::vector<Panel> &panels, int columns, const std::filesystem::path &path)
+void draw_picture(const std::string &title, const std::vector<Panel> &panels, int columns,
+                  const std::filesystem::path &path)
 {
   constexpr int left_margin = 70;
   constexpr int top_margin = 28;
@@ -220,8 +248,10 @@ void draw_picture(const std::string &title, const std::vector<Panel> &panels, in
     draw_panel(canvas, panels[i], scales, corners[i][0], corners[i][1]);
   const int bar = (width - left_margin - 30) * 2 / 5;
   const double range = scales.fastest > scales.slowest ? 1 : 0;
-  canvas.colour_bar("wave speed (m/s)", left_margin, height + 26, bar, scales.slowest, scales.fastest, [&](double t) { return speed_colour(range * t); });
-  canvas.colour_bar("real part of the field", width - 30 - bar, height + 26, bar, -scales.amplitude, scales.amplitude, [](double t) { return field_colour(2 * t - 1, speed_colour(0)); });
+  canvas.colour_bar("wave speed (m/s)", left_margin, height + 26, bar, scales.slowest, scales.fastest,
+                    [&](double t) { return speed_colour(range * t); });
+  canvas.colour_bar("real part of the field", width - 30 - bar, height + 26, bar, -scales.amplitude,
+                    scales.amplitude, [](double t) { return field_colour(2 * t - 1, speed_colour(0)); });
   canvas.save(path);
 }
-}
+} // namespace lsweeps

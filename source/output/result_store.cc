@@ -1,10 +1,12 @@
-#include <lsweeps/output/result_store.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/whole_file.h>
-#include <nlohmann/json.hpp>
+#include <lsweeps/output/result_store.h>
+
 #include <fcntl.h>
+#include <nlohmann/json.hpp>
 #include <sys/file.h>
 #include <unistd.h>
+
 #include <fstream>
 #include <regex>
 
@@ -32,9 +34,15 @@ std::vector<Complex> from_pairs(const Json &pairs)
 }
 
 /// Users' text need not be UTF-8, which JSON must be.
-std::string dump(const Json &json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n"; }
+std::string dump(const Json &json)
+{
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+}
 
-std::string solve_name(int frequency, int source) { return text("f", frequency, "_s", source); }
+std::string solve_name(int frequency, int source)
+{
+  return text("f", frequency, "_s", source);
+}
 
 bool starts_with_line(const fs::path &file, std::string_view expected)
 {
@@ -42,11 +50,16 @@ bool starts_with_line(const fs::path &file, std::string_view expected)
   std::string line;
   return std::getline(stream, line) && line == expected;
 }
-}
+} // namespace
 
-ResultStore::ResultStore(fs::path path, Inputs run_inputs, const std::vector<std::string> &input_files) : directory(std::move(path)), inputs(std::move(run_inputs))
+ResultStore::ResultStore(fs::path path, Inputs run_inputs, const std::vector<std::string> &input_files)
+    : directory(std::move(path)), inputs(std::move(run_inputs))
 {
-  const auto refuse = [&](const std::string &why) { throw InputError(text("Output/Directory: '", directory.string(), "' ", why, " Choose another directory.")); };
+  const auto refuse = [&](const std::string &why)
+  {
+    throw InputError(
+        text("Output/Directory: '", directory.string(), "' ", why, " Choose another directory."));
+  };
   std::error_code error;
   fs::create_directories(directory, error);
   if (error)
@@ -74,16 +87,24 @@ ResultStore::ResultStore(fs::path path, Inputs run_inputs, const std::vector<std
   }
 }
 
-ResultStore::~ResultStore() { close(lock); }
+ResultStore::~ResultStore()
+{
+  close(lock);
+}
 
-fs::path ResultStore::field_stem(const fs::path &directory, int frequency, int source) { return directory / ("field_" + solve_name(frequency, source)); }
+fs::path ResultStore::field_stem(const fs::path &directory, int frequency, int source)
+{
+  return directory / ("field_" + solve_name(frequency, source));
+}
 
 std::vector<fs::path> ResultStore::result_files() const
 {
   // The list of inputs comes first: once it is gone, nothing that is left can be resumed.
   const std::array<std::pair<fs::path, const char *>, 3> patterns{
-    {{directory / "resume", R"(inputs\.json)"}, {directory / "resume", R"(f\d+_s\d+\.json)"},
-     {directory, R"(summary\.json|parameters\.prm|(receivers|scattered|far_field)\.csv|receivers\.h5|field_f\d+_s\d+(\.\d+)?\.(png|vtu|pvtu|h5|npy))"}}};
+      {{directory / "resume", R"(inputs\.json)"},
+       {directory / "resume", R"(f\d+_s\d+\.json)"},
+       {directory,
+        R"(summary\.json|parameters\.prm|(receivers|scattered|far_field)\.csv|receivers\.h5|field_f\d+_s\d+(\.\d+)?\.(png|vtu|pvtu|h5|npy))"}}};
   std::vector<fs::path> files;
   std::error_code absent;
   for (const auto &[folder, pattern] : patterns)
@@ -101,17 +122,23 @@ void ResultStore::resume(Results &results)
   fs::path file = directory / "resume" / "inputs.json";
   if (!fs::exists(file))
     return;
-  const auto refuse = [&](const std::string &why) { throw InputError(text("--resume: ", why, " Run without --resume to start again, or choose another Output/Directory.")); };
+  const auto refuse = [&](const std::string &why)
+  {
+    throw InputError(
+        text("--resume: ", why, " Run without --resume to start again, or choose another Output/Directory."));
+  };
   try
   {
     const Json stored = Json::parse(std::ifstream(file));
     if (stored.at("format_version") > format_version)
-      refuse(text("'", directory.string(), "' was written by a newer release, in format ", stored.at("format_version"), "."));
+      refuse(text("'", directory.string(), "' was written by a newer release, in format ",
+                  stored.at("format_version"), "."));
     // A parameter that the earlier release did not know had its default there.
     const Json now = Json::parse(dump(inputs));
     for (const auto &[name, value] : stored.at("inputs").items())
       if (now.value(name, "") != value)
-        refuse(text("the inputs have changed since '", directory.string(), "' was written: ", name, " was ", excerpt(value.get<std::string>()), " and is ", excerpt(now.value(name, "")), "."));
+        refuse(text("the inputs have changed since '", directory.string(), "' was written: ", name, " was ",
+                    excerpt(value.get<std::string>()), " and is ", excerpt(now.value(name, "")), "."));
 
     for (int f = 0; f < count(results.runs); ++f)
       for (int source = 0; source < results.sources; ++source)
@@ -124,9 +151,14 @@ void ResultStore::resume(Results &results)
         solve.at("unknowns").get_to(run.unknowns);
         solve.at("patches").get_to(run.patches);
         solve.at("seconds").get_to(run.seconds);
-        run.solves[source] = {{true, solve.at("iterations"), solve.at("residual")}, from_pairs(solve.at("receivers")), from_pairs(solve.at("scattered")), from_pairs(solve.at("far_field"))};
+        run.solves[source] = {{true, solve.at("iterations"), solve.at("residual")},
+                              from_pairs(solve.at("receivers")),
+                              from_pairs(solve.at("scattered")),
+                              from_pairs(solve.at("far_field"))};
         const SolveResult &read = run.solves[source];
-        if (read.receivers.size() != results.receivers.size() || read.scattered.size() > results.receivers.size() || read.far_field.size() > results.far_field_directions.size())
+        if (read.receivers.size() != results.receivers.size() ||
+            read.scattered.size() > results.receivers.size() ||
+            read.far_field.size() > results.far_field_directions.size())
           refuse(text("'", file.string(), "' is damaged."));
       }
   }
@@ -148,7 +180,8 @@ int ResultStore::begin()
   for (const fs::path &file : old)
     fs::remove(file);
   fs::create_directory(directory / "resume");
-  write_whole_file(directory / "resume" / "inputs.json", dump({{"format_version", format_version}, {"inputs", inputs}}));
+  write_whole_file(directory / "resume" / "inputs.json",
+                   dump({{"format_version", format_version}, {"inputs", inputs}}));
   return count(old);
 }
 
@@ -158,7 +191,14 @@ void ResultStore::save(const Results &results, int frequency, int source) const
   const SolveResult &solve = run.solves.at(source);
   if (solve.convergence.converged)
     write_whole_file(directory / "resume" / (solve_name(frequency, source) + ".json"),
-                     dump({{"format_version", format_version}, {"unknowns", run.unknowns}, {"patches", run.patches}, {"seconds", run.seconds}, {"iterations", solve.convergence.iterations},
-                           {"residual", solve.convergence.residual}, {"receivers", to_pairs(solve.receivers)}, {"scattered", to_pairs(solve.scattered)}, {"far_field", to_pairs(solve.far_field)}}));
+                     dump({{"format_version", format_version},
+                           {"unknowns", run.unknowns},
+                           {"patches", run.patches},
+                           {"seconds", run.seconds},
+                           {"iterations", solve.convergence.iterations},
+                           {"residual", solve.convergence.residual},
+                           {"receivers", to_pairs(solve.receivers)},
+                           {"scattered", to_pairs(solve.scattered)},
+                           {"far_field", to_pairs(solve.far_field)}}));
 }
-}
+} // namespace lsweeps

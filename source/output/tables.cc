@@ -1,6 +1,7 @@
-#include <lsweeps/output/tables.h>
-#include <lsweeps/output/hdf5_writer.h>
 #include <lsweeps/base/version.h>
+#include <lsweeps/output/hdf5_writer.h>
+#include <lsweeps/output/tables.h>
+
 #include <nlohmann/json.hpp>
 
 namespace lsweeps
@@ -11,12 +12,16 @@ using Values = std::vector<Complex> SolveResult::*;
 
 bool has_any(const Results &results, Values values)
 {
-  return std::any_of(results.runs.begin(), results.runs.end(), [&](const FrequencyResult &run) {
-    return std::any_of(run.solves.begin(), run.solves.end(), [&](const auto &solve) { return !(solve.second.*values).empty(); });
-  });
+  return std::any_of(results.runs.begin(), results.runs.end(),
+                     [&](const FrequencyResult &run)
+                     {
+                       return std::any_of(run.solves.begin(), run.solves.end(),
+                                          [&](const auto &solve) { return !(solve.second.*values).empty(); });
+                     });
 }
 
-void write_table(const Results &results, Values values, const std::vector<Point> &points, const std::string &counter, const std::filesystem::path &path)
+void write_table(const Results &results, Values values, const std::vector<Point> &points,
+                 const std::string &counter, const std::filesystem::path &path)
 {
   std::vector<std::string> places(points.size());
   for (std::size_t i = 0; i < points.size(); ++i)
@@ -32,11 +37,12 @@ void write_table(const Results &results, Values values, const std::vector<Point>
     {
       const std::string start = text(exact(run.frequency), ",", source, ",");
       for (std::size_t i = 0; i < (solve.*values).size(); ++i)
-        file.write(start + places[i] + "," + exact((solve.*values)[i].real()) + "," + exact((solve.*values)[i].imag()) + "\n");
+        file.write(start + places[i] + "," + exact((solve.*values)[i].real()) + "," +
+                   exact((solve.*values)[i].imag()) + "\n");
     }
   file.commit();
 }
-}
+} // namespace
 
 void write_tables(const Results &results, const std::filesystem::path &directory)
 {
@@ -44,7 +50,8 @@ void write_tables(const Results &results, const std::filesystem::path &directory
   if (has_any(results, &SolveResult::scattered))
     write_table(results, &SolveResult::scattered, results.receivers, "receiver", directory / "scattered.csv");
   if (has_any(results, &SolveResult::far_field))
-    write_table(results, &SolveResult::far_field, results.far_field_directions, "direction", directory / "far_field.csv");
+    write_table(results, &SolveResult::far_field, results.far_field_directions, "direction",
+                directory / "far_field.csv");
 }
 
 void write_receivers_hdf5(const Results &results, const std::filesystem::path &directory)
@@ -53,11 +60,13 @@ void write_receivers_hdf5(const Results &results, const std::filesystem::path &d
   const std::size_t receivers = results.receivers.size();
   std::vector<double> frequencies;
   std::vector<double> positions;
-  std::vector<Complex> values(results.runs.size() * results.sources * receivers, Complex(std::nan(""), std::nan("")));
+  std::vector<Complex> values(results.runs.size() * results.sources * receivers,
+                              Complex(std::nan(""), std::nan("")));
   for (const FrequencyResult &run : results.runs)
   {
     for (const auto &[source, solve] : run.solves)
-      std::copy(solve.receivers.begin(), solve.receivers.end(), values.data() + (frequencies.size() * results.sources + source) * receivers);
+      std::copy(solve.receivers.begin(), solve.receivers.end(),
+                values.data() + (frequencies.size() * results.sources + source) * receivers);
     frequencies.push_back(run.frequency);
   }
   for (const Point &point : results.receivers)
@@ -87,11 +96,22 @@ void write_summary(const Results &results, const std::filesystem::path &director
     }
     complete = complete && count(run.solves) == results.sources;
     if (!run.solves.empty())
-      runs.push_back({{"frequency", run.frequency}, {"unknowns", std::llround(run.unknowns)}, {"patches", run.patches}, {"iterations", iterations}, {"residuals", residuals},
-                      {"converged", converged}, {"seconds", run.seconds}, {"effort", run.effort}});
+      runs.push_back({{"frequency", run.frequency},
+                      {"unknowns", std::llround(run.unknowns)},
+                      {"patches", run.patches},
+                      {"iterations", iterations},
+                      {"residuals", residuals},
+                      {"converged", converged},
+                      {"seconds", run.seconds},
+                      {"effort", run.effort}});
   }
-  const Json summary{{"version", version()}, {"complete", complete}, {"ranks", results.ranks}, {"seconds", results.seconds}, {"peak_memory_mb", results.peak_memory_mb},
-                     {"largest_rank_memory_mb", results.largest_rank_memory_mb}, {"runs", runs}};
+  const Json summary{{"version", version()},
+                     {"complete", complete},
+                     {"ranks", results.ranks},
+                     {"seconds", results.seconds},
+                     {"peak_memory_mb", results.peak_memory_mb},
+                     {"largest_rank_memory_mb", results.largest_rank_memory_mb},
+                     {"runs", runs}};
   write_whole_file(directory / "summary.json", summary.dump(2) + "\n");
 }
-}
+} // namespace lsweeps

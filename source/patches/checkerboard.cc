@@ -2,7 +2,9 @@
 
 namespace lsweeps
 {
-Checkerboard::Checkerboard(const Partition &partition, const MeshPlan &plan, const Cells &cells, const Communicator &comm) : counts(partition.shape()), domain_stretch(plan.stretch)
+Checkerboard::Checkerboard(const Partition &partition, const MeshPlan &plan, const Cells &cells,
+                           const Communicator &comm)
+    : counts(partition.shape()), domain_stretch(plan.stretch)
 {
   for (int axis = 0; axis < 3; ++axis)
   {
@@ -13,14 +15,23 @@ Checkerboard::Checkerboard(const Partition &partition, const MeshPlan &plan, con
   }
 }
 
-void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan &plan, const Cells &cells, const Communicator &comm)
+void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan &plan, const Cells &cells,
+                           const Communicator &comm)
 {
-  // Per cut and side, how far the cells and the seam reach across, counted away from the side; and the cell size.
+  // Per cut and side, how far the cells and the seam reach across, counted away from the side; and the cell
+  // size.
   const std::vector<double> &positions = partition.cuts[axis];
   const int n = count(positions);
-  enum Figure { reach = 0, seam = 2, size = 4, figures = 5 };
+  enum Figure
+  {
+    reach = 0,
+    seam = 2,
+    size = 4,
+    figures = 5
+  };
   std::vector<double> greatest(std::size_t(n) * figures, -infinity);
-  const auto raise = [&](int cut, int figure, double value) { greatest[cut * figures + figure] = std::max(greatest[cut * figures + figure], value); };
+  const auto raise = [&](int cut, int figure, double value)
+  { greatest[cut * figures + figure] = std::max(greatest[cut * figures + figure], value); };
   for (Index cell = 0; cell < cells.size(); ++cell)
   {
     const Box &box = cells.box(cell);
@@ -28,7 +39,8 @@ void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan 
     for (const int above : {0, 1})
       if (const int cut = core - above; cut >= 0 && cut < n)
       {
-        const double across = above == 0 ? box.upper[axis] - positions[cut] : positions[cut] - box.lower[axis];
+        const double across =
+            above == 0 ? box.upper[axis] - positions[cut] : positions[cut] - box.lower[axis];
         raise(cut, reach + above, across);
         if (across > -1e-3 * box.extent(axis))
           raise(cut, size, box.extent(axis));
@@ -37,7 +49,8 @@ void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan 
   bool spans_core = false;
   for (const Dof &dof : cells.dofs)
     if (dof.support.low[axis] < dof.support.high[axis])
-      if (const int cut = core_along(axis, dof.support.low[axis]); cut < n && dof.support.high[axis] >= cuts[axis][cut].position)
+      if (const int cut = core_along(axis, dof.support.low[axis]);
+          cut < n && dof.support.high[axis] >= cuts[axis][cut].position)
       {
         spans_core = spans_core || (cut + 1 < n && dof.support.high[axis] >= cuts[axis][cut + 1].position);
         raise(cut, seam, dof.support.high[axis]);
@@ -45,20 +58,23 @@ void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan 
       }
   comm.reduce(greatest, MPI_MAX);
   if (comm.any(spans_core))
-    throw InputError(text("Solver/Patches: ", n + 1, " patches along ", axis_name(axis, plan.dim), " leave some thinner than the mesh's cells. Use fewer."));
+    throw InputError(text("Solver/Patches: ", n + 1, " patches along ", axis_name(axis, plan.dim),
+                          " leave some thinner than the mesh's cells. Use fewer."));
 
   for (int i = 0; i < n; ++i)
   {
     Cut &cut = cuts[axis][i];
     const double *figure = &greatest[std::size_t(i) * figures];
     const double h = figure[size] > 0 ? figure[size] : plan.base_size[axis];
-    cut.layer = plan.layer(partition.layer_cells[axis], h,  partition.layer_strength);
+    cut.layer = plan.layer(partition.layer_cells[axis], h, partition.layer_strength);
     for (const int above : {0, 1})
     {
       const double sign = above == 0 ? 1 : -1;
-      cut.layer_start[above] = positions[i] + sign * (std::max(figure[reach + above], 0.) + partition.overlap_cells[axis] * h);
+      cut.layer_start[above] =
+          positions[i] + sign * (std::max(figure[reach + above], 0.) + partition.overlap_cells[axis] * h);
       const double seam_end = std::max(figure[seam + above], sign * cut.position);
-      const double layer_end = sign * (cut.layer_start[above] - cells.origin[axis]) + partition.layer_cells[axis] * h;
+      const double layer_end =
+          sign * (cut.layer_start[above] - cells.origin[axis]) + partition.layer_cells[axis] * h;
       cut.seam_end[above] = float(sign * seam_end);
       cut.patch_end[above] = float(sign * std::max(seam_end, layer_end));
     }
@@ -67,10 +83,15 @@ void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan 
 
 int Checkerboard::core_along(int axis, float position) const
 {
-  return int(std::partition_point(cuts[axis].begin(), cuts[axis].end(), [&](const Cut &cut) { return cut.position <= position; }) - cuts[axis].begin());
+  return int(std::partition_point(cuts[axis].begin(), cuts[axis].end(),
+                                  [&](const Cut &cut) { return cut.position <= position; }) -
+             cuts[axis].begin());
 }
 
-MultiIndex Checkerboard::core_of(const Centre &centre) const { return {core_along(0, centre[0]), core_along(1, centre[1]), core_along(2, centre[2])}; }
+MultiIndex Checkerboard::core_of(const Centre &centre) const
+{
+  return {core_along(0, centre[0]), core_along(1, centre[1]), core_along(2, centre[2])};
+}
 
 std::vector<Index> Checkerboard::patches_of(const Centre &centre) const
 {
@@ -96,7 +117,8 @@ bool Checkerboard::is_near_skeleton(const Centre &centre) const
   for (int axis = 0; axis < 3; ++axis)
   {
     const int core = core_along(axis, centre[axis]);
-    if ((core > 0 && centre[axis] <= cuts[axis][core - 1].seam_end[0]) || (core < count(cuts[axis]) && centre[axis] >= cuts[axis][core].seam_end[1]))
+    if ((core > 0 && centre[axis] <= cuts[axis][core - 1].seam_end[0]) ||
+        (core < count(cuts[axis]) && centre[axis] >= cuts[axis][core].seam_end[1]))
       return true;
   }
   return false;
@@ -151,8 +173,9 @@ Stretch Checkerboard::stretch(const MultiIndex &patch, const MultiIndex &without
   Stretch sum = domain_stretch;
   for (int axis = 0; axis < 3; ++axis)
     for (const int above : {0, 1})
-      if (const int cut = patch[axis] - above, side = 1 - 2 * above; cut >= 0 && cut < count(cuts[axis]) && without[axis] != side)
+      if (const int cut = patch[axis] - above, side = 1 - 2 * above;
+          cut >= 0 && cut < count(cuts[axis]) && without[axis] != side)
         sum.add(axis, cuts[axis][cut].layer_start[above], side, cuts[axis][cut].layer);
   return sum;
 }
-}
+} // namespace lsweeps

@@ -12,7 +12,8 @@ std::vector<double> count_patch_cells(const Checkerboard &board, const Cells &ce
   return counts;
 }
 
-Distribution::Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners, const MeshPlan &plan, const Communicator &comm)
+Distribution::Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners,
+                           const MeshPlan &plan, const Communicator &comm)
 {
   std::map<int, std::vector<Index>> destinations;
   for (Index cell = 0; cell < cells.size(); ++cell)
@@ -22,7 +23,8 @@ Distribution::Distribution(Cells cells, const Checkerboard &board, const std::ve
   if (comm.size() > 1)
     cells.redistribute(destinations, comm);
 
-  const auto owner_at = [&](const Checkerboard::Centre &centre) { return owners[flatten(board.core_of(centre), board.shape())]; };
+  const auto owner_at = [&](const Checkerboard::Centre &centre)
+  { return owners[flatten(board.core_of(centre), board.shape())]; };
   std::vector<Index> home;
   std::vector<bool> in_core(cells.dofs.size(), false);
   std::vector<bool> on_seam(cells.dofs.size(), false);
@@ -41,7 +43,8 @@ Distribution::Distribution(Cells cells, const Checkerboard &board, const std::ve
       home.push_back(cell);
     for (const Index dof : is_near || !is_home ? dofs : Span<const Index>())
       cells.dofs[dof].owner = owner_at(cells.dofs[dof].support.high);
-    const auto is_on_skeleton = [&](Index dof) { return board.core_of(cells.dofs[dof].support.low) != board.core_of(cells.dofs[dof].support.high); };
+    const auto is_on_skeleton = [&](Index dof)
+    { return board.core_of(cells.dofs[dof].support.low) != board.core_of(cells.dofs[dof].support.high); };
     if (is_near && std::any_of(dofs.begin(), dofs.end(), is_on_skeleton))
       for (const Index dof : dofs)
         on_seam[dof] = true;
@@ -58,4 +61,4 @@ Distribution::Distribution(Cells cells, const Checkerboard &board, const std::ve
   seams = std::make_unique<Numbering>(cells.dofs, on_seam, comm);
   system = std::make_unique<System>(std::move(cells), std::move(home), std::move(in_core), plan, comm);
 }
-}
+} // namespace lsweeps

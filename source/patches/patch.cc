@@ -1,11 +1,12 @@
+#include <lsweeps/base/rows.h>
+#include <lsweeps/fem/cell_assembler.h>
 #include <lsweeps/patches/patch.h>
 #include <lsweeps/patches/seams.h>
-#include <lsweeps/fem/cell_assembler.h>
-#include <lsweeps/base/rows.h>
 
 namespace lsweeps
 {
-Patch::Patch(Index number, const Checkerboard &board, const Distribution &distribution, const SolverSettings &settings, PatchFactoriser &factoriser, std::vector<Index> &unknown_of)
+Patch::Patch(Index number, const Checkerboard &board, const Distribution &distribution,
+             const SolverSettings &settings, PatchFactoriser &factoriser, std::vector<Index> &unknown_of)
 {
   const System &system = *distribution.system;
   const Cells &cells = system.cells;
@@ -23,20 +24,26 @@ Patch::Patch(Index number, const Checkerboard &board, const Distribution &distri
 
   const Seams seams(board, index, cells, patch_cells, system.omega);
   std::vector<Index> seam_dofs = seams.dofs();
-  seam_dofs.erase(std::remove_if(seam_dofs.begin(), seam_dofs.end(), [&](Index dof) { return unknown_of[dof] == no_index; }), seam_dofs.end());
+  seam_dofs.erase(std::remove_if(seam_dofs.begin(), seam_dofs.end(),
+                                 [&](Index dof) { return unknown_of[dof] == no_index; }),
+                  seam_dofs.end());
   std::vector<Index> seam_unknowns(seam_dofs.size());
-  std::transform(seam_dofs.begin(), seam_dofs.end(), seam_unknowns.begin(), [&](Index dof) { return unknown_of[dof]; });
+  std::transform(seam_dofs.begin(), seam_dofs.end(), seam_unknowns.begin(),
+                 [&](Index dof) { return unknown_of[dof]; });
   const Stretch stretch = board.stretch(index);
   CellAssembler assembler(cells.element, system.omega);
-  factors = factoriser.factorise(assembler.matrices(cells, patch_cells, stretch, unknown_of, unknowns), seam_unknowns);
+  factors = factoriser.factorise(assembler.matrices(cells, patch_cells, stretch, unknown_of, unknowns),
+                                 seam_unknowns);
   for (const Index dof : dofs)
     unknown_of[dof] = factors->row_of(unknown_of[dof]);
   const Seams::RowOf row_of = [&](Index dof) { return unknown_of[dof]; };
 
-  const auto list_core = [&](const std::vector<Index> &candidates, const Numbering &numbering) {
+  const auto list_core = [&](const std::vector<Index> &candidates, const Numbering &numbering)
+  {
     Core result;
     std::vector<Index> shared;
-    const auto list = [&](Index dof) {
+    const auto list = [&](Index dof)
+    {
       result.local.push_back(unknown_of[dof]);
       result.global.push_back(numbering.rows()[dof]);
     };
@@ -78,8 +85,11 @@ Patch::Patch(Index number, const Checkerboard &board, const Distribution &distri
     seam_core = list_core(seam_dofs, numbering);
     seam_rows.resize(seam_dofs.size());
     std::transform(seam_dofs.begin(), seam_dofs.end(), seam_rows.begin(), row_of);
-    defect.emplace(CellOperator<float>(cells.element, {count(seam_rows), 0}, {numbering.owned(), numbering.ghosts()}));
-    seams.add_defect(*defect, system.stretch, [&](Index dof) { return find_sorted(seam_dofs, dof); }, [&](Index dof) { return numbering.rows()[dof]; });
+    defect.emplace(
+        CellOperator<float>(cells.element, {count(seam_rows), 0}, {numbering.owned(), numbering.ghosts()}));
+    seams.add_defect(
+        *defect, system.stretch, [&](Index dof) { return find_sorted(seam_dofs, dof); },
+        [&](Index dof) { return numbering.rows()[dof]; });
   }
   for (const Index dof : dofs)
     unknown_of[dof] = no_index;
@@ -90,24 +100,30 @@ bool Patch::take_source(SplitVector<const float> source, Reach reach, Span<float
   const Core &rows = core(reach);
   const std::size_t whole = rows.local.size() - rows.shares.size();
   bool found = false;
-  with_row_size(lanes, [&](auto size) {
-    for (std::size_t i = 0; i < whole; ++i)
-      if (const float *row = &source.main[rows.global[i] * size]; !is_zero<size>(row))
-      {
-        add_row<size>(&x[rows.local[i] * size], row);
-        found = true;
-      }
-    for (std::size_t i = whole; i < rows.local.size(); ++i)
-      for (std::size_t k = 0; k < size && rows.shares[i - whole] > 0; ++k)
-      {
-        x[rows.local[i] * size + k] = rows.shares[i - whole] * source[rows.global[i] * size + k];
-        found = found || x[rows.local[i] * size + k] != 0;
-      }
-  });
+  with_row_size(lanes,
+                [&](auto size)
+                {
+                  for (std::size_t i = 0; i < whole; ++i)
+                    if (const float *row = &source.main[rows.global[i] * size]; !is_zero<size>(row))
+                    {
+                      add_row<size>(&x[rows.local[i] * size], row);
+                      found = true;
+                    }
+                  for (std::size_t i = whole; i < rows.local.size(); ++i)
+                    for (std::size_t k = 0; k < size && rows.shares[i - whole] > 0; ++k)
+                    {
+                      x[rows.local[i] * size + k] =
+                          rows.shares[i - whole] * source[rows.global[i] * size + k];
+                      found = found || x[rows.local[i] * size + k] != 0;
+                    }
+                });
   return found;
 }
 
-void Patch::take_trace(const MultiIndex &e, Span<const float> trace, Span<float> x, Lanes lanes) const { scatter_add(trace.data(), inlets.at(e), x.data(), lanes); }
+void Patch::take_trace(const MultiIndex &e, Span<const float> trace, Span<float> x, Lanes lanes) const
+{
+  scatter_add(trace.data(), inlets.at(e), x.data(), lanes);
+}
 
 std::vector<float> Patch::hand_on(const MultiIndex &e, Span<const float> x, Lanes lanes) const
 {
@@ -139,11 +155,14 @@ void Patch::keep_solution(Span<const float> x, Reach reach, Span<float> result, 
 void Patch::add_result(Span<const float> result, Reach reach, SplitVector<float> output, Lanes lanes) const
 {
   const std::vector<Index> &rows = core(reach).global;
-  with_row_size(lanes, [&](auto size) {
-    for (std::size_t i = 0; i < rows.size(); ++i)
-    add_row<size>(&output[rows[i] * size], &result[i * size]);
-  });
+  with_row_size(lanes,
+                [&](auto size)
+                {
+                  for (std::size_t i = 0; i < rows.size(); ++i)
+                    add_row<size>(&output[rows[i] * size], &result[i * size]);
+                });
   if (reach == Reach::seams)
-    defect->apply({result.part(rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}}, output, lanes);
+    defect->apply({result.part(rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}},
+                  output, lanes);
 }
-}
+} // namespace lsweeps

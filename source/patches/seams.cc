@@ -4,36 +4,42 @@ namespace lsweeps
 {
 namespace
 {
-template <typename RowOf> std::vector<Index> rows_of(const Cell &cell, const RowOf &row_of)
+template <typename RowOf>
+std::vector<Index> rows_of(const Cell &cell, const RowOf &row_of)
 {
   std::vector<Index> rows(cell.dofs.size());
   std::transform(cell.dofs.begin(), cell.dofs.end(), rows.begin(), row_of);
   return rows;
 }
-}
+} // namespace
 
-Seams::Seams(const Checkerboard &board, const MultiIndex &patch, const Cells &cells, const std::vector<Index> &patch_cells, double omega)
-  : board(board), patch(patch), cells(cells), omega(omega)
+Seams::Seams(const Checkerboard &board, const MultiIndex &patch, const Cells &cells,
+             const std::vector<Index> &patch_cells, double omega)
+    : board(board), patch(patch), cells(cells), omega(omega)
 {
-  const auto is_seam_cell = [&](Index cell) {
+  const auto is_seam_cell = [&](Index cell)
+  {
     for (int axis = 0; axis < 3; ++axis)
       for (const int side : {-1, 1})
       {
         MultiIndex neighbour = patch;
         neighbour[axis] += side;
-        if (board.has_patch(neighbour) && (is_in_seam(cell, patch, axis, side) || is_in_seam(cell, neighbour, axis, -side)))
+        if (board.has_patch(neighbour) &&
+            (is_in_seam(cell, patch, axis, side) || is_in_seam(cell, neighbour, axis, -side)))
           return true;
       }
     return false;
   };
-  std::copy_if(patch_cells.begin(), patch_cells.end(), std::back_inserter(seam_cells), [&](Index cell) { return board.is_near_skeleton(cells.centre(cell)) && is_seam_cell(cell); });
+  std::copy_if(patch_cells.begin(), patch_cells.end(), std::back_inserter(seam_cells),
+               [&](Index cell) { return board.is_near_skeleton(cells.centre(cell)) && is_seam_cell(cell); });
 }
 
 bool Seams::is_in_seam(Index cell, const MultiIndex &sender, int axis, int side) const
 {
   const Span<const Index> dofs = cells[cell].dofs;
   return board.core_of(cells.centre(cell))[axis] == sender[axis] + side &&
-         std::any_of(dofs.begin(), dofs.end(), [&](Index dof) { return board.beta(sender, axis, side, cells.dofs[dof]); });
+         std::any_of(dofs.begin(), dofs.end(),
+                     [&](Index dof) { return board.beta(sender, axis, side, cells.dofs[dof]); });
 }
 
 std::vector<Index> Seams::cells_across(const MultiIndex &sender, const MultiIndex &e) const
@@ -41,7 +47,9 @@ std::vector<Index> Seams::cells_across(const MultiIndex &sender, const MultiInde
   std::vector<Index> found = seam_cells;
   for (int axis = 0; axis < 3; ++axis)
     if (e[axis] != 0)
-      found.erase(std::remove_if(found.begin(), found.end(), [&](Index cell) { return !is_in_seam(cell, sender, axis, e[axis]); }), found.end());
+      found.erase(std::remove_if(found.begin(), found.end(),
+                                 [&](Index cell) { return !is_in_seam(cell, sender, axis, e[axis]); }),
+                  found.end());
   return found;
 }
 
@@ -89,7 +97,8 @@ CellOperator<float> Seams::transfer(const MultiIndex &e, const RowOf &solution_r
         sign = -sign;
     if (!is_subset)
       continue;
-    const auto within = [&](const MultiIndex &sides, Index dof) {
+    const auto within = [&](const MultiIndex &sides, Index dof)
+    {
       for (int axis = 0; axis < 3; ++axis)
         if (sides[axis] != 0 && !board.beta(patch, axis, sides[axis], cells.dofs[dof]))
           return false;
@@ -99,8 +108,10 @@ CellOperator<float> Seams::transfer(const MultiIndex &e, const RowOf &solution_r
     for (const Index number : crossed)
     {
       const Cell cell = cells[number];
-      const std::vector<Index> from = rows_of(cell, [&](Index dof) { return within(u, dof) ? solution_row(dof) : no_index; });
-      const std::vector<Index> to = rows_of(cell, [&](Index dof) { return within(rest, dof) ? find_sorted(trace, dof) : no_index; });
+      const std::vector<Index> from =
+          rows_of(cell, [&](Index dof) { return within(u, dof) ? solution_row(dof) : no_index; });
+      const std::vector<Index> to =
+          rows_of(cell, [&](Index dof) { return within(rest, dof) ? find_sorted(trace, dof) : no_index; });
       coefficients.compute(cell, stretch);
       sum.add(cell, coefficients, sign, from, to);
     }
@@ -109,7 +120,8 @@ CellOperator<float> Seams::transfer(const MultiIndex &e, const RowOf &solution_r
   return sum;
 }
 
-void Seams::add_defect(CellOperator<float> &defect, const Stretch &domain_stretch, const RowOf &solution_row, const RowOf &seam_row) const
+void Seams::add_defect(CellOperator<float> &defect, const Stretch &domain_stretch, const RowOf &solution_row,
+                       const RowOf &seam_row) const
 {
   const Stretch stretch = board.stretch(patch);
   Coefficients coefficients(cells.element, omega);
@@ -117,8 +129,10 @@ void Seams::add_defect(CellOperator<float> &defect, const Stretch &domain_stretc
     if (board.core_of(cells.centre(number)) != patch)
     {
       const Cell cell = cells[number];
-      const auto on_core = [&](const RowOf &row_of) {
-        return rows_of(cell, [&](Index dof) { return board.in_closed_core(patch, cells.dofs[dof]) ? row_of(dof) : no_index; });
+      const auto on_core = [&](const RowOf &row_of)
+      {
+        return rows_of(cell, [&](Index dof)
+                       { return board.in_closed_core(patch, cells.dofs[dof]) ? row_of(dof) : no_index; });
       };
       const std::array<std::vector<Index>, 2> from{on_core(solution_row), rows_of(cell, solution_row)};
       const std::array<std::vector<Index>, 2> to{rows_of(cell, seam_row), on_core(seam_row)};
@@ -130,4 +144,4 @@ void Seams::add_defect(CellOperator<float> &defect, const Stretch &domain_stretc
     }
   defect.compact();
 }
-}
+} // namespace lsweeps

@@ -1,5 +1,6 @@
 #include <lsweeps/solver/cost_model.h>
 #include <lsweeps/sweeps/assignment.h>
+
 #include <numeric>
 
 namespace lsweeps
@@ -40,7 +41,8 @@ Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
     for (int k = 0; k < mesh.dim; ++k)
     {
       const double size = block.cells[k] / boxes[k];
-      const auto untouched = [&](const std::array<double, 2> &depth) { return std::max(0., 1 - (std::ceil(depth[0] / size) + std::ceil(depth[1] / size)) / boxes[k]); };
+      const auto untouched = [&](const std::array<double, 2> &depth)
+      { return std::max(0., 1 - (std::ceil(depth[0] / size) + std::ceil(depth[1] / size)) / boxes[k]); };
       inner *= mesh.degree * size - 1;
       closed *= mesh.degree * size + 1 - 2 / boxes[k];
       real_share *= untouched(block.stretched[k]);
@@ -57,7 +59,8 @@ Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
     tree.numbers += numbers;
     tree.seam_numbers += (1 - clear_share) * numbers;
     tree.indices += nodes * (others + 8);
-    tree.operations += nodes * (4 - 3 * real_share) * pivots * (pivots * pivots / 3 + pivots * others + others * others) / 2;
+    tree.operations +=
+        nodes * (4 - 3 * real_share) * pivots * (pivots * pivots / 3 + pivots * others + others * others) / 2;
     tree.assembled += nodes * (2 - real_share) * (pivots + others) * (pivots + others) / 2;
     tree.largest_front = std::max(tree.largest_front, pivots + others);
     boxes[axis] = std::min(2 * boxes[axis], block.cells[axis]);
@@ -72,13 +75,16 @@ Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiInde
   {
     const std::vector<double> &cuts = partition.cuts[axis];
     const int i = index[axis];
-    const std::array<double, 2> ends{i == 0 ? mesh.outer.lower[axis] : cuts[i - 1], i == count(cuts) ? mesh.outer.upper[axis] : cuts[i]};
+    const std::array<double, 2> ends{i == 0 ? mesh.outer.lower[axis] : cuts[i - 1],
+                                     i == count(cuts) ? mesh.outer.upper[axis] : cuts[i]};
     // A jagged cut adds about a cell.
     const double added = partition.layer_cells[axis] + partition.overlap_cells[axis] + (mesh.is_box ? 0 : 1);
     double cells = (ends[1] - ends[0]) / mesh.base_size[axis];
     for (const int side : {0, 1})
       if (i == (side == 0 ? 0 : count(cuts)))
-        block.stretched[axis][side] = refinement * std::abs(ends[side] - (side == 0 ? mesh.domain.lower : mesh.domain.upper)[axis]) / mesh.base_size[axis];
+        block.stretched[axis][side] =
+            refinement * std::abs(ends[side] - (side == 0 ? mesh.domain.lower : mesh.domain.upper)[axis]) /
+            mesh.base_size[axis];
       else
       {
         cells += added;
@@ -100,7 +106,7 @@ constexpr double number_in_block = 6e-11;
 constexpr double vector_byte = 1e-10;
 constexpr double cell_entry = 5e-10;
 constexpr double cell_point = 1e-8;
-}
+} // namespace rate
 
 /// Bytes per cell: its record, the operator's copy, and deal.II's mesh while that lives.
 struct CellBytes
@@ -120,9 +126,11 @@ CellBytes cell_bytes(const Workload &workload)
   if (!workload.medium.is_lossless() && varying > 0)
     varying = std::min(varying + 1, 3.);
   const double components = mesh.is_box ? 1 + mesh.dim : 1 + mesh.dim * (mesh.dim + 1) / 2.;
-  return {85 + points * (4 + 4 * varying + (mesh.is_box ? 0 : 24)), points * (4 + 4 * components * (workload.medium.is_lossless() ? 1.2 : 2)), (mesh.dim == 2 ? 420 : 900) + 8 * points};
+  return {85 + points * (4 + 4 * varying + (mesh.is_box ? 0 : 24)),
+          points * (4 + 4 * components * (workload.medium.is_lossless() ? 1.2 : 2)),
+          (mesh.dim == 2 ? 420 : 900) + 8 * points};
 }
-}
+} // namespace
 
 double seam_share(const MeshPlan &mesh, const MultiIndex &shape)
 {
@@ -140,7 +148,8 @@ Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double 
   const double unknowns = mesh.unknowns();
   const double points = power(mesh.degree + 1, mesh.dim);
   const double columns = choice.batch.columns();
-  const double refinement = std::pow(mesh.cells / (mesh.cells_along(0) * mesh.cells_along(1) * mesh.cells_along(2)), 1. / mesh.dim);
+  const double refinement =
+      std::pow(mesh.cells / (mesh.cells_along(0) * mesh.cells_along(1) * mesh.cells_along(2)), 1. / mesh.dim);
   const CellBytes per_cell = cell_bytes(workload);
   const double mesh_peak = mesh.cells * (per_cell.mesh + 1.5 * per_cell.record) + 45 * unknowns;
   const double resident = mesh.cells * (per_cell.record + per_cell.matrix) + 12 * unknowns;
@@ -151,8 +160,12 @@ Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double 
     const double bytes = settings.direct_precision == DirectPrecision::single_precision ? 4 : 8;
     const Tree tree = dissect(block_of(mesh, choice.partition, {}, refinement), mesh, false);
     const double factors = bytes * (1.3 * tree.numbers + 2.5 * tree.largest_front * tree.largest_front);
-    const double entries = mesh.cells * points * (points + 1) / 2 * (settings.method == Method::direct && mesh.degree == 1 ? .8 : 1) * (8 + 2 * bytes);
-    return {std::max(mesh_peak, resident + factors + entries * .8 + std::max(dof_table + entries + 60 * unknowns * workload.ranks, columns * unknowns * (48 + 6 * bytes))), 16 * unknowns * columns, 0};
+    const double entries = mesh.cells * points * (points + 1) / 2 *
+                           (settings.method == Method::direct && mesh.degree == 1 ? .8 : 1) * (8 + 2 * bytes);
+    return {std::max(mesh_peak, resident + factors + entries * .8 +
+                                    std::max(dof_table + entries + 60 * unknowns * workload.ranks,
+                                             columns * unknowns * (48 + 6 * bytes))),
+            16 * unknowns * columns, 0};
   }
 
   const Schedule schedule(settings.schedule, shape);
@@ -177,17 +190,23 @@ Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double 
       terms *= block.cells[axis] + 2 * (int(block.seam[axis][0] > 0) + int(block.seam[axis][1] > 0));
     terms -= cells;
     const double patch_unknowns = cells * power(mesh.degree, mesh.dim);
-    stored += tree.numbers * number_bytes * (uses_mumps ? 2 : 1.04) + 4 * tree.indices + 12 * patch_unknowns + terms * (on_seams ? 2 : 1) * (8 * points + 1.5 * per_cell.matrix);
+    stored += tree.numbers * number_bytes * (uses_mumps ? 2 : 1.04) + 4 * tree.indices + 12 * patch_unknowns +
+              terms * (on_seams ? 2 : 1) * (8 * points + 1.5 * per_cell.matrix);
     scratch = std::max(scratch, 22 * tree.largest_front * tree.largest_front + 30 * patch_unknowns);
 
-    const auto pass_seconds = [&](double numbers) {
-      return choice.batch.lanes == Lanes::one ? numbers * std::max(number_bytes, 2.6) * rate::streamed_byte : numbers * rate::number_in_block;
+    const auto pass_seconds = [&](double numbers)
+    {
+      return choice.batch.lanes == Lanes::one ? numbers * std::max(number_bytes, 2.6) * rate::streamed_byte
+                                              : numbers * rate::number_in_block;
     };
     const double visits = count(schedule.sweeps_of(patch));
     const double transfer_seconds = .35 * terms * points * mesh.dim * rate::cell_point / 2;
-    factor_seconds += tree.operations * rate::operation + tree.assembled * rate::assembled + cells * points * points * rate::cell_entry + terms * points * 5 * rate::cell_point;
+    factor_seconds += tree.operations * rate::operation + tree.assembled * rate::assembled +
+                      cells * points * points * rate::cell_entry + terms * points * 5 * rate::cell_point;
     seam_seconds += visits * (1.8 * pass_seconds(tree.seam_numbers) + transfer_seconds) + transfer_seconds;
-    whole_seconds += pass_seconds(tree.numbers) + visits * (pass_seconds(tree.numbers + .8 * tree.seam_numbers) + transfer_seconds + 40 * patch_unknowns * rate::vector_byte);
+    whole_seconds +=
+        pass_seconds(tree.numbers) + visits * (pass_seconds(tree.numbers + .8 * tree.seam_numbers) +
+                                               transfer_seconds + 40 * patch_unknowns * rate::vector_byte);
     work[patch] = patch_work(cells, mesh.dim);
     sweep_work += visits * work[patch];
   }
@@ -195,24 +214,38 @@ Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double 
   const double krylov_rows = unknowns * (on_seams ? seam_share(mesh, shape) : 1);
   Cost cost;
   cost.memory_per_iteration = 16 * krylov_rows * columns;
-  const double vectors = columns * unknowns * (on_seams ? 68 : 100) + cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(1000));
-  cost.memory = std::max(mesh_peak, resident + stored + std::max(dof_table + scratch * std::min(workload.ranks, count(work)), vectors));
+  const double vectors =
+      columns * unknowns * (on_seams ? 68 : 100) +
+      cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(1000));
+  cost.memory =
+      std::max(mesh_peak, resident + stored +
+                              std::max(dof_table + scratch * std::min(workload.ranks, count(work)), vectors));
 
-  // Replaying a large checkerboard for each candidate would take too long; its ranks are taken to be balanced.
+  // Replaying a large checkerboard for each candidate would take too long; its ranks are taken to be
+  // balanced.
   const double total_work = std::accumulate(work.begin(), work.end(), 0.);
   double factor_share = std::ceil(double(work.size()) / workload.ranks) / double(work.size());
-  double sweep_share = factor_share + (workload.ranks > 1 ? 2 * (shape[0] + shape[1] + shape[2] - 3) * total_work / sweep_work / double(work.size()) : 0);
+  double sweep_share = factor_share + (workload.ranks > 1 ? 2 * (shape[0] + shape[1] + shape[2] - 3) *
+                                                                total_work / sweep_work / double(work.size())
+                                                          : 0);
   if (count(work) * schedule.sweeps() <= 400)
   {
-    const Assignment assignment = assign_ranks(settings.rank_assignment, settings.schedule, shape, work, workload.ranks);
+    const Assignment assignment =
+        assign_ranks(settings.rank_assignment, settings.schedule, shape, work, workload.ranks);
     factor_share = assignment.factor_time / total_work;
     sweep_share = assignment.sweep_time / sweep_work;
   }
   sweep_share = factor_share + (sweep_share - factor_share) / choice.batch.blocks;
-  const double operator_seconds = mesh.cells * points * mesh.dim * rate::cell_point / 2 + 100 * unknowns * rate::vector_byte;
+  const double operator_seconds =
+      mesh.cells * points * mesh.dim * rate::cell_point / 2 + 100 * unknowns * rate::vector_byte;
   const double orthogonal_seconds = 16 * krylov_rows * iterations * iterations * rate::vector_byte / 2;
-  const double sweep_seconds = on_seams ? iterations * seam_seconds + 2.2 * whole_seconds : iterations * whole_seconds;
-  cost.seconds = factor_seconds * factor_share + workload.sources * (sweep_seconds * sweep_share + ((on_seams ? 2 : iterations + 1) * operator_seconds + orthogonal_seconds) * factor_share);
+  const double sweep_seconds =
+      on_seams ? iterations * seam_seconds + 2.2 * whole_seconds : iterations * whole_seconds;
+  cost.seconds =
+      factor_seconds * factor_share +
+      workload.sources *
+          (sweep_seconds * sweep_share +
+           ((on_seams ? 2 : iterations + 1) * operator_seconds + orthogonal_seconds) * factor_share);
   return cost;
 }
-}
+} // namespace lsweeps

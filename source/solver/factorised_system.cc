@@ -1,12 +1,15 @@
+#include <lsweeps/base/memory.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/sweeps/assignment.h>
-#include <lsweeps/base/memory.h>
+
 #include <cblas.h>
+
 #include <numeric>
 
 namespace lsweeps
 {
-FactorisedSystem::FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm) : settings(plan.choice.settings)
+FactorisedSystem::FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm)
+    : settings(plan.choice.settings)
 {
   // The ranks fill the cores.
   openblas_set_num_threads(1);
@@ -14,7 +17,8 @@ FactorisedSystem::FactorisedSystem(Cells cells, const RunPlan &plan, const Commu
   {
     std::vector<Index> all(cells.size());
     std::iota(all.begin(), all.end(), 0);
-    undivided = std::make_unique<System>(std::move(cells), std::move(all), std::vector<bool>(), plan.mesh, comm);
+    undivided =
+        std::make_unique<System>(std::move(cells), std::move(all), std::vector<bool>(), plan.mesh, comm);
   }
   else
   {
@@ -22,7 +26,8 @@ FactorisedSystem::FactorisedSystem(Cells cells, const RunPlan &plan, const Commu
     std::vector<double> work = count_patch_cells(*board, cells, comm);
     for (double &patch : work)
       patch = patch_work(patch + 1, plan.mesh.dim);
-    owners = assign_ranks(settings.rank_assignment, settings.schedule, board->shape(), work, comm.size()).owners;
+    owners =
+        assign_ranks(settings.rank_assignment, settings.schedule, board->shape(), work, comm.size()).owners;
     distribution.emplace(std::move(cells), *board, owners, plan.mesh, comm);
   }
   trim_heap();
@@ -44,5 +49,8 @@ void FactorisedSystem::precondition(Span<const double> source, Span<double> outp
     preconditioner->apply(source, output, batch);
 }
 
-double FactorisedSystem::factor_bytes() const { return system().comm.sum(double(mumps ? mumps->factor_bytes() : preconditioner->factor_bytes())); }
+double FactorisedSystem::factor_bytes() const
+{
+  return system().comm.sum(double(mumps ? mumps->factor_bytes() : preconditioner->factor_bytes()));
 }
+} // namespace lsweeps

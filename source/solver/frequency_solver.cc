@@ -1,12 +1,13 @@
-#include <lsweeps/solver/frequency_solver.h>
+#include <lsweeps/base/memory.h>
 #include <lsweeps/fem/describe.h>
 #include <lsweeps/fem/load.h>
-#include <lsweeps/base/memory.h>
+#include <lsweeps/solver/frequency_solver.h>
 
 namespace lsweeps
 {
 FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm)
-  : plan(plan), factors(build_cells(plan.mesh, plan.quadrature, medium, comm), plan, comm), locator(factors.system()), scattering(factors.system())
+    : plan(plan), factors(build_cells(plan.mesh, plan.quadrature, medium, comm), plan, comm),
+      locator(factors.system()), scattering(factors.system())
 {
   times["setup"] = watch.lap();
 }
@@ -20,8 +21,11 @@ void FrequencySolver::factorise()
   release(factors.system().cells.dofs);
   trim_heap();
   const bool on_seams = plan.choice.settings.krylov_vectors == KrylovVectors::seams;
-  krylov.emplace(factors.system(), [this](Span<const double> source, Span<double> output, Batch batch) { factors.precondition(source, output, batch); },
-                 on_seams ? factors.sweeps() : nullptr, plan.choice.settings);
+  krylov.emplace(
+      factors.system(),
+      [this](Span<const double> source, Span<double> output, Batch batch)
+      { factors.precondition(source, output, batch); },
+      on_seams ? factors.sweeps() : nullptr, plan.choice.settings);
   times["factorisation"] = watch.lap();
 }
 
@@ -32,30 +36,36 @@ void FrequencySolver::check(const Source &source) const
     scattering.wave(*source.plane_wave);
 }
 
-int FrequencySolver::solve_some(Span<const Source> sources, const Receiver &receive, const KrylovSolver::Monitor &monitor)
+int FrequencySolver::solve_some(Span<const Source> sources, const Receiver &receive,
+                                const KrylovSolver::Monitor &monitor)
 {
   factorise();
   watch.lap();
   const System &system = factors.system();
   const Batch batch = plan.batch_for(count(sources));
   const int solves = std::min(count(sources), batch.columns());
-  system.comm.together([&] {
-    b.resize(batch.size(system.numbering.owned()));
-    x.resize(b.size());
-  });
+  system.comm.together(
+      [&]
+      {
+        b.resize(batch.size(system.numbering.owned()));
+        x.resize(b.size());
+      });
   assemble_loads(system, locator, scattering, sources.part(0, solves), batch, b);
   const std::vector<Convergence> outcome = krylov->solve(b, x, batch, monitor);
 
   std::vector<double> ghosts(batch.size(system.numbering.ghosts()));
   for (int block = 0; block < batch.blocks; ++block)
-    system.numbering.fetch<double>(batch.block(Span<double>(x), block), batch.block(Span<double>(ghosts), block), batch.lanes);
+    system.numbering.fetch<double>(batch.block(Span<double>(x), block),
+                                   batch.block(Span<double>(ghosts), block), batch.lanes);
   times["solve"] += watch.lap();
   for (int i = 0; i < solves; ++i)
   {
     const std::optional<Point> &direction = sources[i].plane_wave;
-    receive(i, outcome[i], WaveField(system, scattering, {x, batch, i}, {ghosts, batch, i}, direction ? std::optional(scattering.wave(*direction)) : std::nullopt));
+    receive(i, outcome[i],
+            WaveField(system, scattering, {x, batch, i}, {ghosts, batch, i},
+                      direction ? std::optional(scattering.wave(*direction)) : std::nullopt));
   }
   times["output"] += watch.lap();
   return solves;
 }
-}
+} // namespace lsweeps

@@ -1,13 +1,13 @@
-#include <lsweeps/solver/gmres.h>
 #include <lsweeps/base/rows.h>
 #include <lsweeps/base/simd.h>
+#include <lsweeps/solver/gmres.h>
 
 namespace lsweeps
 {
 namespace
 {
-/// The most that one cycle tries to gain. On the seams the factors' rounding errors elsewhere go unseen, so that
-/// cycle ends early, and the next one takes them up while the rest still converges.
+/// The most that one cycle tries to gain. On the seams the factors' rounding errors elsewhere go unseen, so
+/// that cycle ends early, and the next one takes them up while the rest still converges.
 constexpr double most_gain = 3e-7;
 constexpr double most_gain_on_seams = 1e-3;
 
@@ -17,7 +17,7 @@ std::vector<double> reciprocals(std::vector<double> values, const std::vector<bo
     values[c] = active[c] ? 1 / values[c] : 0;
   return values;
 }
-}
+} // namespace
 
 bool Gmres::measure(Span<const double> b, Span<const double> x, bool x_is_zero)
 {
@@ -50,7 +50,8 @@ bool Gmres::measure(Span<const double> b, Span<const double> x, bool x_is_zero)
 
   for (std::size_t c = 0; c < outcome.size(); ++c)
   {
-    outcome[c].converged = current[c] <= std::max(control.relative_tolerance * initial[c], control.absolute_tolerance);
+    outcome[c].converged = is_settled[c] || current[c] <= std::max(control.relative_tolerance * initial[c],
+                                                                   control.absolute_tolerance);
     active[c] = !outcome[c].converged && std::isfinite(current[c]);
   }
   if (std::find(active.begin(), active.end(), true) == active.end())
@@ -71,7 +72,8 @@ void Gmres::report(const std::vector<double> &norms)
 
 void Gmres::step(const std::vector<double> &norms, const std::vector<double> &previous)
 {
-  // The residual is the best next direction while it falls; where it stalls, the last image is (Jiranek and Rozloznik).
+  // The residual is the best next direction while it falls; where it stalls, the last image is (Jiranek and
+  // Rozloznik).
   std::vector<double> of_residual = reciprocals(norms, active);
   std::vector<double> of_image(norms.size(), 0.);
   for (std::size_t c = 0; c < norms.size(); ++c)
@@ -121,7 +123,8 @@ void Gmres::cycle()
     control.seams->apply(work.residual, Reach::all, reduced, Reach::seams, batch);
     std::transform(reduced.begin(), reduced.end(), reduced.begin(), std::negate<>());
     for (int block = 0; block < batch.blocks; ++block)
-      gather_add(batch.block(Span<float>(work.residual), block).data(), rows, batch.block(Span<float>(reduced), block).data(), batch.lanes);
+      gather_add(batch.block(Span<float>(work.residual), block).data(), rows,
+                 batch.block(Span<float>(reduced), block).data(), batch.lanes);
     ++iteration;
     for (std::size_t c = 0; c < outcome.size(); ++c)
       outcome[c].iterations += active[c] ? 1 : 0;
@@ -138,10 +141,15 @@ void Gmres::cycle()
       report(norms);
     for (std::size_t c = 0; c < norms.size(); ++c)
     {
-      const double needed = .95 * std::max(control.relative_tolerance * initial[c], control.absolute_tolerance) / current[c];
+      const double needed =
+          .95 * std::max(control.relative_tolerance * initial[c], control.absolute_tolerance) / current[c];
+      // From the left the recurrence decides, as in any GMRES: a recomputed value would only add the factors'
+      // noise.
+      is_settled[c] = is_settled[c] || (control.left && norms[c] <= needed && needed >= floor / 3);
       active[c] = active[c] && norms[c] > (needed < floor / 3 ? floor : needed);
     }
-    if (std::find(active.begin(), active.end(), true) == active.end() || iteration >= control.maximum_iterations || basis.size() >= control.restart)
+    if (std::find(active.begin(), active.end(), true) == active.end() ||
+        iteration >= control.maximum_iterations || basis.size() >= control.restart)
       return;
     step(norms, previous);
     previous = norms;
@@ -158,7 +166,8 @@ void Gmres::add_correction(Span<double> x)
   std::vector<float> on_seams(reduced.size(), 0.F);
   basis.add_solution<float>(std::vector<double>(outcome.size(), 1.), on_seams);
   for (int block = 0; block < batch.blocks; ++block)
-    scatter_add(batch.block(Span<float>(on_seams), block).data(), control.seams->seam_rows(), batch.block(Span<float>(work.residual), block).data(), batch.lanes);
+    scatter_add(batch.block(Span<float>(on_seams), block).data(), control.seams->seam_rows(),
+                batch.block(Span<float>(work.residual), block).data(), batch.lanes);
   control.seams->apply(work.residual, Reach::all, work.residual, Reach::all, batch);
   columns.scale<float, double>(work.residual, current, x, true);
 }
@@ -183,6 +192,7 @@ std::vector<Convergence> Gmres::solve(Span<const double> b, Span<double> x, bool
   const FlushDenormals flush;
   outcome.assign(columns.batch.columns(), {});
   active.assign(outcome.size(), false);
+  is_settled = active;
   b_norms = columns.norms(b);
   bool has_work = measure(b, x, x_is_zero);
   report(std::vector<double>(outcome.size(), 1.));
@@ -201,4 +211,4 @@ std::vector<Convergence> Gmres::solve(Span<const double> b, Span<double> x, bool
   }
   return outcome;
 }
-}
+} // namespace lsweeps

@@ -27,9 +27,13 @@ std::vector<Complex> KrylovBasis::subtract_projection(Span<float> x) const
   return total;
 }
 
-void KrylovBasis::project(Span<float> residual) { taken = subtract_projection(residual); }
+void KrylovBasis::project(Span<float> residual)
+{
+  taken = subtract_projection(residual);
+}
 
-std::vector<bool> KrylovBasis::extend(std::vector<float> direction, std::vector<float> image, Span<float> residual)
+std::vector<bool> KrylovBasis::extend(std::vector<float> direction, std::vector<float> image,
+                                      Span<float> residual)
 {
   const std::vector<double> before = columns.norms<float>(image);
   std::vector<Complex> &column = triangle.emplace_back(subtract_projection(image));
@@ -55,7 +59,8 @@ std::vector<bool> KrylovBasis::extend(std::vector<float> direction, std::vector<
   return is_new;
 }
 
-template <typename Number> void KrylovBasis::add_solution(const std::vector<double> &scales, Span<Number> x) const
+template <typename Number>
+void KrylovBasis::add_solution(const std::vector<double> &scales, Span<Number> x) const
 {
   const int n = columns.batch.columns();
   std::vector<Complex> y = taken;
@@ -73,4 +78,4 @@ template <typename Number> void KrylovBasis::add_solution(const std::vector<doub
 
 template void KrylovBasis::add_solution(const std::vector<double> &, Span<float>) const;
 template void KrylovBasis::add_solution(const std::vector<double> &, Span<double>) const;
-}
+} // namespace lsweeps

@@ -9,9 +9,12 @@ void configure(KSP ksp, const SolverSettings &settings, const LinearMap &precond
 {
   register_complex_gmres();
   const bool left = settings.residual == Residual::preconditioned;
-  check_petsc(KSPSetType(ksp, settings.krylov_method == KrylovMethod::gmres ? complex_gmres_type : left ? KSPBCGS : KSPFBCGS));
+  check_petsc(KSPSetType(ksp, settings.krylov_method == KrylovMethod::gmres ? complex_gmres_type
+                              : left                                        ? KSPBCGS
+                                                                            : KSPFBCGS));
   check_petsc(KSPSetPCSide(ksp, left ? PC_LEFT : PC_RIGHT));
-  check_petsc(KSPSetTolerances(ksp, settings.tolerance, PETSC_DEFAULT, PETSC_DEFAULT, settings.maximum_iterations));
+  check_petsc(
+      KSPSetTolerances(ksp, settings.tolerance, PETSC_DEFAULT, PETSC_DEFAULT, settings.maximum_iterations));
   PC pc = nullptr;
   check_petsc(KSPGetPC(ksp, &pc));
   make_shell(preconditioner, settings.method == Method::sweeps ? "L-sweeps" : "MUMPS", pc);
@@ -29,12 +32,13 @@ void configure(KSP ksp, const SolverSettings &settings, const LinearMap &precond
   check_petsc(KSPSetFromOptions(ksp));
 }
 
-}
+} // namespace
 
 bool KrylovSolver::check_options(const SolverSettings &settings, const Communicator &comm)
 {
   // The identity on one complex unknown shows whether the options make a solver at all.
-  const LinearMap identity = [](Span<const double> x, Span<double> y) { std::copy(x.begin(), x.end(), y.begin()); };
+  const LinearMap identity = [](Span<const double> x, Span<double> y)
+  { std::copy(x.begin(), x.end(), y.begin()); };
   PetscHandle<Mat, MatDestroy> matrix;
   PetscHandle<KSP, KSPDestroy> ksp;
   try
@@ -52,14 +56,16 @@ bool KrylovSolver::check_options(const SolverSettings &settings, const Communica
   return complex_gmres_state(ksp) != nullptr;
 }
 
-KrylovSolver::KrylovSolver(const System &system, BatchMap map, SweepPreconditioner *seams, const SolverSettings &settings)
-  : system(system), preconditioner(std::move(map)), seams(seams), settings(settings),
-    apply_matrix([this](Span<const double> x, Span<double> y) { this->system.apply(x, y, *batch); }),
-    apply_preconditioner([this](Span<const double> x, Span<double> y) { preconditioner(x, y, *batch); })
+KrylovSolver::KrylovSolver(const System &system, BatchMap map, SweepPreconditioner *seams,
+                           const SolverSettings &settings)
+    : system(system), preconditioner(std::move(map)), seams(seams), settings(settings),
+      apply_matrix([this](Span<const double> x, Span<double> y) { this->system.apply(x, y, *batch); }),
+      apply_preconditioner([this](Span<const double> x, Span<double> y) { preconditioner(x, y, *batch); })
 {
 }
 
-std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> x, Batch next, const Monitor &monitor)
+std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> x, Batch next,
+                                             const Monitor &monitor)
 {
   MPI_Comm comm = system.comm.handle();
   if (!batch || batch->lanes != next.lanes || batch->blocks != next.blocks)
@@ -107,17 +113,21 @@ Convergence KrylovSolver::solve_with_any_ksp(Span<const double> b, Span<double> 
 
   // A recurrence drifts from the true residual, so the solve goes on from there for as long as that helps.
   Convergence outcome{b_norm == 0, 0, b_norm == 0 ? 0. : 1.};
-  for (double before = infinity; !outcome.converged && outcome.iterations < most && outcome.residual < before / 2;)
+  for (double before = infinity;
+       !outcome.converged && outcome.iterations < most && outcome.residual < before / 2;)
   {
     before = outcome.residual;
     double first_norm = 1;
-    ksp_monitor = [&](int iteration, double norm) {
+    ksp_monitor = [&](int iteration, double norm)
+    {
       first_norm = iteration == 0 ? norm : first_norm;
       if (monitor && (iteration > 0 || outcome.iterations == 0))
         monitor(outcome.iterations + iteration, before * norm / first_norm);
     };
-    check_petsc(KSPSetTolerances(ksp, std::min(tolerance / before, .5), PETSC_DEFAULT, PETSC_DEFAULT, most - outcome.iterations));
-    check_petsc(KSPSolve(ksp, VecView(residual, system.comm.handle()), VecView(correction, system.comm.handle())));
+    check_petsc(KSPSetTolerances(ksp, std::min(tolerance / before, .5), PETSC_DEFAULT, PETSC_DEFAULT,
+                                 most - outcome.iterations));
+    check_petsc(
+        KSPSolve(ksp, VecView(residual, system.comm.handle()), VecView(correction, system.comm.handle())));
     PetscInt iterations = 0;
     KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
     check_petsc(KSPGetIterationNumber(ksp, &iterations));
@@ -127,9 +137,10 @@ Convergence KrylovSolver::solve_with_any_ksp(Span<const double> b, Span<double> 
     std::transform(b.begin(), b.end(), residual.begin(), residual.begin(), std::minus<>());
     outcome.iterations += iterations;
     outcome.residual = columns.norms<double>(residual)[0] / b_norm;
-    outcome.converged = outcome.residual <= std::max(tolerance, absolute / b_norm) || (settings.residual == Residual::preconditioned && reason == KSP_CONVERGED_RTOL);
+    outcome.converged = outcome.residual <= std::max(tolerance, absolute / b_norm) ||
+                        (settings.residual == Residual::preconditioned && reason == KSP_CONVERGED_RTOL);
   }
   check_petsc(KSPSetTolerances(ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, most));
   return outcome;
 }
-}
+} // namespace lsweeps

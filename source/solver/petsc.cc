@@ -1,6 +1,7 @@
-#include <lsweeps/solver/petsc.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/solver/petsc.h>
+
 #include <utility>
 
 namespace lsweeps
@@ -27,7 +28,7 @@ PetscErrorCode precondition(PC preconditioner, Vec x, Vec y)
   PetscCall(PCShellGetContext(preconditioner, &map));
   return apply_map(*map, x, y);
 }
-}
+} // namespace
 
 void check_petsc(PetscErrorCode code)
 {
@@ -38,7 +39,9 @@ void check_petsc(PetscErrorCode code)
   const char *general = nullptr;
   char *specific = nullptr;
   PetscErrorMessage(code, &general, &specific);
-  throw RunError(text("PETSc: ", specific != nullptr && *specific != 0 ? specific : general != nullptr ? general : "unknown error"));
+  throw RunError(text("PETSc: ", specific != nullptr && *specific != 0 ? specific
+                                 : general != nullptr                  ? general
+                                                                       : "unknown error"));
 }
 
 PetscErrorCode as_callback(const std::function<void()> &body) noexcept
@@ -57,19 +60,22 @@ PetscErrorCode as_callback(const std::function<void()> &body) noexcept
 
 VecView::VecView(Span<const double> values, MPI_Comm comm)
 {
-  check_petsc(VecCreateMPIWithArray(comm, 1, PetscInt(values.size()), PETSC_DETERMINE, values.data(), receive()));
+  check_petsc(
+      VecCreateMPIWithArray(comm, 1, PetscInt(values.size()), PETSC_DETERMINE, values.data(), receive()));
 }
 
 void create_shell(const LinearMap &map, std::size_t local_size, MPI_Comm comm, Mat *matrix)
 {
-  check_petsc(MatCreateShell(comm, PetscInt(local_size), PetscInt(local_size), PETSC_DETERMINE, PETSC_DETERMINE, const_cast<LinearMap *>(&map), matrix));
+  check_petsc(MatCreateShell(comm, PetscInt(local_size), PetscInt(local_size), PETSC_DETERMINE,
+                             PETSC_DETERMINE, const_cast<LinearMap *>(&map), matrix));
   check_petsc(MatShellSetOperation(*matrix, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
 }
 
 void add_monitor(const std::function<void(int, double)> &monitor, KSP ksp)
 {
   using Monitor = std::function<void(int, double)>;
-  const auto call = [](KSP, PetscInt iteration, PetscReal norm, auto *context) { return as_callback([&] { (*static_cast<const Monitor *>(context))(iteration, norm); }); };
+  const auto call = [](KSP, PetscInt iteration, PetscReal norm, auto *context)
+  { return as_callback([&] { (*static_cast<const Monitor *>(context))(iteration, norm); }); };
   check_petsc(KSPMonitorSet(ksp, call, const_cast<Monitor *>(&monitor), nullptr));
 }
 
@@ -80,4 +86,4 @@ void make_shell(const LinearMap &map, const char *name, PC preconditioner)
   check_petsc(PCShellSetApply(preconditioner, precondition));
   check_petsc(PCShellSetName(preconditioner, name));
 }
-}
+} // namespace lsweeps

@@ -1,7 +1,8 @@
-#include <lsweeps/solver/run_plan.h>
-#include <lsweeps/solver/partitions.h>
-#include <lsweeps/solver/krylov_solver.h>
 #include <lsweeps/base/memory.h>
+#include <lsweeps/solver/krylov_solver.h>
+#include <lsweeps/solver/partitions.h>
+#include <lsweeps/solver/run_plan.h>
+
 #include <utility>
 
 namespace lsweeps
@@ -11,9 +12,13 @@ namespace
 /// PETSc's 32-bit indices count real and imaginary parts.
 constexpr double most_unknowns = 1.07e9;
 
-std::string in_megabytes(double bytes) { return rounded(bytes / megabyte) + " MB"; }
+std::string in_megabytes(double bytes)
+{
+  return rounded(bytes / megabyte) + " MB";
+}
 
-/// The batch of at most `most` columns for `sources` that are left. Eight lanes cost about as much as five single ones.
+/// The batch of at most `most` columns for `sources` that are left. Eight lanes cost about as much as five
+/// single ones.
 Batch batch_within(int most, int sources)
 {
   if (most < 8 || sources < 5)
@@ -29,13 +34,16 @@ MultiIndex stated_shape(const MeshPlan &mesh, const SolverSettings &settings)
     const char name = axis_name(axis, mesh.dim);
     shape[axis] = settings.cuts.empty() ? settings.patches[axis] : count(settings.cuts[axis]) + 1;
     if (!settings.patches.empty() && settings.patches[axis] != shape[axis])
-      throw InputError(text("Solver/Cuts: ", shape[axis] - 1, " cuts along ", name, " do not make the ", settings.patches[axis], " patches of Solver/Patches. Set Cuts = auto."));
+      throw InputError(text("Solver/Cuts: ", shape[axis] - 1, " cuts along ", name, " do not make the ",
+                            settings.patches[axis], " patches of Solver/Patches. Set Cuts = auto."));
     if (shape[axis] > mesh.base_cells[axis])
-      throw InputError(text("Solver/Patches: ", shape[axis], " patches along ", name, " are more than the ", mesh.base_cells[axis], " cells there. Use fewer, or auto."));
+      throw InputError(text("Solver/Patches: ", shape[axis], " patches along ", name, " are more than the ",
+                            mesh.base_cells[axis], " cells there. Use fewer, or auto."));
     double before = mesh.domain.lower[axis];
     for (const double cut : settings.cuts.empty() ? std::vector<double>() : settings.cuts[axis])
       if (!(std::exchange(before, cut) < cut && cut < mesh.domain.upper[axis]))
-        throw InputError(text("Solver/Cuts: the cuts along ", name, " must ascend within the domain, but ", cut, " does not."));
+        throw InputError(text("Solver/Cuts: the cuts along ", name, " must ascend within the domain, but ",
+                              cut, " does not."));
   }
   return shape;
 }
@@ -61,26 +69,37 @@ class Search
 {
 public:
   Search(const Workload &workload, const SolverSettings &settings, bool solves_batches, double memory)
-    : workload(workload), settings(settings), solves_batches(solves_batches), memory(memory) {}
+      : workload(workload), settings(settings), solves_batches(solves_batches), memory(memory)
+  {
+  }
 
   /// Tries the open settings on one checkerboard.
   void try_shape(const MultiIndex &shape)
   {
     SolverChoice choice{settings, make_partition(workload.mesh, shape, settings), {}};
     const bool is_direct = settings.method == Method::direct;
-    const bool can_use_seams = solves_batches && settings.residual == Residual::true_residual && product(shape) > 1 && settings.factor_bits != FactorBits::b16;
-    for (const auto &[vectors, bits] : {std::pair(KrylovVectors::full, FactorBits::b32), {KrylovVectors::seams, FactorBits::b32}, {KrylovVectors::full, FactorBits::b16}})
+    const bool can_use_seams = solves_batches && settings.residual == Residual::true_residual &&
+                               product(shape) > 1 && settings.factor_bits != FactorBits::b16;
+    for (const auto &[vectors, bits] : {std::pair(KrylovVectors::full, FactorBits::b32),
+                                        {KrylovVectors::seams, FactorBits::b32},
+                                        {KrylovVectors::full, FactorBits::b16}})
     {
       const bool seams_asked = settings.krylov_vectors == KrylovVectors::seams && can_use_seams;
-      if (vectors == KrylovVectors::seams ? !can_use_seams || settings.krylov_vectors == KrylovVectors::full : seams_asked)
+      if (vectors == KrylovVectors::seams ? !can_use_seams || settings.krylov_vectors == KrylovVectors::full
+                                          : seams_asked)
         continue;
-      // Sixteen bits are too coarse for a fixed preconditioner, and in 2D they cost more iterations than they save.
-      const bool may_narrow = workload.mesh.dim == 3 && !is_direct && solves_batches && settings.residual == Residual::true_residual && settings.patch_solver == PatchSolverKind::condensation;
-      if (settings.factor_bits == FactorBits::automatic ? bits == FactorBits::b16 && !may_narrow : bits != settings.factor_bits)
+      // Sixteen bits are too coarse for a fixed preconditioner, and in 2D they cost more iterations than they
+      // save.
+      const bool may_narrow = workload.mesh.dim == 3 && !is_direct && solves_batches &&
+                              settings.residual == Residual::true_residual &&
+                              settings.patch_solver == PatchSolverKind::condensation;
+      if (settings.factor_bits == FactorBits::automatic ? bits == FactorBits::b16 && !may_narrow
+                                                        : bits != settings.factor_bits)
         continue;
       choice.settings.krylov_vectors = vectors;
       choice.settings.factor_bits = bits;
-      const double iterations = is_direct ? 0 : expected_iterations(workload.mesh, choice.partition.shape(), choice.settings);
+      const double iterations =
+          is_direct ? 0 : expected_iterations(workload.mesh, choice.partition.shape(), choice.settings);
       for (const int most : column_limits())
       {
         choice.batch = batch_within(most, workload.sources);
@@ -105,7 +124,9 @@ private:
   void consider(const SolverChoice &choice, const Cost &cost)
   {
     // What fits beats what does not; then time decides, with a little weight on memory.
-    const double score = cost.memory > .85 * memory ? 1e30 * cost.memory : settings.method == Method::direct ? 1. / choice.batch.columns() : cost.seconds * std::pow(cost.memory, .15);
+    const double score = cost.memory > .85 * memory          ? 1e30 * cost.memory
+                         : settings.method == Method::direct ? 1. / choice.batch.columns()
+                                                             : cost.seconds * std::pow(cost.memory, .15);
     if (score < best_score)
       best = choice, best_cost = cost, best_score = score;
   }
@@ -114,21 +135,25 @@ private:
   const SolverSettings &settings;
   bool solves_batches;
   double memory;
-  
 };
-}
+} // namespace
 
-RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &medium, int sources, const Communicator &comm)
-  : mesh(std::move(mesh_plan)), quadrature(settings.discretization.quadrature), unit_hint(medium.unit_hint())
+RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &medium, int sources,
+                 const Communicator &comm)
+    : mesh(std::move(mesh_plan)), quadrature(settings.discretization.quadrature),
+      unit_hint(medium.unit_hint())
 {
   if (!(mesh.unknowns() <= most_unknowns))
-    throw InputError(text("Survey/Frequencies: ", mesh.omega / (2 * pi), " Hz needs ", rounded(mesh.unknowns()), " unknowns, more than fit in memory or in 32-bit indices (", rounded(most_unknowns),
-                          "). Lower the frequency or the points per wavelength, or shrink the domain.", unit_hint));
+    throw InputError(
+        text("Survey/Frequencies: ", mesh.omega / (2 * pi), " Hz needs ", rounded(mesh.unknowns()),
+             " unknowns, more than fit in memory or in 32-bit indices (", rounded(most_unknowns),
+             "). Lower the frequency or the points per wavelength, or shrink the domain.", unit_hint));
 
   // Buffers of MPI's and BLAS's are touched later.
   const double fixed = comm.sum(resident_memory() + 25 * megabyte);
   const SolverSettings &solver = settings.solver;
-  available_memory = std::min(comm.size() * comm.min(free_memory() / comm.ranks_on_node()) + fixed, solver.memory_limit.value_or(infinity) * megabyte);
+  available_memory = std::min(comm.size() * comm.min(free_memory() / comm.ranks_on_node()) + fixed,
+                              solver.memory_limit.value_or(infinity) * megabyte);
   const Workload workload{mesh, medium, comm.size(), std::max(1, sources)};
   Search search(workload, solver, KrylovSolver::check_options(solver, comm), available_memory - fixed);
   if (solver.method == Method::direct)
@@ -143,35 +168,52 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
 
   // GMRES keeps its directions for as long as there is room.
   const double room = (.9 * available_memory - memory) / std::max(1., search.best_cost.memory_per_iteration);
-  choice.settings.restart = solver.restart.value_or(int(std::min<double>(solver.maximum_iterations, std::max(0., room) + 15)));
+  choice.settings.restart =
+      solver.restart.value_or(int(std::min<double>(solver.maximum_iterations, std::max(0., room) + 15)));
   choice.settings.sources_at_once = choice.batch.columns();
 }
 
 void RunPlan::check_memory() const
 {
   if (memory > available_memory)
-    throw InputError(text("the run at ", mesh.omega / (2 * pi), " Hz does not fit in memory: its ", rounded(mesh.unknowns()), " unknowns need about ", in_megabytes(memory), ", but ",
-                          in_megabytes(available_memory), " are ", choice.settings.memory_limit.value_or(infinity) * megabyte <= available_memory ? "allowed by Solver/Memory limit" : "free",
-                          ". Lower the frequency, or use more nodes", choice.settings.method == Method::direct ? " or Method = sweeps." : choice.settings.patches.empty() ? "." : " or Patches = auto.", unit_hint));
+    throw InputError(text("the run at ", mesh.omega / (2 * pi), " Hz does not fit in memory: its ",
+                          rounded(mesh.unknowns()), " unknowns need about ", in_megabytes(memory), ", but ",
+                          in_megabytes(available_memory), " are ",
+                          choice.settings.memory_limit.value_or(infinity) * megabyte <= available_memory
+                              ? "allowed by Solver/Memory limit"
+                              : "free",
+                          ". Lower the frequency, or use more nodes",
+                          choice.settings.method == Method::direct ? " or Method = sweeps."
+                          : choice.settings.patches.empty()        ? "."
+                                                                   : " or Patches = auto.",
+                          unit_hint));
 }
 
 std::string RunPlan::describe() const
 {
   const SolverSettings &solver = choice.settings;
-  const std::string batch = choice.batch.columns() > 1 ? text(", ", choice.batch.columns(), " sources at once") : "";
+  const std::string batch =
+      choice.batch.columns() > 1 ? text(", ", choice.batch.columns(), " sources at once") : "";
   if (solver.method == Method::direct)
     return text("MUMPS on the whole system", batch);
   const Partition &partition = choice.partition;
-  return text(shape_text(partition.shape(), mesh.dim), " patches, layer ", shape_text(partition.layer_cells, mesh.dim), ", overlap ", shape_text(partition.overlap_cells, mesh.dim), ", ",
-              solver.factor_bits == FactorBits::b16 ? 16 : 32, "-bit factors, iterating on ", solver.krylov_vectors == KrylovVectors::seams ? "the seams" : "whole vectors", batch);
+  return text(shape_text(partition.shape(), mesh.dim), " patches, layer ",
+              shape_text(partition.layer_cells, mesh.dim), ", overlap ",
+              shape_text(partition.overlap_cells, mesh.dim), ", ",
+              solver.factor_bits == FactorBits::b16 ? 16 : 32, "-bit factors, iterating on ",
+              solver.krylov_vectors == KrylovVectors::seams ? "the seams" : "whole vectors", batch);
 }
 
-Batch RunPlan::batch_for(int sources) const { return batch_within(choice.batch.columns(), sources); }
+Batch RunPlan::batch_for(int sources) const
+{
+  return batch_within(choice.batch.columns(), sources);
+}
 
-RunPlan plan_run(const Settings &settings, const Model &model, double frequency, int sources, const Communicator &comm)
+RunPlan plan_run(const Settings &settings, const Model &model, double frequency, int sources,
+                 const Communicator &comm)
 {
   check_settings(settings);
   check_frequency(frequency);
   return {MeshPlan(settings, model.medium, model.mesh, frequency), settings, model.medium, sources, comm};
 }
-}
+} // namespace lsweeps

@@ -1,6 +1,6 @@
-#include <lsweeps/solver/sweep_preconditioner.h>
-#include <lsweeps/base/simd.h>
 #include <lsweeps/base/memory.h>
+#include <lsweeps/base/simd.h>
+#include <lsweeps/solver/sweep_preconditioner.h>
 
 namespace lsweeps
 {
@@ -13,15 +13,20 @@ struct SweepPreconditioner::Application
   Batch batch;
 };
 
-SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distribution &distribution, const std::vector<int> &owners, const SolverSettings &settings)
-  : whole(distribution.system->numbering), seams(*distribution.seams), schedule(settings.schedule, board.shape()), wavefronts(schedule, owners, distribution.system->comm.handle())
+SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
+                                         const std::vector<int> &owners, const SolverSettings &settings)
+    : whole(distribution.system->numbering), seams(*distribution.seams),
+      schedule(settings.schedule, board.shape()),
+      wavefronts(schedule, owners, distribution.system->comm.handle())
 {
-  distribution.system->comm.together([&] {
-    PatchFactoriser factoriser(settings.patch_solver, settings.factor_bits);
-    std::vector<Index> scratch(whole.rows().size(), no_index);
-    for (const auto &[number, cells] : distribution.patch_cells)
-      patches.try_emplace(number, number, board, distribution, settings, factoriser, scratch);
-  });
+  distribution.system->comm.together(
+      [&]
+      {
+        PatchFactoriser factoriser(settings.patch_solver, settings.factor_bits);
+        std::vector<Index> scratch(whole.rows().size(), no_index);
+        for (const auto &[number, cells] : distribution.patch_cells)
+          patches.try_emplace(number, number, board, distribution, settings, factoriser, scratch);
+      });
   for (std::size_t dof = 0; dof < seams.rows().size(); ++dof)
     if (seams.owns(Index(dof)))
       rows_on_seams.push_back(whole.rows()[dof]);
@@ -35,13 +40,17 @@ std::size_t SweepPreconditioner::factor_bytes() const
   return bytes;
 }
 
-void SweepPreconditioner::visit(Application &application, Visit visit, int block, const std::vector<Trace> &inputs, std::vector<Trace> &outputs)
+void SweepPreconditioner::visit(Application &application, Visit visit, int block,
+                                const std::vector<Trace> &inputs, std::vector<Trace> &outputs)
 {
   const Stopwatch watch;
   const Patch &patch = patches.at(visit.patch);
   const Lanes lanes = application.batch.lanes;
   work.resize(std::max(work.size(), patch.rows() * row_size(lanes)), 0.F);
-  const bool has_share = visit.sweep == 0 && patch.take_source({application.batch.block(application.source, block), application.batch.block(application.source_ghosts, block)}, application.from, work, lanes);
+  const bool has_share =
+      visit.sweep == 0 && patch.take_source({application.batch.block(application.source, block),
+                                             application.batch.block(application.source_ghosts, block)},
+                                            application.from, work, lanes);
   bool has_source = has_share;
   for (const Trace &trace : inputs)
     if (!trace.values.empty())
@@ -52,7 +61,8 @@ void SweepPreconditioner::visit(Application &application, Visit visit, int block
 
   // Only an order that is the same on every run makes the sum the same to the last bit.
   Result &result = results.at({visit.patch, block});
-  const auto add_to_sum = [&](const std::vector<float> &kept) {
+  const auto add_to_sum = [&](const std::vector<float> &kept)
+  {
     result.sum.resize(std::max(result.sum.size(), kept.size()), 0.F);
     std::transform(kept.begin(), kept.end(), result.sum.begin(), result.sum.begin(), std::plus<>());
   };
@@ -81,7 +91,8 @@ void SweepPreconditioner::visit(Application &application, Visit visit, int block
   }
 }
 
-void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float> output, Reach to, Batch batch)
+void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float> output, Reach to,
+                                Batch batch)
 {
   const FlushDenormals flush;
   const Stopwatch watch;
@@ -95,9 +106,12 @@ void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float
   const Numbering &source_rows = from == Reach::all ? whole : seams;
   std::vector<float> source_ghosts(batch.size(source_rows.ghosts()));
   for (int block = 0; block < batch.blocks; ++block)
-    source_rows.fetch(batch.block(source, block), batch.block(Span<float>(source_ghosts), block), batch.lanes);
+    source_rows.fetch(batch.block(source, block), batch.block(Span<float>(source_ghosts), block),
+                      batch.lanes);
   Application application{source, source_ghosts, from, to, batch};
-  wavefronts.run(batch.blocks, [&](Visit next, int block, const std::vector<Trace> &inputs, std::vector<Trace> &outputs) { visit(application, next, block, inputs, outputs); });
+  wavefronts.run(batch.blocks,
+                 [&](Visit next, int block, const std::vector<Trace> &inputs, std::vector<Trace> &outputs)
+                 { visit(application, next, block, inputs, outputs); });
 
   const Numbering &numbering = to == Reach::all ? whole : seams;
   std::fill(output.begin(), output.end(), 0.F);
@@ -121,4 +135,4 @@ void SweepPreconditioner::apply(Span<const double> source, Span<double> output, 
   apply(narrow, Reach::all, narrow, Reach::all, batch);
   std::copy(narrow.begin(), narrow.end(), output.begin());
 }
-}
+} // namespace lsweeps

@@ -1,6 +1,7 @@
-#include <lsweeps/solver/whole_system_mumps.h>
 #include <lsweeps/direct/dissection.h>
 #include <lsweeps/fem/cell_assembler.h>
+#include <lsweeps/solver/whole_system_mumps.h>
+
 #include <numeric>
 
 namespace lsweeps
@@ -19,9 +20,10 @@ std::vector<Index> pivot_order(const System &system)
     all.insert(all.end(), list.begin(), list.end());
   return dissection_order(all);
 }
-}
+} // namespace
 
-WholeSystemMumps::WholeSystemMumps(const System &system, const SolverSettings &settings) : system(system), counts(system.comm.size()), starts(system.comm.size())
+WholeSystemMumps::WholeSystemMumps(const System &system, const SolverSettings &settings)
+    : system(system), counts(system.comm.size()), starts(system.comm.size())
 {
   const Numbering &numbering = system.numbering;
   const Index owned = numbering.owned();
@@ -35,7 +37,9 @@ WholeSystemMumps::WholeSystemMumps(const System &system, const SolverSettings &s
     for (Index row = 0; row < owned; ++row)
       rows[2 * std::size_t(row)] = starts[system.comm.rank()] + row;
     const Span<double> all(rows);
-    numbering.fetch<double>(all.part(0, 2 * std::size_t(owned)), all.part(2 * std::size_t(owned), 2 * std::size_t(numbering.ghosts())), Lanes::one);
+    numbering.fetch<double>(all.part(0, 2 * std::size_t(owned)),
+                            all.part(2 * std::size_t(owned), 2 * std::size_t(numbering.ghosts())),
+                            Lanes::one);
     for (std::size_t row = 0; row < global_rows.size(); ++row)
       global_rows[row] = Index(rows[2 * row]);
   }
@@ -44,14 +48,19 @@ WholeSystemMumps::WholeSystemMumps(const System &system, const SolverSettings &s
   if (options.ordering == DirectOrdering::geometric)
     options.pivot_order = pivot_order(system);
   CellAssembler assembler(system.cells.element, system.omega);
-  const CellMatrices matrices = assembler.matrices(system.cells, system.home, system.stretch, numbering.rows(), count(global_rows));
+  const CellMatrices matrices =
+      assembler.matrices(system.cells, system.home, system.stretch, numbering.rows(), count(global_rows));
   if (settings.direct_precision == DirectPrecision::single_precision)
-    mumps.emplace<Mumps<float>>(system.comm.handle()).factorise(matrices, global_rows, Index(system.unknowns), std::move(options));
+    mumps.emplace<Mumps<float>>(system.comm.handle())
+        .factorise(matrices, global_rows, Index(system.unknowns), std::move(options));
   else
-    mumps.emplace<Mumps<double>>(system.comm.handle()).factorise(matrices, global_rows, Index(system.unknowns), std::move(options));
+    mumps.emplace<Mumps<double>>(system.comm.handle())
+        .factorise(matrices, global_rows, Index(system.unknowns), std::move(options));
 }
 
-template <typename Number> void WholeSystemMumps::solve(Mumps<Number> &solver, Span<const double> source, Span<double> output, Batch batch)
+template <typename Number>
+void WholeSystemMumps::solve(Mumps<Number> &solver, Span<const double> source, Span<double> output,
+                             Batch batch)
 {
   MPI_Datatype type = std::is_same_v<Number, double> ? MPI_C_DOUBLE_COMPLEX : MPI_C_FLOAT_COMPLEX;
   const Index owned = system.numbering.owned();
@@ -63,18 +72,23 @@ template <typename Number> void WholeSystemMumps::solve(Mumps<Number> &solver, S
   {
     for (Index row = 0; row < owned; ++row)
       for (int lane = 0; lane < batch.width(); ++lane)
-        own[std::size_t(lane) * owned + row] = Column<const double>(batch.block(source, first / batch.width()), {batch.lanes, 1}, lane)[row];
+        own[std::size_t(lane) * owned + row] =
+            Column<const double>(batch.block(source, first / batch.width()), {batch.lanes, 1}, lane)[row];
     for (int lane = 0; lane < batch.width(); ++lane)
-      check_mpi(MPI_Gatherv(own.data() + std::size_t(lane) * owned, owned, type, whole.data() + size * (first + lane), counts.data(), starts.data(), type, 0, system.comm.handle()));
+      check_mpi(MPI_Gatherv(own.data() + std::size_t(lane) * owned, owned, type,
+                            whole.data() + size * (first + lane), counts.data(), starts.data(), type, 0,
+                            system.comm.handle()));
   }
   solver.solve(whole, batch.columns());
   for (int first = 0; first < batch.columns(); first += batch.width())
   {
     for (int lane = 0; lane < batch.width(); ++lane)
-      check_mpi(MPI_Scatterv(whole.data() + size * (first + lane), counts.data(), starts.data(), type, own.data() + std::size_t(lane) * owned, owned, type, 0, system.comm.handle()));
+      check_mpi(MPI_Scatterv(whole.data() + size * (first + lane), counts.data(), starts.data(), type,
+                             own.data() + std::size_t(lane) * owned, owned, type, 0, system.comm.handle()));
     for (Index row = 0; row < owned; ++row)
       for (int lane = 0; lane < batch.width(); ++lane)
-        Column<double>(batch.block(output, first / batch.width()), {batch.lanes, 1}, lane).set(row, own[std::size_t(lane) * owned + row]);
+        Column<double>(batch.block(output, first / batch.width()), {batch.lanes, 1}, lane)
+            .set(row, own[std::size_t(lane) * owned + row]);
   }
 }
 
@@ -89,6 +103,8 @@ void WholeSystemMumps::apply(Span<const double> source, Span<double> output, Bat
 std::size_t WholeSystemMumps::factor_bytes() const
 {
   const auto *single = std::get_if<Mumps<float>>(&mumps);
-  return !system.comm.is_root() ? 0 : single != nullptr ? single->factor_bytes() : std::get<Mumps<double>>(mumps).factor_bytes();
+  return !system.comm.is_root() ? 0
+         : single != nullptr    ? single->factor_bytes()
+                                : std::get<Mumps<double>>(mumps).factor_bytes();
 }
-}
+} // namespace lsweeps

@@ -1,5 +1,6 @@
 #include <lsweeps/sweeps/assignment.h>
 #include <lsweeps/sweeps/replay.h>
+
 #include <numeric>
 #include <set>
 
@@ -53,19 +54,22 @@ std::vector<int> by_load(std::vector<Index> lines, const std::vector<double> &lo
     line = owner[line];
   return lines;
 }
-}
+} // namespace
 
-Assignment assign_ranks(RankAssignment kind, ScheduleKind schedule_kind, const MultiIndex &shape, const std::vector<double> &work, int ranks)
+Assignment assign_ranks(RankAssignment kind, ScheduleKind schedule_kind, const MultiIndex &shape,
+                        const std::vector<double> &work, int ranks)
 {
   const Schedule schedule(schedule_kind, shape);
   std::vector<double> sweep_load(work.size());
   for (Index patch = 0; patch < schedule.patches(); ++patch)
     sweep_load[patch] = work[patch] * count(schedule.sweeps_of(patch));
   if (ranks == 1)
-    return {std::vector<int>(work.size(), 0), std::accumulate(work.begin(), work.end(), 0.), std::accumulate(sweep_load.begin(), sweep_load.end(), 0.)};
+    return {std::vector<int>(work.size(), 0), std::accumulate(work.begin(), work.end(), 0.),
+            std::accumulate(sweep_load.begin(), sweep_load.end(), 0.)};
 
   std::vector<std::vector<int>> candidates{in_turn(line_numbers(shape, {true, false, false}), ranks)};
-  const auto offer = [&](std::vector<int> owners) {
+  const auto offer = [&](std::vector<int> owners)
+  {
     if (std::find(candidates.begin(), candidates.end(), owners) == candidates.end())
       candidates.push_back(std::move(owners));
   };
@@ -84,11 +88,13 @@ Assignment assign_ranks(RankAssignment kind, ScheduleKind schedule_kind, const M
       rank_work[owners[patch]] += work[patch];
     const double factor_time = *std::max_element(rank_work.begin(), rank_work.end());
     const double sweep_time = replay(schedule, owners, {[&](Visit visit) { return work[visit.patch]; }});
-    // In a typical run the factorisation lasts as long as all applications. Later candidates send more messages.
-    const double visits = std::accumulate(sweep_load.begin(), sweep_load.end(), 0.) / std::accumulate(work.begin(), work.end(), 0.);
+    // In a typical run the factorisation lasts as long as all applications. Later candidates send more
+    // messages.
+    const double visits = std::accumulate(sweep_load.begin(), sweep_load.end(), 0.) /
+                          std::accumulate(work.begin(), work.end(), 0.);
     if (visits * factor_time + sweep_time < 0.98 * (visits * best.factor_time + best.sweep_time))
       best = {std::move(owners), factor_time, sweep_time};
   }
   return best;
 }
-}
+} // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/sweeps/replay.h>
+
 #include <queue>
 #include <tuple>
 
@@ -7,7 +8,9 @@ namespace lsweeps
 double replay(const Schedule &schedule, const std::vector<int> &owners, const ReplayCosts &costs, int blocks)
 {
   const MultiIndex shape{schedule.sweeps(), schedule.patches(), blocks};
-  const auto number = [&](Visit visit, int block) { return Index(flatten({visit.sweep, visit.patch, block}, shape)); };
+  const auto number = [&](Visit visit, int block) {
+    return Index(flatten({visit.sweep, visit.patch, block}, shape));
+  };
   const int ranks = *std::max_element(owners.begin(), owners.end()) + 1;
   std::vector<int> missing(product(shape), 0);
   std::vector<double> complete_at(product(shape), 0);
@@ -15,7 +18,11 @@ double replay(const Schedule &schedule, const std::vector<int> &owners, const Re
   std::vector<std::priority_queue<std::tuple<int, int, Index>>> ready(ranks);
 
   // An event makes a task ready on a rank or, with no task, makes the rank look for work.
-  enum class Kind { arrival, look };
+  enum class Kind
+  {
+    arrival,
+    look
+  };
   using Event = std::tuple<double, Kind, int, Index>;
   std::priority_queue<Event, std::vector<Event>, std::greater<>> events;
   for (Index patch = 0; patch < schedule.patches(); ++patch)
@@ -47,7 +54,8 @@ double replay(const Schedule &schedule, const std::vector<int> &owners, const Re
       {
         const Index next = number(link.other, block);
         const int owner = owners[link.other.patch];
-        complete_at[next] = std::max(complete_at[next], busy_until[rank] + (owner == rank ? 0 : costs.message(link.direction)));
+        complete_at[next] = std::max(complete_at[next],
+                                     busy_until[rank] + (owner == rank ? 0 : costs.message(link.direction)));
         if (--missing[next] == 0)
           events.emplace(complete_at[next], Kind::arrival, owner, next);
       }
@@ -55,4 +63,4 @@ double replay(const Schedule &schedule, const std::vector<int> &owners, const Re
   }
   return *std::max_element(busy_until.begin(), busy_until.end());
 }
-}
+} // namespace lsweeps

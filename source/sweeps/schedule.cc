@@ -8,9 +8,15 @@ Schedule::Schedule(ScheduleKind kind, const MultiIndex &shape) : kind(kind), sha
     phases[axis] = shape[axis] == 1 ? 1 : kind == ScheduleKind::merged ? 2 : 3;
 }
 
-int Schedule::phase_towards(int direction) const { return (direction > 0 ? 1 : 2) - (kind == ScheduleKind::merged ? 1 : 0); }
+int Schedule::phase_towards(int direction) const
+{
+  return (direction > 0 ? 1 : 2) - (kind == ScheduleKind::merged ? 1 : 0);
+}
 
-bool Schedule::hands_on(int number, int direction) const { return number == 0 || number == phase_towards(direction); }
+bool Schedule::hands_on(int number, int direction) const
+{
+  return number == 0 || number == phase_towards(direction);
+}
 
 bool Schedule::is_reached(int axis, int index, int number) const
 {
@@ -23,7 +29,8 @@ bool Schedule::takes_place(Visit visit) const
 {
   const MultiIndex index = unflatten(visit.patch, shape);
   const MultiIndex number = unflatten(visit.sweep, phases);
-  return is_reached(0, index[0], number[0]) && is_reached(1, index[1], number[1]) && is_reached(2, index[2], number[2]);
+  return is_reached(0, index[0], number[0]) && is_reached(1, index[1], number[1]) &&
+         is_reached(2, index[2], number[2]);
 }
 
 std::vector<int> Schedule::sweeps_of(Index patch) const
@@ -35,7 +42,8 @@ std::vector<int> Schedule::sweeps_of(Index patch) const
   return result;
 }
 
-std::vector<Link> Schedule::combine(Visit visit, const std::array<std::vector<Step>, 3> &steps, int sign) const
+std::vector<Link> Schedule::combine(Visit visit, const std::array<std::vector<Step>, 3> &steps,
+                                    int sign) const
 {
   const MultiIndex index = unflatten(visit.patch, shape);
   std::vector<Link> links;
@@ -45,8 +53,11 @@ std::vector<Link> Schedule::combine(Visit visit, const std::array<std::vector<St
       {
         const Direction e{x.direction, y.direction, z.direction};
         if (e != Direction{0, 0, 0})
-          links.push_back({{Index(flatten({index[0] + sign * e[0], index[1] + sign * e[1], index[2] + sign * e[2]}, shape)),
-                            int(flatten({x.phase, y.phase, z.phase}, phases))}, e});
+          links.push_back(
+              {{Index(
+                    flatten({index[0] + sign * e[0], index[1] + sign * e[1], index[2] + sign * e[2]}, shape)),
+                int(flatten({x.phase, y.phase, z.phase}, phases))},
+               e});
       }
   return links;
 }
@@ -99,4 +110,4 @@ int Schedule::chain_after(Visit visit) const
   }
   return chain;
 }
-}
+} // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/sweeps/wavefronts.h>
+
 #include <cstring>
 #include <list>
 #include <queue>
@@ -29,13 +30,14 @@ struct Message
     return done != 0;
   }
 };
-}
+} // namespace
 
 /// The state of one run through the schedule.
 class Wavefronts::Pass
 {
 public:
-  Pass(const Wavefronts &owner, int blocks, int tag) : owner(owner), tag(tag), states(owner.tasks.size() * blocks)
+  Pass(const Wavefronts &owner, int blocks, int tag)
+      : owner(owner), tag(tag), states(owner.tasks.size() * blocks)
   {
     for (int block = 0; block < blocks; ++block)
       for (Index task = 0; task < count(owner.tasks); ++task)
@@ -84,10 +86,14 @@ private:
 
   void deliver(const Address &address, std::vector<float> values)
   {
-    const auto task = std::partition_point(owner.tasks.begin(), owner.tasks.end(), [&](const Task &t) {
-      return std::tie(t.visit.patch, t.visit.sweep) < std::tie(address.receiver.patch, address.receiver.sweep);
-    });
-    const auto link = std::find_if(task->inputs.begin(), task->inputs.end(), [&](const Link &l) { return l.other == address.sender; });
+    const auto task = std::partition_point(owner.tasks.begin(), owner.tasks.end(),
+                                           [&](const Task &t)
+                                           {
+                                             return std::tie(t.visit.patch, t.visit.sweep) <
+                                                    std::tie(address.receiver.patch, address.receiver.sweep);
+                                           });
+    const auto link = std::find_if(task->inputs.begin(), task->inputs.end(),
+                                   [&](const Link &l) { return l.other == address.sender; });
     const auto number = Index(task - owner.tasks.begin());
     State &waiting = state(number, address.block);
     waiting.inputs[link - task->inputs.begin()].values = std::move(values);
@@ -104,7 +110,8 @@ private:
     message.values = std::move(values);
     message.values.resize(message.values.size() + address_floats);
     std::memcpy(&*(message.values.end() - address_floats), &address, sizeof address);
-    check_mpi(MPI_Isend(message.values.data(), count(message.values), MPI_FLOAT, rank, tag, owner.comm.handle(), &message.request));
+    check_mpi(MPI_Isend(message.values.data(), count(message.values), MPI_FLOAT, rank, tag,
+                        owner.comm.handle(), &message.request));
   }
 
   bool start_receiving()
@@ -130,15 +137,18 @@ private:
     // A probe that finds nothing may be the call that brings a message in, so only a second miss counts.
     for (int misses = 0; misses < 2;)
       misses = start_receiving() ? 0 : misses + 1;
-    receiving.remove_if([&](Message &message) {
-      if (!message.is_complete())
-        return false;
-      Address address;
-      std::copy_n(reinterpret_cast<const std::byte *>(&*(message.values.end() - address_floats)), sizeof address, reinterpret_cast<std::byte *>(&address));
-      message.values.resize(message.values.size() - address_floats);
-      deliver(address, std::move(message.values));
-      return true;
-    });
+    receiving.remove_if(
+        [&](Message &message)
+        {
+          if (!message.is_complete())
+            return false;
+          Address address;
+          std::copy_n(reinterpret_cast<const std::byte *>(&*(message.values.end() - address_floats)),
+                      sizeof address, reinterpret_cast<std::byte *>(&address));
+          message.values.resize(message.values.size() - address_floats);
+          deliver(address, std::move(message.values));
+          return true;
+        });
     sending.remove_if([](Message &message) { return message.is_complete(); });
   }
 
@@ -151,14 +161,16 @@ private:
   std::list<Message> receiving;
 };
 
-Wavefronts::Wavefronts(const Schedule &schedule, std::vector<int> patch_owners, MPI_Comm comm) : comm(comm), owners(std::move(patch_owners))
+Wavefronts::Wavefronts(const Schedule &schedule, std::vector<int> patch_owners, MPI_Comm comm)
+    : comm(comm), owners(std::move(patch_owners))
 {
   for (Index patch = 0; patch < schedule.patches(); ++patch)
     if (owners[patch] == this->comm.rank())
       for (const int sweep : schedule.sweeps_of(patch))
       {
         const Visit visit{patch, sweep};
-        tasks.push_back({visit, schedule.chain_after(visit), schedule.inputs(visit), schedule.outputs(visit)});
+        tasks.push_back(
+            {visit, schedule.chain_after(visit), schedule.inputs(visit), schedule.outputs(visit)});
       }
 }
 
@@ -168,4 +180,4 @@ void Wavefronts::run(int blocks, const LocalSolve &solve)
   passes = (passes + 1) % 32768;
   Pass(*this, blocks, passes).run(solve);
 }
-}
+} // namespace lsweeps

@@ -64,8 +64,8 @@ CASES = {
     "fortran.NPY": (npy(np.asfortranarray(MODEL.T, "f2")), {}),
     "by samples": (npy(MODEL.astype("i8")), {"Samples": "7, 5"}),
     "feet.npy": (npy((MODEL.T / 0.3048).astype(np.longdouble)), {"Unit": "ft/s"}),
-    "slowness.h5": (hdf5(1e6 / MODEL.T**2), {"Unit": "s^2/km^2"}),
-    "two.hdf5": (hdf5(MODEL.T, rho=MODEL), {"Dataset": "model/vp"}),
+    "slowness.h5": (hdf5(1e6 / MODEL.T**2, rho=MODEL), {"Unit": "s^2/km^2"}),
+    "two.hdf5": (hdf5(MODEL.T, c=MODEL), {"Dataset": "model/vp"}),
     "big.SEGY": (traces(MODEL, ">"), {}),
     "little.sgy.gz": (gzip.compress(traces(MODEL, "<")), {}),
     "m.su": (traces(MODEL, "<", False), {}),
@@ -102,7 +102,7 @@ def test_model(program, reference, name):
     ("points.csv", b"x,z,v\n0,0,1500\n0,1,1600\n", ["list of points"]),
     ("cut.npy.gz", gzip.compress(bytes(range(256)) * 9)[:-20], ["cut short"]),
     ("cut.sgy", traces(MODEL, ">")[:-3], ["cut short"]),
-    ("two.h5", hdf5(MODEL, rho=MODEL), ["Dataset", "model/vp", "rho"]),
+    ("two.h5", hdf5(MODEL, c=MODEL), ["Dataset", "model/vp", "c,"]),
     ("complex.npy", npy(MODEL + 0j), ["not a real number"]),
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_refused_model(program, name, contents, words):

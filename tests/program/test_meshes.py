@@ -50,7 +50,8 @@ def test_soft_sphere(program):
     directions /= np.linalg.norm(directions, axis=1)[:, None]
     outcome = program({**SOFT, "Dimension": 3, "Domain/Mesh file": MESHES / "sphere.msh", "Solver/Patches": "2, 2, 2",
                        "Survey/Frequencies": ka / (2 * np.pi), "Survey/Plane waves": "0, 0, 1",
-                       "Survey/Receivers": points(1.3 * directions), "Discretization/Points per wavelength": 6}, ranks=2)
+                       "Survey/Receivers": points(1.3 * directions), "Discretization/Points per wavelength": 7},
+                      ranks=2)
 
     def hankel(x):
         return spherical_jn(n, x) + 1j * spherical_yn(n, x)

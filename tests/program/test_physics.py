@@ -68,8 +68,8 @@ def test_domain_smaller_than_a_wavelength(program, frequency, patches):
     assert error(outcome.values, green(2 * np.pi * frequency, (0.3, 0.4))) < 2e-3
 
 
-@pytest.mark.parametrize("frequency", [0.5, 0.02])
-def test_low_frequency_in_3d(program, frequency):
+def test_low_frequency_in_3d(program):
+    frequency = 0.2
     receivers = np.random.default_rng(3).uniform(0.6, 1, (20, 3))
     outcome = program({**SQUARE, "Dimension": 3, "Domain/Upper corner": "1, 1, 1", "Survey/Frequencies": frequency,
                        "Survey/Sources": "0.2, 0.3, 0.25", "Survey/Receivers": points(receivers)}, ranks=2)

@@ -2,7 +2,9 @@
 
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/settings.h>
+
 #include <mpi.h>
+
 #include <iosfwd>
 #include <memory>
 
@@ -17,14 +19,17 @@ struct Solution
 
 /// A Helmholtz problem at one frequency, set up once and then solved for any number of sources.
 ///
-/// MPI and PETSc must be running, as they are while a dealii::Utilities::MPI::MPI_InitFinalize lives. Every call is
-/// collective, takes the same arguments on all ranks, and gives all ranks the same result or the same exception.
+/// MPI and PETSc must be running, as they are while a dealii::Utilities::MPI::MPI_InitFinalize lives. Every
+/// call is collective, takes the same arguments on all ranks, and gives all ranks the same result or the same
+/// exception.
 class Problem
 {
 public:
   /// Reads the medium, builds the mesh and factorises. The automatic choices suit `expected_sources` solves.
-  /// `log`, unless null, is told what was read and chosen, on the first rank. Throws an InputError for bad settings.
-  Problem(const Settings &settings, double frequency, MPI_Comm comm, int expected_sources = 1, std::ostream *log = nullptr);
+  /// `log`, unless null, is told what was read and chosen, on the first rank. Throws an InputError for bad
+  /// settings.
+  Problem(const Settings &settings, double frequency, MPI_Comm comm, int expected_sources = 1,
+          std::ostream *log = nullptr);
   ~Problem();
   Problem(Problem &&) noexcept;
   Problem &operator=(Problem &&) noexcept;
@@ -38,4 +43,4 @@ private:
   struct Implementation;
   std::unique_ptr<Implementation> implementation;
 };
-}
+} // namespace lsweeps

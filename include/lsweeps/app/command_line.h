@@ -21,4 +21,4 @@ struct CommandLine
   /// With the program's name first.
   std::vector<std::string> petsc_arguments;
 };
-}
+} // namespace lsweeps

@@ -36,7 +36,12 @@ struct Job
 
 struct Parameter
 {
-  enum class Kind { plain, input_path, per_frequency };
+  enum class Kind
+  {
+    plain,
+    input_path,
+    per_frequency
+  };
 
   /// The subsections and the name, joined by '/'.
   std::string path;
@@ -48,4 +53,4 @@ struct Parameter
 
 /// Every parameter, in the order of the manual.
 const std::vector<Parameter> &parameter_table();
-}
+} // namespace lsweeps

@@ -28,4 +28,4 @@ public:
 
 /// The manual's page on the parameters, in Markdown.
 std::string parameter_reference();
-}
+} // namespace lsweeps

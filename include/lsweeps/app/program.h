@@ -5,8 +5,14 @@
 
 namespace lsweeps
 {
-enum class ExitStatus { solved = 0, failure = 1, bad_input = 2, not_converged = 3 };
+enum class ExitStatus
+{
+  solved = 0,
+  failure = 1,
+  bad_input = 2,
+  not_converged = 3
+};
 
 /// The lsweeps program, from starting MPI to ending it. `arguments` begin with the program's name.
 ExitStatus run_program(const std::vector<std::string> &arguments);
-}
+} // namespace lsweeps

@@ -5,7 +5,8 @@
 
 namespace lsweeps
 {
-/// Whole lines on the state of the solves: every iteration of a lone solve, and otherwise a line now and then.
+/// Whole lines on the state of the solves: every iteration of a lone solve, and otherwise a line now and
+/// then.
 class Progress
 {
 public:
@@ -27,4 +28,4 @@ private:
   Stopwatch since_line;
   Stopwatch since_estimate;
 };
-}
+} // namespace lsweeps

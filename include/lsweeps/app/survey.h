@@ -18,4 +18,4 @@ struct Survey
   std::vector<Point> far_field_directions;
   double far_field_step;
 };
-}
+} // namespace lsweeps

@@ -22,7 +22,8 @@ public:
 private:
   void open_store(bool resume);
   void solve_frequency(int frequency, const std::vector<int> &pending, Progress &progress);
-  void write_fields(const FrequencySolver &solver, const WaveField &field, FieldPictures &pictures, int frequency, int source) const;
+  void write_fields(const FrequencySolver &solver, const WaveField &field, FieldPictures &pictures,
+                    int frequency, int source) const;
   void note_effort(FrequencySolver &solver, FrequencyResult &result) const;
   void begin_output();
   void write_results();
@@ -44,4 +45,4 @@ private:
   /// The tables are rewritten whole, so they wait until that is a small part of the time.
   double next_write = 0;
 };
-}
+} // namespace lsweeps

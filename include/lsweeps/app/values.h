@@ -4,14 +4,20 @@
 #include <lsweeps/base/settings.h>
 #include <lsweeps/base/strings.h>
 
-/// Between a parameter's text and its value. A parser throws an InputError that says what is wrong with the text.
+/// Between a parameter's text and its value. A parser throws an InputError that says what is wrong with the
+/// text.
 namespace lsweeps
 {
 /// The words of an enumeration, in its order.
-template <typename Enum> std::vector<std::string_view> words_of();
+template <typename Enum>
+std::vector<std::string_view> words_of();
 
-#define LSWEEPS_WORDS(Enum, list) \
-  template <> inline std::vector<std::string_view> words_of<Enum>() { return words(list); }
+#define LSWEEPS_WORDS(Enum, list)                                                                            \
+  template <>                                                                                                \
+  inline std::vector<std::string_view> words_of<Enum>()                                                      \
+  {                                                                                                          \
+    return words(list);                                                                                      \
+  }
 LSWEEPS_WORDS(FileFormat, "auto raw npy text segy su rsf hdf5")
 LSWEEPS_WORDS(RawType, "float32 float64")
 LSWEEPS_WORDS(ByteOrder, "little big")
@@ -30,7 +36,11 @@ LSWEEPS_WORDS(DirectPrecision, "double single")
 LSWEEPS_WORDS(DirectOrdering, "geometric amd amf pord scotch")
 #undef LSWEEPS_WORDS
 
-template <typename Enum> std::string word_for(Enum value) { return std::string(words_of<Enum>()[std::size_t(value)]); }
+template <typename Enum>
+std::string word_for(Enum value)
+{
+  return std::string(words_of<Enum>()[std::size_t(value)]);
+}
 
 /// Empty, or "auto".
 bool is_open(std::string_view value);
@@ -49,19 +59,22 @@ void parse(std::string_view value, std::vector<int> &result);
 /// Lists separated by semicolons.
 void parse(std::string_view value, std::vector<std::vector<double>> &result);
 
-template <typename Enum, typename = std::enable_if_t<std::is_enum_v<Enum>>> void parse(std::string_view value, Enum &result)
+template <typename Enum, typename = std::enable_if_t<std::is_enum_v<Enum>>>
+void parse(std::string_view value, Enum &result)
 {
   result = Enum(parse_choice(value, words_of<Enum>()));
 }
 
-template <typename T> void parse(std::string_view value, std::optional<T> &result)
+template <typename T>
+void parse(std::string_view value, std::optional<T> &result)
 {
   if (!is_open(value))
     parse(value, result.emplace());
 }
 
 /// "id: value; id: value".
-template <typename T> void parse(std::string_view value, std::map<GroupId, T> &result)
+template <typename T>
+void parse(std::string_view value, std::map<GroupId, T> &result)
 {
   for (const std::string_view entry : words(value, ";"))
   {
@@ -75,4 +88,4 @@ template <typename T> void parse(std::string_view value, std::map<GroupId, T> &r
     parse(parts[1], result[id]);
   }
 }
-}
+} // namespace lsweeps

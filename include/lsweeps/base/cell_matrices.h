@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/types.h>
+
 #include <functional>
 
 namespace lsweeps
@@ -35,6 +36,9 @@ struct CellMatrices
   std::function<const CellMatrix &(Index cell)> matrix;
 
   Index cells() const { return count(starts) - 1; }
-  Span<const Index> dofs_of(Index cell) const { return {dofs.data() + starts[cell], starts[cell + 1] - starts[cell]}; }
+  Span<const Index> dofs_of(Index cell) const
+  {
+    return {dofs.data() + starts[cell], starts[cell + 1] - starts[cell]};
+  }
 };
-}
+} // namespace lsweeps

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <lsweeps/base/types.h>
+
 #include <mpi.h>
+
 #include <functional>
 #include <map>
 #include <string>
@@ -11,7 +13,8 @@ namespace lsweeps
 /// Throws unless `code` is MPI_SUCCESS.
 void check_mpi(int code);
 
-/// Owns a duplicate of an MPI communicator, so that our messages never meet a caller's. Its calls are collective.
+/// Owns a duplicate of an MPI communicator, so that our messages never meet a caller's. Its calls are
+/// collective.
 class Communicator
 {
 public:
@@ -33,7 +36,8 @@ public:
   /// How many of the ranks share this rank's memory.
   int ranks_on_node() const;
 
-  template <typename Container> void broadcast(Container &values, int root = 0) const
+  template <typename Container>
+  void broadcast(Container &values, int root = 0) const
   {
     static_assert(std::is_trivially_copyable_v<typename Container::value_type>);
     std::size_t length = values.size();
@@ -43,7 +47,8 @@ public:
   }
 
   /// Sends each rank its list, and returns by sender what was sent here.
-  template <typename T> std::map<int, std::vector<T>> exchange(std::map<int, std::vector<T>> outgoing) const
+  template <typename T>
+  std::map<int, std::vector<T>> exchange(std::map<int, std::vector<T>> outgoing) const
   {
     static_assert(std::is_trivially_copyable_v<T>);
     std::map<int, std::vector<T>> incoming;
@@ -52,31 +57,35 @@ public:
     std::map<int, Span<std::byte>> messages;
     for (auto &[target, values] : outgoing)
       messages[target] = bytes(values.data(), values.size());
-    exchange_bytes(messages, [&](int sender, std::size_t length) {
-      std::vector<T> &values = incoming[sender];
-      values.resize(length / sizeof(T));
-      return bytes(values.data(), values.size());
-    });
+    exchange_bytes(messages,
+                   [&](int sender, std::size_t length)
+                   {
+                     std::vector<T> &values = incoming[sender];
+                     values.resize(length / sizeof(T));
+                     return bytes(values.data(), values.size());
+                   });
     return incoming;
   }
 
-  /// Runs `step`, which must not communicate. If it throws on any rank, every rank throws the lowest such rank's
-  /// error, as an InputError or a RunError, so that none is left waiting.
+  /// Runs `step`, which must not communicate. If it throws on any rank, every rank throws the lowest such
+  /// rank's error, as an InputError or a RunError, so that none is left waiting.
   void together(const std::function<void()> &step) const;
   /// As together(), but only the root runs `step`.
   void on_root(const std::function<void()> &step) const;
 
 private:
-  template <typename T> static Span<std::byte> bytes(T *values, std::size_t length)
+  template <typename T>
+  static Span<std::byte> bytes(T *values, std::size_t length)
   {
     return {reinterpret_cast<std::byte *>(values), length * sizeof(T)};
   }
   double reduced(double value, MPI_Op operation) const;
   void broadcast_bytes(Span<std::byte> data, int root) const;
-  void exchange_bytes(const std::map<int, Span<std::byte>> &messages, const std::function<Span<std::byte>(int, std::size_t)> &make_room) const;
+  void exchange_bytes(const std::map<int, Span<std::byte>> &messages,
+                      const std::function<Span<std::byte>(int, std::size_t)> &make_room) const;
 
   MPI_Comm comm = MPI_COMM_NULL;
   int my_rank = 0;
   int ranks = 1;
 };
-}
+} // namespace lsweeps

@@ -17,4 +17,4 @@ class RunError : public std::runtime_error
 public:
   using std::runtime_error::runtime_error;
 };
-}
+} // namespace lsweeps

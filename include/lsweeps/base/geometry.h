@@ -27,7 +27,10 @@ struct Box
   bool empty() const { return lower[0] > upper[0]; }
   double extent(int axis) const { return upper[axis] - lower[axis]; }
   double longest_extent() const { return std::max({extent(0), extent(1), extent(2)}); }
-  Point centre() const { return {(lower[0] + upper[0]) / 2, (lower[1] + upper[1]) / 2, (lower[2] + upper[2]) / 2}; }
+  Point centre() const
+  {
+    return {(lower[0] + upper[0]) / 2, (lower[1] + upper[1]) / 2, (lower[2] + upper[2]) / 2};
+  }
 
   void extend(const Point &point)
   {
@@ -54,4 +57,4 @@ struct Box
     return point;
   }
 };
-}
+} // namespace lsweeps

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/strings.h>
+
 #include <chrono>
 #include <map>
 #include <ostream>
@@ -13,12 +14,17 @@ class Log
 public:
   explicit Log(std::ostream *stream = nullptr) : stream(stream) {}
 
-  template <typename... Parts> void line(const Parts &...parts) const
+  template <typename... Parts>
+  void line(const Parts &...parts) const
   {
     if (stream != nullptr)
       *stream << text(parts..., '\n') << std::flush;
   }
-  template <typename... Parts> void warn(const Parts &...parts) const { line("Warning: ", parts...); }
+  template <typename... Parts>
+  void warn(const Parts &...parts) const
+  {
+    line("Warning: ", parts...);
+  }
 
 private:
   std::ostream *stream;
@@ -44,4 +50,4 @@ private:
 
 /// Seconds by the name of the phase.
 using PhaseTimes = std::map<std::string, double>;
-}
+} // namespace lsweeps

@@ -31,7 +31,11 @@ public:
   void touch(std::size_t bytes);
   /// Gives back all but the first `bytes`.
   void shrink(std::size_t bytes);
-  template <typename T> T *at(std::size_t byte = 0) const { return reinterpret_cast<T *>(address + byte); }
+  template <typename T>
+  T *at(std::size_t byte = 0) const
+  {
+    return reinterpret_cast<T *>(address + byte);
+  }
 
 private:
   void remap(std::size_t bytes);
@@ -40,4 +44,4 @@ private:
   std::size_t capacity = 0;
   std::size_t touched = 0;
 };
-}
+} // namespace lsweeps

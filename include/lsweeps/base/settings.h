@@ -1,32 +1,110 @@
 #pragma once
 
 #include <lsweeps/base/geometry.h>
+
 #include <functional>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-/// What describes a problem and its solver. doc/parameters.md gives the meaning and the unit of each member under
-/// its parameter's name. An empty optional or list leaves the choice to LSweeps.
+/// What describes a problem and its solver. doc/parameters.md gives the meaning and the unit of each member
+/// under its parameter's name. An empty optional or list leaves the choice to LSweeps.
 namespace lsweeps
 {
-enum class FileFormat { automatic, raw, npy, text, segy, su, rsf, hdf5 };
-enum class RawType { float32, float64 };
-enum class ByteOrder { little, big };
-enum class FastestAxis { automatic, z, x };
-enum class Quadrature { blended, gauss, lobatto };
-enum class Refinement { uniform, wavelength };
-enum class Method { sweeps, direct };
-enum class ScheduleKind { merged, classic };
-enum class PatchSolverKind { condensation, mumps };
-enum class FactorBits { automatic, b16, b32 };
-enum class RankAssignment { balanced, rows };
-enum class KrylovMethod { gmres, bicgstab };
-enum class KrylovVectors { automatic, seams, full };
-enum class Residual { true_residual, preconditioned };
-enum class DirectPrecision { double_precision, single_precision };
-enum class DirectOrdering { geometric, amd, amf, pord, scotch };
+enum class FileFormat
+{
+  automatic,
+  raw,
+  npy,
+  text,
+  segy,
+  su,
+  rsf,
+  hdf5
+};
+enum class RawType
+{
+  float32,
+  float64
+};
+enum class ByteOrder
+{
+  little,
+  big
+};
+enum class FastestAxis
+{
+  automatic,
+  z,
+  x
+};
+enum class Quadrature
+{
+  blended,
+  gauss,
+  lobatto
+};
+enum class Refinement
+{
+  uniform,
+  wavelength
+};
+enum class Method
+{
+  sweeps,
+  direct
+};
+enum class ScheduleKind
+{
+  merged,
+  classic
+};
+enum class PatchSolverKind
+{
+  condensation,
+  mumps
+};
+enum class FactorBits
+{
+  automatic,
+  b16,
+  b32
+};
+enum class RankAssignment
+{
+  balanced,
+  rows
+};
+enum class KrylovMethod
+{
+  gmres,
+  bicgstab
+};
+enum class KrylovVectors
+{
+  automatic,
+  seams,
+  full
+};
+enum class Residual
+{
+  true_residual,
+  preconditioned
+};
+enum class DirectPrecision
+{
+  double_precision,
+  single_precision
+};
+enum class DirectOrdering
+{
+  geometric,
+  amd,
+  amf,
+  pord,
+  scotch
+};
 
 /// A boundary id or a material: the number of a Gmsh physical group.
 using GroupId = int;
@@ -136,4 +214,4 @@ struct Convergence
   /// |b - A u| / |b|, computed from the final solution.
   double residual = 0;
 };
-}
+} // namespace lsweeps

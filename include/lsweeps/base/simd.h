@@ -8,29 +8,39 @@ using Floats = float __attribute__((vector_size(32)));
 using Doubles = double __attribute__((vector_size(32)));
 using Integers = int __attribute__((vector_size(32)));
 
-template <typename Vector, typename Number> inline Vector load(const Number *address)
+template <typename Vector, typename Number>
+inline Vector load(const Number *address)
 {
   Vector vector;
   std::memcpy(&vector, address, sizeof vector);
   return vector;
 }
 
-template <typename Vector, typename Number> inline void store(Number *address, Vector vector)
+template <typename Vector, typename Number>
+inline void store(Number *address, Vector vector)
 {
   std::memcpy(address, &vector, sizeof vector);
 }
 
-inline float lane_sum(Floats v) { return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7])); }
+inline float lane_sum(Floats v)
+{
+  return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
+}
 
 /// Whether the processor has AVX2 and FMA, and the environment variable LSWEEPS_NO_AVX2 is not set.
 bool has_avx2();
 
 #ifdef __x86_64__
-template <typename Kernel> __attribute__((target("avx2,fma"), flatten)) void run_with_avx2(const Kernel &kernel) { kernel(); }
+template <typename Kernel>
+__attribute__((target("avx2,fma"), flatten)) void run_with_avx2(const Kernel &kernel)
+{
+  kernel();
+}
 #endif
 
 /// Runs `kernel`, which is compiled once for any processor and once, with all that it calls, for AVX2.
-template <typename Kernel> void vectorised(const Kernel &kernel)
+template <typename Kernel>
+void vectorised(const Kernel &kernel)
 {
 #ifdef __x86_64__
   if (has_avx2())
@@ -39,7 +49,8 @@ template <typename Kernel> void vectorised(const Kernel &kernel)
   kernel();
 }
 
-/// Treats denormal numbers as zero while it lives: fields decay to nothing in the layers, and denormals are slow.
+/// Treats denormal numbers as zero while it lives: fields decay to nothing in the layers, and denormals are
+/// slow.
 class FlushDenormals
 {
 public:
@@ -51,4 +62,4 @@ public:
 private:
   unsigned int saved = 0;
 };
-}
+} // namespace lsweeps

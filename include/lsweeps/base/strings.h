@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/geometry.h>
+
 #include <sstream>
 #include <string>
 #include <string_view>
@@ -9,14 +10,16 @@
 namespace lsweeps
 {
 /// The arguments, streamed one after the other.
-template <typename... Parts> std::string text(const Parts &...parts)
+template <typename... Parts>
+std::string text(const Parts &...parts)
 {
   std::ostringstream stream;
   (stream << ... << parts);
   return stream.str();
 }
 
-template <typename Range> std::string join(const Range &values, std::string_view separator)
+template <typename Range>
+std::string join(const Range &values, std::string_view separator)
 {
   std::ostringstream stream;
   std::string_view before;
@@ -42,7 +45,13 @@ std::string lower_case(std::string_view value);
 std::vector<std::string_view> split(std::string_view value, char separator);
 /// The pieces between runs of any of `separators`.
 std::vector<std::string_view> words(std::string_view value, std::string_view separators = " \t");
-inline bool contains(std::string_view value, std::string_view part) { return value.find(part) != std::string_view::npos; }
-inline bool starts_with(std::string_view value, std::string_view start) { return value.substr(0, start.size()) == start; }
-std::string replace_all(std::string value, std::string_view from, std::string_view to);
+inline bool contains(std::string_view value, std::string_view part)
+{
+  return value.find(part) != std::string_view::npos;
 }
+inline bool starts_with(std::string_view value, std::string_view start)
+{
+  return value.substr(0, start.size()) == start;
+}
+std::string replace_all(std::string value, std::string_view from, std::string_view to);
+} // namespace lsweeps

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/geometry.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
@@ -16,15 +17,21 @@ inline constexpr Index no_index = -1;
 using GlobalIndex = std::uint32_t;
 
 /// A view of contiguous values.
-template <typename T> class Span
+template <typename T>
+class Span
 {
 public:
   Span() = default;
   Span(T *data, std::size_t size) : first(data), count(size) {}
-  template <typename Container, typename = std::enable_if_t<std::is_convertible_v<decltype(std::declval<Container &>().data()), T *>>>
-  Span(Container &container) : first(container.data()), count(container.size()) {}
+  template <typename Container, typename = std::enable_if_t<
+                                    std::is_convertible_v<decltype(std::declval<Container &>().data()), T *>>>
+  Span(Container &container) : first(container.data()), count(container.size())
+  {
+  }
   template <typename U, typename = std::enable_if_t<std::is_convertible_v<U *, T *>>>
-  Span(const Span<U> &other) : first(other.data()), count(other.size()) {}
+  Span(const Span<U> &other) : first(other.data()), count(other.size())
+  {
+  }
 
   T *data() const { return first; }
   T *begin() const { return first; }
@@ -39,9 +46,14 @@ private:
   std::size_t count = 0;
 };
 
-template <typename Container> Index count(const Container &container) { return static_cast<Index>(container.size()); }
+template <typename Container>
+Index count(const Container &container)
+{
+  return static_cast<Index>(container.size());
+}
 
-template <typename T> void sort_unique(std::vector<T> &values)
+template <typename T>
+void sort_unique(std::vector<T> &values)
 {
   std::sort(values.begin(), values.end());
   values.erase(std::unique(values.begin(), values.end()), values.end());
@@ -55,11 +67,21 @@ inline Index find_sorted(const std::vector<Index> &list, Index value)
 }
 
 /// Gives a vector's memory back.
-template <typename T> void release(std::vector<T> &values) { std::vector<T>().swap(values); }
+template <typename T>
+void release(std::vector<T> &values)
+{
+  std::vector<T>().swap(values);
+}
 
-constexpr int power(int base, int exponent) { return exponent == 0 ? 1 : base * power(base, exponent - 1); }
+constexpr int power(int base, int exponent)
+{
+  return exponent == 0 ? 1 : base * power(base, exponent - 1);
+}
 
-inline std::size_t product(const MultiIndex &shape) { return std::size_t(shape[0]) * shape[1] * shape[2]; }
+inline std::size_t product(const MultiIndex &shape)
+{
+  return std::size_t(shape[0]) * shape[1] * shape[2];
+}
 
 /// The position of `index` in an array of `shape` whose first axis runs fastest.
 inline std::size_t flatten(const MultiIndex &index, const MultiIndex &shape)
@@ -89,7 +111,8 @@ struct Lattice
 
   Point point(const MultiIndex &index) const
   {
-    return {origin[0] + index[0] * spacing[0], origin[1] + index[1] * spacing[1], origin[2] + index[2] * spacing[2]};
+    return {origin[0] + index[0] * spacing[0], origin[1] + index[1] * spacing[1],
+            origin[2] + index[2] * spacing[2]};
   }
   Box box() const { return {origin, point({shape[0] - 1, shape[1] - 1, shape[2] - 1})}; }
 
@@ -111,11 +134,18 @@ struct Lattice
   }
 };
 
-/// How many right-hand sides share a row of a vector. A row holds their real parts, then their imaginary parts,
-/// so one lane is an array of std::complex.
-enum class Lanes { one = 1, eight = 8 };
+/// How many right-hand sides share a row of a vector. A row holds their real parts, then their imaginary
+/// parts, so one lane is an array of std::complex.
+enum class Lanes
+{
+  one = 1,
+  eight = 8
+};
 
-constexpr std::size_t row_size(Lanes lanes) { return 2 * std::size_t(lanes); }
+constexpr std::size_t row_size(Lanes lanes)
+{
+  return 2 * std::size_t(lanes);
+}
 
 /// The right-hand sides that are solved together: `blocks` vectors, one after the other, of `lanes` each.
 /// A block shares each pass over the factors; blocks follow each other through the wavefronts.
@@ -128,18 +158,23 @@ struct Batch
   int columns() const { return width() * blocks; }
   std::size_t size(std::size_t rows) const { return rows * row_size(lanes) * blocks; }
 
-  template <typename T> Span<T> block(Span<T> vector, int b) const
+  template <typename T>
+  Span<T> block(Span<T> vector, int b) const
   {
     return vector.part(vector.size() / blocks * b, vector.size() / blocks);
   }
 };
 
 /// One right-hand side or solution within the vector of a batch.
-template <typename Number> class Column
+template <typename Number>
+class Column
 {
 public:
   Column(Span<Number> vector, Batch batch, int column)
-    : first(batch.block(vector, column / batch.width()).data() + column % batch.width()), width(batch.width()) {}
+      : first(batch.block(vector, column / batch.width()).data() + column % batch.width()),
+        width(batch.width())
+  {
+  }
 
   Complex operator[](Index row) const { return {first[2 * width * row], first[2 * width * row + width]}; }
   void set(Index row, Complex value) const
@@ -153,4 +188,4 @@ private:
   Number *first;
   std::size_t width;
 };
-}
+} // namespace lsweeps

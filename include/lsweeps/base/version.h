@@ -6,4 +6,4 @@ namespace lsweeps
 {
 /// The release of the library, as major.minor.patch.
 std::string version();
-}
+} // namespace lsweeps

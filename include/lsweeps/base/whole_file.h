@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/types.h>
+
 #include <cstdio>
 #include <filesystem>
 #include <functional>
@@ -21,12 +22,15 @@ public:
   WholeFile &operator=(const WholeFile &) = delete;
 
   void write(std::string_view bytes);
-  template <typename T> void write_values(Span<const T> values)
+  template <typename T>
+  void write_values(Span<const T> values)
   {
     write({reinterpret_cast<const char *>(values.data()), values.size() * sizeof(T)});
   }
   /// Where a library that opens files by name writes.
   const std::filesystem::path &unfinished_path() const { return unfinished; }
+  /// Claims the first `bytes` of the file on the disk, so that writing them cannot fail for want of room.
+  void reserve(std::size_t bytes);
   void flush();
   void commit();
   /// Reports the failure that errno describes.
@@ -39,4 +43,4 @@ private:
 };
 
 void write_whole_file(const std::filesystem::path &path, std::string_view contents);
-}
+} // namespace lsweeps

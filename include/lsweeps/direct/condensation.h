@@ -1,19 +1,21 @@
 #pragma once
 
-#include <lsweeps/direct/factors.h>
 #include <lsweeps/direct/dissection.h>
+#include <lsweeps/direct/factors.h>
+
 #include <deque>
 
 namespace lsweeps
 {
-/// Nested static condensation: walks up a patch's dissection, adds each node's children into a front, eliminates
-/// what no outside cell touches, and keeps the factors. It holds only scratch memory between patches.
+/// Nested static condensation: walks up a patch's dissection, adds each node's children into a front,
+/// eliminates what no outside cell touches, and keeps the factors. It holds only scratch memory between
+/// patches.
 class Condensation
 {
 public:
   explicit Condensation(FactorBits bits) : narrow(bits == FactorBits::b16) {}
 
-  /// Null if the root is left with rows that have no stable pivot.
+  /// Null if too many rows have no stable pivot, or the root is left with any.
   std::unique_ptr<PatchSolver> factorise(const CellMatrices &matrices, const std::vector<Index> &seam_dofs);
 
 private:
@@ -30,7 +32,8 @@ private:
     void allocate(bool is_real);
   };
 
-  void assemble_leaf(const CellMatrices &matrices, const Dissection &tree, const Dissection::Node &node, Slot &slot);
+  void assemble_leaf(const CellMatrices &matrices, const Dissection &tree, const Dissection::Node &node,
+                     Slot &slot);
   void assemble_parent(Span<Slot *const> children, Slot &slot);
   void number_rows(const Slot &slot);
 
@@ -44,4 +47,4 @@ private:
   std::vector<std::pair<Index, Index>> sorted;
   std::vector<float> scratch;
 };
-}
+} // namespace lsweeps

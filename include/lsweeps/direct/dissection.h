@@ -4,7 +4,8 @@
 
 namespace lsweeps
 {
-/// The tree of a recursive bisection of the cells. A node eliminates the DoFs that no cell outside it touches.
+/// The tree of a recursive bisection of the cells. A node eliminates the DoFs that no cell outside it
+/// touches.
 struct Dissection
 {
   struct Node
@@ -29,4 +30,4 @@ struct Dissection
 
 /// Geometric nested dissection without the cells: each DoF's place in the order of elimination, from 1.
 std::vector<Index> dissection_order(const std::vector<Support> &supports);
-}
+} // namespace lsweeps

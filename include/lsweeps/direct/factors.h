@@ -23,8 +23,8 @@ public:
   void clear(Span<float> x, Lanes lanes, Reach reach) const override;
   std::size_t factor_bytes() const override { return bytes; }
 
-  /// The pivots of a node are consecutive rows of the vector. The record at `offset` holds the rows of the rest of
-  /// its front, and then its panels.
+  /// The pivots of a node are consecutive rows of the vector. The record at `offset` holds the rows of the
+  /// rest of its front, and then its panels.
   struct Node
   {
     std::size_t offset;
@@ -35,7 +35,10 @@ public:
   };
 
 private:
-  const std::vector<Node> &nodes_within(Reach reach) const { return reach == Reach::all ? nodes : seam_nodes; }
+  const std::vector<Node> &nodes_within(Reach reach) const
+  {
+    return reach == Reach::all ? nodes : seam_nodes;
+  }
 
   bool narrow;
   Pages records;
@@ -48,4 +51,4 @@ private:
   /// While fronts are appended, the DoF of each row; afterwards the row of each DoF.
   std::vector<Index> rows;
 };
-}
+} // namespace lsweeps

@@ -24,13 +24,15 @@ struct Front
   /// Zeroes the lower triangle.
   void clear() const;
 
-  /// Adds the rows and columns of `child` from `first` on. Its row first + i is row `rows[i]` here; `rows` ascends.
+  /// Adds the rows and columns of `child` from `first` on. Its row first + i is row `rows[i]` here; `rows`
+  /// ascends.
   void add(const Front &child, Index first, Span<const Index> rows) const;
 
-  /// Factorises as L D L^T as many of the first `candidates` rows as have a pivot of at least `threshold` times
-  /// every entry below it, and returns their number. They come first afterwards, with 1/D on the diagonal and L
-  /// below it; the rest of the front is the Schur complement. A row is refused when the node's cells, held fixed
-  /// on their boundary, are near a resonance: the parent then takes it up, so no accuracy is lost.
+  /// Factorises as L D L^T as many of the first `candidates` rows as have a pivot of at least `threshold`
+  /// times every entry below it, and returns their number. They come first afterwards, with 1/D on the
+  /// diagonal and L below it; the rest of the front is the Schur complement. A row is refused when the node's
+  /// cells, held fixed on their boundary, are near a resonance: the parent then takes it up, so no accuracy
+  /// is lost.
   Index eliminate(Index first, Index candidates, float threshold, std::vector<float> &scratch) const;
 };
-}
+} // namespace lsweeps

@@ -1,8 +1,10 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
 #include <lsweeps/base/cell_matrices.h>
+#include <lsweeps/base/settings.h>
+
 #include <mpi.h>
+
 #include <memory>
 
 namespace lsweeps
@@ -16,8 +18,10 @@ struct MumpsOptions
   double low_rank_tolerance = 0;
 };
 
-/// One instance of MUMPS for a complex symmetric matrix in single or double precision. Its calls are collective.
-template <typename Number> class Mumps
+/// One instance of MUMPS for a complex symmetric matrix in single or double precision. Its calls are
+/// collective.
+template <typename Number>
+class Mumps
 {
 public:
   explicit Mumps(MPI_Comm comm);
@@ -26,7 +30,8 @@ public:
   Mumps &operator=(const Mumps &) = delete;
 
   /// Factorises the sum of all ranks' `matrices`, in which DoF i is row `rows[i]` of `size`.
-  void factorise(const CellMatrices &matrices, const std::vector<Index> &rows, Index size, MumpsOptions options);
+  void factorise(const CellMatrices &matrices, const std::vector<Index> &rows, Index size,
+                 MumpsOptions options);
   /// Overwrites whole columns, which the root holds, with their solutions.
   void solve(Span<std::complex<Number>> columns, int n_columns);
   std::size_t factor_bytes() const;
@@ -35,4 +40,4 @@ private:
   struct Instance;
   std::unique_ptr<Instance> instance;
 };
-}
+} // namespace lsweeps

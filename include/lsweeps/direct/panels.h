@@ -5,9 +5,10 @@
 
 namespace lsweeps
 {
-/// The entries of a vector on the rows of one front. One lane keeps all real parts and then all imaginary parts,
-/// so that vectors run down the rows; with eight lanes a vector runs along a row.
-template <int lanes> struct FrontVector
+/// The entries of a vector on the rows of one front. One lane keeps all real parts and then all imaginary
+/// parts, so that vectors run down the rows; with eight lanes a vector runs along a row.
+template <int lanes>
+struct FrontVector
 {
   using Part = std::conditional_t<lanes == 1, float, Floats>;
 
@@ -43,11 +44,12 @@ template <int lanes> struct FrontVector
   }
 };
 
-/// The stored form of a front's L and 1/D: panels of four columns, the last perhaps narrower. A panel holds its
-/// triangle in floats (by rows, with 1/D on the diagonal), a scale if it is narrow, and then the rows below it in
-/// chunks of eight, by column and part. The last chunk is not padded: loads run over into what follows, and those
-/// lanes meet zeros or are dropped.
-template <typename Stored, bool is_complex> class Panels
+/// The stored form of a front's L and 1/D: panels of four columns, the last perhaps narrower. A panel holds
+/// its triangle in floats (by rows, with 1/D on the diagonal), a scale if it is narrow, and then the rows
+/// below it in chunks of eight, by column and part. The last chunk is not padded: loads run over into what
+/// follows, and those lanes meet zeros or are dropped.
+template <typename Stored, bool is_complex>
+class Panels
 {
 public:
   /// The bytes of the panels of the first `columns` columns of a front of `size` rows.
@@ -57,25 +59,31 @@ public:
     const int rest = columns % 4;
     const std::size_t rows_below = full * size - 2 * full * (full + 1);
     return full * head_bytes(4) + rows_below * 4 * parts * sizeof(Stored) +
-           (rest == 0 ? 0 : head_bytes(rest) + (std::size_t(size - columns) * rest * parts * sizeof(Stored) + 3) / 4 * 4);
+           (rest == 0 ? 0
+                      : head_bytes(rest) +
+                            (std::size_t(size - columns) * rest * parts * sizeof(Stored) + 3) / 4 * 4);
   }
 
   static void pack(const Front &front, Index pivots, std::byte *panels)
   {
     for (Index j = 0; j < pivots; j += 4)
-      with_width(pivots - j, [&](auto width) { pack_panel<width>(front, j, panels + offset(j, front.size)); });
+      with_width(pivots - j,
+                 [&](auto width) { pack_panel<width>(front, j, panels + offset(j, front.size)); });
   }
 
-  template <int lanes> static void forward(const std::byte *panels, Index pivots, Index size, FrontVector<lanes> x)
+  template <int lanes>
+  static void forward(const std::byte *panels, Index pivots, Index size, FrontVector<lanes> x)
   {
     for (Index j = 0; j < pivots; j += 4)
       with_width(pivots - j, [&](auto width) { forward_panel<width>(panels + offset(j, size), j, size, x); });
   }
 
-  template <int lanes> static void backward(const std::byte *panels, Index pivots, Index size, FrontVector<lanes> x)
+  template <int lanes>
+  static void backward(const std::byte *panels, Index pivots, Index size, FrontVector<lanes> x)
   {
     for (Index j = (pivots + 3) / 4 * 4 - 4; j >= 0; j -= 4)
-      with_width(pivots - j, [&](auto width) { backward_panel<width>(panels + offset(j, size), j, size, x); });
+      with_width(pivots - j,
+                 [&](auto width) { backward_panel<width>(panels + offset(j, size), j, size, x); });
   }
 
 private:
@@ -85,13 +93,15 @@ private:
   static constexpr std::ptrdiff_t prefetch_distance = 2048;
   using Shorts = std::int16_t __attribute__((vector_size(16)));
 
-  template <typename Part> struct Value
+  template <typename Part>
+  struct Value
   {
     Part re{};
     Part im{};
 
     /// Subtracts (l_re + i l_im) x.
-    template <typename Entry, typename Other> void subtract(Entry l_re, Entry l_im, const Value<Other> &x)
+    template <typename Entry, typename Other>
+    void subtract(Entry l_re, Entry l_im, const Value<Other> &x)
     {
       re -= l_re * x.re;
       im -= l_re * x.im;
@@ -103,11 +113,15 @@ private:
     }
   };
 
-  static constexpr std::size_t head_bytes(int width) { return sizeof(float) * (parts * width * (width + 1) / 2 + (narrow ? 1 : 0)); }
+  static constexpr std::size_t head_bytes(int width)
+  {
+    return sizeof(float) * (parts * width * (width + 1) / 2 + (narrow ? 1 : 0));
+  }
   static constexpr int in_triangle(int i, int j) { return parts * (i * (i + 1) / 2 + j); }
   static float imag_at(const float *entry, int step = 1) { return is_complex ? entry[step] : 0; }
 
-  template <typename Function> static void with_width(Index columns, const Function &function)
+  template <typename Function>
+  static void with_width(Index columns, const Function &function)
   {
     if (columns >= 4)
       function(std::integral_constant<int, 4>());
@@ -131,7 +145,8 @@ private:
   }
 
   /// Calls visit(first row, rows, entries) for each chunk of the rows [begin, end).
-  template <int width, typename Entry, typename Visit> static void for_chunks(Entry *entries, Index begin, Index end, const Visit &visit)
+  template <int width, typename Entry, typename Visit>
+  static void for_chunks(Entry *entries, Index begin, Index end, const Visit &visit)
   {
     for (; begin + 8 <= end; begin += 8, entries += 8 * width * parts)
       visit(begin, 8, entries);
@@ -139,7 +154,8 @@ private:
       visit(begin, end - begin, entries);
   }
 
-  template <int width> static void prefetch(const Stored *chunk, std::ptrdiff_t distance)
+  template <int width>
+  static void prefetch(const Stored *chunk, std::ptrdiff_t distance)
   {
 #pragma GCC unroll 4
     for (std::size_t byte = 0; byte < sizeof(Stored) * 8 * width * parts; byte += 64)
@@ -147,9 +163,13 @@ private:
   }
 
   /// The first `rows` of eight entries, and zeros after them.
-  static Floats first_rows(Floats entries, int rows) { return rows == 8 ? entries : Floats(Integers(entries) & (Integers{0, 1, 2, 3, 4, 5, 6, 7} < rows)); }
+  static Floats first_rows(Floats entries, int rows)
+  {
+    return rows == 8 ? entries : Floats(Integers(entries) & (Integers{0, 1, 2, 3, 4, 5, 6, 7} < rows));
+  }
 
-  template <int width> static void pack_panel(const Front &front, Index j, std::byte *panel)
+  template <int width>
+  static void pack_panel(const Front &front, Index j, std::byte *panel)
   {
     const float *columns = front.column(j);
     const std::size_t stride = front.stride();
@@ -164,7 +184,8 @@ private:
       for (int c = 0; c < parts * width; ++c)
         for (Index i = j + width; i < front.size; i += 8)
         {
-          const Floats entries = first_rows(load<Floats>(columns + c * stride + i), std::min(8, front.size - i));
+          const Floats entries =
+              first_rows(load<Floats>(columns + c * stride + i), std::min(8, front.size - i));
           largest = entries * entries > largest ? entries * entries : largest;
         }
       for (int lane = 1; lane < 8; ++lane)
@@ -172,47 +193,57 @@ private:
       scale = 32766 / std::sqrt(largest[0]);
       *head++ = 1 / scale;
     }
-    for_chunks<width>(reinterpret_cast<Stored *>(head), j + width, front.size, [&](Index i, int rows, Stored *chunk) {
-      for (int c = 0; c < parts * width; ++c)
-      {
-        const Floats entries = first_rows(load<Floats>(columns + c * stride + i), rows);
-        if constexpr (narrow)
-        {
-          const Floats nearest = entries * scale + (entries < 0 ? -.5F : .5F);
-          store(chunk + c * rows, __builtin_convertvector(__builtin_convertvector(nearest, Integers), Shorts));
-        }
-        else
-          store(chunk + c * rows, entries);
-      }
-    });
+    for_chunks<width>(reinterpret_cast<Stored *>(head), j + width, front.size,
+                      [&](Index i, int rows, Stored *chunk)
+                      {
+                        for (int c = 0; c < parts * width; ++c)
+                        {
+                          const Floats entries = first_rows(load<Floats>(columns + c * stride + i), rows);
+                          if constexpr (narrow)
+                          {
+                            const Floats nearest = entries * scale + (entries < 0 ? -.5F : .5F);
+                            store(chunk + c * rows, __builtin_convertvector(
+                                                        __builtin_convertvector(nearest, Integers), Shorts));
+                          }
+                          else
+                            store(chunk + c * rows, entries);
+                        }
+                      });
   }
 
-  /// Calls visit(row, entries, step) for each row below a panel; entries[step * (parts * c + part)] is in column c.
-  template <int width, typename Visit> static void for_rows(const Stored *entries, Index begin, Index end, std::ptrdiff_t ahead, const Visit &visit)
+  /// Calls visit(row, entries, step) for each row below a panel; entries[step * (parts * c + part)] is in
+  /// column c.
+  template <int width, typename Visit>
+  static void for_rows(const Stored *entries, Index begin, Index end, std::ptrdiff_t ahead,
+                       const Visit &visit)
   {
-    for_chunks<width>(entries, begin, end, [&](Index i, int rows, const Stored *chunk) {
-      prefetch<width>(chunk, ahead);
-      if constexpr (narrow)
-      {
-        std::array<float, 8 * width * parts> wide;
-        for (int c = 0; c < width * parts; ++c)
-          store(&wide[8 * c], widen(chunk + c * rows));
-        for (int r = 0; r < rows; ++r)
-          visit(i + r, &wide[r], 8);
-      }
-      else
-        for (int r = 0; r < rows; ++r)
-          visit(i + r, chunk + r, rows);
-    });
+    for_chunks<width>(entries, begin, end,
+                      [&](Index i, int rows, const Stored *chunk)
+                      {
+                        prefetch<width>(chunk, ahead);
+                        if constexpr (narrow)
+                        {
+                          std::array<float, 8 * width * parts> wide;
+                          for (int c = 0; c < width * parts; ++c)
+                            store(&wide[8 * c], widen(chunk + c * rows));
+                          for (int r = 0; r < rows; ++r)
+                            visit(i + r, &wide[r], 8);
+                        }
+                        else
+                          for (int r = 0; r < rows; ++r)
+                            visit(i + r, chunk + r, rows);
+                      });
   }
 
   /// Column c of a chunk. What follows the last chunk may be any bits, so it is masked.
   static Value<Floats> chunk_column(const Stored *chunk, int c, int rows)
   {
-    return {first_rows(widen(chunk + parts * c * rows), rows), is_complex ? first_rows(widen(chunk + (parts * c + 1) * rows), rows) : Floats{}};
+    return {first_rows(widen(chunk + parts * c * rows), rows),
+            is_complex ? first_rows(widen(chunk + (parts * c + 1) * rows), rows) : Floats{}};
   }
 
-  template <int width, int lanes> static void forward_panel(const std::byte *panel, Index j, Index size, FrontVector<lanes> x)
+  template <int width, int lanes>
+  static void forward_panel(const std::byte *panel, Index j, Index size, FrontVector<lanes> x)
   {
     using Part = typename FrontVector<lanes>::Part;
     const auto *head = reinterpret_cast<const float *>(panel);
@@ -235,7 +266,8 @@ private:
       value = {value.re * scale, value.im * scale};
 
     const auto *below = reinterpret_cast<const Stored *>(panel + head_bytes(width));
-    const auto update = [&](Index i, const auto &column) {
+    const auto update = [&](Index i, const auto &column)
+    {
       Value<Floats> sum{load<Floats>(x.re(i)), load<Floats>(x.im(i))};
 #pragma GCC unroll 4
       for (int c = 0; c < width; ++c)
@@ -244,37 +276,56 @@ private:
       store(x.im(i), sum.im);
     };
     if constexpr (lanes == 1)
-      for_chunks<width>(below, j + width, size, [&](Index i, int rows, const Stored *chunk) {
-        prefetch<width>(chunk, prefetch_distance);
-        update(i, [&](int c) { return chunk_column(chunk, c, rows); });
-      });
+      for_chunks<width>(below, j + width, size,
+                        [&](Index i, int rows, const Stored *chunk)
+                        {
+                          prefetch<width>(chunk, prefetch_distance);
+                          update(i, [&](int c) { return chunk_column(chunk, c, rows); });
+                        });
     else
-      for_rows<width>(below, j + width, size, prefetch_distance, [&](Index i, const float *row, int step) {
-        update(i, [&](int c) { return Value<float>{row[parts * c * step], imag_at(row + parts * c * step, step)}; });
-      });
+      for_rows<width>(
+          below, j + width, size, prefetch_distance,
+          [&](Index i, const float *row, int step)
+          {
+            update(i,
+                   [&](int c) {
+                     return Value<float>{row[parts * c * step], imag_at(row + parts * c * step, step)};
+                   });
+          });
   }
 
-  template <int width, int lanes> static void backward_panel(const std::byte *panel, Index j, Index size, FrontVector<lanes> x)
+  template <int width, int lanes>
+  static void backward_panel(const std::byte *panel, Index j, Index size, FrontVector<lanes> x)
   {
     using Part = typename FrontVector<lanes>::Part;
     const auto *below = reinterpret_cast<const Stored *>(panel + head_bytes(width));
-    const std::ptrdiff_t behind = -prefetch_distance - std::ptrdiff_t(sizeof(Stored)) * width * parts * (size - j);
+    const std::ptrdiff_t behind =
+        -prefetch_distance - std::ptrdiff_t(sizeof(Stored)) * width * parts * (size - j);
     std::array<Value<Floats>, width> sums;
-    const auto accumulate = [&](Index i, const auto &column) {
+    const auto accumulate = [&](Index i, const auto &column)
+    {
       const Value<Floats> known{load<Floats>(x.re(i)), load<Floats>(x.im(i))};
 #pragma GCC unroll 4
       for (int c = 0; c < width; ++c)
         sums[c].subtract(column(c).re, column(c).im, known);
     };
     if constexpr (lanes == 1)
-      for_chunks<width>(below, j + width, size, [&](Index i, int rows, const Stored *chunk) {
-        prefetch<width>(chunk, behind);
-        accumulate(i, [&](int c) { return chunk_column(chunk, c, rows); });
-      });
+      for_chunks<width>(below, j + width, size,
+                        [&](Index i, int rows, const Stored *chunk)
+                        {
+                          prefetch<width>(chunk, behind);
+                          accumulate(i, [&](int c) { return chunk_column(chunk, c, rows); });
+                        });
     else
-      for_rows<width>(below, j + width, size, behind, [&](Index i, const float *row, int step) {
-        accumulate(i, [&](int c) { return Value<float>{row[parts * c * step], imag_at(row + parts * c * step, step)}; });
-      });
+      for_rows<width>(
+          below, j + width, size, behind,
+          [&](Index i, const float *row, int step)
+          {
+            accumulate(i,
+                       [&](int c) {
+                         return Value<float>{row[parts * c * step], imag_at(row + parts * c * step, step)};
+                       });
+          });
 
     const auto *head = reinterpret_cast<const float *>(panel);
     const float scale = narrow ? head[in_triangle(width, 0)] : 1;
@@ -295,4 +346,4 @@ private:
     }
   }
 };
-}
+} // namespace lsweeps

@@ -1,13 +1,18 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
 #include <lsweeps/base/cell_matrices.h>
+#include <lsweeps/base/settings.h>
+
 #include <memory>
 
 namespace lsweeps
 {
 /// The rows of a vector that matter: only those that the solver was told lie on seams, or all.
-enum class Reach { seams, all };
+enum class Reach
+{
+  seams,
+  all
+};
 
 /// The single-precision factors of one patch's matrix.
 class PatchSolver
@@ -40,4 +45,4 @@ private:
   PatchSolverKind kind;
   std::unique_ptr<class Condensation> condensation;
 };
-}
+} // namespace lsweeps

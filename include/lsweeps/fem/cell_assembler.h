@@ -5,7 +5,8 @@
 
 namespace lsweeps
 {
-/// Cell matrices by sum factorisation: one axis of quadrature points after the other becomes a pair of DoF axes.
+/// Cell matrices by sum factorisation: one axis of quadrature points after the other becomes a pair of DoF
+/// axes.
 class CellAssembler
 {
 public:
@@ -16,12 +17,14 @@ public:
   /// The matrix on the cell's DoFs, with hanging nodes resolved.
   const CellMatrix &on_dofs(const Cell &cell, const Stretch &stretch);
 
-  /// The sum of `list` of `cells`, in which a DoF has the row `rows[dof]` of `unknowns`. It refers to all arguments
-  /// but `rows`, and to this object.
-  CellMatrices matrices(const Cells &cells, const std::vector<Index> &list, const Stretch &stretch, const std::vector<Index> &rows, Index unknowns);
+  /// The sum of `list` of `cells`, in which a DoF has the row `rows[dof]` of `unknowns`. It refers to all
+  /// arguments but `rows`, and to this object.
+  CellMatrices matrices(const Cells &cells, const std::vector<Index> &list, const Stretch &stretch,
+                        const std::vector<Index> &rows, Index unknowns);
 
 private:
-  template <int n> void assemble(int part);
+  template <int n>
+  void assemble(int part);
 
   const Element &element;
   Coefficients coefficients;
@@ -36,4 +39,4 @@ private:
   CellMatrix local;
   CellMatrix resolved;
 };
-}
+} // namespace lsweeps

@@ -9,12 +9,18 @@ namespace lsweeps
 class CellGeometry
 {
 public:
-  CellGeometry(const Element &element, const Cell &cell) : element(element), box(cell.box), points(cell.points) {}
+  CellGeometry(const Element &element, const Cell &cell)
+      : element(element), box(cell.box), points(cell.points)
+  {
+  }
 
   Point position(const Point &reference) const;
   /// Row k is the derivative of the position along reference axis k.
   Matrix tangents(const Point &reference) const;
-  Point position_at(int q) const { return points.empty() ? position(element.point_of(element.quadrature, q)) : points[q]; }
+  Point position_at(int q) const
+  {
+    return points.empty() ? position(element.point_of(element.quadrature, q)) : points[q];
+  }
   Matrix tangents_at(int q) const;
   /// The outward normal times the share of the area, for a node on the face 2 * axis + side.
   Point area_at(int node, int face) const;
@@ -29,4 +35,4 @@ private:
   Box box;
   Span<const Point> points;
 };
-}
+} // namespace lsweeps

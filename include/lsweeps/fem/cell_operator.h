@@ -5,7 +5,8 @@
 namespace lsweeps
 {
 /// A vector whose last rows, the ghosts, may lie apart from the others.
-template <typename Number> struct SplitVector
+template <typename Number>
+struct SplitVector
 {
   Span<Number> main;
   Span<Number> ghosts;
@@ -15,7 +16,8 @@ template <typename Number> struct SplitVector
 
 /// A sum of cell matrices between two vectors, applied by sum factorisation without forming them. In double
 /// precision it is the global operator; in single precision, with some rows left out, it is a transfer.
-template <typename Number> class CellOperator
+template <typename Number>
+class CellOperator
 {
 public:
   /// The rows of the main part and of the ghosts of a vector.
@@ -27,9 +29,10 @@ public:
 
   CellOperator(const Element &element, Rows input, Rows output);
 
-  /// Adds `sign` times a cell's matrix. The cell's DoF number i reads row from[i] and adds to row to[i], unless
-  /// that is `no_index`.
-  void add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from, Span<const Index> to);
+  /// Adds `sign` times a cell's matrix. The cell's DoF number i reads row from[i] and adds to row to[i],
+  /// unless that is `no_index`.
+  void add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from,
+           Span<const Index> to);
 
   /// output += this * input
   void apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
@@ -38,9 +41,11 @@ public:
 
 private:
   static constexpr int pack_size = 32 / sizeof(Number);
-  template <int dim, int n> class Kernel;
+  template <int dim, int n>
+  class Kernel;
 
-  /// The rows that are not in a vector's main part: -1 is nowhere, then come the ghosts, then the hanging nodes.
+  /// The rows that are not in a vector's main part: -1 is nowhere, then come the ghosts, then the hanging
+  /// nodes.
   struct Side
   {
     struct Link
@@ -83,4 +88,4 @@ private:
   std::array<Group, 4> groups;
   std::vector<DiagonalTerm> diagonal;
 };
-}
+} // namespace lsweeps

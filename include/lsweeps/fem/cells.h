@@ -50,7 +50,8 @@ struct Cell
   Span<const float> loss;
 
   /// Calls visit(local, slot, weight) for each term of each shape function's coefficient.
-  template <typename Visit> void for_each_weight(const Visit &visit) const
+  template <typename Visit>
+  void for_each_weight(const Visit &visit) const
   {
     for (const Weight &w : weights)
       visit(w.local, w.slot, w.weight);
@@ -75,7 +76,6 @@ public:
   void add(const Cell &cell);
   /// Collective. Sends each rank the listed cells, and replaces these by the ones that were sent here.
   void redistribute(const std::map<int, std::vector<Index>> &destinations, const Communicator &comm);
-  
 
   Element element;
   Point origin;
@@ -101,4 +101,4 @@ private:
   std::vector<BoundaryNode> boundary;
   std::vector<float> medium;
 };
-}
+} // namespace lsweeps

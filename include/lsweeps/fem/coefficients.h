@@ -19,7 +19,10 @@ public:
   /// m, then the diagonal of K, then, if the cell is skew, its entries 01, 02 and 12.
   static constexpr int components(int dim, bool is_skew) { return 1 + (is_skew ? dim * (dim + 1) / 2 : dim); }
   static constexpr int component(int dim, int a, int b) { return a == b ? 1 + a : dim + a + b; }
-  const float *values(int component, int part) const { return &storage[std::size_t(2 * component + part) * element.size]; }
+  const float *values(int component, int part) const
+  {
+    return &storage[std::size_t(2 * component + part) * element.size];
+  }
 
   const Element &element;
   bool is_real = true;
@@ -36,6 +39,12 @@ private:
   std::vector<float> storage;
 };
 
-inline double value_at(Span<const float> coefficient, int q) { return coefficient.empty() ? 0 : coefficient[coefficient.size() == 1 ? 0 : q]; }
-inline Complex mass_at(const Cell &cell, int q) { return {value_at(cell.mass, q), value_at(cell.loss, q)}; }
+inline double value_at(Span<const float> coefficient, int q)
+{
+  return coefficient.empty() ? 0 : coefficient[coefficient.size() == 1 ? 0 : q];
 }
+inline Complex mass_at(const Cell &cell, int q)
+{
+  return {value_at(cell.mass, q), value_at(cell.loss, q)};
+}
+} // namespace lsweeps

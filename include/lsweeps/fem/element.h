@@ -11,8 +11,8 @@ inline constexpr int highest_degree = 8;
 /// A quadrature rule on [0, 1].
 struct Rule
 {
-  /// The n zeros of P_n - tau P_(n-2): Gauss's rule for tau = 0, Lobatto's for 1, and for (n-1)/n the blend of
-  /// Ainsworth and Wajid (2010), which gains two orders in the phase error.
+  /// The n zeros of P_n - tau P_(n-2): Gauss's rule for tau = 0, Lobatto's for 1, and for (n-1)/n the blend
+  /// of Ainsworth and Wajid (2010), which gains two orders in the phase error.
   Rule(int n, double tau);
 
   /// The Lagrange polynomials of the points, and their derivatives, at x.
@@ -26,17 +26,21 @@ struct Rule
   std::vector<double> scales;
 };
 
-/// FE_Q in lexicographic order, with as many quadrature points as DoFs, as a product of one-dimensional tables.
+/// FE_Q in lexicographic order, with as many quadrature points as DoFs, as a product of one-dimensional
+/// tables.
 struct Element
 {
   Element(int dim, int degree, Quadrature kind);
 
   /// The polynomial with the values `value_at(i)` at the points of a rule, or its derivative along an axis.
-  template <typename ValueAt> auto interpolate(const Rule &rule, const Point &reference, const ValueAt &value_at, int derivative = -1) const
+  template <typename ValueAt>
+  auto interpolate(const Rule &rule, const Point &reference, const ValueAt &value_at,
+                   int derivative = -1) const
   {
     std::array<Rule::Values, 3> factors{{{1}, {1}, {1}}};
     for (int axis = 0; axis < dim; ++axis)
-      factors[axis] = axis == derivative ? rule.lagrange_derivatives(reference[axis]) : rule.lagrange(reference[axis]);
+      factors[axis] =
+          axis == derivative ? rule.lagrange_derivatives(reference[axis]) : rule.lagrange(reference[axis]);
     decltype(1. * value_at(0)) sum{};
     for (int k = 0, point = 0; k < shape[2]; ++k)
       for (int j = 0; j < n; ++j)
@@ -51,9 +55,13 @@ struct Element
   /// Every shape function at a point of the reference cell.
   std::vector<double> shape_values(const Point &reference) const;
   /// Applies a matrix (by rows, n columns) along every axis of `values`.
-  template <typename Value> std::vector<Value> along_all_axes(const std::vector<double> &matrix, std::vector<Value> values) const;
+  template <typename Value>
+  std::vector<Value> along_all_axes(const std::vector<double> &matrix, std::vector<Value> values) const;
   /// The sum over the quadrature points of `weighted` times each shape function.
-  std::vector<Complex> test_with_shape_functions(std::vector<Complex> weighted) const { return along_all_axes(transposed_values, std::move(weighted)); }
+  std::vector<Complex> test_with_shape_functions(std::vector<Complex> weighted) const
+  {
+    return along_all_axes(transposed_values, std::move(weighted));
+  }
   /// Whether a node lies on the face 2 * axis + side.
   bool is_on_face(int node, int face) const { return indices[node][face / 2] == face % 2 * (n - 1); }
   /// Point i of the tensor product of a rule.
@@ -77,7 +85,8 @@ struct Element
 };
 
 /// Calls `function` with `n`, the DoFs per axis of a cell, as a constant.
-template <int candidate = 2, typename Function> void with_points_per_axis(int n, const Function &function)
+template <int candidate = 2, typename Function>
+void with_points_per_axis(int n, const Function &function)
 {
   if (n == candidate)
     function(std::integral_constant<int, candidate>());
@@ -85,7 +94,8 @@ template <int candidate = 2, typename Function> void with_points_per_axis(int n,
     with_points_per_axis<candidate + 1>(n, function);
 }
 
-template <typename Value> std::vector<Value> Element::along_all_axes(const std::vector<double> &matrix, std::vector<Value> input) const
+template <typename Value>
+std::vector<Value> Element::along_all_axes(const std::vector<double> &matrix, std::vector<Value> input) const
 {
   const std::size_t rows = matrix.size() / n;
   std::size_t stride = 1;
@@ -96,9 +106,10 @@ template <typename Value> std::vector<Value> Element::along_all_axes(const std::
       for (std::size_t r = 0; r < rows; ++r)
         for (int c = 0; c < n; ++c)
           for (std::size_t i = 0; i < stride; ++i)
-            output[(outer * rows + r) * stride + i] += matrix[r * n + c] * input[(outer * n + c) * stride + i];
+            output[(outer * rows + r) * stride + i] +=
+                matrix[r * n + c] * input[(outer * n + c) * stride + i];
     input.swap(output);
   }
   return input;
 }
-}
+} // namespace lsweeps

@@ -34,4 +34,4 @@ private:
   std::vector<std::size_t> starts;
   std::vector<Index> binned;
 };
-}
+} // namespace lsweeps

@@ -4,8 +4,8 @@
 
 namespace lsweeps
 {
-/// The rows of a distributed vector over some of the DoFs: first those that this rank owns, in the order of their
-/// ids, then its ghosts. Its calls are collective.
+/// The rows of a distributed vector over some of the DoFs: first those that this rank owns, in the order of
+/// their ids, then its ghosts. Its calls are collective.
 class Numbering
 {
 public:
@@ -20,12 +20,16 @@ public:
   bool owns(Index dof) const { return row_of[dof] != no_index && row_of[dof] < n_owned; }
 
   /// Copies the owners' rows to the ghosts.
-  template <typename Number> void fetch(Span<const Number> main, Span<Number> ghost_rows, Lanes lanes) const;
+  template <typename Number>
+  void fetch(Span<const Number> main, Span<Number> ghost_rows, Lanes lanes) const;
   /// Adds the ghosts to their owners' rows, in the order of the ranks.
-  template <typename Number> void collect(SplitVector<Number> vector, Lanes lanes) const;
+  template <typename Number>
+  void collect(SplitVector<Number> vector, Lanes lanes) const;
 
 private:
-  template <typename Number> std::vector<Number> trade(Span<Number> ghost_rows, std::vector<Number> shared_rows, Lanes lanes, bool to_owners) const;
+  template <typename Number>
+  std::vector<Number> trade(Span<Number> ghost_rows, std::vector<Number> shared_rows, Lanes lanes,
+                            bool to_owners) const;
 
   const Communicator &comm;
   Index n_owned = 0;
@@ -36,4 +40,4 @@ private:
   std::map<int, Index> shared_counts;
   std::vector<Index> shared;
 };
-}
+} // namespace lsweeps

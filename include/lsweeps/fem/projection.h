@@ -5,19 +5,22 @@
 
 namespace lsweeps
 {
-/// Projects the medium onto a cell: at quadrature point q a coefficient m becomes (integral of m l_q) / w_q, with
-/// l_q that point's Lagrange polynomial. Samples would miss what lies between the points.
+/// Projects the medium onto a cell: at quadrature point q a coefficient m becomes (integral of m l_q) / w_q,
+/// with l_q that point's Lagrange polynomial. Samples would miss what lies between the points.
 class Projection
 {
 public:
-  Projection(const Element &element, const Medium &medium) : element(element), medium(medium), spacing(medium.finest_spacing()) {}
+  Projection(const Element &element, const Medium &medium)
+      : element(element), medium(medium), spacing(medium.finest_spacing())
+  {
+  }
 
   /// Sets the coefficients of `cell`. They are valid until the next call.
   void project(Cell &cell, GroupId material);
 
 private:
-  /// A fine rule along one axis: `to_quadrature[q * size + s]` weighs sample s in the projection at point q, and
-  /// `from_quadrature[s * n + q]` interpolates at sample s.
+  /// A fine rule along one axis: `to_quadrature[q * size + s]` weighs sample s in the projection at point q,
+  /// and `from_quadrature[s * n + q]` interpolates at sample s.
   struct Sampling
   {
     std::vector<double> points;
@@ -27,7 +30,8 @@ private:
 
   const Sampling &sampling_for(const Box &box);
   void sample(const Cell &cell, GroupId material, const Sampling &sampling);
-  void reduce(std::vector<double> &samples, const Sampling &sampling, bool keep_positive, std::vector<float> &result);
+  void reduce(std::vector<double> &samples, const Sampling &sampling, bool keep_positive,
+              std::vector<float> &result);
 
   const Element &element;
   const Medium &medium;
@@ -39,4 +43,4 @@ private:
   std::array<std::vector<float>, 3> projected;
   std::vector<double> scratch;
 };
-}
+} // namespace lsweeps

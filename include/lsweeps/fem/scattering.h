@@ -13,8 +13,8 @@ struct PlaneWave
   Complex operator()(const Point &point) const;
 };
 
-/// Scattering of plane waves. The unknown is the scattered field, so the incident one carries no numerical error.
-/// Its sources are the contrast to the surrounding medium, and the obstacles' boundaries.
+/// Scattering of plane waves. The unknown is the scattered field, so the incident one carries no numerical
+/// error. Its sources are the contrast to the surrounding medium, and the obstacles' boundaries.
 class Scattering
 {
 public:
@@ -25,14 +25,16 @@ public:
   PlaneWave wave(const Point &direction) const;
 
   /// The load of each shape function, for each home cell that has one.
-  void for_each_load(const PlaneWave &wave, const std::function<void(const Cell &, const std::vector<Complex> &)> &add) const;
+  void for_each_load(const PlaneWave &wave,
+                     const std::function<void(const Cell &, const std::vector<Complex> &)> &add) const;
 
   /// The coefficients of the shape functions in the lifting that cancels the wave on sound-soft boundaries.
   void add_lifting(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &coefficients) const;
 
-  /// Collective. F in u = F exp(ikr) / r^((d-1)/2), by Green's formula on the domain's box, for a field with the
-  /// given `coefficients`. The flux is the layer's discrete one, which converges faster than a gradient.
-  std::vector<Complex> far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients, const std::vector<Point> &directions) const;
+  /// Collective. F in u = F exp(ikr) / r^((d-1)/2), by Green's formula on the domain's box, for a field with
+  /// the given `coefficients`. The flux is the layer's discrete one, which converges faster than a gradient.
+  std::vector<Complex> far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients,
+                                 const std::vector<Point> &directions) const;
 
 private:
   void check_surroundings() const;
@@ -46,4 +48,4 @@ private:
   /// The position of each sound-soft DoF, by its place in the table.
   std::map<Index, Point> soft_nodes;
 };
-}
+} // namespace lsweeps

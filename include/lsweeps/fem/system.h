@@ -5,13 +5,15 @@
 
 namespace lsweeps
 {
-/// One rank's share of the discrete Helmholtz problem at one frequency: its cells, the rows of its vectors, and
-/// the matrix-free operator. Each cell is at home on one rank; the others hold it only for their patches' layers.
+/// One rank's share of the discrete Helmholtz problem at one frequency: its cells, the rows of its vectors,
+/// and the matrix-free operator. Each cell is at home on one rank; the others hold it only for their patches'
+/// layers.
 class System
 {
 public:
   /// Collective. `wanted` marks DoFs that need a row beyond those of the `home` cells.
-  System(Cells cells, std::vector<Index> home, std::vector<bool> wanted, const MeshPlan &plan, const Communicator &comm);
+  System(Cells cells, std::vector<Index> home, std::vector<bool> wanted, const MeshPlan &plan,
+         const Communicator &comm);
   System(const System &) = delete;
   System &operator=(const System &) = delete;
 
@@ -35,4 +37,4 @@ public:
 private:
   CellOperator<double> matrix;
 };
-}
+} // namespace lsweeps

@@ -10,8 +10,11 @@ class WaveField
 {
 public:
   /// With an `incident` wave the solution is the scattered field.
-  WaveField(const System &system, const Scattering &scattering, Column<const double> owned, Column<const double> ghosts, std::optional<PlaneWave> incident)
-    : system(system), incident(incident), scattering(scattering), owned(owned), ghosts(ghosts) {}
+  WaveField(const System &system, const Scattering &scattering, Column<const double> owned,
+            Column<const double> ghosts, std::optional<PlaneWave> incident)
+      : system(system), incident(incident), scattering(scattering), owned(owned), ghosts(ghosts)
+  {
+  }
 
   /// The values at a home cell's nodes.
   std::vector<Complex> coefficients(const Cell &cell) const;
@@ -33,4 +36,4 @@ private:
   mutable Index last_cell = no_index;
   mutable std::vector<Complex> last_coefficients;
 };
-}
+} // namespace lsweeps

@@ -5,6 +5,13 @@
 
 namespace lsweeps
 {
+/// What the user says of a file, and the names under which a file of several arrays usually holds the one
+/// wanted.
+struct ArrayRequest : PropertySettings
+{
+  std::string usual_names;
+};
+
 /// What a file says of its array. Every list runs from the slowest axis in the file to the fastest.
 struct ArrayHeader
 {
@@ -42,14 +49,14 @@ public:
 };
 
 /// Opens `settings.file` in its stated format, or in the one that its content and extension show.
-std::unique_ptr<ArrayFile> open_array(const PropertySettings &settings);
+std::unique_ptr<ArrayFile> open_array(const ArrayRequest &settings);
 
 // One file of source/formats/ defines each of these.
-std::unique_ptr<ArrayFile> open_raw(ByteStream stream, const PropertySettings &settings);
-std::unique_ptr<ArrayFile> open_npy(ByteStream stream, const PropertySettings &settings);
-std::unique_ptr<ArrayFile> open_text(ByteStream stream, const PropertySettings &settings);
-std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const PropertySettings &settings);
-std::unique_ptr<ArrayFile> open_su(ByteStream stream, const PropertySettings &settings);
-std::unique_ptr<ArrayFile> open_rsf(ByteStream stream, const PropertySettings &settings);
-std::unique_ptr<ArrayFile> open_hdf5(ByteStream stream, const PropertySettings &settings);
-}
+std::unique_ptr<ArrayFile> open_raw(ByteStream stream, const ArrayRequest &settings);
+std::unique_ptr<ArrayFile> open_npy(ByteStream stream, const ArrayRequest &settings);
+std::unique_ptr<ArrayFile> open_text(ByteStream stream, const ArrayRequest &settings);
+std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const ArrayRequest &settings);
+std::unique_ptr<ArrayFile> open_su(ByteStream stream, const ArrayRequest &settings);
+std::unique_ptr<ArrayFile> open_rsf(ByteStream stream, const ArrayRequest &settings);
+std::unique_ptr<ArrayFile> open_hdf5(ByteStream stream, const ArrayRequest &settings);
+} // namespace lsweeps

@@ -7,7 +7,12 @@ namespace lsweeps
 /// How one number is stored.
 struct NumberType
 {
-  enum class Kind { floating, signed_integer, unsigned_integer };
+  enum class Kind
+  {
+    floating,
+    signed_integer,
+    unsigned_integer
+  };
 
   Kind kind = Kind::floating;
   int bytes = 4;
@@ -22,7 +27,8 @@ class BinaryArray : public ArrayFile
 {
 public:
   /// Refuses a file whose size does not fit the header; `advice` ends that message.
-  BinaryArray(ByteStream stream, std::uint64_t offset, NumberType type, ArrayHeader header, const std::string &advice);
+  BinaryArray(ByteStream stream, std::uint64_t offset, NumberType type, ArrayHeader header,
+              const std::string &advice);
 
   void read(std::size_t first, Span<double> values) override;
 
@@ -36,8 +42,11 @@ private:
 class ParsedArray : public ArrayFile
 {
 public:
-  void read(std::size_t first, Span<double> values) override { std::copy_n(&parsed[first], values.size(), values.begin()); }
+  void read(std::size_t first, Span<double> values) override
+  {
+    std::copy_n(&parsed[first], values.size(), values.begin());
+  }
 
   std::vector<double> parsed;
 };
-}
+} // namespace lsweeps

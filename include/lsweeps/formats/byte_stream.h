@@ -3,6 +3,7 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/base/types.h>
+
 #include <fstream>
 #include <memory>
 #include <optional>
@@ -12,7 +13,8 @@ struct gzFile_s;
 namespace lsweeps
 {
 /// Throws the InputError "'path': what".
-template <typename... Parts> [[noreturn]] void refuse_file(const std::string &path, const Parts &...what)
+template <typename... Parts>
+[[noreturn]] void refuse_file(const std::string &path, const Parts &...what)
 {
   throw InputError(text("'", path, "': ", what...));
 }
@@ -61,4 +63,4 @@ private:
   std::string name;
   bool temporary;
 };
-}
+} // namespace lsweeps

@@ -25,7 +25,7 @@ struct GmshMesh
   std::vector<Element> faces;
 };
 
-/// Reads the ASCII formats 2.2 and 4.1. deal.II's GridIn does not serve here: it refuses groups of interior faces,
-/// which mark curved interfaces, and drops the element numbers that our messages need.
+/// Reads the ASCII formats 2.2 and 4.1. deal.II's GridIn does not serve here: it refuses groups of interior
+/// faces, which mark curved interfaces, and drops the element numbers that our messages need.
 GmshMesh read_gmsh(const std::string &path, int dim);
-}
+} // namespace lsweeps

@@ -36,4 +36,4 @@ public:
 private:
   hid_t id;
 };
-}
+} // namespace lsweeps

@@ -4,8 +4,8 @@
 
 namespace lsweeps
 {
-/// A text table, split into cells. The separator (comma, semicolon, tab or blanks) and decimal commas are found
-/// from the rows. Comments, blank lines, and titles or counts above the rows are passed over.
+/// A text table, split into cells. The separator (comma, semicolon, tab or blanks) and decimal commas are
+/// found from the rows. Comments, blank lines, and titles or counts above the rows are passed over.
 class Table
 {
 public:
@@ -40,4 +40,4 @@ private:
 
 /// The positions in a table's columns named x, (y,) z, or else in its first columns.
 std::vector<Point> read_points(const std::string &path, int dim);
-}
+} // namespace lsweeps

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/formats/byte_stream.h>
+
 #include <optional>
 
 namespace lsweeps
@@ -17,4 +18,4 @@ std::optional<double> parse_number(std::string_view word);
 
 /// Whether the comma in `word` could separate thousands as well as decimals, as in 1,500.
 bool could_be_thousands(std::string_view word);
-}
+} // namespace lsweeps

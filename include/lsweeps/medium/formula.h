@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/geometry.h>
+
 #include <functional>
 #include <string>
 
@@ -20,4 +21,4 @@ private:
   double constant = 0;
   std::function<double(const Point &)> evaluate;
 };
-}
+} // namespace lsweeps

@@ -9,17 +9,18 @@ class GridFile
 {
 public:
   /// `domain`, unless empty, stands in for a Spacing that nobody gives.
-  GridFile(const PropertySettings &settings, int dim, const Box &domain);
+  GridFile(const ArrayRequest &settings, int dim, const Box &domain);
 
   const Lattice &lattice() const { return grid; }
   const ArrayFile &array() const { return *file; }
 
   /// Calls visit(node, axis, values) for each line of the nodes from `first` to `last`, in the file's order.
   /// The values start at `node` and run along `axis`.
-  void for_each_line(const MultiIndex &first, const MultiIndex &last, const std::function<void(const MultiIndex &, int, Span<double>)> &visit) const;
+  void for_each_line(const MultiIndex &first, const MultiIndex &last,
+                     const std::function<void(const MultiIndex &, int, Span<double>)> &visit) const;
 
 private:
-  void name_axes(const PropertySettings &settings);
+  void name_axes(const ArrayRequest &settings);
 
   int dim;
   std::unique_ptr<ArrayFile> file;
@@ -28,7 +29,8 @@ private:
   Lattice grid;
 };
 
-/// The nodes of a grid that cover a box, interpolated multilinearly and continued outwards by the nearest value.
+/// The nodes of a grid that cover a box, interpolated multilinearly and continued outwards by the nearest
+/// value.
 class GridWindow
 {
 public:
@@ -47,4 +49,4 @@ private:
   Point inverse_spacing{};
   std::vector<float> values;
 };
-}
+} // namespace lsweeps

@@ -8,8 +8,10 @@ namespace lsweeps
 class Medium
 {
 public:
-  /// Collective. An empty `domain` becomes the extent of the wave speed's grid, with any corner that `corners` state.
-  Medium(const MediumSettings &settings, int dim, const Box &domain, const DomainSettings &corners, const Communicator &comm, const Log &log);
+  /// Collective. An empty `domain` becomes the extent of the wave speed's grid, with any corner that
+  /// `corners` state.
+  Medium(const MediumSettings &settings, int dim, const Box &domain, const DomainSettings &corners,
+         const Communicator &comm, const Log &log);
 
   const Box &domain() const { return box; }
   const Property &wave_speed() const { return speed; }
@@ -40,4 +42,4 @@ private:
   Property quality;
   Box box;
 };
-}
+} // namespace lsweeps

@@ -23,6 +23,7 @@ struct PropertyKind
 {
   std::string parameter;
   std::string noun;
+  std::string usual_names;
   /// The SI unit first, each with its conversion to SI.
   std::vector<std::pair<std::string, std::function<double(double)>>> units;
 
@@ -31,18 +32,22 @@ struct PropertyKind
   static PropertyKind quality_factor();
 };
 
-/// One positive property of the medium, from a formula, a function, a grid or a mesh's materials, in SI units.
-/// After examine(), a grid has values only within the box last given to load().
+/// One positive property of the medium, from a formula, a function, a grid or a mesh's materials, in SI
+/// units. After examine(), a grid has values only within the box last given to load().
 class Property
 {
 public:
   /// Collective. `domain` is the one that the settings state, or empty.
-  Property(PropertyKind kind, PropertySettings settings, int dim, const Box &domain, const Communicator &comm);
+  Property(PropertyKind kind, PropertySettings settings, int dim, const Box &domain,
+           const Communicator &comm);
 
   bool is_given() const { return has_field() || !settings.materials.empty(); }
   bool has_field() const { return formula || settings.function || lattice; }
   bool has_value_for(GroupId material) const { return has_field() || settings.materials.count(material) > 0; }
-  bool is_constant_in(GroupId material) const { return settings.materials.count(material) > 0 || (formula && formula->is_constant()); }
+  bool is_constant_in(GroupId material) const
+  {
+    return settings.materials.count(material) > 0 || (formula && formula->is_constant());
+  }
   const std::string &parameter() const { return kind.parameter; }
   const std::map<GroupId, double> &materials() const { return settings.materials; }
   const std::optional<Lattice> &grid() const { return lattice; }
@@ -66,7 +71,7 @@ private:
   void sample_formula(const Communicator &comm);
 
   PropertyKind kind;
-  PropertySettings settings;
+  ArrayRequest settings;
   int dim;
   Box stated_domain;
   std::function<double(double)> to_si;
@@ -78,4 +83,4 @@ private:
   Box loaded;
   Overview brief;
 };
-}
+} // namespace lsweeps

@@ -8,7 +8,13 @@ namespace lsweeps
 /// What holds on a face of the mesh's boundary.
 struct BoundaryCondition
 {
-  enum class Kind { absorbing, soft, hard, impedance };
+  enum class Kind
+  {
+    absorbing,
+    soft,
+    hard,
+    impedance
+  };
 
   Kind kind = Kind::absorbing;
   /// 1/Z, for an impedance.
@@ -24,8 +30,8 @@ class CoarseMesh
 public:
   CoarseMesh(const DomainSettings &settings, int dim, const Log &log);
 
-  /// Extrudes `cells` layers of `width` in all outside each absorbing face, one axis after the other, so that the
-  /// corners fill. A wall that meets the layer continues straight through it.
+  /// Extrudes `cells` layers of `width` in all outside each absorbing face, one axis after the other, so that
+  /// the corners fill. A wall that meets the layer continues straight through it.
   void add_layer(int cells, double width);
 
   Box box_of(const std::vector<Index> &corners) const;
@@ -38,7 +44,8 @@ public:
   /// The bounding box, without the layer.
   Box domain;
   /// The first is the absorbing one.
-  std::vector<BoundaryCondition> conditions{{}, {BoundaryCondition::Kind::soft}, {BoundaryCondition::Kind::hard}};
+  std::vector<BoundaryCondition> conditions{
+      {}, {BoundaryCondition::Kind::soft}, {BoundaryCondition::Kind::hard}};
   /// For each boundary face, its place in `conditions`.
   std::map<FaceKey, int> boundary;
   /// The centres of circles or spheres, and for each face on one, its place here.
@@ -52,7 +59,8 @@ private:
   /// 1 or -1 if the Jacobian has that sign at every corner, or else 0.
   int orientation(const GmshMesh::Element &cell) const;
   void orient_cells(const std::string &path);
-  void set_conditions(const DomainSettings &settings, const std::vector<GmshMesh::Element> &faces, const Log &log);
+  void set_conditions(const DomainSettings &settings, const std::vector<GmshMesh::Element> &faces,
+                      const Log &log);
   void extrude(int axis, int side, int layers, double width);
 };
-}
+} // namespace lsweeps

@@ -10,16 +10,19 @@ namespace lsweeps
 struct MeshPlan
 {
   /// `file`, if given, is the mesh of the domain; otherwise the domain is a box.
-  MeshPlan(const Settings &settings, const Medium &medium, const std::optional<CoarseMesh> &file, double frequency);
+  MeshPlan(const Settings &settings, const Medium &medium, const std::optional<CoarseMesh> &file,
+           double frequency);
   /// For a mesh that is built already, with `cells` of about `cell_size` that fill `outer`.
-  MeshPlan(const Settings &settings, const Medium &medium, double frequency, const Box &outer, double cells, double cell_size);
+  MeshPlan(const Settings &settings, const Medium &medium, double frequency, const Box &outer, double cells,
+           double cell_size);
 
   /// The largest cell that keeps the points per wavelength at `speed`.
   double cell_size_for(double speed) const { return std::min(largest_cell, speed * cell_size_per_speed); }
   double unknowns() const;
   /// A layer that has `strength` for the geometric mean of the slowest and the fastest speed.
   LayerProfile layer(int layer_cells, double cell_size, double strength) const;
-  /// Waves graze the layers, so these are far stronger than is usual: as strong as their steps can resolve.
+  /// Waves graze the layers, the more so the more wavelengths the domain spans, so the strength grows with
+  /// that number, as far as the layer's steps can resolve it.
   double usual_strength(int layer_cells) const;
   /// The cells that a layer needs beyond its usual ones where the cells are far smaller than the wavelength.
   int growth_cells(double cell_size) const;
@@ -37,8 +40,8 @@ struct MeshPlan
   int absorbing_cells = 0;
   double absorbing_strength = 0;
 
-  /// The cells before any refinement by wavelength: their size, and how many cover the domain. A mesh from a file
-  /// has the figures of a box mesh with as many cells.
+  /// The cells before any refinement by wavelength: their size, and how many cover the domain. A mesh from a
+  /// file has the figures of a box mesh with as many cells.
   Point base_size{};
   std::array<double, 3> base_cells{1, 1, 1};
   /// The coarse mesh with its layer, unless the domain is a box.
@@ -51,7 +54,10 @@ struct MeshPlan
   double cells = 0;
 
   /// The base cells along an axis, with the layer.
-  double cells_along(int axis) const { return axis < dim ? std::round(outer.extent(axis) / base_size[axis]) : 1; }
+  double cells_along(int axis) const
+  {
+    return axis < dim ? std::round(outer.extent(axis) / base_size[axis]) : 1;
+  }
 
 private:
   MeshPlan(const Settings &settings, const Medium &medium, double frequency);
@@ -66,4 +72,4 @@ private:
   double cell_size_per_speed;
   double largest_cell;
 };
-}
+} // namespace lsweeps

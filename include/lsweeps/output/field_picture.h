@@ -31,7 +31,8 @@ public:
   FieldPictures(const System &system, const Locator &locator) : system(system), locator(locator) {}
 
   /// Collective.
-  void write(const WaveField &field, const std::vector<Point> &sources, const std::string &title, const std::filesystem::path &path);
+  void write(const WaveField &field, const std::vector<Point> &sources, const std::string &title,
+             const std::filesystem::path &path);
 
 private:
   const System &system;
@@ -39,4 +40,4 @@ private:
   /// By normal.
   std::array<std::optional<Slice>, 3> slices;
 };
-}
+} // namespace lsweeps

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <lsweeps/base/types.h>
+
 #include <filesystem>
 #include <string>
 
 namespace lsweeps
 {
-/// A rectangle of the domain, one sample per pixel, row by row from the top. Outside the mesh the samples are NaN.
+/// A rectangle of the domain, one sample per pixel, row by row from the top. Outside the mesh the samples are
+/// NaN.
 struct Panel
 {
   std::string title;
@@ -23,5 +25,6 @@ struct Panel
 };
 
 /// Draws each field in red and blue over its wave speed in grey, with axes and two colour bars, as a PNG.
-void draw_picture(const std::string &title, const std::vector<Panel> &panels, int columns, const std::filesystem::path &path);
-}
+void draw_picture(const std::string &title, const std::vector<Panel> &panels, int columns,
+                  const std::filesystem::path &path);
+} // namespace lsweeps

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/output/results.h>
+
 #include <filesystem>
 
 namespace lsweeps
@@ -12,13 +13,14 @@ public:
   /// Of the files under resume/.
   static constexpr int format_version = 1;
   /// The first line of the parameters.prm that a run writes.
-  static constexpr std::string_view parameters_heading = "# The parameters of a run of LSweeps, as they were used.";
+  static constexpr std::string_view parameters_heading =
+      "# The parameters of a run of LSweeps, as they were used.";
 
   /// Whatever the results depend on: parameters and checksums, by name.
   using Inputs = std::map<std::string, std::string>;
 
-  /// Makes the directory and holds it. Refuses one that cannot be written, that another run holds, or in which a
-  /// result would replace one of `input_files`.
+  /// Makes the directory and holds it. Refuses one that cannot be written, that another run holds, or in
+  /// which a result would replace one of `input_files`.
   ResultStore(std::filesystem::path directory, Inputs inputs, const std::vector<std::string> &input_files);
   ~ResultStore();
   ResultStore(const ResultStore &) = delete;
@@ -26,7 +28,8 @@ public:
 
   /// Adds the converged solves of an earlier run to `results`; refuses if its inputs were others.
   void resume(Results &results);
-  /// Before the first result: removes those of any run that was not resumed, and tells how many files they were.
+  /// Before the first result: removes those of any run that was not resumed, and tells how many files they
+  /// were.
   int begin();
   void save(const Results &results, int frequency, int source) const;
 
@@ -41,4 +44,4 @@ private:
   int lock = -1;
   bool has_begun = false;
 };
-}
+} // namespace lsweeps

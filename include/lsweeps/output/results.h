@@ -10,7 +10,8 @@ namespace lsweeps
 struct SolveResult
 {
   Convergence convergence;
-  /// The total field at the receivers; for a plane wave also the scattered field there, and its far-field pattern.
+  /// The total field at the receivers; for a plane wave also the scattered field there, and its far-field
+  /// pattern.
   std::vector<Complex> receivers;
   std::vector<Complex> scattered;
   std::vector<Complex> far_field;
@@ -41,4 +42,4 @@ struct Results
   double peak_memory_mb = 0;
   double largest_rank_memory_mb = 0;
 };
-}
+} // namespace lsweeps

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/output/results.h>
+
 #include <filesystem>
 
 namespace lsweeps
@@ -11,4 +12,4 @@ void write_tables(const Results &results, const std::filesystem::path &directory
 void write_receivers_hdf5(const Results &results, const std::filesystem::path &directory);
 /// Writes summary.json.
 void write_summary(const Results &results, const std::filesystem::path &directory);
-}
+} // namespace lsweeps

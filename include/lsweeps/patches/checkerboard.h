@@ -13,18 +13,20 @@ struct Partition
   MultiIndex layer_cells{};
   MultiIndex overlap_cells{};
   double layer_strength = 0;
-  
+
   MultiIndex shape() const { return {count(cuts[0]) + 1, count(cuts[1]) + 1, count(cuts[2]) + 1}; }
 };
 
-/// The cores and patches of a partition on a mesh. A cell belongs to the core that holds its centre, so on any mesh
-/// the skeleton runs along faces, if jaggedly. A half-space's beta is 1 on the DoFs that its cells touch. Everything
-/// is tabled per axis, so patches in one row share their extent and their stretch along the other axes.
+/// The cores and patches of a partition on a mesh. A cell belongs to the core that holds its centre, so on
+/// any mesh the skeleton runs along faces, if jaggedly. A half-space's beta is 1 on the DoFs that its cells
+/// touch. Everything is tabled per axis, so patches in one row share their extent and their stretch along the
+/// other axes.
 class Checkerboard
 {
 public:
   /// Collective. Measures the cells along the cuts.
-  Checkerboard(const Partition &partition, const MeshPlan &plan, const Cells &cells, const Communicator &comm);
+  Checkerboard(const Partition &partition, const MeshPlan &plan, const Cells &cells,
+               const Communicator &comm);
 
   const MultiIndex &shape() const { return counts; }
   Index patches() const { return Index(product(counts)); }
@@ -44,9 +46,9 @@ public:
   bool beta(const MultiIndex &patch, int axis, int side, const Dof &dof) const;
   bool in_closed_core(const MultiIndex &patch, const Dof &dof) const;
 
-  /// The patch's share of the right-hand side at a DoF of its closed core. The merged schedule leaves a residual of
-  /// traces sent forwards, which stay polarized only if they stay whole, so the last core that holds the DoF takes
-  /// all. The classic one leaves traces both ways, and the cores share alike.
+  /// The patch's share of the right-hand side at a DoF of its closed core. The merged schedule leaves a
+  /// residual of traces sent forwards, which stay polarized only if they stay whole, so the last core that
+  /// holds the DoF takes all. The classic one leaves traces both ways, and the cores share alike.
   float share(const MultiIndex &patch, const Dof &dof, ScheduleKind schedule) const;
 
   /// The domain's stretch plus the patch's layers, but for those on the sides that `without` points to.
@@ -65,10 +67,11 @@ private:
   };
 
   int core_along(int axis, float position) const;
-  void measure(int axis, const Partition &partition, const MeshPlan &plan, const Cells &cells, const Communicator &comm);
+  void measure(int axis, const Partition &partition, const MeshPlan &plan, const Cells &cells,
+               const Communicator &comm);
 
   MultiIndex counts;
   std::array<std::vector<Cut>, 3> cuts;
   Stretch domain_stretch;
 };
-}
+} // namespace lsweeps

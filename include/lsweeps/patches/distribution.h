@@ -6,14 +6,16 @@
 namespace lsweeps
 {
 /// Collective. How many cells each patch holds.
-std::vector<double> count_patch_cells(const Checkerboard &board, const Cells &cells, const Communicator &comm);
+std::vector<double> count_patch_cells(const Checkerboard &board, const Cells &cells,
+                                      const Communicator &comm);
 
 /// The problem as the patches' owners hold it. A cell is at home where its core is, and a DoF is owned by the
 /// last core whose closure holds it, so the sweeps need no vector moved.
 struct Distribution
 {
   /// Collective. Sends every cell to the ranks whose patches hold it.
-  Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners, const MeshPlan &plan, const Communicator &comm);
+  Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners, const MeshPlan &plan,
+               const Communicator &comm);
 
   std::unique_ptr<System> system;
   /// The cells of each of this rank's patches.
@@ -21,4 +23,4 @@ struct Distribution
   /// The DoFs of the cells that touch the skeleton: after one application the residual lives there alone.
   std::unique_ptr<Numbering> seams;
 };
-}
+} // namespace lsweeps

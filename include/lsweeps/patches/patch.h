@@ -11,12 +11,14 @@ class Patch
 {
 public:
   /// `unknown_of` is scratch: `no_index` for every DoF, before and after.
-  Patch(Index number, const Checkerboard &board, const Distribution &distribution, const SolverSettings &settings, PatchFactoriser &factoriser, std::vector<Index> &unknown_of);
+  Patch(Index number, const Checkerboard &board, const Distribution &distribution,
+        const SolverSettings &settings, PatchFactoriser &factoriser, std::vector<Index> &unknown_of);
 
   Index rows() const { return unknowns; }
   PatchSolver &solver() const { return *factors; }
 
-  /// Copies this patch's share of a right-hand side, given on all rows or on the seams', and tells if it has any.
+  /// Copies this patch's share of a right-hand side, given on all rows or on the seams', and tells if it has
+  /// any.
   bool take_source(SplitVector<const float> source, Reach reach, Span<float> x, Lanes lanes) const;
   /// Adds a trace that came in direction `e`.
   void take_trace(const MultiIndex &e, Span<const float> trace, Span<float> x, Lanes lanes) const;
@@ -53,4 +55,4 @@ private:
   std::vector<Index> seam_rows;
   std::optional<CellOperator<float>> defect;
 };
-}
+} // namespace lsweeps

@@ -9,7 +9,8 @@ namespace lsweeps
 class Seams
 {
 public:
-  Seams(const Checkerboard &board, const MultiIndex &patch, const Cells &cells, const std::vector<Index> &patch_cells, double omega);
+  Seams(const Checkerboard &board, const MultiIndex &patch, const Cells &cells,
+        const std::vector<Index> &patch_cells, double omega);
 
   /// The DoFs of all seam cells, on either side of the core's faces, in ascending order.
   std::vector<Index> dofs() const;
@@ -21,14 +22,15 @@ public:
   /// A DoF's row in a vector, or `no_index`.
   using RowOf = std::function<Index(Index dof)>;
 
-  /// The source that the patch hands on in direction `e`, on trace_dofs(), from its solution with `rows` rows.
-  /// With S the sides that `e` crosses, it is (-1)^(|S|+1) times the sum over the subsets U of S of
+  /// The source that the patch hands on in direction `e`, on trace_dofs(), from its solution with `rows`
+  /// rows. With S the sides that `e` crosses, it is (-1)^(|S|+1) times the sum over the subsets U of S of
   /// (-1)^|U| beta_(S\U) A^U beta_U, where A^U lacks the patch's layers on the sides U.
   CellOperator<float> transfer(const MultiIndex &e, const RowOf &solution_row, Index rows) const;
 
   /// Adds A B - B A_P, with B the product of all betas. For a local solution v of the source s, the global
   /// operator takes B v to B s plus this times v, so iterating on the seams needs no other part of v.
-  void add_defect(CellOperator<float> &defect, const Stretch &domain_stretch, const RowOf &solution_row, const RowOf &seam_row) const;
+  void add_defect(CellOperator<float> &defect, const Stretch &domain_stretch, const RowOf &solution_row,
+                  const RowOf &seam_row) const;
 
 private:
   /// Whether a cell lies beyond a side of the patch `sender` and has a DoF within its beta.
@@ -42,4 +44,4 @@ private:
   /// The cells in a seam of this patch, or in a neighbour's seam towards it.
   std::vector<Index> seam_cells;
 };
-}
+} // namespace lsweeps

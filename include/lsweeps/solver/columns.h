@@ -11,15 +11,20 @@ public:
   Columns(Batch batch, const Communicator &comm) : batch(batch), comm(comm) {}
 
   /// Collective.
-  template <typename Number> std::vector<double> norms(Span<const Number> x) const;
+  template <typename Number>
+  std::vector<double> norms(Span<const Number> x) const;
   /// Collective. [j * columns + c]: the inner product of column c of basis[j], conjugated, with that of x.
-  std::vector<Complex> inner_products(const std::vector<std::vector<float>> &basis, Span<const float> x) const;
+  std::vector<Complex> inner_products(const std::vector<std::vector<float>> &basis,
+                                      Span<const float> x) const;
   /// y += the sum over j of weights[j * columns + c] basis[j], in the precision of y.
-  template <typename Number> void add_combination(Span<const std::vector<float>> basis, const std::vector<Complex> &weights, Span<Number> y) const;
+  template <typename Number>
+  void add_combination(Span<const std::vector<float>> basis, const std::vector<Complex> &weights,
+                       Span<Number> y) const;
   /// y = factors x, or y += factors x. `y` may be `x`.
-  template <typename From, typename To> void scale(Span<const From> x, const std::vector<double> &factors, Span<To> y, bool add = false) const;
+  template <typename From, typename To>
+  void scale(Span<const From> x, const std::vector<double> &factors, Span<To> y, bool add = false) const;
 
   const Batch batch;
   const Communicator &comm;
 };
-}
+} // namespace lsweeps

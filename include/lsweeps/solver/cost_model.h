@@ -13,8 +13,8 @@ struct SolverChoice
   Batch batch;
 };
 
-/// What a choice is expected to cost, without building anything. Seconds are those of one particular processor,
-/// and serve only to compare choices.
+/// What a choice is expected to cost, without building anything. Seconds are those of one particular
+/// processor, and serve only to compare choices.
 struct Cost
 {
   /// The peak over all ranks, in bytes, beyond the fixed cost of the processes.
@@ -38,5 +38,8 @@ Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double 
 double seam_share(const MeshPlan &mesh, const MultiIndex &shape);
 
 /// The work of a patch's factorisation and solves, up to a constant.
-inline double patch_work(double cells, int dim) { return std::pow(cells, dim == 2 ? 1.15 : 1.4); }
+inline double patch_work(double cells, int dim)
+{
+  return std::pow(cells, dim == 2 ? 1.15 : 1.4);
 }
+} // namespace lsweeps

@@ -6,8 +6,8 @@
 
 namespace lsweeps
 {
-/// The system at one frequency, spread over the ranks as the plan's method needs it, with that method's factors.
-/// Its calls are collective.
+/// The system at one frequency, spread over the ranks as the plan's method needs it, with that method's
+/// factors. Its calls are collective.
 class FactorisedSystem
 {
 public:
@@ -33,4 +33,4 @@ private:
   std::unique_ptr<System> undivided;
   std::optional<WholeSystemMumps> mumps;
 };
-}
+} // namespace lsweeps

@@ -10,17 +10,20 @@ namespace lsweeps
 class FrequencySolver
 {
 public:
-  /// Builds the mesh. The first solve factorises, so a point in a hole of the mesh can be refused before that.
+  /// Builds the mesh. The first solve factorises, so a point in a hole of the mesh can be refused before
+  /// that.
   FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm);
 
   void factorise();
   /// Refuses a source that the mesh or the medium cannot take.
   void check(const Source &source) const;
 
-  /// Takes the place of a source in its list, how its solve ended, and its field, which is valid during the call.
+  /// Takes the place of a source in its list, how its solve ended, and its field, which is valid during the
+  /// call.
   using Receiver = std::function<void(int, const Convergence &, const WaveField &)>;
   /// Solves for as many of the first `sources` as make a batch, and returns their number.
-  int solve_some(Span<const Source> sources, const Receiver &receive, const KrylovSolver::Monitor &monitor = {});
+  int solve_some(Span<const Source> sources, const Receiver &receive,
+                 const KrylovSolver::Monitor &monitor = {});
 
   const RunPlan plan;
   PhaseTimes times;
@@ -38,4 +41,4 @@ private:
   std::vector<double> b;
   std::vector<double> x;
 };
-}
+} // namespace lsweeps

@@ -5,8 +5,9 @@
 
 namespace lsweeps
 {
-/// GMRES with complex coefficients for the columns of a batch, in step. Each cycle starts from the true residual in
-/// double precision and works in single precision, and the search space carries over. Its calls are collective.
+/// GMRES with complex coefficients for the columns of a batch, in step. Each cycle starts from the true
+/// residual in double precision and works in single precision, and the search space carries over. Its calls
+/// are collective.
 class Gmres
 {
 public:
@@ -18,7 +19,8 @@ public:
     Operator preconditioner;
     /// Set to iterate on the seams, through this in place of `preconditioner`.
     SweepPreconditioner *seams = nullptr;
-    /// Preconditions from the left, and stops on the preconditioned residual; otherwise flexibly from the right.
+    /// Preconditions from the left, and stops on the preconditioned residual; otherwise flexibly from the
+    /// right.
     bool left = false;
     double relative_tolerance = 0;
     double absolute_tolerance = 0;
@@ -36,7 +38,10 @@ public:
     std::vector<float> residual;
   };
 
-  Gmres(Control control, const Columns &columns, Workspace &workspace) : control(std::move(control)), columns(columns), basis(columns), work(workspace) {}
+  Gmres(Control control, const Columns &columns, Workspace &workspace)
+      : control(std::move(control)), columns(columns), basis(columns), work(workspace)
+  {
+  }
 
   /// Improves `x`, which holds zeros if `x_is_zero`.
   std::vector<Convergence> solve(Span<const double> b, Span<double> x, bool x_is_zero);
@@ -60,13 +65,15 @@ private:
   Workspace &work;
   std::vector<Convergence> outcome;
   int iteration = 0;
-  /// Per column, in the norm that decides: of the right-hand side, and of the residual at the start of the cycle.
+  /// Per column, in the norm that decides: of the right-hand side, and of the residual at the start of the
+  /// cycle.
   std::vector<double> initial;
   std::vector<double> current;
   std::vector<double> b_norms;
   std::vector<bool> active;
+  std::vector<bool> is_settled;
   bool in_cycle = false;
   /// The cycle's residual, over its first norm, in the rows that the iteration uses.
   std::vector<float> reduced;
 };
-}
+} // namespace lsweeps

@@ -4,10 +4,10 @@
 
 namespace lsweeps
 {
-/// The search space of GMRES, with complex coefficients and one independent space per column, in the "simpler" form
-/// of Walker and Zhou: directions Z, and an orthonormal C with A Z = C R. The least residual is then a projection,
-/// so the space outlives a change of the residual, as when the true one replaces the recurrence's.
-/// Vectors are floats: a cycle need gain no more than their precision.
+/// The search space of GMRES, with complex coefficients and one independent space per column, in the
+/// "simpler" form of Walker and Zhou: directions Z, and an orthonormal C with A Z = C R. The least residual
+/// is then a projection, so the space outlives a change of the residual, as when the true one replaces the
+/// recurrence's. Vectors are floats: a cycle need gain no more than their precision.
 class KrylovBasis
 {
 public:
@@ -19,11 +19,12 @@ public:
 
   /// Collective. Starts on a new residual, and takes from it what the space can.
   void project(Span<float> residual);
-  /// Collective. Adds a direction with its image, and takes that from the residual. For each column, tells whether
-  /// the image was new to the space.
+  /// Collective. Adds a direction with its image, and takes that from the residual. For each column, tells
+  /// whether the image was new to the space.
   std::vector<bool> extend(std::vector<float> direction, std::vector<float> image, Span<float> residual);
   /// Adds `scales` times the combination of directions whose image has been taken from the residual.
-  template <typename Number> void add_solution(const std::vector<double> &scales, Span<Number> x) const;
+  template <typename Number>
+  void add_solution(const std::vector<double> &scales, Span<Number> x) const;
 
 private:
   std::vector<Complex> subtract_projection(Span<float> x) const;
@@ -36,4 +37,4 @@ private:
   /// [j * columns + c]: how much of image j has been taken.
   std::vector<Complex> taken;
 };
-}
+} // namespace lsweeps

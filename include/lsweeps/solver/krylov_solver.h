@@ -5,8 +5,8 @@
 
 namespace lsweeps
 {
-/// The PETSc system: the operator in a MatShell, the preconditioner in a PCShell, and a KSP that honours PETSc's
-/// options. Whatever they choose, the outcome holds the true residual. Its calls are collective.
+/// The PETSc system: the operator in a MatShell, the preconditioner in a PCShell, and a KSP that honours
+/// PETSc's options. Whatever they choose, the outcome holds the true residual. Its calls are collective.
 class KrylovSolver
 {
 public:
@@ -14,11 +14,13 @@ public:
   /// Takes the iteration and the relative residual.
   using Monitor = std::function<void(int, double)>;
 
-  /// Refuses options that PETSc does not accept, and tells whether the KSP that they choose can solve in batches.
+  /// Refuses options that PETSc does not accept, and tells whether the KSP that they choose can solve in
+  /// batches.
   static bool check_options(const SolverSettings &settings, const Communicator &comm);
 
   /// `seams`, unless null, is the preconditioner in the form that iterates on the seams.
-  KrylovSolver(const System &system, BatchMap preconditioner, SweepPreconditioner *seams, const SolverSettings &settings);
+  KrylovSolver(const System &system, BatchMap preconditioner, SweepPreconditioner *seams,
+               const SolverSettings &settings);
 
   /// One outcome per column.
   std::vector<Convergence> solve(Span<const double> b, Span<double> x, Batch batch, const Monitor &monitor);
@@ -38,4 +40,4 @@ private:
   PetscHandle<Mat, MatDestroy> matrix;
   PetscHandle<KSP, KSPDestroy> ksp;
 };
-}
+} // namespace lsweeps

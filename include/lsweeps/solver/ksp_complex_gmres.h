@@ -28,4 +28,4 @@ struct ComplexGmresState
 
 /// Null for a KSP of another type.
 ComplexGmresState *complex_gmres_state(KSP ksp);
-}
+} // namespace lsweeps

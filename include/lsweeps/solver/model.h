@@ -18,4 +18,4 @@ struct Model
 /// Refuses values out of range and combinations that make no sense, by the names of their parameters.
 void check_settings(const Settings &settings);
 void check_frequency(double frequency);
-}
+} // namespace lsweeps

@@ -4,10 +4,11 @@
 
 namespace lsweeps
 {
-/// The partition into `shape` patches of about one size, with the usual layers. What the settings state stands.
+/// The partition into `shape` patches of about one size, with the usual layers. What the settings state
+/// stands.
 Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings);
 
-/// A fit to the counts on the Marmousi, Overthrust, SEAM and salt models. Cuts across depth run along layers and
-/// cost most, above all under a free surface; the number of cuts matters little.
+/// A fit to the counts on the Marmousi, Overthrust, SEAM and salt models. Cuts across depth run along layers
+/// and cost most, above all under a free surface; the number of cuts matters little.
 double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings);
-}
+} // namespace lsweeps

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <lsweeps/base/types.h>
+
 #include <petscksp.h>
+
 #include <exception>
 #include <functional>
 
@@ -14,7 +16,8 @@ void check_petsc(PetscErrorCode code);
 PetscErrorCode as_callback(const std::function<void()> &body) noexcept;
 
 /// Owns an object of PETSc's.
-template <typename Object, PetscErrorCode (*destroy)(Object *)> class PetscHandle
+template <typename Object, PetscErrorCode (*destroy)(Object *)>
+class PetscHandle
 {
 public:
   PetscHandle() = default;
@@ -41,8 +44,10 @@ public:
   VecView(Span<const double> values, MPI_Comm comm);
 };
 
-/// The entries of a Vec on this rank, for as long as this lives. They may be written unless `Number` is const.
-template <typename Number> class VecEntries : public Span<Number>
+/// The entries of a Vec on this rank, for as long as this lives. They may be written unless `Number` is
+/// const.
+template <typename Number>
+class VecEntries : public Span<Number>
 {
 public:
   explicit VecEntries(Vec vector) : vector(vector)
@@ -78,4 +83,4 @@ void make_shell(const LinearMap &map, const char *name, PC preconditioner);
 
 /// Makes a KSP call `monitor`, which must outlive it, with each iteration's number and residual norm.
 void add_monitor(const std::function<void(int, double)> &monitor, KSP ksp);
-}
+} // namespace lsweeps

@@ -10,7 +10,8 @@ struct RunPlan
 {
   /// Collective. Chooses what the settings leave open so that `sources` solves take the least time within the
   /// memory at hand. Refuses more unknowns than can be numbered, and patches that the mesh cannot hold.
-  RunPlan(MeshPlan mesh, const Settings &settings, const Medium &medium, int sources, const Communicator &comm);
+  RunPlan(MeshPlan mesh, const Settings &settings, const Medium &medium, int sources,
+          const Communicator &comm);
 
   /// Refuses a run that is expected not to fit.
   void check_memory() const;
@@ -31,5 +32,6 @@ private:
 };
 
 /// Collective. The plan for a frequency of a model.
-RunPlan plan_run(const Settings &settings, const Model &model, double frequency, int sources, const Communicator &comm);
-}
+RunPlan plan_run(const Settings &settings, const Model &model, double frequency, int sources,
+                 const Communicator &comm);
+} // namespace lsweeps

@@ -10,7 +10,8 @@ class SweepPreconditioner
 {
 public:
   /// `settings` has nothing left open.
-  SweepPreconditioner(const Checkerboard &board, const Distribution &distribution, const std::vector<int> &owners, const SolverSettings &settings);
+  SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
+                      const std::vector<int> &owners, const SolverSettings &settings);
 
   /// For `to` = all, output = M source; for `to` = seams, output = A M source on the seams.
   /// The source is given on the rows of `from`, and is zero elsewhere.
@@ -21,7 +22,8 @@ public:
   const std::vector<Index> &seam_rows() const { return rows_on_seams; }
   std::size_t factor_bytes() const;
 
-  /// If set, only the transfers that it accepts are made. This shows what each part of the method contributes.
+  /// If set, only the transfers that it accepts are made. This shows what each part of the method
+  /// contributes.
   std::function<bool(Visit, const Direction &)> hands_on;
 
   /// The local solves of this rank so far, and the seconds spent in them and in whole applications.
@@ -35,7 +37,8 @@ public:
   Effort effort;
 
 private:
-  /// The sum of what a patch's visits keep. They may come in any order, but are added in the order of the sweeps.
+  /// The sum of what a patch's visits keep. They may come in any order, but are added in the order of the
+  /// sweeps.
   struct Result
   {
     std::vector<float> sum;
@@ -44,7 +47,8 @@ private:
   };
   struct Application;
 
-  void visit(Application &application, Visit visit, int block, const std::vector<Trace> &inputs, std::vector<Trace> &outputs);
+  void visit(Application &application, Visit visit, int block, const std::vector<Trace> &inputs,
+             std::vector<Trace> &outputs);
 
   const Numbering &whole;
   const Numbering &seams;
@@ -56,4 +60,4 @@ private:
   /// By patch and block; kept between applications for their memory's sake.
   std::map<std::pair<Index, int>, Result> results;
 };
-}
+} // namespace lsweeps

@@ -2,6 +2,7 @@
 
 #include <lsweeps/direct/mumps.h>
 #include <lsweeps/fem/system.h>
+
 #include <variant>
 
 namespace lsweeps
@@ -17,7 +18,8 @@ public:
   std::size_t factor_bytes() const;
 
 private:
-  template <typename Number> void solve(Mumps<Number> &solver, Span<const double> source, Span<double> output, Batch batch);
+  template <typename Number>
+  void solve(Mumps<Number> &solver, Span<const double> source, Span<double> output, Batch batch);
 
   const System &system;
   /// Each rank's number of rows, and its first.
@@ -25,4 +27,4 @@ private:
   std::vector<int> starts;
   std::variant<std::monostate, Mumps<float>, Mumps<double>> mumps;
 };
-}
+} // namespace lsweeps

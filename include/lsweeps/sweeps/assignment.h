@@ -14,7 +14,9 @@ struct Assignment
   double sweep_time = 0;
 };
 
-/// `rows` deals out rows of patches in turn, as the paper does. `balanced` also tries lines along each axis (in 3D
-/// these spread the ranks over two axes) and single patches, in turn or by load, and keeps what replays fastest.
-Assignment assign_ranks(RankAssignment kind, ScheduleKind schedule, const MultiIndex &shape, const std::vector<double> &work, int ranks);
-}
+/// `rows` deals out rows of patches in turn, as the paper does. `balanced` also tries lines along each axis
+/// (in 3D these spread the ranks over two axes) and single patches, in turn or by load, and keeps what
+/// replays fastest.
+Assignment assign_ranks(RankAssignment kind, ScheduleKind schedule, const MultiIndex &shape,
+                        const std::vector<double> &work, int ranks);
+} // namespace lsweeps

@@ -12,6 +12,8 @@ struct ReplayCosts
   std::function<double(const Direction &)> message = [](const Direction &) { return 0.; };
 };
 
-/// Simulates Wavefronts::run() with the same order of urgency, and returns the time at which the last rank ends.
-double replay(const Schedule &schedule, const std::vector<int> &owners, const ReplayCosts &costs, int blocks = 1);
-}
+/// Simulates Wavefronts::run() with the same order of urgency, and returns the time at which the last rank
+/// ends.
+double replay(const Schedule &schedule, const std::vector<int> &owners, const ReplayCosts &costs,
+              int blocks = 1);
+} // namespace lsweeps

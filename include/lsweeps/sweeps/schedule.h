@@ -17,7 +17,8 @@ struct Visit
   bool operator==(const Visit &other) const { return patch == other.patch && sweep == other.sweep; }
 };
 
-/// A transfer between two visits, as seen from one of them. `direction` leads from the sender to the receiver.
+/// A transfer between two visits, as seen from one of them. `direction` leads from the sender to the
+/// receiver.
 struct Link
 {
   Visit other;
@@ -43,7 +44,12 @@ public:
   std::vector<int> sweeps_of(Index patch) const;
 
 private:
-  enum class Phase { local, forward, backward };
+  enum class Phase
+  {
+    local,
+    forward,
+    backward
+  };
 
   /// Along one axis: the other end's phase, and the direction.
   struct Step
@@ -62,4 +68,4 @@ private:
   MultiIndex shape;
   MultiIndex phases{};
 };
-}
+} // namespace lsweeps

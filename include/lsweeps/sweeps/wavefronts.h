@@ -13,13 +13,14 @@ struct Trace
 };
 
 /// Runs a schedule over MPI. A visit starts as soon as its traces are there, the most urgent first, so sweeps
-/// overlap and blocks of sources follow each other. A visit sees its traces in a fixed order, whatever the order
-/// in which they came.
+/// overlap and blocks of sources follow each other. A visit sees its traces in a fixed order, whatever the
+/// order in which they came.
 class Wavefronts
 {
 public:
   /// Solves on a patch for one block, and fills in the values of `outputs`.
-  using LocalSolve = std::function<void(Visit visit, int block, const std::vector<Trace> &inputs, std::vector<Trace> &outputs)>;
+  using LocalSolve = std::function<void(Visit visit, int block, const std::vector<Trace> &inputs,
+                                        std::vector<Trace> &outputs)>;
 
   /// Collective. `owners` gives each patch's rank.
   Wavefronts(const Schedule &schedule, std::vector<int> owners, MPI_Comm comm);
@@ -43,4 +44,4 @@ private:
   std::vector<Task> tasks;
   int passes = 0;
 };
-}
+} // namespace lsweeps

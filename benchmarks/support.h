@@ -1,0 +1,51 @@
+#pragma once
+
+#include <lsweeps/fem/describe.h>
+#include <lsweeps/solver/model.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <iostream>
+
+namespace lsweeps::benchmarking
+{
+/// The least time of several runs.
+template <typename Run>
+double best_seconds(int runs, const Run &run)
+{
+  double best = infinity;
+  for (int i = 0; i < runs; ++i)
+  {
+    const Stopwatch watch;
+    run();
+    best = std::min(best, watch.seconds());
+  }
+  return best;
+}
+
+/// A square or cube of `cells` Q4 cells a side, `layer` of them on each side absorbing, at 6 points per
+/// wavelength.
+struct Block
+{
+  Block(int dim, int cells, int layer, const Communicator &comm)
+      : model(settings(dim, cells, layer), comm, Log()),
+        plan(settings(dim, cells, layer), model.medium, std::nullopt, .666),
+        records(build_cells(plan, Quadrature::blended, model.medium, comm))
+  {
+  }
+
+  static Settings settings(int dim, int cells, int layer)
+  {
+    Settings result;
+    result.dimension = dim;
+    result.medium.wave_speed.expression = "1 + z / 40 + x * z / 3000";
+    result.domain.upper_corner.assign(dim, cells - 2 * layer);
+    result.domain.absorbing_cells = layer;
+    return result;
+  }
+
+  Model model;
+  MeshPlan plan;
+  Cells records;
+};
+} // namespace lsweeps::benchmarking

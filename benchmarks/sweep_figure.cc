@@ -1,0 +1,43 @@
+// Draws the figure of doc/method.md: one application of the merged schedule, after each of its four sweeps.
+//   sweep_figure FILE.png
+
+#include <lsweeps/fem/load.h>
+#include <lsweeps/output/field_picture.h>
+#include <lsweeps/solver/frequency_solver.h>
+
+#include <deal.II/base/mpi.h>
+
+int main(int argc, char **argv)
+{
+  using namespace lsweeps;
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  const Communicator comm(MPI_COMM_SELF);
+  Settings settings;
+  settings.medium.wave_speed.expression = "1500 + z / 3";
+  settings.domain.upper_corner = {2000, 2000};
+  settings.solver.patches = {5, 5};
+  Model model(settings, comm, Log());
+  FrequencySolver solver(plan_run(settings, model, 14, 1, comm), model.medium, comm);
+  const System &system = solver.factors.system();
+  const Scattering scattering(system);
+  solver.factorise();
+
+  const Source source{{{950, 1050, 0}}, {}, {}};
+  std::vector<double> b(Batch().size(system.numbering.owned()));
+  std::vector<double> x(b.size());
+  assemble_loads(system, solver.locator, scattering, {&source, 1}, {}, b);
+  const Slice slice(system, solver.locator, 2, 0, 270);
+  std::vector<Panel> panels;
+  for (const char *title : {"1: right and down", "2: left and down", "3: right and up", "4: left and up"})
+  {
+    // A sweep's number has a bit for each axis along which it runs backwards.
+    solver.factors.sweeps()->hands_on = [&](Visit visit, const Direction &e)
+    { return (visit.sweep | (e[0] < 0 ? 1 : 0) | (e[1] < 0 ? 2 : 0)) <= count(panels); };
+    solver.factors.precondition(b, x, {});
+    Panel &panel = panels.emplace_back(
+        slice.panel(WaveField(system, scattering, {x, {}, 0}, {{}, {}, 0}, {}), true, source.points));
+    panel.title = title;
+    panel.lines = {solver.plan.choice.partition.cuts[0], solver.plan.choice.partition.cuts[1]};
+  }
+  draw_picture("One application, after each sweep", panels, 4, argc > 1 ? argv[1] : "sweeps.png");
+}
