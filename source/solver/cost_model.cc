@@ -53,8 +53,12 @@ Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
     const double all_boxes = boxes[0] * boxes[1] * boxes[2];
     is_leaf = size < 1.001 || inner < 12;
     const double nodes = is_leaf ? all_boxes : all_boxes * std::min(1., size - 1);
-    const double pivots = is_leaf ? inner : inner / (mesh.degree * size - 1);
-    const double others = closed - inner;
+    // Through an unstructured mesh a separator is jagged.
+    const double jagged = mesh.is_box || is_leaf ? 1
+                          : mesh.dim == 2        ? 1.15
+                                                 : 1 + .5 * std::min(1., (size - 1) / 8);
+    const double pivots = is_leaf ? inner : jagged * inner / (mesh.degree * size - 1);
+    const double others = jagged * (closed - inner);
     const double numbers = nodes * (2 - real_share) * pivots * ((pivots + 1) / 2 + others);
     tree.numbers += numbers;
     tree.seam_numbers += (1 - clear_share) * numbers;
@@ -172,15 +176,20 @@ Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double 
   const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;
   const bool uses_mumps = settings.patch_solver == PatchSolverKind::mumps;
   const double number_bytes = settings.factor_bits == FactorBits::b16 ? 2 : 4;
-  std::vector<double> work(product(shape));
+  // An evenly spread sample stands for the patches of a large checkerboard.
+  constexpr double golden_ratio = 0.6180339887498949;
+  const auto patches = double(product(shape));
+  std::vector<double> work(std::size_t(std::min(patches, 200.)));
+  const double weight = patches / count(work);
   double stored = 0;
   double scratch = 0;
   double factor_seconds = 0;
   double whole_seconds = 0;
   double seam_seconds = 0;
   double sweep_work = 0;
-  for (Index patch = 0; patch < count(work); ++patch)
+  for (Index sample = 0; sample < count(work); ++sample)
   {
+    const Index patch = weight == 1 ? sample : Index(std::fmod(sample * golden_ratio, 1.) * patches);
     const Block block = block_of(mesh, choice.partition, unflatten(patch, shape), refinement);
     const Tree tree = dissect(block, mesh, workload.medium.is_lossless() && !uses_mumps);
     const double cells = block.cells[0] * block.cells[1] * block.cells[2];
@@ -207,9 +216,11 @@ Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double 
     whole_seconds +=
         pass_seconds(tree.numbers) + visits * (pass_seconds(tree.numbers + .8 * tree.seam_numbers) +
                                                transfer_seconds + 40 * patch_unknowns * rate::vector_byte);
-    work[patch] = patch_work(cells, mesh.dim);
-    sweep_work += visits * work[patch];
+    work[sample] = patch_work(cells, mesh.dim);
+    sweep_work += visits * work[sample];
   }
+  for (double *sum : {&stored, &factor_seconds, &whole_seconds, &seam_seconds})
+    *sum *= weight;
 
   const double krylov_rows = unknowns * (on_seams ? seam_share(mesh, shape) : 1);
   Cost cost;
@@ -217,18 +228,18 @@ Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double 
   const double vectors =
       columns * unknowns * (on_seams ? 68 : 100) +
       cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(1000));
-  cost.memory =
-      std::max(mesh_peak, resident + stored +
-                              std::max(dof_table + scratch * std::min(workload.ranks, count(work)), vectors));
+  cost.memory = std::max(
+      mesh_peak,
+      resident + stored + std::max(dof_table + scratch * std::min<double>(workload.ranks, patches), vectors));
 
   // Replaying a large checkerboard for each candidate would take too long; its ranks are taken to be
   // balanced.
   const double total_work = std::accumulate(work.begin(), work.end(), 0.);
-  double factor_share = std::ceil(double(work.size()) / workload.ranks) / double(work.size());
-  double sweep_share = factor_share + (workload.ranks > 1 ? 2 * (shape[0] + shape[1] + shape[2] - 3) *
-                                                                total_work / sweep_work / double(work.size())
-                                                          : 0);
-  if (count(work) * schedule.sweeps() <= 400)
+  double factor_share = std::ceil(patches / workload.ranks) / patches;
+  double sweep_share =
+      factor_share +
+      (workload.ranks > 1 ? 2 * (shape[0] + shape[1] + shape[2] - 3) * total_work / sweep_work / patches : 0);
+  if (weight == 1 && patches * schedule.sweeps() <= 400)
   {
     const Assignment assignment =
         assign_ranks(settings.rank_assignment, settings.schedule, shape, work, workload.ranks);

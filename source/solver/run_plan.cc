@@ -48,8 +48,8 @@ MultiIndex stated_shape(const MeshPlan &mesh, const SolverSettings &settings)
   return shape;
 }
 
-/// Counts that grow by about a quarter, for cores of at least a few cells.
-std::vector<MultiIndex> candidate_shapes(const MeshPlan &mesh)
+/// Counts that grow by about a quarter, for cores of at least a few cells, and at most a thousand to a rank.
+std::vector<MultiIndex> candidate_shapes(const MeshPlan &mesh, int ranks)
 {
   std::array<std::vector<int>, 3> counts{{{1}, {1}, {1}}};
   const double least_cells = std::max(mesh.is_box ? 3. : 5., (mesh.dim == 2 ? 40. : 12.) / mesh.degree);
@@ -61,7 +61,8 @@ std::vector<MultiIndex> candidate_shapes(const MeshPlan &mesh)
   for (const int z : counts[2])
     for (const int y : counts[1])
       for (const int x : counts[0])
-        shapes.push_back({x, y, z});
+        if (double(x) * y * z <= 1000. * ranks)
+          shapes.push_back({x, y, z});
   return shapes;
 }
 
@@ -151,7 +152,11 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
 
   // Buffers of MPI's and BLAS's are touched later.
   const double fixed = comm.sum(resident_memory() + 25 * megabyte);
-  const SolverSettings &solver = settings.solver;
+  SolverSettings solver = settings.solver;
+  // The layers of a domain this far below a wavelength stretch by more than single precision can hold.
+  constexpr double least_wavelengths = 3e-3;
+  if (mesh.domain.longest_extent() < least_wavelengths * mesh.middle_wavelength())
+    solver.method = Method::direct;
   available_memory = std::min(comm.size() * comm.min(free_memory() / comm.ranks_on_node()) + fixed,
                               solver.memory_limit.value_or(infinity) * megabyte);
   const Workload workload{mesh, medium, comm.size(), std::max(1, sources)};
@@ -161,7 +166,7 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
   else if (!solver.patches.empty() || !solver.cuts.empty())
     search.try_shape(stated_shape(mesh, solver));
   else
-    for (const MultiIndex &shape : candidate_shapes(mesh))
+    for (const MultiIndex &shape : candidate_shapes(mesh, comm.size()))
       search.try_shape(shape);
   choice = search.best;
   memory = fixed + search.best_cost.memory;

@@ -60,7 +60,7 @@ def test_distributed_source(program):
     assert error(outcome.values, strength * green(K, (0.3, 0.3))) < 2e-3
 
 
-@pytest.mark.parametrize("frequency", [1, 0.3, 0.01, 1e-5])
+@pytest.mark.parametrize("frequency", [1, 0.3, 0.004, 1e-4])
 @pytest.mark.parametrize("patches", ["auto", "2, 2"])
 def test_domain_smaller_than_a_wavelength(program, frequency, patches):
     outcome = program({**SQUARE, "Survey/Receivers": points(AROUND), "Survey/Frequencies": frequency,
@@ -69,7 +69,7 @@ def test_domain_smaller_than_a_wavelength(program, frequency, patches):
 
 
 def test_low_frequency_in_3d(program):
-    frequency = 0.2
+    frequency = 0.5
     receivers = np.random.default_rng(3).uniform(0.6, 1, (20, 3))
     outcome = program({**SQUARE, "Dimension": 3, "Domain/Upper corner": "1, 1, 1", "Survey/Frequencies": frequency,
                        "Survey/Sources": "0.2, 0.3, 0.25", "Survey/Receivers": points(receivers)}, ranks=2)

@@ -54,9 +54,9 @@ struct Element
   }
   /// Every shape function at a point of the reference cell.
   std::vector<double> shape_values(const Point &reference) const;
-  /// Applies a matrix (by rows, n columns) along every axis of `values`.
+  /// Applies a matrix (by rows, n columns) along every axis of `input`.
   template <typename Value>
-  std::vector<Value> along_all_axes(const std::vector<double> &matrix, std::vector<Value> values) const;
+  std::vector<Value> along_all_axes(const std::vector<double> &matrix, std::vector<Value> input) const;
   /// The sum over the quadrature points of `weighted` times each shape function.
   std::vector<Complex> test_with_shape_functions(std::vector<Complex> weighted) const
   {

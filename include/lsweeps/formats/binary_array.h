@@ -27,7 +27,7 @@ class BinaryArray : public ArrayFile
 {
 public:
   /// Refuses a file whose size does not fit the header; `advice` ends that message.
-  BinaryArray(ByteStream stream, std::uint64_t offset, NumberType type, ArrayHeader header,
+  BinaryArray(ByteStream bytes, std::uint64_t offset, NumberType type, ArrayHeader array_header,
               const std::string &advice);
 
   void read(std::size_t first, Span<double> values) override;

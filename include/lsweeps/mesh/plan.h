@@ -19,6 +19,8 @@ struct MeshPlan
   /// The largest cell that keeps the points per wavelength at `speed`.
   double cell_size_for(double speed) const { return std::min(largest_cell, speed * cell_size_per_speed); }
   double unknowns() const;
+  /// At the geometric mean of the slowest and the fastest speed.
+  double middle_wavelength() const;
   /// A layer that has `strength` for the geometric mean of the slowest and the fastest speed.
   LayerProfile layer(int layer_cells, double cell_size, double strength) const;
   /// Waves graze the layers, the more so the more wavelengths the domain spans, so the strength grows with
@@ -66,7 +68,7 @@ private:
   void plan_box(const Settings &settings, const Overview &speed);
   void plan_file(const Settings &settings, const Medium &medium);
   int usual_absorbing_cells(double size) const;
-  double middle_wavelength() const;
+
   void add_stretch(const Settings &settings);
 
   double cell_size_per_speed;

@@ -19,11 +19,11 @@ public:
   static bool check_options(const SolverSettings &settings, const Communicator &comm);
 
   /// `seams`, unless null, is the preconditioner in the form that iterates on the seams.
-  KrylovSolver(const System &system, BatchMap preconditioner, SweepPreconditioner *seams,
+  KrylovSolver(const System &system, BatchMap map, SweepPreconditioner *seams,
                const SolverSettings &settings);
 
   /// One outcome per column.
-  std::vector<Convergence> solve(Span<const double> b, Span<double> x, Batch batch, const Monitor &monitor);
+  std::vector<Convergence> solve(Span<const double> b, Span<double> x, Batch next, const Monitor &monitor);
 
 private:
   Convergence solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor);
