@@ -71,6 +71,10 @@ std::string bracketed(const std::string &message, std::string_view start)
   if (const std::string name = bracketed(message, "No entry with name <"); !name.empty())
     refuse_file(file, where, "unknown parameter ", excerpt(name), " in this subsection.",
                 nearest_parameter(name));
+  if (constexpr std::string_view entered = "no such subsection to be entered: "; contains(message, entered))
+    refuse_file(file, where, "unknown subsection ",
+                excerpt(message.substr(message.find(entered) + entered.size())),
+                ". See lsweeps --print-parameters.");
   if (contains(message, "Unbalanced"))
     refuse_file(file, "a subsection lacks its 'end'. Is the file cut short?");
   const std::size_t reason = message.find(">: ");

@@ -10,6 +10,10 @@ constexpr std::string_view digits = "0123456789";
 
 bool is_comment(std::string_view line)
 {
+  // A spreadsheet's errors, such as #DIV/0! and #N/A, are damaged values.
+  for (const char *error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"})
+    if (starts_with(line, error))
+      return false;
   return line[0] == '#' || line[0] == '%' || line[0] == '!' || starts_with(line, "//");
 }
 

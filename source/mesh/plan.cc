@@ -55,13 +55,13 @@ MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, const std::op
   add_stretch(settings);
 }
 
-MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double frequency, const Box &mesh_box,
-                   double mesh_cells, double cell_size)
+MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double frequency, const Box &outer,
+                   double cells, double cell_size)
     : MeshPlan(settings, medium, frequency)
 {
   is_box = false;
-  outer = mesh_box;
-  cells = mesh_cells;
+  this->outer = outer;
+  this->cells = cells;
   for (int axis = 0; axis < dim; ++axis)
   {
     base_size[axis] = cell_size;

@@ -99,6 +99,7 @@ def test_model(program, reference, name):
 @pytest.mark.parametrize("name, contents, words", [
     ("thousands.txt", b"1,500\t1,600\n1,700\t1,800\n", ["line 1", "thousands"]),
     ("ragged.txt", b"1 2 3\n4 5 6\n7 8\n", ["line 3", "cut short"]),
+    ("errors.csv", b"#DIV/0!,2,3\n4,5,6\n7,8,9\n", ["line 1", "not a number"]),
     ("points.csv", b"x,z,v\n0,0,1500\n0,1,1600\n", ["list of points"]),
     ("cut.npy.gz", gzip.compress(bytes(range(256)) * 9)[:-20], ["cut short"]),
     ("cut.sgy", traces(MODEL, ">")[:-3], ["cut short"]),

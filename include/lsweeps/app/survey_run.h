@@ -12,7 +12,7 @@ class SurveyRun
 {
 public:
   /// Reads and checks all input, and plans every frequency, before anything large is allocated.
-  SurveyRun(Parameters parameters, std::string parameter_file, const Communicator &comm, const Log &log);
+  SurveyRun(Parameters given, std::string file, const Communicator &comm, const Log &log);
 
   /// Prints the plans.
   void dry_run() const;

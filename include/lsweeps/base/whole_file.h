@@ -16,7 +16,7 @@ class WholeFile
 public:
   static constexpr std::string_view unfinished_suffix = ".unfinished";
 
-  explicit WholeFile(std::filesystem::path path);
+  explicit WholeFile(std::filesystem::path target);
   ~WholeFile();
   WholeFile(const WholeFile &) = delete;
   WholeFile &operator=(const WholeFile &) = delete;

@@ -30,7 +30,7 @@ private:
 
   const Sampling &sampling_for(const Box &box);
   void sample(const Cell &cell, GroupId material, const Sampling &sampling);
-  void reduce(std::vector<double> &samples, const Sampling &sampling, bool keep_positive,
+  void reduce(std::vector<double> &values, const Sampling &sampling, bool keep_positive,
               std::vector<float> &result);
 
   const Element &element;

@@ -38,7 +38,7 @@ class Property
 {
 public:
   /// Collective. `domain` is the one that the settings state, or empty.
-  Property(PropertyKind kind, PropertySettings settings, int dim, const Box &domain,
+  Property(PropertyKind property_kind, PropertySettings given, int dim, const Box &domain,
            const Communicator &comm);
 
   bool is_given() const { return has_field() || !settings.materials.empty(); }

@@ -30,9 +30,9 @@ class CoarseMesh
 public:
   CoarseMesh(const DomainSettings &settings, int dim, const Log &log);
 
-  /// Extrudes `cells` layers of `width` in all outside each absorbing face, one axis after the other, so that
+  /// Extrudes `layers` cells of `width` in all outside each absorbing face, one axis after the other, so that
   /// the corners fill. A wall that meets the layer continues straight through it.
-  void add_layer(int cells, double width);
+  void add_layer(int layers, double width);
 
   Box box_of(const std::vector<Index> &corners) const;
   double longest_edge(const GmshMesh::Element &cell) const;

@@ -21,7 +21,7 @@ public:
 
   /// Makes the directory and holds it. Refuses one that cannot be written, that another run holds, or in
   /// which a result would replace one of `input_files`.
-  ResultStore(std::filesystem::path directory, Inputs inputs, const std::vector<std::string> &input_files);
+  ResultStore(std::filesystem::path path, Inputs run_inputs, const std::vector<std::string> &input_files);
   ~ResultStore();
   ResultStore(const ResultStore &) = delete;
   ResultStore &operator=(const ResultStore &) = delete;
