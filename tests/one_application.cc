@@ -51,8 +51,9 @@ int main(int argc, char **argv)
 
   Settings cube = unit_box(3);
   cube.discretization = {2, 8};
-  cube.domain.absorbing_cells = 5;
-  cube.solver.layer_cells = {5};
+  cube.domain.absorbing_cells = 6;
+  cube.domain.absorbing_strength = cube.solver.layer_strength = 12;
+  cube.solver.layer_cells = {6};
   cube.solver.patches = {3, 2, 2};
   check(test, "3D", cube, 2.5, 1e-3);
   cube.solver.patches = {2, 3, 1};

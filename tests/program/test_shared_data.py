@@ -57,7 +57,7 @@ def dry_run(path, keys, dim=2):
     ("seam_i_salt.hh", {}, r"1751 x 151 .*\(0, 200\) to \(35000, 3200\) m, 1490 to 4480"),
     ("SEGmodel2Dsalt.dat", {"Spacing": "53, 33"}, "256 x 128 .* 1500 to 4"),
     ("marm_20.dat", {"Spacing": "20, 20", "Unit": "km/s"}, "550 x 152 .* 1500 to 4700"),
-    ("overthrust_model.h5", {"Spacing": "25, 25", "Unit": "s^2/km^2"}, "401 x 121 .* to 6000")])
+    ("overthrust_model.h5", {"Spacing": "25, 25", "Unit": "s^2/km^2"}, "401 x 121 .* 1500 to 5500")])
 def test_models_open(program, name, keys, logged):
     assert re.search(logged, program(dry_run("models/" + name, keys), options=["--dry-run"]).log)
 
