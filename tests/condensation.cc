@@ -94,7 +94,10 @@ int main(int argc, char **argv)
       {
         const RandomSystem system(trial == 0 ? 50 : 1 + int(random() % 9),
                                   trial == 0 ? 48 : 1 + int(random() % 9), diagonal, random);
-        const std::vector<Index> seams{0, 1, 2, 3, system.matrices.unknowns / 2};
+        // On the large grid these reach enough small fronts to make bundles.
+        std::vector<Index> seams(system.matrices.unknowns / 8);
+        std::iota(seams.begin(), seams.end(), 0);
+        seams.push_back(system.matrices.unknowns / 2);
         const std::unique_ptr<PatchSolver> solver = factoriser.factorise(system.matrices, seams);
         for (const Lanes lanes : {Lanes::one, Lanes::eight})
           if (const double next = system.backward_error(*solver, lanes, random); !(next <= error))

@@ -107,9 +107,7 @@ std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrice
                                                      const std::vector<Index> &seam_dofs)
 {
   const Dissection tree(matrices);
-  // Address space that is never touched costs nothing, and spares the factors a move.
-  constexpr std::size_t generous_bytes_per_unknown = 600;
-  auto factors = std::make_unique<Factors>(narrow, generous_bytes_per_unknown * matrices.unknowns);
+  writer.begin(tree.place, seam_dofs);
   row_in_front.resize(matrices.unknowns);
   std::size_t waiting = 0;
   for (const Dissection::Node &node : tree.nodes)
@@ -136,11 +134,10 @@ std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrice
         return nullptr;
       slot.pivots = slot.front.eliminate(slot.pivots, slot.candidates, threshold, scratch);
     }
-    factors->append(slot.front, slot.pivots, node.parent);
+    writer.append(slot.front, slot.pivots, node.children);
     std::swap(stack[waiting], stack[waiting - node.children]);
     waiting = waiting + 1 - node.children;
   }
-  factors->finish(tree.place, seam_dofs);
-  return factors;
+  return writer.finish(tree.place);
 }
 } // namespace lsweeps

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/direct/dissection.h>
-#include <lsweeps/direct/factors.h>
+#include <lsweeps/direct/factor_writer.h>
 
 #include <deque>
 
@@ -13,7 +13,7 @@ namespace lsweeps
 class Condensation
 {
 public:
-  explicit Condensation(FactorBits bits) : narrow(bits == FactorBits::b16) {}
+  explicit Condensation(FactorBits bits) : writer(bits) {}
 
   /// Null if too many rows have no stable pivot, or the root is left with any.
   std::unique_ptr<PatchSolver> factorise(const CellMatrices &matrices, const std::vector<Index> &seam_dofs);
@@ -37,7 +37,7 @@ private:
   void assemble_parent(Span<Slot *const> children, Slot &slot);
   void number_rows(const Slot &slot);
 
-  bool narrow;
+  FactorWriter writer;
   /// The waiting fronts, then the spare ones.
   std::vector<Slot *> stack;
   std::deque<Slot> slots;

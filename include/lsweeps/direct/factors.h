@@ -1,30 +1,16 @@
 #pragma once
 
 #include <lsweeps/base/memory.h>
-#include <lsweeps/direct/front.h>
 #include <lsweeps/direct/patch_solver.h>
 
 namespace lsweeps
 {
-/// L and 1/D of all fronts of a patch, packed in the order in which a solve reads them, and that solve.
-/// Valid once every front has been appended, children first, and finish() has been called.
+/// L and 1/D of all fronts of a patch, and the solve with them. A FactorWriter makes it.
 class Factors : public PatchSolver
 {
 public:
-  /// With `narrow`, L is kept in 16-bit integers, scaled panel by panel. `expected_bytes` is only a hint.
-  Factors(bool narrow, std::size_t expected_bytes);
-
-  void append(const Front &front, Index pivots, Index parent);
-  /// `place` maps the caller's DoFs to the numbers that the fronts used for them.
-  void finish(const std::vector<Index> &place, const std::vector<Index> &seam_dofs);
-
-  Index row_of(Index dof) const override { return rows[dof]; }
-  void solve(Span<float> x, Lanes lanes, Reach from, Reach to) override;
-  void clear(Span<float> x, Lanes lanes, Reach reach) const override;
-  std::size_t factor_bytes() const override { return bytes; }
-
-  /// The pivots of a node are consecutive rows of the vector. The record at `offset` holds the rows of the
-  /// rest of its front, and then its panels.
+  /// One front, or a bundle of eight. Its pivots are consecutive rows of the vector, those of a bundle's
+  /// fronts in turn. The record at `offset` holds the rows of the rest of the front, and then its panels.
   struct Node
   {
     std::size_t offset;
@@ -32,23 +18,38 @@ public:
     Index pivots;
     Index size;
     bool is_real;
+    bool is_bundle;
+
+    int fronts() const { return is_bundle ? 8 : 1; }
+    Index all_pivots() const { return fronts() * pivots; }
+    Index all_others() const { return fronts() * (size - pivots); }
+    /// The length of the record, if L is kept in floats.
+    std::size_t wide_bytes() const;
   };
 
-private:
-  const std::vector<Node> &nodes_within(Reach reach) const
+  struct Contents
   {
-    return reach == Reach::all ? nodes : seam_nodes;
-  }
+    /// Whether L is kept in 16-bit integers, scaled panel by panel.
+    bool narrow = false;
+    Pages records;
+    std::size_t bytes = 0;
+    Index largest_front = 0;
+    /// Children come before their parent.
+    std::vector<Node> nodes;
+    /// The nodes that hold a seam DoF, and their ancestors.
+    std::vector<Node> seam_nodes;
+    /// By DoF.
+    std::vector<Index> rows;
+  };
 
-  bool narrow;
-  Pages records;
-  std::size_t bytes = 0;
-  Index largest_front = 0;
-  std::vector<Node> nodes;
-  /// The nodes that hold a seam DoF, and their ancestors.
-  std::vector<Node> seam_nodes;
-  std::vector<Index> parents;
-  /// While fronts are appended, the DoF of each row; afterwards the row of each DoF.
-  std::vector<Index> rows;
+  explicit Factors(Contents contents) : stored(std::move(contents)) {}
+
+  Index row_of(Index dof) const override { return stored.rows[dof]; }
+  void solve(Span<float> x, Lanes lanes, Reach from, Reach to) override;
+  void clear(Span<float> x, Lanes lanes, Reach reach) const override;
+  std::size_t factor_bytes() const override { return stored.bytes; }
+
+private:
+  Contents stored;
 };
 } // namespace lsweeps

@@ -44,10 +44,45 @@ struct FrontVector
   }
 };
 
+enum class Pass
+{
+  forward,
+  backward
+};
+
+/// Asks for the factors ahead of a pass, a few lines at a time, so that the memory is never idle: panels
+/// are read backwards, and small ones in jumps, which the processor does not foresee.
+template <Pass pass>
+struct Lookahead
+{
+  static constexpr std::ptrdiff_t sign = pass == Pass::forward ? 1 : -1;
+  static constexpr std::ptrdiff_t distance = 8192;
+  static constexpr int second_level = 2;
+
+  template <std::size_t bytes, typename Entry>
+  static void from(const Entry *entry)
+  {
+#pragma GCC unroll 10
+    for (std::size_t byte = 0; byte < bytes; byte += 64)
+      __builtin_prefetch(reinterpret_cast<const std::byte *>(entry) + byte + sign * distance, 0,
+                         second_level);
+  }
+};
+
+/// An entry of one front of a bundle, and the gap to its next.
+struct BundledEntry
+{
+  float value;
+  std::array<float, 7> of_other_fronts;
+};
+
 /// The stored form of a front's L and 1/D: panels of four columns, the last perhaps narrower. A panel holds
 /// its triangle in floats (by rows, with 1/D on the diagonal), a scale if it is narrow, and then the rows
 /// below it in chunks of eight, by column and part. The last chunk is not padded: loads run over into what
 /// follows, and those lanes meet zeros or are dropped.
+///
+/// A bundle is eight fronts of one shape, with their floats interleaved. `Stored` = Floats reads them all
+/// at once, each in its lane; BundledEntry reads one.
 template <typename Stored, bool is_complex>
 class Panels
 {
@@ -88,9 +123,10 @@ public:
 
 private:
   static constexpr int parts = is_complex ? 2 : 1;
-  static constexpr bool narrow = !std::is_same_v<Stored, float>;
-  /// Panels are read backwards, and small ones in jumps, which the processor does not foresee.
-  static constexpr std::ptrdiff_t prefetch_distance = 2048;
+  static constexpr bool narrow = std::is_same_v<Stored, std::int16_t>;
+  /// An entry at full precision, as it is stored and as it is computed with.
+  using Wide = std::conditional_t<narrow, float, Stored>;
+  using Factor = std::conditional_t<std::is_same_v<Stored, Floats>, Floats, float>;
   using Shorts = std::int16_t __attribute__((vector_size(16)));
 
   template <typename Part>
@@ -99,26 +135,33 @@ private:
     Part re{};
     Part im{};
 
-    /// Subtracts (l_re + i l_im) x.
+    /// Subtracts l x.
     template <typename Entry, typename Other>
-    void subtract(Entry l_re, Entry l_im, const Value<Other> &x)
+    void subtract(const Value<Entry> &l, const Value<Other> &x)
     {
-      re -= l_re * x.re;
-      im -= l_re * x.im;
+      re -= l.re * x.re;
+      im -= l.re * x.im;
       if constexpr (is_complex)
       {
-        re += l_im * x.im;
-        im -= l_im * x.re;
+        re += l.im * x.im;
+        im -= l.im * x.re;
       }
     }
   };
 
   static constexpr std::size_t head_bytes(int width)
   {
-    return sizeof(float) * (parts * width * (width + 1) / 2 + (narrow ? 1 : 0));
+    return sizeof(Wide) * (parts * width * (width + 1) / 2 + (narrow ? 1 : 0));
   }
   static constexpr int in_triangle(int i, int j) { return parts * (i * (i + 1) / 2 + j); }
-  static float imag_at(const float *entry, int step = 1) { return is_complex ? entry[step] : 0; }
+  static Value<Factor> factor_at(const Wide *entry, int step = 1)
+  {
+    return {load<Factor>(entry), is_complex ? load<Factor>(entry + step) : Factor{}};
+  }
+  static float scale_of(const Wide *head, int width)
+  {
+    return narrow ? load<float>(head + in_triangle(width, 0)) : 1;
+  }
 
   template <typename Function>
   static void with_width(Index columns, const Function &function)
@@ -144,22 +187,28 @@ private:
       return load<Floats>(entries);
   }
 
-  /// Calls visit(first row, rows, entries) for each chunk of the rows [begin, end).
-  template <int width, typename Entry, typename Visit>
+  /// Calls visit(first row, rows, entries) for each chunk of the rows [begin, end), in the order of a pass.
+  template <Pass pass, int width, typename Entry, typename Visit>
   static void for_chunks(Entry *entries, Index begin, Index end, const Visit &visit)
   {
-    for (; begin + 8 <= end; begin += 8, entries += 8 * width * parts)
-      visit(begin, 8, entries);
-    if (begin < end)
-      visit(begin, end - begin, entries);
-  }
-
-  template <int width>
-  static void prefetch(const Stored *chunk, std::ptrdiff_t distance)
-  {
-#pragma GCC unroll 4
-    for (std::size_t byte = 0; byte < sizeof(Stored) * 8 * width * parts; byte += 64)
-      __builtin_prefetch(reinterpret_cast<const std::byte *>(chunk) + byte + distance);
+    const Index whole = (end - begin) / 8 * 8;
+    const auto visit_rest = [&]
+    {
+      if (begin + whole < end)
+        visit(begin + whole, end - begin - whole, entries + whole * width * parts);
+    };
+    if constexpr (pass == Pass::forward)
+    {
+      for (Index i = 0; i < whole; i += 8)
+        visit(begin + i, 8, entries + i * width * parts);
+      visit_rest();
+    }
+    else
+    {
+      visit_rest();
+      for (Index i = whole - 8; i >= 0; i -= 8)
+        visit(begin + i, 8, entries + i * width * parts);
+    }
   }
 
   /// The first `rows` of eight entries, and zeros after them.
@@ -193,46 +242,53 @@ private:
       scale = 32766 / std::sqrt(largest[0]);
       *head++ = 1 / scale;
     }
-    for_chunks<width>(reinterpret_cast<Stored *>(head), j + width, front.size,
-                      [&](Index i, int rows, Stored *chunk)
-                      {
-                        for (int c = 0; c < parts * width; ++c)
-                        {
-                          const Floats entries = first_rows(load<Floats>(columns + c * stride + i), rows);
-                          if constexpr (narrow)
-                          {
-                            const Floats nearest = entries * scale + (entries < 0 ? -.5F : .5F);
-                            store(chunk + c * rows, __builtin_convertvector(
-                                                        __builtin_convertvector(nearest, Integers), Shorts));
-                          }
-                          else
-                            store(chunk + c * rows, entries);
-                        }
-                      });
+    for_chunks<Pass::forward, width>(
+        reinterpret_cast<Stored *>(head), j + width, front.size,
+        [&](Index i, int rows, Stored *chunk)
+        {
+          for (int c = 0; c < parts * width; ++c)
+          {
+            const Floats entries = first_rows(load<Floats>(columns + c * stride + i), rows);
+            if constexpr (narrow)
+            {
+              const Floats nearest = entries * scale + (entries < 0 ? -.5F : .5F);
+              store(chunk + c * rows,
+                    __builtin_convertvector(__builtin_convertvector(nearest, Integers), Shorts));
+            }
+            else
+              store(chunk + c * rows, entries);
+          }
+        });
   }
 
   /// Calls visit(row, entries, step) for each row below a panel; entries[step * (parts * c + part)] is in
   /// column c.
-  template <int width, typename Visit>
-  static void for_rows(const Stored *entries, Index begin, Index end, std::ptrdiff_t ahead,
-                       const Visit &visit)
+  template <Pass pass, int width, typename Visit>
+  static void for_rows(const Stored *entries, Index begin, Index end, const Visit &visit)
   {
-    for_chunks<width>(entries, begin, end,
-                      [&](Index i, int rows, const Stored *chunk)
-                      {
-                        prefetch<width>(chunk, ahead);
-                        if constexpr (narrow)
-                        {
-                          std::array<float, 8 * width * parts> wide;
-                          for (int c = 0; c < width * parts; ++c)
-                            store(&wide[8 * c], widen(chunk + c * rows));
-                          for (int r = 0; r < rows; ++r)
-                            visit(i + r, &wide[r], 8);
-                        }
-                        else
-                          for (int r = 0; r < rows; ++r)
-                            visit(i + r, chunk + r, rows);
-                      });
+    constexpr std::size_t row_bytes = sizeof(Stored) * width * parts;
+    for_chunks<pass, width>(entries, begin, end,
+                            [&](Index i, int rows, const Stored *chunk)
+                            {
+                              if constexpr (sizeof(Stored) <= sizeof(float))
+                                Lookahead<pass>::template from<8 * row_bytes>(chunk);
+                              if constexpr (narrow)
+                              {
+                                std::array<float, 8 * width * parts> wide;
+                                for (int c = 0; c < width * parts; ++c)
+                                  store(&wide[8 * c], widen(chunk + c * rows));
+                                for (int r = 0; r < rows; ++r)
+                                  visit(i + r, &wide[r], 8);
+                              }
+                              else
+                                for (int r = 0; r < rows; ++r)
+                                {
+                                  if constexpr (std::is_same_v<Stored, Floats>)
+                                    Lookahead<pass>::template from<row_bytes>(
+                                        chunk + (pass == Pass::forward ? r : rows - 1 - r) * width * parts);
+                                  visit(i + r, chunk + r, rows);
+                                }
+                            });
   }
 
   /// Column c of a chunk. What follows the last chunk may be any bits, so it is masked.
@@ -246,8 +302,10 @@ private:
   static void forward_panel(const std::byte *panel, Index j, Index size, FrontVector<lanes> x)
   {
     using Part = typename FrontVector<lanes>::Part;
-    const auto *head = reinterpret_cast<const float *>(panel);
-    const float scale = narrow ? head[in_triangle(width, 0)] : 1;
+    const auto *head = reinterpret_cast<const Wide *>(panel);
+    if constexpr (std::is_same_v<Stored, Floats>)
+      Lookahead<Pass::forward>::from<head_bytes(width)>(head);
+    const float scale = scale_of(head, width);
     std::array<Value<Part>, width> y;
 #pragma GCC unroll 4
     for (int i = 0; i < width; ++i)
@@ -255,9 +313,9 @@ private:
       y[i] = {load<Part>(x.re(j + i)), load<Part>(x.im(j + i))};
 #pragma GCC unroll 4
       for (int c = 0; c < i; ++c)
-        y[i].subtract(head[in_triangle(i, c)], imag_at(head + in_triangle(i, c)), y[c]);
+        y[i].subtract(factor_at(head + in_triangle(i, c)), y[c]);
       Value<Part> divided;
-      divided.subtract(head[in_triangle(i, i)], imag_at(head + in_triangle(i, i)), y[i]);
+      divided.subtract(factor_at(head + in_triangle(i, i)), y[i]);
       store(x.re(j + i), -divided.re);
       store(x.im(j + i), -divided.im);
     }
@@ -271,27 +329,23 @@ private:
       Value<Floats> sum{load<Floats>(x.re(i)), load<Floats>(x.im(i))};
 #pragma GCC unroll 4
       for (int c = 0; c < width; ++c)
-        sum.subtract(column(c).re, column(c).im, y[c]);
+        sum.subtract(column(c), y[c]);
       store(x.re(i), sum.re);
       store(x.im(i), sum.im);
     };
     if constexpr (lanes == 1)
-      for_chunks<width>(below, j + width, size,
-                        [&](Index i, int rows, const Stored *chunk)
-                        {
-                          prefetch<width>(chunk, prefetch_distance);
-                          update(i, [&](int c) { return chunk_column(chunk, c, rows); });
-                        });
+      for_chunks<Pass::forward, width>(below, j + width, size,
+                                       [&](Index i, int rows, const Stored *chunk)
+                                       {
+                                         Lookahead<Pass::forward>::from<sizeof(Stored) * 8 * width * parts>(
+                                             chunk);
+                                         update(i, [&](int c) { return chunk_column(chunk, c, rows); });
+                                       });
     else
-      for_rows<width>(
-          below, j + width, size, prefetch_distance,
-          [&](Index i, const float *row, int step)
-          {
-            update(i,
-                   [&](int c) {
-                     return Value<float>{row[parts * c * step], imag_at(row + parts * c * step, step)};
-                   });
-          });
+      for_rows<Pass::forward, width>(
+          below, j + width, size,
+          [&](Index i, const Wide *row, int step)
+          { update(i, [&](int c) { return factor_at(row + parts * c * step, step); }); });
   }
 
   template <int width, int lanes>
@@ -299,36 +353,32 @@ private:
   {
     using Part = typename FrontVector<lanes>::Part;
     const auto *below = reinterpret_cast<const Stored *>(panel + head_bytes(width));
-    const std::ptrdiff_t behind =
-        -prefetch_distance - std::ptrdiff_t(sizeof(Stored)) * width * parts * (size - j);
     std::array<Value<Floats>, width> sums;
     const auto accumulate = [&](Index i, const auto &column)
     {
       const Value<Floats> known{load<Floats>(x.re(i)), load<Floats>(x.im(i))};
 #pragma GCC unroll 4
       for (int c = 0; c < width; ++c)
-        sums[c].subtract(column(c).re, column(c).im, known);
+        sums[c].subtract(column(c), known);
     };
     if constexpr (lanes == 1)
-      for_chunks<width>(below, j + width, size,
-                        [&](Index i, int rows, const Stored *chunk)
-                        {
-                          prefetch<width>(chunk, behind);
-                          accumulate(i, [&](int c) { return chunk_column(chunk, c, rows); });
-                        });
+      for_chunks<Pass::backward, width>(below, j + width, size,
+                                        [&](Index i, int rows, const Stored *chunk)
+                                        {
+                                          Lookahead<Pass::backward>::from<sizeof(Stored) * 8 * width * parts>(
+                                              chunk);
+                                          accumulate(i, [&](int c) { return chunk_column(chunk, c, rows); });
+                                        });
     else
-      for_rows<width>(
-          below, j + width, size, behind,
-          [&](Index i, const float *row, int step)
-          {
-            accumulate(i,
-                       [&](int c) {
-                         return Value<float>{row[parts * c * step], imag_at(row + parts * c * step, step)};
-                       });
-          });
+      for_rows<Pass::backward, width>(
+          below, j + width, size,
+          [&](Index i, const Wide *row, int step)
+          { accumulate(i, [&](int c) { return factor_at(row + parts * c * step, step); }); });
 
-    const auto *head = reinterpret_cast<const float *>(panel);
-    const float scale = narrow ? head[in_triangle(width, 0)] : 1;
+    const auto *head = reinterpret_cast<const Wide *>(panel);
+    if constexpr (std::is_same_v<Stored, Floats>)
+      Lookahead<Pass::backward>::from<head_bytes(width)>(head);
+    const float scale = scale_of(head, width);
     std::array<Value<Part>, width> y;
 #pragma GCC unroll 4
     for (int c = width - 1; c >= 0; --c)
@@ -340,7 +390,7 @@ private:
       y[c] = {load<Part>(x.re(j + c)) + scale * y[c].re, load<Part>(x.im(j + c)) + scale * y[c].im};
 #pragma GCC unroll 4
       for (int i = c + 1; i < width; ++i)
-        y[c].subtract(head[in_triangle(i, c)], imag_at(head + in_triangle(i, c)), y[i]);
+        y[c].subtract(factor_at(head + in_triangle(i, c)), y[i]);
       store(x.re(j + c), y[c].re);
       store(x.im(j + c), y[c].im);
     }
