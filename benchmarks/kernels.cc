@@ -3,6 +3,7 @@
 
 #include "support.h"
 
+#include <lsweeps/base/blas.h>
 #include <lsweeps/base/simd.h>
 #include <lsweeps/direct/dissection.h>
 #include <lsweeps/direct/patch_solver.h>
@@ -96,7 +97,7 @@ double operations(const CellMatrices &matrices)
 
 double bandwidth()
 {
-  const std::vector<float> values(1 << 27, 1.F);
+  const std::vector<float> values(1 << 28, 1.F);
   Floats total{};
   const double seconds =
       best_seconds(7,
@@ -134,13 +135,13 @@ double cgemm_rate()
 int main(int argc, char **argv)
 {
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-  openblas_set_num_threads(1);
+  prepare_blas();
   const Communicator comm(MPI_COMM_SELF);
   const Log log(&std::cout);
 
   const PatchMatrix small(Block(2, 30, 3, comm));
-  const Timing mumps = time_solver(small.matrices, PatchSolverKind::mumps, 30);
-  const Timing ours = time_solver(small.matrices, PatchSolverKind::condensation, 30);
+  const Timing mumps = time_solver(small.matrices, PatchSolverKind::mumps, 60);
+  const Timing ours = time_solver(small.matrices, PatchSolverKind::condensation, 200);
   log.line("30 x 30 cells, factorisation: MUMPS ", rounded(1e3 * mumps.factorise), " ms, condensation ",
            rounded(1e3 * ours.factorise), " ms, ratio ", rounded(mumps.factorise / ours.factorise, 2));
   log.line("30 x 30 cells, solve: MUMPS ", rounded(1e3 * mumps.solve), " ms, condensation ",
@@ -155,9 +156,9 @@ int main(int argc, char **argv)
   };
   log_bandwidth("30 x 30 cells", ours);
   log_bandwidth("120 x 120 cells",
-                time_solver(PatchMatrix(Block(2, 120, 2, comm)).matrices, PatchSolverKind::condensation, 4));
+                time_solver(PatchMatrix(Block(2, 120, 2, comm)).matrices, PatchSolverKind::condensation, 10));
   const PatchMatrix cube(Block(3, 8, 1, comm));
-  const Timing in_3d = time_solver(cube.matrices, PatchSolverKind::condensation, 4);
+  const Timing in_3d = time_solver(cube.matrices, PatchSolverKind::condensation, 10);
   log_bandwidth("8 x 8 x 8 cells", in_3d);
   const double rate = operations(cube.matrices) / in_3d.factorise;
   const double cgemm = cgemm_rate();

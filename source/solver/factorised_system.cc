@@ -1,8 +1,7 @@
+#include <lsweeps/base/blas.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/sweeps/assignment.h>
-
-#include <cblas.h>
 
 #include <numeric>
 
@@ -11,8 +10,7 @@ namespace lsweeps
 FactorisedSystem::FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm)
     : settings(plan.choice.settings)
 {
-  // The ranks fill the cores.
-  openblas_set_num_threads(1);
+  prepare_blas();
   if (settings.method == Method::direct)
   {
     std::vector<Index> all(cells.size());

@@ -1,5 +1,7 @@
 """Against exact solutions."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from conftest import SPEED, SQUARE, error, points
@@ -90,3 +92,14 @@ def test_petsc_options(program, options):
     assert "KSP Residual norm" in outcome.log and "Warning" not in outcome.log
     assert outcome.first["residuals"][0] < 1e-9
     assert error(outcome.values, green(K, (0.3, 0.4))) < 2e-3
+
+
+@pytest.mark.skipif(not {"avx2", "fma"} <= set(Path("/proc/cpuinfo").read_text().split()), reason="needs AVX2")
+@pytest.mark.parametrize("asked", [None, "Prescott"])
+def test_blas_kernels_suit_the_processor(program, monkeypatch, asked):
+    monkeypatch.setenv("OPENBLAS_VERBOSE", "2")
+    monkeypatch.delenv("OPENBLAS_CORETYPE", raising=False)
+    if asked:
+        monkeypatch.setenv("OPENBLAS_CORETYPE", asked)
+    kernels = program(SQUARE).errors.split("Core: ")[-1].split()[0]
+    assert (kernels == "Prescott") == bool(asked)
