@@ -86,8 +86,8 @@ double MeshPlan::unknowns() const
 double MeshPlan::usual_strength(int layer_cells) const
 {
   const double steps = double(layer_cells) * degree;
-  const double resolved = steps * (steps < 8 ? 1.5 : steps < 20 ? 3 : 4);
-  return std::min(resolved, std::max(20., domain.longest_extent() / middle_wavelength()));
+  const double resolved = steps * (steps < 8 ? 1.5 : steps < 10 ? 3 : 4);
+  return std::min(resolved, std::clamp(domain.longest_extent() / middle_wavelength(), 20., 70.));
 }
 
 double MeshPlan::middle_wavelength() const

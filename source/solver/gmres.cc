@@ -72,8 +72,8 @@ void Gmres::report(const std::vector<double> &norms)
 
 void Gmres::step(const std::vector<double> &norms, const std::vector<double> &previous)
 {
-  // The residual is the best next direction while it falls; where it stalls, the last image is (Jiranek and
-  // Rozloznik).
+  // The residual is the best next direction while it falls; where it stalls, the last image is: the
+  // adaptive form of simpler GMRES.
   std::vector<double> of_residual = reciprocals(norms, active);
   std::vector<double> of_image(norms.size(), 0.);
   for (std::size_t c = 0; c < norms.size(); ++c)
@@ -133,6 +133,9 @@ void Gmres::cycle()
   in_cycle = true;
 
   const double floor = control.seams != nullptr ? most_gain_on_seams : most_gain;
+  // From the left the recurrence decides, as in any GMRES: a recomputed value would only add the factors'
+  // noise. From the right the true residual does, which may be a little larger.
+  const double margin = control.left ? 1 : .95;
   std::vector<double> previous(outcome.size(), infinity);
   for (bool has_stepped = control.seams != nullptr;; has_stepped = true)
   {
@@ -142,9 +145,7 @@ void Gmres::cycle()
     for (std::size_t c = 0; c < norms.size(); ++c)
     {
       const double needed =
-          .95 * std::max(control.relative_tolerance * initial[c], control.absolute_tolerance) / current[c];
-      // From the left the recurrence decides, as in any GMRES: a recomputed value would only add the factors'
-      // noise.
+          margin * std::max(control.relative_tolerance * initial[c], control.absolute_tolerance) / current[c];
       is_settled[c] = is_settled[c] || (control.left && norms[c] <= needed && needed >= floor / 3);
       active[c] = active[c] && norms[c] > (needed < floor / 3 ? floor : needed);
     }
