@@ -21,6 +21,14 @@ void check_mpi(int code)
     throw std::runtime_error(text("MPI failed with error ", code));
 }
 
+int message_count(std::size_t length)
+{
+  if (length > std::size_t(std::numeric_limits<int>::max()))
+    throw std::runtime_error(
+        text("a message of ", length, " numbers is too long for MPI. Use more patches."));
+  return int(length);
+}
+
 Communicator::Communicator(MPI_Comm parent)
 {
   check_mpi(MPI_Comm_dup(parent, &comm));

@@ -73,11 +73,10 @@ int ordering_code(DirectOrdering ordering)
   }
 }
 
-/// The errors that the manual answers with a larger ICNTL(14).
+/// The errors of a factorisation that the manual answers with a larger ICNTL(14).
 bool needs_more_workspace(int error)
 {
-  return error == -8 || error == -9 || error == -11 || error == -14 || error == -15 || error == -17 ||
-         error == -20;
+  return error == -8 || error == -9 || error == -17 || error == -20;
 }
 } // namespace
 
@@ -111,6 +110,9 @@ struct Mumps<Number>::Instance
     if (error == -6 || error == -10)
       throw RunError(
           "the matrix is singular: the frequency is a resonance of a closed, lossless part of the domain.");
+    if (error == -51)
+      throw InputError("Solver/Direct ordering: the matrix has too many entries for this ordering's 32-bit "
+                       "integers. Use geometric, amd or amf.");
     if (error < 0)
       throw RunError(text("MUMPS failed with INFOG(1) = ", error, " and INFOG(2) = ", infog(2), "."));
   }
@@ -186,8 +188,8 @@ void Mumps<Number>::solve(Span<std::complex<Number>> columns, int n_columns)
 template <typename Number>
 std::size_t Mumps<Number>::factor_bytes() const
 {
-  // INFOG(29) counts entries or, when negative, millions of them.
-  const MUMPS_INT entries = instance->infog(29);
+  // INFOG(35) counts the entries after any low-rank compression or, when negative, millions of them.
+  const MUMPS_INT entries = instance->infog(35);
   return sizeof(std::complex<Number>) *
          (entries < 0 ? std::size_t(-entries) * 1000000 : std::size_t(entries));
 }

@@ -28,7 +28,15 @@ public:
     for (int c = 0; c < batch.width(); ++c)
       for (Index i = 0; i < unknowns; ++i)
         columns[std::size_t(c) * unknowns + i] = Column<float>(x, batch, c)[i];
-    mumps.solve(columns, batch.width());
+    try
+    {
+      mumps.solve(columns, batch.width());
+    }
+    catch (const std::runtime_error &error)
+    {
+      // An InputError or a RunError would say that all ranks know, but the others wait for this one's traces.
+      throw std::runtime_error(error.what());
+    }
     for (int c = 0; c < batch.width(); ++c)
       for (Index i = 0; i < unknowns; ++i)
         Column<float>(x, batch, c).set(i, columns[std::size_t(c) * unknowns + i]);

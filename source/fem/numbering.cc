@@ -49,7 +49,7 @@ std::vector<Number> Numbering::trade(Span<Number> ghost_rows, std::vector<Number
   {
     for (const auto &[rank, rows] : counts)
     {
-      const auto length = int(rows * row_size(lanes));
+      const int length = message_count(rows * row_size(lanes));
       check_mpi(sending
                     ? MPI_Isend(values, length, type, rank, tag, comm.handle(), &requests.emplace_back())
                     : MPI_Irecv(values, length, type, rank, tag, comm.handle(), &requests.emplace_back()));

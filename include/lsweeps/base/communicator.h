@@ -12,6 +12,8 @@ namespace lsweeps
 {
 /// Throws unless `code` is MPI_SUCCESS.
 void check_mpi(int code);
+/// The count of a message of `length` numbers. Throws if MPI's int cannot hold it.
+int message_count(std::size_t length);
 
 /// Owns a duplicate of an MPI communicator, so that our messages never meet a caller's. Its calls are
 /// collective.
