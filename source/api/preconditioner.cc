@@ -167,7 +167,7 @@ void Preconditioner<dim>::vmult(Vector &destination, const Vector &source) const
 template <int dim>
 void Preconditioner<dim>::attach(PC pc) const
 {
-  make_shell(implementation->on_pairs, "L-sweeps", pc);
+  make_shell_preconditioner(implementation->on_pairs, "L-sweeps", pc);
 }
 
 template class Preconditioner<2>;

@@ -242,11 +242,14 @@ template <typename Number>
 std::vector<Index> CellOperator<Number>::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
 {
   std::vector<Index> result(size, no_index);
+  std::vector<int> terms(size, 0);
+  for (const Weight &term : cell.weights)
+    ++terms[term.local];
   cell.for_each_weight(
       [&](Index local, Index slot, double weight)
       {
         const Index row = dof_rows[slot] < rows.main ? dof_rows[slot] : -2 - (dof_rows[slot] - rows.main);
-        if (weight == 1)
+        if (weight == 1 && terms[local] <= 1)
           result[local] = row;
         else if (row != no_index)
         {

@@ -26,18 +26,10 @@ System::System(Cells rank_cells, std::vector<Index> home_cells, std::vector<bool
   for (const Index number : home)
   {
     const Cell cell = cells[number];
-    const std::vector<Index> rows = rows_of(cell);
+    const std::vector<Index> rows = cell.rows([&](Index dof) { return numbering.rows()[dof]; });
     coefficients.compute(cell, stretch);
     matrix.add(cell, coefficients, 1, rows, rows);
   }
-}
-
-std::vector<Index> System::rows_of(const Cell &cell) const
-{
-  std::vector<Index> rows(cell.dofs.size());
-  std::transform(cell.dofs.begin(), cell.dofs.end(), rows.begin(),
-                 [&](Index dof) { return numbering.rows()[dof]; });
-  return rows;
 }
 
 void System::apply(Span<const double> x, Span<double> y, Batch batch) const

@@ -110,8 +110,6 @@ void Property::scan_file(const Box &domain)
           std::round((lattice->origin[axis] + i * lattice->spacing[axis] - brief.lattice.origin[axis]) /
                      brief.lattice.spacing[axis]),
           0., brief.lattice.shape[axis] - 1.)));
-  std::vector<double> sums(brief.values.size(), 0.);
-  std::vector<int> counts(brief.values.size(), 0);
   const auto [first, last] = GridWindow::nodes_for(*lattice, domain);
   file->for_each_line(first, last,
                       [&](MultiIndex node, int axis, Span<double> line)
@@ -124,8 +122,6 @@ void Property::scan_file(const Box &domain)
                           const std::size_t bin =
                               flatten({nearest[0][node[0]], nearest[1][node[1]], nearest[2][node[2]]},
                                       brief.lattice.shape);
-                          sums[bin] += value;
-                          ++counts[bin];
                           brief.minima[bin] = std::min(brief.minima[bin], float(value));
                           brief.least = std::min(brief.least, value);
                           brief.greatest = std::max(brief.greatest, value);
@@ -134,23 +130,23 @@ void Property::scan_file(const Box &domain)
                       });
 
   // A point without a node takes after the point of its own nearest node.
-  for (std::size_t bin = 0; bin < sums.size(); ++bin)
+  for (std::size_t bin = 0; bin < brief.minima.size(); ++bin)
   {
+    if (brief.minima[bin] < infinity)
+      continue;
     const Point point = brief.lattice.point(unflatten(bin, brief.lattice.shape));
     MultiIndex other{};
     for (int axis = 0; axis < 3; ++axis)
       other[axis] = nearest[axis][int(
           std::clamp<double>(std::round((point[axis] - lattice->origin[axis]) / lattice->spacing[axis]),
                              first[axis], last[axis]))];
-    const std::size_t from = counts[bin] > 0 ? bin : flatten(other, brief.lattice.shape);
-    brief.values[bin] = float(sums[from] / counts[from]);
-    brief.minima[bin] = brief.minima[from];
+    brief.minima[bin] = brief.minima[flatten(other, brief.lattice.shape)];
   }
 }
 
 void Property::sample_formula(const Communicator &comm)
 {
-  std::vector<double> samples(brief.values.size(), 0.);
+  std::vector<double> samples(brief.minima.size(), 0.);
   comm.together(
       [&]
       {
@@ -159,8 +155,7 @@ void Property::sample_formula(const Communicator &comm)
           samples[i] = value(brief.lattice.point(unflatten(i, brief.lattice.shape)), -1);
       });
   comm.reduce(samples, MPI_SUM);
-  brief.values.assign(samples.begin(), samples.end());
-  brief.minima = brief.values;
+  brief.minima.assign(samples.begin(), samples.end());
   brief.least = *std::min_element(samples.begin(), samples.end());
   brief.greatest = *std::max_element(samples.begin(), samples.end());
 }
@@ -171,8 +166,7 @@ void Property::examine(const Box &domain, const Communicator &comm, const Log &l
   if (lattice && lattice->box().lower == domain.lower && lattice->box().upper == domain.upper &&
       double(product(lattice->shape)) < 2 * overview_points)
     brief.lattice = *lattice;
-  brief.values.assign(product(brief.lattice.shape), std::numeric_limits<float>::infinity());
-  brief.minima = brief.values;
+  brief.minima.assign(product(brief.lattice.shape), std::numeric_limits<float>::infinity());
   std::string origin;
   if (lattice)
   {
@@ -184,7 +178,6 @@ void Property::examine(const Box &domain, const Communicator &comm, const Log &l
                         box_text(lattice->box(), dim), " m, ");
         });
     file.reset();
-    comm.broadcast(brief.values);
     comm.broadcast(brief.minima);
     brief.least = comm.min(brief.least);
     brief.greatest = comm.max(brief.greatest);
@@ -197,7 +190,7 @@ void Property::examine(const Box &domain, const Communicator &comm, const Log &l
     brief.greatest = std::max(brief.greatest, value);
   }
   if (!has_field())
-    brief.minima = brief.values = std::vector<float>(brief.values.size(), float(brief.least));
+    std::fill(brief.minima.begin(), brief.minima.end(), float(brief.least));
   if (is_given())
     log.line(kind.parameter.substr(kind.parameter.find('/') + 1), ": ", origin,
              trim(text(rounded(brief.least, 4),

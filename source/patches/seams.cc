@@ -2,17 +2,6 @@
 
 namespace lsweeps
 {
-namespace
-{
-template <typename RowOf>
-std::vector<Index> rows_of(const Cell &cell, const RowOf &row_of)
-{
-  std::vector<Index> rows(cell.dofs.size());
-  std::transform(cell.dofs.begin(), cell.dofs.end(), rows.begin(), row_of);
-  return rows;
-}
-} // namespace
-
 Seams::Seams(const Checkerboard &board, const MultiIndex &patch, const Cells &cells,
              const std::vector<Index> &patch_cells, double omega)
     : board(board), patch(patch), cells(cells), omega(omega)
@@ -109,9 +98,9 @@ CellOperator<float> Seams::transfer(const MultiIndex &e, const RowOf &solution_r
     {
       const Cell cell = cells[number];
       const std::vector<Index> from =
-          rows_of(cell, [&](Index dof) { return within(u, dof) ? solution_row(dof) : no_index; });
+          cell.rows([&](Index dof) { return within(u, dof) ? solution_row(dof) : no_index; });
       const std::vector<Index> to =
-          rows_of(cell, [&](Index dof) { return within(rest, dof) ? find_sorted(trace, dof) : no_index; });
+          cell.rows([&](Index dof) { return within(rest, dof) ? find_sorted(trace, dof) : no_index; });
       coefficients.compute(cell, stretch);
       sum.add(cell, coefficients, sign, from, to);
     }
@@ -131,11 +120,11 @@ void Seams::add_defect(CellOperator<float> &defect, const Stretch &domain_stretc
       const Cell cell = cells[number];
       const auto on_core = [&](const RowOf &row_of)
       {
-        return rows_of(cell, [&](Index dof)
-                       { return board.in_closed_core(patch, cells.dofs[dof]) ? row_of(dof) : no_index; });
+        return cell.rows([&](Index dof)
+                         { return board.in_closed_core(patch, cells.dofs[dof]) ? row_of(dof) : no_index; });
       };
-      const std::array<std::vector<Index>, 2> from{on_core(solution_row), rows_of(cell, solution_row)};
-      const std::array<std::vector<Index>, 2> to{rows_of(cell, seam_row), on_core(seam_row)};
+      const std::array<std::vector<Index>, 2> from{on_core(solution_row), cell.rows(solution_row)};
+      const std::array<std::vector<Index>, 2> to{cell.rows(seam_row), on_core(seam_row)};
       for (const int local : {0, 1})
       {
         coefficients.compute(cell, local == 0 ? domain_stretch : stretch);

@@ -13,6 +13,8 @@ struct Block
   Point cells{1, 1, 1};
   std::array<std::array<double, 2>, 3> stretched{};
   std::array<std::array<double, 2>, 3> seam{};
+
+  double all_cells() const { return cells[0] * cells[1] * cells[2]; }
 };
 
 /// Real numbers, and real multiply-adds, in the nested dissection of a block.
@@ -134,8 +136,8 @@ CellBytes cell_bytes(const Workload &workload)
           points * (4 + 4 * components * (workload.medium.is_lossless() ? 1.2 : 2)),
           (mesh.dim == 2 ? 420 : 900) + 8 * points};
 }
-} // namespace
 
+/// The share of the unknowns that lie on seams.
 double seam_share(const MeshPlan &mesh, const MultiIndex &shape)
 {
   double clear = 1;
@@ -144,119 +146,174 @@ double seam_share(const MeshPlan &mesh, const MultiIndex &shape)
   return 1 - clear;
 }
 
-Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations)
+/// Of one patch, or summed over the checkerboard.
+struct PatchCost
 {
-  const MeshPlan &mesh = workload.mesh;
-  const SolverSettings &settings = choice.settings;
-  const MultiIndex shape = choice.partition.shape();
-  const double unknowns = mesh.unknowns();
-  const double points = power(mesh.degree + 1, mesh.dim);
-  const double columns = choice.batch.columns();
-  const double refinement =
-      std::pow(mesh.cells / (mesh.cells_along(0) * mesh.cells_along(1) * mesh.cells_along(2)), 1. / mesh.dim);
-  const CellBytes per_cell = cell_bytes(workload);
-  const double mesh_peak = mesh.cells * (per_cell.mesh + 1.5 * per_cell.record) + 45 * unknowns;
-  const double resident = mesh.cells * (per_cell.record + per_cell.matrix) + 12 * unknowns;
-  const double dof_table = 36 * unknowns;
+  double stored_bytes = 0;
+  /// While it is factorised; of a sum, the largest.
+  double scratch_bytes = 0;
+  double factor_seconds = 0;
+  /// For one application to one source.
+  double whole_seconds = 0;
+  double seam_seconds = 0;
 
-  if (settings.method == Method::direct)
+  void add(const PatchCost &patch, double times)
+  {
+    stored_bytes += times * patch.stored_bytes;
+    scratch_bytes = std::max(scratch_bytes, patch.scratch_bytes);
+    factor_seconds += times * patch.factor_seconds;
+    whole_seconds += times * patch.whole_seconds;
+    seam_seconds += times * patch.seam_seconds;
+  }
+};
+
+/// The slowest rank's time, as a share of what one rank would take.
+struct Shares
+{
+  double factorisation;
+  double sweeps;
+};
+
+class Estimate
+{
+public:
+  Estimate(const Workload &workload, const SolverChoice &choice)
+      : workload(workload), choice(choice), mesh(workload.mesh), settings(choice.settings)
+  {
+  }
+
+  Cost of_direct_solve() const
   {
     const double bytes = settings.direct_precision == DirectPrecision::single_precision ? 4 : 8;
     const Tree tree = dissect(block_of(mesh, choice.partition, {}, refinement), mesh, false);
     const double factors = bytes * (1.3 * tree.numbers + 2.5 * tree.largest_front * tree.largest_front);
-    const double entries = mesh.cells * points * (points + 1) / 2 *
-                           (settings.method == Method::direct && mesh.degree == 1 ? .8 : 1) * (8 + 2 * bytes);
-    return {std::max(mesh_peak, resident + factors + entries * .8 +
-                                    std::max(dof_table + entries + 60 * unknowns * workload.ranks,
-                                             columns * unknowns * (48 + 6 * bytes))),
+    const double entries =
+        mesh.cells * points * (points + 1) / 2 * (mesh.degree == 1 ? .8 : 1) * (8 + 2 * bytes);
+    const double analysis = entries + 60 * unknowns * workload.ranks;
+    return {peak(factors + entries * .8, analysis, columns * unknowns * (48 + 6 * bytes)),
             16 * unknowns * columns, 0};
   }
 
-  const Schedule schedule(settings.schedule, shape);
-  const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;
-  const bool uses_mumps = settings.patch_solver == PatchSolverKind::mumps;
-  const double number_bytes = settings.factor_bits == FactorBits::b16 ? 2 : 4;
-  // An evenly spread sample stands for the patches of a large checkerboard.
-  constexpr double golden_ratio = 0.6180339887498949;
-  const auto patches = double(product(shape));
-  std::vector<double> work(std::size_t(std::min(patches, 200.)));
-  const double weight = patches / count(work);
-  double stored = 0;
-  double scratch = 0;
-  double factor_seconds = 0;
-  double whole_seconds = 0;
-  double seam_seconds = 0;
-  double sweep_work = 0;
-  for (Index sample = 0; sample < count(work); ++sample)
+  Cost of_sweeps(double iterations) const
   {
-    const Index patch = weight == 1 ? sample : Index(std::fmod(sample * golden_ratio, 1.) * patches);
-    const Block block = block_of(mesh, choice.partition, unflatten(patch, shape), refinement);
+    const Schedule schedule(settings.schedule, shape);
+    // An evenly spread sample stands for the patches of a large checkerboard.
+    constexpr double golden_ratio = 0.6180339887498949;
+    std::vector<double> work(std::size_t(std::min(patches, 200.)));
+    const double weight = patches / count(work);
+    PatchCost all;
+    double sweep_work = 0;
+    for (Index sample = 0; sample < count(work); ++sample)
+    {
+      const Index patch = weight == 1 ? sample : Index(std::fmod(sample * golden_ratio, 1.) * patches);
+      const Block block = block_of(mesh, choice.partition, unflatten(patch, shape), refinement);
+      const int visits = count(schedule.sweeps_of(patch));
+      all.add(of_patch(block, visits), weight);
+      work[sample] = patch_work(block.all_cells(), mesh.dim);
+      sweep_work += visits * work[sample];
+    }
+
+    const double krylov_rows = unknowns * (on_seams ? seam_share(mesh, shape) : 1);
+    Cost cost;
+    cost.memory_per_iteration = 16 * krylov_rows * columns;
+    const double vectors =
+        columns * unknowns * (on_seams ? 68 : 100) +
+        cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(1000));
+    cost.memory =
+        peak(all.stored_bytes, all.scratch_bytes * std::min<double>(workload.ranks, patches), vectors);
+
+    const Shares shares = shares_of(schedule, work, sweep_work);
+    const double operator_seconds =
+        mesh.cells * points * mesh.dim * rate::cell_point / 2 + 100 * unknowns * rate::vector_byte;
+    const double orthogonal_seconds = 16 * krylov_rows * iterations * iterations * rate::vector_byte / 2;
+    const double krylov_seconds = (on_seams ? 2 : iterations + 1) * operator_seconds + orthogonal_seconds;
+    const double sweep_seconds =
+        on_seams ? iterations * all.seam_seconds + 2.2 * all.whole_seconds : iterations * all.whole_seconds;
+    cost.seconds = all.factor_seconds * shares.factorisation +
+                   workload.sources * (sweep_seconds * shares.sweeps + krylov_seconds * shares.factorisation);
+    return cost;
+  }
+
+private:
+  /// Memory peaks while deal.II's mesh lives, in the factorisation, or in the solves.
+  double peak(double factors, double to_factorise, double to_solve) const
+  {
+    const double with_mesh = mesh.cells * (per_cell.mesh + 1.5 * per_cell.record) + 45 * unknowns;
+    const double resident = mesh.cells * (per_cell.record + per_cell.matrix) + 12 * unknowns;
+    const double dof_table = 36 * unknowns;
+    return std::max(with_mesh, resident + factors + std::max(dof_table + to_factorise, to_solve));
+  }
+
+  PatchCost of_patch(const Block &block, int visits) const
+  {
+    const bool uses_mumps = settings.patch_solver == PatchSolverKind::mumps;
+    const double number_bytes = settings.factor_bits == FactorBits::b16 ? 2 : 4;
     const Tree tree = dissect(block, mesh, workload.medium.is_lossless() && !uses_mumps);
-    const double cells = block.cells[0] * block.cells[1] * block.cells[2];
+    const double cells = block.all_cells();
+    const double rows = cells * power(mesh.degree, mesh.dim);
     // A transfer across n sides has 2^n terms per cell.
     double terms = 1;
     for (int axis = 0; axis < mesh.dim; ++axis)
       terms *= block.cells[axis] + 2 * (int(block.seam[axis][0] > 0) + int(block.seam[axis][1] > 0));
     terms -= cells;
-    const double patch_unknowns = cells * power(mesh.degree, mesh.dim);
-    stored += tree.numbers * number_bytes * (uses_mumps ? 2 : 1.04) + 4 * tree.indices + 12 * patch_unknowns +
-              terms * (on_seams ? 2 : 1) * (8 * points + 1.5 * per_cell.matrix);
-    scratch = std::max(scratch, 22 * tree.largest_front * tree.largest_front + 30 * patch_unknowns);
-
-    const auto pass_seconds = [&](double numbers)
-    {
-      return choice.batch.lanes == Lanes::one ? numbers * std::max(number_bytes, 2.6) * rate::streamed_byte
-                                              : numbers * rate::number_in_block;
-    };
-    const double visits = count(schedule.sweeps_of(patch));
+    const double per_number = choice.batch.lanes == Lanes::one
+                                  ? std::max(number_bytes, 2.6) * rate::streamed_byte
+                                  : rate::number_in_block;
     const double transfer_seconds = .35 * terms * points * mesh.dim * rate::cell_point / 2;
-    factor_seconds += tree.operations * rate::operation + tree.assembled * rate::assembled +
-                      cells * points * points * rate::cell_entry + terms * points * 5 * rate::cell_point;
-    seam_seconds += visits * (1.8 * pass_seconds(tree.seam_numbers) + transfer_seconds) + transfer_seconds;
-    whole_seconds +=
-        pass_seconds(tree.numbers) + visits * (pass_seconds(tree.numbers + .8 * tree.seam_numbers) +
-                                               transfer_seconds + 40 * patch_unknowns * rate::vector_byte);
-    work[sample] = patch_work(cells, mesh.dim);
-    sweep_work += visits * work[sample];
+
+    PatchCost cost;
+    cost.stored_bytes = tree.numbers * number_bytes * (uses_mumps ? 2 : 1.04) + 4 * tree.indices + 12 * rows +
+                        terms * (on_seams ? 2 : 1) * (8 * points + 1.5 * per_cell.matrix);
+    cost.scratch_bytes = 22 * tree.largest_front * tree.largest_front + 30 * rows;
+    cost.factor_seconds = tree.operations * rate::operation + tree.assembled * rate::assembled +
+                          cells * points * points * rate::cell_entry + terms * points * 5 * rate::cell_point;
+    cost.seam_seconds = visits * (1.8 * per_number * tree.seam_numbers + transfer_seconds) + transfer_seconds;
+    cost.whole_seconds =
+        per_number * tree.numbers + visits * (per_number * (tree.numbers + .8 * tree.seam_numbers) +
+                                              transfer_seconds + 40 * rows * rate::vector_byte);
+    return cost;
   }
-  for (double *sum : {&stored, &factor_seconds, &whole_seconds, &seam_seconds})
-    *sum *= weight;
 
-  const double krylov_rows = unknowns * (on_seams ? seam_share(mesh, shape) : 1);
-  Cost cost;
-  cost.memory_per_iteration = 16 * krylov_rows * columns;
-  const double vectors =
-      columns * unknowns * (on_seams ? 68 : 100) +
-      cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(1000));
-  cost.memory = std::max(
-      mesh_peak,
-      resident + stored + std::max(dof_table + scratch * std::min<double>(workload.ranks, patches), vectors));
-
-  // Replaying a large checkerboard for each candidate would take too long; its ranks are taken to be
-  // balanced.
-  const double total_work = std::accumulate(work.begin(), work.end(), 0.);
-  double factor_share = std::ceil(patches / workload.ranks) / patches;
-  double sweep_share =
-      factor_share +
-      (workload.ranks > 1 ? 2 * (shape[0] + shape[1] + shape[2] - 3) * total_work / sweep_work / patches : 0);
-  if (weight == 1 && patches * schedule.sweeps() <= 400)
+  Shares shares_of(const Schedule &schedule, const std::vector<double> &work, double sweep_work) const
   {
-    const Assignment assignment =
-        assign_ranks(settings.rank_assignment, settings.schedule, shape, work, workload.ranks);
-    factor_share = assignment.factor_time / total_work;
-    sweep_share = assignment.sweep_time / sweep_work;
+    // Replaying a large checkerboard for each candidate would take too long; its ranks are taken to be
+    // balanced.
+    const double total_work = std::accumulate(work.begin(), work.end(), 0.);
+    const double even = std::ceil(patches / workload.ranks) / patches;
+    const double filling = 2 * (shape[0] + shape[1] + shape[2] - 3) * total_work / sweep_work / patches;
+    Shares shares{even, even + (workload.ranks > 1 ? filling : 0)};
+    if (count(work) == patches && patches * schedule.sweeps() <= 400)
+    {
+      const Assignment assignment =
+          assign_ranks(settings.rank_assignment, settings.schedule, shape, work, workload.ranks);
+      shares = {assignment.factor_time / total_work, assignment.sweep_time / sweep_work};
+    }
+    // Blocks of sources fill each other's gaps.
+    shares.sweeps = shares.factorisation + (shares.sweeps - shares.factorisation) / choice.batch.blocks;
+    return shares;
   }
-  sweep_share = factor_share + (sweep_share - factor_share) / choice.batch.blocks;
-  const double operator_seconds =
-      mesh.cells * points * mesh.dim * rate::cell_point / 2 + 100 * unknowns * rate::vector_byte;
-  const double orthogonal_seconds = 16 * krylov_rows * iterations * iterations * rate::vector_byte / 2;
-  const double sweep_seconds =
-      on_seams ? iterations * seam_seconds + 2.2 * whole_seconds : iterations * whole_seconds;
-  cost.seconds =
-      factor_seconds * factor_share +
-      workload.sources *
-          (sweep_seconds * sweep_share +
-           ((on_seams ? 2 : iterations + 1) * operator_seconds + orthogonal_seconds) * factor_share);
-  return cost;
+
+  const Workload &workload;
+  const SolverChoice &choice;
+  const MeshPlan &mesh;
+  const SolverSettings &settings;
+  const MultiIndex shape = choice.partition.shape();
+  const double patches = double(product(shape));
+  const double unknowns = mesh.unknowns();
+  const double points = power(mesh.degree + 1, mesh.dim);
+  const double columns = choice.batch.columns();
+  const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;
+  /// The mean number of cells along the edge of a base cell.
+  const double refinement =
+      std::pow(mesh.cells / (mesh.cells_along(0) * mesh.cells_along(1) * mesh.cells_along(2)), 1. / mesh.dim);
+  const CellBytes per_cell = cell_bytes(workload);
+};
+} // namespace
+
+Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations)
+{
+  const Estimate estimate(workload, choice);
+  return choice.settings.method == Method::direct ? estimate.of_direct_solve()
+                                                  : estimate.of_sweeps(iterations);
 }
 } // namespace lsweeps

@@ -6,17 +6,23 @@
 namespace lsweeps
 {
 FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm)
+    : FrequencySolver(plan, medium, comm, Stopwatch())
+{
+}
+
+FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm,
+                                 const Stopwatch &since_start)
     : plan(plan), factors(build_cells(plan.mesh, plan.quadrature, medium, comm), plan, comm),
       locator(factors.system()), scattering(factors.system())
 {
-  times["setup"] = watch.lap();
+  times["setup"] = since_start.seconds();
 }
 
 void FrequencySolver::factorise()
 {
   if (krylov)
     return;
-  watch.lap();
+  Stopwatch watch;
   factors.factorise();
   release(factors.system().cells.dofs);
   trim_heap();
@@ -40,7 +46,7 @@ int FrequencySolver::solve_some(Span<const Source> sources, const Receiver &rece
                                 const KrylovSolver::Monitor &monitor)
 {
   factorise();
-  watch.lap();
+  Stopwatch watch;
   const System &system = factors.system();
   const Batch batch = plan.batch_for(count(sources));
   const int solves = std::min(count(sources), batch.columns());

@@ -17,7 +17,7 @@ void configure(KSP ksp, const SolverSettings &settings, const LinearMap &precond
       KSPSetTolerances(ksp, settings.tolerance, PETSC_DEFAULT, PETSC_DEFAULT, settings.maximum_iterations));
   PC pc = nullptr;
   check_petsc(KSPGetPC(ksp, &pc));
-  make_shell(preconditioner, settings.method == Method::sweeps ? "L-sweeps" : "MUMPS", pc);
+  make_shell_preconditioner(preconditioner, settings.method == Method::sweeps ? "L-sweeps" : "MUMPS", pc);
 
   // The type comes first, so that our restart is the default of PETSc's own GMRES too.
   std::array<char, 64> type{};
@@ -43,7 +43,7 @@ bool KrylovSolver::check_options(const SolverSettings &settings, const Communica
   PetscHandle<KSP, KSPDestroy> ksp;
   try
   {
-    create_shell(identity, 2, comm.handle(), matrix.receive());
+    create_shell_matrix(identity, 2, comm.handle(), matrix.receive());
     check_petsc(KSPCreate(comm.handle(), ksp.receive()));
     check_petsc(KSPSetOperators(ksp, matrix, matrix));
     configure(ksp, settings, identity);
@@ -72,7 +72,7 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
   {
     batch = next;
     check_petsc(KSPCreate(comm, ksp.receive()));
-    create_shell(apply_matrix, b.size(), comm, matrix.receive());
+    create_shell_matrix(apply_matrix, b.size(), comm, matrix.receive());
     check_petsc(KSPSetOperators(ksp, matrix, matrix));
     configure(ksp, settings, apply_preconditioner);
     if (complex_gmres_state(ksp) == nullptr)

@@ -64,7 +64,7 @@ VecView::VecView(Span<const double> values, MPI_Comm comm)
       VecCreateMPIWithArray(comm, 1, PetscInt(values.size()), PETSC_DETERMINE, values.data(), receive()));
 }
 
-void create_shell(const LinearMap &map, std::size_t local_size, MPI_Comm comm, Mat *matrix)
+void create_shell_matrix(const LinearMap &map, std::size_t local_size, MPI_Comm comm, Mat *matrix)
 {
   check_petsc(MatCreateShell(comm, PetscInt(local_size), PetscInt(local_size), PETSC_DETERMINE,
                              PETSC_DETERMINE, const_cast<LinearMap *>(&map), matrix));
@@ -79,7 +79,7 @@ void add_monitor(const std::function<void(int, double)> &monitor, KSP ksp)
   check_petsc(KSPMonitorSet(ksp, call, const_cast<Monitor *>(&monitor), nullptr));
 }
 
-void make_shell(const LinearMap &map, const char *name, PC preconditioner)
+void make_shell_preconditioner(const LinearMap &map, const char *name, PC preconditioner)
 {
   check_petsc(PCSetType(preconditioner, PCSHELL));
   check_petsc(PCShellSetContext(preconditioner, const_cast<LinearMap *>(&map)));

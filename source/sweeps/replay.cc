@@ -15,7 +15,7 @@ double replay(const Schedule &schedule, const std::vector<int> &owners, const Re
   std::vector<int> missing(product(shape), 0);
   std::vector<double> complete_at(product(shape), 0);
   std::vector<double> busy_until(ranks, 0);
-  std::vector<std::priority_queue<std::tuple<int, int, Index>>> ready(ranks);
+  std::vector<std::priority_queue<Urgency>> ready(ranks);
 
   // An event makes a task ready on a rank or, with no task, makes the rank look for work.
   enum class Kind
@@ -41,12 +41,12 @@ double replay(const Schedule &schedule, const std::vector<int> &owners, const Re
     if (kind == Kind::arrival)
     {
       const auto [sweep, patch, block] = unflatten(arrived, shape);
-      ready[rank].emplace(-block, schedule.chain_after({patch, sweep}), -arrived);
+      ready[rank].push({block, schedule.chain_after({patch, sweep}), arrived});
       events.emplace(now, Kind::look, rank, no_index);
     }
     else if (busy_until[rank] <= now && !ready[rank].empty())
     {
-      const auto [sweep, patch, block] = unflatten(-std::get<2>(ready[rank].top()), shape);
+      const auto [sweep, patch, block] = unflatten(ready[rank].top().task, shape);
       ready[rank].pop();
       busy_until[rank] = now + costs.solve({patch, sweep});
       events.emplace(busy_until[rank], Kind::look, rank, no_index);

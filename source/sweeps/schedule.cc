@@ -42,55 +42,41 @@ std::vector<int> Schedule::sweeps_of(Index patch) const
   return result;
 }
 
-std::vector<Link> Schedule::combine(Visit visit, const std::array<std::vector<Step>, 3> &steps,
-                                    int sign) const
+std::vector<Schedule::Step> Schedule::steps(End end, int axis, int index, int number) const
 {
-  const MultiIndex index = unflatten(visit.patch, shape);
-  std::vector<Link> links;
-  for (const Step &z : steps[2])
-    for (const Step &y : steps[1])
-      for (const Step &x : steps[0])
-      {
-        const Direction e{x.direction, y.direction, z.direction};
-        if (e != Direction{0, 0, 0})
-          links.push_back(
-              {{Index(
-                    flatten({index[0] + sign * e[0], index[1] + sign * e[1], index[2] + sign * e[2]}, shape)),
-                int(flatten({x.phase, y.phase, z.phase}, phases))},
-               e});
-      }
-  return links;
+  std::vector<Step> result{{number, 0}};
+  for (const int direction : {-1, 1})
+    if (end == End::sender)
+    {
+      if (hands_on(number, direction) && is_reached(axis, index + direction, 0))
+        result.push_back({phase_towards(direction), direction});
+    }
+    else if (phase_towards(direction) == number)
+      for (int sender = 0; sender < phases[axis]; ++sender)
+        if (hands_on(sender, direction) && is_reached(axis, index - direction, sender))
+          result.push_back({sender, direction});
+  return result;
 }
 
-std::vector<Link> Schedule::inputs(Visit visit) const
+std::vector<Link> Schedule::links(Visit visit, End end) const
 {
   const MultiIndex index = unflatten(visit.patch, shape);
   const MultiIndex number = unflatten(visit.sweep, phases);
-  std::array<std::vector<Step>, 3> steps;
+  std::array<std::vector<Step>, 3> along;
   for (int axis = 0; axis < 3; ++axis)
-  {
-    steps[axis].push_back({number[axis], 0});
-    for (const int direction : {-1, 1})
-      for (int sender = 0; sender < phases[axis] && phase_towards(direction) == number[axis]; ++sender)
-        if (hands_on(sender, direction) && is_reached(axis, index[axis] - direction, sender))
-          steps[axis].push_back({sender, direction});
-  }
-  return combine(visit, steps, -1);
-}
-
-std::vector<Link> Schedule::outputs(Visit visit) const
-{
-  const MultiIndex index = unflatten(visit.patch, shape);
-  const MultiIndex number = unflatten(visit.sweep, phases);
-  std::array<std::vector<Step>, 3> steps;
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    steps[axis].push_back({number[axis], 0});
-    for (const int direction : {-1, 1})
-      if (hands_on(number[axis], direction) && is_reached(axis, index[axis] + direction, 0))
-        steps[axis].push_back({phase_towards(direction), direction});
-  }
-  return combine(visit, steps, 1);
+    along[axis] = steps(end, axis, index[axis], number[axis]);
+  std::vector<Link> result;
+  for (const Step &z : along[2])
+    for (const Step &y : along[1])
+      for (const Step &x : along[0])
+        if (const Direction e{x.direction, y.direction, z.direction}; e != Direction{0, 0, 0})
+        {
+          const int sign = int(end);
+          const MultiIndex other{index[0] + sign * e[0], index[1] + sign * e[1], index[2] + sign * e[2]};
+          result.push_back(
+              {{Index(flatten(other, shape)), int(flatten({x.phase, y.phase, z.phase}, phases))}, e});
+        }
+  return result;
 }
 
 int Schedule::chain_after(Visit visit) const

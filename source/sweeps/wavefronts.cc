@@ -58,8 +58,8 @@ public:
       communicate();
       if (ready.empty())
         continue;
-      const int block = -std::get<0>(ready.top());
-      const Index number = -std::get<2>(ready.top());
+      const int block = ready.top().block;
+      const Index number = ready.top().task;
       ready.pop();
       const Task &task = owner.tasks[number];
       std::vector<Trace> outputs;
@@ -82,7 +82,7 @@ private:
 
   State &state(Index task, int block) { return states[owner.tasks.size() * block + task]; }
 
-  void make_ready(Index task, int block) { ready.emplace(-block, owner.tasks[task].chain, -task); }
+  void make_ready(Index task, int block) { ready.push({block, owner.tasks[task].chain, task}); }
 
   void deliver(const Address &address, std::vector<float> values)
   {
@@ -110,7 +110,7 @@ private:
     message.values = std::move(values);
     message.values.resize(message.values.size() + address_floats);
     std::memcpy(&*(message.values.end() - address_floats), &address, sizeof address);
-    check_mpi(MPI_Isend(message.values.data(), count(message.values), MPI_FLOAT, rank, tag,
+    check_mpi(MPI_Isend(message.values.data(), message_count(message.values.size()), MPI_FLOAT, rank, tag,
                         owner.comm.handle(), &message.request));
   }
 
@@ -155,8 +155,7 @@ private:
   const Wavefronts &owner;
   int tag;
   std::vector<State> states;
-  /// The earliest block first, and in it the longest chain: (-block, chain, -task).
-  std::priority_queue<std::tuple<int, int, Index>> ready;
+  std::priority_queue<Urgency> ready;
   std::list<Message> sending;
   std::list<Message> receiving;
 };

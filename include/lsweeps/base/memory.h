@@ -15,7 +15,7 @@ double free_memory();
 /// Hands freed heap pages back to the system.
 void trim_heap();
 
-/// Zeroed, page-aligned memory that grows without being copied .
+/// Zeroed, page-aligned memory that grows without being copied.
 class Pages
 {
 public:

@@ -49,6 +49,15 @@ struct Cell
   Span<const float> mass;
   Span<const float> loss;
 
+  /// row_of(dof) for each of `dofs`.
+  template <typename RowOf>
+  std::vector<Index> rows(const RowOf &row_of) const
+  {
+    std::vector<Index> result(dofs.size());
+    std::transform(dofs.begin(), dofs.end(), result.begin(), row_of);
+    return result;
+  }
+
   /// Calls visit(local, slot, weight) for each term of each shape function's coefficient.
   template <typename Visit>
   void for_each_weight(const Visit &visit) const

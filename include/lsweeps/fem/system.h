@@ -19,8 +19,6 @@ public:
 
   /// Collective. y = A x on the owned rows.
   void apply(Span<const double> x, Span<double> y, Batch batch) const;
-  /// The row of each DoF of a cell.
-  std::vector<Index> rows_of(const Cell &cell) const;
 
   const Communicator &comm;
   Cells cells;

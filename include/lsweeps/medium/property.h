@@ -11,8 +11,7 @@ namespace lsweeps
 struct Overview
 {
   Lattice lattice;
-  /// Per point of the lattice: the value, and the least value around it.
-  std::vector<float> values;
+  /// Per point of the lattice: the least value around it.
   std::vector<float> minima;
   double least = infinity;
   double greatest = 0;

@@ -34,9 +34,6 @@ struct Workload
 
 Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations);
 
-/// The share of the unknowns that lie on seams.
-double seam_share(const MeshPlan &mesh, const MultiIndex &shape);
-
 /// The work of a patch's factorisation and solves, up to a constant.
 inline double patch_work(double cells, int dim)
 {

@@ -27,15 +27,13 @@ public:
 
   const RunPlan plan;
   PhaseTimes times;
-
-private:
-  Stopwatch watch;
-
-public:
   FactorisedSystem factors;
   const Locator locator;
 
 private:
+  FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm,
+                  const Stopwatch &since_start);
+
   Scattering scattering;
   std::optional<KrylovSolver> krylov;
   std::vector<double> b;

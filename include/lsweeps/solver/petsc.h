@@ -78,8 +78,8 @@ private:
 using LinearMap = std::function<void(Span<const double>, Span<double>)>;
 
 /// Make a MatShell and a PCShell that call `map`, which must outlive them.
-void create_shell(const LinearMap &map, std::size_t local_size, MPI_Comm comm, Mat *matrix);
-void make_shell(const LinearMap &map, const char *name, PC preconditioner);
+void create_shell_matrix(const LinearMap &map, std::size_t local_size, MPI_Comm comm, Mat *matrix);
+void make_shell_preconditioner(const LinearMap &map, const char *name, PC preconditioner);
 
 /// Makes a KSP call `monitor`, which must outlive it, with each iteration's number and residual norm.
 void add_monitor(const std::function<void(int, double)> &monitor, KSP ksp);

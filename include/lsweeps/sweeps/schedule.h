@@ -3,6 +3,8 @@
 #include <lsweeps/base/settings.h>
 #include <lsweeps/base/types.h>
 
+#include <tuple>
+
 namespace lsweeps
 {
 /// The step from a patch to a neighbour: -1, 0 or 1 along each axis.
@@ -25,6 +27,20 @@ struct Link
   Direction direction;
 };
 
+/// Orders a rank's visits that are ready: the earliest block of sources is the most urgent, and in it the
+/// longest chain of visits that wait.
+struct Urgency
+{
+  int block;
+  int chain;
+  Index task;
+
+  bool operator<(const Urgency &other) const
+  {
+    return std::tie(other.block, chain, other.task) < std::tie(block, other.chain, task);
+  }
+};
+
 /// Which visit feeds which, on a checkerboard: the product of one schedule per axis. Sweep 0 takes the
 /// right-hand side, and a visit feeds only its own sweep and later ones.
 class Schedule
@@ -36,8 +52,8 @@ public:
   int sweeps() const { return int(product(phases)); }
   /// Whether any source can reach this visit.
   bool takes_place(Visit visit) const;
-  std::vector<Link> inputs(Visit visit) const;
-  std::vector<Link> outputs(Visit visit) const;
+  std::vector<Link> inputs(Visit visit) const { return links(visit, End::receiver); }
+  std::vector<Link> outputs(Visit visit) const { return links(visit, End::sender); }
   /// The longest chain of visits that waits for this one: its urgency.
   int chain_after(Visit visit) const;
   /// The sweeps that visit `patch`, in order.
@@ -51,6 +67,13 @@ private:
     backward
   };
 
+  /// The end of a link at which a visit stands.
+  enum class End
+  {
+    receiver = -1,
+    sender = 1
+  };
+
   /// Along one axis: the other end's phase, and the direction.
   struct Step
   {
@@ -62,7 +85,9 @@ private:
   int phase_towards(int direction) const;
   bool hands_on(int number, int direction) const;
   bool is_reached(int axis, int index, int number) const;
-  std::vector<Link> combine(Visit visit, const std::array<std::vector<Step>, 3> &steps, int sign) const;
+  /// Along one axis, for the patch at `index` in phase `number`. The first step stays in place.
+  std::vector<Step> steps(End end, int axis, int index, int number) const;
+  std::vector<Link> links(Visit visit, End end) const;
 
   ScheduleKind kind;
   MultiIndex shape;
