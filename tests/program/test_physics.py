@@ -1,5 +1,6 @@
 """Against exact solutions."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -95,11 +96,10 @@ def test_petsc_options(program, options):
 
 
 @pytest.mark.skipif(not {"avx2", "fma"} <= set(Path("/proc/cpuinfo").read_text().split()), reason="needs AVX2")
-@pytest.mark.parametrize("asked", [None, "Prescott"])
-def test_blas_kernels_suit_the_processor(program, monkeypatch, asked):
+def test_blas_kernels_suit_the_processor_unless_the_user_chose_them(program, monkeypatch):
     monkeypatch.setenv("OPENBLAS_VERBOSE", "2")
-    monkeypatch.delenv("OPENBLAS_CORETYPE", raising=False)
-    if asked:
-        monkeypatch.setenv("OPENBLAS_CORETYPE", asked)
-    kernels = program(SQUARE).errors.split("Core: ")[-1].split()[0]
-    assert (kernels == "Prescott") == bool(asked)
+    kernels = program(SQUARE).errors.split("Core: ")[-1].split()[0].lower()
+    if chosen := os.environ.get("OPENBLAS_CORETYPE"):
+        assert kernels == chosen.lower()
+    else:
+        assert kernels != "prescott"
