@@ -15,18 +15,14 @@ namespace lsweeps
 void prepare_blas()
 {
   openblas_set_num_threads(1);
-#ifdef __x86_64__
   constexpr const char *variable = "OPENBLAS_CORETYPE";
   if (!has_avx2() || std::string_view(openblas_get_corename()) != "Prescott" ||
       std::getenv(variable) != nullptr || gotoblas_dynamic_quit == nullptr ||
       gotoblas_dynamic_init == nullptr)
     return;
-  const bool has_avx512 = __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw") &&
-                          __builtin_cpu_supports("avx512dq");
-  setenv(variable, has_avx512 ? "SkylakeX" : "Haswell", 0);
+  setenv(variable, has_avx512() ? "SkylakeX" : "Haswell", 0);
   gotoblas_dynamic_quit();
   gotoblas_dynamic_init();
   unsetenv(variable);
-#endif
 }
 } // namespace lsweeps

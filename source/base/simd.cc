@@ -16,6 +16,12 @@ bool has_avx2()
   return found;
 }
 
+bool has_avx512()
+{
+  return has_avx2() && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw") &&
+         __builtin_cpu_supports("avx512dq");
+}
+
 FlushDenormals::FlushDenormals() : saved(_mm_getcsr())
 {
   _mm_setcsr(saved | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
@@ -27,6 +33,10 @@ FlushDenormals::~FlushDenormals()
 }
 #else
 bool has_avx2()
+{
+  return false;
+}
+bool has_avx512()
 {
   return false;
 }

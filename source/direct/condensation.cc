@@ -27,7 +27,6 @@ void Condensation::Slot::allocate(bool is_real)
   // Packing reads whole vectors from any row.
   memory.reserve((front.floats() + 8) * sizeof(float));
   front.values = memory.at<float>();
-  front.clear();
 }
 
 void Condensation::number_rows(const Slot &slot)
@@ -50,6 +49,7 @@ void Condensation::assemble_leaf(const CellMatrices &matrices, const Dissection 
     is_real = is_real && matrices.is_real[tree.cells[c]];
   slot.allocate(is_real);
   const Front front = slot.front;
+  front.clear();
   for (Index c = node.first_cell; c < node.end_cell; ++c)
   {
     // The cell's rows in the front's order, so that each column adds to the lower triangle alone.
@@ -94,13 +94,18 @@ void Condensation::assemble_parent(Span<Slot *const> children, Slot &slot)
                      child->dofs.begin() + child->candidates);
   number_rows(slot);
   slot.allocate(is_real);
-  for (const Slot *child : children)
+  complements.resize(std::max(complements.size(), children.size()));
+  for (std::size_t c = 0; c < children.size(); ++c)
   {
-    rows.resize(child->dofs.size() - child->pivots);
-    std::transform(child->dofs.begin() + child->pivots, child->dofs.end(), rows.begin(),
+    const Slot &child = *children[c];
+    Complement &complement = complements[c];
+    complement.front = child.front;
+    complement.first = child.pivots;
+    complement.rows.resize(child.dofs.size() - child.pivots);
+    std::transform(child.dofs.begin() + child.pivots, child.dofs.end(), complement.rows.begin(),
                    [&](Index dof) { return row_in_front[dof]; });
-    slot.front.add(child->front, child->pivots, rows);
   }
+  slot.front.assemble({complements.data(), children.size()});
 }
 
 std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrices,

@@ -14,6 +14,20 @@ constexpr Index vector_start(Index row)
   return row & ~7;
 }
 
+constexpr Index line_start(Index row)
+{
+  return row & ~15;
+}
+
+/// The least update that BLAS does faster than our AVX2 kernel, and the columns that it takes at a time.
+struct BlasSizes
+{
+  Index pivots;
+  Index rows;
+  Index columns;
+  Index block;
+};
+
 /// Blocked right-looking elimination. Refused columns ride along at the end of the current block, where all
 /// columns have had the same updates, so that swaps need no bookkeeping.
 template <bool is_complex>
@@ -169,8 +183,8 @@ private:
   {
     if (first == last || begin >= end)
       return;
-    const bool large = last - first >= 24 && n - begin >= 200 && end - begin >= 64;
-    const Index block = large ? 120 : 96;
+    const bool large = last - first >= blas.pivots && n - begin >= blas.rows && end - begin >= blas.columns;
+    const Index block = large ? blas.block : 96;
     for (Index j = begin; j < end; j += block)
       if (large)
         update_by_blas(first, last, j, std::min(end, j + block));
@@ -201,8 +215,20 @@ private:
         }
       }
     }
-    cblas_sgemm(CblasColMajor, CblasNoTrans, CblasTrans, n - begin, width, depth, -1.F, column(first) + begin,
-                int(stride), scratch.data(), width, 1.F, column(begin) + begin, int(stride));
+    const auto subtract = [&](Index top, Index bottom, Index left, Index right)
+    {
+      cblas_sgemm(CblasColMajor, CblasNoTrans, CblasTrans, bottom - top, parts * (right - left), depth, -1.F,
+                  column(first) + top, int(stride), &scratch[parts * std::size_t(left - begin)], width, 1.F,
+                  column(left) + top, int(stride));
+    };
+    // Narrow strips cover the triangle, so that little is computed above the diagonal. What is, does not
+    // count, so each product starts on a cache line.
+    constexpr Index strip = 48;
+    const Index below = end - begin <= strip ? line_start(begin) : std::min(n, line_start(end + 15));
+    for (Index j = begin; j < end && j < below; j += strip)
+      subtract(line_start(j), below, j, std::min(end, j + strip));
+    if (below < n)
+      subtract(below, n, begin, end);
   }
 
   void update_in_registers(Index first, Index last, Index begin, Index end)
@@ -275,50 +301,83 @@ private:
   const std::size_t column_stride;
   const float threshold;
   std::vector<float> &scratch;
+  const BlasSizes blas = has_avx512() ? BlasSizes{8, 100, 16, 240} : BlasSizes{24, 200, 64, 120};
 };
+
+/// The lower triangle of the columns [begin, end), and what the kernels' vectors reach above it.
+void clear_columns(const Front &front, Index begin, Index end)
+{
+  if (front.size <= 96)
+    std::fill(front.column(begin), front.column(end), 0.F);
+  else
+    for (Index j = begin; j < end; ++j)
+      for (std::size_t part = 0; part < front.column_stride(); part += front.stride())
+        std::fill(front.column(j) + part + vector_start(std::max(0, j - 8)),
+                  front.column(j) + part + front.stride(), 0.F);
+}
+
+/// Adds the child's next columns, as far as they lie before the parent's column `end`.
+void add_columns(const Front parent, Complement &complement, Index end)
+{
+  const Front child = complement.front;
+  const Index first = complement.first;
+  const Index n = count(complement.rows);
+  const Index *rows = complement.rows.data();
+  const Index *run = complement.runs.data();
+  Index j = complement.next;
+  for (; j < n && rows[j] < end; ++j)
+    for (std::size_t part = 0; part < (child.is_real ? 1U : 2U); ++part)
+    {
+      const float *from = child.column(first + j) + part * child.stride() + first;
+      float *to = parent.column(rows[j]) + part * parent.stride();
+      Index i = j;
+      while (n > 48 && i < n)
+      {
+        const Index run_end = i + run[i];
+        float *shifted = to + (rows[i] - i);
+        for (; i + 8 <= run_end; i += 8)
+        {
+          __builtin_prefetch(from + i + 2 * child.column_stride(), 0, 2);
+          __builtin_prefetch(shifted + i + 2 * parent.column_stride(), 1, 2);
+          store(shifted + i, load<Floats>(shifted + i) + load<Floats>(from + i));
+        }
+        for (; i < run_end; ++i)
+          shifted[i] += from[i];
+      }
+      for (; i < n; ++i)
+        to[rows[i]] += from[i];
+    }
+  complement.next = j;
+}
 } // namespace
 
 void Front::clear() const
 {
-  if (size <= 96)
-    std::fill_n(values, floats(), 0.F);
-  else
-    for (Index j = 0; j < size; ++j)
-      for (std::size_t part = 0; part < column_stride(); part += stride())
-        std::fill(column(j) + part + vector_start(std::max(0, j - 8)), column(j) + part + stride(), 0.F);
+  clear_columns(*this, 0, size);
 }
 
-void Front::add(const Front &child, Index first, Span<const Index> rows) const
+void Front::assemble(Span<Complement> children) const
 {
-  // Rows that are consecutive in both fronts move as vectors: run[i] counts them from row i on.
-  const Index n = count(rows);
-  thread_local std::vector<Index> runs;
-  runs.resize(n + 1);
-  Index *run = runs.data();
-  for (Index i = n - 1; i >= 0; --i)
-    run[i] = i + 1 < n && rows[i + 1] == rows[i] + 1 ? run[i + 1] + 1 : 1;
-
+  for (Complement &child : children)
+  {
+    const Index n = count(child.rows);
+    child.next = 0;
+    child.runs.resize(n);
+    for (Index i = n - 1; i >= 0; --i)
+      child.runs[i] = i + 1 < n && child.rows[i + 1] == child.rows[i] + 1 ? child.runs[i + 1] + 1 : 1;
+  }
+  // A few columns at a time, so that they stay in the cache from their zeroing to their last term.
+  const Index step = 1 + 4096 / Index(column_stride() + 1);
   vectorised(
-      [&, front = *this]
+      [&]
       {
-        for (Index j = 0; j < n; ++j)
-          for (std::size_t part = 0; part < (child.is_real ? 1U : 2U); ++part)
-          {
-            const float *from = child.column(first + j) + part * child.stride() + first;
-            float *to = front.column(rows[j]) + part * front.stride();
-            Index i = j;
-            while (n > 48 && i < n)
-              if (run[i] >= 8)
-              {
-                store(to + rows[i], load<Floats>(to + rows[i]) + load<Floats>(from + i));
-                i += 8;
-              }
-              else
-                for (const Index end = i + run[i]; i < end; ++i)
-                  to[rows[i]] += from[i];
-            for (; i < n; ++i)
-              to[rows[i]] += from[i];
-          }
+        for (Index begin = 0; begin < size; begin += step)
+        {
+          const Index end = std::min(size, begin + step);
+          clear_columns(*this, begin, end);
+          for (Complement &child : children)
+            add_columns(*this, child, end);
+        }
       });
 }
 

@@ -29,6 +29,8 @@ inline float lane_sum(Floats v)
 
 /// Whether the processor has AVX2 and FMA, and the environment variable LSWEEPS_NO_AVX2 is not set.
 bool has_avx2();
+/// Whether has_avx2(), and the processor also has the parts of AVX-512 that OpenBLAS uses.
+bool has_avx512();
 
 #ifdef __x86_64__
 template <typename Kernel>

@@ -44,6 +44,7 @@ private:
   std::vector<Index> row_in_front;
   std::vector<Index> rows;
   std::vector<Index> merged;
+  std::vector<Complement> complements;
   std::vector<std::pair<Index, Index>> sorted;
   std::vector<float> scratch;
 };

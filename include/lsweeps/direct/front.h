@@ -4,6 +4,8 @@
 
 namespace lsweeps
 {
+struct Complement;
+
 /// A view of the dense symmetric matrix of one node of the dissection, of which the lower triangle counts.
 /// A column holds `stride` real parts and, unless the front is real, as many imaginary parts after them.
 /// Lossless cells outside the layers make real fronts, at a quarter of the work and half the memory.
@@ -15,8 +17,11 @@ struct Front
   Index size = 0;
   bool is_real = true;
 
-  /// Whole vectors, and an odd number of them, so that columns do not compete for cache sets.
-  std::size_t stride() const { return (std::size_t(size + 7) / 8 | (size > 64 ? 1 : 0)) * 8; }
+  /// Whole vectors; in a large front an odd number of cache lines, so that columns do not compete for sets.
+  std::size_t stride() const
+  {
+    return size > 64 ? (std::size_t(size + 15) / 16 | 1) * 16 : std::size_t(size + 7) / 8 * 8;
+  }
   std::size_t column_stride() const { return is_real ? stride() : 2 * stride(); }
   std::size_t floats() const { return column_stride() * size; }
   float *column(Index j) const { return values + column_stride() * j; }
@@ -24,9 +29,8 @@ struct Front
   /// Zeroes the lower triangle.
   void clear() const;
 
-  /// Adds the rows and columns of `child` from `first` on. Its row first + i is row `rows[i]` here; `rows`
-  /// ascends.
-  void add(const Front &child, Index first, Span<const Index> rows) const;
+  /// Makes the lower triangle the sum of the children's Schur complements.
+  void assemble(Span<Complement> children) const;
 
   /// Factorises as L D L^T as many of the first `candidates` rows as have a pivot of at least `threshold`
   /// times every entry below it, and returns their number. They come first afterwards, with 1/D on the
@@ -34,5 +38,17 @@ struct Front
   /// cells, held fixed on their boundary, are near a resonance: the parent then takes it up, so no accuracy
   /// is lost.
   Index eliminate(Index first, Index candidates, float threshold, std::vector<float> &scratch) const;
+};
+
+/// The rows and columns of a front from `first` on, on their way into its parent.
+struct Complement
+{
+  Front front;
+  Index first = 0;
+  /// Row first + i is row `rows[i]` of the parent; they ascend.
+  std::vector<Index> rows;
+  /// Room for assemble(): how many rows from each on are consecutive in the parent too, and the next column.
+  std::vector<Index> runs;
+  Index next = 0;
 };
 } // namespace lsweeps
