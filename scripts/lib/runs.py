@@ -50,6 +50,15 @@ def environment() -> dict[str, str]:
     return dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OPENBLAS_NUM_THREADS="1")
 
 
+def fits(prm: Path, settings: Settings, ranks: int) -> bool:
+    """Whether the program expects the run to fit in the free memory."""
+    words = command(prm, settings, ranks) + ["--dry-run"]
+    process = subprocess.run(words, env=environment(), capture_output=True, text=True, check=False)
+    if process.returncode != 0 and "fit in memory" not in process.stderr:
+        raise RuntimeError(f"{words} failed:\n{process.stderr}")
+    return process.returncode == 0
+
+
 def run(prm: Path, settings: Settings, ranks: int = 1, cache: Optional[Path] = None) -> Run:
     """With a cache, a run that was made before is not made again."""
     key = hashlib.sha256(repr((prm.read_text(), settings, ranks)).encode()).hexdigest()
