@@ -51,12 +51,12 @@ def environment() -> dict[str, str]:
 
 
 def fits(prm: Path, settings: Settings, ranks: int) -> bool:
-    """Whether the program expects the run to fit in the free memory."""
+    """Whether the program expects the run to fit in the free memory, with no warning."""
     words = command(prm, settings, ranks) + ["--dry-run"]
     process = subprocess.run(words, env=environment(), capture_output=True, text=True, check=False)
     if process.returncode != 0 and "fit in memory" not in process.stderr:
         raise RuntimeError(f"{words} failed:\n{process.stderr}")
-    return process.returncode == 0
+    return process.returncode == 0 and "may run out of memory" not in process.stdout
 
 
 def run(prm: Path, settings: Settings, ranks: int = 1, cache: Optional[Path] = None) -> Run:

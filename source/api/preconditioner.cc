@@ -83,7 +83,7 @@ struct Preconditioner<dim>::Implementation
     Medium medium(settings.medium, dim, {}, settings.domain, comm, Log());
     const RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings,
                        medium, 1, comm);
-    plan.check_memory();
+    plan.check_memory(Log());
     const Element element(dim, degree, plan.quadrature);
     factors
         .emplace(describe_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_of(given.domain),

@@ -11,7 +11,7 @@ struct Problem::Implementation
       : comm(parent), log(comm.is_root() ? stream : nullptr), model(settings, comm, log)
   {
     const RunPlan plan = plan_run(settings, model, frequency, sources, comm);
-    plan.check_memory();
+    plan.check_memory(log);
     log.line("Frequency ", frequency, " Hz: ", plan.describe());
     solver.emplace(plan, model.medium, comm).factorise();
   }

@@ -81,7 +81,7 @@ void SurveyRun::dry_run() const
     log.line(job.survey.frequencies[f], " Hz: ", rounded(plans[f].mesh.unknowns()), " unknowns; ",
              plans[f].describe(), "; memory ", rounded(plans[f].memory / megabyte), " MB");
   for (const RunPlan &plan : plans)
-    plan.check_memory();
+    plan.check_memory(log);
 }
 
 void SurveyRun::open_store(bool resume)
@@ -102,7 +102,7 @@ void SurveyRun::open_store(bool resume)
 std::optional<std::string> SurveyRun::run(bool resume)
 {
   for (const RunPlan &plan : plans)
-    plan.check_memory();
+    plan.check_memory(log);
   open_store(resume);
 
   std::vector<std::vector<int>> pending(plans.size());

@@ -190,7 +190,9 @@ public:
     const double entries =
         mesh.cells * points * (points + 1) / 2 * (mesh.degree == 1 ? .8 : 1) * (8 + 2 * bytes);
     const double analysis = entries + 60 * unknowns * workload.ranks;
-    return {peak(factors + entries * .8, analysis, columns * unknowns * (48 + 6 * bytes)),
+    // MUMPS's own lists and buffers, as measured on the benchmarks.
+    constexpr double overhead = 1.08;
+    return {overhead * peak(factors + entries * .8, analysis, columns * unknowns * (48 + 6 * bytes)),
             16 * unknowns * columns, 0};
   }
 

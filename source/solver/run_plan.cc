@@ -178,20 +178,23 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
   choice.settings.sources_at_once = choice.batch.columns();
 }
 
-void RunPlan::check_memory() const
+void RunPlan::check_memory(const Log &log) const
 {
+  const bool is_capped = choice.settings.memory_limit.value_or(infinity) * megabyte <= available_memory;
+  const std::string run = text("the run at ", mesh.omega / (2 * pi), " Hz ");
+  const std::string figures =
+      text("its ", rounded(mesh.unknowns()), " unknowns need about ", in_megabytes(memory), ", and ",
+           in_megabytes(available_memory), " are ", is_capped ? "allowed by Solver/Memory limit." : "free.");
   if (memory > available_memory)
-    throw InputError(text("the run at ", mesh.omega / (2 * pi), " Hz does not fit in memory: its ",
-                          rounded(mesh.unknowns()), " unknowns need about ", in_megabytes(memory), ", but ",
-                          in_megabytes(available_memory), " are ",
-                          choice.settings.memory_limit.value_or(infinity) * megabyte <= available_memory
-                              ? "allowed by Solver/Memory limit"
-                              : "free",
-                          ". Lower the frequency, or use more nodes",
+    throw InputError(text(run, "does not fit in memory: ", figures, " Lower the frequency, or use more nodes",
                           choice.settings.method == Method::direct ? " or Method = sweeps."
                           : choice.settings.patches.empty()        ? "."
                                                                    : " or Patches = auto.",
                           unit_hint));
+  // The system stops a process that runs out of memory without a word, so the cause is named beforehand.
+  constexpr double error_of_estimate = .1;
+  if ((1 + error_of_estimate) * memory > available_memory)
+    log.warn(run, "may run out of memory: ", figures);
 }
 
 std::string RunPlan::describe() const

@@ -135,3 +135,13 @@ def test_dry_run_foresees_the_run(program, settings, prm):
     real = program({**settings, "Output/Fields": "png"}, ROOT / "prm" / prm, ranks=2)
     assert unknowns == real.first["unknowns"]
     assert memory == pytest.approx(real.summary["peak_memory_mb"], rel=0.3)
+    assert real.summary["peak_memory_mb"] < 1.1 * memory  # beyond this, the system could stop it with no warning
+
+
+def test_a_run_that_only_just_fits_gets_a_warning(program):
+    settings = {**SQUARE, "Survey/Frequencies": 100, "Solver/Method": "direct"}
+    roomy = program(settings, options=["--dry-run"])
+    memory = int(re.search(r"memory (\d+) MB", roomy.log)[1])
+    tight = program({**settings, "Solver/Memory limit": round(1.05 * memory)}, options=["--dry-run"])
+    assert "may run out of memory" in tight.log and "may run out" not in roomy.log
+    program.refuses({**settings, "Solver/Memory limit": round(0.95 * memory)}, "does not fit in memory")

@@ -13,8 +13,8 @@ struct RunPlan
   RunPlan(MeshPlan mesh, const Settings &settings, const Medium &medium, int sources,
           const Communicator &comm);
 
-  /// Refuses a run that is expected not to fit.
-  void check_memory() const;
+  /// Refuses a run that is expected not to fit, and warns of one that only just does.
+  void check_memory(const Log &log) const;
   /// The choice, in one line.
   std::string describe() const;
   /// The batch for the next solve when `sources` are left.
