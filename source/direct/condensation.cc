@@ -24,9 +24,21 @@ void for_each_row(const CellMatrices &matrices, const Dissection &tree, Index ce
 void Condensation::Slot::allocate(bool is_real)
 {
   front = {nullptr, dofs.data(), count(dofs), is_real};
-  // Packing reads whole vectors from any row.
-  memory.reserve((front.floats() + 8) * sizeof(float));
-  front.values = memory.at<float>();
+  first_byte = pile->top;
+  // Packing reads whole vectors from any row, so a cache line is left spare.
+  constexpr std::size_t line = 64;
+  pile->top += (front.floats() * sizeof(float) + 2 * line - 1) / line * line;
+  pile->memory.reserve(pile->top);
+  front.values = pile->memory.at<float>(first_byte);
+}
+
+Front Condensation::Slot::release() const
+{
+  pile->top = std::min(pile->top, first_byte);
+  // The pile may have moved as it grew.
+  Front moved = front;
+  moved.values = pile->memory.at<float>(first_byte);
+  return moved;
 }
 
 void Condensation::number_rows(const Slot &slot)
@@ -99,7 +111,7 @@ void Condensation::assemble_parent(Span<Slot *const> children, Slot &slot)
   {
     const Slot &child = *children[c];
     Complement &complement = complements[c];
-    complement.front = child.front;
+    complement.front = child.release();
     complement.first = child.pivots;
     complement.rows.resize(child.dofs.size() - child.pivots);
     std::transform(child.dofs.begin() + child.pivots, child.dofs.end(), complement.rows.begin(),
@@ -114,12 +126,19 @@ std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrice
   const Dissection tree(matrices);
   writer.begin(tree.place, seam_dofs);
   row_in_front.resize(matrices.unknowns);
+  piles[0].top = piles[1].top = 0;
+  // Parents come after their children.
+  std::vector<bool> is_odd(tree.nodes.size(), false);
+  for (Index n = count(tree.nodes) - 1; n >= 0; --n)
+    is_odd[n] = tree.nodes[n].parent != no_index && !is_odd[tree.nodes[n].parent];
   std::size_t waiting = 0;
-  for (const Dissection::Node &node : tree.nodes)
+  for (Index n = 0; n < count(tree.nodes); ++n)
   {
+    const Dissection::Node &node = tree.nodes[n];
     if (stack.size() == waiting)
       stack.push_back(&slots.emplace_back());
     Slot &slot = *stack[waiting];
+    slot.pile = &piles[is_odd[n] ? 1 : 0];
     if (node.children == 0)
       assemble_leaf(matrices, tree, node, slot);
     else

@@ -266,7 +266,7 @@ private:
     PatchCost cost;
     cost.stored_bytes = tree.numbers * number_bytes * (uses_mumps ? 2 : 1.04) + 4 * tree.indices + 12 * rows +
                         terms * (on_seams ? 2 : 1) * (8 * points + 1.5 * per_cell.matrix);
-    cost.scratch_bytes = 22 * tree.largest_front * tree.largest_front + 30 * rows;
+    cost.scratch_bytes = 25 * tree.largest_front * tree.largest_front + 30 * rows;
     cost.factor_seconds = tree.operations * rate::operation + tree.assembled * rate::assembled +
                           cells * points * points * rate::cell_entry + terms * points * 5 * rate::cell_point;
     cost.seam_seconds = visits * (1.8 * per_number * tree.seam_numbers + transfer_seconds) + transfer_seconds;

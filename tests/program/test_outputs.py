@@ -127,6 +127,7 @@ def test_full_disk(program, kind):
 
 
 @pytest.mark.parametrize("settings, prm", [({"Survey/Frequencies": 36}, "salt_dome.prm"), ({}, "salt_body_3d.prm"),
+                                           ({"Solver/Patches": "2, 2, 1"}, "salt_body_3d.prm"),
                                            ({"Survey/Frequencies": 24, "Solver/Method": "direct"}, "salt_dome.prm")])
 def test_dry_run_foresees_the_run(program, settings, prm):
     dry = program(settings, ROOT / "prm" / prm, ranks=2, options=["--dry-run"])

@@ -3,6 +3,7 @@
 #include <lsweeps/direct/dissection.h>
 #include <lsweeps/direct/factor_writer.h>
 
+#include <array>
 #include <deque>
 
 namespace lsweeps
@@ -19,10 +20,19 @@ public:
   std::unique_ptr<PatchSolver> factorise(const CellMatrices &matrices, const std::vector<Index> &seam_dofs);
 
 private:
-  /// A front that waits for its parent, with the memory behind it.
-  struct Slot
+  /// The values of waiting fronts. Even and odd depths of the tree have a pile each, so that a front's
+  /// children lie on top of the other pile, and their room is free again without a copy.
+  struct Pile
   {
     Pages memory;
+    std::size_t top = 0;
+  };
+
+  /// A front that waits for its parent.
+  struct Slot
+  {
+    Pile *pile = nullptr;
+    std::size_t first_byte = 0;
     std::vector<Index> dofs;
     Front front;
     Index pivots = 0;
@@ -30,6 +40,8 @@ private:
     Index candidates = 0;
 
     void allocate(bool is_real);
+    /// Gives the front's room back. It stays readable until its pile is next used.
+    Front release() const;
   };
 
   void assemble_leaf(const CellMatrices &matrices, const Dissection &tree, const Dissection::Node &node,
@@ -38,6 +50,7 @@ private:
   void number_rows(const Slot &slot);
 
   FactorWriter writer;
+  std::array<Pile, 2> piles;
   /// The waiting fronts, then the spare ones.
   std::vector<Slot *> stack;
   std::deque<Slot> slots;
