@@ -6,10 +6,16 @@ namespace lsweeps
 {
 const Projection::Sampling &Projection::sampling_for(const Box &box)
 {
-  // One piece per sample of a grid. A formula has no grid, and may jump anywhere.
-  double steps = spacing[0] == infinity && element.dim == 2 && element.n > 2 ? 2 : 1;
+  // One piece per sample of a grid.
+  double steps = 1;
   for (int axis = 0; axis < element.dim; ++axis)
     steps = std::max(steps, box.extent(axis) / spacing[axis]);
+  // More are cheap in 2D. A formula has no grid, and may jump anywhere. A grid has a kink at each sample, and
+  // where a cell spans only a few, the errors at the kinks do not average out.
+  if (element.dim == 2 && spacing[0] == infinity && element.n > 2)
+    steps = 2;
+  else if (element.dim == 2 && steps > 1 + 1e-6)
+    steps = std::max(steps, 3 * std::min<double>(steps, element.n));
   const int pieces = int(std::min(std::ceil(steps - 1e-6), element.dim == 2 ? 512. : 48.));
   Sampling &sampling = samplings[pieces];
   if (!sampling.points.empty())

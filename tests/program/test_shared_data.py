@@ -13,7 +13,7 @@ MARMOUSI = CASES / "marmousi_10hz.prm"
 PPW = "Discretization/Points per wavelength"
 
 
-@pytest.mark.parametrize("case, settings, bound", [("marmousi_10hz", {}, 0.03), ("marmousi_10hz", {PPW: 10}, 0.005),
+@pytest.mark.parametrize("case, settings, bound", [("marmousi_10hz", {}, 0.03), ("marmousi_10hz", {PPW: 10}, 0.002),
                                                    ("marmousi_8hz_rho_q", {}, 0.015)])
 def test_reference(program, case, settings, bound):
     assert error(program(settings, CASES / f"{case}.prm", ranks=2).values, read_values(CASES / f"{case}.csv")) < bound
