@@ -39,7 +39,12 @@ Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const So
   const double wavelength_steps = 2 * pi * mesh.speed_range[0] / mesh.omega / size * mesh.degree;
   const double steps =
       mesh.dim == 2 ? std::clamp(wavelength_steps, 8., 12.) : std::clamp(.6 * wavelength_steps, 4., 6.);
-  const int usual = int(std::ceil(steps / mesh.degree - .3)) + mesh.growth_cells(size);
+  // What thin layers reflect builds up along the classic sweeps, so long ones get the paper's two
+  // wavelengths.
+  const bool is_long_classic =
+      settings.schedule == ScheduleKind::classic && mesh.dim == 2 && std::max(shape[0], shape[1]) > 9;
+  const int usual =
+      (is_long_classic ? 2 : 1) * int(std::ceil(steps / mesh.degree - .3)) + mesh.growth_cells(size);
   int thinnest = std::numeric_limits<int>::max();
   for (int axis = 0; axis < mesh.dim; ++axis)
   {
