@@ -32,6 +32,8 @@ target_include_directories(lsweeps PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR
 target_compile_features(lsweeps PUBLIC cxx_std_17)
 target_link_libraries(lsweeps PUBLIC LSweeps::deal_ii PRIVATE ${LSWEEPS_PRIVATE_LIBRARIES})
 target_link_options(lsweeps PRIVATE LINKER:--no-undefined LINKER:-Bsymbolic-functions)
+# A program must load the sanitizers' runtime before a library that uses it.
+target_link_options(lsweeps INTERFACE $<$<BOOL:${LSWEEPS_SANITIZE}>:-fsanitize=address>)
 target_compile_options(lsweeps PRIVATE -ffp-contract=fast -fno-math-errno -fno-semantic-interposition
                                        $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 set_source_files_properties(source/base/version.cc PROPERTIES COMPILE_DEFINITIONS

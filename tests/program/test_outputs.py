@@ -1,6 +1,7 @@
 """The files of a run, and what becomes of them when it is killed, resumed or out of room."""
 
 import base64
+import os
 import re
 import resource
 import shutil
@@ -135,6 +136,8 @@ def test_dry_run_foresees_the_run(program, settings, prm):
     unknowns, memory = map(float, re.search(r"(\d+) unknowns.*memory (\d+) MB", dry.log).groups())
     real = program({**settings, "Output/Fields": "png"}, ROOT / "prm" / prm, ranks=2)
     assert unknowns == real.first["unknowns"]
+    if "ASAN_OPTIONS" in os.environ:
+        pytest.skip("the sanitizer's own memory is not in the estimate")
     assert memory == pytest.approx(real.summary["peak_memory_mb"], rel=0.3)
     assert real.summary["peak_memory_mb"] < 1.1 * memory  # beyond this, the system could stop it with no warning
 
