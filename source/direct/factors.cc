@@ -24,6 +24,7 @@ public:
     if (!node.is_bundle)
       visit_front<pass, Stored, 1>(node, 0);
     else if constexpr (std::is_same_v<Stored, float> && lanes == 1)
+      // NOLINTNEXTLINE(bugprone-branch-clone): discarded branches look alike
       visit_bundle<pass>(node);
     else if constexpr (std::is_same_v<Stored, float>)
       for (int front = 0; front < 8; ++front)
