@@ -32,7 +32,7 @@ void Condensation::Slot::allocate(bool is_real)
   front.values = pile->memory.at<float>(first_byte);
 }
 
-Front Condensation::Slot::release() const
+Front Condensation::Slot::release()
 {
   pile->top = std::min(pile->top, first_byte);
   // The pile may have moved as it grew.
@@ -87,29 +87,29 @@ void Condensation::assemble_leaf(const CellMatrices &matrices, const Dissection 
   }
 }
 
-void Condensation::assemble_parent(Span<Slot *const> children, Slot &slot)
+void Condensation::assemble_parent(Span<Slot> children, Slot &slot)
 {
   // Refused rows first, then the rest in the order of elimination: each child's rows then ascend in the
   // parent.
   slot.dofs.clear();
   bool is_real = true;
-  for (const Slot *child : children)
+  for (const Slot &child : children)
   {
     merged.clear();
-    std::set_union(slot.dofs.begin(), slot.dofs.end(), child->dofs.begin() + child->candidates,
-                   child->dofs.end(), std::back_inserter(merged));
+    std::set_union(slot.dofs.begin(), slot.dofs.end(), child.dofs.begin() + child.candidates,
+                   child.dofs.end(), std::back_inserter(merged));
     slot.dofs.swap(merged);
-    is_real = is_real && child->front.is_real;
+    is_real = is_real && child.front.is_real;
   }
-  for (const Slot *child : children)
-    slot.dofs.insert(slot.dofs.begin(), child->dofs.begin() + child->pivots,
-                     child->dofs.begin() + child->candidates);
+  for (const Slot &child : children)
+    slot.dofs.insert(slot.dofs.begin(), child.dofs.begin() + child.pivots,
+                     child.dofs.begin() + child.candidates);
   number_rows(slot);
   slot.allocate(is_real);
   complements.resize(std::max(complements.size(), children.size()));
   for (std::size_t c = 0; c < children.size(); ++c)
   {
-    const Slot &child = *children[c];
+    Slot &child = children[c];
     Complement &complement = complements[c];
     complement.front = child.release();
     complement.first = child.pivots;
@@ -136,8 +136,8 @@ std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrice
   {
     const Dissection::Node &node = tree.nodes[n];
     if (stack.size() == waiting)
-      stack.push_back(&slots.emplace_back());
-    Slot &slot = *stack[waiting];
+      stack.emplace_back();
+    Slot &slot = stack[waiting];
     slot.pile = &piles[is_odd[n] ? 1 : 0];
     if (node.children == 0)
       assemble_leaf(matrices, tree, node, slot);

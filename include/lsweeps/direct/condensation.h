@@ -4,7 +4,6 @@
 #include <lsweeps/direct/factor_writer.h>
 
 #include <array>
-#include <deque>
 
 namespace lsweeps
 {
@@ -34,6 +33,7 @@ private:
     Pile *pile = nullptr;
     std::size_t first_byte = 0;
     std::vector<Index> dofs;
+    /// Its rows are `dofs`, whose entries stay in place when the slot moves.
     Front front;
     Index pivots = 0;
     /// The refused rows follow the pivots, up to here.
@@ -41,19 +41,18 @@ private:
 
     void allocate(bool is_real);
     /// Gives the front's room back. It stays readable until its pile is next used.
-    Front release() const;
+    Front release();
   };
 
   void assemble_leaf(const CellMatrices &matrices, const Dissection &tree, const Dissection::Node &node,
                      Slot &slot);
-  void assemble_parent(Span<Slot *const> children, Slot &slot);
+  void assemble_parent(Span<Slot> children, Slot &slot);
   void number_rows(const Slot &slot);
 
   FactorWriter writer;
   std::array<Pile, 2> piles;
   /// The waiting fronts, then the spare ones.
-  std::vector<Slot *> stack;
-  std::deque<Slot> slots;
+  std::vector<Slot> stack;
   std::vector<Index> row_in_front;
   std::vector<Index> rows;
   std::vector<Index> merged;
