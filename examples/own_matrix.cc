@@ -150,8 +150,8 @@ private:
     return iterations;
   }
 
-  // Through vmult, as deal.II's solvers would call it. In a uniform medium one application is nearly the
-  // inverse.
+  // Through vmult, on complex vectors; deal.II's solvers need real ones, and take sweeps.real_form(). In a
+  // uniform medium one application is nearly the inverse.
   double distance_of_one_application(const lsweeps::Preconditioner<2> &sweeps) const
   {
     const lsweeps::Preconditioner<2>::Vector exact = as_complex(solution);

@@ -18,7 +18,12 @@ std::map<GroupId, BoundaryCondition> conditions_of(const DomainSettings &domain)
   for (const GroupId id : domain.sound_hard)
     conditions[id] = {BoundaryCondition::Kind::hard};
   for (const auto &[id, impedance] : domain.impedances)
+  {
+    if (impedance == 0.)
+      throw InputError(text("Domain/Impedance boundaries: the impedance of id ", id,
+                            " is zero. List the id as sound-soft."));
     conditions[id] = {BoundaryCondition::Kind::impedance, 1. / impedance};
+  }
   return conditions;
 }
 
@@ -70,8 +75,8 @@ template <int dim>
 struct Preconditioner<dim>::Implementation
 {
   Implementation(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
-                 const Settings &given, double frequency)
-      : comm(dof_handler.get_communicator())
+                 const Settings &given, double frequency, std::ostream *stream)
+      : comm(dof_handler.get_communicator()), log(comm.is_root() ? stream : nullptr)
   {
     const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
     const auto degree = int(dof_handler.get_fe().degree);
@@ -80,10 +85,11 @@ struct Preconditioner<dim>::Implementation
       throw InputError("the preconditioner needs a scalar FE_Q whose DoFs are consecutive on each rank.");
     check_frequency(frequency);
     const Settings settings = for_own_mesh(given, dim, degree);
-    Medium medium(settings.medium, dim, {}, settings.domain, comm, Log());
+    Medium medium(settings.medium, dim, {}, settings.domain, comm, log);
     const RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings,
                        medium, 1, comm);
-    plan.check_memory(Log());
+    plan.check_memory(log);
+    log.line("Frequency ", frequency, " Hz: ", plan.describe());
     const Element element(dim, degree, plan.quadrature);
     factors
         .emplace(describe_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_of(given.domain),
@@ -102,12 +108,18 @@ struct Preconditioner<dim>::Implementation
     release(factors->system().cells.dofs);
   }
 
+  /// A vector may fit on some ranks alone, and these must not wait for the others.
+  void check_vectors(bool fit) const
+  {
+    if (comm.any(!fit))
+      throw std::invalid_argument("the preconditioner's vectors, or both blocks of a real one, must have the "
+                                  "DoFHandler's locally owned DoFs.");
+  }
+
   /// The result is the source plus (M - 1) times its free rows, which leaves the other rows as they are.
   void apply(Span<const Complex> source, Span<Complex> destination)
   {
-    if (source.size() != exchanged.locally_owned_size() || destination.size() != source.size())
-      throw std::invalid_argument(
-          "the preconditioner's vectors must have the DoFHandler's locally owned DoFs.");
+    check_vectors(source.size() == exchanged.locally_owned_size() && destination.size() == source.size());
     std::copy(source.begin(), source.end(), exchanged.begin());
     exchanged.update_ghost_values();
     std::vector<Complex> rows(ids.size());
@@ -128,6 +140,7 @@ struct Preconditioner<dim>::Implementation
   }
 
   Communicator comm;
+  Log log;
   std::optional<FactorisedSystem> factors;
   /// The DoF of each of this rank's rows.
   std::vector<GlobalIndex> ids;
@@ -142,8 +155,8 @@ struct Preconditioner<dim>::Implementation
 template <int dim>
 Preconditioner<dim>::Preconditioner(const dealii::DoFHandler<dim> &dof_handler,
                                     const dealii::Mapping<dim> &mapping, const Settings &settings,
-                                    double frequency)
-    : implementation(std::make_unique<Implementation>(dof_handler, mapping, settings, frequency))
+                                    double frequency, std::ostream *log)
+    : implementation(std::make_unique<Implementation>(dof_handler, mapping, settings, frequency, log))
 {
 }
 
@@ -162,6 +175,26 @@ void Preconditioner<dim>::vmult(Vector &destination, const Vector &source) const
   destination.zero_out_ghost_values();
   implementation->apply({source.begin(), source.locally_owned_size()},
                         {destination.begin(), destination.locally_owned_size()});
+}
+
+template <int dim>
+void Preconditioner<dim>::RealForm::vmult(BlockVector &destination, const BlockVector &source) const
+{
+  const std::size_t size = sweeps->implementation->exchanged.locally_owned_size();
+  for (const BlockVector *vector : {&source, &std::as_const(destination)})
+    sweeps->implementation->check_vectors(vector->n_blocks() == 2 &&
+                                          vector->block(0).locally_owned_size() == size &&
+                                          vector->block(1).locally_owned_size() == size);
+  std::vector<Complex> values(size);
+  for (std::size_t i = 0; i < size; ++i)
+    values[i] = {source.block(0).local_element(i), source.block(1).local_element(i)};
+  sweeps->implementation->apply(values, values);
+  destination.zero_out_ghost_values();
+  for (std::size_t i = 0; i < size; ++i)
+  {
+    destination.block(0).local_element(i) = values[i].real();
+    destination.block(1).local_element(i) = values[i].imag();
+  }
 }
 
 template <int dim>
