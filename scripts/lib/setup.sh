@@ -30,9 +30,7 @@ install_missing() {
 
 # Arguments go to CMake.
 configure() {
-  if [ $# -gt 0 ] || [ ! -f "$build/build.ninja" ]; then
-    cmake -S "$root" -B "$build" -G Ninja -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)" --log-level=WARNING "$@"
-  fi
+  cmake -S "$root" -B "$build" -G Ninja -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)" --log-level=WARNING "$@"
 }
 
 # A file that includes deal.II takes about 2 GB to compile.

@@ -2,7 +2,7 @@
 
 import subprocess
 
-from conftest import BUILD
+from conftest import BUILD, ROOT
 
 
 def test_installed_package(tmp_path):
@@ -22,3 +22,10 @@ def test_installed_package(tmp_path):
     for ranks in ("1", "3"):
         assert "reciprocity holds" in run("mpirun", "-n", ranks, "examples/many_sources")
         assert "iterations" in run("mpirun", "-n", ranks, "examples/own_matrix")
+
+
+def test_building_needs_no_test_tools(tmp_path):
+    process = subprocess.run(["cmake", "-S", ROOT, "-B", tmp_path, "-G", "Ninja", "-DNUMDIFF_EXECUTABLE=OFF"],
+                             capture_output=True, text=True)
+    assert process.returncode == 0, process.stderr
+    assert "tests are left out" in process.stdout
