@@ -1,6 +1,9 @@
 set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
                      OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OPENBLAS_NUM_THREADS=1)
+# Only to end a hang. Sanitized programs are several times slower.
+set(timeout 900)
 if(LSWEEPS_SANITIZE)
+  set(timeout 2700)
   # MPI and PETSc keep memory until the process ends.
   list(APPEND test_environment ASAN_OPTIONS=detect_leaks=0)
 endif()
@@ -49,5 +52,6 @@ foreach(file ${program_tests})
 endforeach()
 
 get_directory_property(all_tests TESTS)
-set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT "${test_environment};LSWEEPS_BUILD=${PROJECT_BINARY_DIR}" TIMEOUT 900)
+set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT "${test_environment};LSWEEPS_BUILD=${PROJECT_BINARY_DIR}"
+                                             TIMEOUT ${timeout})
 set_property(TEST reader_properties APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
