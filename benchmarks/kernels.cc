@@ -5,9 +5,9 @@
 
 #include <lsweeps/base/blas.h>
 #include <lsweeps/base/simd.h>
-#include <lsweeps/direct/dissection.h>
-#include <lsweeps/direct/patch_solver.h>
-#include <lsweeps/fem/cell_assembler.h>
+#include <lsweeps/element/cell_assembler.h>
+#include <lsweeps/patch_solvers/dissection.h>
+#include <lsweeps/patch_solvers/patch_solver.h>
 
 #include <cblas.h>
 

@@ -2,7 +2,7 @@
 
 #include "support.h"
 
-#include <lsweeps/fem/system.h>
+#include <lsweeps/system/discrete_system.h>
 
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/mapping_q.h>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/fem/describe.h>
-#include <lsweeps/solver/model.h>
+#include <lsweeps/planning/medium_and_mesh.h>
+#include <lsweeps/system/cell_records.h>
 
 #include <deal.II/base/mpi.h>
 

@@ -1,9 +1,9 @@
 // Draws the figure of doc/method.md: one application of the merged schedule, after each of its four sweeps.
 //   sweep_figure FILE.png
 
-#include <lsweeps/fem/load.h>
 #include <lsweeps/output/field_picture.h>
 #include <lsweeps/solver/frequency_solver.h>
+#include <lsweeps/survey/load.h>
 
 #include <deal.II/base/mpi.h>
 

@@ -2,7 +2,7 @@
 
 #include "support.h"
 
-#include <lsweeps/fem/projection.h>
+#include <lsweeps/element/projection.h>
 
 using namespace lsweeps;
 using namespace lsweeps::testing;

@@ -2,7 +2,7 @@
 
 #include "support.h"
 
-#include <lsweeps/solver/columns.h>
+#include <lsweeps/krylov/batch_algebra.h>
 
 using namespace lsweeps;
 using namespace lsweeps::testing;

@@ -1,8 +1,8 @@
 #include <lsweeps/api/preconditioner.h>
-#include <lsweeps/fem/describe.h>
+#include <lsweeps/krylov/petsc.h>
 #include <lsweeps/mesh/triangulation.h>
 #include <lsweeps/solver/factorised_system.h>
-#include <lsweeps/solver/petsc.h>
+#include <lsweeps/system/cell_records.h>
 
 #include <deal.II/fe/fe_q.h>
 

@@ -1,6 +1,6 @@
 #include <lsweeps/api/problem.h>
-#include <lsweeps/fem/load.h>
 #include <lsweeps/solver/frequency_solver.h>
+#include <lsweeps/survey/load.h>
 
 namespace lsweeps
 {

@@ -1,9 +1,9 @@
 #include <lsweeps/app/survey_run.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/whole_file.h>
-#include <lsweeps/fem/load.h>
 #include <lsweeps/output/field_files.h>
 #include <lsweeps/output/tables.h>
+#include <lsweeps/survey/load.h>
 
 #include <utility>
 

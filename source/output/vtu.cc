@@ -1,5 +1,5 @@
 #include <lsweeps/base/whole_file.h>
-#include <lsweeps/fem/cell_geometry.h>
+#include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/output/field_files.h>
 
 #include <deal.II/base/data_out_base.h>

@@ -1,5 +1,5 @@
 #include <lsweeps/base/rows.h>
-#include <lsweeps/fem/cell_assembler.h>
+#include <lsweeps/element/cell_assembler.h>
 #include <lsweeps/patches/patch.h>
 #include <lsweeps/patches/seams.h>
 

@@ -1,7 +1,7 @@
 #include <lsweeps/base/memory.h>
-#include <lsweeps/fem/describe.h>
-#include <lsweeps/fem/load.h>
 #include <lsweeps/solver/frequency_solver.h>
+#include <lsweeps/survey/load.h>
+#include <lsweeps/system/cell_records.h>
 
 namespace lsweeps
 {

@@ -1,5 +1,5 @@
-#include <lsweeps/direct/dissection.h>
-#include <lsweeps/fem/cell_assembler.h>
+#include <lsweeps/element/cell_assembler.h>
+#include <lsweeps/patch_solvers/dissection.h>
 #include <lsweeps/solver/whole_system_mumps.h>
 
 #include <numeric>

@@ -3,7 +3,7 @@
 #include <lsweeps/app/parameters.h>
 #include <lsweeps/app/survey.h>
 #include <lsweeps/output/result_store.h>
-#include <lsweeps/solver/run_plan.h>
+#include <lsweeps/planning/run_plan.h>
 
 /// What a run writes down about its own inputs.
 namespace lsweeps

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/fem/lattice_sampler.h>
-#include <lsweeps/fem/wave_field.h>
+#include <lsweeps/survey/lattice_sampler.h>
+#include <lsweeps/survey/wave_field.h>
 
 #include <filesystem>
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <lsweeps/fem/lattice_sampler.h>
-#include <lsweeps/fem/wave_field.h>
 #include <lsweeps/output/picture.h>
+#include <lsweeps/survey/lattice_sampler.h>
+#include <lsweeps/survey/wave_field.h>
 
 namespace lsweeps
 {

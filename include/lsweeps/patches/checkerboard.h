@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/fem/cells.h>
 #include <lsweeps/mesh/plan.h>
+#include <lsweeps/system/cells.h>
 
 namespace lsweeps
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/fem/system.h>
 #include <lsweeps/patches/checkerboard.h>
+#include <lsweeps/system/discrete_system.h>
 
 namespace lsweeps
 {

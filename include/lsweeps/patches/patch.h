@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/direct/patch_solver.h>
+#include <lsweeps/patch_solvers/patch_solver.h>
 #include <lsweeps/patches/distribution.h>
 
 namespace lsweeps

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/solver/run_plan.h>
+#include <lsweeps/planning/run_plan.h>
 #include <lsweeps/solver/sweep_preconditioner.h>
 #include <lsweeps/solver/whole_system_mumps.h>
 

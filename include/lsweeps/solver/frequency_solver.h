@@ -1,8 +1,8 @@
 #pragma once
 
-#include <lsweeps/fem/wave_field.h>
+#include <lsweeps/krylov/krylov_solver.h>
 #include <lsweeps/solver/factorised_system.h>
-#include <lsweeps/solver/krylov_solver.h>
+#include <lsweeps/survey/wave_field.h>
 
 namespace lsweeps
 {

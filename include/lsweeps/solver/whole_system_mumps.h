@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/direct/mumps.h>
-#include <lsweeps/fem/system.h>
+#include <lsweeps/patch_solvers/mumps.h>
+#include <lsweeps/system/discrete_system.h>
 
 #include <variant>
 

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <lsweeps/base/tensor.h>
+#include <lsweeps/system/cells.h>
+
+namespace lsweeps
+{
+/// The map from the reference cell to a cell: the polynomial through its quadrature points.
+class CellGeometry
+{
+public:
+  CellGeometry(const Element &element, const Cell &cell)
+      : element(element), box(cell.box), points(cell.points)
+  {
+  }
+
+  Point position(const Point &reference) const;
+  /// Row k is the derivative of the position along reference axis k.
+  Matrix tangents(const Point &reference) const;
+  Point position_at(int q) const
+  {
+    return points.empty() ? position(element.point_of(element.quadrature, q)) : points[q];
+  }
+  Matrix tangents_at(int q) const;
+  /// The outward normal times the share of the area, for a node on the face 2 * axis + side.
+  Point area_at(int node, int face) const;
+  /// The reference point of `point`, which lies outside the unit cube if the point is outside the cell.
+  std::optional<Point> locate(const Point &point) const;
+
+private:
+  /// The sum of the points, weighted with the Lagrange polynomials or, along `axis`, their derivatives.
+  Point interpolate(const Point &reference, int axis) const;
+
+  const Element &element;
+  Box box;
+  Span<const Point> points;
+};
+} // namespace lsweeps

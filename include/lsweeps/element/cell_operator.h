@@ -1,0 +1,91 @@
+#pragma once
+
+#include <lsweeps/element/coefficients.h>
+
+namespace lsweeps
+{
+/// A vector whose last rows, the ghosts, may lie apart from the others.
+template <typename Number>
+struct SplitVector
+{
+  Span<Number> main;
+  Span<Number> ghosts;
+
+  Number &operator[](std::size_t i) const { return i < main.size() ? main[i] : ghosts[i - main.size()]; }
+};
+
+/// A sum of cell matrices between two vectors, applied by sum factorisation without forming them. In double
+/// precision it is the global operator; in single precision, with some rows left out, it is a transfer.
+template <typename Number>
+class CellOperator
+{
+public:
+  /// The rows of the main part and of the ghosts of a vector.
+  struct Rows
+  {
+    Index main = 0;
+    Index ghosts = 0;
+  };
+
+  CellOperator(const Element &element, Rows input, Rows output);
+
+  /// Adds `sign` times a cell's matrix. The cell's DoF number i reads row from[i] and adds to row to[i],
+  /// unless that is `no_index`.
+  void add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from,
+           Span<const Index> to);
+
+  /// output += this * input
+  void apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
+  /// Gives back the spare memory once all terms are added.
+  void compact();
+
+private:
+  static constexpr int pack_size = 32 / sizeof(Number);
+  template <int dim, int n>
+  class Kernel;
+
+  /// The rows that are not in a vector's main part: -1 is nowhere, then come the ghosts, then the hanging
+  /// nodes.
+  struct Side
+  {
+    struct Link
+    {
+      Index hanging;
+      Index master;
+      Number weight;
+    };
+
+    Rows rows;
+    Index extra_rows;
+    std::vector<Link> links;
+
+    /// The row of each shape function.
+    std::vector<Index> resolve(const Cell &cell, Span<const Index> dof_rows, int size);
+  };
+
+  /// Terms of one kind, in packs of as many as a vector has lanes.
+  struct Group
+  {
+    Index terms = 0;
+    /// [term][shape function]; `to` is empty for as long as it equals `from`.
+    std::vector<Index> from;
+    std::vector<Index> to;
+    /// [pack][point][component][part][lane]
+    std::vector<float> coefficients;
+  };
+
+  struct DiagonalTerm
+  {
+    Index from;
+    Index to;
+    Complex value;
+  };
+
+  const Element *element;
+  Side in;
+  Side out;
+  /// By 2 * is_skew + is_complex.
+  std::array<Group, 4> groups;
+  std::vector<DiagonalTerm> diagonal;
+};
+} // namespace lsweeps

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <lsweeps/mesh/layer.h>
+#include <lsweeps/system/cells.h>
+
+namespace lsweeps
+{
+/// The weak form on one cell, at its quadrature points and in reference coordinates:
+/// the sum over q of grad u . K grad v + m u v, plus a term for each node with an impedance.
+/// The values are floats, so that every operator and factorisation built on them has exactly the same matrix.
+class Coefficients
+{
+public:
+  Coefficients(const Element &element, double omega) : element(element), omega(omega) {}
+
+  void compute(const Cell &cell, const Stretch &stretch);
+  static bool is_real_on(const Cell &cell, const Stretch &stretch);
+
+  /// m, then the diagonal of K, then, if the cell is skew, its entries 01, 02 and 12.
+  static constexpr int components(int dim, bool is_skew) { return 1 + (is_skew ? dim * (dim + 1) / 2 : dim); }
+  static constexpr int component(int dim, int a, int b) { return a == b ? 1 + a : dim + a + b; }
+  const float *values(int component, int part) const
+  {
+    return &storage[std::size_t(2 * component + part) * element.size];
+  }
+
+  const Element &element;
+  bool is_real = true;
+  bool is_skew = false;
+  /// (shape function, addition to its diagonal entry).
+  std::vector<std::pair<Index, Complex>> diagonal;
+
+private:
+  void set(int component, int q, Complex value);
+  void compute_on_box(const Cell &cell, const Stretch &stretch);
+  void compute_on_skew_cell(const Cell &cell, const Stretch &stretch);
+
+  double omega;
+  std::vector<float> storage;
+};
+
+inline double value_at(Span<const float> coefficient, int q)
+{
+  return coefficient.empty() ? 0 : coefficient[coefficient.size() == 1 ? 0 : q];
+}
+inline Complex mass_at(const Cell &cell, int q)
+{
+  return {value_at(cell.mass, q), value_at(cell.loss, q)};
+}
+} // namespace lsweeps

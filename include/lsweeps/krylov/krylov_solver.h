@@ -1,0 +1,43 @@
+#pragma once
+
+#include <lsweeps/krylov/petsc.h>
+#include <lsweeps/solver/sweep_preconditioner.h>
+
+namespace lsweeps
+{
+/// The PETSc system: the operator in a MatShell, the preconditioner in a PCShell, and a KSP that honours
+/// PETSc's options. Whatever they choose, the outcome holds the true residual. Its calls are collective.
+class KrylovSolver
+{
+public:
+  using BatchMap = std::function<void(Span<const double>, Span<double>, Batch)>;
+  /// Takes the iteration and the relative residual.
+  using Monitor = std::function<void(int, double)>;
+
+  /// Refuses options that PETSc does not accept, and tells whether the KSP that they choose can solve in
+  /// batches.
+  static bool check_options(const SolverSettings &settings, const Communicator &comm);
+
+  /// `seams`, unless null, is the preconditioner in the form that iterates on the seams.
+  KrylovSolver(const System &system, BatchMap map, SweepPreconditioner *seams,
+               const SolverSettings &settings);
+
+  /// One outcome per column.
+  std::vector<Convergence> solve(Span<const double> b, Span<double> x, Batch next, const Monitor &monitor);
+
+private:
+  Convergence solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor);
+
+  const System &system;
+  BatchMap preconditioner;
+  SweepPreconditioner *seams;
+  SolverSettings settings;
+  /// The batch that the shells are for.
+  std::optional<Batch> batch;
+  Monitor ksp_monitor;
+  LinearMap apply_matrix;
+  LinearMap apply_preconditioner;
+  PetscHandle<Mat, MatDestroy> matrix;
+  PetscHandle<KSP, KSPDestroy> ksp;
+};
+} // namespace lsweeps

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <lsweeps/survey/locator.h>
+
+namespace lsweeps
+{
+/// The points of a lattice, located once, so that several functions can be sampled on it.
+class LatticeSampler
+{
+public:
+  LatticeSampler(const Lattice &lattice, const Locator &locator, const Communicator &comm);
+
+  /// Collective. On the root, the values with the first axis fastest; NaN where there is no mesh.
+  std::vector<Complex> sample(const std::function<Complex(const Location &, const Point &)> &function) const;
+
+  const Lattice lattice;
+
+private:
+  struct Found
+  {
+    Location location;
+    Index point;
+    float outside;
+  };
+
+  const Communicator &comm;
+  std::vector<Found> found;
+};
+
+/// The wave speed as the solver sees it, without attenuation's part.
+double wave_speed_at(const System &system, const Location &location);
+} // namespace lsweeps

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <lsweeps/survey/locator.h>
+#include <lsweeps/survey/scattering.h>
+
+namespace lsweeps
+{
+/// Collective. Where the points are; one that lies in no cell is refused as a `noun`.
+std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector<Point> &points, int dim,
+                                       const std::string &noun);
+
+/// Collective. Sets `b` to the right-hand sides of `sources`, one per column of the batch, and the rest to
+/// zero.
+void assemble_loads(const System &system, const Locator &locator, const Scattering &scattering,
+                    Span<const Source> sources, Batch batch, Span<double> b);
+} // namespace lsweeps

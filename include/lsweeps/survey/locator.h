@@ -1,0 +1,37 @@
+#pragma once
+
+#include <lsweeps/system/discrete_system.h>
+
+namespace lsweeps
+{
+/// A point within a cell.
+struct Location
+{
+  Index cell = no_index;
+  Point reference{};
+};
+
+/// Finds points in this rank's home cells within the domain.
+class Locator
+{
+public:
+  explicit Locator(const System &system);
+
+  /// A point may lie outside a cell by a thousandth of its size, as a round boundary's points do.
+  /// The second member says by how much, in reference coordinates.
+  std::pair<Location, double> nearest(const Point &point) const;
+
+  /// Collective. Each point is located on exactly one rank, and has no cell on the others.
+  /// Returns the number of the first point that is in no cell, if there is one.
+  std::optional<std::size_t> locate(const std::vector<Point> &points, std::vector<Location> &locations) const;
+
+private:
+  MultiIndex bin_of(const Point &point) const;
+
+  const System &system;
+  /// Cells by the boxes of a lattice that they touch.
+  Lattice bins;
+  std::vector<std::size_t> starts;
+  std::vector<Index> binned;
+};
+} // namespace lsweeps

@@ -1,0 +1,113 @@
+#pragma once
+
+#include <lsweeps/base/communicator.h>
+#include <lsweeps/element/element.h>
+#include <lsweeps/mesh/coarse_mesh.h>
+
+namespace lsweeps
+{
+struct Dof
+{
+  GlobalIndex id = 0;
+  Support support{};
+  /// A rank that holds every cell it needs to be this DoF's owner.
+  int owner = std::numeric_limits<int>::max();
+  /// Behind a layer or on a sound-soft boundary: no unknown.
+  bool is_fixed = false;
+};
+
+/// On a cell with hanging nodes: shape function `local` takes `weight` times the cell's DoF number `slot`.
+struct Weight
+{
+  Index local;
+  Index slot;
+  double weight;
+};
+
+/// A node of a face with a condition, as a point of Lobatto's rule on that face.
+struct BoundaryNode
+{
+  Index local;
+  BoundaryCondition condition;
+  Point position;
+  /// The outward normal times the node's share of the area.
+  Point area;
+};
+
+/// All that the solver knows of one cell. A coefficient has one value per quadrature point, or one for all.
+struct Cell
+{
+  Box box;
+  /// Places in the table of DoFs: one per shape function, unless there are `weights`.
+  Span<const Index> dofs;
+  Span<const Weight> weights;
+  /// The quadrature points; none if the cell is `box` itself, with its axes in order.
+  Span<const Point> points;
+  Span<const BoundaryNode> boundary;
+  /// 1/rho; and 1/(rho c^2), whose imaginary part `loss` is absent without attenuation.
+  Span<const float> stiffness;
+  Span<const float> mass;
+  Span<const float> loss;
+
+  /// row_of(dof) for each of `dofs`.
+  template <typename RowOf>
+  std::vector<Index> rows(const RowOf &row_of) const
+  {
+    std::vector<Index> result(dofs.size());
+    std::transform(dofs.begin(), dofs.end(), result.begin(), row_of);
+    return result;
+  }
+
+  /// Calls visit(local, slot, weight) for each term of each shape function's coefficient.
+  template <typename Visit>
+  void for_each_weight(const Visit &visit) const
+  {
+    for (const Weight &w : weights)
+      visit(w.local, w.slot, w.weight);
+    for (Index i = 0; i < count(dofs) && weights.empty(); ++i)
+      visit(i, i, 1.);
+  }
+};
+
+/// The records of some cells of the mesh, and the DoFs that they touch. The global operator and the patches'
+/// matrices both come from these numbers, and they outlive the triangulation.
+class Cells
+{
+public:
+  Cells(Element element, const Point &origin) : element(std::move(element)), origin(origin) {}
+
+  Index size() const { return count(records); }
+  Cell operator[](Index cell) const;
+  const Box &box(Index cell) const { return records[cell].box; }
+  /// The centre of a cell's box, as supports measure it.
+  std::array<float, 3> centre(Index cell) const;
+
+  void add(const Cell &cell);
+  /// Collective. Sends each rank the listed cells, and replaces these by the ones that were sent here.
+  void redistribute(const std::map<int, std::vector<Index>> &destinations, const Communicator &comm);
+
+  Element element;
+  Point origin;
+  /// In the order of their ids.
+  std::vector<Dof> dofs;
+
+private:
+  /// Each list of a record ends at its `ends` and begins where the previous record's ends.
+  struct Record
+  {
+    Box box;
+    std::uint32_t dofs_end, weights_end, points_end, boundary_end, medium_end;
+    std::uint16_t stiffness_size, mass_size;
+  };
+
+  Cells subset(const std::vector<Index> &cells, std::vector<Index> &new_place) const;
+  void add_renumbered(Cell cell, const std::vector<Index> &new_place);
+
+  std::vector<Record> records;
+  std::vector<Index> cell_dofs;
+  std::vector<Weight> weights;
+  std::vector<Point> points;
+  std::vector<BoundaryNode> boundary;
+  std::vector<float> medium;
+};
+} // namespace lsweeps

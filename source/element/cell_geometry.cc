@@ -1,0 +1,72 @@
+#include <lsweeps/element/cell_geometry.h>
+
+namespace lsweeps
+{
+Point CellGeometry::interpolate(const Point &reference, int axis) const
+{
+  return element.interpolate(
+      element.quadrature, reference, [&](int q) { return points[q] - points[0]; }, axis);
+}
+
+Point CellGeometry::position(const Point &reference) const
+{
+  if (!points.empty())
+    return points[0] + interpolate(reference, -1);
+  return box.lower +
+         Point{reference[0] * box.extent(0), reference[1] * box.extent(1), reference[2] * box.extent(2)};
+}
+
+Matrix CellGeometry::tangents(const Point &reference) const
+{
+  Matrix result = identity_matrix;
+  for (int axis = 0; axis < element.dim; ++axis)
+    result[axis] = points.empty() ? box.extent(axis) * result[axis] : interpolate(reference, axis);
+  return result;
+}
+
+Matrix CellGeometry::tangents_at(int q) const
+{
+  if (points.empty())
+    return tangents({});
+  Matrix result = identity_matrix;
+  for (int axis = 0, stride = 1; axis < element.dim; ++axis, stride *= element.n)
+  {
+    const int i = element.indices[q][axis];
+    result[axis] = {};
+    for (int r = 0; r < element.n; ++r)
+      result[axis] =
+          result[axis] + element.derivatives[i * element.n + r] * (points[q + (r - i) * stride] - points[q]);
+  }
+  return result;
+}
+
+Point CellGeometry::area_at(int node, int face) const
+{
+  const Matrix jacobian = tangents(element.point_of(element.nodes, node));
+  double weight = face % 2 == 0 ? -1 : 1;
+  for (int axis = 0; axis < element.dim; ++axis)
+    weight *= axis == face / 2 ? 1 : element.nodes.weights[element.indices[node][axis]];
+  return weight * determinant(jacobian) * dual(jacobian)[face / 2];
+}
+
+std::optional<Point> CellGeometry::locate(const Point &point) const
+{
+  if (points.empty())
+    return Point{(point[0] - box.lower[0]) / box.extent(0), (point[1] - box.lower[1]) / box.extent(1),
+                 element.dim == 3 ? (point[2] - box.lower[2]) / box.extent(2) : 0};
+  Point reference{.5, .5, element.dim == 3 ? .5 : 0};
+  for (int step = 0; step < 30; ++step)
+  {
+    const Point correction = dual(tangents(reference)) * (point - position(reference));
+    reference = reference + correction;
+    if (length(correction) < 1e-8)
+      return reference;
+    // The polynomial means nothing far from the cell.
+    const Point near = Box{{-.5, -.5, -.5}, {1.5, 1.5, 1.5}}.nearest(reference);
+    if (near != reference && step > 2)
+      break;
+    reference = near;
+  }
+  return std::nullopt;
+}
+} // namespace lsweeps

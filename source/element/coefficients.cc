@@ -1,0 +1,102 @@
+#include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/element/coefficients.h>
+
+namespace lsweeps
+{
+bool Coefficients::is_real_on(const Cell &cell, const Stretch &stretch)
+{
+  return cell.loss.empty() && !stretch.touches(cell.box) &&
+         std::all_of(cell.boundary.begin(), cell.boundary.end(),
+                     [](const BoundaryNode &node) { return node.condition.admittance == 0.; });
+}
+
+void Coefficients::set(int component, int q, Complex value)
+{
+  storage[std::size_t(2 * component) * element.size + q] = float(value.real());
+  storage[std::size_t(2 * component + 1) * element.size + q] = float(value.imag());
+}
+
+void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
+{
+  // Per axis and point: the stretched length s h, and its inverse square.
+  constexpr int most_points = highest_degree + 1;
+  std::array<std::array<Complex, most_points>, 3> lengths;
+  std::array<std::array<Complex, most_points>, 3> inverse_squares;
+  const bool is_stretched = stretch.touches(cell.box);
+  for (int axis = 0; axis < element.dim; ++axis)
+    for (int i = 0; i < element.n; ++i)
+    {
+      const double h = cell.box.extent(axis);
+      lengths[axis][i] =
+          is_stretched ? h * stretch(axis, cell.box.lower[axis] + h * element.quadrature.points[i]) : h;
+      inverse_squares[axis][i] =
+          std::conj(lengths[axis][i] * lengths[axis][i]) / std::norm(lengths[axis][i] * lengths[axis][i]);
+    }
+  for (int q = 0; q < element.size; ++q)
+  {
+    const MultiIndex &i = element.indices[q];
+    Complex volume = element.weights[q] * lengths[0][i[0]] * lengths[1][i[1]];
+    if (element.dim == 3)
+      volume *= lengths[2][i[2]];
+    set(0, q, -omega * omega * volume * mass_at(cell, q));
+    volume *= value_at(cell.stiffness, q);
+    for (int axis = 0; axis < element.dim; ++axis)
+      set(1 + axis, q, volume * inverse_squares[axis][i[axis]]);
+  }
+}
+
+void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch)
+{
+  const CellGeometry geometry(element, cell);
+  const bool is_stretched = stretch.touches(cell.box);
+  for (int q = 0; q < element.size; ++q)
+  {
+    const Matrix tangents = geometry.tangents_at(q);
+    const Matrix gradients = dual(tangents);
+    Complex volume = element.weights[q] * determinant(tangents);
+    std::array<Complex, 3> inverse_squares{1., 1., 1.};
+    for (int axis = 0; axis < element.dim && is_stretched; ++axis)
+    {
+      const Complex s = stretch(axis, cell.points[q][axis]);
+      volume *= s;
+      inverse_squares[axis] = 1. / (s * s);
+    }
+    set(0, q, -omega * omega * volume * mass_at(cell, q));
+    for (int a = 0; a < element.dim; ++a)
+      for (int b = a; b < element.dim; ++b)
+      {
+        Complex sum = 0;
+        for (int axis = 0; axis < element.dim; ++axis)
+          sum += gradients[a][axis] * gradients[b][axis] * inverse_squares[axis];
+        set(component(element.dim, a, b), q, volume * value_at(cell.stiffness, q) * sum);
+      }
+  }
+}
+
+void Coefficients::compute(const Cell &cell, const Stretch &stretch)
+{
+  is_real = is_real_on(cell, stretch);
+  is_skew = !cell.points.empty();
+  storage.resize(std::size_t(2) * components(element.dim, true) * element.size);
+  if (is_skew)
+    compute_on_skew_cell(cell, stretch);
+  else
+    compute_on_box(cell, stretch);
+
+  // A face is stretched along the axes that lie in it.
+  diagonal.clear();
+  for (const BoundaryNode &node : cell.boundary)
+    if (node.condition.admittance != 0.)
+    {
+      Complex volume = 1;
+      Complex across = 0;
+      for (int axis = 0; axis < element.dim; ++axis)
+      {
+        const Complex s = stretch.touches(cell.box) ? stretch(axis, node.position[axis]) : 1.;
+        volume *= s;
+        across += node.area[axis] * node.area[axis] / (length(node.area) * s);
+      }
+      diagonal.emplace_back(node.local, Complex(0, -omega) * node.condition.admittance * volume * across);
+    }
+}
+} // namespace lsweeps

@@ -1,0 +1,111 @@
+#include <lsweeps/element/element.h>
+
+#include <cmath>
+
+namespace lsweeps
+{
+Rule::Rule(int n, double tau)
+{
+  const auto polynomial = [&](double x)
+  { return std::legendre(n, 2 * x - 1) - tau * std::legendre(n - 2, 2 * x - 1); };
+  // An odd number of intervals keeps the zero at 1/2 off their ends.
+  constexpr int intervals = 1001;
+  for (int i = tau == 1 ? 1 : 0; i < intervals - (tau == 1 ? 1 : 0); ++i)
+  {
+    double low = double(i) / intervals;
+    double high = double(i + 1) / intervals;
+    const bool starts_positive = polynomial(low) > 0;
+    if (starts_positive == (polynomial(high) > 0))
+      continue;
+    for (int halving = 0; halving < 60; ++halving)
+      ((polynomial((low + high) / 2) > 0) == starts_positive ? low : high) = (low + high) / 2;
+    points.push_back(low);
+  }
+  if (tau == 1)
+  {
+    points.insert(points.begin(), 0.);
+    points.push_back(1.);
+  }
+  // The Christoffel numbers; tau changes the norm of the last polynomial.
+  for (const double x : points)
+  {
+    double sum = 0;
+    for (int k = 0; k < n; ++k)
+      sum +=
+          (2 * k + 1) * std::pow(std::legendre(k, 2 * x - 1), 2) / (k == n - 1 ? 1 + tau * n / (n - 1) : 1);
+    weights.push_back(1 / sum);
+    scales.push_back(1);
+    for (const double other : points)
+      scales.back() /= other == x ? 1 : x - other;
+  }
+}
+
+Rule::Values Rule::lagrange(double x) const
+{
+  // The product of the factors before each point, times the product of those after it.
+  Values result{};
+  double product = 1;
+  for (int i = 0; i < count(points); product *= x - points[i++])
+    result[i] = scales[i] * product;
+  product = 1;
+  for (int i = count(points) - 1; i >= 0; product *= x - points[i--])
+    result[i] = x == points[i] ? 1 : result[i] * product;
+  return result;
+}
+
+Rule::Values Rule::lagrange_derivatives(double x) const
+{
+  Values result{};
+  for (std::size_t i = 0; i < points.size(); ++i)
+  {
+    double value = scales[i];
+    for (std::size_t j = 0; j < points.size(); ++j)
+      if (j != i)
+      {
+        result[i] = result[i] * (x - points[j]) + value;
+        value *= x - points[j];
+      }
+  }
+  return result;
+}
+
+Element::Element(int dim, int degree, Quadrature kind)
+    : dim(dim), n(degree + 1), size(power(n, dim)), shape{n, n, dim == 3 ? n : 1}, nodes(n, 1),
+      quadrature(n, kind == Quadrature::gauss     ? 0
+                    : kind == Quadrature::lobatto ? 1
+                                                  : degree / (degree + 1.))
+{
+  const auto append = [&](std::vector<double> &table, const Rule::Values &row)
+  { table.insert(table.end(), row.begin(), row.begin() + n); };
+  for (const double x : quadrature.points)
+  {
+    append(values, nodes.lagrange(x));
+    append(gradients, nodes.lagrange_derivatives(x));
+    append(derivatives, quadrature.lagrange_derivatives(x));
+  }
+  for (int i = 0; i < n * n; ++i)
+    transposed_values.push_back(values[i % n * n + i / n]);
+  for (int i = 0; i < size; ++i)
+  {
+    const MultiIndex &index = indices.emplace_back(unflatten(i, shape));
+    weights.push_back(quadrature.weights[index[0]] * quadrature.weights[index[1]] *
+                      (dim == 3 ? quadrature.weights[index[2]] : 1));
+  }
+}
+
+std::vector<double> Element::shape_values(const Point &reference) const
+{
+  const std::array<Rule::Values, 3> factors{nodes.lagrange(reference[0]), nodes.lagrange(reference[1]),
+                                            nodes.lagrange(reference[2])};
+  std::vector<double> result;
+  result.reserve(size);
+  for (const MultiIndex &i : indices)
+    result.push_back(factors[0][i[0]] * factors[1][i[1]] * factors[2][i[2]]);
+  return result;
+}
+
+Point Element::point_of(const Rule &rule, int i) const
+{
+  return {rule.points[indices[i][0]], rule.points[indices[i][1]], dim == 3 ? rule.points[indices[i][2]] : 0};
+}
+} // namespace lsweeps

@@ -1,0 +1,215 @@
+#include <lsweeps/base/rows.h>
+#include <lsweeps/base/simd.h>
+#include <lsweeps/krylov/gmres.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// The most that one cycle tries to gain. On the seams the factors' rounding errors elsewhere go unseen, so
+/// that cycle ends early, and the next one takes them up while the rest still converges.
+constexpr double most_gain = 3e-7;
+constexpr double most_gain_on_seams = 1e-3;
+
+std::vector<double> reciprocals(std::vector<double> values, const std::vector<bool> &active)
+{
+  for (std::size_t c = 0; c < values.size(); ++c)
+    values[c] = active[c] ? 1 / values[c] : 0;
+  return values;
+}
+} // namespace
+
+bool Gmres::measure(Span<const double> b, Span<const double> x, bool x_is_zero)
+{
+  Span<const double> residual = b;
+  current = b_norms;
+  if (!x_is_zero)
+  {
+    work.wide.resize(b.size());
+    control.matrix(x, work.wide);
+    std::transform(b.begin(), b.end(), work.wide.begin(), work.wide.begin(), std::minus<>());
+    residual = work.wide;
+    current = columns.norms(residual);
+  }
+  for (std::size_t c = 0; c < outcome.size(); ++c)
+    outcome[c].residual = b_norms[c] > 0 ? current[c] / b_norms[c] : current[c];
+  if (control.left)
+  {
+    work.other_wide.resize(b.size());
+    if (initial.empty() && !x_is_zero)
+    {
+      control.preconditioner(b, work.other_wide);
+      initial = columns.norms<double>(work.other_wide);
+    }
+    control.preconditioner(residual, work.other_wide);
+    residual = work.other_wide;
+    current = columns.norms(residual);
+  }
+  if (initial.empty())
+    initial = control.left ? current : b_norms;
+
+  for (std::size_t c = 0; c < outcome.size(); ++c)
+  {
+    outcome[c].converged = is_settled[c] || current[c] <= std::max(control.relative_tolerance * initial[c],
+                                                                   control.absolute_tolerance);
+    active[c] = !outcome[c].converged && std::isfinite(current[c]);
+  }
+  if (std::find(active.begin(), active.end(), true) == active.end())
+    return false;
+  work.residual.resize(b.size());
+  columns.scale<double, float>(residual, reciprocals(current, active), work.residual);
+  return true;
+}
+
+void Gmres::report(const std::vector<double> &norms)
+{
+  std::pair<double, double> worst{0, 0};
+  for (std::size_t c = 0; c < norms.size(); ++c)
+    if (initial[c] > 0)
+      worst = std::max(worst, {norms[c] * current[c] / initial[c], norms[c] * current[c]});
+  control.monitor(iteration, worst.second, worst.first);
+}
+
+void Gmres::step(const std::vector<double> &norms, const std::vector<double> &previous)
+{
+  // The residual is the best next direction while it falls; where it stalls, the last image is: the
+  // adaptive form of simpler GMRES.
+  std::vector<double> of_residual = reciprocals(norms, active);
+  std::vector<double> of_image(norms.size(), 0.);
+  for (std::size_t c = 0; c < norms.size(); ++c)
+    if (active[c] && norms[c] > .9 * previous[c])
+      of_residual[c] = 0, of_image[c] = 1;
+  std::vector<float> direction(reduced.size());
+  std::vector<float> image(reduced.size());
+  columns.scale<float, float>(reduced, of_residual, direction);
+  if (std::find(of_image.begin(), of_image.end(), 1.) != of_image.end())
+    columns.scale<float, float>(basis.last_image(), of_image, direction, true);
+
+  if (control.seams != nullptr)
+    control.seams->apply(direction, Reach::seams, image, Reach::seams, columns.batch);
+  else
+  {
+    work.wide.assign(direction.begin(), direction.end());
+    work.other_wide.resize(direction.size());
+    (control.left ? control.matrix : control.preconditioner)(work.wide, work.other_wide);
+    if (!control.left)
+    {
+      // The image must be that of the direction as it is stored.
+      direction.assign(work.other_wide.begin(), work.other_wide.end());
+      work.other_wide.assign(direction.begin(), direction.end());
+    }
+    (control.left ? control.preconditioner : control.matrix)(work.other_wide, work.wide);
+    image.assign(work.wide.begin(), work.wide.end());
+  }
+  const std::vector<bool> is_new = basis.extend(std::move(direction), std::move(image), reduced);
+  for (std::size_t c = 0; c < norms.size(); ++c)
+  {
+    outcome[c].iterations += active[c] ? 1 : 0;
+    active[c] = active[c] && is_new[c];
+  }
+  ++iteration;
+}
+
+void Gmres::cycle()
+{
+  const Batch batch = columns.batch;
+  if (control.seams == nullptr)
+    reduced.swap(work.residual);
+  else
+  {
+    // With the correction M (r + s), the residual (r - A M r) - A M s lives on the seams, and so does s.
+    const std::vector<Index> &rows = control.seams->seam_rows();
+    reduced.resize(batch.size(rows.size()));
+    control.seams->apply(work.residual, Reach::all, reduced, Reach::seams, batch);
+    std::transform(reduced.begin(), reduced.end(), reduced.begin(), std::negate<>());
+    for (int block = 0; block < batch.blocks; ++block)
+      gather_add(batch.block(Span<float>(work.residual), block).data(), rows,
+                 batch.block(Span<float>(reduced), block).data(), batch.lanes);
+    ++iteration;
+    for (std::size_t c = 0; c < outcome.size(); ++c)
+      outcome[c].iterations += active[c] ? 1 : 0;
+  }
+  basis.project(reduced);
+  in_cycle = true;
+
+  const double floor = control.seams != nullptr ? most_gain_on_seams : most_gain;
+  // From the left the recurrence decides, as in any GMRES: a recomputed value would only add the factors'
+  // noise. From the right the true residual does, which may be a little larger.
+  const double margin = control.left ? 1 : .95;
+  std::vector<double> previous(outcome.size(), infinity);
+  for (bool has_stepped = control.seams != nullptr;; has_stepped = true)
+  {
+    const std::vector<double> norms = columns.norms<float>(reduced);
+    if (has_stepped)
+      report(norms);
+    for (std::size_t c = 0; c < norms.size(); ++c)
+    {
+      const double needed =
+          margin * std::max(control.relative_tolerance * initial[c], control.absolute_tolerance) / current[c];
+      is_settled[c] = is_settled[c] || (control.left && norms[c] <= needed && needed >= floor / 3);
+      active[c] = active[c] && norms[c] > (needed < floor / 3 ? floor : needed);
+    }
+    if (std::find(active.begin(), active.end(), true) == active.end() ||
+        iteration >= control.maximum_iterations || basis.size() >= control.restart)
+      return;
+    step(norms, previous);
+    previous = norms;
+  }
+}
+
+void Gmres::add_correction(Span<double> x)
+{
+  if (!in_cycle)
+    return;
+  if (control.seams == nullptr)
+    return basis.add_solution(current, x);
+  const Batch batch = columns.batch;
+  std::vector<float> on_seams(reduced.size(), 0.F);
+  basis.add_solution<float>(std::vector<double>(outcome.size(), 1.), on_seams);
+  for (int block = 0; block < batch.blocks; ++block)
+    scatter_add(batch.block(Span<float>(on_seams), block).data(), control.seams->seam_rows(),
+                batch.block(Span<float>(work.residual), block).data(), batch.lanes);
+  control.seams->apply(work.residual, Reach::all, work.residual, Reach::all, batch);
+  columns.scale<float, double>(work.residual, current, x, true);
+}
+
+double Gmres::worst_residual() const
+{
+  double worst = 0;
+  for (std::size_t c = 0; c < current.size(); ++c)
+    worst = std::max(worst, active[c] ? current[c] / initial[c] : 0);
+  return worst;
+}
+
+void Gmres::add_current_solution(Span<double> x)
+{
+  const std::vector<float> residual = work.residual;
+  add_correction(x);
+  work.residual = residual;
+}
+
+std::vector<Convergence> Gmres::solve(Span<const double> b, Span<double> x, bool x_is_zero)
+{
+  const FlushDenormals flush;
+  outcome.assign(columns.batch.columns(), {});
+  active.assign(outcome.size(), false);
+  is_settled = active;
+  b_norms = columns.norms(b);
+  bool has_work = measure(b, x, x_is_zero);
+  report(std::vector<double>(outcome.size(), 1.));
+  // Rounding bounds what can be reached: cycles that gain nothing end the solve.
+  double best = infinity;
+  for (int idle_cycles = 0; has_work && iteration < control.maximum_iterations && idle_cycles < 4;)
+  {
+    cycle();
+    add_correction(x);
+    in_cycle = false;
+    has_work = measure(b, x, false);
+    idle_cycles = worst_residual() < .99 * best ? 0 : idle_cycles + 1;
+    best = std::min(best, worst_residual());
+    if (basis.size() >= control.restart || idle_cycles > 0)
+      basis.clear();
+  }
+  return outcome;
+}
+} // namespace lsweeps

@@ -1,0 +1,81 @@
+#include <lsweeps/krylov/krylov_basis.h>
+
+namespace lsweeps
+{
+void KrylovBasis::clear()
+{
+  directions.clear();
+  images.clear();
+  triangle.clear();
+  taken.clear();
+}
+
+std::vector<Complex> KrylovBasis::subtract_projection(Span<float> x) const
+{
+  // Classical Gram-Schmidt needs a second pass to be orthogonal to rounding.
+  std::vector<Complex> total(images.size() * columns.batch.columns(), 0.);
+  for (int pass = 0; pass < 2 && !images.empty(); ++pass)
+  {
+    std::vector<Complex> weights = columns.inner_products(images, x);
+    for (std::size_t i = 0; i < total.size(); ++i)
+    {
+      total[i] += weights[i];
+      weights[i] = -weights[i];
+    }
+    columns.add_combination<float>(images, weights, x);
+  }
+  return total;
+}
+
+void KrylovBasis::project(Span<float> residual)
+{
+  taken = subtract_projection(residual);
+}
+
+std::vector<bool> KrylovBasis::extend(std::vector<float> direction, std::vector<float> image,
+                                      Span<float> residual)
+{
+  const std::vector<double> before = columns.norms<float>(image);
+  std::vector<Complex> &column = triangle.emplace_back(subtract_projection(image));
+  std::vector<double> scales = columns.norms<float>(image);
+  std::vector<bool> is_new(scales.size());
+  for (std::size_t c = 0; c < scales.size(); ++c)
+  {
+    is_new[c] = scales[c] > 1e-5 * before[c];
+    column.emplace_back(is_new[c] ? scales[c] : 0);
+    scales[c] = is_new[c] ? 1 / scales[c] : 0;
+  }
+  columns.scale<float, float>(image, scales, image);
+
+  std::vector<std::vector<float>> newest;
+  newest.push_back(std::move(image));
+  std::vector<Complex> weights = columns.inner_products(newest, residual);
+  taken.insert(taken.end(), weights.begin(), weights.end());
+  for (Complex &weight : weights)
+    weight = -weight;
+  columns.add_combination<float>(newest, weights, residual);
+  images.push_back(std::move(newest[0]));
+  directions.push_back(std::move(direction));
+  return is_new;
+}
+
+template <typename Number>
+void KrylovBasis::add_solution(const std::vector<double> &scales, Span<Number> x) const
+{
+  const int n = columns.batch.columns();
+  std::vector<Complex> y = taken;
+  for (int c = 0; c < n; ++c)
+    for (Index j = size() - 1; j >= 0; --j)
+    {
+      Complex &weight = y[j * n + c];
+      weight = triangle[j][j * n + c] == 0. ? 0 : weight / triangle[j][j * n + c];
+      for (Index i = 0; i < j; ++i)
+        y[i * n + c] -= triangle[j][i * n + c] * weight;
+      weight *= scales[c];
+    }
+  columns.add_combination<Number>(directions, y, x);
+}
+
+template void KrylovBasis::add_solution(const std::vector<double> &, Span<float>) const;
+template void KrylovBasis::add_solution(const std::vector<double> &, Span<double>) const;
+} // namespace lsweeps

@@ -1,0 +1,146 @@
+#include <lsweeps/krylov/krylov_solver.h>
+#include <lsweeps/krylov/ksp_complex_gmres.h>
+
+namespace lsweeps
+{
+namespace
+{
+void configure(KSP ksp, const SolverSettings &settings, const LinearMap &preconditioner)
+{
+  register_complex_gmres();
+  const bool left = settings.residual == Residual::preconditioned;
+  check_petsc(KSPSetType(ksp, settings.krylov_method == KrylovMethod::gmres ? complex_gmres_type
+                              : left                                        ? KSPBCGS
+                                                                            : KSPFBCGS));
+  check_petsc(KSPSetPCSide(ksp, left ? PC_LEFT : PC_RIGHT));
+  check_petsc(
+      KSPSetTolerances(ksp, settings.tolerance, PETSC_DEFAULT, PETSC_DEFAULT, settings.maximum_iterations));
+  PC pc = nullptr;
+  check_petsc(KSPGetPC(ksp, &pc));
+  make_shell_preconditioner(preconditioner, settings.method == Method::sweeps ? "L-sweeps" : "MUMPS", pc);
+
+  // The type comes first, so that our restart is the default of PETSc's own GMRES too.
+  std::array<char, 64> type{};
+  PetscBool is_given = PETSC_FALSE;
+  check_petsc(PetscOptionsGetString(nullptr, nullptr, "-ksp_type", type.data(), type.size(), &is_given));
+  if (is_given == PETSC_TRUE)
+    check_petsc(KSPSetType(ksp, type.data()));
+  const int restart = settings.restart.value_or(settings.maximum_iterations);
+  check_petsc(KSPGMRESSetRestart(ksp, restart));
+  if (ComplexGmresState *state = complex_gmres_state(ksp))
+    state->restart = restart;
+  check_petsc(KSPSetFromOptions(ksp));
+}
+
+} // namespace
+
+bool KrylovSolver::check_options(const SolverSettings &settings, const Communicator &comm)
+{
+  // The identity on one complex unknown shows whether the options make a solver at all.
+  const LinearMap identity = [](Span<const double> x, Span<double> y)
+  { std::copy(x.begin(), x.end(), y.begin()); };
+  PetscHandle<Mat, MatDestroy> matrix;
+  PetscHandle<KSP, KSPDestroy> ksp;
+  try
+  {
+    create_shell_matrix(identity, 2, comm.handle(), matrix.receive());
+    check_petsc(KSPCreate(comm.handle(), ksp.receive()));
+    check_petsc(KSPSetOperators(ksp, matrix, matrix));
+    configure(ksp, settings, identity);
+    check_petsc(KSPSetUp(ksp));
+  }
+  catch (const RunError &error)
+  {
+    throw InputError(text("the PETSc options on the command line do not work. ", error.what()));
+  }
+  return complex_gmres_state(ksp) != nullptr;
+}
+
+KrylovSolver::KrylovSolver(const System &system, BatchMap map, SweepPreconditioner *seams,
+                           const SolverSettings &settings)
+    : system(system), preconditioner(std::move(map)), seams(seams), settings(settings),
+      apply_matrix([this](Span<const double> x, Span<double> y) { this->system.apply(x, y, *batch); }),
+      apply_preconditioner([this](Span<const double> x, Span<double> y) { preconditioner(x, y, *batch); })
+{
+}
+
+std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> x, Batch next,
+                                             const Monitor &monitor)
+{
+  MPI_Comm comm = system.comm.handle();
+  if (!batch || batch->lanes != next.lanes || batch->blocks != next.blocks)
+  {
+    batch = next;
+    check_petsc(KSPCreate(comm, ksp.receive()));
+    create_shell_matrix(apply_matrix, b.size(), comm, matrix.receive());
+    check_petsc(KSPSetOperators(ksp, matrix, matrix));
+    configure(ksp, settings, apply_preconditioner);
+    if (complex_gmres_state(ksp) == nullptr)
+      add_monitor(ksp_monitor, ksp);
+  }
+  ComplexGmresState *state = complex_gmres_state(ksp);
+  if (state == nullptr)
+    return {solve_with_any_ksp(b, x, monitor)};
+
+  PC pc = nullptr;
+  PetscBool is_ours = PETSC_FALSE;
+  check_petsc(KSPGetPC(ksp, &pc));
+  check_petsc(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(pc), PCSHELL, &is_ours));
+  state->seams = is_ours == PETSC_TRUE ? seams : nullptr;
+  state->batch = next;
+  state->monitor = monitor;
+  // A direct solve comes first, and GMRES only refines it where it falls short.
+  if (settings.method == Method::direct)
+  {
+    preconditioner(b, x, next);
+    check_petsc(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));
+  }
+  check_petsc(KSPSolve(ksp, VecView(b, comm), VecView(x, comm)));
+  return state->outcome;
+}
+
+Convergence KrylovSolver::solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor)
+{
+  const Columns columns({}, system.comm);
+  const double b_norm = columns.norms(b)[0];
+  PetscReal tolerance = 0;
+  PetscReal absolute = 0;
+  PetscInt most = 0;
+  check_petsc(KSPGetTolerances(ksp, &tolerance, &absolute, nullptr, &most));
+  std::fill(x.begin(), x.end(), 0.);
+  std::vector<double> residual(b.begin(), b.end());
+  std::vector<double> correction(b.size());
+
+  // A recurrence drifts from the true residual, so the solve goes on from there for as long as that helps.
+  Convergence outcome{b_norm == 0, 0, b_norm == 0 ? 0. : 1.};
+  for (double before = infinity;
+       !outcome.converged && outcome.iterations < most && outcome.residual < before / 2;)
+  {
+    before = outcome.residual;
+    double first_norm = 1;
+    ksp_monitor = [&](int iteration, double norm)
+    {
+      first_norm = iteration == 0 ? norm : first_norm;
+      if (monitor && (iteration > 0 || outcome.iterations == 0))
+        monitor(outcome.iterations + iteration, before * norm / first_norm);
+    };
+    check_petsc(KSPSetTolerances(ksp, std::min(tolerance / before, .5), PETSC_DEFAULT, PETSC_DEFAULT,
+                                 most - outcome.iterations));
+    check_petsc(
+        KSPSolve(ksp, VecView(residual, system.comm.handle()), VecView(correction, system.comm.handle())));
+    PetscInt iterations = 0;
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    check_petsc(KSPGetIterationNumber(ksp, &iterations));
+    check_petsc(KSPGetConvergedReason(ksp, &reason));
+    std::transform(x.begin(), x.end(), correction.begin(), x.begin(), std::plus<>());
+    apply_matrix(x, residual);
+    std::transform(b.begin(), b.end(), residual.begin(), residual.begin(), std::minus<>());
+    outcome.iterations += iterations;
+    outcome.residual = columns.norms<double>(residual)[0] / b_norm;
+    outcome.converged = outcome.residual <= std::max(tolerance, absolute / b_norm) ||
+                        (settings.residual == Residual::preconditioned && reason == KSP_CONVERGED_RTOL);
+  }
+  check_petsc(KSPSetTolerances(ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, most));
+  return outcome;
+}
+} // namespace lsweeps

@@ -1,0 +1,321 @@
+#include <lsweeps/planning/cost_model.h>
+#include <lsweeps/sweeps/assignment.h>
+
+#include <numeric>
+
+namespace lsweeps
+{
+namespace
+{
+/// A box of cells. Per axis and side: how many of them are stretched, and how deep a seam's cells reach.
+struct Block
+{
+  Point cells{1, 1, 1};
+  std::array<std::array<double, 2>, 3> stretched{};
+  std::array<std::array<double, 2>, 3> seam{};
+
+  double all_cells() const { return cells[0] * cells[1] * cells[2]; }
+};
+
+/// Real numbers, and real multiply-adds, in the nested dissection of a block.
+struct Tree
+{
+  double numbers = 0;
+  double seam_numbers = 0;
+  double indices = 0;
+  double operations = 0;
+  double assembled = 0;
+  double largest_front = 0;
+};
+
+/// Level by level, with the mean front of each.
+Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
+{
+  Tree tree;
+  Point boxes{1, 1, 1};
+  for (bool is_leaf = false; !is_leaf;)
+  {
+    int axis = 0;
+    double inner = 1;
+    double closed = 1;
+    double real_share = is_lossless ? 1 : 0;
+    double clear_share = 1;
+    for (int k = 0; k < mesh.dim; ++k)
+    {
+      const double size = block.cells[k] / boxes[k];
+      const auto untouched = [&](const std::array<double, 2> &depth)
+      { return std::max(0., 1 - (std::ceil(depth[0] / size) + std::ceil(depth[1] / size)) / boxes[k]); };
+      inner *= mesh.degree * size - 1;
+      closed *= mesh.degree * size + 1 - 2 / boxes[k];
+      real_share *= untouched(block.stretched[k]);
+      clear_share *= untouched(block.seam[k]);
+      axis = size > block.cells[axis] / boxes[axis] ? k : axis;
+    }
+    const double size = block.cells[axis] / boxes[axis];
+    const double all_boxes = boxes[0] * boxes[1] * boxes[2];
+    is_leaf = size < 1.001 || inner < 12;
+    const double nodes = is_leaf ? all_boxes : all_boxes * std::min(1., size - 1);
+    // Through an unstructured mesh a separator is jagged.
+    const double jagged = mesh.is_box || is_leaf ? 1
+                          : mesh.dim == 2        ? 1.15
+                                                 : 1 + .5 * std::min(1., (size - 1) / 8);
+    const double pivots = is_leaf ? inner : jagged * inner / (mesh.degree * size - 1);
+    const double others = jagged * (closed - inner);
+    const double numbers = nodes * (2 - real_share) * pivots * ((pivots + 1) / 2 + others);
+    tree.numbers += numbers;
+    tree.seam_numbers += (1 - clear_share) * numbers;
+    tree.indices += nodes * (others + 8);
+    tree.operations +=
+        nodes * (4 - 3 * real_share) * pivots * (pivots * pivots / 3 + pivots * others + others * others) / 2;
+    tree.assembled += nodes * (2 - real_share) * (pivots + others) * (pivots + others) / 2;
+    tree.largest_front = std::max(tree.largest_front, pivots + others);
+    boxes[axis] = std::min(2 * boxes[axis], block.cells[axis]);
+  }
+  return tree;
+}
+
+Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiIndex &index, double refinement)
+{
+  Block block;
+  for (int axis = 0; axis < mesh.dim; ++axis)
+  {
+    const std::vector<double> &cuts = partition.cuts[axis];
+    const int i = index[axis];
+    const std::array<double, 2> ends{i == 0 ? mesh.outer.lower[axis] : cuts[i - 1],
+                                     i == count(cuts) ? mesh.outer.upper[axis] : cuts[i]};
+    // A jagged cut adds about a cell.
+    const double added = partition.layer_cells[axis] + partition.overlap_cells[axis] + (mesh.is_box ? 0 : 1);
+    double cells = (ends[1] - ends[0]) / mesh.base_size[axis];
+    for (const int side : {0, 1})
+      if (i == (side == 0 ? 0 : count(cuts)))
+        block.stretched[axis][side] =
+            refinement * std::abs(ends[side] - (side == 0 ? mesh.domain.lower : mesh.domain.upper)[axis]) /
+            mesh.base_size[axis];
+      else
+      {
+        cells += added;
+        block.stretched[axis][side] = refinement * partition.layer_cells[axis];
+        block.seam[axis][side] = refinement * added + 1;
+      }
+    block.cells[axis] = std::max(1., std::round(refinement * std::min(cells, mesh.cells_along(axis))));
+  }
+  return block;
+}
+
+/// Seconds per unit of work on one core of an AMD EPYC (Zen 3), fitted to the benchmarks.
+namespace rate
+{
+constexpr double operation = 4e-11;
+constexpr double assembled = 1e-9;
+constexpr double streamed_byte = 6e-11;
+constexpr double number_in_block = 6e-11;
+constexpr double vector_byte = 1e-10;
+constexpr double cell_entry = 5e-10;
+constexpr double cell_point = 1e-8;
+} // namespace rate
+
+/// Bytes per cell: its record, the operator's copy, and deal.II's mesh while that lives.
+struct CellBytes
+{
+  double record;
+  double matrix;
+  double mesh;
+};
+
+CellBytes cell_bytes(const Workload &workload)
+{
+  const MeshPlan &mesh = workload.mesh;
+  const double points = power(mesh.degree + 1, mesh.dim);
+  double varying = 0;
+  for (const Property *property : workload.medium.properties())
+    varying += property->overview().least < property->overview().greatest ? 1 : 0;
+  if (!workload.medium.is_lossless() && varying > 0)
+    varying = std::min(varying + 1, 3.);
+  const double components = mesh.is_box ? 1 + mesh.dim : 1 + mesh.dim * (mesh.dim + 1) / 2.;
+  return {85 + points * (4 + 4 * varying + (mesh.is_box ? 0 : 24)),
+          points * (4 + 4 * components * (workload.medium.is_lossless() ? 1.2 : 2)),
+          (mesh.dim == 2 ? 420 : 900) + 8 * points};
+}
+
+/// The share of the unknowns that lie on seams.
+double seam_share(const MeshPlan &mesh, const MultiIndex &shape)
+{
+  double clear = 1;
+  for (int axis = 0; axis < mesh.dim; ++axis)
+    clear *= std::max(0., 1 - (shape[axis] - 1) * (2 + 1. / mesh.degree) / mesh.cells_along(axis));
+  return 1 - clear;
+}
+
+/// Of one patch, or summed over the checkerboard.
+struct PatchCost
+{
+  double stored_bytes = 0;
+  /// While it is factorised; of a sum, the largest.
+  double scratch_bytes = 0;
+  double factor_seconds = 0;
+  /// For one application to one source.
+  double whole_seconds = 0;
+  double seam_seconds = 0;
+
+  void add(const PatchCost &patch, double times)
+  {
+    stored_bytes += times * patch.stored_bytes;
+    scratch_bytes = std::max(scratch_bytes, patch.scratch_bytes);
+    factor_seconds += times * patch.factor_seconds;
+    whole_seconds += times * patch.whole_seconds;
+    seam_seconds += times * patch.seam_seconds;
+  }
+};
+
+/// The slowest rank's time, as a share of what one rank would take.
+struct Shares
+{
+  double factorisation;
+  double sweeps;
+};
+
+class Estimate
+{
+public:
+  Estimate(const Workload &workload, const SolverChoice &choice)
+      : workload(workload), choice(choice), mesh(workload.mesh), settings(choice.settings)
+  {
+  }
+
+  Cost of_direct_solve() const
+  {
+    const double bytes = settings.direct_precision == DirectPrecision::single_precision ? 4 : 8;
+    const Tree tree = dissect(block_of(mesh, choice.partition, {}, refinement), mesh, false);
+    const double factors = bytes * (1.3 * tree.numbers + 2.5 * tree.largest_front * tree.largest_front);
+    const double entries =
+        mesh.cells * points * (points + 1) / 2 * (mesh.degree == 1 ? .8 : 1) * (8 + 2 * bytes);
+    const double analysis = entries + 60 * unknowns * workload.ranks;
+    // MUMPS's own lists and buffers, as measured on the benchmarks.
+    constexpr double overhead = 1.08;
+    return {overhead * peak(factors + entries * .8, analysis, columns * unknowns * (48 + 6 * bytes)),
+            16 * unknowns * columns, 0};
+  }
+
+  Cost of_sweeps(double iterations) const
+  {
+    const Schedule schedule(settings.schedule, shape);
+    // An evenly spread sample stands for the patches of a large checkerboard.
+    constexpr double golden_ratio = 0.6180339887498949;
+    std::vector<double> work(std::size_t(std::min(patches, 200.)));
+    const double weight = patches / count(work);
+    PatchCost all;
+    double sweep_work = 0;
+    for (Index sample = 0; sample < count(work); ++sample)
+    {
+      const Index patch = weight == 1 ? sample : Index(std::fmod(sample * golden_ratio, 1.) * patches);
+      const Block block = block_of(mesh, choice.partition, unflatten(patch, shape), refinement);
+      const int visits = count(schedule.sweeps_of(patch));
+      all.add(of_patch(block, visits), weight);
+      work[sample] = patch_work(block.all_cells(), mesh.dim);
+      sweep_work += visits * work[sample];
+    }
+
+    const double krylov_rows = unknowns * (on_seams ? seam_share(mesh, shape) : 1);
+    Cost cost;
+    cost.memory_per_iteration = 16 * krylov_rows * columns;
+    const double vectors =
+        columns * unknowns * (on_seams ? 68 : 100) +
+        cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(1000));
+    cost.memory =
+        peak(all.stored_bytes, all.scratch_bytes * std::min<double>(workload.ranks, patches), vectors);
+
+    const Shares shares = shares_of(schedule, work, sweep_work);
+    const double operator_seconds =
+        mesh.cells * points * mesh.dim * rate::cell_point / 2 + 100 * unknowns * rate::vector_byte;
+    const double orthogonal_seconds = 16 * krylov_rows * iterations * iterations * rate::vector_byte / 2;
+    const double krylov_seconds = (on_seams ? 2 : iterations + 1) * operator_seconds + orthogonal_seconds;
+    const double sweep_seconds =
+        on_seams ? iterations * all.seam_seconds + 2.2 * all.whole_seconds : iterations * all.whole_seconds;
+    cost.seconds = all.factor_seconds * shares.factorisation +
+                   workload.sources * (sweep_seconds * shares.sweeps + krylov_seconds * shares.factorisation);
+    return cost;
+  }
+
+private:
+  /// Memory peaks while deal.II's mesh lives, in the factorisation, or in the solves.
+  double peak(double factors, double to_factorise, double to_solve) const
+  {
+    const double with_mesh = mesh.cells * (per_cell.mesh + 1.5 * per_cell.record) + 45 * unknowns;
+    const double resident = mesh.cells * (per_cell.record + per_cell.matrix) + 12 * unknowns;
+    const double dof_table = 36 * unknowns;
+    return std::max(with_mesh, resident + factors + std::max(dof_table + to_factorise, to_solve));
+  }
+
+  PatchCost of_patch(const Block &block, int visits) const
+  {
+    const bool uses_mumps = settings.patch_solver == PatchSolverKind::mumps;
+    const double number_bytes = settings.factor_bits == FactorBits::b16 ? 2 : 4;
+    const Tree tree = dissect(block, mesh, workload.medium.is_lossless() && !uses_mumps);
+    const double cells = block.all_cells();
+    const double rows = cells * power(mesh.degree, mesh.dim);
+    // A transfer across n sides has 2^n terms per cell.
+    double terms = 1;
+    for (int axis = 0; axis < mesh.dim; ++axis)
+      terms *= block.cells[axis] + 2 * (int(block.seam[axis][0] > 0) + int(block.seam[axis][1] > 0));
+    terms -= cells;
+    const double per_number = choice.batch.lanes == Lanes::one
+                                  ? std::max(number_bytes, 2.6) * rate::streamed_byte
+                                  : rate::number_in_block;
+    const double transfer_seconds = .35 * terms * points * mesh.dim * rate::cell_point / 2;
+
+    PatchCost cost;
+    cost.stored_bytes = tree.numbers * number_bytes * (uses_mumps ? 2 : 1.04) + 4 * tree.indices + 12 * rows +
+                        terms * (on_seams ? 2 : 1) * (8 * points + 1.5 * per_cell.matrix);
+    cost.scratch_bytes = 25 * tree.largest_front * tree.largest_front + 30 * rows;
+    cost.factor_seconds = tree.operations * rate::operation + tree.assembled * rate::assembled +
+                          cells * points * points * rate::cell_entry + terms * points * 5 * rate::cell_point;
+    cost.seam_seconds = visits * (1.8 * per_number * tree.seam_numbers + transfer_seconds) + transfer_seconds;
+    cost.whole_seconds =
+        per_number * tree.numbers + visits * (per_number * (tree.numbers + .8 * tree.seam_numbers) +
+                                              transfer_seconds + 40 * rows * rate::vector_byte);
+    return cost;
+  }
+
+  Shares shares_of(const Schedule &schedule, const std::vector<double> &work, double sweep_work) const
+  {
+    // Replaying a large checkerboard for each candidate would take too long; its ranks are taken to be
+    // balanced.
+    const double total_work = std::accumulate(work.begin(), work.end(), 0.);
+    const double even = std::ceil(patches / workload.ranks) / patches;
+    const double filling = 2 * (shape[0] + shape[1] + shape[2] - 3) * total_work / sweep_work / patches;
+    Shares shares{even, even + (workload.ranks > 1 ? filling : 0)};
+    if (count(work) == patches && patches * schedule.sweeps() <= 400)
+    {
+      const Assignment assignment =
+          assign_ranks(settings.rank_assignment, settings.schedule, shape, work, workload.ranks);
+      shares = {assignment.factor_time / total_work, assignment.sweep_time / sweep_work};
+    }
+    // Blocks of sources fill each other's gaps.
+    shares.sweeps = shares.factorisation + (shares.sweeps - shares.factorisation) / choice.batch.blocks;
+    return shares;
+  }
+
+  const Workload &workload;
+  const SolverChoice &choice;
+  const MeshPlan &mesh;
+  const SolverSettings &settings;
+  const MultiIndex shape = choice.partition.shape();
+  const double patches = double(product(shape));
+  const double unknowns = mesh.unknowns();
+  const double points = power(mesh.degree + 1, mesh.dim);
+  const double columns = choice.batch.columns();
+  const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;
+  /// The mean number of cells along the edge of a base cell.
+  const double refinement =
+      std::pow(mesh.cells / (mesh.cells_along(0) * mesh.cells_along(1) * mesh.cells_along(2)), 1. / mesh.dim);
+  const CellBytes per_cell = cell_bytes(workload);
+};
+} // namespace
+
+Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations)
+{
+  const Estimate estimate(workload, choice);
+  return choice.settings.method == Method::direct ? estimate.of_direct_solve()
+                                                  : estimate.of_sweeps(iterations);
+}
+} // namespace lsweeps

@@ -1,0 +1,85 @@
+#include <lsweeps/planning/partitions.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// On the faces of the base cells. The first and the last patch have the domain's layer in place of one of
+/// their own.
+std::vector<double> place_cuts(const MeshPlan &mesh, int axis, int patches, int added_cells)
+{
+  const double cells = mesh.base_cells[axis];
+  const double before =
+      (mesh.domain.lower[axis] - mesh.outer.lower[axis]) / mesh.base_size[axis] - added_cells;
+  const double after =
+      (mesh.outer.upper[axis] - mesh.domain.upper[axis]) / mesh.base_size[axis] - added_cells;
+  std::vector<double> cuts;
+  double face = 0;
+  for (int i = 1; i < patches; ++i)
+  {
+    face = std::clamp(std::round((before + cells + after) * i / patches - before + 1e-6), face + 1,
+                      cells - (patches - i));
+    cuts.push_back(mesh.domain.lower[axis] + face * mesh.domain.extent(axis) / cells);
+  }
+  return cuts;
+}
+
+int stated(const std::vector<int> &values, int axis, int fallback)
+{
+  return values.empty() ? fallback : values[values.size() == 1 ? 0 : axis];
+}
+} // namespace
+
+Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings)
+{
+  Partition partition;
+
+  // About the shortest wavelength: thicker layers and overlap save fewer iterations than they cost.
+  const double size = *std::max_element(mesh.base_size.begin(), mesh.base_size.end());
+  const double wavelength_steps = 2 * pi * mesh.speed_range[0] / mesh.omega / size * mesh.degree;
+  const double steps =
+      mesh.dim == 2 ? std::clamp(wavelength_steps, 8., 12.) : std::clamp(.6 * wavelength_steps, 4., 6.);
+  // What thin layers reflect builds up along the classic sweeps, so long ones get the paper's two
+  // wavelengths.
+  const bool is_long_classic =
+      settings.schedule == ScheduleKind::classic && mesh.dim == 2 && std::max(shape[0], shape[1]) > 9;
+  const int usual =
+      (is_long_classic ? 2 : 1) * int(std::ceil(steps / mesh.degree - .3)) + mesh.growth_cells(size);
+  int thinnest = std::numeric_limits<int>::max();
+  for (int axis = 0; axis < mesh.dim; ++axis)
+  {
+    partition.layer_cells[axis] = stated(settings.layer_cells, axis, usual);
+    partition.overlap_cells[axis] = stated(settings.overlap_cells, axis, 0);
+    const bool is_stated = !settings.cuts.empty() && shape[axis] > 1;
+    partition.cuts[axis] = is_stated
+                               ? settings.cuts[axis]
+                               : place_cuts(mesh, axis, shape[axis],
+                                            partition.layer_cells[axis] + partition.overlap_cells[axis]);
+    thinnest = std::min(thinnest, partition.layer_cells[axis]);
+  }
+  partition.layer_strength = settings.layer_strength.value_or(mesh.usual_strength(thinnest));
+  return partition;
+}
+
+double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings)
+{
+  const double patches = double(product(shape));
+  double iterations = 2;
+  if (patches > 1)
+  {
+    const double contrast =
+        mesh.is_box ? std::min(1., std::log2(mesh.speed_range[1] / mesh.speed_range[0])) : 1;
+    const int layers = shape[mesh.dim - 1];
+    const double across_depth = layers > 1 ? (3 + .5 * std::log2(layers)) * (mesh.free_surface ? 2.6 : 1)
+                                : mesh.free_surface ? 1.5
+                                                    : .5;
+    iterations = 2.7 + .25 * std::log2(patches) +
+                 contrast * across_depth * (mesh.dim == 2 ? 1 : .5) *
+                     (settings.schedule == ScheduleKind::classic ? 5 : 1);
+  }
+  if (settings.factor_bits == FactorBits::b16)
+    iterations = std::max(iterations + .3, 3.);
+  return iterations * std::log(settings.tolerance) / std::log(1e-6) +
+         (settings.krylov_vectors == KrylovVectors::seams ? .5 : 0);
+}
+} // namespace lsweeps

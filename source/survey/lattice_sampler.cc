@@ -1,0 +1,60 @@
+#include <lsweeps/survey/lattice_sampler.h>
+
+namespace lsweeps
+{
+LatticeSampler::LatticeSampler(const Lattice &lattice, const Locator &locator, const Communicator &comm)
+    : lattice(lattice), comm(comm)
+{
+  for (Index i = 0; i < Index(product(lattice.shape)); ++i)
+    if (const auto [location, outside] = locator.nearest(lattice.point(unflatten(i, lattice.shape)));
+        location.cell != no_index)
+      found.push_back({location, i, float(outside)});
+}
+
+std::vector<Complex>
+LatticeSampler::sample(const std::function<Complex(const Location &, const Point &)> &function) const
+{
+  struct Sample
+  {
+    Index point;
+    float outside;
+    Complex value;
+  };
+  std::map<int, std::vector<Sample>> samples{{0, {}}};
+  samples[0].reserve(found.size());
+  for (const Found &entry : found)
+    samples[0].push_back({entry.point, entry.outside,
+                          function(entry.location, lattice.point(unflatten(entry.point, lattice.shape)))});
+
+  std::vector<Complex> result(comm.is_root() ? product(lattice.shape) : 0,
+                              Complex(std::nan(""), std::nan("")));
+  std::vector<float> best(result.size(), 1.F);
+  for (const auto &[rank, list] : comm.exchange(std::move(samples)))
+    for (const Sample &sample : list)
+      if (sample.outside < best[sample.point])
+      {
+        best[sample.point] = sample.outside;
+        result[sample.point] = sample.value;
+      }
+  return result;
+}
+
+double wave_speed_at(const System &system, const Location &location)
+{
+  const Element &element = system.cells.element;
+  const Cell cell = system.cells[location.cell];
+  const auto between_points = [&](Span<const float> values) -> double
+  {
+    if (values.size() <= 1)
+      return value_at(values, 0);
+    const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+    return std::clamp<double>(
+        element.interpolate(element.quadrature, location.reference, [&](int q) { return values[q]; }),
+        std::max(*least, *greatest / 100), std::max(*greatest, 0.F));
+  };
+  // The projection overshoots at a jump.
+  const Complex slowness = std::sqrt(Complex(between_points(cell.mass), between_points(cell.loss)) /
+                                     between_points(cell.stiffness));
+  return std::clamp(1 / slowness.real(), system.speed_range[0], system.speed_range[1]);
+}
+} // namespace lsweeps

@@ -1,0 +1,85 @@
+#include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/survey/locator.h>
+
+#include <numeric>
+
+namespace lsweeps
+{
+namespace
+{
+constexpr double tolerance = 1e-3;
+}
+
+Locator::Locator(const System &system)
+    : system(system),
+      bins(Lattice::spanning(system.domain, system.cells.element.dim, std::max(8., count(system.home) / 16.)))
+{
+  const auto for_each_bin = [&](const auto &visit)
+  {
+    for (const Index cell : system.home)
+      if (const Box &box = system.cells.box(cell); system.domain.contains(box.centre()))
+      {
+        const double margin = box.longest_extent() / 20;
+        const MultiIndex first = bin_of(box.lower - Point{margin, margin, margin});
+        const MultiIndex last = bin_of(box.upper + Point{margin, margin, margin});
+        for (int k = first[2]; k <= last[2]; ++k)
+          for (int j = first[1]; j <= last[1]; ++j)
+            for (int i = first[0]; i <= last[0]; ++i)
+              visit(flatten({i, j, k}, bins.shape), cell);
+      }
+  };
+  starts.assign(product(bins.shape) + 1, 0);
+  for_each_bin([&](std::size_t bin, Index) { ++starts[bin]; });
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  binned.resize(starts.back());
+  for_each_bin([&](std::size_t bin, Index cell) { binned[--starts[bin]] = cell; });
+}
+
+MultiIndex Locator::bin_of(const Point &point) const
+{
+  MultiIndex bin{};
+  for (int axis = 0; axis < 3; ++axis)
+    bin[axis] =
+        int(std::clamp((point[axis] - bins.origin[axis]) / bins.spacing[axis], 0., bins.shape[axis] - 1.));
+  return bin;
+}
+
+std::pair<Location, double> Locator::nearest(const Point &point) const
+{
+  std::pair<Location, double> best{{}, tolerance};
+  const std::size_t bin = flatten(bin_of(point), bins.shape);
+  for (std::size_t i = starts[bin]; i < starts[bin + 1] && best.second > 0; ++i)
+    if (const Box &box = system.cells.box(binned[i]); box.contains(point, box.longest_extent() / 20))
+      if (const auto reference = CellGeometry(system.cells.element, system.cells[binned[i]]).locate(point))
+      {
+        const Point inside = Box{{0, 0, 0}, {1, 1, 1}}.nearest(*reference);
+        if (const double outside = length(*reference - inside); outside < best.second)
+          best = {{binned[i], inside}, outside};
+      }
+  return best;
+}
+
+std::optional<std::size_t> Locator::locate(const std::vector<Point> &points,
+                                           std::vector<Location> &locations) const
+{
+  // The rank whose cell fits best takes the point, and the lowest rank breaks a tie.
+  const int ranks = system.comm.size();
+  std::vector<double> bids(points.size());
+  locations.resize(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i)
+  {
+    const auto [location, outside] = nearest(points[i]);
+    locations[i] = location;
+    bids[i] = location.cell == no_index ? infinity : std::floor(outside * 1e8) * ranks + system.comm.rank();
+  }
+  system.comm.reduce(bids, MPI_MIN);
+  for (std::size_t i = 0; i < points.size(); ++i)
+  {
+    if (bids[i] == infinity)
+      return i;
+    if (int(std::fmod(bids[i], ranks)) != system.comm.rank())
+      locations[i].cell = no_index;
+  }
+  return std::nullopt;
+}
+} // namespace lsweeps

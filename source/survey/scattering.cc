@@ -1,0 +1,189 @@
+#include <lsweeps/element/cell_assembler.h>
+#include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/survey/scattering.h>
+
+namespace lsweeps
+{
+namespace
+{
+constexpr Complex i_unit(0, 1);
+}
+
+Complex PlaneWave::operator()(const Point &point) const
+{
+  return std::exp(i_unit * wavenumber * dot(direction, point));
+}
+
+Scattering::Scattering(const System &system) : system(system)
+{
+  // The greatest of each coefficient and of its negative, over the layer.
+  std::array<double, 6> greatest{-infinity, -infinity, -infinity, -infinity, -infinity, -infinity};
+  Box layer;
+  for (Index number = 0; number < system.cells.size(); ++number)
+  {
+    const Cell cell = system.cells[number];
+    for (const BoundaryNode &node : cell.boundary)
+      if (node.condition.kind == BoundaryCondition::Kind::soft)
+        cell.for_each_weight(
+            [&](Index local, Index slot, double)
+            {
+              if (local == node.local)
+                soft_nodes[cell.dofs[slot]] = node.position;
+            });
+    if (system.domain.contains(cell.box.centre()))
+      continue;
+    is_open = is_open && cell.boundary.empty();
+    layer.extend(cell.box.centre());
+    for (int q = 0; q < std::max({count(cell.stiffness), count(cell.mass), count(cell.loss)}); ++q)
+    {
+      const Point values{value_at(cell.stiffness, q), value_at(cell.mass, q), value_at(cell.loss, q)};
+      for (int k = 0; k < 6; ++k)
+        greatest[k] = std::max(greatest[k], k < 3 ? values[k] : -values[k - 3]);
+    }
+  }
+  system.comm.reduce(greatest, MPI_MAX);
+  system.comm.reduce(layer.lower, MPI_MIN);
+  system.comm.reduce(layer.upper, MPI_MAX);
+  for (int axis = 0; axis < system.cells.element.dim; ++axis)
+    is_open = is_open && layer.lower[axis] < system.domain.lower[axis] &&
+              layer.upper[axis] > system.domain.upper[axis];
+  is_open = !system.comm.any(!is_open);
+  stiffness = greatest[0];
+  mass = {greatest[1], greatest[2]};
+  for (int k = 0; k < 3; ++k)
+    is_uniform = is_uniform && greatest[k] + greatest[k + 3] <= 1e-4 * std::abs(greatest[std::min(k, 1)]);
+}
+
+void Scattering::check_surroundings() const
+{
+  if (!is_open)
+    throw InputError("Survey: a plane wave or a far field needs an absorbing layer on all sides, but a free "
+                     "surface or a wall reaches the domain's edge.");
+  if (!is_uniform)
+    throw InputError("Survey: a plane wave or a far field needs one medium all round the domain's edge, but "
+                     "it varies there. Enlarge the domain until it encloses the scatterer.");
+}
+
+PlaneWave Scattering::wave(const Point &direction) const
+{
+  check_surroundings();
+  if (!(length(direction) > 0))
+    throw InputError("Survey/Plane waves: a direction must not be zero.");
+  return {1 / length(direction) * direction, system.omega * std::sqrt(mass / stiffness)};
+}
+
+void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
+                             std::vector<Complex> &coefficients) const
+{
+  cell.for_each_weight(
+      [&](Index local, Index slot, double weight)
+      {
+        if (system.numbering.rows()[cell.dofs[slot]] == no_index)
+          if (const auto node = soft_nodes.find(cell.dofs[slot]); node != soft_nodes.end())
+            coefficients[local] -= weight * wave(node->second);
+      });
+}
+
+void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const
+{
+  const Element &element = system.cells.element;
+  const CellGeometry geometry(element, cell);
+  const int n = element.n;
+  // First against the Lagrange polynomials of the quadrature points, in which the shape functions then
+  // expand.
+  std::vector<Complex> at_points(element.size, 0.);
+  for (int q = 0; q < element.size; ++q)
+  {
+    const Matrix tangents = geometry.tangents_at(q);
+    const Complex incident = element.weights[q] * determinant(tangents) * wave(geometry.position_at(q));
+    at_points[q] += system.omega * system.omega * (mass_at(cell, q) - mass) * incident;
+    const Point slope = dual(tangents) * wave.direction;
+    const Complex flux = (value_at(cell.stiffness, q) - stiffness) * i_unit * wave.wavenumber * incident;
+    for (int axis = 0, stride = 1; axis < element.dim; ++axis, stride *= n)
+      for (int r = 0, i = element.indices[q][axis]; r < n; ++r)
+        at_points[q + (r - i) * stride] -= flux * slope[axis] * element.derivatives[i * n + r];
+  }
+  at_points = element.test_with_shape_functions(at_points);
+  std::transform(load.begin(), load.end(), at_points.begin(), load.begin(), std::plus<>());
+}
+
+void Scattering::for_each_load(
+    const PlaneWave &wave, const std::function<void(const Cell &, const std::vector<Complex> &)> &add) const
+{
+  const Element &element = system.cells.element;
+  CellAssembler assembler(element, system.omega);
+  for (const Index number : system.home)
+  {
+    const Cell cell = system.cells[number];
+    if (!system.domain.contains(cell.box.centre()))
+      continue;
+    std::vector<Complex> load(element.size, 0.);
+    if (cell.stiffness.size() > 1 || cell.mass.size() > 1 || cell.loss.size() > 1 ||
+        cell.stiffness[0] != stiffness || mass_at(cell, 0) != mass)
+      add_contrast(wave, cell, load);
+    for (const BoundaryNode &node : cell.boundary)
+      load[node.local] += i_unit * wave(node.position) *
+                          (system.omega * node.condition.admittance * length(node.area) -
+                           stiffness * wave.wavenumber * dot(wave.direction, node.area));
+    std::vector<Complex> lifting(element.size, 0.);
+    add_lifting(wave, cell, lifting);
+    if (std::any_of(lifting.begin(), lifting.end(), [](Complex value) { return value != 0.; }))
+    {
+      const CellMatrix &matrix = assembler.on_shape_functions(cell, system.stretch);
+      for (Index i = 0; i < element.size; ++i)
+        for (Index j = 0; j < element.size; ++j)
+          load[i] -= matrix(i, j) * lifting[j];
+    }
+    add(cell, load);
+  }
+}
+
+std::vector<Complex>
+Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients,
+                      const std::vector<Point> &directions) const
+{
+  const Element &element = system.cells.element;
+  const Complex k = wave({1, 0, 0}).wavenumber;
+  CellAssembler assembler(element, system.omega);
+  std::vector<Complex> pattern(directions.size(), 0.);
+  for (const Index number : system.home)
+  {
+    const Cell cell = system.cells[number];
+    const double tolerance = 1e-6 * cell.box.longest_extent();
+    if (system.domain.contains(cell.box.centre()) ||
+        !cell.box.contains(system.domain.nearest(cell.box.centre()), tolerance))
+      continue;
+    const CellGeometry geometry(element, cell);
+    const std::vector<Complex> u = coefficients(cell);
+    const CellMatrix &matrix = assembler.on_shape_functions(cell, system.stretch);
+    std::array<bool, 6> on_box{};
+    for (int face = 0; face < 2 * element.dim; ++face)
+    {
+      Point middle{.5, .5, element.dim == 3 ? .5 : 0};
+      middle[face / 2] = face % 2;
+      on_box[face] = system.domain.contains(geometry.position(middle), tolerance);
+    }
+    for (Index i = 0; i < element.size; ++i)
+    {
+      const Point y = geometry.position(element.point_of(element.nodes, i));
+      if (!system.domain.contains(y, tolerance))
+        continue;
+      // Both are for the layer's outward normal, which points into the domain.
+      Complex flux = 0;
+      Point area{};
+      for (Index j = 0; j < element.size; ++j)
+        flux += matrix(i, j) * u[j] / stiffness;
+      for (int face = 0; face < 2 * element.dim; ++face)
+        if (on_box[face] && element.is_on_face(i, face))
+          area = area + geometry.area_at(i, face);
+      for (std::size_t d = 0; d < directions.size(); ++d)
+        pattern[d] += std::exp(-i_unit * k * dot(directions[d], y)) *
+                      (flux + i_unit * k * dot(directions[d], area) * u[i]);
+    }
+  }
+  system.comm.reduce({reinterpret_cast<double *>(pattern.data()), 2 * pattern.size()}, MPI_SUM);
+  for (Complex &value : pattern)
+    value *= element.dim == 2 ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k) : 1 / (4 * pi);
+  return pattern;
+}
+} // namespace lsweeps

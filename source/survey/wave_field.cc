@@ -1,0 +1,44 @@
+#include <lsweeps/survey/wave_field.h>
+
+#include <utility>
+
+namespace lsweeps
+{
+std::vector<Complex> WaveField::coefficients(const Cell &cell) const
+{
+  std::vector<Complex> result(system.cells.element.size, 0.);
+  const Index first_ghost = system.numbering.owned();
+  cell.for_each_weight(
+      [&](Index local, Index slot, double weight)
+      {
+        if (const Index row = system.numbering.rows()[cell.dofs[slot]]; row != no_index)
+          result[local] += weight * (row < first_ghost ? owned[row] : ghosts[row - first_ghost]);
+      });
+  if (incident)
+    scattering.add_lifting(*incident, cell, result);
+  return result;
+}
+
+Complex WaveField::value(const Location &location) const
+{
+  if (std::exchange(last_cell, location.cell) != location.cell)
+    last_coefficients = coefficients(system.cells[location.cell]);
+  const Element &element = system.cells.element;
+  return element.interpolate(element.nodes, location.reference, [&](int i) { return last_coefficients[i]; });
+}
+
+std::vector<Complex> WaveField::values(const std::vector<Location> &locations) const
+{
+  std::vector<Complex> result(locations.size(), 0.);
+  for (std::size_t i = 0; i < locations.size(); ++i)
+    if (locations[i].cell != no_index)
+      result[i] = value(locations[i]);
+  system.comm.reduce({reinterpret_cast<double *>(result.data()), 2 * result.size()}, MPI_SUM);
+  return result;
+}
+
+std::vector<Complex> WaveField::far_field(const std::vector<Point> &directions) const
+{
+  return scattering.far_field([&](const Cell &cell) { return coefficients(cell); }, directions);
+}
+} // namespace lsweeps

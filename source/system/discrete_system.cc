@@ -1,0 +1,47 @@
+#include <lsweeps/system/discrete_system.h>
+
+namespace lsweeps
+{
+namespace
+{
+std::vector<bool> with_dofs_of(const Cells &cells, const std::vector<Index> &list, std::vector<bool> marks)
+{
+  marks.resize(cells.dofs.size(), false);
+  for (const Index cell : list)
+    for (const Index dof : cells[cell].dofs)
+      marks[dof] = true;
+  return marks;
+}
+} // namespace
+
+System::System(Cells rank_cells, std::vector<Index> home_cells, std::vector<bool> wanted,
+               const MeshPlan &plan, const Communicator &comm)
+    : comm(comm), cells(std::move(rank_cells)), home(std::move(home_cells)),
+      numbering(cells.dofs, with_dofs_of(cells, home, std::move(wanted)), comm), domain(plan.domain),
+      speed_range(plan.speed_range), omega(plan.omega), stretch(plan.stretch),
+      unknowns(comm.sum(numbering.owned())),
+      matrix(cells.element, {numbering.owned(), numbering.ghosts()}, {numbering.owned(), numbering.ghosts()})
+{
+  Coefficients coefficients(cells.element, omega);
+  for (const Index number : home)
+  {
+    const Cell cell = cells[number];
+    const std::vector<Index> rows = cell.rows([&](Index dof) { return numbering.rows()[dof]; });
+    coefficients.compute(cell, stretch);
+    matrix.add(cell, coefficients, 1, rows, rows);
+  }
+}
+
+void System::apply(Span<const double> x, Span<double> y, Batch batch) const
+{
+  std::fill(y.begin(), y.end(), 0.);
+  for (int block = 0; block < batch.blocks; ++block)
+  {
+    std::vector<double> x_ghosts(numbering.ghosts() * row_size(batch.lanes));
+    std::vector<double> y_ghosts(x_ghosts.size(), 0.);
+    numbering.fetch<double>(batch.block(x, block), x_ghosts, batch.lanes);
+    matrix.apply({batch.block(x, block), x_ghosts}, {batch.block(y, block), y_ghosts}, batch.lanes);
+    numbering.collect<double>({batch.block(y, block), y_ghosts}, batch.lanes);
+  }
+}
+} // namespace lsweeps
