@@ -61,8 +61,8 @@ int main(int argc, char **argv)
   Block block(2, cells_a_side, 3, comm);
   std::vector<Index> all(block.records.size());
   std::iota(all.begin(), all.end(), 0);
-  const System system(std::move(block.records), all, {}, block.plan, comm);
-  const std::vector<double> x(Batch().size(system.numbering.owned()), 1.);
+  const DiscreteSystem system(std::move(block.records), all, {}, block.plan, comm);
+  const std::vector<double> x(SourceBatch().size(system.numbering.owned()), 1.);
   std::vector<double> y(x.size());
   const double ours = best_seconds(5, [&] { system.apply(x, y, {}); });
   const double theirs = matrix_free_seconds();

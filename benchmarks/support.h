@@ -44,7 +44,7 @@ struct Block
     return result;
   }
 
-  Model model;
+  MediumAndMesh model;
   MeshPlan plan;
   Cells records;
 };

@@ -16,14 +16,14 @@ int main(int argc, char **argv)
   settings.medium.wave_speed.expression = "1500 + z / 3";
   settings.domain.upper_corner = {2000, 2000};
   settings.solver.patches = {5, 5};
-  Model model(settings, comm, Log());
+  MediumAndMesh model(settings, comm, Log());
   FrequencySolver solver(plan_run(settings, model, 14, 1, comm), model.medium, comm);
-  const System &system = solver.factors.system();
+  const DiscreteSystem &system = solver.factors.system();
   const Scattering scattering(system);
   solver.factorise();
 
   const Source source{{{950, 1050, 0}}, {}, {}};
-  std::vector<double> b(Batch().size(system.numbering.owned()));
+  std::vector<double> b(SourceBatch().size(system.numbering.owned()));
   std::vector<double> x(b.size());
   assemble_loads(system, solver.locator, scattering, {&source, 1}, {}, b);
   const Slice slice(system, solver.locator, 2, 0, 270);

@@ -14,7 +14,7 @@ int main(int argc, char **argv)
   Parameters parameters;
   parameters.read(argv[1]);
   Job job = parameters.job();
-  const Survey survey(job, Model(job.settings, test.comm, Log()).medium.domain(), test.comm, Log());
+  const Survey survey(job, MediumAndMesh(job.settings, test.comm, Log()).medium.domain(), test.comm, Log());
   const Solution sweeps = solve(job.settings, job.survey.frequencies[0], survey.sources[0], survey.receivers);
   test.holds(text("converges within ", job.settings.solver.maximum_iterations, " iterations"),
              sweeps.convergence.converged);

@@ -28,7 +28,7 @@ int main(int argc, char **argv)
 
   Settings settings = unit_box(2);
   settings.medium.density.expression = "if(x < 0.5, 1, 1000)";
-  const Model model(settings, test.comm, Log());
+  const MediumAndMesh model(settings, test.comm, Log());
   const Element element(2, 4, Quadrature::blended);
   Cell cell{{{0, 0, 0}, {1, 1, 0}}, {}, {}, {}, {}, {}, {}, {}};
   Projection projection(element, model.medium);

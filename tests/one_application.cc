@@ -17,7 +17,7 @@ double residual(Factorised &system, const Communicator &comm)
   system.solver.factors.precondition(b, x, {});
   system.solver.factors.system().apply(x, r, {});
   std::transform(b.begin(), b.end(), r.begin(), r.begin(), std::minus<>());
-  const Columns columns({}, comm);
+  const BatchAlgebra columns({}, comm);
   return columns.norms<double>(r)[0] / columns.norms<double>(b)[0];
 }
 

@@ -16,7 +16,7 @@ int main(int argc, char **argv)
   constexpr double frequency = 9;
 
   Factorised system(settings, frequency, test.comm);
-  const Batch batch{Lanes::one, 3};
+  const SourceBatch batch{Lanes::one, 3};
   const std::vector<double> b = system.random_vector(batch);
   std::vector<double> first(b.size());
   std::vector<double> again(b.size());

@@ -120,7 +120,7 @@ struct Factorised
     solver.factorise();
   }
 
-  std::vector<double> random_vector(Batch batch = {}) const
+  std::vector<double> random_vector(SourceBatch batch = {}) const
   {
     std::mt19937 random(solver.factors.system().comm.rank());
     std::normal_distribution<double> normal;
@@ -129,7 +129,7 @@ struct Factorised
     return values;
   }
 
-  Model model;
+  MediumAndMesh model;
   FrequencySolver solver;
 };
 } // namespace lsweeps::testing

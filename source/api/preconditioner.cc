@@ -89,16 +89,16 @@ struct Preconditioner<dim>::Implementation
     const RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings,
                        medium, 1, comm);
     plan.check_memory(log);
-    log.line("Frequency ", frequency, " Hz: ", plan.describe());
+    log.line("Frequency ", frequency, " Hz: ", plan.choice_text());
     const Element element(dim, degree, plan.quadrature);
     factors
-        .emplace(describe_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_of(given.domain),
-                                     medium, comm),
+        .emplace(record_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_of(given.domain),
+                                   medium, comm),
                  plan, comm)
         .factorise();
 
     // Our rows follow the patches, so in the caller's numbering they are ghosts.
-    const System &system = factors->system();
+    const DiscreteSystem &system = factors->system();
     for (std::size_t dof = 0; dof < system.cells.dofs.size(); ++dof)
       if (system.numbering.owns(Index(dof)))
         ids.push_back(system.cells.dofs[dof].id);

@@ -12,13 +12,13 @@ struct Problem::Implementation
   {
     const RunPlan plan = plan_run(settings, model, frequency, sources, comm);
     plan.check_memory(log);
-    log.line("Frequency ", frequency, " Hz: ", plan.describe());
+    log.line("Frequency ", frequency, " Hz: ", plan.choice_text());
     solver.emplace(plan, model.medium, comm).factorise();
   }
 
   Communicator comm;
   Log log;
-  Model model;
+  MediumAndMesh model;
   std::optional<FrequencySolver> solver;
 };
 

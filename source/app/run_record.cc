@@ -43,7 +43,7 @@ std::map<std::string, std::string> choices_of(const RunPlan &plan)
 }
 } // namespace
 
-Parameters resolved_parameters(Parameters parameters, const Model &model, const Survey &survey,
+Parameters resolved_parameters(Parameters parameters, const MediumAndMesh &model, const Survey &survey,
                                const std::vector<RunPlan> &plans)
 {
   std::map<std::string, std::vector<std::string>> chosen;
@@ -63,7 +63,7 @@ Parameters resolved_parameters(Parameters parameters, const Model &model, const 
   return parameters;
 }
 
-std::vector<std::string> input_files(const Parameters &parameters, const Model &model)
+std::vector<std::string> input_files(const Parameters &parameters, const MediumAndMesh &model)
 {
   std::vector<std::string> files;
   for (const Parameter &parameter : parameter_table())
@@ -74,7 +74,7 @@ std::vector<std::string> input_files(const Parameters &parameters, const Model &
   return files;
 }
 
-ResultStore::Inputs result_inputs(const Parameters &parameters, const Model &model)
+ResultStore::Inputs result_inputs(const Parameters &parameters, const MediumAndMesh &model)
 {
   // A converged solve is as good whatever these were, so a run that ran out of them can go on with more.
   const std::set<std::string> free_to_change{"Output/Directory", "Solver/Maximum iterations",

@@ -22,7 +22,7 @@ Job checked_job(const Parameters &parameters)
 }
 
 /// The wave speed's grid or, for a formula, as many points as the mesh has DoFs.
-Lattice output_lattice(const Model &model, const MeshPlan &mesh)
+Lattice output_lattice(const MediumAndMesh &model, const MeshPlan &mesh)
 {
   if (model.medium.wave_speed().grid())
     return *model.medium.wave_speed().grid();
@@ -79,7 +79,7 @@ void SurveyRun::dry_run() const
 {
   for (std::size_t f = 0; f < plans.size(); ++f)
     log.line(job.survey.frequencies[f], " Hz: ", rounded(plans[f].mesh.unknowns()), " unknowns; ",
-             plans[f].describe(), "; memory ", rounded(plans[f].memory / megabyte), " MB");
+             plans[f].choice_text(), "; memory ", rounded(plans[f].memory / megabyte), " MB");
   for (const RunPlan &plan : plans)
     plan.check_memory(log);
 }
@@ -143,9 +143,9 @@ void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, 
   const RunPlan &plan = plans[frequency];
   FrequencyResult &result = results.runs[frequency];
   log.line("Frequency ", result.frequency, " Hz (", frequency + 1, " of ", plans.size(),
-           "): ", plan.describe());
+           "): ", plan.choice_text());
   FrequencySolver solver(plan, model.medium, comm);
-  const System &system = solver.factors.system();
+  const DiscreteSystem &system = solver.factors.system();
   log.line("  ", rounded(system.unknowns), " unknowns in ", rounded(comm.sum(count(system.home))),
            " cells of degree ", plan.mesh.degree, "; about ", rounded(plan.memory / megabyte), " MB");
   const MultiIndex shape = plan.choice.partition.shape();

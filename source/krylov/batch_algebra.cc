@@ -64,7 +64,7 @@ struct Piece
 };
 
 template <typename Visit>
-void for_pieces(Batch batch, std::size_t size, const Visit &visit)
+void for_pieces(SourceBatch batch, std::size_t size, const Visit &visit)
 {
   constexpr std::size_t piece = 2048;
   const std::size_t length = size / batch.blocks;
@@ -82,7 +82,7 @@ void for_pieces(Batch batch, std::size_t size, const Visit &visit)
 } // namespace
 
 template <typename Number>
-std::vector<double> Columns::norms(Span<const Number> x) const
+std::vector<double> BatchAlgebra::norms(Span<const Number> x) const
 {
   std::vector<double> sums(batch.columns(), 0.);
   for_pieces(batch, x.size(),
@@ -104,8 +104,8 @@ std::vector<double> Columns::norms(Span<const Number> x) const
   return sums;
 }
 
-std::vector<Complex> Columns::inner_products(const std::vector<std::vector<float>> &basis,
-                                             Span<const float> x) const
+std::vector<Complex> BatchAlgebra::inner_products(const std::vector<std::vector<float>> &basis,
+                                                  Span<const float> x) const
 {
   std::vector<Complex> sums(basis.size() * batch.columns(), 0.);
   for_pieces(batch, x.size(),
@@ -134,8 +134,8 @@ std::vector<Complex> Columns::inner_products(const std::vector<std::vector<float
 }
 
 template <typename Number>
-void Columns::add_combination(Span<const std::vector<float>> basis, const std::vector<Complex> &weights,
-                              Span<Number> y) const
+void BatchAlgebra::add_combination(Span<const std::vector<float>> basis, const std::vector<Complex> &weights,
+                                   Span<Number> y) const
 {
   for_pieces(batch, y.size(),
              [&](auto piece)
@@ -166,7 +166,7 @@ void Columns::add_combination(Span<const std::vector<float>> basis, const std::v
 }
 
 template <typename From, typename To>
-void Columns::scale(Span<const From> x, const std::vector<double> &factors, Span<To> y, bool add) const
+void BatchAlgebra::scale(Span<const From> x, const std::vector<double> &factors, Span<To> y, bool add) const
 {
   for_pieces(
       batch, y.size(),
@@ -185,13 +185,13 @@ void Columns::scale(Span<const From> x, const std::vector<double> &factors, Span
       });
 }
 
-template std::vector<double> Columns::norms(Span<const float>) const;
-template std::vector<double> Columns::norms(Span<const double>) const;
-template void Columns::add_combination(Span<const std::vector<float>>, const std::vector<Complex> &,
-                                       Span<float>) const;
-template void Columns::add_combination(Span<const std::vector<float>>, const std::vector<Complex> &,
-                                       Span<double>) const;
-template void Columns::scale(Span<const float>, const std::vector<double> &, Span<float>, bool) const;
-template void Columns::scale(Span<const float>, const std::vector<double> &, Span<double>, bool) const;
-template void Columns::scale(Span<const double>, const std::vector<double> &, Span<float>, bool) const;
+template std::vector<double> BatchAlgebra::norms(Span<const float>) const;
+template std::vector<double> BatchAlgebra::norms(Span<const double>) const;
+template void BatchAlgebra::add_combination(Span<const std::vector<float>>, const std::vector<Complex> &,
+                                            Span<float>) const;
+template void BatchAlgebra::add_combination(Span<const std::vector<float>>, const std::vector<Complex> &,
+                                            Span<double>) const;
+template void BatchAlgebra::scale(Span<const float>, const std::vector<double> &, Span<float>, bool) const;
+template void BatchAlgebra::scale(Span<const float>, const std::vector<double> &, Span<double>, bool) const;
+template void BatchAlgebra::scale(Span<const double>, const std::vector<double> &, Span<float>, bool) const;
 } // namespace lsweeps

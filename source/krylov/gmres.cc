@@ -112,7 +112,7 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
 
 void Gmres::cycle()
 {
-  const Batch batch = columns.batch;
+  const SourceBatch batch = columns.batch;
   if (control.seams == nullptr)
     reduced.swap(work.residual);
   else
@@ -163,7 +163,7 @@ void Gmres::add_correction(Span<double> x)
     return;
   if (control.seams == nullptr)
     return basis.add_solution(current, x);
-  const Batch batch = columns.batch;
+  const SourceBatch batch = columns.batch;
   std::vector<float> on_seams(reduced.size(), 0.F);
   basis.add_solution<float>(std::vector<double>(outcome.size(), 1.), on_seams);
   for (int block = 0; block < batch.blocks; ++block)

@@ -56,7 +56,7 @@ bool KrylovSolver::check_options(const SolverSettings &settings, const Communica
   return complex_gmres_state(ksp) != nullptr;
 }
 
-KrylovSolver::KrylovSolver(const System &system, BatchMap map, SweepPreconditioner *seams,
+KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SweepPreconditioner *seams,
                            const SolverSettings &settings)
     : system(system), preconditioner(std::move(map)), seams(seams), settings(settings),
       apply_matrix([this](Span<const double> x, Span<double> y) { this->system.apply(x, y, *batch); }),
@@ -64,7 +64,7 @@ KrylovSolver::KrylovSolver(const System &system, BatchMap map, SweepPrecondition
 {
 }
 
-std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> x, Batch next,
+std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> x, SourceBatch next,
                                              const Monitor &monitor)
 {
   MPI_Comm comm = system.comm.handle();
@@ -101,7 +101,7 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
 
 Convergence KrylovSolver::solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor)
 {
-  const Columns columns({}, system.comm);
+  const BatchAlgebra columns({}, system.comm);
   const double b_norm = columns.norms(b)[0];
   PetscReal tolerance = 0;
   PetscReal absolute = 0;

@@ -42,7 +42,7 @@ void solve_columns(KSP ksp)
 
   // PETSc's monitors read the solution while it is being worked on, so it is not held locked.
   const Span<double> x = VecEntries<double>(ksp->vec_sol);
-  const Columns columns(state.batch, comm);
+  const BatchAlgebra columns(state.batch, comm);
   Gmres gmres(std::move(control), columns, state.workspace);
   state.running = &gmres;
   state.outcome = gmres.solve(VecEntries<const double>(ksp->vec_rhs), x, ksp->guess_zero == PETSC_TRUE);

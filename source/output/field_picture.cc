@@ -27,7 +27,7 @@ std::vector<double> real_parts(const std::vector<Complex> &values)
 }
 } // namespace
 
-Slice::Slice(const System &system, const Locator &locator, int normal, double position, int pixels)
+Slice::Slice(const DiscreteSystem &system, const Locator &locator, int normal, double position, int pixels)
     : position(position), axes{normal == 0 ? 1 : 0, normal == 2 ? 1 : 2},
       sampler(pixel_lattice(system.domain, axes, normal, position, pixels), locator, system.comm)
 {

@@ -70,7 +70,7 @@ void write_piece(const WaveField &field, const std::vector<Index> &cells,
 
 void write_vtu(const WaveField &field, const std::filesystem::path &stem)
 {
-  const System &system = field.system;
+  const DiscreteSystem &system = field.system;
   std::vector<std::string> names{"real", "imag", "wave_speed"};
   if (field.incident)
     names.insert(names.end(), {"scattered_real", "scattered_imag"});

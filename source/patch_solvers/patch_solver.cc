@@ -23,7 +23,7 @@ public:
 
   void solve(Span<float> x, Lanes lanes, Reach /*from*/, Reach /*to*/) override
   {
-    const Batch batch{lanes, 1};
+    const SourceBatch batch{lanes, 1};
     std::vector<std::complex<float>> columns(std::size_t(unknowns) * batch.width());
     for (int c = 0; c < batch.width(); ++c)
       for (Index i = 0; i < unknowns; ++i)

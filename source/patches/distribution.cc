@@ -59,6 +59,7 @@ Distribution::Distribution(Cells cells, const Checkerboard &board, const std::ve
       }
   }
   seams = std::make_unique<Numbering>(cells.dofs, on_seam, comm);
-  system = std::make_unique<System>(std::move(cells), std::move(home), std::move(in_core), plan, comm);
+  system =
+      std::make_unique<DiscreteSystem>(std::move(cells), std::move(home), std::move(in_core), plan, comm);
 }
 } // namespace lsweeps

@@ -8,7 +8,7 @@ namespace lsweeps
 Patch::Patch(Index number, const Checkerboard &board, const Distribution &distribution,
              const SolverSettings &settings, PatchFactoriser &factoriser, std::vector<Index> &unknown_of)
 {
-  const System &system = *distribution.system;
+  const DiscreteSystem &system = *distribution.system;
   const Cells &cells = system.cells;
   const std::vector<Index> &patch_cells = distribution.patch_cells.at(number);
   const MultiIndex index = unflatten(number, board.shape());

@@ -81,7 +81,7 @@ void check_frequency(double frequency)
           text("Survey/Frequencies: ", frequency, " is not a positive frequency."));
 }
 
-Model::Model(const Settings &settings, const Communicator &comm, const Log &log)
+MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log)
     : mesh(read_mesh(settings, comm, log)),
       medium(settings.medium, settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log)
 {

@@ -19,7 +19,7 @@ std::string in_megabytes(double bytes)
 
 /// The batch of at most `most` columns for `sources` that are left. Eight lanes cost about as much as five
 /// single ones.
-Batch batch_within(int most, int sources)
+SourceBatch batch_within(int most, int sources)
 {
   if (most < 8 || sources < 5)
     return {Lanes::one, std::min(most, sources)};
@@ -197,7 +197,7 @@ void RunPlan::check_memory(const Log &log) const
     log.warn(run, "may run out of memory: ", figures);
 }
 
-std::string RunPlan::describe() const
+std::string RunPlan::choice_text() const
 {
   const SolverSettings &solver = choice.settings;
   const std::string batch =
@@ -212,12 +212,12 @@ std::string RunPlan::describe() const
               solver.krylov_vectors == KrylovVectors::seams ? "the seams" : "whole vectors", batch);
 }
 
-Batch RunPlan::batch_for(int sources) const
+SourceBatch RunPlan::batch_for(int sources) const
 {
   return batch_within(choice.batch.columns(), sources);
 }
 
-RunPlan plan_run(const Settings &settings, const Model &model, double frequency, int sources,
+RunPlan plan_run(const Settings &settings, const MediumAndMesh &model, double frequency, int sources,
                  const Communicator &comm)
 {
   check_settings(settings);

@@ -15,8 +15,8 @@ FactorisedSystem::FactorisedSystem(Cells cells, const RunPlan &plan, const Commu
   {
     std::vector<Index> all(cells.size());
     std::iota(all.begin(), all.end(), 0);
-    undivided =
-        std::make_unique<System>(std::move(cells), std::move(all), std::vector<bool>(), plan.mesh, comm);
+    undivided = std::make_unique<DiscreteSystem>(std::move(cells), std::move(all), std::vector<bool>(),
+                                                 plan.mesh, comm);
   }
   else
   {
@@ -39,7 +39,7 @@ void FactorisedSystem::factorise()
     preconditioner.emplace(*board, *distribution, owners, settings);
 }
 
-void FactorisedSystem::precondition(Span<const double> source, Span<double> output, Batch batch)
+void FactorisedSystem::precondition(Span<const double> source, Span<double> output, SourceBatch batch)
 {
   if (mumps)
     mumps->apply(source, output, batch);

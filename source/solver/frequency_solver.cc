@@ -29,7 +29,7 @@ void FrequencySolver::factorise()
   const bool on_seams = plan.choice.settings.krylov_vectors == KrylovVectors::seams;
   krylov.emplace(
       factors.system(),
-      [this](Span<const double> source, Span<double> output, Batch batch)
+      [this](Span<const double> source, Span<double> output, SourceBatch batch)
       { factors.precondition(source, output, batch); },
       on_seams ? factors.sweeps() : nullptr, plan.choice.settings);
   times["factorisation"] = watch.lap();
@@ -47,8 +47,8 @@ int FrequencySolver::solve_some(Span<const Source> sources, const Receiver &rece
 {
   factorise();
   Stopwatch watch;
-  const System &system = factors.system();
-  const Batch batch = plan.batch_for(count(sources));
+  const DiscreteSystem &system = factors.system();
+  const SourceBatch batch = plan.batch_for(count(sources));
   const int solves = std::min(count(sources), batch.columns());
   system.comm.together(
       [&]

@@ -10,7 +10,7 @@ struct SweepPreconditioner::Application
   Span<const float> source_ghosts;
   Reach from;
   Reach to;
-  Batch batch;
+  SourceBatch batch;
 };
 
 SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
@@ -92,7 +92,7 @@ void SweepPreconditioner::visit(Application &application, Visit visit, int block
 }
 
 void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float> output, Reach to,
-                                Batch batch)
+                                SourceBatch batch)
 {
   const FlushDenormals flush;
   const Stopwatch watch;
@@ -128,7 +128,7 @@ void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float
   effort.application_seconds += watch.seconds();
 }
 
-void SweepPreconditioner::apply(Span<const double> source, Span<double> output, Batch batch)
+void SweepPreconditioner::apply(Span<const double> source, Span<double> output, SourceBatch batch)
 {
   // The source is read before the output is written, so one vector serves both.
   std::vector<float> narrow(source.begin(), source.end());

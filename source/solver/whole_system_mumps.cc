@@ -9,7 +9,7 @@ namespace lsweeps
 namespace
 {
 /// On the root, the geometric nested dissection of all ranks' rows.
-std::vector<Index> pivot_order(const System &system)
+std::vector<Index> pivot_order(const DiscreteSystem &system)
 {
   std::map<int, std::vector<Support>> supports{{0, {}}};
   for (std::size_t dof = 0; dof < system.cells.dofs.size(); ++dof)
@@ -22,7 +22,7 @@ std::vector<Index> pivot_order(const System &system)
 }
 } // namespace
 
-WholeSystemMumps::WholeSystemMumps(const System &system, const SolverSettings &settings)
+WholeSystemMumps::WholeSystemMumps(const DiscreteSystem &system, const SolverSettings &settings)
     : system(system), counts(system.comm.size()), starts(system.comm.size())
 {
   const Numbering &numbering = system.numbering;
@@ -60,7 +60,7 @@ WholeSystemMumps::WholeSystemMumps(const System &system, const SolverSettings &s
 
 template <typename Number>
 void WholeSystemMumps::solve(Mumps<Number> &solver, Span<const double> source, Span<double> output,
-                             Batch batch)
+                             SourceBatch batch)
 {
   MPI_Datatype type = std::is_same_v<Number, double> ? MPI_C_DOUBLE_COMPLEX : MPI_C_FLOAT_COMPLEX;
   const Index owned = system.numbering.owned();
@@ -92,7 +92,7 @@ void WholeSystemMumps::solve(Mumps<Number> &solver, Span<const double> source, S
   }
 }
 
-void WholeSystemMumps::apply(Span<const double> source, Span<double> output, Batch batch)
+void WholeSystemMumps::apply(Span<const double> source, Span<double> output, SourceBatch batch)
 {
   if (auto *single = std::get_if<Mumps<float>>(&mumps))
     solve(*single, source, output, batch);

@@ -39,7 +39,7 @@ LatticeSampler::sample(const std::function<Complex(const Location &, const Point
   return result;
 }
 
-double wave_speed_at(const System &system, const Location &location)
+double wave_speed_at(const DiscreteSystem &system, const Location &location)
 {
   const Element &element = system.cells.element;
   const Cell cell = system.cells[location.cell];

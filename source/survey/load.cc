@@ -8,7 +8,7 @@ namespace
 using AddLoad = std::function<void(const Cell &, const std::vector<Complex> &)>;
 
 /// f acts within the domain, and is sampled at the quadrature points.
-void add_density(const System &system, const std::function<Complex(const Point &)> &density,
+void add_density(const DiscreteSystem &system, const std::function<Complex(const Point &)> &density,
                  const AddLoad &add)
 {
   const Element &element = system.cells.element;
@@ -40,8 +40,8 @@ std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector
   return locations;
 }
 
-void assemble_loads(const System &system, const Locator &locator, const Scattering &scattering,
-                    Span<const Source> sources, Batch batch, Span<double> b)
+void assemble_loads(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
+                    Span<const Source> sources, SourceBatch batch, Span<double> b)
 {
   const Element &element = system.cells.element;
   const Index owned = system.numbering.owned();

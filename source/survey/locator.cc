@@ -10,7 +10,7 @@ namespace
 constexpr double tolerance = 1e-3;
 }
 
-Locator::Locator(const System &system)
+Locator::Locator(const DiscreteSystem &system)
     : system(system),
       bins(Lattice::spanning(system.domain, system.cells.element.dim, std::max(8., count(system.home) / 16.)))
 {

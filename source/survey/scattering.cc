@@ -14,7 +14,7 @@ Complex PlaneWave::operator()(const Point &point) const
   return std::exp(i_unit * wavenumber * dot(direction, point));
 }
 
-Scattering::Scattering(const System &system) : system(system)
+Scattering::Scattering(const DiscreteSystem &system) : system(system)
 {
   // The greatest of each coefficient and of its negative, over the layer.
   std::array<double, 6> greatest{-infinity, -infinity, -infinity, -infinity, -infinity, -infinity};

@@ -27,12 +27,12 @@ void merge(Dof &dof, const Dof &other)
 }
 
 template <int dim>
-class Describer
+class Recorder
 {
 public:
-  Describer(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
-            const Element &element, const MeshPlan &plan,
-            const std::map<GroupId, BoundaryCondition> &conditions, const Medium &medium)
+  Recorder(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
+           const Element &element, const MeshPlan &plan,
+           const std::map<GroupId, BoundaryCondition> &conditions, const Medium &medium)
       : cells(element, plan.domain.lower), element(element), plan(plan), conditions(conditions),
         owned(dof_handler.locally_owned_dofs()),
         lexicographic(dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(element.n - 1)),
@@ -61,9 +61,9 @@ public:
     Cell cell{vertex_box(*source), {}, {}, {}, {}, {}, {}, {}};
     if (!plan.outer.contains(cell.box.centre()))
       return;
-    describe_geometry(source, cell);
-    describe_boundary(source, cell);
-    describe_dofs(source, cell);
+    record_geometry(source, cell);
+    record_boundary(source, cell);
+    record_dofs(source, cell);
     projection.project(cell, GroupId(source->material_id()));
     cells.add(cell);
     const std::array<float, 3> centre = cells.centre(cells.size() - 1);
@@ -126,7 +126,7 @@ private:
     return true;
   }
 
-  void describe_geometry(const Iterator &source, Cell &cell)
+  void record_geometry(const Iterator &source, Cell &cell)
   {
     if (plan.is_box || is_own_box(source, cell.box))
       return;
@@ -168,7 +168,7 @@ private:
     return BoundaryCondition{BoundaryCondition::Kind::hard};
   }
 
-  void describe_boundary(const Iterator &source, Cell &cell)
+  void record_boundary(const Iterator &source, Cell &cell)
   {
     using Kind = BoundaryCondition::Kind;
     boundary.clear();
@@ -188,7 +188,7 @@ private:
     cell.boundary = boundary;
   }
 
-  void describe_dofs(const Iterator &source, Cell &cell)
+  void record_dofs(const Iterator &source, Cell &cell)
   {
     source->get_dof_indices(ids);
     const auto hangs = [&](int i)
@@ -252,38 +252,36 @@ Cells build(const MeshPlan &plan, const Element &element, Medium &medium, const 
   for (Index id = 0; plan.coarse && id < count(plan.coarse->conditions); ++id)
     conditions[id] = plan.coarse->conditions[id];
   const bool is_curved = plan.coarse && !plan.coarse->centres.empty();
-  return describe_cells<dim>(dof_handler, dealii::MappingQ<dim>(is_curved ? plan.degree : 1), element, plan,
-                             conditions, medium, comm);
+  return record_cells<dim>(dof_handler, dealii::MappingQ<dim>(is_curved ? plan.degree : 1), element, plan,
+                           conditions, medium, comm);
 }
 } // namespace
 
 template <int dim>
-Cells describe_cells(const dealii::DoFHandler<dim, dim> &dof_handler,
-                     const dealii::Mapping<dim, dim> &mapping, const Element &element, const MeshPlan &plan,
-                     const std::map<GroupId, BoundaryCondition> &conditions, Medium &medium,
-                     const Communicator &comm)
+Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii::Mapping<dim, dim> &mapping,
+                   const Element &element, const MeshPlan &plan,
+                   const std::map<GroupId, BoundaryCondition> &conditions, Medium &medium,
+                   const Communicator &comm)
 {
-  Describer<dim> describer(dof_handler, mapping, element, plan, conditions, medium);
+  Recorder<dim> recorder(dof_handler, mapping, element, plan, conditions, medium);
   comm.together(
       [&]
       {
         load_medium(dof_handler.get_triangulation(), medium);
         for (const auto &cell : dof_handler.active_cell_iterators())
           if (cell->is_locally_owned())
-            describer.add(cell, comm.rank());
+            recorder.add(cell, comm.rank());
         medium.unload();
       });
-  return describer.finish(comm);
+  return recorder.finish(comm);
 }
 
-template Cells describe_cells<2>(const dealii::DoFHandler<2, 2> &, const dealii::Mapping<2, 2> &,
-                                 const Element &, const MeshPlan &,
-                                 const std::map<GroupId, BoundaryCondition> &, Medium &,
-                                 const Communicator &);
-template Cells describe_cells<3>(const dealii::DoFHandler<3, 3> &, const dealii::Mapping<3, 3> &,
-                                 const Element &, const MeshPlan &,
-                                 const std::map<GroupId, BoundaryCondition> &, Medium &,
-                                 const Communicator &);
+template Cells record_cells<2>(const dealii::DoFHandler<2, 2> &, const dealii::Mapping<2, 2> &,
+                               const Element &, const MeshPlan &,
+                               const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &);
+template Cells record_cells<3>(const dealii::DoFHandler<3, 3> &, const dealii::Mapping<3, 3> &,
+                               const Element &, const MeshPlan &,
+                               const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &);
 
 Cells build_cells(const MeshPlan &plan, Quadrature quadrature, Medium &medium, const Communicator &comm)
 {

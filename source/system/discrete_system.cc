@@ -14,8 +14,8 @@ std::vector<bool> with_dofs_of(const Cells &cells, const std::vector<Index> &lis
 }
 } // namespace
 
-System::System(Cells rank_cells, std::vector<Index> home_cells, std::vector<bool> wanted,
-               const MeshPlan &plan, const Communicator &comm)
+DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, std::vector<bool> wanted,
+                               const MeshPlan &plan, const Communicator &comm)
     : comm(comm), cells(std::move(rank_cells)), home(std::move(home_cells)),
       numbering(cells.dofs, with_dofs_of(cells, home, std::move(wanted)), comm), domain(plan.domain),
       speed_range(plan.speed_range), omega(plan.omega), stretch(plan.stretch),
@@ -32,7 +32,7 @@ System::System(Cells rank_cells, std::vector<Index> home_cells, std::vector<bool
   }
 }
 
-void System::apply(Span<const double> x, Span<double> y, Batch batch) const
+void DiscreteSystem::apply(Span<const double> x, Span<double> y, SourceBatch batch) const
 {
   std::fill(y.begin(), y.end(), 0.);
   for (int block = 0; block < batch.blocks; ++block)

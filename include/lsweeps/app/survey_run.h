@@ -35,7 +35,7 @@ private:
   Parameters parameters;
   std::string parameter_file;
   Job job;
-  Model model;
+  MediumAndMesh model;
   Survey survey;
   std::vector<RunPlan> plans;
   /// These two are whole on the root alone.

@@ -149,7 +149,7 @@ constexpr std::size_t row_size(Lanes lanes)
 
 /// The right-hand sides that are solved together: `blocks` vectors, one after the other, of `lanes` each.
 /// A block shares each pass over the factors; blocks follow each other through the wavefronts.
-struct Batch
+struct SourceBatch
 {
   Lanes lanes = Lanes::one;
   int blocks = 1;
@@ -170,7 +170,7 @@ template <typename Number>
 class Column
 {
 public:
-  Column(Span<Number> vector, Batch batch, int column)
+  Column(Span<Number> vector, SourceBatch batch, int column)
       : first(batch.block(vector, column / batch.width()).data() + column % batch.width()),
         width(batch.width())
   {

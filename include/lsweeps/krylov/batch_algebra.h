@@ -5,10 +5,10 @@
 namespace lsweeps
 {
 /// Algebra on the vectors of a batch, column by column. A list of scalars has one per column.
-class Columns
+class BatchAlgebra
 {
 public:
-  Columns(Batch batch, const Communicator &comm) : batch(batch), comm(comm) {}
+  BatchAlgebra(SourceBatch batch, const Communicator &comm) : batch(batch), comm(comm) {}
 
   /// Collective.
   template <typename Number>
@@ -24,7 +24,7 @@ public:
   template <typename From, typename To>
   void scale(Span<const From> x, const std::vector<double> &factors, Span<To> y, bool add = false) const;
 
-  const Batch batch;
+  const SourceBatch batch;
   const Communicator &comm;
 };
 } // namespace lsweeps

@@ -38,7 +38,7 @@ public:
     std::vector<float> residual;
   };
 
-  Gmres(Control control, const Columns &columns, Workspace &workspace)
+  Gmres(Control control, const BatchAlgebra &columns, Workspace &workspace)
       : control(std::move(control)), columns(columns), basis(columns), work(workspace)
   {
   }
@@ -60,7 +60,7 @@ private:
   void report(const std::vector<double> &norms);
 
   Control control;
-  const Columns &columns;
+  const BatchAlgebra &columns;
   KrylovBasis basis;
   Workspace &work;
   std::vector<Convergence> outcome;

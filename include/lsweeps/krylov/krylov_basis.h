@@ -11,7 +11,7 @@ namespace lsweeps
 class KrylovBasis
 {
 public:
-  explicit KrylovBasis(const Columns &columns) : columns(columns) {}
+  explicit KrylovBasis(const BatchAlgebra &columns) : columns(columns) {}
 
   Index size() const { return count(images); }
   void clear();
@@ -29,7 +29,7 @@ public:
 private:
   std::vector<Complex> subtract_projection(Span<float> x) const;
 
-  const Columns &columns;
+  const BatchAlgebra &columns;
   std::vector<std::vector<float>> directions;
   std::vector<std::vector<float>> images;
   /// [j][i * columns + c] is R_ij; a zero diagonal marks a direction that a column does not use.

@@ -10,7 +10,7 @@ namespace lsweeps
 class KrylovSolver
 {
 public:
-  using BatchMap = std::function<void(Span<const double>, Span<double>, Batch)>;
+  using BatchMap = std::function<void(Span<const double>, Span<double>, SourceBatch)>;
   /// Takes the iteration and the relative residual.
   using Monitor = std::function<void(int, double)>;
 
@@ -19,21 +19,22 @@ public:
   static bool check_options(const SolverSettings &settings, const Communicator &comm);
 
   /// `seams`, unless null, is the preconditioner in the form that iterates on the seams.
-  KrylovSolver(const System &system, BatchMap map, SweepPreconditioner *seams,
+  KrylovSolver(const DiscreteSystem &system, BatchMap map, SweepPreconditioner *seams,
                const SolverSettings &settings);
 
   /// One outcome per column.
-  std::vector<Convergence> solve(Span<const double> b, Span<double> x, Batch next, const Monitor &monitor);
+  std::vector<Convergence> solve(Span<const double> b, Span<double> x, SourceBatch next,
+                                 const Monitor &monitor);
 
 private:
   Convergence solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor);
 
-  const System &system;
+  const DiscreteSystem &system;
   BatchMap preconditioner;
   SweepPreconditioner *seams;
   SolverSettings settings;
   /// The batch that the shells are for.
-  std::optional<Batch> batch;
+  std::optional<SourceBatch> batch;
   Monitor ksp_monitor;
   LinearMap apply_matrix;
   LinearMap apply_preconditioner;

@@ -14,7 +14,7 @@ void register_complex_gmres();
 /// What a KSP of that type takes and gives beyond PETSc's own interface.
 struct ComplexGmresState
 {
-  Batch batch;
+  SourceBatch batch;
   SweepPreconditioner *seams = nullptr;
   int restart = 200;
   /// Takes the iteration and the relative residual.

@@ -11,7 +11,7 @@ class Slice
 {
 public:
   /// Collective. In 3D the plane lies across `normal` at `position`. Its longer side has `pixels`.
-  Slice(const System &system, const Locator &locator, int normal, double position, int pixels);
+  Slice(const DiscreteSystem &system, const Locator &locator, int normal, double position, int pixels);
 
   /// Collective. The panel is filled on the root.
   Panel panel(const WaveField &field, bool with_incident, const std::vector<Point> &sources) const;
@@ -28,14 +28,14 @@ private:
 class FieldPictures
 {
 public:
-  FieldPictures(const System &system, const Locator &locator) : system(system), locator(locator) {}
+  FieldPictures(const DiscreteSystem &system, const Locator &locator) : system(system), locator(locator) {}
 
   /// Collective.
   void write(const WaveField &field, const std::vector<Point> &sources, const std::string &title,
              const std::filesystem::path &path);
 
 private:
-  const System &system;
+  const DiscreteSystem &system;
   const Locator &locator;
   /// By normal.
   std::array<std::optional<Slice>, 3> slices;

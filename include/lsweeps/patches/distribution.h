@@ -17,7 +17,7 @@ struct Distribution
   Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners, const MeshPlan &plan,
                const Communicator &comm);
 
-  std::unique_ptr<System> system;
+  std::unique_ptr<DiscreteSystem> system;
   /// The cells of each of this rank's patches.
   std::map<Index, std::vector<Index>> patch_cells;
   /// The DoFs of the cells that touch the skeleton: after one application the residual lives there alone.

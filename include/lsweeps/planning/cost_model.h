@@ -10,7 +10,7 @@ struct SolverChoice
   SolverSettings settings;
   Partition partition;
   /// The largest batch.
-  Batch batch;
+  SourceBatch batch;
 };
 
 /// What a choice is expected to cost, without building anything. Seconds are those of one particular

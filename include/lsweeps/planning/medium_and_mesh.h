@@ -6,10 +6,10 @@
 namespace lsweeps
 {
 /// What all frequencies share: the medium and, if there is one, the mesh from a file.
-struct Model
+struct MediumAndMesh
 {
   /// Collective. Refuses settings that make no sense, and logs what it reads.
-  Model(const Settings &settings, const Communicator &comm, const Log &log);
+  MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log);
 
   std::optional<CoarseMesh> mesh;
   Medium medium;

@@ -16,9 +16,9 @@ struct RunPlan
   /// Refuses a run that is expected not to fit, and warns of one that only just does.
   void check_memory(const Log &log) const;
   /// The choice, in one line.
-  std::string describe() const;
+  std::string choice_text() const;
   /// The batch for the next solve when `sources` are left.
-  Batch batch_for(int sources) const;
+  SourceBatch batch_for(int sources) const;
 
   MeshPlan mesh;
   Quadrature quadrature;
@@ -32,6 +32,6 @@ private:
 };
 
 /// Collective. The plan for a frequency of a model.
-RunPlan plan_run(const Settings &settings, const Model &model, double frequency, int sources,
+RunPlan plan_run(const Settings &settings, const MediumAndMesh &model, double frequency, int sources,
                  const Communicator &comm);
 } // namespace lsweeps

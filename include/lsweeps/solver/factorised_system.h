@@ -16,11 +16,11 @@ public:
 
   void factorise();
   /// An approximate inverse of the operator, on the owned rows.
-  void precondition(Span<const double> source, Span<double> output, Batch batch);
+  void precondition(Span<const double> source, Span<double> output, SourceBatch batch);
   /// Over all ranks.
   double factor_bytes() const;
 
-  System &system() const { return distribution ? *distribution->system : *undivided; }
+  DiscreteSystem &system() const { return distribution ? *distribution->system : *undivided; }
   /// Null for a direct solve.
   SweepPreconditioner *sweeps() { return preconditioner ? &*preconditioner : nullptr; }
 
@@ -30,7 +30,7 @@ private:
   std::vector<int> owners;
   std::optional<Distribution> distribution;
   std::optional<SweepPreconditioner> preconditioner;
-  std::unique_ptr<System> undivided;
+  std::unique_ptr<DiscreteSystem> undivided;
   std::optional<WholeSystemMumps> mumps;
 };
 } // namespace lsweeps

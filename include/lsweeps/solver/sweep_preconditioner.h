@@ -15,8 +15,8 @@ public:
 
   /// For `to` = all, output = M source; for `to` = seams, output = A M source on the seams.
   /// The source is given on the rows of `from`, and is zero elsewhere.
-  void apply(Span<const float> source, Reach from, Span<float> output, Reach to, Batch batch);
-  void apply(Span<const double> source, Span<double> output, Batch batch);
+  void apply(Span<const float> source, Reach from, Span<float> output, Reach to, SourceBatch batch);
+  void apply(Span<const double> source, Span<double> output, SourceBatch batch);
 
   /// For each row of a vector on the seams, its row in a whole vector.
   const std::vector<Index> &seam_rows() const { return rows_on_seams; }

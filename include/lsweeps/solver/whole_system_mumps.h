@@ -11,17 +11,17 @@ namespace lsweeps
 class WholeSystemMumps
 {
 public:
-  WholeSystemMumps(const System &system, const SolverSettings &settings);
+  WholeSystemMumps(const DiscreteSystem &system, const SolverSettings &settings);
 
   /// Solves for all columns of the batch in one call.
-  void apply(Span<const double> source, Span<double> output, Batch batch);
+  void apply(Span<const double> source, Span<double> output, SourceBatch batch);
   std::size_t factor_bytes() const;
 
 private:
   template <typename Number>
-  void solve(Mumps<Number> &solver, Span<const double> source, Span<double> output, Batch batch);
+  void solve(Mumps<Number> &solver, Span<const double> source, Span<double> output, SourceBatch batch);
 
-  const System &system;
+  const DiscreteSystem &system;
   /// Each rank's number of rows, and its first.
   std::vector<int> counts;
   std::vector<int> starts;

@@ -28,5 +28,5 @@ private:
 };
 
 /// The wave speed as the solver sees it, without attenuation's part.
-double wave_speed_at(const System &system, const Location &location);
+double wave_speed_at(const DiscreteSystem &system, const Location &location);
 } // namespace lsweeps

@@ -11,6 +11,6 @@ std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector
 
 /// Collective. Sets `b` to the right-hand sides of `sources`, one per column of the batch, and the rest to
 /// zero.
-void assemble_loads(const System &system, const Locator &locator, const Scattering &scattering,
-                    Span<const Source> sources, Batch batch, Span<double> b);
+void assemble_loads(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
+                    Span<const Source> sources, SourceBatch batch, Span<double> b);
 } // namespace lsweeps

@@ -15,7 +15,7 @@ struct Location
 class Locator
 {
 public:
-  explicit Locator(const System &system);
+  explicit Locator(const DiscreteSystem &system);
 
   /// A point may lie outside a cell by a thousandth of its size, as a round boundary's points do.
   /// The second member says by how much, in reference coordinates.
@@ -28,7 +28,7 @@ public:
 private:
   MultiIndex bin_of(const Point &point) const;
 
-  const System &system;
+  const DiscreteSystem &system;
   /// Cells by the boxes of a lattice that they touch.
   Lattice bins;
   std::vector<std::size_t> starts;

@@ -19,7 +19,7 @@ class Scattering
 {
 public:
   /// Collective. Reads the surrounding medium from the layer.
-  explicit Scattering(const System &system);
+  explicit Scattering(const DiscreteSystem &system);
 
   /// Refuses a domain whose surroundings are not uniform, or are walled in.
   PlaneWave wave(const Point &direction) const;
@@ -40,7 +40,7 @@ private:
   void check_surroundings() const;
   void add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const;
 
-  const System &system;
+  const DiscreteSystem &system;
   double stiffness = 0;
   Complex mass = 0;
   bool is_open = true;

@@ -10,7 +10,7 @@ class WaveField
 {
 public:
   /// With an `incident` wave the solution is the scattered field.
-  WaveField(const System &system, const Scattering &scattering, Column<const double> owned,
+  WaveField(const DiscreteSystem &system, const Scattering &scattering, Column<const double> owned,
             Column<const double> ghosts, std::optional<PlaneWave> incident)
       : system(system), incident(incident), scattering(scattering), owned(owned), ghosts(ghosts)
   {
@@ -26,7 +26,7 @@ public:
   /// Collective.
   std::vector<Complex> far_field(const std::vector<Point> &directions) const;
 
-  const System &system;
+  const DiscreteSystem &system;
   const std::optional<PlaneWave> incident;
 
 private:

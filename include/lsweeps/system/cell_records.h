@@ -17,11 +17,11 @@ namespace lsweeps
 /// `conditions` are by boundary id; a face with none is fixed if it lies on `plan.outer`, and sound-hard
 /// otherwise.
 template <int dim>
-Cells describe_cells(const dealii::DoFHandler<dim, dim> &dof_handler,
-                     const dealii::Mapping<dim, dim> &mapping, const Element &element, const MeshPlan &plan,
-                     const std::map<GroupId, BoundaryCondition> &conditions, Medium &medium,
-                     const Communicator &comm);
+Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii::Mapping<dim, dim> &mapping,
+                   const Element &element, const MeshPlan &plan,
+                   const std::map<GroupId, BoundaryCondition> &conditions, Medium &medium,
+                   const Communicator &comm);
 
-/// Collective. Builds the planned mesh, describes its cells, and lets it go.
+/// Collective. Builds the planned mesh, records its cells, and lets it go.
 Cells build_cells(const MeshPlan &plan, Quadrature quadrature, Medium &medium, const Communicator &comm);
 } // namespace lsweeps

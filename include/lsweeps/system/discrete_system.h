@@ -8,17 +8,17 @@ namespace lsweeps
 /// One rank's share of the discrete Helmholtz problem at one frequency: its cells, the rows of its vectors,
 /// and the matrix-free operator. Each cell is at home on one rank; the others hold it only for their patches'
 /// layers.
-class System
+class DiscreteSystem
 {
 public:
   /// Collective. `wanted` marks DoFs that need a row beyond those of the `home` cells.
-  System(Cells cells, std::vector<Index> home, std::vector<bool> wanted, const MeshPlan &plan,
-         const Communicator &comm);
-  System(const System &) = delete;
-  System &operator=(const System &) = delete;
+  DiscreteSystem(Cells cells, std::vector<Index> home, std::vector<bool> wanted, const MeshPlan &plan,
+                 const Communicator &comm);
+  DiscreteSystem(const DiscreteSystem &) = delete;
+  DiscreteSystem &operator=(const DiscreteSystem &) = delete;
 
   /// Collective. y = A x on the owned rows.
-  void apply(Span<const double> x, Span<double> y, Batch batch) const;
+  void apply(Span<const double> x, Span<double> y, SourceBatch batch) const;
 
   const Communicator &comm;
   Cells cells;
