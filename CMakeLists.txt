@@ -30,6 +30,7 @@ add_library(LSweeps::lsweeps ALIAS lsweeps)
 set_target_properties(lsweeps PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 target_include_directories(lsweeps PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(lsweeps SYSTEM PRIVATE ${LSWEEPS_MUMPS_INCLUDE})
 target_compile_features(lsweeps PUBLIC cxx_std_17)
 target_link_libraries(lsweeps PUBLIC LSweeps::deal_ii PRIVATE ${LSWEEPS_PRIVATE_LIBRARIES})
 target_link_options(lsweeps PRIVATE LINKER:--no-undefined LINKER:-Bsymbolic-functions)
@@ -52,7 +53,6 @@ include(cmake/install.cmake)
 add_subdirectory(examples EXCLUDE_FROM_ALL)
 add_subdirectory(benchmarks EXCLUDE_FROM_ALL)
 
-# deal.II's test macros stop without numdiff, which the program does not need.
 find_program(NUMDIFF_EXECUTABLE numdiff HINTS ${NUMDIFF_DIR} PATH_SUFFIXES bin)
 if(NUMDIFF_EXECUTABLE)
   enable_testing()

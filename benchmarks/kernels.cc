@@ -5,13 +5,16 @@
 
 #include <lsweeps/base/blas.h>
 #include <lsweeps/base/simd.h>
-#include <lsweeps/element/cell_assembler.h>
 #include <lsweeps/patch_solvers/dissection.h>
 #include <lsweeps/patch_solvers/patch_solver.h>
-
-#include <cblas.h>
+#include <lsweeps/system/cell_sum.h>
 
 #include <numeric>
+
+extern "C" void cgemm_(const char *, const char *, const int *, const int *, const int *,
+                       const std::complex<float> *, const std::complex<float> *, const int *,
+                       const std::complex<float> *, const int *, const std::complex<float> *,
+                       std::complex<float> *, const int *, std::size_t, std::size_t);
 
 using namespace lsweeps;
 using namespace lsweeps::benchmarking;
@@ -30,7 +33,7 @@ struct PatchMatrix
     for (const Dof &dof : block.records.dofs)
       rows.push_back(dof.is_fixed || dof.owner != 0 ? no_index : unknowns++);
     CellAssembler assembler(block.records.element, block.plan.omega);
-    matrices = assembler.matrices(block.records, cells, block.plan.stretch, rows, unknowns);
+    matrices = sum_of_cells(assembler, block.records, cells, block.plan.stretch, rows, unknowns);
     for (const Index cell : cells)
       stored.push_back(matrices.matrix(cell));
     matrices.matrix = [this](Index cell) -> const CellMatrix & { return stored[cell]; };
@@ -123,12 +126,9 @@ double cgemm_rate()
   std::vector<std::complex<float>> c(a.size());
   const std::complex<float> one = 1;
   return 8. * n * n * n /
-         best_seconds(4,
-                      [&]
-                      {
-                        cblas_cgemm(CblasColMajor, CblasNoTrans, CblasTrans, n, n, n, &one, a.data(), n,
-                                    a.data(), n, &one, c.data(), n);
-                      });
+         best_seconds(
+             4, [&]
+             { cgemm_("N", "T", &n, &n, &n, &one, a.data(), &n, a.data(), &n, &one, c.data(), &n, 1, 1); });
 }
 } // namespace
 

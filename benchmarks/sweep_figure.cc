@@ -1,6 +1,8 @@
 // Draws the figure of doc/method.md: one application of the merged schedule, after each of its four sweeps.
 //   sweep_figure FILE.png
 
+#include "../source/api/implementation.h"
+
 #include <lsweeps/output/field_picture.h>
 #include <lsweeps/solver/frequency_solver.h>
 #include <lsweeps/survey/load.h>
@@ -26,7 +28,7 @@ int main(int argc, char **argv)
   std::vector<double> b(SourceBatch().size(system.numbering.owned()));
   std::vector<double> x(b.size());
   assemble_loads(system, solver.locator, scattering, {&source, 1}, {}, b);
-  const Slice slice(system, solver.locator, 2, 0, 270);
+  LatticeSamplers samplers(solver.locator, comm);
   std::vector<Panel> panels;
   for (const char *title : {"1: right and down", "2: left and down", "3: right and up", "4: left and up"})
   {
@@ -34,8 +36,11 @@ int main(int argc, char **argv)
     solver.factors.sweeps()->hands_on = [&](Visit visit, const Direction &e)
     { return (visit.sweep | (e[0] < 0 ? 1 : 0) | (e[1] < 0 ? 2 : 0)) <= count(panels); };
     solver.factors.precondition(b, x, {});
-    Panel &panel = panels.emplace_back(
-        slice.panel(WaveField(system, scattering, {x, {}, 0}, {{}, {}, 0}, {}), true, source.points));
+    const WaveField wave(system, scattering, {x, {}, 0}, {{}, {}, 0}, {});
+    const Field::Implementation inside{wave, samplers, {}};
+    const Field field(inside);
+    Panel &panel =
+        panels.emplace_back(Slice(field, 2, 0, 270).panel(field, Field::Quantity::total, source.points));
     panel.title = title;
     panel.lines = {solver.plan.choice.partition.cuts[0], solver.plan.choice.partition.cuts[1]};
   }

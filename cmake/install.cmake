@@ -4,6 +4,8 @@ set(data_dir ${CMAKE_INSTALL_DATADIR}/lsweeps)
 
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(lsweeps_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+# Libraries from Spack or candi lie outside the loader's paths.
+set_target_properties(lsweeps lsweeps_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS lsweeps EXPORT LSweepsTargets)
 install(TARGETS lsweeps_program)
 

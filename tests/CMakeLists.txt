@@ -1,5 +1,6 @@
 set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-                     OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OPENBLAS_NUM_THREADS=1)
+                     OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OPENBLAS_NUM_THREADS=1
+                     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none)
 # Only to end a hang. Sanitized programs are several times slower.
 set(timeout 900)
 if(LSWEEPS_SANITIZE)
@@ -9,41 +10,55 @@ if(LSWEEPS_SANITIZE)
 endif()
 add_custom_target(test_programs)
 
-# Output diff tests. A .prm is run by compare_with_direct.
-add_executable(compare_with_direct EXCLUDE_FROM_ALL compare_with_direct.cc)
-target_link_libraries(compare_with_direct PRIVATE lsweeps)
-set(TEST_TARGET compare_with_direct)
-set(TEST_LIBRARIES lsweeps)
-deal_ii_pickup_tests()
-get_directory_property(diff_tests TESTS)
-# Each calls the build tool, which must not run twice at once.
-set_tests_properties(${diff_tests} PROPERTIES RESOURCE_LOCK build_tool)
+function(add_test_program name)
+  if(NOT TARGET ${name})
+    add_executable(${name} EXCLUDE_FROM_ALL ${name}.cc ${ARGN})
+    target_compile_options(${name} PRIVATE -O1 -Wall -Wextra -Wno-psabi)
+    add_dependencies(test_programs ${name})
+  endif()
+endfunction()
 
-add_executable(array_figures EXCLUDE_FROM_ALL array_figures.cc)
+# NAME[.mpirun=N].output is what NAME.cc must write, or compare_with_direct for NAME.prm.in.
+find_program(LSWEEPS_MPIEXEC NAMES ${DEAL_II_MPIEXEC} mpiexec mpirun REQUIRED)
+file(GLOB expected_outputs CONFIGURE_DEPENDS *.output)
+foreach(expected ${expected_outputs})
+  get_filename_component(test ${expected} NAME_WLE)
+  get_filename_component(program ${expected} NAME_WE)
+  set(arguments "")
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${program}.prm.in)
+    set(SOURCE_DIR ${CMAKE_CURRENT_SOURCE_DIR})
+    set(arguments ${CMAKE_CURRENT_BINARY_DIR}/${program}.prm)
+    configure_file(${program}.prm.in ${arguments} @ONLY)
+    set(program compare_with_direct)
+  endif()
+  add_test_program(${program})
+  target_link_libraries(${program} PRIVATE lsweeps)
+  set(launcher "")
+  if(test MATCHES "mpirun=([0-9]+)$")
+    set(launcher ${LSWEEPS_MPIEXEC} -n ${CMAKE_MATCH_1})
+  endif()
+  add_test(NAME ${test} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run_diff_test ${NUMDIFF_EXECUTABLE} ${expected}
+                                ${CMAKE_CURRENT_BINARY_DIR}/runs/${test} ${launcher} $<TARGET_FILE:${program}> ${arguments})
+endforeach()
+
+add_test_program(array_figures)
 target_link_libraries(array_figures PRIVATE lsweeps)
 
 # The readers always run under the sanitizers, so they are compiled again.
 file(GLOB reader_sources ${PROJECT_SOURCE_DIR}/source/formats/*.cc)
-add_executable(reader_properties EXCLUDE_FROM_ALL reader_properties.cc ${reader_sources} ../source/base/strings.cc
-                                                  ../source/medium/grid.cc)
+add_test_program(reader_properties ${reader_sources} ../source/base/strings.cc ../source/medium/grid.cc)
 target_include_directories(reader_properties PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(reader_properties PRIVATE -O0 -g1 ${LSWEEPS_SANITIZERS})
 target_link_options(reader_properties PRIVATE ${LSWEEPS_SANITIZERS})
 target_link_libraries(reader_properties PRIVATE LSweeps::deal_ii ${LSWEEPS_PRIVATE_LIBRARIES})
 add_test(NAME reader_properties COMMAND reader_properties ${PROJECT_SOURCE_DIR}/meshes)
 
-get_directory_property(targets BUILDSYSTEM_TARGETS)
-foreach(target ${targets})
-  get_target_property(type ${target} TYPE)
-  if(type STREQUAL "EXECUTABLE")
-    add_dependencies(test_programs ${target})
-    # deal.II adds its own flags, with debug information and a warning against plain std::array initialisers.
-    target_compile_options(${target} PRIVATE -g1 -Wno-missing-braces -Wno-psabi)
-  endif()
-endforeach()
-
 # The program as users call it.
-find_program(LSWEEPS_PYTHON python3 HINTS /usr/bin NO_SYSTEM_ENVIRONMENT_PATH)
+# Debian's packages serve the system's Python; with a deal.II of one's own, take the one on the path.
+if(NOT DEAL_II_DIR)
+  set(python_hint /usr/bin)
+endif()
+find_program(LSWEEPS_PYTHON python3 HINTS ${python_hint} REQUIRED)
 file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
 foreach(file ${program_tests})
   get_filename_component(name ${file} NAME_WE)

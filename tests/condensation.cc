@@ -80,9 +80,9 @@ struct RandomSystem
 };
 } // namespace
 
-int main(int argc, char **argv)
+int main()
 {
-  Test test(argc, argv);
+  Test test;
   std::mt19937 random(7);
   for (const auto &[bits, bound] : {std::pair(FactorBits::b32, 1e-3), {FactorBits::b16, .3}})
     for (const double diagonal : {30., 1., 0.})

@@ -5,9 +5,9 @@
 using namespace lsweeps;
 using namespace lsweeps::testing;
 
-int main(int argc, char **argv)
+int main()
 {
-  Test test(argc, argv);
+  Test test;
   const Point source{.5, .5, 0};
   const std::vector<Point> receivers = points_away_from(source, .3, 2);
   constexpr double frequency = 8;

@@ -7,9 +7,9 @@
 using namespace lsweeps;
 using namespace lsweeps::testing;
 
-int main(int argc, char **argv)
+int main()
 {
-  Test test(argc, argv);
+  Test test;
   double worst = 0;
   for (int degree = 1; degree <= highest_degree; ++degree)
     for (const Quadrature kind : {Quadrature::gauss, Quadrature::lobatto, Quadrature::blended})

@@ -5,9 +5,9 @@
 using namespace lsweeps;
 using namespace lsweeps::testing;
 
-int main(int argc, char **argv)
+int main()
 {
-  Test test(argc, argv);
+  Test test;
   const Point source{.31, .42, .36};
   const std::vector<Point> receivers = points_away_from(source, .35, 3);
   Settings settings = unit_box(3);

@@ -37,9 +37,9 @@ void check(Test &test, const std::string &name, Settings settings, double freque
 }
 } // namespace
 
-int main(int argc, char **argv)
+int main()
 {
-  Test test(argc, argv);
+  Test test;
   Settings plane = unit_box(2);
   plane.discretization = {2, 10};
   plane.domain.absorbing_cells = 10;

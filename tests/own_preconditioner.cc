@@ -3,6 +3,7 @@
 #include "support.h"
 
 #include <lsweeps/api/preconditioner.h>
+#include <lsweeps/base/compatibility.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -65,8 +66,9 @@ class Matrix
 public:
   Matrix(const Mesh<dim> &mesh, const Settings &settings, double frequency, const Preconditioner<dim> &sweeps)
       : owned(mesh.dof_handler.locally_owned_dofs()),
-        relevant(dealii::DoFTools::extract_locally_relevant_dofs(mesh.dof_handler)), constraints(relevant)
+        relevant(dealii::DoFTools::extract_locally_relevant_dofs(mesh.dof_handler))
   {
+    compatibility::reinit(constraints, owned, relevant);
     dealii::DoFTools::make_hanging_node_constraints(mesh.dof_handler, constraints);
     dealii::DoFTools::make_zero_boundary_constraints(mesh.dof_handler, 0, constraints);
     if (!settings.domain.sound_soft.empty())
@@ -260,9 +262,9 @@ void check_messages(Test &test, const Mesh<2> &mesh)
 }
 } // namespace
 
-int main(int argc, char **argv)
+int main()
 {
-  Test test(argc, argv);
+  Test test;
   const Mesh<2> plane(16, 3);
   check_solves(test, plane, 10);
   check_solves(test, Mesh<3>(6, 2), 2);

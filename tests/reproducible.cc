@@ -7,9 +7,9 @@
 using namespace lsweeps;
 using namespace lsweeps::testing;
 
-int main(int argc, char **argv)
+int main()
 {
-  Test test(argc, argv);
+  Test test;
   Settings settings = unit_box(2);
   settings.medium.wave_speed.expression = "1 + 0.4 * sin(9 * z + 3 * x)";
   settings.solver.patches = {4, 3};

@@ -36,9 +36,9 @@ bool is_consistent(const Schedule &schedule)
 }
 } // namespace
 
-int main(int argc, char **argv)
+int main()
 {
-  Test test(argc, argv);
+  Test test;
   const auto middle_solves = [](ScheduleKind kind, int dim) {
     return count(Schedule(kind, {3, 3, dim == 3 ? 3 : 1}).sweeps_of(dim == 3 ? 13 : 4));
   };

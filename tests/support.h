@@ -1,12 +1,13 @@
 #pragma once
 
 #include <lsweeps/api/problem.h>
+#include <lsweeps/api/runtime.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/solver/frequency_solver.h>
 
-#include <deal.II/base/mpi.h>
-
 #include <fstream>
+#include <iostream>
+#include <numeric>
 #include <random>
 
 namespace lsweeps::testing
@@ -16,12 +17,17 @@ namespace lsweeps::testing
 class Test
 {
 public:
-  Test(int &argc, char **&argv) : mpi(argc, argv, 1), comm(MPI_COMM_WORLD)
+  Test() : comm(MPI_COMM_WORLD)
   {
     if (comm.is_root())
       output.open("output");
   }
 
+  template <typename... Parts>
+  void print(const Parts &...parts)
+  {
+    output << text(parts...) << std::endl;
+  }
   void holds(const std::string &claim, bool is_true)
   {
     output << claim << (is_true ? "" : ": FALSE") << std::endl;
@@ -35,7 +41,7 @@ public:
     compare(what, " at least ", value, bound, value >= bound);
   }
 
-  dealii::Utilities::MPI::MPI_InitFinalize mpi;
+  Runtime runtime;
   Communicator comm;
 
 private:

@@ -4,7 +4,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build=${LSWEEPS_BUILD:-$root/build}
 
 build_packages=(g++ cmake ninja-build ccache pkg-config openmpi-bin libdeal.ii-dev libmumps-dev libopenblas-dev
-  libsegyio-dev zlib1g-dev libcairo2-dev fonts-dejavu-core nlohmann-json3-dev libcli11-dev)
+  zlib1g-dev libcairo2-dev fonts-dejavu-core)
 test_packages=(numdiff python3-pytest python3-numpy python3-scipy python3-h5py)
 
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1
@@ -14,6 +14,8 @@ as_root() {
 }
 
 install_missing() {
+  # Whoever brings a deal.II brings the rest, and may not be root. CMake says what is missing.
+  [ -z "${DEAL_II_DIR:-}" ] || return 0
   if ! command -v apt-get >/dev/null; then
     echo "This is not Debian, so nothing is installed. LSweeps needs what Debian calls: $*" >&2
     return
@@ -30,7 +32,9 @@ install_missing() {
 
 # Arguments go to CMake.
 configure() {
-  cmake -S "$root" -B "$build" -G Ninja -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)" --log-level=WARNING "$@"
+  local generator=()
+  if [ ! -f "$build/CMakeCache.txt" ] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
+  cmake -S "$root" -B "$build" "${generator[@]}" -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)" --log-level=WARNING "$@"
 }
 
 # A file that includes deal.II takes about 2 GB to compile.

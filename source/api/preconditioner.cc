@@ -1,6 +1,8 @@
 #include <lsweeps/api/preconditioner.h>
+#include <lsweeps/base/compatibility.h>
 #include <lsweeps/krylov/petsc.h>
 #include <lsweeps/mesh/triangulation.h>
+#include <lsweeps/planning/checks.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/system/cell_records.h>
 
@@ -76,7 +78,7 @@ struct Preconditioner<dim>::Implementation
 {
   Implementation(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
                  const Settings &given, double frequency, std::ostream *stream)
-      : comm(dof_handler.get_communicator()), log(comm.is_root() ? stream : nullptr)
+      : comm(compatibility::communicator_of(dof_handler)), log(comm.is_root() ? stream : nullptr)
   {
     const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
     const auto degree = int(dof_handler.get_fe().degree);

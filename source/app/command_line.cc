@@ -3,15 +3,34 @@
 #include <lsweeps/base/strings.h>
 #include <lsweeps/base/version.h>
 
-#include <CLI/CLI.hpp>
+#include <getopt.h>
+
+#include <filesystem>
 
 namespace lsweeps
 {
+namespace
+{
+constexpr std::string_view help = R"(LSweeps solves the Helmholtz equation at high frequency.
+Usage: lsweeps FILE.prm [OPTIONS]
+
+  --set PATH=VALUE    Overrides a parameter, as in --set 'Solver/Patches=8,3'; may be repeated
+  --dry-run           Prints unknowns, patches and memory, and solves nothing
+  --resume            Goes on after the solves that an interrupted run has saved
+  --print-parameters  Prints a parameter file with every default
+  --print-reference   Prints the same as a page of Markdown
+  --version           Prints the version
+  -h, --help          Prints this
+
+Options with one dash, such as -ksp_monitor, go to PETSc. Run on P ranks with mpirun -n P.
+Exit status: 0 solved; 2 bad input, or too little memory; 3 not converged; 1 anything else.)";
+} // namespace
+
 CommandLine::CommandLine(const std::vector<std::string> &arguments) : petsc_arguments{arguments.at(0)}
 {
   const auto is_petsc_option = [](const std::string &word)
   { return word.size() > 2 && word[0] == '-' && std::isalpha(static_cast<unsigned char>(word[1])) != 0; };
-  std::vector<std::string> ours;
+  std::vector<std::string> ours{arguments[0]};
   for (std::size_t i = 1; i < arguments.size(); ++i)
   {
     const bool is_petsc_value = is_petsc_option(arguments[i - 1]) && !starts_with(arguments[i], "--") &&
@@ -19,37 +38,49 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments) : petsc_argu
     (is_petsc_option(arguments[i]) || is_petsc_value ? petsc_arguments : ours).push_back(arguments[i]);
   }
 
-  CLI::App app("LSweeps solves the Helmholtz equation at high frequency.", "lsweeps");
-  app.add_option("FILE.prm", parameter_file, "The parameter file");
-  app.add_option("--set", assignments,
-                 "Overrides a parameter, as in --set 'Solver/Patches=8,3'; may be repeated")
-      ->allow_extra_args(false)
-      ->type_name("PATH=VALUE");
-  app.add_flag("--dry-run", dry_run, "Prints unknowns, patches and memory, and solves nothing");
-  app.add_flag("--resume", resume, "Goes on after the solves that an interrupted run has saved");
-  app.add_flag_callback(
-      "--print-parameters", [&] { reply = Parameters().as_file(true); },
-      "Prints a parameter file with every default");
-  app.add_flag_callback(
-      "--print-reference", [&] { reply = parameter_reference(); }, "Prints the same as a page of Markdown");
-  app.add_flag_callback(
-      "--version", [&] { reply = "LSweeps " + version() + "\n"; }, "Prints the version");
-  app.footer("Options with one dash, such as -ksp_monitor, go to PETSc. Run on P ranks with mpirun -n P.\n"
-             "Exit status: 0 solved; 2 bad input, or too little memory; 3 not converged; 1 anything else.");
-  try
+  read_own(std::move(ours));
+  if (error.empty() && reply.empty() && parameter_file.empty())
+    error = "no parameter file is given.";
+  if (!error.empty())
+    error += " See lsweeps --help.";
+}
+
+void CommandLine::read_own(std::vector<std::string> words)
+{
+  const std::array<option, 8> options{{{"help", no_argument, nullptr, 'h'},
+                                       {"set", required_argument, nullptr, 's'},
+                                       {"dry-run", no_argument, nullptr, 'd'},
+                                       {"resume", no_argument, nullptr, 'r'},
+                                       {"print-parameters", no_argument, nullptr, 'p'},
+                                       {"print-reference", no_argument, nullptr, 'm'},
+                                       {"version", no_argument, nullptr, 'v'},
+                                       {}}};
+  std::vector<char *> argv(words.size());
+  std::transform(words.begin(), words.end(), argv.begin(), [](std::string &word) { return word.data(); });
+  const auto take_file = [&](const std::string &name)
   {
-    std::reverse(ours.begin(), ours.end());
-    app.parse(ours);
-    if (reply.empty() && parameter_file.empty())
-      error = "no parameter file is given. See lsweeps --help.";
-  }
-  catch (const CLI::CallForHelp &)
-  {
-    reply = app.help();
-  }
-  catch (const CLI::ParseError &problem)
-  {
-    error = text(problem.what(), ". See lsweeps --help.");
-  }
+    if (!parameter_file.empty())
+      error = text("the argument ", excerpt(name), " was not expected after ", excerpt(parameter_file), ".");
+    parameter_file = name;
+  };
+  // Starts anew; the leading '-' keeps the words in order, and the ':' tells a missing value apart.
+  optind = 0;
+  for (int code = 0, word = 1; error.empty() && (code = getopt_long(int(argv.size()), argv.data(), "-:h",
+                                                                    options.data(), nullptr)) != -1;
+       word = optind)
+    if (code == 1)
+      take_file(optarg);
+    else if (code == 's')
+      assignments.emplace_back(optarg);
+    else if (code == 'd' || code == 'r')
+      (code == 'd' ? dry_run : resume) = true;
+    else if (code == 'p' || code == 'm')
+      reply = code == 'p' ? Parameters().as_file(true) : parameter_reference();
+    else if (code == 'h' || code == 'v')
+      reply = code == 'h' ? std::string(help) : "LSweeps " + version();
+    else
+      error = text("the option ", excerpt(words[word]), code == ':' ? " lacks its value." : " is not known.");
+  for (std::size_t i = optind; i < words.size() && error.empty(); ++i)
+    take_file(words[i]);
 }
 } // namespace lsweeps

@@ -1,5 +1,6 @@
+#include <lsweeps/api/input_files.h>
 #include <lsweeps/app/parameters.h>
-#include <lsweeps/formats/text.h>
+#include <lsweeps/base/strings.h>
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -110,7 +111,7 @@ void Parameters::read(const std::string &file)
   dealii::ParameterHandler handler;
   for_each_parameter(handler, [&](const std::string &name, const Parameter &parameter)
                      { handler.declare_entry(name, parameter.default_value); });
-  std::istringstream contents(replace_all(read_text(file), escaped_hash, hash_stand_in));
+  std::istringstream contents(replace_all(read_text_file(file), escaped_hash, hash_stand_in));
   try
   {
     handler.parse_input(contents, "the parameters");

@@ -1,9 +1,8 @@
+#include <lsweeps/api/runtime.h>
 #include <lsweeps/app/command_line.h>
 #include <lsweeps/app/program.h>
 #include <lsweeps/app/survey_run.h>
 #include <lsweeps/base/version.h>
-
-#include <deal.II/base/mpi.h>
 
 #include <csignal>
 #include <iostream>
@@ -12,23 +11,9 @@ namespace lsweeps
 {
 namespace
 {
-/// A mistyped option would otherwise pass for one of PETSc's.
-void warn_of_unused_options(const CommandLine &command, const Log &log)
-{
-  for (const std::string &option : command.petsc_arguments)
-  {
-    PetscInt unused = 0;
-    char **names = nullptr;
-    check_petsc(PetscOptionsLeftGet(nullptr, &unused, &names, nullptr));
-    if (std::any_of(names, names + unused, [&](const char *name) { return text("-", name) == option; }) &&
-        !starts_with(option, "-log_") && !starts_with(option, "-options_"))
-      log.warn("PETSc did not use the option ", excerpt(option), ". Our own options have two dashes.");
-    check_petsc(PetscOptionsLeftRestore(nullptr, &unused, &names, nullptr));
-  }
-}
-
 /// Returns what to say if a solve did not converge.
-std::optional<std::string> run_command(const CommandLine &command, const Communicator &comm)
+std::optional<std::string> run_command(const CommandLine &command, const Runtime &runtime,
+                                       const Communicator &comm)
 {
   const Log log(comm.is_root() ? &std::cout : nullptr);
   if (!command.error.empty())
@@ -47,18 +32,20 @@ std::optional<std::string> run_command(const CommandLine &command, const Communi
           parameters.set(assignment);
       });
   log.line("LSweeps ", version(), " on ", comm.size(), comm.size() == 1 ? " rank" : " ranks");
-  SurveyRun survey(parameters, command.parameter_file, comm, log);
+  SurveyRun survey(parameters, command.parameter_file, comm, std::cout);
   if (command.dry_run)
   {
     survey.dry_run();
     return std::nullopt;
   }
   std::optional<std::string> failure = survey.run(command.resume);
-  warn_of_unused_options(command, log);
+  // A mistyped option would otherwise pass for one of PETSc's.
+  for (const std::string &option : runtime.unused_options())
+    log.warn("PETSc did not use the option ", excerpt(option), ". Our own options have two dashes.");
   return failure;
 }
 
-ExitStatus run_and_report(const CommandLine &command)
+ExitStatus run_and_report(const CommandLine &command, const Runtime &runtime)
 {
   const Communicator comm(MPI_COMM_WORLD);
   const auto ending = [&](ExitStatus status, const std::string &message)
@@ -77,7 +64,7 @@ ExitStatus run_and_report(const CommandLine &command)
   };
   try
   {
-    const std::optional<std::string> failure = run_command(command, comm);
+    const std::optional<std::string> failure = run_command(command, runtime, comm);
     return failure ? ending(ExitStatus::not_converged, *failure) : ExitStatus::solved;
   }
   catch (const InputError &error)
@@ -104,15 +91,8 @@ ExitStatus run_program(const std::vector<std::string> &arguments)
 {
   // A limit on file size is reported as a failed write, like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
-  CommandLine command(arguments);
-  std::vector<char *> words;
-  for (std::string &word : command.petsc_arguments)
-    words.push_back(word.data());
-  int argc = count(words);
-  words.push_back(nullptr);
-  char **argv = words.data();
-  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-  check_petsc(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
-  return run_and_report(command);
+  const CommandLine command(arguments);
+  const Runtime runtime(command.petsc_arguments);
+  return run_and_report(command, runtime);
 }
 } // namespace lsweeps

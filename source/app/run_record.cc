@@ -1,4 +1,6 @@
+#include <lsweeps/api/input_files.h>
 #include <lsweeps/app/run_record.h>
+#include <lsweeps/app/survey_input.h>
 #include <lsweeps/app/values.h>
 
 #include <set>
@@ -7,35 +9,31 @@ namespace lsweeps
 {
 namespace
 {
-std::string per_axis(const MultiIndex &values, int dim)
-{
-  return join(Span<const int>(values.data(), dim), ", ");
-}
-
-std::string cuts_text(const Partition &partition, int dim)
+std::string cuts_text(const std::vector<std::vector<double>> &all_cuts)
 {
   std::vector<std::string> lists;
-  for (int axis = 0; axis < dim; ++axis)
+  for (const std::vector<double> &positions : all_cuts)
   {
-    std::vector<std::string> cuts(partition.cuts[axis].size());
-    std::transform(partition.cuts[axis].begin(), partition.cuts[axis].end(), cuts.begin(), exact);
+    std::vector<std::string> cuts(positions.size());
+    std::transform(positions.begin(), positions.end(), cuts.begin(), exact);
     lists.push_back(cuts.empty() ? "none" : join(cuts, ", "));
   }
   return join(lists, "; ");
 }
 
-std::map<std::string, std::string> choices_of(const RunPlan &plan)
+std::map<std::string, std::string> choices_of(const Settings &chosen)
 {
-  const int dim = plan.mesh.dim;
-  const Partition &partition = plan.choice.partition;
-  const SolverSettings &solver = plan.choice.settings;
-  return {{"Domain/Absorbing cells", text(plan.mesh.absorbing_cells)},
-          {"Domain/Absorbing strength", exact(plan.mesh.absorbing_strength)},
-          {"Solver/Patches", per_axis(partition.shape(), dim)},
-          {"Solver/Cuts", cuts_text(partition, dim)},
-          {"Solver/Layer cells", per_axis(partition.layer_cells, dim)},
-          {"Solver/Overlap cells", per_axis(partition.overlap_cells, dim)},
-          {"Solver/Layer strength", exact(partition.layer_strength)},
+  const DomainSettings &domain = chosen.domain;
+  const SolverSettings &solver = chosen.solver;
+  return {{"Domain/Absorbing cells", text(*domain.absorbing_cells)},
+          {"Domain/Absorbing strength", exact(*domain.absorbing_strength)},
+          {"Domain/Round boundaries",
+           domain.round_boundaries->empty() ? "none" : join(*domain.round_boundaries, ", ")},
+          {"Solver/Patches", join(solver.patches, ", ")},
+          {"Solver/Cuts", cuts_text(solver.cuts)},
+          {"Solver/Layer cells", join(solver.layer_cells, ", ")},
+          {"Solver/Overlap cells", join(solver.overlap_cells, ", ")},
+          {"Solver/Layer strength", exact(*solver.layer_strength)},
           {"Solver/Factor bits", word_for(solver.factor_bits)},
           {"Solver/Krylov vectors", word_for(solver.krylov_vectors)},
           {"Solver/Restart", text(*solver.restart)},
@@ -43,38 +41,38 @@ std::map<std::string, std::string> choices_of(const RunPlan &plan)
 }
 } // namespace
 
-Parameters resolved_parameters(Parameters parameters, const MediumAndMesh &model, const Survey &survey,
-                               const std::vector<RunPlan> &plans)
+Parameters resolved_parameters(Parameters parameters, const Simulation &simulation,
+                               const std::vector<Plan> &plans)
 {
   std::map<std::string, std::vector<std::string>> chosen;
-  for (const RunPlan &plan : plans)
-    for (const auto &[path, value] : choices_of(plan))
+  for (const Plan &plan : plans)
+    for (const auto &[path, value] : choices_of(plan.choices()))
       chosen[path].push_back(value);
   for (const auto &[path, values] : chosen)
     parameters.values.at(path) = std::count(values.begin(), values.end(), values[0]) == count(values)
                                      ? values[0]
                                      : join(values, " | ");
-  for (const Property *property : model.medium.properties())
-    parameters.values.at(property->parameter() + "/Format") =
-        property->grid() ? word_for(property->format()) : "";
-  parameters.values.at("Domain/Round boundaries") =
-      model.mesh && !model.mesh->round_groups.empty() ? join(model.mesh->round_groups, ", ") : "none";
-  parameters.values.at("Output/Far field step") = exact(survey.far_field_step);
+  for (auto &[path, value] : parameters.values)
+    if (split(path, '/').back() == "Format")
+      value.clear();
+  for (const GridInput &grid : simulation.grids())
+    parameters.values.at(grid.parameter + "/Format") = word_for(grid.format);
+  parameters.values.at("Output/Far field step") = exact(far_field_step(parameters.job()));
   return parameters;
 }
 
-std::vector<std::string> input_files(const Parameters &parameters, const MediumAndMesh &model)
+std::vector<std::string> input_files(const Parameters &parameters, const Simulation &simulation)
 {
   std::vector<std::string> files;
   for (const Parameter &parameter : parameter_table())
     if (parameter.kind == Parameter::Kind::input_path && !parameters.values.at(parameter.path).empty())
       files.push_back(parameters.values.at(parameter.path));
-  for (const Property *property : model.medium.properties())
-    files.insert(files.end(), property->files().begin(), property->files().end());
+  for (const GridInput &grid : simulation.grids())
+    files.insert(files.end(), grid.files.begin(), grid.files.end());
   return files;
 }
 
-ResultStore::Inputs result_inputs(const Parameters &parameters, const MediumAndMesh &model)
+ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation &simulation)
 {
   // A converged solve is as good whatever these were, so a run that ran out of them can go on with more.
   const std::set<std::string> free_to_change{"Output/Directory", "Solver/Maximum iterations",
@@ -85,14 +83,14 @@ ResultStore::Inputs result_inputs(const Parameters &parameters, const MediumAndM
   {
     const std::string &value = parameters.values.at(parameter.path);
     std::vector<std::string> files{value};
-    for (const Property *property : model.medium.properties())
-      if (parameter.path == property->parameter() + "/File")
-        files = property->files();
+    for (const GridInput &grid : simulation.grids())
+      if (parameter.path == grid.parameter + "/File")
+        files = grid.files;
     if (parameter.kind == Parameter::Kind::input_path && !value.empty())
     {
       inputs[parameter.path] = "a file with checksum";
       for (const std::string &file : files)
-        inputs[parameter.path] += text(" ", ByteStream(file).checksum());
+        inputs[parameter.path] += text(" ", file_checksum(file));
     }
     else if (free_to_change.count(parameter.path) == 0)
       inputs[parameter.path] = value;

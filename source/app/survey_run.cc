@@ -1,9 +1,10 @@
+#include <lsweeps/app/survey_input.h>
 #include <lsweeps/app/survey_run.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/whole_file.h>
+#include <lsweeps/output/canvas.h>
 #include <lsweeps/output/field_files.h>
 #include <lsweeps/output/tables.h>
-#include <lsweeps/survey/load.h>
 
 #include <utility>
 
@@ -20,42 +21,13 @@ Job checked_job(const Parameters &parameters)
     throw InputError("Output/Directory: give one; '.' is the working directory.");
   return job;
 }
-
-/// The wave speed's grid or, for a formula, as many points as the mesh has DoFs.
-Lattice output_lattice(const MediumAndMesh &model, const MeshPlan &mesh)
-{
-  if (model.medium.wave_speed().grid())
-    return *model.medium.wave_speed().grid();
-  Lattice lattice;
-  lattice.origin = mesh.domain.lower;
-  for (int axis = 0; axis < mesh.dim; ++axis)
-  {
-    lattice.shape[axis] =
-        int(std::ldexp(mesh.base_cells[axis], mesh.is_box ? mesh.wavelength_levels : 0)) * mesh.degree + 1;
-    lattice.spacing[axis] = mesh.domain.extent(axis) / (lattice.shape[axis] - 1);
-  }
-  return lattice;
-}
-
-SolveResult measure(const Convergence &convergence, const WaveField &field, const Survey &survey,
-                    const std::vector<Location> &receivers)
-{
-  SolveResult result{convergence, field.values(receivers), {}, {}};
-  if (field.incident)
-  {
-    result.scattered = result.receivers;
-    result.far_field = field.far_field(survey.far_field_directions);
-    for (std::size_t i = 0; i < receivers.size(); ++i)
-      result.receivers[i] += field.incident_at(survey.receivers[i]);
-  }
-  return result;
-}
 } // namespace
 
-SurveyRun::SurveyRun(Parameters given, std::string file, const Communicator &comm, const Log &log)
-    : comm(comm), log(log), parameters(std::move(given)), parameter_file(std::move(file)),
-      job(checked_job(parameters)), model(job.settings, comm, log),
-      survey(job, model.medium.domain(), comm, log)
+SurveyRun::SurveyRun(Parameters given, std::string file, const Communicator &comm, std::ostream &stream)
+    : comm(comm), log(comm.is_root() ? &stream : nullptr), parameters(std::move(given)),
+      parameter_file(std::move(file)), job(checked_job(parameters)),
+      simulation(job.settings, comm.handle(), &stream),
+      survey(read_survey(job, simulation.domain(), comm, log))
 {
   results = {job.settings.dimension,
              count(survey.sources),
@@ -65,8 +37,7 @@ SurveyRun::SurveyRun(Parameters given, std::string file, const Communicator &com
              comm.size()};
   for (const double frequency : job.survey.frequencies)
   {
-    plans.push_back(
-        plan_run(parameters.job(plans.size()).settings, model, frequency, count(survey.sources), comm));
+    plans.push_back(simulation.plan(frequency, survey, parameters.job(plans.size()).settings));
     results.runs.emplace_back().frequency = frequency;
   }
   log.line("Survey: ", plans.size(), plans.size() == 1 ? " frequency" : " frequencies", " (",
@@ -78,10 +49,10 @@ SurveyRun::SurveyRun(Parameters given, std::string file, const Communicator &com
 void SurveyRun::dry_run() const
 {
   for (std::size_t f = 0; f < plans.size(); ++f)
-    log.line(job.survey.frequencies[f], " Hz: ", rounded(plans[f].mesh.unknowns()), " unknowns; ",
-             plans[f].choice_text(), "; memory ", rounded(plans[f].memory / megabyte), " MB");
-  for (const RunPlan &plan : plans)
-    plan.check_memory(log);
+    log.line(job.survey.frequencies[f], " Hz: ", rounded(plans[f].unknowns()), " unknowns; ", plans[f].text(),
+             "; memory ", rounded(plans[f].memory() / megabyte), " MB");
+  for (const Plan &plan : plans)
+    simulation.check_memory(plan);
 }
 
 void SurveyRun::open_store(bool resume)
@@ -90,10 +61,10 @@ void SurveyRun::open_store(bool resume)
       [&]
       {
         used_parameters = text(ResultStore::parameters_heading, "\n",
-                               resolved_parameters(parameters, model, survey, plans).as_file(false));
-        std::vector<std::string> files = input_files(parameters, model);
+                               resolved_parameters(parameters, simulation, plans).as_file(false));
+        std::vector<std::string> files = input_files(parameters, simulation);
         files.push_back(parameter_file);
-        store.emplace(job.output.directory, result_inputs(parameters, model), files);
+        store.emplace(job.output.directory, result_inputs(parameters, simulation), files);
         if (resume)
           store->resume(results);
       });
@@ -101,9 +72,11 @@ void SurveyRun::open_store(bool resume)
 
 std::optional<std::string> SurveyRun::run(bool resume)
 {
-  for (const RunPlan &plan : plans)
-    plan.check_memory(log);
+  for (const Plan &plan : plans)
+    simulation.check_memory(plan);
   open_store(resume);
+  if (job.output.png && !Canvas::draws_text())
+    log.warn("the pictures have no labels, since LSweeps was built without cairo.");
 
   std::vector<std::vector<int>> pending(plans.size());
   int solves = 0;
@@ -115,7 +88,7 @@ std::optional<std::string> SurveyRun::run(bool resume)
         pending[f].push_back(source);
     comm.broadcast(pending[f]);
     solves += count(pending[f]);
-    work += count(pending[f]) * plans[f].mesh.unknowns();
+    work += count(pending[f]) * plans[f].unknowns();
   }
   if (resume)
     log.line("Resuming: ", count(plans) * results.sources - solves, " of ", count(plans) * results.sources,
@@ -140,77 +113,58 @@ std::optional<std::string> SurveyRun::run(bool resume)
 
 void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, Progress &progress)
 {
-  const RunPlan &plan = plans[frequency];
+  const Plan &plan = plans[frequency];
   FrequencyResult &result = results.runs[frequency];
-  log.line("Frequency ", result.frequency, " Hz (", frequency + 1, " of ", plans.size(),
-           "): ", plan.choice_text());
-  FrequencySolver solver(plan, model.medium, comm);
-  const DiscreteSystem &system = solver.factors.system();
-  log.line("  ", rounded(system.unknowns), " unknowns in ", rounded(comm.sum(count(system.home))),
-           " cells of degree ", plan.mesh.degree, "; about ", rounded(plan.memory / megabyte), " MB");
-  const MultiIndex shape = plan.choice.partition.shape();
-  result.unknowns = system.unknowns;
-  result.patches.assign(shape.begin(), shape.begin() + plan.mesh.dim);
+  log.line("Frequency ", result.frequency, " Hz (", frequency + 1, " of ", plans.size(), "): ", plan.text());
+  Problem problem(simulation, plan);
+  result.unknowns = double(problem.unknowns());
+  result.patches = plan.choices().solver.patches;
 
-  std::vector<Source> sources;
+  Survey rest{{}, survey.receivers, survey.far_field_directions};
   for (const int source : pending)
-    solver.check(sources.emplace_back(survey.sources[source]));
-  const std::vector<Location> receivers =
-      locate_or_refuse(solver.locator, survey.receivers, plan.mesh.dim, "receiver");
-  FieldPictures pictures(system, solver.locator);
-  for (int done = 0; done < count(sources);)
+    rest.sources.push_back(survey.sources[source]);
+  FieldPictures pictures(comm);
+  int done = 0;
+  Observer observer;
+  observer.iteration = [&](int iteration, double residual) { progress.iteration(iteration, residual); };
+  observer.solved = [&](int i, Solution solution, const Field &field)
   {
-    const auto keep = [&](int i, const Convergence &convergence, const WaveField &field)
-    {
-      const int source = pending[done + i];
-      SolveResult solve = measure(convergence, field, survey, receivers);
-      begin_output();
-      write_fields(solver, field, pictures, frequency, source);
-      // The record comes last: it vouches for the solve's other files.
-      result.solves[source] = comm.is_root() ? std::move(solve) : SolveResult{convergence, {}, {}, {}};
-      result.seconds = solver.times;
-      comm.on_root([&] { store->save(results, frequency, source); });
-      progress.solved(source, results.sources, convergence, plan.mesh.unknowns());
-    };
-    done +=
-        solver.solve_some(Span<const Source>(sources).part(done, sources.size() - done), keep,
-                          [&](int iteration, double residual) { progress.iteration(iteration, residual); });
-    note_effort(solver, result);
-    if (comm.any(watch.seconds() >= next_write) && (done < count(sources) || frequency + 1 < count(plans)))
+    const int source = pending[i];
+    const Convergence convergence = solution.convergence;
+    begin_output();
+    write_fields(field, pictures, frequency, source);
+    // The record comes last: it vouches for the solve's other files.
+    result.solves[source] = comm.is_root() ? std::move(solution) : Solution{convergence, {}};
+    result.seconds = problem.seconds();
+    comm.on_root([&] { store->save(results, frequency, source); });
+    progress.solved(source, results.sources, convergence, plan.unknowns());
+    ++done;
+  };
+  observer.batch_done = [&]
+  {
+    result.seconds = problem.seconds();
+    result.effort = problem.effort();
+    if (comm.any(watch.seconds() >= next_write) && (done < count(pending) || frequency + 1 < count(plans)))
       write_results();
     progress.batch_done();
-  }
+  };
+  problem.solve_survey(rest, observer);
   const PhaseTimes &times = result.seconds;
   log.line("  seconds: setup ", rounded(times.at("setup")), ", factorisation ",
            rounded(times.at("factorisation")), ", solve ", rounded(times.at("solve")), ", output ",
            rounded(times.at("output")));
 }
 
-void SurveyRun::note_effort(FrequencySolver &solver, FrequencyResult &result) const
-{
-  result.seconds = solver.times;
-  result.effort["factor_mb"] = solver.factors.factor_bytes() / megabyte;
-  if (const SweepPreconditioner *sweeps = solver.factors.sweeps())
-  {
-    result.effort["applications"] = sweeps->effort.applications;
-    result.effort["application_seconds"] = sweeps->effort.application_seconds;
-    result.effort["local_solves"] = comm.sum(double(sweeps->effort.solves));
-    result.effort["local_solve_seconds"] = comm.sum(sweeps->effort.solve_seconds);
-  }
-}
-
-void SurveyRun::write_fields(const FrequencySolver &solver, const WaveField &field, FieldPictures &pictures,
-                             int frequency, int source) const
+void SurveyRun::write_fields(const Field &field, FieldPictures &pictures, int frequency, int source) const
 {
   const std::filesystem::path stem = ResultStore::field_stem(job.output.directory, frequency, source);
   if (job.output.png)
     pictures.write(field, survey.sources[source].points,
                    text(job.survey.frequencies[frequency], " Hz, source ", source), stem.string() + ".png");
   if (job.output.vtu)
-    write_vtu(field, stem);
+    write_vtu(field, comm, stem);
   if (job.output.npy || job.output.hdf5)
-    write_on_lattice(field, output_lattice(model, solver.plan.mesh), solver.locator, job.output.npy,
-                     job.output.hdf5, stem);
+    write_on_lattice(field, comm, job.output.npy, job.output.hdf5, stem);
 }
 
 void SurveyRun::begin_output()

@@ -1,5 +1,4 @@
 #include <lsweeps/app/values.h>
-#include <lsweeps/formats/text.h>
 
 #include <cmath>
 

@@ -1,28 +1,61 @@
 #include <lsweeps/base/blas.h>
 #include <lsweeps/base/simd.h>
 
-#include <cblas.h>
-
+#include <cstdint>
 #include <cstdlib>
 #include <string_view>
 
-// Only an OpenBLAS that chooses its kernels at run time has these.
-extern "C" __attribute__((weak)) void gotoblas_dynamic_quit();
-extern "C" __attribute__((weak)) void gotoblas_dynamic_init();
+extern "C"
+{
+  // Every BLAS has Fortran's interface, which ends with the lengths of the strings.
+  void sgemm_(const char *, const char *, const int *, const int *, const int *, const float *, const float *,
+              const int *, const float *, const int *, const float *, float *, const int *, std::size_t,
+              std::size_t);
+
+  // Each of these is null unless its library is loaded.
+  __attribute__((weak)) void MKL_Set_Num_Threads(int);
+  __attribute__((weak)) void bli_thread_set_num_threads(std::int64_t);
+  __attribute__((weak)) void openblas_set_num_threads(int);
+  __attribute__((weak)) char *openblas_get_corename();
+  __attribute__((weak)) void gotoblas_dynamic_quit();
+  __attribute__((weak)) void gotoblas_dynamic_init();
+}
 
 namespace lsweeps
 {
-void prepare_blas()
+namespace
 {
-  openblas_set_num_threads(1);
+void choose_openblas_kernels()
+{
   constexpr const char *variable = "OPENBLAS_CORETYPE";
-  if (!has_avx2() || std::string_view(openblas_get_corename()) != "Prescott" ||
-      std::getenv(variable) != nullptr || gotoblas_dynamic_quit == nullptr ||
-      gotoblas_dynamic_init == nullptr)
+  if (openblas_get_corename == nullptr || gotoblas_dynamic_quit == nullptr ||
+      gotoblas_dynamic_init == nullptr || !has_avx2() ||
+      std::string_view(openblas_get_corename()) != "Prescott" || std::getenv(variable) != nullptr)
     return;
   setenv(variable, has_avx512() ? "SkylakeX" : "Haswell", 0);
   gotoblas_dynamic_quit();
   gotoblas_dynamic_init();
   unsetenv(variable);
+}
+} // namespace
+
+void prepare_blas()
+{
+  if (MKL_Set_Num_Threads != nullptr)
+    MKL_Set_Num_Threads(1);
+  if (bli_thread_set_num_threads != nullptr)
+    bli_thread_set_num_threads(1);
+  if (openblas_set_num_threads != nullptr)
+    openblas_set_num_threads(1);
+  choose_openblas_kernels();
+}
+
+void subtract_product(int rows, int columns, int depth, ColumnMajor<const float> a,
+                      ColumnMajor<const float> b, ColumnMajor<float> c)
+{
+  const float minus_one = -1;
+  const float one = 1;
+  sgemm_("N", "T", &rows, &columns, &depth, &minus_one, a.first, &a.stride, b.first, &b.stride, &one, c.first,
+         &c.stride, 1, 1);
 }
 } // namespace lsweeps

@@ -131,24 +131,4 @@ const CellMatrix &CellAssembler::on_dofs(const Cell &cell, const Stretch &stretc
   }
   return resolved;
 }
-
-CellMatrices CellAssembler::matrices(const Cells &cells, const std::vector<Index> &list,
-                                     const Stretch &stretch, const std::vector<Index> &rows, Index unknowns)
-{
-  CellMatrices result;
-  result.unknowns = unknowns;
-  result.dofs.reserve(list.size() * element.size);
-  for (const Index number : list)
-  {
-    const Cell cell = cells[number];
-    for (const Index dof : cell.dofs)
-      result.dofs.push_back(rows[dof]);
-    result.starts.push_back(result.dofs.size());
-    result.centres.push_back(cell.box.centre());
-    result.is_real.push_back(Coefficients::is_real_on(cell, stretch));
-  }
-  result.matrix = [this, &cells, &list, &stretch](Index cell) -> const CellMatrix &
-  { return on_dofs(cells[list[cell]], stretch); };
-  return result;
-}
 } // namespace lsweeps

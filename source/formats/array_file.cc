@@ -88,6 +88,8 @@ std::size_t ArrayHeader::size() const
 
 std::unique_ptr<ArrayFile> open_array(const ArrayRequest &settings)
 {
+  if (settings.values)
+    return open_memory(settings);
   ByteStream stream(settings.file);
   if (stream.read(0, 1).empty())
     refuse_file(settings.file, "the file is empty.");

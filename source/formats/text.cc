@@ -2,8 +2,6 @@
 
 #include <iconv.h>
 
-#include <charconv>
-
 namespace lsweeps
 {
 namespace
@@ -76,23 +74,4 @@ std::string read_text(const std::string &path)
   return std::move(*decoded);
 }
 
-std::optional<double> parse_number(std::string_view word)
-{
-  std::string spelled(trim(word));
-  if (spelled.size() > 1 && spelled[0] == '+' && spelled[1] != '-')
-    spelled.erase(0, 1);
-  std::replace_if(
-      spelled.begin(), spelled.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
-  double value = 0;
-  const auto [end, error] = std::from_chars(spelled.data(), spelled.data() + spelled.size(), value);
-  return error == std::errc() && end == spelled.data() + spelled.size() ? std::optional(value) : std::nullopt;
-}
-
-bool could_be_thousands(std::string_view word)
-{
-  word.remove_prefix(std::min(word.find_first_not_of("+-"), word.size()));
-  const std::size_t comma = word.find(',');
-  return comma >= 1 && comma <= 3 && word[0] != '0' && word.size() == comma + 4 &&
-         word.find_first_not_of("0123456789,") == std::string_view::npos;
-}
 } // namespace lsweeps

@@ -56,7 +56,7 @@ bool KrylovSolver::check_options(const SolverSettings &settings, const Communica
   return complex_gmres_state(ksp) != nullptr;
 }
 
-KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SweepPreconditioner *seams,
+KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *seams,
                            const SolverSettings &settings)
     : system(system), preconditioner(std::move(map)), seams(seams), settings(settings),
       apply_matrix([this](Span<const double> x, Span<double> y) { this->system.apply(x, y, *batch); }),

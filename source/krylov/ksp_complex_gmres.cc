@@ -1,5 +1,8 @@
+#include <lsweeps/base/compatibility.h>
 #include <lsweeps/krylov/ksp_complex_gmres.h>
 
+// PETSc has no shell for a KSP, and its public calls cannot set a KSP's solve, its count or its reason.
+// Only a registered type serves -ksp_monitor_true_residual, -ksp_converged_reason and the like.
 #include <petsc/private/kspimpl.h>
 
 namespace lsweeps
@@ -28,7 +31,7 @@ void solve_columns(KSP ksp)
   control.seams = control.left ? nullptr : state.seams;
   control.relative_tolerance = ksp->rtol;
   control.absolute_tolerance = ksp->abstol;
-  control.maximum_iterations = ksp->max_it;
+  control.maximum_iterations = int(ksp->max_it);
   control.restart = state.restart;
   control.monitor = [&](int iteration, double norm, double relative)
   {
@@ -80,21 +83,23 @@ PetscErrorCode build_solution(KSP ksp, Vec target, Vec *result)
 
 PetscErrorCode set_up(KSP /*ksp*/)
 {
-  return 0;
+  return compatibility::petsc_success;
 }
 
-PetscErrorCode set_from_options(KSP ksp, PetscOptionItems *PetscOptionsObject)
+PetscErrorCode set_from_options(KSP ksp, compatibility::OptionItems PetscOptionsObject)
 {
-  int &restart = state_of(ksp).restart;
-  return PetscOptionsBoundedInt("-ksp_gmres_restart", "Number of Krylov search directions", "", restart,
-                                &restart, nullptr, 1);
+  PetscInt restart = state_of(ksp).restart;
+  PetscCall(PetscOptionsBoundedInt("-ksp_gmres_restart", "Number of Krylov search directions", "", restart,
+                                   &restart, nullptr, 1));
+  state_of(ksp).restart = int(restart);
+  return compatibility::petsc_success;
 }
 
 PetscErrorCode destroy(KSP ksp)
 {
   delete &state_of(ksp);
   ksp->data = nullptr;
-  return 0;
+  return compatibility::petsc_success;
 }
 
 PetscErrorCode create(KSP ksp)

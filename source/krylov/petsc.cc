@@ -1,3 +1,4 @@
+#include <lsweeps/base/compatibility.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/krylov/petsc.h>
@@ -38,7 +39,7 @@ void check_petsc(PetscErrorCode code)
     std::rethrow_exception(std::exchange(waiting, nullptr));
   const char *general = nullptr;
   char *specific = nullptr;
-  PetscErrorMessage(code, &general, &specific);
+  static_cast<void>(PetscErrorMessage(code, &general, &specific));
   throw RunError(text("PETSc: ", specific != nullptr && *specific != 0 ? specific
                                  : general != nullptr                  ? general
                                                                        : "unknown error"));
@@ -49,7 +50,7 @@ PetscErrorCode as_callback(const std::function<void()> &body) noexcept
   try
   {
     body();
-    return 0;
+    return compatibility::petsc_success;
   }
   catch (...)
   {
@@ -68,14 +69,15 @@ void create_shell_matrix(const LinearMap &map, std::size_t local_size, MPI_Comm 
 {
   check_petsc(MatCreateShell(comm, PetscInt(local_size), PetscInt(local_size), PETSC_DETERMINE,
                              PETSC_DETERMINE, const_cast<LinearMap *>(&map), matrix));
-  check_petsc(MatShellSetOperation(*matrix, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+  check_petsc(
+      MatShellSetOperation(*matrix, MATOP_MULT, reinterpret_cast<compatibility::ShellOperation>(multiply)));
 }
 
 void add_monitor(const std::function<void(int, double)> &monitor, KSP ksp)
 {
   using Monitor = std::function<void(int, double)>;
   const auto call = [](KSP, PetscInt iteration, PetscReal norm, auto *context)
-  { return as_callback([&] { (*static_cast<const Monitor *>(context))(iteration, norm); }); };
+  { return as_callback([&] { (*static_cast<const Monitor *>(context))(int(iteration), norm); }); };
   check_petsc(KSPMonitorSet(ksp, call, const_cast<Monitor *>(&monitor), nullptr));
 }
 

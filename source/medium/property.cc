@@ -61,6 +61,12 @@ Property::Property(PropertyKind property_kind, PropertySettings given, int dim, 
         text(name, "/Unit: ", excerpt(settings.unit), " is not one of: ", join(unit_names, ", "), "."));
   if (int(!settings.expression.empty()) + int(!settings.file.empty()) + int(bool(settings.function)) > 1)
     throw InputError(text(name, ": both Expression and File are given. Keep one."));
+  if (settings.values && (!settings.expression.empty() || !settings.file.empty() || settings.function))
+    throw InputError(
+        text(name, ": an array of values is given beside a formula, a function or a file. Keep one."));
+  // Messages name an array as they name a file.
+  if (settings.values)
+    settings.file = "the array of " + name;
   for (const auto &[key, size] : {std::pair("Samples", settings.samples.size()),
                                   {"Spacing", settings.spacing.size()},
                                   {"Origin", settings.origin.size()}})

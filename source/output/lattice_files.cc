@@ -1,3 +1,4 @@
+#include <lsweeps/base/strings.h>
 #include <lsweeps/output/field_files.h>
 #include <lsweeps/output/hdf5_writer.h>
 
@@ -16,11 +17,11 @@ std::string npy_header(const Hdf5Writer::Shape &shape)
 }
 } // namespace
 
-void write_on_lattice(const WaveField &field, const Lattice &lattice, const Locator &locator, bool npy,
-                      bool hdf5, const std::filesystem::path &stem)
+void write_on_lattice(const Field &field, const Communicator &comm, bool npy, bool hdf5,
+                      const std::filesystem::path &stem)
 {
-  const Communicator &comm = field.system.comm;
-  const int dim = field.system.cells.element.dim;
+  const Lattice &lattice = field.usual_lattice();
+  const int dim = field.dimension();
   const int depth = dim - 1;
   const Hdf5Writer::Shape shape(lattice.shape.rend() - dim, lattice.shape.rend());
   std::optional<WholeFile> npy_file;
@@ -32,7 +33,7 @@ void write_on_lattice(const WaveField &field, const Lattice &lattice, const Loca
           npy_file.emplace(stem.string() + ".npy").write(npy_header(shape));
         if (!hdf5)
           return;
-        hdf5_file.emplace(stem.string() + ".h5").write("frequency", {1}, {field.system.omega / (2 * pi)});
+        hdf5_file.emplace(stem.string() + ".h5").write("frequency", {1}, {field.frequency()});
         for (int axis = 0; axis < dim; ++axis)
         {
           std::vector<double> positions(lattice.shape[axis]);
@@ -51,14 +52,9 @@ void write_on_lattice(const WaveField &field, const Lattice &lattice, const Loca
     Lattice slab = lattice;
     slab.shape[depth] = std::min(thickness, lattice.shape[depth] - first);
     slab.origin[depth] += first * lattice.spacing[depth];
-    const LatticeSampler sampler(slab, locator, comm);
-    const std::vector<Complex> values =
-        sampler.sample([&](const Location &location, const Point &point)
-                       { return field.value(location) + field.incident_at(point); });
+    const std::vector<Complex> values = field.on(slab);
     const std::vector<Complex> scattered =
-        hdf5 && field.incident
-            ? sampler.sample([&](const Location &location, const Point &) { return field.value(location); })
-            : std::vector<Complex>();
+        hdf5 && field.has_plane_wave() ? field.on(slab, Field::Quantity::scattered) : std::vector<Complex>();
     comm.on_root(
         [&]
         {

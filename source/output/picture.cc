@@ -1,20 +1,12 @@
-#include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/base/tensor.h>
-#include <lsweeps/base/whole_file.h>
+#include <lsweeps/output/canvas.h>
 #include <lsweeps/output/picture.h>
-
-#include <cairo.h>
-
-#include <memory>
 
 namespace lsweeps
 {
 namespace
 {
-using Colour = Point;
-using Surface = std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)>;
-
 Colour mix(const Colour &a, const Colour &b, double t)
 {
   return a + t * (b - a);
@@ -50,99 +42,28 @@ std::vector<double> ticks(double lower, double upper, double wanted)
   return values;
 }
 
-class Canvas
+template <typename ColourAt>
+void framed_image(Canvas &canvas, int left, int top, int width, int height, const ColourAt &colour_at)
 {
-public:
-  Canvas(int width, int height)
-      : surface(cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height), cairo_surface_destroy),
-        pen(cairo_create(surface.get()), cairo_destroy)
-  {
-    cairo_set_source_rgb(pen.get(), 1, 1, 1);
-    cairo_paint(pen.get());
-    cairo_set_source_rgb(pen.get(), .1, .1, .1);
-    cairo_select_font_face(pen.get(), "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
-    cairo_set_line_width(pen.get(), 1);
-    check(cairo_status(pen.get()));
-  }
+  for (int y = -1; y <= height; ++y)
+    for (int x = -1; x <= width; ++x)
+      canvas.paint(left + x, top + y,
+                   x < 0 || y < 0 || x == width || y == height ? Canvas::ink : colour_at(x, y));
+}
 
-  /// Centred on `y`; `align` is 0 for text that starts at `x`, and 1 for text that ends there.
-  void write(const std::string &words, double x, double y, double align, double size = 13)
+template <typename ColourOf>
+void colour_bar(Canvas &canvas, const std::string &label, int left, int top, int width, double lower,
+                double upper, const ColourOf &colour_of)
+{
+  framed_image(canvas, left, top, width, 12, [&](int x, int) { return colour_of(x / (width - 1.)); });
+  for (const double value : ticks(lower, upper, width / 85.))
   {
-    cairo_text_extents_t extents;
-    cairo_set_font_size(pen.get(), size);
-    cairo_text_extents(pen.get(), words.c_str(), &extents);
-    cairo_move_to(pen.get(), std::round(x - align * extents.x_advance), std::round(y + .35 * size));
-    cairo_show_text(pen.get(), words.c_str());
+    const double x = left + width * (upper > lower ? (value - lower) / (upper - lower) : .5);
+    canvas.line(x, top + 12, 0, 4);
+    canvas.write(rounded(value, 4), x, top + 26, .5, 12);
   }
-
-  void line(double x, double y, double dx, double dy)
-  {
-    cairo_move_to(pen.get(), std::floor(x) + .5, std::floor(y) + .5);
-    cairo_rel_line_to(pen.get(), dx, dy);
-    cairo_stroke(pen.get());
-  }
-
-  void marker(double x, double y)
-  {
-    cairo_new_path(pen.get());
-    cairo_arc(pen.get(), x, y, 4.5, 0, 2 * pi);
-    cairo_set_source_rgb(pen.get(), 1, .85, .1);
-    cairo_fill_preserve(pen.get());
-    cairo_set_source_rgb(pen.get(), .1, .1, .1);
-    cairo_stroke(pen.get());
-  }
-
-  template <typename ColourAt>
-  void framed_image(int left, int top, int width, int height, const ColourAt &colour_at)
-  {
-    cairo_surface_flush(surface.get());
-    auto *pixels = reinterpret_cast<std::uint32_t *>(cairo_image_surface_get_data(surface.get()));
-    const std::size_t stride = cairo_image_surface_get_stride(surface.get()) / sizeof(std::uint32_t);
-    for (int y = 0; y < height; ++y)
-      for (int x = 0; x < width; ++x)
-      {
-        const Colour colour = 255 * colour_at(x, y);
-        pixels[(top + y) * stride + left + x] =
-            std::uint32_t(colour[0]) << 16 | std::uint32_t(colour[1]) << 8 | std::uint32_t(colour[2]);
-      }
-    cairo_surface_mark_dirty(surface.get());
-    cairo_rectangle(pen.get(), left - .5, top - .5, width + 1, height + 1);
-    cairo_stroke(pen.get());
-  }
-
-  template <typename ColourOf>
-  void colour_bar(const std::string &label, int left, int top, int width, double lower, double upper,
-                  const ColourOf &colour_of)
-  {
-    framed_image(left, top, width, 12, [&](int x, int) { return colour_of(x / (width - 1.)); });
-    for (const double value : ticks(lower, upper, width / 85.))
-    {
-      const double x = left + width * (upper > lower ? (value - lower) / (upper - lower) : .5);
-      line(x, top + 12, 0, 4);
-      write(rounded(value, 4), x, top + 26, .5, 12);
-    }
-    write(label, left + width / 2., top - 12, .5);
-  }
-
-  void save(const std::filesystem::path &path) const
-  {
-    WholeFile file(path);
-    check(cairo_status(pen.get()));
-    if (cairo_surface_write_to_png(surface.get(), file.unfinished_path().c_str()) != CAIRO_STATUS_SUCCESS)
-      file.fail();
-    file.commit();
-  }
-
-private:
-  static void check(cairo_status_t status)
-  {
-    if (status != CAIRO_STATUS_SUCCESS)
-      throw RunError(text("cannot draw the picture: ", cairo_status_to_string(status), "."));
-  }
-
-  Surface surface;
-  std::unique_ptr<cairo_t, decltype(&cairo_destroy)> pen;
-};
+  canvas.write(label, left + width / 2., top - 12, .5);
+}
 
 struct Scales
 {
@@ -180,18 +101,17 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
 {
   const int width = panel.pixels[0];
   const int height = panel.pixels[1];
-  canvas.framed_image(left, top, width, height,
-                      [&](int x, int y)
-                      {
-                        const std::size_t i = std::size_t(y) * width + x;
-                        const double shade =
-                            scales.fastest > scales.slowest
-                                ? (panel.speed[i] - scales.slowest) / (scales.fastest - scales.slowest)
-                                : 0;
-                        return std::isfinite(panel.field[i] + panel.speed[i])
-                                   ? field_colour(panel.field[i] / scales.amplitude, speed_colour(shade))
-                                   : Colour{.2, .2, .22};
-                      });
+  framed_image(canvas, left, top, width, height,
+               [&](int x, int y)
+               {
+                 const std::size_t i = std::size_t(y) * width + x;
+                 const double shade = scales.fastest > scales.slowest ? (panel.speed[i] - scales.slowest) /
+                                                                            (scales.fastest - scales.slowest)
+                                                                      : 0;
+                 return std::isfinite(panel.field[i] + panel.speed[i])
+                            ? field_colour(panel.field[i] / scales.amplitude, speed_colour(shade))
+                            : Colour{.2, .2, .22};
+               });
   const auto x_of = [&](double value)
   { return left + width * (value - panel.lower[0]) / (panel.upper[0] - panel.lower[0]); };
   const auto y_of = [&](double value)
@@ -248,10 +168,10 @@ void draw_picture(const std::string &title, const std::vector<Panel> &panels, in
     draw_panel(canvas, panels[i], scales, corners[i][0], corners[i][1]);
   const int bar = (width - left_margin - 30) * 2 / 5;
   const double range = scales.fastest > scales.slowest ? 1 : 0;
-  canvas.colour_bar("wave speed (m/s)", left_margin, height + 26, bar, scales.slowest, scales.fastest,
-                    [&](double t) { return speed_colour(range * t); });
-  canvas.colour_bar("real part of the field", width - 30 - bar, height + 26, bar, -scales.amplitude,
-                    scales.amplitude, [](double t) { return field_colour(2 * t - 1, speed_colour(0)); });
+  colour_bar(canvas, "wave speed (m/s)", left_margin, height + 26, bar, scales.slowest, scales.fastest,
+             [&](double t) { return speed_colour(range * t); });
+  colour_bar(canvas, "real part of the field", width - 30 - bar, height + 26, bar, -scales.amplitude,
+             scales.amplitude, [](double t) { return field_colour(2 * t - 1, speed_colour(0)); });
   canvas.save(path);
 }
 } // namespace lsweeps

@@ -1,42 +1,57 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/whole_file.h>
+#include <lsweeps/output/json.h>
 #include <lsweeps/output/result_store.h>
 
+#include <boost/property_tree/json_parser.hpp>
 #include <fcntl.h>
-#include <nlohmann/json.hpp>
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <cstring>
 #include <fstream>
 #include <regex>
+#include <utility>
 
 namespace lsweeps
 {
 namespace
 {
 namespace fs = std::filesystem;
-using Json = nlohmann::json;
+using Tree = boost::property_tree::ptree;
 
-Json to_pairs(const std::vector<Complex> &values)
+Tree read_json(const fs::path &file)
 {
-  Json pairs = Json::array();
-  for (const Complex value : values)
-    pairs.push_back({value.real(), value.imag()});
-  return pairs;
+  Tree tree;
+  boost::property_tree::read_json(file.string(), tree);
+  return tree;
 }
 
-std::vector<Complex> from_pairs(const Json &pairs)
+template <typename Number>
+std::vector<Number> to_list(const Tree &array)
 {
-  std::vector<Complex> values;
-  for (const Json &pair : pairs)
-    values.emplace_back(pair.at(0).get<double>(), pair.at(1).get<double>());
+  std::vector<Number> values;
+  for (const auto &[no_name, value] : array)
+    values.push_back(value.template get_value<Number>());
   return values;
 }
 
-/// Users' text need not be UTF-8, which JSON must be.
-std::string dump(const Json &json)
+std::vector<Complex> from_pairs(const Tree &pairs)
 {
-  return json.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+  std::vector<Complex> values;
+  for (const auto &[no_name, pair] : pairs)
+  {
+    const std::vector<double> parts = to_list<double>(pair);
+    if (parts.size() != 2)
+      throw boost::property_tree::ptree_error("not a pair");
+    values.emplace_back(parts[0], parts[1]);
+  }
+  return values;
+}
+
+void write_json(const fs::path &file, const Json::Members &members)
+{
+  write_whole_file(file, Json::object(members).text() + "\n");
 }
 
 std::string solve_name(int frequency, int source)
@@ -129,16 +144,14 @@ void ResultStore::resume(Results &results)
   };
   try
   {
-    const Json stored = Json::parse(std::ifstream(file));
-    if (stored.at("format_version") > format_version)
-      refuse(text("'", directory.string(), "' was written by a newer release, in format ",
-                  stored.at("format_version"), "."));
+    const Tree stored = read_json(file);
+    if (const int version = stored.get<int>("format_version"); version > format_version)
+      refuse(text("'", directory.string(), "' was written by a newer release, in format ", version, "."));
     // A parameter that the earlier release did not know had its default there.
-    const Json now = Json::parse(dump(inputs));
-    for (const auto &[name, value] : stored.at("inputs").items())
-      if (now.value(name, "") != value)
+    for (const auto &[name, value] : stored.get_child("inputs"))
+      if (const std::string now = inputs.count(name) > 0 ? as_utf8(inputs.at(name)) : ""; now != value.data())
         refuse(text("the inputs have changed since '", directory.string(), "' was written: ", name, " was ",
-                    excerpt(value.get<std::string>()), " and is ", excerpt(now.value(name, "")), "."));
+                    excerpt(value.data()), " and is ", excerpt(now), "."));
 
     for (int f = 0; f < count(results.runs); ++f)
       for (int source = 0; source < results.sources; ++source)
@@ -146,23 +159,24 @@ void ResultStore::resume(Results &results)
         file = directory / "resume" / (solve_name(f, source) + ".json");
         if (!fs::exists(file))
           continue;
-        const Json solve = Json::parse(std::ifstream(file));
+        const Tree solve = read_json(file);
         FrequencyResult &run = results.runs[f];
-        solve.at("unknowns").get_to(run.unknowns);
-        solve.at("patches").get_to(run.patches);
-        solve.at("seconds").get_to(run.seconds);
-        run.solves[source] = {{true, solve.at("iterations"), solve.at("residual")},
-                              from_pairs(solve.at("receivers")),
-                              from_pairs(solve.at("scattered")),
-                              from_pairs(solve.at("far_field"))};
-        const SolveResult &read = run.solves[source];
-        if (read.receivers.size() != results.receivers.size() ||
+        run.unknowns = solve.get<double>("unknowns");
+        run.patches = to_list<int>(solve.get_child("patches"));
+        for (const auto &[phase, seconds] : solve.get_child("seconds"))
+          run.seconds[phase] = seconds.get_value<double>();
+        run.solves[source] = {{true, solve.get<int>("iterations"), solve.get<double>("residual")},
+                              from_pairs(solve.get_child("receivers")),
+                              from_pairs(solve.get_child("scattered")),
+                              from_pairs(solve.get_child("far_field"))};
+        const Solution &read = run.solves[source];
+        if (read.values.size() != results.receivers.size() ||
             read.scattered.size() > results.receivers.size() ||
             read.far_field.size() > results.far_field_directions.size())
           refuse(text("'", file.string(), "' is damaged."));
       }
   }
-  catch (const Json::exception &)
+  catch (const boost::property_tree::ptree_error &)
   {
     refuse(text("'", file.string(), "' is damaged."));
   }
@@ -180,25 +194,24 @@ int ResultStore::begin()
   for (const fs::path &file : old)
     fs::remove(file);
   fs::create_directory(directory / "resume");
-  write_whole_file(directory / "resume" / "inputs.json",
-                   dump({{"format_version", format_version}, {"inputs", inputs}}));
+  write_json(directory / "resume" / "inputs.json", {{"format_version", format_version}, {"inputs", inputs}});
   return count(old);
 }
 
 void ResultStore::save(const Results &results, int frequency, int source) const
 {
   const FrequencyResult &run = results.runs[frequency];
-  const SolveResult &solve = run.solves.at(source);
+  const Solution &solve = run.solves.at(source);
   if (solve.convergence.converged)
-    write_whole_file(directory / "resume" / (solve_name(frequency, source) + ".json"),
-                     dump({{"format_version", format_version},
-                           {"unknowns", run.unknowns},
-                           {"patches", run.patches},
-                           {"seconds", run.seconds},
-                           {"iterations", solve.convergence.iterations},
-                           {"residual", solve.convergence.residual},
-                           {"receivers", to_pairs(solve.receivers)},
-                           {"scattered", to_pairs(solve.scattered)},
-                           {"far_field", to_pairs(solve.far_field)}}));
+    write_json(directory / "resume" / (solve_name(frequency, source) + ".json"),
+               {{"format_version", format_version},
+                {"unknowns", run.unknowns},
+                {"patches", run.patches},
+                {"seconds", run.seconds},
+                {"iterations", solve.convergence.iterations},
+                {"residual", solve.convergence.residual},
+                {"receivers", solve.values},
+                {"scattered", solve.scattered},
+                {"far_field", solve.far_field}});
 }
 } // namespace lsweeps

@@ -1,14 +1,13 @@
 #include <lsweeps/base/version.h>
 #include <lsweeps/output/hdf5_writer.h>
+#include <lsweeps/output/json.h>
 #include <lsweeps/output/tables.h>
-
-#include <nlohmann/json.hpp>
 
 namespace lsweeps
 {
 namespace
 {
-using Values = std::vector<Complex> SolveResult::*;
+using Values = std::vector<Complex> Solution::*;
 
 bool has_any(const Results &results, Values values)
 {
@@ -46,11 +45,11 @@ void write_table(const Results &results, Values values, const std::vector<Point>
 
 void write_tables(const Results &results, const std::filesystem::path &directory)
 {
-  write_table(results, &SolveResult::receivers, results.receivers, "receiver", directory / "receivers.csv");
-  if (has_any(results, &SolveResult::scattered))
-    write_table(results, &SolveResult::scattered, results.receivers, "receiver", directory / "scattered.csv");
-  if (has_any(results, &SolveResult::far_field))
-    write_table(results, &SolveResult::far_field, results.far_field_directions, "direction",
+  write_table(results, &Solution::values, results.receivers, "receiver", directory / "receivers.csv");
+  if (has_any(results, &Solution::scattered))
+    write_table(results, &Solution::scattered, results.receivers, "receiver", directory / "scattered.csv");
+  if (has_any(results, &Solution::far_field))
+    write_table(results, &Solution::far_field, results.far_field_directions, "direction",
                 directory / "far_field.csv");
 }
 
@@ -65,7 +64,7 @@ void write_receivers_hdf5(const Results &results, const std::filesystem::path &d
   for (const FrequencyResult &run : results.runs)
   {
     for (const auto &[source, solve] : run.solves)
-      std::copy(solve.receivers.begin(), solve.receivers.end(),
+      std::copy(solve.values.begin(), solve.values.end(),
                 values.data() + (frequencies.size() * results.sources + source) * receivers);
     frequencies.push_back(run.frequency);
   }
@@ -79,15 +78,14 @@ void write_receivers_hdf5(const Results &results, const std::filesystem::path &d
 
 void write_summary(const Results &results, const std::filesystem::path &directory)
 {
-  using Json = nlohmann::ordered_json;
-  Json runs = Json::array();
+  std::vector<Json> runs;
   bool complete = true;
   for (const FrequencyResult &run : results.runs)
   {
     // A solve that is still to come has null in its place.
-    Json iterations(results.sources, nullptr);
-    Json residuals = iterations;
-    Json converged = iterations;
+    std::vector<std::optional<int>> iterations(results.sources);
+    std::vector<std::optional<double>> residuals(results.sources);
+    std::vector<std::optional<bool>> converged(results.sources);
     for (const auto &[source, solve] : run.solves)
     {
       iterations[source] = solve.convergence.iterations;
@@ -96,22 +94,22 @@ void write_summary(const Results &results, const std::filesystem::path &director
     }
     complete = complete && count(run.solves) == results.sources;
     if (!run.solves.empty())
-      runs.push_back({{"frequency", run.frequency},
-                      {"unknowns", std::llround(run.unknowns)},
-                      {"patches", run.patches},
-                      {"iterations", iterations},
-                      {"residuals", residuals},
-                      {"converged", converged},
-                      {"seconds", run.seconds},
-                      {"effort", run.effort}});
+      runs.push_back(Json::object({{"frequency", run.frequency},
+                                   {"unknowns", std::llround(run.unknowns)},
+                                   {"patches", run.patches},
+                                   {"iterations", iterations},
+                                   {"residuals", residuals},
+                                   {"converged", converged},
+                                   {"seconds", run.seconds},
+                                   {"effort", run.effort}}));
   }
-  const Json summary{{"version", version()},
-                     {"complete", complete},
-                     {"ranks", results.ranks},
-                     {"seconds", results.seconds},
-                     {"peak_memory_mb", results.peak_memory_mb},
-                     {"largest_rank_memory_mb", results.largest_rank_memory_mb},
-                     {"runs", runs}};
-  write_whole_file(directory / "summary.json", summary.dump(2) + "\n");
+  const Json summary = Json::object({{"version", version()},
+                                     {"complete", complete},
+                                     {"ranks", results.ranks},
+                                     {"seconds", results.seconds},
+                                     {"peak_memory_mb", results.peak_memory_mb},
+                                     {"largest_rank_memory_mb", results.largest_rank_memory_mb},
+                                     {"runs", runs}});
+  write_whole_file(directory / "summary.json", summary.text() + "\n");
 }
 } // namespace lsweeps

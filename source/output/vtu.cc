@@ -1,5 +1,6 @@
+#include <lsweeps/base/compatibility.h>
+#include <lsweeps/base/strings.h>
 #include <lsweeps/base/whole_file.h>
-#include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/output/field_files.h>
 
 #include <deal.II/base/data_out_base.h>
@@ -19,39 +20,35 @@ dealii::DataOutBase::VtkFlags vtk_flags()
   dealii::DataOutBase::VtkFlags flags;
   flags.write_higher_order_cells = true;
   flags.print_date_and_time = false;
-  flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
+  flags.compression_level = compatibility::fastest_compression;
   return flags;
 }
 
+/// Tells whether this rank has any cells.
 template <int dim>
-void write_piece(const WaveField &field, const std::vector<Index> &cells,
-                 const std::vector<std::string> &names, const std::filesystem::path &path)
+bool write_piece(const Field &field, const std::vector<std::string> &names, const std::filesystem::path &path)
 {
-  const Element &element = field.system.cells.element;
-  std::vector<dealii::DataOutBase::Patch<dim, dim>> patches(cells.size());
-  for (std::size_t c = 0; c < cells.size(); ++c)
-  {
-    const CellGeometry geometry(element, field.system.cells[cells[c]]);
-    dealii::DataOutBase::Patch<dim, dim> &patch = patches[c];
-    patch.patch_index = c;
-    patch.n_subdivisions = element.n - 1;
-    patch.reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
-    patch.points_are_available = true;
-    patch.data.reinit(names.size() + dim, element.size);
-    for (int i = 0; i < element.size; ++i)
-    {
-      const MultiIndex &index = element.indices[i];
-      const Location location{cells[c], 1. / (element.n - 1) *
-                                            Point{double(index[0]), double(index[1]), double(index[2])}};
-      const Point position = geometry.position(location.reference);
-      const Complex solution = field.value(location);
-      const Complex total = solution + field.incident_at(position);
-      const std::array<double, 5> values{total.real(), total.imag(), wave_speed_at(field.system, location),
-                                         solution.real(), solution.imag()};
-      for (std::size_t row = 0; row < names.size() + dim; ++row)
-        patch.data(row, i) = float(row < names.size() ? values[row] : position[row - names.size()]);
-    }
-  }
+  std::vector<dealii::DataOutBase::Patch<dim, dim>> patches;
+  field.for_each_cell(
+      [&](const std::vector<Field::Sample> &samples)
+      {
+        dealii::DataOutBase::Patch<dim, dim> &patch = patches.emplace_back();
+        patch.patch_index = patches.size() - 1;
+        patch.n_subdivisions = field.degree();
+        patch.reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
+        patch.points_are_available = true;
+        patch.data.reinit(names.size() + dim, samples.size());
+        for (std::size_t i = 0; i < samples.size(); ++i)
+        {
+          const Field::Sample &at = samples[i];
+          const std::array<double, 5> values{at.total.real(), at.total.imag(), at.wave_speed,
+                                             at.scattered.real(), at.scattered.imag()};
+          for (std::size_t row = 0; row < names.size() + dim; ++row)
+            patch.data(row, i) = float(row < names.size() ? values[row] : at.position[row - names.size()]);
+        }
+      });
+  if (patches.empty())
+    return false;
   WholeFile file(path);
   std::ofstream stream(file.unfinished_path(), std::ios::binary);
   try
@@ -65,39 +62,33 @@ void write_piece(const WaveField &field, const std::vector<Index> &cells,
   if (!stream.flush())
     file.fail();
   file.commit();
+  return true;
 }
 } // namespace
 
-void write_vtu(const WaveField &field, const std::filesystem::path &stem)
+void write_vtu(const Field &field, const Communicator &comm, const std::filesystem::path &stem)
 {
-  const DiscreteSystem &system = field.system;
   std::vector<std::string> names{"real", "imag", "wave_speed"};
-  if (field.incident)
+  if (field.has_plane_wave())
     names.insert(names.end(), {"scattered_real", "scattered_imag"});
-  std::vector<Index> cells;
-  std::copy_if(system.home.begin(), system.home.end(), std::back_inserter(cells),
-               [&](Index cell) { return system.domain.contains(system.cells.box(cell).centre()); });
-
   const auto piece = [&](int rank)
-  { return text(stem.filename().string(), system.comm.size() > 1 ? text(".", rank) : "", ".vtu"); };
-  system.comm.together(
+  { return text(stem.filename().string(), comm.size() > 1 ? text(".", rank) : "", ".vtu"); };
+  std::vector<double> written(comm.size(), 0.);
+  comm.together(
       [&]
       {
-        if (!cells.empty())
-          (system.cells.element.dim == 2
-               ? write_piece<2>
-               : write_piece<3>)(field, cells, names, stem.parent_path() / piece(system.comm.rank()));
+        if ((field.dimension() == 2 ? write_piece<2>
+                                    : write_piece<3>)(field, names, stem.parent_path() / piece(comm.rank())))
+          written[comm.rank()] = 1;
       });
-  std::vector<double> sizes(system.comm.size(), 0.);
-  sizes[system.comm.rank()] = count(cells);
-  system.comm.reduce(sizes, MPI_SUM);
-  if (system.comm.size() > 1)
-    system.comm.on_root(
+  comm.reduce(written, MPI_SUM);
+  if (comm.size() > 1)
+    comm.on_root(
         [&]
         {
           std::vector<std::string> pieces;
-          for (int rank = 0; rank < count(sizes); ++rank)
-            if (sizes[rank] > 0)
+          for (int rank = 0; rank < count(written); ++rank)
+            if (written[rank] > 0)
               pieces.push_back(piece(rank));
           std::ostringstream record;
           dealii::DataOutBase::write_pvtu_record(record, pieces, names, VectorRanges(), vtk_flags());

@@ -1,7 +1,7 @@
 #include <lsweeps/base/rows.h>
-#include <lsweeps/element/cell_assembler.h>
 #include <lsweeps/patches/patch.h>
 #include <lsweeps/patches/seams.h>
+#include <lsweeps/system/cell_sum.h>
 
 namespace lsweeps
 {
@@ -32,7 +32,7 @@ Patch::Patch(Index number, const Checkerboard &board, const Distribution &distri
                  [&](Index dof) { return unknown_of[dof]; });
   const Stretch stretch = board.stretch(index);
   CellAssembler assembler(cells.element, system.omega);
-  factors = factoriser.factorise(assembler.matrices(cells, patch_cells, stretch, unknown_of, unknowns),
+  factors = factoriser.factorise(sum_of_cells(assembler, cells, patch_cells, stretch, unknown_of, unknowns),
                                  seam_unknowns);
   for (const Index dof : dofs)
     unknown_of[dof] = factors->row_of(unknown_of[dof]);

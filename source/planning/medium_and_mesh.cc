@@ -1,27 +1,10 @@
-#include <lsweeps/element/element.h>
+#include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/medium_and_mesh.h>
 
 namespace lsweeps
 {
 namespace
 {
-void require(bool holds, const std::string &message)
-{
-  if (!holds)
-    throw InputError(message);
-}
-
-void check_per_axis(const std::vector<int> &values, const std::string &name, int dim, int least,
-                    bool one_for_all)
-{
-  require(values.empty() || count(values) == dim || (one_for_all && values.size() == 1),
-          text("Solver/", name, ": ", values.size(), " values are given, but a ", dim, "D run needs ",
-               one_for_all ? "one or " : "", dim, "."));
-  for (const int value : values)
-    require(value >= least && value <= 1000000,
-            text("Solver/", name, ": ", value, " is out of range. The least is ", least, "."));
-}
-
 std::optional<CoarseMesh> read_mesh(const Settings &settings, const Communicator &comm, const Log &log)
 {
   check_settings(settings);
@@ -31,55 +14,6 @@ std::optional<CoarseMesh> read_mesh(const Settings &settings, const Communicator
   return mesh;
 }
 } // namespace
-
-void check_settings(const Settings &settings)
-{
-  const int dim = settings.dimension;
-  const DomainSettings &domain = settings.domain;
-  const SolverSettings &solver = settings.solver;
-  require(dim == 2 || dim == 3, text("Dimension: ", dim, " is neither 2 nor 3."));
-  require(settings.discretization.degree >= 1 && settings.discretization.degree <= highest_degree,
-          text("Discretization/Degree: ", settings.discretization.degree, " is not between 1 and ",
-               highest_degree, "."));
-  require(settings.discretization.points_per_wavelength >= 2,
-          "Discretization/Points per wavelength: fewer than 2 cannot hold a wave. Use 6 or more.");
-  require(domain.absorbing_cells.value_or(1) >= 1,
-          "Domain/Absorbing cells: the layer needs at least one cell.");
-  require(domain.absorbing_strength.value_or(1) > 0, "Domain/Absorbing strength: it must be positive.");
-  require(domain.mesh_file.empty() || (domain.lower_corner.empty() && domain.upper_corner.empty()),
-          "Domain: a Mesh file sets the extent itself. Leave out Lower corner and Upper corner.");
-  require(!domain.mesh_file.empty() ||
-              (domain.sound_soft.empty() && domain.sound_hard.empty() && domain.impedances.empty() &&
-               domain.round_boundaries.value_or(std::vector<GroupId>()).empty()),
-          "Domain: boundary ids need a Mesh file. For a box, see Free surface.");
-  check_per_axis(solver.patches, "Patches", dim, 1, false);
-  check_per_axis(solver.layer_cells, "Layer cells", dim, 1, true);
-  check_per_axis(solver.overlap_cells, "Overlap cells", dim, 0, true);
-  require(solver.cuts.empty() || count(solver.cuts) == dim,
-          text("Solver/Cuts: give ", dim, " lists, one per axis, separated by ';'."));
-  require(solver.layer_strength.value_or(1) > 0, "Solver/Layer strength: it must be positive.");
-  require(solver.tolerance > 0 && solver.tolerance < 1, "Solver/Tolerance: it must lie between 0 and 1.");
-  require(solver.maximum_iterations >= 1, "Solver/Maximum iterations: it must be at least 1.");
-  require(solver.restart.value_or(1) >= 1, "Solver/Restart: it must be at least 1.");
-  require(solver.sources_at_once.value_or(1) >= 1, "Solver/Sources at once: it must be at least 1.");
-  require(solver.memory_limit.value_or(1) > 0, "Solver/Memory limit: it must be positive.");
-  require(solver.low_rank_tolerance >= 0 && solver.low_rank_tolerance < 1,
-          "Solver/Low-rank tolerance: it must lie between 0 and 1.");
-  require(solver.low_rank_tolerance == 0 || solver.method == Method::direct,
-          "Solver/Low-rank tolerance: it needs Method = direct.");
-  require(solver.factor_bits != FactorBits::b16 || (solver.patch_solver == PatchSolverKind::condensation &&
-                                                    solver.krylov_vectors != KrylovVectors::seams),
-          "Solver/Factor bits: 16 bits need Patch solver = condensation and Krylov vectors = full.");
-  require(solver.krylov_vectors != KrylovVectors::seams ||
-              (solver.krylov_method == KrylovMethod::gmres && solver.residual == Residual::true_residual),
-          "Solver/Krylov vectors: seams need Krylov method = gmres and Residual = true.");
-}
-
-void check_frequency(double frequency)
-{
-  require(frequency > 0 && frequency < infinity,
-          text("Survey/Frequencies: ", frequency, " is not a positive frequency."));
-}
 
 MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log)
     : mesh(read_mesh(settings, comm, log)),

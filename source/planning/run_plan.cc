@@ -1,5 +1,6 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/krylov/krylov_solver.h>
+#include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/partitions.h>
 #include <lsweeps/planning/run_plan.h>
 
@@ -210,6 +211,23 @@ std::string RunPlan::choice_text() const
               shape_text(partition.overlap_cells, mesh.dim), ", ",
               solver.factor_bits == FactorBits::b16 ? 16 : 32, "-bit factors, iterating on ",
               solver.krylov_vectors == KrylovVectors::seams ? "the seams" : "whole vectors", batch);
+}
+
+Settings RunPlan::filled_in(Settings settings) const
+{
+  const Partition &partition = choice.partition;
+  const auto per_axis = [&](const auto &values)
+  { return std::vector(values.begin(), values.begin() + mesh.dim); };
+  settings.domain.absorbing_cells = mesh.absorbing_cells;
+  settings.domain.absorbing_strength = mesh.absorbing_strength;
+  settings.domain.round_boundaries = mesh.coarse ? mesh.coarse->round_groups : std::vector<GroupId>();
+  settings.solver = choice.settings;
+  settings.solver.patches = per_axis(partition.shape());
+  settings.solver.cuts = per_axis(partition.cuts);
+  settings.solver.layer_cells = per_axis(partition.layer_cells);
+  settings.solver.overlap_cells = per_axis(partition.overlap_cells);
+  settings.solver.layer_strength = partition.layer_strength;
+  return settings;
 }
 
 SourceBatch RunPlan::batch_for(int sources) const

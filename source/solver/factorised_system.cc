@@ -47,8 +47,16 @@ void FactorisedSystem::precondition(Span<const double> source, Span<double> outp
     preconditioner->apply(source, output, batch);
 }
 
-double FactorisedSystem::factor_bytes() const
+std::map<std::string, double> FactorisedSystem::effort() const
 {
-  return system().comm.sum(double(mumps ? mumps->factor_bytes() : preconditioner->factor_bytes()));
+  const Communicator &comm = system().comm;
+  if (!preconditioner)
+    return {{"factor_mb", mumps ? comm.sum(double(mumps->factor_bytes())) / megabyte : 0}};
+  const SweepPreconditioner::Effort &done = preconditioner->effort;
+  return {{"factor_mb", comm.sum(double(preconditioner->factor_bytes())) / megabyte},
+          {"applications", done.applications},
+          {"application_seconds", done.application_seconds},
+          {"local_solves", comm.sum(double(done.solves))},
+          {"local_solve_seconds", comm.sum(done.solve_seconds)}};
 }
 } // namespace lsweeps

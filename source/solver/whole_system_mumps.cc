@@ -1,6 +1,6 @@
-#include <lsweeps/element/cell_assembler.h>
 #include <lsweeps/patch_solvers/dissection.h>
 #include <lsweeps/solver/whole_system_mumps.h>
+#include <lsweeps/system/cell_sum.h>
 
 #include <numeric>
 
@@ -48,8 +48,8 @@ WholeSystemMumps::WholeSystemMumps(const DiscreteSystem &system, const SolverSet
   if (options.ordering == DirectOrdering::geometric)
     options.pivot_order = pivot_order(system);
   CellAssembler assembler(system.cells.element, system.omega);
-  const CellMatrices matrices =
-      assembler.matrices(system.cells, system.home, system.stretch, numbering.rows(), count(global_rows));
+  const CellMatrices matrices = sum_of_cells(assembler, system.cells, system.home, system.stretch,
+                                             numbering.rows(), count(global_rows));
   if (settings.direct_precision == DirectPrecision::single_precision)
     mumps.emplace<Mumps<float>>(system.comm.handle())
         .factorise(matrices, global_rows, Index(system.unknowns), std::move(options));

@@ -39,6 +39,19 @@ LatticeSampler::sample(const std::function<Complex(const Location &, const Point
   return result;
 }
 
+const LatticeSampler &LatticeSamplers::of(const Lattice &lattice)
+{
+  for (const LatticeSampler &sampler : kept)
+    if (sampler.lattice.shape == lattice.shape && sampler.lattice.origin == lattice.origin &&
+        sampler.lattice.spacing == lattice.spacing)
+      return sampler;
+  // Three slices, and a slab of a file.
+  constexpr std::size_t most_kept = 4;
+  if (kept.size() == most_kept)
+    kept.pop_front();
+  return kept.emplace_back(lattice, locator, comm);
+}
+
 double wave_speed_at(const DiscreteSystem &system, const Location &location)
 {
   const Element &element = system.cells.element;

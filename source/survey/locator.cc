@@ -82,4 +82,14 @@ std::optional<std::size_t> Locator::locate(const std::vector<Point> &points,
   }
   return std::nullopt;
 }
+
+std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector<Point> &points, int dim,
+                                       const std::string &noun)
+{
+  std::vector<Location> locations;
+  if (const std::optional<std::size_t> lost = locator.locate(points, locations))
+    throw InputError(text("Survey: the ", noun, " at ", point_text(points[*lost], dim),
+                          " lies in a hole of the mesh, or outside it. Move it into the mesh."));
+  return locations;
+}
 } // namespace lsweeps

@@ -107,8 +107,7 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
   std::transform(load.begin(), load.end(), at_points.begin(), load.begin(), std::plus<>());
 }
 
-void Scattering::for_each_load(
-    const PlaneWave &wave, const std::function<void(const Cell &, const std::vector<Complex> &)> &add) const
+void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
 {
   const Element &element = system.cells.element;
   CellAssembler assembler(element, system.omega);

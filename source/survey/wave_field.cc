@@ -39,6 +39,8 @@ std::vector<Complex> WaveField::values(const std::vector<Location> &locations) c
 
 std::vector<Complex> WaveField::far_field(const std::vector<Point> &directions) const
 {
+  if (directions.empty())
+    return {};
   return scattering.far_field([&](const Cell &cell) { return coefficients(cell); }, directions);
 }
 } // namespace lsweeps

@@ -1,3 +1,4 @@
+#include <lsweeps/base/compatibility.h>
 #include <lsweeps/element/projection.h>
 #include <lsweeps/mesh/triangulation.h>
 #include <lsweeps/system/cell_records.h>
@@ -40,8 +41,8 @@ public:
         projection(element, medium), ids(element.size)
   {
     const dealii::Triangulation<dim> &triangulation = dof_handler.get_triangulation();
-    dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-    constraints.reinit(relevant);
+    relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
+    compatibility::reinit(constraints, owned, relevant);
     has_hanging_nodes = triangulation.has_hanging_nodes();
     if (has_hanging_nodes)
       dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);

@@ -51,6 +51,28 @@ def traces(array, order, with_headers=True):
     return (b" " * 3200 + bytes(20) + field(array.shape[-1], 2) + bytes(2) + field(5, 2) + bytes(374)) * with_headers + body
 
 
+def segy(code, encode, order="big", fields=(), texts=b"", extra=0, weighting=0, trailer=b""):
+    """MODEL, with the binary header's `fields` as (first byte in the standard, size, value)."""
+    header = bytearray(b" " * 3200 + bytes(400))
+    for first, size, value in [(3221, 2, MODEL.shape[1]), (3225, 2, code), *fields]:
+        header[first - 1:first - 1 + size] = value.to_bytes(size, order, signed=True)
+    start = bytes(168) + weighting.to_bytes(2, order) + bytes(70 + 240 * extra)
+    return bytes(header) + texts + b"".join(start + b"".join(encode(int(v)) for v in trace) for trace in MODEL) + trailer
+
+
+def integer(size, order="big", scale=1):
+    return lambda value: (scale * value).to_bytes(size, order)
+
+
+def ibm(value):
+    """Between 16^2 and 16^3, the exponent is 64 + 3."""
+    return bytes([67]) + (value << 12).to_bytes(3, "big")
+
+
+REVISION_1, REVISION_2 = (3501, 1, 1), (3501, 1, 2)
+END_TEXT = "((SEG: EndText))".ljust(3200)
+
+
 def rsf_apart(path):
     path.write_text('n1=5 d1=0.1 unit1="km" n2=7 d2=0.1 unit2=km data_format=xdr_float\nin="/gone/the data.rsf@"\n')
     path.with_name("the data.rsf@").write_bytes(MODEL.astype(">f4").tobytes())
@@ -68,6 +90,16 @@ CASES = {
     "two.hdf5": (hdf5(MODEL.T, c=MODEL), {"Dataset": "model/vp"}),
     "big.SEGY": (traces(MODEL, ">"), {}),
     "little.sgy.gz": (gzip.compress(traces(MODEL, "<")), {}),
+    "ibm.sgy": (segy(1, ibm), {}),
+    "three bytes.sgy": (segy(7, integer(3, "little"), "little", [REVISION_2, (3297, 4, 0x01020304)]), {}),
+    "weighted.sgy": (segy(11, integer(2, scale=16), weighting=4), {}),
+    "unassigned bytes.sgy": (segy(2, integer(4), fields=[(3505, 2, 0x2020)]), {}),
+    "ascii stanzas.sgy": (segy(9, integer(8), fields=[REVISION_1, (3505, 2, -1)], texts=b" " * 3200 + END_TEXT.encode()), {}),
+    "ebcdic stanzas.sgy": (segy(3, integer(2), fields=[REVISION_1, (3505, 2, -1)], texts=END_TEXT.encode("cp037")), {}),
+    "extra headers.sgy": (segy(10, integer(4), fields=[REVISION_2, (3507, 4, 2), (3221, 2, 0), (3269, 4, 5)], extra=2), {}),
+    "trailers.sgy": (segy(2, integer(4), fields=[REVISION_2, (3529, 4, 2)], trailer=bytes(6400)), {}),
+    "offset.sgy": (segy(2, integer(4), fields=[REVISION_2, (3513, 8, 7), (3521, 8, 3700), (3529, 4, -1)], texts=bytes(100),
+                        trailer=bytes(3200)), {}),
     "m.su": (traces(MODEL, "<", False), {}),
     "apart.rsf": (rsf_apart, {"Spacing": ""}),
     "wrong header.rsf": (b"n1=5 d1=4 o1=9 n2=7 d2=4 in=stdin\n\f\f\4" + MODEL.astype("<f4").tobytes(), {"Origin": "0, 0"}),
@@ -103,6 +135,7 @@ def test_model(program, reference, name):
     ("points.csv", b"x,z,v\n0,0,1500\n0,1,1600\n", ["list of points"]),
     ("cut.npy.gz", gzip.compress(bytes(range(256)) * 9)[:-20], ["cut short"]),
     ("cut.sgy", traces(MODEL, ">")[:-3], ["cut short"]),
+    ("gain.sgy", segy(4, integer(4)), ["sample format 4"]),
     ("two.h5", hdf5(MODEL, c=MODEL), ["Dataset", "model/vp", "c,"]),
     ("complex.npy", npy(MODEL + 0j), ["not a real number"]),
 ], ids=lambda value: value if isinstance(value, str) else "")

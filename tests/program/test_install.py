@@ -1,5 +1,6 @@
 """The installed package: the program outside the checkout, and the examples built against it."""
 
+import os
 import subprocess
 
 from conftest import BUILD, ROOT
@@ -17,15 +18,36 @@ def test_installed_package(tmp_path):
     run(prefix / "bin" / "lsweeps", data / "prm" / "cylinder.prm")
     assert (tmp_path / "output" / "field_f0_s0.png").exists()
 
-    run("cmake", "-S", data / "examples", "-B", "examples", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
-    run("cmake", "--build", "examples", "-j", "2")
-    for ranks in ("1", "3"):
-        assert "reciprocity holds" in run("mpirun", "-n", ranks, "examples/many_sources")
-        assert "iterations" in run("mpirun", "-n", ranks, "examples/own_matrix")
+    # Today's examples, and those of the release where they differ.
+    released = ROOT / "tests" / "released" / "examples"
+    changed = [path.stem for path in released.glob("*.cc") if path.read_text() != (ROOT / "examples" / path.name).read_text()]
+    expected = {"many_sources": "reciprocity holds", "own_matrix": "iterations", "whole_field": "far field"}
+    for source, build, names in ((data / "examples", "examples", list(expected)), (released, "released", changed)):
+        run("cmake", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}")
+        for name in names:
+            run("cmake", "--build", build, "--target", name)
+            for ranks in ("1", "3"):
+                assert expected[name] in run("mpirun", "-n", ranks, f"{build}/{name}")
 
 
-def test_building_needs_no_test_tools(tmp_path):
-    process = subprocess.run(["cmake", "-S", ROOT, "-B", tmp_path, "-G", "Ninja", "-DNUMDIFF_EXECUTABLE=OFF"],
-                             capture_output=True, text=True)
-    assert process.returncode == 0, process.stderr
-    assert "tests are left out" in process.stdout
+def configure(folder, *options):
+    process = subprocess.run(["cmake", "-S", ROOT, "-B", folder, *options], capture_output=True, text=True)
+    return process.returncode, " ".join((process.stdout + process.stderr).split())
+
+
+def test_building_needs_neither_test_tools_nor_cairo(tmp_path):
+    status, log = configure(tmp_path, "-DNUMDIFF_EXECUTABLE=OFF", "-DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON")
+    assert status == 0 and "tests are left out" in log and "without cairo" in log, log
+
+
+def test_one_message_names_all_that_is_missing(tmp_path):
+    status, log = configure(tmp_path, f"-DDEAL_II_DIR={tmp_path}", "-DLSWEEPS_zmumps=OFF", "-DBLA_VENDOR=ACML")
+    assert status != 0 and log.count("CMake Error") == 1, log
+    assert all(name in log for name in ("none in DEAL_II_DIR", "MUMPS_DIR", "BLA_VENDOR")), log
+
+
+def test_scripts_install_nothing_beside_a_deal_ii_of_ones_own(tmp_path):
+    script = f'source "{ROOT}/scripts/lib/setup.sh"; as_root() {{ echo "$@"; }}; install_missing no-such-package'
+    said = [subprocess.run(["bash", "-c", script], env={**os.environ, "DEAL_II_DIR": folder}, capture_output=True, text=True)
+            for folder in ("", str(tmp_path))]
+    assert ["no-such-package" in process.stdout + process.stderr for process in said] == [True, False]

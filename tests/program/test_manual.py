@@ -4,9 +4,7 @@ import re
 import subprocess
 
 import pytest
-from conftest import BUILD, ROOT, SHARED, SPEED, SQUARE, error
-
-DOWNLOADS = {"seg_salt": "SEGmodel2Dsalt.dat", "seam": "seam_i_salt.hh", "bp": "vp_marmousi-ii.segy.gz"}
+from conftest import BUILD, ROOT, SQUARE, error
 
 
 def test_parameter_reference_is_current():
@@ -21,14 +19,10 @@ def test_printed_defaults_read_back(program):
 
 @pytest.mark.parametrize("prm", sorted((ROOT / "prm").rglob("*.prm")), ids=lambda path: path.stem)
 def test_parameter_file(program, prm):
-    if prm.stem in DOWNLOADS:
-        if not SHARED.exists():
-            pytest.skip(f"{SHARED} is absent")
-        # Another SEG-Y file stands in for the BP model.
-        settings = {SPEED + "File": SHARED / "models" / DOWNLOADS[prm.stem]}
-        settings |= {SPEED + "Unit": "km/s", "Survey/Frequencies": 1} if prm.stem == "bp" else {}
-        assert "unknowns" in program(settings, prm, options=["--dry-run"]).log
-    elif prm.stem in ("cavity", "sphere", "salt_body_3d"):
+    released = ROOT / "tests" / "released" / prm.relative_to(ROOT)
+    if prm.parent.name == "paper" and released.exists() and released.read_text() == prm.read_text():
+        pytest.skip("test_released.py runs the same file")
+    if prm.stem in ("cavity", "sphere", "salt_body_3d"):
         assert "unknowns" in program({}, prm, options=["--dry-run"]).log
     else:
         assert program({"Output/Fields": "png"}, prm, ranks=2).first["converged"] == [True]
@@ -61,8 +55,26 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page}: {target}"
 
 
+def includes():
+    """(file, its folder, a folder that it includes)"""
+    found = [(path, path.relative_to(top).parts[0], folder)
+             for top in (ROOT / "source", ROOT / "include" / "lsweeps") for path in top.glob("*/**/*.*")
+             for folder in re.findall(r'#include (?:<lsweeps|"\.\.)/(\w+)/', path.read_text())]
+    assert len(found) > 100
+    return found
+
+
 def test_includes_point_one_way():
     layers = re.findall(r"^\| `(\w+)/` \|", (ROOT / "doc" / "architecture.md").read_text(), re.MULTILINE)
-    for path in [*(ROOT / "source").glob("*/*"), *(ROOT / "include" / "lsweeps").glob("*/*")]:
-        for folder in re.findall(r"#include <lsweeps/(\w+)/", path.read_text()):
-            assert layers.index(folder) <= layers.index(path.parent.name), path
+    for path, own, folder in includes():
+        assert layers.index(folder) <= layers.index(own), path
+
+
+def test_the_program_is_a_client_of_the_api():
+    allowed = {"app": {"app", "output", "api", "base"}, "output": {"output", "api", "formats", "base"}}
+    for path, own, folder in includes():
+        assert own not in allowed or folder in allowed[own], path
+    public = {"api/" + path.name for path in (ROOT / "include" / "lsweeps" / "api").iterdir()}
+    for header in sorted(public):
+        included = re.findall(r"#include <lsweeps/(.*)>", (ROOT / "include" / "lsweeps" / header).read_text())
+        assert set(included) <= public | {"base/errors.h", "base/geometry.h", "base/settings.h"}, header

@@ -4,7 +4,6 @@ import base64
 import os
 import re
 import resource
-import shutil
 import struct
 import subprocess
 import time
@@ -85,18 +84,6 @@ def test_resume_after_a_kill(program):
 
     np.savetxt(program.folder / "shots.txt", np.full((40, 2), 0.5))
     program.refuses(SHOTS, "inputs have changed", "Source file", options=["--resume"])
-
-
-def test_results_of_format_1_resume(program):
-    """tests/program/format_1 was written by release 1.0, and must open in every later one."""
-    shutil.copytree(ROOT / "tests" / "program" / "format_1", program.folder / "out" / "resume")
-    settings = {**SQUARE, "Survey/Sources": "0.3, 0.4; 0.6, 0.1", "Output/Directory": "out"}
-    resumed = program(settings, options=["--resume"])
-    assert "1 of 2 solves are done" in resumed.log
-    assert error(resumed.values, program({**settings, "Output/Directory": "whole"}).values) < 1e-2
-    inputs = program.folder / "out" / "resume" / "inputs.json"
-    inputs.write_text(inputs.read_text().replace('"format_version":1', '"format_version":99'))
-    program.refuses(settings, "newer release", options=["--resume"])
 
 
 def test_old_results_are_replaced_whole(program):

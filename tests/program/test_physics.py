@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import SPEED, SQUARE, error, points
+from scipy.integrate import trapezoid
 from scipy.special import hankel1, j0
 
 AROUND = np.random.default_rng(3).uniform(0.55, 1, (40, 2))
@@ -57,7 +58,7 @@ def test_frequencies_and_simultaneous_sources(program):
 def test_distributed_source(program):
     # Outside it, a radial source acts as a point source of strength (integral of f J0(kr)).
     r = np.linspace(0, 0.3, 3001)
-    strength = np.trapz(np.exp(-400 * r**2) * j0(K * r) * 2 * np.pi * r, r)
+    strength = trapezoid(np.exp(-400 * r**2) * j0(K * r) * 2 * np.pi * r, r)
     outcome = program({**FINE, "Survey/Sources": "",
                        "Survey/Source expression": "exp(-400 * ((x - 0.3)^2 + (z - 0.3)^2))"})
     assert error(outcome.values, strength * green(K, (0.3, 0.3))) < 2e-3
@@ -98,7 +99,10 @@ def test_petsc_options(program, options):
 @pytest.mark.skipif(not {"avx2", "fma"} <= set(Path("/proc/cpuinfo").read_text().split()), reason="needs AVX2")
 def test_blas_kernels_suit_the_processor_unless_the_user_chose_them(program, monkeypatch):
     monkeypatch.setenv("OPENBLAS_VERBOSE", "2")
-    kernels = program(SQUARE).errors.split("Core: ")[-1].split()[0].lower()
+    said = program(SQUARE).errors
+    if "Core: " not in said:
+        pytest.skip("the BLAS is not an OpenBLAS that chooses its kernels")
+    kernels = said.split("Core: ")[-1].split()[0].lower()
     if chosen := os.environ.get("OPENBLAS_CORETYPE"):
         assert kernels == chosen.lower()
     else:

@@ -1,12 +1,7 @@
 #pragma once
 
-#include <lsweeps/base/errors.h>
-#include <lsweeps/base/settings.h>
-
-#include <mpi.h>
-
-#include <iosfwd>
-#include <memory>
+#include <lsweeps/api/field.h>
+#include <lsweeps/api/simulation.h>
 
 namespace lsweeps
 {
@@ -15,13 +10,27 @@ struct Solution
 {
   Convergence convergence;
   std::vector<Complex> values;
+  /// For a plane wave: the scattered field at the receivers, and its pattern in the survey's directions.
+  std::vector<Complex> scattered = {};
+  std::vector<Complex> far_field = {};
+};
+
+/// What Problem::solve_survey() calls on every rank as it goes. Any member may be empty.
+struct Observer
+{
+  /// The residual is that of the solve that lags most.
+  std::function<void(int iteration, double residual)> iteration;
+  /// In the order of the sources.
+  std::function<void(int source, Solution solution, const Field &field)> solved;
+  /// After the sources that were solved together.
+  std::function<void()> batch_done;
 };
 
 /// A Helmholtz problem at one frequency, set up once and then solved for any number of sources.
 ///
-/// MPI and PETSc must be running, as they are while a dealii::Utilities::MPI::MPI_InitFinalize lives. Every
-/// call is collective, takes the same arguments on all ranks, and gives all ranks the same result or the same
-/// exception.
+/// MPI and PETSc must be running, as they are while a Runtime or a dealii::Utilities::MPI::MPI_InitFinalize
+/// lives. Every call is collective, takes the same arguments on all ranks, and gives all ranks the same
+/// result or the same exception.
 class Problem
 {
 public:
@@ -30,14 +39,23 @@ public:
   /// settings.
   Problem(const Settings &settings, double frequency, MPI_Comm comm, int expected_sources = 1,
           std::ostream *log = nullptr);
+  /// Builds the mesh of one of the simulation's plans. The first solve factorises.
+  Problem(const Simulation &simulation, const Plan &plan);
   ~Problem();
   Problem(Problem &&) noexcept;
   Problem &operator=(Problem &&) noexcept;
 
   std::size_t unknowns() const;
+  const Plan &plan() const;
+  /// So far, by phase.
+  std::map<std::string, double> seconds() const;
+  /// Counts of the work done so far, for benchmarks. Their names may change.
+  std::map<std::string, double> effort() const;
 
   /// One solution per source. A solve that does not converge throws nothing: see Solution::convergence.
   std::vector<Solution> solve(const std::vector<Source> &sources, const std::vector<Point> &receivers);
+  /// Hands each solution over as it is finished, and keeps none.
+  void solve_survey(const Survey &survey, const Observer &observer);
 
 private:
   struct Implementation;

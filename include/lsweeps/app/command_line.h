@@ -20,5 +20,8 @@ struct CommandLine
   bool resume = false;
   /// With the program's name first.
   std::vector<std::string> petsc_arguments;
+
+private:
+  void read_own(std::vector<std::string> words);
 };
 } // namespace lsweeps

@@ -1,20 +1,19 @@
 #pragma once
 
+#include <lsweeps/api/simulation.h>
 #include <lsweeps/app/parameters.h>
-#include <lsweeps/app/survey.h>
 #include <lsweeps/output/result_store.h>
-#include <lsweeps/planning/run_plan.h>
 
-/// What a run writes down about its own inputs.
+/// What a run writes down about its own inputs, on the root.
 namespace lsweeps
 {
-/// The parameters with every `auto` replaced by what was chosen, on the root.
-Parameters resolved_parameters(Parameters parameters, const MediumAndMesh &model, const Survey &survey,
-                               const std::vector<RunPlan> &plans);
+/// The parameters with every `auto` replaced by what was chosen.
+Parameters resolved_parameters(Parameters parameters, const Simulation &simulation,
+                               const std::vector<Plan> &plans);
 
-/// The files that the parameters name, and those that they name in turn, on the root.
-std::vector<std::string> input_files(const Parameters &parameters, const MediumAndMesh &model);
+/// The files that the parameters name, and those that they name in turn.
+std::vector<std::string> input_files(const Parameters &parameters, const Simulation &simulation);
 
 /// What the results depend on. Files count by their content, so that a folder can be moved.
-ResultStore::Inputs result_inputs(const Parameters &parameters, const MediumAndMesh &model);
+ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation &simulation);
 } // namespace lsweeps

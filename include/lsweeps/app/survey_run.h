@@ -3,7 +3,6 @@
 #include <lsweeps/app/progress.h>
 #include <lsweeps/app/run_record.h>
 #include <lsweeps/output/field_picture.h>
-#include <lsweeps/solver/frequency_solver.h>
 
 namespace lsweeps
 {
@@ -12,7 +11,7 @@ class SurveyRun
 {
 public:
   /// Reads and checks all input, and plans every frequency, before anything large is allocated.
-  SurveyRun(Parameters given, std::string file, const Communicator &comm, const Log &log);
+  SurveyRun(Parameters given, std::string file, const Communicator &comm, std::ostream &stream);
 
   /// Prints the plans.
   void dry_run() const;
@@ -22,22 +21,20 @@ public:
 private:
   void open_store(bool resume);
   void solve_frequency(int frequency, const std::vector<int> &pending, Progress &progress);
-  void write_fields(const FrequencySolver &solver, const WaveField &field, FieldPictures &pictures,
-                    int frequency, int source) const;
-  void note_effort(FrequencySolver &solver, FrequencyResult &result) const;
+  void write_fields(const Field &field, FieldPictures &pictures, int frequency, int source) const;
   void begin_output();
   void write_results();
   std::optional<std::string> failure() const;
 
   const Communicator &comm;
-  const Log &log;
+  const Log log;
   Stopwatch watch;
   Parameters parameters;
   std::string parameter_file;
   Job job;
-  MediumAndMesh model;
+  Simulation simulation;
   Survey survey;
-  std::vector<RunPlan> plans;
+  std::vector<Plan> plans;
   /// These two are whole on the root alone.
   Results results;
   std::optional<ResultStore> store;

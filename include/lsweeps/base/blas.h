@@ -2,8 +2,20 @@
 
 namespace lsweeps
 {
-/// Gives OpenBLAS one thread, since the ranks fill the cores, and kernels that suit the processor: on one
-/// that is newer than itself it falls back to SSE3, at a fifth of the speed. OPENBLAS_CORETYPE overrides
-/// this. No other thread may be in OpenBLAS during the call.
+/// Gives OpenBLAS, MKL or BLIS one thread, since the ranks fill the cores. OpenBLAS also gets kernels that
+/// suit the processor: on one that is newer than itself it falls back to SSE3, at a fifth of the speed.
+/// OPENBLAS_CORETYPE overrides this. No other thread may be in BLAS during the call.
 void prepare_blas();
+
+/// A matrix by columns, which lie `stride` numbers apart.
+template <typename Number>
+struct ColumnMajor
+{
+  Number *first;
+  int stride;
+};
+
+/// c -= a b^T, where c has `rows` and `columns`, and a and b have `depth` columns.
+void subtract_product(int rows, int columns, int depth, ColumnMajor<const float> a,
+                      ColumnMajor<const float> b, ColumnMajor<float> c);
 } // namespace lsweeps

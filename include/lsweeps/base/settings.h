@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -109,7 +110,8 @@ enum class DirectOrdering
 /// A boundary id or a material: the number of a Gmsh physical group.
 using GroupId = int;
 
-/// One property of the medium: a function, a formula or a file, and values for some materials of a mesh.
+/// One property of the medium: a function, a formula, a file or an array, and values for some materials of a
+/// mesh.
 struct PropertySettings
 {
   std::function<double(const Point &)> function;
@@ -126,6 +128,9 @@ struct PropertySettings
   RawType raw_type = RawType::float32;
   ByteOrder byte_order = ByteOrder::little;
   std::string dataset;
+  /// A grid in memory, in place of a file, and the same on every rank. It needs `samples`, and is indexed
+  /// z, (y,) x, with x fastest, unless `fastest_axis` is z: then x, (y,) z.
+  std::shared_ptr<const std::vector<float>> values = {};
 };
 
 struct MediumSettings
@@ -204,6 +209,17 @@ struct Source
   std::function<Complex(const Point &)> density;
   /// The direction of an incident plane wave of unit amplitude. The solution is then the scattered field.
   std::optional<Point> plane_wave;
+  /// A distributed f as a formula in x, (y,) z.
+  std::string expression = {};
+};
+
+/// The solves at one frequency, and where their fields are reported.
+struct Survey
+{
+  std::vector<Source> sources;
+  std::vector<Point> receivers;
+  /// Unit vectors, for the far-field patterns of plane waves.
+  std::vector<Point> far_field_directions = {};
 };
 
 /// How one solve ended.

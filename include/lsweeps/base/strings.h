@@ -1,7 +1,9 @@
 #pragma once
 
+#include <lsweeps/base/errors.h>
 #include <lsweeps/base/geometry.h>
 
+#include <optional>
 #include <sstream>
 #include <string>
 #include <string_view>
@@ -54,4 +56,17 @@ inline bool starts_with(std::string_view value, std::string_view start)
   return value.substr(0, start.size()) == start;
 }
 std::string replace_all(std::string value, std::string_view from, std::string_view to);
+
+/// A number in C's or Fortran's spelling (1.5e3, 1.5D3), which may be NaN or infinite.
+std::optional<double> parse_number(std::string_view word);
+
+/// Whether the comma in `word` could separate thousands as well as decimals, as in 1,500.
+bool could_be_thousands(std::string_view word);
+
+/// Throws the InputError "'path': what".
+template <typename... Parts>
+[[noreturn]] void refuse_file(const std::string &path, const Parts &...what)
+{
+  throw InputError(text("'", path, "': ", what...));
+}
 } // namespace lsweeps

@@ -102,38 +102,6 @@ struct Support
   std::array<float, 3> high;
 };
 
-/// Equally spaced points. An axis that is not in use has one.
-struct Lattice
-{
-  MultiIndex shape{1, 1, 1};
-  Point origin{0, 0, 0};
-  Point spacing{1, 1, 1};
-
-  Point point(const MultiIndex &index) const
-  {
-    return {origin[0] + index[0] * spacing[0], origin[1] + index[1] * spacing[1],
-            origin[2] + index[2] * spacing[2]};
-  }
-  Box box() const { return {origin, point({shape[0] - 1, shape[1] - 1, shape[2] - 1})}; }
-
-  /// About `size` points that span `box`, spaced alike along all axes.
-  static Lattice spanning(const Box &box, int dim, double size)
-  {
-    double volume = 1;
-    for (int axis = 0; axis < dim; ++axis)
-      volume *= box.extent(axis);
-    Lattice lattice;
-    lattice.origin = box.lower;
-    for (int axis = 0; axis < dim; ++axis)
-    {
-      const double steps = std::clamp(box.extent(axis) / std::pow(volume / size, 1. / dim), 1., size / 2);
-      lattice.shape[axis] = int(steps) + 1;
-      lattice.spacing[axis] = box.extent(axis) / int(steps);
-    }
-    return lattice;
-  }
-};
-
 /// How many right-hand sides share a row of a vector. A row holds their real parts, then their imaginary
 /// parts, so one lane is an array of std::complex.
 enum class Lanes

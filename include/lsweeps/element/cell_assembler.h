@@ -17,11 +17,6 @@ public:
   /// The matrix on the cell's DoFs, with hanging nodes resolved.
   const CellMatrix &on_dofs(const Cell &cell, const Stretch &stretch);
 
-  /// The sum of `list` of `cells`, in which a DoF has the row `rows[dof]` of `unknowns`. It refers to all
-  /// arguments but `rows`, and to this object.
-  CellMatrices matrices(const Cells &cells, const std::vector<Index> &list, const Stretch &stretch,
-                        const std::vector<Index> &rows, Index unknowns);
-
 private:
   template <int n>
   void assemble(int part);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/tensor.h>
-#include <lsweeps/system/cells.h>
+#include <lsweeps/element/cell.h>
 
 namespace lsweeps
 {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <lsweeps/element/cell.h>
 #include <lsweeps/mesh/layer.h>
-#include <lsweeps/system/cells.h>
 
 namespace lsweeps
 {

@@ -48,10 +48,12 @@ public:
   std::vector<std::string> paths;
 };
 
-/// Opens `settings.file` in its stated format, or in the one that its content and extension show.
+/// Opens `settings.values`; or `settings.file` in its stated format, or in the one that its content and
+/// extension show.
 std::unique_ptr<ArrayFile> open_array(const ArrayRequest &settings);
 
 // One file of source/formats/ defines each of these.
+std::unique_ptr<ArrayFile> open_memory(const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_raw(ByteStream stream, const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_npy(ByteStream stream, const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_text(ByteStream stream, const ArrayRequest &settings);

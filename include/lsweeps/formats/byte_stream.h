@@ -12,13 +12,6 @@ struct gzFile_s;
 
 namespace lsweeps
 {
-/// Throws the InputError "'path': what".
-template <typename... Parts>
-[[noreturn]] void refuse_file(const std::string &path, const Parts &...what)
-{
-  throw InputError(text("'", path, "': ", what...));
-}
-
 /// The bytes of an input file, unpacked if it is gzipped. Every failure is an InputError that names the file.
 class ByteStream
 {

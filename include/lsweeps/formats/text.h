@@ -12,10 +12,4 @@ std::optional<std::string> decode_text(std::string bytes);
 
 /// A whole file, decoded.
 std::string read_text(const std::string &path);
-
-/// A number in C's or Fortran's spelling (1.5e3, 1.5D3), which may be NaN or infinite.
-std::optional<double> parse_number(std::string_view word);
-
-/// Whether the comma in `word` could separate thousands as well as decimals, as in 1,500.
-bool could_be_thousands(std::string_view word);
 } // namespace lsweeps

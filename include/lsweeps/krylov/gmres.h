@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/krylov/krylov_basis.h>
-#include <lsweeps/solver/sweep_preconditioner.h>
+#include <lsweeps/krylov/seam_preconditioner.h>
 
 namespace lsweeps
 {
@@ -18,7 +18,7 @@ public:
     Operator matrix;
     Operator preconditioner;
     /// Set to iterate on the seams, through this in place of `preconditioner`.
-    SweepPreconditioner *seams = nullptr;
+    SeamPreconditioner *seams = nullptr;
     /// Preconditions from the left, and stops on the preconditioned residual; otherwise flexibly from the
     /// right.
     bool left = false;

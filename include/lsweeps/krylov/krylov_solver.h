@@ -1,7 +1,8 @@
 #pragma once
 
 #include <lsweeps/krylov/petsc.h>
-#include <lsweeps/solver/sweep_preconditioner.h>
+#include <lsweeps/krylov/seam_preconditioner.h>
+#include <lsweeps/system/discrete_system.h>
 
 namespace lsweeps
 {
@@ -19,7 +20,7 @@ public:
   static bool check_options(const SolverSettings &settings, const Communicator &comm);
 
   /// `seams`, unless null, is the preconditioner in the form that iterates on the seams.
-  KrylovSolver(const DiscreteSystem &system, BatchMap map, SweepPreconditioner *seams,
+  KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *seams,
                const SolverSettings &settings);
 
   /// One outcome per column.
@@ -31,7 +32,7 @@ private:
 
   const DiscreteSystem &system;
   BatchMap preconditioner;
-  SweepPreconditioner *seams;
+  SeamPreconditioner *seams;
   SolverSettings settings;
   /// The batch that the shells are for.
   std::optional<SourceBatch> batch;

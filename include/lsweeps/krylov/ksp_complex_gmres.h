@@ -15,7 +15,7 @@ void register_complex_gmres();
 struct ComplexGmresState
 {
   SourceBatch batch;
-  SweepPreconditioner *seams = nullptr;
+  SeamPreconditioner *seams = nullptr;
   int restart = 200;
   /// Takes the iteration and the relative residual.
   std::function<void(int, double)> monitor;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/survey/lattice_sampler.h>
-#include <lsweeps/survey/wave_field.h>
+#include <lsweeps/api/field.h>
+#include <lsweeps/base/communicator.h>
 
 #include <filesystem>
 
@@ -9,9 +9,9 @@
 namespace lsweeps
 {
 /// High-order cells: stem.vtu from one rank; from more, stem.pvtu and a piece per rank.
-void write_vtu(const WaveField &field, const std::filesystem::path &stem);
+void write_vtu(const Field &field, const Communicator &comm, const std::filesystem::path &stem);
 
-/// The total field on a lattice, indexed z, (y,) x, as stem.npy or stem.h5 or both.
-void write_on_lattice(const WaveField &field, const Lattice &lattice, const Locator &locator, bool npy,
-                      bool hdf5, const std::filesystem::path &stem);
+/// The total field on its usual lattice, indexed z, (y,) x, as stem.npy or stem.h5 or both.
+void write_on_lattice(const Field &field, const Communicator &comm, bool npy, bool hdf5,
+                      const std::filesystem::path &stem);
 } // namespace lsweeps

@@ -1,26 +1,28 @@
 #pragma once
 
+#include <lsweeps/api/field.h>
+#include <lsweeps/base/communicator.h>
 #include <lsweeps/output/picture.h>
-#include <lsweeps/survey/lattice_sampler.h>
-#include <lsweeps/survey/wave_field.h>
+
+#include <optional>
 
 namespace lsweeps
 {
-/// A plane of the domain, located and with its medium sampled, for the pictures of any number of fields.
+/// A plane of the domain with its medium sampled, for the pictures of any number of fields on one mesh.
 class Slice
 {
 public:
   /// Collective. In 3D the plane lies across `normal` at `position`. Its longer side has `pixels`.
-  Slice(const DiscreteSystem &system, const Locator &locator, int normal, double position, int pixels);
+  Slice(const Field &field, int normal, double position, int pixels);
 
   /// Collective. The panel is filled on the root.
-  Panel panel(const WaveField &field, bool with_incident, const std::vector<Point> &sources) const;
+  Panel panel(const Field &field, Field::Quantity quantity, const std::vector<Point> &sources) const;
 
   const double position;
 
 private:
   std::array<int, 2> axes;
-  LatticeSampler sampler;
+  Lattice lattice;
   Panel empty;
 };
 
@@ -28,15 +30,14 @@ private:
 class FieldPictures
 {
 public:
-  FieldPictures(const DiscreteSystem &system, const Locator &locator) : system(system), locator(locator) {}
+  explicit FieldPictures(const Communicator &comm) : comm(comm) {}
 
   /// Collective.
-  void write(const WaveField &field, const std::vector<Point> &sources, const std::string &title,
+  void write(const Field &field, const std::vector<Point> &sources, const std::string &title,
              const std::filesystem::path &path);
 
 private:
-  const DiscreteSystem &system;
-  const Locator &locator;
+  const Communicator &comm;
   /// By normal.
   std::array<std::optional<Slice>, 3> slices;
 };

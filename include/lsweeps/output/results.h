@@ -1,22 +1,11 @@
 #pragma once
 
+#include <lsweeps/api/problem.h>
 #include <lsweeps/base/log.h>
-#include <lsweeps/base/settings.h>
 #include <lsweeps/base/types.h>
 
 namespace lsweeps
 {
-/// What is kept of one solve.
-struct SolveResult
-{
-  Convergence convergence;
-  /// The total field at the receivers; for a plane wave also the scattered field there, and its far-field
-  /// pattern.
-  std::vector<Complex> receivers;
-  std::vector<Complex> scattered;
-  std::vector<Complex> far_field;
-};
-
 struct FrequencyResult
 {
   double frequency = 0;
@@ -26,7 +15,7 @@ struct FrequencyResult
   /// Counts of the work done, by name.
   std::map<std::string, double> effort;
   /// By the number of the source.
-  std::map<int, SolveResult> solves;
+  std::map<int, Solution> solves;
 };
 
 /// The results of a survey so far.

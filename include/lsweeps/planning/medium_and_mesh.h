@@ -14,8 +14,4 @@ struct MediumAndMesh
   std::optional<CoarseMesh> mesh;
   Medium medium;
 };
-
-/// Refuses values out of range and combinations that make no sense, by the names of their parameters.
-void check_settings(const Settings &settings);
-void check_frequency(double frequency);
 } // namespace lsweeps

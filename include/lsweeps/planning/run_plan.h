@@ -17,6 +17,8 @@ struct RunPlan
   void check_memory(const Log &log) const;
   /// The choice, in one line.
   std::string choice_text() const;
+  /// `settings` with the choices in place of what they left open.
+  Settings filled_in(Settings settings) const;
   /// The batch for the next solve when `sources` are left.
   SourceBatch batch_for(int sources) const;
 

@@ -17,8 +17,8 @@ public:
   void factorise();
   /// An approximate inverse of the operator, on the owned rows.
   void precondition(Span<const double> source, Span<double> output, SourceBatch batch);
-  /// Over all ranks.
-  double factor_bytes() const;
+  /// Counts of the work done so far, by name.
+  std::map<std::string, double> effort() const;
 
   DiscreteSystem &system() const { return distribution ? *distribution->system : *undivided; }
   /// Null for a direct solve.

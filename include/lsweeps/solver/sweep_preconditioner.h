@@ -1,25 +1,23 @@
 #pragma once
 
+#include <lsweeps/krylov/seam_preconditioner.h>
 #include <lsweeps/patches/patch.h>
 #include <lsweeps/sweeps/wavefronts.h>
 
 namespace lsweeps
 {
 /// L-sweeps, M: this rank's factorised patches, and the wavefronts through them. Its calls are collective.
-class SweepPreconditioner
+class SweepPreconditioner final : public SeamPreconditioner
 {
 public:
   /// `settings` has nothing left open.
   SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
                       const std::vector<int> &owners, const SolverSettings &settings);
 
-  /// For `to` = all, output = M source; for `to` = seams, output = A M source on the seams.
-  /// The source is given on the rows of `from`, and is zero elsewhere.
-  void apply(Span<const float> source, Reach from, Span<float> output, Reach to, SourceBatch batch);
+  void apply(Span<const float> source, Reach from, Span<float> output, Reach to, SourceBatch batch) override;
   void apply(Span<const double> source, Span<double> output, SourceBatch batch);
 
-  /// For each row of a vector on the seams, its row in a whole vector.
-  const std::vector<Index> &seam_rows() const { return rows_on_seams; }
+  const std::vector<Index> &seam_rows() const override { return rows_on_seams; }
   std::size_t factor_bytes() const;
 
   /// If set, only the transfers that it accepts are made. This shows what each part of the method

@@ -2,6 +2,8 @@
 
 #include <lsweeps/survey/locator.h>
 
+#include <list>
+
 namespace lsweeps
 {
 /// The points of a lattice, located once, so that several functions can be sampled on it.
@@ -25,6 +27,20 @@ private:
 
   const Communicator &comm;
   std::vector<Found> found;
+};
+
+/// The last few lattices that were sampled, so that the pictures of many fields locate their pixels once.
+class LatticeSamplers
+{
+public:
+  LatticeSamplers(const Locator &locator, const Communicator &comm) : locator(locator), comm(comm) {}
+
+  const LatticeSampler &of(const Lattice &lattice);
+
+private:
+  const Locator &locator;
+  const Communicator &comm;
+  std::list<LatticeSampler> kept;
 };
 
 /// The wave speed as the solver sees it, without attenuation's part.

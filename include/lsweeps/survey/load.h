@@ -5,10 +5,6 @@
 
 namespace lsweeps
 {
-/// Collective. Where the points are; one that lies in no cell is refused as a `noun`.
-std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector<Point> &points, int dim,
-                                       const std::string &noun);
-
 /// Collective. Sets `b` to the right-hand sides of `sources`, one per column of the batch, and the rest to
 /// zero.
 void assemble_loads(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,

@@ -34,4 +34,8 @@ private:
   std::vector<std::size_t> starts;
   std::vector<Index> binned;
 };
+
+/// Collective. Where the points are; one that lies in no cell is refused as a `noun`.
+std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector<Point> &points, int dim,
+                                       const std::string &noun);
 } // namespace lsweeps

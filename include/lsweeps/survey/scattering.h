@@ -25,8 +25,7 @@ public:
   PlaneWave wave(const Point &direction) const;
 
   /// The load of each shape function, for each home cell that has one.
-  void for_each_load(const PlaneWave &wave,
-                     const std::function<void(const Cell &, const std::vector<Complex> &)> &add) const;
+  void for_each_load(const PlaneWave &wave, const AddLoad &add) const;
 
   /// The coefficients of the shape functions in the lifting that cancels the wave on sound-soft boundaries.
   void add_lifting(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &coefficients) const;

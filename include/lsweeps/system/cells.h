@@ -1,8 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/communicator.h>
-#include <lsweeps/element/element.h>
-#include <lsweeps/mesh/coarse_mesh.h>
+#include <lsweeps/element/cell.h>
 
 namespace lsweeps
 {
@@ -14,59 +13,6 @@ struct Dof
   int owner = std::numeric_limits<int>::max();
   /// Behind a layer or on a sound-soft boundary: no unknown.
   bool is_fixed = false;
-};
-
-/// On a cell with hanging nodes: shape function `local` takes `weight` times the cell's DoF number `slot`.
-struct Weight
-{
-  Index local;
-  Index slot;
-  double weight;
-};
-
-/// A node of a face with a condition, as a point of Lobatto's rule on that face.
-struct BoundaryNode
-{
-  Index local;
-  BoundaryCondition condition;
-  Point position;
-  /// The outward normal times the node's share of the area.
-  Point area;
-};
-
-/// All that the solver knows of one cell. A coefficient has one value per quadrature point, or one for all.
-struct Cell
-{
-  Box box;
-  /// Places in the table of DoFs: one per shape function, unless there are `weights`.
-  Span<const Index> dofs;
-  Span<const Weight> weights;
-  /// The quadrature points; none if the cell is `box` itself, with its axes in order.
-  Span<const Point> points;
-  Span<const BoundaryNode> boundary;
-  /// 1/rho; and 1/(rho c^2), whose imaginary part `loss` is absent without attenuation.
-  Span<const float> stiffness;
-  Span<const float> mass;
-  Span<const float> loss;
-
-  /// row_of(dof) for each of `dofs`.
-  template <typename RowOf>
-  std::vector<Index> rows(const RowOf &row_of) const
-  {
-    std::vector<Index> result(dofs.size());
-    std::transform(dofs.begin(), dofs.end(), result.begin(), row_of);
-    return result;
-  }
-
-  /// Calls visit(local, slot, weight) for each term of each shape function's coefficient.
-  template <typename Visit>
-  void for_each_weight(const Visit &visit) const
-  {
-    for (const Weight &w : weights)
-      visit(w.local, w.slot, w.weight);
-    for (Index i = 0; i < count(dofs) && weights.empty(); ++i)
-      visit(i, i, 1.);
-  }
 };
 
 /// The records of some cells of the mesh, and the DoFs that they touch. The global operator and the patches'

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/element/cell_operator.h>
+#include <lsweeps/system/cells.h>
 
 namespace lsweeps
 {

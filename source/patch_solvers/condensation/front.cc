@@ -1,7 +1,6 @@
+#include <lsweeps/base/blas.h>
 #include <lsweeps/base/simd.h>
 #include <lsweeps/patch_solvers/condensation/front.h>
-
-#include <cblas.h>
 
 namespace lsweeps
 {
@@ -217,9 +216,9 @@ private:
     }
     const auto subtract = [&](Index top, Index bottom, Index left, Index right)
     {
-      cblas_sgemm(CblasColMajor, CblasNoTrans, CblasTrans, bottom - top, parts * (right - left), depth, -1.F,
-                  column(first) + top, int(stride), &scratch[parts * std::size_t(left - begin)], width, 1.F,
-                  column(left) + top, int(stride));
+      subtract_product(bottom - top, parts * (right - left), depth, {column(first) + top, int(stride)},
+                       {&scratch[parts * std::size_t(left - begin)], width},
+                       {column(left) + top, int(stride)});
     };
     // Narrow strips cover the triangle, so that little is computed above the diagonal. What is, does not
     // count, so each product starts on a cache line.

@@ -1,6 +1,5 @@
-#include <lsweeps/app/survey.h>
-#include <lsweeps/formats/table.h>
-#include <lsweeps/medium/formula.h>
+#include <lsweeps/api/input_files.h>
+#include <lsweeps/app/survey_input.h>
 
 #include <cmath>
 
@@ -34,7 +33,7 @@ std::vector<Point> read_list(const std::string &noun, const std::vector<std::vec
     throw InputError(text("Survey: both ", noun, "s and ", noun, " file are given. Keep one."));
   if (!file.empty())
   {
-    comm.on_root([&] { points = read_points(file, dim); });
+    comm.on_root([&] { points = read_point_table(file, dim); });
     comm.broadcast(points);
   }
   for (std::size_t i = 0; i < points.size(); ++i)
@@ -66,9 +65,15 @@ std::vector<Point> directions(int dim, double step)
 }
 } // namespace
 
-Survey::Survey(const Job &job, const Box &domain, const Communicator &comm, const Log &log)
-    : far_field_step(job.output.far_field_step.value_or(job.settings.dimension == 2 ? 1 : 5))
+double far_field_step(const Job &job)
 {
+  return job.output.far_field_step.value_or(job.settings.dimension == 2 ? 1 : 5);
+}
+
+Survey read_survey(const Job &job, const Box &domain, const Communicator &comm, const Log &log)
+{
+  Survey survey;
+  std::vector<Source> &sources = survey.sources;
   const SurveySettings &settings = job.survey;
   const int dim = job.settings.dimension;
   const auto next = [&]() -> Source &
@@ -80,7 +85,7 @@ Survey::Survey(const Job &job, const Box &domain, const Communicator &comm, cons
     on_surface += job.settings.domain.free_surface && point[dim - 1] <= domain.lower[dim - 1] ? 1 : 0;
   }
   if (!settings.source_expression.empty())
-    next().density = Formula(settings.source_expression, dim, "Survey/Source expression");
+    next().expression = settings.source_expression;
   for (const Point &direction : to_points(settings.plane_waves, "Plane waves", dim))
   {
     Source &source = next();
@@ -92,10 +97,11 @@ Survey::Survey(const Job &job, const Box &domain, const Communicator &comm, cons
     throw InputError(
         "Survey: there is no source. Give Sources, a Source file, a Source expression or Plane waves.");
   if (sources.back().plane_wave)
-    far_field_directions = directions(dim, far_field_step);
-  receivers = read_list("Receiver", settings.receivers, settings.receiver_file, dim, domain, comm);
+    survey.far_field_directions = directions(dim, far_field_step(job));
+  survey.receivers = read_list("Receiver", settings.receivers, settings.receiver_file, dim, domain, comm);
   if (on_surface > 0)
     log.warn(on_surface,
              " of the sources lie on the free surface, where they radiate nothing. Place them below it.");
+  return survey;
 }
 } // namespace lsweeps

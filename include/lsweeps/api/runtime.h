@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace lsweeps
+{
+/// Runs MPI, PETSc and p4est for as long as it lives, for a program that does not start them itself.
+class Runtime
+{
+public:
+  /// `arguments` are the program's name and PETSc's options.
+  explicit Runtime(std::vector<std::string> arguments = {"lsweeps"});
+  ~Runtime();
+  Runtime(const Runtime &) = delete;
+  Runtime &operator=(const Runtime &) = delete;
+
+  /// Those options that PETSc has not asked for so far, and will not ask for as it ends.
+  std::vector<std::string> unused_options() const;
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+} // namespace lsweeps

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <lsweeps/base/errors.h>
+#include <lsweeps/base/settings.h>
+
+#include <mpi.h>
+
+#include <iosfwd>
+#include <memory>
+
+namespace lsweeps
+{
+/// What is decided for one frequency before anything large is allocated. Simulation::plan() makes it.
+class Plan
+{
+public:
+  double frequency() const;
+  /// Exact for a box without local refinement, and otherwise an estimate.
+  double unknowns() const;
+  /// The bytes expected at the peak, summed over ranks.
+  double memory() const;
+  /// The choices, in one line.
+  std::string text() const;
+  /// The settings, with what they left open filled in.
+  Settings choices() const;
+
+  /// Internal.
+  struct Implementation;
+  std::shared_ptr<const Implementation> implementation;
+};
+
+/// A property of the medium that was given on a grid.
+struct GridInput
+{
+  /// The path of its subsection, such as "Medium/Wave speed".
+  std::string parameter;
+  Lattice lattice;
+  /// On the first rank: the format that was found, and every file that was read.
+  FileFormat format = FileFormat::automatic;
+  std::vector<std::string> files;
+};
+
+/// The medium and the mesh file of some settings, read and checked once for any number of frequencies. Copies
+/// share them.
+///
+/// MPI and PETSc must be running, as they are while a Runtime or a dealii::Utilities::MPI::MPI_InitFinalize
+/// lives. Every call is collective, takes the same arguments on all ranks, and gives all ranks the same
+/// result or the same exception.
+class Simulation
+{
+public:
+  /// `log`, unless null, is told what is read and chosen, on the first rank, and must outlive this object and
+  /// its Problems. Throws an InputError for bad settings.
+  Simulation(const Settings &settings, MPI_Comm comm, std::ostream *log = nullptr);
+
+  const Box &domain() const;
+  std::vector<GridInput> grids() const;
+
+  /// Chooses what the settings leave open, to suit a survey.
+  Plan plan(double frequency, const Survey &survey) const;
+  /// With another discretization, absorbing layer and solver. The rest of `settings` must be this object's.
+  Plan plan(double frequency, const Survey &survey, const Settings &settings) const;
+  /// Throws an InputError for a plan that is not expected to fit, and warns of one that only just does.
+  void check_memory(const Plan &plan) const;
+
+  /// Internal.
+  struct Implementation;
+  std::shared_ptr<Implementation> implementation;
+};
+} // namespace lsweeps

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <lsweeps/formats/binary_array.h>
+
+namespace lsweeps
+{
+/// A field of a header in the SEG-Y standard: its first byte, counted from 1, and its integer type.
+struct HeaderField
+{
+  std::size_t first_byte;
+  int bytes;
+  NumberType::Kind kind = NumberType::Kind::unsigned_integer;
+
+  /// Zero if `header` ends before the field does.
+  double read(std::string_view header, ByteOrder order) const;
+};
+
+inline constexpr std::size_t trace_header_bytes = 240;
+inline constexpr HeaderField samples_in_trace{115, 2};
+
+/// Where the traces of a SEG-Y or SU file lie, and how their samples are stored.
+struct TraceLayout
+{
+  std::uint64_t begin = 0;
+  std::uint64_t end = 0;
+  std::size_t header_bytes = trace_header_bytes;
+  std::size_t samples = 0;
+  NumberType type{NumberType::Kind::floating, 4, ByteOrder::big};
+  /// IBM's hexadecimal floats, whose bits `type` reads as an unsigned integer.
+  bool is_ibm = false;
+
+  std::uint64_t trace_bytes() const { return header_bytes + samples * type.bytes; }
+  /// Whether whole traces fill the room between `begin` and `end`.
+  bool fits() const { return samples > 0 && end > begin && (end - begin) % trace_bytes() == 0; }
+};
+
+/// The traces as an array: a cube if their inline and crossline numbers form one. Sample intervals are
+/// ignored: they are times by the standard, and in depth models every writer scales them its own way.
+std::unique_ptr<ArrayFile> open_traces(ByteStream stream, const TraceLayout &layout,
+                                       const ArrayRequest &settings, const std::string &format);
+} // namespace lsweeps

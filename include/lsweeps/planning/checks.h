@@ -1,0 +1,18 @@
+#pragma once
+
+#include <lsweeps/base/settings.h>
+#include <lsweeps/base/strings.h>
+
+/// Each refuses values out of range and combinations that make no sense, by the names of their parameters.
+namespace lsweeps
+{
+void check_settings(const Settings &settings);
+void check_frequency(double frequency);
+void check_survey(const Survey &survey, int dim);
+
+inline void require(bool holds, const std::string &message)
+{
+  if (!holds)
+    throw InputError(message);
+}
+} // namespace lsweeps

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <lsweeps/api/field.h>
+#include <lsweeps/api/simulation.h>
+#include <lsweeps/planning/run_plan.h>
+#include <lsweeps/survey/lattice_sampler.h>
+#include <lsweeps/survey/wave_field.h>
+
+/// What the public classes hold.
+namespace lsweeps
+{
+struct Simulation::Implementation
+{
+  Implementation(Settings given, MPI_Comm parent, std::ostream *stream)
+      : comm(parent), log(comm.is_root() ? stream : nullptr), settings(std::move(given)),
+        model(settings, comm, log)
+  {
+  }
+
+  Communicator comm;
+  Log log;
+  Settings settings;
+  MediumAndMesh model;
+};
+
+struct Plan::Implementation
+{
+  Settings settings;
+  double frequency;
+  RunPlan run;
+};
+
+struct Field::Implementation
+{
+  const WaveField &wave;
+  LatticeSamplers &samplers;
+  Lattice usual_lattice;
+};
+} // namespace lsweeps

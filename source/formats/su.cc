@@ -1,0 +1,34 @@
+#include <lsweeps/formats/traces.h>
+
+namespace lsweeps
+{
+std::unique_ptr<ArrayFile> open_su(ByteStream stream, const ArrayRequest &settings)
+{
+  const std::string start = stream.read(0, trace_header_bytes);
+  const auto layout_for = [&](ByteOrder order)
+  {
+    TraceLayout layout;
+    layout.end = stream.size();
+    layout.samples = std::size_t(samples_in_trace.read(start, order));
+    layout.type.order = order;
+    return layout;
+  };
+  // In the right byte order the traces fill the file, and the second repeats the first one's length. A length
+  // that reads the same both ways leaves the samples to decide: swapped floats have wild exponents.
+  const auto evidence = [&](const TraceLayout &layout)
+  {
+    const std::string stored = stream.read(trace_header_bytes, 4 * layout.samples);
+    std::vector<double> values(stored.size() / 4);
+    layout.type.decode(stored, values);
+    const std::string second = stream.read(layout.trace_bytes(), trace_header_bytes);
+    return std::tuple(layout.fits(),
+                      samples_in_trace.read(second, layout.type.order) == double(layout.samples),
+                      std::count_if(values.begin(), values.end(),
+                                    [](double v) { return std::abs(v) > 1e-9 && std::abs(v) < 1e9; }));
+  };
+  const TraceLayout big = layout_for(ByteOrder::big);
+  const TraceLayout little = layout_for(ByteOrder::little);
+  const TraceLayout &likelier = evidence(big) > evidence(little) ? big : little;
+  return open_traces(std::move(stream), likelier, settings, "SU");
+}
+} // namespace lsweeps

@@ -1,0 +1,85 @@
+#include <lsweeps/base/errors.h>
+#include <lsweeps/base/whole_file.h>
+#include <lsweeps/output/canvas.h>
+
+#include <zlib.h>
+
+namespace lsweeps
+{
+namespace
+{
+std::string big_endian(std::uint32_t value)
+{
+  return {char(value >> 24), char(value >> 16), char(value >> 8), char(value)};
+}
+
+std::string png_chunk(const std::string &type, const std::string &data)
+{
+  const std::string body = type + data;
+  return big_endian(data.size()) + body +
+         big_endian(crc32_z(0, reinterpret_cast<const Bytef *>(body.data()), body.size()));
+}
+
+std::string deflated(const std::string &bytes)
+{
+  uLongf length = compressBound(bytes.size());
+  std::string result(length, '\0');
+  if (compress2(reinterpret_cast<Bytef *>(result.data()), &length,
+                reinterpret_cast<const Bytef *>(bytes.data()), bytes.size(), Z_DEFAULT_COMPRESSION) != Z_OK)
+    throw RunError("cannot compress the picture.");
+  result.resize(length);
+  return result;
+}
+} // namespace
+
+void Canvas::paint(int x, int y, const Colour &colour, double cover)
+{
+  if (x < 0 || x >= width || y < 0 || y >= height || !(cover > 0))
+    return;
+  std::uint32_t &pixel = pixels[std::size_t(y) * width + x];
+  std::uint32_t mixed = 0;
+  for (int channel = 0; channel < 3; ++channel)
+  {
+    const double old = pixel >> (16 - 8 * channel) & 255;
+    mixed = mixed << 8 | std::uint32_t(old + std::min(cover, 1.) * (255 * colour[channel] - old));
+  }
+  pixel = mixed;
+}
+
+void Canvas::line(double x, double y, int dx, int dy)
+{
+  for (int j = std::min(dy, 0); j <= std::max(dy, 0); ++j)
+    for (int i = std::min(dx, 0); i <= std::max(dx, 0); ++i)
+      paint(int(x) + i, int(y) + j, ink);
+}
+
+void Canvas::marker(double x, double y)
+{
+  constexpr int radius = 5;
+  for (int j = int(y) - radius - 1; j <= y + radius; ++j)
+    for (int i = int(x) - radius - 1; i <= x + radius; ++i)
+    {
+      const double inside = radius + .5 - std::hypot(i + .5 - x, j + .5 - y);
+      paint(i, j, ink, inside);
+      paint(i, j, {1, .85, .1}, inside - 1);
+    }
+}
+
+void Canvas::save(const std::filesystem::path &path) const
+{
+  // Filter 1 stores each byte less that of the pixel to its left.
+  std::string rows;
+  for (std::size_t i = 0; i < pixels.size(); ++i)
+  {
+    const bool starts_row = i % width == 0;
+    if (starts_row)
+      rows += '\1';
+    for (const int shift : {16, 8, 0})
+      rows += char((pixels[i] >> shift) - (starts_row ? 0 : pixels[i - 1] >> shift));
+  }
+  const std::string eight_bit_rgb{8, 2, 0, 0, 0};
+  write_whole_file(path, "\x89PNG\r\n\x1a\n" +
+                             png_chunk("IHDR", big_endian(width) + big_endian(height) + eight_bit_rgb) +
+                             png_chunk("IDAT", deflated(rows)) + png_chunk("IEND", ""));
+}
+} // namespace lsweeps

@@ -1,0 +1,16 @@
+#include <lsweeps/survey/point_source.h>
+
+namespace lsweeps
+{
+void load_point_sources(const DiscreteSystem &system, const Locator &locator,
+                        const std::vector<Point> &points, const AddLoad &add)
+{
+  const Element &element = system.cells.element;
+  for (const Location &location : locate_or_refuse(locator, points, element.dim, "source"))
+    if (location.cell != no_index)
+    {
+      const std::vector<double> values = element.shape_values(location.reference);
+      add(system.cells[location.cell], {values.begin(), values.end()});
+    }
+}
+} // namespace lsweeps

@@ -1,0 +1,98 @@
+// What the program does, through the public headers alone.
+
+#include "support.h"
+
+#include <utility>
+
+using namespace lsweeps;
+using namespace lsweeps::testing;
+
+namespace
+{
+template <typename Step>
+bool is_refused(const Step &step)
+{
+  try
+  {
+    step();
+  }
+  catch (const InputError &)
+  {
+    return true;
+  }
+  return false;
+}
+
+void check_arrays(Test &test)
+{
+  const std::vector<Point> receivers = points_away_from({.3, .4, 0}, .3, 2);
+  Settings settings = unit_box(2);
+  settings.discretization.points_per_wavelength = 10;
+  PropertySettings &speed = settings.medium.wave_speed;
+  speed.expression = "1 + x / 2 + z";
+  const Solution formula = solve(settings, 5, point_source({.3, .4, 0}), receivers);
+  speed.expression.clear();
+  speed.samples = {3, 2};
+  for (const auto &[fastest, values] :
+       {std::pair(FastestAxis::automatic, std::vector{1.F, 1.25F, 1.5F, 2.F, 2.25F, 2.5F}),
+        {FastestAxis::z, {1.F, 2.F, 1.25F, 2.25F, 1.5F, 2.5F}}})
+  {
+    speed.fastest_axis = fastest;
+    speed.values = std::make_shared<std::vector<float>>(values);
+    test.at_most(
+        "an array against its formula",
+        relative_error(solve(settings, 5, point_source({.3, .4, 0}), receivers).values, formula.values),
+        1e-3);
+  }
+  speed.samples = {3, 3};
+  test.holds("an array of the wrong size is refused",
+             is_refused([&] { Simulation(settings, MPI_COMM_WORLD); }));
+}
+
+void check_survey(Test &test)
+{
+  Settings settings = unit_box(2);
+  settings.discretization.points_per_wavelength = 10;
+  settings.solver.sources_at_once = 1;
+  const Simulation simulation(settings, MPI_COMM_WORLD);
+  const Point source{.1, .2, 0};
+  const Survey survey{
+      {point_source(source), {{}, {}, Point{1, 0, 0}}}, {{.9, .8, 0}}, {{1, 0, 0}, {0, 1, 0}}};
+  const Plan plan = simulation.plan(5, survey);
+  Problem problem(simulation, plan);
+  test.holds("the plan foresees the unknowns",
+             plan.unknowns() == double(problem.unknowns()) && plan.memory() > 0);
+
+  const Lattice lattice{{4, 3, 1}, {.5, .5, 0}, {.1, .2, 1}};
+  std::vector<Point> points(product(lattice.shape));
+  for (std::size_t i = 0; i < points.size(); ++i)
+    points[i] = lattice.point(unflatten(i, lattice.shape));
+  int iterations = 0;
+  Observer observer;
+  observer.iteration = [&](int, double) { ++iterations; };
+  observer.batch_done = [&] { test.print("a batch is done"); };
+  observer.solved = [&](int number, Solution solution, const Field &field)
+  {
+    test.holds(text("source ", number, " is handed over after its iterations, with ",
+                    solution.far_field.size(), " directions"),
+               std::exchange(iterations, 0) > 0);
+    solution.values = field.on(lattice);
+    if (number == 0 && test.comm.is_root())
+      test.at_most("its field against the Green's function", green_error(solution, points, source, 5, 2),
+                   3e-3);
+  };
+  problem.solve_survey(survey, observer);
+  test.holds("a receiver that is not finite is refused",
+             is_refused(
+                 [&] {
+                   problem.solve(survey.sources, {{std::nan(""), .5, 0}});
+                 }));
+}
+} // namespace
+
+int main()
+{
+  Test test;
+  check_arrays(test);
+  check_survey(test);
+}
