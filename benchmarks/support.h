@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/planning/medium_and_mesh.h>
+#include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/system/cell_records.h>
 
 #include <deal.II/base/mpi.h>
@@ -29,8 +29,10 @@ struct Block
 {
   Block(int dim, int cells, int layer, const Communicator &comm)
       : model(settings(dim, cells, layer), comm, Log()),
-        plan(settings(dim, cells, layer), model.medium, std::nullopt, .666),
-        records(build_cells(plan, Quadrature::blended, model.medium, comm))
+        plan(AccuracyPlan(settings(dim, cells, layer), model, .666, {1, model.medium.domain()}, comm)
+                 .run()
+                 .mesh),
+        records(build_cells(plan, Element(dim, 4, Quadrature::blended), model.medium, comm))
   {
   }
 
@@ -40,6 +42,7 @@ struct Block
     result.dimension = dim;
     result.medium.wave_speed.expression = "1 + z / 40 + x * z / 3000";
     result.domain.upper_corner.assign(dim, cells - 2 * layer);
+    result.discretization.cell_size = 1;
     result.domain.absorbing_cells = layer;
     return result;
   }

@@ -19,7 +19,8 @@ int main(int argc, char **argv)
   settings.domain.upper_corner = {2000, 2000};
   settings.solver.patches = {5, 5};
   MediumAndMesh model(settings, comm, Log());
-  FrequencySolver solver(plan_run(settings, model, 14, 1, comm), model.medium, comm);
+  FrequencySolver solver(AccuracyPlan(settings, model, 14, {1, model.medium.domain()}, comm).run(),
+                         model.medium, comm);
   const DiscreteSystem &system = solver.factors.system();
   const Scattering scattering(system);
   solver.factorise();

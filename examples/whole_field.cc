@@ -43,5 +43,5 @@ int main()
       std::cout << "focus of " << std::abs(*peak) << " at x = " << 5 * (peak - values.begin())
                 << " m; far field " << solution.far_field[0] << '\n';
   };
-  lsweeps::Problem(simulation, plan).solve_survey(survey, observer);
+  lsweeps::Problem(plan).solve_survey(survey, observer);
 }

@@ -30,7 +30,7 @@ int main()
   settings.medium.density.expression = "if(x < 0.5, 1, 1000)";
   const MediumAndMesh model(settings, test.comm, Log());
   const Element element(2, 4, Quadrature::blended);
-  Cell cell{{{0, 0, 0}, {1, 1, 0}}, {}, {}, {}, {}, {}, {}, {}};
+  Cell cell{{{0, 0, 0}, {1, 1, 0}}};
   Projection projection(element, model.medium);
   projection.project(cell, 0);
   test.at_most(

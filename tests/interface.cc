@@ -59,7 +59,7 @@ void check_survey(Test &test)
   const Survey survey{
       {point_source(source), {{}, {}, Point{1, 0, 0}}}, {{.9, .8, 0}}, {{1, 0, 0}, {0, 1, 0}}};
   const Plan plan = simulation.plan(5, survey);
-  Problem problem(simulation, plan);
+  Problem problem(plan);
   test.holds("the plan foresees the unknowns",
              plan.unknowns() == double(problem.unknowns()) && plan.memory() > 0);
 
@@ -88,6 +88,35 @@ void check_survey(Test &test)
                    problem.solve(survey.sources, {{std::nan(""), .5, 0}});
                  }));
 }
+
+void check_accuracy(Test &test)
+{
+  const Point source{.3, .4, 0};
+  const std::vector<Point> receivers = points_away_from(source, .1, 2);
+  Settings settings = unit_box(2);
+  settings.discretization.accuracy = 1e-3;
+  Problem problem(settings, 20, MPI_COMM_WORLD);
+  test.at_most("with an accuracy of 0.001, the error",
+               green_error(problem.solve({point_source(source)}, receivers)[0], receivers, source, 20, 2),
+               1.5e-3);
+  test.holds("and the estimate holds it", problem.error_estimate()->error <= 1e-3 && !problem.shortfall());
+
+  // The two agree this well only on the same mesh, with lines on the plate's faces.
+  Settings plate = unit_box(2);
+  plate.discretization.points_per_wavelength = 9;
+  plate.medium.density.expression = "if(abs(z - 0.613) < 0.02, 8, 1)";
+  const Solution formula = solve(plate, 8, point_source(source), receivers);
+  plate.medium.density.expression.clear();
+  plate.medium.density.function = [](const Point &p) { return std::abs(p[1] - .613) < .02 ? 8 : 1; };
+  test.at_most("a plate as a function against its formula",
+               relative_error(solve(plate, 8, point_source(source), receivers).values, formula.values), 1e-4);
+
+  settings.discretization.chooses_degree = settings.discretization.chooses_points = false;
+  problem = Problem(settings, 20, MPI_COMM_WORLD);
+  problem.solve({point_source(source)}, receivers);
+  test.holds("with the degree and the points kept, it falls short",
+             problem.plan().choices().discretization.degree == 4 && problem.shortfall());
+}
 } // namespace
 
 int main()
@@ -95,4 +124,5 @@ int main()
   Test test;
   check_arrays(test);
   check_survey(test);
+  check_accuracy(test);
 }

@@ -3,6 +3,7 @@
 #include <lsweeps/api/problem.h>
 #include <lsweeps/api/runtime.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/solver/frequency_solver.h>
 
 #include <fstream>
@@ -121,7 +122,8 @@ struct Factorised
 {
   Factorised(const Settings &settings, double frequency, const Communicator &comm)
       : model(settings, comm, Log()),
-        solver(plan_run(settings, model, frequency, 1, comm), model.medium, comm)
+        solver(AccuracyPlan(settings, model, frequency, {1, model.medium.domain()}, comm).run(), model.medium,
+               comm)
   {
     solver.factorise();
   }

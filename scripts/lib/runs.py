@@ -16,6 +16,9 @@ ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 BUILD = Path(os.environ.get("LSWEEPS_BUILD", ROOT / "build"))
 Settings = dict[str, object]
+# For timing the solver alone, on meshes that do not change with the automatic choice.
+SOLVER_ONLY: Settings = {"Discretization/Estimate error": "false"}
+DEGREE_4: Settings = {**SOLVER_ONLY, "Discretization/Degree": 4, "Discretization/Points per wavelength": 6}
 
 
 @dataclass
@@ -30,14 +33,23 @@ class Run:
     seconds: dict[str, float]
     effort: dict[str, float]
     receivers: list[list[float]]
+    estimate: Optional[float]
 
     def count(self) -> str:
         return f"{max(self.iterations)}" if self.converged else f"over {max(self.iterations)}"
 
     def difference(self, other: "Run") -> float:
-        """Of the fields at the receivers, relative to the other's, in the 2-norm."""
-        pairs = [(complex(*a), complex(*b)) for a, b in zip(self.receivers, other.receivers)]
+        return self.error(other.receivers)
+
+    def error(self, reference: list[list[float]]) -> float:
+        """Of the field at the receivers, or a plane wave's scattered field, in the relative 2-norm."""
+        pairs = [(complex(*a), complex(*b)) for a, b in zip(self.receivers, reference, strict=True)]
         return float((sum(abs(a - b) ** 2 for a, b in pairs) / sum(abs(b) ** 2 for _, b in pairs)) ** 0.5)
+
+
+def read_values(path: Path) -> list[list[float]]:
+    with open(path, encoding="utf-8") as rows:
+        return [[float(row["real"]), float(row["imag"])] for row in csv.DictReader(rows)]
 
 
 def command(prm: Path, settings: Settings, ranks: int) -> list[str]:
@@ -72,11 +84,12 @@ def run(prm: Path, settings: Settings, ranks: int = 1, cache: Optional[Path] = N
         if process.returncode not in (0, 3):
             raise RuntimeError(f"{words} failed:\n{process.stderr}")
         summary = json.loads(Path(folder, "summary.json").read_text())
-        with open(Path(folder, "receivers.csv"), encoding="utf-8") as rows:
-            receivers = [[float(row["real"]), float(row["imag"])] for row in csv.DictReader(rows)]
+        scattered = Path(folder, "scattered.csv")
+        receivers = read_values(scattered if scattered.exists() else Path(folder, "receivers.csv"))
     first = summary["runs"][0]
     result = Run(process.returncode == 0, seconds, summary["peak_memory_mb"], summary["largest_rank_memory_mb"],
-                 first["unknowns"], first["patches"], first["iterations"], first["seconds"], first["effort"], receivers)
+                 first["unknowns"], first["patches"], first["iterations"], first["seconds"], first["effort"], receivers,
+                 first["error_estimate"])
     if cache:
         cache.mkdir(exist_ok=True)
         (cache / key).write_text(json.dumps(asdict(result)))

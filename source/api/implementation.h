@@ -2,7 +2,7 @@
 
 #include <lsweeps/api/field.h>
 #include <lsweeps/api/simulation.h>
-#include <lsweeps/planning/run_plan.h>
+#include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/survey/lattice_sampler.h>
 #include <lsweeps/survey/wave_field.h>
 
@@ -25,9 +25,9 @@ struct Simulation::Implementation
 
 struct Plan::Implementation
 {
-  Settings settings;
-  double frequency;
-  RunPlan run;
+  /// The plan refers to it.
+  std::shared_ptr<Simulation::Implementation> simulation;
+  AccuracyPlan accuracy;
 };
 
 struct Field::Implementation

@@ -3,6 +3,7 @@
 #include <lsweeps/krylov/petsc.h>
 #include <lsweeps/mesh/triangulation.h>
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/planning/mesh_planner.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/system/cell_records.h>
 
@@ -34,6 +35,7 @@ Settings for_own_mesh(Settings settings, int dim, int degree)
 {
   settings.dimension = dim;
   settings.discretization.degree = degree;
+  settings.discretization.estimate_error = false;
   DomainSettings corners;
   corners.lower_corner = settings.domain.lower_corner;
   corners.upper_corner = settings.domain.upper_corner;
@@ -67,9 +69,7 @@ MeshPlan measure(const dealii::Triangulation<dim> &triangulation, const Settings
             throw InputError(
                 text("Medium/Wave speed/Materials: material ", cell->material_id(), " has no value."));
       });
-  const auto cells = double(triangulation.n_global_active_cells());
-  const double volume = outer.extent(0) * outer.extent(1) * (dim == 3 ? outer.extent(2) : 1);
-  return {settings, medium, frequency, outer, cells, std::pow(volume / cells, 1. / dim)};
+  return plan_own_mesh(settings, medium, frequency, outer, double(triangulation.n_global_active_cells()));
 }
 } // namespace
 
@@ -89,10 +89,10 @@ struct Preconditioner<dim>::Implementation
     const Settings settings = for_own_mesh(given, dim, degree);
     Medium medium(settings.medium, dim, {}, settings.domain, comm, log);
     const RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings,
-                       medium, 1, comm);
+                       medium, 1, Machine(comm));
     plan.check_memory(log);
     log.line("Frequency ", frequency, " Hz: ", plan.choice_text());
-    const Element element(dim, degree, plan.quadrature);
+    const Element element(dim, degree, settings.discretization.quadrature);
     factors
         .emplace(record_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_of(given.domain),
                                    medium, comm),

@@ -6,27 +6,27 @@ namespace lsweeps
 {
 double Plan::frequency() const
 {
-  return implementation->frequency;
+  return implementation->accuracy.frequency();
 }
 
 double Plan::unknowns() const
 {
-  return implementation->run.mesh.unknowns();
+  return implementation->accuracy.run().mesh.unknowns();
 }
 
 double Plan::memory() const
 {
-  return implementation->run.memory;
+  return implementation->accuracy.run().memory;
 }
 
 std::string Plan::text() const
 {
-  return implementation->run.choice_text();
+  return implementation->accuracy.run().choice_text();
 }
 
 Settings Plan::choices() const
 {
-  return implementation->run.filled_in(implementation->settings);
+  return implementation->accuracy.run().filled_in();
 }
 
 Simulation::Simulation(const Settings &settings, MPI_Comm comm, std::ostream *log)
@@ -56,13 +56,18 @@ Plan Simulation::plan(double frequency, const Survey &survey) const
 Plan Simulation::plan(double frequency, const Survey &survey, const Settings &settings) const
 {
   check_survey(survey, implementation->settings.dimension);
+  check_frequency(frequency);
+  const SurveyOutline outline(survey, implementation->model.medium, settings.dimension, frequency);
   return {std::make_shared<Plan::Implementation>(Plan::Implementation{
-      settings, frequency,
-      plan_run(settings, implementation->model, frequency, count(survey.sources), implementation->comm)})};
+      implementation, {settings, implementation->model, frequency, outline, implementation->comm}})};
 }
 
 void Simulation::check_memory(const Plan &plan) const
 {
-  plan.implementation->run.check_memory(implementation->log);
+  plan.implementation->accuracy.run().check_memory(implementation->log);
+  if (plan.implementation->accuracy.is_held_back())
+    implementation->log.warn("at ", plan.frequency(),
+                             " Hz the Accuracy is expected to need more memory than there is, so the mesh is "
+                             "the finest that fits.");
 }
 } // namespace lsweeps

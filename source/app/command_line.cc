@@ -23,7 +23,7 @@ Usage: lsweeps FILE.prm [OPTIONS]
   -h, --help          Prints this
 
 Options with one dash, such as -ksp_monitor, go to PETSc. Run on P ranks with mpirun -n P.
-Exit status: 0 solved; 2 bad input, or too little memory; 3 not converged; 1 anything else.)";
+Exit status: 0 solved; 2 bad input, or too little memory; 3 not converged, or Accuracy not reached; 1 anything else.)";
 } // namespace
 
 CommandLine::CommandLine(const std::vector<std::string> &arguments) : petsc_arguments{arguments.at(0)}

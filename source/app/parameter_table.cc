@@ -28,6 +28,38 @@ public:
                      { parse(value, part(job).*member); }});
   }
 
+  /// For a number that `auto`, its default, leaves to be chosen.
+  template <typename Member>
+  void add_choice(const std::string &name, Member Part::*member, std::optional<bool> Part::*is_chosen,
+                  const std::string &description) const
+  {
+    table.push_back({prefix + name, "auto", description, Kind::per_frequency,
+                     [part = part, member, is_chosen](std::string_view value, Job &job)
+                     {
+                       part(job).*is_chosen = is_open(value);
+                       if (!is_open(value))
+                         parse(value, part(job).*member);
+                     }});
+  }
+
+  /// For one number, or a list with one per side.
+  template <typename Number>
+  void add_by_side(const std::string &name, std::optional<Number> Part::*for_all,
+                   std::vector<Number> Part::*by_side, const std::string &description) const
+  {
+    table.push_back({prefix + name, "auto",
+                     description + " One value, or one for each side: lower x, upper x, and so on.",
+                     Kind::per_frequency,
+                     [part = part, for_all, by_side](std::string_view value, Job &job)
+                     {
+                       // A lone comma is a decimal one.
+                       if (words(value, " \t;").size() > 1 || words(value, ",").size() > 2)
+                         parse(value, part(job).*by_side);
+                       else
+                         parse(value, part(job).*for_all);
+                     }});
+  }
+
 private:
   std::vector<Parameter> &table;
   std::string prefix;
@@ -72,12 +104,12 @@ void add_domain(std::vector<Parameter> &table)
   section.add("Upper corner", &D::upper_corner, "", "In metres. By default that of the wave speed's grid.");
   section.add("Free surface", &D::free_surface, "false",
               "Whether the field is zero at the top (the least z), with no absorbing layer there.");
-  section.add("Absorbing cells", &D::absorbing_cells, "auto",
-              "The thickness of the absorbing layer outside the domain, in cells.", Kind::per_frequency);
-  section.add("Absorbing strength", &D::absorbing_strength, "auto",
-              "ln(1/R), with R that layer's reflection, head-on and without discretization, at the geometric "
-              "mean of the slowest and the fastest speed.",
-              Kind::per_frequency);
+  section.add_by_side("Absorbing cells", &D::absorbing_cells, &D::absorbing_cells_by_side,
+                      "The thickness of the absorbing layer outside the domain, in cells.");
+  section.add_by_side(
+      "Absorbing strength", &D::absorbing_strength, &D::absorbing_strength_by_side,
+      "ln(1/R), with R that layer's reflection, head-on and without discretization, at the geometric "
+      "mean of the slowest and the fastest speed.");
   section.add("Mesh file", &D::mesh_file, "",
               "A Gmsh mesh of the domain: quadrilaterals or hexahedra, in ASCII format 2.2 or 4.1.",
               Kind::input_path);
@@ -117,13 +149,34 @@ void add_discretization(std::vector<Parameter> &table)
   using D = DiscretizationSettings;
   const Section<D> section(table, "Discretization/",
                            [](Job &job) -> D & { return job.settings.discretization; });
-  section.add("Degree", &D::degree, "4", "Of the finite elements, from 1 to 8.");
-  section.add("Points per wavelength", &D::points_per_wavelength, "6",
-              "At least this many DoFs per wavelength, at the slowest speed.");
+  section.add("Accuracy", &D::accuracy, "",
+              "The relative error wanted at the receivers, such as 0.01. It sets whatever is left at auto, "
+              "and the mesh "
+              "is refined until the estimate holds it. Without it, auto aims at 2%.");
+  section.add("Estimate error", &D::estimate_error, "true",
+              "false skips the estimate, and so the check of the Accuracy.");
+  section.add_choice("Degree", &D::degree, &D::chooses_degree,
+                     "Of the finite elements, from 1 to 8. Without an Accuracy, auto is 4 where the points "
+                     "or the cell size are stated.");
+  section.add_choice(
+      "Points per wavelength", &D::points_per_wavelength, &D::chooses_points,
+      "At least this many DoFs per wavelength. Without an Accuracy, auto is 6 where the degree is stated.");
+  section.add("Cell size", &D::cell_size, "",
+              "In metres. Fixes the mesh and the absorbing layer whatever the medium, so that two runs can "
+              "be subtracted.",
+              Kind::per_frequency);
   section.add("Quadrature", &D::quadrature, "blended",
               "blended has the least phase error; lobatto at degree 1 is the five-point scheme.");
-  section.add("Refinement", &D::refinement, "uniform",
-              "wavelength makes cells larger where the waves are longer.");
+  section.add("Refinement", &D::refinement, "auto",
+              "uniform sizes all cells for the slowest speed. Where the waves are longer, graded spaces a "
+              "box's lines wider, and "
+              "wavelength halves cells less often. auto is graded, unless the points are stated.",
+              Kind::per_frequency);
+  section.add("Local refinement", &D::local_refinement, "auto",
+              "How finely a box is refined at curved jumps in density, round small bodies, and between a "
+              "source and a "
+              "receiver next to it: 1 leaves about 1%, 2 a quarter of that, and 0 turns it off.",
+              Kind::per_frequency);
 }
 
 void add_solver(std::vector<Parameter> &table)
@@ -158,7 +211,8 @@ void add_solver(std::vector<Parameter> &table)
   section.add("Residual", &S::residual, "true",
               "Which residual must fall to the Tolerance. The paper stops on the preconditioned one, which "
               "is looser.");
-  section.add("Tolerance", &S::tolerance, "1e-6", "On that residual, relative to the right-hand side.");
+  section.add_choice("Tolerance", &S::tolerance, &S::chooses_tolerance,
+                     "On that residual, relative to the right-hand side. Without an Accuracy, auto is 1e-6.");
   section.add("Maximum iterations", &S::maximum_iterations, "500",
               "A solve that needs more has not converged.");
   section.add("Restart", &S::restart, "auto",

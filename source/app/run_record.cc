@@ -25,8 +25,17 @@ std::map<std::string, std::string> choices_of(const Settings &chosen)
 {
   const DomainSettings &domain = chosen.domain;
   const SolverSettings &solver = chosen.solver;
-  return {{"Domain/Absorbing cells", text(*domain.absorbing_cells)},
-          {"Domain/Absorbing strength", exact(*domain.absorbing_strength)},
+  const DiscretizationSettings &mesh = chosen.discretization;
+  std::vector<std::string> strengths(domain.absorbing_strength_by_side.size());
+  std::transform(domain.absorbing_strength_by_side.begin(), domain.absorbing_strength_by_side.end(),
+                 strengths.begin(), exact);
+  return {{"Domain/Absorbing cells", join(domain.absorbing_cells_by_side, ", ")},
+          {"Domain/Absorbing strength", join(strengths, ", ")},
+          {"Discretization/Degree", text(mesh.degree)},
+          {"Discretization/Points per wavelength", mesh.cell_size ? "" : exact(mesh.points_per_wavelength)},
+          {"Discretization/Refinement", word_for(mesh.refinement)},
+          {"Discretization/Local refinement", exact(*mesh.local_refinement)},
+          {"Solver/Tolerance", exact(solver.tolerance)},
           {"Domain/Round boundaries",
            domain.round_boundaries->empty() ? "none" : join(*domain.round_boundaries, ", ")},
           {"Solver/Patches", join(solver.patches, ", ")},
@@ -72,12 +81,32 @@ std::vector<std::string> input_files(const Parameters &parameters, const Simulat
   return files;
 }
 
+ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultStore::Inputs &now)
+{
+  // Release 1.0 knew no Accuracy, and recorded these defaults as if they were stated.
+  const std::map<std::string, std::string> first_defaults{{"Discretization/Degree", "4"},
+                                                          {"Discretization/Points per wavelength", "6"},
+                                                          {"Discretization/Refinement", "uniform"},
+                                                          {"Solver/Tolerance", "1e-6"}};
+  const bool is_first_release = stored.count("Discretization/Accuracy") == 0;
+  for (const Parameter &parameter : parameter_table())
+    if (const auto current = now.find(parameter.path); current != now.end())
+    {
+      const auto former = first_defaults.find(parameter.path);
+      std::string &value = stored.try_emplace(parameter.path, parameter.default_value).first->second;
+      if (is_first_release && former != first_defaults.end() && value == former->second &&
+          current->second == parameter.default_value)
+        value = parameter.default_value;
+    }
+  return stored;
+}
+
 ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation &simulation)
 {
   // A converged solve is as good whatever these were, so a run that ran out of them can go on with more.
-  const std::set<std::string> free_to_change{"Output/Directory", "Solver/Maximum iterations",
-                                             "Solver/Memory limit", "Solver/Restart",
-                                             "Solver/Sources at once"};
+  const std::set<std::string> free_to_change{
+      "Output/Directory", "Discretization/Estimate error", "Solver/Maximum iterations", "Solver/Memory limit",
+      "Solver/Restart",   "Solver/Sources at once"};
   ResultStore::Inputs inputs;
   for (const Parameter &parameter : parameter_table())
   {

@@ -60,13 +60,12 @@ void SurveyRun::open_store(bool resume)
   comm.on_root(
       [&]
       {
-        used_parameters = text(ResultStore::parameters_heading, "\n",
-                               resolved_parameters(parameters, simulation, plans).as_file(false));
+        note_parameters();
         std::vector<std::string> files = input_files(parameters, simulation);
         files.push_back(parameter_file);
         store.emplace(job.output.directory, result_inputs(parameters, simulation), files);
         if (resume)
-          store->resume(results);
+          store->resume(results, brought_up_to_date);
       });
 }
 
@@ -93,6 +92,10 @@ std::optional<std::string> SurveyRun::run(bool resume)
   if (resume)
     log.line("Resuming: ", count(plans) * results.sources - solves, " of ", count(plans) * results.sources,
              " solves are done already");
+  if (job.settings.discretization.estimate_error &&
+      std::any_of(results.runs.begin(), results.runs.end(),
+                  [](const FrequencyResult &run) { return run.has_unchecked_solves; }))
+    log.warn("some of those solves were saved without an error estimate, so their error is not known.");
 
   Progress progress(log, solves, work);
   for (int f = 0; f < count(plans); ++f)
@@ -113,12 +116,10 @@ std::optional<std::string> SurveyRun::run(bool resume)
 
 void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, Progress &progress)
 {
-  const Plan &plan = plans[frequency];
+  const Plan plan = plans[frequency];
   FrequencyResult &result = results.runs[frequency];
   log.line("Frequency ", result.frequency, " Hz (", frequency + 1, " of ", plans.size(), "): ", plan.text());
-  Problem problem(simulation, plan);
-  result.unknowns = double(problem.unknowns());
-  result.patches = plan.choices().solver.patches;
+  Problem problem(plan);
 
   Survey rest{{}, survey.receivers, survey.far_field_directions};
   for (const int source : pending)
@@ -131,12 +132,16 @@ void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, 
   {
     const int source = pending[i];
     const Convergence convergence = solution.convergence;
+    if (done == 0)
+      note_final_mesh(frequency, problem);
     begin_output();
     write_fields(field, pictures, frequency, source);
     // The record comes last: it vouches for the solve's other files.
     result.solves[source] = comm.is_root() ? std::move(solution) : Solution{convergence, {}};
     result.seconds = problem.seconds();
-    comm.on_root([&] { store->save(results, frequency, source); });
+    // A solve that falls short of the accuracy is to be tried again.
+    if (!problem.shortfall())
+      comm.on_root([&] { store->save(results, frequency, source); });
     progress.solved(source, results.sources, convergence, plan.unknowns());
     ++done;
   };
@@ -151,8 +156,30 @@ void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, 
   problem.solve_survey(rest, observer);
   const PhaseTimes &times = result.seconds;
   log.line("  seconds: setup ", rounded(times.at("setup")), ", factorisation ",
-           rounded(times.at("factorisation")), ", solve ", rounded(times.at("solve")), ", output ",
+           rounded(times.at("factorisation")), ", solve ", rounded(times.at("solve")),
+           times.count("estimate") > 0 ? ", estimate " + rounded(times.at("estimate")) : "", ", output ",
            rounded(times.at("output")));
+}
+
+void SurveyRun::note_final_mesh(int frequency, const Problem &problem)
+{
+  FrequencyResult &result = results.runs[frequency];
+  result.unknowns = double(problem.unknowns());
+  result.patches = problem.plan().choices().solver.patches;
+  if (const std::optional<ErrorEstimate> &estimate = problem.error_estimate())
+    result.error_estimate = std::max(estimate->error, result.error_estimate.value_or(0));
+  shortfall = shortfall ? shortfall : problem.shortfall();
+  if (plans[frequency].implementation != problem.plan().implementation)
+  {
+    plans[frequency] = problem.plan();
+    comm.on_root([&] { note_parameters(); });
+  }
+}
+
+void SurveyRun::note_parameters()
+{
+  used_parameters = text(ResultStore::parameters_heading, "\n",
+                         resolved_parameters(parameters, simulation, plans).as_file(false));
 }
 
 void SurveyRun::write_fields(const Field &field, FieldPictures &pictures, int frequency, int source) const
@@ -210,6 +237,8 @@ std::optional<std::string> SurveyRun::failure() const
     *first += text(failed > 1 ? text(" (", failed, " solves failed in all)") : "",
                    ". Its results are written, but are not to be trusted. Use fewer patches, more overlap, "
                    "more iterations, or Method = direct.");
+  else if (shortfall)
+    first = *shortfall + " The best results are written.";
   return first;
 }
 } // namespace lsweeps

@@ -14,13 +14,13 @@ void multiply(double *out, const double *left, const double *right, int rows, in
   for (int i = 0; i < length; i += 4)
   {
     std::array<Doubles, n> column;
-#pragma GCC unroll 9
+#pragma GCC unroll 10
     for (int q = 0; q < n; ++q)
       column[q] = load<Doubles>(right + q * length + i);
     for (int row = 0; row < rows; ++row)
     {
       Doubles sum = add ? load<Doubles>(out + row * length + i) : Doubles{};
-#pragma GCC unroll 9
+#pragma GCC unroll 10
       for (int q = 0; q < n; ++q)
         sum += left[row * n + q] * column[q];
       store(out + row * length + i, sum);

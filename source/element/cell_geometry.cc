@@ -8,14 +8,6 @@ Point CellGeometry::interpolate(const Point &reference, int axis) const
       element.quadrature, reference, [&](int q) { return points[q] - points[0]; }, axis);
 }
 
-Point CellGeometry::position(const Point &reference) const
-{
-  if (!points.empty())
-    return points[0] + interpolate(reference, -1);
-  return box.lower +
-         Point{reference[0] * box.extent(0), reference[1] * box.extent(1), reference[2] * box.extent(2)};
-}
-
 Matrix CellGeometry::tangents(const Point &reference) const
 {
   Matrix result = identity_matrix;

@@ -140,14 +140,14 @@ private:
       for (int start = outer; start < outer + stride; ++start)
       {
         std::array<Vector, n> line;
-#pragma GCC unroll 9
+#pragma GCC unroll 10
         for (int i = 0; i < n; ++i)
           line[i] = from[start + i * stride];
 #pragma GCC unroll 5
         for (int q = 0; q < n; ++q)
         {
           Vector sum = add ? to[start + q * stride] : Vector{};
-#pragma GCC unroll 9
+#pragma GCC unroll 10
           for (int i = 0; i < n; ++i)
             sum += table[transposed ? i * n + q : q * n + i] * line[i];
           to[start + q * stride] = sum;
@@ -242,14 +242,14 @@ template <typename Number>
 std::vector<Index> CellOperator<Number>::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
 {
   std::vector<Index> result(size, no_index);
-  std::vector<int> terms(size, 0);
+  std::vector<int> terms(cell.weights.empty() ? 0 : size, 0);
   for (const Weight &term : cell.weights)
     ++terms[term.local];
   cell.for_each_weight(
       [&](Index local, Index slot, double weight)
       {
         const Index row = dof_rows[slot] < rows.main ? dof_rows[slot] : -2 - (dof_rows[slot] - rows.main);
-        if (weight == 1 && terms[local] <= 1)
+        if (terms.empty() || (weight == 1 && terms[local] <= 1))
           result[local] = row;
         else if (row != no_index)
         {
@@ -300,6 +300,17 @@ void CellOperator<Number>::add(const Cell &cell, const Coefficients &coefficient
   }
   for (const auto &[local, value] : coefficients.diagonal)
     diagonal.push_back({reads[local], writes[local], double(sign) * value});
+}
+
+template <typename Number>
+void CellOperator<Number>::reserve(Index terms)
+{
+  const std::size_t points = std::size_t(terms + pack_size) * element->size;
+  for (const int parts : {1, 2})
+  {
+    groups[parts - 1].from.reserve(points);
+    groups[parts - 1].coefficients.reserve(points * Coefficients::components(element->dim, false) * parts);
+  }
 }
 
 template <typename Number>

@@ -16,19 +16,32 @@ void Coefficients::set(int component, int q, Complex value)
   storage[std::size_t(2 * component + 1) * element.size + q] = float(value.imag());
 }
 
+void Coefficients::compute_on_plain_box(const Cell &cell)
+{
+  const double volume = cell.box.extent(0) * cell.box.extent(1) * (element.dim == 3 ? cell.box.extent(2) : 1);
+  for (int q = 0; q < element.size; ++q)
+    set(0, q, -omega * omega * volume * element.weights[q] * mass_at(cell, q));
+  for (int axis = 0; axis < element.dim; ++axis)
+  {
+    const double scale = volume / (cell.box.extent(axis) * cell.box.extent(axis));
+    for (int q = 0; q < element.size; ++q)
+      set(1 + axis, q, scale * element.weights[q] * value_at(cell.stiffness, q));
+  }
+}
+
 void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
 {
   // Per axis and point: the stretched length s h, and its inverse square.
-  constexpr int most_points = highest_degree + 1;
+  constexpr int most_points = highest_degree + 2;
   std::array<std::array<Complex, most_points>, 3> lengths;
   std::array<std::array<Complex, most_points>, 3> inverse_squares;
-  const bool is_stretched = stretch.touches(cell.box);
+  if (!stretch.touches(cell.box))
+    return compute_on_plain_box(cell);
   for (int axis = 0; axis < element.dim; ++axis)
     for (int i = 0; i < element.n; ++i)
     {
       const double h = cell.box.extent(axis);
-      lengths[axis][i] =
-          is_stretched ? h * stretch(axis, cell.box.lower[axis] + h * element.quadrature.points[i]) : h;
+      lengths[axis][i] = h * stretch(axis, cell.box.lower[axis] + h * element.quadrature.points[i]);
       inverse_squares[axis][i] =
           std::conj(lengths[axis][i] * lengths[axis][i]) / std::norm(lengths[axis][i] * lengths[axis][i]);
     }
@@ -54,21 +67,24 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
     const Matrix tangents = geometry.tangents_at(q);
     const Matrix gradients = dual(tangents);
     Complex volume = element.weights[q] * determinant(tangents);
-    std::array<Complex, 3> inverse_squares{1., 1., 1.};
+    std::array<Complex, 3> inverses{1., 1., 1.};
     for (int axis = 0; axis < element.dim && is_stretched; ++axis)
     {
-      const Complex s = stretch(axis, cell.points[q][axis]);
+      const Complex s = stretch(axis, geometry.position_at(q)[axis]);
       volume *= s;
-      inverse_squares[axis] = 1. / (s * s);
+      inverses[axis] = 1. / s;
     }
     set(0, q, -omega * omega * volume * mass_at(cell, q));
+    const Matrix stiffness = stiffness_at(cell, q);
     for (int a = 0; a < element.dim; ++a)
       for (int b = a; b < element.dim; ++b)
       {
         Complex sum = 0;
-        for (int axis = 0; axis < element.dim; ++axis)
-          sum += gradients[a][axis] * gradients[b][axis] * inverse_squares[axis];
-        set(component(element.dim, a, b), q, volume * value_at(cell.stiffness, q) * sum);
+        for (int i = 0; i < element.dim; ++i)
+          for (int j = 0; j < element.dim; ++j)
+            if (stiffness[i][j] != 0)
+              sum += gradients[a][i] * stiffness[i][j] * gradients[b][j] * inverses[i] * inverses[j];
+        set(component(element.dim, a, b), q, volume * sum);
       }
   }
 }
@@ -76,7 +92,7 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
 void Coefficients::compute(const Cell &cell, const Stretch &stretch)
 {
   is_real = is_real_on(cell, stretch);
-  is_skew = !cell.points.empty();
+  is_skew = !cell.points.empty() || !cell.laminates.empty();
   storage.resize(std::size_t(2) * components(element.dim, true) * element.size);
   if (is_skew)
     compute_on_skew_cell(cell, stretch);

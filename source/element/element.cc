@@ -1,3 +1,4 @@
+#include <lsweeps/base/simd.h>
 #include <lsweeps/element/element.h>
 
 #include <cmath>
@@ -9,7 +10,7 @@ Rule::Rule(int n, double tau)
   const auto polynomial = [&](double x)
   { return std::legendre(n, 2 * x - 1) - tau * std::legendre(n - 2, 2 * x - 1); };
   // An odd number of intervals keeps the zero at 1/2 off their ends.
-  constexpr int intervals = 1001;
+  constexpr int intervals = 201;
   for (int i = tau == 1 ? 1 : 0; i < intervals - (tau == 1 ? 1 : 0); ++i)
   {
     double low = double(i) / intervals;
@@ -69,6 +70,57 @@ Rule::Values Rule::lagrange_derivatives(double x) const
   return result;
 }
 
+template <typename Value>
+std::vector<Value> along_axis(const std::vector<double> &matrix, std::size_t columns, std::size_t stride,
+                              const std::vector<Value> &input)
+{
+  using Pair = double __attribute__((vector_size(16)));
+  const std::size_t rows = matrix.size() / columns;
+  const std::size_t length = stride * sizeof(Value) / sizeof(double);
+  std::vector<Value> output(input.size() / columns * rows);
+  const auto *from = reinterpret_cast<const double *>(input.data());
+  auto *to = reinterpret_cast<double *>(output.data());
+  vectorised(
+      [&]
+      {
+        for (std::size_t outer = input.size() / columns / stride; outer > 0;
+             --outer, from += columns * length)
+          for (std::size_t r = 0; r < rows; ++r, to += length)
+          {
+            std::size_t i = 0;
+            const auto in_steps = [&](auto zero)
+            {
+              using Step = decltype(zero);
+              for (constexpr std::size_t step = sizeof(Step) / sizeof(double); i + step <= length; i += step)
+              {
+                Step sum = zero;
+                for (std::size_t c = 0; c < columns; ++c)
+                  sum += matrix[r * columns + c] * load<Step>(from + c * length + i);
+                store(to + i, sum);
+              }
+            };
+            in_steps(Doubles{});
+            in_steps(Pair{});
+            in_steps(0.);
+          }
+      });
+  return output;
+}
+
+template std::vector<double> along_axis(const std::vector<double> &, std::size_t, std::size_t,
+                                        const std::vector<double> &);
+template std::vector<Complex> along_axis(const std::vector<double> &, std::size_t, std::size_t,
+                                         const std::vector<Complex> &);
+
+std::vector<double> transposed(const std::vector<double> &matrix, std::size_t columns)
+{
+  std::vector<double> result;
+  for (std::size_t column = 0; column < columns; ++column)
+    for (std::size_t i = column; i < matrix.size(); i += columns)
+      result.push_back(matrix[i]);
+  return result;
+}
+
 Element::Element(int dim, int degree, Quadrature kind)
     : dim(dim), n(degree + 1), size(power(n, dim)), shape{n, n, dim == 3 ? n : 1}, nodes(n, 1),
       quadrature(n, kind == Quadrature::gauss     ? 0
@@ -83,25 +135,13 @@ Element::Element(int dim, int degree, Quadrature kind)
     append(gradients, nodes.lagrange_derivatives(x));
     append(derivatives, quadrature.lagrange_derivatives(x));
   }
-  for (int i = 0; i < n * n; ++i)
-    transposed_values.push_back(values[i % n * n + i / n]);
+  transposed_values = transposed(values, n);
   for (int i = 0; i < size; ++i)
   {
     const MultiIndex &index = indices.emplace_back(unflatten(i, shape));
     weights.push_back(quadrature.weights[index[0]] * quadrature.weights[index[1]] *
                       (dim == 3 ? quadrature.weights[index[2]] : 1));
   }
-}
-
-std::vector<double> Element::shape_values(const Point &reference) const
-{
-  const std::array<Rule::Values, 3> factors{nodes.lagrange(reference[0]), nodes.lagrange(reference[1]),
-                                            nodes.lagrange(reference[2])};
-  std::vector<double> result;
-  result.reserve(size);
-  for (const MultiIndex &i : indices)
-    result.push_back(factors[0][i[0]] * factors[1][i[1]] * factors[2][i[2]]);
-  return result;
 }
 
 Point Element::point_of(const Rule &rule, int i) const

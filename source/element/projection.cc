@@ -4,124 +4,206 @@
 
 namespace lsweeps
 {
-const Projection::Sampling &Projection::sampling_for(const Box &box)
+namespace
 {
-  // One piece per sample of a grid.
-  double steps = 1;
-  for (int axis = 0; axis < element.dim; ++axis)
-    steps = std::max(steps, box.extent(axis) / spacing[axis]);
-  // More are cheap in 2D. A formula has no grid, and may jump anywhere. A grid has a kink at each sample, and
-  // where a cell spans only a few, the errors at the kinks do not average out.
-  if (element.dim == 2 && spacing[0] == infinity && element.n > 2)
-    steps = 2;
-  else if (element.dim == 2 && steps > 1 + 1e-6)
-    steps = std::max(steps, 3 * std::min<double>(steps, element.n));
-  const int pieces = int(std::min(std::ceil(steps - 1e-6), element.dim == 2 ? 512. : 48.));
-  Sampling &sampling = samplings[pieces];
-  if (!sampling.points.empty())
-    return sampling;
+/// The relative difference between the two means of 1/rho below which one serves for both.
+constexpr double least_anisotropy = 5e-3;
+/// A projected density, or its reciprocal, stays above this share of the least true one.
+constexpr double least_share = .5;
 
+/// The planes of a grid's nodes in a cell's reference coordinates; in a skew cell, as many again.
+void add_grid_breaks(const Lattice &grid, const Box &box, bool is_box, int dim,
+                     std::array<std::vector<double>, 3> &breaks)
+{
+  const auto [first, last] = GridWindow::nodes_for(grid, box);
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    const int most_pieces = dim == 2 ? 512 : 48;
+    const int spanned = is_box ? last[axis] - first[axis]
+                               : 2 * std::max({last[0] - first[0], last[1] - first[1], last[2] - first[2]});
+    if (is_box && spanned <= most_pieces)
+    {
+      for (int i = first[axis]; i <= last[axis]; ++i)
+        if (const double x =
+                (grid.origin[axis] + i * grid.spacing[axis] - box.lower[axis]) / box.extent(axis);
+            x > 1e-6 && x < 1 - 1e-6)
+          breaks[axis].push_back(x);
+    }
+    else
+      for (int pieces = std::min(spanned, most_pieces), i = 1; i < pieces; ++i)
+        breaks[axis].push_back(double(i) / pieces);
+  }
+}
+} // namespace
+
+Projection::Projection(const Element &element, const Medium &medium)
+    : element(element), medium(medium), integral(element.dim), share_ends(element.n)
+{
   const int n = element.n;
-  const Rule gauss(std::max(2, (pieces == 1 ? n + 1 : (2 * n + 1) / pieces + (pieces < 2 * n ? 1 : 0))), 0);
-  const int size = pieces * count(gauss.points);
-  sampling.to_quadrature.resize(std::size_t(n) * size);
-  std::vector<double> sums(n, 0.);
-  for (int s = 0; s < size; ++s)
-  {
-    const int piece = s / count(gauss.points);
-    sampling.points.push_back((piece + gauss.points[s % count(gauss.points)]) / pieces);
-    const Rule::Values lagrange = element.quadrature.lagrange(sampling.points.back());
-    sampling.from_quadrature.insert(sampling.from_quadrature.end(), lagrange.begin(), lagrange.begin() + n);
-    for (int q = 0; q < n; ++q)
-      sums[q] += sampling.to_quadrature[q * size + s] = lagrange[q] * gauss.weights[s % count(gauss.points)];
-  }
-  for (int i = 0; i < n * size; ++i)
-    sampling.to_quadrature[i] /= sums[i / size];
-  return sampling;
+  const Rule &rule = element.quadrature;
+  std::partial_sum(rule.weights.begin(), rule.weights.end(), share_ends.begin());
+  share_ends.pop_back();
+  polynomials = {n, n - 1,
+                 [&rule, n](double x, Span<double> row)
+                 { std::copy_n(rule.lagrange(x).begin(), n, row.begin()); },
+                 true};
+  shares = {n, n - 1,
+            [ends = share_ends](double x, Span<double> row)
+            {
+              std::fill(row.begin(), row.end(), 0.);
+              row[std::upper_bound(ends.begin(), ends.end(), x) - ends.begin()] = 1;
+            },
+            true};
+  // Bernstein's polynomials; degree 1 has none that vanishes at both ends, and borrows that of degree 2.
+  const int degree = std::max(2, n - 1);
+  for (int i = 0; i < n; ++i)
+    for (int q = 0, j = std::clamp(i, 1, degree - 1); q < n; ++q)
+    {
+      const double x = rule.points[q];
+      const double peak = std::pow(double(j) / degree, j) * std::pow(1 - double(j) / degree, degree - j);
+      const double common = rule.weights[q] * std::pow(x, j - 1) * std::pow(1 - x, degree - j - 1) / peak;
+      bumps.push_back(n == 2 ? .5 : common * x * (1 - x));
+      bump_slopes.push_back(common * (j - degree * x));
+    }
 }
 
-void Projection::sample(const Cell &cell, GroupId material, const Sampling &sampling)
+void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupId material)
 {
-  const std::size_t size = power(count(sampling.points), element.dim);
-  for (std::vector<double> &values : samples)
-    values.resize(size);
-  std::size_t s = 0;
-  const auto take = [&](const Point &point)
+  const Overview &rho = medium.mass_density().overview();
+  integrand.components = !medium.is_lossless() ? 4 : rho.least < rho.greatest ? 3 : 1;
+  densities = {};
+  const auto put = [this](const Medium::Coefficients &at, double *sample, std::size_t stride)
   {
-    const Medium::Coefficients values = medium.coefficients(point, material);
-    samples[0][s] = values.stiffness;
-    samples[1][s] = values.mass.real();
-    samples[2][s++] = values.mass.imag();
+    sample[mass * stride] = at.mass.real();
+    if (integrand.components > 1)
+    {
+      sample[stiffness * stride] = at.stiffness;
+      densities.extend(sample[density * stride] = 1 / at.stiffness);
+    }
+    if (integrand.components > loss)
+      sample[loss * stride] = at.mass.imag();
   };
-  if (cell.points.empty())
-  {
-    const Box &box = cell.box;
-    for (const double z : element.dim == 3 ? Span<const double>(sampling.points)
-                                           : Span<const double>(sampling.points.data(), 1))
-      for (const double y : sampling.points)
-        for (const double x : sampling.points)
-          take(box.lower + Point{x * box.extent(0), y * box.extent(1), z * box.extent(2)});
-    return;
-  }
-  std::array<std::vector<double>, 3> coordinates;
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    for (const Point &point : cell.points)
-      coordinates[axis].push_back(point[axis]);
-    coordinates[axis] = element.along_all_axes(sampling.from_quadrature, coordinates[axis]);
-  }
-  while (s < size)
-    take({coordinates[0][s], coordinates[1][s], coordinates[2][s]});
-}
-
-void Projection::reduce(std::vector<double> &values, const Sampling &sampling, bool keep_positive,
-                        std::vector<float> &result)
-{
-  const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
-  const double least = *lowest;
-  if (*highest - least <= 1e-9 * std::abs(least))
-    return result.assign(least == 0 ? 0 : 1, float(least));
-
-  // Each pass contracts the fastest axis and makes the result the slowest.
-  const std::size_t size = sampling.points.size();
+  integrand.values = [this, &geometry, material, put](const Point &reference, Span<double> sample)
+  { put(medium.coefficients(geometry.position(reference), material), sample.data(), 1); };
+  integrand.values_on = nullptr;
+  if (geometry.is_box())
+    integrand.values_on = [this, &cell, material, put](TensorPoints points, Span<double> samples)
+    {
+      for (int axis = 0; axis < 3; ++axis)
+        for (double &x : points[axis])
+          x = cell.box.lower[axis] + x * cell.box.extent(axis);
+      double *next = samples.data();
+      medium.for_each(std::move(points), material,
+                      [&, stride = samples.size() / integrand.components](const Medium::Coefficients &at)
+                      { put(at, next++, stride); });
+    };
+  integrand.roughness = [this, &geometry, material](const Box &reference)
+  { return medium.roughness(image_of(geometry, reference), material); };
   for (int axis = 0; axis < element.dim; ++axis)
   {
-    const std::size_t lines = values.size() / size;
-    scratch.resize(lines * element.n);
-    for (int q = 0; q < element.n; ++q)
-      for (std::size_t line = 0; line < lines; ++line)
-        scratch[q * lines + line] = std::inner_product(&values[line * size], &values[line * size] + size,
-                                                       &sampling.to_quadrature[q * size], 0.);
-    values.swap(scratch);
+    integrand.breaks[axis].clear();
+    // A cell of a layer may hold part of the domain in a caller's mesh.
+    for (const double edge : {medium.domain().lower[axis], medium.domain().upper[axis]})
+      if (const double x = (edge - cell.box.lower[axis]) / cell.box.extent(axis);
+          geometry.is_box() && x > 1e-6 && x < 1 - 1e-6)
+        integrand.breaks[axis].push_back(x);
   }
+  for (const Property *property : medium.properties())
+    if (property->grid() && !property->is_constant_in(material))
+      add_grid_breaks(*property->grid(), cell.box, geometry.is_box(), element.dim, integrand.breaks);
+}
 
-  // A strong jump overshoots; drawing the values towards their mean keeps that mean.
-  const double overshoot = *std::min_element(values.begin(), values.end());
-  if (keep_positive && overshoot < least / 2)
+/// A strong jump overshoots. The means over each point's share of the cell do not, and have the same
+/// integral, so the values move towards those as far as they must.
+void Projection::limit_overshoots()
+{
+  const std::array floors{std::pair(stiffness, least_share / densities.high),
+                          std::pair(density, least_share * densities.low)};
+  if (std::none_of(floors.begin(), floors.end(),
+                   [&](const auto &floor)
+                   {
+                     const Span<double> part = projected(floor.first);
+                     return *std::min_element(part.begin(), part.end()) < floor.second;
+                   }))
+    return;
+  for (int axis = 0; axis < element.dim; ++axis)
+    integrand.breaks[axis].insert(integrand.breaks[axis].end(), share_ends.begin(), share_ends.end());
+  const std::vector<double> &means = integral(integrand, shares);
+  double kept = 1;
+  for (const auto &[component, floor] : floors)
+    for (int i = component * element.size; i < (component + 1) * element.size; ++i)
+      if (values[i] < floor)
+        kept = std::min(kept, std::max(0., means[i] - floor) / (means[i] - values[i]));
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = means[i] + kept * (values[i] - means[i]);
+}
+
+void Projection::find_laminates(const CellGeometry &geometry)
+{
+  // The integral of a bump times grad rho is, by parts, a sum of moments. It is normal to a plane interface.
+  std::vector<Point> gradients(element.size, Point{});
+  for (int axis = 0; axis < element.dim; ++axis)
   {
-    const double mean = std::inner_product(values.begin(), values.end(), element.weights.begin(), 0.);
-    for (double &value : values)
-      value = mean + (value - mean) * (mean - least / 2) / (mean - overshoot);
+    std::vector<double> part(projected(density).begin(), projected(density).end());
+    const double mean = std::inner_product(part.begin(), part.end(), element.weights.begin(), 0.);
+    for (double &value : part)
+      value -= mean;
+    for (int k = 0; k < element.dim; ++k)
+      part = along_axis(k == axis ? bump_slopes : bumps, element.n, power(element.n, k), part);
+    for (int q = 0; q < element.size; ++q)
+      gradients[q][axis] = part[q];
   }
-  result.assign(values.begin(), values.end());
+  const Point steepest =
+      *std::max_element(gradients.begin(), gradients.end(),
+                        [](const Point &a, const Point &b) { return dot(a, a) < dot(b, b); });
+  for (int q = 0; q < element.size && length(steepest) > 0; ++q)
+  {
+    const Point &own = length(gradients[q]) > 1e-2 * length(steepest) ? gradients[q] : steepest;
+    const Matrix axes = dual(geometry.tangents_at(q));
+    Point normal = own[0] * axes[0] + own[1] * axes[1] + own[2] * axes[2];
+    normal = 1 / length(normal) * normal;
+    laminates.push_back({0, {float(normal[0]), float(normal[1]), float(normal[2])}});
+  }
 }
 
 void Projection::project(Cell &cell, GroupId material)
 {
-  const Sampling &sampling = sampling_for(cell.box);
-  if (medium.is_constant_in(material))
+  const CellGeometry geometry(element, cell);
+  const Medium::Coefficients middle = medium.coefficients(cell.box.centre(), material);
+  stored[stiffness].assign(1, float(middle.stiffness));
+  stored[mass].assign(1, float(middle.mass.real()));
+  stored[loss].assign(middle.mass.imag() == 0 ? 0 : 1, float(middle.mass.imag()));
+  laminates.clear();
+  if (!medium.is_constant(interior_of(cell.box), material))
   {
-    const Medium::Coefficients values = medium.coefficients(cell.box.centre(), material);
-    samples[0].assign(1, values.stiffness);
-    samples[1].assign(1, values.mass.real());
-    samples[2].assign(1, values.mass.imag());
+    describe(cell, geometry, material);
+    values = integral(integrand, polynomials);
+    // The two means differ by at most (q - 1)^2 / 4q for a ratio q.
+    if (std::pow(densities.width(), 2) > 4 * least_anisotropy * densities.low * densities.high &&
+        !densities.empty())
+    {
+      double anisotropy = 0;
+      for (int q = 0; q < element.size; ++q)
+        anisotropy = std::max(anisotropy, std::abs(projected(stiffness)[q] * projected(density)[q] - 1));
+      if (anisotropy > least_anisotropy)
+        find_laminates(geometry);
+      limit_overshoots();
+      for (int q = 0; q < count(laminates); ++q)
+        laminates[q].across = float(1 / projected(density)[q]);
+    }
+    for (const Component component : {mass, stiffness, loss})
+      if (component < integrand.components)
+      {
+        const Span<double> part = projected(component);
+        const auto [least, greatest] = std::minmax_element(part.begin(), part.end());
+        const bool is_constant = *greatest - *least <= 3e-7 * std::abs(*least);
+        stored[component].assign(part.begin(),
+                                 !is_constant ? part.end() : part.begin() + (*least == 0 ? 0 : 1));
+      }
   }
-  else
-    sample(cell, material, sampling);
-  for (int i = 0; i < 3; ++i)
-    reduce(samples[i], sampling, i == 0, projected[i]);
-  cell.stiffness = projected[0];
-  cell.mass = projected[1];
-  cell.loss = projected[2];
+  cell.stiffness = stored[stiffness];
+  cell.mass = stored[mass];
+  cell.loss = stored[loss];
+  cell.laminates = laminates;
 }
 } // namespace lsweeps

@@ -78,5 +78,60 @@ Formula::Formula(const std::string &expression, int dim, const std::string &name
              reason.substr(reason.rfind("said: ") == std::string::npos ? 0 : reason.rfind("said: ") + 6),
              " Its variables are ", dim == 2 ? "x and z." : "x, y and z."));
   }
+  intervals = IntervalFormula::parse(expression, dim);
+}
+
+Bounds Formula::bounds(const Box &box) const
+{
+  return intervals  ? intervals->bounds(box)
+         : evaluate ? sampled_bounds(evaluate, box)
+                    : Bounds{{constant, constant}, {}};
+}
+
+/// Branch and bound: halves the longest axis, and follows the more promising half first.
+void Formula::search(const Box &box, bool for_greatest, int depth, int &budget, Range &known) const
+{
+  const auto promise = [&](const Box &part)
+  {
+    constexpr double worthwhile = .02;
+    const Bounds found = intervals->bounds(part);
+    const double gain = for_greatest ? found.range.high - known.high - worthwhile * std::abs(known.high)
+                                     : known.low - found.range.low - worthwhile * std::abs(known.low);
+    if (gain > 0 && !found.roughness.any())
+      known.extend(evaluate(part.centre()));
+    return found.roughness.any() ? gain : 0;
+  };
+  if (depth == 0 || --budget < 0 || !(promise(box) > 0))
+    return;
+  known.extend(evaluate(box.centre()));
+  int axis = 0;
+  while (box.extent(axis) < box.longest_extent())
+    ++axis;
+  std::array<Box, 2> halves{box, box};
+  halves[0].upper[axis] = halves[1].lower[axis] = box.centre()[axis];
+  if (promise(halves[1]) > promise(halves[0]))
+    std::swap(halves[0], halves[1]);
+  for (const Box &half : halves)
+    search(half, for_greatest, depth - 1, budget, known);
+}
+
+Range Formula::extend_by_search(Range known, const Box &box) const
+{
+  for (const bool for_greatest : {false, true})
+    if (int budget = 150; intervals)
+      search(box, for_greatest, 60, budget, known);
+  return known;
+}
+
+Range Formula::range(const Box &box) const
+{
+  if (!intervals)
+    return bounds(box).range;
+  const MultiIndex shape{3, 3, box.extent(2) > 0 ? 3 : 1};
+  const Lattice samples{shape, box.lower, {box.extent(0) / 2, box.extent(1) / 2, box.extent(2) / 2}};
+  Range known;
+  for (std::size_t i = 0; i < product(shape); ++i)
+    known.extend(evaluate(samples.point(unflatten(i, shape))));
+  return extend_by_search(known, box);
 }
 } // namespace lsweeps

@@ -50,29 +50,11 @@ std::string Medium::unit_hint() const
              : "";
 }
 
-bool Medium::is_constant_in(GroupId material) const
-{
-  const auto all = properties();
-  return std::all_of(all.begin(), all.end(),
-                     [&](const Property *p)
-                     { return !p->has_value_for(material) || p->is_constant_in(material); });
-}
-
-Point Medium::finest_spacing() const
-{
-  Point spacing{infinity, infinity, infinity};
-  for (const Property *property : properties())
-    for (int axis = 0; axis < 3 && property->grid(); ++axis)
-      if (property->grid()->shape[axis] > 1)
-        spacing[axis] = std::min(spacing[axis], property->grid()->spacing[axis]);
-  return spacing;
-}
-
 void Medium::load(const Box &part)
 {
   for (Property *property : {&speed, &density, &quality})
     if (!part.empty())
-      property->load({box.nearest(part.lower), box.nearest(part.upper)});
+      property->load(source_of(part));
 }
 
 void Medium::unload()
@@ -84,14 +66,38 @@ void Medium::unload()
 Medium::Coefficients Medium::coefficients(const Point &point, GroupId material) const
 {
   const Point inside = box.nearest(point);
-  const double stiffness = density.has_value_for(material) ? 1 / density.value(inside, material) : 1;
-  const double c = speed.value(inside, material);
-  const double loss = quality.has_value_for(material) ? 0.5 / quality.value(inside, material) : 0;
-  return {stiffness, stiffness / (c * c) * Complex(1 - loss * loss, 2 * loss)};
+  return coefficients_of(speed.value(inside, material),
+                         density.has_value_for(material) ? density.value(inside, material) : 1,
+                         quality.has_value_for(material) ? quality.value(inside, material) : infinity);
 }
 
-double Medium::least_speed(const Box &part, GroupId material) const
+std::size_t Medium::sample(TensorPoints points, GroupId material) const
 {
-  return speed.minimum({box.nearest(part.lower), box.nearest(part.upper)}, material);
+  for (int axis = 0; axis < 3; ++axis)
+    for (double &x : points[axis])
+      x = std::clamp(x, box.lower[axis], box.upper[axis]);
+  const std::array<float, 3> otherwise{0, 1, std::numeric_limits<float>::infinity()};
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    if (const Property &property = *properties()[i]; property.has_value_for(material))
+      property.sample(points, material, samples[i]);
+    else
+      samples[i].assign(1, otherwise[i]);
+  return points[0].size() * points[1].size() * points[2].size();
+}
+
+bool Medium::is_constant(const Box &part, GroupId material) const
+{
+  const auto all = properties();
+  return std::all_of(all.begin(), all.end(),
+                     [&](const Property *p)
+                     { return p->bounds(source_of(part), material).range.width() == 0; });
+}
+
+Roughness Medium::roughness(const Box &part, GroupId material) const
+{
+  Roughness sum;
+  for (const Property *property : properties())
+    sum = sum | property->bounds(source_of(part), material).roughness;
+  return sum;
 }
 } // namespace lsweeps

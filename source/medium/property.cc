@@ -17,8 +17,6 @@ bool is_sound(double value)
 {
   return value > 1e-15 && value < 1e15;
 }
-
-constexpr double overview_points = 1.3e5;
 } // namespace
 
 PropertyKind PropertyKind::wave_speed()
@@ -82,6 +80,8 @@ Property::Property(PropertyKind property_kind, PropertySettings given, int dim, 
 
   if (!settings.expression.empty())
     formula.emplace(settings.expression, dim, name + "/Expression");
+  if (settings.function)
+    formula.emplace(settings.function);
   if (settings.file.empty())
     return;
   std::vector<Lattice> found(1);
@@ -106,97 +106,42 @@ void Property::refuse(double value, const Point &point) const
                         is_raw ? " Check the model, and its Byte order and Raw type." : ""));
 }
 
-void Property::scan_file(const Box &domain)
+double Property::checked(double given, const Point &point) const
 {
-  // Each node counts towards the overview's nearest point.
-  std::array<std::vector<int>, 3> nearest;
-  for (int axis = 0; axis < 3; ++axis)
-    for (int i = 0; i < lattice->shape[axis]; ++i)
-      nearest[axis].push_back(int(std::clamp(
-          std::round((lattice->origin[axis] + i * lattice->spacing[axis] - brief.lattice.origin[axis]) /
-                     brief.lattice.spacing[axis]),
-          0., brief.lattice.shape[axis] - 1.)));
-  const auto [first, last] = GridWindow::nodes_for(*lattice, domain);
-  file->for_each_line(first, last,
-                      [&](MultiIndex node, int axis, Span<double> line)
-                      {
-                        for (const double stored : line)
-                        {
-                          const double value = to_si(stored);
-                          if (!is_sound(value))
-                            refuse(stored, lattice->point(node));
-                          const std::size_t bin =
-                              flatten({nearest[0][node[0]], nearest[1][node[1]], nearest[2][node[2]]},
-                                      brief.lattice.shape);
-                          brief.minima[bin] = std::min(brief.minima[bin], float(value));
-                          brief.least = std::min(brief.least, value);
-                          brief.greatest = std::max(brief.greatest, value);
-                          ++node[axis];
-                        }
-                      });
-
-  // A point without a node takes after the point of its own nearest node.
-  for (std::size_t bin = 0; bin < brief.minima.size(); ++bin)
-  {
-    if (brief.minima[bin] < infinity)
-      continue;
-    const Point point = brief.lattice.point(unflatten(bin, brief.lattice.shape));
-    MultiIndex other{};
-    for (int axis = 0; axis < 3; ++axis)
-      other[axis] = nearest[axis][int(
-          std::clamp<double>(std::round((point[axis] - lattice->origin[axis]) / lattice->spacing[axis]),
-                             first[axis], last[axis]))];
-    brief.minima[bin] = brief.minima[flatten(other, brief.lattice.shape)];
-  }
-}
-
-void Property::sample_formula(const Communicator &comm)
-{
-  std::vector<double> samples(brief.minima.size(), 0.);
-  comm.together(
-      [&]
-      {
-        for (std::size_t i = samples.size() * comm.rank() / comm.size();
-             i < samples.size() * (comm.rank() + 1) / comm.size(); ++i)
-          samples[i] = value(brief.lattice.point(unflatten(i, brief.lattice.shape)), -1);
-      });
-  comm.reduce(samples, MPI_SUM);
-  brief.minima.assign(samples.begin(), samples.end());
-  brief.least = *std::min_element(samples.begin(), samples.end());
-  brief.greatest = *std::max_element(samples.begin(), samples.end());
+  const double value = to_si(given);
+  if (!is_sound(value))
+    refuse(given, point);
+  return value;
 }
 
 void Property::examine(const Box &domain, const Communicator &comm, const Log &log)
 {
-  brief.lattice = Lattice::spanning(domain, dim, overview_points);
-  if (lattice && lattice->box().lower == domain.lower && lattice->box().upper == domain.upper &&
-      double(product(lattice->shape)) < 2 * overview_points)
-    brief.lattice = *lattice;
-  brief.minima.assign(product(brief.lattice.shape), std::numeric_limits<float>::infinity());
+  const Overview::Convert convert = [&](double given, const Point &point) { return checked(given, point); };
   std::string origin;
+  Range of_materials;
+  for (const auto &[material, value] : settings.materials)
+    of_materials.extend(value);
   if (lattice)
   {
-    comm.on_root(
-        [&]
-        {
-          scan_file(domain);
-          origin = text(shape_text(lattice->shape, dim), " samples (", file->array().header.format, ") over ",
-                        box_text(lattice->box(), dim), " m, ");
-        });
+    brief = Overview::of_grid(file.get(), *lattice, domain, dim, convert, comm);
+    if (file)
+      origin = text(shape_text(lattice->shape, dim), " samples (", file->array().header.format, ") over ",
+                    box_text(lattice->box(), dim), " m, ");
     file.reset();
-    comm.broadcast(brief.minima);
-    brief.least = comm.min(brief.least);
-    brief.greatest = comm.max(brief.greatest);
   }
-  else if (has_field())
-    sample_formula(comm);
-  for (const auto &[material, value] : settings.materials)
-  {
-    brief.least = std::min(brief.least, value);
-    brief.greatest = std::max(brief.greatest, value);
-  }
-  if (!has_field())
-    std::fill(brief.minima.begin(), brief.minima.end(), float(brief.least));
+  else if (formula && !formula->is_constant())
+    brief = Overview::of_formula(*formula, domain, dim, convert, comm);
+  else
+    brief = Overview::of_constant(formula      ? checked((*formula)(domain.lower), domain.lower)
+                                  : is_given() ? of_materials.low
+                                               : 1,
+                                  domain);
+  brief.least = std::min(brief.least, of_materials.low);
+  brief.greatest = std::max(brief.greatest, of_materials.high);
+  if (!settings.expression.empty() && formula->is_only_sampled())
+    log.warn(kind.parameter,
+             "/Expression: the formula has a function that cannot be bounded, so it is only sampled, "
+             "and a feature far thinner than a cell may be missed.");
   if (is_given())
     log.line(kind.parameter.substr(kind.parameter.find('/') + 1), ": ", origin,
              trim(text(rounded(brief.least, 4),
@@ -228,24 +173,41 @@ double Property::value(const Point &point, GroupId material) const
     return own->second;
   if (lattice)
     return window.value(point);
-  const double given = formula ? (*formula)(point) : settings.function(point);
-  const double result = to_si(given);
-  if (!is_sound(result))
-    refuse(given, point);
+  return checked((*formula)(point), point);
+}
+
+void Property::sample(const TensorPoints &points, GroupId material, std::vector<float> &values) const
+{
+  const Box box{{points[0].front(), points[1].front(), points[2].front()},
+                {points[0].back(), points[1].back(), points[2].back()}};
+  if (bounds(box, material).range.width() == 0)
+    return values.assign(1, float(value(box.lower, material)));
+  if (lattice)
+    return window.sample(points, values);
+  values.clear();
+  for (const double z : points[2])
+    for (const double y : points[1])
+      for (const double x : points[0])
+        values.push_back(float(value({x, y, z}, material)));
+}
+
+Range Property::range(const Box &box, GroupId material) const
+{
+  if (is_constant_in(material))
+    return {value(box.lower, material), value(box.lower, material)};
+  if (lattice)
+    return window.range(box);
+  const Range given = formula->range(box);
+  Range result;
+  result.extend(checked(given.low, box.centre()));
+  result.extend(checked(given.high, box.centre()));
   return result;
 }
 
-double Property::minimum(const Box &box, GroupId material) const
+Bounds Property::bounds(const Box &box, GroupId material) const
 {
-  if (is_constant_in(material))
-    return value(box.lower, material);
-  if (lattice)
-    return window.minimum(box);
-  const Lattice samples =
-      Lattice{{5, 5, dim == 3 ? 5 : 1}, box.lower, {box.extent(0) / 4, box.extent(1) / 4, box.extent(2) / 4}};
-  double least = infinity;
-  for (std::size_t i = 0; i < product(samples.shape); ++i)
-    least = std::min(least, value(samples.point(unflatten(i, samples.shape)), material));
-  return least;
+  if (is_constant_in(material) || !has_field())
+    return {{0, 0}, {}};
+  return lattice ? Bounds{{0, infinity}, {}} : formula->bounds(box);
 }
 } // namespace lsweeps

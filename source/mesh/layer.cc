@@ -13,27 +13,32 @@ double fineness(double wavelengths_per_step)
 }
 } // namespace
 
-double LayerProfile::growth_steps(double wavelengths_per_step)
+double LayerShape::growth_steps(double wavelengths_per_step)
 {
   return 6 * std::log(fineness(wavelengths_per_step));
 }
 
-LayerProfile::LayerProfile(double width, double wavenumber, double strength, double wavelengths_per_step,
-                           double exponent)
-    : width(width), exponent(exponent), growth(std::log(fineness(wavelengths_per_step)))
+LayerShape LayerShape::smooth(int steps, double wavelengths_per_step)
 {
-  constexpr int pieces = 1000;
+  return {steps < 8 ? 2. : 3., std::log(fineness(wavelengths_per_step)),
+          1 - 1 / fineness(wavelengths_per_step)};
+}
+
+LayerProfile::LayerProfile(double width, double wavenumber, double strength, const LayerShape &shape)
+    : width(width), shape(shape)
+{
+  // The integral of t^exponent exp(growth t) from 0 to 1, by the series of the exponential.
   double integral = 0;
-  amplitude = 1;
-  for (int i = 0; i < pieces; ++i)
-    integral += excess((i + .5) * width / pieces).real() * width / pieces;
-  amplitude = Complex(1 - std::exp(-growth), 1) * strength / (2 * wavenumber * integral);
+  double term = 1;
+  for (int n = 0; term > 1e-17 * integral; term *= shape.growth / ++n)
+    integral += term / (shape.exponent + n + 1);
+  amplitude = Complex(shape.real_share, 1) * strength / (2 * wavenumber * width * integral);
 }
 
 Complex LayerProfile::excess(double depth) const
 {
   const double t = std::min(depth / width, 1.);
-  return amplitude * std::exp(exponent * std::log(t) + growth * t);
+  return amplitude * std::exp(shape.exponent * std::log(t) + shape.growth * t);
 }
 
 Complex Stretch::operator()(int axis, double x) const

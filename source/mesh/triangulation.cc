@@ -5,6 +5,8 @@
 #include <deal.II/grid/manifold_lib.h>
 #include <deal.II/grid/tria_description.h>
 
+#include <set>
+
 namespace lsweeps
 {
 namespace
@@ -17,11 +19,10 @@ void create_box(dealii::Triangulation<dim> &triangulation, const MeshPlan &plan)
   for (int axis = 0; axis < dim; ++axis)
   {
     repetitions.push_back(unsigned(std::ceil(std::ldexp(plan.cells_along(axis), -plan.uniform_levels))));
-    upper[axis] =
-        plan.outer.lower[axis] + std::ldexp(repetitions.back(), plan.uniform_levels) * plan.base_size[axis];
+    upper[axis] = std::ldexp(repetitions.back(), plan.uniform_levels);
   }
-  dealii::GridGenerator::subdivided_hyper_rectangle(
-      triangulation, repetitions, from_point<dim>(plan.outer.lower), from_point<dim>(upper));
+  dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, repetitions, dealii::Point<dim>(),
+                                                    from_point<dim>(upper));
 }
 
 template <int dim>
@@ -74,26 +75,31 @@ void create_from(dealii::Triangulation<dim> &triangulation, const CoarseMesh &me
     triangulation.set_manifold(i, dealii::SphericalManifold<dim>(from_point<dim>(mesh.centres[i])));
 }
 
-/// Flags the cells that are too large for their waves, and tells whether there are any.
-template <int dim>
-bool flag_large_cells(dealii::Triangulation<dim> &triangulation, const MeshPlan &plan, Medium &medium)
+/// Halves the cells that are `too_large`, at most `levels` times.
+template <int dim, typename TooLarge>
+void refine(dealii::parallel::distributed::Triangulation<dim> &triangulation, const MeshPlan &plan,
+            Medium &medium, int levels, double reach, const Communicator &comm, const TooLarge &too_large)
 {
-  load_medium(triangulation, medium);
-  bool found = false;
-  for (const auto &cell : triangulation.active_cell_iterators())
-    if (const Box box = vertex_box(*cell); cell->is_locally_owned() && plan.outer.contains(box.centre()))
-    {
-      double longest_edge = 0;
-      for (const unsigned int line : cell->line_indices())
-        longest_edge = std::max(longest_edge, cell->line(line)->diameter());
-      if (longest_edge >
-          (1 + 1e-6) * plan.cell_size_for(medium.least_speed(box, GroupId(cell->material_id()))))
-      {
-        cell->set_refine_flag();
-        found = true;
-      }
-    }
-  return found;
+  for (int level = 0; level < levels; ++level)
+  {
+    bool flagged = false;
+    comm.together(
+        [&]
+        {
+          load_medium(triangulation, plan, medium, reach);
+          for (const auto &cell : triangulation.active_cell_iterators())
+            if (cell->is_locally_owned())
+              if (const Box box = box_of(*cell, plan);
+                  plan.outer.contains(box.centre()) && too_large(*cell, box))
+              {
+                cell->set_refine_flag();
+                flagged = true;
+              }
+        });
+    if (!comm.any(flagged))
+      break;
+    triangulation.execute_coarsening_and_refinement();
+  }
 }
 } // namespace
 
@@ -106,14 +112,25 @@ void build_triangulation(dealii::parallel::distributed::Triangulation<dim> &tria
   else
     create_box(triangulation, plan);
   triangulation.refine_global(plan.uniform_levels);
-  for (int level = 0; level < plan.wavelength_levels; ++level)
-  {
-    bool flagged = false;
-    comm.together([&] { flagged = flag_large_cells(triangulation, plan, medium); });
-    if (!comm.any(flagged))
-      break;
-    triangulation.execute_coarsening_and_refinement();
-  }
+  refine(triangulation, plan, medium, plan.wavelength_levels, 0, comm,
+         [&](const dealii::CellAccessor<dim> &cell, const Box &box)
+         {
+           double longest_edge = plan.is_box ? box.longest_extent() : 0;
+           for (unsigned int line = 0; line < cell.n_lines() && !plan.is_box; ++line)
+             longest_edge = std::max(longest_edge, cell.line(line)->diameter());
+           const Range speeds =
+               medium.wave_speed().range(medium.source_of(interior_of(box)), GroupId(cell.material_id()));
+           return longest_edge > (1 + 1e-6) * plan.cell_size_for(speeds.low);
+         });
+  // Cells that were judged once and kept need no second look.
+  std::set<dealii::CellId> kept;
+  refine(triangulation, plan, medium, plan.local.fineness > 0 ? LocalRefinement::most_levels : 0,
+         plan.local.reach(), comm,
+         [&](const dealii::CellAccessor<dim> &cell, const Box &box)
+         {
+           return plan.local.may_halve_within(box, medium) && kept.insert(cell.id()).second &&
+                  plan.local.wants_halving(box, medium, LocalRefinement::View::loaded);
+         });
 }
 
 template void build_triangulation<2>(dealii::parallel::distributed::Triangulation<2> &, const MeshPlan &,

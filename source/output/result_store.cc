@@ -132,7 +132,7 @@ std::vector<fs::path> ResultStore::result_files() const
   return files;
 }
 
-void ResultStore::resume(Results &results)
+void ResultStore::resume(Results &results, Inputs (*update)(Inputs stored, const Inputs &now))
 {
   fs::path file = directory / "resume" / "inputs.json";
   if (!fs::exists(file))
@@ -147,11 +147,13 @@ void ResultStore::resume(Results &results)
     const Tree stored = read_json(file);
     if (const int version = stored.get<int>("format_version"); version > format_version)
       refuse(text("'", directory.string(), "' was written by a newer release, in format ", version, "."));
-    // A parameter that the earlier release did not know had its default there.
+    Inputs before;
     for (const auto &[name, value] : stored.get_child("inputs"))
-      if (const std::string now = inputs.count(name) > 0 ? as_utf8(inputs.at(name)) : ""; now != value.data())
+      before[name] = value.data();
+    for (const auto &[name, value] : update(before, inputs))
+      if (const std::string now = inputs.count(name) > 0 ? as_utf8(inputs.at(name)) : ""; now != value)
         refuse(text("the inputs have changed since '", directory.string(), "' was written: ", name, " was ",
-                    excerpt(value.data()), " and is ", excerpt(now), "."));
+                    excerpt(value), " and is ", excerpt(now), "."));
 
     for (int f = 0; f < count(results.runs); ++f)
       for (int source = 0; source < results.sources; ++source)
@@ -165,6 +167,10 @@ void ResultStore::resume(Results &results)
         run.patches = to_list<int>(solve.get_child("patches"));
         for (const auto &[phase, seconds] : solve.get_child("seconds"))
           run.seconds[phase] = seconds.get_value<double>();
+        if (const auto estimate = solve.get_optional<double>("error_estimate"))
+          run.error_estimate = std::max(*estimate, run.error_estimate.value_or(0));
+        else
+          run.has_unchecked_solves = true;
         run.solves[source] = {{true, solve.get<int>("iterations"), solve.get<double>("residual")},
                               from_pairs(solve.get_child("receivers")),
                               from_pairs(solve.get_child("scattered")),
@@ -208,6 +214,7 @@ void ResultStore::save(const Results &results, int frequency, int source) const
                 {"unknowns", run.unknowns},
                 {"patches", run.patches},
                 {"seconds", run.seconds},
+                {"error_estimate", run.error_estimate},
                 {"iterations", solve.convergence.iterations},
                 {"residual", solve.convergence.residual},
                 {"receivers", solve.values},

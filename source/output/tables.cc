@@ -94,14 +94,16 @@ void write_summary(const Results &results, const std::filesystem::path &director
     }
     complete = complete && count(run.solves) == results.sources;
     if (!run.solves.empty())
-      runs.push_back(Json::object({{"frequency", run.frequency},
-                                   {"unknowns", std::llround(run.unknowns)},
-                                   {"patches", run.patches},
-                                   {"iterations", iterations},
-                                   {"residuals", residuals},
-                                   {"converged", converged},
-                                   {"seconds", run.seconds},
-                                   {"effort", run.effort}}));
+      runs.push_back(
+          Json::object({{"frequency", run.frequency},
+                        {"unknowns", std::llround(run.unknowns)},
+                        {"patches", run.patches},
+                        {"iterations", iterations},
+                        {"residuals", residuals},
+                        {"converged", converged},
+                        {"error_estimate", run.has_unchecked_solves ? std::nullopt : run.error_estimate},
+                        {"seconds", run.seconds},
+                        {"effort", run.effort}}));
   }
   const Json summary = Json::object({{"version", version()},
                                      {"complete", complete},

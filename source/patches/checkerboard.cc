@@ -2,9 +2,28 @@
 
 namespace lsweeps
 {
+namespace
+{
+/// The start and the width of a layer of whole base cells beyond `edge`. Thin cells do not count fully.
+std::pair<double, double> layer_on_lines(const MeshPlan &plan, int axis, double edge, double sign,
+                                         int overlap, int cells)
+{
+  const double first = sign * std::ceil(sign * plan.number(axis, edge) - 1e-6) + sign * overlap;
+  const auto depth = [&](int number)
+  { return sign * (plan.position(axis, first + sign * number) - plan.position(axis, first)); };
+  double largest = 0;
+  for (int number = -1; number <= cells + 1; ++number)
+    largest = std::max(largest, depth(number + 1) - depth(number));
+  int taken = cells;
+  while (depth(taken) < .45 * cells * largest && taken < cells + 3)
+    ++taken;
+  return {plan.position(axis, first), depth(taken)};
+}
+} // namespace
+
 Checkerboard::Checkerboard(const Partition &partition, const MeshPlan &plan, const Cells &cells,
                            const Communicator &comm)
-    : counts(partition.shape()), domain_stretch(plan.stretch)
+    : counts(partition.shape()), domain_stretch(plan.stretch())
 {
   for (int axis = 0; axis < 3; ++axis)
   {
@@ -65,16 +84,23 @@ void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan 
   {
     Cut &cut = cuts[axis][i];
     const double *figure = &greatest[std::size_t(i) * figures];
-    const double h = figure[size] > 0 ? figure[size] : plan.base_size[axis];
-    cut.layer = plan.layer(partition.layer_cells[axis], h, partition.layer_strength);
+    const double largest =
+        figure[size] > 0 ? figure[size] : plan.domain.extent(axis) / plan.inner_cells(axis);
     for (const int above : {0, 1})
     {
       const double sign = above == 0 ? 1 : -1;
-      cut.layer_start[above] =
-          positions[i] + sign * (std::max(figure[reach + above], 0.) + partition.overlap_cells[axis] * h);
+      const int layer_cells = partition.layer_cells[axis];
+      const double edge = positions[i] + sign * std::max(figure[reach + above], 0.);
+      double start = edge + sign * partition.overlap_cells[axis] * largest;
+      double width = layer_cells * largest;
+      if (plan.is_box && plan.wavelength_levels == 0)
+        std::tie(start, width) =
+            layer_on_lines(plan, axis, edge, sign, partition.overlap_cells[axis], layer_cells);
+      cut.layer_start[above] = start;
+      cut.layer[above] = {width, 2 * pi / plan.middle_wavelength(), partition.layer_strength,
+                          plan.smooth_shape(layer_cells, width / layer_cells)};
       const double seam_end = std::max(figure[seam + above], sign * cut.position);
-      const double layer_end =
-          sign * (cut.layer_start[above] - cells.origin[axis]) + partition.layer_cells[axis] * h;
+      const double layer_end = sign * (cut.layer_start[above] - cells.origin[axis]) + width;
       cut.seam_end[above] = float(sign * seam_end);
       cut.patch_end[above] = float(sign * std::max(seam_end, layer_end));
     }
@@ -175,7 +201,7 @@ Stretch Checkerboard::stretch(const MultiIndex &patch, const MultiIndex &without
     for (const int above : {0, 1})
       if (const int cut = patch[axis] - above, side = 1 - 2 * above;
           cut >= 0 && cut < count(cuts[axis]) && without[axis] != side)
-        sum.add(axis, cuts[axis][cut].layer_start[above], side, cuts[axis][cut].layer);
+        sum.add(axis, cuts[axis][cut].layer_start[above], side, cuts[axis][cut].layer[above]);
   return sum;
 }
 } // namespace lsweeps

@@ -32,7 +32,26 @@ void check_settings(const Settings &settings)
           "Discretization/Points per wavelength: fewer than 2 cannot hold a wave. Use 6 or more.");
   require(domain.absorbing_cells.value_or(1) >= 1,
           "Domain/Absorbing cells: the layer needs at least one cell.");
-  require(domain.absorbing_strength.value_or(1) > 0, "Domain/Absorbing strength: it must be positive.");
+  for (const auto &[name, size] : {std::pair("cells", domain.absorbing_cells_by_side.size()),
+                                   {"strength", domain.absorbing_strength_by_side.size()}})
+    require(size == 0 || int(size) == 2 * dim,
+            text("Domain/Absorbing ", name, ": ", size, " values are given, but a ", dim,
+                 "D run needs one, or ", 2 * dim, " for its sides."));
+  for (const int cells : domain.absorbing_cells_by_side)
+    require(cells >= 1 && cells <= 1000000,
+            text("Domain/Absorbing cells: ", cells, " is out of range. The least is 1."));
+  std::vector<double> strengths = domain.absorbing_strength_by_side;
+  strengths.push_back(domain.absorbing_strength.value_or(1));
+  for (const double strength : strengths)
+    require(strength > 0 && strength <= 1e6,
+            "Domain/Absorbing strength: it must be positive, and at most 1e6.");
+  const DiscretizationSettings &mesh = settings.discretization;
+  require(mesh.accuracy.value_or(.1) > 0 && mesh.accuracy.value_or(.1) < 1,
+          "Discretization/Accuracy: it is a relative error between 0 and 1, such as 0.01 for 1%.");
+  require(mesh.cell_size.value_or(1) > 0 && mesh.cell_size.value_or(1) < infinity,
+          "Discretization/Cell size: it must be positive.");
+  require(mesh.local_refinement.value_or(0) >= 0 && mesh.local_refinement.value_or(0) <= 1000,
+          "Discretization/Local refinement: it must lie between 0 and 1000.");
   require(domain.mesh_file.empty() || (domain.lower_corner.empty() && domain.upper_corner.empty()),
           "Domain: a Mesh file sets the extent itself. Leave out Lower corner and Upper corner.");
   require(!domain.mesh_file.empty() ||

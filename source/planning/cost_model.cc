@@ -77,6 +77,7 @@ Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
 Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiIndex &index, double refinement)
 {
   Block block;
+  Box numbers{{0, 0, 0}, {1, 1, 1}};
   for (int axis = 0; axis < mesh.dim; ++axis)
   {
     const std::vector<double> &cuts = partition.cuts[axis];
@@ -85,20 +86,25 @@ Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiInde
                                      i == count(cuts) ? mesh.outer.upper[axis] : cuts[i]};
     // A jagged cut adds about a cell.
     const double added = partition.layer_cells[axis] + partition.overlap_cells[axis] + (mesh.is_box ? 0 : 1);
-    double cells = (ends[1] - ends[0]) / mesh.base_size[axis];
+    double cells = mesh.number(axis, ends[1]) - mesh.number(axis, ends[0]);
+    numbers.lower[axis] = mesh.number(axis, ends[0]) - added;
+    numbers.upper[axis] = mesh.number(axis, ends[1]) + added;
     for (const int side : {0, 1})
       if (i == (side == 0 ? 0 : count(cuts)))
-        block.stretched[axis][side] =
-            refinement * std::abs(ends[side] - (side == 0 ? mesh.domain.lower : mesh.domain.upper)[axis]) /
-            mesh.base_size[axis];
+        block.stretched[axis][side] = refinement * mesh.layers[2 * axis + side].cells;
       else
       {
         cells += added;
         block.stretched[axis][side] = refinement * partition.layer_cells[axis];
         block.seam[axis][side] = refinement * added + 1;
       }
-    block.cells[axis] = std::max(1., std::round(refinement * std::min(cells, mesh.cells_along(axis))));
+    block.cells[axis] =
+        std::max(1., std::round(refinement * std::min<double>(cells, mesh.cells_along(axis))));
   }
+  // Refined cells, with their hanging nodes and full tensors, cost about twice as much as others.
+  const double denser = std::pow(1 + 2 * mesh.added.within(numbers) / block.all_cells(), 1. / mesh.dim);
+  for (int axis = 0; axis < mesh.dim; ++axis)
+    block.cells[axis] = std::round(denser * block.cells[axis]);
   return block;
 }
 
@@ -122,17 +128,17 @@ struct CellBytes
   double mesh;
 };
 
-CellBytes cell_bytes(const Workload &workload)
+CellBytes cell_bytes(const Workload &workload, int degree)
 {
   const MeshPlan &mesh = workload.mesh;
-  const double points = power(mesh.degree + 1, mesh.dim);
+  const double points = power(degree + 1, mesh.dim);
   double varying = 0;
   for (const Property *property : workload.medium.properties())
     varying += property->overview().least < property->overview().greatest ? 1 : 0;
   if (!workload.medium.is_lossless() && varying > 0)
     varying = std::min(varying + 1, 3.);
   const double components = mesh.is_box ? 1 + mesh.dim : 1 + mesh.dim * (mesh.dim + 1) / 2.;
-  return {85 + points * (4 + 4 * varying + (mesh.is_box ? 0 : 24)),
+  return {96 + points * (4 + 4 * varying + (mesh.is_box ? 0 : 24)),
           points * (4 + 4 * components * (workload.medium.is_lossless() ? 1.2 : 2)),
           (mesh.dim == 2 ? 420 : 900) + 8 * points};
 }
@@ -192,8 +198,9 @@ public:
     const double analysis = entries + 60 * unknowns * workload.ranks;
     // MUMPS's own lists and buffers, as measured on the benchmarks.
     constexpr double overhead = 1.08;
-    return {overhead * peak(factors + entries * .8, analysis, columns * unknowns * (48 + 6 * bytes)),
-            16 * unknowns * columns, 0};
+    const double vectors = columns * unknowns * (48 + 6 * bytes);
+    return {overhead * peak(factors + entries * .8, analysis, vectors), 16 * unknowns * columns, 0,
+            overhead * (resident() + factors + vectors)};
   }
 
   Cost of_sweeps(double iterations) const
@@ -224,6 +231,8 @@ public:
     cost.memory =
         peak(all.stored_bytes, all.scratch_bytes * std::min<double>(workload.ranks, patches), vectors);
 
+    cost.memory_in_solves = resident() + all.stored_bytes + vectors;
+
     const Shares shares = shares_of(schedule, work, sweep_work);
     const double operator_seconds =
         mesh.cells * points * mesh.dim * rate::cell_point / 2 + 100 * unknowns * rate::vector_byte;
@@ -237,13 +246,14 @@ public:
   }
 
 private:
+  double resident() const { return mesh.cells * (per_cell.record + per_cell.matrix) + 12 * unknowns; }
+
   /// Memory peaks while deal.II's mesh lives, in the factorisation, or in the solves.
   double peak(double factors, double to_factorise, double to_solve) const
   {
     const double with_mesh = mesh.cells * (per_cell.mesh + 1.5 * per_cell.record) + 45 * unknowns;
-    const double resident = mesh.cells * (per_cell.record + per_cell.matrix) + 12 * unknowns;
     const double dof_table = 36 * unknowns;
-    return std::max(with_mesh, resident + factors + std::max(dof_table + to_factorise, to_solve));
+    return std::max(with_mesh, resident() + factors + std::max(dof_table + to_factorise, to_solve));
   }
 
   PatchCost of_patch(const Block &block, int visits) const
@@ -306,11 +316,21 @@ private:
   const double columns = choice.batch.columns();
   const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;
   /// The mean number of cells along the edge of a base cell.
-  const double refinement =
-      std::pow(mesh.cells / (mesh.cells_along(0) * mesh.cells_along(1) * mesh.cells_along(2)), 1. / mesh.dim);
-  const CellBytes per_cell = cell_bytes(workload);
+  const double refinement = std::pow((mesh.cells - mesh.added.total()) / mesh.base_cells(), 1. / mesh.dim);
+  const CellBytes per_cell = cell_bytes(workload, mesh.degree);
 };
 } // namespace
+
+double estimate_memory(const Workload &workload)
+{
+  const MeshPlan &mesh = workload.mesh;
+  const CellBytes per_cell = cell_bytes(workload, mesh.degree + 1);
+  const double unknowns = mesh.cells * power(mesh.degree + 1, mesh.dim);
+  // First deal.II's mesh and the table of DoFs; then the operator and six vectors.
+  return mesh.cells * per_cell.record +
+         std::max(mesh.cells * (per_cell.mesh + per_cell.record / 2) + 45 * unknowns,
+                  mesh.cells * 1.3 * per_cell.matrix + 110 * unknowns);
+}
 
 Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations)
 {

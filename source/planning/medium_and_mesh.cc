@@ -1,5 +1,6 @@
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/medium_and_mesh.h>
+#include <lsweeps/planning/resolution.h>
 
 namespace lsweeps
 {
@@ -45,7 +46,11 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
                          : discretization.degree == 2 ? 7
                          : discretization.degree < 6  ? 5
                                                       : 4.5;
-  if (discretization.points_per_wavelength < advised)
+  const bool has_points = !chooses_points(discretization);
+  if (discretization.cell_size && discretization.chooses_points == false)
+    log.warn("Discretization/Cell size sets the mesh, so Points per wavelength is not used.");
+  if (!discretization.cell_size && discretization.points_per_wavelength < advised &&
+      (has_points || (!discretization.accuracy && discretization.chooses_degree == false)))
     log.warn(discretization.points_per_wavelength, " points per wavelength are too few for degree ",
              discretization.degree, ": the field will be inaccurate, and the sweeps may not converge. Use ",
              advised, " or more.");

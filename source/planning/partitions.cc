@@ -8,18 +8,17 @@ namespace
 /// their own.
 std::vector<double> place_cuts(const MeshPlan &mesh, int axis, int patches, int added_cells)
 {
-  const double cells = mesh.base_cells[axis];
-  const double before =
-      (mesh.domain.lower[axis] - mesh.outer.lower[axis]) / mesh.base_size[axis] - added_cells;
-  const double after =
-      (mesh.outer.upper[axis] - mesh.domain.upper[axis]) / mesh.base_size[axis] - added_cells;
+  const double cells = mesh.inner_cells(axis);
+  const int first = mesh.layers[2 * axis].cells;
+  const double before = first - added_cells;
+  const double after = mesh.layers[2 * axis + 1].cells - added_cells;
   std::vector<double> cuts;
   double face = 0;
   for (int i = 1; i < patches; ++i)
   {
     face = std::clamp(std::round((before + cells + after) * i / patches - before + 1e-6), face + 1,
                       cells - (patches - i));
-    cuts.push_back(mesh.domain.lower[axis] + face * mesh.domain.extent(axis) / cells);
+    cuts.push_back(mesh.position(axis, first + face));
   }
   return cuts;
 }
@@ -35,7 +34,9 @@ Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const So
   Partition partition;
 
   // About the shortest wavelength: thicker layers and overlap save fewer iterations than they cost.
-  const double size = *std::max_element(mesh.base_size.begin(), mesh.base_size.end());
+  double size = 0;
+  for (int axis = 0; axis < mesh.dim; ++axis)
+    size = std::max(size, mesh.domain.extent(axis) / mesh.inner_cells(axis));
   const double wavelength_steps = 2 * pi * mesh.speed_range[0] / mesh.omega / size * mesh.degree;
   const double steps =
       mesh.dim == 2 ? std::clamp(wavelength_steps, 8., 12.) : std::clamp(.6 * wavelength_steps, 4., 6.);
@@ -57,7 +58,7 @@ Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const So
                                             partition.layer_cells[axis] + partition.overlap_cells[axis]);
     thinnest = std::min(thinnest, partition.layer_cells[axis]);
   }
-  partition.layer_strength = settings.layer_strength.value_or(mesh.usual_strength(thinnest));
+  partition.layer_strength = settings.layer_strength.value_or(mesh.smooth_strength(thinnest));
   return partition;
 }
 

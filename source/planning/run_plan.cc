@@ -1,6 +1,5 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/krylov/krylov_solver.h>
-#include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/partitions.h>
 #include <lsweeps/planning/run_plan.h>
 
@@ -10,8 +9,8 @@ namespace lsweeps
 {
 namespace
 {
-/// PETSc's 32-bit indices count real and imaginary parts.
-constexpr double most_unknowns = 1.07e9;
+/// How far the expected memory may be off.
+constexpr double error_of_estimate = .1;
 
 std::string in_megabytes(double bytes)
 {
@@ -37,9 +36,9 @@ MultiIndex stated_shape(const MeshPlan &mesh, const SolverSettings &settings)
     if (!settings.patches.empty() && settings.patches[axis] != shape[axis])
       throw InputError(text("Solver/Cuts: ", shape[axis] - 1, " cuts along ", name, " do not make the ",
                             settings.patches[axis], " patches of Solver/Patches. Set Cuts = auto."));
-    if (shape[axis] > mesh.base_cells[axis])
+    if (shape[axis] > mesh.inner_cells(axis))
       throw InputError(text("Solver/Patches: ", shape[axis], " patches along ", name, " are more than the ",
-                            mesh.base_cells[axis], " cells there. Use fewer, or auto."));
+                            mesh.inner_cells(axis), " cells there. Use fewer, or auto."));
     double before = mesh.domain.lower[axis];
     for (const double cut : settings.cuts.empty() ? std::vector<double>() : settings.cuts[axis])
       if (!(std::exchange(before, cut) < cut && cut < mesh.domain.upper[axis]))
@@ -53,10 +52,12 @@ MultiIndex stated_shape(const MeshPlan &mesh, const SolverSettings &settings)
 std::vector<MultiIndex> candidate_shapes(const MeshPlan &mesh, int ranks)
 {
   std::array<std::vector<int>, 3> counts{{{1}, {1}, {1}}};
-  const double least_cells = std::max(mesh.is_box ? 3. : 5., (mesh.dim == 2 ? 40. : 12.) / mesh.degree);
+  const double least_cells = mesh.added.total() > mesh.base_cells() / 2 && mesh.dim == 3
+                                 ? 2
+                                 : std::max(mesh.is_box ? 3. : 5., (mesh.dim == 2 ? 40. : 12.) / mesh.degree);
   const int growth = mesh.dim == 2 ? 4 : mesh.unknowns() < 1e7 ? 3 : 2;
   for (int axis = 0; axis < mesh.dim; ++axis)
-    for (int n = 2; n <= mesh.base_cells[axis] / least_cells; n += std::max(1, n / growth))
+    for (int n = 2; n <= mesh.inner_cells(axis) / least_cells; n += std::max(1, n / growth))
       counts[axis].push_back(n);
   std::vector<MultiIndex> shapes;
   for (const int z : counts[2])
@@ -70,8 +71,10 @@ std::vector<MultiIndex> candidate_shapes(const MeshPlan &mesh, int ranks)
 class Search
 {
 public:
-  Search(const Workload &workload, const SolverSettings &settings, bool solves_batches, double memory)
-      : workload(workload), settings(settings), solves_batches(solves_batches), memory(memory)
+  Search(const Workload &workload, const SolverSettings &settings, bool solves_batches, double memory,
+         double for_estimate)
+      : workload(workload), settings(settings), solves_batches(solves_batches), memory(memory),
+        for_estimate(for_estimate)
   {
   }
 
@@ -112,7 +115,6 @@ public:
 
   SolverChoice best;
   Cost best_cost;
-  double best_score = infinity;
 
 private:
   std::vector<int> column_limits() const
@@ -125,52 +127,65 @@ private:
 
   void consider(const SolverChoice &choice, const Cost &cost)
   {
-    // What fits beats what does not; then time decides, with a little weight on memory.
+    // What fits beats what does not, and so does room for the error estimate; then time decides, with a
+    // little weight on memory.
     const double score = cost.memory > .85 * memory          ? 1e30 * cost.memory
                          : settings.method == Method::direct ? 1. / choice.batch.columns()
                                                              : cost.seconds * std::pow(cost.memory, .15);
-    if (score < best_score)
-      best = choice, best_cost = cost, best_score = score;
+    const std::pair rank(cost.memory > .85 * memory || cost.memory_in_solves + for_estimate > .85 * memory,
+                         score);
+    if (rank < best_rank)
+      best = choice, best_cost = cost, best_rank = rank;
   }
 
+  std::pair<bool, double> best_rank{true, infinity};
   const Workload &workload;
   const SolverSettings &settings;
   bool solves_batches;
   double memory;
+  double for_estimate;
 };
 } // namespace
 
+Machine::Machine(const Communicator &comm)
+    // Buffers of MPI's and BLAS's are touched later.
+    : comm(&comm), fixed_memory(comm.sum(resident_memory() + 25 * megabyte)),
+      memory(comm.size() * comm.min(free_memory() / comm.ranks_on_node()) + fixed_memory)
+{
+}
+
 RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &medium, int sources,
-                 const Communicator &comm)
-    : mesh(std::move(mesh_plan)), quadrature(settings.discretization.quadrature),
-      unit_hint(medium.unit_hint())
+                 const Machine &machine)
+    : mesh(std::move(mesh_plan)), settings(settings), unit_hint(medium.unit_hint())
 {
   if (!(mesh.unknowns() <= most_unknowns))
-    throw InputError(
-        text("Survey/Frequencies: ", mesh.omega / (2 * pi), " Hz needs ", rounded(mesh.unknowns()),
-             " unknowns, more than fit in memory or in 32-bit indices (", rounded(most_unknowns),
-             "). Lower the frequency or the points per wavelength, or shrink the domain.", unit_hint));
+    refuse_unknowns(mesh.unknowns(), mesh.omega / (2 * pi), medium);
 
-  // Buffers of MPI's and BLAS's are touched later.
-  const double fixed = comm.sum(resident_memory() + 25 * megabyte);
+  const Communicator &comm = *machine.comm;
+  const double fixed = machine.fixed_memory;
   SolverSettings solver = settings.solver;
   // The layers of a domain this far below a wavelength stretch by more than single precision can hold.
   constexpr double least_wavelengths = 3e-3;
   if (mesh.domain.longest_extent() < least_wavelengths * mesh.middle_wavelength())
     solver.method = Method::direct;
-  available_memory = std::min(comm.size() * comm.min(free_memory() / comm.ranks_on_node()) + fixed,
-                              solver.memory_limit.value_or(infinity) * megabyte);
+  available_memory = std::min(machine.memory, solver.memory_limit.value_or(infinity) * megabyte);
   const Workload workload{mesh, medium, comm.size(), std::max(1, sources)};
-  Search search(workload, solver, KrylovSolver::check_options(solver, comm), available_memory - fixed);
-  if (solver.method == Method::direct)
-    search.try_shape({1, 1, 1});
-  else if (!solver.patches.empty() || !solver.cuts.empty())
-    search.try_shape(stated_shape(mesh, solver));
-  else
-    for (const MultiIndex &shape : candidate_shapes(mesh, comm.size()))
-      search.try_shape(shape);
+  const bool solves_batches = KrylovSolver::check_options(solver, comm);
+  const std::vector<MultiIndex> shapes = solver.method == Method::direct ? std::vector<MultiIndex>{{1, 1, 1}}
+                                         : !solver.patches.empty() || !solver.cuts.empty()
+                                             ? std::vector{stated_shape(mesh, solver)}
+                                             : candidate_shapes(mesh, comm.size());
+  Search search(workload, solver, solves_batches, available_memory - fixed,
+                settings.discretization.estimate_error ? estimate_memory(workload) : 0);
+  for (const MultiIndex &shape : shapes)
+    search.try_shape(shape);
   choice = search.best;
   memory = fixed + search.best_cost.memory;
+  memory_with_estimate =
+      std::max(memory, fixed + search.best_cost.memory_in_solves + estimate_memory(workload));
+  estimates_error = settings.discretization.estimate_error &&
+                    memory_with_estimate <= available_memory / (1 + error_of_estimate);
+  memory = estimates_error ? memory_with_estimate : memory;
 
   // GMRES keeps its directions for as long as there is room.
   const double room = (.9 * available_memory - memory) / std::max(1., search.best_cost.memory_per_iteration);
@@ -193,9 +208,12 @@ void RunPlan::check_memory(const Log &log) const
                                                                    : " or Patches = auto.",
                           unit_hint));
   // The system stops a process that runs out of memory without a word, so the cause is named beforehand.
-  constexpr double error_of_estimate = .1;
   if ((1 + error_of_estimate) * memory > available_memory)
     log.warn(run, "may run out of memory: ", figures);
+  if (settings.discretization.estimate_error && !estimates_error)
+    log.warn(run, "skips the error estimate, with which it would need about ",
+             in_megabytes(memory_with_estimate), " of the ", in_megabytes(available_memory),
+             " at hand. Its error is not known.");
 }
 
 std::string RunPlan::choice_text() const
@@ -203,23 +221,41 @@ std::string RunPlan::choice_text() const
   const SolverSettings &solver = choice.settings;
   const std::string batch =
       choice.batch.columns() > 1 ? text(", ", choice.batch.columns(), " sources at once") : "";
+  const DiscretizationSettings &given = settings.discretization;
+  std::vector<int> layers(2 * std::size_t(mesh.dim));
+  std::transform(mesh.layers.begin(), mesh.layers.begin() + count(layers), layers.begin(),
+                 [](const SideLayer &layer) { return layer.cells; });
+  const std::string resolution =
+      text("degree ", mesh.degree, ", ",
+           given.cell_size ? text("cells of ", *given.cell_size, " m")
+                           : text(given.points_per_wavelength, " points per wavelength"),
+           ", absorbing cells ", join(layers, " "), ", tolerance ", rounded(solver.tolerance, 2), "; ");
   if (solver.method == Method::direct)
-    return text("MUMPS on the whole system", batch);
+    return text(resolution, "MUMPS on the whole system", batch);
   const Partition &partition = choice.partition;
-  return text(shape_text(partition.shape(), mesh.dim), " patches, layer ",
+  return text(resolution, shape_text(partition.shape(), mesh.dim), " patches, layer ",
               shape_text(partition.layer_cells, mesh.dim), ", overlap ",
               shape_text(partition.overlap_cells, mesh.dim), ", ",
               solver.factor_bits == FactorBits::b16 ? 16 : 32, "-bit factors, iterating on ",
               solver.krylov_vectors == KrylovVectors::seams ? "the seams" : "whole vectors", batch);
 }
 
-Settings RunPlan::filled_in(Settings settings) const
+Settings RunPlan::filled_in() const
 {
+  Settings settings = this->settings;
   const Partition &partition = choice.partition;
   const auto per_axis = [&](const auto &values)
   { return std::vector(values.begin(), values.begin() + mesh.dim); };
-  settings.domain.absorbing_cells = mesh.absorbing_cells;
-  settings.domain.absorbing_strength = mesh.absorbing_strength;
+  DomainSettings &domain = settings.domain;
+  domain.absorbing_cells_by_side.clear();
+  domain.absorbing_strength_by_side.clear();
+  // A side without a layer takes any value.
+  for (int side = 0; side < 2 * mesh.dim; ++side)
+  {
+    domain.absorbing_cells_by_side.push_back(std::max(1, mesh.layers[side].cells));
+    domain.absorbing_strength_by_side.push_back(mesh.layers[side].cells > 0 ? mesh.layers[side].strength : 1);
+  }
+  settings.discretization.local_refinement = mesh.local.fineness;
   settings.domain.round_boundaries = mesh.coarse ? mesh.coarse->round_groups : std::vector<GroupId>();
   settings.solver = choice.settings;
   settings.solver.patches = per_axis(partition.shape());
@@ -233,13 +269,5 @@ Settings RunPlan::filled_in(Settings settings) const
 SourceBatch RunPlan::batch_for(int sources) const
 {
   return batch_within(choice.batch.columns(), sources);
-}
-
-RunPlan plan_run(const Settings &settings, const MediumAndMesh &model, double frequency, int sources,
-                 const Communicator &comm)
-{
-  check_settings(settings);
-  check_frequency(frequency);
-  return {MeshPlan(settings, model.medium, model.mesh, frequency), settings, model.medium, sources, comm};
 }
 } // namespace lsweeps

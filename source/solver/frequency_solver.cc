@@ -1,4 +1,6 @@
 #include <lsweeps/base/memory.h>
+#include <lsweeps/krylov/gmres.h>
+#include <lsweeps/solver/estimate/error_estimator.h>
 #include <lsweeps/solver/frequency_solver.h>
 #include <lsweeps/survey/load.h>
 #include <lsweeps/system/cell_records.h>
@@ -12,7 +14,11 @@ FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Comm
 
 FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm,
                                  const Stopwatch &since_start)
-    : plan(plan), factors(build_cells(plan.mesh, plan.quadrature, medium, comm), plan, comm),
+    : plan(plan),
+      factors(build_cells(plan.mesh,
+                          Element(plan.mesh.dim, plan.mesh.degree, plan.settings.discretization.quadrature),
+                          medium, comm),
+              plan, comm),
       locator(factors.system()), scattering(factors.system())
 {
   times["setup"] = since_start.seconds();
@@ -32,7 +38,7 @@ void FrequencySolver::factorise()
       [this](Span<const double> source, Span<double> output, SourceBatch batch)
       { factors.precondition(source, output, batch); },
       on_seams ? factors.sweeps() : nullptr, plan.choice.settings);
-  times["factorisation"] = watch.lap();
+  times["factorisation"] += watch.lap();
 }
 
 void FrequencySolver::check(const Source &source) const
@@ -42,13 +48,13 @@ void FrequencySolver::check(const Source &source) const
     scattering.wave(*source.plane_wave);
 }
 
-int FrequencySolver::solve_some(Span<const Source> sources, const Receiver &receive,
-                                const KrylovSolver::Monitor &monitor)
+std::vector<Convergence> FrequencySolver::solve_some(Span<const Source> sources,
+                                                     const KrylovSolver::Monitor &monitor)
 {
   factorise();
   Stopwatch watch;
   const DiscreteSystem &system = factors.system();
-  const SourceBatch batch = plan.batch_for(count(sources));
+  batch = plan.batch_for(count(sources));
   const int solves = std::min(count(sources), batch.columns());
   system.comm.together(
       [&]
@@ -57,21 +63,60 @@ int FrequencySolver::solve_some(Span<const Source> sources, const Receiver &rece
         x.resize(b.size());
       });
   assemble_loads(system, locator, scattering, sources.part(0, solves), batch, b);
-  const std::vector<Convergence> outcome = krylov->solve(b, x, batch, monitor);
+  std::vector<Convergence> outcome = krylov->solve(b, x, batch, monitor);
 
-  std::vector<double> ghosts(batch.size(system.numbering.ghosts()));
+  ghosts.resize(batch.size(system.numbering.ghosts()));
   for (int block = 0; block < batch.blocks; ++block)
     system.numbering.fetch<double>(batch.block(Span<double>(x), block),
                                    batch.block(Span<double>(ghosts), block), batch.lanes);
-  times["solve"] += watch.lap();
+  outcome.resize(solves);
+  waves.clear();
   for (int i = 0; i < solves; ++i)
   {
-    const std::optional<Point> &direction = sources[i].plane_wave;
-    receive(i, outcome[i],
-            WaveField(system, scattering, {x, batch, i}, {ghosts, batch, i},
-                      direction ? std::optional(scattering.wave(*direction)) : std::nullopt));
+    waves.push_back(sources[i].plane_wave ? std::optional(scattering.wave(*sources[i].plane_wave))
+                                          : std::nullopt);
+    most_iterations = std::max(most_iterations, outcome[i].iterations);
   }
-  times["output"] += watch.lap();
-  return solves;
+  times["solve"] += watch.lap();
+  return outcome;
+}
+
+WaveField FrequencySolver::field(int column) const
+{
+  return {factors.system(), scattering, {x, batch, column}, {ghosts, batch, column}, waves[column]};
+}
+
+void FrequencySolver::solve_roughly(const std::vector<double> &load, std::vector<double> &response,
+                                    double residual)
+{
+  const SolverSettings &settings = plan.choice.settings;
+  if (settings.method == Method::direct)
+    return factors.precondition(load, response, {});
+  Gmres::Control control;
+  control.matrix = [&](Span<const double> in, Span<double> out) { factors.system().apply(in, out, {}); };
+  control.preconditioner = [&](Span<const double> in, Span<double> out)
+  { factors.precondition(in, out, {}); };
+  control.seams = settings.krylov_vectors == KrylovVectors::seams ? factors.sweeps() : nullptr;
+  control.absolute_tolerance = residual;
+  control.maximum_iterations = 2 * most_iterations + 5;
+  control.restart = *settings.restart;
+  control.monitor = [](int, double, double) {};
+  Gmres::Workspace workspace;
+  const BatchAlgebra algebra({}, factors.system().comm);
+  std::fill(response.begin(), response.end(), 0.);
+  Gmres(std::move(control), algebra, workspace).solve(load, response, true);
+}
+
+std::optional<ErrorEstimate> FrequencySolver::estimate_error(const Source &source,
+                                                             const std::vector<Point> &receivers,
+                                                             double notable, Medium &medium)
+{
+  const Stopwatch watch;
+  const ErrorEstimator estimator(factors.system(), locator, scattering, plan, medium,
+                                 [this](const std::vector<double> &load, std::vector<double> &response,
+                                        double residual) { solve_roughly(load, response, residual); });
+  std::optional<ErrorEstimate> estimate = estimator(source, field(0), receivers, notable);
+  times["estimate"] += watch.seconds();
+  return estimate;
 }
 } // namespace lsweeps

@@ -1,38 +1,58 @@
-#include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/element/cell_integral.h>
+#include <lsweeps/medium/formula.h>
 #include <lsweeps/survey/distributed_source.h>
 
 namespace lsweeps
 {
 namespace
 {
-void add_density(const DiscreteSystem &system, const std::function<Complex(const Point &)> &density,
-                 const AddLoad &add)
+/// Adds `factor` times the load of a real function.
+void add_load_of(const DiscreteSystem &system, const Formula &density, Complex factor, const AddLoad &add)
 {
   const Element &element = system.cells.element;
-  std::vector<Complex> weighted(element.size);
+  const Sharpening &sharpening = system.sharpening;
+  const TestFunctions tests{sharpening.size(), element.n + 1,
+                            [&](double x, Span<double> row) { sharpening.basis(x, row); }, false};
+  CellIntegral integral(element.dim);
   for (const Index number : system.home)
-    if (const Cell cell = system.cells[number]; system.domain.contains(cell.box.centre()))
+  {
+    const Cell cell = system.cells[number];
+    if (!system.domain.contains(cell.box.centre()))
+      continue;
+    if (const Range range = density.bounds(cell.box).range;
+        range.low == 0 && range.high == 0 && !density.is_only_sampled())
+      continue;
+    const CellGeometry geometry(element, cell);
+    const double box_volume = determinant(geometry.tangents({}));
+    Integrand integrand;
+    integrand.values = [&](const Point &reference, Span<double> sample)
     {
-      const CellGeometry geometry(element, cell);
-      for (int q = 0; q < element.size; ++q)
-      {
-        const Point x = geometry.position_at(q);
-        weighted[q] = element.weights[q] * determinant(geometry.tangents_at(q)) * density(x);
-        if (!std::isfinite(std::norm(weighted[q])))
-          throw InputError(text("Survey/Source expression: the source is not finite at ",
-                                point_text(x, element.dim), "."));
-      }
-      add(cell, element.test_with_shape_functions(weighted));
-    }
+      const Point x = geometry.position(reference);
+      sample[0] = density(x) * (geometry.is_box() ? box_volume : determinant(geometry.tangents(reference)));
+      if (!std::isfinite(sample[0]))
+        throw InputError(
+            text("Survey/Source expression: the source is not finite at ", point_text(x, element.dim), "."));
+    };
+    integrand.roughness = [&](const Box &reference)
+    { return density.bounds(image_of(geometry, reference)).roughness; };
+    const std::vector<double> &sharp = integral(integrand, tests);
+    std::vector<Complex> load = sharpening.load(cell, {sharp.begin(), sharp.end()});
+    for (Complex &value : load)
+      value *= factor;
+    add(cell, load);
+  }
 }
 } // namespace
 
 void load_distributed_source(const DiscreteSystem &system, const Source &source, const AddLoad &add)
 {
   if (source.density)
-    add_density(system, source.density, add);
+  {
+    add_load_of(system, Formula([&](const Point &x) { return source.density(x).real(); }), 1, add);
+    add_load_of(system, Formula([&](const Point &x) { return source.density(x).imag(); }), {0, 1}, add);
+  }
   if (!source.expression.empty())
-    add_density(system, Formula(source.expression, system.cells.element.dim, "Survey/Source expression"),
+    add_load_of(system, Formula(source.expression, system.cells.element.dim, "Survey/Source expression"), 1,
                 add);
 }
 } // namespace lsweeps

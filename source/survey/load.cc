@@ -4,15 +4,14 @@
 
 namespace lsweeps
 {
-void assemble_loads(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
-                    Span<const Source> sources, SourceBatch batch, Span<double> b)
+void sum_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
+               const std::function<void(int column, const AddLoad &)> &load_of)
 {
   const Index owned = system.numbering.owned();
   std::vector<double> ghosts(batch.size(system.numbering.ghosts()), 0.);
   std::fill(b.begin(), b.end(), 0.);
-  for (int column = 0; column < count(sources); ++column)
+  for (int column = 0; column < batch.columns(); ++column)
   {
-    const Source &source = sources[column];
     const AddLoad add = [&](const Cell &cell, const std::vector<Complex> &load)
     {
       cell.for_each_weight(
@@ -24,13 +23,26 @@ void assemble_loads(const DiscreteSystem &system, const Locator &locator, const 
               Column<double>(b, batch, column).add(row, weight * load[local]);
           });
     };
-    load_point_sources(system, locator, source.points, add);
-    system.comm.together([&] { load_distributed_source(system, source, add); });
-    if (source.plane_wave)
-      scattering.for_each_load(scattering.wave(*source.plane_wave), add);
+    load_of(column, add);
   }
   for (int block = 0; block < batch.blocks; ++block)
     system.numbering.collect<double>({batch.block(b, block), batch.block(Span<double>(ghosts), block)},
                                      batch.lanes);
+}
+
+void assemble_loads(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
+                    Span<const Source> sources, SourceBatch batch, Span<double> b)
+{
+  sum_loads(system, batch, b,
+            [&](int column, const AddLoad &add)
+            {
+              if (column >= count(sources))
+                return;
+              const Source &source = sources[column];
+              load_point_sources(system, locator, source.points, add);
+              system.comm.together([&] { load_distributed_source(system, source, add); });
+              if (source.plane_wave)
+                scattering.for_each_load(scattering.wave(*source.plane_wave), add);
+            });
 }
 } // namespace lsweeps

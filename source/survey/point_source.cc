@@ -9,8 +9,8 @@ void load_point_sources(const DiscreteSystem &system, const Locator &locator,
   for (const Location &location : locate_or_refuse(locator, points, element.dim, "source"))
     if (location.cell != no_index)
     {
-      const std::vector<double> values = element.shape_values(location.reference);
-      add(system.cells[location.cell], {values.begin(), values.end()});
+      const Cell cell = system.cells[location.cell];
+      add(cell, system.sharpening.point_load(cell, location.reference));
     }
 }
 } // namespace lsweeps

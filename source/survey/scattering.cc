@@ -14,11 +14,8 @@ Complex PlaneWave::operator()(const Point &point) const
   return std::exp(i_unit * wavenumber * dot(direction, point));
 }
 
-Scattering::Scattering(const DiscreteSystem &system) : system(system)
+void Scattering::find_soft_nodes()
 {
-  // The greatest of each coefficient and of its negative, over the layer.
-  std::array<double, 6> greatest{-infinity, -infinity, -infinity, -infinity, -infinity, -infinity};
-  Box layer;
   for (Index number = 0; number < system.cells.size(); ++number)
   {
     const Cell cell = system.cells[number];
@@ -30,6 +27,25 @@ Scattering::Scattering(const DiscreteSystem &system) : system(system)
               if (local == node.local)
                 soft_nodes[cell.dofs[slot]] = node.position;
             });
+  }
+}
+
+Scattering::Scattering(const DiscreteSystem &system, const Scattering &same)
+    : system(system), stiffness(same.stiffness), mass(same.mass), is_open(same.is_open),
+      is_uniform(same.is_uniform)
+{
+  find_soft_nodes();
+}
+
+Scattering::Scattering(const DiscreteSystem &system) : system(system)
+{
+  find_soft_nodes();
+  // The greatest of each coefficient and of its negative, over the layer.
+  std::array<double, 6> greatest{-infinity, -infinity, -infinity, -infinity, -infinity, -infinity};
+  Box layer;
+  for (Index number = 0; number < system.cells.size(); ++number)
+  {
+    const Cell cell = system.cells[number];
     if (system.domain.contains(cell.box.centre()))
       continue;
     is_open = is_open && cell.boundary.empty();
@@ -97,8 +113,9 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
     const Matrix tangents = geometry.tangents_at(q);
     const Complex incident = element.weights[q] * determinant(tangents) * wave(geometry.position_at(q));
     at_points[q] += system.omega * system.omega * (mass_at(cell, q) - mass) * incident;
-    const Point slope = dual(tangents) * wave.direction;
-    const Complex flux = (value_at(cell.stiffness, q) - stiffness) * i_unit * wave.wavenumber * incident;
+    const Point slope =
+        dual(tangents) * (stiffness_at(cell, q) * wave.direction - stiffness * wave.direction);
+    const Complex flux = i_unit * wave.wavenumber * incident;
     for (int axis = 0, stride = 1; axis < element.dim; ++axis, stride *= n)
       for (int r = 0, i = element.indices[q][axis]; r < n; ++r)
         at_points[q + (r - i) * stride] -= flux * slope[axis] * element.derivatives[i * n + r];

@@ -22,9 +22,11 @@ std::vector<Complex> WaveField::coefficients(const Cell &cell) const
 Complex WaveField::value(const Location &location) const
 {
   if (std::exchange(last_cell, location.cell) != location.cell)
-    last_coefficients = coefficients(system.cells[location.cell]);
-  const Element &element = system.cells.element;
-  return element.interpolate(element.nodes, location.reference, [&](int i) { return last_coefficients[i]; });
+  {
+    const Cell cell = system.cells[location.cell];
+    last_coefficients = system.sharpening.sharpen(cell, coefficients(cell));
+  }
+  return system.sharpening.value(last_coefficients, location.reference);
 }
 
 std::vector<Complex> WaveField::values(const std::vector<Location> &locations) const

@@ -1,6 +1,7 @@
 #include <lsweeps/base/compatibility.h>
 #include <lsweeps/element/projection.h>
 #include <lsweeps/mesh/triangulation.h>
+#include <lsweeps/system/box_records.h>
 #include <lsweeps/system/cell_records.h>
 
 #include <deal.II/dofs/dof_handler.h>
@@ -57,10 +58,15 @@ public:
     owned_place = n_owned > 0 ? Index(relevant.index_within_set(first_owned)) : 0;
   }
 
-  void add(const typename dealii::DoFHandler<dim>::active_cell_iterator &source, int rank)
+  void add(const typename dealii::DoFHandler<dim>::active_cell_iterator &source, int rank, Extent extent)
   {
-    Cell cell{vertex_box(*source), {}, {}, {}, {}, {}, {}, {}};
+    Cell cell{box_of(*source, plan), {rank, next_number}};
     if (!plan.outer.contains(cell.box.centre()))
+      return;
+    ++next_number;
+    if (extent == Extent::domain && !plan.domain.contains(cell.box.centre()) &&
+        !(has_hanging_nodes &&
+          cell.box.contains(plan.domain.nearest(cell.box.centre()), 1e-6 * cell.box.longest_extent())))
       return;
     record_geometry(source, cell);
     record_boundary(source, cell);
@@ -226,6 +232,7 @@ private:
   GlobalIndex first_owned = 0;
   GlobalIndex n_owned = 0;
   Index owned_place = 0;
+  Index next_number = 0;
   bool has_hanging_nodes = false;
   dealii::AffineConstraints<double> constraints;
   std::vector<unsigned int> lexicographic;
@@ -243,18 +250,19 @@ private:
 };
 
 template <int dim>
-Cells build(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm)
+Cells build(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm,
+            Extent extent)
 {
   dealii::parallel::distributed::Triangulation<dim> triangulation(comm.handle());
   build_triangulation(triangulation, plan, medium, comm);
   dealii::DoFHandler<dim> dof_handler(triangulation);
-  dof_handler.distribute_dofs(dealii::FE_Q<dim>(plan.degree));
+  dof_handler.distribute_dofs(dealii::FE_Q<dim>(element.n - 1));
   std::map<GroupId, BoundaryCondition> conditions;
   for (Index id = 0; plan.coarse && id < count(plan.coarse->conditions); ++id)
     conditions[id] = plan.coarse->conditions[id];
   const bool is_curved = plan.coarse && !plan.coarse->centres.empty();
-  return record_cells<dim>(dof_handler, dealii::MappingQ<dim>(is_curved ? plan.degree : 1), element, plan,
-                           conditions, medium, comm);
+  return record_cells<dim>(dof_handler, dealii::MappingQ<dim>(is_curved ? element.n - 1 : 1), element, plan,
+                           conditions, medium, comm, extent);
 }
 } // namespace
 
@@ -262,16 +270,16 @@ template <int dim>
 Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii::Mapping<dim, dim> &mapping,
                    const Element &element, const MeshPlan &plan,
                    const std::map<GroupId, BoundaryCondition> &conditions, Medium &medium,
-                   const Communicator &comm)
+                   const Communicator &comm, Extent extent)
 {
   Recorder<dim> recorder(dof_handler, mapping, element, plan, conditions, medium);
   comm.together(
       [&]
       {
-        load_medium(dof_handler.get_triangulation(), medium);
+        load_medium(dof_handler.get_triangulation(), plan, medium);
         for (const auto &cell : dof_handler.active_cell_iterators())
           if (cell->is_locally_owned())
-            recorder.add(cell, comm.rank());
+            recorder.add(cell, comm.rank(), extent);
         medium.unload();
       });
   return recorder.finish(comm);
@@ -279,14 +287,19 @@ Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii
 
 template Cells record_cells<2>(const dealii::DoFHandler<2, 2> &, const dealii::Mapping<2, 2> &,
                                const Element &, const MeshPlan &,
-                               const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &);
+                               const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &,
+                               Extent);
 template Cells record_cells<3>(const dealii::DoFHandler<3, 3> &, const dealii::Mapping<3, 3> &,
                                const Element &, const MeshPlan &,
-                               const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &);
+                               const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &,
+                               Extent);
 
-Cells build_cells(const MeshPlan &plan, Quadrature quadrature, Medium &medium, const Communicator &comm)
+Cells build_cells(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm,
+                  Extent extent)
 {
-  const Element element(plan.dim, plan.degree, quadrature);
-  return plan.dim == 2 ? build<2>(plan, element, medium, comm) : build<3>(plan, element, medium, comm);
+  if (plan.is_box && plan.wavelength_levels == 0 && plan.local.fineness == 0)
+    return record_box(plan, element, medium, comm, extent);
+  return plan.dim == 2 ? build<2>(plan, element, medium, comm, extent)
+                       : build<3>(plan, element, medium, comm, extent);
 }
 } // namespace lsweeps

@@ -32,13 +32,15 @@ Cell Cells::operator[](Index cell) const
   const Record &record = records[cell];
   const std::uint32_t mass = before.medium_end + record.stiffness_size;
   return {record.box,
+          record.origin,
           slice(cell_dofs, before.dofs_end, record.dofs_end),
           slice(weights, before.weights_end, record.weights_end),
           slice(points, before.points_end, record.points_end),
           slice(boundary, before.boundary_end, record.boundary_end),
           slice(medium, before.medium_end, mass),
           slice(medium, mass, mass + record.mass_size),
-          slice(medium, mass + record.mass_size, record.medium_end)};
+          slice(medium, mass + record.mass_size, record.medium_end),
+          slice(laminates, before.laminates_end, record.laminates_end)};
 }
 
 std::array<float, 3> Cells::centre(Index cell) const
@@ -47,13 +49,21 @@ std::array<float, 3> Cells::centre(Index cell) const
   return {float(middle[0] - origin[0]), float(middle[1] - origin[1]), float(middle[2] - origin[2])};
 }
 
+void Cells::reserve(std::size_t cells)
+{
+  records.reserve(cells);
+  cell_dofs.reserve(cells * element.size);
+  medium.reserve(cells * (element.size + 1));
+}
+
 void Cells::add(const Cell &cell)
 {
   append(medium, cell.stiffness);
   append(medium, cell.mass);
-  records.push_back({cell.box, append(cell_dofs, cell.dofs), append(weights, cell.weights),
+  records.push_back({cell.box, cell.origin, append(cell_dofs, cell.dofs), append(weights, cell.weights),
                      append(points, cell.points), append(boundary, cell.boundary), append(medium, cell.loss),
-                     std::uint16_t(cell.stiffness.size()), std::uint16_t(cell.mass.size())});
+                     append(laminates, cell.laminates), std::uint16_t(cell.stiffness.size()),
+                     std::uint16_t(cell.mass.size())});
 }
 
 void Cells::add_renumbered(Cell cell, const std::vector<Index> &new_place)
@@ -77,9 +87,8 @@ Cells Cells::subset(const std::vector<Index> &cells, std::vector<Index> &new_pla
       new_place[dof] = count(part.dofs);
       part.dofs.push_back(dofs[dof]);
     }
-  part.records.reserve(cells.size());
-  part.cell_dofs.reserve(cells.size() * element.size);
   part.medium.reserve(cells.size() * (medium.size() / records.size() + 1));
+  part.reserve(cells.size());
   for (const Index cell : cells)
     part.add_renumbered((*this)[cell], new_place);
   return part;
@@ -114,6 +123,7 @@ void Cells::redistribute(const std::map<int, std::vector<Index>> &destinations, 
   send(&Cells::points);
   send(&Cells::boundary);
   send(&Cells::medium);
+  send(&Cells::laminates);
   if (incoming.size() == 1)
   {
     *this = std::move(incoming.begin()->second);

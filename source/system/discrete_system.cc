@@ -18,11 +18,12 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
                                const MeshPlan &plan, const Communicator &comm)
     : comm(comm), cells(std::move(rank_cells)), home(std::move(home_cells)),
       numbering(cells.dofs, with_dofs_of(cells, home, std::move(wanted)), comm), domain(plan.domain),
-      speed_range(plan.speed_range), omega(plan.omega), stretch(plan.stretch),
-      unknowns(comm.sum(numbering.owned())),
+      speed_range(plan.speed_range), omega(plan.omega), stretch(plan.stretch()),
+      sharpening(cells.element, omega), unknowns(comm.sum(numbering.owned())),
       matrix(cells.element, {numbering.owned(), numbering.ghosts()}, {numbering.owned(), numbering.ghosts()})
 {
   Coefficients coefficients(cells.element, omega);
+  matrix.reserve(count(home));
   for (const Index number : home)
   {
     const Cell cell = cells[number];

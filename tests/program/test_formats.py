@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from conftest import SPEED, SQUARE, Program, error
 
-COMMON = {2: {"Survey/Frequencies": 9, "Survey/Sources": "100, 50", "Survey/Receivers": "550, 350; 20, 300"},
+COMMON = {2: {"Survey/Frequencies": 9, "Survey/Sources": "100, 50", "Survey/Receivers": "550, 350; 20, 300",
+              "Discretization/Points per wavelength": 6},
           3: {"Dimension": 3, "Survey/Frequencies": 4, "Survey/Sources": "100, 50, 60", "Discretization/Degree": 2,
               "Survey/Receivers": "550, 350, 250; 20, 300, 100", "Discretization/Points per wavelength": 7,
               "Domain/Absorbing cells": 2}}

@@ -41,7 +41,7 @@ def test_building_needs_neither_test_tools_nor_cairo(tmp_path):
 
 
 def test_one_message_names_all_that_is_missing(tmp_path):
-    status, log = configure(tmp_path, f"-DDEAL_II_DIR={tmp_path}", "-DLSWEEPS_zmumps=OFF", "-DBLA_VENDOR=ACML")
+    status, log = configure(tmp_path, f"-DDEAL_II_DIR={tmp_path}", "-DLSWEEPS_zmumps=OFF", "-DBLA_VENDOR=ATLAS")
     assert status != 0 and log.count("CMake Error") == 1, log
     assert all(name in log for name in ("none in DEAL_II_DIR", "MUMPS_DIR", "BLA_VENDOR")), log
 

@@ -130,7 +130,7 @@ def test_dry_run_foresees_the_run(program, settings, prm):
 
 
 def test_a_run_that_only_just_fits_gets_a_warning(program):
-    settings = {**SQUARE, "Survey/Frequencies": 100, "Solver/Method": "direct"}
+    settings = {**SQUARE, "Survey/Frequencies": 100, "Solver/Method": "direct", "Discretization/Estimate error": "false"}
     roomy = program(settings, options=["--dry-run"])
     memory = int(re.search(r"memory (\d+) MB", roomy.log)[1])
     tight = program({**settings, "Solver/Memory limit": round(1.05 * memory)}, options=["--dry-run"])

@@ -19,6 +19,13 @@ def test_reference(program, case, settings, bound):
     assert error(program(settings, CASES / f"{case}.prm", ranks=2).values, read_values(CASES / f"{case}.csv")) < bound
 
 
+@pytest.mark.parametrize("prm", sorted((SHARED / "accuracy").glob("*.prm")), ids=lambda path: path.stem)
+def test_ordinary_problem(program, prm):
+    directory = program({}, prm, ranks=2).directory
+    table = directory / "scattered.csv" if (directory / "scattered.csv").exists() else directory / "receivers.csv"
+    assert error(read_values(table), read_values(prm.with_suffix(".csv"))) < 0.03
+
+
 def test_ranks_and_solvers_agree(program):
     settings = {"Survey/Frequencies": 20, "Solver/Patches": "8, 3", "Solver/Layer cells": 3, "Solver/Overlap cells": 0}
     direct = program({**settings, "Solver/Method": "direct"}, MARMOUSI, ranks=2)
@@ -39,7 +46,7 @@ def test_cells_follow_the_wavelength(program):
 def test_full_size_marmousi(program):
     settings = {SPEED + "File": SHARED / "models" / "vp_marmousi-ii.segy.gz", SPEED + "Spacing": "1.25, 1.25",
                 SPEED + "Unit": "km/s", "Survey/Frequencies": 10, "Survey/Sources": "8000, 50",
-                "Survey/Receivers": "7000, 50; 9000, 400"}
+                "Survey/Receivers": "7000, 50; 9000, 400", PPW: 6}
     uniform = program(settings, ranks=2)
     assert re.search(r"13601 x 2801 samples.*\(17000, 3500\) m, 1028 to 4700 m/s", uniform.log)
     refined = program({**settings, "Discretization/Refinement": "wavelength"}, ranks=2)

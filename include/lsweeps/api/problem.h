@@ -39,14 +39,22 @@ public:
   /// settings.
   Problem(const Settings &settings, double frequency, MPI_Comm comm, int expected_sources = 1,
           std::ostream *log = nullptr);
-  /// Builds the mesh of one of the simulation's plans. The first solve factorises.
-  Problem(const Simulation &simulation, const Plan &plan);
+  /// Builds the mesh of a Simulation's plan. The first solve factorises.
+  explicit Problem(const Plan &plan);
   ~Problem();
   Problem(Problem &&) noexcept;
   Problem &operator=(Problem &&) noexcept;
 
+  /// With an accuracy, a solve may replace the mesh by a finer one before it hands anything over.
   std::size_t unknowns() const;
   const Plan &plan() const;
+  /// From the first source of each kind (point, distributed, plane wave) in the first call that solves; with
+  /// an accuracy, in the last call. Empty before that, and where it is turned off, does not fit in memory, or
+  /// has no converged solve and no field to go by.
+  const std::optional<ErrorEstimate> &error_estimate() const;
+  /// Why the accuracy that was asked for is not reached, if so. The solutions are then the best that could be
+  /// had, and nothing is thrown.
+  std::optional<std::string> shortfall() const;
   /// So far, by phase.
   std::map<std::string, double> seconds() const;
   /// Counts of the work done so far, for benchmarks. Their names may change.

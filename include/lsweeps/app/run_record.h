@@ -16,4 +16,8 @@ std::vector<std::string> input_files(const Parameters &parameters, const Simulat
 
 /// What the results depend on. Files count by their content, so that a folder can be moved.
 ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation &simulation);
+
+/// The inputs of an earlier release's run as this release would record them: a parameter that it did not know
+/// has its default, and so has one that had its default then and has it `now`.
+ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultStore::Inputs &now);
 } // namespace lsweeps

@@ -15,12 +15,15 @@ public:
 
   /// Prints the plans.
   void dry_run() const;
-  /// Solves and saves. Returns what to tell the user if any solve did not converge.
+  /// Solves and saves. Returns what to tell the user if any solve did not converge, or missed its accuracy.
   std::optional<std::string> run(bool resume);
 
 private:
   void open_store(bool resume);
   void solve_frequency(int frequency, const std::vector<int> &pending, Progress &progress);
+  /// The accuracy may have replaced the planned one.
+  void note_final_mesh(int frequency, const Problem &problem);
+  void note_parameters();
   void write_fields(const Field &field, FieldPictures &pictures, int frequency, int source) const;
   void begin_output();
   void write_results();
@@ -38,7 +41,10 @@ private:
   /// These two are whole on the root alone.
   Results results;
   std::optional<ResultStore> store;
+  /// Until it is written.
   std::string used_parameters;
+  /// Of the first frequency that missed its accuracy.
+  std::optional<std::string> shortfall;
   /// The tables are rewritten whole, so they wait until that is a small part of the time.
   double next_write = 0;
 };

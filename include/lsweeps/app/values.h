@@ -23,7 +23,7 @@ LSWEEPS_WORDS(RawType, "float32 float64")
 LSWEEPS_WORDS(ByteOrder, "little big")
 LSWEEPS_WORDS(FastestAxis, "usual z x")
 LSWEEPS_WORDS(Quadrature, "blended gauss lobatto")
-LSWEEPS_WORDS(Refinement, "uniform wavelength")
+LSWEEPS_WORDS(Refinement, "uniform wavelength graded auto")
 LSWEEPS_WORDS(Method, "sweeps direct")
 LSWEEPS_WORDS(ScheduleKind, "merged classic")
 LSWEEPS_WORDS(PatchSolverKind, "condensation mumps")
@@ -68,7 +68,8 @@ void parse(std::string_view value, Enum &result)
 template <typename T>
 void parse(std::string_view value, std::optional<T> &result)
 {
-  if (!is_open(value))
+  // For a list, none is the empty one.
+  if (!is_open(value) && !(std::is_arithmetic_v<T> && lower_case(value) == "none"))
     parse(value, result.emplace());
 }
 

@@ -49,7 +49,9 @@ enum class Quadrature
 enum class Refinement
 {
   uniform,
-  wavelength
+  wavelength,
+  graded,
+  automatic
 };
 enum class Method
 {
@@ -153,6 +155,9 @@ struct DomainSettings
   /// The specific impedance Z in Pa s/m, by boundary id: (1/rho) du/dn = i omega u / Z.
   std::map<GroupId, Complex> impedances;
   std::optional<std::vector<GroupId>> round_boundaries;
+  /// In place of the one value for all sides: the lower and the upper side of each axis in turn.
+  std::vector<int> absorbing_cells_by_side = {};
+  std::vector<double> absorbing_strength_by_side = {};
 };
 
 struct DiscretizationSettings
@@ -160,7 +165,15 @@ struct DiscretizationSettings
   int degree = 4;
   double points_per_wavelength = 6;
   Quadrature quadrature = Quadrature::blended;
-  Refinement refinement = Refinement::uniform;
+  Refinement refinement = Refinement::automatic;
+  std::optional<double> accuracy = {};
+  bool estimate_error = true;
+  std::optional<double> cell_size = {};
+  std::optional<double> local_refinement = {};
+  /// True leaves the degree or the points to LSweeps, as a parameter file's `auto` does. Empty does so only
+  /// if there is an `accuracy` and that member has its initial value.
+  std::optional<bool> chooses_degree = {};
+  std::optional<bool> chooses_points = {};
 };
 
 struct SolverSettings
@@ -189,6 +202,8 @@ struct SolverSettings
   DirectPrecision direct_precision = DirectPrecision::double_precision;
   DirectOrdering direct_ordering = DirectOrdering::geometric;
   double low_rank_tolerance = 0;
+  /// As DiscretizationSettings::chooses_degree.
+  std::optional<bool> chooses_tolerance = {};
 };
 
 struct Settings
@@ -205,7 +220,7 @@ struct Source
 {
   /// Unit point sources.
   std::vector<Point> points;
-  /// A distributed f.
+  /// A distributed f. It is sampled, so give one that is far narrower than a cell as an `expression`.
   std::function<Complex(const Point &)> density;
   /// The direction of an incident plane wave of unit amplitude. The solution is then the scattered field.
   std::optional<Point> plane_wave;
@@ -229,5 +244,23 @@ struct Convergence
   int iterations = 0;
   /// |b - A u| / |b|, computed from the final solution.
   double residual = 0;
+};
+
+/// How far the field at the receivers may be from the true one.
+struct ErrorEstimate
+{
+  enum class Cause
+  {
+    mesh,
+    interfaces,
+    near_sources,
+    absorbing_layer,
+    tolerance
+  };
+
+  /// In the 2-norm, relative to that field; for a plane wave, to the scattered field.
+  double error = 0;
+  /// How much of it each cause makes. Known only where the error is large, or misses the accuracy asked for.
+  std::map<Cause, double> parts;
 };
 } // namespace lsweeps

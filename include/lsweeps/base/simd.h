@@ -22,6 +22,16 @@ inline void store(Number *address, Vector vector)
   std::memcpy(address, &vector, sizeof vector);
 }
 
+/// to += factor * from
+inline void add_multiple(double *to, double factor, const double *from, std::size_t size)
+{
+  std::size_t i = 0;
+  for (; i + 4 <= size; i += 4)
+    store(to + i, load<Doubles>(to + i) + factor * load<Doubles>(from + i));
+  for (; i < size; ++i)
+    to[i] += factor * from[i];
+}
+
 inline float lane_sum(Floats v)
 {
   return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));

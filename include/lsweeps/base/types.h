@@ -94,6 +94,9 @@ inline MultiIndex unflatten(std::size_t i, const MultiIndex &shape)
   return {int(i % shape[0]), int(i / shape[0] % shape[1]), int(i / shape[0] / shape[1])};
 }
 
+/// Coordinates along each axis, which stand for all their combinations, the first axis fastest.
+using TensorPoints = std::array<std::vector<double>, 3>;
+
 /// The lowest and highest centre, per axis, of the cells that touch a DoF, from the domain's lower corner.
 /// It tells on which sides of any plane the DoF is needed, on any mesh.
 struct Support

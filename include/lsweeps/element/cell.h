@@ -23,20 +23,38 @@ struct BoundaryNode
   Point area;
 };
 
+/// The rank that recorded a cell, and its number there. Both are the same at any degree.
+struct CellOrigin
+{
+  int rank = 0;
+  Index number = 0;
+};
+
+/// Layers far finer than the DoFs: along them 1/rho is the cell's `stiffness`, and across them it is
+/// `across`.
+struct Laminate
+{
+  float across;
+  std::array<float, 3> normal;
+};
+
 /// All that the solver knows of one cell. A coefficient has one value per quadrature point, or one for all.
 struct Cell
 {
   Box box;
+  CellOrigin origin = {};
   /// Places in the table of DoFs: one per shape function, unless there are `weights`.
-  Span<const Index> dofs;
-  Span<const Weight> weights;
+  Span<const Index> dofs = {};
+  Span<const Weight> weights = {};
   /// The quadrature points; none if the cell is `box` itself, with its axes in order.
-  Span<const Point> points;
-  Span<const BoundaryNode> boundary;
+  Span<const Point> points = {};
+  Span<const BoundaryNode> boundary = {};
   /// 1/rho; and 1/(rho c^2), whose imaginary part `loss` is absent without attenuation.
-  Span<const float> stiffness;
-  Span<const float> mass;
-  Span<const float> loss;
+  Span<const float> stiffness = {};
+  Span<const float> mass = {};
+  Span<const float> loss = {};
+  /// Where the density jumps within the cell, per quadrature point; 1/rho is then a tensor.
+  Span<const Laminate> laminates = {};
 
   /// row_of(dof) for each of `dofs`.
   template <typename RowOf>

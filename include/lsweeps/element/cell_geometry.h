@@ -14,7 +14,13 @@ public:
   {
   }
 
-  Point position(const Point &reference) const;
+  bool is_box() const { return points.empty(); }
+  Point position(const Point &reference) const
+  {
+    return is_box() ? box.lower + Point{reference[0] * box.extent(0), reference[1] * box.extent(1),
+                                        reference[2] * box.extent(2)}
+                    : points[0] + interpolate(reference, -1);
+  }
   /// Row k is the derivative of the position along reference axis k.
   Matrix tangents(const Point &reference) const;
   Point position_at(int q) const

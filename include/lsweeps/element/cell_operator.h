@@ -29,6 +29,8 @@ public:
 
   CellOperator(const Element &element, Rows input, Rows output);
 
+  /// Claims addresses, not memory, for `terms` on boxes, so that adding them copies nothing.
+  void reserve(Index terms);
   /// Adds `sign` times a cell's matrix. The cell's DoF number i reads row from[i] and adds to row to[i],
   /// unless that is `no_index`.
   void add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from,

@@ -32,6 +32,7 @@ public:
 
 private:
   void set(int component, int q, Complex value);
+  void compute_on_plain_box(const Cell &cell);
   void compute_on_box(const Cell &cell, const Stretch &stretch);
   void compute_on_skew_cell(const Cell &cell, const Stretch &stretch);
 
@@ -42,6 +43,17 @@ private:
 inline double value_at(Span<const float> coefficient, int q)
 {
   return coefficient.empty() ? 0 : coefficient[coefficient.size() == 1 ? 0 : q];
+}
+/// 1/rho at a quadrature point, as a tensor.
+inline Matrix stiffness_at(const Cell &cell, int q)
+{
+  const double along = value_at(cell.stiffness, q);
+  Matrix tensor{{{along, 0, 0}, {0, along, 0}, {0, 0, along}}};
+  for (int a = 0; a < 3 && !cell.laminates.empty(); ++a)
+    for (int b = 0; b < 3; ++b)
+      tensor[a][b] +=
+          (cell.laminates[q].across - along) * cell.laminates[q].normal[a] * cell.laminates[q].normal[b];
+  return tensor;
 }
 inline Complex mass_at(const Cell &cell, int q)
 {

@@ -6,6 +6,7 @@
 
 namespace lsweeps
 {
+/// That users may ask for. The error estimate takes one more.
 inline constexpr int highest_degree = 8;
 
 /// A quadrature rule on [0, 1].
@@ -16,7 +17,7 @@ struct Rule
   Rule(int n, double tau);
 
   /// The Lagrange polynomials of the points, and their derivatives, at x.
-  using Values = std::array<double, highest_degree + 1>;
+  using Values = std::array<double, highest_degree + 2>;
   Values lagrange(double x) const;
   Values lagrange_derivatives(double x) const;
 
@@ -52,8 +53,6 @@ struct Element
       }
     return sum;
   }
-  /// Every shape function at a point of the reference cell.
-  std::vector<double> shape_values(const Point &reference) const;
   /// Applies a matrix (by rows, n columns) along every axis of `input`.
   template <typename Value>
   std::vector<Value> along_all_axes(const std::vector<double> &matrix, std::vector<Value> input) const;
@@ -90,26 +89,24 @@ void with_points_per_axis(int n, const Function &function)
 {
   if (n == candidate)
     function(std::integral_constant<int, candidate>());
-  else if constexpr (candidate <= highest_degree)
+  else if constexpr (candidate <= highest_degree + 1)
     with_points_per_axis<candidate + 1>(n, function);
 }
+
+/// Applies a matrix, by rows, along the axis of `input` that has `columns` entries, `stride` apart. The
+/// values are doubles or complex.
+template <typename Value>
+std::vector<Value> along_axis(const std::vector<double> &matrix, std::size_t columns, std::size_t stride,
+                              const std::vector<Value> &input);
+
+/// A matrix by rows, with its rows made columns.
+std::vector<double> transposed(const std::vector<double> &matrix, std::size_t columns);
 
 template <typename Value>
 std::vector<Value> Element::along_all_axes(const std::vector<double> &matrix, std::vector<Value> input) const
 {
-  const std::size_t rows = matrix.size() / n;
-  std::size_t stride = 1;
-  for (int axis = 0; axis < dim; ++axis, stride *= rows)
-  {
-    std::vector<Value> output(input.size() / n * rows, Value());
-    for (std::size_t outer = 0; outer < input.size() / n / stride; ++outer)
-      for (std::size_t r = 0; r < rows; ++r)
-        for (int c = 0; c < n; ++c)
-          for (std::size_t i = 0; i < stride; ++i)
-            output[(outer * rows + r) * stride + i] +=
-                matrix[r * n + c] * input[(outer * n + c) * stride + i];
-    input.swap(output);
-  }
+  for (int axis = 0; axis < dim; ++axis)
+    input = along_axis(matrix, n, power(count(matrix) / n, axis), input);
   return input;
 }
 } // namespace lsweeps

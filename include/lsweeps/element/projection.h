@@ -1,46 +1,55 @@
 #pragma once
 
-#include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/element/cell_integral.h>
 #include <lsweeps/medium/medium.h>
 
 namespace lsweeps
 {
-/// Projects the medium onto a cell: at quadrature point q a coefficient m becomes (integral of m l_q) / w_q,
-/// with l_q that point's Lagrange polynomial. Samples would miss what lies between the points.
+/// Projects the medium onto a cell: at quadrature point q a coefficient m becomes P m = (integral of m l_q) /
+/// w_q, with l_q that point's Lagrange polynomial. Samples would miss what lies between the points.
+///
+/// Across a jump in density the flux is smooth and the gradient is not, so there 1/rho becomes 1 / P rho;
+/// along the jump it stays P (1/rho). That gains an order.
 class Projection
 {
 public:
-  Projection(const Element &element, const Medium &medium)
-      : element(element), medium(medium), spacing(medium.finest_spacing())
-  {
-  }
+  Projection(const Element &element, const Medium &medium);
 
   /// Sets the coefficients of `cell`. They are valid until the next call.
   void project(Cell &cell, GroupId material);
 
 private:
-  /// A fine rule along one axis: `to_quadrature[q * size + s]` weighs sample s in the projection at point q,
-  /// and `from_quadrature[s * n + q]` interpolates at sample s.
-  struct Sampling
+  enum Component
   {
-    std::vector<double> points;
-    std::vector<double> to_quadrature;
-    std::vector<double> from_quadrature;
+    mass,
+    stiffness,
+    density,
+    loss
   };
 
-  const Sampling &sampling_for(const Box &box);
-  void sample(const Cell &cell, GroupId material, const Sampling &sampling);
-  void reduce(std::vector<double> &values, const Sampling &sampling, bool keep_positive,
-              std::vector<float> &result);
+  void describe(const Cell &cell, const CellGeometry &geometry, GroupId material);
+  void limit_overshoots();
+  void find_laminates(const CellGeometry &geometry);
+  Span<double> projected(Component component)
+  {
+    return Span<double>(values).part(component * element.size, element.size);
+  }
 
   const Element &element;
   const Medium &medium;
-  Point spacing;
-  /// By the number of pieces.
-  std::map<int, Sampling> samplings;
-  /// Stiffness, mass and loss.
-  std::array<std::vector<double>, 3> samples;
-  std::array<std::vector<float>, 3> projected;
-  std::vector<double> scratch;
+  CellIntegral integral;
+  Integrand integrand;
+  /// The Lagrange polynomials; and the indicators of the intervals whose lengths are the weights.
+  TestFunctions polynomials;
+  TestFunctions shares;
+  std::vector<double> share_ends;
+  /// [i * n + q]: w_q times a positive bump near point i that vanishes at both ends, and times its slope.
+  std::vector<double> bumps;
+  std::vector<double> bump_slopes;
+  /// Of the density at the samples.
+  Range densities;
+  std::vector<double> values;
+  std::array<std::vector<float>, 4> stored;
+  std::vector<Laminate> laminates;
 };
 } // namespace lsweeps

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/formats/array_file.h>
+#include <lsweeps/medium/bounds.h>
 
 namespace lsweeps
 {
@@ -12,6 +13,8 @@ public:
   GridFile(const ArrayRequest &settings, int dim, const Box &domain);
 
   const Lattice &lattice() const { return grid; }
+  /// The axes, from the slowest in the file to the fastest.
+  const MultiIndex &axis_order() const { return order; }
   const ArrayFile &array() const { return *file; }
 
   /// Calls visit(node, axis, values) for each line of the nodes from `first` to `last`, in the file's order.
@@ -38,11 +41,17 @@ public:
   static std::pair<MultiIndex, MultiIndex> nodes_for(const Lattice &lattice, const Box &box);
 
   GridWindow() = default;
+  GridWindow(const Lattice &lattice, std::vector<float> node_values);
   GridWindow(const GridFile &file, const Box &box, const std::function<double(double)> &to_si);
 
+  const Lattice &lattice() const { return nodes; }
+  float at(const MultiIndex &node) const { return values[flatten(node, nodes.shape)]; }
   double value(const Point &point) const;
-  /// The least value at the nodes that the points of `box` need.
-  double minimum(const Box &box) const;
+  void sample(const TensorPoints &points, std::vector<float> &result) const;
+  /// Of the values at the nodes that the points of `box` need.
+  Range range(const Box &box) const;
+  /// The greatest ratio between two of those nodes on one line along `axis`.
+  double contrast_along(int axis, const Box &box) const;
 
 private:
   Lattice nodes;

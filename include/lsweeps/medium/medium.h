@@ -15,11 +15,9 @@ public:
 
   const Box &domain() const { return box; }
   const Property &wave_speed() const { return speed; }
+  const Property &mass_density() const { return density; }
   std::array<const Property *, 3> properties() const { return {&speed, &density, &quality}; }
   bool is_lossless() const { return !quality.is_given(); }
-  bool is_constant_in(GroupId material) const;
-  /// The least distance between the samples of any grid, per axis; infinite without one.
-  Point finest_spacing() const;
   /// A hint at a wrong unit, for the end of a message; or nothing.
   std::string unit_hint() const;
 
@@ -34,12 +32,35 @@ public:
     Complex mass;
   };
   Coefficients coefficients(const Point &point, GroupId material) const;
-  double least_speed(const Box &part, GroupId material) const;
+  /// Calls visit(coefficients) for each of some ascending points in turn.
+  template <typename Visit>
+  void for_each(TensorPoints points, GroupId material, const Visit &visit) const
+  {
+    const std::size_t size = sample(std::move(points), material);
+    const auto at = [&](int property, std::size_t i)
+    { return samples[property][samples[property].size() == 1 ? 0 : i]; };
+    for (std::size_t i = 0; i < size; ++i)
+      visit(coefficients_of(at(0, i), at(1, i), at(2, i)));
+  }
+  /// The part of the domain that gives a box its values.
+  Box source_of(const Box &part) const { return {box.nearest(part.lower), box.nearest(part.upper)}; }
+  bool is_constant(const Box &part, GroupId material) const;
+  Roughness roughness(const Box &part, GroupId material) const;
 
 private:
+  static Coefficients coefficients_of(double c, double rho, double q)
+  {
+    const double loss = q < infinity ? .5 / q : 0;
+    return {1 / rho, 1 / (rho * c * c) * Complex(1 - loss * loss, 2 * loss)};
+  }
+  /// Sets `samples`, and returns the number of points.
+  std::size_t sample(TensorPoints points, GroupId material) const;
+
   Property speed;
   Property density;
   Property quality;
   Box box;
+  /// Scratch, by property.
+  mutable std::array<std::vector<float>, 3> samples;
 };
 } // namespace lsweeps

@@ -2,21 +2,10 @@
 
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/base/log.h>
-#include <lsweeps/medium/formula.h>
-#include <lsweeps/medium/grid.h>
+#include <lsweeps/medium/overview.h>
 
 namespace lsweeps
 {
-/// A property in brief, of a bounded size, and the same on every rank: enough to plan a mesh and its patches.
-struct Overview
-{
-  Lattice lattice;
-  /// Per point of the lattice: the least value around it.
-  std::vector<float> minima;
-  double least = infinity;
-  double greatest = 0;
-};
-
 /// The name and the units of a property.
 struct PropertyKind
 {
@@ -41,12 +30,13 @@ public:
            const Communicator &comm);
 
   bool is_given() const { return has_field() || !settings.materials.empty(); }
-  bool has_field() const { return formula || settings.function || lattice; }
+  bool has_field() const { return formula || lattice; }
   bool has_value_for(GroupId material) const { return has_field() || settings.materials.count(material) > 0; }
   bool is_constant_in(GroupId material) const
   {
     return settings.materials.count(material) > 0 || (formula && formula->is_constant());
   }
+  bool is_only_sampled() const { return formula && formula->is_only_sampled(); }
   const std::string &parameter() const { return kind.parameter; }
   const std::map<GroupId, double> &materials() const { return settings.materials; }
   const std::optional<Lattice> &grid() const { return lattice; }
@@ -62,12 +52,17 @@ public:
   void unload();
   /// Refuses a value that is not positive and finite.
   double value(const Point &point, GroupId material) const;
-  double minimum(const Box &box, GroupId material) const;
+  /// At ascending points; one value if it is the same at all.
+  void sample(const TensorPoints &points, GroupId material, std::vector<float> &values) const;
+  Range range(const Box &box, GroupId material) const;
+  /// Of a formula, in its own unit. A grid's kinks do not count as rough, and its range is all values.
+  Bounds bounds(const Box &box, GroupId material) const;
+  /// The grid's values within the box last loaded.
+  const GridWindow &loaded_grid() const { return window; }
 
 private:
   [[noreturn]] void refuse(double value, const Point &point) const;
-  void scan_file(const Box &domain);
-  void sample_formula(const Communicator &comm);
+  double checked(double given, const Point &point) const;
 
   PropertyKind kind;
   ArrayRequest settings;

@@ -6,28 +6,35 @@
 
 namespace lsweeps
 {
-/// A perfectly matched layer of some width: it stretches its axis by s = 1 + excess(depth), with
-/// excess = amplitude t^n exp(growth t) and t = depth / width.
+/// How a layer's stretch grows with t = depth / width: as (real_share + i) t^exponent exp(growth t).
+struct LayerShape
+{
+  double exponent = 0;
+  double growth = 0;
+  double real_share = 0;
+
+  /// One that is smooth enough to start anywhere within a cell, for a layer of `steps` between DoFs that each
+  /// span `wavelengths_per_step`. Where that is little, as at a very low frequency, the near field needs room
+  /// too: the stretch then has a real part, and grows geometrically.
+  static LayerShape smooth(int steps, double wavelengths_per_step);
+  /// The steps that such a layer needs for its growth.
+  static double growth_steps(double wavelengths_per_step);
+};
+
+/// A perfectly matched layer of some width: it stretches its axis by s = 1 + excess(depth).
 class LayerProfile
 {
 public:
   LayerProfile() = default;
 
   /// A wave of `wavenumber` that goes in head-on and comes back is damped by exp(-strength).
-  /// `wavelengths_per_step` is what one step between DoFs spans. Where that is little, as at a very low
-  /// frequency, the near field needs room too: the stretch then has a real part, and grows geometrically.
-  LayerProfile(double width, double wavenumber, double strength, double wavelengths_per_step,
-               double exponent);
-
-  /// The steps between DoFs that such a layer needs for its growth.
-  static double growth_steps(double wavelengths_per_step);
+  LayerProfile(double width, double wavenumber, double strength, const LayerShape &shape);
 
   Complex excess(double depth) const;
 
 private:
   double width = 1;
-  double exponent = 0;
-  double growth = 0;
+  LayerShape shape;
   Complex amplitude = 0;
 };
 

@@ -1,32 +1,58 @@
 #pragma once
 
-#include <lsweeps/medium/medium.h>
+#include <lsweeps/mesh/added_cell_table.h>
 #include <lsweeps/mesh/coarse_mesh.h>
 #include <lsweeps/mesh/layer.h>
+#include <lsweeps/mesh/local_refinement.h>
 
 namespace lsweeps
 {
+/// The absorbing layer on one side of the domain.
+struct SideLayer
+{
+  int cells = 0;
+  double strength = 0;
+  LayerShape shape;
+  /// For the error estimate: what its cells reflect, and the logarithmic derivative by the strength of the
+  /// flattest echo from the wall behind it.
+  double reflection = 0;
+  double echo_rate = 5;
+};
+
 /// The mesh for one frequency, in figures, before any of it is built. It is the same on every rank.
 struct MeshPlan
 {
-  /// `file`, if given, is the mesh of the domain; otherwise the domain is a box.
-  MeshPlan(const Settings &settings, const Medium &medium, const std::optional<CoarseMesh> &file,
-           double frequency);
-  /// For a mesh that is built already, with `cells` of about `cell_size` that fill `outer`.
-  MeshPlan(const Settings &settings, const Medium &medium, double frequency, const Box &outer, double cells,
-           double cell_size);
+  /// With no cells yet.
+  MeshPlan(const Settings &settings, const Medium &medium, double frequency);
 
   /// The largest cell that keeps the points per wavelength at `speed`.
   double cell_size_for(double speed) const { return std::min(largest_cell, speed * cell_size_per_speed); }
   double unknowns() const;
-  /// At the geometric mean of the slowest and the fastest speed.
-  double middle_wavelength() const;
-  /// A layer that has `strength` for the geometric mean of the slowest and the fastest speed.
-  LayerProfile layer(int layer_cells, double cell_size, double strength) const;
-  /// Waves graze the layers, the more so the more wavelengths the domain spans, so the strength grows with
-  /// that number, as far as the layer's steps can resolve it.
-  double usual_strength(int layer_cells) const;
-  /// The cells that a layer needs beyond its usual ones where the cells are far smaller than the wavelength.
+  /// At the geometric mean of the slowest and the fastest speed. Strengths of layers are stated for it.
+  double middle_wavelength() const { return 2 * pi * std::sqrt(speed_range[0] * speed_range[1]) / omega; }
+
+  /// The base cells along an axis, with the layer and without.
+  int cells_along(int axis) const { return count(lines[axis]) - 1; }
+  int inner_cells(int axis) const
+  {
+    return cells_along(axis) - layers[2 * axis].cells - layers[2 * axis + 1].cells;
+  }
+  double base_cells() const { return double(cells_along(0)) * cells_along(1) * cells_along(2); }
+  /// Between a position and the number of base cells before it. The outermost cells' size continues beyond.
+  double position(int axis, double number) const;
+  double number(int axis, double position) const;
+  /// A box whose corners are given as such numbers.
+  Box box_at(const Box &numbers) const;
+
+  /// The domain's layers. With a `change`, their strengths differ so that each echo changes by that share of
+  /// itself.
+  Stretch stretch(double change = 0) const;
+  /// A layer that may start anywhere, as a patch's does.
+  LayerShape smooth_shape(int layer_cells, double cell_size) const;
+  /// Its strength. Waves graze it, the more so the more wavelengths the domain spans, so the strength grows
+  /// with that number, as far as the layer's steps can resolve it.
+  double smooth_strength(int layer_cells) const;
+  /// The cells that it needs beyond its usual ones where the cells are far smaller than the wavelength.
   int growth_cells(double cell_size) const;
 
   int dim;
@@ -35,43 +61,26 @@ struct MeshPlan
   bool free_surface;
   /// The medium's slowest and fastest speed.
   std::array<double, 2> speed_range;
+  double cell_size_per_speed;
+  double largest_cell;
   Box domain;
   /// The domain and its layer.
   Box outer;
-  Stretch stretch;
-  int absorbing_cells = 0;
-  double absorbing_strength = 0;
+  /// By 2 * axis + side.
+  std::array<SideLayer, 6> layers{};
 
-  /// The cells before any refinement by wavelength: their size, and how many cover the domain. A mesh from a
-  /// file has the figures of a box mesh with as many cells.
-  Point base_size{};
-  std::array<double, 3> base_cells{1, 1, 1};
+  /// The faces of the base cells, which are those before any refinement, with the layer. Any other mesh than
+  /// a box has the lines of a box with about as many cells.
+  std::array<std::vector<double>, 3> lines{{{0, 0}, {0, 0}, {0, 0}}};
   /// The coarse mesh with its layer, unless the domain is a box.
   std::optional<CoarseMesh> coarse;
   bool is_box = true;
   /// How often every coarse cell is halved, and how often more, at most, to follow the wavelength.
   int uniform_levels = 0;
   int wavelength_levels = 0;
+  LocalRefinement local;
+  AddedCellTable added;
   /// With the layer; an estimate unless the refinement is uniform.
   double cells = 0;
-
-  /// The base cells along an axis, with the layer.
-  double cells_along(int axis) const
-  {
-    return axis < dim ? std::round(outer.extent(axis) / base_size[axis]) : 1;
-  }
-
-private:
-  MeshPlan(const Settings &settings, const Medium &medium, double frequency);
-  void lay_out_box(std::optional<int> layer_cells, const Overview &speed, double size, int levels);
-  double refined_cells(const Overview &speed, const Box &cell, int levels) const;
-  void plan_box(const Settings &settings, const Overview &speed);
-  void plan_file(const Settings &settings, const Medium &medium);
-  int usual_absorbing_cells(double size) const;
-
-  void add_stretch(const Settings &settings);
-
-  double cell_size_per_speed;
-  double largest_cell;
 };
 } // namespace lsweeps

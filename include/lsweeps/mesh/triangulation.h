@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/tensor.h>
 #include <lsweeps/mesh/plan.h>
 
 #include <deal.II/distributed/tria.h>
@@ -7,8 +8,8 @@
 namespace lsweeps
 {
 /// Collective. Builds and refines the planned mesh, loading each rank's part of the medium where the cells
-/// follow it. A boundary id is a place in the coarse mesh's conditions. A box mesh may reach beyond
-/// `plan.outer`.
+/// follow it. A boundary id is a place in the coarse mesh's conditions. A box mesh's coordinates
+/// count base cells, and it may reach beyond `plan.outer`.
 template <int dim>
 void build_triangulation(dealii::parallel::distributed::Triangulation<dim> &triangulation,
                          const MeshPlan &plan, Medium &medium, const Communicator &comm);
@@ -41,24 +42,27 @@ Box vertex_box(const Accessor &object)
   return box;
 }
 
-/// Makes the medium available on this rank's cells.
+/// A cell's bounding box in the domain.
+template <typename Accessor>
+Box box_of(const Accessor &cell, const MeshPlan &plan)
+{
+  return plan.is_box ? plan.box_at(vertex_box(cell)) : vertex_box(cell);
+}
+
+/// Makes the medium available on this rank's cells, and `reach` times their size round them.
 template <int dim>
-void load_medium(const dealii::Triangulation<dim> &triangulation, Medium &medium)
+void load_medium(const dealii::Triangulation<dim> &triangulation, const MeshPlan &plan, Medium &medium,
+                 double reach = 0)
 {
   Box part;
   for (const auto &cell : triangulation.active_cell_iterators())
     if (cell->is_locally_owned())
     {
       // A round face bulges beyond its vertices.
-      Box box = vertex_box(*cell);
-      for (int axis = 0; axis < dim; ++axis)
-      {
-        const double bulge = box.longest_extent() / 4;
-        box.lower[axis] -= bulge;
-        box.upper[axis] += bulge;
-      }
-      part.extend(box.lower);
-      part.extend(box.upper);
+      const Box box = box_of(*cell, plan);
+      const double margin = (reach + .25) * box.longest_extent();
+      part.extend(box.lower - Point{margin, margin, margin});
+      part.extend(box.upper + Point{margin, margin, margin});
     }
   medium.load(part);
 }

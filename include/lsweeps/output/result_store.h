@@ -26,8 +26,9 @@ public:
   ResultStore(const ResultStore &) = delete;
   ResultStore &operator=(const ResultStore &) = delete;
 
-  /// Adds the converged solves of an earlier run to `results`; refuses if its inputs were others.
-  void resume(Results &results);
+  /// Adds the converged solves of an earlier run to `results`; refuses if its inputs, once `update`
+  /// has brought them up to date with ours, were others.
+  void resume(Results &results, Inputs (*update)(Inputs stored, const Inputs &now));
   /// Before the first result: removes those of any run that was not resumed, and tells how many files they
   /// were.
   int begin();

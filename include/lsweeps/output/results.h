@@ -11,6 +11,9 @@ struct FrequencyResult
   double frequency = 0;
   double unknowns = 0;
   std::vector<int> patches;
+  std::optional<double> error_estimate;
+  /// Whether some were resumed from records without an estimate.
+  bool has_unchecked_solves = false;
   PhaseTimes seconds;
   /// Counts of the work done, by name.
   std::map<std::string, double> effort;

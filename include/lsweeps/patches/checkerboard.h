@@ -63,7 +63,7 @@ private:
     std::array<float, 2> seam_end;
     std::array<float, 2> patch_end;
     std::array<double, 2> layer_start;
-    LayerProfile layer;
+    std::array<LayerProfile, 2> layer;
   };
 
   int core_along(int axis, float position) const;

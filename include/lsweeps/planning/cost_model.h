@@ -22,6 +22,8 @@ struct Cost
   /// Of which one more iteration takes this much.
   double memory_per_iteration = 0;
   double seconds = 0;
+  /// While sources are solved.
+  double memory_in_solves = 0;
 };
 
 struct Workload
@@ -33,6 +35,9 @@ struct Workload
 };
 
 Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations);
+
+/// The bytes that the error estimate adds to those of the solves.
+double estimate_memory(const Workload &workload);
 
 /// The work of a patch's factorisation and solves, up to a constant.
 inline double patch_work(double cells, int dim)

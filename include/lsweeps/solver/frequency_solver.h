@@ -18,12 +18,13 @@ public:
   /// Refuses a source that the mesh or the medium cannot take.
   void check(const Source &source) const;
 
-  /// Takes the place of a source in its list, how its solve ended, and its field, which is valid during the
-  /// call.
-  using Receiver = std::function<void(int, const Convergence &, const WaveField &)>;
-  /// Solves for as many of the first `sources` as make a batch, and returns their number.
-  int solve_some(Span<const Source> sources, const Receiver &receive,
-                 const KrylovSolver::Monitor &monitor = {});
+  /// Solves for as many of the first `sources` as make a batch, and returns how each ended.
+  std::vector<Convergence> solve_some(Span<const Source> sources, const KrylovSolver::Monitor &monitor = {});
+  /// The field of one of those, until the next solve.
+  WaveField field(int column) const;
+  /// The error of the first of those solves, whose source is given, with its parts if it is above `notable`.
+  std::optional<ErrorEstimate> estimate_error(const Source &source, const std::vector<Point> &receivers,
+                                              double notable, Medium &medium);
 
   const RunPlan plan;
   PhaseTimes times;
@@ -34,9 +35,16 @@ private:
   FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm,
                   const Stopwatch &since_start);
 
+  void solve_roughly(const std::vector<double> &load, std::vector<double> &response, double residual);
+
   Scattering scattering;
   std::optional<KrylovSolver> krylov;
   std::vector<double> b;
+  // Of the last solve.
+  SourceBatch batch;
   std::vector<double> x;
+  std::vector<double> ghosts;
+  std::vector<std::optional<PlaneWave>> waves;
+  int most_iterations = 0;
 };
 } // namespace lsweeps

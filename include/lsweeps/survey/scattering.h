@@ -21,6 +21,9 @@ public:
   /// Collective. Reads the surrounding medium from the layer.
   explicit Scattering(const DiscreteSystem &system);
 
+  /// For another system of the same problem, which may lack the layer.
+  Scattering(const DiscreteSystem &system, const Scattering &same);
+
   /// Refuses a domain whose surroundings are not uniform, or are walled in.
   PlaneWave wave(const Point &direction) const;
 
@@ -36,6 +39,7 @@ public:
                                  const std::vector<Point> &directions) const;
 
 private:
+  void find_soft_nodes();
   void check_surroundings() const;
   void add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const;
 

@@ -16,6 +16,7 @@ public:
   {
   }
 
+  Complex at_row(Index row) const { return owned[row]; }
   /// The values at a home cell's nodes.
   std::vector<Complex> coefficients(const Cell &cell) const;
   /// The value at a point of a cell. Calls for one cell in a row are fastest.

@@ -28,6 +28,8 @@ public:
   /// The centre of a cell's box, as supports measure it.
   std::array<float, 3> centre(Index cell) const;
 
+  /// Makes room for about as many cells.
+  void reserve(std::size_t cells);
   void add(const Cell &cell);
   /// Collective. Sends each rank the listed cells, and replaces these by the ones that were sent here.
   void redistribute(const std::map<int, std::vector<Index>> &destinations, const Communicator &comm);
@@ -42,7 +44,8 @@ private:
   struct Record
   {
     Box box;
-    std::uint32_t dofs_end, weights_end, points_end, boundary_end, medium_end;
+    CellOrigin origin;
+    std::uint32_t dofs_end, weights_end, points_end, boundary_end, medium_end, laminates_end;
     std::uint16_t stiffness_size, mass_size;
   };
 
@@ -55,5 +58,6 @@ private:
   std::vector<Point> points;
   std::vector<BoundaryNode> boundary;
   std::vector<float> medium;
+  std::vector<Laminate> laminates;
 };
 } // namespace lsweeps

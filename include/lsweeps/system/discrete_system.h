@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/element/sharpening.h>
 #include <lsweeps/mesh/plan.h>
 #include <lsweeps/system/numbering.h>
 
@@ -29,6 +30,7 @@ public:
   const std::array<double, 2> speed_range;
   const double omega;
   const Stretch stretch;
+  const Sharpening sharpening;
   /// Over all ranks.
   const double unknowns;
 

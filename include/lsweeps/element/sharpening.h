@@ -1,0 +1,60 @@
+#pragma once
+
+#include <lsweeps/element/cell.h>
+
+namespace lsweeps
+{
+/// Recovers what a cell's polynomial lacks between its nodes, so that a source or a receiver is as accurate
+/// anywhere in a cell as at its corners.
+///
+/// Along each axis the missing part is a sum of bubbles b_m = P_m - P_(m-2) of degree p + 1 and p + 2, and a
+/// correction to that of degree p for the quadrature's error. The Helmholtz equation, tested with each bubble
+/// on each line of nodes, gives its coefficient. Loads take the transposed way, which keeps reciprocity.
+///
+/// The sharp basis has, per axis, the n shape functions and then the three bubbles.
+class Sharpening
+{
+public:
+  static constexpr int bubbles = 3;
+
+  Sharpening(const Element &element, double omega);
+
+  /// Per axis.
+  int size() const { return element.n + bubbles; }
+  void basis(double x, Span<double> values) const;
+
+  /// Whether it recovers nearly all that the cell lacks.
+  bool suffices_for(const Cell &cell) const { return element.n > 4 && wavenumber_squared(cell) > 0; }
+
+  /// From the values at the nodes to the coefficients of the sharp basis.
+  std::vector<Complex> sharpen(const Cell &cell, const std::vector<Complex> &nodal) const;
+  Complex value(const std::vector<Complex> &sharp, const Point &reference) const;
+
+  /// From a load on the sharp basis to that on the shape functions.
+  std::vector<Complex> load(const Cell &cell, const std::vector<Complex> &sharp) const;
+  std::vector<Complex> point_load(const Cell &cell, const Point &reference) const;
+
+private:
+  /// k^2; zero for a cell that is skew or laminated, or far too large for its waves, which stays as it is.
+  double wavenumber_squared(const Cell &cell) const;
+  /// From a line's residual to its bubbles' coefficients.
+  std::vector<double> solution(double k_squared, double length) const;
+  /// k^2 plus the second derivatives along all axes but `axis`, or the transpose of that, on `shape`d values.
+  std::vector<Complex> across(const Cell &cell, double k_squared, int axis, const std::vector<double> &second,
+                              const std::vector<Complex> &values) const;
+
+  const Element &element;
+  double omega;
+  /// [bubble][node]: the integral of their product, less what the discrete equations hold of it already.
+  std::vector<double> moments;
+  /// Per bubble, the integrals of its square and of its slope's.
+  std::array<double, bubbles> masses{};
+  std::array<double, bubbles> stiffnesses{};
+  /// The places in the sharp basis of the nodal values; and per axis, of its bubbles on each line of nodes.
+  std::vector<std::size_t> node_places;
+  std::array<std::vector<std::size_t>, 3> bubble_places;
+  /// [i][j]: the second derivative of shape function j at node i; and transposed.
+  std::vector<double> curvatures;
+  std::vector<double> transposed_curvatures;
+};
+} // namespace lsweeps

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <lsweeps/mesh/plan.h>
+#include <lsweeps/planning/survey_outline.h>
+
+namespace lsweeps
+{
+/// Chooses each side's layer from the medium there and the flattest waves that a survey sends along it.
+/// What the settings state stands. It refers to its arguments.
+struct LayerPlanner
+{
+  /// The size across the side of the layer's cells in a box, as its slowest waves need them.
+  double cell_size(int side) const;
+  /// `cells`, if given, win over the settings.
+  SideLayer layer(int side, double size, std::optional<int> cells = {}) const;
+
+  const MeshPlan &plan;
+  const Settings &settings;
+  const Medium &medium;
+  const SurveyOutline &survey;
+  /// The error that reflections may cause at the receivers.
+  double error;
+};
+} // namespace lsweeps

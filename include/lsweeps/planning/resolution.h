@@ -1,0 +1,35 @@
+#pragma once
+
+#include <lsweeps/planning/mesh_planner.h>
+
+namespace lsweeps
+{
+/// The relative error at the receivers that each cause may make.
+struct ErrorBudget
+{
+  /// For the accuracy asked for, or else for the usual one.
+  ErrorBudget(const Settings &settings, const Medium &medium, double frequency, const SurveyOutline &survey);
+
+  /// Lowers the shares of the causes that kept `estimate` above `accuracy`, by `effort` times the usual
+  /// amount.
+  ErrorBudget tightened(const ErrorEstimate &estimate, double accuracy, double effort = 1) const;
+  ErrorBudget times(double factor) const;
+
+  double mesh;
+  double interfaces;
+  double layer;
+  /// The relative residual that is expected to keep its share.
+  double tolerance;
+};
+
+/// The settings with the degree, the points per wavelength, the refinement and the tolerance that they left
+/// open: the cheapest that are expected to keep the budget.
+Settings resolve(Settings settings, const MediumAndMesh &model, double frequency, const SurveyOutline &survey,
+                 const ErrorBudget &budget);
+
+/// For resolved `settings`; `has_points` tells whether they stated the points per wavelength before that.
+MeshAims mesh_aims(const Settings &settings, bool has_points, const ErrorBudget &budget);
+
+/// Whether the settings leave the points per wavelength to the plan.
+bool chooses_points(const DiscretizationSettings &settings);
+} // namespace lsweeps

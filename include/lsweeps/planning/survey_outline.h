@@ -1,0 +1,30 @@
+#pragma once
+
+#include <lsweeps/mesh/local_refinement.h>
+
+namespace lsweeps
+{
+/// What a plan needs to know of a survey.
+struct SurveyOutline
+{
+  /// Of a survey that is not known yet, and may send waves from anywhere to anywhere.
+  SurveyOutline(int solves, const Box &domain) : solves(solves), sources(domain), receivers(domain) {}
+  SurveyOutline(const Survey &survey, const Medium &medium, int dim, double frequency);
+
+  /// The longest way from a source to a receiver, along all axes but `left_out`.
+  double longest_path(std::optional<int> left_out = {}) const;
+  /// Under a free surface a shallow source and receiver hardly hear each other. This is how much louder a
+  /// steep wave between them is.
+  double ghost_ratio(const Box &domain, int dim, double wavenumber) const;
+
+  int solves;
+  /// Where waves start, and where they are wanted.
+  Box sources;
+  Box receivers;
+  /// The sources that have a receiver within a few wavelengths, ascending in x.
+  std::vector<NearSource> near_sources;
+};
+
+/// Receivers nearer than this to a point source, in wavelengths, count as on it: the field is infinite there.
+inline constexpr double coincident_wavelengths = 1e-3;
+} // namespace lsweeps

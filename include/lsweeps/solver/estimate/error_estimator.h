@@ -1,0 +1,47 @@
+#pragma once
+
+#include <lsweeps/planning/run_plan.h>
+#include <lsweeps/solver/estimate/richer_space.h>
+
+namespace lsweeps
+{
+/// Estimates the error of solutions at their receivers, by one step towards the solution in a richer space.
+///
+/// The residual there holds what the mesh, the projected medium, the loads and the tolerance miss. Its local
+/// part is solved for in that space, and its travelling part with the factors at hand. An absorbing layer's
+/// cells send back what its design computed, and the echo of the wall behind it shows in the derivative by
+/// its strength. Its calls are collective, and it refers to its arguments.
+class ErrorEstimator
+{
+public:
+  /// Solves on the plain system, until the residual has a norm of at most `residual`.
+  using Solve =
+      std::function<void(const std::vector<double> &load, std::vector<double> &response, double residual)>;
+
+  ErrorEstimator(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
+                 const RunPlan &plan, Medium &medium, Solve solve);
+
+  /// Without receivers, points all over the domain stand in. An error above `notable` gets its parts.
+  /// Empty if the field is zero at all of them.
+  std::optional<ErrorEstimate> operator()(const Source &source, const WaveField &field,
+                                          std::vector<Point> receivers, double notable) const;
+
+private:
+  using Vector = std::vector<double>;
+
+  std::vector<Point> probes(const Source &source, std::vector<Point> receivers) const;
+  /// The layer's part of the residual, and the load that sends its echoes.
+  std::array<Vector, 2> layer_loads(const WaveField &field) const;
+  /// Per row of a laminated cell, what its load is multiplied by; zero elsewhere.
+  std::vector<float> interface_factors() const;
+
+  const DiscreteSystem &system;
+  const Locator &locator;
+  const Scattering &scattering;
+  const RunPlan &plan;
+  Solve solve;
+  RicherSpace richer;
+  Locator richer_locator;
+  Scattering richer_scattering;
+};
+} // namespace lsweeps

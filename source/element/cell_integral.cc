@@ -1,0 +1,239 @@
+#include <lsweeps/base/simd.h>
+#include <lsweeps/element/cell_integral.h>
+
+namespace lsweeps
+{
+namespace
+{
+constexpr int most_points = highest_degree + 2;
+/// Rough places on one line, and halvings to find a jump along it in 2D and 3D.
+constexpr int most_breaks = 48;
+constexpr std::array<int, 2> jump_halvings{22, 12};
+/// A body or a peak is found down to 2^-this of a cell.
+constexpr int feature_halvings = 26;
+
+Box unit_cell(int dim)
+{
+  return interior_of({{0, 0, 0}, {1, 1, dim == 3 ? 1. : 0.}});
+}
+
+/// How many of a few lines through `part` along `axis` are rough.
+int rough_lines(const RoughnessIn &roughness, const Box &part, int axis, int dim)
+{
+  int found = 0;
+  for (int i = 0; i < power(3, dim - 1); ++i)
+  {
+    Box line = part;
+    for (int k = 1, place = i; k < dim; ++k, place /= 3)
+    {
+      const int across = (axis + k) % dim;
+      line.lower[across] = line.upper[across] =
+          part.lower[across] + (.15 + .35 * (place % 3)) * part.extent(across);
+    }
+    found += roughness(line).any() ? 1 : 0;
+  }
+  return found;
+}
+} // namespace
+
+CellIntegral::CellIntegral(int dim) : dim(dim)
+{
+  for (int points = 2; points <= most_points; ++points)
+    gauss.emplace_back(points, 0);
+}
+
+void CellIntegral::make_rule(std::vector<double> ends, const TestFunctions &tests, LineRule &rule) const
+{
+  if (!is_rough && rule.tests == &tests && rule.breaks == ends)
+    return;
+  rule.tests = is_rough ? nullptr : &tests;
+  rule.breaks = ends;
+  ends.insert(ends.end(), {0., 1.});
+  std::sort(ends.begin(), ends.end());
+  rule.points.clear();
+  rule.weighted.clear();
+  const auto add = [&](double x, double weight)
+  {
+    rule.points.push_back(x);
+    rule.weighted.resize(rule.weighted.size() + tests.size);
+    const Span<double> row(&*(rule.weighted.end() - tests.size), tests.size);
+    tests.values(x, row);
+    for (double &value : row)
+      value *= weight;
+  };
+  for (std::size_t i = 0; i + 1 < ends.size(); ++i)
+  {
+    const double length = ends[i + 1] - ends[i];
+    // How many of the polynomials' half waves the piece spans.
+    const double spanned = length * (tests.degree + 1);
+    if (length < 1e-12)
+      continue;
+    if (spanned < .2 && !is_rough)
+    {
+      add(ends[i] + length / 2, length);
+      continue;
+    }
+    const Rule &piece =
+        gauss[std::clamp(int(1.9 + .9 * spanned), is_rough && dim == 2 ? 3 : 2, most_points) - 2];
+    for (std::size_t q = 0; q < piece.points.size(); ++q)
+      add(ends[i] + length * piece.points[q], length * piece.weights[q]);
+  }
+  for (int test = 0; test < tests.size && tests.averages; ++test)
+  {
+    double total = 0;
+    for (std::size_t i = test; i < rule.weighted.size(); i += tests.size)
+      total += rule.weighted[i];
+    for (std::size_t i = test; i < rule.weighted.size(); i += tests.size)
+      rule.weighted[i] /= total;
+  }
+}
+
+void CellIntegral::plan_lines(const Integrand &integrand)
+{
+  order = {0, 1, 2};
+  breaks = integrand.breaks;
+  Box part = unit_cell(dim);
+  is_rough = integrand.roughness && integrand.roughness(part).any();
+  if (!is_rough)
+    return;
+  // Deeper only for what is small.
+  constexpr int first_halvings = 6;
+  for (int axis = 0; axis < dim; ++axis)
+    for (int depth = 0; depth < feature_halvings; depth += first_halvings)
+    {
+      const Range found = rough_part(integrand.roughness, part, axis, first_halvings);
+      if (found.empty())
+        break;
+      const bool is_small = found.width() < part.extent(axis) / 8;
+      part.lower[axis] = found.low;
+      part.upper[axis] = found.high;
+      if (!is_small)
+        break;
+    }
+
+  // Lines should cross an interface, not run along it.
+  std::pair<int, double> best{-1, 0};
+  for (int axis = 0; axis < dim; ++axis)
+    if (const std::pair score(rough_lines(integrand.roughness, part, axis, dim), -part.extent(axis));
+        score > best)
+      best = score, order = {axis, (axis + 1) % dim, (axis + 2) % dim};
+  const Roughness kind = integrand.roughness(part);
+  for (int k = 1; k < dim; ++k)
+  {
+    const int axis = order[k];
+    const int pieces = dim == 2 || kind.is_steep ? 16 : part.extent(axis) < .95 ? 6 : 5;
+    for (int i = 0; i <= pieces; ++i)
+      breaks[axis].push_back(part.lower[axis] + part.extent(axis) * i / pieces);
+    for (const double position :
+         find_flat_jumps(integrand.roughness, part, axis, jump_halvings[0], most_breaks))
+      breaks[axis].push_back(position);
+  }
+  breaks[order[0]].insert(breaks[order[0]].end(), {part.lower[order[0]], part.upper[order[0]]});
+}
+
+void CellIntegral::integrate(int level, Point point, const Integrand &integrand, const TestFunctions &tests)
+{
+  const int axis = order[level];
+  if (level == 0 && is_rough)
+  {
+    Box line{point, point};
+    line.lower[axis] = *(breaks[axis].end() - 2);
+    line.upper[axis] = breaks[axis].back();
+    std::vector<double> ends =
+        find_breaks(integrand.roughness, line, axis, jump_halvings[dim - 2], most_breaks);
+    ends.insert(ends.end(), integrand.breaks[axis].begin(), integrand.breaks[axis].end());
+    make_rule(std::move(ends), tests, rules[0]);
+  }
+  const LineRule &rule = rules[level];
+  const std::vector<double> &inner = level == 0 ? sample : sums[level - 1];
+  std::vector<double> &sum = sums[level];
+  sum.assign(std::size_t(integrand.components) * power(tests.size, level + 1), 0.);
+  for (std::size_t i = 0; i < rule.points.size(); ++i)
+  {
+    point[axis] = rule.points[i];
+    if (level == 0)
+      integrand.values(point, sample);
+    else
+      integrate(level - 1, point, integrand, tests);
+    const double *weights = &rule.weighted[i * tests.size];
+    double *target = sum.data();
+    for (const double value : inner)
+      for (int test = 0; test < tests.size; ++test)
+        *target++ += value * weights[test];
+  }
+}
+
+const std::vector<double> &CellIntegral::integrate_tensor(const Integrand &integrand,
+                                                          const TestFunctions &tests)
+{
+  const TensorPoints points{rules[0].points, rules[1].points, dim == 3 ? rules[2].points : std::vector{0.}};
+  sample.resize(integrand.components * points[0].size() * points[1].size() * points[2].size());
+  integrand.values_on(points, sample);
+  // The slowest axis first, so that the long passes run along contiguous values.
+  for (int axis = dim - 1; axis >= 0; --axis)
+  {
+    const std::size_t size = points[axis].size();
+    const std::size_t inner = axis == 0 ? 1 : points[0].size() * (axis == 2 ? points[1].size() : 1);
+    result.assign(sample.size() / size * tests.size, 0.);
+    vectorised(
+        [&]
+        {
+          for (std::size_t outer = 0; outer * size * inner < sample.size(); ++outer)
+            for (std::size_t point = 0; point < size; ++point)
+            {
+              const double *from = &sample[(outer * size + point) * inner];
+              const double *weights = &rules[axis].weighted[point * tests.size];
+              double *to = &result[outer * tests.size * inner];
+              if (inner == 1)
+                add_multiple(to, *from, weights, tests.size);
+              for (int test = 0; test < tests.size && inner > 1; ++test)
+                add_multiple(to + test * inner, weights[test], from, inner);
+            }
+        });
+    sample.swap(result);
+  }
+  return sample;
+}
+
+const std::vector<double> &CellIntegral::operator()(const Integrand &integrand, const TestFunctions &tests)
+{
+  plan_lines(integrand);
+  for (int level = is_rough ? 1 : 0; level < dim; ++level)
+    make_rule(breaks[order[level]], tests, rules[level]);
+  if (!is_rough && integrand.values_on)
+    return integrate_tensor(integrand, tests);
+  sample.resize(integrand.components);
+  integrate(dim - 1, {}, integrand, tests);
+
+  // The sums have the last level's axis fastest.
+  MultiIndex strides{};
+  for (int level = 0; level < dim; ++level)
+    strides[order[level]] = power(tests.size, dim - 1 - level);
+  const std::vector<double> &sum = sums[dim - 1];
+  result.clear();
+  for (std::size_t first = 0; first < sum.size(); first += power(tests.size, dim))
+    for (int k = 0; k < (dim == 3 ? tests.size : 1); ++k)
+      for (int j = 0; j < tests.size; ++j)
+        for (int i = 0; i < tests.size; ++i)
+          result.push_back(sum[first + i * strides[0] + j * strides[1] + k * strides[2]]);
+  return result;
+}
+
+Box image_of(const CellGeometry &geometry, const Box &reference)
+{
+  if (geometry.is_box())
+    return {geometry.position(reference.lower), geometry.position(reference.upper)};
+  Box image;
+  for (int corner = 0; corner < 8; ++corner)
+  {
+    Point point = reference.lower;
+    bool is_new = true;
+    for (int axis = 0; axis < 3; ++axis)
+      if ((corner >> axis & 1) != 0)
+        point[axis] = reference.upper[axis], is_new = is_new && reference.extent(axis) > 0;
+    if (is_new)
+      image.extend(geometry.position(point));
+  }
+  return image;
+}
+} // namespace lsweeps

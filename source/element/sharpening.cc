@@ -1,0 +1,174 @@
+#include <lsweeps/element/coefficients.h>
+#include <lsweeps/element/sharpening.h>
+
+namespace lsweeps
+{
+namespace
+{
+double bubble(int degree, double x)
+{
+  return degree < 2 ? 0 : std::legendre(degree, 2 * x - 1) - std::legendre(degree - 2, 2 * x - 1);
+}
+} // namespace
+
+Sharpening::Sharpening(const Element &element, double omega)
+    : element(element), omega(omega), moments(std::size_t(bubbles) * element.n, 0.)
+{
+  const int n = element.n;
+  const Rule exact(n + 2, 0);
+  for (int b = 0; b < bubbles; ++b)
+  {
+    const int degree = n - 1 + b;
+    const auto add = [&](const Rule &rule, double sign)
+    {
+      for (std::size_t q = 0; q < rule.points.size(); ++q)
+        for (int i = 0; i < n; ++i)
+          moments[b * n + i] += sign * rule.weights[q] * bubble(degree, rule.points[q]) *
+                                element.nodes.lagrange(rule.points[q])[i];
+    };
+    add(exact, 1);
+    if (b == 0)
+      add(element.quadrature, -1);
+    masses[b] = 1. / (2 * degree + 1) + 1. / (2 * degree - 3);
+    stiffnesses[b] = 4. * (2 * degree - 1);
+  }
+  const MultiIndex whole{size(), size(), size()};
+  for (const MultiIndex &index : element.indices)
+    node_places.push_back(flatten(index, whole));
+  for (int axis = 0; axis < element.dim; ++axis)
+  {
+    MultiIndex shape = element.shape;
+    shape[axis] = bubbles;
+    for (std::size_t i = 0; i < product(shape); ++i)
+    {
+      MultiIndex index = unflatten(i, shape);
+      index[axis] += n;
+      bubble_places[axis].push_back(flatten(index, whole));
+    }
+  }
+  std::vector<double> slopes;
+  for (const double x : element.nodes.points)
+  {
+    const Rule::Values row = element.nodes.lagrange_derivatives(x);
+    slopes.insert(slopes.end(), row.begin(), row.begin() + n);
+  }
+  curvatures = along_axis(slopes, n, n, slopes);
+  transposed_curvatures = transposed(curvatures, n);
+}
+
+void Sharpening::basis(double x, Span<double> values) const
+{
+  std::copy_n(element.nodes.lagrange(x).begin(), element.n, values.begin());
+  std::array<double, highest_degree + 4> legendre{1, 2 * x - 1};
+  for (int m = 1; m <= element.n; ++m)
+    legendre[m + 1] = ((2 * m + 1) * (2 * x - 1) * legendre[m] - m * legendre[m - 1]) / (m + 1);
+  for (int b = 0, degree = element.n - 1; b < bubbles; ++b, ++degree)
+    values[element.n + b] = degree < 2 ? 0 : legendre[degree] - legendre[degree - 2];
+}
+
+double Sharpening::wavenumber_squared(const Cell &cell) const
+{
+  if (element.n < 3 || !cell.points.empty() || !cell.laminates.empty())
+    return 0;
+  double mean = 0;
+  double stiffness = 0;
+  for (int q = 0; q < element.size; ++q)
+  {
+    mean += element.weights[q] * value_at(cell.mass, q);
+    stiffness += element.weights[q] * value_at(cell.stiffness, q);
+  }
+  mean *= omega * omega / stiffness;
+  return mean * std::pow(cell.box.longest_extent(), 2) * masses[0] < .7 * stiffnesses[0] ? std::max(mean, 0.)
+                                                                                         : 0;
+}
+
+std::vector<double> Sharpening::solution(double k_squared, double length) const
+{
+  std::vector<double> matrix = moments;
+  for (int i = 0; i < count(matrix); ++i)
+    matrix[i] /= stiffnesses[i / element.n] / (length * length) - k_squared * masses[i / element.n];
+  return matrix;
+}
+
+std::vector<Complex> Sharpening::across(const Cell &cell, double k_squared, int axis,
+                                        const std::vector<double> &second,
+                                        const std::vector<Complex> &values) const
+{
+  std::vector<Complex> sum = values;
+  for (Complex &value : sum)
+    value *= k_squared;
+  for (int other = 0, stride = 1; other < element.dim; stride *= other++ == axis ? bubbles : element.n)
+  {
+    if (other == axis)
+      continue;
+    const std::vector<Complex> part = along_axis(second, element.n, stride, values);
+    const double scale = 1 / (cell.box.extent(other) * cell.box.extent(other));
+    for (std::size_t i = 0; i < sum.size(); ++i)
+      sum[i] += scale * part[i];
+  }
+  return sum;
+}
+
+std::vector<Complex> Sharpening::sharpen(const Cell &cell, const std::vector<Complex> &nodal) const
+{
+  std::vector<Complex> sharp(power(size(), element.dim), 0.);
+  for (std::size_t i = 0; i < nodal.size(); ++i)
+    sharp[node_places[i]] = nodal[i];
+  const double k_squared = wavenumber_squared(cell);
+  for (int axis = 0; axis < element.dim && k_squared > 0; ++axis)
+  {
+    const std::vector<Complex> part = across(
+        cell, k_squared, axis, curvatures,
+        along_axis(solution(k_squared, cell.box.extent(axis)), element.n, power(element.n, axis), nodal));
+    for (std::size_t i = 0; i < part.size(); ++i)
+      sharp[bubble_places[axis][i]] = part[i];
+  }
+  return sharp;
+}
+
+Complex Sharpening::value(const std::vector<Complex> &sharp, const Point &reference) const
+{
+  std::array<std::array<double, highest_degree + 2 + bubbles>, 3> factors{{{1}, {1}, {1}}};
+  for (int axis = 0; axis < element.dim; ++axis)
+    basis(reference[axis], factors[axis]);
+  Complex sum = 0;
+  for (int line = 0; line * size() < count(sharp); ++line)
+  {
+    Complex along = 0;
+    for (int i = 0; i < size(); ++i)
+      along += factors[0][i] * sharp[line * size() + i];
+    sum += factors[1][line % size()] * factors[2][line / size()] * along;
+  }
+  return sum;
+}
+
+std::vector<Complex> Sharpening::load(const Cell &cell, const std::vector<Complex> &sharp) const
+{
+  std::vector<Complex> nodal(element.size);
+  for (std::size_t i = 0; i < nodal.size(); ++i)
+    nodal[i] = sharp[node_places[i]];
+  const double k_squared = wavenumber_squared(cell);
+  for (int axis = 0; axis < element.dim && k_squared > 0; ++axis)
+  {
+    std::vector<Complex> part(nodal.size() / element.n * bubbles);
+    for (std::size_t i = 0; i < part.size(); ++i)
+      part[i] = sharp[bubble_places[axis][i]];
+    part = along_axis(transposed(solution(k_squared, cell.box.extent(axis)), element.n), bubbles,
+                      power(element.n, axis), across(cell, k_squared, axis, transposed_curvatures, part));
+    std::transform(nodal.begin(), nodal.end(), part.begin(), nodal.begin(), std::plus<>());
+  }
+  return nodal;
+}
+
+std::vector<Complex> Sharpening::point_load(const Cell &cell, const Point &reference) const
+{
+  std::vector<Complex> sharp{1.};
+  std::vector<double> column(size());
+  for (int axis = 0; axis < element.dim; ++axis)
+  {
+    basis(reference[axis], column);
+    sharp = along_axis(column, 1, sharp.size(), sharp);
+  }
+  return load(cell, sharp);
+}
+} // namespace lsweeps

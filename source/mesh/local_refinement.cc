@@ -1,0 +1,171 @@
+#include <lsweeps/base/tensor.h>
+#include <lsweeps/mesh/local_refinement.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// At a fineness of 1, each keeps its error near 1% on cylinders and spheres of bone, steel and air.
+namespace usual
+{
+/// The least logarithm of a ratio of densities, and of speeds, that counts as a jump.
+constexpr double density_jump = .25;
+constexpr double speed_jump = .4;
+/// DoFs per wavelength at a jump in density, times the square root of that logarithm, up to a limit.
+constexpr double points_per_wavelength = 14;
+constexpr double strongest_jump = 3;
+/// DoFs across a body, and more for each unit of that logarithm.
+constexpr double points_across = 4;
+constexpr double points_across_per_jump = 5;
+/// Between a source and a receiver: the error of the singular field falls by about 20 times per cell.
+constexpr double cells_between = 2;
+} // namespace usual
+
+Box grown(Box box, const Point &margin)
+{
+  return {box.lower - margin, box.upper + margin};
+}
+
+double log_ratio(const Range &range)
+{
+  return std::log(range.high / range.low);
+}
+
+/// One property, as far as it is known.
+class Probe
+{
+public:
+  Probe(const Property &property, const Medium &medium, const LocalRefinement &rule,
+        LocalRefinement::View view)
+      : property(property), medium(medium), rule(rule),
+        grid(!property.grid()                        ? nullptr
+             : view == LocalRefinement::View::loaded ? &property.loaded_grid()
+                                                     : &property.overview().minima)
+  {
+  }
+
+  Range range(const Box &box) const
+  {
+    return grid != nullptr ? grid->range(medium.source_of(box))
+                           : property.range(medium.source_of(box), no_material);
+  }
+
+  /// The logarithm of the ratio across a jump that the cell's DoFs do not resolve, or zero.
+  double jump(const Box &cell) const
+  {
+    if (property.overview().least == property.overview().greatest)
+      return 0;
+    if (grid == nullptr)
+    {
+      const Roughness roughness = property.bounds(cell, no_material).roughness;
+      return roughness.jumps || roughness.is_steep ? log_ratio(range(cell)) : 0;
+    }
+    double greatest = 1;
+    for (int axis = 0; axis < rule.dim; ++axis)
+      if (cell.extent(axis) / property.grid()->spacing[axis] >
+          std::max(1.2, rule.degree / (2 * rule.fineness)))
+        greatest = std::max(greatest, grid->contrast_along(axis, cell));
+    return std::log(greatest);
+  }
+
+  /// Whether, in some plane of two axes, what makes that jump ends within `distance` on all sides.
+  bool is_enclosed(const Point &centre, double distance, double jump) const
+  {
+    for (int normal = rule.dim == 2 ? 2 : 0; normal < 3; ++normal)
+    {
+      Point margin{distance, distance, distance};
+      margin[normal] = distance / 2;
+      bool is_clear = true;
+      for (int face = 0; face < 6 && is_clear; ++face)
+        if (const int axis = face / 2; axis != normal)
+        {
+          Box wall = grown({centre, centre}, margin);
+          wall.lower[axis] = wall.upper[axis] = (face % 2 == 0 ? wall.lower : wall.upper)[axis];
+          is_clear = log_ratio(range(wall)) < jump / 2;
+        }
+      if (is_clear)
+        return true;
+    }
+    return false;
+  }
+
+private:
+  static constexpr GroupId no_material = -1;
+
+  const Property &property;
+  const Medium &medium;
+  const LocalRefinement &rule;
+  const GridWindow *grid;
+};
+
+/// The least distance to a receiver among the sources in or next to a box.
+double nearest_receiver(const std::vector<NearSource> &sources, const Box &box)
+{
+  double least = infinity;
+  for (auto source = std::partition_point(sources.begin(), sources.end(),
+                                          [&](const NearSource &s) { return s.position[0] < box.lower[0]; });
+       source != sources.end() && source->position[0] <= box.upper[0]; ++source)
+    if (box.contains(source->position))
+      least = std::min(least, source->distance);
+  return least;
+}
+
+Box with_rim(const Box &box)
+{
+  return grown(box, .3 * (box.upper - box.lower));
+}
+
+double cells_across_body(const LocalRefinement &rule, double density_jump)
+{
+  return rule.fineness * (usual::points_across + usual::points_across_per_jump * std::min(density_jump, 7.)) /
+         rule.degree;
+}
+} // namespace
+
+double LocalRefinement::reach() const
+{
+  return cells_across_body(*this, infinity) + 1;
+}
+
+bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View view) const
+{
+  if (fineness == 0 || !medium.domain().contains(cell.centre()))
+    return false;
+  const double size = cell.longest_extent();
+  if (size * usual::cells_between * std::sqrt(fineness) > nearest_receiver(sources, with_rim(cell)))
+    return true;
+
+  const Box inside = interior_of(cell);
+  const Probe density(medium.mass_density(), medium, *this, view);
+  const Probe speed(medium.wave_speed(), medium, *this, view);
+  const double density_jump = density.jump(inside);
+  const bool is_dense = density_jump * fineness > usual::density_jump;
+  if (is_dense && size / degree * usual::points_per_wavelength * fineness *
+                          std::sqrt(std::min(density_jump, usual::strongest_jump)) >
+                      speed.range(inside).low / frequency)
+    return true;
+
+  const double jump = is_dense ? density_jump : speed.jump(inside);
+  if (!is_dense && jump * fineness <= usual::speed_jump)
+    return false;
+  // A neighbour may hide a body from afar, so nearer rings are tried too.
+  const double farthest = std::max(1., cells_across_body(*this, density_jump));
+  for (int halvings = 0; std::ldexp(farthest, -halvings) >= 1; ++halvings)
+    if ((is_dense ? density : speed).is_enclosed(cell.centre(), std::ldexp(farthest, -halvings) * size, jump))
+      return true;
+  return false;
+}
+
+bool LocalRefinement::may_halve_within(const Box &box, const Medium &medium) const
+{
+  const auto may_jump = [&](const Property &property, double least)
+  {
+    const Box inside = medium.source_of(interior_of(box));
+    return log_ratio(property.overview().range(inside)) * fineness > least &&
+           (property.grid() || property.is_only_sampled() || property.bounds(inside, -1).roughness.any());
+  };
+  return fineness > 0 && (nearest_receiver(sources, with_rim(box)) < infinity ||
+                          may_jump(medium.mass_density(), usual::density_jump) ||
+                          may_jump(medium.wave_speed(), usual::speed_jump));
+}
+} // namespace lsweeps

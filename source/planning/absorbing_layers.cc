@@ -1,0 +1,78 @@
+#include <lsweeps/planning/absorbing_layers.h>
+#include <lsweeps/planning/grid_lines.h>
+#include <lsweeps/planning/layer_design.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// With a stated cell size, the layer serves waves from this many DoFs long to four times that, or to the
+/// next power of four that the side needs, so that it does not change with the medium.
+constexpr double shortest_wave_steps = 5;
+
+template <typename T>
+std::optional<T> stated(const std::vector<T> &by_side, const std::optional<T> &for_all, int side)
+{
+  return by_side.empty() ? for_all : by_side[side];
+}
+
+Range speeds_at(const MeshPlan &plan, const Medium &medium, int side)
+{
+  Box face = plan.domain;
+  face.lower[side / 2] = face.upper[side / 2] = (side % 2 == 0 ? face.lower : face.upper)[side / 2];
+  return medium.wave_speed().materials().empty() ? medium.wave_speed().overview().range(face)
+                                                 : Range{plan.speed_range[0], plan.speed_range[1]};
+}
+} // namespace
+
+double LayerPlanner::cell_size(int side) const
+{
+  const double speed = speeds_at(plan, medium, side).low;
+  return outside_stop_bands(plan.cell_size_for(speed), 2 * pi * speed / plan.omega, plan.degree);
+}
+
+SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) const
+{
+  const int axis = side / 2;
+  const DomainSettings &given = settings.domain;
+  cells = cells ? cells : stated(given.absorbing_cells_by_side, given.absorbing_cells, side);
+  const std::optional<double> strength =
+      stated(given.absorbing_strength_by_side, given.absorbing_strength, side);
+  const Range speeds = speeds_at(plan, medium, side);
+  Range wavenumbers{plan.omega / speeds.high, plan.omega / speeds.low};
+  const bool is_fixed = settings.discretization.cell_size.has_value();
+  const double shortest = 2 * pi * plan.degree / (shortest_wave_steps * size);
+
+  // Far below a wavelength the near field decides, and not the reflection of travelling waves.
+  if (plan.growth_cells(size) > 0 && plan.domain.longest_extent() < 4 * plan.middle_wavelength())
+  {
+    const int thickness =
+        cells.value_or(((plan.dim == 2 ? 32 : 12) + plan.degree - 1) / plan.degree + plan.growth_cells(size));
+    return {thickness, strength.value_or(plan.smooth_strength(thickness)),
+            plan.smooth_shape(thickness, size)};
+  }
+  if (is_fixed)
+    wavenumbers = {
+        shortest / std::pow(4, std::max(1., std::ceil(std::log(shortest / wavenumbers.low) / std::log(4)))),
+        shortest};
+  else if (plan.wavelength_levels > 0)
+    wavenumbers.high = std::clamp(shortest, wavenumbers.low, wavenumbers.high);
+
+  const auto distance = [&](const Box &box)
+  {
+    return side % 2 == 0 ? box.lower[axis] - plan.domain.lower[axis]
+                         : plan.domain.upper[axis] - box.upper[axis];
+  };
+  // Where the medium itself reflects, that hides most of the bottom's echo. In 2D it costs little to be sure.
+  const bool is_uniform = plan.speed_range[1] < 1.1 * plan.speed_range[0];
+  const double loudness = side != 2 * plan.dim - 1 || is_fixed || !plan.free_surface
+                              ? 1
+                              : std::min(survey.ghost_ratio(plan.domain, plan.dim, wavenumbers.high),
+                                         is_uniform || plan.dim == 2 ? infinity : 1.5);
+  const Quadrature quadrature = settings.discretization.quadrature;
+  return design_layer({size, wavenumbers, 2 * pi / plan.middle_wavelength(), survey.longest_path(axis),
+                       distance(survey.sources) + distance(survey.receivers), error / loudness,
+                       plan.is_box && quadrature != Quadrature::lobatto, cells, strength},
+                      Element(2, plan.degree, quadrature));
+}
+} // namespace lsweeps

@@ -1,0 +1,76 @@
+#include <lsweeps/planning/accuracy_plan.h>
+#include <lsweeps/planning/checks.h>
+
+namespace lsweeps
+{
+namespace
+{
+const Settings &checked(const Settings &settings, double frequency)
+{
+  check_settings(settings);
+  check_frequency(frequency);
+  return settings;
+}
+} // namespace
+
+AccuracyPlan::AccuracyPlan(Settings settings, const MediumAndMesh &model, double frequency,
+                           SurveyOutline survey, const Communicator &comm)
+    : given(std::move(settings)), model(&model), hertz(frequency), survey(std::move(survey)), machine(comm),
+      budget(checked(given, frequency), model.medium, frequency, this->survey)
+{
+  const ErrorBudget first = budget;
+  const double accuracy = given.discretization.accuracy.value_or(infinity);
+  // Beyond this error no mesh is coarser.
+  constexpr double coarsest = .5;
+  for (double factor = 1; !try_budget(first.times(factor), factor * accuracy >= coarsest) && !chosen;
+       factor *= 2)
+    held_back = true;
+}
+
+bool AccuracyPlan::try_budget(const ErrorBudget &next, bool regardless)
+{
+  const Settings settings = resolve(given, *model, hertz, survey, next);
+  const MeshAims aims =
+      mesh_aims(settings, !chooses_points(given.discretization) && !given.discretization.cell_size, next);
+  MeshPlan mesh = model->mesh ? plan_mesh_file(settings, *model, hertz, survey, aims)
+                              : plan_box(settings, model->medium, hertz, survey, aims);
+  if (mesh.unknowns() > most_unknowns && !regardless)
+    return false;
+  auto plan = std::make_shared<RunPlan>(std::move(mesh), settings, model->medium, survey.solves, machine);
+  plan->estimate_tolerance = next.tolerance;
+  const bool fits = settings.discretization.estimate_error ? plan->estimates_error
+                                                           : plan->memory <= .9 * plan->available_memory;
+  if (fits || regardless)
+  {
+    chosen = std::move(plan);
+    budget = next;
+  }
+  return fits;
+}
+
+Refined AccuracyPlan::refined(const ErrorEstimate &estimate) const
+{
+  const double accuracy = *given.discretization.accuracy;
+  const auto differs = [&](const AccuracyPlan &other)
+  {
+    return other.run().mesh.unknowns() != run().mesh.unknowns() ||
+           other.run().choice.settings.tolerance < run().choice.settings.tolerance;
+  };
+  AccuracyPlan next = *this;
+  // Cells are halved, and layers gain whole cells, so a small step may change nothing.
+  for (const double effort : {1., 2., 4.})
+  {
+    if (!next.try_budget(budget.tightened(estimate, accuracy, effort), false))
+      break;
+    if (differs(next))
+      return {next, ""};
+    if (effort == 4)
+      return {{}, "the parameters leave nothing open that would lower it"};
+  }
+  next.held_back = true;
+  for (const double effort : {.6, .3})
+    if (!held_back && next.try_budget(budget.tightened(estimate, accuracy, effort), false) && differs(next))
+      return {next, ""};
+  return {{}, "a finer mesh does not fit in memory"};
+}
+} // namespace lsweeps

@@ -1,0 +1,109 @@
+#include <lsweeps/planning/absorbing_layers.h>
+#include <lsweeps/planning/grid_lines.h>
+#include <lsweeps/planning/mesh_planner.h>
+
+namespace lsweeps
+{
+namespace
+{
+double layer_width(const MeshPlan &plan, int side)
+{
+  const int axis = side / 2;
+  const double width = side % 2 == 0 ? plan.domain.lower[axis] - plan.outer.lower[axis]
+                                     : plan.outer.upper[axis] - plan.domain.upper[axis];
+  return width > 1e-7 * plan.domain.longest_extent() ? width : 0;
+}
+
+double mean_cell_size(const MeshPlan &plan)
+{
+  return std::pow(plan.outer.extent(0) * plan.outer.extent(1) * (plan.dim == 3 ? plan.outer.extent(2) : 1) /
+                      plan.cells,
+                  1. / plan.dim);
+}
+
+/// The lines of a box mesh with about as many cells.
+void add_stand_in_lines(MeshPlan &plan)
+{
+  for (int axis = 0; axis < plan.dim; ++axis)
+  {
+    const std::vector<double> inner = even_lines(plan.domain, axis, mean_cell_size(plan));
+    std::vector<double> &lines = plan.lines[axis];
+    lines.clear();
+    for (int cells = plan.layers[2 * axis].cells, i = cells; i > 0; --i)
+      lines.push_back(inner.front() - layer_width(plan, 2 * axis) * i / cells);
+    lines.insert(lines.end(), inner.begin(), inner.end());
+    for (int cells = plan.layers[2 * axis + 1].cells, i = 1; i <= cells; ++i)
+      lines.push_back(inner.back() + layer_width(plan, 2 * axis + 1) * i / cells);
+  }
+}
+} // namespace
+
+MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, double frequency,
+                        const SurveyOutline &survey, const MeshAims &aims)
+{
+  MeshPlan plan(settings, model.medium, frequency);
+  plan.is_box = false;
+  plan.largest_cell = settings.discretization.cell_size.value_or(infinity);
+  CoarseMesh &coarse = plan.coarse.emplace(*model.mesh);
+  const Property &speed = model.medium.wave_speed();
+  const bool follows = settings.discretization.refinement == Refinement::wavelength;
+  const auto levels_of = [&](const GmshMesh::Element &cell)
+  {
+    const auto own = speed.materials().find(cell.group);
+    const double local = own != speed.materials().end()
+                             ? own->second
+                             : speed.overview().minima.range(coarse.box_of(cell.vertices)).low;
+    return halvings(coarse.longest_edge(cell), plan.cell_size_for(follows ? local : plan.speed_range[0]));
+  };
+  Range levels;
+  double longest = 0;
+  for (const GmshMesh::Element &cell : coarse.cells)
+  {
+    levels.extend(levels_of(cell));
+    longest = std::max(longest, coarse.longest_edge(cell));
+  }
+  plan.uniform_levels = int(follows ? levels.low : levels.high);
+  plan.wavelength_levels = follows ? int(levels.width()) + 1 : 0;
+  if (const double unknowns = std::ldexp(count(coarse.cells) * double(power(plan.degree, plan.dim)),
+                                         plan.dim * plan.uniform_levels);
+      unknowns > 100 * most_unknowns)
+    refuse_unknowns(unknowns, frequency, model.medium);
+  const double size =
+      std::min(std::ldexp(longest, -plan.uniform_levels), plan.cell_size_for(plan.speed_range[0]));
+
+  // The layer is as thick on all sides. More cells than were asked for make it finer, not wider.
+  const LayerPlanner planner{plan, settings, model.medium, survey, aims.layer_error};
+  int wanted = 1;
+  for (int side = 0; side < 2 * plan.dim; ++side)
+    wanted = std::max(wanted, planner.layer(side, size).cells);
+  coarse.add_layer(int(std::ceil(std::ldexp(wanted, -plan.uniform_levels))), wanted * size);
+  for (const GmshMesh::Element &cell : coarse.cells)
+  {
+    plan.cells += std::ldexp(1., plan.dim * std::max(plan.uniform_levels, follows ? levels_of(cell) : 0));
+    for (const Index vertex : cell.vertices)
+      plan.outer.extend(coarse.vertices[vertex]);
+  }
+  for (int side = 0; side < 2 * plan.dim; ++side)
+    if (layer_width(plan, side) > 0)
+      plan.layers[side] = planner.layer(side, size, wanted);
+  add_stand_in_lines(plan);
+  return plan;
+}
+
+MeshPlan plan_own_mesh(const Settings &settings, const Medium &medium, double frequency, const Box &outer,
+                       double cells)
+{
+  MeshPlan plan(settings, medium, frequency);
+  plan.is_box = false;
+  plan.outer = outer;
+  plan.cells = cells;
+  const int thickness = std::max(1, int(std::round(layer_width(plan, 1) / mean_cell_size(plan))));
+  for (int side = 0; side < 2 * plan.dim; ++side)
+    if (const double width = layer_width(plan, side); width > 0)
+      plan.layers[side] = {thickness,
+                           settings.domain.absorbing_strength.value_or(plan.smooth_strength(thickness)),
+                           plan.smooth_shape(thickness, width / thickness)};
+  add_stand_in_lines(plan);
+  return plan;
+}
+} // namespace lsweeps

@@ -1,0 +1,218 @@
+#include <lsweeps/planning/layer_design.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// A medium that varies bends rays, so these are always allowed for: the cosine of 70 degrees.
+constexpr double steepest_flattest = .35;
+/// Steps between DoFs.
+constexpr int thickest = 64;
+/// Exponents and growths; each is tried without a real part and with one, which damps evanescent waves.
+constexpr std::array<std::array<double, 2>, 10> profiles{
+    {{0, 3}, {0, 0}, {0, 1.5}, {0, 4.5}, {1, 1.5}, {1, 3}, {2, 0}, {2, 2}, {3, 0}, {3, 3}}};
+constexpr std::array<double, 2> real_shares{0, .7};
+/// ln(1/R) of the flattest echo from the wall behind the layer.
+constexpr std::array<double, 7> dampings{6.5, 8, 5, 10, 4, 12.5, 2.5};
+
+/// A cell of length 1 in one dimension, condensed onto its two ends.
+struct Condensed
+{
+  Complex first;
+  Complex coupling;
+  Complex last;
+};
+
+Condensed condense(const Element &element, const Complex *stretch, Complex wavenumber)
+{
+  const int n = element.n;
+  std::array<std::array<Complex, highest_degree + 2>, highest_degree + 2> matrix;
+  // The inner nodes come first.
+  const auto node = [&](int i) { return i < n - 2 ? i + 1 : i == n - 2 ? 0 : n - 1; };
+  for (int i = 0; i < n; ++i)
+    std::fill_n(matrix[i].begin(), n, 0.);
+  for (int q = 0; q < n; ++q)
+  {
+    const Complex stiffness = element.quadrature.weights[q] / stretch[q];
+    const Complex mass = element.quadrature.weights[q] * wavenumber * wavenumber * stretch[q];
+    const double *values = &element.values[std::size_t(q) * n];
+    const double *slopes = &element.gradients[std::size_t(q) * n];
+    for (int i = 0; i < n; ++i)
+      for (int j = i; j < n; ++j)
+        matrix[i][j] +=
+            slopes[node(i)] * slopes[node(j)] * stiffness - values[node(i)] * values[node(j)] * mass;
+  }
+  for (int k = 0; k < n - 2; ++k)
+    for (int i = k + 1; i < n; ++i)
+    {
+      const Complex factor = matrix[k][i] / matrix[k][k];
+      for (int j = i; j < n; ++j)
+        matrix[i][j] -= factor * matrix[k][j];
+    }
+  return {matrix[n - 2][n - 2], matrix[n - 2][n - 1], matrix[n - 1][n - 1]};
+}
+
+/// Compares layers of some number of cells. Lengths are in cell sizes.
+///
+/// A point source's echo has two parts. That from the wall is the field of an image at a complex distance.
+/// That from the cells is what their reflection adds to the exact layer's, over the source's plane waves.
+class Trial
+{
+public:
+  Trial(const LayerDemand &demand, const Element &element, int cells)
+      : demand(demand), element(element), cells(cells), fast(demand.wavenumbers.low * demand.cell_size),
+        stated(demand.stated_wavenumber * demand.cell_size),
+        across(demand.clearance / demand.cell_size + 2 * cells),
+        path(std::max(demand.path / demand.cell_size, across / steepest_flattest))
+  {
+    // Wavenumbers across the layer. A ray stands for those within a Fresnel zone, evanescent ones too.
+    const double zone = std::min(std::sqrt(2 * fast / path), steepest_flattest * fast);
+    const double least = std::max(fast * across / std::hypot(across, path), zone / 2);
+    constexpr int samples = 10;
+    for (int i = 0; i < samples; ++i)
+      add_wave(least * std::pow(demand.wavenumbers.high * demand.cell_size / least,
+                                (samples - 1. - i * 3 % samples) / (samples - 1)),
+               1);
+    for (const double zones : {1., 2., 4.})
+      add_wave({0, zones * zone},
+               .5 / (zones * zones) * std::exp(-zones * zone * demand.clearance / demand.cell_size));
+  }
+
+  std::pair<SideLayer, double> best(std::optional<double> strength) const
+  {
+    std::pair<SideLayer, double> found{{}, infinity};
+    for (const double damping : Span<const double>(dampings).part(0, strength ? 1 : dampings.size()))
+      for (const double real_share : real_shares)
+        for (const auto &[exponent, growth] : profiles)
+          if (exponent >= 2 || demand.may_jump)
+          {
+            const SideLayer layer{cells,
+                                  strength ? *strength : strength_for(damping, real_share),
+                                  {exponent, growth, real_share}};
+            const double wall = std::exp(-image_phase(layer.strength, real_share).imag());
+            if (const double echo = wall + worst_reflection(layer, found.second - wall);
+                echo < found.second || found.first.cells == 0)
+              found = {layer, echo};
+          }
+    return found;
+  }
+
+  /// With what the error estimate needs.
+  SideLayer completed(SideLayer layer) const
+  {
+    constexpr double step = 1e-4;
+    layer.reflection = std::min(1., .7 * worst_reflection(layer, infinity));
+    layer.echo_rate = std::max(.3, std::abs(image_phase((1 + step) * layer.strength, layer.shape.real_share) -
+                                            image_phase(layer.strength, layer.shape.real_share)) /
+                                       step);
+    return layer;
+  }
+
+private:
+  struct Wave
+  {
+    Complex wavenumber;
+    /// Of the discrete wave that runs on for ever.
+    Complex admittance;
+    double weight;
+  };
+
+  void add_wave(Complex k, double weight)
+  {
+    // Near a stop band the mesh itself reflects, whatever the layer.
+    if (const double band = pi * std::round(k.real() / pi); band > 0 && std::abs(k.real() - band) < .25)
+      k = band - .25;
+    const std::vector<Complex> unstretched(element.n, 1.);
+    const Condensed cell = condense(element, unstretched.data(), k);
+    const Complex exact = Complex(0, -1) * k;
+    const Complex ratio =
+        std::sqrt((cell.first * cell.last - cell.coupling * cell.coupling) / (exact * exact));
+    waves.push_back({k, ratio * exact, weight});
+  }
+
+  /// Twice the layer's complex thickness, less its real one.
+  Complex added_way(double strength, double real_share) const
+  {
+    return Complex(real_share, 1) * strength / stated;
+  }
+
+  Complex image_phase(double strength, double real_share) const
+  {
+    return fast * std::sqrt(path * path + std::pow(across + added_way(strength, real_share), 2));
+  }
+
+  double strength_for(double damping, double real_share) const
+  {
+    double strength = damping * stated / fast;
+    while (image_phase(strength, real_share).imag() < damping && strength < 9e5)
+      strength *= 1.1;
+    return strength;
+  }
+
+  /// Or any that is above `enough`.
+  double worst_reflection(const SideLayer &layer, double enough) const
+  {
+    const LayerProfile profile(cells, stated, layer.strength, layer.shape);
+    std::vector<Complex> stretch;
+    for (int cell = 0; cell < cells && enough > 0; ++cell)
+      for (const double x : element.quadrature.points)
+        stretch.push_back(cell + x > 0 ? 1. + profile.excess(cell + x) : 1.);
+    double worst = 0;
+    for (auto wave = waves.begin(); wave != waves.end() && worst < enough; ++wave)
+    {
+      Complex admittance = 0;
+      for (int cell = cells - 1; cell >= 0; --cell)
+      {
+        const Condensed c = condense(element, &stretch[std::size_t(cell) * element.n], wave->wavenumber);
+        admittance = cell == cells - 1 ? c.first : c.first - c.coupling * c.coupling / (c.last + admittance);
+      }
+      const Complex exact = -std::exp(Complex(0, 1) * wave->wavenumber *
+                                      (2. * cells + added_way(layer.strength, layer.shape.real_share)));
+      worst = std::max(
+          worst,
+          wave->weight * std::abs((wave->admittance - admittance) / (wave->admittance + admittance) - exact));
+    }
+    return worst;
+  }
+
+  const LayerDemand &demand;
+  const Element &element;
+  int cells;
+  /// Wavenumbers: of the fastest wave, and that for which strengths are stated.
+  double fast;
+  double stated;
+  /// The flattest ray's way to the wall and back, and along it.
+  double across;
+  double path;
+  std::vector<Wave> waves;
+};
+
+SideLayer fewest_cells(const LayerDemand &demand, const Element &element)
+{
+  const int degree = element.n - 1;
+  std::pair<SideLayer, double> best{{}, infinity};
+  for (int cells = (degree + 2) / degree; cells * degree <= thickest && best.second > demand.reflection;
+       cells += 1 + cells / 4)
+  {
+    const std::pair<SideLayer, double> next = Trial(demand, element, cells).best(demand.strength);
+    // The mesh's own error, or a stated strength, sets a floor.
+    if (next.second < .85 * best.second || best.first.cells == 0)
+      best = next;
+    else if (cells * degree > 20)
+      break;
+  }
+  return best.first;
+}
+} // namespace
+
+SideLayer design_layer(const LayerDemand &demand, const Element &element)
+{
+  const int cells = demand.cells ? *demand.cells : fewest_cells(demand, element).cells;
+  // More cells than this change nothing in the choice, and would only take long.
+  const Trial trial(demand, element, std::min(cells, thickest));
+  // The shape is the best for the strength alone, so that stating both repeats the layer.
+  SideLayer layer = trial.completed(trial.best(trial.best(demand.strength).first.strength).first);
+  layer.cells = cells;
+  return layer;
+}
+} // namespace lsweeps

@@ -1,0 +1,248 @@
+#include <lsweeps/element/element.h>
+#include <lsweeps/planning/resolution.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// What a run without an Accuracy aims at.
+constexpr double usual_accuracy = .02;
+/// The coefficients are in single precision, so no finer mesh would help.
+constexpr double finest_accuracy = 1e-6;
+
+/// Of the accuracy. The errors add about as squares do.
+namespace share
+{
+constexpr double mesh = .65;
+constexpr double interfaces = .5;
+/// A layer is cheap in 2D.
+constexpr std::array<double, 2> layer{.2, .55};
+constexpr double tolerance = .1;
+} // namespace share
+
+/// The error that local refinement leaves at a fineness of 1; it falls as the square of the cells' size.
+constexpr double error_at_usual_fineness = .01;
+constexpr double greatest_fineness = 32;
+
+/// A model of the mesh's error, fitted to the exact solutions and to Marmousi.
+namespace error_of
+{
+/// Sources and receivers: times the first term that a plane wave's Chebyshev series on a cell lacks. Next to
+/// a free surface they feel the slope, which is less accurate.
+constexpr double sampling = .5;
+constexpr double sampling_under_surface = 1.1;
+/// A rough medium scatters into shorter waves: times that term for a wave 0.7 as long, and the root of the
+/// summed squares of the relative steps along the way, up to a limit.
+constexpr double medium = .06;
+constexpr double roughest = 3;
+/// Fewer points than this per wavelength leave the sweeps' layers unresolved.
+constexpr std::array<double, highest_degree + 1> least_points{0, 10, 7, 6, 5, 4.7, 4.4, 4.2, 4};
+} // namespace error_of
+
+/// The time per unknown of each degree, relative to degree 4, in 2D and 3D.
+constexpr std::array<std::array<double, highest_degree + 1>, 2> time_per_unknown{
+    {{0, 2.5, 1.5, 1.2, 1, 1, 1.15, 1.3, 1.4}, {0, 2, 1.3, 1.1, 1, 1.3, 2.1, 3.5, 5}}};
+
+template <typename Number>
+bool is_open(std::optional<bool> chooses, bool has_accuracy, Number value, Number initial)
+{
+  return chooses.value_or(has_accuracy && value == initial);
+}
+
+/// The relative error of the wavenumber, by Ainsworth and Wajid (2010).
+double phase_error(int p, double kh, Quadrature quadrature)
+{
+  const auto plain = [&](int n)
+  { return std::pow(std::tgamma(n + 1) / std::tgamma(2 * n + 1), 2) * std::pow(kh, 2 * n) / (2 * n + 1); };
+  return quadrature == Quadrature::blended ? 4 * plain(p + 1) / (2 * p - 1)
+                                           : plain(p) / (quadrature == Quadrature::gauss ? 2 : 2 * p);
+}
+
+double roughness_of(const Medium &medium, double path, double wavelength)
+{
+  double squares = 0;
+  for (const Property *property : {&medium.wave_speed(), &medium.mass_density()})
+  {
+    const Overview &overview = property->overview();
+    double greatest =
+        property->grid() ? 0 : .3 * std::min(1., std::pow(std::log(overview.greatest / overview.least), 2));
+    // Samples further apart than a wavelength make a smooth medium.
+    for (int axis = 0; axis < 3 && property->grid(); ++axis)
+    {
+      const double spacing = property->grid()->spacing[axis];
+      greatest = std::max(greatest, std::pow(overview.texture[axis] * std::min(1., wavelength / spacing), 2) *
+                                        4 * path / spacing);
+    }
+    squares += greatest;
+  }
+  return std::min(std::sqrt(squares), error_of::roughest);
+}
+
+class ErrorModel
+{
+public:
+  ErrorModel(const Settings &settings, const MediumAndMesh &model, double frequency,
+             const SurveyOutline &survey)
+      : settings(settings), model(model), speed(model.medium.wave_speed().overview()),
+        wavelength(speed.least / frequency),
+        // Waves spend part of their way in faster media, where the mesh is finer than they need.
+        radians(2 * pi * survey.longest_path() / wavelength * std::sqrt(speed.least / speed.greatest)),
+        roughness(roughness_of(model.medium, survey.longest_path(), wavelength)),
+        sampling(settings.domain.free_surface && survey.ghost_ratio(model.medium.domain(), settings.dimension,
+                                                                    2 * pi / wavelength) > 2
+                     ? error_of::sampling_under_surface
+                     : error_of::sampling)
+  {
+  }
+
+  double error(int degree, double points) const
+  {
+    const double kh = 2 * pi * degree / points;
+    const auto first_missing = [&](double half_phase)
+    { return 2 * std::abs(std::cyl_bessel_j(degree + 1, half_phase)); };
+    return std::hypot(radians * phase_error(degree, kh, settings.discretization.quadrature),
+                      sampling * first_missing(kh / 2),
+                      error_of::medium * roughness * first_missing(.7 * kh));
+  }
+
+  double points_for(int degree, double allowed) const
+  {
+    constexpr double most = 400;
+    double points = error_of::least_points[degree];
+    while (points < most && error(degree, points) > allowed)
+      points *= 1.01;
+    return std::ceil(10 * points) / 10;
+  }
+
+  double time(int degree, double points) const
+  {
+    const int dim = settings.dimension;
+    const double size = degree * wavelength / points;
+    double unknowns = time_per_unknown[dim - 2][degree];
+    if (model.mesh)
+    {
+      double longest = 0;
+      for (const GmshMesh::Element &cell : model.mesh->cells)
+        longest = std::max(longest, model.mesh->longest_edge(cell));
+      return unknowns * std::pow(std::ldexp(degree, halvings(longest, size)), dim);
+    }
+    // Half a cell is lost to rounding, and each side has a layer.
+    for (int axis = 0; axis < dim; ++axis)
+      unknowns *= degree * (model.medium.domain().extent(axis) / size + .5) + 2 * std::max(degree, 6);
+    return unknowns;
+  }
+
+  double slowest_wavelength() const { return wavelength; }
+
+private:
+  const Settings &settings;
+  const MediumAndMesh &model;
+  const Overview &speed;
+  double wavelength;
+  double radians;
+  double roughness;
+  double sampling;
+};
+} // namespace
+
+ErrorBudget::ErrorBudget(const Settings &settings, const Medium &medium, double frequency,
+                         const SurveyOutline &survey)
+    : mesh(share::mesh), interfaces(share::interfaces), layer(share::layer[settings.dimension - 2]),
+      tolerance(share::tolerance)
+{
+  // A residual radiates in all directions alike, and so counts for more where a surface mutes the source.
+  const Overview &density = medium.mass_density().overview();
+  if (settings.domain.free_surface)
+    tolerance /= survey.ghost_ratio(medium.domain(), settings.dimension,
+                                    2 * pi * frequency / medium.wave_speed().overview().least);
+  if (density.greatest > 20 * density.least)
+    tolerance /= 20;
+  *this = times(std::max(settings.discretization.accuracy.value_or(usual_accuracy), finest_accuracy));
+}
+
+ErrorBudget ErrorBudget::times(double factor) const
+{
+  ErrorBudget result = *this;
+  for (double *part : {&result.mesh, &result.interfaces, &result.layer, &result.tolerance})
+    *part *= factor;
+  return result;
+}
+
+ErrorBudget ErrorBudget::tightened(const ErrorEstimate &estimate, double accuracy, double effort) const
+{
+  using Cause = ErrorEstimate::Cause;
+  ErrorBudget result = *this;
+  for (const auto &[cause, part] : estimate.parts)
+  {
+    double &budget = cause == Cause::mesh              ? result.mesh
+                     : cause == Cause::absorbing_layer ? result.layer
+                     : cause == Cause::tolerance       ? result.tolerance
+                                                       : result.interfaces;
+    // A cause that matters is brought to a third of the accuracy, since a second round costs more than a
+    // margin.
+    if (part > .25 * std::min(estimate.error, 1.5 * accuracy) || part > .199 * estimate.error)
+      budget *= std::pow(std::clamp(accuracy / 3 / part, .03, .6), effort);
+  }
+  return result;
+}
+
+bool chooses_points(const DiscretizationSettings &settings)
+{
+  return is_open(settings.chooses_points, settings.accuracy.has_value(), settings.points_per_wavelength,
+                 DiscretizationSettings().points_per_wavelength);
+}
+
+Settings resolve(Settings settings, const MediumAndMesh &model, double frequency, const SurveyOutline &survey,
+                 const ErrorBudget &budget)
+{
+  DiscretizationSettings &chosen = settings.discretization;
+  const bool has_accuracy = chosen.accuracy.has_value();
+  const bool chooses_degree =
+      is_open(chosen.chooses_degree, has_accuracy, chosen.degree, DiscretizationSettings().degree);
+  const bool has_points = !chooses_points(chosen);
+  const ErrorModel expected(settings, model, frequency, survey);
+  const auto points_at = [&](int degree)
+  {
+    return chosen.cell_size                 ? degree * expected.slowest_wavelength() / *chosen.cell_size
+           : has_points                     ? chosen.points_per_wavelength
+           : has_accuracy || chooses_degree ? expected.points_for(degree, budget.mesh)
+                                            : DiscretizationSettings().points_per_wavelength;
+  };
+
+  // Without an accuracy, a stated mesh keeps the degree that its author had in mind.
+  if (chooses_degree && !has_accuracy && (chosen.cell_size || has_points))
+    chosen.degree = DiscretizationSettings().degree;
+  else if (chooses_degree)
+  {
+    std::pair<double, double> best{infinity, infinity};
+    for (int degree = 3; degree <= highest_degree; ++degree)
+      if (const std::pair score(std::max(expected.error(degree, points_at(degree)), budget.mesh),
+                                expected.time(degree, points_at(degree)));
+          score < best)
+        best = score, chosen.degree = degree;
+  }
+  if (!chosen.cell_size)
+    chosen.points_per_wavelength = points_at(chosen.degree);
+  if (chosen.refinement == Refinement::automatic)
+    chosen.refinement =
+        has_points || chosen.cell_size || model.mesh ? Refinement::uniform : Refinement::graded;
+
+  SolverSettings &solver = settings.solver;
+  if (is_open(solver.chooses_tolerance, has_accuracy, solver.tolerance, SolverSettings().tolerance))
+    solver.tolerance = has_accuracy ? std::clamp(budget.tolerance, 1e-10, 1e-2) : SolverSettings().tolerance;
+  chosen.chooses_degree = chosen.chooses_points = solver.chooses_tolerance = false;
+  return settings;
+}
+
+MeshAims mesh_aims(const Settings &settings, bool has_points, const ErrorBudget &budget)
+{
+  // No layer does better than its cells allow, and a stated fine mesh should not be spoilt by its layer.
+  const DiscretizationSettings &mesh = settings.discretization;
+  const double own_error =
+      2 * std::cyl_bessel_j(mesh.degree + 1, pi * mesh.degree / mesh.points_per_wavelength);
+  const double layer_error = mesh.accuracy || !has_points ? std::max(budget.layer, own_error / 4)
+                                                          : std::clamp(own_error / 4, 1e-5, budget.layer);
+  return {layer_error, std::min(std::sqrt(error_at_usual_fineness / budget.interfaces), greatest_fineness),
+          mesh.accuracy ? 30. : 1.};
+}
+} // namespace lsweeps

@@ -1,0 +1,242 @@
+#include <lsweeps/krylov/batch_algebra.h>
+#include <lsweeps/solver/estimate/error_estimator.h>
+#include <lsweeps/survey/load.h>
+
+#include <numeric>
+#include <random>
+
+namespace lsweeps
+{
+namespace
+{
+using Cause = ErrorEstimate::Cause;
+
+constexpr int field_probes = 2000;
+
+double norm_of(const std::vector<Complex> &values)
+{
+  return std::sqrt(std::accumulate(values.begin(), values.end(), 0.,
+                                   [](double sum, Complex v) { return sum + std::norm(v); }));
+}
+
+Complex entry(const std::vector<double> &vector, std::size_t row)
+{
+  return {vector[2 * row], vector[2 * row + 1]};
+}
+
+/// Of its own load, the most that a solve for the estimate leaves.
+constexpr double loosest = .1;
+
+/// An error at a jump in density falls slowly with the degree, so one more shows only part of it, the less
+/// the stronger the jump. On cells that are refined for it the plain system yields too much to that load,
+/// which outweighs this. Fitted to bone, steel and air.
+double interface_factor(const Cell &cell, const LocalRefinement &refinement)
+{
+  double anisotropy = 1;
+  for (int q = 0; q < count(cell.laminates); ++q)
+    anisotropy = std::max(anisotropy, value_at(cell.stiffness, q) / cell.laminates[q].across);
+  return 1.3 * std::pow(1 + .4 * std::log(anisotropy), refinement.fineness >= .6 ? -1 : .7);
+}
+} // namespace
+
+ErrorEstimator::ErrorEstimator(const DiscreteSystem &system, const Locator &locator,
+                               const Scattering &scattering, const RunPlan &plan, Medium &medium, Solve solve)
+    : system(system), locator(locator), scattering(scattering), plan(plan), solve(std::move(solve)),
+      richer(system, plan.mesh, medium), richer_locator(richer.system),
+      richer_scattering(richer.system, scattering)
+{
+}
+
+std::vector<Point> ErrorEstimator::probes(const Source &source, std::vector<Point> receivers) const
+{
+  const Box &domain = system.domain;
+  const double wavelength = std::min(2 * pi * system.speed_range[0] / system.omega, domain.longest_extent());
+  // No mesh holds the singularity of a point source, so the field as a whole is judged away from it.
+  const double clearance = receivers.empty() ? std::min(wavelength, domain.longest_extent() / 8)
+                                             : coincident_wavelengths * wavelength;
+  std::mt19937 random;
+  const auto fraction = [&] { return double(random()) / std::mt19937::max(); };
+  for (int i = 0, added = receivers.empty() ? field_probes : 0; i < added; ++i)
+    receivers.push_back(domain.lower + Point{fraction() * domain.extent(0), fraction() * domain.extent(1),
+                                             fraction() * domain.extent(2)});
+  std::vector<double> found(2 * receivers.size());
+  for (std::size_t i = 0; i < receivers.size(); ++i)
+  {
+    found[2 * i] = locator.nearest(receivers[i]).first.cell == no_index ? 0 : 1;
+    found[2 * i + 1] = richer_locator.nearest(receivers[i]).first.cell == no_index ? 0 : 1;
+  }
+  system.comm.reduce(found, MPI_MAX);
+  std::vector<Point> kept;
+  for (std::size_t i = 0; i < receivers.size(); ++i)
+    if (found[2 * i] * found[2 * i + 1] > 0 &&
+        std::none_of(source.points.begin(), source.points.end(),
+                     [&](const Point &at) { return length(at - receivers[i]) <= clearance; }))
+      kept.push_back(receivers[i]);
+  return kept;
+}
+
+std::array<ErrorEstimator::Vector, 2> ErrorEstimator::layer_loads(const WaveField &field) const
+{
+  // Small enough for a derivative, and large enough for coefficients in single precision.
+  constexpr float change = 1.F / 64;
+  const Stretch stronger = plan.mesh.stretch(change);
+  const Numbering &numbering = system.numbering;
+  const CellOperator<double>::Rows sizes{numbering.owned(), numbering.ghosts()};
+  CellOperator<double> flux(system.cells.element, sizes, sizes);
+  CellOperator<double> echo(system.cells.element, sizes, sizes);
+  Coefficients coefficients(system.cells.element, system.omega);
+  for (const Index number : system.home)
+    if (const Cell cell = system.cells[number]; !system.domain.contains(cell.box.centre()))
+    {
+      const std::vector<Index> rows = cell.rows([&](Index dof) { return numbering.rows()[dof]; });
+      // A layer whose matrix is scaled by 1 + 2R reflects R.
+      double reflection = 0;
+      for (int side = 0; side < 2 * plan.mesh.dim; ++side)
+        if (const double x = cell.box.centre()[side / 2];
+            side % 2 == 0 ? x < system.domain.lower[side / 2] : x > system.domain.upper[side / 2])
+          reflection += plan.mesh.layers[side].reflection;
+      coefficients.compute(cell, system.stretch);
+      flux.add(cell, coefficients, -1, rows, rows);
+      echo.add(cell, coefficients, 1 / change + float(2 * reflection), rows, rows);
+      coefficients.compute(cell, stronger);
+      echo.add(cell, coefficients, -1 / change, rows, rows);
+    }
+  Vector solution(2 * std::size_t(numbering.owned()));
+  for (Index row = 0; row < numbering.owned(); ++row)
+    Column<double>(solution, {}, 0).set(row, field.at_row(row));
+  Vector ghosts(2 * std::size_t(numbering.ghosts()));
+  numbering.fetch<double>(solution, ghosts, Lanes::one);
+  const auto image = [&](const CellOperator<double> &matrix)
+  {
+    Vector load(solution.size(), 0.);
+    Vector ghost_load(ghosts.size(), 0.);
+    matrix.apply({solution, ghosts}, {load, ghost_load}, Lanes::one);
+    numbering.collect<double>({load, ghost_load}, Lanes::one);
+    return load;
+  };
+  return {image(flux), image(echo)};
+}
+
+std::vector<float> ErrorEstimator::interface_factors() const
+{
+  // The real part sums the factors, and the imaginary part counts the cells.
+  Vector sums(2 * std::size_t(system.numbering.owned()));
+  sum_loads(system, {}, sums,
+            [&](int, const AddLoad &add)
+            {
+              for (const Index number : system.home)
+                if (const Cell cell = system.cells[number]; !cell.laminates.empty())
+                  add(cell, std::vector<Complex>(system.cells.element.size,
+                                                 {interface_factor(cell, plan.mesh.local), 1}));
+            });
+  std::vector<float> factors(sums.size() / 2);
+  for (std::size_t row = 0; row < factors.size(); ++row)
+    factors[row] = sums[2 * row + 1] == 0 ? 0 : float(std::clamp(sums[2 * row] / sums[2 * row + 1], .1, 4.));
+  return factors;
+}
+
+std::optional<ErrorEstimate> ErrorEstimator::operator()(const Source &source, const WaveField &field,
+                                                        std::vector<Point> receivers, double notable) const
+{
+  const int dim = plan.mesh.dim;
+  receivers = probes(source, std::move(receivers));
+  const std::vector<Location> locations = locate_or_refuse(locator, receivers, dim, "receiver");
+  const std::vector<Complex> values = field.values(locations);
+  if (!(norm_of(values) > 0))
+    return std::nullopt;
+
+  // The local part.
+  Vector improved = richer.prolong(field);
+  Vector load(improved.size());
+  {
+    Vector image(improved.size());
+    assemble_loads(richer.system, richer_locator, richer_scattering, {&source, 1}, {}, load);
+    richer.system.apply(improved, image, {});
+    std::transform(load.begin(), load.end(), image.begin(), load.begin(), std::minus<>());
+  }
+  richer.add_surplus(improved, load);
+  const Vector improved_ghosts = richer.ghosts_of(improved);
+  std::vector<Complex> local =
+      WaveField(richer.system, richer_scattering, {improved, {}, 0}, {improved_ghosts, {}, 0}, field.incident)
+          .values(locate_or_refuse(richer_locator, receivers, dim, "receiver"));
+  std::transform(local.begin(), local.end(), values.begin(), local.begin(), std::minus<>());
+  release(improved);
+
+  // The travelling part.
+  load = richer.restrict_to_plain(load);
+  const std::vector<float> at_interface = interface_factors();
+  const std::array<Vector, 2> of_layer = layer_loads(field);
+  const Vector &echo = of_layer[1];
+  for (std::size_t i = 0; i < load.size(); ++i)
+    load[i] = (load[i] + of_layer[0][i]) * (at_interface[i / 2] > 0 ? at_interface[i / 2] : 1) + echo[i];
+  Vector response(load.size());
+  Vector ghosts(2 * std::size_t(system.numbering.ghosts()));
+  const BatchAlgebra algebra({}, system.comm);
+  Vector source_load(load.size());
+  assemble_loads(system, locator, scattering, {&source, 1}, {}, source_load);
+  solve(load, response,
+        std::min(loosest * algebra.norms<double>(load)[0],
+                 plan.estimate_tolerance * algebra.norms<double>(source_load)[0]));
+  system.numbering.fetch<double>(response, ghosts, Lanes::one);
+  std::vector<Complex> error =
+      WaveField(system, scattering, {response, {}, 0}, {ghosts, {}, 0}, {}).values(locations);
+  std::vector<Complex> corrected = values;
+  for (std::size_t i = 0; i < error.size(); ++i)
+    corrected[i] += error[i] += local[i];
+  ErrorEstimate estimate{norm_of(error) / norm_of(corrected), {}};
+  if (!(estimate.error > notable))
+    return estimate;
+
+  // The matrix is symmetric, so the field of the conjugated errors, sent out from the receivers, weighs each
+  // row's load by what it adds to the square of the error.
+  Vector weights(load.size());
+  sum_loads(system, {}, weights,
+            [&](int, const AddLoad &add)
+            {
+              for (std::size_t i = 0; i < locations.size(); ++i)
+                if (locations[i].cell != no_index)
+                {
+                  const Cell cell = system.cells[locations[i].cell];
+                  std::vector<Complex> point = system.sharpening.point_load(cell, locations[i].reference);
+                  for (Complex &value : point)
+                    value *= std::conj(error[i]);
+                  add(cell, point);
+                }
+            });
+  solve(weights, response, plan.estimate_tolerance * algebra.norms<double>(weights)[0]);
+  Vector left_over(load.size());
+  for (Index row = 0; row < system.numbering.owned(); ++row)
+    Column<double>(weights, {}, 0).set(row, field.at_row(row));
+  system.apply(weights, left_over, {});
+  std::array<double, 5> parts{};
+  for (std::size_t row = 0; row < at_interface.size(); ++row)
+  {
+    const Complex algebraic = entry(source_load, row) - entry(left_over, row);
+    const Cause cause = at_interface[row] > 0 ? Cause::interfaces : Cause::mesh;
+    parts[std::size_t(cause)] +=
+        (entry(response, row) * (entry(load, row) - entry(echo, row) - algebraic)).real();
+    parts[std::size_t(Cause::absorbing_layer)] += (entry(response, row) * entry(echo, row)).real();
+    parts[std::size_t(Cause::tolerance)] += (entry(response, row) * algebraic).real();
+  }
+  for (std::size_t i = 0; i < locations.size(); ++i)
+    if (locations[i].cell != no_index)
+    {
+      const Cell cell = system.cells[locations[i].cell];
+      const bool is_near = std::any_of(
+          source.points.begin(), source.points.end(),
+          [&](const Point &at) { return length(at - receivers[i]) < 1.5 * cell.box.longest_extent(); });
+      const Cause cause = is_near                  ? Cause::near_sources
+                          : cell.laminates.empty() ? Cause::mesh
+                                                   : Cause::interfaces;
+      parts[std::size_t(cause)] += (std::conj(error[i]) * (is_near ? error[i] : local[i])).real();
+      parts[std::size_t(Cause::mesh)] -= is_near ? (std::conj(error[i]) * (error[i] - local[i])).real() : 0;
+    }
+  system.comm.reduce(parts, MPI_SUM);
+  const double sum = std::accumulate(parts.begin(), parts.end(), 0.,
+                                     [](double s, double part) { return s + std::max(part, 0.); });
+  for (std::size_t cause = 0; cause < parts.size(); ++cause)
+    estimate.parts[Cause(cause)] =
+        sum > 0 ? estimate.error * std::max(parts[cause], 0.) / sum : estimate.error / parts.size();
+  return estimate;
+}
+} // namespace lsweeps

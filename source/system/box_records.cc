@@ -1,0 +1,154 @@
+#include <lsweeps/element/projection.h>
+#include <lsweeps/system/box_records.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// Each rank takes a run of the rows of cells along x, and so whole rows of DoFs.
+class BoxRecorder
+{
+public:
+  BoxRecorder(const MeshPlan &plan, const Element &element, const Communicator &comm)
+      : cells(element, plan.domain.lower), plan(plan), degree(element.n - 1), ranks(comm.size()),
+        rank(comm.rank())
+  {
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      shape[axis] = plan.cells_along(axis);
+      dof_shape[axis] = axis < plan.dim ? shape[axis] * degree + 1 : 1;
+      for (int i = 0; i < shape[axis]; ++i)
+        centres[axis].push_back(
+            float((plan.lines[axis][i] + plan.lines[axis][i + 1]) / 2 - cells.origin[axis]));
+    }
+    for (std::int64_t row = first_row(rank); row < first_row(rank + 1); ++row)
+      for (int i = 0; i < element.size; i += element.n)
+        dof_rows.push_back(dof_row(row, element.indices[i]));
+    sort_unique(dof_rows);
+    cells.dofs.reserve(dof_rows.size() * dof_shape[0]);
+    for (const Index row : dof_rows)
+      for (int i = 0; i < dof_shape[0]; ++i)
+        cells.dofs.push_back(dof_at({i, row % dof_shape[1], row / dof_shape[1]}));
+  }
+
+  /// The box round this rank's cells.
+  Box part() const
+  {
+    Box box;
+    for (std::int64_t row = first_row(rank); row < first_row(rank + 1); ++row)
+    {
+      box.extend(box_of(0, row).lower);
+      box.extend(box_of(shape[0] - 1, row).upper);
+    }
+    return box;
+  }
+
+  void add_cells(const Medium &medium, Extent extent)
+  {
+    const Element &element = cells.element;
+    Projection projection(element, medium);
+    std::vector<Index> starts(element.size / element.n);
+    std::vector<Index> dofs(element.size);
+    cells.reserve((first_row(rank + 1) - first_row(rank)) * shape[0]);
+    Index number = 0;
+    for (std::int64_t row = first_row(rank); row < first_row(rank + 1); ++row)
+    {
+      for (int line = 0; line < count(starts); ++line)
+        starts[line] = find_sorted(dof_rows, dof_row(row, element.indices[std::size_t(line) * element.n])) *
+                       dof_shape[0];
+      for (int i = 0; i < shape[0]; ++i)
+      {
+        Cell cell{box_of(i, row), {rank, number++}, dofs};
+        if (extent == Extent::domain && !plan.domain.contains(cell.box.centre()))
+          continue;
+        for (int line = 0, node = 0; line < count(starts); ++line)
+          for (int k = 0; k < element.n; ++k)
+            dofs[node++] = starts[line] + i * degree + k;
+        projection.project(cell, 0);
+        cells.add(cell);
+      }
+    }
+    if (extent == Extent::domain)
+      hand_to_domain();
+  }
+
+  Cells cells;
+
+private:
+  std::int64_t rows() const { return std::int64_t(shape[1]) * shape[2]; }
+  std::int64_t first_row(int of_rank) const { return (rows() * of_rank + ranks - 1) / ranks; }
+  int rank_of(int j, int k) const { return int((j + std::int64_t(k) * shape[1]) * ranks / rows()); }
+
+  Index dof_row(std::int64_t row, const MultiIndex &node) const
+  {
+    return Index(row % shape[1] * degree + node[1] + dof_shape[1] * (row / shape[1] * degree + node[2]));
+  }
+
+  Box box_of(int i, std::int64_t row) const
+  {
+    const MultiIndex index{i, int(row % shape[1]), int(row / shape[1])};
+    Box box;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      box.lower[axis] = plan.lines[axis][index[axis]];
+      box.upper[axis] = plan.lines[axis][index[axis] + 1];
+    }
+    return box;
+  }
+
+  int first_cell(int node) const { return std::max(0, node - 1) / degree; }
+
+  Dof dof_at(const MultiIndex &node) const
+  {
+    Dof dof{
+        GlobalIndex(flatten(node, dof_shape)), {}, rank_of(first_cell(node[1]), first_cell(node[2])), false};
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      dof.support.low[axis] = centres[axis][first_cell(node[axis])];
+      dof.support.high[axis] = centres[axis][std::min(node[axis] / degree, shape[axis] - 1)];
+      dof.is_fixed =
+          dof.is_fixed || (axis < plan.dim && (node[axis] == 0 || node[axis] == dof_shape[axis] - 1));
+    }
+    return dof;
+  }
+
+  /// Without the layer, a DoF's owner must hold one of its cells within the domain.
+  void hand_to_domain()
+  {
+    for (std::size_t place = 0; place < dof_rows.size(); ++place)
+    {
+      const int owner = rank_of(std::max(first_cell(dof_rows[place] % dof_shape[1]), plan.layers[2].cells),
+                                std::max(first_cell(dof_rows[place] / dof_shape[1]), plan.layers[4].cells));
+      for (int i = 0; i < dof_shape[0]; ++i)
+        cells.dofs[place * dof_shape[0] + i].owner = owner;
+    }
+  }
+
+  const MeshPlan &plan;
+  int degree;
+  int ranks;
+  int rank;
+  MultiIndex shape{};
+  MultiIndex dof_shape{};
+  /// As supports measure them.
+  std::array<std::vector<float>, 3> centres;
+  /// Those that this rank's cells touch, ascending.
+  std::vector<Index> dof_rows;
+};
+} // namespace
+
+Cells record_box(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm,
+                 Extent extent)
+{
+  std::optional<BoxRecorder> recorder;
+  comm.together(
+      [&]
+      {
+        recorder.emplace(plan, element, comm);
+        medium.load(recorder->part());
+        recorder->add_cells(medium, extent);
+        medium.unload();
+      });
+  return std::move(recorder->cells);
+}
+} // namespace lsweeps

@@ -1,0 +1,87 @@
+"""Exact solutions of -div((1/rho) grad u) - omega^2 u / (rho c^2) = f, with time as exp(-i omega t)."""
+
+from collections import namedtuple
+
+import numpy as np
+from scipy import special
+
+# From `top` down to the next layer; the first reaches up, and the last down, for ever.
+Layer = namedtuple("Layer", "top speed density quality", defaults=(1, np.inf))
+
+
+def green(k, distance, dim):
+    return 0.25j * special.hankel1(0, k * distance) if dim == 2 else np.exp(1j * k * distance) / (4 * np.pi * distance)
+
+
+def _look(layers, omega, k, start, stop, end, is_wall):
+    """From depth `start` towards `end`: the admittance -g'/(rho g) of what lies that way, and g(stop) / g(start)."""
+    sign = 1 if end > start else -1
+    marks = sorted({z for z in [start, stop, end, *(layer.top for layer in layers[1:])]
+                    if sign * (z - start) >= 0 and sign * (end - z) >= 0}, key=lambda z: -sign * z)
+    admittance, ratio = None, 1
+    for far, near in zip(marks, marks[1:]):
+        layer = [layer for i, layer in enumerate(layers) if i == 0 or layer.top < (far + near) / 2][-1]
+        gamma = np.sqrt(k**2 - (omega / layer.speed * (1 + 0.5j / layer.quality))**2)
+        own, decay = gamma / layer.density, np.exp(-gamma * abs(far - near))
+        reflection = (-1 if is_wall else 0) if admittance is None else (own - admittance) / (own + admittance)
+        admittance = own * (1 - reflection * decay**2) / (1 + reflection * decay**2)
+        if sign * (stop - far) >= 0:
+            ratio = ratio * decay * (1 + reflection) / (1 + reflection * decay**2)
+    return admittance, ratio
+
+
+def flat_layers(layers, frequency, source, receivers, free_surface=False):
+    """A unit point source, by an integral over horizontal wavenumbers that passes below the poles. A smooth
+    taper ends it, which needs every receiver to be some way off horizontally. A free surface lies at z = 0."""
+    omega, dim = 2 * np.pi * frequency, len(source)
+    offsets = np.linalg.norm(receivers[:, :-1] - np.array(source[:-1]), axis=1)
+    slowest = omega / min(layer.speed for layer in layers)
+    width, dip = 10 / offsets.min(), min(2 / offsets.max(), slowest / 20)
+    edges = np.arange(0, 1.2 * slowest + 12 * width, dip)
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    t = (edges[:, None] + dip * (nodes + 1) / 2).ravel()
+    k = t - 1j * dip * np.tanh(t / dip)
+    measure = (np.tile(weights, len(edges)) * dip / 2 * (1 - 1j * (1 - np.tanh(t / dip)**2))
+               * special.erfc((k - 1.2 * slowest) / width - 6) / 2)
+    depths = [source[-1], *receivers[:, -1], *(layer.top for layer in layers[1:])]
+    top, bottom = 0 if free_surface else min(depths) - 1 / slowest, max(depths) + 1 / slowest
+    values = np.zeros(len(receivers), complex)
+    for z in np.unique(receivers[:, -1]):
+        up, above = _look(layers, omega, k, source[-1], z, top, free_surface)
+        down, below = _look(layers, omega, k, source[-1], z, bottom, False)
+        spectrum = measure * above * below / (up + down)
+        for i in np.flatnonzero(receivers[:, -1] == z):
+            kernel = np.cos(k * offsets[i]) / np.pi if dim == 2 else special.jv(0, k * offsets[i]) * k / (2 * np.pi)
+            values[i] = spectrum @ kernel
+    return values
+
+
+def round_body(outside, inside, radius, frequency, receivers):
+    """The field that a fluid cylinder or sphere at the origin scatters from exp(i k x). A medium is (speed, density)."""
+    k, inner = 2 * np.pi * frequency / outside[0], 2 * np.pi * frequency / inside[0]
+    n = np.arange(int(1.2 * k * radius) + 14)
+    r = np.linalg.norm(receivers, axis=1)[:, None]
+    cosine = np.clip(receivers[:, :1] / r, -1, 1)
+    if receivers.shape[1] == 2:
+        def bessel(x, slope=False):
+            return special.jvp(n, x, int(slope))
+
+        def hankel(x, slope=False):
+            return special.h1vp(n, x, int(slope))
+        angular = np.where(n == 0, 1, 2) * np.cos(n * np.arccos(cosine))
+    else:
+        def bessel(x, slope=False):
+            return special.spherical_jn(n, x, slope)
+
+        def hankel(x, slope=False):
+            return bessel(x, slope) + 1j * special.spherical_yn(n, x, slope)
+        angular = (2 * n + 1) * special.eval_legendre(n, cosine)
+    value, flux = k / outside[1] * bessel(inner * radius), inner / inside[1] * bessel(inner * radius, True)
+    modes = ((flux * bessel(k * radius) - value * bessel(k * radius, True))
+             / (value * hankel(k * radius, True) - flux * hankel(k * radius)))
+    return (1j**n * modes * angular * hankel(k * r)).sum(axis=1)
+
+
+def gaussian_source(k, width, distance, dim):
+    """Far from a source exp(-r^2 / width^2) whose integral is 1."""
+    return np.exp(-(k * width)**2 / 4) * green(k, distance, dim)
