@@ -88,10 +88,10 @@ std::vector<Value> along_axis(const std::vector<double> &matrix, std::size_t col
           for (std::size_t r = 0; r < rows; ++r, to += length)
           {
             std::size_t i = 0;
-            const auto in_steps = [&](auto zero)
+            const auto in_steps = [&](auto zero, std::size_t step)
             {
               using Step = decltype(zero);
-              for (constexpr std::size_t step = sizeof(Step) / sizeof(double); i + step <= length; i += step)
+              for (; i + step <= length; i += step)
               {
                 Step sum = zero;
                 for (std::size_t c = 0; c < columns; ++c)
@@ -99,9 +99,9 @@ std::vector<Value> along_axis(const std::vector<double> &matrix, std::size_t col
                 store(to + i, sum);
               }
             };
-            in_steps(Doubles{});
-            in_steps(Pair{});
-            in_steps(0.);
+            in_steps(Doubles{}, sizeof(Doubles) / sizeof(double));
+            in_steps(Pair{}, 2);
+            in_steps(0., 1);
           }
       });
   return output;

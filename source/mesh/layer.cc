@@ -30,8 +30,11 @@ LayerProfile::LayerProfile(double width, double wavenumber, double strength, con
   // The integral of t^exponent exp(growth t) from 0 to 1, by the series of the exponential.
   double integral = 0;
   double term = 1;
-  for (int n = 0; term > 1e-17 * integral; term *= shape.growth / ++n)
-    integral += term / (shape.exponent + n + 1);
+  for (int n = 1; term > 1e-17 * integral; ++n)
+  {
+    integral += term / (shape.exponent + n);
+    term *= shape.growth / n;
+  }
   amplitude = Complex(shape.real_share, 1) * strength / (2 * wavenumber * width * integral);
 }
 

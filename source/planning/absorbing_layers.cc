@@ -55,8 +55,10 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
     wavenumbers = {
         shortest / std::pow(4, std::max(1., std::ceil(std::log(shortest / wavenumbers.low) / std::log(4)))),
         shortest};
+  // Cells that hold shorter waves are halved.
   else if (plan.wavelength_levels > 0)
-    wavenumbers.high = std::clamp(shortest, wavenumbers.low, wavenumbers.high);
+    wavenumbers.high = std::clamp(wavenumbers.high * plan.cell_size_for(speeds.low) / size, wavenumbers.low,
+                                  wavenumbers.high);
 
   const auto distance = [&](const Box &box)
   {

@@ -10,9 +10,6 @@ namespace
 constexpr double steepest_growth = .5;
 /// In cell sizes. Thinner cells would cost the single-precision factors their accuracy.
 constexpr double thinnest_cell = 2e-3;
-/// Interfaces may add about half as many cells again as the waves need, and a few more.
-constexpr double interfaces_per_cell = 1;
-constexpr double free_interfaces = 8;
 
 /// Sizes that fit exactly must not cost one more cell through rounding.
 int cells_to_cover(double extent, double size)
@@ -98,7 +95,7 @@ void append_graded(std::vector<double> &lines, double end, const SizeProfile &pr
 }
 
 /// The domain's two faces, and the strongest interfaces between them.
-std::set<double> fixed_lines(const Medium &medium, int axis, const SizeProfile &profile)
+std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const SizeProfile &profile)
 {
   const Box &domain = medium.domain();
   std::vector<FlatInterface> interfaces;
@@ -113,8 +110,8 @@ std::set<double> fixed_lines(const Medium &medium, int axis, const SizeProfile &
   std::stable_sort(interfaces.begin(), interfaces.end(),
                    [](const FlatInterface &a, const FlatInterface &b) { return a.strength > b.strength; });
   std::vector<double> plain{domain.lower[axis]};
-  const double most = free_interfaces + interfaces_per_cell * profile.march(plain, domain.upper[axis], 1,
-                                                                            std::numeric_limits<int>::max());
+  const double most =
+      most_interfaces(dim, profile.march(plain, domain.upper[axis], 1, std::numeric_limits<int>::max()));
   std::set<double> lines{domain.lower[axis], domain.upper[axis]};
   for (const auto &[position, strength] : interfaces)
   {
@@ -126,6 +123,12 @@ std::set<double> fixed_lines(const Medium &medium, int axis, const SizeProfile &
   return lines;
 }
 } // namespace
+
+double most_interfaces(int dim, double cells)
+{
+  // They may add about half as many cells again, and some more: in 2D these cost little.
+  return cells + (dim == 2 ? 64 : 8);
+}
 
 double outside_stop_bands(double size, double wavelength, int degree)
 {
@@ -147,7 +150,7 @@ std::vector<double> fitted_lines(const MeshPlan &plan, const Medium &medium, int
   const Overview &speed = medium.wave_speed().overview();
   const SizeProfile profile(plan, speed, axis, size);
   std::vector<double> lines;
-  for (const double end : fixed_lines(medium, axis, profile))
+  for (const double end : fixed_lines(medium, plan.dim, axis, profile))
   {
     if (lines.empty())
     {

@@ -1,4 +1,5 @@
 #include <lsweeps/element/element.h>
+#include <lsweeps/planning/grid_lines.h>
 #include <lsweeps/planning/resolution.h>
 
 namespace lsweeps
@@ -35,6 +36,8 @@ constexpr double sampling_under_surface = 1.1;
 /// summed squares of the relative steps along the way, up to a limit.
 constexpr double medium = .06;
 constexpr double roughest = 3;
+/// Flat layers that are too many to have lines scatter in phase.
+constexpr double unfitted_layers = 4;
 /// Fewer points than this per wavelength leave the sweeps' layers unresolved.
 constexpr std::array<double, highest_degree + 1> least_points{0, 10, 7, 6, 5, 4.7, 4.4, 4.2, 4};
 } // namespace error_of
@@ -58,9 +61,10 @@ double phase_error(int p, double kh, Quadrature quadrature)
                                            : plain(p) / (quadrature == Quadrature::gauss ? 2 : 2 * p);
 }
 
-double roughness_of(const Medium &medium, double path, double wavelength)
+double roughness_of(const Medium &medium, int dim, double path, double wavelength)
 {
   double squares = 0;
+  bool is_fitted = true;
   for (const Property *property : {&medium.wave_speed(), &medium.mass_density()})
   {
     const Overview &overview = property->overview();
@@ -74,8 +78,11 @@ double roughness_of(const Medium &medium, double path, double wavelength)
                                         4 * path / spacing);
     }
     squares += greatest;
+    for (int axis = 0; axis < dim; ++axis)
+      is_fitted = is_fitted && count(overview.interfaces[axis]) <=
+                                   most_interfaces(dim, medium.domain().extent(axis) / wavelength);
   }
-  return std::min(std::sqrt(squares), error_of::roughest);
+  return std::min(std::sqrt(squares), error_of::roughest) * (is_fitted ? 1 : error_of::unfitted_layers);
 }
 
 class ErrorModel
@@ -87,7 +94,7 @@ public:
         wavelength(speed.least / frequency),
         // Waves spend part of their way in faster media, where the mesh is finer than they need.
         radians(2 * pi * survey.longest_path() / wavelength * std::sqrt(speed.least / speed.greatest)),
-        roughness(roughness_of(model.medium, survey.longest_path(), wavelength)),
+        roughness(roughness_of(model.medium, settings.dimension, survey.longest_path(), wavelength)),
         sampling(settings.domain.free_surface && survey.ghost_ratio(model.medium.domain(), settings.dimension,
                                                                     2 * pi / wavelength) > 2
                      ? error_of::sampling_under_surface
@@ -240,8 +247,10 @@ MeshAims mesh_aims(const Settings &settings, bool has_points, const ErrorBudget 
   const DiscretizationSettings &mesh = settings.discretization;
   const double own_error =
       2 * std::cyl_bessel_j(mesh.degree + 1, pi * mesh.degree / mesh.points_per_wavelength);
-  const double layer_error = mesh.accuracy || !has_points ? std::max(budget.layer, own_error / 4)
-                                                          : std::clamp(own_error / 4, 1e-5, budget.layer);
+  const double layer_error =
+      mesh.accuracy || !has_points
+          ? std::max(budget.layer, own_error / 4)
+          : std::clamp(own_error * share::layer[settings.dimension - 2] / share::mesh, 1e-5, budget.layer);
   return {layer_error, std::min(std::sqrt(error_at_usual_fineness / budget.interfaces), greatest_fineness),
           mesh.accuracy ? 30. : 1.};
 }

@@ -110,9 +110,11 @@ def test_cell_size_lets_two_runs_be_subtracted(program):
     receivers = line((0.01, -0.01), (0.01, 0.01))
     settings = {"Domain/Lower corner": "-0.013, -0.012", "Domain/Upper corner": "0.012, 0.013", "Survey/Frequencies": 5e5,
                 "Survey/Sources": "-0.011, 0.001", "Survey/Receivers": points(receivers), CELL_SIZE: 0.0015}
-    plain, with_body = (program({**settings, SPEED + "Expression": f"if(x^2 + z^2 < 1e-4^2, {speed}, 1500)"}) for speed in (1500, 1400))
+    plain, with_body = (program({**settings, SPEED + "Expression": f"if(x^2 + z^2 < 1e-4^2, {speed}, 1500)"})
+                        for speed in (1500, 1400))
     k = 2 * np.pi * 5e5 / 1500
-    born = k**2 * ((1500 / 1400)**2 - 1) * np.pi * 1e-8 * green(k, np.hypot(0.011, 0.001), 2) * green(k, np.hypot(*receivers.T), 2)
+    strength = k**2 * ((1500 / 1400)**2 - 1) * np.pi * 1e-8
+    born = strength * green(k, np.hypot(0.011, 0.001), 2) * green(k, np.hypot(*receivers.T), 2)
     assert plain.first["unknowns"] == with_body.first["unknowns"] and error(with_body.values - plain.values, born) < 0.04
 
 
@@ -133,7 +135,8 @@ def test_round_body_on_a_grid(program):
     settings = {"Survey/Frequencies": 5e5, "Survey/Plane waves": "1, 0", "Survey/Receivers": points(receivers)}
     for name, water, bone in zip(("Wave speed", "Density"), WATER, BONE):
         np.save(program.folder / f"{name}.npy", water + inside * (bone - water))
-        settings |= {f"Medium/{name}/File": f"{name}.npy", f"Medium/{name}/Spacing": "2e-5, 2e-5", f"Medium/{name}/Origin": "-0.006, -0.006"}
+        settings |= {f"Medium/{name}/File": f"{name}.npy", f"Medium/{name}/Spacing": "2e-5, 2e-5",
+                     f"Medium/{name}/Origin": "-0.006, -0.006"}
     runs = [program(settings, ranks=ranks) for ranks in (1, 3)]
     assert runs[0].first["unknowns"] == runs[1].first["unknowns"]
     assert error(read_values(runs[1].directory / "scattered.csv"), round_body(WATER, BONE, 4e-4, 5e5, receivers)) < 0.03

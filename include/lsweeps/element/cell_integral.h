@@ -51,7 +51,7 @@ private:
     const TestFunctions *tests = nullptr;
   };
 
-  void make_rule(std::vector<double> breaks, const TestFunctions &tests, LineRule &rule) const;
+  void make_rule(std::vector<double> ends, const TestFunctions &tests, LineRule &rule) const;
   /// Sets `order` and `breaks`.
   void plan_lines(const Integrand &integrand);
   const std::vector<double> &integrate_tensor(const Integrand &integrand, const TestFunctions &tests);

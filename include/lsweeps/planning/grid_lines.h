@@ -12,6 +12,9 @@ std::vector<double> even_lines(const Box &domain, int axis, double size);
 std::vector<double> fitted_lines(const MeshPlan &plan, const Medium &medium, int axis,
                                  std::optional<double> size);
 
+/// How many interfaces get a line, across an axis along which the waves need `cells`.
+double most_interfaces(int dim, double cells);
+
 /// `size`, or a little less if that is near a multiple of half a wavelength: there the discrete waves have a
 /// stop band, and the error is several times larger.
 double outside_stop_bands(double size, double wavelength, int degree);
