@@ -225,8 +225,8 @@ MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequen
   else if (refinement == Refinement::graded)
     size.reset();
   for (int axis = 0; axis < plan.dim; ++axis)
-    plan.lines[axis] =
-        is_fixed ? even_lines(plan.domain, axis, *size) : fitted_lines(plan, medium, axis, size);
+    plan.lines[axis] = is_fixed ? even_lines(plan.domain, axis, *size)
+                                : fitted_lines(plan, medium, axis, size, aims.fineness);
   add_layers(plan, {plan, settings, medium, survey, aims.layer_error}, size);
   plan.cells = plan.wavelength_levels > 0 ? cells_for_waves(plan, speed) : plan.base_cells();
   plan.uniform_levels = uniform_levels(plan);

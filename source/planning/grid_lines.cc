@@ -95,7 +95,8 @@ void append_graded(std::vector<double> &lines, double end, const SizeProfile &pr
 }
 
 /// The domain's two faces, and the strongest interfaces between them.
-std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const SizeProfile &profile)
+std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const SizeProfile &profile,
+                             double fineness)
 {
   const Box &domain = medium.domain();
   std::vector<FlatInterface> interfaces;
@@ -110,8 +111,8 @@ std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const Size
   std::stable_sort(interfaces.begin(), interfaces.end(),
                    [](const FlatInterface &a, const FlatInterface &b) { return a.strength > b.strength; });
   std::vector<double> plain{domain.lower[axis]};
-  const double most =
-      most_interfaces(dim, profile.march(plain, domain.upper[axis], 1, std::numeric_limits<int>::max()));
+  const double most = most_interfaces(
+      dim, profile.march(plain, domain.upper[axis], 1, std::numeric_limits<int>::max()), fineness);
   std::set<double> lines{domain.lower[axis], domain.upper[axis]};
   for (const auto &[position, strength] : interfaces)
   {
@@ -124,10 +125,10 @@ std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const Size
 }
 } // namespace
 
-double most_interfaces(int dim, double cells)
+double most_interfaces(int dim, double cells, double fineness)
 {
-  // They may add about half as many cells again, and some more: in 2D these cost little.
-  return cells + (dim == 2 ? 64 : 8);
+  // At a fineness of 1 they add about half as many cells again in 3D. In 2D they cost little.
+  return std::max(1., fineness * fineness) * (dim == 2 ? 3 * cells + 32 : cells + 8);
 }
 
 double outside_stop_bands(double size, double wavelength, int degree)
@@ -145,12 +146,12 @@ std::vector<double> even_lines(const Box &domain, int axis, double size)
 }
 
 std::vector<double> fitted_lines(const MeshPlan &plan, const Medium &medium, int axis,
-                                 std::optional<double> size)
+                                 std::optional<double> size, double fineness)
 {
   const Overview &speed = medium.wave_speed().overview();
   const SizeProfile profile(plan, speed, axis, size);
   std::vector<double> lines;
-  for (const double end : fixed_lines(medium, plan.dim, axis, profile))
+  for (const double end : fixed_lines(medium, plan.dim, axis, profile, fineness))
   {
     if (lines.empty())
     {

@@ -61,7 +61,12 @@ double phase_error(int p, double kh, Quadrature quadrature)
                                            : plain(p) / (quadrature == Quadrature::gauss ? 2 : 2 * p);
 }
 
-double roughness_of(const Medium &medium, int dim, double path, double wavelength)
+double fineness_for(const ErrorBudget &budget)
+{
+  return std::min(std::sqrt(error_at_usual_fineness / budget.interfaces), greatest_fineness);
+}
+
+double roughness_of(const Medium &medium, int dim, double path, double wavelength, double fineness)
 {
   double squares = 0;
   bool is_fitted = true;
@@ -80,7 +85,7 @@ double roughness_of(const Medium &medium, int dim, double path, double wavelengt
     squares += greatest;
     for (int axis = 0; axis < dim; ++axis)
       is_fitted = is_fitted && count(overview.interfaces[axis]) <=
-                                   most_interfaces(dim, medium.domain().extent(axis) / wavelength);
+                                   most_interfaces(dim, medium.domain().extent(axis) / wavelength, fineness);
   }
   return std::min(std::sqrt(squares), error_of::roughest) * (is_fitted ? 1 : error_of::unfitted_layers);
 }
@@ -89,12 +94,13 @@ class ErrorModel
 {
 public:
   ErrorModel(const Settings &settings, const MediumAndMesh &model, double frequency,
-             const SurveyOutline &survey)
+             const SurveyOutline &survey, double fineness)
       : settings(settings), model(model), speed(model.medium.wave_speed().overview()),
         wavelength(speed.least / frequency),
         // Waves spend part of their way in faster media, where the mesh is finer than they need.
         radians(2 * pi * survey.longest_path() / wavelength * std::sqrt(speed.least / speed.greatest)),
-        roughness(roughness_of(model.medium, settings.dimension, survey.longest_path(), wavelength)),
+        roughness(
+            roughness_of(model.medium, settings.dimension, survey.longest_path(), wavelength, fineness)),
         sampling(settings.domain.free_surface && survey.ghost_ratio(model.medium.domain(), settings.dimension,
                                                                     2 * pi / wavelength) > 2
                      ? error_of::sampling_under_surface
@@ -207,7 +213,7 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
   const bool chooses_degree =
       is_open(chosen.chooses_degree, has_accuracy, chosen.degree, DiscretizationSettings().degree);
   const bool has_points = !chooses_points(chosen);
-  const ErrorModel expected(settings, model, frequency, survey);
+  const ErrorModel expected(settings, model, frequency, survey, fineness_for(budget));
   const auto points_at = [&](int degree)
   {
     return chosen.cell_size                 ? degree * expected.slowest_wavelength() / *chosen.cell_size
@@ -251,7 +257,6 @@ MeshAims mesh_aims(const Settings &settings, bool has_points, const ErrorBudget 
       mesh.accuracy || !has_points
           ? std::max(budget.layer, own_error / 4)
           : std::clamp(own_error * share::layer[settings.dimension - 2] / share::mesh, 1e-5, budget.layer);
-  return {layer_error, std::min(std::sqrt(error_at_usual_fineness / budget.interfaces), greatest_fineness),
-          mesh.accuracy ? 30. : 1.};
+  return {layer_error, fineness_for(budget), mesh.accuracy ? 30. : 1.};
 }
 } // namespace lsweeps

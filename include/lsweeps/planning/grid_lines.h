@@ -10,10 +10,11 @@ std::vector<double> even_lines(const Box &domain, int axis, double size);
 /// The same with a line on each flat interface, as far as they are not too many. Cells have at most `size`;
 /// without it they grow where the slowest waves of their slab are longer.
 std::vector<double> fitted_lines(const MeshPlan &plan, const Medium &medium, int axis,
-                                 std::optional<double> size);
+                                 std::optional<double> size, double fineness);
 
-/// How many interfaces get a line, across an axis along which the waves need `cells`.
-double most_interfaces(int dim, double cells);
+/// How many interfaces get a line, across an axis along which the waves need `cells`. The `fineness` is that
+/// of MeshAims.
+double most_interfaces(int dim, double cells, double fineness);
 
 /// `size`, or a little less if that is near a multiple of half a wavelength: there the discrete waves have a
 /// stop band, and the error is several times larger.
