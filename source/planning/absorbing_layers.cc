@@ -71,8 +71,13 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
                               ? 1
                               : std::min(survey.ghost_ratio(plan.domain, plan.dim, wavenumbers.high),
                                          is_uniform || plan.dim == 2 ? infinity : 1.5);
+  // Layers that end on this side guide waves, and those near their cut-off meet it flatter than any ray does.
+  const double guiding =
+      settings.discretization.accuracy && !is_fixed && plan.dim == 2 && speeds.high > 1.2 * speeds.low ? 4
+                                                                                                       : 1;
   const Quadrature quadrature = settings.discretization.quadrature;
-  return design_layer({size, wavenumbers, 2 * pi / plan.middle_wavelength(), survey.longest_path(axis),
+  return design_layer({size, wavenumbers, 2 * pi / plan.middle_wavelength(),
+                       guiding * survey.longest_path(axis),
                        distance(survey.sources) + distance(survey.receivers), error / loudness,
                        plan.is_box && quadrature != Quadrature::lobatto, cells, strength},
                       Element(2, plan.degree, quadrature));

@@ -1,6 +1,7 @@
 """The error at the receivers against exact solutions, its estimate, and the accuracy that is asked for."""
 
 import re
+import zlib
 
 import numpy as np
 import pytest
@@ -150,3 +151,13 @@ def test_stated_degree_and_points_are_kept(program):
 def test_salt_dome_of_the_readme(program):
     prm = ROOT / "prm" / "salt_dome.prm"
     assert error(program({}, prm).values, program({DEGREE: 7, POINTS: 10}, prm, ranks=2).values) < 0.02
+
+
+def test_guided_waves_leave_through_the_sides(program):
+    """The mesh is the same in both runs, so their difference is the thinner layer's echo."""
+    random = np.random.default_rng([zlib.crc32(b"many_layers"), 1]).uniform
+    speed = np.repeat(np.where(np.arange(80) % 2, random(3700, 4100, 80), random(5200, 5800, 80)).round(), 5)
+    np.save(program.folder / "layers.npy", np.column_stack([speed, speed]))
+    settings = {SPEED + "File": "layers.npy", SPEED + "Spacing": "800, 4", "Survey/Frequencies": random(95, 120), ACCURACY: 0.005,
+                "Survey/Sources": "100, 6", "Survey/Receivers": points(line((420, 6), (700, 1186)))}
+    assert error(program(settings).values, program({**settings, "Domain/Absorbing cells": 14}).values) < 0.0025
