@@ -17,7 +17,15 @@ int main(int /*argc*/, char **argv)
   Job job = parameters.job();
   const Survey survey =
       read_survey(job, MediumAndMesh(job.settings, test.comm, Log()).medium.domain(), test.comm, Log());
-  const Solution sweeps = solve(job.settings, job.survey.frequencies[0], survey.sources[0], survey.receivers);
+  job.settings.discretization.estimate_error = false;
+  // As the program does, so that the absorbing layers are those of this survey.
+  const auto solve_first = [&]
+  {
+    const Simulation simulation(job.settings, MPI_COMM_WORLD);
+    return Problem(simulation.plan(job.survey.frequencies[0], survey))
+        .solve({survey.sources[0]}, survey.receivers)[0];
+  };
+  const Solution sweeps = solve_first();
   test.holds(
       text(sweeps.convergence.iterations, " iterations, of at most ", job.settings.solver.maximum_iterations),
       sweeps.convergence.converged);
@@ -26,10 +34,5 @@ int main(int /*argc*/, char **argv)
                rounded(sweeps.values[i].real(), 4), ", ", rounded(sweeps.values[i].imag(), 4));
   job.settings.solver = {};
   job.settings.solver.method = Method::direct;
-  test.at_most(
-      "difference from MUMPS",
-      relative_error(
-          sweeps.values,
-          solve(job.settings, job.survey.frequencies[0], survey.sources[0], survey.receivers).values),
-      1e-4);
+  test.at_most("difference from MUMPS", relative_error(sweeps.values, solve_first().values), 1e-4);
 }
