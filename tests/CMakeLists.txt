@@ -1,6 +1,8 @@
 set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
                      OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OPENBLAS_NUM_THREADS=1
                      PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none)
+# On a machine with no network, Open MPI 5 complains of TCP on the stream that the tests read.
+list(APPEND test_environment OMPI_MCA_btl=self,vader)
 # Only to end a hang. Sanitized programs are several times slower.
 set(timeout 900)
 if(LSWEEPS_SANITIZE)
