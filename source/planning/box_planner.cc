@@ -227,7 +227,14 @@ MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequen
   for (int axis = 0; axis < plan.dim; ++axis)
     plan.lines[axis] = is_fixed ? even_lines(plan.domain, axis, *size)
                                 : fitted_lines(plan, medium, axis, size, aims.fineness);
-  add_layers(plan, {plan, settings, medium, survey, aims.layer_error}, size);
+  // A layer of base cells that are then halved costs that much more, so a very faint echo is not worth it.
+  constexpr double faint_echo = .002;
+  const double layer_error =
+      settings.discretization.accuracy
+          ? aims.layer_error
+          : std::max(aims.layer_error,
+                     std::min(std::ldexp(aims.layer_error, 2 * plan.wavelength_levels), faint_echo));
+  add_layers(plan, {plan, settings, medium, survey, layer_error}, size);
   plan.cells = plan.wavelength_levels > 0 ? cells_for_waves(plan, speed) : plan.base_cells();
   plan.uniform_levels = uniform_levels(plan);
   if (plan.unknowns() <= most_unknowns)
