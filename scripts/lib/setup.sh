@@ -4,7 +4,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build=${LSWEEPS_BUILD:-$root/build}
 
 build_packages=(g++ cmake ninja-build ccache pkg-config openmpi-bin libdeal.ii-dev libmumps-dev libopenblas-dev
-  zlib1g-dev libcairo2-dev fonts-dejavu-core)
+  libtbb-dev zlib1g-dev libcairo2-dev fonts-dejavu-core)
 test_packages=(numdiff python3-pytest python3-numpy python3-scipy python3-h5py)
 
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1

@@ -1,5 +1,6 @@
 #include <lsweeps/api/preconditioner.h>
 #include <lsweeps/base/compatibility.h>
+#include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/petsc.h>
 #include <lsweeps/mesh/triangulation.h>
 #include <lsweeps/planning/checks.h>
@@ -88,8 +89,10 @@ struct Preconditioner<dim>::Implementation
     check_frequency(frequency);
     const Settings settings = for_own_mesh(given, dim, degree);
     Medium medium(settings.medium, dim, {}, settings.domain, comm, log);
-    const RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings,
-                       medium, 1, Machine(comm));
+    const RunPlan &plan =
+        kept_plan.emplace(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm),
+                          settings, medium, 1, Machine(comm));
+    const ThreadScope threads(plan.threads);
     plan.check_memory(log);
     log.line("Frequency ", frequency, " Hz: ", plan.choice_text());
     const Element element(dim, degree, settings.discretization.quadrature);
@@ -128,6 +131,7 @@ struct Preconditioner<dim>::Implementation
     std::vector<Complex> result(ids.size());
     for (std::size_t row = 0; row < ids.size(); ++row)
       rows[row] = std::as_const(exchanged)(ids[row]);
+    const ThreadScope threads(kept_plan->threads);
     factors->precondition({reinterpret_cast<const double *>(rows.data()), 2 * rows.size()},
                           {reinterpret_cast<double *>(result.data()), 2 * result.size()}, {});
     // In two steps, since a small result would drown in the difference.
@@ -143,6 +147,7 @@ struct Preconditioner<dim>::Implementation
 
   Communicator comm;
   Log log;
+  std::optional<RunPlan> kept_plan;
   std::optional<FactorisedSystem> factors;
   /// The DoF of each of this rank's rows.
   std::vector<GlobalIndex> ids;

@@ -1,4 +1,5 @@
 #include <lsweeps/api/runtime.h>
+#include <lsweeps/base/limits.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/krylov/petsc.h>
 
@@ -6,6 +7,48 @@
 
 namespace lsweeps
 {
+namespace
+{
+/// On one node, Open MPI spends most of its start on a search for networks and devices. While this lives, it
+/// skips what the environment does not ask for.
+class QuickStart
+{
+public:
+  QuickStart()
+  {
+    const auto variable = [](const char *name)
+    { return std::string(std::getenv(name) ? std::getenv(name) : ""); };
+    const std::string ranks = variable("OMPI_COMM_WORLD_SIZE");
+    const bool is_alone =
+        ranks.empty() && (variable("PMIX_RANK") + variable("PMI_RANK") + variable("SLURM_STEP_ID")).empty();
+    if (is_alone)
+    {
+      suggest("OMPI_MCA_ess_singleton_isolated", "1");
+      suggest("OMPI_MCA_btl", "self");
+      suggest("HWLOC_PLUGINS_PATH", "");
+    }
+    if (is_alone || (!ranks.empty() && ranks == variable("OMPI_COMM_WORLD_LOCAL_SIZE")))
+      suggest("OMPI_MCA_pml", "ob1");
+  }
+  ~QuickStart()
+  {
+    for (const char *name : suggested)
+      unsetenv(name);
+  }
+  QuickStart(const QuickStart &) = delete;
+  QuickStart &operator=(const QuickStart &) = delete;
+
+private:
+  void suggest(const char *name, const char *value)
+  {
+    if (std::getenv(name) == nullptr && setenv(name, value, 0) == 0)
+      suggested.push_back(name);
+  }
+
+  std::vector<const char *> suggested;
+};
+} // namespace
+
 struct Runtime::Implementation
 {
   /// PETSc keeps pointers to these.
@@ -22,7 +65,8 @@ Runtime::Runtime(std::vector<std::string> arguments) : implementation(std::make_
   int argc = count(implementation->words);
   implementation->words.push_back(nullptr);
   char **argv = implementation->words.data();
-  implementation->libraries.emplace(argc, argv, 1);
+  const QuickStart quickly;
+  implementation->libraries.emplace(argc, argv, allowed_cores().size());
   check_petsc(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
 }
 

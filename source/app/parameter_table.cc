@@ -190,7 +190,11 @@ void add_solver(std::vector<Parameter> &table)
               "that is not cut.",
               Kind::per_frequency);
   section.add("Schedule", &S::schedule, "merged", "classic is the paper's.");
-  section.add("Patch solver", &S::patch_solver, "condensation", "What factorises a patch.");
+  section.add(
+      "Patch solver", &S::patch_solver, "auto",
+      "What solves on a patch. diagonalisation keeps no factors, but for patches of very high contrast. It "
+      "needs a box without local refinement, and the merged schedule.",
+      Kind::per_frequency);
   section.add("Factor bits", &S::factor_bits, "auto",
               "The bits of each real number in the factors of condensation.", Kind::per_frequency);
   section.add("Layer cells", &S::layer_cells, "auto",
@@ -220,6 +224,9 @@ void add_solver(std::vector<Parameter> &table)
   section.add("Sources at once", &S::sources_at_once, "auto",
               "The most sources that are solved together. Each eight share one pass over the factors.",
               Kind::per_frequency);
+  section.add(
+      "Threads", &S::threads, "auto",
+      "Per rank, and at most the cores that it may use. auto shares those among the ranks of a node.");
   section.add("Memory limit", &S::memory_limit, "", "In MB, summed over ranks. By default the free memory.");
   section.add("Direct precision", &S::direct_precision, "double",
               "Of the factors of Method = direct. GMRES refines the solution to the Tolerance.");

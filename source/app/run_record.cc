@@ -40,9 +40,10 @@ std::map<std::string, std::string> choices_of(const Settings &chosen)
            domain.round_boundaries->empty() ? "none" : join(*domain.round_boundaries, ", ")},
           {"Solver/Patches", join(solver.patches, ", ")},
           {"Solver/Cuts", cuts_text(solver.cuts)},
-          {"Solver/Layer cells", join(solver.layer_cells, ", ")},
-          {"Solver/Overlap cells", join(solver.overlap_cells, ", ")},
-          {"Solver/Layer strength", exact(*solver.layer_strength)},
+          {"Solver/Patch solver", word_for(solver.patch_solver)},
+          {"Solver/Layer cells", solver.layer_cells.empty() ? "auto" : join(solver.layer_cells, ", ")},
+          {"Solver/Overlap cells", solver.overlap_cells.empty() ? "auto" : join(solver.overlap_cells, ", ")},
+          {"Solver/Layer strength", solver.layer_strength ? exact(*solver.layer_strength) : "auto"},
           {"Solver/Factor bits", word_for(solver.factor_bits)},
           {"Solver/Krylov vectors", word_for(solver.krylov_vectors)},
           {"Solver/Restart", text(*solver.restart)},
@@ -89,6 +90,10 @@ ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultS
                                                           {"Discretization/Refinement", "uniform"},
                                                           {"Solver/Tolerance", "1e-6"}};
   const bool is_first_release = stored.count("Discretization/Accuracy") == 0;
+  // This was the default too, and the choice changes no converged result.
+  if (const auto solver = stored.find("Solver/Patch solver");
+      solver != stored.end() && solver->second == "condensation" && now.at(solver->first) == "auto")
+    solver->second = "auto";
   for (const Parameter &parameter : parameter_table())
     if (const auto current = now.find(parameter.path); current != now.end())
     {
@@ -104,9 +109,13 @@ ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultS
 ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation &simulation)
 {
   // A converged solve is as good whatever these were, so a run that ran out of them can go on with more.
-  const std::set<std::string> free_to_change{
-      "Output/Directory", "Discretization/Estimate error", "Solver/Maximum iterations", "Solver/Memory limit",
-      "Solver/Restart",   "Solver/Sources at once"};
+  const std::set<std::string> free_to_change{"Output/Directory",
+                                             "Discretization/Estimate error",
+                                             "Solver/Maximum iterations",
+                                             "Solver/Memory limit",
+                                             "Solver/Restart",
+                                             "Solver/Sources at once",
+                                             "Solver/Threads"};
   ResultStore::Inputs inputs;
   for (const Parameter &parameter : parameter_table())
   {

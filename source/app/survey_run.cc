@@ -1,5 +1,6 @@
 #include <lsweeps/app/survey_input.h>
 #include <lsweeps/app/survey_run.h>
+#include <lsweeps/base/limits.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/whole_file.h>
 #include <lsweeps/output/canvas.h>

@@ -1,5 +1,6 @@
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/base/errors.h>
+#include <lsweeps/base/limits.h>
 #include <lsweeps/base/strings.h>
 
 namespace lsweeps
@@ -52,6 +53,23 @@ double Communicator::reduced(double value, MPI_Op operation) const
 {
   reduce({&value, 1}, operation);
   return value;
+}
+
+int Communicator::cores_per_rank() const
+{
+  MPI_Comm shared = MPI_COMM_NULL;
+  check_mpi(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &shared));
+  const Communicator node(shared);
+  check_mpi(MPI_Comm_free(&shared));
+  const std::vector<int> cores = allowed_cores();
+  std::vector<double> users(std::size_t(node.max(cores.back())) + 1, 0.);
+  for (const int core : cores)
+    users[core] = 1;
+  node.reduce(users, MPI_SUM);
+  double share = 1e-6;
+  for (const int core : cores)
+    share += 1 / users[core];
+  return std::max(1, int(min(std::min(share, std::ceil(core_quota()) / node.size()))));
 }
 
 int Communicator::ranks_on_node() const

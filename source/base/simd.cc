@@ -18,8 +18,10 @@ bool has_avx2()
 
 bool has_avx512()
 {
-  return has_avx2() && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw") &&
-         __builtin_cpu_supports("avx512dq");
+  static const bool found = has_avx2() && __builtin_cpu_supports("avx512vl") &&
+                            __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+                            std::getenv("LSWEEPS_NO_AVX512") == nullptr;
+  return found;
 }
 
 FlushDenormals::FlushDenormals() : saved(_mm_getcsr())
@@ -40,7 +42,21 @@ bool has_avx512()
 {
   return false;
 }
+#ifdef __aarch64__
+FlushDenormals::FlushDenormals()
+{
+  constexpr unsigned long flush_to_zero = 1 << 24;
+  asm volatile("mrs %0, fpcr" : "=r"(saved));
+  asm volatile("msr fpcr, %0" : : "r"(saved | flush_to_zero));
+}
+
+FlushDenormals::~FlushDenormals()
+{
+  asm volatile("msr fpcr, %0" : : "r"(saved));
+}
+#else
 FlushDenormals::FlushDenormals() = default;
 FlushDenormals::~FlushDenormals() = default;
+#endif
 #endif
 } // namespace lsweeps

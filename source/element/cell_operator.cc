@@ -1,4 +1,6 @@
+#include <lsweeps/base/memory.h>
 #include <lsweeps/base/simd.h>
+#include <lsweeps/base/threads.h>
 #include <lsweeps/element/cell_operator.h>
 
 namespace lsweeps
@@ -34,16 +36,18 @@ public:
     std::copy_n(element.derivatives.begin(), n * n, derivatives.begin());
   }
 
-  void run(const Group &group, bool is_skew, bool is_complex, Lanes lanes)
+  void run(const Group &group, const Run &terms, Lanes lanes)
   {
+    const bool is_skew = terms.kind / 2 == 1;
+    const bool is_complex = terms.kind % 2 == 1;
     const std::size_t per_pack =
         std::size_t(size) * Coefficients::components(dim, is_skew) * (is_complex ? 2 : 1) * pack_size;
     const Index *from = group.from.data();
     const Index *to = group.to.empty() ? from : group.to.data();
     const int steps_per_term = 8 / pack_size;
-    const Index steps =
-        lanes == Lanes::one ? (group.terms + pack_size - 1) / pack_size : group.terms * steps_per_term;
-    for (Index step = 0; step < steps; ++step)
+    const auto steps_for = [&](Index count)
+    { return lanes == Lanes::one ? (count + pack_size - 1) / pack_size : count * steps_per_term; };
+    for (Index step = steps_for(terms.first_term); step < steps_for(terms.end_term); ++step)
     {
       const std::size_t term = lanes == Lanes::one ? step * pack_size : step / steps_per_term;
       const int lane = step % steps_per_term * pack_size;
@@ -123,11 +127,12 @@ private:
   void scatter_lanes(const Index *rows, int lane)
   {
     for (int i = 0; i < size; ++i)
-    {
-      Number *row = output(rows[i]) + lane;
-      store(row, load<Vector>(row) + u[i]);
-      store(row + 8, load<Vector>(row + 8) + u[size + i]);
-    }
+      if (rows[i] != no_index)
+      {
+        Number *row = output(rows[i]) + lane;
+        store(row, load<Vector>(row) + u[i]);
+        store(row + 8, load<Vector>(row + 8) + u[size + i]);
+      }
   }
 
   /// to (+)= table * from along one axis, or with the table transposed. `to` may be `from`.
@@ -308,8 +313,9 @@ void CellOperator<Number>::reserve(Index terms)
   const std::size_t points = std::size_t(terms + pack_size) * element->size;
   for (const int parts : {1, 2})
   {
-    groups[parts - 1].from.reserve(points);
-    groups[parts - 1].coefficients.reserve(points * Coefficients::components(element->dim, false) * parts);
+    reserve_huge(groups[parts - 1].from, points);
+    reserve_huge(groups[parts - 1].coefficients,
+                 points * Coefficients::components(element->dim, false) * parts);
   }
 }
 
@@ -322,6 +328,37 @@ void CellOperator<Number>::compact()
     group.to.shrink_to_fit();
     group.coefficients.shrink_to_fit();
   }
+}
+
+template <typename Number>
+void CellOperator<Number>::colour()
+{
+  // Runs of about this many points, whatever the number of threads, so that the sums have one order.
+  constexpr Index points = 1 << 15;
+  const Index length = std::max(1, points / element->size / pack_size) * pack_size;
+  using Mask = std::uint16_t;
+  constexpr std::size_t shared_colours = std::numeric_limits<Mask>::digits;
+  std::vector<Mask> masks(std::size_t(out.extra_rows) + out.rows.main, 0);
+  Mask *const mask_of = masks.data() + out.extra_rows;
+  colours.assign(shared_colours, {});
+  for (int kind = 0; kind < count(groups); ++kind)
+    for (Index first = 0; first < groups[kind].terms; first += length)
+    {
+      const Group &group = groups[kind];
+      const Run run{kind, first, std::min(first + length, group.terms)};
+      const Span<const Index> rows =
+          Span<const Index>(group.to.empty() ? group.from : group.to)
+              .part(std::size_t(first) * element->size, std::size_t(run.end_term - first) * element->size);
+      mask_of[no_index] = 0;
+      Mask taken = 0;
+      for (const Index row : rows)
+        taken |= mask_of[row];
+      // A run that meets all colours gets one of its own.
+      const std::size_t free = __builtin_ctz(~unsigned(taken));
+      (free < shared_colours ? colours[free] : colours.emplace_back()).push_back(run);
+      for (const Index row : rows)
+        mask_of[row] |= Mask(1U << free);
+    }
 }
 
 template <typename Number>
@@ -338,22 +375,29 @@ void CellOperator<Number>::apply(SplitVector<const Number> input, SplitVector<Nu
     for (int i = 0; i < length; ++i)
       extra_in[(-1 - hanging) * length + i] += weight * read(master)[i];
 
-  with_points_per_axis(
-      element->n,
-      [&](auto n)
-      {
-        const auto run = [&](auto dim)
+  const auto apply_run = [&](const Run &terms)
+  {
+    with_points_per_axis(
+        element->n,
+        [&](auto n)
         {
-          vectorised(
-              [&]
-              {
-                Kernel<decltype(dim)::value, decltype(n)::value> kernel(*element, read, write);
-                for (int kind = 0; kind < count(groups); ++kind)
-                  kernel.run(groups[kind], kind / 2 == 1, kind % 2 == 1, lanes);
-              });
-        };
-        element->dim == 2 ? run(std::integral_constant<int, 2>()) : run(std::integral_constant<int, 3>());
-      });
+          const auto run = [&](auto dim)
+          {
+            vectorised(
+                [&]
+                {
+                  Kernel<decltype(dim)::value, decltype(n)::value> kernel(*element, read, write);
+                  kernel.run(groups[terms.kind], terms, lanes);
+                });
+          };
+          element->dim == 2 ? run(std::integral_constant<int, 2>()) : run(std::integral_constant<int, 3>());
+        });
+  };
+  for (int kind = 0; kind < count(groups) && colours.empty(); ++kind)
+    if (groups[kind].terms > 0)
+      apply_run({kind, 0, groups[kind].terms});
+  for (const std::vector<Run> &runs : colours)
+    parallel_for(runs.size(), [&](std::size_t i) { apply_run(runs[i]); });
 
   for (const auto &[from, to, value] : diagonal)
     for (int lane = 0, width = int(lanes); lane < width; ++lane)

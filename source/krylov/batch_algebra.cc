@@ -1,4 +1,5 @@
 #include <lsweeps/base/simd.h>
+#include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/batch_algebra.h>
 
 namespace lsweeps
@@ -14,6 +15,7 @@ using Four = std::conditional_t<std::is_same_v<Number, float>, FourFloats, Doubl
 template <int lanes>
 struct Piece
 {
+  std::size_t task;
   int block;
   std::size_t begin;
   std::size_t end;
@@ -63,28 +65,53 @@ struct Piece
   }
 };
 
+constexpr std::size_t piece_length = 2048;
+/// A thread takes this many numbers at once. Each such task has its own sums, so the order in which they are
+/// added does not depend on the threads.
+constexpr std::size_t task_length = 16 * piece_length;
+
+std::size_t tasks_for(SourceBatch batch, std::size_t size)
+{
+  return batch.blocks * ((size / batch.blocks + task_length - 1) / task_length);
+}
+
 template <typename Visit>
 void for_pieces(SourceBatch batch, std::size_t size, const Visit &visit)
 {
-  constexpr std::size_t piece = 2048;
   const std::size_t length = size / batch.blocks;
-  vectorised(
-      [&]
-      {
-        for (int block = 0; block < batch.blocks; ++block)
-          for (std::size_t begin = block * length, end = begin + length; begin < end; begin += piece)
-            if (batch.lanes == Lanes::one)
-              visit(Piece<1>{block, begin, std::min(end, begin + piece)});
-            else
-              visit(Piece<8>{block, begin, std::min(end, begin + piece)});
-      });
+  parallel_for(tasks_for(batch, size),
+               [&](std::size_t task)
+               {
+                 const auto block = int(task % batch.blocks);
+                 const std::size_t first = block * length + task / batch.blocks * task_length;
+                 const std::size_t end = std::min(first + task_length, (block + 1) * length);
+                 vectorised(
+                     [&]
+                     {
+                       for (std::size_t begin = first; begin < end; begin += piece_length)
+                         if (batch.lanes == Lanes::one)
+                           visit(Piece<1>{task, block, begin, std::min(end, begin + piece_length)});
+                         else
+                           visit(Piece<8>{task, block, begin, std::min(end, begin + piece_length)});
+                     });
+               });
+}
+
+/// The sums of `each` values for each task.
+template <typename Value>
+std::vector<Value> over_tasks(const std::vector<Value> &parts, std::size_t each)
+{
+  std::vector<Value> sums(each);
+  for (std::size_t i = 0; i < parts.size(); ++i)
+    sums[i % each] += parts[i];
+  return sums;
 }
 } // namespace
 
 template <typename Number>
 std::vector<double> BatchAlgebra::norms(Span<const Number> x) const
 {
-  std::vector<double> sums(batch.columns(), 0.);
+  std::vector<double> sums(tasks_for(batch, x.size()) * batch.columns(), 0.);
   for_pieces(batch, x.size(),
              [&](auto piece)
              {
@@ -96,18 +123,19 @@ std::vector<double> BatchAlgebra::norms(Span<const Number> x) const
                      squares[quarter] += v * v;
                    });
                for (int i = 0; i < 16; ++i)
-                 sums[piece.column(i / 4, i % 4)] += squares[i / 4][i % 4];
+                 sums[piece.task * batch.columns() + piece.column(i / 4, i % 4)] += squares[i / 4][i % 4];
              });
+  sums = over_tasks(sums, batch.columns());
   comm.reduce(sums, MPI_SUM);
   for (double &sum : sums)
     sum = std::sqrt(sum);
   return sums;
 }
 
-std::vector<Complex> BatchAlgebra::inner_products(const std::vector<std::vector<float>> &basis,
+std::vector<Complex> BatchAlgebra::inner_products(const std::vector<LongVector<float>> &basis,
                                                   Span<const float> x) const
 {
-  std::vector<Complex> sums(basis.size() * batch.columns(), 0.);
+  std::vector<Complex> sums(tasks_for(batch, x.size()) * basis.size() * batch.columns(), 0.);
   for_pieces(batch, x.size(),
              [&](auto piece)
              {
@@ -124,17 +152,18 @@ std::vector<Complex> BatchAlgebra::inner_products(const std::vector<std::vector<
                            v * piece.template read_crossed<float>(x.data(), quarter, at, length);
                      });
                  for (int i = 0; i < 16; ++i)
-                   sums[j * batch.columns() + piece.column(i / 4, i % 4)] +=
+                   sums[(piece.task * basis.size() + j) * batch.columns() + piece.column(i / 4, i % 4)] +=
                        Complex(straight[i / 4][i % 4],
                                (piece.is_imaginary(i / 4, i % 4) ? -1. : 1.) * crossed[i / 4][i % 4]);
                }
              });
+  sums = over_tasks(sums, basis.size() * batch.columns());
   comm.reduce({reinterpret_cast<double *>(sums.data()), 2 * sums.size()}, MPI_SUM);
   return sums;
 }
 
 template <typename Number>
-void BatchAlgebra::add_combination(Span<const std::vector<float>> basis, const std::vector<Complex> &weights,
+void BatchAlgebra::add_combination(Span<const LongVector<float>> basis, const std::vector<Complex> &weights,
                                    Span<Number> y) const
 {
   for_pieces(batch, y.size(),
@@ -187,9 +216,9 @@ void BatchAlgebra::scale(Span<const From> x, const std::vector<double> &factors,
 
 template std::vector<double> BatchAlgebra::norms(Span<const float>) const;
 template std::vector<double> BatchAlgebra::norms(Span<const double>) const;
-template void BatchAlgebra::add_combination(Span<const std::vector<float>>, const std::vector<Complex> &,
+template void BatchAlgebra::add_combination(Span<const LongVector<float>>, const std::vector<Complex> &,
                                             Span<float>) const;
-template void BatchAlgebra::add_combination(Span<const std::vector<float>>, const std::vector<Complex> &,
+template void BatchAlgebra::add_combination(Span<const LongVector<float>>, const std::vector<Complex> &,
                                             Span<double>) const;
 template void BatchAlgebra::scale(Span<const float>, const std::vector<double> &, Span<float>, bool) const;
 template void BatchAlgebra::scale(Span<const float>, const std::vector<double> &, Span<double>, bool) const;

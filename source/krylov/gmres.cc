@@ -1,5 +1,6 @@
 #include <lsweeps/base/rows.h>
 #include <lsweeps/base/simd.h>
+#include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/gmres.h>
 
 namespace lsweeps
@@ -27,7 +28,7 @@ bool Gmres::measure(Span<const double> b, Span<const double> x, bool x_is_zero)
   {
     work.wide.resize(b.size());
     control.matrix(x, work.wide);
-    std::transform(b.begin(), b.end(), work.wide.begin(), work.wide.begin(), std::minus<>());
+    parallel_entries(b.size(), [b, image = work.wide.data()](std::size_t i) { image[i] = b[i] - image[i]; });
     residual = work.wide;
     current = columns.norms(residual);
   }
@@ -79,8 +80,8 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
   for (std::size_t c = 0; c < norms.size(); ++c)
     if (active[c] && norms[c] > .9 * previous[c])
       of_residual[c] = 0, of_image[c] = 1;
-  std::vector<float> direction(reduced.size());
-  std::vector<float> image(reduced.size());
+  LongVector<float> direction(reduced.size());
+  LongVector<float> image(reduced.size());
   columns.scale<float, float>(reduced, of_residual, direction);
   if (std::find(of_image.begin(), of_image.end(), 1.) != of_image.end())
     columns.scale<float, float>(basis.last_image(), of_image, direction, true);
@@ -89,17 +90,18 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
     control.seams->apply(direction, Reach::seams, image, Reach::seams, columns.batch);
   else
   {
-    work.wide.assign(direction.begin(), direction.end());
+    work.wide.resize(direction.size());
+    parallel_copy(direction, work.wide);
     work.other_wide.resize(direction.size());
     (control.left ? control.matrix : control.preconditioner)(work.wide, work.other_wide);
     if (!control.left)
     {
       // The image must be that of the direction as it is stored.
-      direction.assign(work.other_wide.begin(), work.other_wide.end());
-      work.other_wide.assign(direction.begin(), direction.end());
+      parallel_entries(direction.size(), [narrow = direction.data(), wide = work.other_wide.data()](
+                                             std::size_t i) { wide[i] = narrow[i] = float(wide[i]); });
     }
     (control.left ? control.preconditioner : control.matrix)(work.other_wide, work.wide);
-    image.assign(work.wide.begin(), work.wide.end());
+    parallel_copy(work.wide, image);
   }
   const std::vector<bool> is_new = basis.extend(std::move(direction), std::move(image), reduced);
   for (std::size_t c = 0; c < norms.size(); ++c)
@@ -114,7 +116,7 @@ void Gmres::cycle()
 {
   const SourceBatch batch = columns.batch;
   if (control.seams == nullptr)
-    reduced.swap(work.residual);
+    reduced = std::move(work.residual);
   else
   {
     // With the correction M (r + s), the residual (r - A M r) - A M s lives on the seams, and so does s.
@@ -164,7 +166,7 @@ void Gmres::add_correction(Span<double> x)
   if (control.seams == nullptr)
     return basis.add_solution(current, x);
   const SourceBatch batch = columns.batch;
-  std::vector<float> on_seams(reduced.size(), 0.F);
+  LongVector<float> on_seams(reduced.size(), 0.F);
   basis.add_solution<float>(std::vector<double>(outcome.size(), 1.), on_seams);
   for (int block = 0; block < batch.blocks; ++block)
     scatter_add(batch.block(Span<float>(on_seams), block).data(), control.seams->seam_rows(),
@@ -183,7 +185,7 @@ double Gmres::worst_residual() const
 
 void Gmres::add_current_solution(Span<double> x)
 {
-  const std::vector<float> residual = work.residual;
+  const LongVector<float> residual = work.residual;
   add_correction(x);
   work.residual = residual;
 }
@@ -204,6 +206,8 @@ std::vector<Convergence> Gmres::solve(Span<const double> b, Span<double> x, bool
     cycle();
     add_correction(x);
     in_cycle = false;
+    if (control.seams == nullptr)
+      work.residual = std::move(reduced);
     has_work = measure(b, x, false);
     idle_cycles = worst_residual() < .99 * best ? 0 : idle_cycles + 1;
     best = std::min(best, worst_residual());

@@ -32,7 +32,7 @@ void KrylovBasis::project(Span<float> residual)
   taken = subtract_projection(residual);
 }
 
-std::vector<bool> KrylovBasis::extend(std::vector<float> direction, std::vector<float> image,
+std::vector<bool> KrylovBasis::extend(LongVector<float> direction, LongVector<float> image,
                                       Span<float> residual)
 {
   const std::vector<double> before = columns.norms<float>(image);
@@ -47,7 +47,7 @@ std::vector<bool> KrylovBasis::extend(std::vector<float> direction, std::vector<
   }
   columns.scale<float, float>(image, scales, image);
 
-  std::vector<std::vector<float>> newest;
+  std::vector<LongVector<float>> newest;
   newest.push_back(std::move(image));
   std::vector<Complex> weights = columns.inner_products(newest, residual);
   taken.insert(taken.end(), weights.begin(), weights.end());

@@ -112,13 +112,15 @@ std::optional<IntervalFormula> IntervalFormula::parse(std::string_view expressio
   IntervalFormula formula;
   if (!Parser(expression, dim, formula.steps).whole())
     return std::nullopt;
-  formula.stack.resize(formula.steps.size());
   return formula;
 }
 
 Bounds IntervalFormula::bounds(const Box &box) const
 {
-  IntervalTerm *top = stack.data();
+  thread_local std::vector<IntervalTerm> scratch;
+  scratch.resize(std::max(scratch.size(), steps.size()));
+  IntervalTerm *const stack = scratch.data();
+  IntervalTerm *top = stack;
   for (const Step &step : steps)
   {
     if (step.operation != nullptr)

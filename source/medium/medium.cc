@@ -71,8 +71,9 @@ Medium::Coefficients Medium::coefficients(const Point &point, GroupId material) 
                          quality.has_value_for(material) ? quality.value(inside, material) : infinity);
 }
 
-std::size_t Medium::sample(TensorPoints points, GroupId material) const
+const Medium::Samples &Medium::sample(TensorPoints points, GroupId material) const
 {
+  thread_local Samples samples;
   for (int axis = 0; axis < 3; ++axis)
     for (double &x : points[axis])
       x = std::clamp(x, box.lower[axis], box.upper[axis]);
@@ -82,7 +83,7 @@ std::size_t Medium::sample(TensorPoints points, GroupId material) const
       property.sample(points, material, samples[i]);
     else
       samples[i].assign(1, otherwise[i]);
-  return points[0].size() * points[1].size() * points[2].size();
+  return samples;
 }
 
 bool Medium::is_constant(const Box &part, GroupId material) const

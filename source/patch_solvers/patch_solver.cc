@@ -30,6 +30,7 @@ public:
         columns[std::size_t(c) * unknowns + i] = Column<float>(x, batch, c)[i];
     try
     {
+      const std::lock_guard lock(PatchFactoriser::mpi_mutex());
       mumps.solve(columns, batch.width());
     }
     catch (const std::runtime_error &error)
@@ -66,9 +67,16 @@ std::unique_ptr<PatchSolver> PatchFactoriser::factorise(const CellMatrices &matr
                                                         const std::vector<Index> &seam_dofs)
 {
   const FlushDenormals flush;
-  if (kind == PatchSolverKind::condensation || matrices.unknowns == 0)
+  if (kind != PatchSolverKind::mumps || matrices.unknowns == 0)
     if (std::unique_ptr<PatchSolver> factors = condensation->factorise(matrices, seam_dofs))
       return factors;
+  const std::lock_guard lock(mpi_mutex());
   return std::make_unique<MumpsPatchSolver>(matrices);
+}
+
+std::mutex &PatchFactoriser::mpi_mutex()
+{
+  static std::mutex mutex;
+  return mutex;
 }
 } // namespace lsweeps

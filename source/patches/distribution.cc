@@ -13,14 +13,16 @@ std::vector<double> count_patch_cells(const Checkerboard &board, const Cells &ce
 }
 
 Distribution::Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners,
-                           const MeshPlan &plan, const Communicator &comm)
+                           const MeshPlan &plan, KrylovVectors vectors, const Communicator &comm)
 {
+  const bool on_seams = vectors == KrylovVectors::seams;
+  const bool is_alone = comm.size() == 1;
   std::map<int, std::vector<Index>> destinations;
-  for (Index cell = 0; cell < cells.size(); ++cell)
+  for (Index cell = 0; cell < cells.size() && !is_alone; ++cell)
     for (const Index patch : board.patches_of(cells.centre(cell)))
       if (std::vector<Index> &list = destinations[owners[patch]]; list.empty() || list.back() != cell)
         list.push_back(cell);
-  if (comm.size() > 1)
+  if (!is_alone)
     cells.redistribute(destinations, comm);
 
   const auto owner_at = [&](const Checkerboard::Centre &centre)
@@ -41,11 +43,11 @@ Distribution::Distribution(Cells cells, const Checkerboard &board, const std::ve
     const bool is_home = owner_at(centre) == comm.rank();
     if (is_home)
       home.push_back(cell);
-    for (const Index dof : is_near || !is_home ? dofs : Span<const Index>())
+    for (const Index dof : (is_near && !is_alone) || !is_home ? dofs : Span<const Index>())
       cells.dofs[dof].owner = owner_at(cells.dofs[dof].support.high);
     const auto is_on_skeleton = [&](Index dof)
     { return board.core_of(cells.dofs[dof].support.low) != board.core_of(cells.dofs[dof].support.high); };
-    if (is_near && std::any_of(dofs.begin(), dofs.end(), is_on_skeleton))
+    if (on_seams && is_near && std::any_of(dofs.begin(), dofs.end(), is_on_skeleton))
       for (const Index dof : dofs)
         on_seam[dof] = true;
     for (const Index patch : board.patches_of(centre))
@@ -53,12 +55,13 @@ Distribution::Distribution(Cells cells, const Checkerboard &board, const std::ve
       {
         patch_cells[patch].push_back(cell);
         // At a jagged corner a closed core can hold a DoF that none of its own cells touches.
-        for (const Index dof : is_near ? dofs : Span<const Index>())
+        for (const Index dof : is_near && !is_home ? dofs : Span<const Index>())
           if (board.in_closed_core(unflatten(patch, board.shape()), cells.dofs[dof]))
             in_core[dof] = true;
       }
   }
-  seams = std::make_unique<Numbering>(cells.dofs, on_seam, comm);
+  if (on_seams)
+    seams = std::make_unique<Numbering>(cells.dofs, on_seam, comm);
   system =
       std::make_unique<DiscreteSystem>(std::move(cells), std::move(home), std::move(in_core), plan, comm);
 }

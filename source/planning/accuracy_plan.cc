@@ -1,5 +1,6 @@
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/planning/solver_search.h>
 
 namespace lsweeps
 {
@@ -29,17 +30,28 @@ AccuracyPlan::AccuracyPlan(Settings settings, const MediumAndMesh &model, double
 
 bool AccuracyPlan::try_budget(const ErrorBudget &next, bool regardless)
 {
-  const Settings settings = resolve(given, *model, hertz, survey, next);
-  const MeshAims aims =
-      mesh_aims(settings, !chooses_points(given.discretization) && !given.discretization.cell_size, next);
-  MeshPlan mesh = model->mesh ? plan_mesh_file(settings, *model, hertz, survey, aims)
-                              : plan_box(settings, model->medium, hertz, survey, aims);
-  if (mesh.unknowns() > most_unknowns && !regardless)
-    return false;
-  auto plan = std::make_shared<RunPlan>(std::move(mesh), settings, model->medium, survey.solves, machine);
+  std::shared_ptr<RunPlan> plan;
+  // Only the mesh tells whether its patches can do without factors, so a second round may be needed.
+  for (const bool has_factors : {false, true})
+  {
+    if (!has_factors && (model->mesh || !may_diagonalise(given.solver, model->medium, given.dimension)))
+      continue;
+    const Settings settings = resolve(given, *model, hertz, survey, next, has_factors);
+    const MeshAims aims =
+        mesh_aims(settings, !chooses_points(given.discretization) && !given.discretization.cell_size, next);
+    MeshPlan mesh = model->mesh ? plan_mesh_file(settings, *model, hertz, survey, aims)
+                                : plan_box(settings, model->medium, hertz, survey, aims);
+    if (mesh.unknowns() > most_unknowns && !regardless)
+      return false;
+    if (!has_factors && !mesh.is_lattice())
+      continue;
+    plan = std::make_shared<RunPlan>(std::move(mesh), settings, model->medium, survey.solves, machine);
+    if (plan->choice.settings.patch_solver == PatchSolverKind::diagonalisation)
+      break;
+  }
   plan->estimate_tolerance = next.tolerance;
-  const bool fits = settings.discretization.estimate_error ? plan->estimates_error
-                                                           : plan->memory <= .9 * plan->available_memory;
+  const bool fits = given.discretization.estimate_error ? plan->estimates_error
+                                                        : plan->memory <= .9 * plan->available_memory;
   if (fits || regardless)
   {
     chosen = std::move(plan);

@@ -19,6 +19,20 @@ void check_per_axis(const std::vector<int> &values, const std::string &name, int
 
 } // namespace
 
+std::optional<std::string> setting_that_needs_factors(const SolverSettings &solver)
+{
+  for (const auto &[name, is_set] :
+       {std::pair("Schedule = classic", solver.schedule == ScheduleKind::classic),
+        {"Krylov vectors = seams", solver.krylov_vectors == KrylovVectors::seams},
+        {"Factor bits", solver.factor_bits != FactorBits::automatic},
+        {"Layer cells", !solver.layer_cells.empty()},
+        {"Overlap cells", !solver.overlap_cells.empty()},
+        {"Layer strength", solver.layer_strength.has_value()}})
+    if (is_set)
+      return name;
+  return std::nullopt;
+}
+
 void check_settings(const Settings &settings)
 {
   const int dim = settings.dimension;
@@ -73,7 +87,12 @@ void check_settings(const Settings &settings)
           "Solver/Low-rank tolerance: it must lie between 0 and 1.");
   require(solver.low_rank_tolerance == 0 || solver.method == Method::direct,
           "Solver/Low-rank tolerance: it needs Method = direct.");
-  require(solver.factor_bits != FactorBits::b16 || (solver.patch_solver == PatchSolverKind::condensation &&
+  require(solver.threads.value_or(1) >= 1, "Solver/Threads: it must be at least 1.");
+  if (const auto name = setting_that_needs_factors(solver))
+    require(
+        solver.patch_solver != PatchSolverKind::diagonalisation,
+        text("Solver/Patch solver: diagonalisation does not go with ", *name, ". Leave one of them out."));
+  require(solver.factor_bits != FactorBits::b16 || (solver.patch_solver != PatchSolverKind::mumps &&
                                                     solver.krylov_vectors != KrylovVectors::seams),
           "Solver/Factor bits: 16 bits need Patch solver = condensation and Krylov vectors = full.");
   require(solver.krylov_vectors != KrylovVectors::seams ||

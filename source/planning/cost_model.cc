@@ -1,3 +1,4 @@
+#include <lsweeps/patch_solvers/diagonalisation/patch_axis.h>
 #include <lsweeps/planning/cost_model.h>
 #include <lsweeps/sweeps/assignment.h>
 
@@ -74,7 +75,8 @@ Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
   return tree;
 }
 
-Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiIndex &index, double refinement)
+Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiIndex &index, double refinement,
+               bool has_layers)
 {
   Block block;
   Box numbers{{0, 0, 0}, {1, 1, 1}};
@@ -85,7 +87,8 @@ Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiInde
     const std::array<double, 2> ends{i == 0 ? mesh.outer.lower[axis] : cuts[i - 1],
                                      i == count(cuts) ? mesh.outer.upper[axis] : cuts[i]};
     // A jagged cut adds about a cell.
-    const double added = partition.layer_cells[axis] + partition.overlap_cells[axis] + (mesh.is_box ? 0 : 1);
+    const double added =
+        !has_layers ? 0 : partition.layer_cells[axis] + partition.overlap_cells[axis] + (mesh.is_box ? 0 : 1);
     double cells = mesh.number(axis, ends[1]) - mesh.number(axis, ends[0]);
     numbers.lower[axis] = mesh.number(axis, ends[0]) - added;
     numbers.upper[axis] = mesh.number(axis, ends[1]) + added;
@@ -108,17 +111,22 @@ Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiInde
   return block;
 }
 
-/// Seconds per unit of work on one core of an AMD EPYC (Zen 3), fitted to the benchmarks.
-namespace rate
+namespace work_of
 {
-constexpr double operation = 4e-11;
-constexpr double assembled = 1e-9;
-constexpr double streamed_byte = 6e-11;
-constexpr double number_in_block = 6e-11;
-constexpr double vector_byte = 1e-10;
-constexpr double cell_entry = 5e-10;
-constexpr double cell_point = 1e-8;
-} // namespace rate
+constexpr Work operation{1, 0};
+constexpr Work byte{0, 1};
+/// An entry of a front is zeroed, read from a child, and added to in its place.
+constexpr Work assembled{8, 12};
+/// An entry of a cell's matrix, in double precision.
+constexpr Work cell_entry{12, 0};
+/// A quadrature point of the operator, per axis, with its gather and scatter.
+constexpr Work cell_point{100, 12};
+/// A complex multiply-add, and one point of a pass over a brick.
+constexpr Work complex_product{4, 0};
+constexpr Work brick_point{16, 0};
+/// The eigenvectors of an axis, per cube of its nodes.
+constexpr Work eigenproblem{1500, 0};
+} // namespace work_of
 
 /// Bytes per cell: its record, the operator's copy, and deal.II's mesh while that lives.
 struct CellBytes
@@ -158,18 +166,18 @@ struct PatchCost
   double stored_bytes = 0;
   /// While it is factorised; of a sum, the largest.
   double scratch_bytes = 0;
-  double factor_seconds = 0;
+  Work set_up;
   /// For one application to one source.
-  double whole_seconds = 0;
-  double seam_seconds = 0;
+  Work whole;
+  Work on_seams;
 
   void add(const PatchCost &patch, double times)
   {
     stored_bytes += times * patch.stored_bytes;
     scratch_bytes = std::max(scratch_bytes, patch.scratch_bytes);
-    factor_seconds += times * patch.factor_seconds;
-    whole_seconds += times * patch.whole_seconds;
-    seam_seconds += times * patch.seam_seconds;
+    set_up = set_up + times * patch.set_up;
+    whole = whole + times * patch.whole;
+    on_seams = on_seams + times * patch.on_seams;
   }
 };
 
@@ -191,7 +199,7 @@ public:
   Cost of_direct_solve() const
   {
     const double bytes = settings.direct_precision == DirectPrecision::single_precision ? 4 : 8;
-    const Tree tree = dissect(block_of(mesh, choice.partition, {}, refinement), mesh, false);
+    const Tree tree = dissect(block_of(mesh, choice.partition, {}, refinement, true), mesh, false);
     const double factors = bytes * (1.3 * tree.numbers + 2.5 * tree.largest_front * tree.largest_front);
     const double entries =
         mesh.cells * points * (points + 1) / 2 * (mesh.degree == 1 ? .8 : 1) * (8 + 2 * bytes);
@@ -199,7 +207,9 @@ public:
     // MUMPS's own lists and buffers, as measured on the benchmarks.
     constexpr double overhead = 1.08;
     const double vectors = columns * unknowns * (48 + 6 * bytes);
-    return {overhead * peak(factors + entries * .8, analysis, vectors), 16 * unknowns * columns, 0,
+    return {overhead * peak(factors + entries * .8, analysis, vectors),
+            16 * unknowns * columns,
+            {},
             overhead * (resident() + factors + vectors)};
   }
 
@@ -215,10 +225,10 @@ public:
     for (Index sample = 0; sample < count(work); ++sample)
     {
       const Index patch = weight == 1 ? sample : Index(std::fmod(sample * golden_ratio, 1.) * patches);
-      const Block block = block_of(mesh, choice.partition, unflatten(patch, shape), refinement);
+      const Block block = block_of(mesh, choice.partition, unflatten(patch, shape), refinement, has_factors);
       const int visits = count(schedule.sweeps_of(patch));
-      all.add(of_patch(block, visits), weight);
-      work[sample] = patch_work(block.all_cells(), mesh.dim);
+      all.add(has_factors ? of_factors(block, visits) : of_modes(block, visits), weight);
+      work[sample] = patch_work(block.all_cells(), mesh.dim, settings.patch_solver);
       sweep_work += visits * work[sample];
     }
 
@@ -226,22 +236,24 @@ public:
     Cost cost;
     cost.memory_per_iteration = 16 * krylov_rows * columns;
     const double vectors =
-        columns * unknowns * (on_seams ? 68 : 100) +
+        columns * unknowns *
+            (on_seams      ? 68
+             : has_factors ? 100
+                           : 108) +
         cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(1000));
     cost.memory =
-        peak(all.stored_bytes, all.scratch_bytes * std::min<double>(workload.ranks, patches), vectors);
+        peak(all.stored_bytes, all.scratch_bytes * std::min<double>(workload.workers(), patches), vectors);
 
     cost.memory_in_solves = resident() + all.stored_bytes + vectors;
 
     const Shares shares = shares_of(schedule, work, sweep_work);
-    const double operator_seconds =
-        mesh.cells * points * mesh.dim * rate::cell_point / 2 + 100 * unknowns * rate::vector_byte;
-    const double orthogonal_seconds = 16 * krylov_rows * iterations * iterations * rate::vector_byte / 2;
-    const double krylov_seconds = (on_seams ? 2 : iterations + 1) * operator_seconds + orthogonal_seconds;
-    const double sweep_seconds =
-        on_seams ? iterations * all.seam_seconds + 2.2 * all.whole_seconds : iterations * all.whole_seconds;
-    cost.seconds = all.factor_seconds * shares.factorisation +
-                   workload.sources * (sweep_seconds * shares.sweeps + krylov_seconds * shares.factorisation);
+    const Work one_operator =
+        mesh.cells * points * mesh.dim * work_of::cell_point + 150 * unknowns * work_of::byte;
+    const Work krylov = (on_seams ? 2 : iterations + 1) * one_operator +
+                        16 * krylov_rows * iterations * iterations * work_of::byte;
+    const Work sweeps = on_seams ? iterations * all.on_seams + 2.2 * all.whole : iterations * all.whole;
+    cost.work = shares.factorisation * all.set_up +
+                workload.sources * (shares.sweeps * sweeps + shares.factorisation * krylov);
     return cost;
   }
 
@@ -256,7 +268,7 @@ private:
     return std::max(with_mesh, resident() + factors + std::max(dof_table + to_factorise, to_solve));
   }
 
-  PatchCost of_patch(const Block &block, int visits) const
+  PatchCost of_factors(const Block &block, int visits) const
   {
     const bool uses_mumps = settings.patch_solver == PatchSolverKind::mumps;
     const double number_bytes = settings.factor_bits == FactorBits::b16 ? 2 : 4;
@@ -268,21 +280,52 @@ private:
     for (int axis = 0; axis < mesh.dim; ++axis)
       terms *= block.cells[axis] + 2 * (int(block.seam[axis][0] > 0) + int(block.seam[axis][1] > 0));
     terms -= cells;
-    const double per_number = choice.batch.lanes == Lanes::one
-                                  ? std::max(number_bytes, 2.6) * rate::streamed_byte
-                                  : rate::number_in_block;
-    const double transfer_seconds = .35 * terms * points * mesh.dim * rate::cell_point / 2;
+    const Work per_number{std::max(1., 8. / choice.batch.width()) * 1.5, number_bytes / choice.batch.width()};
+    const Work transfers = .35 * terms * points * mesh.dim * work_of::cell_point;
 
     PatchCost cost;
     cost.stored_bytes = tree.numbers * number_bytes * (uses_mumps ? 2 : 1.04) + 4 * tree.indices + 12 * rows +
                         terms * (on_seams ? 2 : 1) * (8 * points + 1.5 * per_cell.matrix);
     cost.scratch_bytes = 25 * tree.largest_front * tree.largest_front + 30 * rows;
-    cost.factor_seconds = tree.operations * rate::operation + tree.assembled * rate::assembled +
-                          cells * points * points * rate::cell_entry + terms * points * 5 * rate::cell_point;
-    cost.seam_seconds = visits * (1.8 * per_number * tree.seam_numbers + transfer_seconds) + transfer_seconds;
-    cost.whole_seconds =
-        per_number * tree.numbers + visits * (per_number * (tree.numbers + .8 * tree.seam_numbers) +
-                                              transfer_seconds + 40 * rows * rate::vector_byte);
+    cost.set_up = tree.operations * work_of::operation + tree.assembled * work_of::assembled +
+                  cells * points * points * work_of::cell_entry + 10 * terms * points * work_of::cell_point +
+                  2 * cost.stored_bytes * work_of::byte;
+    cost.on_seams = visits * (1.8 * tree.seam_numbers * per_number + transfers) + transfers;
+    cost.whole = tree.numbers * per_number + visits * ((tree.numbers + .8 * tree.seam_numbers) * per_number +
+                                                       transfers + 60 * rows * work_of::byte);
+    return cost;
+  }
+
+  PatchCost of_modes(const Block &block, int visits) const
+  {
+    // Nodes of the core, and unknowns with the tails. Along the first axis both are padded to octets.
+    Point core{1, 1, 1};
+    Point all{1, 1, 1};
+    PatchCost cost;
+    double faces = 0;
+    for (int axis = 0; axis < mesh.dim; ++axis)
+    {
+      const int tails = int(block.seam[axis][0] > 0) + int(block.seam[axis][1] > 0);
+      core[axis] = block.cells[axis] * mesh.degree + 1;
+      all[axis] = core[axis] + Tail::elements * tails - 2;
+      faces += tails;
+      cost.set_up = cost.set_up + std::pow(all[axis], 3) * work_of::eigenproblem;
+      cost.stored_bytes += 80 * all[axis] * all[axis];
+    }
+    const auto padded = [](double nodes) { return 8 * std::ceil(nodes / 8); };
+    const double volume = padded(all[0]) * all[1] * all[2];
+    const double core_volume = padded(core[0]) * core[1] * core[2];
+    const Work transform = (core[2] * (volume + padded(all[0]) * all[1] * core[1]) + core_volume * all[0]) *
+                               work_of::complex_product +
+                           5 * volume * work_of::brick_point;
+    // The fit misses the more, the more wavelengths a patch spans.
+    const double nodes_across = std::pow(core[0] * core[1] * core[2], 1. / mesh.dim);
+    const double transforms = 1 + nodes_across / 10;
+    cost.stored_bytes += 16 * core_volume;
+    cost.scratch_bytes = 400 * volume;
+    cost.set_up = cost.set_up + 12 * transform;
+    cost.whole = (2 + visits * transforms) * transform +
+                 visits * (12 * faces * volume * work_of::complex_product + 30 * volume * work_of::byte);
     return cost;
   }
 
@@ -291,13 +334,13 @@ private:
     // Replaying a large checkerboard for each candidate would take too long; its ranks are taken to be
     // balanced.
     const double total_work = std::accumulate(work.begin(), work.end(), 0.);
-    const double even = std::ceil(patches / workload.ranks) / patches;
+    const double even = std::ceil(patches / workload.workers()) / patches;
     const double filling = 2 * (shape[0] + shape[1] + shape[2] - 3) * total_work / sweep_work / patches;
-    Shares shares{even, even + (workload.ranks > 1 ? filling : 0)};
-    if (count(work) == patches && patches * schedule.sweeps() <= 400)
+    Shares shares{even, even + (workload.workers() > 1 ? filling : 0)};
+    if (has_factors && count(work) == patches && patches * schedule.sweeps() <= 400)
     {
       const Assignment assignment =
-          assign_ranks(settings.rank_assignment, settings.schedule, shape, work, workload.ranks);
+          assign_ranks(settings.rank_assignment, settings.schedule, shape, work, workload.workers());
       shares = {assignment.factor_time / total_work, assignment.sweep_time / sweep_work};
     }
     // Blocks of sources fill each other's gaps.
@@ -314,6 +357,7 @@ private:
   const double unknowns = mesh.unknowns();
   const double points = power(mesh.degree + 1, mesh.dim);
   const double columns = choice.batch.columns();
+  const bool has_factors = settings.patch_solver != PatchSolverKind::diagonalisation;
   const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;
   /// The mean number of cells along the edge of a base cell.
   const double refinement = std::pow((mesh.cells - mesh.added.total()) / mesh.base_cells(), 1. / mesh.dim);

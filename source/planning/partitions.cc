@@ -46,20 +46,34 @@ Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const So
       settings.schedule == ScheduleKind::classic && mesh.dim == 2 && std::max(shape[0], shape[1]) > 9;
   const int usual =
       (is_long_classic ? 2 : 1) * int(std::ceil(steps / mesh.degree - .3)) + mesh.growth_cells(size);
+  const bool has_tails = settings.patch_solver == PatchSolverKind::diagonalisation;
   int thinnest = std::numeric_limits<int>::max();
   for (int axis = 0; axis < mesh.dim; ++axis)
   {
-    partition.layer_cells[axis] = stated(settings.layer_cells, axis, usual);
+    partition.layer_cells[axis] = stated(settings.layer_cells, axis, has_tails ? 1 : usual);
     partition.overlap_cells[axis] = stated(settings.overlap_cells, axis, 0);
     const bool is_stated = !settings.cuts.empty() && shape[axis] > 1;
-    partition.cuts[axis] = is_stated
-                               ? settings.cuts[axis]
-                               : place_cuts(mesh, axis, shape[axis],
-                                            partition.layer_cells[axis] + partition.overlap_cells[axis]);
+    partition.cuts[axis] =
+        is_stated ? settings.cuts[axis]
+                  : place_cuts(mesh, axis, shape[axis],
+                               has_tails ? 0 : partition.layer_cells[axis] + partition.overlap_cells[axis]);
     thinnest = std::min(thinnest, partition.layer_cells[axis]);
   }
   partition.layer_strength = settings.layer_strength.value_or(mesh.smooth_strength(thinnest));
   return partition;
+}
+
+std::vector<double> core_cells(const MeshPlan &mesh, const Partition &partition, int axis)
+{
+  std::vector<double> cells;
+  double before = 0;
+  for (const double cut : partition.cuts[axis])
+  {
+    cells.push_back(mesh.number(axis, cut) - before);
+    before += cells.back();
+  }
+  cells.push_back(mesh.cells_along(axis) - before);
+  return cells;
 }
 
 double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings)
@@ -78,6 +92,8 @@ double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const 
                  contrast * across_depth * (mesh.dim == 2 ? 1 : .5) *
                      (settings.schedule == ScheduleKind::classic ? 5 : 1);
   }
+  if (settings.patch_solver == PatchSolverKind::diagonalisation)
+    iterations += 3;
   if (settings.factor_bits == FactorBits::b16)
     iterations = std::max(iterations + .3, 3.);
   return iterations * std::log(settings.tolerance) / std::log(1e-6) +

@@ -42,9 +42,11 @@ constexpr double unfitted_layers = 4;
 constexpr std::array<double, highest_degree + 1> least_points{0, 10, 7, 6, 5, 4.7, 4.4, 4.2, 4};
 } // namespace error_of
 
-/// The time per unknown of each degree, relative to degree 4, in 2D and 3D.
-constexpr std::array<std::array<double, highest_degree + 1>, 2> time_per_unknown{
-    {{0, 2.5, 1.5, 1.2, 1, 1, 1.15, 1.3, 1.4}, {0, 2, 1.3, 1.1, 1, 1.3, 2.1, 3.5, 5}}};
+/// The time per unknown of each degree, relative to degree 4: with factors in 2D and 3D, and without.
+constexpr std::array<std::array<double, highest_degree + 1>, 3> time_per_unknown{
+    {{0, 2.5, 1.5, 1.2, 1, 1, 1.15, 1.3, 1.4},
+     {0, 2, 1.3, 1.1, 1, 1.3, 2.1, 3.5, 5},
+     {0, 2, 1.3, 1.1, 1, 1, 1, 1, 1}}};
 
 template <typename Number>
 bool is_open(std::optional<bool> chooses, bool has_accuracy, Number value, Number initial)
@@ -59,6 +61,12 @@ double phase_error(int p, double kh, Quadrature quadrature)
   { return std::pow(std::tgamma(n + 1) / std::tgamma(2 * n + 1), 2) * std::pow(kh, 2 * n) / (2 * n + 1); };
   return quadrature == Quadrature::blended ? 4 * plain(p + 1) / (2 * p - 1)
                                            : plain(p) / (quadrature == Quadrature::gauss ? 2 : 2 * p);
+}
+
+/// The first term that a cell's Chebyshev series lacks, for a plane wave that turns by `phase` across it.
+double first_missing(int degree, double phase)
+{
+  return 2 * std::abs(std::cyl_bessel_j(degree + 1, phase / 2));
 }
 
 double fineness_for(const ErrorBudget &budget)
@@ -111,11 +119,9 @@ public:
   double error(int degree, double points) const
   {
     const double kh = 2 * pi * degree / points;
-    const auto first_missing = [&](double half_phase)
-    { return 2 * std::abs(std::cyl_bessel_j(degree + 1, half_phase)); };
     return std::hypot(radians * phase_error(degree, kh, settings.discretization.quadrature),
-                      sampling * first_missing(kh / 2),
-                      error_of::medium * roughness * first_missing(.7 * kh));
+                      sampling * first_missing(degree, kh),
+                      error_of::medium * roughness * first_missing(degree, 1.4 * kh));
   }
 
   double points_for(int degree, double allowed) const
@@ -127,11 +133,11 @@ public:
     return std::ceil(10 * points) / 10;
   }
 
-  double time(int degree, double points) const
+  double time(int degree, double points, bool has_factors) const
   {
     const int dim = settings.dimension;
     const double size = degree * wavelength / points;
-    double unknowns = time_per_unknown[dim - 2][degree];
+    double unknowns = time_per_unknown[has_factors ? dim - 2 : 2][degree];
     if (model.mesh)
     {
       double longest = 0;
@@ -206,7 +212,7 @@ bool chooses_points(const DiscretizationSettings &settings)
 }
 
 Settings resolve(Settings settings, const MediumAndMesh &model, double frequency, const SurveyOutline &survey,
-                 const ErrorBudget &budget)
+                 const ErrorBudget &budget, bool has_factors)
 {
   DiscretizationSettings &chosen = settings.discretization;
   const bool has_accuracy = chosen.accuracy.has_value();
@@ -230,7 +236,7 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
     std::pair<double, double> best{infinity, infinity};
     for (int degree = 3; degree <= highest_degree; ++degree)
       if (const std::pair score(std::max(expected.error(degree, points_at(degree)), budget.mesh),
-                                expected.time(degree, points_at(degree)));
+                                expected.time(degree, points_at(degree), has_factors));
           score < best)
         best = score, chosen.degree = degree;
   }
@@ -251,8 +257,7 @@ MeshAims mesh_aims(const Settings &settings, bool has_points, const ErrorBudget 
 {
   // No layer does better than its cells allow, and a stated fine mesh should not be spoilt by its layer.
   const DiscretizationSettings &mesh = settings.discretization;
-  const double own_error =
-      2 * std::cyl_bessel_j(mesh.degree + 1, pi * mesh.degree / mesh.points_per_wavelength);
+  const double own_error = first_missing(mesh.degree, 2 * pi * mesh.degree / mesh.points_per_wavelength);
   const double layer_error =
       mesh.accuracy || !has_points
           ? std::max(budget.layer, own_error / 4)

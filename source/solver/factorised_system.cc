@@ -8,7 +8,7 @@
 namespace lsweeps
 {
 FactorisedSystem::FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm)
-    : settings(plan.choice.settings)
+    : plan(plan), settings(plan.choice.settings)
 {
   prepare_blas();
   if (settings.method == Method::direct)
@@ -23,10 +23,10 @@ FactorisedSystem::FactorisedSystem(Cells cells, const RunPlan &plan, const Commu
     board.emplace(plan.choice.partition, plan.mesh, cells, comm);
     std::vector<double> work = count_patch_cells(*board, cells, comm);
     for (double &patch : work)
-      patch = patch_work(patch + 1, plan.mesh.dim);
+      patch = patch_work(patch + 1, plan.mesh.dim, settings.patch_solver);
     owners =
         assign_ranks(settings.rank_assignment, settings.schedule, board->shape(), work, comm.size()).owners;
-    distribution.emplace(std::move(cells), *board, owners, plan.mesh, comm);
+    distribution.emplace(std::move(cells), *board, owners, plan.mesh, settings.krylov_vectors, comm);
   }
   trim_heap();
 }
@@ -36,7 +36,7 @@ void FactorisedSystem::factorise()
   if (settings.method == Method::direct)
     mumps.emplace(system(), settings);
   else
-    preconditioner.emplace(*board, *distribution, owners, settings);
+    preconditioner.emplace(*board, *distribution, owners, plan.mesh, settings, plan.choice.is_flexible);
 }
 
 void FactorisedSystem::precondition(Span<const double> source, Span<double> output, SourceBatch batch)
@@ -54,9 +54,11 @@ std::map<std::string, double> FactorisedSystem::effort() const
     return {{"factor_mb", mumps ? comm.sum(double(mumps->factor_bytes())) / megabyte : 0}};
   const SweepPreconditioner::Effort &done = preconditioner->effort;
   return {{"factor_mb", comm.sum(double(preconditioner->factor_bytes())) / megabyte},
+          {"factorised_patches", comm.sum(preconditioner->factorised_patches())},
           {"applications", done.applications},
           {"application_seconds", done.application_seconds},
           {"local_solves", comm.sum(double(done.solves))},
+          {"local_steps", comm.sum(double(done.steps))},
           {"local_solve_seconds", comm.sum(done.solve_seconds)}};
 }
 } // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/base/memory.h>
+#include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/gmres.h>
 #include <lsweeps/solver/estimate/error_estimator.h>
 #include <lsweeps/solver/frequency_solver.h>
@@ -8,17 +9,17 @@
 namespace lsweeps
 {
 FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm)
-    : FrequencySolver(plan, medium, comm, Stopwatch())
+    : FrequencySolver(plan, medium, comm, Stopwatch(), ThreadScope(plan.threads))
 {
 }
 
 FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm,
-                                 const Stopwatch &since_start)
+                                 const Stopwatch &since_start, const ThreadScope & /*threads*/)
     : plan(plan),
       factors(build_cells(plan.mesh,
                           Element(plan.mesh.dim, plan.mesh.degree, plan.settings.discretization.quadrature),
                           medium, comm),
-              plan, comm),
+              this->plan, comm),
       locator(factors.system()), scattering(factors.system())
 {
   times["setup"] = since_start.seconds();
@@ -28,6 +29,7 @@ void FrequencySolver::factorise()
 {
   if (krylov)
     return;
+  const ThreadScope threads(plan.threads);
   Stopwatch watch;
   factors.factorise();
   release(factors.system().cells.dofs);
@@ -52,6 +54,7 @@ std::vector<Convergence> FrequencySolver::solve_some(Span<const Source> sources,
                                                      const KrylovSolver::Monitor &monitor)
 {
   factorise();
+  const ThreadScope threads(plan.threads);
   Stopwatch watch;
   const DiscreteSystem &system = factors.system();
   batch = plan.batch_for(count(sources));
@@ -111,6 +114,7 @@ std::optional<ErrorEstimate> FrequencySolver::estimate_error(const Source &sourc
                                                              const std::vector<Point> &receivers,
                                                              double notable, Medium &medium)
 {
+  const ThreadScope threads(plan.threads);
   const Stopwatch watch;
   const ErrorEstimator estimator(factors.system(), locator, scattering, plan, medium,
                                  [this](const std::vector<double> &load, std::vector<double> &response,

@@ -1,34 +1,85 @@
-#include <lsweeps/base/memory.h>
 #include <lsweeps/base/simd.h>
+#include <lsweeps/base/threads.h>
+#include <lsweeps/krylov/batch_algebra.h>
+#include <lsweeps/patches/diagonalised_patch.h>
+#include <lsweeps/patches/factorised_patch.h>
 #include <lsweeps/solver/sweep_preconditioner.h>
 
 namespace lsweeps
 {
-struct SweepPreconditioner::Application
+double knob(const char *n, double v);
+namespace
 {
-  Span<const float> source;
-  Span<const float> source_ghosts;
-  Reach from;
-  Reach to;
-  SourceBatch batch;
-};
+/// What the inner iterations leave is a residual of the whole problem. Were each patch to leave its most in
+/// one visit, they would add up to this share of the source, which the tails' reflections leave anyway.
+const double rough_share = knob("ETA", .05);
+const InnerTolerance rough{rough_share, knob("REL", .02)};
+constexpr InnerTolerance tight{0, 1e-5};
+
+std::vector<std::vector<Index>> coloured(const std::vector<Index> &patches, const MultiIndex &shape,
+                                         int period)
+{
+  std::map<MultiIndex, std::vector<Index>> groups;
+  for (const Index patch : patches)
+  {
+    const MultiIndex index = unflatten(patch, shape);
+    groups[{index[0] % period, index[1] % period, index[2] % period}].push_back(patch);
+  }
+  std::vector<std::vector<Index>> result;
+  for (auto &[colour, group] : groups)
+    result.push_back(std::move(group));
+  return result;
+}
+} // namespace
 
 SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
-                                         const std::vector<int> &owners, const SolverSettings &settings)
-    : whole(distribution.system->numbering), seams(*distribution.seams),
-      schedule(settings.schedule, board.shape()),
+                                         const std::vector<int> &owners, const MeshPlan &plan,
+                                         const SolverSettings &settings, bool may_vary)
+    : distribution(distribution), schedule(settings.schedule, board.shape()),
       wavefronts(schedule, owners, distribution.system->comm.handle())
 {
+  const Numbering &whole = distribution.system->numbering;
+  std::vector<Index> numbers;
+  for (const auto &[number, cells] : distribution.patch_cells)
+  {
+    numbers.push_back(number);
+    patches[number];
+  }
+  colours = {{Reach::all, coloured(numbers, board.shape(), 2)},
+             {Reach::seams, coloured(numbers, board.shape(), 4)}};
+  std::optional<BoardLattice> lattice;
+  if (settings.patch_solver == PatchSolverKind::diagonalisation)
+  {
+    lattice.emplace(board, distribution, plan);
+    inner_tolerance = may_vary ? rough : tight;
+    inner_tolerance.absolute /= std::sqrt(board.patches());
+  }
   distribution.system->comm.together(
       [&]
       {
-        PatchFactoriser factoriser(settings.patch_solver, settings.factor_bits);
-        std::vector<Index> scratch(whole.rows().size(), no_index);
-        for (const auto &[number, cells] : distribution.patch_cells)
-          patches.try_emplace(number, number, board, distribution, settings, factoriser, scratch);
+        PerThread<PatchFactoriser> factorisers;
+        PerThread<std::vector<Index>> scratch;
+        // The largest first, so that the threads end together.
+        std::stable_sort(
+            numbers.begin(), numbers.end(),
+            [&](Index a, Index b)
+            { return distribution.patch_cells.at(a).size() > distribution.patch_cells.at(b).size(); });
+        parallel_for(numbers.size(),
+                     [&](std::size_t i)
+                     {
+                       PatchFactoriser &factoriser =
+                           factorisers.get(settings.patch_solver, settings.factor_bits);
+                       std::unique_ptr<Patch> &patch = patches.at(numbers[i]);
+                       if (lattice)
+                         patch = std::make_unique<DiagonalisedPatch>(numbers[i], *lattice, &factoriser);
+                       else
+                         patch = std::make_unique<FactorisedPatch>(
+                             numbers[i], board, distribution, settings, factoriser,
+                             scratch.get(whole.rows().size(), no_index));
+                     });
       });
-  for (std::size_t dof = 0; dof < seams.rows().size(); ++dof)
-    if (seams.owns(Index(dof)))
+  for (std::size_t dof = 0; distribution.seams && dof < whole.rows().size(); ++dof)
+    if (distribution.seams->owns(Index(dof)))
       rows_on_seams.push_back(whole.rows()[dof]);
 }
 
@@ -36,59 +87,76 @@ std::size_t SweepPreconditioner::factor_bytes() const
 {
   std::size_t bytes = 0;
   for (const auto &[number, patch] : patches)
-    bytes += patch.solver().factor_bytes();
+    bytes += patch->bytes();
   return bytes;
 }
 
-void SweepPreconditioner::visit(Application &application, Visit visit, int block,
+Index SweepPreconditioner::factorised_patches() const
+{
+  return Index(std::count_if(patches.begin(), patches.end(),
+                             [](const auto &entry) { return entry.second->has_factors(); }));
+}
+
+void SweepPreconditioner::visit(SweepRequest request, Visit visit, int block,
                                 const std::vector<Trace> &inputs, std::vector<Trace> &outputs)
 {
   const Stopwatch watch;
-  const Patch &patch = patches.at(visit.patch);
-  const Lanes lanes = application.batch.lanes;
-  work.resize(std::max(work.size(), patch.rows() * row_size(lanes)), 0.F);
-  const bool has_share =
-      visit.sweep == 0 && patch.take_source({application.batch.block(application.source, block),
-                                             application.batch.block(application.source_ghosts, block)},
-                                            application.from, work, lanes);
-  bool has_source = has_share;
-  for (const Trace &trace : inputs)
-    if (!trace.values.empty())
-    {
-      patch.take_trace(trace.direction, trace.values, work, lanes);
-      has_source = true;
-    }
+  if (visit.sweep != 0)
+    request.source.reset();
 
   // Only an order that is the same on every run makes the sum the same to the last bit.
   Result &result = results.at({visit.patch, block});
-  const auto add_to_sum = [&](const std::vector<float> &kept)
-  {
-    result.sum.resize(std::max(result.sum.size(), kept.size()), 0.F);
-    std::transform(kept.begin(), kept.end(), result.sum.begin(), result.sum.begin(), std::plus<>());
-  };
+  std::unique_lock lock(result.mutex);
   const bool is_next = result.sweeps_left.front() == visit.sweep;
-  std::vector<float> &kept = is_next ? result.sum : result.early[visit.sweep];
-  if (has_source)
-  {
-    const Reach from = has_share ? application.from : Reach::seams;
-    kept.resize(patch.result_size(application.to, lanes), 0.F);
-    patch.keep_source(work, application.to, kept, lanes);
-    patch.solver().solve(work, lanes, from, application.to);
-    patch.keep_solution(work, application.to, kept, lanes);
-    for (Trace &trace : outputs)
-      if (!hands_on || hands_on(visit, trace.direction))
-        trace.values = patch.hand_on(trace.direction, work, lanes);
-    patch.solver().clear(work, lanes, std::max(from, application.to));
-    ++effort.solves;
-    effort.solve_seconds += watch.seconds();
-  }
+  lock.unlock();
+  std::vector<float> own;
+  const std::optional<int> steps =
+      patches.at(visit.patch)->visit(request, inputs, outputs, is_next ? result.sum : own);
+  lock.lock();
   if (is_next)
     result.sweeps_left.erase(result.sweeps_left.begin());
+  else
+    result.early[visit.sweep] = std::move(own);
   while (!result.early.empty() && result.early.begin()->first == result.sweeps_left.front())
   {
-    add_to_sum(result.early.extract(result.early.begin()).mapped());
+    const std::vector<float> kept = std::move(result.early.extract(result.early.begin()).mapped());
+    result.sum.resize(std::max(result.sum.size(), kept.size()), 0.F);
+    std::transform(kept.begin(), kept.end(), result.sum.begin(), result.sum.begin(), std::plus<>());
     result.sweeps_left.erase(result.sweeps_left.begin());
   }
+  lock.unlock();
+
+  if (steps)
+  {
+    const std::lock_guard guard(effort_mutex);
+    ++effort.solves;
+    effort.steps += *steps;
+    effort.solve_seconds += watch.seconds();
+    for (Trace &trace : outputs)
+      if (hands_on && !hands_on(visit, trace.direction))
+        trace.values.clear();
+  }
+}
+
+void SweepPreconditioner::add_results(Span<float> output, Reach to, SourceBatch batch) const
+{
+  const Numbering &numbering = distribution.rows(to);
+  parallel_zero(output);
+  std::vector<float> ghosts(batch.size(numbering.ghosts()), 0.F);
+  const auto target = [&](int block) {
+    return SplitVector<float>{batch.block(output, block), batch.block(Span<float>(ghosts), block)};
+  };
+  for (const std::vector<Index> &group : colours.at(to))
+    parallel_for(group.size() * batch.blocks,
+                 [&](std::size_t i)
+                 {
+                   const Index number = group[i / batch.blocks];
+                   const auto block = int(i % batch.blocks);
+                   if (const std::vector<float> &sum = results.at({number, block}).sum; !sum.empty())
+                     patches.at(number)->add_result(sum, to, target(block), batch.lanes);
+                 });
+  for (int block = 0; block < batch.blocks; ++block)
+    numbering.collect(target(block), batch.lanes);
 }
 
 void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float> output, Reach to,
@@ -101,29 +169,29 @@ void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float
     {
       Result &result = results[{number, block}];
       result.sum.clear();
+      result.early.clear();
       result.sweeps_left = schedule.sweeps_of(number);
     }
-  const Numbering &source_rows = from == Reach::all ? whole : seams;
-  std::vector<float> source_ghosts(batch.size(source_rows.ghosts()));
+  const Numbering &source_rows = distribution.rows(from);
+  std::vector<float> ghosts(batch.size(source_rows.ghosts()));
   for (int block = 0; block < batch.blocks; ++block)
-    source_rows.fetch(batch.block(source, block), batch.block(Span<float>(source_ghosts), block),
-                      batch.lanes);
-  Application application{source, source_ghosts, from, to, batch};
+    source_rows.fetch(batch.block(source, block), batch.block(Span<float>(ghosts), block), batch.lanes);
+  const std::vector<double> norms = inner_tolerance.absolute > 0
+                                        ? BatchAlgebra(batch, distribution.system->comm).norms(source)
+                                        : std::vector<double>(batch.blocks, 0.);
   wavefronts.run(batch.blocks,
                  [&](Visit next, int block, const std::vector<Trace> &inputs, std::vector<Trace> &outputs)
-                 { visit(application, next, block, inputs, outputs); });
-
-  const Numbering &numbering = to == Reach::all ? whole : seams;
-  std::fill(output.begin(), output.end(), 0.F);
-  for (int block = 0; block < batch.blocks; ++block)
-  {
-    std::vector<float> ghosts(numbering.ghosts() * row_size(batch.lanes), 0.F);
-    const SplitVector<float> target{batch.block(output, block), ghosts};
-    for (const auto &[number, patch] : patches)
-      if (const std::vector<float> &sum = results.at({number, block}).sum; !sum.empty())
-        patch.add_result(sum, to, target, batch.lanes);
-    numbering.collect(target, batch.lanes);
-  }
+                 {
+                   const SplitVector<const float> part{batch.block(source, block),
+                                                       batch.block(Span<const float>(ghosts), block)};
+                   visit({part,
+                          from,
+                          to,
+                          batch.lanes,
+                          {inner_tolerance.absolute * norms[block], inner_tolerance.relative}},
+                         next, block, inputs, outputs);
+                 });
+  add_results(output, to, batch);
   ++effort.applications;
   effort.application_seconds += watch.seconds();
 }
@@ -131,8 +199,9 @@ void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float
 void SweepPreconditioner::apply(Span<const double> source, Span<double> output, SourceBatch batch)
 {
   // The source is read before the output is written, so one vector serves both.
-  std::vector<float> narrow(source.begin(), source.end());
+  narrow.resize(source.size());
+  parallel_copy(source, narrow);
   apply(narrow, Reach::all, narrow, Reach::all, batch);
-  std::copy(narrow.begin(), narrow.end(), output.begin());
+  parallel_copy(narrow, output);
 }
 } // namespace lsweeps

@@ -1,3 +1,4 @@
+#include <lsweeps/base/threads.h>
 #include <lsweeps/survey/distributed_source.h>
 #include <lsweeps/survey/load.h>
 #include <lsweeps/survey/point_source.h>
@@ -9,7 +10,7 @@ void sum_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
 {
   const Index owned = system.numbering.owned();
   std::vector<double> ghosts(batch.size(system.numbering.ghosts()), 0.);
-  std::fill(b.begin(), b.end(), 0.);
+  parallel_zero(b);
   for (int column = 0; column < batch.columns(); ++column)
   {
     const AddLoad add = [&](const Cell &cell, const std::vector<Complex> &load)

@@ -1,9 +1,12 @@
+#include <lsweeps/base/threads.h>
 #include <lsweeps/sweeps/wavefronts.h>
 
+#include <condition_variable>
 #include <cstring>
 #include <list>
 #include <queue>
 #include <tuple>
+#include <utility>
 
 namespace lsweeps
 {
@@ -51,26 +54,29 @@ public:
       }
   }
 
+  /// Each thread runs this. The first also does all the communication, and stays until that is over.
   void run(const LocalSolve &solve)
   {
-    for (std::size_t left = states.size(); left > 0 || !sending.empty();)
-    {
-      communicate();
-      if (ready.empty())
-        continue;
-      const int block = ready.top().block;
-      const Index number = ready.top().task;
-      ready.pop();
-      const Task &task = owner.tasks[number];
-      std::vector<Trace> outputs;
-      for (const Link &link : task.outputs)
-        outputs.push_back({link.direction, {}});
-      solve(task.visit, block, state(number, block).inputs, outputs);
-      release(state(number, block).inputs);
-      for (std::size_t i = 0; i < outputs.size(); ++i)
-        send({task.visit, task.outputs[i].other, block}, std::move(outputs[i].values));
-      --left;
-    }
+    const bool communicates = thread_number() == 0 && owner.comm.size() > 1;
+    std::unique_lock lock(mutex);
+    while (!has_failed && (left > 0 || (communicates && !(sending.empty() && outbox.empty()))))
+      try
+      {
+        if (communicates)
+          communicate(lock);
+        if (!ready.empty())
+          take_next(solve, lock);
+        else if (!communicates)
+          changed.wait(lock);
+      }
+      catch (...)
+      {
+        if (!lock.owns_lock())
+          lock.lock();
+        has_failed = true;
+        changed.notify_all();
+        throw;
+      }
   }
 
 private:
@@ -80,9 +86,38 @@ private:
     int missing = 0;
   };
 
+  using Outbox = std::vector<std::pair<Address, std::vector<float>>>;
+
   State &state(Index task, int block) { return states[owner.tasks.size() * block + task]; }
 
-  void make_ready(Index task, int block) { ready.push({block, owner.tasks[task].chain, task}); }
+  void make_ready(Index task, int block)
+  {
+    ready.push({block, owner.tasks[task].chain, task});
+    changed.notify_one();
+  }
+
+  void take_next(const LocalSolve &solve, std::unique_lock<std::mutex> &lock)
+  {
+    const int block = ready.top().block;
+    const Index number = ready.top().task;
+    ready.pop();
+    lock.unlock();
+    const Task &task = owner.tasks[number];
+    std::vector<Trace> outputs;
+    for (const Link &link : task.outputs)
+      outputs.push_back({link.direction, {}});
+    solve(task.visit, block, state(number, block).inputs, outputs);
+    release(state(number, block).inputs);
+    lock.lock();
+    for (std::size_t i = 0; i < outputs.size(); ++i)
+      if (const Address address{task.visit, task.outputs[i].other, block};
+          owner.owners[address.receiver.patch] == owner.comm.rank())
+        deliver(address, std::move(outputs[i].values));
+      else
+        outbox.emplace_back(address, std::move(outputs[i].values));
+    if (--left == 0)
+      changed.notify_all();
+  }
 
   void deliver(const Address &address, std::vector<float> values)
   {
@@ -104,8 +139,6 @@ private:
   void send(const Address &address, std::vector<float> values)
   {
     const int rank = owner.owners[address.receiver.patch];
-    if (rank == owner.comm.rank())
-      return deliver(address, std::move(values));
     Message &message = sending.emplace_back();
     message.values = std::move(values);
     message.values.resize(message.values.size() + address_floats);
@@ -130,10 +163,13 @@ private:
     return true;
   }
 
-  void communicate()
+  void communicate(std::unique_lock<std::mutex> &lock)
   {
-    if (owner.comm.size() == 1)
-      return;
+    Outbox outgoing = std::exchange(outbox, {});
+    lock.unlock();
+    const std::lock_guard mpi_lock(PatchFactoriser::mpi_mutex());
+    for (auto &[address, values] : outgoing)
+      send(address, std::move(values));
     // A probe that finds nothing may be the call that brings a message in, so only a second miss counts.
     for (int misses = 0; misses < 2;)
       misses = start_receiving() ? 0 : misses + 1;
@@ -146,16 +182,24 @@ private:
           std::copy_n(reinterpret_cast<const std::byte *>(&*(message.values.end() - address_floats)),
                       sizeof address, reinterpret_cast<std::byte *>(&address));
           message.values.resize(message.values.size() - address_floats);
+          const std::lock_guard guard(mutex);
           deliver(address, std::move(message.values));
           return true;
         });
     sending.remove_if([](Message &message) { return message.is_complete(); });
+    lock.lock();
   }
 
   const Wavefronts &owner;
   int tag;
+  /// It guards all but the messages, which the first thread alone touches.
+  std::mutex mutex;
+  std::condition_variable changed;
   std::vector<State> states;
+  std::size_t left = states.size();
+  bool has_failed = false;
   std::priority_queue<Urgency> ready;
+  Outbox outbox;
   std::list<Message> sending;
   std::list<Message> receiving;
 };
@@ -168,8 +212,10 @@ Wavefronts::Wavefronts(const Schedule &schedule, std::vector<int> patch_owners, 
       for (const int sweep : schedule.sweeps_of(patch))
       {
         const Visit visit{patch, sweep};
-        tasks.push_back(
-            {visit, schedule.chain_after(visit), schedule.inputs(visit), schedule.outputs(visit)});
+        // No other rank waits, so sweeps can run in their order, which keeps the fewest results waiting.
+        const int later_sweeps = this->comm.size() == 1 ? schedule.sweeps() - sweep : 0;
+        tasks.push_back({visit, schedule.chain_after(visit) + later_sweeps * (1 << 24),
+                         schedule.inputs(visit), schedule.outputs(visit)});
       }
 }
 
@@ -177,6 +223,7 @@ void Wavefronts::run(int blocks, const LocalSolve &solve)
 {
   // A neighbour may be a pass ahead, so passes differ in their tag. MPI promises tags up to 32767.
   passes = (passes + 1) % 32768;
-  Pass(*this, blocks, passes).run(solve);
+  Pass pass(*this, blocks, passes);
+  on_all_threads([&] { pass.run(solve); });
 }
 } // namespace lsweeps

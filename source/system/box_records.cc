@@ -1,4 +1,5 @@
-#include <lsweeps/element/projection.h>
+#include <lsweeps/base/memory.h>
+#include <lsweeps/element/projection_queue.h>
 #include <lsweeps/system/box_records.h>
 
 namespace lsweeps
@@ -25,10 +26,23 @@ public:
       for (int i = 0; i < element.size; i += element.n)
         dof_rows.push_back(dof_row(row, element.indices[i]));
     sort_unique(dof_rows);
-    cells.dofs.reserve(dof_rows.size() * dof_shape[0]);
+    std::vector<Dof> along;
+    for (int i = 0; i < dof_shape[0]; ++i)
+      along.push_back(dof_at({i, 0, 0}));
+    reserve_huge(cells.dofs, dof_rows.size() * dof_shape[0]);
     for (const Index row : dof_rows)
-      for (int i = 0; i < dof_shape[0]; ++i)
-        cells.dofs.push_back(dof_at({i, row % dof_shape[1], row / dof_shape[1]}));
+    {
+      // Only these differ along a row.
+      Dof dof = dof_at({0, row % dof_shape[1], row / dof_shape[1]});
+      const bool is_fixed = dof_at({1, row % dof_shape[1], row / dof_shape[1]}).is_fixed;
+      for (int i = 0; i < dof_shape[0]; ++i, ++dof.id)
+      {
+        dof.support.low[0] = along[i].support.low[0];
+        dof.support.high[0] = along[i].support.high[0];
+        dof.is_fixed = is_fixed || i == 0 || i + 1 == dof_shape[0];
+        cells.dofs.push_back(dof);
+      }
+    }
   }
 
   /// The box round this rank's cells.
@@ -46,7 +60,7 @@ public:
   void add_cells(const Medium &medium, Extent extent)
   {
     const Element &element = cells.element;
-    Projection projection(element, medium);
+    ProjectionQueue queue(element, medium, [&](const Cell &cell) { cells.add(cell); });
     std::vector<Index> starts(element.size / element.n);
     std::vector<Index> dofs(element.size);
     cells.reserve((first_row(rank + 1) - first_row(rank)) * shape[0]);
@@ -58,16 +72,16 @@ public:
                        dof_shape[0];
       for (int i = 0; i < shape[0]; ++i)
       {
-        Cell cell{box_of(i, row), {rank, number++}, dofs};
+        const Cell cell{box_of(i, row), {rank, number++}, dofs};
         if (extent == Extent::domain && !plan.domain.contains(cell.box.centre()))
           continue;
         for (int line = 0, node = 0; line < count(starts); ++line)
           for (int k = 0; k < element.n; ++k)
             dofs[node++] = starts[line] + i * degree + k;
-        projection.project(cell, 0);
-        cells.add(cell);
+        queue.push(cell, 0);
       }
     }
+    queue.flush();
     if (extent == Extent::domain)
       hand_to_domain();
   }

@@ -1,5 +1,5 @@
 #include <lsweeps/base/compatibility.h>
-#include <lsweeps/element/projection.h>
+#include <lsweeps/element/projection_queue.h>
 #include <lsweeps/mesh/triangulation.h>
 #include <lsweeps/system/box_records.h>
 #include <lsweeps/system/cell_records.h>
@@ -39,7 +39,7 @@ public:
         owned(dof_handler.locally_owned_dofs()),
         lexicographic(dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(element.n - 1)),
         geometry(mapping, nothing, quadrature(element), dealii::update_quadrature_points),
-        projection(element, medium), ids(element.size)
+        queue(element, medium, [this](const Cell &cell) { keep(cell); }), ids(element.size)
   {
     const dealii::Triangulation<dim> &triangulation = dof_handler.get_triangulation();
     relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
@@ -71,12 +71,11 @@ public:
     record_geometry(source, cell);
     record_boundary(source, cell);
     record_dofs(source, cell);
-    projection.project(cell, GroupId(source->material_id()));
-    cells.add(cell);
-    const std::array<float, 3> centre = cells.centre(cells.size() - 1);
-    for (const Index dof : cell.dofs)
-      merge(cells.dofs[dof], {0, {centre, centre}, rank, false});
+    queue.push(cell, GroupId(source->material_id()));
   }
+
+  /// While the medium is still loaded.
+  void flush() { queue.flush(); }
 
   /// Lets deal.II's owner of each shared DoF merge what the ranks know of it.
   Cells finish(const Communicator &comm)
@@ -105,6 +104,14 @@ public:
 
 private:
   using Iterator = typename dealii::DoFHandler<dim>::active_cell_iterator;
+
+  void keep(const Cell &cell)
+  {
+    cells.add(cell);
+    const std::array<float, 3> centre = cells.centre(cells.size() - 1);
+    for (const Index dof : cell.dofs)
+      merge(cells.dofs[dof], {0, {centre, centre}, cell.origin.rank, false});
+  }
 
   static dealii::Quadrature<dim> quadrature(const Element &element)
   {
@@ -238,7 +245,7 @@ private:
   std::vector<unsigned int> lexicographic;
   dealii::FE_Nothing<dim> nothing;
   dealii::FEValues<dim> geometry;
-  Projection projection;
+  ProjectionQueue queue;
 
   // The lists of the current cell.
   std::vector<dealii::types::global_dof_index> ids;
@@ -280,6 +287,7 @@ Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii
         for (const auto &cell : dof_handler.active_cell_iterators())
           if (cell->is_locally_owned())
             recorder.add(cell, comm.rank(), extent);
+        recorder.flush();
         medium.unload();
       });
   return recorder.finish(comm);
@@ -297,7 +305,7 @@ template Cells record_cells<3>(const dealii::DoFHandler<3, 3> &, const dealii::M
 Cells build_cells(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm,
                   Extent extent)
 {
-  if (plan.is_box && plan.wavelength_levels == 0 && plan.local.fineness == 0)
+  if (plan.is_lattice())
     return record_box(plan, element, medium, comm, extent);
   return plan.dim == 2 ? build<2>(plan, element, medium, comm, extent)
                        : build<3>(plan, element, medium, comm, extent);

@@ -1,3 +1,4 @@
+#include <lsweeps/base/memory.h>
 #include <lsweeps/system/cells.h>
 
 namespace lsweeps
@@ -52,8 +53,8 @@ std::array<float, 3> Cells::centre(Index cell) const
 void Cells::reserve(std::size_t cells)
 {
   records.reserve(cells);
-  cell_dofs.reserve(cells * element.size);
-  medium.reserve(cells * (element.size + 1));
+  reserve_huge(cell_dofs, cells * element.size);
+  reserve_huge(medium, cells * (element.size + 1));
 }
 
 void Cells::add(const Cell &cell)

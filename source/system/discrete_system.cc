@@ -1,3 +1,4 @@
+#include <lsweeps/base/threads.h>
 #include <lsweeps/system/discrete_system.h>
 
 namespace lsweeps
@@ -31,11 +32,12 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
     coefficients.compute(cell, stretch);
     matrix.add(cell, coefficients, 1, rows, rows);
   }
+  matrix.colour();
 }
 
 void DiscreteSystem::apply(Span<const double> x, Span<double> y, SourceBatch batch) const
 {
-  std::fill(y.begin(), y.end(), 0.);
+  parallel_zero(y);
   for (int block = 0; block < batch.blocks; ++block)
   {
     std::vector<double> x_ghosts(numbering.ghosts() * row_size(batch.lanes));

@@ -37,6 +37,8 @@ public:
   bool any(bool value) const { return max(value ? 1 : 0) > 0; }
   /// How many of the ranks share this rank's memory.
   int ranks_on_node() const;
+  /// The threads that every rank can run without sharing a core with another.
+  int cores_per_rank() const;
 
   template <typename Container>
   void broadcast(Container &values, int root = 0) const

@@ -1,19 +1,53 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
+#include <vector>
 
 namespace lsweeps
 {
 /// Bytes in a megabyte, wherever memory is reported or limited.
 inline constexpr double megabyte = 1024. * 1024.;
 
-/// This process's resident bytes, now and at their highest.
-double resident_memory();
-double peak_memory();
-/// Bytes that this node can still give, within the limit of the process's control group.
-double free_memory();
 /// Hands freed heap pages back to the system.
 void trim_heap();
+
+/// Asks for huge pages in a large allocation. Its first touch is then several times faster.
+void advise_huge_pages(std::byte *first, std::size_t bytes);
+
+template <typename T>
+void reserve_huge(std::vector<T> &values, std::size_t size)
+{
+  values.reserve(size);
+  advise_huge_pages(reinterpret_cast<std::byte *>(values.data()), size * sizeof(T));
+}
+
+/// Leaves new numbers unset, so that the threads that fill them are the first to touch their pages.
+template <typename T>
+struct UnsetAllocator : std::allocator<T>
+{
+  template <typename U>
+  struct rebind // NOLINT(readability-identifier-naming): the standard's name
+  {
+    using other = UnsetAllocator<U>; // NOLINT(readability-identifier-naming)
+  };
+
+  T *allocate(std::size_t size)
+  {
+    T *first = std::allocator<T>::allocate(size);
+    advise_huge_pages(reinterpret_cast<std::byte *>(first), size * sizeof(T));
+    return first;
+  }
+  template <typename... Value>
+  void construct([[maybe_unused]] T *place, Value... value)
+  {
+    ((*place = value), ...);
+  }
+};
+
+/// A long vector, whose entries are not set by resize().
+template <typename T>
+using LongVector = std::vector<T, UnsetAllocator<T>>;
 
 /// Zeroed, page-aligned memory that grows without being copied.
 class Pages

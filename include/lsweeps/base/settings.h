@@ -66,7 +66,9 @@ enum class ScheduleKind
 enum class PatchSolverKind
 {
   condensation,
-  mumps
+  mumps,
+  diagonalisation,
+  automatic
 };
 enum class FactorBits
 {
@@ -183,7 +185,7 @@ struct SolverSettings
   /// Per axis, where the checkerboard is cut.
   std::vector<std::vector<double>> cuts;
   ScheduleKind schedule = ScheduleKind::merged;
-  PatchSolverKind patch_solver = PatchSolverKind::condensation;
+  PatchSolverKind patch_solver = PatchSolverKind::automatic;
   FactorBits factor_bits = FactorBits::automatic;
   /// One value for all axes, or one per axis.
   std::vector<int> layer_cells;
@@ -204,6 +206,8 @@ struct SolverSettings
   double low_rank_tolerance = 0;
   /// As DiscretizationSettings::chooses_degree.
   std::optional<bool> chooses_tolerance = {};
+  /// Per rank.
+  std::optional<int> threads = {};
 };
 
 struct Settings

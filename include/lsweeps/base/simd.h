@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstring>
+#include <type_traits>
 
 namespace lsweeps
 {
@@ -37,14 +38,26 @@ inline float lane_sum(Floats v)
   return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
 }
 
+/// The widest vectors of a kernel, in floats.
+template <int floats>
+using Width = std::integral_constant<int, floats>;
+
 /// Whether the processor has AVX2 and FMA, and the environment variable LSWEEPS_NO_AVX2 is not set.
 bool has_avx2();
-/// Whether has_avx2(), and the processor also has the parts of AVX-512 that OpenBLAS uses.
+/// Whether has_avx2(), and the processor also has the parts F, VL, BW and DQ of AVX-512, and
+/// LSWEEPS_NO_AVX512 is not set.
 bool has_avx512();
 
 #ifdef __x86_64__
 template <typename Kernel>
 __attribute__((target("avx2,fma"), flatten)) void run_with_avx2(const Kernel &kernel)
+{
+  kernel();
+}
+
+template <typename Kernel>
+__attribute__((target("avx2,fma,avx512f,avx512vl,avx512bw,avx512dq"), flatten)) void
+run_with_avx512(const Kernel &kernel)
 {
   kernel();
 }
@@ -61,6 +74,17 @@ void vectorised(const Kernel &kernel)
   kernel();
 }
 
+/// The same for kernel(width), which is also compiled for AVX-512.
+template <typename Kernel>
+void widely_vectorised(const Kernel &kernel)
+{
+#ifdef __x86_64__
+  if (has_avx512())
+    return run_with_avx512([&] { kernel(Width<16>()); });
+#endif
+  vectorised([&] { kernel(Width<8>()); });
+}
+
 /// Treats denormal numbers as zero while it lives: fields decay to nothing in the layers, and denormals are
 /// slow.
 class FlushDenormals
@@ -72,6 +96,6 @@ public:
   FlushDenormals &operator=(const FlushDenormals &) = delete;
 
 private:
-  unsigned int saved = 0;
+  unsigned long saved = 0;
 };
 } // namespace lsweeps

@@ -67,10 +67,10 @@ inline Index find_sorted(const std::vector<Index> &list, Index value)
 }
 
 /// Gives a vector's memory back.
-template <typename T>
-void release(std::vector<T> &values)
+template <typename T, typename Allocator>
+void release(std::vector<T, Allocator> &values)
 {
-  std::vector<T>().swap(values);
+  std::vector<T, Allocator>().swap(values);
 }
 
 constexpr int power(int base, int exponent)

@@ -40,6 +40,8 @@ public:
   void apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
   /// Gives back the spare memory once all terms are added.
   void compact();
+  /// Once all terms are added, sorts them so that apply() can use all threads.
+  void colour();
 
 private:
   static constexpr int pack_size = 32 / sizeof(Number);
@@ -76,6 +78,14 @@ private:
     std::vector<float> coefficients;
   };
 
+  /// Whole packs of one group.
+  struct Run
+  {
+    int kind;
+    Index first_term;
+    Index end_term;
+  };
+
   struct DiagonalTerm
   {
     Index from;
@@ -89,5 +99,7 @@ private:
   /// By 2 * is_skew + is_complex.
   std::array<Group, 4> groups;
   std::vector<DiagonalTerm> diagonal;
+  /// The runs of one colour write no row twice.
+  std::vector<std::vector<Run>> colours;
 };
 } // namespace lsweeps

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/communicator.h>
+#include <lsweeps/base/memory.h>
 
 namespace lsweeps
 {
@@ -14,11 +15,10 @@ public:
   template <typename Number>
   std::vector<double> norms(Span<const Number> x) const;
   /// Collective. [j * columns + c]: the inner product of column c of basis[j], conjugated, with that of x.
-  std::vector<Complex> inner_products(const std::vector<std::vector<float>> &basis,
-                                      Span<const float> x) const;
+  std::vector<Complex> inner_products(const std::vector<LongVector<float>> &basis, Span<const float> x) const;
   /// y += the sum over j of weights[j * columns + c] basis[j], in the precision of y.
   template <typename Number>
-  void add_combination(Span<const std::vector<float>> basis, const std::vector<Complex> &weights,
+  void add_combination(Span<const LongVector<float>> basis, const std::vector<Complex> &weights,
                        Span<Number> y) const;
   /// y = factors x, or y += factors x. `y` may be `x`.
   template <typename From, typename To>

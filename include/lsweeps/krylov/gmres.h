@@ -33,9 +33,9 @@ public:
   /// Vectors that successive solves share, since fresh pages cost as much as a pass over them.
   struct Workspace
   {
-    std::vector<double> wide;
-    std::vector<double> other_wide;
-    std::vector<float> residual;
+    LongVector<double> wide;
+    LongVector<double> other_wide;
+    LongVector<float> residual;
   };
 
   Gmres(Control control, const BatchAlgebra &columns, Workspace &workspace)
@@ -74,6 +74,6 @@ private:
   std::vector<bool> is_settled;
   bool in_cycle = false;
   /// The cycle's residual, over its first norm, in the rows that the iteration uses.
-  std::vector<float> reduced;
+  LongVector<float> reduced;
 };
 } // namespace lsweeps

@@ -15,13 +15,13 @@ public:
 
   Index size() const { return count(images); }
   void clear();
-  const std::vector<float> &last_image() const { return images.back(); }
+  const LongVector<float> &last_image() const { return images.back(); }
 
   /// Collective. Starts on a new residual, and takes from it what the space can.
   void project(Span<float> residual);
   /// Collective. Adds a direction with its image, and takes that from the residual. For each column, tells
   /// whether the image was new to the space.
-  std::vector<bool> extend(std::vector<float> direction, std::vector<float> image, Span<float> residual);
+  std::vector<bool> extend(LongVector<float> direction, LongVector<float> image, Span<float> residual);
   /// Adds `scales` times the combination of directions whose image has been taken from the residual.
   template <typename Number>
   void add_solution(const std::vector<double> &scales, Span<Number> x) const;
@@ -30,8 +30,8 @@ private:
   std::vector<Complex> subtract_projection(Span<float> x) const;
 
   const BatchAlgebra &columns;
-  std::vector<std::vector<float>> directions;
-  std::vector<std::vector<float>> images;
+  std::vector<LongVector<float>> directions;
+  std::vector<LongVector<float>> images;
   /// [j][i * columns + c] is R_ij; a zero diagonal marks a direction that a column does not use.
   std::vector<std::vector<Complex>> triangle;
   /// [j * columns + c]: how much of image j has been taken.

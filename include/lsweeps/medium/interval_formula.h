@@ -27,6 +27,5 @@ private:
     double number = 0;
   };
   std::vector<Step> steps;
-  mutable std::vector<IntervalTerm> stack;
 };
 } // namespace lsweeps

@@ -18,6 +18,11 @@ public:
   const Property &mass_density() const { return density; }
   std::array<const Property *, 3> properties() const { return {&speed, &density, &quality}; }
   bool is_lossless() const { return !quality.is_given(); }
+  /// Not so a caller's function, which may keep state, nor a formula with rand().
+  bool serves_threads() const
+  {
+    return !speed.is_only_sampled() && !density.is_only_sampled() && !quality.is_only_sampled();
+  }
   /// A hint at a wrong unit, for the end of a message; or nothing.
   std::string unit_hint() const;
 
@@ -36,7 +41,8 @@ public:
   template <typename Visit>
   void for_each(TensorPoints points, GroupId material, const Visit &visit) const
   {
-    const std::size_t size = sample(std::move(points), material);
+    const std::size_t size = points[0].size() * points[1].size() * points[2].size();
+    const Samples &samples = sample(std::move(points), material);
     const auto at = [&](int property, std::size_t i)
     { return samples[property][samples[property].size() == 1 ? 0 : i]; };
     for (std::size_t i = 0; i < size; ++i)
@@ -53,14 +59,13 @@ private:
     const double loss = q < infinity ? .5 / q : 0;
     return {1 / rho, 1 / (rho * c * c) * Complex(1 - loss * loss, 2 * loss)};
   }
-  /// Sets `samples`, and returns the number of points.
-  std::size_t sample(TensorPoints points, GroupId material) const;
+  /// By property; one value stands for all. They are valid until this thread's next call.
+  using Samples = std::array<std::vector<float>, 3>;
+  const Samples &sample(TensorPoints points, GroupId material) const;
 
   Property speed;
   Property density;
   Property quality;
   Box box;
-  /// Scratch, by property.
-  mutable std::array<std::vector<float>, 3> samples;
 };
 } // namespace lsweeps

@@ -28,6 +28,8 @@ struct MeshPlan
   /// The largest cell that keeps the points per wavelength at `speed`.
   double cell_size_for(double speed) const { return std::min(largest_cell, speed * cell_size_per_speed); }
   double unknowns() const;
+  /// Whether all its cells are base cells.
+  bool is_lattice() const { return is_box && wavelength_levels == 0 && local.fineness == 0; }
   /// At the geometric mean of the slowest and the fastest speed. Strengths of layers are stated for it.
   double middle_wavelength() const { return 2 * pi * std::sqrt(speed_range[0] * speed_range[1]) / omega; }
 

@@ -4,6 +4,7 @@
 #include <lsweeps/base/settings.h>
 
 #include <memory>
+#include <mutex>
 
 namespace lsweeps
 {
@@ -12,6 +13,13 @@ enum class Reach
 {
   seams,
   all
+};
+
+/// The residual that an inner iteration may leave: the greater of a norm, and a share of its first one.
+struct InnerTolerance
+{
+  double absolute = 0;
+  double relative = 0;
 };
 
 /// The single-precision factors of one patch's matrix.
@@ -29,7 +37,7 @@ public:
   virtual std::size_t factor_bytes() const = 0;
 };
 
-/// Factorises one patch after another, in scratch memory that they share.
+/// Factorises one patch after another, in scratch memory that they share. Each thread needs its own.
 class PatchFactoriser
 {
 public:
@@ -40,6 +48,9 @@ public:
 
   /// Falls back on MUMPS, and its two-by-two pivots, where condensation finds no stable pivot.
   std::unique_ptr<PatchSolver> factorise(const CellMatrices &matrices, const std::vector<Index> &seam_dofs);
+
+  /// MUMPS calls MPI, and its instances share data. Whoever calls either among other threads holds this.
+  static std::mutex &mpi_mutex();
 
 private:
   PatchSolverKind kind;

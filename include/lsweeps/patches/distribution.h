@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/patch_solvers/patch_solver.h>
 #include <lsweeps/patches/checkerboard.h>
 #include <lsweeps/system/discrete_system.h>
 
@@ -15,12 +16,15 @@ struct Distribution
 {
   /// Collective. Sends every cell to the ranks whose patches hold it.
   Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners, const MeshPlan &plan,
-               const Communicator &comm);
+               KrylovVectors vectors, const Communicator &comm);
+
+  const Numbering &rows(Reach reach) const { return reach == Reach::all ? system->numbering : *seams; }
 
   std::unique_ptr<DiscreteSystem> system;
   /// The cells of each of this rank's patches.
   std::map<Index, std::vector<Index>> patch_cells;
   /// The DoFs of the cells that touch the skeleton: after one application the residual lives there alone.
+  /// Null unless GMRES is to iterate there.
   std::unique_ptr<Numbering> seams;
 };
 } // namespace lsweeps

@@ -11,17 +11,37 @@ struct SolverChoice
   Partition partition;
   /// The largest batch.
   SourceBatch batch;
+  /// Whether the Krylov method lets the preconditioner vary.
+  bool is_flexible = false;
 };
 
-/// What a choice is expected to cost, without building anything. Seconds are those of one particular
-/// processor, and serve only to compare choices.
+/// Counts that hold on any machine.
+struct Work
+{
+  /// A machine that is short of either is slow by a factor, which leaves the order of these means as it is.
+  /// So choices are compared by them, with no rates.
+  double size() const { return std::sqrt(operations * bytes); }
+  Work operator+(const Work &other) const { return {operations + other.operations, bytes + other.bytes}; }
+  friend Work operator*(double factor, const Work &work)
+  {
+    return {factor * work.operations, factor * work.bytes};
+  }
+
+  /// Multiply-adds of floats, or the lanes that other instructions take from them.
+  double operations = 0;
+  /// To and from memory.
+  double bytes = 0;
+};
+
+/// What a choice is expected to cost, without building anything.
 struct Cost
 {
   /// The peak over all ranks, in bytes, beyond the fixed cost of the processes.
   double memory = 0;
   /// Of which one more iteration takes this much.
   double memory_per_iteration = 0;
-  double seconds = 0;
+  /// Of the thread that has most.
+  Work work;
   /// While sources are solved.
   double memory_in_solves = 0;
 };
@@ -31,7 +51,11 @@ struct Workload
   const MeshPlan &mesh;
   const Medium &medium;
   int ranks;
+  /// Per rank.
+  int threads;
   int sources;
+
+  int workers() const { return ranks * threads; }
 };
 
 Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations);
@@ -40,8 +64,8 @@ Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double 
 double estimate_memory(const Workload &workload);
 
 /// The work of a patch's factorisation and solves, up to a constant.
-inline double patch_work(double cells, int dim)
+inline double patch_work(double cells, int dim, PatchSolverKind kind)
 {
-  return std::pow(cells, dim == 2 ? 1.15 : 1.4);
+  return std::pow(cells, dim == 2 || kind == PatchSolverKind::diagonalisation ? 1.15 : 1.4);
 }
 } // namespace lsweeps

@@ -8,6 +8,9 @@ namespace lsweeps
 /// stands.
 Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings);
 
+/// The base cells of each core along an axis.
+std::vector<double> core_cells(const MeshPlan &mesh, const Partition &partition, int axis);
+
 /// A fit to the counts on the Marmousi, Overthrust, SEAM and salt models. Cuts across depth run along layers
 /// and cost most, above all under a free surface; the number of cuts matters little.
 double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings);

@@ -23,9 +23,9 @@ struct ErrorBudget
 };
 
 /// The settings with the degree, the points per wavelength, the refinement and the tolerance that they left
-/// open: the cheapest that are expected to keep the budget.
+/// open: the cheapest that are expected to keep the budget. Factors make a high degree dear.
 Settings resolve(Settings settings, const MediumAndMesh &model, double frequency, const SurveyOutline &survey,
-                 const ErrorBudget &budget);
+                 const ErrorBudget &budget, bool has_factors);
 
 /// For resolved `settings`; `has_points` tells whether they stated the points per wavelength before that.
 MeshAims mesh_aims(const Settings &settings, bool has_points, const ErrorBudget &budget);

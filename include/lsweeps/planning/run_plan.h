@@ -12,6 +12,9 @@ struct Machine
   explicit Machine(const Communicator &comm);
 
   const Communicator *comm;
+  int cores_per_rank;
+  /// The most threads that any rank could run, were it alone.
+  int most_threads;
   /// Bytes over all ranks: that the processes take before they solve, and that they can have in all.
   double fixed_memory;
   double memory;
@@ -36,6 +39,8 @@ struct RunPlan
 
   MeshPlan mesh;
   Settings settings;
+  /// Per rank.
+  int threads = 1;
   SolverChoice choice;
   /// Bytes over all ranks: expected at the peak, and to be had.
   double memory = 0;

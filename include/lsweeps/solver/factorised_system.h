@@ -11,7 +11,8 @@ namespace lsweeps
 class FactorisedSystem
 {
 public:
-  /// Spreads the cells; factorise() comes later, so that what can still be refused is refused first.
+  /// Spreads the cells; factorise() comes later, so that what can still be refused is refused first. It
+  /// refers to the plan.
   FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm);
 
   void factorise();
@@ -25,7 +26,8 @@ public:
   SweepPreconditioner *sweeps() { return preconditioner ? &*preconditioner : nullptr; }
 
 private:
-  SolverSettings settings;
+  const RunPlan &plan;
+  const SolverSettings &settings;
   std::optional<Checkerboard> board;
   std::vector<int> owners;
   std::optional<Distribution> distribution;

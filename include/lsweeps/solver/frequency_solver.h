@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/krylov_solver.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/survey/wave_field.h>
@@ -32,17 +33,17 @@ public:
   const Locator locator;
 
 private:
-  FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm,
-                  const Stopwatch &since_start);
+  FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm, const Stopwatch &since_start,
+                  const ThreadScope &threads);
 
   void solve_roughly(const std::vector<double> &load, std::vector<double> &response, double residual);
 
   Scattering scattering;
   std::optional<KrylovSolver> krylov;
-  std::vector<double> b;
+  LongVector<double> b;
   // Of the last solve.
   SourceBatch batch;
-  std::vector<double> x;
+  LongVector<double> x;
   std::vector<double> ghosts;
   std::vector<std::optional<PlaneWave>> waves;
   int most_iterations = 0;

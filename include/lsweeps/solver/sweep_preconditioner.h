@@ -1,24 +1,28 @@
 #pragma once
 
+#include <lsweeps/base/memory.h>
 #include <lsweeps/krylov/seam_preconditioner.h>
-#include <lsweeps/patches/patch.h>
+#include <lsweeps/patches/distribution.h>
 #include <lsweeps/sweeps/wavefronts.h>
 
 namespace lsweeps
 {
-/// L-sweeps, M: this rank's factorised patches, and the wavefronts through them. Its calls are collective.
+/// L-sweeps, M: this rank's patches, and the wavefronts through them. Its calls are collective.
 class SweepPreconditioner final : public SeamPreconditioner
 {
 public:
-  /// `settings` has nothing left open.
+  /// `settings` has nothing left open. If M `may_vary`, it need not be linear, and inner iterations are
+  /// rough.
   SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
-                      const std::vector<int> &owners, const SolverSettings &settings);
+                      const std::vector<int> &owners, const MeshPlan &plan, const SolverSettings &settings,
+                      bool may_vary);
 
   void apply(Span<const float> source, Reach from, Span<float> output, Reach to, SourceBatch batch) override;
   void apply(Span<const double> source, Span<double> output, SourceBatch batch);
 
   const std::vector<Index> &seam_rows() const override { return rows_on_seams; }
   std::size_t factor_bytes() const;
+  Index factorised_patches() const;
 
   /// If set, only the transfers that it accepts are made. This shows what each part of the method
   /// contributes.
@@ -29,6 +33,8 @@ public:
   {
     int applications = 0;
     std::size_t solves = 0;
+    /// As Patch::visit() counts them.
+    std::size_t steps = 0;
     double solve_seconds = 0;
     double application_seconds = 0;
   };
@@ -42,19 +48,24 @@ private:
     std::vector<float> sum;
     std::vector<int> sweeps_left;
     std::map<int, std::vector<float>> early;
+    std::mutex mutex;
   };
-  struct Application;
 
-  void visit(Application &application, Visit visit, int block, const std::vector<Trace> &inputs,
+  void add_results(Span<float> output, Reach to, SourceBatch batch) const;
+  void visit(SweepRequest request, Visit visit, int block, const std::vector<Trace> &inputs,
              std::vector<Trace> &outputs);
 
-  const Numbering &whole;
-  const Numbering &seams;
+  const Distribution &distribution;
   Schedule schedule;
   Wavefronts wavefronts;
-  std::map<Index, Patch> patches;
+  std::map<Index, std::unique_ptr<Patch>> patches;
+  /// For each reach, groups of patches whose results touch no row twice.
+  std::map<Reach, std::vector<std::vector<Index>>> colours;
+  /// Its absolute part is for a source of norm 1.
+  InnerTolerance inner_tolerance;
+  std::mutex effort_mutex;
   std::vector<Index> rows_on_seams;
-  std::vector<float> work;
+  LongVector<float> narrow;
   /// By patch and block; kept between applications for their memory's sake.
   std::map<std::pair<Index, int>, Result> results;
 };

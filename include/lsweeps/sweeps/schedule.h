@@ -1,15 +1,12 @@
 #pragma once
 
 #include <lsweeps/base/settings.h>
-#include <lsweeps/base/types.h>
+#include <lsweeps/patches/patch.h>
 
 #include <tuple>
 
 namespace lsweeps
 {
-/// The step from a patch to a neighbour: -1, 0 or 1 along each axis.
-using Direction = MultiIndex;
-
 /// The local solve of one patch in one sweep.
 struct Visit
 {

@@ -5,16 +5,9 @@
 
 namespace lsweeps
 {
-/// The values of one transfer on their way. They are empty when the sender had nothing to solve.
-struct Trace
-{
-  Direction direction;
-  std::vector<float> values;
-};
-
-/// Runs a schedule over MPI. A visit starts as soon as its traces are there, the most urgent first, so sweeps
-/// overlap and blocks of sources follow each other. A visit sees its traces in a fixed order, whatever the
-/// order in which they came.
+/// Runs a schedule over MPI and threads. A visit starts as soon as its traces are there, the most urgent
+/// first, so sweeps overlap and blocks of sources follow each other. A visit sees its traces in a fixed
+/// order, whatever the order in which they came.
 class Wavefronts
 {
 public:
@@ -25,7 +18,7 @@ public:
   /// Collective. `owners` gives each patch's rank.
   Wavefronts(const Schedule &schedule, std::vector<int> owners, MPI_Comm comm);
 
-  /// Collective. Calls `solve` once for each block and each visit of this rank's patches.
+  /// Collective. Calls `solve` once for each block and each visit of this rank's patches, on all threads.
   void run(int blocks, const LocalSolve &solve);
 
 private:

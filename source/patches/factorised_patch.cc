@@ -1,12 +1,13 @@
 #include <lsweeps/base/rows.h>
-#include <lsweeps/patches/patch.h>
+#include <lsweeps/patches/factorised_patch.h>
 #include <lsweeps/patches/seams.h>
 #include <lsweeps/system/cell_sum.h>
 
 namespace lsweeps
 {
-Patch::Patch(Index number, const Checkerboard &board, const Distribution &distribution,
-             const SolverSettings &settings, PatchFactoriser &factoriser, std::vector<Index> &unknown_of)
+FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const Distribution &distribution,
+                                 const SolverSettings &settings, PatchFactoriser &factoriser,
+                                 std::vector<Index> &unknown_of)
 {
   const DiscreteSystem &system = *distribution.system;
   const Cells &cells = system.cells;
@@ -95,7 +96,8 @@ Patch::Patch(Index number, const Checkerboard &board, const Distribution &distri
     unknown_of[dof] = no_index;
 }
 
-bool Patch::take_source(SplitVector<const float> source, Reach reach, Span<float> x, Lanes lanes) const
+bool FactorisedPatch::take_source(SplitVector<const float> source, Reach reach, Span<float> x,
+                                  Lanes lanes) const
 {
   const Core &rows = core(reach);
   const std::size_t whole = rows.local.size() - rows.shares.size();
@@ -120,39 +122,55 @@ bool Patch::take_source(SplitVector<const float> source, Reach reach, Span<float
   return found;
 }
 
-void Patch::take_trace(const MultiIndex &e, Span<const float> trace, Span<float> x, Lanes lanes) const
+std::optional<int> FactorisedPatch::visit(const SweepRequest &request, const std::vector<Trace> &inputs,
+                                          std::vector<Trace> &outputs, std::vector<float> &result) const
 {
-  scatter_add(trace.data(), inlets.at(e), x.data(), lanes);
+  // Zero between visits.
+  thread_local std::vector<float> x;
+  const Lanes lanes = request.lanes;
+  const std::size_t row = row_size(lanes);
+  x.resize(std::max(x.size(), unknowns * row), 0.F);
+  const bool has_share = request.source && take_source(*request.source, request.from, x, lanes);
+  bool has_source = has_share;
+  for (const Trace &trace : inputs)
+    if (!trace.values.empty())
+    {
+      scatter_add(trace.values.data(), inlets.at(trace.direction), x.data(), lanes);
+      has_source = true;
+    }
+  if (!has_source)
+    return std::nullopt;
+
+  // On the seams the result is the source there, and then the solution.
+  const Reach from = has_share ? request.from : Reach::seams;
+  const bool on_seams = request.to == Reach::seams;
+  const std::vector<Index> &kept = on_seams ? seam_rows : whole_core.local;
+  const std::size_t before = on_seams ? seam_core.local.size() * row : 0;
+  try
+  {
+    result.resize(before + kept.size() * row, 0.F);
+    if (on_seams)
+      gather_add(x.data(), seam_core.local, result.data(), lanes);
+    factors->solve(x, lanes, from, request.to);
+    gather_add(x.data(), kept, result.data() + before, lanes);
+    for (Trace &trace : outputs)
+    {
+      const auto &[transfer, rows] = transfers.at(trace.direction);
+      trace.values.assign(rows * row, 0.F);
+      transfer.apply({x, {}}, {trace.values, {}}, lanes);
+    }
+  }
+  catch (...)
+  {
+    x.clear();
+    throw;
+  }
+  factors->clear(x, lanes, std::max(from, request.to));
+  return 1;
 }
 
-std::vector<float> Patch::hand_on(const MultiIndex &e, Span<const float> x, Lanes lanes) const
-{
-  const auto &[transfer, rows] = transfers.at(e);
-  std::vector<float> trace(rows * row_size(lanes), 0.F);
-  transfer.apply({x, {}}, {trace, {}}, lanes);
-  return trace;
-}
-
-std::size_t Patch::result_size(Reach reach, Lanes lanes) const
-{
-  return (core(reach).local.size() + (reach == Reach::seams ? seam_rows.size() : 0)) * row_size(lanes);
-}
-
-void Patch::keep_source(Span<const float> x, Reach reach, Span<float> result, Lanes lanes) const
-{
-  if (reach == Reach::seams)
-    gather_add(x.data(), seam_core.local, result.data(), lanes);
-}
-
-void Patch::keep_solution(Span<const float> x, Reach reach, Span<float> result, Lanes lanes) const
-{
-  if (reach == Reach::seams)
-    gather_add(x.data(), seam_rows, result.data() + seam_core.local.size() * row_size(lanes), lanes);
-  else
-    gather_add(x.data(), whole_core.local, result.data(), lanes);
-}
-
-void Patch::add_result(Span<const float> result, Reach reach, SplitVector<float> output, Lanes lanes) const
+void FactorisedPatch::add_result(Span<const float> result, Reach reach, SplitVector<float> output,
+                                 Lanes lanes) const
 {
   const std::vector<Index> &rows = core(reach).global;
   with_row_size(lanes,

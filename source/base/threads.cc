@@ -1,0 +1,127 @@
+#include <lsweeps/base/threads.h>
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
+
+#include <atomic>
+#include <cfenv>
+#include <mutex>
+#include <utility>
+
+namespace lsweeps
+{
+namespace
+{
+thread_local ThreadScope *current_scope = nullptr;
+thread_local int current_number = 0;
+} // namespace
+
+struct ThreadScope::Arena : tbb::task_arena
+{
+  using task_arena::task_arena;
+};
+
+int ThreadScope::granted(int threads)
+{
+  return int(std::min<std::size_t>(
+      threads, tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism)));
+}
+
+ThreadScope::ThreadScope(int threads)
+    : threads(threads > 1 ? granted(threads) : 1), outer(std::exchange(current_scope, this))
+{
+}
+
+ThreadScope::~ThreadScope()
+{
+  current_scope = outer;
+}
+
+int thread_count()
+{
+  return current_scope == nullptr ? 1 : current_scope->threads;
+}
+
+int thread_number()
+{
+  return current_number;
+}
+
+void on_all_threads(const std::function<void()> &work)
+{
+  if (thread_count() == 1)
+    return work();
+  ThreadScope &scope = *current_scope;
+  if (!scope.arena)
+    scope.arena = std::make_unique<ThreadScope::Arena>(scope.threads);
+  // All threads round and flush denormals as this one does, or the result would depend on who computed it.
+  std::fenv_t rules;
+  std::fegetenv(&rules);
+  std::vector<std::exception_ptr> errors(scope.threads);
+  const auto call = [&](int number)
+  {
+    const ThreadScope alone(1);
+    std::fenv_t own;
+    std::fegetenv(&own);
+    std::fesetenv(&rules);
+    current_number = number;
+    try
+    {
+      work();
+    }
+    catch (...)
+    {
+      errors[number] = std::current_exception();
+    }
+    current_number = 0;
+    std::fesetenv(&own);
+  };
+  scope.arena->execute(
+      [&]
+      {
+        tbb::task_group group;
+        for (int number = 1; number < scope.threads; ++number)
+          group.run([&call, number] { call(number); });
+        call(0);
+        group.wait();
+      });
+  for (const std::exception_ptr &error : errors)
+    if (error)
+      std::rethrow_exception(error);
+}
+
+void parallel_for(std::size_t size, const std::function<void(std::size_t)> &body)
+{
+  if (size <= 1)
+    return size == 0 ? void() : body(0);
+  std::atomic<std::size_t> next = 0;
+  std::mutex mutex;
+  std::pair<std::size_t, std::exception_ptr> first_error{size, nullptr};
+  on_all_threads(
+      [&]
+      {
+        for (std::size_t i = next++; i < size; i = next++)
+          try
+          {
+            body(i);
+          }
+          catch (...)
+          {
+            next = size;
+            const std::lock_guard lock(mutex);
+            if (i < first_error.first)
+              first_error = {i, std::current_exception()};
+          }
+      });
+  if (first_error.second)
+    std::rethrow_exception(first_error.second);
+}
+
+void parallel_ranges(std::size_t size, std::size_t length,
+                     const std::function<void(std::size_t, std::size_t)> &body)
+{
+  parallel_for((size + length - 1) / length,
+               [&](std::size_t i) { body(i * length, std::min(size, (i + 1) * length)); });
+}
+} // namespace lsweeps

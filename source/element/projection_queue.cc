@@ -1,0 +1,55 @@
+#include <lsweeps/element/projection_queue.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// In quadrature points: what a thread takes at once, and how many such wait for each thread.
+constexpr std::size_t points_per_task = 2048;
+constexpr std::size_t tasks_per_thread = 64;
+
+template <typename T>
+void keep(Span<const T> &values, std::vector<T> &store)
+{
+  store.assign(values.begin(), values.end());
+  values = store;
+}
+} // namespace
+
+void ProjectionQueue::push(const Cell &cell, GroupId material)
+{
+  // A vector's entries stay in place when it moves.
+  Entry &entry = waiting < entries.size() ? entries[waiting] : entries.emplace_back();
+  entry.cell = cell;
+  entry.material = material;
+  keep(entry.cell.dofs, entry.dofs);
+  keep(entry.cell.weights, entry.weights);
+  keep(entry.cell.points, entry.points);
+  keep(entry.cell.boundary, entry.boundary);
+  if (++waiting * element.size >= points_per_task * tasks_per_thread * thread_count())
+    flush();
+}
+
+void ProjectionQueue::flush()
+{
+  const auto project = [&](std::size_t begin, std::size_t end)
+  {
+    Projection &projection = projections.get(element, medium);
+    for (Entry &entry : Span<Entry>(entries).part(begin, end - begin))
+    {
+      projection.project(entry.cell, entry.material);
+      keep(entry.cell.stiffness, entry.coefficients[0]);
+      keep(entry.cell.mass, entry.coefficients[1]);
+      keep(entry.cell.loss, entry.coefficients[2]);
+      keep(entry.cell.laminates, entry.laminates);
+    }
+  };
+  if (medium.serves_threads())
+    parallel_ranges(waiting, points_per_task / element.size, project);
+  else
+    project(0, waiting);
+  for (std::size_t i = 0; i < waiting; ++i)
+    take(entries[i].cell);
+  waiting = 0;
+}
+} // namespace lsweeps

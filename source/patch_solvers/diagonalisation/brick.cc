@@ -1,0 +1,188 @@
+#include <lsweeps/patch_solvers/diagonalisation/brick_product.h>
+
+namespace lsweeps
+{
+namespace
+{
+using Registers = OctetRegisters<8>;
+
+/// Replaces each octet by change(octet, re, im), with the sums of `values` there.
+template <typename Change>
+void change_by_sums(Brick &brick, const AxisValues &values, const Change &change)
+{
+  // The padding is zero, and stays so if its sums are not.
+  constexpr float far_from_zero = 1e15F;
+  Brick first = Brick::zeros({8 * brick.row_octets(), 1, 1});
+  for (int i = 0; i < first.shape[0] && !values[0].empty(); ++i)
+    first.set({i, 0, 0}, i < brick.shape[0] ? values[0][i] : far_from_zero);
+  vectorised(
+      [&]
+      {
+        Octet *next = brick.octets.data();
+        for (int k = 0; k < brick.shape[2]; ++k)
+          for (int j = 0; j < brick.shape[1]; ++j)
+          {
+            const std::complex<float> rest =
+                (values[1].empty() ? 0 : values[1][j]) + (values[2].empty() ? 0 : values[2][k]);
+            for (const Octet &octet : first.octets)
+            {
+              const Registers own = Registers::read(octet);
+              change(Registers::read(*next), own.re + rest.real(), own.im + rest.imag()).write(*next);
+              ++next;
+            }
+          }
+      });
+}
+
+Registers times(const Registers &value, Floats re, Floats im)
+{
+  Registers result{};
+  result.add(re, im, value);
+  return result;
+}
+} // namespace
+
+Brick Brick::unset(const MultiIndex &shape)
+{
+  Brick brick;
+  brick.shape = shape;
+  brick.octets.resize(product({brick.row_octets(), shape[1], shape[2]}));
+  return brick;
+}
+
+Brick Brick::zeros(const MultiIndex &shape)
+{
+  Brick brick = unset(shape);
+  std::fill(brick.floats().begin(), brick.floats().end(), 0.F);
+  return brick;
+}
+
+AxisMap::AxisMap(const ComplexMatrix &matrix)
+    : by_rows(Brick::zeros({matrix.columns, matrix.rows, 1})),
+      by_columns(Brick::zeros({matrix.rows, matrix.columns, 1}))
+{
+  for (int j = 0; j < matrix.columns; ++j)
+    for (int i = 0; i < matrix.rows; ++i)
+    {
+      by_rows.set({j, i, 0}, std::complex<float>(matrix(i, j)));
+      by_columns.set({i, j, 0}, std::complex<float>(matrix(i, j)));
+    }
+}
+
+Brick AxisMap::operator()(int axis, const Brick &input) const
+{
+  Brick result;
+  add(axis, input, result);
+  return result;
+}
+
+void AxisMap::add(int axis, const Brick &input, Brick &sum) const
+{
+  MultiIndex shape = input.shape;
+  shape[axis] = by_rows.shape[1];
+  const bool adds = !sum.empty();
+  if (!adds)
+    sum = Brick::unset(shape);
+  BrickProduct product{axis == 0 ? shape[1] * shape[2] : shape[axis],
+                       input.shape[axis],
+                       sum.row_octets() * (axis == 2 ? shape[1] : 1),
+                       (axis == 0 ? input : by_rows).octets.data(),
+                       (axis == 0 ? by_columns : input).octets.data(),
+                       sum.octets.data(),
+                       adds};
+  widely_vectorised(
+      [&](auto width)
+      {
+        for (int plane = 0; plane < (axis == 1 ? shape[2] : 1); ++plane)
+        {
+          product.run<decltype(width)::value>();
+          product.b += std::size_t(product.depth) * product.row_octets;
+          product.c += std::size_t(product.rows) * product.row_octets;
+        }
+      });
+}
+
+Brick apply(const TensorMap &map, const Brick &input, bool first_axis_last)
+{
+  return first_axis_last ? map[0](0, map[1](1, map[2](2, input))) : map[2](2, map[1](1, map[0](0, input)));
+}
+
+void add_multiple(Brick &sum, std::complex<float> factor, const Brick &term)
+{
+  if (sum.empty())
+    sum = Brick::zeros(term.shape);
+  vectorised(
+      [size = sum.octets.size(), to = sum.octets.data(), from = term.octets.data(), factor]
+      {
+        const float re = factor.real();
+        const float im = factor.imag();
+        for (std::size_t i = 0; i < size; ++i)
+        {
+          Registers value = Registers::read(to[i]);
+          value.add(re, im, Registers::read(from[i]));
+          value.write(to[i]);
+        }
+      });
+}
+
+Complex inner_product(const Brick &a, const Brick &b)
+{
+  Complex sum = 0;
+  vectorised(
+      [&]
+      {
+        Registers of_real{};
+        Registers of_imaginary{};
+        for (std::size_t i = 0; i < a.octets.size(); ++i)
+        {
+          const Registers left = Registers::read(a.octets[i]);
+          const Registers right = Registers::read(b.octets[i]);
+          of_real = {of_real.re + left.re * right.re, of_real.im + left.re * right.im};
+          of_imaginary = {of_imaginary.re + left.im * right.im, of_imaginary.im - left.im * right.re};
+        }
+        sum = {lane_sum(of_real.re + of_imaginary.re), lane_sum(of_real.im + of_imaginary.im)};
+      });
+  return sum;
+}
+
+double norm(const Brick &brick)
+{
+  return std::sqrt(inner_product(brick, brick).real());
+}
+
+void multiply(Brick &brick, const Brick &factors)
+{
+  vectorised(
+      [size = brick.octets.size(), to = brick.octets.data(), from = factors.octets.data()]
+      {
+        for (std::size_t i = 0; i < size; ++i)
+        {
+          const Registers factor = Registers::read(from[i]);
+          times(Registers::read(to[i]), factor.re, factor.im).write(to[i]);
+        }
+      });
+}
+
+Brick swapped(const Brick &brick)
+{
+  Brick result = Brick::zeros({brick.shape[1], brick.shape[0], brick.shape[2]});
+  for_each_node(brick.shape, [&](const MultiIndex &at) { result.set({at[1], at[0], at[2]}, brick[at]); });
+  return result;
+}
+
+void multiply_by_sums(Brick &brick, const AxisValues &values)
+{
+  change_by_sums(brick, values,
+                 [](const Registers &value, Floats re, Floats im) { return times(value, re, im); });
+}
+
+void divide_by_sums(Brick &brick, const AxisValues &values)
+{
+  change_by_sums(brick, values,
+                 [](const Registers &value, Floats re, Floats im)
+                 {
+                   const Floats scale = 1 / (re * re + im * im);
+                   return times(value, scale * re, -scale * im);
+                 });
+}
+} // namespace lsweeps
