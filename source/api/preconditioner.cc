@@ -41,6 +41,7 @@ Settings for_own_mesh(Settings settings, int dim, int degree)
   corners.lower_corner = settings.domain.lower_corner;
   corners.upper_corner = settings.domain.upper_corner;
   corners.absorbing_strength = settings.domain.absorbing_strength;
+  corners.absorbing_strength_by_side = settings.domain.absorbing_strength_by_side;
   corners.free_surface = settings.domain.free_surface;
   settings.domain = corners;
   settings.solver.krylov_vectors = KrylovVectors::full;

@@ -193,7 +193,7 @@ void add_solver(std::vector<Parameter> &table)
   section.add(
       "Patch solver", &S::patch_solver, "auto",
       "What solves on a patch. diagonalisation keeps no factors, but for patches of very high contrast. It "
-      "needs a box without local refinement, and the merged schedule.",
+      "needs a box and the merged schedule.",
       Kind::per_frequency);
   section.add("Factor bits", &S::factor_bits, "auto",
               "The bits of each real number in the factors of condensation.", Kind::per_frequency);

@@ -80,8 +80,8 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
   for (std::size_t c = 0; c < norms.size(); ++c)
     if (active[c] && norms[c] > .9 * previous[c])
       of_residual[c] = 0, of_image[c] = 1;
-  LongVector<float> direction(reduced.size());
-  LongVector<float> image(reduced.size());
+  LongVector<float> direction = basis.new_vector(reduced.size());
+  LongVector<float> image = basis.new_vector(reduced.size());
   columns.scale<float, float>(reduced, of_residual, direction);
   if (std::find(of_image.begin(), of_image.end(), 1.) != of_image.end())
     columns.scale<float, float>(basis.last_image(), of_image, direction, true);
@@ -214,6 +214,7 @@ std::vector<Convergence> Gmres::solve(Span<const double> b, Span<double> x, bool
     if (basis.size() >= control.restart || idle_cycles > 0)
       basis.clear();
   }
+  basis.clear();
   return outcome;
 }
 } // namespace lsweeps

@@ -2,8 +2,22 @@
 
 namespace lsweeps
 {
+LongVector<float> KrylovBasis::new_vector(std::size_t size)
+{
+  LongVector<float> vector;
+  if (!spare.empty())
+  {
+    vector = std::move(spare.back());
+    spare.pop_back();
+  }
+  vector.resize(size);
+  return vector;
+}
+
 void KrylovBasis::clear()
 {
+  for (std::vector<LongVector<float>> *list : {&directions, &images})
+    std::move(list->begin(), list->end(), std::back_inserter(spare));
   directions.clear();
   images.clear();
   triangle.clear();

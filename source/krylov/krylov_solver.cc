@@ -99,6 +99,12 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
   return state->outcome;
 }
 
+Gmres::Workspace *KrylovSolver::workspace() const
+{
+  ComplexGmresState *state = batch ? complex_gmres_state(ksp) : nullptr;
+  return state != nullptr ? &state->workspace : nullptr;
+}
+
 Convergence KrylovSolver::solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor)
 {
   const BatchAlgebra columns({}, system.comm);

@@ -122,6 +122,11 @@ double cells_across_body(const LocalRefinement &rule, double density_jump)
 }
 } // namespace
 
+bool LocalRefinement::is_near_source(const Box &cell) const
+{
+  return nearest_receiver(sources, with_rim(cell)) < infinity;
+}
+
 double LocalRefinement::reach() const
 {
   return cells_across_body(*this, infinity) + 1;
@@ -164,8 +169,7 @@ bool LocalRefinement::may_halve_within(const Box &box, const Medium &medium) con
     return log_ratio(property.overview().range(inside)) * fineness > least &&
            (property.grid() || property.is_only_sampled() || property.bounds(inside, -1).roughness.any());
   };
-  return fineness > 0 && (nearest_receiver(sources, with_rim(box)) < infinity ||
-                          may_jump(medium.mass_density(), usual::density_jump) ||
+  return fineness > 0 && (is_near_source(box) || may_jump(medium.mass_density(), usual::density_jump) ||
                           may_jump(medium.wave_speed(), usual::speed_jump));
 }
 } // namespace lsweeps

@@ -5,26 +5,27 @@
 
 namespace lsweeps
 {
-double knob(const char *n, double v)
-{
-  const char *s = getenv(n);
-  return s ? atof(s) : v;
-}
 namespace
 {
-/// The wavenumbers that a tail absorbs run from the greatest to this share of the least, for flat waves.
-const double flattest_share = knob("FLAT", .2);
-/// The argument of its lengths. A right angle would leave evanescent waves undamped.
-const double tail_angle = knob("ANG", 1.2);
+/// The first element of a tail takes evanescent waves, which decay at about this many times the greatest
+/// wavenumber. The others take waves from that wavenumber down to a share of the least, for flat rays.
+constexpr double evanescent_rate = 3;
+constexpr double steepest_share = .8;
+constexpr double flattest_share = .4;
+/// The arguments of their lengths: 0 and a right angle would each leave the other kind undamped.
+constexpr double evanescent_angle = .3;
+constexpr double wave_angle = 1.1;
 
 Tail tail_for(double least, double greatest)
 {
+  // An element of length 2i / k absorbs the wavenumber k.
   Tail tail;
-  for (int i = 0; i < Tail::elements; ++i)
+  tail.lengths[0] = std::polar(2 / (evanescent_rate * greatest), evanescent_angle);
+  const double steepest = steepest_share * greatest;
+  for (int i = 1; i < Tail::elements; ++i)
     tail.lengths[i] = std::polar(
-        2 / (greatest * std::pow(flattest_share * least / greatest,
-                                 (i + knob("OFF", .3)) / (Tail::elements - 1 + 2 * knob("OFF", .3)))),
-        tail_angle);
+        2 / (steepest * std::pow(flattest_share * least / steepest, (i - 1.) / (Tail::elements - 2))),
+        wave_angle);
   return tail;
 }
 } // namespace
@@ -151,7 +152,7 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
         const double cell = wavenumber * (plan.lines[axis].back() - plan.lines[axis].front()) / count(line);
         Tail &tail = patch.axes[axis].tails[side].emplace(
             tail_for(plan.omega / plan.speed_range[1] / wavenumber,
-                     std::max(plan.omega / plan.speed_range[0] / wavenumber, knob("NEAR", 1) / cell)));
+                     std::max(plan.omega / plan.speed_range[0] / wavenumber, 1 / cell)));
         tail.stiffness_beyond =
             std::pow(line[cut].stiffness.front() / line[cut - 1].stiffness.back(), 2 * side - 1);
       }

@@ -3,7 +3,15 @@
 
 namespace lsweeps
 {
-DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, PatchFactoriser *factoriser)
+namespace
+{
+/// Rough inner iterations keep the modes up to this many times the greatest wavenumber. Fewer cost outer
+/// ones.
+constexpr double inner_band = 2.5;
+} // namespace
+
+DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bool is_rough,
+                                     PatchFactoriser &factoriser)
 {
   const FlushDenormals flush;
   std::pair<PatchLattice, std::vector<Index>> found = board.patch(number);
@@ -18,12 +26,19 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, Pa
   SeparableFit fit(patch);
   const std::vector<AxisModes> axis_modes(fit.axes.begin(), fit.axes.end());
   modes.emplace(fit.axes, axis_modes);
-  traces.emplace(*modes, patch.axes, fit.axes, axis_modes);
-  if (factoriser == nullptr || scales.empty() || std::pow(scales.high / scales.low, 2) < most_density_ratio)
-    solver = make_iterating_solver(*modes, std::move(fit.remainder), factoriser == nullptr);
+  double k_squared = 0;
+  for (const PatchAxis &axis : fit.axes)
+    k_squared += axis.greatest_k_squared;
+  const bool fits = scales.empty() || std::pow(scales.high / scales.low, 2) < most_density_ratio;
+  if (fits && is_rough)
+    solver = make_iterating_solver(*modes, {fit.axes, axis_modes, inner_band * inner_band * k_squared},
+                                   fit.remainder);
+  if (fits && !solver)
+    solver = make_iterating_solver(*modes, *modes, std::move(fit.remainder));
   is_factorised = !solver;
   if (is_factorised)
-    solver = make_factorised_solver(*modes, patch, fit.axes, board.system.stretch, *factoriser);
+    solver = make_factorised_solver(*modes, patch, fit.axes, board.system.stretch, factoriser);
+  traces.emplace(*modes, patch.axes, fit.axes, axis_modes);
 }
 
 template <typename Visit>

@@ -80,12 +80,12 @@ FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const 
     std::transform(inlets[back].begin(), inlets[back].end(), inlets[back].begin(), row_of);
   }
 
+  seam_rows.resize(seam_dofs.size());
+  std::transform(seam_dofs.begin(), seam_dofs.end(), seam_rows.begin(), row_of);
   if (settings.krylov_vectors == KrylovVectors::seams)
   {
     const Numbering &numbering = *distribution.seams;
     seam_core = list_core(seam_dofs, numbering);
-    seam_rows.resize(seam_dofs.size());
-    std::transform(seam_dofs.begin(), seam_dofs.end(), seam_rows.begin(), row_of);
     defect.emplace(
         CellOperator<float>(cells.element, {count(seam_rows), 0}, {numbering.owned(), numbering.ghosts()}));
     seams.add_defect(
@@ -141,18 +141,31 @@ std::optional<int> FactorisedPatch::visit(const SweepRequest &request, const std
   if (!has_source)
     return std::nullopt;
 
-  // On the seams the result is the source there, and then the solution.
+  // For the seams the result is the source there, and then the solution. For all rows it is the source, since
+  // one solve for the sum of the visits then serves.
   const Reach from = has_share ? request.from : Reach::seams;
   const bool on_seams = request.to == Reach::seams;
-  const std::vector<Index> &kept = on_seams ? seam_rows : whole_core.local;
-  const std::size_t before = on_seams ? seam_core.local.size() * row : 0;
+  const std::size_t before = seam_core.local.size() * row;
   try
   {
-    result.resize(before + kept.size() * row, 0.F);
     if (on_seams)
+    {
+      result.resize(before + seam_rows.size() * row, 0.F);
       gather_add(x.data(), seam_core.local, result.data(), lanes);
-    factors->solve(x, lanes, from, request.to);
-    gather_add(x.data(), kept, result.data() + before, lanes);
+    }
+    else if (result.empty())
+      result.assign(x.data(), x.data() + unknowns * row);
+    else
+      with_row_size(lanes,
+                    [&](auto size)
+                    {
+                      for (const Index i : seam_rows)
+                        add_row<size>(&result[i * size], &x[i * size]);
+                    });
+    if (on_seams || !outputs.empty())
+      factors->solve(x, lanes, from, Reach::seams);
+    if (on_seams)
+      gather_add(x.data(), seam_rows, result.data() + before, lanes);
     for (Trace &trace : outputs)
     {
       const auto &[transfer, rows] = transfers.at(trace.direction);
@@ -165,8 +178,14 @@ std::optional<int> FactorisedPatch::visit(const SweepRequest &request, const std
     x.clear();
     throw;
   }
-  factors->clear(x, lanes, std::max(from, request.to));
+  factors->clear(x, lanes, from);
   return 1;
+}
+
+void FactorisedPatch::complete(const SweepRequest &request, std::vector<float> &result) const
+{
+  if (request.to == Reach::all)
+    factors->solve(result, request.lanes, Reach::all, Reach::all);
 }
 
 void FactorisedPatch::add_result(Span<const float> result, Reach reach, SplitVector<float> output,
@@ -177,7 +196,8 @@ void FactorisedPatch::add_result(Span<const float> result, Reach reach, SplitVec
                 [&](auto size)
                 {
                   for (std::size_t i = 0; i < rows.size(); ++i)
-                    add_row<size>(&output[rows[i] * size], &result[i * size]);
+                    add_row<size>(&output[rows[i] * size],
+                                  &result[(reach == Reach::all ? whole_core.local[i] : i) * size]);
                 });
   if (reach == Reach::seams)
     defect->apply({result.part(rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}},

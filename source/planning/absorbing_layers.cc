@@ -9,6 +9,7 @@ namespace
 /// With a stated cell size, the layer serves waves from this many DoFs long to four times that, or to the
 /// next power of four that the side needs, so that it does not change with the medium.
 constexpr double shortest_wave_steps = 5;
+constexpr double faint_echo = .002;
 
 template <typename T>
 std::optional<T> stated(const std::vector<T> &by_side, const std::optional<T> &for_all, int side)
@@ -75,10 +76,15 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
   const double guiding =
       settings.discretization.accuracy && !is_fixed && plan.dim == 2 && speeds.high > 1.2 * speeds.low ? 4
                                                                                                        : 1;
+  // A layer of base cells that are then halved costs that much more, so a very faint echo is not worth it.
+  const double allowed =
+      settings.discretization.accuracy
+          ? error
+          : std::max(error, std::min(std::ldexp(error, 2 * plan.wavelength_levels), faint_echo));
   const Quadrature quadrature = settings.discretization.quadrature;
   return design_layer({size, wavenumbers, 2 * pi / plan.middle_wavelength(),
                        guiding * survey.longest_path(axis),
-                       distance(survey.sources) + distance(survey.receivers), error / loudness,
+                       distance(survey.sources) + distance(survey.receivers), allowed / loudness,
                        plan.is_box && quadrature != Quadrature::lobatto, cells, strength},
                       Element(2, plan.degree, quadrature));
 }

@@ -6,6 +6,9 @@ namespace lsweeps
 {
 namespace
 {
+/// In 3D an unknown with factors takes at least this many times the time and the memory of one without.
+constexpr double price_of_factors = 6;
+
 const Settings &checked(const Settings &settings, double frequency)
 {
   check_settings(settings);
@@ -37,8 +40,11 @@ bool AccuracyPlan::try_budget(const ErrorBudget &next, bool regardless)
     if (!has_factors && (model->mesh || !may_diagonalise(given.solver, model->medium, given.dimension)))
       continue;
     const Settings settings = resolve(given, *model, hertz, survey, next, has_factors);
-    const MeshAims aims =
+    MeshAims aims =
         mesh_aims(settings, !chooses_points(given.discretization) && !given.discretization.cell_size, next);
+    if (!has_factors)
+      aims.price_of_lattice =
+          given.solver.patch_solver == PatchSolverKind::automatic ? price_of_factors : infinity;
     MeshPlan mesh = model->mesh ? plan_mesh_file(settings, *model, hertz, survey, aims)
                                 : plan_box(settings, model->medium, hertz, survey, aims);
     if (mesh.unknowns() > most_unknowns && !regardless)

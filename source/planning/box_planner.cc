@@ -1,28 +1,11 @@
 #include <lsweeps/planning/absorbing_layers.h>
 #include <lsweeps/planning/grid_lines.h>
-#include <lsweeps/planning/mesh_planner.h>
+#include <lsweeps/planning/refinement_planner.h>
 
 namespace lsweeps
 {
 namespace
 {
-/// Local refinement may always add this many unknowns: they take a second or so.
-constexpr std::array<double, 2> free_unknowns{3e5, 1.5e5};
-/// Neighbours may differ by one level only, which adds cells to those that want halving.
-constexpr double balance_factor = 1.5;
-
-template <typename Visit>
-void for_each_half(const Box &cell, int dim, const Visit &visit)
-{
-  for (int child = 0; child < 1 << dim; ++child)
-  {
-    Box part = cell;
-    for (int axis = 0; axis < dim; ++axis)
-      ((child >> axis & 1) != 0 ? part.lower : part.upper)[axis] = cell.centre()[axis];
-    visit(part);
-  }
-}
-
 double cells_for_waves(const MeshPlan &plan, const Overview &speed, const Box &cell, int levels)
 {
   if (levels == 0 || halvings(cell.longest_extent(), plan.cell_size_for(speed.minima.range(cell).low)) == 0)
@@ -81,82 +64,6 @@ double choose_levels(MeshPlan &plan, const Overview &speed, double size)
       }
   plan.wavelength_levels = std::get<2>(best);
   return std::get<1>(best);
-}
-
-/// Counts the cells that local refinement adds, and stops soon after `most`.
-class AddedCells
-{
-public:
-  AddedCells(const MeshPlan &plan, const Medium &medium, double most) : plan(plan), medium(medium), most(most)
-  {
-    visit_block(
-        {{0, 0, 0}, {double(plan.cells_along(0)), double(plan.cells_along(1)), double(plan.cells_along(2))}});
-  }
-
-  double total = 0;
-  /// By the centre of the base cell, in numbers of cells.
-  std::vector<std::pair<Point, double>> places;
-
-private:
-  void visit_block(const Box &numbers)
-  {
-    if (total > most || !plan.local.may_halve_within(plan.box_at(numbers), medium))
-      return;
-    if (numbers.longest_extent() == 1)
-    {
-      const double before = total;
-      visit_cell(plan.box_at(numbers), 0);
-      if (total > before)
-        places.emplace_back(numbers.centre(), total - before);
-      return;
-    }
-    int axis = 0;
-    while (numbers.extent(axis) < numbers.longest_extent())
-      ++axis;
-    std::array<Box, 2> halves{numbers, numbers};
-    halves[0].upper[axis] = halves[1].lower[axis] = std::floor(numbers.centre()[axis]);
-    for (const Box &half : halves)
-      visit_block(half);
-  }
-
-  void visit_cell(const Box &cell, int level)
-  {
-    if (total > most || level == LocalRefinement::most_levels ||
-        !plan.local.wants_halving(cell, medium, LocalRefinement::View::overview))
-      return;
-    total += (level == 0 ? 1 : balance_factor) * ((1 << plan.dim) - 1);
-    for_each_half(cell, plan.dim, [&](const Box &part) { visit_cell(part, level + 1); });
-  }
-
-  const MeshPlan &plan;
-  const Medium &medium;
-  double most;
-};
-
-void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Medium &medium,
-                           const SurveyOutline &survey, const MeshAims &aims)
-{
-  const std::optional<double> stated = settings.discretization.local_refinement;
-  plan.local = {stated.value_or(settings.discretization.cell_size ? 0 : aims.fineness), plan.dim, plan.degree,
-                plan.omega / (2 * pi), survey.near_sources};
-  const double per_cell = power(plan.degree, plan.dim);
-  const double most = stated
-                          ? most_unknowns / 100 / per_cell
-                          : aims.added_cells * std::max(plan.cells, free_unknowns[plan.dim - 2] / per_cell);
-  std::optional<AddedCells> counted(std::in_place, plan, medium, most);
-  while (counted->total > most && !stated)
-  {
-    plan.local.fineness = plan.local.fineness < .1 ? 0 : plan.local.fineness * .75;
-    counted.emplace(plan, medium, most);
-  }
-  const double added = counted->total;
-  plan.cells += added;
-  plan.added = {{plan.cells_along(0), plan.cells_along(1), plan.cells_along(2)}, counted->places};
-  // The overview of a large grid may hide what it holds.
-  const Property &density = medium.mass_density();
-  if (added == 0 && (!density.grid() || density.grid()->shape == density.overview().minima.lattice().shape ||
-                     !plan.local.may_halve_within(plan.domain, medium)))
-    plan.local.fineness = 0;
 }
 
 void add_layers(MeshPlan &plan, const LayerPlanner &planner, std::optional<double> size)
@@ -227,14 +134,7 @@ MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequen
   for (int axis = 0; axis < plan.dim; ++axis)
     plan.lines[axis] = is_fixed ? even_lines(plan.domain, axis, *size)
                                 : fitted_lines(plan, medium, axis, size, aims.fineness);
-  // A layer of base cells that are then halved costs that much more, so a very faint echo is not worth it.
-  constexpr double faint_echo = .002;
-  const double layer_error =
-      settings.discretization.accuracy
-          ? aims.layer_error
-          : std::max(aims.layer_error,
-                     std::min(std::ldexp(aims.layer_error, 2 * plan.wavelength_levels), faint_echo));
-  add_layers(plan, {plan, settings, medium, survey, layer_error}, size);
+  add_layers(plan, {plan, settings, medium, survey, aims.layer_error}, size);
   plan.cells = plan.wavelength_levels > 0 ? cells_for_waves(plan, speed) : plan.base_cells();
   plan.uniform_levels = uniform_levels(plan);
   if (plan.unknowns() <= most_unknowns)

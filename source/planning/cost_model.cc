@@ -251,7 +251,7 @@ public:
         mesh.cells * points * mesh.dim * work_of::cell_point + 150 * unknowns * work_of::byte;
     const Work krylov = (on_seams ? 2 : iterations + 1) * one_operator +
                         16 * krylov_rows * iterations * iterations * work_of::byte;
-    const Work sweeps = on_seams ? iterations * all.on_seams + 2.2 * all.whole : iterations * all.whole;
+    const Work sweeps = on_seams ? iterations * all.on_seams + .8 * all.whole : iterations * all.whole;
     cost.work = shares.factorisation * all.set_up +
                 workload.sources * (shares.sweeps * sweeps + shares.factorisation * krylov);
     return cost;
@@ -291,8 +291,7 @@ private:
                   cells * points * points * work_of::cell_entry + 10 * terms * points * work_of::cell_point +
                   2 * cost.stored_bytes * work_of::byte;
     cost.on_seams = visits * (1.8 * tree.seam_numbers * per_number + transfers) + transfers;
-    cost.whole = tree.numbers * per_number + visits * ((tree.numbers + .8 * tree.seam_numbers) * per_number +
-                                                       transfers + 60 * rows * work_of::byte);
+    cost.whole = cost.on_seams + 3 * tree.numbers * per_number + 80 * rows * work_of::byte;
     return cost;
   }
 
@@ -317,10 +316,10 @@ private:
     const double core_volume = padded(core[0]) * core[1] * core[2];
     const Work transform = (core[2] * (volume + padded(all[0]) * all[1] * core[1]) + core_volume * all[0]) *
                                work_of::complex_product +
-                           5 * volume * work_of::brick_point;
+                           5 * volume * work_of::brick_point + 30 * volume * work_of::byte;
     // The fit misses the more, the more wavelengths a patch spans.
     const double nodes_across = std::pow(core[0] * core[1] * core[2], 1. / mesh.dim);
-    const double transforms = 1 + nodes_across / 10;
+    const double transforms = std::pow(nodes_across / 23, 2);
     cost.stored_bytes += 16 * core_volume;
     cost.scratch_bytes = 400 * volume;
     cost.set_up = cost.set_up + 12 * transform;

@@ -97,11 +97,14 @@ MeshPlan plan_own_mesh(const Settings &settings, const Medium &medium, double fr
   plan.is_box = false;
   plan.outer = outer;
   plan.cells = cells;
+  const std::vector<double> &strengths = settings.domain.absorbing_strength_by_side;
   const int thickness = std::max(1, int(std::round(layer_width(plan, 1) / mean_cell_size(plan))));
   for (int side = 0; side < 2 * plan.dim; ++side)
     if (const double width = layer_width(plan, side); width > 0)
       plan.layers[side] = {thickness,
-                           settings.domain.absorbing_strength.value_or(plan.smooth_strength(thickness)),
+                           strengths.empty()
+                               ? settings.domain.absorbing_strength.value_or(plan.smooth_strength(thickness))
+                               : strengths[side],
                            plan.smooth_shape(thickness, width / thickness)};
   add_stand_in_lines(plan);
   return plan;

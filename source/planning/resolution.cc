@@ -18,7 +18,8 @@ constexpr double mesh = .65;
 constexpr double interfaces = .5;
 /// A layer is cheap in 2D.
 constexpr std::array<double, 2> layer{.2, .55};
-constexpr double tolerance = .1;
+/// A residual makes about half its size in error.
+constexpr double tolerance = .5;
 } // namespace share
 
 /// The error that local refinement leaves at a fineness of 1; it falls as the square of the cells' size.
@@ -145,9 +146,13 @@ public:
         longest = std::max(longest, model.mesh->longest_edge(cell));
       return unknowns * std::pow(std::ldexp(degree, halvings(longest, size)), dim);
     }
+    const std::optional<int> stated = settings.domain.absorbing_cells;
+    const double layer_steps = stated        ? 1. * degree * *stated
+                               : has_factors ? std::max(degree, 6)
+                                             : degree * std::ceil(7. / degree);
     // Half a cell is lost to rounding, and each side has a layer.
     for (int axis = 0; axis < dim; ++axis)
-      unknowns *= degree * (model.medium.domain().extent(axis) / size + .5) + 2 * std::max(degree, 6);
+      unknowns *= degree * (model.medium.domain().extent(axis) / size + .5) + 2 * layer_steps;
     return unknowns;
   }
 

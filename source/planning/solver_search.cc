@@ -222,9 +222,8 @@ std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const Solv
   SolverSettings trial = settings;
   if (may_diagonalise(settings, workload.medium, mesh.dim))
   {
-    require(mesh.is_lattice() || !was_asked_for,
-            "Solver/Patch solver: diagonalisation needs a box whose cells are not halved. Use auto, or a box "
-            "with Local refinement = 0 and another Refinement than wavelength.");
+    require(mesh.is_lattice() || !was_asked_for, "Solver/Patch solver: diagonalisation needs a box, and "
+                                                 "another Refinement than wavelength. Use auto.");
     trial.patch_solver = PatchSolverKind::diagonalisation;
     // Far below a wavelength the layers' modes are nearly alike.
     const bool has_waves = mesh.growth_cells(mesh.domain.extent(0) / mesh.inner_cells(0)) == 0;

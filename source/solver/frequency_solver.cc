@@ -104,7 +104,8 @@ void FrequencySolver::solve_roughly(const std::vector<double> &load, std::vector
   control.maximum_iterations = 2 * most_iterations + 5;
   control.restart = *settings.restart;
   control.monitor = [](int, double, double) {};
-  Gmres::Workspace workspace;
+  Gmres::Workspace own;
+  Gmres::Workspace &workspace = krylov->workspace() != nullptr ? *krylov->workspace() : own;
   const BatchAlgebra algebra({}, factors.system().comm);
   std::fill(response.begin(), response.end(), 0.);
   Gmres(std::move(control), algebra, workspace).solve(load, response, true);

@@ -7,13 +7,12 @@
 
 namespace lsweeps
 {
-double knob(const char *n, double v);
 namespace
 {
-/// What the inner iterations leave is a residual of the whole problem. Were each patch to leave its most in
-/// one visit, they would add up to this share of the source, which the tails' reflections leave anyway.
-const double rough_share = knob("ETA", .05);
-const InnerTolerance rough{rough_share, knob("REL", .02)};
+/// What inner iterations leave is a residual of the whole problem. Were each patch to leave its most in one
+/// visit, they would add up to the first of these shares of the source: far less than reflections leave
+/// anyway.
+constexpr InnerTolerance rough{.02, .03};
 constexpr InnerTolerance tight{0, 1e-5};
 
 std::vector<std::vector<Index>> coloured(const std::vector<Index> &patches, const MultiIndex &shape,
@@ -64,19 +63,19 @@ SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distri
             numbers.begin(), numbers.end(),
             [&](Index a, Index b)
             { return distribution.patch_cells.at(a).size() > distribution.patch_cells.at(b).size(); });
-        parallel_for(numbers.size(),
-                     [&](std::size_t i)
-                     {
-                       PatchFactoriser &factoriser =
-                           factorisers.get(settings.patch_solver, settings.factor_bits);
-                       std::unique_ptr<Patch> &patch = patches.at(numbers[i]);
-                       if (lattice)
-                         patch = std::make_unique<DiagonalisedPatch>(numbers[i], *lattice, &factoriser);
-                       else
-                         patch = std::make_unique<FactorisedPatch>(
-                             numbers[i], board, distribution, settings, factoriser,
-                             scratch.get(whole.rows().size(), no_index));
-                     });
+        parallel_for(
+            numbers.size(),
+            [&](std::size_t i)
+            {
+              PatchFactoriser &factoriser = factorisers.get(settings.patch_solver, settings.factor_bits);
+              std::unique_ptr<Patch> &patch = patches.at(numbers[i]);
+              if (lattice)
+                patch = std::make_unique<DiagonalisedPatch>(numbers[i], *lattice, may_vary, factoriser);
+              else
+                patch =
+                    std::make_unique<FactorisedPatch>(numbers[i], board, distribution, settings, factoriser,
+                                                      scratch.get(whole.rows().size(), no_index));
+            });
       });
   for (std::size_t dof = 0; distribution.seams && dof < whole.rows().size(); ++dof)
     if (distribution.seams->owns(Index(dof)))
@@ -105,13 +104,13 @@ void SweepPreconditioner::visit(SweepRequest request, Visit visit, int block,
     request.source.reset();
 
   // Only an order that is the same on every run makes the sum the same to the last bit.
+  const Patch &patch = *patches.at(visit.patch);
   Result &result = results.at({visit.patch, block});
   std::unique_lock lock(result.mutex);
   const bool is_next = result.sweeps_left.front() == visit.sweep;
   lock.unlock();
   std::vector<float> own;
-  const std::optional<int> steps =
-      patches.at(visit.patch)->visit(request, inputs, outputs, is_next ? result.sum : own);
+  const std::optional<int> steps = patch.visit(request, inputs, outputs, is_next ? result.sum : own);
   lock.lock();
   if (is_next)
     result.sweeps_left.erase(result.sweeps_left.begin());
@@ -124,7 +123,10 @@ void SweepPreconditioner::visit(SweepRequest request, Visit visit, int block,
     std::transform(kept.begin(), kept.end(), result.sum.begin(), result.sum.begin(), std::plus<>());
     result.sweeps_left.erase(result.sweeps_left.begin());
   }
+  const bool is_complete = result.sweeps_left.empty();
   lock.unlock();
+  if (is_complete && !result.sum.empty())
+    patch.complete(request, result.sum);
 
   if (steps)
   {

@@ -36,10 +36,11 @@ public:
     LongVector<double> wide;
     LongVector<double> other_wide;
     LongVector<float> residual;
+    std::vector<LongVector<float>> spare;
   };
 
   Gmres(Control control, const BatchAlgebra &columns, Workspace &workspace)
-      : control(std::move(control)), columns(columns), basis(columns), work(workspace)
+      : control(std::move(control)), columns(columns), basis(columns, workspace.spare), work(workspace)
   {
   }
 

@@ -11,7 +11,14 @@ namespace lsweeps
 class KrylovBasis
 {
 public:
-  explicit KrylovBasis(const BatchAlgebra &columns) : columns(columns) {}
+  /// Its vectors come from `spare` and go back there, since fresh pages cost as much as a pass over them.
+  KrylovBasis(const BatchAlgebra &columns, std::vector<LongVector<float>> &spare)
+      : columns(columns), spare(spare)
+  {
+  }
+
+  /// With no values yet.
+  LongVector<float> new_vector(std::size_t size);
 
   Index size() const { return count(images); }
   void clear();
@@ -30,6 +37,7 @@ private:
   std::vector<Complex> subtract_projection(Span<float> x) const;
 
   const BatchAlgebra &columns;
+  std::vector<LongVector<float>> &spare;
   std::vector<LongVector<float>> directions;
   std::vector<LongVector<float>> images;
   /// [j][i * columns + c] is R_ij; a zero diagonal marks a direction that a column does not use.

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <lsweeps/krylov/gmres.h>
 #include <lsweeps/krylov/petsc.h>
-#include <lsweeps/krylov/seam_preconditioner.h>
 #include <lsweeps/system/discrete_system.h>
 
 namespace lsweeps
@@ -26,6 +26,8 @@ public:
   /// One outcome per column.
   std::vector<Convergence> solve(Span<const double> b, Span<double> x, SourceBatch next,
                                  const Monitor &monitor);
+  /// The vectors that it keeps between solves, for another GMRES to use meanwhile. Null if it has none.
+  Gmres::Workspace *workspace() const;
 
 private:
   Convergence solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor);

@@ -28,6 +28,7 @@ struct LocalRefinement
   bool wants_halving(const Box &cell, const Medium &medium, View view) const;
   /// False only if no cell within `box` wants halving.
   bool may_halve_within(const Box &box, const Medium &medium) const;
+  bool is_near_source(const Box &cell) const;
   /// How many of its own sizes the medium round a cell is looked at.
   double reach() const;
 

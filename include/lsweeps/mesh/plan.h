@@ -29,7 +29,10 @@ struct MeshPlan
   double cell_size_for(double speed) const { return std::min(largest_cell, speed * cell_size_per_speed); }
   double unknowns() const;
   /// Whether all its cells are base cells.
-  bool is_lattice() const { return is_box && wavelength_levels == 0 && local.fineness == 0; }
+  bool is_lattice() const
+  {
+    return is_box && wavelength_levels == 0 && (local.fineness == 0 || refines_by_lines);
+  }
   /// At the geometric mean of the slowest and the fastest speed. Strengths of layers are stated for it.
   double middle_wavelength() const { return 2 * pi * std::sqrt(speed_range[0] * speed_range[1]) / omega; }
 
@@ -81,6 +84,8 @@ struct MeshPlan
   int uniform_levels = 0;
   int wavelength_levels = 0;
   LocalRefinement local;
+  /// Whether that has added whole lines to the base cells, in place of halving single ones.
+  bool refines_by_lines = false;
   AddedCellTable added;
   /// With the layer; an estimate unless the refinement is uniform.
   double cells = 0;

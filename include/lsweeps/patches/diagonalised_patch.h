@@ -11,8 +11,8 @@ namespace lsweeps
 class DiagonalisedPatch : public Patch
 {
 public:
-  /// Without a `factoriser` it iterates whatever the fit.
-  DiagonalisedPatch(Index number, const BoardLattice &board, PatchFactoriser *factoriser);
+  /// If it `is_rough`, inner iterations leave out the short waves.
+  DiagonalisedPatch(Index number, const BoardLattice &board, bool is_rough, PatchFactoriser &factoriser);
 
   std::optional<int> visit(const SweepRequest &request, const std::vector<Trace> &inputs,
                            std::vector<Trace> &outputs, std::vector<float> &result) const override;

@@ -17,6 +17,7 @@ public:
 
   std::optional<int> visit(const SweepRequest &request, const std::vector<Trace> &inputs,
                            std::vector<Trace> &outputs, std::vector<float> &result) const override;
+  void complete(const SweepRequest &request, std::vector<float> &result) const override;
   void add_result(Span<const float> result, Reach reach, SplitVector<float> output,
                   Lanes lanes) const override;
   std::size_t bytes() const override { return factors->factor_bytes(); }
@@ -45,7 +46,7 @@ private:
   /// By direction: the rows that a trace enters, and a transfer with the size of its trace.
   std::map<MultiIndex, std::vector<Index>> inlets;
   std::map<MultiIndex, std::pair<CellOperator<float>, Index>> transfers;
-  /// The rows of the solution that the defect reads.
+  /// The rows that traces enter and that the defect reads.
   std::vector<Index> seam_rows;
   std::optional<CellOperator<float>> defect;
 };

@@ -39,7 +39,9 @@ public:
   /// zero.
   virtual std::optional<int> visit(const SweepRequest &request, const std::vector<Trace> &inputs,
                                    std::vector<Trace> &outputs, std::vector<float> &result) const = 0;
-  /// From the result of all visits, adds the patch's part of M r for `Reach::all`, and of A M r for
+  /// Is called on the sum over all visits.
+  virtual void complete(const SweepRequest & /*request*/, std::vector<float> & /*result*/) const {}
+  /// From that, adds the patch's part of M r for `Reach::all`, and of A M r for
   /// `Reach::seams`. It touches the rows of the closed core, and for the seams those of the next cells too.
   virtual void add_result(Span<const float> result, Reach reach, SplitVector<float> output,
                           Lanes lanes) const = 0;

@@ -19,6 +19,8 @@ struct MeshAims
   double fineness;
   /// The cells that local refinement may add, per base cell.
   double added_cells;
+  /// Local refinement adds whole lines if that makes at most this many times the cells.
+  double price_of_lattice = 0;
 };
 
 MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequency,

@@ -34,6 +34,17 @@ void change_by_sums(Brick &brick, const AxisValues &values, const Change &change
       });
 }
 
+template <typename AnyBrick>
+auto *plane(AnyBrick &brick, int k)
+{
+  return &brick.octets[std::size_t(k) * brick.shape[1] * brick.row_octets()];
+}
+
+void run(const BrickProduct &product)
+{
+  widely_vectorised([&](auto width) { product.run<decltype(width)::value>(); });
+}
+
 Registers times(const Registers &value, Floats re, Floats im)
 {
   Registers result{};
@@ -76,6 +87,21 @@ Brick AxisMap::operator()(int axis, const Brick &input) const
   return result;
 }
 
+BrickProduct AxisMap::product(int axis, const MultiIndex &shape, const Octet *input, Octet *output) const
+{
+  const int rows = by_rows.shape[1];
+  if (axis == 0)
+    return {shape[1] * shape[2],
+            shape[0],
+            by_columns.row_octets(),
+            input,
+            by_columns.octets.data(),
+            output,
+            false};
+  return {rows,   shape[axis], (shape[0] + 7) / 8 * (axis == 2 ? shape[1] : 1), by_rows.octets.data(), input,
+          output, false};
+}
+
 void AxisMap::add(int axis, const Brick &input, Brick &sum) const
 {
   MultiIndex shape = input.shape;
@@ -83,28 +109,33 @@ void AxisMap::add(int axis, const Brick &input, Brick &sum) const
   const bool adds = !sum.empty();
   if (!adds)
     sum = Brick::unset(shape);
-  BrickProduct product{axis == 0 ? shape[1] * shape[2] : shape[axis],
-                       input.shape[axis],
-                       sum.row_octets() * (axis == 2 ? shape[1] : 1),
-                       (axis == 0 ? input : by_rows).octets.data(),
-                       (axis == 0 ? by_columns : input).octets.data(),
-                       sum.octets.data(),
-                       adds};
-  widely_vectorised(
-      [&](auto width)
-      {
-        for (int plane = 0; plane < (axis == 1 ? shape[2] : 1); ++plane)
-        {
-          product.run<decltype(width)::value>();
-          product.b += std::size_t(product.depth) * product.row_octets;
-          product.c += std::size_t(product.rows) * product.row_octets;
-        }
-      });
+  for (int k = 0; k < (axis == 1 ? shape[2] : 1); ++k)
+  {
+    BrickProduct part = product(axis, input.shape, plane(input, k), plane(sum, k));
+    part.adds = adds;
+    run(part);
+  }
 }
 
 Brick apply(const TensorMap &map, const Brick &input, bool first_axis_last)
 {
-  return first_axis_last ? map[0](0, map[1](1, map[2](2, input))) : map[2](2, map[1](1, map[0](0, input)));
+  // Plane by plane along the first two axes, so that what lies between them stays in the first cache.
+  const auto within_planes = [&](const Brick &from, int first, int second)
+  {
+    MultiIndex shape{from.shape[0], from.shape[1], 1};
+    const MultiIndex before = shape;
+    shape[first] = map[first].by_rows.shape[1];
+    Brick between = Brick::unset(shape);
+    shape[second] = map[second].by_rows.shape[1];
+    Brick to = Brick::unset({shape[0], shape[1], from.shape[2]});
+    for (int k = 0; k < from.shape[2]; ++k)
+    {
+      run(map[first].product(first, before, plane(from, k), plane(between, 0)));
+      run(map[second].product(second, between.shape, plane(between, 0), plane(to, k)));
+    }
+    return to;
+  };
+  return first_axis_last ? within_planes(map[2](2, input), 1, 0) : map[2](2, within_planes(input, 0, 1));
 }
 
 void add_multiple(Brick &sum, std::complex<float> factor, const Brick &term)
@@ -161,6 +192,20 @@ void multiply(Brick &brick, const Brick &factors)
           times(Registers::read(to[i]), factor.re, factor.im).write(to[i]);
         }
       });
+}
+
+Brick corner(const Brick &brick, const MultiIndex &shape)
+{
+  Brick result = Brick::unset(shape);
+  for_each_node({1, shape[1], shape[2]},
+                [&, next = result.octets.data()](const MultiIndex &at)
+                {
+                  std::copy_n(
+                      &brick.octets[brick.row_octets() * (at[1] + std::size_t(brick.shape[1]) * at[2])],
+                      result.row_octets(),
+                      next + result.row_octets() * (at[1] + std::size_t(shape[1]) * at[2]));
+                });
+  return result;
 }
 
 Brick swapped(const Brick &brick)

@@ -16,8 +16,8 @@ constexpr double most_contraction = .8;
 class IteratingSolver : public ModalSolver
 {
 public:
-  IteratingSolver(const Modes &modes, Brick rest)
-      : modes(modes), remainder(std::move(rest)), size(norm(remainder))
+  IteratingSolver(const Modes &modes, Modes inner, Brick rest)
+      : modes(modes), inner(std::move(inner)), remainder(std::move(rest)), size(norm(remainder))
   {
   }
 
@@ -39,7 +39,8 @@ public:
     modes.solve(x);
     if (size == 0 || size * amplitude < tolerance.absolute)
       return 0;
-    Brick residual = modes.core_values(x);
+    // What a trace brings is smooth.
+    Brick residual = amplitude < infinity ? inner.core_values(corner(x, inner.shape)) : modes.core_values(x);
     multiply(residual, remainder);
     const double first = norm(residual);
     if (first <= tolerance.absolute)
@@ -52,7 +53,7 @@ public:
     return 2 + 2 * outcome.iterations;
   }
 
-  std::size_t bytes() const override { return remainder.bytes(); }
+  std::size_t bytes() const override { return remainder.bytes() + inner.bytes(); }
 
 private:
   struct Outcome
@@ -64,9 +65,9 @@ private:
   /// D G load
   Brick scattered(const Brick &load) const
   {
-    Brick field = modes.of_core_load(load);
-    modes.solve(field);
-    field = modes.core_values(field);
+    Brick field = inner.of_core_load(load);
+    inner.solve(field);
+    field = inner.core_values(field);
     multiply(field, remainder);
     return field;
   }
@@ -115,6 +116,7 @@ private:
   }
 
   const Modes &modes;
+  Modes inner;
   Brick remainder;
   double size;
   /// The norm of D G s over that of s, for the loads that D scatters.
@@ -122,9 +124,9 @@ private:
 };
 } // namespace
 
-std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Brick remainder, bool regardless)
+std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Modes inner, Brick remainder)
 {
-  auto solver = std::make_unique<IteratingSolver>(modes, std::move(remainder));
-  return solver->try_out() || regardless ? std::move(solver) : nullptr;
+  auto solver = std::make_unique<IteratingSolver>(modes, std::move(inner), std::move(remainder));
+  return solver->try_out() ? std::move(solver) : nullptr;
 }
 } // namespace lsweeps

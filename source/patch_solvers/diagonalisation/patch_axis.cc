@@ -14,6 +14,12 @@ PatchAxis::PatchAxis(const Element &element, const AxisLayout &layout, const std
   }
   core_nodes = count(layout.cells) * (n - 1) + 1;
   integrals = {core_nodes, count(layout.cells) * n};
+  greatest_k_squared = k_squared[0].real();
+  for (const Complex value : k_squared)
+  {
+    mean_k_squared += value / double(k_squared.size());
+    greatest_k_squared = std::max(greatest_k_squared, value.real());
+  }
   int node = 0;
   const auto add_tail = [&](int side, double factor, Complex potential)
   {

@@ -72,6 +72,11 @@ public:
   std::size_t bytes() const { return by_rows.bytes() + by_columns.bytes(); }
 
 private:
+  friend Brick apply(const std::array<AxisMap, 3> &map, const Brick &input, bool first_axis_last);
+
+  /// Of `input`, which has this `shape`, into `output`.
+  struct BrickProduct product(int axis, const MultiIndex &shape, const Octet *input, Octet *output) const;
+
   Brick by_rows;
   Brick by_columns;
 };
@@ -88,6 +93,8 @@ Complex inner_product(const Brick &a, const Brick &b);
 double norm(const Brick &brick);
 /// Node by node.
 void multiply(Brick &brick, const Brick &factors);
+/// The first nodes along each axis: along the first, all or whole octets.
+Brick corner(const Brick &brick, const MultiIndex &shape);
 /// With the first two axes exchanged.
 Brick swapped(const Brick &brick);
 

@@ -13,14 +13,15 @@ class ModalSolver
 public:
   virtual ~ModalSolver() = default;
 
-  /// `amplitude` is the expected size of the solution's values. Returns the work done, in transforms.
+  /// `amplitude` is the size of the solution's values if traces are its only load, and else infinite. Returns
+  /// the work done, in transforms.
   virtual int solve(Brick &x, const InnerTolerance &tolerance, double amplitude) const = 0;
   virtual std::size_t bytes() const = 0;
 };
 
-/// Iterates on the load that the remainder of the fit scatters. Null where that does not pay, which a trial
-/// shows. The solver refers to `modes`.
-std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Brick remainder, bool regardless);
+/// Iterates on the load that the remainder of the fit scatters, in the `inner` modes alone. Null where that
+/// does not pay, which a trial shows. Each solver refers to `modes`.
+std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Modes inner, Brick remainder);
 
 /// Factorises the core's own cells, with the fit's tails.
 std::unique_ptr<ModalSolver> make_factorised_solver(const Modes &modes, const PatchLattice &patch,

@@ -5,11 +5,15 @@
 
 namespace lsweeps
 {
-/// The eigenvectors V of one axis, K V = M V Lambda.
+/// The eigenvectors V of one axis, K V = M V Lambda, from the longest wave to the shortest.
 struct AxisModes
 {
   explicit AxisModes(const PatchAxis &axis);
 
+  /// How many have at most this square of a wavenumber along the axis.
+  int up_to(double k_squared) const;
+
+  Complex mean_k_squared;
   std::vector<Complex> eigenvalues;
   /// V, its inverse, and (M V)^-1, which takes loads to the modes.
   ComplexMatrix values;
@@ -22,7 +26,8 @@ struct AxisModes
 class Modes
 {
 public:
-  Modes(const std::vector<PatchAxis> &axes, const std::vector<AxisModes> &modes);
+  /// Those up to a square of a wavenumber along each axis, or all.
+  Modes(const std::vector<PatchAxis> &axes, const std::vector<AxisModes> &modes, double k_squared = infinity);
 
   AxisValues eigenvalues() const { return {lambdas[0], lambdas[1], lambdas[2]}; }
   /// From the modes of a load to those of its solution.
@@ -34,7 +39,7 @@ public:
 
   MultiIndex shape{};
   MultiIndex core_shape{};
-  /// Between the modes and the values at all unknowns.
+  /// With all modes: between them and the values at all unknowns.
   TensorMap to_values;
   TensorMap from_values;
 

@@ -12,7 +12,7 @@ namespace lsweeps
 /// do the work of cells.
 struct Tail
 {
-  static constexpr int elements = 3;
+  static constexpr int elements = 4;
   std::array<Complex, elements> lengths;
   /// The factor of 1/rho beyond the cut, over that before it.
   double stiffness_beyond = 1;
@@ -72,6 +72,8 @@ public:
   std::vector<Segment> segments;
   std::array<int, 2> tail_elements{};
   int core_nodes = 1;
+  Complex mean_k_squared = 0;
+  double greatest_k_squared = 0;
 
 private:
   ComplexMatrix sum(Part part, int first_segment, int end_segment, int first_node, int nodes) const;

@@ -1,0 +1,146 @@
+#include <lsweeps/base/tensor.h>
+#include <lsweeps/planning/refinement_planner.h>
+
+#include <bitset>
+#include <set>
+
+namespace lsweeps
+{
+namespace
+{
+/// Local refinement may always add this many unknowns: they take a second or so.
+constexpr std::array<double, 2> free_unknowns{3e5, 1.5e5};
+/// Neighbours may differ by one level only, which adds cells to those that want halving.
+constexpr double balance_factor = 1.5;
+/// The logarithm of a ratio of densities, from one side of a cell to the other, that shows an interface; and
+/// the share of that along an axis up to which the interface runs along it.
+constexpr double least_interface = .15;
+constexpr double flat_share = .5;
+
+/// Counts the cells that local refinement adds, and stops soon after `most`.
+class AddedCells
+{
+public:
+  AddedCells(const MeshPlan &plan, const Medium &medium, double most) : plan(plan), medium(medium), most(most)
+  {
+    visit_block(
+        {{0, 0, 0}, {double(plan.cells_along(0)), double(plan.cells_along(1)), double(plan.cells_along(2))}});
+  }
+
+  double total = 0;
+  /// By the centre of the base cell, in numbers of cells.
+  std::vector<std::pair<Point, double>> places;
+  /// Per axis: the lines that would do instead.
+  std::array<std::set<double>, 3> lines;
+
+private:
+  void visit_block(const Box &numbers)
+  {
+    if (total > most || !plan.local.may_halve_within(plan.box_at(numbers), medium))
+      return;
+    if (numbers.longest_extent() == 1)
+    {
+      const double before = total;
+      steep_axes = axes_across(plan.box_at(numbers));
+      visit_cell(plan.box_at(numbers), 0);
+      if (total > before)
+        places.emplace_back(numbers.centre(), total - before);
+      return;
+    }
+    int axis = 0;
+    while (numbers.extent(axis) < numbers.longest_extent())
+      ++axis;
+    std::array<Box, 2> halves{numbers, numbers};
+    halves[0].upper[axis] = halves[1].lower[axis] = std::floor(numbers.centre()[axis]);
+    for (const Box &half : halves)
+      visit_block(half);
+  }
+
+  /// An interface that is nearly flat needs thin cells only across it. A source or a body needs them all
+  /// round.
+  std::bitset<3> axes_across(const Box &cell) const
+  {
+    const GridWindow &density = medium.mass_density().overview().minima;
+    Point slopes{};
+    for (int axis = 0; axis < plan.dim; ++axis)
+    {
+      Point step{};
+      step[axis] = cell.longest_extent();
+      slopes[axis] =
+          std::abs(std::log(density.value(cell.centre() + step) / density.value(cell.centre() - step)));
+    }
+    const double steepest = std::max({slopes[0], slopes[1], slopes[2]});
+    const bool is_interface = steepest > least_interface && !plan.local.is_near_source(cell);
+    std::bitset<3> axes;
+    for (int axis = 0; axis < plan.dim; ++axis)
+      axes[axis] = !is_interface || slopes[axis] > flat_share * steepest;
+    return axes;
+  }
+
+  void visit_cell(const Box &cell, int level)
+  {
+    if (total > most || level == LocalRefinement::most_levels ||
+        !plan.local.wants_halving(cell, medium, LocalRefinement::View::overview))
+      return;
+    total += (level == 0 ? 1 : balance_factor) * ((1 << plan.dim) - 1);
+    for (int axis = 0; axis < plan.dim; ++axis)
+      if (steep_axes[axis] && cell.extent(axis) > cell.longest_extent() / 2)
+        lines[axis].insert(cell.centre()[axis]);
+    for_each_half(cell, plan.dim, [&](const Box &part) { visit_cell(part, level + 1); });
+  }
+
+  const MeshPlan &plan;
+  const Medium &medium;
+  double most;
+  std::bitset<3> steep_axes;
+};
+
+/// Tells whether the lattice with these lines too has at most `most` cells; if so it becomes the plan's.
+bool add_lines(MeshPlan &plan, const std::array<std::set<double>, 3> &added, double most)
+{
+  std::array<std::vector<double>, 3> lines = plan.lines;
+  double cells = 1;
+  for (int axis = 0; axis < plan.dim; ++axis)
+  {
+    lines[axis].insert(lines[axis].end(), added[axis].begin(), added[axis].end());
+    sort_unique(lines[axis]);
+    cells *= count(lines[axis]) - 1;
+  }
+  if (cells > most)
+    return false;
+  plan.lines = std::move(lines);
+  plan.cells = cells;
+  return plan.refines_by_lines = true;
+}
+} // namespace
+
+void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Medium &medium,
+                           const SurveyOutline &survey, const MeshAims &aims)
+{
+  const std::optional<double> stated = settings.discretization.local_refinement;
+  plan.local = {stated.value_or(settings.discretization.cell_size ? 0 : aims.fineness), plan.dim, plan.degree,
+                plan.omega / (2 * pi), survey.near_sources};
+  const double per_cell = power(plan.degree, plan.dim);
+  const double most = stated
+                          ? most_unknowns / 100 / per_cell
+                          : aims.added_cells * std::max(plan.cells, free_unknowns[plan.dim - 2] / per_cell);
+  std::optional<AddedCells> counted(std::in_place, plan, medium, most);
+  while (counted->total > most && !stated)
+  {
+    plan.local.fineness = plan.local.fineness < .1 ? 0 : plan.local.fineness * .75;
+    counted.emplace(plan, medium, most);
+  }
+  const double added = counted->total;
+  plan.cells += added;
+  if (plan.wavelength_levels == 0 && added <= most &&
+      add_lines(plan, counted->lines, aims.price_of_lattice * plan.cells))
+    return;
+  plan.added = {{plan.cells_along(0), plan.cells_along(1), plan.cells_along(2)}, counted->places};
+  // The overview of a large grid may hide what it holds.
+  const Property &density = medium.mass_density();
+  if (added == 0 && (!density.grid() || density.grid()->shape == density.overview().minima.lattice().shape ||
+                     !plan.local.may_halve_within(plan.domain, medium)))
+    plan.local.fineness = 0;
+}
+
+} // namespace lsweeps
