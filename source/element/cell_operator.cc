@@ -24,9 +24,8 @@ struct RowFinder
 
 /// Applies packs of terms. With one lane a vector runs across the terms of a pack; with eight, across the
 /// lanes.
-template <typename Number>
-template <int dim, int n>
-class CellOperator<Number>::Kernel
+template <typename Number, int dim, int n>
+class CellOperator::Kernel
 {
 public:
   Kernel(const Element &element, RowFinder<const Number> input, RowFinder<Number> output)
@@ -44,13 +43,13 @@ public:
         std::size_t(size) * Coefficients::components(dim, is_skew) * (is_complex ? 2 : 1) * pack_size;
     const Index *from = group.from.data();
     const Index *to = group.to.empty() ? from : group.to.data();
-    const int steps_per_term = 8 / pack_size;
+    const int steps_per_term = 8 / width;
     const auto steps_for = [&](Index count)
-    { return lanes == Lanes::one ? (count + pack_size - 1) / pack_size : count * steps_per_term; };
+    { return lanes == Lanes::one ? (count + width - 1) / width : count * steps_per_term; };
     for (Index step = steps_for(terms.first_term); step < steps_for(terms.end_term); ++step)
     {
-      const std::size_t term = lanes == Lanes::one ? step * pack_size : step / steps_per_term;
-      const int lane = step % steps_per_term * pack_size;
+      const std::size_t term = lanes == Lanes::one ? step * width : step / steps_per_term;
+      const int lane = step % steps_per_term * width;
       const float *coefficients = &group.coefficients[term / pack_size * per_pack + term % pack_size];
       if (lanes == Lanes::one)
         gather_terms(from + term * size);
@@ -71,6 +70,7 @@ public:
 
 private:
   using Vector = std::conditional_t<std::is_same_v<Number, float>, Floats, Doubles>;
+  static constexpr int width = sizeof(Vector) / sizeof(Number);
   using Table = std::array<Number, n * n>;
   static constexpr int size = power(n, dim);
   /// Real parts, then imaginary parts.
@@ -78,7 +78,7 @@ private:
 
   static Vector widen(const float *c)
   {
-    if constexpr (pack_size == 8)
+    if constexpr (width == 8)
       return load<Floats>(c);
     else
       return Doubles{c[0], c[1], c[2], c[3]};
@@ -90,7 +90,7 @@ private:
     {
       const auto row = [&](int lane) { return input(rows[lane * size + i]); };
       const Number *a = row(0), *b = row(1), *c = row(2), *d = row(3);
-      if constexpr (pack_size == 4)
+      if constexpr (width == 4)
       {
         u[i] = Vector{a[0], b[0], c[0], d[0]};
         u[size + i] = Vector{a[1], b[1], c[1], d[1]};
@@ -106,7 +106,7 @@ private:
 
   void scatter_terms(const Index *rows)
   {
-    for (int lane = 0; lane < pack_size; ++lane)
+    for (int lane = 0; lane < width; ++lane)
       for (int i = 0; i < size; ++i)
         if (const Index row = rows[lane * size + i]; row != no_index)
         {
@@ -237,14 +237,12 @@ private:
   bool is_collocated;
 };
 
-template <typename Number>
-CellOperator<Number>::CellOperator(const Element &element, Rows input, Rows output)
+CellOperator::CellOperator(const Element &element, Rows input, Rows output)
     : element(&element), in{input, 1 + input.ghosts, {}}, out{output, 1 + output.ghosts, {}}
 {
 }
 
-template <typename Number>
-std::vector<Index> CellOperator<Number>::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
+std::vector<Index> CellOperator::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
 {
   std::vector<Index> result(size, no_index);
   std::vector<int> terms(cell.weights.empty() ? 0 : size, 0);
@@ -260,15 +258,14 @@ std::vector<Index> CellOperator<Number>::Side::resolve(const Cell &cell, Span<co
         {
           if (result[local] == no_index)
             result[local] = -1 - extra_rows++;
-          links.push_back({result[local], row, Number(weight)});
+          links.push_back({result[local], row, weight});
         }
       });
   return result;
 }
 
-template <typename Number>
-void CellOperator<Number>::add(const Cell &cell, const Coefficients &coefficients, float sign,
-                               Span<const Index> from, Span<const Index> to)
+void CellOperator::add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from,
+                       Span<const Index> to)
 {
   const auto is_void = [](Span<const Index> rows)
   { return std::all_of(rows.begin(), rows.end(), [](Index row) { return row == no_index; }); };
@@ -307,8 +304,7 @@ void CellOperator<Number>::add(const Cell &cell, const Coefficients &coefficient
     diagonal.push_back({reads[local], writes[local], double(sign) * value});
 }
 
-template <typename Number>
-void CellOperator<Number>::reserve(Index terms)
+void CellOperator::reserve(Index terms)
 {
   const std::size_t points = std::size_t(terms + pack_size) * element->size;
   for (const int parts : {1, 2})
@@ -319,8 +315,7 @@ void CellOperator<Number>::reserve(Index terms)
   }
 }
 
-template <typename Number>
-void CellOperator<Number>::compact()
+void CellOperator::compact()
 {
   for (Group &group : groups)
   {
@@ -330,8 +325,7 @@ void CellOperator<Number>::compact()
   }
 }
 
-template <typename Number>
-void CellOperator<Number>::colour()
+void CellOperator::colour()
 {
   // Runs of about this many points, whatever the number of threads, so that the sums have one order.
   constexpr Index points = 1 << 15;
@@ -362,8 +356,7 @@ void CellOperator<Number>::colour()
 }
 
 template <typename Number>
-void CellOperator<Number>::apply(SplitVector<const Number> input, SplitVector<Number> output,
-                                 Lanes lanes) const
+void CellOperator::apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const
 {
   const auto length = std::ptrdiff_t(row_size(lanes));
   std::vector<Number> extra_in(in.extra_rows * length, 0);
@@ -373,7 +366,7 @@ void CellOperator<Number>::apply(SplitVector<const Number> input, SplitVector<Nu
   const RowFinder<Number> write{output.main.data(), extra_out.data(), length};
   for (const auto &[hanging, master, weight] : in.links)
     for (int i = 0; i < length; ++i)
-      extra_in[(-1 - hanging) * length + i] += weight * read(master)[i];
+      extra_in[(-1 - hanging) * length + i] += Number(weight) * read(master)[i];
 
   const auto apply_run = [&](const Run &terms)
   {
@@ -386,7 +379,7 @@ void CellOperator<Number>::apply(SplitVector<const Number> input, SplitVector<Nu
             vectorised(
                 [&]
                 {
-                  Kernel<decltype(dim)::value, decltype(n)::value> kernel(*element, read, write);
+                  Kernel<Number, decltype(dim)::value, decltype(n)::value> kernel(*element, read, write);
                   kernel.run(groups[terms.kind], terms, lanes);
                 });
           };
@@ -408,11 +401,11 @@ void CellOperator<Number>::apply(SplitVector<const Number> input, SplitVector<Nu
     }
   for (const auto &[hanging, master, weight] : out.links)
     for (int i = 0; i < length; ++i)
-      write(master)[i] += weight * write(hanging)[i];
+      write(master)[i] += Number(weight) * write(hanging)[i];
   for (std::size_t i = 0; i < output.ghosts.size(); ++i)
     output.ghosts[i] += extra_out[length + i];
 }
 
-template class CellOperator<float>;
-template class CellOperator<double>;
+template void CellOperator::apply(SplitVector<const float>, SplitVector<float>, Lanes) const;
+template void CellOperator::apply(SplitVector<const double>, SplitVector<double>, Lanes) const;
 } // namespace lsweeps

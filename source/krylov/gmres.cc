@@ -3,6 +3,8 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/gmres.h>
 
+#include <utility>
+
 namespace lsweeps
 {
 namespace
@@ -11,6 +13,8 @@ namespace
 /// that cycle ends early, and the next one takes them up while the rest still converges.
 constexpr double most_gain = 3e-7;
 constexpr double most_gain_on_seams = 1e-3;
+/// With the operator in single precision.
+constexpr double most_narrow_gain = 2e-4;
 
 std::vector<double> reciprocals(std::vector<double> values, const std::vector<bool> &active)
 {
@@ -88,6 +92,8 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
 
   if (control.seams != nullptr)
     control.seams->apply(direction, Reach::seams, image, Reach::seams, columns.batch);
+  else if (is_narrow)
+    control.narrow_step(direction, image, columns.batch);
   else
   {
     work.wide.resize(direction.size());
@@ -199,6 +205,11 @@ std::vector<Convergence> Gmres::solve(Span<const double> b, Span<double> x, bool
   b_norms = columns.norms(b);
   bool has_work = measure(b, x, x_is_zero);
   report(std::vector<double>(outcome.size(), 1.));
+  is_narrow = control.narrow_step && control.seams == nullptr && !control.left;
+  for (std::size_t c = 0; c < outcome.size(); ++c)
+    is_narrow =
+        is_narrow && most_narrow_gain * current[c] <=
+                         std::max(control.relative_tolerance * initial[c], control.absolute_tolerance);
   // Rounding bounds what can be reached: cycles that gain nothing end the solve.
   double best = infinity;
   for (int idle_cycles = 0; has_work && iteration < control.maximum_iterations && idle_cycles < 4;)
@@ -211,7 +222,7 @@ std::vector<Convergence> Gmres::solve(Span<const double> b, Span<double> x, bool
     has_work = measure(b, x, false);
     idle_cycles = worst_residual() < .99 * best ? 0 : idle_cycles + 1;
     best = std::min(best, worst_residual());
-    if (basis.size() >= control.restart || idle_cycles > 0)
+    if (std::exchange(is_narrow, false) || basis.size() >= control.restart || idle_cycles > 0)
       basis.clear();
   }
   basis.clear();

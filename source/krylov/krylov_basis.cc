@@ -24,33 +24,39 @@ void KrylovBasis::clear()
   taken.clear();
 }
 
-std::vector<Complex> KrylovBasis::subtract_projection(Span<float> x) const
+std::vector<Complex> KrylovBasis::subtract_projection(Span<float> x, const std::vector<double> &norms) const
 {
-  // Classical Gram-Schmidt needs a second pass to be orthogonal to rounding.
-  std::vector<Complex> total(images.size() * columns.batch.columns(), 0.);
-  for (int pass = 0; pass < 2 && !images.empty(); ++pass)
+  // Classical Gram-Schmidt needs a second pass for a column of which the first takes most.
+  const std::size_t n = norms.size();
+  std::vector<Complex> total(images.size() * n, 0.);
+  std::vector<bool> is_open(n, !images.empty());
+  for (int pass = 0; pass < 2 && std::find(is_open.begin(), is_open.end(), true) != is_open.end(); ++pass)
   {
     std::vector<Complex> weights = columns.inner_products(images, x);
+    std::vector<double> squares(n, 0.);
     for (std::size_t i = 0; i < total.size(); ++i)
     {
-      total[i] += weights[i];
-      weights[i] = -weights[i];
+      weights[i] *= is_open[i % n] ? -1 : 0;
+      total[i] -= weights[i];
+      squares[i % n] += std::norm(weights[i]);
     }
     columns.add_combination<float>(images, weights, x);
+    for (std::size_t c = 0; c < n; ++c)
+      is_open[c] = 2 * squares[c] > norms[c] * norms[c];
   }
   return total;
 }
 
 void KrylovBasis::project(Span<float> residual)
 {
-  taken = subtract_projection(residual);
+  taken = subtract_projection(residual, std::vector<double>(columns.batch.columns(), 0.));
 }
 
 std::vector<bool> KrylovBasis::extend(LongVector<float> direction, LongVector<float> image,
                                       Span<float> residual)
 {
   const std::vector<double> before = columns.norms<float>(image);
-  std::vector<Complex> &column = triangle.emplace_back(subtract_projection(image));
+  std::vector<Complex> &column = triangle.emplace_back(subtract_projection(image, before));
   std::vector<double> scales = columns.norms<float>(image);
   std::vector<bool> is_new(scales.size());
   for (std::size_t c = 0; c < scales.size(); ++c)

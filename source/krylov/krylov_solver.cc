@@ -1,3 +1,4 @@
+#include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/krylov_solver.h>
 #include <lsweeps/krylov/ksp_complex_gmres.h>
 
@@ -56,9 +57,9 @@ bool KrylovSolver::check_options(const SolverSettings &settings, const Communica
   return complex_gmres_state(ksp) != nullptr;
 }
 
-KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *seams,
+KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *sweeps,
                            const SolverSettings &settings)
-    : system(system), preconditioner(std::move(map)), seams(seams), settings(settings),
+    : system(system), preconditioner(std::move(map)), sweeps(sweeps), settings(settings),
       apply_matrix([this](Span<const double> x, Span<double> y) { this->system.apply(x, y, *batch); }),
       apply_preconditioner([this](Span<const double> x, Span<double> y) { preconditioner(x, y, *batch); })
 {
@@ -86,7 +87,8 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
   PetscBool is_ours = PETSC_FALSE;
   check_petsc(KSPGetPC(ksp, &pc));
   check_petsc(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(pc), PCSHELL, &is_ours));
-  state->seams = is_ours == PETSC_TRUE ? seams : nullptr;
+  state->seams = is_ours == PETSC_TRUE ? seams() : nullptr;
+  state->narrow_step = is_ours == PETSC_TRUE ? narrow_step() : nullptr;
   state->batch = next;
   state->monitor = monitor;
   // A direct solve comes first, and GMRES only refines it where it falls short.
@@ -99,10 +101,35 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
   return state->outcome;
 }
 
-Gmres::Workspace *KrylovSolver::workspace() const
+Gmres::NarrowStep KrylovSolver::narrow_step() const
 {
+  if (sweeps == nullptr)
+    return nullptr;
+  return [this](Span<float> direction, Span<float> image, SourceBatch columns)
+  {
+    sweeps->apply(direction, Reach::all, direction, Reach::all, columns);
+    system.apply(direction, image, columns);
+  };
+}
+
+void KrylovSolver::solve_roughly(Span<const double> b, Span<double> x, double residual, int most_iterations)
+{
+  if (settings.method == Method::direct)
+    return preconditioner(b, x, {});
+  Gmres::Control control;
+  control.matrix = [&](Span<const double> in, Span<double> out) { system.apply(in, out, {}); };
+  control.preconditioner = [&](Span<const double> in, Span<double> out) { preconditioner(in, out, {}); };
+  control.seams = seams();
+  control.narrow_step = narrow_step();
+  control.absolute_tolerance = residual;
+  control.maximum_iterations = most_iterations;
+  control.restart = *settings.restart;
+  control.monitor = [](int, double, double) {};
+  Gmres::Workspace own;
   ComplexGmresState *state = batch ? complex_gmres_state(ksp) : nullptr;
-  return state != nullptr ? &state->workspace : nullptr;
+  const BatchAlgebra algebra({}, system.comm);
+  parallel_zero(x);
+  Gmres(std::move(control), algebra, state != nullptr ? state->workspace : own).solve(b, x, true);
 }
 
 Convergence KrylovSolver::solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor)

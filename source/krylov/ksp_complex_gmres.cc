@@ -29,6 +29,7 @@ void solve_columns(KSP ksp)
   { check_petsc(PCApply(ksp->pc, VecView(x, handle), VecView(y, handle))); };
   control.left = ksp->pc_side == PC_LEFT;
   control.seams = control.left ? nullptr : state.seams;
+  control.narrow_step = state.narrow_step;
   control.relative_tolerance = ksp->rtol;
   control.absolute_tolerance = ksp->abstol;
   control.maximum_iterations = int(ksp->max_it);

@@ -87,7 +87,7 @@ FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const 
     const Numbering &numbering = *distribution.seams;
     seam_core = list_core(seam_dofs, numbering);
     defect.emplace(
-        CellOperator<float>(cells.element, {count(seam_rows), 0}, {numbering.owned(), numbering.ghosts()}));
+        CellOperator(cells.element, {count(seam_rows), 0}, {numbering.owned(), numbering.ghosts()}));
     seams.add_defect(
         *defect, system.stretch, [&](Index dof) { return find_sorted(seam_dofs, dof); },
         [&](Index dof) { return numbering.rows()[dof]; });
@@ -170,7 +170,7 @@ std::optional<int> FactorisedPatch::visit(const SweepRequest &request, const std
     {
       const auto &[transfer, rows] = transfers.at(trace.direction);
       trace.values.assign(rows * row, 0.F);
-      transfer.apply({x, {}}, {trace.values, {}}, lanes);
+      transfer.apply<float>({x, {}}, {trace.values, {}}, lanes);
     }
   }
   catch (...)
@@ -200,7 +200,7 @@ void FactorisedPatch::add_result(Span<const float> result, Reach reach, SplitVec
                                   &result[(reach == Reach::all ? whole_core.local[i] : i) * size]);
                 });
   if (reach == Reach::seams)
-    defect->apply({result.part(rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}},
-                  output, lanes);
+    defect->apply<float>({result.part(rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}},
+                         output, lanes);
 }
 } // namespace lsweeps

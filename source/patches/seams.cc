@@ -63,10 +63,10 @@ std::vector<Index> Seams::trace_dofs(const MultiIndex &sender, const MultiIndex 
   return found;
 }
 
-CellOperator<float> Seams::transfer(const MultiIndex &e, const RowOf &solution_row, Index rows) const
+CellOperator Seams::transfer(const MultiIndex &e, const RowOf &solution_row, Index rows) const
 {
   const std::vector<Index> trace = trace_dofs(patch, e);
-  CellOperator<float> sum(cells.element, {rows, 0}, {count(trace), 0});
+  CellOperator sum(cells.element, {rows, 0}, {count(trace), 0});
   Coefficients coefficients(cells.element, omega);
   const std::vector<Index> crossed = cells_across(patch, e);
   for (int subset = 0; subset < 8; ++subset)
@@ -109,7 +109,7 @@ CellOperator<float> Seams::transfer(const MultiIndex &e, const RowOf &solution_r
   return sum;
 }
 
-void Seams::add_defect(CellOperator<float> &defect, const Stretch &domain_stretch, const RowOf &solution_row,
+void Seams::add_defect(CellOperator &defect, const Stretch &domain_stretch, const RowOf &solution_row,
                        const RowOf &seam_row) const
 {
   const Stretch stretch = board.stretch(patch);

@@ -93,7 +93,7 @@ double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const 
                      (settings.schedule == ScheduleKind::classic ? 5 : 1);
   }
   if (settings.patch_solver == PatchSolverKind::diagonalisation)
-    iterations += 3;
+    iterations = 1.6 * iterations + (patches > 1 ? 1 : 0);
   if (settings.factor_bits == FactorBits::b16)
     iterations = std::max(iterations + .3, 3.);
   return iterations * std::log(settings.tolerance) / std::log(1e-6) +

@@ -1,6 +1,5 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/threads.h>
-#include <lsweeps/krylov/gmres.h>
 #include <lsweeps/solver/estimate/error_estimator.h>
 #include <lsweeps/solver/frequency_solver.h>
 #include <lsweeps/survey/load.h>
@@ -34,12 +33,11 @@ void FrequencySolver::factorise()
   factors.factorise();
   release(factors.system().cells.dofs);
   trim_heap();
-  const bool on_seams = plan.choice.settings.krylov_vectors == KrylovVectors::seams;
   krylov.emplace(
       factors.system(),
       [this](Span<const double> source, Span<double> output, SourceBatch batch)
       { factors.precondition(source, output, batch); },
-      on_seams ? factors.sweeps() : nullptr, plan.choice.settings);
+      factors.sweeps(), plan.choice.settings);
   times["factorisation"] += watch.lap();
 }
 
@@ -89,37 +87,16 @@ WaveField FrequencySolver::field(int column) const
   return {factors.system(), scattering, {x, batch, column}, {ghosts, batch, column}, waves[column]};
 }
 
-void FrequencySolver::solve_roughly(const std::vector<double> &load, std::vector<double> &response,
-                                    double residual)
-{
-  const SolverSettings &settings = plan.choice.settings;
-  if (settings.method == Method::direct)
-    return factors.precondition(load, response, {});
-  Gmres::Control control;
-  control.matrix = [&](Span<const double> in, Span<double> out) { factors.system().apply(in, out, {}); };
-  control.preconditioner = [&](Span<const double> in, Span<double> out)
-  { factors.precondition(in, out, {}); };
-  control.seams = settings.krylov_vectors == KrylovVectors::seams ? factors.sweeps() : nullptr;
-  control.absolute_tolerance = residual;
-  control.maximum_iterations = 2 * most_iterations + 5;
-  control.restart = *settings.restart;
-  control.monitor = [](int, double, double) {};
-  Gmres::Workspace own;
-  Gmres::Workspace &workspace = krylov->workspace() != nullptr ? *krylov->workspace() : own;
-  const BatchAlgebra algebra({}, factors.system().comm);
-  std::fill(response.begin(), response.end(), 0.);
-  Gmres(std::move(control), algebra, workspace).solve(load, response, true);
-}
-
 std::optional<ErrorEstimate> FrequencySolver::estimate_error(const Source &source,
                                                              const std::vector<Point> &receivers,
                                                              double notable, Medium &medium)
 {
   const ThreadScope threads(plan.threads);
   const Stopwatch watch;
-  const ErrorEstimator estimator(factors.system(), locator, scattering, plan, medium,
-                                 [this](const std::vector<double> &load, std::vector<double> &response,
-                                        double residual) { solve_roughly(load, response, residual); });
+  const ErrorEstimator estimator(
+      factors.system(), locator, scattering, plan, medium,
+      [this](const std::vector<double> &load, std::vector<double> &response, double residual)
+      { krylov->solve_roughly(load, response, residual, 2 * most_iterations + 5); });
   std::optional<ErrorEstimate> estimate = estimator(source, field(0), receivers, notable);
   times["estimate"] += watch.seconds();
   return estimate;

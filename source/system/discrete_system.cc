@@ -35,16 +35,27 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
   matrix.colour();
 }
 
-void DiscreteSystem::apply(Span<const double> x, Span<double> y, SourceBatch batch) const
+template <typename Number>
+void DiscreteSystem::multiply(Span<const Number> x, Span<Number> y, SourceBatch batch) const
 {
   parallel_zero(y);
   for (int block = 0; block < batch.blocks; ++block)
   {
-    std::vector<double> x_ghosts(numbering.ghosts() * row_size(batch.lanes));
-    std::vector<double> y_ghosts(x_ghosts.size(), 0.);
-    numbering.fetch<double>(batch.block(x, block), x_ghosts, batch.lanes);
-    matrix.apply({batch.block(x, block), x_ghosts}, {batch.block(y, block), y_ghosts}, batch.lanes);
-    numbering.collect<double>({batch.block(y, block), y_ghosts}, batch.lanes);
+    std::vector<Number> x_ghosts(numbering.ghosts() * row_size(batch.lanes));
+    std::vector<Number> y_ghosts(x_ghosts.size(), 0);
+    numbering.fetch<Number>(batch.block(x, block), x_ghosts, batch.lanes);
+    matrix.apply<Number>({batch.block(x, block), x_ghosts}, {batch.block(y, block), y_ghosts}, batch.lanes);
+    numbering.collect<Number>({batch.block(y, block), y_ghosts}, batch.lanes);
   }
+}
+
+void DiscreteSystem::apply(Span<const double> x, Span<double> y, SourceBatch batch) const
+{
+  multiply(x, y, batch);
+}
+
+void DiscreteSystem::apply(Span<const float> x, Span<float> y, SourceBatch batch) const
+{
+  multiply(x, y, batch);
 }
 } // namespace lsweeps

@@ -14,9 +14,8 @@ struct SplitVector
   Number &operator[](std::size_t i) const { return i < main.size() ? main[i] : ghosts[i - main.size()]; }
 };
 
-/// A sum of cell matrices between two vectors, applied by sum factorisation without forming them. In double
-/// precision it is the global operator; in single precision, with some rows left out, it is a transfer.
-template <typename Number>
+/// A sum of cell matrices between two vectors, applied by sum factorisation without forming them: the
+/// global operator or, with some rows left out, a transfer.
 class CellOperator
 {
 public:
@@ -36,7 +35,8 @@ public:
   void add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from,
            Span<const Index> to);
 
-  /// output += this * input
+  /// output += this * input, in single or double precision.
+  template <typename Number>
   void apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
   /// Gives back the spare memory once all terms are added.
   void compact();
@@ -44,8 +44,8 @@ public:
   void colour();
 
 private:
-  static constexpr int pack_size = 32 / sizeof(Number);
-  template <int dim, int n>
+  static constexpr int pack_size = 8;
+  template <typename Number, int dim, int n>
   class Kernel;
 
   /// The rows that are not in a vector's main part: -1 is nowhere, then come the ghosts, then the hanging
@@ -56,7 +56,7 @@ private:
     {
       Index hanging;
       Index master;
-      Number weight;
+      double weight;
     };
 
     Rows rows;
@@ -67,7 +67,7 @@ private:
     std::vector<Index> resolve(const Cell &cell, Span<const Index> dof_rows, int size);
   };
 
-  /// Terms of one kind, in packs of as many as a vector has lanes.
+  /// Terms of one kind, in packs of as many as a vector has floats.
   struct Group
   {
     Index terms = 0;

@@ -12,6 +12,8 @@ class Gmres
 {
 public:
   using Operator = std::function<void(Span<const double>, Span<double>)>;
+  /// In single precision: replaces a vector r by M r, and sets the second to A M r.
+  using NarrowStep = std::function<void(Span<float>, Span<float>, SourceBatch)>;
 
   struct Control
   {
@@ -19,6 +21,8 @@ public:
     Operator preconditioner;
     /// Set to iterate on the seams, through this in place of `preconditioner`.
     SeamPreconditioner *seams = nullptr;
+    /// If set, it serves for both in a first cycle that need gain little.
+    NarrowStep narrow_step;
     /// Preconditions from the left, and stops on the preconditioned residual; otherwise flexibly from the
     /// right.
     bool left = false;
@@ -74,6 +78,7 @@ private:
   std::vector<bool> active;
   std::vector<bool> is_settled;
   bool in_cycle = false;
+  bool is_narrow = false;
   /// The cycle's residual, over its first norm, in the rows that the iteration uses.
   LongVector<float> reduced;
 };

@@ -34,7 +34,8 @@ public:
   void add_solution(const std::vector<double> &scales, Span<Number> x) const;
 
 private:
-  std::vector<Complex> subtract_projection(Span<float> x) const;
+  /// `norms` are those of `x`, or less.
+  std::vector<Complex> subtract_projection(Span<float> x, const std::vector<double> &norms) const;
 
   const BatchAlgebra &columns;
   std::vector<LongVector<float>> &spare;

@@ -19,22 +19,27 @@ public:
   /// batches.
   static bool check_options(const SolverSettings &settings, const Communicator &comm);
 
-  /// `seams`, unless null, is the preconditioner in the form that iterates on the seams.
-  KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *seams,
+  /// `sweeps`, unless null, is the preconditioner in single precision, which can also iterate on the seams.
+  KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *sweeps,
                const SolverSettings &settings);
 
   /// One outcome per column.
   std::vector<Convergence> solve(Span<const double> b, Span<double> x, SourceBatch next,
                                  const Monitor &monitor);
-  /// The vectors that it keeps between solves, for another GMRES to use meanwhile. Null if it has none.
-  Gmres::Workspace *workspace() const;
+  /// One column, unseen by PETSc's options, to a `residual` in the norm of `b` or for at most so many steps.
+  void solve_roughly(Span<const double> b, Span<double> x, double residual, int most_iterations);
 
 private:
+  SeamPreconditioner *seams() const
+  {
+    return settings.krylov_vectors == KrylovVectors::seams ? sweeps : nullptr;
+  }
+  Gmres::NarrowStep narrow_step() const;
   Convergence solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor);
 
   const DiscreteSystem &system;
   BatchMap preconditioner;
-  SeamPreconditioner *seams;
+  SeamPreconditioner *sweeps;
   SolverSettings settings;
   /// The batch that the shells are for.
   std::optional<SourceBatch> batch;

@@ -16,6 +16,7 @@ struct ComplexGmresState
 {
   SourceBatch batch;
   SeamPreconditioner *seams = nullptr;
+  Gmres::NarrowStep narrow_step;
   int restart = 200;
   /// Takes the iteration and the relative residual.
   std::function<void(int, double)> monitor;

@@ -45,9 +45,9 @@ private:
   Core seam_core;
   /// By direction: the rows that a trace enters, and a transfer with the size of its trace.
   std::map<MultiIndex, std::vector<Index>> inlets;
-  std::map<MultiIndex, std::pair<CellOperator<float>, Index>> transfers;
+  std::map<MultiIndex, std::pair<CellOperator, Index>> transfers;
   /// The rows that traces enter and that the defect reads.
   std::vector<Index> seam_rows;
-  std::optional<CellOperator<float>> defect;
+  std::optional<CellOperator> defect;
 };
 } // namespace lsweeps

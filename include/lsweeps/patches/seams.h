@@ -25,11 +25,11 @@ public:
   /// The source that the patch hands on in direction `e`, on trace_dofs(), from its solution with `rows`
   /// rows. With S the sides that `e` crosses, it is (-1)^(|S|+1) times the sum over the subsets U of S of
   /// (-1)^|U| beta_(S\U) A^U beta_U, where A^U lacks the patch's layers on the sides U.
-  CellOperator<float> transfer(const MultiIndex &e, const RowOf &solution_row, Index rows) const;
+  CellOperator transfer(const MultiIndex &e, const RowOf &solution_row, Index rows) const;
 
   /// Adds A B - B A_P, with B the product of all betas. For a local solution v of the source s, the global
   /// operator takes B v to B s plus this times v, so iterating on the seams needs no other part of v.
-  void add_defect(CellOperator<float> &defect, const Stretch &domain_stretch, const RowOf &solution_row,
+  void add_defect(CellOperator &defect, const Stretch &domain_stretch, const RowOf &solution_row,
                   const RowOf &seam_row) const;
 
 private:

@@ -36,8 +36,6 @@ private:
   FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm, const Stopwatch &since_start,
                   const ThreadScope &threads);
 
-  void solve_roughly(const std::vector<double> &load, std::vector<double> &response, double residual);
-
   Scattering scattering;
   std::optional<KrylovSolver> krylov;
   LongVector<double> b;

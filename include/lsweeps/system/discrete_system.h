@@ -20,6 +20,7 @@ public:
 
   /// Collective. y = A x on the owned rows.
   void apply(Span<const double> x, Span<double> y, SourceBatch batch) const;
+  void apply(Span<const float> x, Span<float> y, SourceBatch batch) const;
 
   const Communicator &comm;
   Cells cells;
@@ -35,6 +36,9 @@ public:
   const double unknowns;
 
 private:
-  CellOperator<double> matrix;
+  template <typename Number>
+  void multiply(Span<const Number> x, Span<Number> y, SourceBatch batch) const;
+
+  CellOperator matrix;
 };
 } // namespace lsweeps

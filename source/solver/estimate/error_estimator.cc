@@ -81,9 +81,9 @@ std::array<ErrorEstimator::Vector, 2> ErrorEstimator::layer_loads(const WaveFiel
   constexpr float change = 1.F / 64;
   const Stretch stronger = plan.mesh.stretch(change);
   const Numbering &numbering = system.numbering;
-  const CellOperator<double>::Rows sizes{numbering.owned(), numbering.ghosts()};
-  CellOperator<double> flux(system.cells.element, sizes, sizes);
-  CellOperator<double> echo(system.cells.element, sizes, sizes);
+  const CellOperator::Rows sizes{numbering.owned(), numbering.ghosts()};
+  CellOperator flux(system.cells.element, sizes, sizes);
+  CellOperator echo(system.cells.element, sizes, sizes);
   Coefficients coefficients(system.cells.element, system.omega);
   for (const Index number : system.home)
     if (const Cell cell = system.cells[number]; !system.domain.contains(cell.box.centre()))
@@ -106,11 +106,11 @@ std::array<ErrorEstimator::Vector, 2> ErrorEstimator::layer_loads(const WaveFiel
     Column<double>(solution, {}, 0).set(row, field.at_row(row));
   Vector ghosts(2 * std::size_t(numbering.ghosts()));
   numbering.fetch<double>(solution, ghosts, Lanes::one);
-  const auto image = [&](const CellOperator<double> &matrix)
+  const auto image = [&](const CellOperator &matrix)
   {
     Vector load(solution.size(), 0.);
     Vector ghost_load(ghosts.size(), 0.);
-    matrix.apply({solution, ghosts}, {load, ghost_load}, Lanes::one);
+    matrix.apply<double>({solution, ghosts}, {load, ghost_load}, Lanes::one);
     numbering.collect<double>({load, ghost_load}, Lanes::one);
     return load;
   };
