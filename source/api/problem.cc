@@ -33,10 +33,11 @@ Lattice usual_lattice(const MediumAndMesh &model, const MeshPlan &mesh)
   return lattice;
 }
 
-Solution measure(const Convergence &convergence, const WaveField &field, const Survey &survey,
-                 const std::vector<Location> &receivers)
+Solution measure(const Convergence &convergence, const WaveField &field, const Survey &survey, int source,
+                 const std::vector<Location> &receivers, NearField &near_field)
 {
   Solution result{convergence, field.values(receivers)};
+  near_field.correct(survey.sources[source], survey.receivers, receivers, result.values);
   if (field.incident)
   {
     result.scattered = result.values;
@@ -240,7 +241,8 @@ void Problem::solve_survey(const Survey &survey, const Observer &observer)
       const WaveField wave = solver.field(i);
       const Field::Implementation field{wave, samplers, lattice};
       if (observer.solved)
-        observer.solved(done, measure(outcome[i], wave, survey, receivers), Field(field));
+        observer.solved(done, measure(outcome[i], wave, survey, done, receivers, solver.near_field),
+                        Field(field));
     }
     solver.times["output"] += watch.seconds();
     if (observer.batch_done)

@@ -1,3 +1,4 @@
+#include <lsweeps/base/tensor.h>
 #include <lsweeps/mesh/plan.h>
 
 namespace lsweeps
@@ -48,6 +49,23 @@ Box MeshPlan::box_at(const Box &numbers) const
     box.upper[axis] = position(axis, numbers.upper[axis]);
   }
   return box;
+}
+
+bool MeshPlan::near_field_is_known(const Medium &medium, const Point &source, double distance) const
+{
+  // The correction is off by a part of the speed's change, and by all of the density's. Within a cell it is
+  // as large as the field, and beyond that a twentieth.
+  constexpr double speed_ratio = 2;
+  constexpr std::array<double, 2> density_ratios{1.02, 1.3};
+  const double size = cell_size_for(medium.wave_speed().overview().minima.value(source));
+  const auto ratio = [&](const Property &property)
+  {
+    const Point reach{size, size, size};
+    const Range range = property.overview().range({source - reach, source + reach});
+    return range.high / range.low;
+  };
+  return ratio(medium.wave_speed()) < speed_ratio &&
+         ratio(medium.mass_density()) < density_ratios[distance > size ? 1 : 0];
 }
 
 Stretch MeshPlan::stretch(double change) const

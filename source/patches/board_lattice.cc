@@ -5,31 +5,6 @@
 
 namespace lsweeps
 {
-namespace
-{
-/// The first element of a tail takes evanescent waves, which decay at about this many times the greatest
-/// wavenumber. The others take waves from that wavenumber down to a share of the least, for flat rays.
-constexpr double evanescent_rate = 3;
-constexpr double steepest_share = .8;
-constexpr double flattest_share = .4;
-/// The arguments of their lengths: 0 and a right angle would each leave the other kind undamped.
-constexpr double evanescent_angle = .3;
-constexpr double wave_angle = 1.1;
-
-Tail tail_for(double least, double greatest)
-{
-  // An element of length 2i / k absorbs the wavenumber k.
-  Tail tail;
-  tail.lengths[0] = std::polar(2 / (evanescent_rate * greatest), evanescent_angle);
-  const double steepest = steepest_share * greatest;
-  for (int i = 1; i < Tail::elements; ++i)
-    tail.lengths[i] = std::polar(
-        2 / (steepest * std::pow(flattest_share * least / steepest, (i - 1.) / (Tail::elements - 2))),
-        wave_angle);
-  return tail;
-}
-} // namespace
-
 BoardLattice::BoardLattice(const Checkerboard &board, const Distribution &distribution, const MeshPlan &plan)
     : system(*distribution.system), board(board), distribution(distribution), plan(plan),
       wavenumber(2 * pi / plan.middle_wavelength())
@@ -41,10 +16,7 @@ BoardLattice::BoardLattice(const Checkerboard &board, const Distribution &distri
     {
       const double lower = plan.lines[axis][cell];
       const double upper = plan.lines[axis][cell + 1];
-      CellLine &line = lines[axis].emplace_back(CellLine{{}, std::vector<double>(element.n, 1.)});
-      for (const double x : element.quadrature.points)
-        line.lengths.push_back(wavenumber * (upper - lower) *
-                               system.stretch(axis, lower + x * (upper - lower)));
+      lines[axis].emplace_back(element, system.stretch, axis, Range{lower, upper}, wavenumber);
       Checkerboard::Centre centre{};
       centre[axis] = float((lower + upper) / 2 - system.cells.origin[axis]);
       first_cells[axis].resize(board.core_of(centre)[axis] + 1, cell);
@@ -151,8 +123,8 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
         // Where the mesh is far finer than the waves, the near field decays over a few cells.
         const double cell = wavenumber * (plan.lines[axis].back() - plan.lines[axis].front()) / count(line);
         Tail &tail = patch.axes[axis].tails[side].emplace(
-            tail_for(plan.omega / plan.speed_range[1] / wavenumber,
-                     std::max(plan.omega / plan.speed_range[0] / wavenumber, 1 / cell)));
+            plan.omega / plan.speed_range[1] / wavenumber,
+            std::max(plan.omega / plan.speed_range[0] / wavenumber, 1 / cell));
         tail.stiffness_beyond =
             std::pow(line[cut].stiffness.front() / line[cut - 1].stiffness.back(), 2 * side - 1);
       }

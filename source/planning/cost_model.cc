@@ -124,6 +124,8 @@ constexpr Work cell_point{100, 12};
 /// A complex multiply-add, and one point of a pass over a brick.
 constexpr Work complex_product{4, 0};
 constexpr Work brick_point{16, 0};
+/// The edges and corners of a visit, and the bricks that it allocates.
+constexpr Work small_bricks{4e6, 5e5};
 /// The eigenvectors of an axis, per cube of its nodes.
 constexpr Work eigenproblem{1500, 0};
 } // namespace work_of
@@ -318,13 +320,13 @@ private:
                                work_of::complex_product +
                            5 * volume * work_of::brick_point + 30 * volume * work_of::byte;
     // The fit misses the more, the more wavelengths a patch spans.
-    const double nodes_across = std::pow(core[0] * core[1] * core[2], 1. / mesh.dim);
-    const double transforms = std::pow(nodes_across / 23, 2);
+    const double transforms = .4 + .85 * core[0] * core[1] * core[2] / power(25, mesh.dim);
     cost.stored_bytes += 16 * core_volume;
     cost.scratch_bytes = 400 * volume;
     cost.set_up = cost.set_up + 12 * transform;
     cost.whole = (2 + visits * transforms) * transform +
-                 visits * (12 * faces * volume * work_of::complex_product + 30 * volume * work_of::byte);
+                 visits * (12 * faces * volume * work_of::complex_product + 30 * volume * work_of::byte +
+                           work_of::small_bricks);
     return cost;
   }
 

@@ -6,7 +6,7 @@ namespace
 {
 /// On the faces of the base cells. The first and the last patch have the domain's layer in place of one of
 /// their own.
-std::vector<double> place_cuts(const MeshPlan &mesh, int axis, int patches, int added_cells)
+std::vector<double> place_cuts(const MeshPlan &mesh, int axis, int patches, int added_cells, bool has_tails)
 {
   const double cells = mesh.inner_cells(axis);
   const int first = mesh.layers[2 * axis].cells;
@@ -16,8 +16,17 @@ std::vector<double> place_cuts(const MeshPlan &mesh, int axis, int patches, int 
   double face = 0;
   for (int i = 1; i < patches; ++i)
   {
+    const double last = face;
     face = std::clamp(std::round((before + cells + after) * i / patches - before + 1e-6), face + 1,
                       cells - (patches - i));
+    for (int step = 0; has_tails && step < 2 * cells; ++step)
+      if (const int shift = step % 2 == 0 ? -step / 2 : step / 2 + 1;
+          face + shift > last && face + shift <= cells - (patches - i) &&
+          suits_tails(mesh, axis, first + face + shift))
+      {
+        face += shift;
+        break;
+      }
     cuts.push_back(mesh.position(axis, first + face));
   }
   return cuts;
@@ -56,11 +65,18 @@ Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const So
     partition.cuts[axis] =
         is_stated ? settings.cuts[axis]
                   : place_cuts(mesh, axis, shape[axis],
-                               has_tails ? 0 : partition.layer_cells[axis] + partition.overlap_cells[axis]);
+                               has_tails ? 0 : partition.layer_cells[axis] + partition.overlap_cells[axis],
+                               has_tails);
     thinnest = std::min(thinnest, partition.layer_cells[axis]);
   }
   partition.layer_strength = settings.layer_strength.value_or(mesh.smooth_strength(thinnest));
   return partition;
+}
+
+bool suits_tails(const MeshPlan &mesh, int axis, double number)
+{
+  return !mesh.refines_by_lines || mesh.position(axis, number + 2) - mesh.position(axis, number - 2) >
+                                       1.5 * mesh.cell_size_for(mesh.speed_range[0]);
 }
 
 std::vector<double> core_cells(const MeshPlan &mesh, const Partition &partition, int axis)
@@ -80,10 +96,15 @@ double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const 
 {
   const double patches = double(product(shape));
   double iterations = 2;
-  if (patches > 1)
+  const double contrast =
+      mesh.is_box ? std::min(1., std::log2(mesh.speed_range[1] / mesh.speed_range[0])) : 1;
+  // Tails see less of the medium than layers of cells do, and inner iterations are rough.
+  if (settings.patch_solver == PatchSolverKind::diagonalisation)
+    iterations += .15 * std::log2(patches) + contrast * (7 + (shape[mesh.dim - 1] == 1 ? 0
+                                                              : mesh.free_surface      ? 4
+                                                                                       : .5));
+  else if (patches > 1)
   {
-    const double contrast =
-        mesh.is_box ? std::min(1., std::log2(mesh.speed_range[1] / mesh.speed_range[0])) : 1;
     const int layers = shape[mesh.dim - 1];
     const double across_depth = layers > 1 ? (3 + .5 * std::log2(layers)) * (mesh.free_surface ? 2.6 : 1)
                                 : mesh.free_surface ? 1.5
@@ -92,8 +113,6 @@ double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const 
                  contrast * across_depth * (mesh.dim == 2 ? 1 : .5) *
                      (settings.schedule == ScheduleKind::classic ? 5 : 1);
   }
-  if (settings.patch_solver == PatchSolverKind::diagonalisation)
-    iterations = 1.6 * iterations + (patches > 1 ? 1 : 0);
   if (settings.factor_bits == FactorBits::b16)
     iterations = std::max(iterations + .3, 3.);
   return iterations * std::log(settings.tolerance) / std::log(1e-6) +

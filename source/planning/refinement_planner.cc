@@ -12,6 +12,8 @@ namespace
 constexpr std::array<double, 2> free_unknowns{3e5, 1.5e5};
 /// Neighbours may differ by one level only, which adds cells to those that want halving.
 constexpr double balance_factor = 1.5;
+/// Modes in single precision cannot hold lines that crowd more than this.
+constexpr int most_line_levels = 5;
 /// The logarithm of a ratio of densities, from one side of a cell to the other, that shows an interface; and
 /// the share of that along an axis up to which the interface runs along it.
 constexpr double least_interface = .15;
@@ -28,6 +30,7 @@ public:
   }
 
   double total = 0;
+  int levels = 0;
   /// By the centre of the base cell, in numbers of cells.
   std::vector<std::pair<Point, double>> places;
   /// Per axis: the lines that would do instead.
@@ -82,6 +85,7 @@ private:
     if (total > most || level == LocalRefinement::most_levels ||
         !plan.local.wants_halving(cell, medium, LocalRefinement::View::overview))
       return;
+    levels = std::max(levels, level + 1);
     total += (level == 0 ? 1 : balance_factor) * ((1 << plan.dim) - 1);
     for (int axis = 0; axis < plan.dim; ++axis)
       if (steep_axes[axis] && cell.extent(axis) > cell.longest_extent() / 2)
@@ -110,7 +114,8 @@ bool add_lines(MeshPlan &plan, const std::array<std::set<double>, 3> &added, dou
     return false;
   plan.lines = std::move(lines);
   plan.cells = cells;
-  return plan.refines_by_lines = true;
+  plan.refines_by_lines = true;
+  return true;
 }
 } // namespace
 
@@ -120,6 +125,14 @@ void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Mediu
   const std::optional<double> stated = settings.discretization.local_refinement;
   plan.local = {stated.value_or(settings.discretization.cell_size ? 0 : aims.fineness), plan.dim, plan.degree,
                 plan.omega / (2 * pi), survey.near_sources};
+  plan.corrects_near_fields = aims.price_of_lattice > 0 && plan.dim == 3;
+  std::vector<NearSource> &sources = plan.local.sources;
+  sources.erase(std::remove_if(sources.begin(), sources.end(),
+                               [&](const NearSource &near) {
+                                 return plan.corrects_near_fields &&
+                                        plan.near_field_is_known(medium, near.position, near.distance);
+                               }),
+                sources.end());
   const double per_cell = power(plan.degree, plan.dim);
   const double most = stated
                           ? most_unknowns / 100 / per_cell
@@ -132,7 +145,7 @@ void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Mediu
   }
   const double added = counted->total;
   plan.cells += added;
-  if (plan.wavelength_levels == 0 && added <= most &&
+  if (plan.wavelength_levels == 0 && added <= most && counted->levels <= most_line_levels &&
       add_lines(plan, counted->lines, aims.price_of_lattice * plan.cells))
     return;
   plan.added = {{plan.cells_along(0), plan.cells_along(1), plan.cells_along(2)}, counted->places};

@@ -92,6 +92,15 @@ double longest_patch_in_nodes(const MeshPlan &mesh, const Partition &partition)
   return longest;
 }
 
+bool cuts_suit_tails(const MeshPlan &mesh, const Partition &partition)
+{
+  for (int axis = 0; axis < mesh.dim; ++axis)
+    for (const double cut : partition.cuts[axis])
+      if (!suits_tails(mesh, axis, mesh.number(axis, cut)))
+        return false;
+  return true;
+}
+
 class Search
 {
 public:
@@ -111,7 +120,8 @@ public:
       else if (longest_patch_in_nodes(workload.mesh, choice.partition) <= most_nodes)
       {
         choice.settings.krylov_vectors = KrylovVectors::full;
-        try_batches(choice);
+        if (was_asked_for || cuts_suit_tails(workload.mesh, choice.partition))
+          try_batches(choice);
       }
       else
         require(!was_asked_for || (settings.patches.empty() && settings.cuts.empty()),
@@ -222,8 +232,9 @@ std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const Solv
   SolverSettings trial = settings;
   if (may_diagonalise(settings, workload.medium, mesh.dim))
   {
-    require(mesh.is_lattice() || !was_asked_for, "Solver/Patch solver: diagonalisation needs a box, and "
-                                                 "another Refinement than wavelength. Use auto.");
+    require(mesh.is_lattice() || !was_asked_for,
+            "Solver/Patch solver: diagonalisation needs a box whose cells form a lattice: no Refinement = "
+            "wavelength, and no body or near receiver that needs cells over 32 times finer. Use auto.");
     trial.patch_solver = PatchSolverKind::diagonalisation;
     // Far below a wavelength the layers' modes are nearly alike.
     const bool has_waves = mesh.growth_cells(mesh.domain.extent(0) / mesh.inner_cells(0)) == 0;

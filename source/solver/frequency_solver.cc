@@ -19,7 +19,8 @@ FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Comm
                           Element(plan.mesh.dim, plan.mesh.degree, plan.settings.discretization.quadrature),
                           medium, comm),
               this->plan, comm),
-      locator(factors.system()), scattering(factors.system())
+      locator(factors.system()), near_field(factors.system(), locator, this->plan.mesh, medium),
+      scattering(factors.system())
 {
   times["setup"] = since_start.seconds();
 }
@@ -94,7 +95,7 @@ std::optional<ErrorEstimate> FrequencySolver::estimate_error(const Source &sourc
   const ThreadScope threads(plan.threads);
   const Stopwatch watch;
   const ErrorEstimator estimator(
-      factors.system(), locator, scattering, plan, medium,
+      factors.system(), locator, near_field, scattering, plan, medium,
       [this](const std::vector<double> &load, std::vector<double> &response, double residual)
       { krylov->solve_roughly(load, response, residual, 2 * most_iterations + 5); });
   std::optional<ErrorEstimate> estimate = estimator(source, field(0), receivers, notable);

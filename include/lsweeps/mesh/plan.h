@@ -49,6 +49,9 @@ struct MeshPlan
   /// A box whose corners are given as such numbers.
   Box box_at(const Box &numbers) const;
 
+  /// Whether the medium round a source is even enough for a uniform one to tell the error at this distance.
+  bool near_field_is_known(const Medium &medium, const Point &source, double distance) const;
+
   /// The domain's layers. With a `change`, their strengths differ so that each echo changes by that share of
   /// itself.
   Stretch stretch(double change = 0) const;
@@ -86,6 +89,8 @@ struct MeshPlan
   LocalRefinement local;
   /// Whether that has added whole lines to the base cells, in place of halving single ones.
   bool refines_by_lines = false;
+  /// Whether receivers next to a source get a correction in place of that refinement, where it is known.
+  bool corrects_near_fields = false;
   AddedCellTable added;
   /// With the layer; an estimate unless the refinement is uniform.
   double cells = 0;

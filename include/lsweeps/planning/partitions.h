@@ -8,6 +8,10 @@ namespace lsweeps
 /// stands.
 Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings);
 
+/// Whether a cut, given as a number of cells, keeps clear of lines that crowd round a source or a body. Tails
+/// absorb waves, but not the near field there.
+bool suits_tails(const MeshPlan &mesh, int axis, double number);
+
 /// The base cells of each core along an axis.
 std::vector<double> core_cells(const MeshPlan &mesh, const Partition &partition, int axis);
 

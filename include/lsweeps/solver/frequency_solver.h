@@ -3,6 +3,7 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/krylov_solver.h>
 #include <lsweeps/solver/factorised_system.h>
+#include <lsweeps/solver/near_field.h>
 #include <lsweeps/survey/wave_field.h>
 
 namespace lsweeps
@@ -31,6 +32,7 @@ public:
   PhaseTimes times;
   FactorisedSystem factors;
   const Locator locator;
+  NearField near_field;
 
 private:
   FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm, const Stopwatch &since_start,

@@ -2,6 +2,36 @@
 
 namespace lsweeps
 {
+namespace
+{
+/// The first element of a tail takes evanescent waves, which decay at about this many times the greatest
+/// wavenumber. The others take waves from that wavenumber down to a share of the least, for flat rays.
+constexpr double evanescent_rate = 3;
+constexpr double steepest_share = .8;
+constexpr double flattest_share = .4;
+/// The arguments of their lengths: 0 and a right angle would each leave the other kind undamped.
+constexpr double evanescent_angle = .3;
+constexpr double wave_angle = 1.1;
+
+} // namespace
+
+Tail::Tail(double least, double greatest)
+{
+  // An element of length 2i / k absorbs the wavenumber k.
+  lengths[0] = std::polar(2 / (evanescent_rate * greatest), evanescent_angle);
+  const double steepest = steepest_share * greatest;
+  for (int i = 1; i < elements; ++i)
+    lengths[i] = std::polar(
+        2 / (steepest * std::pow(flattest_share * least / steepest, (i - 1.) / (elements - 2))), wave_angle);
+}
+
+CellLine::CellLine(const Element &element, const Stretch &stretch, int axis, Range ends, double wavenumber)
+    : stiffness(element.n, 1.)
+{
+  for (const double x : element.quadrature.points)
+    lengths.push_back(wavenumber * ends.width() * stretch(axis, ends.low + x * ends.width()));
+}
+
 PatchAxis::PatchAxis(const Element &element, const AxisLayout &layout, const std::vector<Complex> &k_squared)
 {
   const int n = element.n;

@@ -40,15 +40,23 @@ double interface_factor(const Cell &cell, const LocalRefinement &refinement)
 } // namespace
 
 ErrorEstimator::ErrorEstimator(const DiscreteSystem &system, const Locator &locator,
-                               const Scattering &scattering, const RunPlan &plan, Medium &medium, Solve solve)
-    : system(system), locator(locator), scattering(scattering), plan(plan), solve(std::move(solve)),
-      richer(system, plan.mesh, medium), richer_locator(richer.system),
+                               const NearField &near_field, const Scattering &scattering, const RunPlan &plan,
+                               Medium &medium, Solve solve)
+    : system(system), locator(locator), near_field(near_field), scattering(scattering), plan(plan),
+      solve(std::move(solve)), richer(system, plan.mesh, medium), richer_locator(richer.system),
       richer_scattering(richer.system, scattering)
 {
 }
 
 std::vector<Point> ErrorEstimator::probes(const Source &source, std::vector<Point> receivers) const
 {
+  // The error next to a source, which is corrected apart, would hide all else.
+  const auto is_corrected = [&](const Point &at)
+  {
+    return std::any_of(source.points.begin(), source.points.end(),
+                       [&](const Point &from) { return near_field.covers(from, at); });
+  };
+  receivers.erase(std::remove_if(receivers.begin(), receivers.end(), is_corrected), receivers.end());
   const Box &domain = system.domain;
   const double wavelength = std::min(2 * pi * system.speed_range[0] / system.omega, domain.longest_extent());
   // No mesh holds the singularity of a point source, so the field as a whole is judged away from it.

@@ -2,6 +2,8 @@
 
 #include <lsweeps/base/complex_matrix.h>
 #include <lsweeps/element/element.h>
+#include <lsweeps/medium/bounds.h>
+#include <lsweeps/mesh/layer.h>
 
 #include <optional>
 
@@ -12,6 +14,9 @@ namespace lsweeps
 /// do the work of cells.
 struct Tail
 {
+  /// For waves between two wavenumbers.
+  Tail(double least, double greatest);
+
   static constexpr int elements = 4;
   std::array<Complex, elements> lengths;
   /// The factor of 1/rho beyond the cut, over that before it.
@@ -21,6 +26,9 @@ struct Tail
 /// A cell along one axis, at its quadrature points: the stretched length, and this axis's factor of 1/rho.
 struct CellLine
 {
+  /// In units of 1 / `wavenumber`, and with factors of 1.
+  CellLine(const Element &element, const Stretch &stretch, int axis, Range ends, double wavenumber);
+
   std::vector<Complex> lengths;
   std::vector<double> stiffness;
 };

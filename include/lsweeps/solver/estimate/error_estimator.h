@@ -2,6 +2,7 @@
 
 #include <lsweeps/planning/run_plan.h>
 #include <lsweeps/solver/estimate/richer_space.h>
+#include <lsweeps/solver/near_field.h>
 
 namespace lsweeps
 {
@@ -18,8 +19,8 @@ public:
   using Solve =
       std::function<void(const std::vector<double> &load, std::vector<double> &response, double residual)>;
 
-  ErrorEstimator(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
-                 const RunPlan &plan, Medium &medium, Solve solve);
+  ErrorEstimator(const DiscreteSystem &system, const Locator &locator, const NearField &near_field,
+                 const Scattering &scattering, const RunPlan &plan, Medium &medium, Solve solve);
 
   /// Without receivers, points all over the domain stand in. An error above `notable` gets its parts.
   /// Empty if the field is zero at all of them.
@@ -37,6 +38,7 @@ private:
 
   const DiscreteSystem &system;
   const Locator &locator;
+  const NearField &near_field;
   const Scattering &scattering;
   const RunPlan &plan;
   Solve solve;

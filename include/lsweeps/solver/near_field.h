@@ -1,0 +1,48 @@
+#pragma once
+
+#include <lsweeps/patch_solvers/diagonalisation/modes.h>
+#include <lsweeps/survey/locator.h>
+
+namespace lsweeps
+{
+/// No cell holds the singularity of a point source, so the values within two cells of it are wrong. That
+/// error is local, and hardly depends on the medium. On a 3D lattice it is therefore taken from a uniform
+/// medium, where the exact field is known and diagonalisation gives the discrete one. It refers to its
+/// arguments.
+class NearField
+{
+public:
+  NearField(const DiscreteSystem &system, const Locator &locator, const MeshPlan &plan, const Medium &medium)
+      : system(system), locator(locator), plan(plan), medium(medium)
+  {
+  }
+
+  /// Whether correct() changes the value at `receiver`, or would were it not too near.
+  bool covers(const Point &source, const Point &receiver) const;
+  /// Collective. Corrects the values at the receivers.
+  void correct(const Source &source, const std::vector<Point> &receivers,
+               const std::vector<Location> &locations, std::vector<Complex> &values);
+
+private:
+  /// The cells round one, along an axis, for k = 0.
+  struct Window
+  {
+    int first_cell;
+    PatchAxis axis;
+    AxisModes modes;
+  };
+
+  const Window &window(int axis, int cell);
+  MultiIndex index_of(const Point &point) const;
+  /// A cell's unknowns within the windows; fixed nodes lie outside.
+  MultiIndex first_unknown(const std::array<const Window *, 3> &windows, const Cell &cell) const;
+  void add_correction(const Point &source, const std::vector<Point> &receivers,
+                      const std::vector<Location> &locations, std::vector<Complex> &sum);
+
+  const DiscreteSystem &system;
+  const Locator &locator;
+  const MeshPlan &plan;
+  const Medium &medium;
+  std::map<std::pair<int, int>, Window> known;
+};
+} // namespace lsweeps

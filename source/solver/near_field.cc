@@ -1,0 +1,176 @@
+#include <lsweeps/base/simd.h>
+#include <lsweeps/planning/survey_outline.h>
+#include <lsweeps/solver/near_field.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// In cells from the source's: the receivers that are corrected, and the window for that.
+constexpr int corrected_cells = 2;
+constexpr int window_cells = 3;
+
+double stiffness_at_point(const Element &element, const Cell &cell, const Point &reference)
+{
+  return element.interpolate(element.quadrature, reference,
+                             [&](int q) { return value_at(cell.stiffness, q); });
+}
+} // namespace
+
+MultiIndex NearField::index_of(const Point &point) const
+{
+  MultiIndex index{};
+  for (int axis = 0; axis < 3; ++axis)
+    index[axis] = std::clamp(int(plan.number(axis, point[axis])), 0, plan.cells_along(axis) - 1);
+  return index;
+}
+
+bool NearField::covers(const Point &source, const Point &receiver) const
+{
+  for (int axis = 0; axis < 3; ++axis)
+    if (!plan.corrects_near_fields ||
+        std::abs(plan.number(axis, source[axis]) - plan.number(axis, receiver[axis])) > corrected_cells)
+      return false;
+  return plan.near_field_is_known(medium, source, length(receiver - source));
+}
+
+const NearField::Window &NearField::window(int axis, int cell)
+{
+  if (const auto found = known.find({axis, cell}); found != known.end())
+    return found->second;
+  // It takes all of a layer or none.
+  const int cells = plan.cells_along(axis);
+  const int first = cell - window_cells <= plan.layers[2 * axis].cells ? 0 : cell - window_cells;
+  const int end =
+      cell + window_cells + 1 >= cells - plan.layers[2 * axis + 1].cells ? cells : cell + window_cells + 1;
+  const Element &element = system.cells.element;
+  const double unit = 2 * pi / plan.middle_wavelength();
+  std::vector<CellLine> lines;
+  for (int i = first; i < end; ++i)
+    lines.emplace_back(element, system.stretch, axis, Range{plan.lines[axis][i], plan.lines[axis][i + 1]},
+                       unit);
+  const Tail tail(plan.omega / plan.speed_range[1] / unit, plan.omega / plan.speed_range[0] / unit);
+  const PatchAxis line(
+      element,
+      {lines,
+       {first > 0 ? std::optional(tail) : std::nullopt, end < cells ? std::optional(tail) : std::nullopt}},
+      std::vector<Complex>(lines.size() * element.n));
+  return known.emplace(std::pair(axis, cell), Window{first, line, AxisModes(line)}).first->second;
+}
+
+MultiIndex NearField::first_unknown(const std::array<const Window *, 3> &windows, const Cell &cell) const
+{
+  MultiIndex first = index_of(cell.box.centre());
+  for (int axis = 0; axis < 3; ++axis)
+    first[axis] = windows[axis]->axis.unknown_of((first[axis] - windows[axis]->first_cell) * plan.degree);
+  return first;
+}
+
+void NearField::add_correction(const Point &source, const std::vector<Point> &receivers,
+                               const std::vector<Location> &locations, std::vector<Complex> &sum)
+{
+  // The rank that holds the source tells the others its cell, k^2 / omega^2 there, and 1/rho.
+  const Element &element = system.cells.element;
+  const Location location = locate_or_refuse(locator, {source}, 3, "source")[0];
+  std::array<double, 9> figures{};
+  if (location.cell != no_index)
+  {
+    const Cell own = system.cells[location.cell];
+    Complex mean = 0;
+    for (int q = 0; q < element.size; ++q)
+      mean += element.weights[q] * mass_at(own, q) / value_at(own.stiffness, q);
+    const Box &box = own.box;
+    figures = {box.lower[0], box.lower[1], box.lower[2],
+               box.upper[0], box.upper[1], box.upper[2],
+               mean.real(),  mean.imag(),  stiffness_at_point(element, own, location.reference)};
+  }
+  system.comm.reduce(figures, MPI_SUM);
+  const std::array<float, 3> uniform{1, float(figures[6]), float(figures[7])};
+  Cell cell{{{figures[0], figures[1], figures[2]}, {figures[3], figures[4], figures[5]}}};
+  cell.stiffness = {&uniform[0], 1};
+  cell.mass = {&uniform[1], 1};
+  cell.loss = {&uniform[2], 1};
+  const Complex k = plan.omega * std::sqrt(Complex(figures[6], figures[7]));
+  const double unit = 2 * pi / plan.middle_wavelength();
+
+  // The modes of the discrete field.
+  std::array<const Window *, 3> windows{};
+  Point reference{};
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    windows[axis] = &window(axis, index_of(cell.box.centre())[axis]);
+    reference[axis] = std::clamp((source[axis] - cell.box.lower[axis]) / cell.box.extent(axis), 0., 1.);
+  }
+  const auto map_of = [&](bool takes_loads)
+  {
+    const MultiIndex first = first_unknown(windows, cell);
+    TensorMap map;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const AxisModes &modes = windows[axis]->modes;
+      const int n = modes.values.rows;
+      const auto entry = [&](int mode, int node)
+      {
+        const int i = first[axis] + node;
+        return i < 0 || i >= n ? 0 : takes_loads ? modes.of_loads(mode, i) : modes.values(i, mode);
+      };
+      map[axis] = AxisMap(
+          takes_loads ? ComplexMatrix(n, element.n, entry)
+                      : ComplexMatrix(element.n, n, [&](int node, int mode) { return entry(mode, node); }));
+    }
+    return map;
+  };
+  Brick field = Brick::zeros(element.shape);
+  const std::vector<Complex> load = system.sharpening.point_load(cell, reference);
+  for (int i = 0; i < element.size; ++i)
+    field.set(element.indices[i], std::complex<float>(load[i]));
+  field = apply(map_of(true), field, false);
+  std::array<std::vector<std::complex<float>>, 3> eigenvalues;
+  for (int axis = 0; axis < 3; ++axis)
+    for (const Complex value : windows[axis]->modes.eigenvalues)
+      eigenvalues[axis].emplace_back(value - (axis == 0 ? k * k / (unit * unit) : 0));
+  divide_by_sums(field, {eigenvalues[0], eigenvalues[1], eigenvalues[2]});
+
+  const auto green = [&](const Point &from, const Point &to)
+  { return std::exp(Complex(0, length(to - from)) * k) / (4 * pi * length(to - from)); };
+  const bool has_image = plan.free_surface && windows[2]->first_cell == 0;
+  const Point image{source[0], source[1], 2 * plan.domain.lower[2] - source[2]};
+  const double wavelength = std::min(2 * pi * plan.speed_range[0] / plan.omega, plan.domain.longest_extent());
+  std::map<Index, std::vector<Complex>> sharp;
+  for (std::size_t r = 0; r < receivers.size(); ++r)
+    if (const Location &at = locations[r];
+        at.cell != no_index && covers(source, receivers[r]) &&
+        length(receivers[r] - source) > coincident_wavelengths * wavelength)
+    {
+      std::vector<Complex> &values = sharp[at.cell];
+      if (values.empty())
+      {
+        cell.box = system.cells.box(at.cell);
+        const Brick nodal = apply(map_of(false), field, true);
+        for (const MultiIndex &node : element.indices)
+          values.push_back(unit * Complex(nodal[node]));
+        values = system.sharpening.sharpen(cell, values);
+      }
+      sum[r] += (green(source, receivers[r]) - (has_image ? green(image, receivers[r]) : 0) -
+                 system.sharpening.value(values, at.reference)) /
+                std::sqrt(figures[8] * stiffness_at_point(element, system.cells[at.cell], at.reference));
+    }
+}
+
+void NearField::correct(const Source &source, const std::vector<Point> &receivers,
+                        const std::vector<Location> &locations, std::vector<Complex> &values)
+{
+  const FlushDenormals flush;
+  std::vector<Complex> sum;
+  for (const Point &point : source.points)
+    if (std::any_of(receivers.begin(), receivers.end(), [&](const Point &at) { return covers(point, at); }))
+    {
+      sum.resize(values.size());
+      add_correction(point, receivers, locations, sum);
+    }
+  if (sum.empty())
+    return;
+  system.comm.reduce({reinterpret_cast<double *>(sum.data()), 2 * sum.size()}, MPI_SUM);
+  std::transform(sum.begin(), sum.end(), values.begin(), values.begin(), std::plus<>());
+}
+} // namespace lsweeps
