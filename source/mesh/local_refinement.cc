@@ -115,6 +115,12 @@ Box with_rim(const Box &box)
   return grown(box, .3 * (box.upper - box.lower));
 }
 
+/// A grid's ratio includes its trend across the cell. In 2D it costs little to be sure.
+double least_density_jump(const LocalRefinement &rule, const Medium &medium)
+{
+  return usual::density_jump * (rule.dim == 3 && medium.mass_density().grid() ? 2 : 1);
+}
+
 double cells_across_body(const LocalRefinement &rule, double density_jump)
 {
   return rule.fineness * (usual::points_across + usual::points_across_per_jump * std::min(density_jump, 7.)) /
@@ -144,7 +150,7 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
   const Probe density(medium.mass_density(), medium, *this, view);
   const Probe speed(medium.wave_speed(), medium, *this, view);
   const double density_jump = density.jump(inside);
-  const bool is_dense = density_jump * fineness > usual::density_jump;
+  const bool is_dense = density_jump * fineness > least_density_jump(*this, medium);
   if (is_dense && size / degree * usual::points_per_wavelength * fineness *
                           std::sqrt(std::min(density_jump, usual::strongest_jump)) >
                       speed.range(inside).low / frequency)
@@ -169,7 +175,8 @@ bool LocalRefinement::may_halve_within(const Box &box, const Medium &medium) con
     return log_ratio(property.overview().range(inside)) * fineness > least &&
            (property.grid() || property.is_only_sampled() || property.bounds(inside, -1).roughness.any());
   };
-  return fineness > 0 && (is_near_source(box) || may_jump(medium.mass_density(), usual::density_jump) ||
-                          may_jump(medium.wave_speed(), usual::speed_jump));
+  return fineness > 0 &&
+         (is_near_source(box) || may_jump(medium.mass_density(), least_density_jump(*this, medium)) ||
+          may_jump(medium.wave_speed(), usual::speed_jump));
 }
 } // namespace lsweeps

@@ -6,8 +6,8 @@ namespace lsweeps
 {
 namespace
 {
-/// In 3D an unknown with factors takes at least this many times the time and the memory of one without.
-constexpr double price_of_factors = 6;
+/// In 3D an unknown with factors takes about this many times the time and the memory of one without.
+constexpr double price_of_factors = 10;
 
 const Settings &checked(const Settings &settings, double frequency)
 {

@@ -6,7 +6,8 @@ namespace
 {
 /// On the faces of the base cells. The first and the last patch have the domain's layer in place of one of
 /// their own.
-std::vector<double> place_cuts(const MeshPlan &mesh, int axis, int patches, int added_cells, bool has_tails)
+std::vector<double> place_cuts(const MeshPlan &mesh, const Medium &medium, int axis, int patches,
+                               int added_cells, bool has_tails)
 {
   const double cells = mesh.inner_cells(axis);
   const int first = mesh.layers[2 * axis].cells;
@@ -22,7 +23,7 @@ std::vector<double> place_cuts(const MeshPlan &mesh, int axis, int patches, int 
     for (int step = 0; has_tails && step < 2 * cells; ++step)
       if (const int shift = step % 2 == 0 ? -step / 2 : step / 2 + 1;
           face + shift > last && face + shift <= cells - (patches - i) &&
-          suits_tails(mesh, axis, first + face + shift))
+          suits_tails(mesh, medium, axis, first + face + shift))
       {
         face += shift;
         break;
@@ -38,7 +39,8 @@ int stated(const std::vector<int> &values, int axis, int fallback)
 }
 } // namespace
 
-Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings)
+Partition make_partition(const MeshPlan &mesh, const Medium &medium, const MultiIndex &shape,
+                         const SolverSettings &settings)
 {
   Partition partition;
 
@@ -64,7 +66,7 @@ Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const So
     const bool is_stated = !settings.cuts.empty() && shape[axis] > 1;
     partition.cuts[axis] =
         is_stated ? settings.cuts[axis]
-                  : place_cuts(mesh, axis, shape[axis],
+                  : place_cuts(mesh, medium, axis, shape[axis],
                                has_tails ? 0 : partition.layer_cells[axis] + partition.overlap_cells[axis],
                                has_tails);
     thinnest = std::min(thinnest, partition.layer_cells[axis]);
@@ -73,10 +75,28 @@ Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const So
   return partition;
 }
 
-bool suits_tails(const MeshPlan &mesh, int axis, double number)
+bool suits_tails(const MeshPlan &mesh, const Medium &medium, int axis, double number)
 {
-  return !mesh.refines_by_lines || mesh.position(axis, number + 2) - mesh.position(axis, number - 2) >
-                                       1.5 * mesh.cell_size_for(mesh.speed_range[0]);
+  if (mesh.refines_by_lines && mesh.position(axis, number + 2) - mesh.position(axis, number - 2) <
+                                   1.5 * mesh.cell_size_for(mesh.speed_range[0]))
+    return false;
+  // The mean change in the density's logarithm, from half a cell before the cut to half a cell beyond.
+  constexpr double most_change = .08;
+  constexpr int n = 5;
+  const Overview &density = medium.mass_density().overview();
+  double change = 0;
+  for (int i = 0; i < n * n && density.least < density.greatest; ++i)
+  {
+    const MultiIndex step = unflatten(i, {n, n, 1});
+    Point before = mesh.domain.lower;
+    for (const int k : {0, 1})
+      before[(axis + 1 + k) % 3] += (step[k] + .5) / n * mesh.domain.extent((axis + 1 + k) % 3);
+    Point after = before;
+    before[axis] = mesh.position(axis, number - .5);
+    after[axis] = mesh.position(axis, number + .5);
+    change += std::abs(std::log(density.minima.value(after) / density.minima.value(before))) / (n * n);
+  }
+  return change < most_change;
 }
 
 std::vector<double> core_cells(const MeshPlan &mesh, const Partition &partition, int axis)

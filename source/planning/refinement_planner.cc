@@ -14,10 +14,10 @@ constexpr std::array<double, 2> free_unknowns{3e5, 1.5e5};
 constexpr double balance_factor = 1.5;
 /// Modes in single precision cannot hold lines that crowd more than this.
 constexpr int most_line_levels = 5;
-/// The logarithm of a ratio of densities, from one side of a cell to the other, that shows an interface; and
+/// The variation of the density across a cell that shows an interface; and
 /// the share of that along an axis up to which the interface runs along it.
-constexpr double least_interface = .15;
-constexpr double flat_share = .5;
+constexpr double least_interface = .01;
+constexpr double flat_share = .6;
 
 /// Counts the cells that local refinement adds, and stops soon after `most`.
 class AddedCells
@@ -64,14 +64,24 @@ private:
   std::bitset<3> axes_across(const Box &cell) const
   {
     const GridWindow &density = medium.mass_density().overview().minima;
+    // The mean variation of its logarithm along lines through a cube round the cell. The overview is coarse,
+    // so that cube is twice as large.
+    constexpr int n = 6;
+    const double step = 2 * cell.longest_extent() / n;
+    const Lattice samples{{n, n, plan.dim == 3 ? n : 1},
+                          cell.centre() - step * (n - 1) / 2 * Point{1, 1, 1},
+                          {step, step, step}};
     Point slopes{};
-    for (int axis = 0; axis < plan.dim; ++axis)
-    {
-      Point step{};
-      step[axis] = cell.longest_extent();
-      slopes[axis] =
-          std::abs(std::log(density.value(cell.centre() + step) / density.value(cell.centre() - step)));
-    }
+    for (std::size_t i = 0; i < product(samples.shape); ++i)
+      for (int axis = 0; axis < plan.dim; ++axis)
+      {
+        Point before = samples.point(unflatten(i, samples.shape));
+        Point after = before;
+        before[axis] -= step / 2;
+        after[axis] += step / 2;
+        slopes[axis] += std::abs(std::log(density.value(after) / density.value(before))) * n /
+                        double(product(samples.shape));
+      }
     const double steepest = std::max({slopes[0], slopes[1], slopes[2]});
     const bool is_interface = steepest > least_interface && !plan.local.is_near_source(cell);
     std::bitset<3> axes;

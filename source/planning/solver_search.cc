@@ -92,11 +92,12 @@ double longest_patch_in_nodes(const MeshPlan &mesh, const Partition &partition)
   return longest;
 }
 
-bool cuts_suit_tails(const MeshPlan &mesh, const Partition &partition)
+bool cuts_suit_tails(const Workload &workload, const Partition &partition)
 {
+  const MeshPlan &mesh = workload.mesh;
   for (int axis = 0; axis < mesh.dim; ++axis)
     for (const double cut : partition.cuts[axis])
-      if (!suits_tails(mesh, axis, mesh.number(axis, cut)))
+      if (!suits_tails(mesh, workload.medium, axis, mesh.number(axis, cut)))
         return false;
   return true;
 }
@@ -112,7 +113,7 @@ public:
     for (const MultiIndex &shape : candidate_shapes(workload, settings))
     {
       SolverChoice choice{settings,
-                          make_partition(workload.mesh, shape, settings),
+                          make_partition(workload.mesh, workload.medium, shape, settings),
                           {},
                           limits.solves_batches && settings.residual == Residual::true_residual};
       if (settings.patch_solver != PatchSolverKind::diagonalisation)
@@ -120,7 +121,7 @@ public:
       else if (longest_patch_in_nodes(workload.mesh, choice.partition) <= most_nodes)
       {
         choice.settings.krylov_vectors = KrylovVectors::full;
-        if (was_asked_for || cuts_suit_tails(workload.mesh, choice.partition))
+        if (was_asked_for || cuts_suit_tails(workload, choice.partition))
           try_batches(choice);
       }
       else

@@ -6,11 +6,12 @@ namespace lsweeps
 {
 /// The partition into `shape` patches of about one size, with the usual layers. What the settings state
 /// stands.
-Partition make_partition(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings);
+Partition make_partition(const MeshPlan &mesh, const Medium &medium, const MultiIndex &shape,
+                         const SolverSettings &settings);
 
-/// Whether a cut, given as a number of cells, keeps clear of lines that crowd round a source or a body. Tails
-/// absorb waves, but not the near field there.
-bool suits_tails(const MeshPlan &mesh, int axis, double number);
+/// Whether a cut, given as a number of cells, keeps clear of lines that crowd round a source or a body, and
+/// of interfaces in the density that run along it. Tails absorb waves, but not the near field of either.
+bool suits_tails(const MeshPlan &mesh, const Medium &medium, int axis, double number);
 
 /// The base cells of each core along an axis.
 std::vector<double> core_cells(const MeshPlan &mesh, const Partition &partition, int axis);
