@@ -80,6 +80,10 @@ bool suits_tails(const MeshPlan &mesh, const Medium &medium, int axis, double nu
   if (mesh.refines_by_lines && mesh.position(axis, number + 2) - mesh.position(axis, number - 2) <
                                    1.5 * mesh.cell_size_for(mesh.speed_range[0]))
     return false;
+  // Under a free surface the top of the medium guides waves, and each bounce across a cut costs an iteration.
+  constexpr int guiding_nodes = 30;
+  if (mesh.free_surface && axis == mesh.dim - 1 && number * mesh.degree < guiding_nodes)
+    return false;
   // The mean change in the density's logarithm, from half a cell before the cut to half a cell beyond.
   constexpr double most_change = .08;
   constexpr int n = 5;
