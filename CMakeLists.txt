@@ -7,6 +7,7 @@ project(LSweeps VERSION 1.0.0 DESCRIPTION "High-frequency Helmholtz solver" LANG
 
 option(LSWEEPS_WERROR "Treat compiler warnings in the source as errors" OFF)
 option(LSWEEPS_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(LSWEEPS_SANITIZE_THREADS "Build with ThreadSanitizer" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -21,6 +22,13 @@ set(LSWEEPS_SANITIZERS -fsanitize=address,undefined -fno-sanitize-recover=undefi
 if(LSWEEPS_SANITIZE)
   add_compile_options(${LSWEEPS_SANITIZERS})
   add_link_options(${LSWEEPS_SANITIZERS})
+endif()
+if(LSWEEPS_SANITIZE_THREADS)
+  add_compile_options(-fsanitize=thread -O1 -g1)
+  add_link_options(-fsanitize=thread)
+  # TBB is not instrumented, so the one file that calls it states the order of events itself.
+  set_source_files_properties(source/base/threads.cc PROPERTIES COMPILE_OPTIONS
+                              "-fno-sanitize=thread;-DLSWEEPS_SANITIZE_THREADS")
 endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS source/*.cc)

@@ -5,6 +5,7 @@
 
 #include <lsweeps/base/blas.h>
 #include <lsweeps/base/simd.h>
+#include <lsweeps/patch_solvers/diagonalisation/brick.h>
 #include <lsweeps/patch_solvers/dissection.h>
 #include <lsweeps/patch_solvers/patch_solver.h>
 #include <lsweeps/system/cell_sum.h>
@@ -131,6 +132,29 @@ double cgemm_rate()
              4, [&]
              { cgemm_("N", "T", &n, &n, &n, &one, a.data(), &n, a.data(), &n, &one, c.data(), &n, 1, 1); });
 }
+
+/// The seconds that three products take to transform a cube of nodes: ours, and cgemm's.
+std::pair<double, double> time_transform(int n)
+{
+  const AxisMap along(ComplexMatrix(n, n));
+  const TensorMap map{along, along, along};
+  const Brick brick = Brick::zeros({n, n, n});
+  const int plane = n * n;
+  const std::vector<std::complex<float>> matrix(plane);
+  std::vector<std::complex<float>> from(std::size_t(plane) * n);
+  std::vector<std::complex<float>> to(from.size());
+  const std::complex<float> one = 1;
+  const std::complex<float> zero = 0;
+  return {best_seconds(200, [&] { apply(map, brick, true); }),
+          best_seconds(200,
+                       [&]
+                       {
+                         // Each product also turns the axes round.
+                         for (int axis = 0; axis < 3; ++axis, from.swap(to))
+                           cgemm_("T", "N", &plane, &n, &n, &one, from.data(), &n, matrix.data(), &n, &zero,
+                                  to.data(), &plane, 1, 1);
+                       })};
+}
 } // namespace
 
 int main(int argc, char **argv)
@@ -147,6 +171,10 @@ int main(int argc, char **argv)
            rounded(1e3 * ours.factorise), " ms, ratio ", rounded(mumps.factorise / ours.factorise, 2));
   log.line("30 x 30 cells, solve: MUMPS ", rounded(1e3 * mumps.solve), " ms, condensation ",
            rounded(1e3 * ours.solve), " ms, ratio ", rounded(mumps.solve / ours.solve, 2));
+
+  const auto [bricks, blas] = time_transform(31);
+  log.line("31 x 31 x 31 nodes, to their modes: cgemm ", rounded(1e3 * blas), " ms, ours ",
+           rounded(1e3 * bricks), " ms, ratio ", rounded(blas / bricks, 2));
 
   const double read = bandwidth();
   const auto log_bandwidth = [&](const std::string &name, const Timing &timing)

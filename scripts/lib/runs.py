@@ -96,6 +96,10 @@ def run(prm: Path, settings: Settings, ranks: int = 1, cache: Optional[Path] = N
     return result
 
 
+def best_of(times: int, prm: Path, settings: Settings, ranks: int = 1) -> Run:
+    return min((run(prm, settings, ranks) for _ in range(times)), key=lambda result: result.wall_seconds)
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)

@@ -41,11 +41,12 @@ std::map<std::string, std::string> choices_of(const Settings &chosen)
           {"Solver/Patches", join(solver.patches, ", ")},
           {"Solver/Cuts", cuts_text(solver.cuts)},
           {"Solver/Patch solver", word_for(solver.patch_solver)},
-          {"Solver/Layer cells", solver.layer_cells.empty() ? "auto" : join(solver.layer_cells, ", ")},
-          {"Solver/Overlap cells", solver.overlap_cells.empty() ? "auto" : join(solver.overlap_cells, ", ")},
-          {"Solver/Layer strength", solver.layer_strength ? exact(*solver.layer_strength) : "auto"},
+          {"Solver/Layer cells", join(solver.layer_cells, ", ")},
+          {"Solver/Overlap cells", join(solver.overlap_cells, ", ")},
+          {"Solver/Layer strength", solver.layer_strength ? exact(*solver.layer_strength) : ""},
           {"Solver/Factor bits", word_for(solver.factor_bits)},
           {"Solver/Krylov vectors", word_for(solver.krylov_vectors)},
+          {"Solver/Threads", text(*solver.threads)},
           {"Solver/Restart", text(*solver.restart)},
           {"Solver/Sources at once", text(*solver.sources_at_once)}};
 }

@@ -9,12 +9,34 @@
 #include <mutex>
 #include <utility>
 
+#ifdef LSWEEPS_SANITIZE_THREADS
+#include <sanitizer/tsan_interface.h>
+#endif
+
 namespace lsweeps
 {
 namespace
 {
 thread_local ThreadScope *current_scope = nullptr;
 thread_local int current_number = 0;
+
+/// Tells ThreadSanitizer that all before pass() comes before all after take(), as TBB ensures.
+struct Baton
+{
+#ifdef LSWEEPS_SANITIZE_THREADS
+  void pass()
+  {
+    __tsan_release(this);
+  }
+  void take()
+  {
+    __tsan_acquire(this);
+  }
+#else
+  void pass() {}
+  void take() {}
+#endif
+};
 } // namespace
 
 struct ThreadScope::Arena : tbb::task_arena
@@ -59,8 +81,12 @@ void on_all_threads(const std::function<void()> &work)
   std::fenv_t rules;
   std::fegetenv(&rules);
   std::vector<std::exception_ptr> errors(scope.threads);
+  Baton start;
+  Baton end;
+  start.pass();
   const auto call = [&](int number)
   {
+    start.take();
     const ThreadScope alone(1);
     std::fenv_t own;
     std::fegetenv(&own);
@@ -76,6 +102,7 @@ void on_all_threads(const std::function<void()> &work)
     }
     current_number = 0;
     std::fesetenv(&own);
+    end.pass();
   };
   scope.arena->execute(
       [&]
@@ -86,6 +113,7 @@ void on_all_threads(const std::function<void()> &work)
         call(0);
         group.wait();
       });
+  end.take();
   for (const std::exception_ptr &error : errors)
     if (error)
       std::rethrow_exception(error);

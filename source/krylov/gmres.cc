@@ -91,7 +91,11 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
     columns.scale<float, float>(basis.last_image(), of_image, direction, true);
 
   if (control.seams != nullptr)
+  {
     control.seams->apply(direction, Reach::seams, image, Reach::seams, columns.batch);
+    direction.resize(first_loads.size());
+    control.seams->copy_loads(direction, columns.batch);
+  }
   else if (is_narrow)
     control.narrow_step(direction, image, columns.batch);
   else
@@ -125,10 +129,13 @@ void Gmres::cycle()
     reduced = std::move(work.residual);
   else
   {
-    // With the correction M (r + s), the residual (r - A M r) - A M s lives on the seams, and so does s.
+    // With the correction M (r + s), the residual (r - A M r) - A M s lives on the seams, and so does s. The
+    // directions are kept as the loads that they put on the patches.
     const std::vector<Index> &rows = control.seams->seam_rows();
     reduced.resize(batch.size(rows.size()));
     control.seams->apply(work.residual, Reach::all, reduced, Reach::seams, batch);
+    first_loads.resize(batch.size(control.seams->load_rows()));
+    control.seams->copy_loads(first_loads, batch);
     std::transform(reduced.begin(), reduced.end(), reduced.begin(), std::negate<>());
     for (int block = 0; block < batch.blocks; ++block)
       gather_add(batch.block(Span<float>(work.residual), block).data(), rows,
@@ -171,13 +178,9 @@ void Gmres::add_correction(Span<double> x)
     return;
   if (control.seams == nullptr)
     return basis.add_solution(current, x);
-  const SourceBatch batch = columns.batch;
-  LongVector<float> on_seams(reduced.size(), 0.F);
-  basis.add_solution<float>(std::vector<double>(outcome.size(), 1.), on_seams);
-  for (int block = 0; block < batch.blocks; ++block)
-    scatter_add(batch.block(Span<float>(on_seams), block).data(), control.seams->seam_rows(),
-                batch.block(Span<float>(work.residual), block).data(), batch.lanes);
-  control.seams->apply(work.residual, Reach::all, work.residual, Reach::all, batch);
+  LongVector<float> loads = first_loads;
+  basis.add_solution<float>(std::vector<double>(outcome.size(), 1.), loads);
+  control.seams->apply_with(loads, work.residual, columns.batch);
   columns.scale<float, double>(work.residual, current, x, true);
 }
 

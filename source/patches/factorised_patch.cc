@@ -86,6 +86,11 @@ FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const 
   {
     const Numbering &numbering = *distribution.seams;
     seam_core = list_core(seam_dofs, numbering);
+    std::vector<Index> place_of(unknowns);
+    for (Index place = 0; place < count(seam_rows); ++place)
+      place_of[seam_rows[place]] = place;
+    for (const Index row : seam_core.local)
+      seam_core_places.push_back(place_of[row]);
     defect.emplace(
         CellOperator(cells.element, {count(seam_rows), 0}, {numbering.owned(), numbering.ghosts()}));
     seams.add_defect(
@@ -145,13 +150,13 @@ std::optional<int> FactorisedPatch::visit(const SweepRequest &request, const std
   // one solve for the sum of the visits then serves.
   const Reach from = has_share ? request.from : Reach::seams;
   const bool on_seams = request.to == Reach::seams;
-  const std::size_t before = seam_core.local.size() * row;
+  const std::size_t before = seam_rows.size() * row;
   try
   {
     if (on_seams)
     {
       result.resize(before + seam_rows.size() * row, 0.F);
-      gather_add(x.data(), seam_core.local, result.data(), lanes);
+      gather_add(x.data(), seam_rows, result.data(), lanes);
     }
     else if (result.empty())
       result.assign(x.data(), x.data() + unknowns * row);
@@ -182,6 +187,18 @@ std::optional<int> FactorisedPatch::visit(const SweepRequest &request, const std
   return 1;
 }
 
+void FactorisedPatch::solve_with(SplitVector<const float> source, const float *loads, Lanes lanes,
+                                 std::vector<float> &result) const
+{
+  const std::size_t row = row_size(lanes);
+  result.resize(unknowns * row);
+  std::fill(result.begin(), result.end(), 0.F);
+  take_source(source, Reach::all, result, lanes);
+  for (std::size_t i = 0; i < seam_rows.size(); ++i)
+    std::copy_n(loads + i * row, row, &result[seam_rows[i] * row]);
+  factors->solve(result, lanes, Reach::all, Reach::all);
+}
+
 void FactorisedPatch::complete(const SweepRequest &request, std::vector<float> &result) const
 {
   if (request.to == Reach::all)
@@ -192,15 +209,16 @@ void FactorisedPatch::add_result(Span<const float> result, Reach reach, SplitVec
                                  Lanes lanes) const
 {
   const std::vector<Index> &rows = core(reach).global;
+  const std::vector<Index> &places = reach == Reach::all ? whole_core.local : seam_core_places;
   with_row_size(lanes,
                 [&](auto size)
                 {
                   for (std::size_t i = 0; i < rows.size(); ++i)
-                    add_row<size>(&output[rows[i] * size],
-                                  &result[(reach == Reach::all ? whole_core.local[i] : i) * size]);
+                    add_row<size>(&output[rows[i] * size], &result[places[i] * size]);
                 });
   if (reach == Reach::seams)
-    defect->apply<float>({result.part(rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}},
-                         output, lanes);
+    defect->apply<float>(
+        {result.part(seam_rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}}, output,
+        lanes);
 }
 } // namespace lsweeps

@@ -24,7 +24,7 @@ std::optional<std::string> setting_that_needs_factors(const SolverSettings &solv
   for (const auto &[name, is_set] :
        {std::pair("Schedule = classic", solver.schedule == ScheduleKind::classic),
         {"Krylov vectors = seams", solver.krylov_vectors == KrylovVectors::seams},
-        {"Factor bits", solver.factor_bits != FactorBits::automatic},
+        {"Factor bits = 16", solver.factor_bits == FactorBits::b16},
         {"Layer cells", !solver.layer_cells.empty()},
         {"Overlap cells", !solver.overlap_cells.empty()},
         {"Layer strength", solver.layer_strength.has_value()}})

@@ -236,7 +236,7 @@ public:
 
     const double krylov_rows = unknowns * (on_seams ? seam_share(mesh, shape) : 1);
     Cost cost;
-    cost.memory_per_iteration = 16 * krylov_rows * columns;
+    cost.memory_per_iteration = (on_seams ? 24 : 16) * krylov_rows * columns;
     const double vectors =
         columns * unknowns *
             (on_seams      ? 68
@@ -253,7 +253,7 @@ public:
         mesh.cells * points * mesh.dim * work_of::cell_point + 150 * unknowns * work_of::byte;
     const Work krylov = (on_seams ? 2 : iterations + 1) * one_operator +
                         16 * krylov_rows * iterations * iterations * work_of::byte;
-    const Work sweeps = on_seams ? iterations * all.on_seams + .8 * all.whole : iterations * all.whole;
+    const Work sweeps = on_seams ? (iterations - .8) * all.on_seams + .8 * all.whole : iterations * all.whole;
     cost.work = shares.factorisation * all.set_up +
                 workload.sources * (shares.sweeps * sweeps + shares.factorisation * krylov);
     return cost;

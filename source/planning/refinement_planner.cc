@@ -127,22 +127,13 @@ bool add_lines(MeshPlan &plan, const std::array<std::set<double>, 3> &added, dou
   plan.refines_by_lines = true;
   return true;
 }
-} // namespace
 
-void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Medium &medium,
-                           const SurveyOutline &survey, const MeshAims &aims)
+void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const Settings &settings,
+                  const Medium &medium, const MeshAims &aims)
 {
   const std::optional<double> stated = settings.discretization.local_refinement;
   plan.local = {stated.value_or(settings.discretization.cell_size ? 0 : aims.fineness), plan.dim, plan.degree,
-                plan.omega / (2 * pi), survey.near_sources};
-  plan.corrects_near_fields = aims.price_of_lattice > 0 && plan.dim == 3;
-  std::vector<NearSource> &sources = plan.local.sources;
-  sources.erase(std::remove_if(sources.begin(), sources.end(),
-                               [&](const NearSource &near) {
-                                 return plan.corrects_near_fields &&
-                                        plan.near_field_is_known(medium, near.position, near.distance);
-                               }),
-                sources.end());
+                plan.omega / (2 * pi), std::move(sources)};
   const double per_cell = power(plan.degree, plan.dim);
   const double most = stated
                           ? most_unknowns / 100 / per_cell
@@ -165,5 +156,27 @@ void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Mediu
                      !plan.local.may_halve_within(plan.domain, medium)))
     plan.local.fineness = 0;
 }
+} // namespace
 
+void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Medium &medium,
+                           const SurveyOutline &survey, const MeshAims &aims)
+{
+  if (plan.dim == 3 && plan.wavelength_levels == 0)
+  {
+    // If the rest leaves a lattice, most receivers next to a source can be corrected instead.
+    std::vector<NearSource> rest;
+    std::copy_if(survey.near_sources.begin(), survey.near_sources.end(), std::back_inserter(rest),
+                 [&](const NearSource &near)
+                 { return !plan.near_field_is_known(medium, near.position, near.distance); });
+    MeshPlan trial = plan;
+    refine_round(rest, trial, settings, medium, aims);
+    trial.corrects_near_fields = trial.is_lattice();
+    if (trial.is_lattice() || rest.size() == survey.near_sources.size())
+    {
+      plan = std::move(trial);
+      return;
+    }
+  }
+  refine_round(survey.near_sources, plan, settings, medium, aims);
+}
 } // namespace lsweeps

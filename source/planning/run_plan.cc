@@ -134,6 +134,7 @@ Settings RunPlan::filled_in() const
   settings.discretization.local_refinement = mesh.local.fineness;
   settings.domain.round_boundaries = mesh.coarse ? mesh.coarse->round_groups : std::vector<GroupId>();
   settings.solver = choice.settings;
+  settings.solver.threads = threads;
   settings.solver.patches = per_axis(partition.shape());
   settings.solver.cuts = per_axis(partition.cuts);
   if (choice.settings.patch_solver == PatchSolverKind::diagonalisation)

@@ -121,6 +121,7 @@ public:
       else if (longest_patch_in_nodes(workload.mesh, choice.partition) <= most_nodes)
       {
         choice.settings.krylov_vectors = KrylovVectors::full;
+        choice.settings.factor_bits = FactorBits::b32;
         if (was_asked_for || cuts_suit_tails(workload, choice.partition))
           try_batches(choice);
       }

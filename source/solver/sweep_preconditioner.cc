@@ -2,7 +2,6 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/batch_algebra.h>
 #include <lsweeps/patches/diagonalised_patch.h>
-#include <lsweeps/patches/factorised_patch.h>
 #include <lsweeps/solver/sweep_preconditioner.h>
 
 namespace lsweeps
@@ -77,7 +76,14 @@ SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distri
                                                       scratch.get(whole.rows().size(), no_index));
             });
       });
-  for (std::size_t dof = 0; distribution.seams && dof < whole.rows().size(); ++dof)
+  if (!distribution.seams)
+    return;
+  for (const auto &[number, patch] : patches)
+  {
+    loaded.push_back({number, &dynamic_cast<const FactorisedPatch &>(*patch), all_load_rows});
+    all_load_rows += loaded.back().patch->load_rows();
+  }
+  for (std::size_t dof = 0; dof < whole.rows().size(); ++dof)
     if (distribution.seams->owns(Index(dof)))
       rows_on_seams.push_back(whole.rows()[dof]);
 }
@@ -140,6 +146,52 @@ void SweepPreconditioner::visit(SweepRequest request, Visit visit, int block,
   }
 }
 
+std::vector<float> SweepPreconditioner::ghosts_of(Span<const float> source, Reach from,
+                                                  SourceBatch batch) const
+{
+  std::vector<float> ghosts(batch.size(distribution.rows(from).ghosts()));
+  for (int block = 0; block < batch.blocks; ++block)
+    distribution.rows(from).fetch(batch.block(source, block), batch.block(Span<float>(ghosts), block),
+                                  batch.lanes);
+  return ghosts;
+}
+
+void SweepPreconditioner::copy_loads(Span<float> loads, SourceBatch batch) const
+{
+  const std::size_t row = row_size(batch.lanes);
+  parallel_for(loaded.size() * batch.blocks,
+               [&](std::size_t i)
+               {
+                 const Loaded &own = loaded[i / batch.blocks];
+                 const auto block = int(i % batch.blocks);
+                 const Span<float> part =
+                     batch.block(loads, block).part(own.first_row * row, own.patch->load_rows() * row);
+                 if (const std::vector<float> &sum = results.at({own.number, block}).sum; sum.empty())
+                   std::fill(part.begin(), part.end(), 0.F);
+                 else
+                   std::copy_n(sum.begin(), part.size(), part.begin());
+               });
+}
+
+void SweepPreconditioner::apply_with(Span<const float> loads, Span<float> source, SourceBatch batch)
+{
+  const FlushDenormals flush;
+  const Stopwatch watch;
+  const std::vector<float> ghosts = ghosts_of(source, Reach::all, batch);
+  parallel_for(loaded.size() * batch.blocks,
+               [&](std::size_t i)
+               {
+                 const Loaded &own = loaded[i / batch.blocks];
+                 const auto block = int(i % batch.blocks);
+                 own.patch->solve_with(
+                     {batch.block(source, block), batch.block(Span<const float>(ghosts), block)},
+                     batch.block(loads, block).data() + own.first_row * row_size(batch.lanes), batch.lanes,
+                     results.at({own.number, block}).sum);
+               });
+  add_results(source, Reach::all, batch);
+  effort.application_seconds += watch.seconds();
+}
+
 void SweepPreconditioner::add_results(Span<float> output, Reach to, SourceBatch batch) const
 {
   const Numbering &numbering = distribution.rows(to);
@@ -174,10 +226,7 @@ void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float
       result.early.clear();
       result.sweeps_left = schedule.sweeps_of(number);
     }
-  const Numbering &source_rows = distribution.rows(from);
-  std::vector<float> ghosts(batch.size(source_rows.ghosts()));
-  for (int block = 0; block < batch.blocks; ++block)
-    source_rows.fetch(batch.block(source, block), batch.block(Span<float>(ghosts), block), batch.lanes);
+  const std::vector<float> ghosts = ghosts_of(source, from, batch);
   const std::vector<double> norms = inner_tolerance.absolute > 0
                                         ? BatchAlgebra(batch, distribution.system->comm).norms(source)
                                         : std::vector<double>(batch.blocks, 0.);

@@ -81,5 +81,7 @@ private:
   bool is_narrow = false;
   /// The cycle's residual, over its first norm, in the rows that the iteration uses.
   LongVector<float> reduced;
+  /// On the seams: the patches' loads for that first residual.
+  LongVector<float> first_loads;
 };
 } // namespace lsweeps

@@ -23,6 +23,12 @@ public:
   std::size_t bytes() const override { return factors->factor_bytes(); }
   bool has_factors() const override { return true; }
 
+  /// A result for the seams begins with the sum of the visits' sources on this many rows.
+  std::size_t load_rows() const { return seam_rows.size(); }
+  /// Sets the complete result for all rows, from a whole source and that sum.
+  void solve_with(SplitVector<const float> source, const float *loads, Lanes lanes,
+                  std::vector<float> &result) const;
+
 private:
   /// Copies this patch's share of a right-hand side, given on all rows or on the seams', and tells if it has
   /// any.
@@ -48,6 +54,8 @@ private:
   std::map<MultiIndex, std::pair<CellOperator, Index>> transfers;
   /// The rows that traces enter and that the defect reads.
   std::vector<Index> seam_rows;
+  /// The places among those of the seam core's rows.
+  std::vector<Index> seam_core_places;
   std::optional<CellOperator> defect;
 };
 } // namespace lsweeps

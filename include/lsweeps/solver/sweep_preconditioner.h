@@ -2,7 +2,7 @@
 
 #include <lsweeps/base/memory.h>
 #include <lsweeps/krylov/seam_preconditioner.h>
-#include <lsweeps/patches/distribution.h>
+#include <lsweeps/patches/factorised_patch.h>
 #include <lsweeps/sweeps/wavefronts.h>
 
 namespace lsweeps
@@ -20,6 +20,9 @@ public:
   void apply(Span<const float> source, Reach from, Span<float> output, Reach to, SourceBatch batch) override;
   void apply(Span<const double> source, Span<double> output, SourceBatch batch);
 
+  void copy_loads(Span<float> loads, SourceBatch batch) const override;
+  std::size_t load_rows() const override { return all_load_rows; }
+  void apply_with(Span<const float> loads, Span<float> source, SourceBatch batch) override;
   const std::vector<Index> &seam_rows() const override { return rows_on_seams; }
   std::size_t factor_bytes() const;
   Index factorised_patches() const;
@@ -51,6 +54,16 @@ private:
     std::mutex mutex;
   };
 
+  /// A patch that serves the seams, and where its loads begin.
+  struct Loaded
+  {
+    Index number;
+    const FactorisedPatch *patch;
+    std::size_t first_row;
+  };
+
+  /// Collective.
+  std::vector<float> ghosts_of(Span<const float> source, Reach from, SourceBatch batch) const;
   void add_results(Span<float> output, Reach to, SourceBatch batch) const;
   void visit(SweepRequest request, Visit visit, int block, const std::vector<Trace> &inputs,
              std::vector<Trace> &outputs);
@@ -65,6 +78,8 @@ private:
   InnerTolerance inner_tolerance;
   std::mutex effort_mutex;
   std::vector<Index> rows_on_seams;
+  std::vector<Loaded> loaded;
+  std::size_t all_load_rows = 0;
   LongVector<float> narrow;
   /// By patch and block; kept between applications for their memory's sake.
   std::map<std::pair<Index, int>, Result> results;
