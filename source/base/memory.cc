@@ -63,6 +63,18 @@ void Pages::shrink(std::size_t bytes)
 
 void Pages::remap(std::size_t bytes)
 {
+#ifdef __SANITIZE_THREAD__
+  // ThreadSanitizer does not see mremap, and would take an address that another thread reuses for a race.
+  if (address != nullptr)
+  {
+    Pages fresh;
+    fresh.remap(bytes);
+    std::copy_n(address, std::min(bytes, capacity), fresh.address);
+    std::swap(address, fresh.address);
+    std::swap(capacity, fresh.capacity);
+    return;
+  }
+#endif
   auto *mapped = static_cast<std::byte *>(
       address == nullptr ? mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
                          : mremap(address, capacity, bytes, MREMAP_MAYMOVE));

@@ -402,8 +402,10 @@ void CellOperator::apply(SplitVector<const Number> input, SplitVector<Number> ou
   for (const auto &[hanging, master, weight] : out.links)
     for (int i = 0; i < length; ++i)
       write(master)[i] += Number(weight) * write(hanging)[i];
+  // Another thread's operator may be adding to the ghosts that this one does not touch.
   for (std::size_t i = 0; i < output.ghosts.size(); ++i)
-    output.ghosts[i] += extra_out[length + i];
+    if (extra_out[length + i] != 0)
+      output.ghosts[i] += extra_out[length + i];
 }
 
 template void CellOperator::apply(SplitVector<const float>, SplitVector<float>, Lanes) const;

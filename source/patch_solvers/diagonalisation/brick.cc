@@ -1,10 +1,33 @@
 #include <lsweeps/patch_solvers/diagonalisation/brick_product.h>
 
+#include <utility>
+
 namespace lsweeps
 {
 namespace
 {
 using Registers = OctetRegisters<8>;
+
+struct SpareOctets
+{
+  using Entry = std::pair<std::size_t, Octet *>;
+  static constexpr std::size_t largest = 1024;
+
+  SpareOctets() = default;
+  SpareOctets(const SpareOctets &) = delete;
+  SpareOctets &operator=(const SpareOctets &) = delete;
+  ~SpareOctets()
+  {
+    for (std::array<Entry, 4> &entries : by_size)
+      for (Entry &entry : entries)
+        free(std::exchange(entry, {}));
+  }
+  static void free(const Entry &entry) { std::allocator<Octet>().deallocate(entry.second, entry.first); }
+  std::array<Entry, 4> &entries_for(std::size_t size) { return by_size[size % by_size.size()]; }
+
+  std::array<std::array<Entry, 4>, 61> by_size{};
+};
+thread_local SpareOctets spare;
 
 /// Replaces each octet by change(octet, re, im), with the sums of `values` there.
 template <typename Change>
@@ -52,6 +75,24 @@ Registers times(const Registers &value, Floats re, Floats im)
   return result;
 }
 } // namespace
+
+Octet *OctetAllocator::allocate(std::size_t size)
+{
+  for (SpareOctets::Entry &entry : spare.entries_for(size))
+    if (entry.first == size)
+      return std::exchange(entry, {}).second;
+  return std::allocator<Octet>().allocate(size);
+}
+
+void OctetAllocator::deallocate(Octet *octets, std::size_t size)
+{
+  // The newest goes first, and the oldest drops out.
+  SpareOctets::Entry moved{size, octets};
+  for (SpareOctets::Entry &entry : spare.entries_for(size))
+    if (size <= SpareOctets::largest && moved.second != nullptr)
+      std::swap(moved, entry);
+  SpareOctets::free(moved);
+}
 
 Brick Brick::unset(const MultiIndex &shape)
 {

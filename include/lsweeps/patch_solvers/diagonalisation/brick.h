@@ -11,6 +11,23 @@ struct alignas(64) Octet
   std::array<float, 16> parts;
 };
 
+/// A visit makes hundreds of small bricks of a few sizes, and malloc is slow to align them. So each thread
+/// keeps the last that were freed.
+struct OctetAllocator
+{
+  using value_type = Octet;
+  template <typename>
+  struct rebind
+  {
+    using other = OctetAllocator;
+  };
+
+  static Octet *allocate(std::size_t size);
+  static void deallocate(Octet *octets, std::size_t size);
+  bool operator==(const OctetAllocator & /*other*/) const { return true; }
+  bool operator!=(const OctetAllocator & /*other*/) const { return false; }
+};
+
 /// Single-precision complex values on a small lattice. A row, along the first axis, is padded with zeros to
 /// whole octets.
 class Brick
@@ -40,7 +57,7 @@ public:
   }
 
   MultiIndex shape{};
-  std::vector<Octet> octets;
+  std::vector<Octet, OctetAllocator> octets;
 
 private:
   std::size_t octet_of(const MultiIndex &node) const
