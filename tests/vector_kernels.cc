@@ -113,9 +113,10 @@ bool tensor_maps_hold()
 }
 
 /// A box of unit cells with a random medium, a layer on one side, and no fixed node.
-struct Mesh
+struct RandomBox
 {
-  Mesh(int dim, int degree, int along) : element(dim, degree, Quadrature::blended), assembler(element, omega)
+  RandomBox(int dim, int degree, int along)
+      : element(dim, degree, Quadrature::blended), assembler(element, omega)
   {
     stretch.add(0, along - 1, 1, {1, omega, 4, {2, 0, 0}});
     const MultiIndex shape{along, along, dim == 3 ? along : 1};
@@ -169,11 +170,11 @@ struct Mesh
 };
 
 template <typename Number>
-bool operator_holds(const Mesh &mesh, Lanes lanes, double bound)
+bool operator_holds(const RandomBox &mesh, Lanes lanes, double bound)
 {
   const Index rows = mesh.matrices.unknowns;
   CellOperator sum(mesh.element, {rows, 0}, {rows, 0});
-  Coefficients coefficients(mesh.element, Mesh::omega);
+  Coefficients coefficients(mesh.element, RandomBox::omega);
   for (Index number = 0; number < mesh.matrices.cells(); ++number)
   {
     const Cell cell = mesh.cell(number);
@@ -196,7 +197,7 @@ bool operator_holds(const Mesh &mesh, Lanes lanes, double bound)
   return mismatch.is_below(bound);
 }
 
-bool factors_hold(const Mesh &mesh, Lanes lanes, FactorBits bits, double bound)
+bool factors_hold(const RandomBox &mesh, Lanes lanes, FactorBits bits, double bound)
 {
   const std::unique_ptr<PatchSolver> factors = Condensation(bits).factorise(mesh.matrices, {});
   std::vector<Complex> solution(mesh.matrices.unknowns);
@@ -236,7 +237,7 @@ int main()
   for (const auto &[dim, degree, along] : {std::tuple(2, 4, 11), {2, 7, 3}, {3, 3, 3}})
     for (const Lanes lanes : {Lanes::one, Lanes::eight})
     {
-      const Mesh mesh(dim, degree, along);
+      const RandomBox mesh(dim, degree, along);
       const std::string name = std::to_string(dim) + "D, degree " + std::to_string(degree) + ", lanes " +
                                std::to_string(int(lanes)) + ": ";
       holds(name + "the operator",

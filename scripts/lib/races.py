@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Optional
 
 import numpy as np
-from lib.runs import BUILD, ROOT, SHARED, SOLVER_ONLY, Run, Settings, best_of, command, environment, fits, publish, read_values, run, table
+from lib.runs import (BUILD, ROOT, SHARED, SOLVER_ONLY, Run, Settings, best_of, command, environment, fits, publish,
+                      read_values, run, table)
 
 RACES = SHARED / "races"
 WORK = BUILD / "races"
@@ -92,7 +93,7 @@ def write_folded_reference() -> None:
 
 
 def rival(race: Race, ours: Run) -> str:
-    settings = {**race.ours(), "Solver/Method": "direct", "Solver/Direct precision": "single"}
+    settings: Settings = {**race.ours(), "Solver/Method": "direct", "Solver/Direct precision": "single"}
     if len(race.source) == 2:
         settings["Solver/Direct ordering"] = "amf"
     if not fits(race.prm, settings, 2):
@@ -154,7 +155,8 @@ def volume() -> None:
 def threads() -> None:
     write_models()
     rows = []
-    for race, settings in ((MARMOUSI, {"Survey/Frequencies": 80}), (THRUST, {})):
+    cases: list[tuple[Race, Settings]] = [(MARMOUSI, {"Survey/Frequencies": 80}), (THRUST, {})]
+    for race, settings in cases:
         def seconds(ranks: int, count: int) -> float:
             return best_of(2, race.prm, {**race.ours(), **settings, "Solver/Threads": count}, ranks).wall_seconds
         times = [seconds(1, 1), seconds(2, 1), seconds(1, 2)]

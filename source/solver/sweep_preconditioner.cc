@@ -24,6 +24,7 @@ std::vector<std::vector<Index>> coloured(const std::vector<Index> &patches, cons
     groups[{index[0] % period, index[1] % period, index[2] % period}].push_back(patch);
   }
   std::vector<std::vector<Index>> result;
+  result.reserve(groups.size());
   for (auto &[colour, group] : groups)
     result.push_back(std::move(group));
   return result;

@@ -26,9 +26,9 @@ public:
       for (int i = 0; i < element.size; i += element.n)
         dof_rows.push_back(dof_row(row, element.indices[i]));
     sort_unique(dof_rows);
-    std::vector<Dof> along;
+    std::vector<Dof> along(dof_shape[0]);
     for (int i = 0; i < dof_shape[0]; ++i)
-      along.push_back(dof_at({i, 0, 0}));
+      along[i] = dof_at({i, 0, 0});
     reserve_huge(cells.dofs, dof_rows.size() * dof_shape[0]);
     for (const Index row : dof_rows)
     {

@@ -28,7 +28,8 @@ def test_one_application_is_nearly_exact_in_a_separable_medium(program):
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_sea_over_rock_in_3d(program, ranks):
     layers = [exact.Layer(0, 1500, 1000), exact.Layer(230, 2400, 2100, 60)]
-    receivers = np.random.default_rng(3).uniform([500, 50, 0], [1150, 1150, 0], (30, 3)) + np.tile([[0, 0, 60], [0, 0, 700]], (15, 1))
+    receivers = np.random.default_rng(3).uniform([500, 50, 0], [1150, 1150, 0], (30, 3))
+    receivers[:, 2] = np.tile([60, 700], 15)
     outcome = program({"Dimension": 3, SPEED + "Expression": "if(z < 230, 1500, 2400)", "Domain/Free surface": "true",
                        "Medium/Density/Expression": "if(z < 230, 1000, 2100)", "Domain/Upper corner": "1200, 1200, 900",
                        "Medium/Quality factor/Expression": "if(z < 230, 1e9, 60)", "Survey/Frequencies": 9,
@@ -68,7 +69,8 @@ def test_receivers_next_to_a_source_need_no_finer_mesh(program, surface):
 
 
 def test_the_recorded_parameters_repeat_the_run(program):
-    first = program({**CUBE, SPEED + "Expression": "1 + z", "Survey/Sources": "0.3, 0.4, 0.2", "Survey/Receivers": "0.8, 0.7, 0.9"})
+    first = program({**CUBE, SPEED + "Expression": "1 + z", "Survey/Sources": "0.3, 0.4, 0.2",
+                     "Survey/Receivers": "0.8, 0.7, 0.9"})
     assert "auto" not in (first.directory / "parameters.prm").read_text()
     again = program({}, first.directory / "parameters.prm")
     assert "diagonalised" in again.log and np.array_equal(first.values, again.values)
