@@ -39,7 +39,8 @@ class Race:
                 "Survey/Receivers": "", "Survey/Receiver file": self.reference}
 
     def peer(self, receivers: Optional[Path] = None, options: Optional[str] = None) -> dict[str, float]:
-        words = [os.environ.get("DEVITO_PYTHON", sys.executable), RACES / "devito_peer.py", f"{self.name}.npy",
+        # A direct child would report this process's peak memory as its own.
+        words = ["timeout", 3600, os.environ.get("DEVITO_PYTHON", sys.executable), RACES / "devito_peer.py", f"{self.name}.npy",
                  receivers or self.reference, "--spacing", self.spacing, "--frequency", self.frequency,
                  "--source", *self.source, *(options or self.peer_options).split()]
         figures: dict[str, float] = json.loads(subprocess.check_output(list(map(str, words)), cwd=WORK))

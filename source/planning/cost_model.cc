@@ -303,29 +303,37 @@ private:
     Point core{1, 1, 1};
     Point all{1, 1, 1};
     PatchCost cost;
-    double faces = 0;
+    Point faces{};
     for (int axis = 0; axis < mesh.dim; ++axis)
     {
       const int tails = int(block.seam[axis][0] > 0) + int(block.seam[axis][1] > 0);
       core[axis] = block.cells[axis] * mesh.degree + 1;
       all[axis] = core[axis] + Tail::elements * tails - 2;
-      faces += tails;
+      faces[axis] = tails;
       cost.set_up = cost.set_up + std::pow(all[axis], 3) * work_of::eigenproblem;
       cost.stored_bytes += 80 * all[axis] * all[axis];
     }
     const auto padded = [](double nodes) { return 8 * std::ceil(nodes / 8); };
     const double volume = padded(all[0]) * all[1] * all[2];
     const double core_volume = padded(core[0]) * core[1] * core[2];
+    // The matrices of a long axis do not stay in the first cache.
+    const double slowness = std::max(1., std::sqrt(std::max({all[0], all[1], all[2]}) / 64));
     const Work transform = (core[2] * (volume + padded(all[0]) * all[1] * core[1]) + core_volume * all[0]) *
                                work_of::complex_product +
                            5 * volume * work_of::brick_point + 30 * volume * work_of::byte;
     // The fit misses the more, the more wavelengths a patch spans.
     const double transforms = .4 + .85 * core[0] * core[1] * core[2] / power(25, mesh.dim);
+    // A face has two planes, which are read from the modes or added to them, and transformed along the
+    // others.
+    double trace_products = 0;
+    for (int axis = 0; axis < mesh.dim; ++axis)
+      trace_products +=
+          faces[axis] * volume * (5 + 3.5 * (all[(axis + 1) % 3] + all[(axis + 2) % 3]) / all[axis]);
     cost.stored_bytes += 16 * core_volume;
     cost.scratch_bytes = 400 * volume;
     cost.set_up = cost.set_up + 12 * transform;
-    cost.whole = (2 + visits * transforms) * transform +
-                 visits * (12 * faces * volume * work_of::complex_product + 30 * volume * work_of::byte +
+    cost.whole = slowness * (2 + visits * transforms) * transform +
+                 visits * (trace_products * work_of::complex_product + 30 * volume * work_of::byte +
                            work_of::small_bricks);
     return cost;
   }

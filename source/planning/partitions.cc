@@ -125,7 +125,7 @@ double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const 
   // Tails see less of the medium than layers of cells do, and inner iterations are rough.
   if (settings.patch_solver == PatchSolverKind::diagonalisation)
     iterations += .15 * std::log2(patches) +
-                  contrast * (7 + (mesh.free_surface ? 3 : 1.5) * std::log2(shape[mesh.dim - 1]));
+                  contrast * (7 + (mesh.free_surface ? 2 : 1) * std::log2(shape[mesh.dim - 1]));
   else if (patches > 1)
   {
     const int layers = shape[mesh.dim - 1];

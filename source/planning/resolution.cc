@@ -18,8 +18,8 @@ constexpr double mesh = .65;
 constexpr double interfaces = .5;
 /// A layer is cheap in 2D.
 constexpr std::array<double, 2> layer{.2, .55};
-/// A residual makes about half its size in error.
-constexpr double tolerance = .5;
+/// A residual makes up to its own size in error in 2D, and up to 0.6 of it in 3D, where it spreads more.
+constexpr std::array<double, 2> tolerance{.5, .7};
 } // namespace share
 
 /// The error that local refinement leaves at a fineness of 1; it falls as the square of the cells' size.
@@ -172,7 +172,7 @@ private:
 ErrorBudget::ErrorBudget(const Settings &settings, const Medium &medium, double frequency,
                          const SurveyOutline &survey)
     : mesh(share::mesh), interfaces(share::interfaces), layer(share::layer[settings.dimension - 2]),
-      tolerance(share::tolerance)
+      tolerance(share::tolerance[settings.dimension - 2])
 {
   // A residual radiates in all directions alike, and so counts for more where a surface mutes the source.
   const Overview &density = medium.mass_density().overview();

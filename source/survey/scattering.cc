@@ -1,13 +1,33 @@
-#include <lsweeps/element/cell_assembler.h>
 #include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/element/cell_operator.h>
 #include <lsweeps/survey/scattering.h>
+
+#include <numeric>
 
 namespace lsweeps
 {
 namespace
 {
 constexpr Complex i_unit(0, 1);
+
+/// On a cell's shape functions. Its matrix, at a high degree, would take far longer to form.
+std::vector<Complex> matrix_times(const DiscreteSystem &system, Cell cell, const std::vector<Complex> &values)
+{
+  const Element &element = system.cells.element;
+  std::vector<Index> rows(element.size);
+  std::iota(rows.begin(), rows.end(), 0);
+  cell.dofs = rows;
+  cell.weights = {};
+  Coefficients coefficients(element, system.omega);
+  coefficients.compute(cell, system.stretch);
+  CellOperator matrix(element, {element.size, 0}, {element.size, 0});
+  matrix.add(cell, coefficients, 1, rows, rows);
+  std::vector<Complex> image(values.size());
+  matrix.apply<double>({{reinterpret_cast<const double *>(values.data()), 2 * values.size()}, {}},
+                       {{reinterpret_cast<double *>(image.data()), 2 * image.size()}, {}}, Lanes::one);
+  return image;
 }
+} // namespace
 
 Complex PlaneWave::operator()(const Point &point) const
 {
@@ -127,7 +147,6 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
 void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
 {
   const Element &element = system.cells.element;
-  CellAssembler assembler(element, system.omega);
   for (const Index number : system.home)
   {
     const Cell cell = system.cells[number];
@@ -145,10 +164,8 @@ void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
     add_lifting(wave, cell, lifting);
     if (std::any_of(lifting.begin(), lifting.end(), [](Complex value) { return value != 0.; }))
     {
-      const CellMatrix &matrix = assembler.on_shape_functions(cell, system.stretch);
-      for (Index i = 0; i < element.size; ++i)
-        for (Index j = 0; j < element.size; ++j)
-          load[i] -= matrix(i, j) * lifting[j];
+      lifting = matrix_times(system, cell, lifting);
+      std::transform(load.begin(), load.end(), lifting.begin(), load.begin(), std::minus<>());
     }
     add(cell, load);
   }
@@ -160,7 +177,6 @@ Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &c
 {
   const Element &element = system.cells.element;
   const Complex k = wave({1, 0, 0}).wavenumber;
-  CellAssembler assembler(element, system.omega);
   std::vector<Complex> pattern(directions.size(), 0.);
   for (const Index number : system.home)
   {
@@ -171,7 +187,7 @@ Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &c
       continue;
     const CellGeometry geometry(element, cell);
     const std::vector<Complex> u = coefficients(cell);
-    const CellMatrix &matrix = assembler.on_shape_functions(cell, system.stretch);
+    const std::vector<Complex> image = matrix_times(system, cell, u);
     std::array<bool, 6> on_box{};
     for (int face = 0; face < 2 * element.dim; ++face)
     {
@@ -185,10 +201,8 @@ Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &c
       if (!system.domain.contains(y, tolerance))
         continue;
       // Both are for the layer's outward normal, which points into the domain.
-      Complex flux = 0;
+      const Complex flux = image[i] / stiffness;
       Point area{};
-      for (Index j = 0; j < element.size; ++j)
-        flux += matrix(i, j) * u[j] / stiffness;
       for (int face = 0; face < 2 * element.dim; ++face)
         if (on_box[face] && element.is_on_face(i, face))
           area = area + geometry.area_at(i, face);
