@@ -54,7 +54,11 @@ bool KrylovSolver::check_options(const SolverSettings &settings, const Communica
   {
     throw InputError(text("the PETSc options on the command line do not work. ", error.what()));
   }
-  return complex_gmres_state(ksp) != nullptr;
+  // An option that moves the preconditioner to the left needs one that does not vary.
+  PCSide side = PC_RIGHT;
+  check_petsc(KSPGetPCSide(ksp, &side));
+  return complex_gmres_state(ksp) != nullptr &&
+         (side == PC_RIGHT || settings.residual == Residual::preconditioned);
 }
 
 KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *sweeps,

@@ -53,6 +53,17 @@ Box MeshPlan::box_at(const Box &numbers) const
 
 bool MeshPlan::near_field_is_known(const Medium &medium, const Point &source, double distance) const
 {
+  // That field is computed on a few cells, which must span enough of a wave for their tails to absorb it.
+  constexpr double least_radians_per_cell = 2.5;
+  constexpr double least_span_of_two_cells = 1.5;
+  const double finest = cell_size_for(speed_range[0]);
+  if (omega * finest < least_radians_per_cell * medium.wave_speed().overview().minima.value(source))
+    return false;
+  for (int axis = 0; axis < dim; ++axis)
+    for (const double cells : {-2., 2.})
+      if (std::abs(position(axis, number(axis, source[axis]) + cells) - source[axis]) <
+          least_span_of_two_cells * finest)
+        return false;
   // The correction is off by a part of the speed's change, and by all of the density's. Within a cell it is
   // as large as the field, and beyond that a twentieth.
   constexpr double speed_ratio = 2;

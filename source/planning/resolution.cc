@@ -146,10 +146,9 @@ public:
         longest = std::max(longest, model.mesh->longest_edge(cell));
       return unknowns * std::pow(std::ldexp(degree, halvings(longest, size)), dim);
     }
-    const std::optional<int> stated = settings.domain.absorbing_cells;
-    const double layer_steps = stated        ? 1. * degree * *stated
-                               : has_factors ? std::max(degree, 6)
-                                             : degree * std::ceil(7. / degree);
+    const double layer_steps = has_factors
+                                   ? std::max(degree, 6)
+                                   : degree * settings.domain.absorbing_cells.value_or((6 + degree) / degree);
     // Half a cell is lost to rounding, and each side has a layer.
     for (int axis = 0; axis < dim; ++axis)
       unknowns *= degree * (model.medium.domain().extent(axis) / size + .5) + 2 * layer_steps;

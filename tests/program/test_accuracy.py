@@ -159,5 +159,5 @@ def test_guided_waves_leave_through_the_sides(program):
     speed = np.repeat(np.where(np.arange(80) % 2, random(3700, 4100, 80), random(5200, 5800, 80)).round(), 5)
     np.save(program.folder / "layers.npy", np.column_stack([speed, speed]))
     settings = {SPEED + "File": "layers.npy", SPEED + "Spacing": "800, 4", "Survey/Frequencies": random(95, 120), ACCURACY: 0.005,
-                "Solver/Tolerance": 5e-4, "Survey/Sources": "100, 6", "Survey/Receivers": points(line((420, 6), (700, 1186)))}
+                "Survey/Sources": "100, 6", "Survey/Receivers": points(line((420, 6), (700, 1186)))}
     assert error(program(settings).values, program({**settings, "Domain/Absorbing cells": 14}).values) < 0.0025

@@ -68,6 +68,19 @@ def test_receivers_next_to_a_source_need_no_finer_mesh(program, surface):
     assert near.first["unknowns"] < 3e5
 
 
+@pytest.mark.parametrize("frequency", [0.3, 1.5, 2.7])
+def test_receivers_next_to_a_source_in_long_waves(program, frequency):
+    receivers = np.array([0.43, 0.52, 0.47]) + np.outer([0.09, 0.15, 0.25], [0.6, 0.48, 0.64])
+    outcome = program({**CUBE, "Survey/Frequencies": frequency, "Survey/Sources": "0.43, 0.52, 0.47",
+                       "Survey/Receivers": points(receivers), "Discretization/Estimate error": "false"})
+    assert error(outcome.values, exact.green(2 * np.pi * frequency, np.array([0.09, 0.15, 0.25]), 3)) < 0.02
+
+
+def test_petsc_cannot_move_a_varying_preconditioner_to_the_left(program):
+    outcome = program({**ROUGH, **MODES, "Solver/Tolerance": 1e-7}, options=["-ksp_pc_side", "left"])
+    assert error(outcome.values, program({**ROUGH, "Solver/Method": "direct"}).values) < 2e-5
+
+
 def test_the_recorded_parameters_repeat_the_run(program):
     first = program({**CUBE, SPEED + "Expression": "1 + z", "Survey/Sources": "0.3, 0.4, 0.2",
                      "Survey/Receivers": "0.8, 0.7, 0.9"})
