@@ -43,17 +43,27 @@ foreach(expected ${expected_outputs})
                                 ${CMAKE_CURRENT_BINARY_DIR}/runs/${test} ${launcher} $<TARGET_FILE:${program}> ${arguments})
 endforeach()
 
-add_test_program(array_figures)
-target_link_libraries(array_figures PRIVATE lsweeps)
+foreach(helper array_figures read_inputs)
+  add_test_program(${helper})
+  target_link_libraries(${helper} PRIVATE lsweeps)
+endforeach()
 
-# The readers always run under the sanitizers, so they are compiled again.
-file(GLOB reader_sources ${PROJECT_SOURCE_DIR}/source/formats/*.cc)
-add_test_program(reader_properties ${reader_sources} ../source/base/strings.cc ../source/medium/grid.cc)
+# The readers always run under the sanitizers, so they are compiled again. scripts/fuzz takes the same list.
+file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formats/*.cc)
+foreach(name base/limits base/shared_library base/strings medium/even_axis medium/formula_text medium/grid_axes
+             medium/grid_file mesh/cell_map mesh/coarse_mesh mesh/conditions mesh/mesh_file mesh/round_faces
+             mesh/tensor_mesh api/input_files app/parameter_file)
+  list(APPEND reader_sources ${PROJECT_SOURCE_DIR}/source/${name}.cc)
+endforeach()
+list(JOIN reader_sources "\n" lines)
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/reader_sources.txt "${lines}\n")
+add_test_program(reader_properties ${reader_sources})
+set_target_properties(reader_properties PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(reader_properties PRIVATE ${PROJECT_SOURCE_DIR}/include)
-target_compile_options(reader_properties PRIVATE -O0 -g1 ${LSWEEPS_SANITIZERS})
+target_compile_options(reader_properties PRIVATE -O0 -g1 -D_GLIBCXX_ASSERTIONS -Wno-subobject-linkage ${LSWEEPS_SANITIZERS})
 target_link_options(reader_properties PRIVATE ${LSWEEPS_SANITIZERS})
 target_link_libraries(reader_properties PRIVATE LSweeps::deal_ii ${LSWEEPS_PRIVATE_LIBRARIES})
-add_test(NAME reader_properties COMMAND reader_properties ${PROJECT_SOURCE_DIR}/meshes)
+add_test(NAME reader_properties COMMAND reader_properties ${PROJECT_SOURCE_DIR})
 
 # The program as users call it.
 # Debian's packages serve the system's Python; with a deal.II of one's own, take the one on the path.

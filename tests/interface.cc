@@ -87,6 +87,22 @@ void check_survey(Test &test)
                  [&] {
                    problem.solve(survey.sources, {{std::nan(""), .5, 0}});
                  }));
+  test.holds("a plane wave with a third component is refused",
+             is_refused(
+                 [&] {
+                   problem.solve({{{}, {}, Point{1, 0, 1}}}, {});
+                 }));
+  const double rank = test.comm.rank();
+  settings.medium.wave_speed.expression = text(1 + rank);
+  test.holds("arguments that differ between ranks are refused",
+             is_refused(
+                 [&] {
+                   problem.solve({point_source({.5, .5 + rank / 10, 0})}, {});
+                 }) &&
+                 is_refused([&] { problem.solve(survey.sources, std::vector(test.comm.rank(), source)); }) &&
+                 is_refused([&] { simulation.plan(5 + rank, survey); }) &&
+                 is_refused([&] { Problem(unit_box(2), 5 + rank, MPI_COMM_WORLD); }) &&
+                 is_refused([&] { Simulation(settings, MPI_COMM_WORLD); }));
 }
 
 void check_accuracy(Test &test)

@@ -256,7 +256,36 @@ void check_messages(Test &test, const Mesh<2> &mesh)
   };
   settings.domain.impedances = {{obstacle, 0}};
   test.holds("an impedance of zero is refused", refuses("is zero"));
+  settings.domain.impedances = {{obstacle, -2}};
+  test.holds("a negative impedance is refused", refuses("negative"));
+  settings.domain.impedances = {{obstacle, 2}};
+  settings.domain.sound_soft = {obstacle};
+  test.holds("an id with two conditions is refused", refuses("another condition"));
   settings.domain.impedances = {};
+  settings.domain.sound_soft = {obstacle + 1};
+  test.holds("an unknown id is refused", refuses("no boundary id 8"));
+  settings.domain.sound_soft = {};
+  settings.solver.patches = {1, 1 + test.comm.rank()};
+  test.holds("settings that differ between ranks are refused", refuses("ranks differ"));
+  settings.solver.patches = {1, 1};
+
+  const auto refuses_dofs = [&](const std::string &words, const dealii::DoFHandler<2> &dofs) {
+    return is_refused<InputError>(words, [&] { return Preconditioner<2>(dofs, mesh.mapping, settings, 3); });
+  };
+  test.holds("a DoFHandler without a mesh, or without DoFs, is refused",
+             refuses_dofs("empty", dealii::DoFHandler<2>()) &&
+                 refuses_dofs("empty", dealii::DoFHandler<2>(mesh.triangulation)));
+  for (const int degree : {1, 2})
+    for (const bool refines : {true, false})
+    {
+      Mesh<2> changed(6, degree);
+      for (const auto &cell : changed.triangulation.active_cell_iterators())
+        if (cell->is_locally_owned() && (refines || cell->level() > 0))
+          refines ? cell->set_refine_flag() : cell->set_coarsen_flag();
+      changed.triangulation.execute_coarsening_and_refinement();
+      test.holds(text("so is one of degree ", degree, " whose mesh was ", refines ? "refined" : "coarsened"),
+                 refuses_dofs("distribute_dofs", changed.dof_handler));
+    }
   settings.domain.upper_corner = {5, 1};
   test.holds("a domain beyond the mesh is refused", refuses("beyond the mesh"));
 }

@@ -1,10 +1,9 @@
 // Seeded properties of the readers: what is written reads back, and cut or corrupted bytes are read or
-// refused.
+// refused. So is all that the fuzzer has found.
 
-#include <lsweeps/formats/gmsh.h>
+#include "fuzz/read_any.h"
+
 #include <lsweeps/formats/hdf5_handle.h>
-#include <lsweeps/formats/table.h>
-#include <lsweeps/medium/grid.h>
 
 #include <zlib.h>
 
@@ -124,17 +123,18 @@ std::string gzipped(const std::string &bytes)
 
 bool reads_back(const ArrayRequest &settings, const Sample &sample)
 {
-  const GridFile grid(settings, 2, {});
+  const GridFile grid(settings, {});
   bool same = grid.lattice().shape == MultiIndex{sample.nx, sample.nz, 1};
-  grid.for_each_line({0, 0, 0}, {grid.lattice().shape[0] - 1, grid.lattice().shape[1] - 1, 0},
-                     [&](MultiIndex node, int axis, Span<double> line)
-                     {
-                       for (const double value : line)
-                       {
-                         same = same && value == Sample::value(node[0], node[1]);
-                         ++node[axis];
-                       }
-                     });
+  grid.for_each_line(
+      {0, 0, 0}, {grid.lattice().shape[0] - 1, grid.lattice().shape[1] - 1, 0}, [](Span<double>) {},
+      [&](MultiIndex node, int axis, Span<double> line)
+      {
+        for (const double value : line)
+        {
+          same = same && value == Sample::value(node[0], node[1]);
+          ++node[axis];
+        }
+      });
   return same;
 }
 
@@ -198,10 +198,15 @@ int main(int /*argc*/, char **argv)
     }
   }
   refused += damage("p.csv", "\xef\xbb\xbfShots\n3\nname;X (m);Depth\n\"a\";1,5;2\nb;3;4,25\nc;1D2;-5\n",
-                    2000, random, [] { read_points("p.csv", 2); });
-  for (const auto &mesh : {std::pair("/cylinder.msh", 2), {"/sphere.msh", 3}})
+                    2000, random, [] { return PointTable("p.csv", 2); });
+  for (const auto &mesh : {std::pair("/meshes/cylinder.msh", 2), {"/meshes/sphere.msh", 3}})
     refused += damage("m.msh", read_text(argv[1] + std::string(mesh.first)), 60, random,
                       [&] { read_gmsh("m.msh", mesh.second); });
+  for (const auto &found : std::filesystem::directory_iterator(argv[1] + "/tests/fuzz/found"s))
+  {
+    ByteStream stream(found.path());
+    testing::read_any(read_whole(stream));
+  }
   std::cout << refused << " damaged files were refused\n";
   return failures == 0 && refused > 0 ? 0 : 1;
 }

@@ -3,9 +3,9 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build=${LSWEEPS_BUILD:-$root/build}
 
-build_packages=(g++ cmake ninja-build ccache pkg-config openmpi-bin libdeal.ii-dev libmumps-dev libopenblas-dev
-  libtbb-dev zlib1g-dev libcairo2-dev fonts-dejavu-core)
-test_packages=(numdiff python3-pytest python3-numpy python3-scipy python3-h5py)
+build_packages=(g++ cmake ninja-build ccache lld pkg-config openmpi-bin libdeal.ii-dev libmumps-dev libopenblas-dev
+  libtbb-dev zlib1g-dev libcairo2-dev fonts-dejavu-core libmatio-dev libnetcdf-dev libnifti2-dev libzip-dev)
+test_packages=(numdiff python3-pytest python3-numpy python3-scipy python3-h5py python3-netcdf4 python3-nibabel python3-matplotlib gmsh)
 
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1
 
@@ -32,9 +32,11 @@ install_missing() {
 
 # Arguments go to CMake.
 configure() {
-  local generator=()
-  if [ ! -f "$build/CMakeCache.txt" ] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
-  cmake -S "$root" -B "$build" "${generator[@]}" -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)" --log-level=WARNING "$@"
+  local options=()
+  if [ ! -f "$build/CMakeCache.txt" ] && command -v ninja >/dev/null; then options=(-G Ninja); fi
+  # GNU ld takes half a minute over deal.II's symbols.
+  if command -v ld.lld >/dev/null; then options+=(-DCMAKE_{EXE,SHARED,MODULE}_LINKER_FLAGS=-fuse-ld=lld); fi
+  cmake -S "$root" -B "$build" "${options[@]}" -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache)" --log-level=WARNING "$@"
 }
 
 # A file that includes deal.II takes about 2 GB to compile.

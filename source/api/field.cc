@@ -37,13 +37,15 @@ const Lattice &Field::usual_lattice() const
 std::vector<Complex> Field::on(const Lattice &lattice, Quantity quantity) const
 {
   const WaveField &wave = implementation.wave;
-  return implementation.samplers.of(lattice).sample(
-      [&](const Location &location, const Point &point)
-      {
-        return quantity == Quantity::wave_speed
-                   ? wave_speed_at(wave.system, location)
-                   : wave.value(location) + (quantity == Quantity::total ? wave.incident_at(point) : 0);
-      });
+  agreed(double(quantity), "the quantity", wave.system.comm);
+  return implementation.samplers.of(agreed(lattice, wave.system.comm))
+      .sample(
+          [&](const Location &location, const Point &point)
+          {
+            return quantity == Quantity::wave_speed
+                       ? wave_speed_at(wave.system, location)
+                       : wave.value(location) + (quantity == Quantity::total ? wave.incident_at(point) : 0);
+          });
 }
 
 void Field::for_each_cell(const std::function<void(const std::vector<Sample> &)> &visit) const

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "agreement.h"
+
 #include <lsweeps/api/field.h>
 #include <lsweeps/api/simulation.h>
 #include <lsweeps/planning/accuracy_plan.h>
@@ -11,8 +13,8 @@ namespace lsweeps
 {
 struct Simulation::Implementation
 {
-  Implementation(Settings given, MPI_Comm parent, std::ostream *stream)
-      : comm(parent), log(comm.is_root() ? stream : nullptr), settings(std::move(given)),
+  Implementation(const Settings &given, MPI_Comm parent, std::ostream *stream)
+      : comm(parent), log(comm.is_root() ? stream : nullptr), settings(agreed(given, comm)),
         model(settings, comm, log)
   {
   }

@@ -1,14 +1,17 @@
+#include "agreement.h"
+#include "dof_handler_checks.h"
+
 #include <lsweeps/api/preconditioner.h>
 #include <lsweeps/base/compatibility.h>
 #include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/petsc.h>
+#include <lsweeps/mesh/mesh_file.h>
 #include <lsweeps/mesh/triangulation.h>
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/planning/medium_and_mesh.h>
 #include <lsweeps/planning/mesh_planner.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/system/cell_records.h>
-
-#include <deal.II/fe/fe_q.h>
 
 namespace lsweeps
 {
@@ -22,13 +25,19 @@ std::map<GroupId, BoundaryCondition> conditions_of(const DomainSettings &domain)
   for (const GroupId id : domain.sound_hard)
     conditions[id] = {BoundaryCondition::Kind::hard};
   for (const auto &[id, impedance] : domain.impedances)
-  {
-    if (impedance == 0.)
-      throw InputError(text("Domain/Impedance boundaries: the impedance of id ", id,
-                            " is zero. List the id as sound-soft."));
     conditions[id] = {BoundaryCondition::Kind::impedance, 1. / impedance};
-  }
   return conditions;
+}
+
+template <int dim>
+void check_boundary_ids(const dealii::Triangulation<dim> &triangulation, const DomainSettings &domain,
+                        const Communicator &comm)
+{
+  check_conditions(domain);
+  const std::vector<dealii::types::boundary_id> ids = triangulation.get_boundary_ids();
+  for (const auto &[id, condition] : conditions_of(domain))
+    require(comm.any(std::count(ids.begin(), ids.end(), dealii::types::boundary_id(id)) > 0),
+            text("Domain: the mesh has no boundary id ", id, "."));
 }
 
 /// The settings without what the caller's mesh and solver replace.
@@ -80,16 +89,16 @@ struct Preconditioner<dim>::Implementation
 {
   Implementation(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
                  const Settings &given, double frequency, std::ostream *stream)
-      : comm(compatibility::communicator_of(dof_handler)), log(comm.is_root() ? stream : nullptr)
+      : comm(checked_communicator(dof_handler)), log(comm.is_root() ? stream : nullptr)
   {
+    check_dofs(dof_handler, comm);
+    check_boundary_ids(dof_handler.get_triangulation(), agreed(given, comm).domain, comm);
+    check_frequency(agreed(frequency, "the frequency", comm));
     const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
     const auto degree = int(dof_handler.get_fe().degree);
-    if (dof_handler.get_fe().get_name() != dealii::FE_Q<dim>(std::max(degree, 1)).get_name() ||
-        comm.any(!owned.is_contiguous()))
-      throw InputError("the preconditioner needs a scalar FE_Q whose DoFs are consecutive on each rank.");
-    check_frequency(frequency);
     const Settings settings = for_own_mesh(given, dim, degree);
-    Medium medium(settings.medium, dim, {}, settings.domain, comm, log);
+    Medium medium(settings.medium, MaterialsOf::cells, dim, {}, settings.domain, comm, log);
+    warn_of_impedances(given.domain, medium, log);
     const RunPlan &plan =
         kept_plan.emplace(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm),
                           settings, medium, 1, Machine(comm));

@@ -15,7 +15,7 @@ namespace
 /// The wave speed's grid or, for a formula, points as close as the DoFs are in the slowest medium.
 Lattice usual_lattice(const MediumAndMesh &model, const MeshPlan &mesh)
 {
-  if (model.medium.wave_speed().grid())
+  if (!model.medium.wave_speed().extent().empty())
     return *model.medium.wave_speed().grid();
   Lattice lattice;
   lattice.origin = mesh.domain.lower;
@@ -65,7 +65,11 @@ std::vector<Source> samples_of(const std::vector<Source> &sources)
 
 struct Problem::Implementation
 {
-  explicit Implementation(Plan first) : plan(std::move(first)) { build(); }
+  explicit Implementation(Plan first) : plan(std::move(first))
+  {
+    agreed(plan.frequency() * plan.unknowns(), "the plan", shared().comm);
+    build();
+  }
 
   Simulation::Implementation &shared() const { return *plan.implementation->simulation; }
   const Settings &settings() const { return solver->plan.settings; }
@@ -149,6 +153,8 @@ Problem::Problem(const Settings &settings, double frequency, MPI_Comm comm, int 
 {
   const Simulation simulation(settings, comm, log);
   Simulation::Implementation &shared = *simulation.implementation;
+  agreed(frequency, "the frequency", shared.comm);
+  agreed(expected_sources, "the expected sources", shared.comm);
   const Plan plan{std::make_shared<Plan::Implementation>(Plan::Implementation{
       simulation.implementation,
       {settings, shared.model, frequency, {expected_sources, simulation.domain()}, shared.comm}})};
@@ -217,7 +223,7 @@ void Problem::solve_survey(const Survey &survey, const Observer &observer)
 {
   Implementation &own = *implementation;
   const int dim = own.settings().dimension;
-  check_survey(survey, dim);
+  check_survey(agreed(survey, own.shared().comm), dim);
   for (const Source &source : survey.sources)
     own.solver->check(source);
   locate_or_refuse(own.solver->locator, survey.receivers, dim, "receiver");

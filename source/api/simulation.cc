@@ -1,5 +1,6 @@
 #include "implementation.h"
 
+#include <lsweeps/krylov/petsc_options.h>
 #include <lsweeps/planning/checks.h>
 
 namespace lsweeps
@@ -32,6 +33,7 @@ Settings Plan::choices() const
 Simulation::Simulation(const Settings &settings, MPI_Comm comm, std::ostream *log)
     : implementation(std::make_shared<Implementation>(settings, comm, log))
 {
+  report_petsc_options(settings.solver, implementation->log);
 }
 
 const Box &Simulation::domain() const
@@ -43,9 +45,48 @@ std::vector<GridInput> Simulation::grids() const
 {
   std::vector<GridInput> result;
   for (const Property *property : implementation->model.medium.properties())
-    if (property->grid())
-      result.push_back({property->parameter(), *property->grid(), property->format(), property->files()});
+    if (const std::optional<PropertyGrid> &grid = property->grid_source())
+      result.push_back(
+          {property->parameter(), grid->lattice, grid->format, grid->files.paths, grid->files.checksums});
   return result;
+}
+
+std::array<double, 2> Simulation::range(MediumProperty property) const
+{
+  const Overview &overview = implementation->model.medium.properties()[std::size_t(property)]->overview();
+  return {overview.least, overview.greatest};
+}
+
+std::vector<double> Simulation::sample(MediumProperty property, const Lattice &lattice) const
+{
+  MediumAndMesh &model = implementation->model;
+  const Property &sampled = *model.medium.properties()[std::size_t(property)];
+  agreed(lattice, implementation->comm);
+  std::vector<double> values;
+  implementation->comm.on_root(
+      [&]
+      {
+        const std::optional<CellFinder> finder =
+            model.mesh ? std::optional<CellFinder>(*model.mesh) : std::nullopt;
+        model.medium.load(lattice.box());
+        for (std::size_t i = 0; i < product(lattice.shape); ++i)
+        {
+          const Point point = lattice.point(unflatten(i, lattice.shape));
+          const std::optional<Index> cell = finder ? finder->find(point) : 0;
+          const GroupId material = finder && cell ? model.mesh->cells[*cell].group : 0;
+          const double value = cell && sampled.has_value_for(material)
+                                   ? sampled.value(domain().nearest(point), material)
+                                   : std::nan("");
+          values.push_back(value < 1e9 ? value : std::nan(""));
+        }
+        model.medium.unload();
+      });
+  return values;
+}
+
+std::string Simulation::petsc_options() const
+{
+  return petsc_solver_options();
 }
 
 Plan Simulation::plan(double frequency, const Survey &survey) const
@@ -55,8 +96,10 @@ Plan Simulation::plan(double frequency, const Survey &survey) const
 
 Plan Simulation::plan(double frequency, const Survey &survey, const Settings &settings) const
 {
-  check_survey(survey, implementation->settings.dimension);
-  check_frequency(frequency);
+  const Communicator &comm = implementation->comm;
+  agreed(settings, comm);
+  check_survey(agreed(survey, comm), implementation->settings.dimension);
+  check_frequency(agreed(frequency, "the frequency", comm));
   const SurveyOutline outline(survey, implementation->model.medium, settings.dimension, frequency);
   return {std::make_shared<Plan::Implementation>(Plan::Implementation{
       implementation, {settings, implementation->model, frequency, outline, implementation->comm}})};

@@ -24,6 +24,24 @@ Usage: lsweeps FILE.prm [OPTIONS]
 
 Options with one dash, such as -ksp_monitor, go to PETSc. Run on P ranks with mpirun -n P.
 Exit status: 0 solved; 2 bad input, or too little memory; 3 not converged, or Accuracy not reached; 1 anything else.)";
+
+/// The flag of ours that a word without its two dashes was meant for. PETSc would take it in silence, and the
+/// run would go on to replace a saved survey.
+std::string flag_meant_by(const std::string &word)
+{
+  const std::size_t letters = word.find_first_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ");
+  // Word processors make dashes long.
+  if (letters == std::string::npos || starts_with(word, "--") ||
+      (word[0] != '-' && !starts_with(word, "\xe2\x80") && !starts_with(word, "\xe2\x88")))
+    return "";
+  const std::string name = replace_all(lower_case(word.substr(letters, word.find('=') - letters)), "_", "-");
+  for (const std::string_view flag :
+       {"dry-run", "resume", "set", "print-parameters", "print-reference", "version", "help"})
+    if (edit_distance(name, flag) <= std::min<std::size_t>(2, flag.size() / 3) ||
+        (name.size() >= 3 && starts_with(flag, name)) || starts_with(name, flag))
+      return text("--", flag);
+  return "";
+}
 } // namespace
 
 CommandLine::CommandLine(const std::vector<std::string> &arguments) : petsc_arguments{arguments.at(0)}
@@ -33,6 +51,9 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments) : petsc_argu
   std::vector<std::string> ours{arguments[0]};
   for (std::size_t i = 1; i < arguments.size(); ++i)
   {
+    if (const std::string flag = flag_meant_by(arguments[i]); !flag.empty() && error.empty())
+      error = text("the option ", excerpt(arguments[i]), " is not known. Did you mean ", flag,
+                   ", with two dashes?");
     const bool is_petsc_value = is_petsc_option(arguments[i - 1]) && !starts_with(arguments[i], "--") &&
                                 std::filesystem::path(lower_case(arguments[i])).extension() != ".prm";
     (is_petsc_option(arguments[i]) || is_petsc_value ? petsc_arguments : ours).push_back(arguments[i]);

@@ -68,7 +68,7 @@ private:
 
 void add_property(std::vector<Parameter> &table, const std::string &name,
                   PropertySettings MediumSettings::*property, const std::string &meaning,
-                  const std::string &unit, const std::string &units)
+                  const std::string &units)
 {
   using P = PropertySettings;
   const Section<P> section(table, "Medium/" + name + "/",
@@ -77,22 +77,28 @@ void add_property(std::vector<Parameter> &table, const std::string &name,
   section.add("File", &P::file, "", "A model on a grid, in place of an Expression. It may be gzipped.",
               Kind::input_path);
   section.add("Materials", &P::materials, "",
-              "Values for physical groups of a Mesh file, as 'id: value; id: value'. They win over an "
-              "Expression or a File.");
-  section.add("Unit", &P::unit, unit, units);
+              "As 'id: value; name: value', for the physical groups of a Mesh file, where they win over an "
+              "Expression or a File. "
+              "Without a mesh, for the labels of a File that is a mask.");
+  section.add("Unit", &P::unit, "", units);
   section.add("Format", &P::format, "auto", "The file's format; auto goes by content and extension.");
   section.add("Samples", &P::samples, "",
               "Samples per axis, in the order x, (y,) z. By default from the file.");
   section.add("Spacing", &P::spacing, "",
-              "Metres between samples, per axis. By default from an RSF header, or else such that the "
+              "Metres between samples, per axis. By default from the file, or else such that the "
               "samples span the stated domain.");
   section.add("Origin", &P::origin, "",
-              "The position of the first sample, in metres. By default from an RSF header, or else zero.");
+              "The position of the first sample, in metres. By default from the file, or else zero.");
+  section.add("Axes", &P::axes, "",
+              "The order of the array's indices, such as xz or zyx. A minus turns the next axis round, and n "
+              "counts a batch. "
+              "By default from the file, or else the format's usual order.");
+  section.add("Index", &P::index, "", "Which model of a batch, counted from 0.");
   section.add("Fastest axis", &P::fastest_axis, "usual",
-              "The axis along which neighbours in the file lie, where Samples does not tell.");
+              "The axis along which neighbours in the file lie, where neither Axes nor Samples tells.");
   section.add("Raw type", &P::raw_type, "float32", "The numbers of a raw file.");
   section.add("Byte order", &P::byte_order, "little", "The byte order of a raw file.");
-  section.add("Dataset", &P::dataset, "", "The dataset of an HDF5 file that has several.");
+  section.add("Dataset", &P::dataset, "", "The array or column of a file that has several.");
 }
 
 void add_domain(std::vector<Parameter> &table)
@@ -111,7 +117,7 @@ void add_domain(std::vector<Parameter> &table)
       "ln(1/R), with R that layer's reflection, head-on and without discretization, at the geometric "
       "mean of the slowest and the fastest speed.");
   section.add("Mesh file", &D::mesh_file, "",
-              "A Gmsh mesh of the domain: quadrilaterals or hexahedra, in ASCII format 2.2 or 4.1.",
+              "A Gmsh mesh of the domain, in format 2.2 or 4.1. Its groups go by their ids or their names.",
               Kind::input_path);
   section.add("Sound-soft boundaries", &D::sound_soft, "",
               "The mesh's boundary ids on which the field is zero.");
@@ -133,6 +139,9 @@ void add_survey(std::vector<Parameter> &table)
   section.add("Sources", &S::sources, "",
               "Unit point sources, as 'x, z; x, z', in metres. Each has its own solve.");
   section.add("Source file", &S::source_file, "", "A table of them, in place of Sources.", Kind::input_path);
+  section.add("Source columns", &S::source_columns, "",
+              "The table's columns for x, (y,) z, by title or by number from 1, as in '2 (km), 4 (km)'. "
+              "With 'rows' in front, each row is an axis. By default from its header.");
   section.add("Source expression", &S::source_expression, "",
               "A distributed source f, as a formula. Its solve follows the point sources'.");
   section.add("Plane waves", &S::plane_waves, "",
@@ -142,6 +151,7 @@ void add_survey(std::vector<Parameter> &table)
   section.add("Receivers", &S::receivers, "", "Where the field is reported, as 'x, z; x, z', in metres.");
   section.add("Receiver file", &S::receiver_file, "", "A table of them, in place of Receivers.",
               Kind::input_path);
+  section.add("Receiver columns", &S::receiver_columns, "", "As Source columns.");
 }
 
 void add_discretization(std::vector<Parameter> &table)
@@ -253,12 +263,13 @@ std::vector<Parameter> make_table()
   std::vector<Parameter> table;
   Section<Settings>(table, "", [](Job &job) -> Settings & { return job.settings; })
       .add("Dimension", &Settings::dimension, "2", "2 or 3. The last axis, z, is depth.");
-  add_property(table, "Wave speed", &MediumSettings::wave_speed, "The speed c.", "m/s",
-               "One of: m/s, km/s, ft/s, s^2/km^2.");
+  add_property(table, "Wave speed", &MediumSettings::wave_speed, "The speed c.",
+               "By default the file's own, or else m/s. Also km/s, ft/s, kft/s, cm/s, mm/us; s/m, s/km, "
+               "us/m, us/ft; s^2/m^2, s^2/km^2.");
   add_property(table, "Density", &MediumSettings::density, "The density rho; 1 if nothing is given.",
-               "kg/m^3", "One of: kg/m^3, g/cm^3.");
+               "By default the file's own, or else kg/m^3. Also g/cm^3.");
   add_property(table, "Quality factor", &MediumSettings::quality_factor,
-               "Q, which turns 1/c into (1 + i/(2Q))/c; no attenuation if nothing is given.", "",
+               "Q, which turns 1/c into (1 + i/(2Q))/c; no attenuation if it is inf or nothing is given.",
                "Q has none.");
   add_domain(table);
   add_survey(table);

@@ -1,22 +1,16 @@
-#include <lsweeps/api/input_files.h>
+#include <lsweeps/app/parameter_file.h>
 #include <lsweeps/app/parameters.h>
 #include <lsweeps/base/strings.h>
 
 #include <deal.II/base/parameter_handler.h>
 
 #include <filesystem>
-#include <numeric>
 #include <utility>
 
 namespace lsweeps
 {
 namespace
 {
-/// ParameterHandler takes every '#' for a comment, so an escaped one passes through it as a byte that text
-/// lacks.
-constexpr std::string_view escaped_hash = "\\#";
-constexpr std::string_view hash_stand_in = "\x01";
-
 /// Calls visit(name, parameter) within each parameter's subsection.
 template <typename Visit>
 void for_each_parameter(dealii::ParameterHandler &handler, const Visit &visit)
@@ -41,14 +35,8 @@ std::string nearest_parameter(const std::string &name)
   {
     const std::string known =
         lower_case(contains(name, "/") ? parameter.path : split(parameter.path, '/').back());
-    std::vector<std::size_t> distance(known.size() + 1);
-    std::iota(distance.begin(), distance.end(), 0);
-    for (const char letter : wanted)
-      for (std::size_t i = 1, diagonal = distance[0]++; i <= known.size(); ++i)
-        diagonal = std::exchange(distance[i], std::min({distance[i] + 1, distance[i - 1] + 1,
-                                                        diagonal + (known[i - 1] == letter ? 0 : 1)}));
-    if (distance.back() < best.first)
-      best = {distance.back(), parameter.path};
+    if (const std::size_t distance = edit_distance(wanted, known); distance < best.first)
+      best = {distance, parameter.path};
   }
   return best.second.empty() ? " See lsweeps --print-parameters." : " Did you mean " + best.second + "?";
 }
@@ -62,13 +50,16 @@ std::string bracketed(const std::string &message, std::string_view start)
              : message.substr(begin + start.size(), message.find('>', begin) - begin - start.size());
 }
 
-[[noreturn]] void refuse_syntax(const std::string &file, const dealii::ExceptionBase &error)
+[[noreturn]] void refuse_syntax(const ParameterFile &source, const dealii::ExceptionBase &error)
 {
   std::ostringstream details;
   error.print_info(details);
   const std::string message = join(words(details.str(), " \n"), " ");
-  const std::string line = bracketed(message, "Line <");
-  const std::string where = line.empty() ? "" : "line " + line + ": ";
+  const auto line = std::size_t(parse_number(bracketed(message, "Line <")).value_or(0));
+  const ParameterFile::Origin &origin =
+      source.origins[std::clamp<std::size_t>(line, 1, source.origins.size()) - 1];
+  const std::string &file = origin.file;
+  const std::string where = line == 0 ? "" : text("line ", origin.line, ": ");
   if (const std::string name = bracketed(message, "No entry with name <"); !name.empty())
     refuse_file(file, where, "unknown parameter ", excerpt(name), " in this subsection.",
                 nearest_parameter(name));
@@ -80,14 +71,6 @@ std::string bracketed(const std::string &message, std::string_view start)
     refuse_file(file, "a subsection lacks its 'end'. Is the file cut short?");
   const std::size_t reason = message.find(">: ");
   refuse_file(file, where, message.substr(reason == std::string::npos ? 0 : reason + 3, 400));
-}
-
-std::string unquoted(std::string_view value)
-{
-  return std::string(value.size() >= 2 && value.front() == value.back() &&
-                             (value[0] == '"' || value[0] == '\'')
-                         ? value.substr(1, value.size() - 2)
-                         : value);
 }
 
 std::string resolved_path(const std::string &value, const std::filesystem::path &base)
@@ -111,19 +94,22 @@ void Parameters::read(const std::string &file)
   dealii::ParameterHandler handler;
   for_each_parameter(handler, [&](const std::string &name, const Parameter &parameter)
                      { handler.declare_entry(name, parameter.default_value); });
-  std::istringstream contents(replace_all(read_text_file(file), escaped_hash, hash_stand_in));
+  const ParameterFile source(file);
+  std::istringstream contents(source.contents);
   try
   {
     handler.parse_input(contents, "the parameters");
   }
   catch (const dealii::ExceptionBase &error)
   {
-    refuse_syntax(file, error);
+    refuse_syntax(source, error);
   }
   for_each_parameter(handler,
                      [&](const std::string &name, const Parameter &parameter)
                      {
-                       const std::string value = unquoted(replace_all(handler.get(name), hash_stand_in, "#"));
+                       const std::string value =
+                           value_from_file(handler.get(name), parameter.kind == Parameter::Kind::input_path ||
+                                                                  name == "Directory");
                        values[parameter.path] =
                            parameter.kind == Parameter::Kind::input_path
                                ? resolved_path(value, std::filesystem::absolute(file).parent_path())
@@ -193,17 +179,8 @@ std::string Parameters::as_file(bool with_descriptions) const
       file << (open.empty() ? "\n" : "") << indent() << "subsection " << parts[open.size()] << '\n';
     if (with_descriptions)
       file << indent() << "# " << parameter.description << '\n';
-    // Quotes keep a final backslash from joining the next line, and blanks and quotes at the ends from being
-    // dropped.
-    const std::string value = replace_all(values.at(parameter.path), "#", escaped_hash);
-    if (contains(value, "\n") || contains(value, "\r"))
-      throw InputError(parameter.path +
-                       ": the value holds a line break, which a parameter file cannot. Rename the folder.");
-    const char *quote =
-        !value.empty() && (value.back() == '\\' || trim(value) != value || unquoted(value) != value) ? "\""
-                                                                                                     : "";
-    file << indent() << "set " << parts.back() << " =" << (value.empty() ? "" : " ") << quote << value
-         << quote << '\n';
+    const std::string value = value_for_file(values.at(parameter.path));
+    file << indent() << "set " << parts.back() << " =" << (value.empty() ? "" : " ") << value << '\n';
   }
   close_to(0);
   return file.str();

@@ -9,6 +9,14 @@ namespace lsweeps
 {
 namespace
 {
+constexpr std::string_view checksum_words = "a file with checksum";
+
+/// Whether `stored` is from before files could name their own units and axes.
+bool is_of_first_readers(const ResultStore::Inputs &stored)
+{
+  return stored.count("Medium/Wave speed/Axes") == 0;
+}
+
 std::string cuts_text(const std::vector<std::vector<double>> &all_cuts)
 {
   std::vector<std::string> lists;
@@ -36,6 +44,7 @@ std::map<std::string, std::string> choices_of(const Settings &chosen)
           {"Discretization/Refinement", word_for(mesh.refinement)},
           {"Discretization/Local refinement", exact(*mesh.local_refinement)},
           {"Solver/Tolerance", exact(solver.tolerance)},
+          {"Solver/Maximum iterations", text(solver.maximum_iterations)},
           {"Domain/Round boundaries",
            domain.round_boundaries->empty() ? "none" : join(*domain.round_boundaries, ", ")},
           {"Solver/Patches", join(solver.patches, ", ")},
@@ -91,6 +100,15 @@ ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultS
                                                           {"Discretization/Refinement", "uniform"},
                                                           {"Solver/Tolerance", "1e-6"}};
   const bool is_first_release = stored.count("Discretization/Accuracy") == 0;
+  // The SI unit was the default, and the files behind an HDF5 file had no checksums.
+  const bool has_first_readers = is_of_first_readers(stored);
+  for (auto &[path, value] : stored)
+    if (const auto current = now.find(path);
+        has_first_readers && current != now.end() &&
+        (split(path, '/').back() == "Unit"
+             ? current->second.empty() && (value == "m/s" || value == "kg/m^3")
+             : starts_with(value, checksum_words) && starts_with(current->second, value + " ")))
+      value = current->second;
   // This was the default too, and the choice changes no converged result.
   if (const auto solver = stored.find("Solver/Patch solver");
       solver != stored.end() && solver->second == "condensation" && now.at(solver->first) == "auto")
@@ -107,7 +125,35 @@ ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultS
   return stored;
 }
 
-ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation &simulation)
+bool may_have_been_read_otherwise(const ResultStore::Inputs &stored, const Simulation &simulation)
+{
+  const std::vector<GridInput> grids = simulation.grids();
+  const auto is_given = [&](const char *path) { return stored.count(path) > 0 && !stored.at(path).empty(); };
+  return is_of_first_readers(stored) &&
+         (is_given("Survey/Source file") || is_given("Survey/Receiver file") ||
+          is_given("Domain/Mesh file") ||
+          std::any_of(grids.begin(), grids.end(),
+                      [](const GridInput &grid)
+                      { return grid.format != FileFormat::raw && grid.format != FileFormat::npy; }));
+}
+
+ResultStore::Inputs checksums_of_tables_and_mesh(const Parameters &parameters, const Communicator &comm)
+{
+  ResultStore::Inputs checksums;
+  comm.on_root(
+      [&]
+      {
+        for (const Parameter &parameter : parameter_table())
+          if (const std::string &file = parameters.values.at(parameter.path);
+              parameter.kind == Parameter::Kind::input_path && !file.empty() &&
+              !starts_with(parameter.path, "Medium/"))
+            checksums[parameter.path] = text(checksum_words, " ", file_checksum(file));
+      });
+  return checksums;
+}
+
+ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation &simulation,
+                                  ResultStore::Inputs checksums)
 {
   // A converged solve is as good whatever these were, so a run that ran out of them can go on with more.
   const std::set<std::string> free_to_change{"Output/Directory",
@@ -117,23 +163,13 @@ ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation
                                              "Solver/Restart",
                                              "Solver/Sources at once",
                                              "Solver/Threads"};
-  ResultStore::Inputs inputs;
-  for (const Parameter &parameter : parameter_table())
-  {
-    const std::string &value = parameters.values.at(parameter.path);
-    std::vector<std::string> files{value};
-    for (const GridInput &grid : simulation.grids())
-      if (parameter.path == grid.parameter + "/File")
-        files = grid.files;
-    if (parameter.kind == Parameter::Kind::input_path && !value.empty())
-    {
-      inputs[parameter.path] = "a file with checksum";
-      for (const std::string &file : files)
-        inputs[parameter.path] += text(" ", file_checksum(file));
-    }
-    else if (free_to_change.count(parameter.path) == 0)
-      inputs[parameter.path] = value;
-  }
+  ResultStore::Inputs inputs = std::move(checksums);
+  for (const GridInput &grid : simulation.grids())
+    if (!parameters.values.at(grid.parameter + "/File").empty())
+      inputs[grid.parameter + "/File"] = text(checksum_words, " ", join(grid.checksums, " "));
+  for (const auto &[path, value] : parameters.values)
+    if (free_to_change.count(path) == 0)
+      inputs.emplace(path, value);
   return inputs;
 }
 } // namespace lsweeps

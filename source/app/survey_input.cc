@@ -7,6 +7,9 @@ namespace lsweeps
 {
 namespace
 {
+/// Of the domain: how far rounding to single precision, or to seven digits, may move a point.
+constexpr double hair = 1e-6;
+
 std::vector<Point> to_points(const std::vector<std::vector<double>> &lists, const std::string &parameter,
                              int dim)
 {
@@ -26,21 +29,19 @@ std::vector<Point> to_points(const std::vector<std::vector<double>> &lists, cons
 
 /// The points of the parameter `Noun`s or of `Noun` file.
 std::vector<Point> read_list(const std::string &noun, const std::vector<std::vector<double>> &lists,
-                             const std::string &file, int dim, const Box &domain, const Communicator &comm)
+                             const std::string &file, int dim, const TableRequest &request,
+                             const Communicator &comm, const Log &log)
 {
   std::vector<Point> points = to_points(lists, noun + "s", dim);
   if (!points.empty() && !file.empty())
     throw InputError(text("Survey: both ", noun, "s and ", noun, " file are given. Keep one."));
   if (!file.empty())
   {
-    comm.on_root([&] { points = read_point_table(file, dim); });
+    std::ostringstream report;
+    comm.on_root([&] { points = read_point_table(file, dim, request, report); });
+    log.line(noun, "s: ", trim(report.str()));
     comm.broadcast(points);
   }
-  for (std::size_t i = 0; i < points.size(); ++i)
-    if (!domain.contains(points[i], 1e-9 * domain.longest_extent()))
-      throw InputError(text(file.empty() ? "Survey/" + noun + "s" : "'" + file + "'", ": ", lower_case(noun),
-                            " ", i, " at ", point_text(points[i], dim), " lies outside the domain, ",
-                            box_text(domain, dim), ". Positions are in metres, and z is depth."));
   return points;
 }
 
@@ -70,6 +71,26 @@ double far_field_step(const Job &job)
   return job.output.far_field_step.value_or(job.settings.dimension == 2 ? 1 : 5);
 }
 
+void confine_survey(Survey &survey, const Job &job, const Box &domain)
+{
+  const int dim = job.settings.dimension;
+  const auto confine = [&](Point &point, int number, const std::string &noun, const std::string &file)
+  {
+    if (!domain.contains(point, hair * domain.longest_extent()))
+      throw InputError(text(file.empty() ? "Survey/" + noun + "s" : "'" + printable(file) + "'", ": ",
+                            lower_case(noun), " ", number, " at ", point_text(point, dim),
+                            " lies outside the domain, ", box_text(domain, dim),
+                            ". Positions are in metres, and z is depth."));
+    point = domain.contains(point, 1e-9 * domain.longest_extent()) ? point : domain.nearest(point);
+  };
+  int number = 0;
+  for (Source &source : survey.sources)
+    for (Point &point : source.points)
+      confine(point, number++, "Source", job.survey.source_file);
+  for (int i = 0; i < count(survey.receivers); ++i)
+    confine(survey.receivers[i], i, "Receiver", job.survey.receiver_file);
+}
+
 Survey read_survey(const Job &job, const Box &domain, const Communicator &comm, const Log &log)
 {
   Survey survey;
@@ -79,10 +100,15 @@ Survey read_survey(const Job &job, const Box &domain, const Communicator &comm, 
   const auto next = [&]() -> Source &
   { return settings.simultaneous && !sources.empty() ? sources[0] : sources.emplace_back(); };
   int on_surface = 0;
-  for (const Point &point : read_list("Source", settings.sources, settings.source_file, dim, domain, comm))
+  for (const Point &point :
+       read_list("Source", settings.sources, settings.source_file, dim,
+                 {TableRequest::Role::sources, settings.source_columns, domain}, comm, log))
   {
     next().points.push_back(point);
-    on_surface += job.settings.domain.free_surface && point[dim - 1] <= domain.lower[dim - 1] ? 1 : 0;
+    on_surface += job.settings.domain.free_surface && point[dim - 1] <= domain.lower[dim - 1] &&
+                          domain.contains(point, hair * domain.longest_extent())
+                      ? 1
+                      : 0;
   }
   if (!settings.source_expression.empty())
     next().expression = settings.source_expression;
@@ -98,7 +124,8 @@ Survey read_survey(const Job &job, const Box &domain, const Communicator &comm, 
         "Survey: there is no source. Give Sources, a Source file, a Source expression or Plane waves.");
   if (sources.back().plane_wave)
     survey.far_field_directions = directions(dim, far_field_step(job));
-  survey.receivers = read_list("Receiver", settings.receivers, settings.receiver_file, dim, domain, comm);
+  survey.receivers = read_list("Receiver", settings.receivers, settings.receiver_file, dim,
+                               {TableRequest::Role::receivers, settings.receiver_columns, domain}, comm, log);
   if (on_surface > 0)
     log.warn(on_surface,
              " of the sources lie on the free surface, where they radiate nothing. Place them below it.");

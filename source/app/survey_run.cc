@@ -5,6 +5,8 @@
 #include <lsweeps/base/whole_file.h>
 #include <lsweeps/output/canvas.h>
 #include <lsweeps/output/field_files.h>
+#include <lsweeps/output/json.h>
+#include <lsweeps/output/model_picture.h>
 #include <lsweeps/output/tables.h>
 
 #include <utility>
@@ -24,18 +26,24 @@ Job checked_job(const Parameters &parameters)
 }
 } // namespace
 
-SurveyRun::SurveyRun(Parameters given, std::string file, const Communicator &comm, std::ostream &stream)
+SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const Communicator &comm,
+                     std::ostream &stream)
     : comm(comm), log(comm.is_root() ? &stream : nullptr), parameters(std::move(given)),
       parameter_file(std::move(file)), job(checked_job(parameters)),
+      checksums(checksums_of_tables_and_mesh(parameters, comm)),
       simulation(job.settings, comm.handle(), &stream),
       survey(read_survey(job, simulation.domain(), comm, log))
 {
+  if (draws_model)
+    draw();
+  confine_survey(survey, job, simulation.domain());
   results = {job.settings.dimension,
              count(survey.sources),
              survey.receivers,
              survey.far_field_directions,
              {},
              comm.size()};
+  results.petsc_options = simulation.petsc_options();
   for (const double frequency : job.survey.frequencies)
   {
     plans.push_back(simulation.plan(frequency, survey, parameters.job(plans.size()).settings));
@@ -45,6 +53,20 @@ SurveyRun::SurveyRun(Parameters given, std::string file, const Communicator &com
            join(job.survey.frequencies, ", "), " Hz), ", survey.sources.size(),
            survey.sources.size() == 1 ? " solve" : " solves", " each, ", survey.receivers.size(),
            " receivers");
+}
+
+void SurveyRun::draw() const
+{
+  try
+  {
+    for (const std::filesystem::path &file :
+         draw_model(simulation, job.settings.dimension, survey, comm, job.output.directory))
+      log.line("Picture: ", std::filesystem::absolute(file).string());
+  }
+  catch (const RunError &error)
+  {
+    log.warn("the model is not drawn: ", error.what());
+  }
 }
 
 void SurveyRun::dry_run() const
@@ -58,16 +80,49 @@ void SurveyRun::dry_run() const
 
 void SurveyRun::open_store(bool resume)
 {
+  const ResultStore::Inputs now = checksums_of_tables_and_mesh(parameters, comm);
   comm.on_root(
       [&]
       {
+        for (const auto &[path, checksum] : now)
+          if (checksum != checksums.at(path))
+            refuse_file(parameters.values.at(path), "the file was changed while it was being read.");
         note_parameters();
         std::vector<std::string> files = input_files(parameters, simulation);
         files.push_back(parameter_file);
-        store.emplace(job.output.directory, result_inputs(parameters, simulation), files);
+        store.emplace(job.output.directory, result_inputs(parameters, simulation, checksums), files);
         if (resume)
-          store->resume(results, brought_up_to_date);
+          resume_store();
       });
+}
+
+void SurveyRun::resume_store()
+{
+  std::vector<SolverSettings> solvers;
+  for (const Plan &plan : plans)
+    solvers.push_back(plan.choices().solver);
+  int loose = 0;
+  store->resume(
+      results,
+      [&](const ResultStore::Inputs &stored, const ResultStore::Inputs &now)
+      {
+        if (may_have_been_read_otherwise(stored, simulation))
+          log.warn("the saved solves are of an earlier release, which passed over some of what files say of "
+                   "their axes, units and columns. "
+                   "If the lines above differ from that run's log, start again without --resume.");
+        return brought_up_to_date(stored, now);
+      },
+      [&](int frequency, const SolveRecord &record)
+      {
+        // PETSc's options are no part of the inputs, and may have stopped a solve early.
+        const bool is_good = record.solution.convergence.residual <= 1.001 * solvers[frequency].tolerance ||
+                             (record.petsc_options ? *record.petsc_options == as_utf8(results.petsc_options)
+                                                   : solvers[frequency].residual == Residual::preconditioned);
+        loose += is_good ? 0 : 1;
+        return is_good;
+      });
+  if (loose > 0)
+    log.warn(loose, " saved solves stopped short of the present tolerance, and are done again.");
 }
 
 std::optional<std::string> SurveyRun::run(bool resume)
@@ -136,13 +191,13 @@ void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, 
     if (done == 0)
       note_final_mesh(frequency, problem);
     begin_output();
+    comm.on_root([&] { store->clear(frequency, source); });
     write_fields(field, pictures, frequency, source);
-    // The record comes last: it vouches for the solve's other files.
-    result.solves[source] = comm.is_root() ? std::move(solution) : Solution{convergence, {}};
+    result.solves[source] = {convergence};
     result.seconds = problem.seconds();
-    // A solve that falls short of the accuracy is to be tried again.
-    if (!problem.shortfall())
-      comm.on_root([&] { store->save(results, frequency, source); });
+    // The record comes last: it vouches for the solve's other files. A solve that falls short of the accuracy
+    // gets none, so that it is tried again.
+    comm.on_root([&] { store->save(results, frequency, source, std::move(solution), !problem.shortfall()); });
     progress.solved(source, results.sources, convergence, plan.unknowns());
     ++done;
   };
@@ -180,6 +235,9 @@ void SurveyRun::note_final_mesh(int frequency, const Problem &problem)
 void SurveyRun::note_parameters()
 {
   used_parameters = text(ResultStore::parameters_heading, "\n",
+                         results.petsc_options.empty()
+                             ? ""
+                             : "# PETSc had these options too: " + printable(results.petsc_options) + " .\n",
                          resolved_parameters(parameters, simulation, plans).as_file(false));
 }
 
@@ -216,9 +274,9 @@ void SurveyRun::write_results()
   comm.on_root(
       [&]
       {
-        write_tables(results, job.output.directory);
+        write_tables(results, store->values(), job.output.directory);
         if (job.output.hdf5)
-          write_receivers_hdf5(results, job.output.directory);
+          write_receivers_hdf5(results, store->values(), job.output.directory);
         write_summary(results, job.output.directory);
       });
   next_write = comm.max(watch.seconds() + 30 * (watch.seconds() - results.seconds));

@@ -1,5 +1,10 @@
 #include <lsweeps/base/blas.h>
+#include <lsweeps/base/limits.h>
+#include <lsweeps/base/memory.h>
 #include <lsweeps/base/simd.h>
+#include <lsweeps/base/strings.h>
+
+#include <malloc.h>
 
 #include <cstdint>
 #include <cstdlib>
@@ -17,6 +22,8 @@ extern "C"
   __attribute__((weak)) void bli_thread_set_num_threads(std::int64_t);
   __attribute__((weak)) void openblas_set_num_threads(int);
   __attribute__((weak)) char *openblas_get_corename();
+  __attribute__((weak)) std::byte *blas_memory_alloc(int);
+  __attribute__((weak)) void blas_memory_free(std::byte *);
   __attribute__((weak)) void gotoblas_dynamic_quit();
   __attribute__((weak)) void gotoblas_dynamic_init();
 }
@@ -48,6 +55,33 @@ void prepare_blas()
   if (openblas_set_num_threads != nullptr)
     openblas_set_num_threads(1);
   choose_openblas_kernels();
+}
+
+int claim_blas_buffers(int threads)
+{
+  // With a thread's stack.
+  constexpr double buffer_bytes = 136 * megabyte;
+  static int claimed = 0;
+  const double room = free_address_space();
+  if (room == infinity)
+    return threads;
+  // Each thread's own heap would reserve 64 MB more.
+  mallopt(M_ARENA_MAX, 1);
+  if (blas_memory_alloc == nullptr || blas_memory_free == nullptr || threads <= claimed)
+    return threads;
+  if (claimed == 0 && room < buffer_bytes)
+    throw InputError(
+        text("the run does not fit in memory: the limit on its address space (ulimit -v or -d) leaves ",
+             rounded(room / megabyte), " MB, and OpenBLAS alone needs ", buffer_bytes / megabyte,
+             " MB. Raise that limit."));
+  claimed =
+      std::clamp(int(std::min(1e6, (room / buffer_bytes + claimed) / 2)), std::max(1, claimed), threads);
+  std::vector<std::byte *> buffers(claimed);
+  for (std::byte *&buffer : buffers)
+    buffer = blas_memory_alloc(0);
+  for (std::byte *buffer : buffers)
+    blas_memory_free(buffer);
+  return claimed;
 }
 
 void subtract_product(int rows, int columns, int depth, ColumnMajor<const float> a,

@@ -1,6 +1,7 @@
 #include <lsweeps/base/limits.h>
 
 #include <sched.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <array>
@@ -28,10 +29,11 @@ double kernel_figure(const std::filesystem::path &file, const std::string &key, 
 
 /// The least figure(folder, is_version_2) of this process's control group and its parents.
 template <typename Figure>
-double least_in_control_groups(const std::string &controller, const Figure &figure)
+double least_in_control_groups(const std::filesystem::path &system, const std::string &controller,
+                               const Figure &figure)
 {
   double least = unlimited;
-  std::ifstream groups("/proc/self/cgroup");
+  std::ifstream groups(system / "proc/self/cgroup");
   for (std::string line; std::getline(groups, line);)
   {
     // A line is number:controllers:path, and version 2 lists no controllers.
@@ -41,11 +43,14 @@ double least_in_control_groups(const std::string &controller, const Figure &figu
     if (last == std::string::npos ||
         (!controllers.empty() && ("," + controllers + ",").find("," + controller + ",") == std::string::npos))
       continue;
-    const std::filesystem::path root = std::filesystem::path("/sys/fs/cgroup") / controllers;
+    const std::filesystem::path root = system / "sys/fs/cgroup" / controllers;
+    // Controllers that are mounted together may be listed in another order than their folder's name has.
+    const std::filesystem::path by_name = system / "sys/fs/cgroup" / (controllers.empty() ? "" : controller);
     for (auto group = std::filesystem::path(line.substr(last + 1)).relative_path();;
          group = group.parent_path())
     {
-      least = std::min(least, figure(root / group, controllers.empty()));
+      least = std::min(
+          {least, figure(root / group, controllers.empty()), figure(by_name / group, controllers.empty())});
       if (!group.has_relative_path())
         break;
     }
@@ -55,7 +60,10 @@ double least_in_control_groups(const std::string &controller, const Figure &figu
 
 double room_in(const std::filesystem::path &group, bool is_version_2)
 {
-  return kernel_figure(group / (is_version_2 ? "memory.max" : "memory.limit_in_bytes"), "", unlimited) -
+  // Beyond memory.high the kernel slows a process to a crawl.
+  return std::min(
+             kernel_figure(group / (is_version_2 ? "memory.max" : "memory.limit_in_bytes"), "", unlimited),
+             kernel_figure(group / "memory.high", "", unlimited)) -
          kernel_figure(group / "memory.stat", is_version_2 ? "anon" : "total_rss", 0);
 }
 
@@ -84,10 +92,20 @@ double peak_memory()
   return 1024 * kernel_figure("/proc/self/status", "VmHWM:", 0);
 }
 
-double free_memory()
+double free_memory(const std::string &root)
 {
-  return std::min(1024 * kernel_figure("/proc/meminfo", "MemAvailable:", unlimited),
-                  least_in_control_groups("memory", room_in));
+  return std::min(1024 *
+                      kernel_figure(std::filesystem::path(root) / "proc/meminfo", "MemAvailable:", unlimited),
+                  least_in_control_groups(root, "memory", room_in));
+}
+
+double free_address_space()
+{
+  double room = unlimited;
+  for (const auto &[resource, key] : {std::pair(RLIMIT_AS, "VmSize:"), {RLIMIT_DATA, "VmData:"}})
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+      room = std::min(room, double(limit.rlim_cur) - 1024 * kernel_figure("/proc/self/status", key, 0));
+  return room;
 }
 
 std::vector<int> allowed_cores()
@@ -104,6 +122,6 @@ std::vector<int> allowed_cores()
 
 double core_quota()
 {
-  return least_in_control_groups("cpu", quota_of);
+  return least_in_control_groups("/", "cpu", quota_of);
 }
 } // namespace lsweeps

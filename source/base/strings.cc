@@ -3,6 +3,8 @@
 #include <charconv>
 #include <cmath>
 #include <iomanip>
+#include <numeric>
+#include <utility>
 
 namespace lsweeps
 {
@@ -45,14 +47,19 @@ char axis_name(int axis, int dim)
   return axis == dim - 1 ? 'z' : "xy"[axis];
 }
 
-std::string excerpt(std::string_view value)
+std::string printable(std::string_view value)
 {
-  constexpr std::size_t longest = 80;
-  std::string result(value.substr(0, longest));
+  std::string result(value);
   for (char &c : result)
     if (static_cast<unsigned char>(c) < ' ')
       c = '?';
-  return "'" + result + (value.size() > longest ? "...'" : "'");
+  return result;
+}
+
+std::string excerpt(std::string_view value)
+{
+  constexpr std::size_t longest = 80;
+  return "'" + printable(value.substr(0, longest)) + (value.size() > longest ? "...'" : "'");
 }
 
 std::string_view trim(std::string_view value)
@@ -109,6 +116,17 @@ std::string replace_all(std::string value, std::string_view from, std::string_vi
     begin = at + from.size();
   }
   return result.append(value, begin);
+}
+
+std::size_t edit_distance(std::string_view from, std::string_view to)
+{
+  std::vector<std::size_t> distance(to.size() + 1);
+  std::iota(distance.begin(), distance.end(), 0);
+  for (const char letter : from)
+    for (std::size_t i = 1, diagonal = distance[0]++; i <= to.size(); ++i)
+      diagonal = std::exchange(distance[i], std::min({distance[i] + 1, distance[i - 1] + 1,
+                                                      diagonal + (to[i - 1] == letter ? 0 : 1)}));
+  return distance.back();
 }
 
 std::optional<double> parse_number(std::string_view word)

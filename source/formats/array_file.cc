@@ -1,3 +1,5 @@
+#include <lsweeps/base/limits.h>
+#include <lsweeps/base/memory.h>
 #include <lsweeps/formats/array_file.h>
 #include <lsweeps/formats/text.h>
 
@@ -16,15 +18,36 @@ struct Reader
   std::unique_ptr<ArrayFile> (*open)(ByteStream, const ArrayRequest &);
 };
 
+bool holds_at(std::string_view start, std::size_t offset, std::string_view signature)
+{
+  return start.size() > offset && starts_with(start.substr(offset), signature);
+}
+
 bool is_npy(std::string_view start)
 {
   return starts_with(start, "\x93NUMPY");
 }
 
-/// MATLAB puts 512 bytes of its own in front.
-bool is_hdf5(std::string_view start)
+bool is_zip(std::string_view start)
 {
-  return starts_with(start, "\x89HDF") || (start.size() > 512 && starts_with(start.substr(512), "\x89HDF"));
+  return starts_with(start, "PK\3\4");
+}
+
+bool is_matlab(std::string_view start)
+{
+  return starts_with(start, "MATLAB") && (holds_at(start, 126, "IM") || holds_at(start, 126, "MI"));
+}
+
+bool is_classic_netcdf(std::string_view start)
+{
+  return starts_with(start, "CDF\1") || starts_with(start, "CDF\2") || starts_with(start, "CDF\5");
+}
+
+bool is_nifti(std::string_view start)
+{
+  using namespace std::string_view_literals;
+  return holds_at(start, 344, "n+1\0"sv) || holds_at(start, 344, "ni1\0"sv) ||
+         holds_at(start, 4, "n+2\0\r\n"sv) || holds_at(start, 4, "ni2\0\r\n"sv);
 }
 
 bool is_rsf(std::string_view start)
@@ -40,13 +63,28 @@ bool is_segy(std::string_view start)
          (start[1] == '\x40' || start[1] == ' ' || start[1] == '\xf0' || start[1] == '0');
 }
 
-const std::array<Reader, 7> readers{{{FileFormat::npy, ".npy", is_npy, open_npy},
-                                     {FileFormat::hdf5, ".h5 .hdf5 .hdf .he5", is_hdf5, open_hdf5},
-                                     {FileFormat::segy, ".sgy .segy .seg", is_segy, open_segy},
-                                     {FileFormat::rsf, ".rsf .hh", is_rsf, open_rsf},
-                                     {FileFormat::su, ".su", nullptr, open_su},
-                                     {FileFormat::text, ".txt .csv .tsv .asc", nullptr, open_text},
-                                     {FileFormat::raw, "", nullptr, open_raw}}};
+const std::array<Reader, 13> readers{{{FileFormat::npy, ".npy", is_npy, open_npy},
+                                      {FileFormat::npz, ".npz", is_zip, open_npz},
+                                      {FileFormat::matlab, "", is_matlab, open_matlab},
+                                      {FileFormat::hdf5, ".h5 .hdf5 .hdf .he5", is_hdf5, open_hdf5},
+                                      {FileFormat::netcdf, ".nc .nc4 .cdf", is_classic_netcdf, open_netcdf},
+                                      {FileFormat::nifti, ".nii", is_nifti, open_nifti},
+                                      {FileFormat::segy, ".sgy .segy .seg", is_segy, open_segy},
+                                      {FileFormat::rsf, ".rsf .hh", is_rsf, open_rsf},
+                                      {FileFormat::seplib, ".h", nullptr, open_rsf},
+                                      {FileFormat::su, ".su", nullptr, open_su},
+                                      {FileFormat::text, ".txt .csv .tsv .asc .xyz", nullptr, open_text},
+                                      {FileFormat::fortran, "", nullptr, open_fortran},
+                                      {FileFormat::raw, "", nullptr, open_raw}}};
+} // namespace
+
+bool is_hdf5(std::string_view start)
+{
+  // A block of the user's may come first.
+  const std::array<std::size_t, 4> offsets{0, 512, 1024, 2048};
+  return std::any_of(offsets.begin(), offsets.end(),
+                     [&](std::size_t offset) { return holds_at(start, offset, "\x89HDF\r\n"); });
+}
 
 FileFormat detect_format(ByteStream &stream)
 {
@@ -54,10 +92,10 @@ FileFormat detect_format(ByteStream &stream)
   for (const Reader &reader : readers)
     if (reader.has_signature != nullptr && reader.has_signature(start))
       return reader.format;
-  if (starts_with(start, "PK\3\4"))
-    refuse_file(
-        stream.path(),
-        "this is a zip archive, as .npz and .xlsx files are. Unpack it, or save the array as .npy or text.");
+  for (const auto &[signature, name] :
+       {std::pair("BZh9", "bzip2"), {"\xfd\x37zXZ", "xz"}, {"\x28\xb5\x2f\xfd", "zstd"}})
+    if (starts_with(start, signature))
+      refuse_file(stream.path(), "the file is packed with ", name, ". Unpack it, or pack it with gzip.");
 
   std::filesystem::path name = lower_case(stream.path());
   if (name.extension() == ".gz")
@@ -76,7 +114,20 @@ FileFormat detect_format(ByteStream &stream)
     return FileFormat::text;
   return FileFormat::raw;
 }
-} // namespace
+
+char axis_named(std::string_view name)
+{
+  const std::string plain = lower_case(trim(name.substr(name.rfind('/') + 1)));
+  for (const auto &[axis, names] :
+       {std::pair('x', "x lon longitude easting range distance lateral offset midpoint nx"),
+        {'y', "y lat latitude northing ny"},
+        {'z', "z depth height elevation altitude nz"},
+        {'n', "time sample batch member realization"}})
+    for (const std::string_view known : words(names))
+      if (plain == known)
+        return axis;
+  return 0;
+}
 
 std::size_t ArrayHeader::size() const
 {
@@ -84,6 +135,39 @@ std::size_t ArrayHeader::size() const
   for (const std::size_t length : shape)
     values *= length;
   return values;
+}
+
+std::vector<double> ArrayFile::read_all()
+{
+  std::vector<double> values(header.size());
+  if (!values.empty())
+    read(0, values);
+  return values;
+}
+
+void check_claimed_size(const std::string &path, const std::vector<std::size_t> &shape, double file_bytes)
+{
+  // Deflate packs a thousandfold at most.
+  double values = 1;
+  for (const std::size_t length : shape)
+    values *= double(length);
+  if (values > 1e4 * file_bytes)
+    refuse_file(path, "the header claims an absurd size, ", join(shape, " x "), ", for a file of ",
+                rounded(file_bytes), " bytes.");
+}
+
+void check_room(const std::string &path, double bytes)
+{
+  if (const double room = bytes > 16 * megabyte ? std::min(free_memory(), free_address_space()) : infinity;
+      bytes > room)
+    refuse_file(path, "reading it needs about ", rounded(bytes / megabyte), " MB, and ",
+                rounded(room / megabyte), " MB are free. A model in .npy is read piece by piece.");
+}
+
+void refuse_without_library(const std::string &path, const std::string &format, const std::string &package)
+{
+  refuse_file(path, "this is ", format, ", whose library is missing. Install ", package,
+              " and build LSweeps again, or save the array as .npy.");
 }
 
 std::unique_ptr<ArrayFile> open_array(const ArrayRequest &settings)
@@ -99,7 +183,8 @@ std::unique_ptr<ArrayFile> open_array(const ArrayRequest &settings)
       std::find_if(readers.begin(), readers.end(), [&](const Reader &r) { return r.format == format; })
           ->open(std::move(stream), settings);
   array->format = format;
-  array->paths.push_back(settings.file);
+  if (std::count(array->paths.begin(), array->paths.end(), settings.file) == 0)
+    array->paths.push_back(settings.file);
   if (array->header.size() == 0)
     refuse_file(settings.file, "the array holds no values.");
   return array;

@@ -68,18 +68,17 @@ BinaryArray::BinaryArray(ByteStream bytes, std::uint64_t offset, NumberType type
   double needed = type.bytes;
   for (const std::size_t length : header.shape)
     needed *= double(length);
-  const double held = double(stream.size()) - double(offset);
+  const double held = double(stream.size(needed + double(offset), infinity)) - double(offset);
   if (needed != held)
     refuse_file(stream.path(), "wrong size: ", join(header.shape, " x "), " values of ", type.bytes,
-                " bytes need ", rounded(needed), " bytes, but the file holds ", rounded(std::max(held, 0.)),
+                " bytes need ", rounded(needed), " bytes, but the file holds ",
+                held > needed + ByteStream::piece && stream.is_gzipped() ? "more"
+                                                                         : rounded(std::max(held, 0.)),
                 ". ", advice);
 }
 
 void BinaryArray::read(std::size_t first, Span<double> values)
 {
-  const std::string stored = stream.read(offset + first * type.bytes, values.size() * type.bytes);
-  if (stored.size() != values.size() * type.bytes)
-    refuse_file(stream.path(), "the file was cut short while it was being read.");
-  type.decode(stored, values);
+  type.decode(stream.read_exactly(offset + first * type.bytes, values.size() * type.bytes), values);
 }
 } // namespace lsweeps

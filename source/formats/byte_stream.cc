@@ -1,3 +1,4 @@
+#include <lsweeps/base/memory.h>
 #include <lsweeps/formats/byte_stream.h>
 
 #include <unistd.h>
@@ -6,27 +7,9 @@
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
-#include <fstream>
 
 namespace lsweeps
 {
-namespace
-{
-constexpr std::size_t piece = 1 << 20;
-
-template <typename Visit>
-void for_pieces(ByteStream &stream, const Visit &visit)
-{
-  for (std::uint64_t offset = 0;; offset += piece)
-  {
-    const std::string bytes = stream.read(offset, piece);
-    visit(bytes);
-    if (bytes.size() < piece)
-      return;
-  }
-}
-} // namespace
-
 void ByteStream::Close::operator()(gzFile_s *file) const
 {
   gzclose(file);
@@ -38,47 +21,79 @@ ByteStream::ByteStream(std::string path) : name(std::move(path))
   const auto status = std::filesystem::status(name, unknown);
   if (std::filesystem::exists(status) && !std::filesystem::is_regular_file(status))
     refuse_file(name, "this is a directory or a device. Name a file.");
-  file.reset(gzopen(name.c_str(), "rb"));
-  if (!file)
+  plain.open(name, std::ios::binary);
+  if (!plain)
     refuse_file(name, "cannot open the file: ", std::strerror(errno), ".");
   // Raw numbers can begin with gzip's two magic bytes by chance, so its method and its spare flags must fit
   // too.
-  std::array<char, 4> start{};
-  std::ifstream(name, std::ios::binary).read(start.data(), start.size());
-  gzipped = start[0] == '\x1f' && start[1] == '\x8b' && start[2] == 8 && (start[3] & 0xe0) == 0;
-  if (!gzipped)
-  {
-    file.reset();
-    plain.open(name, std::ios::binary);
-  }
+  if (const std::string start = read(0, 4);
+      start.size() == 4 && starts_with(start, "\x1f\x8b\x08") && (start[3] & 0xe0) == 0)
+    file.reset(gzopen(name.c_str(), "rb"));
+  else
+    unpacked_size = std::filesystem::file_size(name, unknown);
+  if (!file && !unpacked_size)
+    refuse_file(name, "cannot open the file: ", std::strerror(errno), ".");
 }
 
-std::uint64_t ByteStream::size()
+ByteStream::ByteStream(std::string path, const Pieces &next) : name(std::move(path))
 {
-  if (!gzipped)
-    return std::filesystem::file_size(name);
-  if (!unpacked_size)
-  {
-    std::uint64_t total = 0;
-    for_pieces(*this, [&](const std::string &bytes) { total += bytes.size(); });
-    unpacked_size = total;
-  }
-  return *unpacked_size;
+  read_from_copy(guarded(next));
 }
 
-std::string ByteStream::read(std::uint64_t offset, std::size_t length)
+void ByteStream::read_from_copy(const Pieces &next)
+{
+  const UnpackedFile copy(name, next);
+  plain = std::ifstream(copy.path(), std::ios::binary);
+  unpacked_size = std::filesystem::file_size(copy.path());
+  file.reset();
+  is_copy = true;
+}
+
+ByteStream::Pieces ByteStream::guarded(Pieces next) const
+{
+  return [this, next = std::move(next), run = 0.]() mutable
+  {
+    std::string bytes = next();
+    run = bytes.size() == piece && bytes.find_first_not_of(bytes[0]) == std::string::npos ? run + piece : 0;
+    if (run > 256 * megabyte)
+      refuse_file(name, "it unpacks to over 256 MB of one byte in a row. If that is meant, unpack it first.");
+    return bytes;
+  };
+}
+
+ByteStream::Pieces ByteStream::pieces()
+{
+  Pieces next = [this, offset = std::uint64_t(0)]() mutable
+  {
+    std::string bytes = file ? inflate(offset, piece) : read(offset, piece);
+    offset += bytes.size();
+    return bytes;
+  };
+  return file ? guarded(next) : next;
+}
+
+std::uint64_t ByteStream::size(double expected, double most_if_redundant)
+{
+  if (unpacked_size)
+    return *unpacked_size;
+  constexpr double redundant = 400;
+  std::uint64_t total = 0;
+  const Pieces next = pieces();
+  for (std::size_t length = next().size(); length > 0; length = next().size())
+  {
+    if (total += length; double(total) > expected + piece)
+      return total;
+    if (double(total) > std::max(most_if_redundant, redundant * double(gzoffset(file.get()))))
+      refuse_file(name, "it unpacks to over ", rounded(double(total) / megabyte), " MB, at over ", redundant,
+                  " times its size. If that is meant, unpack it first.");
+  }
+  unpacked_size = total;
+  return total;
+}
+
+std::string ByteStream::inflate(std::uint64_t offset, std::size_t length)
 {
   std::string bytes(length, '\0');
-  if (!gzipped)
-  {
-    plain.clear();
-    plain.seekg(std::streamoff(offset));
-    plain.read(bytes.data(), std::streamsize(length));
-    if (plain.bad())
-      refuse_file(name, "cannot read the file: ", std::strerror(errno), ".");
-    bytes.resize(plain.gcount());
-    return bytes;
-  }
   if (gzseek(file.get(), z_off_t(offset), SEEK_SET) >= 0)
     bytes.resize(gzfread(bytes.data(), 1, length, file.get()));
   int error = Z_OK;
@@ -89,21 +104,56 @@ std::string ByteStream::read(std::uint64_t offset, std::size_t length)
   return bytes;
 }
 
+std::string ByteStream::read(std::uint64_t offset, std::size_t length)
+{
+  constexpr int most_steps_back = 3;
+  if (file && offset > piece && z_off_t(offset) < gztell(file.get()) && ++steps_back > most_steps_back)
+    read_from_copy(pieces());
+  if (file)
+    return inflate(offset, length);
+  std::string bytes(length, '\0');
+  plain.clear();
+  plain.seekg(std::streamoff(offset));
+  plain.read(bytes.data(), std::streamsize(length));
+  if (plain.bad())
+    refuse_file(name, "cannot read the file: ", std::strerror(errno), ".");
+  bytes.resize(plain.gcount());
+  return bytes;
+}
+
+std::string ByteStream::read_exactly(std::uint64_t offset, std::size_t length)
+{
+  std::string bytes = read(offset, length);
+  if (bytes.size() != length)
+    refuse_file(name, "the file was cut short while it was being read.");
+  return bytes;
+}
+
 std::uint32_t ByteStream::checksum()
 {
   uLong sum = 0;
-  for_pieces(*this, [&](const std::string &bytes)
-             { sum = crc32_z(sum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()); });
+  const Pieces next = pieces();
+  for (std::string bytes = next(); !bytes.empty(); bytes = next())
+    sum = crc32_z(sum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
   return std::uint32_t(sum);
 }
 
-UnpackedFile::UnpackedFile(ByteStream &stream) : name(stream.path()), temporary(stream.is_gzipped())
+UnpackedFile::UnpackedFile(ByteStream &stream) : name(stream.path())
 {
-  if (!temporary)
-    return;
+  if (stream.is_gzipped())
+    copy(stream.path(), stream.pieces());
+}
+
+UnpackedFile::UnpackedFile(const std::string &origin, const ByteStream::Pieces &next)
+{
+  copy(origin, next);
+}
+
+void UnpackedFile::copy(const std::string &origin, const ByteStream::Pieces &next)
+{
   const auto fail = [&]
   {
-    throw RunError(text("cannot unpack '", stream.path(), "' to '", name, "': ", std::strerror(errno),
+    throw RunError(text("cannot unpack '", origin, "' to '", name, "': ", std::strerror(errno),
                         ". Set TMPDIR to a directory with room."));
   };
   name = std::filesystem::temp_directory_path() / "lsweeps-XXXXXX";
@@ -112,19 +162,17 @@ UnpackedFile::UnpackedFile(ByteStream &stream) : name(stream.path()), temporary(
     fail();
   try
   {
-    std::ofstream copy(name, std::ios::binary);
-    for_pieces(stream,
-               [&](const std::string &bytes)
-               {
-                 if (!(copy << bytes << std::flush))
-                   fail();
-               });
+    std::ofstream stream(name, std::ios::binary);
+    for (std::string bytes = next(); !bytes.empty(); bytes = next())
+      if (!(stream << bytes << std::flush))
+        fail();
   }
   catch (...)
   {
     unlink(name.c_str());
     throw;
   }
+  temporary = true;
 }
 
 UnpackedFile::~UnpackedFile()

@@ -1,230 +1,276 @@
 #include <lsweeps/formats/gmsh.h>
-#include <lsweeps/formats/text.h>
+#include <lsweeps/formats/gmsh_stream.h>
 
-#include <cmath>
+#include <set>
 #include <unordered_map>
 
 namespace lsweeps
 {
 namespace
 {
+struct ElementType
+{
+  GmshMesh::Shape shape;
+  int dim;
+  int nodes;
+};
+
+std::vector<MeshGroup> read_names(GmshStream &file)
+{
+  std::vector<MeshGroup> names;
+  for (long left = file.written_size(); left > 0; --left)
+  {
+    const auto dim = int(file.written_size());
+    const auto id = GroupId(file.written_size());
+    const std::string_view name = file.rest_of_line();
+    names.push_back(
+        {dim, id, std::string(name.size() >= 2 && name[0] == '"' ? name.substr(1, name.size() - 2) : name)});
+  }
+  return names;
+}
+
 class GmshReader
 {
 public:
-  GmshReader(const std::string &path, int dim) : path(path), dim(dim)
-  {
-    const std::string start = ByteStream(path).read(0, 64);
-    if (const auto head = words(start, " \r\n");
-        head.size() > 2 && head[0] == "$MeshFormat" && head[2] == "1")
-      refuse_file(path, "this is a binary Gmsh file. Save it as ASCII (Mesh.Binary = 0).");
-    contents = read_text(path);
-  }
+  GmshReader(const std::string &path, int dim) : file(path), dim(dim) {}
 
   GmshMesh read()
   {
-    if (!seek("$MeshFormat"))
-      refuse_file(path, "this is not a Gmsh mesh. Make one from a .geo file with: gmsh -", dim, " FILE.geo");
-    const double version = number();
-    if (version != 4.1 && (version < 2 || version >= 3))
-      refuse_file(path, "Gmsh format ", version,
-                  " is not read. Save the mesh with -format msh22 or -format msh41.");
-    if (version > 4 && seek("$Entities"))
-      read_entities();
-    require("$Nodes");
-    version > 4 ? read_nodes_4() : read_nodes_2();
-    require("$Elements");
-    version > 4 ? read_elements_4() : read_elements_2();
-    require("$EndElements");
+    const bool is_fourth = file.version > 4;
+    bool has_elements = false;
+    for (std::string section = file.next_section(); !section.empty(); section = file.next_section())
+    {
+      if (section == "PhysicalNames")
+        mesh.names = read_names(file);
+      else if (is_fourth && (section == "Entities" || section == "PartitionedEntities"))
+        read_entities(section != "Entities");
+      else if (section == "Nodes" || section == "ParametricNodes")
+        is_fourth ? read_nodes_4() : read_nodes_2(section != "Nodes");
+      else if (section == "Elements")
+        is_fourth ? read_elements_4() : read_elements_2();
+      has_elements = has_elements || section == "Elements";
+      file.end_section();
+    }
+    if (!has_elements)
+      refuse_file(file.path, "the file is cut short: $Elements is missing.");
     if (mesh.cells.empty())
-      refuse_file(path, "there are no ", dim == 2 ? "quadrilaterals" : "hexahedra",
-                  " in the mesh. Check Dimension, and put the ", dim == 2 ? "surfaces" : "volumes",
-                  " in a physical group.");
-    flatten_vertices();
+      refuse_file(
+          file.path, "the mesh has no ", dim == 2 ? "triangles or quadrilaterals" : "tetrahedra or hexahedra",
+          ". Check Dimension, and put the ", dim == 2 ? "surfaces" : "volumes", " in a physical group.");
+    if (partitions > 1 && filled_partitions.size() == 1)
+      refuse_file(file.path, "this is one of ", partitions,
+                  " partitions. Save them in one file (Mesh.PartitionSplitMeshFiles = 0).");
+    flatten_nodes();
     return std::move(mesh);
   }
 
 private:
-  bool seek(std::string_view section)
+  struct Entity
   {
-    const std::size_t found = contents.find(section, place);
-    if (found != std::string::npos)
-      place = found + section.size();
-    return found != std::string::npos;
+    std::vector<GroupId> groups;
+    /// The model's entity of which this is a part.
+    int whole = 0;
+    std::vector<int> partitions = {};
+  };
+
+  std::vector<int> integers()
+  {
+    std::vector<int> list;
+    for (long left = file.size(); left > 0; --left)
+      list.push_back(std::abs(file.integer()));
+    return list;
   }
 
-  void require(std::string_view section)
+  void read_entities(bool are_parts)
   {
-    if (!seek(section))
-      refuse_file(path, "the file is cut short: ", section, " is missing.");
-  }
-
-  [[noreturn]] void damaged(const std::string &what) const
-  {
-    refuse_file(path, "line ", 1 + std::count(contents.begin(), contents.begin() + long(place), '\n'), ": ",
-                what, ". The file is damaged or cut short.");
-  }
-
-  double number()
-  {
-    const std::size_t begin = std::min(contents.find_first_not_of(" \t\n", place), contents.size());
-    place = std::min(contents.find_first_of(" \t\n", begin), contents.size());
-    const auto value = parse_number(std::string_view(contents).substr(begin, place - begin));
-    if (!value || !std::isfinite(*value))
-      damaged("a number is missing");
-    return *value;
-  }
-
-  int integer()
-  {
-    const double value = number();
-    if (std::abs(value) > 2e9 || value != std::floor(value))
-      damaged("a whole number is missing");
-    return int(value);
-  }
-
-  void skip(int numbers)
-  {
-    for (int i = 0; i < numbers; ++i)
-      number();
-  }
-
-  void read_entities()
-  {
-    const std::array<int, 4> counts{integer(), integer(), integer(), integer()};
-    for (int entity_dim = 0; entity_dim < 4; ++entity_dim)
-      for (int i = 0; i < counts[entity_dim]; ++i)
+    if (are_parts)
+    {
+      partitions = file.size();
+      for (long ghosts = 2 * file.size(); ghosts > 0; --ghosts)
+        file.integer();
+    }
+    const std::array<long, 4> counts{file.size(), file.size(), file.size(), file.size()};
+    for (int own_dim = 0; own_dim < 4; ++own_dim)
+      for (long i = 0; i < counts[own_dim]; ++i)
       {
-        std::vector<GroupId> &entity_groups = groups[{entity_dim, integer()}];
-        skip(entity_dim == 0 ? 3 : 6);
-        for (int left = integer(); left > 0; --left)
-          entity_groups.push_back(std::abs(integer()));
-        skip(entity_dim == 0 ? 0 : integer());
+        const int tag = file.integer();
+        const int whole_dim = are_parts ? file.integer() : own_dim;
+        Entity &entity = entities[{own_dim, tag}] = {{}, are_parts ? file.integer() : tag};
+        if (are_parts)
+          entity.partitions = integers();
+        file.skip_reals(own_dim == 0 ? 3 : 6);
+        entity.groups = integers();
+        if (own_dim > 0)
+          integers();
+        // The faces between partitions carry the groups of the cells that they cut.
+        if (whole_dim != own_dim)
+          entity.groups.clear();
       }
   }
 
-  void read_node(int tag)
+  void read_node(long tag)
   {
-    vertex_of[tag] = count(mesh.vertices);
-    mesh.vertices.push_back({number(), number(), number()});
+    place_of[tag] = count(mesh.nodes);
+    mesh.nodes.push_back({file.real(), file.real(), file.real()});
   }
 
-  void read_nodes_2()
+  long count_2()
   {
-    for (int left = integer(); left > 0; --left)
-      read_node(integer());
+    const long number = file.written_size();
+    if (file.is_binary)
+      file.rest_of_line();
+    return number;
+  }
+
+  void read_nodes_2(bool are_parametric)
+  {
+    for (long left = count_2(); left > 0; --left)
+    {
+      read_node(file.integer());
+      if (!are_parametric)
+        continue;
+      const int own_dim = file.integer();
+      file.integer();
+      file.skip_reals(own_dim < 3 ? own_dim : 0);
+    }
+  }
+
+  long blocks_4()
+  {
+    const std::array<long, 4> header{file.size(), file.size(), file.size(), file.size()};
+    return header[0];
   }
 
   void read_nodes_4()
   {
-    int blocks = integer();
-    for (skip(3); blocks > 0; --blocks)
+    for (long blocks = blocks_4(); blocks > 0; --blocks)
     {
-      const int entity_dim = integer();
-      skip(1);
-      const bool parametric = integer() != 0;
-      std::vector<int> tags;
-      for (int left = integer(); left > 0; --left)
-        tags.push_back(integer());
-      for (const int tag : tags)
+      const int own_dim = file.integer();
+      file.integer();
+      const bool are_parametric = file.integer() != 0;
+      std::vector<long> tags;
+      for (long left = file.size(); left > 0; --left)
+        tags.push_back(file.size());
+      for (const long tag : tags)
       {
         read_node(tag);
-        skip(parametric ? entity_dim : 0);
+        file.skip_reals(are_parametric ? own_dim : 0);
       }
     }
   }
 
   void read_elements_2()
   {
-    for (int left = integer(); left > 0; --left)
+    // A binary file gives the type and the number of tags once for a run of elements.
+    std::array<int, 3> run{};
+    auto &[type, in_run, n_tags] = run;
+    for (long left = count_2(); left > 0; --left, --in_run)
     {
-      const int tag = integer();
-      const int type = integer();
-      const int n_tags = std::max(0, integer());
-      const GroupId group = n_tags > 0 ? std::abs(integer()) : 0;
-      const int entity = n_tags > 1 ? integer() : 0;
-      skip(n_tags - 2);
-      read_element(tag, type, entity, group == 0 ? std::vector<GroupId>() : std::vector<GroupId>{group});
+      if (file.is_binary && in_run <= 0)
+        run = {file.integer(), file.integer(), file.integer()};
+      const int tag = file.integer();
+      if (!file.is_binary)
+        run = {file.integer(), 1, file.integer()};
+      std::array<int, 2> tags{};
+      for (int i = 0; i < n_tags; ++i)
+        if (const int value = file.integer(); i < 2)
+          tags[i] = value;
+      read_element(tag, type,
+                   {tags[0] == 0 ? std::vector<GroupId>() : std::vector{std::abs(tags[0])}, tags[1]});
     }
   }
 
   void read_elements_4()
   {
-    int blocks = integer();
-    for (skip(3); blocks > 0; --blocks)
+    for (long blocks = blocks_4(); blocks > 0; --blocks)
     {
-      const std::pair<int, int> entity{integer(), integer()};
-      const int type = integer();
-      for (int left = integer(); left > 0; --left)
-        read_element(integer(), type, entity.second, groups[entity]);
+      const std::pair<int, int> key{file.integer(), file.integer()};
+      const int type = file.integer();
+      const Entity &entity = entities.try_emplace(key, Entity{{}, key.second}).first->second;
+      if (key.first == dim)
+        filled_partitions.insert(entity.partitions.begin(), entity.partitions.end());
+      for (long left = file.size(); left > 0; --left)
+        read_element(file.size(), type, entity);
     }
   }
 
-  void read_element(int tag, int type, int entity, const std::vector<GroupId> &element_groups)
+  ElementType type_of(long tag, int type) const
   {
-    // Gmsh's types: 15 point, 1 line, 3 quadrilateral, 5 hexahedron; 2, 4, 6, 7, 9 and 11 have triangles.
-    const std::map<int, int> dimension_of{{15, 0}, {1, 1}, {3, 2}, {5, 3}};
-    if (type == 2 || type == 4 || type == 6 || type == 7 || type == 9 || type == 11)
-      refuse_file(path, "the mesh has triangles or tetrahedra (element ", tag,
-                  "), but only quadrilaterals and hexahedra are supported. In the .geo file, recombine with ",
-                  dim == 2 ? "'Mesh.RecombineAll = 1; Mesh.SubdivisionAlgorithm = 1;'."
-                           : "'Mesh.SubdivisionAlgorithm = 2;', which splits tetrahedra into hexahedra.");
-    if (dimension_of.count(type) == 0)
-      refuse_file(path, "element ", tag, " is of Gmsh type ", type,
-                  ". Save first-order elements (Mesh.ElementOrder = 1); round boundaries are curved again on "
-                  "reading.");
-    const int element_dim = dimension_of.at(type);
-    if (element_dim > dim)
-      refuse_file(path, "the mesh has hexahedra. Set Dimension = 3.");
+    using Shape = GmshMesh::Shape;
+    static const std::map<int, ElementType> types{
+        {15, {Shape::point, 0, 1}},         {1, {Shape::line, 1, 2}},
+        {8, {Shape::line, 1, 3}},           {2, {Shape::triangle, 2, 3}},
+        {9, {Shape::triangle, 2, 6}},       {3, {Shape::quadrilateral, 2, 4}},
+        {16, {Shape::quadrilateral, 2, 8}}, {10, {Shape::quadrilateral, 2, 9}},
+        {4, {Shape::tetrahedron, 3, 4}},    {11, {Shape::tetrahedron, 3, 10}},
+        {5, {Shape::hexahedron, 3, 8}},     {17, {Shape::hexahedron, 3, 20}},
+        {12, {Shape::hexahedron, 3, 27}},   {6, {Shape::prism, 3, 6}},
+        {18, {Shape::prism, 3, 15}},        {13, {Shape::prism, 3, 18}}};
+    const auto found = types.find(type);
+    if (type == 7 || type == 14 || type == 19)
+      refuse_file(
+          file.path, "element ", tag,
+          " is a pyramid, which cannot be split into hexahedra. Mesh the volumes that meet there alike.");
+    if (found == types.end())
+      refuse_file(file.path, "element ", tag, " is of Gmsh type ", type,
+                  ". Elements of the first and the second order are read: set Mesh.ElementOrder = 2.");
+    if (found->second.dim > dim)
+      refuse_file(file.path, "the mesh has volumes. Set Dimension = 3.");
+    return found->second;
+  }
 
-    GmshMesh::Element element{{}, 0, entity, tag};
-    for (int v = 0; v < 1 << element_dim; ++v)
+  void read_element(long tag, int type_number, const Entity &entity)
+  {
+    const ElementType type = type_of(tag, type_number);
+    GmshMesh::Element element{type.shape, {}, entity.groups, entity.whole, tag};
+    for (int i = 0; i < type.nodes; ++i)
     {
-      const auto vertex = vertex_of.find(integer());
-      if (vertex == vertex_of.end())
-        damaged("an element names a node that does not exist");
-      element.vertices.push_back(vertex->second);
+      const auto node = place_of.find(file.version > 4 ? file.size() : file.integer());
+      if (node == place_of.end())
+        file.damaged("an element names a node that does not exist");
+      element.nodes.push_back(node->second);
     }
-    // Gmsh goes round each quadrilateral.
-    for (int v = 2; v < count(element.vertices); v += 4)
-      std::swap(element.vertices[v], element.vertices[v + 1]);
-    if (element_dim == dim)
-    {
-      // Format 2.2 repeats a cell for each of its groups; the first is its material.
-      element.group = element_groups.empty() ? 0 : element_groups[0];
-      if (mesh.cells.empty() || mesh.cells.back().vertices != element.vertices)
-        mesh.cells.push_back(element);
-    }
-    else if (element_dim == dim - 1)
-      for (const GroupId group : element_groups)
-      {
-        element.group = group;
-        mesh.faces.push_back(element);
-      }
+    if (type.dim < dim - 1 || (type.dim < dim && element.groups.empty()))
+      return;
+    // Format 2.2 repeats an element for each of its groups.
+    std::vector<GmshMesh::Element> &list = type.dim == dim ? mesh.cells : mesh.faces;
+    std::vector<Index> key = element.nodes;
+    sort_unique(key);
+    if (key.size() != element.nodes.size())
+      refuse_file(file.path, "element ", tag, " names one node twice. Mesh that region again.");
+    key.push_back(type.dim);
+    const auto [known, is_new] = listed.emplace(std::move(key), list.size());
+    std::vector<GroupId> &groups = (is_new ? list.emplace_back(element) : list[known->second]).groups;
+    groups.insert(groups.end(), element.groups.begin(), element.groups.end());
+    sort_unique(groups);
   }
 
   /// A 2D mesh may be drawn in Gmsh's x-y plane or in its x-z plane.
-  void flatten_vertices()
+  void flatten_nodes()
   {
     if (dim == 3)
       return;
     Box box;
     for (const GmshMesh::Element &cell : mesh.cells)
-      for (const Index vertex : cell.vertices)
-        box.extend(mesh.vertices[vertex]);
+      for (const Index node : cell.nodes)
+        box.extend(mesh.nodes[node]);
     const int second = box.extent(1) >= box.extent(2) ? 1 : 2;
     if (box.extent(3 - second) > 1e-9 * box.longest_extent())
-      refuse_file(path, "the mesh lies neither in the x-y plane nor in the x-z plane. Is Dimension right?");
-    for (Point &vertex : mesh.vertices)
-      vertex = {vertex[0], vertex[second], 0};
+      refuse_file(file.path,
+                  "the mesh lies neither in the x-y plane nor in the x-z plane. Is Dimension right?");
+    for (Point &node : mesh.nodes)
+      node = {node[0], node[second], 0};
   }
 
-  std::string path;
+  GmshStream file;
   int dim;
-  std::string contents;
-  std::size_t place = 0;
-  /// By (dimension, number) of the entity.
-  std::map<std::pair<int, int>, std::vector<GroupId>> groups;
-  std::unordered_map<int, Index> vertex_of;
+  /// By dimension and number.
+  std::map<std::pair<int, int>, Entity> entities;
+  long partitions = 1;
+  std::set<int> filled_partitions;
+  std::unordered_map<long, Index> place_of;
+  /// By an element's nodes and its dimension.
+  std::map<std::vector<Index>, std::size_t> listed;
   GmshMesh mesh;
 };
 } // namespace
@@ -232,5 +278,17 @@ private:
 GmshMesh read_gmsh(const std::string &path, int dim)
 {
   return GmshReader(path, dim).read();
+}
+
+std::vector<MeshGroup> read_gmsh_names(const std::string &path)
+{
+  GmshStream file(path);
+  for (std::string section = file.next_section(); !section.empty(); section = file.next_section())
+  {
+    if (section == "PhysicalNames")
+      return read_names(file);
+    file.end_section();
+  }
+  return {};
 }
 } // namespace lsweeps

@@ -1,125 +1,258 @@
-#include <lsweeps/formats/array_file.h>
+// HDF5, and so MATLAB 7.3 and netCDF-4.
+
+#include <lsweeps/formats/container.h>
 #include <lsweeps/formats/hdf5_handle.h>
+
+#include <filesystem>
 
 namespace lsweeps
 {
 namespace
 {
-std::vector<std::size_t> numeric_shape(hid_t dataset)
+using Name = std::array<char, 4096>;
+
+bool is_real(hid_t type)
+{
+  // h5py stores booleans as an enumeration.
+  const H5T_class_t kind = H5Tget_class(type);
+  return kind == H5T_FLOAT || kind == H5T_INTEGER || kind == H5T_ENUM;
+}
+
+std::optional<std::vector<std::size_t>> numeric_shape(hid_t dataset)
 {
   const Hdf5Handle type(H5Dget_type(dataset));
   const Hdf5Handle space(H5Dget_space(dataset));
   std::array<hsize_t, H5S_MAX_RANK> lengths{};
   const int rank = H5Sget_simple_extent_dims(space, lengths.data(), nullptr);
-  if (rank < 0 || (H5Tget_class(type) != H5T_FLOAT && H5Tget_class(type) != H5T_INTEGER))
-    return {};
-  return {lengths.begin(), lengths.begin() + rank};
+  if (rank < 0 || !is_real(type) || H5Sget_simple_extent_type(space) == H5S_NULL)
+    return std::nullopt;
+  return std::vector<std::size_t>(lengths.begin(), lengths.begin() + rank);
 }
 
-/// The datasets of real numbers with two axes or more.
-void list_arrays(hid_t group, const std::string &prefix, int depth, std::vector<std::string> &names)
+Container::Attribute attribute_of(hid_t object, const std::string &name)
 {
-  H5G_info_t info{};
-  constexpr int deepest = 6; // links may form cycles
-  if (depth > deepest || H5Gget_info(group, &info) < 0)
-    return;
-  for (hsize_t i = 0; i < info.nlinks && names.size() < 100; ++i)
+  const Hdf5Handle attribute(H5Aopen(object, name.c_str(), H5P_DEFAULT));
+  if (!attribute.is_valid())
+    return {};
+  const Hdf5Handle type(H5Aget_type(attribute));
+  const hssize_t size = H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(attribute)));
+  Container::Attribute found;
+  if (is_real(type) && size > 0 && size < 100)
   {
-    std::array<char, 1024> name{};
-    if (H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_INC, i, name.data(), name.size(), H5P_DEFAULT) <
-        0)
-      return;
-    const Hdf5Handle object(H5Oopen(group, name.data(), H5P_DEFAULT));
-    if (object.is_valid() && H5Iget_type(object) == H5I_GROUP)
-      list_arrays(object, prefix + name.data() + "/", depth + 1, names);
-    else if (object.is_valid() && H5Iget_type(object) == H5I_DATASET)
-      if (const auto shape = numeric_shape(object);
-          std::count_if(shape.begin(), shape.end(), [](std::size_t n) { return n > 1; }) >= 2)
-        names.push_back(prefix + name.data());
+    found.numbers.resize(size);
+    if (H5Aread(attribute, H5T_NATIVE_DOUBLE, found.numbers.data()) < 0)
+      found.numbers.clear();
   }
+  if (H5Tget_class(type) != H5T_STRING || size != 1)
+    return found;
+  if (char *words = nullptr; H5Tis_variable_str(type) > 0)
+  {
+    if (H5Aread(attribute, type, &words) >= 0 && words != nullptr)
+      found.words = words;
+    H5free_memory(words);
+  }
+  else if (Name fixed{}; H5Tget_size(type) < fixed.size() && H5Aread(attribute, type, fixed.data()) >= 0)
+    found.words = fixed.data();
+  return found;
 }
 
-class Hdf5Array : public ArrayFile
+/// The other files that hold a dataset's values: behind a link, as raw storage, or as virtual sources.
+std::vector<std::string> files_behind(hid_t dataset, hid_t file, const std::string &path)
+{
+  std::vector<std::string> files;
+  Name own{};
+  Name name{};
+  H5Fget_name(file, own.data(), own.size());
+  H5Fget_name(dataset, name.data(), name.size());
+  const bool is_linked = own != name;
+  const std::filesystem::path folder = std::filesystem::path(is_linked ? name.data() : path).parent_path();
+  const auto add = [&](const std::filesystem::path &named)
+  {
+    std::error_code unreadable;
+    for (const std::filesystem::path &place : {folder / named, folder / named.filename(), named})
+      if (std::filesystem::is_regular_file(place, unreadable))
+        return files.push_back(std::filesystem::absolute(place));
+    refuse_file(path, "the dataset's values lie in ", excerpt(named.string()), ", which is missing.");
+  };
+  if (is_linked)
+    files.push_back(std::filesystem::absolute(name.data()));
+  const Hdf5Handle layout(H5Dget_create_plist(dataset));
+  for (int i = 0; i < H5Pget_external_count(layout); ++i)
+    if (name = {}; H5Pget_external(layout, i, name.size() - 1, name.data(), nullptr, nullptr) >= 0)
+      add(name.data());
+  std::size_t sources = 0;
+  if (H5Pget_layout(layout) == H5D_VIRTUAL)
+    H5Pget_virtual_count(layout, &sources);
+  for (std::size_t i = 0; i < sources; ++i)
+    if (name = {};
+        H5Pget_virtual_filename(layout, i, name.data(), name.size()) > 0 && name.data() != std::string("."))
+      add(name.data());
+  sort_unique(files);
+  return files;
+}
+
+class Hdf5Array : public SlabArray
 {
 public:
-  Hdf5Array(ByteStream &stream, std::string name, const std::string &usual_names) : path(stream.path())
+  using SlabArray::SlabArray;
+
+  /// It keeps the file open.
+  Hdf5Handle dataset;
+
+private:
+  void read_block(const std::vector<std::size_t> &start, const std::vector<std::size_t> &lengths,
+                  Span<double> values) override
+  {
+    const std::vector<hsize_t> first(start.begin(), start.end());
+    const std::vector<hsize_t> counts(lengths.begin(), lengths.end());
+    const Hdf5Handle in_file(H5Dget_space(dataset));
+    const Hdf5Handle in_memory(H5Screate_simple(count(counts), counts.data(), nullptr));
+    if ((!counts.empty() &&
+         H5Sselect_hyperslab(in_file, H5S_SELECT_SET, first.data(), nullptr, counts.data(), nullptr) < 0) ||
+        H5Dread(dataset, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, values.data()) < 0)
+      refuse_file(
+          path, "the dataset cannot be read: it is damaged, or packed with a filter that is not installed.");
+  }
+};
+
+class Hdf5File : public Container
+{
+public:
+  explicit Hdf5File(ByteStream &stream)
+      : path(stream.path()), bytes(double(stream.size())), is_matlab(stream.read(0, 6) == "MATLAB")
   {
     Hdf5Handle::silence_library();
     file.reset(H5Fopen(UnpackedFile(stream).path(), H5F_ACC_RDONLY, H5P_DEFAULT));
     if (!file.is_valid())
       refuse_file(path,
                   "this is not an HDF5 file, or it is damaged, cut short, or open for writing elsewhere.");
-    std::vector<std::string> names;
-    list_arrays(file, "", 0, names);
-    const std::string choices = names.empty() ? "It holds no array of real numbers."
-                                              : "Set Dataset to one of: " + join(names, ", ") + ".";
-    const auto usual = words(usual_names);
-    const auto is_unusual = [&](const std::string &found)
-    { return std::count(usual.begin(), usual.end(), lower_case(split(found, '/').back())) == 0; };
-    if (names.size() > 1)
-      names.erase(std::remove_if(names.begin(), names.end(), is_unusual), names.end());
-    if (name.empty() && names.size() != 1)
-      refuse_file(path, "there is no single dataset to take. ", choices);
-    name = name.empty() ? names[0] : name;
-    dataset.reset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
-    if (dataset.is_valid())
-      header.shape = numeric_shape(dataset);
-    if (header.shape.empty())
-      refuse_file(path, "there is no dataset of real numbers named ", excerpt(name), ". ", choices);
-    // Deflate packs a thousandfold at most, so a larger array was never written.
-    double values = 1;
-    for (const std::size_t length : header.shape)
-      values *= double(length);
-    if (values > 1e4 * double(stream.size()))
-      refuse_file(path, "the header claims an absurd size, ", join(header.shape, " x "), ", for a file of ",
-                  stream.size(), " bytes.");
-    header.depth_is_fastest = false;
-    header.format = "HDF5 dataset " + name;
+    is_netcdf = H5Aexists(file, "_NCProperties") > 0;
+    format = is_matlab ? "MATLAB 7.3" : is_netcdf ? "netCDF-4" : "HDF5";
+    // Raw storage with a relative name lies beside the file.
+    H5Pset_efile_prefix(access, "${ORIGIN}");
+    list(file, "", 0);
   }
 
-  /// Keeps a slab of whole indices of the first axis, so that compressed chunks are not unpacked once per
-  /// row.
-  void read(std::size_t first, Span<double> values) override
+  std::unique_ptr<ArrayFile> open(const std::string &name) override
   {
-    for (std::size_t done = 0; done < values.size();)
+    auto array = std::make_unique<Hdf5Array>(path);
+    array->dataset.reset(H5Dopen2(file, name.c_str(), access));
+    if (!array->dataset.is_valid())
+      refuse_broken_link(file, name);
+    const auto shape = array->dataset.is_valid() ? shape_of_values(array->dataset) : std::nullopt;
+    if (!shape)
+      return nullptr;
+    array->header.shape = *shape;
+    array->header.depth_is_fastest = array->header.is_column_major = is_matlab;
+    array->paths = {path};
+    double all_bytes = bytes;
+    for (const std::string &other : files_behind(array->dataset, file, path))
     {
-      if (first + done < slab_start || first + done >= slab_start + slab.size())
-        load(first + done);
-      const std::size_t length = std::min(values.size() - done, slab_start + slab.size() - first - done);
-      std::copy_n(&slab[first + done - slab_start], length, &values[done]);
-      done += length;
+      array->paths.push_back(other);
+      all_bytes += double(std::filesystem::file_size(other));
     }
+    check_claimed_size(path, *shape, all_bytes);
+    return array;
+  }
+
+  Attribute attribute(const std::string &variable, const std::string &name) override
+  {
+    const Hdf5Handle object(variable.empty() ? H5Gopen2(file, "/", H5P_DEFAULT)
+                                             : H5Dopen2(file, variable.c_str(), access));
+    Attribute found = object.is_valid() ? attribute_of(object, name) : Attribute();
+    // netCDF marks what was never written even without the attribute.
+    if (double fill = 0;
+        is_netcdf && name == "_FillValue" && found.numbers.empty() && H5Iget_type(object) == H5I_DATASET &&
+        H5Pget_fill_value(Hdf5Handle(H5Dget_create_plist(object)), H5T_NATIVE_DOUBLE, &fill) >= 0 &&
+        std::abs(fill) > 255)
+      found.numbers = {fill};
+    return found;
+  }
+
+  std::vector<std::string> dimensions(const std::string &variable) override
+  {
+    const Hdf5Handle dataset(H5Dopen2(file, variable.c_str(), access));
+    const Hdf5Handle scales(H5Aopen(dataset, "DIMENSION_LIST", H5P_DEFAULT));
+    const hssize_t rank = H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(scales)));
+    if (!scales.is_valid() || rank < 1 || rank > H5S_MAX_RANK)
+      return {};
+    std::vector<hvl_t> lists(rank, hvl_t{});
+    if (H5Aread(scales, Hdf5Handle(H5Tvlen_create(H5T_STD_REF_OBJ)), lists.data()) < 0)
+      return {};
+    std::vector<std::string> names;
+    for (const hvl_t &list : lists)
+    {
+      Name name{};
+      if (list.len > 0)
+        H5Rget_name(dataset, H5R_OBJECT, list.p, name.data(), name.size());
+      names.emplace_back(name.data() + (name[0] == '/' ? 1 : 0));
+      H5free_memory(list.p);
+    }
+    return names;
   }
 
 private:
-  void load(std::size_t value)
+  /// Neither MATLAB's text nor the placeholder of a netCDF dimension holds values.
+  static std::optional<std::vector<std::size_t>> shape_of_values(hid_t dataset)
   {
-    constexpr std::size_t slab_values = 1 << 20;
-    const std::size_t slice = header.size() / header.shape[0];
-    std::vector<hsize_t> start(header.shape.size(), 0);
-    std::vector<hsize_t> lengths(header.shape.begin(), header.shape.end());
-    start[0] = value / slice;
-    lengths[0] = std::min<hsize_t>(lengths[0] - start[0], std::max<std::size_t>(1, slab_values / slice));
-    slab_start = start[0] * slice;
-    slab.resize(lengths[0] * slice);
-    const Hdf5Handle in_file(H5Dget_space(dataset));
-    const Hdf5Handle in_memory(H5Screate_simple(count(lengths), lengths.data(), nullptr));
-    if (H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, lengths.data(), nullptr) < 0 ||
-        H5Dread(dataset, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, slab.data()) < 0)
-      refuse_file(
-          path, "the dataset cannot be read: it is damaged, or packed with a filter that is not installed.");
+    return attribute_of(dataset, "MATLAB_class").words == "char" ||
+                   starts_with(attribute_of(dataset, "NAME").words, "This is a netCDF dimension but not")
+               ? std::nullopt
+               : numeric_shape(dataset);
+  }
+
+  void refuse_broken_link(hid_t group, const std::string &name) const
+  {
+    H5L_info_t link{};
+    Name value{};
+    const char *target = nullptr;
+    if (H5Lget_info(group, name.c_str(), &link, H5P_DEFAULT) >= 0 && link.type == H5L_TYPE_EXTERNAL &&
+        link.u.val_size < value.size() &&
+        H5Lget_val(group, name.c_str(), value.data(), value.size(), H5P_DEFAULT) >= 0 &&
+        H5Lunpack_elink_val(value.data(), link.u.val_size, nullptr, &target, nullptr) >= 0 &&
+        H5Oexists_by_name(group, name.c_str(), H5P_DEFAULT) <= 0)
+      refuse_file(path, excerpt(name), " is a link into ", excerpt(target),
+                  ", which is missing or lacks it.");
+  }
+
+  void list(hid_t group, const std::string &prefix, int depth)
+  {
+    // Links may form cycles.
+    constexpr int deepest = 6;
+    constexpr int most_links = 2000;
+    H5G_info_t info{};
+    if (depth > deepest || H5Gget_info(group, &info) < 0)
+      return;
+    for (hsize_t i = 0; i < info.nlinks && ++links < most_links; ++i)
+    {
+      Name name{};
+      if (H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_INC, i, name.data(), name.size(),
+                             H5P_DEFAULT) < 0)
+        return;
+      const Hdf5Handle object(H5Oopen(group, name.data(), H5P_DEFAULT));
+      if (!object.is_valid() && depth == 0 && info.nlinks == 1)
+        refuse_broken_link(group, name.data());
+      if (object.is_valid() && H5Iget_type(object) == H5I_GROUP && name[0] != '#')
+        list(object, prefix + name.data() + "/", depth + 1);
+      else if (object.is_valid() && H5Iget_type(object) == H5I_DATASET)
+        if (const auto shape = shape_of_values(object))
+          variables.push_back({prefix + name.data(), *shape});
+    }
   }
 
   std::string path;
+  double bytes;
+  bool is_matlab;
+  bool is_netcdf = false;
+  int links = 0;
   Hdf5Handle file;
-  Hdf5Handle dataset;
-  std::size_t slab_start = 0;
-  std::vector<double> slab;
+  Hdf5Handle access{H5Pcreate(H5P_DATASET_ACCESS)};
 };
 } // namespace
 
 std::unique_ptr<ArrayFile> open_hdf5(ByteStream stream, const ArrayRequest &settings)
 {
-  return std::make_unique<Hdf5Array>(stream, settings.dataset, settings.usual_names);
+  Hdf5File file(stream);
+  return open_variable(file, settings);
 }
 } // namespace lsweeps

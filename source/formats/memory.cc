@@ -14,6 +14,7 @@ public:
     header.shape.assign(settings.samples.begin(), settings.samples.end());
     if (!header.depth_is_fastest)
       std::reverse(header.shape.begin(), header.shape.end());
+    header.is_flat = !settings.axes.empty();
     if (settings.samples.empty() || header.size() != stored->size())
       refuse_file(settings.file, "its ", stored->size(),
                   " values do not match Samples = ", join(settings.samples, ", "), ".");

@@ -1,5 +1,4 @@
-#include <lsweeps/formats/binary_array.h>
-#include <lsweeps/formats/text.h>
+#include <lsweeps/formats/npy.h>
 
 namespace lsweeps
 {
@@ -18,45 +17,51 @@ std::string_view entry(std::string_view dictionary, std::string_view key, std::s
 }
 } // namespace
 
-std::unique_ptr<ArrayFile> open_npy(ByteStream stream, const ArrayRequest & /*settings*/)
+NpyHeader::NpyHeader(const std::string &path, std::string_view start)
 {
-  const std::string path = stream.path();
-  const std::string start = stream.read(0, 12);
   if (start.size() < 12 || !starts_with(start, "\x93NUMPY"))
     refuse_file(path, "this is not a .npy file, or it is cut short.");
   const int length_bytes = start[6] == 1 ? 2 : 4;
   double length = 0;
   NumberType{NumberType::Kind::unsigned_integer, length_bytes}.decode(start.substr(8), {&length, 1});
-  const std::string dictionary = stream.read(8 + length_bytes, std::size_t(std::min(length, 1e6)));
-  const std::string_view type_name = entry(dictionary, "descr", "'\"[", "'\"]");
+  const std::string_view dictionary = start.substr(8 + length_bytes, std::size_t(length));
+  type_name = entry(dictionary, "descr", "'\"[", "'\"]");
   const std::string_view order = entry(dictionary, "fortran_order", ":", ",}");
-  if (double(dictionary.size()) != length || type_name.size() < 3 || (order != "True" && order != "False"))
+  if (double(dictionary.size()) != length || type_name.empty() || (order != "True" && order != "False"))
     refuse_file(path, "the .npy header is damaged or cut short.");
+  bytes = 8 + length_bytes + dictionary.size();
 
-  NumberType type;
-  type.kind = type_name[1] == 'f'   ? NumberType::Kind::floating
-              : type_name[1] == 'i' ? NumberType::Kind::signed_integer
-                                    : NumberType::Kind::unsigned_integer;
-  type.bytes = type_name.substr(2) == "16" ? 16 : type_name.size() == 3 ? type_name[2] - '0' : 0;
-  type.order = type_name[0] == '>' ? ByteOrder::big : ByteOrder::little;
-  if (!contains("fiu", type_name.substr(1, 1)) || !type.is_supported())
-    refuse_file(path, "the array's type ", excerpt(type_name),
-                " is not a real number. Save it as floats or integers.");
-
-  ArrayHeader header;
-  header.format = "npy";
+  if (type_name.size() >= 3 && contains("fiub", type_name.substr(1, 1)))
+  {
+    NumberType number;
+    number.kind = type_name[1] == 'f'   ? NumberType::Kind::floating
+                  : type_name[1] == 'i' ? NumberType::Kind::signed_integer
+                                        : NumberType::Kind::unsigned_integer;
+    number.bytes = type_name.substr(2) == "16" ? 16 : type_name.size() == 3 ? type_name[2] - '0' : 0;
+    number.order = type_name[0] == '>' ? ByteOrder::big : ByteOrder::little;
+    type = number.is_supported() ? std::optional(number) : std::nullopt;
+  }
+  array.format = "npy";
   for (const std::string_view word : words(entry(dictionary, "shape", "(", ")"), ", L"))
   {
     const double size = parse_number(word).value_or(-1);
     if (!(size >= 0 && size < 1e18))
       refuse_file(path, "the header claims an absurd size, ", excerpt(word), ".");
-    header.shape.push_back(std::size_t(size));
+    array.shape.push_back(std::size_t(size));
   }
   // The habit is rows of depth, as an image is shown: the indices are z, (y,) x, in either order of storage.
-  header.depth_is_fastest = order == "True";
+  array.depth_is_fastest = array.is_column_major = array.batch_is_fastest = order == "True";
   if (order == "True")
-    std::reverse(header.shape.begin(), header.shape.end());
-  return std::make_unique<BinaryArray>(std::move(stream), 8 + length_bytes + dictionary.size(), type, header,
+    std::reverse(array.shape.begin(), array.shape.end());
+}
+
+std::unique_ptr<ArrayFile> open_npy(ByteStream stream, const ArrayRequest & /*settings*/)
+{
+  const NpyHeader header(stream.path(), stream.read(0, NpyHeader::most_bytes));
+  if (!header.type)
+    refuse_file(stream.path(), "the array's type ", excerpt(header.type_name),
+                " is not a real number. Save it as floats or integers.");
+  return std::make_unique<BinaryArray>(std::move(stream), header.bytes, *header.type, header.array,
                                        "It is cut short, or its header is damaged.");
 }
 } // namespace lsweeps

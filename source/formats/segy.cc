@@ -11,8 +11,10 @@ using Kind = NumberType::Kind;
 constexpr std::size_t text_bytes = 3200;
 constexpr std::size_t file_header_bytes = 3600;
 
+constexpr HeaderField interval_field{3217, 2};
 constexpr HeaderField samples_field{3221, 2};
 constexpr HeaderField format_field{3225, 2};
+constexpr HeaderField measurement_field{3255, 2};
 // From revision 1 on. A count of -1 means that a stanza ends the list.
 constexpr HeaderField revision_field{3501, 2};
 constexpr HeaderField extended_texts_field{3505, 2, Kind::signed_integer};
@@ -55,6 +57,19 @@ public:
     if (result.empty())
       refuse_file(stream.path(), "the file holds no traces.");
     return result;
+  }
+
+  /// The interval is a time by the standard, and in depth models every writer scales it its own way.
+  void describe(ArrayHeader &header, const ArrayRequest &settings) const
+  {
+    constexpr double feet = 2;
+    header.labels.resize(header.shape.size());
+    if (value(interval_field) > 0)
+      header.labels.back().other_unit =
+          text("a sample interval of ", value(interval_field), ", whose unit SEG-Y leaves open for depths");
+    if (value(measurement_field) == feet && settings.unit.empty())
+      header.warnings.emplace_back(
+          "its header measures in feet, but its values are taken in SI units. State their Unit.");
   }
 
 private:
@@ -138,7 +153,8 @@ private:
 std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const ArrayRequest &settings)
 {
   const std::vector<int> &stated = settings.samples;
-  const std::vector<TraceLayout> layouts = FileHeader(stream).layouts(stated.empty() ? 0 : stated.back());
+  FileHeader file_header(stream);
+  const std::vector<TraceLayout> layouts = file_header.layouts(stated.empty() ? 0 : stated.back());
   const auto fitting =
       std::find_if(layouts.begin(), layouts.end(),
                    [&](const TraceLayout &layout)
@@ -147,6 +163,9 @@ std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const ArrayRequest &sett
                                                                            std::int64_t(layout.samples)) > 0);
                    });
   // If none fits, the header's own gives the message.
-  return open_traces(std::move(stream), fitting == layouts.end() ? layouts[0] : *fitting, settings, "SEG-Y");
+  std::unique_ptr<ArrayFile> array =
+      open_traces(std::move(stream), fitting == layouts.end() ? layouts[0] : *fitting, settings, "SEG-Y");
+  file_header.describe(array->header, settings);
+  return array;
 }
 } // namespace lsweeps

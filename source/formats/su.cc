@@ -28,7 +28,19 @@ std::unique_ptr<ArrayFile> open_su(ByteStream stream, const ArrayRequest &settin
   };
   const TraceLayout big = layout_for(ByteOrder::big);
   const TraceLayout little = layout_for(ByteOrder::little);
-  const TraceLayout &likelier = evidence(big) > evidence(little) ? big : little;
-  return open_traces(std::move(stream), likelier, settings, "SU");
+  TraceLayout likelier = evidence(big) > evidence(little) ? big : little;
+  // d1, f1, d2 and f2. A line number in their place reads as a denormal float.
+  const auto figure = [&](std::size_t byte)
+  {
+    const double value = HeaderField{byte, 4, NumberType::Kind::floating}.read(start, likelier.type.order);
+    return std::abs(value) > 1e-12 && std::abs(value) < 1e12 ? value : 0;
+  };
+  const std::vector<AxisLabel> labels{{0, figure(193), figure(189)}, {0, figure(185), figure(181)}};
+  likelier.numbers_lines = labels[0].step == 0 && labels[0].origin == 0;
+  std::unique_ptr<ArrayFile> array = open_traces(std::move(stream), likelier, settings, "SU");
+  if (!likelier.numbers_lines)
+    array->header.labels = labels;
+  array->header.steps_are_presumed = true;
+  return array;
 }
 } // namespace lsweeps

@@ -1,4 +1,6 @@
+#include <lsweeps/formats/array_file.h>
 #include <lsweeps/formats/table.h>
+#include <lsweeps/formats/units.h>
 
 #include <cmath>
 
@@ -7,6 +9,8 @@ namespace lsweeps
 namespace
 {
 constexpr std::string_view digits = "0123456789";
+/// A header is sought in this many lines.
+constexpr int most_title_lines = 200;
 
 bool is_comment(std::string_view line)
 {
@@ -15,6 +19,25 @@ bool is_comment(std::string_view line)
     if (starts_with(line, error))
       return false;
   return line[0] == '#' || line[0] == '%' || line[0] == '!' || starts_with(line, "//");
+}
+
+/// A '#' after a blank starts a comment if it stands alone, or follows a number and ends the numbers. So it
+/// may be part of a name, as in "Geophone #3".
+std::string_view without_comment(std::string_view line)
+{
+  for (std::size_t at = line.find('#', 1); at != std::string_view::npos; at = line.find('#', at + 1))
+  {
+    const std::vector<std::string_view> before = words(line.substr(0, at), " \t,;|");
+    const auto numbers = std::count_if(before.begin(), before.end(),
+                                       [](std::string_view word) { return parse_number(word).has_value(); });
+    if (contains(" \t", line.substr(at - 1, 1)) &&
+        std::count(line.begin(), line.begin() + long(at), '"') % 2 == 0 && !before.empty() &&
+        (numbers >= 2 || line.find_first_of(digits, at) == std::string_view::npos ||
+         numbers == count(before)) &&
+        (numbers >= 2 || line.find_first_of(",;|", at) == std::string_view::npos))
+      return line.substr(0, at);
+  }
+  return line;
 }
 
 /// Splits at `separator`, or at runs of blanks for ' ', but not within quotes, which it removes.
@@ -40,40 +63,27 @@ std::vector<std::string_view> split_cells(std::string_view line, char separator)
     cells.pop_back();
   return cells;
 }
-
-/// "X (m)", "x_m" and "x [m]" are all x. Any other unit stays in the name.
-std::string column_name(std::string_view cell)
-{
-  std::string name = lower_case(cell);
-  for (const char *metres : {"(m)", "[m]", "_m", "/m", " m"})
-    if (const std::size_t at = name.rfind(metres);
-        at != std::string::npos && at + std::string_view(metres).size() == name.size())
-      name = std::string(trim(std::string_view(name).substr(0, at)));
-  return name;
-}
-
-constexpr std::string_view name_separators = " _-/.()[]";
-
-/// The axis that a column's name stands for, as in "x", "receiver_x", "sx" and "depth (km)"; or nothing.
-std::string axis_of(const std::string &name)
-{
-  const auto parts = words(name, name_separators);
-  for (std::string_view part : parts.size() <= 3 ? parts : std::vector<std::string_view>())
-  {
-    if (part.size() == 2 && (part[0] == 's' || part[0] == 'r' || part[0] == 'g'))
-      part.remove_prefix(1);
-    if (part == "x" || part == "y" || part == "z" || part == "depth")
-      return part == "depth" ? "z" : std::string(part);
-  }
-  return {};
-}
 } // namespace
 
-Table::Table(const std::string &path) : path(path), contents(read_text(path))
+Table::Table(std::string path, std::string contents) : path(std::move(path)), contents(std::move(contents))
 {
-  std::vector<Row> lines;
-  std::vector<Row> comments;
+  const std::vector<Row> lines = split_lines();
+  find_separator(lines);
+  check_commas(lines);
+  find_body(lines);
+  if (body.empty())
+    refuse_file(this->path, "there is no row of numbers in the file.");
+  drop_count();
+  skipped.insert(skipped.end(), comments.begin(), comments.end());
+  std::sort(skipped.begin(), skipped.end(), [](const Row &a, const Row &b) { return a.line < b.line; });
+  find_titles();
+}
+
+std::vector<Table::Row> Table::split_lines()
+{
   const std::string_view all = contents;
+  check_room(path, 4. * sizeof(Row) * double(std::count(all.begin(), all.end(), '\n')));
+  std::vector<Row> lines;
   int number = 0;
   for (std::size_t begin = 0; begin < all.size();)
   {
@@ -81,100 +91,69 @@ Table::Table(const std::string &path) : path(path), contents(read_text(path))
     const std::string_view line = all.substr(begin, end - begin);
     begin = end + 1;
     ++number;
-    if (line.find_first_not_of(" \t,;\"") == std::string_view::npos)
+    // Rules, as under a header, count as blank.
+    if (line.find_first_not_of(" \t,;\"|-=+_:") == std::string_view::npos)
       continue;
-    if (is_comment(trim(line)))
-      comments.push_back(
-          {number, trim(line).substr(std::min(trim(line).find_first_not_of("#%!/"), trim(line).size()))});
+    if (const std::string_view plain = trim(line); is_comment(plain))
+      comments.push_back({number, plain.substr(std::min(plain.find_first_not_of("#%!/"), plain.size()))});
     else
-      lines.push_back({number, line.substr(0, std::min(line.find(" #"), line.find("\t#")))});
+      lines.push_back({number, without_comment(line)});
   }
-  find_separator(lines);
-
-  // A row with as many cells as the last, and a number among them, is data even if damaged, unless it reads
-  // as "Line 7".
-  const auto is_data = [&](const Row &row)
-  {
-    const auto row_cells = cells(row);
-    const auto numbers = std::count_if(row_cells.begin(), row_cells.end(),
-                                       [&](auto cell) { return read_cell(cell).has_value(); });
-    const bool is_title = numbers == 0 || (numbers == 1 && separator == ' ' &&
-                                           row_cells[0].find_first_of(digits) == std::string_view::npos);
-    return numbers == count(row_cells) || (row_cells.size() == cells(lines.back()).size() && !is_title);
-  };
-  // A lone number above a line of words is a count above the header.
-  auto first = std::find_if(lines.begin(), lines.end(), is_data);
-  if (first != lines.end() && first + 1 != lines.end() && cells(*first).size() == 1 && !is_data(first[1]) &&
-      cells(lines.back()).size() > 1)
-    first = std::find_if(first + 1, lines.end(), is_data);
-  body.assign(first, lines.end());
-  if (body.empty())
-    refuse_file(path, "there is no row of numbers in the file.");
-
-  // The header is the nearest line above with a name for each column, even in a comment or over a line of
-  // units.
-  std::vector<Row> above;
-  std::copy_if(comments.begin(), comments.end(), std::back_inserter(above),
-               [&](const Row &row) { return row.line < first->line; });
-  above.insert(above.end(), lines.begin(), first);
-  for (const Row &row : above)
-  {
-    std::vector<std::string> names;
-    for (const std::string_view cell : cells(row))
-      if (separator == ' ' && !names.empty() && cell.size() > 1 && (cell[0] == '(' || cell[0] == '['))
-        names.back() = column_name(text(names.back(), " ", cell));
-      else
-        names.push_back(column_name(cell));
-    const bool names_axis = std::any_of(names.begin(), names.end(),
-                                        [](const std::string &name) { return !axis_of(name).empty(); });
-    if (names_axis && names.size() >= 2 &&
-        (names.size() == cells(body.back()).size() || (separator != ' ' && &row == &above.back())))
-      header = names;
-  }
-  drop_count();
+  return lines;
 }
 
 void Table::find_separator(const std::vector<Row> &lines)
 {
   // Titles hold any punctuation, so the last rows decide.
-  const auto sample =
-      Span<const Row>(lines).part(lines.size() - (lines.size() + 1) / 2, (lines.size() + 1) / 2);
+  const std::size_t size = std::min<std::size_t>((lines.size() + 1) / 2, 1000);
+  const auto sample = Span<const Row>(lines).part(lines.size() - size, size);
   const auto most_hold = [&](char c)
   {
-    return 2 * std::count_if(sample.begin(), sample.end(),
-                             [&](const Row &row) { return split_cells(row.text, c).size() > 1; }) >
-           count(sample);
+    const auto holds = [&](const Row &row) { return split_cells(row.text, c).size() > 1; };
+    return size > 0 &&
+           2 * std::count_if(sample.begin(), sample.end(), holds) + int(holds(lines.back())) > count(sample);
   };
   // In "1,5 2,5" the blanks separate and the commas are decimal; in "1, 5, 2" the commas separate.
-  const auto commas_are_decimal = [&]
+  const auto has_decimal_commas = [&](const Row &row)
   {
-    return std::all_of(sample.begin(), sample.end(),
-                       [&](const Row &row)
-                       {
-                         const auto pieces = split_cells(row.text, ' ');
-                         return pieces.size() > 1 &&
-                                std::all_of(pieces.begin(), pieces.end(),
-                                            [&](auto piece) {
-                                              return !contains(piece, ",") ||
-                                                     (piece.front() != ',' && piece.back() != ',' &&
-                                                      read_cell(piece));
-                                            });
+    const auto pieces = split_cells(row.text, ' ');
+    return pieces.size() > 1 &&
+           std::all_of(pieces.begin(), pieces.end(),
+                       [&](auto piece) {
+                         return !contains(piece, ",") ||
+                                (piece.front() != ',' && piece.back() != ',' && read_cell(piece));
                        });
   };
-  const auto has_empty_tab_cell = [](const Row &row) { return contains(trim(row.text), "\t\t"); };
+  // Tabs may only align cells that blanks separate too.
+  const auto is_only_aligned = [&](const Row &row)
+  {
+    const auto pieces = split_cells(row.text, '\t');
+    return contains(trim(row.text), "\t\t") || std::any_of(pieces.begin(), pieces.end(),
+                                                           [&](auto piece) {
+                                                             return words(piece).size() > 1 &&
+                                                                    read_cell(words(piece)[0]) &&
+                                                                    read_cell(words(piece)[1]);
+                                                           });
+  };
   if (most_hold(';'))
     separator = ';';
   else if (most_hold('|'))
     separator = '|';
-  else if (most_hold(',') && !commas_are_decimal())
+  else if (most_hold(',') && !std::all_of(sample.begin(), sample.end(), has_decimal_commas))
     separator = ',';
-  else if (most_hold('\t') && !std::all_of(sample.begin(), sample.end(), has_empty_tab_cell))
+  else if (most_hold('\t') && !std::all_of(sample.begin(), sample.end(), is_only_aligned))
     separator = '\t';
+}
 
-  // Commas that could all separate thousands are ambiguous; one that cannot shows them to be decimal.
+/// Commas that could all separate thousands are ambiguous; one that cannot shows them to be decimal.
+void Table::check_commas(const std::vector<Row> &lines) const
+{
   const Row *doubtful = nullptr;
   for (const Row &row : lines)
-    for (const std::string_view cell : contains(row.text, ",") ? cells(row) : std::vector<std::string_view>())
+    for (const std::string_view cell :
+         contains(row.text, ",") && (separator != ',' || contains(row.text, "\""))
+             ? cells(row)
+             : std::vector<std::string_view>())
       if (contains(cell, ",") && read_cell(cell))
       {
         if (!could_be_thousands(cell))
@@ -187,24 +166,184 @@ void Table::find_separator(const std::vector<Row> &lines)
         " a comma could mark decimals or thousands. Write decimal points and no thousands separators.");
 }
 
+std::vector<std::size_t> Table::numbers_in(const Row &row) const
+{
+  std::vector<std::size_t> places;
+  const std::vector<std::string_view> row_cells = cells(row);
+  for (std::size_t i = 0; i < row_cells.size(); ++i)
+    if (read_cell(row_cells[i]))
+      places.push_back(i);
+  return places;
+}
+
+void Table::find_body(const std::vector<Row> &lines)
+{
+  if (lines.empty())
+    return;
+  const auto typical =
+      std::find_if(lines.rbegin(), lines.rend(), [&](const Row &row) { return numbers_in(row).size() >= 2; });
+  const Row &model = typical == lines.rend() ? lines.back() : *typical;
+  const std::vector<std::size_t> pattern = numbers_in(model);
+  const std::size_t width = cells(model).size();
+  // Numbers where the rows have their first two.
+  const auto is_sound = [&](const Row &row)
+  {
+    const std::vector<std::size_t> places = numbers_in(row);
+    return !pattern.empty() && std::includes(places.begin(), places.end(), pattern.begin(),
+                                             pattern.begin() + std::min(2, count(pattern)));
+  };
+  const auto names_axes = [&](const Row &row)
+  {
+    const std::vector<std::string_view> names = words(row.text, " \t,;|");
+    return numbers_in(row).empty() && names.size() >= 2 &&
+           std::any_of(names.begin(), names.end(),
+                       [](std::string_view name) { return ColumnTitle(name).axis != 0; });
+  };
+  // Below a header, any line with a number is a row. Without one it takes more, since a title may hold one
+  // too.
+  auto start = lines.begin();
+  bool has_header = false;
+  for (auto line = start; line != lines.end() && line - lines.begin() < most_title_lines; ++line)
+    if (names_axes(*line) && (cells(*line).size() + 1 >= width || !has_header))
+      start = line + 1, has_header = cells(*line).size() + 1 >= width;
+    else if (is_sound(*line) && (has_header || numbers_in(*line) == pattern))
+      break;
+  const auto is_row = [&](const Row &row)
+  {
+    const std::vector<std::string_view> row_cells = cells(row);
+    const std::size_t numbers = numbers_in(row).size();
+    if (numbers == 0 || has_header || numbers == row_cells.size() || is_sound(row))
+      return numbers > 0;
+    const bool reads_as_title =
+        numbers == 1 && separator == ' ' && row_cells[0].find_first_of(digits) == std::string_view::npos;
+    const auto delimiters = std::size_t(std::count(row.text.begin(), row.text.end(), separator));
+    return (row_cells.size() == width || (has_delimiters() && delimiters + 1 == width)) && !reads_as_title;
+  };
+  auto first = std::find_if(has_header ? start : lines.begin(), lines.end(), is_row);
+  // A lone number above a line of words is a count above a header.
+  if (first != lines.end() && first + 1 != lines.end() && cells(*first).size() == 1 &&
+      numbers_in(first[1]).empty() && width > 1)
+    first = std::find_if(first + 1, lines.end(), is_row);
+  skipped.assign(lines.begin(), first);
+  body.assign(first, lines.end());
+  for (auto line = has_header ? start : lines.begin(); line != first && warnings.empty(); ++line)
+    if (numbers_in(*line).size() >= 2)
+      warnings.push_back(text("line ", line->line, ", ", excerpt(line->text), ", is taken for a title."));
+}
+
 void Table::drop_count()
 {
   // A first row of one to three whole numbers, shorter than the rest, must give the table's size.
   const auto first = cells(body[0]);
   if (body.size() < 2 || first.size() > 3 ||
+      (first.size() == 1 && contains(trim(body[0].text), text(separator)) && !skipped.empty()) ||
       std::any_of(first.begin(), first.end(),
-                  [](auto cell) { return cell.find_first_not_of(digits) != std::string_view::npos; }))
+                  [](auto cell)
+                  { return cell.empty() || cell.find_first_not_of(digits) != std::string_view::npos; }))
     return;
   const auto rows = double(body.size() - 1);
   const auto columns = double(cells(body[1]).size());
   double total = 1;
   for (const std::string_view cell : first)
     total *= read_cell(cell).value_or(0);
-  if (double(first.size()) != columns && (total == rows || total == rows * columns))
+  has_count = double(first.size()) != columns && (total == rows || total == rows * columns);
+  if (has_count)
     body.erase(body.begin());
   else if (first.size() == 1 && columns > 1)
     refuse_file(path, "line ", body[0].line, " announces ", first[0], " rows, but ", rows,
                 " follow. Is the file cut short?");
+}
+
+/// Between blanks a title may have several words, so wider gaps are tried too.
+std::vector<std::string> Table::split_header(const Row &header, std::size_t width) const
+{
+  std::vector<std::string> names;
+  for (const std::string_view cell : cells(header))
+    if (separator == ' ' && !names.empty() && cell.size() > 1 && (cell[0] == '(' || cell[0] == '[') &&
+        !contains(names.back(), cell.substr(0, 1)))
+      names.back() += text(" ", cell);
+    else
+      names.emplace_back(cell);
+  const std::string gaps = replace_all(replace_all(std::string(header.text), "\t", "  "), "  ", "\t");
+  for (const std::vector<std::string_view> &pieces :
+       {words(gaps, "\t"), words(header.text, ",;"), words(header.text, " \t,;")})
+    if (names.size() != width && pieces.size() == width && (separator == ' ' || names.size() == 1))
+    {
+      names.clear();
+      for (const std::string_view piece : pieces)
+        names.emplace_back(trim(piece));
+    }
+  return names;
+}
+
+bool Table::align_titles(std::vector<std::string> names, int line, bool is_sure)
+{
+  std::size_t width = 0;
+  for (const Row &row : body)
+    width = std::max(width, cells(row).size());
+  // R and pandas give the rows' own names no title.
+  const std::string_view first_row = trim(body[0].text);
+  if (names.size() + 1 == width && names.size() >= 2 &&
+      (first_row[0] == '"' || numbers_in(body[0]).at(0) > 0 || is_counter(0)))
+    names.insert(names.begin(), "");
+  const bool fits = names.size() == width || (is_sure && has_delimiters() && names.size() >= 2);
+  if (!fits && !is_sure)
+    return false;
+  titles = std::vector<ColumnTitle>(names.begin(), names.end());
+  if (fits)
+    return true;
+  const auto is_axis = [](const ColumnTitle &title) { return title.axis != 0; };
+  // The first title may have had two words.
+  if (titles.size() > width && std::any_of(titles.begin() + long(width), titles.end(), is_axis))
+    titles.erase(titles.begin(), titles.end() - long(width));
+  if (std::count_if(titles.begin(), titles.end(), is_axis) < 2 ||
+      std::any_of(titles.begin(), titles.end(),
+                  [](const ColumnTitle &title) { return metres_in(title.title).has_value(); }))
+    titles.clear();
+  else
+    titles.resize(std::max(width, titles.size()), ColumnTitle(""));
+  if (!titles.empty() || width > 2)
+    warnings.push_back(
+        text("the header in line ", line, " has ", names.size(), " words for ", width, " columns."));
+  return !titles.empty();
+}
+
+void Table::find_titles()
+{
+  const std::size_t width = cells(body[0]).size();
+  std::vector<std::string> units;
+  bool is_nearest = true;
+  for (auto row = skipped.rbegin(); row != skipped.rend(); ++row)
+  {
+    if (row->line > body[0].line || row - skipped.rbegin() > most_title_lines + count(comments) ||
+        !numbers_in(*row).empty())
+      continue;
+    const std::vector<std::string> names = split_header(*row, width);
+    const auto any = [&](const auto &holds) { return std::any_of(names.begin(), names.end(), holds); };
+    const auto bare = [](const std::string &name)
+    { return std::string(words(name, "()[]").empty() ? "" : words(name, "()[]")[0]); };
+    const bool names_axis = any([](const std::string &name) { return ColumnTitle(name).axis != 0; });
+    const bool is_a_comment = std::any_of(comments.begin(), comments.end(),
+                                          [&](const Row &comment) { return comment.line == row->line; });
+    if (!names_axis && units.empty() && names.size() >= 2 &&
+        any([&](const std::string &name) { return metres_in(bare(name)) || starts_with(bare(name), "deg"); }))
+      std::transform(names.begin(), names.end(), std::back_inserter(units), bare);
+    else if ((names_axis || (is_nearest && !is_a_comment)) &&
+             align_titles(names, row->line, names_axis && is_nearest && !is_a_comment))
+    {
+      skipped.erase(std::next(row).base());
+      break;
+    }
+    else
+      is_nearest = is_nearest && is_a_comment;
+  }
+  if (titles.empty() && units.size() == width)
+    titles.assign(width, ColumnTitle(""));
+  // Between blanks, a column without a unit leaves no gap.
+  for (std::size_t i = 0, next = 0; i < titles.size() && next < units.size(); ++i)
+    if (has_delimiters() || units.size() == titles.size() || titles[i].axis != 0)
+      if (const std::string &unit = units[next++]; !unit.empty())
+        titles[i].unit = unit;
 }
 
 std::vector<std::string_view> Table::cells(const Row &row) const
@@ -217,66 +356,54 @@ std::optional<double> Table::read_cell(std::string_view cell) const
   return contains(cell, ",") ? parse_number(replace_all(std::string(cell), ",", ".")) : parse_number(cell);
 }
 
-double Table::number(const Row &row, std::string_view cell) const
+double Table::number(const Row &row, const std::vector<std::string_view> &row_cells, std::size_t column) const
 {
-  const std::optional<double> value = read_cell(cell);
+  if (column >= row_cells.size() || row_cells[column].empty())
+    refuse_file(path, "line ", row.line, " has no value in column ", column + 1,
+                column < titles.size() ? ", " + excerpt(titles[column].title) : "", ".");
+  const std::optional<double> value = read_cell(row_cells[column]);
   if (!value)
-    refuse_file(path, "line ", row.line, ": ", cell.empty() ? "an empty cell" : excerpt(cell),
-                " is not a number.");
+    refuse_file(path, "line ", row.line, ": ", excerpt(row_cells[column]), " is not a number.");
   return *value;
 }
 
-std::vector<Point> read_points(const std::string &path, int dim)
+std::vector<double> Table::column(std::size_t number) const
 {
-  const Table table(path);
-  const std::vector<std::string> &names = table.names();
-  std::array<std::size_t, 3> columns{0, 1, 2};
-  for (int axis = 0; axis < dim && !names.empty(); ++axis)
-  {
-    const auto find = [&](char letter)
-    {
-      const auto exact = std::find(names.begin(), names.end(), std::string(1, letter));
-      return exact != names.end() ? exact
-                                  : std::find_if(names.begin(), names.end(),
-                                                 [&](const std::string &name)
-                                                 { return axis_of(name) == std::string(1, letter); });
-    };
-    auto column = find(axis_name(axis, dim));
-    // Outside geophysics the second axis of a plane is called y.
-    if (column == names.end() && dim == 2 && axis == 1)
-      column = find('y');
-    if (column == names.end())
-      refuse_file(path, "the header names no column ", axis_name(axis, dim), ". A ", dim, "D run needs ",
-                  dim == 2 ? "x and z." : "x, y and z.");
-    if (const auto parts = words(*column, name_separators);
-        parts.back() == "km" || parts.back() == "ft" || parts.back() == "mm" || parts.back() == "cm")
-      refuse_file(path, "the column ", excerpt(*column), " is not in metres. Convert it.");
-    columns[axis] = column - names.begin();
-  }
+  std::vector<double> values;
+  values.reserve(body.size());
+  for (const Row &row : body)
+    values.push_back(this->number(row, cells(row), number));
+  return values;
+}
 
-  std::vector<Point> points;
-  const std::size_t usual = table.cells(table.rows()[0]).size();
-  for (const Table::Row &row : table.rows())
+bool Table::is_counter(std::size_t column) const
+{
+  const auto holds = [&](std::size_t row, std::size_t value)
   {
-    const auto cells = table.cells(row);
-    // Further numbers in some rows alone are the mark of decimal commas among separating ones.
-    if (names.empty() && cells.size() != usual &&
-        parse_number(cells.size() > usual ? cells.back() : table.cells(table.rows()[0]).back()))
-      refuse_file(path, "line ", row.line, " has ", cells.size(), " columns, but line ", table.rows()[0].line,
-                  " has ", usual, ".");
-    if (!names.empty() && cells.size() > names.size())
-      refuse_file(path, "line ", row.line, " has ", cells.size(), " columns, but the header names ",
-                  names.size(), ". Are there decimal commas between separating ones?");
-    Point &point = points.emplace_back();
-    for (int axis = 0; axis < dim; ++axis)
-    {
-      if (columns[axis] >= cells.size())
-        refuse_file(path, "line ", row.line, " has no value for ", axis_name(axis, dim), ".");
-      point[axis] = table.number(row, cells[columns[axis]]);
-      if (!std::isfinite(point[axis]))
-        refuse_file(path, "line ", row.line, ": ", excerpt(cells[columns[axis]]), " is not a position.");
-    }
+    const std::vector<std::string_view> row_cells = cells(body[row]);
+    return column < row_cells.size() &&
+           row_cells[column].find_first_not_of(digits) == std::string_view::npos &&
+           read_cell(row_cells[column]) == double(value);
+  };
+  const std::size_t first = holds(0, 0) ? 0 : 1;
+  for (std::size_t row = 0; row < body.size(); ++row)
+    if (!holds(row, first + row))
+      return false;
+  return body.size() >= 2;
+}
+
+std::string Table::transposed() const
+{
+  std::vector<std::string> lines(cells(body[0]).size());
+  for (const Row &row : body)
+  {
+    const std::vector<std::string_view> row_cells = cells(row);
+    if (row_cells.size() != lines.size())
+      refuse_file(path, "line ", row.line, " has ", row_cells.size(), " values, but line ", body[0].line,
+                  " has ", lines.size(), ".");
+    for (std::size_t i = 0; i < lines.size(); ++i)
+      lines[i].append(row_cells[i]).append(";");
   }
-  return points;
+  return join(lines, "\n");
 }
 } // namespace lsweeps

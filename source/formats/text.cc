@@ -1,3 +1,5 @@
+#include <lsweeps/base/memory.h>
+#include <lsweeps/formats/array_file.h>
 #include <lsweeps/formats/text.h>
 
 #include <iconv.h>
@@ -65,10 +67,18 @@ std::optional<std::string> decode_text(std::string bytes)
   return bytes;
 }
 
+std::string read_whole(ByteStream &stream)
+{
+  stream.size(infinity, 64 * megabyte);
+  // With the copies that decoding makes, and the numbers.
+  check_room(stream.path(), 4. * double(stream.size()));
+  return stream.read(0, stream.size());
+}
+
 std::string read_text(const std::string &path)
 {
   ByteStream stream(path);
-  auto decoded = decode_text(stream.read(0, stream.size()));
+  auto decoded = decode_text(read_whole(stream));
   if (!decoded)
     refuse_file(path, "this is binary data, or damaged text. Save it as plain text in UTF-8.");
   return std::move(*decoded);

@@ -52,7 +52,7 @@ bool KrylovSolver::check_options(const SolverSettings &settings, const Communica
   }
   catch (const RunError &error)
   {
-    throw InputError(text("the PETSc options on the command line do not work. ", error.what()));
+    throw InputError(text("the PETSc options do not work. ", error.what()));
   }
   // An option that moves the preconditioner to the left needs one that does not vary.
   PCSide side = PC_RIGHT;

@@ -1,4 +1,4 @@
-#include <lsweeps/base/compatibility.h>
+#include <lsweeps/base/petsc_compatibility.h>
 #include <lsweeps/krylov/ksp_complex_gmres.h>
 
 // PETSc has no shell for a KSP, and its public calls cannot set a KSP's solve, its count or its reason.

@@ -1,5 +1,5 @@
-#include <lsweeps/base/compatibility.h>
 #include <lsweeps/base/errors.h>
+#include <lsweeps/base/petsc_compatibility.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/krylov/petsc.h>
 

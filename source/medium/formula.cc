@@ -1,5 +1,6 @@
-#include <lsweeps/formats/text.h>
+#include <lsweeps/base/strings.h>
 #include <lsweeps/medium/formula.h>
+#include <lsweeps/medium/formula_text.h>
 
 #include <deal.II/base/function_parser.h>
 
@@ -27,7 +28,7 @@ std::function<double(const Point &)> parse(const std::string &expression)
 {
   auto parser = std::make_shared<dealii::FunctionParser<dim>>();
   const MutedErrors muted;
-  parser->initialize(dim == 2 ? "x,z" : "x,y,z", expression, {{"pi", pi}, {"Pi", pi}});
+  parser->initialize(dim == 2 ? "x,z" : "x,y,z", expression, {{"pi", pi}, {"Pi", pi}, {"inf", infinity}});
   // The parser reads the expression when it is first evaluated.
   parser->value(dealii::Point<dim>());
   return [parser](const Point &point)
@@ -39,17 +40,6 @@ std::function<double(const Point &)> parse(const std::string &expression)
   };
 }
 
-/// The parser takes "1500,5" for two expressions and returns the last.
-bool has_bare_comma(std::string_view expression)
-{
-  int depth = 0;
-  return std::any_of(expression.begin(), expression.end(),
-                     [&](char c)
-                     {
-                       depth += c == '(' ? 1 : c == ')' ? -1 : 0;
-                       return c == ',' && depth <= 0;
-                     });
-}
 } // namespace
 
 Formula::Formula(const std::string &expression, int dim, const std::string &name)
@@ -60,13 +50,11 @@ Formula::Formula(const std::string &expression, int dim, const std::string &name
     constant = *number;
     return;
   }
-  if (has_bare_comma(expression))
-    throw InputError(
-        text(name, ": ", excerpt(expression),
-             " has a comma outside any function. Write decimal points and no thousands separators."));
+  const PreparedFormula prepared(expression, dim, name);
+  noisy = prepared.expression != prepared.without_noise;
   try
   {
-    evaluate = dim == 2 ? parse<2>(expression) : parse<3>(expression);
+    evaluate = dim == 2 ? parse<2>(prepared.expression) : parse<3>(prepared.expression);
   }
   catch (const dealii::ExceptionBase &error)
   {
@@ -78,11 +66,14 @@ Formula::Formula(const std::string &expression, int dim, const std::string &name
              reason.substr(reason.rfind("said: ") == std::string::npos ? 0 : reason.rfind("said: ") + 6),
              " Its variables are ", dim == 2 ? "x and z." : "x, y and z."));
   }
-  intervals = IntervalFormula::parse(expression, dim);
+  intervals = IntervalFormula::parse(prepared.without_noise, dim);
 }
 
 Bounds Formula::bounds(const Box &box) const
 {
+  // No rule resolves noise, so only the rest counts as rough.
+  if (noisy)
+    return {{-infinity, infinity}, intervals ? intervals->bounds(box).roughness : Roughness()};
   return intervals  ? intervals->bounds(box)
          : evaluate ? sampled_bounds(evaluate, box)
                     : Bounds{{constant, constant}, {}};
@@ -125,7 +116,7 @@ Range Formula::extend_by_search(Range known, const Box &box) const
 
 Range Formula::range(const Box &box) const
 {
-  if (!intervals)
+  if (!intervals && !noisy)
     return bounds(box).range;
   const MultiIndex shape{3, 3, box.extent(2) > 0 ? 3 : 1};
   const Lattice samples{shape, box.lower, {box.extent(0) / 2, box.extent(1) / 2, box.extent(2) / 2}};

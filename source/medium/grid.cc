@@ -4,114 +4,6 @@
 
 namespace lsweeps
 {
-GridFile::GridFile(const ArrayRequest &settings, int dim, const Box &domain)
-    : dim(dim), file(open_array(settings))
-{
-  name_axes(settings);
-  const ArrayHeader &header = file->header;
-  const bool stretched = settings.spacing.empty() && count(header.spacing) != dim;
-  if (stretched && domain.empty())
-    refuse_file(settings.file,
-                "the file does not tell the distance between its samples. Give Spacing, in metres.");
-  for (int i = 0; i < dim; ++i)
-  {
-    const int axis = order[3 - dim + i];
-    if (!settings.origin.empty())
-      grid.origin[axis] = settings.origin[axis];
-    else
-      grid.origin[axis] = stretched ? domain.lower[axis] : count(header.origin) == dim ? header.origin[i] : 0;
-    if (!settings.spacing.empty())
-      grid.spacing[axis] = settings.spacing[axis];
-    else
-      grid.spacing[axis] =
-          stretched ? domain.extent(axis) / std::max(1, grid.shape[axis] - 1) : header.spacing[i];
-  }
-}
-
-void GridFile::name_axes(const ArrayRequest &settings)
-{
-  const ArrayHeader &header = file->header;
-  std::vector<std::size_t> stored = header.shape;
-  if (count(stored) != dim)
-    stored.erase(std::remove(stored.begin(), stored.end(), 1), stored.end());
-  const auto order_for = [&](bool depth_is_fastest) -> MultiIndex
-  {
-    if (dim == 2)
-      return depth_is_fastest ? MultiIndex{2, 0, 1} : MultiIndex{2, 1, 0};
-    return !depth_is_fastest   ? MultiIndex{2, 1, 0}
-           : header.y_before_x ? MultiIndex{1, 0, 2}
-                               : MultiIndex{0, 1, 2};
-  };
-  const bool chosen = settings.fastest_axis != FastestAxis::automatic;
-  const bool depth_is_fastest = chosen ? settings.fastest_axis == FastestAxis::z : header.depth_is_fastest;
-  order = order_for(depth_is_fastest);
-
-  if (settings.samples.empty())
-  {
-    if (count(stored) != dim || *std::max_element(stored.begin(), stored.end()) > std::size_t(1) << 30)
-      refuse_file(settings.file, "the array's shape is ", join(header.shape, " x "), ", but Dimension is ",
-                  dim, ". Give Samples, or change Dimension.");
-    for (int i = 0; i < dim; ++i)
-      grid.shape[order[3 - dim + i]] = int(stored[i]);
-    return;
-  }
-
-  std::copy(settings.samples.begin(), settings.samples.end(), grid.shape.begin());
-  const auto mismatch = [&]
-  {
-    refuse_file(settings.file, "the array's shape is ", join(header.shape, " x "),
-                ", which does not match Samples = ", join(settings.samples, ", "),
-                ". Correct Samples, or leave it out.");
-  };
-  if (double(grid.shape[0]) * grid.shape[1] * grid.shape[2] != double(header.size()))
-    mismatch();
-  if (header.is_flat || stored.size() == 1)
-  {
-    order = order_for(!chosen || depth_is_fastest);
-    return;
-  }
-  // The stored axes fit an order when each is a run of consecutive axes, as the traces of a cube are.
-  const auto fits = [&](const MultiIndex &candidate)
-  {
-    int next = 3 - dim;
-    for (const std::size_t length : stored)
-    {
-      std::size_t run = next < 3 ? grid.shape[candidate[next++]] : 0;
-      while (run < length && next < 3 && count(stored) < dim)
-        run *= grid.shape[candidate[next++]];
-      if (run != length)
-        return false;
-    }
-    return true;
-  };
-  for (const MultiIndex &candidate :
-       {order, order_for(!depth_is_fastest), {0, 1, 2}, {1, 0, 2}, {2, 0, 1}, {0, 2, 1}, {1, 2, 0}})
-    if ((dim == 3 || candidate[0] == 2) && fits(candidate))
-    {
-      order = candidate;
-      return;
-    }
-  if (!header.may_be_wrapped || stored.back() > 12)
-    mismatch();
-  order = order_for(!chosen || depth_is_fastest);
-}
-
-void GridFile::for_each_line(const MultiIndex &first, const MultiIndex &last,
-                             const std::function<void(const MultiIndex &, int, Span<double>)> &visit) const
-{
-  const auto [slow, middle, fast] = order;
-  std::vector<double> line(last[fast] - first[fast] + 1);
-  MultiIndex node = first;
-  for (node[slow] = first[slow]; node[slow] <= last[slow]; ++node[slow])
-    for (node[middle] = first[middle]; node[middle] <= last[middle]; ++node[middle])
-    {
-      file->read(flatten({node[fast], node[middle], node[slow]},
-                         {grid.shape[fast], grid.shape[middle], grid.shape[slow]}),
-                 line);
-      visit(node, fast, line);
-    }
-}
-
 std::pair<MultiIndex, MultiIndex> GridWindow::nodes_for(const Lattice &lattice, const Box &box)
 {
   std::pair<MultiIndex, MultiIndex> range;
@@ -125,7 +17,7 @@ std::pair<MultiIndex, MultiIndex> GridWindow::nodes_for(const Lattice &lattice, 
   return range;
 }
 
-GridWindow::GridWindow(const GridFile &file, const Box &box, const std::function<double(double)> &to_si)
+GridWindow::GridWindow(const GridFile &file, const Box &box, const GridFile::Convert &to_si)
 {
   const auto range = nodes_for(file.lattice(), box);
   const MultiIndex first = range.first;
@@ -136,13 +28,13 @@ GridWindow::GridWindow(const GridFile &file, const Box &box, const std::function
     inverse_spacing[axis] = 1 / nodes.spacing[axis];
   }
   values.resize(product(nodes.shape));
-  file.for_each_line(first, range.second,
+  file.for_each_line(first, range.second, to_si,
                      [&](const MultiIndex &start, int axis, Span<double> line)
                      {
                        MultiIndex node{start[0] - first[0], start[1] - first[1], start[2] - first[2]};
                        for (const double value : line)
                        {
-                         values[flatten(node, nodes.shape)] = float(to_si(value));
+                         values[flatten(node, nodes.shape)] = float(value);
                          ++node[axis];
                        }
                      });
@@ -198,7 +90,8 @@ void GridWindow::sample(const TensorPoints &points, std::vector<float> &result) 
   const int last = std::min(places[0].back().first + 1, nodes.shape[0] - 1);
   const std::size_t next_y = nodes.shape[1] > 1 ? nodes.shape[0] : 0;
   const std::size_t next_z = nodes.shape[2] > 1 ? std::size_t(nodes.shape[0]) * nodes.shape[1] : 0;
-  const auto between = [](float a, float b, float t) { return a + t * (b - a); };
+  // Beside a far larger value, as an infinite Q is, rounding would give zero.
+  const auto between = [](float a, float b, float t) { return std::max(a + t * (b - a), std::min(a, b)); };
   std::vector<float> row(last - first + 2, 0.F);
   result.resize(points[0].size() * points[1].size() * points[2].size());
   float *out = result.data();

@@ -86,8 +86,8 @@ private:
     for (int axis = 0; axis < dim; ++axis)
       if (name.size() == 1 && name[0] == axis_name(axis, dim))
         step.axis = axis;
-    step.number = name == "_e" ? std::exp(1.) : pi;
-    return step.axis || name == "pi" || name == "Pi" || name == "_pi" || name == "_e";
+    step.number = name == "_e" ? std::exp(1.) : name == "inf" ? infinity : pi;
+    return step.axis || name == "pi" || name == "Pi" || name == "_pi" || name == "_e" || name == "inf";
   }
 
   bool call(std::string_view name)

@@ -19,20 +19,39 @@ Box with_corners(Box box, const DomainSettings &corners, int dim)
   std::copy(corners.upper_corner.begin(), corners.upper_corner.end(), box.upper.begin());
   return box;
 }
+
+/// A property with Materials alone takes the mask of another.
+PropertySettings with_mask(const PropertySettings &own, const MediumSettings &all, MaterialsOf materials_of)
+{
+  if (materials_of != MaterialsOf::mask || own.materials.empty() || !own.file.empty() || own.values ||
+      !own.expression.empty() || own.function)
+    return own;
+  for (PropertySettings other : {all.wave_speed, all.density, all.quality_factor})
+    if (!other.materials.empty() && (!other.file.empty() || other.values))
+    {
+      other.materials = own.materials;
+      other.unit = own.unit;
+      return other;
+    }
+  return own;
+}
 } // namespace
 
-Medium::Medium(const MediumSettings &settings, int dim, const Box &domain, const DomainSettings &corners,
-               const Communicator &comm, const Log &log)
-    : speed(PropertyKind::wave_speed(), settings.wave_speed, dim, with_corners(domain, corners, dim), comm),
-      density(PropertyKind::density(), settings.density, dim, with_corners(domain, corners, dim), comm),
-      quality(PropertyKind::quality_factor(), settings.quality_factor, dim,
-              with_corners(domain, corners, dim), comm),
-      box(with_corners(domain.empty() && speed.grid() ? speed.grid()->box() : domain, corners, dim))
+Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim, const Box &domain,
+               const DomainSettings &corners, const Communicator &comm, const Log &log)
+    : speed(PropertyKind::wave_speed(), with_mask(settings.wave_speed, settings, materials_of), materials_of,
+            dim, with_corners(domain, corners, dim), comm, log),
+      density(PropertyKind::density(), with_mask(settings.density, settings, materials_of), materials_of, dim,
+              with_corners(domain, corners, dim), comm, log),
+      quality(PropertyKind::quality_factor(), with_mask(settings.quality_factor, settings, materials_of),
+              materials_of, dim, with_corners(domain, corners, dim), comm, log),
+      box(with_corners(domain.empty() ? speed.extent() : domain, corners, dim))
 {
   if (!speed.is_given())
     throw InputError("Medium/Wave speed: give an Expression or a File.");
   if (box.empty() && corners.upper_corner.empty())
-    throw InputError("Domain: a formula has no extent of its own. Give Lower corner and Upper corner.");
+    throw InputError(text("Domain: a ", speed.grid() ? "profile" : "formula",
+                          " has no extent of its own. Give Lower corner and Upper corner."));
   for (int axis = 0; axis < dim; ++axis)
     if (!(box.extent(axis) > 0 && box.extent(axis) < 1e15))
       throw InputError(text("Domain: from ", box_text(box, dim), " it has no usable extent along ",
@@ -41,6 +60,15 @@ Medium::Medium(const MediumSettings &settings, int dim, const Box &domain, const
     property->examine(box, comm, log);
   if (!unit_hint().empty())
     log.warn(trim(unit_hint()));
+  const auto lacks_unit = [](const Property &property)
+  { return property.grid() && !property.grid_source()->has_unit; };
+  // Water has 4900 ft/s, and few solids reach 9000 m/s.
+  if (lacks_unit(speed) && speed.overview().least > 4000 && speed.overview().greatest > 9000)
+    log.warn("the wave speeds reach ", rounded(speed.overview().greatest),
+             " m/s: if the file is in ft/s, set Medium/Wave speed/Unit = ft/s.");
+  if (lacks_unit(density) && density.overview().greatest < 25 && speed.overview().least > 1000)
+    log.warn(
+        "all densities are under 25 kg/m^3: if the file is in g/cm^3, set Medium/Density/Unit = g/cm^3.");
 }
 
 std::string Medium::unit_hint() const

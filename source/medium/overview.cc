@@ -35,18 +35,18 @@ public:
     }
   }
 
-  void read(const Overview::Convert &convert)
+  void read(const GridFile::Convert &to_si, const Overview::Convert &check)
   {
     const MultiIndex order = file.axis_order();
     // The latest value of each line along the slowest axis.
     std::vector<double> plane(std::size_t(nodes(order[1])) * nodes(order[2]));
-    file.for_each_line(first, last,
+    file.for_each_line(first, last, to_si,
                        [&](MultiIndex node, int fast, Span<double> line)
                        {
                          double *latest = &plane[(node[order[1]] - first[order[1]]) * line.size()];
                          for (const double stored : line)
                          {
-                           const double value = convert(stored, grid.point(node));
+                           const double value = check(stored, grid.point(node));
                            const std::array<std::size_t, 3> back{0, line.size(), 1};
                            for (int k = 0; k < 3; ++k)
                              if (const int axis = order[k]; node[axis] > first[axis])
@@ -201,7 +201,7 @@ std::vector<FlatInterface> flat_interfaces(const Formula &formula, const Box &do
 } // namespace
 
 Overview Overview::of_grid(const GridFile *file, const Lattice &grid, const Box &domain, int dim,
-                           const Convert &convert, const Communicator &comm)
+                           const GridFile::Convert &to_si, const Convert &check, const Communicator &comm)
 {
   const bool is_small = grid.box().lower == domain.lower && grid.box().upper == domain.upper &&
                         double(product(grid.shape)) < 2 * overview_points;
@@ -213,7 +213,7 @@ Overview Overview::of_grid(const GridFile *file, const Lattice &grid, const Box 
       [&]
       {
         GridScan scan(*file, lattice, domain);
-        scan.read(convert);
+        scan.read(to_si, check);
         for (int axis = 0; axis < dim; ++axis)
         {
           overview.interfaces[axis] = scan.interfaces(axis);

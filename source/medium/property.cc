@@ -1,16 +1,12 @@
 #include <lsweeps/medium/property.h>
 
 #include <cmath>
+#include <utility>
 
 namespace lsweeps
 {
 namespace
 {
-std::function<double(double)> times(double factor)
-{
-  return [factor](double value) { return factor * value; };
-}
-
 /// Within the range of a float, with room for its square: bytes in the wrong order or of the wrong type are
 /// not.
 bool is_sound(double value)
@@ -19,44 +15,18 @@ bool is_sound(double value)
 }
 } // namespace
 
-PropertyKind PropertyKind::wave_speed()
-{
-  return {"Medium/Wave speed",
-          "wave speed",
-          "vp v c m vel velocity speed",
-          {{"m/s", times(1)},
-           {"km/s", times(1000)},
-           {"ft/s", times(.3048)},
-           {"s^2/km^2", [](double m) { return m > 0 ? 1000 / std::sqrt(m) : m; }}}};
-}
-
-PropertyKind PropertyKind::density()
-{
-  return {
-      "Medium/Density", "density", "rho den dens density", {{"kg/m^3", times(1)}, {"g/cm^3", times(1000)}}};
-}
-
-PropertyKind PropertyKind::quality_factor()
-{
-  return {"Medium/Quality factor", "quality factor", "q qp", {{"", times(1)}}};
-}
-
-Property::Property(PropertyKind property_kind, PropertySettings given, int dim, const Box &domain,
-                   const Communicator &comm)
-    : kind(std::move(property_kind)), settings{std::move(given), kind.usual_names}, dim(dim),
-      stated_domain(domain)
+Property::Property(PropertyKind property_kind, PropertySettings given, MaterialsOf materials_of, int dim,
+                   const Box &domain, const Communicator &comm, const Log &log)
+    : kind(std::move(property_kind)), settings{std::move(given), kind.usual_names, dim}, dim(dim)
 {
   const std::string &name = kind.parameter;
   std::vector<std::string> unit_names;
-  for (const auto &[unit, conversion] : kind.units)
-  {
-    unit_names.push_back(unit);
-    if (!to_si && (settings.unit.empty() || lower_case(settings.unit) == unit))
-      to_si = conversion;
-  }
-  if (!to_si)
+  for (const PropertyKind::Unit &known : kind.units)
+    unit_names.push_back(known.name);
+  if (!kind.unit(settings.unit))
     throw InputError(
         text(name, "/Unit: ", excerpt(settings.unit), " is not one of: ", join(unit_names, ", "), "."));
+  unit = *kind.unit(settings.unit);
   if (int(!settings.expression.empty()) + int(!settings.file.empty()) + int(bool(settings.function)) > 1)
     throw InputError(text(name, ": both Expression and File are given. Keep one."));
   if (settings.values && (!settings.expression.empty() || !settings.file.empty() || settings.function))
@@ -72,8 +42,10 @@ Property::Property(PropertyKind property_kind, PropertySettings given, int dim, 
       throw InputError(text(name, "/", key, ": ", size, " values are given, but a ", dim, "D run needs ", dim,
                             ", one per axis (with decimal points, not commas)."));
   if (std::any_of(settings.samples.begin(), settings.samples.end(), [](int n) { return n < 1; }) ||
-      std::any_of(settings.spacing.begin(), settings.spacing.end(), [](double h) { return !(h > 0); }))
-    throw InputError(text(name, ": Samples and Spacing must be positive."));
+      std::any_of(settings.spacing.begin(), settings.spacing.end(),
+                  [](double h) { return !(h > 0 && h < infinity); }) ||
+      std::any_of(settings.origin.begin(), settings.origin.end(), [](double x) { return !std::isfinite(x); }))
+    throw InputError(text(name, ": Samples and Spacing must be positive, and Origin finite."));
   for (auto &[material, value] : settings.materials)
     if (!is_sound(value = to_si(value)))
       throw InputError(text(name, "/Materials: the value of material ", material, " must be positive."));
@@ -84,80 +56,78 @@ Property::Property(PropertyKind property_kind, PropertySettings given, int dim, 
     formula.emplace(settings.function);
   if (settings.file.empty())
     return;
-  std::vector<Lattice> found(1);
-  comm.on_root(
-      [&]
-      {
-        file = std::make_unique<GridFile>(settings, dim, stated_domain);
-        found[0] = file->lattice();
-        paths = file->array().paths;
-        settings.format = file->array().format;
-      });
-  comm.broadcast(found);
-  lattice = found[0];
+  const std::map<GroupId, double> labels =
+      materials_of == MaterialsOf::mask ? std::exchange(settings.materials, {}) : std::map<GroupId, double>();
+  source.emplace(kind, settings, labels, domain, comm, log);
 }
 
-void Property::refuse(double value, const Point &point) const
+double Property::checked(double value, const Point &point) const
 {
-  const bool is_raw = file && file->array().header.is_flat && !file->array().header.may_be_wrapped;
-  throw InputError(text(settings.file.empty() ? kind.parameter + "/Expression" : "'" + settings.file + "'",
-                        ": the ", kind.noun, " is ", std::isnan(value) ? "NaN" : text(value), " at ",
-                        point_text(point, dim), ", but it must be positive and of a physical size.",
-                        is_raw ? " Check the model, and its Byte order and Raw type." : ""));
-}
-
-double Property::checked(double given, const Point &point) const
-{
-  const double value = to_si(given);
   if (!is_sound(value))
-    refuse(given, point);
+    throw InputError(text(source ? "'" + printable(settings.file) + "'" : kind.parameter + "/Expression",
+                          ": the ", kind.noun, " is ",
+                          !std::isnan(value) ? text(value)
+                          : source           ? "NaN or marked as missing"
+                                             : "NaN",
+                          " at ", point_text(point, dim), ", but it must be positive and of a physical size.",
+                          source ? source->advice : ""));
   return value;
 }
 
 void Property::examine(const Box &domain, const Communicator &comm, const Log &log)
 {
-  const Overview::Convert convert = [&](double given, const Point &point) { return checked(given, point); };
-  std::string origin;
+  const Overview::Convert check = [&](double value, const Point &point) { return checked(value, point); };
+  const Overview::Convert convert = [&](double given, const Point &point)
+  { return checked(to_si(given), point); };
   Range of_materials;
   for (const auto &[material, value] : settings.materials)
     of_materials.extend(value);
-  if (lattice)
-  {
-    brief = Overview::of_grid(file.get(), *lattice, domain, dim, convert, comm);
-    if (file)
-      origin = text(shape_text(lattice->shape, dim), " samples (", file->array().header.format, ") over ",
-                    box_text(lattice->box(), dim), " m, ");
-    file.reset();
-  }
+  if (source)
+    brief = source->examine(domain, check, comm);
   else if (formula && !formula->is_constant())
     brief = Overview::of_formula(*formula, domain, dim, convert, comm);
   else
-    brief = Overview::of_constant(formula      ? checked((*formula)(domain.lower), domain.lower)
+    brief = Overview::of_constant(formula      ? convert((*formula)(domain.lower), domain.lower)
                                   : is_given() ? of_materials.low
                                                : 1,
                                   domain);
   brief.least = std::min(brief.least, of_materials.low);
   brief.greatest = std::max(brief.greatest, of_materials.high);
+  if (is_given())
+    report(domain, log);
+}
+
+void Property::report(const Box &domain, const Log &log) const
+{
   if (!settings.expression.empty() && formula->is_only_sampled())
     log.warn(kind.parameter,
              "/Expression: the formula has a function that cannot be bounded, so it is only sampled, "
              "and a feature far thinner than a cell may be missed.");
-  if (is_given())
-    log.line(kind.parameter.substr(kind.parameter.find('/') + 1), ": ", origin,
-             trim(text(rounded(brief.least, 4),
-                       brief.least < brief.greatest ? " to " + rounded(brief.greatest, 4) : "", " ",
-                       kind.units[0].first)));
-  if (lattice && !(lattice->box().contains(domain.lower, 1.001 * lattice->spacing[0]) &&
-                   lattice->box().contains(domain.upper, 1.001 * lattice->spacing[0])))
-    log.warn("the domain reaches beyond '", settings.file, "', whose nearest values continue there.");
+  if (formula && formula->is_noisy())
+    log.warn(kind.parameter, "/Expression: rand() differs from point to point on any scale, so the result "
+                             "depends on the mesh. A random model on a grid does not.");
+  const auto shown = [&](double value)
+  { return kind.largest > 0 && value > .999 * kind.largest ? "inf" : rounded(value, 4); };
+  log.line(kind.parameter.substr(kind.parameter.find('/') + 1), ": ",
+           source ? text(shape_text(grid()->shape, dim), " samples (", source->description, ") over ",
+                         box_text(grid()->box(), dim), " m, ")
+                  : "",
+           trim(text(shown(brief.least), brief.least < brief.greatest ? " to " + shown(brief.greatest) : "",
+                     " ", kind.units[0].name)));
+  for (int axis = 0; axis < dim && source; ++axis)
+    if (const double beyond = std::max(grid()->box().lower[axis] - domain.lower[axis],
+                                       domain.upper[axis] - grid()->box().upper[axis]);
+        beyond > 1.001 * grid()->spacing[axis] && grid()->shape[axis] > 1)
+      log.warn("along ", axis_name(axis, dim), " the domain reaches beyond '", printable(settings.file),
+               "' by ", rounded(beyond), " m. Its nearest values continue there.");
 }
 
 void Property::load(const Box &box)
 {
-  if (!lattice || box.empty() || (loaded.contains(box.lower) && loaded.contains(box.upper)))
+  if (!source || box.empty() || (loaded.contains(box.lower) && loaded.contains(box.upper)))
     return;
   unload();
-  window = GridWindow(GridFile(settings, dim, stated_domain), box, to_si);
+  window = source->load(box);
   loaded = box;
 }
 
@@ -171,9 +141,9 @@ double Property::value(const Point &point, GroupId material) const
 {
   if (const auto own = settings.materials.find(material); own != settings.materials.end())
     return own->second;
-  if (lattice)
+  if (source)
     return window.value(point);
-  return checked((*formula)(point), point);
+  return checked(to_si((*formula)(point)), point);
 }
 
 void Property::sample(const TensorPoints &points, GroupId material, std::vector<float> &values) const
@@ -182,7 +152,7 @@ void Property::sample(const TensorPoints &points, GroupId material, std::vector<
                 {points[0].back(), points[1].back(), points[2].back()}};
   if (bounds(box, material).range.width() == 0)
     return values.assign(1, float(value(box.lower, material)));
-  if (lattice)
+  if (source)
     return window.sample(points, values);
   values.clear();
   for (const double z : points[2])
@@ -195,12 +165,12 @@ Range Property::range(const Box &box, GroupId material) const
 {
   if (is_constant_in(material))
     return {value(box.lower, material), value(box.lower, material)};
-  if (lattice)
+  if (source)
     return window.range(box);
   const Range given = formula->range(box);
   Range result;
-  result.extend(checked(given.low, box.centre()));
-  result.extend(checked(given.high, box.centre()));
+  result.extend(checked(to_si(given.low), box.centre()));
+  result.extend(checked(to_si(given.high), box.centre()));
   return result;
 }
 
@@ -208,6 +178,6 @@ Bounds Property::bounds(const Box &box, GroupId material) const
 {
   if (is_constant_in(material) || !has_field())
     return {{0, 0}, {}};
-  return lattice ? Bounds{{0, infinity}, {}} : formula->bounds(box);
+  return source ? Bounds{{0, infinity}, {}} : formula->bounds(box);
 }
 } // namespace lsweeps

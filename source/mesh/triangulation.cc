@@ -25,6 +25,31 @@ void create_box(dealii::Triangulation<dim> &triangulation, const MeshPlan &plan)
                                                     from_point<dim>(upper));
 }
 
+/// New points of a cell of second order follow its quadratic map. Neighbours' maps agree on their common
+/// face.
+template <int dim>
+class QuadraticManifold : public dealii::ChartManifold<dim, dim, dim>
+{
+public:
+  explicit QuadraticManifold(CellMap map) : map(std::move(map)) {}
+
+  std::unique_ptr<dealii::Manifold<dim, dim>> clone() const override
+  {
+    return std::make_unique<QuadraticManifold>(map);
+  }
+  dealii::Point<dim> pull_back(const dealii::Point<dim> &point) const override
+  {
+    return from_point<dim>(map.reference_of(to_point(point)));
+  }
+  dealii::Point<dim> push_forward(const dealii::Point<dim> &reference) const override
+  {
+    return from_point<dim>(map.position(to_point(reference)));
+  }
+
+private:
+  CellMap map;
+};
+
 template <int dim>
 void create_from(dealii::Triangulation<dim> &triangulation, const CoarseMesh &mesh)
 {
@@ -59,12 +84,18 @@ void create_from(dealii::Triangulation<dim> &triangulation, const CoarseMesh &me
                      "Look for cells that overlap or are listed twice.");
   }
 
+  for (const auto &cell : triangulation.active_cell_iterators())
+    if (const MeshElement &own = mesh.cells[cell->index()]; !own.nodes.empty())
+    {
+      cell->set_all_manifold_ids(count(mesh.centres) + cell->index());
+      triangulation.set_manifold(cell->manifold_id(), QuadraticManifold<dim>(mesh.map_of(own)));
+    }
   for (const auto &face : triangulation.active_face_iterators())
   {
     FaceKey key;
     for (const unsigned int v : face->vertex_indices())
       key.push_back(original[face->vertex_index(v)]);
-    key = CoarseMesh::key_of(key);
+    key = key_of(key);
     if (const auto condition = mesh.boundary.find(key);
         condition != mesh.boundary.end() && face->at_boundary())
       face->set_boundary_id(condition->second);

@@ -65,6 +65,14 @@ void Canvas::marker(double x, double y)
     }
 }
 
+void Canvas::triangle(double x, double y)
+{
+  constexpr int height = 9;
+  for (int j = 0; j < height; ++j)
+    for (int half = (height - j) / 2, i = -half; i <= half; ++i)
+      paint(int(x) + i, int(y) - height / 2 + j, j == 0 || std::abs(i) == half ? ink : Colour{.95, .2, .15});
+}
+
 void Canvas::save(const std::filesystem::path &path) const
 {
   // Filter 1 stores each byte less that of the pixel to its left.

@@ -5,21 +5,6 @@ namespace lsweeps
 {
 namespace
 {
-/// Pixel centres. Pixels are square, unless that would make a side too thin to read.
-Lattice pixel_lattice(const Box &domain, const std::array<int, 2> &axes, int normal, double position,
-                      int pixels)
-{
-  Lattice lattice;
-  lattice.origin[normal] = position;
-  for (const int axis : axes)
-  {
-    lattice.shape[axis] = std::max(pixels / 5, int(pixels * domain.extent(axis) / domain.longest_extent()));
-    lattice.spacing[axis] = domain.extent(axis) / lattice.shape[axis];
-    lattice.origin[axis] = domain.lower[axis] + lattice.spacing[axis] / 2;
-  }
-  return lattice;
-}
-
 std::vector<double> real_parts(const std::vector<Complex> &values)
 {
   std::vector<double> parts(values.size());
@@ -29,28 +14,18 @@ std::vector<double> real_parts(const std::vector<Complex> &values)
 } // namespace
 
 Slice::Slice(const Field &field, int normal, double position, int pixels)
-    : position(position), axes{normal == 0 ? 1 : 0, normal == 2 ? 1 : 2},
-      lattice(pixel_lattice(field.domain(), axes, normal, position, pixels))
+    : position(position), plane(field.domain(), field.dimension(), normal, position, pixels)
 {
-  const int dim = field.dimension();
-  for (int k = 0; k < 2; ++k)
-  {
-    empty.axis_names[k] = axis_name(axes[k], dim);
-    empty.pixels[k] = lattice.shape[axes[k]];
-    empty.lower[k] = field.domain().lower[axes[k]];
-    empty.upper[k] = field.domain().upper[axes[k]];
-  }
-  empty.title = dim == 3 ? text(axis_name(normal, dim), " = ", rounded(position, 6), " m") : "";
-  empty.speed = real_parts(field.on(lattice, Field::Quantity::wave_speed));
+  plane.empty.speed = real_parts(field.on(plane.lattice, Field::Quantity::wave_speed));
 }
 
 Panel Slice::panel(const Field &field, Field::Quantity quantity, const std::vector<Point> &sources) const
 {
-  Panel result = empty;
-  result.field = real_parts(field.on(lattice, quantity));
+  Panel result = plane.empty;
+  result.field = real_parts(field.on(plane.lattice, quantity));
   for (const Point &source : sources)
-    if (source[3 - axes[0] - axes[1]] == position)
-      result.sources.push_back({source[axes[0]], source[axes[1]]});
+    if (source[3 - plane.axes[0] - plane.axes[1]] == position)
+      result.sources.push_back(plane.project(source));
   return result;
 }
 

@@ -61,9 +61,9 @@ void write_on_lattice(const Field &field, const Communicator &comm, bool npy, bo
           if (npy)
             npy_file->write_values<Complex>(values);
           if (hdf5)
-            hdf5_file->write_slab("field", shape, first, values);
+            hdf5_file->write_slab("field", shape, {std::size_t(first)}, values);
           if (!scattered.empty())
-            hdf5_file->write_slab("scattered", shape, first, scattered);
+            hdf5_file->write_slab("scattered", shape, {std::size_t(first)}, scattered);
         });
   }
   comm.on_root(

@@ -18,6 +18,14 @@ Colour speed_colour(double t)
   return mix({.99, .99, .98}, {.5, .5, .52}, t);
 }
 
+/// From dark blue through green to yellow.
+Colour medium_colour(double t)
+{
+  const std::array<Colour, 4> stops{{{.2, .13, .42}, {.16, .45, .58}, {.3, .74, .46}, {.98, .92, .4}}};
+  const int stop = std::clamp(int(3 * t), 0, 2);
+  return mix(stops[stop], stops[stop + 1], std::clamp(3 * t - stop, 0., 1.));
+}
+
 /// A field of `t` between -1 and 1, over a background.
 Colour field_colour(double t, const Colour &background)
 {
@@ -77,12 +85,12 @@ Scales find_scales(const std::vector<Panel> &panels)
   Scales scales;
   std::vector<double> sizes;
   for (const Panel &panel : panels)
-    for (std::size_t i = 0; i < panel.field.size(); ++i)
-      if (std::isfinite(panel.speed[i]) && std::isfinite(panel.field[i]))
+    for (std::size_t i = 0; i < panel.speed.size(); ++i)
+      if (std::isfinite(panel.speed[i]) && (panel.field.empty() || std::isfinite(panel.field[i])))
       {
         scales.slowest = std::min(scales.slowest, panel.speed[i]);
         scales.fastest = std::max(scales.fastest, panel.speed[i]);
-        if (i % 7 == 0 && panel.field[i] != 0)
+        if (i % 7 == 0 && !panel.field.empty() && panel.field[i] != 0)
           sizes.push_back(std::abs(panel.field[i]));
       }
   // The peak at a source would leave the rest pale, so the strongest samples saturate.
@@ -108,6 +116,8 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
                  const double shade = scales.fastest > scales.slowest ? (panel.speed[i] - scales.slowest) /
                                                                             (scales.fastest - scales.slowest)
                                                                       : 0;
+                 if (panel.field.empty())
+                   return std::isfinite(panel.speed[i]) ? medium_colour(shade) : Colour{1, 1, 1};
                  return std::isfinite(panel.field[i] + panel.speed[i])
                             ? field_colour(panel.field[i] / scales.amplitude, speed_colour(shade))
                             : Colour{.2, .2, .22};
@@ -130,16 +140,40 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
     canvas.line(x_of(value), top, 0, height);
   for (const double value : panel.lines[1])
     canvas.line(left, y_of(value), width, 0);
+  // One that lies outside shows in the margin.
+  const auto near = [](double pixel, int first, int size)
+  { return std::clamp(pixel, first - 20., first + size + 20.); };
+  for (const auto &[x, y] : panel.receivers)
+    canvas.triangle(near(x_of(x), left, width), near(y_of(y), top, height));
   for (const auto &[x, y] : panel.sources)
-    canvas.marker(x_of(x), y_of(y));
+    canvas.marker(near(x_of(x), left, width), near(y_of(y), top, height));
   canvas.write(text(panel.axis_names[0], " (m)"), left + width / 2., top + height + 33, .5);
   canvas.write(text(panel.axis_names[1], " (m)"), left - 8, top - 16, 1);
   canvas.write(panel.title, left + width / 2., top - 12, .5);
 }
 } // namespace
 
+PixelPlane::PixelPlane(const Box &domain, int dim, int normal, double position, int pixels)
+    : axes{normal == 0 ? 1 : 0, normal == 2 ? 1 : 2}
+{
+  lattice.origin[normal] = position;
+  for (int k = 0; k < 2; ++k)
+  {
+    // Pixels are square, unless that would make a side too thin to read.
+    const int axis = axes[k];
+    empty.pixels[k] = lattice.shape[axis] =
+        std::max(pixels / 5, int(pixels * domain.extent(axis) / domain.longest_extent()));
+    lattice.spacing[axis] = domain.extent(axis) / lattice.shape[axis];
+    lattice.origin[axis] = domain.lower[axis] + lattice.spacing[axis] / 2;
+    empty.axis_names[k] = axis_name(axis, dim);
+    empty.lower[k] = domain.lower[axis];
+    empty.upper[k] = domain.upper[axis];
+  }
+  empty.title = dim == 3 ? text(axis_name(normal, dim), " = ", rounded(position, 6), " m") : "";
+}
+
 void draw_picture(const std::string &title, const std::vector<Panel> &panels, int columns,
-                  const std::filesystem::path &path)
+                  const std::filesystem::path &path, const std::string &label)
 {
   constexpr int left_margin = 70;
   constexpr int top_margin = 28;
@@ -168,10 +202,12 @@ void draw_picture(const std::string &title, const std::vector<Panel> &panels, in
     draw_panel(canvas, panels[i], scales, corners[i][0], corners[i][1]);
   const int bar = (width - left_margin - 30) * 2 / 5;
   const double range = scales.fastest > scales.slowest ? 1 : 0;
-  colour_bar(canvas, "wave speed (m/s)", left_margin, height + 26, bar, scales.slowest, scales.fastest,
-             [&](double t) { return speed_colour(range * t); });
-  colour_bar(canvas, "real part of the field", width - 30 - bar, height + 26, bar, -scales.amplitude,
-             scales.amplitude, [](double t) { return field_colour(2 * t - 1, speed_colour(0)); });
+  const bool has_field = !panels[0].field.empty();
+  colour_bar(canvas, label, left_margin, height + 26, bar, scales.slowest, scales.fastest,
+             [&](double t) { return has_field ? speed_colour(range * t) : medium_colour(range * t); });
+  if (has_field)
+    colour_bar(canvas, "real part of the field", width - 30 - bar, height + 26, bar, -scales.amplitude,
+               scales.amplitude, [](double t) { return field_colour(2 * t - 1, speed_colour(0)); });
   canvas.save(path);
 }
 } // namespace lsweeps

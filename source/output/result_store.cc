@@ -3,7 +3,6 @@
 #include <lsweeps/output/json.h>
 #include <lsweeps/output/result_store.h>
 
-#include <boost/property_tree/json_parser.hpp>
 #include <fcntl.h>
 #include <sys/file.h>
 #include <unistd.h>
@@ -18,41 +17,6 @@ namespace lsweeps
 namespace
 {
 namespace fs = std::filesystem;
-using Tree = boost::property_tree::ptree;
-
-Tree read_json(const fs::path &file)
-{
-  Tree tree;
-  boost::property_tree::read_json(file.string(), tree);
-  return tree;
-}
-
-template <typename Number>
-std::vector<Number> to_list(const Tree &array)
-{
-  std::vector<Number> values;
-  for (const auto &[no_name, value] : array)
-    values.push_back(value.template get_value<Number>());
-  return values;
-}
-
-std::vector<Complex> from_pairs(const Tree &pairs)
-{
-  std::vector<Complex> values;
-  for (const auto &[no_name, pair] : pairs)
-  {
-    const std::vector<double> parts = to_list<double>(pair);
-    if (parts.size() != 2)
-      throw boost::property_tree::ptree_error("not a pair");
-    values.emplace_back(parts[0], parts[1]);
-  }
-  return values;
-}
-
-void write_json(const fs::path &file, const Json::Members &members)
-{
-  write_whole_file(file, Json::object(members).text() + "\n");
-}
 
 std::string solve_name(int frequency, int source)
 {
@@ -100,6 +64,7 @@ ResultStore::ResultStore(fs::path path, Inputs run_inputs, const std::vector<std
     close(lock);
     refuse("is in use by another run.");
   }
+  spool.emplace(directory);
 }
 
 ResultStore::~ResultStore()
@@ -110,6 +75,11 @@ ResultStore::~ResultStore()
 fs::path ResultStore::field_stem(const fs::path &directory, int frequency, int source)
 {
   return directory / ("field_" + solve_name(frequency, source));
+}
+
+fs::path ResultStore::record_path(int frequency, int source) const
+{
+  return directory / "resume" / (solve_name(frequency, source) + ".json");
 }
 
 std::vector<fs::path> ResultStore::result_files() const
@@ -132,7 +102,9 @@ std::vector<fs::path> ResultStore::result_files() const
   return files;
 }
 
-void ResultStore::resume(Results &results, Inputs (*update)(Inputs stored, const Inputs &now))
+void ResultStore::resume(Results &results,
+                         const std::function<Inputs(Inputs stored, const Inputs &now)> &update,
+                         const std::function<bool(int frequency, const SolveRecord &)> &good_enough)
 {
   fs::path file = directory / "resume" / "inputs.json";
   if (!fs::exists(file))
@@ -144,13 +116,11 @@ void ResultStore::resume(Results &results, Inputs (*update)(Inputs stored, const
   };
   try
   {
-    const Tree stored = read_json(file);
-    if (const int version = stored.get<int>("format_version"); version > format_version)
-      refuse(text("'", directory.string(), "' was written by a newer release, in format ", version, "."));
-    Inputs before;
-    for (const auto &[name, value] : stored.get_child("inputs"))
-      before[name] = value.data();
-    for (const auto &[name, value] : update(before, inputs))
+    const InputsRecord stored = InputsRecord::read(file);
+    if (stored.format_version > record_format_version)
+      refuse(text("'", directory.string(), "' was written by a newer release, in format ",
+                  stored.format_version, "."));
+    for (const auto &[name, value] : update(stored.inputs, inputs))
       if (const std::string now = inputs.count(name) > 0 ? as_utf8(inputs.at(name)) : ""; now != value)
         refuse(text("the inputs have changed since '", directory.string(), "' was written: ", name, " was ",
                     excerpt(value), " and is ", excerpt(now), "."));
@@ -158,37 +128,36 @@ void ResultStore::resume(Results &results, Inputs (*update)(Inputs stored, const
     for (int f = 0; f < count(results.runs); ++f)
       for (int source = 0; source < results.sources; ++source)
       {
-        file = directory / "resume" / (solve_name(f, source) + ".json");
-        if (!fs::exists(file))
+        if (file = record_path(f, source); !fs::exists(file))
           continue;
-        const Tree solve = read_json(file);
-        FrequencyResult &run = results.runs[f];
-        run.unknowns = solve.get<double>("unknowns");
-        run.patches = to_list<int>(solve.get_child("patches"));
-        for (const auto &[phase, seconds] : solve.get_child("seconds"))
-          run.seconds[phase] = seconds.get_value<double>();
-        if (const auto estimate = solve.get_optional<double>("error_estimate"))
-          run.error_estimate = std::max(*estimate, run.error_estimate.value_or(0));
-        else
-          run.has_unchecked_solves = true;
-        run.solves[source] = {{true, solve.get<int>("iterations"), solve.get<double>("residual")},
-                              from_pairs(solve.get_child("receivers")),
-                              from_pairs(solve.get_child("scattered")),
-                              from_pairs(solve.get_child("far_field"))};
-        const Solution &read = run.solves[source];
+        const SolveRecord record = SolveRecord::read(file);
+        const Solution &read = record.solution;
         if (read.values.size() != results.receivers.size() ||
             read.scattered.size() > results.receivers.size() ||
             read.far_field.size() > results.far_field_directions.size())
-          refuse(text("'", file.string(), "' is damaged."));
+          throw DamagedRecord();
+        if (!good_enough(f, record))
+          continue;
+        FrequencyResult &run = results.runs[f];
+        run.unknowns = record.unknowns;
+        run.patches = record.patches;
+        run.seconds = record.seconds;
+        if (record.error_estimate)
+          run.error_estimate = std::max(*record.error_estimate, run.error_estimate.value_or(0));
+        else
+          run.has_unchecked_solves = true;
+        run.solves[source] = spool->put(read);
       }
   }
-  catch (const boost::property_tree::ptree_error &)
+  catch (const DamagedRecord &)
   {
     refuse(text("'", file.string(), "' is damaged."));
   }
-  for (const fs::path &left_over : result_files())
-    if (left_over.extension() == WholeFile::unfinished_suffix)
-      fs::remove(left_over);
+  for (const fs::path &earlier : result_files())
+    if (earlier.extension() == WholeFile::unfinished_suffix)
+      fs::remove(earlier);
+    else
+      earlier_files.emplace(earlier.parent_path() / earlier.stem().stem(), earlier);
   has_begun = true;
 }
 
@@ -200,25 +169,26 @@ int ResultStore::begin()
   for (const fs::path &file : old)
     fs::remove(file);
   fs::create_directory(directory / "resume");
-  write_json(directory / "resume" / "inputs.json", {{"format_version", format_version}, {"inputs", inputs}});
+  InputsRecord{inputs}.write(directory / "resume" / "inputs.json");
   return count(old);
 }
 
-void ResultStore::save(const Results &results, int frequency, int source) const
+void ResultStore::clear(int frequency, int source)
 {
-  const FrequencyResult &run = results.runs[frequency];
-  const Solution &solve = run.solves.at(source);
-  if (solve.convergence.converged)
-    write_json(directory / "resume" / (solve_name(frequency, source) + ".json"),
-               {{"format_version", format_version},
-                {"unknowns", run.unknowns},
-                {"patches", run.patches},
-                {"seconds", run.seconds},
-                {"error_estimate", run.error_estimate},
-                {"iterations", solve.convergence.iterations},
-                {"residual", solve.convergence.residual},
-                {"receivers", solve.values},
-                {"scattered", solve.scattered},
-                {"far_field", solve.far_field}});
+  // The record first, since it vouches for the others.
+  for (const fs::path &stem :
+       {record_path(frequency, source).replace_extension(), field_stem(directory, frequency, source)})
+    for (auto [file, end] = earlier_files.equal_range(stem); file != end; ++file)
+      fs::remove(file->second);
+}
+
+void ResultStore::save(Results &results, int frequency, int source, Solution solution, bool is_final)
+{
+  FrequencyResult &run = results.runs[frequency];
+  run.solves[source] = spool->put(solution);
+  if (solution.convergence.converged && is_final)
+    SolveRecord{std::move(solution), run.unknowns,       run.patches,
+                run.seconds,         run.error_estimate, results.petsc_options}
+        .write(record_path(frequency, source));
 }
 } // namespace lsweeps

@@ -7,20 +7,19 @@ namespace lsweeps
 {
 namespace
 {
-using Values = std::vector<Complex> Solution::*;
-
-bool has_any(const Results &results, Values values)
+bool has_any(const Results &results, std::size_t part)
 {
   return std::any_of(results.runs.begin(), results.runs.end(),
                      [&](const FrequencyResult &run)
                      {
                        return std::any_of(run.solves.begin(), run.solves.end(),
-                                          [&](const auto &solve) { return !(solve.second.*values).empty(); });
+                                          [&](const auto &solve) { return solve.second.sizes[part] > 0; });
                      });
 }
 
-void write_table(const Results &results, Values values, const std::vector<Point> &points,
-                 const std::string &counter, const std::filesystem::path &path)
+void write_table(const Results &results, const SolutionSpool &spool, std::size_t part,
+                 const std::vector<Point> &points, const std::string &counter,
+                 const std::filesystem::path &path)
 {
   std::vector<std::string> places(points.size());
   for (std::size_t i = 0; i < points.size(); ++i)
@@ -35,44 +34,44 @@ void write_table(const Results &results, Values values, const std::vector<Point>
     for (const auto &[source, solve] : run.solves)
     {
       const std::string start = text(exact(run.frequency), ",", source, ",");
-      for (std::size_t i = 0; i < (solve.*values).size(); ++i)
-        file.write(start + places[i] + "," + exact((solve.*values)[i].real()) + "," +
-                   exact((solve.*values)[i].imag()) + "\n");
+      const std::vector<Complex> values = spool.get(solve, part);
+      for (std::size_t i = 0; i < values.size(); ++i)
+        file.write(start + places[i] + "," + exact(values[i].real()) + "," + exact(values[i].imag()) + "\n");
     }
   file.commit();
 }
 } // namespace
 
-void write_tables(const Results &results, const std::filesystem::path &directory)
+void write_tables(const Results &results, const SolutionSpool &spool, const std::filesystem::path &directory)
 {
-  write_table(results, &Solution::values, results.receivers, "receiver", directory / "receivers.csv");
-  if (has_any(results, &Solution::scattered))
-    write_table(results, &Solution::scattered, results.receivers, "receiver", directory / "scattered.csv");
-  if (has_any(results, &Solution::far_field))
-    write_table(results, &Solution::far_field, results.far_field_directions, "direction",
-                directory / "far_field.csv");
+  const std::array<const char *, 3> names{"receivers.csv", "scattered.csv", "far_field.csv"};
+  for (std::size_t part = 0; part < names.size(); ++part)
+    if (const bool is_far = SolutionSpool::parts[part] == &Solution::far_field;
+        part == 0 || has_any(results, part))
+      write_table(results, spool, part, is_far ? results.far_field_directions : results.receivers,
+                  is_far ? "direction" : "receiver", directory / names[part]);
 }
 
-void write_receivers_hdf5(const Results &results, const std::filesystem::path &directory)
+void write_receivers_hdf5(const Results &results, const SolutionSpool &spool,
+                          const std::filesystem::path &directory)
 {
   Hdf5Writer file(directory / "receivers.h5");
   const std::size_t receivers = results.receivers.size();
+  const std::vector<Complex> unknown(receivers, Complex(std::nan(""), std::nan("")));
   std::vector<double> frequencies;
   std::vector<double> positions;
-  std::vector<Complex> values(results.runs.size() * results.sources * receivers,
-                              Complex(std::nan(""), std::nan("")));
   for (const FrequencyResult &run : results.runs)
   {
-    for (const auto &[source, solve] : run.solves)
-      std::copy(solve.values.begin(), solve.values.end(),
-                values.data() + (frequencies.size() * results.sources + source) * receivers);
+    for (int source = 0; source < results.sources; ++source)
+      file.write_slab("values", {results.runs.size(), std::size_t(results.sources), receivers},
+                      {frequencies.size(), std::size_t(source)},
+                      run.solves.count(source) > 0 ? spool.get(run.solves.at(source), 0) : unknown);
     frequencies.push_back(run.frequency);
   }
   for (const Point &point : results.receivers)
     positions.insert(positions.end(), point.begin(), point.begin() + results.dim);
   file.write("frequencies", {frequencies.size()}, frequencies);
   file.write("positions", {receivers, std::size_t(results.dim)}, positions);
-  file.write_slab("values", {frequencies.size(), std::size_t(results.sources), receivers}, 0, values);
   file.commit();
 }
 
@@ -108,6 +107,7 @@ void write_summary(const Results &results, const std::filesystem::path &director
   const Json summary = Json::object({{"version", version()},
                                      {"complete", complete},
                                      {"ranks", results.ranks},
+                                     {"petsc_options", results.petsc_options},
                                      {"seconds", results.seconds},
                                      {"peak_memory_mb", results.peak_memory_mb},
                                      {"largest_rank_memory_mb", results.largest_rank_memory_mb},

@@ -1,9 +1,13 @@
 #include <lsweeps/base/compatibility.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/base/tensor.h>
 #include <lsweeps/base/whole_file.h>
 #include <lsweeps/output/field_files.h>
 
 #include <deal.II/base/data_out_base.h>
+#include <deal.II/base/utilities.h>
+
+#include <zlib.h>
 
 #include <fstream>
 
@@ -24,11 +28,45 @@ dealii::DataOutBase::VtkFlags vtk_flags()
   return flags;
 }
 
+/// Floats would merge or shift the points of a domain that lies far from the origin, as in UTM coordinates.
+bool needs_doubles(const Box &domain)
+{
+  return std::max(length(domain.lower), length(domain.upper)) > 8 * length(domain.upper - domain.lower);
+}
+
+template <typename Number>
+std::string base64(const std::vector<Number> &numbers)
+{
+  const auto *bytes = reinterpret_cast<const unsigned char *>(numbers.data());
+  return dealii::Utilities::encode_base64({bytes, bytes + numbers.size() * sizeof(Number)});
+}
+
+/// deal.II writes floats alone, so its array of points is replaced: one compressed block behind its sizes.
+std::string with_points(std::string file, const std::vector<Point> &points)
+{
+  const uLong size = points.size() * sizeof(Point);
+  uLongf packed_size = compressBound(size);
+  std::vector<Bytef> packed(packed_size);
+  if (size > std::numeric_limits<std::uint32_t>::max() ||
+      compress2(packed.data(), &packed_size, reinterpret_cast<const Bytef *>(points.data()), size,
+                Z_BEST_SPEED) != Z_OK)
+    throw RunError("one rank's points are too many for a VTU file. Use more ranks.");
+  packed.resize(packed_size);
+  const std::size_t begin = file.find("<Points>");
+  return file.replace(
+      begin, file.find("</Points>") - begin,
+      "<Points>\n    <DataArray type=\"Float64\" NumberOfComponents=\"3\" format=\"binary\">\n" +
+          base64(std::vector{1U, unsigned(size), unsigned(size), unsigned(packed_size)}) + base64(packed) +
+          "\n    </DataArray>\n  ");
+}
+
 /// Tells whether this rank has any cells.
 template <int dim>
 bool write_piece(const Field &field, const std::vector<std::string> &names, const std::filesystem::path &path)
 {
   std::vector<dealii::DataOutBase::Patch<dim, dim>> patches;
+  const bool keeps_points = needs_doubles(field.domain());
+  std::vector<Point> points;
   field.for_each_cell(
       [&](const std::vector<Field::Sample> &samples)
       {
@@ -41,6 +79,8 @@ bool write_piece(const Field &field, const std::vector<std::string> &names, cons
         for (std::size_t i = 0; i < samples.size(); ++i)
         {
           const Field::Sample &at = samples[i];
+          if (keeps_points)
+            points.push_back(at.position);
           const std::array<double, 5> values{at.total.real(), at.total.imag(), at.wave_speed,
                                              at.scattered.real(), at.scattered.imag()};
           for (std::size_t row = 0; row < names.size() + dim; ++row)
@@ -53,7 +93,11 @@ bool write_piece(const Field &field, const std::vector<std::string> &names, cons
   std::ofstream stream(file.unfinished_path(), std::ios::binary);
   try
   {
-    dealii::DataOutBase::write_vtu(patches, names, VectorRanges(), vtk_flags(), stream);
+    std::ostringstream held;
+    dealii::DataOutBase::write_vtu(patches, names, VectorRanges(), vtk_flags(),
+                                   keeps_points ? held : static_cast<std::ostream &>(stream));
+    if (keeps_points)
+      stream << with_points(held.str(), points);
   }
   catch (const dealii::ExceptionBase &)
   {
@@ -92,7 +136,10 @@ void write_vtu(const Field &field, const Communicator &comm, const std::filesyst
               pieces.push_back(piece(rank));
           std::ostringstream record;
           dealii::DataOutBase::write_pvtu_record(record, pieces, names, VectorRanges(), vtk_flags());
-          write_whole_file(stem.string() + ".pvtu", record.str());
+          std::string contents = record.str();
+          if (needs_doubles(field.domain()))
+            contents.replace(contents.find("Float32", contents.find("<PPoints>")), 7, "Float64");
+          write_whole_file(stem.string() + ".pvtu", contents);
         });
 }
 } // namespace lsweeps

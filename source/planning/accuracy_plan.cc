@@ -22,6 +22,7 @@ AccuracyPlan::AccuracyPlan(Settings settings, const MediumAndMesh &model, double
     : given(std::move(settings)), model(&model), hertz(frequency), survey(std::move(survey)), machine(comm),
       budget(checked(given, frequency), model.medium, frequency, this->survey)
 {
+  machine.fixed_memory += receiver_memory(double(this->survey.receiver_count), comm.size());
   const ErrorBudget first = budget;
   const double accuracy = given.discretization.accuracy.value_or(infinity);
   // Beyond this error no mesh is coarser.

@@ -77,7 +77,8 @@ void check_settings(const Settings &settings)
   check_per_axis(solver.overlap_cells, "Overlap cells", dim, 0, true);
   require(solver.cuts.empty() || count(solver.cuts) == dim,
           text("Solver/Cuts: give ", dim, " lists, one per axis, separated by ';'."));
-  require(solver.layer_strength.value_or(1) > 0, "Solver/Layer strength: it must be positive.");
+  require(solver.layer_strength.value_or(1) > 0 && solver.layer_strength.value_or(1) <= 1e6,
+          "Solver/Layer strength: it must be positive, and at most 1e6.");
   require(solver.tolerance > 0 && solver.tolerance < 1, "Solver/Tolerance: it must lie between 0 and 1.");
   require(solver.maximum_iterations >= 1, "Solver/Maximum iterations: it must be at least 1.");
   require(solver.restart.value_or(1) >= 1, "Solver/Restart: it must be at least 1.");
@@ -108,8 +109,10 @@ void check_frequency(double frequency)
 
 void check_survey(const Survey &survey, int dim)
 {
-  const auto check_point = [&](const Point &point, const std::string &noun)
+  const auto check_point = [&](const Point &point, const char *noun)
   {
+    if (std::isfinite(length(point)) && (dim == 3 || point[2] == 0))
+      return;
     require(std::isfinite(length(point)),
             text("Survey: the ", noun, " ", point_text(point, dim), " is not finite."));
     require(dim == 3 || point[2] == 0, text("Survey: the ", noun, " ", point_text(point, 3),
@@ -126,5 +129,7 @@ void check_survey(const Survey &survey, int dim)
   }
   for (const Point &point : survey.receivers)
     check_point(point, "receiver at");
+  for (const Point &direction : survey.far_field_directions)
+    check_point(direction, "far field towards");
 }
 } // namespace lsweeps

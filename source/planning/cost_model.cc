@@ -374,6 +374,35 @@ private:
 };
 } // namespace
 
+double model_memory(const Workload &workload)
+{
+  double bytes = 0;
+  double while_read = 0;
+  for (const Property *property : workload.medium.properties())
+    if (const std::optional<PropertyGrid> &grid = property->grid_source())
+    {
+      const auto [first, last] = GridWindow::nodes_for(grid->lattice, workload.medium.domain());
+      // The box round a rank's cells overlaps those of the others.
+      bytes += sizeof(float) *
+               double(product({last[0] - first[0] + 1, last[1] - first[1] + 1, last[2] - first[2] + 1})) *
+               (workload.mesh.is_lattice() ? 1 : std::min(workload.ranks, 3));
+      while_read = std::max(while_read, grid->reading_bytes);
+    }
+  return bytes + workload.ranks * while_read;
+}
+
+double record_memory(const Workload &workload)
+{
+  const CellBytes per_cell = cell_bytes(workload, workload.mesh.degree);
+  return workload.mesh.cells * (per_cell.record + per_cell.mesh);
+}
+
+double receiver_memory(double receivers, int ranks)
+{
+  // Every rank holds their positions, places and values a few times over, and the root their text.
+  return receivers * (200. * ranks + 200);
+}
+
 double estimate_memory(const Workload &workload)
 {
   const MeshPlan &mesh = workload.mesh;

@@ -47,7 +47,7 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
   CoarseMesh &coarse = plan.coarse.emplace(*model.mesh);
   const Property &speed = model.medium.wave_speed();
   const bool follows = settings.discretization.refinement == Refinement::wavelength;
-  const auto levels_of = [&](const GmshMesh::Element &cell)
+  const auto levels_of = [&](const MeshElement &cell)
   {
     const auto own = speed.materials().find(cell.group);
     const double local = own != speed.materials().end()
@@ -57,7 +57,7 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
   };
   Range levels;
   double longest = 0;
-  for (const GmshMesh::Element &cell : coarse.cells)
+  for (const MeshElement &cell : coarse.cells)
   {
     levels.extend(levels_of(cell));
     longest = std::max(longest, coarse.longest_edge(cell));
@@ -77,7 +77,7 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
   for (int side = 0; side < 2 * plan.dim; ++side)
     wanted = std::max(wanted, planner.layer(side, size).cells);
   coarse.add_layer(int(std::ceil(std::ldexp(wanted, -plan.uniform_levels))), wanted * size);
-  for (const GmshMesh::Element &cell : coarse.cells)
+  for (const MeshElement &cell : coarse.cells)
   {
     plan.cells += std::ldexp(1., plan.dim * std::max(plan.uniform_levels, follows ? levels_of(cell) : 0));
     for (const Index vertex : cell.vertices)

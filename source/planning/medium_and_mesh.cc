@@ -1,6 +1,9 @@
+#include <lsweeps/mesh/mesh_file.h>
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/medium_and_mesh.h>
 #include <lsweeps/planning/resolution.h>
+
+#include <utility>
 
 namespace lsweeps
 {
@@ -11,32 +14,80 @@ std::optional<CoarseMesh> read_mesh(const Settings &settings, const Communicator
   check_settings(settings);
   std::optional<CoarseMesh> mesh;
   if (!settings.domain.mesh_file.empty())
-    comm.together([&] { mesh.emplace(settings.domain, settings.dimension, log); });
+    comm.together([&] { mesh = read_coarse_mesh(settings.domain, settings.dimension, log); });
   return mesh;
+}
+
+/// From values by physical group to values by material. Of two groups that give a cell a value, the smaller
+/// wins.
+void assign_materials(const CoarseMesh &mesh, const std::string &name, std::map<GroupId, double> &values,
+                      const Log &log)
+{
+  std::map<GroupId, int> sizes;
+  for (const MeshElement &cell : mesh.cells)
+    for (const GroupId group : mesh.groups_of.at(cell.group))
+      ++sizes[group];
+  std::vector<GroupId> known(sizes.size());
+  std::transform(sizes.begin(), sizes.end(), known.begin(), [](const auto &size) { return size.first; });
+  const std::map<GroupId, double> given = std::exchange(values, {});
+  for (const auto &[group, value] : given)
+    require(sizes.count(group) > 0, text("Medium/", name, "/Materials: the mesh has no material ", group,
+                                         ". It has: ", join(known, ", "), "."));
+  for (const auto &[material, all_groups] : mesh.groups_of)
+  {
+    std::vector<GroupId> groups;
+    std::copy_if(all_groups.begin(), all_groups.end(), std::back_inserter(groups),
+                 [&](GroupId group) { return given.count(group) > 0; });
+    std::stable_sort(groups.begin(), groups.end(), [&](GroupId a, GroupId b) { return sizes[a] < sizes[b]; });
+    if (groups.empty())
+      continue;
+    const double value = values[material] = given.at(groups[0]);
+    const auto rival =
+        std::find_if(groups.begin(), groups.end(), [&](GroupId group) { return given.at(group) != value; });
+    if (rival == groups.end())
+      continue;
+    const std::string both =
+        text("Medium/", name, "/Materials: some cells are in both group ", groups[0], " and group ", *rival);
+    require(sizes[groups[0]] < sizes[*rival], both + ", whose values differ. Keep one of them.");
+    log.warn(both, ". They take the value of the smaller group, ", groups[0], ".");
+  }
+}
+
+MediumSettings by_material(MediumSettings medium, const std::optional<CoarseMesh> &mesh, const Log &log)
+{
+  for (const auto &[name, property] : {std::pair("Wave speed", &medium.wave_speed),
+                                       {"Density", &medium.density},
+                                       {"Quality factor", &medium.quality_factor}})
+    if (mesh)
+      assign_materials(*mesh, name, property->materials, log);
+  return medium;
 }
 } // namespace
 
+void warn_of_impedances(const DomainSettings &domain, const Medium &medium, const Log &log)
+{
+  if (!domain.impedances.empty() && !medium.mass_density().is_given())
+    log.warn("an impedance is given but no Medium/Density, so the density is 1 kg/m^3, and a wall of Z = c "
+             "absorbs a wave that comes head-on.");
+}
+
 MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log)
     : mesh(read_mesh(settings, comm, log)),
-      medium(settings.medium, settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log)
+      medium(by_material(settings.medium, mesh, log), mesh ? MaterialsOf::cells : MaterialsOf::mask,
+             settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log)
 {
-  std::vector<GroupId> groups;
-  for (std::size_t cell = 0; mesh && cell < mesh->cells.size(); ++cell)
-    groups.push_back(mesh->cells[cell].group);
-  sort_unique(groups);
+  warn_of_impedances(settings.domain, medium, log);
   for (const Property *property : medium.properties())
   {
-    for (const auto &[material, value] : property->materials())
-      require(std::binary_search(groups.begin(), groups.end(), material),
-              text(property->parameter(), "/Materials: ",
-                   mesh ? text("the mesh has no material ", material, ". It has: ", join(groups, ", "), ".")
-                        : "materials need a Mesh file."));
+    require(mesh || property->materials().empty(),
+            property->parameter() +
+                "/Materials: materials need a Mesh file, or a File that is a mask of their labels.");
     // Without a quality factor a material is lossless; the other two have no such default once they are
     // given.
-    for (const GroupId group : groups)
-      require(property->has_value_for(group) || !property->is_given() ||
+    for (const auto &[material, groups] : mesh ? mesh->groups_of : decltype(mesh->groups_of)())
+      require(property->has_value_for(material) || !property->is_given() ||
                   property == medium.properties().back(),
-              text(property->parameter(), "/Materials: material ", group,
+              text(property->parameter(), "/Materials: material ", join(groups, " or "),
                    " has no value. Add it, or give an Expression for the rest."));
   }
 

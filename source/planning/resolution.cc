@@ -142,7 +142,7 @@ public:
     if (model.mesh)
     {
       double longest = 0;
-      for (const GmshMesh::Element &cell : model.mesh->cells)
+      for (const MeshElement &cell : model.mesh->cells)
         longest = std::max(longest, model.mesh->longest_edge(cell));
       return unknowns * std::pow(std::ldexp(degree, halvings(longest, size)), dim);
     }

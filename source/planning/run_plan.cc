@@ -1,7 +1,9 @@
+#include <lsweeps/base/blas.h>
 #include <lsweeps/base/limits.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/krylov_solver.h>
+#include <lsweeps/krylov/petsc_options.h>
 #include <lsweeps/planning/run_plan.h>
 #include <lsweeps/planning/solver_search.h>
 
@@ -21,25 +23,30 @@ std::string in_megabytes(double bytes)
 
 } // namespace
 
-Machine::Machine(const Communicator &comm)
-    : comm(&comm), cores_per_rank(comm.cores_per_rank()),
-      most_threads(int(comm.min(ThreadScope::granted(count(allowed_cores()))))),
-      // Buffers of MPI's and BLAS's are touched later.
-      fixed_memory(comm.sum(resident_memory() + 25 * megabyte)),
-      memory(comm.size() * comm.min(free_memory() / comm.ranks_on_node()) + fixed_memory)
+Machine::Machine(const Communicator &comm) : comm(&comm), cores_per_rank(comm.cores_per_rank())
 {
+  comm.together([&] { most_threads = claim_blas_buffers(ThreadScope::granted(count(allowed_cores()))); });
+  most_threads = int(comm.min(most_threads));
+  // Buffers of MPI's and BLAS's are touched later.
+  fixed_memory = comm.sum(resident_memory() + 25 * megabyte);
+  const double of_node = comm.min(free_memory() / comm.ranks_on_node());
+  // More is mapped than is touched.
+  const double of_process = comm.min(.8 * free_address_space());
+  has_address_limit = of_process < of_node;
+  memory = comm.size() * std::min(of_node, of_process) + fixed_memory;
 }
 
 RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &medium, int sources,
                  const Machine &machine)
-    : mesh(std::move(mesh_plan)), settings(settings), unit_hint(medium.unit_hint())
+    : mesh(std::move(mesh_plan)), settings(settings), unit_hint(medium.unit_hint()),
+      has_address_limit(machine.has_address_limit)
 {
   if (!(mesh.unknowns() <= most_unknowns))
     refuse_unknowns(mesh.unknowns(), mesh.omega / (2 * pi), medium);
 
   const Communicator &comm = *machine.comm;
   const double fixed = machine.fixed_memory;
-  SolverSettings solver = settings.solver;
+  SolverSettings solver = with_petsc_options(settings.solver);
   // The layers of a domain this far below a wavelength stretch by more than single precision can hold.
   constexpr double least_wavelengths = 3e-3;
   if (mesh.domain.longest_extent() < least_wavelengths * mesh.middle_wavelength())
@@ -47,12 +54,14 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
   available_memory = std::min(machine.memory, solver.memory_limit.value_or(infinity) * megabyte);
   threads = std::min(solver.threads.value_or(machine.cores_per_rank), machine.most_threads);
   const Workload workload{mesh, medium, comm.size(), threads, std::max(1, sources)};
-  const double for_estimate = estimate_memory(workload);
+  // The model is held while cells are recorded: before the patches are, and again for the estimate.
+  const double model = model_memory(workload);
+  const double for_estimate = estimate_memory(workload) + model;
   Cost cost;
   std::tie(choice, cost) = choose_solver(workload, solver,
                                          {KrylovSolver::check_options(solver, comm), available_memory - fixed,
                                           settings.discretization.estimate_error ? for_estimate : 0});
-  memory = fixed + cost.memory;
+  memory = fixed + std::max(cost.memory, record_memory(workload) + model);
   memory_with_estimate = std::max(memory, fixed + cost.memory_in_solves + for_estimate);
   estimates_error = settings.discretization.estimate_error &&
                     memory_with_estimate <= available_memory / (1 + error_of_estimate);
@@ -69,9 +78,11 @@ void RunPlan::check_memory(const Log &log) const
 {
   const bool is_capped = choice.settings.memory_limit.value_or(infinity) * megabyte <= available_memory;
   const std::string run = text("the run at ", mesh.omega / (2 * pi), " Hz ");
-  const std::string figures =
-      text("its ", rounded(mesh.unknowns()), " unknowns need about ", in_megabytes(memory), ", and ",
-           in_megabytes(available_memory), " are ", is_capped ? "allowed by Solver/Memory limit." : "free.");
+  const std::string figures = text("its ", rounded(mesh.unknowns()), " unknowns need about ",
+                                   in_megabytes(memory), ", and ", in_megabytes(available_memory), " are ",
+                                   is_capped           ? "allowed by Solver/Memory limit."
+                                   : has_address_limit ? "left by ulimit -v or -d."
+                                                       : "free.");
   if (memory > available_memory)
     throw InputError(text(run, "does not fit in memory: ", figures, " Lower the frequency, or use more nodes",
                           choice.settings.method == Method::direct ? " or Method = sweeps."

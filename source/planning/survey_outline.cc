@@ -29,7 +29,7 @@ Box support_of(const Formula &formula, const Box &domain, int dim)
 } // namespace
 
 SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim, double frequency)
-    : solves(count(survey.sources))
+    : solves(count(survey.sources)), receiver_count(survey.receivers.size())
 {
   const Box &domain = medium.domain();
   const double wavelength =

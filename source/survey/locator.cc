@@ -20,8 +20,8 @@ Locator::Locator(const DiscreteSystem &system)
       if (const Box &box = system.cells.box(cell); system.domain.contains(box.centre()))
       {
         const double margin = box.longest_extent() / 20;
-        const MultiIndex first = bin_of(box.lower - Point{margin, margin, margin});
-        const MultiIndex last = bin_of(box.upper + Point{margin, margin, margin});
+        const MultiIndex first = bins.index_before(box.lower - Point{margin, margin, margin});
+        const MultiIndex last = bins.index_before(box.upper + Point{margin, margin, margin});
         for (int k = first[2]; k <= last[2]; ++k)
           for (int j = first[1]; j <= last[1]; ++j)
             for (int i = first[0]; i <= last[0]; ++i)
@@ -35,19 +35,10 @@ Locator::Locator(const DiscreteSystem &system)
   for_each_bin([&](std::size_t bin, Index cell) { binned[--starts[bin]] = cell; });
 }
 
-MultiIndex Locator::bin_of(const Point &point) const
-{
-  MultiIndex bin{};
-  for (int axis = 0; axis < 3; ++axis)
-    bin[axis] =
-        int(std::clamp((point[axis] - bins.origin[axis]) / bins.spacing[axis], 0., bins.shape[axis] - 1.));
-  return bin;
-}
-
 std::pair<Location, double> Locator::nearest(const Point &point) const
 {
   std::pair<Location, double> best{{}, tolerance};
-  const std::size_t bin = flatten(bin_of(point), bins.shape);
+  const std::size_t bin = flatten(bins.index_before(point), bins.shape);
   for (std::size_t i = starts[bin]; i < starts[bin + 1] && best.second > 0; ++i)
     if (const Box &box = system.cells.box(binned[i]); box.contains(point, box.longest_extent() / 20))
       if (const auto reference = CellGeometry(system.cells.element, system.cells[binned[i]]).locate(point))

@@ -267,7 +267,7 @@ Cells build(const MeshPlan &plan, const Element &element, Medium &medium, const 
   std::map<GroupId, BoundaryCondition> conditions;
   for (Index id = 0; plan.coarse && id < count(plan.coarse->conditions); ++id)
     conditions[id] = plan.coarse->conditions[id];
-  const bool is_curved = plan.coarse && !plan.coarse->centres.empty();
+  const bool is_curved = plan.coarse && plan.coarse->is_curved();
   return record_cells<dim>(dof_handler, dealii::MappingQ<dim>(is_curved ? element.n - 1 : 1), element, plan,
                            conditions, medium, comm, extent);
 }

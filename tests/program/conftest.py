@@ -84,3 +84,50 @@ class Program:
 @pytest.fixture
 def program(tmp_path):
     return Program(tmp_path)
+
+
+class Reading:
+    """What the program makes of its inputs: the receivers' positions, and the medium there."""
+
+    def __init__(self, lines):
+        self.log = "".join(lines)
+        self.error = "".join(line for line in lines if line.startswith("Error: "))
+        self.warnings = [line for line in lines if line.startswith("Warning: ")]
+        table = np.array([line.split()[1:] for line in lines if line.startswith("At ")], float).reshape(-1, 6)
+        self.positions, (self.speed, self.density, self.quality) = table[:, :3], table[:, 3:].T
+
+    def warns(self, *words):
+        """Of nothing, if no words are given."""
+        assert bool(self.warnings) == bool(words) and all(word in "".join(self.warnings) for word in words), self.log
+
+
+class Reader:
+    """Reads inputs without solving, in one process for all tests."""
+
+    process = None
+
+    def __call__(self, settings, may_fail=False):
+        if not self.process or self.process.poll() is not None:
+            self.process = subprocess.Popen(BUILD / "tests" / "read_inputs", stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                                            stderr=subprocess.STDOUT, text=True, errors="replace")
+        settings = {"Survey/Source expression": 1, **settings}
+        print(*(f"{name}={value}" for name, value in settings.items()), sep="\t", file=self.process.stdin, flush=True)
+        lines = []
+        while (line := self.process.stdout.readline()) != ".\n":
+            assert line, "".join(lines)
+            lines.append(line)
+        reading = Reading(lines)
+        assert may_fail or not reading.error, reading.log
+        return reading
+
+    def refuses(self, settings, *words):
+        reading = self(settings, may_fail=True)
+        assert reading.error and all(word in reading.error for word in words), reading.log
+
+
+@pytest.fixture(scope="session")
+def read():
+    reader = Reader()
+    yield reader
+    if reader.process:
+        reader.process.communicate()

@@ -40,6 +40,8 @@ def test_on_any_ranks(program, ranks):
     ({"Solver/Patches": "2"}, ["Solver/Patches", "needs 2"]),
     ({"Solver/Method": "magic"}, ["Solver/Method", "sweeps, direct"]),
     ({"Solver/Colour": "red"}, ["unknown parameter", "Solver/Colour"]),
+    ({"Domain/Absorbing strength": 1e40}, ["Absorbing strength", "at most"]),
+    ({"Solver/Layer strength": 1e40}, ["Layer strength", "at most"]),
     ({"Discretization/Degree": 9}, ["Degree", "1 and 8"]),
     ({SPEED + "Expression": "1 + (x"}, ["Expression", "does not parse"]),
     ({SPEED + "Expression": "1 + y"}, ["Expression", "x and z"]),
@@ -54,7 +56,7 @@ def test_parameters(program, settings, words):
 def test_command_line(program):
     program.refuses(SQUARE, "--dryrun", options=["--dryrun"])
     program.refuses(SQUARE, "PETSc", "nonsense", options=["-ksp_type", "nonsense"])
-    assert "did not use the option '-resume'" in program(SQUARE, options=["-resume"]).log
+    assert "did not use the option '-colour'" in program(SQUARE, options=["-colour"]).log
 
 
 @pytest.mark.parametrize("value, word", [(np.nan, "NaN"), (0, "is 0"), (-3, "is -3"), (np.inf, "inf")])

@@ -144,9 +144,6 @@ def test_wall_continues_through_the_layer(program, condition, sign):
 def test_bad_meshes(program, ranks):
     lines = np.linspace(-2, 2, 4)
     inverted = write_mesh(program.folder / "inverted.msh", lines, lines, flip=(1, 1))
-    triangles = program.folder / "triangles.msh"
-    triangles.write_text(inverted.read_text().replace("\n4 3 2", "\n4 2 2"))
-    program.refuses({**POINT, "Domain/Mesh file": triangles}, "triangles", "Recombine", ranks=ranks)
     program.refuses({**POINT, "Domain/Mesh file": inverted}, "element 8", "inverted", ranks=ranks)
     program.refuses({**SOFT, "Domain/Sound-hard boundaries": 4}, "no boundary id 4", "10", ranks=ranks)
     program.refuses({**SOFT, "Survey/Sources": "0.2, 0.1"}, "source at (0.2, 0.1)", "hole", ranks=ranks)

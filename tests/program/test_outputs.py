@@ -119,7 +119,7 @@ def test_full_disk(program, kind):
                                            ({"Survey/Frequencies": 24, "Solver/Method": "direct"}, "salt_dome.prm")])
 def test_dry_run_foresees_the_run(program, settings, prm):
     dry = program(settings, ROOT / "prm" / prm, ranks=2, options=["--dry-run"])
-    assert not dry.directory.exists()
+    assert [path.name for path in dry.directory.glob("*speed*")] == ["dry_run_wave_speed.png"]
     unknowns, memory = map(float, re.search(r"(\d+) unknowns.*memory (\d+) MB", dry.log).groups())
     real = program({**settings, "Output/Fields": "png"}, ROOT / "prm" / prm, ranks=2)
     assert unknowns == real.first["unknowns"]

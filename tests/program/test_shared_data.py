@@ -19,7 +19,7 @@ def test_reference(program, case, settings, bound):
     assert error(program(settings, CASES / f"{case}.prm", ranks=2).values, read_values(CASES / f"{case}.csv")) < bound
 
 
-@pytest.mark.parametrize("prm", sorted((SHARED / "accuracy").glob("*.prm")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("prm", sorted((SHARED / "accuracy").glob("*.prm")), ids=lambda path: getattr(path, "stem", None))
 def test_ordinary_problem(program, prm):
     directory = program({}, prm, ranks=2).directory
     table = directory / "scattered.csv" if (directory / "scattered.csv").exists() else directory / "receivers.csv"
@@ -65,28 +65,66 @@ def dry_run(path, keys, dim=2):
     ("SEGmodel2Dsalt.dat", {"Spacing": "53, 33"}, "256 x 128 .* 1500 to 4"),
     ("marm_20.dat", {"Spacing": "20, 20", "Unit": "km/s"}, "550 x 152 .* 1500 to 4700"),
     ("overthrust_model.h5", {"Spacing": "25, 25", "Unit": "s^2/km^2"}, "401 x 121 .* 1500 to 5500")])
-def test_models_open(program, name, keys, logged):
-    assert re.search(logged, program(dry_run("models/" + name, keys), options=["--dry-run"]).log)
+def test_models_open(read, name, keys, logged):
+    assert re.search(logged, read(dry_run("models/" + name, keys)).log)
 
 
 @pytest.mark.parametrize("name", ["small.sgy", "small-lsb.sgy", "text-embed-null.sgy", "small.su", "small-lsb.su"])
-def test_small_cubes(program, name):
-    outcome = program(dry_run("segy/" + name, {"Spacing": "1, 1, 1"}, 3), options=["--dry-run"])
+def test_small_cubes(read, name):
+    outcome = read(dry_run("segy/" + name, {"Spacing": "1, 1, 1"}, 3))
     assert re.search("5 x 5 x 50 samples.* 1.2 to 5.24 m/s", outcome.log)
 
 
 @pytest.mark.parametrize("name, word", [("broken.sgy", "cut short"), ("text.sgy", "no traces"),
                                         ("small-ps.sgy", "pre-stack")])
-def test_files_that_are_no_models(program, name, word):
-    program.refuses(dry_run("segy/" + name, {"Spacing": "1, 1, 1"}, 3), name, word)
+def test_files_that_are_no_models(read, name, word):
+    read.refuses(dry_run("segy/" + name, {"Spacing": "1, 1, 1"}, 3), name, word)
+
+
+def figures(name):
+    """Amplitudes and images are no speeds, so a small program reads them in the solver's place."""
+    return [float(word) for word in subprocess.check_output([BUILD / "tests" / "array_figures", SHARED / name], text=True).split()]
 
 
 def test_amplitudes_in_every_sample_format():
-    """These are no speeds, so a small program reads them in the solver's place."""
-    def figures(name):
-        output = subprocess.check_output([BUILD / "tests" / "array_figures", SHARED / "segy" / name], text=True)
-        return [float(word) for word in output.split()]
-    for path in [*(SHARED / "segy").glob("Format*.sgy"), *(SHARED / "segy").glob("f3*.sgy")]:
-        assert figures(path.name) == [23, 18, 75, -10239, 10827, 780251], path
-    assert np.allclose(figures("small-lsb.su"), [5, 5, 50, 1.2, 5.24049, 4025.306])
-    assert len(figures("stanzas-known-count.sgy")) >= 5
+for path in [*(SHARED / "segy").glob("Format*.sgy"), *(SHARED / "segy").glob("f3*.sgy")]:
+        assert figures(path) == [23, 18, 75, -10239, 10827, 780251], path
+    assert np.allclose(figures("segy/small-lsb.su"), [5, 5, 50, 1.2, 5.24049, 4025.306])
+    assert len(figures("segy/stanzas-known-count.sgy")) >= 5
+
+
+def test_files_that_users_bring():
+    assert "59 of 59 hold" in subprocess.run([SHARED / "inputs" / "check", BUILD / "lsweeps"], capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize("name, keys, dim, logged, warnings", [
+    ("marmousi_lsrtm.mat", {"Spacing": "10, 10"}, 2, "1100 x 304 .* 1028 to 4700", []),
+    ("marmousi_course.mat", {"Spacing": "10, 10"}, 2, "767 x 251 .* 1500 to 5500", []),
+    ("PNW10-S_kmps.nc", {"Spacing": "8000, 11000, 2500"}, 3, "53 x 109 x 41 .*x descending.* 1802 to 4638", []),
+    ("vp.H", {}, 2, "150 x 645 .* 5000 to 14700", ["Axes = zx", "ft/s"]),
+    ("vp.H", {"Axes": "zx", "Unit": "ft/s"}, 2, "645 x 150 .* 1524 to 4481", []),
+    ("anastasio2D-TrueModel.h5", {}, 2, r"356 x 385 .*\(0.1775, 0.192\) m, 1460 to 1650", ["no unit"])])
+def test_public_models(read, name, keys, dim, logged, warnings):
+    found = read(dry_run("public/" + name, keys, dim))
+    assert re.search(logged, found.log)
+    found.warns(*warnings)
+
+
+def test_public_files_that_need_more(read):
+    read.refuses({**dry_run("public/PNW10-S_kmps.nc", {}, 3), "Domain/Upper corner": "1, 1, 1"}, "degrees", "Spacing")
+    read.refuses(dry_run("public/phantom.nii.gz", {}, 3), "the wave speed is 0")
+    assert figures("public/phantom.nii.gz") == pytest.approx([18, 256, 256, 0, 2780, 435595951], rel=1e-9)
+
+
+@pytest.mark.parametrize("name, dim, number, first", [("array_centroids.dat", 3, 256, (-0.027817755, -0.020837596, -0.17661248)),
+                                                      ("source_OVER.dat", 2, 190, (550, 50, 0)), ("STATIONS", 2, 8, (-300, -110, 0))])
+def test_public_tables(read, name, dim, number, first):
+    found = read({"Dimension": dim, SPEED + "Expression": 1, "Domain/Lower corner": ", ".join(["-1e5"] * dim),
+                  "Domain/Upper corner": ", ".join(["1e5"] * dim), "Survey/Receiver file": SHARED / "public" / name})
+    assert len(found.positions) == number and tuple(found.positions[0]) == first
+
+
+@pytest.mark.parametrize("name, dim, logged", [("SqrCirc", 2, "2942 quadrilaterals of second order"), ("annulus", 3, "1325 tetrahedra"),
+                                               ("cylinder_tet", 3, "tetrahedra"), ("speaker", 3, "tetrahedra")])
+def test_public_meshes(read, name, dim, logged):
+    assert logged in read({"Dimension": dim, SPEED + "Expression": 1, "Domain/Mesh file": SHARED / "public" / f"{name}.msh"}).log

@@ -5,6 +5,7 @@
 
 #include <mpi.h>
 
+#include <cstdint>
 #include <iosfwd>
 #include <memory>
 
@@ -35,9 +36,17 @@ struct GridInput
   /// The path of its subsection, such as "Medium/Wave speed".
   std::string parameter;
   Lattice lattice;
-  /// On the first rank: the format that was found, and every file that was read.
+  /// The format that was found, and every file that was read, with the CRC-32 of its unpacked bytes.
   FileFormat format = FileFormat::automatic;
   std::vector<std::string> files;
+  std::vector<std::uint32_t> checksums = {};
+};
+
+enum class MediumProperty
+{
+  wave_speed,
+  density,
+  quality_factor
 };
 
 /// The medium and the mesh file of some settings, read and checked once for any number of frequencies. Copies
@@ -55,6 +64,13 @@ public:
 
   const Box &domain() const;
   std::vector<GridInput> grids() const;
+  /// The least and the greatest value within the domain, in SI units.
+  std::array<double, 2> range(MediumProperty property) const;
+  /// On the first rank, the values as they were read, with the first axis fastest. They are NaN where there
+  /// is no mesh, and for an infinite Q.
+  std::vector<double> sample(MediumProperty property, const Lattice &lattice) const;
+  /// Those of PETSc's options, from any source, that bear on the solver. They win over the settings.
+  std::string petsc_options() const;
 
   /// Chooses what the settings leave open, to suit a survey.
   Plan plan(double frequency, const Survey &survey) const;

@@ -14,6 +14,8 @@ struct SurveySettings
   std::vector<std::vector<double>> plane_waves;
   std::vector<std::vector<double>> receivers;
   std::string receiver_file;
+  std::string source_columns;
+  std::string receiver_columns;
 };
 
 struct OutputSettings

@@ -6,8 +6,11 @@
 
 namespace lsweeps
 {
-/// Collective. The survey of a parameter file. Reads the tables, and refuses points outside the domain.
+/// Collective. The survey of a parameter file. Reads the tables.
 Survey read_survey(const Job &job, const Box &domain, const Communicator &comm, const Log &log);
+
+/// Refuses points outside the domain, and moves those onto its edge that only rounding has put beyond it.
+void confine_survey(Survey &survey, const Job &job, const Box &domain);
 
 /// In degrees.
 double far_field_step(const Job &job);

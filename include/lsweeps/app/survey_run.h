@@ -10,8 +10,10 @@ namespace lsweeps
 class SurveyRun
 {
 public:
-  /// Reads and checks all input, and plans every frequency, before anything large is allocated.
-  SurveyRun(Parameters given, std::string file, const Communicator &comm, std::ostream &stream);
+  /// Reads and checks all input, and plans every frequency, before anything large is allocated. The model is
+  /// drawn, if at all, before the survey is checked against it.
+  SurveyRun(Parameters given, std::string file, bool draws_model, const Communicator &comm,
+            std::ostream &stream);
 
   /// Prints the plans.
   void dry_run() const;
@@ -19,7 +21,9 @@ public:
   std::optional<std::string> run(bool resume);
 
 private:
+  void draw() const;
   void open_store(bool resume);
+  void resume_store();
   void solve_frequency(int frequency, const std::vector<int> &pending, Progress &progress);
   /// The accuracy may have replaced the planned one.
   void note_final_mesh(int frequency, const Problem &problem);
@@ -35,6 +39,8 @@ private:
   Parameters parameters;
   std::string parameter_file;
   Job job;
+  /// On the root, from before they were read.
+  ResultStore::Inputs checksums;
   Simulation simulation;
   Survey survey;
   std::vector<Plan> plans;

@@ -18,7 +18,7 @@ std::vector<std::string_view> words_of();
   {                                                                                                          \
     return words(list);                                                                                      \
   }
-LSWEEPS_WORDS(FileFormat, "auto raw npy text segy su rsf hdf5")
+LSWEEPS_WORDS(FileFormat, "auto raw npy text segy su rsf hdf5 npz matlab netcdf nifti fortran seplib")
 LSWEEPS_WORDS(RawType, "float32 float64")
 LSWEEPS_WORDS(ByteOrder, "little big")
 LSWEEPS_WORDS(FastestAxis, "usual z x")
@@ -86,7 +86,11 @@ void parse(std::string_view value, std::map<GroupId, T> &result)
     parse(parts[0], id);
     if (result.count(id) > 0)
       throw InputError(text("id ", id, " is given twice."));
-    parse(parts[1], result[id]);
+    // A quality factor may be infinite.
+    if (parse_number(parts[1]) == infinity)
+      result[id] = infinity;
+    else
+      parse(parts[1], result[id]);
   }
 }
 } // namespace lsweeps

@@ -7,6 +7,11 @@ namespace lsweeps
 /// OPENBLAS_CORETYPE overrides this. No other thread may be in BLAS during the call.
 void prepare_blas();
 
+/// OpenBLAS maps a large buffer for each thread that calls it, and tries for ever if there is no room. Under
+/// a limit on the address space this maps them now, for as many of `threads` as leave half of the room free.
+/// Returns that number, and throws an InputError if not even one fits.
+int claim_blas_buffers(int threads);
+
 /// A matrix by columns, which lie `stride` numbers apart.
 template <typename Number>
 struct ColumnMajor

@@ -11,9 +11,7 @@
 #include <deal.II/lac/la_parallel_vector.templates.h>
 #endif
 
-#include <petscsys.h>
-
-/// All that differs between the versions of deal.II, from 9.4 on, and of PETSc, from 3.18 on.
+/// All that differs between the versions of deal.II, from 9.4 on.
 namespace lsweeps::compatibility
 {
 #if DEAL_II_VERSION_GTE(9, 5, 0)
@@ -42,20 +40,4 @@ MPI_Comm communicator_of(const dealii::DoFHandler<dim> &dof_handler)
   return dof_handler.get_communicator();
 #endif
 }
-
-#if PETSC_VERSION_GE(3, 23, 0)
-using OptionItems = PetscOptionItems;
-#else
-using OptionItems = PetscOptionItems *;
-#endif
-
-/// What MatShellSetOperation() takes.
-#if PETSC_VERSION_GE(3, 24, 0)
-using ShellOperation = PetscErrorCodeFn *;
-#else
-using ShellOperation = void (*)();
-#endif
-
-/// PETSC_SUCCESS, from 3.19 on.
-inline constexpr auto petsc_success = PetscErrorCode(0);
 } // namespace lsweeps::compatibility

@@ -72,6 +72,14 @@ struct Lattice
             origin[2] + index[2] * spacing[2]};
   }
   Box box() const { return {origin, point({shape[0] - 1, shape[1] - 1, shape[2] - 1})}; }
+  /// The last point at or before `position` along each axis, or else the first.
+  MultiIndex index_before(const Point &position) const
+  {
+    MultiIndex index{};
+    for (int axis = 0; axis < 3; ++axis)
+      index[axis] = int(std::clamp((position[axis] - origin[axis]) / spacing[axis], 0., shape[axis] - 1.));
+    return index;
+  }
 
   /// About `size` points that span `box`, spaced alike along all axes.
   static Lattice spanning(const Box &box, int dim, double size)

@@ -22,7 +22,13 @@ enum class FileFormat
   segy,
   su,
   rsf,
-  hdf5
+  hdf5,
+  npz,
+  matlab,
+  netcdf,
+  nifti,
+  fortran,
+  seplib
 };
 enum class RawType
 {
@@ -114,8 +120,17 @@ enum class DirectOrdering
 /// A boundary id or a material: the number of a Gmsh physical group.
 using GroupId = int;
 
+/// A physical group of a mesh file that has a name.
+struct MeshGroup
+{
+  /// Of its elements.
+  int dimension = 0;
+  GroupId id = 0;
+  std::string name;
+};
+
 /// One property of the medium: a function, a formula, a file or an array, and values for some materials of a
-/// mesh.
+/// mesh or for the labels of a mask.
 struct PropertySettings
 {
   std::function<double(const Point &)> function;
@@ -126,7 +141,7 @@ struct PropertySettings
   std::vector<int> samples;
   std::vector<double> spacing;
   std::vector<double> origin;
-  /// Empty for the SI unit.
+  /// Empty for the file's own unit, or else the SI unit.
   std::string unit;
   FastestAxis fastest_axis = FastestAxis::automatic;
   RawType raw_type = RawType::float32;
@@ -135,6 +150,9 @@ struct PropertySettings
   /// A grid in memory, in place of a file, and the same on every rank. It needs `samples`, and is indexed
   /// z, (y,) x, with x fastest, unless `fastest_axis` is z: then x, (y,) z.
   std::shared_ptr<const std::vector<float>> values = {};
+  /// Such as "xz"; it wins over `fastest_axis`.
+  std::string axes = {};
+  std::vector<int> index = {};
 };
 
 struct MediumSettings
@@ -239,6 +257,24 @@ struct Survey
   std::vector<Point> receivers;
   /// Unit vectors, for the far-field patterns of plane waves.
   std::vector<Point> far_field_directions = {};
+};
+
+/// What is known of a table of points beside its file.
+struct TableRequest
+{
+  enum class Role
+  {
+    any,
+    sources,
+    receivers
+  };
+
+  /// Decides between columns such as sx and rx.
+  Role role = Role::any;
+  /// As the parameter Survey/Receiver columns.
+  std::string columns = {};
+  /// Unless empty, it decides between readings of a table without a header.
+  Box domain = {};
 };
 
 /// How one solve ended.

@@ -38,6 +38,8 @@ std::string point_text(const Point &point, int dim);
 std::string box_text(const Box &box, int dim);
 std::string shape_text(const MultiIndex &shape, int dim);
 char axis_name(int axis, int dim);
+/// With '?' for each control character.
+std::string printable(std::string_view value);
 /// A user's text in quotes, shortened and without control characters, for a message.
 std::string excerpt(std::string_view value);
 
@@ -57,6 +59,9 @@ inline bool starts_with(std::string_view value, std::string_view start)
 }
 std::string replace_all(std::string value, std::string_view from, std::string_view to);
 
+/// How many letters must be added, removed or replaced to turn one word into another.
+std::size_t edit_distance(std::string_view from, std::string_view to);
+
 /// A number in C's or Fortran's spelling (1.5e3, 1.5D3), which may be NaN or infinite.
 std::optional<double> parse_number(std::string_view word);
 
@@ -67,6 +72,6 @@ bool could_be_thousands(std::string_view word);
 template <typename... Parts>
 [[noreturn]] void refuse_file(const std::string &path, const Parts &...what)
 {
-  throw InputError(text("'", path, "': ", what...));
+  throw InputError(text("'", printable(path), "': ", what...));
 }
 } // namespace lsweeps

@@ -5,27 +5,39 @@
 
 namespace lsweeps
 {
-/// The quadrilaterals or hexahedra of a Gmsh file, and the faces that belong to a physical group.
+/// The cells of a Gmsh file, and the faces that belong to a physical group.
 struct GmshMesh
 {
+  enum class Shape
+  {
+    point,
+    line,
+    triangle,
+    quadrilateral,
+    tetrahedron,
+    hexahedron,
+    prism
+  };
+
   struct Element
   {
-    /// In lexicographic order: the first reference coordinate runs fastest.
-    std::vector<Index> vertices;
-    /// Zero outside any physical group.
-    GroupId group = 0;
+    Shape shape = Shape::point;
+    /// In Gmsh's order: the corners, and at second order the middles of the edges, faces and cell.
+    std::vector<Index> nodes;
+    /// Its physical groups, ascending.
+    std::vector<GroupId> groups;
     /// Gmsh's numbers of the curve, surface or volume, and of the element itself.
     int entity = 0;
     long number = 0;
   };
 
-  std::vector<Point> vertices;
+  std::vector<Point> nodes;
   std::vector<Element> cells;
-  /// A face in several groups is listed once for each.
   std::vector<Element> faces;
+  std::vector<MeshGroup> names;
 };
 
-/// Reads the ASCII formats 2.2 and 4.1. deal.II's GridIn does not serve here: it refuses groups of interior
-/// faces, which mark curved interfaces, and drops the element numbers that our messages need.
+/// Reads the formats 2.2 and 4.1, as text or binary.
 GmshMesh read_gmsh(const std::string &path, int dim);
+std::vector<MeshGroup> read_gmsh_names(const std::string &path);
 } // namespace lsweeps

@@ -1,43 +1,62 @@
 #pragma once
 
+#include <lsweeps/formats/column_title.h>
 #include <lsweeps/formats/text.h>
 
 namespace lsweeps
 {
-/// A text table, split into cells. The separator (comma, semicolon, tab or blanks) and decimal commas are
-/// found from the rows. Comments, blank lines, and titles or counts above the rows are passed over.
+/// A text table, split into cells by the grammar of doc/tables.md: titles, a header, its units, a count, and
+/// then rows alone.
 class Table
 {
 public:
-  explicit Table(const std::string &path);
-  Table(const Table &) = delete;
-  Table &operator=(const Table &) = delete;
-
   struct Row
   {
     int line = 0;
     std::string_view text;
   };
 
+  Table(std::string path, std::string contents);
+  Table(const Table &) = delete;
+  Table &operator=(const Table &) = delete;
+
   const std::vector<Row> &rows() const { return body; }
-  /// The header's names in lower case, without units; empty unless there is a header that names an axis.
-  const std::vector<std::string> &names() const { return header; }
+  /// Without the empty ones at the end.
   std::vector<std::string_view> cells(const Row &row) const;
-  /// Refuses a cell that holds no number.
-  double number(const Row &row, std::string_view cell) const;
+  std::optional<double> read_cell(std::string_view cell) const;
+  /// Refuses a cell that is missing or holds no number.
+  double number(const Row &row, const std::vector<std::string_view> &row_cells, std::size_t column) const;
+  std::vector<double> column(std::size_t number) const;
+  /// Whether a column counts the rows, from 0 or 1.
+  bool is_counter(std::size_t column) const;
+  /// Whether cells that are left empty keep their place.
+  bool has_delimiters() const { return separator != ' '; }
+  /// The text of a table whose columns are these rows.
+  std::string transposed() const;
+
+  const std::string path;
+  /// One per column, if there is a header.
+  std::vector<ColumnTitle> titles;
+  bool has_count = false;
+  /// Titles, and comments anywhere.
+  std::vector<Row> skipped;
+  std::vector<std::string> warnings;
 
 private:
+  std::vector<Row> split_lines();
   void find_separator(const std::vector<Row> &lines);
-  std::optional<double> read_cell(std::string_view cell) const;
+  void check_commas(const std::vector<Row> &lines) const;
+  /// The places of a line's numbers.
+  std::vector<std::size_t> numbers_in(const Row &row) const;
+  void find_body(const std::vector<Row> &lines);
   void drop_count();
+  void find_titles();
+  std::vector<std::string> split_header(const Row &header, std::size_t width) const;
+  bool align_titles(std::vector<std::string> names, int line, bool is_sure);
 
-  std::string path;
   std::string contents;
-  std::vector<std::string> header;
   std::vector<Row> body;
+  std::vector<Row> comments;
   char separator = ' ';
 };
-
-/// The positions in a table's columns named x, (y,) z, or else in its first columns.
-std::vector<Point> read_points(const std::string &path, int dim);
 } // namespace lsweeps

@@ -28,14 +28,15 @@ struct TraceLayout
   NumberType type{NumberType::Kind::floating, 4, ByteOrder::big};
   /// IBM's hexadecimal floats, whose bits `type` reads as an unsigned integer.
   bool is_ibm = false;
+  /// Whether the headers hold inline and crossline numbers, in the bytes that SU has for its steps.
+  bool numbers_lines = true;
 
   std::uint64_t trace_bytes() const { return header_bytes + samples * type.bytes; }
   /// Whether whole traces fill the room between `begin` and `end`.
   bool fits() const { return samples > 0 && end > begin && (end - begin) % trace_bytes() == 0; }
 };
 
-/// The traces as an array: a cube if their inline and crossline numbers form one. Sample intervals are
-/// ignored: they are times by the standard, and in depth models every writer scales them its own way.
+/// The traces as an array: a cube if their inline and crossline numbers form one.
 std::unique_ptr<ArrayFile> open_traces(ByteStream stream, const TraceLayout &layout,
                                        const ArrayRequest &settings, const std::string &format);
 } // namespace lsweeps

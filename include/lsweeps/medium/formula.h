@@ -16,6 +16,7 @@ public:
 
   double operator()(const Point &point) const { return evaluate ? evaluate(point) : constant; }
   bool is_constant() const { return !evaluate; }
+  bool is_noisy() const { return noisy; }
   /// Whether its bounds are only a guess from samples, between which a thin feature may pass.
   bool is_only_sampled() const { return evaluate && !intervals; }
 
@@ -29,6 +30,7 @@ private:
   void search(const Box &box, bool for_greatest, int depth, int &budget, Range &known) const;
 
   double constant = 0;
+  bool noisy = false;
   std::function<double(const Point &)> evaluate;
   std::optional<IntervalFormula> intervals;
 };

@@ -10,15 +10,15 @@ class Medium
 public:
   /// Collective. An empty `domain` becomes the extent of the wave speed's grid, with any corner that
   /// `corners` state.
-  Medium(const MediumSettings &settings, int dim, const Box &domain, const DomainSettings &corners,
-         const Communicator &comm, const Log &log);
+  Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim, const Box &domain,
+         const DomainSettings &corners, const Communicator &comm, const Log &log);
 
   const Box &domain() const { return box; }
   const Property &wave_speed() const { return speed; }
   const Property &mass_density() const { return density; }
   std::array<const Property *, 3> properties() const { return {&speed, &density, &quality}; }
   bool is_lossless() const { return !quality.is_given(); }
-  /// Not so a caller's function, which may keep state, nor a formula with rand().
+  /// Not so a caller's function, which may keep state.
   bool serves_threads() const
   {
     return !speed.is_only_sampled() && !density.is_only_sampled() && !quality.is_only_sampled();

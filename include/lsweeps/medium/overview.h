@@ -35,7 +35,7 @@ struct Overview
 
   /// Each is collective. The root alone has the `file`.
   static Overview of_grid(const GridFile *file, const Lattice &grid, const Box &domain, int dim,
-                          const Convert &convert, const Communicator &comm);
+                          const GridFile::Convert &to_si, const Convert &check, const Communicator &comm);
   static Overview of_formula(const Formula &formula, const Box &domain, int dim, const Convert &convert,
                              const Communicator &comm);
   static Overview of_constant(double value, const Box &domain);

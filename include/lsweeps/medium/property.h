@@ -1,23 +1,14 @@
 #pragma once
 
-#include <lsweeps/base/communicator.h>
-#include <lsweeps/base/log.h>
-#include <lsweeps/medium/overview.h>
+#include <lsweeps/medium/property_grid.h>
 
 namespace lsweeps
 {
-/// The name and the units of a property.
-struct PropertyKind
+/// What the ids of a property's Materials stand for.
+enum class MaterialsOf
 {
-  std::string parameter;
-  std::string noun;
-  std::string usual_names;
-  /// The SI unit first, each with its conversion to SI.
-  std::vector<std::pair<std::string, std::function<double(double)>>> units;
-
-  static PropertyKind wave_speed();
-  static PropertyKind density();
-  static PropertyKind quality_factor();
+  cells,
+  mask
 };
 
 /// One positive property of the medium, from a formula, a function, a grid or a mesh's materials, in SI
@@ -26,11 +17,11 @@ class Property
 {
 public:
   /// Collective. `domain` is the one that the settings state, or empty.
-  Property(PropertyKind property_kind, PropertySettings given, int dim, const Box &domain,
-           const Communicator &comm);
+  Property(PropertyKind property_kind, PropertySettings given, MaterialsOf materials_of, int dim,
+           const Box &domain, const Communicator &comm, const Log &log);
 
   bool is_given() const { return has_field() || !settings.materials.empty(); }
-  bool has_field() const { return formula || lattice; }
+  bool has_field() const { return formula || source; }
   bool has_value_for(GroupId material) const { return has_field() || settings.materials.count(material) > 0; }
   bool is_constant_in(GroupId material) const
   {
@@ -39,10 +30,10 @@ public:
   bool is_only_sampled() const { return formula && formula->is_only_sampled(); }
   const std::string &parameter() const { return kind.parameter; }
   const std::map<GroupId, double> &materials() const { return settings.materials; }
-  const std::optional<Lattice> &grid() const { return lattice; }
-  /// On the root, the format that was found, and the files that it reads.
-  FileFormat format() const { return settings.format; }
-  const std::vector<std::string> &files() const { return paths; }
+  const Lattice *grid() const { return source ? &source->lattice : nullptr; }
+  const std::optional<PropertyGrid> &grid_source() const { return source; }
+  /// The grid's box; empty without a grid, and for a depth profile.
+  Box extent() const { return source && source->has_extent ? source->lattice.box() : Box(); }
 
   /// Collective. Checks every value that the domain needs, makes the overview, and logs what was read.
   void examine(const Box &domain, const Communicator &comm, const Log &log);
@@ -61,18 +52,17 @@ public:
   const GridWindow &loaded_grid() const { return window; }
 
 private:
-  [[noreturn]] void refuse(double value, const Point &point) const;
-  double checked(double given, const Point &point) const;
+  /// `value` in SI units, if that is physical.
+  double checked(double value, const Point &point) const;
+  double to_si(double given) const { return kind.to_si(given, unit); }
+  void report(const Box &domain, const Log &log) const;
 
   PropertyKind kind;
   ArrayRequest settings;
   int dim;
-  Box stated_domain;
-  std::function<double(double)> to_si;
+  PropertyKind::Unit unit;
   std::optional<Formula> formula;
-  std::optional<Lattice> lattice;
-  std::vector<std::string> paths;
-  std::unique_ptr<GridFile> file;
+  std::optional<PropertyGrid> source;
   GridWindow window;
   Box loaded;
   Overview brief;

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <lsweeps/base/log.h>
-#include <lsweeps/formats/gmsh.h>
+#include <lsweeps/mesh/tensor_mesh.h>
 
 namespace lsweeps
 {
@@ -21,29 +20,36 @@ struct BoundaryCondition
   Complex admittance = 0;
 };
 
-/// A face's vertices in ascending order.
-using FaceKey = std::vector<Index>;
-
-/// A Gmsh mesh, checked and oriented, with its conditions and its round faces. Every rank holds it.
-class CoarseMesh
+/// A mesh of quadrilaterals or hexahedra, with its conditions and its round faces. Every rank holds it.
+struct CoarseMesh
 {
-public:
-  CoarseMesh(const DomainSettings &settings, int dim, const Log &log);
+  /// Places in `conditions`.
+  static constexpr int absorbing = 0;
+  static constexpr int soft = 1;
+  static constexpr int hard = 2;
 
   /// Extrudes `layers` cells of `width` in all outside each absorbing face, one axis after the other, so that
   /// the corners fill. A wall that meets the layer continues straight through it.
   void add_layer(int layers, double width);
 
+  /// Face 2 * axis + side of a cell.
+  std::vector<Index> face_of(const MeshElement &cell, int face) const;
   Box box_of(const std::vector<Index> &corners) const;
-  double longest_edge(const GmshMesh::Element &cell) const;
-  static FaceKey key_of(std::vector<Index> corners);
+  CellMap map_of(const MeshElement &cell) const;
+  double longest_edge(const MeshElement &cell) const;
+  bool lies_on(const FaceKey &face, int axis, double position) const;
+  /// 1 or -1 if the Jacobian has that sign at every corner, or else 0.
+  int orientation(const MeshElement &cell) const;
+  static void mirror(MeshElement &cell);
+  bool is_curved() const;
 
-  int dim;
+  int dim = 2;
   std::vector<Point> vertices;
-  std::vector<GmshMesh::Element> cells;
+  std::vector<MeshElement> cells;
+  /// The physical groups of each material. A cell in one group, or none, has that group's id as its material.
+  std::map<GroupId, std::vector<GroupId>> groups_of;
   /// The bounding box, without the layer.
   Box domain;
-  /// The first is the absorbing one.
   std::vector<BoundaryCondition> conditions{
       {}, {BoundaryCondition::Kind::soft}, {BoundaryCondition::Kind::hard}};
   /// For each boundary face, its place in `conditions`.
@@ -54,13 +60,22 @@ public:
   std::vector<GroupId> round_groups;
 
 private:
-  std::vector<Index> face_of(const GmshMesh::Element &cell, int face) const;
-  bool lies_on(const FaceKey &face, int axis, double position) const;
-  /// 1 or -1 if the Jacobian has that sign at every corner, or else 0.
-  int orientation(const GmshMesh::Element &cell) const;
-  void orient_cells(const std::string &path);
-  void set_conditions(const DomainSettings &settings, const std::vector<GmshMesh::Element> &faces,
-                      const Log &log);
   void extrude(int axis, int side, int layers, double width);
+};
+
+/// Finds the cell of a coarse mesh that holds a point.
+class CellFinder
+{
+public:
+  /// The mesh must outlive this object.
+  explicit CellFinder(const CoarseMesh &mesh);
+
+  std::optional<Index> find(const Point &point, Index other_than = no_index) const;
+
+private:
+  const CoarseMesh &mesh;
+  Lattice bins;
+  std::vector<Box> boxes;
+  std::vector<std::vector<Index>> binned;
 };
 } // namespace lsweeps

@@ -1,12 +1,37 @@
 #pragma once
 
-#include <lsweeps/mesh/coarse_mesh.h>
+#include <lsweeps/mesh/tensor_mesh.h>
 
 namespace lsweeps
 {
-/// Fills in the mesh's `centres` and `round_faces`: each physical group of `faces`, or else each curve or
-/// surface in it, whose vertices lie on one circle or sphere. `wanted` limits the groups, and each of these
-/// must be round.
-void find_round_faces(CoarseMesh &mesh, const std::vector<GmshMesh::Element> &faces,
-                      const std::optional<std::vector<GroupId>> &wanted, const Log &log);
+/// The faces of a mesh of first order that stand for circles or spheres.
+struct RoundFaces
+{
+  RoundFaces() = default;
+  /// Finds each physical group, or else each curve or surface in it, whose vertices show one circle or
+  /// sphere. `wanted` limits the groups, and each of these must be round.
+  RoundFaces(const GmshMesh &file, int dim, const std::optional<std::vector<GroupId>> &wanted,
+             const Log &log);
+
+  struct Sphere
+  {
+    Point centre;
+    double radius;
+
+    Point nearest(const Point &point) const
+    {
+      return centre + radius / length(point - centre) * (point - centre);
+    }
+  };
+
+  /// The middles of their edges.
+  Curves curves(const GmshMesh &file) const;
+  /// Makes those flat that have lost one of these.
+  void keep_within(const GmshMesh &file, const Curves &kept);
+
+  std::vector<Sphere> spheres;
+  /// By a face's place in the file, that of its sphere.
+  std::map<Index, int> sphere_of;
+  std::vector<GroupId> groups;
+};
 } // namespace lsweeps

@@ -32,6 +32,7 @@ public:
   /// Across or down.
   void line(double x, double y, int dx, int dy);
   void marker(double x, double y);
+  void triangle(double x, double y);
   /// As a PNG.
   void save(const std::filesystem::path &path) const;
 

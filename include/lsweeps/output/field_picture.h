@@ -12,7 +12,7 @@ namespace lsweeps
 class Slice
 {
 public:
-  /// Collective. In 3D the plane lies across `normal` at `position`. Its longer side has `pixels`.
+  /// Collective. The arguments are those of a PixelPlane.
   Slice(const Field &field, int normal, double position, int pixels);
 
   /// Collective. The panel is filled on the root.
@@ -21,9 +21,7 @@ public:
   const double position;
 
 private:
-  std::array<int, 2> axes;
-  Lattice lattice;
-  Panel empty;
+  PixelPlane plane;
 };
 
 /// The PNG of each solve at one frequency: the plane in 2D, three slices through the source in 3D.

@@ -16,14 +16,15 @@ public:
 
   using Shape = std::vector<std::size_t>;
   void write(const std::string &name, const Shape &shape, const std::vector<double> &values);
-  /// Writes whole indices of the first axis, from `first` on. The slab with `first` = 0 creates the dataset.
-  void write_slab(const std::string &name, const Shape &shape, std::size_t first,
+  /// `first` holds indices of the first axes. Writes whole indices of the last of these, from there on. The
+  /// slab that starts at zero creates the dataset.
+  void write_slab(const std::string &name, const Shape &shape, const Shape &first,
                   const std::vector<Complex> &values);
   void commit();
 
 private:
   template <typename Value>
-  void write_values(const std::string &name, const Shape &shape, std::size_t first,
+  void write_values(const std::string &name, const Shape &shape, const Shape &first,
                     const std::vector<Value> &values, hid_t type);
   void check(bool succeeded) const;
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <lsweeps/output/results.h>
-
-#include <filesystem>
+#include <lsweeps/output/solve_record.h>
 
 namespace lsweeps
 {
@@ -10,8 +8,6 @@ namespace lsweeps
 class ResultStore
 {
 public:
-  /// Of the files under resume/.
-  static constexpr int format_version = 1;
   /// The first line of the parameters.prm that a run writes.
   static constexpr std::string_view parameters_heading =
       "# The parameters of a run of LSweeps, as they were used.";
@@ -26,22 +22,32 @@ public:
   ResultStore(const ResultStore &) = delete;
   ResultStore &operator=(const ResultStore &) = delete;
 
-  /// Adds the converged solves of an earlier run to `results`; refuses if its inputs, once `update`
-  /// has brought them up to date with ours, were others.
-  void resume(Results &results, Inputs (*update)(Inputs stored, const Inputs &now));
+  /// Adds the solves of an earlier run to `results`, where they are `good_enough` for their frequency.
+  /// Refuses if its inputs, once `update` has brought them up to date with ours, were others.
+  void resume(Results &results, const std::function<Inputs(Inputs stored, const Inputs &now)> &update,
+              const std::function<bool(int frequency, const SolveRecord &)> &good_enough);
   /// Before the first result: removes those of any run that was not resumed, and tells how many files they
   /// were.
   int begin();
-  void save(const Results &results, int frequency, int source) const;
+  /// Before a solve's new files: removes those that an earlier try has left.
+  void clear(int frequency, int source);
+  /// Adds a solve to `results`. It gets a record if it has converged and `is_final`.
+  void save(Results &results, int frequency, int source, Solution solution, bool is_final);
+
+  const SolutionSpool &values() const { return *spool; }
 
   /// The path of a solve's field files, without the extension.
   static std::filesystem::path field_stem(const std::filesystem::path &directory, int frequency, int source);
 
 private:
   std::vector<std::filesystem::path> result_files() const;
+  std::filesystem::path record_path(int frequency, int source) const;
 
   std::filesystem::path directory;
   Inputs inputs;
+  std::optional<SolutionSpool> spool;
+  /// The files of a resumed run, by their stems.
+  std::multimap<std::filesystem::path, std::filesystem::path> earlier_files;
   int lock = -1;
   bool has_begun = false;
 };

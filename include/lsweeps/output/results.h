@@ -1,8 +1,8 @@
 #pragma once
 
-#include <lsweeps/api/problem.h>
 #include <lsweeps/base/log.h>
 #include <lsweeps/base/types.h>
+#include <lsweeps/output/solution_spool.h>
 
 namespace lsweeps
 {
@@ -18,7 +18,7 @@ struct FrequencyResult
   /// Counts of the work done, by name.
   std::map<std::string, double> effort;
   /// By the number of the source.
-  std::map<int, Solution> solves;
+  std::map<int, SpooledSolution> solves;
 };
 
 /// The results of a survey so far.
@@ -33,5 +33,6 @@ struct Results
   double seconds = 0;
   double peak_memory_mb = 0;
   double largest_rank_memory_mb = 0;
+  std::string petsc_options = {};
 };
 } // namespace lsweeps

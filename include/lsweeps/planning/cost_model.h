@@ -60,6 +60,12 @@ struct Workload
 
 Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations);
 
+/// The bytes of the grids while they are loaded, and of the cells' records that are made from them.
+double model_memory(const Workload &workload);
+double record_memory(const Workload &workload);
+/// The bytes that a survey's receivers take while one solve is measured, checked and written.
+double receiver_memory(double receivers, int ranks);
+
 /// The bytes that the error estimate adds to those of the solves.
 double estimate_memory(const Workload &workload);
 

@@ -14,4 +14,7 @@ struct MediumAndMesh
   std::optional<CoarseMesh> mesh;
   Medium medium;
 };
+
+/// An impedance in Pa s/m means something else without the true density.
+void warn_of_impedances(const DomainSettings &domain, const Medium &medium, const Log &log);
 } // namespace lsweeps

@@ -14,10 +14,12 @@ struct Machine
   const Communicator *comm;
   int cores_per_rank;
   /// The most threads that any rank could run, were it alone.
-  int most_threads;
+  int most_threads = 1;
   /// Bytes over all ranks: that the processes take before they solve, and that they can have in all.
-  double fixed_memory;
-  double memory;
+  double fixed_memory = 0;
+  double memory = 0;
+  /// Whether that is set by a limit on the address space.
+  bool has_address_limit = false;
 };
 
 /// Everything that is decided for one frequency before anything large is allocated. The same on every rank.
@@ -53,5 +55,6 @@ struct RunPlan
 
 private:
   std::string unit_hint;
+  bool has_address_limit;
 };
 } // namespace lsweeps

@@ -18,6 +18,7 @@ struct SurveyOutline
   double ghost_ratio(const Box &domain, int dim, double wavenumber) const;
 
   int solves;
+  std::size_t receiver_count = 0;
   /// Where waves start, and where they are wanted.
   Box sources;
   Box receivers;

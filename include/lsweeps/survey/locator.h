@@ -26,8 +26,6 @@ public:
   std::optional<std::size_t> locate(const std::vector<Point> &points, std::vector<Location> &locations) const;
 
 private:
-  MultiIndex bin_of(const Point &point) const;
-
   const DiscreteSystem &system;
   /// Cells by the boxes of a lattice that they touch.
   Lattice bins;

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <petscsys.h>
+
+/// All that differs between the versions of PETSc, from 3.18 on.
+namespace lsweeps::compatibility
+{
+#if PETSC_VERSION_GE(3, 23, 0)
+using OptionItems = PetscOptionItems;
+#else
+using OptionItems = PetscOptionItems *;
+#endif
+
+/// What MatShellSetOperation() takes.
+#if PETSC_VERSION_GE(3, 24, 0)
+using ShellOperation = PetscErrorCodeFn *;
+#else
+using ShellOperation = void (*)();
+#endif
+
+/// PETSC_SUCCESS, from 3.19 on.
+inline constexpr auto petsc_success = PetscErrorCode(0);
+} // namespace lsweeps::compatibility

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <lsweeps/formats/array_file.h>
+
+namespace lsweeps
+{
+/// A file of named arrays: HDF5, netCDF, MATLAB's or NumPy's.
+class Container
+{
+public:
+  struct Variable
+  {
+    /// With '/' after a group or a structure.
+    std::string name;
+    std::vector<std::size_t> shape;
+  };
+
+  /// Both are empty if there is none.
+  struct Attribute
+  {
+    std::string words;
+    std::vector<double> numbers;
+  };
+
+  virtual ~Container() = default;
+
+  /// The array as it is stored, which may outlive this object; null if there is none of that name.
+  virtual std::unique_ptr<ArrayFile> open(const std::string &name) = 0;
+  /// An empty `variable` stands for the whole file.
+  virtual Attribute attribute(const std::string & /*variable*/, const std::string & /*name*/) { return {}; }
+  /// The name of each axis of a variable, which is also that of its coordinates; or none.
+  virtual std::vector<std::string> dimensions(const std::string & /*variable*/) { return {}; }
+
+  /// Those of real numbers.
+  std::vector<Variable> variables;
+  /// The format's name.
+  std::string format;
+};
+
+/// The array that `settings` ask for, with all that the file says of it: by the CF conventions, or in the
+/// arrays and attributes beside it.
+std::unique_ptr<ArrayFile> open_variable(Container &container, const ArrayRequest &settings);
+
+/// Sets what the file says of the axes of its variable `name`.
+void label_axes(Container &container, const std::string &path, const std::string &name, ArrayHeader &header);
+/// The values of a variable, unpacked as by CF, with NaN for those that are missing.
+std::unique_ptr<ArrayFile> open_unpacked(Container &container, const std::string &name);
+
+/// The one of `names` that is usual for what is sought.
+std::optional<std::size_t> usual_among(const std::vector<std::string> &names, std::string_view usual_names);
+
+/// An array that a library reads in blocks. It keeps a slab of whole indices of the first long axis, so that
+/// compressed chunks are not unpacked once per row.
+class SlabArray : public ArrayFile
+{
+public:
+  explicit SlabArray(std::string path) : path(std::move(path)) {}
+  void read(std::size_t first, Span<double> values) final;
+
+protected:
+  virtual void read_block(const std::vector<std::size_t> &start, const std::vector<std::size_t> &lengths,
+                          Span<double> values) = 0;
+
+  const std::string path;
+
+private:
+  void load(std::size_t value);
+
+  std::size_t slab_start = 0;
+  std::vector<double> slab;
+};
+} // namespace lsweeps

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <lsweeps/base/communicator.h>
+#include <lsweeps/base/compatibility.h>
+#include <lsweeps/planning/checks.h>
+
+#include <deal.II/fe/fe_q.h>
+
+/// Whether a caller's DoFHandler can be used. Each check throws an InputError on all ranks.
+namespace lsweeps
+{
+/// An empty DoFHandler may have no communicator to agree on, but it is empty on all ranks.
+template <int dim>
+MPI_Comm checked_communicator(const dealii::DoFHandler<dim> &dof_handler)
+{
+  require(dof_handler.has_active_dofs(),
+          "the DoFHandler is empty. Give it a mesh, and call distribute_dofs().");
+  return compatibility::communicator_of(dof_handler);
+}
+
+/// A DoFHandler does not notice that its mesh has grown, and would read beyond its tables. Only its
+/// serialization shows them, so this poses as an archive.
+template <int dim>
+class DofTables
+{
+public:
+  explicit DofTables(const dealii::DoFHandler<dim> &dof_handler) { dof_handler.save(*this, 0); }
+
+  template <typename Member>
+  DofTables &operator&(const Member &member)
+  {
+    // The last of this type: per level and dimension, where each object's DoFs start.
+    if constexpr (std::is_same_v<Member, Starts>)
+      starts = &member;
+    return *this;
+  }
+
+  bool fit(const dealii::Triangulation<dim> &triangulation) const
+  {
+    for (unsigned int level = 0; starts != nullptr && level < triangulation.n_levels(); ++level)
+      if (level >= starts->size() || (*starts)[level][dim].size() <= triangulation.n_raw_cells(level))
+        return false;
+    return true;
+  }
+
+private:
+  using Starts = std::vector<std::array<std::vector<typename dealii::DoFHandler<dim>::offset_type>, dim + 1>>;
+  const Starts *starts = nullptr;
+};
+
+template <int dim>
+void check_dofs(const dealii::DoFHandler<dim> &dof_handler, const Communicator &comm)
+{
+  comm.together(
+      [&]
+      {
+        // A mesh that has changed since has cells without DoFs, or DoFs without cells.
+        const char *stale =
+            "the DoFHandler is stale. Call distribute_dofs() again after the mesh has changed.";
+        const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
+        require(dof_handler.get_fe().get_name() ==
+                        dealii::FE_Q<dim>(std::max(dof_handler.get_fe().degree, 1U)).get_name() &&
+                    owned.is_contiguous(),
+                "the preconditioner needs a scalar FE_Q whose DoFs are consecutive on each rank.");
+        require(DofTables<dim>(dof_handler).fit(dof_handler.get_triangulation()), stale);
+        std::vector<bool> is_used(owned.n_elements(), false);
+        std::vector<dealii::types::global_dof_index> ids(dof_handler.get_fe().n_dofs_per_cell());
+        for (const auto &cell : dof_handler.active_cell_iterators())
+          if (cell->is_locally_owned())
+          {
+            cell->get_dof_indices(ids);
+            for (const auto id : ids)
+              if (require(id < dof_handler.n_dofs(), stale); owned.is_element(id))
+                is_used[owned.index_within_set(id)] = true;
+          }
+        require(std::count(is_used.begin(), is_used.end(), false) == 0, stale);
+      });
+}
+} // namespace lsweeps

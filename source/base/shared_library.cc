@@ -1,0 +1,22 @@
+#include <lsweeps/base/shared_library.h>
+#include <lsweeps/base/strings.h>
+
+#include <dlfcn.h>
+
+namespace lsweeps
+{
+SharedLibrary::SharedLibrary(const std::string &path)
+{
+  for (const std::string &name : {path, path.substr(path.rfind('/') + 1)})
+    if (handle == nullptr)
+      handle = static_cast<Handle *>(dlopen(name.c_str(), RTLD_LAZY | RTLD_LOCAL));
+}
+
+SharedLibrary::Address SharedLibrary::address_of(const char *name) const
+{
+  const auto address = reinterpret_cast<Address>(dlsym(handle, name));
+  if (address == nullptr)
+    throw RunError(text("a library lacks its function ", name, ". Build LSweeps again."));
+  return address;
+}
+} // namespace lsweeps

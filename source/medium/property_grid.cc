@@ -1,0 +1,101 @@
+#include <lsweeps/medium/property_grid.h>
+
+namespace lsweeps
+{
+PropertyGrid::PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::map<GroupId, double> labels,
+                           const Box &domain, const Communicator &comm, const Log &log)
+    : kind(std::move(property_kind)), settings(std::move(given)), labels(std::move(labels)),
+      stated_domain(domain)
+{
+  struct Findings
+  {
+    Lattice lattice;
+    bool has_extent;
+    bool has_unit;
+    FileFormat format;
+    double reading_bytes;
+  };
+  std::vector<Findings> found;
+  comm.on_root(
+      [&]
+      {
+        file = std::make_unique<GridFile>(settings, stated_domain);
+        files = WatchedFiles(file->array().paths);
+        const ArrayHeader &header = file->array().header;
+        const auto own = this->labels.empty() && !header.unit.empty() ? kind.unit(header.unit) : std::nullopt;
+        const PropertyKind::Unit stated = *kind.unit(settings.unit);
+        found = {{file->lattice(), !file->lacks_an_axis(), own || !settings.unit.empty(),
+                  file->array().format, header.reading_bytes}};
+        description = file->description() +
+                      (own && settings.unit.empty() && own->factor != 1 ? ", in " + own->name : "");
+        advice = header.is_flat && !header.may_be_wrapped
+                     ? " Check the model, and its Byte order and Raw type."
+                     : "";
+        if (own && !settings.unit.empty() &&
+            (own->factor != stated.factor || own->exponent != stated.exponent))
+          file->warnings.push_back(
+              text("it gives its unit as ", excerpt(header.unit), ", but Unit = ", settings.unit, " wins."));
+        if (!own && !header.unit.empty() && settings.unit.empty() && this->labels.empty())
+          file->warnings.push_back(text("its unit, ", excerpt(header.unit), ", is not known for a ",
+                                        kind.noun, ", so SI is assumed. State the Unit."));
+        for (const std::string &warning : file->warnings)
+          log.warn("'", printable(settings.file), "': ", warning);
+      });
+  comm.broadcast(found);
+  lattice = found[0].lattice;
+  has_extent = found[0].has_extent;
+  has_unit = found[0].has_unit;
+  format = found[0].format;
+  reading_bytes = found[0].reading_bytes;
+
+  std::string names = join(files.paths, std::string(1, '\0'));
+  std::vector<std::uint32_t> checksums = files.checksums;
+  comm.broadcast(names);
+  comm.broadcast(checksums);
+  if (const std::vector<std::string_view> paths = words(names, {"", 1}); !comm.is_root())
+    files = WatchedFiles({paths.begin(), paths.end()}, checksums);
+}
+
+GridFile::Convert PropertyGrid::conversion(const GridFile &opened) const
+{
+  const PropertyKind::Unit unit =
+      kind.unit(settings.unit.empty() ? opened.array().header.unit : settings.unit).value_or(kind.units[0]);
+  if (labels.empty())
+    return [this, unit](Span<double> line)
+    {
+      for (double &value : line)
+        value = kind.to_si(value, unit);
+    };
+  return [this](Span<double> line)
+  {
+    for (double &value : line)
+    {
+      if (value != std::floor(value) || std::abs(value) > 2e9)
+        refuse_file(settings.file, "with Materials and no Mesh file it is a mask, but it holds ", value,
+                    ", which is no whole number.");
+      const auto known = labels.find(GroupId(value));
+      if (known == labels.end() && kind.largest == 0)
+        refuse_file(settings.file, "the mask holds the label ", value, ", to which ", kind.parameter,
+                    "/Materials gives no value.");
+      value = known == labels.end() ? kind.largest : known->second;
+    }
+  };
+}
+
+Overview PropertyGrid::examine(const Box &domain, const Overview::Convert &check, const Communicator &comm)
+{
+  Overview overview = Overview::of_grid(file.get(), lattice, domain, settings.dimension,
+                                        file ? conversion(*file) : nullptr, check, comm);
+  file.reset();
+  return overview;
+}
+
+GridWindow PropertyGrid::load(const Box &box)
+{
+  files.check();
+  const GridFile opened(settings, stated_domain);
+  GridWindow window(opened, box, conversion(opened));
+  files.check();
+  return window;
+}
+} // namespace lsweeps

@@ -1,0 +1,63 @@
+#include <lsweeps/formats/units.h>
+#include <lsweeps/medium/property_kind.h>
+
+#include <cmath>
+
+namespace lsweeps
+{
+PropertyKind PropertyKind::wave_speed()
+{
+  return {"Medium/Wave speed",
+          "wave speed",
+          "vp v c m vel velocity speed | sound_speed soundspeed sound_velocity speed_of_sound sos ssp c0 cp "
+          "| value values model data",
+          {{"m/s"},
+           {"km/s", 1000},
+           {"ft/s", .3048},
+           {"kft/s", 304.8},
+           {"cm/s", .01},
+           {"mm/us", 1000},
+           {"s/m", 1, -1},
+           {"s/km", 1000, -1},
+           {"us/m", 1e6, -1},
+           {"us/ft", 304800, -1},
+           {"s^2/m^2", 1, -.5},
+           {"s^2/km^2", 1000, -.5}}};
+}
+
+PropertyKind PropertyKind::density()
+{
+  return {"Medium/Density",
+          "density",
+          "rho den dens density | rhob rho0 | value values model data",
+          {{"kg/m^3"}, {"g/cm^3", 1000}, {"kg/dm^3", 1000}, {"t/m^3", 1000}}};
+}
+
+PropertyKind PropertyKind::quality_factor()
+{
+  // Over a million wavelengths this takes 3e-6 of the amplitude.
+  constexpr double lossless = 1e12;
+  return {"Medium/Quality factor",
+          "quality factor",
+          "q qp | quality qkappa | value values model data",
+          {{""}, {"1"}, {"none"}, {"dimensionless"}, {"unitless"}},
+          lossless};
+}
+
+std::optional<PropertyKind::Unit> PropertyKind::unit(std::string_view spelling) const
+{
+  const std::string plain = plain_unit(spelling);
+  for (const Unit &known : units)
+    if (plain.empty() || plain == plain_unit(known.name))
+      return known;
+  return std::nullopt;
+}
+
+double PropertyKind::to_si(double value, const Unit &given) const
+{
+  if (largest > 0 && value > largest)
+    return largest;
+  return !(value > 0) ? value
+                      : given.factor * (given.exponent == 1 ? value : std::pow(value, given.exponent));
+}
+} // namespace lsweeps

@@ -1,0 +1,45 @@
+#include <lsweeps/base/strings.h>
+#include <lsweeps/output/model_picture.h>
+#include <lsweeps/output/picture.h>
+
+namespace lsweeps
+{
+std::vector<std::filesystem::path> draw_model(const Simulation &simulation, int dim, const Survey &survey,
+                                              const Communicator &comm,
+                                              const std::filesystem::path &directory)
+{
+  const Box &domain = simulation.domain();
+  const Point through =
+      survey.sources[0].points.empty() ? domain.centre() : domain.nearest(survey.sources[0].points[0]);
+  std::vector<std::filesystem::path> files;
+  for (const auto &[property, name, unit] : {std::tuple(MediumProperty::wave_speed, "wave speed", " (m/s)"),
+                                             {MediumProperty::density, "density", " (kg/m^3)"},
+                                             {MediumProperty::quality_factor, "quality factor", ""}})
+  {
+    const std::array<double, 2> range = simulation.range(property);
+    if (property != MediumProperty::wave_speed && range[0] == range[1])
+      continue;
+    std::vector<Panel> panels;
+    for (const int normal : dim == 3 ? std::vector{1, 0, 2} : std::vector{2})
+    {
+      const PixelPlane plane(domain, dim, normal, through[normal], dim == 3 ? 380 : 800);
+      Panel &panel = panels.emplace_back(plane.empty);
+      panel.speed = simulation.sample(property, plane.lattice);
+      for (const Source &source : survey.sources)
+        for (const Point &point : source.points)
+          panel.sources.push_back(plane.project(point));
+      for (const Point &point : survey.receivers)
+        panel.receivers.push_back(plane.project(point));
+    }
+    files.push_back(directory / ("dry_run_" + replace_all(name, " ", "_") + ".png"));
+    comm.on_root(
+        [&, title = text("The ", name, " as it was read, with sources (circles) and receivers (triangles)"),
+         label = text(name, unit)]
+        {
+          std::filesystem::create_directories(directory);
+          draw_picture(title, panels, 3, files.back(), label);
+        });
+  }
+  return files;
+}
+} // namespace lsweeps

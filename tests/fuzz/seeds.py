@@ -1,0 +1,29 @@
+"""seeds.py FOLDER: writes the tests' own files as a first corpus, each behind the two bytes of read_any.h."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "program"))
+import test_formats  # noqa: E402
+import test_mesh_files as meshes  # noqa: E402
+import test_tables  # noqa: E402
+from conftest import ROOT  # noqa: E402
+from writers import save  # noqa: E402
+
+READERS = {".npy": 0, ".txt": 1, ".csv": 1, ".xyz": 1, ".dat": 1, ".sgy": 2, ".su": 3, ".rsf": 4, ".H": 4, ".for": 5, ".nii": 6}
+seeds = [bytes([9, 0]) + (ROOT / "prm" / "topography.prm").read_bytes(), b"\x09\0if(rand() < 1&&z>2, rand_seed(x), 3)"]
+with tempfile.TemporaryDirectory() as name:
+    folder = Path(name)
+    for name, (contents, keys, *_) in test_formats.CASES.items():
+        if Path(name).suffix in READERS:
+            options = name.startswith("cube") + 2 * ("Samples" in keys) + 4 * ("Index" in keys)
+            seeds.append(bytes([READERS[Path(name).suffix], options]) + save(folder / name, contents).read_bytes())
+    seeds += [bytes([7, 0]) + save(folder / "table", contents).read_bytes() for contents, *_ in test_tables.CASES]
+    for dim, shape in (2, "Disk(1) = {0, 0, 0, 1}; Physical Curve(10) = {1};"), (3, "Box(1) = {0, 0, 0, 1, 1, 1};"):
+        for extra in "", meshes.SECOND, meshes.QUADS + "Transfinite Curve{:} = 2; Transfinite Surface{:};" * (dim == 3):
+            for options in [], ["-bin"], ["-format", "msh22"], ["-format", "msh22", "-bin"], ["-part", "2"]:
+                geo = meshes.OCC + shape + extra + "Mesh.MeshSizeMin = 2; Mesh.SaveAll = 1;"
+                seeds.append(bytes([8, dim % 2 + 2 * (dim == 2)]) + meshes.gmsh(folder, geo, *options, dim=dim).read_bytes())
+for number, seed in enumerate(seeds):
+    (Path(sys.argv[1]) / f"seed{number}").write_bytes(seed)
