@@ -324,6 +324,9 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
   }
   check_widths(*table, *std::max_element(found.columns.begin(), found.columns.end()), warnings);
   check_skipped(*table, found, has_units, warnings);
+  if (const std::string name = lower_case(table->cells(table->rows().back()).at(0));
+      starts_with(name, "total") || name == "sum" || name == "mean" || name == "average")
+    warnings.push_back(text("its last row, ", excerpt(name), ", is taken for a point too."));
   for (const ColumnTitle &title : table->titles)
     if (title.words.size() == 1 &&
         (title.words[0] == "amplitude" || title.words[0] == "phase" || title.words[0] == "delay"))

@@ -92,7 +92,7 @@ std::vector<Table::Row> Table::split_lines()
     begin = end + 1;
     ++number;
     // Rules, as under a header, count as blank.
-    if (line.find_first_not_of(" \t,;\"|-=+_:") == std::string_view::npos)
+    if (line.find_first_not_of(" \t,;\"|-=+_:`") == std::string_view::npos)
       continue;
     if (const std::string_view plain = trim(line); is_comment(plain))
       comments.push_back({number, plain.substr(std::min(plain.find_first_not_of("#%!/"), plain.size()))});

@@ -74,13 +74,15 @@ std::unique_ptr<ParsedArray> as_grid(const Table &table, const Coordinates &coor
   return array;
 }
 
-std::size_t value_column(const Table &table, const ArrayRequest &settings)
+std::size_t value_column(const Table &table, const ArrayRequest &settings,
+                         const std::vector<std::size_t> &taken)
 {
   std::vector<std::size_t> others;
   std::vector<std::string> names;
   for (std::size_t i = 0; i < table.titles.size(); ++i)
-    if (const ColumnTitle &title = table.titles[i];
-        (title.axis == 0 || title.doubt >= 10) && !title.title.empty())
+    if (const ColumnTitle &title = table.titles[i]; (title.axis == 0 || title.doubt >= 10) &&
+                                                    !title.title.empty() &&
+                                                    std::count(taken.begin(), taken.end(), i) == 0)
     {
       others.push_back(i);
       names.push_back(join(title.words, "_"));
@@ -98,11 +100,12 @@ std::size_t value_column(const Table &table, const ArrayRequest &settings)
 std::unique_ptr<ParsedArray> by_header(const Table &table, const ArrayRequest &settings)
 {
   Coordinates coordinates;
+  std::vector<std::size_t> taken;
   std::vector<std::string> warnings = table.warnings;
   for (const char axis : {'x', 'y', 'z'})
     if (const auto choice = column_for(axis, table.titles, TableRequest::Role::any))
     {
-      const ColumnTitle &title = table.titles[choice->column];
+      const ColumnTitle &title = table.titles[taken.emplace_back(choice->column)];
       std::vector<double> positions = table.column(choice->column);
       for (double &position : positions)
         position *= metres_of(title, table.path);
@@ -117,7 +120,7 @@ std::unique_ptr<ParsedArray> by_header(const Table &table, const ArrayRequest &s
     refuse_file(table.path, "the header shows a list of points, which varies along ", coordinates.size(),
                 " of x, y and z, but Dimension is ", settings.dimension,
                 ". Positions are distances, and z is depth.");
-  const std::size_t column = value_column(table, settings);
+  const std::size_t column = value_column(table, settings, taken);
   const ColumnTitle &title = table.titles[column];
   auto array = is_profile ? as_profile(coordinates[0].second, table.column(column))
                           : as_grid(table, coordinates, table.column(column));
@@ -222,6 +225,14 @@ std::unique_ptr<ParsedArray> as_values(const Table &table, const ArrayRequest &s
   header.warnings = table.warnings;
   if (has_margins)
     take_margins(*array);
+  else if (width >= 2 && width <= 4 && rows.size() >= width && settings.samples.empty() &&
+           settings.axes.empty() &&
+           (settings.spacing.empty() ||
+            !(std::abs(std::log(array->parsed[0] / array->parsed[width - 1])) < std::log(3))))
+    header.warnings.push_back(
+        text("its ", width,
+             " columns are all taken for values. If some are positions, give it a header such as "
+             "'depth, speed'; if not, Axes = zx confirms this."));
   return array;
 }
 

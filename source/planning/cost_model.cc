@@ -198,11 +198,25 @@ public:
   {
   }
 
+  /// The factors' size over that of the geometric ordering, as measured at 43,000 unknowns in 3D. Minimum
+  /// degree falls further behind as a volume grows. In 2D all are within a few percent.
+  double fill_of_ordering() const
+  {
+    const DirectOrdering ordering = settings.direct_ordering;
+    if (ordering == DirectOrdering::geometric || mesh.dim == 2)
+      return 1;
+    const double growth = std::pow(std::max(1., unknowns / 43e3), .12);
+    return ordering == DirectOrdering::amd   ? 1.6 * growth
+           : ordering == DirectOrdering::amf ? 1.3 * growth
+                                             : 1.1;
+  }
+
   Cost of_direct_solve() const
   {
     const double bytes = settings.direct_precision == DirectPrecision::single_precision ? 4 : 8;
     const Tree tree = dissect(block_of(mesh, choice.partition, {}, refinement, true), mesh, false);
-    const double factors = bytes * (1.3 * tree.numbers + 2.5 * tree.largest_front * tree.largest_front);
+    const double factors =
+        fill_of_ordering() * bytes * (1.3 * tree.numbers + 2.5 * tree.largest_front * tree.largest_front);
     const double entries =
         mesh.cells * points * (points + 1) / 2 * (mesh.degree == 1 ? .8 : 1) * (8 + 2 * bytes);
     const double analysis = entries + 60 * unknowns * workload.ranks;

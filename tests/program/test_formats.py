@@ -8,7 +8,8 @@ import nibabel
 import numpy as np
 import pytest
 from conftest import SPEED, error, points
-from writers import (CUBE, MODEL, XS, YS, ZS, fortran, hdf5, ibm, integer, listed, matlab, matlab_73, netcdf, nifti, npy, npz, rsf,
+from writers import (CUBE, MODEL, XS, YS, ZS, fortran, hdf5, ibm, integer, listed, matlab, matlab_73, netcdf, nifti, npy, npz,
+                     rsf,
                      save, segy, table, traces)
 
 PROBES = {2: np.array([(0, 0), (600, 400), (550, 30), (20, 310), (333, 170)]),
@@ -159,6 +160,7 @@ def test_model(read, tmp_path, name):
     ("errors.csv", "#DIV/0!,2,3\n4,5,6\n7,8,9\n", {}, ["line 1", "not a number"]),
     ("scattered.csv", "x,z,v\n0,0,1500\n0,1,1600\n1,2,1700\n", {}, ["list of points", "do not fill"]),
     ("twice.csv", "x,z,v\n0,0,1\n0,1,1\n1,0,1\n1,1,1\n1,1,2\n", {}, ["lines 5 and 6"]),
+    ("empty column.csv", "depth,speed\n5,\n130,\n500,\n", OWN, ["no single column"]),
     ("zigzag.csv", "depth,c\n0,1500\n200,1600\n100,1700\n", OWN, ["neither rise nor fall"]),
     ("list.txt", "1500\n1600\n1700\n", {}, ["Samples", "Axes = z"]),
     ("cut.npy.gz", gzip.compress(bytes(range(256)) * 9)[:-20], {}, ["cut short"]),
@@ -194,7 +196,8 @@ def test_cut_file_is_refused(read, tmp_path, name):
     ("p.csv", "depth (km),sound speed\n0,1500\n0.17,1840\n0.17,3000\n0.4,3230\n", OWN, []),
     ("p.txt", "400 3230\n170 3000\n170 1840\n0 1500\n", OWN, ["no header"]),
     ("p.nc", netcdf([1500, 1840, 3000, 3230], [("depth", [0, 170, 170, 400], METRES)]), OWN, []),
-    ("p.npy", npy(np.where(np.arange(401) < 170, 1500 + 2 * np.arange(401), 2830 + np.arange(401))), {"Axes": "z", "Spacing": "1, 1"},
+    ("p.npy", npy(np.where(np.arange(401) < 170, 1500 + 2 * np.arange(401), 2830 + np.arange(401))),
+     {"Axes": "z", "Spacing": "1, 1"},
      [])])
 def test_depth_profile(read, tmp_path, name, contents, keys, warning):
     depths = np.array([0, 100, 168.9, 170.1, 400])
@@ -205,11 +208,19 @@ def test_depth_profile(read, tmp_path, name, contents, keys, warning):
     found.warns(*warning)
 
 
+def test_narrow_table_that_could_be_a_profile(read, tmp_path):
+    settings = {**keys_for(save(tmp_path / "p.txt", "1000 2000\n1500 2400\n1800 2500\n"), OWN), "Domain/Upper corner": "600, 400"}
+    read(settings).warns("all taken for values")
+    read({**settings, SPEED + "Axes": "zx"}).warns()
+
+
 def test_layered_profile_solves_like_its_formula(program):
     common = {"Domain/Upper corner": "900, 400", "Survey/Frequencies": 20, "Survey/Sources": "100, 50",
               "Survey/Receivers": "800, 60; 500, 350; 300, 100", "Discretization/Accuracy": 0.002}
     save(program.folder / "p.csv", "z,vp,rho\n0,1500,1000\n173.3,1500,1000\n173.3,2800,2200\n400,3027,2200\n")
-    formula = program({**common, SPEED + "Expression": "if(z<173.3,1500,2626.7+z)", "Medium/Density/Expression": "if(z<173.3,1000,2200)"})
+    formula = program({**common, SPEED + "Expression": "if(z<173.3,1500,2626.7+z)",
+
+                       "Medium/Density/Expression": "if(z<173.3,1000,2200)"})
     profile = program({**common, SPEED + "File": "p.csv", "Medium/Density/File": "p.csv"}, ranks=2)
     assert error(profile.values, formula.values) < 4e-3
 
@@ -256,8 +267,10 @@ def test_random_values_repeat(read, program):
     found = read({**settings, "Survey/Receivers": points(places)})
     assert np.array_equal(read({**settings, "Survey/Receivers": points(places[::-1])}).speed, found.speed[::-1])
     # Uniform, and independent from call to call, within four standard errors.
-    assert abs(found.speed.mean() - 2.5) < 0.06 and abs(found.speed.var() - 1 / 12) < 0.015 and abs(found.density.var() - 1 / 6) < 0.04
-    settings |= {"Medium/Density/Expression": "", "Survey/Frequencies": 0.01, "Survey/Sources": "100, 100", "Solver/Patches": "3, 1"}
+    assert abs(found.speed.mean() - 2.5) < 0.06 and abs(found.speed.var() - 1 / 12) < 0.015
+    assert abs(found.density.var() - 1 / 6) < 0.04
+    settings |= {"Medium/Density/Expression": "", "Survey/Frequencies": 0.01, "Survey/Sources": "100, 100",
+                 "Solver/Patches": "3, 1"}
     assert error(program(settings, ranks=3).values, program(settings).values) < 1e-5
 
 
@@ -271,6 +284,7 @@ def test_parameter_file_from_windows(program):
     (folder / "a.prm").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
     (folder / "more.prm").write_text("set Points per wavelength = 6,0")
     outcome = program({}, folder / "a.prm")
-    formula = program({SPEED + "File": "", SPEED + "Expression": "1500 + x + 2 * z", "Domain/Upper corner": "600, 400"}, folder / "a.prm")
+    formula = program({SPEED + "File": "", SPEED + "Expression": "1500 + x + 2 * z", "Domain/Upper corner": "600, 400"},
+                      folder / "a.prm")
     assert error(outcome.values, formula.values) < 1e-3
     assert np.array_equal(program({}, outcome.directory / "parameters.prm").values, outcome.values)

@@ -1,6 +1,7 @@
 """The installed package: the program outside the checkout, and the examples built against it."""
 
 import os
+import shutil
 import subprocess
 
 from conftest import BUILD, ROOT
@@ -8,7 +9,8 @@ from conftest import BUILD, ROOT
 
 def test_installed_package(tmp_path):
     def run(*command):
-        process = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        process = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True,
+                                 env={**os.environ, "CCACHE_BASEDIR": str(tmp_path)})
         assert process.returncode == 0, process.stdout + process.stderr
         return process.stdout
     prefix = tmp_path / "a prefix"
@@ -22,8 +24,10 @@ def test_installed_package(tmp_path):
     released = ROOT / "tests" / "released" / "examples"
     changed = [path.stem for path in released.glob("*.cc") if path.read_text() != (ROOT / "examples" / path.name).read_text()]
     expected = {"many_sources": "reciprocity holds", "own_matrix": "iterations", "whole_field": "far field"}
+    quicker = ["-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"] * bool(shutil.which("ccache"))
+    quicker += ["-DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=lld"] * bool(shutil.which("ld.lld"))
     for source, build, names in ((data / "examples", "examples", list(expected)), (released, "released", changed)):
-        run("cmake", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}")
+        run("cmake", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}", *quicker)
         for name in names:
             run("cmake", "--build", build, "--target", name)
             for ranks in ("1", "3"):
@@ -35,8 +39,10 @@ def configure(folder, *options):
     return process.returncode, " ".join((process.stdout + process.stderr).split())
 
 
-def test_building_needs_neither_test_tools_nor_cairo(tmp_path):
-    status, log = configure(tmp_path, "-DNUMDIFF_EXECUTABLE=OFF", "-DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON")
+def test_building_needs_no_test_tools_and_no_optional_library(tmp_path):
+    status, log = configure(tmp_path, "-DNUMDIFF_EXECUTABLE=OFF", "-DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON",
+                            "-DLSWEEPS_MATIO_INCLUDE=OFF")
+    assert "without libmatio" in log, log
     assert status == 0 and "tests are left out" in log and "without cairo" in log, log
 
 

@@ -12,8 +12,10 @@ OCC = 'SetFactory("OpenCASCADE");'
 DISC = OCC + """Rectangle(1) = {-2, -2, 0, 4, 4}; Disk(2) = {0, 0, 0, 1}; BooleanFragments{Surface{1, 2}; Delete;}{}
     Mesh.MeshSizeMax = 0.5; Physical Surface("everything", 1) = {2, 3}; Physical Surface("the rod", 2) = {2};"""
 RIM = 'Physical Curve("rim", 10) = Boundary{Surface{2};};'
-HOLE = OCC + """Rectangle(1) = {-2, -2, 0, 4, 4}; Disk(2) = {0, 0, 0, 1}; BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;}
-    Mesh.MeshSizeMax = 0.3; Physical Surface(1) = {1}; Physical Curve("rim", 10) = Curve In BoundingBox{-1.1, -1.1, -1, 1.1, 1.1, 1};"""
+HOLE = OCC + """Rectangle(1) = {-2, -2, 0, 4, 4}; Disk(2) = {0, 0, 0, 1}; BooleanDifference{Surface{1}; Delete;}{Surface{2};
+        Delete;}
+    Mesh.MeshSizeMax = 0.3; Physical Surface(1) = {1};
+        Physical Curve("rim", 10) = Curve In BoundingBox{-1.1, -1.1, -1, 1.1, 1.1, 1};"""
 BALL = OCC + """Box(1) = {-2, -2, -2, 4, 4, 4}; Sphere(2) = {0, 0, 0, 1}; BooleanFragments{Volume{1, 2}; Delete;}{}
     Mesh.MeshSizeMax = 1; MeshSize{PointsOf{Volume{2};}} = 0.45; Mesh.MeshSizeFromCurvature = 14;
     Physical Volume("everything", 1) = {2, 3}; Physical Volume("the rod", 2) = {2};"""
@@ -46,7 +48,8 @@ def test_curved_geometry(read, tmp_path, geo, options, logged):
     directions = np.random.default_rng(1).normal(size=(12, dim)) * [1, 1, geo.startswith(BALL)][:dim]
     directions /= np.linalg.norm(directions, axis=1)[:, None]
     probes = np.vstack([0.997 * directions, 1.003 * directions]) + [0, 0, 0.3 * geo.startswith(PIPE)][:dim]
-    found = read({"Dimension": dim, "Domain/Mesh file": gmsh(tmp_path, geo, *options, dim=dim), "Survey/Receivers": points(probes),
+    found = read({"Dimension": dim, "Domain/Mesh file": gmsh(tmp_path, geo, *options, dim=dim),
+                  "Survey/Receivers": points(probes),
                   SPEED + "Materials": "Everything: 1; the rod: 2"})
     assert found.speed.tolist() == [2] * 12 + [1] * 12 and logged in found.log
     found.warns("smaller group")
@@ -66,7 +69,8 @@ def test_thin_screen(program, condition, mode, extra):
         MeshSize{Point In BoundingBox{-.1, -.1, -1, .1, .1, 1}} = 0.003; Physical Surface(1) = Surface{:};
         Physical Curve("screen") = Curve In BoundingBox{-.1, -.1, -1, 1.1, .1, 1};"""
     k, angles, orders = KA / 2, np.linspace(0.2, 6.1, 12), np.arange(120) / 2
-    outcome = program({SPEED + "Expression": 1, "Domain/Mesh file": gmsh(program.folder, geo), f"Domain/{condition} boundaries": "screen",
+    outcome = program({SPEED + "Expression": 1, "Domain/Mesh file": gmsh(program.folder, geo),
+                       f"Domain/{condition} boundaries": "screen",
                        "Survey/Frequencies": k / (2 * np.pi), "Survey/Sources": points([0.5 * np.array([np.cos(1), np.sin(1)])]),
                        "Survey/Receivers": points(0.9 * np.column_stack([np.cos(angles), np.sin(angles)]))}, ranks=2)
     weights = np.where(orders == 0, 1, 2) * jv(orders, 0.5 * k) * hankel1(orders, 0.9 * k) * mode(orders)
@@ -84,7 +88,8 @@ def test_tetrahedra_in_open_space(program):
     mesh = gmsh(program.folder, OCC + "Box(1) = {0, 0, 0, 1, 1, 1}; Mesh.MeshSizeMin = 1;", dim=3)
     receivers = np.array([(.9, .8, .7), (.1, .9, .5), (.8, .1, .9)])
     outcome = program({"Dimension": 3, SPEED + "Expression": 1, "Domain/Mesh file": mesh, "Survey/Frequencies": 1.2,
-                       "Survey/Sources": "0.3, 0.3, 0.3", "Survey/Receivers": points(receivers), "Discretization/Estimate error": "false"})
+                       "Survey/Sources": "0.3, 0.3, 0.3", "Survey/Receivers": points(receivers),
+                       "Discretization/Estimate error": "false"})
     r = np.linalg.norm(receivers - 0.3, axis=1)
     assert error(outcome.values, np.exp(2.4j * np.pi * r) / (4 * np.pi * r)) < 2e-2
 
@@ -95,12 +100,14 @@ POLYGON = """For i In {1:%d}\n Point(i) = {Cos(2 * Pi * i / %d), Sin(2 * Pi * i 
 
 
 @pytest.mark.parametrize("geo, dim", [
-    (OCC + "Rectangle(1) = {0, 0, 0, 10, 2}; Transfinite Curve{:} = 2; Physical Surface(1) = {1}; Physical Curve(10) = {2, 4};", 2),
+    (OCC + "Rectangle(1) = {0, 0, 0, 10, 2}; Transfinite Curve{:} = 2; Physical Surface(1) = {1};"
+     "Physical Curve(10) = {2, 4};", 2),
     (POLYGON, 2),
     (OCC + """Disk(1) = {0, 0, 0, 1}; Extrude{0, 0, 0.5}{Surface{1}; Layers{1}; Recombine;} Physical Volume(1) = {1};
            Physical Surface(10) = Surface{:};""", 3)], ids=["duct", "polygon", "cylinder"])
 def test_straight_walls_stay_straight(read, tmp_path, geo, dim):
-    settings = {"Dimension": dim, SPEED + "Expression": 1, "Domain/Mesh file": gmsh(tmp_path, geo, dim=dim), "Domain/Sound-hard boundaries": 10}
+    settings = {"Dimension": dim, SPEED + "Expression": 1, "Domain/Mesh file": gmsh(tmp_path, geo, dim=dim),
+                "Domain/Sound-hard boundaries": 10}
     assert "Round boundaries:" not in read(settings).log
     assert geo != POLYGON or "Round boundaries: 10" in read({**settings, "Domain/Round boundaries": 10}).log
 
@@ -111,7 +118,8 @@ def test_straight_walls_stay_straight(read, tmp_path, geo, dim):
     ("Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {1, 0, 0, 1, 1, 1}; Mesh.MeshSizeMin = 1;", 3, [], ["without being joined"]),
     ("Disk(1) = {0, 0, 0, 1};", 2, ["-order", "3"], ["ElementOrder = 2"])], ids=range(4))
 def test_refused_mesh(read, tmp_path, geo, dim, options, words):
-    read.refuses({"Dimension": dim, SPEED + "Expression": 1, "Domain/Mesh file": gmsh(tmp_path, OCC + geo, *options, dim=dim)}, *words)
+    read.refuses({"Dimension": dim, SPEED + "Expression": 1, "Domain/Mesh file": gmsh(tmp_path, OCC + geo, *options,
+                                                                                      dim=dim)}, *words)
 
 
 def test_groups_and_warnings(read, tmp_path):

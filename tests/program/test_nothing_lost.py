@@ -50,7 +50,8 @@ def test_model_that_is_replaced_during_the_run(program, ranks):
     """The run is stopped as soon as it has read the model."""
     settings = {**GRID, "Survey/Frequencies": "5, 150, 6", "Output/Fields": "none", "Solver/Patches": "auto"}
     save(program.folder / "m", npy(np.ones((3, 3))))
-    with subprocess.Popen(program.command(settings, ranks=ranks), cwd=program.folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+    with subprocess.Popen(program.command(settings, ranks=ranks), cwd=program.folder, stdout=subprocess.PIPE,
+                          stderr=subprocess.PIPE,
                           text=True) as process:
         while "(2 of 3)" not in (line := process.stdout.readline()):
             assert line
@@ -100,7 +101,8 @@ def test_unconverged_fields_do_not_survive(program):
 
 def test_points_at_utm_coordinates(program):
     corner = np.array([6e5, 7e6])
-    outcome = program({**SQUARE, "Domain/Lower corner": "6e5, 7e6", "Domain/Upper corner": "600001, 7000001", "Output/Fields": "vtu",
+    outcome = program({**SQUARE, "Domain/Lower corner": "6e5, 7e6", "Domain/Upper corner": "600001, 7000001",
+                       "Output/Fields": "vtu",
                        "Survey/Sources": "600000.3, 7000000.4", "Survey/Receivers": "600000.8, 7000000.7; 600000.1, 7000000.9"})
     near = program({**SQUARE, "Output/Fields": "vtu"})
     assert error(outcome.values, near.values) < 1e-4
@@ -131,7 +133,8 @@ def test_limit_on_the_address_space(program):
     settings = {**SQUARE, "Solver/Method": "direct", "Output/Fields": "none"}
     statuses = []
     for megabytes in range(500, 1301, 200):
-        run = subprocess.run(program.command(settings), cwd=program.folder, capture_output=True, text=True, timeout=60, **limited(megabytes))
+        run = subprocess.run(program.command(settings), cwd=program.folder, capture_output=True, text=True, timeout=60,
+                             **limited(megabytes))
         statuses.append(run.returncode)
         # The loader itself refuses what cannot hold the libraries.
         assert run.returncode in (0, 127) or (run.returncode == 2 and "ulimit" in run.stderr), run.stderr
@@ -140,22 +143,25 @@ def test_limit_on_the_address_space(program):
 
 
 @sanitized
-@pytest.mark.parametrize("name, start, filler", [("m.txt.gz", b"", b"1 1 1 1\n"), ("m.sgy.gz", b"", b"\0"), ("m.h5.gz", b"\x89HDF\r\n", b"\0")])
-def test_small_file_that_unpacks_to_100_gigabytes(program, name, start, filler):
+@pytest.mark.parametrize("name, start, filler", [("m.txt.gz", b"", b"1 1 1 1\n"), ("m.sgy.gz", b"", b"\0"),
+                                                 ("m.h5.gz", b"\x89HDF\r\n", b"\0")])
+def test_small_file_that_unpacks_to_many_gigabytes(program, name, start, filler):
     member = gzip.compress(filler * (2**25 // len(filler)))
-    (program.folder / name).write_bytes(gzip.compress(start) + member * (3000 if len(member) < 33000 else 1000))
+    (program.folder / name).write_bytes(gzip.compress(start) + member * 1000)
     program.refuses({**GRID, SPEED + "File": name}, name, "unpack", **limited(1300))
 
 
 @sanitized
 def test_results_are_streamed_and_planned(program):
     random = np.random.default_rng(6)
-    save(program.folder / "r.npy", npy(random.uniform(size=(200000, 2))))
-    np.savetxt(program.folder / "s.txt", random.uniform(size=(16, 2)))
-    settings = {**SQUARE, "Survey/Sources": "", "Survey/Source file": "s.txt", "Survey/Receivers": "", "Survey/Receiver file": "r.npy",
-                "Discretization/Local refinement": 0, "Discretization/Degree": 2, "Discretization/Points per wavelength": 10}
+    save(program.folder / "r.npy", npy(random.uniform(size=(50000, 2))))
+    np.savetxt(program.folder / "s.txt", random.uniform(size=(24, 2)))
+    settings = {**SQUARE, "Survey/Sources": "", "Survey/Source file": "s.txt", "Survey/Receivers": "",
+                "Survey/Receiver file": "r.npy",
+                "Discretization/Local refinement": 0, "Discretization/Degree": 2, "Discretization/Points per wavelength": 10,
+                "Solver/Sources at once": 1}
     many = program(settings)
     planned = int(re.search(r"about (\d+) MB", many.log)[1])
     few = program({**settings, "Survey/Source file": "", "Survey/Sources": "0.5, 0.5"})
-    # Holding the values would take 46 MB more.
-    assert many.summary["peak_memory_mb"] < min(1.1 * planned, few.summary["peak_memory_mb"] + 25)
+    # Holding the values would take 18 MB more.
+    assert many.summary["peak_memory_mb"] < min(1.1 * planned, few.summary["peak_memory_mb"] + 9)

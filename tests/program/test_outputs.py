@@ -129,6 +129,16 @@ def test_dry_run_foresees_the_run(program, settings, prm):
     assert real.summary["peak_memory_mb"] < 1.1 * memory  # beyond this, the system could stop it with no warning
 
 
+def test_plan_knows_the_ordering(program):
+    """Minimum degree fills a volume's factors far more than nested dissection does."""
+    def planned(ordering):
+        settings = {"Solver/Method": "direct", "Solver/Direct ordering": ordering, "Survey/Frequencies": 1.5,
+                    "Solver/Patches": "auto"}
+        return int(re.search(r"memory (\d+) MB", program(settings, ROOT / "prm" / "salt_body_3d.prm",
+                                                         options=["--dry-run"]).log)[1])
+    assert planned("amd") > 1.3 * planned("geometric")
+
+
 def test_a_run_that_only_just_fits_gets_a_warning(program):
     settings = {**SQUARE, "Survey/Frequencies": 100, "Solver/Method": "direct", "Discretization/Estimate error": "false"}
     roomy = program(settings, options=["--dry-run"])

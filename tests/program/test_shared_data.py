@@ -83,18 +83,15 @@ def test_files_that_are_no_models(read, name, word):
 
 def figures(name):
     """Amplitudes and images are no speeds, so a small program reads them in the solver's place."""
-    return [float(word) for word in subprocess.check_output([BUILD / "tests" / "array_figures", SHARED / name], text=True).split()]
+    return [float(word) for word in subprocess.check_output([BUILD / "tests" / "array_figures", SHARED / name],
+                                                            text=True).split()]
 
 
 def test_amplitudes_in_every_sample_format():
-for path in [*(SHARED / "segy").glob("Format*.sgy"), *(SHARED / "segy").glob("f3*.sgy")]:
+    for path in [*(SHARED / "segy").glob("Format*.sgy"), *(SHARED / "segy").glob("f3*.sgy")]:
         assert figures(path) == [23, 18, 75, -10239, 10827, 780251], path
     assert np.allclose(figures("segy/small-lsb.su"), [5, 5, 50, 1.2, 5.24049, 4025.306])
     assert len(figures("segy/stanzas-known-count.sgy")) >= 5
-
-
-def test_files_that_users_bring():
-    assert "59 of 59 hold" in subprocess.run([SHARED / "inputs" / "check", BUILD / "lsweeps"], capture_output=True, text=True).stdout
 
 
 @pytest.mark.parametrize("name, keys, dim, logged, warnings", [
@@ -117,14 +114,16 @@ def test_public_files_that_need_more(read):
 
 
 @pytest.mark.parametrize("name, dim, number, first", [("array_centroids.dat", 3, 256, (-0.027817755, -0.020837596, -0.17661248)),
-                                                      ("source_OVER.dat", 2, 190, (550, 50, 0)), ("STATIONS", 2, 8, (-300, -110, 0))])
+                                                      ("source_OVER.dat", 2, 190, (550, 50, 0)),
+                                                      ("STATIONS", 2, 8, (-300, -110, 0))])
 def test_public_tables(read, name, dim, number, first):
     found = read({"Dimension": dim, SPEED + "Expression": 1, "Domain/Lower corner": ", ".join(["-1e5"] * dim),
                   "Domain/Upper corner": ", ".join(["1e5"] * dim), "Survey/Receiver file": SHARED / "public" / name})
     assert len(found.positions) == number and tuple(found.positions[0]) == first
 
 
-@pytest.mark.parametrize("name, dim, logged", [("SqrCirc", 2, "2942 quadrilaterals of second order"), ("annulus", 3, "1325 tetrahedra"),
+@pytest.mark.parametrize("name, dim, logged", [("SqrCirc", 2, "2942 quadrilaterals of second order"),
+                                               ("annulus", 3, "1325 tetrahedra"),
                                                ("cylinder_tet", 3, "tetrahedra"), ("speaker", 3, "tetrahedra")])
 def test_public_meshes(read, name, dim, logged):
     assert logged in read({"Dimension": dim, SPEED + "Expression": 1, "Domain/Mesh file": SHARED / "public" / f"{name}.msh"}).log

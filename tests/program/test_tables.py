@@ -10,7 +10,8 @@ BOX = {SPEED + "Expression": 1500, "Domain/Upper corner": "1000, 500"}
 
 
 def rows(pattern, before="", scale=1):
-    return before + "".join(pattern.format(i=i + 1, x=f"{x / scale:.10g}", z=f"{z / scale:.10g}") + "\n" for i, (x, z) in enumerate(POINTS))
+    return before + "".join(pattern.format(i=i + 1, x=f"{x / scale:.10g}", z=f"{z / scale:.10g}") + "\n" for i,
+                            (x, z) in enumerate(POINTS))
 
 
 # The contents, Receiver columns, and a word of the warning if one is due.
@@ -32,6 +33,7 @@ CASES = [
     (rows("{x},{z},490", "x,z,depth\n"), "", "'depth'"),
     (rows("{x},{i},{z}", "x,y,z\n"), "", "varies"),
     (rows("{x},{z}", "x,y\n"), ""),
+    (rows("A{i},{x},{z}", "name,x,z\n").replace("A4", "Total"), "", "last row"),
     (rows("{z},{x}", "Depth,Range\n"), ""),
     (rows("{x},{z},1,0", "x,z,amplitude,gain\n"), "", "amplitude"),
     (rows("{i} {x} {z}", "Receiver No  X  Z\n----------------\n"), ""),
@@ -52,6 +54,7 @@ CASES = [
     (rows("{z},{x},3", "Tiefe,Ort,x\n"), "ort, Tiefe"),
     ("550 900 500 820\n60 120 450 380\n", "rows"),
     ("z,60,120,450,380\nx,550,900,500,820\n", ""),
+    ((rows("{x},{z}", "```csv\nx,z\n") + "```").encode(), ""),
     (npy(POINTS), ""),
     (npy(POINTS.T.copy()), ""),
     (matlab(receivers=POINTS), ""),
@@ -61,7 +64,8 @@ CASES = [
 @pytest.mark.parametrize("case", range(len(CASES)))
 def test_table(read, tmp_path, case):
     contents, columns, *warning = CASES[case]
-    found = read({**BOX, "Survey/Receiver file": save(tmp_path / "my receivers.txt", contents), "Survey/Receiver columns": columns})
+    found = read({**BOX, "Survey/Receiver file": save(tmp_path / "my receivers.txt", contents),
+                  "Survey/Receiver columns": columns})
     assert found.positions[:, :2] == pytest.approx(POINTS)
     assert "x from column" in found.log and "the first at (550, 60), the last at (820, 380)" in found.log
     found.warns(*warning)
