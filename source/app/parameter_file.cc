@@ -18,7 +18,7 @@ constexpr std::string_view tab_stand_in = "\x02";
 
 std::string with_stand_ins(std::string_view given)
 {
-  const std::string line = replace_all(std::string(given), escaped_hash, hash_stand_in);
+  std::string line = replace_all(std::string(given), escaped_hash, hash_stand_in);
   const std::size_t begin = line.find_first_not_of("= \t", line.find('='));
   const std::size_t end = line.substr(0, line.find('#')).find_last_not_of("\\ \t");
   if (begin >= end || end == std::string::npos)

@@ -76,8 +76,9 @@ public:
     format = "MATLAB";
     check_elements(stream);
     // matio tells of damage only in its log.
-    LSWEEPS_FROM(matio(), Mat_LogInitFunc)
-    ("lsweeps", [](int level, auto * /*message*/) { is_damaged = is_damaged || level <= MATIO_LOG_LEVEL_CRITICAL; });
+    const auto set_log = LSWEEPS_FROM(matio(), Mat_LogInitFunc);
+    set_log("lsweeps", [](int level, auto * /*message*/)
+            { is_damaged = is_damaged || level <= MATIO_LOG_LEVEL_CRITICAL; });
     is_damaged = false;
     file.reset(LSWEEPS_FROM(matio(), Mat_Open)(UnpackedFile(stream).path(), MAT_ACC_RDONLY));
     check(file != nullptr);

@@ -224,7 +224,7 @@ private:
   /// The axes that the file names, and the others in the usual order.
   std::vector<int> likeliest_order() const
   {
-    const std::vector<int> usual = habit(depth_is_fastest());
+    std::vector<int> usual = habit(depth_is_fastest());
     std::vector<int> named = axis_numbers(labelled_names(), dim);
     if (count(named) != dim || has_repeats(named))
       return usual;

@@ -48,11 +48,12 @@ PropertyGrid::PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::
   format = found[0].format;
   reading_bytes = found[0].reading_bytes;
 
-  std::string names = join(files.paths, std::string(1, '\0'));
+  const std::string separator(1, '\0');
+  std::string names = join(files.paths, separator);
   std::vector<std::uint32_t> checksums = files.checksums;
   comm.broadcast(names);
   comm.broadcast(checksums);
-  if (const std::vector<std::string_view> paths = words(names, {"", 1}); !comm.is_root())
+  if (const std::vector<std::string_view> paths = words(names, separator); !comm.is_root())
     files = WatchedFiles({paths.begin(), paths.end()}, checksums);
 }
 

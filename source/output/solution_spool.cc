@@ -7,9 +7,9 @@
 
 namespace lsweeps
 {
-SolutionSpool::SolutionSpool(std::filesystem::path folder) : directory(std::move(folder))
+SolutionSpool::SolutionSpool(std::filesystem::path directory) : directory(std::move(directory))
 {
-  std::string name = directory / ".spool-XXXXXX";
+  std::string name = this->directory / ".spool-XXXXXX";
   const int descriptor = mkstemp(name.data());
   check(descriptor >= 0 && unlink(name.c_str()) == 0);
   file.reset(fdopen(descriptor, "w+b"));

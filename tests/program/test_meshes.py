@@ -124,7 +124,7 @@ def test_hanging_nodes_in_3d(program, mesh):
                 "Survey/Frequencies": 1.0, "Survey/Sources": "-1.2, -1.1, 0.6", "Survey/Receivers": points(receivers),
                 "Solver/Patches": "2, 2, 2", "Discretization/Degree": 3, "Discretization/Points per wavelength": 9}
     settings |= {"Domain/Lower corner": "-1.5, -1.5, -1.5", "Domain/Upper corner": "1.5, 1.5, 4.5"} if mesh == "box" \
-        else {"Domain/Mesh file": MESHES / "sphere.msh", "Domain/Sound-hard boundaries": 10,
+        else {"Domain/Mesh file": MESHES / "sphere.msh", "Domain/Sound-hard boundaries": 10, "Survey/Frequencies": 0.7,
               "Discretization/Points per wavelength": 6}
     uniform = program(settings, ranks=2)
     hanging = program({**settings, "Discretization/Refinement": "wavelength"}, ranks=3)
