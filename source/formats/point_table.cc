@@ -141,6 +141,8 @@ private:
     if (count(numeric) < dim)
       refuse_file(table.path, "line ", table.rows()[0].line, " has ", numeric.size(), " numbers.", needed());
     columns.assign(numeric.begin(), numeric.begin() + dim);
+    if (count(numeric) == dim && numeric[0] < titles.size() && !titles[numeric[0]].title.empty())
+      doubt("its header names no axis, so ", excerpt(titles[numeric[0]].title), " is taken for x.");
     if (std::all_of(numeric.begin() + dim, numeric.end(),
                     [&](std::size_t column) { return is_zero(column); }) &&
         !table.is_counter(numeric[0]))
@@ -261,11 +263,14 @@ void check_skipped(const Table &table, const ColumnFinder &found, bool has_units
 }
 } // namespace
 
-double metres_of(const ColumnTitle &title, const std::string &path)
+double metres_of(const ColumnTitle &title, const Table &table)
 {
-  const std::optional<double> metres = title.unit.empty() ? 1 : metres_in(title.unit);
+  // As in "m below sea level".
+  const std::string &unit = title.unit.empty() ? table.common_unit : title.unit;
+  const std::string_view length = std::string_view(unit).substr(0, unit.find(" below"));
+  const std::optional<double> metres = unit.empty() ? 1 : metres_in(length);
   if (!metres)
-    refuse_file(path, "the column ", excerpt(title.title), " is in ", excerpt(title.unit),
+    refuse_file(table.path, "the column ", excerpt(title.title), " is in ", excerpt(title.unit),
                 ", which is no known unit of length. Convert it to metres.");
   return *metres;
 }
@@ -301,16 +306,17 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
 
   const ColumnFinder found(*table, dim, request, stated, warnings);
   Point metres{1, 1, 1};
-  bool has_units = false;
+  bool has_units = !table->common_unit.empty();
   for (int axis = 0; axis < dim; ++axis)
   {
     const std::size_t column = found.columns[axis];
     const ColumnTitle title = column < found.titles.size() ? found.titles[column] : ColumnTitle("");
-    metres[axis] = metres_of(title, path);
+    metres[axis] = metres_of(title, *table);
     has_units = has_units || !title.unit.empty();
-    description += text(axis > 0 ? ", " : "", axis_name(axis, dim), " from column ", column + 1,
-                        title.title.empty() ? "" : " " + excerpt(title.title),
-                        metres[axis] == 1 ? "" : " in " + printable(title.unit));
+    description += text(
+        axis > 0 ? ", " : "", axis_name(axis, dim), " from column ", column + 1,
+        title.title.empty() ? "" : " " + excerpt(title.title),
+        metres[axis] == 1 ? "" : " in " + printable(title.unit.empty() ? table->common_unit : title.unit));
   }
   for (const Table::Row &row : table->rows())
   {

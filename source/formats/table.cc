@@ -92,7 +92,7 @@ std::vector<Table::Row> Table::split_lines()
     begin = end + 1;
     ++number;
     // Rules, as under a header, count as blank.
-    if (line.find_first_not_of(" \t,;\"|-=+_:`") == std::string_view::npos)
+    if (without_comment(line).find_first_not_of(" \t,;\"'|-=+_:`") == std::string_view::npos)
       continue;
     if (const std::string_view plain = trim(line); is_comment(plain))
       comments.push_back({number, plain.substr(std::min(plain.find_first_not_of("#%!/"), plain.size()))});
@@ -224,10 +224,11 @@ void Table::find_body(const std::vector<Row> &lines)
   if (first != lines.end() && first + 1 != lines.end() && cells(*first).size() == 1 &&
       numbers_in(first[1]).empty() && width > 1)
     first = std::find_if(first + 1, lines.end(), is_row);
+  header_line = has_header ? start[-1].line : 0;
   skipped.assign(lines.begin(), first);
   body.assign(first, lines.end());
   for (auto line = has_header ? start : lines.begin(); line != first && warnings.empty(); ++line)
-    if (numbers_in(*line).size() >= 2)
+    if (!numbers_in(*line).empty() && cells(*line).size() > 1)
       warnings.push_back(text("line ", line->line, ", ", excerpt(line->text), ", is taken for a title."));
 }
 
@@ -262,6 +263,9 @@ std::vector<std::string> Table::split_header(const Row &header, std::size_t widt
     if (separator == ' ' && !names.empty() && cell.size() > 1 && (cell[0] == '(' || cell[0] == '[') &&
         !contains(names.back(), cell.substr(0, 1)))
       names.back() += text(" ", cell);
+    else if (separator == ' ' && !names.empty() && metres_in(cell) && ColumnTitle(names.back()).axis != 0 &&
+             cells(header).size() > width)
+      names.back() += text(" (", cell, ")");
     else
       names.emplace_back(cell);
   const std::string gaps = replace_all(replace_all(std::string(header.text), "\t", "  "), "  ", "\t");
@@ -284,7 +288,7 @@ bool Table::align_titles(std::vector<std::string> names, int line, bool is_sure)
   // R and pandas give the rows' own names no title.
   const std::string_view first_row = trim(body[0].text);
   if (names.size() + 1 == width && names.size() >= 2 &&
-      (first_row[0] == '"' || numbers_in(body[0]).at(0) > 0 || is_counter(0)))
+      (first_row[0] == '"' || !read_cell(cells(body[0])[0]) || is_counter(0)))
     names.insert(names.begin(), "");
   const bool fits = names.size() == width || (is_sure && has_delimiters() && names.size() >= 2);
   if (!fits && !is_sure)
@@ -325,9 +329,15 @@ void Table::find_titles()
     const bool names_axis = any([](const std::string &name) { return ColumnTitle(name).axis != 0; });
     const bool is_a_comment = std::any_of(comments.begin(), comments.end(),
                                           [&](const Row &comment) { return comment.line == row->line; });
-    if (!names_axis && units.empty() && names.size() >= 2 &&
+    if (!names_axis && units.empty() && names.size() >= 2 && !starts_with(lower_case(names[0]), "unit") &&
         any([&](const std::string &name) { return metres_in(bare(name)) || starts_with(bare(name), "deg"); }))
       std::transform(names.begin(), names.end(), std::back_inserter(units), bare);
+    else if (header_line > 0 && row->line > header_line)
+    {
+      if (!is_a_comment)
+        warnings.push_back(
+            text("line ", row->line, ", ", excerpt(row->text), ", has no numbers and is passed over."));
+    }
     else if ((names_axis || (is_nearest && !is_a_comment)) &&
              align_titles(names, row->line, names_axis && is_nearest && !is_a_comment))
     {
@@ -337,6 +347,12 @@ void Table::find_titles()
     else
       is_nearest = is_nearest && is_a_comment;
   }
+  // As in "# Units: km".
+  for (const Row &row : skipped)
+    if (const std::vector<std::string_view> parts = words(row.text, " \t,;:=()[]");
+        units.empty() && row.line < body[0].line && parts.size() == 2 &&
+        starts_with(lower_case(parts[0]), "unit") && metres_in(parts[1]))
+      common_unit = parts[1];
   if (titles.empty() && units.size() == width)
     titles.assign(width, ColumnTitle(""));
   // Between blanks, a column without a unit leaves no gap.

@@ -107,8 +107,9 @@ std::unique_ptr<ParsedArray> by_header(const Table &table, const ArrayRequest &s
     {
       const ColumnTitle &title = table.titles[taken.emplace_back(choice->column)];
       std::vector<double> positions = table.column(choice->column);
+      const double metres = metres_of(title, table);
       for (double &position : positions)
-        position *= metres_of(title, table.path);
+        position *= metres;
       if (!choice->rivals.empty())
         warnings.push_back(text(excerpt(title.title), " is taken for ", axis, ", and not ",
                                 excerpt(table.titles[choice->rivals[0]].title), "."));

@@ -45,7 +45,13 @@ CASES = [
     (rows("{x},{z}", "Receiver x position (km),Receiver z position (km)\n", 1000), ""),
     (rows("{x} {z}", "x (feet) z (feet)\n", .3048), ""),
     (rows("{x}\t{z}", "x_mm\tDepth in mm\n", .001), ""),
-    (rows("{x};{z}", "Abstand [km];Tiefe [km]\n", 1000), ""),
+    (rows("{x};{z}", "Abstand [km];Tiefe [km]\n", 1000), "", "names no axis"),
+    (rows("A{i},{z},{x}", "name,z,x\nA0,n/a,n/a\n"), "", "line 2"),
+    (rows("{x} {z}", "4\n''\n").encode(), ""),
+    (rows("{x} {z}", "x km z km\n", 1000), ""),
+    (rows("{x},{z}", "# Units: km\nx,z\n", 1000), ""),
+    (rows("{x} {z}", "# units = ft\n", .3048), ""),
+    (rows("{x},{z}", "x (m),z (m below sea level)\n"), ""),
     (rows("{x} {z}", "# positions in km\n"), "", "'km'"),
     (rows("{x} 0.0 {z} 0.0 5.0", "4\n"), "", "1 and 3"),
     (rows("{i} {x} {z}"), "", "2 and 3"),
@@ -99,7 +105,7 @@ def test_no_row_is_dropped(read, tmp_path):
     random = np.random.default_rng(4)
     texts = [contents for contents, columns, *warning in CASES if isinstance(contents, str) and not columns and not warning]
     refused = 0
-    for trial in range(300):
+    for trial in range(1500):
         lines = texts[trial % (len(texts) - 1)].splitlines()
         row = len(lines) - 4 + int(random.integers(2))
         word = ["550", "900", "0.55", "0.9", "60", "120"][random.integers(6)]

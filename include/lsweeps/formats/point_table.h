@@ -17,5 +17,5 @@ struct PointTable
 };
 
 /// The metres per unit of a column. Refuses a unit that is no length.
-double metres_of(const ColumnTitle &title, const std::string &path);
+double metres_of(const ColumnTitle &title, const Table &table);
 } // namespace lsweeps

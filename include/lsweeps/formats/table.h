@@ -37,6 +37,8 @@ public:
   const std::string path;
   /// One per column, if there is a header.
   std::vector<ColumnTitle> titles;
+  /// Of all positions that have none of their own.
+  std::string common_unit;
   bool has_count = false;
   /// Titles, and comments anywhere.
   std::vector<Row> skipped;
@@ -57,6 +59,8 @@ private:
   std::string contents;
   std::vector<Row> body;
   std::vector<Row> comments;
+  /// Of a header that names an axis and is no comment; else zero.
+  int header_line = 0;
   char separator = ' ';
 };
 } // namespace lsweeps
