@@ -109,6 +109,9 @@ ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultS
              ? current->second.empty() && (value == "m/s" || value == "kg/m^3")
              : starts_with(value, checksum_words) && starts_with(current->second, value + " ")))
       value = current->second;
+  // This can restore that release's reading, and the store compares the positions themselves.
+  if (has_first_readers)
+    stored["Survey/Receiver columns"] = now.at("Survey/Receiver columns");
   // This was the default too, and the choice changes no converged result.
   if (const auto solver = stored.find("Solver/Patch solver");
       solver != stored.end() && solver->second == "condensation" && now.at(solver->first) == "auto")

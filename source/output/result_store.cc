@@ -23,6 +23,27 @@ std::string solve_name(int frequency, int source)
   return text("f", frequency, "_s", source);
 }
 
+/// The first receiver that an earlier run's table has elsewhere, as after a correction to a reader.
+std::optional<std::size_t> moved_receiver(const fs::path &table, const Results &results)
+{
+  constexpr std::size_t first_position = 3;
+  Box extent;
+  for (const Point &point : results.receivers)
+    extent.extend(point);
+  std::ifstream stream(table);
+  std::string line;
+  std::getline(stream, line);
+  for (std::size_t i = 0; i < results.receivers.size() && std::getline(stream, line); ++i)
+    if (const auto cells = split(line, ',');
+        cells.size() == first_position + results.dim + 2 && parse_number(cells[2]) == double(i))
+      for (int axis = 0; axis < results.dim; ++axis)
+        if (const std::optional<double> before = parse_number(cells[first_position + axis]);
+            before && std::abs(*before - results.receivers[i][axis]) >
+                          1e-5 * std::max(extent.longest_extent(), std::abs(*before)))
+          return i;
+  return std::nullopt;
+}
+
 bool starts_with_line(const fs::path &file, std::string_view expected)
 {
   std::ifstream stream(file);
@@ -124,6 +145,12 @@ void ResultStore::resume(Results &results,
       if (const std::string now = inputs.count(name) > 0 ? as_utf8(inputs.at(name)) : ""; now != value)
         refuse(text("the inputs have changed since '", directory.string(), "' was written: ", name, " was ",
                     excerpt(value), " and is ", excerpt(now), "."));
+
+    if (const std::optional<std::size_t> moved = moved_receiver(directory / "receivers.csv", results))
+      refuse(text(
+          "the saved solves are of other receivers: receivers.csv has number ", *moved, " elsewhere than ",
+          point_text(results.receivers[*moved], results.dim),
+          ". An earlier release may have read their table otherwise, which Receiver columns can restore."));
 
     for (int f = 0; f < count(results.runs); ++f)
       for (int source = 0; source < results.sources; ++source)

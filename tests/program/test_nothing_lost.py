@@ -79,6 +79,13 @@ def test_data_behind_a_link(program):
     assert "1 of 1 solves are done" in program(GRID, options=["--resume"]).log
 
 
+def test_saved_values_keep_their_receivers(program):
+    """As if an earlier release had taken other columns of the same table."""
+    table = program(OUT).directory / "receivers.csv"
+    table.write_text(table.read_text().replace(",0.1,0.9,", ",0.9,0.1,"))
+    program.refuses(OUT, "other receivers", "number 1", options=["--resume"])
+
+
 def test_petsc_options_leave_a_trace(program):
     (program.folder / ".petscrc").write_text("-ksp_rtol 0.3\n")
     loose = program(OUT)
