@@ -114,7 +114,13 @@ def test_full_disk(program, kind):
     assert not list((program.folder / "out").glob("field*"))
 
 
+# Minimum degree fills a volume's factors far more than nested dissection does.
+AMD = {"Solver/Method": "direct", "Solver/Direct ordering": "amd", "Solver/Patches": "auto", "Survey/Frequencies": 1.5,
+       "Discretization/Degree": 3, "Domain/Absorbing cells": 2, "Discretization/Estimate error": "false"}
+
+
 @pytest.mark.parametrize("settings, prm", [({"Survey/Frequencies": 36}, "salt_dome.prm"), ({}, "salt_body_3d.prm"),
+                                           (AMD, "salt_body_3d.prm"),
                                            ({"Solver/Patches": "2, 2, 1"}, "salt_body_3d.prm"),
                                            ({"Survey/Frequencies": 24, "Solver/Method": "direct"}, "salt_dome.prm")])
 def test_dry_run_foresees_the_run(program, settings, prm):
@@ -127,16 +133,6 @@ def test_dry_run_foresees_the_run(program, settings, prm):
         pytest.skip("the sanitizer's own memory is not in the estimate")
     assert memory == pytest.approx(real.summary["peak_memory_mb"], rel=0.3)
     assert real.summary["peak_memory_mb"] < 1.1 * memory  # beyond this, the system could stop it with no warning
-
-
-def test_plan_knows_the_ordering(program):
-    """Minimum degree fills a volume's factors far more than nested dissection does."""
-    def planned(ordering):
-        settings = {"Solver/Method": "direct", "Solver/Direct ordering": ordering, "Survey/Frequencies": 1.5,
-                    "Solver/Patches": "auto"}
-        return int(re.search(r"memory (\d+) MB", program(settings, ROOT / "prm" / "salt_body_3d.prm",
-                                                         options=["--dry-run"]).log)[1])
-    assert planned("amd") > 1.3 * planned("geometric")
 
 
 def test_a_run_that_only_just_fits_gets_a_warning(program):
