@@ -198,16 +198,16 @@ public:
   {
   }
 
-  /// The factors' size over that of the geometric ordering, as measured at 43,000 unknowns in 3D. Minimum
-  /// degree falls further behind as a volume grows. In 2D all are within a few percent.
+  /// The factors' size over that of the geometric ordering, as measured on two ranks at 43,000 unknowns in
+  /// 3D. Minimum degree falls further behind as a volume grows. In 2D all are within a few percent.
   double fill_of_ordering() const
   {
     const DirectOrdering ordering = settings.direct_ordering;
     if (ordering == DirectOrdering::geometric || mesh.dim == 2)
       return 1;
     const double growth = std::pow(std::max(1., unknowns / 43e3), .12);
-    return ordering == DirectOrdering::amd   ? 1.6 * growth
-           : ordering == DirectOrdering::amf ? 1.3 * growth
+    return ordering == DirectOrdering::amd   ? 1.95 * growth
+           : ordering == DirectOrdering::amf ? 1.55 * growth
                                              : 1.1;
   }
 
