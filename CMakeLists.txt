@@ -35,7 +35,10 @@ file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER library_sources EXCLUDE REGEX "/source/main.cc$")
 add_library(lsweeps SHARED ${library_sources})
 add_library(LSweeps::lsweeps ALIAS lsweeps)
-set_target_properties(lsweeps PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+# A wheel cannot hold links.
+if(NOT SKBUILD)
+  set_target_properties(lsweeps PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()
 target_include_directories(lsweeps PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(lsweeps SYSTEM PRIVATE ${LSWEEPS_MUMPS_INCLUDE})
@@ -57,6 +60,11 @@ foreach(target lsweeps lsweeps_program)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-psabi $<$<BOOL:${LSWEEPS_WERROR}>:-Werror>)
 endforeach()
 
+add_subdirectory(python)
+# A wheel holds the Python package alone.
+if(SKBUILD)
+  return()
+endif()
 include(cmake/install.cmake)
 add_subdirectory(examples EXCLUDE_FROM_ALL)
 add_subdirectory(benchmarks EXCLUDE_FROM_ALL)

@@ -52,7 +52,7 @@ endforeach()
 file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formats/*.cc)
 foreach(name base/limits base/shared_library base/strings medium/even_axis medium/formula_text medium/grid_axes
              medium/grid_file mesh/cell_map mesh/coarse_mesh mesh/conditions mesh/mesh_file mesh/round_faces
-             mesh/tensor_mesh api/input_files app/parameter_file)
+             mesh/tensor_mesh)
   list(APPEND reader_sources ${PROJECT_SOURCE_DIR}/source/${name}.cc)
 endforeach()
 list(JOIN reader_sources "\n" lines)
@@ -66,19 +66,17 @@ target_link_libraries(reader_properties PRIVATE LSweeps::deal_ii ${LSWEEPS_PRIVA
 add_test(NAME reader_properties COMMAND reader_properties ${PROJECT_SOURCE_DIR})
 
 # The program as users call it.
-# Debian's packages serve the system's Python; with a deal.II of one's own, take the one on the path.
-if(NOT DEAL_II_DIR)
-  set(python_hint /usr/bin)
+if(NOT Python_EXECUTABLE)
+  message(FATAL_ERROR "The tests need Python: set Python_EXECUTABLE")
 endif()
-find_program(LSWEEPS_PYTHON python3 HINTS ${python_hint} REQUIRED)
 file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
 foreach(file ${program_tests})
   get_filename_component(name ${file} NAME_WE)
-  add_test(NAME program/${name} COMMAND ${LSWEEPS_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${file})
+  add_test(NAME program/${name} COMMAND ${Python_EXECUTABLE} -B -m pytest -q -rs -p no:cacheprovider ${file})
   set_tests_properties(program/${name} PROPERTIES SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in")
 endforeach()
 
 get_directory_property(all_tests TESTS)
-set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT "${test_environment};LSWEEPS_BUILD=${PROJECT_BINARY_DIR}"
+set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT "${test_environment};LSWEEPS_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python"
                                              TIMEOUT ${timeout})
 set_property(TEST reader_properties APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)

@@ -3,8 +3,8 @@
 
 #include "support.h"
 
-#include <lsweeps/app/parameters.h>
-#include <lsweeps/app/survey_input.h>
+#include <lsweeps/api/parameters.h>
+#include <lsweeps/api/survey_input.h>
 
 using namespace lsweeps;
 using namespace lsweeps::testing;
@@ -15,8 +15,8 @@ int main(int /*argc*/, char **argv)
   Parameters parameters;
   parameters.read(argv[1]);
   Job job = parameters.job();
-  const Survey survey =
-      read_survey(job, MediumAndMesh(job.settings, test.comm, Log()).medium.domain(), test.comm, Log());
+  const Survey survey = read_survey(job, MediumAndMesh(job.settings, test.comm, Log()).medium.domain(),
+                                    MPI_COMM_WORLD, nullptr);
   job.settings.discretization.estimate_error = false;
   // As the program does, so that the absorbing layers are those of this survey.
   const auto solve_first = [&]

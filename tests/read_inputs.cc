@@ -2,10 +2,12 @@
 // assignments as for --set, between tabs. The answer is the log; then the error, or for each receiver its
 // position and the medium there; and then a line with a full stop.
 
+#include <lsweeps/api/parameters.h>
 #include <lsweeps/api/runtime.h>
 #include <lsweeps/api/simulation.h>
-#include <lsweeps/app/group_names.h>
-#include <lsweeps/app/survey_input.h>
+#include <lsweeps/api/survey_input.h>
+#include <lsweeps/base/communicator.h>
+#include <lsweeps/base/strings.h>
 
 #include <iostream>
 
@@ -20,8 +22,8 @@ void answer(const std::string &request, const lsweeps::Communicator &comm)
   replace_group_names(parameters);
   const Job job = parameters.job();
   const Simulation simulation(job.settings, comm.handle(), &std::cout);
-  Survey survey = read_survey(job, simulation.domain(), comm, Log(&std::cout));
-  confine_survey(survey, job, simulation.domain());
+  Survey survey = read_survey(job, simulation.domain(), comm.handle(), &std::cout);
+  confine_survey(survey, job, simulation.domain(), &std::cout);
   for (const Point &point : survey.receivers)
   {
     std::cout << "At " << exact(point[0]) << ' ' << exact(point[1]) << ' ' << exact(point[2]);

@@ -4,8 +4,10 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build=${LSWEEPS_BUILD:-$root/build}
 
 build_packages=(g++ cmake ninja-build ccache lld pkg-config openmpi-bin libdeal.ii-dev libmumps-dev libopenblas-dev
-  libtbb-dev zlib1g-dev libcairo2-dev fonts-dejavu-core libmatio-dev libnetcdf-dev libnifti2-dev libzip-dev)
-test_packages=(numdiff python3-pytest python3-numpy python3-scipy python3-h5py python3-netcdf4 python3-nibabel python3-matplotlib gmsh)
+  libtbb-dev zlib1g-dev libcairo2-dev fonts-dejavu-core libmatio-dev libnetcdf-dev libnifti2-dev libzip-dev
+  python3-dev pybind11-dev python3-numpy python3-scipy)
+test_packages=(numdiff python3-pytest python3-h5py python3-netcdf4 python3-nibabel python3-matplotlib python3-mpi4py
+  python3-torch gmsh)
 
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OPENBLAS_NUM_THREADS=1
 

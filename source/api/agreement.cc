@@ -69,8 +69,10 @@ private:
   void add(const Complex &value) { add_all(value.real(), value.imag()); }
   void add(const Source &source)
   {
-    add_all(source.points, bool(source.density), source.plane_wave, source.expression);
+    add_all(source.points, bool(source.density), source.plane_wave, source.expression, source.firings,
+            source.receivers);
   }
+  void add(const Firing &firing) { add_all(firing.weight, firing.delay, firing.dipole); }
   void add(const PropertySettings &p)
   {
     add_all(bool(p.function), p.expression, p.file, p.materials, p.format, p.samples, p.spacing, p.origin,
@@ -86,7 +88,7 @@ private:
 const Settings &agreed(const Settings &settings, const Communicator &comm)
 {
   const MediumSettings &m = settings.medium;
-  Fingerprint(settings.dimension, m.wave_speed, m.density, m.quality_factor)
+  Fingerprint(settings.dimension, settings.damping, m.wave_speed, m.density, m.quality_factor)
       .require_same("the settings of the medium", comm);
   const DomainSettings &d = settings.domain;
   Fingerprint(d.lower_corner, d.upper_corner, d.free_surface, d.absorbing_cells, d.absorbing_strength,
@@ -117,6 +119,16 @@ const Lattice &agreed(const Lattice &lattice, const Communicator &comm)
 {
   Fingerprint(lattice.shape, lattice.origin, lattice.spacing).require_same("the lattice", comm);
   return lattice;
+}
+
+void require_same(const std::vector<double> &values, const char *name, const Communicator &comm)
+{
+  Fingerprint(values).require_same(name, comm);
+}
+
+void require_same(const std::vector<std::vector<Complex>> &values, const char *name, const Communicator &comm)
+{
+  Fingerprint(values).require_same(name, comm);
 }
 
 double agreed(double value, const char *name, const Communicator &comm)

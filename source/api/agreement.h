@@ -11,4 +11,7 @@ const Settings &agreed(const Settings &settings, const Communicator &comm);
 const Survey &agreed(const Survey &survey, const Communicator &comm);
 const Lattice &agreed(const Lattice &lattice, const Communicator &comm);
 double agreed(double value, const char *name, const Communicator &comm);
+void require_same(const std::vector<double> &values, const char *name, const Communicator &comm);
+void require_same(const std::vector<std::vector<Complex>> &values, const char *name,
+                  const Communicator &comm);
 } // namespace lsweeps

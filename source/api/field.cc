@@ -16,7 +16,7 @@ int Field::degree() const
 
 double Field::frequency() const
 {
-  return implementation.wave.system.omega / (2 * pi);
+  return implementation.frequency;
 }
 
 const Box &Field::domain() const

@@ -37,5 +37,6 @@ struct Field::Implementation
   const WaveField &wave;
   LatticeSamplers &samplers;
   Lattice usual_lattice;
+  double frequency;
 };
 } // namespace lsweeps

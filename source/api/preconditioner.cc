@@ -80,7 +80,8 @@ MeshPlan measure(const dealii::Triangulation<dim> &triangulation, const Settings
             throw InputError(
                 text("Medium/Wave speed/Materials: material ", cell->material_id(), " has no value."));
       });
-  return plan_own_mesh(settings, medium, frequency, outer, double(triangulation.n_global_active_cells()));
+  return plan_own_mesh(settings, medium, planned_frequency(frequency, settings), outer,
+                       double(triangulation.n_global_active_cells()));
 }
 } // namespace
 
@@ -93,7 +94,7 @@ struct Preconditioner<dim>::Implementation
   {
     check_dofs(dof_handler, comm);
     check_boundary_ids(dof_handler.get_triangulation(), agreed(given, comm).domain, comm);
-    check_frequency(agreed(frequency, "the frequency", comm));
+    check_frequency(agreed(frequency, "the frequency", comm), given);
     const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
     const auto degree = int(dof_handler.get_fe().degree);
     const Settings settings = for_own_mesh(given, dim, degree);

@@ -1,9 +1,12 @@
 #include <lsweeps/api/runtime.h>
+#include <lsweeps/base/communicator.h>
 #include <lsweeps/base/limits.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/krylov/petsc.h>
 
 #include <deal.II/base/mpi.h>
+
+#include <p4est_base.h>
 
 namespace lsweeps
 {
@@ -51,6 +54,19 @@ private:
 
 struct Runtime::Implementation
 {
+  ~Implementation()
+  {
+    int has_ended = 0;
+    MPI_Finalized(&has_ended);
+    if (ends_petsc && has_ended == 0)
+      static_cast<void>(PetscFinalize());
+    if (ends_mpi && has_ended == 0)
+      MPI_Finalize();
+  }
+
+  /// What a guest has started.
+  bool ends_mpi = false;
+  bool ends_petsc = false;
   /// PETSc keeps pointers to these.
   std::vector<std::string> arguments;
   std::vector<char *> words;
@@ -68,6 +84,36 @@ Runtime::Runtime(std::vector<std::string> arguments) : implementation(std::make_
   const QuickStart quickly;
   implementation->libraries.emplace(argc, argv, allowed_cores().size());
   check_petsc(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+}
+
+Runtime::Runtime(Guest /*tag*/) : implementation(std::make_unique<Implementation>())
+{
+  int is_running = 0;
+  int has_ended = 0;
+  MPI_Initialized(&is_running);
+  MPI_Finalized(&has_ended);
+  if (has_ended != 0)
+    throw RunError("MPI has been finalized, and cannot start again.");
+  if (is_running == 0)
+  {
+    const QuickStart quickly;
+    int provided = 0;
+    check_mpi(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided));
+    implementation->ends_mpi = true;
+  }
+  if (PetscInitializeCalled == PETSC_FALSE)
+  {
+    PETSC_COMM_WORLD = MPI_COMM_SELF;
+    check_petsc(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
+    check_petsc(PetscInitializeNoArguments());
+    check_petsc(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+    implementation->ends_petsc = true;
+  }
+  if (p4est_package_id < 0)
+  {
+    sc_set_log_defaults(nullptr, nullptr, SC_LP_SILENT);
+    p4est_init(nullptr, SC_LP_SILENT);
+  }
 }
 
 Runtime::~Runtime() = default;

@@ -84,6 +84,13 @@ std::vector<double> Simulation::sample(MediumProperty property, const Lattice &l
   return values;
 }
 
+std::vector<float> Simulation::grid_values(MediumProperty property) const
+{
+  const std::optional<PropertyGrid> &grid =
+      implementation->model.medium.properties()[std::size_t(property)]->grid_source();
+  return grid ? grid->load(grid->lattice.box()).all_values() : std::vector<float>();
+}
+
 std::string Simulation::petsc_options() const
 {
   return petsc_solver_options();
@@ -99,8 +106,9 @@ Plan Simulation::plan(double frequency, const Survey &survey, const Settings &se
   const Communicator &comm = implementation->comm;
   agreed(settings, comm);
   check_survey(agreed(survey, comm), implementation->settings.dimension);
-  check_frequency(agreed(frequency, "the frequency", comm));
-  const SurveyOutline outline(survey, implementation->model.medium, settings.dimension, frequency);
+  check_frequency(agreed(frequency, "the frequency", comm), settings);
+  const SurveyOutline outline(survey, implementation->model.medium, settings.dimension,
+                              planned_frequency(frequency, settings));
   return {std::make_shared<Plan::Implementation>(Plan::Implementation{
       implementation, {settings, implementation->model, frequency, outline, implementation->comm}})};
 }

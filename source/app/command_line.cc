@@ -1,5 +1,5 @@
+#include <lsweeps/api/parameters.h>
 #include <lsweeps/app/command_line.h>
-#include <lsweeps/app/parameters.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/base/version.h>
 

@@ -1,6 +1,6 @@
+#include <lsweeps/api/parameters.h>
 #include <lsweeps/api/runtime.h>
 #include <lsweeps/app/command_line.h>
-#include <lsweeps/app/group_names.h>
 #include <lsweeps/app/program.h>
 #include <lsweeps/app/survey_run.h>
 #include <lsweeps/base/limits.h>

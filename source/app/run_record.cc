@@ -1,7 +1,8 @@
 #include <lsweeps/api/input_files.h>
+#include <lsweeps/api/survey_input.h>
 #include <lsweeps/app/run_record.h>
-#include <lsweeps/app/survey_input.h>
-#include <lsweeps/app/values.h>
+#include <lsweeps/base/parameter_table.h>
+#include <lsweeps/base/values.h>
 
 #include <set>
 
@@ -85,7 +86,7 @@ std::vector<std::string> input_files(const Parameters &parameters, const Simulat
 {
   std::vector<std::string> files;
   for (const Parameter &parameter : parameter_table())
-    if (parameter.kind == Parameter::Kind::input_path && !parameters.values.at(parameter.path).empty())
+    if (parameter.names_a_file(parameters.values.at(parameter.path)))
       files.push_back(parameters.values.at(parameter.path));
   for (const GridInput &grid : simulation.grids())
     files.insert(files.end(), grid.files.begin(), grid.files.end());
@@ -148,8 +149,7 @@ ResultStore::Inputs checksums_of_tables_and_mesh(const Parameters &parameters, c
       {
         for (const Parameter &parameter : parameter_table())
           if (const std::string &file = parameters.values.at(parameter.path);
-              parameter.kind == Parameter::Kind::input_path && !file.empty() &&
-              !starts_with(parameter.path, "Medium/"))
+              parameter.names_a_file(file) && !starts_with(parameter.path, "Medium/"))
             checksums[parameter.path] = text(checksum_words, " ", file_checksum(file));
       });
   return checksums;

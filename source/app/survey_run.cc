@@ -1,13 +1,16 @@
-#include <lsweeps/app/survey_input.h>
+#include <lsweeps/api/survey_input.h>
 #include <lsweeps/app/survey_run.h>
+#include <lsweeps/base/convergence.h>
 #include <lsweeps/base/limits.h>
 #include <lsweeps/base/memory.h>
+#include <lsweeps/base/parameter_table.h>
 #include <lsweeps/base/whole_file.h>
 #include <lsweeps/output/canvas.h>
 #include <lsweeps/output/field_files.h>
 #include <lsweeps/output/json.h>
 #include <lsweeps/output/model_picture.h>
 #include <lsweeps/output/tables.h>
+#include <lsweeps/output/trace_files.h>
 
 #include <utility>
 
@@ -18,8 +21,11 @@ namespace
 Job checked_job(const Parameters &parameters)
 {
   Job job = parameters.job();
-  if (job.survey.frequencies.empty())
-    throw InputError("Survey/Frequencies: give at least one, in Hz.");
+  if (job.survey.frequencies.empty() && job.survey.wavelet.empty())
+    throw InputError("Survey/Frequencies: give at least one, in Hz; or a Wavelet for time traces.");
+  if (job.survey.wavelet.empty() && (job.survey.duration || job.survey.time_step))
+    throw InputError(
+        "Survey/Wavelet: a Duration or a Time step is given, but time traces need a Wavelet too.");
   if (job.output.directory.empty())
     throw InputError("Output/Directory: give one; '.' is the working directory.");
   return job;
@@ -32,11 +38,12 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
       parameter_file(std::move(file)), job(checked_job(parameters)),
       checksums(checksums_of_tables_and_mesh(parameters, comm)),
       simulation(job.settings, comm.handle(), &stream),
-      survey(read_survey(job, simulation.domain(), comm, log))
+      survey(read_survey(job, simulation.domain(), comm.handle(), &stream))
 {
   if (draws_model)
     draw();
-  confine_survey(survey, job, simulation.domain());
+  confine_survey(survey, job, simulation.domain(), comm.is_root() ? &stream : nullptr);
+  plan_traces(comm.is_root() ? &stream : nullptr);
   results = {job.settings.dimension,
              count(survey.sources),
              survey.receivers,
@@ -44,15 +51,43 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
              {},
              comm.size()};
   results.petsc_options = simulation.petsc_options();
+  for (int source = 0; source < results.sources; ++source)
+    if (const std::optional<std::vector<int>> &own = survey.sources[source].receivers)
+      results.own_receivers[source] = *own;
   for (const double frequency : job.survey.frequencies)
   {
-    plans.push_back(simulation.plan(frequency, survey, parameters.job(plans.size()).settings));
+    const Settings settings = parameters.job(plans.size()).settings;
+    plans.push_back(simulation.plan(frequency, survey,
+                                    synthesis ? synthesis->settings_for(plans.size(), settings) : settings));
     results.runs.emplace_back().frequency = frequency;
   }
-  log.line("Survey: ", plans.size(), plans.size() == 1 ? " frequency" : " frequencies", " (",
-           join(job.survey.frequencies, ", "), " Hz), ", survey.sources.size(),
+  log.line("Survey: ", plans.size(), plans.size() == 1 ? " frequency" : " frequencies",
+           synthesis ? ", " : text(" (", join(job.survey.frequencies, ", "), " Hz), "), survey.sources.size(),
            survey.sources.size() == 1 ? " solve" : " solves", " each, ", survey.receivers.size(),
            " receivers");
+}
+
+void SurveyRun::plan_traces(std::ostream *stream)
+{
+  if (job.survey.wavelet.empty())
+    return;
+  if (survey.receivers.empty())
+    throw InputError("Survey: time traces need Receivers or a Receiver file.");
+  if (survey.sources.back().plane_wave)
+    throw InputError(
+        "Survey/Plane waves: time traces need sources that start at a time, which a plane wave does not.");
+  if (!job.survey.frequencies.empty() || job.settings.damping != 0)
+    log.warn("the Wavelet chooses the frequencies and their damping, so Survey/Frequencies and "
+             "Survey/Damping are not used.");
+  comm.together([&] { synthesis = TraceSynthesis::of(job, stream); });
+  job.survey.frequencies = synthesis->frequencies();
+  for (const Parameter &parameter : parameter_table())
+    if (const std::size_t given = split(parameters.values.at(parameter.path), '|').size();
+        parameter.kind == Parameter::Kind::per_frequency && given > 1 &&
+        given != job.survey.frequencies.size())
+      throw InputError(text(parameter.path, ": ", given,
+                            " values are separated by '|', but the Wavelet needs ",
+                            job.survey.frequencies.size(), " frequencies."));
 }
 
 void SurveyRun::draw() const
@@ -102,6 +137,16 @@ void SurveyRun::resume_store()
   for (const Plan &plan : plans)
     solvers.push_back(plan.choices().solver);
   int loose = 0;
+  int misread = 0;
+  const auto first_of_shots = std::find_if(survey.sources.begin(), survey.sources.end(),
+                                           [&](const Source &source)
+                                           {
+                                             return (source.points.size() > 1 && !job.survey.simultaneous) ||
+                                                    source.receivers ||
+                                                    !std::all_of(source.firings.begin(), source.firings.end(),
+                                                                 std::mem_fn(&Firing::is_plain));
+                                           }) -
+                              survey.sources.begin();
   store->resume(
       results,
       [&](const ResultStore::Inputs &stored, const ResultStore::Inputs &now)
@@ -112,8 +157,14 @@ void SurveyRun::resume_store()
                    "If the lines above differ from that run's log, start again without --resume.");
         return brought_up_to_date(stored, now);
       },
-      [&](int frequency, const SolveRecord &record)
+      [&](int frequency, int number, const SolveRecord &record)
       {
+        // Release 1.0, which noted no options, read neither weights nor shots.
+        if (!record.petsc_options && number >= first_of_shots)
+        {
+          ++misread;
+          return false;
+        }
         // PETSc's options are no part of the inputs, and may have stopped a solve early.
         const bool is_good = record.solution.convergence.residual <= 1.001 * solvers[frequency].tolerance ||
                              (record.petsc_options ? *record.petsc_options == as_utf8(results.petsc_options)
@@ -121,6 +172,10 @@ void SurveyRun::resume_store()
         loose += is_good ? 0 : 1;
         return is_good;
       });
+  if (misread > 0)
+    log.warn(
+        misread,
+        " saved solves are of a release that passed over the tables' weights and shots, and are done again.");
   if (loose > 0)
     log.warn(loose, " saved solves stopped short of the present tolerance, and are done again.");
 }
@@ -161,10 +216,13 @@ std::optional<std::string> SurveyRun::run(bool resume)
       trim_heap();
     }
   begin_output();
+  write_time_traces();
   write_results();
   log.line("Done in ", rounded(results.seconds), " s, with a peak of ", rounded(results.peak_memory_mb),
            " MB. The results are in ", job.output.directory);
-  if (job.output.png)
+  if (job.output.png && synthesis)
+    log.line("Picture: ", (std::filesystem::absolute(job.output.directory) / "traces_s0.png").string());
+  else if (job.output.png)
     log.line("Picture: ",
              std::filesystem::absolute(ResultStore::field_stem(job.output.directory, 0, 0)).string(), ".png");
   return failure();
@@ -197,7 +255,12 @@ void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, 
     result.seconds = problem.seconds();
     // The record comes last: it vouches for the solve's other files. A solve that falls short of the accuracy
     // gets none, so that it is tried again.
-    comm.on_root([&] { store->save(results, frequency, source, std::move(solution), !problem.shortfall()); });
+    comm.on_root(
+        [&]
+        {
+          store->save(results, frequency, source, std::move(solution),
+                      !job.settings.discretization.accuracy || !problem.shortfall());
+        });
     progress.solved(source, results.sources, convergence, plan.unknowns());
     ++done;
   };
@@ -224,7 +287,9 @@ void SurveyRun::note_final_mesh(int frequency, const Problem &problem)
   result.patches = problem.plan().choices().solver.patches;
   if (const std::optional<ErrorEstimate> &estimate = problem.error_estimate())
     result.error_estimate = std::max(estimate->error, result.error_estimate.value_or(0));
-  shortfall = shortfall ? shortfall : problem.shortfall();
+  // A wavelet sets each frequency an accuracy, but only one that was asked for is a promise.
+  if (!shortfall && job.settings.discretization.accuracy)
+    shortfall = problem.shortfall();
   if (plans[frequency].implementation != problem.plan().implementation)
   {
     plans[frequency] = problem.plan();
@@ -244,7 +309,7 @@ void SurveyRun::note_parameters()
 void SurveyRun::write_fields(const Field &field, FieldPictures &pictures, int frequency, int source) const
 {
   const std::filesystem::path stem = ResultStore::field_stem(job.output.directory, frequency, source);
-  if (job.output.png)
+  if (job.output.png && !synthesis)
     pictures.write(field, survey.sources[source].points,
                    text(job.survey.frequencies[frequency], " Hz, source ", source), stem.string() + ".png");
   if (job.output.vtu)
@@ -264,6 +329,22 @@ void SurveyRun::begin_output()
           write_whole_file(std::filesystem::path(job.output.directory) / "parameters.prm",
                            std::exchange(used_parameters, ""));
       });
+}
+
+void SurveyRun::write_time_traces()
+{
+  if (!synthesis)
+    return;
+  comm.on_root(
+      [&]
+      {
+        results.trace_error_estimate = write_traces(results, store->values(), survey, *synthesis,
+                                                    job.output.png, job.output.directory, log);
+      });
+  if (const std::optional<double> error = results.trace_error_estimate)
+    log.line("Traces: estimated error ", percent(*error));
+  if (results.trace_error_estimate > alarming_error)
+    log.warn(advice_for_traces);
 }
 
 void SurveyRun::write_results()
@@ -289,13 +370,10 @@ std::optional<std::string> SurveyRun::failure() const
   for (const FrequencyResult &run : results.runs)
     for (const auto &[source, solve] : run.solves)
       if (!solve.convergence.converged && ++failed == 1)
-        first = text("source ", source, " at ", run.frequency, " Hz did not converge: after ",
-                     solve.convergence.iterations, " iterations its residual is ",
-                     rounded(solve.convergence.residual, 2));
+        first = failure_text(source, run.frequency, solve.convergence);
   if (first)
     *first += text(failed > 1 ? text(" (", failed, " solves failed in all)") : "",
-                   ". Its results are written, but are not to be trusted. Use fewer patches, more overlap, "
-                   "more iterations, or Method = direct.");
+                   ". Its results are written, but are not to be trusted. ", remedies_for_divergence);
   else if (shortfall)
     first = *shortfall + " The best results are written.";
   return first;

@@ -1,5 +1,6 @@
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/base/errors.h>
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/base/limits.h>
 #include <lsweeps/base/strings.h>
 
@@ -120,6 +121,8 @@ void Communicator::together(const std::function<void()> &step) const
   bool bad_input = true;
   try
   {
+    const Interruption::Allowed may_stop;
+    Interruption::check();
     step();
     failed = false;
   }

@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/base/threads.h>
 
 #include <oneapi/tbb/global_control.h>
@@ -132,6 +133,7 @@ void parallel_for(std::size_t size, const std::function<void(std::size_t)> &body
         for (std::size_t i = next++; i < size; i = next++)
           try
           {
+            Interruption::check();
             body(i);
           }
           catch (...)

@@ -131,7 +131,8 @@ void CellIntegral::plan_lines(const Integrand &integrand)
   breaks[order[0]].insert(breaks[order[0]].end(), {part.lower[order[0]], part.upper[order[0]]});
 }
 
-void CellIntegral::integrate(int level, Point point, const Integrand &integrand, const TestFunctions &tests)
+const CellIntegral::LineRule &CellIntegral::rule_at(int level, const Point &point, const Integrand &integrand,
+                                                    const TestFunctions &tests)
 {
   const int axis = order[level];
   if (level == 0 && is_rough)
@@ -144,7 +145,13 @@ void CellIntegral::integrate(int level, Point point, const Integrand &integrand,
     ends.insert(ends.end(), integrand.breaks[axis].begin(), integrand.breaks[axis].end());
     make_rule(std::move(ends), tests, rules[0]);
   }
-  const LineRule &rule = rules[level];
+  return rules[level];
+}
+
+void CellIntegral::integrate(int level, Point point, const Integrand &integrand, const TestFunctions &tests)
+{
+  const int axis = order[level];
+  const LineRule &rule = rule_at(level, point, integrand, tests);
   const std::vector<double> &inner = level == 0 ? sample : sums[level - 1];
   std::vector<double> &sum = sums[level];
   sum.assign(std::size_t(integrand.components) * power(tests.size, level + 1), 0.);
@@ -166,7 +173,7 @@ void CellIntegral::integrate(int level, Point point, const Integrand &integrand,
 const std::vector<double> &CellIntegral::integrate_tensor(const Integrand &integrand,
                                                           const TestFunctions &tests)
 {
-  const TensorPoints points{rules[0].points, rules[1].points, dim == 3 ? rules[2].points : std::vector{0.}};
+  const TensorPoints points = tensor_points();
   sample.resize(integrand.components * points[0].size() * points[1].size() * points[2].size());
   integrand.values_on(points, sample);
   // The slowest axis first, so that the long passes run along contiguous values.
@@ -195,11 +202,52 @@ const std::vector<double> &CellIntegral::integrate_tensor(const Integrand &integ
   return sample;
 }
 
-const std::vector<double> &CellIntegral::operator()(const Integrand &integrand, const TestFunctions &tests)
+TensorPoints CellIntegral::tensor_points() const
+{
+  return {rules[0].points, rules[1].points, dim == 3 ? rules[2].points : std::vector{0.}};
+}
+
+void CellIntegral::make_rules(const Integrand &integrand, const TestFunctions &tests)
 {
   plan_lines(integrand);
   for (int level = is_rough ? 1 : 0; level < dim; ++level)
     make_rule(breaks[order[level]], tests, rules[level]);
+}
+
+void CellIntegral::spread(int level, Point point, const Integrand &integrand, const TestFunctions &tests,
+                          const std::vector<double> &weights, const TakeWeights &take)
+{
+  const int axis = order[level];
+  const LineRule &rule = rule_at(level, point, integrand, tests);
+  const auto faster_axes =
+      std::count_if(order.begin(), order.begin() + level, [&](int other) { return other < axis; });
+  for (std::size_t i = 0; i < rule.points.size(); ++i)
+  {
+    point[axis] = rule.points[i];
+    const auto row = rule.weighted.begin() + std::ptrdiff_t(i * tests.size);
+    const std::vector<double> rest =
+        along_axis({row, row + tests.size}, tests.size, power(tests.size, int(faster_axes)), weights);
+    if (level == 0)
+      take({{{point[0]}, {point[1]}, {point[2]}}}, rest);
+    else
+      spread(level - 1, point, integrand, tests, rest, take);
+  }
+}
+
+void CellIntegral::transpose(const Integrand &integrand, const TestFunctions &tests,
+                             std::vector<double> weights, const TakeWeights &take)
+{
+  make_rules(integrand, tests);
+  if (is_rough || !integrand.values_on)
+    return spread(dim - 1, {}, integrand, tests, weights, take);
+  for (std::size_t axis = 0, stride = 1; int(axis) < dim; stride *= rules[axis++].points.size())
+    weights = along_axis(rules[axis].weighted, tests.size, stride, weights);
+  take(tensor_points(), weights);
+}
+
+const std::vector<double> &CellIntegral::operator()(const Integrand &integrand, const TestFunctions &tests)
+{
+  make_rules(integrand, tests);
   if (!is_rough && integrand.values_on)
     return integrate_tensor(integrand, tests);
   sample.resize(integrand.components);

@@ -5,7 +5,7 @@ namespace lsweeps
 {
 bool Coefficients::is_real_on(const Cell &cell, const Stretch &stretch)
 {
-  return cell.loss.empty() && !stretch.touches(cell.box) &&
+  return cell.loss.empty() && stretch.phase == 1. && !stretch.touches(cell.box) &&
          std::all_of(cell.boundary.begin(), cell.boundary.end(),
                      [](const BoundaryNode &node) { return node.condition.admittance == 0.; });
 }
@@ -20,7 +20,7 @@ void Coefficients::compute_on_plain_box(const Cell &cell)
 {
   const double volume = cell.box.extent(0) * cell.box.extent(1) * (element.dim == 3 ? cell.box.extent(2) : 1);
   for (int q = 0; q < element.size; ++q)
-    set(0, q, -omega * omega * volume * element.weights[q] * mass_at(cell, q));
+    set(0, q, -omega_squared * volume * element.weights[q] * mass_at(cell, q));
   for (int axis = 0; axis < element.dim; ++axis)
   {
     const double scale = volume / (cell.box.extent(axis) * cell.box.extent(axis));
@@ -51,7 +51,7 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
     Complex volume = element.weights[q] * lengths[0][i[0]] * lengths[1][i[1]];
     if (element.dim == 3)
       volume *= lengths[2][i[2]];
-    set(0, q, -omega * omega * volume * mass_at(cell, q));
+    set(0, q, -omega_squared * volume * mass_at(cell, q));
     volume *= value_at(cell.stiffness, q);
     for (int axis = 0; axis < element.dim; ++axis)
       set(1 + axis, q, volume * inverse_squares[axis][i[axis]]);
@@ -74,7 +74,7 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
       volume *= s;
       inverses[axis] = 1. / s;
     }
-    set(0, q, -omega * omega * volume * mass_at(cell, q));
+    set(0, q, -omega_squared * volume * mass_at(cell, q));
     const Matrix stiffness = stiffness_at(cell, q);
     for (int a = 0; a < element.dim; ++a)
       for (int b = a; b < element.dim; ++b)
@@ -91,6 +91,7 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
 
 void Coefficients::compute(const Cell &cell, const Stretch &stretch)
 {
+  omega_squared = omega * omega * stretch.phase * stretch.phase;
   is_real = is_real_on(cell, stretch);
   is_skew = !cell.points.empty() || !cell.laminates.empty();
   storage.resize(std::size_t(2) * components(element.dim, true) * element.size);
@@ -112,7 +113,8 @@ void Coefficients::compute(const Cell &cell, const Stretch &stretch)
         volume *= s;
         across += node.area[axis] * node.area[axis] / (length(node.area) * s);
       }
-      diagonal.emplace_back(node.local, Complex(0, -omega) * node.condition.admittance * volume * across);
+      diagonal.emplace_back(node.local,
+                            Complex(0, -omega) * stretch.phase * node.condition.admittance * volume * across);
     }
 }
 } // namespace lsweeps

@@ -6,7 +6,8 @@ namespace lsweeps
 {
 namespace
 {
-/// The relative difference between the two means of 1/rho below which one serves for both.
+/// The relative difference between the two means of 1/rho below which one serves for both. Up to twice that,
+/// the difference fades in, so that the coefficients are smooth in the density.
 constexpr double least_anisotropy = 5e-3;
 /// A projected density, or its reciprocal, stays above this share of the least true one.
 constexpr double least_share = .5;
@@ -129,7 +130,6 @@ void Projection::limit_overshoots()
   for (int axis = 0; axis < element.dim; ++axis)
     integrand.breaks[axis].insert(integrand.breaks[axis].end(), share_ends.begin(), share_ends.end());
   const std::vector<double> &means = integral(integrand, shares);
-  double kept = 1;
   for (const auto &[component, floor] : floors)
     for (int i = component * element.size; i < (component + 1) * element.size; ++i)
       if (values[i] < floor)
@@ -138,29 +138,43 @@ void Projection::limit_overshoots()
     values[i] = means[i] + kept * (values[i] - means[i]);
 }
 
+std::vector<double> Projection::slopes_of(std::vector<double> part, int axis, bool is_transposed) const
+{
+  const std::vector<double> &weights = element.weights;
+  const double mean = is_transposed ? 0 : std::inner_product(part.begin(), part.end(), weights.begin(), 0.);
+  for (double &value : part)
+    value -= mean;
+  for (int k = 0; k < element.dim; ++k)
+  {
+    const std::vector<double> &matrix = k == axis ? bump_slopes : bumps;
+    part = along_axis(is_transposed ? transposed(matrix, element.n) : matrix, element.n, power(element.n, k),
+                      part);
+  }
+  const double sum = is_transposed ? std::accumulate(part.begin(), part.end(), 0.) : 0;
+  for (int q = 0; q < element.size; ++q)
+    part[q] -= sum * weights[q];
+  return part;
+}
+
 void Projection::find_laminates(const CellGeometry &geometry)
 {
   // The integral of a bump times grad rho is, by parts, a sum of moments. It is normal to a plane interface.
   std::vector<Point> gradients(element.size, Point{});
   for (int axis = 0; axis < element.dim; ++axis)
   {
-    std::vector<double> part(projected(density).begin(), projected(density).end());
-    const double mean = std::inner_product(part.begin(), part.end(), element.weights.begin(), 0.);
-    for (double &value : part)
-      value -= mean;
-    for (int k = 0; k < element.dim; ++k)
-      part = along_axis(k == axis ? bump_slopes : bumps, element.n, power(element.n, k), part);
+    const std::vector<double> part = slopes_of({projected(density).begin(), projected(density).end()}, axis);
     for (int q = 0; q < element.size; ++q)
       gradients[q][axis] = part[q];
   }
-  const Point steepest =
-      *std::max_element(gradients.begin(), gradients.end(),
-                        [](const Point &a, const Point &b) { return dot(a, a) < dot(b, b); });
-  for (int q = 0; q < element.size && length(steepest) > 0; ++q)
+  steepest = int(std::max_element(gradients.begin(), gradients.end(),
+                                  [](const Point &a, const Point &b) { return dot(a, a) < dot(b, b); }) -
+                 gradients.begin());
+  for (int q = 0; q < element.size && length(gradients[steepest]) > 0; ++q)
   {
-    const Point &own = length(gradients[q]) > 1e-2 * length(steepest) ? gradients[q] : steepest;
+    const Point own = gradients[q] + steepest_share * gradients[steepest];
     const Matrix axes = dual(geometry.tangents_at(q));
     Point normal = own[0] * axes[0] + own[1] * axes[1] + own[2] * axes[2];
+    normal_lengths.push_back(length(normal));
     normal = 1 / length(normal) * normal;
     laminates.push_back({0, {float(normal[0]), float(normal[1]), float(normal[2])}});
   }
@@ -174,6 +188,8 @@ void Projection::project(Cell &cell, GroupId material)
   stored[mass].assign(1, float(middle.mass.real()));
   stored[loss].assign(middle.mass.imag() == 0 ? 0 : 1, float(middle.mass.imag()));
   laminates.clear();
+  normal_lengths.clear();
+  kept = 1;
   if (!medium.is_constant(interior_of(cell.box), material))
   {
     describe(cell, geometry, material);
@@ -184,12 +200,18 @@ void Projection::project(Cell &cell, GroupId material)
     {
       double anisotropy = 0;
       for (int q = 0; q < element.size; ++q)
-        anisotropy = std::max(anisotropy, std::abs(projected(stiffness)[q] * projected(density)[q] - 1));
-      if (anisotropy > least_anisotropy)
+        if (const double own = projected(stiffness)[q] * projected(density)[q] - 1;
+            std::abs(own) > std::abs(anisotropy))
+          anisotropy = own, fade.point = q;
+      const double t = std::clamp(std::abs(anisotropy) / least_anisotropy - 1, 0., 1.);
+      fade.share = t * t * (3 - 2 * t);
+      fade.slope = std::copysign(6 * t * (1 - t) / least_anisotropy, anisotropy);
+      if (t > 0)
         find_laminates(geometry);
       limit_overshoots();
       for (int q = 0; q < count(laminates); ++q)
-        laminates[q].across = float(1 / projected(density)[q]);
+        laminates[q].across =
+            float(fade.share / projected(density)[q] + (1 - fade.share) * projected(stiffness)[q]);
     }
     for (const Component component : {mass, stiffness, loss})
       if (component < integrand.components)

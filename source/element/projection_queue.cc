@@ -21,7 +21,7 @@ void ProjectionQueue::push(const Cell &cell, GroupId material)
   // A vector's entries stay in place when it moves.
   Entry &entry = waiting < entries.size() ? entries[waiting] : entries.emplace_back();
   entry.cell = cell;
-  entry.material = material;
+  entry.cell.material = material;
   keep(entry.cell.dofs, entry.dofs);
   keep(entry.cell.weights, entry.weights);
   keep(entry.cell.points, entry.points);
@@ -37,7 +37,7 @@ void ProjectionQueue::flush()
     Projection &projection = projections.get(element, medium);
     for (Entry &entry : Span<Entry>(entries).part(begin, end - begin))
     {
-      projection.project(entry.cell, entry.material);
+      projection.project(entry.cell, entry.cell.material);
       keep(entry.cell.stiffness, entry.coefficients[0]);
       keep(entry.cell.mass, entry.coefficients[1]);
       keep(entry.cell.loss, entry.coefficients[2]);

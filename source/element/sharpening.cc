@@ -9,6 +9,18 @@ double bubble(int degree, double x)
 {
   return degree < 2 ? 0 : std::legendre(degree, 2 * x - 1) - std::legendre(degree - 2, 2 * x - 1);
 }
+
+/// At 1, of a rational function in double precision: to nine digits.
+template <typename Function>
+std::vector<Complex> slope(const Function &function)
+{
+  constexpr double step = 1e-5;
+  std::vector<Complex> result = function(1 + step);
+  const std::vector<Complex> before = function(1 - step);
+  for (std::size_t i = 0; i < result.size(); ++i)
+    result[i] = (result[i] - before[i]) / (2 * step);
+  return result;
+}
 } // namespace
 
 Sharpening::Sharpening(const Element &element, double omega)
@@ -109,12 +121,12 @@ std::vector<Complex> Sharpening::across(const Cell &cell, double k_squared, int 
   return sum;
 }
 
-std::vector<Complex> Sharpening::sharpen(const Cell &cell, const std::vector<Complex> &nodal) const
+std::vector<Complex> Sharpening::sharpen_for(double k_squared, const Cell &cell,
+                                             const std::vector<Complex> &nodal) const
 {
   std::vector<Complex> sharp(power(size(), element.dim), 0.);
   for (std::size_t i = 0; i < nodal.size(); ++i)
     sharp[node_places[i]] = nodal[i];
-  const double k_squared = wavenumber_squared(cell);
   for (int axis = 0; axis < element.dim && k_squared > 0; ++axis)
   {
     const std::vector<Complex> part = across(
@@ -142,12 +154,12 @@ Complex Sharpening::value(const std::vector<Complex> &sharp, const Point &refere
   return sum;
 }
 
-std::vector<Complex> Sharpening::load(const Cell &cell, const std::vector<Complex> &sharp) const
+std::vector<Complex> Sharpening::load_for(double k_squared, const Cell &cell,
+                                          const std::vector<Complex> &sharp) const
 {
   std::vector<Complex> nodal(element.size);
   for (std::size_t i = 0; i < nodal.size(); ++i)
     nodal[i] = sharp[node_places[i]];
-  const double k_squared = wavenumber_squared(cell);
   for (int axis = 0; axis < element.dim && k_squared > 0; ++axis)
   {
     std::vector<Complex> part(nodal.size() / element.n * bubbles);
@@ -160,7 +172,7 @@ std::vector<Complex> Sharpening::load(const Cell &cell, const std::vector<Comple
   return nodal;
 }
 
-std::vector<Complex> Sharpening::point_load(const Cell &cell, const Point &reference) const
+std::vector<Complex> Sharpening::point_load(const Point &reference) const
 {
   std::vector<Complex> sharp{1.};
   std::vector<double> column(size());
@@ -169,6 +181,26 @@ std::vector<Complex> Sharpening::point_load(const Cell &cell, const Point &refer
     basis(reference[axis], column);
     sharp = along_axis(column, 1, sharp.size(), sharp);
   }
-  return load(cell, sharp);
+  return sharp;
+}
+
+std::vector<Complex> Sharpening::sharpen(const Cell &cell, const std::vector<Complex> &nodal) const
+{
+  return sharpen_for(wavenumber_squared(cell), cell, nodal);
+}
+
+std::vector<Complex> Sharpening::load(const Cell &cell, const std::vector<Complex> &sharp) const
+{
+  return load_for(wavenumber_squared(cell), cell, sharp);
+}
+
+std::vector<Complex> Sharpening::sharpen_slope(const Cell &cell, const std::vector<Complex> &nodal) const
+{
+  return slope([&](double share) { return sharpen_for(share * wavenumber_squared(cell), cell, nodal); });
+}
+
+std::vector<Complex> Sharpening::load_slope(const Cell &cell, const std::vector<Complex> &sharp) const
+{
+  return slope([&](double share) { return load_for(share * wavenumber_squared(cell), cell, sharp); });
 }
 } // namespace lsweeps

@@ -55,6 +55,15 @@ NpyHeader::NpyHeader(const std::string &path, std::string_view start)
     std::reverse(array.shape.begin(), array.shape.end());
 }
 
+std::string npy_header(std::string_view type, const std::vector<std::size_t> &shape)
+{
+  std::string dictionary =
+      text("{'descr': '", type, "', 'fortran_order': False, 'shape': (", join(shape, ", "), "), }");
+  dictionary.append(63 - (10 + dictionary.size()) % 64, ' ').append("\n");
+  return text("\x93NUMPY\x01", '\0', char(dictionary.size() % 256), char(dictionary.size() / 256),
+              dictionary);
+}
+
 std::unique_ptr<ArrayFile> open_npy(ByteStream stream, const ArrayRequest & /*settings*/)
 {
   const NpyHeader header(stream.path(), stream.read(0, NpyHeader::most_bytes));

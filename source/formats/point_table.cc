@@ -263,6 +263,15 @@ void check_skipped(const Table &table, const ColumnFinder &found, bool has_units
 }
 } // namespace
 
+std::string table_text(const std::string &path, int width, bool keeps_rows)
+{
+  ByteStream stream(path);
+  const FileFormat format = detect_format(stream);
+  const bool is_array = format == FileFormat::npy || format == FileFormat::npz ||
+                        format == FileFormat::matlab || format == FileFormat::hdf5;
+  return is_array ? text_of_array(path, width, keeps_rows) : read_text(path);
+}
+
 double metres_of(const ColumnTitle &title, const Table &table)
 {
   // As in "m below sea level".
@@ -280,12 +289,7 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
   std::string_view stated = trim(request.columns);
   const bool by_rows = starts_with(stated, "rows") && (stated.size() == 4 || stated[4] == ' ');
   stated = trim(stated.substr(by_rows ? 4 : 0));
-  ByteStream stream(path);
-  const FileFormat format = detect_format(stream);
-  const bool is_array = format == FileFormat::npy || format == FileFormat::npz ||
-                        format == FileFormat::matlab || format == FileFormat::hdf5;
-  std::optional<Table> table(std::in_place, path,
-                             is_array ? text_of_array(path, dim, !request.columns.empty()) : read_text(path));
+  std::optional<Table> table(std::in_place, path, table_text(path, dim, !request.columns.empty()));
 
   const std::vector<Table::Row> &rows = table->rows();
   const bool has_named_rows =
@@ -333,9 +337,6 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
   if (const std::string name = lower_case(table->cells(table->rows().back()).at(0));
       starts_with(name, "total") || name == "sum" || name == "mean" || name == "average")
     warnings.push_back(text("its last row, ", excerpt(name), ", is taken for a point too."));
-  for (const ColumnTitle &title : table->titles)
-    if (title.words.size() == 1 &&
-        (title.words[0] == "amplitude" || title.words[0] == "phase" || title.words[0] == "delay"))
-      warnings.push_back(text("its column ", excerpt(title.title), " is not used."));
+  read_firings_and_shots(*table, found.columns, dim, request.role);
 }
 } // namespace lsweeps

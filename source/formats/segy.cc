@@ -20,6 +20,7 @@ constexpr HeaderField revision_field{3501, 2};
 constexpr HeaderField extended_texts_field{3505, 2, Kind::signed_integer};
 // From revision 2 on.
 constexpr HeaderField long_samples_field{3269, 4};
+constexpr HeaderField long_interval_field{3273, 8, Kind::floating};
 constexpr HeaderField byte_order_field{3297, 4};
 constexpr HeaderField extra_headers_field{3507, 4};
 constexpr HeaderField short_extra_headers_field{3507, 2};
@@ -57,19 +58,6 @@ public:
     if (result.empty())
       refuse_file(stream.path(), "the file holds no traces.");
     return result;
-  }
-
-  /// The interval is a time by the standard, and in depth models every writer scales it its own way.
-  void describe(ArrayHeader &header, const ArrayRequest &settings) const
-  {
-    constexpr double feet = 2;
-    header.labels.resize(header.shape.size());
-    if (value(interval_field) > 0)
-      header.labels.back().other_unit =
-          text("a sample interval of ", value(interval_field), ", whose unit SEG-Y leaves open for depths");
-    if (value(measurement_field) == feet && settings.unit.empty())
-      header.warnings.emplace_back(
-          "its header measures in feet, but its values are taken in SI units. State their Unit.");
   }
 
 private:
@@ -130,8 +118,12 @@ private:
   {
     TraceLayout result{begin,   stream.size(), trace_header_bytes,
                        samples, sample_type(), value(format_field) == 1};
+    constexpr double feet = 2;
+    result.is_in_feet = value(measurement_field) == feet;
+    result.interval = value(interval_field);
     if (revision != 2)
       return result;
+    result.interval = value(long_interval_field) > 0 ? value(long_interval_field) : result.interval;
     // Revision 2.1 gave half of this field to the type of survey.
     const double extra = value(extra_headers_field);
     result.header_bytes *= 1 + std::size_t(extra < 65536 ? extra : value(short_extra_headers_field));
@@ -150,9 +142,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const ArrayRequest &settings)
+TraceLayout segy_layout(ByteStream &stream, const std::vector<int> &stated)
 {
-  const std::vector<int> &stated = settings.samples;
   FileHeader file_header(stream);
   const std::vector<TraceLayout> layouts = file_header.layouts(stated.empty() ? 0 : stated.back());
   const auto fitting =
@@ -163,9 +154,22 @@ std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const ArrayRequest &sett
                                                                            std::int64_t(layout.samples)) > 0);
                    });
   // If none fits, the header's own gives the message.
-  std::unique_ptr<ArrayFile> array =
-      open_traces(std::move(stream), fitting == layouts.end() ? layouts[0] : *fitting, settings, "SEG-Y");
-  file_header.describe(array->header, settings);
+  return fitting == layouts.end() ? layouts[0] : *fitting;
+}
+
+std::unique_ptr<ArrayFile> open_segy(ByteStream stream, const ArrayRequest &settings)
+{
+  const TraceLayout layout = segy_layout(stream, settings.samples);
+  std::unique_ptr<ArrayFile> array = open_traces(std::move(stream), layout, settings, "SEG-Y");
+  // The interval is a time by the standard, and in depth models every writer scales it its own way.
+  ArrayHeader &header = array->header;
+  header.labels.resize(header.shape.size());
+  if (layout.interval > 0)
+    header.labels.back().other_unit =
+        text("a sample interval of ", layout.interval, ", whose unit SEG-Y leaves open for depths");
+  if (layout.is_in_feet && settings.unit.empty())
+    header.warnings.emplace_back(
+        "its header measures in feet, but its values are taken in SI units. State their Unit.");
   return array;
 }
 } // namespace lsweeps

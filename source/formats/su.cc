@@ -2,7 +2,7 @@
 
 namespace lsweeps
 {
-std::unique_ptr<ArrayFile> open_su(ByteStream stream, const ArrayRequest &settings)
+TraceLayout su_layout(ByteStream &stream)
 {
   const std::string start = stream.read(0, trace_header_bytes);
   const auto layout_for = [&](ByteOrder order)
@@ -28,7 +28,13 @@ std::unique_ptr<ArrayFile> open_su(ByteStream stream, const ArrayRequest &settin
   };
   const TraceLayout big = layout_for(ByteOrder::big);
   const TraceLayout little = layout_for(ByteOrder::little);
-  TraceLayout likelier = evidence(big) > evidence(little) ? big : little;
+  return evidence(big) > evidence(little) ? big : little;
+}
+
+std::unique_ptr<ArrayFile> open_su(ByteStream stream, const ArrayRequest &settings)
+{
+  const std::string start = stream.read(0, trace_header_bytes);
+  TraceLayout likelier = su_layout(stream);
   // d1, f1, d2 and f2. A line number in their place reads as a denormal float.
   const auto figure = [&](std::size_t byte)
   {

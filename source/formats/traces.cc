@@ -1,13 +1,11 @@
-#include <lsweeps/formats/traces.h>
+#include <lsweeps/formats/trace_fields.h>
 
 namespace lsweeps
 {
 namespace
 {
-constexpr auto with_sign = NumberType::Kind::signed_integer;
+using trace_field::with_sign;
 constexpr HeaderField ensemble_field{21, 4, with_sign};
-constexpr HeaderField offset_field{37, 4, with_sign};
-constexpr HeaderField delay_field{109, 2, with_sign};
 /// N: the least significant bit of an integer sample stands for 2^-N.
 constexpr HeaderField weighting_field{169, 2, with_sign};
 constexpr HeaderField inline_field{189, 4, with_sign};
@@ -34,17 +32,11 @@ public:
   Traces(ByteStream bytes, const TraceLayout &layout, const ArrayRequest &settings, const std::string &format)
       : stream(std::move(bytes)), layout(layout)
   {
-    if (layout.end <= layout.begin || layout.samples == 0)
-      refuse_file(stream.path(), "the file holds no traces.");
-    const std::size_t traces = (layout.end - layout.begin) / layout.trace_bytes();
-    if (!layout.fits())
-      refuse_file(stream.path(),
-                  "the file is cut short, or its traces differ in length: it ends within trace ", traces + 1,
-                  " of ", layout.samples, " samples.");
+    const std::size_t traces = layout.traces(stream.path());
     header.format = format;
     header.shape = {traces, layout.samples};
     const std::string first = start_of_trace(0, trace_header_bytes);
-    if (const double delay = delay_field.read(first, layout.type.order);
+    if (const double delay = trace_field::delay.read(first, layout.type.order);
         delay != 0 && settings.origin.empty())
       header.warnings.push_back(
           text("its traces start after a delay of ", delay, ", which is not used. Give Origin."));
@@ -81,13 +73,7 @@ private:
   {
     if (loaded == number)
       return;
-    const std::string stored = start_of_trace(number, layout.trace_bytes());
-    trace.resize(layout.samples);
-    layout.type.decode(std::string_view(stored).substr(layout.header_bytes), trace);
-    const int weighting = int(weighting_field.read(stored, layout.type.order));
-    for (double &value :
-         layout.type.kind == NumberType::Kind::floating ? Span<double>() : Span<double>(trace))
-      value = layout.is_ibm ? from_ibm(std::uint32_t(value)) : std::ldexp(value, -weighting);
+    trace = layout.decode(start_of_trace(number, layout.trace_bytes()));
     loaded = number;
   }
 
@@ -100,7 +86,7 @@ private:
       const std::string bytes = start_of_trace(i, trace_header_bytes);
       positions.push_back({layout.numbers_lines ? inline_field.read(bytes, order) : 0,
                            layout.numbers_lines ? crossline_field.read(bytes, order) : 0,
-                           offset_field.read(bytes, order), ensemble_field.read(bytes, order)});
+                           trace_field::offset.read(bytes, order), ensemble_field.read(bytes, order)});
     }
     return positions;
   }
@@ -183,6 +169,27 @@ private:
   std::optional<std::size_t> loaded;
 };
 } // namespace
+
+std::size_t TraceLayout::traces(const std::string &path) const
+{
+  if (end <= begin || samples == 0)
+    refuse_file(path, "the file holds no traces.");
+  const std::size_t whole = (end - begin) / trace_bytes();
+  if (!fits())
+    refuse_file(path, "the file is cut short, or its traces differ in length: it ends within trace ",
+                whole + 1, " of ", samples, " samples.");
+  return whole;
+}
+
+std::vector<double> TraceLayout::decode(std::string_view stored) const
+{
+  std::vector<double> trace(samples);
+  type.decode(stored.substr(header_bytes), trace);
+  const int weighting = int(weighting_field.read(stored, type.order));
+  for (double &value : type.kind == NumberType::Kind::floating ? Span<double>() : Span<double>(trace))
+    value = is_ibm ? from_ibm(std::uint32_t(value)) : std::ldexp(value, -weighting);
+  return trace;
+}
 
 double HeaderField::read(std::string_view header, ByteOrder order) const
 {

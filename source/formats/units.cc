@@ -65,6 +65,13 @@ std::string plain_unit(std::string_view unit)
   return result == "m/ms" ? "km/s" : result == "/ms" ? "m/s" : result == "/kms" ? "km/s" : result;
 }
 
+std::optional<double> seconds_in(std::string_view unit)
+{
+  static const std::map<std::string, double> times{{"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}};
+  const auto found = times.find(plain_unit(unit));
+  return found == times.end() ? std::nullopt : std::optional(found->second);
+}
+
 std::optional<double> metres_in(std::string_view unit)
 {
   static const std::map<std::string, double> lengths{{"m", 1},

@@ -28,7 +28,7 @@ WatchedFiles::WatchedFiles(std::vector<std::string> files, std::vector<std::uint
   }
 }
 
-void WatchedFiles::check()
+void WatchedFiles::check() const
 {
   for (std::size_t i = 0; i < paths.size(); ++i)
     if (const std::string stamp = stamp_of(paths[i]); stamp != stamps[i])

@@ -73,7 +73,7 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
                                              const Monitor &monitor)
 {
   MPI_Comm comm = system.comm.handle();
-  if (!batch || batch->lanes != next.lanes || batch->blocks != next.blocks)
+  if (!is_sound || !batch || batch->lanes != next.lanes || batch->blocks != next.blocks)
   {
     batch = next;
     check_petsc(KSPCreate(comm, ksp.receive()));
@@ -101,7 +101,10 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
     preconditioner(b, x, next);
     check_petsc(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));
   }
+  // An exception leaves the KSP in the middle of a solve, so the next one would need a new KSP.
+  is_sound = false;
   check_petsc(KSPSolve(ksp, VecView(b, comm), VecView(x, comm)));
+  is_sound = true;
   return state->outcome;
 }
 
@@ -128,7 +131,7 @@ void KrylovSolver::solve_roughly(Span<const double> b, Span<double> x, double re
   control.absolute_tolerance = residual;
   control.maximum_iterations = most_iterations;
   control.restart = *settings.restart;
-  control.monitor = [](int, double, double) {};
+  control.monitor = [&](int, double, double) { system.comm.allow_interruption(); };
   Gmres::Workspace own;
   ComplexGmresState *state = batch ? complex_gmres_state(ksp) : nullptr;
   const BatchAlgebra algebra({}, system.comm);

@@ -19,10 +19,10 @@ std::optional<std::pair<std::size_t, std::size_t>> next_random(const std::string
 
 /// Each call becomes its own function of the position, so that it does not matter who evaluates it, or when:
 /// the fraction of a large multiple of a sine that turns thousands of times per millimetre.
-std::string with_repeatable_random(std::string expression, int dim, bool is_calm)
+std::string with_repeatable_random(std::string expression, int dim, bool is_calm, const std::string &name)
 {
   constexpr int most_calls = 64;
-  for (int call = 1; call <= most_calls && next_random(expression); ++call)
+  for (int call = 1; next_random(expression); ++call)
   {
     const auto [at, open] = *next_random(expression);
     std::size_t close = open;
@@ -31,8 +31,12 @@ std::string with_repeatable_random(std::string expression, int dim, bool is_calm
                                                                                           : 0) > 0;)
       ++close;
     const std::string seed(trim(std::string_view(expression).substr(open + 1, close - open - 1)));
-    if (close == expression.size() || contains(seed, "rand"))
+    // The parser refuses a parenthesis that is left open.
+    if (close == expression.size())
       break;
+    if (contains(seed, "rand") || call > most_calls)
+      throw InputError(
+          text(name, ": a formula may call rand() at most ", most_calls, " times, and not within a seed."));
     const std::string wave =
         text("437585.453 * sin(12989801.7 * x + ", dim == 3 ? "37719403.1 * y + " : "",
              "78233109.3 * z + 1.61803 * (", seed.empty() ? "0" : seed, ") + ", call, ")");
@@ -76,7 +80,7 @@ PreparedFormula::PreparedFormula(const std::string &given, int dim, const std::s
     // muparser takes letters after an operator for a part of its name.
     spaced += is_logical ? " " + token + " " : token == "**" ? "^" : token;
   }
-  expression = with_repeatable_random(spaced, dim, false);
-  without_noise = with_repeatable_random(spaced, dim, true);
+  expression = with_repeatable_random(spaced, dim, false, name);
+  without_noise = with_repeatable_random(spaced, dim, true, name);
 }
 } // namespace lsweeps

@@ -91,7 +91,7 @@ Overview PropertyGrid::examine(const Box &domain, const Overview::Convert &check
   return overview;
 }
 
-GridWindow PropertyGrid::load(const Box &box)
+GridWindow PropertyGrid::load(const Box &box) const
 {
   files.check();
   const GridFile opened(settings, stated_domain);

@@ -46,11 +46,11 @@ Complex LayerProfile::excess(double depth) const
 
 Complex Stretch::operator()(int axis, double x) const
 {
-  Complex s = 1;
+  Complex excess = 0;
   for (const Layer &layer : layers[axis])
     if (const double depth = layer.side * (x - layer.start); depth > 0)
-      s += layer.profile.excess(depth);
-  return s;
+      excess += layer.profile.excess(depth);
+  return 1. + excess * std::conj(phase);
 }
 
 bool Stretch::touches(const Box &box) const

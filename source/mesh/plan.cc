@@ -5,6 +5,8 @@ namespace lsweeps
 {
 MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double frequency)
     : dim(settings.dimension), degree(settings.discretization.degree), omega(2 * pi * frequency),
+      phase(std::polar(1., std::asin(std::min(1., settings.damping / omega)))),
+      is_fixed(settings.discretization.cell_size.has_value()),
       free_surface(settings.domain.free_surface), speed_range{medium.wave_speed().overview().least,
                                                               medium.wave_speed().overview().greatest},
       cell_size_per_speed(settings.discretization.cell_size
@@ -82,6 +84,7 @@ bool MeshPlan::near_field_is_known(const Medium &medium, const Point &source, do
 Stretch MeshPlan::stretch(double change) const
 {
   Stretch sum;
+  sum.phase = phase;
   for (int side = 0; side < 2 * dim; ++side)
   {
     const int axis = side / 2;
@@ -96,20 +99,27 @@ Stretch MeshPlan::stretch(double change) const
   return sum;
 }
 
+double MeshPlan::layer_wavelength() const
+{
+  return is_fixed ? largest_cell * std::exp2(std::round(std::log2(middle_wavelength() / largest_cell)))
+                  : middle_wavelength();
+}
+
 LayerShape MeshPlan::smooth_shape(int layer_cells, double cell_size) const
 {
-  return LayerShape::smooth(layer_cells * degree, cell_size / degree / middle_wavelength());
+  return LayerShape::smooth(layer_cells * degree, cell_size / degree / layer_wavelength());
 }
 
 double MeshPlan::smooth_strength(int layer_cells) const
 {
   const double steps = double(layer_cells) * degree;
   const double resolved = steps * (steps < 8 ? 1.5 : steps < 10 ? 3 : 4);
-  return std::min(resolved, std::clamp(domain.longest_extent() / middle_wavelength(), 20., 70.));
+  return std::min(resolved, std::clamp(domain.longest_extent() / layer_wavelength(), 20., 70.)) *
+         (layer_wavelength() / middle_wavelength());
 }
 
 int MeshPlan::growth_cells(double cell_size) const
 {
-  return int(std::round(LayerShape::growth_steps(cell_size / degree / middle_wavelength()) / degree));
+  return int(std::round(LayerShape::growth_steps(cell_size / degree / layer_wavelength()) / degree));
 }
 } // namespace lsweeps

@@ -1,22 +1,10 @@
 #include <lsweeps/base/strings.h>
+#include <lsweeps/formats/npy.h>
 #include <lsweeps/output/field_files.h>
 #include <lsweeps/output/hdf5_writer.h>
 
 namespace lsweeps
 {
-namespace
-{
-/// Version 1.0: the data start at a multiple of 64 bytes.
-std::string npy_header(const Hdf5Writer::Shape &shape)
-{
-  std::string dictionary =
-      text("{'descr': '<c16', 'fortran_order': False, 'shape': (", join(shape, ", "), "), }");
-  dictionary.append(63 - (10 + dictionary.size()) % 64, ' ').append("\n");
-  return text("\x93NUMPY\x01", '\0', char(dictionary.size() % 256), char(dictionary.size() / 256),
-              dictionary);
-}
-} // namespace
-
 void write_on_lattice(const Field &field, const Communicator &comm, bool npy, bool hdf5,
                       const std::filesystem::path &stem)
 {
@@ -30,7 +18,7 @@ void write_on_lattice(const Field &field, const Communicator &comm, bool npy, bo
       [&]
       {
         if (npy)
-          npy_file.emplace(stem.string() + ".npy").write(npy_header(shape));
+          npy_file.emplace(stem.string() + ".npy").write(npy_header("<c16", {shape.begin(), shape.end()}));
         if (!hdf5)
           return;
         hdf5_file.emplace(stem.string() + ".h5").write("frequency", {1}, {field.frequency()});

@@ -85,11 +85,12 @@ Scales find_scales(const std::vector<Panel> &panels)
   Scales scales;
   std::vector<double> sizes;
   for (const Panel &panel : panels)
-    for (std::size_t i = 0; i < panel.speed.size(); ++i)
-      if (std::isfinite(panel.speed[i]) && (panel.field.empty() || std::isfinite(panel.field[i])))
+    for (std::size_t i = 0; i < std::max(panel.speed.size(), panel.field.size()); ++i)
+      if (const double speed = panel.speed.empty() ? 0 : panel.speed[i];
+          std::isfinite(speed) && (panel.field.empty() || std::isfinite(panel.field[i])))
       {
-        scales.slowest = std::min(scales.slowest, panel.speed[i]);
-        scales.fastest = std::max(scales.fastest, panel.speed[i]);
+        scales.slowest = std::min(scales.slowest, speed);
+        scales.fastest = std::max(scales.fastest, speed);
         if (i % 7 == 0 && !panel.field.empty() && panel.field[i] != 0)
           sizes.push_back(std::abs(panel.field[i]));
       }
@@ -113,6 +114,8 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
                [&](int x, int y)
                {
                  const std::size_t i = std::size_t(y) * width + x;
+                 if (panel.speed.empty())
+                   return field_colour(panel.field[i] / scales.amplitude, speed_colour(0));
                  const double shade = scales.fastest > scales.slowest ? (panel.speed[i] - scales.slowest) /
                                                                             (scales.fastest - scales.slowest)
                                                                       : 0;
@@ -147,8 +150,8 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
     canvas.triangle(near(x_of(x), left, width), near(y_of(y), top, height));
   for (const auto &[x, y] : panel.sources)
     canvas.marker(near(x_of(x), left, width), near(y_of(y), top, height));
-  canvas.write(text(panel.axis_names[0], " (m)"), left + width / 2., top + height + 33, .5);
-  canvas.write(text(panel.axis_names[1], " (m)"), left - 8, top - 16, 1);
+  canvas.write(panel.axis_labels[0], left + width / 2., top + height + 33, .5);
+  canvas.write(panel.axis_labels[1], left - 8, top - 16, 1);
   canvas.write(panel.title, left + width / 2., top - 12, .5);
 }
 } // namespace
@@ -165,7 +168,7 @@ PixelPlane::PixelPlane(const Box &domain, int dim, int normal, double position, 
         std::max(pixels / 5, int(pixels * domain.extent(axis) / domain.longest_extent()));
     lattice.spacing[axis] = domain.extent(axis) / lattice.shape[axis];
     lattice.origin[axis] = domain.lower[axis] + lattice.spacing[axis] / 2;
-    empty.axis_names[k] = axis_name(axis, dim);
+    empty.axis_labels[k] = text(axis_name(axis, dim), " (m)");
     empty.lower[k] = domain.lower[axis];
     empty.upper[k] = domain.upper[axis];
   }
@@ -203,11 +206,14 @@ void draw_picture(const std::string &title, const std::vector<Panel> &panels, in
   const int bar = (width - left_margin - 30) * 2 / 5;
   const double range = scales.fastest > scales.slowest ? 1 : 0;
   const bool has_field = !panels[0].field.empty();
-  colour_bar(canvas, label, left_margin, height + 26, bar, scales.slowest, scales.fastest,
-             [&](double t) { return has_field ? speed_colour(range * t) : medium_colour(range * t); });
+  const bool has_speed = !panels[0].speed.empty();
+  if (has_speed)
+    colour_bar(canvas, label, left_margin, height + 26, bar, scales.slowest, scales.fastest,
+               [&](double t) { return has_field ? speed_colour(range * t) : medium_colour(range * t); });
   if (has_field)
-    colour_bar(canvas, "real part of the field", width - 30 - bar, height + 26, bar, -scales.amplitude,
-               scales.amplitude, [](double t) { return field_colour(2 * t - 1, speed_colour(0)); });
+    colour_bar(canvas, has_speed ? "real part of the field" : label, width - 30 - bar, height + 26, bar,
+               -scales.amplitude, scales.amplitude,
+               [](double t) { return field_colour(2 * t - 1, speed_colour(0)); });
   canvas.save(path);
 }
 } // namespace lsweeps

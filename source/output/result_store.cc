@@ -110,22 +110,26 @@ std::vector<fs::path> ResultStore::result_files() const
       {{directory / "resume", R"(inputs\.json)"},
        {directory / "resume", R"(f\d+_s\d+\.json)"},
        {directory,
-        R"(summary\.json|parameters\.prm|(receivers|scattered|far_field)\.csv|receivers\.h5|field_f\d+_s\d+(\.\d+)?\.(png|vtu|pvtu|h5|npy))"}}};
+        R"(summary\.json|parameters\.prm|(receivers|scattered|far_field)\.csv|receivers\.h5|traces\.(sgy|npy)|traces_s\d+\.png|traces_wavelet\.csv|field_f\d+_s\d+(\.\d+)?\.(png|vtu|pvtu|h5|npy))"}}};
   std::vector<fs::path> files;
   std::error_code absent;
+  // Such names may be the user's own, unless a run has made traces here or is about to.
+  const bool has_traces = (inputs.count("Survey/Wavelet") > 0 && !inputs.at("Survey/Wavelet").empty()) ||
+                          fs::exists(directory / "traces_wavelet.csv", absent);
   for (const auto &[folder, pattern] : patterns)
   {
     const std::regex ours(text("(", pattern, ")(\\", WholeFile::unfinished_suffix, ")?"));
     for (const fs::directory_entry &entry : fs::directory_iterator(folder, absent))
-      if (std::regex_match(entry.path().filename().string(), ours))
+      if (std::regex_match(entry.path().filename().string(), ours) &&
+          (has_traces || !starts_with(entry.path().filename().string(), "traces")))
         files.push_back(entry.path());
   }
   return files;
 }
 
-void ResultStore::resume(Results &results,
-                         const std::function<Inputs(Inputs stored, const Inputs &now)> &update,
-                         const std::function<bool(int frequency, const SolveRecord &)> &good_enough)
+void ResultStore::resume(
+    Results &results, const std::function<Inputs(Inputs stored, const Inputs &now)> &update,
+    const std::function<bool(int frequency, int source, const SolveRecord &)> &good_enough)
 {
   fs::path file = directory / "resume" / "inputs.json";
   if (!fs::exists(file))
@@ -159,12 +163,12 @@ void ResultStore::resume(Results &results,
           continue;
         const SolveRecord record = SolveRecord::read(file);
         const Solution &read = record.solution;
-        if (read.values.size() != results.receivers.size() ||
+        if (!good_enough(f, source, record))
+          continue;
+        if (read.values.size() != results.receivers_of(source) ||
             read.scattered.size() > results.receivers.size() ||
             read.far_field.size() > results.far_field_directions.size())
           throw DamagedRecord();
-        if (!good_enough(f, record))
-          continue;
         FrequencyResult &run = results.runs[f];
         run.unknowns = record.unknowns;
         run.patches = record.patches;

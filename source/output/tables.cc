@@ -36,7 +36,11 @@ void write_table(const Results &results, const SolutionSpool &spool, std::size_t
       const std::string start = text(exact(run.frequency), ",", source, ",");
       const std::vector<Complex> values = spool.get(solve, part);
       for (std::size_t i = 0; i < values.size(); ++i)
-        file.write(start + places[i] + "," + exact(values[i].real()) + "," + exact(values[i].imag()) + "\n");
+        file.write(
+            start +
+            places[SolutionSpool::parts[part] == &Solution::far_field ? i
+                                                                      : results.receiver_number(source, i)] +
+            "," + exact(values[i].real()) + "," + exact(values[i].imag()) + "\n");
     }
   file.commit();
 }
@@ -57,15 +61,20 @@ void write_receivers_hdf5(const Results &results, const SolutionSpool &spool,
 {
   Hdf5Writer file(directory / "receivers.h5");
   const std::size_t receivers = results.receivers.size();
-  const std::vector<Complex> unknown(receivers, Complex(std::nan(""), std::nan("")));
   std::vector<double> frequencies;
   std::vector<double> positions;
   for (const FrequencyResult &run : results.runs)
   {
     for (int source = 0; source < results.sources; ++source)
+    {
+      std::vector<Complex> all(receivers, Complex(std::nan(""), std::nan("")));
+      const std::vector<Complex> own =
+          run.solves.count(source) > 0 ? spool.get(run.solves.at(source), 0) : std::vector<Complex>();
+      for (std::size_t i = 0; i < own.size(); ++i)
+        all[results.receiver_number(source, i)] = own[i];
       file.write_slab("values", {results.runs.size(), std::size_t(results.sources), receivers},
-                      {frequencies.size(), std::size_t(source)},
-                      run.solves.count(source) > 0 ? spool.get(run.solves.at(source), 0) : unknown);
+                      {frequencies.size(), std::size_t(source)}, all);
+    }
     frequencies.push_back(run.frequency);
   }
   for (const Point &point : results.receivers)
@@ -111,6 +120,7 @@ void write_summary(const Results &results, const std::filesystem::path &director
                                      {"seconds", results.seconds},
                                      {"peak_memory_mb", results.peak_memory_mb},
                                      {"largest_rank_memory_mb", results.largest_rank_memory_mb},
+                                     {"trace_error_estimate", results.trace_error_estimate},
                                      {"runs", runs}});
   write_whole_file(directory / "summary.json", summary.text() + "\n");
 }

@@ -107,7 +107,7 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
 {
   const MultiIndex index = unflatten(number, board.shape());
   const Element &element = system.cells.element;
-  PatchLattice patch{element, plan.omega, wavenumber, stiffness, {}, {}, {}};
+  PatchLattice patch{element, plan.omega * plan.phase, wavenumber, stiffness, {}, {}, {}};
   MultiIndex first{};
   MultiIndex nodes{1, 1, 1};
   for (int axis = 0; axis < plan.dim; ++axis)

@@ -9,6 +9,8 @@ namespace
 /// With a stated cell size, the layer serves waves from this many DoFs long to four times that, or to the
 /// next power of four that the side needs, so that it does not change with the medium.
 constexpr double shortest_wave_steps = 5;
+/// Keeps the step to the next power away from the round speeds that people perturb.
+constexpr double off_round_numbers = 1.09;
 constexpr double faint_echo = .002;
 
 template <typename T>
@@ -41,11 +43,11 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
       stated(given.absorbing_strength_by_side, given.absorbing_strength, side);
   const Range speeds = speeds_at(plan, medium, side);
   Range wavenumbers{plan.omega / speeds.high, plan.omega / speeds.low};
-  const bool is_fixed = settings.discretization.cell_size.has_value();
+  const bool is_fixed = plan.is_fixed;
   const double shortest = 2 * pi * plan.degree / (shortest_wave_steps * size);
 
   // Far below a wavelength the near field decides, and not the reflection of travelling waves.
-  if (plan.growth_cells(size) > 0 && plan.domain.longest_extent() < 4 * plan.middle_wavelength())
+  if (plan.growth_cells(size) > 0 && plan.domain.longest_extent() < 4 * plan.layer_wavelength())
   {
     const int thickness =
         cells.value_or(((plan.dim == 2 ? 32 : 12) + plan.degree - 1) / plan.degree + plan.growth_cells(size));
@@ -54,7 +56,9 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
   }
   if (is_fixed)
     wavenumbers = {
-        shortest / std::pow(4, std::max(1., std::ceil(std::log(shortest / wavenumbers.low) / std::log(4)))),
+        shortest /
+            std::pow(4, std::max(1., std::ceil(std::log(shortest / wavenumbers.low / off_round_numbers) /
+                                               std::log(4)))),
         shortest};
   // Cells that hold shorter waves are halved.
   else if (plan.wavelength_levels > 0)

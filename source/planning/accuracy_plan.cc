@@ -12,7 +12,7 @@ constexpr double price_of_factors = 10;
 const Settings &checked(const Settings &settings, double frequency)
 {
   check_settings(settings);
-  check_frequency(frequency);
+  check_frequency(frequency, settings);
   return settings;
 }
 } // namespace
@@ -20,7 +20,7 @@ const Settings &checked(const Settings &settings, double frequency)
 AccuracyPlan::AccuracyPlan(Settings settings, const MediumAndMesh &model, double frequency,
                            SurveyOutline survey, const Communicator &comm)
     : given(std::move(settings)), model(&model), hertz(frequency), survey(std::move(survey)), machine(comm),
-      budget(checked(given, frequency), model.medium, frequency, this->survey)
+      budget(checked(given, frequency), model.medium, planned_frequency(frequency, given), this->survey)
 {
   machine.fixed_memory += receiver_memory(double(this->survey.receiver_count), comm.size());
   const ErrorBudget first = budget;
@@ -35,19 +35,20 @@ AccuracyPlan::AccuracyPlan(Settings settings, const MediumAndMesh &model, double
 bool AccuracyPlan::try_budget(const ErrorBudget &next, bool regardless)
 {
   std::shared_ptr<RunPlan> plan;
+  const double frequency = planned_frequency(hertz, given);
   // Only the mesh tells whether its patches can do without factors, so a second round may be needed.
   for (const bool has_factors : {false, true})
   {
     if (!has_factors && (model->mesh || !may_diagonalise(given.solver, model->medium, given.dimension)))
       continue;
-    const Settings settings = resolve(given, *model, hertz, survey, next, has_factors);
+    const Settings settings = resolve(given, *model, frequency, survey, next, has_factors);
     MeshAims aims =
         mesh_aims(settings, !chooses_points(given.discretization) && !given.discretization.cell_size, next);
     if (!has_factors)
       aims.price_of_lattice =
           given.solver.patch_solver == PatchSolverKind::automatic ? price_of_factors : infinity;
-    MeshPlan mesh = model->mesh ? plan_mesh_file(settings, *model, hertz, survey, aims)
-                                : plan_box(settings, model->medium, hertz, survey, aims);
+    MeshPlan mesh = model->mesh ? plan_mesh_file(settings, *model, frequency, survey, aims)
+                                : plan_box(settings, model->medium, frequency, survey, aims);
     if (mesh.unknowns() > most_unknowns && !regardless)
       return false;
     if (!has_factors && !mesh.is_lattice())

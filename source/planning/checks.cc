@@ -101,9 +101,11 @@ void check_settings(const Settings &settings)
           "Solver/Krylov vectors: seams need Krylov method = gmres and Residual = true.");
 }
 
-void check_frequency(double frequency)
+void check_frequency(double frequency, const Settings &settings)
 {
-  require(frequency > 0 && frequency < infinity,
+  require(settings.damping >= 0 && settings.damping < infinity,
+          text("Survey/Damping: ", settings.damping, " would make waves grow. It must not be negative."));
+  require((frequency > 0 || (frequency == 0 && settings.damping > 0)) && frequency < infinity,
           text("Survey/Frequencies: ", frequency, " is not a positive frequency."));
 }
 
@@ -122,6 +124,19 @@ void check_survey(const Survey &survey, int dim)
   {
     for (const Point &point : source.points)
       check_point(point, "source at");
+    require(source.firings.empty() || source.firings.size() == source.points.size(),
+            text("Survey: a source has ", source.points.size(), " points, but ", source.firings.size(),
+                 " firings."));
+    for (const Firing &firing : source.firings)
+    {
+      if (!std::isfinite(std::abs(firing.weight) + firing.delay))
+        throw InputError("Survey: a source's weight or delay is not finite.");
+      check_point(firing.dipole.value_or(Point{}), "dipole");
+    }
+    for (const int receiver : source.receivers ? Span<const int>(*source.receivers) : Span<const int>())
+      if (receiver < 0 || receiver >= count(survey.receivers))
+        throw InputError(text("Survey: a source is recorded by receiver ", receiver, ", but there are ",
+                              survey.receivers.size(), ", counted from 0."));
     if (source.plane_wave)
       check_point(*source.plane_wave, "plane wave towards");
     if (!source.expression.empty())

@@ -33,6 +33,7 @@ namespace error_of
 /// a free surface they feel the slope, which is less accurate.
 constexpr double sampling = .5;
 constexpr double sampling_under_surface = 1.1;
+constexpr double sampling_of_dipoles = 2;
 /// A rough medium scatters into shorter waves: times that term for a wave 0.7 as long, and the root of the
 /// summed squares of the relative steps along the way, up to a limit.
 constexpr double medium = .06;
@@ -110,8 +111,10 @@ public:
         radians(2 * pi * survey.longest_path() / wavelength * std::sqrt(speed.least / speed.greatest)),
         roughness(
             roughness_of(model.medium, settings.dimension, survey.longest_path(), wavelength, fineness)),
-        sampling(settings.domain.free_surface && survey.ghost_ratio(model.medium.domain(), settings.dimension,
-                                                                    2 * pi / wavelength) > 2
+        sampling(survey.has_dipoles ? error_of::sampling_of_dipoles
+                 : settings.domain.free_surface &&
+                         survey.ghost_ratio(model.medium.domain(), settings.dimension, 2 * pi / wavelength) >
+                             2
                      ? error_of::sampling_under_surface
                      : error_of::sampling)
   {

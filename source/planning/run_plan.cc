@@ -42,7 +42,7 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
       has_address_limit(machine.has_address_limit)
 {
   if (!(mesh.unknowns() <= most_unknowns))
-    refuse_unknowns(mesh.unknowns(), mesh.omega / (2 * pi), medium);
+    refuse_unknowns(mesh.unknowns(), mesh.frequency(), medium);
 
   const Communicator &comm = *machine.comm;
   const double fixed = machine.fixed_memory;
@@ -77,7 +77,7 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
 void RunPlan::check_memory(const Log &log) const
 {
   const bool is_capped = choice.settings.memory_limit.value_or(infinity) * megabyte <= available_memory;
-  const std::string run = text("the run at ", mesh.omega / (2 * pi), " Hz ");
+  const std::string run = text("the run at ", mesh.frequency(), " Hz ");
   const std::string figures = text("its ", rounded(mesh.unknowns()), " unknowns need about ",
                                    in_megabytes(memory), ", and ", in_megabytes(available_memory), " are ",
                                    is_capped           ? "allowed by Solver/Memory limit."

@@ -35,9 +35,10 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
   const double wavelength =
       std::min(medium.wave_speed().overview().least / frequency, domain.longest_extent());
   const auto include = [&](const Box &box) { sources.extend(box.lower), sources.extend(box.upper); };
-  std::vector<Point> sorted = survey.receivers;
-  std::sort(sorted.begin(), sorted.end());
-  for (const Point &point : sorted)
+  std::vector<Point> all = survey.receivers;
+  std::vector<Point> own;
+  std::sort(all.begin(), all.end());
+  for (const Point &point : all)
     receivers.extend(domain.nearest(point));
   for (const Source &source : survey.sources)
   {
@@ -49,6 +50,14 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
       include(domain);
     if (!source.expression.empty())
       include(support_of(Formula(source.expression, dim, "Survey/Source expression"), domain, dim));
+    has_dipoles = has_dipoles || std::any_of(source.firings.begin(), source.firings.end(),
+                                             [](const Firing &firing) { return firing.dipole.has_value(); });
+    if (source.receivers)
+    {
+      own = source.recorded(survey.receivers);
+      std::sort(own.begin(), own.end());
+    }
+    const std::vector<Point> &sorted = source.receivers ? own : all;
     for (const Point &point : source.points)
     {
       sources.extend(domain.nearest(point));

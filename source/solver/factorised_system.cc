@@ -39,6 +39,12 @@ void FactorisedSystem::factorise()
     preconditioner.emplace(*board, *distribution, owners, plan.mesh, settings, plan.choice.is_flexible);
 }
 
+void FactorisedSystem::release()
+{
+  mumps.reset();
+  preconditioner.reset();
+}
+
 void FactorisedSystem::precondition(Span<const double> source, Span<double> output, SourceBatch batch)
 {
   if (mumps)

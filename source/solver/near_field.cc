@@ -1,6 +1,7 @@
 #include <lsweeps/base/simd.h>
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/solver/near_field.h>
+#include <lsweeps/survey/point_source.h>
 
 namespace lsweeps
 {
@@ -10,11 +11,6 @@ namespace
 constexpr int corrected_cells = 2;
 constexpr int window_cells = 3;
 
-double stiffness_at_point(const Element &element, const Cell &cell, const Point &reference)
-{
-  return element.interpolate(element.quadrature, reference,
-                             [&](int q) { return value_at(cell.stiffness, q); });
-}
 } // namespace
 
 MultiIndex NearField::index_of(const Point &point) const
@@ -66,10 +62,12 @@ MultiIndex NearField::first_unknown(const std::array<const Window *, 3> &windows
   return first;
 }
 
-void NearField::add_correction(const Point &source, const std::vector<Point> &receivers,
-                               const std::vector<Location> &locations, std::vector<Complex> &sum)
+std::optional<NearField::Surroundings> NearField::surroundings(const Point &source,
+                                                               const std::vector<Point> &receivers) const
 {
-  // The rank that holds the source tells the others its cell, k^2 / omega^2 there, and 1/rho.
+  if (std::none_of(receivers.begin(), receivers.end(), [&](const Point &at) { return covers(source, at); }))
+    return std::nullopt;
+  // The rank that holds the source tells the others.
   const Element &element = system.cells.element;
   const Location location = locate_or_refuse(locator, {source}, 3, "source")[0];
   std::array<double, 9> figures{};
@@ -85,12 +83,25 @@ void NearField::add_correction(const Point &source, const std::vector<Point> &re
                mean.real(),  mean.imag(),  stiffness_at_point(element, own, location.reference)};
   }
   system.comm.reduce(figures, MPI_SUM);
-  const std::array<float, 3> uniform{1, float(figures[6]), float(figures[7])};
-  Cell cell{{{figures[0], figures[1], figures[2]}, {figures[3], figures[4], figures[5]}}};
+  return Surroundings{location,
+                      {{figures[0], figures[1], figures[2]}, {figures[3], figures[4], figures[5]}},
+                      {figures[6], figures[7]},
+                      figures[8]};
+}
+
+std::vector<Complex> NearField::correction(const Point &source, const Firing &firing,
+                                           const Surroundings &round, const std::vector<Point> &receivers,
+                                           const std::vector<Location> &locations)
+{
+  const FlushDenormals flush;
+  const Element &element = system.cells.element;
+  const std::array<float, 3> uniform{1, float(round.slowness_squared.real()),
+                                     float(round.slowness_squared.imag())};
+  Cell cell{round.box};
   cell.stiffness = {&uniform[0], 1};
   cell.mass = {&uniform[1], 1};
   cell.loss = {&uniform[2], 1};
-  const Complex k = plan.omega * std::sqrt(Complex(figures[6], figures[7]));
+  const Complex k = system.damped_omega() * std::sqrt(round.slowness_squared);
   const double unit = 2 * pi / plan.middle_wavelength();
 
   // The modes of the discrete field.
@@ -121,7 +132,7 @@ void NearField::add_correction(const Point &source, const std::vector<Point> &re
     return map;
   };
   Brick field = Brick::zeros(element.shape);
-  const std::vector<Complex> load = system.sharpening.point_load(cell, reference);
+  const std::vector<Complex> load = system.sharpening.load(cell, point_load(system, cell, reference, firing));
   for (int i = 0; i < element.size; ++i)
     field.set(element.indices[i], std::complex<float>(load[i]));
   field = apply(map_of(true), field, false);
@@ -134,7 +145,16 @@ void NearField::add_correction(const Point &source, const std::vector<Point> &re
   const auto green = [&](const Point &from, const Point &to)
   { return std::exp(Complex(0, length(to - from)) * k) / (4 * pi * length(to - from)); };
   const bool has_image = plan.free_surface && windows[2]->first_cell == 0;
-  const Point image{source[0], source[1], 2 * plan.domain.lower[2] - source[2]};
+  const std::vector<Pole> poles = poles_of(firing, system.damped_omega(), cell.box.longest_extent());
+  const auto exact = [&](const Point &at)
+  {
+    const Point image{at[0], at[1], 2 * plan.domain.lower[2] - at[2]};
+    Complex sum = 0;
+    for (const auto &[offset, weight] : poles)
+      sum += weight * (green(offset, at - source) - (has_image ? green(offset, image - source) : 0));
+    return sum;
+  };
+  std::vector<Complex> result(receivers.size());
   const double wavelength = std::min(2 * pi * plan.speed_range[0] / plan.omega, plan.domain.longest_extent());
   std::map<Index, std::vector<Complex>> sharp;
   for (std::size_t r = 0; r < receivers.size(); ++r)
@@ -151,26 +171,28 @@ void NearField::add_correction(const Point &source, const std::vector<Point> &re
           values.push_back(unit * Complex(nodal[node]));
         values = system.sharpening.sharpen(cell, values);
       }
-      sum[r] += (green(source, receivers[r]) - (has_image ? green(image, receivers[r]) : 0) -
-                 system.sharpening.value(values, at.reference)) /
-                std::sqrt(figures[8] * stiffness_at_point(element, system.cells[at.cell], at.reference));
+      result[r] =
+          (exact(receivers[r]) - system.sharpening.value(values, at.reference)) /
+          std::sqrt(round.stiffness * stiffness_at_point(element, system.cells[at.cell], at.reference));
     }
+  return result;
 }
 
 void NearField::correct(const Source &source, const std::vector<Point> &receivers,
                         const std::vector<Location> &locations, std::vector<Complex> &values)
 {
-  const FlushDenormals flush;
   std::vector<Complex> sum;
-  for (const Point &point : source.points)
-    if (std::any_of(receivers.begin(), receivers.end(), [&](const Point &at) { return covers(point, at); }))
+  for (std::size_t i = 0; i < source.points.size(); ++i)
+    if (const std::optional<Surroundings> round = surroundings(source.points[i], receivers))
     {
+      const std::vector<Complex> part =
+          correction(source.points[i], source.firing(i), *round, receivers, locations);
       sum.resize(values.size());
-      add_correction(point, receivers, locations, sum);
+      std::transform(sum.begin(), sum.end(), part.begin(), sum.begin(), std::plus<>());
     }
   if (sum.empty())
     return;
-  system.comm.reduce({reinterpret_cast<double *>(sum.data()), 2 * sum.size()}, MPI_SUM);
+  system.comm.sum_each(sum);
   std::transform(sum.begin(), sum.end(), values.begin(), values.begin(), std::plus<>());
 }
 } // namespace lsweeps

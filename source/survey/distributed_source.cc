@@ -7,7 +7,8 @@ namespace lsweeps
 namespace
 {
 /// Adds `factor` times the load of a real function.
-void add_load_of(const DiscreteSystem &system, const Formula &density, Complex factor, const AddLoad &add)
+void add_load_of(const DiscreteSystem &system, const Formula &density, Complex factor,
+                 const AddSharpLoad &add)
 {
   const Element &element = system.cells.element;
   const Sharpening &sharpening = system.sharpening;
@@ -36,15 +37,15 @@ void add_load_of(const DiscreteSystem &system, const Formula &density, Complex f
     integrand.roughness = [&](const Box &reference)
     { return density.bounds(image_of(geometry, reference)).roughness; };
     const std::vector<double> &sharp = integral(integrand, tests);
-    std::vector<Complex> load = sharpening.load(cell, {sharp.begin(), sharp.end()});
+    std::vector<Complex> load(sharp.begin(), sharp.end());
     for (Complex &value : load)
       value *= factor;
-    add(cell, load);
+    add(number, load);
   }
 }
 } // namespace
 
-void load_distributed_source(const DiscreteSystem &system, const Source &source, const AddLoad &add)
+void load_distributed_source(const DiscreteSystem &system, const Source &source, const AddSharpLoad &add)
 {
   if (source.density)
   {

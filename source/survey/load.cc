@@ -5,12 +5,11 @@
 
 namespace lsweeps
 {
-void sum_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
+void add_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
                const std::function<void(int column, const AddLoad &)> &load_of)
 {
   const Index owned = system.numbering.owned();
   std::vector<double> ghosts(batch.size(system.numbering.ghosts()), 0.);
-  parallel_zero(b);
   for (int column = 0; column < batch.columns(); ++column)
   {
     const AddLoad add = [&](const Cell &cell, const std::vector<Complex> &load)
@@ -31,6 +30,29 @@ void sum_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
                                      batch.lanes);
 }
 
+void sum_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
+               const std::function<void(int column, const AddLoad &)> &load_of)
+{
+  parallel_zero(b);
+  add_loads(system, batch, b, load_of);
+}
+
+AddSharpLoad sharpened(const DiscreteSystem &system, const AddLoad &add)
+{
+  return [&](Index number, const std::vector<Complex> &sharp)
+  {
+    const Cell cell = system.cells[number];
+    add(cell, system.sharpening.load(cell, sharp));
+  };
+}
+
+void load_source(const DiscreteSystem &system, const Locator &locator, const Source &source,
+                 const AddSharpLoad &add)
+{
+  load_point_sources(system, locator, source, add);
+  system.comm.together([&] { load_distributed_source(system, source, add); });
+}
+
 void assemble_loads(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
                     Span<const Source> sources, SourceBatch batch, Span<double> b)
 {
@@ -40,8 +62,7 @@ void assemble_loads(const DiscreteSystem &system, const Locator &locator, const 
               if (column >= count(sources))
                 return;
               const Source &source = sources[column];
-              load_point_sources(system, locator, source.points, add);
-              system.comm.together([&] { load_distributed_source(system, source, add); });
+              load_source(system, locator, source, sharpened(system, add));
               if (source.plane_wave)
                 scattering.for_each_load(scattering.wave(*source.plane_wave), add);
             });

@@ -105,7 +105,7 @@ PlaneWave Scattering::wave(const Point &direction) const
   check_surroundings();
   if (!(length(direction) > 0))
     throw InputError("Survey/Plane waves: a direction must not be zero.");
-  return {1 / length(direction) * direction, system.omega * std::sqrt(mass / stiffness)};
+  return {1 / length(direction) * direction, system.damped_omega() * std::sqrt(mass / stiffness)};
 }
 
 void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
@@ -132,7 +132,7 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
   {
     const Matrix tangents = geometry.tangents_at(q);
     const Complex incident = element.weights[q] * determinant(tangents) * wave(geometry.position_at(q));
-    at_points[q] += system.omega * system.omega * (mass_at(cell, q) - mass) * incident;
+    at_points[q] += std::pow(system.damped_omega(), 2) * (mass_at(cell, q) - mass) * incident;
     const Point slope =
         dual(tangents) * (stiffness_at(cell, q) * wave.direction - stiffness * wave.direction);
     const Complex flux = i_unit * wave.wavenumber * incident;
@@ -158,7 +158,7 @@ void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
       add_contrast(wave, cell, load);
     for (const BoundaryNode &node : cell.boundary)
       load[node.local] += i_unit * wave(node.position) *
-                          (system.omega * node.condition.admittance * length(node.area) -
+                          (system.damped_omega() * node.condition.admittance * length(node.area) -
                            stiffness * wave.wavenumber * dot(wave.direction, node.area));
     std::vector<Complex> lifting(element.size, 0.);
     add_lifting(wave, cell, lifting);
@@ -211,7 +211,7 @@ Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &c
                       (flux + i_unit * k * dot(directions[d], area) * u[i]);
     }
   }
-  system.comm.reduce({reinterpret_cast<double *>(pattern.data()), 2 * pattern.size()}, MPI_SUM);
+  system.comm.sum_each(pattern);
   for (Complex &value : pattern)
     value *= element.dim == 2 ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k) : 1 / (4 * pi);
   return pattern;

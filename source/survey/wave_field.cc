@@ -35,7 +35,7 @@ std::vector<Complex> WaveField::values(const std::vector<Location> &locations) c
   for (std::size_t i = 0; i < locations.size(); ++i)
     if (locations[i].cell != no_index)
       result[i] = value(locations[i]);
-  system.comm.reduce({reinterpret_cast<double *>(result.data()), 2 * result.size()}, MPI_SUM);
+  system.comm.sum_each(result);
   return result;
 }
 

@@ -310,4 +310,14 @@ Cells build_cells(const MeshPlan &plan, const Element &element, Medium &medium, 
   return plan.dim == 2 ? build<2>(plan, element, medium, comm, extent)
                        : build<3>(plan, element, medium, comm, extent);
 }
+
+Cells build_cells(const MeshPlan &plan, const Element &element, Media media, const Communicator &comm,
+                  Extent extent)
+{
+  if (plan.is_lattice() || media.shaping == media.present)
+    return build_cells(plan, element, *media.present, comm, extent);
+  Cells cells = build_cells(plan, element, *media.shaping, comm, extent);
+  comm.together([&] { cells.project(*media.present); });
+  return cells;
+}
 } // namespace lsweeps

@@ -1,5 +1,8 @@
 #include <lsweeps/base/memory.h>
+#include <lsweeps/element/projection_queue.h>
 #include <lsweeps/system/cells.h>
+
+#include <utility>
 
 namespace lsweeps
 {
@@ -41,7 +44,8 @@ Cell Cells::operator[](Index cell) const
           slice(medium, before.medium_end, mass),
           slice(medium, mass, mass + record.mass_size),
           slice(medium, mass + record.mass_size, record.medium_end),
-          slice(laminates, before.laminates_end, record.laminates_end)};
+          slice(laminates, before.laminates_end, record.laminates_end),
+          record.material};
 }
 
 std::array<float, 3> Cells::centre(Index cell) const
@@ -57,14 +61,51 @@ void Cells::reserve(std::size_t cells)
   reserve_huge(medium, cells * (element.size + 1));
 }
 
-void Cells::add(const Cell &cell)
+void Cells::add_medium(const Cell &cell, Record &record)
 {
   append(medium, cell.stiffness);
   append(medium, cell.mass);
-  records.push_back({cell.box, cell.origin, append(cell_dofs, cell.dofs), append(weights, cell.weights),
-                     append(points, cell.points), append(boundary, cell.boundary), append(medium, cell.loss),
-                     append(laminates, cell.laminates), std::uint16_t(cell.stiffness.size()),
-                     std::uint16_t(cell.mass.size())});
+  record.medium_end = append(medium, cell.loss);
+  record.laminates_end = append(laminates, cell.laminates);
+  record.stiffness_size = std::uint16_t(cell.stiffness.size());
+  record.mass_size = std::uint16_t(cell.mass.size());
+}
+
+void Cells::add(const Cell &cell)
+{
+  records.push_back({cell.box, cell.origin, cell.material, append(cell_dofs, cell.dofs),
+                     append(weights, cell.weights), append(points, cell.points),
+                     append(boundary, cell.boundary), 0, 0, 0, 0});
+  add_medium(cell, records.back());
+}
+
+Box Cells::extent() const
+{
+  Box all;
+  for (const Record &record : records)
+  {
+    all.extend(record.box.lower);
+    all.extend(record.box.upper);
+  }
+  return all;
+}
+
+void Cells::project(Medium &other)
+{
+  medium.clear();
+  laminates.clear();
+  auto next = records.begin();
+  ProjectionQueue queue(element, other, [&](const Cell &cell) { add_medium(cell, *next++); });
+  other.load(extent());
+  std::uint32_t first_point = 0;
+  for (const Record &record : records)
+  {
+    Cell shape{record.box};
+    shape.points = slice(points, std::exchange(first_point, record.points_end), record.points_end);
+    queue.push(shape, record.material);
+  }
+  queue.flush();
+  other.unload();
 }
 
 void Cells::add_renumbered(Cell cell, const std::vector<Index> &new_place)

@@ -20,15 +20,36 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
     : comm(comm), cells(std::move(rank_cells)), home(std::move(home_cells)),
       numbering(cells.dofs, with_dofs_of(cells, home, std::move(wanted)), comm), domain(plan.domain),
       speed_range(plan.speed_range), omega(plan.omega), stretch(plan.stretch()),
-      sharpening(cells.element, omega), unknowns(comm.sum(numbering.owned())),
-      matrix(cells.element, {numbering.owned(), numbering.ghosts()}, {numbering.owned(), numbering.ghosts()})
+      sharpening(cells.element, omega * std::sqrt(std::max(0., (plan.phase * plan.phase).real()))),
+      unknowns(comm.sum(numbering.owned())), matrix(empty_operator())
+{
+  sum_matrix();
+}
+
+void DiscreteSystem::set_medium(Medium &medium)
+{
+  matrix = empty_operator();
+  comm.together([&] { cells.project(medium); });
+  speed_range = {medium.wave_speed().overview().least, medium.wave_speed().overview().greatest};
+  sum_matrix();
+}
+
+std::vector<double> DiscreteSystem::ghosts_of(Span<const double> x, SourceBatch batch) const
+{
+  std::vector<double> ghosts(batch.size(numbering.ghosts()));
+  for (int block = 0; block < batch.blocks; ++block)
+    numbering.fetch<double>(batch.block(x, block), batch.block(Span<double>(ghosts), block), batch.lanes);
+  return ghosts;
+}
+
+void DiscreteSystem::sum_matrix()
 {
   Coefficients coefficients(cells.element, omega);
   matrix.reserve(count(home));
   for (const Index number : home)
   {
     const Cell cell = cells[number];
-    const std::vector<Index> rows = cell.rows([&](Index dof) { return numbering.rows()[dof]; });
+    const std::vector<Index> rows = rows_of(cell);
     coefficients.compute(cell, stretch);
     matrix.add(cell, coefficients, 1, rows, rows);
   }
@@ -36,7 +57,8 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
 }
 
 template <typename Number>
-void DiscreteSystem::multiply(Span<const Number> x, Span<Number> y, SourceBatch batch) const
+void DiscreteSystem::multiply(const CellOperator &terms, Span<const Number> x, Span<Number> y,
+                              SourceBatch batch) const
 {
   parallel_zero(y);
   for (int block = 0; block < batch.blocks; ++block)
@@ -44,18 +66,21 @@ void DiscreteSystem::multiply(Span<const Number> x, Span<Number> y, SourceBatch 
     std::vector<Number> x_ghosts(numbering.ghosts() * row_size(batch.lanes));
     std::vector<Number> y_ghosts(x_ghosts.size(), 0);
     numbering.fetch<Number>(batch.block(x, block), x_ghosts, batch.lanes);
-    matrix.apply<Number>({batch.block(x, block), x_ghosts}, {batch.block(y, block), y_ghosts}, batch.lanes);
+    terms.apply<Number>({batch.block(x, block), x_ghosts}, {batch.block(y, block), y_ghosts}, batch.lanes);
     numbering.collect<Number>({batch.block(y, block), y_ghosts}, batch.lanes);
   }
 }
 
+template void DiscreteSystem::multiply(const CellOperator &, Span<const double>, Span<double>,
+                                       SourceBatch) const;
+
 void DiscreteSystem::apply(Span<const double> x, Span<double> y, SourceBatch batch) const
 {
-  multiply(x, y, batch);
+  multiply(matrix, x, y, batch);
 }
 
 void DiscreteSystem::apply(Span<const float> x, Span<float> y, SourceBatch batch) const
 {
-  multiply(x, y, batch);
+  multiply(matrix, x, y, batch);
 }
 } // namespace lsweeps

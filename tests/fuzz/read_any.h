@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/app/parameter_file.h>
+#include <lsweeps/formats/parameter_file.h>
 #include <lsweeps/formats/point_table.h>
 #include <lsweeps/medium/formula_text.h>
 #include <lsweeps/medium/grid_file.h>

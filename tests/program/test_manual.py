@@ -77,4 +77,4 @@ def test_the_program_is_a_client_of_the_api():
     public = {"api/" + path.name for path in (ROOT / "include" / "lsweeps" / "api").iterdir()}
     for header in sorted(public):
         included = re.findall(r"#include <lsweeps/(.*)>", (ROOT / "include" / "lsweeps" / header).read_text())
-        assert set(included) <= public | {"base/errors.h", "base/geometry.h", "base/settings.h"}, header
+        assert set(included) <= public | {"base/errors.h", "base/geometry.h", "base/job.h", "base/settings.h"}, header

@@ -26,6 +26,16 @@ struct Observer
   std::function<void()> batch_done;
 };
 
+/// What a Problem's mesh is for.
+enum class MeshUse
+{
+  /// With an accuracy, each call that solves may refine it.
+  one_medium,
+  /// Only the first call may. The problem keeps 36 more bytes per unknown, with which a new medium skips the
+  /// set-up.
+  many_media
+};
+
 /// A Helmholtz problem at one frequency, set up once and then solved for any number of sources.
 ///
 /// MPI and PETSc must be running, as they are while a Runtime or a dealii::Utilities::MPI::MPI_InitFinalize
@@ -41,6 +51,7 @@ public:
           std::ostream *log = nullptr);
   /// Builds the mesh of a Simulation's plan. The first solve factorises.
   explicit Problem(const Plan &plan);
+  Problem(const Plan &plan, MeshUse use);
   ~Problem();
   Problem(Problem &&) noexcept;
   Problem &operator=(Problem &&) noexcept;
@@ -65,7 +76,13 @@ public:
   /// Hands each solution over as it is finished, and keeps none.
   void solve_survey(const Survey &survey, const Observer &observer);
 
+  /// Solves from now on in the medium of another Simulation of the same domain, on this mesh and with these
+  /// layers, so that the values are a smooth function of the medium. The error is estimated anew once the
+  /// speed has fallen by 15% somewhere.
+  void set_medium(const Simulation &other);
+
 private:
+  friend class Derivatives;
   struct Implementation;
   std::unique_ptr<Implementation> implementation;
 };

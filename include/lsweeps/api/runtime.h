@@ -12,6 +12,12 @@ class Runtime
 public:
   /// `arguments` are the program's name and PETSc's options.
   explicit Runtime(std::vector<std::string> arguments = {"lsweeps"});
+  /// For a process that is not ours, such as an interpreter's. MPI may be running already, and then outlives
+  /// this. PETSc starts on this rank alone, and the handlers of signals stay as they are.
+  struct Guest
+  {
+  };
+  explicit Runtime(Guest);
   ~Runtime();
   Runtime(const Runtime &) = delete;
   Runtime &operator=(const Runtime &) = delete;

@@ -42,13 +42,6 @@ struct GridInput
   std::vector<std::uint32_t> checksums = {};
 };
 
-enum class MediumProperty
-{
-  wave_speed,
-  density,
-  quality_factor
-};
-
 /// The medium and the mesh file of some settings, read and checked once for any number of frequencies. Copies
 /// share them.
 ///
@@ -69,6 +62,9 @@ public:
   /// On the first rank, the values as they were read, with the first axis fastest. They are NaN where there
   /// is no mesh, and for an infinite Q.
   std::vector<double> sample(MediumProperty property, const Lattice &lattice) const;
+  /// On this rank alone: the values at all nodes of a property's grid, in the same order. An infinite Q is
+  /// 1e12.
+  std::vector<float> grid_values(MediumProperty property) const;
   /// Those of PETSc's options, from any source, that bear on the solver. They win over the settings.
   std::string petsc_options() const;
 

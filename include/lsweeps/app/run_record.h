@@ -1,7 +1,7 @@
 #pragma once
 
+#include <lsweeps/api/parameters.h>
 #include <lsweeps/api/simulation.h>
-#include <lsweeps/app/parameters.h>
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/output/result_store.h>
 

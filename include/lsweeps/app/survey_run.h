@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/api/traces.h>
 #include <lsweeps/app/progress.h>
 #include <lsweeps/app/run_record.h>
 #include <lsweeps/output/field_picture.h>
@@ -21,6 +22,8 @@ public:
   std::optional<std::string> run(bool resume);
 
 private:
+  /// Sets the frequencies, if a wavelet chooses them.
+  void plan_traces(std::ostream *stream);
   void draw() const;
   void open_store(bool resume);
   void resume_store();
@@ -31,6 +34,7 @@ private:
   void write_fields(const Field &field, FieldPictures &pictures, int frequency, int source) const;
   void begin_output();
   void write_results();
+  void write_time_traces();
   std::optional<std::string> failure() const;
 
   const Communicator &comm;
@@ -43,6 +47,7 @@ private:
   ResultStore::Inputs checksums;
   Simulation simulation;
   Survey survey;
+  std::optional<TraceSynthesis> synthesis;
   std::vector<Plan> plans;
   /// These two are whole on the root alone.
   Results results;

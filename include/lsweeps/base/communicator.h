@@ -31,6 +31,10 @@ public:
   bool is_root() const { return my_rank == 0; }
 
   void reduce(Span<double> values, MPI_Op operation) const;
+  void sum_each(Span<Complex> values) const
+  {
+    reduce({reinterpret_cast<double *>(values.data()), 2 * values.size()}, MPI_SUM);
+  }
   double sum(double value) const { return reduced(value, MPI_SUM); }
   double max(double value) const { return reduced(value, MPI_MAX); }
   double min(double value) const { return reduced(value, MPI_MIN); }
@@ -74,6 +78,11 @@ public:
   /// Runs `step`, which must not communicate. If it throws on any rank, every rank throws the lowest such
   /// rank's error, as an InputError or a RunError, so that none is left waiting.
   void together(const std::function<void()> &step) const;
+  /// A place where an Interruption may end the call.
+  void allow_interruption() const
+  {
+    together([] {});
+  }
   /// As together(), but only the root runs `step`.
   void on_root(const std::function<void()> &step) const;
 

@@ -17,4 +17,11 @@ class RunError : public std::runtime_error
 public:
   using std::runtime_error::runtime_error;
 };
+
+/// A solve has not converged, in a call that has no other way to tell.
+class ConvergenceError : public RunError
+{
+public:
+  using RunError::RunError;
+};
 } // namespace lsweeps

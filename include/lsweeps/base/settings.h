@@ -162,6 +162,13 @@ struct MediumSettings
   PropertySettings quality_factor;
 };
 
+enum class MediumProperty
+{
+  wave_speed,
+  density,
+  quality_factor
+};
+
 struct DomainSettings
 {
   std::vector<double> lower_corner;
@@ -235,12 +242,26 @@ struct Settings
   DomainSettings domain;
   DiscretizationSettings discretization;
   SolverSettings solver;
+  /// Survey/Damping: the imaginary part of omega, in 1/s.
+  double damping = 0;
+};
+
+/// How a point source fires: f = weight exp(i omega delay) times a unit monopole, or times a dipole.
+struct Firing
+{
+  bool is_plain() const { return weight == 1. && delay == 0 && !dipole; }
+
+  Complex weight = 1;
+  /// In seconds.
+  double delay = 0;
+  /// The field is then a monopole's derivative by its position, along this vector.
+  std::optional<Point> dipole = {};
 };
 
 /// The right-hand side of one solve: the sum of whatever is given.
 struct Source
 {
-  /// Unit point sources.
+  /// Point sources.
   std::vector<Point> points;
   /// A distributed f. It is sampled, so give one that is far narrower than a cell as an `expression`.
   std::function<Complex(const Point &)> density;
@@ -248,6 +269,25 @@ struct Source
   std::optional<Point> plane_wave;
   /// A distributed f as a formula in x, (y,) z.
   std::string expression = {};
+  /// One for each of the points, or none for unit monopoles.
+  std::vector<Firing> firings = {};
+  /// The numbers of the survey's receivers that record this solve, in the order of its values. By default
+  /// all.
+  std::optional<std::vector<int>> receivers = {};
+
+  Firing firing(std::size_t point) const { return firings.empty() ? Firing() : firings[point]; }
+  /// The entries for its receivers, of a list with one for each of the survey's.
+  template <typename T>
+  std::vector<T> recorded(const std::vector<T> &of_all) const
+  {
+    if (!receivers)
+      return of_all;
+    std::vector<T> own;
+    own.reserve(receivers->size());
+    for (const int receiver : *receivers)
+      own.push_back(of_all[receiver]);
+    return own;
+  }
 };
 
 /// The solves at one frequency, and where their fields are reported.
@@ -275,6 +315,18 @@ struct TableRequest
   std::string columns = {};
   /// Unless empty, it decides between readings of a table without a header.
   Box domain = {};
+};
+
+/// The rows of a table of sources or receivers.
+struct SurveyTable
+{
+  /// In metres.
+  std::vector<Point> points;
+  /// Each is empty unless the table has such columns.
+  std::vector<Firing> firings = {};
+  std::vector<std::string> shots = {};
+  /// Whether a row holds both a source and a receiver, and so stands for a trace.
+  bool has_both_roles = false;
 };
 
 /// How one solve ended.

@@ -55,6 +55,7 @@ struct Cell
   Span<const float> loss = {};
   /// Where the density jumps within the cell, per quadrature point; 1/rho is then a tensor.
   Span<const Laminate> laminates = {};
+  GroupId material = 0;
 
   /// row_of(dof) for each of `dofs`.
   template <typename RowOf>
@@ -78,4 +79,6 @@ struct Cell
 
 /// Takes the load on each shape function of a cell.
 using AddLoad = std::function<void(const Cell &, const std::vector<Complex> &)>;
+/// Takes a cell's number, and the load on its sharp basis.
+using AddSharpLoad = std::function<void(Index, const std::vector<Complex> &)>;
 } // namespace lsweeps

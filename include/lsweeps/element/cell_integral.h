@@ -40,6 +40,12 @@ public:
   /// `tests` must not change between calls.
   const std::vector<double> &operator()(const Integrand &integrand, const TestFunctions &tests);
 
+  /// Takes some of the points at which an integrand is sampled, and [component][point]: their weights.
+  using TakeWeights = std::function<void(const TensorPoints &, Span<const double>)>;
+  /// The transpose: from a weight for each of those integrals to one for each sample.
+  void transpose(const Integrand &integrand, const TestFunctions &tests, std::vector<double> weights,
+                 const TakeWeights &take);
+
 private:
   /// Points along one axis, and [point][test function]: the weight times the function.
   struct LineRule
@@ -52,6 +58,14 @@ private:
   };
 
   void make_rule(std::vector<double> ends, const TestFunctions &tests, LineRule &rule) const;
+  void make_rules(const Integrand &integrand, const TestFunctions &tests);
+  /// That of the line along order[level] through `point`.
+  const LineRule &rule_at(int level, const Point &point, const Integrand &integrand,
+                          const TestFunctions &tests);
+  TensorPoints tensor_points() const;
+  /// `weights` have the axes of the levels up to this one, in their own order, and 1 entry along the others.
+  void spread(int level, Point point, const Integrand &integrand, const TestFunctions &tests,
+              const std::vector<double> &weights, const TakeWeights &take);
   /// Sets `order` and `breaks`.
   void plan_lines(const Integrand &integrand);
   const std::vector<double> &integrate_tensor(const Integrand &integrand, const TestFunctions &tests);

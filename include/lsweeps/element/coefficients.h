@@ -37,6 +37,8 @@ private:
   void compute_on_skew_cell(const Cell &cell, const Stretch &stretch);
 
   double omega;
+  /// With the present stretch's phase.
+  Complex omega_squared;
   std::vector<float> storage;
 };
 
@@ -54,6 +56,11 @@ inline Matrix stiffness_at(const Cell &cell, int q)
       tensor[a][b] +=
           (cell.laminates[q].across - along) * cell.laminates[q].normal[a] * cell.laminates[q].normal[b];
   return tensor;
+}
+inline double stiffness_at_point(const Element &element, const Cell &cell, const Point &reference)
+{
+  return element.interpolate(element.quadrature, reference,
+                             [&](int q) { return value_at(cell.stiffness, q); });
 }
 inline Complex mass_at(const Cell &cell, int q)
 {

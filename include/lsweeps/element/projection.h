@@ -19,6 +19,8 @@ public:
   void project(Cell &cell, GroupId material);
 
 private:
+  friend class ProjectionDerivative;
+
   enum Component
   {
     mass,
@@ -29,6 +31,9 @@ private:
 
   void describe(const Cell &cell, const CellGeometry &geometry, GroupId material);
   void limit_overshoots();
+  /// The integral of a bump at each point times the derivative along `axis` of a function with these
+  /// projected values, up to its sign; or the transpose of that map.
+  std::vector<double> slopes_of(std::vector<double> part, int axis, bool is_transposed = false) const;
   void find_laminates(const CellGeometry &geometry);
   Span<double> projected(Component component)
   {
@@ -51,5 +56,19 @@ private:
   std::vector<double> values;
   std::array<std::vector<float>, 4> stored;
   std::vector<Laminate> laminates;
+  /// A laminate's normal is its own gradient plus this share of the steepest point's, which serves where its
+  /// own vanishes.
+  static constexpr double steepest_share = .03;
+  int steepest = 0;
+  std::vector<double> normal_lengths;
+  /// How much of the laminates counts, and its derivative by P(1/rho) P(rho) at the point that decides.
+  struct
+  {
+    double share = 1;
+    double slope = 0;
+    int point = 0;
+  } fade;
+  /// The polynomials' part in the values; the rest are the means over the shares.
+  double kept = 1;
 };
 } // namespace lsweeps

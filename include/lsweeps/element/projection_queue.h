@@ -23,7 +23,6 @@ private:
   struct Entry
   {
     Cell cell;
-    GroupId material = 0;
     std::vector<Index> dofs;
     std::vector<Weight> weights;
     std::vector<Point> points;

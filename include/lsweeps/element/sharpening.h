@@ -32,11 +32,19 @@ public:
 
   /// From a load on the sharp basis to that on the shape functions.
   std::vector<Complex> load(const Cell &cell, const std::vector<Complex> &sharp) const;
-  std::vector<Complex> point_load(const Cell &cell, const Point &reference) const;
+  /// The sharp basis at a point, which is the load of a unit source there.
+  std::vector<Complex> point_load(const Point &reference) const;
 
-private:
   /// k^2; zero for a cell that is skew or laminated, or far too large for its waves, which stays as it is.
   double wavenumber_squared(const Cell &cell) const;
+  /// The derivatives of sharpen() and of load() by the logarithm of that.
+  std::vector<Complex> sharpen_slope(const Cell &cell, const std::vector<Complex> &nodal) const;
+  std::vector<Complex> load_slope(const Cell &cell, const std::vector<Complex> &sharp) const;
+
+private:
+  std::vector<Complex> sharpen_for(double k_squared, const Cell &cell,
+                                   const std::vector<Complex> &nodal) const;
+  std::vector<Complex> load_for(double k_squared, const Cell &cell, const std::vector<Complex> &sharp) const;
   /// From a line's residual to its bubbles' coefficients.
   std::vector<double> solution(double k_squared, double length) const;
   /// k^2 plus the second derivatives along all axes but `axis`, or the transpose of that, on `shape`d values.

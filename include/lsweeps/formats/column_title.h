@@ -9,6 +9,9 @@ struct ColumnTitle
 {
   explicit ColumnTitle(std::string_view cell);
 
+  /// For units that are no lengths, as in "delay_ms".
+  std::string unit_or_last_word() const { return !unit.empty() || words.size() < 2 ? unit : words.back(); }
+
   /// As it is written.
   std::string title;
   /// In lower case, without the unit: "RecX (km)" has rec and x.

@@ -18,4 +18,7 @@ struct NpyHeader
   std::optional<NumberType> type;
   ArrayHeader array;
 };
+
+/// For an array in C's order, of a type such as <f4. Version 1.0: the data start at a multiple of 64 bytes.
+std::string npy_header(std::string_view type, const std::vector<std::size_t> &shape);
 } // namespace lsweeps

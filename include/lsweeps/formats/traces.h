@@ -30,11 +30,22 @@ struct TraceLayout
   bool is_ibm = false;
   /// Whether the headers hold inline and crossline numbers, in the bytes that SU has for its steps.
   bool numbers_lines = true;
+  /// What the file's header says: the microseconds between samples, or zero; and the unit of positions.
+  double interval = 0;
+  bool is_in_feet = false;
 
   std::uint64_t trace_bytes() const { return header_bytes + samples * type.bytes; }
   /// Whether whole traces fill the room between `begin` and `end`.
   bool fits() const { return samples > 0 && end > begin && (end - begin) % trace_bytes() == 0; }
+  /// Refuses the file unless they do.
+  std::size_t traces(const std::string &path) const;
+  /// The samples of a trace that is stored with its header.
+  std::vector<double> decode(std::string_view stored) const;
 };
+
+/// `stated` are the user's Samples, if any.
+TraceLayout segy_layout(ByteStream &stream, const std::vector<int> &stated);
+TraceLayout su_layout(ByteStream &stream);
 
 /// The traces as an array: a cube if their inline and crossline numbers form one.
 std::unique_ptr<ArrayFile> open_traces(ByteStream stream, const TraceLayout &layout,

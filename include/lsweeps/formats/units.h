@@ -11,4 +11,6 @@ std::string plain_unit(std::string_view unit);
 
 /// How many metres a unit of length is.
 std::optional<double> metres_in(std::string_view unit);
+/// How many seconds a unit of time is.
+std::optional<double> seconds_in(std::string_view unit);
 } // namespace lsweeps

@@ -16,12 +16,12 @@ public:
 
   /// Refuses a file whose content is no longer that. It is read again only if the system says that it was
   /// touched.
-  void check();
+  void check() const;
 
   std::vector<std::string> paths;
   std::vector<std::uint32_t> checksums;
 
 private:
-  std::vector<std::string> stamps;
+  mutable std::vector<std::string> stamps;
 };
 } // namespace lsweeps

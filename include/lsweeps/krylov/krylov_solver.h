@@ -43,6 +43,7 @@ private:
   SolverSettings settings;
   /// The batch that the shells are for.
   std::optional<SourceBatch> batch;
+  bool is_sound = true;
   Monitor ksp_monitor;
   LinearMap apply_matrix;
   LinearMap apply_preconditioner;

@@ -18,6 +18,7 @@ public:
   GridWindow(const GridFile &file, const Box &box, const GridFile::Convert &to_si);
 
   const Lattice &lattice() const { return nodes; }
+  const std::vector<float> &all_values() const { return values; }
   float at(const MultiIndex &node) const { return values[flatten(node, nodes.shape)]; }
   double value(const Point &point) const;
   void sample(const TensorPoints &points, std::vector<float> &result) const;

@@ -37,6 +37,16 @@ public:
     Complex mass;
   };
   Coefficients coefficients(const Point &point, GroupId material) const;
+  /// By property; one value stands for all. They are valid until this thread's next call.
+  using Samples = std::array<std::vector<float>, 3>;
+  const Samples &sample(TensorPoints points, GroupId material) const;
+  /// The derivative of the mass by one of the properties.
+  static Complex mass_slope(int property, double c, double rho, double q)
+  {
+    const double loss = .5 / q;
+    return property == 2 ? 2 * loss / (q * rho * c * c) * Complex(loss, -1)
+                         : (property == 0 ? -2 / c : -1 / rho) * coefficients_of(c, rho, q).mass;
+  }
   /// Calls visit(coefficients) for each of some ascending points in turn.
   template <typename Visit>
   void for_each(TensorPoints points, GroupId material, const Visit &visit) const
@@ -59,9 +69,6 @@ private:
     const double loss = q < infinity ? .5 / q : 0;
     return {1 / rho, 1 / (rho * c * c) * Complex(1 - loss * loss, 2 * loss)};
   }
-  /// By property; one value stands for all. They are valid until this thread's next call.
-  using Samples = std::array<std::vector<float>, 3>;
-  const Samples &sample(TensorPoints points, GroupId material) const;
 
   Property speed;
   Property density;

@@ -25,8 +25,9 @@ public:
   bool has_value_for(GroupId material) const { return has_field() || settings.materials.count(material) > 0; }
   bool is_constant_in(GroupId material) const
   {
-    return settings.materials.count(material) > 0 || (formula && formula->is_constant());
+    return settings.materials.count(material) > 0 || is_one_number();
   }
+  bool is_one_number() const { return formula && formula->is_constant(); }
   bool is_only_sampled() const { return formula && formula->is_only_sampled(); }
   const std::string &parameter() const { return kind.parameter; }
   const std::map<GroupId, double> &materials() const { return settings.materials; }

@@ -19,7 +19,7 @@ public:
   /// Collective. Shows `check` every value that the domain needs.
   Overview examine(const Box &domain, const Overview::Convert &check, const Communicator &comm);
   /// Refuses a file that has changed since it was first opened.
-  GridWindow load(const Box &box);
+  GridWindow load(const Box &box) const;
 
   Lattice lattice;
   /// Whether it has an extent along every axis, as a depth profile has not.

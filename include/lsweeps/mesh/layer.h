@@ -38,7 +38,8 @@ private:
   Complex amplitude = 0;
 };
 
-/// The complex stretch of the coordinates: a sum of layers along each axis.
+/// The complex stretch of the coordinates: a sum of layers along each axis. Time is stretched too: damping
+/// turns omega by `phase`, and the layers are turned back by as much, so that they absorb alike.
 class Stretch
 {
 public:
@@ -50,6 +51,8 @@ public:
 
   Complex operator()(int axis, double x) const;
   bool touches(const Box &box) const;
+
+  Complex phase = 1;
 
 private:
   struct Layer

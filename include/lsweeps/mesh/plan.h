@@ -19,10 +19,16 @@ struct SideLayer
   double echo_rate = 5;
 };
 
+/// A damped field changes as fast as an undamped one of this frequency.
+inline double planned_frequency(double frequency, const Settings &settings)
+{
+  return std::hypot(frequency, settings.damping / (2 * pi));
+}
+
 /// The mesh for one frequency, in figures, before any of it is built. It is the same on every rank.
 struct MeshPlan
 {
-  /// With no cells yet.
+  /// With no cells yet. Here, as in all planning, `frequency` is that of planned_frequency().
   MeshPlan(const Settings &settings, const Medium &medium, double frequency);
 
   /// The largest cell that keeps the points per wavelength at `speed`.
@@ -35,6 +41,11 @@ struct MeshPlan
   }
   /// At the geometric mean of the slowest and the fastest speed. Strengths of layers are stated for it.
   double middle_wavelength() const { return 2 * pi * std::sqrt(speed_range[0] * speed_range[1]) / omega; }
+
+  /// That for which smooth layers are made: the middle one, rounded for a fixed mesh.
+  double layer_wavelength() const;
+  /// In Hz, without the damping.
+  double frequency() const { return omega * phase.real() / (2 * pi); }
 
   /// The base cells along an axis, with the layer and without.
   int cells_along(int axis) const { return count(lines[axis]) - 1; }
@@ -65,7 +76,11 @@ struct MeshPlan
 
   int dim;
   int degree;
+  /// The size of the complex omega, and its direction.
   double omega;
+  Complex phase;
+  /// Whether the cells' size is stated. Then the layers do not follow small changes of the medium either.
+  bool is_fixed;
   bool free_surface;
   /// The medium's slowest and fastest speed.
   std::array<double, 2> speed_range;

@@ -13,10 +13,11 @@ struct Panel
 {
   std::string title;
   /// Across, and down.
-  std::array<char, 2> axis_names{};
+  std::array<std::string, 2> axis_labels;
   std::array<int, 2> pixels{};
   std::array<double, 2> lower{};
   std::array<double, 2> upper{};
+  /// None in a picture of the field alone.
   std::vector<double> speed;
   /// None in a picture of the medium alone.
   std::vector<double> field;
@@ -42,7 +43,8 @@ struct PixelPlane
 };
 
 /// Draws each field in red and blue over its wave speed in grey, with axes and two colour bars, as a PNG.
-/// Without a field the speed is in colour, and may be any property that `label` names.
+/// Without a field the speed is in colour, and may be any property that `label` names. Without a speed it
+/// names the field.
 void draw_picture(const std::string &title, const std::vector<Panel> &panels, int columns,
                   const std::filesystem::path &path, const std::string &label = "wave speed (m/s)");
 } // namespace lsweeps

@@ -22,10 +22,10 @@ public:
   ResultStore(const ResultStore &) = delete;
   ResultStore &operator=(const ResultStore &) = delete;
 
-  /// Adds the solves of an earlier run to `results`, where they are `good_enough` for their frequency.
+  /// Adds the solves of an earlier run to `results`, where they are `good_enough`.
   /// Refuses if its inputs, once `update` has brought them up to date with ours, were others.
   void resume(Results &results, const std::function<Inputs(Inputs stored, const Inputs &now)> &update,
-              const std::function<bool(int frequency, const SolveRecord &)> &good_enough);
+              const std::function<bool(int frequency, int source, const SolveRecord &)> &good_enough);
   /// Before the first result: removes those of any run that was not resumed, and tells how many files they
   /// were.
   int begin();

@@ -34,5 +34,18 @@ struct Results
   double peak_memory_mb = 0;
   double largest_rank_memory_mb = 0;
   std::string petsc_options = {};
+  /// By source, the numbers of its receivers, where it does not have them all.
+  std::map<int, std::vector<int>> own_receivers = {};
+  std::optional<double> trace_error_estimate = {};
+
+  std::size_t receivers_of(int source) const
+  {
+    return own_receivers.count(source) > 0 ? own_receivers.at(source).size() : receivers.size();
+  }
+  std::size_t receiver_number(int source, std::size_t place) const
+  {
+    const auto own = own_receivers.find(source);
+    return own == own_receivers.end() ? place : own->second[place];
+  }
 };
 } // namespace lsweeps

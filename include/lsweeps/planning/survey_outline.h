@@ -19,6 +19,7 @@ struct SurveyOutline
 
   int solves;
   std::size_t receiver_count = 0;
+  bool has_dipoles = false;
   /// Where waves start, and where they are wanted.
   Box sources;
   Box receivers;

@@ -16,6 +16,7 @@ public:
   FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm);
 
   void factorise();
+  void release();
   /// An approximate inverse of the operator, on the owned rows.
   void precondition(Span<const double> source, Span<double> output, SourceBatch batch);
   /// Counts of the work done so far, by name.

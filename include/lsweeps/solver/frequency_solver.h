@@ -5,18 +5,31 @@
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/solver/near_field.h>
 #include <lsweeps/survey/wave_field.h>
+#include <lsweeps/system/cell_records.h>
 
 namespace lsweeps
 {
+/// The solutions of one batch.
+struct Fields
+{
+  SourceBatch batch;
+  LongVector<double> owned;
+  std::vector<double> ghosts;
+};
+
 /// Solves at one frequency for any number of sources, with one set of factors. Its calls are collective.
 class FrequencySolver
 {
 public:
   /// Builds the mesh. The first solve factorises, so a point in a hole of the mesh can be refused before
-  /// that.
+  /// that. It refers to the medium.
   FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm);
 
   void factorise();
+  /// Needs `keeps_dofs` before the first solve. The first medium still shapes the mesh, and decides which
+  /// near fields are corrected.
+  void set_medium(Medium &medium);
+  Medium &medium() const { return *media.present; }
   /// Refuses a source that the mesh or the medium cannot take.
   void check(const Source &source) const;
 
@@ -24,27 +37,34 @@ public:
   std::vector<Convergence> solve_some(Span<const Source> sources, const KrylovSolver::Monitor &monitor = {});
   /// The field of one of those, until the next solve.
   WaveField field(int column) const;
+  /// All of them.
+  const Fields &fields() const { return solved; }
+  /// Solves for the loads that `fill` sets, one per column of `result`'s batch.
+  std::vector<Convergence> solve_loads(const std::function<void(Span<double>)> &fill, Fields &result,
+                                       const KrylovSolver::Monitor &monitor);
+  WaveField field(const Fields &all, int column, const std::optional<PlaneWave> &wave = {}) const;
   /// The error of the first of those solves, whose source is given, with its parts if it is above `notable`.
   std::optional<ErrorEstimate> estimate_error(const Source &source, const std::vector<Point> &receivers,
-                                              double notable, Medium &medium);
+                                              double notable);
 
   const RunPlan plan;
   PhaseTimes times;
   FactorisedSystem factors;
   const Locator locator;
   NearField near_field;
+  /// Whether the table of DoFs outlives the factorisation, which needs it.
+  bool keeps_dofs = false;
 
 private:
   FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm, const Stopwatch &since_start,
                   const ThreadScope &threads);
 
-  Scattering scattering;
+  Media media;
+  std::optional<Scattering> scattering;
   std::optional<KrylovSolver> krylov;
   LongVector<double> b;
   // Of the last solve.
-  SourceBatch batch;
-  LongVector<double> x;
-  std::vector<double> ghosts;
+  Fields solved;
   std::vector<std::optional<PlaneWave>> waves;
   int most_iterations = 0;
 };

@@ -17,11 +17,29 @@ public:
   {
   }
 
+  /// What a point source's correction takes from its cell.
+  struct Surroundings
+  {
+    /// Of this rank.
+    Location location;
+    Box box;
+    /// The mean of k^2 / omega^2, and 1/rho at the source.
+    Complex slowness_squared;
+    double stiffness;
+  };
+
   /// Whether correct() changes the value at `receiver`, or would were it not too near.
   bool covers(const Point &source, const Point &receiver) const;
   /// Collective. Corrects the values at the receivers.
   void correct(const Source &source, const std::vector<Point> &receivers,
                const std::vector<Location> &locations, std::vector<Complex> &values);
+
+  /// Collective. Empty if no receiver is covered.
+  std::optional<Surroundings> surroundings(const Point &source, const std::vector<Point> &receivers) const;
+  /// One point source's correction at the receivers that this rank holds, and zero at the others.
+  std::vector<Complex> correction(const Point &source, const Firing &firing, const Surroundings &round,
+                                  const std::vector<Point> &receivers,
+                                  const std::vector<Location> &locations);
 
 private:
   /// The cells round one, along an axis, for k = 0.
@@ -36,8 +54,6 @@ private:
   MultiIndex index_of(const Point &point) const;
   /// A cell's unknowns within the windows; fixed nodes lie outside.
   MultiIndex first_unknown(const std::array<const Window *, 3> &windows, const Cell &cell) const;
-  void add_correction(const Point &source, const std::vector<Point> &receivers,
-                      const std::vector<Location> &locations, std::vector<Complex> &sum);
 
   const DiscreteSystem &system;
   const Locator &locator;

@@ -5,5 +5,5 @@
 namespace lsweeps
 {
 /// The loads of a source's `density` and `expression`, which act within the domain, on the home cells.
-void load_distributed_source(const DiscreteSystem &system, const Source &source, const AddLoad &add);
+void load_distributed_source(const DiscreteSystem &system, const Source &source, const AddSharpLoad &add);
 } // namespace lsweeps

@@ -32,4 +32,13 @@ Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii
 /// Collective. Builds the planned mesh, records its cells, and lets it go.
 Cells build_cells(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm,
                   Extent extent = Extent::with_layer);
+
+/// The medium for which a mesh was made, and the one that it holds now.
+struct Media
+{
+  Medium *shaping;
+  Medium *present;
+};
+Cells build_cells(const MeshPlan &plan, const Element &element, Media media, const Communicator &comm,
+                  Extent extent);
 } // namespace lsweeps

@@ -2,6 +2,7 @@
 
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/element/cell.h>
+#include <lsweeps/medium/medium.h>
 
 namespace lsweeps
 {
@@ -31,6 +32,10 @@ public:
   /// Makes room for about as many cells.
   void reserve(std::size_t cells);
   void add(const Cell &cell);
+  /// Gives all of them the coefficients of another medium.
+  void project(Medium &other);
+  /// The box round them.
+  Box extent() const;
   /// Collective. Sends each rank the listed cells, and replaces these by the ones that were sent here.
   void redistribute(const std::map<int, std::vector<Index>> &destinations, const Communicator &comm);
 
@@ -45,10 +50,12 @@ private:
   {
     Box box;
     CellOrigin origin;
+    GroupId material;
     std::uint32_t dofs_end, weights_end, points_end, boundary_end, medium_end, laminates_end;
     std::uint16_t stiffness_size, mass_size;
   };
 
+  void add_medium(const Cell &cell, Record &record);
   Cells subset(const std::vector<Index> &cells, std::vector<Index> &new_place) const;
   void add_renumbered(Cell cell, const std::vector<Index> &new_place);
 

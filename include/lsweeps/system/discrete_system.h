@@ -22,13 +22,33 @@ public:
   void apply(Span<const double> x, Span<double> y, SourceBatch batch) const;
   void apply(Span<const float> x, Span<float> y, SourceBatch batch) const;
 
+  /// Collective. Projects another medium onto the same cells.
+  void set_medium(Medium &medium);
+
+  Complex damped_omega() const { return omega * stretch.phase; }
+  /// A cell's row for each of its DoFs.
+  std::vector<Index> rows_of(const Cell &cell) const
+  {
+    return cell.rows([&](Index dof) { return numbering.rows()[dof]; });
+  }
+  /// With no cells yet.
+  CellOperator empty_operator() const
+  {
+    return {cells.element, {numbering.owned(), numbering.ghosts()}, {numbering.owned(), numbering.ghosts()}};
+  }
+  /// Collective. y = `terms` x, for an operator that began as that.
+  template <typename Number>
+  void multiply(const CellOperator &terms, Span<const Number> x, Span<Number> y, SourceBatch batch) const;
+  /// Collective. The rows of the ghosts of a vector.
+  std::vector<double> ghosts_of(Span<const double> x, SourceBatch batch) const;
+
   const Communicator &comm;
   Cells cells;
   const std::vector<Index> home;
   const Numbering numbering;
   const Box domain;
   /// The medium's slowest and fastest speed.
-  const std::array<double, 2> speed_range;
+  std::array<double, 2> speed_range;
   const double omega;
   const Stretch stretch;
   const Sharpening sharpening;
@@ -36,8 +56,7 @@ public:
   const double unknowns;
 
 private:
-  template <typename Number>
-  void multiply(Span<const Number> x, Span<Number> y, SourceBatch batch) const;
+  void sum_matrix();
 
   CellOperator matrix;
 };

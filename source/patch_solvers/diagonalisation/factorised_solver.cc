@@ -10,7 +10,7 @@ class SegmentCells
 {
 public:
   SegmentCells(const PatchLattice &patch, const std::vector<PatchAxis> &axes, const Stretch &stretch)
-      : patch(patch), axes(axes), stretch(stretch), assembler(patch.element, patch.omega)
+      : patch(patch), axes(axes), stretch(stretch), assembler(patch.element, std::abs(patch.omega))
   {
     const MultiIndex unknowns{axes[0].unknowns(), axes[1].unknowns(), axes[2].unknowns()};
     cells.unknowns = Index(product(unknowns));

@@ -64,7 +64,7 @@ std::array<std::vector<Complex>, 3> fit_wavenumber(const PatchLattice &patch)
       weight /= total;
     means[axis].resize(weights[axis].size());
   }
-  const double unit = std::pow(patch.omega / patch.wavenumber, 2);
+  const Complex unit = std::pow(patch.omega / patch.wavenumber, 2);
   for_each_point(patch,
                  [&](const MultiIndex &at, const Cell &cell, int q)
                  {
@@ -110,7 +110,7 @@ SeparableFit::SeparableFit(const PatchLattice &patch)
 
   const std::array<std::vector<double>, 3> inverses =
       tabled(patch, [](const CellLine &line, int q) { return 1 / line.stiffness[q]; });
-  const double unit = std::pow(patch.omega / patch.wavenumber, 2) / patch.stiffness;
+  const Complex unit = std::pow(patch.omega / patch.wavenumber, 2) / patch.stiffness;
   Brick actual = Brick::zeros(point_shape(patch));
   Brick fitted = Brick::zeros(actual.shape);
   for_each_point(patch,

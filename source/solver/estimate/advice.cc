@@ -3,11 +3,6 @@
 
 namespace lsweeps
 {
-std::string percent(double error)
-{
-  return rounded(100 * error, 2) + "%";
-}
-
 std::string advice(const ErrorEstimate &estimate, const Settings &settings)
 {
   using Cause = ErrorEstimate::Cause;

@@ -1,6 +1,7 @@
 #include <lsweeps/krylov/batch_algebra.h>
 #include <lsweeps/solver/estimate/error_estimator.h>
 #include <lsweeps/survey/load.h>
+#include <lsweeps/survey/point_source.h>
 
 #include <numeric>
 #include <random>
@@ -41,9 +42,9 @@ double interface_factor(const Cell &cell, const LocalRefinement &refinement)
 
 ErrorEstimator::ErrorEstimator(const DiscreteSystem &system, const Locator &locator,
                                const NearField &near_field, const Scattering &scattering, const RunPlan &plan,
-                               Medium &medium, Solve solve)
+                               Media media, Solve solve)
     : system(system), locator(locator), near_field(near_field), scattering(scattering), plan(plan),
-      solve(std::move(solve)), richer(system, plan.mesh, medium), richer_locator(richer.system),
+      solve(std::move(solve)), richer(system, plan.mesh, media), richer_locator(richer.system),
       richer_scattering(richer.system, scattering)
 {
 }
@@ -89,14 +90,13 @@ std::array<ErrorEstimator::Vector, 2> ErrorEstimator::layer_loads(const WaveFiel
   constexpr float change = 1.F / 64;
   const Stretch stronger = plan.mesh.stretch(change);
   const Numbering &numbering = system.numbering;
-  const CellOperator::Rows sizes{numbering.owned(), numbering.ghosts()};
-  CellOperator flux(system.cells.element, sizes, sizes);
-  CellOperator echo(system.cells.element, sizes, sizes);
+  CellOperator flux = system.empty_operator();
+  CellOperator echo = system.empty_operator();
   Coefficients coefficients(system.cells.element, system.omega);
   for (const Index number : system.home)
     if (const Cell cell = system.cells[number]; !system.domain.contains(cell.box.centre()))
     {
-      const std::vector<Index> rows = cell.rows([&](Index dof) { return numbering.rows()[dof]; });
+      const std::vector<Index> rows = system.rows_of(cell);
       // A layer whose matrix is scaled by 1 + 2R reflects R.
       double reflection = 0;
       for (int side = 0; side < 2 * plan.mesh.dim; ++side)
@@ -112,14 +112,10 @@ std::array<ErrorEstimator::Vector, 2> ErrorEstimator::layer_loads(const WaveFiel
   Vector solution(2 * std::size_t(numbering.owned()));
   for (Index row = 0; row < numbering.owned(); ++row)
     Column<double>(solution, {}, 0).set(row, field.at_row(row));
-  Vector ghosts(2 * std::size_t(numbering.ghosts()));
-  numbering.fetch<double>(solution, ghosts, Lanes::one);
   const auto image = [&](const CellOperator &matrix)
   {
-    Vector load(solution.size(), 0.);
-    Vector ghost_load(ghosts.size(), 0.);
-    matrix.apply<double>({solution, ghosts}, {load, ghost_load}, Lanes::one);
-    numbering.collect<double>({load, ghost_load}, Lanes::one);
+    Vector load(solution.size());
+    system.multiply<double>(matrix, solution, load, {});
     return load;
   };
   return {image(flux), image(echo)};
@@ -198,19 +194,11 @@ std::optional<ErrorEstimate> ErrorEstimator::operator()(const Source &source, co
   // The matrix is symmetric, so the field of the conjugated errors, sent out from the receivers, weighs each
   // row's load by what it adds to the square of the error.
   Vector weights(load.size());
+  std::transform(error.begin(), error.end(), corrected.begin(),
+                 [](Complex value) { return std::conj(value); });
   sum_loads(system, {}, weights,
             [&](int, const AddLoad &add)
-            {
-              for (std::size_t i = 0; i < locations.size(); ++i)
-                if (locations[i].cell != no_index)
-                {
-                  const Cell cell = system.cells[locations[i].cell];
-                  std::vector<Complex> point = system.sharpening.point_load(cell, locations[i].reference);
-                  for (Complex &value : point)
-                    value *= std::conj(error[i]);
-                  add(cell, point);
-                }
-            });
+            { load_receivers(system, locations, corrected, sharpened(system, add)); });
   solve(weights, response, plan.estimate_tolerance * algebra.norms<double>(weights)[0]);
   Vector left_over(load.size());
   for (Index row = 0; row < system.numbering.owned(); ++row)

@@ -42,9 +42,9 @@ DiscreteSystem undivided(Cells cells, const MeshPlan &plan, const Communicator &
 }
 } // namespace
 
-RicherSpace::RicherSpace(const DiscreteSystem &plain, const MeshPlan &plan, Medium &medium)
+RicherSpace::RicherSpace(const DiscreteSystem &plain, const MeshPlan &plan, Media media)
     : RicherSpace(plain, plan,
-                  build_cells(plan, Element(plan.dim, plan.degree + 1, Quadrature::blended), medium,
+                  build_cells(plan, Element(plan.dim, plan.degree + 1, Quadrature::blended), media,
                               plain.comm, Extent::domain))
 {
 }

@@ -16,7 +16,8 @@ struct PatchLattice
   }
 
   const Element &element;
-  double omega;
+  /// With the damping.
+  Complex omega;
   double wavenumber;
   double stiffness;
   std::array<AxisLayout, 3> axes;

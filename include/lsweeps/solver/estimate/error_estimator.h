@@ -20,7 +20,7 @@ public:
       std::function<void(const std::vector<double> &load, std::vector<double> &response, double residual)>;
 
   ErrorEstimator(const DiscreteSystem &system, const Locator &locator, const NearField &near_field,
-                 const Scattering &scattering, const RunPlan &plan, Medium &medium, Solve solve);
+                 const Scattering &scattering, const RunPlan &plan, Media media, Solve solve);
 
   /// Without receivers, points all over the domain stand in. An error above `notable` gets its parts.
   /// Empty if the field is zero at all of them.

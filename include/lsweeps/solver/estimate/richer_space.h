@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/survey/wave_field.h>
+#include <lsweeps/system/cell_records.h>
 
 namespace lsweeps
 {
@@ -9,7 +10,7 @@ namespace lsweeps
 class RicherSpace
 {
 public:
-  RicherSpace(const DiscreteSystem &plain, const MeshPlan &plan, Medium &medium);
+  RicherSpace(const DiscreteSystem &plain, const MeshPlan &plan, Media media);
 
   /// A field of the plain system, sharpened.
   std::vector<double> prolong(const WaveField &field) const;

@@ -1,6 +1,7 @@
-#include <lsweeps/app/values.h>
+#include <lsweeps/base/values.h>
 
 #include <cmath>
+#include <iomanip>
 
 namespace lsweeps
 {
@@ -91,6 +92,52 @@ void parse_list(std::string_view value, std::vector<Number> &result)
 void parse(std::string_view value, std::vector<double> &result)
 {
   parse_list(value, result);
+}
+
+std::vector<double> parse_ranges(std::string_view value)
+{
+  constexpr double most = 1e6;
+  const std::vector<std::string_view> pieces = split(value, ':');
+  std::vector<double> result;
+  if (pieces.size() <= 1)
+  {
+    parse(value, result);
+    return result;
+  }
+  // Between the ranges' steps lie plain lists, which end and begin with the ranges' ends.
+  std::vector<std::vector<double>> lists;
+  for (std::size_t i = 0; i < pieces.size(); ++i)
+  {
+    std::string_view piece = pieces[i];
+    piece.remove_prefix(i == 0 && piece.find_first_of("([") == 0 ? 1 : 0);
+    piece.remove_suffix(
+        i + 1 == pieces.size() && !piece.empty() && contains(")]", piece.substr(piece.size() - 1)) ? 1 : 0);
+    // The 5,0 of 2:0,5:5,0 is one number too.
+    if (i % 2 == 1 ? !contains(piece, " ") : contains(pieces[1], ",") && words(piece, " \t;").size() == 1)
+      parse(piece, lists.emplace_back().emplace_back());
+    else
+      parse(piece, lists.emplace_back());
+    if (pieces.size() % 2 == 0 || lists.back().empty() || (i % 2 == 1 && lists.back().size() > 1) ||
+        (i % 2 == 0 && i > 0 && i + 1 < pieces.size() && lists.back().size() < 2))
+      throw InputError(
+          text("in ", excerpt(value), " a range is not of the form first:step:last, as in 2:0.5:10."));
+  }
+  result = lists[0];
+  for (std::size_t i = 1; i < lists.size(); i += 2)
+  {
+    const double first = result.back();
+    const double step = lists[i][0];
+    const double last = lists[i + 1][0];
+    const double steps = std::floor((last - first) / step + 1e-9);
+    if (!(steps >= (first == last ? 0 : 1) && steps < most))
+      throw InputError(text("steps of ", step, steps >= most && step != 0 ? " are too many" : " do not lead",
+                            " from ", first, " to ", last, ". A range is first:step:last."));
+    // So that 0.1:0.1:0.3 ends at 0.3.
+    for (int k = 1; k <= steps; ++k)
+      result.push_back(*parse_number(text(std::setprecision(13), first + k * step)));
+    result.insert(result.end(), lists[i + 1].begin() + 1, lists[i + 1].end());
+  }
+  return result;
 }
 
 void parse(std::string_view value, std::vector<int> &result)

@@ -1,12 +1,17 @@
 #include <lsweeps/api/input_files.h>
-#include <lsweeps/app/group_names.h>
-#include <lsweeps/app/parameter_file.h>
-#include <lsweeps/app/values.h>
+#include <lsweeps/api/parameters.h>
+#include <lsweeps/base/values.h>
+#include <lsweeps/formats/parameter_file.h>
 
 namespace lsweeps
 {
 namespace
 {
+bool is_numeric(std::string_view name)
+{
+  return name.find_first_not_of("0123456789+-.()[] ") == std::string_view::npos;
+}
+
 class GroupNames
 {
 public:
@@ -29,7 +34,7 @@ public:
     std::vector<std::string> ids;
     for (const std::string_view piece : words(value, ",;"))
       for (const std::string_view name :
-           find(trim(piece), dimension) ? std::vector{trim(piece)} : words(piece))
+           !is_numeric(piece) && find(trim(piece), dimension) ? std::vector{trim(piece)} : words(piece))
         ids.push_back(id_of(name, dimension));
     return join(ids, ", ");
   }
@@ -52,7 +57,7 @@ private:
 
   std::string id_of(std::string_view name, int dimension)
   {
-    if (name.find_first_not_of("0123456789+-.()[] ") == std::string_view::npos)
+    if (is_numeric(name))
       return std::string(name);
     has_met_a_name = true;
     if (const std::optional<GroupId> id = find(name, dimension))

@@ -1,5 +1,5 @@
-#include <lsweeps/app/parameter_table.h>
-#include <lsweeps/app/values.h>
+#include <lsweeps/base/parameter_table.h>
+#include <lsweeps/base/values.h>
 
 namespace lsweeps
 {
@@ -135,10 +135,20 @@ void add_survey(std::vector<Parameter> &table)
 {
   using S = SurveySettings;
   const Section<S> section(table, "Survey/", [](Job &job) -> S & { return job.survey; });
-  section.add("Frequencies", &S::frequencies, "", "A list, in Hz. Each has its own mesh.");
+  table.push_back({"Survey/Frequencies", "",
+                   "A list, in Hz, which may hold ranges as first:step:last. Each has its own mesh.",
+                   Kind::plain,
+                   [](std::string_view value, Job &job) { job.survey.frequencies = parse_ranges(value); }});
+  Section<Settings>(table, "Survey/", [](Job &job) -> Settings & { return job.settings; })
+      .add("Damping", &Settings::damping, "0",
+           "The imaginary part of omega, in 1/s: the field is that of traces times exp(-damping t). With it "
+           "a frequency may be 0.",
+           Kind::per_frequency);
   section.add("Sources", &S::sources, "",
               "Unit point sources, as 'x, z; x, z', in metres. Each has its own solve.");
-  section.add("Source file", &S::source_file, "", "A table of them, in place of Sources.", Kind::input_path);
+  section.add("Source file", &S::source_file, "",
+              "A table of them, in place of Sources. It may give them weights, delays, dipoles and shots.",
+              Kind::input_path);
   section.add("Source columns", &S::source_columns, "",
               "The table's columns for x, (y,) z, by title or by number from 1, as in '2 (km), 4 (km)'. "
               "With 'rows' in front, each row is an axis. By default from its header.");
@@ -149,9 +159,18 @@ void add_survey(std::vector<Parameter> &table)
               "solves come last.");
   section.add("Simultaneous sources", &S::simultaneous, "false", "Whether all of these fire in one solve.");
   section.add("Receivers", &S::receivers, "", "Where the field is reported, as 'x, z; x, z', in metres.");
-  section.add("Receiver file", &S::receiver_file, "", "A table of them, in place of Receivers.",
-              Kind::input_path);
+  section.add("Receiver file", &S::receiver_file, "",
+              "A table of them, in place of Receivers. It may give each shot its own.", Kind::input_path);
   section.add("Receiver columns", &S::receiver_columns, "", "As Source columns.");
+  section.add("Wavelet", &S::wavelet, "",
+              "For time traces, in place of Frequencies: 'ricker: F' for a peak frequency F, centred at 1.5 "
+              "/ F seconds; 'ricker: F, T' to centre it at T; or a file.",
+              Kind::input_path);
+  section.add("Duration", &S::duration, "",
+              "The time of the traces' last sample, in seconds. By default that of the wavelet's file.");
+  section.add("Time step", &S::time_step, "",
+              "Between the traces' samples, in seconds. By default that of the wavelet's file, or at most 1 "
+              "/ (20 F).");
 }
 
 void add_discretization(std::vector<Parameter> &table)
@@ -280,14 +299,26 @@ std::vector<Parameter> make_table()
   output.add("Directory", &OutputSettings::directory, "output",
              "Relative to the working directory. A run replaces the results of an earlier one there.");
   table.push_back({"Output/Fields", "png",
-                   "The files of each solve's field: a list of png, vtu, hdf5 and npy; or none.", Kind::plain,
-                   parse_fields});
+                   "The files of each solve's field: a list of png, vtu, hdf5 and npy; or none. With a "
+                   "Wavelet, png draws the traces instead.",
+                   Kind::plain, parse_fields});
   output.add(
       "Far field step", &OutputSettings::far_field_step, "auto",
       "Degrees between the directions of a plane wave's far-field pattern; auto is 1 in 2D and 5 in 3D.");
   return table;
 }
 } // namespace
+
+bool is_ricker(std::string_view wavelet)
+{
+  const std::vector<std::string_view> parts = words(wavelet, ": \t");
+  return !parts.empty() && lower_case(parts[0]) == "ricker";
+}
+
+bool Parameter::names_a_file(std::string_view value) const
+{
+  return kind == Kind::input_path && !value.empty() && !(path == "Survey/Wavelet" && is_ricker(value));
+}
 
 const std::vector<Parameter> &parameter_table()
 {

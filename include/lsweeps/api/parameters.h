@@ -1,10 +1,12 @@
 #pragma once
 
-#include <lsweeps/app/parameter_table.h>
+#include <lsweeps/base/errors.h>
+#include <lsweeps/base/job.h>
 
 namespace lsweeps
 {
-/// The text of every parameter, as a .prm file holds it.
+/// The text of every parameter, as a .prm file holds it. No call is collective, and bad text is an
+/// InputError.
 class Parameters
 {
 public:
@@ -25,6 +27,9 @@ public:
   /// By path.
   std::map<std::string, std::string> values;
 };
+
+/// Replaces the names of a Mesh file's groups by their ids, which job() needs.
+void replace_group_names(Parameters &parameters);
 
 /// The manual's page on the parameters, in Markdown.
 std::string parameter_reference();

@@ -1,5 +1,9 @@
+#include "shots.h"
+
 #include <lsweeps/api/input_files.h>
-#include <lsweeps/app/survey_input.h>
+#include <lsweeps/api/survey_input.h>
+#include <lsweeps/base/communicator.h>
+#include <lsweeps/base/log.h>
 
 #include <cmath>
 
@@ -28,21 +32,38 @@ std::vector<Point> to_points(const std::vector<std::vector<double>> &lists, cons
 }
 
 /// The points of the parameter `Noun`s or of `Noun` file.
-std::vector<Point> read_list(const std::string &noun, const std::vector<std::vector<double>> &lists,
-                             const std::string &file, int dim, const TableRequest &request,
-                             const Communicator &comm, const Log &log)
+SurveyTable read_list(const std::string &noun, const std::vector<std::vector<double>> &lists,
+                      const std::string &file, int dim, const TableRequest &request, const Communicator &comm,
+                      const Log &log)
 {
-  std::vector<Point> points = to_points(lists, noun + "s", dim);
-  if (!points.empty() && !file.empty())
+  SurveyTable table{to_points(lists, noun + "s", dim)};
+  if (file.empty())
+    return table;
+  if (!table.points.empty())
     throw InputError(text("Survey: both ", noun, "s and ", noun, " file are given. Keep one."));
-  if (!file.empty())
+  std::ostringstream report;
+  comm.on_root([&] { table = read_survey_table(file, dim, request, report); });
+  log.line(noun, "s: ", trim(report.str()));
+  std::string shots = join(table.shots, "\n");
+  comm.broadcast(table.points);
+  comm.broadcast(table.firings);
+  comm.broadcast(shots);
+  const std::vector<std::string_view> labels = words(shots, "\n");
+  table.shots.assign(labels.begin(), labels.end());
+  table.has_both_roles = comm.any(table.has_both_roles);
+  return table;
+}
+
+/// One source that fires them all.
+Source merged(const std::vector<Source> &sources)
+{
+  Source all;
+  for (const Source &source : sources)
   {
-    std::ostringstream report;
-    comm.on_root([&] { points = read_point_table(file, dim, request, report); });
-    log.line(noun, "s: ", trim(report.str()));
-    comm.broadcast(points);
+    all.points.insert(all.points.end(), source.points.begin(), source.points.end());
+    all.firings.insert(all.firings.end(), source.firings.begin(), source.firings.end());
   }
-  return points;
+  return all;
 }
 
 /// In 2D from the x axis towards z; in 3D circles of latitude, from the z axis on.
@@ -71,7 +92,7 @@ double far_field_step(const Job &job)
   return job.output.far_field_step.value_or(job.settings.dimension == 2 ? 1 : 5);
 }
 
-void confine_survey(Survey &survey, const Job &job, const Box &domain)
+void confine_survey(Survey &survey, const Job &job, const Box &domain, std::ostream *log)
 {
   const int dim = job.settings.dimension;
   const auto confine = [&](Point &point, int number, const std::string &noun, const std::string &file)
@@ -84,32 +105,43 @@ void confine_survey(Survey &survey, const Job &job, const Box &domain)
     point = domain.contains(point, 1e-9 * domain.longest_extent()) ? point : domain.nearest(point);
   };
   int number = 0;
+  int on_surface = 0;
   for (Source &source : survey.sources)
-    for (Point &point : source.points)
-      confine(point, number++, "Source", job.survey.source_file);
+    for (std::size_t i = 0; i < source.points.size(); ++i)
+    {
+      confine(source.points[i], number++, "Source", job.survey.source_file);
+      on_surface += source.points[i][dim - 1] <= domain.lower[dim - 1] &&
+                            source.firing(i).dipole.value_or(Point{})[dim - 1] == 0
+                        ? 1
+                        : 0;
+    }
+  if (on_surface > 0 && job.settings.domain.free_surface)
+    Log(log).warn(
+        on_surface,
+        " of the sources lie on the free surface, where they radiate nothing. Place them below it.");
   for (int i = 0; i < count(survey.receivers); ++i)
     confine(survey.receivers[i], i, "Receiver", job.survey.receiver_file);
 }
 
-Survey read_survey(const Job &job, const Box &domain, const Communicator &comm, const Log &log)
+Survey read_survey(const Job &job, const Box &domain, MPI_Comm parent, std::ostream *stream)
 {
-  Survey survey;
-  std::vector<Source> &sources = survey.sources;
+  const Communicator comm(parent);
+  const Log log(comm.is_root() ? stream : nullptr);
   const SurveySettings &settings = job.survey;
   const int dim = job.settings.dimension;
+  const SurveyTable points =
+      read_list("Source", settings.sources, settings.source_file, dim,
+                {TableRequest::Role::sources, settings.source_columns, domain}, comm, log);
+  Survey survey =
+      survey_of(points,
+                read_list("Receiver", settings.receivers, settings.receiver_file, dim,
+                          {TableRequest::Role::receivers, settings.receiver_columns, domain}, comm, log),
+                log);
+  std::vector<Source> &sources = survey.sources;
+  if (settings.simultaneous && !sources.empty())
+    sources = {merged(sources)};
   const auto next = [&]() -> Source &
   { return settings.simultaneous && !sources.empty() ? sources[0] : sources.emplace_back(); };
-  int on_surface = 0;
-  for (const Point &point :
-       read_list("Source", settings.sources, settings.source_file, dim,
-                 {TableRequest::Role::sources, settings.source_columns, domain}, comm, log))
-  {
-    next().points.push_back(point);
-    on_surface += job.settings.domain.free_surface && point[dim - 1] <= domain.lower[dim - 1] &&
-                          domain.contains(point, hair * domain.longest_extent())
-                      ? 1
-                      : 0;
-  }
   if (!settings.source_expression.empty())
     next().expression = settings.source_expression;
   for (const Point &direction : to_points(settings.plane_waves, "Plane waves", dim))
@@ -124,11 +156,6 @@ Survey read_survey(const Job &job, const Box &domain, const Communicator &comm, 
         "Survey: there is no source. Give Sources, a Source file, a Source expression or Plane waves.");
   if (sources.back().plane_wave)
     survey.far_field_directions = directions(dim, far_field_step(job));
-  survey.receivers = read_list("Receiver", settings.receivers, settings.receiver_file, dim,
-                               {TableRequest::Role::receivers, settings.receiver_columns, domain}, comm, log);
-  if (on_surface > 0)
-    log.warn(on_surface,
-             " of the sources lie on the free surface, where they radiate nothing. Place them below it.");
   return survey;
 }
 } // namespace lsweeps

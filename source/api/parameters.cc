@@ -1,6 +1,7 @@
-#include <lsweeps/app/parameter_file.h>
-#include <lsweeps/app/parameters.h>
+#include <lsweeps/api/parameters.h>
+#include <lsweeps/base/parameter_table.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/formats/parameter_file.h>
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -111,7 +112,7 @@ void Parameters::read(const std::string &file)
                            value_from_file(handler.get(name), parameter.kind == Parameter::Kind::input_path ||
                                                                   name == "Directory");
                        values[parameter.path] =
-                           parameter.kind == Parameter::Kind::input_path
+                           parameter.names_a_file(value)
                                ? resolved_path(value, std::filesystem::absolute(file).parent_path())
                                : value;
                      });
@@ -131,7 +132,7 @@ void Parameters::set(const std::string &assignment)
       std::find_if(table.begin(), table.end(), [&](const Parameter &known) { return known.path == path; });
   if (parameter == table.end())
     throw InputError(text("--set: unknown parameter ", excerpt(path), ".", nearest_parameter(path)));
-  values[path] = parameter->kind == Parameter::Kind::input_path ? resolved_path(value, ".") : value;
+  values[path] = parameter->names_a_file(value) ? resolved_path(value, ".") : value;
 }
 
 Job Parameters::job(std::size_t frequency) const
@@ -152,7 +153,7 @@ Job Parameters::job(std::size_t frequency) const
   for (const Parameter &parameter : parameter_table())
     if (const std::size_t given = split(values.at(parameter.path), '|').size();
         parameter.kind == Parameter::Kind::per_frequency && given > 1 &&
-        given != result.survey.frequencies.size())
+        given != result.survey.frequencies.size() && result.survey.wavelet.empty())
       throw InputError(text(parameter.path, ": ", given, " values are separated by '|', but there are ",
                             result.survey.frequencies.size(), " frequencies."));
   return result;

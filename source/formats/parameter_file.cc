@@ -1,6 +1,6 @@
-#include <lsweeps/api/input_files.h>
-#include <lsweeps/app/parameter_file.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/formats/parameter_file.h>
+#include <lsweeps/formats/text.h>
 
 #include <charconv>
 #include <filesystem>
@@ -37,7 +37,7 @@ ParameterFile::ParameterFile(const std::string &path)
 void ParameterFile::add(const std::string &path, std::vector<std::string> &open)
 {
   constexpr std::size_t most_lines = 1000000;
-  const std::string own = read_text_file(path);
+  const std::string own = read_text(path);
   open.push_back(path);
   bool continues = false;
   int number = 0;

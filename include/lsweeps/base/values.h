@@ -56,6 +56,8 @@ void parse(std::string_view value, Complex &result);
 /// Separated by commas or blanks; or by semicolons, and then with decimal commas too.
 void parse(std::string_view value, std::vector<double> &result);
 void parse(std::string_view value, std::vector<int> &result);
+/// A list of numbers, among which "first:step:last" is a range.
+std::vector<double> parse_ranges(std::string_view value);
 /// Lists separated by semicolons.
 void parse(std::string_view value, std::vector<std::vector<double>> &result);
 

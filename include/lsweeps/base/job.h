@@ -16,6 +16,38 @@ struct SurveySettings
   std::string receiver_file;
   std::string source_columns;
   std::string receiver_columns;
+  std::string wavelet;
+  std::optional<double> duration;
+  std::optional<double> time_step;
+};
+
+/// A source's function of time: evenly spaced samples, and zero beyond them.
+struct Wavelet
+{
+  std::vector<double> samples;
+  /// In seconds.
+  double step = 0;
+  double start = 0;
+};
+
+/// Recorded traces of one length.
+struct Gathers
+{
+  struct Header
+  {
+    int record = 0;
+    /// x, y and depth, in metres.
+    Point source{};
+    Point receiver{};
+    /// The time of the first sample, in seconds.
+    double start = 0;
+  };
+
+  double step = 0;
+  std::size_t samples = 0;
+  std::vector<Header> headers;
+  /// [trace][sample]
+  std::vector<float> values;
 };
 
 struct OutputSettings
@@ -35,24 +67,4 @@ struct Job
   SurveySettings survey;
   OutputSettings output;
 };
-
-struct Parameter
-{
-  enum class Kind
-  {
-    plain,
-    input_path,
-    per_frequency
-  };
-
-  /// The subsections and the name, joined by '/'.
-  std::string path;
-  std::string default_value;
-  std::string description;
-  Kind kind;
-  std::function<void(std::string_view, Job &)> assign;
-};
-
-/// Every parameter, in the order of the manual.
-const std::vector<Parameter> &parameter_table();
 } // namespace lsweeps

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <lsweeps/api/traces.h>
+#include <lsweeps/output/results.h>
+
+#include <filesystem>
+
+namespace lsweeps
+{
+/// Writes traces.sgy, traces.npy and traces_wavelet.csv, and if it `draws`, a picture of each gather. Returns
+/// the traces' estimated error, if each frequency has one.
+std::optional<double> write_traces(const Results &results, const SolutionSpool &spool, const Survey &survey,
+                                   const TraceSynthesis &synthesis, bool draws,
+                                   const std::filesystem::path &directory, const Log &log);
+} // namespace lsweeps

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <lsweeps/base/geometry.h>
+#include <lsweeps/base/interruption.h>
+
+#include <mpi.h>
+#include <pybind11/complex.h>
+#include <pybind11/functional.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <ostream>
+
+/// lsweeps._core. The package makes one call at a time, under its lock.
+namespace lsweeps::python
+{
+namespace py = pybind11;
+
+void bind_inputs(py::module_ &module);
+void bind_solvers(py::module_ &module);
+
+/// What the library has said since the package last asked.
+std::ostream &log();
+/// Starts MPI and PETSc if need be. `handle` is Fortran's; by default this process is alone.
+MPI_Comm communicator(std::optional<MPI_Fint> handle);
+
+/// Numbers that Python sees as a buffer. Unlike pybind11's arrays, this serves any version of NumPy.
+template <typename Number>
+struct Array
+{
+  std::vector<Number> values;
+};
+
+template <typename Number>
+std::vector<Number> values_of(const py::buffer &buffer)
+{
+  const py::buffer_info info = buffer.request();
+  if (info.format != py::format_descriptor<Number>::format() || info.ndim != 1 ||
+      (info.size > 1 && info.strides[0] != info.itemsize))
+    throw py::type_error("a flat, contiguous array of the format " + py::format_descriptor<Number>::format() +
+                         " is needed");
+  const auto *first = static_cast<const Number *>(info.ptr);
+  return {first, first + info.size};
+}
+
+/// A call into the library, without the GIL. An exception in Python, as from Ctrl-C, stops it on all ranks,
+/// and is then raised again here.
+class LongCall
+{
+public:
+  template <typename Work>
+  void run(const Work &work)
+  {
+    try
+    {
+      const py::gil_scoped_release release;
+      const Interruption interruption(
+          [this]
+          {
+            return !in_python(
+                []
+                {
+                  if (PyErr_CheckSignals() != 0)
+                    throw py::error_already_set();
+                });
+          });
+      work();
+    }
+    catch (const std::runtime_error &)
+    {
+      if (!pending)
+        throw;
+    }
+    if (pending)
+      std::rethrow_exception(pending);
+  }
+
+  /// From within that work. Tells whether all is still well.
+  template <typename Step>
+  bool in_python(const Step &step)
+  {
+    const py::gil_scoped_acquire acquire;
+    try
+    {
+      if (!pending)
+        step();
+    }
+    catch (...)
+    {
+      pending = std::current_exception();
+    }
+    return !pending;
+  }
+
+private:
+  std::exception_ptr pending;
+};
+
+template <typename Work>
+auto released(const Work &work)
+{
+  std::optional<decltype(work())> result;
+  LongCall().run([&] { result.emplace(work()); });
+  return std::move(*result);
+}
+} // namespace lsweeps::python

@@ -1,0 +1,138 @@
+#include "bindings.h"
+
+#include <lsweeps/api/input_files.h>
+#include <lsweeps/api/parameters.h>
+#include <lsweeps/api/survey_input.h>
+#include <lsweeps/api/traces.h>
+
+namespace lsweeps::python
+{
+namespace
+{
+/// Values go as bytes, since a path need not be UTF-8.
+std::map<std::string, py::bytes> values_in(const std::optional<std::string> &file)
+{
+  Parameters parameters;
+  if (file)
+    parameters.read(*file);
+  return {parameters.values.begin(), parameters.values.end()};
+}
+
+Parameters parameters_from(const std::map<std::string, std::string> &values)
+{
+  Parameters parameters;
+  for (const auto &[path, value] : values)
+    parameters.values.at(path) = value;
+  replace_group_names(parameters);
+  return parameters;
+}
+
+void set_array(Job &job, MediumProperty property, const py::buffer &values)
+{
+  MediumSettings &medium = job.settings.medium;
+  std::array{&medium.wave_speed, &medium.density, &medium.quality_factor}[std::size_t(property)]->values =
+      std::make_shared<const std::vector<float>>(values_of<float>(values));
+}
+
+void bind_parameters(py::module_ &module)
+{
+  py::enum_<MediumProperty>(module, "Property")
+      .value("speed", MediumProperty::wave_speed)
+      .value("density", MediumProperty::density)
+      .value("quality", MediumProperty::quality_factor);
+  module.def("parameter_values", values_in);
+  py::class_<Parameters>(module, "Parameters").def(py::init(&parameters_from)).def("job", &Parameters::job);
+  py::class_<Job>(module, "Job")
+      .def("set_array", set_array)
+      .def_property_readonly("dimension", [](const Job &job) { return job.settings.dimension; })
+      .def_property_readonly("frequencies", [](const Job &job) { return job.survey.frequencies; })
+      .def_property(
+          "damping", [](const Job &job) { return job.settings.damping; },
+          [](Job &job, double damping) { job.settings.damping = damping; })
+      .def_property_readonly("accuracy", [](const Job &job) { return job.settings.discretization.accuracy; });
+}
+
+void bind_surveys(py::module_ &module)
+{
+  py::class_<Box>(module, "Box")
+      .def(py::init<>())
+      .def_readonly("lower", &Box::lower)
+      .def_readonly("upper", &Box::upper);
+  py::class_<Lattice>(module, "Lattice")
+      .def(py::init<MultiIndex, Point, Point>())
+      .def_readonly("shape", &Lattice::shape)
+      .def_readonly("origin", &Lattice::origin)
+      .def_readonly("spacing", &Lattice::spacing);
+  py::class_<Firing>(module, "Firing")
+      .def(py::init<Complex, double, std::optional<Point>>())
+      .def_readonly("weight", &Firing::weight)
+      .def_readonly("delay", &Firing::delay)
+      .def_readonly("dipole", &Firing::dipole);
+  py::class_<Source>(module, "Source")
+      .def(py::init<>())
+      .def_readwrite("points", &Source::points)
+      .def_readwrite("firings", &Source::firings)
+      .def_readwrite("expression", &Source::expression)
+      .def_readwrite("plane_wave", &Source::plane_wave)
+      .def_readwrite("receivers", &Source::receivers);
+  py::class_<Survey>(module, "Survey")
+      .def(py::init<>())
+      .def_readwrite("sources", &Survey::sources)
+      .def_readwrite("receivers", &Survey::receivers)
+      .def_readwrite("far_field_directions", &Survey::far_field_directions)
+      .def("confine", [](Survey &survey, const Job &job, const Box &domain)
+           { confine_survey(survey, job, domain, &log()); });
+  module.def("read_survey", [](const Job &job, const Box &domain)
+             { return released([&] { return read_survey(job, domain, communicator({}), &log()); }); });
+}
+
+void bind_traces(py::module_ &module)
+{
+  py::class_<Gathers::Header>(module, "TraceHeader")
+      .def_readonly("record", &Gathers::Header::record)
+      .def_readonly("source", &Gathers::Header::source)
+      .def_readonly("receiver", &Gathers::Header::receiver)
+      .def_readonly("start", &Gathers::Header::start);
+  module.def("read_gathers",
+             [](const std::string &path)
+             {
+               Gathers read = released([&] { return read_gathers(path, log()); });
+               return std::tuple(read.step, std::move(read.headers), Array<float>{std::move(read.values)});
+             });
+  py::class_<TraceSynthesis>(module, "TraceSynthesis")
+      .def(py::init(
+          [](const py::buffer &wavelet, double step, int samples, const Job &job)
+          {
+            return TraceSynthesis({values_of<double>(wavelet), step}, step, samples,
+                                  job.settings.discretization.accuracy, &log());
+          }))
+      .def_static("of", [](const Job &job) { return TraceSynthesis::of(job, &log()); })
+      .def_property_readonly("step", &TraceSynthesis::step)
+      .def_property_readonly("samples", &TraceSynthesis::samples)
+      .def_property_readonly("frequencies", &TraceSynthesis::frequencies)
+      .def_property_readonly("wavelet",
+                             [](const TraceSynthesis &synthesis)
+                             {
+                               const Wavelet &wavelet = synthesis.wavelet();
+                               return std::tuple(wavelet.samples, wavelet.step, wavelet.start);
+                             })
+      .def("adjust", [](const TraceSynthesis &synthesis, std::size_t frequency, Job &job)
+           { job.settings = synthesis.settings_for(frequency, job.settings); })
+      .def("traces",
+           [](const TraceSynthesis &synthesis, const py::buffer &values) {
+             return released([&, own = values_of<Complex>(values)]
+                             { return Array<float>{synthesis.traces(own)}; });
+           })
+      .def("squared_error",
+           [](const TraceSynthesis &synthesis, const py::buffer &values, const std::vector<double> &errors)
+           { return synthesis.squared_error(values_of<Complex>(values), errors); });
+}
+} // namespace
+
+void bind_inputs(py::module_ &module)
+{
+  bind_parameters(module);
+  bind_surveys(module);
+  bind_traces(module);
+}
+} // namespace lsweeps::python

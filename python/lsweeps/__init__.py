@@ -1,0 +1,42 @@
+"""The Helmholtz equation at high frequency: modelling, derivatives and inversion, on NumPy arrays.
+
+Units are SI, time goes as exp(-i omega t), and z is depth. Arrays are indexed z, (y,) x; positions and spacings are x, (y,) z.
+`lsweeps.plot` needs Matplotlib, and `lsweeps.torch` PyTorch.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from . import _core
+from .case import Case, load
+from .errors import AccuracyWarning, ConvergenceError, InputError, LSweepsWarning, RunError
+from .gathers import Gathers, read_gathers, spectrum
+from .medium import Grid, Medium
+from .modelling import Modelling, forward, misfit
+from .solver import Solver
+from .survey import Survey
+from .time_traces import ricker, traces
+
+if TYPE_CHECKING:
+    from .inversion import Step, invert
+    from .operators import Jacobian, jacobian
+
+__version__ = _core.version
+__all__ = ["AccuracyWarning", "Case", "ConvergenceError", "Gathers", "Grid", "InputError", "Jacobian", "LSweepsWarning", "Medium",
+           "Modelling", "RunError", "Solver", "Step", "Survey", "forward", "invert", "jacobian", "load", "misfit", "read_gathers",
+           "ricker", "spectrum", "traces"]
+
+# These load SciPy, Matplotlib or PyTorch, which take longer than a small run.
+_LATER = {"Step": "inversion", "invert": "inversion", "Jacobian": "operators", "jacobian": "operators"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("plot", "torch"):
+        return importlib.import_module(f"{__name__}.{name}")
+    if name in _LATER:
+        return getattr(importlib.import_module(f"{__name__}.{_LATER[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "plot", "torch"]

@@ -1,0 +1,121 @@
+from enum import Enum
+from typing import Any, Callable, Optional, Sequence
+
+from numpy.typing import NDArray
+
+_Point = Sequence[float]
+_Buffer = NDArray[Any]
+_Change = tuple[dict[Property, _Buffer], list[list[complex]]]
+_Gradient = tuple[dict[Property, Doubles], list[list[complex]]]
+
+version: str
+alarming_error: float
+advice_for_traces: str
+
+class Floats: ...
+class Doubles: ...
+class Complexes: ...
+
+class Property(Enum):
+    speed: int
+    density: int
+    quality: int
+
+class Output(Enum):
+    receivers: int
+    scattered: int
+    far_field: int
+    field: int
+
+class Job:
+    dimension: int
+    frequencies: list[float]
+    damping: float
+    accuracy: Optional[float]
+    def set_array(self, property: Property, values: _Buffer, /) -> None: ...
+
+class Parameters:
+    def __init__(self, values: dict[str, bytes], /) -> None: ...
+    def job(self, frequency: int, /) -> Job: ...
+
+class Box:
+    lower: _Point
+    upper: _Point
+
+class Lattice:
+    shape: Sequence[int]
+    origin: _Point
+    spacing: _Point
+    def __init__(self, shape: Sequence[int], origin: _Point, spacing: _Point, /) -> None: ...
+
+class Firing:
+    weight: complex
+    delay: float
+    dipole: Optional[_Point]
+    def __init__(self, weight: complex, delay: float, dipole: Optional[_Point], /) -> None: ...
+
+class Source:
+    points: list[_Point]
+    firings: list[Firing]
+    expression: str
+    plane_wave: Optional[_Point]
+    receivers: Optional[list[int]]
+
+class Survey:
+    sources: list[Source]
+    receivers: list[_Point]
+    far_field_directions: list[_Point]
+    def confine(self, job: Job, domain: Box, /) -> None: ...
+
+class TraceHeader:
+    record: int
+    source: _Point
+    receiver: _Point
+    start: float
+
+class TraceSynthesis:
+    step: float
+    samples: int
+    frequencies: list[float]
+    wavelet: tuple[list[float], float, float]
+    def __init__(self, wavelet: _Buffer, step: float, samples: int, job: Job, /) -> None: ...
+    @staticmethod
+    def of(job: Job, /) -> TraceSynthesis: ...
+    def adjust(self, frequency: int, job: Job, /) -> None: ...
+    def traces(self, values: _Buffer, /) -> Floats: ...
+    def squared_error(self, values: _Buffer, errors: list[float], /) -> float: ...
+
+class Plan:
+    memory: float
+    text: str
+
+class Simulation:
+    domain: Box
+    def __init__(self, job: Job, comm: Optional[int], /) -> None: ...
+    def grids(self) -> dict[str, Lattice]: ...
+    def grid_values(self, property: Property, /) -> Floats: ...
+    def sample(self, property: Property, lattice: Lattice, /) -> Doubles: ...
+    def plan(self, frequency: float, survey: Survey, job: Job, /) -> Plan: ...
+
+class Problem:
+    plan: Plan
+    unknowns: int
+    seconds: dict[str, float]
+    shortfall: Optional[str]
+    error_estimate: Optional[float]
+    def __init__(self, plan: Plan, keeps_mesh: bool, /) -> None: ...
+    def set_medium(self, other: Simulation, /) -> None: ...
+    def solve(self, survey: Survey, output: Output, lattice: Optional[Lattice], comm: Optional[int],
+              take: Callable[[int, Complexes, Lattice], None], /) -> None: ...
+
+class Derivatives:
+    def __init__(self, problem: Problem, survey: Survey, properties: set[Property], /) -> None: ...
+    def born(self, change: _Change, /) -> list[Complexes]: ...
+    def gradient(self, slope: Callable[[int, Complexes], _Buffer], /) -> _Gradient: ...
+    def gauss_newton(self, change: _Change, /) -> _Gradient: ...
+
+def take_log() -> str: ...
+def parameter_values(file: Optional[bytes], /) -> dict[str, bytes]: ...
+def read_survey(job: Job, domain: Box, /) -> Survey: ...
+def read_gathers(path: bytes, /) -> tuple[float, list[TraceHeader], Floats]: ...
+def has_room(bytes: float, comm: Optional[int], /) -> bool: ...

@@ -1,0 +1,124 @@
+"""The library's problems for a medium and a survey, one per frequency."""
+
+import contextlib
+from typing import Any, Callable, Iterator, Optional
+
+import numpy as np
+
+from . import _core
+from ._calls import handle_of, is_root, library, logger, warn
+from ._options import Values, as_text, parameters_of, values_of
+from .errors import AccuracyWarning, InputError
+from .medium import Medium
+from .survey import Survey
+
+LOWER, UPPER = "Domain/Lower corner", "Domain/Upper corner"
+# Problems stay while there is room for this many of the largest beside them.
+ROOM_FOR_PROBLEMS = 2
+
+
+def _domain(medium: Medium, survey: Survey, values: Values) -> Values:
+    """The corners that nobody has stated: those of a grid, or for a uniform medium those of a box round the survey."""
+    if values.get("Domain/Mesh file") or medium.grid("speed"):
+        return {}
+    if grid := medium.grid():
+        return {LOWER: as_text(grid.origin), UPPER: as_text(grid.upper)}
+    points = np.concatenate([survey.sources, survey.receivers])
+    is_uniform = all(isinstance(value, (float, type(None))) for value in (medium.speed, medium.density, medium.quality))
+    if UPPER in values or not is_uniform or survey.source_expression or len(points) == 0 or not np.isfinite(points).all():
+        return {}
+    margin = np.ptp(points, axis=0).max() / 8 or 1.0
+    lower = points.min(axis=0) - margin
+    if values.get("Domain/Free surface", "").lower() in ("true", "yes", "on"):
+        lower[-1] = 0
+    return {LOWER: as_text(lower), UPPER: as_text(points.max(axis=0) + margin)}
+
+
+class Frequencies:
+    """With `keeps`, each frequency's mesh is made once, and serves any later medium."""
+
+    def __init__(self, medium: Medium, survey: Survey, comm: Any, options: dict[str, Any], keeps: bool,
+                 adjust: Optional[Callable[[int, _core.Job], None]] = None) -> None:
+        if not isinstance(medium, Medium) or not isinstance(survey, Survey):
+            raise TypeError(f"a Medium and a Survey are needed, and not a {type(medium).__name__} and a {type(survey).__name__}.")
+        if len(survey.frequencies) == 0:
+            raise InputError("Survey/Frequencies: give at least one, in Hz.")
+        stated = values_of(options)
+        has_points = len(survey.sources) + len(survey.receivers) + len(survey.plane_waves) > 0
+        self.dimension = medium.dimension or int(stated.get("Dimension", survey.dimension))
+        if (has_points and survey.dimension != self.dimension) or stated.get("Dimension", "") not in ("", str(self.dimension)):
+            raise InputError(f"Survey: its points have {survey.dimension} coordinates, but the medium has {self.dimension} axes.")
+        self.survey, self.comm, self.handle, self.keeps, self._adjust = survey, comm, handle_of(comm), keeps, adjust
+        self._values = {**_domain(medium, survey, stated), **stated, "Dimension": str(self.dimension),
+                        "Survey/Frequencies": as_text(survey.frequencies.real)}
+        self._told: set[str] = set()
+        self._plans: dict[int, _core.Plan] = {}
+        self._problems: dict[int, tuple[_core.Problem, _core.Simulation]] = {}
+        self._surveys: dict[int, _core.Survey] = {}
+        self.error_estimates: list[Optional[float]] = [None] * len(survey.frequencies)
+        self._read(medium)
+
+    def _read(self, medium: Medium) -> None:
+        with library(self._told):
+            self._parameters = parameters_of({**self._values, **medium.values()})
+            job = self._parameters.job(0)
+            medium.fill(job)
+            self.simulation = _core.Simulation(job, self.handle)
+        self.medium = medium.replace() if self.keeps else medium
+
+    def use(self, medium: Optional[Medium]) -> None:
+        if medium is not None and not medium.is_same(self.medium):
+            self._read(medium)
+
+    def job(self, number: int) -> _core.Job:
+        job = self._parameters.job(number)
+        job.damping += 2 * np.pi * float(self.survey.frequencies[number].imag)
+        if self._adjust:
+            self._adjust(number, job)
+        return job
+
+    def confined(self, survey: Survey, number: int) -> _core.Survey:
+        own = survey.to_core(number)
+        own.confine(self.job(number), self.simulation.domain)
+        return own
+
+    def _problem(self, number: int, survey: _core.Survey) -> _core.Problem:
+        problem, holds = self._problems.pop(number, (None, None))
+        largest = max((plan.memory for plan in self._plans.values()), default=0)
+        while self._problems and not _core.has_room(ROOM_FOR_PROBLEMS * largest, self.handle):
+            self._problems.popitem()
+        if problem is None and number in self._plans:
+            problem = _core.Problem(self._plans[number], self.keeps)
+        elif problem is None:
+            frequency = float(self.survey.frequencies[number].real)
+            try:
+                plan = self.simulation.plan(frequency, survey, self.job(number))
+            except InputError:
+                # What is kept may be what leaves no room.
+                if not self._problems:
+                    raise
+                self._problems.clear()
+                plan = self.simulation.plan(frequency, survey, self.job(number))
+            logger.info("Frequency %g Hz: %s", frequency, plan.text)
+            problem, holds = _core.Problem(plan, self.keeps), self.simulation
+        if holds is not self.simulation:
+            problem.set_medium(self.simulation)
+        return problem
+
+    @contextlib.contextmanager
+    def problem(self, number: int, survey: Optional[_core.Survey] = None) -> Iterator[tuple[_core.Problem, _core.Survey]]:
+        """Within the library's lock. A problem whose call has failed is not used again."""
+        with library(self._told):
+            key = number if self.survey.weights.ndim == 2 else 0
+            if survey is None and key not in self._surveys:
+                self._surveys = {**(self._surveys if self.keeps else {}), key: self.confined(self.survey, number)}
+            survey = survey or self._surveys[key]
+            problem = self._problem(number, survey)
+            yield problem, survey
+            self.error_estimates[number], shortfall = problem.error_estimate, problem.shortfall
+            if self.keeps:
+                self._plans[number], self._problems[number] = problem.plan, (problem, self.simulation)
+        is_promised = self._values.get("Discretization/Accuracy", "none") not in ("none", "auto", "")
+        if shortfall and is_promised and is_root(self.comm) and shortfall not in self._told:
+            self._told.add(shortfall)
+            warn(shortfall, AccuracyWarning)

@@ -1,0 +1,264 @@
+"""The medium, as numbers, arrays, formulas or materials."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Optional, Sequence, Union
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._calls import library
+from ._options import Values, as_text, keywords_of, parameters_of, values_of
+from .errors import InputError
+
+Reals = NDArray[np.float64]
+SECTIONS = {"speed": "Medium/Wave speed", "density": "Medium/Density", "quality": "Medium/Quality factor"}
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A property on a grid of its own. The spacing and the origin are x, (y,) z."""
+
+    values: Reals
+    spacing: tuple[float, ...]
+    origin: tuple[float, ...]
+
+    @property
+    def upper(self) -> tuple[float, ...]:
+        """For values that are indexed z, (y,) x."""
+        return tuple(start + step * (n - 1) for start, step, n in zip(self.origin, self.spacing, self.values.shape[::-1]))
+
+
+Property = Union[ArrayLike, Grid, Mapping[Any, float], "os.PathLike[str]", None]
+
+
+def real_array(values: Any, name: str) -> Reals:
+    """A copy."""
+    try:
+        if np.ma.is_masked(values) or np.iscomplexobj(values):
+            raise ValueError("it is masked or complex")
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name}: this is no array of real numbers: {error}.") from None
+
+
+def check_name(name: str) -> None:
+    if name not in SECTIONS:
+        raise InputError(f"{name!r} is none of the properties: {', '.join(SECTIONS)}.")
+
+
+def _is_file(value: Any) -> bool:
+    return isinstance(value, os.PathLike) or (isinstance(value, str) and os.path.isfile(value))
+
+
+class Medium:
+    """The wave speed, and optionally the density and the quality factor Q.
+
+    Each is a number, an array of samples `spacing` apart from `origin` on, a formula in x, (y,) z, a model file, a Grid, or a
+    dictionary of a mesh's materials. Arrays are indexed z, (y,) x, unless `axes` says otherwise, as "xz" does; gradients and
+    fields follow that order. The domain is the grid's extent, or else a box round the survey; `lower_corner` and
+    `upper_corner`, in the calls that solve, state another.
+    """
+
+    def __init__(self, speed: Property, spacing: Optional[ArrayLike] = None, *, density: Property = None,
+                 quality: Property = None, origin: Optional[ArrayLike] = None, axes: Optional[str] = None) -> None:
+        given = {"speed": speed, "density": density, "quality": quality}
+        if speed is None:
+            raise InputError("Medium/Wave speed: give a number, an array, a formula or a file.")
+        self.axes = axes.lower() if axes else None
+        if self.axes and sorted(self.axes) not in (["x", "z"], ["x", "y", "z"]):
+            raise InputError(f"Medium: axes={axes!r} is no order of x and z, or of x, y and z.")
+        self._held: dict[str, Any] = {}
+        if any(map(_is_file, given.values())):
+            if any(np.ndim(value) > 0 or isinstance(value, (Grid, Mapping)) for value in given.values()):
+                raise InputError("Medium: a file stands beside an array. Read the file first, and then use replace().")
+            keys = {name: value if value is None else {"file" if _is_file(value) else "expression": value}
+                    for name, value in given.items()}
+            vars(self).update(vars(Medium.read(keys.pop("speed"), dimension=None, spacing=spacing, origin=origin, axes=axes, **keys)))
+            return
+        self._hold({name: value if value is None or isinstance(value, (str, Grid, Mapping)) else real_array(value, SECTIONS[name])
+                    for name, value in given.items()}, spacing, origin)
+
+    def _hold(self, given: dict[str, Any], spacing: Optional[ArrayLike], origin: Optional[ArrayLike]) -> None:
+        arrays = {name: value for name, value in given.items() if isinstance(value, np.ndarray) and value.ndim > 0}
+        grids = {name: value for name, value in given.items() if isinstance(value, Grid)}
+        shapes = [array.shape for array in [*arrays.values(), *(grid.values for grid in grids.values())]]
+        if any(len(shape) not in (2, 3) or len(shape) != len(shapes[0]) or 0 in shape for shape in shapes):
+            raise InputError(f"Medium: arrays have two axes or three, but the shapes are {', '.join(map(str, shapes))}.")
+        if len({array.shape for array in arrays.values()}) > 1:
+            raise InputError(f"Medium: the arrays differ in shape: {', '.join(f'{n} {a.shape}' for n, a in arrays.items())}.")
+        self.dimension: Optional[int] = len(shapes[0]) if shapes else int(np.size(spacing)) if np.ndim(spacing) else None
+        if self.axes and self.dimension not in (None, len(self.axes)):
+            raise InputError(f"Medium: axes={self.axes!r} do not fit {self.dimension} dimensions.")
+        if arrays and spacing is None:
+            raise InputError("Medium: an array needs its spacing, in metres.")
+        self._held = {name: value if not isinstance(value, np.ndarray) else float(value) if value.ndim == 0 else
+                      Grid(value, self._per_axis(spacing, "spacing"), self._per_axis(0 if origin is None else origin, "origin"))
+                      for name, value in given.items()}
+
+    def _per_axis(self, values: Any, name: str) -> tuple[float, ...]:
+        numbers = real_array(values, f"Medium: {name}")
+        if numbers.shape not in ((), (self.dimension,)):
+            raise InputError(f"Medium: {name} has {numbers.size} values, but the arrays have {self.dimension} axes.")
+        return tuple(map(float, np.broadcast_to(numbers, (self.dimension or 0,))))
+
+    @classmethod
+    def read(cls, speed: Any, *, density: Any = None, quality: Any = None, dimension: Optional[int] = None,
+             **keys: Any) -> "Medium":
+        """From model files of any format that the program reads, as arrays indexed z, (y,) x in SI units.
+
+        `keys` are a property's parameters, such as samples, spacing, axes, dataset or unit. They describe every file, but the
+        unit is the speed's. A property may also be a dictionary of its own keys with a "file", a number or a formula.
+        """
+        domain = {name: keys.pop(name, None) for name in ("lower_corner", "upper_corner")}
+        values = values_of(domain)
+        for name, value in {"speed": speed, "density": density, "quality": quality}.items():
+            common = {key: entry for key, entry in keys.items() if name == "speed" or key not in ("unit", "materials")}
+            is_path = isinstance(value, os.PathLike) or (isinstance(value, str) and (name == "speed" or _is_file(value)))
+            own = {**common, **value} if isinstance(value, Mapping) else {**common, "file": value} if is_path else {
+                "expression": value}
+            values |= values_of(own, keywords_of(SECTIONS[name] + "/"))
+        stated = [np.size(entry) for entry in (*map(keys.get, ("samples", "spacing")), *domain.values()) if np.ndim(entry) > 0]
+        refusals = []
+        for count in [dimension] if dimension else stated[:1] or [2, 3]:
+            per_axis = {path: ", ".join([value] * count) for path, value in values.items()
+                        if path.endswith(("/Spacing", "/Origin")) and len(value.split()) == 1 and "," not in value}
+            try:
+                return cls.of_parameters({**values, **per_axis, "Dimension": str(count)})[0]
+            except InputError as error:
+                refusals.append(error)
+        raise refusals[0]
+
+    @classmethod
+    def of_parameters(cls, values: Values) -> tuple["Medium", _core.Box]:
+        """Internal. Also gives the domain."""
+        given: dict[str, Any] = {}
+        with library():
+            job = parameters_of(values).job(0)
+            simulation = _core.Simulation(job, None)
+            for name, section in SECTIONS.items():
+                lattice = simulation.grids().get(section)
+                texts = {path[len(section):]: text for path, text in values.items() if path.startswith(section + "/")}
+                if lattice and not (texts.get("/Materials") and values.get("Domain/Mesh file")):
+                    shape, spacing, origin = (part[:job.dimension] for part in (lattice.shape, lattice.spacing, lattice.origin))
+                    array = np.array(simulation.grid_values(_core.Property.__members__[name]), float).reshape(shape[::-1])
+                    given[name] = Grid(np.where(array > 0.999e12, np.inf, array), tuple(spacing), tuple(origin))
+                elif texts.get("/Materials") or texts.get("/Unit"):
+                    given[name] = _Stated(texts)
+                else:
+                    given[name] = _number_or_formula(texts.get("/Expression", ""))
+            domain = simulation.domain
+        medium = cls(1.0)
+        medium._hold(given, None, None)
+        medium.dimension = job.dimension
+        return medium, domain
+
+    @property
+    def speed(self) -> Any:
+        """As it was given; an array is this medium's own copy."""
+        return self["speed"]
+
+    @property
+    def density(self) -> Any:
+        return self["density"]
+
+    @property
+    def quality(self) -> Any:
+        return self["quality"]
+
+    def __getitem__(self, name: str) -> Any:
+        check_name(name)
+        held = self._held[name]
+        return held.values if isinstance(held, Grid) else held
+
+    def grid(self, name: Optional[str] = None) -> Optional[Grid]:
+        """That of a property, or else the first there is, with its values indexed z, (y,) x."""
+        for held in [self._held[name]] if name else self._held.values():
+            if isinstance(held, Grid):
+                return Grid(self.to_usual_order(held.values), held.spacing, held.origin)
+        return None
+
+    @property
+    def spacing(self) -> Optional[tuple[float, ...]]:
+        grid = self.grid()
+        return grid.spacing if grid else None
+
+    @property
+    def origin(self) -> Optional[tuple[float, ...]]:
+        grid = self.grid()
+        return grid.origin if grid else None
+
+    def replace(self, **properties: Property) -> "Medium":
+        """A copy with other values for speed, density or quality. Arrays keep the spacing and the origin."""
+        given = {name: Grid(held.values.copy(), held.spacing, held.origin) if isinstance(held, Grid) else held
+                 for name, held in self._held.items()}
+        for name, value in properties.items():
+            check_name(name)
+            if not (value is None or isinstance(value, (str, Grid, Mapping))):
+                array, grid = real_array(value, SECTIONS[name]), self.grid(name) or self.grid()
+                if grid and array.ndim > 0 and array.shape != self.from_usual_order(grid.values).shape:
+                    raise InputError(f"{SECTIONS[name]}: the new array's shape is {array.shape}, but the grid's is "
+                                     f"{self.from_usual_order(grid.values).shape}.")
+                value = Grid(array, grid.spacing, grid.origin) if grid and array.ndim > 0 else array
+            given[name] = value
+        copy = Medium(1.0, axes=self.axes)
+        copy._hold(given, None, None)
+        copy.dimension = copy.dimension or self.dimension
+        return copy
+
+    def is_same(self, other: "Medium") -> bool:
+        def same(a: Any, b: Any) -> bool:
+            if isinstance(a, Grid) and isinstance(b, Grid):
+                return (a.spacing, a.origin) == (b.spacing, b.origin) and np.array_equal(a.values, b.values)
+            return bool(a == b)
+        return self.axes == other.axes and all(same(self._held[name], other._held[name]) for name in SECTIONS)
+
+    def _order(self) -> list[int]:
+        return [self.axes.index(axis) for axis in "zyx" if axis in self.axes] if self.axes else []
+
+    def to_usual_order(self, array: NDArray[Any]) -> NDArray[Any]:
+        """From this medium's order of axes to z, (y,) x."""
+        return array.transpose(self._order()) if self.axes and array.ndim > 0 else array
+
+    def from_usual_order(self, array: NDArray[Any]) -> NDArray[Any]:
+        return array.transpose(np.argsort(self._order()).tolist()) if self.axes and array.ndim > 0 else array
+
+    def values(self) -> Values:
+        """Internal. The parameters that describe it."""
+        values = {}
+        for name, section in SECTIONS.items():
+            held, grid = self._held[name], self.grid(name)
+            texts: Mapping[str, Any] = (
+                {"/Samples": grid.values.shape[::-1], "/Spacing": grid.spacing, "/Origin": grid.origin} if grid else
+                held.texts if isinstance(held, _Stated) else {"/Materials": held} if isinstance(held, Mapping) else
+                {} if held is None else {"/Expression": held})
+            values |= {section + key: as_text(text) for key, text in texts.items()}
+        return values
+
+    def fill(self, job: _core.Job) -> None:
+        """Internal. Gives a job the arrays."""
+        for name in SECTIONS:
+            if grid := self.grid(name):
+                job.set_array(_core.Property.__members__[name], np.ascontiguousarray(grid.values, np.float32).ravel())
+
+    def __repr__(self) -> str:
+        def brief(value: Any) -> str:
+            return f"{value.shape} from {value.min():g} to {value.max():g}" if isinstance(value, np.ndarray) else repr(value)
+        parts: Sequence[str] = [f"{name}={brief(self[name])}" for name in SECTIONS if self[name] is not None]
+        return f"Medium({', '.join(parts)}, spacing={self.spacing})"
+
+
+@dataclass(frozen=True)
+class _Stated:
+    """A property that only its parameters can describe."""
+
+    texts: dict[str, str]
+
+
+def _number_or_formula(text: str) -> Union[float, str, None]:
+    try:
+        return float(text)
+    except ValueError:
+        return text or None

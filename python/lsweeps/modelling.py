@@ -1,0 +1,196 @@
+"""Data at the receivers, and their derivatives by the model."""
+
+from collections.abc import Mapping
+from typing import Any, Callable, Optional, Sequence, Union
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._calls import Progress, ShowProgress
+from ._frequencies import Frequencies
+from .errors import InputError
+from .medium import Medium, check_name, real_array
+from .survey import Complexes, Survey
+
+# One of "speed", "density", "quality" and "weights" gives an array, and a list of them a dictionary of arrays.
+By = Union[str, Sequence[str]]
+Slope = Callable[[int, int, Complexes], ArrayLike]
+
+
+def data_like(survey: Survey, values: ArrayLike, name: str, kind: type = complex) -> NDArray[Any]:
+    array = np.asarray(values, kind)
+    if array.shape != survey.shape:
+        raise InputError(f"{name} have the shape {array.shape}, but the survey's data have {survey.shape}: "
+                         "[frequency, shot, receiver].")
+    return array
+
+
+def weights_and_data(survey: Survey, observed: ArrayLike, weights: Optional[ArrayLike]) -> tuple[NDArray[Any], Complexes]:
+    """Both in the data's shape, and zero where there is no receiver or no weight."""
+    data = data_like(survey, observed, "the observed data")
+    factors = real_array(1 if weights is None else weights, "the data's weights")
+    try:
+        factors = np.broadcast_to(factors * survey.live, survey.shape)
+    except ValueError:
+        raise InputError(f"the data's weights have the shape {np.shape(factors)}, which does not fit {survey.shape}.") from None
+    data = np.where(factors == 0, 0, data)
+    if not np.isfinite(data).all() or not np.isfinite(factors).all():
+        place = tuple(map(int, np.argwhere(~np.isfinite(data + factors))[0]))
+        raise InputError(f"the observed data or their weights are not finite at {place}. Give a missing value the weight zero.")
+    return factors, data
+
+
+def solve_all(frequencies: Frequencies, progress: ShowProgress, output: _core.Output = _core.Output.receivers) -> Complexes:
+    survey = frequencies.survey
+    data = np.zeros(survey.shape, complex)
+    with Progress(progress, "solves", data.shape[0] * data.shape[1], frequencies.comm) as counter:
+        for number, rows in enumerate(data):
+            def take(shot: int, values: _core.Complexes, _: _core.Lattice) -> None:
+                own = np.asarray(values)
+                rows[shot, :len(own)] = own
+                counter.advance()
+            with frequencies.problem(number) as (problem, own_survey):
+                problem.solve(own_survey, output, None, frequencies.handle, take)
+    return data
+
+
+class Modelling:
+    """A survey on fixed meshes, for loops over media.
+
+    Each frequency's mesh and absorbing layers are made for the medium of the first call, and then stay. So the data are a smooth
+    function of the medium, the derivatives are exact for it, and a new medium skips the set-up. The factors stay too, while
+    memory allows. Each method takes a `medium`, which then stands until the next. `options` are the program's parameters.
+    """
+
+    def __init__(self, medium: Medium, survey: Survey, *, comm: Any = None, progress: ShowProgress = None,
+                 keep: bool = True, **options: Any) -> None:
+        self._frequencies = Frequencies(medium, survey, comm, options, keep)
+        self.survey, self.progress = survey, progress
+        # Each shot's factor at each frequency, from the last misfit that estimated them.
+        self.source_factors: Complexes = np.ones(survey.shape[:2], complex)
+
+    @property
+    def medium(self) -> Medium:
+        return self._frequencies.medium
+
+    @property
+    def error_estimates(self) -> list[Optional[float]]:
+        """Of the relative error at the receivers, by frequency."""
+        return list(self._frequencies.error_estimates)
+
+    def forward(self, medium: Optional[Medium] = None, *, scattered: bool = False) -> Complexes:
+        """The data. With `scattered`, plane waves give their scattered field and not the total one."""
+        self._frequencies.use(medium)
+        return solve_all(self._frequencies, self.progress, _core.Output.scattered if scattered else _core.Output.receivers)
+
+    def gradient(self, slope: Slope, medium: Optional[Medium] = None, *, by: By = "speed") -> Any:
+        """Of any real function that is a sum over frequencies and shots. slope(frequency's number, shot, values) returns its
+        derivative by the real parts of the values, plus i times that by the imaginary parts."""
+        def run(number: int, derivatives: _core.Derivatives, counter: Progress) -> Any:
+            def respond(shot: int, values: _core.Complexes) -> Complexes:
+                counter.advance()
+                return np.ascontiguousarray(slope(number, shot, np.asarray(values)), complex).ravel()
+            return derivatives.gradient(respond)
+        return self._sum(run, medium, by)
+
+    def misfit(self, observed: ArrayLike, medium: Optional[Medium] = None, *, by: By = "speed",
+               weights: Optional[ArrayLike] = None, estimate_source: bool = False) -> tuple[float, Any]:
+        """The sum of |weights (data - observed)|^2 / 2, and its gradient. With `estimate_source`, the data of each shot and
+        frequency first get the complex factor that fits best."""
+        factors, data = weights_and_data(self.survey, observed, weights)
+        terms = np.zeros(data.shape[:2])
+        fitted = np.ones(data.shape[:2], complex)
+
+        def slope(number: int, shot: int, values: Complexes) -> Any:
+            weight = factors[number, shot, :len(values)]
+            ours, theirs = weight * values, weight * data[number, shot, :len(values)]
+            if estimate_source and np.any(ours):
+                # The misfit is stationary in that factor, which therefore adds nothing to the gradient.
+                fitted[number, shot] = np.vdot(ours, theirs) / np.vdot(ours, ours)
+            residual = fitted[number, shot] * ours - theirs
+            terms[number, shot] = np.vdot(residual, residual).real / 2
+            return np.conj(fitted[number, shot]) * weight * residual
+        gradient = self.gradient(slope, medium, by=by)
+        self.source_factors = fitted
+        return float(terms.sum()), gradient
+
+    def adjoint(self, data: ArrayLike, medium: Optional[Medium] = None, *, by: By = "speed") -> Any:
+        """Of born(), for the product Re (a^H b), since the medium is real."""
+        given = data_like(self.survey, data, "the data")
+        return self.gradient(lambda number, shot, values: given[number, shot, :len(values)], medium, by=by)
+
+    def born(self, change: Union[ArrayLike, Mapping[str, ArrayLike]], medium: Optional[Medium] = None) -> Complexes:
+        """The data's first-order change for a change of the speed; or for a dictionary of changes, by name."""
+        self._frequencies.use(medium)
+        data = np.zeros(self.survey.shape, complex)
+        with Progress(self.progress, "frequencies", len(data), self._frequencies.comm) as counter:
+            for number, rows in enumerate(data):
+                with self._frequencies.problem(number) as (problem, survey):
+                    for row, values in zip(rows, _core.Derivatives(problem, survey, set()).born(self._change(change, number))):
+                        row[:np.size(np.asarray(values))] = np.asarray(values)
+                counter.advance()
+        return data
+
+    def gauss_newton(self, change: Union[ArrayLike, Mapping[str, ArrayLike]], medium: Optional[Medium] = None) -> Any:
+        """adjoint(born(change)), at three solves per shot in place of four."""
+        def run(number: int, derivatives: _core.Derivatives, counter: Progress) -> Any:
+            result = derivatives.gauss_newton(self._change(change, number))
+            counter.advance(self.survey.shape[1])
+            return result
+        return self._sum(run, medium, list(change) if isinstance(change, Mapping) else "speed")
+
+    def shape_of(self, name: str) -> tuple[int, ...]:
+        """Of a change or a gradient."""
+        return self.survey.weights.shape if name == "weights" else np.shape(self.medium[name])
+
+    def _change(self, change: Any, number: int) -> tuple[dict[_core.Property, NDArray[Any]], list[list[complex]]]:
+        properties, weights = {}, []
+        for name, values in (change if isinstance(change, Mapping) else {"speed": change}).items():
+            array = np.asarray(values, complex) if name == "weights" else real_array(values, f"the change of the {name}")
+            if array.shape != self.shape_of(name):
+                raise InputError(f"the change of the {name} has the shape {array.shape}, and not {self.shape_of(name)}.")
+            if name == "weights":
+                weights = [(array[number] if array.ndim == 2 else array)[rows].tolist() for rows in self.survey.rows]
+            else:
+                properties[_core.Property.__members__[name]] = self.medium.to_usual_order(array).ravel()
+        return properties, weights
+
+    def _sum(self, run: Callable[[int, _core.Derivatives, Progress], Any], medium: Optional[Medium], by: By) -> Any:
+        self._frequencies.use(medium)
+        names = [by] if isinstance(by, str) else list(by)
+        for name in set(names) - {"weights"}:
+            check_name(name)
+        properties = {_core.Property.__members__[name]: name for name in names if name != "weights"}
+        sums: dict[str, NDArray[Any]] = {name: np.zeros(self.shape_of(name), complex if name == "weights" else float)
+                                         for name in names}
+        frequencies, shots, _ = self.survey.shape
+        with Progress(self.progress, "shots", frequencies * shots, self._frequencies.comm) as counter:
+            for number in range(frequencies):
+                with self._frequencies.problem(number) as (problem, survey):
+                    grids, weights = run(number, _core.Derivatives(problem, survey, set(properties)), counter)
+                for key, name in properties.items():
+                    view = self.medium.to_usual_order(sums[name])
+                    view += np.reshape(grids[key], view.shape)
+                for rows, values in zip(self.survey.rows, weights) if "weights" in sums else ():
+                    (sums["weights"][number] if sums["weights"].ndim == 2 else sums["weights"])[rows] += values
+        return sums[by] if isinstance(by, str) else sums
+
+
+def forward(medium: Medium, survey: Survey, *, scattered: bool = False, **options: Any) -> Complexes:
+    """The complex field at the receivers, as [frequency, shot, receiver].
+
+    `options` are the program's parameters in snake case, such as free_surface or accuracy; `comm`, an mpi4py communicator; and
+    `progress`, which is True, False, or a function of the steps done and their total.
+    """
+    return Modelling(medium, survey, keep=False, **options).forward(scattered=scattered)
+
+
+def misfit(medium: Medium, survey: Survey, observed: ArrayLike, *, by: By = "speed", weights: Optional[ArrayLike] = None,
+           estimate_source: bool = False, **options: Any) -> tuple[float, Any]:
+    """The sum of |data - observed|^2 / 2, and its gradient, shaped as the speed; see Modelling.misfit.
+
+    The mesh follows the medium, unless `cell_size` fixes it. An optimiser should call a Modelling, which keeps its meshes.
+    """
+    return Modelling(medium, survey, keep=False, **options).misfit(observed, by=by, weights=weights,
+                                                                   estimate_source=estimate_source)

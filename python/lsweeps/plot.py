@@ -1,0 +1,81 @@
+"""Pictures of models, fields and gathers. Each draws on `ax`, or on a new figure, and returns the axes."""
+
+from typing import Any, Optional, Union
+
+import numpy as np
+from matplotlib import pyplot
+from numpy.typing import ArrayLike
+
+from .errors import InputError
+from .medium import Grid, Medium
+from .survey import Survey
+
+LABELS = {"speed": "wave speed (m/s)", "density": "density (kg/m³)", "quality": "Q"}
+# The strongest samples, as at a source, would leave the rest pale.
+SATURATION = 98.5
+
+
+def _axes(ax: Any, height: float) -> Any:
+    return ax or pyplot.figure(figsize=(8, 1 + 6 * min(max(height, 0.2), 1)), layout="constrained").add_subplot()
+
+
+def _image(grid: Grid, label: str, survey: Optional[Survey], ax: Any, cut: dict[str, Optional[float]], style: Any) -> Any:
+    values, names = grid.values, ["x", "z"] if grid.values.ndim == 2 else ["x", "y", "z"]
+    shown, title = list(range(values.ndim)), ""
+    if values.ndim == 3:
+        stated = [axis for axis in shown if cut[names[axis]] is not None] or [1]
+        axis, position = stated[0], cut[names[stated[0]]]
+        size = values.shape[2 - axis]
+        index = size // 2 if position is None else round((position - grid.origin[axis]) / grid.spacing[axis])
+        if len(stated) > 1 or not 0 <= index < size:
+            raise InputError("a slice takes one of x, y and z, within the grid.")
+        values, title = values.take(index, 2 - axis), f"{names[axis]} = {grid.origin[axis] + index * grid.spacing[axis]:g} m"
+        shown.remove(axis)
+    (left, right), (top, bottom) = ((grid.origin[a] - grid.spacing[a] / 2, grid.upper[a] + grid.spacing[a] / 2) for a in shown)
+    ax = _axes(ax, (bottom - top) / (right - left))
+    image = ax.imshow(values, extent=(left, right, bottom, top), **style)
+    ax.figure.colorbar(image, cax=ax.inset_axes([1.02, 0, 0.02, 1]), label=label)
+    if survey:
+        ax.plot(*survey.receivers[:, shown].T, "v", color="white", markeredgecolor="black", markeredgewidth=0.3, markersize=3)
+        ax.plot(*survey.sources[:, shown].T, "*", color="red", markeredgewidth=0, markersize=5)
+    ax.set(xlabel=f"{names[shown[0]]} (m)", ylabel=f"{names[shown[1]]} (m)", title=title, xlim=(left, right), ylim=(bottom, top))
+    return ax
+
+
+def _symmetric(values: Any, style: dict[str, Any], colours: str) -> dict[str, Any]:
+    limit = np.nanpercentile(np.abs(values), SATURATION) or np.nanmax(np.abs(values)) or 1.0
+    return {"cmap": colours, **({} if "norm" in style else {"vmin": -limit, "vmax": limit}), **style}
+
+
+def model(medium: Medium, survey: Optional[Survey] = None, *, name: str = "speed", ax: Any = None, x: Optional[float] = None,
+          y: Optional[float] = None, z: Optional[float] = None, **style: Any) -> Any:
+    """A property, with the sources and receivers. In 3D, the slice at x, y or z; `style` goes to imshow."""
+    grid = medium.grid(name) if np.ndim(medium[name]) > 0 else None
+    if grid is None:
+        raise InputError(f"the {name} is no array, so there is nothing to draw.")
+    return _image(grid, LABELS[name], survey, ax, {"x": x, "y": y, "z": z}, style)
+
+
+def field(values: ArrayLike, where: Union[Medium, Grid], survey: Optional[Survey] = None, *, label: str = "real part of the field",
+          ax: Any = None, x: Optional[float] = None, y: Optional[float] = None, z: Optional[float] = None, **style: Any) -> Any:
+    """The real part of a field or a gradient, on a medium's grid or on another."""
+    array, grid = np.real(np.asarray(values)), where.grid() if isinstance(where, Medium) else where
+    array = array[0] if grid and array.shape[:1] == (1,) and array.ndim > grid.values.ndim else array
+    array = where.to_usual_order(array) if isinstance(where, Medium) else array
+    if grid is None or array.shape != grid.values.shape:
+        raise InputError(f"the values' shape, {array.shape}, is not that of the grid.")
+    return _image(Grid(array, grid.spacing, grid.origin), label, survey, ax, {"x": x, "y": y, "z": z},
+                  _symmetric(array, style, "RdBu_r"))
+
+
+def gather(traces: ArrayLike, dt: float, *, ax: Any = None, **style: Any) -> Any:
+    """One shot's traces, given as [receiver, time]."""
+    array = np.asarray(traces)
+    array = array[0] if array.ndim == 3 and len(array) == 1 else array
+    if array.ndim != 2:
+        raise InputError(f"a gather is [receiver, time], but the shape is {array.shape}. Pick one shot.")
+    ax = _axes(ax, 0.7)
+    ax.imshow(array.T, extent=(-0.5, len(array) - 0.5, (array.shape[1] - 0.5) * dt, -0.5 * dt),
+              **{"aspect": "auto", **_symmetric(array, style, "gray")})
+    ax.set(xlabel="receiver", ylabel="t (s)")
+    return ax

@@ -1,0 +1,213 @@
+"""Sources, receivers and frequencies."""
+
+import copy
+import os
+from typing import Any, Optional, Union
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._calls import library
+from ._options import keywords_of, parameters_of, values_of
+from .errors import InputError
+from .medium import Reals, real_array
+
+Complexes = NDArray[np.complex128]
+Positions = Union[ArrayLike, "os.PathLike[str]", None]
+
+
+def padded(points: Reals) -> list[Any]:
+    """As the library's points, which have three coordinates."""
+    return list(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))).tolist())
+
+
+def points_of(values: Any, name: str) -> Reals:
+    array = real_array(() if values is None else values, f"Survey/{name}")
+    array = array.reshape(0, 0) if array.size == 0 else array[None] if array.ndim == 1 else array
+    if array.size > 0 and (array.ndim != 2 or array.shape[1] not in (2, 3)):
+        raise InputError(f"Survey/{name}: the shape is {array.shape}, but each point is a row of x, (y,) z.")
+    return array
+
+
+def _rows(values: Any, labels: Any, name: str) -> tuple[Reals, Optional[list[Any]], Optional[int]]:
+    """The points, their shots' labels, and the number of lists where there is one per shot."""
+    if isinstance(values, (list, tuple, np.ndarray)) and np.iterable(values) and any(np.ndim(row) > 1 for row in values[:100]):
+        parts = [points_of(entry, name) for entry in values]
+        if labels is not None or len({part.shape[1] for part in parts} - {0}) != 1:
+            raise InputError(f"Survey/{name}: lists for each shot need points of one dimension, and no labels beside them.")
+        labels = np.repeat(np.arange(len(parts)), [len(part) for part in parts]).tolist()
+        return np.concatenate([part for part in parts if part.size > 0]), labels, len(parts)
+    points = points_of(values, name)
+    if labels is not None and np.shape(labels) != (len(points),):
+        raise InputError(f"Survey/{name}: there are {len(points)} points, but their shots have the shape {np.shape(labels)}.")
+    return points, None if labels is None else np.asarray(labels).tolist(), None
+
+
+def _spread(values: Any, shape: tuple[int, ...], name: str, kind: type = float) -> NDArray[Any]:
+    try:
+        array = np.asarray(values, complex) if kind is complex else real_array(values, f"Survey: {name}")
+        return np.array(array.reshape(shape) if array.ndim > len(shape) else np.broadcast_to(array, shape))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Survey: {name} must be numbers that fit the shape {shape}: {error}") from None
+
+
+def frequencies_of(values: Any) -> NDArray[Any]:
+    if isinstance(values, str):
+        with library():
+            return np.array(parameters_of({"Survey/Frequencies": values}).job(0).frequencies)
+    array = np.array(() if values is None else values, ndmin=1)
+    if array.ndim != 1 or array.dtype.kind not in "iufc":
+        raise InputError("Survey/Frequencies: give a list of numbers, in Hz.")
+    return array.astype(complex if array.dtype.kind == "c" else float)
+
+
+class Survey:
+    """Point sources and receivers, as rows of x, (y,) z in metres or as table files; and frequencies, in Hz.
+
+    The frequencies may be a range such as "2:0.5:10", or complex: f + i damping / (2 pi). Each source has a complex weight, or
+    one per frequency as [frequency, source]; a delay in seconds; and a dipole, along which a monopole's field is differentiated
+    by its position. Sources with one label in `shots` fire together, and `receiver_shots` says which shot each receiver records.
+    A list with an array of points for each shot does the same. A distributed source and plane waves come after the shots.
+
+    Data are indexed [frequency, shot, receiver]. Where shots have their own receivers, short rows end in zeros: see `live`.
+    """
+
+    def __init__(self, sources: Positions = None, receivers: Positions = None, frequencies: Optional[ArrayLike] = None, *,
+                 weights: Optional[ArrayLike] = None, delays: Optional[ArrayLike] = None, dipoles: Optional[ArrayLike] = None,
+                 shots: Optional[ArrayLike] = None, receiver_shots: Optional[ArrayLike] = None, damping: ArrayLike = 0.0,
+                 simultaneous_sources: bool = False, source_expression: str = "", plane_waves: Optional[ArrayLike] = None,
+                 source_columns: str = "", receiver_columns: str = "", dimension: Optional[int] = None) -> None:
+        self.frequencies = frequencies_of(frequencies)
+        if np.any(damping):
+            self.frequencies = self.frequencies + 0.5j / np.pi * _spread(damping, self.frequencies.shape, "the dampings")
+        self.source_expression, self.simultaneous_sources = source_expression, simultaneous_sources
+        self.plane_waves = points_of(plane_waves, "Plane waves")
+        if isinstance(sources, (str, os.PathLike)) or isinstance(receivers, (str, os.PathLike)):
+            if shots is not None or receiver_shots is not None:
+                raise InputError("Survey: beside a table, shots are a column of the tables.")
+            self._read({"source": sources, "receiver": receivers}, source_columns, receiver_columns, dimension)
+        else:
+            self._group(_rows(sources, shots, "Sources"), _rows(receivers, receiver_shots, "Receivers"), dimension)
+        if weights is not None:
+            shape = (len(self.frequencies),) * (np.ndim(weights) == 2 and np.size(weights) != len(self.sources))
+            self.weights: Complexes = self.weights * _spread(weights, (*shape, len(self.sources)), "the weights", complex)
+        if delays is not None:
+            self.delays: Reals = self.delays + _spread(delays, self.delays.shape, "the delays")
+        if dipoles is not None:
+            self.dipoles: Reals = _spread(dipoles, self.sources.shape, "the dipoles")
+        if simultaneous_sources and len(self.plane_waves) > 1:
+            raise InputError("Survey/Simultaneous sources: one solve takes one plane wave at most.")
+        if simultaneous_sources:
+            self.shots: NDArray[np.int_] = np.zeros_like(self.shots)
+            self._recorded: list[Optional[list[int]]] = [None] * bool(self._recorded)
+
+    def _group(self, source_rows: Any, receiver_rows: Any, dimension: Optional[int]) -> None:
+        (sources, labels, _), (receivers, heard, lists) = source_rows, receiver_rows
+        counts = {points.shape[1] for points in (sources, receivers, self.plane_waves)} - {0} | ({dimension or 0} - {0})
+        if len(counts) > 1:
+            raise InputError("Survey: some points have two coordinates and some three.")
+        self.dimension: int = counts.pop() if counts else 2
+        self.sources: Reals = sources.reshape(-1, self.dimension)
+        self.receivers: Reals = receivers.reshape(-1, self.dimension)
+        numbers: dict[Any, int] = {}
+        self.shots = np.array([numbers.setdefault(label, len(numbers)) for label in labels or range(len(sources))], int)
+        self.weights, self.delays = np.ones(len(sources), complex), np.zeros(len(sources))
+        self.dipoles = np.zeros_like(self.sources)
+        if lists not in (None, len(numbers)):
+            raise InputError(f"Survey/Receivers: there are {lists} lists of them, but {len(numbers)} shots.")
+        recorded: list[list[int]] = [[] for _ in numbers]
+        for row, label in enumerate(heard or ()):
+            if lists is None and label not in numbers:
+                raise InputError(f"Survey: receiver {row} records the shot {label!r}, which no source fires.")
+            recorded[numbers[label] if lists is None else label].append(row)
+        self._recorded = [None if heard is None else own for own in recorded]
+
+    def _read(self, given: dict[str, Any], source_columns: str, receiver_columns: str, dimension: Optional[int]) -> None:
+        keywords: dict[str, Any] = {"source_columns": source_columns, "receiver_columns": receiver_columns}
+        for noun, value in given.items():
+            if isinstance(value, (str, os.PathLike)):
+                keywords[noun + "_file"] = value
+            elif (points := points_of(value, noun.title() + "s")).size > 0:
+                keywords[noun + "s"], dimension = points, dimension or points.shape[1]
+        values = values_of({**keywords, "dimension": dimension or 2}, keywords_of("Survey/", "Dimension"))
+        with library():
+            job = parameters_of({**values, "Survey/Source expression": self.source_expression}).job(0)
+            self.take(_core.read_survey(job, _core.Box()), job.dimension)
+
+    def take(self, survey: _core.Survey, dimension: int) -> None:
+        """Internal. The point sources and the receivers of the library's survey."""
+        sources = [source for source in survey.sources if source.points]
+        points = np.array([point for source in sources for point in source.points]).reshape(-1, 3)
+        labels = [number for number, source in enumerate(sources) for _ in source.points]
+        receivers = np.array(survey.receivers).reshape(-1, 3)
+        self._group((points[:, :dimension], labels, None), (receivers[:, :dimension], None, None), dimension)
+        self._recorded = [source.receivers for source in sources]
+        for row, firing in enumerate(firing for source in sources for firing in source.firings):
+            self.weights[row], self.delays[row] = firing.weight, firing.delay
+            self.dipoles[row] = (firing.dipole or (0, 0, 0))[:dimension]
+
+    @property
+    def rows(self) -> list[NDArray[np.int_]]:
+        """For each solve, the numbers of the sources that it fires."""
+        order = np.argsort(self.shots, kind="stable")
+        rows = np.split(order, np.cumsum(np.bincount(self.shots)))[:-1]
+        solves = len(rows) + bool(self.source_expression) + len(self.plane_waves)
+        return (rows + [order[:0]] * solves)[:min(solves, 1) if self.simultaneous_sources else solves]
+
+    @property
+    def counts(self) -> list[int]:
+        """For each solve, how many receivers it has."""
+        own = [len(self.receivers) if numbers is None else len(numbers) for numbers in self._recorded]
+        return own + [len(self.receivers)] * (len(self.rows) - len(own))
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """Of the data."""
+        counts = self.counts
+        return len(self.frequencies), len(counts), max(counts, default=0)
+
+    @property
+    def live(self) -> NDArray[np.bool_]:
+        """[shot, receiver]: where the data have a receiver."""
+        return np.arange(self.shape[2]) < np.array(self.counts)[:, None]
+
+    def receivers_of(self, shot: int) -> Reals:
+        numbers = self._recorded[shot] if shot < len(self._recorded) else None
+        return self.receivers if numbers is None else self.receivers[numbers]
+
+    def at(self, numbers: ArrayLike) -> "Survey":
+        """With some of its frequencies, by their numbers."""
+        part, chosen = copy.copy(self), np.array(numbers, ndmin=1)
+        part.frequencies = self.frequencies[chosen]
+        part.weights = self.weights[chosen] if self.weights.ndim == 2 else self.weights
+        return part
+
+    def with_frequencies(self, frequencies: ArrayLike) -> "Survey":
+        if self.weights.ndim == 2:
+            raise InputError("Survey: its weights are given per frequency, so it cannot take other frequencies.")
+        other = copy.copy(self)
+        other.frequencies = frequencies_of(frequencies)
+        return other
+
+    def to_core(self, frequency: int) -> _core.Survey:
+        """Internal."""
+        weights = self.weights[frequency] if self.weights.ndim == 2 else self.weights
+        points, dipoles = padded(self.sources), padded(self.dipoles)
+        sources = [_core.Source() for _ in self.rows]
+        if not sources:
+            raise InputError("Survey: there is no source. Give sources, a source_expression or plane_waves.")
+        for source, rows, recorded in zip(sources, self.rows, self._recorded):
+            source.points, source.receivers = [points[row] for row in rows], recorded
+            source.firings = [_core.Firing(weights[row], self.delays[row], dipoles[row] if any(dipoles[row]) else None)
+                              for row in rows]
+        if self.source_expression:
+            sources[min(len(self._recorded), len(sources) - 1)].expression = self.source_expression
+        for source, direction in zip(sources[::-1], padded(self.plane_waves)[::-1]):
+            source.plane_wave = direction
+        survey = _core.Survey()
+        survey.sources, survey.receivers = sources, padded(self.receivers)
+        return survey
+
+    def __repr__(self) -> str:
+        return "Survey({} frequencies, {} shots, {} receivers each, in {}D)".format(*self.shape, self.dimension)

@@ -1,0 +1,168 @@
+#include "problem_implementation.h"
+
+#include <lsweeps/api/derivatives.h>
+#include <lsweeps/planning/checks.h>
+#include <lsweeps/solver/derivatives/linearised_solver.h>
+
+#include <utility>
+
+namespace lsweeps
+{
+namespace
+{
+template <typename Number>
+bool are_finite(const std::vector<Number> &values)
+{
+  return std::all_of(values.begin(), values.end(),
+                     [](Number value) { return std::isfinite(std::abs(value)); });
+}
+
+void check_varies(const Property &property)
+{
+  require(property.is_given(), text(property.parameter(), ": a derivative by it needs it to be given."));
+  require(property.grid() != nullptr || property.is_one_number(),
+          text(property.parameter(),
+               ": a derivative by it needs a grid or a number, and not a formula or materials."));
+}
+
+Tangent checked_change(const ModelVector &change, const Medium &medium, const Survey &survey,
+                       const Communicator &comm)
+{
+  Tangent tangent{{}, change.weights};
+  for (const auto &[which, values] : change.properties)
+    tangent.grids[std::size_t(which)] = values;
+  for (const std::vector<double> &values : tangent.grids)
+    require_same(values, "the change of the medium", comm);
+  require_same(change.weights, "the change of the weights", comm);
+  for (const auto &[which, values] : change.properties)
+  {
+    const Property &property = *medium.properties()[std::size_t(which)];
+    check_varies(property);
+    require(values.size() == values_of(property),
+            text(property.parameter(), ": its change has ", values.size(), " values, but it has ",
+                 values_of(property), "."));
+    require(are_finite(values), text(property.parameter(), ": its change is not finite."));
+  }
+  for (std::size_t i = 0;
+       i < std::max(change.weights.size(), survey.sources.size()) && !change.weights.empty(); ++i)
+    require(change.weights.size() == survey.sources.size() &&
+                change.weights[i].size() == survey.sources[i].points.size() && are_finite(change.weights[i]),
+            "Survey: a change of the weights needs a finite one for each point of each source.");
+  return tangent;
+}
+} // namespace
+
+Derivatives::Derivatives(Problem &problem, Survey survey, std::set<MediumProperty> properties)
+    : problem(problem), survey(std::move(survey)), properties(std::move(properties))
+{
+  const Communicator &comm = problem.implementation->shared().comm;
+  agreed(this->survey, comm);
+  std::vector<double> numbers;
+  for (const MediumProperty property : this->properties)
+    numbers.push_back(double(property));
+  require_same(numbers, "the properties", comm);
+  for (const Source &source : this->survey.sources)
+    require(!source.plane_wave,
+            "Survey/Plane waves: derivatives need point sources or a distributed one, since a "
+            "plane wave is that of a uniform medium round the domain.");
+}
+
+ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, bool has_gradient) const
+{
+  Problem::Implementation &own = *problem.implementation;
+  Simulation::Implementation &shared = own.shared();
+  const Medium &medium = own.present->model.medium;
+  Tangent tangent = change != nullptr ? checked_change(*change, medium, survey, shared.comm) : Tangent();
+  VariedProperties varied{};
+  for (std::size_t p = 0; p < varied.size(); ++p)
+  {
+    varied[p] = !tangent.grids[p].empty() || (has_gradient && properties.count(MediumProperty(p)) > 0);
+    if (!varied[p])
+      continue;
+    check_varies(*medium.properties()[p]);
+    tangent.grids[p].resize(change != nullptr ? values_of(*medium.properties()[p]) : 0);
+  }
+
+  std::vector<Convergence> done = own.prepare(survey, {});
+  LinearisedSolver solver(*own.solver, survey, varied, {});
+  Tangent gradient;
+  solver.run(change != nullptr ? &tangent : nullptr, respond, has_gradient ? &gradient : nullptr,
+             std::move(done));
+  if (solver.has_met_a_limit && !std::exchange(own.has_warned_of_limit, true))
+    shared.log.warn("the density jumps so strongly within some cells that their overshoots are limited. The "
+                    "derivative by the density is only approximate there.");
+  ModelVector result{{}, std::move(gradient.weights)};
+  for (const MediumProperty property : has_gradient ? properties : std::set<MediumProperty>())
+    result.properties[property] = std::move(gradient.grids[std::size_t(property)]);
+  return result;
+}
+
+void Derivatives::check(const SurveyData &data) const
+{
+  require_same(data, "the data", problem.implementation->shared().comm);
+  require(data.size() == survey.sources.size(),
+          text("the data are of ", data.size(), " sources, but the survey has ", survey.sources.size(), "."));
+  for (std::size_t i = 0; i < data.size(); ++i)
+  {
+    const std::optional<std::vector<int>> &own = survey.sources[i].receivers;
+    const std::size_t receivers = own ? own->size() : survey.receivers.size();
+    require(data[i].size() == receivers, text("the data of source ", i, " have ", data[i].size(),
+                                              " values, but it has ", receivers, " receivers."));
+  }
+}
+
+SurveyData Derivatives::born(const ModelVector &change) const
+{
+  SurveyData data;
+  run(
+      &change,
+      [&](int, const std::vector<Complex> &, std::vector<Complex> moved)
+      {
+        data.push_back(std::move(moved));
+        return std::vector<Complex>();
+      },
+      false);
+  return data;
+}
+
+ModelVector Derivatives::gauss_newton(const ModelVector &change) const
+{
+  return run(
+      &change, [](int, const std::vector<Complex> &, std::vector<Complex> moved) { return moved; }, true);
+}
+
+ModelVector Derivatives::gradient(const Slope &slope) const
+{
+  return run(
+      nullptr,
+      [&](int source, std::vector<Complex> values, const std::vector<Complex> &)
+      {
+        const std::size_t size = values.size();
+        slope(source, values);
+        if (values.size() != size || !are_finite(values))
+          throw InputError(
+              text("the data or the residuals of source ", source, " are not ", size, " finite numbers."));
+        return values;
+      },
+      true);
+}
+
+ModelVector Derivatives::adjoint(const SurveyData &data) const
+{
+  check(data);
+  return gradient([&](int source, std::vector<Complex> &values) { values = data[source]; });
+}
+
+Derivatives::Misfit Derivatives::misfit(const SurveyData &observed) const
+{
+  check(observed);
+  double sum = 0;
+  ModelVector slope = gradient(
+      [&](int source, std::vector<Complex> &values)
+      {
+        for (std::size_t i = 0; i < values.size(); ++i)
+          sum += std::norm(values[i] -= observed[source][i]) / 2;
+      });
+  return {sum, std::move(slope)};
+}
+} // namespace lsweeps

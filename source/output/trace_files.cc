@@ -1,0 +1,99 @@
+#include <lsweeps/formats/npy.h>
+#include <lsweeps/output/picture.h>
+#include <lsweeps/output/segy_writer.h>
+#include <lsweeps/output/trace_files.h>
+
+#include <numeric>
+
+namespace lsweeps
+{
+namespace
+{
+void draw_gather(const std::vector<float> &traces, const TraceSynthesis &synthesis, int source,
+                 const std::filesystem::path &path)
+{
+  const int samples = synthesis.samples();
+  const int receivers = int(traces.size() / samples);
+  Panel panel{"",
+              {"receiver of this shot", "t (s)"},
+              {800, 600},
+              {-.5, 0},
+              {receivers - .5, (samples - 1) * synthesis.step()},
+              {},
+              {},
+              {},
+              {},
+              {}};
+  for (int y = 0; y < panel.pixels[1]; ++y)
+    for (int x = 0; x < panel.pixels[0]; ++x)
+    {
+      const double time = (y + .5) / panel.pixels[1] * (samples - 1);
+      const float *before =
+          &traces[std::size_t((x + .5) / panel.pixels[0] * receivers) * samples + std::size_t(time)];
+      panel.field.push_back(before[0] + (time - std::floor(time)) * (before[1] - before[0]));
+    }
+  draw_picture(text("Source ", source), {panel}, 1, path, "the field");
+}
+
+void write_wavelet(const Wavelet &wavelet, const std::filesystem::path &path)
+{
+  std::string table = "time,value\n";
+  for (int i = 0; i < count(wavelet.samples); ++i)
+    table += text(rounded(wavelet.start + i * wavelet.step, 12), ",", exact(wavelet.samples[i]), "\n");
+  write_whole_file(path, table);
+}
+} // namespace
+
+std::optional<double> write_traces(const Results &results, const SolutionSpool &spool, const Survey &survey,
+                                   const TraceSynthesis &synthesis, bool draws,
+                                   const std::filesystem::path &directory, const Log &log)
+{
+  Box extent;
+  std::size_t widest = 0;
+  for (const Point &point : survey.receivers)
+    extent.extend(point);
+  for (const Source &source : survey.sources)
+  {
+    extent.extend(source.points.empty() ? Point{} : source.points[0]);
+    widest = std::max(widest, source.receivers ? source.receivers->size() : survey.receivers.size());
+  }
+  std::vector<double> errors;
+  for (const FrequencyResult &run : results.runs)
+    errors.push_back(run.has_unchecked_solves ? std::nan("") : run.error_estimate.value_or(std::nan("")));
+
+  SegyWriter segy(directory / "traces.sgy", results.dim, extent, synthesis.step(), synthesis.samples(),
+                  widest);
+  if (!segy.is_plain())
+    log.warn("traces.sgy is in revision 2 of SEG-Y, since revision 1 holds only whole microseconds and 32767 "
+             "samples. Older readers will not see its sampling.");
+  WholeFile npy(directory / "traces.npy");
+  npy.write(npy_header("<f4", {survey.sources.size(), widest, std::size_t(synthesis.samples())}));
+  double energy = 0;
+  double squared_error = 0;
+  for (int number = 0; number < count(survey.sources); ++number)
+  {
+    const Source &source = survey.sources[number];
+    std::vector<Complex> values;
+    for (const FrequencyResult &run : results.runs)
+    {
+      const std::vector<Complex> own = spool.get(run.solves.at(number), 0);
+      values.insert(values.end(), own.begin(), own.end());
+    }
+    std::vector<float> traces = synthesis.traces(values);
+    energy = std::accumulate(traces.begin(), traces.end(), energy,
+                             [](double sum, double value) { return sum + value * value; });
+    squared_error += synthesis.squared_error(values, errors);
+    segy.add_gather(source.points.empty() ? Point{} : source.points[0], source.recorded(survey.receivers),
+                    traces);
+    if (draws && !traces.empty())
+      draw_gather(traces, synthesis, number, directory / text("traces_s", number, ".png"));
+    traces.resize(widest * synthesis.samples(), 0.F);
+    npy.write_values<float>(traces);
+  }
+  segy.commit();
+  npy.commit();
+  write_wavelet(synthesis.wavelet(), directory / "traces_wavelet.csv");
+  const double error = std::sqrt(squared_error / energy);
+  return std::isfinite(error) ? std::optional(error) : std::nullopt;
+}
+} // namespace lsweeps

@@ -1,0 +1,141 @@
+#include <lsweeps/base/simd.h>
+#include <lsweeps/solver/derivatives/system_variation.h>
+
+#include <atomic>
+
+namespace lsweeps
+{
+namespace
+{
+constexpr std::size_t cells_per_task = 8;
+/// Their parts of a gradient wait, so that they are summed in one order on any number of threads.
+constexpr std::size_t cells_per_run = 1024;
+
+/// The rows of one block at a cell's nodes.
+std::vector<double> at_nodes(const DiscreteSystem &system, const Cell &cell, const Fields &fields, int block)
+{
+  const std::size_t width = row_size(fields.batch.lanes);
+  const SplitVector<const double> vector{fields.batch.block(Span<const double>(fields.owned), block),
+                                         fields.batch.block(Span<const double>(fields.ghosts), block)};
+  std::vector<double> values(system.cells.element.size * width, 0.);
+  cell.for_each_weight(
+      [&](Index local, Index slot, double weight)
+      {
+        if (const Index row = system.numbering.rows()[cell.dofs[slot]]; row != no_index)
+          add_multiple(&values[local * width], weight, &vector[row * width], width);
+      });
+  return values;
+}
+} // namespace
+
+std::size_t values_of(const Property &property)
+{
+  return property.grid() ? product(property.grid()->shape) : 1;
+}
+
+SystemVariation::SystemVariation(const DiscreteSystem &system, Medium &medium, VariedProperties varied)
+    : system(system), medium(medium), varied(varied), cells(system.cells.size())
+{
+  const ProjectionDerivative derivative(system.cells.element, medium, varied);
+  system.comm.together(
+      [&]
+      {
+        for (const Index cell : system.home)
+          cells[cell] = derivative.zero(system.cells[cell]);
+      });
+}
+
+void SystemVariation::for_each_cell(const std::function<void(ProjectionDerivative &, std::size_t)> &visit,
+                                    const std::function<void(std::size_t, std::size_t)> &done)
+{
+  std::atomic<bool> is_limited = false;
+  system.comm.together(
+      [&]
+      {
+        const ThreadScope threads(medium.serves_threads() ? thread_count() : 1);
+        PerThread<ProjectionDerivative> derivatives;
+        medium.load(system.cells.extent());
+        for (std::size_t first = 0; first < system.home.size(); first += cells_per_run)
+        {
+          const std::size_t size = std::min(cells_per_run, system.home.size() - first);
+          parallel_ranges(size, cells_per_task,
+                          [&](std::size_t begin, std::size_t end)
+                          {
+                            ProjectionDerivative &derivative =
+                                derivatives.get(system.cells.element, medium, varied);
+                            for (std::size_t i = first + begin; i < first + end; ++i)
+                            {
+                              visit(derivative, i);
+                              if (derivative.is_limited())
+                                is_limited = true;
+                            }
+                          });
+          done(first, first + size);
+        }
+        medium.unload();
+      });
+  was_limited = system.comm.any(is_limited) && varied[std::size_t(MediumProperty::density)];
+}
+
+void SystemVariation::set(const GridValues &change)
+{
+  for_each_cell([&](ProjectionDerivative &derivative, std::size_t i)
+                { cells[system.home[i]] = derivative.apply(system.cells[system.home[i]], change); },
+                [](std::size_t, std::size_t) {});
+}
+
+GridValues SystemVariation::on_grids()
+{
+  GridValues sums;
+  for (std::size_t p = 0; p < sums.size(); ++p)
+    sums[p].assign(varied[p] ? values_of(*medium.properties()[p]) : 0, 0.);
+  std::vector<std::array<GridBlock, 3>> blocks(cells_per_run);
+  for_each_cell(
+      [&](ProjectionDerivative &derivative, std::size_t i) {
+        blocks[i % cells_per_run] = derivative.transpose(system.cells[system.home[i]], cells[system.home[i]]);
+      },
+      [&](std::size_t first, std::size_t end)
+      {
+        for (std::size_t i = first; i < end; ++i)
+          for (std::size_t p = 0; p < sums.size(); ++p)
+            blocks[i - first][p].add_to(sums[p]);
+      });
+  for (std::vector<double> &sum : sums)
+    system.comm.reduce(sum, MPI_SUM);
+  return sums;
+}
+
+CellOperator SystemVariation::lost_matrix() const
+{
+  CellOperator matrix = system.empty_operator();
+  VariedMatrix terms(system.cells.element, system.omega, system.stretch);
+  matrix.reserve(count(system.home));
+  for (const Index number : system.home)
+  {
+    const Cell cell = system.cells[number];
+    const std::vector<Index> rows = system.rows_of(cell);
+    terms.for_each_term(cell, cells[number],
+                        [&](int, const Coefficients &term) { matrix.add(cell, term, -1, rows, rows); });
+  }
+  matrix.colour();
+  return matrix;
+}
+
+void SystemVariation::subtract_derivative(const Fields &u, const Fields &v)
+{
+  PerThread<VariedMatrix> scratch;
+  parallel_ranges(system.home.size(), cells_per_task,
+                  [&](std::size_t begin, std::size_t end)
+                  {
+                    VariedMatrix &terms = scratch.get(system.cells.element, system.omega, system.stretch);
+                    for (const Index number : Span<const Index>(system.home).part(begin, end - begin))
+                    {
+                      const Cell cell = system.cells[number];
+                      for (int block = 0; block < u.batch.blocks; ++block)
+                        terms.subtract_derivative(cell, at_nodes(system, cell, u, block),
+                                                  at_nodes(system, cell, v, block), u.batch.lanes,
+                                                  cells[number]);
+                    }
+                  });
+}
+} // namespace lsweeps

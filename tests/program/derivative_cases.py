@@ -1,0 +1,106 @@
+"""Dot tests and Taylor tests. As a script it runs those that it is given on all ranks, and prints the figures."""
+
+import json
+import sys
+
+import lsweeps
+import numpy as np
+from scipy import ndimage
+
+NAMES = ["speed", "density", "quality", "weights"]
+
+
+def rough(shape, seed):
+    noise = ndimage.gaussian_filter(np.random.default_rng(seed).standard_normal(shape), 1)
+    return noise / np.abs(noise).max()
+
+
+def marine(shape, spacing):
+    """Water over a dipping bed, whose density doubles within cells."""
+    z, *_, x = np.indices(shape) / (np.array(shape) - 1).reshape(-1, *[1] * len(shape))
+    bed = z > 0.3 + 0.2 * x
+    return lsweeps.Medium(np.where(bed, 2000 + 500 * z, 1500) * (1 + 0.05 * rough(shape, 1)), spacing,
+                          density=np.where(bed, 2000, 1000) * (1 + 0.02 * rough(shape, 2)), quality=40 + 10 * rough(shape, 3))
+
+
+def plane():
+    receivers = [[(x, 33.3) for x in np.linspace(30, 770, 9)], [(100, 400), (700, 450), (410, 60)]]
+    survey = lsweeps.Survey([(123, 47), (400, 250), (611, 95)], receivers, [7, 11 + 0.3j], shots=["a", "b", "a"],
+                            weights=[1, 2j, -0.5], delays=[0, 0.01, 0.03], dipoles=[(0, 0), (0, 0), (20, 30)])
+    return marine((26, 41), (20, 20)), survey, {"free_surface": True, "patches": (3, 2)}
+
+
+def many_shots():
+    survey = lsweeps.Survey([(x, 30) for x in range(50, 800, 40)], [(x, 470) for x in range(20, 800, 60)], [9])
+    return marine((26, 41), (20, 20)), survey, {"free_surface": True, "sources_at_once": 16, "accuracy": 0.02}
+
+
+def volume():
+    """With receivers next to the source, whose values are corrected."""
+    shape = (13, 15, 17)
+    medium = lsweeps.Medium(2000 + 200 * rough(shape, 1), (40, 40, 40), density=1500 + 9 * rough(shape, 2),
+                            quality=40 + 10 * rough(shape, 3))
+    survey = lsweeps.Survey([(310, 270, 130)], [(380, 300, 150), (180, 200, 230), (600, 500, 400), (40, 60, 50)], [7], weights=1j)
+    return medium, survey, {"free_surface": True, "degree": 4, "cell_size": 160, "patches": (2, 2, 1)}
+
+
+def dipping_volume():
+    survey = lsweeps.Survey([(110, 170, 60)], [(380, 300, 50), (300, 100, 260)], [5])
+    return marine((9, 10, 11), 40), survey, {"free_surface": True, "degree": 3, "cell_size": 140}
+
+
+def formula_and_numbers():
+    """The density's jump is found by bisection, line by line."""
+    medium = lsweeps.Medium(2000 + 100 * rough((16, 21), 1), 25, density="(x - 250)^2 + (z - 200)^2 < 100^2 ? 9000 : 1000", quality=30)
+    survey = lsweeps.Survey([(60, 50)], [(450, 330), (400, 40)], [8], source_expression="exp(-((x - 90)^2 + (z - 300)^2) / 400)")
+    return medium, survey, {"local_refinement": 0.3, "by": ["speed", "quality"]}
+
+
+def mesh():
+    from conftest import ROOT
+    medium = lsweeps.Medium(1 + 0.1 * rough((15, 15), 1), 0.5, origin=-3.5, density=1 + 0.1 * rough((15, 15), 2), quality=50.0)
+    survey = lsweeps.Survey([(-1.5, 0.2)], [(1.4, 0.3), (0.1, 1.6)], [0.8])
+    return medium, survey, {"mesh_file": ROOT / "meshes" / "cylinder.msh", "sound_soft_boundaries": [10]}
+
+
+def figures(case, comm=None):
+    """By name: the dot test's relative error; and the orders at which the remainders of the data and of the misfit fall."""
+    medium, survey, options = case()
+    names = options.pop("by", NAMES)
+    modelling = lsweeps.Modelling(medium, survey, comm=comm, tolerance=1e-8, estimate_error=False, **options)
+    random = np.random.default_rng(0)
+    data = modelling.forward()
+    probe = (random.standard_normal(data.shape) + 1j * random.standard_normal(data.shape)) * survey.live
+    observed = data * 0.7
+    value, gradient = modelling.misfit(observed, by=names)
+    back = modelling.adjoint(probe, by=names)
+    result = {}
+    for name in names:
+        if name == "weights":
+            change = random.standard_normal(len(survey.sources)) + 1j * random.standard_normal(len(survey.sources))
+        else:
+            change = medium[name] * (rough(medium[name].shape, 7) if np.ndim(medium[name]) else 1)
+        born = modelling.born({name: change}, medium)
+        left, right = np.vdot(probe, born).real, np.vdot(back[name], change).real
+        result[name] = {"dot": abs(left - right) / abs(left)}
+        if name == "weights":
+            # The data are linear in them.
+            survey.weights, kept = change, survey.weights
+            direct = lsweeps.forward(medium, survey, comm=comm, tolerance=1e-8, estimate_error=False, **options)
+            survey.weights = kept
+            result[name]["linear"] = np.linalg.norm(born - direct) / np.linalg.norm(direct)
+            continue
+        remainders = []
+        for step in np.array([4, 1]) * {"speed": 1e-3, "density": 2e-3, "quality": 2e-2}[name]:
+            moved = modelling.forward(medium.replace(**{name: medium[name] + step * change}))
+            remainders.append([np.linalg.norm(moved - data - step * born),
+                               abs(np.linalg.norm(moved - observed)**2 / 2 - value - step * np.vdot(gradient[name], change))])
+        result[name]["orders"] = (np.log(np.divide(*remainders)) / np.log(4)).tolist()
+    return result
+
+
+if __name__ == "__main__":
+    from mpi4py import MPI
+    found = {name: figures(globals()[name], MPI.COMM_WORLD) for name in sys.argv[1:]}
+    if MPI.COMM_WORLD.rank == 0:
+        print(json.dumps(found))
