@@ -49,7 +49,9 @@ void bind_parameters(py::module_ &module)
       .def_property(
           "damping", [](const Job &job) { return job.settings.damping; },
           [](Job &job, double damping) { job.settings.damping = damping; })
-      .def_property_readonly("accuracy", [](const Job &job) { return job.settings.discretization.accuracy; });
+      .def_property(
+          "accuracy", [](const Job &job) { return job.settings.discretization.accuracy; },
+          [](Job &job, std::optional<double> accuracy) { job.settings.discretization.accuracy = accuracy; });
 }
 
 void bind_surveys(py::module_ &module)

@@ -1,5 +1,6 @@
 """One stage of an inversion, as SciPy's optimiser sees it."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any, Callable, Optional, Union
 
@@ -14,9 +15,11 @@ from .survey import Complexes
 # The first step changes the medium by this share at most.
 FIRST_STEP = 0.02
 # In wavelengths of the stage: the illumination is averaged over this width, and the change is smoothed by default over that.
-ILLUMINATION_WIDTH = 0.6
-SMOOTHING_WIDTH = 0.08
-# No place counts as darker than this share of the median illumination.
+ILLUMINATION_WIDTH = 1.5
+SMOOTHING_WIDTH = 0.05
+# The gradient is divided by this power of the illumination: a whole one lets shadows run wild. No place counts as darker than
+# this share of the median.
+COMPENSATION = 0.5
 DARKEST = 0.05
 # Pairs of vectors in the optimiser's memory.
 CORRECTIONS = 20
@@ -33,6 +36,12 @@ class Unknown:
     mask: Reals
 
 
+def typical_wavelength(medium: Medium, frequencies: NDArray[Any]) -> float:
+    """Of the slower waves at the highest frequency; zero for a speed that is no array or number."""
+    speed = np.percentile(medium.speed, 10) if isinstance(medium.speed, (np.ndarray, float)) else 0
+    return float(speed / np.abs(frequencies).max())
+
+
 class Stop(Exception):
     """Ends the optimiser's run."""
 
@@ -44,16 +53,13 @@ class Stage:
                  estimate_source: bool, preconditioner: Union[str, Reals, None], smoothing: Any) -> None:
         self._modelling, self._unknowns, self.medium = modelling, unknowns, modelling.medium
         self._start, self._names = modelling.medium, [unknown.name for unknown in unknowns]
-        self._misfit = {"observed": observed, "weights": weights, "estimate_source": estimate_source, "by": self._names}
-        self._wavelength = self._typical_speed() / np.abs(modelling.survey.frequencies).max()
+        self._misfit = functools.partial(modelling.misfit, observed, weights=weights, estimate_source=estimate_source,
+                                         by=self._names)
+        self._wavelength = typical_wavelength(self._start, modelling.survey.frequencies)
         self._smoothing = SMOOTHING_WIDTH * self._wavelength if isinstance(smoothing, str) else smoothing
-        self._first = modelling.misfit(**self._misfit)  # type: ignore[arg-type]
+        self._first = self._misfit()
         self.misfit = self._first[0]
         self._scales = [scale * unknown.mask for scale, unknown in zip(self._preconditioner(preconditioner, weights), unknowns)]
-
-    def _typical_speed(self) -> float:
-        speed = self._start.speed
-        return float(np.percentile(speed, 10)) if isinstance(speed, (np.ndarray, float)) else 0.0
 
     def _blur(self, name: str, values: Reals, metres: Any) -> Reals:
         """Symmetric, so it is its own transpose."""
@@ -67,7 +73,7 @@ class Stage:
         """The roots of its factors on the gradient."""
         if isinstance(kind, np.ndarray) or kind is None:
             return [1.0 if kind is None else np.sqrt(kind)] * len(self._names)
-        if kind == "depth":
+        if kind == "depth" or (kind == "auto" and self._is_seen_from_above()):
             return [np.sqrt(self._depths(name)) for name in self._names]
         # The adjoint of noise has the Gauss-Newton matrix's diagonal for its variance.
         noise = np.exp(2j * np.pi * np.random.default_rng(0).random(weights.shape))
@@ -75,11 +81,17 @@ class Stage:
         slopes = self._modelling.adjoint(weights * factors * noise, by=self._names)
         scales = []
         for unknown in self._unknowns:
-            squares = np.nan_to_num(slopes[unknown.name] * self._start[unknown.name])**2
-            light = self._blur(unknown.name, squares * (unknown.mask > 0), ILLUMINATION_WIDTH * self._wavelength)
-            light = light / np.maximum(self._blur(unknown.name, 1.0 * (unknown.mask > 0), ILLUMINATION_WIDTH * self._wavelength), 1e-9)
-            scales.append(1 / np.sqrt(light + (DARKEST * np.median(light[unknown.mask > 0]) or 1.0)))
+            is_free, width = unknown.mask > 0, ILLUMINATION_WIDTH * self._wavelength
+            squares = (slopes[unknown.name] * np.where(is_free, self._start[unknown.name], 0))**2
+            light = self._blur(unknown.name, squares, width) / np.maximum(self._blur(unknown.name, 1.0 * is_free, width), 1e-9)
+            median = np.median(light[is_free]) or 1.0
+            scales.append((light / median + DARKEST)**(-COMPENSATION / 2) / np.sqrt(median))
         return scales
+
+    def _is_seen_from_above(self) -> bool:
+        grid, survey = self._start.grid(), self._modelling.survey
+        deepest = np.concatenate([survey.sources, survey.receivers])[:, -1].max()
+        return len(self._names) == 1 and grid is not None and bool(deepest < (2 * grid.origin[-1] + grid.upper[-1]) / 3)
 
     def _depths(self, name: str) -> Any:
         """Below the top, and a wavelength more."""
@@ -117,11 +129,12 @@ class Stage:
         """Without smoothing, the bounds are a box for x."""
         if np.any(self._smoothing):
             return None
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ends = [np.concatenate([np.ravel(np.where(scale > 0, np.log(limit / self._start[unknown.name]) / scale, 0))
-                                    for unknown, scale in zip(self._unknowns, self._scales)
-                                    for limit in [unknown.high if side else unknown.low]]) for side in (0, 1)]
-        return optimize.Bounds(*ends)
+        ends = []
+        for unknown, scale in zip(self._unknowns, self._scales):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ends.append([np.where(scale > 0, np.log(limit / self._start[unknown.name]) / scale, 0).ravel()
+                             for limit in (unknown.low, unknown.high)])
+        return optimize.Bounds(*np.concatenate(ends, axis=1))
 
     def run(self, iterations: int, step_done: Callable[[], None]) -> None:
         """Leaves `medium` and `misfit` at the last accepted step, also if `step_done` raises."""
@@ -137,8 +150,7 @@ class Stage:
 
         def evaluate(x: NDArray[Any]) -> tuple[float, Reals]:
             nonlocal latest
-            latest, gradients = (self._modelling.misfit(medium=self._medium_at(x), **self._misfit)  # type: ignore[arg-type]
-                                 if x.any() else self._first)
+            latest, gradients = self._misfit(self._medium_at(x)) if x.any() else self._first
             return latest / unit, self._slope(x, gradients) / unit
 
         def accept(x: NDArray[Any]) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._calls import Progress, ShowProgress, is_root, logger, warn
 from ._checkpoint import Checkpoint, fingerprint
-from ._stage import Stage, Stop, Unknown
+from ._stage import Stage, Stop, Unknown, typical_wavelength
 from .errors import InputError
 from .medium import Medium, Reals, real_array
 from .modelling import By, Modelling, weights_and_data
@@ -18,9 +18,13 @@ from .survey import Complexes, Survey
 
 # Unless the options speak of the mesh, or of the tolerance. The solves must be finer than the steps that the misfit takes.
 ACCURACY = 0.01
-TOLERANCE = 1e-4
+TOLERANCE = 5e-4
 # By default a stage adds the frequencies up to this many times the last stage's highest, but at least one.
 STAGE_RATIO = 1.35
+# In wavelengths. Nearer receivers tell little but the source's own field, and would need a far finer mesh.
+NEAREST = 0.3
+# At the highest frequency. Lower ones are cheap, and take up to twice as many.
+ITERATIONS = 20
 
 
 @dataclass(frozen=True)
@@ -85,19 +89,29 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[ArrayLike]) 
     return Unknown(name, np.maximum(low, 0), high, np.asarray(free))
 
 
-def _spreading(survey: Survey) -> Reals:
-    """[shot, receiver]: the inverse of a wave's amplitude at that distance, so that near receivers do not drown the far ones."""
-    weights = np.ones(survey.shape[1:])
+def _distances(survey: Survey) -> Reals:
+    """[shot, receiver]: to the nearest of the shot's point sources; infinite where it has none."""
+    distances = np.full(survey.shape[1:], np.inf)
     for shot, rows in enumerate(survey.rows):
-        if len(rows) > 0:
-            distances = np.linalg.norm(survey.receivers_of(shot)[:, None] - survey.sources[rows], axis=2).min(axis=1)
-            weights[shot, :len(distances)] = distances**((survey.dimension - 1) / 2)
-    return weights
+        apart = np.linalg.norm(survey.receivers_of(shot)[:, None] - survey.sources[rows], axis=2)
+        distances[shot, :len(apart)] = apart.min(axis=1, initial=np.inf)
+    return distances
+
+
+def _stage_data(survey: Survey, data: Complexes, weights: Reals, nearest: float) -> tuple[Survey, Complexes, Reals]:
+    """Without the receivers that have no weight or lie too near, and with weights that give the frequencies alike the misfit 1."""
+    is_far = _distances(survey) >= nearest
+    part, places = survey.only(weights.any(axis=0) & (is_far if (is_far & weights.any(axis=0)).any() else True))
+    data, weights = (np.take_along_axis(array, places[None], 2) * part.live for array in (data, weights))
+    energies = np.linalg.norm((weights * data).reshape(len(data), -1), axis=1)
+    if not energies.all():
+        raise InputError(f"the observed data at {survey.frequencies[energies == 0][0]:g} Hz are all zero, or have no weight.")
+    return part, data, weights / energies[:, None, None] * np.sqrt(2 / len(data))
 
 
 def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = None, *, by: By = "speed",
-           stages: Optional[Sequence[ArrayLike]] = None, iterations: Union[int, Sequence[int]] = 20,
-           mask: Optional[ArrayLike] = None, preconditioner: Union[str, ArrayLike, None] = "illumination",
+           stages: Optional[Sequence[ArrayLike]] = None, iterations: Union[int, Sequence[int], None] = None,
+           mask: Optional[ArrayLike] = None, preconditioner: Union[str, ArrayLike, None] = "auto",
            smoothing: Union[str, ArrayLike, None] = "auto", estimate_source: bool = False,
            weights: Union[str, ArrayLike, None] = "spreading", callback: Optional[Callable[[Step], Any]] = None,
            checkpoint: Union[str, "os.PathLike[str]", None] = None, comm: Any = None, progress: ShowProgress = None,
@@ -107,12 +121,14 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     bounds           (least, greatest), as numbers or arrays; or a dictionary of such pairs, by property.
     by               "speed", "density" or "quality", or a list of them.
     stages           Lists of the survey's frequencies, in Hz. By default overlapping groups, from the lowest up.
-    iterations       Per stage; one number, or one for each.
+    iterations       Per stage; one number, or one for each. By default from 40 at low frequencies to 20 at the highest.
     mask             True or 1 where the medium may change.
-    preconditioner   "illumination", which makes up for depth and for any other shadow; "depth"; factors on the gradient; or None.
+    preconditioner   "depth"; "illumination", for any survey and for several properties; factors on the gradient; or None.
+                     "auto" is the first for a survey at the top, and else the second.
     smoothing        The width of a Gaussian on the change, in metres, for all axes or for x, (y,) z. "auto" follows the wavelength.
     estimate_source  Whether each shot and frequency has an unknown complex factor.
-    weights          On the data: "spreading", which makes up for the distance; an array; or None. The frequencies count alike.
+    weights          On the data: an array; None; or "spreading", which makes up for the distance, and leaves out receivers
+                     within 0.3 wavelengths of their source. A stage's frequencies count alike.
     callback         Takes a Step after each. It ends the inversion by returning True, or by raising StopIteration.
     checkpoint       A file that is written after each stage. The same call goes on from it.
     options          The program's parameters, as for forward().
@@ -123,23 +139,25 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
         raise InputError(f"there are bounds for {', '.join(limits)}, but the inversion is by {', '.join(names)}.")
     unknowns = [_unknown(medium, name, limits.get(name), mask) for name in names]
     groups = _stages(survey, stages)
+    if iterations is None:
+        tops = np.array([np.abs(survey.frequencies[group]).max() for group in groups])
+        iterations = np.minimum(ITERATIONS * tops.max(initial=0) / tops, 2 * ITERATIONS).astype(int).tolist()
     counts = [iterations] * len(groups) if isinstance(iterations, (int, np.integer)) else list(iterations)
     if len(counts) != len(groups) or min(counts, default=0) < 0:
         raise InputError(f"iterations are one count, or one for each of the {len(groups)} stages.")
     for what, value, words in (("weights", weights, ["spreading"]), ("smoothing", smoothing, ["auto"]),
-                               ("preconditioner", preconditioner, ["illumination", "depth"])):
+                               ("preconditioner", preconditioner, ["auto", "illumination", "depth"])):
         if value not in words if isinstance(value, str) else value is not None and not (real_array(value, what) >= 0).all():
             raise InputError(f"{what} takes {', '.join(map(repr, words))}, None, or numbers that are not negative.")
     if np.size(smoothing) not in (1, survey.dimension):  # type: ignore[arg-type]
         raise InputError("smoothing is one width in metres, or one for each axis.")
     factors = preconditioner if preconditioner is None or isinstance(preconditioner, str) else _like(
         preconditioner, unknowns[0].mask.shape, "the preconditioner")
-    scales, data = weights_and_data(survey, observed, _spreading(survey) if isinstance(weights, str) else weights)
-    energies = np.linalg.norm((scales * data).reshape(len(data), -1), axis=1)
-    if not all(energies[group].all() for group in groups):
-        raise InputError(f"the observed data at {survey.frequencies[energies == 0][0]:g} Hz are all zero, or have no weight.")
-    if all(options.get(name) is None for name in ("accuracy", "cell_size", "points_per_wavelength")):
-        options["accuracy"] = ACCURACY
+    spreading = np.nan_to_num(_distances(survey), posinf=1)**((survey.dimension - 1) / 2)
+    scales, data = weights_and_data(survey, observed, spreading if isinstance(weights, str) else weights)
+    for group in groups:
+        _stage_data(survey.at(group), data[group], scales[group], 0)
+    aim = ACCURACY if all(options.get(name) is None for name in ("cell_size", "points_per_wavelength")) else None
     if options.get("tolerance") is None:
         options["tolerance"] = min(TOLERANCE, float(options.get("accuracy") or 1) / 10)
 
@@ -155,9 +173,11 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
 
     with Progress(progress, "steps", sum(counts[done:]), comm) as counter:
         for number, group in list(enumerate(groups))[done:]:
-            modelling = Modelling(medium, survey.at(group), comm=comm, progress=False, **options)
-            stage = Stage(modelling, data[group], scales[group] / energies[group, None, None] * np.sqrt(2 / len(group)), unknowns,
-                          estimate_source, factors, smoothing)
+            wavelength = typical_wavelength(medium, survey.frequencies[group])
+            part, own_data, own_weights = _stage_data(survey.at(group), data[group], scales[group],
+                                                      NEAREST * wavelength if isinstance(weights, str) else 0)
+            modelling = Modelling(medium, part, comm=comm, progress=False, aim=aim, **options)
+            stage = Stage(modelling, own_data, own_weights, unknowns, estimate_source, factors, smoothing)
             first, steps = stage.misfit, 0
 
             def step_done() -> None:

@@ -61,11 +61,16 @@ class Modelling:
     Each frequency's mesh and absorbing layers are made for the medium of the first call, and then stay. So the data are a smooth
     function of the medium, the derivatives are exact for it, and a new medium skips the set-up. The factors stay too, while
     memory allows. Each method takes a `medium`, which then stands until the next. `options` are the program's parameters.
+
+    Without `keep`, each call makes its meshes anew and frees them. `aim` is an accuracy that the meshes are made for, with no
+    warning if a later medium misses it.
     """
 
     def __init__(self, medium: Medium, survey: Survey, *, comm: Any = None, progress: ShowProgress = None,
-                 keep: bool = True, **options: Any) -> None:
-        self._frequencies = Frequencies(medium, survey, comm, options, keep)
+                 keep: bool = True, aim: Optional[float] = None, **options: Any) -> None:
+        def adjust(_: int, job: _core.Job) -> None:
+            job.accuracy = job.accuracy or aim
+        self._frequencies = Frequencies(medium, survey, comm, options, keep, adjust)
         self.survey, self.progress = survey, progress
         # Each shot's factor at each frequency, from the last misfit that estimated them.
         self.source_factors: Complexes = np.ones(survey.shape[:2], complex)

@@ -183,6 +183,14 @@ class Survey:
         part.weights = self.weights[chosen] if self.weights.ndim == 2 else self.weights
         return part
 
+    def only(self, kept: NDArray[np.bool_]) -> tuple["Survey", NDArray[np.int_]]:
+        """With the receivers that `kept` marks, as [shot, receiver]; and the place that each had in its shot's data."""
+        part = copy.copy(self)
+        kept = (kept | (np.arange(len(kept)) >= len(self._recorded))[:, None]) & self.live
+        part._recorded = [np.flatnonzero(row).tolist() if own is None else np.array(own, int)[row[:len(own)]].tolist()
+                          for row, own in zip(kept, self._recorded)]
+        return part, np.argsort(~kept, axis=1, kind="stable")[:, :part.shape[2]]
+
     def with_frequencies(self, frequencies: ArrayLike) -> "Survey":
         if self.weights.ndim == 2:
             raise InputError("Survey: its weights are given per frequency, so it cannot take other frequencies.")
@@ -194,7 +202,7 @@ class Survey:
         """Internal."""
         weights = self.weights[frequency] if self.weights.ndim == 2 else self.weights
         points, dipoles = padded(self.sources), padded(self.dipoles)
-        sources = [_core.Source() for _ in self.rows]
+        sources = [_core.Source() for _ in self.counts]
         if not sources:
             raise InputError("Survey: there is no source. Give sources, a source_expression or plane_waves.")
         for source, rows, recorded in zip(sources, self.rows, self._recorded):

@@ -7,11 +7,53 @@
 #include <deal.II/base/mpi.h>
 
 #include <p4est_base.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <set>
 
 namespace lsweeps
 {
 namespace
 {
+std::string variable(const char *name)
+{
+  const char *value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+/// Whether no launcher has started this process.
+bool is_alone()
+{
+  return (variable("OMPI_COMM_WORLD_SIZE") + variable("PMIX_RANK") + variable("PMI_RANK") +
+          variable("SLURM_STEP_ID"))
+      .empty();
+}
+
+/// When it ends, it removes the variables that MPI has added. With them, no child of this process could start
+/// an MPI of its own.
+class OwnEnvironment
+{
+public:
+  ~OwnEnvironment()
+  {
+    for (const std::string &name : names())
+      if (before.count(name) == 0)
+        unsetenv(name.c_str());
+  }
+
+private:
+  static std::set<std::string> names()
+  {
+    std::set<std::string> found;
+    for (char **entry = environ; *entry != nullptr; ++entry)
+      found.emplace(*entry, std::strcspn(*entry, "="));
+    return found;
+  }
+
+  std::set<std::string> before = names();
+};
+
 /// On one node, Open MPI spends most of its start on a search for networks and devices. While this lives, it
 /// skips what the environment does not ask for.
 class QuickStart
@@ -19,18 +61,14 @@ class QuickStart
 public:
   QuickStart()
   {
-    const auto variable = [](const char *name)
-    { return std::string(std::getenv(name) ? std::getenv(name) : ""); };
     const std::string ranks = variable("OMPI_COMM_WORLD_SIZE");
-    const bool is_alone =
-        ranks.empty() && (variable("PMIX_RANK") + variable("PMI_RANK") + variable("SLURM_STEP_ID")).empty();
-    if (is_alone)
+    if (is_alone())
     {
       suggest("OMPI_MCA_ess_singleton_isolated", "1");
       suggest("OMPI_MCA_btl", "self");
       suggest("HWLOC_PLUGINS_PATH", "");
     }
-    if (is_alone || (!ranks.empty() && ranks == variable("OMPI_COMM_WORLD_LOCAL_SIZE")))
+    if (is_alone() || (!ranks.empty() && ranks == variable("OMPI_COMM_WORLD_LOCAL_SIZE")))
       suggest("OMPI_MCA_pml", "ob1");
   }
   ~QuickStart()
@@ -96,6 +134,9 @@ Runtime::Runtime(Guest /*tag*/) : implementation(std::make_unique<Implementation
     throw RunError("MPI has been finalized, and cannot start again.");
   if (is_running == 0)
   {
+    std::optional<OwnEnvironment> unchanged;
+    if (is_alone())
+      unchanged.emplace();
     const QuickStart quickly;
     int provided = 0;
     check_mpi(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided));

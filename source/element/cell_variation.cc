@@ -1,3 +1,4 @@
+#include <lsweeps/base/simd.h>
 #include <lsweeps/element/cell_variation.h>
 
 #include <numeric>
@@ -9,18 +10,31 @@ namespace
 /// Per row, the sum over its lanes of the complex product, added to `sums`.
 void add_products(const std::vector<double> &u, const std::vector<double> &v, Lanes lanes, Complex *sums)
 {
-  const auto width = std::size_t(lanes);
-  for (std::size_t row = 0; row < u.size(); row += 2 * width)
+  if (lanes == Lanes::one)
   {
-    double real = 0;
-    double imaginary = 0;
-    for (std::size_t i = row; i < row + width; ++i)
-    {
-      real += u[i] * v[i] - u[i + width] * v[i + width];
-      imaginary += u[i] * v[i + width] + u[i + width] * v[i];
-    }
-    *sums++ += Complex(real, imaginary);
+    for (std::size_t i = 0; i < u.size(); i += 2)
+      *sums++ += Complex(u[i], u[i + 1]) * Complex(v[i], v[i + 1]);
+    return;
   }
+  vectorised(
+      [&]
+      {
+        constexpr auto width = std::size_t(Lanes::eight);
+        for (std::size_t row = 0; row < u.size(); row += 2 * width)
+        {
+          Doubles real{};
+          Doubles imaginary{};
+          for (std::size_t i = row; i < row + width; i += 4)
+          {
+            const auto part = [&](const std::vector<double> &field, int which)
+            { return load<Doubles>(&field[i + which * width]); };
+            real += part(u, 0) * part(v, 0) - part(u, 1) * part(v, 1);
+            imaginary += part(u, 0) * part(v, 1) + part(u, 1) * part(v, 0);
+          }
+          *sums++ += Complex(real[0] + real[1] + real[2] + real[3],
+                             imaginary[0] + imaginary[1] + imaginary[2] + imaginary[3]);
+        }
+      });
 }
 } // namespace
 
@@ -67,31 +81,34 @@ void VariedMatrix::for_each_term(const Cell &cell, const CellVariation &variatio
   }
 }
 
-void VariedMatrix::subtract_derivative(const Cell &cell, std::vector<double> u, std::vector<double> v,
+void VariedMatrix::subtract_derivative(const Cell &cell, std::vector<double> &u, std::vector<double> &v,
                                        Lanes lanes, CellVariation &gradient)
 {
   const Element &element = coefficients.element;
   const int dim = element.dim;
-  const auto along = [&](const std::vector<double> &matrix, int axis, const std::vector<double> &values)
-  { return along_axis(matrix, element.n, power(element.n, axis) * row_size(lanes), values); };
-  for (int axis = 0; axis < dim; ++axis)
+  const auto along = [&](const std::vector<double> &matrix, int axis, const std::vector<double> &from,
+                         std::vector<double> &to)
   {
-    u = along(element.values, axis, u);
-    v = along(element.values, axis, v);
-  }
+    to.resize(from.size());
+    along_axis(matrix, element.n, power(element.n, axis) * row_size(lanes), from, to);
+  };
+  for (int axis = 0; axis < dim; ++axis)
+    for (std::vector<double> *field : {&u, &v})
+    {
+      along(element.values, axis, *field, spare);
+      field->swap(spare);
+    }
 
   // What each of the Coefficients multiplies.
   const bool has_stiffness = gradient.parts() > CellVariation::stiffness;
   const bool is_skew = !cell.points.empty() || gradient.parts() > CellVariation::first_direction;
   const int components = has_stiffness ? Coefficients::components(dim, is_skew) : 1;
-  std::vector<Complex> products(std::size_t(components) * element.size);
+  products.assign(std::size_t(components) * element.size, 0.);
   add_products(u, v, lanes, products.data());
-  std::array<std::vector<double>, 3> u_slopes;
-  std::array<std::vector<double>, 3> v_slopes;
   for (int axis = 0; axis < dim && has_stiffness; ++axis)
   {
-    u_slopes[axis] = along(element.derivatives, axis, u);
-    v_slopes[axis] = along(element.derivatives, axis, v);
+    along(element.derivatives, axis, u, u_slopes[axis]);
+    along(element.derivatives, axis, v, v_slopes[axis]);
   }
   for (int a = 0; a < dim && has_stiffness; ++a)
     for (int b = 0; b < dim; ++b)

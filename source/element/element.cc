@@ -70,19 +70,16 @@ Rule::Values Rule::lagrange_derivatives(double x) const
   return result;
 }
 
-template <typename Value>
-std::vector<Value> along_axis(const std::vector<double> &matrix, std::size_t columns, std::size_t stride,
-                              const std::vector<Value> &input)
+void along_axis(const std::vector<double> &matrix, std::size_t columns, std::size_t stride,
+                Span<const double> input, Span<double> output)
 {
   using Pair = double __attribute__((vector_size(16)));
   const std::size_t rows = matrix.size() / columns;
-  const std::size_t length = stride * sizeof(Value) / sizeof(double);
-  std::vector<Value> output(input.size() / columns * rows);
-  const auto *from = reinterpret_cast<const double *>(input.data());
-  auto *to = reinterpret_cast<double *>(output.data());
   vectorised(
-      [&]
+      [&, length = stride]
       {
+        const double *from = input.data();
+        double *to = output.data();
         for (std::size_t outer = input.size() / columns / stride; outer > 0;
              --outer, from += columns * length)
           for (std::size_t r = 0; r < rows; ++r, to += length)
@@ -99,11 +96,34 @@ std::vector<Value> along_axis(const std::vector<double> &matrix, std::size_t col
                 store(to + i, sum);
               }
             };
+            // Four sums at once hide the time that each addition takes.
+            for (constexpr std::size_t wide = 4; i + 4 * wide <= length; i += 4 * wide)
+            {
+              std::array<Doubles, 4> sums{};
+              for (std::size_t c = 0; c < columns; ++c)
+#pragma GCC unroll 4
+                for (std::size_t k = 0; k < 4; ++k)
+                  sums[k] += matrix[r * columns + c] * load<Doubles>(from + c * length + i + k * wide);
+#pragma GCC unroll 4
+              for (std::size_t k = 0; k < 4; ++k)
+                store(to + i + k * wide, sums[k]);
+            }
             in_steps(Doubles{}, sizeof(Doubles) / sizeof(double));
             in_steps(Pair{}, 2);
             in_steps(0., 1);
           }
       });
+}
+
+template <typename Value>
+std::vector<Value> along_axis(const std::vector<double> &matrix, std::size_t columns, std::size_t stride,
+                              const std::vector<Value> &input)
+{
+  constexpr std::size_t parts = sizeof(Value) / sizeof(double);
+  std::vector<Value> output(input.size() / columns * (matrix.size() / columns));
+  along_axis(matrix, columns, parts * stride,
+             {reinterpret_cast<const double *>(input.data()), parts * input.size()},
+             {reinterpret_cast<double *>(output.data()), parts * output.size()});
   return output;
 }
 

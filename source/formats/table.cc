@@ -418,7 +418,7 @@ std::string Table::transposed() const
       refuse_file(path, "line ", row.line, " has ", row_cells.size(), " values, but line ", body[0].line,
                   " has ", lines.size(), ".");
     for (std::size_t i = 0; i < lines.size(); ++i)
-      lines[i].append(row_cells[i]).append(";");
+      lines[i].append(lines[i].empty() && &row == body.data() ? "" : ";").append(row_cells[i]);
   }
   return join(lines, "\n");
 }

@@ -53,19 +53,30 @@ Box MeshPlan::box_at(const Box &numbers) const
   return box;
 }
 
+std::array<int, 2> MeshPlan::near_field_window(const Medium &medium, const Point &source, int axis) const
+{
+  // The cells must reach beyond the corrected receivers, and span enough of a wave for their tails to absorb
+  // it.
+  constexpr int least_cells = 3;
+  constexpr double least_radians = 5.5;
+  const double reach = std::max(1.5 * near_field_reach(),
+                                least_radians * medium.wave_speed().overview().minima.value(source) / omega);
+  const int cells = cells_along(axis);
+  const auto cell_at = [&](double x) { return int(std::clamp(number(axis, x), 0., cells - 1.)); };
+  const int first = std::min(cell_at(source[axis]) - least_cells, cell_at(source[axis] - reach));
+  const int end = std::max(cell_at(source[axis]) + least_cells, cell_at(source[axis] + reach)) + 1;
+  // It takes all of a layer or none.
+  return {first <= layers[2 * axis].cells ? 0 : first,
+          end >= cells - layers[2 * axis + 1].cells ? cells : end};
+}
+
 bool MeshPlan::near_field_is_known(const Medium &medium, const Point &source, double distance) const
 {
-  // That field is computed on a few cells, which must span enough of a wave for their tails to absorb it.
-  constexpr double least_radians_per_cell = 2.5;
-  constexpr double least_span_of_two_cells = 1.5;
-  const double finest = cell_size_for(speed_range[0]);
-  if (omega * finest < least_radians_per_cell * medium.wave_speed().overview().minima.value(source))
-    return false;
+  constexpr int most_nodes = 140;
   for (int axis = 0; axis < dim; ++axis)
-    for (const double cells : {-2., 2.})
-      if (std::abs(position(axis, number(axis, source[axis]) + cells) - source[axis]) <
-          least_span_of_two_cells * finest)
-        return false;
+    if (const auto [first, end] = near_field_window(medium, source, axis);
+        (end - first) * degree > most_nodes || !has_distinct_modes())
+      return false;
   // The correction is off by a part of the speed's change, and by all of the density's. Within a cell it is
   // as large as the field, and beyond that a twentieth.
   constexpr double speed_ratio = 2;
@@ -79,6 +90,12 @@ bool MeshPlan::near_field_is_known(const Medium &medium, const Point &source, do
   };
   return ratio(medium.wave_speed()) < speed_ratio &&
          ratio(medium.mass_density()) < density_ratios[distance > size ? 1 : 0];
+}
+
+bool MeshPlan::has_distinct_modes() const
+{
+  constexpr double most_steps_per_wavelength = 1000;
+  return domain.extent(0) / inner_cells(0) / degree * most_steps_per_wavelength > middle_wavelength();
 }
 
 Stretch MeshPlan::stretch(double change) const

@@ -181,6 +181,12 @@ ErrorBudget::ErrorBudget(const Settings &settings, const Medium &medium, double 
   if (settings.domain.free_surface)
     tolerance /= survey.ghost_ratio(medium.domain(), settings.dimension,
                                     2 * pi * frequency / medium.wave_speed().overview().least);
+  // In 3D the discrete field is far larger than the true one on the axes through a source, the more so the
+  // shorter the cells are against the waves. What a residual leaves of that is not corrected.
+  constexpr double few_wavelengths = 2.5;
+  if (settings.dimension == 3 && !survey.near_sources.empty() &&
+      medium.domain().longest_extent() * frequency < few_wavelengths * medium.wave_speed().overview().least)
+    tolerance /= 10;
   if (density.greatest > 20 * density.least)
     tolerance /= 20;
   *this = times(std::max(settings.discretization.accuracy.value_or(usual_accuracy), finest_accuracy));

@@ -238,9 +238,7 @@ std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const Solv
             "Solver/Patch solver: diagonalisation needs a box whose cells form a lattice: no Refinement = "
             "wavelength, and no body or near receiver that needs cells over 32 times finer. Use auto.");
     trial.patch_solver = PatchSolverKind::diagonalisation;
-    // Far below a wavelength the layers' modes are nearly alike.
-    const bool has_waves = mesh.growth_cells(mesh.domain.extent(0) / mesh.inner_cells(0)) == 0;
-    if (was_asked_for || (mesh.is_lattice() && limits.solves_batches && has_waves))
+    if (was_asked_for || (mesh.is_lattice() && limits.solves_batches && mesh.has_distinct_modes()))
       search.run(trial, was_asked_for);
   }
   trial.patch_solver = settings.patch_solver == PatchSolverKind::mumps ? PatchSolverKind::mumps

@@ -7,9 +7,8 @@ namespace lsweeps
 {
 namespace
 {
-/// In cells from the source's: the receivers that are corrected, and the window for that.
+/// In cells from the source: the receivers that are corrected in any case.
 constexpr int corrected_cells = 2;
-constexpr int window_cells = 3;
 
 } // namespace
 
@@ -25,20 +24,18 @@ bool NearField::covers(const Point &source, const Point &receiver) const
 {
   for (int axis = 0; axis < 3; ++axis)
     if (!plan.corrects_near_fields ||
-        std::abs(plan.number(axis, source[axis]) - plan.number(axis, receiver[axis])) > corrected_cells)
+        (std::abs(plan.number(axis, source[axis]) - plan.number(axis, receiver[axis])) > corrected_cells &&
+         std::abs(source[axis] - receiver[axis]) > plan.near_field_reach()))
       return false;
   return plan.near_field_is_known(medium, source, length(receiver - source));
 }
 
-const NearField::Window &NearField::window(int axis, int cell)
+const NearField::Window &NearField::window(int axis, const Point &source)
 {
-  if (const auto found = known.find({axis, cell}); found != known.end())
+  const auto [first, end] = plan.near_field_window(medium, source, axis);
+  if (const auto found = known.find({axis, first, end}); found != known.end())
     return found->second;
-  // It takes all of a layer or none.
   const int cells = plan.cells_along(axis);
-  const int first = cell - window_cells <= plan.layers[2 * axis].cells ? 0 : cell - window_cells;
-  const int end =
-      cell + window_cells + 1 >= cells - plan.layers[2 * axis + 1].cells ? cells : cell + window_cells + 1;
   const Element &element = system.cells.element;
   const double unit = 2 * pi / plan.middle_wavelength();
   std::vector<CellLine> lines;
@@ -51,7 +48,7 @@ const NearField::Window &NearField::window(int axis, int cell)
       {lines,
        {first > 0 ? std::optional(tail) : std::nullopt, end < cells ? std::optional(tail) : std::nullopt}},
       std::vector<Complex>(lines.size() * element.n));
-  return known.emplace(std::pair(axis, cell), Window{first, line, AxisModes(line)}).first->second;
+  return known.emplace(std::array{axis, first, end}, Window{first, line, AxisModes(line)}).first->second;
 }
 
 MultiIndex NearField::first_unknown(const std::array<const Window *, 3> &windows, const Cell &cell) const
@@ -109,7 +106,7 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
   Point reference{};
   for (int axis = 0; axis < 3; ++axis)
   {
-    windows[axis] = &window(axis, index_of(cell.box.centre())[axis]);
+    windows[axis] = &window(axis, source);
     reference[axis] = std::clamp((source[axis] - cell.box.lower[axis]) / cell.box.extent(axis), 0., 1.);
   }
   const auto map_of = [&](bool takes_loads)

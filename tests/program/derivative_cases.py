@@ -5,6 +5,7 @@ import sys
 
 import lsweeps
 import numpy as np
+from conftest import ROOT
 from scipy import ndimage
 
 NAMES = ["speed", "density", "quality", "weights"]
@@ -57,9 +58,8 @@ def formula_and_numbers():
 
 
 def mesh():
-    from conftest import ROOT
-    medium = lsweeps.Medium(1 + 0.1 * rough((15, 15), 1), 0.5, origin=-3.5, density=1 + 0.1 * rough((15, 15), 2), quality=50.0)
-    survey = lsweeps.Survey([(-1.5, 0.2)], [(1.4, 0.3), (0.1, 1.6)], [0.8])
+    medium = lsweeps.Medium(340 + 34 * rough((15, 15), 1), 0.5, origin=-3.5, density=1 + 0.1 * rough((15, 15), 2), quality=50.0)
+    survey = lsweeps.Survey([(-1.5, 0.2)], [(1.4, 0.3), (0.1, 1.6)], [270])
     return medium, survey, {"mesh_file": ROOT / "meshes" / "cylinder.msh", "sound_soft_boundaries": [10]}
 
 
@@ -91,7 +91,7 @@ def figures(case, comm=None):
             result[name]["linear"] = np.linalg.norm(born - direct) / np.linalg.norm(direct)
             continue
         remainders = []
-        for step in np.array([4, 1]) * {"speed": 1e-3, "density": 2e-3, "quality": 2e-2}[name]:
+        for step in np.array([4, 1]) * {"speed": 5e-3, "density": 5e-3, "quality": 5e-2}[name]:
             moved = modelling.forward(medium.replace(**{name: medium[name] + step * change}))
             remainders.append([np.linalg.norm(moved - data - step * born),
                                abs(np.linalg.norm(moved - observed)**2 / 2 - value - step * np.vdot(gradient[name], change))])

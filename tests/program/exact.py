@@ -59,7 +59,7 @@ def flat_layers(layers, frequency, source, receivers, free_surface=False):
 def round_body(outside, inside, radius, frequency, receivers):
     """The field that a fluid cylinder or sphere at the origin scatters from exp(i k x). A medium is (speed, density)."""
     k, inner = 2 * np.pi * frequency / outside[0], 2 * np.pi * frequency / inside[0]
-    n = np.arange(int(1.2 * k * radius) + 14)
+    n = np.arange(int(1.2 * abs(k) * radius) + 14)
     r = np.linalg.norm(receivers, axis=1)[:, None]
     cosine = np.clip(receivers[:, :1] / r, -1, 1)
     if receivers.shape[1] == 2:
@@ -85,3 +85,11 @@ def round_body(outside, inside, radius, frequency, receivers):
 def gaussian_source(k, width, distance, dim):
     """Far from a source exp(-r^2 / width^2) whose integral is 1."""
     return np.exp(-(k * width)**2 / 4) * green(k, distance, dim)
+
+
+def trace(wavelet, times, travel, speed, dim):
+    """Of a point source in time, `travel` seconds away. In 2D the delay travel * cosh(s) takes out the kernel's singularity."""
+    if dim == 3:
+        return wavelet(times - travel) / (4 * np.pi * travel * speed)
+    s, step = np.linspace(0, np.arccosh(1 + (times.max() + 1) / travel), 4000, endpoint=False, retstep=True)
+    return wavelet(times[:, None] - travel * np.cosh(s + step / 2)).sum(axis=1) * step / (2 * np.pi)

@@ -76,6 +76,14 @@ def test_receivers_next_to_a_source_in_long_waves(program, frequency):
     assert error(outcome.values, exact.green(2 * np.pi * frequency, np.array([0.09, 0.15, 0.25]), 3)) < 0.02
 
 
+@pytest.mark.parametrize("frequency", [0.05, 0.5, 2, 3.5])
+def test_receivers_on_the_axes_through_a_source(program, frequency):
+    offsets = np.array([(0, 0, -0.16), (0.03, 0, 0), (0, 0.1, 0), (0.4, 0, 0)])
+    outcome = program({**CUBE, "Survey/Frequencies": frequency, "Survey/Sources": "0.5, 0.5, 0.6", "Domain/Upper corner": "1, 1, 0.8",
+                       "Survey/Receivers": points(offsets + (0.5, 0.5, 0.6)), "Discretization/Accuracy": 0.01})
+    assert np.abs(outcome.values / exact.green(2 * np.pi * frequency, np.linalg.norm(offsets, axis=1), 3) - 1).max() < 0.01
+
+
 def test_petsc_cannot_move_a_varying_preconditioner_to_the_left(program):
     outcome = program({**ROUGH, **MODES, "Solver/Tolerance": 1e-7}, options=["-ksp_pc_side", "left"])
     assert error(outcome.values, program({**ROUGH, "Solver/Method": "direct"}).values) < 2e-5

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 
 from conftest import BUILD, ROOT
 
@@ -19,6 +20,10 @@ def test_installed_package(tmp_path):
     assert str(prefix) in run("ldd", prefix / "bin" / "lsweeps")
     run(prefix / "bin" / "lsweeps", data / "prm" / "cylinder.prm")
     assert (tmp_path / "output" / "field_f0_s0.png").exists()
+
+    script = "import lsweeps; print(lsweeps.load('%s').forward().shape, open('/proc/self/maps').read())" % (data / "prm" / "lens.prm")
+    maps = run("env", f"PYTHONPATH={prefix}/lib/python3/dist-packages", sys.executable, "-B", "-c", script)
+    assert maps.startswith("(1, 1, ") and str(prefix) in maps and str(BUILD) not in maps
 
     # Today's examples, and those of the release where they differ.
     released = ROOT / "tests" / "released" / "examples"

@@ -50,7 +50,7 @@ def test_python_of_the_manual(program, monkeypatch):
 
 
 def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "doc").glob("*.md")]:
+    for page in [ROOT / "README.md", *(ROOT / "doc").rglob("*.md")]:
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page}: {target}"
 
@@ -74,6 +74,8 @@ def test_the_program_is_a_client_of_the_api():
     allowed = {"app": {"app", "output", "api", "base"}, "output": {"output", "api", "formats", "base"}}
     for path, own, folder in includes():
         assert own not in allowed or folder in allowed[own], path
+    for path in (ROOT / "python" / "bindings").iterdir():
+        assert set(re.findall(r"#include <lsweeps/(\w+)/", path.read_text())) <= {"api", "output", "base"}, path
     public = {"api/" + path.name for path in (ROOT / "include" / "lsweeps" / "api").iterdir()}
     for header in sorted(public):
         included = re.findall(r"#include <lsweeps/(.*)>", (ROOT / "include" / "lsweeps" / header).read_text())

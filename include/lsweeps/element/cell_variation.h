@@ -63,9 +63,9 @@ public:
   void for_each_term(const Cell &cell, const CellVariation &variation,
                      const std::function<void(int, const Coefficients &)> &visit);
 
-  /// For each of `lanes`, two fields at the cell's nodes, as rows of a vector. Subtracts from `gradient` the
-  /// derivative of Re (v^T A u), summed over the lanes.
-  void subtract_derivative(const Cell &cell, std::vector<double> u, std::vector<double> v, Lanes lanes,
+  /// For each of `lanes`, two fields at the cell's nodes, as rows of a vector, which it overwrites. Subtracts
+  /// from `gradient` the derivative of Re (v^T A u), summed over the lanes.
+  void subtract_derivative(const Cell &cell, std::vector<double> &u, std::vector<double> &v, Lanes lanes,
                            CellVariation &gradient);
 
 private:
@@ -74,5 +74,9 @@ private:
   std::array<std::vector<float>, CellVariation::first_direction> isotropic;
   std::vector<Laminate> laminates;
   CellVariation ones;
+  std::vector<double> spare;
+  std::array<std::vector<double>, 3> u_slopes;
+  std::array<std::vector<double>, 3> v_slopes;
+  std::vector<Complex> products;
 };
 } // namespace lsweeps

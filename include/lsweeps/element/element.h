@@ -99,6 +99,10 @@ template <typename Value>
 std::vector<Value> along_axis(const std::vector<double> &matrix, std::size_t columns, std::size_t stride,
                               const std::vector<Value> &input);
 
+/// The same, into an `output` of the right size.
+void along_axis(const std::vector<double> &matrix, std::size_t columns, std::size_t stride,
+                Span<const double> input, Span<double> output);
+
 /// A matrix by rows, with its rows made columns.
 std::vector<double> transposed(const std::vector<double> &matrix, std::size_t columns);
 

@@ -60,6 +60,12 @@ struct MeshPlan
   /// A box whose corners are given as such numbers.
   Box box_at(const Box &numbers) const;
 
+  /// Far below a wavelength, the layers' modes are too much alike for single precision.
+  bool has_distinct_modes() const;
+  /// Along each axis, receivers this near to a source, or within two cells of it, get its field corrected.
+  double near_field_reach() const { return 1.5 * cell_size_for(speed_range[0]); }
+  /// The first of the cells on which that is computed, and their end.
+  std::array<int, 2> near_field_window(const Medium &medium, const Point &source, int axis) const;
   /// Whether the medium round a source is even enough for a uniform one to tell the error at this distance.
   bool near_field_is_known(const Medium &medium, const Point &source, double distance) const;
 

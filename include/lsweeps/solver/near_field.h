@@ -50,7 +50,7 @@ private:
     AxisModes modes;
   };
 
-  const Window &window(int axis, int cell);
+  const Window &window(int axis, const Point &source);
   MultiIndex index_of(const Point &point) const;
   /// A cell's unknowns within the windows; fixed nodes lie outside.
   MultiIndex first_unknown(const std::array<const Window *, 3> &windows, const Cell &cell) const;
@@ -59,6 +59,7 @@ private:
   const Locator &locator;
   const MeshPlan &plan;
   const Medium &medium;
-  std::map<std::pair<int, int>, Window> known;
+  /// By the axis, the first cell and the end.
+  std::map<std::array<int, 3>, Window> known;
 };
 } // namespace lsweeps

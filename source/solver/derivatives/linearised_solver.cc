@@ -131,21 +131,36 @@ void LinearisedSolver::find_changes(const SystemVariation &variation, const Cell
 void LinearisedSolver::add_gradient(SystemVariation &sum, Tangent &gradient)
 {
   // A load's part, whether it is the source's on the adjoint field or the receivers' on the source's field.
-  const auto add_sharpening = [&](const WaveField &field, Index number, const std::vector<Complex> &sharp)
+  const auto by_sharpening = [&](const WaveField &field, const Cell &cell, const std::vector<Complex> &sharp)
+  { return product_of(sharp, system.sharpening.sharpen_slope(cell, field.coefficients(cell))).real(); };
+  // The receivers are many, so all threads make their loads.
+  struct ReceiverLoad
   {
-    const Cell cell = system.cells[number];
-    sum[number].add(product_of(sharp, system.sharpening.sharpen_slope(cell, field.coefficients(cell))).real(),
-                    sharpening_slope(cell));
+    Index cell;
+    std::vector<Complex> nodal;
+    double sharpening;
   };
+  std::vector<std::vector<ReceiverLoad>> loads(second.batch.columns());
+  parallel_for(shots.size(),
+               [&](std::size_t column)
+               {
+                 load_receivers(
+                     system, shots[column].locations, shots[column].second,
+                     [&, field = solver.field(int(column))](Index number, const std::vector<Complex> &sharp)
+                     {
+                       const Cell cell = system.cells[number];
+                       loads[column].push_back(
+                           {number, system.sharpening.load(cell, sharp), by_sharpening(field, cell, sharp)});
+                     });
+               });
+  std::map<Index, double> of_cells;
   const auto load_of = [&](int column, const AddLoad &add)
   {
-    if (column < count(shots))
-      load_receivers(system, shots[column].locations, shots[column].second,
-                     [&, field = solver.field(column)](Index number, const std::vector<Complex> &sharp)
-                     {
-                       sharpened(system, add)(number, sharp);
-                       add_sharpening(field, number, sharp);
-                     });
+    for (const ReceiverLoad &load : loads[column])
+    {
+      add(system.cells[load.cell], load.nodal);
+      of_cells[load.cell] += load.sharpening;
+    }
   };
   require_convergence(solver.solve_loads([&](Span<double> b) { sum_loads(system, second.batch, b, load_of); },
                                          second, monitor),
@@ -158,7 +173,7 @@ void LinearisedSolver::add_gradient(SystemVariation &sum, Tangent &gradient)
     const WaveField adjoint = solver.field(second, column);
     load_source(system, solver.locator, shot.source,
                 [&](Index number, const std::vector<Complex> &sharp)
-                { add_sharpening(adjoint, number, sharp); });
+                { of_cells[number] += by_sharpening(adjoint, system.cells[number], sharp); });
     const std::vector<Location> places =
         locate_or_refuse(solver.locator, shot.source.points, solver.plan.mesh.dim, "source");
     for (std::size_t i = 0; i < places.size(); ++i)
@@ -176,6 +191,8 @@ void LinearisedSolver::add_gradient(SystemVariation &sum, Tangent &gradient)
     }
     system.comm.sum_each(gradient.weights[shot.number]);
   }
+  for (const auto &[number, factor] : of_cells)
+    sum[number].add(factor, sharpening_slope(system.cells[number]));
 }
 
 void LinearisedSolver::run(const Tangent *change, const Respond &respond, Tangent *gradient,

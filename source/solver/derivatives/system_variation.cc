@@ -12,19 +12,23 @@ constexpr std::size_t cells_per_task = 8;
 constexpr std::size_t cells_per_run = 1024;
 
 /// The rows of one block at a cell's nodes.
-std::vector<double> at_nodes(const DiscreteSystem &system, const Cell &cell, const Fields &fields, int block)
+void take_nodes(const DiscreteSystem &system, const Cell &cell, const Fields &fields, int block,
+                std::vector<double> &values)
 {
   const std::size_t width = row_size(fields.batch.lanes);
   const SplitVector<const double> vector{fields.batch.block(Span<const double>(fields.owned), block),
                                          fields.batch.block(Span<const double>(fields.ghosts), block)};
-  std::vector<double> values(system.cells.element.size * width, 0.);
-  cell.for_each_weight(
-      [&](Index local, Index slot, double weight)
+  values.assign(system.cells.element.size * width, 0.);
+  vectorised(
+      [&]
       {
-        if (const Index row = system.numbering.rows()[cell.dofs[slot]]; row != no_index)
-          add_multiple(&values[local * width], weight, &vector[row * width], width);
+        cell.for_each_weight(
+            [&](Index local, Index slot, double weight)
+            {
+              if (const Index row = system.numbering.rows()[cell.dofs[slot]]; row != no_index)
+                add_multiple(&values[local * width], weight, &vector[row * width], width);
+            });
       });
-  return values;
 }
 } // namespace
 
@@ -128,13 +132,16 @@ void SystemVariation::subtract_derivative(const Fields &u, const Fields &v)
                   [&](std::size_t begin, std::size_t end)
                   {
                     VariedMatrix &terms = scratch.get(system.cells.element, system.omega, system.stretch);
+                    std::array<std::vector<double>, 2> nodal;
                     for (const Index number : Span<const Index>(system.home).part(begin, end - begin))
                     {
                       const Cell cell = system.cells[number];
                       for (int block = 0; block < u.batch.blocks; ++block)
-                        terms.subtract_derivative(cell, at_nodes(system, cell, u, block),
-                                                  at_nodes(system, cell, v, block), u.batch.lanes,
-                                                  cells[number]);
+                      {
+                        take_nodes(system, cell, u, block, nodal[0]);
+                        take_nodes(system, cell, v, block, nodal[1]);
+                        terms.subtract_derivative(cell, nodal[0], nodal[1], u.batch.lanes, cells[number]);
+                      }
                     }
                   });
 }

@@ -1,0 +1,41 @@
+"""What the examples of inversion share: their command line, and their report."""
+
+import argparse
+import contextlib
+import json
+import time
+from pathlib import Path
+from typing import Any, Callable, Iterator, Optional
+
+import lsweeps
+import numpy as np
+from matplotlib import pyplot
+
+
+def arguments(description: Optional[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--data", type=Path, default=Path("../shared"), help="the folder with models/ and public/")
+    parser.add_argument("--picture", type=Path, default=Path("inversion.png"))
+    parser.add_argument("--small", action="store_true", help="a few shots at low frequencies, for a test")
+    parser.add_argument("--noisy", action="store_true", help="for Marmousi: with noise and an unknown source")
+    return parser.parse_args()
+
+
+@contextlib.contextmanager
+def report(given: argparse.Namespace, true: lsweeps.Medium, start: lsweeps.Medium, survey: lsweeps.Survey,
+           window: Any = ...) -> Iterator[Callable[[lsweeps.Medium], None]]:
+    """Gives a function that prints the time since, and the relative errors within `window`; and draws the three media."""
+    began = time.perf_counter()
+
+    def show(found: lsweeps.Medium) -> None:
+        errors = [np.linalg.norm((medium.speed - true.speed)[window]) / np.linalg.norm(true.speed[window])
+                  for medium in (start, found)]
+        print(json.dumps({"seconds": time.perf_counter() - began, "start": errors[0], "found": errors[1]}))
+        is_wide = true.speed.shape[-1] > 2 * true.speed.shape[0]
+        figure = pyplot.figure(figsize=(8, 8) if is_wide else (13, 3.6), layout="constrained")
+        for panel, medium, title in zip(figure.subplots(*((3, 1) if is_wide else (1, 3))), (true, start, found),
+                                        ("true", "start, with the survey", "found")):
+            lsweeps.plot.model(medium, survey if medium is start else None, ax=panel, vmin=true.speed.min(), vmax=true.speed.max())
+            panel.set_title(title)
+        figure.savefig(given.picture, dpi=90)
+    yield show
