@@ -35,7 +35,8 @@ def report(given: argparse.Namespace, true: lsweeps.Medium, start: lsweeps.Mediu
         figure = pyplot.figure(figsize=(8, 8) if is_wide else (13, 3.6), layout="constrained")
         for panel, medium, title in zip(figure.subplots(*((3, 1) if is_wide else (1, 3))), (true, start, found),
                                         ("true", "start, with the survey", "found")):
-            lsweeps.plot.model(medium, survey if medium is start else None, ax=panel, vmin=true.speed.min(), vmax=true.speed.max())
+            lsweeps.plot.model(medium, survey if medium is start else None, ax=panel,
+                               vmin=true.speed.min(), vmax=true.speed.max())
             panel.set_title(title)
         figure.savefig(given.picture, dpi=90)
     yield show

@@ -12,7 +12,8 @@ slow = np.exp(-((x - 680)**2 + (y - 520)**2 + (z - 420)**2) / 130**2)
 true = start.replace(speed=start.speed + 350 * fast - 300 * slow)
 
 wells = [(50, 50), (950, 50), (50, 950), (950, 950)]
-sources = [(*well, 600) for well in wells] + ([] if given.small else [(500, 100, 25), (500, 900, 25), (100, 500, 25), (900, 500, 25)])
+sources = [(*well, 600) for well in wells]
+sources += [] if given.small else [(500, 100, 25), (500, 900, 25), (100, 500, 25), (900, 500, 25)]
 receivers = [(a, b, 25) for a in range(50, 951, 100) for b in range(50, 951, 100)]
 receivers += [(*well, depth) for well in wells for depth in range(100, 800, 60)]
 survey = lsweeps.Survey(sources, receivers, [4] if given.small else [4, 6, 8])

@@ -58,7 +58,7 @@ def _stages(survey: Survey, given: Optional[Sequence[ArrayLike]]) -> list[list[i
         wanted = np.array(stage, ndmin=1)
         matches = np.isclose(wanted[:, None], hertz if np.iscomplexobj(wanted) else hertz.real, rtol=1e-6, atol=0)
         if wanted.size == 0 or not matches.any(axis=1).all():
-            raise InputError(f"the stage {stage} needs frequencies that the survey has: {', '.join(f'{f:g}' for f in hertz)} Hz.")
+            raise InputError(f"the stage {stage!r} needs frequencies that the survey has: {', '.join(f'{f:g}' for f in hertz)} Hz.")
         stages.append(np.flatnonzero(matches.any(axis=0)).tolist())
     return stages
 
@@ -75,7 +75,7 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[ArrayLike]) 
     start = medium[name]
     if not isinstance(start, (np.ndarray, float)):
         raise InputError(f"to be inverted for, the {name} must start as an array or a number.")
-    if bounds is not None and (not np.iterable(bounds) or len(bounds) != 2):
+    if bounds is not None and (not hasattr(bounds, "__len__") or len(bounds) != 2):
         raise InputError(f"the bounds of the {name} are a pair: the least and the greatest value.")
     low, high = (_like(default if bound is None else bound, np.shape(start), f"a bound of the {name}")
                  for bound, default in zip((None, None) if bounds is None else bounds, (0, np.inf)))
@@ -83,7 +83,7 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[ArrayLike]) 
     if not (low <= high).all():
         raise InputError(f"the bounds of the {name} are the least and then the greatest value.")
     if not ((free >= 0) & (free <= 1)).all() or not free.any():
-        raise InputError("the mask is 1 or True where the medium may change, and 0 or False where it is known; some must be free.")
+        raise InputError("the mask is 1 or True where the medium may change, and 0 or False elsewhere. Some must be free.")
     if np.any((free > 0) & ((start < low) | (start > high))):
         raise InputError(f"the {name} starts from {np.min(start):g} to {np.max(start):g}, which is not within its bounds.")
     return Unknown(name, np.maximum(low, 0), high, np.asarray(free))
@@ -98,8 +98,8 @@ def _distances(survey: Survey) -> Reals:
     return distances
 
 
-def _stage_data(survey: Survey, data: Complexes, weights: Reals, nearest: float) -> tuple[Survey, Complexes, Reals]:
-    """Without the receivers that have no weight or lie too near, and with weights that give the frequencies alike the misfit 1."""
+def _stage_data(survey: Survey, data: Any, weights: Any, nearest: float) -> tuple[Survey, Complexes, Reals]:
+    """Without the receivers that have no weight or lie too near, and with weights that make the frequencies count alike."""
     is_far = _distances(survey) >= nearest
     part, places = survey.only(weights.any(axis=0) & (is_far if (is_far & weights.any(axis=0)).any() else True))
     data, weights = (np.take_along_axis(array, places[None], 2) * part.live for array in (data, weights))
@@ -125,7 +125,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     mask             True or 1 where the medium may change.
     preconditioner   "depth"; "illumination", for any survey and for several properties; factors on the gradient; or None.
                      "auto" is the first for a survey at the top, and else the second.
-    smoothing        The width of a Gaussian on the change, in metres, for all axes or for x, (y,) z. "auto" follows the wavelength.
+    smoothing        The width of a Gaussian on the change, in metres, or one per axis. "auto" follows the wavelength.
     estimate_source  Whether each shot and frequency has an unknown complex factor.
     weights          On the data: an array; None; or "spreading", which makes up for the distance, and leaves out receivers
                      within 0.3 wavelengths of their source. A stage's frequencies count alike.
@@ -164,7 +164,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     done, store = 0, None
     if checkpoint is not None:
         start = fingerprint(survey.sources, survey.receivers, medium.spacing or 0, estimate_source,
-                            *(part for unknown in unknowns for part in (medium[unknown.name], unknown.low, unknown.high, unknown.mask)))
+                            *(part for own in unknowns for part in (medium[own.name], own.low, own.high, own.mask)))
         store = Checkpoint(checkpoint, [start + fingerprint(survey.frequencies[group], data[group], count)
                                         for group, count in zip(groups, counts)], comm)
         done, properties = store.load()
@@ -195,7 +195,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
             logger.info("Stage %d: %d steps took the misfit from %.3g to %.3g", number + 1, steps, first, stage.misfit)
             if stage.misfit > 0.5 and counts[number] > 0 and is_root(comm):
                 warn(f"stage {number + 1} leaves {100 * stage.misfit:.0f}% of the data's energy unexplained. Check the start, the "
-                     "free surface and the density; and set estimate_source, unless the data are those of the survey's sources.")
+                     "free surface and the density; and set estimate_source, unless the sources are known.")
             medium = stage.medium
             if store:
                 store.save(number + 1, {name: medium[name] for name in names})

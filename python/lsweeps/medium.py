@@ -37,7 +37,7 @@ Property = Union[ArrayLike, Grid, Mapping[Any, float], "os.PathLike[str]", None]
 def real_array(values: Any, name: str) -> Reals:
     """A copy."""
     try:
-        if np.ma.is_masked(values) or np.iscomplexobj(values):
+        if np.any(getattr(values, "mask", False) if isinstance(values, np.ndarray) else False) or np.iscomplexobj(values):
             raise ValueError("it is masked or complex")
         return np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
@@ -64,7 +64,7 @@ class Medium:
 
     def __init__(self, speed: Property, spacing: Optional[ArrayLike] = None, *, density: Property = None,
                  quality: Property = None, origin: Optional[ArrayLike] = None, axes: Optional[str] = None) -> None:
-        given = {"speed": speed, "density": density, "quality": quality}
+        given: dict[str, Any] = {"speed": speed, "density": density, "quality": quality}
         if speed is None:
             raise InputError("Medium/Wave speed: give a number, an array, a formula or a file.")
         self.axes = axes.lower() if axes else None
@@ -76,12 +76,14 @@ class Medium:
                 raise InputError("Medium: a file stands beside an array. Read the file first, and then use replace().")
             keys = {name: value if value is None else {"file" if _is_file(value) else "expression": value}
                     for name, value in given.items()}
-            vars(self).update(vars(Medium.read(keys.pop("speed"), dimension=None, spacing=spacing, origin=origin, axes=axes, **keys)))
+            read = Medium.read(keys["speed"], density=keys["density"], quality=keys["quality"], spacing=spacing, origin=origin,
+                               axes=axes)
+            vars(self).update(vars(read))
             return
         self._hold({name: value if value is None or isinstance(value, (str, Grid, Mapping)) else real_array(value, SECTIONS[name])
                     for name, value in given.items()}, spacing, origin)
 
-    def _hold(self, given: dict[str, Any], spacing: Optional[ArrayLike], origin: Optional[ArrayLike]) -> None:
+    def _hold(self, given: dict[str, Any], spacing: Any, origin: Any) -> None:
         arrays = {name: value for name, value in given.items() if isinstance(value, np.ndarray) and value.ndim > 0}
         grids = {name: value for name, value in given.items() if isinstance(value, Grid)}
         shapes = [array.shape for array in [*arrays.values(), *(grid.values for grid in grids.values())]]
@@ -142,7 +144,8 @@ class Medium:
                 lattice = simulation.grids().get(section)
                 texts = {path[len(section):]: text for path, text in values.items() if path.startswith(section + "/")}
                 if lattice and not (texts.get("/Materials") and values.get("Domain/Mesh file")):
-                    shape, spacing, origin = (part[:job.dimension] for part in (lattice.shape, lattice.spacing, lattice.origin))
+                    spacing, origin = lattice.spacing[:job.dimension], lattice.origin[:job.dimension]
+                    shape = lattice.shape[:job.dimension]
                     array = np.array(simulation.grid_values(_core.Property.__members__[name]), float).reshape(shape[::-1])
                     given[name] = Grid(np.where(array > 0.999e12, np.inf, array), tuple(spacing), tuple(origin))
                 elif texts.get("/Materials") or texts.get("/Unit"):
@@ -227,13 +230,16 @@ class Medium:
 
     def values(self) -> Values:
         """Internal. The parameters that describe it."""
-        values = {}
+        values: Values = {}
         for name, section in SECTIONS.items():
             held, grid = self._held[name], self.grid(name)
-            texts: Mapping[str, Any] = (
-                {"/Samples": grid.values.shape[::-1], "/Spacing": grid.spacing, "/Origin": grid.origin} if grid else
-                held.texts if isinstance(held, _Stated) else {"/Materials": held} if isinstance(held, Mapping) else
-                {} if held is None else {"/Expression": held})
+            texts: dict[str, Any] = {}
+            if grid:
+                texts = {"/Samples": grid.values.shape[::-1], "/Spacing": grid.spacing, "/Origin": grid.origin}
+            elif isinstance(held, _Stated):
+                texts = held.texts
+            elif held is not None:
+                texts["/Materials" if isinstance(held, Mapping) else "/Expression"] = held
             values |= {section + key: as_text(text) for key, text in texts.items()}
         return values
 

@@ -18,8 +18,8 @@ By = Union[str, Sequence[str]]
 Slope = Callable[[int, int, Complexes], ArrayLike]
 
 
-def data_like(survey: Survey, values: ArrayLike, name: str, kind: type = complex) -> NDArray[Any]:
-    array = np.asarray(values, kind)
+def data_like(survey: Survey, values: ArrayLike, name: str) -> Complexes:
+    array = np.asarray(values, complex)
     if array.shape != survey.shape:
         raise InputError(f"{name} have the shape {array.shape}, but the survey's data have {survey.shape}: "
                          "[frequency, shot, receiver].")

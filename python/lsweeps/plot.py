@@ -29,7 +29,8 @@ def _image(grid: Grid, label: str, survey: Optional[Survey], ax: Any, cut: dict[
         index = size // 2 if position is None else round((position - grid.origin[axis]) / grid.spacing[axis])
         if len(stated) > 1 or not 0 <= index < size:
             raise InputError("a slice takes one of x, y and z, within the grid.")
-        values, title = values.take(index, 2 - axis), f"{names[axis]} = {grid.origin[axis] + index * grid.spacing[axis]:g} m"
+        values = np.moveaxis(values, 2 - axis, 0)[index]
+        title = f"{names[axis]} = {grid.origin[axis] + index * grid.spacing[axis]:g} m"
         shown.remove(axis)
     (left, right), (top, bottom) = ((grid.origin[a] - grid.spacing[a] / 2, grid.upper[a] + grid.spacing[a] / 2) for a in shown)
     ax = _axes(ax, (bottom - top) / (right - left))
@@ -56,7 +57,7 @@ def model(medium: Medium, survey: Optional[Survey] = None, *, name: str = "speed
     return _image(grid, LABELS[name], survey, ax, {"x": x, "y": y, "z": z}, style)
 
 
-def field(values: ArrayLike, where: Union[Medium, Grid], survey: Optional[Survey] = None, *, label: str = "real part of the field",
+def field(values: ArrayLike, where: Union[Medium, Grid], survey: Optional[Survey] = None, *, label: str = "real part",
           ax: Any = None, x: Optional[float] = None, y: Optional[float] = None, z: Optional[float] = None, **style: Any) -> Any:
     """The real part of a field or a gradient, on a medium's grid or on another."""
     array, grid = np.real(np.asarray(values)), where.grid() if isinstance(where, Medium) else where

@@ -80,8 +80,8 @@ class Solver:
         """Whole fields, as [shot, z, (y,) x] or in the medium's order. They lie on `grid`, on the medium's, or else on about as
         many points as the mesh has; `self.grid` tells afterwards. They are NaN outside the mesh."""
         grid, dimension = grid or self.medium.grid(), self._frequencies.dimension
-        lattice = grid and _core.Lattice((*grid.values.shape[::-1], 1)[:3], (*grid.origin, 0)[:3], (*grid.spacing, 1)[:3])
-        rows, lattice = self._run(sources, None, _core.Output.field, lattice)
+        wanted = _core.Lattice((*grid.values.shape[::-1], 1)[:3], (*grid.origin, 0)[:3], (*grid.spacing, 1)[:3]) if grid else None
+        rows, lattice = self._run(sources, None, _core.Output.field, wanted)
         arrays = [row.reshape(lattice.shape[:dimension][::-1]) for row in rows]
         self.grid = Grid(arrays[0].real, tuple(lattice.spacing[:dimension]), tuple(lattice.origin[:dimension]))
         return np.array([self.medium.from_usual_order(array) for array in arrays])

@@ -32,7 +32,8 @@ def points_of(values: Any, name: str) -> Reals:
 
 def _rows(values: Any, labels: Any, name: str) -> tuple[Reals, Optional[list[Any]], Optional[int]]:
     """The points, their shots' labels, and the number of lists where there is one per shot."""
-    if isinstance(values, (list, tuple, np.ndarray)) and np.iterable(values) and any(np.ndim(row) > 1 for row in values[:100]):
+    is_list = isinstance(values, (list, tuple)) or getattr(values, "ndim", 0) == 3
+    if is_list and any(np.ndim(row) > 1 for row in values[:100]):
         parts = [points_of(entry, name) for entry in values]
         if labels is not None or len({part.shape[1] for part in parts} - {0}) != 1:
             raise InputError(f"Survey/{name}: lists for each shot need points of one dimension, and no labels beside them.")

@@ -62,7 +62,7 @@ class _Kept:
         return self.data + self.modelling.born(steps, self.solved)
 
 
-class _Forward(torch.autograd.Function):
+class _Forward(torch.autograd.Function):  # type: ignore[misc]
     @staticmethod
     def forward(context: Any, *arguments: Any) -> Any:
         kept, medium, names, *tensors = arguments

@@ -41,8 +41,8 @@ def gradients() -> None:
     for shots, frequency, dimension in ((1, 20, 2), (25, 20, 2), (100, 20, 2), (400, 20, 2), (1, 8, 3), (6, 8, 3)):
         forward, gradient, again, peak, estimate = python("-c", TIMING, SHARED / "models" / "marmousi_II_marine.vp", shots,
                                                           frequency, dimension)
-        rows.append([f"{dimension}D, {frequency} Hz", shots, f"{100 * estimate:.2f}%", f"{forward:.2f}", f"{gradient / forward:.2f}",
-                     f"{again / forward:.2f}", f"{peak:.0f}"])
+        rows.append([f"{dimension}D, {frequency} Hz", shots, f"{100 * estimate:.2f}%", f"{forward:.2f}",
+                     f"{gradient / forward:.2f}", f"{again / forward:.2f}", f"{peak:.0f}"])
     publish("derivatives.md", "gradients", table(["Marmousi", "Shots", "Estimated error", "`forward` (s)", "`misfit`, times that",
                                                   "A new medium on kept meshes, times that", "Peak MB"], rows))
 

@@ -1,4 +1,3 @@
-#include <lsweeps/base/simd.h>
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/solver/near_field.h>
 #include <lsweeps/survey/point_source.h>
@@ -9,6 +8,22 @@ namespace
 {
 /// In cells from the source: the receivers that are corrected in any case.
 constexpr int corrected_cells = 2;
+/// Along one axis: the sum of the sizes of the modes' parts in a nodal value. Rounding errors grow as its
+/// cube.
+constexpr double most_cancellation = 5e3;
+
+ComplexMatrix transposed(const ComplexMatrix &matrix)
+{
+  return {matrix.columns, matrix.rows, [&](int i, int j) { return matrix(j, i); }};
+}
+
+/// The entries of `tensor`, of any shape, with their slowest axis as the columns, times `map`.
+ComplexMatrix along_slowest(ComplexMatrix tensor, const ComplexMatrix &map)
+{
+  tensor.columns = map.rows;
+  tensor.rows = count(tensor.entries) / map.rows;
+  return tensor * map;
+}
 
 } // namespace
 
@@ -30,12 +45,8 @@ bool NearField::covers(const Point &source, const Point &receiver) const
   return plan.near_field_is_known(medium, source, length(receiver - source));
 }
 
-const NearField::Window &NearField::window(int axis, const Point &source)
+NearField::Window NearField::make_window(int axis, int first, int end) const
 {
-  const auto [first, end] = plan.near_field_window(medium, source, axis);
-  if (const auto found = known.find({axis, first, end}); found != known.end())
-    return found->second;
-  const int cells = plan.cells_along(axis);
   const Element &element = system.cells.element;
   const double unit = 2 * pi / plan.middle_wavelength();
   std::vector<CellLine> lines;
@@ -43,12 +54,41 @@ const NearField::Window &NearField::window(int axis, const Point &source)
     lines.emplace_back(element, system.stretch, axis, Range{plan.lines[axis][i], plan.lines[axis][i + 1]},
                        unit);
   const Tail tail(plan.omega / plan.speed_range[1] / unit, plan.omega / plan.speed_range[0] / unit);
-  const PatchAxis line(
-      element,
-      {lines,
-       {first > 0 ? std::optional(tail) : std::nullopt, end < cells ? std::optional(tail) : std::nullopt}},
-      std::vector<Complex>(lines.size() * element.n));
-  return known.emplace(std::array{axis, first, end}, Window{first, line, AxisModes(line)}).first->second;
+  const PatchAxis line(element,
+                       {lines,
+                        {first > 0 ? std::optional(tail) : std::nullopt,
+                         end < plan.cells_along(axis) ? std::optional(tail) : std::nullopt}},
+                       std::vector<Complex>(lines.size() * element.n));
+  Window window{first, line, AxisModes(line)};
+
+  // The modes of a thick layer cancel each other within the domain, beyond what even double precision holds.
+  // A tail then takes the place of its outer cells.
+  const int begin_inside = std::max(first, plan.layers[2 * axis].cells);
+  const int end_inside = std::min(end, plan.cells_along(axis) - plan.layers[2 * axis + 1].cells);
+  double cancellation = 0;
+  for (int i = std::max(0, line.unknown_of((begin_inside - first) * plan.degree));
+       i <= line.unknown_of((end_inside - first) * plan.degree); ++i)
+  {
+    double sum = 0;
+    for (int mode = 0; mode < line.unknowns(); ++mode)
+      sum += std::abs(window.modes.values(i, mode) * window.modes.of_values(mode, i));
+    cancellation = std::max(cancellation, sum);
+  }
+  if (cancellation <= most_cancellation || (first == begin_inside && end == end_inside))
+    return window;
+  const int thickest = std::max(begin_inside - first, end - end_inside);
+  return make_window(axis, std::max(first, begin_inside - thickest + 1),
+                     std::min(end, end_inside + thickest - 1));
+}
+
+const NearField::Window &NearField::window(int axis, const Point &source)
+{
+  const auto [first, end] = plan.near_field_window(medium, source, axis);
+  const auto found = known.find({axis, first, end});
+  return (found != known.end()
+              ? found
+              : known.emplace(std::array{axis, first, end}, make_window(axis, first, end)).first)
+      ->second;
 }
 
 MultiIndex NearField::first_unknown(const std::array<const Window *, 3> &windows, const Cell &cell) const
@@ -90,7 +130,6 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
                                            const Surroundings &round, const std::vector<Point> &receivers,
                                            const std::vector<Location> &locations)
 {
-  const FlushDenormals flush;
   const Element &element = system.cells.element;
   const std::array<float, 3> uniform{1, float(round.slowness_squared.real()),
                                      float(round.slowness_squared.imag())};
@@ -109,35 +148,33 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
     windows[axis] = &window(axis, source);
     reference[axis] = std::clamp((source[axis] - cell.box.lower[axis]) / cell.box.extent(axis), 0., 1.);
   }
-  const auto map_of = [&](bool takes_loads)
+  // [node][mode] for loads, and [mode][node] for values, on the present cell.
+  const auto map_of = [&](int axis, bool takes_loads)
   {
-    const MultiIndex first = first_unknown(windows, cell);
-    TensorMap map;
-    for (int axis = 0; axis < 3; ++axis)
+    const AxisModes &modes = windows[axis]->modes;
+    const int n = modes.values.rows;
+    const auto entry = [&, first = first_unknown(windows, cell)[axis]](int node, int mode)
     {
-      const AxisModes &modes = windows[axis]->modes;
-      const int n = modes.values.rows;
-      const auto entry = [&](int mode, int node)
-      {
-        const int i = first[axis] + node;
-        return i < 0 || i >= n ? 0 : takes_loads ? modes.of_loads(mode, i) : modes.values(i, mode);
-      };
-      map[axis] = AxisMap(
-          takes_loads ? ComplexMatrix(n, element.n, entry)
-                      : ComplexMatrix(element.n, n, [&](int node, int mode) { return entry(mode, node); }));
-    }
-    return map;
+      const int i = first + node;
+      return i < 0 || i >= n ? 0 : takes_loads ? modes.of_loads(mode, i) : modes.values(i, mode);
+    };
+    return takes_loads ? ComplexMatrix(element.n, n, entry) : transposed(ComplexMatrix(element.n, n, entry));
   };
-  Brick field = Brick::zeros(element.shape);
-  const std::vector<Complex> load = system.sharpening.load(cell, point_load(system, cell, reference, firing));
-  for (int i = 0; i < element.size; ++i)
-    field.set(element.indices[i], std::complex<float>(load[i]));
-  field = apply(map_of(true), field, false);
-  std::array<std::vector<std::complex<float>>, 3> eigenvalues;
-  for (int axis = 0; axis < 3; ++axis)
-    for (const Complex value : windows[axis]->modes.eigenvalues)
-      eigenvalues[axis].emplace_back(value - (axis == 0 ? k * k / (unit * unit) : 0));
-  divide_by_sums(field, {eigenvalues[0], eigenvalues[1], eigenvalues[2]});
+  ComplexMatrix field;
+  field.entries = system.sharpening.load(cell, point_load(system, cell, reference, firing));
+  for (const int axis : {2, 1})
+    field = transposed(along_slowest(std::move(field), map_of(axis, true)));
+  // Its axes are now y, z and, slowest, x.
+  field = along_slowest(std::move(field), map_of(0, true));
+  auto mode = field.entries.begin();
+  for (const Complex x : windows[0]->modes.eigenvalues)
+    for (const Complex z : windows[2]->modes.eigenvalues)
+    {
+      const Complex rest = x + z - k * k / (unit * unit);
+      for (const Complex y : windows[1]->modes.eigenvalues)
+        *mode++ *= unit / std::norm(rest + y) * std::conj(rest + y);
+    }
+  std::map<double, ComplexMatrix> slabs;
 
   const auto green = [&](const Point &from, const Point &to)
   { return std::exp(Complex(0, length(to - from)) * k) / (4 * pi * length(to - from)); };
@@ -163,9 +200,13 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
       if (values.empty())
       {
         cell.box = system.cells.box(at.cell);
-        const Brick nodal = apply(map_of(false), field, true);
+        ComplexMatrix &slab = slabs[cell.box.lower[0]];
+        if (slab.entries.empty())
+          slab = transposed(field * map_of(0, false));
+        const ComplexMatrix nodal =
+            along_slowest(transposed(along_slowest(slab, map_of(2, false))), map_of(1, false));
         for (const MultiIndex &node : element.indices)
-          values.push_back(unit * Complex(nodal[node]));
+          values.push_back(nodal(node[2] + element.n * node[0], node[1]));
         values = system.sharpening.sharpen(cell, values);
       }
       result[r] =

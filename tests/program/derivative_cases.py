@@ -52,7 +52,8 @@ def dipping_volume():
 
 def formula_and_numbers():
     """The density's jump is found by bisection, line by line."""
-    medium = lsweeps.Medium(2000 + 100 * rough((16, 21), 1), 25, density="(x - 250)^2 + (z - 200)^2 < 100^2 ? 9000 : 1000", quality=30)
+    medium = lsweeps.Medium(2000 + 100 * rough((16, 21), 1), 25, density="(x - 250)^2 + (z - 200)^2 < 100^2 ? 9000 : 1000",
+                            quality=30)
     survey = lsweeps.Survey([(60, 50)], [(450, 330), (400, 40)], [8], source_expression="exp(-((x - 90)^2 + (z - 300)^2) / 400)")
     return medium, survey, {"local_refinement": 0.3, "by": ["speed", "quality"]}
 

@@ -74,7 +74,8 @@ def test_an_estimated_source_and_weights_on_the_data():
     assert error(modelling.source_factors, factors) < 1e-6
     change = 5 * cases.rough((26, 41), 4)
     (below, _), (_, gradient), (above, _) = (
-        modelling.misfit(observed, medium.replace(speed=1.02 * medium.speed + sign * change), weights=weights, estimate_source=True)
+        modelling.misfit(observed, medium.replace(speed=1.02 * medium.speed + sign * change), weights=weights,
+                         estimate_source=True)
         for sign in (-1, 0, 1))
     assert np.isclose((above - below) / 2, np.vdot(gradient, change), rtol=2e-3, atol=0)
 
@@ -101,12 +102,14 @@ def test_what_has_no_derivative():
 def test_torch():
     torch = pytest.importorskip("torch")
     survey = lsweeps.Survey([(25, 30)], [(130, 20), (90, 85)], 12)
-    speed, density = (torch.tensor(mean + 100 * cases.rough((4, 5), seed), requires_grad=True) for mean, seed in ((2000, 1), (1500, 2)))
+    speed, density = (torch.tensor(mean + 100 * cases.rough((4, 5), seed), requires_grad=True) for mean,
+                      seed in ((2000, 1), (1500, 2)))
 
     def data(speed, density):
         return lsweeps.torch.forward(speed, (40, 30), survey, density=density, quality=60, free_surface=True)
     assert error(data(speed, density).detach().numpy(), lsweeps.forward(
-        lsweeps.Medium(speed.detach().numpy(), (40, 30), density=density.detach().numpy(), quality=60), survey, free_surface=True)) < 1e-5
+        lsweeps.Medium(speed.detach().numpy(), (40, 30), density=density.detach().numpy(), quality=60), survey,
+        free_surface=True)) < 1e-5
     # Steps of 3 m/s are solved for, and those of 1e-6 are not.
     assert torch.autograd.gradcheck(data, (speed, density), eps=3, atol=3e-5, rtol=1e-3)
     assert torch.autograd.gradcheck(data, (speed, density))

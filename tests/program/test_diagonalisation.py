@@ -79,9 +79,20 @@ def test_receivers_next_to_a_source_in_long_waves(program, frequency):
 @pytest.mark.parametrize("frequency", [0.05, 0.5, 2, 3.5])
 def test_receivers_on_the_axes_through_a_source(program, frequency):
     offsets = np.array([(0, 0, -0.16), (0.03, 0, 0), (0, 0.1, 0), (0.4, 0, 0)])
-    outcome = program({**CUBE, "Survey/Frequencies": frequency, "Survey/Sources": "0.5, 0.5, 0.6", "Domain/Upper corner": "1, 1, 0.8",
+    outcome = program({**CUBE, "Survey/Frequencies": frequency, "Survey/Sources": "0.5, 0.5, 0.6",
+                       "Domain/Upper corner": "1, 1, 0.8",
                        "Survey/Receivers": points(offsets + (0.5, 0.5, 0.6)), "Discretization/Accuracy": 0.01})
     assert np.abs(outcome.values / exact.green(2 * np.pi * frequency, np.linalg.norm(offsets, axis=1), 3) - 1).max() < 0.01
+
+
+@pytest.mark.parametrize("cells", [1, 3, 6])
+def test_a_near_field_that_reaches_into_thick_layers(program, cells):
+    offsets = np.array([(0, 0, -0.32), (0, 0, 0.16), (0, -0.045, 0), (0.1, 0.1, 0.05)])
+    outcome = program({**CUBE, "Survey/Frequencies": 4, "Survey/Sources": "0.05, 0.05, 0.6", "Domain/Upper corner": "1, 1, 0.8",
+                       "Survey/Receivers": points(offsets + (0.05, 0.05, 0.6)), "Domain/Absorbing cells": cells,
+                       "Discretization/Degree": 7, "Discretization/Points per wavelength": 10,
+                       "Discretization/Estimate error": "false"})
+    assert np.abs(outcome.values / exact.green(8 * np.pi, np.linalg.norm(offsets, axis=1), 3) - 1).max() < 0.01
 
 
 def test_petsc_cannot_move_a_varying_preconditioner_to_the_left(program):

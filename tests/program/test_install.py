@@ -28,7 +28,8 @@ def test_installed_package(tmp_path):
     # Today's examples, and those of the release where they differ.
     released = ROOT / "tests" / "released" / "examples"
     changed = [path.stem for path in released.glob("*.cc") if path.read_text() != (ROOT / "examples" / path.name).read_text()]
-    expected = {"many_sources": "reciprocity holds", "own_matrix": "iterations", "whole_field": "far field"}
+    expected = {"many_sources": "reciprocity holds", "own_matrix": "iterations", "whole_field": "far field",
+                "gradient": "misfit falls"}
     quicker = ["-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"] * bool(shutil.which("ccache"))
     quicker += ["-DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=lld"] * bool(shutil.which("ld.lld"))
     for source, build, names in ((data / "examples", "examples", list(expected)), (released, "released", changed)):

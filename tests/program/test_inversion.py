@@ -22,7 +22,8 @@ def observed():
     return lsweeps.forward(START.replace(speed=2000 + 200 * BUMP), SURVEY, accuracy=1e-3)
 
 
-@pytest.mark.parametrize("options", [{}, {"smoothing": None, "preconditioner": None, "weights": None}, {"preconditioner": "depth"},
+@pytest.mark.parametrize("options",
+                         [{}, {"smoothing": None, "preconditioner": None, "weights": None}, {"preconditioner": "depth"},
                                      {"estimate_source": True, "smoothing": (30, 20)}], ids=str)
 def test_a_bump_is_found(observed, options):
     factors = np.array([2j, -0.3])[:, None, None] if options.get("estimate_source") else 1
@@ -68,7 +69,8 @@ def test_data_that_it_cannot_explain(observed):
 
 
 @pytest.mark.parametrize("options, words", [
-    ({"bounds": (1.4, 5)}, "not within its bounds"), ({"bounds": (3000, 1500)}, "least and then"), ({"stages": [[7]]}, "6, 10 Hz"),
+    ({"bounds": (1.4, 5)}, "not within its bounds"), ({"bounds": (3000, 1500)}, "least and then"),
+    ({"stages": [[7]]}, "6, 10 Hz"),
     ({"mask": np.ones((3, 3))}, "does not fit"), ({"iterations": [1]}, "2 stages"), ({"preconditioner": "deep"}, "'depth'"),
     ({"by": "quality"}, "must start as"), ({"checkpoint": "no/such/folder/state.npz"}, "cannot be written")])
 def test_bad_arguments(observed, options, words):
@@ -82,7 +84,8 @@ def test_examples(tmp_path, name, options, share):
     if name != "volume" and not SHARED.exists():
         pytest.skip(f"{SHARED} is absent")
     script = ROOT / "examples" / "python" / f"{name}.py"
-    found = json.loads(subprocess.check_output([sys.executable, "-B", script, "--small", "--data", SHARED, *options], cwd=tmp_path,
+    found = json.loads(subprocess.check_output([sys.executable, "-B", script, "--small", "--data", SHARED, *options],
+                                               cwd=tmp_path,
                                                env={**os.environ, "MPLBACKEND": "agg"}))
     assert found["found"] < share * found["start"] and (tmp_path / "inversion.png").stat().st_size > 10000
     assert script.read_text() in (ROOT / "doc" / "inversion" / f"{name}.md").read_text()

@@ -29,7 +29,8 @@ def python(script, *launcher, **options):
 
 
 @pytest.mark.parametrize("medium, options, factor", [
-    (MEDIUM, {}, 1), (lsweeps.Medium(1500), {"accuracy": 1e-3}, 1), (lsweeps.Medium(1500, 20, density=np.full((16, 31), 70)), {}, 70),
+    (MEDIUM, {}, 1), (lsweeps.Medium(1500), {"accuracy": 1e-3}, 1),
+    (lsweeps.Medium(1500, 20, density=np.full((16, 31), 70)), {}, 70),
     (lsweeps.Medium("1500 + 0 * x"), {"upper_corner": (600, 300), "method": "direct", "degree": np.int64(6)}, 1)])
 def test_forward(medium, options, factor):
     assert error(lsweeps.forward(medium, SURVEY, **options), factor * exact()) < 0.01
@@ -62,7 +63,8 @@ def test_a_parameter_file_gives_what_the_program_does(program, name):
     if name == "cylinder":
         table = np.loadtxt(run.directory / "far_field.csv", delimiter=",", skiprows=1)
         solver = lsweeps.Solver(case.medium, case.survey.frequencies[0], **case.options)
-        assert error(solver.far_field(case.survey.plane_waves, table[:, 3:5])[0], read_values(run.directory / "far_field.csv")) < 0.02
+        assert error(solver.far_field(case.survey.plane_waves, table[:, 3:5])[0],
+                     read_values(run.directory / "far_field.csv")) < 0.02
 
 
 def test_model_files(tmp_path):
@@ -179,7 +181,8 @@ for call in (lambda: lsweeps.forward(medium.replace(speed=medium.speed + world.r
         if kinds:
             print(*kinds)
 """, "mpirun", "-n", "3", cwd=tmp_path)
-    assert (run.returncode, run.stdout) == (0, "InputError InputError InputError\nRunError ZeroDivisionError RunError\n"), run.stderr
+    assert (run.returncode,
+            run.stdout) == (0, "InputError InputError InputError\nRunError ZeroDivisionError RunError\n"), run.stderr
 
 
 def test_plots():

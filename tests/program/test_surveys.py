@@ -48,12 +48,14 @@ def test_damping_in_layers_and_of_a_plane_wave(program):
     receivers = np.array([(900, 40), (600, 330)])
     run = program({SPEED + "Expression": "z < 200 ? 1500 : 2200", "Medium/Density/Expression": "z < 200 ? 1000 : 2000",
                    "Domain/Upper corner": "1000, 400", "Domain/Free surface": "true", "Survey/Frequencies": 10,
-                   "Survey/Damping": 2 * np.pi * 10 / 40, "Survey/Sources": "100, 50", "Survey/Receivers": points(receivers)}, ranks=2)
+                   "Survey/Damping": 2 * np.pi * 10 / 40, "Survey/Sources": "100, 50", "Survey/Receivers": points(receivers)},
+                  ranks=2)
     layers = [Layer(0, 1500, 1000, 20), Layer(200, 2200, 2000, 20)]
     assert error(run.values, flat_layers(layers, 10, (100, 50), receivers, True)) < 0.01 and run.first["frequency"] == 10
 
     receivers = np.array([(1.5, 0.2), (-1.2, 1.0)])
-    data = lsweeps.forward(lsweeps.Medium("x^2 + z^2 < 1 ? 1800 : 1500"), lsweeps.Survey(None, receivers, 1000 + 40j, plane_waves=(1, 0)),
+    data = lsweeps.forward(lsweeps.Medium("x^2 + z^2 < 1 ? 1800 : 1500"),
+                           lsweeps.Survey(None, receivers, 1000 + 40j, plane_waves=(1, 0)),
                            lower_corner=(-2, -2), upper_corner=(2, 2), scattered=True, accuracy=0.003)
     k = 2 * np.pi * (1000 + 40j)
     assert error(data.ravel(), round_body((1500, 1), (1800, 1), 1, k / 2 / np.pi, receivers)) < 0.01
@@ -115,7 +117,8 @@ def test_shots_of_sources_without_that_column(tmp_path):
 
 
 @pytest.mark.parametrize("table, words", [("x,z,amplitude\n1,1,2\n2,2,\n", "line 3"), ("x,z,delay (m)\n1,1,2\n", "seconds"),
-                                          ("x,z,amplitude (dB)\n1,1,2\n", "plain factor"), ("x,z,phase\n1,1,nan\n", "not finite")])
+                                          ("x,z,amplitude (dB)\n1,1,2\n", "plain factor"),
+                                          ("x,z,phase\n1,1,nan\n", "not finite")])
 def test_bad_columns(tmp_path, table, words):
     (tmp_path / "s.csv").write_text(table)
     with pytest.raises(lsweeps.InputError, match=words):

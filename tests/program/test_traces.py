@@ -103,7 +103,8 @@ def test_ultrasound_keeps_its_sampling(program):
     run = program({SPEED + "Expression": 1500, "Domain/Upper corner": "0.01, 0.01", "Survey/Sources": "0.002, 0.002",
                    "Survey/Receivers": "0.006, 0.005", "Survey/Wavelet": "ricker: 4e5", "Survey/Duration": 1e-5})
     gathers = lsweeps.read_gathers(run.directory / "traces.sgy")
-    assert "revision 2" in run.log and np.isclose(gathers.dt, 1e-7, atol=0) and gathers.survey.receivers.tolist() == [[0.006, 0.005]]
+    assert "revision 2" in run.log and np.isclose(gathers.dt, 1e-7,
+                                                  atol=0) and gathers.survey.receivers.tolist() == [[0.006, 0.005]]
 
 
 @pytest.mark.parametrize("settings, words", [

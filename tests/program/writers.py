@@ -144,7 +144,8 @@ def write_gathers(path, rows, dt, delay):
         header = bytearray(240)
         for byte, kind, value in ((9, "i", record), (29, "h", 1 + (samples is None)), (41, "i", -100 * receiver[1]),
                                   (49, "i", 100 * source[1]), (69, "h", -100), (71, "h", -100), (73, "i", 100 * source[0]),
-                                  (81, "i", 100 * receiver[0]), (109, "h", 1000 * delay), (115, "h", length), (117, "h", 1e6 * dt)):
+                                  (81, "i", 100 * receiver[0]), (109, "h", 1000 * delay), (115, "h", length),
+                                  (117, "h", 1e6 * dt)):
             struct.pack_into(order + kind, header, byte - 1, round(value))
         contents += header + np.asarray(np.zeros(length) if samples is None else samples, order + "f4").tobytes()
     path.write_bytes(contents)

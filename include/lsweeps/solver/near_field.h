@@ -50,6 +50,7 @@ private:
     AxisModes modes;
   };
 
+  Window make_window(int axis, int first, int end) const;
   const Window &window(int axis, const Point &source);
   MultiIndex index_of(const Point &point) const;
   /// A cell's unknowns within the windows; fixed nodes lie outside.

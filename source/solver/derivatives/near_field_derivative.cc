@@ -20,8 +20,8 @@ NearFieldDerivative::NearFieldDerivative(const DiscreteSystem &system, NearField
     return near_field.correction(source, firing, changed, receivers, locations);
   };
   of_unit_weight = correction(0);
-  // A central difference. The modes are in single precision, which leaves it about four digits.
-  const double step = 4e-3 * std::abs(round->slowness_squared);
+  // A central difference, good to about five digits.
+  const double step = 5e-4 * std::abs(round->slowness_squared);
   for (const std::size_t figure : {0, 1})
   {
     const Complex more = figure == 0 ? Complex(step, 0) : Complex(0, step);
