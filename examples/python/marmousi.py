@@ -7,7 +7,8 @@ from common import arguments, report
 given = arguments(__doc__)
 true, start = (lsweeps.Medium.read(given.data / "models" / name, samples=(500, 174), spacing=20)
                for name in ("marmousi_II_marine.vp", "marmousi_II_start_1D.vp"))
-frequencies = [2, 2.5, 3] if given.small else [2, 2.5, 3, 4, 5, 6.5, 8, 10, 13, 16, 20]
+stages = [[2, 2.5], [3, 3.5], [4, 5], [6, 7], [8, 10], [12, 14], [17, 20]][:2 if given.small else 7]
+frequencies = np.ravel(stages)
 sources = [(x, 40) for x in range(800, 8721, 1120 if given.small else 80)]
 survey = lsweeps.Survey(sources, [(x, 460) for x in range(800, 8781, 20)], frequencies)
 observed = lsweeps.forward(true, survey, free_surface=True, accuracy=0.001)
@@ -21,5 +22,6 @@ if given.noisy:
 
 below_the_water = np.arange(174)[:, None] >= 22
 with report(given, true, start, survey, window=np.s_[22:125, 50:450]) as show:
-    show(lsweeps.invert(start, survey, observed, bounds=(1400, 5000), mask=below_the_water, free_surface=True,
-                        estimate_source=given.noisy, weights=None, iterations=8 if given.small else 25))
+    show(lsweeps.invert(start, survey, observed, bounds=(1400, 5000), mask=below_the_water, free_surface=True, stages=stages,
+                        shots=32, iterations=8 if given.small else 45 if given.noisy else 80, weights=None,
+                        estimate_source=given.noisy))

@@ -16,7 +16,7 @@ from .survey import Complexes
 FIRST_STEP = 0.02
 # In wavelengths of the stage: the illumination is averaged over this width, and the change is smoothed by default over that.
 ILLUMINATION_WIDTH = 1.5
-SMOOTHING_WIDTH = 0.05
+SMOOTHING_WIDTH = 0.06
 # The gradient is divided by this power of the illumination: a whole one lets shadows run wild. No place counts as darker than
 # this share of the median.
 COMPENSATION = 0.5

@@ -33,7 +33,9 @@ class Step:
 
     stage: int
     iteration: int
+    # Those of the stage, in Hz; and the numbers of its shots.
     frequencies: Any
+    shots: Any
     misfit: float
     medium: Medium
     # [frequency, shot]: ones, unless the source is estimated.
@@ -58,7 +60,7 @@ def _stages(survey: Survey, given: Optional[Sequence[ArrayLike]]) -> list[list[i
         wanted = np.array(stage, ndmin=1)
         matches = np.isclose(wanted[:, None], hertz if np.iscomplexobj(wanted) else hertz.real, rtol=1e-6, atol=0)
         if wanted.size == 0 or not matches.any(axis=1).all():
-            raise InputError(f"the stage {stage!r} needs frequencies that the survey has: {', '.join(f'{f:g}' for f in hertz)} Hz.")
+            raise InputError(f"the stage {stage!r} needs the survey's own frequencies: {', '.join(f'{f:g}' for f in hertz)} Hz.")
         stages.append(np.flatnonzero(matches.any(axis=0)).tolist())
     return stages
 
@@ -111,6 +113,7 @@ def _stage_data(survey: Survey, data: Any, weights: Any, nearest: float) -> tupl
 
 def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = None, *, by: By = "speed",
            stages: Optional[Sequence[ArrayLike]] = None, iterations: Union[int, Sequence[int], None] = None,
+           shots: Optional[int] = None,
            mask: Optional[ArrayLike] = None, preconditioner: Union[str, ArrayLike, None] = "auto",
            smoothing: Union[str, ArrayLike, None] = "auto", estimate_source: bool = False,
            weights: Union[str, ArrayLike, None] = "spreading", callback: Optional[Callable[[Step], Any]] = None,
@@ -122,6 +125,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     by               "speed", "density" or "quality", or a list of them.
     stages           Lists of the survey's frequencies, in Hz. By default overlapping groups, from the lowest up.
     iterations       Per stage; one number, or one for each. By default from 40 at low frequencies to 20 at the highest.
+    shots            The most that a stage uses. They are spread over the survey, and each stage has others.
     mask             True or 1 where the medium may change.
     preconditioner   "depth"; "illumination", for any survey and for several properties; factors on the gradient; or None.
                      "auto" is the first for a survey at the top, and else the second.
@@ -145,6 +149,8 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     counts = [iterations] * len(groups) if isinstance(iterations, (int, np.integer)) else list(iterations)
     if len(counts) != len(groups) or min(counts, default=0) < 0:
         raise InputError(f"iterations are one count, or one for each of the {len(groups)} stages.")
+    if shots is not None and (shots < 1 or survey.source_expression):
+        raise InputError("shots is a positive count, and needs a survey of point sources.")
     for what, value, words in (("weights", weights, ["spreading"]), ("smoothing", smoothing, ["auto"]),
                                ("preconditioner", preconditioner, ["auto", "illumination", "depth"])):
         if value not in words if isinstance(value, str) else value is not None and not (real_array(value, what) >= 0).all():
@@ -165,7 +171,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     if checkpoint is not None:
         start = fingerprint(survey.sources, survey.receivers, medium.spacing or 0, estimate_source,
                             *(part for own in unknowns for part in (medium[own.name], own.low, own.high, own.mask)))
-        store = Checkpoint(checkpoint, [start + fingerprint(survey.frequencies[group], data[group], count)
+        store = Checkpoint(checkpoint, [start + fingerprint(survey.frequencies[group], data[group], count, shots or 0)
                                         for group, count in zip(groups, counts)], comm)
         done, properties = store.load()
         medium = medium.replace(**properties)
@@ -174,7 +180,13 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     with Progress(progress, "steps", sum(counts[done:]), comm) as counter:
         for number, group in list(enumerate(groups))[done:]:
             wavelength = typical_wavelength(medium, survey.frequencies[group])
-            part, own_data, own_weights = _stage_data(survey.at(group), data[group], scales[group],
+            part, own = survey.at(group), np.arange(survey.shape[1])
+            if shots is not None and shots < len(own):
+                # The golden ratio keeps the stages' offsets apart.
+                own = ((np.arange(shots) + (0.5 + 0.618034 * number) % 1) * len(own) / shots).astype(int)
+                part = part.some_shots(own)
+            chosen = np.ix_(group, own.tolist(), range(part.shape[2]))
+            part, own_data, own_weights = _stage_data(part, data[chosen], scales[chosen],
                                                       NEAREST * wavelength if isinstance(weights, str) else 0)
             modelling = Modelling(medium, part, comm=comm, progress=False, aim=aim, **options)
             stage = Stage(modelling, own_data, own_weights, unknowns, estimate_source, factors, smoothing)
@@ -184,7 +196,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
                 nonlocal steps
                 steps += 1
                 counter.advance(remark=f", stage {number + 1} of {len(groups)}, misfit {stage.misfit:.2e}")
-                step = Step(number, steps, modelling.survey.frequencies, stage.misfit, stage.medium, modelling.source_factors)
+                step = Step(number, steps, modelling.survey.frequencies, own, stage.misfit, stage.medium, modelling.source_factors)
                 if _wants_to_stop(callback, step, comm):
                     raise Stop
             try:
@@ -194,8 +206,8 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
             counter.advance(counts[number] - steps)
             logger.info("Stage %d: %d steps took the misfit from %.3g to %.3g", number + 1, steps, first, stage.misfit)
             if stage.misfit > 0.5 and counts[number] > 0 and is_root(comm):
-                warn(f"stage {number + 1} leaves {100 * stage.misfit:.0f}% of the data's energy unexplained. Check the start, the "
-                     "free surface and the density; and set estimate_source, unless the sources are known.")
+                warn(f"stage {number + 1} leaves {100 * stage.misfit:.0f}% of the data's energy unexplained. Check the start, "
+                     "the free surface and the density; and set estimate_source, unless the sources are known.")
             medium = stage.medium
             if store:
                 store.save(number + 1, {name: medium[name] for name in names})

@@ -192,6 +192,14 @@ class Survey:
                           for row, own in zip(kept, self._recorded)]
         return part, np.argsort(~kept, axis=1, kind="stable")[:, :part.shape[2]]
 
+    def some_shots(self, numbers: NDArray[np.int_]) -> "Survey":
+        """With these shots alone, which ascend. It must have only point sources."""
+        part, rows = copy.copy(self), np.isin(self.shots, numbers)
+        part.sources, part.delays, part.dipoles = self.sources[rows], self.delays[rows], self.dipoles[rows]
+        part.weights, part.shots = self.weights[..., rows], np.searchsorted(numbers, self.shots[rows])
+        part._recorded = [self._recorded[number] for number in numbers]
+        return part
+
     def with_frequencies(self, frequencies: ArrayLike) -> "Survey":
         if self.weights.ndim == 2:
             raise InputError("Survey: its weights are given per frequency, so it cannot take other frequencies.")

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/formats/gathers.h>
 #include <lsweeps/formats/parameter_file.h>
 #include <lsweeps/formats/point_table.h>
 #include <lsweeps/medium/formula_text.h>
@@ -35,7 +36,11 @@ inline void read_any(std::string_view bytes)
   const int dim = 2 + options % 2;
   try
   {
-    if (reader < formats.size())
+    if (reader < formats.size() && (options & 192) == 64)
+      read_recorded_traces(path, Log());
+    else if (reader < formats.size() && (options & 192) == 192)
+      read_wavelet_file(path, Log());
+    else if (reader < formats.size())
     {
       ArrayRequest request;
       request.file = path;
@@ -54,7 +59,7 @@ inline void read_any(std::string_view bytes)
           detect_format(stream) == FileFormat::text || detect_format(stream) == FileFormat::npy)
         static_cast<void>(PointTable(
             path, dim,
-            {TableRequest::Role::receivers, std::array{"", "", "rows", "z, 1 (km)"}[options >> 1 & 3]}));
+            {(options & 8) == 0 ? TableRequest::Role::receivers : TableRequest::Role::sources, std::array{"", "", "rows", "z, 1 (km)"}[options >> 1 & 3]}));
     }
     else if (reader == formats.size() + 1)
     {

@@ -9,7 +9,7 @@ import test_formats  # noqa: E402
 import test_mesh_files as meshes  # noqa: E402
 import test_tables  # noqa: E402
 from conftest import ROOT  # noqa: E402
-from writers import save  # noqa: E402
+from writers import save, write_gathers  # noqa: E402
 
 READERS = {".npy": 0, ".txt": 1, ".csv": 1, ".xyz": 1, ".dat": 1, ".sgy": 2, ".su": 3, ".rsf": 4, ".H": 4, ".for": 5, ".nii": 6}
 seeds = [bytes([9, 0]) + (ROOT / "prm" / "topography.prm").read_bytes(), b"\x09\0if(rand() < 1&&z>2, rand_seed(x), 3)"]
@@ -20,6 +20,9 @@ with tempfile.TemporaryDirectory() as name:
             options = name.startswith("cube") + 2 * ("Samples" in keys) + 4 * ("Index" in keys)
             seeds.append(bytes([READERS[Path(name).suffix], options]) + save(folder / name, contents).read_bytes())
     seeds += [bytes([7, 0]) + save(folder / "table", contents).read_bytes() for contents, *_ in test_tables.CASES]
+    write_gathers(folder / "shots.sgy", [(1, (0, 5), (x, 2), [0, 1, -1, 0]) for x in (10, 20)], 0.004, 0)
+    seeds.append(bytes([2, 64]) + (folder / "shots.sgy").read_bytes())
+    seeds += [b"\1\xc0time (ms),value\n0,0\n2,1\n4,0\n", b"\7\x08shot,x,z,amplitude,phase,delay,dipole_z\n1,2,3,4,5,6,7\n"]
     for dim, shape in (2, "Disk(1) = {0, 0, 0, 1}; Physical Curve(10) = {1};"), (3, "Box(1) = {0, 0, 0, 1, 1, 1};"):
         for extra in "", meshes.SECOND, meshes.QUADS + "Transfinite Curve{:} = 2; Transfinite Surface{:};" * (dim == 3):
             for options in [], ["-bin"], ["-format", "msh22"], ["-format", "msh22", "-bin"], ["-part", "2"]:

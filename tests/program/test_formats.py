@@ -269,6 +269,8 @@ def test_random_values_repeat(read, program):
     # Uniform, and independent from call to call, within four standard errors.
     assert abs(found.speed.mean() - 2.5) < 0.06 and abs(found.speed.var() - 1 / 12) < 0.015
     assert abs(found.density.var() - 1 / 6) < 0.04
+    for formula in "2 + rand_seed(rand())", "2" + " + rand()" * 65:
+        read.refuses({**settings, SPEED + "Expression": formula}, "at most 64 times")
     settings |= {"Medium/Density/Expression": "", "Survey/Frequencies": 0.01, "Survey/Sources": "100, 100",
                  "Solver/Patches": "3, 1"}
     assert error(program(settings, ranks=3).values, program(settings).values) < 1e-5

@@ -21,7 +21,7 @@ def test_installed_package(tmp_path):
     run(prefix / "bin" / "lsweeps", data / "prm" / "cylinder.prm")
     assert (tmp_path / "output" / "field_f0_s0.png").exists()
 
-    script = "import lsweeps; print(lsweeps.load('%s').forward().shape, open('/proc/self/maps').read())" % (data / "prm" / "lens.prm")
+    script = f"import lsweeps; print(lsweeps.load('{data}/prm/lens.prm').forward().shape, open('/proc/self/maps').read())"
     maps = run("env", f"PYTHONPATH={prefix}/lib/python3/dist-packages", sys.executable, "-B", "-c", script)
     assert maps.startswith("(1, 1, ") and str(prefix) in maps and str(BUILD) not in maps
 

@@ -22,8 +22,8 @@ def observed():
     return lsweeps.forward(START.replace(speed=2000 + 200 * BUMP), SURVEY, accuracy=1e-3)
 
 
-@pytest.mark.parametrize("options",
-                         [{}, {"smoothing": None, "preconditioner": None, "weights": None}, {"preconditioner": "depth"},
+@pytest.mark.parametrize("options", [{}, {"smoothing": None, "preconditioner": None, "weights": None},
+                                     {"preconditioner": "depth"}, {"shots": 5},
                                      {"estimate_source": True, "smoothing": (30, 20)}], ids=str)
 def test_a_bump_is_found(observed, options):
     factors = np.array([2j, -0.3])[:, None, None] if options.get("estimate_source") else 1

@@ -92,7 +92,8 @@ def test_wavelets_from_files(program, form):
     else:
         np.savetxt(program.folder / name, late[None] if form == "row" else late)
     (program.folder / "case.prm").write_text("".join(
-        "".join(f"subsection {part}\n" for part in key.split("/")[:-1]) + f"set {key.split('/')[-1]} = {value}\n" + "end\n" * key.count("/")
+        "".join(f"subsection {part}\n" for part in key.split("/")[:-1]) + f"set {key.split('/')[-1]} = {value}\n"
+        + "end\n" * key.count("/")
         for key, value in {**SHOT, **settings, "Survey/Wavelet": name, "Survey/Receivers": "160, 80"}.items()))
     traces, dt = lsweeps.load(program.folder / "case.prm").traces()
     assert dt == settings["Survey/Time step"] and traces.shape[2] == round(0.3 / dt) + 1
