@@ -35,6 +35,7 @@ file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER library_sources EXCLUDE REGEX "/source/main.cc$")
 add_library(lsweeps SHARED ${library_sources})
 add_library(LSweeps::lsweeps ALIAS lsweeps)
+include(cmake/unity.cmake)
 # A wheel cannot hold links.
 if(NOT SKBUILD)
   set_target_properties(lsweeps PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -199,9 +199,11 @@ int main(int /*argc*/, char **argv)
   }
   refused += damage("p.csv", "\xef\xbb\xbfShots\n3\nname;X (m);Depth\n\"a\";1,5;2\nb;3;4,25\nc;1D2;-5\n",
                     2000, random, [] { return PointTable("p.csv", 2); });
-  refused += damage("s.csv", "shot,x,z,amplitude,phase (deg),delay_ms,dipole_x\nA,1,2,3,90,5,0\nB,4,5,6,0,7,1\n", 500, random,
-                    [] { return PointTable("s.csv", 2, {TableRequest::Role::sources}); });
-  refused += damage("w.txt", "time (ms) value\n0 0\n2 0.5\n4 -1\n6 0\n", 500, random, [] { return read_wavelet_file("w.txt", Log()); });
+  refused +=
+      damage("s.csv", "shot,x,z,amplitude,phase (deg),delay_ms,dipole_x\nA,1,2,3,90,5,0\nB,4,5,6,0,7,1\n",
+             500, random, [] { return PointTable("s.csv", 2, {TableRequest::Role::sources}); });
+  refused += damage("w.txt", "time (ms) value\n0 0\n2 0.5\n4 -1\n6 0\n", 500, random,
+                    [] { return read_wavelet_file("w.txt", Log()); });
   // Two traces of SU, with three samples each, a receiver and an interval.
   std::string trace(252, '\0');
   trace[80] = 9, trace[114] = 3, trace[116] = 100;

@@ -7,7 +7,7 @@ from common import arguments, report
 given = arguments(__doc__)
 true, start = (lsweeps.Medium.read(given.data / "models" / name, samples=(500, 174), spacing=20)
                for name in ("marmousi_II_marine.vp", "marmousi_II_start_1D.vp"))
-stages = [[2, 2.5], [3, 3.5], [4, 5], [6, 7], [8, 10], [12, 14], [17, 20]][:2 if given.small else 7]
+stages = np.array([[2, 2.5], [3, 3.5], [4, 5], [6, 7], [8, 10], [12, 14], [17, 20]])[:2 if given.small else 7].tolist()
 frequencies = np.ravel(stages)
 sources = [(x, 40) for x in range(800, 8721, 1120 if given.small else 80)]
 survey = lsweeps.Survey(sources, [(x, 460) for x in range(800, 8781, 20)], frequencies)

@@ -1,6 +1,7 @@
 """The library's problems for a medium and a survey, one per frequency."""
 
 import contextlib
+import copy
 from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
@@ -48,7 +49,8 @@ class Frequencies:
         self.dimension = medium.dimension or int(stated.get("Dimension", survey.dimension))
         if (has_points and survey.dimension != self.dimension) or stated.get("Dimension", "") not in ("", str(self.dimension)):
             raise InputError(f"Survey: its points have {survey.dimension} coordinates, but the medium has {self.dimension} axes.")
-        self.survey, self.comm, self.handle, self.keeps, self._adjust = survey, comm, handle_of(comm), keeps, adjust
+        self.survey = copy.deepcopy(survey)
+        self.comm, self.handle, self.keeps, self._adjust = comm, handle_of(comm), keeps, adjust
         self._values = {**_domain(medium, survey, stated), **stated, "Dimension": str(self.dimension),
                         "Survey/Frequencies": as_text(survey.frequencies.real)}
         self._told: set[str] = set()
@@ -64,7 +66,7 @@ class Frequencies:
             job = self._parameters.job(0)
             medium.fill(job)
             self.simulation = _core.Simulation(job, self.handle)
-        self.medium = medium.replace() if self.keeps else medium
+        self.medium = medium.frozen() if self.keeps else medium
 
     def use(self, medium: Optional[Medium]) -> None:
         if medium is not None and not medium.is_same(self.medium):

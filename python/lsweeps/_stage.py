@@ -36,12 +36,6 @@ class Unknown:
     mask: Reals
 
 
-def typical_wavelength(medium: Medium, frequencies: NDArray[Any]) -> float:
-    """Of the slower waves at the highest frequency; zero for a speed that is no array or number."""
-    speed = np.percentile(medium.speed, 10) if isinstance(medium.speed, (np.ndarray, float)) else 0
-    return float(speed / np.abs(frequencies).max())
-
-
 class Stop(Exception):
     """Ends the optimiser's run."""
 
@@ -55,7 +49,7 @@ class Stage:
         self._start, self._names = modelling.medium, [unknown.name for unknown in unknowns]
         self._misfit = functools.partial(modelling.misfit, observed, weights=weights, estimate_source=estimate_source,
                                          by=self._names)
-        self._wavelength = typical_wavelength(self._start, modelling.survey.frequencies)
+        self._wavelength = self._start.wavelength(modelling.survey.frequencies)
         self._smoothing = SMOOTHING_WIDTH * self._wavelength if isinstance(smoothing, str) else smoothing
         self._first = self._misfit()
         self.misfit = self._first[0]

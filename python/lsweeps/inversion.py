@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._calls import Progress, ShowProgress, is_root, logger, warn
 from ._checkpoint import Checkpoint, fingerprint
-from ._stage import Stage, Stop, Unknown, typical_wavelength
+from ._stage import Stage, Stop, Unknown
 from .errors import InputError
 from .medium import Medium, Reals, real_array
 from .modelling import By, Modelling, weights_and_data
@@ -91,18 +91,9 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[ArrayLike]) 
     return Unknown(name, np.maximum(low, 0), high, np.asarray(free))
 
 
-def _distances(survey: Survey) -> Reals:
-    """[shot, receiver]: to the nearest of the shot's point sources; infinite where it has none."""
-    distances = np.full(survey.shape[1:], np.inf)
-    for shot, rows in enumerate(survey.rows):
-        apart = np.linalg.norm(survey.receivers_of(shot)[:, None] - survey.sources[rows], axis=2)
-        distances[shot, :len(apart)] = apart.min(axis=1, initial=np.inf)
-    return distances
-
-
 def _stage_data(survey: Survey, data: Any, weights: Any, nearest: float) -> tuple[Survey, Complexes, Reals]:
     """Without the receivers that have no weight or lie too near, and with weights that make the frequencies count alike."""
-    is_far = _distances(survey) >= nearest
+    is_far = survey.distances >= nearest
     part, places = survey.only(weights.any(axis=0) & (is_far if (is_far & weights.any(axis=0)).any() else True))
     data, weights = (np.take_along_axis(array, places[None], 2) * part.live for array in (data, weights))
     energies = np.linalg.norm((weights * data).reshape(len(data), -1), axis=1)
@@ -159,7 +150,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
         raise InputError("smoothing is one width in metres, or one for each axis.")
     factors = preconditioner if preconditioner is None or isinstance(preconditioner, str) else _like(
         preconditioner, unknowns[0].mask.shape, "the preconditioner")
-    spreading = np.nan_to_num(_distances(survey), posinf=1)**((survey.dimension - 1) / 2)
+    spreading = np.nan_to_num(survey.distances, posinf=1)**((survey.dimension - 1) / 2)
     scales, data = weights_and_data(survey, observed, spreading if isinstance(weights, str) else weights)
     for group in groups:
         _stage_data(survey.at(group), data[group], scales[group], 0)
@@ -179,7 +170,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
 
     with Progress(progress, "steps", sum(counts[done:]), comm) as counter:
         for number, group in list(enumerate(groups))[done:]:
-            wavelength = typical_wavelength(medium, survey.frequencies[group])
+            wavelength = medium.wavelength(survey.frequencies[group])
             part, own = survey.at(group), np.arange(survey.shape[1])
             if shots is not None and shots < len(own):
                 # The golden ratio keeps the stages' offsets apart.
@@ -196,7 +187,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
                 nonlocal steps
                 steps += 1
                 counter.advance(remark=f", stage {number + 1} of {len(groups)}, misfit {stage.misfit:.2e}")
-                step = Step(number, steps, modelling.survey.frequencies, own, stage.misfit, stage.medium, modelling.source_factors)
+                step = Step(number, steps, part.frequencies, own, stage.misfit, stage.medium, modelling.source_factors)
                 if _wants_to_stop(callback, step, comm):
                     raise Stop
             try:
@@ -206,8 +197,8 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
             counter.advance(counts[number] - steps)
             logger.info("Stage %d: %d steps took the misfit from %.3g to %.3g", number + 1, steps, first, stage.misfit)
             if stage.misfit > 0.5 and counts[number] > 0 and is_root(comm):
-                warn(f"stage {number + 1} leaves {100 * stage.misfit:.0f}% of the data's energy unexplained. Check the start, "
-                     "the free surface and the density; and set estimate_source, unless the sources are known.")
+                warn(f"stage {number + 1} leaves {100 * stage.misfit:.0f}% of the data's energy unexplained. Check the "
+                     "start, the free surface and the density; and set estimate_source, unless the sources are known.")
             medium = stage.medium
             if store:
                 store.save(number + 1, {name: medium[name] for name in names})

@@ -193,6 +193,19 @@ class Medium:
         grid = self.grid()
         return grid.origin if grid else None
 
+    def wavelength(self, frequencies: ArrayLike) -> float:
+        """Of the slower waves, at the highest of the frequencies; zero for a speed that is no array or number."""
+        speed = np.percentile(self.speed, 10) if isinstance(self.speed, (np.ndarray, float)) else 0
+        return float(speed / np.abs(frequencies).max())
+
+    def frozen(self) -> "Medium":
+        """A copy whose arrays cannot be written to."""
+        copy = self.replace()
+        for held in copy._held.values():
+            if isinstance(held, Grid):
+                held.values.setflags(write=False)
+        return copy
+
     def replace(self, **properties: Property) -> "Medium":
         """A copy with other values for speed, density or quality. Arrays keep the spacing and the origin."""
         given = {name: Grid(held.values.copy(), held.spacing, held.origin) if isinstance(held, Grid) else held

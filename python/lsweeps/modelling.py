@@ -71,7 +71,7 @@ class Modelling:
         def adjust(_: int, job: _core.Job) -> None:
             job.accuracy = job.accuracy or aim
         self._frequencies = Frequencies(medium, survey, comm, options, keep, adjust)
-        self.survey, self.progress = survey, progress
+        self.survey, self.progress = self._frequencies.survey, progress
         # Each shot's factor at each frequency, from the last misfit that estimated them.
         self.source_factors: Complexes = np.ones(survey.shape[:2], complex)
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._calls import Progress, ShowProgress, library
+from ._calls import Progress, ShowProgress, library, warn
 from ._frequencies import Frequencies
-from .errors import InputError
+from .errors import AccuracyWarning, InputError
 from .medium import Grid, Medium
 from .survey import Complexes, Survey, padded, points_of
 
@@ -31,6 +31,7 @@ class Solver:
         self._expected, self.progress, self.frequency = expected_sources, progress, frequency
         # The places of the last fields' samples; its values are the first of those fields.
         self.grid: Optional[Grid] = None
+        self._first: Optional[Survey] = None
 
     @property
     def medium(self) -> Medium:
@@ -46,6 +47,16 @@ class Solver:
         """The relative error of the first call."""
         return self._frequencies.error_estimates[0]
 
+    def _check_distances(self, survey: Survey) -> None:
+        """In 2D the mesh is refined between the first call's sources and their receivers, and no others."""
+        if self._first is None:
+            self._first = survey
+        nearest, wavelength = survey.distances, self.medium.wavelength([self.frequency])
+        is_first = np.array_equal(survey.sources, self._first.sources) and np.array_equal(survey.receivers, self._first.receivers)
+        if survey.dimension == 2 and not is_first and np.any((nearest > 0) & (nearest < wavelength / 2)):
+            warn("some receivers lie within half a wavelength of their source, and the mesh was made for another call. Their "
+                 "values may be several percent off; forward() refines for them.", AccuracyWarning)
+
     def _run(self, sources: Sources, receivers: Any, output: _core.Output, lattice: Optional[_core.Lattice] = None,
              directions: Any = None) -> tuple[list[Complexes], _core.Lattice]:
         survey = sources if isinstance(sources, Survey) else Survey(sources, receivers, dimension=self._frequencies.dimension)
@@ -54,6 +65,7 @@ class Solver:
         if survey.dimension != self._frequencies.dimension and len(survey.sources) + len(survey.plane_waves) > 0:
             raise InputError(f"Survey: its points have {survey.dimension} coordinates, but the medium has "
                              f"{self._frequencies.dimension} axes.")
+        self._check_distances(survey)
         with library():
             own = self._frequencies.confined(survey.with_frequencies([self.frequency]), 0)
             own.far_field_directions = padded(points_of(directions, "Directions"))

@@ -173,6 +173,15 @@ class Survey:
         """[shot, receiver]: where the data have a receiver."""
         return np.arange(self.shape[2]) < np.array(self.counts)[:, None]
 
+    @property
+    def distances(self) -> Reals:
+        """[shot, receiver]: to the nearest of the shot's point sources; infinite where there is none."""
+        distances = np.full(self.shape[1:], np.inf)
+        for shot, rows in enumerate(self.rows):
+            apart = np.linalg.norm(self.receivers_of(shot)[:, None] - self.sources[rows], axis=2)
+            distances[shot, :len(apart)] = apart.min(axis=1, initial=np.inf)
+        return distances
+
     def receivers_of(self, shot: int) -> Reals:
         numbers = self._recorded[shot] if shot < len(self._recorded) else None
         return self.receivers if numbers is None else self.receivers[numbers]

@@ -38,7 +38,7 @@ class _Kept:
 
     def __init__(self, key: tuple[bytes, Any], medium: Medium, survey: Survey, options: dict[str, Any]) -> None:
         self.key, self.first, self.solved = key, medium, medium
-        self.modelling = Modelling(medium, pickle.loads(pickle.dumps(survey)), **options)
+        self.modelling = Modelling(medium, survey, **options)
         self.data = self.modelling.forward()
 
     @classmethod

@@ -57,9 +57,10 @@ inline void read_any(std::string_view bytes)
     {
       if (ByteStream stream(path);
           detect_format(stream) == FileFormat::text || detect_format(stream) == FileFormat::npy)
-        static_cast<void>(PointTable(
-            path, dim,
-            {(options & 8) == 0 ? TableRequest::Role::receivers : TableRequest::Role::sources, std::array{"", "", "rows", "z, 1 (km)"}[options >> 1 & 3]}));
+        static_cast<void>(
+            PointTable(path, dim,
+                       {(options & 8) == 0 ? TableRequest::Role::receivers : TableRequest::Role::sources,
+                        std::array{"", "", "rows", "z, 1 (km)"}[options >> 1 & 3]}));
     }
     else if (reader == formats.size() + 1)
     {

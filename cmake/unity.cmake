@@ -1,0 +1,15 @@
+# Most files spend their time in the same headers, so each folder is compiled as one, and so are all files that include
+# deal.II or Boost. The folders of the kernels stay apart, since the size of a unit changes what is inlined.
+option(LSWEEPS_UNITY "Compile the files of a folder together" ON)
+set_target_properties(lsweeps PROPERTIES UNITY_BUILD ${LSWEEPS_UNITY} UNITY_BUILD_MODE GROUP)
+target_compile_options(lsweeps PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+foreach(source ${library_sources})
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR}/source ${source})
+  string(REGEX REPLACE "/.*" "" folder ${folder})
+  file(STRINGS ${source} heavy REGEX "^#include <(deal.II/|boost/|lsweeps/(base/compatibility|mesh/triangulation))")
+  if(heavy)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP deal_ii)
+  elseif(NOT folder MATCHES "^(base|element|krylov|patch_solvers)$")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endif()
+endforeach()
