@@ -28,13 +28,13 @@ py::str decoded(const std::string &bytes)
   return py::bytes(bytes).attr("decode")("utf-8", "replace");
 }
 
-void translate(std::exception_ptr thrown) // NOLINT(performance-unnecessary-value-param): pybind11's signature
+void translate(std::exception_ptr thrown)
 {
   const auto raise = [](const char *name, const std::exception &error)
   { PyErr_SetObject(py::module_::import("lsweeps.errors").attr(name).ptr(), decoded(error.what()).ptr()); };
   try
   {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   }
   catch (const InputError &error)
   {

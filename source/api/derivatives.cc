@@ -83,11 +83,10 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
     tangent.grids[p].resize(change != nullptr ? values_of(*medium.properties()[p]) : 0);
   }
 
-  std::vector<Convergence> done = own.prepare(survey, {});
+  const std::vector<Convergence> done = own.prepare(survey, {});
   LinearisedSolver solver(*own.solver, survey, varied, {});
   Tangent gradient;
-  solver.run(change != nullptr ? &tangent : nullptr, respond, has_gradient ? &gradient : nullptr,
-             std::move(done));
+  solver.run(change != nullptr ? &tangent : nullptr, respond, has_gradient ? &gradient : nullptr, done);
   if (solver.has_met_a_limit && !std::exchange(own.has_warned_of_limit, true))
     shared.log.warn("the density jumps so strongly within some cells that their overshoots are limited. The "
                     "derivative by the density is only approximate there.");

@@ -123,20 +123,20 @@ void confine_survey(Survey &survey, const Job &job, const Box &domain, std::ostr
     confine(survey.receivers[i], i, "Receiver", job.survey.receiver_file);
 }
 
-Survey read_survey(const Job &job, const Box &domain, MPI_Comm parent, std::ostream *stream)
+Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostream *log)
 {
-  const Communicator comm(parent);
-  const Log log(comm.is_root() ? stream : nullptr);
+  const Communicator ranks(comm);
+  const Log lines(ranks.is_root() ? log : nullptr);
   const SurveySettings &settings = job.survey;
   const int dim = job.settings.dimension;
   const SurveyTable points =
       read_list("Source", settings.sources, settings.source_file, dim,
-                {TableRequest::Role::sources, settings.source_columns, domain}, comm, log);
+                {TableRequest::Role::sources, settings.source_columns, domain}, ranks, lines);
   Survey survey =
       survey_of(points,
                 read_list("Receiver", settings.receivers, settings.receiver_file, dim,
-                          {TableRequest::Role::receivers, settings.receiver_columns, domain}, comm, log),
-                log);
+                          {TableRequest::Role::receivers, settings.receiver_columns, domain}, ranks, lines),
+                lines);
   std::vector<Source> &sources = survey.sources;
   if (settings.simultaneous && !sources.empty())
     sources = {merged(sources)};

@@ -119,7 +119,7 @@ template <typename Value>
 std::vector<Value> along_axis(const std::vector<double> &matrix, std::size_t columns, std::size_t stride,
                               const std::vector<Value> &input)
 {
-  constexpr std::size_t parts = sizeof(Value) / sizeof(double);
+  constexpr std::size_t parts = std::is_same_v<Value, Complex> ? 2 : 1;
   std::vector<Value> output(input.size() / columns * (matrix.size() / columns));
   along_axis(matrix, columns, parts * stride,
              {reinterpret_cast<const double *>(input.data()), parts * input.size()},

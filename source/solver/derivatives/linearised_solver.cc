@@ -196,7 +196,7 @@ void LinearisedSolver::add_gradient(SystemVariation &sum, Tangent &gradient)
 }
 
 void LinearisedSolver::run(const Tangent *change, const Respond &respond, Tangent *gradient,
-                           std::vector<Convergence> done)
+                           const std::vector<Convergence> &done)
 {
   const ThreadScope threads(solver.plan.threads);
   std::optional<SystemVariation> variation;

@@ -31,7 +31,8 @@ public:
   /// One pass over the sources, a batch at a time. The change of the values needs a `change`, and costs one
   /// more solve; so does that function's `gradient`. `done` tells how the first batch ended if it is solved
   /// already. Throws a ConvergenceError.
-  void run(const Tangent *change, const Respond &respond, Tangent *gradient, std::vector<Convergence> done);
+  void run(const Tangent *change, const Respond &respond, Tangent *gradient,
+           const std::vector<Convergence> &done);
 
   bool has_met_a_limit = false;
 
