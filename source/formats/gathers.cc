@@ -140,21 +140,29 @@ Wavelet read_wavelet_file(const std::string &path, const Log &log)
   }
   for (const std::string &warning : table->warnings)
     log.warn("'", printable(path), "': ", warning);
+  const auto is_time = [](const ColumnTitle &title)
+  { return !title.words.empty() && (title.words[0] == "t" || title.words[0] == "time"); };
+  const auto titled = std::find_if(table->titles.begin(), table->titles.end(), is_time);
+  const bool names_times = titled != table->titles.end();
   const std::size_t width = table->cells(table->rows()[0]).size();
   for (const Table::Row &row : table->rows())
-    if (const std::size_t own = table->cells(row).size(); own != width || own > 2)
+    if (const std::size_t own = table->cells(row).size(); !names_times && (own != width || own > 2))
       refuse_file(path, "line ", row.line, " has ", own,
                   " columns, but a wavelet has values, or times and values, in all rows.");
   if (table->rows().size() < 2)
     refuse_file(path, "it has one sample, which is no wavelet.");
-  const auto is_time = [](const ColumnTitle &title)
-  { return !title.words.empty() && (title.words[0] == "t" || title.words[0] == "time"); };
-  const std::size_t values = width == 1 || (table->titles.size() == 2 && is_time(table->titles[1])) ? 0 : 1;
+  if (names_times && width == 1)
+    refuse_file(path, "it has times, but no values.");
+  const std::size_t times = names_times ? titled - table->titles.begin() : 0;
+  const std::size_t values = width == 1 || times + 1 == width ? 0 : times + 1;
+  if (width > 2)
+    log.warn("'", printable(path), "': of its ", width, " columns, number ", values + 1,
+             " is taken for the wavelet.");
   Wavelet wavelet{table->column(values)};
   if (width == 2 && table->titles.empty() && table->is_counter(0))
     log.warn("'", printable(path), "': its first column counts the rows, and is not taken for times.");
-  else if (width == 2)
-    take_times(*table, 1 - values, wavelet);
+  else if (width >= 2)
+    take_times(*table, times, wavelet);
   return wavelet;
 }
 } // namespace lsweeps

@@ -100,6 +100,14 @@ def test_wavelets_from_files(program, form):
     assert worst(traces[0], exact(dt * np.arange(traces.shape[2]), RECEIVERS[:1], wavelet=lambda s: ricker(s, 8, 0.14))) < 0.02
 
 
+def test_a_wavelet_among_other_columns(program):
+    t = DT * np.arange(70)
+    np.savetxt(program.folder / "w.csv", np.c_[np.arange(70), t, ricker(t), -t], delimiter=",", header="n,time,near,far")
+    logs = [program(settings, options=["--dry-run"]).log for settings in (SHOT, {**SHOT, "Survey/Wavelet": "w.csv"})]
+    bands = [line for log in logs for line in log.splitlines() if line.startswith("Traces: ")]
+    assert bands[0] == bands[1] and "number 3 is taken for the wavelet" in logs[1]
+
+
 def test_ultrasound_keeps_its_sampling(program):
     run = program({SPEED + "Expression": 1500, "Domain/Upper corner": "0.01, 0.01", "Survey/Sources": "0.002, 0.002",
                    "Survey/Receivers": "0.006, 0.005", "Survey/Wavelet": "ricker: 4e5", "Survey/Duration": 1e-5})

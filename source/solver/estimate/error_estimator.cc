@@ -57,7 +57,9 @@ std::vector<Point> ErrorEstimator::probes(const Source &source, std::vector<Poin
     return std::any_of(source.points.begin(), source.points.end(),
                        [&](const Point &from) { return near_field.covers(from, at); });
   };
+  const bool has_receivers = !receivers.empty();
   receivers.erase(std::remove_if(receivers.begin(), receivers.end(), is_corrected), receivers.end());
+  const bool are_all_corrected = has_receivers && receivers.empty();
   const Box &domain = system.domain;
   const double wavelength = std::min(2 * pi * system.speed_range[0] / system.omega, domain.longest_extent());
   // No mesh holds the singularity of a point source, so the field as a whole is judged away from it.
@@ -68,6 +70,21 @@ std::vector<Point> ErrorEstimator::probes(const Source &source, std::vector<Poin
   for (int i = 0, added = receivers.empty() ? field_probes : 0; i < added; ++i)
     receivers.push_back(domain.lower + Point{fraction() * domain.extent(0), fraction() * domain.extent(1),
                                              fraction() * domain.extent(2)});
+  // What is then left of their error is that of the field far from the axes through the sources.
+  if (are_all_corrected)
+  {
+    const auto off_the_axes = [&](const Point &at)
+    {
+      double least = infinity;
+      for (const Point &from : source.points)
+        for (int axis = 0; axis < plan.mesh.dim; ++axis)
+          least = std::min(least, std::abs(at[axis] - from[axis]));
+      return least;
+    };
+    std::sort(receivers.begin(), receivers.end(),
+              [&](const Point &a, const Point &b) { return off_the_axes(a) > off_the_axes(b); });
+    receivers.resize(field_probes / 50);
+  }
   std::vector<double> found(2 * receivers.size());
   for (std::size_t i = 0; i < receivers.size(); ++i)
   {
