@@ -4,6 +4,7 @@
 #include <lsweeps/base/simd.h>
 #include <lsweeps/base/strings.h>
 
+#include <dlfcn.h>
 #include <malloc.h>
 
 #include <cstdint>
@@ -22,8 +23,6 @@ extern "C"
   __attribute__((weak)) void bli_thread_set_num_threads(std::int64_t);
   __attribute__((weak)) void openblas_set_num_threads(int);
   __attribute__((weak)) char *openblas_get_corename();
-  __attribute__((weak)) std::byte *blas_memory_alloc(int);
-  __attribute__((weak)) void blas_memory_free(std::byte *);
   __attribute__((weak)) void gotoblas_dynamic_quit();
   __attribute__((weak)) void gotoblas_dynamic_init();
 }
@@ -67,6 +66,11 @@ int claim_blas_buffers(int threads)
     return threads;
   // Each thread's own heap would reserve 64 MB more.
   mallopt(M_ARENA_MAX, 1);
+  // Debian's libblas refers to these too, and GNU ld then no longer takes a weak reference for weak.
+  const auto blas_memory_alloc =
+      reinterpret_cast<std::byte *(*)(int)>(dlsym(RTLD_DEFAULT, "blas_memory_alloc"));
+  const auto blas_memory_free =
+      reinterpret_cast<void (*)(std::byte *)>(dlsym(RTLD_DEFAULT, "blas_memory_free"));
   if (blas_memory_alloc == nullptr || blas_memory_free == nullptr || threads <= claimed)
     return threads;
   if (claimed == 0 && room < buffer_bytes)

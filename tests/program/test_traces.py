@@ -102,7 +102,8 @@ def test_wavelets_from_files(program, form):
 
 def test_a_wavelet_among_other_columns(program):
     t = DT * np.arange(70)
-    np.savetxt(program.folder / "w.csv", np.c_[np.arange(70), t, ricker(t), -t], delimiter=",", header="n,time,near,far")
+    np.savetxt(program.folder / "w.csv", np.c_[np.arange(70), t, ricker(t), -t], delimiter=",", header="n,time,near,far",
+               comments="")
     logs = [program(settings, options=["--dry-run"]).log for settings in (SHOT, {**SHOT, "Survey/Wavelet": "w.csv"})]
     bands = [line for log in logs for line in log.splitlines() if line.startswith("Traces: ")]
     assert bands[0] == bands[1] and "number 3 is taken for the wavelet" in logs[1]
