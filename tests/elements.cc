@@ -31,7 +31,7 @@ int main()
   const MediumAndMesh model(settings, test.comm, Log());
   const Element element(2, 4, Quadrature::blended);
   Cell cell{{{0, 0, 0}, {1, 1, 0}}};
-  Projection projection(element, model.medium);
+  Projection projection(element, model.medium, 1);
   projection.project(cell, 0);
   test.at_most(
       "at a jump of 1000, error of the mean of 1/rho",

@@ -2,7 +2,7 @@
 
 #include <lsweeps/api/derivatives.h>
 #include <lsweeps/planning/checks.h>
-#include <lsweeps/solver/derivatives/linearised_solver.h>
+#include <lsweeps/solver/derivatives/linearised_sum.h>
 
 #include <utility>
 
@@ -25,18 +25,26 @@ void check_varies(const Property &property)
                ": a derivative by it needs a grid or a number, and not a formula or materials."));
 }
 
+std::size_t varied_place(const Medium &medium, MediumProperty which)
+{
+  const std::optional<std::size_t> place = medium.place_of(which);
+  require(place.has_value(), text("Medium/", which == MediumProperty::attenuation ? "Attenuation" : "Quality factor",
+                                  ": a derivative by it needs it to be given."));
+  return *place;
+}
+
 Tangent checked_change(const ModelVector &change, const Medium &medium, const Survey &survey,
                        const Communicator &comm)
 {
   Tangent tangent{{}, change.weights};
   for (const auto &[which, values] : change.properties)
-    tangent.grids[std::size_t(which)] = values;
+    tangent.grids[varied_place(medium, which)] = values;
   for (const std::vector<double> &values : tangent.grids)
     require_same(values, "the change of the medium", comm);
   require_same(change.weights, "the change of the weights", comm);
   for (const auto &[which, values] : change.properties)
   {
-    const Property &property = *medium.properties()[std::size_t(which)];
+    const Property &property = *medium.properties()[varied_place(medium, which)];
     check_varies(property);
     require(values.size() == values_of(property),
             text(property.parameter(), ": its change has ", values.size(), " values, but it has ",
@@ -74,25 +82,42 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
   const Medium &medium = own.present->model.medium;
   Tangent tangent = change != nullptr ? checked_change(*change, medium, survey, shared.comm) : Tangent();
   VariedProperties varied{};
+  for (const MediumProperty property : has_gradient ? properties : std::set<MediumProperty>())
+    varied[varied_place(medium, property)] = true;
   for (std::size_t p = 0; p < varied.size(); ++p)
   {
-    varied[p] = !tangent.grids[p].empty() || (has_gradient && properties.count(MediumProperty(p)) > 0);
+    varied[p] = varied[p] || !tangent.grids[p].empty();
     if (!varied[p])
       continue;
     check_varies(*medium.properties()[p]);
     tangent.grids[p].resize(change != nullptr ? values_of(*medium.properties()[p]) : 0);
   }
 
-  const std::vector<Convergence> done = own.prepare(survey, {});
-  LinearisedSolver solver(*own.solver, survey, varied, {});
+  std::vector<Convergence> done = own.prepare(survey, {});
+  const Tangent *moved = change != nullptr ? &tangent : nullptr;
   Tangent gradient;
-  solver.run(change != nullptr ? &tangent : nullptr, respond, has_gradient ? &gradient : nullptr, done);
-  if (solver.has_met_a_limit && !std::exchange(own.has_warned_of_limit, true))
+  bool has_met_a_limit = false;
+  if (own.sums_orders(survey))
+  {
+    LinearisedSum sum(survey, varied);
+    while (sum.sources() < count(survey.sources))
+      own.with_recourse([&] { sum.add(*(own.first_sums ? std::move(own.first_sums) : own.sum_orders(survey, sum.sources(), false))); });
+    has_met_a_limit = sum.run(*own.solver, moved, respond, has_gradient ? &gradient : nullptr);
+  }
+  else
+  {
+    if (done.empty() && !survey.sources.empty())
+      own.with_recourse([&] { done = own.solve_some(survey.sources, {}); });
+    LinearisedSolver solver(*own.solver, survey, varied);
+    solver.run(moved, respond, has_gradient ? &gradient : nullptr, done);
+    has_met_a_limit = solver.has_met_a_limit;
+  }
+  if (has_met_a_limit && !std::exchange(own.has_warned_of_limit, true))
     shared.log.warn("the density jumps so strongly within some cells that their overshoots are limited. The "
                     "derivative by the density is only approximate there.");
   ModelVector result{{}, std::move(gradient.weights)};
   for (const MediumProperty property : has_gradient ? properties : std::set<MediumProperty>())
-    result.properties[property] = std::move(gradient.grids[std::size_t(property)]);
+    result.properties[property] = std::move(gradient.grids[varied_place(medium, property)]);
   return result;
 }
 

@@ -29,6 +29,11 @@ bool Field::has_plane_wave() const
   return implementation.wave.incident.has_value();
 }
 
+bool Field::is_axisymmetric() const
+{
+  return implementation.wave.system.stretch.order.has_value();
+}
+
 const Lattice &Field::usual_lattice() const
 {
   return implementation.usual_lattice;
@@ -55,7 +60,7 @@ void Field::for_each_cell(const std::function<void(const std::vector<Sample> &)>
   std::vector<Sample> samples;
   for (const Index cell : wave.system.home)
   {
-    if (!domain().contains(wave.system.cells.box(cell).centre()))
+    if (!wave.system.domain.contains(wave.system.cells.box(cell).centre()))
       continue;
     const CellGeometry geometry(element, wave.system.cells[cell]);
     samples.clear();

@@ -20,9 +20,12 @@ public:
   /// "name: value; name: value".
   std::string in_map(std::string_view value, int dimension)
   {
+    // A list with one value per frequency.
+    if (const std::size_t bar = value.find('|'); bar != std::string_view::npos && dimension < dim)
+      return in_map(value.substr(0, bar), dimension) + "|" + in_map(value.substr(bar + 1), dimension);
     std::vector<std::string> entries;
     for (const std::string_view entry : words(value, ";"))
-      if (const std::size_t colon = entry.rfind(':'); colon != std::string_view::npos)
+      if (const std::size_t colon = entry.rfind(':', entry.find('?')); colon != std::string_view::npos)
         entries.push_back(id_of(trim(entry.substr(0, colon)), dimension).append(entry.substr(colon)));
       else
         entries.emplace_back(entry);
@@ -85,14 +88,14 @@ void replace_group_names(Parameters &parameters)
   for (auto &[path, value] : parameters.values)
   {
     const bool is_material = split(path, '/').back() == "Materials";
-    if (file.empty() || !(is_material || contains(path, " boundaries")) || is_open(value) ||
+    if (file.empty() || !(is_material || contains(path, " boundaries") || path == "Survey/Boundary velocities") || is_open(value) ||
         lower_case(value) == "none")
       continue;
     try
     {
       names.has_met_a_name = false;
       const std::string numbered = is_material                   ? names.in_map(value, dim)
-                                   : contains(path, "Impedance") ? names.in_map(value, dim - 1)
+                                   : contains(path, "Impedance") || contains(path, "velocities") ? names.in_map(value, dim - 1)
                                                                  : names.in_list(value, dim - 1);
       value = names.has_met_a_name ? numbered : value;
     }

@@ -200,13 +200,14 @@ std::string parameter_reference()
     const std::size_t slash = parameter.path.rfind('/');
     const std::string name = parameter.path.substr(slash + 1);
     const bool repeats =
-        starts_with(parameter.path, "Medium/") && !starts_with(parameter.path, "Medium/Wave speed/");
+        split(parameter.path, '/').size() == 3 && starts_with(parameter.path, "Medium/") &&
+        !starts_with(parameter.path, "Medium/Wave speed/");
     if (const std::string next = slash == std::string::npos ? "Top level" : parameter.path.substr(0, slash);
         std::exchange(section, next) != next)
       page << "\n## " << section << "\n\n"
            << (repeats ? "The other keys are those of the wave speed.\n\n" : "")
            << "| Name | Default | Meaning |\n|---|---|---|\n";
-    if (!repeats || name == "Expression" || name == "Unit")
+    if (!repeats || name == "Expression" || name == "Unit" || name == "Exponent")
       page << "| `" << name << (parameter.kind == Parameter::Kind::per_frequency ? "` * | " : "` | ")
            << (parameter.default_value.empty() ? "" : "`" + parameter.default_value + "` ") << "| "
            << parameter.description << " |\n";

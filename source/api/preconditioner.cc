@@ -17,23 +17,10 @@ namespace lsweeps
 {
 namespace
 {
-std::map<GroupId, BoundaryCondition> conditions_of(const DomainSettings &domain)
-{
-  std::map<GroupId, BoundaryCondition> conditions;
-  for (const GroupId id : domain.sound_soft)
-    conditions[id] = {BoundaryCondition::Kind::soft};
-  for (const GroupId id : domain.sound_hard)
-    conditions[id] = {BoundaryCondition::Kind::hard};
-  for (const auto &[id, impedance] : domain.impedances)
-    conditions[id] = {BoundaryCondition::Kind::impedance, 1. / impedance};
-  return conditions;
-}
-
 template <int dim>
 void check_boundary_ids(const dealii::Triangulation<dim> &triangulation, const DomainSettings &domain,
                         const Communicator &comm)
 {
-  check_conditions(domain);
   const std::vector<dealii::types::boundary_id> ids = triangulation.get_boundary_ids();
   for (const auto &[id, condition] : conditions_of(domain))
     require(comm.any(std::count(ids.begin(), ids.end(), dealii::types::boundary_id(id)) > 0),
@@ -43,6 +30,7 @@ void check_boundary_ids(const dealii::Triangulation<dim> &triangulation, const D
 /// The settings without what the caller's mesh and solver replace.
 Settings for_own_mesh(Settings settings, int dim, int degree)
 {
+  require(settings.geometry == Geometry::cartesian, "Geometry: a Preconditioner takes a Cartesian matrix.");
   settings.dimension = dim;
   settings.discretization.degree = degree;
   settings.discretization.estimate_error = false;
@@ -108,7 +96,7 @@ struct Preconditioner<dim>::Implementation
     log.line("Frequency ", frequency, " Hz: ", plan.choice_text());
     const Element element(dim, degree, settings.discretization.quadrature);
     factors
-        .emplace(record_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_of(given.domain),
+        .emplace(record_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_at(given.domain, frequency),
                                    medium, comm),
                  plan, comm)
         .factorise();

@@ -11,44 +11,6 @@ namespace lsweeps
 {
 namespace
 {
-/// The wave speed's grid or, for a formula, points as close as the DoFs are in the slowest medium.
-Lattice usual_lattice(const MediumAndMesh &model, const MeshPlan &mesh)
-{
-  if (!model.medium.wave_speed().extent().empty())
-    return *model.medium.wave_speed().grid();
-  Lattice lattice;
-  lattice.origin = mesh.domain.lower;
-  const int levels = mesh.is_box ? mesh.wavelength_levels : 0;
-  for (int axis = 0; axis < mesh.dim; ++axis)
-  {
-    lattice.shape[axis] =
-        (std::max(mesh.inner_cells(axis),
-                  int(mesh.domain.extent(axis) / mesh.cell_size_for(mesh.speed_range[0]) / (1 << levels)))
-         << levels) *
-            mesh.degree +
-        1;
-    lattice.spacing[axis] = mesh.domain.extent(axis) / (lattice.shape[axis] - 1);
-  }
-  return lattice;
-}
-
-Solution measure(const Convergence &convergence, const WaveField &field, const Survey &survey,
-                 const Source &source, const std::vector<Location> &all_locations, NearField &near_field)
-{
-  const std::vector<Point> receivers = source.recorded(survey.receivers);
-  const std::vector<Location> locations = source.recorded(all_locations);
-  Solution result{convergence, field.values(locations)};
-  near_field.correct(source, receivers, locations, result.values);
-  if (field.incident)
-  {
-    result.scattered = result.values;
-    result.far_field = field.far_field(survey.far_field_directions);
-    for (std::size_t i = 0; i < receivers.size(); ++i)
-      result.values[i] += field.incident_at(receivers[i]);
-  }
-  return result;
-}
-
 /// The greatest ratio of the speed in one medium to that in another, in brief.
 double greatest_ratio(const Medium &one, const Medium &other)
 {
@@ -65,16 +27,16 @@ double greatest_ratio(const Medium &one, const Medium &other)
 }
 
 /// The first source of each kind.
-std::vector<Source> samples_of(const std::vector<Source> &sources)
+std::vector<int> samples_of(Span<const Source> sources, Geometry geometry)
 {
-  std::set<std::array<bool, 3>> kinds;
-  std::vector<Source> samples;
-  for (const Source &source : sources)
-    if (kinds
-            .insert({source.points.empty(), source.density || !source.expression.empty(),
-                     source.plane_wave.has_value()})
+  std::set<std::array<bool, 6>> kinds;
+  std::vector<int> samples;
+  for (int i = 0; i < count(sources); ++i)
+    if (const Source &source = sources[i];
+        kinds.insert({source.points.empty(), source.density || !source.expression.empty(), source.plane_wave.has_value(),
+                      source.transducers.empty(), source.moves_boundaries, geometry == Geometry::axisymmetric && needs_orders(source)})
             .second)
-      samples.push_back(source);
+      samples.push_back(i);
   return samples;
 }
 } // namespace
@@ -91,6 +53,7 @@ void Problem::Implementation::build()
   is_whole = false;
   // The phases of a mesh that is replaced still count.
   const PhaseTimes before = solver ? solver->times : PhaseTimes();
+  first_sums.reset();
   solver.reset();
   trim_heap();
   solver.emplace(plan.implementation->accuracy.run(), shared().model.medium, shared().comm);
@@ -106,23 +69,63 @@ void Problem::Implementation::build()
                     solver->plan.mesh.degree, "; about ", rounded(plan.memory() / megabyte), " MB");
 }
 
+double Problem::Implementation::notable_error() const
+{
+  return std::min(alarming_error, settings().discretization.accuracy.value_or(1));
+}
+
+bool Problem::Implementation::sums_orders(const Survey &survey) const
+{
+  return settings().geometry == Geometry::axisymmetric && std::any_of(survey.sources.begin(), survey.sources.end(), needs_orders);
+}
+
+std::unique_ptr<AzimuthalSum> Problem::Implementation::sum_orders(const Survey &survey, int first, bool estimates)
+{
+  // Without an accuracy the sum should not spoil a fine mesh.
+  constexpr double usual_accuracy = 2e-3;
+  const Span<const Source> sources = Span<const Source>(survey.sources).part(
+      first, std::min(count(survey.sources) - first, AzimuthalSum::most_sources(solver->plan)));
+  auto sum = std::make_unique<AzimuthalSum>(*solver, survey, sources, settings().discretization.accuracy.value_or(usual_accuracy),
+                                            estimates ? samples_of(sources, Geometry::axisymmetric) : std::vector<int>(),
+                                            notable_error(), watched({}, count(sources)));
+  std::size_t orders = 0;
+  double remainder = 0;
+  for (const AzimuthalSum::Sum &own : sum->sums)
+  {
+    orders = std::max(orders, own.weights.size());
+    remainder = std::max(remainder, own.remainder);
+  }
+  shared().log.line("  summed over ", orders, " azimuthal orders");
+  if (remainder > 0)
+    shared().log.warn("at ", plan.frequency(), " Hz the sum over azimuthal orders ends before it has settled, with an estimated error of ",
+                      percent(remainder), ". A receiver lies too near a source that is off the axis.");
+  return sum;
+}
+
 /// Sets the estimate. Returns how the survey's first batch ended, if that is what was solved for it.
 std::vector<Convergence> Problem::Implementation::check(const Survey &survey, const Observer &observer)
 {
-  const std::vector<Source> samples = samples_of(survey.sources);
-  const double notable = std::min(alarming_error, settings().discretization.accuracy.value_or(1));
+  const std::vector<int> samples = samples_of(survey.sources, settings().geometry);
   estimate.reset();
   checked.reset();
+  const auto take = [&](const ErrorEstimate &found) { estimate = estimate && estimate->error >= found.error ? estimate : found; };
   std::vector<Convergence> outcome;
-  for (const Source &sample : samples)
+  if (sums_orders(survey))
   {
-    outcome = samples.size() == 1 ? solver->solve_some(survey.sources, observer.iteration)
-                                  : solver->solve_some({&sample, 1});
-    if (outcome[0].converged)
-      if (const auto found = solver->estimate_error(sample, sample.recorded(survey.receivers), notable);
-          found && !(estimate && estimate->error >= found->error))
-        estimate = found;
+    with_recourse([&] { first_sums = sum_orders(survey, 0, true); });
+    for (const AzimuthalSum::Sum &sum : first_sums->sums)
+      if (sum.estimate)
+        take({std::max(sum.estimate->error, sum.remainder), sum.estimate->parts});
   }
+  else
+    for (const int number : samples)
+    {
+      const Source &sample = survey.sources[number];
+      with_recourse([&] { outcome = samples.size() == 1 ? solve_some(survey.sources, observer) : solve_some({&sample, 1}, {}); });
+      if (outcome[0].converged)
+        if (const auto found = solver->estimate_error(0, sample, sample.recorded(survey.receivers), notable_error()))
+          take(found->estimate);
+    }
   shared().log.line("  estimated error", survey.receivers.empty() ? " in the field: " : " at the receivers: ",
                     estimate ? percent(estimate->error)
                              : "not known, for want of a converged field that is not zero there");
@@ -171,6 +174,7 @@ std::vector<Convergence> Problem::Implementation::prepare(const Survey &survey, 
 {
   if (!is_whole)
     build();
+  first_sums.reset();
   const int dim = settings().dimension;
   check_survey(agreed(survey, shared().comm), dim);
   for (const Source &source : survey.sources)
@@ -257,36 +261,6 @@ std::vector<Solution> Problem::solve(const std::vector<Source> &sources, const s
   keeper.solved = [&](int, Solution solution, const Field &) { solutions.push_back(std::move(solution)); };
   solve_survey({sources, receivers}, keeper);
   return solutions;
-}
-
-void Problem::solve_survey(const Survey &survey, const Observer &observer)
-{
-  Implementation &own = *implementation;
-  const int dim = own.settings().dimension;
-  std::vector<Convergence> outcome = own.prepare(survey, observer);
-  FrequencySolver &solver = *own.solver;
-  const std::vector<Location> receivers = locate_or_refuse(solver.locator, survey.receivers, dim, "receiver");
-  LatticeSamplers samplers(solver.locator, own.shared().comm);
-  const Lattice lattice = usual_lattice(own.present->model, solver.plan.mesh);
-  for (int done = 0; done < count(survey.sources); outcome.clear())
-  {
-    if (outcome.empty())
-      outcome = solver.solve_some(Span<const Source>(survey.sources).part(done, survey.sources.size() - done),
-                                  observer.iteration);
-    const Stopwatch watch;
-    for (int i = 0; i < count(outcome); ++i, ++done)
-    {
-      const WaveField wave = solver.field(i);
-      const Field::Implementation field{wave, samplers, lattice, own.plan.frequency()};
-      if (observer.solved)
-        observer.solved(done,
-                        measure(outcome[i], wave, survey, survey.sources[done], receivers, solver.near_field),
-                        Field(field));
-    }
-    solver.times["output"] += watch.seconds();
-    if (observer.batch_done)
-      observer.batch_done();
-  }
 }
 
 void Problem::set_medium(const Simulation &other)

@@ -53,14 +53,18 @@ std::vector<GridInput> Simulation::grids() const
 
 std::array<double, 2> Simulation::range(MediumProperty property) const
 {
-  const Overview &overview = implementation->model.medium.properties()[std::size_t(property)]->overview();
+  const Medium &medium = implementation->model.medium;
+  if (!medium.place_of(property))
+    return {0, 0};
+  const Overview &overview = medium.properties()[*medium.place_of(property)]->overview();
   return {overview.least, overview.greatest};
 }
 
 std::vector<double> Simulation::sample(MediumProperty property, const Lattice &lattice) const
 {
   MediumAndMesh &model = implementation->model;
-  const Property &sampled = *model.medium.properties()[std::size_t(property)];
+  const std::optional<std::size_t> place = model.medium.place_of(property);
+  const Property &sampled = *model.medium.properties()[place.value_or(0)];
   agreed(lattice, implementation->comm);
   std::vector<double> values;
   implementation->comm.on_root(
@@ -74,7 +78,7 @@ std::vector<double> Simulation::sample(MediumProperty property, const Lattice &l
           const Point point = lattice.point(unflatten(i, lattice.shape));
           const std::optional<Index> cell = finder ? finder->find(point) : 0;
           const GroupId material = finder && cell ? model.mesh->cells[*cell].group : 0;
-          const double value = cell && sampled.has_value_for(material)
+          const double value = place && cell && sampled.has_value_for(material)
                                    ? sampled.value(domain().nearest(point), material)
                                    : std::nan("");
           values.push_back(value < 1e9 ? value : std::nan(""));
@@ -84,11 +88,35 @@ std::vector<double> Simulation::sample(MediumProperty property, const Lattice &l
   return values;
 }
 
+std::vector<Fluid> Simulation::fluids(std::vector<Point> points) const
+{
+  MediumAndMesh &model = implementation->model;
+  Box box;
+  for (Point &point : points)
+  {
+    point[0] = implementation->settings.geometry == Geometry::axisymmetric ? std::abs(point[0]) : point[0];
+    box.extend(point);
+  }
+  std::vector<Fluid> result;
+  implementation->comm.on_root(
+      [&]
+      {
+        const std::optional<CellFinder> finder = model.mesh ? std::optional<CellFinder>(*model.mesh) : std::nullopt;
+        model.medium.load(box);
+        for (const Point &point : points)
+          result.push_back(model.medium.fluid(point, finder ? model.mesh->cells[finder->nearest(point)].group : 0));
+        model.medium.unload();
+      });
+  implementation->comm.broadcast(result);
+  return result;
+}
+
 std::vector<float> Simulation::grid_values(MediumProperty property) const
 {
-  const std::optional<PropertyGrid> &grid =
-      implementation->model.medium.properties()[std::size_t(property)]->grid_source();
-  return grid ? grid->load(grid->lattice.box()).all_values() : std::vector<float>();
+  const Medium &medium = implementation->model.medium;
+  const std::optional<std::size_t> place = medium.place_of(property);
+  const std::optional<PropertyGrid> &grid = medium.properties()[place.value_or(0)]->grid_source();
+  return place && grid ? grid->load(grid->lattice.box()).all_values() : std::vector<float>();
 }
 
 std::string Simulation::petsc_options() const
@@ -107,8 +135,8 @@ Plan Simulation::plan(double frequency, const Survey &survey, const Settings &se
   agreed(settings, comm);
   check_survey(agreed(survey, comm), implementation->settings.dimension);
   check_frequency(agreed(frequency, "the frequency", comm), settings);
-  const SurveyOutline outline(survey, implementation->model.medium, settings.dimension,
-                              planned_frequency(frequency, settings));
+  const SurveyOutline outline(survey, implementation->model.medium, settings.dimension, settings.geometry,
+ planned_frequency(frequency, settings));
   return {std::make_shared<Plan::Implementation>(Plan::Implementation{
       implementation, {settings, implementation->model, frequency, outline, implementation->comm}})};
 }

@@ -1,4 +1,5 @@
 #include "shots.h"
+#include "transducers.h"
 
 #include <lsweeps/api/input_files.h>
 #include <lsweeps/api/survey_input.h>
@@ -47,6 +48,9 @@ SurveyTable read_list(const std::string &noun, const std::vector<std::vector<dou
   std::string shots = join(table.shots, "\n");
   comm.broadcast(table.points);
   comm.broadcast(table.firings);
+  comm.broadcast(table.directions);
+  comm.broadcast(table.diameters);
+  comm.broadcast(table.hole_diameters);
   comm.broadcast(shots);
   const std::vector<std::string_view> labels = words(shots, "\n");
   table.shots.assign(labels.begin(), labels.end());
@@ -62,6 +66,7 @@ Source merged(const std::vector<Source> &sources)
   {
     all.points.insert(all.points.end(), source.points.begin(), source.points.end());
     all.firings.insert(all.firings.end(), source.firings.begin(), source.firings.end());
+    all.transducers.insert(all.transducers.end(), source.transducers.begin(), source.transducers.end());
   }
   return all;
 }
@@ -92,8 +97,23 @@ double far_field_step(const Job &job)
   return job.output.far_field_step.value_or(job.settings.dimension == 2 ? 1 : 5);
 }
 
-void confine_survey(Survey &survey, const Job &job, const Box &domain, std::ostream *log)
+Quantities quantities_of(const Job &job)
 {
+  const DomainSettings &domain = job.settings.domain;
+  const bool has_transducer = job.survey.transducer.shape != TransducerShape::none;
+  const bool has_walls = domain.mesh_file.empty() && domain.sound_hard.size() + domain.impedances.size() + domain.impedance_formulas.size() > 0;
+  const bool has_levels = has_transducer || has_walls || !domain.velocities.empty() || job.settings.geometry == Geometry::axisymmetric;
+  return job.output.quantities.value_or(job.survey.wavelet.empty()
+      ? Quantities{has_levels, !job.survey.plane_waves.empty(), has_transducer || !job.output.focus_region.empty()} : Quantities());
+}
+
+void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log)
+{
+  confine_transducers(survey, job.settings, given, log);
+  // The plane of an axisymmetric problem goes on beyond the axis.
+  Box domain = given;
+  if (job.settings.geometry == Geometry::axisymmetric)
+    domain.lower[0] = -domain.upper[0];
   const int dim = job.settings.dimension;
   const auto confine = [&](Point &point, int number, const std::string &noun, const std::string &file)
   {
@@ -138,12 +158,17 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
                           {TableRequest::Role::receivers, settings.receiver_columns, domain}, ranks, lines),
                 lines);
   std::vector<Source> &sources = survey.sources;
+  const TransducerSettings &elements = settings.transducer;
+  for (Source &source : transducer_sources(elements, read_list("Transducer", {}, elements.file, dim, {TableRequest::Role::sources, elements.columns, domain, true}, ranks, lines), dim))
+    sources.push_back(std::move(source));
   if (settings.simultaneous && !sources.empty())
     sources = {merged(sources)};
   const auto next = [&]() -> Source &
   { return settings.simultaneous && !sources.empty() ? sources[0] : sources.emplace_back(); };
   if (!settings.source_expression.empty())
     next().expression = settings.source_expression;
+  if (!job.settings.domain.velocities.empty())
+    next().moves_boundaries = true;
   for (const Point &direction : to_points(settings.plane_waves, "Plane waves", dim))
   {
     Source &source = next();
@@ -153,9 +178,14 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
   }
   if (sources.empty())
     throw InputError(
-        "Survey: there is no source. Give Sources, a Source file, a Source expression or Plane waves.");
+        "Survey: there is no source. Give Sources, a Source file, a Transducer, a Source expression, Boundary velocities or Plane waves.");
   if (sources.back().plane_wave)
     survey.far_field_directions = directions(dim, far_field_step(job));
+  survey.finds_focus = quantities_of(job).focus;
+  if (!job.output.focus_region.empty() && job.output.focus_region.size() != 2)
+    throw InputError("Output/Focus region: give two corners, with ';' between them.");
+  for (const std::vector<double> &corner : job.output.focus_region)
+    survey.focus_region.extend(stated_point(corner, "Output/Focus region", dim).value_or(Point{}));
   return survey;
 }
 } // namespace lsweeps

@@ -1,3 +1,4 @@
+#include <lsweeps/base/boundary_ids.h>
 #include <lsweeps/base/parameter_table.h>
 #include <lsweeps/base/values.h>
 
@@ -26,6 +27,14 @@ public:
     table.push_back({prefix + name, default_value, description, kind,
                      [part = part, member](std::string_view value, Job &job)
                      { parse(value, part(job).*member); }});
+  }
+
+  template <typename Member>
+  void add_boundaries(const std::string &name, Member Part::*member, const std::string &description) const
+  {
+    table.push_back({prefix + name, "", description, Kind::plain,
+                     [part = part, member](std::string_view value, Job &job)
+                     { parse_boundaries(value, part(job).*member); }});
   }
 
   /// For a number that `auto`, its default, leaves to be chosen.
@@ -119,16 +128,67 @@ void add_domain(std::vector<Parameter> &table)
   section.add("Mesh file", &D::mesh_file, "",
               "A Gmsh mesh of the domain, in format 2.2 or 4.1. Its groups go by their ids or their names.",
               Kind::input_path);
-  section.add("Sound-soft boundaries", &D::sound_soft, "",
-              "The mesh's boundary ids on which the field is zero.");
-  section.add("Sound-hard boundaries", &D::sound_hard, "",
-              "The mesh's boundary ids on which the normal derivative is zero.");
-  section.add("Impedance boundaries", &D::impedances, "",
-              "As 'id: Z; id: real, imaginary', with Z in Pa s/m: (1/rho) du/dn = i omega u / Z. Z = rho c "
-              "absorbs a wave that comes head-on.");
+  section.add_boundaries("Sound-soft boundaries", &D::sound_soft,
+                         "Where the field is zero: a mesh's boundaries, or a box's sides. These are left, right, "
+                         "front, back, top and bottom, or all that have no other condition.");
+  section.add_boundaries("Sound-hard boundaries", &D::sound_hard, "Where the normal derivative is zero.");
+  table.push_back({"Domain/Impedance boundaries", "",
+                   "As 'id: Z; id: real, imaginary', with Z in Pa s/m: (1/rho) du/dn = i omega u / Z. Z = rho c "
+                   "absorbs a wave that comes head-on. Each part may be a formula in the frequency f.",
+                   Kind::per_frequency,
+                   [](std::string_view value, Job &job) { parse_impedances(value, job.settings.domain); }});
+  section.add_boundaries("Absorbing boundaries", &D::absorbing,
+                         "Those that get an absorbing layer, as a box's sides do anyway: the circle or sphere "
+                         "round a mesh, or the sides that 'all' is to leave open.");
   section.add("Round boundaries", &D::round_boundaries, "auto",
               "The ids of boundaries and interfaces that follow circles or spheres under refinement; auto "
               "finds them, and none keeps all faces flat.");
+}
+
+void add_medium(std::vector<Parameter> &table)
+{
+  using M = MediumSettings;
+  const Section<M> section(table, "Medium/", [](Job &job) -> M & { return job.settings.medium; });
+  section.add("Reference frequency", &M::reference_frequency, "",
+              "In Hz: where the speed and the attenuation are those given. At other frequencies the speed then "
+              "disperses, as causality asks; so it does for Q. Zero is none.");
+  add_property(table, "Wave speed", &M::wave_speed, "The speed c.",
+               "By default the file's own, or else m/s. Also km/s, ft/s, kft/s, cm/s, mm/us; s/m, s/km, "
+               "us/m, us/ft; s^2/m^2, s^2/km^2.");
+  add_property(table, "Density", &M::density, "The density rho; 1 if nothing is given.",
+               "By default the file's own, or else kg/m^3. Also g/cm^3.");
+  add_property(table, "Quality factor", &M::quality_factor,
+               "Q, which turns 1/c into (1 + i/(2Q))/c; no attenuation if it is inf or nothing is given.",
+               "Q has none.");
+  add_property(table, "Attenuation", &M::attenuation,
+               "The decay of the amplitude, in place of a quality factor; zero is none.",
+               "dB/cm, dB/m, dB/km, Np/m, Np/cm; dB/wavelength; dB/cm/MHz and dB/m/kHz, with the frequency to "
+               "the Exponent.");
+  section.add("Attenuation/Exponent", &M::attenuation_exponent, "",
+              "y, from 0 to 2, in the attenuation per metre as (f / Reference frequency)^y. By default 0 for a "
+              "unit per length alone, and else 1.");
+}
+
+void add_transducer(std::vector<Parameter> &table)
+{
+  using T = TransducerSettings;
+  const Section<T> section(table, "Survey/Transducer/", [](Job &job) -> T & { return job.survey.transducer; });
+  section.add("Shape", &T::shape, "none",
+              "A transparent sheet of monopoles, f = -2 i omega v, whose field is Rayleigh's integral.");
+  section.add("Position", &T::position, "", "Of the apex or the centre, in metres. By default zero.");
+  section.add("Direction", &T::direction, "", "Where it faces. By default along z.");
+  section.add("Diameter", &T::diameter, "", "Of the aperture, in metres; in a Cartesian plane, its width.");
+  section.add("Radius of curvature", &T::radius_of_curvature, "", "Of a bowl, in metres.");
+  section.add("Hole diameter", &T::hole_diameter, "0", "Of an opening in its middle, in metres.");
+  section.add("Velocity", &T::velocity, "1", "The normal velocity v in m/s, or 'real, imaginary'.");
+  section.add("File", &T::file, "",
+              "A table of an array's elements, in place of the Position. It may give them directions, "
+              "diameters, weights, delays and shots.",
+              Kind::input_path);
+  section.add("Columns", &T::columns, "", "As Source columns.");
+  section.add("Focus", &T::focus, "", "A point at which the elements' waves are to arrive together.");
+  section.add("Steering speed", &T::steering_speed, "auto",
+              "With which those delays are computed; auto is the wave speed at the first element.");
 }
 
 void add_survey(std::vector<Parameter> &table)
@@ -154,6 +214,10 @@ void add_survey(std::vector<Parameter> &table)
               "With 'rows' in front, each row is an axis. By default from its header.");
   section.add("Source expression", &S::source_expression, "",
               "A distributed source f, as a formula. Its solve follows the point sources'.");
+  Section<DomainSettings>(table, "Survey/", [](Job &job) -> DomainSettings & { return job.settings.domain; })
+      .add_boundaries("Boundary velocities", &DomainSettings::velocities,
+                      "As 'id: v; id: real, imaginary': the velocity in m/s with which these boundaries move "
+                      "into the medium, in one solve. They are sound-hard unless they have an impedance.");
   section.add("Plane waves", &S::plane_waves, "",
               "The directions in which incident waves of unit amplitude travel, as 'x, z; x, z'. Their "
               "solves come last.");
@@ -212,7 +276,7 @@ void add_solver(std::vector<Parameter> &table)
 {
   using S = SolverSettings;
   const Section<S> section(table, "Solver/", [](Job &job) -> S & { return job.settings.solver; });
-  section.add("Method", &S::method, "sweeps", "direct is MUMPS on the whole system.");
+  section.add("Method", &S::method, "sweeps", "direct is MUMPS on the whole system.", Kind::per_frequency);
   section.add("Patches", &S::patches, "auto", "One count per axis.", Kind::per_frequency);
   section.add("Cuts", &S::cuts, "auto",
               "Where the cores meet, in metres: one list per axis, separated by ';', with none for an axis "
@@ -256,6 +320,9 @@ void add_solver(std::vector<Parameter> &table)
   section.add(
       "Threads", &S::threads, "auto",
       "Per rank, and at most the cores that it may use. auto shares those among the ranks of a node.");
+  section.add("Groups", &S::groups, "auto",
+              "Groups of ranks that take different frequencies and sources; auto makes them as small as the "
+              "memory allows.");
   section.add("Memory limit", &S::memory_limit, "", "In MB, summed over ranks. By default the free memory.");
   section.add("Direct precision", &S::direct_precision, "double",
               "Of the factors of Method = direct. GMRES refines the solution to the Tolerance.");
@@ -269,6 +336,9 @@ void add_solver(std::vector<Parameter> &table)
 void parse_fields(std::string_view value, Job &job)
 {
   bool none = false;
+  job.output.chooses_fields = job.output.png = lower_case(value) == "auto";
+  if (job.output.chooses_fields)
+    return;
   const std::array<bool *, 5> flags{&job.output.png, &job.output.vtu, &job.output.hdf5, &job.output.npy,
                                     &none};
   for (const std::string_view word : words(value, ",; \t"))
@@ -277,34 +347,56 @@ void parse_fields(std::string_view value, Job &job)
     throw InputError("none stands alone.");
 }
 
+void parse_quantities(std::string_view value, Job &job)
+{
+  if (is_open(value))
+    return;
+  Quantities &wanted = job.output.quantities.emplace();
+  for (const std::string_view word : words(value, ",;"))
+  {
+    const std::vector<std::string_view> known{"none",   "focus",     "target strength",   "levels",   "level",
+                                              "amplitude", "intensity", "transmission loss", "absorbed power"};
+    const std::string_view name = known[parse_choice(replace_all(std::string(trim(word)), "_", " "), known)];
+    if (name != "none")
+      (name == "focus" ? wanted.focus : name == "target strength" ? wanted.target_strength : wanted.levels) = true;
+  }
+}
+
 std::vector<Parameter> make_table()
 {
   std::vector<Parameter> table;
   Section<Settings>(table, "", [](Job &job) -> Settings & { return job.settings; })
       .add("Dimension", &Settings::dimension, "2", "2 or 3. The last axis, z, is depth.");
-  add_property(table, "Wave speed", &MediumSettings::wave_speed, "The speed c.",
-               "By default the file's own, or else m/s. Also km/s, ft/s, kft/s, cm/s, mm/us; s/m, s/km, "
-               "us/m, us/ft; s^2/m^2, s^2/km^2.");
-  add_property(table, "Density", &MediumSettings::density, "The density rho; 1 if nothing is given.",
-               "By default the file's own, or else kg/m^3. Also g/cm^3.");
-  add_property(table, "Quality factor", &MediumSettings::quality_factor,
-               "Q, which turns 1/c into (1 + i/(2Q))/c; no attenuation if it is inf or nothing is given.",
-               "Q has none.");
+  Section<Settings>(table, "", [](Job &job) -> Settings & { return job.settings; })
+      .add("Geometry", &Settings::geometry, "cartesian",
+           "In an axisymmetric problem x is the radius and z the axis, and sources are those of 3D.");
+  add_medium(table);
   add_domain(table);
   add_survey(table);
+  add_transducer(table);
   add_discretization(table);
   add_solver(table);
   const Section<OutputSettings> output(table, "Output/",
                                        [](Job &job) -> OutputSettings & { return job.output; });
   output.add("Directory", &OutputSettings::directory, "output",
              "Relative to the working directory. A run replaces the results of an earlier one there.");
-  table.push_back({"Output/Fields", "png",
-                   "The files of each solve's field: a list of png, vtu, hdf5 and npy; or none. With a "
+  table.push_back({"Output/Fields", "auto",
+                   "The files of each solve's field: a list of png, vtu, hdf5 and npy; or none. auto is png, "
+                   "for 100 solves at most. With a "
                    "Wavelet, png draws the traces instead.",
                    Kind::plain, parse_fields});
   output.add(
       "Far field step", &OutputSettings::far_field_step, "auto",
       "Degrees between the directions of a plane wave's far-field pattern; auto is 1 in 2D and 5 in 3D.");
+  table.push_back({"Output/Quantities", "auto",
+                   "A list of levels (amplitude, dB, transmission loss, intensity and absorbed power), target "
+                   "strength and focus; or none. auto goes by the kinds of sources and walls.",
+                   Kind::plain, parse_quantities});
+  output.add("Reference pressure", &OutputSettings::reference_pressure, "auto",
+             "Of levels in dB, in Pa; auto is 20e-6 in a gas, and else 1e-6.");
+  output.add("Focus region", &OutputSettings::focus_region, "auto",
+             "Where the focus is sought, as 'lower corner; upper corner'; auto is round the point that the "
+             "transducers aim at, or else the domain.");
   return table;
 }
 } // namespace

@@ -41,6 +41,13 @@ Point CellGeometry::area_at(int node, int face) const
   return weight * determinant(jacobian) * dual(jacobian)[face / 2];
 }
 
+void CellGeometry::add_face_nodes(int face, const BoundaryCondition &condition, std::vector<BoundaryNode> &nodes) const
+{
+  for (int i = 0; i < element.size; ++i)
+    if (element.is_on_face(i, face))
+      nodes.push_back({i, condition, position(element.point_of(element.nodes, i)), area_at(i, face)});
+}
+
 std::optional<Point> CellGeometry::locate(const Point &point) const
 {
   if (points.empty())

@@ -130,8 +130,13 @@ void VariedMatrix::subtract_derivative(const Cell &cell, std::vector<double> &u,
                   for (int c = part == CellVariation::mass ? 0 : 1; c < used; ++c)
                     for (int q = 0; q < element.size; ++q)
                     {
-                      const Complex term = Complex(unit.values(c, 0)[q], unit.values(c, 1)[q]) *
-                                           products[c * element.size + q];
+                      Complex term = Complex(unit.values(c, 0)[q], unit.values(c, 1)[q]) *
+                                     products[c * element.size + q];
+                      if (c == 0 && !unit.hoop.empty())
+                      {
+                        gradient.add(CellVariation::stiffness, q, -(unit.hoop[q] * products[q]).real());
+                        term = unit.inertia[q] * products[q];
+                      }
                       if (c == 0)
                         gradient.add(CellVariation::loss, q, term.imag());
                       gradient.add(c > 0 && part == CellVariation::mass ? CellVariation::stiffness : part, q,

@@ -16,6 +16,21 @@ void Coefficients::set(int component, int q, Complex value)
   storage[std::size_t(2 * component + 1) * element.size + q] = float(value.imag());
 }
 
+Complex Coefficients::set_mass(const Cell &cell, const Stretch &stretch, int q, Complex volume, Complex radius)
+{
+  if (stretch.order)
+    volume *= 2 * pi * radius;
+  Complex value = -omega_squared * volume * mass_at(cell, q);
+  if (!hoop.empty())
+  {
+    inertia[q] = value;
+    hoop[q] = volume * value_at(cell.stiffness, q) * double(*stretch.order * *stretch.order) / (radius * radius);
+    value += hoop[q];
+  }
+  set(0, q, value);
+  return volume;
+}
+
 void Coefficients::compute_on_plain_box(const Cell &cell)
 {
   const double volume = cell.box.extent(0) * cell.box.extent(1) * (element.dim == 3 ? cell.box.extent(2) : 1);
@@ -35,13 +50,18 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
   constexpr int most_points = highest_degree + 2;
   std::array<std::array<Complex, most_points>, 3> lengths;
   std::array<std::array<Complex, most_points>, 3> inverse_squares;
-  if (!stretch.touches(cell.box))
+  std::array<Complex, most_points> radii{};
+  const bool is_stretched = stretch.touches(cell.box);
+  if (!is_stretched && !stretch.order)
     return compute_on_plain_box(cell);
   for (int axis = 0; axis < element.dim; ++axis)
     for (int i = 0; i < element.n; ++i)
     {
       const double h = cell.box.extent(axis);
-      lengths[axis][i] = h * stretch(axis, cell.box.lower[axis] + h * element.quadrature.points[i]);
+      const double x = cell.box.lower[axis] + h * element.quadrature.points[i];
+      lengths[axis][i] = is_stretched ? h * stretch(axis, x) : h;
+      if (axis == 0 && stretch.order)
+        radii[i] = stretch.radius({x, cell.box.centre()[1], 0}, h);
       inverse_squares[axis][i] =
           std::conj(lengths[axis][i] * lengths[axis][i]) / std::norm(lengths[axis][i] * lengths[axis][i]);
     }
@@ -51,8 +71,7 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
     Complex volume = element.weights[q] * lengths[0][i[0]] * lengths[1][i[1]];
     if (element.dim == 3)
       volume *= lengths[2][i[2]];
-    set(0, q, -omega_squared * volume * mass_at(cell, q));
-    volume *= value_at(cell.stiffness, q);
+    volume = set_mass(cell, stretch, q, volume, radii[i[0]]) * value_at(cell.stiffness, q);
     for (int axis = 0; axis < element.dim; ++axis)
       set(1 + axis, q, volume * inverse_squares[axis][i[axis]]);
   }
@@ -66,15 +85,18 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
   {
     const Matrix tangents = geometry.tangents_at(q);
     const Matrix gradients = dual(tangents);
+    const Point position = is_stretched || stretch.order ? geometry.position_at(q) : Point{};
     Complex volume = element.weights[q] * determinant(tangents);
-    std::array<Complex, 3> inverses{1., 1., 1.};
-    for (int axis = 0; axis < element.dim && is_stretched; ++axis)
-    {
-      const Complex s = stretch(axis, geometry.position_at(q)[axis]);
-      volume *= s;
-      inverses[axis] = 1. / s;
-    }
-    set(0, q, -omega_squared * volume * mass_at(cell, q));
+    // The gradients of the reference coordinates by the stretched ones.
+    std::array<std::array<Complex, 3>, 3> slopes{};
+    const Stretch::Jacobian jacobian = is_stretched ? stretch.jacobian(position, element.dim) : Stretch::Jacobian{};
+    for (int a = 0; a < element.dim; ++a)
+      for (int i = 0; i < element.dim; ++i)
+        slopes[a][i] = !is_stretched ? gradients[a][i]
+                                     : jacobian.inverse[i][0] * gradients[a][0] + jacobian.inverse[i][1] * gradients[a][1] +
+                                           jacobian.inverse[i][2] * gradients[a][2];
+    volume = set_mass(cell, stretch, q, is_stretched ? volume * jacobian.determinant : volume,
+                      !stretch.order ? 0 : is_stretched ? stretch.radius(position, cell.box.extent(0)) : Stretch().radius(position, cell.box.extent(0)));
     const Matrix stiffness = stiffness_at(cell, q);
     for (int a = 0; a < element.dim; ++a)
       for (int b = a; b < element.dim; ++b)
@@ -83,7 +105,7 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
         for (int i = 0; i < element.dim; ++i)
           for (int j = 0; j < element.dim; ++j)
             if (stiffness[i][j] != 0)
-              sum += gradients[a][i] * stiffness[i][j] * gradients[b][j] * inverses[i] * inverses[j];
+              sum += slopes[a][i] * stiffness[i][j] * slopes[b][j];
         set(component(element.dim, a, b), q, volume * sum);
       }
   }
@@ -94,6 +116,8 @@ void Coefficients::compute(const Cell &cell, const Stretch &stretch)
   omega_squared = omega * omega * stretch.phase * stretch.phase;
   is_real = is_real_on(cell, stretch);
   is_skew = !cell.points.empty() || !cell.laminates.empty();
+  hoop.resize(stretch.order > 0 ? element.size : 0);
+  inertia.resize(hoop.size());
   storage.resize(std::size_t(2) * components(element.dim, true) * element.size);
   if (is_skew)
     compute_on_skew_cell(cell, stretch);
@@ -113,6 +137,8 @@ void Coefficients::compute(const Cell &cell, const Stretch &stretch)
         volume *= s;
         across += node.area[axis] * node.area[axis] / (length(node.area) * s);
       }
+      if (stretch.order)
+        volume *= 2 * pi * stretch.radius(node.position, cell.box.extent(0));
       diagonal.emplace_back(node.local,
                             Complex(0, -omega) * stretch.phase * node.condition.admittance * volume * across);
     }

@@ -37,8 +37,8 @@ void add_grid_breaks(const Lattice &grid, const Box &box, bool is_box, int dim,
 }
 } // namespace
 
-Projection::Projection(const Element &element, const Medium &medium)
-    : element(element), medium(medium), integral(element.dim), share_ends(element.n)
+Projection::Projection(const Element &element, const Medium &medium, Complex omega)
+    : element(element), medium(medium), law(medium.law_at(omega)), integral(element.dim), share_ends(element.n)
 {
   const int n = element.n;
   const Rule &rule = element.quadrature;
@@ -85,7 +85,7 @@ void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupI
       sample[loss * stride] = at.mass.imag();
   };
   integrand.values = [this, &geometry, material, put](const Point &reference, Span<double> sample)
-  { put(medium.coefficients(geometry.position(reference), material), sample.data(), 1); };
+  { put(medium.coefficients(geometry.position(reference), material, law), sample.data(), 1); };
   integrand.values_on = nullptr;
   if (geometry.is_box())
     integrand.values_on = [this, &cell, material, put](TensorPoints points, Span<double> samples)
@@ -94,7 +94,7 @@ void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupI
         for (double &x : points[axis])
           x = cell.box.lower[axis] + x * cell.box.extent(axis);
       double *next = samples.data();
-      medium.for_each(std::move(points), material,
+      medium.for_each(std::move(points), material, law,
                       [&, stride = samples.size() / integrand.components](const Medium::Coefficients &at)
                       { put(at, next++, stride); });
     };
@@ -183,7 +183,7 @@ void Projection::find_laminates(const CellGeometry &geometry)
 void Projection::project(Cell &cell, GroupId material)
 {
   const CellGeometry geometry(element, cell);
-  const Medium::Coefficients middle = medium.coefficients(cell.box.centre(), material);
+  const Medium::Coefficients middle = medium.coefficients(cell.box.centre(), material, law);
   stored[stiffness].assign(1, float(middle.stiffness));
   stored[mass].assign(1, float(middle.mass.real()));
   stored[loss].assign(middle.mass.imag() == 0 ? 0 : 1, float(middle.mass.imag()));

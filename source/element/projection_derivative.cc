@@ -61,7 +61,7 @@ void ProjectionDerivative::for_each_slope(const TensorPoints &places, GroupId ma
   for (std::size_t i = 0, size = places[0].size() * places[1].size() * places[2].size(); i < size; ++i)
   {
     const auto at = [&](int p) -> double { return samples[p][samples[p].size() == 1 ? 0 : i]; };
-    const Complex mass = Medium::mass_slope(property, at(0), at(1), at(2));
+    const Complex mass = Medium::mass_slope(property, at(0), at(1), at(2), projection.law);
     visit(i, property == density_property ? std::array{mass.real(), mass.imag(), -1 / (at(1) * at(1)), 1.}
                                           : std::array{mass.real(), mass.imag(), 0., 0.});
   }

@@ -34,7 +34,7 @@ void ProjectionQueue::flush()
 {
   const auto project = [&](std::size_t begin, std::size_t end)
   {
-    Projection &projection = projections.get(element, medium);
+    Projection &projection = projections.get(element, medium, omega);
     for (Entry &entry : Span<Entry>(entries).part(begin, end - begin))
     {
       projection.project(entry.cell, entry.cell.material);

@@ -80,7 +80,8 @@ void Sharpening::basis(double x, Span<double> values) const
 
 double Sharpening::wavenumber_squared(const Cell &cell) const
 {
-  if (element.n < 3 || !cell.points.empty() || !cell.laminates.empty())
+  if (element.n < 3 || !cell.points.empty() || !cell.laminates.empty() ||
+      (least_radius && cell.box.lower[0] < std::max(*least_radius, .9 * cell.box.extent(0))))
     return 0;
   double mean = 0;
   double stiffness = 0;

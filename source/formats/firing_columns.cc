@@ -127,4 +127,32 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
       warnings.emplace_back("its phases are taken in radians. The title 'phase (deg)' says otherwise.");
   }
 }
+
+void PointTable::read_elements(const Table &table, int dim)
+{
+  for (std::size_t column = 0; column < table.titles.size(); ++column)
+  {
+    const ColumnTitle &title = table.titles[column];
+    const std::string name = join(title.words, "");
+    const std::string stem = name.substr(0, name.size() - 1);
+    const bool is_direction = (stem == "n" || stem == "normal" || stem == "direction") && contains("xyz", name.substr(stem.size()));
+    if (!is_direction && name != "diameter" && name != "width" && name != "holediameter")
+    {
+      if (contains(name, "radius") || contains(name, "velocity") || contains(name, "direction") || contains(name, "diameter"))
+        warnings.push_back(text("its column ", excerpt(title.title), " is not used."));
+      continue;
+    }
+    description += text(", ", join(title.words, " "), " from column ", column + 1);
+    std::vector<double> values = table.column(column);
+    directions.resize(is_direction ? points.size() : directions.size());
+    // In 2D, y is the depth too.
+    for (std::size_t row = 0; row < values.size(); ++row)
+      if (is_direction && values[row] != 0)
+        directions[row][std::min(name.back() - 'x', dim - 1)] = values[row];
+      else if (!is_direction)
+        values[row] *= metres_of(title, table);
+    if (!is_direction)
+      (name == "holediameter" ? hole_diameters : diameters) = values;
+  }
+}
 } // namespace lsweeps

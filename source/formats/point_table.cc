@@ -44,7 +44,7 @@ public:
   ColumnFinder(const Table &table, int dim, const TableRequest &request, std::string_view stated,
                std::vector<std::string> &warnings)
       : titles(table.titles), table(table), dim(dim), request(request), warnings(warnings),
-        parameter(request.role == TableRequest::Role::sources ? "Source columns" : "Receiver columns")
+        parameter(request.has_elements ? "Transducer/Columns" : request.role == TableRequest::Role::sources ? "Source columns" : "Receiver columns")
   {
     if (!stated.empty())
       follow(stated);
@@ -338,5 +338,7 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
       starts_with(name, "total") || name == "sum" || name == "mean" || name == "average")
     warnings.push_back(text("its last row, ", excerpt(name), ", is taken for a point too."));
   read_firings_and_shots(*table, found.columns, dim, request.role);
+  if (request.has_elements)
+    read_elements(*table, dim);
 }
 } // namespace lsweeps

@@ -26,7 +26,7 @@ PropertySettings with_mask(const PropertySettings &own, const MediumSettings &al
   if (materials_of != MaterialsOf::mask || own.materials.empty() || !own.file.empty() || own.values ||
       !own.expression.empty() || own.function)
     return own;
-  for (PropertySettings other : {all.wave_speed, all.density, all.quality_factor})
+  for (PropertySettings other : {all.wave_speed, all.density, all.quality_factor, all.attenuation})
     if (!other.materials.empty() && (!other.file.empty() || other.values))
     {
       other.materials = own.materials;
@@ -34,6 +34,19 @@ PropertySettings with_mask(const PropertySettings &own, const MediumSettings &al
       return other;
     }
   return own;
+}
+
+bool is_stated(const PropertySettings &property)
+{
+  return !property.expression.empty() || !property.file.empty() || !property.materials.empty() ||
+         property.values || property.function;
+}
+
+bool has_attenuation(const MediumSettings &settings)
+{
+  if (is_stated(settings.attenuation) && is_stated(settings.quality_factor))
+    throw InputError("Medium: both a Quality factor and an Attenuation are given. Keep one.");
+  return is_stated(settings.attenuation);
 }
 } // namespace
 
@@ -43,8 +56,10 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
             dim, with_corners(domain, corners, dim), comm, log),
       density(PropertyKind::density(), with_mask(settings.density, settings, materials_of), materials_of, dim,
               with_corners(domain, corners, dim), comm, log),
-      quality(PropertyKind::quality_factor(), with_mask(settings.quality_factor, settings, materials_of),
-              materials_of, dim, with_corners(domain, corners, dim), comm, log),
+      loss(has_attenuation(settings) ? PropertyKind::attenuation() : PropertyKind::quality_factor(),
+           with_mask(has_attenuation(settings) ? settings.attenuation : settings.quality_factor, settings, materials_of),
+           materials_of, dim, with_corners(domain, corners, dim), comm, log),
+      law(settings, has_attenuation(settings) ? std::optional(loss.unit_name()) : std::nullopt, log),
       box(with_corners(domain.empty() ? speed.extent() : domain, corners, dim))
 {
   if (!speed.is_given())
@@ -56,10 +71,12 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
     if (!(box.extent(axis) > 0 && box.extent(axis) < 1e15))
       throw InputError(text("Domain: from ", box_text(box, dim), " it has no usable extent along ",
                             axis_name(axis, dim), ". Upper corner must lie beyond Lower corner."));
-  for (Property *property : {&speed, &density, &quality})
+  for (Property *property : {&speed, &density, &loss})
     property->examine(box, comm, log);
   if (!unit_hint().empty())
     log.warn(trim(unit_hint()));
+  if (!law.is_of_quality() && !loss.has_unit() && loss.overview().greatest > 2 * LossLaw::no_attenuation)
+    log.warn("Medium/Attenuation has no Unit, so it is taken in Np/m.");
   const auto lacks_unit = [](const Property &property)
   { return property.grid() && !property.grid_source()->has_unit; };
   // Water has 4900 ft/s, and few solids reach 9000 m/s.
@@ -80,23 +97,29 @@ std::string Medium::unit_hint() const
 
 void Medium::load(const Box &part)
 {
-  for (Property *property : {&speed, &density, &quality})
+  for (Property *property : {&speed, &density, &loss})
     if (!part.empty())
       property->load(source_of(part));
 }
 
 void Medium::unload()
 {
-  for (Property *property : {&speed, &density, &quality})
+  for (Property *property : {&speed, &density, &loss})
     property->unload();
 }
 
-Medium::Coefficients Medium::coefficients(const Point &point, GroupId material) const
+std::optional<std::size_t> Medium::place_of(MediumProperty property) const
+{
+  if (property == (law.is_of_quality() ? MediumProperty::attenuation : MediumProperty::quality_factor))
+    return std::nullopt;
+  return std::min(std::size_t(property), properties().size() - 1);
+}
+
+Fluid Medium::fluid(const Point &point, GroupId material) const
 {
   const Point inside = box.nearest(point);
-  return coefficients_of(speed.value(inside, material),
-                         density.has_value_for(material) ? density.value(inside, material) : 1,
-                         quality.has_value_for(material) ? quality.value(inside, material) : infinity);
+  return {speed.value(inside, material), density.has_value_for(material) ? density.value(inside, material) : 1,
+          loss.has_value_for(material) ? loss.value(inside, material) : law.none()};
 }
 
 const Medium::Samples &Medium::sample(TensorPoints points, GroupId material) const
@@ -105,7 +128,7 @@ const Medium::Samples &Medium::sample(TensorPoints points, GroupId material) con
   for (int axis = 0; axis < 3; ++axis)
     for (double &x : points[axis])
       x = std::clamp(x, box.lower[axis], box.upper[axis]);
-  const std::array<float, 3> otherwise{0, 1, std::numeric_limits<float>::infinity()};
+  const std::array<float, 3> otherwise{0, 1, float(law.none())};
   for (std::size_t i = 0; i < samples.size(); ++i)
     if (const Property &property = *properties()[i]; property.has_value_for(material))
       property.sample(points, material, samples[i]);

@@ -48,7 +48,7 @@ Property::Property(PropertyKind property_kind, PropertySettings given, Materials
     throw InputError(text(name, ": Samples and Spacing must be positive, and Origin finite."));
   for (auto &[material, value] : settings.materials)
     if (!is_sound(value = to_si(value)))
-      throw InputError(text(name, "/Materials: the value of material ", material, " must be positive."));
+      throw InputError(text(name, "/Materials: the value of material ", material, kind.smallest > 0 ? " must not be negative." : " must be positive."));
 
   if (!settings.expression.empty())
     formula.emplace(settings.expression, dim, name + "/Expression");
@@ -69,7 +69,7 @@ double Property::checked(double value, const Point &point) const
                           !std::isnan(value) ? text(value)
                           : source           ? "NaN or marked as missing"
                                              : "NaN",
-                          " at ", point_text(point, dim), ", but it must be positive and of a physical size.",
+                          " at ", point_text(point, dim), kind.smallest > 0 ? ", but it must be zero or positive." : ", but it must be positive and of a physical size.",
                           source ? source->advice : ""));
   return value;
 }
@@ -107,13 +107,13 @@ void Property::report(const Box &domain, const Log &log) const
     log.warn(kind.parameter, "/Expression: rand() differs from point to point on any scale, so the result "
                              "depends on the mesh. A random model on a grid does not.");
   const auto shown = [&](double value)
-  { return kind.largest > 0 && value > .999 * kind.largest ? "inf" : rounded(value, 4); };
+  { return kind.largest > 0 && value > .999 * kind.largest ? "inf" : rounded(value < 2 * kind.smallest ? 0 : value, 4); };
   log.line(kind.parameter.substr(kind.parameter.find('/') + 1), ": ",
            source ? text(shape_text(grid()->shape, dim), " samples (", source->description, ") over ",
                          box_text(grid()->box(), dim), " m, ")
                   : "",
            trim(text(shown(brief.least), brief.least < brief.greatest ? " to " + shown(brief.greatest) : "",
-                     " ", kind.units[0].name)));
+                     " ", kind.smallest > 0 ? unit_name() : kind.units[0].name)));
   for (int axis = 0; axis < dim && source; ++axis)
     if (const double beyond = std::max(grid()->box().lower[axis] - domain.lower[axis],
                                        domain.upper[axis] - grid()->box().upper[axis]);

@@ -28,11 +28,12 @@ PropertyGrid::PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::
                   file->array().format, header.reading_bytes}};
         description = file->description() +
                       (own && settings.unit.empty() && own->factor != 1 ? ", in " + own->name : "");
+        unit_name = own && settings.unit.empty() ? own->name : stated.name;
         advice = header.is_flat && !header.may_be_wrapped
                      ? " Check the model, and its Byte order and Raw type."
                      : "";
         if (own && !settings.unit.empty() &&
-            (own->factor != stated.factor || own->exponent != stated.exponent))
+            ((kind.smallest > 0 && own->name != stated.name) || own->factor != stated.factor || own->exponent != stated.exponent))
           file->warnings.push_back(
               text("it gives its unit as ", excerpt(header.unit), ", but Unit = ", settings.unit, " wins."));
         if (!own && !header.unit.empty() && settings.unit.empty() && this->labels.empty())
@@ -42,6 +43,7 @@ PropertyGrid::PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::
           log.warn("'", printable(settings.file), "': ", warning);
       });
   comm.broadcast(found);
+  comm.broadcast(unit_name);
   lattice = found[0].lattice;
   has_extent = found[0].has_extent;
   has_unit = found[0].has_unit;
@@ -75,10 +77,10 @@ GridFile::Convert PropertyGrid::conversion(const GridFile &opened) const
         refuse_file(settings.file, "with Materials and no Mesh file it is a mask, but it holds ", value,
                     ", which is no whole number.");
       const auto known = labels.find(GroupId(value));
-      if (known == labels.end() && kind.largest == 0)
+      if (known == labels.end() && kind.lossless() == 0)
         refuse_file(settings.file, "the mask holds the label ", value, ", to which ", kind.parameter,
                     "/Materials gives no value.");
-      value = known == labels.end() ? kind.largest : known->second;
+      value = known == labels.end() ? kind.lossless() : known->second;
     }
   };
 }

@@ -1,4 +1,5 @@
 #include <lsweeps/formats/units.h>
+#include <lsweeps/medium/loss_law.h>
 #include <lsweeps/medium/property_kind.h>
 
 #include <cmath>
@@ -44,6 +45,16 @@ PropertyKind PropertyKind::quality_factor()
           lossless};
 }
 
+PropertyKind PropertyKind::attenuation()
+{
+  PropertyKind kind{"Medium/Attenuation", "attenuation",
+                    "alpha attenuation att atten | alpha_coeff absorption | value values model data", {}};
+  kind.smallest = LossLaw::no_attenuation;
+  for (const AttenuationUnit &unit : attenuation_units)
+    kind.units.push_back({std::string(unit.name)});
+  return kind;
+}
+
 std::optional<PropertyKind::Unit> PropertyKind::unit(std::string_view spelling) const
 {
   const std::string plain = plain_unit(spelling);
@@ -57,6 +68,8 @@ double PropertyKind::to_si(double value, const Unit &given) const
 {
   if (largest > 0 && value > largest)
     return largest;
+  if (value >= 0 && value < smallest)
+    return smallest;
   return !(value > 0) ? value
                       : given.factor * (given.exponent == 1 ? value : std::pow(value, given.exponent));
 }

@@ -72,9 +72,9 @@ int CoarseMesh::orientation(const MeshElement &cell) const
   return sum / (1 << dim);
 }
 
-void CoarseMesh::extrude(int axis, int side, int layers, double width)
+std::vector<FaceKey> CoarseMesh::extrude(const std::function<bool(const FaceKey &, int)> &is_base, int layers,
+                                         const std::function<Point(Point, int)> &lift)
 {
-  const double plane = (side < 0 ? domain.lower : domain.upper)[axis];
   struct Base
   {
     std::vector<Index> corners;
@@ -87,7 +87,7 @@ void CoarseMesh::extrude(int axis, int side, int layers, double width)
     {
       const std::vector<Index> corners = face_of(cell, face);
       const auto entry = boundary.find(key_of(corners));
-      if (entry != boundary.end() && entry->second == absorbing && lies_on(corners, axis, plane))
+      if (entry != boundary.end() && is_base(entry->first, entry->second))
         bases.push_back({corners, cell.group});
       else if (entry != boundary.end())
         for (const FaceKey &ridge : ridges_of(corners))
@@ -102,9 +102,8 @@ void CoarseMesh::extrude(int axis, int side, int layers, double width)
       const auto [copy, is_new] = copies.emplace(std::pair(vertex, layer), count(vertices));
       if (is_new)
       {
-        vertices[vertex][axis] = plane;
-        vertices.push_back(Point(vertices[vertex]));
-        vertices.back()[axis] += side * width * layer / layers;
+        vertices[vertex] = lift(vertices[vertex], 0);
+        vertices.push_back(lift(vertices[vertex], layer));
       }
       vertex = copy->second;
     }
@@ -117,8 +116,11 @@ void CoarseMesh::extrude(int axis, int side, int layers, double width)
       both.push_back(vertex);
     return both;
   };
+  std::vector<FaceKey> along;
   for (const Base &base : bases)
   {
+    for (int layer = 0; layer <= layers; ++layer)
+      along.push_back(key_of(lifted(base.corners, layer)));
     boundary.erase(key_of(base.corners));
     boundary[key_of(lifted(base.corners, layers))] = absorbing;
     for (int layer = 0; layer < layers; ++layer)
@@ -131,13 +133,32 @@ void CoarseMesh::extrude(int axis, int side, int layers, double width)
           boundary[key_of(swept(ridge, layer))] = beside->second;
     }
   }
+  return along;
 }
 
 void CoarseMesh::add_layer(int layers, double width)
 {
   for (int axis = 0; axis < dim; ++axis)
     for (const int side : {-1, 1})
-      extrude(axis, side, layers, width);
+    {
+      const double plane = (side < 0 ? domain.lower : domain.upper)[axis];
+      extrude([&](const FaceKey &face, int condition) { return condition == absorbing && lies_on(face, axis, plane); }, layers,
+              [&](Point point, int layer)
+              {
+                point[axis] = plane + side * width * layer / layers;
+                return point;
+              });
+    }
+}
+
+void CoarseMesh::add_round_layer(int layers, double width)
+{
+  const Ball ball = rim->ball;
+  for (const FaceKey &face : extrude(
+           [&](const FaceKey &key, int) { return std::binary_search(rim->faces.begin(), rim->faces.end(), key); }, layers,
+           [&](const Point &point, int layer) { return Ball{ball.centre, ball.radius + width * layer / layers}.nearest(point); }))
+    round_faces[face] = count(centres);
+  centres.push_back(ball.centre);
 }
 
 CellFinder::CellFinder(const CoarseMesh &mesh)
@@ -154,6 +175,14 @@ CellFinder::CellFinder(const CoarseMesh &mesh)
         for (int i = first[0]; i <= last[0]; ++i)
           binned[flatten({i, j, k}, bins.shape)].push_back(count(boxes) - 1);
   }
+}
+
+Index CellFinder::nearest(const Point &point) const
+{
+  if (const std::optional<Index> cell = find(point))
+    return *cell;
+  const auto distance = [&](const Box &box) { return std::pair(length(box.nearest(point) - point), length(box.centre() - point)); };
+  return Index(std::min_element(boxes.begin(), boxes.end(), [&](const Box &a, const Box &b) { return distance(a) < distance(b); }) - boxes.begin());
 }
 
 std::optional<Index> CellFinder::find(const Point &point, Index other_than) const

@@ -1,6 +1,7 @@
 // From a file's physical groups to a condition on each face of the boundary.
 
 #include <lsweeps/mesh/mesh_file.h>
+#include <lsweeps/mesh/round_faces.h>
 
 #include <set>
 
@@ -20,14 +21,19 @@ public:
     for (Index cell = 0; cell < count(mesh.cells); ++cell)
       for (int face = 0; face < 2 * mesh.dim; ++face)
         add_side({cell, face});
-    for (const GroupId id : settings.sound_soft)
-      set("Sound-soft boundaries", id, CoarseMesh::soft);
-    for (const GroupId id : settings.sound_hard)
-      set("Sound-hard boundaries", id, CoarseMesh::hard);
-    for (const auto &[id, impedance] : settings.impedances)
+    for (const auto &[id, condition] : conditions_of(settings))
     {
-      mesh.conditions.push_back({BoundaryCondition::Kind::impedance, 1. / impedance});
-      set("Impedance boundaries", id, count(mesh.conditions) - 1);
+      const bool has_values = condition.kind == BoundaryCondition::Kind::impedance || settings.velocities.count(id) > 0;
+      if (has_values)
+      {
+        mesh.valued[id] = count(mesh.conditions);
+        mesh.conditions.push_back(condition);
+      }
+      set(parameter_of(condition), id,
+          has_values                                        ? mesh.valued[id]
+          : condition.kind == BoundaryCondition::Kind::soft ? CoarseMesh::soft
+          : condition.kind == BoundaryCondition::Kind::hard ? CoarseMesh::hard
+                                                            : CoarseMesh::absorbing);
     }
   }
 
@@ -95,6 +101,54 @@ public:
                        [&](const auto &ridge) { return ridge.second == 1 || is_open(ridge.first); });
   }
 
+  void set_axis(Geometry geometry)
+  {
+    const bool has_axis = reaches_axis(geometry, mesh.domain);
+    for (auto &[key, face] : faces)
+      if (geometry == Geometry::axisymmetric && mesh.lies_on(key, 0, mesh.domain.lower[0]))
+      {
+        if (!has_axis && face.is_open())
+          refuse_gap_to_axis(mesh.domain);
+        if (has_axis && face.condition != unset && face.condition != CoarseMesh::hard)
+          throw InputError(text(parameter_of(mesh.conditions[face.condition]), ": the face at ",
+                                point_text(mesh.box_of(key).centre(), mesh.dim),
+                                " lies on the axis, which takes no condition."));
+        face.condition = has_axis ? CoarseMesh::on_axis : face.condition;
+      }
+  }
+
+  /// Follows the boundary from the vertex of the greatest x.
+  void find_rim()
+  {
+    std::multimap<Index, FaceKey> faces_at;
+    for (const auto &[key, face] : faces)
+      for (const Index vertex : face.is_interior() || face.condition == CoarseMesh::on_axis ? FaceKey() : key)
+        faces_at.emplace(vertex, key);
+    std::vector<Index> reached{std::max_element(faces_at.begin(), faces_at.end(), [&](const auto &a, const auto &b)
+                                                { return mesh.vertices[a.first][0] < mesh.vertices[b.first][0]; })->first};
+    std::set<FaceKey> outer;
+    for (std::size_t i = 0; i < reached.size(); ++i)
+      for (auto [entry, end] = faces_at.equal_range(reached[i]); entry != end; ++entry)
+        if (outer.insert(entry->second).second)
+          reached.insert(reached.end(), entry->second.begin(), entry->second.end());
+    sort_unique(reached);
+    // The vertices that splitting has added may lie on chords.
+    reached.erase(std::lower_bound(reached.begin(), reached.end(), count(file.nodes)), reached.end());
+    const std::optional<Ball> ball = count(reached) > 1 << mesh.dim ? ball_through(file, mesh.dim, reached) : std::nullopt;
+    const auto suits = [&](const FaceKey &key)
+    { return faces.at(key).is_open() && length(mesh.box_of(key).upper - mesh.box_of(key).lower) < 1.2 * ball->radius; };
+    if (ball && std::all_of(outer.begin(), outer.end(), suits))
+      mesh.rim = {*ball, {outer.begin(), outer.end()},
+                  std::any_of(outer.begin(), outer.end(), [&](const FaceKey &key) { return faces.at(key).condition != unset; })};
+    for (auto &[key, face] : faces)
+      if (mesh.rim && mesh.rim->absorbs && outer.count(key) > 0)
+        face.condition = CoarseMesh::absorbing;
+      else if (face.condition == CoarseMesh::absorbing && !lies_on_box(key))
+        throw InputError(text("Domain/Absorbing boundaries: the face at ", point_text(mesh.box_of(key).centre(), mesh.dim),
+                              " lies neither on the mesh's bounding box nor on one ", mesh.dim == 2 ? "circle" : "sphere",
+                              " all round it, so no layer can be added."));
+  }
+
   void finish(const Log &log)
   {
     const int z = mesh.dim - 1;
@@ -112,7 +166,10 @@ public:
         if (face.condition == unset && lies_on_box(key))
           face.condition = CoarseMesh::absorbing;
         if (face.condition == unset)
-          face.condition = CoarseMesh::hard, ++unnamed;
+        {
+          face.condition = CoarseMesh::hard;
+          unnamed += mesh.rim && std::binary_search(mesh.rim->faces.begin(), mesh.rim->faces.end(), key) ? 0 : 1;
+        }
       }
       const auto round = mesh.round_faces.find(key);
       for (const Side &side : face.sides)
@@ -134,6 +191,9 @@ public:
                ". Mirror the mesh, or list the surface under Sound-soft boundaries.");
     if (screens > 0)
       log.line("Thin screens: ", screens, " interior faces have their condition on both sides");
+    if (mesh.rim && !mesh.rim->absorbs)
+      log.warn("the mesh's round outer boundary has no condition. It is sound-hard, unless the survey has plane "
+               "waves: then it absorbs. List it under Absorbing boundaries or Sound-hard boundaries.");
     if (unnamed > 0)
       log.warn(unnamed, " boundary faces have no condition and do not lie on the mesh's bounding box. They "
                         "are sound-hard.");
@@ -149,6 +209,7 @@ private:
   struct Face
   {
     bool is_interior() const { return sides[1].cell != no_index; }
+    bool is_open() const { return condition == unset || condition == CoarseMesh::absorbing; }
     bool is_screen() const { return is_interior() && condition != unset; }
 
     std::array<Side, 2> sides;
@@ -196,19 +257,19 @@ private:
       if (!std::binary_search(groups.begin(), groups.end(), id))
         continue;
       if (face == faces.end() && finder.find(mesh.box_of(piece.vertices).centre()))
-        throw InputError(text("Domain/", parameter, ": the faces of id ", id,
+        throw InputError(text(parameter, ": the faces of id ", id,
                               " are no faces of the mesh's cells. Embed them in their ",
                               mesh.dim == 2 ? "surface, with 'Curve{...} In Surface{...}'."
                                             : "volume, with 'Surface{...} In Volume{...}'."));
       if (face == faces.end())
         continue;
       if (face->second.condition != unset && face->second.condition != condition)
-        throw InputError(text("Domain/", parameter, ": the faces of boundary id ", id,
+        throw InputError(text(parameter, ": the faces of boundary id ", id,
                               " have another condition already."));
       face->second.condition = condition;
     }
     if (known.count(id) == 0)
-      throw InputError(text("Domain/", parameter, ": '", settings.mesh_file, "' has no boundary id ", id,
+      throw InputError(text(parameter, ": '", settings.mesh_file, "' has no boundary id ", id,
                             ". ",
                             known.empty() ? "It has none: put the boundaries in physical groups."
                                           : "It has: " + join(known, ", ") + "."));
@@ -289,35 +350,15 @@ private:
 };
 } // namespace
 
-void check_conditions(const DomainSettings &settings)
-{
-  std::set<GroupId> soft(settings.sound_soft.begin(), settings.sound_soft.end());
-  const auto refuse_double = [](const char *parameter, GroupId id)
-  {
-    throw InputError(text("Domain/", parameter, " boundaries: the faces of boundary id ", id,
-                          " have another condition already."));
-  };
-  for (const GroupId id : settings.sound_hard)
-    if (soft.count(id) > 0)
-      refuse_double("Sound-hard", id);
-  for (const auto &[id, impedance] : settings.impedances)
-  {
-    if (soft.count(id) > 0 || std::count(settings.sound_hard.begin(), settings.sound_hard.end(), id) > 0)
-      refuse_double("Impedance", id);
-    if (impedance == 0. || !(impedance.real() >= 0 && std::abs(impedance) < infinity))
-      throw InputError(text("Domain/Impedance boundaries: the impedance of id ", id,
-                            impedance == 0. ? " is zero. List the id as sound-soft."
-                                            : " must be finite, with no negative real part."));
-  }
-}
-
 bool set_conditions(CoarseMesh &mesh, const GmshMesh &file, const std::vector<MeshElement> &faces,
-                    const DomainSettings &settings, const Log &log)
+                    const DomainSettings &settings, Geometry geometry, const Log &log)
 {
   ConditionSetter setter(mesh, file, faces, settings);
   setter.check_joined();
   if (!setter.open_screens())
     return false;
+  setter.set_axis(geometry);
+  setter.find_rim();
   setter.finish(log);
   return true;
 }

@@ -11,6 +11,19 @@ double fineness(double wavelengths_per_step)
 {
   return std::max(1., 1 / (40 * wavelengths_per_step));
 }
+
+/// Of t^exponent exp(growth t) from 0 to `end`, by the series of the exponential.
+double integral_of(const LayerShape &shape, double end)
+{
+  double integral = 0;
+  double term = std::pow(end, shape.exponent + 1);
+  for (int n = 1; term > 1e-17 * integral; ++n)
+  {
+    integral += term / (shape.exponent + n);
+    term *= end * shape.growth / n;
+  }
+  return integral;
+}
 } // namespace
 
 double LayerShape::growth_steps(double wavelengths_per_step)
@@ -27,15 +40,13 @@ LayerShape LayerShape::smooth(int steps, double wavelengths_per_step)
 LayerProfile::LayerProfile(double width, double wavenumber, double strength, const LayerShape &shape)
     : width(width), shape(shape)
 {
-  // The integral of t^exponent exp(growth t) from 0 to 1, by the series of the exponential.
-  double integral = 0;
-  double term = 1;
-  for (int n = 1; term > 1e-17 * integral; ++n)
-  {
-    integral += term / (shape.exponent + n);
-    term *= shape.growth / n;
-  }
-  amplitude = Complex(shape.real_share, 1) * strength / (2 * wavenumber * width * integral);
+  amplitude = Complex(shape.real_share, 1) * strength / (2 * wavenumber * width * integral_of(shape, 1));
+}
+
+Complex LayerProfile::shift(double depth) const
+{
+  return amplitude * width * integral_of(shape, std::min(depth / width, 1.)) +
+         excess(depth) * std::max(0., depth - width);
 }
 
 Complex LayerProfile::excess(double depth) const
@@ -53,8 +64,47 @@ Complex Stretch::operator()(int axis, double x) const
   return 1. + excess * std::conj(phase);
 }
 
+Stretch::Jacobian Stretch::jacobian(const Point &point, int dim) const
+{
+  // A diagonal matrix plus `along` n n^T, which the formula of Sherman and Morrison inverts.
+  const Point normal = round ? point - round->first.centre : Point{};
+  const double depth = round ? length(normal) - round->first.radius : 0;
+  const Complex across = depth > 0 ? round->second.shift(depth) * std::conj(phase) / length(normal) : 0;
+  const Complex along =
+      depth > 0 ? (round->second.excess(depth) * std::conj(phase) - across) / dot(normal, normal) : 0;
+  Jacobian result{{}, 1};
+  std::array<Complex, 3> scaled{};
+  Complex divisor = 1;
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    const Complex diagonal = (*this)(axis, point[axis]) + across;
+    result.determinant *= diagonal;
+    result.inverse[axis][axis] = 1. / diagonal;
+    scaled[axis] = normal[axis] * result.inverse[axis][axis];
+    divisor += along * normal[axis] * scaled[axis];
+  }
+  result.determinant *= divisor;
+  for (int a = 0; a < dim && depth > 0; ++a)
+    for (int b = 0; b < dim; ++b)
+      result.inverse[a][b] -= along / divisor * scaled[a] * scaled[b];
+  return result;
+}
+
+Complex Stretch::radius(const Point &point, double cell_size) const
+{
+  Complex shift = 0;
+  for (const Layer &layer : layers[0])
+    if (const double depth = layer.side * (point[0] - layer.start); depth > 0)
+      shift += double(layer.side) * layer.profile.shift(depth);
+  if (const double distance = round ? length(point - round->first.centre) : 0; round && distance > round->first.radius)
+    shift += round->second.shift(distance - round->first.radius) * (point[0] - round->first.centre[0]) / distance;
+  return std::max(point[0], 1e-6 * cell_size) + shift * std::conj(phase);
+}
+
 bool Stretch::touches(const Box &box) const
 {
+  if (round && length(box.centre() - round->first.centre) > round->first.radius)
+    return true;
   for (int axis = 0; axis < 3; ++axis)
     for (const Layer &layer : layers[axis])
       if (layer.side * ((layer.side > 0 ? box.upper : box.lower)[axis] - layer.start) >

@@ -61,8 +61,8 @@ void orient_cells(CoarseMesh &mesh, const GmshMesh &file, const std::string &pat
   }
 }
 
-std::optional<CoarseMesh> assemble(const GmshMesh &file, int dim, const DomainSettings &settings,
-                                   RoundFaces round, Curves curves, bool splits, const Log &log)
+std::optional<CoarseMesh> assemble(const GmshMesh &file, int dim, const DomainSettings &settings, Geometry geometry,
+ RoundFaces round, Curves curves, bool splits, const Log &log)
 {
   const bool is_second_order = !curves.empty();
   // The middles that splitting adds belong on the circles too.
@@ -82,7 +82,7 @@ std::optional<CoarseMesh> assemble(const GmshMesh &file, int dim, const DomainSe
   mesh.vertices = std::move(tensor.vertices);
   mesh.cells = std::move(tensor.cells);
   mesh.round_groups = round.groups;
-  for (const RoundFaces::Sphere &sphere : round.spheres)
+  for (const Ball &sphere : round.spheres)
     mesh.centres.push_back(sphere.centre);
   for (const MeshElement &face : tensor.faces)
     if (const auto sphere = round.sphere_of.find(face.origin); sphere != round.sphere_of.end())
@@ -103,7 +103,7 @@ std::optional<CoarseMesh> assemble(const GmshMesh &file, int dim, const DomainSe
   }
   set_materials(mesh, file);
   orient_cells(mesh, file, settings.mesh_file);
-  if (!set_conditions(mesh, file, tensor.faces, settings, log))
+  if (!set_conditions(mesh, file, tensor.faces, settings, geometry, log))
     return std::nullopt;
   log.line("Mesh file: ", cells_text(file), is_second_order ? " of second order" : "",
            splits ? text(", split into ", mesh.cells.size(), " cells,") : "", " over ",
@@ -114,9 +114,8 @@ std::optional<CoarseMesh> assemble(const GmshMesh &file, int dim, const DomainSe
 }
 } // namespace
 
-CoarseMesh read_coarse_mesh(const DomainSettings &settings, int dim, const Log &log)
+CoarseMesh read_coarse_mesh(const DomainSettings &settings, int dim, const Log &log, Geometry geometry)
 {
-  check_conditions(settings);
   const GmshMesh file = read_gmsh(settings.mesh_file, dim);
   const Curves curves = curves_of(file);
   if (!curves.empty() && !settings.round_boundaries.value_or(std::vector<GroupId>()).empty())
@@ -125,9 +124,9 @@ CoarseMesh read_coarse_mesh(const DomainSettings &settings, int dim, const Log &
       curves.empty() ? RoundFaces(file, dim, settings.round_boundaries, log) : RoundFaces();
   std::optional<CoarseMesh> mesh;
   if (std::all_of(file.cells.begin(), file.cells.end(), is_tensor))
-    mesh = assemble(file, dim, settings, round, curves, false, log);
+    mesh = assemble(file, dim, settings, geometry, round, curves, false, log);
   if (!mesh)
-    mesh = assemble(file, dim, settings, round, curves, true, log);
+    mesh = assemble(file, dim, settings, geometry, round, curves, true, log);
   if (!mesh)
     refuse_file(settings.mesh_file, "its interior faces with a condition cannot be opened. Mesh them finer.");
   return std::move(*mesh);

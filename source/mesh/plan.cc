@@ -15,15 +15,27 @@ MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double freque
       // However long the waves, the medium and the field near a source need some points across the domain.
       largest_cell(settings.discretization.cell_size.value_or(medium.domain().longest_extent() * degree /
                                                               (dim == 2 ? 64 : 24))),
-      domain(medium.domain()), outer(domain)
+      domain{medium.domain()}, outer(medium.domain())
 {
+  if (settings.geometry == Geometry::axisymmetric)
+    order = 0;
+}
+
+bool MeshPlan::is_closed() const
+{
+  return !domain.ball && std::all_of(layers.begin(), layers.end(), [](const SideLayer &layer) { return layer.cells == 0; });
+}
+
+bool MeshPlan::has_free_side() const
+{
+  return !std::all_of(sides.begin(), sides.end(), std::mem_fn(&BoundaryCondition::is_fixed));
 }
 
 double MeshPlan::unknowns() const
 {
   double dofs = 1;
   for (int axis = 0; axis < dim; ++axis)
-    dofs *= double(degree) * cells_along(axis) - 1;
+    dofs *= double(degree) * cells_along(axis) + 1 - int(sides[2 * axis].is_fixed()) - int(sides[2 * axis + 1].is_fixed());
   return std::round(dofs * cells / base_cells());
 }
 
@@ -102,6 +114,11 @@ Stretch MeshPlan::stretch(double change) const
 {
   Stretch sum;
   sum.phase = phase;
+  sum.order = order;
+  const auto profile = [&](const SideLayer &layer, double width)
+  { return LayerProfile(width, 2 * pi / middle_wavelength(), layer.strength * (1 + change / layer.echo_rate), layer.shape); };
+  if (domain.ball)
+    sum.add_round(*domain.ball, profile(round_layer, round_width));
   for (int side = 0; side < 2 * dim; ++side)
   {
     const int axis = side / 2;
@@ -109,9 +126,7 @@ Stretch MeshPlan::stretch(double change) const
     const double width = std::abs((side % 2 == 0 ? outer.lower : outer.upper)[axis] - start);
     const SideLayer &layer = layers[side];
     if (layer.cells > 0)
-      sum.add(axis, start, side % 2 * 2 - 1,
-              {width, 2 * pi / middle_wavelength(), layer.strength * (1 + change / layer.echo_rate),
-               layer.shape});
+      sum.add(axis, start, side % 2 * 2 - 1, profile(layer, width));
   }
   return sum;
 }

@@ -15,23 +15,33 @@ class RoundnessTest
 public:
   RoundnessTest(const GmshMesh &file, int dim) : file(file), dim(dim) {}
 
-  /// Fits |x - c|^2 = r^2, which is linear in c about the vertices' mean. Unless `asked`, coarse polygons and
-  /// few vertices, which lie on a circle by accident, do not count.
-  std::optional<RoundFaces::Sphere> fit(const Faces &faces, bool asked) const
+  /// Fits |x - c|^2 = r^2, which is linear in c about the vertices' mean.
+  std::optional<Ball> through(const std::vector<Index> &corners) const
   {
-    const std::vector<Index> corners = corners_of(faces);
     const Moments moments = moments_of(corners);
-    if (count(corners) < dim + (asked ? 1 : 2) || moments.is_flat())
+    if (count(corners) <= dim || moments.is_flat())
       return std::nullopt;
     const Point centre = moments.mean + moments.size * (dual(moments.second) * moments.third);
     const double radius = length(file.nodes[corners[0]] - centre);
+    for (const Index v : corners)
+      if (std::abs(length(file.nodes[v] - centre) - radius) > 1e-5 * moments.size)
+        return std::nullopt;
+    return Ball{centre, radius};
+  }
+
+  /// Unless `asked`, coarse polygons and few vertices, which lie on a circle by accident, do not count.
+  std::optional<Ball> fit(const Faces &faces, bool asked) const
+  {
+    const std::vector<Index> corners = corners_of(faces);
+    const std::optional<Ball> ball = through(corners);
+    if (!ball || asked)
+      return ball;
     for (const Index face : faces)
       for (const Index v : key_of(file.faces[face]))
-        if (std::abs(length(file.nodes[v] - centre) - radius) > 1e-5 * moments.size ||
-            (!asked &&
-             length(file.nodes[v] - file.nodes[file.faces[face].nodes[0]]) > (dim == 2 ? .6 : 1.) * radius))
+        if (count(corners) < dim + 2 ||
+            length(file.nodes[v] - file.nodes[file.faces[face].nodes[0]]) > (dim == 2 ? .6 : 1.) * ball->radius)
           return std::nullopt;
-    return RoundFaces::Sphere{centre, radius};
+    return ball;
   }
 
   /// The corners of straight walls often lie on one circle, as those of a rectangle or a trapezoid do, and
@@ -146,6 +156,11 @@ private:
 };
 } // namespace
 
+std::optional<Ball> ball_through(const GmshMesh &file, int dim, const std::vector<Index> &nodes)
+{
+  return RoundnessTest(file, dim).through(nodes);
+}
+
 RoundFaces::RoundFaces(const GmshMesh &file, int dim, const std::optional<std::vector<GroupId>> &wanted,
                        const Log &log)
 {
@@ -160,7 +175,7 @@ RoundFaces::RoundFaces(const GmshMesh &file, int dim, const std::optional<std::v
   const RoundnessTest test(file, dim);
   const auto make_round = [&](const Faces &part, bool asked)
   {
-    const std::optional<Sphere> sphere = test.fit(part, asked);
+    const std::optional<Ball> sphere = test.fit(part, asked);
     if (!sphere)
       return false;
     for (const Index face : part)

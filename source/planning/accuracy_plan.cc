@@ -9,18 +9,24 @@ namespace
 /// In 3D an unknown with factors takes about this many times the time and the memory of one without.
 constexpr double price_of_factors = 10;
 
-const Settings &checked(const Settings &settings, double frequency)
+Settings checked(Settings settings, const Medium &medium, double frequency)
 {
   check_settings(settings);
   check_frequency(frequency, settings);
+  settings.domain = with_impedances_at(settings.domain, frequency);
+  const LossLaw law = medium.law_at({2 * pi * frequency, settings.damping});
+  const Overview &loss = medium.properties().back()->overview();
+  require(medium.is_lossless() || !law.disperses() ||
+              law.factor(medium.wave_speed().overview().least, law.is_of_quality() ? loss.least : loss.greatest).real() > 0,
+          text("Medium/Reference frequency: at ", frequency, " Hz so strong a loss would disperse the speed beyond any bound."));
   return settings;
 }
 } // namespace
 
 AccuracyPlan::AccuracyPlan(Settings settings, const MediumAndMesh &model, double frequency,
                            SurveyOutline survey, const Communicator &comm)
-    : given(std::move(settings)), model(&model), hertz(frequency), survey(std::move(survey)), machine(comm),
-      budget(checked(given, frequency), model.medium, planned_frequency(frequency, given), this->survey)
+    : given(checked(std::move(settings), model.medium, frequency)), model(&model), hertz(frequency), survey(std::move(survey)), machine(comm),
+      budget(given, model.medium, planned_frequency(frequency, given), this->survey)
 {
   machine.fixed_memory += receiver_memory(double(this->survey.receiver_count), comm.size());
   const ErrorBudget first = budget;
@@ -51,7 +57,7 @@ bool AccuracyPlan::try_budget(const ErrorBudget &next, bool regardless)
                                 : plan_box(settings, model->medium, frequency, survey, aims);
     if (mesh.unknowns() > most_unknowns && !regardless)
       return false;
-    if (!has_factors && !mesh.is_lattice())
+    if (!has_factors && (!mesh.is_lattice() || (mesh.has_free_side() && given.solver.patch_solver == PatchSolverKind::automatic)))
       continue;
     plan = std::make_shared<RunPlan>(std::move(mesh), settings, model->medium, survey.solves, machine);
     if (plan->choice.settings.patch_solver == PatchSolverKind::diagonalisation)
@@ -66,6 +72,48 @@ bool AccuracyPlan::try_budget(const ErrorBudget &next, bool regardless)
     budget = next;
   }
   return fits;
+}
+
+bool AccuracyPlan::may_change_course() const
+{
+  const SolverSettings &solver = given.solver;
+  return run().choice.settings.method == Method::sweeps && run().choice.is_flexible &&
+         (is_undivided || (solver.patches.empty() && solver.cuts.empty())) &&
+         solver.patch_solver == PatchSolverKind::automatic && !setting_that_needs_factors(solver) &&
+         solver.krylov_method == KrylovMethod::gmres;
+}
+
+std::optional<Recourse> AccuracyPlan::recourse(int sources) const
+{
+  // MUMPS's work over that of condensation, on one rank.
+  constexpr double price_of_mumps = 6;
+  const auto whole = [&](Method method)
+  {
+    AccuracyPlan other = *this;
+    Settings settings = run().settings;
+    for (SolverSettings *solver : {&other.given.solver, &settings.solver})
+    {
+      solver->method = method;
+      solver->patches.assign(given.dimension, 1);
+    }
+    settings.solver.patch_solver = PatchSolverKind::condensation;
+    settings.solver.factor_bits = FactorBits::b32;
+    const auto plan = std::make_shared<RunPlan>(run().mesh, settings, model->medium, sources, machine);
+    plan->estimate_tolerance = budget.tolerance;
+    other.chosen = plan;
+    other.is_undivided = true;
+    return other;
+  };
+  const Workload workload{run().mesh, model->medium, machine.comm->size(), run().threads, sources};
+  const double per_iteration = (estimate_cost(workload, run().choice, 30).work.size() -
+                                estimate_cost(workload, run().choice, 10).work.size()) / 20;
+  const AccuracyPlan condensed = whole(Method::sweeps);
+  const double iterations = condensed.run().work.size() / per_iteration;
+  if (product(run().choice.partition.shape()) > 1 && condensed.run().memory <= condensed.run().available_memory)
+    return Recourse{condensed, iterations};
+  if (const AccuracyPlan direct = whole(Method::direct); direct.run().memory <= direct.run().available_memory)
+    return Recourse{direct, iterations * price_of_mumps / machine.comm->size()};
+  return std::nullopt;
 }
 
 Refined AccuracyPlan::refined(const ErrorEstimate &estimate) const

@@ -70,7 +70,7 @@ void add_layers(MeshPlan &plan, const LayerPlanner &planner, std::optional<doubl
 {
   for (int side = 0; side < 2 * plan.dim; ++side)
   {
-    if (plan.free_surface && side == 2 * plan.dim - 2)
+    if (plan.sides[side].kind != BoundaryCondition::Kind::absorbing)
       continue;
     const int axis = side / 2;
     std::vector<double> &lines = plan.lines[axis];
@@ -113,6 +113,8 @@ MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequen
                   const SurveyOutline &survey, const MeshAims &aims)
 {
   MeshPlan plan(settings, medium, frequency);
+  plan.sides = conditions_on_box(settings, plan.domain);
+  plan.free_surface = plan.sides[2 * plan.dim - 2].kind == BoundaryCondition::Kind::soft;
   const Overview &speed = medium.wave_speed().overview();
   const bool is_fixed = settings.discretization.cell_size.has_value();
   const Refinement refinement = is_fixed ? Refinement::uniform : settings.discretization.refinement;
@@ -133,7 +135,7 @@ MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequen
     size.reset();
   for (int axis = 0; axis < plan.dim; ++axis)
     plan.lines[axis] = is_fixed ? even_lines(plan.domain, axis, *size)
-                                : fitted_lines(plan, medium, axis, size, aims.fineness);
+                                : fitted_lines(plan, medium, axis, size, aims.fineness, survey.kinks[axis]);
   add_layers(plan, {plan, settings, medium, survey, aims.layer_error}, size);
   plan.cells = plan.wavelength_levels > 0 ? cells_for_waves(plan, speed) : plan.base_cells();
   plan.uniform_levels = uniform_levels(plan);

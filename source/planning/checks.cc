@@ -1,6 +1,7 @@
 #include <lsweeps/element/element.h>
 #include <lsweeps/medium/formula.h>
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
 {
@@ -39,6 +40,11 @@ void check_settings(const Settings &settings)
   const DomainSettings &domain = settings.domain;
   const SolverSettings &solver = settings.solver;
   require(dim == 2 || dim == 3, text("Dimension: ", dim, " is neither 2 nor 3."));
+  require(dim == 2 || settings.geometry == Geometry::cartesian,
+          "Geometry: an axisymmetric problem has Dimension = 2, with x as the radius and z as the axis.");
+  require(settings.geometry == Geometry::cartesian || solver.patch_solver != PatchSolverKind::diagonalisation,
+          "Solver/Patch solver: diagonalisation needs Geometry = cartesian. Use auto.");
+  require(solver.groups.value_or(1) >= 1, "Solver/Groups: it must be at least 1.");
   require(settings.discretization.degree >= 1 && settings.discretization.degree <= highest_degree,
           text("Discretization/Degree: ", settings.discretization.degree, " is not between 1 and ",
                highest_degree, "."));
@@ -69,9 +75,8 @@ void check_settings(const Settings &settings)
   require(domain.mesh_file.empty() || (domain.lower_corner.empty() && domain.upper_corner.empty()),
           "Domain: a Mesh file sets the extent itself. Leave out Lower corner and Upper corner.");
   require(!domain.mesh_file.empty() ||
-              (domain.sound_soft.empty() && domain.sound_hard.empty() && domain.impedances.empty() &&
-               domain.round_boundaries.value_or(std::vector<GroupId>()).empty()),
-          "Domain: boundary ids need a Mesh file. For a box, see Free surface.");
+              domain.round_boundaries.value_or(std::vector<GroupId>()).empty(),
+          "Domain/Round boundaries: boundary ids need a Mesh file.");
   check_per_axis(solver.patches, "Patches", dim, 1, false);
   check_per_axis(solver.layer_cells, "Layer cells", dim, 1, true);
   check_per_axis(solver.overlap_cells, "Overlap cells", dim, 0, true);
@@ -137,6 +142,8 @@ void check_survey(const Survey &survey, int dim)
       if (receiver < 0 || receiver >= count(survey.receivers))
         throw InputError(text("Survey: a source is recorded by receiver ", receiver, ", but there are ",
                               survey.receivers.size(), ", counted from 0."));
+    for (const Transducer &transducer : source.transducers)
+      check_transducer(transducer, dim);
     if (source.plane_wave)
       check_point(*source.plane_wave, "plane wave towards");
     if (!source.expression.empty())

@@ -45,6 +45,9 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
   plan.is_box = false;
   plan.largest_cell = settings.discretization.cell_size.value_or(infinity);
   CoarseMesh &coarse = plan.coarse.emplace(*model.mesh);
+  for (const auto &[id, condition] : conditions_of(settings.domain))
+    if (const auto place = coarse.valued.find(id); place != coarse.valued.end())
+      coarse.conditions[place->second] = condition;
   const Property &speed = model.medium.wave_speed();
   const bool follows = settings.discretization.refinement == Refinement::wavelength;
   const auto levels_of = [&](const MeshElement &cell)
@@ -76,7 +79,16 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
   int wanted = 1;
   for (int side = 0; side < 2 * plan.dim; ++side)
     wanted = std::max(wanted, planner.layer(side, size).cells);
-  coarse.add_layer(int(std::ceil(std::ldexp(wanted, -plan.uniform_levels))), wanted * size);
+  const int layers = int(std::ceil(std::ldexp(wanted, -plan.uniform_levels)));
+  if (coarse.rim && (coarse.rim->absorbs || survey.has_plane_waves))
+  {
+    plan.domain.ball = coarse.rim->ball;
+    plan.round_layer = planner.layer(1, size, wanted);
+    plan.round_width = wanted * size;
+    coarse.add_round_layer(layers, plan.round_width);
+  }
+  else
+    coarse.add_layer(layers, wanted * size);
   for (const MeshElement &cell : coarse.cells)
   {
     plan.cells += std::ldexp(1., plan.dim * std::max(plan.uniform_levels, follows ? levels_of(cell) : 0));
@@ -84,7 +96,7 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
       plan.outer.extend(coarse.vertices[vertex]);
   }
   for (int side = 0; side < 2 * plan.dim; ++side)
-    if (layer_width(plan, side) > 0)
+    if (layer_width(plan, side) > 0 && !plan.domain.ball)
       plan.layers[side] = planner.layer(side, size, wanted);
   add_stand_in_lines(plan);
   return plan;

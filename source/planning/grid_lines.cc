@@ -96,18 +96,23 @@ void append_graded(std::vector<double> &lines, double end, const SizeProfile &pr
 
 /// The domain's two faces, and the strongest interfaces between them.
 std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const SizeProfile &profile,
-                             double fineness)
+                             double fineness, const std::vector<double> &kinks)
 {
   const Box &domain = medium.domain();
   std::vector<FlatInterface> interfaces;
   for (const Property *property : medium.properties())
     for (FlatInterface interface : property->overview().interfaces[axis])
     {
-      // A jump in Q changes the wavenumber by about 1 / 2Q.
-      interface.strength *= property == medium.properties().back() ? .5 / property->overview().least : 1;
+      // A jump in Q changes the wavenumber by about 1 / 2Q, and one in the attenuation by a few percent at most.
+      if (property == medium.properties().back())
+        interface.strength = medium.place_of(MediumProperty::attenuation)
+                                 ? .02 * std::min(interface.strength, 1.)
+                                 : interface.strength * .5 / property->overview().least;
       if (!property->grid() || interface.strength > .01)
         interfaces.push_back(interface);
     }
+  for (const double position : kinks)
+    interfaces.push_back({position, .1});
   std::stable_sort(interfaces.begin(), interfaces.end(),
                    [](const FlatInterface &a, const FlatInterface &b) { return a.strength > b.strength; });
   std::vector<double> plain{domain.lower[axis]};
@@ -146,12 +151,12 @@ std::vector<double> even_lines(const Box &domain, int axis, double size)
 }
 
 std::vector<double> fitted_lines(const MeshPlan &plan, const Medium &medium, int axis,
-                                 std::optional<double> size, double fineness)
+                                 std::optional<double> size, double fineness, const std::vector<double> &kinks)
 {
   const Overview &speed = medium.wave_speed().overview();
   const SizeProfile profile(plan, speed, axis, size);
   std::vector<double> lines;
-  for (const double end : fixed_lines(medium, plan.dim, axis, profile, fineness))
+  for (const double end : fixed_lines(medium, plan.dim, axis, profile, fineness, kinks))
   {
     if (lines.empty())
     {

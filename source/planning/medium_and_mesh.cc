@@ -1,3 +1,4 @@
+#include <lsweeps/base/boundary_ids.h>
 #include <lsweeps/mesh/mesh_file.h>
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/medium_and_mesh.h>
@@ -14,7 +15,7 @@ std::optional<CoarseMesh> read_mesh(const Settings &settings, const Communicator
   check_settings(settings);
   std::optional<CoarseMesh> mesh;
   if (!settings.domain.mesh_file.empty())
-    comm.together([&] { mesh = read_coarse_mesh(settings.domain, settings.dimension, log); });
+    comm.together([&] { mesh = read_coarse_mesh(settings.domain, settings.dimension, log, settings.geometry); });
   return mesh;
 }
 
@@ -57,16 +58,37 @@ MediumSettings by_material(MediumSettings medium, const std::optional<CoarseMesh
 {
   for (const auto &[name, property] : {std::pair("Wave speed", &medium.wave_speed),
                                        {"Density", &medium.density},
-                                       {"Quality factor", &medium.quality_factor}})
+                                       {"Quality factor", &medium.quality_factor}, {"Attenuation", &medium.attenuation}})
     if (mesh)
       assign_materials(*mesh, name, property->materials, log);
   return medium;
 }
 } // namespace
 
+DomainSettings with_impedances_at(DomainSettings domain, double frequency)
+{
+  for (const auto &[id, formulas] : std::exchange(domain.impedance_formulas, {}))
+  {
+    std::array<double, 2> parts{};
+    for (const int part : {0, 1})
+    {
+      const std::string name = "Domain/Impedance boundaries, at " + exact(frequency) + " Hz";
+      const Formula formula(at_frequency(formulas[part], frequency), 2, name);
+      parts[part] = formula({});
+      require(!(std::abs(formula({.3, .7, 0}) - parts[part]) > 0),
+              text(name, ": ", excerpt(formulas[part]), " may depend on f, but not on the position."));
+    }
+    require(parts[0] >= 0 && std::isfinite(parts[0] + parts[1]),
+            text("Domain/Impedance boundaries: at ", frequency, " Hz the impedance of ", boundary_text(id), " is ", parts[0],
+                 ", ", parts[1], ", but it must be finite, with no negative real part."));
+    domain.impedances[id] = {parts[0], parts[1]};
+  }
+  return domain;
+}
+
 void warn_of_impedances(const DomainSettings &domain, const Medium &medium, const Log &log)
 {
-  if (!domain.impedances.empty() && !medium.mass_density().is_given())
+  if (domain.impedances.size() + domain.impedance_formulas.size() > 0 && !medium.mass_density().is_given())
     log.warn("an impedance is given but no Medium/Density, so the density is 1 kg/m^3, and a wall of Z = c "
              "absorbs a wave that comes head-on.");
 }
@@ -77,6 +99,8 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
              settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log)
 {
   warn_of_impedances(settings.domain, medium, log);
+  if (!mesh)
+    conditions_on_box(settings, medium.domain());
   for (const Property *property : medium.properties())
   {
     require(mesh || property->materials().empty(),

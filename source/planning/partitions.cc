@@ -136,6 +136,9 @@ double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const 
                  contrast * across_depth * (mesh.dim == 2 ? 1 : .5) *
                      (settings.schedule == ScheduleKind::classic ? 5 : 1);
   }
+  // Waves that cannot leave cross the cuts again and again.
+  if (mesh.is_closed() && patches > 1)
+    iterations += 60;
   if (settings.factor_bits == FactorBits::b16)
     iterations = std::max(iterations + .3, 3.);
   return iterations * std::log(settings.tolerance) / std::log(1e-6) +

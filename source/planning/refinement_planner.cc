@@ -161,7 +161,11 @@ void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const Setting
 void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Medium &medium,
                            const SurveyOutline &survey, const MeshAims &aims)
 {
-  if (plan.dim == 3 && plan.wavelength_levels == 0)
+  // The correction knows of no wall but a free surface.
+  bool has_walls = false;
+  for (int side = 0; side < 2 * plan.dim; ++side)
+    has_walls = has_walls || (plan.layers[side].cells == 0 && !(plan.free_surface && side == 2 * plan.dim - 2));
+  if (plan.dim == 3 && plan.wavelength_levels == 0 && !has_walls)
   {
     // If the rest leaves a lattice, most receivers next to a source can be corrected instead.
     std::vector<NearSource> rest;

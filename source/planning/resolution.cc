@@ -30,7 +30,7 @@ constexpr double greatest_fineness = 32;
 namespace error_of
 {
 /// Sources and receivers: times the first term that a plane wave's Chebyshev series on a cell lacks. Next to
-/// a free surface they feel the slope, which is less accurate.
+/// a free surface they feel the slope, which is less accurate; and on an axis they are not sharpened.
 constexpr double sampling = .5;
 constexpr double sampling_under_surface = 1.1;
 constexpr double sampling_of_dipoles = 2;
@@ -112,9 +112,8 @@ public:
         roughness(
             roughness_of(model.medium, settings.dimension, survey.longest_path(), wavelength, fineness)),
         sampling(survey.has_dipoles ? error_of::sampling_of_dipoles
-                 : settings.domain.free_surface &&
-                         survey.ghost_ratio(model.medium.domain(), settings.dimension, 2 * pi / wavelength) >
-                             2
+                 : settings.geometry == Geometry::axisymmetric || (settings.domain.free_surface &&
+                         survey.ghost_ratio(model.medium.domain(), settings.dimension, 2 * pi / wavelength) > 2)
                      ? error_of::sampling_under_surface
                      : error_of::sampling)
   {

@@ -67,6 +67,7 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
                     memory_with_estimate <= available_memory / (1 + error_of_estimate);
   memory = estimates_error ? memory_with_estimate : memory;
 
+  work = cost.work;
   // GMRES keeps its directions for as long as there is room.
   const double room = (.9 * available_memory - memory) / std::max(1., cost.memory_per_iteration);
   choice.settings.restart =
@@ -112,7 +113,7 @@ std::string RunPlan::choice_text() const
       text("degree ", mesh.degree, ", ",
            given.cell_size ? text("cells of ", *given.cell_size, " m")
                            : text(given.points_per_wavelength, " points per wavelength"),
-           ", absorbing cells ", join(layers, " "), ", tolerance ", rounded(solver.tolerance, 2), "; ");
+           ", absorbing cells ", mesh.domain.ball ? text(mesh.round_layer.cells, " all round") : join(layers, " "), ", tolerance ", rounded(solver.tolerance, 2), "; ");
   if (solver.method == Method::direct)
     return text(resolution, "MUMPS on the whole system", batch);
   const Partition &partition = choice.partition;
@@ -139,8 +140,9 @@ Settings RunPlan::filled_in() const
   // A side without a layer takes any value.
   for (int side = 0; side < 2 * mesh.dim; ++side)
   {
-    domain.absorbing_cells_by_side.push_back(std::max(1, mesh.layers[side].cells));
-    domain.absorbing_strength_by_side.push_back(mesh.layers[side].cells > 0 ? mesh.layers[side].strength : 1);
+    const SideLayer &layer = mesh.domain.ball ? mesh.round_layer : mesh.layers[side];
+    domain.absorbing_cells_by_side.push_back(std::max(1, layer.cells));
+    domain.absorbing_strength_by_side.push_back(layer.cells > 0 ? layer.strength : 1);
   }
   settings.discretization.local_refinement = mesh.local.fineness;
   settings.domain.round_boundaries = mesh.coarse ? mesh.coarse->round_groups : std::vector<GroupId>();

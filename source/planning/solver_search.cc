@@ -237,8 +237,10 @@ std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const Solv
     require(mesh.is_lattice() || !was_asked_for,
             "Solver/Patch solver: diagonalisation needs a box whose cells form a lattice: no Refinement = "
             "wavelength, and no body or near receiver that needs cells over 32 times finer. Use auto.");
+    require(!mesh.has_free_side() || !was_asked_for,
+            "Solver/Patch solver: diagonalisation needs sides that absorb or are sound-soft. Use auto.");
     trial.patch_solver = PatchSolverKind::diagonalisation;
-    if (was_asked_for || (mesh.is_lattice() && limits.solves_batches && mesh.has_distinct_modes()))
+    if (was_asked_for || (mesh.is_lattice() && !mesh.has_free_side() && limits.solves_batches && mesh.has_distinct_modes()))
       search.run(trial, was_asked_for);
   }
   trial.patch_solver = settings.patch_solver == PatchSolverKind::mumps ? PatchSolverKind::mumps

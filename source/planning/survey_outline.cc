@@ -1,5 +1,6 @@
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/planning/survey_outline.h>
+#include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
 {
@@ -28,14 +29,21 @@ Box support_of(const Formula &formula, const Box &domain, int dim)
 }
 } // namespace
 
-SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim, double frequency)
+SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim, Geometry geometry, double frequency)
     : solves(count(survey.sources)), receiver_count(survey.receivers.size())
 {
   const Box &domain = medium.domain();
   const double wavelength =
       std::min(medium.wave_speed().overview().least / frequency, domain.longest_extent());
   const auto include = [&](const Box &box) { sources.extend(box.lower), sources.extend(box.upper); };
-  std::vector<Point> all = survey.receivers;
+  // The mesh serves both sides of an axis.
+  const auto folded = [&](std::vector<Point> points)
+  {
+    for (Point &point : points)
+      point[0] = geometry == Geometry::axisymmetric ? std::abs(point[0]) : point[0];
+    return points;
+  };
+  std::vector<Point> all = folded(survey.receivers);
   std::vector<Point> own;
   std::sort(all.begin(), all.end());
   for (const Point &point : all)
@@ -46,19 +54,32 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
     const Point rim = .1 * (domain.upper - domain.lower);
     if (source.plane_wave)
       include({domain.lower + rim, domain.upper - rim});
-    if (source.density)
+    has_plane_waves = has_plane_waves || source.plane_wave;
+    if (source.density || source.moves_boundaries)
       include(domain);
+    for (const Transducer &transducer : source.transducers)
+    {
+      Box box;
+      for (const Point &point : Sheet(transducer, dim, geometry).outline())
+        box.extend(domain.nearest(point));
+      include(box);
+      for (int axis = 0; axis < dim; ++axis)
+        if (box.extent(axis) < 1e-9 * transducer.diameter)
+          kinks[axis].push_back(transducer.position[axis]);
+        else if (dim == 2 && transducer.shape == TransducerShape::piston && box.extent(1 - axis) < 1e-9 * transducer.diameter)
+          kinks[axis].insert(kinks[axis].end(), {box.lower[axis], box.upper[axis]});
+    }
     if (!source.expression.empty())
       include(support_of(Formula(source.expression, dim, "Survey/Source expression"), domain, dim));
     has_dipoles = has_dipoles || std::any_of(source.firings.begin(), source.firings.end(),
                                              [](const Firing &firing) { return firing.dipole.has_value(); });
     if (source.receivers)
     {
-      own = source.recorded(survey.receivers);
+      own = folded(source.recorded(survey.receivers));
       std::sort(own.begin(), own.end());
     }
     const std::vector<Point> &sorted = source.receivers ? own : all;
-    for (const Point &point : source.points)
+    for (const Point &point : folded(source.points))
     {
       sources.extend(domain.nearest(point));
       const double reach = near_wavelengths * wavelength;
@@ -73,6 +94,13 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
   }
   std::sort(near_sources.begin(), near_sources.end(),
             [](const NearSource &a, const NearSource &b) { return a.position < b.position; });
+  // Those of an array would crowd the mesh.
+  constexpr std::size_t most_kinks = 4;
+  for (std::vector<double> &planes : kinks)
+  {
+    sort_unique(planes);
+    planes.resize(planes.size() > most_kinks ? 0 : planes.size());
+  }
   for (Box *box : {&sources, &receivers})
     if (box->empty())
       *box = domain;

@@ -45,6 +45,13 @@ void FactorisedSystem::release()
   preconditioner.reset();
 }
 
+void FactorisedSystem::set_order(int order)
+{
+  system().set_order(order);
+  if (board)
+    board->set_order(order);
+}
+
 void FactorisedSystem::precondition(Span<const double> source, Span<double> output, SourceBatch batch)
 {
   if (mumps)

@@ -1,8 +1,9 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/threads.h>
-#include <lsweeps/solver/estimate/error_estimator.h>
+#include <lsweeps/krylov/batch_algebra.h>
 #include <lsweeps/solver/frequency_solver.h>
 #include <lsweeps/survey/load.h>
+#include <lsweeps/survey/moving_surfaces.h>
 #include <lsweeps/system/cell_records.h>
 
 namespace lsweeps
@@ -33,7 +34,7 @@ void FrequencySolver::factorise()
   const ThreadScope threads(plan.threads);
   Stopwatch watch;
   factors.factorise();
-  if (!keeps_dofs)
+  if (!keeps_dofs && !plan.mesh.order)
   {
     release(factors.system().cells.dofs);
     trim_heap();
@@ -58,9 +59,30 @@ void FrequencySolver::set_medium(Medium &medium)
   times["setup"] += watch.seconds();
 }
 
+void FrequencySolver::set_order(int order)
+{
+  if (plan.mesh.order.value_or(order) == order)
+    return;
+  const ThreadScope threads(plan.threads);
+  const Stopwatch watch;
+  krylov.reset();
+  factors.release();
+  factors.set_order(order);
+  plan.mesh.order = order;
+  times["setup"] += watch.seconds();
+}
+
 void FrequencySolver::check(const Source &source) const
 {
   locate_or_refuse(locator, source.points, plan.mesh.dim, "source");
+  std::vector<Point> on_sheets;
+  for (const Transducer &transducer : source.transducers)
+    for (const Sheet::Patch &patch : sheet_in(factors.system(), transducer).patches(infinity))
+      on_sheets.push_back(patch.position);
+  if (!on_sheets.empty())
+    locate_or_refuse(locator, on_sheets, plan.mesh.dim, "transducer's point");
+  if (source.moves_boundaries && plan.settings.domain.velocities.empty())
+    throw InputError("Survey/Boundary velocities: a source moves the boundaries, but none has a velocity.");
   if (source.plane_wave)
     scattering->wave(*source.plane_wave);
 }
@@ -105,8 +127,7 @@ std::vector<Convergence> FrequencySolver::solve_some(Span<const Source> sources,
   waves.clear();
   for (int i = 0; i < solves; ++i)
   {
-    waves.push_back(sources[i].plane_wave ? std::optional(scattering->wave(*sources[i].plane_wave))
-                                          : std::nullopt);
+    waves.push_back(wave_of(sources[i]));
     most_iterations = std::max(most_iterations, outcome[i].iterations);
   }
   return outcome;
@@ -123,8 +144,47 @@ WaveField FrequencySolver::field(int column) const
   return field(solved, column, waves[column]);
 }
 
-std::optional<ErrorEstimate>
-FrequencySolver::estimate_error(const Source &source, const std::vector<Point> &receivers, double notable)
+std::optional<double> FrequencySolver::detuning()
+{
+  const DiscreteSystem &system = factors.system();
+  if (!plan.mesh.is_closed() || plan.mesh.phase != 1.)
+    return std::nullopt;
+  // One step of inverse iteration: A^-1 omega^2 M takes a mode to omega^2 / (omega_n^2 - omega^2) times itself.
+  CellOperator inertia = system.empty_operator();
+  Coefficients coefficients(system.cells.element, system.omega);
+  bool has_loss = false;
+  for (const Index number : system.home)
+  {
+    Cell cell = system.cells[number];
+    for (const BoundaryNode &node : cell.boundary)
+      has_loss = has_loss || node.condition.admittance.real() > 0;
+    has_loss = has_loss || value_at(cell.loss, 0) > 1e-9 * value_at(cell.mass, 0);
+    cell.stiffness = {};
+    cell.laminates = {};
+    cell.boundary = {};
+    const std::vector<Index> rows = system.rows_of(cell);
+    coefficients.compute(cell, system.stretch);
+    inertia.add(cell, coefficients, 1, rows, rows);
+  }
+  if (system.comm.any(has_loss))
+    return std::nullopt;
+  std::vector<double> u(2 * std::size_t(system.numbering.owned()));
+  for (Index row = 0; row < system.numbering.owned(); ++row)
+    Column<double>(u, {}, 0).set(row, Column<const double>(solved.owned, solved.batch, 0)[row]);
+  std::vector<double> load(u.size());
+  std::vector<double> response(u.size());
+  system.multiply<double>(inertia, u, load, {});
+  const BatchAlgebra algebra({}, system.comm);
+  const double size = algebra.norms<double>(u)[0];
+  if (!(size > 0))
+    return std::nullopt;
+  const ThreadScope threads(plan.threads);
+  krylov->solve_roughly(load, response, .01 * algebra.norms<double>(load)[0], 2 * most_iterations + 5);
+  return size / algebra.norms<double>(response)[0] / 2;
+}
+
+std::optional<Deviation>
+FrequencySolver::estimate_error(int column, const Source &source, const std::vector<Point> &receivers, double notable)
 {
   const ThreadScope threads(plan.threads);
   const Stopwatch watch;
@@ -132,7 +192,7 @@ FrequencySolver::estimate_error(const Source &source, const std::vector<Point> &
       factors.system(), locator, near_field, *scattering, plan, media,
       [this](const std::vector<double> &load, std::vector<double> &response, double residual)
       { krylov->solve_roughly(load, response, residual, 2 * most_iterations + 5); });
-  std::optional<ErrorEstimate> estimate = estimator(source, field(0), receivers, notable);
+  std::optional<Deviation> estimate = estimator(source, field(column), receivers, notable);
   times["estimate"] += watch.seconds();
   return estimate;
 }

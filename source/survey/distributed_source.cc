@@ -30,6 +30,7 @@ void add_load_of(const DiscreteSystem &system, const Formula &density, Complex f
     {
       const Point x = geometry.position(reference);
       sample[0] = density(x) * (geometry.is_box() ? box_volume : determinant(geometry.tangents(reference)));
+      sample[0] *= system.weight_at(x);
       if (!std::isfinite(sample[0]))
         throw InputError(
             text("Survey/Source expression: the source is not finite at ", point_text(x, element.dim), "."));
@@ -47,6 +48,9 @@ void add_load_of(const DiscreteSystem &system, const Formula &density, Complex f
 
 void load_distributed_source(const DiscreteSystem &system, const Source &source, const AddSharpLoad &add)
 {
+  // It is the same all round an axis.
+  if (system.stretch.order > 0)
+    return;
   if (source.density)
   {
     add_load_of(system, Formula([&](const Point &x) { return source.density(x).real(); }), 1, add);

@@ -1,6 +1,7 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/survey/distributed_source.h>
 #include <lsweeps/survey/load.h>
+#include <lsweeps/survey/moving_surfaces.h>
 #include <lsweeps/survey/point_source.h>
 
 namespace lsweeps
@@ -50,6 +51,7 @@ void load_source(const DiscreteSystem &system, const Locator &locator, const Sou
                  const AddSharpLoad &add)
 {
   load_point_sources(system, locator, source, add);
+  load_transducers(system, locator, source, add);
   system.comm.together([&] { load_distributed_source(system, source, add); });
 }
 
@@ -63,6 +65,8 @@ void assemble_loads(const DiscreteSystem &system, const Locator &locator, const 
                 return;
               const Source &source = sources[column];
               load_source(system, locator, source, sharpened(system, add));
+              if (source.moves_boundaries)
+                load_moving_boundaries(system, add);
               if (source.plane_wave)
                 scattering.for_each_load(scattering.wave(*source.plane_wave), add);
             });

@@ -37,6 +37,12 @@ Locator::Locator(const DiscreteSystem &system)
 
 std::pair<Location, double> Locator::nearest(const Point &point) const
 {
+  if (system.stretch.order && point[0] < 0)
+  {
+    std::pair<Location, double> image = nearest({-point[0], point[1], 0});
+    image.first.is_mirrored = true;
+    return image;
+  }
   std::pair<Location, double> best{{}, tolerance};
   const std::size_t bin = flatten(bins.index_before(point), bins.shape);
   for (std::size_t i = starts[bin]; i < starts[bin + 1] && best.second > 0; ++i)

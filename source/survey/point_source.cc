@@ -3,15 +3,12 @@
 
 namespace lsweeps
 {
-namespace
-{
 void add_scaled(std::vector<Complex> &sum, Complex factor, const std::vector<Complex> &values)
 {
   sum.resize(values.size());
   for (std::size_t i = 0; i < values.size(); ++i)
     sum[i] += factor * values[i];
 }
-} // namespace
 
 std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size)
 {
@@ -33,14 +30,31 @@ std::vector<Complex> point_load(const DiscreteSystem &system, const Cell &cell, 
   return load;
 }
 
+std::vector<Complex> point_load(const DiscreteSystem &system, const Location &location, Firing firing)
+{
+  const Cell cell = system.cells[location.cell];
+  if (firing.dipole && location.is_mirrored)
+    (*firing.dipole)[0] *= -1;
+  firing.weight *= sign_at(system, location);
+  // On the axis only the order 0 has a value, and only the order 1 a slope.
+  if (const std::optional<int> order = system.stretch.order;
+      order && CellGeometry(system.cells.element, cell).position(location.reference)[0] < 1e-9 * cell.box.extent(0))
+  {
+    if (firing.dipole)
+      (*firing.dipole)[*order == 0 ? 0 : 1] = 0;
+    firing.weight *= *order <= (firing.dipole ? 1 : 0) ? 1 : 0;
+  }
+  return point_load(system, cell, location.reference, firing);
+}
+
 void load_point_sources(const DiscreteSystem &system, const Locator &locator, const Source &source,
                         const AddSharpLoad &add)
 {
   const std::vector<Location> locations =
       locate_or_refuse(locator, source.points, system.cells.element.dim, "source");
   for (std::size_t i = 0; i < locations.size(); ++i)
-    if (const auto &[cell, reference] = locations[i]; cell != no_index)
-      add(cell, point_load(system, system.cells[cell], reference, source.firing(i)));
+    if (locations[i].cell != no_index)
+      add(locations[i].cell, point_load(system, locations[i], source.firing(i)));
 }
 
 void load_receivers(const DiscreteSystem &system, const std::vector<Location> &locations,
@@ -49,9 +63,9 @@ void load_receivers(const DiscreteSystem &system, const std::vector<Location> &l
   // Neighbours in a list often share a cell.
   std::vector<Complex> load;
   for (std::size_t i = 0; i < locations.size(); ++i)
-    if (const auto &[cell, reference] = locations[i]; cell != no_index)
+    if (const Index cell = locations[i].cell; cell != no_index)
     {
-      add_scaled(load, weights[i], system.sharpening.point_load(reference));
+      add_scaled(load, sign_at(system, locations[i]) * weights[i], system.sharpening.point_load(locations[i].reference));
       if (i + 1 < locations.size() && locations[i + 1].cell == cell)
         continue;
       add(cell, load);

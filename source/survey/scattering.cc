@@ -1,3 +1,4 @@
+#include <lsweeps/base/threads.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/element/cell_operator.h>
 #include <lsweeps/survey/scattering.h>
@@ -8,8 +9,6 @@ namespace lsweeps
 {
 namespace
 {
-constexpr Complex i_unit(0, 1);
-
 /// On a cell's shape functions. Its matrix, at a high degree, would take far longer to form.
 std::vector<Complex> matrix_times(const DiscreteSystem &system, Cell cell, const std::vector<Complex> &values)
 {
@@ -28,11 +27,6 @@ std::vector<Complex> matrix_times(const DiscreteSystem &system, Cell cell, const
   return image;
 }
 } // namespace
-
-Complex PlaneWave::operator()(const Point &point) const
-{
-  return std::exp(i_unit * wavenumber * dot(direction, point));
-}
 
 void Scattering::find_soft_nodes()
 {
@@ -81,8 +75,8 @@ Scattering::Scattering(const DiscreteSystem &system) : system(system)
   system.comm.reduce(layer.lower, MPI_MIN);
   system.comm.reduce(layer.upper, MPI_MAX);
   for (int axis = 0; axis < system.cells.element.dim; ++axis)
-    is_open = is_open && layer.lower[axis] < system.domain.lower[axis] &&
-              layer.upper[axis] > system.domain.upper[axis];
+    is_open = is_open && (system.domain.ball || ((layer.lower[axis] < system.domain.lower[axis] || (axis == 0 && system.stretch.order)) &&
+              layer.upper[axis] > system.domain.upper[axis]));
   is_open = !system.comm.any(!is_open);
   stiffness = greatest[0];
   mass = {greatest[1], greatest[2]};
@@ -94,7 +88,7 @@ void Scattering::check_surroundings() const
 {
   if (!is_open)
     throw InputError("Survey: a plane wave or a far field needs an absorbing layer on all sides, but a free "
-                     "surface or a wall reaches the domain's edge.");
+                     "surface or a wall reaches the domain's edge. A round edge can be listed under Absorbing boundaries.");
   if (!is_uniform)
     throw InputError("Survey: a plane wave or a far field needs one medium all round the domain's edge, but "
                      "it varies there. Enlarge the domain until it encloses the scatterer.");
@@ -105,7 +99,7 @@ PlaneWave Scattering::wave(const Point &direction) const
   check_surroundings();
   if (!(length(direction) > 0))
     throw InputError("Survey/Plane waves: a direction must not be zero.");
-  return {1 / length(direction) * direction, system.damped_omega() * std::sqrt(mass / stiffness)};
+  return {1 / length(direction) * direction, system.damped_omega() * std::sqrt(mass / stiffness), system.stretch.order};
 }
 
 void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
@@ -131,14 +125,20 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
   for (int q = 0; q < element.size; ++q)
   {
     const Matrix tangents = geometry.tangents_at(q);
-    const Complex incident = element.weights[q] * determinant(tangents) * wave(geometry.position_at(q));
-    at_points[q] += std::pow(system.damped_omega(), 2) * (mass_at(cell, q) - mass) * incident;
-    const Point slope =
-        dual(tangents) * (stiffness_at(cell, q) * wave.direction - stiffness * wave.direction);
-    const Complex flux = i_unit * wave.wavenumber * incident;
+    const Point position = geometry.position_at(q);
+    const PlaneWave::Value incident = wave.at(position);
+    const double volume = element.weights[q] * determinant(tangents) * system.weight_at(position);
+    const double hoop = wave.order > 0 && position[0] > 0 ? std::pow(*wave.order / position[0], 2) : 0;
+    at_points[q] += volume * incident.value *
+                    (std::pow(system.damped_omega(), 2) * (mass_at(cell, q) - mass) -
+                     hoop * (value_at(cell.stiffness, q) - stiffness));
+    const Matrix gradients = dual(tangents);
     for (int axis = 0, stride = 1; axis < element.dim; ++axis, stride *= n)
+    {
+      const Complex flux = volume * incident.slope_along(stiffness_at(cell, q) * gradients[axis] - stiffness * gradients[axis]);
       for (int r = 0, i = element.indices[q][axis]; r < n; ++r)
-        at_points[q + (r - i) * stride] -= flux * slope[axis] * element.derivatives[i * n + r];
+        at_points[q + (r - i) * stride] -= flux * element.derivatives[i * n + r];
+    }
   }
   at_points = element.test_with_shape_functions(at_points);
   std::transform(load.begin(), load.end(), at_points.begin(), load.begin(), std::plus<>());
@@ -157,9 +157,12 @@ void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
         cell.stiffness[0] != stiffness || mass_at(cell, 0) != mass)
       add_contrast(wave, cell, load);
     for (const BoundaryNode &node : cell.boundary)
-      load[node.local] += i_unit * wave(node.position) *
-                          (system.damped_omega() * node.condition.admittance * length(node.area) -
-                           stiffness * wave.wavenumber * dot(wave.direction, node.area));
+    {
+      const PlaneWave::Value incident = wave.at(node.position);
+      load[node.local] += system.weight_at(node.position) *
+                          (Complex(0, length(node.area)) * system.damped_omega() * node.condition.admittance * incident.value -
+                           stiffness * incident.slope_along(node.area));
+    }
     std::vector<Complex> lifting(element.size, 0.);
     add_lifting(wave, cell, lifting);
     if (std::any_of(lifting.begin(), lifting.end(), [](Complex value) { return value != 0.; }))
@@ -171,49 +174,63 @@ void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
   }
 }
 
-std::vector<Complex>
-Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients,
-                      const std::vector<Point> &directions) const
+std::vector<Scattering::Radiator>
+Scattering::radiators(const std::function<std::vector<Complex>(const Cell &)> &coefficients) const
 {
   const Element &element = system.cells.element;
-  const Complex k = wave({1, 0, 0}).wavenumber;
-  std::vector<Complex> pattern(directions.size(), 0.);
+  std::vector<Radiator> found;
   for (const Index number : system.home)
   {
     const Cell cell = system.cells[number];
-    const double tolerance = 1e-6 * cell.box.longest_extent();
+    const double tolerance = system.domain.tolerance_in(cell.box);
     if (system.domain.contains(cell.box.centre()) ||
         !cell.box.contains(system.domain.nearest(cell.box.centre()), tolerance))
       continue;
     const CellGeometry geometry(element, cell);
     const std::vector<Complex> u = coefficients(cell);
     const std::vector<Complex> image = matrix_times(system, cell, u);
-    std::array<bool, 6> on_box{};
+    std::array<bool, 6> on_surface{};
     for (int face = 0; face < 2 * element.dim; ++face)
     {
       Point middle{.5, .5, element.dim == 3 ? .5 : 0};
       middle[face / 2] = face % 2;
-      on_box[face] = system.domain.contains(geometry.position(middle), tolerance);
+      on_surface[face] = system.domain.contains(geometry.position(middle), tolerance);
     }
     for (Index i = 0; i < element.size; ++i)
     {
       const Point y = geometry.position(element.point_of(element.nodes, i));
       if (!system.domain.contains(y, tolerance))
         continue;
-      // Both are for the layer's outward normal, which points into the domain.
-      const Complex flux = image[i] / stiffness;
       Point area{};
       for (int face = 0; face < 2 * element.dim; ++face)
-        if (on_box[face] && element.is_on_face(i, face))
+        if (on_surface[face] && element.is_on_face(i, face))
           area = area + geometry.area_at(i, face);
-      for (std::size_t d = 0; d < directions.size(); ++d)
-        pattern[d] += std::exp(-i_unit * k * dot(directions[d], y)) *
-                      (flux + i_unit * k * dot(directions[d], area) * u[i]);
+      found.push_back({y, image[i] / stiffness, u[i], system.weight_at(y) * area});
     }
   }
+  return found;
+}
+
+std::vector<Complex>
+Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients,
+                      const std::vector<Point> &directions) const
+{
+  const Complex k = wave({1, 0, 0}).wavenumber;
+  const std::vector<Radiator> nodes = radiators(coefficients);
+  std::vector<Complex> pattern(directions.size(), 0.);
+  parallel_for(directions.size(),
+               [&](std::size_t d)
+               {
+                 const PlaneWave kernel{-1 * directions[d], k, system.stretch.order};
+                 for (const Radiator &node : nodes)
+                 {
+                   const PlaneWave::Value at = kernel.at(node.position);
+                   pattern[d] += at.value * node.flux - at.slope_along(node.area) * node.value;
+                 }
+               });
   system.comm.sum_each(pattern);
   for (Complex &value : pattern)
-    value *= element.dim == 2 ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k) : 1 / (4 * pi);
+    value *= system.cells.element.dim == 2 && !system.stretch.order ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k) : 1 / (4 * pi);
   return pattern;
 }
 } // namespace lsweeps

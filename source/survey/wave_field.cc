@@ -21,12 +21,14 @@ std::vector<Complex> WaveField::coefficients(const Cell &cell) const
 
 Complex WaveField::value(const Location &location) const
 {
+  if (location.is_mirrored && opposite != nullptr)
+    return opposite->value({location.cell, location.reference});
   if (std::exchange(last_cell, location.cell) != location.cell)
   {
     const Cell cell = system.cells[location.cell];
     last_coefficients = system.sharpening.sharpen(cell, coefficients(cell));
   }
-  return system.sharpening.value(last_coefficients, location.reference);
+  return sign_at(system, location) * system.sharpening.value(last_coefficients, location.reference);
 }
 
 std::vector<Complex> WaveField::values(const std::vector<Location> &locations) const

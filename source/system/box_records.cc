@@ -34,12 +34,12 @@ public:
     {
       // Only these differ along a row.
       Dof dof = dof_at({0, row % dof_shape[1], row / dof_shape[1]});
-      const bool is_fixed = dof_at({1, row % dof_shape[1], row / dof_shape[1]}).is_fixed;
+      const bool is_fixed = lies_on_fixed_side(1, row % dof_shape[1]) || (plan.dim == 3 && lies_on_fixed_side(2, row / dof_shape[1]));
       for (int i = 0; i < dof_shape[0]; ++i, ++dof.id)
       {
         dof.support.low[0] = along[i].support.low[0];
         dof.support.high[0] = along[i].support.high[0];
-        dof.is_fixed = is_fixed || i == 0 || i + 1 == dof_shape[0];
+        dof.is_fixed = is_fixed || lies_on_fixed_side(0, i);
         cells.dofs.push_back(dof);
       }
     }
@@ -60,9 +60,10 @@ public:
   void add_cells(const Medium &medium, Extent extent)
   {
     const Element &element = cells.element;
-    ProjectionQueue queue(element, medium, [&](const Cell &cell) { cells.add(cell); });
+    ProjectionQueue queue(element, medium, plan.damped_omega(), [&](const Cell &cell) { cells.add(cell); });
     std::vector<Index> starts(element.size / element.n);
     std::vector<Index> dofs(element.size);
+    std::vector<BoundaryNode> boundary;
     cells.reserve((first_row(rank + 1) - first_row(rank)) * shape[0]);
     Index number = 0;
     for (std::int64_t row = first_row(rank); row < first_row(rank + 1); ++row)
@@ -72,12 +73,19 @@ public:
                        dof_shape[0];
       for (int i = 0; i < shape[0]; ++i)
       {
-        const Cell cell{box_of(i, row), {rank, number++}, dofs};
+        Cell cell{box_of(i, row), {rank, number++}, dofs};
         if (extent == Extent::domain && !plan.domain.contains(cell.box.centre()))
           continue;
         for (int line = 0, node = 0; line < count(starts); ++line)
           for (int k = 0; k < element.n; ++k)
             dofs[node++] = starts[line] + i * degree + k;
+        boundary.clear();
+        for (int face = 0; face < 2 * plan.dim; ++face)
+          if (const BoundaryCondition &condition = plan.sides[face];
+              (condition.admittance != 0. || condition.velocity != 0.) &&
+              (face % 2 == 0 ? cell.box.lower[face / 2] == plan.outer.lower[face / 2] : cell.box.upper[face / 2] == plan.outer.upper[face / 2]))
+            CellGeometry(element, cell).add_face_nodes(face, condition, boundary);
+        cell.boundary = boundary;
         queue.push(cell, 0);
       }
     }
@@ -110,6 +118,11 @@ private:
     return box;
   }
 
+  bool lies_on_fixed_side(int axis, int node) const
+  {
+    return (node == 0 && plan.sides[2 * axis].is_fixed()) || (node == dof_shape[axis] - 1 && plan.sides[2 * axis + 1].is_fixed());
+  }
+
   int first_cell(int node) const { return std::max(0, node - 1) / degree; }
 
   Dof dof_at(const MultiIndex &node) const
@@ -120,8 +133,7 @@ private:
     {
       dof.support.low[axis] = centres[axis][first_cell(node[axis])];
       dof.support.high[axis] = centres[axis][std::min(node[axis] / degree, shape[axis] - 1)];
-      dof.is_fixed =
-          dof.is_fixed || (axis < plan.dim && (node[axis] == 0 || node[axis] == dof_shape[axis] - 1));
+      dof.is_fixed = dof.is_fixed || (axis < plan.dim && lies_on_fixed_side(axis, node[axis]));
     }
     return dof;
   }

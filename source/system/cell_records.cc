@@ -39,7 +39,7 @@ public:
         owned(dof_handler.locally_owned_dofs()),
         lexicographic(dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(element.n - 1)),
         geometry(mapping, nothing, quadrature(element), dealii::update_quadrature_points),
-        queue(element, medium, [this](const Cell &cell) { keep(cell); }), ids(element.size)
+        queue(element, medium, plan.damped_omega(), [this](const Cell &cell) { keep(cell); }), ids(element.size)
   {
     const dealii::Triangulation<dim> &triangulation = dof_handler.get_triangulation();
     relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
@@ -66,7 +66,7 @@ public:
     ++next_number;
     if (extent == Extent::domain && !plan.domain.contains(cell.box.centre()) &&
         !(has_hanging_nodes &&
-          cell.box.contains(plan.domain.nearest(cell.box.centre()), 1e-6 * cell.box.longest_extent())))
+          cell.box.contains(plan.domain.nearest(cell.box.centre()), plan.domain.tolerance_in(cell.box))))
       return;
     record_geometry(source, cell);
     record_boundary(source, cell);
@@ -167,7 +167,7 @@ private:
       const int axis = face / 2;
       const double gap =
           face % 2 == 0 ? box.lower[axis] - plan.outer.lower[axis] : plan.outer.upper[axis] - box.upper[axis];
-      return gap < 1e-4 * box.extent(axis) ? std::optional(BoundaryCondition()) : std::nullopt;
+      return gap < 1e-4 * box.extent(axis) ? std::optional(plan.sides[face]) : std::nullopt;
     }
     if (!source->at_boundary(face))
       return std::nullopt;
@@ -190,15 +190,13 @@ private:
     const CellGeometry map(element, cell);
     for (int face = 0; face < 2 * dim; ++face)
       if (const std::optional<BoundaryCondition> condition = condition_on(source, cell.box, face))
-        for (int i = 0; i < element.size; ++i)
+      {
+        for (int i = 0; i < element.size && condition->is_fixed(); ++i)
           if (element.is_on_face(i, face))
-          {
-            if (condition->kind == Kind::absorbing || condition->kind == Kind::soft)
-              fixed[i] = 1;
-            if (condition->kind != Kind::absorbing)
-              boundary.push_back(
-                  {i, *condition, map.position(element.point_of(element.nodes, i)), map.area_at(i, face)});
-          }
+            fixed[i] = 1;
+        if (condition->kind != Kind::absorbing && condition->kind != Kind::axis)
+          map.add_face_nodes(face, *condition, boundary);
+      }
     cell.boundary = boundary;
   }
 
@@ -317,7 +315,7 @@ Cells build_cells(const MeshPlan &plan, const Element &element, Media media, con
   if (plan.is_lattice() || media.shaping == media.present)
     return build_cells(plan, element, *media.present, comm, extent);
   Cells cells = build_cells(plan, element, *media.shaping, comm, extent);
-  comm.together([&] { cells.project(*media.present); });
+  comm.together([&] { cells.project(*media.present, plan.damped_omega()); });
   return cells;
 }
 } // namespace lsweeps

@@ -90,12 +90,12 @@ Box Cells::extent() const
   return all;
 }
 
-void Cells::project(Medium &other)
+void Cells::project(Medium &other, Complex omega)
 {
   medium.clear();
   laminates.clear();
   auto next = records.begin();
-  ProjectionQueue queue(element, other, [&](const Cell &cell) { add_medium(cell, *next++); });
+  ProjectionQueue queue(element, other, omega, [&](const Cell &cell) { add_medium(cell, *next++); });
   other.load(extent());
   std::uint32_t first_point = 0;
   for (const Record &record : records)

@@ -19,9 +19,9 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
                                const MeshPlan &plan, const Communicator &comm)
     : comm(comm), cells(std::move(rank_cells)), home(std::move(home_cells)),
       numbering(cells.dofs, with_dofs_of(cells, home, std::move(wanted)), comm), domain(plan.domain),
-      speed_range(plan.speed_range), omega(plan.omega), stretch(plan.stretch()),
+      speed_range(plan.speed_range), omega(plan.omega), step(plan.cell_size_for(speed_range[0]) / plan.degree), stretch(plan.stretch()),
       sharpening(cells.element, omega * std::sqrt(std::max(0., (plan.phase * plan.phase).real()))),
-      unknowns(comm.sum(numbering.owned())), matrix(empty_operator())
+      unknowns(comm.sum(numbering.owned())), longest_wave(2 * pi * speed_range[1] / omega), matrix(empty_operator())
 {
   sum_matrix();
 }
@@ -29,8 +29,15 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
 void DiscreteSystem::set_medium(Medium &medium)
 {
   matrix = empty_operator();
-  comm.together([&] { cells.project(medium); });
+  comm.together([&] { cells.project(medium, damped_omega()); });
   speed_range = {medium.wave_speed().overview().least, medium.wave_speed().overview().greatest};
+  sum_matrix();
+}
+
+void DiscreteSystem::set_order(int order)
+{
+  matrix = empty_operator();
+  stretch.order = order;
   sum_matrix();
 }
 
@@ -44,6 +51,9 @@ std::vector<double> DiscreteSystem::ghosts_of(Span<const double> x, SourceBatch 
 
 void DiscreteSystem::sum_matrix()
 {
+  // Beyond this, order^2 / radius^2 is under a tenth of k^2.
+  if (stretch.order)
+    sharpening.least_radius = *stretch.order * longest_wave / 2;
   Coefficients coefficients(cells.element, omega);
   matrix.reserve(count(home));
   for (const Index number : home)

@@ -33,6 +33,8 @@ public:
   double frequency() const;
   const Box &domain() const;
   bool has_plane_wave() const;
+  /// on() then takes points of negative x too, which lie half a turn from the others.
+  bool is_axisymmetric() const;
 
   /// The wave speed's grid or, without one, about as many points as the mesh has.
   const Lattice &usual_lattice() const;

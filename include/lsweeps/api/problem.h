@@ -13,6 +13,10 @@ struct Solution
   /// For a plane wave: the scattered field at the receivers, and its pattern in the survey's directions.
   std::vector<Complex> scattered = {};
   std::vector<Complex> far_field = {};
+  /// That pattern against the wave's direction.
+  std::optional<Complex> backscatter = {};
+  /// If the survey asks for it, and its region holds a part of the mesh.
+  std::optional<Focus> focus = {};
 };
 
 /// What Problem::solve_survey() calls on every rank as it goes. Any member may be empty.
@@ -56,10 +60,11 @@ public:
   Problem(Problem &&) noexcept;
   Problem &operator=(Problem &&) noexcept;
 
-  /// With an accuracy, a solve may replace the mesh by a finer one before it hands anything over.
+  /// With an accuracy, a solve may replace the mesh by a finer one before it hands anything over. Sweeps that
+  /// stall are replaced by a factorisation of the whole, if the settings leave the solver open.
   std::size_t unknowns() const;
   const Plan &plan() const;
-  /// From the first source of each kind (point, distributed, plane wave) in the first call that solves; with
+  /// From the first source of each kind (point, distributed, plane wave, transducer, moving boundary) in the first call that solves; with
   /// an accuracy, in the last call. Empty before that, and where it is turned off, does not fit in memory, or
   /// has no converged solve and no field to go by.
   const std::optional<ErrorEstimate> &error_estimate() const;

@@ -57,11 +57,14 @@ public:
 
   const Box &domain() const;
   std::vector<GridInput> grids() const;
-  /// The least and the greatest value within the domain, in SI units.
+  /// The least and the greatest value within the domain, in SI units; an attenuation keeps its own. Zero for
+  /// the kind of loss that the medium does not have.
   std::array<double, 2> range(MediumProperty property) const;
   /// On the first rank, the values as they were read, with the first axis fastest. They are NaN where there
   /// is no mesh, and for an infinite Q.
   std::vector<double> sample(MediumProperty property, const Lattice &lattice) const;
+  /// The medium at some points.
+  std::vector<Fluid> fluids(std::vector<Point> points) const;
   /// On this rank alone: the values at all nodes of a property's grid, in the same order. An infinite Q is
   /// 1e12.
   std::vector<float> grid_values(MediumProperty property) const;

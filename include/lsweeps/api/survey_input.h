@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/api/simulation.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/job.h>
 
@@ -15,7 +16,16 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
 
 /// Refuses points outside the domain, and moves those onto its edge that only rounding has put beyond it.
 /// This tells `log` on any rank.
-void confine_survey(Survey &survey, const Job &job, const Box &domain, std::ostream *log);
+void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log);
+
+/// Collective. Delays each source's transducers so that their waves reach `focus` together, at `speed` or else
+/// at that of the medium at the first of them.
+void steer(Survey &survey, const Simulation &simulation, const Point &focus, std::optional<double> speed = {});
+/// The same as a parameter file asks, if it does.
+void steer(Survey &survey, const Simulation &simulation, const Job &job);
+
+/// What is derived from the field, with `auto` resolved.
+Quantities quantities_of(const Job &job);
 
 /// In degrees.
 double far_field_step(const Job &job);

@@ -4,6 +4,21 @@
 
 namespace lsweeps
 {
+struct TransducerSettings
+{
+  TransducerShape shape = TransducerShape::none;
+  std::vector<double> position;
+  std::vector<double> direction;
+  std::optional<double> diameter;
+  std::optional<double> radius_of_curvature;
+  Complex velocity = 1;
+  double hole_diameter = 0;
+  std::string file;
+  std::string columns;
+  std::vector<double> focus;
+  std::optional<double> steering_speed;
+};
+
 struct SurveySettings
 {
   std::vector<double> frequencies;
@@ -19,6 +34,7 @@ struct SurveySettings
   std::string wavelet;
   std::optional<double> duration;
   std::optional<double> time_step;
+  TransducerSettings transducer = {};
 };
 
 /// A source's function of time: evenly spaced samples, and zero beyond them.
@@ -50,6 +66,14 @@ struct Gathers
   std::vector<float> values;
 };
 
+/// What is derived from the field.
+struct Quantities
+{
+  bool levels = false;
+  bool target_strength = false;
+  bool focus = false;
+};
+
 struct OutputSettings
 {
   std::string directory;
@@ -58,6 +82,11 @@ struct OutputSettings
   bool hdf5 = false;
   bool npy = false;
   std::optional<double> far_field_step;
+  std::optional<Quantities> quantities = {};
+  std::optional<double> reference_pressure = {};
+  std::vector<std::vector<double>> focus_region = {};
+  /// Whether the kinds of fields were left to the size of the survey.
+  bool chooses_fields = false;
 };
 
 /// All that a parameter file says, for one of its frequencies.

@@ -13,6 +13,12 @@
 /// under its parameter's name. An empty optional or list leaves the choice to LSweeps.
 namespace lsweeps
 {
+/// An axisymmetric problem has two dimensions: x is the radius, and z the axis.
+enum class Geometry
+{
+  cartesian,
+  axisymmetric
+};
 enum class FileFormat
 {
   automatic,
@@ -120,6 +126,18 @@ enum class DirectOrdering
 /// A boundary id or a material: the number of a Gmsh physical group.
 using GroupId = int;
 
+/// The ids of a box's sides: the least and the greatest x, y and z; and every side that has no other condition.
+namespace box_side
+{
+inline constexpr GroupId left = -1;
+inline constexpr GroupId right = -2;
+inline constexpr GroupId front = -3;
+inline constexpr GroupId back = -4;
+inline constexpr GroupId top = -5;
+inline constexpr GroupId bottom = -6;
+inline constexpr GroupId all = -7;
+} // namespace box_side
+
 /// A physical group of a mesh file that has a name.
 struct MeshGroup
 {
@@ -160,13 +178,18 @@ struct MediumSettings
   PropertySettings wave_speed;
   PropertySettings density;
   PropertySettings quality_factor;
+  /// In place of the quality factor.
+  PropertySettings attenuation = {};
+  std::optional<double> attenuation_exponent = {};
+  std::optional<double> reference_frequency = {};
 };
 
 enum class MediumProperty
 {
   wave_speed,
   density,
-  quality_factor
+  quality_factor,
+  attenuation
 };
 
 struct DomainSettings
@@ -185,6 +208,11 @@ struct DomainSettings
   /// In place of the one value for all sides: the lower and the upper side of each axis in turn.
   std::vector<int> absorbing_cells_by_side = {};
   std::vector<double> absorbing_strength_by_side = {};
+  /// More impedances, whose real and imaginary parts are formulas in the frequency f.
+  std::map<GroupId, std::array<std::string, 2>> impedance_formulas = {};
+  /// Survey/Boundary velocities: in m/s, into the medium.
+  std::map<GroupId, Complex> velocities = {};
+  std::vector<GroupId> absorbing = {};
 };
 
 struct DiscretizationSettings
@@ -233,6 +261,8 @@ struct SolverSettings
   std::optional<bool> chooses_tolerance = {};
   /// Per rank.
   std::optional<int> threads = {};
+  /// For the program and the Python package. A Problem takes all the ranks that it is given.
+  std::optional<int> groups = {};
 };
 
 struct Settings
@@ -244,6 +274,7 @@ struct Settings
   SolverSettings solver;
   /// Survey/Damping: the imaginary part of omega, in 1/s.
   double damping = 0;
+  Geometry geometry = Geometry::cartesian;
 };
 
 /// How a point source fires: f = weight exp(i omega delay) times a unit monopole, or times a dipole.
@@ -256,6 +287,30 @@ struct Firing
   double delay = 0;
   /// The field is then a monopole's derivative by its position, along this vector.
   std::optional<Point> dipole = {};
+};
+
+enum class TransducerShape
+{
+  none,
+  bowl,
+  piston
+};
+
+/// A transparent sheet of monopoles, f = -2 i omega v on it, whose field is Rayleigh's integral. In a Cartesian
+/// plane it is an arc or a strip.
+struct Transducer
+{
+  TransducerShape shape = TransducerShape::piston;
+  /// Of the apex or the centre.
+  Point position{};
+  /// Where it faces.
+  Point direction{};
+  double diameter = 0;
+  double radius_of_curvature = 0;
+  Complex velocity = 1;
+  double hole_diameter = 0;
+  /// In seconds.
+  double delay = 0;
 };
 
 /// The right-hand side of one solve: the sum of whatever is given.
@@ -274,6 +329,11 @@ struct Source
   /// The numbers of the survey's receivers that record this solve, in the order of its values. By default
   /// all.
   std::optional<std::vector<int>> receivers = {};
+  std::vector<Transducer> transducers = {};
+  /// Whether the boundaries that have a velocity move in this solve. In any other they stand still.
+  bool moves_boundaries = false;
+  /// Where its transducers were steered to.
+  std::optional<Point> aim = {};
 
   Firing firing(std::size_t point) const { return firings.empty() ? Firing() : firings[point]; }
   /// The entries for its receivers, of a list with one for each of the survey's.
@@ -297,6 +357,30 @@ struct Survey
   std::vector<Point> receivers;
   /// Unit vectors, for the far-field patterns of plane waves.
   std::vector<Point> far_field_directions = {};
+  /// Whether each solve's focus is found. An empty region is that round the point which its transducers aim at,
+  /// or else the domain.
+  bool finds_focus = false;
+  Box focus_region = {};
+};
+
+/// The greatest amplitude in a region.
+struct Focus
+{
+  Point position{};
+  double amplitude = 0;
+  /// Along each axis, between the points of half that amplitude; NaN where the domain ends before.
+  Point widths{};
+  /// Whether the amplitude goes on rising beyond the region.
+  bool is_at_edge = false;
+};
+
+/// The medium at a point, as it was given.
+struct Fluid
+{
+  double wave_speed = 0;
+  double density = 1;
+  /// The quality factor or the attenuation.
+  double loss = 0;
 };
 
 /// What is known of a table of points beside its file.
@@ -315,6 +399,8 @@ struct TableRequest
   std::string columns = {};
   /// Unless empty, it decides between readings of a table without a header.
   Box domain = {};
+  /// Whether its rows are transducers.
+  bool has_elements = false;
 };
 
 /// The rows of a table of sources or receivers.
@@ -327,6 +413,10 @@ struct SurveyTable
   std::vector<std::string> shots = {};
   /// Whether a row holds both a source and a receiver, and so stands for a trace.
   bool has_both_roles = false;
+  /// Of transducers, where the table has such columns.
+  std::vector<Point> directions = {};
+  std::vector<double> diameters = {};
+  std::vector<double> hole_diameters = {};
 };
 
 /// How one solve ended.

@@ -30,6 +30,7 @@ public:
   Matrix tangents_at(int q) const;
   /// The outward normal times the share of the area, for a node on the face 2 * axis + side.
   Point area_at(int node, int face) const;
+  void add_face_nodes(int face, const BoundaryCondition &condition, std::vector<BoundaryNode> &nodes) const;
   /// The reference point of `point`, which lies outside the unit cube if the point is outside the cell.
   std::optional<Point> locate(const Point &point) const;
 

@@ -29,12 +29,17 @@ public:
   bool is_skew = false;
   /// (shape function, addition to its diagonal entry).
   std::vector<std::pair<Index, Complex>> diagonal;
+  /// Above the azimuthal order 0, the two parts of m: the stiffness's, order^2 / (rho radius^2), and the mass's.
+  std::vector<Complex> hoop;
+  std::vector<Complex> inertia;
 
 private:
   void set(int component, int q, Complex value);
   void compute_on_plain_box(const Cell &cell);
   void compute_on_box(const Cell &cell, const Stretch &stretch);
   void compute_on_skew_cell(const Cell &cell, const Stretch &stretch);
+  /// Sets m for a point's share of the plane's volume, and returns its share of the true one.
+  Complex set_mass(const Cell &cell, const Stretch &stretch, int q, Complex volume, Complex radius);
 
   double omega;
   /// With the present stretch's phase.

@@ -13,7 +13,7 @@ namespace lsweeps
 class Projection
 {
 public:
-  Projection(const Element &element, const Medium &medium);
+  Projection(const Element &element, const Medium &medium, Complex omega);
 
   /// Sets the coefficients of `cell`. They are valid until the next call.
   void project(Cell &cell, GroupId material);
@@ -42,6 +42,7 @@ private:
 
   const Element &element;
   const Medium &medium;
+  LossLaw law;
   CellIntegral integral;
   Integrand integrand;
   /// The Lagrange polynomials; and the indicators of the intervals whose lengths are the weights.

@@ -6,7 +6,7 @@
 
 namespace lsweeps
 {
-/// Which of the speed, the density and Q vary.
+/// Which of the speed, the density and the loss vary.
 using VariedProperties = std::array<bool, 3>;
 /// For each of those that do, a value at each node of its grid, or one for a constant.
 using GridValues = std::array<std::vector<double>, 3>;
@@ -16,8 +16,8 @@ using GridValues = std::array<std::vector<double>, 3>;
 class ProjectionDerivative
 {
 public:
-  ProjectionDerivative(const Element &element, const Medium &medium, VariedProperties varied)
-      : element(element), medium(medium), varied(varied), projection(element, medium)
+  ProjectionDerivative(const Element &element, const Medium &medium, Complex omega, VariedProperties varied)
+      : element(element), medium(medium), varied(varied), projection(element, medium, omega)
   {
   }
 

@@ -9,8 +9,8 @@ namespace lsweeps
 class ProjectionQueue
 {
 public:
-  ProjectionQueue(const Element &element, const Medium &medium, std::function<void(const Cell &)> take)
-      : element(element), medium(medium), take(std::move(take))
+  ProjectionQueue(const Element &element, const Medium &medium, Complex omega, std::function<void(const Cell &)> take)
+      : element(element), medium(medium), omega(omega), take(std::move(take))
   {
   }
 
@@ -33,6 +33,7 @@ private:
 
   const Element &element;
   const Medium &medium;
+  Complex omega;
   std::function<void(const Cell &)> take;
   PerThread<Projection> projections;
   /// The first ones wait; the others keep their memory.

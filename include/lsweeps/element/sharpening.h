@@ -19,6 +19,9 @@ public:
 
   Sharpening(const Element &element, double omega);
 
+  /// In an axisymmetric problem: the radius within which the equation is too unlike the plane's.
+  std::optional<double> least_radius;
+
   /// Per axis.
   int size() const { return element.n + bubbles; }
   void basis(double x, Span<double> values) const;
@@ -35,7 +38,7 @@ public:
   /// The sharp basis at a point, which is the load of a unit source there.
   std::vector<Complex> point_load(const Point &reference) const;
 
-  /// k^2; zero for a cell that is skew or laminated, or far too large for its waves, which stays as it is.
+  /// k^2; zero for a cell that is skew, laminated, near the axis or far too large for its waves, which stays as it is.
   double wavenumber_squared(const Cell &cell) const;
   /// The derivatives of sharpen() and of load() by the logarithm of that.
   std::vector<Complex> sharpen_slope(const Cell &cell, const std::vector<Complex> &nodal) const;

@@ -17,6 +17,8 @@ private:
   /// The columns beside those of the positions.
   void read_firings_and_shots(const Table &table, const std::vector<std::size_t> &positions, int dim,
                               TableRequest::Role role);
+  /// Those of a transducer's direction and size.
+  void read_elements(const Table &table, int dim);
 };
 
 /// The text of a table, or that of an array with a row per point. One of `width` rows is turned, unless it

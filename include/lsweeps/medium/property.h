@@ -30,6 +30,9 @@ public:
   bool is_one_number() const { return formula && formula->is_constant(); }
   bool is_only_sampled() const { return formula && formula->is_only_sampled(); }
   const std::string &parameter() const { return kind.parameter; }
+  /// That in which it was given, and whether that was stated.
+  const std::string &unit_name() const { return source ? source->unit_name : unit.name; }
+  bool has_unit() const { return source ? source->has_unit : !settings.unit.empty(); }
   const std::map<GroupId, double> &materials() const { return settings.materials; }
   const Lattice *grid() const { return source ? &source->lattice : nullptr; }
   const std::optional<PropertyGrid> &grid_source() const { return source; }

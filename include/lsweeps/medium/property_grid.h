@@ -26,6 +26,8 @@ public:
   bool has_extent = true;
   /// Whether the parameters or the file name the unit.
   bool has_unit = false;
+  /// That of the file's numbers.
+  std::string unit_name;
   double reading_bytes = 0;
   FileFormat format = FileFormat::automatic;
   WatchedFiles files;

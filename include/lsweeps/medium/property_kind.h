@@ -21,6 +21,8 @@ struct PropertyKind
   static PropertyKind wave_speed();
   static PropertyKind density();
   static PropertyKind quality_factor();
+  /// Its values stay in their unit, which LossLaw reads.
+  static PropertyKind attenuation();
 
   /// In any usual spelling; the SI unit for none.
   std::optional<Unit> unit(std::string_view spelling) const;
@@ -34,5 +36,10 @@ struct PropertyKind
   std::vector<Unit> units;
   /// Unless zero, what stands for an infinite value.
   double largest = 0;
+  /// Unless zero, what stands for zero.
+  double smallest = 0;
+
+  /// What a material that has no value gets; zero if it needs one.
+  double lossless() const { return largest + smallest; }
 };
 } // namespace lsweeps

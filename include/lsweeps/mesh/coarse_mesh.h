@@ -1,25 +1,11 @@
 #pragma once
 
+#include <lsweeps/mesh/boundary_condition.h>
+#include <lsweeps/mesh/region.h>
 #include <lsweeps/mesh/tensor_mesh.h>
 
 namespace lsweeps
 {
-/// What holds on a face of the mesh's boundary.
-struct BoundaryCondition
-{
-  enum class Kind
-  {
-    absorbing,
-    soft,
-    hard,
-    impedance
-  };
-
-  Kind kind = Kind::absorbing;
-  /// 1/Z, for an impedance.
-  Complex admittance = 0;
-};
-
 /// A mesh of quadrilaterals or hexahedra, with its conditions and its round faces. Every rank holds it.
 struct CoarseMesh
 {
@@ -27,10 +13,13 @@ struct CoarseMesh
   static constexpr int absorbing = 0;
   static constexpr int soft = 1;
   static constexpr int hard = 2;
+  static constexpr int on_axis = 3;
 
   /// Extrudes `layers` cells of `width` in all outside each absorbing face, one axis after the other, so that
   /// the corners fill. A wall that meets the layer continues straight through it.
   void add_layer(int layers, double width);
+  /// The same outside the `rim`, away from its centre.
+  void add_round_layer(int layers, double width);
 
   /// Face 2 * axis + side of a cell.
   std::vector<Index> face_of(const MeshElement &cell, int face) const;
@@ -51,16 +40,29 @@ struct CoarseMesh
   /// The bounding box, without the layer.
   Box domain;
   std::vector<BoundaryCondition> conditions{
-      {}, {BoundaryCondition::Kind::soft}, {BoundaryCondition::Kind::hard}};
+      {}, {BoundaryCondition::Kind::soft}, {BoundaryCondition::Kind::hard}, {BoundaryCondition::Kind::axis}};
+  /// By boundary id, the places of the conditions that have values.
+  std::map<GroupId, int> valued;
   /// For each boundary face, its place in `conditions`.
   std::map<FaceKey, int> boundary;
   /// The centres of circles or spheres, and for each face on one, its place here.
   std::vector<Point> centres;
   std::map<FaceKey, int> round_faces;
   std::vector<GroupId> round_groups;
+  /// An outer boundary that is one circle or sphere, with no condition but perhaps the absorbing one.
+  struct Rim
+  {
+    Ball ball;
+    std::vector<FaceKey> faces;
+    bool absorbs;
+  };
+  std::optional<Rim> rim;
 
 private:
-  void extrude(int axis, int side, int layers, double width);
+  /// Over the faces that are a `base`. lift(point, layer) is where a vertex's copy lies, or for 0 the vertex.
+  /// Returns the faces that run along the bases.
+  std::vector<FaceKey> extrude(const std::function<bool(const FaceKey &, int condition)> &is_base, int layers,
+                               const std::function<Point(Point, int)> &lift);
 };
 
 /// Finds the cell of a coarse mesh that holds a point.
@@ -71,6 +73,8 @@ public:
   explicit CellFinder(const CoarseMesh &mesh);
 
   std::optional<Index> find(const Point &point, Index other_than = no_index) const;
+  /// Also for a point between a round boundary and its chord.
+  Index nearest(const Point &point) const;
 
 private:
   const CoarseMesh &mesh;

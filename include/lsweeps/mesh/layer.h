@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/base/geometry.h>
+#include <lsweeps/mesh/region.h>
 
 #include <vector>
 
@@ -31,6 +31,8 @@ public:
   LayerProfile(double width, double wavenumber, double strength, const LayerShape &shape);
 
   Complex excess(double depth) const;
+  /// Its integral from the layer's face on.
+  Complex shift(double depth) const;
 
 private:
   double width = 1;
@@ -49,10 +51,26 @@ public:
     layers[axis].push_back({start, side, profile});
   }
 
+  /// A layer that stretches the distance from a ball's centre, beyond its surface.
+  void add_round(const Ball &ball, const LayerProfile &profile) { round = {ball, profile}; }
+
+  /// Without the round layer.
   Complex operator()(int axis, double x) const;
   bool touches(const Box &box) const;
 
+  /// The derivative of the stretched position, which is symmetric: its inverse, and its determinant.
+  struct Jacobian
+  {
+    std::array<std::array<Complex, 3>, 3> inverse;
+    Complex determinant;
+  };
+  Jacobian jacobian(const Point &point, int dim) const;
+  /// The stretched x. It is never zero, so that a term may be divided by it.
+  Complex radius(const Point &point, double cell_size) const;
+
   Complex phase = 1;
+  /// Of an axisymmetric problem: the field goes as cos(order phi), and integrals have the weight 2 pi radius.
+  std::optional<int> order;
 
 private:
   struct Layer
@@ -62,5 +80,6 @@ private:
     LayerProfile profile;
   };
   std::array<std::vector<Layer>, 3> layers;
+  std::optional<std::pair<Ball, LayerProfile>> round;
 };
 } // namespace lsweeps

@@ -44,6 +44,11 @@ struct MeshPlan
 
   /// That for which smooth layers are made: the middle one, rounded for a fixed mesh.
   double layer_wavelength() const;
+  Complex damped_omega() const { return omega * phase; }
+  /// Whether waves cannot leave.
+  bool is_closed() const;
+  /// Whether a box has a side on which the field is not fixed.
+  bool has_free_side() const;
   /// In Hz, without the damping.
   double frequency() const { return omega * phase.real() / (2 * pi); }
 
@@ -92,11 +97,18 @@ struct MeshPlan
   std::array<double, 2> speed_range;
   double cell_size_per_speed;
   double largest_cell;
-  Box domain;
+  Region domain;
   /// The domain and its layer.
   Box outer;
   /// By 2 * axis + side.
   std::array<SideLayer, 6> layers{};
+  /// In their place round a ball, with its width.
+  SideLayer round_layer;
+  double round_width = 0;
+  /// Of a box.
+  std::array<BoundaryCondition, 6> sides{};
+  /// As Stretch::order.
+  std::optional<int> order;
 
   /// The faces of the base cells, which are those before any refinement, with the layer. Any other mesh than
   /// a box has the lines of a box with about as many cells.

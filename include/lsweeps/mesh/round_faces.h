@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/mesh/region.h>
 #include <lsweeps/mesh/tensor_mesh.h>
 
 namespace lsweeps
@@ -13,25 +14,17 @@ struct RoundFaces
   RoundFaces(const GmshMesh &file, int dim, const std::optional<std::vector<GroupId>> &wanted,
              const Log &log);
 
-  struct Sphere
-  {
-    Point centre;
-    double radius;
-
-    Point nearest(const Point &point) const
-    {
-      return centre + radius / length(point - centre) * (point - centre);
-    }
-  };
-
   /// The middles of their edges.
   Curves curves(const GmshMesh &file) const;
   /// Makes those flat that have lost one of these.
   void keep_within(const GmshMesh &file, const Curves &kept);
 
-  std::vector<Sphere> spheres;
+  std::vector<Ball> spheres;
   /// By a face's place in the file, that of its sphere.
   std::map<Index, int> sphere_of;
   std::vector<GroupId> groups;
 };
+
+/// The circle or sphere on which these nodes of a file lie, if there is one.
+std::optional<Ball> ball_through(const GmshMesh &file, int dim, const std::vector<Index> &nodes);
 } // namespace lsweeps

@@ -53,6 +53,7 @@ public:
 
   /// The domain's stretch plus the patch's layers, but for those on the sides that `without` points to.
   Stretch stretch(const MultiIndex &patch, const MultiIndex &without = {}) const;
+  void set_order(int order) { domain_stretch.order = order; }
 
 private:
   /// Each pair is for the patch below the cut, and for the one above. Floats are measured as supports are.

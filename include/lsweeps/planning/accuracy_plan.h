@@ -5,6 +5,7 @@
 namespace lsweeps
 {
 struct Refined;
+struct Recourse;
 
 /// A plan for one frequency, with what it was made from, so that a finer one can follow. Its calls are
 /// collective, and it refers to the model and the communicator.
@@ -17,6 +18,12 @@ public:
 
   /// One that is finer where `estimate` points.
   Refined refined(const ErrorEstimate &estimate) const;
+
+  /// Whether the settings leave the solver to LSweeps.
+  bool may_change_course() const;
+  /// For sweeps that stall with `sources` still to solve: the whole system factorised on the same mesh, by
+  /// condensation or else by MUMPS, if that fits.
+  std::optional<Recourse> recourse(int sources) const;
 
   const RunPlan &run() const { return *chosen; }
   double frequency() const { return hertz; }
@@ -35,6 +42,14 @@ private:
   ErrorBudget budget;
   std::shared_ptr<const RunPlan> chosen;
   bool held_back = false;
+  bool is_undivided = false;
+};
+
+struct Recourse
+{
+  AccuracyPlan plan;
+  /// It takes as long as this many iterations for each source.
+  double iterations;
 };
 
 /// A finer plan, or else why there is none.

@@ -15,6 +15,13 @@ struct MediumAndMesh
   Medium medium;
 };
 
+/// The settings with the values of their impedances' formulas.
+DomainSettings with_impedances_at(DomainSettings domain, double frequency);
+inline std::map<GroupId, BoundaryCondition> conditions_at(const DomainSettings &domain, double frequency)
+{
+  return conditions_of(with_impedances_at(domain, frequency));
+}
+
 /// An impedance in Pa s/m means something else without the true density.
 void warn_of_impedances(const DomainSettings &domain, const Medium &medium, const Log &log);
 } // namespace lsweeps

@@ -50,6 +50,8 @@ struct RunPlan
   /// The same with the error estimate, whether that is made or not.
   double memory_with_estimate = 0;
   bool estimates_error = false;
+  /// That of the sweeps, as it is expected.
+  Work work;
   /// The residual to which the estimate solves, relative to the source's load.
   double estimate_tolerance = 0;
 

@@ -9,7 +9,7 @@ struct SurveyOutline
 {
   /// Of a survey that is not known yet, and may send waves from anywhere to anywhere.
   SurveyOutline(int solves, const Box &domain) : solves(solves), sources(domain), receivers(domain) {}
-  SurveyOutline(const Survey &survey, const Medium &medium, int dim, double frequency);
+  SurveyOutline(const Survey &survey, const Medium &medium, int dim, Geometry geometry, double frequency);
 
   /// The longest way from a source to a receiver, along all axes but `left_out`.
   double longest_path(std::optional<int> left_out = {}) const;
@@ -20,6 +20,9 @@ struct SurveyOutline
   int solves;
   std::size_t receiver_count = 0;
   bool has_dipoles = false;
+  bool has_plane_waves = false;
+  /// Per axis: the planes in which pistons lie or end, on which their fields have a kink.
+  std::array<std::vector<double>, 3> kinks;
   /// Where waves start, and where they are wanted.
   Box sources;
   Box receivers;

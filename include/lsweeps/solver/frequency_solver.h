@@ -2,6 +2,7 @@
 
 #include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/krylov_solver.h>
+#include <lsweeps/solver/estimate/error_estimator.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/solver/near_field.h>
 #include <lsweeps/survey/wave_field.h>
@@ -29,6 +30,8 @@ public:
   /// Needs `keeps_dofs` before the first solve. The first medium still shapes the mesh, and decides which
   /// near fields are corrected.
   void set_medium(Medium &medium);
+  /// Of an axisymmetric problem, whose table of DoFs is always kept.
+  void set_order(int order);
   Medium &medium() const { return *media.present; }
   /// Refuses a source that the mesh or the medium cannot take.
   void check(const Source &source) const;
@@ -37,17 +40,24 @@ public:
   std::vector<Convergence> solve_some(Span<const Source> sources, const KrylovSolver::Monitor &monitor = {});
   /// The field of one of those, until the next solve.
   WaveField field(int column) const;
+  std::optional<PlaneWave> wave_of(const Source &source) const
+  {
+    return source.plane_wave ? std::optional(scattering->wave(*source.plane_wave)) : std::nullopt;
+  }
   /// All of them.
   const Fields &fields() const { return solved; }
   /// Solves for the loads that `fill` sets, one per column of `result`'s batch.
   std::vector<Convergence> solve_loads(const std::function<void(Span<double>)> &fill, Fields &result,
                                        const KrylovSolver::Monitor &monitor);
   WaveField field(const Fields &all, int column, const std::optional<PlaneWave> &wave = {}) const;
-  /// The error of the first of those solves, whose source is given, with its parts if it is above `notable`.
-  std::optional<ErrorEstimate> estimate_error(const Source &source, const std::vector<Point> &receivers,
-                                              double notable);
+  /// The error of one of those solves, whose source is given, with its parts if it is above `notable`.
+  std::optional<Deviation> estimate_error(int column, const Source &source, const std::vector<Point> &receivers,
+                                          double notable);
+  /// Of a closed and lossless domain, from the first of those solves: the relative distance of the frequency from
+  /// the resonances that make up its field. It costs one more solve.
+  std::optional<double> detuning();
 
-  const RunPlan plan;
+  RunPlan plan;
   PhaseTimes times;
   FactorisedSystem factors;
   const Locator locator;

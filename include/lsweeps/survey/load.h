@@ -16,7 +16,7 @@ void add_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
 /// Passes a load on the sharp basis on to `add`, to which it refers.
 AddSharpLoad sharpened(const DiscreteSystem &system, const AddLoad &add);
 
-/// Collective. All of a source but its plane wave.
+/// Collective. All of a source but its plane wave and its boundaries.
 void load_source(const DiscreteSystem &system, const Locator &locator, const Source &source,
                  const AddSharpLoad &add);
 

@@ -9,7 +9,15 @@ struct Location
 {
   Index cell = no_index;
   Point reference{};
+  /// In an axisymmetric problem a point of negative x is located by its image, half a turn away.
+  bool is_mirrored = false;
 };
+
+/// What the field's value at the image is multiplied by.
+inline double sign_at(const DiscreteSystem &system, const Location &location)
+{
+  return location.is_mirrored && *system.stretch.order % 2 == 1 ? -1 : 1;
+}
 
 /// Finds points in this rank's home cells within the domain.
 class Locator

@@ -18,6 +18,11 @@ std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size
 std::vector<Complex> point_load(const DiscreteSystem &system, const Cell &cell, const Point &reference,
                                 const Firing &firing);
 
+/// The same at a place of this rank, for the system's azimuthal order if it has one.
+std::vector<Complex> point_load(const DiscreteSystem &system, const Location &location, Firing firing);
+/// sum += factor values; an empty sum is zero.
+void add_scaled(std::vector<Complex> &sum, Complex factor, const std::vector<Complex> &values);
+
 /// Collective.
 void load_point_sources(const DiscreteSystem &system, const Locator &locator, const Source &source,
                         const AddSharpLoad &add);

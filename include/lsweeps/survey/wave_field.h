@@ -29,6 +29,8 @@ public:
 
   const DiscreteSystem &system;
   const std::optional<PlaneWave> incident;
+  /// Of a sum over azimuthal orders: the field half a turn away.
+  const WaveField *opposite = nullptr;
 
 private:
   const Scattering &scattering;

@@ -33,7 +33,7 @@ public:
   void reserve(std::size_t cells);
   void add(const Cell &cell);
   /// Gives all of them the coefficients of another medium.
-  void project(Medium &other);
+  void project(Medium &other, Complex omega);
   /// The box round them.
   Box extent() const;
   /// Collective. Sends each rank the listed cells, and replaces these by the ones that were sent here.

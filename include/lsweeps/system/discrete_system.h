@@ -24,8 +24,12 @@ public:
 
   /// Collective. Projects another medium onto the same cells.
   void set_medium(Medium &medium);
+  /// Turns to another azimuthal order.
+  void set_order(int order);
 
   Complex damped_omega() const { return omega * stretch.phase; }
+  /// Of integrals within the domain: the length of the circle that a point stands for, or 1.
+  double weight_at(const Point &point) const { return stretch.order ? 2 * pi * point[0] : 1; }
   /// A cell's row for each of its DoFs.
   std::vector<Index> rows_of(const Cell &cell) const
   {
@@ -46,18 +50,22 @@ public:
   Cells cells;
   const std::vector<Index> home;
   const Numbering numbering;
-  const Box domain;
+  const Region domain;
   /// The medium's slowest and fastest speed.
   std::array<double, 2> speed_range;
   const double omega;
-  const Stretch stretch;
-  const Sharpening sharpening;
+  /// The distance between DoFs that the slowest waves of the plan need.
+  const double step;
+  Stretch stretch;
+  Sharpening sharpening;
   /// Over all ranks.
   const double unknowns;
 
 private:
   void sum_matrix();
 
+  /// Of the plan.
+  double longest_wave;
   CellOperator matrix;
 };
 } // namespace lsweeps

@@ -26,10 +26,8 @@ Source reweighted(const Source &source, const std::vector<Complex> &weights)
 }
 } // namespace
 
-LinearisedSolver::LinearisedSolver(FrequencySolver &solver, const Survey &survey, VariedProperties varied,
-                                   KrylovSolver::Monitor monitor)
+LinearisedSolver::LinearisedSolver(FrequencySolver &solver, const Survey &survey, VariedProperties varied)
     : solver(solver), system(solver.factors.system()), survey(survey), varied(varied),
-      monitor(std::move(monitor)),
       receivers(locate_or_refuse(solver.locator, survey.receivers, solver.plan.mesh.dim, "receiver"))
 {
 }
@@ -99,8 +97,7 @@ void LinearisedSolver::find_changes(const SystemVariation &variation, const Cell
                             system.multiply<double>(lost, solver.fields().owned, b, second.batch);
                             add_loads(system, second.batch, b, load_of);
                           },
-                          second, monitor),
-                      "the scattered field of ");
+second, {}), "the scattered field of ");
 
   for (int column = 0; column < count(shots); ++column)
   {
@@ -119,7 +116,7 @@ void LinearisedSolver::find_changes(const SystemVariation &variation, const Cell
           slope = system.sharpening.sharpen_slope(cell, field.coefficients(cell));
           factor = sharpening_slope(cell).dot(variation[at.cell]);
         }
-        shot.second[r] = moved.value(at) + factor * system.sharpening.value(slope, at.reference);
+        shot.second[r] = moved.value(at) + sign_at(system, at) * factor * system.sharpening.value(slope, at.reference);
       }
     for (std::size_t i = 0; i < shot.near_fields.size(); ++i)
       shot.near_fields[i].add_change(variation, change.weights.empty() ? 0 : change.weights[shot.number][i],
@@ -163,8 +160,7 @@ void LinearisedSolver::add_gradient(SystemVariation &sum, Tangent &gradient)
     }
   };
   require_convergence(solver.solve_loads([&](Span<double> b) { sum_loads(system, second.batch, b, load_of); },
-                                         second, monitor),
-                      "the adjoint field of ");
+                                         second, {}), "the adjoint field of ");
   sum.subtract_derivative(solver.fields(), second);
 
   for (int column = 0; column < count(shots); ++column)
@@ -184,7 +180,7 @@ void LinearisedSolver::add_gradient(SystemVariation &sum, Tangent &gradient)
         const Cell cell = system.cells[places[i].cell];
         Firing unit = shot.source.firing(i);
         unit.weight = 1;
-        by_weight += product_of(point_load(system, cell, places[i].reference, unit),
+        by_weight += product_of(point_load(system, places[i], unit),
                                 system.sharpening.sharpen(cell, adjoint.coefficients(cell)));
       }
       gradient.weights[shot.number].push_back(std::conj(by_weight));
@@ -218,8 +214,7 @@ void LinearisedSolver::run(const Tangent *change, const Respond &respond, Tangen
     const std::vector<Convergence> outcome =
         first == 0 && !done.empty()
             ? done
-            : solver.solve_some(Span<const Source>(survey.sources).part(first, survey.sources.size() - first),
-                                monitor);
+            : solver.solve_some(Span<const Source>(survey.sources).part(first, survey.sources.size() - first));
     shots.clear();
     for (int i = 0; i < count(outcome); ++i)
       add_shot(first + i);

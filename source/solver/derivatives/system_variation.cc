@@ -40,7 +40,7 @@ std::size_t values_of(const Property &property)
 SystemVariation::SystemVariation(const DiscreteSystem &system, Medium &medium, VariedProperties varied)
     : system(system), medium(medium), varied(varied), cells(system.cells.size())
 {
-  const ProjectionDerivative derivative(system.cells.element, medium, varied);
+  const ProjectionDerivative derivative(system.cells.element, medium, system.damped_omega(), varied);
   system.comm.together(
       [&]
       {
@@ -66,7 +66,7 @@ void SystemVariation::for_each_cell(const std::function<void(ProjectionDerivativ
                           [&](std::size_t begin, std::size_t end)
                           {
                             ProjectionDerivative &derivative =
-                                derivatives.get(system.cells.element, medium, varied);
+                                derivatives.get(system.cells.element, medium, system.damped_omega(), varied);
                             for (std::size_t i = first + begin; i < first + end; ++i)
                             {
                               visit(derivative, i);

@@ -1,6 +1,7 @@
 #include <lsweeps/krylov/batch_algebra.h>
 #include <lsweeps/solver/estimate/error_estimator.h>
 #include <lsweeps/survey/load.h>
+#include <lsweeps/survey/moving_surfaces.h>
 #include <lsweeps/survey/point_source.h>
 
 #include <numeric>
@@ -13,12 +14,6 @@ namespace
 using Cause = ErrorEstimate::Cause;
 
 constexpr int field_probes = 2000;
-
-double norm_of(const std::vector<Complex> &values)
-{
-  return std::sqrt(std::accumulate(values.begin(), values.end(), 0.,
-                                   [](double sum, Complex v) { return sum + std::norm(v); }));
-}
 
 Complex entry(const std::vector<double> &vector, std::size_t row)
 {
@@ -39,6 +34,41 @@ double interface_factor(const Cell &cell, const LocalRefinement &refinement)
   return 1.3 * std::pow(1 + .4 * std::log(anisotropy), refinement.fineness >= .6 ? -1 : .7);
 }
 } // namespace
+
+double norm_of(const std::vector<Complex> &values)
+{
+  return std::sqrt(std::accumulate(values.begin(), values.end(), 0.,
+                                   [](double sum, Complex v) { return sum + std::norm(v); }));
+}
+
+std::vector<Point> scattered_points(const DiscreteSystem &system, int number)
+{
+  const Box &domain = system.domain;
+  std::mt19937 random;
+  const auto fraction = [&] { return double(random()) / std::mt19937::max(); };
+  std::vector<Point> points(number);
+  for (int i = 0; i < number; ++i)
+  {
+    points[i] = domain.lower + Point{fraction() * domain.extent(0), fraction() * domain.extent(1), fraction() * domain.extent(2)};
+    points[i][0] *= system.stretch.order && i % 2 == 1 ? -1 : 1;
+  }
+  return points;
+}
+
+double field_clearance(const DiscreteSystem &system)
+{
+  return std::min(2 * pi * system.speed_range[0] / system.omega, system.domain.longest_extent() / 8);
+}
+
+double distance_from(const DiscreteSystem &system, const Source &source, const Point &point)
+{
+  double least = infinity;
+  for (const Point &at : source.points)
+    least = std::min(least, length(at - point));
+  for (const Transducer &transducer : source.transducers)
+    least = std::min(least, sheet_in(system, transducer).distance_to(point));
+  return least;
+}
 
 ErrorEstimator::ErrorEstimator(const DiscreteSystem &system, const Locator &locator,
                                const NearField &near_field, const Scattering &scattering, const RunPlan &plan,
@@ -62,14 +92,13 @@ std::vector<Point> ErrorEstimator::probes(const Source &source, std::vector<Poin
   const bool are_all_corrected = has_receivers && receivers.empty();
   const Box &domain = system.domain;
   const double wavelength = std::min(2 * pi * system.speed_range[0] / system.omega, domain.longest_extent());
-  // No mesh holds the singularity of a point source, so the field as a whole is judged away from it.
-  const double clearance = receivers.empty() ? std::min(wavelength, domain.longest_extent() / 8)
-                                             : coincident_wavelengths * wavelength;
-  std::mt19937 random;
-  const auto fraction = [&] { return double(random()) / std::mt19937::max(); };
-  for (int i = 0, added = receivers.empty() ? field_probes : 0; i < added; ++i)
-    receivers.push_back(domain.lower + Point{fraction() * domain.extent(0), fraction() * domain.extent(1),
-                                             fraction() * domain.extent(2)});
+  const bool judges_field = receivers.empty();
+  if (judges_field)
+    receivers = scattered_points(system, field_probes);
+  // On a transducer the field is finite.
+  Source singular;
+  singular.points = source.points;
+  const double clearance = judges_field ? field_clearance(system) : coincident_wavelengths * wavelength;
   // What is then left of their error is that of the field far from the axes through the sources.
   if (are_all_corrected)
   {
@@ -95,8 +124,7 @@ std::vector<Point> ErrorEstimator::probes(const Source &source, std::vector<Poin
   std::vector<Point> kept;
   for (std::size_t i = 0; i < receivers.size(); ++i)
     if (found[2 * i] * found[2 * i + 1] > 0 &&
-        std::none_of(source.points.begin(), source.points.end(),
-                     [&](const Point &at) { return length(at - receivers[i]) <= clearance; }))
+        distance_from(system, judges_field ? source : singular, receivers[i]) > clearance)
       kept.push_back(receivers[i]);
   return kept;
 }
@@ -115,7 +143,7 @@ std::array<ErrorEstimator::Vector, 2> ErrorEstimator::layer_loads(const WaveFiel
     {
       const std::vector<Index> rows = system.rows_of(cell);
       // A layer whose matrix is scaled by 1 + 2R reflects R.
-      double reflection = 0;
+      double reflection = plan.mesh.round_layer.reflection;
       for (int side = 0; side < 2 * plan.mesh.dim; ++side)
         if (const double x = cell.box.centre()[side / 2];
             side % 2 == 0 ? x < system.domain.lower[side / 2] : x > system.domain.upper[side / 2])
@@ -156,7 +184,7 @@ std::vector<float> ErrorEstimator::interface_factors() const
   return factors;
 }
 
-std::optional<ErrorEstimate> ErrorEstimator::operator()(const Source &source, const WaveField &field,
+std::optional<Deviation> ErrorEstimator::operator()(const Source &source, const WaveField &field,
                                                         std::vector<Point> receivers, double notable) const
 {
   const int dim = plan.mesh.dim;
@@ -206,7 +234,7 @@ std::optional<ErrorEstimate> ErrorEstimator::operator()(const Source &source, co
     corrected[i] += error[i] += local[i];
   ErrorEstimate estimate{norm_of(error) / norm_of(corrected), {}};
   if (!(estimate.error > notable))
-    return estimate;
+    return Deviation{estimate, values, error};
 
   // The matrix is symmetric, so the field of the conjugated errors, sent out from the receivers, weighs each
   // row's load by what it adds to the square of the error.
@@ -250,6 +278,6 @@ std::optional<ErrorEstimate> ErrorEstimator::operator()(const Source &source, co
   for (std::size_t cause = 0; cause < parts.size(); ++cause)
     estimate.parts[Cause(cause)] =
         sum > 0 ? estimate.error * std::max(parts[cause], 0.) / sum : estimate.error / parts.size();
-  return estimate;
+  return Deviation{estimate, values, error};
 }
 } // namespace lsweeps

@@ -125,7 +125,7 @@ void RicherSpace::invert_diagonal(const MeshPlan &plan)
     for (int i = 0; i < element.n; ++i)
       slopes[i] += element.quadrature.weights[q] * std::pow(element.gradients[q * element.n + i], 2) /
                    element.quadrature.weights[i];
-  Box interior = plan.domain;
+  Region interior = plan.domain;
   for (int side = 0; side < 2 * element.dim; ++side)
     (side % 2 == 0 ? interior.lower : interior.upper)[side / 2] +=
         (side % 2 == 0 ? 1 : -1) * (plan.layers[side].cells > 0 ? 1e-9 : -1) * plan.domain.extent(side / 2);
@@ -137,11 +137,11 @@ void RicherSpace::invert_diagonal(const MeshPlan &plan)
   {
     const Cell cell = system.cells[number];
     coefficients.compute(cell, system.stretch);
-    if (!interior.contains(cell.box.lower) || !interior.contains(cell.box.upper))
+    if (interior.ball || !interior.contains(cell.box.lower) || !interior.contains(cell.box.upper))
       for (int i = 0; i < element.size; ++i)
         if (const Index row = rows[std::size_t(number) * element.size + i];
             row != no_index &&
-            !interior.contains(CellGeometry(element, cell).position(element.point_of(element.nodes, i))))
+            !interior.contains(CellGeometry(element, cell).position(element.point_of(element.nodes, i)), interior.ball ? -interior.tolerance_in(cell.box) : 0))
           sums[2 * std::size_t(row)] = infinity;
     for (int i = 0; i < element.size; ++i)
       if (const Index row = rows[std::size_t(number) * element.size + i]; row != no_index)

@@ -20,8 +20,7 @@ struct Tangent
 class LinearisedSolver
 {
 public:
-  LinearisedSolver(FrequencySolver &solver, const Survey &survey, VariedProperties varied,
-                   KrylovSolver::Monitor monitor);
+  LinearisedSolver(FrequencySolver &solver, const Survey &survey, VariedProperties varied);
 
   /// Takes a source's values and their change, and returns a real function's derivative by them: that by the
   /// real parts, plus i times that by the imaginary parts.
@@ -60,7 +59,6 @@ private:
   const DiscreteSystem &system;
   const Survey &survey;
   VariedProperties varied;
-  KrylovSolver::Monitor monitor;
   std::vector<Location> receivers;
   std::deque<Shot> shots;
   /// The changes of the batch's fields, and then its adjoint fields.

@@ -6,6 +6,23 @@
 
 namespace lsweeps
 {
+/// An estimate, with the values that it is of and their errors.
+struct Deviation
+{
+  ErrorEstimate estimate;
+  std::vector<Complex> values;
+  std::vector<Complex> errors;
+};
+
+/// The 2-norm.
+double norm_of(const std::vector<Complex> &values);
+/// The same points all over the domain each time; in an axisymmetric problem, on both sides of the axis.
+std::vector<Point> scattered_points(const DiscreteSystem &system, int number);
+/// No mesh holds the singularity of a point source or the kink on a transducer, so the field as a whole is judged
+/// this far from them.
+double field_clearance(const DiscreteSystem &system);
+double distance_from(const DiscreteSystem &system, const Source &source, const Point &point);
+
 /// Estimates the error of solutions at their receivers, by one step towards the solution in a richer space.
 ///
 /// The residual there holds what the mesh, the projected medium, the loads and the tolerance miss. Its local
@@ -24,7 +41,7 @@ public:
 
   /// Without receivers, points all over the domain stand in. An error above `notable` gets its parts.
   /// Empty if the field is zero at all of them.
-  std::optional<ErrorEstimate> operator()(const Source &source, const WaveField &field,
+  std::optional<Deviation> operator()(const Source &source, const WaveField &field,
                                           std::vector<Point> receivers, double notable) const;
 
 private:

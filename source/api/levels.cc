@@ -1,0 +1,47 @@
+#include "implementation.h"
+
+#include <lsweeps/api/levels.h>
+#include <lsweeps/planning/checks.h>
+
+namespace lsweeps
+{
+LevelMeter::LevelMeter(const Simulation &simulation, const Survey &survey, std::optional<double> reference_pressure)
+    : simulation(simulation), at_receivers(simulation.fluids(survey.receivers))
+{
+  std::vector<Point> points;
+  for (const Source &source : survey.sources)
+  {
+    const bool is_monopole = source.points.size() == 1 && !source.firing(0).dipole && !source.plane_wave && !source.density &&
+                             source.expression.empty() && source.transducers.empty() && !source.moves_boundaries;
+    points.push_back(is_monopole ? source.points[0] : survey.receivers.empty() ? simulation.domain().lower : survey.receivers[0]);
+    strengths.push_back(is_monopole ? std::abs(source.firing(0).weight) : std::nan(""));
+  }
+  at_sources = simulation.fluids(points);
+  require(reference_pressure.value_or(1) > 0, "Output/Reference pressure: it must be positive.");
+  // Without a density, the speed tells.
+  const bool has_density = simulation.implementation->model.medium.mass_density().is_given();
+  const bool is_gas = std::all_of(at_receivers.begin(), at_receivers.end(),
+                                  [&](const Fluid &fluid) { return has_density ? fluid.density < 100 : fluid.wave_speed < 700; });
+  reference = reference_pressure.value_or(is_gas ? 20e-6 : 1e-6);
+  simulation.implementation->log.line("Levels: in dB over ", rounded(1e6 * reference), " uPa",
+                                      has_density ? "" : "; intensities are those of a density of 1 kg/m^3");
+}
+
+Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, double frequency, double damping) const
+{
+  const Settings &settings = simulation.implementation->settings;
+  const LossLaw law = simulation.implementation->model.medium.law_at({2 * pi * frequency, damping});
+  const auto slowness = [&](const Fluid &fluid) { return law.factor(fluid.wave_speed, fluid.loss) / fluid.wave_speed; };
+  const Fluid &there = at_sources.at(source);
+  const double k = 2 * pi * frequency * slowness(there).real();
+  const double green = settings.dimension == 3 || settings.geometry == Geometry::axisymmetric ? 1 / (4 * pi)
+                       : k > 0 ? std::hypot(std::cyl_bessel_j(0, k), std::cyl_neumann(0, k)) / 4
+                               : std::nan("");
+  const Fluid &here = at_receivers.at(receiver);
+  const Complex s = slowness(here);
+  const double amplitude = std::abs(value);
+  return {amplitude, 20 * std::log10(amplitude / std::sqrt(2.) / reference),
+          -20 * std::log10(amplitude / (strengths[source] * there.density * green)),
+          std::norm(value) * s.real() / (2 * here.density), std::norm(value) * pi * frequency * (s * s).imag() / here.density};
+}
+} // namespace lsweeps

@@ -1,0 +1,188 @@
+#include <lsweeps/solver/azimuthal_sum.h>
+#include <lsweeps/survey/point_source.h>
+#include <lsweeps/survey/sheet.h>
+
+#include <numeric>
+
+namespace lsweeps
+{
+namespace
+{
+/// Of the accuracy: what a sum may lack at the receivers and in the far field, and in the field as a whole.
+constexpr std::array<double, 3> share_of_orders{.1, .1, .5};
+constexpr int order_probes = 200;
+/// Beyond the order k r a term falls by about exp(-d / r) from one order to the next, for a receiver at a distance
+/// d from a source of radius r. These serve down to d = r / 100.
+constexpr int evanescent_orders = 700;
+
+bool has_singularity_off_axis(const Source &source)
+{
+  return std::any_of(source.points.begin(), source.points.end(), [](const Point &point) { return point[0] != 0; }) ||
+         std::any_of(source.transducers.begin(), source.transducers.end(),
+                     [](const Transducer &transducer) { return !Sheet(transducer, 2, Geometry::axisymmetric).is_coaxial(); });
+}
+
+bool is_oblique(const std::optional<Point> &direction)
+{
+  return direction && std::abs((*direction)[0]) > 1e-12 * length(*direction);
+}
+} // namespace
+
+bool needs_orders(const Source &source)
+{
+  return has_singularity_off_axis(source) || is_oblique(source.plane_wave) ||
+         std::any_of(source.firings.begin(), source.firings.end(), [](const Firing &firing) { return is_oblique(firing.dipole); });
+}
+
+int AzimuthalSum::most_sources(const RunPlan &plan)
+{
+  return int(std::clamp((plan.available_memory - plan.memory) / 3 / (2 * sizeof(Complex) * plan.mesh.unknowns()), 1., 1000.));
+}
+
+AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources, double accuracy,
+                           const std::vector<int> &sampled, double notable, const KrylovSolver::Monitor &monitor)
+    : sums(sources.size()), solver(solver), survey(survey), sources(sources), accuracy(accuracy),
+      receivers(locate_or_refuse(solver.locator, survey.receivers, 2, "receiver")), tails(sources.size())
+{
+  const DiscreteSystem &system = solver.factors.system();
+  const std::vector<Point> points = scattered_points(system, order_probes);
+  for (std::size_t i = 0; i < sources.size(); ++i)
+    for (const Point &point : points)
+      tails[i].probes.push_back(distance_from(system, sources[i], point) > field_clearance(system)
+                                    ? solver.locator.nearest(point).first
+                                    : Location());
+  std::vector<int> open(sources.size());
+  std::iota(open.begin(), open.end(), 0);
+  for (int order = 0; !open.empty(); ++order)
+  {
+    solver.set_order(order);
+    std::vector<Source> rest(open.size());
+    std::transform(open.begin(), open.end(), rest.begin(), [&](int source) { return sources[source]; });
+    for (std::size_t done = 0; done < open.size();)
+    {
+      const std::vector<Convergence> outcome = solver.solve_some(Span<const Source>(rest).part(done, rest.size() - done), monitor);
+      for (int column = 0; column < count(outcome); ++column)
+      {
+        const int source = open[done++];
+        add_order(order, source, column, outcome[column]);
+        if (outcome[column].converged && std::count(sampled.begin(), sampled.end(), source) > 0)
+          add_error(source, column, notable);
+        judge(order, source);
+      }
+    }
+    open.erase(std::remove_if(open.begin(), open.end(), [&](int source) { return tails[source].ending && tails[source].ending->empty(); }),
+               open.end());
+  }
+}
+
+void AzimuthalSum::add_order(int order, int source, int column, const Convergence &convergence)
+{
+  Sum &sum = sums[source];
+  Tail &tail = tails[source];
+  const double weight = sum.weights.emplace_back(order == 0 ? 1 : tail.ending ? tail.ending->back() : 2);
+  sum.convergence = {sum.convergence.converged && convergence.converged, std::max(sum.convergence.iterations, convergence.iterations),
+                     std::max(sum.convergence.residual, convergence.residual)};
+  const ThreadScope threads(solver.plan.threads);
+  const WaveField field = solver.field(column);
+  std::vector<Point> directions;
+  if (field.incident)
+  {
+    directions = survey.far_field_directions;
+    directions.push_back(-1 * field.incident->direction);
+  }
+  std::rotate(tail.terms.begin(), tail.terms.end() - 1, tail.terms.end());
+  tail.terms[0] = {field.values(sources[source].recorded(receivers)), field.far_field(directions), field.values(tail.probes)};
+  add_scaled(sum.values, weight, tail.terms[0][0]);
+  add_scaled(sum.far_field, weight, tail.terms[0][1]);
+  add_scaled(tail.at_probes, weight, tail.terms[0][2]);
+
+  const Fields &solved = solver.fields();
+  const Index owned = field.system.numbering.owned();
+  const Index ghosts = field.system.numbering.ghosts();
+  for (const int side : {0, 1})
+  {
+    Fields &to = sum.fields[side];
+    if (order == 0)
+    {
+      to.owned.resize(2 * std::size_t(owned));
+      parallel_zero(to.owned);
+      to.ghosts.assign(2 * std::size_t(ghosts), 0.);
+    }
+    const double factor = side * order % 2 == 1 ? -weight : weight;
+    for (Index row = 0; row < owned; ++row)
+      Column<double>(to.owned, {}, 0).add(row, factor * field.at_row(row));
+    for (Index row = 0; row < ghosts; ++row)
+      Column<double>(to.ghosts, {}, 0).add(row, factor * Column<const double>(solved.ghosts, solved.batch, column)[row]);
+  }
+}
+
+void AzimuthalSum::add_error(int source, int column, double notable)
+{
+  Tail &tail = tails[source];
+  // An order that adds next to nothing adds no error either.
+  if (!tail.changes.empty() && tail.changes.back() < 1 && tail.changes.size() > 1 && tail.changes.end()[-2] < 1)
+    return;
+  const std::optional<Deviation> own = solver.estimate_error(column, sources[source], sources[source].recorded(survey.receivers), notable / 10);
+  if (!own)
+    return;
+  Deviation &all = tail.deviation;
+  const double weight = sums[source].weights.back();
+  add_scaled(all.values, weight, own->values);
+  add_scaled(all.errors, weight, own->errors);
+  for (const auto &[cause, part] : own->estimate.parts)
+    all.estimate.parts[cause] += part / own->estimate.error * std::pow(weight * norm_of(own->errors), 2);
+  ErrorEstimate &estimate = sums[source].estimate.emplace(ErrorEstimate{norm_of(all.errors) / norm_of(all.values), all.estimate.parts});
+  const double total = std::accumulate(estimate.parts.begin(), estimate.parts.end(), 0., [](double sum, const auto &part) { return sum + part.second; });
+  for (auto &[cause, part] : estimate.parts)
+    part *= estimate.error / total;
+}
+
+void AzimuthalSum::judge(int order, int source)
+{
+  Sum &sum = sums[source];
+  Tail &tail = tails[source];
+  if (tail.ending)
+    return tail.ending->pop_back();
+  if (!needs_orders(sources[source]) || !sum.convergence.converged)
+  {
+    tail.ending.emplace();
+    return;
+  }
+  // Each order is singular on the whole circle through a point source. Opposite the source the terms alternate, and
+  // Euler's mean of the last three partial sums converges where they do not.
+  const bool takes_mean = has_singularity_off_axis(sources[source]);
+  const std::array totals{&sum.values, &sum.far_field, &tail.at_probes};
+  double change = 0;
+  for (std::size_t kind = 0; kind < totals.size(); ++kind)
+  {
+    std::vector<Complex> step;
+    for (int back = 0; back <= (takes_mean ? std::min(order, 2) : 0); ++back)
+      add_scaled(step, !takes_mean ? 2 : back == 1 ? 1 : .5, tail.terms[back][kind]);
+    if (norm_of(step) > 0)
+      change = std::max(change, norm_of(step) / norm_of(*totals[kind]) / (share_of_orders[kind] * accuracy));
+  }
+  tail.changes.push_back(change);
+  // One small term may be a zero of a Bessel function.
+  if (order < 2)
+    return;
+  const double before = tail.changes.end()[-2];
+  const double ratio = change < before ? std::min(change / before, .99) : .99;
+  const double left = std::max(change / (1 - ratio), takes_mean ? before : before * before * share_of_orders[0] * accuracy);
+  const MeshPlan &mesh = solver.plan.mesh;
+  const bool has_run_out = order > mesh.omega / mesh.speed_range[0] * mesh.domain.upper[0] + evanescent_orders;
+  if (left < 1 || has_run_out)
+    tail.ending = takes_mean ? std::vector{.5, 1.5} : std::vector<double>();
+  sum.remainder = has_run_out ? std::min(1., left * share_of_orders[0] * accuracy) : 0;
+}
+
+WaveField AzimuthalSum::field(int source, int side) const
+{
+  std::optional<PlaneWave> wave = solver.wave_of(sources[source]);
+  if (wave)
+  {
+    wave->order.reset();
+    wave->direction[0] *= side == 0 ? 1 : -1;
+  }
+  return solver.field(sums[source].fields[side], 0, wave);
+}
+} // namespace lsweeps
