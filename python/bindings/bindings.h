@@ -18,6 +18,7 @@ namespace py = pybind11;
 
 void bind_inputs(py::module_ &module);
 void bind_solvers(py::module_ &module);
+void bind_groups(py::module_ &module);
 
 /// What the library has said since the package last asked.
 std::ostream &log();

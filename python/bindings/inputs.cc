@@ -1,5 +1,6 @@
 #include "bindings.h"
 
+#include <lsweeps/api/groups.h>
 #include <lsweeps/api/input_files.h>
 #include <lsweeps/api/parameters.h>
 #include <lsweeps/api/survey_input.h>
@@ -30,7 +31,7 @@ Parameters parameters_from(const std::map<std::string, std::string> &values)
 void set_array(Job &job, MediumProperty property, const py::buffer &values)
 {
   MediumSettings &medium = job.settings.medium;
-  std::array{&medium.wave_speed, &medium.density, &medium.quality_factor}[std::size_t(property)]->values =
+  std::array{&medium.wave_speed, &medium.density, &medium.quality_factor, &medium.attenuation}[std::size_t(property)]->values =
       std::make_shared<const std::vector<float>>(values_of<float>(values));
 }
 
@@ -39,12 +40,16 @@ void bind_parameters(py::module_ &module)
   py::enum_<MediumProperty>(module, "Property")
       .value("speed", MediumProperty::wave_speed)
       .value("density", MediumProperty::density)
-      .value("quality", MediumProperty::quality_factor);
+      .value("quality", MediumProperty::quality_factor)
+      .value("attenuation", MediumProperty::attenuation);
   module.def("parameter_values", values_in);
   py::class_<Parameters>(module, "Parameters").def(py::init(&parameters_from)).def("job", &Parameters::job);
   py::class_<Job>(module, "Job")
       .def("set_array", set_array)
       .def_property_readonly("dimension", [](const Job &job) { return job.settings.dimension; })
+      .def_property_readonly("is_axisymmetric", [](const Job &job) { return job.settings.geometry == Geometry::axisymmetric; })
+      .def_property_readonly("steering", [](const Job &job) { return std::pair(job.survey.transducer.focus, job.survey.transducer.steering_speed); })
+      .def("share", [](Job &job, int groups) { job.settings = for_one_of(groups, job.settings); })
       .def_property_readonly("frequencies", [](const Job &job) { return job.survey.frequencies; })
       .def_property(
           "damping", [](const Job &job) { return job.settings.damping; },
@@ -58,6 +63,7 @@ void bind_surveys(py::module_ &module)
 {
   py::class_<Box>(module, "Box")
       .def(py::init<>())
+      .def(py::init<Point, Point>())
       .def_readonly("lower", &Box::lower)
       .def_readonly("upper", &Box::upper);
   py::class_<Lattice>(module, "Lattice")
@@ -70,18 +76,32 @@ void bind_surveys(py::module_ &module)
       .def_readonly("weight", &Firing::weight)
       .def_readonly("delay", &Firing::delay)
       .def_readonly("dipole", &Firing::dipole);
+  py::enum_<TransducerShape>(module, "Shape").value("bowl", TransducerShape::bowl).value("piston", TransducerShape::piston);
+  py::class_<Transducer>(module, "Transducer")
+      .def(py::init<TransducerShape, Point, Point, double, double, Complex, double, double>())
+      .def("parts", [](const Transducer &t)
+           { return std::tuple(t.shape, t.position, t.direction, t.diameter, t.radius_of_curvature, t.velocity, t.hole_diameter, t.delay); });
   py::class_<Source>(module, "Source")
       .def(py::init<>())
       .def_readwrite("points", &Source::points)
       .def_readwrite("firings", &Source::firings)
       .def_readwrite("expression", &Source::expression)
       .def_readwrite("plane_wave", &Source::plane_wave)
+      .def_readwrite("transducers", &Source::transducers)
+      .def_readwrite("moves_boundaries", &Source::moves_boundaries)
       .def_readwrite("receivers", &Source::receivers);
   py::class_<Survey>(module, "Survey")
       .def(py::init<>())
       .def_readwrite("sources", &Survey::sources)
       .def_readwrite("receivers", &Survey::receivers)
       .def_readwrite("far_field_directions", &Survey::far_field_directions)
+      .def_readwrite("finds_focus", &Survey::finds_focus)
+      .def_readwrite("focus_region", &Survey::focus_region)
+      .def("part", [](Survey survey, int first, int solves)
+           {
+             survey.sources = {survey.sources.begin() + first, survey.sources.begin() + first + solves};
+             return survey;
+           })
       .def("confine", [](Survey &survey, const Job &job, const Box &domain)
            { confine_survey(survey, job, domain, &log()); });
   module.def("read_survey", [](const Job &job, const Box &domain)
@@ -112,12 +132,6 @@ void bind_traces(py::module_ &module)
       .def_property_readonly("step", &TraceSynthesis::step)
       .def_property_readonly("samples", &TraceSynthesis::samples)
       .def_property_readonly("frequencies", &TraceSynthesis::frequencies)
-      .def_property_readonly("wavelet",
-                             [](const TraceSynthesis &synthesis)
-                             {
-                               const Wavelet &wavelet = synthesis.wavelet();
-                               return std::tuple(wavelet.samples, wavelet.step, wavelet.start);
-                             })
       .def("adjust", [](const TraceSynthesis &synthesis, std::size_t frequency, Job &job)
            { job.settings = synthesis.settings_for(frequency, job.settings); })
       .def("traces",

@@ -89,4 +89,5 @@ PYBIND11_MODULE(_core, module)
   module.def("take_log", [] { return decoded(std::exchange(said, {}).str()); });
   bind_inputs(module);
   bind_solvers(module);
+  bind_groups(module);
 }

@@ -1,6 +1,8 @@
 #include "bindings.h"
 
 #include <lsweeps/api/derivatives.h>
+#include <lsweeps/api/levels.h>
+#include <lsweeps/api/survey_input.h>
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/job.h>
@@ -16,8 +18,22 @@ enum class Output
   receivers,
   scattered,
   far_field,
-  field
+  field,
+  backscatter,
+  /// Its position, amplitude and widths.
+  focus
 };
+
+std::vector<Complex> part_of(Solution solution, const Field &field, Output output)
+{
+  if (const std::optional<Focus> &focus = solution.focus; output == Output::focus && focus)
+    return {focus->position[0], focus->position[1], focus->position[2], focus->amplitude, focus->widths[0], focus->widths[1], focus->widths[2]};
+  if (output == Output::focus || output == Output::backscatter)
+    return output == Output::focus ? std::vector<Complex>(7, std::nan("")) : std::vector{solution.backscatter.value_or(std::nan(""))};
+  return std::move(output == Output::far_field                                  ? solution.far_field
+                   : output == Output::scattered && field.has_plane_wave() ? solution.scattered
+                                                                                : solution.values);
+}
 
 /// Calls take(source, values, the field's lattice or None) on every rank.
 void solve(Problem &problem, const Survey &survey, Output output, const std::optional<Lattice> &given,
@@ -35,11 +51,7 @@ void solve(Problem &problem, const Survey &survey, Output output, const std::opt
             throw ConvergenceError(text(failure_text(source, field.frequency(), solution.convergence), ". ",
                                         remedies_for_divergence));
           const Lattice lattice = given.value_or(field.usual_lattice());
-          std::vector<Complex> values = output == Output::field       ? field.on(lattice)
-                                        : output == Output::far_field ? std::move(solution.far_field)
-                                        : output == Output::scattered && field.has_plane_wave()
-                                            ? std::move(solution.scattered)
-                                            : std::move(solution.values);
+          std::vector<Complex> values = output == Output::field       ? field.on(lattice) : part_of(std::move(solution), field, output);
           if (output == Output::field)
             comm.broadcast(values);
           call.in_python([&] { take(source, Array<Complex>{std::move(values)}, Lattice(lattice)); });
@@ -107,7 +119,7 @@ void bind_solvers(py::module_ &module)
       .value("receivers", Output::receivers)
       .value("scattered", Output::scattered)
       .value("far_field", Output::far_field)
-      .value("field", Output::field);
+      .value("field", Output::field).value("backscatter", Output::backscatter).value("focus", Output::focus);
   module.def("has_room", has_room);
   py::class_<Plan>(module, "Plan")
       .def_property_readonly("memory", &Plan::memory)
@@ -116,26 +128,31 @@ void bind_solvers(py::module_ &module)
       .def(py::init(
           [](const Job &job, std::optional<MPI_Fint> handle)
           { return released([&] { return Simulation(job.settings, communicator(handle), &log()); }); }))
+      .def("part", [](const Simulation &whole, MPI_Fint handle) { return Simulation(whole, communicator(handle), &log()); })
+      .def("steered", [](const Simulation &simulation, const Source &source, const Point &focus, std::optional<double> speed)
+           {
+             Survey survey{{source}, {}};
+             LongCall().run([&] { steer(survey, simulation, focus, speed); });
+             return survey.sources[0];
+           })
       .def_property_readonly("domain", [](const Simulation &simulation) { return simulation.domain(); })
       .def("grids",
            [](const Simulation &simulation)
            {
-             std::map<std::string, Lattice> lattices;
+             std::map<std::string, std::pair<Lattice, std::string>> lattices;
              for (const GridInput &grid : simulation.grids())
-               lattices[grid.parameter] = grid.lattice;
+               lattices[grid.parameter] = {grid.lattice, grid.unit};
              return lattices;
            })
       .def("grid_values", [](const Simulation &simulation, MediumProperty property)
            { return released([&] { return Array<float>{simulation.grid_values(property)}; }); })
-      .def("sample", [](const Simulation &simulation, MediumProperty property, const Lattice &lattice)
-           { return released([&] { return Array<double>{simulation.sample(property, lattice)}; }); })
       .def("plan",
-           [](const Simulation &simulation, double frequency, const Survey &survey, const Job &job)
+           [](const Simulation &simulation, double frequency, const Survey &survey, const Job &job, const std::optional<Cluster> &cluster)
            {
              return released(
                  [&]
                  {
-                   Plan plan = simulation.plan(frequency, survey, job.settings);
+                   Plan plan = cluster ? simulation.plan(frequency, survey, job.settings, *cluster) : simulation.plan(frequency, survey, job.settings);
                    simulation.check_memory(plan);
                    return plan;
                  });
@@ -147,8 +164,6 @@ void bind_solvers(py::module_ &module)
                 [&] { return Problem(plan, keeps_mesh ? MeshUse::many_media : MeshUse::one_medium); });
           }))
       .def_property_readonly("plan", [](const Problem &problem) { return problem.plan(); })
-      .def_property_readonly("unknowns", &Problem::unknowns)
-      .def_property_readonly("seconds", &Problem::seconds)
       .def_property_readonly("shortfall", &Problem::shortfall)
       .def_property_readonly("error_estimate",
                              [](const Problem &problem) {
@@ -159,6 +174,21 @@ void bind_solvers(py::module_ &module)
       .def("set_medium", [](Problem &problem, const Simulation &other)
            { LongCall().run([&] { problem.set_medium(other); }); })
       .def("solve", solve);
+  py::class_<LevelMeter>(module, "LevelMeter")
+      .def(py::init([](const Simulation &simulation, const Survey &survey, std::optional<double> reference)
+                    { return released([&] { return LevelMeter(simulation, survey, reference); }); }))
+      .def_property_readonly("reference_pressure", &LevelMeter::reference_pressure)
+      .def("levels", [](const LevelMeter &meter, const py::buffer &values, int source, const std::vector<int> &receivers, double frequency, double damping)
+           {
+             const std::vector<Complex> own = values_of<Complex>(values);
+             Array<double> result;
+             for (std::size_t i = 0; i < receivers.size(); ++i)
+             {
+               const Level at = meter(own.at(i), source, receivers[i], frequency, damping);
+               result.values.insert(result.values.end(), {at.amplitude, at.level, at.transmission_loss, at.intensity, at.absorbed_power});
+             }
+             return result;
+           });
   py::class_<Derivatives>(module, "Derivatives")
       .def(py::init<Problem &, Survey, std::set<MediumProperty>>(), py::keep_alive<1, 2>())
       .def("born", born)

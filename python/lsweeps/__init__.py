@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import _core
+from .acoustics import Focus, Levels, focus, levels, target_strength
 from .case import Case, load
 from .errors import AccuracyWarning, ConvergenceError, InputError, LSweepsWarning, RunError
 from .gathers import Gathers, read_gathers, spectrum
@@ -16,15 +17,16 @@ from .modelling import Modelling, forward, misfit
 from .solver import Solver
 from .survey import Survey
 from .time_traces import ricker, traces
+from .transducer import Transducer
 
 if TYPE_CHECKING:
     from .inversion import Step, invert
     from .operators import Jacobian, jacobian
 
 __version__ = _core.version
-__all__ = ["AccuracyWarning", "Case", "ConvergenceError", "Gathers", "Grid", "InputError", "Jacobian", "LSweepsWarning", "Medium",
-           "Modelling", "RunError", "Solver", "Step", "Survey", "forward", "invert", "jacobian", "load", "misfit", "read_gathers",
-           "ricker", "spectrum", "traces"]
+__all__ = ["AccuracyWarning", "Case", "ConvergenceError", "Focus", "Gathers", "Grid", "InputError", "Jacobian", "LSweepsWarning",
+           "Levels", "Medium", "Modelling", "RunError", "Solver", "Step", "Survey", "Transducer", "focus", "forward", "invert",
+           "jacobian", "levels", "load", "misfit", "read_gathers", "ricker", "spectrum", "target_strength", "traces"]
 
 # These load SciPy, Matplotlib or PyTorch, which take longer than a small run.
 _LATER = {"Step": "inversion", "invert": "inversion", "Jacobian": "operators", "jacobian": "operators"}

@@ -70,7 +70,7 @@ class Progress:
         return self
 
     def advance(self, steps: int = 1, remark: str = "") -> None:
-        self._done += steps
+        self._done = min(self._done + steps, max(self._total, self._done))
         if self._tell:
             self._tell(self._done, self._total)
         now = time.monotonic()
@@ -78,6 +78,11 @@ class Progress:
             line = f"LSweeps: {self._done} of {self._total} {self._noun}, {now - self._start:.0f} s{remark}"
             print("\r" + line.ljust(self._width), end="", file=sys.stderr, flush=True)
             self._width, self._next = len(line), now + 0.2
+
+    def finish(self) -> None:
+        """For the steps that other groups of ranks have taken."""
+        if self._done < self._total:
+            self.advance(self._total)
 
     def __exit__(self, *details: object) -> None:
         if self._width > 0:

@@ -15,10 +15,12 @@ FORMAT_VERSION = 1
 
 
 def fingerprint(*arrays: Any) -> str:
-    """Of numbers in single precision, to which the same data mostly agree on another machine."""
+    """Of texts, and of numbers in single precision, to which the same data mostly agree on another machine."""
     digest = hashlib.sha256()
     for array in arrays:
-        digest.update(repr(np.shape(array)).encode() + (np.asarray(array, np.complex64) + 0).tobytes())
+        is_text = array is None or isinstance(array, str)
+        digest.update(repr(array if is_text else np.shape(array)).encode())
+        digest.update(b"" if is_text else (np.asarray(array, np.complex64) + 0).tobytes())
     return digest.hexdigest()
 
 
@@ -60,7 +62,8 @@ class Checkpoint:
         if version > FORMAT_VERSION:
             raise refuse(f"was written by a newer release, in format {version}.")
         if stages != self._stages[:len(stages)]:
-            raise refuse("is of another inversion: the start, the survey, the data, the limits or the finished stages differ.")
+            raise refuse("is of another inversion: the start, the survey, the data, the limits, the options or the "
+                         "finished stages differ.")
         return len(stages), stored
 
     def save(self, done: int, properties: dict[str, Reals]) -> None:

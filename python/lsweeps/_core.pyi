@@ -20,18 +20,28 @@ class Property(Enum):
     speed: int
     density: int
     quality: int
+    attenuation: int
+
+class Shape(Enum):
+    bowl: int
+    piston: int
 
 class Output(Enum):
     receivers: int
     scattered: int
     far_field: int
     field: int
+    backscatter: int
+    focus: int
 
 class Job:
     dimension: int
     frequencies: list[float]
     damping: float
     accuracy: Optional[float]
+    is_axisymmetric: bool
+    steering: tuple[list[float], Optional[float]]
+    def share(self, groups: int, /) -> None: ...
     def set_array(self, property: Property, values: _Buffer, /) -> None: ...
 
 class Parameters:
@@ -41,6 +51,7 @@ class Parameters:
 class Box:
     lower: _Point
     upper: _Point
+    def __init__(self, lower: _Point = ..., upper: _Point = ..., /) -> None: ...
 
 class Lattice:
     shape: Sequence[int]
@@ -54,7 +65,14 @@ class Firing:
     dipole: Optional[_Point]
     def __init__(self, weight: complex, delay: float, dipole: Optional[_Point], /) -> None: ...
 
+class Transducer:
+    def __init__(self, shape: Shape, position: _Point, direction: _Point, diameter: float, radius_of_curvature: float,
+                 velocity: complex, hole_diameter: float, delay: float, /) -> None: ...
+    def parts(self) -> tuple[Shape, _Point, _Point, float, float, complex, float, float]: ...
+
 class Source:
+    transducers: list[Transducer]
+    moves_boundaries: bool
     points: list[_Point]
     firings: list[Firing]
     expression: str
@@ -65,6 +83,9 @@ class Survey:
     sources: list[Source]
     receivers: list[_Point]
     far_field_directions: list[_Point]
+    finds_focus: bool
+    focus_region: Box
+    def part(self, first: int, solves: int, /) -> Survey: ...
     def confine(self, job: Job, domain: Box, /) -> None: ...
 
 class TraceHeader:
@@ -77,7 +98,6 @@ class TraceSynthesis:
     step: float
     samples: int
     frequencies: list[float]
-    wavelet: tuple[list[float], float, float]
     def __init__(self, wavelet: _Buffer, step: float, samples: int, job: Job, /) -> None: ...
     @staticmethod
     def of(job: Job, /) -> TraceSynthesis: ...
@@ -92,15 +112,14 @@ class Plan:
 class Simulation:
     domain: Box
     def __init__(self, job: Job, comm: Optional[int], /) -> None: ...
-    def grids(self) -> dict[str, Lattice]: ...
+    def grids(self) -> dict[str, tuple[Lattice, str]]: ...
     def grid_values(self, property: Property, /) -> Floats: ...
-    def sample(self, property: Property, lattice: Lattice, /) -> Doubles: ...
-    def plan(self, frequency: float, survey: Survey, job: Job, /) -> Plan: ...
+    def part(self, comm: int, /) -> Simulation: ...
+    def steered(self, source: Source, focus: _Point, speed: Optional[float], /) -> Source: ...
+    def plan(self, frequency: float, survey: Survey, job: Job, cluster: Optional[Cluster], /) -> Plan: ...
 
 class Problem:
     plan: Plan
-    unknowns: int
-    seconds: dict[str, float]
     shortfall: Optional[str]
     error_estimate: Optional[float]
     def __init__(self, plan: Plan, keeps_mesh: bool, /) -> None: ...
@@ -114,6 +133,28 @@ class Derivatives:
     def gradient(self, slope: Callable[[int, Complexes], _Buffer], /) -> _Gradient: ...
     def gauss_newton(self, change: _Change, /) -> _Gradient: ...
 
+class LevelMeter:
+    reference_pressure: float
+    def __init__(self, simulation: Simulation, survey: Survey, reference: Optional[float], /) -> None: ...
+    def levels(self, values: _Buffer, source: int, receivers: list[int], frequency: float, damping: float, /) -> Doubles: ...
+
+class Cluster:
+    def __init__(self, comm: int, /) -> None: ...
+    def part(self, size: int, /) -> Cluster: ...
+
+class Chore:
+    def __init__(self, frequency: float, solves: int, /) -> None: ...
+
+class Task:
+    frequency: int
+    first: int
+    solves: int
+
+def tasks_for(chores: list[Chore], dimension: int, groups: int, /) -> list[Task]: ...
+def choose_groups(chores: list[Chore], simulation: Simulation, frequency: float, survey: Survey, job: Job,
+                  cluster: Cluster, /) -> int: ...
+def group_of(rank: int, ranks: int, groups: int, /) -> int: ...
+def dispatch(all: int, own: int, groups: int, tasks: int, work: Callable[[int], bool], /) -> None: ...
 def take_log() -> str: ...
 def parameter_values(file: Optional[bytes], /) -> dict[str, bytes]: ...
 def read_survey(job: Job, domain: Box, /) -> Survey: ...

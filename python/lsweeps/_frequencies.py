@@ -8,9 +8,10 @@ import numpy as np
 
 from . import _core
 from ._calls import handle_of, is_root, library, logger, warn
+from ._groups import Groups
 from ._options import Values, as_text, parameters_of, values_of
 from .errors import AccuracyWarning, InputError
-from .medium import Medium
+from .medium import SECTIONS, Medium
 from .survey import Survey
 
 LOWER, UPPER = "Domain/Lower corner", "Domain/Upper corner"
@@ -24,12 +25,24 @@ def _domain(medium: Medium, survey: Survey, values: Values) -> Values:
         return {}
     if grid := medium.grid():
         return {LOWER: as_text(grid.origin), UPPER: as_text(grid.upper)}
-    points = np.concatenate([survey.sources, survey.receivers])
-    is_uniform = all(isinstance(value, (float, type(None))) for value in (medium.speed, medium.density, medium.quality))
-    if UPPER in values or not is_uniform or survey.source_expression or len(points) == 0 or not np.isfinite(points).all():
+    points = np.concatenate([survey.sources, survey.receivers]).reshape(-1, survey.dimension)
+    is_uniform = all(isinstance(value, (float, type(None))) for value in map(medium.__getitem__, SECTIONS))
+    has_walls = survey.boundary_velocities or any(path.endswith(" boundaries") for path in values)
+    if UPPER in values or not is_uniform or survey.source_expression or has_walls:
         return {}
+    for element in (element for own in survey.transducers for source in own.to_core(survey.dimension, None)
+                    for element in source.transducers):
+        _, position, _, diameter, *_ = element.parts()
+        points = np.vstack([points, np.add(position[:survey.dimension], [[-0.71 * diameter], [0.71 * diameter]])])
+    if len(points) == 0 or not np.isfinite(points).all():
+        return {}
+    is_axisymmetric = values.get("Geometry", "").lower() == "axisymmetric"
+    if is_axisymmetric:
+        points[:, 0] = np.abs(points[:, 0])
     margin = np.ptp(points, axis=0).max() / 8 or 1.0
     lower = points.min(axis=0) - margin
+    if is_axisymmetric:
+        lower[0] = 0
     if values.get("Domain/Free surface", "").lower() in ("true", "yes", "on"):
         lower[-1] = 0
     return {LOWER: as_text(lower), UPPER: as_text(points.max(axis=0) + margin)}
@@ -45,14 +58,22 @@ class Frequencies:
         if len(survey.frequencies) == 0:
             raise InputError("Survey/Frequencies: give at least one, in Hz.")
         stated = values_of(options)
-        has_points = len(survey.sources) + len(survey.receivers) + len(survey.plane_waves) > 0
+        has_points = (len(survey.sources) + len(survey.receivers) + len(survey.plane_waves) > 0
+                      or any(transducer.dimension for transducer in survey.transducers))
         self.dimension = medium.dimension or int(stated.get("Dimension", survey.dimension))
         if (has_points and survey.dimension != self.dimension) or stated.get("Dimension", "") not in ("", str(self.dimension)):
             raise InputError(f"Survey: its points have {survey.dimension} coordinates, but the medium has {self.dimension} axes.")
         self.survey = copy.deepcopy(survey)
         self.comm, self.handle, self.keeps, self._adjust = comm, handle_of(comm), keeps, adjust
-        self._values = {**_domain(medium, survey, stated), **stated, "Dimension": str(self.dimension),
-                        "Survey/Frequencies": as_text(survey.frequencies.real)}
+        if not has_points:
+            self.survey.dimension = self.dimension
+        self._values = {**_domain(medium, self.survey, stated), **stated, "Dimension": str(self.dimension),
+                        "Survey/Frequencies": as_text(survey.frequencies.real),
+                        "Survey/Boundary velocities": survey.boundary_velocities}
+        # Where each solve's focus is sought, if it is.
+        self.focus_region: Optional[_core.Box] = None
+        self._groups: Optional[Groups] = None
+        self._cluster: Optional[_core.Cluster] = None
         self._told: set[str] = set()
         self._plans: dict[int, _core.Plan] = {}
         self._problems: dict[int, tuple[_core.Problem, _core.Simulation]] = {}
@@ -75,12 +96,14 @@ class Frequencies:
     def job(self, number: int) -> _core.Job:
         job = self._parameters.job(number)
         job.damping += 2 * np.pi * float(self.survey.frequencies[number].imag)
+        job.share(self._groups.count if self._groups else 1)
         if self._adjust:
             self._adjust(number, job)
         return job
 
     def confined(self, survey: Survey, number: int) -> _core.Survey:
-        own = survey.to_core(number)
+        own = survey.to_core(number, self.simulation)
+        own.finds_focus, own.focus_region = self.focus_region is not None, self.focus_region or _core.Box()
         own.confine(self.job(number), self.simulation.domain)
         return own
 
@@ -94,33 +117,65 @@ class Frequencies:
         elif problem is None:
             frequency = float(self.survey.frequencies[number].real)
             try:
-                plan = self.simulation.plan(frequency, survey, self.job(number))
+                plan = self.simulation.plan(frequency, survey, self.job(number), self._cluster)
             except InputError:
                 # What is kept may be what leaves no room.
                 if not self._problems:
                     raise
                 self._problems.clear()
-                plan = self.simulation.plan(frequency, survey, self.job(number))
+                plan = self.simulation.plan(frequency, survey, self.job(number), self._cluster)
             logger.info("Frequency %g Hz: %s", frequency, plan.text)
             problem, holds = _core.Problem(plan, self.keeps), self.simulation
         if holds is not self.simulation:
             problem.set_medium(self.simulation)
         return problem
 
+    def core_survey(self, number: int) -> _core.Survey:
+        """Within the library's lock."""
+        key = number if self.survey.weights.ndim == 2 else 0
+        if key not in self._surveys:
+            self._surveys = {**(self._surveys if self.keeps else {}), key: self.confined(self.survey, number)}
+        return self._surveys[key]
+
+    @property
+    def groups(self) -> Groups:
+        """The first call forms them."""
+        if self._groups:
+            return self._groups
+        frequencies, count = self.survey.frequencies, 1
+        chores = [_core.Chore(abs(frequency), self.survey.shape[1]) for frequency in frequencies]
+        hardest = int(np.argmax(np.abs(frequencies)))
+        with library(self._told):
+            survey = self.core_survey(hardest)
+            if self.handle is not None and self.comm.Get_size() > 1:
+                cluster = _core.Cluster(self.handle)
+                count = _core.choose_groups(chores, self.simulation, frequencies[hardest].real, survey, self.job(hardest), cluster)
+            self._groups = Groups(self.comm, count, _core.tasks_for(chores, self.dimension, count), self.keeps)
+            if count > 1:
+                logger.info("Groups: %d", count)
+                self.handle, self._cluster = self._groups.own.py2f(), cluster.part(self._groups.own.Get_size())
+                self.simulation = self.simulation.part(self._groups.own.py2f())
+        return self._groups
+
+    def each(self, work: Callable[[int, range, _core.Problem, _core.Survey], None]) -> None:
+        """Calls work(frequency's number, shots, problem, survey of these shots) for this group's share."""
+        def run(task: _core.Task) -> None:
+            with self.problem(task.frequency) as (problem, survey):
+                work(task.frequency, range(task.first, task.first + task.solves), problem, survey.part(task.first, task.solves))
+        self.groups.each(run)
+        self.error_estimates = self.groups.greatest(self.error_estimates)
+
     @contextlib.contextmanager
     def problem(self, number: int, survey: Optional[_core.Survey] = None) -> Iterator[tuple[_core.Problem, _core.Survey]]:
         """Within the library's lock. A problem whose call has failed is not used again."""
         with library(self._told):
-            key = number if self.survey.weights.ndim == 2 else 0
-            if survey is None and key not in self._surveys:
-                self._surveys = {**(self._surveys if self.keeps else {}), key: self.confined(self.survey, number)}
-            survey = survey or self._surveys[key]
+            survey = survey or self.core_survey(number)
             problem = self._problem(number, survey)
             yield problem, survey
             self.error_estimates[number], shortfall = problem.error_estimate, problem.shortfall
             if self.keeps:
                 self._plans[number], self._problems[number] = problem.plan, (problem, self.simulation)
         is_promised = self._values.get("Discretization/Accuracy", "none") not in ("none", "auto", "")
-        if shortfall and is_promised and is_root(self.comm) and shortfall not in self._told:
+        if shortfall and is_promised and is_root(self._groups.own if self._groups else self.comm) and shortfall not in self._told:
             self._told.add(shortfall)
             warn(shortfall, AccuracyWarning)

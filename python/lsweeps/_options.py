@@ -25,7 +25,7 @@ def keywords_of(*prefixes: str) -> Values:
 
 
 DEFAULTS = read_values()
-OPTIONS = keywords_of("Dimension", "Domain/", "Discretization/", "Solver/", "Survey/Damping")
+OPTIONS = keywords_of("Dimension", "Geometry", "Medium/Reference frequency", "Domain/", "Discretization/", "Solver/", "Survey/Damping")
 
 
 def as_text(value: Any) -> str:
@@ -48,7 +48,7 @@ def values_of(keywords: Mapping[str, Any], known: Values = OPTIONS) -> Values:
         if name in known:
             continue
         if known is OPTIONS and name in keywords_of("Survey/"):
-            raise TypeError(f"{name!r} belongs to the survey: see lsweeps.Survey and Survey.read.")
+            raise TypeError(f"{name!r} belongs to the survey: see lsweeps.Survey and lsweeps.Transducer.")
         if known is OPTIONS and name in keywords_of("Medium/"):
             raise TypeError(f"{name!r} belongs to the medium: see lsweeps.Medium and Medium.read.")
         near = difflib.get_close_matches(name, known, 1)

@@ -12,6 +12,7 @@ from .medium import Medium, Reals
 from .modelling import forward
 from .survey import Complexes, Survey
 from .time_traces import synthesise
+from .transducer import Transducer
 
 
 class Case(NamedTuple):
@@ -41,8 +42,12 @@ def load(file: Union[str, "os.PathLike[str]"]) -> Case:
         job = parameters_of(values).job(0)
         read = _core.read_survey(job, domain)
     waves = np.array([source.plane_wave for source in read.sources if source.plane_wave]).reshape(-1, 3)[:, :job.dimension]
+    focus, speed = job.steering
+    transducer = Transducer("piston", focus=focus or None, steering_speed=speed, dimension=job.dimension)
+    transducer.take(read)
     survey = Survey(frequencies=job.frequencies, source_expression=values["Survey/Source expression"], plane_waves=waves,
-                    dimension=job.dimension)
+                    dimension=job.dimension, transducers=[transducer] * bool(len(transducer)),
+                    boundary_velocities=values["Survey/Boundary velocities"])
     survey.simultaneous_sources = len(read.sources) == 1
     survey.take(read, job.dimension)
     options = {name: values[path] for name, path in OPTIONS.items() if values[path] != DEFAULTS[path]}

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from ._calls import Progress, ShowProgress, is_root, logger, warn
 from ._checkpoint import Checkpoint, fingerprint
+from ._options import values_of
 from ._stage import Stage, Stop, Unknown
 from .errors import InputError
-from .medium import Medium, Reals, real_array
+from .medium import SECTIONS, Medium, Reals, real_array
 from .modelling import By, Modelling, weights_and_data
 from .survey import Complexes, Survey
 
@@ -113,7 +114,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     """The medium that fits the observed data, from `medium` on.
 
     bounds           (least, greatest), as numbers or arrays; or a dictionary of such pairs, by property.
-    by               "speed", "density" or "quality", or a list of them.
+    by               "speed", "density", "quality" or "attenuation", or a list of them.
     stages           Lists of the survey's frequencies, in Hz. By default overlapping groups, from the lowest up.
     iterations       Per stage; one number, or one for each. By default from 40 at low frequencies to 20 at the highest.
     shots            The most that a stage uses. They are spread over the survey, and each stage has others.
@@ -140,7 +141,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     counts = [iterations] * len(groups) if isinstance(iterations, (int, np.integer)) else list(iterations)
     if len(counts) != len(groups) or min(counts, default=0) < 0:
         raise InputError(f"iterations are one count, or one for each of the {len(groups)} stages.")
-    if shots is not None and (shots < 1 or survey.source_expression):
+    if shots is not None and (shots < 1 or survey.other_solves):
         raise InputError("shots is a positive count, and needs a survey of point sources.")
     for what, value, words in (("weights", weights, ["spreading"]), ("smoothing", smoothing, ["auto"]),
                                ("preconditioner", preconditioner, ["auto", "illumination", "depth"])):
@@ -160,9 +161,14 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
 
     done, store = 0, None
     if checkpoint is not None:
-        start = fingerprint(survey.sources, survey.receivers, medium.spacing or 0, estimate_source,
-                            *(part for own in unknowns for part in (medium[own.name], own.low, own.high, own.mask)))
-        store = Checkpoint(checkpoint, [start + fingerprint(survey.frequencies[group], data[group], count, shots or 0)
+        physics = {path: text for path, text in values_of(options).items() if not path.startswith("Solver/")}
+        start = fingerprint(survey.sources, survey.receivers, survey.delays, survey.dipoles, survey.shots, estimate_source,
+                            *(medium[name] for name in SECTIONS if medium.grid(name)), smoothing, factors,
+                            repr((sorted({**physics, **medium.values()}.items()), survey.source_expression,
+                                  survey.boundary_velocities, [vars(own) for own in survey.transducers])),
+                            *(part for own in unknowns for part in (own.low, own.high, own.mask)))
+        store = Checkpoint(checkpoint, [start + fingerprint(survey.frequencies[group], survey.at(group).weights, data[group],
+                                                            scales[group], count, shots or 0)
                                         for group, count in zip(groups, counts)], comm)
         done, properties = store.load()
         medium = medium.replace(**properties)

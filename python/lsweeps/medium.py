@@ -14,7 +14,11 @@ from ._options import Values, as_text, keywords_of, parameters_of, values_of
 from .errors import InputError
 
 Reals = NDArray[np.float64]
-SECTIONS = {"speed": "Medium/Wave speed", "density": "Medium/Density", "quality": "Medium/Quality factor"}
+SECTIONS = {"speed": "Medium/Wave speed", "density": "Medium/Density", "quality": "Medium/Quality factor",
+            "attenuation": "Medium/Attenuation"}
+# The keywords that say how the loss depends on the frequency.
+LAW = {"attenuation_unit": "Medium/Attenuation/Unit", "exponent": "Medium/Attenuation/Exponent",
+       "reference_frequency": "Medium/Reference frequency"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,17 +58,24 @@ def _is_file(value: Any) -> bool:
 
 
 class Medium:
-    """The wave speed, and optionally the density and the quality factor Q.
+    """The wave speed, and optionally the density and either the quality factor Q or the attenuation.
 
     Each is a number, an array of samples `spacing` apart from `origin` on, a formula in x, (y,) z, a model file, a Grid, or a
     dictionary of a mesh's materials. Arrays are indexed z, (y,) x, unless `axes` says otherwise, as "xz" does; gradients and
     fields follow that order. The domain is the grid's extent, or else a box round the survey; `lower_corner` and
     `upper_corner`, in the calls that solve, state another.
+
+    The attenuation is in `attenuation_unit`, such as "dB/cm", and so are gradients by it. It goes with the frequency to the
+    `exponent`. With a `reference_frequency`, at which the values hold, the speed disperses as causality asks.
     """
 
     def __init__(self, speed: Property, spacing: Optional[ArrayLike] = None, *, density: Property = None,
-                 quality: Property = None, origin: Optional[ArrayLike] = None, axes: Optional[str] = None) -> None:
-        given: dict[str, Any] = {"speed": speed, "density": density, "quality": quality}
+                 quality: Property = None, origin: Optional[ArrayLike] = None, axes: Optional[str] = None,
+                 attenuation: Property = None, attenuation_unit: Optional[str] = None, exponent: Optional[float] = None,
+                 reference_frequency: Optional[float] = None) -> None:
+        given: dict[str, Any] = {"speed": speed, "density": density, "quality": quality, "attenuation": attenuation}
+        law: dict[str, Any] = dict(zip(LAW, (attenuation_unit, exponent, reference_frequency)))
+        self._law = values_of(law, LAW)
         if speed is None:
             raise InputError("Medium/Wave speed: give a number, an array, a formula or a file.")
         self.axes = axes.lower() if axes else None
@@ -77,7 +88,7 @@ class Medium:
             keys = {name: value if value is None else {"file" if _is_file(value) else "expression": value}
                     for name, value in given.items()}
             read = Medium.read(keys["speed"], density=keys["density"], quality=keys["quality"], spacing=spacing, origin=origin,
-                               axes=axes)
+                               axes=axes, attenuation=keys["attenuation"], **law)
             vars(self).update(vars(read))
             return
         self._hold({name: value if value is None or isinstance(value, (str, Grid, Mapping)) else real_array(value, SECTIONS[name])
@@ -107,16 +118,16 @@ class Medium:
         return tuple(map(float, np.broadcast_to(numbers, (self.dimension or 0,))))
 
     @classmethod
-    def read(cls, speed: Any, *, density: Any = None, quality: Any = None, dimension: Optional[int] = None,
-             **keys: Any) -> "Medium":
+    def read(cls, speed: Any, *, density: Any = None, quality: Any = None, attenuation: Any = None,
+             dimension: Optional[int] = None, **keys: Any) -> "Medium":
         """From model files of any format that the program reads, as arrays indexed z, (y,) x in SI units.
 
         `keys` are a property's parameters, such as samples, spacing, axes, dataset or unit. They describe every file, but the
         unit is the speed's. A property may also be a dictionary of its own keys with a "file", a number or a formula.
         """
         domain = {name: keys.pop(name, None) for name in ("lower_corner", "upper_corner")}
-        values = values_of(domain)
-        for name, value in {"speed": speed, "density": density, "quality": quality}.items():
+        values = values_of(domain) | values_of({name: keys.pop(name, None) for name in LAW}, LAW)
+        for name, value in zip(SECTIONS, (speed, density, quality, attenuation)):
             common = {key: entry for key, entry in keys.items() if name == "speed" or key not in ("unit", "materials")}
             is_path = isinstance(value, os.PathLike) or (isinstance(value, str) and (name == "speed" or _is_file(value)))
             own = {**common, **value} if isinstance(value, Mapping) else {**common, "file": value} if is_path else {
@@ -137,17 +148,23 @@ class Medium:
     def of_parameters(cls, values: Values) -> tuple["Medium", _core.Box]:
         """Internal. Also gives the domain."""
         given: dict[str, Any] = {}
+        law = {path: values[path] for path in LAW.values() if values.get(path)}
         with library():
             job = parameters_of(values).job(0)
             simulation = _core.Simulation(job, None)
             for name, section in SECTIONS.items():
-                lattice = simulation.grids().get(section)
-                texts = {path[len(section):]: text for path, text in values.items() if path.startswith(section + "/")}
+                lattice, unit = simulation.grids().get(section, (None, ""))
+                texts = {path[len(section):]: text for path, text in values.items()
+                         if path.startswith(section + "/") and path not in LAW.values()}
+                if lattice and name == "attenuation":
+                    law[LAW["attenuation_unit"]] = unit
                 if lattice and not (texts.get("/Materials") and values.get("Domain/Mesh file")):
                     spacing, origin = lattice.spacing[:job.dimension], lattice.origin[:job.dimension]
                     shape = lattice.shape[:job.dimension]
                     array = np.array(simulation.grid_values(_core.Property.__members__[name]), float).reshape(shape[::-1])
-                    given[name] = Grid(np.where(array > 0.999e12, np.inf, array), tuple(spacing), tuple(origin))
+                    # These stand for no loss.
+                    array[array < 2e-14], array[array > 0.999e12] = 0, np.inf
+                    given[name] = Grid(array, tuple(spacing), tuple(origin))
                 elif texts.get("/Materials") or texts.get("/Unit"):
                     given[name] = _Stated(texts)
                 else:
@@ -155,7 +172,7 @@ class Medium:
             domain = simulation.domain
         medium = cls(1.0)
         medium._hold(given, None, None)
-        medium.dimension = job.dimension
+        medium.dimension, medium._law = job.dimension, law
         return medium, domain
 
     @property
@@ -170,6 +187,10 @@ class Medium:
     @property
     def quality(self) -> Any:
         return self["quality"]
+
+    @property
+    def attenuation(self) -> Any:
+        return self["attenuation"]
 
     def __getitem__(self, name: str) -> Any:
         check_name(name)
@@ -207,7 +228,7 @@ class Medium:
         return copy
 
     def replace(self, **properties: Property) -> "Medium":
-        """A copy with other values for speed, density or quality. Arrays keep the spacing and the origin."""
+        """A copy with other values for speed, density, quality or attenuation. Arrays keep the spacing and the origin."""
         given = {name: Grid(held.values.copy(), held.spacing, held.origin) if isinstance(held, Grid) else held
                  for name, held in self._held.items()}
         for name, value in properties.items():
@@ -221,7 +242,7 @@ class Medium:
             given[name] = value
         copy = Medium(1.0, axes=self.axes)
         copy._hold(given, None, None)
-        copy.dimension = copy.dimension or self.dimension
+        copy.dimension, copy._law = copy.dimension or self.dimension, self._law
         return copy
 
     def is_same(self, other: "Medium") -> bool:
@@ -229,7 +250,8 @@ class Medium:
             if isinstance(a, Grid) and isinstance(b, Grid):
                 return (a.spacing, a.origin) == (b.spacing, b.origin) and np.array_equal(a.values, b.values)
             return bool(a == b)
-        return self.axes == other.axes and all(same(self._held[name], other._held[name]) for name in SECTIONS)
+        return (self.axes, self._law) == (other.axes, other._law) and all(same(self._held[name], other._held[name])
+                                                                          for name in SECTIONS)
 
     def _order(self) -> list[int]:
         return [self.axes.index(axis) for axis in "zyx" if axis in self.axes] if self.axes else []
@@ -243,7 +265,7 @@ class Medium:
 
     def values(self) -> Values:
         """Internal. The parameters that describe it."""
-        values: Values = {}
+        values = dict(self._law)
         for name, section in SECTIONS.items():
             held, grid = self._held[name], self.grid(name)
             texts: dict[str, Any] = {}

@@ -13,7 +13,7 @@ from .errors import InputError
 from .medium import Medium, check_name, real_array
 from .survey import Complexes, Survey
 
-# One of "speed", "density", "quality" and "weights" gives an array, and a list of them a dictionary of arrays.
+# One of "speed", "density", "quality", "attenuation" and "weights" gives an array, and a list of them a dictionary of arrays.
 By = Union[str, Sequence[str]]
 Slope = Callable[[int, int, Complexes], ArrayLike]
 
@@ -41,17 +41,21 @@ def weights_and_data(survey: Survey, observed: ArrayLike, weights: Optional[Arra
     return factors, data
 
 
-def solve_all(frequencies: Frequencies, progress: ShowProgress, output: _core.Output = _core.Output.receivers) -> Complexes:
+def solve_all(frequencies: Frequencies, progress: ShowProgress, output: _core.Output = _core.Output.receivers,
+              width: Optional[int] = None) -> Complexes:
+    """[frequency, shot, value], with a value per receiver unless `width` tells their number."""
     survey = frequencies.survey
-    data = np.zeros(survey.shape, complex)
+    data = np.zeros((*survey.shape[:2], width or survey.shape[2]), complex)
     with Progress(progress, "solves", data.shape[0] * data.shape[1], frequencies.comm) as counter:
-        for number, rows in enumerate(data):
+        def work(number: int, shots: range, problem: _core.Problem, part: _core.Survey) -> None:
             def take(shot: int, values: _core.Complexes, _: _core.Lattice) -> None:
                 own = np.asarray(values)
-                rows[shot, :len(own)] = own
-                counter.advance()
-            with frequencies.problem(number) as (problem, own_survey):
-                problem.solve(own_survey, output, None, frequencies.handle, take)
+                data[number, shots[shot], :len(own)] = own
+                counter.advance(frequencies.groups.count)
+            problem.solve(part, output, None, frequencies.handle, take)
+        frequencies.each(work)
+        counter.finish()
+    frequencies.groups.add_up(data)
     return data
 
 
@@ -91,11 +95,12 @@ class Modelling:
 
     def gradient(self, slope: Slope, medium: Optional[Medium] = None, *, by: By = "speed") -> Any:
         """Of any real function that is a sum over frequencies and shots. slope(frequency's number, shot, values) returns its
-        derivative by the real parts of the values, plus i times that by the imaginary parts."""
-        def run(number: int, derivatives: _core.Derivatives, counter: Progress) -> Any:
+        derivative by the real parts of the values, plus i times that by the imaginary parts. Only the group of ranks that
+        solves a shot calls it for that."""
+        def run(number: int, shots: range, derivatives: _core.Derivatives, counter: Progress) -> Any:
             def respond(shot: int, values: _core.Complexes) -> Complexes:
-                counter.advance()
-                return np.ascontiguousarray(slope(number, shot, np.asarray(values)), complex).ravel()
+                counter.advance(self._frequencies.groups.count)
+                return np.ascontiguousarray(slope(number, shots[shot], np.asarray(values)), complex).ravel()
             return derivatives.gradient(respond)
         return self._sum(run, medium, by)
 
@@ -105,18 +110,18 @@ class Modelling:
         frequency first get the complex factor that fits best."""
         factors, data = weights_and_data(self.survey, observed, weights)
         terms = np.zeros(data.shape[:2])
-        fitted = np.ones(data.shape[:2], complex)
+        fitted = np.zeros(data.shape[:2], complex)
 
         def slope(number: int, shot: int, values: Complexes) -> Any:
             weight = factors[number, shot, :len(values)]
             ours, theirs = weight * values, weight * data[number, shot, :len(values)]
-            if estimate_source and np.any(ours):
-                # The misfit is stationary in that factor, which therefore adds nothing to the gradient.
-                fitted[number, shot] = np.vdot(ours, theirs) / np.vdot(ours, ours)
+            # The misfit is stationary in that factor, which therefore adds nothing to the gradient.
+            fitted[number, shot] = np.vdot(ours, theirs) / np.vdot(ours, ours) if estimate_source and np.any(ours) else 1
             residual = fitted[number, shot] * ours - theirs
             terms[number, shot] = np.vdot(residual, residual).real / 2
             return np.conj(fitted[number, shot]) * weight * residual
         gradient = self.gradient(slope, medium, by=by)
+        self._frequencies.groups.add_up(terms, fitted)
         self.source_factors = fitted
         return float(terms.sum()), gradient
 
@@ -130,18 +135,20 @@ class Modelling:
         self._frequencies.use(medium)
         data = np.zeros(self.survey.shape, complex)
         with Progress(self.progress, "frequencies", len(data), self._frequencies.comm) as counter:
-            for number, rows in enumerate(data):
-                with self._frequencies.problem(number) as (problem, survey):
-                    for row, values in zip(rows, _core.Derivatives(problem, survey, set()).born(self._change(change, number))):
-                        row[:np.size(np.asarray(values))] = np.asarray(values)
+            def work(number: int, shots: range, problem: _core.Problem, survey: _core.Survey) -> None:
+                for shot, values in zip(shots, _core.Derivatives(problem, survey, set()).born(self._change(change, number, shots))):
+                    data[number, shot, :np.size(np.asarray(values))] = np.asarray(values)
                 counter.advance()
+            self._frequencies.each(work)
+            counter.finish()
+        self._frequencies.groups.add_up(data)
         return data
 
     def gauss_newton(self, change: Union[ArrayLike, Mapping[str, ArrayLike]], medium: Optional[Medium] = None) -> Any:
         """adjoint(born(change)), at three solves per shot in place of four."""
-        def run(number: int, derivatives: _core.Derivatives, counter: Progress) -> Any:
-            result = derivatives.gauss_newton(self._change(change, number))
-            counter.advance(self.survey.shape[1])
+        def run(number: int, shots: range, derivatives: _core.Derivatives, counter: Progress) -> Any:
+            result = derivatives.gauss_newton(self._change(change, number, shots))
+            counter.advance(len(shots) * self._frequencies.groups.count)
             return result
         return self._sum(run, medium, list(change) if isinstance(change, Mapping) else "speed")
 
@@ -149,19 +156,20 @@ class Modelling:
         """Of a change or a gradient."""
         return self.survey.weights.shape if name == "weights" else np.shape(self.medium[name])
 
-    def _change(self, change: Any, number: int) -> tuple[dict[_core.Property, NDArray[Any]], list[list[complex]]]:
+    def _change(self, change: Any, number: int, shots: range) -> tuple[dict[_core.Property, NDArray[Any]], list[list[complex]]]:
         properties, weights = {}, []
         for name, values in (change if isinstance(change, Mapping) else {"speed": change}).items():
             array = np.asarray(values, complex) if name == "weights" else real_array(values, f"the change of the {name}")
             if array.shape != self.shape_of(name):
                 raise InputError(f"the change of the {name} has the shape {array.shape}, and not {self.shape_of(name)}.")
             if name == "weights":
-                weights = [(array[number] if array.ndim == 2 else array)[rows].tolist() for rows in self.survey.rows]
+                weights = [(array[number] if array.ndim == 2 else array)[rows].tolist()
+                           for rows in self.survey.rows[shots.start:shots.stop]]
             else:
                 properties[_core.Property.__members__[name]] = self.medium.to_usual_order(array).ravel()
         return properties, weights
 
-    def _sum(self, run: Callable[[int, _core.Derivatives, Progress], Any], medium: Optional[Medium], by: By) -> Any:
+    def _sum(self, run: Callable[[int, range, _core.Derivatives, Progress], Any], medium: Optional[Medium], by: By) -> Any:
         self._frequencies.use(medium)
         names = [by] if isinstance(by, str) else list(by)
         for name in set(names) - {"weights"}:
@@ -169,16 +177,17 @@ class Modelling:
         properties = {_core.Property.__members__[name]: name for name in names if name != "weights"}
         sums: dict[str, NDArray[Any]] = {name: np.zeros(self.shape_of(name), complex if name == "weights" else float)
                                          for name in names}
-        frequencies, shots, _ = self.survey.shape
-        with Progress(self.progress, "shots", frequencies * shots, self._frequencies.comm) as counter:
-            for number in range(frequencies):
-                with self._frequencies.problem(number) as (problem, survey):
-                    grids, weights = run(number, _core.Derivatives(problem, survey, set(properties)), counter)
+        with Progress(self.progress, "shots", self.survey.shape[0] * self.survey.shape[1], self._frequencies.comm) as counter:
+            def work(number: int, shots: range, problem: _core.Problem, survey: _core.Survey) -> None:
+                grids, weights = run(number, shots, _core.Derivatives(problem, survey, set(properties)), counter)
                 for key, name in properties.items():
                     view = self.medium.to_usual_order(sums[name])
                     view += np.reshape(grids[key], view.shape)
-                for rows, values in zip(self.survey.rows, weights) if "weights" in sums else ():
+                for rows, values in zip(self.survey.rows[shots.start:], weights) if "weights" in sums else ():
                     (sums["weights"][number] if sums["weights"].ndim == 2 else sums["weights"])[rows] += values
+            self._frequencies.each(work)
+            counter.finish()
+        self._frequencies.groups.add_up(*sums.values())
         return sums[by] if isinstance(by, str) else sums
 
 

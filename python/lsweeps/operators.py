@@ -46,7 +46,8 @@ class Jacobian(LinearOperator):  # type: ignore[misc]
 
 
 def jacobian(medium: Medium, survey: Survey, *, by: str = "speed", **options: Any) -> Jacobian:
-    """A LinearOperator from speed.ravel() to data.ravel(); `by` may also be "density", "quality" or "weights"."""
+    """A LinearOperator from speed.ravel() to data.ravel(); `by` may also be "density", "quality",
+    "attenuation" or "weights"."""
     if options.get("tolerance") is None:
         options["tolerance"] = TOLERANCE
     return Jacobian(Modelling(medium, survey, **options), by)

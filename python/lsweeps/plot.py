@@ -10,7 +10,7 @@ from .errors import InputError
 from .medium import Grid, Medium
 from .survey import Survey
 
-LABELS = {"speed": "wave speed (m/s)", "density": "density (kg/m³)", "quality": "Q"}
+LABELS = {"speed": "wave speed (m/s)", "density": "density (kg/m³)", "quality": "Q", "attenuation": "attenuation"}
 # The strongest samples, as at a source, would leave the rest pale.
 SATURATION = 98.5
 
@@ -67,6 +67,17 @@ def field(values: ArrayLike, where: Union[Medium, Grid], survey: Optional[Survey
         raise InputError(f"the values' shape, {array.shape}, is not that of the grid.")
     return _image(Grid(array, grid.spacing, grid.origin), label, survey, ax, {"x": x, "y": y, "z": z},
                   _symmetric(array, style, "RdBu_r"))
+
+
+def amplitude(values: ArrayLike, where: Union[Medium, Grid], survey: Optional[Survey] = None, *,
+              reference_pressure: Optional[float] = None, **style: Any) -> Any:
+    """As field(), for the amplitude in Pa; or with a reference, for the 50 dB of the level below the loudest."""
+    shown = np.abs(np.asarray(values))
+    if reference_pressure:
+        shown = 20 * np.log10(np.maximum(shown, 1e-300) / np.sqrt(2) / reference_pressure)
+    top = np.nanpercentile(shown, 99.8) if reference_pressure else np.nanmax(shown)
+    return field(shown, where, survey, **{"label": "level (dB)" if reference_pressure else "amplitude (Pa)", "cmap": "viridis",
+                                          "vmin": top - 50 if reference_pressure else 0, "vmax": top, **style})
 
 
 def gather(traces: ArrayLike, dt: float, *, ax: Any = None, **style: Any) -> Any:

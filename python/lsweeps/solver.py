@@ -19,14 +19,15 @@ class Solver:
     """Keeps its mesh and its factors between calls, and also gives whole fields.
 
     The first call makes them, for waves from anywhere to anywhere, and for about `expected_sources` solves. Sources are rows of
-    x, (y,) z; or a Survey, for all that it can say of them, whose frequencies are not used.
+    x, (y,) z; or a Survey, for all that it can say of them, whose frequencies are not used. It takes all ranks of `comm`.
     """
 
     def __init__(self, medium: Medium, frequency: complex, *, expected_sources: int = 1, comm: Any = None,
-                 progress: ShowProgress = None, **options: Any) -> None:
+                 progress: ShowProgress = None, boundary_velocities: Any = None, **options: Any) -> None:
         dimension = getattr(medium, "dimension", None) or options.get("dimension") or np.size(options.get("upper_corner", (0, 0)))
         # A distributed source may lie anywhere, and a survey without receivers wants its field everywhere.
-        self._anywhere = Survey(frequencies=[frequency], source_expression="1", dimension=int(dimension))
+        self._anywhere = Survey(frequencies=[frequency], source_expression="1", dimension=int(dimension),
+                                boundary_velocities=boundary_velocities)
         self._frequencies = Frequencies(medium, self._anywhere, comm, options, True)
         self._expected, self.progress, self.frequency = expected_sources, progress, frequency
         # The places of the last fields' samples; its values are the first of those fields.
@@ -65,12 +66,21 @@ class Solver:
         if survey.dimension != self._frequencies.dimension and len(survey.sources) + len(survey.plane_waves) > 0:
             raise InputError(f"Survey: its points have {survey.dimension} coordinates, but the medium has "
                              f"{self._frequencies.dimension} axes.")
+        if survey.boundary_velocities != self._anywhere.boundary_velocities and survey.boundary_velocities:
+            raise InputError("Survey/Boundary velocities: a Solver takes them when it is made, and then the same in each Survey.")
         self._check_distances(survey)
+        if survey.weights.ndim == 2:
+            if self.frequency not in survey.frequencies:
+                raise InputError(f"Survey: its weights are given per frequency, but none of these is {self.frequency} Hz.")
+            survey = survey.at(survey.frequencies.tolist().index(self.frequency))
+        else:
+            survey = survey.with_frequencies([self.frequency])
+        survey.dimension = self._frequencies.dimension
         with library():
-            own = self._frequencies.confined(survey.with_frequencies([self.frequency]), 0)
+            own = self._frequencies.confined(survey, 0)
             own.far_field_directions = padded(points_of(directions, "Directions"))
             outline = self._anywhere.to_core(0)
-            outline.sources = own.sources + outline.sources * max(1, self._expected - len(own.sources))
+            outline.sources = own.sources + outline.sources[:1] * max(1, self._expected - len(own.sources))
             outline.receivers = own.receivers + [self._frequencies.simulation.domain.lower,
                                                  self._frequencies.simulation.domain.upper]
         found: list[tuple[Complexes, _core.Lattice]] = []

@@ -2,16 +2,18 @@
 
 import copy
 import os
-from typing import Any, Optional, Union
+from collections.abc import Mapping
+from typing import Any, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._calls import library
-from ._options import keywords_of, parameters_of, values_of
+from ._options import as_text, keywords_of, parameters_of, values_of
 from .errors import InputError
 from .medium import Reals, real_array
+from .transducer import Transducer
 
 Complexes = NDArray[np.complex128]
 Positions = Union[ArrayLike, "os.PathLike[str]", None]
@@ -69,7 +71,8 @@ class Survey:
     The frequencies may be a range such as "2:0.5:10", or complex: f + i damping / (2 pi). Each source has a complex weight, or
     one per frequency as [frequency, source]; a delay in seconds; and a dipole, along which a monopole's field is differentiated
     by its position. Sources with one label in `shots` fire together, and `receiver_shots` says which shot each receiver records.
-    A list with an array of points for each shot does the same. A distributed source and plane waves come after the shots.
+    A list with an array of points for each shot does the same. After these shots come those of the `transducers`,
+    a distributed source, the `boundary_velocities` (in m/s into the medium, by boundary), and plane waves.
 
     Data are indexed [frequency, shot, receiver]. Where shots have their own receivers, short rows end in zeros: see `live`.
     """
@@ -78,7 +81,15 @@ class Survey:
                  weights: Optional[ArrayLike] = None, delays: Optional[ArrayLike] = None, dipoles: Optional[ArrayLike] = None,
                  shots: Optional[ArrayLike] = None, receiver_shots: Optional[ArrayLike] = None, damping: ArrayLike = 0.0,
                  simultaneous_sources: bool = False, source_expression: str = "", plane_waves: Optional[ArrayLike] = None,
-                 source_columns: str = "", receiver_columns: str = "", dimension: Optional[int] = None) -> None:
+                 source_columns: str = "", receiver_columns: str = "", dimension: Optional[int] = None,
+                 transducers: Union[Transducer, Sequence[Transducer], None] = None,
+                 boundary_velocities: Union[Mapping[Any, complex], str, None] = None) -> None:
+        self.transducers = [transducers] if isinstance(transducers, Transducer) else list(transducers or ())
+        self.boundary_velocities = as_text(boundary_velocities or "")
+        for transducer in self.transducers:
+            if transducer.dimension not in (0, dimension or transducer.dimension):
+                raise InputError("Survey: some points have two coordinates and some three.")
+            dimension = dimension or transducer.dimension
         self.frequencies = frequencies_of(frequencies)
         if np.any(damping):
             self.frequencies = self.frequencies + 0.5j / np.pi * _spread(damping, self.frequencies.shape, "the dampings")
@@ -131,9 +142,9 @@ class Survey:
                 keywords[noun + "_file"] = value
             elif (points := points_of(value, noun.title() + "s")).size > 0:
                 keywords[noun + "s"], dimension = points, dimension or points.shape[1]
-        values = values_of({**keywords, "dimension": dimension or 2}, keywords_of("Survey/", "Dimension"))
+        values = values_of({**keywords, "dimension": dimension or 2}, keywords_of("Survey/Source", "Survey/Receiver", "Dimension"))
         with library():
-            job = parameters_of({**values, "Survey/Source expression": self.source_expression}).job(0)
+            job = parameters_of({**values, "Survey/Source expression": "1" if self.other_solves else ""}).job(0)
             self.take(_core.read_survey(job, _core.Box()), job.dimension)
 
     def take(self, survey: _core.Survey, dimension: int) -> None:
@@ -149,11 +160,17 @@ class Survey:
             self.dipoles[row] = (firing.dipole or (0, 0, 0))[:dimension]
 
     @property
+    def other_solves(self) -> int:
+        """Beside those of point sources, unless all fire together."""
+        return (sum(map(len, self.transducers)) + bool(self.source_expression) + bool(self.boundary_velocities)
+                + len(self.plane_waves))
+
+    @property
     def rows(self) -> list[NDArray[np.int_]]:
         """For each solve, the numbers of the sources that it fires."""
         order = np.argsort(self.shots, kind="stable")
         rows = np.split(order, np.cumsum(np.bincount(self.shots)))[:-1]
-        solves = len(rows) + bool(self.source_expression) + len(self.plane_waves)
+        solves = len(rows) + self.other_solves
         return (rows + [order[:0]] * solves)[:min(solves, 1) if self.simultaneous_sources else solves]
 
     @property
@@ -183,8 +200,11 @@ class Survey:
         return distances
 
     def receivers_of(self, shot: int) -> Reals:
+        return self.receivers[self.receiver_numbers(shot)]
+
+    def receiver_numbers(self, shot: int) -> NDArray[np.int_]:
         numbers = self._recorded[shot] if shot < len(self._recorded) else None
-        return self.receivers if numbers is None else self.receivers[numbers]
+        return np.arange(len(self.receivers)) if numbers is None else np.array(numbers, int)
 
     def at(self, numbers: ArrayLike) -> "Survey":
         """With some of its frequencies, by their numbers."""
@@ -216,19 +236,28 @@ class Survey:
         other.frequencies = frequencies_of(frequencies)
         return other
 
-    def to_core(self, frequency: int) -> _core.Survey:
-        """Internal."""
+    def to_core(self, frequency: int, simulation: Optional[_core.Simulation] = None) -> _core.Survey:
+        """Internal. Transducers are steered in the simulation's medium."""
         weights = self.weights[frequency] if self.weights.ndim == 2 else self.weights
         points, dipoles = padded(self.sources), padded(self.dipoles)
         sources = [_core.Source() for _ in self.counts]
         if not sources:
-            raise InputError("Survey: there is no source. Give sources, a source_expression or plane_waves.")
+            raise InputError("Survey: there is no source. Give sources, transducers, a source_expression, "
+                             "boundary_velocities or plane_waves.")
         for source, rows, recorded in zip(sources, self.rows, self._recorded):
             source.points, source.receivers = [points[row] for row in rows], recorded
             source.firings = [_core.Firing(weights[row], self.delays[row], dipoles[row] if any(dipoles[row]) else None)
                               for row in rows]
+        place = len(self._recorded)
+        for own in (own for transducer in self.transducers for own in transducer.to_core(self.dimension, simulation)):
+            if self.simultaneous_sources:
+                sources[0].transducers += own.transducers
+            else:
+                sources[place], place = own, place + 1
         if self.source_expression:
-            sources[min(len(self._recorded), len(sources) - 1)].expression = self.source_expression
+            sources[min(place, len(sources) - 1)].expression, place = self.source_expression, place + 1
+        if self.boundary_velocities:
+            sources[min(place, len(sources) - 1)].moves_boundaries = True
         for source, direction in zip(sources[::-1], padded(self.plane_waves)[::-1]):
             source.plane_wave = direction
         survey = _core.Survey()

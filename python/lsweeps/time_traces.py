@@ -29,6 +29,8 @@ def synthesise(medium: Medium, survey: Survey, timing: Values, wavelet: Optional
         raise InputError("Survey/Wavelet: time traces need one.")
     if len(survey.plane_waves) > 0:
         raise InputError("Survey/Plane waves: time traces need sources that start at a time, which a plane wave does not.")
+    if np.any(survey.frequencies.imag) or options.get("damping"):
+        warn("the wavelet chooses the frequencies and their damping, so the survey's damping is not used.")
     with library():
         job = parameters_of({**timing, **values_of({"accuracy": options.get("accuracy")})}).job(0)
         synthesis = (_core.TraceSynthesis.of(job) if wavelet is None else

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from numpy.typing import ArrayLike
 
-from .medium import Medium
+from .medium import LAW, SECTIONS, Medium
 from .modelling import Modelling
 from .survey import Survey
 
@@ -22,7 +22,7 @@ DOUBLE_TOLERANCE = 1e-8
 
 def _largest_change(new: Medium, old: Medium) -> float:
     changes = [0.0]
-    for name in ("speed", "density", "quality"):
+    for name in SECTIONS:
         if isinstance(new[name], (np.ndarray, float)) and np.shape(new[name]) == np.shape(old[name]) and old[name] is not None:
             with np.errstate(all="ignore"):
                 changes.append(np.max(np.where(new[name] == old[name], 0, np.abs(new[name] / old[name] - 1))))
@@ -57,7 +57,7 @@ class _Kept:
         if change > SAME_SOLVE or change == 0:
             return self.data.copy()
         with np.errstate(invalid="ignore"):
-            steps = {name: np.nan_to_num(medium[name] - self.solved[name]) for name in ("speed", "density", "quality")
+            steps = {name: np.nan_to_num(medium[name] - self.solved[name]) for name in SECTIONS
                      if not np.array_equal(medium[name], self.solved[name])}
         return self.data + self.modelling.born(steps, self.solved)
 
@@ -82,16 +82,17 @@ class _Forward(torch.autograd.Function):  # type: ignore[misc]
 
 
 def forward(speed: Any, spacing: ArrayLike, survey: Survey, *, density: Any = None, quality: Any = None,
-            origin: Optional[ArrayLike] = None, axes: Optional[str] = None, **options: Any) -> Any:
-    """As lsweeps.forward, as a complex tensor with gradients for whichever of the speed, the density and Q are tensors.
+            origin: Optional[ArrayLike] = None, axes: Optional[str] = None, attenuation: Any = None, **options: Any) -> Any:
+    """As lsweeps.forward, as a complex tensor with gradients for whichever of the speed, the density and the loss are tensors.
 
     It keeps the last call's meshes and factors; release() frees them. Multiply the result by a tensor to learn the sources.
     """
-    given = {"speed": torch.as_tensor(speed) if not any(map(torch.is_tensor, (speed, density, quality))) else speed,
-             "density": density, "quality": quality}
+    given = dict(zip(SECTIONS, (speed, density, quality, attenuation)))
+    if not any(map(torch.is_tensor, given.values())):
+        given["speed"] = torch.as_tensor(speed)
     tensors = {name: value for name, value in given.items() if torch.is_tensor(value)}
     given |= {name: tensor.detach().cpu().double().numpy() for name, tensor in tensors.items()}
-    medium = Medium(given["speed"], spacing, density=given["density"], quality=given["quality"], origin=origin, axes=axes)
+    medium = Medium(given.pop("speed"), spacing, origin=origin, axes=axes, **given, **{name: options.get(name) for name in LAW})
     if all(tensor.dtype == torch.float64 for tensor in tensors.values()) and not {"tolerance", "accuracy"} & set(options):
         options["tolerance"] = DOUBLE_TOLERANCE
     apply: Any = _Forward.apply

@@ -15,14 +15,19 @@ struct Simulation::Implementation
 {
   Implementation(const Settings &given, MPI_Comm parent, std::ostream *stream)
       : comm(parent), log(comm.is_root() ? stream : nullptr), settings(agreed(given, comm)),
-        model(settings, comm, log)
+        shared_model(std::make_shared<MediumAndMesh>(settings, comm, log))
+  {
+  }
+  Implementation(const Implementation &whole, MPI_Comm part, std::ostream *stream)
+      : comm(part), log(comm.is_root() ? stream : nullptr), settings(whole.settings), shared_model(whole.shared_model)
   {
   }
 
   Communicator comm;
   Log log;
   Settings settings;
-  MediumAndMesh model;
+  std::shared_ptr<MediumAndMesh> shared_model;
+  MediumAndMesh &model = *shared_model;
 };
 
 struct Plan::Implementation

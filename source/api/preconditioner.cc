@@ -149,7 +149,7 @@ struct Preconditioner<dim>::Implementation
   std::optional<RunPlan> kept_plan;
   std::optional<FactorisedSystem> factors;
   /// The DoF of each of this rank's rows.
-  std::vector<GlobalIndex> ids;
+  std::vector<dealii::types::global_dof_index> ids;
   Vector exchanged;
   LinearMap on_pairs = [this](Span<const double> x, Span<double> y)
   {

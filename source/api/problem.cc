@@ -45,6 +45,7 @@ Problem::Implementation::Implementation(Plan first, MeshUse use)
     : plan(std::move(first)), use(use), present(plan.implementation->simulation)
 {
   agreed(plan.frequency() * plan.unknowns() + double(use), "the plan", shared().comm);
+  require(plan.implementation->accuracy.run().ranks == shared().comm.size(), "the plan is for another number of ranks.");
   build();
 }
 
@@ -197,7 +198,7 @@ Problem::Problem(const Settings &settings, double frequency, MPI_Comm comm, int 
   agreed(expected_sources, "the expected sources", shared.comm);
   const Plan plan{std::make_shared<Plan::Implementation>(Plan::Implementation{
       simulation.implementation,
-      {settings, shared.model, frequency, {expected_sources, simulation.domain()}, shared.comm}})};
+      {settings, shared.model, frequency, {expected_sources, simulation.domain()}, Machine(shared.comm)}})};
   simulation.check_memory(plan);
   shared.log.line("Frequency ", frequency, " Hz: ", plan.text());
   implementation = std::make_unique<Implementation>(plan, MeshUse::one_medium);

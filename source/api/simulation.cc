@@ -1,10 +1,59 @@
 #include "implementation.h"
 
+#include <lsweeps/base/limits.h>
 #include <lsweeps/krylov/petsc_options.h>
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/planning/expected_time.h>
 
 namespace lsweeps
 {
+namespace
+{
+Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implementation> &simulation, double frequency,
+             const Survey &survey, const Settings &settings)
+{
+  const Communicator &comm = simulation->comm;
+  agreed(settings, comm);
+  check_survey(agreed(survey, comm), simulation->settings.dimension);
+  check_frequency(agreed(frequency, "the frequency", comm), settings);
+  const SurveyOutline outline(survey, simulation->model.medium, settings.dimension, settings.geometry,
+                              planned_frequency(frequency, settings));
+  return {std::make_shared<Plan::Implementation>(
+      Plan::Implementation{simulation, {settings, simulation->model, frequency, outline, machine}})};
+}
+} // namespace
+
+Cluster Cluster::of(MPI_Comm comm)
+{
+  const Communicator ranks(comm);
+  const Machine machine(ranks);
+  return {machine.ranks, machine.ranks_per_node, machine.cores_per_rank, machine.memory / machine.ranks};
+}
+
+Cluster Cluster::like_this_node(int ranks, std::optional<int> ranks_per_node, std::optional<double> node_memory)
+{
+  const int cores = count(allowed_cores());
+  const int on_node = std::min(ranks, ranks_per_node.value_or(cores));
+  return {ranks, on_node, ranks_per_node ? 1 : std::max(1, cores / on_node), node_memory.value_or(free_memory() + resident_memory()) / on_node};
+}
+
+double Plan::node_memory() const
+{
+  return implementation->accuracy.run().node_memory;
+}
+
+double Plan::memory_share() const
+{
+  const RunPlan &run = implementation->accuracy.run();
+  const bool gave_way = implementation->accuracy.is_held_back() || run.estimates_error != run.settings.discretization.estimate_error;
+  return run.memory / run.available_memory + (gave_way ? 1 : 0);
+}
+
+double Plan::seconds() const
+{
+  return expected_seconds(implementation->accuracy.run());
+}
+
 double Plan::frequency() const
 {
   return implementation->accuracy.frequency();
@@ -36,6 +85,11 @@ Simulation::Simulation(const Settings &settings, MPI_Comm comm, std::ostream *lo
   report_petsc_options(settings.solver, implementation->log);
 }
 
+Simulation::Simulation(const Simulation &whole, MPI_Comm part, std::ostream *log)
+    : implementation(std::make_shared<Implementation>(*whole.implementation, part, log))
+{
+}
+
 const Box &Simulation::domain() const
 {
   return implementation->model.medium.domain();
@@ -47,7 +101,7 @@ std::vector<GridInput> Simulation::grids() const
   for (const Property *property : implementation->model.medium.properties())
     if (const std::optional<PropertyGrid> &grid = property->grid_source())
       result.push_back(
-          {property->parameter(), grid->lattice, grid->format, grid->files.paths, grid->files.checksums});
+          {property->parameter(), grid->lattice, grid->format, grid->files.paths, grid->files.checksums, grid->unit_name});
   return result;
 }
 
@@ -131,14 +185,20 @@ Plan Simulation::plan(double frequency, const Survey &survey) const
 
 Plan Simulation::plan(double frequency, const Survey &survey, const Settings &settings) const
 {
-  const Communicator &comm = implementation->comm;
-  agreed(settings, comm);
-  check_survey(agreed(survey, comm), implementation->settings.dimension);
-  check_frequency(agreed(frequency, "the frequency", comm), settings);
-  const SurveyOutline outline(survey, implementation->model.medium, settings.dimension, settings.geometry,
- planned_frequency(frequency, settings));
-  return {std::make_shared<Plan::Implementation>(Plan::Implementation{
-      implementation, {settings, implementation->model, frequency, outline, implementation->comm}})};
+  return plan_on(Machine(implementation->comm), implementation, frequency, survey, settings);
+}
+
+Plan Simulation::plan(double frequency, const Survey &survey, const Settings &settings, const Cluster &cluster) const
+{
+  require(cluster.ranks >= 1 && cluster.ranks_per_node >= 1 && cluster.cores_per_rank >= 1 && cluster.memory_per_rank > 0,
+          "a cluster needs ranks, cores and memory.");
+  Machine machine(implementation->comm);
+  machine.fixed_memory *= double(cluster.ranks) / machine.ranks;
+  machine.ranks = cluster.ranks;
+  machine.ranks_per_node = std::min(cluster.ranks, cluster.ranks_per_node);
+  machine.cores_per_rank = cluster.cores_per_rank;
+  machine.memory = cluster.ranks * implementation->comm.min(cluster.memory_per_rank);
+  return plan_on(machine, implementation, frequency, survey, settings);
 }
 
 void Simulation::check_memory(const Plan &plan) const

@@ -15,7 +15,9 @@ constexpr std::string_view help = R"(LSweeps solves the Helmholtz equation at hi
 Usage: lsweeps FILE.prm [OPTIONS]
 
   --set PATH=VALUE    Overrides a parameter, as in --set 'Solver/Patches=8,3'; may be repeated
-  --dry-run           Prints unknowns, patches and memory, and solves nothing
+  --dry-run           Prints unknowns, patches, memory and time, and solves nothing
+  --ranks N           Makes that plan for N ranks, on nodes like this one; or on others, with
+  --ranks-per-node N  and --node-memory MB
   --resume            Goes on after the solves that an interrupted run has saved
   --print-parameters  Prints a parameter file with every default
   --print-reference   Prints the same as a page of Markdown
@@ -36,11 +38,20 @@ std::string flag_meant_by(const std::string &word)
     return "";
   const std::string name = replace_all(lower_case(word.substr(letters, word.find('=') - letters)), "_", "-");
   for (const std::string_view flag :
-       {"dry-run", "resume", "set", "print-parameters", "print-reference", "version", "help"})
+       {"dry-run", "resume", "set", "print-parameters", "print-reference", "version", "help", "ranks", "node-memory"})
     if (edit_distance(name, flag) <= std::min<std::size_t>(2, flag.size() / 3) ||
         (name.size() >= 3 && starts_with(flag, name)) || starts_with(name, flag))
       return text("--", flag);
   return "";
+}
+
+int count_in(const std::string &option, const std::string &value, std::string &error)
+{
+  const double number = parse_number(value).value_or(0);
+  if (number >= 1 && number <= 1e8 && number == std::floor(number))
+    return int(number);
+  error = text("the option ", excerpt(option.substr(0, option.find('='))), " takes a positive whole number, and not ", excerpt(value), ".");
+  return 1;
 }
 } // namespace
 
@@ -62,15 +73,18 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments) : petsc_argu
   read_own(std::move(ours));
   if (error.empty() && reply.empty() && parameter_file.empty())
     error = "no parameter file is given.";
+  if (error.empty() && (ranks || ranks_per_node || node_memory) && !(dry_run && ranks))
+    error = "--ranks, and with it --ranks-per-node and --node-memory, go with --dry-run. A run takes the ranks of mpirun.";
   if (!error.empty())
     error += " See lsweeps --help.";
 }
 
 void CommandLine::read_own(std::vector<std::string> words)
 {
-  const std::array<option, 8> options{{{"help", no_argument, nullptr, 'h'},
+  const std::array<option, 11> options{{{"help", no_argument, nullptr, 'h'},
                                        {"set", required_argument, nullptr, 's'},
                                        {"dry-run", no_argument, nullptr, 'd'},
+{"ranks", required_argument, nullptr, 'n'}, {"ranks-per-node", required_argument, nullptr, 'N'}, {"node-memory", required_argument, nullptr, 'M'},
                                        {"resume", no_argument, nullptr, 'r'},
                                        {"print-parameters", no_argument, nullptr, 'p'},
                                        {"print-reference", no_argument, nullptr, 'm'},
@@ -93,6 +107,8 @@ void CommandLine::read_own(std::vector<std::string> words)
       take_file(optarg);
     else if (code == 's')
       assignments.emplace_back(optarg);
+    else if (code == 'n' || code == 'N' || code == 'M')
+      (code == 'n' ? ranks : code == 'N' ? ranks_per_node : node_memory) = count_in(words[word], optarg, error);
     else if (code == 'd' || code == 'r')
       (code == 'd' ? dry_run : resume) = true;
     else if (code == 'p' || code == 'm')

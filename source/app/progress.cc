@@ -12,14 +12,14 @@ std::string scientific(double value)
 {
   return text(std::scientific, std::setprecision(1), value);
 }
+} // namespace
 
-std::string duration(double seconds)
+std::string duration_text(double seconds)
 {
   return seconds < 120    ? rounded(std::ceil(seconds)) + " s"
          : seconds < 7200 ? rounded(seconds / 60, 2) + " min"
                           : rounded(seconds / 3600, 2) + " h";
 }
-} // namespace
 
 void Progress::iteration(int number, double residual)
 {
@@ -30,23 +30,29 @@ void Progress::iteration(int number, double residual)
   since_line.lap();
 }
 
-void Progress::solved(int source, int sources, const Convergence &convergence, double work)
+void Progress::solved(int source, int sources, const Solution &solution, int dim)
 {
-  work_done += work;
-  work_left -= work;
+  const Convergence &convergence = solution.convergence;
   log.line("  source ", source, " (", source + 1, " of ", sources, "): ", convergence.iterations,
-           " iterations, true residual ", scientific(convergence.residual),
-           convergence.converged ? "" : ", NOT CONVERGED");
+           " iterations, true residual ", scientific(convergence.residual), convergence.converged ? "" : ", NOT CONVERGED");
+  if (const std::optional<Focus> &focus = solution.focus)
+  {
+    std::vector<std::string> widths(dim);
+    std::transform(focus->widths.begin(), focus->widths.begin() + dim, widths.begin(),
+                   [](double width) { return std::isnan(width) ? "open" : rounded(width); });
+    log.line("  focus: ", rounded(focus->amplitude, 4), " Pa at ", point_text(focus->position, dim), ", ", join(widths, " x "),
+             " m wide at half of that", focus->is_at_edge ? "; it lies on the edge of the Focus region" : "");
+  }
   since_line.lap();
 }
 
-void Progress::batch_done()
+void Countdown::tell(const Log &log)
 {
-  if (work_left > 1e-9 * work_done && (!has_estimated || since_estimate.seconds() > quiet_seconds))
+  if (work_done > 0 && work_left > 1e-9 * work_done && (!has_told || since_told.seconds() > quiet_seconds))
   {
-    log.line("  time left: about ", duration(since_start.seconds() * work_left / work_done));
-    has_estimated = true;
-    since_estimate.lap();
+    log.line("  time left: about ", duration_text(since_start.seconds() * work_left / work_done));
+    has_told = true;
+    since_told.lap();
   }
 }
 } // namespace lsweeps

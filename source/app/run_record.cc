@@ -29,9 +29,11 @@ std::string cuts_text(const std::vector<std::vector<double>> &all_cuts)
   }
   return join(lists, "; ");
 }
+} // namespace
 
-std::map<std::string, std::string> choices_of(const Settings &chosen)
+Choices choices_of(const Plan &plan)
 {
+  const Settings chosen = plan.choices();
   const DomainSettings &domain = chosen.domain;
   const SolverSettings &solver = chosen.solver;
   const DiscretizationSettings &mesh = chosen.discretization;
@@ -58,17 +60,19 @@ std::map<std::string, std::string> choices_of(const Settings &chosen)
           {"Solver/Krylov vectors", word_for(solver.krylov_vectors)},
           {"Solver/Threads", text(*solver.threads)},
           {"Solver/Restart", text(*solver.restart)},
-          {"Solver/Sources at once", text(*solver.sources_at_once)}};
+          {"Solver/Sources at once", text(*solver.sources_at_once)},
+          {"Solver/Method", word_for(solver.method)}};
 }
-} // namespace
 
 Parameters resolved_parameters(Parameters parameters, const Simulation &simulation,
-                               const std::vector<Plan> &plans)
+                               const std::vector<Choices> &choices)
 {
   std::map<std::string, std::vector<std::string>> chosen;
-  for (const Plan &plan : plans)
-    for (const auto &[path, value] : choices_of(plan.choices()))
+  for (const Choices &own : choices)
+    for (const auto &[path, value] : own)
       chosen[path].push_back(value);
+  // Each rank takes one number of threads at all frequencies.
+  chosen["Solver/Threads"].resize(1);
   for (const auto &[path, values] : chosen)
     parameters.values.at(path) = std::count(values.begin(), values.end(), values[0]) == count(values)
                                      ? values[0]
@@ -113,10 +117,12 @@ ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultS
   // This can restore that release's reading, and the store compares the positions themselves.
   if (has_first_readers)
     stored["Survey/Receiver columns"] = now.at("Survey/Receiver columns");
-  // This was the default too, and the choice changes no converged result.
+  // These were the defaults too, and the choices change no converged result.
   if (const auto solver = stored.find("Solver/Patch solver");
       solver != stored.end() && solver->second == "condensation" && now.at(solver->first) == "auto")
     solver->second = "auto";
+  if (const auto fields = stored.find("Output/Fields"); fields != stored.end() && fields->second == "png" && now.at(fields->first) == "auto")
+    fields->second = "auto";
   for (const Parameter &parameter : parameter_table())
     if (const auto current = now.find(parameter.path); current != now.end())
     {
@@ -159,10 +165,10 @@ ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation
                                   ResultStore::Inputs checksums)
 {
   // A converged solve is as good whatever these were, so a run that ran out of them can go on with more.
-  const std::set<std::string> free_to_change{"Output/Directory",
+  const std::set<std::string> free_to_change{"Output/Directory", "Output/Reference pressure",
                                              "Discretization/Estimate error",
                                              "Solver/Maximum iterations",
-                                             "Solver/Memory limit",
+                                             "Solver/Groups", "Solver/Memory limit",
                                              "Solver/Restart",
                                              "Solver/Sources at once",
                                              "Solver/Threads"};

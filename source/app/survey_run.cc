@@ -6,9 +6,9 @@
 #include <lsweeps/base/parameter_table.h>
 #include <lsweeps/base/whole_file.h>
 #include <lsweeps/output/canvas.h>
-#include <lsweeps/output/field_files.h>
 #include <lsweeps/output/json.h>
 #include <lsweeps/output/model_picture.h>
+#include <lsweeps/output/quantity_files.h>
 #include <lsweeps/output/tables.h>
 #include <lsweeps/output/trace_files.h>
 
@@ -34,16 +34,19 @@ Job checked_job(const Parameters &parameters)
 
 SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const Communicator &comm,
                      std::ostream &stream)
-    : comm(comm), log(comm.is_root() ? &stream : nullptr), parameters(std::move(given)),
+    : comm(comm), stream(stream), log(comm.is_root() ? &stream : nullptr), parameters(std::move(given)),
       parameter_file(std::move(file)), job(checked_job(parameters)),
       checksums(checksums_of_tables_and_mesh(parameters, comm)),
       simulation(job.settings, comm.handle(), &stream),
-      survey(read_survey(job, simulation.domain(), comm.handle(), &stream))
+      survey(read_survey(job, simulation.domain(), comm.handle(), &stream)), quantities(quantities_of(job))
 {
   if (draws_model)
     draw();
   confine_survey(survey, job, simulation.domain(), comm.is_root() ? &stream : nullptr);
-  plan_traces(comm.is_root() ? &stream : nullptr);
+  steer(survey, simulation, job);
+  plan_traces();
+  if (quantities.levels)
+    meter.emplace(simulation, survey, job.output.reference_pressure);
   results = {job.settings.dimension,
              count(survey.sources),
              survey.receivers,
@@ -56,18 +59,17 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
       results.own_receivers[source] = *own;
   for (const double frequency : job.survey.frequencies)
   {
-    const Settings settings = parameters.job(plans.size()).settings;
-    plans.push_back(simulation.plan(frequency, survey,
-                                    synthesis ? synthesis->settings_for(plans.size(), settings) : settings));
+    const double damping = settings_at(count(results.runs)).damping;
     results.runs.emplace_back().frequency = frequency;
+    results.runs.back().damping = damping;
   }
-  log.line("Survey: ", plans.size(), plans.size() == 1 ? " frequency" : " frequencies",
+  log.line("Survey: ", results.runs.size(), results.runs.size() == 1 ? " frequency" : " frequencies",
            synthesis ? ", " : text(" (", join(job.survey.frequencies, ", "), " Hz), "), survey.sources.size(),
            survey.sources.size() == 1 ? " solve" : " solves", " each, ", survey.receivers.size(),
            " receivers");
 }
 
-void SurveyRun::plan_traces(std::ostream *stream)
+void SurveyRun::plan_traces()
 {
   if (job.survey.wavelet.empty())
     return;
@@ -79,7 +81,7 @@ void SurveyRun::plan_traces(std::ostream *stream)
   if (!job.survey.frequencies.empty() || job.settings.damping != 0)
     log.warn("the Wavelet chooses the frequencies and their damping, so Survey/Frequencies and "
              "Survey/Damping are not used.");
-  comm.together([&] { synthesis = TraceSynthesis::of(job, stream); });
+  comm.together([&] { synthesis = TraceSynthesis::of(job, comm.is_root() ? &stream : nullptr); });
   job.survey.frequencies = synthesis->frequencies();
   for (const Parameter &parameter : parameter_table())
     if (const std::size_t given = split(parameters.values.at(parameter.path), '|').size();
@@ -104,16 +106,70 @@ void SurveyRun::draw() const
   }
 }
 
-void SurveyRun::dry_run() const
+Settings SurveyRun::settings_at(int frequency) const
 {
-  for (std::size_t f = 0; f < plans.size(); ++f)
-    log.line(job.survey.frequencies[f], " Hz: ", rounded(plans[f].unknowns()), " unknowns; ", plans[f].text(),
-             "; memory ", rounded(plans[f].memory() / megabyte), " MB");
-  for (const Plan &plan : plans)
-    simulation.check_memory(plan);
+  const Settings settings = parameters.job(frequency).settings;
+  return synthesis ? synthesis->settings_for(frequency, settings) : settings;
 }
 
-void SurveyRun::open_store(bool resume)
+std::vector<Chore> SurveyRun::chores() const
+{
+  std::vector<Chore> all;
+  for (const FrequencyResult &run : results.runs)
+    all.push_back({std::hypot(run.frequency, run.damping / (2 * pi)), results.sources});
+  return all;
+}
+
+void SurveyRun::form_groups(const Cluster &cluster)
+{
+  const std::vector<Chore> all = chores();
+  const auto hardest = int(std::max_element(all.begin(), all.end(), [](const Chore &a, const Chore &b) { return a.frequency < b.frequency; }) - all.begin());
+  results.groups = choose_groups(all, job.settings, cluster.ranks,
+                                 [&](int groups)
+                                 {
+                                   return simulation.plan(job.survey.frequencies[hardest], survey, for_one_of(groups, settings_at(hardest)),
+                                                          cluster.part(cluster.ranks / groups));
+                                 });
+  if (results.groups > 1 || job.settings.solver.groups > 1)
+    log.line("Groups: ", results.groups, ", of ", cluster.ranks / results.groups, cluster.ranks % results.groups == 0 ? "" : " or more",
+             cluster.ranks == results.groups ? " rank" : " ranks",
+             job.settings.solver.groups > results.groups ? "; there are not the ranks or the solves for more" : "");
+}
+
+std::vector<Plan> SurveyRun::plan(const Simulation &of_group, const Cluster &cluster) const
+{
+  std::vector<Plan> plans;
+  for (const double frequency : job.survey.frequencies)
+  {
+    const Settings settings = for_one_of(results.groups, settings_at(count(plans)));
+    plans.push_back(of_group.plan(frequency, survey, settings, cluster));
+  }
+  return plans;
+}
+
+void SurveyRun::dry_run(const Cluster &cluster)
+{
+  form_groups(cluster);
+  const Cluster part = cluster.part(cluster.ranks / results.groups);
+  const std::vector<Plan> plans = plan(simulation, part);
+  double fullest = 0;
+  for (const Plan &own : plans)
+  {
+    fullest = std::max(fullest, own.node_memory() * cluster.ranks_per_node / part.ranks_per_node);
+    log.line(own.frequency(), " Hz: ", rounded(own.unknowns()), " unknowns; ", own.text(), "; memory ", rounded(own.memory() / megabyte), " MB");
+  }
+  const int nodes = (cluster.ranks - 1) / cluster.ranks_per_node + 1;
+  log.line("Memory per node: at most ", rounded(fullest / megabyte), " of ", rounded(cluster.memory_per_rank * cluster.ranks_per_node / megabyte),
+           " MB, for ", cluster.ranks, cluster.ranks == 1 ? " rank on " : " ranks on ", nodes, nodes == 1 ? " node" : " nodes");
+  for (const Plan &own : plans)
+    simulation.check_memory(own);
+  std::vector<double> ends(results.groups, 0.);
+  for (const Task &task : tasks_for(chores(), job.settings.dimension, results.groups))
+    *std::min_element(ends.begin(), ends.end()) += plans[task.frequency].seconds() * task.solves / results.sources;
+  log.line("Expected time: about ", duration_text(*std::max_element(ends.begin(), ends.end())), ", on cores like this one");
+}
+
+void SurveyRun::open_store(const std::vector<Plan> &plans, bool resume)
 {
   const ResultStore::Inputs now = checksums_of_tables_and_mesh(parameters, comm);
   comm.on_root(
@@ -122,16 +178,19 @@ void SurveyRun::open_store(bool resume)
         for (const auto &[path, checksum] : now)
           if (checksum != checksums.at(path))
             refuse_file(parameters.values.at(path), "the file was changed while it was being read.");
-        note_parameters();
+        std::transform(plans.begin(), plans.end(), std::back_inserter(choices), choices_of);
+        std::transform(plans.begin(), plans.end(), std::back_inserter(work_per_solve), std::mem_fn(&Plan::unknowns));
         std::vector<std::string> files = input_files(parameters, simulation);
         files.push_back(parameter_file);
         store.emplace(job.output.directory, result_inputs(parameters, simulation, checksums), files);
+        if (!store->keeps_others_out())
+          log.warn("the file system of '", printable(job.output.directory), "' has no locks, so nothing keeps another run out of it.");
         if (resume)
-          resume_store();
+          resume_store(plans);
       });
 }
 
-void SurveyRun::resume_store()
+void SurveyRun::resume_store(const std::vector<Plan> &plans)
 {
   std::vector<SolverSettings> solvers;
   for (const Plan &plan : plans)
@@ -180,167 +239,171 @@ void SurveyRun::resume_store()
     log.warn(loose, " saved solves stopped short of the present tolerance, and are done again.");
 }
 
-std::optional<std::string> SurveyRun::run(bool resume)
+std::vector<std::vector<int>> SurveyRun::pending_solves(bool resume) const
 {
-  for (const Plan &plan : plans)
-    simulation.check_memory(plan);
-  open_store(resume);
-  if (job.output.png && !Canvas::draws_text())
-    log.warn("the pictures have no labels, since LSweeps was built without cairo.");
-
-  std::vector<std::vector<int>> pending(plans.size());
-  int solves = 0;
-  double work = 0;
-  for (std::size_t f = 0; f < plans.size(); ++f)
+  std::vector<std::vector<int>> pending(results.runs.size());
+  std::size_t done = 0;
+  for (std::size_t f = 0; f < pending.size(); ++f)
   {
     for (int source = 0; source < results.sources; ++source)
       if (results.runs[f].solves.count(source) == 0)
         pending[f].push_back(source);
     comm.broadcast(pending[f]);
-    solves += count(pending[f]);
-    work += count(pending[f]) * plans[f].unknowns();
+    done += results.runs[f].solves.size();
   }
   if (resume)
-    log.line("Resuming: ", count(plans) * results.sources - solves, " of ", count(plans) * results.sources,
-             " solves are done already");
+    log.line("Resuming: ", done, " of ", pending.size() * results.sources, " solves are done already");
   if (job.settings.discretization.estimate_error &&
-      std::any_of(results.runs.begin(), results.runs.end(),
-                  [](const FrequencyResult &run) { return run.has_unchecked_solves; }))
+      std::any_of(results.runs.begin(), results.runs.end(), [](const FrequencyResult &run) { return run.has_unchecked_solves; }))
     log.warn("some of those solves were saved without an error estimate, so their error is not known.");
-
-  Progress progress(log, solves, work);
-  for (int f = 0; f < count(plans); ++f)
-    if (!pending[f].empty())
-    {
-      solve_frequency(f, pending[f], progress);
-      trim_heap();
-    }
-  begin_output();
-  write_time_traces();
-  write_results();
-  log.line("Done in ", rounded(results.seconds), " s, with a peak of ", rounded(results.peak_memory_mb),
-           " MB. The results are in ", job.output.directory);
-  if (job.output.png && synthesis)
-    log.line("Picture: ", (std::filesystem::absolute(job.output.directory) / "traces_s0.png").string());
-  else if (job.output.png)
-    log.line("Picture: ",
-             std::filesystem::absolute(ResultStore::field_stem(job.output.directory, 0, 0)).string(), ".png");
-  return failure();
+  return pending;
 }
 
-void SurveyRun::solve_frequency(int frequency, const std::vector<int> &pending, Progress &progress)
+bool SurveyRun::draws(int frequency, int source) const
 {
-  const Plan plan = plans[frequency];
-  FrequencyResult &result = results.runs[frequency];
-  log.line("Frequency ", result.frequency, " Hz (", frequency + 1, " of ", plans.size(), "): ", plan.text());
-  Problem problem(plan);
+  return job.output.png && !synthesis && (!job.output.chooses_fields || !results.has_many_solves() || frequency + source == 0);
+}
 
-  Survey rest{{}, survey.receivers, survey.far_field_directions};
-  for (const int source : pending)
-    rest.sources.push_back(survey.sources[source]);
-  FieldPictures pictures(comm);
-  int done = 0;
-  Observer observer;
-  observer.iteration = [&](int iteration, double residual) { progress.iteration(iteration, residual); };
-  observer.solved = [&](int i, Solution solution, const Field &field)
+std::optional<std::string> SurveyRun::run(bool resume)
+{
+  const Cluster cluster = Cluster::of(comm.handle());
+  form_groups(cluster);
+  const int number = group_of(comm.rank(), comm.size(), results.groups);
+  const Communicator group = comm.split(number);
+  Dispatcher dispatcher(comm, group, number, results.groups);
+  std::ostringstream waiting_lines;
+  std::ostream &own_stream = results.groups == 1 ? stream : waiting_lines;
+  const Simulation of_group(simulation, group.handle(), &own_stream);
+  std::vector<Plan> plans;
+  dispatcher.run(results.groups,
+                 [&](int)
+                 {
+                   plans = plan(of_group, cluster.part(group.size()));
+                   for (const Plan &own : plans)
+                     of_group.check_memory(own);
+                 });
+  // The groups' warnings are alike.
+  if (const std::string warnings = std::exchange(waiting_lines, {}).str(); !warnings.empty())
+    log.line(trim(warnings));
+  open_store(plans, resume);
+  if (job.output.png && !Canvas::draws_text())
+    log.warn("the pictures have no labels, since LSweeps was built without cairo.");
+  if (job.output.chooses_fields && !synthesis && results.has_many_solves())
+    log.line("Pictures: of the first solve alone, since there are so many. Output/Fields = png draws them all.");
+
+  const std::vector<std::vector<int>> pending = pending_solves(resume);
+  std::vector<Chore> left = chores();
+  double work = 0;
+  for (std::size_t f = 0; f < left.size(); ++f)
   {
-    const int source = pending[i];
-    const Convergence convergence = solution.convergence;
-    if (done == 0)
-      note_final_mesh(frequency, problem);
+    solves_left += left[f].solves = count(pending[f]);
+    work += left[f].solves * plans[f].unknowns();
+  }
+  countdown.emplace(work);
+  const std::vector<Task> tasks = tasks_for(left, job.settings.dimension, results.groups);
+  const Log own_log(group.is_root() ? &own_stream : nullptr);
+  GroupWork worker{job, survey, group, own_log, dispatcher, waiting_lines, [this](int frequency, int source) { return draws(frequency, source); },
+                   meter ? std::optional(meter->reference_pressure()) : std::nullopt, solves_left == 1, resume};
+  dispatcher.run(
+      count(tasks),
+      [&](int i)
+      {
+        const auto first = pending[tasks[i].frequency].begin() + tasks[i].first;
+        worker.solve(plans[tasks[i].frequency], tasks[i].frequency, {first, first + tasks[i].solves});
+      },
+      [&](std::string bytes)
+      {
+        Report report;
+        Packet packet(std::move(bytes));
+        report.pass(packet);
+        take(std::move(report));
+      });
+  worker.kept.reset();
+  finish();
+  std::string message = failure().value_or("");
+  comm.broadcast(message);
+  return message.empty() ? std::nullopt : std::optional(message);
+}
+
+void SurveyRun::take(Report report)
+{
+  FrequencyResult &run = results.runs[report.frequency];
+  if (!report.lines.empty())
+    log.line(starts_with(report.lines, "Frequency") || report.kind == Report::Kind::task_done ? "" : text("Frequency ", run.frequency, " Hz, continued\n"),
+             report.lines.substr(0, report.lines.size() - 1));
+  if (!report.choices.empty() && std::exchange(choices[report.frequency], report.choices) != report.choices)
+    has_new_choices = true;
+  if (report.kind == Report::Kind::begins || report.kind == Report::Kind::solved)
+  {
     begin_output();
-    comm.on_root([&] { store->clear(frequency, source); });
-    write_fields(field, pictures, frequency, source);
-    result.solves[source] = {convergence};
-    result.seconds = problem.seconds();
+    store->clear(report.frequency, report.source);
+  }
+  if (report.kind == Report::Kind::solved)
+  {
+    if (has_new_choices && watch.seconds() >= next_write)
+      write_parameters();
+    if (!report.shortfall.empty())
+      shortfalls.emplace(report.frequency, report.shortfall);
     // The record comes last: it vouches for the solve's other files. A solve that falls short of the accuracy
     // gets none, so that it is tried again.
-    comm.on_root(
-        [&]
-        {
-          store->save(results, frequency, source, std::move(solution),
-                      !job.settings.discretization.accuracy || !problem.shortfall());
-        });
-    progress.solved(source, results.sources, convergence, plan.unknowns());
-    ++done;
-  };
-  observer.batch_done = [&]
-  {
-    result.seconds = problem.seconds();
-    result.effort = problem.effort();
-    if (comm.any(watch.seconds() >= next_write) && (done < count(pending) || frequency + 1 < count(plans)))
-      write_results();
-    progress.batch_done();
-  };
-  problem.solve_survey(rest, observer);
-  const PhaseTimes &times = result.seconds;
-  log.line("  seconds: setup ", rounded(times.at("setup")), ", factorisation ",
-           rounded(times.at("factorisation")), ", solve ", rounded(times.at("solve")),
-           times.count("estimate") > 0 ? ", estimate " + rounded(times.at("estimate")) : "", ", output ",
-           rounded(times.at("output")));
-}
-
-void SurveyRun::note_final_mesh(int frequency, const Problem &problem)
-{
-  FrequencyResult &result = results.runs[frequency];
-  result.unknowns = double(problem.unknowns());
-  result.patches = problem.plan().choices().solver.patches;
-  if (const std::optional<ErrorEstimate> &estimate = problem.error_estimate())
-    result.error_estimate = std::max(estimate->error, result.error_estimate.value_or(0));
-  // A wavelet sets each frequency an accuracy, but only one that was asked for is a promise.
-  if (!shortfall && job.settings.discretization.accuracy)
-    shortfall = problem.shortfall();
-  if (plans[frequency].implementation != problem.plan().implementation)
-  {
-    plans[frequency] = problem.plan();
-    comm.on_root([&] { note_parameters(); });
+    report.record.petsc_options = results.petsc_options;
+    store->save(results, report.frequency, report.source, report.record, report.shortfall.empty());
+    countdown->add(work_per_solve[report.frequency]);
+    --solves_left;
   }
+  if (report.kind != Report::Kind::batch_done)
+    return;
+  run.seconds = report.record.seconds;
+  run.effort = report.effort;
+  if (watch.seconds() >= next_write && solves_left > 0)
+  {
+    // The other ranks' memory is known only at the end.
+    results.largest_rank_memory_mb = peak_memory() / megabyte;
+    results.peak_memory_mb = comm.size() * results.largest_rank_memory_mb;
+    write_results();
+  }
+  countdown->tell(log);
 }
 
-void SurveyRun::note_parameters()
-{
-  used_parameters = text(ResultStore::parameters_heading, "\n",
-                         results.petsc_options.empty()
-                             ? ""
-                             : "# PETSc had these options too: " + printable(results.petsc_options) + " .\n",
-                         resolved_parameters(parameters, simulation, plans).as_file(false));
-}
-
-void SurveyRun::write_fields(const Field &field, FieldPictures &pictures, int frequency, int source) const
-{
-  const std::filesystem::path stem = ResultStore::field_stem(job.output.directory, frequency, source);
-  if (job.output.png && !synthesis)
-    pictures.write(field, survey.sources[source].points,
-                   text(job.survey.frequencies[frequency], " Hz, source ", source), stem.string() + ".png");
-  if (job.output.vtu)
-    write_vtu(field, comm, stem);
-  if (job.output.npy || job.output.hdf5)
-    write_on_lattice(field, comm, job.output.npy, job.output.hdf5, stem);
-}
-
-void SurveyRun::begin_output()
+void SurveyRun::finish()
 {
   comm.on_root(
       [&]
       {
-        if (const int removed = store->begin(); removed > 0)
-          log.line("  replacing the ", removed, " files of an earlier run in ", job.output.directory);
-        if (!used_parameters.empty())
-          write_whole_file(std::filesystem::path(job.output.directory) / "parameters.prm",
-                           std::exchange(used_parameters, ""));
+        begin_output();
+        write_time_traces();
       });
+  results.peak_memory_mb = comm.sum(peak_memory()) / megabyte;
+  results.largest_rank_memory_mb = comm.max(peak_memory()) / megabyte;
+  comm.on_root([&] { write_results(); });
+  log.line("Done in ", rounded(results.seconds), " s, with a peak of ", rounded(results.peak_memory_mb), " MB. The results are in ", job.output.directory);
+  if (job.output.png && synthesis)
+    log.line("Picture: ", (std::filesystem::absolute(job.output.directory) / "traces_s0.png").string());
+  else if (job.output.png)
+    log.line("Picture: ", std::filesystem::absolute(ResultStore::field_stem(job.output.directory, 0, 0)).string(), ".png");
+}
+
+void SurveyRun::write_parameters()
+{
+  has_new_choices = false;
+  write_whole_file(std::filesystem::path(job.output.directory) / "parameters.prm",
+                   text(ResultStore::parameters_heading, "\n",
+                        results.petsc_options.empty() ? "" : "# PETSc had these options too: " + printable(results.petsc_options) + " .\n",
+                        resolved_parameters(parameters, simulation, choices).as_file(false)));
+}
+
+void SurveyRun::begin_output()
+{
+  if (const int removed = store->begin(); removed > 0)
+    log.line("  replacing the ", removed, " files of an earlier run in ", job.output.directory);
 }
 
 void SurveyRun::write_time_traces()
 {
   if (!synthesis)
     return;
-  comm.on_root(
-      [&]
-      {
-        results.trace_error_estimate = write_traces(results, store->values(), survey, *synthesis,
-                                                    job.output.png, job.output.directory, log);
-      });
+  const int pictures = !job.output.png ? 0 : job.output.chooses_fields && results.sources > Results::many_solves ? 1 : results.sources;
+  results.trace_error_estimate = write_traces(results, store->values(), survey, *synthesis, pictures, job.output.directory, log);
   if (const std::optional<double> error = results.trace_error_estimate)
     log.line("Traces: estimated error ", percent(*error));
   if (results.trace_error_estimate > alarming_error)
@@ -349,18 +412,22 @@ void SurveyRun::write_time_traces()
 
 void SurveyRun::write_results()
 {
-  results.peak_memory_mb = comm.sum(peak_memory()) / megabyte;
-  results.largest_rank_memory_mb = comm.max(peak_memory()) / megabyte;
+  const std::filesystem::path directory = job.output.directory;
+  const bool plots = job.output.png && solves_left == 0;
   results.seconds = watch.seconds();
-  comm.on_root(
-      [&]
-      {
-        write_tables(results, store->values(), job.output.directory);
-        if (job.output.hdf5)
-          write_receivers_hdf5(results, store->values(), job.output.directory);
-        write_summary(results, job.output.directory);
-      });
-  next_write = comm.max(watch.seconds() + 30 * (watch.seconds() - results.seconds));
+  if (has_new_choices)
+    write_parameters();
+  write_tables(results, store->values(), directory);
+  if (job.output.hdf5)
+    write_receivers_hdf5(results, store->values(), directory);
+  if (meter && !survey.receivers.empty())
+    write_levels(results, store->values(), *meter, plots, directory);
+  if (quantities.target_strength)
+    write_target_strengths(results, survey, plots, directory);
+  if (quantities.focus)
+    write_foci(results, directory);
+  write_summary(results, directory);
+  next_write = watch.seconds() + 30 * (watch.seconds() - results.seconds);
 }
 
 std::optional<std::string> SurveyRun::failure() const
@@ -374,8 +441,8 @@ std::optional<std::string> SurveyRun::failure() const
   if (first)
     *first += text(failed > 1 ? text(" (", failed, " solves failed in all)") : "",
                    ". Its results are written, but are not to be trusted. ", remedies_for_divergence);
-  else if (shortfall)
-    first = *shortfall + " The best results are written.";
+  else if (!shortfalls.empty())
+    first = shortfalls.begin()->second + " The best results are written.";
   return first;
 }
 } // namespace lsweeps

@@ -15,6 +15,13 @@ int piece_at(std::size_t offset, std::size_t length)
 {
   return int(std::min(piece, length - offset));
 }
+
+MPI_Comm duplicate_of(MPI_Comm parent)
+{
+  MPI_Comm copy = MPI_COMM_NULL;
+  check_mpi(MPI_Comm_dup(parent, &copy));
+  return copy;
+}
 } // namespace
 
 void check_mpi(int code)
@@ -31,9 +38,10 @@ int message_count(std::size_t length)
   return int(length);
 }
 
-Communicator::Communicator(MPI_Comm parent)
+Communicator::Communicator(MPI_Comm parent) : Communicator(duplicate_of(parent), Adopt()) {}
+
+Communicator::Communicator(MPI_Comm own, Adopt /*tag*/) : comm(own)
 {
-  check_mpi(MPI_Comm_dup(parent, &comm));
   check_mpi(MPI_Comm_rank(comm, &my_rank));
   check_mpi(MPI_Comm_size(comm, &ranks));
 }
@@ -58,10 +66,7 @@ double Communicator::reduced(double value, MPI_Op operation) const
 
 int Communicator::cores_per_rank() const
 {
-  MPI_Comm shared = MPI_COMM_NULL;
-  check_mpi(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &shared));
-  const Communicator node(shared);
-  check_mpi(MPI_Comm_free(&shared));
+  const Communicator node = of_node();
   const std::vector<int> cores = allowed_cores();
   std::vector<double> users(std::size_t(node.max(cores.back())) + 1, 0.);
   for (const int core : cores)
@@ -73,14 +78,23 @@ int Communicator::cores_per_rank() const
   return std::max(1, int(min(std::min(share, std::ceil(core_quota()) / node.size()))));
 }
 
-int Communicator::ranks_on_node() const
+Communicator Communicator::of_node() const
 {
   MPI_Comm node = MPI_COMM_NULL;
-  int neighbours = 0;
   check_mpi(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
-  check_mpi(MPI_Comm_size(node, &neighbours));
-  check_mpi(MPI_Comm_free(&node));
-  return neighbours;
+  return {node, Adopt()};
+}
+
+Communicator Communicator::split(int colour) const
+{
+  MPI_Comm part = MPI_COMM_NULL;
+  check_mpi(MPI_Comm_split(comm, colour, my_rank, &part));
+  return {part, Adopt()};
+}
+
+int Communicator::ranks_on_node() const
+{
+  return of_node().size();
 }
 
 void Communicator::broadcast_bytes(Span<std::byte> data, int root) const

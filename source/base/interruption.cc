@@ -11,6 +11,9 @@ namespace
 constexpr double seconds_between_questions = .05;
 
 thread_local Interruption *current = nullptr;
+thread_local Errand *errand = nullptr;
+thread_local Stopwatch since_errand;
+constexpr double seconds_between_errands = 1e-3;
 thread_local int allowed_depth = 0;
 thread_local Stopwatch since_question;
 } // namespace
@@ -35,8 +38,20 @@ Interruption::Allowed::~Allowed()
   --allowed_depth;
 }
 
+Errand::Errand(std::function<void()> step) : step(std::move(step)), outer(std::exchange(errand, this)) {}
+
+Errand::~Errand()
+{
+  errand = outer;
+}
+
 void Interruption::check()
 {
+  if (errand != nullptr && allowed_depth > 0 && since_errand.seconds() > seconds_between_errands)
+  {
+    errand->step();
+    since_errand.lap();
+  }
   if (current == nullptr || allowed_depth == 0 || since_question.seconds() < seconds_between_questions)
     return;
   if (current->is_wanted())

@@ -382,7 +382,7 @@ std::vector<Parameter> make_table()
              "Relative to the working directory. A run replaces the results of an earlier one there.");
   table.push_back({"Output/Fields", "auto",
                    "The files of each solve's field: a list of png, vtu, hdf5 and npy; or none. auto is png, "
-                   "for 100 solves at most. With a "
+                   "but only for the first solve of over 200. With a "
                    "Wavelet, png draws the traces instead.",
                    Kind::plain, parse_fields});
   output.add(

@@ -72,6 +72,8 @@ KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreco
 std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> x, SourceBatch next,
                                              const Monitor &monitor)
 {
+  if (system.unknowns * next.columns() > most_for_petsc)
+    return solve_without_ksp(b, x, next, monitor);
   MPI_Comm comm = system.comm.handle();
   if (!is_sound || !batch || batch->lanes != next.lanes || batch->blocks != next.blocks)
   {
@@ -119,18 +121,36 @@ Gmres::NarrowStep KrylovSolver::narrow_step() const
   };
 }
 
+Gmres::Control KrylovSolver::control_for(SourceBatch columns) const
+{
+  Gmres::Control control;
+  control.matrix = [this, columns](Span<const double> in, Span<double> out) { system.apply(in, out, columns); };
+  control.preconditioner = [this, columns](Span<const double> in, Span<double> out) { preconditioner(in, out, columns); };
+  control.seams = seams();
+  control.narrow_step = narrow_step();
+  control.restart = *settings.restart;
+  return control;
+}
+
+std::vector<Convergence> KrylovSolver::solve_without_ksp(Span<const double> b, Span<double> x, SourceBatch columns, const Monitor &monitor)
+{
+  Gmres::Control control = control_for(columns);
+  control.relative_tolerance = settings.tolerance;
+  control.maximum_iterations = settings.maximum_iterations;
+  control.monitor = [&](int iteration, double, double residual) { monitor(iteration, residual); };
+  Gmres::Workspace workspace;
+  const BatchAlgebra algebra(columns, system.comm);
+  parallel_zero(x);
+  return Gmres(std::move(control), algebra, workspace).solve(b, x, true);
+}
+
 void KrylovSolver::solve_roughly(Span<const double> b, Span<double> x, double residual, int most_iterations)
 {
   if (settings.method == Method::direct)
     return preconditioner(b, x, {});
-  Gmres::Control control;
-  control.matrix = [&](Span<const double> in, Span<double> out) { system.apply(in, out, {}); };
-  control.preconditioner = [&](Span<const double> in, Span<double> out) { preconditioner(in, out, {}); };
-  control.seams = seams();
-  control.narrow_step = narrow_step();
+  Gmres::Control control = control_for({});
   control.absolute_tolerance = residual;
   control.maximum_iterations = most_iterations;
-  control.restart = *settings.restart;
   control.monitor = [&](int, double, double) { system.comm.allow_interruption(); };
   Gmres::Workspace own;
   ComplexGmresState *state = batch ? complex_gmres_state(ksp) : nullptr;

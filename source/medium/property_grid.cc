@@ -89,6 +89,27 @@ Overview PropertyGrid::examine(const Box &domain, const Overview::Convert &check
 {
   Overview overview = Overview::of_grid(file.get(), lattice, domain, settings.dimension,
                                         file ? conversion(*file) : nullptr, check, comm);
+  std::vector<MultiIndex> order;
+  comm.on_root(
+      [&]
+      {
+        if (format == FileFormat::npz || format == FileFormat::matlab || format == FileFormat::text ||
+            std::any_of(files.paths.begin(), files.paths.end(), [](const std::string &path) { return ByteStream(path).is_gzipped(); }))
+          order = {file->axis_order()};
+      });
+  comm.broadcast(order);
+  if (!order.empty())
+    copy = GridCopy::make(lattice, order[0], domain,
+                          [&](const MultiIndex &first, const MultiIndex &last, const GridFile::Visit &visit)
+                          {
+                            if (!file)
+                              file = std::make_unique<GridFile>(settings, stated_domain);
+                            file->for_each_line(first, last, conversion(*file), visit);
+                            files.check();
+                          },
+                          comm);
+  if (!comm.any(!copy))
+    reading_bytes = 0;
   file.reset();
   return overview;
 }
@@ -96,6 +117,8 @@ Overview PropertyGrid::examine(const Box &domain, const Overview::Convert &check
 GridWindow PropertyGrid::load(const Box &box) const
 {
   files.check();
+  if (std::optional<GridWindow> window = copy ? copy->load(box) : std::nullopt)
+    return std::move(*window);
   const GridFile opened(settings, stated_domain);
   GridWindow window(opened, box, conversion(opened));
   files.check();

@@ -14,7 +14,7 @@ std::vector<std::filesystem::path> draw_model(const Simulation &simulation, int 
   std::vector<std::filesystem::path> files;
   for (const auto &[property, name, unit] : {std::tuple(MediumProperty::wave_speed, "wave speed", " (m/s)"),
                                              {MediumProperty::density, "density", " (kg/m^3)"},
-                                             {MediumProperty::quality_factor, "quality factor", ""}})
+                                             {MediumProperty::quality_factor, "quality factor", ""}, {MediumProperty::attenuation, "attenuation", ""}})
   {
     const std::array<double, 2> range = simulation.range(property);
     if (property != MediumProperty::wave_speed && range[0] == range[1])
@@ -26,8 +26,12 @@ std::vector<std::filesystem::path> draw_model(const Simulation &simulation, int 
       Panel &panel = panels.emplace_back(plane.empty);
       panel.speed = simulation.sample(property, plane.lattice);
       for (const Source &source : survey.sources)
+      {
         for (const Point &point : source.points)
           panel.sources.push_back(plane.project(point));
+        for (const Transducer &transducer : source.transducers)
+          panel.sources.push_back(plane.project(transducer.position));
+      }
       for (const Point &point : survey.receivers)
         panel.receivers.push_back(plane.project(point));
     }

@@ -33,23 +33,6 @@ Colour field_colour(double t, const Colour &background)
              .92 * std::min(1., std::abs(t)));
 }
 
-/// Round numbers between two ends, about `wanted` of them.
-std::vector<double> ticks(double lower, double upper, double wanted)
-{
-  if (!(upper - lower > 1e-6 * std::abs(upper)))
-    return {lower};
-  const double rough = (upper - lower) / std::max(2., wanted);
-  const double decade = std::pow(10., std::floor(std::log10(rough)));
-  const double step = decade * (rough > 7 * decade     ? 10
-                                : rough > 3 * decade   ? 5
-                                : rough > 1.4 * decade ? 2
-                                                       : 1);
-  std::vector<double> values;
-  for (auto i = std::llround(std::ceil(lower / step - 1e-6)); double(i) * step <= upper + 1e-6 * step; ++i)
-    values.push_back(double(i) * step);
-  return values;
-}
-
 template <typename ColourAt>
 void framed_image(Canvas &canvas, int left, int top, int width, int height, const ColourAt &colour_at)
 {
@@ -76,7 +59,7 @@ void colour_bar(Canvas &canvas, const std::string &label, int left, int top, int
 struct Scales
 {
   double slowest = infinity;
-  double fastest = 0;
+  double fastest = -infinity;
   double amplitude = 1;
 };
 
@@ -101,7 +84,7 @@ Scales find_scales(const std::vector<Panel> &panels)
     std::nth_element(sizes.begin(), strong, sizes.end());
     scales.amplitude = *strong;
   }
-  if (!(scales.fastest > scales.slowest * (1 + 1e-5)))
+  if (!(scales.fastest - scales.slowest > 1e-5 * std::abs(scales.slowest)))
     scales.slowest = scales.fastest;
   return scales;
 }
@@ -155,6 +138,22 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
   canvas.write(panel.title, left + width / 2., top - 12, .5);
 }
 } // namespace
+
+std::vector<double> ticks(double lower, double upper, double wanted)
+{
+  if (!(upper - lower > 1e-6 * std::abs(upper)))
+    return {lower};
+  const double rough = (upper - lower) / std::max(2., wanted);
+  const double decade = std::pow(10., std::floor(std::log10(rough)));
+  const double step = decade * (rough > 7 * decade     ? 10
+                                : rough > 3 * decade   ? 5
+                                : rough > 1.4 * decade ? 2
+                                                       : 1);
+  std::vector<double> values;
+  for (auto i = std::llround(std::ceil(lower / step - 1e-6)); double(i) * step <= upper + 1e-6 * step; ++i)
+    values.push_back(double(i) * step);
+  return values;
+}
 
 PixelPlane::PixelPlane(const Box &domain, int dim, int normal, double position, int pixels)
     : axes{normal == 0 ? 1 : 0, normal == 2 ? 1 : 2}

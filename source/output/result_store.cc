@@ -3,8 +3,6 @@
 #include <lsweeps/output/json.h>
 #include <lsweeps/output/result_store.h>
 
-#include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <cstring>
@@ -44,16 +42,17 @@ std::optional<std::size_t> moved_receiver(const fs::path &table, const Results &
   return std::nullopt;
 }
 
-bool starts_with_line(const fs::path &file, std::string_view expected)
+std::string first_line(const fs::path &file)
 {
   std::ifstream stream(file);
   std::string line;
-  return std::getline(stream, line) && line == expected;
+  std::getline(stream, line);
+  return line;
 }
 } // namespace
 
 ResultStore::ResultStore(fs::path path, Inputs run_inputs, const std::vector<std::string> &input_files)
-    : directory(std::move(path)), inputs(std::move(run_inputs))
+    : directory(std::move(path)), inputs(std::move(run_inputs)), journal(directory / "resume" / "solves.jsonl")
 {
   const auto refuse = [&](const std::string &why)
   {
@@ -66,7 +65,7 @@ ResultStore::ResultStore(fs::path path, Inputs run_inputs, const std::vector<std
     refuse("cannot be made: " + error.message() + ".");
   for (const fs::path &file : result_files())
     for (const std::string &input : input_files)
-      if (fs::equivalent(file, input, error) && !starts_with_line(file, parameters_heading))
+      if (fs::equivalent(file, input, error) && first_line(file) != parameters_heading)
         refuse("holds the input '" + input + "', which a result would replace.");
   try
   {
@@ -78,19 +77,9 @@ ResultStore::ResultStore(fs::path path, Inputs run_inputs, const std::vector<std
   {
     refuse(text("cannot be written: ", std::strerror(errno), "."));
   }
-  // Some network file systems have no locks; only a lock that is held counts.
-  lock = open(directory.c_str(), O_RDONLY | O_CLOEXEC);
-  if (flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-  {
-    close(lock);
+  if (lock.emplace(directory).state == DirectoryLock::State::taken_by_another)
     refuse("is in use by another run.");
-  }
   spool.emplace(directory);
-}
-
-ResultStore::~ResultStore()
-{
-  close(lock);
 }
 
 fs::path ResultStore::field_stem(const fs::path &directory, int frequency, int source)
@@ -108,9 +97,9 @@ std::vector<fs::path> ResultStore::result_files() const
   // The list of inputs comes first: once it is gone, nothing that is left can be resumed.
   const std::array<std::pair<fs::path, const char *>, 3> patterns{
       {{directory / "resume", R"(inputs\.json)"},
-       {directory / "resume", R"(f\d+_s\d+\.json)"},
+       {directory / "resume", R"(f\d+_s\d+\.json|solves\.jsonl)"},
        {directory,
-        R"(summary\.json|parameters\.prm|(receivers|scattered|far_field)\.csv|receivers\.h5|traces\.(sgy|npy)|traces_s\d+\.png|traces_wavelet\.csv|field_f\d+_s\d+(\.\d+)?\.(png|vtu|pvtu|h5|npy))"}}};
+        R"(summary\.json|parameters\.prm|(receivers|scattered|far_field)\.csv|receivers\.h5|traces\.(sgy|npy)|traces_s\d+\.png|traces_wavelet\.csv|field_f\d+_s\d+(\.\d+|\.amplitude)?\.(png|vtu|pvtu|h5|npy))"}}};
   std::vector<fs::path> files;
   std::error_code absent;
   // Such names may be the user's own, unless a run has made traces here or is about to.
@@ -124,6 +113,11 @@ std::vector<fs::path> ResultStore::result_files() const
           (has_traces || !starts_with(entry.path().filename().string(), "traces")))
         files.push_back(entry.path());
   }
+  for (const char *name : {"levels", "target_strength", "focus"})
+    if (const fs::path table = directory / text(name, ".csv"); starts_with(first_line(table), "frequency,source,"))
+      for (const fs::path &file : {table, fs::path(table).replace_extension(".png")})
+        if (fs::exists(file, absent))
+          files.push_back(file);
   return files;
 }
 
@@ -156,29 +150,25 @@ void ResultStore::resume(
           point_text(results.receivers[*moved], results.dim),
           ". An earlier release may have read their table otherwise, which Receiver columns can restore."));
 
+    const auto take = [&](int f, int source, const SolveRecord &record)
+    {
+      const Solution &read = record.solution;
+      if (f >= count(results.runs) || source >= results.sources)
+        throw DamagedRecord();
+      if (!good_enough(f, source, record))
+        return;
+      if (read.values.size() != results.receivers_of(source) || read.scattered.size() > results.receivers.size() ||
+          read.far_field.size() > results.far_field_directions.size())
+        throw DamagedRecord();
+      results.runs[f].has_unchecked_solves |= !record.error_estimate;
+      add(results.runs[f], source, record);
+    };
     for (int f = 0; f < count(results.runs); ++f)
       for (int source = 0; source < results.sources; ++source)
-      {
-        if (file = record_path(f, source); !fs::exists(file))
-          continue;
-        const SolveRecord record = SolveRecord::read(file);
-        const Solution &read = record.solution;
-        if (!good_enough(f, source, record))
-          continue;
-        if (read.values.size() != results.receivers_of(source) ||
-            read.scattered.size() > results.receivers.size() ||
-            read.far_field.size() > results.far_field_directions.size())
-          throw DamagedRecord();
-        FrequencyResult &run = results.runs[f];
-        run.unknowns = record.unknowns;
-        run.patches = record.patches;
-        run.seconds = record.seconds;
-        if (record.error_estimate)
-          run.error_estimate = std::max(*record.error_estimate, run.error_estimate.value_or(0));
-        else
-          run.has_unchecked_solves = true;
-        run.solves[source] = spool->put(read);
-      }
+        if (file = record_path(f, source); fs::exists(file))
+          take(f, source, SolveRecord::read(file));
+    file = journal.path;
+    journal.read(take);
   }
   catch (const DamagedRecord &)
   {
@@ -209,17 +199,31 @@ void ResultStore::clear(int frequency, int source)
   // The record first, since it vouches for the others.
   for (const fs::path &stem :
        {record_path(frequency, source).replace_extension(), field_stem(directory, frequency, source)})
+  {
     for (auto [file, end] = earlier_files.equal_range(stem); file != end; ++file)
       fs::remove(file->second);
+    earlier_files.erase(stem);
+  }
 }
 
-void ResultStore::save(Results &results, int frequency, int source, Solution solution, bool is_final)
+void ResultStore::add(FrequencyResult &run, int source, const SolveRecord &record)
 {
-  FrequencyResult &run = results.runs[frequency];
-  run.solves[source] = spool->put(solution);
-  if (solution.convergence.converged && is_final)
-    SolveRecord{std::move(solution), run.unknowns,       run.patches,
-                run.seconds,         run.error_estimate, results.petsc_options}
-        .write(record_path(frequency, source));
+  run.unknowns = record.unknowns;
+  run.patches = record.patches;
+  run.seconds = record.seconds;
+  if (record.error_estimate)
+    run.error_estimate = std::max(*record.error_estimate, run.error_estimate.value_or(0));
+  run.solves[source] = spool->put(record.solution);
+}
+
+void ResultStore::save(Results &results, int frequency, int source, const SolveRecord &record, bool is_final)
+{
+  add(results.runs[frequency], source, record);
+  if (!record.solution.convergence.converged || !is_final)
+    return;
+  if (results.has_many_solves())
+    journal.append(frequency, source, record);
+  else
+    write_whole_file(record_path(frequency, source), record.text() + "\n");
 }
 } // namespace lsweeps

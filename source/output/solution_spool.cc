@@ -25,7 +25,7 @@ void SolutionSpool::check(bool succeeded) const
 
 SpooledSolution SolutionSpool::put(const Solution &solution)
 {
-  SpooledSolution place{solution.convergence, end};
+  SpooledSolution place{solution.convergence, end, {}, solution.backscatter, solution.focus};
   check(fseeko(file.get(), off_t(end), SEEK_SET) == 0);
   for (std::size_t part = 0; part < parts.size(); ++part)
   {

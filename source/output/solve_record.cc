@@ -57,9 +57,14 @@ std::vector<Complex> take_pairs(std::string &contents, const std::string &key)
   return values;
 }
 
-void write_json(const std::filesystem::path &file, const Json::Members &members)
+/// Up to three, of which null is NaN.
+Point numbers_in(const Tree &list)
 {
-  write_whole_file(file, Json::object(members).text() + "\n");
+  Point numbers{};
+  auto entry = list.begin();
+  for (std::size_t i = 0; i < numbers.size() && entry != list.end(); ++i, ++entry)
+    numbers[i] = entry->second.get_value<double>(std::nan(""));
+  return numbers;
 }
 } // namespace
 
@@ -79,14 +84,18 @@ InputsRecord InputsRecord::read(const std::filesystem::path &file)
 
 void InputsRecord::write(const std::filesystem::path &file) const
 {
-  write_json(file, {{"format_version", format_version}, {"inputs", inputs}});
+  write_whole_file(file, Json::object({{"format_version", format_version}, {"inputs", inputs}}).text() + "\n");
 }
 
 SolveRecord SolveRecord::read(const std::filesystem::path &file)
 {
+  return parse(contents_of(file));
+}
+
+SolveRecord SolveRecord::parse(std::string contents)
+{
   SolveRecord record;
   Solution &solution = record.solution;
-  std::string contents = contents_of(file);
   solution.values = take_pairs(contents, "receivers");
   solution.scattered = take_pairs(contents, "scattered");
   solution.far_field = take_pairs(contents, "far_field");
@@ -103,13 +112,20 @@ SolveRecord SolveRecord::read(const std::filesystem::path &file)
                 record.error_estimate = *estimate;
               if (const auto options = tree.get_optional<std::string>("petsc_options"))
                 record.petsc_options = *options;
+              if (const auto pair = tree.get_child_optional("backscatter"); pair && !pair->empty())
+                solution.backscatter = Complex(numbers_in(*pair)[0], numbers_in(*pair)[1]);
+              if (const auto focus = tree.get_child_optional("focus"); focus && !focus->empty())
+                solution.focus = {numbers_in(focus->get_child("position")), focus->get<double>("amplitude"),
+                                  numbers_in(focus->get_child("widths")), focus->get<bool>("is_at_edge")};
             });
   return record;
 }
 
-void SolveRecord::write(const std::filesystem::path &file) const
+std::string SolveRecord::text() const
 {
-  write_json(file, {{"format_version", record_format_version},
+  const auto listed = [](const Point &point) { return std::vector(point.begin(), point.end()); };
+  const std::optional<Focus> &focus = solution.focus;
+  return Json::object({{"format_version", record_format_version},
                     {"unknowns", unknowns},
                     {"patches", patches},
                     {"seconds", seconds},
@@ -119,6 +135,9 @@ void SolveRecord::write(const std::filesystem::path &file) const
                     {"residual", solution.convergence.residual},
                     {"receivers", solution.values},
                     {"scattered", solution.scattered},
-                    {"far_field", solution.far_field}});
+                    {"far_field", solution.far_field},
+                    {"backscatter", solution.backscatter},
+                    {"focus", !focus ? std::nullopt : std::optional(Json::object({{"position", listed(focus->position)}, {"amplitude", focus->amplitude},
+                                                                                  {"widths", listed(focus->widths)}, {"is_at_edge", focus->is_at_edge}}))}}).text();
 }
 } // namespace lsweeps

@@ -35,6 +35,11 @@ void draw_gather(const std::vector<float> &traces, const TraceSynthesis &synthes
   draw_picture(text("Source ", source), {panel}, 1, path, "the field");
 }
 
+Point position_of(const Source &source)
+{
+  return !source.points.empty() ? source.points[0] : source.transducers.empty() ? Point{} : source.transducers[0].position;
+}
+
 void write_wavelet(const Wavelet &wavelet, const std::filesystem::path &path)
 {
   std::string table = "time,value\n";
@@ -45,7 +50,7 @@ void write_wavelet(const Wavelet &wavelet, const std::filesystem::path &path)
 } // namespace
 
 std::optional<double> write_traces(const Results &results, const SolutionSpool &spool, const Survey &survey,
-                                   const TraceSynthesis &synthesis, bool draws,
+                                   const TraceSynthesis &synthesis, int pictures,
                                    const std::filesystem::path &directory, const Log &log)
 {
   Box extent;
@@ -54,7 +59,7 @@ std::optional<double> write_traces(const Results &results, const SolutionSpool &
     extent.extend(point);
   for (const Source &source : survey.sources)
   {
-    extent.extend(source.points.empty() ? Point{} : source.points[0]);
+    extent.extend(position_of(source));
     widest = std::max(widest, source.receivers ? source.receivers->size() : survey.receivers.size());
   }
   std::vector<double> errors;
@@ -83,9 +88,9 @@ std::optional<double> write_traces(const Results &results, const SolutionSpool &
     energy = std::accumulate(traces.begin(), traces.end(), energy,
                              [](double sum, double value) { return sum + value * value; });
     squared_error += synthesis.squared_error(values, errors);
-    segy.add_gather(source.points.empty() ? Point{} : source.points[0], source.recorded(survey.receivers),
+    segy.add_gather(position_of(source), source.recorded(survey.receivers),
                     traces);
-    if (draws && !traces.empty())
+    if (number < pictures && !traces.empty())
       draw_gather(traces, synthesis, number, directory / text("traces_s", number, ".png"));
     traces.resize(widest * synthesis.samples(), 0.F);
     npy.write_values<float>(traces);

@@ -24,11 +24,11 @@ Settings checked(Settings settings, const Medium &medium, double frequency)
 } // namespace
 
 AccuracyPlan::AccuracyPlan(Settings settings, const MediumAndMesh &model, double frequency,
-                           SurveyOutline survey, const Communicator &comm)
-    : given(checked(std::move(settings), model.medium, frequency)), model(&model), hertz(frequency), survey(std::move(survey)), machine(comm),
+                           SurveyOutline survey, const Machine &machine)
+    : given(checked(std::move(settings), model.medium, frequency)), model(&model), hertz(frequency), survey(std::move(survey)), machine(machine),
       budget(given, model.medium, planned_frequency(frequency, given), this->survey)
 {
-  machine.fixed_memory += receiver_memory(double(this->survey.receiver_count), comm.size());
+  this->machine.fixed_memory += receiver_memory(double(this->survey.receiver_count), machine.ranks);
   const ErrorBudget first = budget;
   const double accuracy = given.discretization.accuracy.value_or(infinity);
   // Beyond this error no mesh is coarser.
@@ -50,12 +50,13 @@ bool AccuracyPlan::try_budget(const ErrorBudget &next, bool regardless)
     const Settings settings = resolve(given, *model, frequency, survey, next, has_factors);
     MeshAims aims =
         mesh_aims(settings, !chooses_points(given.discretization) && !given.discretization.cell_size, next);
+    aims.most_unknowns = machine.most_unknowns();
     if (!has_factors)
       aims.price_of_lattice =
           given.solver.patch_solver == PatchSolverKind::automatic ? price_of_factors : infinity;
     MeshPlan mesh = model->mesh ? plan_mesh_file(settings, *model, frequency, survey, aims)
                                 : plan_box(settings, model->medium, frequency, survey, aims);
-    if (mesh.unknowns() > most_unknowns && !regardless)
+    if (mesh.unknowns() > std::min(aims.most_unknowns, most_numbered(mesh, settings.solver.method)) && !regardless)
       return false;
     if (!has_factors && (!mesh.is_lattice() || (mesh.has_free_side() && given.solver.patch_solver == PatchSolverKind::automatic)))
       continue;
@@ -87,6 +88,8 @@ std::optional<Recourse> AccuracyPlan::recourse(int sources) const
 {
   // MUMPS's work over that of condensation, on one rank.
   constexpr double price_of_mumps = 6;
+  if (run().mesh.unknowns() > most_numbered(run().mesh, Method::direct))
+    return std::nullopt;
   const auto whole = [&](Method method)
   {
     AccuracyPlan other = *this;
@@ -104,7 +107,7 @@ std::optional<Recourse> AccuracyPlan::recourse(int sources) const
     other.is_undivided = true;
     return other;
   };
-  const Workload workload{run().mesh, model->medium, machine.comm->size(), run().threads, sources};
+  const Workload workload{run().mesh, model->medium, machine.ranks, run().threads, sources};
   const double per_iteration = (estimate_cost(workload, run().choice, 30).work.size() -
                                 estimate_cost(workload, run().choice, 10).work.size()) / 20;
   const AccuracyPlan condensed = whole(Method::sweeps);
@@ -112,7 +115,7 @@ std::optional<Recourse> AccuracyPlan::recourse(int sources) const
   if (product(run().choice.partition.shape()) > 1 && condensed.run().memory <= condensed.run().available_memory)
     return Recourse{condensed, iterations};
   if (const AccuracyPlan direct = whole(Method::direct); direct.run().memory <= direct.run().available_memory)
-    return Recourse{direct, iterations * price_of_mumps / machine.comm->size()};
+    return Recourse{direct, iterations * price_of_mumps / machine.ranks};
   return std::nullopt;
 }
 

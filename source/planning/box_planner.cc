@@ -139,16 +139,23 @@ MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequen
   add_layers(plan, {plan, settings, medium, survey, aims.layer_error}, size);
   plan.cells = plan.wavelength_levels > 0 ? cells_for_waves(plan, speed) : plan.base_cells();
   plan.uniform_levels = uniform_levels(plan);
-  if (plan.unknowns() <= most_unknowns)
+  if (plan.unknowns() <= aims.most_unknowns)
     plan_local_refinement(plan, settings, medium, survey, aims);
   return plan;
+}
+
+double most_numbered(const MeshPlan &mesh, Method method)
+{
+  // The error estimate numbers those of one degree more.
+  const double by_deal_ii = 4e9 * std::pow(mesh.degree / (mesh.degree + 1.), mesh.dim);
+  return std::min(method == Method::direct ? 1e9 : infinity, mesh.is_lattice() ? infinity : std::max(1e9, by_deal_ii));
 }
 
 void refuse_unknowns(double unknowns, double frequency, const Medium &medium)
 {
   throw InputError(text("Survey/Frequencies: ", frequency, " Hz needs ", rounded(unknowns),
-                        " unknowns, more than fit in memory or in 32-bit indices (", rounded(most_unknowns),
-                        "). Lower the frequency or the points per wavelength, or shrink the domain.",
+                        " unknowns, more than fit in memory or can be numbered. Lower the frequency or the points per wavelength, "
+                        "shrink the domain, or use more nodes.",
                         medium.unit_hint()));
 }
 } // namespace lsweeps

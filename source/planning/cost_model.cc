@@ -225,7 +225,9 @@ public:
     const double vectors = columns * unknowns * (48 + 6 * bytes);
     return {overhead * peak(factors + entries * .8, analysis, vectors),
             16 * unknowns * columns,
-            {},
+            (tree.operations * work_of::operation + 3 * tree.assembled * work_of::assembled +
+             workload.sources * tree.numbers * Work{8, 2 * bytes}) *
+                (fill_of_ordering() * bytes / 2 / std::sqrt(workload.ranks)),
             overhead * (resident() + factors + vectors)};
   }
 
@@ -280,7 +282,7 @@ private:
   double peak(double factors, double to_factorise, double to_solve) const
   {
     const double with_mesh = mesh.cells * (per_cell.mesh + 1.5 * per_cell.record) + 45 * unknowns;
-    const double dof_table = 36 * unknowns;
+    const double dof_table = sizeof(Dof) * unknowns;
     return std::max(with_mesh, resident() + factors + std::max(dof_table + to_factorise, to_solve));
   }
 
@@ -387,6 +389,16 @@ private:
   const CellBytes per_cell = cell_bytes(workload, mesh.degree);
 };
 } // namespace
+
+double crowding(const Workload &workload, const SolverChoice &choice, double bytes)
+{
+  const double nodes = double(workload.ranks) / workload.ranks_per_node;
+  // MUMPS spreads its factors, but orders on the first rank and takes whole right-hand sides there.
+  if (choice.settings.method == Method::direct)
+    return 1 + (nodes - 1) * std::min(1., workload.mesh.unknowns() * (100 + 16 * choice.batch.columns()) / bytes);
+  const double patches = double(product(choice.partition.shape()));
+  return std::max(1., nodes * std::min(1., workload.ranks_per_node * std::ceil(patches / workload.ranks) / patches));
+}
 
 double model_memory(const Workload &workload)
 {

@@ -69,7 +69,7 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
   plan.wavelength_levels = follows ? int(levels.width()) + 1 : 0;
   if (const double unknowns = std::ldexp(count(coarse.cells) * double(power(plan.degree, plan.dim)),
                                          plan.dim * plan.uniform_levels);
-      unknowns > 100 * most_unknowns)
+      unknowns > 100 * aims.most_unknowns)
     refuse_unknowns(unknowns, frequency, model.medium);
   const double size =
       std::min(std::ldexp(longest, -plan.uniform_levels), plan.cell_size_for(plan.speed_range[0]));

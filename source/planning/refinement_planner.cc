@@ -136,7 +136,7 @@ void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const Setting
                 plan.omega / (2 * pi), std::move(sources)};
   const double per_cell = power(plan.degree, plan.dim);
   const double most = stated
-                          ? most_unknowns / 100 / per_cell
+                          ? aims.most_unknowns / 100 / per_cell
                           : aims.added_cells * std::max(plan.cells, free_unknowns[plan.dim - 2] / per_cell);
   std::optional<AddedCells> counted(std::in_place, plan, medium, most);
   while (counted->total > most && !stated)

@@ -23,7 +23,7 @@ std::string in_megabytes(double bytes)
 
 } // namespace
 
-Machine::Machine(const Communicator &comm) : comm(&comm), cores_per_rank(comm.cores_per_rank())
+Machine::Machine(const Communicator &comm) : comm(&comm), ranks(comm.size()), ranks_per_node(int(comm.max(comm.ranks_on_node()))), cores_per_rank(comm.cores_per_rank())
 {
   comm.together([&] { most_threads = claim_blas_buffers(ThreadScope::granted(count(allowed_cores()))); });
   most_threads = int(comm.min(most_threads));
@@ -38,10 +38,10 @@ Machine::Machine(const Communicator &comm) : comm(&comm), cores_per_rank(comm.co
 
 RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &medium, int sources,
                  const Machine &machine)
-    : mesh(std::move(mesh_plan)), settings(settings), unit_hint(medium.unit_hint()),
+    : mesh(std::move(mesh_plan)), settings(settings), ranks(machine.ranks), sources(std::max(1, sources)), unit_hint(medium.unit_hint()),
       has_address_limit(machine.has_address_limit)
 {
-  if (!(mesh.unknowns() <= most_unknowns))
+  if (!(mesh.unknowns() <= std::min(machine.most_unknowns(), most_numbered(mesh, settings.solver.method))))
     refuse_unknowns(mesh.unknowns(), mesh.frequency(), medium);
 
   const Communicator &comm = *machine.comm;
@@ -53,7 +53,7 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
     solver.method = Method::direct;
   available_memory = std::min(machine.memory, solver.memory_limit.value_or(infinity) * megabyte);
   threads = std::min(solver.threads.value_or(machine.cores_per_rank), machine.most_threads);
-  const Workload workload{mesh, medium, comm.size(), threads, std::max(1, sources)};
+  const Workload workload{mesh, medium, ranks, threads, this->sources, machine.ranks_per_node};
   // The model is held while cells are recorded: before the patches are, and again for the estimate.
   const double model = model_memory(workload);
   const double for_estimate = estimate_memory(workload) + model;
@@ -61,12 +61,23 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
   std::tie(choice, cost) = choose_solver(workload, solver,
                                          {KrylovSolver::check_options(solver, comm), available_memory - fixed,
                                           settings.discretization.estimate_error ? for_estimate : 0});
+  if (mesh.unknowns() > KrylovSolver::most_for_petsc && !(choice.is_flexible && solver.krylov_method == KrylovMethod::gmres))
+    throw InputError(text("Solver/Krylov method: PETSc's indices cannot count ", rounded(mesh.unknowns()),
+                          " unknowns, so these need the default method and residual."));
+  const double crowded = crowding(workload, choice, cost.memory);
+  const double nodes = double(ranks) / machine.ranks_per_node;
+  if (nodes > 1 && fixed + (machine.memory - fixed) / crowded <= available_memory)
+  {
+    available_memory = fixed + (machine.memory - fixed) / crowded;
+    memory_of_node = machine.memory / nodes;
+  }
   memory = fixed + std::max(cost.memory, record_memory(workload) + model);
   memory_with_estimate = std::max(memory, fixed + cost.memory_in_solves + for_estimate);
   estimates_error = settings.discretization.estimate_error &&
                     memory_with_estimate <= available_memory / (1 + error_of_estimate);
   memory = estimates_error ? memory_with_estimate : memory;
 
+  node_memory = (fixed + crowded * (memory - fixed)) / nodes;
   work = cost.work;
   // GMRES keeps its directions for as long as there is room.
   const double room = (.9 * available_memory - memory) / std::max(1., cost.memory_per_iteration);
@@ -79,7 +90,8 @@ void RunPlan::check_memory(const Log &log) const
 {
   const bool is_capped = choice.settings.memory_limit.value_or(infinity) * megabyte <= available_memory;
   const std::string run = text("the run at ", mesh.frequency(), " Hz ");
-  const std::string figures = text("its ", rounded(mesh.unknowns()), " unknowns need about ",
+  const std::string figures = memory_of_node > 0 ? text("its ", rounded(mesh.unknowns()), " unknowns need about ", in_megabytes(node_memory),
+                                   " on the fullest node, which has ", in_megabytes(memory_of_node), ".") : text("its ", rounded(mesh.unknowns()), " unknowns need about ",
                                    in_megabytes(memory), ", and ", in_megabytes(available_memory), " are ",
                                    is_capped           ? "allowed by Solver/Memory limit."
                                    : has_address_limit ? "left by ulimit -v or -d."

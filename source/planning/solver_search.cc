@@ -15,6 +15,8 @@ namespace
 constexpr double fewest_nodes = 14;
 constexpr double many_nodes = 45;
 constexpr double most_nodes = 160;
+/// Complex numbers in one rank's part of a vector, whose real entries an int must count.
+constexpr double most_entries = 5e8;
 
 MultiIndex stated_shape(const MeshPlan &mesh, const SolverSettings &settings)
 {
@@ -179,7 +181,7 @@ private:
 
   std::vector<int> column_limits(const SolverSettings &settings) const
   {
-    const int most = limits.solves_batches ? int(std::min(most_unknowns / workload.mesh.unknowns(), 1e4)) : 1;
+    const int most = limits.solves_batches ? int(std::clamp(most_entries * workload.ranks / workload.mesh.unknowns(), 1., 1e4)) : 1;
     if (settings.sources_at_once || workload.sources == 1)
       return {std::min(most, settings.sources_at_once.value_or(1))};
     return {std::min(most, 16), std::min(most, 8), std::min(most, 2), 1};
@@ -189,8 +191,8 @@ private:
   {
     // What fits beats what does not, and so does room for the error estimate; then time decides, with a
     // little weight on memory.
-    const double room = .85 * limits.memory;
-    const double score = cost.memory > room ? 1e30 * cost.memory
+    const double room = .85 * limits.memory / crowding(workload, choice, cost.memory);
+    const double score = cost.memory > room ? 1e30 * cost.memory * crowding(workload, choice, cost.memory)
                          : choice.settings.method == Method::direct
                              ? 1. / choice.batch.columns()
                              : cost.work.size() * std::pow(cost.memory, .15);

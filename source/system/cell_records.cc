@@ -81,7 +81,7 @@ public:
   Cells finish(const Communicator &comm)
   {
     std::vector<double> ends(comm.size(), 0.);
-    ends[comm.rank()] = n_owned > 0 ? first_owned + n_owned : 0;
+    ends[comm.rank()] = n_owned > 0 ? double(first_owned + n_owned) : 0;
     comm.reduce(ends, MPI_MAX);
     std::partial_sum(ends.begin(), ends.end(), ends.begin(),
                      [](double a, double b) { return std::max(a, b); });

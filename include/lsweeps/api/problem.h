@@ -35,7 +35,7 @@ enum class MeshUse
 {
   /// With an accuracy, each call that solves may refine it.
   one_medium,
-  /// Only the first call may. The problem keeps 36 more bytes per unknown, with which a new medium skips the
+  /// Only the first call may. The problem keeps 40 more bytes per unknown, with which a new medium skips the
   /// set-up.
   many_media
 };

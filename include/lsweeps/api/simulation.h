@@ -11,6 +11,23 @@
 
 namespace lsweeps
 {
+/// The ranks of a run, as far as its plans depend on them.
+struct Cluster
+{
+  /// Collective. Measures those of a communicator.
+  static Cluster of(MPI_Comm comm);
+  /// So many ranks on nodes like this process's, by default one for each core.
+  static Cluster like_this_node(int ranks, std::optional<int> ranks_per_node = {}, std::optional<double> node_memory = {});
+  /// Some of its ranks, with their share of the memory.
+  Cluster part(int size) const { return {size, std::min(size, ranks_per_node), cores_per_rank, memory_per_rank}; }
+
+  int ranks = 1;
+  int ranks_per_node = 1;
+  int cores_per_rank = 1;
+  /// The bytes that each may take.
+  double memory_per_rank = 0;
+};
+
 /// What is decided for one frequency before anything large is allocated. Simulation::plan() makes it.
 class Plan
 {
@@ -20,6 +37,12 @@ public:
   double unknowns() const;
   /// The bytes expected at the peak, summed over ranks.
   double memory() const;
+  /// The same on the fullest node.
+  double node_memory() const;
+  /// The share of what is at hand, on that node; over 1 if the accuracy or its check had to give way.
+  double memory_share() const;
+  /// A rough figure for all its solves, on cores like this one. The first call measures those, for 0.1 s.
+  double seconds() const;
   /// The choices, in one line.
   std::string text() const;
   /// The settings, with what they left open filled in.
@@ -40,6 +63,8 @@ struct GridInput
   FileFormat format = FileFormat::automatic;
   std::vector<std::string> files;
   std::vector<std::uint32_t> checksums = {};
+  /// In which its values were given.
+  std::string unit = {};
 };
 
 /// The medium and the mesh file of some settings, read and checked once for any number of frequencies. Copies
@@ -54,6 +79,9 @@ public:
   /// `log`, unless null, is told what is read and chosen, on the first rank, and must outlive this object and
   /// its Problems. Throws an InputError for bad settings.
   Simulation(const Settings &settings, MPI_Comm comm, std::ostream *log = nullptr);
+
+  /// For some of the ranks of another, whose medium and mesh it shares.
+  Simulation(const Simulation &whole, MPI_Comm part, std::ostream *log);
 
   const Box &domain() const;
   std::vector<GridInput> grids() const;
@@ -75,6 +103,8 @@ public:
   Plan plan(double frequency, const Survey &survey) const;
   /// With another discretization, absorbing layer and solver. The rest of `settings` must be this object's.
   Plan plan(double frequency, const Survey &survey, const Settings &settings) const;
+  /// For other ranks than its own, or for its share of a machine. Only a plan for as many as it has can be run.
+  Plan plan(double frequency, const Survey &survey, const Settings &settings, const Cluster &cluster) const;
   /// Throws an InputError for a plan that is not expected to fit, and warns of one that only just does.
   void check_memory(const Plan &plan) const;
 

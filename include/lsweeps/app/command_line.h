@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,10 @@ struct CommandLine
   std::vector<std::string> assignments;
   bool dry_run = false;
   bool resume = false;
+  /// Of a dry run for other ranks than its own. The memory is in MB.
+  std::optional<int> ranks;
+  std::optional<int> ranks_per_node;
+  std::optional<int> node_memory;
   /// With the program's name first.
   std::vector<std::string> petsc_arguments;
 

@@ -1,31 +1,44 @@
 #pragma once
 
+#include <lsweeps/api/problem.h>
 #include <lsweeps/base/log.h>
-#include <lsweeps/base/settings.h>
 
 namespace lsweeps
 {
+/// Such as "12 s" or "3.5 min".
+std::string duration_text(double seconds);
+
 /// Whole lines on the state of the solves: every iteration of a lone solve, and otherwise a line now and
 /// then.
 class Progress
 {
 public:
-  /// The work of a solve is its number of unknowns.
-  Progress(const Log &log, int solves, double work) : log(log), is_lone(solves == 1), work_left(work) {}
+  Progress(const Log &log, bool is_lone) : log(log), is_lone(is_lone) {}
 
   void iteration(int number, double residual);
-  void solved(int source, int sources, const Convergence &convergence, double work);
-  /// Ends a batch; the time left is judged by the work done so far.
-  void batch_done();
+  void solved(int source, int sources, const Solution &solution, int dim);
 
 private:
   const Log &log;
   bool is_lone;
-  bool has_estimated = false;
+  Stopwatch since_line;
+};
+
+/// The time that is left, judged by the work done so far.
+class Countdown
+{
+public:
+  explicit Countdown(double work) : work_left(work) {}
+
+  void add(double work) { work_done += work, work_left -= work; }
+  /// Now and then.
+  void tell(const Log &log);
+
+private:
+  bool has_told = false;
   double work_done = 0;
   double work_left;
   Stopwatch since_start;
-  Stopwatch since_line;
-  Stopwatch since_estimate;
+  Stopwatch since_told;
 };
 } // namespace lsweeps

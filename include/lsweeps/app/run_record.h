@@ -8,9 +8,12 @@
 /// What a run writes down about its own inputs, on the root.
 namespace lsweeps
 {
-/// The parameters with every `auto` replaced by what was chosen.
-Parameters resolved_parameters(Parameters parameters, const Simulation &simulation,
-                               const std::vector<Plan> &plans);
+/// By parameter: what a plan has chosen.
+using Choices = std::map<std::string, std::string>;
+Choices choices_of(const Plan &plan);
+
+/// The parameters with every `auto` replaced by what was chosen at each frequency.
+Parameters resolved_parameters(Parameters parameters, const Simulation &simulation, const std::vector<Choices> &choices);
 
 /// The files that the parameters name, and those that they name in turn.
 std::vector<std::string> input_files(const Parameters &parameters, const Simulation &simulation);

@@ -1,43 +1,53 @@
 #pragma once
 
+#include <lsweeps/api/groups.h>
+#include <lsweeps/api/levels.h>
 #include <lsweeps/api/traces.h>
-#include <lsweeps/app/progress.h>
-#include <lsweeps/app/run_record.h>
-#include <lsweeps/output/field_picture.h>
+#include <lsweeps/app/group_work.h>
 
 namespace lsweeps
 {
-/// One run of the program: the loop over frequencies and sources. Its calls are collective.
+/// One run of the program: it deals the frequencies and sources out to groups of ranks, and keeps what they
+/// report. Its calls are collective.
 class SurveyRun
 {
 public:
-  /// Reads and checks all input, and plans every frequency, before anything large is allocated. The model is
-  /// drawn, if at all, before the survey is checked against it.
-  SurveyRun(Parameters given, std::string file, bool draws_model, const Communicator &comm,
-            std::ostream &stream);
+  /// Reads and checks all input. The model is drawn, if at all, before the survey is checked against it.
+  SurveyRun(Parameters given, std::string file, bool draws_model, const Communicator &comm, std::ostream &stream);
 
   /// Prints the plans.
-  void dry_run() const;
+  void dry_run(const Cluster &cluster);
   /// Solves and saves. Returns what to tell the user if any solve did not converge, or missed its accuracy.
   std::optional<std::string> run(bool resume);
 
 private:
   /// Sets the frequencies, if a wavelet chooses them.
-  void plan_traces(std::ostream *stream);
+  void plan_traces();
   void draw() const;
-  void open_store(bool resume);
-  void resume_store();
-  void solve_frequency(int frequency, const std::vector<int> &pending, Progress &progress);
-  /// The accuracy may have replaced the planned one.
-  void note_final_mesh(int frequency, const Problem &problem);
-  void note_parameters();
-  void write_fields(const Field &field, FieldPictures &pictures, int frequency, int source) const;
+  Settings settings_at(int frequency) const;
+  /// For all solves.
+  std::vector<Chore> chores() const;
+  /// Sets the number of groups.
+  void form_groups(const Cluster &cluster);
+  /// Of every frequency, before anything large is allocated.
+  std::vector<Plan> plan(const Simulation &of_group, const Cluster &cluster) const;
+  void open_store(const std::vector<Plan> &plans, bool resume);
+  void resume_store(const std::vector<Plan> &plans);
+  /// By frequency, the sources that have no record.
+  std::vector<std::vector<int>> pending_solves(bool resume) const;
+  bool draws(int frequency, int source) const;
+  void finish();
+
+  /// These run on the root.
+  void take(Report report);
   void begin_output();
-  void write_results();
+  void write_parameters();
   void write_time_traces();
+  void write_results();
   std::optional<std::string> failure() const;
 
   const Communicator &comm;
+  std::ostream &stream;
   const Log log;
   Stopwatch watch;
   Parameters parameters;
@@ -48,14 +58,18 @@ private:
   Simulation simulation;
   Survey survey;
   std::optional<TraceSynthesis> synthesis;
-  std::vector<Plan> plans;
-  /// These two are whole on the root alone.
+  Quantities quantities;
+  std::optional<LevelMeter> meter;
+  /// The rest is whole on the root alone.
   Results results;
   std::optional<ResultStore> store;
-  /// Until it is written.
-  std::string used_parameters;
-  /// Of the first frequency that missed its accuracy.
-  std::optional<std::string> shortfall;
+  std::vector<Choices> choices;
+  bool has_new_choices = true;
+  std::vector<double> work_per_solve;
+  std::optional<Countdown> countdown;
+  int solves_left = 0;
+  /// By the frequencies that missed their accuracy.
+  std::map<int, std::string> shortfalls;
   /// The tables are rewritten whole, so they wait until that is a small part of the time.
   double next_write = 0;
 };

@@ -39,6 +39,9 @@ public:
   double max(double value) const { return reduced(value, MPI_MAX); }
   double min(double value) const { return reduced(value, MPI_MIN); }
   bool any(bool value) const { return max(value ? 1 : 0) > 0; }
+  /// The ranks that share this rank's memory; and those that give the same `colour`.
+  Communicator of_node() const;
+  Communicator split(int colour) const;
   /// How many of the ranks share this rank's memory.
   int ranks_on_node() const;
   /// The threads that every rank can run without sharing a core with another.
@@ -87,6 +90,11 @@ public:
   void on_root(const std::function<void()> &step) const;
 
 private:
+  struct Adopt
+  {
+  };
+  Communicator(MPI_Comm own, Adopt /*tag*/);
+
   template <typename T>
   static Span<std::byte> bytes(T *values, std::size_t length)
   {

@@ -31,4 +31,20 @@ private:
   std::function<bool()> is_wanted;
   Interruption *outer;
 };
+
+/// While this lives, the thread that made it also runs `step`, which must not throw, wherever it could be
+/// interrupted.
+class Errand
+{
+public:
+  explicit Errand(std::function<void()> step);
+  ~Errand();
+  Errand(const Errand &) = delete;
+  Errand &operator=(const Errand &) = delete;
+
+private:
+  friend class Interruption;
+  std::function<void()> step;
+  Errand *outer;
+};
 } // namespace lsweeps

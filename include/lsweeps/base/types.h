@@ -13,8 +13,8 @@ namespace lsweeps
 using Index = std::int32_t;
 inline constexpr Index no_index = -1;
 
-/// deal.II's number of a DoF.
-using GlobalIndex = std::uint32_t;
+/// The number of a DoF among all.
+using GlobalIndex = std::uint64_t;
 
 /// A view of contiguous values.
 template <typename T>

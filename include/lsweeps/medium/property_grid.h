@@ -2,6 +2,7 @@
 
 #include <lsweeps/base/log.h>
 #include <lsweeps/formats/watched_files.h>
+#include <lsweeps/medium/grid_copy.h>
 #include <lsweeps/medium/overview.h>
 #include <lsweeps/medium/property_kind.h>
 
@@ -43,5 +44,7 @@ private:
   std::map<GroupId, double> labels;
   Box stated_domain;
   std::unique_ptr<GridFile> file;
+  /// Of a file that cannot be read in parts.
+  std::unique_ptr<GridCopy> copy;
 };
 } // namespace lsweeps

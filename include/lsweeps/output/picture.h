@@ -42,6 +42,9 @@ struct PixelPlane
   Panel empty;
 };
 
+/// Round numbers between two ends, about `wanted` of them.
+std::vector<double> ticks(double lower, double upper, double wanted);
+
 /// Draws each field in red and blue over its wave speed in grey, with axes and two colour bars, as a PNG.
 /// Without a field the speed is in colour, and may be any property that `label` names. Without a speed it
 /// names the field.

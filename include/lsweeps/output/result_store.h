@@ -1,6 +1,7 @@
 #pragma once
 
-#include <lsweeps/output/solve_record.h>
+#include <lsweeps/output/directory_lock.h>
+#include <lsweeps/output/journal.h>
 
 namespace lsweeps
 {
@@ -18,7 +19,6 @@ public:
   /// Makes the directory and holds it. Refuses one that cannot be written, that another run holds, or in
   /// which a result would replace one of `input_files`.
   ResultStore(std::filesystem::path path, Inputs run_inputs, const std::vector<std::string> &input_files);
-  ~ResultStore();
   ResultStore(const ResultStore &) = delete;
   ResultStore &operator=(const ResultStore &) = delete;
 
@@ -31,8 +31,9 @@ public:
   int begin();
   /// Before a solve's new files: removes those that an earlier try has left.
   void clear(int frequency, int source);
-  /// Adds a solve to `results`. It gets a record if it has converged and `is_final`.
-  void save(Results &results, int frequency, int source, Solution solution, bool is_final);
+  /// Adds a solve to `results`. Its record is kept if it has converged and `is_final`.
+  void save(Results &results, int frequency, int source, const SolveRecord &record, bool is_final);
+  bool keeps_others_out() const { return lock->state == DirectoryLock::State::held; }
 
   const SolutionSpool &values() const { return *spool; }
 
@@ -41,6 +42,7 @@ public:
 
 private:
   std::vector<std::filesystem::path> result_files() const;
+  void add(FrequencyResult &run, int source, const SolveRecord &record);
   std::filesystem::path record_path(int frequency, int source) const;
 
   std::filesystem::path directory;
@@ -48,7 +50,8 @@ private:
   std::optional<SolutionSpool> spool;
   /// The files of a resumed run, by their stems.
   std::multimap<std::filesystem::path, std::filesystem::path> earlier_files;
-  int lock = -1;
+  std::optional<DirectoryLock> lock;
+  Journal journal;
   bool has_begun = false;
 };
 } // namespace lsweeps

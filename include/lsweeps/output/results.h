@@ -9,6 +9,7 @@ namespace lsweeps
 struct FrequencyResult
 {
   double frequency = 0;
+  double damping = 0;
   double unknowns = 0;
   std::vector<int> patches;
   std::optional<double> error_estimate;
@@ -37,6 +38,11 @@ struct Results
   /// By source, the numbers of its receivers, where it does not have them all.
   std::map<int, std::vector<int>> own_receivers = {};
   std::optional<double> trace_error_estimate = {};
+  int groups = 1;
+
+  /// Such a survey keeps its records in one file, and by default has one picture.
+  static constexpr double many_solves = 200;
+  bool has_many_solves() const { return double(runs.size()) * sources > many_solves; }
 
   std::size_t receivers_of(int source) const
   {

@@ -14,6 +14,8 @@ struct SpooledSolution
   std::uint64_t offset = 0;
   /// Of the values, the scattered field and the far field.
   std::array<std::size_t, 3> sizes{};
+  std::optional<Complex> backscatter = {};
+  std::optional<Focus> focus = {};
 };
 
 /// The values of all solves so far, in a file without a name, so that a survey may be larger than the memory.

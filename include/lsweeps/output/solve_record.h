@@ -27,7 +27,8 @@ struct InputsRecord
 struct SolveRecord
 {
   static SolveRecord read(const std::filesystem::path &file);
-  void write(const std::filesystem::path &file) const;
+  static SolveRecord parse(std::string contents);
+  std::string text() const;
 
   Solution solution;
   double unknowns = 0;

@@ -7,9 +7,9 @@
 
 namespace lsweeps
 {
-/// Writes traces.sgy, traces.npy and traces_wavelet.csv, and if it `draws`, a picture of each gather. Returns
+/// Writes traces.sgy, traces.npy and traces_wavelet.csv, and pictures of the first gathers. Returns
 /// the traces' estimated error, if each frequency has one.
 std::optional<double> write_traces(const Results &results, const SolutionSpool &spool, const Survey &survey,
-                                   const TraceSynthesis &synthesis, bool draws,
+                                   const TraceSynthesis &synthesis, int pictures,
                                    const std::filesystem::path &directory, const Log &log);
 } // namespace lsweeps

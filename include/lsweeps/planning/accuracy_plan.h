@@ -8,13 +8,13 @@ struct Refined;
 struct Recourse;
 
 /// A plan for one frequency, with what it was made from, so that a finer one can follow. Its calls are
-/// collective, and it refers to the model and the communicator.
+/// collective, and it refers to the model and the machine's communicator.
 class AccuracyPlan
 {
 public:
   /// The first choice. If an accuracy is asked for that does not fit in memory, the finest plan that does.
   AccuracyPlan(Settings settings, const MediumAndMesh &model, double frequency, SurveyOutline survey,
-               const Communicator &comm);
+const Machine &machine);
 
   /// One that is finer where `estimate` points.
   Refined refined(const ErrorEstimate &estimate) const;

@@ -22,6 +22,7 @@ struct Work
   /// So choices are compared by them, with no rates.
   double size() const { return std::sqrt(operations * bytes); }
   Work operator+(const Work &other) const { return {operations + other.operations, bytes + other.bytes}; }
+  Work operator*(double factor) const { return {factor * operations, factor * bytes}; }
   friend Work operator*(double factor, const Work &work)
   {
     return {factor * work.operations, factor * work.bytes};
@@ -54,11 +55,15 @@ struct Workload
   /// Per rank.
   int threads;
   int sources;
+  int ranks_per_node = ranks;
 
   int workers() const { return ranks * threads; }
 };
 
 Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations);
+
+/// How many times its even share of so many bytes the fullest node holds.
+double crowding(const Workload &workload, const SolverChoice &choice, double bytes);
 
 /// The bytes of the grids while they are loaded, and of the cells' records that are made from them.
 double model_memory(const Workload &workload);

@@ -7,8 +7,8 @@
 /// In each of these, `settings` leave neither the degree nor the points per wavelength open.
 namespace lsweeps
 {
-/// PETSc's 32-bit indices count real and imaginary parts.
-inline constexpr double most_unknowns = 1.07e9;
+/// A lattice numbers its DoFs in 64 bits; deal.II and MUMPS may have 32.
+double most_numbered(const MeshPlan &mesh, Method method);
 [[noreturn]] void refuse_unknowns(double unknowns, double frequency, const Medium &medium);
 
 /// What a mesh aims at where the settings leave it open.
@@ -21,6 +21,8 @@ struct MeshAims
   double added_cells;
   /// Local refinement adds whole lines if that makes at most this many times the cells.
   double price_of_lattice = 0;
+  /// Beyond this the plan need only tell the size.
+  double most_unknowns = 1e9;
 };
 
 MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequency,

@@ -11,7 +11,12 @@ struct Machine
   /// Collective. Measures it.
   explicit Machine(const Communicator &comm);
 
+  /// More are not worth a plan: they cannot fit.
+  double most_unknowns() const { return std::max(1e9, std::min(memory / 50, 2e8 * ranks)); }
+
   const Communicator *comm;
+  int ranks;
+  int ranks_per_node;
   int cores_per_rank;
   /// The most threads that any rank could run, were it alone.
   int most_threads = 1;
@@ -43,14 +48,18 @@ struct RunPlan
   Settings settings;
   /// Per rank.
   int threads = 1;
+  int ranks = 1;
+  int sources = 1;
   SolverChoice choice;
   /// Bytes over all ranks: expected at the peak, and to be had.
   double memory = 0;
   double available_memory = 0;
+  /// On the fullest node. Where that has more than its share, less counts as available.
+  double node_memory = 0;
   /// The same with the error estimate, whether that is made or not.
   double memory_with_estimate = 0;
   bool estimates_error = false;
-  /// That of the sweeps, as it is expected.
+  /// As it is expected, of the thread that has most.
   Work work;
   /// The residual to which the estimate solves, relative to the source's load.
   double estimate_tolerance = 0;
@@ -58,5 +67,7 @@ struct RunPlan
 private:
   std::string unit_hint;
   bool has_address_limit;
+  /// Unless zero, the bytes of one of several nodes.
+  double memory_of_node = 0;
 };
 } // namespace lsweeps

@@ -1,0 +1,105 @@
+#include <lsweeps/app/group_work.h>
+#include <lsweeps/base/memory.h>
+#include <lsweeps/output/field_files.h>
+
+#include <utility>
+
+namespace lsweeps
+{
+void Report::pass(Packet &packet)
+{
+  Solution &solution = record.solution;
+  packet(kind, frequency, source, solution.convergence, solution.values, solution.scattered, solution.far_field, solution.backscatter,
+         solution.focus, record.unknowns, record.patches, record.seconds, record.error_estimate, shortfall, choices, effort, lines);
+}
+
+void GroupWork::report(Report message)
+{
+  if (message.kind == Report::Kind::batch_done || message.kind == Report::Kind::task_done)
+    message.lines = std::exchange(waiting_lines, {}).str();
+  Packet packet;
+  if (comm.is_root())
+    message.pass(packet);
+  dispatcher.send(std::move(packet.bytes), message.kind == Report::Kind::begins);
+}
+
+void GroupWork::write_fields(const Solution &solution, const Field &field, FieldPictures &pictures, int frequency, int source) const
+{
+  const std::string stem = ResultStore::field_stem(job.output.directory, frequency, source);
+  const Source &own = survey.sources[source];
+  if (const std::string title = text(job.survey.frequencies[frequency], " Hz, source ", source); draws(frequency, source))
+  {
+    pictures.write(field, own.points, title, stem + ".png");
+    const Point through = solution.focus ? solution.focus->position : own.points.empty() ? field.domain().centre() : own.points[0];
+    if (reference_pressure)
+      pictures.write_amplitude(field, through, own.transducers.empty() ? reference_pressure : std::nullopt, title, stem + ".amplitude.png");
+  }
+  if (job.output.vtu)
+    write_vtu(field, comm, stem);
+  if (job.output.npy || job.output.hdf5)
+    write_on_lattice(field, comm, job.output.npy, job.output.hdf5, stem);
+}
+
+void GroupWork::solve(const Plan &plan, int frequency, const std::vector<int> &sources)
+{
+  log.line("Frequency ", plan.frequency(), " Hz (", frequency + 1, " of ", job.survey.frequencies.size(), "): ", plan.text());
+  if (!kept || kept->first != frequency)
+  {
+    kept.reset();
+    trim_heap();
+    kept.emplace(frequency, Problem(plan));
+  }
+  Problem &problem = kept->second;
+  Survey part{{}, survey.receivers, survey.far_field_directions, survey.finds_focus, survey.focus_region};
+  for (const int source : sources)
+    part.sources.push_back(survey.sources[source]);
+  FieldPictures pictures(comm);
+  Progress progress(log, is_lone);
+  const Plan::Implementation *told = nullptr;
+  const auto state = [&](Report::Kind kind, int source)
+  {
+    Report message{kind, frequency, source};
+    message.record.seconds = problem.seconds();
+    return message;
+  };
+
+  Observer observer;
+  observer.iteration = [&](int iteration, double residual) { progress.iteration(iteration, residual); };
+  observer.solved = [&](int i, Solution solution, const Field &field)
+  {
+    const int source = sources[i];
+    // An earlier run's files must go before ours come.
+    const bool has_files = draws(frequency, source) || job.output.vtu || job.output.npy || job.output.hdf5;
+    if (has_files && (!std::exchange(has_begun, true) || resumes))
+      report(state(Report::Kind::begins, source));
+    write_fields(solution, field, pictures, frequency, source);
+    progress.solved(source, count(survey.sources), solution, job.settings.dimension);
+    if (survey.finds_focus && !solution.focus)
+      log.warn("source ", source, " has no focus: Output/Focus region holds none of its field.");
+    Report message = state(Report::Kind::solved, source);
+    message.record.solution = std::move(solution);
+    message.record.unknowns = double(problem.unknowns());
+    message.record.patches = problem.plan().choices().solver.patches;
+    if (problem.error_estimate())
+      message.record.error_estimate = problem.error_estimate()->error;
+    // A wavelet sets each frequency an accuracy, but only one that was asked for is a promise.
+    if (job.settings.discretization.accuracy)
+      message.shortfall = problem.shortfall().value_or("");
+    if (std::exchange(told, problem.plan().implementation.get()) != problem.plan().implementation.get())
+      message.choices = choices_of(problem.plan());
+    report(std::move(message));
+  };
+  observer.batch_done = [&]
+  {
+    Report message = state(Report::Kind::batch_done, 0);
+    message.effort = problem.effort();
+    report(std::move(message));
+  };
+  problem.solve_survey(part, observer);
+  const PhaseTimes times = problem.seconds();
+  log.line("  seconds: setup ", rounded(times.at("setup")), ", factorisation ", rounded(times.at("factorisation")), ", solve ",
+           rounded(times.at("solve")), times.count("estimate") > 0 ? ", estimate " + rounded(times.at("estimate")) : "", ", output ",
+           rounded(times.at("output")));
+  report(state(Report::Kind::task_done, 0));
+}
+} // namespace lsweeps
