@@ -29,7 +29,7 @@ struct Block
 {
   Block(int dim, int cells, int layer, const Communicator &comm)
       : model(settings(dim, cells, layer), comm, Log()),
-        plan(AccuracyPlan(settings(dim, cells, layer), model, .666, {1, model.medium.domain()}, comm)
+        plan(AccuracyPlan(settings(dim, cells, layer), model, .666, {1, model.medium.domain()}, Machine(comm))
                  .run()
                  .mesh),
         records(build_cells(plan, Element(dim, 4, Quadrature::blended), model.medium, comm))

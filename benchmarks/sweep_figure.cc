@@ -19,7 +19,7 @@ int main(int argc, char **argv)
   settings.domain.upper_corner = {2000, 2000};
   settings.solver.patches = {5, 5};
   MediumAndMesh model(settings, comm, Log());
-  FrequencySolver solver(AccuracyPlan(settings, model, 14, {1, model.medium.domain()}, comm).run(),
+  FrequencySolver solver(AccuracyPlan(settings, model, 14, {1, model.medium.domain()}, Machine(comm)).run(),
                          model.medium, comm);
   const DiscreteSystem &system = solver.factors.system();
   const Scattering scattering(system);

@@ -20,7 +20,8 @@ LevelMeter::LevelMeter(const Simulation &simulation, const Survey &survey, std::
   require(reference_pressure.value_or(1) > 0, "Output/Reference pressure: it must be positive.");
   // Without a density, the speed tells.
   const bool has_density = simulation.implementation->model.medium.mass_density().is_given();
-  const bool is_gas = std::all_of(at_receivers.begin(), at_receivers.end(),
+  const std::vector<Fluid> &judged = at_receivers.empty() ? at_sources : at_receivers;
+  const bool is_gas = std::all_of(judged.begin(), judged.end(),
                                   [&](const Fluid &fluid) { return has_density ? fluid.density < 100 : fluid.wave_speed < 700; });
   reference = reference_pressure.value_or(is_gas ? 20e-6 : 1e-6);
   simulation.implementation->log.line("Levels: in dB over ", rounded(1e6 * reference), " uPa",

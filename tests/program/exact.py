@@ -93,3 +93,59 @@ def trace(wavelet, times, travel, speed, dim):
         return wavelet(times - travel) / (4 * np.pi * travel * speed)
     s, step = np.linspace(0, np.arccosh(1 + (times.max() + 1) / travel), 4000, endpoint=False, retstep=True)
     return wavelet(times[:, None] - travel * np.cosh(s + step / 2)).sum(axis=1) * step / (2 * np.pi)
+
+
+def sheet_points(diameter, curvature=None, steps=200):
+    """Radii, depths and areas of the rings of a piston, or of a bowl with this radius of curvature."""
+    nodes, weights = np.polynomial.legendre.leggauss(steps)
+    rim = curvature * np.arcsin(diameter / 2 / curvature) if curvature else diameter / 2
+    arc = rim * (nodes + 1) / 2
+    radius = curvature * np.sin(arc / curvature) if curvature else arc
+    return radius, curvature * (1 - np.cos(arc / curvature)) if curvature else 0 * arc, np.pi * rim * weights * radius
+
+
+def transducer_on_layers(layers, frequency, diameter, curvature, receivers):
+    """A sheet of unit velocity in the first layer, by a Hankel transform. The receivers, at (radius, z), lie below its rim."""
+    omega = 2 * np.pi * frequency
+    radius, depth, area = sheet_points(diameter, curvature)
+    start, slowest = depth.max(), omega / min(layer.speed for layer in layers)
+    dip = 2 / (receivers[:, 0].max() + diameter + receivers[:, 1].max() / 2)
+    edges = np.arange(0, slowest + 12 / (receivers[:, 1].min() - start), dip)
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    t = (edges[:, None] + dip * (nodes + 1) / 2).ravel()
+    k = t - 1j * dip * np.tanh(t / dip)
+    gamma = np.sqrt(k**2 - (omega / layers[0].speed * (1 + 0.5j / layers[0].quality))**2)
+    source = -2j * omega * (special.jv(0, k[:, None] * radius) * np.exp(-gamma[:, None] * (start - depth))) @ area
+    measure = np.tile(weights, len(edges)) * dip / 2 * (1 - 1j * (1 - np.tanh(t / dip)**2)) * k / (2 * np.pi) * source
+    kernels = {x: special.jv(0, k * x) for x in np.unique(receivers[:, 0])}
+    values = np.zeros(len(receivers), complex)
+    for z in np.unique(receivers[:, 1]):
+        down, below = _look(layers, omega, k, start, z, max(z, layers[-1].top) + 1 / slowest, False)
+        spectrum = measure * below / (gamma / layers[0].density + down)
+        for i in np.flatnonzero(receivers[:, 1] == z):
+            values[i] = spectrum @ kernels[receivers[i, 0]]
+    return values
+
+
+def rigid_room(k, sizes, source, receivers, modes=300):
+    """A unit source in a box from the origin, for a density of 1. The sum over the modes along x has a closed form, so the
+    rest converges fast where the receivers differ from the source in x."""
+    numbers = np.meshgrid(*[np.arange(modes)] * (len(sizes) - 1))
+    along = np.sqrt(sum((np.pi * n / size)**2 for n, size in zip(numbers, sizes[1:])) - k**2 + 0j)
+    values = []
+    for receiver in receivers:
+        near, far = sorted((source[0], receiver[0]))
+        terms = (np.exp(-along * (far - near)) * (1 + np.exp(-2 * along * near)) * (1 + np.exp(-2 * along * (sizes[0] - far)))
+                 / (2 * along * (1 - np.exp(-2 * along * sizes[0]))))
+        for n, size, a, b in zip(numbers, sizes[1:], source[1:], receiver[1:]):
+            terms = terms * np.where(n == 0, 1, 2) / size * np.cos(np.pi * n * a / size) * np.cos(np.pi * n * b / size)
+        values.append(terms.sum())
+    return np.array(values)
+
+
+def sphere_pattern(ka, cosines, kind):
+    """k F of a sound-soft or sound-hard sphere, against the cosine of the angle from the wave's direction."""
+    n = np.arange(int(ka) + 20)
+    regular = special.spherical_jn(n, ka, kind == "hard")
+    modes = -regular / (regular + 1j * special.spherical_yn(n, ka, kind == "hard"))
+    return -1j * ((2 * n + 1) * modes * special.eval_legendre(n, np.asarray(cosines)[:, None])).sum(axis=1)
