@@ -122,8 +122,8 @@ struct Factorised
 {
   Factorised(const Settings &settings, double frequency, const Communicator &comm)
       : model(settings, comm, Log()),
-        solver(AccuracyPlan(settings, model, frequency, {1, model.medium.domain()}, Machine(comm)).run(), model.medium,
-               comm)
+        solver(AccuracyPlan(settings, model, frequency, {1, model.medium.domain()}, Machine(comm)).run(),
+               model.medium, comm)
   {
     solver.factorise();
   }

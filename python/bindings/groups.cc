@@ -33,7 +33,8 @@ void dispatch(MPI_Fint all, MPI_Fint own, int groups, int tasks, const py::funct
 void bind_groups(py::module_ &module)
 {
   py::class_<Cluster>(module, "Cluster")
-      .def(py::init([](MPI_Fint handle) { return released([&] { return Cluster::of(communicator(handle)); }); }))
+      .def(py::init([](MPI_Fint handle)
+                    { return released([&] { return Cluster::of(communicator(handle)); }); }))
       .def("part", &Cluster::part);
   py::class_<Chore>(module, "Chore").def(py::init<double, int>());
   py::class_<Task>(module, "Task")
@@ -44,11 +45,14 @@ void bind_groups(py::module_ &module)
   module.def("group_of", group_of);
   module.def("dispatch", dispatch);
   module.def("choose_groups",
-             [](const std::vector<Chore> &chores, const Simulation &simulation, double frequency, const Survey &survey, const Job &job,
-                const Cluster &cluster)
+             [](const std::vector<Chore> &chores, const Simulation &simulation, double frequency,
+                const Survey &survey, const Job &job, const Cluster &cluster)
              {
                const auto plan = [&](int groups)
-               { return simulation.plan(frequency, survey, for_one_of(groups, job.settings), cluster.part(cluster.ranks / groups)); };
+               {
+                 return simulation.plan(frequency, survey, for_one_of(groups, job.settings),
+                                        cluster.part(cluster.ranks / groups));
+               };
                return released([&] { return choose_groups(chores, job.settings, cluster.ranks, plan); });
              });
 }

@@ -31,8 +31,9 @@ Parameters parameters_from(const std::map<std::string, std::string> &values)
 void set_array(Job &job, MediumProperty property, const py::buffer &values)
 {
   MediumSettings &medium = job.settings.medium;
-  std::array{&medium.wave_speed, &medium.density, &medium.quality_factor, &medium.attenuation}[std::size_t(property)]->values =
-      std::make_shared<const std::vector<float>>(values_of<float>(values));
+  std::array{&medium.wave_speed, &medium.density, &medium.quality_factor,
+             &medium.attenuation}[std::size_t(property)]
+      ->values = std::make_shared<const std::vector<float>>(values_of<float>(values));
 }
 
 void bind_parameters(py::module_ &module)
@@ -47,8 +48,11 @@ void bind_parameters(py::module_ &module)
   py::class_<Job>(module, "Job")
       .def("set_array", set_array)
       .def_property_readonly("dimension", [](const Job &job) { return job.settings.dimension; })
-      .def_property_readonly("is_axisymmetric", [](const Job &job) { return job.settings.geometry == Geometry::axisymmetric; })
-      .def_property_readonly("steering", [](const Job &job) { return std::pair(job.survey.transducer.focus, job.survey.transducer.steering_speed); })
+      .def_property_readonly("is_axisymmetric",
+                             [](const Job &job) { return job.settings.geometry == Geometry::axisymmetric; })
+      .def_property_readonly(
+          "steering", [](const Job &job)
+          { return std::pair(job.survey.transducer.focus, job.survey.transducer.steering_speed); })
       .def("share", [](Job &job, int groups) { job.settings = for_one_of(groups, job.settings); })
       .def_property_readonly("frequencies", [](const Job &job) { return job.survey.frequencies; })
       .def_property(
@@ -76,11 +80,17 @@ void bind_surveys(py::module_ &module)
       .def_readonly("weight", &Firing::weight)
       .def_readonly("delay", &Firing::delay)
       .def_readonly("dipole", &Firing::dipole);
-  py::enum_<TransducerShape>(module, "Shape").value("bowl", TransducerShape::bowl).value("piston", TransducerShape::piston);
+  py::enum_<TransducerShape>(module, "Shape")
+      .value("bowl", TransducerShape::bowl)
+      .value("piston", TransducerShape::piston);
   py::class_<Transducer>(module, "Transducer")
       .def(py::init<TransducerShape, Point, Point, double, double, Complex, double, double>())
-      .def("parts", [](const Transducer &t)
-           { return std::tuple(t.shape, t.position, t.direction, t.diameter, t.radius_of_curvature, t.velocity, t.hole_diameter, t.delay); });
+      .def("parts",
+           [](const Transducer &t)
+           {
+             return std::tuple(t.shape, t.position, t.direction, t.diameter, t.radius_of_curvature,
+                               t.velocity, t.hole_diameter, t.delay);
+           });
   py::class_<Source>(module, "Source")
       .def(py::init<>())
       .def_readwrite("points", &Source::points)
@@ -97,7 +107,8 @@ void bind_surveys(py::module_ &module)
       .def_readwrite("far_field_directions", &Survey::far_field_directions)
       .def_readwrite("finds_focus", &Survey::finds_focus)
       .def_readwrite("focus_region", &Survey::focus_region)
-      .def("part", [](Survey survey, int first, int solves)
+      .def("part",
+           [](Survey survey, int first, int solves)
            {
              survey.sources = {survey.sources.begin() + first, survey.sources.begin() + first + solves};
              return survey;

@@ -27,12 +27,14 @@ enum class Output
 std::vector<Complex> part_of(Solution solution, const Field &field, Output output)
 {
   if (const std::optional<Focus> &focus = solution.focus; output == Output::focus && focus)
-    return {focus->position[0], focus->position[1], focus->position[2], focus->amplitude, focus->widths[0], focus->widths[1], focus->widths[2]};
+    return {focus->position[0], focus->position[1], focus->position[2], focus->amplitude,
+            focus->widths[0],   focus->widths[1],   focus->widths[2]};
   if (output == Output::focus || output == Output::backscatter)
-    return output == Output::focus ? std::vector<Complex>(7, std::nan("")) : std::vector{solution.backscatter.value_or(std::nan(""))};
-  return std::move(output == Output::far_field                                  ? solution.far_field
+    return output == Output::focus ? std::vector<Complex>(7, std::nan(""))
+                                   : std::vector{solution.backscatter.value_or(std::nan(""))};
+  return std::move(output == Output::far_field                             ? solution.far_field
                    : output == Output::scattered && field.has_plane_wave() ? solution.scattered
-                                                                                : solution.values);
+                                                                           : solution.values);
 }
 
 /// Calls take(source, values, the field's lattice or None) on every rank.
@@ -51,7 +53,8 @@ void solve(Problem &problem, const Survey &survey, Output output, const std::opt
             throw ConvergenceError(text(failure_text(source, field.frequency(), solution.convergence), ". ",
                                         remedies_for_divergence));
           const Lattice lattice = given.value_or(field.usual_lattice());
-          std::vector<Complex> values = output == Output::field       ? field.on(lattice) : part_of(std::move(solution), field, output);
+          std::vector<Complex> values =
+              output == Output::field ? field.on(lattice) : part_of(std::move(solution), field, output);
           if (output == Output::field)
             comm.broadcast(values);
           call.in_python([&] { take(source, Array<Complex>{std::move(values)}, Lattice(lattice)); });
@@ -119,7 +122,9 @@ void bind_solvers(py::module_ &module)
       .value("receivers", Output::receivers)
       .value("scattered", Output::scattered)
       .value("far_field", Output::far_field)
-      .value("field", Output::field).value("backscatter", Output::backscatter).value("focus", Output::focus);
+      .value("field", Output::field)
+      .value("backscatter", Output::backscatter)
+      .value("focus", Output::focus);
   module.def("has_room", has_room);
   py::class_<Plan>(module, "Plan")
       .def_property_readonly("memory", &Plan::memory)
@@ -128,8 +133,11 @@ void bind_solvers(py::module_ &module)
       .def(py::init(
           [](const Job &job, std::optional<MPI_Fint> handle)
           { return released([&] { return Simulation(job.settings, communicator(handle), &log()); }); }))
-      .def("part", [](const Simulation &whole, MPI_Fint handle) { return Simulation(whole, communicator(handle), &log()); })
-      .def("steered", [](const Simulation &simulation, const Source &source, const Point &focus, std::optional<double> speed)
+      .def("part", [](const Simulation &whole, MPI_Fint handle)
+           { return Simulation(whole, communicator(handle), &log()); })
+      .def("steered",
+           [](const Simulation &simulation, const Source &source, const Point &focus,
+              std::optional<double> speed)
            {
              Survey survey{{source}, {}};
              LongCall().run([&] { steer(survey, simulation, focus, speed); });
@@ -147,12 +155,14 @@ void bind_solvers(py::module_ &module)
       .def("grid_values", [](const Simulation &simulation, MediumProperty property)
            { return released([&] { return Array<float>{simulation.grid_values(property)}; }); })
       .def("plan",
-           [](const Simulation &simulation, double frequency, const Survey &survey, const Job &job, const std::optional<Cluster> &cluster)
+           [](const Simulation &simulation, double frequency, const Survey &survey, const Job &job,
+              const std::optional<Cluster> &cluster)
            {
              return released(
                  [&]
                  {
-                   Plan plan = cluster ? simulation.plan(frequency, survey, job.settings, *cluster) : simulation.plan(frequency, survey, job.settings);
+                   Plan plan = cluster ? simulation.plan(frequency, survey, job.settings, *cluster)
+                                       : simulation.plan(frequency, survey, job.settings);
                    simulation.check_memory(plan);
                    return plan;
                  });
@@ -178,14 +188,17 @@ void bind_solvers(py::module_ &module)
       .def(py::init([](const Simulation &simulation, const Survey &survey, std::optional<double> reference)
                     { return released([&] { return LevelMeter(simulation, survey, reference); }); }))
       .def_property_readonly("reference_pressure", &LevelMeter::reference_pressure)
-      .def("levels", [](const LevelMeter &meter, const py::buffer &values, int source, const std::vector<int> &receivers, double frequency, double damping)
+      .def("levels",
+           [](const LevelMeter &meter, const py::buffer &values, int source,
+              const std::vector<int> &receivers, double frequency, double damping)
            {
              const std::vector<Complex> own = values_of<Complex>(values);
              Array<double> result;
              for (std::size_t i = 0; i < receivers.size(); ++i)
              {
                const Level at = meter(own.at(i), source, receivers[i], frequency, damping);
-               result.values.insert(result.values.end(), {at.amplitude, at.level, at.transmission_loss, at.intensity, at.absorbed_power});
+               result.values.insert(result.values.end(), {at.amplitude, at.level, at.transmission_loss,
+                                                          at.intensity, at.absorbed_power});
              }
              return result;
            });

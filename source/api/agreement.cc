@@ -93,12 +93,14 @@ private:
 const Settings &agreed(const Settings &settings, const Communicator &comm)
 {
   const MediumSettings &m = settings.medium;
-  Fingerprint(settings.dimension, settings.damping, m.wave_speed, m.density, m.quality_factor, m.attenuation, m.attenuation_exponent, m.reference_frequency, settings.geometry)
+  Fingerprint(settings.dimension, settings.damping, m.wave_speed, m.density, m.quality_factor, m.attenuation,
+              m.attenuation_exponent, m.reference_frequency, settings.geometry)
       .require_same("the settings of the medium", comm);
   const DomainSettings &d = settings.domain;
   Fingerprint(d.lower_corner, d.upper_corner, d.free_surface, d.absorbing_cells, d.absorbing_strength,
               d.mesh_file, d.sound_soft, d.sound_hard, d.impedances, d.round_boundaries,
-              d.absorbing_cells_by_side, d.absorbing_strength_by_side, d.impedance_formulas, d.velocities, d.absorbing)
+              d.absorbing_cells_by_side, d.absorbing_strength_by_side, d.impedance_formulas, d.velocities,
+              d.absorbing)
       .require_same("the settings of the domain", comm);
   const DiscretizationSettings &e = settings.discretization;
   Fingerprint(e.degree, e.points_per_wavelength, e.quadrature, e.refinement, e.accuracy, e.estimate_error,
@@ -108,7 +110,8 @@ const Settings &agreed(const Settings &settings, const Communicator &comm)
   Fingerprint(s.method, s.patches, s.cuts, s.schedule, s.patch_solver, s.factor_bits, s.layer_cells,
               s.overlap_cells, s.layer_strength, s.rank_assignment, s.krylov_method, s.krylov_vectors,
               s.residual, s.tolerance, s.maximum_iterations, s.restart, s.sources_at_once, s.memory_limit,
-              s.direct_precision, s.direct_ordering, s.low_rank_tolerance, s.chooses_tolerance, s.threads, s.groups)
+              s.direct_precision, s.direct_ordering, s.low_rank_tolerance, s.chooses_tolerance, s.threads,
+              s.groups)
       .require_same("the settings of the solver", comm);
   return settings;
 }
@@ -116,7 +119,9 @@ const Settings &agreed(const Settings &settings, const Communicator &comm)
 const Survey &agreed(const Survey &survey, const Communicator &comm)
 {
   Fingerprint(survey.sources).require_same("the sources", comm);
-  Fingerprint(survey.receivers, survey.far_field_directions, survey.finds_focus, survey.focus_region.lower, survey.focus_region.upper).require_same("the receivers", comm);
+  Fingerprint(survey.receivers, survey.far_field_directions, survey.finds_focus, survey.focus_region.lower,
+              survey.focus_region.upper)
+      .require_same("the receivers", comm);
   return survey;
 }
 

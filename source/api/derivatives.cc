@@ -28,8 +28,9 @@ void check_varies(const Property &property)
 std::size_t varied_place(const Medium &medium, MediumProperty which)
 {
   const std::optional<std::size_t> place = medium.place_of(which);
-  require(place.has_value(), text("Medium/", which == MediumProperty::attenuation ? "Attenuation" : "Quality factor",
-                                  ": a derivative by it needs it to be given."));
+  require(place.has_value(),
+          text("Medium/", which == MediumProperty::attenuation ? "Attenuation" : "Quality factor",
+               ": a derivative by it needs it to be given."));
   return *place;
 }
 
@@ -101,7 +102,11 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
   {
     LinearisedSum sum(survey, varied);
     while (sum.sources() < count(survey.sources))
-      own.with_recourse([&] { sum.add(*(own.first_sums ? std::move(own.first_sums) : own.sum_orders(survey, sum.sources(), false))); });
+      own.with_recourse(
+          [&] {
+            sum.add(
+                *(own.first_sums ? std::move(own.first_sums) : own.sum_orders(survey, sum.sources(), false)));
+          });
     has_met_a_limit = sum.run(*own.solver, moved, respond, has_gradient ? &gradient : nullptr);
   }
   else

@@ -88,15 +88,17 @@ void replace_group_names(Parameters &parameters)
   for (auto &[path, value] : parameters.values)
   {
     const bool is_material = split(path, '/').back() == "Materials";
-    if (file.empty() || !(is_material || contains(path, " boundaries") || path == "Survey/Boundary velocities") || is_open(value) ||
-        lower_case(value) == "none")
+    if (file.empty() ||
+        !(is_material || contains(path, " boundaries") || path == "Survey/Boundary velocities") ||
+        is_open(value) || lower_case(value) == "none")
       continue;
     try
     {
       names.has_met_a_name = false;
-      const std::string numbered = is_material                   ? names.in_map(value, dim)
-                                   : contains(path, "Impedance") || contains(path, "velocities") ? names.in_map(value, dim - 1)
-                                                                 : names.in_list(value, dim - 1);
+      const std::string numbered = is_material ? names.in_map(value, dim)
+                                   : contains(path, "Impedance") || contains(path, "velocities")
+                                       ? names.in_map(value, dim - 1)
+                                       : names.in_list(value, dim - 1);
       value = names.has_met_a_name ? numbered : value;
     }
     catch (const InputError &error)

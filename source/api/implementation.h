@@ -19,7 +19,8 @@ struct Simulation::Implementation
   {
   }
   Implementation(const Implementation &whole, MPI_Comm part, std::ostream *stream)
-      : comm(part), log(comm.is_root() ? stream : nullptr), settings(whole.settings), shared_model(whole.shared_model)
+      : comm(part), log(comm.is_root() ? stream : nullptr), settings(whole.settings),
+        shared_model(whole.shared_model)
   {
   }
 

@@ -5,15 +5,19 @@
 
 namespace lsweeps
 {
-LevelMeter::LevelMeter(const Simulation &simulation, const Survey &survey, std::optional<double> reference_pressure)
+LevelMeter::LevelMeter(const Simulation &simulation, const Survey &survey,
+                       std::optional<double> reference_pressure)
     : simulation(simulation), at_receivers(simulation.fluids(survey.receivers))
 {
   std::vector<Point> points;
   for (const Source &source : survey.sources)
   {
-    const bool is_monopole = source.points.size() == 1 && !source.firing(0).dipole && !source.plane_wave && !source.density &&
-                             source.expression.empty() && source.transducers.empty() && !source.moves_boundaries;
-    points.push_back(is_monopole ? source.points[0] : survey.receivers.empty() ? simulation.domain().lower : survey.receivers[0]);
+    const bool is_monopole = source.points.size() == 1 && !source.firing(0).dipole && !source.plane_wave &&
+                             !source.density && source.expression.empty() && source.transducers.empty() &&
+                             !source.moves_boundaries;
+    points.push_back(is_monopole                ? source.points[0]
+                     : survey.receivers.empty() ? simulation.domain().lower
+                                                : survey.receivers[0]);
     strengths.push_back(is_monopole ? std::abs(source.firing(0).weight) : std::nan(""));
   }
   at_sources = simulation.fluids(points);
@@ -22,17 +26,20 @@ LevelMeter::LevelMeter(const Simulation &simulation, const Survey &survey, std::
   const bool has_density = simulation.implementation->model.medium.mass_density().is_given();
   const std::vector<Fluid> &judged = at_receivers.empty() ? at_sources : at_receivers;
   const bool is_gas = std::all_of(judged.begin(), judged.end(),
-                                  [&](const Fluid &fluid) { return has_density ? fluid.density < 100 : fluid.wave_speed < 700; });
+                                  [&](const Fluid &fluid)
+                                  { return has_density ? fluid.density < 100 : fluid.wave_speed < 700; });
   reference = reference_pressure.value_or(is_gas ? 20e-6 : 1e-6);
   simulation.implementation->log.line("Levels: in dB over ", rounded(1e6 * reference), " uPa",
                                       has_density ? "" : "; intensities are those of a density of 1 kg/m^3");
 }
 
-Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, double frequency, double damping) const
+Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, double frequency,
+                             double damping) const
 {
   const Settings &settings = simulation.implementation->settings;
   const LossLaw law = simulation.implementation->model.medium.law_at({2 * pi * frequency, damping});
-  const auto slowness = [&](const Fluid &fluid) { return law.factor(fluid.wave_speed, fluid.loss) / fluid.wave_speed; };
+  const auto slowness = [&](const Fluid &fluid)
+  { return law.factor(fluid.wave_speed, fluid.loss) / fluid.wave_speed; };
   const Fluid &there = at_sources.at(source);
   const double k = 2 * pi * frequency * slowness(there).real();
   const double green = settings.dimension == 3 || settings.geometry == Geometry::axisymmetric ? 1 / (4 * pi)
@@ -43,6 +50,7 @@ Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, do
   const double amplitude = std::abs(value);
   return {amplitude, 20 * std::log10(amplitude / std::sqrt(2.) / reference),
           -20 * std::log10(amplitude / (strengths[source] * there.density * green)),
-          std::norm(value) * s.real() / (2 * here.density), std::norm(value) * pi * frequency * (s * s).imag() / here.density};
+          std::norm(value) * s.real() / (2 * here.density),
+          std::norm(value) * pi * frequency * (s * s).imag() / here.density};
 }
 } // namespace lsweeps

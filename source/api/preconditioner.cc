@@ -96,8 +96,8 @@ struct Preconditioner<dim>::Implementation
     log.line("Frequency ", frequency, " Hz: ", plan.choice_text());
     const Element element(dim, degree, settings.discretization.quadrature);
     factors
-        .emplace(record_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_at(given.domain, frequency),
-                                   medium, comm),
+        .emplace(record_cells<dim>(dof_handler, mapping, element, plan.mesh,
+                                   conditions_at(given.domain, frequency), medium, comm),
                  plan, comm)
         .factorise();
 

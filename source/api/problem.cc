@@ -33,8 +33,10 @@ std::vector<int> samples_of(Span<const Source> sources, Geometry geometry)
   std::vector<int> samples;
   for (int i = 0; i < count(sources); ++i)
     if (const Source &source = sources[i];
-        kinds.insert({source.points.empty(), source.density || !source.expression.empty(), source.plane_wave.has_value(),
-                      source.transducers.empty(), source.moves_boundaries, geometry == Geometry::axisymmetric && needs_orders(source)})
+        kinds
+            .insert({source.points.empty(), source.density || !source.expression.empty(),
+                     source.plane_wave.has_value(), source.transducers.empty(), source.moves_boundaries,
+                     geometry == Geometry::axisymmetric && needs_orders(source)})
             .second)
       samples.push_back(i);
   return samples;
@@ -45,7 +47,8 @@ Problem::Implementation::Implementation(Plan first, MeshUse use)
     : plan(std::move(first)), use(use), present(plan.implementation->simulation)
 {
   agreed(plan.frequency() * plan.unknowns() + double(use), "the plan", shared().comm);
-  require(plan.implementation->accuracy.run().ranks == shared().comm.size(), "the plan is for another number of ranks.");
+  require(plan.implementation->accuracy.run().ranks == shared().comm.size(),
+          "the plan is for another number of ranks.");
   build();
 }
 
@@ -77,18 +80,22 @@ double Problem::Implementation::notable_error() const
 
 bool Problem::Implementation::sums_orders(const Survey &survey) const
 {
-  return settings().geometry == Geometry::axisymmetric && std::any_of(survey.sources.begin(), survey.sources.end(), needs_orders);
+  return settings().geometry == Geometry::axisymmetric &&
+         std::any_of(survey.sources.begin(), survey.sources.end(), needs_orders);
 }
 
-std::unique_ptr<AzimuthalSum> Problem::Implementation::sum_orders(const Survey &survey, int first, bool estimates)
+std::unique_ptr<AzimuthalSum> Problem::Implementation::sum_orders(const Survey &survey, int first,
+                                                                  bool estimates)
 {
   // Without an accuracy the sum should not spoil a fine mesh.
   constexpr double usual_accuracy = 2e-3;
-  const Span<const Source> sources = Span<const Source>(survey.sources).part(
-      first, std::min(count(survey.sources) - first, AzimuthalSum::most_sources(solver->plan)));
-  auto sum = std::make_unique<AzimuthalSum>(*solver, survey, sources, settings().discretization.accuracy.value_or(usual_accuracy),
-                                            estimates ? samples_of(sources, Geometry::axisymmetric) : std::vector<int>(),
-                                            notable_error(), watched({}, count(sources)));
+  const Span<const Source> sources =
+      Span<const Source>(survey.sources)
+          .part(first, std::min(count(survey.sources) - first, AzimuthalSum::most_sources(solver->plan)));
+  auto sum = std::make_unique<AzimuthalSum>(
+      *solver, survey, sources, settings().discretization.accuracy.value_or(usual_accuracy),
+      estimates ? samples_of(sources, Geometry::axisymmetric) : std::vector<int>(), notable_error(),
+      watched({}, count(sources)));
   std::size_t orders = 0;
   double remainder = 0;
   for (const AzimuthalSum::Sum &own : sum->sums)
@@ -98,8 +105,10 @@ std::unique_ptr<AzimuthalSum> Problem::Implementation::sum_orders(const Survey &
   }
   shared().log.line("  summed over ", orders, " azimuthal orders");
   if (remainder > 0)
-    shared().log.warn("at ", plan.frequency(), " Hz the sum over azimuthal orders ends before it has settled, with an estimated error of ",
-                      percent(remainder), ". A receiver lies too near a source that is off the axis.");
+    shared().log.warn(
+        "at ", plan.frequency(),
+        " Hz the sum over azimuthal orders ends before it has settled, with an estimated error of ",
+        percent(remainder), ". A receiver lies too near a source that is off the axis.");
   return sum;
 }
 
@@ -109,7 +118,8 @@ std::vector<Convergence> Problem::Implementation::check(const Survey &survey, co
   const std::vector<int> samples = samples_of(survey.sources, settings().geometry);
   estimate.reset();
   checked.reset();
-  const auto take = [&](const ErrorEstimate &found) { estimate = estimate && estimate->error >= found.error ? estimate : found; };
+  const auto take = [&](const ErrorEstimate &found)
+  { estimate = estimate && estimate->error >= found.error ? estimate : found; };
   std::vector<Convergence> outcome;
   if (sums_orders(survey))
   {
@@ -122,9 +132,14 @@ std::vector<Convergence> Problem::Implementation::check(const Survey &survey, co
     for (const int number : samples)
     {
       const Source &sample = survey.sources[number];
-      with_recourse([&] { outcome = samples.size() == 1 ? solve_some(survey.sources, observer) : solve_some({&sample, 1}, {}); });
+      with_recourse(
+          [&] {
+            outcome =
+                samples.size() == 1 ? solve_some(survey.sources, observer) : solve_some({&sample, 1}, {});
+          });
       if (outcome[0].converged)
-        if (const auto found = solver->estimate_error(0, sample, sample.recorded(survey.receivers), notable_error()))
+        if (const auto found =
+                solver->estimate_error(0, sample, sample.recorded(survey.receivers), notable_error()))
           take(found->estimate);
     }
   shared().log.line("  estimated error", survey.receivers.empty() ? " in the field: " : " at the receivers: ",
@@ -144,9 +159,11 @@ std::vector<Convergence> Problem::Implementation::check_and_refine(const Survey 
   double before = infinity;
   for (int round = 0; may_refine && accuracy && estimate && estimate->error > *accuracy; ++round)
   {
-    const Refined finer = round < most_rounds && (round < 2 || estimate->error < .8 * before)
-                              ? plan.implementation->accuracy.refined(*estimate)
-                              : Refined{{}, "refining does not reach it"};
+    // Near the accuracy the steps are short, and so gain little.
+    const Refined finer =
+        round < most_rounds && (round < 2 || estimate->error < std::max(.8 * before, 1.5 * *accuracy))
+            ? plan.implementation->accuracy.refined(*estimate)
+            : Refined{{}, "refining does not reach it"};
     obstacle = finer.plan ? obstacle : finer.obstacle;
     before = estimate->error;
     if (!finer.plan)

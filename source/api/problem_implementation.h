@@ -20,8 +20,8 @@ struct Problem::Implementation
   /// batch ended, if that was solved on the way.
   std::vector<Convergence> prepare(const Survey &survey, const Observer &observer);
 
-  /// Whether the survey's fields are sums over azimuthal orders. prepare() then leaves those of its first sources
-  /// in `first_sums`, if it has solved for them.
+  /// Whether the survey's fields are sums over azimuthal orders. prepare() then leaves those of its first
+  /// sources in `first_sums`, if it has solved for them.
   bool sums_orders(const Survey &survey) const;
   /// For as many sources from `first` on as go together.
   std::unique_ptr<AzimuthalSum> sum_orders(const Survey &survey, int first, bool estimates);

@@ -9,8 +9,8 @@ namespace lsweeps
 {
 namespace
 {
-Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implementation> &simulation, double frequency,
-             const Survey &survey, const Settings &settings)
+Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implementation> &simulation,
+             double frequency, const Survey &survey, const Settings &settings)
 {
   const Communicator &comm = simulation->comm;
   agreed(settings, comm);
@@ -30,11 +30,13 @@ Cluster Cluster::of(MPI_Comm comm)
   return {machine.ranks, machine.ranks_per_node, machine.cores_per_rank, machine.memory / machine.ranks};
 }
 
-Cluster Cluster::like_this_node(int ranks, std::optional<int> ranks_per_node, std::optional<double> node_memory)
+Cluster Cluster::like_this_node(int ranks, std::optional<int> ranks_per_node,
+                                std::optional<double> node_memory)
 {
   const int cores = count(allowed_cores());
   const int on_node = std::min(ranks, ranks_per_node.value_or(cores));
-  return {ranks, on_node, ranks_per_node ? 1 : std::max(1, cores / on_node), node_memory.value_or(free_memory() + resident_memory()) / on_node};
+  return {ranks, on_node, ranks_per_node ? 1 : std::max(1, cores / on_node),
+          node_memory.value_or(free_memory() + resident_memory()) / on_node};
 }
 
 double Plan::node_memory() const
@@ -45,7 +47,8 @@ double Plan::node_memory() const
 double Plan::memory_share() const
 {
   const RunPlan &run = implementation->accuracy.run();
-  const bool gave_way = implementation->accuracy.is_held_back() || run.estimates_error != run.settings.discretization.estimate_error;
+  const bool gave_way = implementation->accuracy.is_held_back() ||
+                        run.estimates_error != run.settings.discretization.estimate_error;
   return run.memory / run.available_memory + (gave_way ? 1 : 0);
 }
 
@@ -100,8 +103,8 @@ std::vector<GridInput> Simulation::grids() const
   std::vector<GridInput> result;
   for (const Property *property : implementation->model.medium.properties())
     if (const std::optional<PropertyGrid> &grid = property->grid_source())
-      result.push_back(
-          {property->parameter(), grid->lattice, grid->format, grid->files.paths, grid->files.checksums, grid->unit_name});
+      result.push_back({property->parameter(), grid->lattice, grid->format, grid->files.paths,
+                        grid->files.checksums, grid->unit_name});
   return result;
 }
 
@@ -155,10 +158,12 @@ std::vector<Fluid> Simulation::fluids(std::vector<Point> points) const
   implementation->comm.on_root(
       [&]
       {
-        const std::optional<CellFinder> finder = model.mesh ? std::optional<CellFinder>(*model.mesh) : std::nullopt;
+        const std::optional<CellFinder> finder =
+            model.mesh ? std::optional<CellFinder>(*model.mesh) : std::nullopt;
         model.medium.load(box);
         for (const Point &point : points)
-          result.push_back(model.medium.fluid(point, finder ? model.mesh->cells[finder->nearest(point)].group : 0));
+          result.push_back(
+              model.medium.fluid(point, finder ? model.mesh->cells[finder->nearest(point)].group : 0));
         model.medium.unload();
       });
   implementation->comm.broadcast(result);
@@ -188,9 +193,11 @@ Plan Simulation::plan(double frequency, const Survey &survey, const Settings &se
   return plan_on(Machine(implementation->comm), implementation, frequency, survey, settings);
 }
 
-Plan Simulation::plan(double frequency, const Survey &survey, const Settings &settings, const Cluster &cluster) const
+Plan Simulation::plan(double frequency, const Survey &survey, const Settings &settings,
+                      const Cluster &cluster) const
 {
-  require(cluster.ranks >= 1 && cluster.ranks_per_node >= 1 && cluster.cores_per_rank >= 1 && cluster.memory_per_rank > 0,
+  require(cluster.ranks >= 1 && cluster.ranks_per_node >= 1 && cluster.cores_per_rank >= 1 &&
+              cluster.memory_per_rank > 0,
           "a cluster needs ranks, cores and memory.");
   Machine machine(implementation->comm);
   machine.fixed_memory *= double(cluster.ranks) / machine.ranks;

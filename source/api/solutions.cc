@@ -39,22 +39,26 @@ Box focus_region(const Survey &survey, const Source &source, const MeshPlan &mes
   Box domain = mesh.domain;
   if (mesh.order && needs_orders(source))
     domain.lower[0] = -domain.upper[0];
-  const std::optional<Point> aim = aim_of(source, mesh.dim, mesh.order ? Geometry::axisymmetric : Geometry::cartesian);
+  const std::optional<Point> aim =
+      aim_of(source, mesh.dim, mesh.order ? Geometry::axisymmetric : Geometry::cartesian);
   if (!aim || !domain.contains(*aim))
     return domain;
   // The standing waves before a skull, or a weak focus's near field, may be louder than the focus.
   const double reach = .4 * length(*aim - source.transducers[0].position);
-  return {domain.nearest(*aim - Point{reach, reach, reach}), domain.nearest(*aim + Point{reach, reach, reach})};
+  return {domain.nearest(*aim - Point{reach, reach, reach}),
+          domain.nearest(*aim + Point{reach, reach, reach})};
 }
 
 /// For one solver's solves of a survey.
 class Handover
 {
 public:
-  Handover(FrequencySolver &solver, const MediumAndMesh &model, double frequency, const Survey &survey, const Observer &observer)
+  Handover(FrequencySolver &solver, const MediumAndMesh &model, double frequency, const Survey &survey,
+           const Observer &observer)
       : solver(solver), survey(survey), observer(observer),
         receivers(locate_or_refuse(solver.locator, survey.receivers, solver.plan.mesh.dim, "receiver")),
-        samplers(solver.locator, solver.factors.system().comm), lattice(usual_lattice(model, solver.plan.mesh)), frequency(frequency)
+        samplers(solver.locator, solver.factors.system().comm),
+        lattice(usual_lattice(model, solver.plan.mesh)), frequency(frequency)
   {
   }
 
@@ -104,7 +108,8 @@ private:
       observer.batch_done();
   }
 
-  /// A plane wave's `solution` has the scattered values so far, and the backward direction last in its far field.
+  /// A plane wave's `solution` has the scattered values so far, and the backward direction last in its far
+  /// field.
   void hand_over(int number, Solution solution, const WaveField &wave)
   {
     const Source &source = survey.sources[number];
@@ -144,11 +149,16 @@ void Problem::solve_survey(const Survey &survey, const Observer &observer)
         Handover handover(*own.solver, own.present->model, own.plan.frequency(), survey, observer);
         while (done < count(survey.sources))
           if (own.sums_orders(survey))
-            handover.of_sums(*(own.first_sums ? std::move(own.first_sums) : own.sum_orders(survey, done, false)), done);
+            handover.of_sums(
+                *(own.first_sums ? std::move(own.first_sums) : own.sum_orders(survey, done, false)), done);
           else
-            handover.of_batch(outcome.empty() ? own.solve_some(Span<const Source>(survey.sources).part(done, survey.sources.size() - done), observer)
-                                              : std::exchange(outcome, {}),
-                              done);
+            handover.of_batch(
+                outcome.empty()
+                    ? own.solve_some(
+                          Span<const Source>(survey.sources).part(done, survey.sources.size() - done),
+                          observer)
+                    : std::exchange(outcome, {}),
+                done);
       });
 }
 } // namespace lsweeps

@@ -101,10 +101,15 @@ Quantities quantities_of(const Job &job)
 {
   const DomainSettings &domain = job.settings.domain;
   const bool has_transducer = job.survey.transducer.shape != TransducerShape::none;
-  const bool has_walls = domain.mesh_file.empty() && domain.sound_hard.size() + domain.impedances.size() + domain.impedance_formulas.size() > 0;
-  const bool has_levels = has_transducer || has_walls || !domain.velocities.empty() || job.settings.geometry == Geometry::axisymmetric;
+  const bool has_walls =
+      domain.mesh_file.empty() &&
+      domain.sound_hard.size() + domain.impedances.size() + domain.impedance_formulas.size() > 0;
+  const bool has_levels = has_transducer || has_walls || !domain.velocities.empty() ||
+                          job.settings.geometry == Geometry::axisymmetric;
   return job.output.quantities.value_or(job.survey.wavelet.empty()
-      ? Quantities{has_levels, !job.survey.plane_waves.empty(), has_transducer || !job.output.focus_region.empty()} : Quantities());
+                                            ? Quantities{has_levels, !job.survey.plane_waves.empty(),
+                                                         has_transducer || !job.output.focus_region.empty()}
+                                            : Quantities());
 }
 
 void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log)
@@ -159,7 +164,11 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
                 lines);
   std::vector<Source> &sources = survey.sources;
   const TransducerSettings &elements = settings.transducer;
-  for (Source &source : transducer_sources(elements, read_list("Transducer", {}, elements.file, dim, {TableRequest::Role::sources, elements.columns, domain, true}, ranks, lines), dim))
+  for (Source &source : transducer_sources(
+           elements,
+           read_list("Transducer", {}, elements.file, dim,
+                     {TableRequest::Role::sources, elements.columns, domain, true}, ranks, lines),
+           dim))
     sources.push_back(std::move(source));
   if (settings.simultaneous && !sources.empty())
     sources = {merged(sources)};
@@ -177,8 +186,8 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
     source.plane_wave = direction;
   }
   if (sources.empty())
-    throw InputError(
-        "Survey: there is no source. Give Sources, a Source file, a Transducer, a Source expression, Boundary velocities or Plane waves.");
+    throw InputError("Survey: there is no source. Give Sources, a Source file, a Transducer, a Source "
+                     "expression, Boundary velocities or Plane waves.");
   if (sources.back().plane_wave)
     survey.far_field_directions = directions(dim, far_field_step(job));
   survey.finds_focus = quantities_of(job).focus;

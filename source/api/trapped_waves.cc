@@ -15,7 +15,8 @@ namespace
 constexpr double few_iterations = 12;
 /// A plateau may end at any time, so the sweeps first get this share of what the other way takes.
 constexpr double share_of_patience = .2;
-/// Relative to the frequency. So near a resonance, a change of 0.01% in the speed changes the field by a tenth.
+/// Relative to the frequency. So near a resonance, a change of 0.01% in the speed changes the field by a
+/// tenth.
 constexpr double least_detuning = 1e-3;
 } // namespace
 
@@ -26,7 +27,8 @@ KrylovSolver::Monitor Problem::Implementation::watched(const Observer &observer,
     return observer.iteration;
   const SolverSettings &chosen = accuracy.run().choice.settings;
   // A limit that was lowered asks for no more work than that.
-  const double most = chosen.maximum_iterations < SolverSettings().maximum_iterations ? infinity : chosen.maximum_iterations;
+  const double most =
+      chosen.maximum_iterations < SolverSettings().maximum_iterations ? infinity : chosen.maximum_iterations;
   return [&accuracy, sources, most, tell = observer.iteration, watch = StallWatch(chosen.tolerance),
           recourse = std::optional<std::optional<Recourse>>()](int iteration, double residual) mutable
   {
@@ -43,7 +45,8 @@ KrylovSolver::Monitor Problem::Implementation::watched(const Observer &observer,
   };
 }
 
-std::vector<Convergence> Problem::Implementation::solve_some(Span<const Source> sources, const Observer &observer)
+std::vector<Convergence> Problem::Implementation::solve_some(Span<const Source> sources,
+                                                             const Observer &observer)
 {
   solver->set_order(0);
   std::vector<Convergence> outcome = solver->solve_some(sources, watched(observer, count(sources)));
@@ -67,8 +70,10 @@ void Problem::Implementation::with_recourse(const std::function<void()> &solve)
     }
     catch (const Stall &stall)
     {
-      plan = {std::make_shared<Plan::Implementation>(Plan::Implementation{plan.implementation->simulation, stall.recourse})};
-      shared().log.line("  the sweeps stall after ", stall.iterations, " iterations, so the whole is factorised: ", plan.text());
+      plan = {std::make_shared<Plan::Implementation>(
+          Plan::Implementation{plan.implementation->simulation, stall.recourse})};
+      shared().log.line("  the sweeps stall after ", stall.iterations,
+                        " iterations, so the whole is factorised: ", plan.text());
       build();
     }
 }
@@ -76,8 +81,9 @@ void Problem::Implementation::with_recourse(const std::function<void()> &solve)
 void Problem::Implementation::warn_of_resonance()
 {
   if (const std::optional<double> detuning = solver->detuning(); detuning && !(*detuning > least_detuning))
-    shared().log.warn(plan.frequency(), " Hz is within ", percent(*detuning),
-                      " of a resonance of the closed and lossless domain, so the least change of its size or speed changes "
-                      "the field greatly. Give it an attenuation, or walls that absorb.");
+    shared().log.warn(
+        plan.frequency(), " Hz is within ", percent(*detuning),
+        " of a resonance of the closed and lossless domain, so the least change of its size or speed changes "
+        "the field greatly. Give it an attenuation, or walls that absorb.");
 }
 } // namespace lsweeps

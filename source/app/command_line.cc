@@ -37,8 +37,8 @@ std::string flag_meant_by(const std::string &word)
       (word[0] != '-' && !starts_with(word, "\xe2\x80") && !starts_with(word, "\xe2\x88")))
     return "";
   const std::string name = replace_all(lower_case(word.substr(letters, word.find('=') - letters)), "_", "-");
-  for (const std::string_view flag :
-       {"dry-run", "resume", "set", "print-parameters", "print-reference", "version", "help", "ranks", "node-memory"})
+  for (const std::string_view flag : {"dry-run", "resume", "set", "print-parameters", "print-reference",
+                                      "version", "help", "ranks", "node-memory"})
     if (edit_distance(name, flag) <= std::min<std::size_t>(2, flag.size() / 3) ||
         (name.size() >= 3 && starts_with(flag, name)) || starts_with(name, flag))
       return text("--", flag);
@@ -50,7 +50,8 @@ int count_in(const std::string &option, const std::string &value, std::string &e
   const double number = parse_number(value).value_or(0);
   if (number >= 1 && number <= 1e8 && number == std::floor(number))
     return int(number);
-  error = text("the option ", excerpt(option.substr(0, option.find('='))), " takes a positive whole number, and not ", excerpt(value), ".");
+  error = text("the option ", excerpt(option.substr(0, option.find('='))),
+               " takes a positive whole number, and not ", excerpt(value), ".");
   return 1;
 }
 } // namespace
@@ -74,7 +75,8 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments) : petsc_argu
   if (error.empty() && reply.empty() && parameter_file.empty())
     error = "no parameter file is given.";
   if (error.empty() && (ranks || ranks_per_node || node_memory) && !(dry_run && ranks))
-    error = "--ranks, and with it --ranks-per-node and --node-memory, go with --dry-run. A run takes the ranks of mpirun.";
+    error = "--ranks, and with it --ranks-per-node and --node-memory, go with --dry-run. A run takes the "
+            "ranks of mpirun.";
   if (!error.empty())
     error += " See lsweeps --help.";
 }
@@ -82,14 +84,16 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments) : petsc_argu
 void CommandLine::read_own(std::vector<std::string> words)
 {
   const std::array<option, 11> options{{{"help", no_argument, nullptr, 'h'},
-                                       {"set", required_argument, nullptr, 's'},
-                                       {"dry-run", no_argument, nullptr, 'd'},
-{"ranks", required_argument, nullptr, 'n'}, {"ranks-per-node", required_argument, nullptr, 'N'}, {"node-memory", required_argument, nullptr, 'M'},
-                                       {"resume", no_argument, nullptr, 'r'},
-                                       {"print-parameters", no_argument, nullptr, 'p'},
-                                       {"print-reference", no_argument, nullptr, 'm'},
-                                       {"version", no_argument, nullptr, 'v'},
-                                       {}}};
+                                        {"set", required_argument, nullptr, 's'},
+                                        {"dry-run", no_argument, nullptr, 'd'},
+                                        {"ranks", required_argument, nullptr, 'n'},
+                                        {"ranks-per-node", required_argument, nullptr, 'N'},
+                                        {"node-memory", required_argument, nullptr, 'M'},
+                                        {"resume", no_argument, nullptr, 'r'},
+                                        {"print-parameters", no_argument, nullptr, 'p'},
+                                        {"print-reference", no_argument, nullptr, 'm'},
+                                        {"version", no_argument, nullptr, 'v'},
+                                        {}}};
   std::vector<char *> argv(words.size());
   std::transform(words.begin(), words.end(), argv.begin(), [](std::string &word) { return word.data(); });
   const auto take_file = [&](const std::string &name)
@@ -108,7 +112,9 @@ void CommandLine::read_own(std::vector<std::string> words)
     else if (code == 's')
       assignments.emplace_back(optarg);
     else if (code == 'n' || code == 'N' || code == 'M')
-      (code == 'n' ? ranks : code == 'N' ? ranks_per_node : node_memory) = count_in(words[word], optarg, error);
+      (code == 'n'   ? ranks
+       : code == 'N' ? ranks_per_node
+                     : node_memory) = count_in(words[word], optarg, error);
     else if (code == 'd' || code == 'r')
       (code == 'd' ? dry_run : resume) = true;
     else if (code == 'p' || code == 'm')

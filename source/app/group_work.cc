@@ -9,8 +9,9 @@ namespace lsweeps
 void Report::pass(Packet &packet)
 {
   Solution &solution = record.solution;
-  packet(kind, frequency, source, solution.convergence, solution.values, solution.scattered, solution.far_field, solution.backscatter,
-         solution.focus, record.unknowns, record.patches, record.seconds, record.error_estimate, shortfall, choices, effort, lines);
+  packet(kind, frequency, source, solution.convergence, solution.values, solution.scattered,
+         solution.far_field, solution.backscatter, solution.focus, record.unknowns, record.patches,
+         record.seconds, record.error_estimate, shortfall, choices, effort, lines);
 }
 
 void GroupWork::report(Report message)
@@ -23,16 +24,21 @@ void GroupWork::report(Report message)
   dispatcher.send(std::move(packet.bytes), message.kind == Report::Kind::begins);
 }
 
-void GroupWork::write_fields(const Solution &solution, const Field &field, FieldPictures &pictures, int frequency, int source) const
+void GroupWork::write_fields(const Solution &solution, const Field &field, FieldPictures &pictures,
+                             int frequency, int source) const
 {
   const std::string stem = ResultStore::field_stem(job.output.directory, frequency, source);
   const Source &own = survey.sources[source];
-  if (const std::string title = text(job.survey.frequencies[frequency], " Hz, source ", source); draws(frequency, source))
+  if (const std::string title = text(job.survey.frequencies[frequency], " Hz, source ", source);
+      draws(frequency, source))
   {
     pictures.write(field, own.points, title, stem + ".png");
-    const Point through = solution.focus ? solution.focus->position : own.points.empty() ? field.domain().centre() : own.points[0];
+    const Point through = solution.focus       ? solution.focus->position
+                          : own.points.empty() ? field.domain().centre()
+                                               : own.points[0];
     if (reference_pressure)
-      pictures.write_amplitude(field, through, own.transducers.empty() ? reference_pressure : std::nullopt, title, stem + ".amplitude.png");
+      pictures.write_amplitude(field, through, own.transducers.empty() ? reference_pressure : std::nullopt,
+                               title, stem + ".amplitude.png");
   }
   if (job.output.vtu)
     write_vtu(field, comm, stem);
@@ -42,7 +48,8 @@ void GroupWork::write_fields(const Solution &solution, const Field &field, Field
 
 void GroupWork::solve(const Plan &plan, int frequency, const std::vector<int> &sources)
 {
-  log.line("Frequency ", plan.frequency(), " Hz (", frequency + 1, " of ", job.survey.frequencies.size(), "): ", plan.text());
+  log.line("Frequency ", plan.frequency(), " Hz (", frequency + 1, " of ", job.survey.frequencies.size(),
+           "): ", plan.text());
   if (!kept || kept->first != frequency)
   {
     kept.reset();
@@ -97,8 +104,9 @@ void GroupWork::solve(const Plan &plan, int frequency, const std::vector<int> &s
   };
   problem.solve_survey(part, observer);
   const PhaseTimes times = problem.seconds();
-  log.line("  seconds: setup ", rounded(times.at("setup")), ", factorisation ", rounded(times.at("factorisation")), ", solve ",
-           rounded(times.at("solve")), times.count("estimate") > 0 ? ", estimate " + rounded(times.at("estimate")) : "", ", output ",
+  log.line("  seconds: setup ", rounded(times.at("setup")), ", factorisation ",
+           rounded(times.at("factorisation")), ", solve ", rounded(times.at("solve")),
+           times.count("estimate") > 0 ? ", estimate " + rounded(times.at("estimate")) : "", ", output ",
            rounded(times.at("output")));
   report(state(Report::Kind::task_done, 0));
 }

@@ -41,8 +41,10 @@ std::optional<std::string> run_command(const CommandLine &command, const Runtime
   SurveyRun survey(parameters, command.parameter_file, command.dry_run, comm, std::cout);
   if (command.dry_run)
   {
-    survey.dry_run(command.ranks ? Cluster::like_this_node(*command.ranks, command.ranks_per_node,
-                                                           command.node_memory ? std::optional(*command.node_memory * megabyte) : std::nullopt)
+    survey.dry_run(command.ranks ? Cluster::like_this_node(
+                                       *command.ranks, command.ranks_per_node,
+                                       command.node_memory ? std::optional(*command.node_memory * megabyte)
+                                                           : std::nullopt)
                                  : Cluster::of(comm.handle()));
     return std::nullopt;
   }

@@ -34,16 +34,19 @@ void Progress::solved(int source, int sources, const Solution &solution, int dim
 {
   const Convergence &convergence = solution.convergence;
   log.line("  source ", source, " (", source + 1, " of ", sources, "): ", convergence.iterations,
-           " iterations, true residual ", scientific(convergence.residual), convergence.converged ? "" : ", NOT CONVERGED");
+           " iterations, true residual ", scientific(convergence.residual),
+           convergence.converged ? "" : ", NOT CONVERGED");
   if (const std::optional<Focus> &focus = solution.focus)
   {
     std::vector<std::string> place(dim);
-    std::transform(focus->position.begin(), focus->position.begin() + dim, place.begin(), [](double x) { return rounded(x, 4); });
+    std::transform(focus->position.begin(), focus->position.begin() + dim, place.begin(),
+                   [](double x) { return rounded(x, 4); });
     std::vector<std::string> widths(dim);
     std::transform(focus->widths.begin(), focus->widths.begin() + dim, widths.begin(),
                    [](double width) { return std::isnan(width) ? "open" : rounded(width); });
-    log.line("  focus: ", rounded(focus->amplitude, 4), " Pa at (", join(place, ", "), "), ", join(widths, " x "),
-             " m wide at half of that", focus->is_at_edge ? "; it lies on the edge of the Focus region" : "");
+    log.line("  focus: ", rounded(focus->amplitude, 4), " Pa at (", join(place, ", "), "), ",
+             join(widths, " x "), " m wide at half of that",
+             focus->is_at_edge ? "; it lies on the edge of the Focus region" : "");
   }
   since_line.lap();
 }

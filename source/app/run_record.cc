@@ -78,7 +78,8 @@ Parameters resolved_parameters(Parameters parameters, const Simulation &simulati
                                      ? values[0]
                                      : join(values, " | ");
   for (auto &[path, value] : parameters.values)
-    if (split(path, '/').back() == "Format")
+    // The groups change no result, and the file is to serve on other numbers of ranks.
+    if (split(path, '/').back() == "Format" || path == "Solver/Groups")
       value.clear();
   for (const GridInput &grid : simulation.grids())
     parameters.values.at(grid.parameter + "/Format") = word_for(grid.format);
@@ -121,7 +122,8 @@ ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultS
   if (const auto solver = stored.find("Solver/Patch solver");
       solver != stored.end() && solver->second == "condensation" && now.at(solver->first) == "auto")
     solver->second = "auto";
-  if (const auto fields = stored.find("Output/Fields"); fields != stored.end() && fields->second == "png" && now.at(fields->first) == "auto")
+  if (const auto fields = stored.find("Output/Fields");
+      fields != stored.end() && fields->second == "png" && now.at(fields->first) == "auto")
     fields->second = "auto";
   for (const Parameter &parameter : parameter_table())
     if (const auto current = now.find(parameter.path); current != now.end())
@@ -165,10 +167,12 @@ ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation
                                   ResultStore::Inputs checksums)
 {
   // A converged solve is as good whatever these were, so a run that ran out of them can go on with more.
-  const std::set<std::string> free_to_change{"Output/Directory", "Output/Reference pressure",
+  const std::set<std::string> free_to_change{"Output/Directory",
+                                             "Output/Reference pressure",
                                              "Discretization/Estimate error",
                                              "Solver/Maximum iterations",
-                                             "Solver/Groups", "Solver/Memory limit",
+                                             "Solver/Groups",
+                                             "Solver/Memory limit",
                                              "Solver/Restart",
                                              "Solver/Sources at once",
                                              "Solver/Threads"};

@@ -123,17 +123,23 @@ std::vector<Chore> SurveyRun::chores() const
 void SurveyRun::form_groups(const Cluster &cluster)
 {
   const std::vector<Chore> all = chores();
-  const auto hardest = int(std::max_element(all.begin(), all.end(), [](const Chore &a, const Chore &b) { return a.frequency < b.frequency; }) - all.begin());
+  const auto hardest =
+      int(std::max_element(all.begin(), all.end(),
+                           [](const Chore &a, const Chore &b) { return a.frequency < b.frequency; }) -
+          all.begin());
   results.groups = choose_groups(all, job.settings, cluster.ranks,
                                  [&](int groups)
                                  {
-                                   return simulation.plan(job.survey.frequencies[hardest], survey, for_one_of(groups, settings_at(hardest)),
+                                   return simulation.plan(job.survey.frequencies[hardest], survey,
+                                                          for_one_of(groups, settings_at(hardest)),
                                                           cluster.part(cluster.ranks / groups));
                                  });
   if (results.groups > 1 || job.settings.solver.groups > 1)
-    log.line("Groups: ", results.groups, ", of ", cluster.ranks / results.groups, cluster.ranks % results.groups == 0 ? "" : " or more",
+    log.line("Groups: ", results.groups, ", of ", cluster.ranks / results.groups,
+             cluster.ranks % results.groups == 0 ? "" : " or more",
              cluster.ranks == results.groups ? " rank" : " ranks",
-             job.settings.solver.groups > results.groups ? "; there are not the ranks or the solves for more" : "");
+             job.settings.solver.groups > results.groups ? "; there are not the ranks or the solves for more"
+                                                         : "");
 }
 
 std::vector<Plan> SurveyRun::plan(const Simulation &of_group, const Cluster &cluster) const
@@ -156,17 +162,21 @@ void SurveyRun::dry_run(const Cluster &cluster)
   for (const Plan &own : plans)
   {
     fullest = std::max(fullest, own.node_memory() * cluster.ranks_per_node / part.ranks_per_node);
-    log.line(own.frequency(), " Hz: ", rounded(own.unknowns()), " unknowns; ", own.text(), "; memory ", rounded(own.memory() / megabyte), " MB");
+    log.line(own.frequency(), " Hz: ", rounded(own.unknowns()), " unknowns; ", own.text(), "; memory ",
+             rounded(own.memory() / megabyte), " MB");
   }
   const int nodes = (cluster.ranks - 1) / cluster.ranks_per_node + 1;
-  log.line("Memory per node: at most ", rounded(fullest / megabyte), " of ", rounded(cluster.memory_per_rank * cluster.ranks_per_node / megabyte),
-           " MB, for ", cluster.ranks, cluster.ranks == 1 ? " rank on " : " ranks on ", nodes, nodes == 1 ? " node" : " nodes");
+  log.line("Memory per node: at most ", rounded(fullest / megabyte), " of ",
+           rounded(cluster.memory_per_rank * cluster.ranks_per_node / megabyte), " MB, for ", cluster.ranks,
+           cluster.ranks == 1 ? " rank on " : " ranks on ", nodes, nodes == 1 ? " node" : " nodes");
   for (const Plan &own : plans)
     simulation.check_memory(own);
   std::vector<double> ends(results.groups, 0.);
   for (const Task &task : tasks_for(chores(), job.settings.dimension, results.groups))
-    *std::min_element(ends.begin(), ends.end()) += plans[task.frequency].seconds() * task.solves / results.sources;
-  log.line("Expected time: about ", duration_text(*std::max_element(ends.begin(), ends.end())), ", on cores like this one");
+    *std::min_element(ends.begin(), ends.end()) +=
+        plans[task.frequency].seconds() * task.solves / results.sources;
+  log.line("Expected time: about ", duration_text(*std::max_element(ends.begin(), ends.end())),
+           ", on cores like this one");
 }
 
 void SurveyRun::open_store(const std::vector<Plan> &plans, bool resume)
@@ -179,12 +189,14 @@ void SurveyRun::open_store(const std::vector<Plan> &plans, bool resume)
           if (checksum != checksums.at(path))
             refuse_file(parameters.values.at(path), "the file was changed while it was being read.");
         std::transform(plans.begin(), plans.end(), std::back_inserter(choices), choices_of);
-        std::transform(plans.begin(), plans.end(), std::back_inserter(work_per_solve), std::mem_fn(&Plan::unknowns));
+        std::transform(plans.begin(), plans.end(), std::back_inserter(work_per_solve),
+                       std::mem_fn(&Plan::unknowns));
         std::vector<std::string> files = input_files(parameters, simulation);
         files.push_back(parameter_file);
         store.emplace(job.output.directory, result_inputs(parameters, simulation, checksums), files);
         if (!store->keeps_others_out())
-          log.warn("the file system of '", printable(job.output.directory), "' has no locks, so nothing keeps another run out of it.");
+          log.warn("the file system of '", printable(job.output.directory),
+                   "' has no locks, so nothing keeps another run out of it.");
         if (resume)
           resume_store(plans);
       });
@@ -254,14 +266,16 @@ std::vector<std::vector<int>> SurveyRun::pending_solves(bool resume) const
   if (resume)
     log.line("Resuming: ", done, " of ", pending.size() * results.sources, " solves are done already");
   if (job.settings.discretization.estimate_error &&
-      std::any_of(results.runs.begin(), results.runs.end(), [](const FrequencyResult &run) { return run.has_unchecked_solves; }))
+      std::any_of(results.runs.begin(), results.runs.end(),
+                  [](const FrequencyResult &run) { return run.has_unchecked_solves; }))
     log.warn("some of those solves were saved without an error estimate, so their error is not known.");
   return pending;
 }
 
 bool SurveyRun::draws(int frequency, int source) const
 {
-  return job.output.png && !synthesis && (!job.output.chooses_fields || !results.has_many_solves() || frequency + source == 0);
+  return job.output.png && !synthesis &&
+         (!job.output.chooses_fields || !results.has_many_solves() || frequency + source == 0);
 }
 
 std::optional<std::string> SurveyRun::run(bool resume)
@@ -289,7 +303,8 @@ std::optional<std::string> SurveyRun::run(bool resume)
   if (job.output.png && !Canvas::draws_text())
     log.warn("the pictures have no labels, since LSweeps was built without cairo.");
   if (job.output.chooses_fields && !synthesis && results.has_many_solves())
-    log.line("Pictures: of the first solve alone, since there are so many. Output/Fields = png draws them all.");
+    log.line(
+        "Pictures: of the first solve alone, since there are so many. Output/Fields = png draws them all.");
 
   const std::vector<std::vector<int>> pending = pending_solves(resume);
   std::vector<Chore> left = chores();
@@ -302,8 +317,16 @@ std::optional<std::string> SurveyRun::run(bool resume)
   countdown.emplace(work);
   const std::vector<Task> tasks = tasks_for(left, job.settings.dimension, results.groups);
   const Log own_log(group.is_root() ? &own_stream : nullptr);
-  GroupWork worker{job, survey, group, own_log, dispatcher, waiting_lines, [this](int frequency, int source) { return draws(frequency, source); },
-                   meter ? std::optional(meter->reference_pressure()) : std::nullopt, solves_left == 1, resume};
+  GroupWork worker{job,
+                   survey,
+                   group,
+                   own_log,
+                   dispatcher,
+                   waiting_lines,
+                   [this](int frequency, int source) { return draws(frequency, source); },
+                   meter ? std::optional(meter->reference_pressure()) : std::nullopt,
+                   solves_left == 1,
+                   resume};
   dispatcher.run(
       count(tasks),
       [&](int i)
@@ -329,7 +352,9 @@ void SurveyRun::take(Report report)
 {
   FrequencyResult &run = results.runs[report.frequency];
   if (!report.lines.empty())
-    log.line(starts_with(report.lines, "Frequency") || report.kind == Report::Kind::task_done ? "" : text("Frequency ", run.frequency, " Hz, continued\n"),
+    log.line(starts_with(report.lines, "Frequency") || report.kind == Report::Kind::task_done
+                 ? ""
+                 : text("Frequency ", run.frequency, " Hz, continued\n"),
              report.lines.substr(0, report.lines.size() - 1));
   if (!report.choices.empty() && std::exchange(choices[report.frequency], report.choices) != report.choices)
     has_new_choices = true;
@@ -376,20 +401,27 @@ void SurveyRun::finish()
   results.peak_memory_mb = comm.sum(peak_memory()) / megabyte;
   results.largest_rank_memory_mb = comm.max(peak_memory()) / megabyte;
   comm.on_root([&] { write_results(); });
-  log.line("Done in ", rounded(results.seconds), " s, with a peak of ", rounded(results.peak_memory_mb), " MB. The results are in ", job.output.directory);
+  log.line("Done in ", rounded(results.seconds), " s, with a peak of ", rounded(results.peak_memory_mb),
+           " MB. The results are in ", job.output.directory);
   if (job.output.png && synthesis)
     log.line("Picture: ", (std::filesystem::absolute(job.output.directory) / "traces_s0.png").string());
   else if (job.output.png)
-    log.line("Picture: ", std::filesystem::absolute(ResultStore::field_stem(job.output.directory, 0, 0)).string(), ".png");
+    log.line("Picture: ",
+             std::filesystem::absolute(ResultStore::field_stem(job.output.directory, 0, 0)).string(), ".png");
 }
 
 void SurveyRun::write_parameters()
 {
   has_new_choices = false;
+  Parameters resolved = resolved_parameters(parameters, simulation, choices);
+  if (job.output.chooses_fields && !results.has_many_solves())
+    resolved.values.at("Output/Fields") = "png";
   write_whole_file(std::filesystem::path(job.output.directory) / "parameters.prm",
                    text(ResultStore::parameters_heading, "\n",
-                        results.petsc_options.empty() ? "" : "# PETSc had these options too: " + printable(results.petsc_options) + " .\n",
-                        resolved_parameters(parameters, simulation, choices).as_file(false)));
+                        results.petsc_options.empty()
+                            ? ""
+                            : "# PETSc had these options too: " + printable(results.petsc_options) + " .\n",
+                        resolved.as_file(false)));
 }
 
 void SurveyRun::begin_output()
@@ -402,8 +434,12 @@ void SurveyRun::write_time_traces()
 {
   if (!synthesis)
     return;
-  const int pictures = !job.output.png ? 0 : job.output.chooses_fields && results.sources > Results::many_solves ? 1 : results.sources;
-  results.trace_error_estimate = write_traces(results, store->values(), survey, *synthesis, pictures, job.output.directory, log);
+  const int pictures = !job.output.png ? 0
+                       : job.output.chooses_fields && results.sources > Results::many_solves
+                           ? 1
+                           : results.sources;
+  results.trace_error_estimate =
+      write_traces(results, store->values(), survey, *synthesis, pictures, job.output.directory, log);
   if (const std::optional<double> error = results.trace_error_estimate)
     log.line("Traces: estimated error ", percent(*error));
   if (results.trace_error_estimate > alarming_error)

@@ -13,8 +13,9 @@ constexpr std::string_view side_synonyms = "xmin xmax ymin ymax zmin zmax walls"
 template <typename Replace>
 std::string with_names_replaced(std::string_view value, const Replace &replace)
 {
-  const auto is_inside = [&](std::size_t i)
-  { return i < value.size() && (std::isalnum(static_cast<unsigned char>(value[i])) != 0 || value[i] == '_'); };
+  const auto is_inside = [&](std::size_t i) {
+    return i < value.size() && (std::isalnum(static_cast<unsigned char>(value[i])) != 0 || value[i] == '_');
+  };
   std::string result;
   for (std::size_t begin = 0, end = 0; begin < value.size(); begin = end)
   {
@@ -33,7 +34,8 @@ std::string with_side_ids(std::string_view value)
       [](std::string_view name)
       {
         for (const std::vector<std::string_view> &known : {words(side_names), words(side_synonyms)})
-          if (const auto found = std::find(known.begin(), known.end(), replace_all(lower_case(name), "_", ""));
+          if (const auto found =
+                  std::find(known.begin(), known.end(), replace_all(lower_case(name), "_", ""));
               found != known.end())
             return text(known.begin() - found - 1);
         throw InputError(text(excerpt(name), " is no id of a Mesh file, and none of a box's sides: ",

@@ -31,7 +31,8 @@ void Dispatcher::post(Kind kind, std::string bytes)
 {
   bytes += char(kind);
   Transfer &transfer = outgoing.emplace_back(Transfer{0, std::move(bytes)});
-  check_mpi(MPI_Isend(transfer.bytes.data(), message_count(transfer.bytes.size()), MPI_BYTE, 0, request_tag, all.handle(), &transfer.request));
+  check_mpi(MPI_Isend(transfer.bytes.data(), message_count(transfer.bytes.size()), MPI_BYTE, 0, request_tag,
+                      all.handle(), &transfer.request));
 }
 
 void Dispatcher::wait_until(const std::function<bool()> &is_done)
@@ -86,11 +87,14 @@ void Dispatcher::serve(Transfer &arrived)
   arrived.bytes.pop_back();
   const auto answer = [&](int value, int tag)
   {
-    Transfer &transfer = outgoing.emplace_back(Transfer{arrived.peer, {reinterpret_cast<const char *>(&value), sizeof(value)}});
-    check_mpi(MPI_Isend(transfer.bytes.data(), 1, MPI_INT, arrived.peer, tag, all.handle(), &transfer.request));
+    Transfer &transfer = outgoing.emplace_back(
+        Transfer{arrived.peer, {reinterpret_cast<const char *>(&value), sizeof(value)}});
+    check_mpi(
+        MPI_Isend(transfer.bytes.data(), 1, MPI_INT, arrived.peer, tag, all.handle(), &transfer.request));
   };
   if (kind == Kind::asks || kind == Kind::asks_ahead)
-    return answer(kind == Kind::asks_ahead && size - next < 2 * groups ? ask_when_free : take_task(), task_tag);
+    return answer(kind == Kind::asks_ahead && size - next < 2 * groups ? ask_when_free : take_task(),
+                  task_tag);
   groups_done += kind == Kind::done || kind == Kind::failed ? 1 : 0;
   try
   {
@@ -141,7 +145,8 @@ void Dispatcher::send(std::string message, bool waits)
       });
 }
 
-void Dispatcher::run(int tasks, const std::function<void(int)> &work, const std::function<void(std::string)> &take)
+void Dispatcher::run(int tasks, const std::function<void(int)> &work,
+                     const std::function<void(std::string)> &take)
 {
   size = tasks;
   next = std::min(tasks, groups);

@@ -128,18 +128,21 @@ void add_domain(std::vector<Parameter> &table)
   section.add("Mesh file", &D::mesh_file, "",
               "A Gmsh mesh of the domain, in format 2.2 or 4.1. Its groups go by their ids or their names.",
               Kind::input_path);
-  section.add_boundaries("Sound-soft boundaries", &D::sound_soft,
-                         "Where the field is zero: a mesh's boundaries, or a box's sides. These are left, right, "
-                         "front, back, top and bottom, or all that have no other condition.");
+  section.add_boundaries(
+      "Sound-soft boundaries", &D::sound_soft,
+      "Where the field is zero: a mesh's boundaries, or a box's sides. These are left, right, "
+      "front, back, top and bottom, or all that have no other condition.");
   section.add_boundaries("Sound-hard boundaries", &D::sound_hard, "Where the normal derivative is zero.");
-  table.push_back({"Domain/Impedance boundaries", "",
-                   "As 'id: Z; id: real, imaginary', with Z in Pa s/m: (1/rho) du/dn = i omega u / Z. Z = rho c "
-                   "absorbs a wave that comes head-on. Each part may be a formula in the frequency f.",
-                   Kind::per_frequency,
-                   [](std::string_view value, Job &job) { parse_impedances(value, job.settings.domain); }});
-  section.add_boundaries("Absorbing boundaries", &D::absorbing,
-                         "Those that get an absorbing layer, as a box's sides do anyway: the circle or sphere "
-                         "round a mesh, or the sides that 'all' is to leave open.");
+  table.push_back(
+      {"Domain/Impedance boundaries", "",
+       "As 'id: Z; id: real, imaginary', with Z in Pa s/m: (1/rho) du/dn = i omega u / Z. Z = rho c "
+       "absorbs a wave that comes head-on. Each part may be a formula in the frequency f.",
+       Kind::per_frequency,
+       [](std::string_view value, Job &job) { parse_impedances(value, job.settings.domain); }});
+  section.add_boundaries(
+      "Absorbing boundaries", &D::absorbing,
+      "Those that get an absorbing layer, as a box's sides do anyway: the circle or sphere "
+      "round a mesh, or the sides that 'all' is to leave open.");
   section.add("Round boundaries", &D::round_boundaries, "auto",
               "The ids of boundaries and interfaces that follow circles or spheres under refinement; auto "
               "finds them, and none keeps all faces flat.");
@@ -149,9 +152,10 @@ void add_medium(std::vector<Parameter> &table)
 {
   using M = MediumSettings;
   const Section<M> section(table, "Medium/", [](Job &job) -> M & { return job.settings.medium; });
-  section.add("Reference frequency", &M::reference_frequency, "",
-              "In Hz: where the speed and the attenuation are those given. At other frequencies the speed then "
-              "disperses, as causality asks; so it does for Q. Zero is none.");
+  section.add(
+      "Reference frequency", &M::reference_frequency, "",
+      "In Hz: where the speed and the attenuation are those given. At other frequencies the speed then "
+      "disperses, as causality asks; so it does for Q. Zero is none.");
   add_property(table, "Wave speed", &M::wave_speed, "The speed c.",
                "By default the file's own, or else m/s. Also km/s, ft/s, kft/s, cm/s, mm/us; s/m, s/km, "
                "us/m, us/ft; s^2/m^2, s^2/km^2.");
@@ -160,19 +164,22 @@ void add_medium(std::vector<Parameter> &table)
   add_property(table, "Quality factor", &M::quality_factor,
                "Q, which turns 1/c into (1 + i/(2Q))/c; no attenuation if it is inf or nothing is given.",
                "Q has none.");
-  add_property(table, "Attenuation", &M::attenuation,
-               "The decay of the amplitude, in place of a quality factor; zero is none.",
-               "dB/cm, dB/m, dB/km, Np/m, Np/cm; dB/wavelength; dB/cm/MHz and dB/m/kHz, with the frequency to "
-               "the Exponent.");
-  section.add("Attenuation/Exponent", &M::attenuation_exponent, "",
-              "y, from 0 to 2, in the attenuation per metre as (f / Reference frequency)^y. By default 0 for a "
-              "unit per length alone, and else 1.");
+  add_property(
+      table, "Attenuation", &M::attenuation,
+      "The decay of the amplitude, in place of a quality factor; zero is none.",
+      "dB/cm, dB/m, dB/km, Np/m, Np/cm; dB/wavelength; dB/cm/MHz and dB/m/kHz, with the frequency to "
+      "the Exponent.");
+  section.add(
+      "Attenuation/Exponent", &M::attenuation_exponent, "",
+      "y, from 0 to 2, in the attenuation per metre as (f / Reference frequency)^y. By default 0 for a "
+      "unit per length alone, and else 1.");
 }
 
 void add_transducer(std::vector<Parameter> &table)
 {
   using T = TransducerSettings;
-  const Section<T> section(table, "Survey/Transducer/", [](Job &job) -> T & { return job.survey.transducer; });
+  const Section<T> section(table, "Survey/Transducer/",
+                           [](Job &job) -> T & { return job.survey.transducer; });
   section.add("Shape", &T::shape, "none",
               "A transparent sheet of monopoles, f = -2 i omega v, whose field is Rayleigh's integral.");
   section.add("Position", &T::position, "", "Of the apex or the centre, in metres. By default zero.");
@@ -187,8 +194,8 @@ void add_transducer(std::vector<Parameter> &table)
               Kind::input_path);
   section.add("Columns", &T::columns, "", "As Source columns.");
   section.add("Focus", &T::focus, "", "A point at which the elements' waves are to arrive together.");
-  section.add("Steering speed", &T::steering_speed, "auto",
-              "With which those delays are computed; auto is the wave speed at the first element.");
+  section.add("Steering speed", &T::steering_speed, "",
+              "With which those delays are computed; if empty, the wave speed at the first element.");
 }
 
 void add_survey(std::vector<Parameter> &table)
@@ -354,11 +361,14 @@ void parse_quantities(std::string_view value, Job &job)
   Quantities &wanted = job.output.quantities.emplace();
   for (const std::string_view word : words(value, ",;"))
   {
-    const std::vector<std::string_view> known{"none",   "focus",     "target strength",   "levels",   "level",
-                                              "amplitude", "intensity", "transmission loss", "absorbed power"};
+    const std::vector<std::string_view> known{
+        "none",      "focus",     "target strength",   "levels",        "level",
+        "amplitude", "intensity", "transmission loss", "absorbed power"};
     const std::string_view name = known[parse_choice(replace_all(std::string(trim(word)), "_", " "), known)];
     if (name != "none")
-      (name == "focus" ? wanted.focus : name == "target strength" ? wanted.target_strength : wanted.levels) = true;
+      (name == "focus"             ? wanted.focus
+       : name == "target strength" ? wanted.target_strength
+                                   : wanted.levels) = true;
   }
 }
 
@@ -388,14 +398,15 @@ std::vector<Parameter> make_table()
   output.add(
       "Far field step", &OutputSettings::far_field_step, "auto",
       "Degrees between the directions of a plane wave's far-field pattern; auto is 1 in 2D and 5 in 3D.");
-  table.push_back({"Output/Quantities", "auto",
-                   "A list of levels (amplitude, dB, transmission loss, intensity and absorbed power), target "
-                   "strength and focus; or none. auto goes by the kinds of sources and walls.",
-                   Kind::plain, parse_quantities});
-  output.add("Reference pressure", &OutputSettings::reference_pressure, "auto",
-             "Of levels in dB, in Pa; auto is 20e-6 in a gas, and else 1e-6.");
-  output.add("Focus region", &OutputSettings::focus_region, "auto",
-             "Where the focus is sought, as 'lower corner; upper corner'; auto is round the point that the "
+  table.push_back(
+      {"Output/Quantities", "",
+       "A list of levels (amplitude, dB, transmission loss, intensity and absorbed power), target "
+       "strength and focus; or none. If empty, it goes by the kinds of sources and walls.",
+       Kind::plain, parse_quantities});
+  output.add("Reference pressure", &OutputSettings::reference_pressure, "",
+             "Of levels in dB, in Pa; if empty, 20e-6 in a gas, and else 1e-6.");
+  output.add("Focus region", &OutputSettings::focus_region, "",
+             "Where the focus is sought, as 'lower corner; upper corner'; if empty, round the point that the "
              "transducers aim at, or else the domain.");
   return table;
 }

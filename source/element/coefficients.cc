@@ -16,7 +16,8 @@ void Coefficients::set(int component, int q, Complex value)
   storage[std::size_t(2 * component + 1) * element.size + q] = float(value.imag());
 }
 
-Complex Coefficients::set_mass(const Cell &cell, const Stretch &stretch, int q, Complex volume, Complex radius)
+Complex Coefficients::set_mass(const Cell &cell, const Stretch &stretch, int q, Complex volume,
+                               Complex radius)
 {
   if (stretch.order)
     volume *= 2 * pi * radius;
@@ -24,7 +25,8 @@ Complex Coefficients::set_mass(const Cell &cell, const Stretch &stretch, int q, 
   if (!hoop.empty())
   {
     inertia[q] = value;
-    hoop[q] = volume * value_at(cell.stiffness, q) * double(*stretch.order * *stretch.order) / (radius * radius);
+    hoop[q] =
+        volume * value_at(cell.stiffness, q) * double(*stretch.order * *stretch.order) / (radius * radius);
     value += hoop[q];
   }
   set(0, q, value);
@@ -89,14 +91,18 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
     Complex volume = element.weights[q] * determinant(tangents);
     // The gradients of the reference coordinates by the stretched ones.
     std::array<std::array<Complex, 3>, 3> slopes{};
-    const Stretch::Jacobian jacobian = is_stretched ? stretch.jacobian(position, element.dim) : Stretch::Jacobian{};
+    const Stretch::Jacobian jacobian =
+        is_stretched ? stretch.jacobian(position, element.dim) : Stretch::Jacobian{};
     for (int a = 0; a < element.dim; ++a)
       for (int i = 0; i < element.dim; ++i)
         slopes[a][i] = !is_stretched ? gradients[a][i]
-                                     : jacobian.inverse[i][0] * gradients[a][0] + jacobian.inverse[i][1] * gradients[a][1] +
+                                     : jacobian.inverse[i][0] * gradients[a][0] +
+                                           jacobian.inverse[i][1] * gradients[a][1] +
                                            jacobian.inverse[i][2] * gradients[a][2];
     volume = set_mass(cell, stretch, q, is_stretched ? volume * jacobian.determinant : volume,
-                      !stretch.order ? 0 : is_stretched ? stretch.radius(position, cell.box.extent(0)) : Stretch().radius(position, cell.box.extent(0)));
+                      !stretch.order ? 0
+                      : is_stretched ? stretch.radius(position, cell.box.extent(0))
+                                     : Stretch().radius(position, cell.box.extent(0)));
     const Matrix stiffness = stiffness_at(cell, q);
     for (int a = 0; a < element.dim; ++a)
       for (int b = a; b < element.dim; ++b)

@@ -38,7 +38,8 @@ void add_grid_breaks(const Lattice &grid, const Box &box, bool is_box, int dim,
 } // namespace
 
 Projection::Projection(const Element &element, const Medium &medium, Complex omega)
-    : element(element), medium(medium), law(medium.law_at(omega)), integral(element.dim), share_ends(element.n)
+    : element(element), medium(medium), law(medium.law_at(omega)), integral(element.dim),
+      share_ends(element.n)
 {
   const int n = element.n;
   const Rule &rule = element.quadrature;

@@ -135,10 +135,12 @@ void PointTable::read_elements(const Table &table, int dim)
     const ColumnTitle &title = table.titles[column];
     const std::string name = join(title.words, "");
     const std::string stem = name.substr(0, name.size() - 1);
-    const bool is_direction = (stem == "n" || stem == "normal" || stem == "direction") && contains("xyz", name.substr(stem.size()));
+    const bool is_direction =
+        (stem == "n" || stem == "normal" || stem == "direction") && contains("xyz", name.substr(stem.size()));
     if (!is_direction && name != "diameter" && name != "width" && name != "holediameter")
     {
-      if (contains(name, "radius") || contains(name, "velocity") || contains(name, "direction") || contains(name, "diameter"))
+      if (contains(name, "radius") || contains(name, "velocity") || contains(name, "direction") ||
+          contains(name, "diameter"))
         warnings.push_back(text("its column ", excerpt(title.title), " is not used."));
       continue;
     }

@@ -44,7 +44,9 @@ public:
   ColumnFinder(const Table &table, int dim, const TableRequest &request, std::string_view stated,
                std::vector<std::string> &warnings)
       : titles(table.titles), table(table), dim(dim), request(request), warnings(warnings),
-        parameter(request.has_elements ? "Transducer/Columns" : request.role == TableRequest::Role::sources ? "Source columns" : "Receiver columns")
+        parameter(request.has_elements                          ? "Transducer/Columns"
+                  : request.role == TableRequest::Role::sources ? "Source columns"
+                                                                : "Receiver columns")
   {
     if (!stated.empty())
       follow(stated);

@@ -16,8 +16,8 @@ std::int64_t GridCopy::offset_of(const MultiIndex &node) const
   return place * std::int64_t(sizeof(float));
 }
 
-std::unique_ptr<GridCopy> GridCopy::make(const Lattice &lattice, const MultiIndex &order, const Box &domain, const Lines &lines,
-                                         const Communicator &comm)
+std::unique_ptr<GridCopy> GridCopy::make(const Lattice &lattice, const MultiIndex &order, const Box &domain,
+                                         const Lines &lines, const Communicator &comm)
 {
   auto copy = std::make_unique<GridCopy>();
   copy->lattice = lattice;
@@ -44,7 +44,8 @@ std::unique_ptr<GridCopy> GridCopy::make(const Lattice &lattice, const MultiInde
               {
                 const std::vector<float> values(line.begin(), line.end());
                 const auto bytes = ssize_t(values.size() * sizeof(float));
-                has_failed = has_failed || pwrite(fileno(copy->file.get()), values.data(), bytes, copy->offset_of(start)) != bytes;
+                has_failed = has_failed || pwrite(fileno(copy->file.get()), values.data(), bytes,
+                                                  copy->offset_of(start)) != bytes;
               });
       });
   return node.any(has_failed) ? nullptr : std::move(copy);
@@ -68,7 +69,8 @@ std::optional<GridWindow> GridCopy::load(const Box &box) const
   {
     MultiIndex at = unflatten(i, starts);
     const auto bytes = ssize_t(line.size() * sizeof(float));
-    if (pread(fileno(file.get()), line.data(), bytes, offset_of({first[0] + at[0], first[1] + at[1], first[2] + at[2]})) != bytes)
+    if (pread(fileno(file.get()), line.data(), bytes,
+              offset_of({first[0] + at[0], first[1] + at[1], first[2] + at[2]})) != bytes)
       throw RunError(text("cannot read the unpacked model: ", std::strerror(errno), "."));
     for (const float value : line)
     {

@@ -30,18 +30,22 @@ LossLaw LossLaw::at(Complex omega) const
   constexpr Complex i(0, 1);
   LossLaw law = *this;
   // The frequency at which the values hold; any serves for a law that needs none.
-  const double base = disperses() ? reference_omega : unit && unit->frequency > 0 ? 2 * pi * unit->frequency : 1;
-  // The wavenumber gains the attenuation at that frequency times this shape. The causal one is analytic above the
-  // real axis, and has no real part at the base (Kramers and Kronig; Szabo, 1995).
+  const double base = disperses()                   ? reference_omega
+                      : unit && unit->frequency > 0 ? 2 * pi * unit->frequency
+                                                    : 1;
+  // The wavenumber gains the attenuation at that frequency times this shape. The causal one is analytic above
+  // the real axis, and has no real part at the base (Kramers and Kronig; Szabo, 1995).
   const Complex ratio = omega / base;
   const double angle = pi / 2 * exponent;
-  const Complex shape = !disperses()                   ? (exponent == 1 ? i * ratio : i * std::pow(ratio, exponent))
-                        : std::abs(exponent - 1) < 1e-6 ? -2 / pi * ratio * std::log(-i * ratio)
-                                                        : i * std::pow(-i * ratio, exponent) / std::cos(angle) - std::tan(angle) * ratio;
+  const Complex shape = !disperses() ? (exponent == 1 ? i * ratio : i * std::pow(ratio, exponent))
+                        : std::abs(exponent - 1) < 1e-6
+                            ? -2 / pi * ratio * std::log(-i * ratio)
+                            : i * std::pow(-i * ratio, exponent) / std::cos(angle) - std::tan(angle) * ratio;
   const double per_metre = !unit                 ? base
                            : !unit->is_per_metre ? unit->nepers * base / (2 * pi)
-                           : unit->frequency > 0 ? unit->nepers * std::pow(base / (2 * pi * unit->frequency), exponent)
-                                                 : unit->nepers;
+                           : unit->frequency > 0
+                               ? unit->nepers * std::pow(base / (2 * pi * unit->frequency), exponent)
+                               : unit->nepers;
   law.response = !unit && !disperses() ? i : per_metre * shape / omega;
   return law;
 }

@@ -57,7 +57,8 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
       density(PropertyKind::density(), with_mask(settings.density, settings, materials_of), materials_of, dim,
               with_corners(domain, corners, dim), comm, log),
       loss(has_attenuation(settings) ? PropertyKind::attenuation() : PropertyKind::quality_factor(),
-           with_mask(has_attenuation(settings) ? settings.attenuation : settings.quality_factor, settings, materials_of),
+           with_mask(has_attenuation(settings) ? settings.attenuation : settings.quality_factor, settings,
+                     materials_of),
            materials_of, dim, with_corners(domain, corners, dim), comm, log),
       law(settings, has_attenuation(settings) ? std::optional(loss.unit_name()) : std::nullopt, log),
       box(with_corners(domain.empty() ? speed.extent() : domain, corners, dim))
@@ -118,7 +119,8 @@ std::optional<std::size_t> Medium::place_of(MediumProperty property) const
 Fluid Medium::fluid(const Point &point, GroupId material) const
 {
   const Point inside = box.nearest(point);
-  return {speed.value(inside, material), density.has_value_for(material) ? density.value(inside, material) : 1,
+  return {speed.value(inside, material),
+          density.has_value_for(material) ? density.value(inside, material) : 1,
           loss.has_value_for(material) ? loss.value(inside, material) : law.none()};
 }
 

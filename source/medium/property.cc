@@ -48,7 +48,8 @@ Property::Property(PropertyKind property_kind, PropertySettings given, Materials
     throw InputError(text(name, ": Samples and Spacing must be positive, and Origin finite."));
   for (auto &[material, value] : settings.materials)
     if (!is_sound(value = to_si(value)))
-      throw InputError(text(name, "/Materials: the value of material ", material, kind.smallest > 0 ? " must not be negative." : " must be positive."));
+      throw InputError(text(name, "/Materials: the value of material ", material,
+                            kind.smallest > 0 ? " must not be negative." : " must be positive."));
 
   if (!settings.expression.empty())
     formula.emplace(settings.expression, dim, name + "/Expression");
@@ -69,7 +70,9 @@ double Property::checked(double value, const Point &point) const
                           !std::isnan(value) ? text(value)
                           : source           ? "NaN or marked as missing"
                                              : "NaN",
-                          " at ", point_text(point, dim), kind.smallest > 0 ? ", but it must be zero or positive." : ", but it must be positive and of a physical size.",
+                          " at ", point_text(point, dim),
+                          kind.smallest > 0 ? ", but it must be zero or positive."
+                                            : ", but it must be positive and of a physical size.",
                           source ? source->advice : ""));
   return value;
 }
@@ -107,7 +110,11 @@ void Property::report(const Box &domain, const Log &log) const
     log.warn(kind.parameter, "/Expression: rand() differs from point to point on any scale, so the result "
                              "depends on the mesh. A random model on a grid does not.");
   const auto shown = [&](double value)
-  { return kind.largest > 0 && value > .999 * kind.largest ? "inf" : rounded(value < 2 * kind.smallest ? 0 : value, 4); };
+  {
+    return kind.largest > 0 && value > .999 * kind.largest
+               ? "inf"
+               : rounded(value < 2 * kind.smallest ? 0 : value, 4);
+  };
   log.line(kind.parameter.substr(kind.parameter.find('/') + 1), ": ",
            source ? text(shape_text(grid()->shape, dim), " samples (", source->description, ") over ",
                          box_text(grid()->box(), dim), " m, ")

@@ -33,7 +33,8 @@ PropertyGrid::PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::
                      ? " Check the model, and its Byte order and Raw type."
                      : "";
         if (own && !settings.unit.empty() &&
-            ((kind.smallest > 0 && own->name != stated.name) || own->factor != stated.factor || own->exponent != stated.exponent))
+            ((kind.smallest > 0 && own->name != stated.name) || own->factor != stated.factor ||
+             own->exponent != stated.exponent))
           file->warnings.push_back(
               text("it gives its unit as ", excerpt(header.unit), ", but Unit = ", settings.unit, " wins."));
         if (!own && !header.unit.empty() && settings.unit.empty() && this->labels.empty())
@@ -94,20 +95,22 @@ Overview PropertyGrid::examine(const Box &domain, const Overview::Convert &check
       [&]
       {
         if (format == FileFormat::npz || format == FileFormat::matlab || format == FileFormat::text ||
-            std::any_of(files.paths.begin(), files.paths.end(), [](const std::string &path) { return ByteStream(path).is_gzipped(); }))
+            std::any_of(files.paths.begin(), files.paths.end(),
+                        [](const std::string &path) { return ByteStream(path).is_gzipped(); }))
           order = {file->axis_order()};
       });
   comm.broadcast(order);
   if (!order.empty())
-    copy = GridCopy::make(lattice, order[0], domain,
-                          [&](const MultiIndex &first, const MultiIndex &last, const GridFile::Visit &visit)
-                          {
-                            if (!file)
-                              file = std::make_unique<GridFile>(settings, stated_domain);
-                            file->for_each_line(first, last, conversion(*file), visit);
-                            files.check();
-                          },
-                          comm);
+    copy = GridCopy::make(
+        lattice, order[0], domain,
+        [&](const MultiIndex &first, const MultiIndex &last, const GridFile::Visit &visit)
+        {
+          if (!file)
+            file = std::make_unique<GridFile>(settings, stated_domain);
+          file->for_each_line(first, last, conversion(*file), visit);
+          files.check();
+        },
+        comm);
   if (!comm.any(!copy))
     reading_bytes = 0;
   file.reset();

@@ -47,8 +47,10 @@ PropertyKind PropertyKind::quality_factor()
 
 PropertyKind PropertyKind::attenuation()
 {
-  PropertyKind kind{"Medium/Attenuation", "attenuation",
-                    "alpha attenuation att atten | alpha_coeff absorption | value values model data", {}};
+  PropertyKind kind{"Medium/Attenuation",
+                    "attenuation",
+                    "alpha attenuation att atten | alpha_coeff absorption | value values model data",
+                    {}};
   kind.smallest = LossLaw::no_attenuation;
   for (const AttenuationUnit &unit : attenuation_units)
     kind.units.push_back({std::string(unit.name)});

@@ -58,8 +58,8 @@ bool reaches_axis(Geometry geometry, const Box &domain)
 {
   const double tolerance = 1e-7 * domain.longest_extent();
   if (geometry == Geometry::axisymmetric && domain.lower[0] < -tolerance)
-    throw InputError(text("Geometry: x is the radius, but the domain reaches x = ", rounded(domain.lower[0], 6),
-                          ". Let it begin on the axis, at x = 0."));
+    throw InputError(text("Geometry: x is the radius, but the domain reaches x = ",
+                          rounded(domain.lower[0], 6), ". Let it begin on the axis, at x = 0."));
   return geometry == Geometry::axisymmetric && domain.lower[0] <= tolerance;
 }
 
@@ -76,17 +76,20 @@ std::array<BoundaryCondition, 6> conditions_on_box(const Settings &settings, con
   std::map<GroupId, BoundaryCondition> named = conditions_of(settings.domain);
   for (const auto &[id, condition] : named)
     if (id >= 0 || id < box_side::all)
-      throw InputError(text(parameter_of(condition), ": boundary ids need a Mesh file. A box's sides are left, right, ",
+      throw InputError(text(parameter_of(condition),
+                            ": boundary ids need a Mesh file. A box's sides are left, right, ",
                             dim == 3 ? "front, back, " : "", "top and bottom, or all."));
     else if (dim == 2 && (id == box_side::front || id == box_side::back))
       throw InputError(text(parameter_of(condition), ": in 2D there is no ", boundary_text(id),
                             ". The sides along z are top and bottom."));
-  if (settings.domain.free_surface && named.try_emplace(box_side::top, BoundaryCondition{Kind::soft}).first->second.kind != Kind::soft)
+  if (settings.domain.free_surface &&
+      named.try_emplace(box_side::top, BoundaryCondition{Kind::soft}).first->second.kind != Kind::soft)
     throw InputError(parameter_of(named.at(box_side::top)) + ": the top is a Free surface already.");
 
   std::array<BoundaryCondition, 6> sides{};
   for (int side = 0; side < 2 * dim; ++side)
-    if (const GroupId id = named.count(id_of_side(side, dim)) > 0 ? id_of_side(side, dim) : box_side::all; named.count(id) > 0)
+    if (const GroupId id = named.count(id_of_side(side, dim)) > 0 ? id_of_side(side, dim) : box_side::all;
+        named.count(id) > 0)
       sides[side] = named.at(id);
   if (reaches_axis(settings.geometry, domain))
   {

@@ -142,7 +142,9 @@ void CoarseMesh::add_layer(int layers, double width)
     for (const int side : {-1, 1})
     {
       const double plane = (side < 0 ? domain.lower : domain.upper)[axis];
-      extrude([&](const FaceKey &face, int condition) { return condition == absorbing && lies_on(face, axis, plane); }, layers,
+      extrude([&](const FaceKey &face, int condition)
+              { return condition == absorbing && lies_on(face, axis, plane); },
+              layers,
               [&](Point point, int layer)
               {
                 point[axis] = plane + side * width * layer / layers;
@@ -154,9 +156,13 @@ void CoarseMesh::add_layer(int layers, double width)
 void CoarseMesh::add_round_layer(int layers, double width)
 {
   const Ball ball = rim->ball;
-  for (const FaceKey &face : extrude(
-           [&](const FaceKey &key, int) { return std::binary_search(rim->faces.begin(), rim->faces.end(), key); }, layers,
-           [&](const Point &point, int layer) { return Ball{ball.centre, ball.radius + width * layer / layers}.nearest(point); }))
+  for (const FaceKey &face :
+       extrude([&](const FaceKey &key, int)
+               { return std::binary_search(rim->faces.begin(), rim->faces.end(), key); },
+               layers,
+               [&](const Point &point, int layer) {
+                 return Ball{ball.centre, ball.radius + width * layer / layers}.nearest(point);
+               }))
     round_faces[face] = count(centres);
   centres.push_back(ball.centre);
 }
@@ -181,8 +187,11 @@ Index CellFinder::nearest(const Point &point) const
 {
   if (const std::optional<Index> cell = find(point))
     return *cell;
-  const auto distance = [&](const Box &box) { return std::pair(length(box.nearest(point) - point), length(box.centre() - point)); };
-  return Index(std::min_element(boxes.begin(), boxes.end(), [&](const Box &a, const Box &b) { return distance(a) < distance(b); }) - boxes.begin());
+  const auto distance = [&](const Box &box)
+  { return std::pair(length(box.nearest(point) - point), length(box.centre() - point)); };
+  return Index(std::min_element(boxes.begin(), boxes.end(),
+                                [&](const Box &a, const Box &b) { return distance(a) < distance(b); }) -
+               boxes.begin());
 }
 
 std::optional<Index> CellFinder::find(const Point &point, Index other_than) const

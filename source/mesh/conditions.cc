@@ -23,7 +23,8 @@ public:
         add_side({cell, face});
     for (const auto &[id, condition] : conditions_of(settings))
     {
-      const bool has_values = condition.kind == BoundaryCondition::Kind::impedance || settings.velocities.count(id) > 0;
+      const bool has_values =
+          condition.kind == BoundaryCondition::Kind::impedance || settings.velocities.count(id) > 0;
       if (has_values)
       {
         mesh.valued[id] = count(mesh.conditions);
@@ -124,8 +125,11 @@ public:
     for (const auto &[key, face] : faces)
       for (const Index vertex : face.is_interior() || face.condition == CoarseMesh::on_axis ? FaceKey() : key)
         faces_at.emplace(vertex, key);
-    std::vector<Index> reached{std::max_element(faces_at.begin(), faces_at.end(), [&](const auto &a, const auto &b)
-                                                { return mesh.vertices[a.first][0] < mesh.vertices[b.first][0]; })->first};
+    std::vector<Index> reached{
+        std::max_element(faces_at.begin(), faces_at.end(),
+                         [&](const auto &a, const auto &b)
+                         { return mesh.vertices[a.first][0] < mesh.vertices[b.first][0]; })
+            ->first};
     std::set<FaceKey> outer;
     for (std::size_t i = 0; i < reached.size(); ++i)
       for (auto [entry, end] = faces_at.equal_range(reached[i]); entry != end; ++entry)
@@ -134,19 +138,26 @@ public:
     sort_unique(reached);
     // The vertices that splitting has added may lie on chords.
     reached.erase(std::lower_bound(reached.begin(), reached.end(), count(file.nodes)), reached.end());
-    const std::optional<Ball> ball = count(reached) > 1 << mesh.dim ? ball_through(file, mesh.dim, reached) : std::nullopt;
+    const std::optional<Ball> ball =
+        count(reached) > 1 << mesh.dim ? ball_through(file, mesh.dim, reached) : std::nullopt;
     const auto suits = [&](const FaceKey &key)
-    { return faces.at(key).is_open() && length(mesh.box_of(key).upper - mesh.box_of(key).lower) < 1.2 * ball->radius; };
+    {
+      return faces.at(key).is_open() &&
+             length(mesh.box_of(key).upper - mesh.box_of(key).lower) < 1.2 * ball->radius;
+    };
     if (ball && std::all_of(outer.begin(), outer.end(), suits))
-      mesh.rim = {*ball, {outer.begin(), outer.end()},
-                  std::any_of(outer.begin(), outer.end(), [&](const FaceKey &key) { return faces.at(key).condition != unset; })};
+      mesh.rim = {*ball,
+                  {outer.begin(), outer.end()},
+                  std::any_of(outer.begin(), outer.end(),
+                              [&](const FaceKey &key) { return faces.at(key).condition != unset; })};
     for (auto &[key, face] : faces)
       if (mesh.rim && mesh.rim->absorbs && outer.count(key) > 0)
         face.condition = CoarseMesh::absorbing;
       else if (face.condition == CoarseMesh::absorbing && !lies_on_box(key))
-        throw InputError(text("Domain/Absorbing boundaries: the face at ", point_text(mesh.box_of(key).centre(), mesh.dim),
-                              " lies neither on the mesh's bounding box nor on one ", mesh.dim == 2 ? "circle" : "sphere",
-                              " all round it, so no layer can be added."));
+        throw InputError(
+            text("Domain/Absorbing boundaries: the face at ", point_text(mesh.box_of(key).centre(), mesh.dim),
+                 " lies neither on the mesh's bounding box nor on one ", mesh.dim == 2 ? "circle" : "sphere",
+                 " all round it, so no layer can be added."));
   }
 
   void finish(const Log &log)
@@ -168,7 +179,8 @@ public:
         if (face.condition == unset)
         {
           face.condition = CoarseMesh::hard;
-          unnamed += mesh.rim && std::binary_search(mesh.rim->faces.begin(), mesh.rim->faces.end(), key) ? 0 : 1;
+          unnamed +=
+              mesh.rim && std::binary_search(mesh.rim->faces.begin(), mesh.rim->faces.end(), key) ? 0 : 1;
         }
       }
       const auto round = mesh.round_faces.find(key);
@@ -192,8 +204,9 @@ public:
     if (screens > 0)
       log.line("Thin screens: ", screens, " interior faces have their condition on both sides");
     if (mesh.rim && !mesh.rim->absorbs)
-      log.warn("the mesh's round outer boundary has no condition. It is sound-hard, unless the survey has plane "
-               "waves: then it absorbs. List it under Absorbing boundaries or Sound-hard boundaries.");
+      log.warn(
+          "the mesh's round outer boundary has no condition. It is sound-hard, unless the survey has plane "
+          "waves: then it absorbs. List it under Absorbing boundaries or Sound-hard boundaries.");
     if (unnamed > 0)
       log.warn(unnamed, " boundary faces have no condition and do not lie on the mesh's bounding box. They "
                         "are sound-hard.");
@@ -264,13 +277,12 @@ private:
       if (face == faces.end())
         continue;
       if (face->second.condition != unset && face->second.condition != condition)
-        throw InputError(text(parameter, ": the faces of boundary id ", id,
-                              " have another condition already."));
+        throw InputError(
+            text(parameter, ": the faces of boundary id ", id, " have another condition already."));
       face->second.condition = condition;
     }
     if (known.count(id) == 0)
-      throw InputError(text(parameter, ": '", settings.mesh_file, "' has no boundary id ", id,
-                            ". ",
+      throw InputError(text(parameter, ": '", settings.mesh_file, "' has no boundary id ", id, ". ",
                             known.empty() ? "It has none: put the boundaries in physical groups."
                                           : "It has: " + join(known, ", ") + "."));
   }

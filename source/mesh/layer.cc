@@ -96,8 +96,10 @@ Complex Stretch::radius(const Point &point, double cell_size) const
   for (const Layer &layer : layers[0])
     if (const double depth = layer.side * (point[0] - layer.start); depth > 0)
       shift += double(layer.side) * layer.profile.shift(depth);
-  if (const double distance = round ? length(point - round->first.centre) : 0; round && distance > round->first.radius)
-    shift += round->second.shift(distance - round->first.radius) * (point[0] - round->first.centre[0]) / distance;
+  if (const double distance = round ? length(point - round->first.centre) : 0;
+      round && distance > round->first.radius)
+    shift +=
+        round->second.shift(distance - round->first.radius) * (point[0] - round->first.centre[0]) / distance;
   return std::max(point[0], 1e-6 * cell_size) + shift * std::conj(phase);
 }
 

@@ -61,8 +61,9 @@ void orient_cells(CoarseMesh &mesh, const GmshMesh &file, const std::string &pat
   }
 }
 
-std::optional<CoarseMesh> assemble(const GmshMesh &file, int dim, const DomainSettings &settings, Geometry geometry,
- RoundFaces round, Curves curves, bool splits, const Log &log)
+std::optional<CoarseMesh> assemble(const GmshMesh &file, int dim, const DomainSettings &settings,
+                                   Geometry geometry, RoundFaces round, Curves curves, bool splits,
+                                   const Log &log)
 {
   const bool is_second_order = !curves.empty();
   // The middles that splitting adds belong on the circles too.

@@ -23,7 +23,8 @@ MeshPlan::MeshPlan(const Settings &settings, const Medium &medium, double freque
 
 bool MeshPlan::is_closed() const
 {
-  return !domain.ball && std::all_of(layers.begin(), layers.end(), [](const SideLayer &layer) { return layer.cells == 0; });
+  return !domain.ball &&
+         std::all_of(layers.begin(), layers.end(), [](const SideLayer &layer) { return layer.cells == 0; });
 }
 
 bool MeshPlan::has_free_side() const
@@ -35,7 +36,8 @@ double MeshPlan::unknowns() const
 {
   double dofs = 1;
   for (int axis = 0; axis < dim; ++axis)
-    dofs *= double(degree) * cells_along(axis) + 1 - int(sides[2 * axis].is_fixed()) - int(sides[2 * axis + 1].is_fixed());
+    dofs *= double(degree) * cells_along(axis) + 1 - int(sides[2 * axis].is_fixed()) -
+            int(sides[2 * axis + 1].is_fixed());
   return std::round(dofs * cells / base_cells());
 }
 
@@ -116,7 +118,10 @@ Stretch MeshPlan::stretch(double change) const
   sum.phase = phase;
   sum.order = order;
   const auto profile = [&](const SideLayer &layer, double width)
-  { return LayerProfile(width, 2 * pi / middle_wavelength(), layer.strength * (1 + change / layer.echo_rate), layer.shape); };
+  {
+    return LayerProfile(width, 2 * pi / middle_wavelength(), layer.strength * (1 + change / layer.echo_rate),
+                        layer.shape);
+  };
   if (domain.ball)
     sum.add_round(*domain.ball, profile(round_layer, round_width));
   for (int side = 0; side < 2 * dim; ++side)

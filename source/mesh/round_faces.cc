@@ -38,8 +38,8 @@ public:
       return ball;
     for (const Index face : faces)
       for (const Index v : key_of(file.faces[face]))
-        if (count(corners) < dim + 2 ||
-            length(file.nodes[v] - file.nodes[file.faces[face].nodes[0]]) > (dim == 2 ? .6 : 1.) * ball->radius)
+        if (count(corners) < dim + 2 || length(file.nodes[v] - file.nodes[file.faces[face].nodes[0]]) >
+                                            (dim == 2 ? .6 : 1.) * ball->radius)
           return std::nullopt;
     return ball;
   }

@@ -44,7 +44,8 @@ void Plot::draw(const std::filesystem::path &path) const
   const auto pixel = [&](double x, double y)
   {
     const double share = (y - range.lower[1]) / range.extent(1);
-    return Point{left + width * (x - range.lower[0]) / range.extent(0), top + height * (grows_downwards ? share : 1 - share), 0};
+    return Point{left + width * (x - range.lower[0]) / range.extent(0),
+                 top + height * (grows_downwards ? share : 1 - share), 0};
   };
 
   Canvas canvas(left + width + 200, top + height + 50);
@@ -68,7 +69,8 @@ void Plot::draw(const std::filesystem::path &path) const
     const std::vector<std::array<double, 2>> &points = shown[number].points;
     for (std::size_t i = 1; i < points.size(); ++i)
       if (std::isfinite(points[i - 1][0] + points[i - 1][1] + points[i][0] + points[i][1]))
-        stroke(canvas, pixel(points[i - 1][0], points[i - 1][1]), pixel(points[i][0], points[i][1]), curve_colours[number]);
+        stroke(canvas, pixel(points[i - 1][0], points[i - 1][1]), pixel(points[i][0], points[i][1]),
+               curve_colours[number]);
     const double row = top + 10 + 20. * double(number);
     stroke(canvas, {left + width + 12, row, 0}, {left + width + 28, row, 0}, curve_colours[number]);
     canvas.write(shown[number].name, left + width + 34, row, 0, 12);

@@ -76,11 +76,16 @@ void FieldPictures::write_amplitude(const Field &field, const Point &through, st
   std::vector<double> finite;
   for (const int normal : is_3d ? std::vector{1, 0, 2} : std::vector{2})
   {
-    const PixelPlane plane(domain, field.dimension(), normal, through[normal], is_3d ? 380 : domain.extent(0) > 1.5 * domain.extent(1) ? 1200 : 700);
+    const PixelPlane plane(domain, field.dimension(), normal, through[normal],
+                           is_3d                                       ? 380
+                           : domain.extent(0) > 1.5 * domain.extent(1) ? 1200
+                                                                       : 700);
     Panel &panel = panels.emplace_back(plane.empty);
     for (const Complex value : field.on(plane.lattice))
     {
-      panel.speed.push_back(reference ? 20 * std::log10((std::abs(value) + 1e-300) / std::sqrt(2.) / *reference) : std::abs(value));
+      panel.speed.push_back(reference
+                                ? 20 * std::log10((std::abs(value) + 1e-300) / std::sqrt(2.) / *reference)
+                                : std::abs(value));
       if (std::isfinite(panel.speed.back()))
         finite.push_back(panel.speed.back());
     }
@@ -97,7 +102,9 @@ void FieldPictures::write_amplitude(const Field &field, const Point &through, st
             for (double &level : panel.speed)
               level = std::clamp(level, *loud - decibels_shown, *loud);
         }
-        draw_picture(title, panels, 3, path, reference ? text("level (dB over ", rounded(1e6 * *reference), " uPa)") : "amplitude (Pa)");
+        draw_picture(title, panels, 3, path,
+                     reference ? text("level (dB over ", rounded(1e6 * *reference), " uPa)")
+                               : "amplitude (Pa)");
       });
 }
 } // namespace lsweeps

@@ -14,7 +14,8 @@ std::vector<std::filesystem::path> draw_model(const Simulation &simulation, int 
   std::vector<std::filesystem::path> files;
   for (const auto &[property, name, unit] : {std::tuple(MediumProperty::wave_speed, "wave speed", " (m/s)"),
                                              {MediumProperty::density, "density", " (kg/m^3)"},
-                                             {MediumProperty::quality_factor, "quality factor", ""}, {MediumProperty::attenuation, "attenuation", ""}})
+                                             {MediumProperty::quality_factor, "quality factor", ""},
+                                             {MediumProperty::attenuation, "attenuation", ""}})
   {
     const std::array<double, 2> range = simulation.range(property);
     if (property != MediumProperty::wave_speed && range[0] == range[1])

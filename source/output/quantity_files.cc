@@ -34,8 +34,9 @@ std::optional<int> axis_of_line(const std::vector<Point> &receivers)
   for (int axis = 0; axis < 3; ++axis)
   {
     const auto is_before = [&](const Point &a, const Point &b) { return a[axis] < b[axis]; };
-    if (box.extent(axis) == box.longest_extent() && (std::is_sorted(receivers.begin(), receivers.end(), is_before) ||
-                                                     std::is_sorted(receivers.rbegin(), receivers.rend(), is_before)))
+    if (box.extent(axis) == box.longest_extent() &&
+        (std::is_sorted(receivers.begin(), receivers.end(), is_before) ||
+         std::is_sorted(receivers.rbegin(), receivers.rend(), is_before)))
       return axis;
   }
   return std::nullopt;
@@ -48,14 +49,17 @@ void write_levels(const Results &results, const SolutionSpool &spool, const Leve
   // A response over the frequencies, or a curve along the receivers; of the loss where all have one.
   const bool is_response = results.runs.size() > results.receivers.size();
   const std::optional<int> axis = axis_of_line(results.receivers);
-  const std::string across = is_response ? "frequency (Hz)" : axis ? text(axis_name(*axis, results.dim), " (m)") : "receiver";
+  const std::string across = is_response ? "frequency (Hz)"
+                             : axis      ? text(axis_name(*axis, results.dim), " (m)")
+                                         : "receiver";
   Plot levels{{across, text("level (dB over ", rounded(1e6 * meter.reference_pressure()), " uPa)")}, {}};
   Plot losses{{across, "transmission loss (dB)"}, {}, true};
   std::map<std::pair<int, std::size_t>, std::size_t> curves;
   bool has_losses = !is_response;
 
   WholeFile file(directory / "levels.csv");
-  file.write("frequency,source,receiver" + axis_titles("", results.dim) + ",amplitude,phase,level,transmission_loss,intensity,absorbed_power\n");
+  file.write("frequency,source,receiver" + axis_titles("", results.dim) +
+             ",amplitude,phase,level,transmission_loss,intensity,absorbed_power\n");
   for (std::size_t f = 0; f < results.runs.size(); ++f)
     for (const auto &[source, solve] : results.runs[f].solves)
     {
@@ -65,15 +69,22 @@ void write_levels(const Results &results, const SolutionSpool &spool, const Leve
       {
         const std::size_t receiver = results.receiver_number(source, i);
         const Level at = meter(values[i], source, receiver, frequency, results.runs[f].damping);
-        file.write(text(exact(frequency), ",", source, ",", receiver, csv_cells(results.receivers[receiver], results.dim),
-                        csv_cells({at.amplitude, std::arg(values[i]), at.level, at.transmission_loss, at.intensity, at.absorbed_power}), "\n"));
+        file.write(text(exact(frequency), ",", source, ",", receiver,
+                        csv_cells(results.receivers[receiver], results.dim),
+                        csv_cells({at.amplitude, std::arg(values[i]), at.level, at.transmission_loss,
+                                   at.intensity, at.absorbed_power}),
+                        "\n"));
         const std::pair key(source, is_response ? receiver : f);
         if (draws && curves.size() < Plot::most_curves && curves.try_emplace(key, curves.size()).second)
           for (Plot *plot : {&levels, &losses})
-            plot->curves.push_back({is_response ? text("source ", source, ", receiver ", receiver) : text(frequency, " Hz, source ", source), {}});
+            plot->curves.push_back({is_response ? text("source ", source, ", receiver ", receiver)
+                                                : text(frequency, " Hz, source ", source),
+                                    {}});
         if (curves.count(key) == 0)
           continue;
-        const double x = is_response ? frequency : axis ? results.receivers[receiver][*axis] : double(receiver);
+        const double x = is_response ? frequency
+                         : axis      ? results.receivers[receiver][*axis]
+                                     : double(receiver);
         levels.curves[curves[key]].points.push_back({x, at.level});
         losses.curves[curves[key]].points.push_back({x, at.transmission_loss});
         has_losses = has_losses && !std::isnan(at.transmission_loss);
@@ -83,10 +94,13 @@ void write_levels(const Results &results, const SolutionSpool &spool, const Leve
   (has_losses ? losses : levels).draw(directory / "levels.png");
 }
 
-void write_target_strengths(const Results &results, const Survey &survey, bool draws, const std::filesystem::path &directory)
+void write_target_strengths(const Results &results, const Survey &survey, bool draws,
+                            const std::filesystem::path &directory)
 {
   const bool is_response = count(results.runs) >= results.sources;
-  Plot plot{{is_response ? "frequency (Hz)" : "angle of the wave's direction from z (degrees)", "target strength (dB)"}, {}};
+  Plot plot{{is_response ? "frequency (Hz)" : "angle of the wave's direction from z (degrees)",
+             "target strength (dB)"},
+            {}};
   std::map<int, Curve> curves;
   WholeFile file(directory / "target_strength.csv");
   file.write("frequency,source" + axis_titles("", results.dim) + ",target_strength\n");
@@ -98,8 +112,10 @@ void write_target_strengths(const Results &results, const Survey &survey, bool d
         const Point direction = 1 / length(*wave) * *wave;
         // A record of release 1.0 has none.
         const double strength = solve.backscatter ? target_strength(*solve.backscatter) : std::nan("");
-        file.write(text(exact(frequency), ",", source, csv_cells(direction, results.dim), csv_cells(std::vector{strength}), "\n"));
-        const double angle = results.dim == 2 ? std::atan2(direction[0], direction[1]) : std::acos(direction[2]);
+        file.write(text(exact(frequency), ",", source, csv_cells(direction, results.dim),
+                        csv_cells(std::vector{strength}), "\n"));
+        const double angle =
+            results.dim == 2 ? std::atan2(direction[0], direction[1]) : std::acos(direction[2]);
         Curve &curve = curves[is_response ? source : f];
         curve.name = is_response ? text("source ", source) : text(frequency, " Hz");
         curve.points.push_back({is_response ? frequency : 180 / pi * angle, strength});
@@ -107,7 +123,8 @@ void write_target_strengths(const Results &results, const Survey &survey, bool d
   file.commit();
   for (auto &[number, curve] : curves)
   {
-    std::stable_sort(curve.points.begin(), curve.points.end(), [](const auto &a, const auto &b) { return a[0] < b[0]; });
+    std::stable_sort(curve.points.begin(), curve.points.end(),
+                     [](const auto &a, const auto &b) { return a[0] < b[0]; });
     plot.curves.push_back(std::move(curve));
   }
   if (draws)
@@ -117,12 +134,14 @@ void write_target_strengths(const Results &results, const Survey &survey, bool d
 void write_foci(const Results &results, const std::filesystem::path &directory)
 {
   WholeFile file(directory / "focus.csv");
-  file.write("frequency,source" + axis_titles("", results.dim) + ",amplitude" + axis_titles("width_", results.dim) + "\n");
+  file.write("frequency,source" + axis_titles("", results.dim) + ",amplitude" +
+             axis_titles("width_", results.dim) + "\n");
   for (const FrequencyResult &run : results.runs)
     for (const auto &[source, solve] : run.solves)
       if (const std::optional<Focus> &focus = solve.focus)
         file.write(text(exact(run.frequency), ",", source, csv_cells(focus->position, results.dim),
-                        csv_cells(std::vector{focus->amplitude}), csv_cells(focus->widths, results.dim), "\n"));
+                        csv_cells(std::vector{focus->amplitude}), csv_cells(focus->widths, results.dim),
+                        "\n"));
   file.commit();
 }
 } // namespace lsweeps

@@ -52,7 +52,8 @@ std::string first_line(const fs::path &file)
 } // namespace
 
 ResultStore::ResultStore(fs::path path, Inputs run_inputs, const std::vector<std::string> &input_files)
-    : directory(std::move(path)), inputs(std::move(run_inputs)), journal(directory / "resume" / "solves.jsonl")
+    : directory(std::move(path)), inputs(std::move(run_inputs)),
+      journal(directory / "resume" / "solves.jsonl")
 {
   const auto refuse = [&](const std::string &why)
   {
@@ -114,7 +115,8 @@ std::vector<fs::path> ResultStore::result_files() const
         files.push_back(entry.path());
   }
   for (const char *name : {"levels", "target_strength", "focus"})
-    if (const fs::path table = directory / text(name, ".csv"); starts_with(first_line(table), "frequency,source,"))
+    if (const fs::path table = directory / text(name, ".csv");
+        starts_with(first_line(table), "frequency,source,"))
       for (const fs::path &file : {table, fs::path(table).replace_extension(".png")})
         if (fs::exists(file, absent))
           files.push_back(file);
@@ -157,7 +159,8 @@ void ResultStore::resume(
         throw DamagedRecord();
       if (!good_enough(f, source, record))
         return;
-      if (read.values.size() != results.receivers_of(source) || read.scattered.size() > results.receivers.size() ||
+      if (read.values.size() != results.receivers_of(source) ||
+          read.scattered.size() > results.receivers.size() ||
           read.far_field.size() > results.far_field_directions.size())
         throw DamagedRecord();
       results.runs[f].has_unchecked_solves |= !record.error_estimate;

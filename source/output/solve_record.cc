@@ -84,7 +84,8 @@ InputsRecord InputsRecord::read(const std::filesystem::path &file)
 
 void InputsRecord::write(const std::filesystem::path &file) const
 {
-  write_whole_file(file, Json::object({{"format_version", format_version}, {"inputs", inputs}}).text() + "\n");
+  write_whole_file(file,
+                   Json::object({{"format_version", format_version}, {"inputs", inputs}}).text() + "\n");
 }
 
 SolveRecord SolveRecord::read(const std::filesystem::path &file)
@@ -126,18 +127,22 @@ std::string SolveRecord::text() const
   const auto listed = [](const Point &point) { return std::vector(point.begin(), point.end()); };
   const std::optional<Focus> &focus = solution.focus;
   return Json::object({{"format_version", record_format_version},
-                    {"unknowns", unknowns},
-                    {"patches", patches},
-                    {"seconds", seconds},
-                    {"error_estimate", error_estimate},
-                    {"petsc_options", petsc_options},
-                    {"iterations", solution.convergence.iterations},
-                    {"residual", solution.convergence.residual},
-                    {"receivers", solution.values},
-                    {"scattered", solution.scattered},
-                    {"far_field", solution.far_field},
-                    {"backscatter", solution.backscatter},
-                    {"focus", !focus ? std::nullopt : std::optional(Json::object({{"position", listed(focus->position)}, {"amplitude", focus->amplitude},
-                                                                                  {"widths", listed(focus->widths)}, {"is_at_edge", focus->is_at_edge}}))}}).text();
+                       {"unknowns", unknowns},
+                       {"patches", patches},
+                       {"seconds", seconds},
+                       {"error_estimate", error_estimate},
+                       {"petsc_options", petsc_options},
+                       {"iterations", solution.convergence.iterations},
+                       {"residual", solution.convergence.residual},
+                       {"receivers", solution.values},
+                       {"scattered", solution.scattered},
+                       {"far_field", solution.far_field},
+                       {"backscatter", solution.backscatter},
+                       {"focus", !focus ? std::nullopt
+                                        : std::optional(Json::object({{"position", listed(focus->position)},
+                                                                      {"amplitude", focus->amplitude},
+                                                                      {"widths", listed(focus->widths)},
+                                                                      {"is_at_edge", focus->is_at_edge}}))}})
+      .text();
 }
 } // namespace lsweeps

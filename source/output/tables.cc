@@ -115,7 +115,8 @@ void write_summary(const Results &results, const std::filesystem::path &director
   }
   const Json summary = Json::object({{"version", version()},
                                      {"complete", complete},
-                                     {"ranks", results.ranks}, {"groups", results.groups},
+                                     {"ranks", results.ranks},
+                                     {"groups", results.groups},
                                      {"petsc_options", results.petsc_options},
                                      {"seconds", results.seconds},
                                      {"peak_memory_mb", results.peak_memory_mb},

@@ -37,7 +37,9 @@ void draw_gather(const std::vector<float> &traces, const TraceSynthesis &synthes
 
 Point position_of(const Source &source)
 {
-  return !source.points.empty() ? source.points[0] : source.transducers.empty() ? Point{} : source.transducers[0].position;
+  return !source.points.empty()       ? source.points[0]
+         : source.transducers.empty() ? Point{}
+                                      : source.transducers[0].position;
 }
 
 void write_wavelet(const Wavelet &wavelet, const std::filesystem::path &path)
@@ -88,8 +90,7 @@ std::optional<double> write_traces(const Results &results, const SolutionSpool &
     energy = std::accumulate(traces.begin(), traces.end(), energy,
                              [](double sum, double value) { return sum + value * value; });
     squared_error += synthesis.squared_error(values, errors);
-    segy.add_gather(position_of(source), source.recorded(survey.receivers),
-                    traces);
+    segy.add_gather(position_of(source), source.recorded(survey.receivers), traces);
     if (number < pictures && !traces.empty())
       draw_gather(traces, synthesis, number, directory / text("traces_s", number, ".png"));
     traces.resize(widest * synthesis.samples(), 0.F);

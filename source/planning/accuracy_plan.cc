@@ -16,16 +16,20 @@ Settings checked(Settings settings, const Medium &medium, double frequency)
   settings.domain = with_impedances_at(settings.domain, frequency);
   const LossLaw law = medium.law_at({2 * pi * frequency, settings.damping});
   const Overview &loss = medium.properties().back()->overview();
-  require(medium.is_lossless() || !law.disperses() ||
-              law.factor(medium.wave_speed().overview().least, law.is_of_quality() ? loss.least : loss.greatest).real() > 0,
-          text("Medium/Reference frequency: at ", frequency, " Hz so strong a loss would disperse the speed beyond any bound."));
+  require(
+      medium.is_lossless() || !law.disperses() ||
+          law.factor(medium.wave_speed().overview().least, law.is_of_quality() ? loss.least : loss.greatest)
+                  .real() > 0,
+      text("Medium/Reference frequency: at ", frequency,
+           " Hz so strong a loss would disperse the speed beyond any bound."));
   return settings;
 }
 } // namespace
 
 AccuracyPlan::AccuracyPlan(Settings settings, const MediumAndMesh &model, double frequency,
                            SurveyOutline survey, const Machine &machine)
-    : given(checked(std::move(settings), model.medium, frequency)), model(&model), hertz(frequency), survey(std::move(survey)), machine(machine),
+    : given(checked(std::move(settings), model.medium, frequency)), model(&model), hertz(frequency),
+      survey(std::move(survey)), machine(machine),
       budget(given, model.medium, planned_frequency(frequency, given), this->survey)
 {
   this->machine.fixed_memory += receiver_memory(double(this->survey.receiver_count), machine.ranks);
@@ -56,9 +60,12 @@ bool AccuracyPlan::try_budget(const ErrorBudget &next, bool regardless)
           given.solver.patch_solver == PatchSolverKind::automatic ? price_of_factors : infinity;
     MeshPlan mesh = model->mesh ? plan_mesh_file(settings, *model, frequency, survey, aims)
                                 : plan_box(settings, model->medium, frequency, survey, aims);
-    if (mesh.unknowns() > std::min(aims.most_unknowns, most_numbered(mesh, settings.solver.method)) && !regardless)
+    mesh.has_rings = survey.has_rings;
+    if (mesh.unknowns() > std::min(aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
+        !regardless)
       return false;
-    if (!has_factors && (!mesh.is_lattice() || (mesh.has_free_side() && given.solver.patch_solver == PatchSolverKind::automatic)))
+    if (!has_factors && (!mesh.is_lattice() ||
+                         (mesh.has_free_side() && given.solver.patch_solver == PatchSolverKind::automatic)))
       continue;
     plan = std::make_shared<RunPlan>(std::move(mesh), settings, model->medium, survey.solves, machine);
     if (plan->choice.settings.patch_solver == PatchSolverKind::diagonalisation)
@@ -109,10 +116,12 @@ std::optional<Recourse> AccuracyPlan::recourse(int sources) const
   };
   const Workload workload{run().mesh, model->medium, machine.ranks, run().threads, sources};
   const double per_iteration = (estimate_cost(workload, run().choice, 30).work.size() -
-                                estimate_cost(workload, run().choice, 10).work.size()) / 20;
+                                estimate_cost(workload, run().choice, 10).work.size()) /
+                               20;
   const AccuracyPlan condensed = whole(Method::sweeps);
   const double iterations = condensed.run().work.size() / per_iteration;
-  if (product(run().choice.partition.shape()) > 1 && condensed.run().memory <= condensed.run().available_memory)
+  if (product(run().choice.partition.shape()) > 1 &&
+      condensed.run().memory <= condensed.run().available_memory)
     return Recourse{condensed, iterations};
   if (const AccuracyPlan direct = whole(Method::direct); direct.run().memory <= direct.run().available_memory)
     return Recourse{direct, iterations * price_of_mumps / machine.ranks};

@@ -148,13 +148,15 @@ double most_numbered(const MeshPlan &mesh, Method method)
 {
   // The error estimate numbers those of one degree more.
   const double by_deal_ii = 4e9 * std::pow(mesh.degree / (mesh.degree + 1.), mesh.dim);
-  return std::min(method == Method::direct ? 1e9 : infinity, mesh.is_lattice() ? infinity : std::max(1e9, by_deal_ii));
+  return std::min(method == Method::direct ? 1e9 : infinity,
+                  mesh.is_lattice() ? infinity : std::max(1e9, by_deal_ii));
 }
 
 void refuse_unknowns(double unknowns, double frequency, const Medium &medium)
 {
   throw InputError(text("Survey/Frequencies: ", frequency, " Hz needs ", rounded(unknowns),
-                        " unknowns, more than fit in memory or can be numbered. Lower the frequency or the points per wavelength, "
+                        " unknowns, more than fit in memory or can be numbered. Lower the frequency or the "
+                        "points per wavelength, "
                         "shrink the domain, or use more nodes.",
                         medium.unit_hint()));
 }

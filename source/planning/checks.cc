@@ -74,8 +74,7 @@ void check_settings(const Settings &settings)
           "Discretization/Local refinement: it must lie between 0 and 1000.");
   require(domain.mesh_file.empty() || (domain.lower_corner.empty() && domain.upper_corner.empty()),
           "Domain: a Mesh file sets the extent itself. Leave out Lower corner and Upper corner.");
-  require(!domain.mesh_file.empty() ||
-              domain.round_boundaries.value_or(std::vector<GroupId>()).empty(),
+  require(!domain.mesh_file.empty() || domain.round_boundaries.value_or(std::vector<GroupId>()).empty(),
           "Domain/Round boundaries: boundary ids need a Mesh file.");
   check_per_axis(solver.patches, "Patches", dim, 1, false);
   check_per_axis(solver.layer_cells, "Layer cells", dim, 1, true);

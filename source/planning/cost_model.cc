@@ -223,8 +223,7 @@ public:
     // MUMPS's own lists and buffers, as measured on the benchmarks.
     constexpr double overhead = 1.08;
     const double vectors = columns * unknowns * (48 + 6 * bytes);
-    return {overhead * peak(factors + entries * .8, analysis, vectors),
-            16 * unknowns * columns,
+    return {overhead * peak(factors + entries * .8, analysis, vectors), 16 * unknowns * columns,
             (tree.operations * work_of::operation + 3 * tree.assembled * work_of::assembled +
              workload.sources * tree.numbers * Work{8, 2 * bytes}) *
                 (fill_of_ordering() * bytes / 2 / std::sqrt(workload.ranks)),
@@ -395,9 +394,11 @@ double crowding(const Workload &workload, const SolverChoice &choice, double byt
   const double nodes = double(workload.ranks) / workload.ranks_per_node;
   // MUMPS spreads its factors, but orders on the first rank and takes whole right-hand sides there.
   if (choice.settings.method == Method::direct)
-    return 1 + (nodes - 1) * std::min(1., workload.mesh.unknowns() * (100 + 16 * choice.batch.columns()) / bytes);
+    return 1 +
+           (nodes - 1) * std::min(1., workload.mesh.unknowns() * (100 + 16 * choice.batch.columns()) / bytes);
   const double patches = double(product(choice.partition.shape()));
-  return std::max(1., nodes * std::min(1., workload.ranks_per_node * std::ceil(patches / workload.ranks) / patches));
+  return std::max(
+      1., nodes * std::min(1., workload.ranks_per_node * std::ceil(patches / workload.ranks) / patches));
 }
 
 double model_memory(const Workload &workload)

@@ -26,7 +26,10 @@ Work measure_rates()
   prepare_blas();
   std::vector<float> numbers(2 * half, 1e-3F);
   float *first = numbers.data();
-  return {rate_of(double(n) * n * n, [&] { subtract_product(n, n, n, {first, n}, {first, n}, {first + half, n}); }),
+  return {rate_of(double(n) * n * n,
+                  [&] {
+                    subtract_product(n, n, n, {first, n}, {first, n}, {first + half, n});
+                  }),
           rate_of(2. * half * sizeof(float), [&] { std::copy_n(first, half, first + half); })};
 }
 } // namespace
@@ -34,11 +37,13 @@ Work measure_rates()
 double expected_seconds(const RunPlan &plan)
 {
   static const Work rates = measure_rates();
-  // Per unknown: recording the cells and projecting the medium. The estimate does so again, and solves once more.
+  // Per unknown: recording the cells and projecting the medium. The estimate does so again, and solves once
+  // more.
   constexpr Work set_up{3000, 600};
   const double unknowns = plan.mesh.unknowns() / plan.ranks / std::sqrt(plan.threads);
   const Work solves = plan.work * (plan.estimates_error ? 1 + .5 / plan.sources : 1);
-  const Work all = solves + unknowns * (plan.mesh.is_lattice() ? 1 : 3) * (plan.estimates_error ? 4 : 1) * set_up;
+  const Work all =
+      solves + unknowns * (plan.mesh.is_lattice() ? 1 : 3) * (plan.estimates_error ? 4 : 1) * set_up;
   return all.operations / rates.operations + all.bytes / rates.bytes;
 }
 } // namespace lsweeps

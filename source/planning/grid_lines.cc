@@ -103,7 +103,8 @@ std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const Size
   for (const Property *property : medium.properties())
     for (FlatInterface interface : property->overview().interfaces[axis])
     {
-      // A jump in Q changes the wavenumber by about 1 / 2Q, and one in the attenuation by a few percent at most.
+      // A jump in Q changes the wavenumber by about 1 / 2Q, and one in the attenuation by a few percent at
+      // most.
       if (property == medium.properties().back())
         interface.strength = medium.place_of(MediumProperty::attenuation)
                                  ? .02 * std::min(interface.strength, 1.)
@@ -151,7 +152,8 @@ std::vector<double> even_lines(const Box &domain, int axis, double size)
 }
 
 std::vector<double> fitted_lines(const MeshPlan &plan, const Medium &medium, int axis,
-                                 std::optional<double> size, double fineness, const std::vector<double> &kinks)
+                                 std::optional<double> size, double fineness,
+                                 const std::vector<double> &kinks)
 {
   const Overview &speed = medium.wave_speed().overview();
   const SizeProfile profile(plan, speed, axis, size);

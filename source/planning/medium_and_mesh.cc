@@ -15,7 +15,8 @@ std::optional<CoarseMesh> read_mesh(const Settings &settings, const Communicator
   check_settings(settings);
   std::optional<CoarseMesh> mesh;
   if (!settings.domain.mesh_file.empty())
-    comm.together([&] { mesh = read_coarse_mesh(settings.domain, settings.dimension, log, settings.geometry); });
+    comm.together([&]
+                  { mesh = read_coarse_mesh(settings.domain, settings.dimension, log, settings.geometry); });
   return mesh;
 }
 
@@ -58,7 +59,8 @@ MediumSettings by_material(MediumSettings medium, const std::optional<CoarseMesh
 {
   for (const auto &[name, property] : {std::pair("Wave speed", &medium.wave_speed),
                                        {"Density", &medium.density},
-                                       {"Quality factor", &medium.quality_factor}, {"Attenuation", &medium.attenuation}})
+                                       {"Quality factor", &medium.quality_factor},
+                                       {"Attenuation", &medium.attenuation}})
     if (mesh)
       assign_materials(*mesh, name, property->materials, log);
   return medium;
@@ -79,8 +81,8 @@ DomainSettings with_impedances_at(DomainSettings domain, double frequency)
               text(name, ": ", excerpt(formulas[part]), " may depend on f, but not on the position."));
     }
     require(parts[0] >= 0 && std::isfinite(parts[0] + parts[1]),
-            text("Domain/Impedance boundaries: at ", frequency, " Hz the impedance of ", boundary_text(id), " is ", parts[0],
-                 ", ", parts[1], ", but it must be finite, with no negative real part."));
+            text("Domain/Impedance boundaries: at ", frequency, " Hz the impedance of ", boundary_text(id),
+                 " is ", parts[0], ", ", parts[1], ", but it must be finite, with no negative real part."));
     domain.impedances[id] = {parts[0], parts[1]};
   }
   return domain;

@@ -164,7 +164,8 @@ void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Mediu
   // The correction knows of no wall but a free surface.
   bool has_walls = false;
   for (int side = 0; side < 2 * plan.dim; ++side)
-    has_walls = has_walls || (plan.layers[side].cells == 0 && !(plan.free_surface && side == 2 * plan.dim - 2));
+    has_walls =
+        has_walls || (plan.layers[side].cells == 0 && !(plan.free_surface && side == 2 * plan.dim - 2));
   if (plan.dim == 3 && plan.wavelength_levels == 0 && !has_walls)
   {
     // If the rest leaves a lattice, most receivers next to a source can be corrected instead.

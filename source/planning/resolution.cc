@@ -111,11 +111,13 @@ public:
         radians(2 * pi * survey.longest_path() / wavelength * std::sqrt(speed.least / speed.greatest)),
         roughness(
             roughness_of(model.medium, settings.dimension, survey.longest_path(), wavelength, fineness)),
-        sampling(survey.has_dipoles ? error_of::sampling_of_dipoles
-                 : settings.geometry == Geometry::axisymmetric || (settings.domain.free_surface &&
-                         survey.ghost_ratio(model.medium.domain(), settings.dimension, 2 * pi / wavelength) > 2)
-                     ? error_of::sampling_under_surface
-                     : error_of::sampling)
+        sampling(
+            survey.has_dipoles ? error_of::sampling_of_dipoles
+            : settings.geometry == Geometry::axisymmetric ||
+                    (settings.domain.free_surface &&
+                     survey.ghost_ratio(model.medium.domain(), settings.dimension, 2 * pi / wavelength) > 2)
+                ? error_of::sampling_under_surface
+                : error_of::sampling)
   {
   }
 

@@ -23,7 +23,9 @@ std::string in_megabytes(double bytes)
 
 } // namespace
 
-Machine::Machine(const Communicator &comm) : comm(&comm), ranks(comm.size()), ranks_per_node(int(comm.max(comm.ranks_on_node()))), cores_per_rank(comm.cores_per_rank())
+Machine::Machine(const Communicator &comm)
+    : comm(&comm), ranks(comm.size()), ranks_per_node(int(comm.max(comm.ranks_on_node()))),
+      cores_per_rank(comm.cores_per_rank())
 {
   comm.together([&] { most_threads = claim_blas_buffers(ThreadScope::granted(count(allowed_cores()))); });
   most_threads = int(comm.min(most_threads));
@@ -38,8 +40,8 @@ Machine::Machine(const Communicator &comm) : comm(&comm), ranks(comm.size()), ra
 
 RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &medium, int sources,
                  const Machine &machine)
-    : mesh(std::move(mesh_plan)), settings(settings), ranks(machine.ranks), sources(std::max(1, sources)), unit_hint(medium.unit_hint()),
-      has_address_limit(machine.has_address_limit)
+    : mesh(std::move(mesh_plan)), settings(settings), ranks(machine.ranks), sources(std::max(1, sources)),
+      unit_hint(medium.unit_hint()), has_address_limit(machine.has_address_limit)
 {
   if (!(mesh.unknowns() <= std::min(machine.most_unknowns(), most_numbered(mesh, settings.solver.method))))
     refuse_unknowns(mesh.unknowns(), mesh.frequency(), medium);
@@ -61,7 +63,8 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
   std::tie(choice, cost) = choose_solver(workload, solver,
                                          {KrylovSolver::check_options(solver, comm), available_memory - fixed,
                                           settings.discretization.estimate_error ? for_estimate : 0});
-  if (mesh.unknowns() > KrylovSolver::most_for_petsc && !(choice.is_flexible && solver.krylov_method == KrylovMethod::gmres))
+  if (mesh.unknowns() > KrylovSolver::most_for_petsc &&
+      !(choice.is_flexible && solver.krylov_method == KrylovMethod::gmres))
     throw InputError(text("Solver/Krylov method: PETSc's indices cannot count ", rounded(mesh.unknowns()),
                           " unknowns, so these need the default method and residual."));
   const double crowded = crowding(workload, choice, cost.memory);
@@ -90,12 +93,15 @@ void RunPlan::check_memory(const Log &log) const
 {
   const bool is_capped = choice.settings.memory_limit.value_or(infinity) * megabyte <= available_memory;
   const std::string run = text("the run at ", mesh.frequency(), " Hz ");
-  const std::string figures = memory_of_node > 0 ? text("its ", rounded(mesh.unknowns()), " unknowns need about ", in_megabytes(node_memory),
-                                   " on the fullest node, which has ", in_megabytes(memory_of_node), ".") : text("its ", rounded(mesh.unknowns()), " unknowns need about ",
-                                   in_megabytes(memory), ", and ", in_megabytes(available_memory), " are ",
-                                   is_capped           ? "allowed by Solver/Memory limit."
-                                   : has_address_limit ? "left by ulimit -v or -d."
-                                                       : "free.");
+  const std::string figures =
+      memory_of_node > 0
+          ? text("its ", rounded(mesh.unknowns()), " unknowns need about ", in_megabytes(node_memory),
+                 " on the fullest node, which has ", in_megabytes(memory_of_node), ".")
+          : text("its ", rounded(mesh.unknowns()), " unknowns need about ", in_megabytes(memory), ", and ",
+                 in_megabytes(available_memory), " are ",
+                 is_capped           ? "allowed by Solver/Memory limit."
+                 : has_address_limit ? "left by ulimit -v or -d."
+                                     : "free.");
   if (memory > available_memory)
     throw InputError(text(run, "does not fit in memory: ", figures, " Lower the frequency, or use more nodes",
                           choice.settings.method == Method::direct ? " or Method = sweeps."
@@ -121,11 +127,12 @@ std::string RunPlan::choice_text() const
   std::vector<int> layers(2 * std::size_t(mesh.dim));
   std::transform(mesh.layers.begin(), mesh.layers.begin() + count(layers), layers.begin(),
                  [](const SideLayer &layer) { return layer.cells; });
-  const std::string resolution =
-      text("degree ", mesh.degree, ", ",
-           given.cell_size ? text("cells of ", *given.cell_size, " m")
-                           : text(given.points_per_wavelength, " points per wavelength"),
-           ", absorbing cells ", mesh.domain.ball ? text(mesh.round_layer.cells, " all round") : join(layers, " "), ", tolerance ", rounded(solver.tolerance, 2), "; ");
+  const std::string resolution = text(
+      "degree ", mesh.degree, ", ",
+      given.cell_size ? text("cells of ", *given.cell_size, " m")
+                      : text(given.points_per_wavelength, " points per wavelength"),
+      ", absorbing cells ", mesh.domain.ball ? text(mesh.round_layer.cells, " all round") : join(layers, " "),
+      ", tolerance ", rounded(solver.tolerance, 2), "; ");
   if (solver.method == Method::direct)
     return text(resolution, "MUMPS on the whole system", batch);
   const Partition &partition = choice.partition;

@@ -181,7 +181,9 @@ private:
 
   std::vector<int> column_limits(const SolverSettings &settings) const
   {
-    const int most = limits.solves_batches ? int(std::clamp(most_entries * workload.ranks / workload.mesh.unknowns(), 1., 1e4)) : 1;
+    const int most = limits.solves_batches
+                         ? int(std::clamp(most_entries * workload.ranks / workload.mesh.unknowns(), 1., 1e4))
+                         : 1;
     if (settings.sources_at_once || workload.sources == 1)
       return {std::min(most, settings.sources_at_once.value_or(1))};
     return {std::min(most, 16), std::min(most, 8), std::min(most, 2), 1};
@@ -242,7 +244,8 @@ std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const Solv
     require(!mesh.has_free_side() || !was_asked_for,
             "Solver/Patch solver: diagonalisation needs sides that absorb or are sound-soft. Use auto.");
     trial.patch_solver = PatchSolverKind::diagonalisation;
-    if (was_asked_for || (mesh.is_lattice() && !mesh.has_free_side() && limits.solves_batches && mesh.has_distinct_modes()))
+    if (was_asked_for ||
+        (mesh.is_lattice() && !mesh.has_free_side() && limits.solves_batches && mesh.has_distinct_modes()))
       search.run(trial, was_asked_for);
   }
   trial.patch_solver = settings.patch_solver == PatchSolverKind::mumps ? PatchSolverKind::mumps

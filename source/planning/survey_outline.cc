@@ -29,7 +29,8 @@ Box support_of(const Formula &formula, const Box &domain, int dim)
 }
 } // namespace
 
-SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim, Geometry geometry, double frequency)
+SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim, Geometry geometry,
+                             double frequency)
     : solves(count(survey.sources)), receiver_count(survey.receivers.size())
 {
   const Box &domain = medium.domain();
@@ -55,6 +56,8 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
     if (source.plane_wave)
       include({domain.lower + rim, domain.upper - rim});
     has_plane_waves = has_plane_waves || source.plane_wave;
+    for (const Point &point : source.points)
+      has_rings = has_rings || (geometry == Geometry::axisymmetric && point[0] != 0);
     if (source.density || source.moves_boundaries)
       include(domain);
     for (const Transducer &transducer : source.transducers)
@@ -66,7 +69,8 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
       for (int axis = 0; axis < dim; ++axis)
         if (box.extent(axis) < 1e-9 * transducer.diameter)
           kinks[axis].push_back(transducer.position[axis]);
-        else if (dim == 2 && transducer.shape == TransducerShape::piston && box.extent(1 - axis) < 1e-9 * transducer.diameter)
+        else if (dim == 2 && transducer.shape == TransducerShape::piston &&
+                 box.extent(1 - axis) < 1e-9 * transducer.diameter)
           kinks[axis].insert(kinks[axis].end(), {box.lower[axis], box.upper[axis]});
     }
     if (!source.expression.empty())

@@ -11,15 +11,17 @@ namespace
 /// Of the accuracy: what a sum may lack at the receivers and in the far field, and in the field as a whole.
 constexpr std::array<double, 3> share_of_orders{.1, .1, .5};
 constexpr int order_probes = 200;
-/// Beyond the order k r a term falls by about exp(-d / r) from one order to the next, for a receiver at a distance
-/// d from a source of radius r. These serve down to d = r / 100.
+/// Beyond the order k r a term falls by about exp(-d / r) from one order to the next, for a receiver at a
+/// distance d from a source of radius r. These serve down to d = r / 100.
 constexpr int evanescent_orders = 700;
 
 bool has_singularity_off_axis(const Source &source)
 {
-  return std::any_of(source.points.begin(), source.points.end(), [](const Point &point) { return point[0] != 0; }) ||
+  return std::any_of(source.points.begin(), source.points.end(),
+                     [](const Point &point) { return point[0] != 0; }) ||
          std::any_of(source.transducers.begin(), source.transducers.end(),
-                     [](const Transducer &transducer) { return !Sheet(transducer, 2, Geometry::axisymmetric).is_coaxial(); });
+                     [](const Transducer &transducer)
+                     { return !Sheet(transducer, 2, Geometry::axisymmetric).is_coaxial(); });
 }
 
 bool is_oblique(const std::optional<Point> &direction)
@@ -31,16 +33,19 @@ bool is_oblique(const std::optional<Point> &direction)
 bool needs_orders(const Source &source)
 {
   return has_singularity_off_axis(source) || is_oblique(source.plane_wave) ||
-         std::any_of(source.firings.begin(), source.firings.end(), [](const Firing &firing) { return is_oblique(firing.dipole); });
+         std::any_of(source.firings.begin(), source.firings.end(),
+                     [](const Firing &firing) { return is_oblique(firing.dipole); });
 }
 
 int AzimuthalSum::most_sources(const RunPlan &plan)
 {
-  return int(std::clamp((plan.available_memory - plan.memory) / 3 / (2 * sizeof(Complex) * plan.mesh.unknowns()), 1., 1000.));
+  return int(std::clamp(
+      (plan.available_memory - plan.memory) / 3 / (2 * sizeof(Complex) * plan.mesh.unknowns()), 1., 1000.));
 }
 
-AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources, double accuracy,
-                           const std::vector<int> &sampled, double notable, const KrylovSolver::Monitor &monitor)
+AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
+                           double accuracy, const std::vector<int> &sampled, double notable,
+                           const KrylovSolver::Monitor &monitor)
     : sums(sources.size()), solver(solver), survey(survey), sources(sources), accuracy(accuracy),
       receivers(locate_or_refuse(solver.locator, survey.receivers, 2, "receiver")), tails(sources.size())
 {
@@ -60,7 +65,8 @@ AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<c
     std::transform(open.begin(), open.end(), rest.begin(), [&](int source) { return sources[source]; });
     for (std::size_t done = 0; done < open.size();)
     {
-      const std::vector<Convergence> outcome = solver.solve_some(Span<const Source>(rest).part(done, rest.size() - done), monitor);
+      const std::vector<Convergence> outcome =
+          solver.solve_some(Span<const Source>(rest).part(done, rest.size() - done), monitor);
       for (int column = 0; column < count(outcome); ++column)
       {
         const int source = open[done++];
@@ -70,7 +76,9 @@ AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<c
         judge(order, source);
       }
     }
-    open.erase(std::remove_if(open.begin(), open.end(), [&](int source) { return tails[source].ending && tails[source].ending->empty(); }),
+    open.erase(std::remove_if(open.begin(), open.end(),
+                              [&](int source)
+                              { return tails[source].ending && tails[source].ending->empty(); }),
                open.end());
   }
 }
@@ -80,7 +88,8 @@ void AzimuthalSum::add_order(int order, int source, int column, const Convergenc
   Sum &sum = sums[source];
   Tail &tail = tails[source];
   const double weight = sum.weights.emplace_back(order == 0 ? 1 : tail.ending ? tail.ending->back() : 2);
-  sum.convergence = {sum.convergence.converged && convergence.converged, std::max(sum.convergence.iterations, convergence.iterations),
+  sum.convergence = {sum.convergence.converged && convergence.converged,
+                     std::max(sum.convergence.iterations, convergence.iterations),
                      std::max(sum.convergence.residual, convergence.residual)};
   const ThreadScope threads(solver.plan.threads);
   const WaveField field = solver.field(column);
@@ -91,7 +100,8 @@ void AzimuthalSum::add_order(int order, int source, int column, const Convergenc
     directions.push_back(-1 * field.incident->direction);
   }
   std::rotate(tail.terms.begin(), tail.terms.end() - 1, tail.terms.end());
-  tail.terms[0] = {field.values(sources[source].recorded(receivers)), field.far_field(directions), field.values(tail.probes)};
+  tail.terms[0] = {field.values(sources[source].recorded(receivers)), field.far_field(directions),
+                   field.values(tail.probes)};
   add_scaled(sum.values, weight, tail.terms[0][0]);
   add_scaled(sum.far_field, weight, tail.terms[0][1]);
   add_scaled(tail.at_probes, weight, tail.terms[0][2]);
@@ -112,17 +122,16 @@ void AzimuthalSum::add_order(int order, int source, int column, const Convergenc
     for (Index row = 0; row < owned; ++row)
       Column<double>(to.owned, {}, 0).add(row, factor * field.at_row(row));
     for (Index row = 0; row < ghosts; ++row)
-      Column<double>(to.ghosts, {}, 0).add(row, factor * Column<const double>(solved.ghosts, solved.batch, column)[row]);
+      Column<double>(to.ghosts, {}, 0)
+          .add(row, factor * Column<const double>(solved.ghosts, solved.batch, column)[row]);
   }
 }
 
 void AzimuthalSum::add_error(int source, int column, double notable)
 {
   Tail &tail = tails[source];
-  // An order that adds next to nothing adds no error either.
-  if (!tail.changes.empty() && tail.changes.back() < 1 && tail.changes.size() > 1 && tail.changes.end()[-2] < 1)
-    return;
-  const std::optional<Deviation> own = solver.estimate_error(column, sources[source], sources[source].recorded(survey.receivers), notable / 10);
+  const std::optional<Deviation> own = solver.estimate_error(
+      column, sources[source], sources[source].recorded(survey.receivers), notable / 10);
   if (!own)
     return;
   Deviation &all = tail.deviation;
@@ -131,8 +140,10 @@ void AzimuthalSum::add_error(int source, int column, double notable)
   add_scaled(all.errors, weight, own->errors);
   for (const auto &[cause, part] : own->estimate.parts)
     all.estimate.parts[cause] += part / own->estimate.error * std::pow(weight * norm_of(own->errors), 2);
-  ErrorEstimate &estimate = sums[source].estimate.emplace(ErrorEstimate{norm_of(all.errors) / norm_of(all.values), all.estimate.parts});
-  const double total = std::accumulate(estimate.parts.begin(), estimate.parts.end(), 0., [](double sum, const auto &part) { return sum + part.second; });
+  ErrorEstimate &estimate = sums[source].estimate.emplace(
+      ErrorEstimate{norm_of(all.errors) / norm_of(all.values), all.estimate.parts});
+  const double total = std::accumulate(estimate.parts.begin(), estimate.parts.end(), 0.,
+                                       [](double sum, const auto &part) { return sum + part.second; });
   for (auto &[cause, part] : estimate.parts)
     part *= estimate.error / total;
 }
@@ -148,8 +159,8 @@ void AzimuthalSum::judge(int order, int source)
     tail.ending.emplace();
     return;
   }
-  // Each order is singular on the whole circle through a point source. Opposite the source the terms alternate, and
-  // Euler's mean of the last three partial sums converges where they do not.
+  // Each order is singular on the whole circle through a point source. Opposite the source the terms
+  // alternate, and Euler's mean of the last three partial sums converges where they do not.
   const bool takes_mean = has_singularity_off_axis(sources[source]);
   const std::array totals{&sum.values, &sum.far_field, &tail.at_probes};
   double change = 0;
@@ -167,9 +178,11 @@ void AzimuthalSum::judge(int order, int source)
     return;
   const double before = tail.changes.end()[-2];
   const double ratio = change < before ? std::min(change / before, .99) : .99;
-  const double left = std::max(change / (1 - ratio), takes_mean ? before : before * before * share_of_orders[0] * accuracy);
+  const double left =
+      std::max(change / (1 - ratio), takes_mean ? before : before * before * share_of_orders[0] * accuracy);
   const MeshPlan &mesh = solver.plan.mesh;
-  const bool has_run_out = order > mesh.omega / mesh.speed_range[0] * mesh.domain.upper[0] + evanescent_orders;
+  const bool has_run_out =
+      order > mesh.omega / mesh.speed_range[0] * mesh.domain.upper[0] + evanescent_orders;
   if (left < 1 || has_run_out)
     tail.ending = takes_mean ? std::vector{.5, 1.5} : std::vector<double>();
   sum.remainder = has_run_out ? std::min(1., left * share_of_orders[0] * accuracy) : 0;

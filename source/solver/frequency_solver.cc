@@ -149,7 +149,8 @@ std::optional<double> FrequencySolver::detuning()
   const DiscreteSystem &system = factors.system();
   if (!plan.mesh.is_closed() || plan.mesh.phase != 1.)
     return std::nullopt;
-  // One step of inverse iteration: A^-1 omega^2 M takes a mode to omega^2 / (omega_n^2 - omega^2) times itself.
+  // One step of inverse iteration: A^-1 omega^2 M takes a mode to omega^2 / (omega_n^2 - omega^2) times
+  // itself.
   CellOperator inertia = system.empty_operator();
   Coefficients coefficients(system.cells.element, system.omega);
   bool has_loss = false;
@@ -183,8 +184,8 @@ std::optional<double> FrequencySolver::detuning()
   return size / algebra.norms<double>(response)[0] / 2;
 }
 
-std::optional<Deviation>
-FrequencySolver::estimate_error(int column, const Source &source, const std::vector<Point> &receivers, double notable)
+std::optional<Deviation> FrequencySolver::estimate_error(int column, const Source &source,
+                                                         const std::vector<Point> &receivers, double notable)
 {
   const ThreadScope threads(plan.threads);
   const Stopwatch watch;

@@ -50,7 +50,8 @@ public:
       const std::vector<double> found = amplitudes(points);
       for (int i = 0; i < batch; before = found[i++])
         if (found[i] < focus.amplitude / 2)
-          return found[i] < 0 ? std::nan("") : step * (first + i - (focus.amplitude / 2 - found[i]) / (before - found[i]));
+          return found[i] < 0 ? std::nan("")
+                              : step * (first + i - (focus.amplitude / 2 - found[i]) / (before - found[i]));
     }
   }
 
@@ -100,7 +101,8 @@ private:
     {
       std::vector<Point> points;
       for (int side = 0; side < 2 * system.cells.element.dim; ++side)
-        points.push_back(region.nearest(focus.position + (side % 2 == 0 ? -step : step) * identity_matrix[side / 2]));
+        points.push_back(
+            region.nearest(focus.position + (side % 2 == 0 ? -step : step) * identity_matrix[side / 2]));
       const std::vector<double> found = amplitudes(points);
       const auto best = std::max_element(found.begin(), found.end());
       if (*best > focus.amplitude)

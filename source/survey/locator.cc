@@ -53,6 +53,7 @@ std::pair<Location, double> Locator::nearest(const Point &point) const
         if (const double outside = length(*reference - inside); outside < best.second)
           best = {{binned[i], inside}, outside};
       }
+  best.first.is_on_axis = system.stretch.order && point[0] == 0;
   return best;
 }
 

@@ -3,7 +3,8 @@
 
 namespace lsweeps
 {
-void load_transducers(const DiscreteSystem &system, const Locator &locator, const Source &source, const AddSharpLoad &add)
+void load_transducers(const DiscreteSystem &system, const Locator &locator, const Source &source,
+                      const AddSharpLoad &add)
 {
   if (source.transducers.empty())
     return;
@@ -16,10 +17,12 @@ void load_transducers(const DiscreteSystem &system, const Locator &locator, cons
       for (const Sheet::Patch &patch : sheet.patches(system.step / 2))
       {
         points.push_back(patch.position);
-        weights.push_back(Complex(0, -2) * omega * transducer.velocity * std::exp(Complex(0, transducer.delay) * omega) *
-                          patch.area * std::cos(order * patch.azimuth));
+        weights.push_back(Complex(0, -2) * omega * transducer.velocity *
+                          std::exp(Complex(0, transducer.delay) * omega) * patch.area *
+                          std::cos(order * patch.azimuth));
       }
-  const std::vector<Location> locations = locate_or_refuse(locator, points, system.cells.element.dim, "transducer's point");
+  const std::vector<Location> locations =
+      locate_or_refuse(locator, points, system.cells.element.dim, "transducer's point");
   std::map<Index, std::vector<Complex>> loads;
   for (std::size_t i = 0; i < locations.size(); ++i)
     if (locations[i].cell != no_index)
@@ -36,8 +39,8 @@ void load_moving_boundaries(const DiscreteSystem &system, const AddLoad &add)
     {
       std::vector<Complex> load(system.cells.element.size, 0.);
       for (const BoundaryNode &node : cell.boundary)
-        load[node.local] += Complex(0, -1) * system.damped_omega() * node.condition.velocity * length(node.area) *
-                            system.weight_at(node.position);
+        load[node.local] += Complex(0, -1) * system.damped_omega() * node.condition.velocity *
+                            length(node.area) * system.weight_at(node.position);
       add(cell, load);
     }
 }

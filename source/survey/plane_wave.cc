@@ -6,8 +6,8 @@ std::array<Complex, 2> bessel_j(int order, Complex z)
 {
   if (std::abs(z) < 1e-12)
     return {order == 0 ? 1. : order == 1 ? z / 2. : 0., order == 1 ? .5 : 0.};
-  // Miller's recurrence, down from an order at which J has long decayed. The sum of turn^n J_n over all integers
-  // n is exp(turn z), and with this turn it does not cancel.
+  // Miller's recurrence, down from an order at which J has long decayed. The sum of turn^n J_n over all
+  // integers n is exp(turn z), and with this turn it does not cancel.
   const Complex turn(0, z.imag() > 0 ? -1 : 1);
   const double size = std::max<double>(order, std::abs(z));
   const Complex inverse = 2. / z;

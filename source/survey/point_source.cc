@@ -38,7 +38,8 @@ std::vector<Complex> point_load(const DiscreteSystem &system, const Location &lo
   firing.weight *= sign_at(system, location);
   // On the axis only the order 0 has a value, and only the order 1 a slope.
   if (const std::optional<int> order = system.stretch.order;
-      order && CellGeometry(system.cells.element, cell).position(location.reference)[0] < 1e-9 * cell.box.extent(0))
+      order &&
+      CellGeometry(system.cells.element, cell).position(location.reference)[0] < 1e-9 * cell.box.extent(0))
   {
     if (firing.dipole)
       (*firing.dipole)[*order == 0 ? 0 : 1] = 0;
@@ -65,7 +66,8 @@ void load_receivers(const DiscreteSystem &system, const std::vector<Location> &l
   for (std::size_t i = 0; i < locations.size(); ++i)
     if (const Index cell = locations[i].cell; cell != no_index)
     {
-      add_scaled(load, sign_at(system, locations[i]) * weights[i], system.sharpening.point_load(locations[i].reference));
+      add_scaled(load, factor_at(system, locations[i]) * weights[i],
+                 system.sharpening.point_load(locations[i].reference));
       if (i + 1 < locations.size() && locations[i + 1].cell == cell)
         continue;
       add(cell, load);

@@ -30,13 +30,15 @@ std::array<double, 2> Sheet::profile(double length) const
 Point Sheet::position(double length, double turn) const
 {
   const auto [out, along] = profile(length);
-  return own.position + along * normal + out * (std::cos(turn) * across[0] + (is_plane ? 0 : std::sin(turn)) * across[1]);
+  return own.position + along * normal +
+         out * (std::cos(turn) * across[0] + (is_plane ? 0 : std::sin(turn)) * across[1]);
 }
 
 Sheet::Patch Sheet::patch(double length, double turn, double area) const
 {
   const Point at = position(length, turn);
-  return is_axisymmetric ? Patch{{std::hypot(at[0], at[2]), at[1], 0}, area, std::atan2(at[2], at[0])} : Patch{at, area, 0};
+  return is_axisymmetric ? Patch{{std::hypot(at[0], at[2]), at[1], 0}, area, std::atan2(at[2], at[0])}
+                         : Patch{at, area, 0};
 }
 
 std::vector<Sheet::Patch> Sheet::rule(double spacing, bool goes_round) const
@@ -51,7 +53,9 @@ std::vector<Sheet::Patch> Sheet::rule(double spacing, bool goes_round) const
   {
     const double arc = rims[0] + width * (std::floor(i / double(n)) + gauss.points[i % n]);
     const double girth = is_plane ? 2 : 2 * pi * profile(arc)[0];
-    const int turns = is_plane ? 2 : goes_round ? 4 * int(std::max(fewest_turns, girth / spacing + 4) / 4) : 1;
+    const int turns = is_plane     ? 2
+                      : goes_round ? 4 * int(std::max(fewest_turns, girth / spacing + 4) / 4)
+                                   : 1;
     for (int turn = 0; turn < turns; ++turn)
       result.push_back(patch(arc, 2 * pi * turn / turns, width * gauss.weights[i % n] * girth / turns));
   }
@@ -92,7 +96,8 @@ double Sheet::mean_distance_to(const Point &point) const
   for (const Patch &piece : rule(infinity, true))
   {
     const Point &at = piece.position;
-    const Point turned = is_axisymmetric ? Point{at[0] * std::cos(piece.azimuth), at[1], at[0] * std::sin(piece.azimuth)} : at;
+    const Point turned =
+        is_axisymmetric ? Point{at[0] * std::cos(piece.azimuth), at[1], at[0] * std::sin(piece.azimuth)} : at;
     sum += piece.area * length(turned - point);
     area += piece.area;
   }
@@ -101,7 +106,8 @@ double Sheet::mean_distance_to(const Point &point) const
 
 std::optional<Point> Sheet::centre() const
 {
-  return own.shape == TransducerShape::bowl ? std::optional(own.position + own.radius_of_curvature * normal) : std::nullopt;
+  return own.shape == TransducerShape::bowl ? std::optional(own.position + own.radius_of_curvature * normal)
+                                            : std::nullopt;
 }
 
 void check_transducer(const Transducer &transducer, int dim)
@@ -109,7 +115,8 @@ void check_transducer(const Transducer &transducer, int dim)
   const auto refuse = [](const auto &...parts) { throw InputError(text("Survey/Transducer/", parts...)); };
   if (transducer.shape == TransducerShape::none)
     refuse("Shape: give bowl or piston.");
-  for (const auto &[name, point] : {std::pair("Position", transducer.position), {"Direction", transducer.direction}})
+  for (const auto &[name, point] :
+       {std::pair("Position", transducer.position), {"Direction", transducer.direction}})
     if (!std::isfinite(length(point)) || (dim == 2 && point[2] != 0))
       refuse(name, ": ", point_text(point, 3), " is no finite point of a ", dim, "D run.");
   if (!(length(transducer.direction) > 0))
@@ -119,8 +126,10 @@ void check_transducer(const Transducer &transducer, int dim)
   if (!(transducer.hole_diameter >= 0 && transducer.hole_diameter < transducer.diameter))
     refuse("Hole diameter: it must lie between zero and the Diameter.");
   if (transducer.shape == TransducerShape::bowl &&
-      !(transducer.radius_of_curvature >= (.5 - 1e-9) * transducer.diameter && transducer.radius_of_curvature < infinity))
-    refuse("Radius of curvature: a bowl needs one of at least half its Diameter, which is ", transducer.diameter, " m.");
+      !(transducer.radius_of_curvature >= (.5 - 1e-9) * transducer.diameter &&
+        transducer.radius_of_curvature < infinity))
+    refuse("Radius of curvature: a bowl needs one of at least half its Diameter, which is ",
+           transducer.diameter, " m.");
   if (transducer.shape == TransducerShape::piston && transducer.radius_of_curvature != 0)
     refuse("Radius of curvature: a piston is flat. Leave it out, or set Shape = bowl.");
   if (!std::isfinite(std::abs(transducer.velocity) + transducer.delay))
@@ -130,7 +139,8 @@ void check_transducer(const Transducer &transducer, int dim)
 std::optional<Point> aim_of(const Source &source, int dim, Geometry geometry)
 {
   std::optional<Point> aim = source.aim;
-  for (const Transducer &transducer : source.aim ? Span<const Transducer>() : Span<const Transducer>(source.transducers))
+  for (const Transducer &transducer :
+       source.aim ? Span<const Transducer>() : Span<const Transducer>(source.transducers))
   {
     const std::optional<Point> own = Sheet(transducer, dim, geometry).centre();
     if (!own || length(*own - aim.value_or(*own)) > .1 * transducer.radius_of_curvature)

@@ -34,7 +34,8 @@ public:
     {
       // Only these differ along a row.
       Dof dof = dof_at({0, row % dof_shape[1], row / dof_shape[1]});
-      const bool is_fixed = lies_on_fixed_side(1, row % dof_shape[1]) || (plan.dim == 3 && lies_on_fixed_side(2, row / dof_shape[1]));
+      const bool is_fixed = lies_on_fixed_side(1, row % dof_shape[1]) ||
+                            (plan.dim == 3 && lies_on_fixed_side(2, row / dof_shape[1]));
       for (int i = 0; i < dof_shape[0]; ++i, ++dof.id)
       {
         dof.support.low[0] = along[i].support.low[0];
@@ -83,7 +84,8 @@ public:
         for (int face = 0; face < 2 * plan.dim; ++face)
           if (const BoundaryCondition &condition = plan.sides[face];
               (condition.admittance != 0. || condition.velocity != 0.) &&
-              (face % 2 == 0 ? cell.box.lower[face / 2] == plan.outer.lower[face / 2] : cell.box.upper[face / 2] == plan.outer.upper[face / 2]))
+              (face % 2 == 0 ? cell.box.lower[face / 2] == plan.outer.lower[face / 2]
+                             : cell.box.upper[face / 2] == plan.outer.upper[face / 2]))
             CellGeometry(element, cell).add_face_nodes(face, condition, boundary);
         cell.boundary = boundary;
         queue.push(cell, 0);
@@ -120,7 +122,8 @@ private:
 
   bool lies_on_fixed_side(int axis, int node) const
   {
-    return (node == 0 && plan.sides[2 * axis].is_fixed()) || (node == dof_shape[axis] - 1 && plan.sides[2 * axis + 1].is_fixed());
+    return (node == 0 && plan.sides[2 * axis].is_fixed()) ||
+           (node == dof_shape[axis] - 1 && plan.sides[2 * axis + 1].is_fixed());
   }
 
   int first_cell(int node) const { return std::max(0, node - 1) / degree; }

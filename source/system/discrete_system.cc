@@ -19,9 +19,11 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
                                const MeshPlan &plan, const Communicator &comm)
     : comm(comm), cells(std::move(rank_cells)), home(std::move(home_cells)),
       numbering(cells.dofs, with_dofs_of(cells, home, std::move(wanted)), comm), domain(plan.domain),
-      speed_range(plan.speed_range), omega(plan.omega), step(plan.cell_size_for(speed_range[0]) / plan.degree), stretch(plan.stretch()),
+      speed_range(plan.speed_range), omega(plan.omega),
+      step(plan.cell_size_for(speed_range[0]) / plan.degree), stretch(plan.stretch()),
       sharpening(cells.element, omega * std::sqrt(std::max(0., (plan.phase * plan.phase).real()))),
-      unknowns(comm.sum(numbering.owned())), longest_wave(2 * pi * speed_range[1] / omega), matrix(empty_operator())
+      unknowns(comm.sum(numbering.owned())), unsharpened_radius(plan.has_rings ? infinity : 0),
+      longest_wave(2 * pi * speed_range[1] / omega), matrix(empty_operator())
 {
   sum_matrix();
 }
@@ -53,7 +55,7 @@ void DiscreteSystem::sum_matrix()
 {
   // Beyond this, order^2 / radius^2 is under a tenth of k^2.
   if (stretch.order)
-    sharpening.least_radius = *stretch.order * longest_wave / 2;
+    sharpening.least_radius = std::max(unsharpened_radius, *stretch.order * longest_wave / 2);
   Coefficients coefficients(cells.element, omega);
   matrix.reserve(count(home));
   for (const Index number : home)

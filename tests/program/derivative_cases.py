@@ -92,7 +92,7 @@ def figures(case, comm=None):
             result[name]["linear"] = np.linalg.norm(born - direct) / np.linalg.norm(direct)
             continue
         remainders = []
-        for step in np.array([4, 1]) * {"speed": 5e-3, "density": 5e-3, "quality": 5e-2}[name]:
+        for step in np.array([4, 1]) * {"speed": 5e-3, "density": 5e-3, "quality": 5e-2, "attenuation": 5e-2}[name]:
             moved = modelling.forward(medium.replace(**{name: medium[name] + step * change}))
             remainders.append([np.linalg.norm(moved - data - step * born),
                                abs(np.linalg.norm(moved - observed)**2 / 2 - value - step * np.vdot(gradient[name], change))])

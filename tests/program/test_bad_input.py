@@ -31,7 +31,7 @@ def test_on_any_ranks(program, ranks):
 @pytest.mark.parametrize("settings, words", [
     ({"Survey/Frequencies": "5, 0"}, ["Survey/Frequencies", "positive"]),
     ({"Survey/Frequencies": "five"}, ["Survey/Frequencies", "'five'"]),
-    ({"Survey/Frequencies": "1e30"}, ["32-bit"]),
+    ({"Survey/Frequencies": "1e30"}, ["Frequencies", "more than fit in memory"]),
     ({"Survey/Frequencies": "4000", "Solver/Memory limit": 50000}, ["does not fit in memory"]),
     ({"Survey/Receivers": "0, 0; -1, 0"}, ["receiver 1", "outside"]),
     ({"Survey/Sources": "0,5, 0,5"}, ["Survey/Sources", "decimal"]),

@@ -22,6 +22,8 @@ def test_parameter_file(program, prm):
     released = ROOT / "tests" / "released" / prm.relative_to(ROOT)
     if prm.parent.name == "paper" and released.exists() and released.read_text() == prm.read_text():
         pytest.skip("test_released.py runs the same file")
+    if prm.parent.name == "acoustics":
+        pytest.skip("test_acoustics.py runs a small version")
     if prm.stem in ("cavity", "sphere", "salt_body_3d"):
         assert "unknowns" in program({}, prm, options=["--dry-run"]).log
     else:
@@ -51,8 +53,12 @@ def test_python_of_the_manual(program, monkeypatch):
 
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "doc").rglob("*.md")]:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page}: {target}"
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            file = page.parent / target if target else page
+            assert file.exists(), f"{page}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", file.read_text(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], f"{page}: {anchor}"
 
 
 def includes():

@@ -200,7 +200,8 @@ def test_plots():
     assert lsweeps.plot.gather(np.eye(3, 50), 0.1).get_ylim() == pytest.approx((4.95, -0.05))
 
 
-@pytest.mark.parametrize("page", ["README.md", "doc/python.md", "doc/derivatives.md", "doc/traces.md", "doc/inversion.md"])
+@pytest.mark.parametrize("page", ["README.md", "doc/python.md", "doc/derivatives.md", "doc/traces.md", "doc/inversion.md",
+                                  *(f"doc/tutorials/{name}.md" for name in ("seismic", "inversion", "ultrasound", "ocean"))])
 def test_python_of_the_manual(page, tmp_path):
     blocks = re.findall("```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     run = python("".join(blocks), cwd=tmp_path, env={**os.environ, "MPLBACKEND": "agg"})

@@ -9,8 +9,9 @@ namespace lsweeps
 /// A small change of the model and the sources, or a gradient by them.
 struct ModelVector
 {
-  /// In SI units, or an attenuation's own: a value for each node of the property's grid, with the first axis fastest, or one value for
-  /// a property that is a number. In a change, a property that is left out stays as it is.
+  /// In SI units, or an attenuation's own: a value for each node of the property's grid, with the first axis
+  /// fastest, or one value for a property that is a number. In a change, a property that is left out stays as
+  /// it is.
   std::map<MediumProperty, std::vector<double>> properties;
   /// By source and point; a change may leave it empty. In a gradient, the derivative by a weight's real part
   /// plus i times that by its imaginary part.

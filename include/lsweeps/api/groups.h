@@ -20,13 +20,15 @@ struct Chore
   int solves;
 };
 
-/// For so many groups, the largest first. A frequency is split only where it would hold the others up, since each
-/// group that takes a part must factorise.
+/// For so many groups, the largest first. A frequency is split only where it would hold the others up, since
+/// each group that takes a part must factorise.
 std::vector<Task> tasks_for(const std::vector<Chore> &chores, int dimension, int groups);
 
-/// That which the settings state, as far as there are ranks and solves; or else the most that stay busy and fit in
-/// memory. `plan` plans the hardest frequency for the ranks and the memory limit of one of so many groups.
-int choose_groups(const std::vector<Chore> &chores, const Settings &settings, int ranks, const std::function<Plan(int groups)> &plan);
+/// That which the settings state, as far as there are ranks and solves; or else the most that stay busy and
+/// fit in memory. `plan` plans the hardest frequency for the ranks and the memory limit of one of so many
+/// groups.
+int choose_groups(const std::vector<Chore> &chores, const Settings &settings, int ranks,
+                  const std::function<Plan(int groups)> &plan);
 
 /// Groups are runs of ranks, so that they span few nodes.
 inline int group_of(int rank, int ranks, int groups)

@@ -24,10 +24,12 @@ class LevelMeter
 {
 public:
   /// Collective. By default the reference is 20 uPa in a gas and else 1 uPa; the Simulation's log is told.
-  LevelMeter(const Simulation &simulation, const Survey &survey, std::optional<double> reference_pressure = {});
+  LevelMeter(const Simulation &simulation, const Survey &survey,
+             std::optional<double> reference_pressure = {});
 
   /// `receiver` counts all of the survey's.
-  Level operator()(Complex value, int source, std::size_t receiver, double frequency, double damping = 0) const;
+  Level operator()(Complex value, int source, std::size_t receiver, double frequency,
+                   double damping = 0) const;
   double reference_pressure() const { return reference; }
 
 private:

@@ -64,9 +64,9 @@ public:
   /// stall are replaced by a factorisation of the whole, if the settings leave the solver open.
   std::size_t unknowns() const;
   const Plan &plan() const;
-  /// From the first source of each kind (point, distributed, plane wave, transducer, moving boundary) in the first call that solves; with
-  /// an accuracy, in the last call. Empty before that, and where it is turned off, does not fit in memory, or
-  /// has no converged solve and no field to go by.
+  /// From the first source of each kind (point, distributed, plane wave, transducer, moving boundary) in the
+  /// first call that solves; with an accuracy, in the last call. Empty before that, and where it is turned
+  /// off, does not fit in memory, or has no converged solve and no field to go by.
   const std::optional<ErrorEstimate> &error_estimate() const;
   /// Why the accuracy that was asked for is not reached, if so. The solutions are then the best that could be
   /// had, and nothing is thrown.

@@ -17,9 +17,13 @@ struct Cluster
   /// Collective. Measures those of a communicator.
   static Cluster of(MPI_Comm comm);
   /// So many ranks on nodes like this process's, by default one for each core.
-  static Cluster like_this_node(int ranks, std::optional<int> ranks_per_node = {}, std::optional<double> node_memory = {});
+  static Cluster like_this_node(int ranks, std::optional<int> ranks_per_node = {},
+                                std::optional<double> node_memory = {});
   /// Some of its ranks, with their share of the memory.
-  Cluster part(int size) const { return {size, std::min(size, ranks_per_node), cores_per_rank, memory_per_rank}; }
+  Cluster part(int size) const
+  {
+    return {size, std::min(size, ranks_per_node), cores_per_rank, memory_per_rank};
+  }
 
   int ranks = 1;
   int ranks_per_node = 1;
@@ -103,7 +107,8 @@ public:
   Plan plan(double frequency, const Survey &survey) const;
   /// With another discretization, absorbing layer and solver. The rest of `settings` must be this object's.
   Plan plan(double frequency, const Survey &survey, const Settings &settings) const;
-  /// For other ranks than its own, or for its share of a machine. Only a plan for as many as it has can be run.
+  /// For other ranks than its own, or for its share of a machine. Only a plan for as many as it has can be
+  /// run.
   Plan plan(double frequency, const Survey &survey, const Settings &settings, const Cluster &cluster) const;
   /// Throws an InputError for a plan that is not expected to fit, and warns of one that only just does.
   void check_memory(const Plan &plan) const;

@@ -18,9 +18,10 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
 /// This tells `log` on any rank.
 void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log);
 
-/// Collective. Delays each source's transducers so that their waves reach `focus` together, at `speed` or else
-/// at that of the medium at the first of them.
-void steer(Survey &survey, const Simulation &simulation, const Point &focus, std::optional<double> speed = {});
+/// Collective. Delays each source's transducers so that their waves reach `focus` together, at `speed` or
+/// else at that of the medium at the first of them.
+void steer(Survey &survey, const Simulation &simulation, const Point &focus,
+           std::optional<double> speed = {});
 /// The same as a parameter file asks, if it does.
 void steer(Survey &survey, const Simulation &simulation, const Job &job);
 

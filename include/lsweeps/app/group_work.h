@@ -35,8 +35,8 @@ struct Report
   std::string lines = {};
 };
 
-/// One group's part of a run: it solves, writes the fields' files, and reports. Its calls are collective on the
-/// group, and it refers to what it is given.
+/// One group's part of a run: it solves, writes the fields' files, and reports. Its calls are collective on
+/// the group, and it refers to what it is given.
 struct GroupWork
 {
   void solve(const Plan &plan, int frequency, const std::vector<int> &sources);
@@ -61,6 +61,7 @@ struct GroupWork
   bool has_begun = false;
 
   void report(Report message);
-  void write_fields(const Solution &solution, const Field &field, FieldPictures &pictures, int frequency, int source) const;
+  void write_fields(const Solution &solution, const Field &field, FieldPictures &pictures, int frequency,
+                    int source) const;
 };
 } // namespace lsweeps

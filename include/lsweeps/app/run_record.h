@@ -13,7 +13,8 @@ using Choices = std::map<std::string, std::string>;
 Choices choices_of(const Plan &plan);
 
 /// The parameters with every `auto` replaced by what was chosen at each frequency.
-Parameters resolved_parameters(Parameters parameters, const Simulation &simulation, const std::vector<Choices> &choices);
+Parameters resolved_parameters(Parameters parameters, const Simulation &simulation,
+                               const std::vector<Choices> &choices);
 
 /// The files that the parameters name, and those that they name in turn.
 std::vector<std::string> input_files(const Parameters &parameters, const Simulation &simulation);

@@ -13,7 +13,8 @@ class SurveyRun
 {
 public:
   /// Reads and checks all input. The model is drawn, if at all, before the survey is checked against it.
-  SurveyRun(Parameters given, std::string file, bool draws_model, const Communicator &comm, std::ostream &stream);
+  SurveyRun(Parameters given, std::string file, bool draws_model, const Communicator &comm,
+            std::ostream &stream);
 
   /// Prints the plans.
   void dry_run(const Cluster &cluster);

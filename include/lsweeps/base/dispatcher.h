@@ -8,8 +8,8 @@
 namespace lsweeps
 {
 /// Hands tasks to groups of ranks as each becomes free, and takes their messages to the first rank. That rank
-/// works too, and answers between its own steps, since MPI need not serve one-sided calls while it computes. It
-/// refers to the communicators.
+/// works too, and answers between its own steps, since MPI need not serve one-sided calls while it computes.
+/// It refers to the communicators.
 class Dispatcher
 {
 public:
@@ -19,13 +19,14 @@ public:
   {
   }
 
-  /// Collective. Each task, in the order of their numbers, is worked on by all ranks of one group. `take` gets the
-  /// messages, on the first rank. After an InputError or a RunError anywhere no task is begun, and all ranks
-  /// throw it.
-  void run(int tasks, const std::function<void(int task)> &work, const std::function<void(std::string)> &take = {});
+  /// Collective. Each task, in the order of their numbers, is worked on by all ranks of one group. `take`
+  /// gets the messages, on the first rank. After an InputError or a RunError anywhere no task is begun, and
+  /// all ranks throw it.
+  void run(int tasks, const std::function<void(int task)> &work,
+           const std::function<void(std::string)> &take = {});
 
-  /// From within `work`, collective on the group; that of its first rank counts. If it `waits`, it has been taken
-  /// when this returns.
+  /// From within `work`, collective on the group; that of its first rank counts. If it `waits`, it has been
+  /// taken when this returns.
   void send(std::string message, bool waits = false);
 
 private:

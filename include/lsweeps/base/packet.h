@@ -9,8 +9,8 @@
 
 namespace lsweeps
 {
-/// Values as bytes, between the ranks of one run. One list of them serves both ways: packet(a, b) adds them to a
-/// new packet, and takes them from one that has arrived.
+/// Values as bytes, between the ranks of one run. One list of them serves both ways: packet(a, b) adds them
+/// to a new packet, and takes them from one that has arrived.
 class Packet
 {
 public:

@@ -126,7 +126,8 @@ enum class DirectOrdering
 /// A boundary id or a material: the number of a Gmsh physical group.
 using GroupId = int;
 
-/// The ids of a box's sides: the least and the greatest x, y and z; and every side that has no other condition.
+/// The ids of a box's sides: the least and the greatest x, y and z; and every side that has no other
+/// condition.
 namespace box_side
 {
 inline constexpr GroupId left = -1;
@@ -296,8 +297,8 @@ enum class TransducerShape
   piston
 };
 
-/// A transparent sheet of monopoles, f = -2 i omega v on it, whose field is Rayleigh's integral. In a Cartesian
-/// plane it is an arc or a strip.
+/// A transparent sheet of monopoles, f = -2 i omega v on it, whose field is Rayleigh's integral. In a
+/// Cartesian plane it is an arc or a strip.
 struct Transducer
 {
   TransducerShape shape = TransducerShape::piston;
@@ -357,8 +358,8 @@ struct Survey
   std::vector<Point> receivers;
   /// Unit vectors, for the far-field patterns of plane waves.
   std::vector<Point> far_field_directions = {};
-  /// Whether each solve's focus is found. An empty region is that round the point which its transducers aim at,
-  /// or else the domain.
+  /// Whether each solve's focus is found. An empty region is that round the point which its transducers aim
+  /// at, or else the domain.
   bool finds_focus = false;
   Box focus_region = {};
 };

@@ -9,7 +9,8 @@ namespace lsweeps
 class ProjectionQueue
 {
 public:
-  ProjectionQueue(const Element &element, const Medium &medium, Complex omega, std::function<void(const Cell &)> take)
+  ProjectionQueue(const Element &element, const Medium &medium, Complex omega,
+                  std::function<void(const Cell &)> take)
       : element(element), medium(medium), omega(omega), take(std::move(take))
   {
   }

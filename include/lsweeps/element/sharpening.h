@@ -38,7 +38,8 @@ public:
   /// The sharp basis at a point, which is the load of a unit source there.
   std::vector<Complex> point_load(const Point &reference) const;
 
-  /// k^2; zero for a cell that is skew, laminated, near the axis or far too large for its waves, which stays as it is.
+  /// k^2; zero for a cell that is skew, laminated, near the axis or far too large for its waves, which stays
+  /// as it is.
   double wavenumber_squared(const Cell &cell) const;
   /// The derivatives of sharpen() and of load() by the logarithm of that.
   std::vector<Complex> sharpen_slope(const Cell &cell, const std::vector<Complex> &nodal) const;

@@ -15,8 +15,8 @@ public:
   /// Takes the iteration and the relative residual.
   using Monitor = std::function<void(int, double)>;
 
-  /// PETSc's indices may have 32 bits, and count real and imaginary parts. With more complex numbers than this in
-  /// a batch, GMRES runs without its KSP.
+  /// PETSc's indices may have 32 bits, and count real and imaginary parts. With more complex numbers than
+  /// this in a batch, GMRES runs without its KSP.
   static constexpr double most_for_petsc = 1.07e9;
 
   /// Refuses options that PETSc does not accept, and tells whether the KSP that they choose can solve in
@@ -31,7 +31,8 @@ public:
   std::vector<Convergence> solve(Span<const double> b, Span<double> x, SourceBatch next,
                                  const Monitor &monitor);
   /// The same, unseen by PETSc.
-  std::vector<Convergence> solve_without_ksp(Span<const double> b, Span<double> x, SourceBatch columns, const Monitor &monitor);
+  std::vector<Convergence> solve_without_ksp(Span<const double> b, Span<double> x, SourceBatch columns,
+                                             const Monitor &monitor);
   /// One column, unseen by PETSc's options, to a `residual` in the norm of `b` or for at most so many steps.
   void solve_roughly(Span<const double> b, Span<double> x, double residual, int most_iterations);
 

@@ -7,16 +7,16 @@
 
 namespace lsweeps
 {
-/// The values of a packed model within a domain, unpacked into a file that has no name and that the ranks of a
-/// node share. Each then reads its own part, as often as it needs to.
+/// The values of a packed model within a domain, unpacked into a file that has no name and that the ranks of
+/// a node share. Each then reads its own part, as often as it needs to.
 class GridCopy
 {
 public:
   /// Collective. On the first rank of each node, `lines` passes on those between two nodes of the lattice, in
   /// `order`, as GridFile does. Null where the directory for temporary files has no room.
   using Lines = std::function<void(const MultiIndex &first, const MultiIndex &last, const GridFile::Visit &)>;
-  static std::unique_ptr<GridCopy> make(const Lattice &lattice, const MultiIndex &order, const Box &domain, const Lines &lines,
-                                        const Communicator &comm);
+  static std::unique_ptr<GridCopy> make(const Lattice &lattice, const MultiIndex &order, const Box &domain,
+                                        const Lines &lines, const Communicator &comm);
 
   /// Empty unless it holds all of the box.
   std::optional<GridWindow> load(const Box &box) const;

@@ -55,7 +55,11 @@ public:
   /// The slowness times c.
   Complex factor(double c, double loss) const
   {
-    return 1. + (!unit ? .5 / loss : loss < 2 * no_attenuation ? 0 : unit->is_per_metre ? loss * c : loss) * response;
+    return 1. + (!unit                       ? .5 / loss
+                 : loss < 2 * no_attenuation ? 0
+                 : unit->is_per_metre        ? loss * c
+                                             : loss) *
+                    response;
   }
   /// Its derivatives.
   Complex factor_by_speed(double loss) const { return unit && unit->is_per_metre ? loss * response : 0; }

@@ -26,8 +26,8 @@ struct BoundaryCondition
   Complex velocity = 0;
 };
 
-/// By boundary id. An impedance that is a formula has no admittance yet. Refuses an id that has two conditions,
-/// and an impedance that gives energy.
+/// By boundary id. An impedance that is a formula has no admittance yet. Refuses an id that has two
+/// conditions, and an impedance that gives energy.
 std::map<GroupId, BoundaryCondition> conditions_of(const DomainSettings &settings);
 /// The parameter that gives such a condition.
 std::string parameter_of(const BoundaryCondition &condition);

@@ -5,7 +5,8 @@
 namespace lsweeps
 {
 /// The mesh of `settings.mesh_file`: split where it must be, checked and oriented, with its conditions.
-CoarseMesh read_coarse_mesh(const DomainSettings &settings, int dim, const Log &log, Geometry geometry = Geometry::cartesian);
+CoarseMesh read_coarse_mesh(const DomainSettings &settings, int dim, const Log &log,
+                            Geometry geometry = Geometry::cartesian);
 
 /// Sets the mesh's `conditions` and `boundary`. An interior face with a condition is opened into two. Returns
 /// false, and leaves the mesh unusable, if such a screen is too small to open without splitting the cells.

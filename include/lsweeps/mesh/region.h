@@ -10,7 +10,10 @@ namespace lsweeps
 struct Ball
 {
   /// On its surface.
-  Point nearest(const Point &point) const { return centre + radius / length(point - centre) * (point - centre); }
+  Point nearest(const Point &point) const
+  {
+    return centre + radius / length(point - centre) * (point - centre);
+  }
 
   Point centre;
   double radius;

@@ -33,10 +33,10 @@ public:
   /// Collective.
   void write(const Field &field, const std::vector<Point> &sources, const std::string &title,
              const std::filesystem::path &path);
-  /// Collective. The amplitude in Pa or, with a `reference` pressure, the level in dB; in 3D on slices `through` a
-  /// point.
-  void write_amplitude(const Field &field, const Point &through, std::optional<double> reference, const std::string &title,
-                       const std::filesystem::path &path) const;
+  /// Collective. The amplitude in Pa or, with a `reference` pressure, the level in dB; in 3D on slices
+  /// `through` a point.
+  void write_amplitude(const Field &field, const Point &through, std::optional<double> reference,
+                       const std::string &title, const std::filesystem::path &path) const;
 
 private:
   const Communicator &comm;

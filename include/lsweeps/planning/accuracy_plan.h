@@ -14,7 +14,7 @@ class AccuracyPlan
 public:
   /// The first choice. If an accuracy is asked for that does not fit in memory, the finest plan that does.
   AccuracyPlan(Settings settings, const MediumAndMesh &model, double frequency, SurveyOutline survey,
-const Machine &machine);
+               const Machine &machine);
 
   /// One that is finer where `estimate` points.
   Refined refined(const ErrorEstimate &estimate) const;

@@ -4,7 +4,7 @@
 
 namespace lsweeps
 {
-/// From the plan's counts and this core's rates, which the first call measures. It leaves out the network, and
-/// cannot know of trapped waves, azimuthal orders or a mesh that has to be refined.
+/// From the plan's counts and this core's rates, which the first call measures. It leaves out the network,
+/// and cannot know of trapped waves, azimuthal orders or a mesh that has to be refined.
 double expected_seconds(const RunPlan &plan);
 } // namespace lsweeps

@@ -7,14 +7,14 @@ namespace lsweeps
 /// Whether a source of an axisymmetric problem is not the same all round the axis.
 bool needs_orders(const Source &source);
 
-/// The fields of some sources of an axisymmetric problem, in the plane through the axis, as sums over azimuthal
-/// orders. Each order is factorised once, for all sources that still need it. It refers to its arguments, and its
-/// calls are collective.
+/// The fields of some sources of an axisymmetric problem, in the plane through the axis, as sums over
+/// azimuthal orders. Each order is factorised once, for all sources that still need it. It refers to its
+/// arguments, and its calls are collective.
 class AzimuthalSum
 {
 public:
-  /// Sums until what is left is a small part of `accuracy`. The errors of the `sampled` sources are estimated,
-  /// with their parts if they are above `notable`.
+  /// Sums until what is left is a small part of `accuracy`. The errors of the `sampled` sources are
+  /// estimated, with their parts if they are above `notable`.
   AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources, double accuracy,
                const std::vector<int> &sampled, double notable, const KrylovSolver::Monitor &monitor);
 

@@ -51,10 +51,10 @@ public:
                                        const KrylovSolver::Monitor &monitor);
   WaveField field(const Fields &all, int column, const std::optional<PlaneWave> &wave = {}) const;
   /// The error of one of those solves, whose source is given, with its parts if it is above `notable`.
-  std::optional<Deviation> estimate_error(int column, const Source &source, const std::vector<Point> &receivers,
-                                          double notable);
-  /// Of a closed and lossless domain, from the first of those solves: the relative distance of the frequency from
-  /// the resonances that make up its field. It costs one more solve.
+  std::optional<Deviation> estimate_error(int column, const Source &source,
+                                          const std::vector<Point> &receivers, double notable);
+  /// Of a closed and lossless domain, from the first of those solves: the relative distance of the frequency
+  /// from the resonances that make up its field. It costs one more solve.
   std::optional<double> detuning();
 
   RunPlan plan;

@@ -11,12 +11,19 @@ struct Location
   Point reference{};
   /// In an axisymmetric problem a point of negative x is located by its image, half a turn away.
   bool is_mirrored = false;
+  bool is_on_axis = false;
 };
 
-/// What the field's value at the image is multiplied by.
+/// What a load at the image is multiplied by.
 inline double sign_at(const DiscreteSystem &system, const Location &location)
 {
   return location.is_mirrored && *system.stretch.order % 2 == 1 ? -1 : 1;
+}
+
+/// The same for the field's value. On the axis only the order 0 has one.
+inline double factor_at(const DiscreteSystem &system, const Location &location)
+{
+  return location.is_on_axis && system.stretch.order > 0 ? 0 : sign_at(system, location);
 }
 
 /// Finds points in this rank's home cells within the domain.

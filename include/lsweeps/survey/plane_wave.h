@@ -15,7 +15,10 @@ struct PlaneWave
     Complex value;
     std::array<Complex, 3> gradient;
 
-    Complex slope_along(const Point &v) const { return gradient[0] * v[0] + gradient[1] * v[1] + gradient[2] * v[2]; }
+    Complex slope_along(const Point &v) const
+    {
+      return gradient[0] * v[0] + gradient[1] * v[1] + gradient[2] * v[2];
+    }
   };
 
   Value at(const Point &point) const;

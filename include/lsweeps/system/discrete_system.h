@@ -65,6 +65,7 @@ private:
   void sum_matrix();
 
   /// Of the plan.
+  double unsharpened_radius;
   double longest_wave;
   CellOperator matrix;
 };

@@ -97,7 +97,8 @@ void LinearisedSolver::find_changes(const SystemVariation &variation, const Cell
                             system.multiply<double>(lost, solver.fields().owned, b, second.batch);
                             add_loads(system, second.batch, b, load_of);
                           },
-second, {}), "the scattered field of ");
+                          second, {}),
+                      "the scattered field of ");
 
   for (int column = 0; column < count(shots); ++column)
   {
@@ -116,7 +117,8 @@ second, {}), "the scattered field of ");
           slope = system.sharpening.sharpen_slope(cell, field.coefficients(cell));
           factor = sharpening_slope(cell).dot(variation[at.cell]);
         }
-        shot.second[r] = moved.value(at) + sign_at(system, at) * factor * system.sharpening.value(slope, at.reference);
+        shot.second[r] =
+            moved.value(at) + factor_at(system, at) * factor * system.sharpening.value(slope, at.reference);
       }
     for (std::size_t i = 0; i < shot.near_fields.size(); ++i)
       shot.near_fields[i].add_change(variation, change.weights.empty() ? 0 : change.weights[shot.number][i],
@@ -159,8 +161,9 @@ void LinearisedSolver::add_gradient(SystemVariation &sum, Tangent &gradient)
       of_cells[load.cell] += load.sharpening;
     }
   };
-  require_convergence(solver.solve_loads([&](Span<double> b) { sum_loads(system, second.batch, b, load_of); },
-                                         second, {}), "the adjoint field of ");
+  require_convergence(
+      solver.solve_loads([&](Span<double> b) { sum_loads(system, second.batch, b, load_of); }, second, {}),
+      "the adjoint field of ");
   sum.subtract_derivative(solver.fields(), second);
 
   for (int column = 0; column < count(shots); ++column)
@@ -214,7 +217,8 @@ void LinearisedSolver::run(const Tangent *change, const Respond &respond, Tangen
     const std::vector<Convergence> outcome =
         first == 0 && !done.empty()
             ? done
-            : solver.solve_some(Span<const Source>(survey.sources).part(first, survey.sources.size() - first));
+            : solver.solve_some(
+                  Span<const Source>(survey.sources).part(first, survey.sources.size() - first));
     shots.clear();
     for (int i = 0; i < count(outcome); ++i)
       add_shot(first + i);

@@ -14,18 +14,22 @@ void LinearisedSum::add(const AzimuthalSum &more)
   }
 }
 
-bool LinearisedSum::run(FrequencySolver &solver, const Tangent *change, const LinearisedSolver::Respond &respond, Tangent *gradient) const
+bool LinearisedSum::run(FrequencySolver &solver, const Tangent *change,
+                        const LinearisedSolver::Respond &respond, Tangent *gradient) const
 {
   int orders = 0;
   for (int source = 0; source < sources(); ++source)
   {
     orders = std::max(orders, count(weights[source]));
     if (!outcomes[source].converged)
-      throw ConvergenceError(text(failure_text(source, solver.plan.mesh.frequency(), outcomes[source]), ". ", remedies_for_divergence));
+      throw ConvergenceError(text(failure_text(source, solver.plan.mesh.frequency(), outcomes[source]), ". ",
+                                  remedies_for_divergence));
   }
-  const auto weight = [&](int source, int order) { return order < count(weights[source]) ? weights[source][order] : 0; };
+  const auto weight = [&](int source, int order)
+  { return order < count(weights[source]) ? weights[source][order] : 0; };
   bool has_met_a_limit = false;
-  const auto pass = [&](int order, const Tangent *moved, const LinearisedSolver::Respond &answer, Tangent *part)
+  const auto pass =
+      [&](int order, const Tangent *moved, const LinearisedSolver::Respond &answer, Tangent *part)
   {
     solver.set_order(order);
     LinearisedSolver linearised(solver, survey, varied);
@@ -36,13 +40,14 @@ bool LinearisedSum::run(FrequencySolver &solver, const Tangent *change, const Li
   // The changes of the values, and then the responses.
   std::vector<std::vector<Complex>> data(values.size());
   for (int order = 0; order < orders && change != nullptr; ++order)
-    pass(order, change,
-         [&](int source, const std::vector<Complex> &, const std::vector<Complex> &moved)
-         {
-           add_scaled(data[source], weight(source, order), moved);
-           return std::vector<Complex>();
-         },
-         nullptr);
+    pass(
+        order, change,
+        [&](int source, const std::vector<Complex> &, const std::vector<Complex> &moved)
+        {
+          add_scaled(data[source], weight(source, order), moved);
+          return std::vector<Complex>();
+        },
+        nullptr);
   solver.factors.system().comm.together(
       [&]
       {
@@ -52,18 +57,20 @@ bool LinearisedSum::run(FrequencySolver &solver, const Tangent *change, const Li
   for (int order = 0; order < orders && gradient != nullptr; ++order)
   {
     Tangent part;
-    pass(order, nullptr,
-         [&](int source, const std::vector<Complex> &, const std::vector<Complex> &)
-         {
-           std::vector<Complex> share;
-           add_scaled(share, weight(source, order), data[source]);
-           return share;
-         },
-         &part);
+    pass(
+        order, nullptr,
+        [&](int source, const std::vector<Complex> &, const std::vector<Complex> &)
+        {
+          std::vector<Complex> share;
+          add_scaled(share, weight(source, order), data[source]);
+          return share;
+        },
+        &part);
     for (std::size_t p = 0; p < part.grids.size(); ++p)
     {
       gradient->grids[p].resize(part.grids[p].size());
-      std::transform(part.grids[p].begin(), part.grids[p].end(), gradient->grids[p].begin(), gradient->grids[p].begin(), std::plus<>());
+      std::transform(part.grids[p].begin(), part.grids[p].end(), gradient->grids[p].begin(),
+                     gradient->grids[p].begin(), std::plus<>());
     }
     gradient->weights.resize(part.weights.size());
     for (std::size_t source = 0; source < part.weights.size(); ++source)

@@ -49,7 +49,8 @@ std::vector<Point> scattered_points(const DiscreteSystem &system, int number)
   std::vector<Point> points(number);
   for (int i = 0; i < number; ++i)
   {
-    points[i] = domain.lower + Point{fraction() * domain.extent(0), fraction() * domain.extent(1), fraction() * domain.extent(2)};
+    points[i] = domain.lower + Point{fraction() * domain.extent(0), fraction() * domain.extent(1),
+                                     fraction() * domain.extent(2)};
     points[i][0] *= system.stretch.order && i % 2 == 1 ? -1 : 1;
   }
   return points;
@@ -185,7 +186,7 @@ std::vector<float> ErrorEstimator::interface_factors() const
 }
 
 std::optional<Deviation> ErrorEstimator::operator()(const Source &source, const WaveField &field,
-                                                        std::vector<Point> receivers, double notable) const
+                                                    std::vector<Point> receivers, double notable) const
 {
   const int dim = plan.mesh.dim;
   receivers = probes(source, std::move(receivers));

@@ -141,7 +141,8 @@ void RicherSpace::invert_diagonal(const MeshPlan &plan)
       for (int i = 0; i < element.size; ++i)
         if (const Index row = rows[std::size_t(number) * element.size + i];
             row != no_index &&
-            !interior.contains(CellGeometry(element, cell).position(element.point_of(element.nodes, i)), interior.ball ? -interior.tolerance_in(cell.box) : 0))
+            !interior.contains(CellGeometry(element, cell).position(element.point_of(element.nodes, i)),
+                               interior.ball ? -interior.tolerance_in(cell.box) : 0))
           sums[2 * std::size_t(row)] = infinity;
     for (int i = 0; i < element.size; ++i)
       if (const Index row = rows[std::size_t(number) * element.size + i]; row != no_index)

@@ -5,8 +5,9 @@
 
 namespace lsweeps
 {
-/// The derivatives of values that are sums over azimuthal orders. A response needs the whole sum, so the orders
-/// are passed once for the values, once for a change, and once for a gradient. It refers to the survey.
+/// The derivatives of values that are sums over azimuthal orders. A response needs the whole sum, so the
+/// orders are passed once for the values, once for a change, and once for a gradient. It refers to the
+/// survey.
 class LinearisedSum
 {
 public:
@@ -17,7 +18,8 @@ public:
   int sources() const { return count(values); }
 
   /// Collective; as LinearisedSolver::run(), once all sources are added. Tells whether a limit was met.
-  bool run(FrequencySolver &solver, const Tangent *change, const LinearisedSolver::Respond &respond, Tangent *gradient) const;
+  bool run(FrequencySolver &solver, const Tangent *change, const LinearisedSolver::Respond &respond,
+           Tangent *gradient) const;
 
 private:
   const Survey &survey;

@@ -18,8 +18,8 @@ struct Deviation
 double norm_of(const std::vector<Complex> &values);
 /// The same points all over the domain each time; in an axisymmetric problem, on both sides of the axis.
 std::vector<Point> scattered_points(const DiscreteSystem &system, int number);
-/// No mesh holds the singularity of a point source or the kink on a transducer, so the field as a whole is judged
-/// this far from them.
+/// No mesh holds the singularity of a point source or the kink on a transducer, so the field as a whole is
+/// judged this far from them.
 double field_clearance(const DiscreteSystem &system);
 double distance_from(const DiscreteSystem &system, const Source &source, const Point &point);
 
@@ -42,7 +42,7 @@ public:
   /// Without receivers, points all over the domain stand in. An error above `notable` gets its parts.
   /// Empty if the field is zero at all of them.
   std::optional<Deviation> operator()(const Source &source, const WaveField &field,
-                                          std::vector<Point> receivers, double notable) const;
+                                      std::vector<Point> receivers, double notable) const;
 
 private:
   using Vector = std::vector<double>;

@@ -1,0 +1,51 @@
+site_name: LSweeps
+docs_dir: doc
+site_dir: build/site
+strict: true
+# The site works from a folder too, and loads nothing from elsewhere.
+use_directory_urls: false
+theme:
+  name: material
+  font: false
+  palette: {primary: blue grey}
+  features: [navigation.tabs, navigation.sections]
+hooks: [scripts/lib/site.py]
+markdown_extensions: [tables, pymdownx.superfences, toc: {permalink: true, toc_depth: 3}]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [python]
+          options:
+            filters: ["!^_", "^__init__$"]
+            members_order: source
+            merge_init_into_class: true
+            show_root_heading: true
+            show_source: false
+nav:
+  - Start:
+      - index.md
+      - getting-started.md
+      - examples.md
+  - Tutorials:
+      - tutorials/seismic.md
+      - tutorials/inversion.md
+      - tutorials/ultrasound.md
+      - tutorials/ocean.md
+  - Guides:
+      - Problems: [models.md, tables.md, meshes.md, acoustics.md, traces.md]
+      - Runs: [accuracy.md, outputs.md, cluster.md, limits.md]
+      - Programs: [python.md, derivatives.md, inversion.md, library.md]
+  - Benchmarks:
+      - performance.md
+      - results.md
+      - Acoustics: [acoustics/ultrasound.md, acoustics/sonar.md, acoustics/ocean.md, acoustics/rooms.md]
+      - Inversion: [inversion/marmousi.md, inversion/overthrust.md, inversion/volume.md, inversion/breast.md]
+  - Reference:
+      - parameters.md
+      - reference/python.md
+      - reference/cpp.md
+  - Method:
+      - method.md
+      - architecture.md

@@ -1,0 +1,61 @@
+"""Trapped waves, groups of ranks and the expected time, for doc/performance.md and doc/cluster.md."""
+
+import re
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from . import races
+from .runs import ROOT, SOLVER_ONLY, Settings, best_of, command, environment, publish, run, table
+
+SALT = ROOT / "prm" / "salt_dome.prm"
+
+
+def trapped() -> None:
+    ring = "abs(sqrt((x - 0.5)^2 + (z - 0.5)^2) - 0.42) < 0.02"
+    square: Settings = {**SOLVER_ONLY, "Domain/Lower corner": "0, 0", "Domain/Upper corner": "1, 1", "Domain/Free surface": "false",
+                        "Medium/Wave speed/Expression": 1, "Survey/Frequencies": 170.3, "Survey/Sources": "0.41, 0.47",
+                        "Survey/Receivers": "0.3, 0.4; 0.5, 0.5; 0.7, 0.3", "Discretization/Local refinement": 0}
+    cases: dict[str, Settings] = {
+        "A ring of density 1000, with a gap": {"Medium/Density/Expression": f"{ring} && (x < 0.5 || abs(z - 0.5) > 0.03) ? 1000 : 1"},
+        "A closed ring of density 10^6": {"Medium/Density/Expression": f"{ring} ? 1e6 : 1"},
+        "A box with hard walls": {"Domain/Sound-hard boundaries": "all"}}
+    rows = []
+    for name, settings in cases.items():
+        ours = run(SALT, square | settings)
+        theirs = run(SALT, square | settings | {"Solver/Method": "direct", "Solver/Direct ordering": "amf"}, 2)
+        rows.append([name, f"{ours.unknowns:,}", f"{ours.wall_seconds:.1f} s, {ours.memory_mb:.0f} MB", ours.count(),
+                     f"{theirs.wall_seconds:.1f} s, {theirs.memory_mb:.0f} MB", f"{theirs.wall_seconds / ours.wall_seconds:.1f}"])
+    publish("performance.md", "trapped", table(["170 wavelengths", "Unknowns", "`auto`", "Last iterations", "MUMPS", "Ratio"], rows))
+
+
+def groups() -> None:
+    survey: Settings = {"Survey/Frequencies": "20:0.25:29.75", "Solver/Threads": 1}
+    cases: list[tuple[str, Settings, int]] = [("One rank", {}, 1), ("Two ranks in one group", {"Solver/Groups": 1}, 2),
+                                              ("Two ranks, `Groups = auto`", {}, 2)]
+    seconds = [best_of(2, SALT, survey | settings, ranks).wall_seconds for _, settings, ranks in cases]
+    publish("cluster.md", "groups", table(["40 frequencies", "Seconds", "Speed-up"],
+                                          [[case[0], f"{own:.1f}", f"{seconds[0] / own:.2f}"] for case, own in zip(cases, seconds)]))
+
+
+def expected() -> None:
+    shots = "; ".join(f"{500 + 100 * i}, 50" for i in range(32))
+    cases: list[tuple[str, Path, Settings]] = [
+        ("Salt dome, 60 Hz", SALT, {"Survey/Frequencies": 60}),
+        ("The same, 32 sources", SALT, {"Survey/Frequencies": 60, "Survey/Sources": shots}),
+        ("Salt dome, 20 frequencies", SALT, {"Survey/Frequencies": "20:1:39"}),
+        *((f"`{race.name}`", race.prm, race.ours()) for race in (races.MARMOUSI, races.THRUST))]
+    races.write_models()
+    rows = []
+    for name, prm, settings in cases:
+        with tempfile.TemporaryDirectory() as folder:
+            words = command(prm, {**settings, "Output/Fields": "none", "Output/Directory": folder}, 1)
+            start = time.perf_counter()
+            plan = subprocess.check_output([*words, "--dry-run", "--ranks", "2"], env=environment(), text=True)
+            planning = time.perf_counter() - start
+        rows.append([name, f"{planning:.1f}", re.findall(r"Expected time: about (.*), on", plan)[-1], f"{run(prm, settings, 2).wall_seconds:.1f} s"])
+    publish("cluster.md", "expected", table(["Two ranks", "Seconds to plan", "Expected", "Measured"], rows))
+
+
+PARTS = (trapped, groups, expected)
