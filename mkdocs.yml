@@ -9,7 +9,7 @@ theme:
   font: false
   palette: {primary: blue grey}
   features: [navigation.tabs, navigation.sections]
-hooks: [scripts/lib/site.py]
+hooks: [scripts/lib/site_hooks.py]
 markdown_extensions: [tables, pymdownx.superfences, toc: {permalink: true, toc_depth: 3}]
 plugins:
   - search

@@ -16,6 +16,7 @@ foreach(header errors geometry job settings version)
 endforeach()
 install(DIRECTORY prm meshes examples doc DESTINATION ${data_dir})
 install(FILES README.md LICENSE CITATION.cff DESTINATION ${data_dir})
+install(FILES cmake/copyright DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/lsweeps)
 
 install(EXPORT LSweepsTargets NAMESPACE LSweeps:: DESTINATION ${package_dir})
 configure_package_config_file(cmake/LSweepsConfig.cmake.in LSweepsConfig.cmake INSTALL_DESTINATION ${package_dir})

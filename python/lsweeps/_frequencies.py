@@ -149,7 +149,8 @@ class Frequencies:
             survey = self.core_survey(hardest)
             if self.handle is not None and self.comm.Get_size() > 1:
                 cluster = _core.Cluster(self.handle)
-                count = _core.choose_groups(chores, self.simulation, frequencies[hardest].real, survey, self.job(hardest), cluster)
+                count = _core.choose_groups(chores, self.simulation, frequencies[hardest].real, survey, self.job(hardest),
+                                            cluster)
             self._groups = Groups(self.comm, count, _core.tasks_for(chores, self.dimension, count), self.keeps)
             if count > 1:
                 logger.info("Groups: %d", count)

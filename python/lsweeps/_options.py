@@ -25,7 +25,8 @@ def keywords_of(*prefixes: str) -> Values:
 
 
 DEFAULTS = read_values()
-OPTIONS = keywords_of("Dimension", "Geometry", "Medium/Reference frequency", "Domain/", "Discretization/", "Solver/", "Survey/Damping")
+OPTIONS = keywords_of("Dimension", "Geometry", "Medium/Reference frequency", "Domain/", "Discretization/", "Solver/",
+                      "Survey/Damping")
 
 
 def as_text(value: Any) -> str:

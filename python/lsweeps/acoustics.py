@@ -52,7 +52,7 @@ def levels(medium: Medium, survey: Survey, *, reference_pressure: Optional[float
             damping = frequencies.job(number).damping
             for shot, values in enumerate(data[number]):
                 own = survey.receiver_numbers(shot).tolist()
-                table[number, shot, :len(own)] = np.reshape(meter.levels(values, shot, own, frequency, damping), (-1, 5))
+                table[number, shot, :len(own)] = np.array(meter.levels(values, shot, own, frequency, damping)).reshape(-1, 5)
     amplitude, level, loss, intensity, absorbed = np.moveaxis(table, 3, 0)
     return Levels(data, amplitude, level, loss, intensity, absorbed, meter.reference_pressure)
 

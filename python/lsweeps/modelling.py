@@ -136,7 +136,8 @@ class Modelling:
         data = np.zeros(self.survey.shape, complex)
         with Progress(self.progress, "frequencies", len(data), self._frequencies.comm) as counter:
             def work(number: int, shots: range, problem: _core.Problem, survey: _core.Survey) -> None:
-                for shot, values in zip(shots, _core.Derivatives(problem, survey, set()).born(self._change(change, number, shots))):
+                for shot, values in zip(shots,
+                                        _core.Derivatives(problem, survey, set()).born(self._change(change, number, shots))):
                     data[number, shot, :np.size(np.asarray(values))] = np.asarray(values)
                 counter.advance()
             self._frequencies.each(work)

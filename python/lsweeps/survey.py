@@ -142,7 +142,8 @@ class Survey:
                 keywords[noun + "_file"] = value
             elif (points := points_of(value, noun.title() + "s")).size > 0:
                 keywords[noun + "s"], dimension = points, dimension or points.shape[1]
-        values = values_of({**keywords, "dimension": dimension or 2}, keywords_of("Survey/Source", "Survey/Receiver", "Dimension"))
+        values = values_of({**keywords, "dimension": dimension or 2},
+                           keywords_of("Survey/Source", "Survey/Receiver", "Dimension"))
         with library():
             job = parameters_of({**values, "Survey/Source expression": "1" if self.other_solves else ""}).job(0)
             self.take(_core.read_survey(job, _core.Box()), job.dimension)

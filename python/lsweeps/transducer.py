@@ -31,9 +31,10 @@ class Transducer:
             raise InputError(f"Survey/Transducer/Shape: {shape!r} is not one of: bowl, piston.")
         is_table = isinstance(position, (str, os.PathLike))
         points = {name: real_array(value, f"Survey/Transducer/{name}") for name, value in
-                  {"Position": None if is_table else position, "Direction": direction, "Focus": focus}.items() if value is not None}
+                  {"Position": None if is_table else position, "Direction": direction, "Focus": focus}.items()
+                  if value is not None}
         sizes = {array.shape[-1] if array.ndim in (1, 2) else 0 for array in points.values()} | ({dimension or 0} - {0})
-        if len(sizes) > 1 or not sizes <= {2, 3} or np.ndim(points.get("Focus")) > 1:
+        if len(sizes) > 1 or not sizes <= {2, 3} or np.ndim(points.get("Focus", 0)) > 1:
             raise InputError("Survey/Transducer: its position, direction and focus are x, (y,) z, all in one dimension.")
         # Zero if nothing tells: a sheet at the origin that faces along z suits any.
         self.dimension: int = sizes.pop() if sizes else 2 * is_table
@@ -55,7 +56,8 @@ class Transducer:
         directions = np.broadcast_to(points["Direction"], (len(positions), self.dimension)) if (
             "Direction" in points and len(np.atleast_2d(points["Direction"])) in (1, len(positions))) else None
         try:
-            numbers = [np.broadcast_to(np.asarray(0 if value is None else value, kind), len(positions)).tolist() for value, kind in
+            numbers = [np.broadcast_to(np.asarray(0 if value is None else value, kind), len(positions)).tolist()
+                       for value, kind in
                        ((diameter, float), (radius_of_curvature, float), (velocity, complex), (hole_diameter, float),
                         (delays, float), (shots, object))]
             if len(positions) == 0 or (directions is None) != (direction is None):

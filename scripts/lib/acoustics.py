@@ -18,11 +18,13 @@ DATA = SHARED / "benchmarks"
 EXACT = runpy.run_path(str(ROOT / "tests" / "program" / "exact.py"))
 PISTON: Settings = {f"Survey/Transducer/{name}": value for name, value in
                     {"Shape": "piston", "Diameter": 0.02, "Radius of curvature": "none"}.items()}
+SOURCES: list[tuple[str, Settings, tuple[Any, ...]]] = [("bowl", {}, (0.064, 0.064)), ("piston", PISTON, (0.02, None))]
 # From their tops on: m/s, kg/m^3, dB/cm.
 WATER, BONE = (1500, 1000, 0), (2800, 1850, 4)
 LAYERS: dict[int, list[tuple[float, ...]]] = {
     1: [(0, *WATER)], 2: [(0, 1500, 1000, 1)], 3: [(0, *WATER), (0.03, *BONE), (0.0365, *WATER)],
-    4: [(0, *WATER), (0.026, 1610, 1090, 0.2), (0.03, *BONE), (0.0315, 2300, 1700, 8), (0.0355, *BONE), (0.0365, 1560, 1040, 0.3)]}
+    4: [(0, *WATER), (0.026, 1610, 1090, 0.2), (0.03, *BONE), (0.0315, 2300, 1700, 8), (0.0355, *BONE),
+        (0.0365, 1560, 1040, 0.3)]}
 
 
 class Outcome:
@@ -42,8 +44,8 @@ class Outcome:
                 raise RuntimeError(f"{words} failed:\n{process.stderr}")
             self.remark = " (status 3)" if process.returncode else ""
             self.summary = json.loads(Path(folder, "summary.json").read_text())
-            self.tables = {path.stem: np.genfromtxt(path, delimiter=",", names=True, ndmin=1) for path in Path(folder).glob("*.csv")
-                           if path.stat().st_size > 100 and path.stem != "far_field"}
+            files = [path for path in Path(folder).glob("*.csv") if path.stat().st_size > 100 and path.stem != "far_field"]
+            self.tables: dict[str, Any] = {path.stem: np.genfromtxt(path, delimiter=",", names=True, ndmin=1) for path in files}
         self.estimate = max(run["error_estimate"] or np.nan for run in self.summary["runs"])
 
     def column(self, name: str, of: str = "levels") -> NDArray[Any]:
@@ -87,8 +89,9 @@ def transcranial() -> None:
     figure, axes = panels(4, 2, 1.9)
     rows = []
     for number, layers in LAYERS.items():
-        exact = [EXACT["Layer"](top, c, rho, np.pi * 5e5 / (c * 11.5129 * loss) if loss else np.inf) for top, c, rho, loss in layers]
-        for side, (shape, settings, sizes) in enumerate([("bowl", {}, (0.064, 0.064)), ("piston", PISTON, (0.02, None))]):
+        exact = [EXACT["Layer"](top, c, rho, np.pi * 5e5 / (c * 11.5129 * loss) if loss else np.inf) for top, c, rho,
+                 loss in layers]
+        for side, (shape, settings, sizes) in enumerate(SOURCES):
             name = f"transcranial_{number}"
             theirs = reference(f"{name}_{shape}")["amplitude"] if (DATA / f"{name}_{shape}.csv").exists() else 0.04 * np.abs(
                 EXACT["transducer_on_layers"](exact, 5e5, *sizes, points))
@@ -110,7 +113,7 @@ def skulls() -> None:
     points = np.column_stack([0.8 * grid["x"], 0.6 * grid["x"], grid["z"]])
     figure, axes = panels(1, 3)
     rows = []
-    for ax, number in zip(axes, (4, 6, 7)):
+    for ax, number in zip(axes[::-1], (7, 6, 4)):
         if number == 7:
             outcome, error = Outcome("transcranial_7", {"Medium/Wave speed/File": DATA / "skull_mask.mat"}, points), ""
             ax.plot(1e3 * grid["z"][axis], outcome.column("amplitude")[axis] / 1e3, linewidth=1)
@@ -120,11 +123,12 @@ def skulls() -> None:
             error = difference(outcome.column("amplitude"), theirs)
             compare(ax, 1e3 * grid["z"][axis], outcome.column("amplitude")[axis] / 1e3, theirs[axis] / 1e3, "axisymmetric")
         ax.set(title=f"{number} in 3D", xlabel="z on the axis (mm)", ylabel="kPa")
-        rows.append([number, error, f"{100 * outcome.estimate:.1f}%{outcome.remark}", f"{outcome.summary['runs'][0]['unknowns']:,}",
+        rows.append([number, error, f"{100 * outcome.estimate:.1f}%{outcome.remark}",
+                     f"{outcome.summary['runs'][0]['unknowns']:,}",
                      f"{outcome.seconds:.0f}", f"{outcome.summary['peak_memory_mb']:.0f}", focus_text(outcome)])
     save(figure, "skulls")
     publish("acoustics/ultrasound.md", "skulls", table(
-        ["Benchmark", "From the axisymmetric run", "Estimate", "Unknowns", "Seconds", "MB", "Focus; widths"], rows))
+        ["Benchmark", "From the axisymmetric run", "Estimate", "Unknowns", "Seconds", "MB", "Focus; widths"], rows[::-1]))
 
 
 def targets(name: str, file: str, across: str, cases: dict[str, str], ranks: int) -> None:
@@ -178,15 +182,17 @@ def room() -> None:
     found = outcome.tables["receivers"]
     ours = (found["real"] + 1j * found["imag"]).reshape(-1, 3)
     frequencies, points = found["frequency"][::3], np.column_stack([found[axis][:3] for axis in "xyz"])
-    theirs = np.array([1.2 * EXACT["rigid_room"](2 * np.pi * f / 343, (5.2, 4.1, 2.7), (1.1, 0.9, 1.2), points) for f in frequencies])
+    theirs = np.array([1.2 * EXACT["rigid_room"](2 * np.pi * f / 343, (5.2, 4.1, 2.7), (1.1, 0.9, 1.2), points)
+                       for f in frequencies])
     errors = np.linalg.norm(ours - theirs, axis=1) / np.linalg.norm(theirs, axis=1)
     figure, axes = panels(1, 1)
-    compare(axes[0], frequencies, *(20 * np.log10(np.abs(p[:, 0]) / np.sqrt(2) / 20e-6) for p in (ours, theirs)), "modal sum",
-            xlabel="Hz", ylabel="level (dB)")
+    levels = [20 * np.log10(np.abs(p[:, 0]) / np.sqrt(2) / 20e-6) for p in (ours, theirs)]
+    compare(axes[0], frequencies, levels[0], levels[1], "modal sum", xlabel="Hz", ylabel="level (dB)")
     save(figure, "room")
     publish("acoustics/rooms.md", "room", table(
         ["Frequencies", "Median error", "Largest", "Seconds for all"],
-        [[len(errors), f"{100 * np.median(errors):.3f}%", f"{100 * errors.max():.2f}%", f"{outcome.seconds:.0f}{outcome.remark}"]]))
+        [[len(errors), f"{100 * np.median(errors):.3f}%", f"{100 * errors.max():.2f}%",
+          f"{outcome.seconds:.0f}{outcome.remark}"]]))
 
 
 PARTS = (transcranial, skulls, spheres, spheroids, ocean, room)

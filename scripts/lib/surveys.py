@@ -14,11 +14,13 @@ SALT = ROOT / "prm" / "salt_dome.prm"
 
 def trapped() -> None:
     ring = "abs(sqrt((x - 0.5)^2 + (z - 0.5)^2) - 0.42) < 0.02"
-    square: Settings = {**SOLVER_ONLY, "Domain/Lower corner": "0, 0", "Domain/Upper corner": "1, 1", "Domain/Free surface": "false",
+    no_gap = "(x < 0.5 || abs(z - 0.5) > 0.03)"
+    square: Settings = {**SOLVER_ONLY, "Domain/Lower corner": "0, 0", "Domain/Upper corner": "1, 1",
+                        "Domain/Free surface": "false",
                         "Medium/Wave speed/Expression": 1, "Survey/Frequencies": 170.3, "Survey/Sources": "0.41, 0.47",
                         "Survey/Receivers": "0.3, 0.4; 0.5, 0.5; 0.7, 0.3", "Discretization/Local refinement": 0}
     cases: dict[str, Settings] = {
-        "A ring of density 1000, with a gap": {"Medium/Density/Expression": f"{ring} && (x < 0.5 || abs(z - 0.5) > 0.03) ? 1000 : 1"},
+        "A ring of density 1000, with a gap": {"Medium/Density/Expression": f"{ring} && {no_gap} ? 1000 : 1"},
         "A closed ring of density 10^6": {"Medium/Density/Expression": f"{ring} ? 1e6 : 1"},
         "A box with hard walls": {"Domain/Sound-hard boundaries": "all"}}
     rows = []
@@ -27,7 +29,8 @@ def trapped() -> None:
         theirs = run(SALT, square | settings | {"Solver/Method": "direct", "Solver/Direct ordering": "amf"}, 2)
         rows.append([name, f"{ours.unknowns:,}", f"{ours.wall_seconds:.1f} s, {ours.memory_mb:.0f} MB", ours.count(),
                      f"{theirs.wall_seconds:.1f} s, {theirs.memory_mb:.0f} MB", f"{theirs.wall_seconds / ours.wall_seconds:.1f}"])
-    publish("performance.md", "trapped", table(["170 wavelengths", "Unknowns", "`auto`", "Last iterations", "MUMPS", "Ratio"], rows))
+    publish("performance.md", "trapped",
+            table(["170 wavelengths", "Unknowns", "`auto`", "Last iterations", "MUMPS", "Ratio"], rows))
 
 
 def groups() -> None:
@@ -36,7 +39,8 @@ def groups() -> None:
                                               ("Two ranks, `Groups = auto`", {}, 2)]
     seconds = [best_of(2, SALT, survey | settings, ranks).wall_seconds for _, settings, ranks in cases]
     publish("cluster.md", "groups", table(["40 frequencies", "Seconds", "Speed-up"],
-                                          [[case[0], f"{own:.1f}", f"{seconds[0] / own:.2f}"] for case, own in zip(cases, seconds)]))
+                                          [[case[0], f"{own:.1f}", f"{seconds[0] / own:.2f}"] for case,
+                                           own in zip(cases, seconds)]))
 
 
 def expected() -> None:
@@ -54,7 +58,8 @@ def expected() -> None:
             start = time.perf_counter()
             plan = subprocess.check_output([*words, "--dry-run", "--ranks", "2"], env=environment(), text=True)
             planning = time.perf_counter() - start
-        rows.append([name, f"{planning:.1f}", re.findall(r"Expected time: about (.*), on", plan)[-1], f"{run(prm, settings, 2).wall_seconds:.1f} s"])
+        rows.append([name, f"{planning:.1f}", re.findall(r"Expected time: about (.*), on", plan)[-1],
+                     f"{run(prm, settings, 2).wall_seconds:.1f} s"])
     publish("cluster.md", "expected", table(["Two ranks", "Seconds to plan", "Expected", "Measured"], rows))
 
 

@@ -2,6 +2,7 @@
 #include <lsweeps/medium/interval_formula.h>
 
 #include <charconv>
+#include <map>
 
 namespace lsweeps
 {
@@ -109,31 +110,49 @@ private:
 
 std::optional<IntervalFormula> IntervalFormula::parse(std::string_view expression, int dim)
 {
-  IntervalFormula formula;
-  if (!Parser(expression, dim, formula.steps).whole())
+  std::vector<Step> parsed;
+  if (!Parser(expression, dim, parsed).whole())
     return std::nullopt;
+  IntervalFormula formula;
+  formula.link(parsed);
   return formula;
+}
+
+void IntervalFormula::link(const std::vector<Step> &parsed)
+{
+  std::map<std::tuple<const IntervalOperation *, std::optional<int>, double, std::array<std::size_t, 3>>,
+           std::size_t>
+      known;
+  std::vector<std::size_t> stack;
+  for (Step step : parsed)
+  {
+    const int operands = step.operation != nullptr ? step.operation->operands : 0;
+    std::copy(stack.end() - operands, stack.end(), step.operands.begin());
+    stack.resize(stack.size() - operands);
+    const auto [place, is_new] =
+        known.try_emplace({step.operation, step.axis, step.number, step.operands}, steps.size());
+    if (is_new)
+      steps.push_back(step);
+    stack.push_back(place->second);
+  }
 }
 
 Bounds IntervalFormula::bounds(const Box &box) const
 {
   thread_local std::vector<IntervalTerm> scratch;
   scratch.resize(std::max(scratch.size(), steps.size()));
-  IntervalTerm *const stack = scratch.data();
-  IntervalTerm *top = stack;
+  IntervalTerm *const terms = scratch.data();
+  IntervalTerm *term = terms;
   for (const Step &step : steps)
-  {
     if (step.operation != nullptr)
     {
-      top -= step.operation->operands;
-      *top = step.operation->apply(top);
+      const std::array operands{terms[step.operands[0]], terms[step.operands[1]], terms[step.operands[2]]};
+      *term++ = step.operation->apply(operands.data());
     }
     else if (step.axis)
-      *top = {{box.lower[*step.axis], box.upper[*step.axis]}, {}, 1U << *step.axis};
+      *term++ = {{box.lower[*step.axis], box.upper[*step.axis]}, {}, 1U << *step.axis};
     else
-      *top = {{step.number, step.number}, {}, {}};
-    ++top;
-  }
-  return {stack[0].range, stack[0].roughness};
+      *term++ = {{step.number, step.number}, {}, {}};
+  return {term[-1].range, term[-1].roughness};
 }
 } // namespace lsweeps

@@ -161,11 +161,13 @@ Term raised(Operands a)
   const double n = a[1].range.low;
   if (a[1].range.width() > 0)
     return exponential(times(a[1], of_positive(a[0], std::log)));
+  if (const Range size = sizes(a[0].range); n == 2)
+    return from(a[0], {size.low * size.low, size.high * size.high});
   const bool is_whole = n == std::round(n);
   const Range base = !is_whole ? Range{std::max(a[0].range.low, 0.), std::max(a[0].range.high, 0.)}
                      : std::fmod(n, 2) == 0 ? sizes(a[0].range)
                                             : a[0].range;
-  const auto to_the_power = [&](double x) { return n == 2 ? x * x : std::pow(x, std::abs(n)); };
+  const auto to_the_power = [&](double x) { return std::pow(x, std::abs(n)); };
   const Term result = from(a[0], hull({to_the_power(base.low), to_the_power(base.high)}),
                            (!is_whole || n > 8) && nears_zero(a[0]));
   return n < 0 ? reciprocal(result) : result;

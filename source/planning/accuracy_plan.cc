@@ -2,6 +2,8 @@
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/solver_search.h>
 
+#include <utility>
+
 namespace lsweeps
 {
 namespace
@@ -146,6 +148,14 @@ Refined AccuracyPlan::refined(const ErrorEstimate &estimate) const
       return {next, ""};
     if (effort == 4)
       return {{}, "the parameters leave nothing open that would lower it"};
+  }
+  // Halved cells may need factors. Finer ones all over do not, and a jump's error falls with them too.
+  if (ErrorEstimate of_mesh = estimate; of_mesh.parts[ErrorEstimate::Cause::interfaces] > 0)
+  {
+    of_mesh.parts[ErrorEstimate::Cause::mesh] +=
+        std::exchange(of_mesh.parts[ErrorEstimate::Cause::interfaces], 0);
+    if (next.try_budget(budget.tightened(of_mesh, accuracy, 1), false) && differs(next))
+      return {next, ""};
   }
   next.held_back = true;
   for (const double effort : {.6, .3})

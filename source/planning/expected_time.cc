@@ -44,6 +44,8 @@ double expected_seconds(const RunPlan &plan)
   const Work solves = plan.work * (plan.estimates_error ? 1 + .5 / plan.sources : 1);
   const Work all =
       solves + unknowns * (plan.mesh.is_lattice() ? 1 : 3) * (plan.estimates_error ? 4 : 1) * set_up;
-  return all.operations / rates.operations + all.bytes / rates.bytes;
+  // Of those peak rates, what whole runs reach.
+  constexpr double efficiency = .55;
+  return (all.operations / rates.operations + all.bytes / rates.bytes) / efficiency;
 }
 } // namespace lsweeps

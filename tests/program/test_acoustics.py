@@ -26,7 +26,8 @@ def rayleigh(position, direction, diameter, curvature, receivers):
     outwards = np.column_stack([f(2 * np.pi * turns / len(turns)) for f in (np.cos, np.sin)])[:, :len(across)] @ across
     places = position + depth[:, None, None] * normal + radius[:, None, None] * outwards
     weights = area / (np.pi * radius if len(normal) == 2 else 1) / len(turns)
-    return np.array([-2j * OMEGA * 1000 * weights @ green(OMEGA / 1500, np.linalg.norm(places - at, axis=2), len(normal)).sum(axis=1)
+    return np.array([-2j * OMEGA * 1000
+                     * weights @ green(OMEGA / 1500, np.linalg.norm(places - at, axis=2), len(normal)).sum(axis=1)
                      for at in receivers])
 
 
@@ -34,7 +35,8 @@ def rayleigh(position, direction, diameter, curvature, receivers):
 @pytest.mark.parametrize("geometry", ["plane", "volume", "axisymmetric"])
 def test_rayleigh_integral(shape, curvature, geometry):
     """Tilted, and off the axis."""
-    position, direction, receivers = [0.002, 0, 0.001], [0.3, 0, 1], np.array([(0.004, 0, 0.009), (-0.003, 0, 0.012), (0, 0, 0.01)])
+    position, direction, receivers = [0.002, 0, 0.001], [0.3, 0,
+                                                         1], np.array([(0.004, 0, 0.009), (-0.003, 0, 0.012), (0, 0, 0.01)])
     axes = [0, 1, 2] if geometry == "volume" else [0, 2]
     survey = lsweeps.Survey(None, receivers[:, axes], 5e5, transducers=lsweeps.Transducer(
         shape, np.take(position, axes), np.take(direction, axes), diameter=0.006, radius_of_curvature=curvature, velocity=0.5j))
@@ -47,7 +49,8 @@ def test_rayleigh_integral(shape, curvature, geometry):
 def test_an_array_from_a_table_is_steered(program):
     x, focus, receivers = np.linspace(-7, 7, 11), (0.004, 0.015), np.array([(0.004, 0.015), (-0.005, 0.02), (0.009, 0.008)])
     amplitudes, slopes = 1 - np.abs(x) / 14, -x / 50
-    np.savetxt(program.folder / "array.csv", np.column_stack([x, 0 * x + 1, amplitudes, slopes, 0 * x + 1, 0 * x + 1.2]), delimiter=",",
+    np.savetxt(program.folder / "array.csv", np.column_stack([x, 0 * x + 1, amplitudes, slopes, 0 * x + 1, 0 * x + 1.2]),
+               delimiter=",",
                header="x (mm),z (mm),amplitude,nx,nz,width (mm)", comments="")
     (program.folder / "array.prm").write_text(program({
         SPEED + "Expression": 1500, "Medium/Density/Expression": 1000, "Domain/Lower corner": "-0.01, 0",
@@ -77,7 +80,8 @@ def test_focus_of_a_bowl(program):
     z, x = np.linspace(0.04, 0.09, 501), np.linspace(0, 0.003, 301)
 
     def exact(x, z):
-        return 0.04 * np.abs(transducer_on_layers([Layer(0, 1500, 1000)], 5e5, 0.064, 0.064, np.column_stack(np.broadcast_arrays(x, z))))
+        return 0.04 * np.abs(transducer_on_layers([Layer(0, 1500, 1000)], 5e5, 0.064, 0.064,
+                                                  np.column_stack(np.broadcast_arrays(x, z))))
     along = exact(0, z)
     peak = z[along.argmax()]
     found = table(run, "focus")[0]
@@ -111,7 +115,8 @@ def test_transcranial_in_3d_at_a_low_frequency(program, name):
 
 @needs_shared
 def test_the_real_skull_at_a_low_frequency(program):
-    run = program({"Survey/Frequencies": 1e5, SPEED + "File": SHARED / "benchmarks" / "skull_mask.mat"}, PRM / "transcranial_7.prm")
+    run = program({"Survey/Frequencies": 1e5, SPEED + "File": SHARED / "benchmarks" / "skull_mask.mat"}, PRM
+                  / "transcranial_7.prm")
     assert run.first["error_estimate"] < 0.05 and "0 to 4 dB/cm" in run.log
 
 
@@ -146,8 +151,10 @@ def wavenumber(program, medium, frequency, damping=0):
     """Of the plane wave in a duct."""
     wavelength = 1500 / frequency
     run = program({SPEED + "Expression": 1500, **medium, "Domain/Upper corner": f"{4 * wavelength}, {wavelength / 4}",
-                   "Domain/Sound-hard boundaries": "top, bottom", "Survey/Boundary velocities": "left: 1", "Survey/Damping": damping,
-                   "Survey/Frequencies": frequency, "Survey/Receivers": f"0, 0; {3 * wavelength}, 0", "Discretization/Accuracy": 1e-5})
+                   "Domain/Sound-hard boundaries": "top, bottom", "Survey/Boundary velocities": "left: 1",
+                   "Survey/Damping": damping,
+                   "Survey/Frequencies": frequency, "Survey/Receivers": f"0, 0; {3 * wavelength}, 0",
+                   "Discretization/Accuracy": 1e-5})
     return (np.log(run.values[1] / run.values[0]) / 1j + 6 * np.pi) / (3 * wavelength)
 
 
@@ -170,7 +177,8 @@ def test_dispersion_follows_kramers_and_kronig(program, exponent):
     # With the slowness s, Re s(2) - Re s(1) is the principal value of (2 / pi) w Im s(w) (1 / (w^2 - 4) - 1 / (w^2 - 1)).
     def rest(w, pole):
         return 2 / np.pi * w**exponent * 3 / ((w + 2) * (w + 1) * (w - (3 - pole)))
-    change = (integrate.quad(rest, 0, 1.5, (1,), weight="cauchy", wvar=1)[0] + integrate.quad(rest, 1.5, 3, (2,), weight="cauchy", wvar=2)[0]
+    change = (integrate.quad(rest, 0, 1.5, (1,), weight="cauchy", wvar=1)[0]
+              + integrate.quad(rest, 1.5, 3, (2,), weight="cauchy", wvar=2)[0]
               + integrate.quad(lambda w: rest(w, 2) / (w - 2), 3, np.inf)[0])
     assert abs(k - (2 * np.pi * 2e6 / 1500 + 2 * 20 * change + 20j * 2**exponent)) < 0.02
 
@@ -269,7 +277,8 @@ def test_plane_wave_in_a_round_domain(program, dim, order):
 
 def transducer_in_tissue():
     medium = lsweeps.Medium(1500 + 50 * cases.rough((21, 13), 1), 0.001, density=1000 + 50 * cases.rough((21, 13), 2),
-                            attenuation=3 + 2 * cases.rough((21, 13), 3), attenuation_unit="dB/cm", exponent=1.2, reference_frequency=5e5)
+                            attenuation=3 + 2 * cases.rough((21, 13), 3), attenuation_unit="dB/cm", exponent=1.2,
+                            reference_frequency=5e5)
     survey = lsweeps.Survey(None, [(0, 0.015), (0.009, 0.018)], 3e5, boundary_velocities={"right": 0.01},
                             transducers=lsweeps.Transducer("bowl", diameter=0.012, radius_of_curvature=0.015))
     return medium, survey, {"geometry": "axisymmetric", "impedance_boundaries": {"bottom": "2e6 + f"},

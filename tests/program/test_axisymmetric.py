@@ -62,7 +62,8 @@ def test_transmission_loss_in_shallow_water(program):
     receivers = np.array([(r, 99.5) for r in range(300, 1001, 50)])
     run = program({"Domain/Upper corner": "1000, 130", "Survey/Frequencies": 100, "Survey/Receivers": points(receivers)},
                   ROOT / "prm" / "acoustics" / "pekeris.prm")
-    exact = flat_layers([Layer(0, 1500, 1000), Layer(100, 1590, 1200, 54.575)], 100, (0, 0, 99.5), np.insert(receivers, 1, 0, 1), True)
+    exact = flat_layers([Layer(0, 1500, 1000), Layer(100, 1590, 1200, 54.575)], 100, (0, 0, 99.5), np.insert(receivers, 1, 0, 1),
+                        True)
     assert error(run.values, exact) < 0.01
     assert np.median(np.abs(table(run, "levels")["transmission_loss"] + 20 * np.log10(np.abs(exact) * 4 * np.pi / 1000))) < 0.05
 

@@ -36,7 +36,8 @@ def test_groups_resume(program):
     for name in ("f0_s1", "f3_s0", "f6_s0", "f6_s1"):
         (run.directory / "resume" / f"{name}.json").unlink()
     again = program({**SURVEY, "Output/Directory": run.directory, "Solver/Groups": 3}, ranks=3, options=["--resume"])
-    assert "10 of 14 solves are done" in again.log and again.log.count("true residual") == 4 and error(again.values, before) < 1e-6
+    assert "10 of 14 solves are done" in again.log and again.log.count("true residual") == 4 and error(again.values,
+                                                                                                       before) < 1e-6
 
 
 def test_memory_limits_the_groups(program):
@@ -118,7 +119,8 @@ options = {"cell_size": 50, "tolerance": 1e-8, "estimate_error": False}
 found = []
 for ranks in ({}, {"comm": MPI.COMM_WORLD, "groups": 2}, {"comm": MPI.COMM_WORLD}):
     data = lsweeps.forward(medium, survey, **options, **ranks)
-    value, slopes = lsweeps.misfit(medium, survey, np.abs(data), by=["speed", "weights"], estimate_source=True, **options, **ranks)
+    value, slopes = lsweeps.misfit(medium, survey, np.abs(data), by=["speed", "weights"], estimate_source=True,
+                                   **options, **ranks)
     born = lsweeps.Modelling(medium, survey, **options, **ranks).born({"speed": medium.speed, "weights": [1, 0, 2]})
     step = lsweeps.invert(medium, survey, 1.1 * data, stages=[[4, 5, 6]], iterations=2, **options, **ranks).speed - medium.speed
     found.append([data, value, slopes["speed"], born, step])

@@ -58,7 +58,8 @@ def test_links_lead_somewhere():
             assert file.exists(), f"{page}: {target}"
             if anchor:
                 headings = re.findall(r"^#+ (.*)", file.read_text(), re.MULTILINE)
-                assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], f"{page}: {anchor}"
+                assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-")
+                                  for text in headings], f"{page}: {anchor}"
 
 
 def includes():

@@ -19,13 +19,17 @@ public:
 private:
   class Parser;
 
-  /// In reverse Polish order: an operation, else a coordinate, else a number.
+  /// An operation on earlier steps, else a coordinate, else a number.
   struct Step
   {
     const IntervalOperation *operation = nullptr;
     std::optional<int> axis;
     double number = 0;
+    std::array<std::size_t, 3> operands{};
   };
+  /// From steps in reverse Polish order, with each part that repeats taken once. The last is the formula.
+  void link(const std::vector<Step> &parsed);
+
   std::vector<Step> steps;
 };
 } // namespace lsweeps
