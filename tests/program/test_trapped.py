@@ -40,3 +40,10 @@ def test_a_gradient_in_a_cavity():
     survey, options = lsweeps.Survey([(0.3, 0.4)], [(0.6, 0.7)], 24), {"upper_corner": (1, 1), "cell_size": 0.025, "degree": 4}
     slopes = [lsweeps.misfit(medium, survey, [[[0]]], **options, method=method)[1] for method in ("sweeps", "direct")]
     assert abs(slopes[0] / slopes[1] - 1) < 1e-3
+
+
+def test_a_nearly_rigid_ring_does_not_swell_the_factors(program):
+    whole = {**CAVITY, "Solver/Patches": "1, 1", "Survey/Frequencies": 40}
+    ring = "abs(sqrt((x - 0.5)^2 + (z - 0.5)^2) - 0.42) < 0.02"
+    weak, strong = (program({**whole, "Medium/Density/Expression": f"{ring} ? {density} : 1"}).first for density in (2, 1e6))
+    assert strong["effort"]["factor_mb"] < 1.2 * weak["effort"]["factor_mb"]

@@ -8,6 +8,9 @@ namespace
 constexpr float pivot_threshold = 0.1F;
 /// The root has no parent to take its refused rows, so it lowers the threshold, down to this.
 constexpr float least_threshold = 5e-5F;
+/// Beside a great jump in density, pivots are small because their rows are, and no parent would take them. So
+/// beyond this many, a pivot also passes if its updates are no larger than the front's diagonal.
+constexpr Index few_refused = 24;
 /// Where the diagonal vanishes, refused rows would pile up until the whole patch were one dense front.
 constexpr Index most_refused = 300;
 
@@ -149,6 +152,9 @@ std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrice
                             slot.dofs.begin());
     float threshold = pivot_threshold;
     slot.pivots = slot.front.eliminate(0, slot.candidates, threshold, scratch);
+    if (slot.candidates - slot.pivots > few_refused)
+      slot.pivots = slot.front.eliminate(slot.pivots, slot.candidates, least_threshold, scratch,
+                                         slot.front.largest_diagonal(slot.pivots));
     if (slot.candidates - slot.pivots > most_refused + slot.pivots)
       return nullptr;
     while (node.parent == no_index && slot.pivots < slot.candidates)

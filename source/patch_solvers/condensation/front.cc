@@ -33,9 +33,9 @@ template <bool is_complex>
 class Elimination
 {
 public:
-  Elimination(const Front &front, float threshold, std::vector<float> &scratch)
+  Elimination(const Front &front, float threshold, float growth, std::vector<float> &scratch)
       : front(front), n(front.size), stride(front.stride()), column_stride(front.column_stride()),
-        threshold(threshold), scratch(scratch)
+        threshold(threshold), growth(growth), scratch(scratch)
   {
   }
 
@@ -103,7 +103,9 @@ private:
     const Integers lower = Integers{0, 1, 2, 3, 4, 5, 6, 7} >= j - start;
     for (std::size_t part = 0; part < column_stride; part += stride)
       store(values + part + start, load<Integers>(values + part + start) & lower);
-    const float bound = std::norm(std::complex<double>(entry(j, j))) / (threshold * threshold);
+    const double pivot_square = std::norm(std::complex<double>(entry(j, j)));
+    const float bound = std::min(pivot_square / (threshold * threshold),
+                                 std::isinf(growth) ? growth : growth * std::sqrt(pivot_square));
     Integers within = Integers{} - 1;
     for (Index i = start; i < n; i += 8)
     {
@@ -299,6 +301,7 @@ private:
   const std::size_t stride;
   const std::size_t column_stride;
   const float threshold;
+  const float growth;
   std::vector<float> &scratch;
   const BlasSizes blas = has_avx512() ? BlasSizes{8, 100, 16, 240} : BlasSizes{24, 200, 64, 120};
 };
@@ -380,13 +383,23 @@ void Front::assemble(Span<Complement> children) const
       });
 }
 
-Index Front::eliminate(Index first, Index candidates, float threshold, std::vector<float> &scratch) const
+float Front::largest_diagonal(Index first) const
+{
+  float largest = 0;
+  for (Index j = first; j < size; ++j)
+    largest = std::max(largest, std::abs(Scalar(column(j)[j], is_real ? 0 : column(j)[stride() + j])));
+  return largest;
+}
+
+Index Front::eliminate(Index first, Index candidates, float threshold, std::vector<float> &scratch,
+                       float growth) const
 {
   Index pivots = first;
   if (is_real)
-    vectorised([&] { pivots = Elimination<false>(*this, threshold, scratch).run(first, candidates); });
+    vectorised([&]
+               { pivots = Elimination<false>(*this, threshold, growth, scratch).run(first, candidates); });
   else
-    vectorised([&] { pivots = Elimination<true>(*this, threshold, scratch).run(first, candidates); });
+    vectorised([&] { pivots = Elimination<true>(*this, threshold, growth, scratch).run(first, candidates); });
   return pivots;
 }
 } // namespace lsweeps

@@ -37,7 +37,12 @@ struct Front
   /// diagonal and L below it; the rest of the front is the Schur complement. A row is refused when the node's
   /// cells, held fixed on their boundary, are near a resonance: the parent then takes it up, so no accuracy
   /// is lost.
-  Index eliminate(Index first, Index candidates, float threshold, std::vector<float> &scratch) const;
+  /// No pivot changes an entry by more than `growth`.
+  Index eliminate(Index first, Index candidates, float threshold, std::vector<float> &scratch,
+                  float growth = float(infinity)) const;
+
+  /// From the row `first` on.
+  float largest_diagonal(Index first) const;
 };
 
 /// The rows and columns of a front from `first` on, on their way into its parent.
