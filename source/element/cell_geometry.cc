@@ -41,7 +41,8 @@ Point CellGeometry::area_at(int node, int face) const
   return weight * determinant(jacobian) * dual(jacobian)[face / 2];
 }
 
-void CellGeometry::add_face_nodes(int face, const BoundaryCondition &condition, std::vector<BoundaryNode> &nodes) const
+void CellGeometry::add_face_nodes(int face, const BoundaryCondition &condition,
+                                  std::vector<BoundaryNode> &nodes) const
 {
   for (int i = 0; i < element.size; ++i)
     if (element.is_on_face(i, face))

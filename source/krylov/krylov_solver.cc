@@ -124,15 +124,18 @@ Gmres::NarrowStep KrylovSolver::narrow_step() const
 Gmres::Control KrylovSolver::control_for(SourceBatch columns) const
 {
   Gmres::Control control;
-  control.matrix = [this, columns](Span<const double> in, Span<double> out) { system.apply(in, out, columns); };
-  control.preconditioner = [this, columns](Span<const double> in, Span<double> out) { preconditioner(in, out, columns); };
+  control.matrix = [this, columns](Span<const double> in, Span<double> out)
+  { system.apply(in, out, columns); };
+  control.preconditioner = [this, columns](Span<const double> in, Span<double> out)
+  { preconditioner(in, out, columns); };
   control.seams = seams();
   control.narrow_step = narrow_step();
   control.restart = *settings.restart;
   return control;
 }
 
-std::vector<Convergence> KrylovSolver::solve_without_ksp(Span<const double> b, Span<double> x, SourceBatch columns, const Monitor &monitor)
+std::vector<Convergence> KrylovSolver::solve_without_ksp(Span<const double> b, Span<double> x,
+                                                         SourceBatch columns, const Monitor &monitor)
 {
   Gmres::Control control = control_for(columns);
   control.relative_tolerance = settings.tolerance;

@@ -75,8 +75,10 @@ Scattering::Scattering(const DiscreteSystem &system) : system(system)
   system.comm.reduce(layer.lower, MPI_MIN);
   system.comm.reduce(layer.upper, MPI_MAX);
   for (int axis = 0; axis < system.cells.element.dim; ++axis)
-    is_open = is_open && (system.domain.ball || ((layer.lower[axis] < system.domain.lower[axis] || (axis == 0 && system.stretch.order)) &&
-              layer.upper[axis] > system.domain.upper[axis]));
+    is_open =
+        is_open && (system.domain.ball ||
+                    ((layer.lower[axis] < system.domain.lower[axis] || (axis == 0 && system.stretch.order)) &&
+                     layer.upper[axis] > system.domain.upper[axis]));
   is_open = !system.comm.any(!is_open);
   stiffness = greatest[0];
   mass = {greatest[1], greatest[2]};
@@ -88,7 +90,8 @@ void Scattering::check_surroundings() const
 {
   if (!is_open)
     throw InputError("Survey: a plane wave or a far field needs an absorbing layer on all sides, but a free "
-                     "surface or a wall reaches the domain's edge. A round edge can be listed under Absorbing boundaries.");
+                     "surface or a wall reaches the domain's edge. A round edge can be listed under "
+                     "Absorbing boundaries.");
   if (!is_uniform)
     throw InputError("Survey: a plane wave or a far field needs one medium all round the domain's edge, but "
                      "it varies there. Enlarge the domain until it encloses the scatterer.");
@@ -99,7 +102,8 @@ PlaneWave Scattering::wave(const Point &direction) const
   check_surroundings();
   if (!(length(direction) > 0))
     throw InputError("Survey/Plane waves: a direction must not be zero.");
-  return {1 / length(direction) * direction, system.damped_omega() * std::sqrt(mass / stiffness), system.stretch.order};
+  return {1 / length(direction) * direction, system.damped_omega() * std::sqrt(mass / stiffness),
+          system.stretch.order};
 }
 
 void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
@@ -135,7 +139,8 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
     const Matrix gradients = dual(tangents);
     for (int axis = 0, stride = 1; axis < element.dim; ++axis, stride *= n)
     {
-      const Complex flux = volume * incident.slope_along(stiffness_at(cell, q) * gradients[axis] - stiffness * gradients[axis]);
+      const Complex flux = volume * incident.slope_along(stiffness_at(cell, q) * gradients[axis] -
+                                                         stiffness * gradients[axis]);
       for (int r = 0, i = element.indices[q][axis]; r < n; ++r)
         at_points[q + (r - i) * stride] -= flux * element.derivatives[i * n + r];
     }
@@ -159,9 +164,10 @@ void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
     for (const BoundaryNode &node : cell.boundary)
     {
       const PlaneWave::Value incident = wave.at(node.position);
-      load[node.local] += system.weight_at(node.position) *
-                          (Complex(0, length(node.area)) * system.damped_omega() * node.condition.admittance * incident.value -
-                           stiffness * incident.slope_along(node.area));
+      load[node.local] +=
+          system.weight_at(node.position) * (Complex(0, length(node.area)) * system.damped_omega() *
+                                                 node.condition.admittance * incident.value -
+                                             stiffness * incident.slope_along(node.area));
     }
     std::vector<Complex> lifting(element.size, 0.);
     add_lifting(wave, cell, lifting);
@@ -230,7 +236,9 @@ Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &c
                });
   system.comm.sum_each(pattern);
   for (Complex &value : pattern)
-    value *= system.cells.element.dim == 2 && !system.stretch.order ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k) : 1 / (4 * pi);
+    value *= system.cells.element.dim == 2 && !system.stretch.order
+                 ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k)
+                 : 1 / (4 * pi);
   return pattern;
 }
 } // namespace lsweeps

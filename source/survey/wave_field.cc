@@ -28,7 +28,8 @@ Complex WaveField::value(const Location &location) const
     const Cell cell = system.cells[location.cell];
     last_coefficients = system.sharpening.sharpen(cell, coefficients(cell));
   }
-  return (opposite != nullptr ? 1 : factor_at(system, location)) * system.sharpening.value(last_coefficients, location.reference);
+  return (opposite != nullptr ? 1 : factor_at(system, location)) *
+         system.sharpening.value(last_coefficients, location.reference);
 }
 
 std::vector<Complex> WaveField::values(const std::vector<Location> &locations) const

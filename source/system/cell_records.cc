@@ -39,7 +39,8 @@ public:
         owned(dof_handler.locally_owned_dofs()),
         lexicographic(dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(element.n - 1)),
         geometry(mapping, nothing, quadrature(element), dealii::update_quadrature_points),
-        queue(element, medium, plan.damped_omega(), [this](const Cell &cell) { keep(cell); }), ids(element.size)
+        queue(element, medium, plan.damped_omega(), [this](const Cell &cell) { keep(cell); }),
+        ids(element.size)
   {
     const dealii::Triangulation<dim> &triangulation = dof_handler.get_triangulation();
     relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);

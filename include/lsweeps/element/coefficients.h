@@ -29,7 +29,8 @@ public:
   bool is_skew = false;
   /// (shape function, addition to its diagonal entry).
   std::vector<std::pair<Index, Complex>> diagonal;
-  /// Above the azimuthal order 0, the two parts of m: the stiffness's, order^2 / (rho radius^2), and the mass's.
+  /// Above the azimuthal order 0, the two parts of m: the stiffness's, order^2 / (rho radius^2), and the
+  /// mass's.
   std::vector<Complex> hoop;
   std::vector<Complex> inertia;
 

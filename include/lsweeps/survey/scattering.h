@@ -25,16 +25,17 @@ public:
   /// The coefficients of the shape functions in the lifting that cancels the wave on sound-soft boundaries.
   void add_lifting(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &coefficients) const;
 
-  /// Collective. F in u = F exp(ikr) / r^((d-1)/2), by Green's formula on the domain's surface, for a field with
-  /// the given `coefficients`. The flux is the layer's discrete one, which converges faster than a gradient.
+  /// Collective. F in u = F exp(ikr) / r^((d-1)/2), by Green's formula on the domain's surface, for a field
+  /// with the given `coefficients`. The flux is the layer's discrete one, which converges faster than a
+  /// gradient.
   std::vector<Complex> far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients,
                                  const std::vector<Point> &directions) const;
 
 private:
   void find_soft_nodes();
   void check_surroundings() const;
-  /// A node on the domain's surface: the layer's flux there, and the field times its share of the area. Both are
-  /// for the layer's outward normal, which points into the domain.
+  /// A node on the domain's surface: the layer's flux there, and the field times its share of the area. Both
+  /// are for the layer's outward normal, which points into the domain.
   struct Radiator
   {
     Point position;
@@ -42,7 +43,8 @@ private:
     Complex value;
     Point area;
   };
-  std::vector<Radiator> radiators(const std::function<std::vector<Complex>(const Cell &)> &coefficients) const;
+  std::vector<Radiator>
+  radiators(const std::function<std::vector<Complex>(const Cell &)> &coefficients) const;
   void add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const;
 
   const DiscreteSystem &system;
