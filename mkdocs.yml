@@ -9,6 +9,7 @@ theme:
   font: false
   palette: {primary: blue grey}
   features: [navigation.tabs, navigation.sections]
+extra_css: [style.css]
 hooks: [scripts/lib/site_hooks.py]
 markdown_extensions: [tables, pymdownx.superfences, toc: {permalink: true, toc_depth: 3}]
 plugins:
@@ -22,6 +23,7 @@ plugins:
             members_order: source
             merge_init_into_class: true
             show_root_heading: true
+            show_root_full_path: false
             show_source: false
 nav:
   - Start:

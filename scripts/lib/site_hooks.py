@@ -12,6 +12,12 @@ ROOT = Path(__file__).resolve().parents[2]
 linked: set[Path] = set()
 
 
+def public_names() -> str:
+    """What the package exports, as directives of mkdocstrings."""
+    imports = re.findall(r"from \.(\w+) import (.*)", (ROOT / "python" / "lsweeps" / "__init__.py").read_text())
+    return "".join(f"::: lsweeps.{module}.{name}\n\n" for module, names in imports for name in names.split(", "))
+
+
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     folder = Path(page.file.abs_src_path).parent
 
@@ -24,6 +30,7 @@ def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
         copy = ROOT / "doc" / "files" / f"{target.relative_to(ROOT)}.txt"
         return f'<a href="{os.path.relpath(copy, folder)}">{match[1]}</a>'
 
+    markdown = markdown.replace("::: lsweeps\n", public_names())
     # The benchmarks' markers would become rows of their tables.
     return re.sub(r"\[([^]]+)\]\((\.\./[^)#]+)\)", link, re.sub(r"(?m)^<!-- .* -->$", "", markdown))
 

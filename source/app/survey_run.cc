@@ -205,6 +205,7 @@ void SurveyRun::open_store(const std::vector<Plan> &plans, bool resume)
 void SurveyRun::resume_store(const std::vector<Plan> &plans)
 {
   std::vector<SolverSettings> solvers;
+  solvers.reserve(plans.size());
   for (const Plan &plan : plans)
     solvers.push_back(plan.choices().solver);
   int loose = 0;

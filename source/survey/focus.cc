@@ -99,10 +99,10 @@ private:
     const double first_step = std::min(system.step, region.longest_extent()) / 2;
     for (double step = first_step; step > 1e-3 * first_step;)
     {
-      std::vector<Point> points;
-      for (int side = 0; side < 2 * system.cells.element.dim; ++side)
-        points.push_back(
-            region.nearest(focus.position + (side % 2 == 0 ? -step : step) * identity_matrix[side / 2]));
+      std::vector<Point> points(2 * std::size_t(system.cells.element.dim));
+      for (int side = 0; side < count(points); ++side)
+        points[side] =
+            region.nearest(focus.position + (side % 2 == 0 ? -step : step) * identity_matrix[side / 2]);
       const std::vector<double> found = amplitudes(points);
       const auto best = std::max_element(found.begin(), found.end());
       if (*best > focus.amplitude)
