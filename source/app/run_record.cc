@@ -119,12 +119,11 @@ ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultS
   if (has_first_readers)
     stored["Survey/Receiver columns"] = now.at("Survey/Receiver columns");
   // These were the defaults too, and the choices change no converged result.
-  if (const auto solver = stored.find("Solver/Patch solver");
-      solver != stored.end() && solver->second == "condensation" && now.at(solver->first) == "auto")
-    solver->second = "auto";
-  if (const auto fields = stored.find("Output/Fields");
-      fields != stored.end() && fields->second == "png" && now.at(fields->first) == "auto")
-    fields->second = "auto";
+  for (const auto &[path, former] :
+       {std::pair("Solver/Patch solver", "condensation"), {"Output/Fields", "png"}})
+    if (const auto entry = stored.find(path);
+        entry != stored.end() && entry->second == former && now.at(path) == "auto")
+      entry->second = "auto";
   for (const Parameter &parameter : parameter_table())
     if (const auto current = now.find(parameter.path); current != now.end())
     {

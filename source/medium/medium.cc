@@ -20,20 +20,21 @@ Box with_corners(Box box, const DomainSettings &corners, int dim)
   return box;
 }
 
-/// A property with Materials alone takes the mask of another.
-PropertySettings with_mask(const PropertySettings &own, const MediumSettings &all, MaterialsOf materials_of)
+/// A property with Materials alone takes the mask of another, which has given the file's warnings.
+Property property_of(PropertyKind kind, const PropertySettings &own, const MediumSettings &all,
+                     MaterialsOf materials_of, int dim, const Box &domain, const Communicator &comm,
+                     const Log &log)
 {
-  if (materials_of != MaterialsOf::mask || own.materials.empty() || !own.file.empty() || own.values ||
-      !own.expression.empty() || own.function)
-    return own;
-  for (PropertySettings other : {all.wave_speed, all.density, all.quality_factor, all.attenuation})
-    if (!other.materials.empty() && (!other.file.empty() || other.values))
-    {
-      other.materials = own.materials;
-      other.unit = own.unit;
-      return other;
-    }
-  return own;
+  if (materials_of == MaterialsOf::mask && !own.materials.empty() && own.file.empty() && !own.values &&
+      own.expression.empty() && !own.function)
+    for (PropertySettings other : {all.wave_speed, all.density, all.quality_factor, all.attenuation})
+      if (!other.materials.empty() && (!other.file.empty() || other.values))
+      {
+        other.materials = own.materials;
+        other.unit = own.unit;
+        return {std::move(kind), other, materials_of, dim, domain, comm, Log()};
+      }
+  return {std::move(kind), own, materials_of, dim, domain, comm, log};
 }
 
 bool is_stated(const PropertySettings &property)
@@ -52,14 +53,14 @@ bool has_attenuation(const MediumSettings &settings)
 
 Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim, const Box &domain,
                const DomainSettings &corners, const Communicator &comm, const Log &log)
-    : speed(PropertyKind::wave_speed(), with_mask(settings.wave_speed, settings, materials_of), materials_of,
-            dim, with_corners(domain, corners, dim), comm, log),
-      density(PropertyKind::density(), with_mask(settings.density, settings, materials_of), materials_of, dim,
-              with_corners(domain, corners, dim), comm, log),
-      loss(has_attenuation(settings) ? PropertyKind::attenuation() : PropertyKind::quality_factor(),
-           with_mask(has_attenuation(settings) ? settings.attenuation : settings.quality_factor, settings,
-                     materials_of),
-           materials_of, dim, with_corners(domain, corners, dim), comm, log),
+    : speed(property_of(PropertyKind::wave_speed(), settings.wave_speed, settings, materials_of, dim,
+                        with_corners(domain, corners, dim), comm, log)),
+      density(property_of(PropertyKind::density(), settings.density, settings, materials_of, dim,
+                          with_corners(domain, corners, dim), comm, log)),
+      loss(property_of(has_attenuation(settings) ? PropertyKind::attenuation()
+                                                 : PropertyKind::quality_factor(),
+                       has_attenuation(settings) ? settings.attenuation : settings.quality_factor, settings,
+                       materials_of, dim, with_corners(domain, corners, dim), comm, log)),
       law(settings, has_attenuation(settings) ? std::optional(loss.unit_name()) : std::nullopt, log),
       box(with_corners(domain.empty() ? speed.extent() : domain, corners, dim))
 {

@@ -62,7 +62,6 @@ bool AccuracyPlan::try_budget(const ErrorBudget &next, bool regardless)
           given.solver.patch_solver == PatchSolverKind::automatic ? price_of_factors : infinity;
     MeshPlan mesh = model->mesh ? plan_mesh_file(settings, *model, frequency, survey, aims)
                                 : plan_box(settings, model->medium, frequency, survey, aims);
-    mesh.has_rings = survey.has_rings;
     if (mesh.unknowns() > std::min(aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
         !regardless)
       return false;

@@ -56,8 +56,6 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
     if (source.plane_wave)
       include({domain.lower + rim, domain.upper - rim});
     has_plane_waves = has_plane_waves || source.plane_wave;
-    for (const Point &point : source.points)
-      has_rings = has_rings || (geometry == Geometry::axisymmetric && point[0] != 0);
     if (source.density || source.moves_boundaries)
       include(domain);
     for (const Transducer &transducer : source.transducers)

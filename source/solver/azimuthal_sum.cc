@@ -17,8 +17,7 @@ constexpr int evanescent_orders = 700;
 
 bool has_singularity_off_axis(const Source &source)
 {
-  return std::any_of(source.points.begin(), source.points.end(),
-                     [](const Point &point) { return point[0] != 0; }) ||
+  return has_points_off_axis(source) ||
          std::any_of(source.transducers.begin(), source.transducers.end(),
                      [](const Transducer &transducer)
                      { return !Sheet(transducer, 2, Geometry::axisymmetric).is_coaxial(); });
@@ -60,7 +59,7 @@ AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<c
   std::iota(open.begin(), open.end(), 0);
   for (int order = 0; !open.empty(); ++order)
   {
-    solver.set_order(order);
+    solver.set_order(order, survey.sources);
     std::vector<Source> rest(open.size());
     std::transform(open.begin(), open.end(), rest.begin(), [&](int source) { return sources[source]; });
     for (std::size_t done = 0; done < open.size();)
@@ -196,6 +195,8 @@ WaveField AzimuthalSum::field(int source, int side) const
     wave->order.reset();
     wave->direction[0] *= side == 0 ? 1 : -1;
   }
-  return solver.field(sums[source].fields[side], 0, wave);
+  WaveField sum = solver.field(sums[source].fields[side], 0, wave);
+  sum.order = 0;
+  return sum;
 }
 } // namespace lsweeps

@@ -4,6 +4,7 @@
 #include <lsweeps/solver/frequency_solver.h>
 #include <lsweeps/survey/load.h>
 #include <lsweeps/survey/moving_surfaces.h>
+#include <lsweeps/survey/point_source.h>
 #include <lsweeps/system/cell_records.h>
 
 namespace lsweeps
@@ -59,8 +60,10 @@ void FrequencySolver::set_medium(Medium &medium)
   times["setup"] += watch.seconds();
 }
 
-void FrequencySolver::set_order(int order)
+void FrequencySolver::set_order(int order, Span<const Source> summed)
 {
+  plan.mesh.has_rings = std::any_of(summed.begin(), summed.end(), has_points_off_axis);
+  factors.system().set_rings(plan.mesh.has_rings);
   if (plan.mesh.order.value_or(order) == order)
     return;
   const ThreadScope threads(plan.threads);

@@ -53,7 +53,8 @@ std::pair<Location, double> Locator::nearest(const Point &point) const
         if (const double outside = length(*reference - inside); outside < best.second)
           best = {{binned[i], inside}, outside};
       }
-  best.first.is_on_axis = system.stretch.order && point[0] == 0;
+  best.first.is_on_axis = system.stretch.order && best.first.cell != no_index &&
+                          point[0] < 1e-9 * system.cells.box(best.first.cell).extent(0);
   return best;
 }
 

@@ -10,6 +10,12 @@ void add_scaled(std::vector<Complex> &sum, Complex factor, const std::vector<Com
     sum[i] += factor * values[i];
 }
 
+bool has_points_off_axis(const Source &source)
+{
+  return std::any_of(source.points.begin(), source.points.end(),
+                     [](const Point &point) { return point[0] != 0; });
+}
+
 std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size)
 {
   const Complex weight = firing.weight * std::exp(Complex(0, firing.delay) * omega);
@@ -32,20 +38,18 @@ std::vector<Complex> point_load(const DiscreteSystem &system, const Cell &cell, 
 
 std::vector<Complex> point_load(const DiscreteSystem &system, const Location &location, Firing firing)
 {
-  const Cell cell = system.cells[location.cell];
+  const int order = system.stretch.order.value_or(0);
   if (firing.dipole && location.is_mirrored)
     (*firing.dipole)[0] *= -1;
-  firing.weight *= sign_at(system, location);
+  firing.weight *= sign_at(order, location);
   // On the axis only the order 0 has a value, and only the order 1 a slope.
-  if (const std::optional<int> order = system.stretch.order;
-      order &&
-      CellGeometry(system.cells.element, cell).position(location.reference)[0] < 1e-9 * cell.box.extent(0))
+  if (location.is_on_axis)
   {
     if (firing.dipole)
-      (*firing.dipole)[*order == 0 ? 0 : 1] = 0;
-    firing.weight *= *order <= (firing.dipole ? 1 : 0) ? 1 : 0;
+      (*firing.dipole)[order == 0 ? 0 : 1] = 0;
+    firing.weight *= order <= (firing.dipole ? 1 : 0) ? 1 : 0;
   }
-  return point_load(system, cell, location.reference, firing);
+  return point_load(system, system.cells[location.cell], location.reference, firing);
 }
 
 void load_point_sources(const DiscreteSystem &system, const Locator &locator, const Source &source,
@@ -66,7 +70,7 @@ void load_receivers(const DiscreteSystem &system, const std::vector<Location> &l
   for (std::size_t i = 0; i < locations.size(); ++i)
     if (const Index cell = locations[i].cell; cell != no_index)
     {
-      add_scaled(load, factor_at(system, locations[i]) * weights[i],
+      add_scaled(load, factor_at(system.stretch.order.value_or(0), locations[i]) * weights[i],
                  system.sharpening.point_load(locations[i].reference));
       if (i + 1 < locations.size() && locations[i + 1].cell == cell)
         continue;

@@ -28,8 +28,7 @@ Complex WaveField::value(const Location &location) const
     const Cell cell = system.cells[location.cell];
     last_coefficients = system.sharpening.sharpen(cell, coefficients(cell));
   }
-  return (opposite != nullptr ? 1 : factor_at(system, location)) *
-         system.sharpening.value(last_coefficients, location.reference);
+  return factor_at(order, location) * system.sharpening.value(last_coefficients, location.reference);
 }
 
 std::vector<Complex> WaveField::values(const std::vector<Location> &locations) const

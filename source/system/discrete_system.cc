@@ -22,9 +22,10 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
       speed_range(plan.speed_range), omega(plan.omega),
       step(plan.cell_size_for(speed_range[0]) / plan.degree), stretch(plan.stretch()),
       sharpening(cells.element, omega * std::sqrt(std::max(0., (plan.phase * plan.phase).real()))),
-      unknowns(comm.sum(numbering.owned())), unsharpened_radius(plan.has_rings ? infinity : 0),
+      unknowns(comm.sum(numbering.owned())), has_rings(plan.has_rings),
       longest_wave(2 * pi * speed_range[1] / omega), matrix(empty_operator())
 {
+  set_rings(has_rings);
   sum_matrix();
 }
 
@@ -40,7 +41,16 @@ void DiscreteSystem::set_order(int order)
 {
   matrix = empty_operator();
   stretch.order = order;
+  set_rings(has_rings);
   sum_matrix();
+}
+
+void DiscreteSystem::set_rings(bool are_present)
+{
+  has_rings = are_present;
+  // Beyond this, order^2 / radius^2 is under a tenth of k^2.
+  if (stretch.order)
+    sharpening.least_radius = has_rings ? infinity : *stretch.order * longest_wave / 2;
 }
 
 std::vector<double> DiscreteSystem::ghosts_of(Span<const double> x, SourceBatch batch) const
@@ -53,9 +63,6 @@ std::vector<double> DiscreteSystem::ghosts_of(Span<const double> x, SourceBatch 
 
 void DiscreteSystem::sum_matrix()
 {
-  // Beyond this, order^2 / radius^2 is under a tenth of k^2.
-  if (stretch.order)
-    sharpening.least_radius = std::max(unsharpened_radius, *stretch.order * longest_wave / 2);
   Coefficients coefficients(cells.element, omega);
   matrix.reserve(count(home));
   for (const Index number : home)

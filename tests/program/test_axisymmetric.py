@@ -106,3 +106,12 @@ def test_derivatives_of_a_sum_over_orders():
     ({"Survey/Receivers": "-1.2, 0"}, ["receiver 0", "outside the domain"])])
 def test_refusals(program, settings, words):
     program.refuses({**AXIAL, "Survey/Sources": "0.5, 0", **settings}, *words)
+
+
+def test_a_solver_that_learns_of_its_sources_late():
+    """The receiver opposite the source lies on the circle where each order is singular."""
+    solver = lsweeps.Solver(lsweeps.Medium(1), 3, geometry="axisymmetric", lower_corner=(0, -1), upper_corner=(1, 1),
+                            accuracy=0.003)
+    for source in (0, 0.1), (0.4, 0.1), (0, 0.1):
+        exact = green(K, np.linalg.norm(RECEIVERS - source, axis=1), 3)
+        assert np.abs(solver.solve([source], RECEIVERS)[0] / exact - 1).max() < 0.006

@@ -109,8 +109,7 @@ struct MeshPlan
   std::array<BoundaryCondition, 6> sides{};
   /// As Stretch::order.
   std::optional<int> order;
-  /// Each order is singular on a point source's circle. That cancels in their sum only if no order is
-  /// sharpened, since the higher ones cannot be.
+  /// As DiscreteSystem::set_rings().
   bool has_rings = false;
 
   /// The faces of the base cells, which are those before any refinement, with the layer. Any other mesh than

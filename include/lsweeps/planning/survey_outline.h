@@ -21,8 +21,6 @@ struct SurveyOutline
   std::size_t receiver_count = 0;
   bool has_dipoles = false;
   bool has_plane_waves = false;
-  /// Point sources off the axis of an axisymmetric problem.
-  bool has_rings = false;
   /// Per axis: the planes in which pistons lie or end, on which their fields have a kink.
   std::array<std::vector<double>, 3> kinks;
   /// Where waves start, and where they are wanted.

@@ -30,8 +30,9 @@ public:
   /// Needs `keeps_dofs` before the first solve. The first medium still shapes the mesh, and decides which
   /// near fields are corrected.
   void set_medium(Medium &medium);
-  /// Of an axisymmetric problem, whose table of DoFs is always kept.
-  void set_order(int order);
+  /// Of an axisymmetric problem, whose table of DoFs is always kept. The order is a term in the sums for the
+  /// sources `summed`.
+  void set_order(int order, Span<const Source> summed = {});
   Medium &medium() const { return *media.present; }
   /// Refuses a source that the mesh or the medium cannot take.
   void check(const Source &source) const;

@@ -14,16 +14,16 @@ struct Location
   bool is_on_axis = false;
 };
 
-/// What a load at the image is multiplied by.
-inline double sign_at(const DiscreteSystem &system, const Location &location)
+/// What a load at the image is multiplied by, in an azimuthal order.
+inline double sign_at(int order, const Location &location)
 {
-  return location.is_mirrored && *system.stretch.order % 2 == 1 ? -1 : 1;
+  return location.is_mirrored && order % 2 == 1 ? -1 : 1;
 }
 
 /// The same for the field's value. On the axis only the order 0 has one.
-inline double factor_at(const DiscreteSystem &system, const Location &location)
+inline double factor_at(int order, const Location &location)
 {
-  return location.is_on_axis && system.stretch.order > 0 ? 0 : sign_at(system, location);
+  return location.is_on_axis && order > 0 ? 0 : sign_at(order, location);
 }
 
 /// Finds points in this rank's home cells within the domain.

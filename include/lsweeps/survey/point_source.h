@@ -4,6 +4,9 @@
 
 namespace lsweeps
 {
+/// In an axisymmetric problem.
+bool has_points_off_axis(const Source &source);
+
 /// A point source as a sum of monopoles: one or, for a dipole, two that lie close together.
 struct Pole
 {

@@ -12,7 +12,8 @@ public:
   /// With an `incident` wave the solution is the scattered field.
   WaveField(const DiscreteSystem &system, const Scattering &scattering, Column<const double> owned,
             Column<const double> ghosts, std::optional<PlaneWave> incident)
-      : system(system), incident(incident), scattering(scattering), owned(owned), ghosts(ghosts)
+      : system(system), incident(incident), order(system.stretch.order.value_or(0)), scattering(scattering),
+        owned(owned), ghosts(ghosts)
   {
   }
 
@@ -29,6 +30,8 @@ public:
 
   const DiscreteSystem &system;
   const std::optional<PlaneWave> incident;
+  /// The azimuthal order. One side of a sum is read as the order 0.
+  int order;
   /// Of a sum over azimuthal orders: the field half a turn away.
   const WaveField *opposite = nullptr;
 

@@ -26,6 +26,9 @@ public:
   void set_medium(Medium &medium);
   /// Turns to another azimuthal order.
   void set_order(int order);
+  /// Says whether the present order is a term of a sum with point sources off the axis. Each term is singular
+  /// on their circles, and that cancels only if none is sharpened, since the higher ones cannot be.
+  void set_rings(bool are_present);
 
   Complex damped_omega() const { return omega * stretch.phase; }
   /// Of integrals within the domain: the length of the circle that a point stands for, or 1.
@@ -64,8 +67,8 @@ public:
 private:
   void sum_matrix();
 
+  bool has_rings;
   /// Of the plan.
-  double unsharpened_radius;
   double longest_wave;
   CellOperator matrix;
 };

@@ -33,7 +33,7 @@ template <bool is_complex>
 class Elimination
 {
 public:
-  Elimination(const Front &front, float threshold, float growth, std::vector<float> &scratch)
+  Elimination(const Front &front, float threshold, std::optional<float> growth, std::vector<float> &scratch)
       : front(front), n(front.size), stride(front.stride()), column_stride(front.column_stride()),
         threshold(threshold), growth(growth), scratch(scratch)
   {
@@ -105,7 +105,7 @@ private:
       store(values + part + start, load<Integers>(values + part + start) & lower);
     const double pivot_square = std::norm(std::complex<double>(entry(j, j)));
     const float bound = std::min(pivot_square / (threshold * threshold),
-                                 std::isinf(growth) ? growth : growth * std::sqrt(pivot_square));
+                                 growth ? *growth * std::sqrt(pivot_square) : infinity);
     Integers within = Integers{} - 1;
     for (Index i = start; i < n; i += 8)
     {
@@ -301,7 +301,7 @@ private:
   const std::size_t stride;
   const std::size_t column_stride;
   const float threshold;
-  const float growth;
+  const std::optional<float> growth;
   std::vector<float> &scratch;
   const BlasSizes blas = has_avx512() ? BlasSizes{8, 100, 16, 240} : BlasSizes{24, 200, 64, 120};
 };
@@ -392,7 +392,7 @@ float Front::largest_diagonal(Index first) const
 }
 
 Index Front::eliminate(Index first, Index candidates, float threshold, std::vector<float> &scratch,
-                       float growth) const
+                       std::optional<float> growth) const
 {
   Index pivots = first;
   if (is_real)

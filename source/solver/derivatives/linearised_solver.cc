@@ -117,8 +117,8 @@ void LinearisedSolver::find_changes(const SystemVariation &variation, const Cell
           slope = system.sharpening.sharpen_slope(cell, field.coefficients(cell));
           factor = sharpening_slope(cell).dot(variation[at.cell]);
         }
-        shot.second[r] =
-            moved.value(at) + factor_at(system, at) * factor * system.sharpening.value(slope, at.reference);
+        shot.second[r] = moved.value(at) +
+                         factor_at(field.order, at) * factor * system.sharpening.value(slope, at.reference);
       }
     for (std::size_t i = 0; i < shot.near_fields.size(); ++i)
       shot.near_fields[i].add_change(variation, change.weights.empty() ? 0 : change.weights[shot.number][i],

@@ -31,7 +31,7 @@ bool LinearisedSum::run(FrequencySolver &solver, const Tangent *change,
   const auto pass =
       [&](int order, const Tangent *moved, const LinearisedSolver::Respond &answer, Tangent *part)
   {
-    solver.set_order(order);
+    solver.set_order(order, survey.sources);
     LinearisedSolver linearised(solver, survey, varied);
     linearised.run(moved, answer, part, {});
     has_met_a_limit = has_met_a_limit || linearised.has_met_a_limit;

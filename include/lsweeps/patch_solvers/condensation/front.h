@@ -2,6 +2,8 @@
 
 #include <lsweeps/base/types.h>
 
+#include <optional>
+
 namespace lsweeps
 {
 struct Complement;
@@ -39,7 +41,7 @@ struct Front
   /// is lost.
   /// No pivot changes an entry by more than `growth`.
   Index eliminate(Index first, Index candidates, float threshold, std::vector<float> &scratch,
-                  float growth = float(infinity)) const;
+                  std::optional<float> growth = std::nullopt) const;
 
   /// From the row `first` on.
   float largest_diagonal(Index first) const;
