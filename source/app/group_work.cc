@@ -46,16 +46,18 @@ void GroupWork::write_fields(const Solution &solution, const Field &field, Field
     write_on_lattice(field, comm, job.output.npy, job.output.hdf5, stem);
 }
 
-void GroupWork::solve(const Plan &plan, int frequency, const std::vector<int> &sources)
+void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> &sources)
 {
-  log.line("Frequency ", plan.frequency(), " Hz (", frequency + 1, " of ", job.survey.frequencies.size(),
-           "): ", plan.text());
-  if (!kept || kept->first != frequency)
+  if (kept && kept->first != frequency)
   {
     kept.reset();
     trim_heap();
-    kept.emplace(frequency, Problem(plan));
   }
+  const Plan &plan = plans(frequency);
+  log.line("Frequency ", plan.frequency(), " Hz (", frequency + 1, " of ", job.survey.frequencies.size(),
+           "): ", plan.text());
+  if (!kept)
+    kept.emplace(frequency, Problem(plan));
   Problem &problem = kept->second;
   Survey part{{}, survey.receivers, survey.far_field_directions, survey.finds_focus, survey.focus_region};
   for (const int source : sources)

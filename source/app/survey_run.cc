@@ -127,13 +127,9 @@ void SurveyRun::form_groups(const Cluster &cluster)
       int(std::max_element(all.begin(), all.end(),
                            [](const Chore &a, const Chore &b) { return a.frequency < b.frequency; }) -
           all.begin());
-  results.groups = choose_groups(all, job.settings, cluster.ranks,
-                                 [&](int groups)
-                                 {
-                                   return simulation.plan(job.survey.frequencies[hardest], survey,
-                                                          for_one_of(groups, settings_at(hardest)),
-                                                          cluster.part(cluster.ranks / groups));
-                                 });
+  results.groups = choose_groups(
+      all, job.settings, cluster.ranks,
+      [&](int groups) { return plan(simulation, hardest, groups, cluster.part(cluster.ranks / groups)); });
   if (results.groups > 1 || job.settings.solver.groups > 1)
     log.line("Groups: ", results.groups, ", of ", cluster.ranks / results.groups,
              cluster.ranks % results.groups == 0 ? "" : " or more",
@@ -142,22 +138,19 @@ void SurveyRun::form_groups(const Cluster &cluster)
                                                          : "");
 }
 
-std::vector<Plan> SurveyRun::plan(const Simulation &of_group, const Cluster &cluster) const
+Plan SurveyRun::plan(const Simulation &of_group, int frequency, int groups, const Cluster &part) const
 {
-  std::vector<Plan> plans;
-  for (const double frequency : job.survey.frequencies)
-  {
-    const Settings settings = for_one_of(results.groups, settings_at(count(plans)));
-    plans.push_back(of_group.plan(frequency, survey, settings, cluster));
-  }
-  return plans;
+  return of_group.plan(job.survey.frequencies[frequency], survey, for_one_of(groups, settings_at(frequency)),
+                       part);
 }
 
 void SurveyRun::dry_run(const Cluster &cluster)
 {
   form_groups(cluster);
   const Cluster part = cluster.part(cluster.ranks / results.groups);
-  const std::vector<Plan> plans = plan(simulation, part);
+  std::vector<Plan> plans;
+  while (plans.size() < results.runs.size())
+    plans.push_back(plan(simulation, count(plans), results.groups, part));
   double fullest = 0;
   for (const Plan &own : plans)
   {
@@ -179,7 +172,7 @@ void SurveyRun::dry_run(const Cluster &cluster)
            ", on cores like this one");
 }
 
-void SurveyRun::open_store(const std::vector<Plan> &plans, bool resume)
+void SurveyRun::open_store(const std::vector<PlanOutline> &plans, bool resume)
 {
   const ResultStore::Inputs now = checksums_of_tables_and_mesh(parameters, comm);
   comm.on_root(
@@ -188,9 +181,11 @@ void SurveyRun::open_store(const std::vector<Plan> &plans, bool resume)
         for (const auto &[path, checksum] : now)
           if (checksum != checksums.at(path))
             refuse_file(parameters.values.at(path), "the file was changed while it was being read.");
-        std::transform(plans.begin(), plans.end(), std::back_inserter(choices), choices_of);
-        std::transform(plans.begin(), plans.end(), std::back_inserter(work_per_solve),
-                       std::mem_fn(&Plan::unknowns));
+        for (const PlanOutline &own : plans)
+        {
+          choices.push_back(own.choices);
+          work_per_solve.push_back(own.unknowns);
+        }
         std::vector<std::string> files = input_files(parameters, simulation);
         files.push_back(parameter_file);
         store.emplace(job.output.directory, result_inputs(parameters, simulation, checksums), files);
@@ -202,12 +197,8 @@ void SurveyRun::open_store(const std::vector<Plan> &plans, bool resume)
       });
 }
 
-void SurveyRun::resume_store(const std::vector<Plan> &plans)
+void SurveyRun::resume_store(const std::vector<PlanOutline> &plans)
 {
-  std::vector<SolverSettings> solvers;
-  solvers.reserve(plans.size());
-  for (const Plan &plan : plans)
-    solvers.push_back(plan.choices().solver);
   int loose = 0;
   int misread = 0;
   const auto first_of_shots = std::find_if(survey.sources.begin(), survey.sources.end(),
@@ -238,9 +229,9 @@ void SurveyRun::resume_store(const std::vector<Plan> &plans)
           return false;
         }
         // PETSc's options are no part of the inputs, and may have stopped a solve early.
-        const bool is_good = record.solution.convergence.residual <= 1.001 * solvers[frequency].tolerance ||
+        const bool is_good = record.solution.convergence.residual <= 1.001 * plans[frequency].tolerance ||
                              (record.petsc_options ? *record.petsc_options == as_utf8(results.petsc_options)
-                                                   : solvers[frequency].residual == Residual::preconditioned);
+                                                   : plans[frequency].residual == Residual::preconditioned);
         loose += is_good ? 0 : 1;
         return is_good;
       });
@@ -289,18 +280,16 @@ std::optional<std::string> SurveyRun::run(bool resume)
   std::ostringstream waiting_lines;
   std::ostream &own_stream = results.groups == 1 ? stream : waiting_lines;
   const Simulation of_group(simulation, group.handle(), &own_stream);
-  std::vector<Plan> plans;
-  dispatcher.run(results.groups,
-                 [&](int)
-                 {
-                   plans = plan(of_group, cluster.part(group.size()));
-                   for (const Plan &own : plans)
-                     of_group.check_memory(own);
-                 });
-  // The groups' warnings are alike.
-  if (const std::string warnings = std::exchange(waiting_lines, {}).str(); !warnings.empty())
-    log.line(trim(warnings));
-  open_store(plans, resume);
+  SharedPlans plans(
+      count(results.runs), results.groups,
+      [&](int frequency)
+      {
+        Plan own = plan(of_group, frequency, results.groups, cluster.part(group.size()));
+        of_group.check_memory(own);
+        return own;
+      },
+      dispatcher, waiting_lines, log);
+  open_store(plans.outlines, resume);
   if (job.output.png && !Canvas::draws_text())
     log.warn("the pictures have no labels, since LSweeps was built without cairo.");
   if (job.output.chooses_fields && !synthesis && results.has_many_solves())
@@ -313,7 +302,7 @@ std::optional<std::string> SurveyRun::run(bool resume)
   for (std::size_t f = 0; f < left.size(); ++f)
   {
     solves_left += left[f].solves = count(pending[f]);
-    work += left[f].solves * plans[f].unknowns();
+    work += left[f].solves * plans.outlines[f].unknowns;
   }
   countdown.emplace(work);
   const std::vector<Task> tasks = tasks_for(left, job.settings.dimension, results.groups);
@@ -333,7 +322,7 @@ std::optional<std::string> SurveyRun::run(bool resume)
       [&](int i)
       {
         const auto first = pending[tasks[i].frequency].begin() + tasks[i].first;
-        worker.solve(plans[tasks[i].frequency], tasks[i].frequency, {first, first + tasks[i].solves});
+        worker.solve(plans, tasks[i].frequency, {first, first + tasks[i].solves});
       },
       [&](std::string bytes)
       {

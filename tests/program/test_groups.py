@@ -133,3 +133,11 @@ except lsweeps.ConvergenceError:
     run = subprocess.run(["mpirun", "-n", "3", sys.executable, "-B", "-c", script], cwd=ROOT / "tests" / "program",
                          capture_output=True, text=True, timeout=600)
     assert run.returncode == 0 and run.stdout.count("raised") == 3, run.stderr
+
+
+def test_each_plan_warns_once_whichever_group_made_it(program):
+    settings = {**SURVEY, "Survey/Frequencies": "2:1:5", "Solver/Groups": 2, "Discretization/Estimate error": "false"}
+    needed = float(re.search(r"need about (\d+) MB",
+                             program({**settings, "Solver/Memory limit": 2}, ranks=2, status=2).errors)[1])
+    log = program({**settings, "Solver/Memory limit": 2 * 1.06 * needed}, ranks=2).log
+    assert sorted(re.findall(r"the run at (\d) Hz may run out of memory", log)) == list("2345")

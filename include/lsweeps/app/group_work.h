@@ -1,8 +1,7 @@
 #pragma once
 
 #include <lsweeps/app/progress.h>
-#include <lsweeps/app/run_record.h>
-#include <lsweeps/base/dispatcher.h>
+#include <lsweeps/app/shared_plans.h>
 #include <lsweeps/base/packet.h>
 #include <lsweeps/output/field_picture.h>
 
@@ -39,7 +38,7 @@ struct Report
 /// the group, and it refers to what it is given.
 struct GroupWork
 {
-  void solve(const Plan &plan, int frequency, const std::vector<int> &sources);
+  void solve(SharedPlans &plans, int frequency, const std::vector<int> &sources);
 
   const Job &job;
   const Survey &survey;

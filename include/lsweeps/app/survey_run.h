@@ -30,10 +30,10 @@ private:
   std::vector<Chore> chores() const;
   /// Sets the number of groups.
   void form_groups(const Cluster &cluster);
-  /// Of every frequency, before anything large is allocated.
-  std::vector<Plan> plan(const Simulation &of_group, const Cluster &cluster) const;
-  void open_store(const std::vector<Plan> &plans, bool resume);
-  void resume_store(const std::vector<Plan> &plans);
+  /// For one of so many groups, on its `part` of the cluster.
+  Plan plan(const Simulation &of_group, int frequency, int groups, const Cluster &part) const;
+  void open_store(const std::vector<PlanOutline> &plans, bool resume);
+  void resume_store(const std::vector<PlanOutline> &plans);
   /// By frequency, the sources that have no record.
   std::vector<std::vector<int>> pending_solves(bool resume) const;
   bool draws(int frequency, int source) const;
