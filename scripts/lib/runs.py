@@ -72,8 +72,9 @@ def fits(prm: Path, settings: Settings, ranks: int) -> bool:
 
 
 def run(prm: Path, settings: Settings, ranks: int = 1, cache: Optional[Path] = None) -> Run:
-    """With a cache, a run that was made before is not made again."""
-    key = hashlib.sha256(repr((prm.read_text(), settings, ranks)).encode()).hexdigest()
+    """With a cache, a run that this build has made before is not made again."""
+    built = (BUILD / "liblsweeps.so").stat().st_mtime
+    key = hashlib.sha256(repr((prm.read_text(), settings, ranks, built)).encode()).hexdigest()
     if cache and (cache / key).exists():
         return Run(**json.loads((cache / key).read_text()))
     with tempfile.TemporaryDirectory() as folder:
