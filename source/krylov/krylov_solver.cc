@@ -72,7 +72,7 @@ KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreco
 std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> x, SourceBatch next,
                                              const Monitor &monitor)
 {
-  if (system.unknowns * next.columns() > most_for_petsc)
+  if (system.unknowns * next.columns() > most_for_petsc || std::getenv("LSWEEPS_NO_KSP") != nullptr)
     return solve_without_ksp(b, x, next, monitor);
   MPI_Comm comm = system.comm.handle();
   if (!is_sound || !batch || batch->lanes != next.lanes || batch->blocks != next.blocks)

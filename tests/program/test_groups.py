@@ -10,6 +10,7 @@ import sys
 import numpy as np
 import pytest
 from conftest import ROOT, SPEED, SQUARE, error, points
+from exact import green
 
 SURVEY = {**SQUARE, "Survey/Frequencies": "2:1:8", "Survey/Sources": "0.3, 0.4; 0.6, 0.2", "Solver/Tolerance": 1e-8}
 
@@ -141,3 +142,15 @@ def test_each_plan_warns_once_whichever_group_made_it(program):
                              program({**settings, "Solver/Memory limit": 2}, ranks=2, status=2).errors)[1])
     log = program({**settings, "Solver/Memory limit": 2 * 1.06 * needed}, ranks=2).log
     assert sorted(re.findall(r"the run at (\d) Hz may run out of memory", log)) == list("2345")
+
+
+@pytest.mark.parametrize("dimension, ranks", [(2, 1), (3, 2)])
+def test_the_gmres_of_billions_of_unknowns(program, monkeypatch, dimension, ranks):
+    """It runs outside PETSc, whose indices are too short."""
+    sources, receivers = np.random.default_rng(1).uniform((0.1, 0.6), (0.4, 0.9), (3, dimension, 2)).transpose(2, 0, 1)
+    monkeypatch.setenv("LSWEEPS_NO_KSP", "1")
+    run = program({**SQUARE, "Dimension": dimension, "Domain/Upper corner": points([np.ones(dimension)]), "Solver/Groups": 1,
+                   "Survey/Sources": points(sources), "Survey/Receivers": points(receivers), "Discretization/Accuracy": 0.01,
+                   "Solver/Patches": ", ".join("2" * dimension)}, ranks=ranks, options=["-ksp_monitor"])
+    exact = green(10 * np.pi, np.linalg.norm(sources[:, None] - receivers, axis=2), dimension)
+    assert "KSP Residual" not in run.log and error(run.values, exact.ravel()) < 0.01
