@@ -6,7 +6,7 @@ build=${LSWEEPS_BUILD:-$root/build}
 build_packages=(g++ cmake ninja-build ccache lld pkg-config openmpi-bin libdeal.ii-dev libmumps-dev libopenblas-dev
   libtbb-dev zlib1g-dev libcairo2-dev fonts-dejavu-core libmatio-dev libnetcdf-dev libnifti2-dev libzip-dev
   python3-dev pybind11-dev python3-numpy python3-scipy)
-test_packages=(numdiff python3-pytest python3-h5py python3-netcdf4 python3-nibabel python3-matplotlib python3-mpi4py
+test_packages=(make numdiff python3-pytest python3-h5py python3-netcdf4 python3-nibabel python3-matplotlib python3-mpi4py
   python3-torch gmsh)
 # Debian 13 has none.
 if [ -r /etc/debian_version ] && [[ $(</etc/debian_version) == 12* ]]; then test_packages+=(python3-segyio); fi

@@ -3,11 +3,8 @@
 #include <lsweeps/app/command_line.h>
 #include <lsweeps/app/program.h>
 #include <lsweeps/app/survey_run.h>
-#include <lsweeps/base/limits.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/version.h>
-
-#include <unistd.h>
 
 #include <csignal>
 #include <iostream>
@@ -53,22 +50,6 @@ std::optional<std::string> run_command(const CommandLine &command, const Runtime
   for (const std::string &option : runtime.unused_options())
     log.warn("PETSc did not use the option ", excerpt(option), ". Our own options have two dashes.");
   return failure;
-}
-
-/// As it is loaded, OpenBLAS starts threads that we never use, and each maps a buffer or spins until it can.
-/// Only the environment prevents that, so under a limit on the address space the program starts again.
-void restart_without_blas_threads(std::vector<std::string> arguments)
-{
-  constexpr const char *variable = "OPENBLAS_NUM_THREADS";
-  if (const char *value = std::getenv(variable);
-      free_address_space() == infinity || (value != nullptr && value == std::string("1")))
-    return;
-  std::vector<char *> argv(arguments.size() + 1, nullptr);
-  std::transform(arguments.begin(), arguments.end(), argv.begin(),
-                 [](std::string &word) { return word.data(); });
-  // The threads of MPI would each reserve a heap of 64 MB.
-  if (setenv(variable, "1", 1) == 0 && setenv("MALLOC_ARENA_MAX", "1", 0) == 0)
-    execv("/proc/self/exe", argv.data());
 }
 
 ExitStatus run_and_report(const CommandLine &command, const Runtime &runtime)
@@ -117,15 +98,6 @@ ExitStatus run_program(const std::vector<std::string> &arguments)
 {
   // A limit on file size is reported as a failed write, like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
-  restart_without_blas_threads(arguments);
-  // MPI crashes if it cannot load its parts.
-  if (constexpr double for_mpi = 100 * megabyte; free_address_space() < for_mpi)
-  {
-    if (const char *rank = std::getenv("PMIX_RANK"); rank == nullptr || rank == std::string("0"))
-      std::cerr << "Error: the run does not fit in memory: the libraries nearly fill the limit on its "
-                   "address space (ulimit -v or -d). Raise that limit.\n";
-    return ExitStatus::bad_input;
-  }
   const CommandLine command(arguments);
   const Runtime runtime(command.petsc_arguments);
   return run_and_report(command, runtime);

@@ -150,7 +150,8 @@ void Gmres::cycle()
   const double floor = control.seams != nullptr ? most_gain_on_seams : most_gain;
   // From the left the recurrence decides, as in any GMRES: a recomputed value would only add the factors'
   // noise. From the right the true residual does, which may be a little larger.
-  const double margin = control.left ? 1 : .95;
+  const bool recurrence_decides = control.left && !control.preconditioner_varies;
+  const double margin = recurrence_decides ? 1 : .95;
   std::vector<double> previous(outcome.size(), infinity);
   for (bool has_stepped = control.seams != nullptr;; has_stepped = true)
   {
@@ -161,7 +162,7 @@ void Gmres::cycle()
     {
       const double needed =
           margin * std::max(control.relative_tolerance * initial[c], control.absolute_tolerance) / current[c];
-      is_settled[c] = is_settled[c] || (control.left && norms[c] <= needed && needed >= floor / 3);
+      is_settled[c] = is_settled[c] || (recurrence_decides && norms[c] <= needed && needed >= floor / 3);
       active[c] = active[c] && norms[c] > (needed < floor / 3 ? floor : needed);
     }
     if (std::find(active.begin(), active.end(), true) == active.end() ||

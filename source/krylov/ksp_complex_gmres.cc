@@ -30,6 +30,7 @@ void solve_columns(KSP ksp)
   control.left = ksp->pc_side == PC_LEFT;
   control.seams = control.left ? nullptr : state.seams;
   control.narrow_step = state.narrow_step;
+  control.preconditioner_varies = state.preconditioner_varies;
   control.relative_tolerance = ksp->rtol;
   control.absolute_tolerance = ksp->abstol;
   control.maximum_iterations = int(ksp->max_it);

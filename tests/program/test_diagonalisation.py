@@ -95,8 +95,10 @@ def test_a_near_field_that_reaches_into_thick_layers(program, cells):
     assert np.abs(outcome.values / exact.green(8 * np.pi, np.linalg.norm(offsets, axis=1), 3) - 1).max() < 0.01
 
 
-def test_petsc_cannot_move_a_varying_preconditioner_to_the_left(program):
-    outcome = program({**ROUGH, **MODES, "Solver/Tolerance": 1e-7}, options=["-ksp_pc_side", "left"])
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-7])
+def test_petsc_cannot_move_a_varying_preconditioner_to_the_left(program, tolerance):
+    outcome = program({**ROUGH, **MODES, "Solver/Tolerance": tolerance}, options=["-ksp_pc_side", "left"])
+    assert outcome.first["residuals"][0] < 20 * tolerance
     assert error(outcome.values, program({**ROUGH, "Solver/Method": "direct"}).values) < 2e-5
 
 

@@ -139,7 +139,7 @@ def limited(megabytes):
 def test_limit_on_the_address_space(program):
     settings = {**SQUARE, "Solver/Method": "direct", "Output/Fields": "none"}
     statuses = []
-    for megabytes in range(500, 1301, 200):
+    for megabytes in range(500, 1301, 100):
         run = subprocess.run(program.command(settings), cwd=program.folder, capture_output=True, text=True, timeout=60,
                              **limited(megabytes))
         statuses.append(run.returncode)

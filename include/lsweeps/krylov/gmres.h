@@ -26,6 +26,9 @@ public:
     /// Preconditions from the left, and stops on the preconditioned residual; otherwise flexibly from the
     /// right.
     bool left = false;
+    /// Inner iterations make the preconditioner slightly nonlinear, and the recurrence from the left too
+    /// hopeful.
+    bool preconditioner_varies = false;
     double relative_tolerance = 0;
     double absolute_tolerance = 0;
     int maximum_iterations = 0;

@@ -17,6 +17,7 @@ struct ComplexGmresState
   SourceBatch batch;
   SeamPreconditioner *seams = nullptr;
   Gmres::NarrowStep narrow_step;
+  bool preconditioner_varies = false;
   int restart = 200;
   /// Takes the iteration and the relative residual.
   std::function<void(int, double)> monitor;
