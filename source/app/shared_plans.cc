@@ -28,7 +28,9 @@ SharedPlans::SharedPlans(int frequencies, int groups, std::function<Plan(int)> m
       groups,
       [&](int group)
       {
-        for (int frequency = group; frequency < frequencies; frequency += groups)
+        // Lists mostly rise, and are dealt out from the top, so a group tends to plan what it will solve.
+        for (int frequency = (frequencies - 1 - group + groups) % groups; frequency < frequencies;
+             frequency += groups)
         {
           const Plan &plan = own.emplace(frequency, this->make(frequency)).first->second;
           const SolverSettings solver = plan.choices().solver;
