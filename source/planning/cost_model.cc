@@ -199,12 +199,17 @@ public:
   }
 
   /// The factors' size over that of the geometric ordering, as measured on two ranks at 43,000 unknowns in
-  /// 3D. Minimum degree falls further behind as a volume grows. In 2D all are within a few percent.
+  /// 3D. Minimum degree falls further behind as a volume grows. In 2D all are within a few percent up to a
+  /// million unknowns, and at 3.7 million AMF's are 1.53 times as large.
   double fill_of_ordering() const
   {
     const DirectOrdering ordering = settings.direct_ordering;
-    if (ordering == DirectOrdering::geometric || mesh.dim == 2)
+    if (ordering == DirectOrdering::geometric)
       return 1;
+    if (mesh.dim == 2)
+      return ordering == DirectOrdering::amd || ordering == DirectOrdering::amf
+                 ? std::cbrt(std::max(1., unknowns / 1e6))
+                 : 1;
     const double growth = std::pow(std::max(1., unknowns / 43e3), .12);
     return ordering == DirectOrdering::amd   ? 1.95 * growth
            : ordering == DirectOrdering::amf ? 1.55 * growth

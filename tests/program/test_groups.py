@@ -154,3 +154,13 @@ def test_the_gmres_of_billions_of_unknowns(program, monkeypatch, dimension, rank
                    "Solver/Patches": ", ".join("2" * dimension)}, ranks=ranks, options=["-ksp_monitor"])
     exact = green(10 * np.pi, np.linalg.norm(sources[:, None] - receivers, axis=2), dimension)
     assert "KSP Residual" not in run.log and error(run.values, exact.ravel()) < 0.01
+
+
+def test_the_plan_knows_the_fill_of_minimum_degree_in_a_large_plane(program):
+    """Marmousi with 3.7 million unknowns took 12,019 MB with amf, and 10,022 MB with the geometric ordering."""
+    large = {**SQUARE, "Survey/Frequencies": 318, "Discretization/Degree": 4, "Solver/Method": "direct",
+             "Discretization/Estimate error": "false"}
+    options = ["--dry-run", "--ranks", "2", "--node-memory", "64000"]
+    amf, geometric = (float(re.search(r"memory (\d+) MB", program({**large, "Solver/Direct ordering": name},
+                                                                  options=options).log)[1]) for name in ("amf", "geometric"))
+    assert 1.19 < amf / geometric < 1.4
