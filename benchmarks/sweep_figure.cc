@@ -19,8 +19,10 @@ int main(int argc, char **argv)
   settings.domain.upper_corner = {2000, 2000};
   settings.solver.patches = {5, 5};
   MediumAndMesh model(settings, comm, Log());
-  FrequencySolver solver(AccuracyPlan(settings, model, 14, {1, model.medium.domain()}, Machine(comm)).run(),
-                         model.medium, comm);
+  constexpr double frequency = 14;
+  FrequencySolver solver(
+      AccuracyPlan(settings, model, frequency, {1, model.medium.domain()}, Machine(comm)).run(), model.medium,
+      comm);
   const DiscreteSystem &system = solver.factors.system();
   const Scattering scattering(system);
   solver.factorise();
@@ -38,7 +40,7 @@ int main(int argc, char **argv)
     { return (visit.sweep | (e[0] < 0 ? 1 : 0) | (e[1] < 0 ? 2 : 0)) <= count(panels); };
     solver.factors.precondition(b, x, {});
     const WaveField wave(system, scattering, {x, {}, 0}, {{}, {}, 0}, {});
-    const Field::Implementation inside{wave, samplers, {}};
+    const Field::Implementation inside{wave, samplers, {}, frequency};
     const Field field(inside);
     Panel &panel =
         panels.emplace_back(Slice(field, 2, 0, 270).panel(field, Field::Quantity::total, source.points));
