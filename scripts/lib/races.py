@@ -95,8 +95,6 @@ def write_folded_reference() -> None:
 
 def rival(race: Race, ours: Run) -> str:
     settings: Settings = {**race.ours(), "Solver/Method": "direct", "Solver/Direct precision": "single"}
-    if len(race.source) == 2:
-        settings["Solver/Direct ordering"] = "amf"
     if not fits(race.prm, settings, 2):
         return "does not fit"
     result = run(race.prm, settings, 2)
