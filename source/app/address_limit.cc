@@ -1,5 +1,6 @@
 #include <lsweeps/app/address_limit.h>
 #include <lsweeps/app/program.h>
+#include <lsweeps/base/blas.h>
 
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -22,8 +23,8 @@ bool is_address_space_limited()
 
 bool has_room_to_start()
 {
-  // For one of OpenBLAS's buffers; and MPI crashes if it cannot load its parts.
-  constexpr std::size_t bytes = std::size_t(136 + 100) << 20;
+  // MPI crashes if it cannot load its parts.
+  constexpr std::size_t bytes = blas_buffer_bytes + (std::size_t(100) << 20);
   auto *const room =
       mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   return room != MAP_FAILED && munmap(room, bytes) == 0;

@@ -172,7 +172,7 @@ void SurveyRun::dry_run(const Cluster &cluster)
            ", on cores like this one");
 }
 
-void SurveyRun::open_store(const std::vector<PlanOutline> &plans, bool resume)
+void SurveyRun::open_store(bool resume)
 {
   const ResultStore::Inputs now = checksums_of_tables_and_mesh(parameters, comm);
   comm.on_root(
@@ -181,11 +181,6 @@ void SurveyRun::open_store(const std::vector<PlanOutline> &plans, bool resume)
         for (const auto &[path, checksum] : now)
           if (checksum != checksums.at(path))
             refuse_file(parameters.values.at(path), "the file was changed while it was being read.");
-        for (const PlanOutline &own : plans)
-        {
-          choices.push_back(own.choices);
-          work_per_solve.push_back(own.unknowns);
-        }
         std::vector<std::string> files = input_files(parameters, simulation);
         files.push_back(parameter_file);
         store.emplace(job.output.directory, result_inputs(parameters, simulation, checksums), files);
@@ -193,11 +188,11 @@ void SurveyRun::open_store(const std::vector<PlanOutline> &plans, bool resume)
           log.warn("the file system of '", printable(job.output.directory),
                    "' has no locks, so nothing keeps another run out of it.");
         if (resume)
-          resume_store(plans);
+          resume_store();
       });
 }
 
-void SurveyRun::resume_store(const std::vector<PlanOutline> &plans)
+void SurveyRun::resume_store()
 {
   int loose = 0;
   int misread = 0;
@@ -229,9 +224,10 @@ void SurveyRun::resume_store(const std::vector<PlanOutline> &plans)
           return false;
         }
         // PETSc's options are no part of the inputs, and may have stopped a solve early.
-        const bool is_good = record.solution.convergence.residual <= 1.001 * plans[frequency].tolerance ||
-                             (record.petsc_options ? *record.petsc_options == as_utf8(results.petsc_options)
-                                                   : plans[frequency].residual == Residual::preconditioned);
+        const bool is_good =
+            record.solution.convergence.residual <= 1.001 * outlines[frequency].tolerance ||
+            (record.petsc_options ? *record.petsc_options == as_utf8(results.petsc_options)
+                                  : outlines[frequency].residual == Residual::preconditioned);
         loose += is_good ? 0 : 1;
         return is_good;
       });
@@ -289,7 +285,8 @@ std::optional<std::string> SurveyRun::run(bool resume)
         return own;
       },
       dispatcher, waiting_lines, log);
-  open_store(plans.outlines, resume);
+  outlines = std::move(plans.outlines);
+  open_store(resume);
   if (job.output.png && !Canvas::draws_text())
     log.warn("the pictures have no labels, since LSweeps was built without cairo.");
   if (job.output.chooses_fields && !synthesis && results.has_many_solves())
@@ -302,7 +299,7 @@ std::optional<std::string> SurveyRun::run(bool resume)
   for (std::size_t f = 0; f < left.size(); ++f)
   {
     solves_left += left[f].solves = count(pending[f]);
-    work += left[f].solves * plans.outlines[f].unknowns;
+    work += left[f].solves * outlines[f].unknowns;
   }
   countdown.emplace(work);
   const std::vector<Task> tasks = tasks_for(left, job.settings.dimension, results.groups);
@@ -346,7 +343,8 @@ void SurveyRun::take(Report report)
                  ? ""
                  : text("Frequency ", run.frequency, " Hz, continued\n"),
              report.lines.substr(0, report.lines.size() - 1));
-  if (!report.choices.empty() && std::exchange(choices[report.frequency], report.choices) != report.choices)
+  if (!report.choices.empty() &&
+      std::exchange(outlines[report.frequency].choices, report.choices) != report.choices)
     has_new_choices = true;
   if (report.kind == Report::Kind::begins || report.kind == Report::Kind::solved)
   {
@@ -363,7 +361,7 @@ void SurveyRun::take(Report report)
     // gets none, so that it is tried again.
     report.record.petsc_options = results.petsc_options;
     store->save(results, report.frequency, report.source, report.record, report.shortfall.empty());
-    countdown->add(work_per_solve[report.frequency]);
+    countdown->add(outlines[report.frequency].unknowns);
     --solves_left;
   }
   if (report.kind != Report::Kind::batch_done)
@@ -403,6 +401,8 @@ void SurveyRun::finish()
 void SurveyRun::write_parameters()
 {
   has_new_choices = false;
+  std::vector<Choices> choices(outlines.size());
+  std::transform(outlines.begin(), outlines.end(), choices.begin(), std::mem_fn(&PlanOutline::choices));
   Parameters resolved = resolved_parameters(parameters, simulation, choices);
   if (job.output.chooses_fields && !results.has_many_solves())
     resolved.values.at("Output/Fields") = "png";

@@ -58,8 +58,7 @@ void prepare_blas()
 
 int claim_blas_buffers(int threads)
 {
-  // With a thread's stack.
-  constexpr double buffer_bytes = 136 * megabyte;
+  constexpr double buffer_bytes = blas_buffer_bytes;
   static int claimed = 0;
   const double room = free_address_space();
   if (room == infinity)

@@ -95,7 +95,7 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
   check_petsc(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(pc), PCSHELL, &is_ours));
   state->seams = is_ours == PETSC_TRUE ? seams() : nullptr;
   state->narrow_step = is_ours == PETSC_TRUE ? narrow_step() : nullptr;
-  state->preconditioner_varies = settings.patch_solver == PatchSolverKind::diagonalisation;
+  state->preconditioner_varies = sweeps != nullptr && sweeps->varies();
   state->batch = next;
   state->monitor = monitor;
   // A direct solve comes first, and GMRES only refines it where it falls short.

@@ -45,9 +45,9 @@ void FactorisedSystem::release()
   preconditioner.reset();
 }
 
-void FactorisedSystem::set_order(int order)
+void FactorisedSystem::set_order(int order, bool has_rings)
 {
-  system().set_order(order);
+  system().set_order(order, has_rings);
   if (board)
     board->set_order(order);
 }

@@ -62,16 +62,18 @@ void FrequencySolver::set_medium(Medium &medium)
 
 void FrequencySolver::set_order(int order, Span<const Source> summed)
 {
-  plan.mesh.has_rings = std::any_of(summed.begin(), summed.end(), has_points_off_axis);
-  factors.system().set_rings(plan.mesh.has_rings);
-  if (plan.mesh.order.value_or(order) == order)
+  if (!plan.mesh.order)
     return;
   const ThreadScope threads(plan.threads);
   const Stopwatch watch;
-  krylov.reset();
-  factors.release();
-  factors.set_order(order);
+  if (plan.mesh.order != order)
+  {
+    krylov.reset();
+    factors.release();
+  }
   plan.mesh.order = order;
+  plan.mesh.has_rings = std::any_of(summed.begin(), summed.end(), has_points_off_axis);
+  factors.set_order(order, plan.mesh.has_rings);
   times["setup"] += watch.seconds();
 }
 

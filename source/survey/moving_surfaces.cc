@@ -9,7 +9,7 @@ void load_transducers(const DiscreteSystem &system, const Locator &locator, cons
   if (source.transducers.empty())
     return;
   const Complex omega = system.damped_omega();
-  const int order = system.stretch.order.value_or(0);
+  const int order = system.order();
   std::vector<Point> points;
   std::vector<Complex> weights;
   for (const Transducer &transducer : source.transducers)

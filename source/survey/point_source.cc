@@ -38,7 +38,7 @@ std::vector<Complex> point_load(const DiscreteSystem &system, const Cell &cell, 
 
 std::vector<Complex> point_load(const DiscreteSystem &system, const Location &location, Firing firing)
 {
-  const int order = system.stretch.order.value_or(0);
+  const int order = system.order();
   if (firing.dipole && location.is_mirrored)
     (*firing.dipole)[0] *= -1;
   firing.weight *= sign_at(order, location);
@@ -70,7 +70,7 @@ void load_receivers(const DiscreteSystem &system, const std::vector<Location> &l
   for (std::size_t i = 0; i < locations.size(); ++i)
     if (const Index cell = locations[i].cell; cell != no_index)
     {
-      add_scaled(load, factor_at(system.stretch.order.value_or(0), locations[i]) * weights[i],
+      add_scaled(load, factor_at(system.order(), locations[i]) * weights[i],
                  system.sharpening.point_load(locations[i].reference));
       if (i + 1 < locations.size() && locations[i + 1].cell == cell)
         continue;

@@ -22,10 +22,11 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
       speed_range(plan.speed_range), omega(plan.omega),
       step(plan.cell_size_for(speed_range[0]) / plan.degree), stretch(plan.stretch()),
       sharpening(cells.element, omega * std::sqrt(std::max(0., (plan.phase * plan.phase).real()))),
-      unknowns(comm.sum(numbering.owned())), has_rings(plan.has_rings),
-      longest_wave(2 * pi * speed_range[1] / omega), matrix(empty_operator())
+      unknowns(comm.sum(numbering.owned())), longest_wave(2 * pi * speed_range[1] / omega),
+      matrix(empty_operator())
 {
-  set_rings(has_rings);
+  if (stretch.order)
+    set_order(*stretch.order, plan.has_rings);
   sum_matrix();
 }
 
@@ -37,20 +38,15 @@ void DiscreteSystem::set_medium(Medium &medium)
   sum_matrix();
 }
 
-void DiscreteSystem::set_order(int order)
+void DiscreteSystem::set_order(int order, bool has_rings)
 {
+  // Beyond this, order^2 / radius^2 is under a tenth of k^2.
+  sharpening.least_radius = has_rings ? infinity : order * longest_wave / 2;
+  if (stretch.order == order)
+    return;
   matrix = empty_operator();
   stretch.order = order;
-  set_rings(has_rings);
   sum_matrix();
-}
-
-void DiscreteSystem::set_rings(bool are_present)
-{
-  has_rings = are_present;
-  // Beyond this, order^2 / radius^2 is under a tenth of k^2.
-  if (stretch.order)
-    sharpening.least_radius = has_rings ? infinity : *stretch.order * longest_wave / 2;
 }
 
 std::vector<double> DiscreteSystem::ghosts_of(Span<const double> x, SourceBatch batch) const

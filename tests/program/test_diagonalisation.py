@@ -96,7 +96,7 @@ def test_a_near_field_that_reaches_into_thick_layers(program, cells):
 
 
 @pytest.mark.parametrize("tolerance", [1e-6, 1e-7])
-def test_petsc_cannot_move_a_varying_preconditioner_to_the_left(program, tolerance):
+def test_a_varying_preconditioner_on_the_left_reaches_the_tolerance(program, tolerance):
     outcome = program({**ROUGH, **MODES, "Solver/Tolerance": tolerance}, options=["-ksp_pc_side", "left"])
     assert outcome.first["residuals"][0] < 20 * tolerance
     assert error(outcome.values, program({**ROUGH, "Solver/Method": "direct"}).values) < 2e-5

@@ -32,8 +32,8 @@ private:
   void form_groups(const Cluster &cluster);
   /// For one of so many groups, on its `part` of the cluster.
   Plan plan(const Simulation &of_group, int frequency, int groups, const Cluster &part) const;
-  void open_store(const std::vector<PlanOutline> &plans, bool resume);
-  void resume_store(const std::vector<PlanOutline> &plans);
+  void open_store(bool resume);
+  void resume_store();
   /// By frequency, the sources that have no record.
   std::vector<std::vector<int>> pending_solves(bool resume) const;
   bool draws(int frequency, int source) const;
@@ -64,9 +64,9 @@ private:
   /// The rest is whole on the root alone.
   Results results;
   std::optional<ResultStore> store;
-  std::vector<Choices> choices;
+  /// By frequency, with the choices that its solves last reported.
+  std::vector<PlanOutline> outlines;
   bool has_new_choices = true;
-  std::vector<double> work_per_solve;
   std::optional<Countdown> countdown;
   int solves_left = 0;
   /// By the frequencies that missed their accuracy.

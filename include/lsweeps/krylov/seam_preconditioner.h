@@ -23,5 +23,7 @@ public:
   virtual void apply_with(Span<const float> loads, Span<float> source, SourceBatch batch) = 0;
   /// For each row of a vector on the seams, its row in a whole vector.
   virtual const std::vector<Index> &seam_rows() const = 0;
+  /// Whether M is linear only up to the tolerance of iterations within it.
+  virtual bool varies() const { return false; }
 };
 } // namespace lsweeps

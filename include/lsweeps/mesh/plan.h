@@ -109,7 +109,7 @@ struct MeshPlan
   std::array<BoundaryCondition, 6> sides{};
   /// As Stretch::order.
   std::optional<int> order;
-  /// As DiscreteSystem::set_rings().
+  /// As for DiscreteSystem::set_order().
   bool has_rings = false;
 
   /// The faces of the base cells, which are those before any refinement, with the layer. Any other mesh than

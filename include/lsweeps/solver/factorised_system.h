@@ -17,8 +17,8 @@ public:
 
   void factorise();
   void release();
-  /// After that: turns to another azimuthal order.
-  void set_order(int order);
+  /// As DiscreteSystem::set_order(). Another order needs release() first.
+  void set_order(int order, bool has_rings);
   /// An approximate inverse of the operator, on the owned rows.
   void precondition(Span<const double> source, Span<double> output, SourceBatch batch);
   /// Counts of the work done so far, by name.

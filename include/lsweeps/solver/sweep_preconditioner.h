@@ -24,6 +24,7 @@ public:
   std::size_t load_rows() const override { return all_load_rows; }
   void apply_with(Span<const float> loads, Span<float> source, SourceBatch batch) override;
   const std::vector<Index> &seam_rows() const override { return rows_on_seams; }
+  bool varies() const override { return inner_tolerance.relative > 0; }
   std::size_t factor_bytes() const;
   Index factorised_patches() const;
 

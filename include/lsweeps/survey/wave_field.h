@@ -12,8 +12,8 @@ public:
   /// With an `incident` wave the solution is the scattered field.
   WaveField(const DiscreteSystem &system, const Scattering &scattering, Column<const double> owned,
             Column<const double> ghosts, std::optional<PlaneWave> incident)
-      : system(system), incident(incident), order(system.stretch.order.value_or(0)), scattering(scattering),
-        owned(owned), ghosts(ghosts)
+      : system(system), incident(incident), order(system.order()), scattering(scattering), owned(owned),
+        ghosts(ghosts)
   {
   }
 

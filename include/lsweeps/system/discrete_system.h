@@ -24,13 +24,13 @@ public:
 
   /// Collective. Projects another medium onto the same cells.
   void set_medium(Medium &medium);
-  /// Turns to another azimuthal order.
-  void set_order(int order);
-  /// Says whether the present order is a term of a sum with point sources off the axis. Each term is singular
-  /// on their circles, and that cancels only if none is sharpened, since the higher ones cannot be.
-  void set_rings(bool are_present);
+  /// Turns to an azimuthal order. In a sum with point sources off the axis (`has_rings`) each term is
+  /// singular on their circles, and that cancels only if none is sharpened, since the higher ones cannot be.
+  void set_order(int order, bool has_rings);
 
   Complex damped_omega() const { return omega * stretch.phase; }
+  /// The azimuthal order, or 0 where there is no axis.
+  int order() const { return stretch.order.value_or(0); }
   /// Of integrals within the domain: the length of the circle that a point stands for, or 1.
   double weight_at(const Point &point) const { return stretch.order ? 2 * pi * point[0] : 1; }
   /// A cell's row for each of its DoFs.
@@ -67,7 +67,6 @@ public:
 private:
   void sum_matrix();
 
-  bool has_rings;
   /// Of the plan.
   double longest_wave;
   CellOperator matrix;
