@@ -26,7 +26,8 @@ def trapped() -> None:
     rows = []
     for name, settings in cases.items():
         ours = run(SALT, square | settings)
-        theirs = run(SALT, square | settings | {"Solver/Method": "direct"}, 2)
+        theirs = min((run(SALT, square | settings | {"Solver/Method": "direct", "Solver/Direct ordering": ordering}, 2)
+                      for ordering in ("geometric", "amf")), key=lambda result: result.wall_seconds)
         rows.append([name, f"{ours.unknowns:,}", f"{ours.wall_seconds:.1f} s, {ours.memory_mb:.0f} MB", ours.count(),
                      f"{theirs.wall_seconds:.1f} s, {theirs.memory_mb:.0f} MB", f"{theirs.wall_seconds / ours.wall_seconds:.1f}"])
     publish("performance.md", "trapped",
