@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include <cstring>
+#include <random>
 #include <set>
 
 namespace lsweeps
@@ -28,6 +29,16 @@ bool is_alone()
   return (variable("OMPI_COMM_WORLD_SIZE") + variable("PMIX_RANK") + variable("PMI_RANK") +
           variable("SLURM_STEP_ID"))
       .empty();
+}
+
+/// Open MPI 4 gives all lone processes one scratch folder, which the first to end removes while another
+/// starts. It makes and removes this one instead.
+std::string own_session_folder()
+{
+  std::string parent = "/tmp";
+  for (const char *name : {"TMP", "TEMP", "TMPDIR", "OMPI_MCA_orte_tmpdir_base"})
+    parent = variable(name).empty() ? parent : variable(name);
+  return text(parent, "/ompi.lsweeps.", getpid(), ".", std::random_device()());
 }
 
 /// When it ends, it removes the variables that MPI has added. With them, no child of this process could start
@@ -65,6 +76,7 @@ public:
     if (is_alone())
     {
       suggest("OMPI_MCA_ess_singleton_isolated", "1");
+      suggest("OMPI_MCA_orte_top_session_dir", own_session_folder().c_str());
       suggest("OMPI_MCA_btl", "self");
       suggest("HWLOC_PLUGINS_PATH", "");
     }
