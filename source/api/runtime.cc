@@ -32,7 +32,8 @@ bool is_alone()
 }
 
 /// Open MPI 4 gives all lone processes one scratch folder, which the first to end removes while another
-/// starts. It makes and removes this one instead.
+/// starts. It makes and removes this one instead, in the parent that it would choose: unlike
+/// temp_directory_path(), it heeds a setting of its own and creates a parent that is missing.
 std::string own_session_folder()
 {
   std::string parent = "/tmp";

@@ -65,11 +65,11 @@ Choices choices_of(const Plan &plan)
 }
 
 Parameters resolved_parameters(Parameters parameters, const Simulation &simulation,
-                               const std::vector<Choices> &choices)
+                               const std::vector<PlanOutline> &outlines)
 {
   std::map<std::string, std::vector<std::string>> chosen;
-  for (const Choices &own : choices)
-    for (const auto &[path, value] : own)
+  for (const PlanOutline &outline : outlines)
+    for (const auto &[path, value] : outline.choices)
       chosen[path].push_back(value);
   // Each rank takes one number of threads at all frequencies.
   chosen["Solver/Threads"].resize(1);

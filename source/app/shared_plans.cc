@@ -22,7 +22,7 @@ struct Planned
 
 SharedPlans::SharedPlans(int frequencies, int groups, std::function<Plan(int)> make, Dispatcher &dispatcher,
                          std::ostringstream &waiting_lines, const Log &log)
-    : outlines(frequencies), make(std::move(make)), waiting_lines(waiting_lines)
+    : gathered(frequencies), make(std::move(make)), waiting_lines(waiting_lines)
 {
   dispatcher.run(
       groups,
@@ -47,7 +47,7 @@ SharedPlans::SharedPlans(int frequencies, int groups, std::function<Plan(int)> m
         Packet packet(std::move(bytes));
         Planned planned;
         planned.pass(packet);
-        outlines[planned.frequency] = std::move(planned.outline);
+        gathered[planned.frequency] = std::move(planned.outline);
         if (!planned.warnings.empty())
           log.line(trim(planned.warnings));
       });

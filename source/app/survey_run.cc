@@ -285,7 +285,7 @@ std::optional<std::string> SurveyRun::run(bool resume)
         return own;
       },
       dispatcher, waiting_lines, log);
-  outlines = std::move(plans.outlines);
+  outlines = plans.outlines();
   open_store(resume);
   if (job.output.png && !Canvas::draws_text())
     log.warn("the pictures have no labels, since LSweeps was built without cairo.");
@@ -401,9 +401,7 @@ void SurveyRun::finish()
 void SurveyRun::write_parameters()
 {
   has_new_choices = false;
-  std::vector<Choices> choices(outlines.size());
-  std::transform(outlines.begin(), outlines.end(), choices.begin(), std::mem_fn(&PlanOutline::choices));
-  Parameters resolved = resolved_parameters(parameters, simulation, choices);
+  Parameters resolved = resolved_parameters(parameters, simulation, outlines);
   if (job.output.chooses_fields && !results.has_many_solves())
     resolved.values.at("Output/Fields") = "png";
   write_whole_file(std::filesystem::path(job.output.directory) / "parameters.prm",

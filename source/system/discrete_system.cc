@@ -26,7 +26,7 @@ DiscreteSystem::DiscreteSystem(Cells rank_cells, std::vector<Index> home_cells, 
       matrix(empty_operator())
 {
   if (stretch.order)
-    set_order(*stretch.order, plan.has_rings);
+    limit_sharpening(*stretch.order, plan.has_rings);
   sum_matrix();
 }
 
@@ -38,10 +38,15 @@ void DiscreteSystem::set_medium(Medium &medium)
   sum_matrix();
 }
 
-void DiscreteSystem::set_order(int order, bool has_rings)
+void DiscreteSystem::limit_sharpening(int order, bool has_rings)
 {
   // Beyond this, order^2 / radius^2 is under a tenth of k^2.
   sharpening.least_radius = has_rings ? infinity : order * longest_wave / 2;
+}
+
+void DiscreteSystem::set_order(int order, bool has_rings)
+{
+  limit_sharpening(order, has_rings);
   if (stretch.order == order)
     return;
   matrix = empty_operator();

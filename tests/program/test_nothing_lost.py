@@ -7,6 +7,7 @@ import os
 import re
 import resource
 import signal
+import socket
 import subprocess
 import zlib
 from xml.etree import ElementTree
@@ -172,3 +173,13 @@ def test_results_are_streamed_and_planned(program):
     few = program({**settings, "Survey/Source file": "", "Survey/Sources": "0.5, 0.5"})
     # Holding the values would take 18 MB more.
     assert many.summary["peak_memory_mb"] < min(1.1 * planned, few.summary["peak_memory_mb"] + 9)
+
+
+def test_runs_side_by_side_share_no_scratch_folder(program, tmp_path_factory):
+    """A file stands where Open MPI 4 would make the folder of all lone processes."""
+    scratch = tmp_path_factory.mktemp("scratch")
+    shared = scratch / f"ompi.{socket.gethostname().split('.')[0]}.{os.geteuid()}"
+    shared.mkdir()
+    (shared / "jf.0").touch()
+    program(SQUARE, env={**os.environ, "TMPDIR": str(scratch)})
+    assert (shared / "jf.0").is_file() and not list(scratch.glob("*lsweeps*"))

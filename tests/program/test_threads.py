@@ -1,11 +1,10 @@
 """One process uses all cores, and they change no bit of the result."""
 
 import os
-import socket
 
 import numpy as np
 import pytest
-from conftest import ROOT, SPEED, SQUARE, error
+from conftest import ROOT, SPEED, error
 
 pytestmark = pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="only one core is allowed")
 
@@ -53,13 +52,3 @@ def test_an_error_on_any_thread_is_one_message(program):
     messages = {program.refuses({**hole, THREADS: threads}).errors for threads in (1, 2)}
     assert len(messages) == 1
     program.refuses({**PLANE, THREADS: 0}, "Solver/Threads")
-
-
-def test_runs_side_by_side_share_no_scratch_folder(program, tmp_path_factory):
-    """A file stands where Open MPI 4 would make the folder of all lone processes."""
-    scratch = tmp_path_factory.mktemp("scratch")
-    shared = scratch / f"ompi.{socket.gethostname().split('.')[0]}.{os.geteuid()}"
-    shared.mkdir()
-    (shared / "jf.0").touch()
-    program(SQUARE, env={**os.environ, "TMPDIR": str(scratch)})
-    assert (shared / "jf.0").is_file() and not list(scratch.glob("*lsweeps*"))

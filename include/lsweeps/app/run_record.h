@@ -12,9 +12,18 @@ namespace lsweeps
 using Choices = std::map<std::string, std::string>;
 Choices choices_of(const Plan &plan);
 
+/// What the first rank needs of a frequency's plan.
+struct PlanOutline
+{
+  double unknowns = 0;
+  double tolerance = 0;
+  Residual residual{};
+  Choices choices;
+};
+
 /// The parameters with every `auto` replaced by what was chosen at each frequency.
 Parameters resolved_parameters(Parameters parameters, const Simulation &simulation,
-                               const std::vector<Choices> &choices);
+                               const std::vector<PlanOutline> &outlines);
 
 /// The files that the parameters name, and those that they name in turn.
 std::vector<std::string> input_files(const Parameters &parameters, const Simulation &simulation);

@@ -7,15 +7,6 @@
 
 namespace lsweeps
 {
-/// What the first rank needs of a frequency's plan.
-struct PlanOutline
-{
-  double unknowns = 0;
-  double tolerance = 0;
-  Residual residual{};
-  Choices choices;
-};
-
 /// The plans of a survey's frequencies. The groups share out the planning, which would otherwise outlast the
 /// solves where groups are many.
 class SharedPlans
@@ -31,9 +22,10 @@ public:
   const Plan &operator()(int frequency);
 
   /// On the first rank.
-  std::vector<PlanOutline> outlines;
+  const std::vector<PlanOutline> &outlines() const { return gathered; }
 
 private:
+  std::vector<PlanOutline> gathered;
   std::function<Plan(int)> make;
   std::ostringstream &waiting_lines;
   std::map<int, Plan> own;

@@ -65,6 +65,7 @@ public:
   const double unknowns;
 
 private:
+  void limit_sharpening(int order, bool has_rings);
   void sum_matrix();
 
   /// Of the plan.
