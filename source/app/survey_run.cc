@@ -184,9 +184,8 @@ void SurveyRun::open_store(bool resume)
         std::vector<std::string> files = input_files(parameters, simulation);
         files.push_back(parameter_file);
         store.emplace(job.output.directory, result_inputs(parameters, simulation, checksums), files);
-        if (!store->keeps_others_out())
-          log.warn("the file system of '", printable(job.output.directory),
-                   "' has no locks, so nothing keeps another run out of it.");
+        if (const std::optional<std::string> weakness = store->weakness_of_lock())
+          log.warn("the file system of '", printable(job.output.directory), "' ", *weakness);
         if (resume)
           resume_store();
       });

@@ -1,14 +1,32 @@
+#include <lsweeps/base/strings.h>
 #include <lsweeps/output/directory_lock.h>
 
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <fstream>
 
 namespace lsweeps
 {
+std::optional<std::string> option_that_hides_locks(std::istream &mounts, dev_t device)
+{
+  const std::string numbers = text(major(device), ":", minor(device));
+  // By proc(5), the third field is the device, and the last holds the file system's own options.
+  for (std::string line; std::getline(mounts, line);)
+    if (const std::vector<std::string_view> fields = split(line, ' ');
+        fields.size() > 3 && fields[2] == numbers)
+      for (const std::string_view option : split(fields.back(), ','))
+        // The last is Lustre's; for the others see nfs(5).
+        if (option == "nolock" || option == "local_lock=all" || option == "local_lock=posix" ||
+            option == "localflock")
+          return std::string(option);
+  return std::nullopt;
+}
+
 DirectoryLock::DirectoryLock(const std::filesystem::path &directory)
     : path(directory / ".lsweeps.lock"), of_directory(open(directory.c_str(), O_RDONLY | O_CLOEXEC))
 {
@@ -33,6 +51,17 @@ DirectoryLock::DirectoryLock(const std::filesystem::path &directory)
     if (fstat(of_file, &ours) == 0 && stat(path.c_str(), &named) == 0 && ours.st_ino == named.st_ino)
       state = State::held;
   }
+}
+
+std::optional<std::string> DirectoryLock::weakness() const
+{
+  struct stat file = {};
+  if (state == State::unknown || fstat(of_file, &file) != 0)
+    return "has no locks, so nothing keeps another run out of it.";
+  std::ifstream mounts("/proc/self/mountinfo");
+  if (const std::optional<std::string> option = option_that_hides_locks(mounts, file.st_dev))
+    return text("is mounted with '", *option, "', so nothing keeps a run on another host out of it.");
+  return std::nullopt;
 }
 
 DirectoryLock::~DirectoryLock()

@@ -33,7 +33,7 @@ public:
   void clear(int frequency, int source);
   /// Adds a solve to `results`. Its record is kept if it has converged and `is_final`.
   void save(Results &results, int frequency, int source, const SolveRecord &record, bool is_final);
-  bool keeps_others_out() const { return lock->state == DirectoryLock::State::held; }
+  std::optional<std::string> weakness_of_lock() const { return lock->weakness(); }
 
   const SolutionSpool &values() const { return *spool; }
 
