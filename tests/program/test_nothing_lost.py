@@ -175,11 +175,10 @@ def test_results_are_streamed_and_planned(program):
     assert many.summary["peak_memory_mb"] < min(1.1 * planned, few.summary["peak_memory_mb"] + 9)
 
 
-def test_runs_side_by_side_share_no_scratch_folder(program, tmp_path_factory):
-    """A file stands where Open MPI 4 would make the folder of all lone processes."""
+def test_a_run_leaves_the_scratch_folder_of_another_alone(program, tmp_path_factory):
+    """Open MPI gives all lone processes this folder, and one that is starting has just made it."""
     scratch = tmp_path_factory.mktemp("scratch")
-    shared = scratch / f"ompi.{socket.gethostname().split('.')[0]}.{os.geteuid()}"
-    shared.mkdir()
-    (shared / "jf.0").touch()
+    shared = scratch / f"ompi.{socket.gethostname().split('.')[0]}.{os.geteuid()}" / "jf.0"
+    shared.mkdir(parents=True)
     program(SQUARE, env={**os.environ, "TMPDIR": str(scratch)})
-    assert (shared / "jf.0").is_file() and not list(scratch.glob("*lsweeps*"))
+    assert shared.is_dir() and not list(scratch.glob("*lsweeps*"))
