@@ -40,7 +40,7 @@ int main(int argc, char **argv)
     { return (visit.sweep | (e[0] < 0 ? 1 : 0) | (e[1] < 0 ? 2 : 0)) <= count(panels); };
     solver.factors.precondition(b, x, {});
     const WaveField wave(system, scattering, {x, {}, 0}, {{}, {}, 0}, {});
-    const Field::Implementation inside{wave, samplers, {}, frequency};
+    const Field::Implementation inside{wave, samplers, {}, frequency, source, solver.near_field, {}};
     const Field field(inside);
     Panel &panel =
         panels.emplace_back(Slice(field, 2, 0, 270).panel(field, Field::Quantity::total, source.points));

@@ -107,6 +107,8 @@ void bind_surveys(py::module_ &module)
       .def_readwrite("far_field_directions", &Survey::far_field_directions)
       .def_readwrite("finds_focus", &Survey::finds_focus)
       .def_readwrite("focus_region", &Survey::focus_region)
+      .def_readwrite("wants_fields", &Survey::wants_fields)
+      .def_readwrite("wants_levels", &Survey::wants_levels)
       .def("part",
            [](Survey survey, int first, int solves)
            {

@@ -20,7 +20,7 @@ enum class Output
   far_field,
   field,
   backscatter,
-  /// Its position, amplitude and widths.
+  /// Its position, amplitude and widths, and whether it lies at its region's edge.
   focus
 };
 
@@ -28,9 +28,9 @@ std::vector<Complex> part_of(Solution solution, const Field &field, Output outpu
 {
   if (const std::optional<Focus> &focus = solution.focus; output == Output::focus && focus)
     return {focus->position[0], focus->position[1], focus->position[2], focus->amplitude,
-            focus->widths[0],   focus->widths[1],   focus->widths[2]};
+            focus->widths[0],   focus->widths[1],   focus->widths[2],   double(focus->is_at_edge)};
   if (output == Output::focus || output == Output::backscatter)
-    return output == Output::focus ? std::vector<Complex>(7, std::nan(""))
+    return output == Output::focus ? std::vector<Complex>(8, std::nan(""))
                                    : std::vector{solution.backscatter.value_or(std::nan(""))};
   return std::move(output == Output::far_field                             ? solution.far_field
                    : output == Output::scattered && field.has_plane_wave() ? solution.scattered
@@ -125,6 +125,10 @@ void bind_solvers(py::module_ &module)
       .value("field", Output::field)
       .value("backscatter", Output::backscatter)
       .value("focus", Output::focus);
+  py::enum_<MeshUse>(module, "MeshUse")
+      .value("one_medium", MeshUse::one_medium)
+      .value("many_media", MeshUse::many_media)
+      .value("adaptive", MeshUse::adaptive);
   module.def("has_room", has_room);
   py::class_<Plan>(module, "Plan")
       .def_property_readonly("memory", &Plan::memory)
@@ -168,19 +172,13 @@ void bind_solvers(py::module_ &module)
                  });
            });
   py::class_<Problem>(module, "Problem")
-      .def(py::init(
-          [](const Plan &plan, bool keeps_mesh) {
-            return released(
-                [&] { return Problem(plan, keeps_mesh ? MeshUse::many_media : MeshUse::one_medium); });
-          }))
+      .def(py::init([](const Plan &plan, MeshUse use)
+                    { return released([&] { return Problem(plan, use); }); }))
       .def_property_readonly("plan", [](const Problem &problem) { return problem.plan(); })
-      .def_property_readonly("shortfall", &Problem::shortfall)
-      .def_property_readonly("error_estimate",
-                             [](const Problem &problem) {
-                               return problem.error_estimate()
-                                          ? std::optional(problem.error_estimate()->error)
-                                          : std::nullopt;
-                             })
+      .def_property_readonly("shortfall", [](const Problem &problem) { return problem.shortfall(); })
+      .def_property_readonly("error_estimates", &Problem::error_estimates)
+      .def_property_readonly("has_refined_midway", &Problem::has_refined_midway)
+      .def("set_checking", &Problem::set_checking)
       .def("set_medium", [](Problem &problem, const Simulation &other)
            { LongCall().run([&] { problem.set_medium(other); }); })
       .def("solve", solve);

@@ -84,6 +84,8 @@ class Survey:
     receivers: list[_Point]
     far_field_directions: list[_Point]
     finds_focus: bool
+    wants_fields: bool
+    wants_levels: bool
     focus_region: Box
     def part(self, first: int, solves: int, /) -> Survey: ...
     def confine(self, job: Job, domain: Box, /) -> None: ...
@@ -118,11 +120,18 @@ class Simulation:
     def steered(self, source: Source, focus: _Point, speed: Optional[float], /) -> Source: ...
     def plan(self, frequency: float, survey: Survey, job: Job, cluster: Optional[Cluster], /) -> Plan: ...
 
+class MeshUse:
+    one_medium: MeshUse
+    many_media: MeshUse
+    adaptive: MeshUse
+
 class Problem:
     plan: Plan
     shortfall: Optional[str]
-    error_estimate: Optional[float]
-    def __init__(self, plan: Plan, keeps_mesh: bool, /) -> None: ...
+    error_estimates: list[Optional[float]]
+    has_refined_midway: bool
+    def __init__(self, plan: Plan, use: MeshUse, /) -> None: ...
+    def set_checking(self, checks: bool, /) -> None: ...
     def set_medium(self, other: Simulation, /) -> None: ...
     def solve(self, survey: Survey, output: Output, lattice: Optional[Lattice], comm: Optional[int],
               take: Callable[[int, Complexes, Lattice], None], /) -> None: ...

@@ -2,57 +2,39 @@
 
 import contextlib
 import copy
+from dataclasses import dataclass, field
 from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
 
 from . import _core
 from ._calls import handle_of, is_root, library, logger, warn
+from ._domain import automatic_domain
 from ._groups import Groups
-from ._options import Values, as_text, parameters_of, values_of
+from ._options import as_text, parameters_of, values_of
 from .errors import AccuracyWarning, InputError
-from .medium import SECTIONS, Medium
+from .medium import Medium
 from .survey import Survey
 
-LOWER, UPPER = "Domain/Lower corner", "Domain/Upper corner"
 # Problems stay while there is room for this many of the largest beside them.
 ROOM_FOR_PROBLEMS = 2
 
 
-def _domain(medium: Medium, survey: Survey, values: Values) -> Values:
-    """The corners that nobody has stated: those of a grid, or for a uniform medium those of a box round the survey."""
-    if values.get("Domain/Mesh file") or medium.grid("speed"):
-        return {}
-    if grid := medium.grid():
-        return {LOWER: as_text(grid.origin), UPPER: as_text(grid.upper)}
-    points = np.concatenate([survey.sources, survey.receivers]).reshape(-1, survey.dimension)
-    is_uniform = all(isinstance(value, (float, type(None))) for value in map(medium.__getitem__, SECTIONS))
-    has_walls = survey.boundary_velocities or any(path.endswith(" boundaries") for path in values)
-    if UPPER in values or not is_uniform or survey.source_expression or has_walls:
-        return {}
-    for element in (element for own in survey.transducers for source in own.to_core(survey.dimension, None)
-                    for element in source.transducers):
-        _, position, _, diameter, *_ = element.parts()
-        points = np.vstack([points, np.add(position[:survey.dimension], [[-0.71 * diameter], [0.71 * diameter]])])
-    if len(points) == 0 or not np.isfinite(points).all():
-        return {}
-    is_axisymmetric = values.get("Geometry", "").lower() == "axisymmetric"
-    if is_axisymmetric:
-        points[:, 0] = np.abs(points[:, 0])
-    margin = np.ptp(points, axis=0).max() / 8 or 1.0
-    lower = points.min(axis=0) - margin
-    if is_axisymmetric:
-        lower[0] = 0
-    if values.get("Domain/Free surface", "").lower() in ("true", "yes", "on"):
-        lower[-1] = 0
-    return {LOWER: as_text(lower), UPPER: as_text(points.max(axis=0) + margin)}
+@dataclass(frozen=True)
+class Wanted:
+    """The results beyond the values at the receivers, whose errors count too."""
+
+    levels: bool = False
+    # Where each solve's focus is sought, if it is. An empty box leaves that to the library.
+    focus_region: Optional[_core.Box] = None
+    far_field_directions: list[Any] = field(default_factory=list)
 
 
 class Frequencies:
     """With `keeps`, each frequency's mesh is made once, and serves any later medium."""
 
     def __init__(self, medium: Medium, survey: Survey, comm: Any, options: dict[str, Any], keeps: bool,
-                 adjust: Optional[Callable[[int, _core.Job], None]] = None) -> None:
+                 adjust: Optional[Callable[[int, _core.Job], None]] = None, wanted: Wanted = Wanted()) -> None:
         if not isinstance(medium, Medium) or not isinstance(survey, Survey):
             raise TypeError(f"a Medium and a Survey are needed, and not a {type(medium).__name__} and a {type(survey).__name__}.")
         if len(survey.frequencies) == 0:
@@ -67,18 +49,22 @@ class Frequencies:
         self.comm, self.handle, self.keeps, self._adjust = comm, handle_of(comm), keeps, adjust
         if not has_points:
             self.survey.dimension = self.dimension
-        self._values = {**_domain(medium, self.survey, stated), **stated, "Dimension": str(self.dimension),
+        self._values = {**automatic_domain(medium, self.survey, stated, wanted.focus_region), **stated,
+                        "Dimension": str(self.dimension),
                         "Survey/Frequencies": as_text(survey.frequencies.real),
                         "Survey/Boundary velocities": survey.boundary_velocities}
-        # Where each solve's focus is sought, if it is.
-        self.focus_region: Optional[_core.Box] = None
+        self._wanted = wanted
+        # Whether the next calls estimate their errors.
+        self.checks = True
+        self._is_promised = self._values.get("Discretization/Accuracy", "none") not in ("none", "auto", "")
         self._groups: Optional[Groups] = None
         self._cluster: Optional[_core.Cluster] = None
         self._told: set[str] = set()
         self._plans: dict[int, _core.Plan] = {}
         self._problems: dict[int, tuple[_core.Problem, _core.Simulation]] = {}
         self._surveys: dict[int, _core.Survey] = {}
-        self.error_estimates: list[Optional[float]] = [None] * len(survey.frequencies)
+        # [frequency, shot], and NaN where it is not known.
+        self.error_estimates = np.full(survey.shape[:2], np.nan)
         self._read(medium)
 
     def _read(self, medium: Medium) -> None:
@@ -103,17 +89,20 @@ class Frequencies:
 
     def confined(self, survey: Survey, number: int) -> _core.Survey:
         own = survey.to_core(number, self.simulation)
-        own.finds_focus, own.focus_region = self.focus_region is not None, self.focus_region or _core.Box()
+        own.finds_focus, own.focus_region = self._wanted.focus_region is not None, self._wanted.focus_region or _core.Box()
+        own.wants_levels, own.far_field_directions = self._wanted.levels, self._wanted.far_field_directions
         own.confine(self.job(number), self.simulation.domain)
         return own
 
     def _problem(self, number: int, survey: _core.Survey) -> _core.Problem:
         problem, holds = self._problems.pop(number, (None, None))
+        use = (_core.MeshUse.one_medium if not self.keeps else
+               _core.MeshUse.adaptive if self._is_promised else _core.MeshUse.many_media)
         largest = max((plan.memory for plan in self._plans.values()), default=0)
         while self._problems and not _core.has_room(ROOM_FOR_PROBLEMS * largest, self.handle):
             self._problems.popitem()
         if problem is None and number in self._plans:
-            problem = _core.Problem(self._plans[number], self.keeps)
+            problem = _core.Problem(self._plans[number], use)
         elif problem is None:
             frequency = float(self.survey.frequencies[number].real)
             try:
@@ -125,9 +114,10 @@ class Frequencies:
                 self._problems.clear()
                 plan = self.simulation.plan(frequency, survey, self.job(number), self._cluster)
             logger.info("Frequency %g Hz: %s", frequency, plan.text)
-            problem, holds = _core.Problem(plan, self.keeps), self.simulation
+            problem, holds = _core.Problem(plan, use), self.simulation
         if holds is not self.simulation:
             problem.set_medium(self.simulation)
+        problem.set_checking(self.checks)
         return problem
 
     def core_survey(self, number: int) -> _core.Survey:
@@ -160,11 +150,15 @@ class Frequencies:
 
     def each(self, work: Callable[[int, range, _core.Problem, _core.Survey], None]) -> None:
         """Calls work(frequency's number, shots, problem, survey of these shots) for this group's share."""
+        estimates = np.zeros(self.survey.shape[:2])
+
         def run(task: _core.Task) -> None:
             with self.problem(task.frequency) as (problem, survey):
                 work(task.frequency, range(task.first, task.first + task.solves), problem, survey.part(task.first, task.solves))
+                estimates[task.frequency, task.first:task.first + task.solves] = np.array(problem.error_estimates, float)
         self.groups.each(run)
-        self.error_estimates = self.groups.greatest(self.error_estimates)
+        self.groups.add_up(estimates)
+        self.error_estimates = estimates
 
     @contextlib.contextmanager
     def problem(self, number: int, survey: Optional[_core.Survey] = None) -> Iterator[tuple[_core.Problem, _core.Survey]]:
@@ -173,10 +167,10 @@ class Frequencies:
             survey = survey or self.core_survey(number)
             problem = self._problem(number, survey)
             yield problem, survey
-            self.error_estimates[number], shortfall = problem.error_estimate, problem.shortfall
+            shortfall = problem.shortfall
             if self.keeps:
                 self._plans[number], self._problems[number] = problem.plan, (problem, self.simulation)
-        is_promised = self._values.get("Discretization/Accuracy", "none") not in ("none", "auto", "")
-        if shortfall and is_promised and is_root(self._groups.own if self._groups else self.comm) and shortfall not in self._told:
+        speaks = self._is_promised and is_root(self._groups.own if self._groups else self.comm)
+        if shortfall and speaks and shortfall not in self._told:
             self._told.add(shortfall)
             warn(shortfall, AccuracyWarning)

@@ -61,7 +61,3 @@ class Groups:
             total = np.empty(array.shape, array.dtype)
             self._all.Allreduce(np.array(array if self.own.Get_rank() == 0 else np.zeros_like(array), order="C"), total)
             array[...] = total
-
-    def greatest(self, values: list[Optional[float]]) -> list[Optional[float]]:
-        lists = self._all.allgather(values) if self.count > 1 else [values]
-        return [max((value for value in column if value is not None), default=None) for column in zip(*lists)]

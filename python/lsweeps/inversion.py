@@ -188,6 +188,8 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
             modelling = Modelling(medium, part, comm=comm, progress=False, aim=aim, **options)
             stage = Stage(modelling, own_data, own_weights, unknowns, estimate_source, factors, smoothing)
             first, steps = stage.misfit, 0
+            # The errors are estimated for the start and for the result, and the meshes stay as they are in between.
+            modelling.checks = False
 
             def step_done() -> None:
                 nonlocal steps
@@ -200,6 +202,9 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
                 stage.run(counts[number], step_done)
             except Stop:
                 return stage.medium
+            modelling.checks = True
+            if steps > 0:
+                modelling.forward(stage.medium)
             counter.advance(counts[number] - steps)
             logger.info("Stage %d: %d steps took the misfit from %.3g to %.3g", number + 1, steps, first, stage.misfit)
             if stage.misfit > 0.5 and counts[number] > 0 and is_root(comm):

@@ -10,7 +10,7 @@ from . import _core
 from ._calls import Progress, ShowProgress
 from ._frequencies import Frequencies
 from .errors import InputError
-from .medium import Medium, check_name, real_array
+from .medium import Medium, Reals, check_name, real_array
 from .survey import Complexes, Survey
 
 # One of "speed", "density", "quality", "attenuation" and "weights" gives an array, and a list of them a dictionary of arrays.
@@ -53,6 +53,9 @@ def solve_all(frequencies: Frequencies, progress: ShowProgress, output: _core.Ou
                 data[number, shots[shot], :len(own)] = own
                 counter.advance(frequencies.groups.count)
             problem.solve(part, output, None, frequencies.handle, take)
+            # Later calls are to repeat these data, so all shots need the last mesh.
+            while frequencies.keeps and problem.has_refined_midway:
+                problem.solve(part, output, None, frequencies.handle, take)
         frequencies.each(work)
         counter.finish()
     frequencies.groups.add_up(data)
@@ -66,8 +69,9 @@ class Modelling:
     function of the medium, the derivatives are exact for it, and a new medium skips the set-up. The factors stay too, while
     memory allows. Each method takes a `medium`, which then stands until the next. `options` are the program's parameters.
 
-    Without `keep`, each call makes its meshes anew and frees them. `aim` is an accuracy that the meshes are made for, with no
-    warning if a later medium misses it.
+    Each new medium gets new error estimates. If it misses the `accuracy`, its meshes are made anew, and the data change by about
+    that much. `aim` is an accuracy that only the first meshes are made for, with no warning if a later medium misses it.
+    Without `keep`, each call makes its meshes anew and frees them.
     """
 
     def __init__(self, medium: Medium, survey: Survey, *, comm: Any = None, progress: ShowProgress = None,
@@ -85,8 +89,22 @@ class Modelling:
 
     @property
     def error_estimates(self) -> list[Optional[float]]:
-        """Of the relative error at the receivers, by frequency."""
-        return list(self._frequencies.error_estimates)
+        """By frequency: the worst of shot_error_estimates, or None where one of them is not known."""
+        return [None if np.isnan(worst) else float(worst) for worst in self._frequencies.error_estimates.max(axis=1)]
+
+    @property
+    def shot_error_estimates(self) -> Reals:
+        """[frequency, shot]: the relative error of each shot's data in the last call; NaN where it is not known."""
+        return self._frequencies.error_estimates.copy()
+
+    @property
+    def checks(self) -> bool:
+        """Set it to False to skip the estimates, and so to keep the meshes, between the checks of an optimisation."""
+        return self._frequencies.checks
+
+    @checks.setter
+    def checks(self, checks: bool) -> None:
+        self._frequencies.checks = checks
 
     def forward(self, medium: Optional[Medium] = None, *, scattered: bool = False) -> Complexes:
         """The data. With `scattered`, plane waves give their scattered field and not the total one."""

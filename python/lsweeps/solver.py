@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._calls import Progress, ShowProgress, library, warn
+from ._calls import Progress, ShowProgress, library
 from ._frequencies import Frequencies
-from .errors import AccuracyWarning, InputError
-from .medium import Grid, Medium
+from .errors import InputError
+from .medium import Grid, Medium, Reals
 from .survey import Complexes, Survey, padded, points_of
 
 Sources = Union[ArrayLike, Survey]
@@ -32,7 +32,8 @@ class Solver:
         self._expected, self.progress, self.frequency = expected_sources, progress, frequency
         # The places of the last fields' samples; its values are the first of those fields.
         self.grid: Optional[Grid] = None
-        self._first: Optional[Survey] = None
+        # The relative error of each shot of the last call; NaN where it is not known.
+        self.shot_error_estimates: Reals = np.zeros(0)
 
     @property
     def medium(self) -> Medium:
@@ -45,18 +46,9 @@ class Solver:
 
     @property
     def error_estimate(self) -> Optional[float]:
-        """The relative error of the first call."""
-        return self._frequencies.error_estimates[0]
-
-    def _check_distances(self, survey: Survey) -> None:
-        """In 2D the mesh is refined between the first call's sources and their receivers, and no others."""
-        if self._first is None:
-            self._first = survey
-        nearest, wavelength = survey.distances, self.medium.wavelength([self.frequency])
-        is_first = np.array_equal(survey.sources, self._first.sources) and np.array_equal(survey.receivers, self._first.receivers)
-        if survey.dimension == 2 and not is_first and np.any((nearest > 0) & (nearest < wavelength / 2)):
-            warn("some receivers lie within half a wavelength of their source, and the mesh was made for another call. Their "
-                 "values may be several percent off; forward() refines for them.", AccuracyWarning)
+        """The worst of shot_error_estimates, or None where one of them is not known."""
+        errors = self.shot_error_estimates
+        return float(errors.max()) if errors.size > 0 and not np.isnan(errors).any() else None
 
     def _run(self, sources: Sources, receivers: Any, output: _core.Output, lattice: Optional[_core.Lattice] = None,
              directions: Any = None) -> tuple[list[Complexes], _core.Lattice]:
@@ -68,7 +60,6 @@ class Solver:
                              f"{self._frequencies.dimension} axes.")
         if survey.boundary_velocities != self._anywhere.boundary_velocities and survey.boundary_velocities:
             raise InputError("Survey/Boundary velocities: a Solver takes them when it is made, and then the same in each Survey.")
-        self._check_distances(survey)
         if survey.weights.ndim == 2:
             if self.frequency not in survey.frequencies:
                 raise InputError(f"Survey: its weights are given per frequency, but none of these is {self.frequency} Hz.")
@@ -80,6 +71,7 @@ class Solver:
             own = self._frequencies.confined(survey, 0)
             own.far_field_directions = padded(points_of(directions, "Directions"))
             outline = self._anywhere.to_core(0)
+            outline.wants_fields = own.wants_fields = output == _core.Output.field
             outline.sources = own.sources + outline.sources[:1] * max(1, self._expected - len(own.sources))
             outline.receivers = own.receivers + [self._frequencies.simulation.domain.lower,
                                                  self._frequencies.simulation.domain.upper]
@@ -90,6 +82,7 @@ class Solver:
                 counter.advance()
             with self._frequencies.problem(0, outline) as (problem, _):
                 problem.solve(own, output, lattice, self._frequencies.handle, take)
+                self.shot_error_estimates = np.array(problem.error_estimates, float)
         return [values for values, _ in found], found[0][1]
 
     def solve(self, sources: Sources, receivers: Optional[ArrayLike] = None) -> Complexes:

@@ -38,12 +38,11 @@ def synthesise(medium: Medium, survey: Survey, timing: Values, wavelet: Optional
     frequencies = Frequencies(medium, survey.with_frequencies(synthesis.frequencies), comm, options, False, synthesis.adjust)
     data = solve_all(frequencies, progress)
     result = np.zeros((*data.shape[1:], synthesis.samples))
-    errors = [np.nan if error is None else error for error in frequencies.error_estimates]
     squared_error = 0.0
     with library():
         for shot, gather in enumerate(result):
             gather[:] = np.asarray(synthesis.traces(data[:, shot].ravel())).reshape(gather.shape)
-            squared_error += synthesis.squared_error(data[:, shot].ravel(), errors)
+            squared_error += synthesis.squared_error(data[:, shot].ravel(), frequencies.error_estimates[:, shot].tolist())
     error = np.sqrt(squared_error) / (np.linalg.norm(result) or 1.0)
     logger.info("Traces: estimated error %.2g%%", 100 * error)
     if error > _core.alarming_error and is_root(comm):

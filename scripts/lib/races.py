@@ -6,7 +6,7 @@ import os
 import subprocess
 import sys
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Optional
 
@@ -120,6 +120,23 @@ def races() -> None:
     text = table(["Race", "LSweeps: whole process", "Each further source", "Devito: each source", "MUMPS: whole process"], rows)
     publish("performance.md", "races", text)
     publish("../README.md", "races", text)
+
+
+def estimates() -> None:
+    """The cost of the error estimate."""
+    write_models()
+    rows = []
+    dense = replace(MARMOUSI, step=(80, 0))
+    for race, sources in ((MARMOUSI, 1), (SALT, 1), (THRUST, 1), (dense, 64), (SALT, SOURCES)):
+        turns = [[run(race.prm, {**race.ours(sources), "Discretization/Estimate error": checks}) for checks in ("false", "true")]
+                 for _ in range(3)]
+        plain, checked = (min((turn[i] for turn in turns), key=lambda result: result.wall_seconds) for i in (0, 1))
+        rows.append([f"`{race.name}`", sources, f"{plain.wall_seconds:.1f}",
+                     f"{checked.wall_seconds / plain.wall_seconds - 1:.0%}",
+                     f"{max(checked.memory_mb / plain.memory_mb - 1, 0):.0%}", f"{checked.estimate:.2%}",
+                     f"{checked.error(read_values(race.reference)):.2%}" if sources == 1 else ""])
+    publish("accuracy.md", "estimates", table(
+        ["Race", "Shots", "Seconds without", "More time with it", "More memory", "Worst estimate", "True error"], rows))
 
 
 def marine() -> None:

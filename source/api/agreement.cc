@@ -17,6 +17,8 @@ public:
     add_all(values...);
   }
 
+  std::uint32_t value() const { return std::uint32_t(sum); }
+
   void require_same(const char *name, const Communicator &comm) const
   {
     std::array<double, 2> extremes{double(sum), -double(sum)};
@@ -88,6 +90,14 @@ private:
 
   uLong sum = 0;
 };
+
+/// Of all that a survey holds but its sources.
+Fingerprint fingerprint_of_readings(const Survey &survey)
+{
+  return Fingerprint(survey.receivers, survey.far_field_directions, survey.finds_focus,
+                     survey.focus_region.lower, survey.focus_region.upper, survey.wants_fields,
+                     survey.wants_levels);
+}
 } // namespace
 
 const Settings &agreed(const Settings &settings, const Communicator &comm)
@@ -104,7 +114,7 @@ const Settings &agreed(const Settings &settings, const Communicator &comm)
       .require_same("the settings of the domain", comm);
   const DiscretizationSettings &e = settings.discretization;
   Fingerprint(e.degree, e.points_per_wavelength, e.quadrature, e.refinement, e.accuracy, e.estimate_error,
-              e.cell_size, e.local_refinement, e.chooses_degree, e.chooses_points)
+              e.cell_size, e.local_refinement, e.chooses_degree, e.chooses_points, e.error_measure)
       .require_same("the settings of the discretization", comm);
   const SolverSettings &s = settings.solver;
   Fingerprint(s.method, s.patches, s.cuts, s.schedule, s.patch_solver, s.factor_bits, s.layer_cells,
@@ -119,10 +129,16 @@ const Settings &agreed(const Settings &settings, const Communicator &comm)
 const Survey &agreed(const Survey &survey, const Communicator &comm)
 {
   Fingerprint(survey.sources).require_same("the sources", comm);
-  Fingerprint(survey.receivers, survey.far_field_directions, survey.finds_focus, survey.focus_region.lower,
-              survey.focus_region.upper)
-      .require_same("the receivers", comm);
+  fingerprint_of_readings(survey).require_same("the receivers", comm);
   return survey;
+}
+
+std::optional<std::uint32_t> checksum_of(const Survey &survey)
+{
+  if (std::any_of(survey.sources.begin(), survey.sources.end(),
+                  [](const Source &source) { return bool(source.density); }))
+    return std::nullopt;
+  return Fingerprint(survey.sources, fingerprint_of_readings(survey).value()).value();
 }
 
 const Lattice &agreed(const Lattice &lattice, const Communicator &comm)

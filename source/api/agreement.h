@@ -14,4 +14,7 @@ double agreed(double value, const char *name, const Communicator &comm);
 void require_same(const std::vector<double> &values, const char *name, const Communicator &comm);
 void require_same(const std::vector<std::vector<Complex>> &values, const char *name,
                   const Communicator &comm);
+
+/// Tells one survey from another, and is not collective. A survey that holds a function has none.
+std::optional<std::uint32_t> checksum_of(const Survey &survey);
 } // namespace lsweeps

@@ -94,29 +94,46 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
     tangent.grids[p].resize(change != nullptr ? values_of(*medium.properties()[p]) : 0);
   }
 
-  std::vector<Convergence> done = own.prepare(survey, {});
+  own.check(survey);
+  SurveySolver &solver = own.checked.solver;
+  const Span<const Source> sources(survey.sources);
+  // All sources must be solved on one mesh, so any refinement comes first. A survey of one batch then stays
+  // solved.
+  std::vector<Convergence> done;
+  for (bool rehearses = own.checked.needs_rehearsal(survey, checksum_of(survey)); rehearses;
+       rehearses = own.checked.has_changed_midway)
+    own.solve(survey, {},
+              [&](SolvedBatch &batch, int first, const std::vector<Readings> &)
+              { done = first == 0 ? batch.outcome : std::vector<Convergence>(); });
+
   const Tangent *moved = change != nullptr ? &tangent : nullptr;
   Tangent gradient;
   bool has_met_a_limit = false;
-  if (own.sums_orders(survey))
-  {
-    LinearisedSum sum(survey, varied);
-    while (sum.sources() < count(survey.sources))
-      own.with_recourse(
-          [&] {
-            sum.add(
-                *(own.first_sums ? std::move(own.first_sums) : own.sum_orders(survey, sum.sources(), false)));
-          });
-    has_met_a_limit = sum.run(*own.solver, moved, respond, has_gradient ? &gradient : nullptr);
-  }
-  else
-  {
-    if (done.empty() && !survey.sources.empty())
-      own.with_recourse([&] { done = own.solve_some(survey.sources, {}); });
-    LinearisedSolver solver(*own.solver, survey, varied);
-    solver.run(moved, respond, has_gradient ? &gradient : nullptr, done);
-    has_met_a_limit = solver.has_met_a_limit;
-  }
+  own.checked.judge(
+      survey, checksum_of(survey),
+      [&](const CheckedSolver::Judge &judge)
+      {
+        const Respond judged = [&](int source, std::vector<Complex> values, std::vector<Complex> changes)
+        {
+          judge(source, values);
+          return respond(source, std::move(values), std::move(changes));
+        };
+        if (solver.sums_orders(survey))
+        {
+          LinearisedSum sum(survey, varied);
+          while (sum.sources() < count(sources))
+            sum.add(*solver.solve(survey, sources.part(sum.sources(), sources.size() - sum.sources())).sums);
+          has_met_a_limit = sum.run(solver.built(), moved, judged, has_gradient ? &gradient : nullptr);
+          return;
+        }
+        if (!sources.empty() && (done.empty() || !solver.built().is_factorised()))
+          done = solver.solve(survey, sources).outcome;
+        LinearisedSolver linearised(solver.built(), survey, varied);
+        linearised.run(moved, judged, has_gradient ? &gradient : nullptr, done);
+        has_met_a_limit = linearised.has_met_a_limit;
+      });
+  own.follow_plan();
+  own.checked.may_refine = own.checked.may_refine && own.use != MeshUse::many_media;
   if (has_met_a_limit && !std::exchange(own.has_warned_of_limit, true))
     shared.log.warn("the density jumps so strongly within some cells that their overshoots are limited. The "
                     "derivative by the density is only approximate there.");

@@ -1,9 +1,60 @@
 #include "implementation.h"
 
 #include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/survey/point_source.h>
 
 namespace lsweeps
 {
+namespace
+{
+/// The corrections next to the point sources, for points that are visited twice in the same order: first with
+/// note(), and after compute() with next().
+class NearCorrections
+{
+public:
+  explicit NearCorrections(const Field::Implementation &field) : field(field) {}
+
+  bool is_needed() const { return !field.surroundings.empty(); }
+
+  void note(const Location &location, const Point &point)
+  {
+    if (std::any_of(field.source.points.begin(), field.source.points.end(),
+                    [&](const Point &source) { return field.near_field.covers(source, point); }))
+    {
+      places.push_back(visits);
+      locations.push_back(location);
+      points.push_back(point);
+    }
+    ++visits;
+  }
+
+  void compute()
+  {
+    for (std::size_t i = 0; i < field.surroundings.size() && !points.empty(); ++i)
+      add_scaled(corrections, 1,
+                 field.near_field.correction(field.source.points[i], field.source.firing(i),
+                                             field.surroundings[i], points, locations));
+    visits = 0;
+  }
+
+  Complex next()
+  {
+    const bool is_corrected = used < places.size() && places[used] == visits;
+    ++visits;
+    return is_corrected ? corrections[used++] : 0;
+  }
+
+private:
+  const Field::Implementation &field;
+  std::size_t visits = 0;
+  std::size_t used = 0;
+  std::vector<std::size_t> places;
+  std::vector<Location> locations;
+  std::vector<Point> points;
+  std::vector<Complex> corrections;
+};
+} // namespace
+
 int Field::dimension() const
 {
   return implementation.wave.system.cells.element.dim;
@@ -43,36 +94,54 @@ std::vector<Complex> Field::on(const Lattice &lattice, Quantity quantity) const
 {
   const WaveField &wave = implementation.wave;
   agreed(double(quantity), "the quantity", wave.system.comm);
-  return implementation.samplers.of(agreed(lattice, wave.system.comm))
-      .sample(
-          [&](const Location &location, const Point &point)
-          {
-            return quantity == Quantity::wave_speed
-                       ? wave_speed_at(wave.system, location)
-                       : wave.value(location) + (quantity == Quantity::total ? wave.incident_at(point) : 0);
-          });
+  const LatticeSampler &sampler = implementation.samplers.of(agreed(lattice, wave.system.comm));
+  NearCorrections near(implementation);
+  if (near.is_needed() && quantity != Quantity::wave_speed)
+    sampler.for_each([&](const Location &location, const Point &point) { near.note(location, point); });
+  near.compute();
+  return sampler.sample(
+      [&](const Location &location, const Point &point)
+      {
+        return quantity == Quantity::wave_speed
+                   ? wave_speed_at(wave.system, location)
+                   : wave.value(location) + near.next() +
+                         (quantity == Quantity::total ? wave.incident_at(point) : 0);
+      });
 }
 
 void Field::for_each_cell(const std::function<void(const std::vector<Sample> &)> &visit) const
 {
   const WaveField &wave = implementation.wave;
   const Element &element = wave.system.cells.element;
-  std::vector<Sample> samples;
-  for (const Index cell : wave.system.home)
+  const auto for_each_point = [&](const auto &take)
   {
-    if (!wave.system.domain.contains(wave.system.cells.box(cell).centre()))
-      continue;
-    const CellGeometry geometry(element, wave.system.cells[cell]);
-    samples.clear();
-    for (const MultiIndex &i : element.indices)
+    for (const Index cell : wave.system.home)
     {
-      const Location location{cell, 1. / degree() * Point{double(i[0]), double(i[1]), double(i[2])}};
-      const Point position = geometry.position(location.reference);
-      const Complex value = wave.value(location);
-      samples.push_back(
-          {position, value + wave.incident_at(position), value, wave_speed_at(wave.system, location)});
+      if (!wave.system.domain.contains(wave.system.cells.box(cell).centre()))
+        continue;
+      const CellGeometry geometry(element, wave.system.cells[cell]);
+      for (const MultiIndex &i : element.indices)
+      {
+        const Location location{cell, 1. / degree() * Point{double(i[0]), double(i[1]), double(i[2])}};
+        take(location, geometry.position(location.reference));
+      }
     }
-    visit(samples);
-  }
+  };
+  NearCorrections near(implementation);
+  if (near.is_needed())
+    for_each_point([&](const Location &location, const Point &position) { near.note(location, position); });
+  near.compute();
+  std::vector<Sample> samples;
+  for_each_point(
+      [&](const Location &location, const Point &position)
+      {
+        const Complex value = wave.value(location) + near.next();
+        samples.push_back(
+            {position, value + wave.incident_at(position), value, wave_speed_at(wave.system, location)});
+        if (count(samples) < element.size)
+          return;
+        visit(samples);
+        samples.clear();
+      });
 }
 } // namespace lsweeps

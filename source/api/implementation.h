@@ -5,6 +5,8 @@
 #include <lsweeps/api/field.h>
 #include <lsweeps/api/simulation.h>
 #include <lsweeps/planning/accuracy_plan.h>
+#include <lsweeps/planning/companion.h>
+#include <lsweeps/solver/near_field.h>
 #include <lsweeps/survey/lattice_sampler.h>
 #include <lsweeps/survey/wave_field.h>
 
@@ -36,7 +38,14 @@ struct Plan::Implementation
   /// The plan refers to it.
   std::shared_ptr<Simulation::Implementation> simulation;
   AccuracyPlan accuracy;
+  /// None if the error is not estimated, or if no companion fits in memory.
+  std::optional<Companion> companion;
+  /// That whose medium has shaped the mesh, where it is another one.
+  std::shared_ptr<Simulation::Implementation> shaping = {};
 };
+
+/// Collective. Adds the companion that the settings ask for.
+Plan first_plan(std::shared_ptr<Simulation::Implementation> simulation, AccuracyPlan accuracy);
 
 struct Field::Implementation
 {
@@ -44,5 +53,9 @@ struct Field::Implementation
   LatticeSamplers &samplers;
   Lattice usual_lattice;
   double frequency;
+  const Source &source;
+  NearField &near_field;
+  /// By the source's points, where the field next to them is corrected; otherwise empty.
+  std::vector<NearField::Surroundings> surroundings;
 };
 } // namespace lsweeps

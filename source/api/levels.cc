@@ -12,9 +12,7 @@ LevelMeter::LevelMeter(const Simulation &simulation, const Survey &survey,
   std::vector<Point> points;
   for (const Source &source : survey.sources)
   {
-    const bool is_monopole = source.points.size() == 1 && !source.firing(0).dipole && !source.plane_wave &&
-                             !source.density && source.expression.empty() && source.transducers.empty() &&
-                             !source.moves_boundaries;
+    const bool is_monopole = source.is_one_monopole();
     points.push_back(is_monopole                ? source.points[0]
                      : survey.receivers.empty() ? simulation.domain().lower
                                                 : survey.receivers[0]);

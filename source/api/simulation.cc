@@ -16,12 +16,20 @@ Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implement
   agreed(settings, comm);
   check_survey(agreed(survey, comm), simulation->settings.dimension);
   check_frequency(agreed(frequency, "the frequency", comm), settings);
-  const SurveyOutline outline(survey, simulation->model.medium, settings.dimension, settings.geometry,
+  const SurveyOutline outline(survey, simulation->model.medium, settings,
                               planned_frequency(frequency, settings));
-  return {std::make_shared<Plan::Implementation>(
-      Plan::Implementation{simulation, {settings, simulation->model, frequency, outline, machine}})};
+  return first_plan(simulation, {settings, simulation->model, frequency, outline, machine});
 }
 } // namespace
+
+Plan first_plan(std::shared_ptr<Simulation::Implementation> simulation, AccuracyPlan accuracy)
+{
+  std::optional<Companion> companion;
+  if (accuracy.run().settings.discretization.estimate_error)
+    companion = companion_of(accuracy, accuracy.model());
+  return {std::make_shared<Plan::Implementation>(
+      Plan::Implementation{std::move(simulation), std::move(accuracy), std::move(companion)})};
+}
 
 Cluster Cluster::of(MPI_Comm comm)
 {
@@ -41,20 +49,23 @@ Cluster Cluster::like_this_node(int ranks, std::optional<int> ranks_per_node,
 
 double Plan::node_memory() const
 {
-  return implementation->accuracy.run().node_memory;
+  const RunPlan &run = implementation->accuracy.run();
+  return run.node_memory * memory() / run.memory;
 }
 
 double Plan::memory_share() const
 {
   const RunPlan &run = implementation->accuracy.run();
   const bool gave_way = implementation->accuracy.is_held_back() ||
-                        run.estimates_error != run.settings.discretization.estimate_error;
-  return run.memory / run.available_memory + (gave_way ? 1 : 0);
+                        (run.settings.discretization.estimate_error && !implementation->companion);
+  return memory() / run.available_memory + (gave_way ? 1 : 0);
 }
 
 double Plan::seconds() const
 {
-  return expected_seconds(implementation->accuracy.run());
+  const std::optional<Companion> &companion = implementation->companion;
+  return expected_seconds(implementation->accuracy.run()) +
+         (companion ? expected_seconds(companion->plan.run()) : 0);
 }
 
 double Plan::frequency() const
@@ -69,7 +80,7 @@ double Plan::unknowns() const
 
 double Plan::memory() const
 {
-  return implementation->accuracy.run().memory;
+  return memory_with(implementation->companion, implementation->accuracy.run());
 }
 
 std::string Plan::text() const
@@ -211,9 +222,17 @@ Plan Simulation::plan(double frequency, const Survey &survey, const Settings &se
 void Simulation::check_memory(const Plan &plan) const
 {
   plan.implementation->accuracy.run().check_memory(implementation->log);
-  if (plan.implementation->accuracy.is_held_back())
-    implementation->log.warn("at ", plan.frequency(),
-                             " Hz the Accuracy is expected to need more memory than there is, so the mesh is "
-                             "the finest that fits.");
+  if (plan.implementation->accuracy.run().settings.discretization.estimate_error &&
+      !plan.implementation->companion)
+    implementation->log.warn(
+        "the run at ", plan.frequency(),
+        " Hz skips the error estimate, which does not fit in memory. Its error is not known.");
+  if (!plan.implementation->accuracy.is_held_back())
+    return;
+  // An estimate will tell whether that matters.
+  const std::string words = text(
+      "at ", plan.frequency(),
+      " Hz the Accuracy is expected to need more memory than there is, so the mesh is the finest that fits.");
+  implementation->log.line(plan.implementation->companion ? "Note: " : "Warning: ", words);
 }
 } // namespace lsweeps

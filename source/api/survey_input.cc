@@ -191,6 +191,8 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
   if (sources.back().plane_wave)
     survey.far_field_directions = directions(dim, far_field_step(job));
   survey.finds_focus = quantities_of(job).focus;
+  survey.wants_levels = quantities_of(job).levels;
+  survey.wants_fields = job.survey.wavelet.empty() && (job.output.vtu || job.output.npy || job.output.hdf5);
   if (!job.output.focus_region.empty() && job.output.focus_region.size() != 2)
     throw InputError("Output/Focus region: give two corners, with ';' between them.");
   for (const std::vector<double> &corner : job.output.focus_region)

@@ -10,8 +10,8 @@ void Report::pass(Packet &packet)
 {
   Solution &solution = record.solution;
   packet(kind, frequency, source, solution.convergence, solution.values, solution.scattered,
-         solution.far_field, solution.backscatter, solution.focus, record.unknowns, record.patches,
-         record.seconds, record.error_estimate, shortfall, choices, effort, lines);
+         solution.far_field, solution.backscatter, solution.focus, solution.error_estimate, record.unknowns,
+         record.patches, record.seconds, shortfall, choices, effort, lines);
 }
 
 void GroupWork::report(Report message)
@@ -59,7 +59,13 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
   if (!kept)
     kept.emplace(frequency, Problem(plan));
   Problem &problem = kept->second;
-  Survey part{{}, survey.receivers, survey.far_field_directions, survey.finds_focus, survey.focus_region};
+  Survey part{{},
+              survey.receivers,
+              survey.far_field_directions,
+              survey.finds_focus,
+              survey.focus_region,
+              survey.wants_fields,
+              survey.wants_levels};
   for (const int source : sources)
     part.sources.push_back(survey.sources[source]);
   FieldPictures pictures(comm);
@@ -85,14 +91,17 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
     progress.solved(source, count(survey.sources), solution, job.settings.dimension);
     if (survey.finds_focus && !solution.focus)
       log.warn("source ", source, " has no focus: Output/Focus region holds none of its field.");
+    else if (solution.focus && solution.focus->is_at_edge && survey.focus_region.empty())
+      log.warn("the focus of source ", source,
+               " lies at the edge of the domain, and the amplitude may go on rising beyond that. Enlarge the "
+               "domain, or give Output/Focus region.");
     Report message = state(Report::Kind::solved, source);
     message.record.solution = std::move(solution);
     message.record.unknowns = double(problem.unknowns());
     message.record.patches = problem.plan().choices().solver.patches;
-    if (problem.error_estimate())
-      message.record.error_estimate = problem.error_estimate()->error;
+
     // A wavelet sets each frequency an accuracy, but only one that was asked for is a promise.
-    if (job.settings.discretization.accuracy)
+    if (job.settings.discretization.accuracy && problem.shortfall(message.record.solution))
       message.shortfall = problem.shortfall().value_or("");
     if (std::exchange(told, problem.plan().implementation.get()) != problem.plan().implementation.get())
       message.choices = choices_of(problem.plan());

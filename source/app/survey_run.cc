@@ -195,6 +195,7 @@ void SurveyRun::resume_store()
 {
   int loose = 0;
   int misread = 0;
+  int borrowed = 0;
   const auto first_of_shots = std::find_if(survey.sources.begin(), survey.sources.end(),
                                            [&](const Source &source)
                                            {
@@ -228,12 +229,17 @@ void SurveyRun::resume_store()
             (record.petsc_options ? *record.petsc_options == as_utf8(results.petsc_options)
                                   : outlines[frequency].residual == Residual::preconditioned);
         loose += is_good ? 0 : 1;
+        borrowed +=
+            is_good && number > 0 && record.solution.error_estimate && !record.has_own_estimate ? 1 : 0;
         return is_good;
       });
   if (misread > 0)
     log.warn(
         misread,
         " saved solves are of a release that passed over the tables' weights and shots, and are done again.");
+  if (borrowed > 0)
+    log.warn(borrowed, " saved solves are of a release that estimated the error of the first source alone. "
+                       "They keep its estimate, and may be less accurate.");
   if (loose > 0)
     log.warn(loose, " saved solves stopped short of the present tolerance, and are done again.");
 }
@@ -254,7 +260,7 @@ std::vector<std::vector<int>> SurveyRun::pending_solves(bool resume) const
     log.line("Resuming: ", done, " of ", pending.size() * results.sources, " solves are done already");
   if (job.settings.discretization.estimate_error &&
       std::any_of(results.runs.begin(), results.runs.end(),
-                  [](const FrequencyResult &run) { return run.has_unchecked_solves; }))
+                  [](const FrequencyResult &run) { return !run.error_estimate(); }))
     log.warn("some of those solves were saved without an error estimate, so their error is not known.");
   return pending;
 }
@@ -355,7 +361,7 @@ void SurveyRun::take(Report report)
     if (has_new_choices && watch.seconds() >= next_write)
       write_parameters();
     if (!report.shortfall.empty())
-      shortfalls.emplace(report.frequency, report.shortfall);
+      shortfalls[report.frequency] = report.shortfall;
     // The record comes last: it vouches for the solve's other files. A solve that falls short of the accuracy
     // gets none, so that it is tried again.
     report.record.petsc_options = results.petsc_options;
@@ -403,6 +409,14 @@ void SurveyRun::write_parameters()
   Parameters resolved = resolved_parameters(parameters, simulation, outlines);
   if (job.output.chooses_fields && !results.has_many_solves())
     resolved.values.at("Output/Fields") = "png";
+  // Only monopoles have a transmission loss. Among other sources they have a measure of their own, which only
+  // auto can say.
+  const auto local =
+      std::count_if(survey.sources.begin(), survey.sources.end(),
+                    [&](const Source &source) { return survey.wants_levels && source.is_one_monopole(); });
+  if (job.settings.discretization.error_measure == ErrorMeasure::automatic &&
+      (local == 0 || local == results.sources))
+    resolved.values.at("Discretization/Error measure") = local == 0 ? "overall" : "local";
   write_whole_file(std::filesystem::path(job.output.directory) / "parameters.prm",
                    text(ResultStore::parameters_heading, "\n",
                         results.petsc_options.empty()

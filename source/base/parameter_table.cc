@@ -250,9 +250,12 @@ void add_discretization(std::vector<Parameter> &table)
   const Section<D> section(table, "Discretization/",
                            [](Job &job) -> D & { return job.settings.discretization; });
   section.add("Accuracy", &D::accuracy, "",
-              "The relative error wanted at the receivers, such as 0.01. It sets whatever is left at auto, "
-              "and the mesh "
-              "is refined until the estimate holds it. Without it, auto aims at 2%.");
+              "The relative error wanted in each solve, such as 0.01. It sets whatever is left at auto, and "
+              "refines that until every solve's estimate holds it. Without it, auto aims at 2%.");
+  section.add("Error measure", &D::error_measure, "auto",
+              "overall takes the error in the 2-norm over a solve's receivers. local takes the worst "
+              "receiver, against the level around it, "
+              "so that far and faint ones count too. auto is local where a transmission loss is written.");
   section.add("Estimate error", &D::estimate_error, "true",
               "false skips the estimate, and so the check of the Accuracy.");
   section.add_choice("Degree", &D::degree, &D::chooses_degree,
@@ -270,7 +273,10 @@ void add_discretization(std::vector<Parameter> &table)
   section.add("Refinement", &D::refinement, "auto",
               "uniform sizes all cells for the slowest speed. Where the waves are longer, graded spaces a "
               "box's lines wider, and "
-              "wavelength halves cells less often. auto is graded, unless the points are stated.",
+              "wavelength halves cells less often. fitted does that on a mesh that follows a formula's round "
+              "body in 2D. "
+              "auto is fitted round a body of a very different density, and otherwise graded, unless the "
+              "points are stated.",
               Kind::per_frequency);
   section.add("Local refinement", &D::local_refinement, "auto",
               "How finely a box is refined at curved jumps in density, round small bodies, and between a "

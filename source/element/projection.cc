@@ -12,6 +12,15 @@ constexpr double least_anisotropy = 5e-3;
 /// A projected density, or its reciprocal, stays above this share of the least true one.
 constexpr double least_share = .5;
 
+/// Those of a cell's nodes from a point.
+Range distances_of(const Element &element, const CellGeometry &geometry, const Point &point)
+{
+  Range distances;
+  for (int i = 0; i < element.size; ++i)
+    distances.extend(length(geometry.position(element.point_of(element.nodes, i)) - point));
+  return distances;
+}
+
 /// The planes of a grid's nodes in a cell's reference coordinates; in a skew cell, as many again.
 void add_grid_breaks(const Lattice &grid, const Box &box, bool is_box, int dim,
                      std::array<std::vector<double>, 3> &breaks)
@@ -184,14 +193,19 @@ void Projection::find_laminates(const CellGeometry &geometry)
 void Projection::project(Cell &cell, GroupId material)
 {
   const CellGeometry geometry(element, cell);
-  const Medium::Coefficients middle = medium.coefficients(cell.box.centre(), material, law);
+  // The bounding box of a curved cell reaches across the circle that the cell only touches.
+  const bool lies_between_circles =
+      medium.circles && !geometry.is_box() &&
+      medium.circles->leave_whole(distances_of(element, geometry, medium.circles->centre));
+  const Medium::Coefficients middle = medium.coefficients(
+      lies_between_circles ? geometry.position({.5, .5, 0}) : cell.box.centre(), material, law);
   stored[stiffness].assign(1, float(middle.stiffness));
   stored[mass].assign(1, float(middle.mass.real()));
   stored[loss].assign(middle.mass.imag() == 0 ? 0 : 1, float(middle.mass.imag()));
   laminates.clear();
   normal_lengths.clear();
   kept = 1;
-  if (!medium.is_constant(interior_of(cell.box), material))
+  if (!lies_between_circles && !medium.is_constant(interior_of(cell.box), material))
   {
     describe(cell, geometry, material);
     values = integral(integrand, polynomials);

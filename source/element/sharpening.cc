@@ -64,8 +64,23 @@ Sharpening::Sharpening(const Element &element, double omega)
     const Rule::Values row = element.nodes.lagrange_derivatives(x);
     slopes.insert(slopes.end(), row.begin(), row.begin() + n);
   }
-  curvatures = along_axis(slopes, n, n, slopes);
-  transposed_curvatures = transposed(curvatures, n);
+  const std::vector<double> second = along_axis(slopes, n, n, slopes);
+  // [i][j]: the Legendre series of shape function j at node i, up to the present degree.
+  std::vector<double> truncated(std::size_t(n) * n, 0.);
+  for (int degree = 0; degree < n; ++degree)
+  {
+    for (std::size_t q = 0; q < exact.points.size(); ++q)
+    {
+      const double weight =
+          (2 * degree + 1) * exact.weights[q] * std::legendre(degree, 2 * exact.points[q] - 1);
+      const Rule::Values shapes = element.nodes.lagrange(exact.points[q]);
+      for (int i = 0; i < n; ++i)
+        for (int j = 0; j < n; ++j)
+          truncated[i * n + j] += weight * shapes[j] * std::legendre(degree, 2 * element.nodes.points[i] - 1);
+    }
+    curvatures.push_back(along_axis(second, n, n, truncated));
+    transposed_curvatures.push_back(transposed(curvatures.back(), n));
+  }
 }
 
 void Sharpening::basis(double x, Span<double> values) const
@@ -103,8 +118,26 @@ std::vector<double> Sharpening::solution(double k_squared, double length) const
   return matrix;
 }
 
+int Sharpening::degree_across(const Cell &cell, int axis, int other) const
+{
+  // A second derivative of degree q across a width w magnifies any error in the field by q^4 / w^2, and a
+  // bubble of length L takes L^2 times that. The degree keeps this product at what a cell of this aspect
+  // ratio has in full.
+  constexpr double plain_aspect = 3;
+  const double aspect = cell.box.extent(axis) / cell.box.extent(other);
+  return int((element.n - 1) * std::sqrt(std::min(1., plain_aspect / aspect)) + 1e-6);
+}
+
+bool Sharpening::sharpens_along(const Cell &cell, int axis) const
+{
+  for (int other = 0; other < element.dim; ++other)
+    if (degree_across(cell, axis, other) < 2)
+      return false;
+  return true;
+}
+
 std::vector<Complex> Sharpening::across(const Cell &cell, double k_squared, int axis,
-                                        const std::vector<double> &second,
+                                        const std::vector<std::vector<double>> &second,
                                         const std::vector<Complex> &values) const
 {
   std::vector<Complex> sum = values;
@@ -114,7 +147,8 @@ std::vector<Complex> Sharpening::across(const Cell &cell, double k_squared, int 
   {
     if (other == axis)
       continue;
-    const std::vector<Complex> part = along_axis(second, element.n, stride, values);
+    const std::vector<Complex> part =
+        along_axis(second[degree_across(cell, axis, other)], element.n, stride, values);
     const double scale = 1 / (cell.box.extent(other) * cell.box.extent(other));
     for (std::size_t i = 0; i < sum.size(); ++i)
       sum[i] += scale * part[i];
@@ -130,6 +164,8 @@ std::vector<Complex> Sharpening::sharpen_for(double k_squared, const Cell &cell,
     sharp[node_places[i]] = nodal[i];
   for (int axis = 0; axis < element.dim && k_squared > 0; ++axis)
   {
+    if (!sharpens_along(cell, axis))
+      continue;
     const std::vector<Complex> part = across(
         cell, k_squared, axis, curvatures,
         along_axis(solution(k_squared, cell.box.extent(axis)), element.n, power(element.n, axis), nodal));
@@ -163,6 +199,8 @@ std::vector<Complex> Sharpening::load_for(double k_squared, const Cell &cell,
     nodal[i] = sharp[node_places[i]];
   for (int axis = 0; axis < element.dim && k_squared > 0; ++axis)
   {
+    if (!sharpens_along(cell, axis))
+      continue;
     std::vector<Complex> part(nodal.size() / element.n * bubbles);
     for (std::size_t i = 0; i < part.size(); ++i)
       part[i] = sharp[bubble_places[axis][i]];

@@ -19,7 +19,13 @@ constexpr double points_across = 4;
 constexpr double points_across_per_jump = 5;
 /// Between a source and a receiver: the error of the singular field falls by about 20 times per cell.
 constexpr double cells_between = 2;
+/// What each corner may cause. With an exponent a, cells of size h and degree p cause about
+/// (2 - 2a)^2 (h / (p^2 l))^(2a), where l is the length over which the field changes.
+constexpr double error_at_corner = 2e-3;
 } // namespace usual
+
+/// Of the domain. Positions of cells are compared in single precision.
+constexpr double smallest_cell = 4e-6;
 
 Box grown(Box box, const Point &margin)
 {
@@ -110,6 +116,22 @@ double nearest_receiver(const std::vector<NearSource> &sources, const Box &box)
   return least;
 }
 
+/// Whether the straight way between two points enters a box.
+bool meets(const Box &box, const Point &from, const Point &to)
+{
+  Range inside{0, 1};
+  for (int axis = 0; axis < 3; ++axis)
+    if (const double way = to[axis] - from[axis]; way != 0)
+    {
+      const double one = (box.lower[axis] - from[axis]) / way;
+      const double other = (box.upper[axis] - from[axis]) / way;
+      inside = {std::max(inside.low, std::min(one, other)), std::min(inside.high, std::max(one, other))};
+    }
+    else if (from[axis] < box.lower[axis] || from[axis] > box.upper[axis])
+      return false;
+  return inside.low <= inside.high;
+}
+
 Box with_rim(const Box &box)
 {
   return grown(box, .3 * (box.upper - box.lower));
@@ -133,6 +155,19 @@ bool LocalRefinement::is_near_source(const Box &cell) const
   return nearest_receiver(sources, with_rim(cell)) < infinity;
 }
 
+double LocalRefinement::least_exponent(const Box &box) const
+{
+  const Box round = grown(box, 1e-3 * (box.upper - box.lower));
+  double least = 1;
+  for (auto corner =
+           std::partition_point(corners.begin(), corners.end(),
+                                [&](const Corner &c) { return c.from[0] < round.lower[0] - longest_corner; });
+       corner != corners.end() && corner->from[0] <= round.upper[0]; ++corner)
+    if (corner->exponent < least && meets(round, corner->from, corner->to))
+      least = corner->exponent;
+  return least;
+}
+
 double LocalRefinement::reach() const
 {
   return cells_across_body(*this, infinity) + 1;
@@ -143,8 +178,21 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
   if (fineness == 0 || !medium.domain().contains(cell.centre()))
     return false;
   const double size = cell.longest_extent();
+  if (size < 2 * smallest_cell * medium.domain().longest_extent())
+    return false;
   if (size * usual::cells_between * std::sqrt(fineness) > nearest_receiver(sources, with_rim(cell)))
     return true;
+  if (const double exponent = least_exponent(cell); exponent < 1)
+  {
+    const double scale = std::min(medium.wave_speed().overview().least / (2 * pi * frequency),
+                                  medium.domain().longest_extent() / 16);
+    if (std::pow(2 - 2 * exponent, 2) * std::pow(size / (degree * degree * scale), 2 * exponent) * fineness *
+            fineness >
+        usual::error_at_corner)
+      return true;
+  }
+  if (is_fitted)
+    return false;
 
   const Box inside = interior_of(cell);
   const Probe density(medium.mass_density(), medium, *this, view);
@@ -176,7 +224,8 @@ bool LocalRefinement::may_halve_within(const Box &box, const Medium &medium) con
            (property.grid() || property.is_only_sampled() || property.bounds(inside, -1).roughness.any());
   };
   return fineness > 0 &&
-         (is_near_source(box) || may_jump(medium.mass_density(), least_density_jump(*this, medium)) ||
-          may_jump(medium.wave_speed(), usual::speed_jump));
+         (is_near_source(box) || least_exponent(box) < 1 ||
+          (!is_fitted && (may_jump(medium.mass_density(), least_density_jump(*this, medium)) ||
+                          may_jump(medium.wave_speed(), usual::speed_jump))));
 }
 } // namespace lsweeps

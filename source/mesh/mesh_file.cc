@@ -106,6 +106,11 @@ std::optional<CoarseMesh> assemble(const GmshMesh &file, int dim, const DomainSe
   orient_cells(mesh, file, settings.mesh_file);
   if (!set_conditions(mesh, file, tensor.faces, settings, geometry, log))
     return std::nullopt;
+  for (const auto &[face, condition] : mesh.boundary)
+    for (int side = 0; side < 2 * dim && condition == CoarseMesh::absorbing; ++side)
+      mesh.open_sides[side] =
+          mesh.open_sides[side] ||
+          mesh.lies_on(face, side / 2, (side % 2 == 0 ? mesh.domain.lower : mesh.domain.upper)[side / 2]);
   log.line("Mesh file: ", cells_text(file), is_second_order ? " of second order" : "",
            splits ? text(", split into ", mesh.cells.size(), " cells,") : "", " over ",
            box_text(mesh.domain, dim), " m");

@@ -67,11 +67,12 @@ Box MeshPlan::box_at(const Box &numbers) const
   return box;
 }
 
-std::array<int, 2> MeshPlan::near_field_window(const Medium &medium, const Point &source, int axis) const
+std::array<int, 2> MeshPlan::near_field_window(const Medium &medium, const Point &source, int axis,
+                                               int least_cells) const
 {
   // The cells must reach beyond the corrected receivers, and span enough of a wave for their tails to absorb
   // it.
-  constexpr int least_cells = 3;
+
   constexpr double least_radians = 5.5;
   const double reach = std::max(1.5 * near_field_reach(),
                                 least_radians * medium.wave_speed().overview().minima.value(source) / omega);
@@ -112,16 +113,13 @@ bool MeshPlan::has_distinct_modes() const
   return domain.extent(0) / inner_cells(0) / degree * most_steps_per_wavelength > middle_wavelength();
 }
 
-Stretch MeshPlan::stretch(double change) const
+Stretch MeshPlan::stretch() const
 {
   Stretch sum;
   sum.phase = phase;
   sum.order = order;
   const auto profile = [&](const SideLayer &layer, double width)
-  {
-    return LayerProfile(width, 2 * pi / middle_wavelength(), layer.strength * (1 + change / layer.echo_rate),
-                        layer.shape);
-  };
+  { return LayerProfile(width, 2 * pi / middle_wavelength(), layer.strength, layer.shape); };
   if (domain.ball)
     sum.add_round(*domain.ball, profile(round_layer, round_width));
   for (int side = 0; side < 2 * dim; ++side)

@@ -163,7 +163,7 @@ void ResultStore::resume(
           read.scattered.size() > results.receivers.size() ||
           read.far_field.size() > results.far_field_directions.size())
         throw DamagedRecord();
-      results.runs[f].has_unchecked_solves |= !record.error_estimate;
+
       add(results.runs[f], source, record);
     };
     for (int f = 0; f < count(results.runs); ++f)
@@ -214,9 +214,9 @@ void ResultStore::add(FrequencyResult &run, int source, const SolveRecord &recor
   run.unknowns = record.unknowns;
   run.patches = record.patches;
   run.seconds = record.seconds;
-  if (record.error_estimate)
-    run.error_estimate = std::max(*record.error_estimate, run.error_estimate.value_or(0));
+
   run.solves[source] = spool->put(record.solution);
+  run.solves[source].error_estimate = record.solution.error_estimate;
 }
 
 void ResultStore::save(Results &results, int frequency, int source, const SolveRecord &record, bool is_final)

@@ -110,7 +110,8 @@ SolveRecord SolveRecord::parse(std::string contents)
               for (const auto &[phase, seconds] : tree.get_child("seconds"))
                 record.seconds[phase] = seconds.get_value<double>();
               if (const auto estimate = tree.get_optional<double>("error_estimate"))
-                record.error_estimate = *estimate;
+                solution.error_estimate = *estimate;
+              record.has_own_estimate = tree.get("has_own_estimate", false);
               if (const auto options = tree.get_optional<std::string>("petsc_options"))
                 record.petsc_options = *options;
               if (const auto pair = tree.get_child_optional("backscatter"); pair && !pair->empty())
@@ -130,7 +131,8 @@ std::string SolveRecord::text() const
                        {"unknowns", unknowns},
                        {"patches", patches},
                        {"seconds", seconds},
-                       {"error_estimate", error_estimate},
+                       {"error_estimate", solution.error_estimate},
+                       {"has_own_estimate", has_own_estimate},
                        {"petsc_options", petsc_options},
                        {"iterations", solution.convergence.iterations},
                        {"residual", solution.convergence.residual},

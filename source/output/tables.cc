@@ -94,24 +94,26 @@ void write_summary(const Results &results, const std::filesystem::path &director
     std::vector<std::optional<int>> iterations(results.sources);
     std::vector<std::optional<double>> residuals(results.sources);
     std::vector<std::optional<bool>> converged(results.sources);
+    std::vector<std::optional<double>> estimates(results.sources);
     for (const auto &[source, solve] : run.solves)
     {
       iterations[source] = solve.convergence.iterations;
       residuals[source] = solve.convergence.residual;
       converged[source] = solve.convergence.converged;
+      estimates[source] = solve.error_estimate;
     }
     complete = complete && count(run.solves) == results.sources;
     if (!run.solves.empty())
-      runs.push_back(
-          Json::object({{"frequency", run.frequency},
-                        {"unknowns", std::llround(run.unknowns)},
-                        {"patches", run.patches},
-                        {"iterations", iterations},
-                        {"residuals", residuals},
-                        {"converged", converged},
-                        {"error_estimate", run.has_unchecked_solves ? std::nullopt : run.error_estimate},
-                        {"seconds", run.seconds},
-                        {"effort", run.effort}}));
+      runs.push_back(Json::object({{"frequency", run.frequency},
+                                   {"unknowns", std::llround(run.unknowns)},
+                                   {"patches", run.patches},
+                                   {"iterations", iterations},
+                                   {"residuals", residuals},
+                                   {"converged", converged},
+                                   {"error_estimate", run.error_estimate()},
+                                   {"error_estimates", estimates},
+                                   {"seconds", run.seconds},
+                                   {"effort", run.effort}}));
   }
   const Json summary = Json::object({{"version", version()},
                                      {"complete", complete},

@@ -64,9 +64,6 @@ std::optional<double> write_traces(const Results &results, const SolutionSpool &
     extent.extend(position_of(source));
     widest = std::max(widest, source.receivers ? source.receivers->size() : survey.receivers.size());
   }
-  std::vector<double> errors;
-  for (const FrequencyResult &run : results.runs)
-    errors.push_back(run.has_unchecked_solves ? std::nan("") : run.error_estimate.value_or(std::nan("")));
 
   SegyWriter segy(directory / "traces.sgy", results.dim, extent, synthesis.step(), synthesis.samples(),
                   widest);
@@ -81,8 +78,10 @@ std::optional<double> write_traces(const Results &results, const SolutionSpool &
   {
     const Source &source = survey.sources[number];
     std::vector<Complex> values;
+    std::vector<double> errors;
     for (const FrequencyResult &run : results.runs)
     {
+      errors.push_back(run.solves.at(number).error_estimate.value_or(std::nan("")));
       const std::vector<Complex> own = spool.get(run.solves.at(number), 0);
       values.insert(values.end(), own.begin(), own.end());
     }

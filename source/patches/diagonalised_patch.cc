@@ -10,8 +10,7 @@ namespace
 constexpr double inner_band = 2.5;
 } // namespace
 
-DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bool is_rough,
-                                     PatchFactoriser &factoriser)
+DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bool is_rough, IfPoor if_poor)
 {
   const FlushDenormals flush;
   std::pair<PatchLattice, std::vector<Index>> found = board.patch(number);
@@ -29,15 +28,18 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bo
   double k_squared = 0;
   for (const PatchAxis &axis : fit.axes)
     k_squared += axis.greatest_k_squared;
-  const bool fits = scales.empty() || std::pow(scales.high / scales.low, 2) < most_density_ratio;
+  PatchFactoriser *const *factoriser = std::get_if<PatchFactoriser *>(&if_poor);
+  const bool must_iterate = if_poor == IfPoor(Fallback::iterate);
+  const bool fits =
+      factoriser == nullptr && (scales.empty() || std::pow(scales.high / scales.low, 2) < most_density_ratio);
   if (fits && is_rough)
     solver = make_iterating_solver(*modes, {fit.axes, axis_modes, inner_band * inner_band * k_squared},
                                    fit.remainder);
-  if (fits && !solver)
-    solver = make_iterating_solver(*modes, *modes, std::move(fit.remainder));
+  if ((fits || must_iterate) && !solver)
+    solver = make_iterating_solver(*modes, *modes, std::move(fit.remainder), must_iterate);
   is_factorised = !solver;
-  if (is_factorised)
-    solver = make_factorised_solver(*modes, patch, fit.axes, board.system.stretch, factoriser);
+  if (factoriser != nullptr)
+    solver = make_factorised_solver(*modes, patch, fit.axes, board.system.stretch, **factoriser);
   traces.emplace(*modes, patch.axes, fit.axes, axis_modes);
 }
 

@@ -12,6 +12,13 @@ constexpr double shortest_wave_steps = 5;
 /// Keeps the step to the next power away from the round speeds that people perturb.
 constexpr double off_round_numbers = 1.09;
 constexpr double faint_echo = .002;
+/// Between walls, the layer serves modes that advance with this share of the wavenumber, which is 0.1% from
+/// their cut-off. The error estimate asks for more where a mode lies closer.
+constexpr double slowest_mode = .045;
+/// A surface wave that is shorter than this hugs its wall, and is hardly excited; and one that loses more
+/// than this share of its amplitude per radian does not travel.
+constexpr double most_shortening = 5;
+constexpr double most_decay = .3;
 
 template <typename T>
 std::optional<T> stated(const std::vector<T> &by_side, const std::optional<T> &for_all, int side)
@@ -26,7 +33,40 @@ Range speeds_at(const MeshPlan &plan, const Medium &medium, int side)
   return medium.wave_speed().materials().empty() ? medium.wave_speed().overview().range(face)
                                                  : Range{plan.speed_range[0], plan.speed_range[1]};
 }
+
+bool absorbs(const MeshPlan &plan, int side)
+{
+  if (!plan.coarse)
+    return plan.sides[side].kind == BoundaryCondition::Kind::absorbing;
+  return plan.coarse->open_sides[side];
+}
+
+/// Whether waves reach this side along a duct, between two opposite walls.
+bool ends_a_duct(const MeshPlan &plan, int side)
+{
+  for (int axis = 0; axis < plan.dim; ++axis)
+    if (axis != side / 2 && absorbs(plan, side) && !absorbs(plan, 2 * axis) && !absorbs(plan, 2 * axis + 1))
+      return true;
+  return false;
+}
 } // namespace
+
+double surface_wave_shortening(const DomainSettings &domain, const Medium &medium, double frequency)
+{
+  double greatest = 1;
+  const double omega = 2 * pi * frequency;
+  const double k = omega / medium.wave_speed().overview().least;
+  for (const auto &[id, impedance] : domain.impedances)
+  {
+    // The wave falls as exp(-decay d) with the distance d from the wall.
+    const Complex decay = Complex(0, omega * medium.mass_density().overview().least) / impedance;
+    const Complex along = std::sqrt(k * k + decay * decay);
+    if (decay.real() > 0 && along.real() < most_shortening * k &&
+        std::abs(along.imag()) < most_decay * along.real())
+      greatest = std::max(greatest, along.real() / k);
+  }
+  return greatest;
+}
 
 double LayerPlanner::cell_size(int side) const
 {
@@ -42,16 +82,19 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
   const std::optional<double> strength =
       stated(given.absorbing_strength_by_side, given.absorbing_strength, side);
   const Range speeds = speeds_at(plan, medium, side);
-  Range wavenumbers{plan.omega / speeds.high, plan.omega / speeds.low};
+  Range wavenumbers{plan.omega / speeds.high,
+                    plan.omega / speeds.low * surface_wave_shortening(given, medium, plan.omega / (2 * pi))};
+  const SideLayer &least = aims.least_layers[side];
+  const double error = aims.layer_error;
   const bool is_fixed = plan.is_fixed;
   const double shortest = 2 * pi * plan.degree / (shortest_wave_steps * size);
 
   // Far below a wavelength the near field decides, and not the reflection of travelling waves.
   if (plan.growth_cells(size) > 0 && plan.domain.longest_extent() < 4 * plan.layer_wavelength())
   {
-    const int thickness =
-        cells.value_or(((plan.dim == 2 ? 32 : 12) + plan.degree - 1) / plan.degree + plan.growth_cells(size));
-    return {thickness, strength.value_or(plan.smooth_strength(thickness)),
+    const int thickness = cells.value_or(std::max(
+        least.cells, ((plan.dim == 2 ? 32 : 12) + plan.degree - 1) / plan.degree + plan.growth_cells(size)));
+    return {thickness, strength.value_or(std::max(least.strength, plan.smooth_strength(thickness))),
             plan.smooth_shape(thickness, size)};
   }
   if (is_fixed)
@@ -86,10 +129,16 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
           ? error
           : std::max(error, std::min(std::ldexp(error, 2 * plan.wavelength_levels), faint_echo));
   const Quadrature quadrature = settings.discretization.quadrature;
-  return design_layer({size, wavenumbers, 2 * pi / plan.middle_wavelength(),
-                       guiding * survey.longest_path(axis),
-                       distance(survey.sources) + distance(survey.receivers), allowed / loudness,
-                       plan.is_box && quadrature != Quadrature::lobatto, cells, strength},
+  // Lobatto's rule, which also integrates an impedance, has points on the domain's face.
+  const bool may_jump = plan.is_box && quadrature != Quadrature::lobatto && given.impedances.empty();
+  const double stated_wavenumber = 2 * pi / plan.middle_wavelength();
+  const double for_modes =
+      ends_a_duct(plan, side) && given.absorbing_cells_by_side.empty() && !given.absorbing_cells
+          ? -std::log(allowed) * stated_wavenumber / (slowest_mode * wavenumbers.low)
+          : 0;
+  return design_layer({size, wavenumbers, stated_wavenumber, guiding * survey.longest_path(axis),
+                       distance(survey.sources) + distance(survey.receivers), allowed / loudness, may_jump,
+                       cells, strength, least.cells, std::max(least.strength, for_modes)},
                       Element(2, plan.degree, quadrature));
 }
 } // namespace lsweeps

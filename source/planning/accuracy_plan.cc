@@ -10,6 +10,8 @@ namespace
 {
 /// In 3D an unknown with factors takes about this many times the time and the memory of one without.
 constexpr double price_of_factors = 10;
+/// A check is solved this many times more accurately than the accuracy needs.
+constexpr double margin_of_checks = 10;
 
 Settings checked(Settings settings, const Medium &medium, double frequency)
 {
@@ -28,59 +30,230 @@ Settings checked(Settings settings, const Medium &medium, double frequency)
 }
 } // namespace
 
-AccuracyPlan::AccuracyPlan(Settings settings, const MediumAndMesh &model, double frequency,
-                           SurveyOutline survey, const Machine &machine)
-    : given(checked(std::move(settings), model.medium, frequency)), model(&model), hertz(frequency),
-      survey(std::move(survey)), machine(machine),
-      budget(given, model.medium, planned_frequency(frequency, given), this->survey)
+AccuracyPlan::AccuracyPlan(Settings settings, MediumAndMesh &model, double frequency, SurveyOutline survey,
+                           const Machine &machine)
+    : survey(std::move(survey)), given(checked(std::move(settings), model.medium, frequency)),
+      medium_and_mesh(&model), hertz(frequency), machine(machine)
 {
   this->machine.fixed_memory += receiver_memory(double(this->survey.receiver_count), machine.ranks);
-  const ErrorBudget first = budget;
-  const double accuracy = given.discretization.accuracy.value_or(infinity);
+  const ErrorBudget first(given, model.medium, planned_frequency(frequency, given), this->survey);
   // Beyond this error no mesh is coarser.
   constexpr double coarsest = .5;
-  for (double factor = 1; !try_budget(first.times(factor), factor * accuracy >= coarsest) && !chosen;
-       factor *= 2)
-    held_back = true;
+  const double wanted = accuracy().value_or(infinity);
+  if (try_budget(first, wanted >= coarsest) || chosen)
+    return;
+  // Local refinement is given up first, since it may cost a lattice its diagonalisation. The estimate will
+  // tell whether it was needed.
+  held_back = !given.discretization.estimate_error;
+  for (ErrorBudget budget = first; (budget.interfaces *= 3) < coarsest;)
+    if (try_budget(budget, false))
+      return;
+  held_back = true;
+  for (double factor = 2; !chosen; factor *= 2)
+    try_budget(first.times(factor), factor * wanted >= coarsest);
 }
 
-bool AccuracyPlan::try_budget(const ErrorBudget &next, bool regardless)
+bool AccuracyPlan::try_budget(const ErrorBudget &budget, bool regardless)
+{
+  const bool has_points = !chooses_points(given.discretization) && !given.discretization.cell_size;
+  const bool fits = try_draft(
+      [&](bool has_factors)
+      {
+        const Settings settings =
+            resolve(given, model(), planned_frequency(hertz, given), survey, budget, has_factors);
+        return std::pair(settings, mesh_aims(settings, has_points, budget));
+      },
+      regardless);
+  if (chosen)
+    check_tolerance = matching_tolerance(run().settings, has_points, budget) / margin_of_checks;
+  return fits;
+}
+
+bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
 {
   std::shared_ptr<RunPlan> plan;
+  MeshAims own_aims{};
   const double frequency = planned_frequency(hertz, given);
+  const bool chooses_solver = given.solver.patch_solver == PatchSolverKind::automatic;
   // Only the mesh tells whether its patches can do without factors, so a second round may be needed.
   for (const bool has_factors : {false, true})
   {
-    if (!has_factors && (model->mesh || !may_diagonalise(given.solver, model->medium, given.dimension)))
+    if (!has_factors && (model().mesh || !may_diagonalise(given.solver, model().medium, given.dimension)))
       continue;
-    const Settings settings = resolve(given, *model, frequency, survey, next, has_factors);
-    MeshAims aims =
-        mesh_aims(settings, !chooses_points(given.discretization) && !given.discretization.cell_size, next);
-    aims.most_unknowns = machine.most_unknowns();
-    if (!has_factors)
-      aims.price_of_lattice =
-          given.solver.patch_solver == PatchSolverKind::automatic ? price_of_factors : infinity;
-    MeshPlan mesh = model->mesh ? plan_mesh_file(settings, *model, frequency, survey, aims)
-                                : plan_box(settings, model->medium, frequency, survey, aims);
-    if (mesh.unknowns() > std::min(aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
+    Settings settings;
+    std::tie(settings, own_aims) = draft(has_factors);
+    own_aims.most_unknowns = machine.most_unknowns();
+    own_aims.price_of_lattice = has_factors ? 0 : chooses_solver ? price_of_factors : infinity;
+    MeshPlan mesh = (model().coarse_mesh(settings) != nullptr ? plan_mesh_file : plan_box)(
+        settings, model(), frequency, survey, own_aims);
+    if (mesh.unknowns() > std::min(own_aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
         !regardless)
       return false;
-    if (!has_factors && (!mesh.is_lattice() ||
-                         (mesh.has_free_side() && given.solver.patch_solver == PatchSolverKind::automatic)))
+    if (!has_factors && (!mesh.is_lattice() || (mesh.has_free_side() && chooses_solver)))
       continue;
-    plan = std::make_shared<RunPlan>(std::move(mesh), settings, model->medium, survey.solves, machine);
+    plan = std::make_shared<RunPlan>(std::move(mesh), settings, model().medium, survey.solves, machine,
+                                     purpose, factorised_share);
     if (plan->choice.settings.patch_solver == PatchSolverKind::diagonalisation)
       break;
   }
-  plan->estimate_tolerance = next.tolerance;
-  const bool fits = given.discretization.estimate_error ? plan->estimates_error
-                                                        : plan->memory <= .9 * plan->available_memory;
+  const bool fits = plan->fits();
   if (fits || regardless)
   {
     chosen = std::move(plan);
-    budget = next;
+    aims = own_aims;
   }
   return fits;
+}
+
+OpenChoices AccuracyPlan::open_choices() const
+{
+  OpenChoices open(given);
+  // PETSc's options may have set another.
+  open.tolerance = open.tolerance && run().choice.settings.tolerance == run().settings.solver.tolerance;
+  return open;
+}
+
+void AccuracyPlan::step_cells(const Step &step, DiscretizationSettings &mesh) const
+{
+  const MeshPlan &before = run().mesh;
+  const double slowest = model().medium.wave_speed().overview().least;
+  double size = before.cell_size_for(std::min(slowest, before.speed_range[0]));
+  // The cells of a mesh file may be far smaller than the waves need.
+  if (before.coarse && step.cells > 1)
+    size = std::min(size, before.longest_edge);
+  size /= step.cells;
+  mesh.degree += step.degrees;
+  const double points = mesh.degree * 2 * pi * slowest / (before.omega * size);
+  if (purpose == Purpose::check)
+  {
+    mesh.points_per_wavelength = points;
+    mesh.cell_size = mesh.cell_size ? std::optional(size) : std::nullopt;
+  }
+  else if (open_choices().cells && (step.degrees != 0 || step.cells != 1))
+    mesh.points_per_wavelength = std::ceil(10 * points) / 10;
+}
+
+void AccuracyPlan::step_local_refinement(const Step &step, MeshAims &next) const
+{
+  if (purpose == Purpose::results && !open_choices().local_refinement)
+    return;
+  const MeshPlan &before = run().mesh;
+  const bool turns_on = before.fineness == 0 && step.local > 1;
+  // The fineness counts DoFs, so the same cells have a greater one at a higher degree.
+  next.local_fineness = (turns_on ? aims.fineness : before.fineness) * step.local *
+                        (before.degree + step.degrees) / before.degree;
+  next.fineness = std::max(aims.fineness, next.local_fineness);
+  next.added_cells =
+      turns_on ? std::min(aims.added_cells, 1.) : aims.added_cells * std::max(1., step.local * step.local);
+}
+
+void AccuracyPlan::step_layers(const Step &step, DomainSettings &domain, MeshAims &next) const
+{
+  if (step.layer_error == 1 && step.layer_strength == 1)
+    return;
+  const MeshPlan &before = run().mesh;
+  next.layer_error /= step.layer_error;
+  for (int side = 0; side < 2 * before.dim; ++side)
+  {
+    SideLayer &least = next.least_layers[side] =
+        before.domain.ball ? before.round_layer : before.layers[side];
+    least.strength *= step.layer_strength;
+  }
+  if (purpose == Purpose::results)
+    return;
+  domain.absorbing_cells.reset();
+  domain.absorbing_strength.reset();
+  domain.absorbing_cells_by_side.clear();
+  domain.absorbing_strength_by_side.clear();
+  for (int side = 0; side < 2 * before.dim && step.layer_strength < 1; ++side)
+  {
+    domain.absorbing_cells_by_side.push_back(std::max(1, next.least_layers[side].cells));
+    domain.absorbing_strength_by_side.push_back(
+        next.least_layers[side].cells > 0 ? next.least_layers[side].strength : 1);
+  }
+}
+
+std::optional<AccuracyPlan> AccuracyPlan::stepped(const Step &step) const
+{
+  const double tolerance = std::max(
+      least_tolerance,
+      (purpose == Purpose::check ? check_tolerance : run().settings.solver.tolerance) / step.tolerance);
+  const bool keeps_mesh = !step.changes_mesh() && purpose == Purpose::results;
+  AccuracyPlan next = keeps_mesh ? with_tolerance(tolerance, purpose) : *this;
+  next.check_tolerance = std::max(least_tolerance, check_tolerance / step.tolerance);
+  if (keeps_mesh)
+    return next;
+
+  Settings settings = run().settings;
+  MeshAims next_aims = aims;
+  if (purpose == Purpose::check)
+    settings.solver = given.solver;
+  settings.solver.tolerance = tolerance;
+  step_cells(step, settings.discretization);
+  step_local_refinement(step, next_aims);
+  step_layers(step, settings.domain, next_aims);
+  // The medium may have changed into one that no mesh follows.
+  if (settings.discretization.refinement == Refinement::fitted && !model().fitted)
+    settings.discretization.refinement = Refinement::graded;
+  next.held_back = false;
+  try
+  {
+    if (next.try_draft([&](bool) { return std::pair(settings, next_aims); }, false))
+      return next;
+  }
+  catch (const InputError &)
+  {
+    // The unknowns cannot be numbered, or the stated patches cannot hold them.
+  }
+  return std::nullopt;
+}
+
+AccuracyPlan AccuracyPlan::with_tolerance(double tolerance, Purpose new_purpose) const
+{
+  AccuracyPlan next = *this;
+  const auto plan = std::make_shared<RunPlan>(run());
+  plan->settings.solver.tolerance = plan->choice.settings.tolerance = tolerance;
+  plan->purpose = new_purpose;
+  next.chosen = plan;
+  return next;
+}
+
+AccuracyPlan AccuracyPlan::with_factors(double share) const
+{
+  AccuracyPlan next = *this;
+  // Other patches may need them a little more often, and each finding raises the share, so that this ends.
+  next.factorised_share = std::min(1., 1.5 * std::max(share, factorised_share));
+  next.chosen = std::make_shared<RunPlan>(run().mesh, run().settings, model().medium, survey.solves, machine,
+                                          run().purpose, next.factorised_share);
+  return next;
+}
+
+AccuracyPlan AccuracyPlan::for_model(MediumAndMesh &other) const
+{
+  Machine bare = machine;
+  bare.fixed_memory -= receiver_memory(double(survey.receiver_count), machine.ranks);
+  return {given, other, hertz, survey, bare};
+}
+
+void AccuracyPlan::turn_to_checks(MediumAndMesh &other, int solves)
+{
+  purpose = Purpose::check;
+  medium_and_mesh = &other;
+  survey.solves = solves;
+  // Of the solver's settings, only those that tell of trapped waves or of the machine carry over.
+  const SolverSettings stated = std::exchange(given.solver, {});
+  SolverSettings &solver = given.solver;
+  if (stated.method == Method::sweeps || is_undivided)
+  {
+    solver.method = stated.method;
+    solver.patches = stated.patches;
+    solver.cuts = stated.cuts;
+  }
+  solver.patch_solver = is_undivided ? PatchSolverKind::condensation : PatchSolverKind::automatic;
+  solver.maximum_iterations = std::max(solver.maximum_iterations, stated.maximum_iterations);
+  solver.memory_limit = stated.memory_limit;
+  solver.sources_at_once = stated.sources_at_once;
+  solver.threads = stated.threads;
 }
 
 bool AccuracyPlan::may_change_course() const
@@ -109,13 +282,13 @@ std::optional<Recourse> AccuracyPlan::recourse(int sources) const
     }
     settings.solver.patch_solver = PatchSolverKind::condensation;
     settings.solver.factor_bits = FactorBits::b32;
-    const auto plan = std::make_shared<RunPlan>(run().mesh, settings, model->medium, sources, machine);
-    plan->estimate_tolerance = budget.tolerance;
+    const auto plan =
+        std::make_shared<RunPlan>(run().mesh, settings, model().medium, sources, machine, purpose);
     other.chosen = plan;
     other.is_undivided = true;
     return other;
   };
-  const Workload workload{run().mesh, model->medium, machine.ranks, run().threads, sources};
+  const Workload workload{run().mesh, model().medium, machine.ranks, run().threads, sources};
   const double per_iteration = (estimate_cost(workload, run().choice, 30).work.size() -
                                 estimate_cost(workload, run().choice, 10).work.size()) /
                                20;
@@ -129,37 +302,4 @@ std::optional<Recourse> AccuracyPlan::recourse(int sources) const
   return std::nullopt;
 }
 
-Refined AccuracyPlan::refined(const ErrorEstimate &estimate) const
-{
-  const double accuracy = *given.discretization.accuracy;
-  const auto differs = [&](const AccuracyPlan &other)
-  {
-    return other.run().mesh.unknowns() != run().mesh.unknowns() ||
-           other.run().choice.settings.tolerance < run().choice.settings.tolerance;
-  };
-  AccuracyPlan next = *this;
-  // Cells are halved, and layers gain whole cells, so a small step may change nothing.
-  for (const double effort : {1., 2., 4.})
-  {
-    if (!next.try_budget(budget.tightened(estimate, accuracy, effort), false))
-      break;
-    if (differs(next))
-      return {next, ""};
-    if (effort == 4)
-      return {{}, "the parameters leave nothing open that would lower it"};
-  }
-  // Halved cells may need factors. Finer ones all over do not, and a jump's error falls with them too.
-  if (ErrorEstimate of_mesh = estimate; of_mesh.parts[ErrorEstimate::Cause::interfaces] > 0)
-  {
-    of_mesh.parts[ErrorEstimate::Cause::mesh] +=
-        std::exchange(of_mesh.parts[ErrorEstimate::Cause::interfaces], 0);
-    if (next.try_budget(budget.tightened(of_mesh, accuracy, 1), false) && differs(next))
-      return {next, ""};
-  }
-  next.held_back = true;
-  for (const double effort : {.6, .3})
-    if (!held_back && next.try_budget(budget.tightened(estimate, accuracy, effort), false) && differs(next))
-      return {next, ""};
-  return {{}, "a finer mesh does not fit in memory"};
-}
 } // namespace lsweeps

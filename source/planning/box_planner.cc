@@ -109,9 +109,10 @@ int uniform_levels(const MeshPlan &plan)
 }
 } // namespace
 
-MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequency,
+MeshPlan plan_box(const Settings &settings, const MediumAndMesh &model, double frequency,
                   const SurveyOutline &survey, const MeshAims &aims)
 {
+  const Medium &medium = model.medium;
   MeshPlan plan(settings, medium, frequency);
   plan.sides = conditions_on_box(settings, plan.domain);
   plan.free_surface = plan.sides[2 * plan.dim - 2].kind == BoundaryCondition::Kind::soft;
@@ -136,20 +137,18 @@ MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequen
   for (int axis = 0; axis < plan.dim; ++axis)
     plan.lines[axis] = is_fixed ? even_lines(plan.domain, axis, *size)
                                 : fitted_lines(plan, medium, axis, size, aims.fineness, survey.kinks[axis]);
-  add_layers(plan, {plan, settings, medium, survey, aims.layer_error}, size);
+  add_layers(plan, {plan, settings, medium, survey, aims}, size);
   plan.cells = plan.wavelength_levels > 0 ? cells_for_waves(plan, speed) : plan.base_cells();
   plan.uniform_levels = uniform_levels(plan);
   if (plan.unknowns() <= aims.most_unknowns)
-    plan_local_refinement(plan, settings, medium, survey, aims);
+    plan_local_refinement(plan, model, survey, aims);
   return plan;
 }
 
 double most_numbered(const MeshPlan &mesh, Method method)
 {
-  // The error estimate numbers those of one degree more.
-  const double by_deal_ii = 4e9 * std::pow(mesh.degree / (mesh.degree + 1.), mesh.dim);
-  return std::min(method == Method::direct ? 1e9 : infinity,
-                  mesh.is_lattice() ? infinity : std::max(1e9, by_deal_ii));
+  constexpr double by_deal_ii = 4e9;
+  return std::min(method == Method::direct ? 1e9 : infinity, mesh.is_lattice() ? infinity : by_deal_ii);
 }
 
 void refuse_unknowns(double unknowns, double frequency, const Medium &medium)

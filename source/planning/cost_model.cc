@@ -232,7 +232,7 @@ public:
             (tree.operations * work_of::operation + 3 * tree.assembled * work_of::assembled +
              workload.sources * tree.numbers * Work{8, 2 * bytes}) *
                 (fill_of_ordering() * bytes / 2 / std::sqrt(workload.ranks)),
-            overhead * (resident() + factors + vectors)};
+            resident() + sizeof(Dof) * unknowns};
   }
 
   Cost of_sweeps(double iterations) const
@@ -244,18 +244,30 @@ public:
     const double weight = patches / count(work);
     PatchCost all;
     double sweep_work = 0;
+    Cost cost;
     for (Index sample = 0; sample < count(work); ++sample)
     {
       const Index patch = weight == 1 ? sample : Index(std::fmod(sample * golden_ratio, 1.) * patches);
       const Block block = block_of(mesh, choice.partition, unflatten(patch, shape), refinement, has_factors);
       const int visits = count(schedule.sweeps_of(patch));
       all.add(has_factors ? of_factors(block, visits) : of_modes(block, visits), weight);
+      if (!has_factors && workload.factorised_share)
+      {
+        const PatchCost factors = of_fallback(block, visits);
+        const double share = workload.misfit.needs_factors(core_numbers(unflatten(patch, shape)))
+                                 ? 1
+                                 : *workload.factorised_share;
+        if (share > 0)
+          all.add(factors, weight * share);
+        cost.factorised_patches += weight * share;
+        cost.bytes_per_factorised =
+            std::max(cost.bytes_per_factorised, factors.stored_bytes + factors.scratch_bytes);
+      }
       work[sample] = patch_work(block.all_cells(), mesh.dim, settings.patch_solver);
       sweep_work += visits * work[sample];
     }
 
     const double krylov_rows = unknowns * (on_seams ? seam_share(mesh, shape) : 1);
-    Cost cost;
     cost.memory_per_iteration = (on_seams ? 24 : 16) * krylov_rows * columns;
     const double vectors =
         columns * unknowns *
@@ -266,7 +278,7 @@ public:
     cost.memory =
         peak(all.stored_bytes, all.scratch_bytes * std::min<double>(workload.workers(), patches), vectors);
 
-    cost.memory_in_solves = resident() + all.stored_bytes + vectors;
+    cost.cell_memory = resident() + sizeof(Dof) * unknowns;
 
     const Shares shares = shares_of(schedule, work, sweep_work);
     const Work one_operator =
@@ -314,6 +326,37 @@ private:
                   2 * cost.stored_bytes * work_of::byte;
     cost.on_seams = visits * (1.8 * tree.seam_numbers * per_number + transfers) + transfers;
     cost.whole = cost.on_seams + 3 * tree.numbers * per_number + 80 * rows * work_of::byte;
+    return cost;
+  }
+
+  Box core_numbers(const MultiIndex &index) const
+  {
+    Box numbers{{0, 0, 0}, {0, 0, 0}};
+    for (int axis = 0; axis < mesh.dim; ++axis)
+    {
+      const std::vector<double> &cuts = choice.partition.cuts[axis];
+      numbers.lower[axis] = index[axis] == 0 ? 0 : mesh.number(axis, cuts[index[axis] - 1]);
+      numbers.upper[axis] =
+          index[axis] == count(cuts) ? mesh.cells_along(axis) : mesh.number(axis, cuts[index[axis]]);
+    }
+    return numbers;
+  }
+
+  /// What factors add to a diagonalised patch. They hold its tails too, and each visit is a whole solve.
+  PatchCost of_fallback(Block block, int visits) const
+  {
+    for (int axis = 0; axis < mesh.dim; ++axis)
+      for (const int side : {0, 1})
+        if (block.seam[axis][side] > 0)
+          block.cells[axis] += block.stretched[axis][side] = double(Tail::elements) / mesh.degree;
+    const Tree tree = dissect(block, mesh, workload.medium.is_lossless());
+    PatchCost cost;
+    // Many pivots are put off beside a jump in density, which adds to the fronts.
+    cost.stored_bytes = 1.3 * sizeof(float) * tree.numbers + sizeof(Index) * tree.indices;
+    cost.scratch_bytes = 35 * tree.largest_front * tree.largest_front;
+    cost.set_up = tree.operations * work_of::operation + tree.assembled * work_of::assembled +
+                  block.all_cells() * points * points * work_of::cell_entry;
+    cost.whole = 2 * visits * tree.numbers * Work{12, sizeof(float)};
     return cost;
   }
 
@@ -433,17 +476,6 @@ double receiver_memory(double receivers, int ranks)
 {
   // Every rank holds their positions, places and values a few times over, and the root their text.
   return receivers * (200. * ranks + 200);
-}
-
-double estimate_memory(const Workload &workload)
-{
-  const MeshPlan &mesh = workload.mesh;
-  const CellBytes per_cell = cell_bytes(workload, mesh.degree + 1);
-  const double unknowns = mesh.cells * power(mesh.degree + 1, mesh.dim);
-  // First deal.II's mesh and the table of DoFs; then the operator and six vectors.
-  return mesh.cells * per_cell.record +
-         std::max(mesh.cells * (per_cell.mesh + per_cell.record / 2) + 45 * unknowns,
-                  mesh.cells * 1.3 * per_cell.matrix + 110 * unknowns);
 }
 
 Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations)

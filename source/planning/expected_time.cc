@@ -34,16 +34,18 @@ Work measure_rates()
 }
 } // namespace
 
+Work whole_work(const RunPlan &plan)
+{
+  // Per unknown: recording the cells and projecting the medium.
+  constexpr Work set_up{3000, 600};
+  const double unknowns = plan.mesh.unknowns() / plan.ranks / std::sqrt(plan.threads);
+  return plan.work + unknowns * (plan.mesh.is_lattice() ? 1 : 3) * set_up;
+}
+
 double expected_seconds(const RunPlan &plan)
 {
   static const Work rates = measure_rates();
-  // Per unknown: recording the cells and projecting the medium. The estimate does so again, and solves once
-  // more.
-  constexpr Work set_up{3000, 600};
-  const double unknowns = plan.mesh.unknowns() / plan.ranks / std::sqrt(plan.threads);
-  const Work solves = plan.work * (plan.estimates_error ? 1 + .5 / plan.sources : 1);
-  const Work all =
-      solves + unknowns * (plan.mesh.is_lattice() ? 1 : 3) * (plan.estimates_error ? 4 : 1) * set_up;
+  const Work all = whole_work(plan);
   // Of those peak rates, what whole runs reach.
   constexpr double efficiency = .55;
   return (all.operations / rates.operations + all.bytes / rates.bytes) / efficiency;

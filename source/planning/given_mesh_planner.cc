@@ -1,6 +1,7 @@
 #include <lsweeps/planning/absorbing_layers.h>
 #include <lsweeps/planning/grid_lines.h>
 #include <lsweeps/planning/mesh_planner.h>
+#include <lsweeps/planning/refinement_planner.h>
 
 namespace lsweeps
 {
@@ -44,12 +45,13 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
   MeshPlan plan(settings, model.medium, frequency);
   plan.is_box = false;
   plan.largest_cell = settings.discretization.cell_size.value_or(infinity);
-  CoarseMesh &coarse = plan.coarse.emplace(*model.mesh);
+  CoarseMesh &coarse = plan.coarse.emplace(*model.coarse_mesh(settings));
   for (const auto &[id, condition] : conditions_of(settings.domain))
     if (const auto place = coarse.valued.find(id); place != coarse.valued.end())
       coarse.conditions[place->second] = condition;
   const Property &speed = model.medium.wave_speed();
-  const bool follows = settings.discretization.refinement == Refinement::wavelength;
+  const Refinement refinement = settings.discretization.refinement;
+  const bool follows = refinement == Refinement::wavelength || refinement == Refinement::fitted;
   const auto levels_of = [&](const MeshElement &cell)
   {
     const auto own = speed.materials().find(cell.group);
@@ -71,11 +73,11 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
                                          plan.dim * plan.uniform_levels);
       unknowns > 100 * aims.most_unknowns)
     refuse_unknowns(unknowns, frequency, model.medium);
-  const double size =
-      std::min(std::ldexp(longest, -plan.uniform_levels), plan.cell_size_for(plan.speed_range[0]));
+  plan.longest_edge = std::ldexp(longest, -plan.uniform_levels);
+  const double size = std::min(plan.longest_edge, plan.cell_size_for(plan.speed_range[0]));
 
   // The layer is as thick on all sides. More cells than were asked for make it finer, not wider.
-  const LayerPlanner planner{plan, settings, model.medium, survey, aims.layer_error};
+  const LayerPlanner planner{plan, settings, model.medium, survey, aims};
   int wanted = 1;
   for (int side = 0; side < 2 * plan.dim; ++side)
     wanted = std::max(wanted, planner.layer(side, size).cells);
@@ -99,6 +101,8 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
     if (layer_width(plan, side) > 0 && !plan.domain.ball)
       plan.layers[side] = planner.layer(side, size, wanted);
   add_stand_in_lines(plan);
+  if (plan.unknowns() <= aims.most_unknowns)
+    plan_local_refinement(plan, model, survey, aims);
   return plan;
 }
 

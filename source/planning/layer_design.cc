@@ -6,12 +6,22 @@ namespace
 {
 /// A medium that varies bends rays, so these are always allowed for: the cosine of 70 degrees.
 constexpr double steepest_flattest = .35;
+/// That the parameter Absorbing strength takes.
+constexpr double greatest_strength = 1e6;
 /// Steps between DoFs.
 constexpr int thickest = 64;
 /// Exponents and growths; each is tried without a real part and with one, which damps evanescent waves.
 constexpr std::array<std::array<double, 2>, 10> profiles{
     {{0, 3}, {0, 0}, {0, 1.5}, {0, 4.5}, {1, 1.5}, {1, 3}, {2, 0}, {2, 2}, {3, 0}, {3, 3}}};
 constexpr std::array<double, 2> real_shares{0, .7};
+/// In a layer for a wide band of wavenumbers the stretch grows geometrically, so that each cell serves its
+/// part of the band. These are its logarithm's steps from cell to cell, per unit of the degree's root.
+constexpr std::array<double, 5> growths_per_cell{.15, .3, .45, .6, .8};
+constexpr double most_growth = 14;
+/// The band of a layer ends at the wave that it damps by exp(-band_damping). It counts as wide if that wave
+/// advances this many times more slowly than the flattest ray.
+constexpr double band_damping = 6;
+constexpr double wide_band = 2.5;
 /// ln(1/R) of the flattest echo from the wall behind the layer.
 constexpr std::array<double, 7> dampings{6.5, 8, 5, 10, 4, 12.5, 2.5};
 
@@ -59,9 +69,9 @@ Condensed condense(const Element &element, const Complex *stretch, Complex waven
 class Trial
 {
 public:
-  Trial(const LayerDemand &demand, const Element &element, int cells)
-      : demand(demand), element(element), cells(cells), fast(demand.wavenumbers.low * demand.cell_size),
-        stated(demand.stated_wavenumber * demand.cell_size),
+  Trial(const LayerDemand &demand, const Element &element, int cells, std::optional<double> strength)
+      : demand(demand), strength(strength), element(element), cells(cells),
+        fast(demand.wavenumbers.low * demand.cell_size), stated(demand.stated_wavenumber * demand.cell_size),
         across(demand.clearance / demand.cell_size + 2 * cells),
         path(std::max(demand.path / demand.cell_size, across / steepest_flattest))
   {
@@ -76,15 +86,33 @@ public:
     for (const double zones : {1., 2., 4.})
       add_wave({0, zones * zone},
                .5 / (zones * zones) * std::exp(-zones * zone * demand.clearance / demand.cell_size));
+
+    for (const auto &[exponent, growth] : profiles)
+      if (exponent >= 2 || demand.may_jump)
+        shapes.push_back({exponent, growth});
+    const double end_of_band = band_damping * stated / strength.value_or(0);
+    is_wide = wide_band * end_of_band < least;
+    if (!is_wide)
+      return;
+    for (int octave = 0; std::ldexp(end_of_band, octave) < fast; ++octave)
+    {
+      const double k = std::ldexp(end_of_band, octave);
+      add_wave(k, 1);
+      add_wave({0, k}, std::exp(-k * demand.clearance / demand.cell_size));
+    }
+    for (const double step : growths_per_cell)
+      for (const double exponent : {0., 1., 2.})
+        if (exponent >= 2 || demand.may_jump)
+          shapes.push_back({exponent, std::min(most_growth, step * std::sqrt(element.n - 1) * cells)});
   }
 
-  std::pair<SideLayer, double> best(std::optional<double> strength) const
+  std::pair<SideLayer, double> best() const
   {
     std::pair<SideLayer, double> found{{}, infinity};
     for (const double damping : Span<const double>(dampings).part(0, strength ? 1 : dampings.size()))
       for (const double real_share : real_shares)
-        for (const auto &[exponent, growth] : profiles)
-          if (exponent >= 2 || demand.may_jump)
+        for (const auto &[exponent, growth] : shapes)
+          if (real_share > 0 || !is_wide)
           {
             const SideLayer layer{cells,
                                   strength ? *strength : strength_for(damping, real_share),
@@ -95,17 +123,6 @@ public:
               found = {layer, echo};
           }
     return found;
-  }
-
-  /// With what the error estimate needs.
-  SideLayer completed(SideLayer layer) const
-  {
-    constexpr double step = 1e-4;
-    layer.reflection = std::min(1., .7 * worst_reflection(layer, infinity));
-    layer.echo_rate = std::max(.3, std::abs(image_phase((1 + step) * layer.strength, layer.shape.real_share) -
-                                            image_phase(layer.strength, layer.shape.real_share)) /
-                                       step);
-    return layer;
   }
 
 private:
@@ -176,6 +193,7 @@ private:
   }
 
   const LayerDemand &demand;
+  std::optional<double> strength;
   const Element &element;
   int cells;
   /// Wavenumbers: of the fastest wave, and that for which strengths are stated.
@@ -185,20 +203,25 @@ private:
   double across;
   double path;
   std::vector<Wave> waves;
+  /// The exponents and growths to try.
+  std::vector<std::array<double, 2>> shapes;
+  bool is_wide = false;
 };
 
-SideLayer fewest_cells(const LayerDemand &demand, const Element &element)
+SideLayer fewest_cells(const LayerDemand &demand, const Element &element, std::optional<double> strength)
 {
   const int degree = element.n - 1;
   std::pair<SideLayer, double> best{{}, infinity};
-  for (int cells = (degree + 2) / degree; cells * degree <= thickest && best.second > demand.reflection;
+  const int fewest = std::max((degree + 2) / degree, std::min(demand.least_cells, thickest / degree));
+  for (int cells = fewest; cells * degree <= thickest && best.second > demand.reflection;
        cells += 1 + cells / 4)
   {
-    const std::pair<SideLayer, double> next = Trial(demand, element, cells).best(demand.strength);
+    const std::pair<SideLayer, double> next = Trial(demand, element, cells, strength).best();
     // The mesh's own error, or a stated strength, sets a floor.
     if (next.second < .85 * best.second || best.first.cells == 0)
       best = next;
-    else if (cells * degree > 20)
+    // A wide band gains nothing until the cells are nearly enough.
+    else if (cells * degree > 20 && (!strength || demand.strength || best.second < .1))
       break;
   }
   return best.first;
@@ -207,11 +230,17 @@ SideLayer fewest_cells(const LayerDemand &demand, const Element &element)
 
 SideLayer design_layer(const LayerDemand &demand, const Element &element)
 {
-  const int cells = demand.cells ? *demand.cells : fewest_cells(demand, element).cells;
   // More cells than this change nothing in the choice, and would only take long.
-  const Trial trial(demand, element, std::min(cells, thickest));
+  const auto best_of = [&](int cells, std::optional<double> strength)
+  { return Trial(demand, element, std::min(cells, thickest), strength).best().first; };
+  const auto choose = [&](std::optional<double> strength)
+  { return demand.cells ? best_of(*demand.cells, strength) : fewest_cells(demand, element, strength); };
+  SideLayer layer = choose(demand.strength);
+  if (!demand.strength && layer.strength < demand.least_strength)
+    layer = choose(std::min(demand.least_strength, greatest_strength));
+  const int cells = demand.cells.value_or(std::max(layer.cells, demand.least_cells));
   // The shape is the best for the strength alone, so that stating both repeats the layer.
-  SideLayer layer = trial.completed(trial.best(trial.best(demand.strength).first.strength).first);
+  layer = best_of(cells, layer.strength);
   layer.cells = cells;
   return layer;
 }

@@ -1,4 +1,5 @@
 #include <lsweeps/base/boundary_ids.h>
+#include <lsweeps/mesh/fitted_mesh.h>
 #include <lsweeps/mesh/mesh_file.h>
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/medium_and_mesh.h>
@@ -95,6 +96,26 @@ void warn_of_impedances(const DomainSettings &domain, const Medium &medium, cons
              "absorbs a wave that comes head-on.");
 }
 
+const CoarseMesh *MediumAndMesh::coarse_mesh(const Settings &settings) const
+{
+  const DiscretizationSettings &chosen = settings.discretization;
+  if (chosen.refinement == Refinement::fitted)
+    require(fitted.has_value(),
+            "Discretization/Refinement: fitted needs a 2D formula that is uniform but for circles round one "
+            "centre, well within an open box that is not far longer than wide. Use auto.");
+  // A jump this strong converges too slowly within cells.
+  constexpr double strong_jump = 20;
+  const Overview &density = medium.mass_density().overview();
+  const bool is_open = chosen.refinement == Refinement::automatic && OpenChoices(settings).cells &&
+                       !chosen.local_refinement && settings.solver.patches.empty() &&
+                       settings.solver.cuts.empty() &&
+                       settings.solver.patch_solver != PatchSolverKind::diagonalisation;
+  if (fitted && (chosen.refinement == Refinement::fitted ||
+                 (is_open && density.greatest > strong_jump * density.least)))
+    return &*fitted;
+  return mesh ? &*mesh : nullptr;
+}
+
 MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log)
     : mesh(read_mesh(settings, comm, log)),
       medium(by_material(settings.medium, mesh, log), mesh ? MaterialsOf::cells : MaterialsOf::mask,
@@ -102,7 +123,11 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
 {
   warn_of_impedances(settings.domain, medium, log);
   if (!mesh)
-    conditions_on_box(settings, medium.domain());
+  {
+    const std::array<BoundaryCondition, 6> sides = conditions_on_box(settings, medium.domain());
+    if (settings.dimension == 2)
+      comm.together([&] { fitted = mesh_fitted_to(medium, sides); });
+  }
   for (const Property *property : medium.properties())
   {
     require(mesh || property->materials().empty(),
@@ -117,19 +142,21 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
                    " has no value. Add it, or give an Expression for the rest."));
   }
 
+  comm.together([&]
+                { corners = mesh ? corners_of(*mesh, medium) : corners_of_box(medium, settings.dimension); });
+
   // The least that keeps the phase error over ten wavelengths near ten percent.
   const DiscretizationSettings &discretization = settings.discretization;
-  const double advised = discretization.degree == 1   ? 10
-                         : discretization.degree == 2 ? 7
-                         : discretization.degree < 6  ? 5
-                                                      : 4.5;
+  const bool is_any_degree = discretization.accuracy && OpenChoices(settings).degree;
+  const int degree = is_any_degree ? highest_degree : discretization.degree;
+  const double advised = degree == 1 ? 10 : degree == 2 ? 7 : degree < 6 ? 5 : 4.5;
   const bool has_points = !chooses_points(discretization);
   if (discretization.cell_size && discretization.chooses_points == false)
     log.warn("Discretization/Cell size sets the mesh, so Points per wavelength is not used.");
   if (!discretization.cell_size && discretization.points_per_wavelength < advised &&
       (has_points || (!discretization.accuracy && discretization.chooses_degree == false)))
-    log.warn(discretization.points_per_wavelength, " points per wavelength are too few for degree ",
-             discretization.degree, ": the field will be inaccurate, and the sweeps may not converge. Use ",
-             advised, " or more.");
+    log.warn(discretization.points_per_wavelength, " points per wavelength are too few for ",
+             is_any_degree ? "any degree" : text("degree ", degree),
+             ": the field will be inaccurate, and the sweeps may not converge. Use ", advised, " or more.");
 }
 } // namespace lsweeps

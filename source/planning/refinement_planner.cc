@@ -25,8 +25,11 @@ class AddedCells
 public:
   AddedCells(const MeshPlan &plan, const Medium &medium, double most) : plan(plan), medium(medium), most(most)
   {
-    visit_block(
-        {{0, 0, 0}, {double(plan.cells_along(0)), double(plan.cells_along(1)), double(plan.cells_along(2))}});
+    if (plan.coarse)
+      visit_mesh();
+    else
+      visit_block({{0, 0, 0},
+                   {double(plan.cells_along(0)), double(plan.cells_along(1)), double(plan.cells_along(2))}});
   }
 
   double total = 0;
@@ -37,6 +40,42 @@ public:
   std::array<std::set<double>, 3> lines;
 
 private:
+  void visit_mesh()
+  {
+    for (const MeshElement &cell : plan.coarse->cells)
+    {
+      const double before = total;
+      const CellMap map = plan.coarse->map_of(cell);
+      visit_part(map, {{0, 0, 0}, {1, 1, plan.dim == 3 ? 1. : 0.}}, -plan.uniform_levels);
+      if (total == before)
+        continue;
+      const Point centre = map.box().centre();
+      places.emplace_back(Point{plan.number(0, centre[0]), plan.number(1, centre[1]),
+                                plan.dim == 3 ? plan.number(2, centre[2]) : .5},
+                          total - before);
+    }
+  }
+
+  /// `part` lies in the reference cell. Below the level 0 it is halved in any case.
+  void visit_part(const CellMap &map, const Box &part, int level)
+  {
+    Box box;
+    for (int v = 0; v < 1 << plan.dim; ++v)
+      box.extend(map.position({(v & 1) != 0 ? part.upper[0] : part.lower[0],
+                               (v & 2) != 0 ? part.upper[1] : part.lower[1],
+                               (v & 4) != 0 ? part.upper[2] : part.lower[2]}));
+    if (total > most || level == LocalRefinement::most_levels || !plan.local.may_halve_within(box, medium) ||
+        (level >= 0 && !plan.local.wants_halving(box, medium, LocalRefinement::View::overview)))
+      return;
+    total += level < 0 ? 0 : cells_of_halving(level);
+    for_each_half(part, plan.dim, [&](const Box &half) { visit_part(map, half, level + 1); });
+  }
+
+  double cells_of_halving(int level) const
+  {
+    return (level == 0 ? 1 : balance_factor) * ((1 << plan.dim) - 1);
+  }
+
   void visit_block(const Box &numbers)
   {
     if (total > most || !plan.local.may_halve_within(plan.box_at(numbers), medium))
@@ -96,7 +135,7 @@ private:
         !plan.local.wants_halving(cell, medium, LocalRefinement::View::overview))
       return;
     levels = std::max(levels, level + 1);
-    total += (level == 0 ? 1 : balance_factor) * ((1 << plan.dim) - 1);
+    total += cells_of_halving(level);
     for (int axis = 0; axis < plan.dim; ++axis)
       if (steep_axes[axis] && cell.extent(axis) > cell.longest_extent() / 2)
         lines[axis].insert(cell.centre()[axis]);
@@ -128,25 +167,32 @@ bool add_lines(MeshPlan &plan, const std::array<std::set<double>, 3> &added, dou
   return true;
 }
 
-void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const Settings &settings,
-                  const Medium &medium, const MeshAims &aims)
+void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const MediumAndMesh &model,
+                  const MeshAims &aims)
 {
-  const std::optional<double> stated = settings.discretization.local_refinement;
-  plan.local = {stated.value_or(settings.discretization.cell_size ? 0 : aims.fineness), plan.dim, plan.degree,
-                plan.omega / (2 * pi), std::move(sources)};
+  const Medium &medium = model.medium;
+  plan.local = {aims.local_fineness,   plan.dim,           plan.degree,
+                plan.omega / (2 * pi), std::move(sources), model.corners};
+  for (const Corner &corner : model.corners)
+    plan.local.longest_corner = std::max(plan.local.longest_corner, corner.to[0] - corner.from[0]);
+  // Materials change only on the faces of a mesh file.
+  plan.local.is_fitted = plan.coarse && (!model.mesh || !medium.wave_speed().materials().empty() ||
+                                         !medium.mass_density().materials().empty());
   const double per_cell = power(plan.degree, plan.dim);
-  const double most = stated
+  const bool is_stated = aims.added_cells == infinity;
+  const double most = is_stated
                           ? aims.most_unknowns / 100 / per_cell
                           : aims.added_cells * std::max(plan.cells, free_unknowns[plan.dim - 2] / per_cell);
   std::optional<AddedCells> counted(std::in_place, plan, medium, most);
-  while (counted->total > most && !stated)
+  while (counted->total > most && !is_stated)
   {
     plan.local.fineness = plan.local.fineness < .1 ? 0 : plan.local.fineness * .75;
     counted.emplace(plan, medium, most);
   }
   const double added = counted->total;
   plan.cells += added;
-  if (plan.wavelength_levels == 0 && added <= most && counted->levels <= most_line_levels &&
+  plan.fineness = plan.local.fineness;
+  if (plan.is_box && plan.wavelength_levels == 0 && added <= most && counted->levels <= most_line_levels &&
       add_lines(plan, counted->lines, aims.price_of_lattice * plan.cells))
     return;
   plan.added = {{plan.cells_along(0), plan.cells_along(1), plan.cells_along(2)}, counted->places};
@@ -158,23 +204,25 @@ void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const Setting
 }
 } // namespace
 
-void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Medium &medium,
-                           const SurveyOutline &survey, const MeshAims &aims)
+void plan_local_refinement(MeshPlan &plan, const MediumAndMesh &model, const SurveyOutline &survey,
+                           const MeshAims &aims)
 {
   // The correction knows of no wall but a free surface.
   bool has_walls = false;
   for (int side = 0; side < 2 * plan.dim; ++side)
     has_walls =
         has_walls || (plan.layers[side].cells == 0 && !(plan.free_surface && side == 2 * plan.dim - 2));
-  if (plan.dim == 3 && plan.wavelength_levels == 0 && !has_walls)
+  if (plan.dim == 3 && plan.is_box && plan.wavelength_levels == 0 && !has_walls)
   {
     // If the rest leaves a lattice, most receivers next to a source can be corrected instead.
     std::vector<NearSource> rest;
     std::copy_if(survey.near_sources.begin(), survey.near_sources.end(), std::back_inserter(rest),
-                 [&](const NearSource &near)
-                 { return !plan.near_field_is_known(medium, near.position, near.distance); });
+                 [&](const NearSource &near) {
+                   return near.is_on_transducer ||
+                          !plan.near_field_is_known(model.medium, near.position, near.distance);
+                 });
     MeshPlan trial = plan;
-    refine_round(rest, trial, settings, medium, aims);
+    refine_round(rest, trial, model, aims);
     trial.corrects_near_fields = trial.is_lattice();
     if (trial.is_lattice() || rest.size() == survey.near_sources.size())
     {
@@ -182,6 +230,6 @@ void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Mediu
       return;
     }
   }
-  refine_round(survey.near_sources, plan, settings, medium, aims);
+  refine_round(survey.near_sources, plan, model, aims);
 }
 } // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/element/element.h>
+#include <lsweeps/planning/absorbing_layers.h>
 #include <lsweeps/planning/grid_lines.h>
 #include <lsweeps/planning/resolution.h>
 
@@ -69,6 +70,12 @@ double phase_error(int p, double kh, Quadrature quadrature)
 double first_missing(int degree, double phase)
 {
   return 2 * std::abs(std::cyl_bessel_j(degree + 1, phase / 2));
+}
+
+/// The same for the slowest waves on a resolved mesh.
+double sampling_error(const DiscretizationSettings &mesh)
+{
+  return first_missing(mesh.degree, 2 * pi * mesh.degree / mesh.points_per_wavelength);
 }
 
 double fineness_for(const ErrorBudget &budget)
@@ -143,11 +150,11 @@ public:
     const int dim = settings.dimension;
     const double size = degree * wavelength / points;
     double unknowns = time_per_unknown[has_factors ? dim - 2 : 2][degree];
-    if (model.mesh)
+    if (const CoarseMesh *mesh = model.coarse_mesh(settings))
     {
       double longest = 0;
-      for (const MeshElement &cell : model.mesh->cells)
-        longest = std::max(longest, model.mesh->longest_edge(cell));
+      for (const MeshElement &cell : mesh->cells)
+        longest = std::max(longest, mesh->longest_edge(cell));
       return unknowns * std::pow(std::ldexp(degree, halvings(longest, size)), dim);
     }
     const double layer_steps = has_factors
@@ -201,28 +208,24 @@ ErrorBudget ErrorBudget::times(double factor) const
   return result;
 }
 
-ErrorBudget ErrorBudget::tightened(const ErrorEstimate &estimate, double accuracy, double effort) const
-{
-  using Cause = ErrorEstimate::Cause;
-  ErrorBudget result = *this;
-  for (const auto &[cause, part] : estimate.parts)
-  {
-    double &budget = cause == Cause::mesh              ? result.mesh
-                     : cause == Cause::absorbing_layer ? result.layer
-                     : cause == Cause::tolerance       ? result.tolerance
-                                                       : result.interfaces;
-    // A cause that matters is brought to a third of the accuracy, since a second round costs more than a
-    // margin.
-    if (part > .25 * std::min(estimate.error, 1.5 * accuracy) || part > .199 * estimate.error)
-      budget *= std::pow(std::clamp(accuracy / 3 / part, .03, .6), effort);
-  }
-  return result;
-}
-
 bool chooses_points(const DiscretizationSettings &settings)
 {
   return is_open(settings.chooses_points, settings.accuracy.has_value(), settings.points_per_wavelength,
                  DiscretizationSettings().points_per_wavelength);
+}
+
+OpenChoices::OpenChoices(const Settings &settings)
+{
+  const DiscretizationSettings &mesh = settings.discretization;
+  const DomainSettings &domain = settings.domain;
+  const bool has_accuracy = mesh.accuracy.has_value();
+  degree = is_open(mesh.chooses_degree, has_accuracy, mesh.degree, DiscretizationSettings().degree);
+  cells = chooses_points(mesh) && !mesh.cell_size;
+  local_refinement = !mesh.local_refinement && !mesh.cell_size;
+  layer_cells = !domain.absorbing_cells && domain.absorbing_cells_by_side.empty();
+  layer_strength = !domain.absorbing_strength && domain.absorbing_strength_by_side.empty();
+  tolerance = is_open(settings.solver.chooses_tolerance, has_accuracy, settings.solver.tolerance,
+                      SolverSettings().tolerance);
 }
 
 Settings resolve(Settings settings, const MediumAndMesh &model, double frequency, const SurveyOutline &survey,
@@ -230,8 +233,10 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
 {
   DiscretizationSettings &chosen = settings.discretization;
   const bool has_accuracy = chosen.accuracy.has_value();
-  const bool chooses_degree =
-      is_open(chosen.chooses_degree, has_accuracy, chosen.degree, DiscretizationSettings().degree);
+  const OpenChoices open(settings);
+  if (!model.mesh && model.coarse_mesh(settings) != nullptr)
+    chosen.refinement = Refinement::fitted;
+  const bool chooses_degree = open.degree;
   const bool has_points = !chooses_points(chosen);
   const ErrorModel expected(settings, model, frequency, survey, fineness_for(budget));
   const auto points_at = [&](int degree)
@@ -255,27 +260,50 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
         best = score, chosen.degree = degree;
   }
   if (!chosen.cell_size)
-    chosen.points_per_wavelength = points_at(chosen.degree);
+    chosen.points_per_wavelength =
+        points_at(chosen.degree) *
+        (has_points ? 1 : surface_wave_shortening(settings.domain, model.medium, frequency));
   if (chosen.refinement == Refinement::automatic)
     chosen.refinement =
         has_points || chosen.cell_size || model.mesh ? Refinement::uniform : Refinement::graded;
 
   SolverSettings &solver = settings.solver;
-  if (is_open(solver.chooses_tolerance, has_accuracy, solver.tolerance, SolverSettings().tolerance))
+  if (open.tolerance)
     solver.tolerance = has_accuracy ? std::clamp(budget.tolerance, 1e-10, 1e-2) : SolverSettings().tolerance;
   chosen.chooses_degree = chosen.chooses_points = solver.chooses_tolerance = false;
   return settings;
+}
+
+double points_at_lower_degree(const Settings &settings, const MediumAndMesh &model, double frequency,
+                              const SurveyOutline &survey, double ratio)
+{
+  const DiscretizationSettings &mesh = settings.discretization;
+  const ErrorModel expected(settings, model, frequency, survey, 1);
+  return expected.points_for(mesh.degree - 1,
+                             ratio * expected.error(mesh.degree, mesh.points_per_wavelength));
 }
 
 MeshAims mesh_aims(const Settings &settings, bool has_points, const ErrorBudget &budget)
 {
   // No layer does better than its cells allow, and a stated fine mesh should not be spoilt by its layer.
   const DiscretizationSettings &mesh = settings.discretization;
-  const double own_error = first_missing(mesh.degree, 2 * pi * mesh.degree / mesh.points_per_wavelength);
+  const double own_error = sampling_error(mesh);
   const double layer_error =
       mesh.accuracy || !has_points
           ? std::max(budget.layer, own_error / 4)
           : std::clamp(own_error * share::layer[settings.dimension - 2] / share::mesh, 1e-5, budget.layer);
-  return {layer_error, fineness_for(budget), mesh.accuracy ? 30. : 1.};
+  const double local = mesh.local_refinement.value_or(mesh.cell_size ? 0 : fineness_for(budget));
+  return {layer_error, std::max(fineness_for(budget), local), local,
+          mesh.local_refinement ? infinity
+          : mesh.accuracy       ? 30.
+                                : 1.};
+}
+
+double matching_tolerance(const Settings &settings, bool has_points, const ErrorBudget &budget)
+{
+  const DiscretizationSettings &mesh = settings.discretization;
+  constexpr double least_share = 1e-3;
+  return budget.tolerance *
+         (has_points || mesh.cell_size ? std::clamp(sampling_error(mesh) / budget.mesh, least_share, 1.) : 1);
 }
 } // namespace lsweeps

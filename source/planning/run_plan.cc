@@ -15,6 +15,7 @@ namespace
 {
 /// How far the expected memory may be off.
 constexpr double error_of_estimate = .1;
+constexpr double moderate_density_ratio = 4;
 
 std::string in_megabytes(double bytes)
 {
@@ -39,30 +40,39 @@ Machine::Machine(const Communicator &comm)
 }
 
 RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &medium, int sources,
-                 const Machine &machine)
-    : mesh(std::move(mesh_plan)), settings(settings), ranks(machine.ranks), sources(std::max(1, sources)),
-      unit_hint(medium.unit_hint()), has_address_limit(machine.has_address_limit)
+                 const Machine &machine, Purpose purpose, double factorised_share)
+    : mesh(std::move(mesh_plan)), settings(settings), purpose(purpose), ranks(machine.ranks),
+      sources(std::max(1, sources)), unit_hint(medium.unit_hint()),
+      has_address_limit(machine.has_address_limit)
 {
   if (!(mesh.unknowns() <= std::min(machine.most_unknowns(), most_numbered(mesh, settings.solver.method))))
     refuse_unknowns(mesh.unknowns(), mesh.frequency(), medium);
 
   const Communicator &comm = *machine.comm;
   const double fixed = machine.fixed_memory;
-  SolverSettings solver = with_petsc_options(settings.solver);
+  SolverSettings solver = purpose == Purpose::check ? settings.solver : with_petsc_options(settings.solver);
   // The layers of a domain this far below a wavelength stretch by more than single precision can hold.
   constexpr double least_wavelengths = 3e-3;
   if (mesh.domain.longest_extent() < least_wavelengths * mesh.middle_wavelength())
     solver.method = Method::direct;
   available_memory = std::min(machine.memory, solver.memory_limit.value_or(infinity) * megabyte);
   threads = std::min(solver.threads.value_or(machine.cores_per_rank), machine.most_threads);
-  const Workload workload{mesh, medium, ranks, threads, this->sources, machine.ranks_per_node};
-  // The model is held while cells are recorded: before the patches are, and again for the estimate.
-  const double model = model_memory(workload);
-  const double for_estimate = estimate_memory(workload) + model;
+  Workload workload{mesh, medium, ranks, threads, this->sources, machine.ranks_per_node, factorised_share};
+  const SolverLimits limits{purpose == Purpose::check || KrylovSolver::check_options(solver, comm),
+                            available_memory - fixed};
   Cost cost;
-  std::tie(choice, cost) = choose_solver(workload, solver,
-                                         {KrylovSolver::check_options(solver, comm), available_memory - fixed,
-                                          settings.discretization.estimate_error ? for_estimate : 0});
+  std::tie(choice, cost) = choose_solver(workload, solver, limits);
+  // Without factors a moderate jump in density costs some iterations, and a strong one stalls the sweeps. For
+  // that a coarser mesh is the better way out, where there is one.
+  const Overview &density = medium.mass_density().overview();
+  if (cost.factorised_patches > 0 && fixed + cost.memory > (1 - error_of_estimate) * available_memory &&
+      (density.greatest < moderate_density_ratio * density.least || factorised_share > 0 ||
+       !settings.discretization.accuracy))
+  {
+    workload.factorised_share.reset();
+    most_factorised.reset();
+    std::tie(choice, cost) = choose_solver(workload, solver, limits);
+  }
   if (mesh.unknowns() > KrylovSolver::most_for_petsc &&
       !(choice.is_flexible && solver.krylov_method == KrylovMethod::gmres))
     throw InputError(text("Solver/Krylov method: PETSc's indices cannot count ", rounded(mesh.unknowns()),
@@ -74,18 +84,22 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
     available_memory = fixed + (machine.memory - fixed) / crowded;
     memory_of_node = machine.memory / nodes;
   }
-  memory = fixed + std::max(cost.memory, record_memory(workload) + model);
-  memory_with_estimate = std::max(memory, fixed + cost.memory_in_solves + for_estimate);
-  estimates_error = settings.discretization.estimate_error &&
-                    memory_with_estimate <= available_memory / (1 + error_of_estimate);
-  memory = estimates_error ? memory_with_estimate : memory;
+  // The model is held while the cells are recorded.
+  memory = fixed + std::max(cost.memory, record_memory(workload) + model_memory(workload));
+  fixed_memory = fixed;
+  cell_memory = cost.cell_memory;
 
   node_memory = (fixed + crowded * (memory - fixed)) / nodes;
   work = cost.work;
-  // GMRES keeps its directions for as long as there is room.
-  const double room = (.9 * available_memory - memory) / std::max(1., cost.memory_per_iteration);
+  // Of the spare memory, patches that need factors against expectation may take half. GMRES keeps its
+  // directions for as long as there is room.
+  const double spare = std::max(0., (1 - error_of_estimate) * available_memory - memory) /
+                       (cost.bytes_per_factorised > 0 ? 2 : 1);
+  if (cost.bytes_per_factorised > 0)
+    most_factorised = std::floor(cost.factorised_patches + spare / cost.bytes_per_factorised + 1e-6);
+  const double room = spare / std::max(1., cost.memory_per_iteration);
   choice.settings.restart =
-      solver.restart.value_or(int(std::min<double>(solver.maximum_iterations, std::max(0., room) + 15)));
+      solver.restart.value_or(int(std::min<double>(solver.maximum_iterations, room + 15)));
   choice.settings.sources_at_once = choice.batch.columns();
 }
 
@@ -111,10 +125,11 @@ void RunPlan::check_memory(const Log &log) const
   // The system stops a process that runs out of memory without a word, so the cause is named beforehand.
   if ((1 + error_of_estimate) * memory > available_memory)
     log.warn(run, "may run out of memory: ", figures);
-  if (settings.discretization.estimate_error && !estimates_error)
-    log.warn(run, "skips the error estimate, with which it would need about ",
-             in_megabytes(memory_with_estimate), " of the ", in_megabytes(available_memory),
-             " at hand. Its error is not known.");
+}
+
+bool RunPlan::fits(double beside) const
+{
+  return memory + beside <= (1 - error_of_estimate) * available_memory;
 }
 
 std::string RunPlan::choice_text() const
@@ -137,8 +152,8 @@ std::string RunPlan::choice_text() const
     return text(resolution, "MUMPS on the whole system", batch);
   const Partition &partition = choice.partition;
   if (solver.patch_solver == PatchSolverKind::diagonalisation)
-    return text(resolution, shape_text(partition.shape(), mesh.dim), " patches, diagonalised", batch,
-                on_threads);
+    return text(resolution, shape_text(partition.shape(), mesh.dim), " patches, diagonalised",
+                most_factorised ? "" : " with no room for factors", batch, on_threads);
   return text(resolution, shape_text(partition.shape(), mesh.dim), " patches, layer ",
               shape_text(partition.layer_cells, mesh.dim), ", overlap ",
               shape_text(partition.overlap_cells, mesh.dim), ", ",

@@ -145,10 +145,10 @@ private:
     const SolverSettings settings = choice.settings;
     const bool can_use_seams = choice.is_flexible && product(choice.partition.shape()) > 1 &&
                                settings.factor_bits != FactorBits::b16;
-    // Sixteen bits are too coarse for a fixed preconditioner, and in 2D they cost more iterations than they
-    // save.
-    const bool may_narrow = workload.mesh.dim == 3 && settings.method != Method::direct &&
-                            choice.is_flexible && settings.patch_solver == PatchSolverKind::condensation;
+    // Sixteen bits are too coarse for a fixed preconditioner.
+    const bool may_narrow = (workload.mesh.dim == 3 || best_rank.first > 0) &&
+                            settings.method != Method::direct && choice.is_flexible &&
+                            settings.patch_solver == PatchSolverKind::condensation;
     for (const auto &[vectors, bits] : {std::pair(KrylovVectors::full, FactorBits::b32),
                                         {KrylovVectors::seams, FactorBits::b32},
                                         {KrylovVectors::full, FactorBits::b16}})
@@ -191,20 +191,21 @@ private:
 
   void consider(const SolverChoice &choice, const Cost &cost)
   {
-    // What fits beats what does not, and so does room for the error estimate; then time decides, with a
-    // little weight on memory.
+    // What fits beats what does not; then time decides, with a little weight on memory.
     const double room = .85 * limits.memory / crowding(workload, choice, cost.memory);
     const double score = cost.memory > room ? 1e30 * cost.memory * crowding(workload, choice, cost.memory)
                          : choice.settings.method == Method::direct
                              ? 1. / choice.batch.columns()
                              : cost.work.size() * std::pow(cost.memory, .15);
-    const std::pair rank(cost.memory > room || cost.memory_in_solves + limits.memory_for_estimate > room,
-                         score);
+    // In 2D sixteen bits cost more iterations than they save time, so they serve only where nothing else
+    // fits.
+    const bool is_last_resort = workload.mesh.dim == 2 && choice.settings.factor_bits == FactorBits::b16;
+    const std::pair rank(cost.memory > room ? 2 : is_last_resort ? 1 : 0, score);
     if (rank < best_rank)
       best = choice, best_cost = cost, best_rank = rank;
   }
 
-  std::pair<bool, double> best_rank{true, infinity};
+  std::pair<int, double> best_rank{2, infinity};
   const Workload &workload;
   const SolverLimits &limits;
 };

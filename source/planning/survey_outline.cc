@@ -9,6 +9,27 @@ namespace
 /// A few cells of the highest degree.
 constexpr double near_wavelengths = 5;
 
+/// The kink on a transducer is as harmless at some distance as a point source at this many times that.
+constexpr double mildness_of_kink = 3;
+
+bool is_before(const NearSource &a, const NearSource &b)
+{
+  return std::pair(a.position, a.distance) < std::pair(b.position, b.distance);
+}
+
+/// Adds the points of a sheet, within `box`, that are nearest to those of the `sorted` receivers that lie
+/// within a wavelength.
+void add_near_points(const Sheet &sheet, const Box &box, const std::vector<Point> &sorted, double wavelength,
+                     double clearance, std::vector<NearSource> &near)
+{
+  for (auto receiver = std::lower_bound(sorted.begin(), sorted.end(), Point{box.lower[0] - wavelength, 0, 0});
+       receiver != sorted.end() && (*receiver)[0] < box.upper[0] + wavelength; ++receiver)
+    if (box.contains(*receiver, wavelength))
+      if (const double distance = sheet.distance_to(*receiver); distance < wavelength)
+        near.push_back(
+            {sheet.nearest(*receiver), mildness_of_kink * std::max(distance, clearance / 2), true});
+}
+
 /// Round the part of the domain where a formula is not negligible.
 Box support_of(const Formula &formula, const Box &domain, int dim)
 {
@@ -29,14 +50,19 @@ Box support_of(const Formula &formula, const Box &domain, int dim)
 }
 } // namespace
 
-SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim, Geometry geometry,
+SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const Settings &settings,
                              double frequency)
     : solves(count(survey.sources)), receiver_count(survey.receivers.size())
 {
+  const int dim = settings.dimension;
+  const Geometry geometry = settings.geometry;
+  // Without an accuracy, the choice of outputs does not change the mesh.
+  const bool resolves_fields = survey.wants_fields && settings.discretization.accuracy;
   const Box &domain = medium.domain();
   const double wavelength =
       std::min(medium.wave_speed().overview().least / frequency, domain.longest_extent());
-  const auto include = [&](const Box &box) { sources.extend(box.lower), sources.extend(box.upper); };
+  const double clearance = field_clearance(medium.wave_speed().overview().least / frequency, domain);
+  const auto add_source = [&](const Box &box) { sources.extend(box.lower), sources.extend(box.upper); };
   // The mesh serves both sides of an axis.
   const auto folded = [&](std::vector<Point> points)
   {
@@ -51,19 +77,34 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
     receivers.extend(domain.nearest(point));
   for (const Source &source : survey.sources)
   {
+    if (source.receivers)
+    {
+      own = folded(source.recorded(survey.receivers));
+      std::sort(own.begin(), own.end());
+    }
+    const std::vector<Point> &sorted = source.receivers ? own : all;
     // A scatterer keeps clear of the domain's edge.
     const Point rim = .1 * (domain.upper - domain.lower);
     if (source.plane_wave)
-      include({domain.lower + rim, domain.upper - rim});
+      add_source({domain.lower + rim, domain.upper - rim});
     has_plane_waves = has_plane_waves || source.plane_wave;
     if (source.density || source.moves_boundaries)
-      include(domain);
+      add_source(domain);
     for (const Transducer &transducer : source.transducers)
     {
       Box box;
-      for (const Point &point : Sheet(transducer, dim, geometry).outline())
+      const Sheet sheet(transducer, dim, geometry);
+      for (const Point &point : sheet.outline())
         box.extend(domain.nearest(point));
-      include(box);
+      add_source(box);
+      add_near_points(sheet, box, sorted, wavelength, clearance, near_sources);
+      // In 3D, cells this small all over a sheet would cost far more than the field there is worth.
+      if (resolves_fields && dim == 2)
+        for (const Sheet::Panel &panel : sheet.panels(wavelength / 4))
+          near_sources.push_back({sheet.patches(panel)[0].position, mildness_of_kink * 2 * clearance, true});
+      // A transducer that aims nowhere may be loudest in the middle of its own face.
+      if (survey.finds_focus && source.transducers.size() == 1 && !aim_of(source, dim, geometry))
+        add_near_points(sheet, box, folded({transducer.position}), wavelength, clearance, near_sources);
       for (int axis = 0; axis < dim; ++axis)
         if (box.extent(axis) < 1e-9 * transducer.diameter)
           kinks[axis].push_back(transducer.position[axis]);
@@ -72,20 +113,15 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
           kinks[axis].insert(kinks[axis].end(), {box.lower[axis], box.upper[axis]});
     }
     if (!source.expression.empty())
-      include(support_of(Formula(source.expression, dim, "Survey/Source expression"), domain, dim));
+      add_source(support_of(Formula(source.expression, dim, "Survey/Source expression"), domain, dim));
     has_dipoles = has_dipoles || std::any_of(source.firings.begin(), source.firings.end(),
                                              [](const Firing &firing) { return firing.dipole.has_value(); });
-    if (source.receivers)
-    {
-      own = folded(source.recorded(survey.receivers));
-      std::sort(own.begin(), own.end());
-    }
-    const std::vector<Point> &sorted = source.receivers ? own : all;
+
     for (const Point &point : folded(source.points))
     {
       sources.extend(domain.nearest(point));
       const double reach = near_wavelengths * wavelength;
-      double nearest = reach;
+      double nearest = !resolves_fields ? reach : has_dipoles ? clearance : 2 * clearance;
       for (auto receiver = std::lower_bound(sorted.begin(), sorted.end(), Point{point[0] - reach, 0, 0});
            receiver != sorted.end() && (*receiver)[0] < point[0] + nearest; ++receiver)
         if (const double distance = length(*receiver - point); distance > coincident_wavelengths * wavelength)
@@ -94,8 +130,7 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
         near_sources.push_back({point, nearest});
     }
   }
-  std::sort(near_sources.begin(), near_sources.end(),
-            [](const NearSource &a, const NearSource &b) { return a.position < b.position; });
+  std::sort(near_sources.begin(), near_sources.end(), is_before);
   // Those of an array would crowd the mesh.
   constexpr std::size_t most_kinks = 4;
   for (std::vector<double> &planes : kinks)
@@ -106,6 +141,23 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, int dim
   for (Box *box : {&sources, &receivers})
     if (box->empty())
       *box = domain;
+}
+
+bool SurveyOutline::include(const SurveyOutline &other)
+{
+  bool has_changed = false;
+  for (const auto member : {&SurveyOutline::sources, &SurveyOutline::receivers})
+    for (const Point &corner : {(other.*member).lower, (other.*member).upper})
+    {
+      has_changed = has_changed || !(this->*member).contains(corner);
+      (this->*member).extend(corner);
+    }
+  std::vector<NearSource> all;
+  std::set_union(near_sources.begin(), near_sources.end(), other.near_sources.begin(),
+                 other.near_sources.end(), std::back_inserter(all), is_before);
+  has_changed = has_changed || all.size() > near_sources.size();
+  near_sources = std::move(all);
+  return has_changed;
 }
 
 double SurveyOutline::ghost_ratio(const Box &domain, int dim, double wavenumber) const

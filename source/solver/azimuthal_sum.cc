@@ -1,4 +1,5 @@
 #include <lsweeps/solver/azimuthal_sum.h>
+#include <lsweeps/survey/field_points.h>
 #include <lsweeps/survey/point_source.h>
 #include <lsweeps/survey/sheet.h>
 
@@ -43,16 +44,18 @@ int AzimuthalSum::most_sources(const RunPlan &plan)
 }
 
 AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
-                           double accuracy, const std::vector<int> &sampled, double notable,
-                           const KrylovSolver::Monitor &monitor)
+                           double accuracy, const KrylovSolver::Monitor &monitor)
     : sums(sources.size()), solver(solver), survey(survey), sources(sources), accuracy(accuracy),
       receivers(locate_or_refuse(solver.locator, survey.receivers, 2, "receiver")), tails(sources.size())
 {
   const DiscreteSystem &system = solver.factors.system();
-  const std::vector<Point> points = scattered_points(system, order_probes);
+  const std::vector<Point> points = scattered_points(system.domain, Geometry::axisymmetric, order_probes);
+  // Next to a source the sum settles too slowly to wait for.
+  const double clearance =
+      std::min(2 * pi * system.speed_range[0] / system.omega, system.domain.longest_extent() / 8);
   for (std::size_t i = 0; i < sources.size(); ++i)
     for (const Point &point : points)
-      tails[i].probes.push_back(distance_from(system, sources[i], point) > field_clearance(system)
+      tails[i].probes.push_back(distance_from(sources[i], point, 2, Geometry::axisymmetric) > clearance
                                     ? solver.locator.nearest(point).first
                                     : Location());
   std::vector<int> open(sources.size());
@@ -70,8 +73,7 @@ AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<c
       {
         const int source = open[done++];
         add_order(order, source, column, outcome[column]);
-        if (outcome[column].converged && std::count(sampled.begin(), sampled.end(), source) > 0)
-          add_error(source, column, notable);
+
         judge(order, source);
       }
     }
@@ -124,27 +126,6 @@ void AzimuthalSum::add_order(int order, int source, int column, const Convergenc
       Column<double>(to.ghosts, {}, 0)
           .add(row, factor * Column<const double>(solved.ghosts, solved.batch, column)[row]);
   }
-}
-
-void AzimuthalSum::add_error(int source, int column, double notable)
-{
-  Tail &tail = tails[source];
-  const std::optional<Deviation> own = solver.estimate_error(
-      column, sources[source], sources[source].recorded(survey.receivers), notable / 10);
-  if (!own)
-    return;
-  Deviation &all = tail.deviation;
-  const double weight = sums[source].weights.back();
-  add_scaled(all.values, weight, own->values);
-  add_scaled(all.errors, weight, own->errors);
-  for (const auto &[cause, part] : own->estimate.parts)
-    all.estimate.parts[cause] += part / own->estimate.error * std::pow(weight * norm_of(own->errors), 2);
-  ErrorEstimate &estimate = sums[source].estimate.emplace(
-      ErrorEstimate{norm_of(all.errors) / norm_of(all.values), all.estimate.parts});
-  const double total = std::accumulate(estimate.parts.begin(), estimate.parts.end(), 0.,
-                                       [](double sum, const auto &part) { return sum + part.second; });
-  for (auto &[cause, part] : estimate.parts)
-    part *= estimate.error / total;
 }
 
 void AzimuthalSum::judge(int order, int source)

@@ -36,7 +36,8 @@ void FactorisedSystem::factorise()
   if (settings.method == Method::direct)
     mumps.emplace(system(), settings);
   else
-    preconditioner.emplace(*board, *distribution, owners, plan.mesh, settings, plan.choice.is_flexible);
+    preconditioner.emplace(*board, *distribution, owners, plan.mesh, settings, plan.choice.is_flexible,
+                           plan.most_factorised);
 }
 
 void FactorisedSystem::release()

@@ -7,6 +7,8 @@
 #include <lsweeps/survey/point_source.h>
 #include <lsweeps/system/cell_records.h>
 
+#include <numeric>
+
 namespace lsweeps
 {
 FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm)
@@ -21,9 +23,8 @@ FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Comm
                           Element(plan.mesh.dim, plan.mesh.degree, plan.settings.discretization.quadrature),
                           medium, comm),
               this->plan, comm),
-      locator(factors.system()),
-      near_field(factors.system(), locator, this->plan.mesh, medium), media{&medium, &medium},
-      scattering(std::in_place, factors.system())
+      locator(factors.system()), near_field(factors.system(), locator, this->plan.mesh, medium),
+      present(&medium), scattering(std::in_place, factors.system())
 {
   times["setup"] = since_start.seconds();
 }
@@ -40,12 +41,25 @@ void FrequencySolver::factorise()
     release(factors.system().cells.dofs);
     trim_heap();
   }
+  start_krylov();
+  times["factorisation"] += watch.lap();
+}
+
+void FrequencySolver::start_krylov()
+{
   krylov.emplace(
       factors.system(),
       [this](Span<const double> source, Span<double> output, SourceBatch batch)
       { factors.precondition(source, output, batch); },
       factors.sweeps(), plan.choice.settings);
-  times["factorisation"] += watch.lap();
+}
+
+void FrequencySolver::set_tolerance(const RunPlan &other)
+{
+  plan.choice.settings.tolerance = other.choice.settings.tolerance;
+  plan.purpose = other.purpose;
+  if (krylov)
+    start_krylov();
 }
 
 void FrequencySolver::set_medium(Medium &medium)
@@ -54,7 +68,7 @@ void FrequencySolver::set_medium(Medium &medium)
   const Stopwatch watch;
   krylov.reset();
   factors.release();
-  media.present = &medium;
+  present = &medium;
   factors.system().set_medium(medium);
   scattering.emplace(factors.system());
   times["setup"] += watch.seconds();
@@ -82,7 +96,7 @@ void FrequencySolver::check(const Source &source) const
   locate_or_refuse(locator, source.points, plan.mesh.dim, "source");
   std::vector<Point> on_sheets;
   for (const Transducer &transducer : source.transducers)
-    for (const Sheet::Patch &patch : sheet_in(factors.system(), transducer).patches(infinity))
+    for (const Sheet::Patch &patch : sheet_in(factors.system(), transducer).patches())
       on_sheets.push_back(patch.position);
   if (!on_sheets.empty())
     locate_or_refuse(locator, on_sheets, plan.mesh.dim, "transducer's point");
@@ -106,13 +120,15 @@ std::vector<Convergence> FrequencySolver::solve_loads(const std::function<void(S
         result.owned.resize(b.size());
       });
   fill(b);
-  std::vector<Convergence> outcome = krylov->solve(b, result.owned, result.batch,
-                                                   [&](int iteration, double residual)
-                                                   {
-                                                     if (monitor)
-                                                       monitor(iteration, residual);
-                                                     system.comm.allow_interruption();
-                                                   });
+  const KrylovSolver::Monitor watched = [&](int iteration, double residual)
+  {
+    if (monitor)
+      monitor(iteration, residual);
+    system.comm.allow_interruption();
+  };
+  std::vector<Convergence> outcome = plan.purpose == Purpose::check
+                                         ? krylov->solve_without_ksp(b, result.owned, result.batch, watched)
+                                         : krylov->solve(b, result.owned, result.batch, watched);
   result.ghosts = system.ghosts_of(result.owned, result.batch);
   times["solve"] += watch.seconds();
   return outcome;
@@ -189,17 +205,20 @@ std::optional<double> FrequencySolver::detuning()
   return size / algebra.norms<double>(response)[0] / 2;
 }
 
-std::optional<Deviation> FrequencySolver::estimate_error(int column, const Source &source,
-                                                         const std::vector<Point> &receivers, double notable)
+std::vector<Complex> FrequencySolver::products_with(const Source &source, const Fields &all,
+                                                    int columns) const
 {
-  const ThreadScope threads(plan.threads);
-  const Stopwatch watch;
-  const ErrorEstimator estimator(
-      factors.system(), locator, near_field, *scattering, plan, media,
-      [this](const std::vector<double> &load, std::vector<double> &response, double residual)
-      { krylov->solve_roughly(load, response, residual, 2 * most_iterations + 5); });
-  std::optional<Deviation> estimate = estimator(source, field(column), receivers, notable);
-  times["estimate"] += watch.seconds();
-  return estimate;
+  const DiscreteSystem &system = factors.system();
+  std::vector<Complex> products(columns);
+  load_whole_source(system, locator, *scattering, source,
+                    [&](const Cell &cell, const std::vector<Complex> &load)
+                    {
+                      for (int column = 0; column < columns; ++column)
+                        products[column] +=
+                            std::inner_product(load.begin(), load.end(),
+                                               field(all, column).coefficients(cell).begin(), Complex());
+                    });
+  system.comm.sum_each(products);
+  return products;
 }
 } // namespace lsweeps

@@ -8,6 +8,10 @@ namespace
 {
 /// In cells from the source: the receivers that are corrected in any case.
 constexpr int corrected_cells = 2;
+/// The same for receivers within a cell of an axis through the source. The DoFs across that axis cannot
+/// follow the field's decay along it, so the error there is far larger, and falls by only about the degree
+/// from cell to cell.
+constexpr int corrected_cells_on_axis = 5;
 /// Along one axis: the sum of the sizes of the modes' parts in a nodal value. Rounding errors grow as its
 /// cube.
 constexpr double most_cancellation = 5e3;
@@ -37,12 +41,19 @@ MultiIndex NearField::index_of(const Point &point) const
 
 bool NearField::covers(const Point &source, const Point &receiver) const
 {
+  if (!plan.corrects_near_fields)
+    return false;
+  Point cells{};
+  bool is_near = true;
   for (int axis = 0; axis < 3; ++axis)
-    if (!plan.corrects_near_fields ||
-        (std::abs(plan.number(axis, source[axis]) - plan.number(axis, receiver[axis])) > corrected_cells &&
-         std::abs(source[axis] - receiver[axis]) > plan.near_field_reach()))
-      return false;
-  return plan.near_field_is_known(medium, source, length(receiver - source));
+  {
+    cells[axis] = std::abs(plan.number(axis, source[axis]) - plan.number(axis, receiver[axis]));
+    is_near = is_near && (cells[axis] <= corrected_cells ||
+                          std::abs(source[axis] - receiver[axis]) <= plan.near_field_reach());
+  }
+  std::sort(cells.begin(), cells.end());
+  return (is_near || (cells[1] <= 1 && cells[2] <= corrected_cells_on_axis)) &&
+         plan.near_field_is_known(medium, source, length(receiver - source));
 }
 
 NearField::Window NearField::make_window(int axis, int first, int end) const
@@ -81,9 +92,14 @@ NearField::Window NearField::make_window(int axis, int first, int end) const
                      std::min(end, end_inside + thickest - 1));
 }
 
-const NearField::Window &NearField::window(int axis, const Point &source)
+const NearField::Window &NearField::window(int axis, const Point &source, const std::vector<Point> &receivers)
 {
-  const auto [first, end] = plan.near_field_window(medium, source, axis);
+  int cells = corrected_cells;
+  for (const Point &receiver : receivers)
+    if (const int way = std::abs(index_of(receiver)[axis] - index_of(source)[axis]);
+        way > cells && way <= corrected_cells_on_axis && covers(source, receiver))
+      cells = way;
+  const auto [first, end] = plan.near_field_window(medium, source, axis, cells + 1);
   const auto found = known.find({axis, first, end});
   return (found != known.end()
               ? found
@@ -104,6 +120,11 @@ std::optional<NearField::Surroundings> NearField::surroundings(const Point &sour
 {
   if (std::none_of(receivers.begin(), receivers.end(), [&](const Point &at) { return covers(source, at); }))
     return std::nullopt;
+  return surroundings(source);
+}
+
+NearField::Surroundings NearField::surroundings(const Point &source) const
+{
   // The rank that holds the source tells the others.
   const Element &element = system.cells.element;
   const Location location = locate_or_refuse(locator, {source}, 3, "source")[0];
@@ -130,6 +151,9 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
                                            const Surroundings &round, const std::vector<Point> &receivers,
                                            const std::vector<Location> &locations)
 {
+  // A monopole on a free surface sends nothing out.
+  if (plan.free_surface && source[2] <= plan.domain.lower[2] && !firing.dipole)
+    return std::vector<Complex>(receivers.size());
   const Element &element = system.cells.element;
   const std::array<float, 3> uniform{1, float(round.slowness_squared.real()),
                                      float(round.slowness_squared.imag())};
@@ -145,7 +169,7 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
   Point reference{};
   for (int axis = 0; axis < 3; ++axis)
   {
-    windows[axis] = &window(axis, source);
+    windows[axis] = &window(axis, source, receivers);
     reference[axis] = std::clamp((source[axis] - cell.box.lower[axis]) / cell.box.extent(axis), 0., 1.);
   }
   // [node][mode] for loads, and [mode][node] for values, on the present cell.
@@ -193,7 +217,7 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
   std::map<Index, std::vector<Complex>> sharp;
   for (std::size_t r = 0; r < receivers.size(); ++r)
     if (const Location &at = locations[r];
-        at.cell != no_index && covers(source, receivers[r]) &&
+        at.cell != no_index && !at.is_on_soft_face && covers(source, receivers[r]) &&
         length(receivers[r] - source) > coincident_wavelengths * wavelength)
     {
       std::vector<Complex> &values = sharp[at.cell];

@@ -33,7 +33,8 @@ std::vector<std::vector<Index>> coloured(const std::vector<Index> &patches, cons
 
 SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
                                          const std::vector<int> &owners, const MeshPlan &plan,
-                                         const SolverSettings &settings, bool may_vary)
+                                         const SolverSettings &settings, bool may_vary,
+                                         std::optional<double> most_factorised)
     : distribution(distribution), schedule(settings.schedule, board.shape()),
       wavefronts(schedule, owners, distribution.system->comm.handle())
 {
@@ -53,16 +54,36 @@ SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distri
     inner_tolerance = may_vary ? rough : tight;
     inner_tolerance.absolute /= std::sqrt(board.patches());
   }
-  distribution.system->comm.together(
+  const Communicator &comm = distribution.system->comm;
+  // The largest first, so that the threads end together.
+  std::stable_sort(numbers.begin(), numbers.end(),
+                   [&](Index a, Index b)
+                   { return distribution.patch_cells.at(a).size() > distribution.patch_cells.at(b).size(); });
+  if (lattice)
+  {
+    comm.together(
+        [&]
+        {
+          parallel_for(numbers.size(),
+                       [&](std::size_t i)
+                       {
+                         patches.at(numbers[i]) = std::make_unique<DiagonalisedPatch>(
+                             numbers[i], *lattice, may_vary,
+                             most_factorised ? DiagonalisedPatch::Fallback::report
+                                             : DiagonalisedPatch::Fallback::iterate);
+                       });
+        });
+    numbers.erase(std::remove_if(numbers.begin(), numbers.end(),
+                                 [&](Index number) { return !patches.at(number)->has_factors(); }),
+                  numbers.end());
+    if (const double all = comm.sum(count(numbers)); all > most_factorised.value_or(0))
+      throw TooManyFactors(all / board.patches());
+  }
+  comm.together(
       [&]
       {
         PerThread<PatchFactoriser> factorisers;
         PerThread<std::vector<Index>> scratch;
-        // The largest first, so that the threads end together.
-        std::stable_sort(
-            numbers.begin(), numbers.end(),
-            [&](Index a, Index b)
-            { return distribution.patch_cells.at(a).size() > distribution.patch_cells.at(b).size(); });
         parallel_for(
             numbers.size(),
             [&](std::size_t i)
@@ -70,7 +91,7 @@ SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distri
               PatchFactoriser &factoriser = factorisers.get(settings.patch_solver, settings.factor_bits);
               std::unique_ptr<Patch> &patch = patches.at(numbers[i]);
               if (lattice)
-                patch = std::make_unique<DiagonalisedPatch>(numbers[i], *lattice, may_vary, factoriser);
+                patch = std::make_unique<DiagonalisedPatch>(numbers[i], *lattice, may_vary, &factoriser);
               else
                 patch =
                     std::make_unique<FactorisedPatch>(numbers[i], board, distribution, settings, factoriser,

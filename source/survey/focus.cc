@@ -8,8 +8,8 @@ namespace
 class FocusFinder
 {
 public:
-  FocusFinder(const WaveField &field, const Locator &locator, const Box &region)
-      : field(field), system(field.system), locator(locator), region(region)
+  FocusFinder(const WaveField &field, const Locator &locator, const Box &region, const Box &limits)
+      : field(field), system(field.system), locator(locator), region(region), limits(limits)
   {
   }
 
@@ -102,7 +102,7 @@ private:
       std::vector<Point> points(2 * std::size_t(system.cells.element.dim));
       for (int side = 0; side < count(points); ++side)
         points[side] =
-            region.nearest(focus.position + (side % 2 == 0 ? -step : step) * identity_matrix[side / 2]);
+            limits.nearest(focus.position + (side % 2 == 0 ? -step : step) * identity_matrix[side / 2]);
       const std::vector<double> found = amplitudes(points);
       const auto best = std::max_element(found.begin(), found.end());
       if (*best > focus.amplitude)
@@ -111,7 +111,7 @@ private:
         step /= 2;
     }
     for (int axis = 0; axis < system.cells.element.dim; ++axis)
-      for (const double edge : {region.lower[axis], region.upper[axis]})
+      for (const double edge : {limits.lower[axis], limits.upper[axis]})
         focus.is_at_edge = focus.is_at_edge || (std::abs(focus.position[axis] - edge) < 1e-2 * first_step &&
                                                 !(axis == 0 && system.stretch.order && edge == 0));
     return focus;
@@ -121,12 +121,14 @@ private:
   const DiscreteSystem &system;
   const Locator &locator;
   Box region;
+  Box limits;
 };
 } // namespace
 
-std::optional<Focus> find_focus(const WaveField &field, const Locator &locator, const Box &region)
+std::optional<Focus> find_focus(const WaveField &field, const Locator &locator, const Box &region,
+                                const Box &limits)
 {
-  const FocusFinder finder(field, locator, region);
+  const FocusFinder finder(field, locator, region, limits);
   std::optional<Focus> focus = finder.peak();
   for (int axis = 0; axis < field.system.cells.element.dim && focus; ++axis)
   {

@@ -39,6 +39,12 @@ LatticeSampler::sample(const std::function<Complex(const Location &, const Point
   return result;
 }
 
+void LatticeSampler::for_each(const std::function<void(const Location &, const Point &)> &visit) const
+{
+  for (const Found &entry : found)
+    visit(entry.location, lattice.point(unflatten(entry.point, lattice.shape)));
+}
+
 const LatticeSampler &LatticeSamplers::of(const Lattice &lattice)
 {
   for (const LatticeSampler &sampler : kept)

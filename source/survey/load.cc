@@ -55,20 +55,24 @@ void load_source(const DiscreteSystem &system, const Locator &locator, const Sou
   system.comm.together([&] { load_distributed_source(system, source, add); });
 }
 
+void load_whole_source(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
+                       const Source &source, const AddLoad &add)
+{
+  load_source(system, locator, source, sharpened(system, add));
+  if (source.moves_boundaries)
+    load_moving_boundaries(system, add);
+  if (source.plane_wave)
+    scattering.for_each_load(scattering.wave(*source.plane_wave), add);
+}
+
 void assemble_loads(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
                     Span<const Source> sources, SourceBatch batch, Span<double> b)
 {
   sum_loads(system, batch, b,
             [&](int column, const AddLoad &add)
             {
-              if (column >= count(sources))
-                return;
-              const Source &source = sources[column];
-              load_source(system, locator, source, sharpened(system, add));
-              if (source.moves_boundaries)
-                load_moving_boundaries(system, add);
-              if (source.plane_wave)
-                scattering.for_each_load(scattering.wave(*source.plane_wave), add);
+              if (column < count(sources))
+                load_whole_source(system, locator, scattering, sources[column], add);
             });
 }
 } // namespace lsweeps

@@ -8,7 +8,29 @@ namespace lsweeps
 namespace
 {
 constexpr double tolerance = 1e-3;
+/// In reference coordinates: what rounding may put between a face and a point on it.
+constexpr double rounding = 1e-9;
+
+bool lies_on_soft_face(const DiscreteSystem &system, const Location &location)
+{
+  const Element &element = system.cells.element;
+  for (int face = 0; face < 2 * element.dim; ++face)
+    if (std::abs(location.reference[face / 2] - face % 2) < rounding)
+    {
+      const Cell cell = system.cells[location.cell];
+      bool is_fixed = true;
+      cell.for_each_weight(
+          [&](Index local, Index slot, double)
+          {
+            is_fixed = is_fixed && (!element.is_on_face(local, face) ||
+                                    system.numbering.rows()[cell.dofs[slot]] == no_index);
+          });
+      if (is_fixed)
+        return true;
+    }
+  return false;
 }
+} // namespace
 
 Locator::Locator(const DiscreteSystem &system)
     : system(system),
@@ -54,8 +76,24 @@ std::pair<Location, double> Locator::nearest(const Point &point) const
           best = {{binned[i], inside}, outside};
       }
   best.first.is_on_axis = system.stretch.order && best.first.cell != no_index &&
-                          point[0] < 1e-9 * system.cells.box(best.first.cell).extent(0);
+                          point[0] < rounding * system.cells.box(best.first.cell).extent(0);
+  best.first.is_on_soft_face = best.first.cell != no_index && lies_on_soft_face(system, best.first);
   return best;
+}
+
+double Locator::thinnest_in(const Box &box) const
+{
+  const MultiIndex first = bins.index_before(box.lower);
+  const MultiIndex last = bins.index_before(box.upper);
+  double least = infinity;
+  for (int k = first[2]; k <= last[2]; ++k)
+    for (int j = first[1]; j <= last[1]; ++j)
+      for (std::size_t i = starts[flatten({first[0], j, k}, bins.shape)];
+           i < starts[flatten({last[0], j, k}, bins.shape) + 1]; ++i)
+        if (const Box &cell = system.cells.box(binned[i]); box.contains(cell.nearest(box.centre())))
+          for (int axis = 0; axis < system.cells.element.dim; ++axis)
+            least = std::min(least, cell.extent(axis));
+  return least;
 }
 
 std::optional<std::size_t> Locator::locate(const std::vector<Point> &points,
@@ -72,14 +110,13 @@ std::optional<std::size_t> Locator::locate(const std::vector<Point> &points,
     bids[i] = location.cell == no_index ? infinity : std::floor(outside * 1e8) * ranks + system.comm.rank();
   }
   system.comm.reduce(bids, MPI_MIN);
+  std::optional<std::size_t> first_lost;
   for (std::size_t i = 0; i < points.size(); ++i)
-  {
     if (bids[i] == infinity)
-      return i;
-    if (int(std::fmod(bids[i], ranks)) != system.comm.rank())
+      first_lost = first_lost.value_or(i);
+    else if (int(std::fmod(bids[i], ranks)) != system.comm.rank())
       locations[i].cell = no_index;
-  }
-  return std::nullopt;
+  return first_lost;
 }
 
 std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector<Point> &points, int dim,

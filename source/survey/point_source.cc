@@ -41,7 +41,7 @@ std::vector<Complex> point_load(const DiscreteSystem &system, const Location &lo
   const int order = system.order();
   if (firing.dipole && location.is_mirrored)
     (*firing.dipole)[0] *= -1;
-  firing.weight *= sign_at(order, location);
+  firing.weight *= location.is_on_soft_face && !firing.dipole ? 0 : sign_at(order, location);
   // On the axis only the order 0 has a value, and only the order 1 a slope.
   if (location.is_on_axis)
   {

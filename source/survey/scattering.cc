@@ -44,13 +44,6 @@ void Scattering::find_soft_nodes()
   }
 }
 
-Scattering::Scattering(const DiscreteSystem &system, const Scattering &same)
-    : system(system), stiffness(same.stiffness), mass(same.mass), is_open(same.is_open),
-      is_uniform(same.is_uniform)
-{
-  find_soft_nodes();
-}
-
 Scattering::Scattering(const DiscreteSystem &system) : system(system)
 {
   find_soft_nodes();

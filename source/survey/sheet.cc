@@ -4,6 +4,12 @@
 
 namespace lsweeps
 {
+namespace
+{
+/// Along each of its axes.
+constexpr int points_per_panel = 4;
+} // namespace
+
 Sheet::Sheet(const Transducer &transducer, int dim, Geometry geometry)
     : own(transducer), is_plane(dim == 2 && geometry == Geometry::cartesian),
       is_axisymmetric(geometry == Geometry::axisymmetric), normal(1 / length(own.direction) * own.direction)
@@ -41,31 +47,72 @@ Sheet::Patch Sheet::patch(double length, double turn, double area) const
                          : Patch{at, area, 0};
 }
 
-std::vector<Sheet::Patch> Sheet::rule(double spacing, bool goes_round) const
+std::vector<Sheet::Panel> Sheet::panels(double spacing, bool goes_round) const
 {
-  constexpr int n = 4;
-  constexpr double fewest_turns = 12;
-  const Rule gauss(n, 0);
-  const int panels = int(std::max(2., std::ceil((rims[1] - rims[0]) / spacing / n)));
-  const double width = (rims[1] - rims[0]) / panels;
-  std::vector<Patch> result;
-  for (int i = 0; i < panels * n; ++i)
+  constexpr double fewest_turns = 8;
+  const double size = spacing * points_per_panel;
+  const int rings = int(std::max(2., std::ceil((rims[1] - rims[0]) / size)));
+  std::vector<Panel> result;
+  for (int ring = 0; ring < rings; ++ring)
   {
-    const double arc = rims[0] + width * (std::floor(i / double(n)) + gauss.points[i % n]);
-    const double girth = is_plane ? 2 : 2 * pi * profile(arc)[0];
-    const int turns = is_plane     ? 2
-                      : goes_round ? 4 * int(std::max(fewest_turns, girth / spacing + 4) / 4)
-                                   : 1;
+    const std::array arcs{rims[0] + (rims[1] - rims[0]) * ring / rings,
+                          rims[0] + (rims[1] - rims[0]) * (ring + 1) / rings};
+    // A multiple of four keeps the rule as symmetric as a lattice is.
+    const int turns =
+        is_plane     ? 2
+        : goes_round ? 4 * int(std::ceil(std::max(fewest_turns, 2 * pi * profile(arcs[1])[0] / size) / 4))
+                     : 1;
     for (int turn = 0; turn < turns; ++turn)
-      result.push_back(patch(arc, 2 * pi * turn / turns, width * gauss.weights[i % n] * girth / turns));
+      result.push_back({arcs, {2 * pi * turn / turns, 2 * pi * (turn + (turns > 2 ? 1 : 0)) / turns}});
   }
   return result;
 }
 
-std::vector<Sheet::Patch> Sheet::patches(double spacing) const
+std::vector<Sheet::Panel> Sheet::panels(double spacing) const
 {
   // Along a line more points cost next to nothing.
-  return rule(is_plane || is_coaxial() ? spacing / 4 : spacing, !is_coaxial());
+  return panels(is_plane || is_coaxial() ? spacing / 4 : spacing, !is_coaxial());
+}
+
+std::vector<Sheet::Panel> Sheet::halves(const Panel &panel)
+{
+  const auto half = [](const std::array<double, 2> &ends, int which)
+  {
+    return which == 0 ? std::array{ends[0], (ends[0] + ends[1]) / 2}
+                      : std::array{(ends[0] + ends[1]) / 2, ends[1]};
+  };
+  std::vector<Panel> result;
+  for (int turn = 0; turn < (panel.turns[0] == panel.turns[1] ? 1 : 2); ++turn)
+    for (const int arc : {0, 1})
+      result.push_back({half(panel.arcs, arc), half(panel.turns, turn)});
+  return result;
+}
+
+std::vector<Sheet::Patch> Sheet::patches(const Panel &panel) const
+{
+  static const Rule gauss(points_per_panel, 0);
+  const double width = panel.arcs[1] - panel.arcs[0];
+  const double angle = panel.turns[1] - panel.turns[0];
+  std::vector<Patch> result;
+  for (int i = 0; i < points_per_panel; ++i)
+  {
+    const double arc = panel.arcs[0] + width * gauss.points[i];
+    const double area =
+        width * gauss.weights[i] * (is_plane ? 1 : profile(arc)[0] * (angle > 0 ? angle : 2 * pi));
+    for (int j = 0; j < (angle > 0 ? points_per_panel : 1); ++j)
+      result.push_back(
+          patch(arc, panel.turns[0] + angle * gauss.points[j], area * (angle > 0 ? gauss.weights[j] : 1)));
+  }
+  return result;
+}
+
+std::vector<Sheet::Patch> Sheet::patches() const
+{
+  std::vector<Patch> all;
+  for (const Panel &panel : panels(infinity, true))
+    for (const Patch &piece : patches(panel))
+      all.push_back(piece);
+  return all;
 }
 
 std::vector<Point> Sheet::outline() const
@@ -79,21 +126,23 @@ std::vector<Point> Sheet::outline() const
   return points;
 }
 
-double Sheet::distance_to(const Point &point) const
+Point Sheet::nearest(const Point &point) const
 {
   const double along = dot(point - own.position, normal);
-  const double out = length(point - own.position - along * normal);
+  const Point aside = point - own.position - along * normal;
+  const double out = length(aside);
   const double radius = own.radius_of_curvature;
   const double arc = own.shape == TransducerShape::bowl ? radius * std::atan2(out, radius - along) : out;
   const std::array<double, 2> nearest = profile(std::clamp(arc, rims[0], rims[1]));
-  return std::hypot(out - nearest[0], along - nearest[1]);
+  return own.position + nearest[1] * normal +
+         nearest[0] * (out > 1e-9 * own.diameter ? 1 / out * aside : across[0]);
 }
 
 double Sheet::mean_distance_to(const Point &point) const
 {
   double sum = 0;
   double area = 0;
-  for (const Patch &piece : rule(infinity, true))
+  for (const Patch &piece : patches())
   {
     const Point &at = piece.position;
     const Point turned =

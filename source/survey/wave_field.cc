@@ -19,10 +19,12 @@ std::vector<Complex> WaveField::coefficients(const Cell &cell) const
   return result;
 }
 
-Complex WaveField::value(const Location &location) const
+Complex WaveField::value(Location location) const
 {
+  // A scattered field cancels the incident one on a sound-soft face.
+  location.is_on_soft_face = location.is_on_soft_face && !incident;
   if (location.is_mirrored && opposite != nullptr)
-    return opposite->value({location.cell, location.reference});
+    return opposite->value({location.cell, location.reference, false, false, location.is_on_soft_face});
   if (std::exchange(last_cell, location.cell) != location.cell)
   {
     const Cell cell = system.cells[location.cell];

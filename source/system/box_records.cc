@@ -58,7 +58,7 @@ public:
     return box;
   }
 
-  void add_cells(const Medium &medium, Extent extent)
+  void add_cells(const Medium &medium)
   {
     const Element &element = cells.element;
     ProjectionQueue queue(element, medium, plan.damped_omega(), [&](const Cell &cell) { cells.add(cell); });
@@ -66,7 +66,6 @@ public:
     std::vector<Index> dofs(element.size);
     std::vector<BoundaryNode> boundary;
     cells.reserve((first_row(rank + 1) - first_row(rank)) * shape[0]);
-    Index number = 0;
     for (std::int64_t row = first_row(rank); row < first_row(rank + 1); ++row)
     {
       for (int line = 0; line < count(starts); ++line)
@@ -74,9 +73,8 @@ public:
                        dof_shape[0];
       for (int i = 0; i < shape[0]; ++i)
       {
-        Cell cell{box_of(i, row), {rank, number++}, dofs};
-        if (extent == Extent::domain && !plan.domain.contains(cell.box.centre()))
-          continue;
+        Cell cell{box_of(i, row), dofs};
+
         for (int line = 0, node = 0; line < count(starts); ++line)
           for (int k = 0; k < element.n; ++k)
             dofs[node++] = starts[line] + i * degree + k;
@@ -92,8 +90,6 @@ public:
       }
     }
     queue.flush();
-    if (extent == Extent::domain)
-      hand_to_domain();
   }
 
   Cells cells;
@@ -141,18 +137,6 @@ private:
     return dof;
   }
 
-  /// Without the layer, a DoF's owner must hold one of its cells within the domain.
-  void hand_to_domain()
-  {
-    for (std::size_t place = 0; place < dof_rows.size(); ++place)
-    {
-      const int owner = rank_of(std::max(first_cell(dof_rows[place] % dof_shape[1]), plan.layers[2].cells),
-                                std::max(first_cell(dof_rows[place] / dof_shape[1]), plan.layers[4].cells));
-      for (int i = 0; i < dof_shape[0]; ++i)
-        cells.dofs[place * dof_shape[0] + i].owner = owner;
-    }
-  }
-
   const MeshPlan &plan;
   int degree;
   int ranks;
@@ -166,8 +150,7 @@ private:
 };
 } // namespace
 
-Cells record_box(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm,
-                 Extent extent)
+Cells record_box(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm)
 {
   std::optional<BoxRecorder> recorder;
   comm.together(
@@ -175,7 +158,7 @@ Cells record_box(const MeshPlan &plan, const Element &element, Medium &medium, c
       {
         recorder.emplace(plan, element, comm);
         medium.load(recorder->part());
-        recorder->add_cells(medium, extent);
+        recorder->add_cells(medium);
         medium.unload();
       });
   return std::move(recorder->cells);

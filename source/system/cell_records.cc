@@ -34,8 +34,8 @@ class Recorder
 public:
   Recorder(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
            const Element &element, const MeshPlan &plan,
-           const std::map<GroupId, BoundaryCondition> &conditions, const Medium &medium)
-      : cells(element, plan.domain.lower), element(element), plan(plan), conditions(conditions),
+           const std::map<GroupId, BoundaryCondition> &conditions, const Medium &medium, int rank)
+      : cells(element, plan.domain.lower), rank(rank), element(element), plan(plan), conditions(conditions),
         owned(dof_handler.locally_owned_dofs()),
         lexicographic(dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(element.n - 1)),
         geometry(mapping, nothing, quadrature(element), dealii::update_quadrature_points),
@@ -59,16 +59,12 @@ public:
     owned_place = n_owned > 0 ? Index(relevant.index_within_set(first_owned)) : 0;
   }
 
-  void add(const typename dealii::DoFHandler<dim>::active_cell_iterator &source, int rank, Extent extent)
+  void add(const typename dealii::DoFHandler<dim>::active_cell_iterator &source)
   {
-    Cell cell{box_of(*source, plan), {rank, next_number}};
+    Cell cell{box_of(*source, plan)};
     if (!plan.outer.contains(cell.box.centre()))
       return;
-    ++next_number;
-    if (extent == Extent::domain && !plan.domain.contains(cell.box.centre()) &&
-        !(has_hanging_nodes &&
-          cell.box.contains(plan.domain.nearest(cell.box.centre()), plan.domain.tolerance_in(cell.box))))
-      return;
+
     record_geometry(source, cell);
     record_boundary(source, cell);
     record_dofs(source, cell);
@@ -111,7 +107,7 @@ private:
     cells.add(cell);
     const std::array<float, 3> centre = cells.centre(cells.size() - 1);
     for (const Index dof : cell.dofs)
-      merge(cells.dofs[dof], {0, {centre, centre}, cell.origin.rank, false});
+      merge(cells.dofs[dof], {0, {centre, centre}, rank, false});
   }
 
   static dealii::Quadrature<dim> quadrature(const Element &element)
@@ -230,6 +226,7 @@ private:
   }
 
   Cells cells;
+  int rank;
   const Element &element;
   const MeshPlan &plan;
   const std::map<GroupId, BoundaryCondition> &conditions;
@@ -238,7 +235,6 @@ private:
   GlobalIndex first_owned = 0;
   GlobalIndex n_owned = 0;
   Index owned_place = 0;
-  Index next_number = 0;
   bool has_hanging_nodes = false;
   dealii::AffineConstraints<double> constraints;
   std::vector<unsigned int> lexicographic;
@@ -256,8 +252,7 @@ private:
 };
 
 template <int dim>
-Cells build(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm,
-            Extent extent)
+Cells build(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm)
 {
   dealii::parallel::distributed::Triangulation<dim> triangulation(comm.handle());
   build_triangulation(triangulation, plan, medium, comm);
@@ -268,7 +263,7 @@ Cells build(const MeshPlan &plan, const Element &element, Medium &medium, const 
     conditions[id] = plan.coarse->conditions[id];
   const bool is_curved = plan.coarse && plan.coarse->is_curved();
   return record_cells<dim>(dof_handler, dealii::MappingQ<dim>(is_curved ? element.n - 1 : 1), element, plan,
-                           conditions, medium, comm, extent);
+                           conditions, medium, comm);
 }
 } // namespace
 
@@ -276,16 +271,16 @@ template <int dim>
 Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii::Mapping<dim, dim> &mapping,
                    const Element &element, const MeshPlan &plan,
                    const std::map<GroupId, BoundaryCondition> &conditions, Medium &medium,
-                   const Communicator &comm, Extent extent)
+                   const Communicator &comm)
 {
-  Recorder<dim> recorder(dof_handler, mapping, element, plan, conditions, medium);
+  Recorder<dim> recorder(dof_handler, mapping, element, plan, conditions, medium, comm.rank());
   comm.together(
       [&]
       {
         load_medium(dof_handler.get_triangulation(), plan, medium);
         for (const auto &cell : dof_handler.active_cell_iterators())
           if (cell->is_locally_owned())
-            recorder.add(cell, comm.rank(), extent);
+            recorder.add(cell);
         recorder.flush();
         medium.unload();
       });
@@ -294,29 +289,16 @@ Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii
 
 template Cells record_cells<2>(const dealii::DoFHandler<2, 2> &, const dealii::Mapping<2, 2> &,
                                const Element &, const MeshPlan &,
-                               const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &,
-                               Extent);
+                               const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &);
 template Cells record_cells<3>(const dealii::DoFHandler<3, 3> &, const dealii::Mapping<3, 3> &,
                                const Element &, const MeshPlan &,
-                               const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &,
-                               Extent);
+                               const std::map<GroupId, BoundaryCondition> &, Medium &, const Communicator &);
 
-Cells build_cells(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm,
-                  Extent extent)
+Cells build_cells(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm)
 {
   if (plan.is_lattice())
-    return record_box(plan, element, medium, comm, extent);
-  return plan.dim == 2 ? build<2>(plan, element, medium, comm, extent)
-                       : build<3>(plan, element, medium, comm, extent);
+    return record_box(plan, element, medium, comm);
+  return plan.dim == 2 ? build<2>(plan, element, medium, comm) : build<3>(plan, element, medium, comm);
 }
 
-Cells build_cells(const MeshPlan &plan, const Element &element, Media media, const Communicator &comm,
-                  Extent extent)
-{
-  if (plan.is_lattice() || media.shaping == media.present)
-    return build_cells(plan, element, *media.present, comm, extent);
-  Cells cells = build_cells(plan, element, *media.shaping, comm, extent);
-  comm.together([&] { cells.project(*media.present, plan.damped_omega()); });
-  return cells;
-}
 } // namespace lsweeps

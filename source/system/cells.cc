@@ -36,7 +36,7 @@ Cell Cells::operator[](Index cell) const
   const Record &record = records[cell];
   const std::uint32_t mass = before.medium_end + record.stiffness_size;
   return {record.box,
-          record.origin,
+
           slice(cell_dofs, before.dofs_end, record.dofs_end),
           slice(weights, before.weights_end, record.weights_end),
           slice(points, before.points_end, record.points_end),
@@ -73,9 +73,8 @@ void Cells::add_medium(const Cell &cell, Record &record)
 
 void Cells::add(const Cell &cell)
 {
-  records.push_back({cell.box, cell.origin, cell.material, append(cell_dofs, cell.dofs),
-                     append(weights, cell.weights), append(points, cell.points),
-                     append(boundary, cell.boundary), 0, 0, 0, 0});
+  records.push_back({cell.box, cell.material, append(cell_dofs, cell.dofs), append(weights, cell.weights),
+                     append(points, cell.points), append(boundary, cell.boundary), 0, 0, 0, 0});
   add_medium(cell, records.back());
 }
 

@@ -17,6 +17,9 @@ struct Solution
   std::optional<Complex> backscatter = {};
   /// If the survey asks for it, and its region holds a part of the mesh.
   std::optional<Focus> focus = {};
+  /// The estimated relative error of these results. Empty if estimates are turned off, or if this solve or
+  /// its check did not converge.
+  std::optional<double> error_estimate = {};
 };
 
 /// What Problem::solve_survey() calls on every rank as it goes. Any member may be empty.
@@ -37,7 +40,9 @@ enum class MeshUse
   one_medium,
   /// Only the first call may. The problem keeps 40 more bytes per unknown, with which a new medium skips the
   /// set-up.
-  many_media
+  many_media,
+  /// As the last, but the mesh is replaced whenever a solve, in any medium, misses the accuracy.
+  adaptive
 };
 
 /// A Helmholtz problem at one frequency, set up once and then solved for any number of sources.
@@ -60,17 +65,27 @@ public:
   Problem(Problem &&) noexcept;
   Problem &operator=(Problem &&) noexcept;
 
-  /// With an accuracy, a solve may replace the mesh by a finer one before it hands anything over. Sweeps that
-  /// stall are replaced by a factorisation of the whole, if the settings leave the solver open.
+  /// With an accuracy, a solve may replace the mesh by a finer one before it hands its solution over. Sweeps
+  /// that stall are replaced by a factorisation of the whole, if the settings leave the solver open.
   std::size_t unknowns() const;
   const Plan &plan() const;
-  /// From the first source of each kind (point, distributed, plane wave, transducer, moving boundary) in the
-  /// first call that solves; with an accuracy, in the last call. Empty before that, and where it is turned
-  /// off, does not fit in memory, or has no converged solve and no field to go by.
+  /// The worst over the sources of the last call that solved. Empty before that, and where estimates are
+  /// turned off, do not
+  /// fit in memory, or have no converged solve to go by.
   const std::optional<ErrorEstimate> &error_estimate() const;
+  /// The same for each of those sources, as in its Solution.
+  const std::vector<std::optional<double>> &error_estimates() const;
   /// Why the accuracy that was asked for is not reached, if so. The solutions are then the best that could be
   /// had, and nothing is thrown.
   std::optional<std::string> shortfall() const;
+  /// The same for one solution of the present or the last call.
+  std::optional<std::string> shortfall(const Solution &solution) const;
+  /// Whether the last call refined after it had handed some solutions over. They hold the accuracy, but a
+  /// second call would not repeat them exactly.
+  bool has_refined_midway() const;
+  /// Turns the estimates off for the calls that follow, or on again, as between the checks of an
+  /// optimisation.
+  void set_checking(bool checks);
   /// So far, by phase.
   std::map<std::string, double> seconds() const;
   /// Counts of the work done so far, for benchmarks. Their names may change.
@@ -82,8 +97,7 @@ public:
   void solve_survey(const Survey &survey, const Observer &observer);
 
   /// Solves from now on in the medium of another Simulation of the same domain, on this mesh and with these
-  /// layers, so that the values are a smooth function of the medium. The error is estimated anew once the
-  /// speed has fallen by 15% somewhere.
+  /// layers, so that the values are a smooth function of the medium. The next call estimates the errors anew.
   void set_medium(const Simulation &other);
 
 private:

@@ -63,7 +63,16 @@ enum class Refinement
   uniform,
   wavelength,
   graded,
-  automatic
+  automatic,
+  fitted
+};
+/// What the relative error of a solve is taken against: the norm over all its receivers, or each receiver's
+/// local level.
+enum class ErrorMeasure
+{
+  automatic,
+  overall,
+  local
 };
 enum class Method
 {
@@ -230,6 +239,7 @@ struct DiscretizationSettings
   /// if there is an `accuracy` and that member has its initial value.
   std::optional<bool> chooses_degree = {};
   std::optional<bool> chooses_points = {};
+  ErrorMeasure error_measure = ErrorMeasure::automatic;
 };
 
 struct SolverSettings
@@ -337,6 +347,12 @@ struct Source
   std::optional<Point> aim = {};
 
   Firing firing(std::size_t point) const { return firings.empty() ? Firing() : firings[point]; }
+  /// Only such a source has a transmission loss.
+  bool is_one_monopole() const
+  {
+    return points.size() == 1 && !firing(0).dipole && !plane_wave && !density && expression.empty() &&
+           transducers.empty() && !moves_boundaries;
+  }
   /// The entries for its receivers, of a list with one for each of the survey's.
   template <typename T>
   std::vector<T> recorded(const std::vector<T> &of_all) const
@@ -362,6 +378,12 @@ struct Survey
   /// at, or else the domain.
   bool finds_focus = false;
   Box focus_region = {};
+  /// Whether the whole fields are results too. Their error then counts, and with an accuracy they are
+  /// resolved next to the sources.
+  bool wants_fields = false;
+  /// Whether the transmission loss is a result. By default each receiver's error then counts against its
+  /// local level.
+  bool wants_levels = false;
 };
 
 /// The greatest amplitude in a region.
@@ -441,7 +463,7 @@ struct ErrorEstimate
     tolerance
   };
 
-  /// In the 2-norm, relative to that field; for a plane wave, to the scattered field.
+  /// Relative to that field, as the ErrorMeasure says; for a plane wave, to the scattered field.
   double error = 0;
   /// How much of it each cause makes. Known only where the error is large, or misses the accuracy asked for.
   std::map<Cause, double> parts;

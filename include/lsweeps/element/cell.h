@@ -23,13 +23,6 @@ struct BoundaryNode
   Point area;
 };
 
-/// The rank that recorded a cell, and its number there. Both are the same at any degree.
-struct CellOrigin
-{
-  int rank = 0;
-  Index number = 0;
-};
-
 /// Layers far finer than the DoFs: along them 1/rho is the cell's `stiffness`, and across them it is
 /// `across`.
 struct Laminate
@@ -42,7 +35,7 @@ struct Laminate
 struct Cell
 {
   Box box;
-  CellOrigin origin = {};
+
   /// Places in the table of DoFs: one per shape function, unless there are `weights`.
   Span<const Index> dofs = {};
   Span<const Weight> weights = {};

@@ -6,7 +6,7 @@
 
 namespace lsweeps
 {
-/// That users may ask for. The error estimate takes one more.
+/// That users may ask for. The companion of the error estimate may have one more.
 inline constexpr int highest_degree = 8;
 
 /// A quadrature rule on [0, 1].

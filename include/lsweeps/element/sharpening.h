@@ -26,9 +26,6 @@ public:
   int size() const { return element.n + bubbles; }
   void basis(double x, Span<double> values) const;
 
-  /// Whether it recovers nearly all that the cell lacks.
-  bool suffices_for(const Cell &cell) const { return element.n > 4 && wavenumber_squared(cell) > 0; }
-
   /// From the values at the nodes to the coefficients of the sharp basis.
   std::vector<Complex> sharpen(const Cell &cell, const std::vector<Complex> &nodal) const;
   Complex value(const std::vector<Complex> &sharp, const Point &reference) const;
@@ -51,8 +48,15 @@ private:
   std::vector<Complex> load_for(double k_squared, const Cell &cell, const std::vector<Complex> &sharp) const;
   /// From a line's residual to its bubbles' coefficients.
   std::vector<double> solution(double k_squared, double length) const;
-  /// k^2 plus the second derivatives along all axes but `axis`, or the transpose of that, on `shape`d values.
-  std::vector<Complex> across(const Cell &cell, double k_squared, int axis, const std::vector<double> &second,
+  /// The degree to which the field is truncated along `other` before its second derivative there serves the
+  /// bubbles along `axis`.
+  int degree_across(const Cell &cell, int axis, int other) const;
+  /// Whether the cell is thick enough, along all other axes, to tell the bubbles along `axis`.
+  bool sharpens_along(const Cell &cell, int axis) const;
+  /// k^2 plus the second derivatives along all axes but `axis`, or the transpose of that. `second` has their
+  /// matrices by degree.
+  std::vector<Complex> across(const Cell &cell, double k_squared, int axis,
+                              const std::vector<std::vector<double>> &second,
                               const std::vector<Complex> &values) const;
 
   const Element &element;
@@ -65,8 +69,9 @@ private:
   /// The places in the sharp basis of the nodal values; and per axis, of its bubbles on each line of nodes.
   std::vector<std::size_t> node_places;
   std::array<std::vector<std::size_t>, 3> bubble_places;
-  /// [i][j]: the second derivative of shape function j at node i; and transposed.
-  std::vector<double> curvatures;
-  std::vector<double> transposed_curvatures;
+  /// [degree][i][j]: the second derivative at node i of shape function j, truncated to that degree; and
+  /// transposed.
+  std::vector<std::vector<double>> curvatures;
+  std::vector<std::vector<double>> transposed_curvatures;
 };
 } // namespace lsweeps

@@ -5,6 +5,25 @@
 
 namespace lsweeps
 {
+/// Circles round one centre.
+struct Circles
+{
+  /// Whether none of them passes between these distances from the centre, beyond rounding.
+  bool leave_whole(const Range &distances) const
+  {
+    constexpr double rounding = 1e-6;
+    return std::none_of(radii.begin(), radii.end(),
+                        [&](double radius) {
+                          return distances.low < radius * (1 - rounding) &&
+                                 distances.high > radius * (1 + rounding);
+                        });
+  }
+
+  Point centre;
+  /// Ascending.
+  std::vector<double> radii;
+};
+
 /// The wave speed, density and attenuation within a domain, continued beyond it by the nearest value.
 class Medium
 {
@@ -74,6 +93,9 @@ public:
   Box source_of(const Box &part) const { return {box.nearest(part.lower), box.nearest(part.upper)}; }
   bool is_constant(const Box &part, GroupId material) const;
   Roughness roughness(const Box &part, GroupId material) const;
+
+  /// If it is known to be uniform but for jumps on these.
+  std::optional<Circles> circles;
 
 private:
   static Coefficients coefficients_of(double c, double rho, double loss, const LossLaw &law)

@@ -41,6 +41,8 @@ struct CoarseMesh
   Box domain;
   std::vector<BoundaryCondition> conditions{
       {}, {BoundaryCondition::Kind::soft}, {BoundaryCondition::Kind::hard}, {BoundaryCondition::Kind::axis}};
+  /// By 2 * axis + side: whether some absorbing face lies on that side of the bounding box.
+  std::array<bool, 6> open_sides{};
   /// By boundary id, the places of the conditions that have values.
   std::map<GroupId, int> valued;
   /// For each boundary face, its place in `conditions`.

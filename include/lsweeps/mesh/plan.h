@@ -13,10 +13,6 @@ struct SideLayer
   int cells = 0;
   double strength = 0;
   LayerShape shape;
-  /// For the error estimate: what its cells reflect, and the logarithmic derivative by the strength of the
-  /// flattest echo from the wall behind it.
-  double reflection = 0;
-  double echo_rate = 5;
 };
 
 /// A damped field changes as fast as an undamped one of this frequency.
@@ -69,14 +65,15 @@ struct MeshPlan
   bool has_distinct_modes() const;
   /// Along each axis, receivers this near to a source, or within two cells of it, get its field corrected.
   double near_field_reach() const { return 1.5 * cell_size_for(speed_range[0]); }
-  /// The first of the cells on which that is computed, and their end.
-  std::array<int, 2> near_field_window(const Medium &medium, const Point &source, int axis) const;
+  /// The first of the cells on which that is computed, and their end: at least `least_cells` on either side
+  /// of the source's.
+  std::array<int, 2> near_field_window(const Medium &medium, const Point &source, int axis,
+                                       int least_cells = 3) const;
   /// Whether the medium round a source is even enough for a uniform one to tell the error at this distance.
   bool near_field_is_known(const Medium &medium, const Point &source, double distance) const;
 
-  /// The domain's layers. With a `change`, their strengths differ so that each echo changes by that share of
-  /// itself.
-  Stretch stretch(double change = 0) const;
+  /// The domain's layers.
+  Stretch stretch() const;
   /// A layer that may start anywhere, as a patch's does.
   LayerShape smooth_shape(int layer_cells, double cell_size) const;
   /// Its strength. Waves graze it, the more so the more wavelengths the domain spans, so the strength grows
@@ -121,6 +118,10 @@ struct MeshPlan
   /// How often every coarse cell is halved, and how often more, at most, to follow the wavelength.
   int uniform_levels = 0;
   int wavelength_levels = 0;
+  /// Of a mesh file: the longest edge after the uniform levels.
+  double longest_edge = 0;
+  /// That for which local refinement was planned, whether or not any cell needs it.
+  double fineness = 0;
   LocalRefinement local;
   /// Whether that has added whole lines to the base cells, in place of halving single ones.
   bool refines_by_lines = false;

@@ -8,13 +8,24 @@ namespace lsweeps
 {
 struct FrequencyResult
 {
+  /// The worst over its solves, unless one of them has none.
+  std::optional<double> error_estimate() const
+  {
+    double worst = 0;
+    for (const auto &[source, solve] : solves)
+    {
+      if (!solve.error_estimate)
+        return std::nullopt;
+      worst = std::max(worst, *solve.error_estimate);
+    }
+    return worst;
+  }
+
   double frequency = 0;
   double damping = 0;
   double unknowns = 0;
   std::vector<int> patches;
-  std::optional<double> error_estimate;
-  /// Whether some were resumed from records without an estimate.
-  bool has_unchecked_solves = false;
+
   PhaseTimes seconds;
   /// Counts of the work done, by name.
   std::map<std::string, double> effort;

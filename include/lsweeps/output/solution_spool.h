@@ -16,6 +16,7 @@ struct SpooledSolution
   std::array<std::size_t, 3> sizes{};
   std::optional<Complex> backscatter = {};
   std::optional<Focus> focus = {};
+  std::optional<double> error_estimate = {};
 };
 
 /// The values of all solves so far, in a file without a name, so that a survey may be larger than the memory.

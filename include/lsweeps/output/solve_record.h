@@ -34,7 +34,8 @@ struct SolveRecord
   double unknowns = 0;
   std::vector<int> patches;
   PhaseTimes seconds;
-  std::optional<double> error_estimate;
+  /// Release 2.0 gave every solve the estimate of its frequency's first source.
+  bool has_own_estimate = true;
   /// Empty in a record of release 1.0, which did not note them.
   std::optional<std::string> petsc_options;
 };

@@ -4,6 +4,8 @@
 #include <lsweeps/patches/board_lattice.h>
 #include <lsweeps/patches/modal_traces.h>
 
+#include <variant>
+
 namespace lsweeps
 {
 /// A patch that stays in its modes from the source to the result, for one lane and whole vectors. Its layers
@@ -11,8 +13,18 @@ namespace lsweeps
 class DiagonalisedPatch : public Patch
 {
 public:
+  /// What becomes of a patch whose fit is poor: it only tells so by has_factors(), and is of no use; it
+  /// iterates all the
+  /// same; or it is factorised, which is then known to be needed.
+  enum class Fallback
+  {
+    report,
+    iterate
+  };
+  using IfPoor = std::variant<Fallback, PatchFactoriser *>;
+
   /// If it `is_rough`, inner iterations leave out the short waves.
-  DiagonalisedPatch(Index number, const BoardLattice &board, bool is_rough, PatchFactoriser &factoriser);
+  DiagonalisedPatch(Index number, const BoardLattice &board, bool is_rough, IfPoor if_poor);
 
   std::optional<int> visit(const SweepRequest &request, const std::vector<Trace> &inputs,
                            std::vector<Trace> &outputs, std::vector<float> &result) const override;

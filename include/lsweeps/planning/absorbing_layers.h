@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/mesh/plan.h>
+#include <lsweeps/planning/mesh_planner.h>
 #include <lsweeps/planning/survey_outline.h>
 
 namespace lsweeps
@@ -18,7 +19,10 @@ struct LayerPlanner
   const Settings &settings;
   const Medium &medium;
   const SurveyOutline &survey;
-  /// The error that reflections may cause at the receivers.
-  double error;
+  const MeshAims &aims;
 };
+
+/// A wall with a reactive impedance carries a surface wave. Returns how many times shorter the shortest such
+/// wave is than the medium's own waves, or 1.
+double surface_wave_shortening(const DomainSettings &domain, const Medium &medium, double frequency);
 } // namespace lsweeps

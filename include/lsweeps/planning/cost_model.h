@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/patches/checkerboard.h>
+#include <lsweeps/planning/density_misfit.h>
 
 namespace lsweeps
 {
@@ -43,8 +44,12 @@ struct Cost
   double memory_per_iteration = 0;
   /// Of the thread that has most.
   Work work;
-  /// While sources are solved.
-  double memory_in_solves = 0;
+  /// Before the factorisation.
+  double cell_memory = 0;
+  /// Of the diagonalised patches: how many are expected to need factors, and the bytes that one more would
+  /// add.
+  double factorised_patches = 0;
+  double bytes_per_factorised = 0;
 };
 
 struct Workload
@@ -56,6 +61,10 @@ struct Workload
   int threads;
   int sources;
   int ranks_per_node = ranks;
+  /// The share of diagonalised patches that has been seen to need factors, or nothing if none may have them;
+  /// and what foretells that.
+  std::optional<double> factorised_share = 0;
+  DensityMisfit misfit{mesh, medium};
 
   int workers() const { return ranks * threads; }
 };
@@ -70,9 +79,6 @@ double model_memory(const Workload &workload);
 double record_memory(const Workload &workload);
 /// The bytes that a survey's receivers take while one solve is measured, checked and written.
 double receiver_memory(double receivers, int ranks);
-
-/// The bytes that the error estimate adds to those of the solves.
-double estimate_memory(const Workload &workload);
 
 /// The work of a patch's factorisation and solves, up to a constant.
 inline double patch_work(double cells, int dim, PatchSolverKind kind)

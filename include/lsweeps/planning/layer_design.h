@@ -21,9 +21,16 @@ struct LayerDemand
   bool may_jump;
   std::optional<int> cells;
   std::optional<double> strength;
+  /// What it has at least, where those two are not stated.
+  int least_cells = 0;
+  double least_strength = 0;
 };
 
 /// The fewest cells that meet the demand, with the shape and the strength that reflect least. Each
 /// candidate's reflection is computed, for the discrete waves of `element` in one dimension.
+///
+/// A layer far stronger than the flattest ray needs is meant for waves that hardly advance across it, such as
+/// guided modes near their cut-off. It is designed for all wavenumbers that its strength can damp, travelling
+/// and evanescent.
 SideLayer design_layer(const LayerDemand &demand, const Element &element);
 } // namespace lsweeps

@@ -2,6 +2,7 @@
 
 #include <lsweeps/medium/medium.h>
 #include <lsweeps/mesh/coarse_mesh.h>
+#include <lsweeps/mesh/corners.h>
 
 namespace lsweeps
 {
@@ -11,8 +12,15 @@ struct MediumAndMesh
   /// Collective. Refuses settings that make no sense, and logs what it reads.
   MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log);
 
+  /// That from which the cells of these settings are refined; null for the lines of a box. Refuses a fitted
+  /// one that there is not.
+  const CoarseMesh *coarse_mesh(const Settings &settings) const;
+
   std::optional<CoarseMesh> mesh;
   Medium medium;
+  std::vector<Corner> corners;
+  /// Without a mesh file, one that follows the medium, if there is such a one.
+  std::optional<CoarseMesh> fitted;
 };
 
 /// The settings with the values of their impedances' formulas.

@@ -16,16 +16,20 @@ struct MeshAims
 {
   /// The error that the absorbing layers may cause.
   double layer_error;
+  /// Of the lines on flat interfaces, and of local refinement.
   double fineness;
+  double local_fineness;
   /// The cells that local refinement may add, per base cell.
   double added_cells;
+  /// By side, the cells and the strength that its layer has at least.
+  std::array<SideLayer, 6> least_layers{};
   /// Local refinement adds whole lines if that makes at most this many times the cells.
   double price_of_lattice = 0;
   /// Beyond this the plan need only tell the size.
   double most_unknowns = 1e9;
 };
 
-MeshPlan plan_box(const Settings &settings, const Medium &medium, double frequency,
+MeshPlan plan_box(const Settings &settings, const MediumAndMesh &model, double frequency,
                   const SurveyOutline &survey, const MeshAims &aims);
 MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, double frequency,
                         const SurveyOutline &survey, const MeshAims &aims);

@@ -4,9 +4,9 @@
 
 namespace lsweeps
 {
-/// Sets the local refinement of a box that has its lines, and counts its cells.
-void plan_local_refinement(MeshPlan &plan, const Settings &settings, const Medium &medium,
-                           const SurveyOutline &survey, const MeshAims &aims);
+/// Sets the local refinement of a mesh that has its lines and its layers, and counts its cells.
+void plan_local_refinement(MeshPlan &plan, const MediumAndMesh &model, const SurveyOutline &survey,
+                           const MeshAims &aims);
 
 template <typename Visit>
 void for_each_half(const Box &cell, int dim, const Visit &visit)

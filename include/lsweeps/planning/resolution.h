@@ -10,9 +10,6 @@ struct ErrorBudget
   /// For the accuracy asked for, or else for the usual one.
   ErrorBudget(const Settings &settings, const Medium &medium, double frequency, const SurveyOutline &survey);
 
-  /// Lowers the shares of the causes that kept `estimate` above `accuracy`, by `effort` times the usual
-  /// amount.
-  ErrorBudget tightened(const ErrorEstimate &estimate, double accuracy, double effort = 1) const;
   ErrorBudget times(double factor) const;
 
   double mesh;
@@ -29,6 +26,28 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
 
 /// For resolved `settings`; `has_points` tells whether they stated the points per wavelength before that.
 MeshAims mesh_aims(const Settings &settings, bool has_points, const ErrorBudget &budget);
+
+/// For the same arguments: the relative residual that is expected to cause about as much error as the mesh
+/// does.
+double matching_tolerance(const Settings &settings, bool has_points, const ErrorBudget &budget);
+
+/// For resolved `settings`: the points per wavelength at which one degree less is expected to have `ratio`
+/// times their error.
+double points_at_lower_degree(const Settings &settings, const MediumAndMesh &model, double frequency,
+                              const SurveyOutline &survey, double ratio);
+
+/// What the settings leave to the plan.
+struct OpenChoices
+{
+  explicit OpenChoices(const Settings &settings);
+
+  bool degree;
+  bool cells;
+  bool local_refinement;
+  bool layer_cells;
+  bool layer_strength;
+  bool tolerance;
+};
 
 /// Whether the settings leave the points per wavelength to the plan.
 bool chooses_points(const DiscretizationSettings &settings);

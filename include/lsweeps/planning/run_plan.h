@@ -27,16 +27,26 @@ struct Machine
   bool has_address_limit = false;
 };
 
+/// Solves that only check the error of others are not seen by PETSc, and do not follow its options.
+enum class Purpose
+{
+  results,
+  check
+};
+
 /// Everything that is decided for one frequency before anything large is allocated. The same on every rank.
 struct RunPlan
 {
   /// Collective. Chooses what the solver's settings leave open so that `sources` solves take the least time
   /// within the memory at hand. Refuses more unknowns than can be numbered, and patches that the mesh cannot
-  /// hold.
-  RunPlan(MeshPlan mesh, const Settings &settings, const Medium &medium, int sources, const Machine &machine);
+  /// hold. `factorised_share` is that of the diagonalised patches that is known to need factors.
+  RunPlan(MeshPlan mesh, const Settings &settings, const Medium &medium, int sources, const Machine &machine,
+          Purpose purpose = Purpose::results, double factorised_share = 0);
 
   /// Refuses a run that is expected not to fit, and warns of one that only just does.
   void check_memory(const Log &log) const;
+  /// Whether it fits with a margin, and with so many more bytes beside it.
+  bool fits(double beside = 0) const;
   /// The choice, in one line.
   std::string choice_text() const;
   /// The settings with the choices in place of what they left open.
@@ -46,6 +56,7 @@ struct RunPlan
 
   MeshPlan mesh;
   Settings settings;
+  Purpose purpose;
   /// Per rank.
   int threads = 1;
   int ranks = 1;
@@ -56,13 +67,15 @@ struct RunPlan
   double available_memory = 0;
   /// On the fullest node. Where that has more than its share, less counts as available.
   double node_memory = 0;
-  /// The same with the error estimate, whether that is made or not.
-  double memory_with_estimate = 0;
-  bool estimates_error = false;
+  /// Of `memory`: what the processes take anyway, and what the cells add before they are factorised.
+  double fixed_memory = 0;
+  double cell_memory = 0;
+  /// How many diagonalised patches there is memory to factorise. Empty where those that need factors must do
+  /// without,
+  /// at the price of more iterations.
+  std::optional<double> most_factorised = infinity;
   /// As it is expected, of the thread that has most.
   Work work;
-  /// The residual to which the estimate solves, relative to the source's load.
-  double estimate_tolerance = 0;
 
 private:
   std::string unit_hint;

@@ -9,9 +9,8 @@ struct SolverLimits
 {
   /// Whether the Krylov method is our own, which solves in batches.
   bool solves_batches;
-  /// Bytes over all ranks: to be had, and to be left for the error estimate if that can be done.
+  /// Bytes over all ranks.
   double memory;
-  double memory_for_estimate;
 };
 
 /// Chooses what `settings` leave open so that the workload takes the least time. Refuses patches that the

@@ -13,10 +13,9 @@ bool needs_orders(const Source &source);
 class AzimuthalSum
 {
 public:
-  /// Sums until what is left is a small part of `accuracy`. The errors of the `sampled` sources are
-  /// estimated, with their parts if they are above `notable`.
+  /// Sums until what is left is a small part of `accuracy`.
   AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources, double accuracy,
-               const std::vector<int> &sampled, double notable, const KrylovSolver::Monitor &monitor);
+               const KrylovSolver::Monitor &monitor);
 
   struct Sum
   {
@@ -28,7 +27,7 @@ public:
     std::vector<Complex> values;
     /// Of a plane wave: in the survey's directions, and then backwards.
     std::vector<Complex> far_field;
-    std::optional<ErrorEstimate> estimate;
+
     /// Unless zero, about what the sum lacks, because the orders ran out.
     double remainder = 0;
     /// On the side of positive x, and on the other.
@@ -53,11 +52,10 @@ private:
     std::vector<double> changes;
     /// The weights of the orders with which it ends, the last first.
     std::optional<std::vector<double>> ending;
-    Deviation deviation;
   };
 
   void add_order(int order, int source, int column, const Convergence &convergence);
-  void add_error(int source, int column, double notable);
+
   void judge(int order, int source);
 
   FrequencySolver &solver;

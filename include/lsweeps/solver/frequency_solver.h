@@ -2,7 +2,7 @@
 
 #include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/krylov_solver.h>
-#include <lsweeps/solver/estimate/error_estimator.h>
+#include <lsweeps/planning/run_plan.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/solver/near_field.h>
 #include <lsweeps/survey/wave_field.h>
@@ -33,7 +33,10 @@ public:
   /// Of an axisymmetric problem, whose table of DoFs is always kept. The order is a term in the sums for the
   /// sources `summed`.
   void set_order(int order, Span<const Source> summed = {});
-  Medium &medium() const { return *media.present; }
+  /// Takes the tolerance and the purpose of another plan for the same mesh, and keeps the factors.
+  void set_tolerance(const RunPlan &other);
+  Medium &medium() const { return *present; }
+  bool is_factorised() const { return krylov.has_value(); }
   /// Refuses a source that the mesh or the medium cannot take.
   void check(const Source &source) const;
 
@@ -51,9 +54,9 @@ public:
   std::vector<Convergence> solve_loads(const std::function<void(Span<double>)> &fill, Fields &result,
                                        const KrylovSolver::Monitor &monitor);
   WaveField field(const Fields &all, int column, const std::optional<PlaneWave> &wave = {}) const;
-  /// The error of one of those solves, whose source is given, with its parts if it is above `notable`.
-  std::optional<Deviation> estimate_error(int column, const Source &source,
-                                          const std::vector<Point> &receivers, double notable);
+  /// For the first `columns` of `all`: the sum over the rows of a source's load times that column of `all`.
+  /// The matrix is symmetric, so that is the source's field as seen by whatever made the column's load.
+  std::vector<Complex> products_with(const Source &source, const Fields &all, int columns) const;
   /// Of a closed and lossless domain, from the first of those solves: the relative distance of the frequency
   /// from the resonances that make up its field. It costs one more solve.
   std::optional<double> detuning();
@@ -70,7 +73,9 @@ private:
   FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm, const Stopwatch &since_start,
                   const ThreadScope &threads);
 
-  Media media;
+  void start_krylov();
+
+  Medium *present;
   std::optional<Scattering> scattering;
   std::optional<KrylovSolver> krylov;
   LongVector<double> b;

@@ -36,6 +36,8 @@ public:
 
   /// Collective. Empty if no receiver is covered.
   std::optional<Surroundings> surroundings(const Point &source, const std::vector<Point> &receivers) const;
+  /// Collective. For any receivers.
+  Surroundings surroundings(const Point &source) const;
   /// One point source's correction at the receivers that this rank holds, and zero at the others.
   std::vector<Complex> correction(const Point &source, const Firing &firing, const Surroundings &round,
                                   const std::vector<Point> &receivers,
@@ -51,7 +53,7 @@ private:
   };
 
   Window make_window(int axis, int first, int end) const;
-  const Window &window(int axis, const Point &source);
+  const Window &window(int axis, const Point &source, const std::vector<Point> &receivers);
   MultiIndex index_of(const Point &point) const;
   /// A cell's unknowns within the windows; fixed nodes lie outside.
   MultiIndex first_unknown(const std::array<const Window *, 3> &windows, const Cell &cell) const;

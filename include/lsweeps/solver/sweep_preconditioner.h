@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/errors.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/krylov/seam_preconditioner.h>
 #include <lsweeps/patches/factorised_patch.h>
@@ -7,15 +8,29 @@
 
 namespace lsweeps
 {
+/// Thrown on all ranks before any factors are made, where more diagonalised patches need them than there is
+/// memory for.
+struct TooManyFactors : RunError
+{
+  explicit TooManyFactors(double share)
+      : RunError("the factors of the patches do not fit in memory."), share(share)
+  {
+  }
+
+  /// Of all patches.
+  double share;
+};
+
 /// L-sweeps, M: this rank's patches, and the wavefronts through them. Its calls are collective.
 class SweepPreconditioner final : public SeamPreconditioner
 {
 public:
   /// `settings` has nothing left open. If M `may_vary`, it need not be linear, and inner iterations are
-  /// rough.
+  /// rough. At most `most_factorised` diagonalised patches may fall back to factors; without that number all
+  /// iterate.
   SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
                       const std::vector<int> &owners, const MeshPlan &plan, const SolverSettings &settings,
-                      bool may_vary);
+                      bool may_vary, std::optional<double> most_factorised);
 
   void apply(Span<const float> source, Reach from, Span<float> output, Reach to, SourceBatch batch) override;
   void apply(Span<const double> source, Span<double> output, SourceBatch batch);

@@ -15,6 +15,9 @@ public:
   /// Collective. On the root, the values with the first axis fastest; NaN where there is no mesh.
   std::vector<Complex> sample(const std::function<Complex(const Location &, const Point &)> &function) const;
 
+  /// Visits this rank's points, in the order in which sample() does.
+  void for_each(const std::function<void(const Location &, const Point &)> &visit) const;
+
   const Lattice lattice;
 
 private:

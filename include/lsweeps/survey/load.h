@@ -20,6 +20,10 @@ AddSharpLoad sharpened(const DiscreteSystem &system, const AddLoad &add);
 void load_source(const DiscreteSystem &system, const Locator &locator, const Source &source,
                  const AddSharpLoad &add);
 
+/// Collective. All of a source.
+void load_whole_source(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
+                       const Source &source, const AddLoad &add);
+
 /// Collective. Sets `b` to the right-hand sides of `sources`, one per column of the batch, and the rest to
 /// zero.
 void assemble_loads(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,

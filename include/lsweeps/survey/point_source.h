@@ -4,6 +4,7 @@
 
 namespace lsweeps
 {
+
 /// In an axisymmetric problem.
 bool has_points_off_axis(const Source &source);
 

@@ -13,9 +13,6 @@ public:
   /// Collective. Reads the surrounding medium from the layer.
   explicit Scattering(const DiscreteSystem &system);
 
-  /// For another system of the same problem, which may lack the layer.
-  Scattering(const DiscreteSystem &system, const Scattering &same);
-
   /// Refuses a domain whose surroundings are not uniform, or are walled in.
   PlaneWave wave(const Point &direction) const;
 

@@ -20,14 +20,28 @@ public:
     double area;
     double azimuth;
   };
-  /// About `spacing` apart, or closer.
-  std::vector<Patch> patches(double spacing) const;
+  /// A part of it with one Gauss rule, between two arcs from its middle and two angles round its axis. Where
+  /// it is a
+  /// curve in the plane of the problem, those angles are equal.
+  struct Panel
+  {
+    std::array<double, 2> arcs;
+    std::array<double, 2> turns;
+  };
+  /// They cover it, with patches about `spacing` apart, or closer.
+  std::vector<Panel> panels(double spacing) const;
+  /// Those with half its spacing.
+  static std::vector<Panel> halves(const Panel &panel);
+  std::vector<Patch> patches(const Panel &panel) const;
+  /// Those of its largest panels.
+  std::vector<Patch> patches() const;
   /// Points all over it, with its rims, placed as those are.
   std::vector<Point> outline() const;
 
   /// Whether it is the same all round the axis of an axisymmetric problem.
   bool is_coaxial() const { return is_axisymmetric && own.position[0] == 0 && std::abs(normal[0]) < 1e-12; }
-  double distance_to(const Point &point) const;
+  Point nearest(const Point &point) const;
+  double distance_to(const Point &point) const { return length(point - nearest(point)); }
   /// The mean over the sheet of that from each of its points.
   double mean_distance_to(const Point &point) const;
   /// A bowl's centre of curvature.
@@ -39,7 +53,7 @@ private:
   /// In a frame in which a plane problem has y as its third coordinate.
   Point position(double length, double turn) const;
   Patch patch(double length, double turn, double area) const;
-  std::vector<Patch> rule(double spacing, bool goes_round) const;
+  std::vector<Panel> panels(double spacing, bool goes_round) const;
 
   Transducer own;
   bool is_plane;

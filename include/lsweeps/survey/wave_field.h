@@ -21,7 +21,7 @@ public:
   /// The values at a home cell's nodes.
   std::vector<Complex> coefficients(const Cell &cell) const;
   /// The value at a point of a cell. Calls for one cell in a row are fastest.
-  Complex value(const Location &location) const;
+  Complex value(Location location) const;
   Complex incident_at(const Point &point) const { return incident ? (*incident)(point) : 0; }
   /// Collective. The values, on every rank, at points that Locator::locate() has found.
   std::vector<Complex> values(const std::vector<Location> &locations) const;

@@ -49,7 +49,7 @@ private:
   struct Record
   {
     Box box;
-    CellOrigin origin;
+
     GroupId material;
     std::uint32_t dofs_end, weights_end, points_end, boundary_end, medium_end, laminates_end;
     std::uint16_t stiffness_size, mass_size;

@@ -124,9 +124,10 @@ private:
 };
 } // namespace
 
-std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Modes inner, Brick remainder)
+std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Modes inner, Brick remainder,
+                                                   bool regardless)
 {
   auto solver = std::make_unique<IteratingSolver>(modes, std::move(inner), std::move(remainder));
-  return solver->try_out() ? std::move(solver) : nullptr;
+  return solver->try_out() || regardless ? std::move(solver) : nullptr;
 }
 } // namespace lsweeps

@@ -20,8 +20,9 @@ public:
 };
 
 /// Iterates on the load that the remainder of the fit scatters, in the `inner` modes alone. Null where that
-/// does not pay, which a trial shows. Each solver refers to `modes`.
-std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Modes inner, Brick remainder);
+/// does not pay, which a trial shows, unless it is wanted `regardless`. Each solver refers to `modes`.
+std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Modes inner, Brick remainder,
+                                                   bool regardless = false);
 
 /// Factorises the core's own cells, with the fit's tails.
 std::unique_ptr<ModalSolver> make_factorised_solver(const Modes &modes, const PatchLattice &patch,

@@ -1,9 +1,10 @@
 #pragma once
 
-#include <lsweeps/base/convergence.h>
+#include <lsweeps/planning/accuracy_plan.h>
 
 namespace lsweeps
 {
-/// The likely cause of an estimate that has its parts, and the remedy, in two sentences.
-std::string advice(const ErrorEstimate &estimate, const Settings &settings);
+/// The greatest cause of an estimate, and what the user can change against it, in a sentence or two. It names
+/// only parameters that are stated, and is empty for an estimate without parts.
+std::string advice(const ErrorEstimate &estimate, const AccuracyPlan &plan);
 } // namespace lsweeps

@@ -1,0 +1,55 @@
+#include <lsweeps/patches/diagonalised_patch.h>
+#include <lsweeps/planning/density_misfit.h>
+
+namespace lsweeps
+{
+namespace
+{
+constexpr int samples_per_axis = 24;
+/// The projection onto a cell overshoots at a jump, so the samples need show only this power of the ratio
+/// that a patch bears.
+constexpr double power_seen = .65;
+} // namespace
+
+DensityMisfit::DensityMisfit(const MeshPlan &mesh, const Medium &medium)
+{
+  const Overview &density = medium.mass_density().overview();
+  if (!mesh.is_lattice() ||
+      std::pow(density.greatest / density.least, 2) < DiagonalisedPatch::most_density_ratio * power_seen)
+    return;
+  for (int axis = 0; axis < mesh.dim; ++axis)
+  {
+    samples.shape[axis] = samples_per_axis;
+    samples.spacing[axis] = double(mesh.cells_along(axis)) / samples_per_axis;
+    samples.origin[axis] = samples.spacing[axis] / 2;
+  }
+  const std::size_t size = product(samples.shape);
+  std::array<std::array<double, samples_per_axis>, 3> means{};
+  for (std::size_t i = 0; i < size; ++i)
+  {
+    const MultiIndex index = unflatten(i, samples.shape);
+    const Point numbers = samples.point(index);
+    misfits.push_back(
+        std::log(density.minima.value(mesh.domain.nearest(mesh.box_at({numbers, numbers}).lower))));
+    for (int axis = 0; axis < mesh.dim; ++axis)
+      means[axis][index[axis]] += misfits.back() * samples_per_axis / double(size);
+  }
+  for (std::size_t i = 0; i < size; ++i)
+    for (int axis = 0; axis < mesh.dim; ++axis)
+      misfits[i] -= means[axis][unflatten(i, samples.shape)[axis]];
+}
+
+bool DensityMisfit::needs_factors(const Box &numbers) const
+{
+  if (misfits.empty())
+    return false;
+  const MultiIndex first = samples.index_before(numbers.lower + .5 * samples.spacing);
+  const MultiIndex last = samples.index_before(numbers.upper + .5 * samples.spacing);
+  Range range;
+  for (int k = first[2]; k <= last[2]; ++k)
+    for (int j = first[1]; j <= last[1]; ++j)
+      for (int i = first[0]; i <= last[0]; ++i)
+        range.extend(misfits[flatten({i, j, k}, samples.shape)]);
+  return range.width() > power_seen * std::log(DiagonalisedPatch::most_density_ratio);
+}
+} // namespace lsweeps

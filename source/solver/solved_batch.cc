@@ -1,0 +1,90 @@
+#include <lsweeps/solver/solved_batch.h>
+#include <lsweeps/survey/focus.h>
+#include <lsweeps/survey/sheet.h>
+
+namespace lsweeps
+{
+namespace
+{
+std::optional<Focus> focus_of(const WaveField &field, const Survey &survey, const Source &source,
+                              const FrequencySolver &solver)
+{
+  const MeshPlan &mesh = solver.plan.mesh;
+  if (!survey.focus_region.empty())
+    return find_focus(field, solver.locator, survey.focus_region, survey.focus_region);
+  Box domain = mesh.domain;
+  if (mesh.order && needs_orders(source))
+    domain.lower[0] = -domain.upper[0];
+  const std::optional<Point> aim = aim_of(source, mesh.dim, solver.plan.settings.geometry);
+  if (!aim || !domain.contains(*aim))
+    return find_focus(field, solver.locator, domain, domain);
+  // The standing waves before a skull, or a weak focus's near field, may be louder than the focus.
+  const double reach = .4 * length(*aim - source.transducers[0].position);
+  return find_focus(
+      field, solver.locator,
+      {domain.nearest(*aim - Point{reach, reach, reach}), domain.nearest(*aim + Point{reach, reach, reach})},
+      domain);
+}
+} // namespace
+
+SolvedBatch::SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
+                         std::vector<Convergence> outcome)
+    : solver(solver), outcome(std::move(outcome)), survey(survey), sources(sources),
+      receivers(locate_or_refuse(solver.locator, survey.receivers, solver.plan.mesh.dim, "receiver"))
+{
+  for (int column = 0; column < size(); ++column)
+    fields.push_back(solver.field(column));
+}
+
+SolvedBatch::SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
+                         std::unique_ptr<AzimuthalSum> all)
+    : solver(solver), sums(std::move(all)), survey(survey), sources(sources)
+{
+  for (int i = 0; i < count(sums->sums); ++i)
+  {
+    outcome.push_back(sums->sums[i].convergence);
+    WaveField &front = fields.emplace_back(sums->field(i, 0));
+    front.opposite = &fields.emplace_back(sums->field(i, 1));
+  }
+}
+
+std::vector<Complex> SolvedBatch::values_at(int i, const std::vector<Point> &points,
+                                            const std::vector<Location> &locations) const
+{
+  std::vector<Complex> values = field(i).values(locations);
+  solver.near_field.correct(sources[i], points, locations, values);
+  return values;
+}
+
+Readings SolvedBatch::read(int i, const std::vector<Point> &field_points) const
+{
+  const ThreadScope threads(solver.plan.threads);
+  const Source &source = sources[i];
+  Readings readings{outcome[i]};
+  if (sums)
+  {
+    readings.values = sums->sums[i].values;
+    readings.far_field = sums->sums[i].far_field;
+    readings.remainder = sums->sums[i].remainder;
+  }
+  else
+  {
+    readings.values = values_at(i, source.recorded(survey.receivers), source.recorded(receivers));
+    if (const std::optional<PlaneWave> &wave = field(i).incident)
+    {
+      std::vector<Point> directions = survey.far_field_directions;
+      directions.push_back(-1 * wave->direction);
+      readings.far_field = field(i).far_field(directions);
+    }
+  }
+  if (survey.finds_focus)
+    readings.focus = focus_of(field(i), survey, source, solver);
+  if (!field_points.empty())
+  {
+    std::vector<Location> locations;
+    solver.locator.locate(field_points, locations);
+    readings.field = values_at(i, field_points, locations);
+  }
+  return readings;
+}
+} // namespace lsweeps

@@ -1,0 +1,237 @@
+#include <lsweeps/base/convergence.h>
+#include <lsweeps/base/memory.h>
+#include <lsweeps/krylov/stall_watch.h>
+#include <lsweeps/solver/survey_solver.h>
+#include <lsweeps/survey/load.h>
+
+#include <utility>
+
+namespace lsweeps
+{
+namespace
+{
+/// A solve with fewer iterations than this to come is left alone.
+constexpr double few_iterations = 12;
+/// A plateau may end at any time, so the sweeps first get this share of what the other way takes.
+constexpr double share_of_patience = .2;
+/// Relative to the frequency. So near a resonance, a change of 0.01% in the speed changes the field by a
+/// tenth.
+constexpr double least_detuning = 1e-3;
+/// Without an accuracy, a sum over azimuthal orders should not spoil a fine mesh.
+constexpr double usual_accuracy_of_sums = 2e-3;
+} // namespace
+
+SurveySolver::SurveySolver(AccuracyPlan plan, const Communicator &comm, const Log &log, bool keeps_dofs)
+    : own_plan(std::move(plan)), comm(comm), log(log), keeps_dofs(keeps_dofs), present(&own_plan.model())
+{
+}
+
+FrequencySolver &SurveySolver::built()
+{
+  if (solver)
+    return *solver;
+  solver.emplace(own_plan.run(), own_plan.model().medium, comm);
+  solver->keeps_dofs = keeps_dofs;
+  ++built_meshes;
+  if (present != &own_plan.model())
+    set_medium(*present);
+  const DiscreteSystem &system = solver->factors.system();
+  last_unknowns = system.unknowns;
+  if (!std::exchange(has_told_size, true))
+    log.line("  ", rounded(system.unknowns), " unknowns in ", rounded(comm.sum(count(system.home))),
+             " cells of degree ", solver->plan.mesh.degree, "; about ",
+             rounded(std::max(expected_peak, own_plan.run().memory) / megabyte), " MB");
+  return *solver;
+}
+
+void SurveySolver::release()
+{
+  earlier_times = times();
+  solver.reset();
+  trim_heap();
+}
+
+double SurveySolver::held_memory() const
+{
+  const RunPlan &run = own_plan.run();
+  return !solver ? 0 : solver->is_factorised() ? run.memory - run.fixed_memory : run.cell_memory;
+}
+
+void SurveySolver::set_plan(AccuracyPlan next)
+{
+  release();
+  own_plan = std::move(next);
+  has_told_size = false;
+}
+
+void SurveySolver::set_tolerance(AccuracyPlan next)
+{
+  own_plan = std::move(next);
+  if (solver)
+    solver->set_tolerance(own_plan.run());
+}
+
+void SurveySolver::set_medium(MediumAndMesh &other)
+{
+  present = &other;
+  if (solver && solver->is_factorised() && !keeps_dofs)
+    release();
+  try
+  {
+    if (solver)
+      solver->set_medium(other.medium);
+  }
+  catch (...)
+  {
+    // Some cells may hold one medium, and some the other.
+    release();
+    throw;
+  }
+}
+
+PhaseTimes SurveySolver::times() const
+{
+  PhaseTimes sum = earlier_times;
+  for (const auto &[phase, seconds] : solver ? solver->times : PhaseTimes())
+    sum[phase] += seconds;
+  return sum;
+}
+
+std::map<std::string, double> SurveySolver::effort() const
+{
+  return solver ? solver->factors.effort() : std::map<std::string, double>();
+}
+
+template <typename Attempt>
+auto SurveySolver::with_recourse(const Attempt &attempt)
+{
+  while (true)
+    try
+    {
+      return attempt();
+    }
+    catch (const Stall &stall)
+    {
+      log.line("  the sweeps stall after ", stall.iterations,
+               " iterations, so the whole is factorised: ", stall.recourse.run().choice_text());
+      set_plan(stall.recourse);
+    }
+    catch (const TooManyFactors &finding)
+    {
+      set_plan(own_plan.with_factors(finding.share));
+      own_plan.run().check_memory(log);
+      log.line("  ", percent(finding.share),
+               " of the patches need factors, so they are planned anew: ", own_plan.run().choice_text());
+    }
+}
+
+void SurveySolver::factorise()
+{
+  with_recourse([&] { built().factorise(); });
+}
+
+KrylovSolver::Monitor SurveySolver::watched(const KrylovSolver::Monitor &monitor, int sources) const
+{
+  if (!own_plan.may_change_course())
+    return monitor;
+  const SolverSettings &chosen = own_plan.run().choice.settings;
+  // A limit that was lowered asks for no more work than that.
+  const double most =
+      chosen.maximum_iterations < SolverSettings().maximum_iterations ? infinity : chosen.maximum_iterations;
+  return [this, sources, most, monitor, watch = StallWatch(chosen.tolerance),
+          recourse = std::optional<std::optional<Recourse>>()](int iteration, double residual) mutable
+  {
+    if (monitor)
+      monitor(iteration, residual);
+    const double remaining = watch.remaining(iteration, residual);
+    if (remaining < few_iterations && iteration < most)
+      return;
+    if (!recourse)
+      recourse = own_plan.recourse(sources);
+    if (const double patience = *recourse ? std::min((*recourse)->iterations, most - iteration) : infinity;
+        *recourse && remaining >= patience && iteration >= share_of_patience * patience)
+      throw Stall((*recourse)->plan, iteration);
+  };
+}
+
+void SurveySolver::stall_unless_converged(const std::vector<Convergence> &outcome, int sources) const
+{
+  for (const Convergence &own : outcome)
+    if (!own.converged && own_plan.may_change_course() &&
+        own_plan.run().choice.settings.maximum_iterations >= SolverSettings().maximum_iterations)
+      if (const std::optional<Recourse> recourse = own_plan.recourse(sources))
+        throw Stall(recourse->plan, own.iterations);
+}
+
+bool SurveySolver::sums_orders(const Survey &survey) const
+{
+  return own_plan.run().mesh.order && std::any_of(survey.sources.begin(), survey.sources.end(), needs_orders);
+}
+
+std::unique_ptr<AzimuthalSum> SurveySolver::sum_orders(const Survey &survey, Span<const Source> sources)
+{
+  // A check must not end where the sum that it checks does.
+  const double accuracy = own_plan.accuracy().value_or(usual_accuracy_of_sums) /
+                          (own_plan.run().purpose == Purpose::check ? 3 : 1);
+  sources = sources.part(0, std::min(count(sources), AzimuthalSum::most_sources(own_plan.run())));
+  auto sum = std::make_unique<AzimuthalSum>(built(), survey, sources, accuracy, watched({}, count(sources)));
+  std::size_t orders = 0;
+  double remainder = 0;
+  for (const AzimuthalSum::Sum &own : sum->sums)
+  {
+    orders = std::max(orders, own.weights.size());
+    remainder = std::max(remainder, own.remainder);
+  }
+  log.line("  summed over ", orders, " azimuthal orders");
+  if (remainder > 0)
+    log.warn("at ", own_plan.frequency(),
+             " Hz the sum over azimuthal orders ends before it has settled, with an estimated error of ",
+             percent(remainder), ". A receiver lies too near a source that is off the axis.");
+  return sum;
+}
+
+SolvedBatch SurveySolver::solve(const Survey &survey, Span<const Source> sources,
+                                const KrylovSolver::Monitor &monitor)
+{
+  return with_recourse(
+      [&]() -> SolvedBatch
+      {
+        if (sums_orders(survey))
+          return {built(), survey, sources, sum_orders(survey, sources)};
+        built().set_order(0);
+        std::vector<Convergence> outcome = solver->solve_some(sources, watched(monitor, count(sources)));
+        stall_unless_converged(outcome, count(sources));
+        if (own_plan.run().purpose == Purpose::results && !std::exchange(has_sought_resonance, true))
+          warn_of_resonance();
+        return {*solver, survey, sources, std::move(outcome)};
+      });
+}
+
+std::vector<Convergence> SurveySolver::solve_loads(const LoadOf &load_of, Fields &result)
+{
+  const int columns = result.batch.columns();
+  return with_recourse(
+      [&]
+      {
+        built().set_order(0);
+        std::vector<Convergence> outcome = solver->solve_loads(
+            [&](Span<double> b)
+            {
+              sum_loads(solver->factors.system(), result.batch, b,
+                        [&](int column, const AddLoad &add) { load_of(*solver, column, add); });
+            },
+            result, watched({}, columns));
+        stall_unless_converged(outcome, columns);
+        return outcome;
+      });
+}
+
+void SurveySolver::warn_of_resonance()
+{
+  if (const std::optional<double> detuning = solver->detuning(); detuning && !(*detuning > least_detuning))
+    log.warn(
+        own_plan.frequency(), " Hz is within ", percent(*detuning),
+        " of a resonance of the closed and lossless domain, so the least change of its size or speed changes "
+        "the field greatly. Give it an attenuation, or walls that absorb.");
+}
+} // namespace lsweeps
