@@ -141,8 +141,8 @@ struct RandomBox
   Cell cell(Index number) const
   {
     const Point &c = matrices.centres[number];
-    Cell result{
-        {{c[0] - .5, c[1] - .5, c[2] - .5}, {c[0] + .5, c[1] + .5, c[2] + .5}}, {}, matrices.dofs_of(number)};
+    Cell result{{{c[0] - .5, c[1] - .5, c[2] - .5}, {c[0] + .5, c[1] + .5, c[2] + .5}},
+                matrices.dofs_of(number)};
     result.stiffness = result.mass = Span<const float>(medium).part(matrices.starts[number], element.size);
     return result;
   }

@@ -149,3 +149,20 @@ def sphere_pattern(ka, cosines, kind):
     regular = special.spherical_jn(n, ka, kind == "hard")
     modes = -regular / (regular + 1j * special.spherical_yn(n, ka, kind == "hard"))
     return -1j * ((2 * n + 1) * modes * special.eval_legendre(n, np.asarray(cosines)[:, None])).sum(axis=1)
+
+
+def over_impedance(k, admittance, source, receivers):
+    """A line source under a wall at z = 0 whose impedance is rho c / admittance. The wall reflects the horizontal wavenumber q
+    by R = (p - k admittance) / (p + k admittance), with p^2 = k^2 - q^2. The image gives the 1 in R, and the rest is integrated
+    on a path that passes below the surface wave's pole."""
+    offsets, depths = np.abs(receivers[:, 0] - source[0]), receivers[:, 1] + source[1]
+    dip, pole = min(1 / offsets.max(), k / 10), k * abs(np.sqrt(1 - admittance**2))
+    edges = np.arange(0, 1.5 * max(k, pole) + 20 / depths.min(), dip)
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    t = (edges[:, None] + dip * (nodes + 1) / 2).ravel()
+    q = t - 1j * dip * np.tanh(t / dip)
+    measure = np.tile(weights, len(edges)) * dip / 2 * (1 - 1j * (1 - np.tanh(t / dip)**2))
+    p = 1j * np.sqrt(q**2 - k**2)
+    rest = measure * 0.5j / np.pi / p * -2 * k * admittance / (p + k * admittance)
+    images = sum(green(k, np.hypot(offsets, receivers[:, 1] + sign * source[1]), 2) for sign in (-1, 1))
+    return images + [rest @ (np.exp(1j * p * depth) * np.cos(q * offset)) for offset, depth in zip(offsets, depths)]

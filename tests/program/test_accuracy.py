@@ -99,11 +99,12 @@ def test_accuracy_out_of_reach(program):
     assert "fit in memory" in tight.errors and tight.error < 0.02 and 1 / 3 < tight.estimate / tight.error < 3
 
 
-def test_estimate_that_does_not_fit_is_skipped(program):
-    settings = {**SQUARE, "Survey/Frequencies": 150}
+def test_the_estimate_needs_no_more_memory_than_the_solve(program):
+    settings = {**SQUARE, "Survey/Frequencies": 100}
     plain = program({**settings, "Discretization/Estimate error": "false"}, options=["--dry-run"])
-    outcome = program({**settings, "Solver/Memory limit": 1.12 * int(re.search(r"memory (\d+) MB", plain.log)[1])})
-    assert "skips the error estimate" in outcome.log and outcome.first["error_estimate"] is None
+    limit = 1.15 * int(re.search(r"memory (\d+) MB", plain.log)[1])
+    outcome = program({**settings, "Solver/Memory limit": limit})
+    assert outcome.first["error_estimate"] < 0.05 and outcome.summary["peak_memory_mb"] < limit
 
 
 def test_cell_size_lets_two_runs_be_subtracted(program):

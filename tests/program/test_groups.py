@@ -17,7 +17,8 @@ SURVEY = {**SQUARE, "Survey/Frequencies": "2:1:8", "Survey/Sources": "0.3, 0.4; 
 
 @pytest.mark.parametrize("ranks, groups, formed", [(2, "auto", 2), (3, 2, 2), (2, 5, 2), (2, 1, 1)])
 def test_groups_give_one_set_of_outputs(program, ranks, groups, formed):
-    alone, run = program(SURVEY), program({**SURVEY, "Solver/Groups": groups, "Output/Fields": "npy"}, ranks=ranks)
+    with_fields = {**SURVEY, "Output/Fields": "npy"}
+    alone, run = program(with_fields), program({**with_fields, "Solver/Groups": groups}, ranks=ranks)
     assert run.summary["groups"] == formed and run.summary["complete"] and error(run.values, alone.values) < 1e-6
     assert len(list(run.directory.glob("field_f*_s*.npy"))) == run.log.count("true residual") == 14
     assert [own["error_estimate"] for own in run.summary["runs"]] == pytest.approx(

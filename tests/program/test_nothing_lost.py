@@ -168,11 +168,14 @@ def test_results_are_streamed_and_planned(program):
                 "Survey/Receiver file": "r.npy",
                 "Discretization/Local refinement": 0, "Discretization/Degree": 2, "Discretization/Points per wavelength": 10,
                 "Solver/Sources at once": 1}
-    many = program(settings)
-    planned = int(re.search(r"about (\d+) MB", many.log)[1])
+    for checks in ("true", "false"):
+        settings["Discretization/Estimate error"] = checks
+        many = program(settings)
+        assert many.summary["peak_memory_mb"] < 1.1 * int(re.search(r"about (\d+) MB", many.log)[1])
+    # The estimate holds a bounded number of its own readings, so growth is judged without it.
     few = program({**settings, "Survey/Source file": "", "Survey/Sources": "0.5, 0.5"})
     # Holding the values would take 18 MB more.
-    assert many.summary["peak_memory_mb"] < min(1.1 * planned, few.summary["peak_memory_mb"] + 9)
+    assert many.summary["peak_memory_mb"] < few.summary["peak_memory_mb"] + 9
 
 
 def test_a_run_leaves_the_scratch_folder_of_another_alone(program, tmp_path_factory):

@@ -52,8 +52,9 @@ def test_a_solver_keeps_its_factors_and_gives_fields(caplog):
         fields = solver.fields(SURVEY.sources[1])
     assert caplog.text.count("unknowns in") == 1 and fields.shape == (1, 16, 31)
     assert error(fields[0, [2, 5], [26, 20]], exact()[0, 1, [0, 2]]) < 0.01
-    with pytest.warns(lsweeps.AccuracyWarning, match="within half a wavelength"):
-        solver.solve([(400, 200)], [(420, 200)])
+    # The mesh was not made for so near a receiver, and the estimate sees that.
+    near = error(solver.solve([(400, 200)], [(404, 200)]), green(2 * np.pi * 10 / 1500, 4, 2))
+    assert near > 0.01 and near / 2.5 < solver.shot_error_estimates[0] < 2.5 * near
     with pytest.raises(ValueError, match="read-only"):
         solver.medium.speed[0] = 1
     solver.medium = MEDIUM.replace(density=3)

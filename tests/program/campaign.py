@@ -1,0 +1,404 @@
+"""Random surveys of many kinds, each with its right values. Is every shot as accurate as was asked, and is its estimate true?
+
+As a program it prints one line of JSON for each problem; scripts/campaign collects thousands of those.
+"""
+
+import argparse
+import json
+import logging
+import re
+import tempfile
+import time
+import warnings
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable
+
+import exact
+import lsweeps
+import numpy as np
+from scipy import ndimage, special
+
+SPEED = 1500.0
+SCRATCH = tempfile.TemporaryDirectory()
+
+
+@dataclass
+class Case:
+    """solve(**options) returns the values as [shot, ...], and each shot's estimate."""
+
+    solve: Callable
+    right: np.ndarray
+    # From the values and the right ones, of one shot.
+    error: Callable = lambda values, right: np.linalg.norm(values - right) / (np.linalg.norm(right) or 1)
+
+
+class Draw:
+    """The wavelength in water is `unit` metres, at any scale from ultrasound to earthquakes."""
+
+    def __init__(self, kind, seed):
+        self.random = np.random.default_rng([zlib.crc32(kind.encode()), seed])
+        self.unit = 10**self.random.uniform(-3, 3)
+        self.hz, self.k = SPEED / self.unit, 2 * np.pi / self.unit
+        self.accuracy = self.one_of(0.02, 0.01, 0.01, 0.003)
+
+    def between(self, low, high, *size):
+        return self.random.uniform(low, high, size or None)
+
+    def one_of(self, *values):
+        return values[self.random.integers(len(values))]
+
+    def inside(self, corner, count):
+        """Some points lie just under the top."""
+        points = self.between(0.02, 1, count, len(corner)) * corner
+        points[self.between(0, 1, count) < 0.25, -1] = min(self.unit * self.between(0.02, 0.1), corner[-1] / 2)
+        return points
+
+    def box(self, dim):
+        return self.unit * (self.between(3, 20, 2) * [1, 0.5] if dim == 2 else self.between(2, 4, 3) * [1.3, 0.7, 0.7])
+
+
+def modelled(medium, survey, right, scattered=False, **stated):
+    def solve(**options):
+        modelling = lsweeps.Modelling(medium, survey, **stated, **options)
+        return modelling.forward(scattered=scattered)[0], modelling.shot_error_estimates[0]
+    return Case(solve, np.array(right))
+
+
+def finer_run(draw, medium, survey, **stated):
+    """For media without an exact solution. Its mesh, its layers and its tolerance are those of a tenth of the accuracy."""
+    return lsweeps.forward(medium, survey, accuracy=draw.accuracy / 10, tolerance=1e-7, estimate_error=False, threads=1,
+                           **stated)[0]
+
+
+def monopole(k, source, receivers, image=0):
+    """With that multiple of its image in the plane z = 0."""
+    def field(at):
+        return exact.green(k, np.linalg.norm(receivers - at, axis=1), len(source))
+    return field(source) + image * field(source * np.r_[np.ones(len(source) - 1), -1])
+
+
+def many_shots(draw, dim=2):
+    """Enough for probes, with weights of any size, dead shots, and at times a damping."""
+    corner, is_free = draw.box(dim), draw.one_of(True, False)
+    sources, receivers = draw.inside(corner, draw.one_of(9, 20)), draw.inside(corner, draw.one_of(5, 40))
+    weights = 10**draw.between(-3, 3, len(sources)) * (draw.between(0, 1, len(sources)) > 0.15)
+    turn = 1 + 1j * draw.one_of(0, 0, 0.03)
+    return modelled(lsweeps.Medium(SPEED), lsweeps.Survey(sources, receivers, draw.hz * turn, weights=weights),
+                    [weight * monopole(draw.k * turn, source, receivers, -is_free) for weight, source in zip(weights, sources)],
+                    upper_corner=corner, free_surface=is_free)
+
+
+def ring_array(draw):
+    """Each element fires in turn, and all record. The value on the source itself does not count."""
+    angles = 2 * np.pi * np.arange(24) / 24 + draw.between(0, 1)
+    elements = draw.unit * draw.between(2, 6) * np.c_[np.cos(angles), np.sin(angles)]
+    with np.errstate(all="ignore"):
+        right = np.nan_to_num([monopole(draw.k, element, elements) for element in elements]) * (1 - np.eye(24))
+    case = modelled(lsweeps.Medium(SPEED), lsweeps.Survey(elements, elements, draw.hz), right)
+    case.error = lambda values, right: np.linalg.norm((values - right)[right != 0]) / np.linalg.norm(right)
+    return case
+
+
+def streamer(draw):
+    """Each shot tows its own receivers, over a sea bed."""
+    corner = draw.unit * np.array([draw.between(10, 20), draw.between(2, 5)])
+    layers = [exact.Layer(0, SPEED, 1000), exact.Layer(corner[1] * draw.between(0.1, 0.8), draw.between(1600, 3000), 2000)]
+    sources = np.c_[corner[0] * np.linspace(0.6, 0.95, 4), np.full(4, draw.unit * draw.between(0.03, 0.15))]
+    offsets = np.c_[-np.linspace(draw.unit * draw.between(0.3, 1), corner[0] / 2, 12), np.full(12, 0.02 * draw.unit)]
+    medium = lsweeps.Medium(f"if(z < {layers[1].top}, {SPEED}, {layers[1].speed})",
+                            density=f"if(z < {layers[1].top}, 1000, 2000)")
+    return modelled(medium, lsweeps.Survey(sources, [source + offsets for source in sources], draw.hz),
+                    [exact.flat_layers(layers, draw.hz, source, source + offsets, True) for source in sources],
+                    upper_corner=corner, free_surface=True)
+
+
+def small_domain(draw):
+    """A fraction of a wavelength, along one axis or all."""
+    dim = draw.one_of(2, 2, 3)
+    corner = draw.unit * 10**draw.between(-2, -0.3) * draw.between(0.5, 1, dim)
+    corner[0] *= draw.one_of(1, 1, 20) if dim == 2 else 1
+    sources, receivers = draw.inside(corner * [0.4, 1, 1][:dim], 3), draw.inside(corner, 8)
+    receivers[:, 0] = corner[0] * draw.between(0.55, 1, 8)
+    is_free = draw.one_of(True, False)
+    return modelled(lsweeps.Medium(SPEED), lsweeps.Survey(sources, receivers, draw.hz),
+                    [monopole(draw.k, source, receivers, -is_free) for source in sources], upper_corner=corner,
+                    free_surface=is_free)
+
+
+def rough_grid(draw, dim=2):
+    """A gradient with noise in the speed and the density, under a wavy sea bed."""
+    corner = draw.box(dim) * (0.7 if dim == 2 else 1)
+    spacing = draw.unit * draw.between(0.1, 0.3)
+    shape = tuple(np.ceil(corner[::-1] / spacing).astype(int) + 1)
+    indices = np.indices(shape)
+    noise = ndimage.gaussian_filter(draw.random.normal(size=shape), draw.one_of(0.5, 2))
+    is_rock = indices[0] > shape[0] * (0.3 + 0.1 * np.sin(indices[-1] / shape[-1] * draw.between(2, 9)))
+    speed = np.where(is_rock, (1900 + 1200 * indices[0] / shape[0]) * np.exp(0.06 * noise / noise.std()), SPEED)
+    medium = lsweeps.Medium(speed, spacing, density=np.where(is_rock, 310 * speed**0.25, 1000) if dim == 2 else None,
+                            quality=draw.one_of(None, 60))
+    sources, receivers = draw.inside(corner, draw.one_of(3, 12)), draw.inside(corner, 20)
+    if dim == 3:
+        # Near receivers would make the finer run need factors.
+        sources[:, 0], receivers[:, 0] = 0.2 * sources[:, 0], 0.7 * corner[0] + 0.3 * receivers[:, 0]
+    survey = lsweeps.Survey(sources, receivers, draw.hz)
+    is_free = draw.one_of(True, False)
+    return modelled(medium, survey, finer_run(draw, medium, survey, free_surface=is_free), free_surface=is_free)
+
+
+def block(draw):
+    """A rectangle of steel or of foam in a formula, whose corners are singular."""
+    corner, (speed, density) = draw.unit * draw.between(3, 6, 2), draw.one_of((5900, 7800), (900, 100))
+    low, high = corner * draw.between(0.3, 0.45, 2), corner * draw.between(0.5, 0.7, 2)
+    within = f"if(x > {low[0]} && x < {high[0]} && z > {low[1]} && z < {high[1]}, "
+    medium = lsweeps.Medium(f"{within}{speed}, {SPEED})", density=f"{within}{density}, 1000)")
+    survey = lsweeps.Survey(draw.inside(corner * [0.25, 1], 3), draw.inside(corner, 20), draw.hz)
+    return modelled(medium, survey, finer_run(draw, medium, survey, upper_corner=corner), upper_corner=corner)
+
+
+def changed_medium(draw):
+    """The meshes are made for water, which then gains a slow or a dense layer."""
+    corner = draw.box(2)
+    below = exact.Layer(corner[1] * draw.between(0.3, 0.8), *draw.one_of((1100, 1000), (SPEED, 5000), (1350, 300)))
+    sources, receivers = draw.inside(corner * [0.3, 1], 3), draw.inside(corner, 10)
+    receivers[:, 0] = corner[0] * draw.between(0.5, 1, 10)
+    survey = lsweeps.Survey(sources, receivers, draw.hz)
+
+    def solve(**options):
+        modelling = lsweeps.Modelling(lsweeps.Medium(SPEED, density=1000), survey, upper_corner=corner, **options)
+        modelling.forward()
+        changed = lsweeps.Medium(f"if(z < {below.top}, {SPEED}, {below.speed})",
+                                 density=f"if(z < {below.top}, 1000, {below.density})")
+        return modelling.forward(changed)[0], modelling.shot_error_estimates[0]
+    return Case(solve, np.array([exact.flat_layers([exact.Layer(0, SPEED, 1000), below], draw.hz, source, receivers)
+                                 for source in sources]))
+
+
+def duct(draw, dim=2):
+    """Between hard walls, with a mode just above or just below its cut-off."""
+    sizes = draw.unit * np.r_[draw.between(2, 8 if dim == 2 else 3), draw.between(0.3, 0.45, dim - 1)]
+    sizes[-1] = draw.unit * draw.one_of(0.5, 1) * (1 + draw.one_of(-1, 1) * 10**draw.between(-3.7, -1))
+    sources, receivers = draw.inside(sizes * [0.3, 1, 1][:dim], 3), draw.inside(sizes, 10)
+    receivers[:, 0] = sizes[0] * draw.between(0.5, 1, 10)
+    across = [numbers.reshape(-1, 1) * np.pi / size for numbers, size in zip(np.meshgrid(*[np.arange(60)] * (dim - 1)),
+                                                                             sizes[1:])]
+    along = np.sqrt(draw.k**2 - sum(own**2 for own in across) + 0j)
+
+    def field(source):
+        shapes = np.prod([(1 + (own > 0)) / sizes[axis] * np.cos(own * source[axis]) * np.cos(own * receivers[:, axis])
+                          for axis, own in enumerate(across, 1)], axis=0)
+        return (0.5j / along * shapes * np.exp(1j * along * (receivers[:, 0] - source[0]))).sum(axis=0)
+    return modelled(lsweeps.Medium(SPEED), lsweeps.Survey(sources, receivers, draw.hz), [field(source) for source in sources],
+                    upper_corner=sizes, sound_hard_boundaries="top, bottom" + ", front, back" * (dim == 3))
+
+
+def surface_wave(draw):
+    """Over a wall whose impedance is a spring, with little loss."""
+    corner = draw.unit * np.array([draw.between(4, 15), draw.between(0.5, 3)])
+    admittance = 10**draw.between(-1.2, 0.4) * (draw.one_of(0, 0.02) - 1j)
+    sources, receivers = draw.inside(corner * [0.3, 0.5], 3), draw.inside(corner, 12)
+    receivers[:, 0] = corner[0] * draw.between(0.45, 1, 12)
+    return modelled(lsweeps.Medium(SPEED, density=1), lsweeps.Survey(sources, receivers, draw.hz),
+                    [exact.over_impedance(draw.k, admittance, source, receivers) for source in sources],
+                    upper_corner=corner, impedance_boundaries={"top": SPEED / admittance})
+
+
+def write_mesh(nodes, cells, walls):
+    """Cells and walls list their nodes with the first axis fastest. The walls are group 7."""
+    kinds = {2: (1, [0, 1]), 4: (3, [0, 1, 3, 2]), 8: (5, [0, 1, 3, 2, 4, 5, 7, 6])}
+    elements = [f"{kinds[len(own)][0]} 2 {group} {group} " + " ".join(str(own[i] + 1) for i in kinds[len(own)][1])
+                for group, part in ((7, walls), (1, cells)) for own in part]
+    rows = [" ".join(map(repr, [*map(float, node), 0.0][:3])) for node in nodes]
+    path = Path(SCRATCH.name, "mesh.msh")
+    path.write_text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n" + "".join(
+        f"${name}\n{len(lines)}\n" + "".join(f"{i + 1} {line}\n" for i, line in enumerate(lines)) + f"$End{name}\n"
+        for name, lines in (("Nodes", rows), ("Elements", elements))))
+    return path
+
+
+def lattice_cells(numbers):
+    """Of an array of nodes' numbers."""
+    return [numbers[tuple(slice(i, i + 2) for i in index)].ravel(order="F")
+            for index in np.ndindex(*np.subtract(numbers.shape, 1))]
+
+
+def screen(draw):
+    """A Gmsh mesh round the tip of a screen, which lies along the positive x axis."""
+    half, n, is_hard = draw.unit * draw.one_of(0.3, 1.5, 4), draw.one_of(2, 4), draw.one_of(True, False)
+    nodes = np.stack(np.meshgrid(*[np.linspace(-half, half, 2 * n + 1)] * 2, indexing="ij"), axis=-1)
+    numbers = np.arange((2 * n + 1)**2).reshape(2 * n + 1, -1)
+    path = write_mesh(nodes.reshape(-1, 2), lattice_cells(numbers), lattice_cells(numbers[n:, n]))
+    (r0, t0), (r, t) = ((half * draw.between(*radii, count), draw.between(0.1, 6.1, count))
+                        for radii, count in (((0.05, 0.5), 3), ((0.65, 1), 16)))
+    orders, shape = np.arange(1 - is_hard, 200)[:, None] / 2, np.cos if is_hard else np.sin
+    right = [0.25j * ((1 + (orders > 0)) * special.jv(orders, draw.k * radius) * special.hankel1(orders, draw.k * r)
+                      * shape(orders * angle) * shape(orders * t)).sum(axis=0) for radius, angle in zip(r0, t0)]
+    survey = lsweeps.Survey(np.c_[r0 * np.cos(t0), r0 * np.sin(t0)], np.c_[r * np.cos(t), r * np.sin(t)], draw.hz)
+    return modelled(lsweeps.Medium(SPEED), survey, right, mesh_file=path,
+                    **{"sound_hard_boundaries" if is_hard else "sound_soft_boundaries": 7})
+
+
+def mesh_3d(draw):
+    """A Gmsh mesh of skew hexahedra under a plane wall, with one receiver next to a source."""
+    corner, is_hard, draw.accuracy = draw.unit * draw.between(0.9, 1.3, 3), draw.one_of(True, False), draw.one_of(0.02, 0.01)
+    nodes = np.stack(np.meshgrid(*[np.linspace(0, size, 3) for size in corner], indexing="ij"), axis=-1)
+    nodes[1, 1, 1] += corner * draw.between(-0.1, 0.1, 3)
+    numbers = np.arange(27).reshape(3, 3, 3)
+    path = write_mesh(nodes.reshape(-1, 3), lattice_cells(numbers), lattice_cells(numbers[:, :, 0]))
+    sources, receivers = corner * draw.between(0.15, 0.35, 2, 3), corner * draw.between(0.6, 1, 8, 3)
+    receivers[0] = sources[0] + draw.unit * draw.between(0.1, 0.2, 3)
+    return modelled(lsweeps.Medium(SPEED), lsweeps.Survey(sources, receivers, draw.hz),
+                    [monopole(draw.k, source, receivers, 2 * is_hard - 1) for source in sources], mesh_file=path,
+                    **{"sound_hard_boundaries" if is_hard else "sound_soft_boundaries": 7})
+
+
+def off_axis(draw):
+    """Sums over azimuthal orders."""
+    corner, is_free = draw.unit * draw.between(1.5, 4, 2), draw.one_of(True, False)
+    sources, receivers = draw.inside(corner * [0.6, 0.4], 2), corner * np.c_[draw.between(-1, 1, 10), draw.between(0.6, 1, 10)]
+    sources[1, 0] *= draw.one_of(0, 1)
+    return modelled(lsweeps.Medium(SPEED), lsweeps.Survey(sources, receivers, draw.hz),
+                    [monopole(draw.k, np.insert(source, 1, 0), np.insert(receivers, 1, 0, axis=1), -is_free)
+                     for source in sources],
+                    upper_corner=corner, free_surface=is_free, geometry="axisymmetric")
+
+
+def plane_waves(draw):
+    """On a cylinder, or on a sphere round the axis."""
+    radius, inside = draw.unit * draw.between(0.1, 1.2), draw.one_of((2800, 1850), (1400, 1100), (4500, 2150), (345, 1.2))
+    half, is_sphere = radius + draw.unit, draw.one_of(True, False)
+    angles, ways = draw.between(0, 2 * np.pi, 16), draw.between(0, np.pi, 2)
+    ring = draw.between(1.2 * radius, half, 16, 1)
+    within = f"if(x^2 + z^2 < {radius**2}, "
+    medium = lsweeps.Medium(f"{within}{inside[0]}, {SPEED})", density=f"{within}{inside[1]}, 1000)")
+    right = [exact.round_body((SPEED, 1000), inside, radius, draw.hz,
+                              ring * np.c_[np.cos(angles - way), np.sin(angles - way), np.zeros(16)][:, :2 + is_sphere])
+             for way in ways]
+    survey = lsweeps.Survey(None, ring * np.c_[np.cos(angles), np.sin(angles)], draw.hz,
+                            plane_waves=np.c_[np.cos(ways), np.sin(ways)])
+    return modelled(medium, survey, right, True, lower_corner=[0 if is_sphere else -half, -half], upper_corner=[half, half],
+                    geometry="axisymmetric" if is_sphere else "cartesian")
+
+
+def bowl(draw):
+    """On the axis of a bowl, from next to its apex to beyond its focus, by O'Neil's formula."""
+    curvature = draw.unit * draw.between(3, 12)
+    diameter = curvature * draw.between(0.5, 1.4)
+    z = np.r_[draw.unit * draw.between(0.02, 0.3), curvature * draw.between(0.1, 1.5, 11)]
+    rim = np.hypot(z - curvature + np.sqrt(curvature**2 - diameter**2 / 4), diameter / 2)
+    right = 1000 * SPEED / (1 - z / curvature) * (np.exp(1j * draw.k * z) - np.exp(1j * draw.k * rim))
+    survey = lsweeps.Survey([], np.c_[0 * z, z], draw.hz, transducers=lsweeps.Transducer("bowl", diameter=diameter,
+                                                                                         radius_of_curvature=curvature))
+    return modelled(lsweeps.Medium(SPEED, density=1000), survey, [right], geometry="axisymmetric")
+
+
+def whole_field(draw):
+    """On a grid, from an eighth of a wavelength off the source."""
+    dim = draw.one_of(2, 2, 3)
+    corner = draw.box(dim) * 0.7
+    spacing = corner.max() / (100 if dim == 2 else 25)
+    medium = lsweeps.Medium(np.full(np.ceil(corner[::-1] / spacing).astype(int) + 1, SPEED), spacing)
+    points = spacing * np.indices(medium.speed.shape)[::-1].reshape(dim, -1).T
+    sources = draw.inside(corner, 2)
+    counts = [np.linalg.norm(points - source, axis=1) > draw.unit / 8 for source in sources]
+
+    def solve(**options):
+        solver = lsweeps.Solver(medium, draw.hz, **options)
+        return solver.fields(sources).reshape(2, -1) * counts, solver.shot_error_estimates
+    return Case(solve, np.array([monopole(draw.k, source, points) for source in sources]) * counts)
+
+
+def ocean(draw):
+    """A lossy Pekeris guide, in which the far receivers are faint. Each counts against its local level."""
+    depth, reach = draw.unit * draw.between(1.5, 4), draw.unit * draw.between(40, 120)
+    bed = exact.Layer(depth, draw.between(1600, 1900), 1600, draw.between(25, 80))
+    receivers = np.c_[np.linspace(reach / 40, reach, 100), np.full(100, depth * draw.between(0.2, 0.9))]
+    source = np.array([0, depth * draw.between(0.2, 0.9)])
+    water = f"if(z < {depth}, "
+    medium = lsweeps.Medium(f"{water}{SPEED}, {bed.speed})", density=f"{water}1000, 1600)", quality=f"{water}1e9, {bed.quality})")
+    right = exact.flat_layers([exact.Layer(0, SPEED, 1000), bed], draw.hz, np.insert(source, 1, 0),
+                              np.insert(receivers, 1, 0, axis=1), True)
+    case = modelled(medium, lsweeps.Survey([source], receivers, draw.hz), [right], geometry="axisymmetric", free_surface=True,
+                    upper_corner=(reach, depth + 2 * draw.unit), error_measure="local")
+    neighbours = np.abs(receivers[:, :1] - receivers[:, 0]) <= 0.05 * np.linalg.norm(receivers - source, axis=1)[:, None]
+    case.error = lambda values, right: np.max(np.abs(values - right) / np.sqrt(neighbours @ np.abs(right)**2
+                                                                               / neighbours.sum(axis=1)))
+    return case
+
+
+class Lines(logging.Handler):
+    def __init__(self):
+        super().__init__()
+        self.text = ""
+
+    def emit(self, record):
+        self.text += record.getMessage() + "\n"
+
+
+def time_traces(draw):
+    """All shots count together, as they do in the estimate."""
+    corner, is_free = draw.unit * draw.between(2, 4, 2), draw.one_of(True, False)
+    sources, receivers = draw.inside(corner * [0.3, 1], 2), draw.inside(corner, 5)
+    receivers[:, 0] = corner[0] * draw.between(0.5, 1, 5)
+    step = 1 / (16 * draw.hz)
+    times = step * np.arange(130)
+
+    def wavelet(t):
+        square = (np.pi * (draw.hz * t - 1.5))**2
+        return (1 - 2 * square) * np.exp(-square)
+
+    def trace(source, receiver):
+        # In units of the period, for which the quadrature is made.
+        travel = np.linalg.norm(source - receiver) / draw.unit
+        return exact.trace(lambda t: wavelet(t / draw.hz), times * draw.hz, travel, 1, 2)
+
+    def solve(**options):
+        logger, lines = logging.getLogger("lsweeps"), Lines()
+        level = logger.level
+        logger.addHandler(lines)
+        logger.setLevel(logging.INFO)
+        try:
+            traces = lsweeps.traces(lsweeps.Medium(SPEED), lsweeps.Survey(sources, receivers), wavelet(times), step,
+                                    upper_corner=corner, free_surface=is_free, **options)
+        finally:
+            logger.removeHandler(lines)
+            logger.setLevel(level)
+        return traces[None], [float(re.search(r"Traces: estimated error (.*)%", lines.text)[1]) / 100]
+    return Case(solve, np.array([[[trace(source, at) - is_free * trace(source * [1, -1], at) for at in receivers]
+                                  for source in sources]]))
+
+
+KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, small_domain, rough_grid, block, changed_medium, duct,
+                                          surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl, whole_field, ocean,
+                                          time_traces)}
+KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct)}
+# Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
+SLOW = ("mesh_3d", "rough_grid_3d", "time_traces")
+
+
+def attempt(kind, seed, **options):
+    """The errors and the estimates of one problem's shots, as multiples of the accuracy that was asked for."""
+    draw = Draw(kind, seed)
+    case = KINDS[kind](draw)
+    start = time.perf_counter()
+    with warnings.catch_warnings(record=True) as told:
+        warnings.simplefilter("always")
+        try:
+            values, estimates = case.solve(accuracy=draw.accuracy, memory_limit=4000, **options)
+        except (lsweeps.InputError, lsweeps.ConvergenceError) as refusal:
+            return {"kind": kind, "seed": seed, "errors": [], "estimates": [], "seconds": 0, "gave_up": str(refusal)}
+    return {"kind": kind, "seed": seed, "errors": [case.error(*pair) / draw.accuracy for pair in zip(values, case.right)],
+            "estimates": [estimate / draw.accuracy for estimate in estimates], "seconds": time.perf_counter() - start,
+            "gave_up": " ".join(str(own.message) for own in told if issubclass(own.category, lsweeps.AccuracyWarning))}
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seeds", type=int, nargs=2, help="the first, and the end")
+    parser.add_argument("kinds", nargs="*", default=list(KINDS))
+    arguments = parser.parse_args()
+    for number in range(*arguments.seeds):
+        for name in arguments.kinds:
+            if name not in SLOW or number % 10 == 0:
+                print(json.dumps(attempt(name, number, threads=1)), flush=True)
