@@ -72,7 +72,6 @@ std::array<int, 2> MeshPlan::near_field_window(const Medium &medium, const Point
 {
   // The cells must reach beyond the corrected receivers, and span enough of a wave for their tails to absorb
   // it.
-
   constexpr double least_radians = 5.5;
   const double reach = std::max(1.5 * near_field_reach(),
                                 least_radians * medium.wave_speed().overview().minima.value(source) / omega);

@@ -19,6 +19,12 @@ constexpr int highest_order = 5;
 /// In 3D a higher degree than this makes factors dearer than smaller cells do.
 constexpr int highest_degree_with_factors = 6;
 
+/// Local refinement is the remedy next to sources as it is at interfaces, so the two count as one.
+Cause by_remedy(Cause cause)
+{
+  return cause == Cause::near_sources ? Cause::interfaces : cause;
+}
+
 /// By cause, the factor by which its error is to fall; only those that matter are listed.
 std::map<Cause, double> gains_needed(const ErrorEstimate &estimate, double accuracy)
 {
@@ -28,8 +34,7 @@ std::map<Cause, double> gains_needed(const ErrorEstimate &estimate, double accur
   std::map<Cause, double> gains;
   for (const auto &[cause, part] : estimate.parts)
     if (part == largest || part > std::max(aimed_share * accuracy, largest / most_gain))
-      gains[cause == Cause::near_sources ? Cause::interfaces : cause] =
-          std::clamp(part / (aimed_share * accuracy), least_gain, most_gain);
+      gains[by_remedy(cause)] = std::clamp(part / (aimed_share * accuracy), least_gain, most_gain);
   return gains;
 }
 
@@ -88,8 +93,7 @@ Refined refined(const AccuracyPlan &plan, const ErrorEstimate &estimate)
   const std::string nothing_open = "the parameters leave nothing open that would lower it";
   // Lesser causes are not worth a round while one that cannot be lowered makes most of the error.
   for (const auto &[cause, part] : estimate.parts)
-    if (const Step step =
-            step_for(plan, {{cause == Cause::near_sources ? Cause::interfaces : cause, least_gain}}, 1, true);
+    if (const Step step = step_for(plan, {{by_remedy(cause), least_gain}}, 1, true);
         part > dominant_share * estimate.error && part > *plan.accuracy() && !step.changes_mesh() &&
         step.tolerance == 1)
       return {{}, false, nothing_open};

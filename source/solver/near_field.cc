@@ -12,6 +12,9 @@ constexpr int corrected_cells = 2;
 /// follow the field's decay along it, so the error there is far larger, and falls by only about the degree
 /// from cell to cell.
 constexpr int corrected_cells_on_axis = 5;
+/// So far off, the uniform medium stands for the true one only if the speed varies by less than this factor
+/// on the way. Cells that suit faster waves would not resolve the source's own.
+constexpr double speed_ratio_on_axis = 1.02;
 /// Along one axis: the sum of the sizes of the modes' parts in a nodal value. Rounding errors grow as its
 /// cube.
 constexpr double most_cancellation = 5e3;
@@ -52,7 +55,15 @@ bool NearField::covers(const Point &source, const Point &receiver) const
                           std::abs(source[axis] - receiver[axis]) <= plan.near_field_reach());
   }
   std::sort(cells.begin(), cells.end());
-  return (is_near || (cells[1] <= 1 && cells[2] <= corrected_cells_on_axis)) &&
+  const auto has_even_way = [&]
+  {
+    Box way;
+    way.extend(source);
+    way.extend(receiver);
+    const Range speeds = medium.wave_speed().overview().range(way);
+    return speeds.high < speed_ratio_on_axis * speeds.low;
+  };
+  return (is_near || (cells[1] <= 1 && cells[2] <= corrected_cells_on_axis && has_even_way())) &&
          plan.near_field_is_known(medium, source, length(receiver - source));
 }
 

@@ -74,7 +74,6 @@ public:
       for (int i = 0; i < shape[0]; ++i)
       {
         Cell cell{box_of(i, row), dofs};
-
         for (int line = 0, node = 0; line < count(starts); ++line)
           for (int k = 0; k < element.n; ++k)
             dofs[node++] = starts[line] + i * degree + k;

@@ -114,6 +114,18 @@ def streamer(draw):
                     upper_corner=corner, free_surface=True)
 
 
+def borehole(draw):
+    """Receivers straight below a source in 3D, where the speed grows with depth. That growth ends at the domain's faces, and
+    the echo from there is why no less than 1% is asked."""
+    draw.accuracy = max(draw.accuracy, 0.01)
+    corner, gradient = draw.unit * np.array([2.5, 2.5, draw.between(4, 6)]), draw.hz * draw.between(0.01, 0.06)
+    source = draw.unit * draw.between(1, 1.5, 3)
+    depths = np.linspace(source[2] + draw.unit * draw.between(0.3, 1.5), corner[2] - draw.unit, 8)
+    receivers = np.c_[np.tile(source[:2] + draw.unit * draw.between(-0.1, 0.1, 2), (8, 1)), depths]
+    return modelled(lsweeps.Medium(f"{SPEED} + {gradient} * z"), lsweeps.Survey([source], receivers, draw.hz),
+                    [exact.in_gradient(SPEED, gradient, draw.hz, source, receivers)], upper_corner=corner)
+
+
 def small_domain(draw):
     """A fraction of a wavelength, along one axis or all."""
     dim = draw.one_of(2, 2, 3)
@@ -369,9 +381,9 @@ def time_traces(draw):
                                   for source in sources]]))
 
 
-KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, small_domain, rough_grid, block, changed_medium, duct,
-                                          surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl, whole_field, ocean,
-                                          time_traces)}
+KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, borehole, small_domain, rough_grid, block,
+                                          changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
+                                          whole_field, ocean, time_traces)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "time_traces")

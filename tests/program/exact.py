@@ -13,6 +13,14 @@ def green(k, distance, dim):
     return 0.25j * special.hankel1(0, k * distance) if dim == 2 else np.exp(1j * k * distance) / (4 * np.pi * distance)
 
 
+def in_gradient(speed, gradient, frequency, source, receivers):
+    """A point source in 3D where the speed is `speed + gradient * z`, after Pekeris (1946)."""
+    heights = (source[2] + speed / gradient) * (receivers[:, 2] + speed / gradient)
+    angle = np.arccosh(1 + np.sum((receivers - source)**2, axis=1) / (2 * heights))
+    order = np.sqrt((2 * np.pi * frequency / gradient)**2 - 1 / 4)
+    return np.exp(1j * order * angle) / (4 * np.pi * np.sqrt(heights) * np.sinh(angle))
+
+
 def _look(layers, omega, k, start, stop, end, is_wall):
     """From depth `start` towards `end`: the admittance -g'/(rho g) of what lies that way, and g(stop) / g(start)."""
     sign = 1 if end > start else -1

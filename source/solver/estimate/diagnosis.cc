@@ -79,12 +79,12 @@ private:
     const AccuracyPlan before = solver.plan();
     const double usual = origin.run().choice.settings.tolerance;
     const double tight = std::max(least_tolerance, std::min(usual, origin.check_tolerance) / tightening);
-    solver.set_tolerance(before.with_tolerance(tight, Purpose::check));
+    const AccuracyPlan tightened = before.with_tolerance(tight, Purpose::check);
+    solver.set_tolerance(tightened);
     // A stall may have changed the patches meanwhile.
     const auto restore = [&]
     {
-      if (solver.plan().run().choice_text() ==
-          before.with_tolerance(tight, Purpose::check).run().choice_text())
+      if (solver.plan().run().choice_text() == tightened.run().choice_text())
         solver.set_tolerance(before);
       else
         solver.set_plan(before);
