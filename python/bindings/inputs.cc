@@ -5,6 +5,7 @@
 #include <lsweeps/api/parameters.h>
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/api/traces.h>
+#include <lsweeps/base/values.h>
 
 namespace lsweeps::python
 {
@@ -129,22 +130,27 @@ void bind_traces(py::module_ &module)
       .def_readonly("receiver", &Gathers::Header::receiver)
       .def_readonly("start", &Gathers::Header::start);
   module.def("read_gathers",
-             [](const std::string &path)
+             [](const std::string &path, const std::string &format, double datum, bool elevations_are_depths,
+                const std::vector<int> &trace_codes, bool drop_zeros)
              {
-               Gathers read = released([&] { return read_gathers(path, log()); });
+               GatherRequest request{{}, datum, elevations_are_depths, trace_codes, drop_zeros};
+               parse(format, request.format);
+               Gathers read = released([&] { return read_gathers(path, request, log()); });
                return std::tuple(read.step, std::move(read.headers), Array<float>{std::move(read.values)});
              });
   py::class_<TraceSynthesis>(module, "TraceSynthesis")
       .def(py::init(
-          [](const py::buffer &wavelet, double step, int samples, const Job &job)
+          [](const py::buffer &wavelet, double step, int samples, const Job &job, const Survey &survey)
           {
             return TraceSynthesis({values_of<double>(wavelet), step}, step, samples,
-                                  job.settings.discretization.accuracy, &log());
+                                  job.settings.discretization.accuracy, &log(), survey.sources);
           }))
-      .def_static("of", [](const Job &job) { return TraceSynthesis::of(job, &log()); })
+      .def_static("of", [](const Job &job, const Survey &survey)
+                  { return TraceSynthesis::of(job, &log(), survey.sources); })
       .def_property_readonly("step", &TraceSynthesis::step)
       .def_property_readonly("samples", &TraceSynthesis::samples)
       .def_property_readonly("frequencies", &TraceSynthesis::frequencies)
+      .def("is_too_late", &TraceSynthesis::is_too_late)
       .def("adjust", [](const TraceSynthesis &synthesis, std::size_t frequency, Job &job)
            { job.settings = synthesis.settings_for(frequency, job.settings); })
       .def("traces",

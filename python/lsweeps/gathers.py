@@ -8,18 +8,36 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._arrays import Reals, complex_array, fitted, flag, plain_array, real_array, real_number, whole_number
 from ._calls import library, warn
 from .errors import InputError
-from .medium import Reals
 from .survey import Complexes, Survey, frequencies_of
 
 # A wavelet that is weaker than this share of its peak at a frequency leaves mostly noise there.
 WEAK_WAVELET = 1e-3
+# A trace's identification code has two bytes.
+LARGEST_CODE = 32767
+
+
+def time_step(dt: float) -> float:
+    """Internal."""
+    step = real_number(dt, "Survey/Time step")
+    if not 0 < step < np.inf:
+        raise InputError("Survey/Time step: it must be positive.")
+    return step
+
+
+def _series(values: ArrayLike, name: str) -> NDArray[Any]:
+    """As [..., time]. An array of numbers is not copied."""
+    array = plain_array(values, name)
+    if array.ndim == 0 or array.shape[-1] == 0:
+        raise InputError(f"{name}: the last axis is the time, but the shape is {array.shape}.")
+    return array if array.dtype.kind in "biufc" else complex_array(array, name)
 
 
 def spectrum(traces: ArrayLike, dt: float, frequencies: ArrayLike) -> Complexes:
     """The integral of trace(t) exp(i omega t), from [..., time] to [frequency, ...]. The frequencies may be complex."""
-    samples, hertz = np.asarray(traces), frequencies_of(frequencies)
+    samples, dt, hertz = _series(traces, "the traces"), time_step(dt), frequencies_of(frequencies)
     if np.any(hertz.real > 0.5 / dt):
         raise InputError(f"Survey/Frequencies: samples {dt:g} s apart hold nothing above {0.5 / dt:g} Hz.")
     waves = dt * np.exp(2j * np.pi * dt * np.arange(samples.shape[-1])[:, None] * hertz)
@@ -41,35 +59,61 @@ class Gathers:
 
     def at(self, frequencies: ArrayLike, wavelet: Optional[ArrayLike] = None) -> tuple[Survey, Complexes]:
         """The survey at these frequencies, and its observed data. They are divided by the spectrum of the `wavelet`, which has
-        the traces' step and starts at the time 0; without one, let the inversion estimate the source."""
+        the traces' step and starts at the time 0; without one, let the inversion estimate the source. It is one row of samples,
+        or one for each shot."""
         survey = self.survey.with_frequencies(frequencies)
-        data = spectrum(self.traces, self.dt, survey.frequencies)
-        data *= np.exp(2j * np.pi * survey.frequencies[:, None, None] * self.starts)
+        samples = _series(self.traces, "Gathers: the traces")
+        if samples.shape[:-1] != survey.shape[1:]:
+            raise InputError(f"Gathers: the traces have the shape {samples.shape}, but the survey's [shot, receiver] "
+                             f"are {survey.shape[1:]}.")
+        starts = fitted(real_array(self.starts, "Gathers: the starts"), survey.shape[1:], "Gathers: the starts")
+        data = spectrum(samples, self.dt, survey.frequencies)
+        data *= np.exp(2j * np.pi * survey.frequencies[:, None, None] * starts)
         if wavelet is not None:
-            source = spectrum(wavelet, self.dt, survey.frequencies)
-            weak = np.abs(source) <= WEAK_WAVELET * self.dt * np.abs(np.fft.rfft(np.asarray(wavelet))).max()
-            if weak.any():
-                warn(f"the wavelet has next to nothing at {', '.join(f'{f.real:g}' for f in survey.frequencies[weak])} Hz.")
-            data /= source[:, None, None]
+            data /= self._source_spectra(wavelet, survey.frequencies)[:, :, None]
         return survey, data
+
+    def _source_spectra(self, wavelet: ArrayLike, frequencies: NDArray[Any]) -> Complexes:
+        """As [frequency, shot], or as [frequency, 1] for all shots."""
+        given, shots = real_array(wavelet, "Survey/Wavelet"), self.survey.shape[1]
+        rows = np.atleast_2d(given.squeeze())
+        if rows.ndim > 2 or len(rows) not in (1, shots) or rows.size == 0 or given.ndim == 0:
+            raise InputError(f"Survey/Wavelet: it is one row of samples, or one for each of the {shots} shots, but its shape "
+                             f"is {given.shape}.")
+        if not np.isfinite(rows).all() or not rows.any(axis=1).all():
+            raise InputError("Survey/Wavelet: it is zero, or holds a value that is not finite.")
+        spectra = spectrum(rows, self.dt, frequencies)
+        weak = np.any(np.abs(spectra) <= WEAK_WAVELET * self.dt * np.abs(np.fft.rfft(rows)).max(axis=1), axis=1)
+        if weak.any():
+            warn(f"the wavelet has next to nothing at {', '.join(f'{f.real:g}' for f in frequencies[weak])} Hz.")
+        return spectra
 
 
 def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[int] = None, datum: float = 0.0,
-                 elevations_are_depths: bool = False) -> Gathers:
-    """From SEG-Y or SU. Traces of one field record and one source position are a shot.
+                 elevations_are_depths: bool = False, format: Optional[str] = None, trace_codes: Optional[ArrayLike] = None,
+                 drop_zeros: bool = False) -> Gathers:
+    """From SEG-Y or SU, as the content tells or else the `format`, "segy" or "su". Traces of one field record and one source
+    position are a shot.
 
-    Depths count down from the elevation `datum`. Some programs store depths as positive elevations: `elevations_are_depths`.
-    The survey is in 3D where y varies, unless `dimension` says 2.
+    Depths count down from the elevation `datum`. Some programs store depths in the fields of elevations: `elevations_are_depths`.
+    The survey is in 3D where y varies, unless `dimension` says 2. Only pressure data are read, or else the traces with the
+    identification codes `trace_codes`. With `drop_zeros`, traces that are all zero are left out.
     """
+    if dimension is not None and real_number(dimension, "Dimension") not in (2, 3):
+        raise InputError(f"Dimension: it is 2 or 3, and not {dimension}.")
+    kind = "auto" if format is None else str(format).lower()
+    if kind not in ("auto", "segy", "su"):
+        raise InputError(f"format: {format!r} is not one of: auto, segy, su.")
+    codes = [whole_number(code, "trace_codes", -LARGEST_CODE - 1)
+             for code in real_array(() if trace_codes is None else trace_codes, "trace_codes").ravel()]
+    if max(codes, default=0) > LARGEST_CODE:
+        raise InputError(f"trace_codes: no code is above {LARGEST_CODE}.")
     with library():
-        dt, headers, values = _core.read_gathers(os.fsencode(file))
+        dt, headers, values = _core.read_gathers(os.fsencode(file), kind, real_number(datum, "datum"),
+                                                 flag(elevations_are_depths, "elevations_are_depths"), codes,
+                                                 flag(drop_zeros, "drop_zeros"))
     name = repr(os.fsdecode(file))
     sources, receivers = (np.array([getattr(header, part) for header in headers]) for part in ("source", "receiver"))
-    for points in (sources, receivers):
-        points[:, 2] = np.abs(points[:, 2]) if elevations_are_depths else points[:, 2] + datum
-    if min(sources[:, 2].min(), receivers[:, 2].min()) < 0:
-        warn(f"{name}: some positions lie above the elevation {datum:g}, so their depth is negative. "
-             "Give a datum, or elevations_are_depths=True.")
     varies = np.ptp(np.concatenate([sources, receivers]), axis=0) > 0
     if dimension == 2 and varies[1]:
         warn(f"{name}: y varies, but a 2D survey takes x and z alone.")

@@ -6,18 +6,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._arrays import Reals, real_array, whole_number
 from ._calls import is_root, library, logger, warn
 from ._frequencies import Frequencies
 from ._options import Values, parameters_of, values_of
 from .errors import AccuracyWarning, InputError
-from .medium import Medium, Reals, real_array
+from .gathers import time_step
+from .medium import Medium
 from .modelling import solve_all
 from .survey import Survey
 
 
 def ricker(frequency: float, dt: float, samples: int, centre: Optional[float] = None) -> Reals:
     """Ricker's wavelet of this peak frequency, from the time 0 on. Its centre is by default at 1.5 / frequency."""
-    square = (np.pi * frequency * (dt * np.arange(samples) - (1.5 / frequency if centre is None else centre)))**2
+    peak = real_array(frequency, "ricker: the frequency")
+    times = time_step(dt) * np.arange(whole_number(samples, "ricker: samples", 0))
+    if not np.all((peak > 0) & np.isfinite(peak)):
+        raise InputError("ricker: the frequency must be positive.")
+    middle = 1.5 / peak if centre is None else real_array(centre, "ricker: the centre")
+    try:
+        square = (np.pi * peak * (times - middle))**2
+    except ValueError:
+        raise InputError(f"ricker: a frequency of the shape {peak.shape} and a centre of the shape {middle.shape} do not fit "
+                         f"{len(times)} samples. For several wavelets, give columns.") from None
     return np.asarray((1 - 2 * square) * np.exp(-square))
 
 
@@ -25,6 +36,8 @@ def synthesise(medium: Medium, survey: Survey, timing: Values, wavelet: Optional
                options: dict[str, Any]) -> tuple[Reals, float]:
     """Internal. From the samples and the step of a wavelet, or else from its parameters."""
     comm, progress = options.pop("comm", None), options.pop("progress", None)
+    if not isinstance(survey, Survey):
+        raise TypeError(f"a Survey is needed, and not a {type(survey).__name__}.")
     if wavelet is None and not timing:
         raise InputError("Survey/Wavelet: time traces need one.")
     if len(survey.plane_waves) > 0:
@@ -33,14 +46,18 @@ def synthesise(medium: Medium, survey: Survey, timing: Values, wavelet: Optional
         warn("the wavelet chooses the frequencies and their damping, so the survey's damping is not used.")
     with library():
         job = parameters_of({**timing, **values_of({"accuracy": options.get("accuracy")})}).job(0)
-        synthesis = (_core.TraceSynthesis.of(job) if wavelet is None else
-                     _core.TraceSynthesis(wavelet[0], wavelet[1], len(wavelet[0]), job))
+        # Steering only adds to the delays, so those without it are early enough.
+        fired = survey.with_frequencies(()).to_core(0)
+        synthesis = (_core.TraceSynthesis.of(job, fired) if wavelet is None else
+                     _core.TraceSynthesis(wavelet[0], wavelet[1], len(wavelet[0]), job, fired))
     frequencies = Frequencies(medium, survey.with_frequencies(synthesis.frequencies), comm, options, False, synthesis.adjust)
     data = solve_all(frequencies, progress)
     result = np.zeros((*data.shape[1:], synthesis.samples))
     squared_error = 0.0
     with library():
         for shot, gather in enumerate(result):
+            if synthesis.is_too_late(shot):
+                continue
             gather[:] = np.asarray(synthesis.traces(data[:, shot].ravel())).reshape(gather.shape)
             squared_error += synthesis.squared_error(data[:, shot].ravel(), frequencies.error_estimates[:, shot].tolist())
     error = np.sqrt(squared_error) / (np.linalg.norm(result) or 1.0)
@@ -57,6 +74,6 @@ def traces(medium: Medium, survey: Survey, wavelet: ArrayLike, dt: float, **opti
     that of the traces, by default 1%.
     """
     samples = real_array(wavelet, "Survey/Wavelet")
-    if samples.ndim != 1:
+    if samples.squeeze().ndim != 1:
         raise InputError(f"Survey/Wavelet: it is one row of samples, but its shape is {samples.shape}.")
-    return synthesise(medium, survey, {}, (samples, float(dt)), options)[0]
+    return synthesise(medium, survey, {}, (samples.ravel(), time_step(dt)), options)[0]

@@ -52,7 +52,12 @@ std::vector<Point> read_point_table(const std::string &path, int dimension, cons
 
 Gathers read_gathers(const std::string &path, std::ostream &log)
 {
-  return read_recorded_traces(path, Log(&log));
+  return read_gathers(path, {}, log);
+}
+
+Gathers read_gathers(const std::string &path, const GatherRequest &request, std::ostream &log)
+{
+  return read_recorded_traces(path, Log(&log), request);
 }
 
 std::vector<MeshGroup> read_mesh_groups(const std::string &path)

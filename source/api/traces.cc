@@ -1,7 +1,8 @@
+#include "wavelets.h"
+
 #include <lsweeps/api/traces.h>
 #include <lsweeps/base/blas.h>
 #include <lsweeps/base/parameter_table.h>
-#include <lsweeps/base/values.h>
 #include <lsweeps/formats/gathers.h>
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/resolution.h>
@@ -24,51 +25,29 @@ constexpr double leniency = .7;
 constexpr double loosest = .04;
 constexpr double most_samples = 1e7;
 
-/// Samples per period of the peak frequency, and its periods from the centre to where nothing is left.
-constexpr double ricker_samples = 20;
-constexpr double ricker_periods = 1.5;
+/// Of the accuracy, times the wavelet's peak: a last sample that is too small to widen the band.
+constexpr double negligible_end = .1;
+/// Early delays that multiply the solves by more than this are likelier a slip of the unit than meant.
+constexpr double suspect_lengthening = 4;
 
-/// At most `step`, and 1, 2, 4 or 5 times a power of ten.
-double round_step(double step)
+/// Those of its points and elements. Whatever else a source has fires at the time 0.
+std::vector<double> delays_of(const Source &source)
 {
-  const int exponent = int(std::floor(std::log10(step) + 1e-9));
-  for (const int digit : {5, 4, 2})
-    if (const double candidate = *parse_number(text(digit, "e", exponent)); candidate <= step * (1 + 1e-9))
-      return candidate;
-  return *parse_number(text("1e", exponent));
-}
-
-Wavelet ricker(std::string_view given)
-{
-  std::vector<double> figures;
-  try
-  {
-    parse(trim(given.substr(
-              std::min(given.find_first_not_of(": \t", given.find_first_of(": \t")), given.size()))),
-          figures);
-  }
-  catch (const InputError &)
-  {
-    figures.clear();
-  }
-  require(!figures.empty() && figures.size() <= 2 && figures[0] > 0,
-          text("Survey/Wavelet: ", excerpt(given),
-               " is neither 'ricker: F' nor 'ricker: F, T', with a positive frequency F in Hz."));
-  const double peak = figures[0];
-  const double centre = figures.size() == 2 ? figures[1] : ricker_periods / peak;
-  Wavelet wavelet{{}, round_step(1 / (ricker_samples * peak))};
-  const double first = std::floor((centre - ricker_periods / peak) / wavelet.step + 1e-9);
-  wavelet.start = first * wavelet.step;
-  for (int i = 0; i <= 2 * ricker_periods / peak / wavelet.step + 1; ++i)
-  {
-    const double square = std::pow(pi * peak * (wavelet.start + i * wavelet.step - centre), 2);
-    wavelet.samples.push_back((1 - 2 * square) * std::exp(-square));
-  }
-  return wavelet;
+  std::vector<double> delays;
+  for (std::size_t i = 0; i < source.points.size() && i < source.firings.size(); ++i)
+    delays.push_back(source.firings[i].delay);
+  for (const Transducer &transducer : source.transducers)
+    delays.push_back(transducer.delay);
+  if (delays.empty() || source.points.size() > source.firings.size() || source.density ||
+      !source.expression.empty() || source.moves_boundaries)
+    delays.push_back(0);
+  require(std::isfinite(std::accumulate(delays.begin(), delays.end(), 0.)),
+          "Survey: a source's delay is not finite.");
+  return delays;
 }
 } // namespace
 
-TraceSynthesis TraceSynthesis::of(const Job &job, std::ostream *log)
+TraceSynthesis TraceSynthesis::of(const Job &job, std::ostream *log, const std::vector<Source> &sources)
 {
   const SurveySettings &survey = job.survey;
   require(survey.time_step.value_or(1) > 0, "Survey/Time step: it must be positive.");
@@ -85,11 +64,12 @@ TraceSynthesis TraceSynthesis::of(const Job &job, std::ostream *log)
       survey.duration.value_or(wavelet.start + wavelet.step * (count(wavelet.samples) - 1)) / step;
   require(steps + 1e-6 >= 1 && steps < most_samples,
           text("Survey/Duration: it is ", rounded(steps), " times the Time step. Both are in seconds."));
-  return {std::move(wavelet), step, int(steps + 1e-6) + 1, job.settings.discretization.accuracy, log};
+  return {
+      std::move(wavelet), step, int(steps + 1e-6) + 1, job.settings.discretization.accuracy, log, sources};
 }
 
 TraceSynthesis::TraceSynthesis(Wavelet wavelet, double step, int samples, std::optional<double> accuracy,
-                               std::ostream *log)
+                               std::ostream *log, const std::vector<Source> &sources)
     : signal(std::move(wavelet)), time_step(step), length(samples)
 {
   require(step > 0 && step < infinity && signal.step > 0 && signal.step < infinity,
@@ -101,18 +81,67 @@ TraceSynthesis::TraceSynthesis(Wavelet wavelet, double step, int samples, std::o
   checked.discretization.accuracy = accuracy;
   check_settings(checked);
   const double wanted = accuracy.value_or(usual_accuracy);
+  take_delays(sources, log);
+  // The sum repeats, so half its period must reach from the first firing to the traces' end.
   const double duration = samples * step;
-  period = 2 * signal.step * std::ceil((duration - std::min(0., signal.start)) / signal.step - 1e-6);
+  const double span = duration - std::min(0., signal.start - advance());
+  require(span / signal.step < most_samples,
+          text("Survey: from the first firing to the traces' end there are ", rounded(span), " s, or ",
+               rounded(span / signal.step), " of the wavelet's samples. Delays and times are in seconds."));
+  period = 2 * signal.step * std::ceil(span / signal.step - 1e-6);
   damping = -std::log(wrapped_share * std::min(wanted, usual_accuracy)) / period;
-  // What comes later than half a period cannot reach the traces. A smooth end keeps the band narrow.
-  for (Index i = 0; i < count(signal.samples); ++i)
-    if (const double late = (signal.start + i * signal.step - duration) / (period / 4); late > 0)
-      signal.samples[i] *= std::pow(std::cos(pi / 2 * std::min(late, 1.)), 2) * (late < 1 ? 1 : 0);
+  if (const double factor = span / (duration - std::min(0., signal.start)); factor > suspect_lengthening)
+    Log(log).warn("a delay of ", first_delay, " s makes the traces take ", rounded(factor, 2),
+                  " times the solves. Delays are in seconds.");
+  end_wavelet(wanted);
   pick_frequencies(wanted, log);
   share_out(wanted);
   Log(log).line("Traces: ", samples, " samples, ", step, " s apart, from ", hertz.size(), " frequencies of ",
                 rounded(hertz.front()), " to ", rounded(hertz.back()), " Hz, damped by ", rounded(damping),
                 " / s");
+}
+
+void TraceSynthesis::take_delays(const std::vector<Source> &sources, std::ostream *log)
+{
+  const double latest = (length - 1) * time_step - signal.start;
+  std::ptrdiff_t unheard = 0;
+  std::vector<double> firsts;
+  for (const Source &source : sources)
+  {
+    const std::vector<double> delays = delays_of(source);
+    unheard += std::count_if(delays.begin(), delays.end(),
+                             [&](double delay) { return delay > std::max(latest, 0.); });
+    firsts.push_back(*std::min_element(delays.begin(), delays.end()));
+    too_late.push_back(firsts.back() > latest);
+  }
+  first_delay = firsts.empty() ? 0 : *std::min_element(firsts.begin(), firsts.end());
+  if (unheard > 0)
+    Log(log).warn(unheard, " sources or elements have a delay that makes them fire after the traces end, at ",
+                  (length - 1) * time_step, " s. Delays are in seconds.");
+}
+
+void TraceSynthesis::end_wavelet(double accuracy)
+{
+  std::vector<double> &samples = signal.samples;
+  // What the wavelet does after this time cannot reach the traces. It fades out, which keeps the band narrow.
+  const double horizon = length * time_step + advance();
+  const double fade = period / 4;
+  const double end = signal.start + count(samples) * signal.step;
+  const auto by_size = [](double a, double b) { return std::abs(a) < std::abs(b); };
+  // Two samples, since the last may fall on a zero crossing.
+  if (samples.size() >= 2 && end < horizon + fade &&
+      std::abs(*std::max_element(samples.end() - 2, samples.end(), by_size)) >
+          negligible_end * accuracy * std::abs(*std::max_element(samples.begin(), samples.end(), by_size)))
+  {
+    is_continued = end + first_delay >= (length - 1) * time_step - 1e-6 * signal.step;
+    if (is_continued)
+      continue_smoothly(samples, std::size_t((horizon + fade - signal.start) / signal.step) + 1);
+    else
+      jump = end - signal.step;
+  }
+  for (Index i = 0; i < count(samples); ++i)
+    if (const double late = (signal.start + i * signal.step - horizon) / fade; late > 0)
+      samples[i] *= late < 1 ? std::pow(std::cos(pi / 2 * late), 2) : 0;
 }
 
 void TraceSynthesis::pick_frequencies(double accuracy, std::ostream *log)
@@ -123,7 +152,7 @@ void TraceSynthesis::pick_frequencies(double accuracy, std::ostream *log)
   // Parseval's sum over the spectrum.
   const double energy =
       2 * signal.step / period * std::inner_product(damped.begin(), damped.end(), damped.begin(), 0.);
-  require(energy > 0 && signal.start < length * time_step,
+  require(energy > 0 && signal.start - advance() < length * time_step,
           "Survey/Wavelet: it is zero for as long as the traces last.");
   const double nyquist = .5 / signal.step;
   double sum = 0;
@@ -147,7 +176,10 @@ void TraceSynthesis::pick_frequencies(double accuracy, std::ostream *log)
   if (hertz.back() > 3 * main_band || hertz.back() + 1.1 / period > nyquist)
     Log(log).warn("the wavelet's spectrum reaches ", rounded(hertz.back()),
                   " Hz, and 99% of its energy lie below ", rounded(main_band),
-                  " Hz. One that is smooth, and starts from zero, needs far fewer solves.");
+                  " Hz. One that is smooth, and starts from zero, needs far fewer solves.",
+                  jump ? text(" This one drops to zero after its last sample, at ", rounded(*jump),
+                              " s, which the traces still record.")
+                       : "");
 }
 
 void TraceSynthesis::share_out(double accuracy)
@@ -156,7 +188,9 @@ void TraceSynthesis::share_out(double accuracy)
   // undone.
   const double energy = signal.step * std::inner_product(signal.samples.begin(), signal.samples.end(),
                                                          signal.samples.begin(), 0.);
-  const double growth = std::expm1(2 * damping * length * time_step) / (4 * damping);
+  // An early source is damped less than the wavelet's spectrum says.
+  const double growth =
+      std::exp(2 * damping * advance()) * std::expm1(2 * damping * length * time_step) / (4 * damping);
   const auto by_size = [](Complex a, Complex b) { return std::abs(a) < std::abs(b); };
   const double peak = hertz[std::max_element(spectrum.begin(), spectrum.end(), by_size) - spectrum.begin()];
   double sum = 0;

@@ -81,7 +81,9 @@ void SurveyRun::plan_traces()
   if (!job.survey.frequencies.empty() || job.settings.damping != 0)
     log.warn("the Wavelet chooses the frequencies and their damping, so Survey/Frequencies and "
              "Survey/Damping are not used.");
-  comm.together([&] { synthesis = TraceSynthesis::of(job, comm.is_root() ? &stream : nullptr); });
+  comm.together([&]
+                { synthesis = TraceSynthesis::of(job, comm.is_root() ? &stream : nullptr, survey.sources); });
+  speed_at_receivers = simulation.fluids({survey.receivers[0]})[0].wave_speed;
   job.survey.frequencies = synthesis->frequencies();
   for (const Parameter &parameter : parameter_table())
     if (const std::size_t given = split(parameters.values.at(parameter.path), '|').size();
@@ -196,6 +198,7 @@ void SurveyRun::resume_store()
   int loose = 0;
   int misread = 0;
   int borrowed = 0;
+  int displaced = 0;
   const auto first_of_shots = std::find_if(survey.sources.begin(), survey.sources.end(),
                                            [&](const Source &source)
                                            {
@@ -223,6 +226,12 @@ void SurveyRun::resume_store()
           ++misread;
           return false;
         }
+        // Only the releases that lack this mark chose their frequencies without regard to delays and ends.
+        if (!record.has_own_estimate && synthesis && synthesis->is_extended())
+        {
+          ++displaced;
+          return false;
+        }
         // PETSc's options are no part of the inputs, and may have stopped a solve early.
         const bool is_good =
             record.solution.convergence.residual <= 1.001 * outlines[frequency].tolerance ||
@@ -237,6 +246,10 @@ void SurveyRun::resume_store()
     log.warn(
         misread,
         " saved solves are of a release that passed over the tables' weights and shots, and are done again.");
+  if (displaced > 0)
+    log.warn(displaced,
+             " saved solves are of a release that chose other frequencies for this wavelet and these delays, "
+             "and are done again.");
   if (borrowed > 0)
     log.warn(borrowed, " saved solves are of a release that estimated the error of the first source alone. "
                        "They keep its estimate, and may be less accurate.");
@@ -439,8 +452,8 @@ void SurveyRun::write_time_traces()
                        : job.output.chooses_fields && results.sources > Results::many_solves
                            ? 1
                            : results.sources;
-  results.trace_error_estimate =
-      write_traces(results, store->values(), survey, *synthesis, pictures, job.output.directory, log);
+  results.trace_error_estimate = write_traces(results, store->values(), survey, *synthesis,
+                                              speed_at_receivers, pictures, job.output.directory, log);
   if (const std::optional<double> error = results.trace_error_estimate)
     log.line("Traces: estimated error ", percent(*error));
   if (results.trace_error_estimate > alarming_error)

@@ -2,6 +2,7 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/formats/array_file.h>
 #include <lsweeps/formats/text.h>
+#include <lsweeps/formats/traces.h>
 
 #include <filesystem>
 
@@ -96,6 +97,8 @@ FileFormat detect_format(ByteStream &stream)
        {std::pair("BZh9", "bzip2"), {"\xfd\x37zXZ", "xz"}, {"\x28\xb5\x2f\xfd", "zstd"}})
     if (starts_with(start, signature))
       refuse_file(stream.path(), "the file is packed with ", name, ". Unpack it, or pack it with gzip.");
+  if (has_su_traces(stream))
+    return FileFormat::su;
 
   std::filesystem::path name = lower_case(stream.path());
   if (name.extension() == ".gz")

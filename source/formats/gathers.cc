@@ -1,168 +1,140 @@
 #include <lsweeps/formats/gathers.h>
-#include <lsweeps/formats/point_table.h>
 #include <lsweeps/formats/trace_fields.h>
-#include <lsweeps/formats/units.h>
+#include <lsweeps/formats/trace_geometry.h>
+
+#include <set>
 
 namespace lsweeps
 {
 namespace
 {
-class TraceHeader
+std::string_view meaning_of_code(int code)
 {
-public:
-  TraceHeader(std::string_view bytes, ByteOrder order) : bytes(bytes), order(order) {}
-
-  double operator[](const HeaderField &field) const { return field.read(bytes, order); }
-  double scaled(const HeaderField &field, const HeaderField &scalar_field) const
-  {
-    const double scalar = (*this)[scalar_field];
-    return scalar < 0 ? (*this)[field] / -scalar : (*this)[field] * std::max(1., scalar);
-  }
-
-  Gathers::Header geometry(double metres, bool scales_times) const
-  {
-    using namespace trace_field;
-    Gathers::Header result{int((*this)[record])};
-    for (const int axis : {0, 1})
-    {
-      result.source[axis] = metres * scaled(source_position[axis], coordinate_scalar);
-      result.receiver[axis] = metres * scaled(receiver_position[axis], coordinate_scalar);
-    }
-    result.source[2] =
-        metres * (scaled(source_depth, elevation_scalar) - scaled(elevation_at_source, elevation_scalar));
-    result.receiver[2] = 0 - metres * scaled(receiver_elevation, elevation_scalar);
-    result.start = (scales_times ? scaled(delay, time_scalar) : (*this)[delay]) / 1000;
-    return result;
-  }
-
-private:
-  std::string_view bytes;
-  ByteOrder order;
-};
-
-/// `offsets` become those of the traces, in metres.
-Gathers read_traces(const std::string &path, const Log &log, std::vector<double> &offsets)
-{
-  ByteStream stream(path);
-  const FileFormat format = detect_format(stream);
-  if (format != FileFormat::segy && format != FileFormat::su && format != FileFormat::raw)
-    refuse_file(path, "shot gathers are read from SEG-Y or SU, and this is neither.");
-  const TraceLayout layout = format == FileFormat::su ? su_layout(stream) : segy_layout(stream, {});
-  const std::size_t traces = layout.traces(path);
-  check_room(path, double(traces) * double(sizeof(float) * layout.samples + sizeof(Gathers::Header)));
-  const double metres = layout.is_in_feet ? *metres_in("ft") : 1;
-  Gathers gathers{layout.interval / 1e6, layout.samples, {}, {}};
-  gathers.values.reserve(traces * layout.samples);
-  for (std::size_t i = 0; i < traces; ++i)
-  {
-    const std::string stored =
-        stream.read_exactly(layout.begin + i * layout.trace_bytes(), layout.trace_bytes());
-    const TraceHeader header(stored, layout.type.order);
-    if (header[trace_field::kind] >= 2 && header[trace_field::kind] <= 10)
-      continue;
-    if (header[trace_field::coordinate_unit] >= 2 && header[trace_field::coordinate_unit] <= 4)
-      refuse_file(path, "its positions are angles on the globe, which are no distance. Project them first.");
-    const double interval = header[trace_field::interval];
-    gathers.step = gathers.step > 0 ? gathers.step : interval / 1e6;
-    if (interval > 0 && std::abs(interval - 1e6 * gathers.step) >= 1)
-      refuse_file(path, "trace ", i + 1, " has a sample interval of ", interval,
-                  " microseconds, but the file has ", 1e6 * gathers.step, ".");
-    gathers.headers.push_back(header.geometry(metres, format != FileFormat::su));
-    offsets.push_back(metres * header[trace_field::offset]);
-    for (const double value : layout.decode(stored))
-      if (!std::isfinite(gathers.values.emplace_back(float(value))))
-        refuse_file(path, "trace ", i + 1, " holds a sample that is not finite.");
-  }
-  if (gathers.headers.empty())
-    refuse_file(path, "all its traces are marked as dead or auxiliary.");
-  if (gathers.headers.size() < traces)
-    log.warn("'", printable(path), "': ", traces - gathers.headers.size(),
-             " traces are marked as dead or auxiliary, and are left out.");
-  return gathers;
+  using namespace trace_code;
+  if (is_pressure(code))
+    return "pressure data";
+  if (code >= dead && code <= far_field_signature)
+    return "dead or auxiliary";
+  if (code >= first_geophone && code <= last_geophone)
+    return "components of geophones";
+  return code > last_geophone && code <= vibrator_reference ? "signals of a vibrator"
+                                                            : "data of another kind";
 }
 
-/// The step and the start, from a column of times.
-void take_times(const Table &table, std::size_t column, Wavelet &wavelet)
+/// As in "components of geophones (trace code 12, 13)".
+std::string describe_codes(const std::set<int> &codes)
 {
-  const std::string unit = column < table.titles.size() ? table.titles[column].unit_or_last_word() : "";
-  const bool is_stated = column < table.titles.size() && !table.titles[column].unit.empty();
-  if (is_stated && !seconds_in(unit))
-    refuse_file(table.path, "its times are in ", excerpt(unit), ", which is no known unit of time.");
-  const double seconds = seconds_in(unit).value_or(1);
-  const std::vector<double> times = table.column(column);
-  const double step = (times.back() - times.front()) / (count(times) - 1);
-  // Printed times are rounded.
-  for (Index i = 0; i < count(times); ++i)
-    if (!(std::abs(times[i] - times.front() - i * step) < .2 * step))
-      refuse_file(table.path, "line ", table.rows()[i].line, ": its times do not rise in even steps.");
-  wavelet.step = seconds * step;
-  wavelet.start = seconds * times.front();
+  std::map<std::string_view, std::vector<int>> groups;
+  for (const int code : codes)
+    groups[meaning_of_code(code)].push_back(code);
+  std::vector<std::string> parts;
+  parts.reserve(groups.size());
+  for (const auto &[meaning, own] : groups)
+    parts.push_back(text(meaning, " (trace code ", join(own, ", "), ")"));
+  return join(parts, " or ");
+}
+
+/// Whether the file's format leaves the meaning of this code to the writer.
+bool is_free_code(int code, const TraceFile &file)
+{
+  using namespace trace_code;
+  if (file.is_su)
+    return code < 0 || (code > last_of_revision[1] && (code < first_of_su || code > last_of_su));
+  return code < 0 || code > last_of_revision.at(file.layout.revision);
+}
+
+/// The codes of the traces to read, of those that the file has.
+std::set<int> chosen_codes(const std::set<int> &present, const std::vector<int> &asked, const TraceFile &file)
+{
+  std::set<int> chosen;
+  for (const int code : present)
+    if (asked.empty() ? trace_code::is_pressure(code) : std::count(asked.begin(), asked.end(), code) > 0)
+      chosen.insert(code);
+  if (!chosen.empty())
+    return chosen;
+  if (!asked.empty())
+    refuse_file(file.path(), "no trace has the code ", join(asked, " or "), ". They are marked as ",
+                describe_codes(present), ".");
+  std::copy_if(present.begin(), present.end(), std::inserter(chosen, chosen.end()),
+               [&](int code) { return is_free_code(code, file); });
+  if (chosen.size() != 1)
+    refuse_file(file.path(), "it holds no pressure data: all its traces are marked as ",
+                describe_codes(present), ". With trace_codes they can be read all the same.");
+  file.warn("no trace is marked as pressure data. Those marked as ", describe_codes(chosen),
+            " are taken for it, since the file's revision leaves that code to the writer.");
+  return chosen;
+}
+
+std::vector<TraceHeader> chosen_traces(TraceFile &file, const std::vector<int> &asked)
+{
+  std::vector<TraceHeader> traces = file.headers();
+  std::set<int> others;
+  for (const TraceHeader &trace : traces)
+    others.insert(trace.code);
+  for (const int code : chosen_codes(others, asked, file))
+    others.erase(code);
+  const auto end = std::remove_if(traces.begin(), traces.end(),
+                                  [&](const TraceHeader &t) { return others.count(t.code) > 0; });
+  if (asked.empty() && !others.empty())
+    file.warn(traces.end() - end, " traces are marked as ", describe_codes(others), ", and are left out.");
+  traces.erase(end, traces.end());
+  const auto motions =
+      std::count_if(traces.begin(), traces.end(), std::mem_fn(&TraceHeader::measures_motion));
+  if (asked.empty() && motions > 0)
+    file.warn("the unit of ", motions,
+              " traces is that of a motion of the ground, but they are taken for pressure data.");
+  return traces;
+}
+
+/// As [trace][sample]. The traces that `drops_zeros` leaves out are taken off the list.
+std::vector<float> read_samples(TraceFile &file, std::vector<TraceHeader> &traces, bool drops_zeros)
+{
+  check_room(file.path(),
+             double(traces.size()) * double(sizeof(float) * file.layout.samples + sizeof(Gathers::Header)));
+  std::vector<float> values;
+  values.reserve(traces.size() * file.layout.samples);
+  std::vector<std::size_t> zeros;
+  std::size_t kept = 0;
+  for (const TraceHeader &trace : traces)
+  {
+    const std::vector<double> samples = file.samples(trace);
+    const bool is_zero = std::count(samples.begin(), samples.end(), 0.) == count(samples);
+    if (is_zero)
+      zeros.push_back(trace.number);
+    if (is_zero && drops_zeros)
+      continue;
+    values.insert(values.end(), samples.begin(), samples.end());
+    traces[kept++] = trace;
+  }
+  traces.resize(kept);
+  if (traces.empty())
+    refuse_file(file.path(), "all its traces are zero.");
+  if (!drops_zeros && !zeros.empty())
+    file.warn(zeros.size(), " traces are all zero, the first being number ", zeros[0] + 1,
+              ", but are not marked as dead. They are kept as data, unless drop_zeros=True.");
+  return values;
 }
 } // namespace
 
-Gathers read_recorded_traces(const std::string &path, const Log &log)
+Gathers read_recorded_traces(const std::string &path, const Log &log, const GatherRequest &request)
 {
-  std::vector<double> offsets;
-  Gathers gathers = read_traces(path, log, offsets);
-  if (!(gathers.step > 0))
+  ByteStream stream(path);
+  if (stream.read(0, 1).empty())
+    refuse_file(path, "the file is empty.");
+  const std::optional<FileFormat> format =
+      request.format == FileFormat::automatic ? detect_trace_format(stream) : request.format;
+  if (format != FileFormat::segy && format != FileFormat::su)
+    refuse_file(
+        path,
+        "shot gathers are read from SEG-Y or SU, and this is neither. If it is, give the format segy or su.");
+  if (!std::isfinite(request.datum))
+    refuse_file(path, "the datum is not finite.");
+  TraceFile file(std::move(stream), *format, log);
+  std::vector<TraceHeader> traces = chosen_traces(file, request.trace_codes);
+  std::vector<float> values = read_samples(file, traces, request.drop_zeros);
+  const double step = file.time_step(traces);
+  if (!(step > 0 && step < infinity))
     refuse_file(path, "its headers give no sample interval.");
-  if (std::any_of(gathers.headers.begin(), gathers.headers.end(),
-                  [](const Gathers::Header &header)
-                  { return header.receiver != Point{} || header.source != Point{}; }))
-    return gathers;
-  if (std::count(offsets.begin(), offsets.end(), 0.) == count(offsets))
-    refuse_file(path, "its trace headers hold no positions of sources and receivers, and no offsets.");
-  log.warn("'", printable(path),
-           "': its headers hold offsets but no positions, so every source is put at the origin.");
-  for (std::size_t i = 0; i < offsets.size(); ++i)
-    gathers.headers[i].receiver[0] = offsets[i];
-  return gathers;
-}
-
-Wavelet read_wavelet_file(const std::string &path, const Log &log)
-{
-  if (ByteStream stream(path);
-      detect_format(stream) == FileFormat::segy || detect_format(stream) == FileFormat::su)
-  {
-    std::vector<double> offsets;
-    const Gathers traces = read_traces(path, log, offsets);
-    if (traces.headers.size() > 1)
-      log.warn("'", printable(path), "': the first of its ", traces.headers.size(),
-               " traces is taken for the wavelet.");
-    return {
-        {traces.values.data(), traces.values.data() + traces.samples}, traces.step, traces.headers[0].start};
-  }
-  std::optional<Table> table(std::in_place, path, table_text(path, 2, false));
-  if (table->rows().size() <= 2 && table->cells(table->rows()[0]).size() > 2)
-  {
-    std::string turned = table->transposed();
-    table.emplace(path, std::move(turned));
-  }
-  for (const std::string &warning : table->warnings)
-    log.warn("'", printable(path), "': ", warning);
-  const auto is_time = [](const ColumnTitle &title)
-  { return !title.words.empty() && (title.words[0] == "t" || title.words[0] == "time"); };
-  const auto titled = std::find_if(table->titles.begin(), table->titles.end(), is_time);
-  const bool names_times = titled != table->titles.end();
-  const std::size_t width = table->cells(table->rows()[0]).size();
-  for (const Table::Row &row : table->rows())
-    if (const std::size_t own = table->cells(row).size(); !names_times && (own != width || own > 2))
-      refuse_file(path, "line ", row.line, " has ", own,
-                  " columns, but a wavelet has values, or times and values, in all rows.");
-  if (table->rows().size() < 2)
-    refuse_file(path, "it has one sample, which is no wavelet.");
-  if (names_times && width == 1)
-    refuse_file(path, "it has times, but no values.");
-  const std::size_t times = names_times ? titled - table->titles.begin() : 0;
-  const std::size_t values = width == 1 || times + 1 == width ? 0 : times + 1;
-  if (width > 2)
-    log.warn("'", printable(path), "': of its ", width, " columns, number ", values + 1,
-             " is taken for the wavelet.");
-  Wavelet wavelet{table->column(values)};
-  if (width == 2 && table->titles.empty() && table->is_counter(0))
-    log.warn("'", printable(path), "': its first column counts the rows, and is not taken for times.");
-  else if (width >= 2)
-    take_times(*table, times, wavelet);
-  return wavelet;
+  return {step, file.layout.samples, locate_traces(file, std::move(traces), request), std::move(values)};
 }
 } // namespace lsweeps

@@ -155,6 +155,9 @@ void ResultStore::resume(
     const auto take = [&](int f, int source, const SolveRecord &record)
     {
       const Solution &read = record.solution;
+      // An earlier release may have chosen more frequencies for the same wavelet.
+      if (f >= count(results.runs) && !record.has_own_estimate)
+        return;
       if (f >= count(results.runs) || source >= results.sources)
         throw DamagedRecord();
       if (!good_enough(f, source, record))

@@ -11,6 +11,7 @@ namespace lsweeps
 namespace
 {
 constexpr double largest_short = 32767;
+constexpr double largest_unsigned_short = 65535;
 constexpr double largest_long = 2147483647;
 
 template <typename Bits, typename Number>
@@ -32,10 +33,10 @@ void put(std::string &bytes, const HeaderField &field, double value)
   put_bits(bytes, field, std::uint64_t(std::llround(value)));
 }
 
-/// Zero for what the field cannot hold.
-double as_short(double value)
+/// Zero for what two bytes cannot hold. Revision 2 reads intervals and counts of samples without a sign.
+double as_short(double value, double largest = largest_unsigned_short)
 {
-  return value <= largest_short ? value : 0;
+  return value <= largest ? value : 0;
 }
 
 /// Capitals, digits and a few signs.
@@ -92,7 +93,7 @@ SegyWriter::SegyWriter(const std::filesystem::path &path, int dim, const Box &ex
   header.resize(3600, '\0');
   // By first byte: traces per gather, the interval, the samples, IEEE floats, traces as recorded, metres, the
   // revision, and a fixed length.
-  for (const auto &[byte, value] : {std::pair(3213, double(most_traces)),
+  for (const auto &[byte, value] : {std::pair(3213, as_short(double(most_traces), largest_short)),
                                     {3217, microseconds},
                                     {3221, samples},
                                     {3225, 5},
@@ -110,23 +111,36 @@ SegyWriter::SegyWriter(const std::filesystem::path &path, int dim, const Box &ex
   file.write(header);
 }
 
+void SegyWriter::note_rounding(const Point &point)
+{
+  Point moved{};
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    const double scale = scales[axis == dim - 1 ? 1 : 0];
+    moved[axis] = std::round(scale * point[axis]) / scale - point[axis];
+  }
+  farthest_move = std::max(farthest_move, length(moved));
+}
+
 void SegyWriter::add_gather(const Point &source, const std::vector<Point> &receivers,
                             Span<const float> traces)
 {
   using namespace trace_field;
   ++records;
+  note_rounding(source);
   std::string trace(trace_header_bytes + sizeof(float) * samples, '\0');
   for (std::size_t r = 0; r < receivers.size(); ++r)
   {
     Point apart = receivers[r] - source;
     apart[dim - 1] = 0;
     ++written;
+    note_rounding(receivers[r]);
     for (const auto &[field, value] : {std::pair(number_in_line, double(written)),
                                        {number_in_file, written},
                                        {record, records},
                                        {number_in_record, r + 1},
                                        {source_point, records},
-                                       {kind, 1},
+                                       {kind, trace_code::seismic},
                                        {offset, dim == 2 ? apart[0] : length(apart)},
                                        {receiver_elevation, -scales[1] * receivers[r][dim - 1]},
                                        {source_depth, scales[1] * source[dim - 1]},

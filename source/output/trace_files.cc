@@ -9,6 +9,9 @@ namespace lsweeps
 {
 namespace
 {
+/// Of the shortest wavelength: a shift of a position that changes a trace by about 1%.
+constexpr double harmless_shift = .005;
+
 void draw_gather(const std::vector<float> &traces, const TraceSynthesis &synthesis, int source,
                  const std::filesystem::path &path)
 {
@@ -52,7 +55,7 @@ void write_wavelet(const Wavelet &wavelet, const std::filesystem::path &path)
 } // namespace
 
 std::optional<double> write_traces(const Results &results, const SolutionSpool &spool, const Survey &survey,
-                                   const TraceSynthesis &synthesis, int pictures,
+                                   const TraceSynthesis &synthesis, double wave_speed, int pictures,
                                    const std::filesystem::path &directory, const Log &log)
 {
   Box extent;
@@ -68,8 +71,9 @@ std::optional<double> write_traces(const Results &results, const SolutionSpool &
   SegyWriter segy(directory / "traces.sgy", results.dim, extent, synthesis.step(), synthesis.samples(),
                   widest);
   if (!segy.is_plain())
-    log.warn("traces.sgy is in revision 2 of SEG-Y, since revision 1 holds only whole microseconds and 32767 "
-             "samples. Older readers will not see its sampling.");
+    log.warn("traces.sgy is in revision 2 of SEG-Y, since revision 1 holds at most 32767 samples, a whole "
+             "number of "
+             "microseconds up to 32767 apart. Older readers may not see its sampling.");
   WholeFile npy(directory / "traces.npy");
   npy.write(npy_header("<f4", {survey.sources.size(), widest, std::size_t(synthesis.samples())}));
   double energy = 0;
@@ -85,6 +89,8 @@ std::optional<double> write_traces(const Results &results, const SolutionSpool &
       const std::vector<Complex> own = spool.get(run.solves.at(number), 0);
       values.insert(values.end(), own.begin(), own.end());
     }
+    if (synthesis.is_too_late(number))
+      std::fill(values.begin(), values.end(), 0.);
     std::vector<float> traces = synthesis.traces(values);
     energy = std::accumulate(traces.begin(), traces.end(), energy,
                              [](double sum, double value) { return sum + value * value; });
@@ -95,6 +101,12 @@ std::optional<double> write_traces(const Results &results, const SolutionSpool &
     traces.resize(widest * synthesis.samples(), 0.F);
     npy.write_values<float>(traces);
   }
+  if (const double wavelength = wave_speed / synthesis.frequencies().back();
+      segy.rounding() > harmless_shift * wavelength)
+    log.warn("the headers of traces.sgy round positions by up to ", rounded(1e3 * segy.rounding()),
+             " mm, which is ", rounded(segy.rounding() / wavelength, 2),
+             " of the shortest wavelength. The traces are those of the "
+             "exact positions, which parameters.prm and receivers.csv give.");
   segy.commit();
   npy.commit();
   write_wavelet(synthesis.wavelet(), directory / "traces_wavelet.csv");

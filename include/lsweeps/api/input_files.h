@@ -22,6 +22,7 @@ SurveyTable read_survey_table(const std::string &path, int dimension, const Tabl
                               std::ostream &log);
 /// A SEG-Y or SU file of shot gathers. `log` is told what had to be guessed.
 Gathers read_gathers(const std::string &path, std::ostream &log);
+Gathers read_gathers(const std::string &path, const GatherRequest &request, std::ostream &log);
 /// The physical groups of a Gmsh file that have names.
 std::vector<MeshGroup> read_mesh_groups(const std::string &path);
 /// The CRC-32 of a file's unpacked bytes.

@@ -59,6 +59,8 @@ private:
   Simulation simulation;
   Survey survey;
   std::optional<TraceSynthesis> synthesis;
+  /// At the first of them, and only for time traces.
+  double speed_at_receivers = 0;
   Quantities quantities;
   std::optional<LevelMeter> meter;
   /// The rest is whole on the root alone.

@@ -46,6 +46,21 @@ struct Wavelet
   double start = 0;
 };
 
+/// What the user says of a file of shot gathers.
+struct GatherRequest
+{
+  /// segy or su; by default the content tells.
+  FileFormat format = FileFormat::automatic;
+  /// The elevation from which depths count down, in metres.
+  double datum = 0;
+  /// Whether the fields of elevations hold depths below the elevation 0.
+  bool elevations_are_depths = false;
+  /// The identification codes of the traces to read. By default those of pressure data.
+  std::vector<int> trace_codes = {};
+  /// Whether traces that are all zero are left out.
+  bool drop_zeros = false;
+};
+
 /// Recorded traces of one length.
 struct Gathers
 {

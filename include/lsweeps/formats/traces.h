@@ -33,6 +33,10 @@ struct TraceLayout
   /// What the file's header says: the microseconds between samples, or zero; and the unit of positions.
   double interval = 0;
   bool is_in_feet = false;
+  /// SEG-Y's major revision, from 0 to 2.
+  int revision = 0;
+  /// Whether a Layout stanza gives the trace headers fields of their own.
+  bool redefines_headers = false;
 
   std::uint64_t trace_bytes() const { return header_bytes + samples * type.bytes; }
   /// Whether whole traces fill the room between `begin` and `end`.
@@ -46,6 +50,12 @@ struct TraceLayout
 /// `stated` are the user's Samples, if any.
 TraceLayout segy_layout(ByteStream &stream, const std::vector<int> &stated);
 TraceLayout su_layout(ByteStream &stream);
+/// Whether a file starts with traces of SU, in either byte order. The format has no signature.
+bool has_su_traces(ByteStream &stream);
+/// Whether the bytes of SEG-Y's sample format hold one. That is a hint, and no proof.
+bool has_segy_format_code(ByteStream &stream);
+/// Trace Header Extension 1 among the headers of a trace, or nothing.
+std::string_view first_extension(std::string_view headers);
 
 /// The traces as an array: a cube if their inline and crossline numbers form one.
 std::unique_ptr<ArrayFile> open_traces(ByteStream stream, const TraceLayout &layout,

@@ -16,9 +16,13 @@ public:
   bool is_plain() const { return fits_revision_1; }
   /// `traces` are [receiver][time].
   void add_gather(const Point &source, const std::vector<Point> &receivers, Span<const float> traces);
+  /// How far rounding to the headers' integers has moved any position so far, in metres.
+  double rounding() const { return farthest_move; }
   void commit() { file.commit(); }
 
 private:
+  void note_rounding(const Point &point);
+
   WholeFile file;
   int dim;
   int samples;
@@ -26,6 +30,7 @@ private:
   bool fits_revision_1;
   /// Units per metre, of horizontal positions and of depths.
   std::array<double, 2> scales{};
+  double farthest_move = 0;
   int records = 0;
   int written = 0;
 };

@@ -1,0 +1,254 @@
+"""Shot gathers as the standard and common programs write them."""
+
+import dataclasses
+import gzip
+import struct
+import warnings
+
+import lsweeps
+import numpy as np
+import pytest
+from conftest import SHARED, SPEED
+
+# By SU's names: the first byte in the standard, and the type.
+FIELDS = {"fldr": (9, "i"), "trid": (29, "h"), "offset": (37, "i"), "gelev": (41, "i"), "selev": (45, "i"), "sdepth": (49, "i"),
+          "scalel": (69, "h"), "scalco": (71, "h"), "sx": (73, "i"), "sy": (77, "i"), "gx": (81, "i"), "gy": (85, "i"),
+          "delrt": (109, "h"), "ns": (115, "H"), "dt": (117, "H"), "d1": (181, "f"), "f1": (185, "f"), "unit": (203, "h"),
+          "scalt": (215, "h")}
+EXTENSION = {"fldr": (17, "q"), "gelev": (33, "d"), "gdepth": (41, "d"), "selev": (49, "d"), "sdepth": (57, "d"), "sx": (97, "d"),
+             "sy": (105, "d"), "gx": (113, "d"), "gy": (121, "d"), "offset": (129, "d"), "dt": (145, "d"), "blocks": (157, "H")}
+LINE = [100, 200, 400]
+
+
+def packed(fields, values, order, size=240):
+    header = bytearray(size)
+    for name, value in values.items():
+        byte, kind = fields[name]
+        struct.pack_into(order + kind, header, byte - 1, value if kind in "fd" else round(value))
+    return header
+
+
+def contents(headers, samples=None, revision=None, order="<", extensions=None, binary=(), texts=b""):
+    """SU, or SEG-Y of a `revision` such as (2, 1). `binary` has further fields of its header, as {(byte, type): value}."""
+    samples = np.ones((len(headers), 20)) if samples is None else np.asarray(samples)
+    data = b""
+    if revision:
+        own = {(3217, "H"): headers[0].get("dt", 4000), (3221, "H"): samples.shape[1], (3225, "h"): 5, (3501, "B"): revision[0],
+               (3502, "B"): revision[1], (3507, "H" if revision[1] else "I"): bool(extensions), **dict(binary)}
+        data = packed({key: key for key in own}, own, order, 3600) + texts
+    for number, header in enumerate(headers):
+        data += packed(FIELDS, {"ns": samples.shape[1], "dt": 4000, **header}, order)
+        if extensions:
+            data += packed(EXTENSION, extensions[number], order, 232) + b"SEG00001"
+        data += samples[number].astype(order + "f4").tobytes()
+    return bytes(data)
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Checks that there is one warning for each of the `words`, and no other."""
+    def gathers(data, *words, name="shots", **keywords):
+        (tmp_path / name).write_bytes(data)
+        with warnings.catch_warnings(record=True) as told:
+            warnings.simplefilter("always")
+            result = lsweeps.read_gathers(tmp_path / name, **keywords)
+        messages = [str(warning.message) for warning in told]
+        assert len(messages) == len(words) and all(word in message for word, message in zip(words, messages)), messages
+        return result
+    return gathers
+
+
+def positions(gathers):
+    return gathers.survey.sources.tolist(), gathers.survey.receivers.tolist()
+
+
+def in_convention(name, source, receiver, per_metre):
+    """The header and the extension with which a writer states these x, y and depths."""
+    (sx, sy, sz), (gx, gy, gz) = source, receiver
+    lengths = {"sx": sx, "sy": sy, "gx": gx, "gy": gy, "sdepth": sz, "gelev": -gz}
+    lengths |= {"below a surface": {"selev": 7, "sdepth": sz + 7}, "own elevation": {"selev": -sz, "sdepth": 0},
+                "fdelmodc": {"selev": -sz}, "depths": {"selev": sz, "sdepth": 0, "gelev": gz},
+                "depths twice": {"selev": sz, "gelev": gz}, "DENISE": {"sy": sz, "gy": gz, "gelev": gz},
+                "no receivers": {"gx": 0}, "no sources": {"sx": 0}}.get(name, {})
+    offset = (per_metre * np.hypot(gx - sx, gz - sz) if name == "DENISE" else 0 if name == "no offsets" else
+              np.copysign(np.hypot(gx - sx, gy - sy), gx - sx))
+    if name == "extension":
+        return {"offset": offset, **lengths}, lengths
+    scalar = -per_metre if per_metre > 1 else 1
+    return {"offset": offset, "scalel": scalar, "scalco": scalar, **{key: per_metre * v for key, v in lengths.items()}}, {}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_gathers_read_back(read, seed):
+    draw = np.random.default_rng(seed)
+    told = {"standard": (), "no offsets": (), "below a surface": (), "own elevation": (), "depths": (), "depths twice": (),
+            "extension": (), "fdelmodc": ["stated twice"], "DENISE": ["DENISE"], "no receivers": ["no positions of receivers"],
+            "no sources": ["no positions of sources"]}
+    for name in list(told) * 8:
+        revision = [None, (0, 0), (1, 0), (2, 0), (2, 1)][0 if name == "DENISE" else draw.integers(3 * (name == "extension"), 5)]
+        order, per_metre, shots, count = draw.choice(["<", ">"]), draw.choice([1, 10, 1000]), *draw.integers(2, 5, 2)
+        dim = 2 if name in ("DENISE", "no receivers", "no sources") else draw.integers(2, 4)
+        points = draw.integers([1, 1, 1], [9000, 9000, 500], (shots, 1 + count, 3)) * [1., dim == 3, 1]
+        if name not in ("no receivers", "no sources"):
+            points += (points > 0) * draw.integers(per_metre, size=points.shape) / per_metre
+        # Multiples of 257 read the same in both byte orders.
+        samples = draw.normal(size=(shots, count, draw.choice([1, 7, 257, 514, 600]))) * 10.**draw.integers(-25, 25)
+        samples[..., :draw.integers(samples.shape[2])] = 0
+        dt, delay, has_scalar = draw.choice([50, 512, 4000, 50000]), draw.integers(-300, 300), revision and revision[0] > 0
+        rows = [(shot, receiver) for receiver in range(count) for shot in range(shots)]
+        headers, extensions = zip(*(in_convention(name, points[s, 0], points[s, 1 + r], per_metre) for s, r in rows))
+        for header, (shot, _) in zip(headers, rows):
+            header |= {"fldr": 20 + shot, "trid": draw.choice([0, 1, 11]), "dt": dt, "delrt": delay,
+                       "scalt": -10 if has_scalar else 57}
+        data = contents(headers, [samples[row] for row in rows], revision, order,
+                        extensions if name == "extension" or (revision and revision[0] == 2 and draw.integers(2)) else None,
+                        {(3509, "H"): 26} if revision == (2, 1) else {(3505, "h"): 0x2020} if revision == (0, 0) else {})
+        datum = draw.choice([0, 12.5])
+        gathers = read(gzip.compress(data, 1) if draw.integers(4) == 0 else data, *told[name], datum=datum,
+                       elevations_are_depths=name.startswith("depths"))
+        expected = (points + [0, 0, datum])[..., [0, 1, 2] if dim == 3 else [0, 2]]
+        assert np.allclose(gathers.survey.sources, expected[:, 0], 0, 1e-9), name
+        assert np.allclose([gathers.survey.receivers_of(shot) for shot in range(shots)], expected[:, 1:], 0, 1e-9), name
+        assert np.array_equal(gathers.traces, samples.astype("f4")) and gathers.dt == dt / 1e6
+        assert np.allclose(gathers.starts, delay / (1e4 if has_scalar else 1e3))
+
+
+@pytest.mark.parametrize("header, keywords, words, source, receiver", [
+    (lambda x: {"offset": x}, {}, ["every source is put at x = 0"], (0, 0), lambda x: (x, 0)),
+    (lambda x: {"offset": -x, "sdepth": 8, "gelev": -9}, {}, ["offsets but no"], (0, 8), lambda x: (-x, 9)),
+    (lambda x: {"offset": 500 - x, "gx": x}, {}, ["no positions of sources"], (500, 0), lambda x: (x, 0)),
+    (lambda x: {"offset": x - 50, "sx": 50, "gx": x, "scalco": -100}, {}, ["do not fit"], (0.5, 0), lambda x: (x / 100, 0)),
+    (lambda x: {"offset": np.hypot(50, x), "sx": 50, "gelev": -x}, {}, [], (50, 0), lambda x: (0, x)),
+    (lambda x: {"sx": 50}, {}, ["all receivers at one point"], (50, 0), lambda x: (0, 0)),
+    (lambda x: {"gx": 3 * x, "scalco": -3}, {}, ["powers of ten"], (0, 0), lambda x: (x, 0)),
+    (lambda x: {"gx": x, "selev": -20, "gelev": x - 250}, {"elevations_are_depths": True}, [], (0, -20), lambda x: (x, x - 250)),
+    (lambda x: {"gx": x, "gelev": -5}, {"elevations_are_depths": True}, ["leave out"], (0, 0), lambda x: (x, -5)),
+    (lambda x: {"gx": x, "selev": 30, "sdepth": 5, "gelev": 40}, {}, ["Give a datum"], (0, -25), lambda x: (x, -40)),
+    (lambda x: {"gx": x, "selev": 30, "sdepth": 5, "gelev": 40}, {"datum": 100}, [], (0, 75), lambda x: (x, 60)),
+    (lambda x: {"offset": x - 50, "sx": 50, "sy": 700, "gx": x, "gy": 990}, {"datum": 1000}, ["SPECFEM2D"], (50, 300),
+     lambda x: (x, 10)),
+    (lambda x: {"offset": x - 50, "sx": 50, "sdepth": -70, "gx": x, "gelev": -9}, {}, ["SPECFEM3D"], (50, 70), lambda x: (x, 9))])
+def test_geometry(read, header, keywords, words, source, receiver):
+    gathers = read(contents([header(x) for x in LINE]), *words, **keywords)
+    assert positions(gathers) == ([list(source)], [list(receiver(x)) for x in LINE])
+
+
+def test_a_receiver_at_the_origin_stays_there(read):
+    gathers = read(contents([{"sx": x, "offset": -x} for x in LINE]))
+    assert positions(gathers) == ([[x, 0] for x in LINE], [[0, 0]])
+
+
+def test_extension_headers(read):
+    """In feet, with fewer additional headers than the file allows, and an interval that whole microseconds miss."""
+    extensions = [{"fldr": 2**40 + x, "sx": 0.25, "gx": x + 0.5, "gdepth": 10, "dt": 62.5, "blocks": 1} for x in LINE]
+    binary = {(3255, "h"): 2, (3507, "I"): 3}
+    gathers = read(contents([{"gx": 1, "dt": 63}] * 3, None, (2, 0), ">", extensions, binary))
+    assert gathers.dt == 62.5e-6 and gathers.traces.shape == (3, 1, 20)
+    assert np.allclose(gathers.survey.receivers, 0.3048 * np.array([(x + 0.5, 10) for x in LINE]))
+    for encoding in ("ascii", "cp037"):
+        stanza = "((SEG: Layout ver 1.0))".ljust(3200).encode(encoding)
+        read(contents([{"gx": 1}], None, (2, 1), binary={(3505, "h"): 1}, texts=stanza), "Layout stanza")
+
+
+def test_text_headers_that_have_the_length_of_whole_traces(read):
+    data = contents([{"gx": x} for x in LINE], np.ones((3, 140)), (0, 0), binary={(3505, "h"): 1}, texts=b"\x40" * 3200)
+    assert read(data).traces.shape == (1, 3, 140)
+
+
+@pytest.mark.parametrize("revision, header, words, dt, start", [
+    ((0, 0), {"delrt": 100, "scalt": -10}, ["revision 0"], 0.004, 0.1), ((1, 0), {"delrt": 100, "scalt": -10}, [], 0.004, 0.01),
+    (None, {"dt": 63, "d1": 62.5e-6}, [], 62.5e-6, 0), (None, {"dt": 0, "d1": 1e-7, "f1": -2e-6}, [], 1e-7, -2e-6),
+    (None, {"dt": 100000 % 65536, "d1": 0.1}, [], 0.1, 0), (None, {"d1": 0.002, "delrt": -12, "f1": -0.0125}, [], 0.004, -0.0125),
+    (None, {"d1": 0.004, "delrt": 100, "f1": 0.3}, ["f1 = 0.3"], 0.004, 0.1)])
+def test_times(read, revision, header, words, dt, start):
+    gathers = read(contents([{"gx": x, **header} for x in LINE], None, revision), *words)
+    assert np.isclose(gathers.dt, dt, 1e-12, 0) and np.allclose(gathers.starts, start, 1e-12, 0)
+
+
+def test_trace_codes(read):
+    def coded(codes, revision=(1, 0), **header):
+        return contents([{"gx": 10 + code, "trid": code, **header} for code in codes], np.outer(codes, np.ones(5)), revision)
+    assert read(coded([12, 11, 13, 2, 20, 10, 22]), "6 traces are marked as").traces[0, :, 0].tolist() == [11]
+    assert read(coded([12, 11, 13]), trace_codes=[12, 13]).traces[0, :, 0].tolist() == [12, 13]
+    assert read(coded([12, 2], (0, 0)), "leaves that code to the writer", "left out").traces[0, :, 0].tolist() == [12]
+    read(coded([1], unit=6), "motion")
+    for data, keywords, words in ((coded([12, 13]), {}, "no pressure data.*geophones"), (coded([110], None), {}, "no pressure"),
+                                  (coded([1]), {"trace_codes": 12}, "no trace has the code 12")):
+        with pytest.raises(lsweeps.InputError, match=words):
+            read(data, **keywords)
+
+
+def test_traces_of_zeros(read):
+    data = contents([{"gx": x} for x in LINE], [[1, 2], [0, 0], [0, 3]])
+    assert read(data, "1 traces are all zero, the first being number 2").traces.shape == (1, 3, 2)
+    gathers = read(data, drop_zeros=True)
+    assert gathers.traces.tolist() == [[[1, 2], [0, 3]]] and gathers.survey.receivers[:, 0].tolist() == [100, 400]
+
+
+def test_formats(read):
+    su = contents([{"gx": x} for x in LINE])
+    assert read(su, name="misnamed.sgy").traces.shape == read(su, format="SU").traces.shape == (1, 3, 20)
+    longer = contents([{"gx": 1}], np.ones((1, 100)))
+    for data, keywords, words in ((su[:-9], {}, "cut short"), (su + longer, {}, "differ in length"), (b"", {}, "empty"),
+                                  (np.full(2000, 1500, "f4").tobytes(), {}, "neither"), (su, {"format": "npy"}, "segy, su"),
+                                  (su, {"format": "segy"}, "SEG-Y"), (su, {"dimension": 4}, "2 or 3")):
+        with pytest.raises(lsweeps.InputError, match=words):
+            read(data, **keywords)
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_models_in_su_and_raw_ones_that_resemble_it(tmp_path, order):
+    model = 1500. + np.add.outer(np.arange(3), np.arange(257))
+    (tmp_path / "vp.bin").write_bytes(contents([{"dt": 0}] * 3, model, order=order))
+    assert np.array_equal(lsweeps.Medium.read(tmp_path / "vp.bin", spacing=(5, 5)).speed, model.T)
+    # Where SU has its count of samples, each of these has one with which two traces fill the file.
+    for kind, name in (("f4", "float32"), ("f8", "float64")):
+        count = 60 + int(np.full(60, 1500, order + kind).view("<u2")[57])
+        raw = np.full((2, count), 1500, order + kind)
+        raw.tofile(tmp_path / "vp.bin")
+        medium = lsweeps.Medium.read(tmp_path / "vp.bin", spacing=(5, 5), samples=raw.shape, raw_type=name,
+                                     byte_order="little" if order == "<" else "big")
+        assert np.array_equal(medium.speed, raw.T)
+
+
+def test_a_signature_is_the_wavelet(program):
+    """It follows a seismic trace and an empty channel, in SU under another name."""
+    wavelet = lsweeps.ricker(10, 0.004, 80)
+    (program.folder / "gun.dat").write_bytes(
+        contents([{"trid": 1}, {"trid": 10}, {"trid": 9}], [lsweeps.ricker(30, 0.004, 80), 0 * wavelet, wavelet], order=">"))
+    shot = {SPEED + "Expression": 2000, "Domain/Upper corner": "200, 200", "Survey/Sources": "50, 50",
+            "Survey/Receivers": "150, 150", "Survey/Duration": 0.3, "Survey/Time step": 0.004}
+    logs = [program({**shot, "Survey/Wavelet": name}, options=["--dry-run"]).log for name in ("gun.dat", "ricker: 10")]
+    tops = [float(log.split("Traces: ")[1].split(" to ")[1].split()[0]) for log in logs]
+    assert "number 3, with the trace code 9" in logs[0] and abs(tops[0] - tops[1]) < 1
+
+
+def test_arguments(read):
+    gathers, wavelet = read(contents([{"fldr": x, "gx": x} for x in LINE])), lsweeps.ricker(20, 0.004, 40)
+    each = gathers.at([15, 20], np.outer([1, 2, 4], wavelet))[1]
+    assert np.allclose(each * [[1], [2], [4]], gathers.at([15, 20], wavelet[:, None])[1])
+    assert lsweeps.spectrum(np.ma.masked_equal([2, 0], 9), 0.5, 1) == [1]
+    hidden = np.ma.masked_equal([1, 9, 1], 9)
+    for call, words in ((lambda: lsweeps.spectrum([hidden, hidden], 0.004, 5), "masked"), (lambda: gathers.at(5, hidden), "masked"),
+                        (lambda: dataclasses.replace(gathers, traces=np.ma.masked_equal(gathers.traces, 1)).at(5), "masked"),
+                        (lambda: lsweeps.traces(lsweeps.Medium(1500), gathers.survey, hidden, 0.004), "masked"),
+                        (lambda: dataclasses.replace(gathers, traces=gathers.traces[:2]).at(5), "shape"),
+                        (lambda: gathers.at(5, np.ones((2, 40))), "each of the 3 shots"),
+                        (lambda: lsweeps.spectrum(1, 0.004, 5), "last axis"), (lambda: lsweeps.spectrum([1, 2], 0, 5), "positive"),
+                        (lambda: lsweeps.spectrum([[1], [1, 2]], 0.004, 5), "ragged"),
+                        (lambda: lsweeps.ricker([5, 6], 0.004, 40), "columns")):
+        with pytest.raises(lsweeps.InputError, match=words):
+            call()
+
+
+@pytest.mark.skipif(not (SHARED / "public").is_dir(), reason="the public files are not here")
+def test_public_gathers(read):
+    judi, obspy, waves = ((SHARED / "public" / name).read_bytes()
+                          for name in ("unit_test_shot_records_2.segy", "1.su_first_trace", "shot1.su"))
+    gathers = read(judi, elevations_are_depths=True)
+    assert (gathers.traces.shape, gathers.dt, positions(gathers)[0]) == ((2, 120, 501), 0.002, [[100, 20], [1100, 20]])
+    gathers = read(obspy)
+    assert (gathers.traces.shape, gathers.dt, gathers.starts.tolist()) == ((1, 1, 8000), 0.00025, [[-0.1]])
+    gathers = read(waves, elevations_are_depths=True)
+    assert (gathers.traces.shape, gathers.dt) == ((1, 24, 20000), 50e-6)
+    assert positions(gathers) == ([[6, 0.2]], [[x, 0.2] for x in range(7, 54, 2)])
