@@ -94,7 +94,8 @@ public:
             extension_field::samples.read(extension, order), samples_in_trace.read(headers, order),
             double(given)})
         if (samples > 0)
-          result.push_back(layout(begin, std::size_t(samples), extra_headers(extension)));
+          for (const std::size_t extra : extra_headers(extension))
+            result.push_back(layout(begin, std::size_t(samples), extra));
     }
     if (result.empty())
       refuse_file(stream.path(), "the file holds no traces.");
@@ -155,23 +156,20 @@ private:
     return {found->second.first, found->second.second, order};
   }
 
-  /// How many headers follow the standard one. The file's header gives the most, and a trace may state its
-  /// own.
-  std::size_t extra_headers(std::string_view extension) const
+  /// How many headers may follow the standard one, the likeliest count first. The file's header gives the
+  /// most, and a trace may state its own. Writers also mix up the fields of revisions 2.0 and 2.1.
+  std::vector<std::size_t> extra_headers(std::string_view extension) const
   {
-    if (const double own = extension_field::extra_headers.read(extension, order);
-        own > 0 && own <= most_extra_headers())
-      return std::size_t(own);
-    return std::size_t(most_extra_headers());
-  }
-
-  double most_extra_headers() const
-  {
-    // A count beyond two bytes is one of revision 2.1, in a file that calls itself 2.0.
-    const double count = value(extra_headers_field);
-    return has_survey_type || count > std::numeric_limits<std::uint16_t>::max()
-               ? value(short_extra_headers_field)
-               : count;
+    if (revision != 2)
+      return {0};
+    const auto in_two_bytes = std::size_t(value(short_extra_headers_field));
+    const auto in_four_bytes = std::size_t(value(extra_headers_field));
+    std::vector<std::size_t> counts{in_two_bytes};
+    if (in_four_bytes <= std::numeric_limits<std::uint16_t>::max())
+      counts.insert(has_survey_type ? counts.end() : counts.begin(), in_four_bytes);
+    if (const auto own = std::size_t(extension_field::extra_headers.read(extension, order)); own > 0)
+      counts.insert(counts.begin(), own);
+    return counts;
   }
 
   TraceLayout layout(std::uint64_t begin, std::size_t samples, std::size_t extra)

@@ -24,30 +24,27 @@ std::vector<double> words_of_bytes(std::string_view bytes, NumberType::Kind kind
   return values;
 }
 
-/// A header is rich in zeros and small integers, and poor in words that are floats of an everyday size. The
-/// first rules out raw floats and text. The second rules out round doubles, whose lower halves are zero.
+/// A header is rich in zeros, which text lacks, and in small integers, which raw floats lack. It is also poor
+/// in words that are floats of an everyday size, as the upper halves of round doubles are.
 bool is_like_trace_header(std::string_view header, ByteOrder order)
 {
-  constexpr double small = 1 << 24;
-  constexpr double everyday = 1e9;
+  // Of the header's 60 words; and of the 45 before SU's own floats.
+  constexpr int least_zeros = 6;
+  constexpr int least_small = 15;
+  constexpr int most_everyday = 14;
   constexpr std::size_t standard_bytes = 180;
+  const auto is_small = [](double value) { return std::abs(value) < 1 << 24; };
+  const auto is_everyday = [](double value) { return std::abs(value) > 1e-9 && std::abs(value) < 1e9; };
   if (header.size() < trace_header_bytes)
     return false;
+  for (const ByteOrder of_floats : both_orders)
+    if (const auto floats =
+            words_of_bytes(header.substr(0, standard_bytes), NumberType::Kind::floating, of_floats);
+        std::count_if(floats.begin(), floats.end(), is_everyday) > most_everyday)
+      return false;
   const std::vector<double> integers = words_of_bytes(header, trace_field::with_sign, order);
-  if (4 * std::count_if(integers.begin(), integers.end(), [](double v) { return std::abs(v) < small; }) <
-      count(integers))
-    return false;
-  return std::all_of(both_orders.begin(), both_orders.end(),
-                     [&](ByteOrder of_floats)
-                     {
-                       const std::vector<double> floats = words_of_bytes(
-                           header.substr(0, standard_bytes), NumberType::Kind::floating, of_floats);
-                       return 3 * std::count_if(floats.begin(), floats.end(),
-                                                [](double v) {
-                                                  return std::abs(v) > 1 / everyday && std::abs(v) < everyday;
-                                                }) <
-                              count(floats);
-                     });
+  return std::count(integers.begin(), integers.end(), 0.) >= least_zeros &&
+         std::count_if(integers.begin(), integers.end(), is_small) >= least_small;
 }
 
 /// About how many bits it takes to describe the first traces. In the wrong byte order small integers become
@@ -88,7 +85,7 @@ bool has_su_traces(ByteStream &stream)
   const std::string first = stream.read(0, trace_header_bytes);
   const auto is_su_in = [&](ByteOrder order)
   {
-    const TraceLayout layout = su_layout_for(first, order);
+    TraceLayout layout = su_layout_for(first, order);
     if (layout.samples == 0 || !is_like_trace_header(first, order))
       return false;
     // The file ends with its first trace, or another of the same length follows.
@@ -96,7 +93,12 @@ bool has_su_traces(ByteStream &stream)
     if (rest.size() <= 1)
       return rest.size() == 1;
     const std::string_view second = std::string_view(rest).substr(1);
-    return is_like_trace_header(second, order) && su_layout_for(second, order).samples == layout.samples;
+    if (!is_like_trace_header(second, order) || su_layout_for(second, order).samples != layout.samples)
+      return false;
+    // A file that is cut short needs a header that starts with more than zeros, as a sparse raw array does
+    // not.
+    layout.end = stream.size();
+    return layout.fits() || first.find_first_not_of('\0') < trace_field::coordinate_unit.first_byte;
   };
   return std::any_of(both_orders.begin(), both_orders.end(), is_su_in);
 }

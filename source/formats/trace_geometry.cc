@@ -14,6 +14,15 @@ constexpr double offset_slack = .01;
 /// In steps of the coordinates: how far their rounding may change a distance.
 constexpr double coordinate_slack = 1.5;
 
+/// A writer that states a depth twice may truncate it to millimetres once in single and once in double
+/// precision.
+bool is_same_depth(double one, double other)
+{
+  constexpr double truncation = 1.5e-3;
+  constexpr double share_of_depth = .05;
+  return std::abs(one - other) <= std::min(truncation, share_of_depth * std::abs(other));
+}
+
 /// What writers put in the field of the offset. The standard asks for the horizontal distance.
 enum class OffsetKind
 {
@@ -140,7 +149,8 @@ private:
   void turn_depths_into_elevations()
   {
     const bool is_repeated =
-        all([](const Trace &t) { return std::abs(t.elevation_at_source) == std::abs(t.source_depth); });
+        all([](const Trace &t)
+            { return is_same_depth(std::abs(t.elevation_at_source), std::abs(t.source_depth)); });
     for (Trace &t : traces)
     {
       t.receiver_elevation = -t.receiver_elevation;
@@ -154,7 +164,7 @@ private:
   {
     if (is_unset(&Trace::source_depth))
       return;
-    if (all([](const Trace &t) { return t.elevation_at_source == -t.source_depth; }))
+    if (all([](const Trace &t) { return is_same_depth(-t.elevation_at_source, t.source_depth); }))
     {
       file.warn(
           "each source's depth is minus the elevation at the source, as fdelmodc writes them. That is taken "

@@ -12,7 +12,7 @@ from scipy.special import erf
 DT, DISTANCE = 0.005, 100
 TIMES = DT * np.arange(60)
 SHOT = {SPEED + "Expression": 2000, "Domain/Upper corner": "100, 100", "Survey/Sources": "20, 20", "Survey/Receivers": "80, 80",
-        "Solver/Threads": 1, "Output/Fields": "none"}
+        "Solver/Threads": 1, "Output/Fields": "none", "Discretization/Estimate error": "false"}
 pytestmark = pytest.mark.filterwarnings("error::lsweeps.LSweepsWarning")
 
 

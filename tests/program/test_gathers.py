@@ -8,7 +8,7 @@ import warnings
 import lsweeps
 import numpy as np
 import pytest
-from conftest import SHARED, SPEED
+from conftest import SHARED, SPEED, needs_shared
 
 # By SU's names: the first byte in the standard, and the type.
 FIELDS = {"fldr": (9, "i"), "trid": (29, "h"), "offset": (37, "i"), "gelev": (41, "i"), "selev": (45, "i"), "sdepth": (49, "i"),
@@ -125,6 +125,7 @@ def test_random_gathers_read_back(read, seed):
     (lambda x: {"gx": x, "gelev": -5}, {"elevations_are_depths": True}, ["leave out"], (0, 0), lambda x: (x, -5)),
     (lambda x: {"gx": x, "selev": 30, "sdepth": 5, "gelev": 40}, {}, ["Give a datum"], (0, -25), lambda x: (x, -40)),
     (lambda x: {"gx": x, "selev": 30, "sdepth": 5, "gelev": 40}, {"datum": 100}, [], (0, 75), lambda x: (x, 60)),
+    (lambda x: {"gx": x, "selev": -2099, "sdepth": 2100, "scalel": -1000}, {}, ["stated twice"], (0, 2.1), lambda x: (x, 0)),
     (lambda x: {"offset": x - 50, "sx": 50, "sy": 700, "gx": x, "gy": 990}, {"datum": 1000}, ["SPECFEM2D"], (50, 300),
      lambda x: (x, 10)),
     (lambda x: {"offset": x - 50, "sx": 50, "sdepth": -70, "gx": x, "gelev": -9}, {}, ["SPECFEM3D"], (50, 70), lambda x: (x, 9))])
@@ -148,6 +149,13 @@ def test_extension_headers(read):
     for encoding in ("ascii", "cp037"):
         stanza = "((SEG: Layout ver 1.0))".ljust(3200).encode(encoding)
         read(contents([{"gx": 1}], None, (2, 1), binary={(3505, "h"): 1}, texts=stanza), "Layout stanza")
+
+
+def test_a_revision_s_field_in_a_file_of_the_other(read):
+    headers = [{"gx": x} for x in LINE]
+    for data in (contents(headers, None, (2, 0), ">", binary={(3509, "H"): 2}),
+                 contents(headers, None, (2, 1), ">", [{}] * 3, {(3507, "H"): 0, (3509, "H"): 1})):
+        assert read(data).traces.shape == (1, 3, 20)
 
 
 def test_text_headers_that_have_the_length_of_whole_traces(read):
@@ -211,6 +219,11 @@ def test_models_in_su_and_raw_ones_that_resemble_it(tmp_path, order):
         assert np.array_equal(medium.speed, raw.T)
 
 
+def test_wide_text_is_not_su(tmp_path):
+    (tmp_path / "vp").write_bytes((("300 " * 19 + "300\n") * 20).encode("utf-16"))
+    assert np.array_equal(lsweeps.Medium.read(tmp_path / "vp", spacing=(5, 5)).speed, np.full((20, 20), 300))
+
+
 def test_a_signature_is_the_wavelet(program):
     """It follows a seismic trace and an empty channel, in SU under another name."""
     wavelet = lsweeps.ricker(10, 0.004, 80)
@@ -218,9 +231,9 @@ def test_a_signature_is_the_wavelet(program):
         contents([{"trid": 1}, {"trid": 10}, {"trid": 9}], [lsweeps.ricker(30, 0.004, 80), 0 * wavelet, wavelet], order=">"))
     shot = {SPEED + "Expression": 2000, "Domain/Upper corner": "200, 200", "Survey/Sources": "50, 50",
             "Survey/Receivers": "150, 150", "Survey/Duration": 0.3, "Survey/Time step": 0.004}
-    logs = [program({**shot, "Survey/Wavelet": name}, options=["--dry-run"]).log for name in ("gun.dat", "ricker: 10")]
-    tops = [float(log.split("Traces: ")[1].split(" to ")[1].split()[0]) for log in logs]
-    assert "number 3, with the trace code 9" in logs[0] and abs(tops[0] - tops[1]) < 1
+    log = program({**shot, "Survey/Wavelet": "gun.dat"}, options=["--dry-run"]).log
+    # Ricker's spectrum ends near three times its peak frequency.
+    assert "number 3, with the trace code 9" in log and 25 < float(log.split(" Hz, damped")[0].split()[-1]) < 35
 
 
 def test_arguments(read):
@@ -241,7 +254,7 @@ def test_arguments(read):
             call()
 
 
-@pytest.mark.skipif(not (SHARED / "public").is_dir(), reason="the public files are not here")
+@needs_shared
 def test_public_gathers(read):
     judi, obspy, waves = ((SHARED / "public" / name).read_bytes()
                           for name in ("unit_test_shot_records_2.segy", "1.su_first_trace", "shot1.su"))
