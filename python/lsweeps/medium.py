@@ -1,6 +1,7 @@
 """The medium, as numbers, arrays, formulas or materials."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Optional, Sequence, Union
@@ -54,7 +55,13 @@ def check_name(name: str) -> None:
 
 
 def _is_file(value: Any) -> bool:
-    return isinstance(value, os.PathLike) or (isinstance(value, str) and os.path.isfile(value))
+    """A name with an extension is no formula, even if there is no such file. 1.e3 is a number."""
+    return isinstance(value, os.PathLike) or (
+        isinstance(value, str) and (os.path.isfile(value) or bool(re.search(r"\w\.(?![eEdD]\d+$)[A-Za-z]\w*$", value))))
+
+
+def _blames_dimension(error: InputError) -> bool:
+    return bool(re.search(r"Dimension is \d|\b\dD (run|model)\b|is no order of", str(error)))
 
 
 class Medium:
@@ -141,7 +148,12 @@ class Medium:
             try:
                 return cls.of_parameters({**values, **per_axis, "Dimension": str(count)})[0]
             except InputError as error:
+                # Any other fault shows that the files have this dimension.
+                if not _blames_dimension(error):
+                    raise
                 refusals.append(error)
+        if len({str(error).partition(": ")[0] for error in refusals}) > 1:
+            raise InputError(f"Medium: no dimension fits all that is given. In 2D, {refusals[0]} In 3D, {refusals[1]}")
         raise refusals[0]
 
     @classmethod

@@ -8,8 +8,13 @@ namespace lsweeps
 SharedLibrary::SharedLibrary(const std::string &path)
 {
   for (const std::string &name : {path, path.substr(path.rfind('/') + 1)})
-    if (handle == nullptr)
-      handle = static_cast<Handle *>(dlopen(name.c_str(), RTLD_LAZY | RTLD_LOCAL));
+  {
+    handle = static_cast<Handle *>(dlopen(name.c_str(), RTLD_LAZY | RTLD_LOCAL));
+    if (handle != nullptr)
+      return;
+    if (const char *error = dlerror(); error != nullptr && reason.empty())
+      reason = error;
+  }
 }
 
 SharedLibrary::Address SharedLibrary::address_of(const char *name) const

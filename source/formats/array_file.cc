@@ -64,6 +64,23 @@ bool is_segy(std::string_view start)
          (start[1] == '\x40' || start[1] == ' ' || start[1] == '\xf0' || start[1] == '0');
 }
 
+/// Files that would else be refused for their size or their numbers, which is not the cause.
+void refuse_foreign(const std::string &path, std::string_view start)
+{
+  if (starts_with(start, "version https://git-lfs"))
+    refuse_file(path, "this is Git LFS's pointer to the file. Fetch the file with 'git lfs pull'.");
+  const std::string opening = lower_case(start.substr(0, 64));
+  if (contains(opening, "<!doctype html") || starts_with(opening, "<html"))
+    refuse_file(path, "this is a web page. Download the file itself.");
+  for (const auto &[signature, name] :
+       {std::pair("\x89PNG\r\n", "a PNG picture"),
+        {"NRRD000", "NRRD"},
+        {"# vtk DataFile", "VTK's format"},
+        {"\xd0\xcf\x11\xe0\xa1\xb1", "a spreadsheet or another file of Office"}})
+    if (starts_with(start, signature))
+      refuse_file(path, "this is ", name, ", which is not read. Save its values as .npy or CSV.");
+}
+
 const std::array<Reader, 13> readers{{{FileFormat::npy, ".npy", is_npy, open_npy},
                                       {FileFormat::npz, ".npz", is_zip, open_npz},
                                       {FileFormat::matlab, "", is_matlab, open_matlab},
@@ -99,6 +116,7 @@ FileFormat detect_format(ByteStream &stream)
       refuse_file(stream.path(), "the file is packed with ", name, ". Unpack it, or pack it with gzip.");
   if (has_su_traces(stream))
     return FileFormat::su;
+  refuse_foreign(stream.path(), start);
 
   std::filesystem::path name = lower_case(stream.path());
   if (name.extension() == ".gz")
@@ -130,6 +148,11 @@ char axis_named(std::string_view name)
       if (plain == known)
         return axis;
   return 0;
+}
+
+int long_axes(const std::vector<std::size_t> &shape)
+{
+  return int(std::count_if(shape.begin(), shape.end(), [](std::size_t length) { return length > 1; }));
 }
 
 std::size_t ArrayHeader::size() const
@@ -171,6 +194,13 @@ void refuse_without_library(const std::string &path, const std::string &format, 
 {
   refuse_file(path, "this is ", format, ", whose library is missing. Install ", package,
               " and build LSweeps again, or save the array as .npy.");
+}
+
+void check_loaded(const std::string &path, const SharedLibrary &library)
+{
+  if (!library.is_loaded())
+    refuse_file(path, "the library of its format cannot be loaded: ", printable(library.failure()),
+                ". Install what is missing, or save the array as .npy.");
 }
 
 std::unique_ptr<ArrayFile> open_array(const ArrayRequest &settings)

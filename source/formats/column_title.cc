@@ -8,17 +8,31 @@ namespace
 {
 using Role = TableRequest::Role;
 
-bool is_among(std::string_view word, std::string_view list)
-{
-  const std::vector<std::string_view> all = words(list);
-  return std::find(all.begin(), all.end(), word) != all.end();
-}
-
-constexpr std::string_view source_words = "s src sou sour source sources shot t tx transmitter emitter";
+constexpr std::string_view source_words = "s src sou sour source shot t tx transmitter emitter";
 constexpr std::string_view receiver_words =
-    "r g rec rcv recv receiver receivers geo geophone group hydrophone mic microphone sensor station sta stn";
-constexpr std::string_view filler_words =
-    "pos position coord coords coordinate coordinates loc location utm local axis in of";
+    "r g rec rcv recv receiver geo geophone group hydrophone mic microphone sensor station sta stn";
+constexpr std::string_view filler_words = "pos position coord coordinate loc location utm local axis in of";
+/// Other words that end in s, such as vs and ms, are no plurals.
+constexpr std::string_view counted_words =
+    "source src shot transmitter emitter element receiver rec geophone group hydrophone mic microphone "
+    "sensor "
+    "station position coord coordinate loc location depth easting northing range distance offset elevation "
+    "height altitude lon longitude lat latitude amplitude amp weight gain strength factor phase delay time "
+    "lag "
+    "shift static dipole direction normal diameter width id number label name record gather event speed";
+
+std::string singular(std::string_view word)
+{
+  for (const auto &[plural, one] : {std::pair("velocities", "velocity"),
+                                    {"densities", "density"},
+                                    {"polarities", "polarity"},
+                                    {"indices", "index"},
+                                    {"radii", "radius"}})
+    if (word == plural)
+      return one;
+  const std::string_view stem = word.substr(0, word.size() - 1);
+  return std::string(word.back() == 's' && is_among(stem, counted_words) ? stem : word);
+}
 
 /// "RecX" and "rec_x" are two words, and so is "recx".
 std::vector<std::string> words_in(std::string_view name)
@@ -35,17 +49,30 @@ std::vector<std::string> words_in(std::string_view name)
   std::vector<std::string> result;
   for (const std::string_view word : words(spaced, " \t_-/.,:\"'"))
     if (word.size() > 1 && contains("xyz", word.substr(word.size() - 1)) &&
-        is_among(word.substr(0, word.size() - 1), prefixes))
+        is_among(singular(word.substr(0, word.size() - 1)), prefixes))
       result.insert(result.end(),
                     {std::string(word.substr(0, word.size() - 1)), std::string(1, word.back())});
     else if (word.size() > 1 && contains("xyz", word.substr(0, 1)) &&
-             (is_among(word.substr(1), prefixes) || is_among(word.substr(1), "m km ft mm cm")))
+             (is_among(singular(word.substr(1)), prefixes) || is_among(word.substr(1), "m km ft mm cm")))
       result.insert(result.end(), {std::string(1, word[0]), std::string(word.substr(1))});
     else
       result.emplace_back(word);
+  std::transform(result.begin(), result.end(), result.begin(), singular);
   return result;
 }
 } // namespace
+
+bool is_among(std::string_view word, std::string_view list)
+{
+  const std::vector<std::string_view> all = words(list);
+  return std::find(all.begin(), all.end(), word) != all.end();
+}
+
+bool ColumnTitle::has_word(std::string_view list) const
+{
+  return std::any_of(words.begin(), words.end(),
+                     [&](const std::string &word) { return is_among(word, list); });
+}
 
 ColumnTitle::ColumnTitle(std::string_view cell) : title(cell)
 {
@@ -88,8 +115,8 @@ ColumnTitle::ColumnTitle(std::string_view cell) : title(cell)
   if (name == names.end() || holds("dipole direction normal") > 0)
     return;
   axis = name->axis;
-  doubt = name->doubt + 10 * int(long(words.size()) - 1 - holds(source_words) - holds(receiver_words) -
-                                 holds(filler_words));
+  doubt = name->doubt + doubt_per_word * int(long(words.size()) - 1 - holds(source_words) -
+                                             holds(receiver_words) - holds(filler_words));
 }
 
 std::optional<ColumnChoice> column_for(char axis, const std::vector<ColumnTitle> &titles, Role role)

@@ -1,73 +1,113 @@
 #include <lsweeps/formats/container.h>
 
+#include <filesystem>
+#include <set>
+
 namespace lsweeps
 {
 namespace
 {
-/// CF, sections 2.5.1 and 8.1: missing values and the valid range are those of the packed numbers.
-class UnpackedArray : public ArrayFile
+bool is_plane(const Container::Variable &variable)
 {
-public:
-  UnpackedArray(std::unique_ptr<ArrayFile> stored, Container &container, const std::string &name)
-      : packed(std::move(stored))
-  {
-    header = packed->header;
-    paths = packed->paths;
-    const auto numbers = [&](const char *key) { return container.attribute(name, key).numbers; };
-    const auto take = [&](const char *key, double &value)
-    {
-      if (const std::vector<double> given = numbers(key); given.size() == 1)
-        value = given[0];
-    };
-    for (const char *key : {"_FillValue", "missing_value"})
-      for (const double value : numbers(key))
-        missing.push_back(value);
-    if (const std::vector<double> range = numbers("valid_range"); range.size() == 2)
-      valid = {range[0], range[1]};
-    take("valid_min", valid[0]);
-    take("valid_max", valid[1]);
-    take("scale_factor", scale);
-    take("add_offset", offset);
-    for (const char *key : {"unit", "Units", "units"})
-      if (const std::string unit = container.attribute(name, key).words; !unit.empty())
-        header.unit = unit;
-  }
+  return long_axes(variable.shape) >= 2;
+}
 
-  void read(std::size_t first, Span<double> values) override
-  {
-    packed->read(first, values);
-    // An attribute may be a double where the values are floats.
-    for (const double mark : missing)
-      for (double &value : values)
-        value = value == mark || (std::abs(mark) < 3e38 && value == float(mark)) ? std::nan("") : value;
-    for (double &value : values)
-      value = value < valid[0] || value > valid[1] ? std::nan("") : value * scale + offset;
-  }
-
-private:
-  std::unique_ptr<ArrayFile> packed;
-  std::vector<double> missing;
-  std::array<double, 2> valid{-infinity, infinity};
-  double scale = 1;
-  double offset = 0;
-};
-
-/// The arrays with two long axes; without any, those that may be a depth profile.
-std::vector<std::string> candidates_in(const Container &container)
+/// The variables that only describe others, by CF's appendix A and by HDF5's dimension scales.
+std::set<std::string> auxiliaries_in(Container &container, std::string_view usual_names)
 {
-  std::vector<std::string> names;
-  for (const int least : {2, 1})
+  std::set<std::string> names;
+  for (const Container::Variable &variable : container.variables)
   {
-    for (const Container::Variable &variable : container.variables)
-      if (std::count_if(variable.shape.begin(), variable.shape.end(), [](std::size_t n) { return n > 1; }) >=
-              least &&
-          (least == 2 || axis_named(variable.name) == 0))
-        names.push_back(variable.name);
-    if (!names.empty())
-      break;
+    for (const char *key : {"bounds", "climatology", "coordinates", "cell_measures", "formula_terms"})
+      for (const std::string &name : container.listed_in(variable.name, key))
+        names.insert(name);
+    // A density may be listed as the ancillary of a speed, and is data all the same.
+    for (const std::string &name : container.listed_in(variable.name, "ancillary_variables"))
+      if (!usual_among({name}, usual_names))
+        names.insert(name);
+    for (const Container::Dimension &dimension : container.dimensions(variable.name))
+      for (const std::string &scale : dimension.scales)
+        if (scale != variable.name || variable.shape.size() == 1)
+          names.insert(scale);
+    // A subset of a file often keeps the bounds and loses the attribute that names them.
+    const std::string_view ending = split(variable.name, '_').back();
+    if (((ending == "bnds" || ending == "bounds") && is_plane(variable) && variable.shape.back() == 2) ||
+        (!is_plane(variable) && container.attribute(variable.name, "CLASS").words == "DIMENSION_SCALE"))
+      names.insert(variable.name);
   }
   return names;
 }
+
+/// The variables that may be a model.
+class Candidates
+{
+public:
+  Candidates(Container &container, const ArrayRequest &settings) : container(container), settings(settings)
+  {
+    const std::set<std::string> auxiliaries = auxiliaries_in(container, settings.usual_names);
+    for (const Container::Variable &variable : container.variables)
+      if (auxiliaries.count(variable.name) == 0 &&
+          (is_plane(variable) || (long_axes(variable.shape) == 1 && axis_named(variable.name) == 0)))
+        (is_plane(variable) ? planes : vectors).push_back(variable.name);
+  }
+
+  /// An array with two long axes goes before a vector, but for a depth profile that is named as what is
+  /// sought.
+  std::optional<std::string> single() const
+  {
+    if (std::optional<std::string> plane = usual_one(planes))
+      return plane;
+    if (std::optional<std::string> vector = usual_one(vectors);
+        vector && (planes.empty() || (!has_usual_plane() && runs_along_depth(*vector))))
+      return vector;
+    return likeliest().size() == 1 ? std::optional(likeliest()[0]) : std::nullopt;
+  }
+
+  /// For a message.
+  std::string advice() const
+  {
+    if (!likeliest().empty())
+      return "Set Dataset to one of: " + printable(join(likeliest(), ", ")) + ".";
+    return container.variables.empty() ? "It holds no array of real numbers."
+                                       : "It holds only single numbers, coordinates and their bounds.";
+  }
+
+private:
+  const std::vector<std::string> &likeliest() const { return planes.empty() ? vectors : planes; }
+
+  /// A standard name is surer than a variable's own: an ocean model's v is a current.
+  std::optional<std::string> usual_one(const std::vector<std::string> &names) const
+  {
+    std::vector<std::string> standard_names;
+    standard_names.reserve(names.size());
+    for (const std::string &name : names)
+      standard_names.emplace_back(trim(container.attribute(name, "standard_name").words));
+    std::optional<std::size_t> usual = usual_among(standard_names, settings.usual_names);
+    usual = usual ? usual : usual_among(names, settings.usual_names);
+    return usual ? std::optional(names[*usual]) : std::nullopt;
+  }
+
+  bool has_usual_plane() const
+  {
+    return std::any_of(planes.begin(), planes.end(),
+                       [&](const std::string &name) { return usual_one({name}).has_value(); });
+  }
+
+  bool runs_along_depth(const std::string &name) const
+  {
+    ArrayHeader header = container.open(name)->header;
+    label_axes(container, settings, name, header);
+    for (std::size_t i = 0; i < header.shape.size(); ++i)
+      if (header.shape[i] > 1 && header.labels[i].name == 'z')
+        return true;
+    return false;
+  }
+
+  Container &container;
+  const ArrayRequest &settings;
+  std::vector<std::string> planes;
+  std::vector<std::string> vectors;
+};
 } // namespace
 
 std::optional<std::size_t> usual_among(const std::vector<std::string> &names, std::string_view usual_names)
@@ -85,25 +125,35 @@ std::optional<std::size_t> usual_among(const std::vector<std::string> &names, st
   return std::nullopt;
 }
 
-std::unique_ptr<ArrayFile> open_unpacked(Container &container, const std::string &name)
+std::vector<std::string> Container::listed_in(const std::string &owner, const std::string &key)
 {
-  std::unique_ptr<ArrayFile> stored = container.open(name);
-  return stored ? std::make_unique<UnpackedArray>(std::move(stored), container, name) : nullptr;
+  std::vector<std::string> found;
+  const std::string list = attribute(owner, key).words;
+  // CF 2.7: a name is sought in the owner's group, and then in the groups above it.
+  for (const std::string_view word : words(list, " \t\n,"))
+    for (std::filesystem::path group = "/" + owner; group.has_relative_path();)
+    {
+      group = group.parent_path();
+      const std::string name = (group / word).lexically_normal().relative_path();
+      if (std::any_of(variables.begin(), variables.end(), [&](const Variable &v) { return v.name == name; }))
+      {
+        found.push_back(name);
+        break;
+      }
+    }
+  return found;
 }
 
 std::unique_ptr<ArrayFile> open_variable(Container &container, const ArrayRequest &settings)
 {
-  const std::vector<std::string> names = candidates_in(container);
-  std::string choices = "It holds no array of real numbers.";
-  if (!names.empty())
-    choices = "Set Dataset to one of: " + printable(join(names, ", ")) + ".";
   std::string name = settings.dataset;
   if (name.empty())
   {
-    const std::optional<std::size_t> usual = names.size() == 1 ? 0 : usual_among(names, settings.usual_names);
-    if (!usual)
-      refuse_file(settings.file, "there is no single dataset to take. ", choices);
-    name = names[*usual];
+    const Candidates candidates(container, settings);
+    const std::optional<std::string> single = candidates.single();
+    if (!single)
+      refuse_file(settings.file, "there is no single dataset to take. ", candidates.advice());
+    name = *single;
   }
   std::unique_ptr<ArrayFile> array = open_unpacked(container, name);
   // As MATLAB names the field of a structure.
@@ -111,9 +161,9 @@ std::unique_ptr<ArrayFile> open_variable(Container &container, const ArrayReques
     array = open_unpacked(container, name = replace_all(name, ".", "/"));
   if (!array)
     refuse_file(settings.file, "there is no dataset of real numbers named ", excerpt(settings.dataset), ". ",
-                choices);
+                Candidates(container, settings).advice());
   array->header.format = container.format + " dataset " + printable(name);
-  label_axes(container, settings.file, name, array->header);
+  label_axes(container, settings, name, array->header);
   return array;
 }
 

@@ -9,30 +9,93 @@ namespace
 {
 using Role = TableRequest::Role;
 
-/// The title without "source" in front, and without its unit or a word for "number" behind.
+/// The title without the words that say whose it is, without its unit, and without a word for "number".
 std::string plain_name(const ColumnTitle &title)
 {
   std::vector<std::string> name = title.words;
-  if (name.size() > 1 &&
-      (name[0] == "source" || name[0] == "src" || (name[0] == "shot" && name[1] == "delay")))
-    name.erase(name.begin());
-  const std::vector<std::string_view> endings = words("id no nr num number index # rad radians");
-  if (name.size() > 1 &&
-      (seconds_in(name.back()) || std::count(endings.begin(), endings.end(), name.back()) > 0))
+  while (name.size() > 1 && (seconds_in(name.back()) ||
+                             is_among(name.back(), "in id no nr num number index label name # rad radians")))
     name.pop_back();
-  return join(name, " ");
+  while (name.size() > 1 && (is_among(name[0], "source src element tx transmit firing relative") ||
+                             (name[0] == "shot" && is_among(name[1], "delay amplitude weight phase"))))
+    name.erase(name.begin());
+  std::string joined = join(name, "");
+  for (const auto &[plain, spellings] : {std::pair("amplitude", "amp ampl weight"),
+                                         {"delay", "timedelay delaytime"},
+                                         {"shot", "shotid shotno shotnr shotnum shotnumber"},
+                                         {"dipole x", "dipolex"},
+                                         {"dipole y", "dipoley"},
+                                         {"dipole z", "dipolez"}})
+    if (is_among(joined, spellings))
+      return plain;
+  return joined;
+}
+
+/// Whether a title holds one of the words that we read, or a slip of the pen for it.
+bool recalls(const ColumnTitle &title, std::string_view known)
+{
+  return std::any_of(title.words.begin(), title.words.end(),
+                     [&](const std::string &word)
+                     {
+                       return contains(word, known) ||
+                              (known.size() > 4 &&
+                               (edit_distance(word, known) == 1 ||
+                                std::is_permutation(word.begin(), word.end(), known.begin(), known.end())));
+                     });
+}
+
+/// The title that a column which is not used may have been meant to have; or nothing.
+std::string resemblance(const Table &table, std::size_t column, Role role)
+{
+  const ColumnTitle &title = table.titles[column];
+  if (title.axis != 0)
+    return "";
+  for (const char *known : {"amplitude", "weight", "delay", "dipole", "phase", "shot"})
+    if (recalls(title, known) && !title.has_word("shape"))
+      return known;
+  if (title.has_word("ffid fldr"))
+    return "shot";
+
+  // Other words count only where the values would change the result.
+  std::set<std::string_view> labels;
+  std::set<double> numbers;
+  for (const Table::Row &row : table.rows())
+    if (const std::vector<std::string_view> cells = table.cells(row); column < cells.size())
+    {
+      labels.insert(cells[column]);
+      if (const std::optional<double> number = table.read_cell(cells[column]); number && !std::isnan(*number))
+        numbers.insert(*number);
+    }
+  const auto differs_from = [&](double neutral) { return numbers.size() > numbers.count(neutral); };
+  if (title.has_word("amp ampl gain polarity apodization apodisation apod taper wt wgt") && differs_from(1))
+    return "amplitude";
+  if (title.has_word("lag static tshift") && differs_from(0))
+    return "delay";
+  const bool names_source = is_among(plain_name(title), "source src sourceid srcid sp record gather event");
+  if (role == Role::receivers)
+    return names_source && labels.size() > 1 ? "shot" : "";
+  if (title.has_word("w strength scale scaling factor magnitude mag sign real re") && differs_from(1))
+    return "amplitude";
+  if (title.has_word("imag imaginary im phs") && differs_from(0))
+    return "phase";
+  if ((title.has_word("time t0 tau td shift onset") || plain_name(title) == "t") && differs_from(0))
+    return "delay";
+  return (names_source || plain_name(title) == "group") && labels.size() > 1 &&
+                 labels.size() < table.rows().size()
+             ? "shot"
+             : "";
 }
 
 /// To radians or seconds.
 double factor_of(const std::string &name, const ColumnTitle &title, const Table &table)
 {
   const std::string unit = lower_case(title.unit_or_last_word());
-  const std::optional<double> factor = name == "delay"   ? seconds_in(unit)
-                                       : name != "phase" ? (unit == "db" ? std::nullopt : std::optional(1.))
-                                       : starts_with(unit, "rad") ? 1
-                                       : starts_with(unit, "deg") || unit == "\xc2\xb0"
-                                           ? std::optional(pi / 180)
-                                           : std::nullopt;
+  const std::optional<double> factor =
+      name == "delay"   ? seconds_in(unit)
+      : name != "phase" ? (starts_with(unit, "db") ? std::nullopt : std::optional(unit == "%" ? .01 : 1.))
+      : starts_with(unit, "rad")                       ? 1
+      : starts_with(unit, "deg") || unit == "\xc2\xb0" ? std::optional(pi / 180)
+                                                       : std::nullopt;
   if (!factor && !title.unit.empty())
     refuse_file(table.path, "the column ", excerpt(title.title), " is in ", excerpt(title.unit),
                 ". Convert it to ",
@@ -71,14 +134,14 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
   for (std::size_t column = 0; column < table.titles.size(); ++column)
   {
     const ColumnTitle &title = table.titles[column];
-    std::string name = plain_name(title);
-    name = name == "amp" || name == "weight" ? "amplitude" : name;
+    const std::string name = plain_name(title);
     const bool is_dipole = name == "dipole x" || name == "dipole y" || name == "dipole z";
     const bool is_known = is_dipole || name == "amplitude" || name == "phase" || name == "delay";
     if (std::count(positions.begin(), positions.end(), column) > 0)
       continue;
     if (name == "shot" && shots.empty())
     {
+      table.check_title(column);
       shots = labels_in(table, column);
       description += text(", shots from column ", column + 1);
       continue;
@@ -89,12 +152,18 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
         column < first.size() && !first[column].empty() && !table.read_cell(first[column]) && name == "phase";
     if (!is_known || role == Role::receivers || is_text)
     {
-      for (const char *word : {"amplitude", "phase", "delay", "dipole"})
-        if (std::count(title.words.begin(), title.words.end(), word) > 0 &&
-            !(has_both_roles && role == Role::receivers))
-          warnings.push_back(text("its column ", excerpt(title.title), " is not used."));
+      // A table of traces is read as that of the sources too, and gets its warnings there.
+      if (const std::string meant =
+              has_both_roles && role == Role::receivers ? "" : resemblance(table, column, role);
+          !meant.empty())
+        warnings.push_back(
+            text("its column ", excerpt(title.title), " is not used.",
+                 is_known || name == "shot" || (role == Role::receivers && meant != "shot")
+                     ? ""
+                     : text(" One with the title '", meant == "dipole" ? "dipole_x" : meant, "' would be.")));
       continue;
     }
+    table.check_title(column);
     // In 2D, y is the depth too.
     const int axis = !is_dipole ? 0 : std::min(name.back() - 'x', dim - 1);
     const std::vector<double> values = table.column(column);
@@ -121,7 +190,7 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
       else if (value != 0)
         (firing.dipole ? *firing.dipole : firing.dipole.emplace())[axis] = value;
     }
-    if (name == "phase" && title.unit.empty() &&
+    if (name == "phase" && title.unit.empty() && !title.has_word("rad radians") &&
         std::any_of(values.begin(), values.end(),
                     [](double v) { return std::abs(v) >= 45 && v == std::floor(v); }))
       warnings.emplace_back("its phases are taken in radians. The title 'phase (deg)' says otherwise.");
@@ -144,6 +213,7 @@ void PointTable::read_elements(const Table &table, int dim)
         warnings.push_back(text("its column ", excerpt(title.title), " is not used."));
       continue;
     }
+    table.check_title(column);
     description += text(", ", join(title.words, " "), " from column ", column + 1);
     std::vector<double> values = table.column(column);
     directions.resize(is_direction ? points.size() : directions.size());

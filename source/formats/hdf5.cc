@@ -29,6 +29,40 @@ std::optional<std::vector<std::size_t>> numeric_shape(hid_t dataset)
   return std::vector<std::size_t>(lengths.begin(), lengths.begin() + rank);
 }
 
+/// More values than this are no description of an array.
+constexpr hssize_t longest_attribute = 100;
+
+/// Those of an attribute of text, of fixed or of variable length.
+std::vector<std::string> strings_of(hid_t attribute)
+{
+  const Hdf5Handle type(H5Aget_type(attribute));
+  const hssize_t size = H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(attribute)));
+  std::vector<std::string> strings;
+  if (H5Tget_class(type) != H5T_STRING || size < 1 || size > longest_attribute)
+    return strings;
+  if (H5Tis_variable_str(type) > 0)
+  {
+    std::vector<char *> pointers(size, nullptr);
+    if (H5Aread(attribute, type, pointers.data()) < 0)
+      return strings;
+    for (char *letters : pointers)
+    {
+      strings.emplace_back(letters != nullptr ? letters : "");
+      H5free_memory(letters);
+    }
+    return strings;
+  }
+  const std::size_t length = H5Tget_size(type);
+  if (length >= Name().size())
+    return strings;
+  std::string letters(size * length, '\0');
+  if (H5Aread(attribute, type, letters.data()) < 0)
+    return strings;
+  for (std::size_t at = 0; at < letters.size(); at += length)
+    strings.push_back(letters.substr(at, std::min(length, letters.find('\0', at) - at)));
+  return strings;
+}
+
 Container::Attribute attribute_of(hid_t object, const std::string &name)
 {
   const Hdf5Handle attribute(H5Aopen(object, name.c_str(), H5P_DEFAULT));
@@ -36,24 +70,36 @@ Container::Attribute attribute_of(hid_t object, const std::string &name)
     return {};
   const Hdf5Handle type(H5Aget_type(attribute));
   const hssize_t size = H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(attribute)));
-  Container::Attribute found;
-  if (is_real(type) && size > 0 && size < 100)
+  Container::Attribute found{join(strings_of(attribute), " "), {}, H5Tget_class(type) == H5T_INTEGER};
+  if (is_real(type) && size > 0 && size <= longest_attribute)
   {
     found.numbers.resize(size);
     if (H5Aread(attribute, H5T_NATIVE_DOUBLE, found.numbers.data()) < 0)
       found.numbers.clear();
   }
-  if (H5Tget_class(type) != H5T_STRING || size != 1)
-    return found;
-  if (char *words = nullptr; H5Tis_variable_str(type) > 0)
-  {
-    if (H5Aread(attribute, type, &words) >= 0 && words != nullptr)
-      found.words = words;
-    H5free_memory(words);
-  }
-  else if (Name fixed{}; H5Tget_size(type) < fixed.size() && H5Aread(attribute, type, fixed.data()) >= 0)
-    found.words = fixed.data();
   return found;
+}
+
+/// The paths of the dimension scales that are attached to each axis of a dataset; or none.
+std::vector<std::vector<std::string>> scales_of(hid_t dataset)
+{
+  const Hdf5Handle attribute(H5Aopen(dataset, "DIMENSION_LIST", H5P_DEFAULT));
+  const hssize_t rank = H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(attribute)));
+  if (!attribute.is_valid() || rank < 1 || rank > H5S_MAX_RANK)
+    return {};
+  std::vector<hvl_t> lists(rank, hvl_t{});
+  if (H5Aread(attribute, Hdf5Handle(H5Tvlen_create(H5T_STD_REF_OBJ)), lists.data()) < 0)
+    return {};
+  std::vector<std::vector<std::string>> scales;
+  for (const hvl_t &list : lists)
+  {
+    std::vector<std::string> &paths = scales.emplace_back();
+    for (const hobj_ref_t &reference : Span<const hobj_ref_t>(static_cast<hobj_ref_t *>(list.p), list.len))
+      if (Name name{}; H5Rget_name(dataset, H5R_OBJECT, &reference, name.data(), name.size()) > 1)
+        paths.emplace_back(name.data() + (name[0] == '/' ? 1 : 0));
+    H5free_memory(list.p);
+  }
+  return scales;
 }
 
 /// The other files that hold a dataset's values: behind a link, as raw storage, or as virtual sources.
@@ -126,7 +172,7 @@ public:
     if (!file.is_valid())
       refuse_file(path,
                   "this is not an HDF5 file, or it is damaged, cut short, or open for writing elsewhere.");
-    is_netcdf = H5Aexists(file, "_NCProperties") > 0;
+    const bool is_netcdf = H5Aexists(file, "_NCProperties") > 0;
     format = is_matlab ? "MATLAB 7.3" : is_netcdf ? "netCDF-4" : "HDF5";
     // Raw storage with a relative name lies beside the file.
     H5Pset_efile_prefix(access, "${ORIGIN}");
@@ -159,36 +205,36 @@ public:
   {
     const Hdf5Handle object(variable.empty() ? H5Gopen2(file, "/", H5P_DEFAULT)
                                              : H5Dopen2(file, variable.c_str(), access));
-    Attribute found = object.is_valid() ? attribute_of(object, name) : Attribute();
-    // netCDF marks what was never written even without the attribute.
-    if (double fill = 0;
-        is_netcdf && name == "_FillValue" && found.numbers.empty() && H5Iget_type(object) == H5I_DATASET &&
-        H5Pget_fill_value(Hdf5Handle(H5Dget_create_plist(object)), H5T_NATIVE_DOUBLE, &fill) >= 0 &&
-        std::abs(fill) > 255)
-      found.numbers = {fill};
+    return object.is_valid() ? attribute_of(object, name) : Attribute();
+  }
+
+  std::vector<Dimension> dimensions(const std::string &variable) override
+  {
+    const Hdf5Handle dataset(H5Dopen2(file, variable.c_str(), access));
+    const std::vector<std::string> labels =
+        strings_of(Hdf5Handle(H5Aopen(dataset, "DIMENSION_LABELS", H5P_DEFAULT)));
+    const std::vector<std::vector<std::string>> scales = scales_of(dataset);
+    std::vector<Dimension> found(std::max(labels.size(), scales.size()));
+    for (std::size_t i = 0; i < labels.size(); ++i)
+      found[i].name = labels[i];
+    for (std::size_t i = 0; i < scales.size(); ++i)
+      found[i].scales = scales[i];
     return found;
   }
 
-  std::vector<std::string> dimensions(const std::string &variable) override
+  Storage storage(const std::string &variable) override
   {
+    using Kind = NumberType::Kind;
     const Hdf5Handle dataset(H5Dopen2(file, variable.c_str(), access));
-    const Hdf5Handle scales(H5Aopen(dataset, "DIMENSION_LIST", H5P_DEFAULT));
-    const hssize_t rank = H5Sget_simple_extent_npoints(Hdf5Handle(H5Aget_space(scales)));
-    if (!scales.is_valid() || rank < 1 || rank > H5S_MAX_RANK)
-      return {};
-    std::vector<hvl_t> lists(rank, hvl_t{});
-    if (H5Aread(scales, Hdf5Handle(H5Tvlen_create(H5T_STD_REF_OBJ)), lists.data()) < 0)
-      return {};
-    std::vector<std::string> names;
-    for (const hvl_t &list : lists)
-    {
-      Name name{};
-      if (list.len > 0)
-        H5Rget_name(dataset, H5R_OBJECT, list.p, name.data(), name.size());
-      names.emplace_back(name.data() + (name[0] == '/' ? 1 : 0));
-      H5free_memory(list.p);
-    }
-    return names;
+    const Hdf5Handle stored(H5Dget_type(dataset));
+    const NumberType type{H5Tget_class(stored) == H5T_FLOAT     ? Kind::floating
+                          : H5Tget_sign(stored) == H5T_SGN_NONE ? Kind::unsigned_integer
+                                                                : Kind::signed_integer,
+                          int(H5Tget_size(stored))};
+    // Any other fill value than netCDF's may be a background, and so data.
+    double fill = 0;
+    H5Pget_fill_value(Hdf5Handle(H5Dget_create_plist(dataset)), H5T_NATIVE_DOUBLE, &fill);
+    return {type, fill == default_fill_of(type) ? std::optional(fill) : std::nullopt};
   }
 
 private:
@@ -243,7 +289,6 @@ private:
   std::string path;
   double bytes;
   bool is_matlab;
-  bool is_netcdf = false;
   int links = 0;
   Hdf5Handle file;
   Hdf5Handle access{H5Pcreate(H5P_DATASET_ACCESS)};

@@ -1,6 +1,5 @@
 // MATLAB's formats 5 to 7, through matio. Format 7.3 is HDF5.
 
-#include <lsweeps/base/shared_library.h>
 #include <lsweeps/formats/binary_array.h>
 #include <lsweeps/formats/container.h>
 
@@ -173,12 +172,11 @@ std::unique_ptr<ArrayFile> open_matlab(ByteStream stream, const ArrayRequest &se
   if (is_hdf5(stream.read(0, 4096)))
     return open_hdf5(std::move(stream), settings);
 #ifdef LSWEEPS_MATIO
-  if (matio().is_loaded())
-  {
-    MatlabFile file(stream);
-    return open_variable(file, settings);
-  }
-#endif
+  check_loaded(stream.path(), matio());
+  MatlabFile file(stream);
+  return open_variable(file, settings);
+#else
   refuse_without_library(stream.path(), "a MATLAB file", "libmatio-dev");
+#endif
 }
 } // namespace lsweeps

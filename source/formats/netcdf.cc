@@ -1,6 +1,5 @@
 // The classic formats of netCDF, through its library. netCDF-4 is HDF5.
 
-#include <lsweeps/base/shared_library.h>
 #include <lsweeps/formats/container.h>
 
 #include <format_libraries.h>
@@ -47,8 +46,8 @@ struct NetcdfHandle
 class NetcdfArray : public SlabArray
 {
 public:
-  NetcdfArray(std::shared_ptr<NetcdfHandle> handle, int variable, double wrap)
-      : SlabArray(handle->path), file(std::move(handle)), variable(variable), wrap(wrap)
+  NetcdfArray(std::shared_ptr<NetcdfHandle> handle, int variable)
+      : SlabArray(handle->path), file(std::move(handle)), variable(variable)
   {
   }
 
@@ -58,14 +57,10 @@ private:
   {
     file->check(LSWEEPS_FROM(netcdf(), nc_get_vara_double)(file->id, variable, start.data(), lengths.data(),
                                                            values.data()));
-    for (double &value : values)
-      value += value < 0 ? wrap : 0;
   }
 
   std::shared_ptr<NetcdfHandle> file;
   int variable;
-  /// What turns a negative number into the unsigned one with its bits.
-  double wrap;
 };
 
 class NetcdfFile : public Container
@@ -101,7 +96,7 @@ public:
     const auto found = entries.find(name);
     if (found == entries.end())
       return nullptr;
-    auto array = std::make_unique<NetcdfArray>(file, found->second.id, wrap_of(name));
+    auto array = std::make_unique<NetcdfArray>(file, found->second.id);
     array->header.shape = found->second.shape;
     array->header.depth_is_fastest = false;
     return array;
@@ -110,16 +105,15 @@ public:
   Attribute attribute(const std::string &variable, const std::string &name) override
   {
     const auto entry = entries.find(variable);
-    const int id = entry == entries.end() ? NC_GLOBAL : entry->second.id;
+    if (entry == entries.end() && !variable.empty())
+      return {};
+    const int id = variable.empty() ? NC_GLOBAL : entry->second.id;
     nc_type type = NC_NAT;
     std::size_t length = 0;
     Attribute found;
     if (LSWEEPS_FROM(netcdf(), nc_inq_att)(file->id, id, name.c_str(), &type, &length) != NC_NOERR)
-    {
-      if (name == "_FillValue" && id != NC_GLOBAL && entry->second.type == NC_SHORT && wrap_of(variable) == 0)
-        found.numbers = {NC_FILL_SHORT};
-    }
-    else if (type == NC_CHAR)
+      return found;
+    if (type == NC_CHAR)
     {
       std::vector<char> letters(length + 1, '\0');
       file->check(LSWEEPS_FROM(netcdf(), nc_get_att_text)(file->id, id, name.c_str(), letters.data()));
@@ -130,15 +124,26 @@ public:
       found.numbers.resize(length);
       file->check(
           LSWEEPS_FROM(netcdf(), nc_get_att_double)(file->id, id, name.c_str(), found.numbers.data()));
-      for (double &value : found.numbers)
-        value += value < 0 && id != NC_GLOBAL && type == entry->second.type ? wrap_of(variable) : 0;
+      found.has_integer_type = type != NC_FLOAT && type != NC_DOUBLE;
     }
     return found;
   }
 
-  std::vector<std::string> dimensions(const std::string &variable) override
+  std::vector<Dimension> dimensions(const std::string &variable) override
   {
-    return entries.count(variable) > 0 ? entries.at(variable).dimensions : std::vector<std::string>();
+    return entries.count(variable) > 0 ? entries.at(variable).dimensions : std::vector<Dimension>();
+  }
+
+  Storage storage(const std::string &variable) override
+  {
+    using Kind = NumberType::Kind;
+    const nc_type stored = entries.at(variable).type;
+    const bool is_signed = stored == NC_BYTE || stored == NC_SHORT || stored == NC_INT || stored == NC_INT64;
+    const NumberType type{stored == NC_FLOAT || stored == NC_DOUBLE ? Kind::floating
+                          : is_signed                               ? Kind::signed_integer
+                                                                    : Kind::unsigned_integer,
+                          int(bytes_of(stored))};
+    return {type, default_fill_of(type)};
   }
 
 private:
@@ -148,7 +153,7 @@ private:
   {
     int id = 0;
     nc_type type = NC_NAT;
-    std::vector<std::string> dimensions;
+    std::vector<Dimension> dimensions;
     std::vector<std::size_t> shape;
   };
 
@@ -159,20 +164,6 @@ private:
     std::size_t bytes = 0;
     file->check(LSWEEPS_FROM(netcdf(), nc_inq_type)(file->id, type, nullptr, &bytes));
     return double(bytes);
-  }
-
-  double wrap_of(const std::string &variable)
-  {
-    std::size_t length = 0;
-    std::array<char, 8> word{};
-    const Entry &entry = entries.at(variable);
-    return LSWEEPS_FROM(netcdf(), nc_inq_attlen)(file->id, entry.id, "_Unsigned", &length) == NC_NOERR &&
-                   length < word.size() &&
-                   LSWEEPS_FROM(netcdf(), nc_get_att_text)(file->id, entry.id, "_Unsigned", word.data()) ==
-                       NC_NOERR &&
-                   lower_case(word.data()) == "true"
-               ? std::pow(256., bytes_of(entry.type))
-               : 0;
   }
 
   double attribute_bytes(int variable, int attributes) const
@@ -206,7 +197,7 @@ private:
     for (const int axis : own_axes)
     {
       file->check(axis >= 0 && axis < count(axes) ? NC_NOERR : NC_EBADDIM);
-      entry.dimensions.push_back(axes[axis].first);
+      entry.dimensions.push_back({axes[axis].first, {axes[axis].first}});
       entry.shape.push_back(axes[axis].second);
       bytes *= double(axes[axis].second);
     }
@@ -233,12 +224,11 @@ std::unique_ptr<ArrayFile> open_netcdf(ByteStream stream, const ArrayRequest &se
   if (stream.read(0, 3) != "CDF")
     refuse_file(stream.path(), "this is no netCDF file.");
 #ifdef LSWEEPS_NETCDF
-  if (netcdf().is_loaded())
-  {
-    NetcdfFile file(stream);
-    return open_variable(file, settings);
-  }
-#endif
+  check_loaded(stream.path(), netcdf());
+  NetcdfFile file(stream);
+  return open_variable(file, settings);
+#else
   refuse_without_library(stream.path(), "classic netCDF", "libnetcdf-dev");
+#endif
 }
 } // namespace lsweeps

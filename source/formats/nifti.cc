@@ -1,6 +1,5 @@
 // NIfTI-1 and NIfTI-2. Its library interprets the header, and the values are a plain array.
 
-#include <lsweeps/base/shared_library.h>
 #include <lsweeps/formats/binary_array.h>
 
 #include <format_libraries.h>
@@ -143,9 +142,10 @@ std::unique_ptr<ArrayFile> open_image(ByteStream stream)
 std::unique_ptr<ArrayFile> open_nifti(ByteStream stream, const ArrayRequest & /*settings*/)
 {
 #ifdef LSWEEPS_NIFTI
-  if (nifti().is_loaded())
-    return open_image(std::move(stream));
-#endif
+  check_loaded(stream.path(), nifti());
+  return open_image(std::move(stream));
+#else
   refuse_without_library(stream.path(), "NIfTI", "libnifti2-dev");
+#endif
 }
 } // namespace lsweeps

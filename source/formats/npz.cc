@@ -1,6 +1,5 @@
 // NumPy's archives: a zip file of .npy files, through libzip.
 
-#include <lsweeps/base/shared_library.h>
 #include <lsweeps/formats/container.h>
 #include <lsweeps/formats/npy.h>
 
@@ -101,12 +100,11 @@ private:
 std::unique_ptr<ArrayFile> open_npz(ByteStream stream, [[maybe_unused]] const ArrayRequest &settings)
 {
 #ifdef LSWEEPS_ZIP
-  if (libzip().is_loaded())
-  {
-    NpzFile file(stream);
-    return open_variable(file, settings);
-  }
-#endif
+  check_loaded(stream.path(), libzip());
+  NpzFile file(stream);
+  return open_variable(file, settings);
+#else
   refuse_without_library(stream.path(), "a zip archive, as .npz files are", "libzip-dev");
+#endif
 }
 } // namespace lsweeps

@@ -87,6 +87,8 @@ private:
         refuse_file(table.path, "it has no column ", excerpt(item), ". ", parameter,
                     " takes titles, or numbers from 1.");
       const auto column = std::size_t(number - 1);
+      if (titled != titles.end())
+        table.check_title(column);
       if (std::count(columns.begin(), columns.end(), column) > 0)
         refuse_file(table.path, parameter, " names column ", number, " twice.");
       columns.push_back(column);
@@ -116,12 +118,14 @@ private:
                     : has('u') && name == 'z' ? " z is depth, and not height."
                                               : "",
                     needed());
+      table.check_title(choice->column);
       const ColumnTitle &title = titles[choice->column];
       if (!choice->rivals.empty())
         doubt(excerpt(title.title), " is taken for ", axis_name(axis, dim), ", and not ",
               excerpt(titles[choice->rivals[0]].title), ".");
-      else if (title.doubt >= 10 || (title.role != TableRequest::Role::any &&
-                                     request.role != TableRequest::Role::any && title.role != request.role))
+      else if (title.doubt >= ColumnTitle::doubt_per_word ||
+               (title.role != TableRequest::Role::any && request.role != TableRequest::Role::any &&
+                title.role != request.role))
         doubt(excerpt(title.title), " is taken for ", axis_name(axis, dim), ".");
       columns.push_back(choice->column);
     }
@@ -270,16 +274,15 @@ std::string table_text(const std::string &path, int width, bool keeps_rows)
   ByteStream stream(path);
   const FileFormat format = detect_format(stream);
   const bool is_array = format == FileFormat::npy || format == FileFormat::npz ||
-                        format == FileFormat::matlab || format == FileFormat::hdf5;
+                        format == FileFormat::matlab || format == FileFormat::hdf5 ||
+                        format == FileFormat::netcdf;
   return is_array ? text_of_array(path, width, keeps_rows) : read_text(path);
 }
 
 double metres_of(const ColumnTitle &title, const Table &table)
 {
-  // As in "m below sea level".
   const std::string &unit = title.unit.empty() ? table.common_unit : title.unit;
-  const std::string_view length = std::string_view(unit).substr(0, unit.find(" below"));
-  const std::optional<double> metres = unit.empty() ? 1 : metres_in(length);
+  const std::optional<double> metres = unit.empty() ? 1 : metres_in(unit);
   if (!metres)
     refuse_file(table.path, "the column ", excerpt(title.title), " is in ", excerpt(title.unit),
                 ", which is no known unit of length. Convert it to metres.");

@@ -1,6 +1,5 @@
 #include <lsweeps/formats/array_file.h>
 #include <lsweeps/formats/table.h>
-#include <lsweeps/formats/units.h>
 
 #include <cmath>
 
@@ -9,8 +8,6 @@ namespace lsweeps
 namespace
 {
 constexpr std::string_view digits = "0123456789";
-/// A header is sought in this many lines.
-constexpr int most_title_lines = 200;
 
 bool is_comment(std::string_view line)
 {
@@ -74,6 +71,7 @@ Table::Table(std::string path, std::string contents) : path(std::move(path)), co
   if (body.empty())
     refuse_file(this->path, "there is no row of numbers in the file.");
   drop_count();
+  check_points();
   skipped.insert(skipped.end(), comments.begin(), comments.end());
   std::sort(skipped.begin(), skipped.end(), [](const Row &a, const Row &b) { return a.line < b.line; });
   find_titles();
@@ -119,9 +117,11 @@ void Table::find_separator(const std::vector<Row> &lines)
     const auto pieces = split_cells(row.text, ' ');
     return pieces.size() > 1 &&
            std::all_of(pieces.begin(), pieces.end(),
-                       [&](auto piece) {
+                       [&](auto piece)
+                       {
                          return !contains(piece, ",") ||
-                                (piece.front() != ',' && piece.back() != ',' && read_cell(piece));
+                                (piece.front() != ',' && piece.back() != ',' &&
+                                 parse_number(replace_all(std::string(piece), ",", ".")));
                        });
   };
   // Tabs may only align cells that blanks separate too.
@@ -143,27 +143,6 @@ void Table::find_separator(const std::vector<Row> &lines)
     separator = ',';
   else if (most_hold('\t') && !std::all_of(sample.begin(), sample.end(), is_only_aligned))
     separator = '\t';
-}
-
-/// Commas that could all separate thousands are ambiguous; one that cannot shows them to be decimal.
-void Table::check_commas(const std::vector<Row> &lines) const
-{
-  const Row *doubtful = nullptr;
-  for (const Row &row : lines)
-    for (const std::string_view cell :
-         contains(row.text, ",") && (separator != ',' || contains(row.text, "\""))
-             ? cells(row)
-             : std::vector<std::string_view>())
-      if (contains(cell, ",") && read_cell(cell))
-      {
-        if (!could_be_thousands(cell))
-          return;
-        doubtful = doubtful != nullptr ? doubtful : &row;
-      }
-  if (doubtful != nullptr)
-    refuse_file(
-        path, "line ", doubtful->line, ": in ", excerpt(doubtful->text),
-        " a comma could mark decimals or thousands. Write decimal points and no thousands separators.");
 }
 
 std::vector<std::size_t> Table::numbers_in(const Row &row) const
@@ -251,136 +230,13 @@ void Table::drop_count()
   if (has_count)
     body.erase(body.begin());
   else if (first.size() == 1 && columns > 1)
-    refuse_file(path, "line ", body[0].line, " announces ", first[0], " rows, but ", rows,
-                " follow. Is the file cut short?");
-}
-
-/// Between blanks a title may have several words, so wider gaps are tried too.
-std::vector<std::string> Table::split_header(const Row &header, std::size_t width) const
-{
-  std::vector<std::string> names;
-  for (const std::string_view cell : cells(header))
-    if (separator == ' ' && !names.empty() && cell.size() > 1 && (cell[0] == '(' || cell[0] == '[') &&
-        !contains(names.back(), cell.substr(0, 1)))
-      names.back() += text(" ", cell);
-    else if (separator == ' ' && !names.empty() && metres_in(cell) && ColumnTitle(names.back()).axis != 0 &&
-             cells(header).size() > width)
-      names.back() += text(" (", cell, ")");
-    else
-      names.emplace_back(cell);
-  const std::string gaps = replace_all(replace_all(std::string(header.text), "\t", "  "), "  ", "\t");
-  for (const std::vector<std::string_view> &pieces :
-       {words(gaps, "\t"), words(header.text, ",;"), words(header.text, " \t,;")})
-    if (names.size() != width && pieces.size() == width && (separator == ' ' || names.size() == 1))
-    {
-      names.clear();
-      for (const std::string_view piece : pieces)
-        names.emplace_back(trim(piece));
-    }
-  return names;
-}
-
-bool Table::align_titles(std::vector<std::string> names, int line, bool is_sure)
-{
-  std::size_t width = 0;
-  for (const Row &row : body)
-    width = std::max(width, cells(row).size());
-  // R and pandas give the rows' own names no title.
-  const std::string_view first_row = trim(body[0].text);
-  if (names.size() + 1 == width && names.size() >= 2 &&
-      (first_row[0] == '"' || !read_cell(cells(body[0])[0]) || is_counter(0)))
-    names.insert(names.begin(), "");
-  const bool fits = names.size() == width || (is_sure && has_delimiters() && names.size() >= 2);
-  if (!fits && !is_sure)
-    return false;
-  titles = std::vector<ColumnTitle>(names.begin(), names.end());
-  if (fits)
-    return true;
-  const auto is_axis = [](const ColumnTitle &title) { return title.axis != 0; };
-  // The first title may have had two words.
-  if (titles.size() > width && std::any_of(titles.begin() + long(width), titles.end(), is_axis))
-    titles.erase(titles.begin(), titles.end() - long(width));
-  if (std::count_if(titles.begin(), titles.end(), is_axis) < 2 ||
-      std::any_of(titles.begin(), titles.end(),
-                  [](const ColumnTitle &title) { return metres_in(title.title).has_value(); }))
-    titles.clear();
-  else
-    titles.resize(std::max(width, titles.size()), ColumnTitle(""));
-  if (!titles.empty() || width > 2)
-    warnings.push_back(
-        text("the header in line ", line, " has ", names.size(), " words for ", width, " columns."));
-  return !titles.empty();
-}
-
-void Table::find_titles()
-{
-  const std::size_t width = cells(body[0]).size();
-  std::vector<std::string> units;
-  bool is_nearest = true;
-  for (auto row = skipped.rbegin(); row != skipped.rend(); ++row)
-  {
-    if (row->line > body[0].line || row - skipped.rbegin() > most_title_lines + count(comments) ||
-        !numbers_in(*row).empty())
-      continue;
-    const std::vector<std::string> names = split_header(*row, width);
-    const auto any = [&](const auto &holds) { return std::any_of(names.begin(), names.end(), holds); };
-    const auto bare = [](const std::string &name)
-    { return std::string(words(name, "()[]").empty() ? "" : words(name, "()[]")[0]); };
-    const bool names_axis = any([](const std::string &name) { return ColumnTitle(name).axis != 0; });
-    const bool is_a_comment = std::any_of(comments.begin(), comments.end(),
-                                          [&](const Row &comment) { return comment.line == row->line; });
-    if (!names_axis && units.empty() && names.size() >= 2 && !starts_with(lower_case(names[0]), "unit") &&
-        any([&](const std::string &name) { return metres_in(bare(name)) || starts_with(bare(name), "deg"); }))
-      std::transform(names.begin(), names.end(), std::back_inserter(units), bare);
-    else if (header_line > 0 && row->line > header_line)
-    {
-      if (!is_a_comment)
-        warnings.push_back(
-            text("line ", row->line, ", ", excerpt(row->text), ", has no numbers and is passed over."));
-    }
-    else if ((names_axis || (is_nearest && !is_a_comment)) &&
-             align_titles(names, row->line, names_axis && is_nearest && !is_a_comment))
-    {
-      skipped.erase(std::next(row).base());
-      break;
-    }
-    else
-      is_nearest = is_nearest && is_a_comment;
-  }
-  // As in "# Units: km".
-  for (const Row &row : skipped)
-    if (const std::vector<std::string_view> parts = words(row.text, " \t,;:=()[]");
-        units.empty() && row.line < body[0].line && parts.size() == 2 &&
-        starts_with(lower_case(parts[0]), "unit") && metres_in(parts[1]))
-      common_unit = parts[1];
-  if (titles.empty() && units.size() == width)
-    titles.assign(width, ColumnTitle(""));
-  // Between blanks, a column without a unit leaves no gap.
-  for (std::size_t i = 0, next = 0; i < titles.size() && next < units.size(); ++i)
-    if (has_delimiters() || units.size() == titles.size() || titles[i].axis != 0)
-      if (const std::string &unit = units[next++]; !unit.empty())
-        titles[i].unit = unit;
+    refuse_file(path, "line ", body[0].line, " announces ", first[0], " rows, but ", rows, " follow.",
+                rows < total ? " Is the file cut short?" : "");
 }
 
 std::vector<std::string_view> Table::cells(const Row &row) const
 {
   return split_cells(row.text, separator);
-}
-
-std::optional<double> Table::read_cell(std::string_view cell) const
-{
-  return contains(cell, ",") ? parse_number(replace_all(std::string(cell), ",", ".")) : parse_number(cell);
-}
-
-double Table::number(const Row &row, const std::vector<std::string_view> &row_cells, std::size_t column) const
-{
-  if (column >= row_cells.size() || row_cells[column].empty())
-    refuse_file(path, "line ", row.line, " has no value in column ", column + 1,
-                column < titles.size() ? ", " + excerpt(titles[column].title) : "", ".");
-  const std::optional<double> value = read_cell(row_cells[column]);
-  if (!value)
-    refuse_file(path, "line ", row.line, ": ", excerpt(row_cells[column]), " is not a number.");
-  return *value;
 }
 
 std::vector<double> Table::column(std::size_t number) const

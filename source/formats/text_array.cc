@@ -80,14 +80,15 @@ std::size_t value_column(const Table &table, const ArrayRequest &settings,
   std::vector<std::size_t> others;
   std::vector<std::string> names;
   for (std::size_t i = 0; i < table.titles.size(); ++i)
-    if (const ColumnTitle &title = table.titles[i]; (title.axis == 0 || title.doubt >= 10) &&
-                                                    !title.title.empty() &&
-                                                    std::count(taken.begin(), taken.end(), i) == 0)
+    if (const ColumnTitle &title = table.titles[i];
+        (title.axis == 0 || title.doubt >= ColumnTitle::doubt_per_word) && !title.title.empty() &&
+        std::count(taken.begin(), taken.end(), i) == 0)
     {
       others.push_back(i);
       names.push_back(join(title.words, "_"));
-      if (!settings.dataset.empty() &&
-          (lower_case(settings.dataset) == names.back() || settings.dataset == title.title))
+      if (!settings.dataset.empty() && ((ColumnTitle(settings.dataset).words == title.words &&
+                                         ColumnTitle(settings.dataset).unit.empty()) ||
+                                        settings.dataset == title.title))
         return i;
     }
   const std::optional<std::size_t> usual = names.size() == 1 ? 0 : usual_among(names, settings.usual_names);
@@ -122,6 +123,9 @@ std::unique_ptr<ParsedArray> by_header(const Table &table, const ArrayRequest &s
                 " of x, y and z, but Dimension is ", settings.dimension,
                 ". Positions are distances, and z is depth.");
   const std::size_t column = value_column(table, settings, taken);
+  taken.push_back(column);
+  for (const std::size_t used : taken)
+    table.check_title(used);
   const ColumnTitle &title = table.titles[column];
   auto array = is_profile ? as_profile(coordinates[0].second, table.column(column))
                           : as_grid(table, coordinates, table.column(column));
@@ -129,6 +133,30 @@ std::unique_ptr<ParsedArray> by_header(const Table &table, const ArrayRequest &s
   array->header.unit = title.unit;
   array->header.warnings = warnings;
   return array;
+}
+
+/// The first `dim` columns, if they run through all their combinations as those of a table of values do not.
+std::optional<Coordinates> leading_positions(const Table &table, std::size_t width, int dim)
+{
+  const std::size_t rows = table.rows().size();
+  if (width <= std::size_t(dim) || width > std::size_t(dim) + 4 || rows < 4)
+    return std::nullopt;
+  Coordinates coordinates;
+  double nodes = 1;
+  std::vector<Point> points(rows, Point{});
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    const std::vector<double> &positions =
+        coordinates.emplace_back(axis_name(axis, dim), table.column(axis)).second;
+    const int lines = are_finite(positions) ? count(distinct(positions)) : 0;
+    nodes *= lines > 1 ? lines : infinity;
+    for (std::size_t row = 0; row < rows; ++row)
+      points[row][axis] = positions[row];
+  }
+  if (!(nodes < 1.25 * double(rows)))
+    return std::nullopt;
+  sort_unique(points);
+  return points.size() == rows ? std::optional(coordinates) : std::nullopt;
 }
 
 /// A table without a header whose first columns are positions; or null.
@@ -139,29 +167,15 @@ std::unique_ptr<ParsedArray> by_columns(const Table &table, const ArrayRequest &
   if (!settings.samples.empty() && std::accumulate(settings.samples.begin(), settings.samples.end(), 1.,
                                                    std::multiplies<>()) != double(rows))
     return nullptr;
-  if (width > std::size_t(dim) && width <= std::size_t(dim) + 4 && rows >= 4)
+  if (const std::optional<Coordinates> coordinates = leading_positions(table, width, dim))
   {
-    Coordinates coordinates;
-    double nodes = 1;
-    std::vector<Point> points(rows, Point{});
-    for (int axis = 0; axis < dim; ++axis)
-    {
-      const std::vector<double> &positions =
-          coordinates.emplace_back(axis_name(axis, dim), table.column(axis)).second;
-      const int lines = are_finite(positions) ? count(distinct(positions)) : 0;
-      nodes *= lines > 1 ? lines : infinity;
-      for (std::size_t row = 0; row < rows; ++row)
-        points[row][axis] = positions[row];
-    }
-    // The columns of a model do not run through all their combinations.
-    if (nodes < 1.25 * double(rows) && (sort_unique(points), points.size() == rows))
-    {
-      auto array = as_grid(table, coordinates, table.column(dim));
-      array->header.warnings.push_back(text("it has no header, and its first columns are taken for ",
-                                            dim == 2 ? "x, z" : "x, y, z", " and the value."));
-      return array;
-    }
+    auto array = as_grid(table, *coordinates, table.column(dim));
+    array->header.warnings.push_back(text("it has no header, and its first columns are taken for ",
+                                          dim == 2 ? "x, z" : "x, y, z", " and the value."));
+    return array;
   }
+  if (dim == 2 && settings.axes.empty() && leading_positions(table, width, 3))
+    refuse_file(table.path, "its first columns are a list of points in x, y and z, but Dimension is 2.");
   if (width < 2 || width > 6 || rows < 2 || !settings.samples.empty())
     return nullptr;
   const std::vector<double> depths = table.column(0);
@@ -257,7 +271,10 @@ std::unique_ptr<ParsedArray> interpret(const Table &table, const ArrayRequest &s
 
 std::unique_ptr<ArrayFile> open_text(ByteStream stream, const ArrayRequest &settings)
 {
-  const Table table(stream.path(), read_text(stream.path()));
+  std::string contents = read_text(stream.path());
+  if (std::unique_ptr<ArrayFile> speeds = open_bellhop(stream.path(), contents))
+    return speeds;
+  const Table table(stream.path(), std::move(contents));
   std::unique_ptr<ParsedArray> array = interpret(table, settings);
   array->header.reading_bytes =
       double(stream.size()) + 16. * double(array->parsed.size()) + 100. * double(table.rows().size());

@@ -87,8 +87,10 @@ std::optional<double> metres_in(std::string_view unit)
                                                      {"mi", 1609.344},
                                                      {"nmi", 1852},
                                                      {"usft", 1200. / 3937},
+                                                     {"ussurveyft", 1200. / 3937},
                                                      {"ftus", 1200. / 3937}};
-  const auto found = lengths.find(plain_unit(unit));
+  // As in "m below sea level".
+  const auto found = lengths.find(plain_unit(unit.substr(0, unit.find(" below"))));
   return found == lengths.end() ? std::nullopt : std::optional(found->second);
 }
 } // namespace lsweeps

@@ -113,6 +113,10 @@ private:
         if (letters[i] == 'n' || stored[i].label.name == 'n')
           stored[i].label.name = letters[i];
     }
+    // Stated axes also win over a name such as "sample", which suggests a batch.
+    if (!contains(letters, "n") && settings.index.empty() && count(letters) == long_axes(header.shape))
+      for (GridAxes::Axis &axis : stored)
+        axis.label.name = axis.label.name == 'n' && axis.length > 1 ? '\0' : axis.label.name;
     for (std::size_t i = letters.size(); i-- > 0;)
       if (letters[i] == 'n')
         letters.erase(i, 1), turned.erase(turned.begin() + long(i));

@@ -9,7 +9,8 @@ GridFile::GridFile(const ArrayRequest &settings, const Box &domain)
   warnings.insert(warnings.end(), named.warnings.begin(), named.warnings.end());
   TensorPoints positions;
   std::string other_unit;
-  bool tells_all = true;
+  std::string untold;
+  bool lists_some = false;
   bool tells_some = false;
   bool covers_domain = true;
   for (int axis = 0; axis < dim; ++axis)
@@ -18,15 +19,18 @@ GridFile::GridFile(const ArrayRequest &settings, const Box &domain)
     positions[axis] = positions_in_file(axis);
     const std::vector<double> &told = positions[axis];
     other_unit = other_unit.empty() ? named.axes[axis].label.other_unit : other_unit;
-    tells_all = tells_all && (!told.empty() || grid.shape[axis] == 1);
+    if (told.empty() && grid.shape[axis] > 1)
+      untold += axis_name(axis, dim);
     if (told.empty())
       continue;
     tells_some = true;
+    lists_some = lists_some || !named.axes[axis].label.positions.empty();
     const double step = 1.001 * (told.back() - told.front()) / std::max(1, grid.shape[axis] - 1);
     covers_domain = covers_domain && !(domain.lower[axis] < told.front() - step) &&
                     !(domain.upper[axis] > told.back() + step);
   }
 
+  const bool tells_all = untold.empty();
   const bool are_presumed = file->header.steps_are_presumed;
   if (!settings.spacing.empty())
     take_parameters(settings, positions);
@@ -39,9 +43,20 @@ GridFile::GridFile(const ArrayRequest &settings, const Box &domain)
   else if (domain.empty() || other_unit == "degrees")
     refuse_file(path,
                 other_unit == "degrees" ? "its axes are in degrees, which are no distance"
-                : other_unit.empty()    ? "the file does not tell the distance between its samples"
-                                        : "the file gives its steps only in " + other_unit,
+                : !other_unit.empty()   ? "the file gives its steps only in " + other_unit
+                : tells_some
+                    ? "the file does not tell the distance between its samples along " + join(untold, " and ")
+                    : "the file does not tell the distance between its samples",
                 ". Give Spacing, in metres.");
+  else if (lists_some && !are_presumed && other_unit.empty())
+  {
+    for (int axis = 0; axis < dim; ++axis)
+      if (positions[axis].empty() && grid.shape[axis] > 1)
+        positions[axis] = {domain.lower[axis], domain.upper[axis]};
+    take_positions(positions);
+    warnings.push_back(text("it has no positions along ", join(untold, " and "),
+                            ", so its samples are spread evenly over the domain there."));
+  }
   else
   {
     span(domain);

@@ -11,6 +11,7 @@ PropertyKind PropertyKind::wave_speed()
   return {"Medium/Wave speed",
           "wave speed",
           "vp v c m vel velocity speed | sound_speed soundspeed sound_velocity speed_of_sound sos ssp c0 cp "
+          "speed_of_sound_in_sea_water speed_of_sound_in_air "
           "| value values model data",
           {{"m/s"},
            {"km/s", 1000},
@@ -30,7 +31,7 @@ PropertyKind PropertyKind::density()
 {
   return {"Medium/Density",
           "density",
-          "rho den dens density | rhob rho0 | value values model data",
+          "rho den dens density | rhob rho0 sea_water_density air_density | value values model data",
           {{"kg/m^3"}, {"g/cm^3", 1000}, {"kg/dm^3", 1000}, {"t/m^3", 1000}}};
 }
 

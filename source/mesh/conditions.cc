@@ -164,6 +164,7 @@ public:
   {
     const int z = mesh.dim - 1;
     int unnamed = 0;
+    std::set<FaceKey> opened;
     bool has_top = false;
     std::map<FaceKey, int> round_faces;
     for (auto &[key, face] : faces)
@@ -175,7 +176,10 @@ public:
         if (face.condition == unset && settings.free_surface && on_top)
           face.condition = CoarseMesh::soft;
         if (face.condition == unset && lies_on_box(key))
+        {
           face.condition = CoarseMesh::absorbing;
+          opened.insert(key);
+        }
         if (face.condition == unset)
         {
           face.condition = CoarseMesh::hard;
@@ -207,9 +211,7 @@ public:
       log.warn(
           "the mesh's round outer boundary has no condition. It is sound-hard, unless the survey has plane "
           "waves: then it absorbs. List it under Absorbing boundaries or Sound-hard boundaries.");
-    if (unnamed > 0)
-      log.warn(unnamed, " boundary faces have no condition and do not lie on the mesh's bounding box. They "
-                        "are sound-hard.");
+    report_defaults(unnamed, opened, log);
   }
 
 private:
@@ -312,13 +314,78 @@ private:
     return taken;
   }
 
-  bool lies_on_box(const FaceKey &key) const
+  double place_of(int side) const
   {
+    return (side % 2 == 0 ? mesh.domain.lower : mesh.domain.upper)[side / 2];
+  }
+
+  /// The side of the bounding box on which a face lies.
+  std::optional<int> side_of(const FaceKey &key) const
+  {
+    for (int side = 0; side < 2 * mesh.dim; ++side)
+      if (mesh.lies_on(key, side / 2, place_of(side)))
+        return side;
+    return std::nullopt;
+  }
+  bool lies_on_box(const FaceKey &key) const { return side_of(key).has_value(); }
+
+  /// Says what became of the faces without a condition: `hardened` are walls, and the `opened` absorb. Open
+  /// sides are usual, so they get a warning only where a wall may have been meant.
+  void report_defaults(int hardened, const std::set<FaceKey> &opened, const Log &log) const
+  {
+    std::set<int> sides;
+    for (const FaceKey &key : opened)
+      sides.insert(*side_of(key));
+    std::vector<std::string> places;
+    places.reserve(sides.size());
+    for (const int side : sides)
+      places.push_back(text(axis_name(side / 2, mesh.dim), " = ", rounded(place_of(side), 6)));
+    const std::string absorbing =
+        text(opened.size(), " faces without a condition lie on the mesh's bounding box, at ",
+             join(places, ", "), ", and get an absorbing layer");
+    const char *advice = " List them under Sound-hard boundaries or Absorbing boundaries.";
+    if (hardened > 0)
+      log.warn(
+          hardened,
+          " boundary faces have no condition and do not lie on the mesh's bounding box. They are sound-hard.",
+          opened.empty() ? "" : text(" But ", absorbing, ".", advice));
+    else if (const std::string sign = opened.empty() ? "" : sign_of_walls(opened); !sign.empty())
+      log.warn(absorbing, ", though ", sign, ".", advice);
+    else if (!opened.empty())
+      log.line("Open sides: ", absorbing);
+  }
+
+  /// What suggests that some of these faces are walls; or nothing.
+  std::string sign_of_walls(const std::set<FaceKey> &opened) const
+  {
+    for (const MeshGroup &group : file.names)
+      for (const char *word : {"wall", "rigid", "hard", "soft", "baffle", "symmetry"})
+        if (contains(lower_case(group.name), word) &&
+            has_face(group,
+                     [&](const MeshElement &piece) { return opened.count(key_of(piece.vertices)) > 0; }))
+          return text("their group is named ", excerpt(group.name));
+    std::set<int> ports;
+    for (const auto &[key, face] : faces)
+      for (const auto &[id, condition] : mesh.valued)
+        if (face.condition == condition && lies_on_box(key))
+          ports.insert(*side_of(key));
     for (int axis = 0; axis < mesh.dim; ++axis)
-      if (mesh.lies_on(key, axis, mesh.domain.lower[axis]) ||
-          mesh.lies_on(key, axis, mesh.domain.upper[axis]))
-        return true;
-    return false;
+      if (ports.count(2 * axis) > 0 && ports.count(2 * axis + 1) > 0)
+        return "both ends have an impedance or a velocity, as those of a duct do";
+    return "";
+  }
+
+  /// Whether some face of a physical group is such that it `holds`.
+  template <typename Holds>
+  bool has_face(const MeshGroup &group, const Holds &holds) const
+  {
+    return group.dimension == mesh.dim - 1 &&
+           std::any_of(named.begin(), named.end(),
+                       [&](const MeshElement &piece)
+                       {
+                         const std::vector<GroupId> &groups = file.faces[piece.origin].groups;
+                         return std::binary_search(groups.begin(), groups.end(), group.id) && holds(piece);
+                       });
   }
 
   /// What suggests that the last axis is a height; or nothing.
@@ -327,18 +394,15 @@ private:
     const int z = mesh.dim - 1;
     const Box &box = mesh.domain;
     for (const MeshGroup &group : file.names)
-      for (const MeshElement &piece : named)
-        if (const std::vector<GroupId> &groups = file.faces[piece.origin].groups;
-            group.dimension == z && std::binary_search(groups.begin(), groups.end(), group.id))
-        {
-          const std::string name = lower_case(group.name);
-          const bool is_bottom = contains(name, "bottom");
-          if (is_bottom ? mesh.lies_on(piece.vertices, z, box.lower[z])
-                        : (contains(name, "top") || contains(name, "surface")) &&
-                              mesh.lies_on(piece.vertices, z, box.upper[z]))
-            return text("its group ", excerpt(group.name), " lies at the ", is_bottom ? "least" : "greatest",
-                        " value");
-        }
+    {
+      const std::string name = lower_case(group.name);
+      const bool is_bottom = contains(name, "bottom");
+      if ((is_bottom || contains(name, "top") || contains(name, "surface")) &&
+          has_face(group, [&](const MeshElement &piece)
+                   { return mesh.lies_on(piece.vertices, z, (is_bottom ? box.lower : box.upper)[z]); }))
+        return text("its group ", excerpt(group.name), " lies at the ", is_bottom ? "least" : "greatest",
+                    " value");
+    }
     if (box.lower[z] < 0 && std::abs(box.upper[z]) < .25 * -box.lower[z])
       return "it reaches from near zero to negative values";
     const auto is_flat_bottom = [&](const auto &face)

@@ -131,6 +131,22 @@ def test_groups_and_warnings(read, tmp_path):
     read.refuses({**settings, SPEED + "Materials": "Top: 2"}, "no material named 'Top'", "'a', 'b'")
     read({**settings, "Domain/Free surface": "true"}).warns("seems to point up")
     read({**settings, "Domain/Impedance boundaries": "left, wall: 1.5e6"}).warns("no Medium/Density")
-    read({**settings, "Domain/Impedance boundaries": "top: 1.5e6, 1", "Medium/Density/Expression": 1000}).warns()
+    read({**settings, "Domain/Impedance boundaries": "top: 1.5e6, 1", "Domain/Absorbing boundaries": 4,
+          "Medium/Density/Expression": 1000}).warns()
     below = write_mesh(tmp_path / "below.msh", [0, 1, 2], [-2, -1, 0])
     read({SPEED + "Expression": 1, "Domain/Mesh file": below, "Domain/Free surface": "true"}).warns("negative values")
+
+
+def test_faces_without_a_condition_are_said_to_absorb(read, tmp_path):
+    duct = OCC + """Rectangle(1) = {0, 0, 0, 4, 1}; Physical Surface(1) = {1}; Physical Curve("inlet") = {4};
+        Physical Curve("outlet") = {2};"""
+    settings = {SPEED + "Expression": 343, "Medium/Density/Expression": 1.2, "Domain/Mesh file": gmsh(tmp_path, duct)}
+    ports = {**settings, "Domain/Impedance boundaries": "inlet: 411.6; outlet: 411.6"}
+    assert "at x = 0, x = 4, z = 0, z = 1, and get an absorbing layer" in read(settings).log
+    read(settings).warns()
+    read(ports).warns("at z = 0, z = 1, and get an absorbing layer", "duct")
+    gmsh(tmp_path, duct + 'Physical Curve("Walls") = {1, 3};')
+    read(settings).warns("absorbing layer", "'Walls'")
+    read({**ports, "Domain/Absorbing boundaries": "Walls"}).warns()
+    gmsh(tmp_path, HOLE)
+    read(settings).warns("They are sound-hard", "at x = -2, x = 2, z = -2, z = 2, and get an absorbing layer")

@@ -127,3 +127,22 @@ def test_public_tables(read, name, dim, number, first):
                                                ("cylinder_tet", 3, "tetrahedra"), ("speaker", 3, "tetrahedra")])
 def test_public_meshes(read, name, dim, logged):
     assert logged in read({"Dimension": dim, SPEED + "Expression": 1, "Domain/Mesh file": SHARED / "public" / f"{name}.msh"}).log
+
+
+def test_public_elements_by_name(read):
+    found = read({"Dimension": 3, SPEED + "Expression": 1, "Domain/Lower corner": "-1, -1, -1", "Domain/Upper corner": "1, 1, 1",
+                  "Survey/Receiver file": SHARED / "public" / "R15646.csv", "Survey/Receiver columns": "X (mm), Y (mm), Z (mm)"})
+    assert len(found.positions) == 64 and 1e3 * found.positions[1] == pytest.approx([5.26375, 4.23032, 64.64826])
+    found.warns()
+
+
+def test_public_sound_speeds_of_bellhop(read):
+    found = read({**dry_run("public/Gulf_ray_rd.ssp", {}), "Domain/Upper corner": "201000, 900",
+                  "Survey/Receivers": "12500, 100; 125000, 300; 0, 900"})
+    assert found.speed == pytest.approx([1508.75, 1500, 1545])
+    found.warns("depths")
+
+
+def test_public_scan_is_said_to_be_turned(read):
+    assert figures("public/CT_pitch.nii.gz")[:3] == [58, 248, 175]
+    read(dry_run("public/CT_pitch.nii.gz", {}, 3), may_fail=True).warns("turned by 17 degrees")

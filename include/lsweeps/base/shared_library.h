@@ -8,10 +8,13 @@ namespace lsweeps
 class SharedLibrary
 {
 public:
-  /// Takes the path that the build found, or else the same name wherever the loader finds it.
+  /// Takes the path that the build found, which ends in the SONAME, or else that name wherever the loader
+  /// finds it.
   explicit SharedLibrary(const std::string &path);
 
   bool is_loaded() const { return handle != nullptr; }
+  /// The loader's reason, if it is not loaded.
+  const std::string &failure() const { return reason; }
   /// `Function` is the type of a pointer to it. Throws a RunError if the library lacks it.
   template <typename Function>
   Function function(const char *name) const
@@ -25,6 +28,7 @@ private:
   Address address_of(const char *name) const;
 
   Handle *handle = nullptr;
+  std::string reason;
 };
 
 /// A function of `library`, with the type that its header declares.

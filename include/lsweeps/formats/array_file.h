@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/settings.h>
+#include <lsweeps/base/shared_library.h>
 #include <lsweeps/formats/byte_stream.h>
 
 namespace lsweeps
@@ -32,6 +33,9 @@ struct AxisLabel
 
 /// The axis that a name such as "depth", "X" or "lon" stands for, as in AxisLabel.
 char axis_named(std::string_view name);
+
+/// How many axes have more than one sample.
+int long_axes(const std::vector<std::size_t> &shape);
 
 /// What a file says of its array. Every list runs from the slowest axis in the file to the fastest.
 struct ArrayHeader
@@ -93,8 +97,11 @@ std::unique_ptr<ArrayFile> open_array(const ArrayRequest &settings);
 void check_claimed_size(const std::string &path, const std::vector<std::size_t> &shape, double file_bytes);
 /// Refuses a file of which so many bytes cannot be held.
 void check_room(const std::string &path, double bytes);
+/// For a format whose library the build did not find.
 [[noreturn]] void refuse_without_library(const std::string &path, const std::string &format,
                                          const std::string &package);
+/// Refuses a file whose library the build found, but the loader does not accept.
+void check_loaded(const std::string &path, const SharedLibrary &library);
 
 // One file of source/formats/ defines each of these.
 std::unique_ptr<ArrayFile> open_memory(const ArrayRequest &settings);
@@ -110,6 +117,8 @@ std::unique_ptr<ArrayFile> open_hdf5(ByteStream stream, const ArrayRequest &sett
 std::unique_ptr<ArrayFile> open_matlab(ByteStream stream, const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_netcdf(ByteStream stream, const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_nifti(ByteStream stream, const ArrayRequest &settings);
+/// Null unless the text is a table of Bellhop's sound speeds.
+std::unique_ptr<ArrayFile> open_bellhop(const std::string &path, std::string_view contents);
 
 /// Whether Fortran's record markers lead from the start of a file to its end.
 bool has_fortran_records(ByteStream &stream);

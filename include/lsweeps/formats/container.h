@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/formats/array_file.h>
+#include <lsweeps/formats/binary_array.h>
 
 namespace lsweeps
 {
@@ -20,6 +20,22 @@ public:
   {
     std::string words;
     std::vector<double> numbers;
+    bool has_integer_type = false;
+  };
+
+  struct Dimension
+  {
+    /// netCDF's name of it, or HDF5's label; it may be empty.
+    std::string name;
+    /// The variables that would hold its coordinates, which need not exist.
+    std::vector<std::string> scales;
+  };
+
+  struct Storage
+  {
+    NumberType type{NumberType::Kind::floating, 8};
+    /// What netCDF's library left where nothing was written, unless the variable has a _FillValue.
+    std::optional<double> default_fill;
   };
 
   virtual ~Container() = default;
@@ -28,8 +44,12 @@ public:
   virtual std::unique_ptr<ArrayFile> open(const std::string &name) = 0;
   /// An empty `variable` stands for the whole file.
   virtual Attribute attribute(const std::string & /*variable*/, const std::string & /*name*/) { return {}; }
-  /// The name of each axis of a variable, which is also that of its coordinates; or none.
-  virtual std::vector<std::string> dimensions(const std::string & /*variable*/) { return {}; }
+  /// One for each axis of a variable, or none.
+  virtual std::vector<Dimension> dimensions(const std::string & /*variable*/) { return {}; }
+  virtual Storage storage(const std::string & /*variable*/) { return {}; }
+
+  /// The variables that an attribute of `owner` lists, as `bounds` and `coordinates` do.
+  std::vector<std::string> listed_in(const std::string &owner, const std::string &key);
 
   /// Those of real numbers.
   std::vector<Variable> variables;
@@ -42,9 +62,14 @@ public:
 std::unique_ptr<ArrayFile> open_variable(Container &container, const ArrayRequest &settings);
 
 /// Sets what the file says of the axes of its variable `name`.
-void label_axes(Container &container, const std::string &path, const std::string &name, ArrayHeader &header);
+void label_axes(Container &container, const ArrayRequest &settings, const std::string &name,
+                ArrayHeader &header);
 /// The values of a variable, unpacked as by CF, with NaN for those that are missing.
 std::unique_ptr<ArrayFile> open_unpacked(Container &container, const std::string &name);
+/// The unit that a variable's attributes state, if any.
+std::string unit_of(Container &container, const std::string &name);
+/// netCDF's default fill value. Bytes have none, since all their values are data.
+std::optional<double> default_fill_of(const NumberType &type);
 
 /// The one of `names` that is usual for what is sought.
 std::optional<std::size_t> usual_among(const std::vector<std::string> &names, std::string_view usual_names);
