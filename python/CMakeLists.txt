@@ -23,6 +23,13 @@ set_target_properties(lsweeps_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT
                                                 CXX_VISIBILITY_PRESET hidden INSTALL_RPATH_USE_LINK_PATH ON)
 target_link_libraries(lsweeps_python PRIVATE lsweeps pybind11::headers)
 target_compile_options(lsweeps_python PRIVATE -O1 -Wall -Wextra -Wno-psabi $<$<BOOL:${LSWEEPS_WERROR}>:-Werror>)
+# With a RUNPATH the loader would ignore the interpreter's own folder of libraries. It would then load the system's
+# libstdc++ and others into a conda environment, whose packages need their newer ones.
+target_link_options(lsweeps_python PRIVATE LINKER:--disable-new-dtags)
+execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libstdc++.so.6 OUTPUT_VARIABLE runtime
+                OUTPUT_STRIP_TRAILING_WHITESPACE)
+get_filename_component(runtime ${runtime} ABSOLUTE)
+file(WRITE ${package}/libstdc++.path ${runtime})
 
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} lsweeps/*.py lsweeps/*.pyi lsweeps/py.typed)
 foreach(module ${modules})
@@ -36,6 +43,7 @@ if(SKBUILD)
   set(destination lsweeps)
   set(to_library .)
   set_target_properties(lsweeps PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  target_link_options(lsweeps PRIVATE LINKER:--disable-new-dtags)
   install(TARGETS lsweeps DESTINATION lsweeps)
 else()
   set(LSWEEPS_PYTHON_DIR lib/python3/dist-packages CACHE STRING "Where the Python package goes, below the prefix")
@@ -44,4 +52,4 @@ else()
 endif()
 set_target_properties(lsweeps_python PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
 install(TARGETS lsweeps_python DESTINATION ${destination})
-install(FILES ${modules} DESTINATION ${destination})
+install(FILES ${modules} ${package}/libstdc++.path DESTINATION ${destination})

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "long_call.h"
+
 #include <lsweeps/base/geometry.h>
-#include <lsweeps/base/interruption.h>
 
 #include <mpi.h>
 #include <pybind11/complex.h>
@@ -42,66 +43,5 @@ std::vector<Number> values_of(const py::buffer &buffer)
                          " is needed");
   const auto *first = static_cast<const Number *>(info.ptr);
   return {first, first + info.size};
-}
-
-/// A call into the library, without the GIL. An exception in Python, as from Ctrl-C, stops it on all ranks,
-/// and is then raised again here.
-class LongCall
-{
-public:
-  template <typename Work>
-  void run(const Work &work)
-  {
-    try
-    {
-      const py::gil_scoped_release release;
-      const Interruption interruption(
-          [this]
-          {
-            return !in_python(
-                []
-                {
-                  if (PyErr_CheckSignals() != 0)
-                    throw py::error_already_set();
-                });
-          });
-      work();
-    }
-    catch (const std::runtime_error &)
-    {
-      if (!pending)
-        throw;
-    }
-    if (pending)
-      std::rethrow_exception(pending);
-  }
-
-  /// From within that work. Tells whether all is still well.
-  template <typename Step>
-  bool in_python(const Step &step)
-  {
-    const py::gil_scoped_acquire acquire;
-    try
-    {
-      if (!pending)
-        step();
-    }
-    catch (...)
-    {
-      pending = std::current_exception();
-    }
-    return !pending;
-  }
-
-private:
-  std::exception_ptr pending;
-};
-
-template <typename Work>
-auto released(const Work &work)
-{
-  std::optional<decltype(work())> result;
-  LongCall().run([&] { result.emplace(work()); });
-  return std::move(*result);
 }
 } // namespace lsweeps::python

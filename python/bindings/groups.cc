@@ -3,6 +3,7 @@
 #include <lsweeps/api/groups.h>
 #include <lsweeps/base/dispatcher.h>
 #include <lsweeps/base/job.h>
+#include <lsweeps/base/mpi_state.h>
 
 namespace lsweeps::python
 {
@@ -43,6 +44,7 @@ void bind_groups(py::module_ &module)
       .def_readonly("solves", &Task::solves);
   module.def("tasks_for", tasks_for);
   module.def("group_of", group_of);
+  module.def("require_usable", [](std::optional<MPI_Fint> handle) { require_usable(communicator(handle)); });
   module.def("dispatch", dispatch);
   module.def("choose_groups",
              [](const std::vector<Chore> &chores, const Simulation &simulation, double frequency,

@@ -2,6 +2,8 @@
 
 #include <lsweeps/api/runtime.h>
 #include <lsweeps/base/convergence.h>
+#include <lsweeps/base/launch.h>
+#include <lsweeps/base/mpi_state.h>
 #include <lsweeps/base/version.h>
 
 #include <unistd.h>
@@ -19,7 +21,7 @@ pid_t owner = 0;
 /// Once Python has freed its objects, and before mpi4py ends MPI. A forked child must leave MPI alone.
 void stop()
 {
-  if (getpid() == owner)
+  if (getpid() == owner && !is_call_abandoned())
     delete std::exchange(runtime, nullptr);
 }
 
@@ -72,7 +74,14 @@ MPI_Comm communicator(std::optional<MPI_Fint> handle)
     owner = getpid();
     Py_AtExit(stop);
   }
-  return handle ? MPI_Comm_f2c(*handle) : MPI_COMM_SELF;
+  require_usable(MPI_COMM_SELF);
+  MPI_Comm comm = handle ? MPI_Comm_f2c(*handle) : MPI_COMM_SELF;
+  if (comm != MPI_COMM_SELF)
+  {
+    static const Launch launch = Launch::of_this_process();
+    launch.require_whole_job();
+  }
+  return comm;
 }
 } // namespace lsweeps::python
 
@@ -87,6 +96,7 @@ PYBIND11_MODULE(_core, module)
   module.attr("alarming_error") = lsweeps::alarming_error;
   module.attr("advice_for_traces") = lsweeps::advice_for_traces;
   module.def("take_log", [] { return decoded(std::exchange(said, {}).str()); });
+  guard_fork_and_exit();
   bind_inputs(module);
   bind_solvers(module);
   bind_groups(module);

@@ -7,6 +7,7 @@ Units are SI, time goes as exp(-i omega t), and z is depth. Arrays are indexed z
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from . import _loading  # noqa: F401 (It must precede all that needs _core.)
 from . import _core
 from .acoustics import Focus, Levels, focus, levels, target_strength
 from .case import Case, load

@@ -10,13 +10,23 @@ import warnings
 from typing import Any, Callable, Iterator, Optional, Union
 
 from . import _core
-from .errors import AccuracyWarning, LSweepsWarning
+from .errors import AccuracyWarning, LSweepsWarning, RunError
 
 logger = logging.getLogger("lsweeps")
 # PETSc and MPI serve one thread at a time.
 _lock = threading.RLock()
 
 ShowProgress = Union[None, bool, Callable[[int, int], None]]
+
+
+def _start_afresh() -> None:
+    """A forked child has only the thread that forked, so no other's lock or log may remain."""
+    global _lock
+    _lock = threading.RLock()
+    _core.take_log()
+
+
+os.register_at_fork(after_in_child=_start_afresh)
 
 
 def warn(message: str, category: type[Warning] = LSweepsWarning) -> None:
@@ -46,13 +56,15 @@ def library(told: Optional[set[str]] = None) -> Iterator[None]:
 def handle_of(comm: Any) -> Optional[int]:
     if comm is None:
         return None
+    if hasattr(comm, "py2f") and "mpi4py.MPI" in sys.modules and sys.modules["mpi4py.MPI"].Is_finalized():
+        raise RunError("MPI has been finalized, and cannot start again.")
     if not hasattr(comm, "py2f") or not hasattr(comm, "Get_rank") or not comm or comm.Is_inter():
         raise TypeError(f"comm takes an mpi4py communicator, and not {comm!r}.")
     return int(comm.py2f())
 
 
 def is_root(comm: Any) -> bool:
-    return comm is None or bool(comm.Get_rank() == 0)
+    return handle_of(comm) is None or bool(comm.Get_rank() == 0)
 
 
 class Progress:

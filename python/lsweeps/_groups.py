@@ -31,6 +31,7 @@ class Groups:
             for task in self._tasks:
                 work(task)
             return
+        _core.require_usable(handle_of(self._all))
         taken: list[_core.Task] = []
         failures: list[BaseException] = []
 

@@ -1,117 +1,24 @@
 #include <lsweeps/api/runtime.h>
 #include <lsweeps/base/communicator.h>
+#include <lsweeps/base/launch.h>
 #include <lsweeps/base/limits.h>
+#include <lsweeps/base/mpi_state.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/krylov/petsc.h>
 
 #include <deal.II/base/mpi.h>
 
 #include <p4est_base.h>
-#include <unistd.h>
-
-#include <cstring>
-#include <random>
-#include <set>
 
 namespace lsweeps
 {
-namespace
-{
-std::string variable(const char *name)
-{
-  const char *value = std::getenv(name);
-  return value != nullptr ? value : "";
-}
-
-/// Whether no launcher has started this process.
-bool is_alone()
-{
-  return (variable("OMPI_COMM_WORLD_SIZE") + variable("PMIX_RANK") + variable("PMI_RANK") +
-          variable("SLURM_STEP_ID"))
-      .empty();
-}
-
-/// Open MPI 4 gives all lone processes one scratch folder, which the first to end removes while another
-/// starts. It makes and removes this one instead, in the parent that it would choose: unlike
-/// temp_directory_path(), it heeds a setting of its own and creates a parent that is missing.
-std::string own_session_folder()
-{
-  std::string parent = "/tmp";
-  for (const char *name : {"TMP", "TEMP", "TMPDIR", "OMPI_MCA_orte_tmpdir_base"})
-    parent = variable(name).empty() ? parent : variable(name);
-  return text(parent, "/ompi.lsweeps.", getpid(), ".", std::random_device()());
-}
-
-/// When it ends, it removes the variables that MPI has added. With them, no child of this process could start
-/// an MPI of its own.
-class OwnEnvironment
-{
-public:
-  ~OwnEnvironment()
-  {
-    for (const std::string &name : names())
-      if (before.count(name) == 0)
-        unsetenv(name.c_str());
-  }
-
-private:
-  static std::set<std::string> names()
-  {
-    std::set<std::string> found;
-    for (char **entry = environ; *entry != nullptr; ++entry)
-      found.emplace(*entry, std::strcspn(*entry, "="));
-    return found;
-  }
-
-  std::set<std::string> before = names();
-};
-
-/// On one node, Open MPI spends most of its start on a search for networks and devices. While this lives, it
-/// skips what the environment does not ask for.
-class QuickStart
-{
-public:
-  QuickStart()
-  {
-    const std::string ranks = variable("OMPI_COMM_WORLD_SIZE");
-    if (is_alone())
-    {
-      suggest("OMPI_MCA_ess_singleton_isolated", "1");
-      suggest("OMPI_MCA_orte_top_session_dir", own_session_folder().c_str());
-      suggest("OMPI_MCA_btl", "self");
-      suggest("HWLOC_PLUGINS_PATH", "");
-    }
-    if (is_alone() || (!ranks.empty() && ranks == variable("OMPI_COMM_WORLD_LOCAL_SIZE")))
-      suggest("OMPI_MCA_pml", "ob1");
-  }
-  ~QuickStart()
-  {
-    for (const char *name : suggested)
-      unsetenv(name);
-  }
-  QuickStart(const QuickStart &) = delete;
-  QuickStart &operator=(const QuickStart &) = delete;
-
-private:
-  void suggest(const char *name, const char *value)
-  {
-    if (std::getenv(name) == nullptr && setenv(name, value, 0) == 0)
-      suggested.push_back(name);
-  }
-
-  std::vector<const char *> suggested;
-};
-} // namespace
-
 struct Runtime::Implementation
 {
   ~Implementation()
   {
-    int has_ended = 0;
-    MPI_Finalized(&has_ended);
-    if (ends_petsc && has_ended == 0)
+    if (ends_petsc && !mpi_has_ended())
       static_cast<void>(PetscFinalize());
-    if (ends_mpi && has_ended == 0)
+    if (ends_mpi && !mpi_has_ended())
       MPI_Finalize();
   }
 
@@ -132,29 +39,26 @@ Runtime::Runtime(std::vector<std::string> arguments) : implementation(std::make_
   int argc = count(implementation->words);
   implementation->words.push_back(nullptr);
   char **argv = implementation->words.data();
-  const QuickStart quickly;
+  const Launch launch = Launch::of_this_process();
+  launch.require_whole_job();
+  const MpiEnvironment environment(launch);
   implementation->libraries.emplace(argc, argv, allowed_cores().size());
+  launch.require_whole_job();
   check_petsc(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
 }
 
 Runtime::Runtime(Guest /*tag*/) : implementation(std::make_unique<Implementation>())
 {
   int is_running = 0;
-  int has_ended = 0;
   MPI_Initialized(&is_running);
-  MPI_Finalized(&has_ended);
-  if (has_ended != 0)
-    throw RunError("MPI has been finalized, and cannot start again.");
   if (is_running == 0)
   {
-    std::optional<OwnEnvironment> unchanged;
-    if (is_alone())
-      unchanged.emplace();
-    const QuickStart quickly;
+    const MpiEnvironment environment(Launch::of_this_process());
     int provided = 0;
     check_mpi(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided));
     implementation->ends_mpi = true;
   }
+  require_usable(MPI_COMM_SELF);
   if (PetscInitializeCalled == PETSC_FALSE)
   {
     PETSC_COMM_WORLD = MPI_COMM_SELF;

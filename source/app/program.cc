@@ -3,11 +3,13 @@
 #include <lsweeps/app/command_line.h>
 #include <lsweeps/app/program.h>
 #include <lsweeps/app/survey_run.h>
+#include <lsweeps/base/launch.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/version.h>
 
 #include <csignal>
 #include <iostream>
+#include <thread>
 
 namespace lsweeps
 {
@@ -99,7 +101,20 @@ ExitStatus run_program(const std::vector<std::string> &arguments)
   // A limit on file size is reported as a failed write, like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
   const CommandLine command(arguments);
-  const Runtime runtime(command.petsc_arguments);
-  return run_and_report(command, runtime);
+  std::optional<Runtime> runtime;
+  try
+  {
+    runtime.emplace(command.petsc_arguments);
+  }
+  catch (const RunError &error)
+  {
+    // The launcher may kill all tasks once one has failed, so the others leave the first time to speak.
+    if (Launch::of_this_process().task == 0)
+      std::cerr << text("Error: ", error.what(), "\n");
+    else
+      std::this_thread::sleep_for(std::chrono::seconds(1));
+    return ExitStatus::failure;
+  }
+  return run_and_report(command, *runtime);
 }
 } // namespace lsweeps

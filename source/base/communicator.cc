@@ -2,6 +2,7 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/interruption.h>
 #include <lsweeps/base/limits.h>
+#include <lsweeps/base/mpi_state.h>
 #include <lsweeps/base/strings.h>
 
 namespace lsweeps
@@ -18,6 +19,7 @@ int piece_at(std::size_t offset, std::size_t length)
 
 MPI_Comm duplicate_of(MPI_Comm parent)
 {
+  require_usable(parent);
   MPI_Comm copy = MPI_COMM_NULL;
   check_mpi(MPI_Comm_dup(parent, &copy));
   return copy;
@@ -48,11 +50,13 @@ Communicator::Communicator(MPI_Comm own, Adopt /*tag*/) : comm(own)
 
 Communicator::~Communicator()
 {
-  MPI_Comm_free(&comm);
+  if (can_use(comm))
+    MPI_Comm_free(&comm);
 }
 
 void Communicator::reduce(Span<double> values, MPI_Op operation) const
 {
+  require_usable(comm);
   for (std::size_t offset = 0; offset < values.size(); offset += piece)
     check_mpi(MPI_Allreduce(MPI_IN_PLACE, &values[offset], piece_at(offset, values.size()), MPI_DOUBLE,
                             operation, comm));
@@ -80,6 +84,7 @@ int Communicator::cores_per_rank() const
 
 Communicator Communicator::of_node() const
 {
+  require_usable(comm);
   MPI_Comm node = MPI_COMM_NULL;
   check_mpi(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
   return {node, Adopt()};
@@ -87,6 +92,7 @@ Communicator Communicator::of_node() const
 
 Communicator Communicator::split(int colour) const
 {
+  require_usable(comm);
   MPI_Comm part = MPI_COMM_NULL;
   check_mpi(MPI_Comm_split(comm, colour, my_rank, &part));
   return {part, Adopt()};
@@ -99,6 +105,7 @@ int Communicator::ranks_on_node() const
 
 void Communicator::broadcast_bytes(Span<std::byte> data, int root) const
 {
+  require_usable(comm);
   for (std::size_t offset = 0; offset < data.size(); offset += piece)
     check_mpi(MPI_Bcast(&data[offset], piece_at(offset, data.size()), MPI_BYTE, root, comm));
 }
@@ -106,6 +113,7 @@ void Communicator::broadcast_bytes(Span<std::byte> data, int root) const
 void Communicator::exchange_bytes(const std::map<int, Span<std::byte>> &messages,
                                   const std::function<Span<std::byte>(int, std::size_t)> &make_room) const
 {
+  require_usable(comm);
   std::vector<std::uint64_t> sending(ranks, 0);
   std::vector<std::uint64_t> receiving(ranks, 0);
   for (const auto &[target, data] : messages)

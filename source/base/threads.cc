@@ -1,9 +1,11 @@
 #include <lsweeps/base/interruption.h>
+#include <lsweeps/base/thread_pool.h>
 #include <lsweeps/base/threads.h>
 
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
+#include <oneapi/tbb/version.h>
 
 #include <atomic>
 #include <cfenv>
@@ -20,6 +22,10 @@ namespace
 {
 thread_local ThreadScope *current_scope = nullptr;
 thread_local int current_number = 0;
+thread_local bool is_in_loop = false;
+/// Whether TBB may have threads, and whether those were left behind in a parent process.
+std::atomic<bool> has_pool = false;
+std::atomic<bool> has_lost_pool = false;
 
 /// Tells ThreadSanitizer that all before pass() comes before all after take(), as TBB ensures.
 struct Baton
@@ -45,8 +51,31 @@ struct ThreadScope::Arena : tbb::task_arena
   using task_arena::task_arena;
 };
 
+bool is_in_parallel_loop()
+{
+  return is_in_loop;
+}
+
+void stop_thread_pool()
+{
+#if TBB_VERSION_MAJOR > 2021 || TBB_VERSION_MINOR >= 6
+  if (has_pool && !has_lost_pool)
+  {
+    tbb::task_scheduler_handle scheduler{tbb::attach()};
+    has_pool = !tbb::finalize(scheduler, std::nothrow);
+  }
+#endif
+}
+
+void forget_thread_pool()
+{
+  has_lost_pool = has_pool.load();
+}
+
 int ThreadScope::granted(int threads)
 {
+  if (has_lost_pool)
+    return 1;
   return int(std::min<std::size_t>(
       threads, tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism)));
 }
@@ -76,6 +105,7 @@ void on_all_threads(const std::function<void()> &work)
   if (thread_count() == 1)
     return work();
   ThreadScope &scope = *current_scope;
+  has_pool = true;
   if (!scope.arena)
     scope.arena = std::make_unique<ThreadScope::Arena>(scope.threads);
   // All threads round and flush denormals as this one does, or the result would depend on who computed it.
@@ -93,6 +123,7 @@ void on_all_threads(const std::function<void()> &work)
     std::fegetenv(&own);
     std::fesetenv(&rules);
     current_number = number;
+    is_in_loop = true;
     try
     {
       work();
@@ -102,6 +133,7 @@ void on_all_threads(const std::function<void()> &work)
       errors[number] = std::current_exception();
     }
     current_number = 0;
+    is_in_loop = false;
     std::fesetenv(&own);
     end.pass();
   };

@@ -1,4 +1,5 @@
 #include <lsweeps/base/errors.h>
+#include <lsweeps/base/mpi_state.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/patch_solvers/mumps.h>
 
@@ -142,7 +143,8 @@ Mumps<Number>::Mumps(MPI_Comm comm) : instance(std::make_unique<Instance>())
 template <typename Number>
 Mumps<Number>::~Mumps()
 {
-  instance->call(Job::finish);
+  if (!mpi_has_ended() && can_use(MPI_Comm_f2c(instance->data.comm_fortran)))
+    instance->call(Job::finish);
 }
 
 template <typename Number>

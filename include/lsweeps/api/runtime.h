@@ -10,7 +10,8 @@ namespace lsweeps
 class Runtime
 {
 public:
-  /// `arguments` are the program's name and PETSc's options.
+  /// `arguments` are the program's name and PETSc's options. Throws a RunError if a launcher has started
+  /// several tasks that MPI cannot connect.
   explicit Runtime(std::vector<std::string> arguments = {"lsweeps"});
   /// For a process that is not ours, such as an interpreter's. MPI may be running already, and then outlives
   /// this. PETSc starts on this rank alone, and the handlers of signals stay as they are.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/mpi_state.h>
 #include <lsweeps/base/types.h>
 
 #include <petscksp.h>
@@ -21,7 +22,11 @@ class PetscHandle
 {
 public:
   PetscHandle() = default;
-  ~PetscHandle() { destroy(&object); }
+  ~PetscHandle()
+  {
+    if (!mpi_has_ended())
+      destroy(&object);
+  }
   PetscHandle(const PetscHandle &) = delete;
   PetscHandle &operator=(const PetscHandle &) = delete;
 
