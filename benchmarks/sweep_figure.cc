@@ -42,8 +42,8 @@ int main(int argc, char **argv)
     const WaveField wave(system, scattering, {x, {}, 0}, {{}, {}, 0}, {});
     const Field::Implementation inside{wave, samplers, {}, frequency, source, solver.near_field, {}};
     const Field field(inside);
-    Panel &panel =
-        panels.emplace_back(Slice(field, 2, 0, 270).panel(field, Field::Quantity::total, source.points));
+    const Slice slice(field, 2, 0, 270);
+    Panel &panel = panels.emplace_back(slice.panel(field.on(slice.plane.lattice), source.points));
     panel.title = title;
     panel.lines = {solver.plan.choice.partition.cuts[0], solver.plan.choice.partition.cuts[1]};
   }

@@ -24,8 +24,7 @@ void GroupWork::report(Report message)
   dispatcher.send(std::move(packet.bytes), message.kind == Report::Kind::begins);
 }
 
-void GroupWork::write_fields(const Solution &solution, const Field &field, FieldPictures &pictures,
-                             int frequency, int source) const
+void GroupWork::write_fields(const Solution &solution, const Field &field, int frequency, int source)
 {
   const std::string stem = ResultStore::field_stem(job.output.directory, frequency, source);
   const Source &own = survey.sources[source];
@@ -68,7 +67,6 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
               survey.wants_levels};
   for (const int source : sources)
     part.sources.push_back(survey.sources[source]);
-  FieldPictures pictures(comm);
   Progress progress(log, is_lone);
   const Plan::Implementation *told = nullptr;
   const auto state = [&](Report::Kind kind, int source)
@@ -87,7 +85,7 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
     const bool has_files = draws(frequency, source) || job.output.vtu || job.output.npy || job.output.hdf5;
     if (has_files && (!std::exchange(has_begun, true) || resumes))
       report(state(Report::Kind::begins, source));
-    write_fields(solution, field, pictures, frequency, source);
+    write_fields(solution, field, frequency, source);
     progress.solved(source, count(survey.sources), solution, job.settings.dimension);
     if (survey.finds_focus && !solution.focus)
       log.warn("source ", source, " has no focus: Output/Focus region holds none of its field.");

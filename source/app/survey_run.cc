@@ -314,14 +314,19 @@ std::optional<std::string> SurveyRun::run(bool resume)
   const std::vector<std::vector<int>> pending = pending_solves(resume);
   std::vector<Chore> left = chores();
   double work = 0;
+  double unknowns = 0;
   for (std::size_t f = 0; f < left.size(); ++f)
   {
     solves_left += left[f].solves = count(pending[f]);
     work += left[f].solves * outlines[f].unknowns;
+    unknowns += outlines[f].unknowns;
   }
   countdown.emplace(work);
   const std::vector<Task> tasks = tasks_for(left, job.settings.dimension, results.groups);
   const Log own_log(group.is_root() ? &own_stream : nullptr);
+  const FieldPictures::Work drawn{
+      draws(count(left) - 1, results.sources - 1) ? count(left) * results.sources : 1, comm.max(unknowns),
+      results.sources, job.settings.discretization.estimate_error};
   GroupWork worker{job,
                    survey,
                    group,
@@ -330,6 +335,7 @@ std::optional<std::string> SurveyRun::run(bool resume)
                    waiting_lines,
                    [this](int frequency, int source) { return draws(frequency, source); },
                    meter ? std::optional(meter->reference_pressure()) : std::nullopt,
+                   FieldPictures(group, drawn, meter.has_value()),
                    solves_left == 1,
                    resume};
   dispatcher.run(

@@ -46,10 +46,12 @@ Communicator::Communicator(MPI_Comm own, Adopt /*tag*/) : comm(own)
 {
   check_mpi(MPI_Comm_rank(comm, &my_rank));
   check_mpi(MPI_Comm_size(comm, &ranks));
+  Interruption::count_shared_communicators(int(ranks > 1));
 }
 
 Communicator::~Communicator()
 {
+  Interruption::count_shared_communicators(-int(ranks > 1));
   if (can_use(comm))
     MPI_Comm_free(&comm);
 }

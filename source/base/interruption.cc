@@ -11,6 +11,8 @@ namespace
 constexpr double seconds_between_questions = .05;
 
 thread_local Interruption *current = nullptr;
+thread_local const Interruption *followed = nullptr;
+std::atomic<int> shared_communicators = 0;
 thread_local Errand *errand = nullptr;
 thread_local Stopwatch since_errand;
 constexpr double seconds_between_errands = 1e-3;
@@ -26,6 +28,23 @@ Interruption::Interruption(std::function<bool()> is_wanted)
 Interruption::~Interruption()
 {
   current = outer;
+}
+
+void Interruption::count_shared_communicators(int change)
+{
+  shared_communicators += change;
+}
+
+Interruption::Following::Following(const Interruption *leader) : outer(std::exchange(followed, leader)) {}
+
+Interruption::Following::~Following()
+{
+  followed = outer;
+}
+
+const Interruption *Interruption::of_this_thread()
+{
+  return current;
 }
 
 Interruption::Allowed::Allowed()
@@ -52,10 +71,13 @@ void Interruption::check()
     errand->step();
     since_errand.lap();
   }
-  if (current == nullptr || allowed_depth == 0 || since_question.seconds() < seconds_between_questions)
-    return;
-  if (current->is_wanted())
+  const bool may_ask = current != nullptr && (allowed_depth > 0 || shared_communicators == 0);
+  if (may_ask && since_question.seconds() > seconds_between_questions)
+  {
+    current->has_struck = current->is_wanted();
+    since_question.lap();
+  }
+  if ((may_ask && current->has_struck) || (followed != nullptr && followed->has_struck))
     throw RunError("the run was interrupted.");
-  since_question.lap();
 }
 } // namespace lsweeps

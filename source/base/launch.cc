@@ -132,8 +132,9 @@ Launch stated_launch()
     return {};
   const int task = int(first_number({"PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}).value_or(0));
   const std::optional<double> step_tasks = first_number({"SLURM_STEP_NUM_TASKS", "SLURM_NTASKS"});
-  const bool is_by_slurm = !variable("SLURM_STEP_ID").empty() && variable("OMPI_COMM_WORLD_SIZE").empty() &&
-                           first_number({"PMI_SIZE"}).value_or(step_tasks.value_or(1)) == step_tasks.value_or(1);
+  const bool is_by_slurm =
+      !variable("SLURM_STEP_ID").empty() && variable("OMPI_COMM_WORLD_SIZE").empty() &&
+      first_number({"PMI_SIZE"}).value_or(step_tasks.value_or(1)) == step_tasks.value_or(1);
   if (!is_by_slurm)
     return {int(first_number({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}).value_or(1)), task, has_server()};
   if (!step_tasks)
@@ -145,11 +146,13 @@ Launch stated_launch()
 
 bool tells_of_a_launcher(const std::string &name)
 {
-  constexpr std::array starts{"SLURM_", "PMI_", "PMIX_", "OMPI_COMM_WORLD_", "OMPI_MCA_ess", "OMPI_MCA_orte_",
-                              "OMPI_MCA_pmix", "OMPI_APP_CTX_", "OMPI_NUM_APP_CTX", "OMPI_FIRST_RANKS"};
+  constexpr std::array starts{
+      "SLURM_",         "PMI_",          "PMIX_",         "OMPI_COMM_WORLD_", "OMPI_MCA_ess",
+      "OMPI_MCA_orte_", "OMPI_MCA_pmix", "OMPI_APP_CTX_", "OMPI_NUM_APP_CTX", "OMPI_FIRST_RANKS"};
   // These are the user's own settings.
   return !starts_with(name, "PMIX_MCA_") && name != "OMPI_MCA_ess_singleton_isolated" &&
-         std::any_of(starts.begin(), starts.end(), [&](const char *start) { return starts_with(name, start); });
+         std::any_of(starts.begin(), starts.end(),
+                     [&](const char *start) { return starts_with(name, start); });
 }
 } // namespace
 
@@ -183,9 +186,10 @@ void Launch::require_whole_job() const
   if (is_running != 0)
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   if (tasks > 1 && ranks == 1)
-    throw RunError(text("the launcher has started ", tasks,
-                        " tasks, but MPI cannot connect them, so each would do the whole run. Start them with "
-                        "srun --mpi=pmix, or with the mpirun of the MPI that LSweeps was built with."));
+    throw RunError(
+        text("the launcher has started ", tasks,
+             " tasks, but MPI cannot connect them, so each would do the whole run. Start them with "
+             "srun --mpi=pmix, or with the mpirun of the MPI that LSweeps was built with."));
 }
 
 MpiEnvironment::MpiEnvironment(const Launch &launch) : is_alone(!launch.joins), before(own_variables())

@@ -21,9 +21,9 @@ int size_of(MPI_Comm comm)
   return ranks;
 }
 
-/// Whenever MPI waits, even on a communicator of one rank, it polls all its connections. A forked child shares
-/// those with its parent, and would consume the parent's messages. The standard has no remedy, so this empties
-/// Open MPI's list of what to poll. It tells whether that was possible.
+/// Whenever MPI waits, even on a communicator of one rank, it polls all its connections. A forked child
+/// shares those with its parent, and would consume the parent's messages. The standard has no remedy, so this
+/// empties Open MPI's list of what to poll. It tells whether that was possible.
 bool stop_polling_other_ranks()
 {
   if (opal_progress_init == nullptr || opal_progress_set_event_flag == nullptr)
@@ -43,7 +43,8 @@ const char *obstacle_to(MPI_Comm comm)
     return nullptr;
   static const bool is_cut_off = stop_polling_other_ranks();
   if (!is_cut_off)
-    return "with this MPI, a process that was forked from one of several ranks cannot work. Start it by spawn.";
+    return "with this MPI, a process that was forked from one of several ranks cannot work. Start it by "
+           "spawn.";
   return size_of(comm) == 1 ? nullptr
                             : "a forked process is no rank of its parent's communicator. Leave out comm, so "
                               "that it works alone.";

@@ -1,4 +1,5 @@
 #include <lsweeps/base/interruption.h>
+#include <lsweeps/base/log.h>
 #include <lsweeps/base/thread_pool.h>
 #include <lsweeps/base/threads.h>
 
@@ -10,6 +11,7 @@
 #include <atomic>
 #include <cfenv>
 #include <mutex>
+#include <thread>
 #include <utility>
 
 #ifdef LSWEEPS_SANITIZE_THREADS
@@ -44,6 +46,20 @@ struct Baton
   void take() {}
 #endif
 };
+
+/// Only the thread that began a loop hears of an interruption, so it goes on listening while others work.
+void listen_while_any(const std::atomic<int> &working)
+{
+  constexpr double seconds_of_spinning = .01;
+  for (const Stopwatch watch; working > 0;)
+  {
+    Interruption::check();
+    if (watch.seconds() < seconds_of_spinning)
+      std::this_thread::yield();
+    else
+      std::this_thread::sleep_for(std::chrono::microseconds(100));
+  }
+}
 } // namespace
 
 struct ThreadScope::Arena : tbb::task_arena
@@ -112,6 +128,8 @@ void on_all_threads(const std::function<void()> &work)
   std::fenv_t rules;
   std::fegetenv(&rules);
   std::vector<std::exception_ptr> errors(scope.threads);
+  const Interruption *const leader = Interruption::of_this_thread();
+  std::atomic<int> helpers = 0;
   Baton start;
   Baton end;
   start.pass();
@@ -124,14 +142,19 @@ void on_all_threads(const std::function<void()> &work)
     std::fesetenv(&rules);
     current_number = number;
     is_in_loop = true;
+    const Interruption::Following following(number > 0 ? leader : nullptr);
+    helpers += int(number > 0);
     try
     {
       work();
+      if (number == 0 && leader != nullptr)
+        listen_while_any(helpers);
     }
     catch (...)
     {
       errors[number] = std::current_exception();
     }
+    helpers -= int(number > 0);
     current_number = 0;
     is_in_loop = false;
     std::fesetenv(&own);

@@ -51,15 +51,19 @@ void CellGeometry::add_face_nodes(int face, const BoundaryCondition &condition,
 
 std::optional<Point> CellGeometry::locate(const Point &point) const
 {
+  return locate(point, {.5, .5, element.dim == 3 ? .5 : 0}, 1e-8);
+}
+
+std::optional<Point> CellGeometry::locate(const Point &point, Point reference, double last_step) const
+{
   if (points.empty())
     return Point{(point[0] - box.lower[0]) / box.extent(0), (point[1] - box.lower[1]) / box.extent(1),
                  element.dim == 3 ? (point[2] - box.lower[2]) / box.extent(2) : 0};
-  Point reference{.5, .5, element.dim == 3 ? .5 : 0};
   for (int step = 0; step < 30; ++step)
   {
     const Point correction = dual(tangents(reference)) * (point - position(reference));
     reference = reference + correction;
-    if (length(correction) < 1e-8)
+    if (length(correction) < last_step)
       return reference;
     // The polynomial means nothing far from the cell.
     const Point near = Box{{-.5, -.5, -.5}, {1.5, 1.5, 1.5}}.nearest(reference);

@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/base/simd.h>
 #include <lsweeps/element/cell_integral.h>
 
@@ -11,11 +12,6 @@ constexpr int most_breaks = 48;
 constexpr std::array<int, 2> jump_halvings{22, 12};
 /// A body or a peak is found down to 2^-this of a cell.
 constexpr int feature_halvings = 26;
-
-Box unit_cell(int dim)
-{
-  return interior_of({{0, 0, 0}, {1, 1, dim == 3 ? 1. : 0.}});
-}
 
 /// How many of a few lines through `part` along `axis` are rough.
 int rough_lines(const RoughnessIn &roughness, const Box &part, int axis, int dim)
@@ -88,14 +84,53 @@ void CellIntegral::make_rule(std::vector<double> ends, const TestFunctions &test
   }
 }
 
+bool CellIntegral::break_at_planes(const RoughnessIn &roughness)
+{
+  constexpr int most_planes = 4;
+  const Box cell = unit_cell(dim);
+  const double hair = std::ldexp(1., -jump_halvings[0]);
+  std::array<std::vector<double>, 3> planes;
+  MultiIndex pieces{};
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    // A plane across another axis makes every slab rough, but it does not hide the jumps across this one.
+    planes[axis] = find_breaks(roughness, cell, axis, jump_halvings[0], most_planes);
+    if (count(planes[axis]) > most_planes)
+      planes[axis] = find_flat_jumps(roughness, cell, axis, jump_halvings[0], most_breaks);
+  }
+  for (int axis = 0; axis < 3; ++axis)
+    pieces[axis] = count(planes[axis]) + 1;
+  for (std::size_t i = 0; i < product(pieces); ++i)
+  {
+    const MultiIndex index = unflatten(i, pieces);
+    Box piece = cell;
+    for (int axis = 0; axis < dim; ++axis)
+    {
+      if (index[axis] > 0)
+        piece.lower[axis] = planes[axis][index[axis] - 1] + hair;
+      if (index[axis] < count(planes[axis]))
+        piece.upper[axis] = planes[axis][index[axis]] - hair;
+    }
+    const bool is_empty = piece.extent(0) < 0 || piece.extent(1) < 0 || piece.extent(2) < 0;
+    if (!is_empty && roughness(piece).any())
+      return false;
+  }
+  for (int axis = 0; axis < dim; ++axis)
+    breaks[axis].insert(breaks[axis].end(), planes[axis].begin(), planes[axis].end());
+  return true;
+}
+
 void CellIntegral::plan_lines(const Integrand &integrand)
 {
   order = {0, 1, 2};
   breaks = integrand.breaks;
   Box part = unit_cell(dim);
-  is_rough = integrand.roughness && integrand.roughness(part).any();
-  if (!is_rough)
+  const Roughness whole = integrand.roughness ? integrand.roughness(part) : Roughness();
+  is_rough = whole.any();
+  has_own_lines = is_rough && (whole.is_steep || !break_at_planes(integrand.roughness));
+  if (!has_own_lines)
     return;
+  Interruption::check();
   // Deeper only for what is small.
   constexpr int first_halvings = 6;
   for (int axis = 0; axis < dim; ++axis)
@@ -135,7 +170,7 @@ const CellIntegral::LineRule &CellIntegral::rule_at(int level, const Point &poin
                                                     const TestFunctions &tests)
 {
   const int axis = order[level];
-  if (level == 0 && is_rough)
+  if (level == 0 && has_own_lines)
   {
     Box line{point, point};
     line.lower[axis] = *(breaks[axis].end() - 2);
@@ -210,7 +245,7 @@ TensorPoints CellIntegral::tensor_points() const
 void CellIntegral::make_rules(const Integrand &integrand, const TestFunctions &tests)
 {
   plan_lines(integrand);
-  for (int level = is_rough ? 1 : 0; level < dim; ++level)
+  for (int level = has_own_lines ? 1 : 0; level < dim; ++level)
     make_rule(breaks[order[level]], tests, rules[level]);
 }
 
@@ -238,7 +273,7 @@ void CellIntegral::transpose(const Integrand &integrand, const TestFunctions &te
                              std::vector<double> weights, const TakeWeights &take)
 {
   make_rules(integrand, tests);
-  if (is_rough || !integrand.values_on)
+  if (has_own_lines || !integrand.values_on)
     return spread(dim - 1, {}, integrand, tests, weights, take);
   for (std::size_t axis = 0, stride = 1; int(axis) < dim; stride *= rules[axis++].points.size())
     weights = along_axis(rules[axis].weighted, tests.size, stride, weights);
@@ -248,7 +283,7 @@ void CellIntegral::transpose(const Integrand &integrand, const TestFunctions &te
 const std::vector<double> &CellIntegral::operator()(const Integrand &integrand, const TestFunctions &tests)
 {
   make_rules(integrand, tests);
-  if (!is_rough && integrand.values_on)
+  if (!has_own_lines && integrand.values_on)
     return integrate_tensor(integrand, tests);
   sample.resize(integrand.components);
   integrate(dim - 1, {}, integrand, tests);
@@ -265,6 +300,11 @@ const std::vector<double> &CellIntegral::operator()(const Integrand &integrand, 
         for (int i = 0; i < tests.size; ++i)
           result.push_back(sum[first + i * strides[0] + j * strides[1] + k * strides[2]]);
   return result;
+}
+
+Box unit_cell(int dim)
+{
+  return interior_of({{0, 0, 0}, {1, 1, dim == 3 ? 1. : 0.}});
 }
 
 Box image_of(const CellGeometry &geometry, const Box &reference)

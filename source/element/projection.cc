@@ -108,8 +108,13 @@ void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupI
                       [&, stride = samples.size() / integrand.components](const Medium::Coefficients &at)
                       { put(at, next++, stride); });
     };
-  integrand.roughness = [this, &geometry, material](const Box &reference)
-  { return medium.roughness(image_of(geometry, reference), material); };
+  // A curved cell bulges beyond its corners. Where a face of a box is an interface, the box is still smooth.
+  const RoughnessIn roughness = medium.roughness_within(
+      geometry.is_box() ? image_of(geometry, unit_cell(element.dim)) : cell.box, material);
+  integrand.roughness = nullptr;
+  if (roughness)
+    integrand.roughness = [&geometry, roughness](const Box &reference)
+    { return roughness(image_of(geometry, reference)); };
   for (int axis = 0; axis < element.dim; ++axis)
   {
     integrand.breaks[axis].clear();

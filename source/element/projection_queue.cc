@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/element/projection_queue.h>
 
 namespace lsweeps
@@ -37,6 +38,7 @@ void ProjectionQueue::flush()
     Projection &projection = projections.get(element, medium, omega);
     for (Entry &entry : Span<Entry>(entries).part(begin, end - begin))
     {
+      Interruption::check();
       projection.project(entry.cell, entry.cell.material);
       keep(entry.cell.stiffness, entry.coefficients[0]);
       keep(entry.cell.mass, entry.coefficients[1]);

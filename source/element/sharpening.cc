@@ -181,13 +181,15 @@ Complex Sharpening::value(const std::vector<Complex> &sharp, const Point &refere
   for (int axis = 0; axis < element.dim; ++axis)
     basis(reference[axis], factors[axis]);
   Complex sum = 0;
-  for (int line = 0; line * size() < count(sharp); ++line)
-  {
-    Complex along = 0;
-    for (int i = 0; i < size(); ++i)
-      along += factors[0][i] * sharp[line * size() + i];
-    sum += factors[1][line % size()] * factors[2][line / size()] * along;
-  }
+  const Complex *next = sharp.data();
+  for (int k = 0; k < (element.dim == 3 ? size() : 1); ++k)
+    for (int j = 0; j < size(); ++j)
+    {
+      Complex along = 0;
+      for (int i = 0; i < size(); ++i)
+        along += factors[0][i] * *next++;
+      sum += factors[1][j] * factors[2][k] * along;
+    }
   return sum;
 }
 

@@ -137,22 +137,124 @@ void IntervalFormula::link(const std::vector<Step> &parsed)
   }
 }
 
-Bounds IntervalFormula::bounds(const Box &box) const
+inline void IntervalFormula::Step::evaluate(const Box &box, const IntervalTerm *terms,
+                                            IntervalTerm &own) const
+{
+  // An assignment would go through a temporary, whose copying takes longer than most operations.
+  if (operation != nullptr)
+    new (&own)
+        IntervalTerm(operation->apply({{terms + operands[0], terms + operands[1], terms + operands[2]}}));
+  else if (axis)
+    own = {{box.lower[*axis], box.upper[*axis]}, {}, 1U << *axis};
+  else
+    own = {{number, number}, {}, {}};
+}
+
+const IntervalTerm *IntervalFormula::terms_on(const Box &box) const
 {
   thread_local std::vector<IntervalTerm> scratch;
   scratch.resize(std::max(scratch.size(), steps.size()));
   IntervalTerm *const terms = scratch.data();
-  IntervalTerm *term = terms;
-  for (const Step &step : steps)
-    if (step.operation != nullptr)
-    {
-      const std::array operands{terms[step.operands[0]], terms[step.operands[1]], terms[step.operands[2]]};
-      *term++ = step.operation->apply(operands.data());
-    }
-    else if (step.axis)
-      *term++ = {{box.lower[*step.axis], box.upper[*step.axis]}, {}, 1U << *step.axis};
-    else
-      *term++ = {{step.number, step.number}, {}, {}};
-  return {term[-1].range, term[-1].roughness};
+  for (std::size_t i = 0; i < steps.size(); ++i)
+    steps[i].evaluate(box, terms, terms[i]);
+  return terms;
+}
+
+Bounds IntervalFormula::bounds(const Box &box) const
+{
+  const IntervalTerm &whole = terms_on(box)[steps.size() - 1];
+  return {whole.range, whole.roughness, whole.axes};
+}
+
+std::size_t IntervalFormula::Probe::place_of(const Step &step, const IntervalTerm &term)
+{
+  const bool is_frozen = step.operation == nullptr && !step.axis;
+  for (std::size_t i = 0; i < steps.size(); ++i)
+    if (steps[i].operation == step.operation && steps[i].axis == step.axis &&
+        steps[i].operands == step.operands &&
+        (!is_frozen || (terms[i].range.low == term.range.low && terms[i].range.high == term.range.high)))
+      return i;
+  std::bitset<3> own = step.axis ? 1U << *step.axis : 0;
+  for (int k = 0; step.operation != nullptr && k < step.operation->operands; ++k)
+    own |= axes[step.operands[k]];
+  if (own.any())
+    varying.push_back(steps.size());
+  steps.push_back(step);
+  terms.push_back(is_frozen ? IntervalTerm{term.range, {}, {}} : term);
+  axes.push_back(own);
+  return steps.size() - 1;
+}
+
+void IntervalFormula::Probe::add(const IntervalFormula &formula, const Box &whole)
+{
+  const std::size_t size = formula.steps.size();
+  const IntervalTerm *const found = formula.terms_on(whole);
+  if (!found[size - 1].roughness.any())
+    return;
+  enum class Need
+  {
+    nothing,
+    roughness,
+    value
+  };
+  std::vector<Need> needs(size, Need::nothing);
+  // Such a step keeps its term on the whole box: it is constant, or it is smooth and its value does not
+  // count.
+  const auto is_frozen = [&](std::size_t i)
+  {
+    return !found[i].roughness.any() &&
+           (needs[i] == Need::roughness || found[i].range.low == found[i].range.high);
+  };
+  // The branch that a choice takes in the whole box, if there is one.
+  const auto branch_of = [&](const Step &step) -> std::optional<std::size_t>
+  {
+    if (step.operation == nullptr || !step.operation->is_choice())
+      return std::nullopt;
+    const IntervalTerm second{{1, 1}, {}, {}};
+    const IntervalTerm third{{2, 2}, {}, {}};
+    const Range taken = step.operation->apply({{found + step.operands[0], &second, &third}}).range;
+    return taken.width() == 0 ? std::optional(step.operands[std::size_t(taken.low)]) : std::nullopt;
+  };
+
+  needs.back() = Need::roughness;
+  for (std::size_t i = size; i-- > 0;)
+  {
+    const Step &step = formula.steps[i];
+    if (needs[i] == Need::nothing || is_frozen(i) || step.operation == nullptr)
+      continue;
+    const std::optional<std::size_t> branch = branch_of(step);
+    for (int k = 0; k < step.operation->operands; ++k)
+      if (Need &need = needs[step.operands[k]]; !branch || branch == step.operands[k])
+        need = std::max(need, !branch && step.operation->roughens(k) ? Need::value : needs[i]);
+  }
+
+  std::vector<std::size_t> places(size);
+  for (std::size_t i = 0; i < size; ++i)
+  {
+    if (needs[i] == Need::nothing)
+      continue;
+    Step step = is_frozen(i) ? Step() : formula.steps[i];
+    const std::optional<std::size_t> branch = branch_of(step);
+    for (int k = 0; step.operation != nullptr && k < step.operation->operands; ++k)
+      step.operands[k] = places[step.operands[k]];
+    places[i] = branch ? places[*branch] : place_of(step, found[i]);
+  }
+  results.push_back(places.back());
+  last = whole;
+}
+
+Roughness IntervalFormula::Probe::operator()(const Box &part)
+{
+  std::bitset<3> changed;
+  for (int axis = 0; axis < 3; ++axis)
+    changed[axis] = part.lower[axis] != last.lower[axis] || part.upper[axis] != last.upper[axis];
+  last = part;
+  for (const std::size_t i : varying)
+    if ((axes[i] & changed).any())
+      steps[i].evaluate(part, terms.data(), terms[i]);
+  Roughness sum;
+  for (const std::size_t i : results)
+    sum = sum | terms[i].roughness;
+  return sum;
 }
 } // namespace lsweeps

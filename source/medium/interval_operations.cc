@@ -5,23 +5,23 @@ namespace lsweeps
 namespace
 {
 using Term = IntervalTerm;
-using Operands = const Term *;
+using Operands = const IntervalOperands &;
 
-Range hull(std::initializer_list<double> values)
+/// With NaN as their second argument, std::min and std::max return the first, so it is passed over.
+template <typename... Values>
+inline Range hull(Values... values)
 {
   Range range;
-  for (const double value : values)
-    if (!std::isnan(value))
-      range.extend(value);
+  (range.extend(values), ...);
   return range.empty() ? Range{-infinity, infinity} : range;
 }
 
-Term from(const Term &a, Range range, bool is_steep = false)
+inline Term from(const Term &a, Range range, bool is_steep = false)
 {
   return {range, a.roughness | Roughness{false, {}, false, is_steep}, a.axes};
 }
 
-Term from(const Term &a, const Term &b, Range range)
+inline Term from(const Term &a, const Term &b, Range range)
 {
   return {range, a.roughness | b.roughness, a.axes | b.axes};
 }
@@ -32,7 +32,7 @@ Term constant(double value)
 }
 
 /// A function of `cause` that takes the values of `range` in steps.
-Term stepped(const Term &cause, Range range)
+inline Term stepped(const Term &cause, Range range)
 {
   if (range.width() == 0)
     return constant(range.low);
@@ -41,7 +41,7 @@ Term stepped(const Term &cause, Range range)
 }
 
 /// 1 where a claim about `a[0]` and `a[1]` holds, and 0 elsewhere.
-Term truth(Operands a, bool always, bool never)
+inline Term truth(Operands a, bool always, bool never)
 {
   return stepped(from(a[0], a[1], {}), {always ? 1. : 0., never ? 0. : 1.});
 }
@@ -70,9 +70,10 @@ Term equal(Operands a)
 
 /// muparser takes all but zero for true; deal.II's own operators round first.
 template <bool rounds>
-Term as_truth(const Term &a)
+inline Term as_truth(const Term &a)
 {
-  const Range r = rounds ? Range{std::round(a.range.low), std::round(a.range.high)} : a.range;
+  const auto rounded = [](double x) { return rounds && std::abs(x) < .5 ? 0 : x; };
+  const Range r{rounded(a.range.low), rounded(a.range.high)};
   return stepped(a, {r.low > 0 || r.high < 0 ? 1. : 0., r.low == 0 && r.high == 0 ? 0. : 1.});
 }
 
@@ -91,13 +92,18 @@ Term choose(Operands a)
   const Term condition = as_truth<rounds>(a[0]);
   if (condition.range.width() == 0)
     return a[condition.range.low == 1 ? 1 : 2];
-  const Range both = hull({a[1].range.low, a[1].range.high, a[2].range.low, a[2].range.high});
+  const Range both = hull(a[1].range.low, a[1].range.high, a[2].range.low, a[2].range.high);
   return from(condition, from(a[1], a[2], {}), both);
 }
 
 Term add(Operands a)
 {
-  return from(a[0], a[1], hull({a[0].range.low + a[1].range.low, a[0].range.high + a[1].range.high}));
+  return from(a[0], a[1], hull(a[0].range.low + a[1].range.low, a[0].range.high + a[1].range.high));
+}
+
+Term subtract(Operands a)
+{
+  return from(a[0], a[1], hull(a[0].range.low - a[1].range.high, a[0].range.high - a[1].range.low));
 }
 
 Term negative(const Term &a)
@@ -105,13 +111,13 @@ Term negative(const Term &a)
   return from(a, {-a.range.high, -a.range.low});
 }
 
-Term times(const Term &a, const Term &b)
+inline Term times(const Term &a, const Term &b)
 {
   const Range &p = a.range;
   const Range &q = b.range;
   if ((p.low == 0 && p.high == 0) || (q.low == 0 && q.high == 0))
     return constant(0);
-  return from(a, b, hull({p.low * q.low, p.low * q.high, p.high * q.low, p.high * q.high}));
+  return from(a, b, hull(p.low * q.low, p.low * q.high, p.high * q.low, p.high * q.high));
 }
 
 /// Of the absolute value.
@@ -126,15 +132,14 @@ bool nears_zero(const Term &a)
   return sizes(a.range).high > 3 * sizes(a.range).low && !a.roughness.jumps;
 }
 
-Term reciprocal(const Term &a)
+inline Term reciprocal(const Term &a)
 {
-  return from(a, sizes(a.range).low > 0 ? hull({1 / a.range.low, 1 / a.range.high}) : hull({}),
-              nears_zero(a));
+  return from(a, sizes(a.range).low > 0 ? hull(1 / a.range.low, 1 / a.range.high) : hull(), nears_zero(a));
 }
 
 Term monotone(const Term &a, double (*function)(double), bool is_steep = false)
 {
-  return from(a, hull({function(a.range.low), function(a.range.high)}), is_steep);
+  return from(a, hull(function(a.range.low), function(a.range.high)), is_steep);
 }
 
 /// For a function that changes on a scale of 1, and has levelled off at `reach` from zero.
@@ -168,7 +173,7 @@ Term raised(Operands a)
                      : std::fmod(n, 2) == 0 ? sizes(a[0].range)
                                             : a[0].range;
   const auto to_the_power = [&](double x) { return std::pow(x, std::abs(n)); };
-  const Term result = from(a[0], hull({to_the_power(base.low), to_the_power(base.high)}),
+  const Term result = from(a[0], hull(to_the_power(base.low), to_the_power(base.high)),
                            (!is_whole || n > 8) && nears_zero(a[0]));
   return n < 0 ? reciprocal(result) : result;
 }
@@ -176,7 +181,7 @@ Term raised(Operands a)
 Term sine(const Term &a, double shift)
 {
   const Range angle{a.range.low + shift, a.range.high + shift};
-  Range range = hull({std::sin(angle.low), std::sin(angle.high)});
+  Range range = hull(std::sin(angle.low), std::sin(angle.high));
   for (const double peak : {-1., 1.})
     if (std::floor((angle.high - peak * pi / 2) / (2 * pi)) >=
         std::ceil((angle.low - peak * pi / 2) / (2 * pi)))
@@ -202,7 +207,7 @@ Term minimum(const Term &a, const Term &b)
 
 Term staircase(const Term &a, double (*function)(double))
 {
-  return stepped(a, hull({function(a.range.low), function(a.range.high)}));
+  return stepped(a, hull(function(a.range.low), function(a.range.high)));
 }
 
 Term within_one(Term a)
@@ -217,18 +222,15 @@ Term angle(Operands a)
   const Range &x = a[1].range;
   if (x.low > 0 || y.low > 0 || y.high < 0)
     return from(a[0], a[1],
-                hull({std::atan2(y.low, x.low), std::atan2(y.low, x.high), std::atan2(y.high, x.low),
-                      std::atan2(y.high, x.high)}));
+                hull(std::atan2(y.low, x.low), std::atan2(y.low, x.high), std::atan2(y.high, x.low),
+                     std::atan2(y.high, x.high)));
   return stepped(from(a[0], a[1], {}), {-pi, pi});
 }
 
 const std::vector<IntervalOperation> operations{
     {"+", 2, add},
     {"-", 1, [](Operands a) { return negative(a[0]); }},
-    {"-", 2,
-     [](Operands a) {
-       return add(std::array{a[0], negative(a[1])}.data());
-     }},
+    {"-", 2, subtract},
     {"*", 2, [](Operands a) { return times(a[0], a[1]); }},
     {"/", 2, [](Operands a) { return times(a[0], reciprocal(a[1])); }},
     {"^", 2, raised},

@@ -155,4 +155,21 @@ Roughness Medium::roughness(const Box &part, GroupId material) const
     sum = sum | property->bounds(source_of(part), material).roughness;
   return sum;
 }
+
+RoughnessIn Medium::roughness_within(const Box &whole, GroupId material) const
+{
+  if (!serves_threads())
+    return [this, material](const Box &part) { return roughness(part, material); };
+  IntervalFormula::Probe probe;
+  for (const Property *property : properties())
+    if (const IntervalFormula *formula = property->interval_form(material))
+      probe.add(*formula, source_of(whole));
+  if (probe.empty())
+    return nullptr;
+  return [this, material, whole, probe = std::move(probe)](const Box &part) mutable
+  {
+    return whole.contains(part.lower) && whole.contains(part.upper) ? probe(source_of(part))
+                                                                    : roughness(part, material);
+  };
+}
 } // namespace lsweeps

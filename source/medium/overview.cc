@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/medium/overview.h>
 
@@ -43,6 +44,7 @@ public:
     file.for_each_line(first, last, to_si,
                        [&](MultiIndex node, int fast, Span<double> line)
                        {
+                         Interruption::check();
                          double *latest = &plane[(node[order[1]] - first[order[1]]) * line.size()];
                          for (const double stored : line)
                          {
@@ -135,6 +137,7 @@ void search_between_samples(const Formula &formula, const Lattice &lattice, cons
                             const MultiIndex &last, const GridWindow &samples,
                             const std::function<void(const MultiIndex &, const Range &)> &found)
 {
+  Interruption::check();
   const Box box{lattice.point(first), lattice.point(last)};
   if (!formula.bounds(box).roughness.any())
     return;
@@ -179,6 +182,7 @@ std::vector<FlatInterface> flat_interfaces(const Formula &formula, const Box &do
   }
   for (const double position : positions)
   {
+    Interruption::check();
     Box sheet = domain;
     sheet.lower[axis] = position - hair;
     sheet.upper[axis] = position + hair;
@@ -241,7 +245,10 @@ Overview Overview::of_formula(const Formula &formula, const Box &domain, int dim
       {
         for (std::size_t i = given.size() * comm.rank() / comm.size();
              i < given.size() * (comm.rank() + 1) / comm.size(); ++i)
+        {
+          Interruption::check();
           given[i] = formula(lattice.point(unflatten(i, lattice.shape)));
+        }
       });
   comm.reduce(given, MPI_SUM);
   std::vector<float> minima(given.size());

@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/medium/property.h>
 
 #include <cmath>
@@ -157,19 +158,31 @@ void Property::sample(const TensorPoints &points, GroupId material, std::vector<
 {
   const Box box{{points[0].front(), points[1].front(), points[2].front()},
                 {points[0].back(), points[1].back(), points[2].back()}};
-  if (bounds(box, material).range.width() == 0)
+  const Bounds known = bounds(box, material);
+  if (known.range.width() == 0)
     return values.assign(1, float(value(box.lower, material)));
   if (source)
     return window.sample(points, values);
   values.clear();
-  for (const double z : points[2])
-    for (const double y : points[1])
-      for (const double x : points[0])
-        values.push_back(float(value({x, y, z}, material)));
+  // Along an axis on which the formula does not depend here, the first values are repeated.
+  const std::size_t row = points[0].size();
+  const std::size_t plane = row * points[1].size();
+  for (std::size_t k = 0; k < points[2].size(); ++k)
+    for (std::size_t j = 0; j < points[1].size(); ++j)
+      for (std::size_t i = 0; i < row; ++i)
+      {
+        const std::size_t back = i > 0 && !known.axes[0]   ? 1
+                                 : j > 0 && !known.axes[1] ? row
+                                 : k > 0 && !known.axes[2] ? plane
+                                                           : 0;
+        values.push_back(back > 0 ? values[values.size() - back]
+                                  : float(value({points[0][i], points[1][j], points[2][k]}, material)));
+      }
 }
 
 Range Property::range(const Box &box, GroupId material) const
 {
+  Interruption::check();
   if (is_constant_in(material))
     return {value(box.lower, material), value(box.lower, material)};
   if (source)

@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/mesh/triangulation.h>
 
 #include <deal.II/grid/grid_generator.h>
@@ -77,6 +78,7 @@ void create_from(dealii::Triangulation<dim> &triangulation, const CoarseMesh &me
   {
     dealii::GridTools::consistently_order_cells(cells);
     triangulation.create_triangulation(vertices, cells, dealii::SubCellData());
+    Interruption::check();
   }
   catch (const dealii::ExceptionBase &)
   {
@@ -92,6 +94,7 @@ void create_from(dealii::Triangulation<dim> &triangulation, const CoarseMesh &me
     }
   for (const auto &face : triangulation.active_face_iterators())
   {
+    Interruption::check();
     FaceKey key;
     for (const unsigned int v : face->vertex_indices())
       key.push_back(original[face->vertex_index(v)]);

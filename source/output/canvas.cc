@@ -20,14 +20,23 @@ std::string png_chunk(const std::string &type, const std::string &data)
          big_endian(crc32_z(0, reinterpret_cast<const Bytef *>(body.data()), body.size()));
 }
 
-std::string deflated(const std::string &bytes)
+/// A search for runs alone is several times as fast as zlib's usual one, and filtered rows pack about as
+/// well.
+std::string deflated(std::vector<Bytef> bytes)
 {
-  uLongf length = compressBound(bytes.size());
-  std::string result(length, '\0');
-  if (compress2(reinterpret_cast<Bytef *>(result.data()), &length,
-                reinterpret_cast<const Bytef *>(bytes.data()), bytes.size(), Z_DEFAULT_COMPRESSION) != Z_OK)
+  constexpr int memory_level = 8;
+  z_stream stream{};
+  if (deflateInit2(&stream, Z_BEST_SPEED, Z_DEFLATED, MAX_WBITS, memory_level, Z_RLE) != Z_OK)
     throw RunError("cannot compress the picture.");
-  result.resize(length);
+  std::string result(deflateBound(&stream, bytes.size()), '\0');
+  stream.next_in = bytes.data();
+  stream.avail_in = uInt(bytes.size());
+  stream.next_out = reinterpret_cast<Bytef *>(result.data());
+  stream.avail_out = uInt(result.size());
+  const int status = deflate(&stream, Z_FINISH);
+  result.resize(stream.total_out);
+  if (deflateEnd(&stream) != Z_OK || status != Z_STREAM_END)
+    throw RunError("cannot compress the picture.");
   return result;
 }
 } // namespace
@@ -76,18 +85,24 @@ void Canvas::triangle(double x, double y)
 void Canvas::save(const std::filesystem::path &path) const
 {
   // Filter 1 stores each byte less that of the pixel to its left.
-  std::string rows;
-  for (std::size_t i = 0; i < pixels.size(); ++i)
+  std::vector<Bytef> rows(3 * pixels.size() + height);
+  Bytef *next = rows.data();
+  for (auto row = pixels.begin(); row != pixels.end(); row += width)
   {
-    const bool starts_row = i % width == 0;
-    if (starts_row)
-      rows += '\1';
-    for (const int shift : {16, 8, 0})
-      rows += char((pixels[i] >> shift) - (starts_row ? 0 : pixels[i - 1] >> shift));
+    *next++ = 1;
+    std::uint32_t left = 0;
+    std::for_each(row, row + width,
+                  [&](std::uint32_t pixel)
+                  {
+                    *next++ = Bytef((pixel >> 16) - (left >> 16));
+                    *next++ = Bytef((pixel >> 8) - (left >> 8));
+                    *next++ = Bytef(pixel - left);
+                    left = pixel;
+                  });
   }
   const std::string eight_bit_rgb{8, 2, 0, 0, 0};
   write_whole_file(path, "\x89PNG\r\n\x1a\n" +
                              png_chunk("IHDR", big_endian(width) + big_endian(height) + eight_bit_rgb) +
-                             png_chunk("IDAT", deflated(rows)) + png_chunk("IEND", ""));
+                             png_chunk("IDAT", deflated(std::move(rows))) + png_chunk("IEND", ""));
 }
 } // namespace lsweeps

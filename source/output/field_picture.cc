@@ -1,10 +1,33 @@
 #include <lsweeps/base/strings.h>
 #include <lsweeps/output/field_picture.h>
+#include <lsweeps/output/upsampling.h>
 
 namespace lsweeps
 {
 namespace
 {
+/// A run with more pictures than this keeps their cost to a share of its own.
+constexpr int few_pictures = 3;
+
+/// Costs, in units of the time that it takes to draw and compress one pixel.
+namespace in_pixels
+{
+/// Pictures may take so much beside the program's start, and beside each unknown of a frequency's first solve
+/// with its estimate.
+constexpr double allowed_for_start = 2e6;
+constexpr double allowed_per_unknown = 16;
+/// The parts of that for a solve without the estimate, and for each further source.
+constexpr double share_without_estimate = .3;
+constexpr double share_of_further_source = .1;
+/// The medium is sampled at each pixel, a few times in a run.
+constexpr double medium = 12;
+} // namespace in_pixels
+
+std::vector<int> normals_of(const Field &field)
+{
+  return field.dimension() == 3 ? std::vector{1, 0, 2} : std::vector{2};
+}
+
 std::vector<double> real_parts(const std::vector<Complex> &values)
 {
   std::vector<double> parts(values.size());
@@ -20,72 +43,146 @@ Box shown_part(const Field &field)
     box.lower[0] = -box.upper[0];
   return box;
 }
+
+bool is_wide(const Field &field)
+{
+  const Box domain = shown_part(field);
+  return domain.extent(0) > 1.5 * domain.extent(1);
+}
 } // namespace
 
 Slice::Slice(const Field &field, int normal, double position, int pixels)
-    : position(position), plane(shown_part(field), field.dimension(), normal, position, pixels)
+    : plane(shown_part(field), field.dimension(), normal, position, pixels), position(position),
+      longer_side(pixels), frequency(field.frequency())
 {
   plane.empty.speed = real_parts(field.on(plane.lattice, Field::Quantity::wave_speed));
+  for (const double speed : plane.empty.speed)
+    if (!std::isnan(speed))
+      slowest = std::min(slowest, speed), fastest = std::max(fastest, speed);
 }
 
-Panel Slice::panel(const Field &field, Field::Quantity quantity, const std::vector<Point> &sources) const
+bool Slice::serves(const Field &field, double at, int pixels, const Communicator &comm) const
+{
+  // The coarser mesh of a lower frequency blurs the medium.
+  constexpr double octave = 2;
+  constexpr double uniform = 1.001;
+  return at == position && pixels == longer_side &&
+         !comm.any(field.frequency() > octave * frequency && fastest > uniform * slowest);
+}
+
+std::vector<Complex> Slice::quick_values(const Field &field, Field::Quantity quantity,
+                                         const Communicator &comm) const
+{
+  // Cubic interpolation of a wave is then right to 1%. The longest step keeps walls and near fields sharp.
+  constexpr double samples_per_wavelength = 8;
+  constexpr double longest_step = 4;
+  const double wavelength = comm.min(slowest) / field.frequency();
+  Lattice coarse = plane.lattice;
+  for (const int axis : plane.axes)
+  {
+    const double step =
+        std::clamp(wavelength / samples_per_wavelength / coarse.spacing[axis], 1., longest_step);
+    const int steps = coarse.shape[axis] - 1;
+    coarse.shape[axis] = std::max(upsampling_stencil, int(std::ceil(steps / step)) + 1);
+    coarse.spacing[axis] *= steps / (coarse.shape[axis] - 1.);
+  }
+  if (coarse.shape == plane.lattice.shape)
+    return field.on(plane.lattice, quantity);
+  std::optional<std::vector<Complex>> values = field.on(coarse, quantity);
+  if (comm.is_root())
+    values = upsampled(*values, {coarse.shape[plane.axes[0]], coarse.shape[plane.axes[1]]},
+                       plane.empty.pixels, plane.empty.speed);
+  return comm.any(!values) ? field.on(plane.lattice, quantity)
+                           : std::move(values).value_or(std::vector<Complex>());
+}
+
+Panel Slice::panel(const std::vector<Complex> &values, const std::vector<Point> &sources) const
 {
   Panel result = plane.empty;
-  result.field = real_parts(field.on(plane.lattice, quantity));
+  result.field = real_parts(values);
   for (const Point &source : sources)
     if (source[3 - plane.axes[0] - plane.axes[1]] == position)
       result.sources.push_back(plane.project(source));
   return result;
 }
 
+FieldPictures::FieldPictures(const Communicator &comm, const Work &work, bool has_amplitudes)
+    : comm(comm), has_amplitudes(has_amplitudes)
+{
+  const double solves = (work.has_estimate ? 1 : in_pixels::share_without_estimate) *
+                        (1 + in_pixels::share_of_further_source * (work.sources - 1));
+  if (work.pictures > few_pictures)
+    most_pixels = (in_pixels::allowed_for_start + in_pixels::allowed_per_unknown * work.unknowns * solves) /
+                  (work.pictures + in_pixels::medium);
+}
+
+int FieldPictures::longer_side(const Field &field) const
+{
+  constexpr int least_readable = 240;
+  const int full = field.dimension() == 3 ? 380 : is_wide(field) ? 1200 : field.has_plane_wave() ? 560 : 800;
+  const int kinds = 1 + int(field.has_plane_wave()) + int(has_amplitudes);
+  double pixels = 0;
+  for (const int normal : normals_of(field))
+    pixels +=
+        kinds *
+        double(product(PixelPlane(shown_part(field), field.dimension(), normal, 0, full).lattice.shape));
+  return std::max(std::max(least_readable, full / 3),
+                  int(full * std::sqrt(std::min(1., most_pixels.value_or(infinity) / pixels))));
+}
+
+const Slice &FieldPictures::slice(Slices &kept, const Field &field, int normal, const Point &through) const
+{
+  const int pixels = longer_side(field);
+  if (!kept[normal] || !kept[normal]->serves(field, through[normal], pixels, comm))
+    kept[normal] = Slice(field, normal, through[normal], pixels);
+  return *kept[normal];
+}
+
+std::vector<Complex> FieldPictures::values(const Slice &slice, const Field &field,
+                                           Field::Quantity quantity) const
+{
+  return most_pixels ? slice.quick_values(field, quantity, comm) : field.on(slice.plane.lattice, quantity);
+}
+
 void FieldPictures::write(const Field &field, const std::vector<Point> &sources, const std::string &title,
                           const std::filesystem::path &path)
 {
-  const Box domain = shown_part(field);
   const bool is_3d = field.dimension() == 3;
-  const bool is_wide = domain.extent(0) > 1.5 * domain.extent(1);
-  const Point through = sources.empty() ? domain.centre() : sources[0];
-  const std::vector<int> normals = is_3d ? std::vector{1, 0, 2} : std::vector{2};
+  const Point through = sources.empty() ? shown_part(field).centre() : sources[0];
   std::vector<Panel> panels;
   for (const bool with_incident : {true, false})
-    for (const int normal : normals)
+    for (const int normal : normals_of(field))
       if (with_incident || field.has_plane_wave())
       {
-        if (!slices[normal] || slices[normal]->position != through[normal])
-          slices[normal].emplace(field, normal, through[normal],
-                                 is_3d                    ? 380
-                                 : is_wide                ? 1200
-                                 : field.has_plane_wave() ? 560
-                                                          : 800);
-        Panel &panel = panels.emplace_back(slices[normal]->panel(
-            field, with_incident ? Field::Quantity::total : Field::Quantity::scattered, sources));
+        const Slice &plane = slice(of_fields, field, normal, through);
+        Panel &panel = panels.emplace_back(plane.panel(
+            values(plane, field, with_incident ? Field::Quantity::total : Field::Quantity::scattered),
+            sources));
         if (field.has_plane_wave())
           panel.title =
               (with_incident ? "total field" : "scattered field") + (is_3d ? ", " + panel.title : "");
       }
-  comm.on_root([&] { draw_picture(title, panels, is_3d ? 3 : is_wide ? 1 : 2, path); });
+  comm.on_root([&] { draw_picture(title, panels, is_3d ? 3 : is_wide(field) ? 1 : 2, path); });
 }
 
 void FieldPictures::write_amplitude(const Field &field, const Point &through, std::optional<double> reference,
-                                    const std::string &title, const std::filesystem::path &path) const
+                                    const std::string &title, const std::filesystem::path &path)
 {
   constexpr double decibels_shown = 50;
-  const Box domain = shown_part(field);
-  const bool is_3d = field.dimension() == 3;
   std::vector<Panel> panels;
   std::vector<double> finite;
-  for (const int normal : is_3d ? std::vector{1, 0, 2} : std::vector{2})
+  for (const int normal : normals_of(field))
   {
-    const PixelPlane plane(domain, field.dimension(), normal, through[normal],
-                           is_3d                                       ? 380
-                           : domain.extent(0) > 1.5 * domain.extent(1) ? 1200
-                                                                       : 700);
-    Panel &panel = panels.emplace_back(plane.empty);
-    for (const Complex value : field.on(plane.lattice))
+    // In 2D both pictures show the same plane.
+    const Slice &plane = slice(field.dimension() == 3 ? of_amplitudes : of_fields, field, normal, through);
+    Panel &panel = panels.emplace_back(plane.plane.empty);
+    panel.speed.clear();
+    for (const Complex value : values(plane, field, Field::Quantity::total))
     {
-      panel.speed.push_back(reference
-                                ? 20 * std::log10((std::abs(value) + 1e-300) / std::sqrt(2.) / *reference)
-                                : std::abs(value));
+      const double square = std::pow(value.real(), 2) + std::pow(value.imag(), 2);
+      panel.speed.push_back(reference ? 10 / std::log(10.) *
+                                            std::log((square + 1e-300) / 2 / std::pow(*reference, 2))
+                                      : std::sqrt(square));
       if (std::isfinite(panel.speed.back()))
         finite.push_back(panel.speed.back());
     }

@@ -38,8 +38,8 @@ void framed_image(Canvas &canvas, int left, int top, int width, int height, cons
 {
   for (int y = -1; y <= height; ++y)
     for (int x = -1; x <= width; ++x)
-      canvas.paint(left + x, top + y,
-                   x < 0 || y < 0 || x == width || y == height ? Canvas::ink : colour_at(x, y));
+      canvas.set(left + x, top + y,
+                 x < 0 || y < 0 || x == width || y == height ? Canvas::ink : colour_at(x, y));
 }
 
 template <typename ColourOf>

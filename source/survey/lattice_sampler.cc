@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/survey/lattice_sampler.h>
 
 namespace lsweeps
@@ -5,10 +6,25 @@ namespace lsweeps
 LatticeSampler::LatticeSampler(const Lattice &lattice, const Locator &locator, const Communicator &comm)
     : lattice(lattice), comm(comm)
 {
+  found.reserve(product(lattice.shape) / comm.size());
+  std::size_t runs = 0;
   for (Index i = 0; i < Index(product(lattice.shape)); ++i)
-    if (const auto [location, outside] = locator.nearest(lattice.point(unflatten(i, lattice.shape)));
-        location.cell != no_index)
+  {
+    const Point point = lattice.point(unflatten(i, lattice.shape));
+    if (const auto near = found.empty() ? std::nullopt : locator.beside(found.back().location, point))
+      found.push_back({*near, i, 0});
+    else if (const auto [location, outside] = locator.nearest(point); location.cell != no_index)
+    {
+      Interruption::check();
       found.push_back({location, i, float(outside)});
+      ++runs;
+    }
+  }
+  // A field gathers a cell's values anew whenever the cell changes, which costs as much as many points.
+  constexpr std::size_t long_run = 16;
+  if (long_run * runs > found.size())
+    std::stable_sort(found.begin(), found.end(),
+                     [](const Found &a, const Found &b) { return a.location.cell < b.location.cell; });
 }
 
 std::vector<Complex>
@@ -23,8 +39,12 @@ LatticeSampler::sample(const std::function<Complex(const Location &, const Point
   std::map<int, std::vector<Sample>> samples{{0, {}}};
   samples[0].reserve(found.size());
   for (const Found &entry : found)
+  {
+    if (constexpr std::size_t points_per_check = 1024; samples[0].size() % points_per_check == 0)
+      Interruption::check();
     samples[0].push_back({entry.point, entry.outside,
                           function(entry.location, lattice.point(unflatten(entry.point, lattice.shape)))});
+  }
 
   std::vector<Complex> result(comm.is_root() ? product(lattice.shape) : 0,
                               Complex(std::nan(""), std::nan("")));
@@ -72,8 +92,9 @@ double wave_speed_at(const DiscreteSystem &system, const Location &location)
         std::max(*least, *greatest / 100), std::max(*greatest, 0.F));
   };
   // The projection overshoots at a jump.
-  const Complex slowness = std::sqrt(Complex(between_points(cell.mass), between_points(cell.loss)) /
-                                     between_points(cell.stiffness));
-  return std::clamp(1 / slowness.real(), system.speed_range[0], system.speed_range[1]);
+  const Complex squared =
+      Complex(between_points(cell.mass), between_points(cell.loss)) / between_points(cell.stiffness);
+  const double slowness = std::sqrt((std::sqrt(std::norm(squared)) + squared.real()) / 2);
+  return std::clamp(1 / slowness, system.speed_range[0], system.speed_range[1]);
 }
 } // namespace lsweeps

@@ -81,6 +81,22 @@ std::pair<Location, double> Locator::nearest(const Point &point) const
   return best;
 }
 
+std::optional<Location> Locator::beside(Location neighbour, Point point) const
+{
+  // Newton's method leaves an error of about the square of its last step.
+  constexpr double last_step = 1e-4;
+  constexpr double margin = 1e-6;
+  point[0] *= neighbour.is_mirrored ? -1 : 1;
+  if (neighbour.cell == no_index || !system.cells.box(neighbour.cell).contains(point))
+    return std::nullopt;
+  const std::optional<Point> reference = CellGeometry(system.cells.element, system.cells[neighbour.cell])
+                                             .locate(point, neighbour.reference, last_step);
+  if (!reference || !std::all_of(reference->begin(), reference->begin() + system.cells.element.dim,
+                                 [](double x) { return x > margin && x < 1 - margin; }))
+    return std::nullopt;
+  return Location{neighbour.cell, *reference, neighbour.is_mirrored};
+}
+
 double Locator::thinnest_in(const Box &box) const
 {
   const MultiIndex first = bins.index_before(box.lower);

@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/base/threads.h>
 #include <lsweeps/sweeps/wavefronts.h>
 
@@ -102,6 +103,7 @@ private:
     const Index number = ready.top().task;
     ready.pop();
     lock.unlock();
+    Interruption::check();
     const Task &task = owner.tasks[number];
     std::vector<Trace> outputs;
     for (const Link &link : task.outputs)

@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/element/projection_queue.h>
 #include <lsweeps/system/box_records.h>
@@ -32,6 +33,7 @@ public:
     reserve_huge(cells.dofs, dof_rows.size() * dof_shape[0]);
     for (const Index row : dof_rows)
     {
+      Interruption::check();
       // Only these differ along a row.
       Dof dof = dof_at({0, row % dof_shape[1], row / dof_shape[1]});
       const bool is_fixed = lies_on_fixed_side(1, row % dof_shape[1]) ||

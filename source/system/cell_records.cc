@@ -1,4 +1,5 @@
 #include <lsweeps/base/compatibility.h>
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/element/projection_queue.h>
 #include <lsweeps/mesh/triangulation.h>
 #include <lsweeps/system/box_records.h>
@@ -256,8 +257,10 @@ Cells build(const MeshPlan &plan, const Element &element, Medium &medium, const 
 {
   dealii::parallel::distributed::Triangulation<dim> triangulation(comm.handle());
   build_triangulation(triangulation, plan, medium, comm);
+  Interruption::check();
   dealii::DoFHandler<dim> dof_handler(triangulation);
   dof_handler.distribute_dofs(dealii::FE_Q<dim>(element.n - 1));
+  Interruption::check();
   std::map<GroupId, BoundaryCondition> conditions;
   for (Index id = 0; plan.coarse && id < count(plan.coarse->conditions); ++id)
     conditions[id] = plan.coarse->conditions[id];

@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/element/projection_queue.h>
 #include <lsweeps/system/cells.h>
@@ -73,6 +74,7 @@ void Cells::add_medium(const Cell &cell, Record &record)
 
 void Cells::add(const Cell &cell)
 {
+  Interruption::check();
   records.push_back({cell.box, cell.material, append(cell_dofs, cell.dofs), append(weights, cell.weights),
                      append(points, cell.points), append(boundary, cell.boundary), 0, 0, 0, 0});
   add_medium(cell, records.back());

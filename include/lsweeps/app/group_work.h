@@ -51,6 +51,7 @@ struct GroupWork
   std::function<bool(int frequency, int source)> draws;
   /// Of the pictures in dB, if there are any.
   std::optional<double> reference_pressure;
+  FieldPictures pictures;
   bool is_lone;
   /// Whether an earlier run may have left files of the solves that are to come.
   bool resumes;
@@ -60,7 +61,6 @@ struct GroupWork
   bool has_begun = false;
 
   void report(Report message);
-  void write_fields(const Solution &solution, const Field &field, FieldPictures &pictures, int frequency,
-                    int source) const;
+  void write_fields(const Solution &solution, const Field &field, int frequency, int source);
 };
 } // namespace lsweeps

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 
 namespace lsweeps
@@ -14,7 +15,10 @@ public:
   Interruption(const Interruption &) = delete;
   Interruption &operator=(const Interruption &) = delete;
 
-  /// Marks a step whose exceptions reach all ranks, and so the only place where one may stop.
+  /// Counts the communicators of several ranks. While there is none, a call may stop anywhere.
+  static void count_shared_communicators(int change);
+
+  /// Marks a step whose exceptions reach all ranks, and so the only place where one of several may stop.
   class Allowed
   {
   public:
@@ -24,12 +28,29 @@ public:
     Allowed &operator=(const Allowed &) = delete;
   };
 
+  /// While this lives, its thread helps the one that made `leader`, and stops once that one has.
+  class Following
+  {
+  public:
+    explicit Following(const Interruption *leader);
+    ~Following();
+    Following(const Following &) = delete;
+    Following &operator=(const Following &) = delete;
+
+  private:
+    const Interruption *outer;
+  };
+
+  /// Null if there is none.
+  static const Interruption *of_this_thread();
+
   /// Throws if that is allowed here, and wanted.
   static void check();
 
 private:
   std::function<bool()> is_wanted;
   Interruption *outer;
+  std::atomic<bool> has_struck = false;
 };
 
 /// While this lives, the thread that made it also runs `step`, which must not throw, wherever it could be

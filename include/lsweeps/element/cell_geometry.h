@@ -33,6 +33,8 @@ public:
   void add_face_nodes(int face, const BoundaryCondition &condition, std::vector<BoundaryNode> &nodes) const;
   /// The reference point of `point`, which lies outside the unit cube if the point is outside the cell.
   std::optional<Point> locate(const Point &point) const;
+  /// The same by Newton's method from a `reference` point, until a step is shorter than `last_step`.
+  std::optional<Point> locate(const Point &point, Point reference, double last_step) const;
 
 private:
   /// The sum of the points, weighted with the Lagrange polynomials or, along `axis`, their derivatives.

@@ -66,6 +66,8 @@ private:
   /// `weights` have the axes of the levels up to this one, in their own order, and 1 entry along the others.
   void spread(int level, Point point, const Integrand &integrand, const TestFunctions &tests,
               const std::vector<double> &weights, const TakeWeights &take);
+  /// Tells whether all that is rough lies on a few planes across the axes, and if so adds those to `breaks`.
+  bool break_at_planes(const RoughnessIn &roughness);
   /// Sets `order` and `breaks`.
   void plan_lines(const Integrand &integrand);
   const std::vector<double> &integrate_tensor(const Integrand &integrand, const TestFunctions &tests);
@@ -75,6 +77,8 @@ private:
   int dim;
   std::vector<Rule> gauss;
   bool is_rough = false;
+  /// Whether the breaks differ from line to line. Otherwise the rule is a tensor product.
+  bool has_own_lines = false;
   /// The axis of the lines first.
   MultiIndex order{};
   std::array<std::vector<double>, 3> breaks;
@@ -83,6 +87,9 @@ private:
   std::vector<double> sample;
   std::vector<double> result;
 };
+
+/// The reference cell, less a hair on each side.
+Box unit_cell(int dim);
 
 /// Holds the image of a part of the reference cell.
 Box image_of(const CellGeometry &geometry, const Box &reference);

@@ -41,6 +41,8 @@ struct Bounds
 {
   Range range;
   Roughness roughness;
+  /// Those along which it may vary.
+  std::bitset<3> axes = 0b111;
 };
 
 using RoughnessIn = std::function<Roughness(const Box &)>;

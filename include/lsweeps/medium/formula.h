@@ -19,6 +19,8 @@ public:
   bool is_noisy() const { return noisy; }
   /// Whether its bounds are only a guess from samples, between which a thin feature may pass.
   bool is_only_sampled() const { return evaluate && !intervals; }
+  /// Null for a number, and where it is only sampled.
+  const IntervalFormula *interval_form() const { return intervals ? &*intervals : nullptr; }
 
   Bounds bounds(const Box &box) const;
   /// `known`, extended by the values beyond it that a search of the box finds where it is rough.

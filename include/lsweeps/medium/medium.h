@@ -92,12 +92,15 @@ public:
   /// The part of the domain that gives a box its values.
   Box source_of(const Box &part) const { return {box.nearest(part.lower), box.nearest(part.upper)}; }
   bool is_constant(const Box &part, GroupId material) const;
-  Roughness roughness(const Box &part, GroupId material) const;
+  /// Tells the roughness of any box, and is quick within `whole`. It is empty if all of that is smooth, and
+  /// serves one thread.
+  RoughnessIn roughness_within(const Box &whole, GroupId material) const;
 
   /// If it is known to be uniform but for jumps on these.
   std::optional<Circles> circles;
 
 private:
+  Roughness roughness(const Box &part, GroupId material) const;
   static Coefficients coefficients_of(double c, double rho, double loss, const LossLaw &law)
   {
     const Complex factor = law.factor(c, loss);

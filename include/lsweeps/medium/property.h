@@ -52,6 +52,11 @@ public:
   Range range(const Box &box, GroupId material) const;
   /// Of a formula, in its own unit. A grid's kinks do not count as rough, and its range is all values.
   Bounds bounds(const Box &box, GroupId material) const;
+  /// Null unless a formula that has one gives the material's values.
+  const IntervalFormula *interval_form(GroupId material) const
+  {
+    return formula && !is_constant_in(material) ? formula->interval_form() : nullptr;
+  }
   /// The grid's values within the box last loaded.
   const GridWindow &loaded_grid() const { return window; }
 

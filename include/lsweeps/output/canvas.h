@@ -29,6 +29,12 @@ public:
 
   /// Lays `colour` over a pixel, if the canvas has it.
   void paint(int x, int y, const Colour &colour, double cover = 1);
+  /// Replaces a pixel that the canvas has.
+  void set(int x, int y, const Colour &colour)
+  {
+    const auto byte = [&](int channel) { return std::uint32_t(int(255 * colour[channel])); };
+    pixels[std::size_t(y) * width + x] = byte(0) << 16 | byte(1) << 8 | byte(2);
+  }
   /// Across or down.
   void line(double x, double y, int dx, int dy);
   void marker(double x, double y);

@@ -37,6 +37,8 @@ public:
   /// A point may lie outside a cell by a thousandth of its size, as a round boundary's points do.
   /// The second member says by how much, in reference coordinates.
   std::pair<Location, double> nearest(const Point &point) const;
+  /// A quicker way for a point that lies well within the same cell as its `neighbour`. Otherwise it is empty.
+  std::optional<Location> beside(Location neighbour, Point point) const;
 
   /// The least extent, along any axis, of this rank's cells that reach into a box; infinite if there is none.
   double thinnest_in(const Box &box) const;

@@ -1,3 +1,4 @@
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/patch_solvers/condensation/condensation.h>
 
 namespace lsweeps
@@ -137,6 +138,7 @@ std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrice
   std::size_t waiting = 0;
   for (Index n = 0; n < count(tree.nodes); ++n)
   {
+    Interruption::check();
     const Dissection::Node &node = tree.nodes[n];
     if (stack.size() == waiting)
       stack.emplace_back();

@@ -1,4 +1,5 @@
 #include <lsweeps/base/blas.h>
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/base/simd.h>
 #include <lsweeps/patch_solvers/condensation/front.h>
 
@@ -196,6 +197,7 @@ private:
   /// With columns as (real, imaginary) pairs, a complex product is a real one with two-by-two blocks.
   void update_by_blas(Index first, Index last, Index begin, Index end)
   {
+    Interruption::check();
     constexpr int parts = is_complex ? 2 : 1;
     const int depth = parts * (last - first);
     const int width = parts * (end - begin);
