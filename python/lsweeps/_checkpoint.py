@@ -1,34 +1,31 @@
 """The state of an inversion after its last finished stage, as an .npz file."""
 
-import hashlib
+import json
 import os
 import zipfile
+import zlib
 from typing import Any, Optional, Union
 
 import numpy as np
 
+from . import _format_1, _identity
+from ._arrays import Reals
 from ._calls import is_root
+from ._inverse_problem import InverseProblem
+from ._options import Values
 from .errors import InputError, RunError
-from .medium import Reals
 
-FORMAT_VERSION = 1
-
-
-def fingerprint(*arrays: Any) -> str:
-    """Of texts, and of numbers in single precision, to which the same data mostly agree on another machine."""
-    digest = hashlib.sha256()
-    for array in arrays:
-        is_text = array is None or isinstance(array, str)
-        digest.update(repr(array if is_text else np.shape(array)).encode())
-        digest.update(b"" if is_text else (np.asarray(array, np.complex64) + 0).tobytes())
-    return digest.hexdigest()
+FORMAT_VERSION = 2
 
 
 class Checkpoint:
-    """The first rank reads and writes it. `stages` has a fingerprint of all that each stage depends on."""
+    """The first rank reads and writes it. The `options` are those that the caller has stated."""
 
-    def __init__(self, path: Union[str, "os.PathLike[str]"], stages: list[str], comm: Any) -> None:
-        self._path, self._stages, self._comm = os.fspath(path), stages, comm
+    def __init__(self, path: Union[str, "os.PathLike[str]"], problem: InverseProblem, options: Values, comm: Any) -> None:
+        self._path, self._problem, self._options, self._comm = os.fsdecode(path), problem, options, comm
+        # They are taken at once, since a callback may change the caller's arrays.
+        self._inversion = _identity.of_inversion(problem, options)
+        self._stages = [_identity.of_stage(problem, number) for number in range(len(problem.groups))]
 
     def _on_root(self, step: Any) -> Any:
         result: Any = None
@@ -56,21 +53,43 @@ class Checkpoint:
         try:
             with np.load(self._path) as file:
                 stored = dict(file)
-            version, stages = int(stored.pop("format_version")), stored.pop("stages").tolist()
-        except (OSError, ValueError, KeyError, TypeError, AttributeError, EOFError, zipfile.BadZipFile):
+            version = int(stored.pop("format_version"))
+            if version <= FORMAT_VERSION:
+                stages = stored.pop("stages").tolist()
+                difference = (self._difference_in_format_1(stages, list(stored)) if version == 1 else
+                              self._difference(json.loads(stored.pop("inversion").item()), list(map(json.loads, stages))))
+                properties = {} if difference else {own.name: stored[own.name].reshape(own.mask.shape)
+                                                    for own in self._problem.unknowns}
+        except (OSError, ValueError, KeyError, TypeError, AttributeError, EOFError, zipfile.BadZipFile, zlib.error):
             raise refuse("is damaged, or is no checkpoint.") from None
         if version > FORMAT_VERSION:
             raise refuse(f"was written by a newer release, in format {version}.")
-        if stages != self._stages[:len(stages)]:
-            raise refuse("is of another inversion: the start, the survey, the data, the limits, the options or the "
-                         "finished stages differ.")
-        return len(stages), stored
+        if difference:
+            raise refuse(f"is of another inversion, which differs in {difference}.")
+        return len(stages), properties
+
+    def _difference(self, inversion: _identity.Identity, stages: list[_identity.Identity]) -> Optional[str]:
+        if part := _identity.difference(inversion, self._inversion):
+            return part
+        for number, (stored, ours) in enumerate(zip(stages, self._stages)):
+            if part := _identity.difference(stored, ours):
+                return f"{part} of stage {number}"
+        return f"its stages, of which {len(stages)} are done" if len(stages) > len(self._stages) else None
+
+    def _difference_in_format_1(self, stages: list[str], names: list[str]) -> Optional[str]:
+        if names != self._problem.names:
+            return "the properties that are sought"
+        if any(stages == ours[:len(stages)] for ours in _format_1.fingerprints(self._problem, self._options)):
+            return None
+        return "the start, the survey, the data, the limits, the options or the finished stages"
 
     def save(self, done: int, properties: dict[str, Reals]) -> None:
         def write() -> None:
             try:
                 with open(self._path + ".unfinished", "wb") as file:
-                    arrays: dict[str, Any] = {"format_version": FORMAT_VERSION, "stages": self._stages[:done], **properties}
+                    arrays: dict[str, Any] = {"format_version": FORMAT_VERSION, "inversion": json.dumps(self._inversion).encode(),
+                                              "stages": [json.dumps(stage).encode() for stage in self._stages[:done]],
+                                              **properties}
                     np.savez(file, **arrays)
                     file.flush()
                     os.fsync(file.fileno())

@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import threading
 from dataclasses import dataclass, field
 from typing import Any, Callable, Iterator, Optional
 
@@ -11,9 +12,10 @@ from . import _core
 from ._calls import handle_of, is_root, library, logger, warn
 from ._domain import automatic_domain
 from ._groups import Groups
-from ._options import as_text, parameters_of, values_of
+from ._options import as_text, dimension_of, parameters_of, values_of
+from ._threads import PerThread
 from .errors import AccuracyWarning, InputError
-from .medium import Medium
+from .medium import Medium, Reals
 from .survey import Survey
 
 # Problems stay while there is room for this many of the largest beside them.
@@ -30,19 +32,23 @@ class Wanted:
     far_field_directions: list[Any] = field(default_factory=list)
 
 
+def check_input(medium: Medium, survey: Survey) -> None:
+    if not isinstance(medium, Medium) or not isinstance(survey, Survey):
+        raise TypeError(f"a Medium and a Survey are needed, and not a {type(medium).__name__} and a {type(survey).__name__}.")
+    if len(survey.frequencies) == 0:
+        raise InputError("Survey/Frequencies: give at least one, in Hz.")
+
+
 class Frequencies:
     """With `keeps`, each frequency's mesh is made once, and serves any later medium."""
 
     def __init__(self, medium: Medium, survey: Survey, comm: Any, options: dict[str, Any], keeps: bool,
                  adjust: Optional[Callable[[int, _core.Job], None]] = None, wanted: Wanted = Wanted()) -> None:
-        if not isinstance(medium, Medium) or not isinstance(survey, Survey):
-            raise TypeError(f"a Medium and a Survey are needed, and not a {type(medium).__name__} and a {type(survey).__name__}.")
-        if len(survey.frequencies) == 0:
-            raise InputError("Survey/Frequencies: give at least one, in Hz.")
+        check_input(medium, survey)
         stated = values_of(options)
         has_points = (len(survey.sources) + len(survey.receivers) + len(survey.plane_waves) > 0
                       or any(transducer.dimension for transducer in survey.transducers))
-        self.dimension = medium.dimension or int(stated.get("Dimension", survey.dimension))
+        self.dimension = medium.dimension or dimension_of(options.get("dimension")) or survey.dimension
         if (has_points and survey.dimension != self.dimension) or stated.get("Dimension", "") not in ("", str(self.dimension)):
             raise InputError(f"Survey: its points have {survey.dimension} coordinates, but the medium has {self.dimension} axes.")
         self.survey = copy.deepcopy(survey)
@@ -63,21 +69,82 @@ class Frequencies:
         self._plans: dict[int, _core.Plan] = {}
         self._problems: dict[int, tuple[_core.Problem, _core.Simulation]] = {}
         self._surveys: dict[int, _core.Survey] = {}
-        # [frequency, shot], and NaN where it is not known.
-        self.error_estimates = np.full(survey.shape[:2], np.nan)
+        # They are [frequency, shot], and NaN where the error is not known.
+        self._estimates = PerThread(np.full(survey.shape[:2], np.nan))
         self._read(medium)
+        self._standing, self._maker = PerThread(self.medium), threading.current_thread()
+        self._is_in_call = False
+        # Whether a thread has called before, and whether the last medium came from another than the maker.
+        self._has_called, self._media_differ = PerThread(False), False
+
+    @property
+    def error_estimates(self) -> Reals:
+        """Of this thread's last call."""
+        return self._estimates.get()
+
+    @property
+    def standing_medium(self) -> Medium:
+        """That of this thread's next call, unless it gives another."""
+        return self._standing.get()
 
     def _read(self, medium: Medium) -> None:
         with library(self._told):
-            self._parameters = parameters_of({**self._values, **medium.values()})
-            job = self._parameters.job(0)
+            parameters = parameters_of({**self._values, **medium.values()})
+            job = parameters.job(0)
             medium.fill(job)
             self.simulation = _core.Simulation(job, self.handle)
-        self.medium = medium.frozen() if self.keeps else medium
+        self._parameters, self.medium = parameters, medium.frozen() if self.keeps else medium
 
-    def use(self, medium: Optional[Medium]) -> None:
-        if medium is not None and not medium.is_same(self.medium):
+    def _use(self, given: Optional[Medium]) -> None:
+        if given is not None and not isinstance(given, Medium):
+            raise TypeError(f"a Medium is needed, and not a {type(given).__name__}.")
+        if given is None and self._media_differ and not self._has_called.get():
+            warn("this thread has given no medium, and one that another thread gave to a method stands only for that thread. "
+                 "It is not used here: give the medium to each call.")
+        self._has_called.set(True, for_all=False)
+        medium = given or self.standing_medium
+        # Without `keeps` no copy is held, so the arrays of a medium that is given again may have changed.
+        if (given and not self.keeps) or not (medium is self.medium or medium.is_same(self.medium)):
             self._read(medium)
+
+    def stand(self, medium: Medium) -> None:
+        """Makes it the standing medium of this thread, and of all that have given none."""
+        with self.turn(medium):
+            self._standing.set(self.medium)
+            self._media_differ = False
+
+    @contextlib.contextmanager
+    def turn(self, medium: Optional[Medium] = None) -> Iterator[None]:
+        """A whole call, for which other threads wait. Its medium then stands for this thread; and if that made this object, also
+        for those that have given none.
+
+        The lock is the library's own, since only one thread can solve at a time anyway. So no two locks can block each other."""
+        with library(self._told):
+            if self._is_in_call:
+                with self._interlude(medium):
+                    yield
+                return
+            self._use(medium)
+            if medium is not None:
+                self._media_differ = threading.current_thread() is not self._maker
+                self._standing.set(self.medium, for_all=not self._media_differ)
+            self._is_in_call = True
+            try:
+                yield
+            finally:
+                self._is_in_call = False
+
+    @contextlib.contextmanager
+    def _interlude(self, medium: Optional[Medium]) -> Iterator[None]:
+        """A callback's own call, after which the outer call goes on with its medium."""
+        if self._groups and self._groups.count > 1:
+            raise InputError("a callback runs in one group of ranks, so it cannot call a Modelling that needs them all.")
+        outer = self._parameters, self.simulation, self.medium
+        try:
+            self._use(medium)
+            yield
+        finally:
+            self._parameters, self.simulation, self.medium = outer
 
     def job(self, number: int) -> _core.Job:
         job = self._parameters.job(number)
@@ -158,7 +225,7 @@ class Frequencies:
                 estimates[task.frequency, task.first:task.first + task.solves] = np.array(problem.error_estimates, float)
         self.groups.each(run)
         self.groups.add_up(estimates)
-        self.error_estimates = estimates
+        self._estimates.set(estimates)
 
     @contextlib.contextmanager
     def problem(self, number: int, survey: Optional[_core.Survey] = None) -> Iterator[tuple[_core.Problem, _core.Survey]]:

@@ -6,9 +6,9 @@ import re
 from collections.abc import Mapping
 from typing import Any, Optional
 
-import numpy as np
-
 from . import _core
+from ._arrays import depth, plain_array, whole_number
+from .errors import InputError
 
 Values = dict[str, str]
 
@@ -29,15 +29,14 @@ OPTIONS = keywords_of("Dimension", "Geometry", "Medium/Reference frequency", "Do
                       "Survey/Damping")
 
 
-def as_text(value: Any) -> str:
+def as_text(value: Any, name: str = "a parameter") -> str:
     if isinstance(value, (str, bytes, os.PathLike)):
         return os.fsdecode(value)
     if isinstance(value, Mapping):
-        return "; ".join(f"{key}: {as_text(entry)}" for key, entry in value.items())
-    if isinstance(value, (list, tuple, range)) or np.ndim(value) > 0:
-        is_nested = any(np.ndim(entry) > 0 for entry in value)
-        return ("; " if is_nested else ", ").join(map(as_text, value)) or "none"
-    value = np.asarray(value).item()
+        return "; ".join(f"{key}: {as_text(entry, name)}" for key, entry in value.items())
+    if (axes := depth(value)) > 0:
+        return ("; " if axes > 1 else ", ").join(as_text(entry, name) for entry in value) or "none"
+    value = plain_array(value, name).item()
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value.real!r}, {value.imag!r}" if isinstance(value, complex) else repr(value)
@@ -54,7 +53,15 @@ def values_of(keywords: Mapping[str, Any], known: Values = OPTIONS) -> Values:
             raise TypeError(f"{name!r} belongs to the medium: see lsweeps.Medium and Medium.read.")
         near = difflib.get_close_matches(name, known, 1)
         raise TypeError(f"unknown parameter {name!r}." + (f" Did you mean {near[0]!r}?" if near else ""))
-    return {known[name]: as_text(value) for name, value in keywords.items() if value is not None}
+    return {known[name]: as_text(value, known[name]) for name, value in keywords.items() if value is not None}
+
+
+def dimension_of(value: Any) -> Optional[int]:
+    """None if it is not stated."""
+    dimension = None if value is None else whole_number(value, "Dimension", 0) or None
+    if dimension not in (None, 2, 3):
+        raise InputError(f"Dimension: {dimension} is neither 2 nor 3.")
+    return dimension
 
 
 def parameters_of(values: Values) -> _core.Parameters:

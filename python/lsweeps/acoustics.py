@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._arrays import real_number
 from ._calls import is_root, library, warn
 from ._frequencies import Frequencies, Wanted
 from .errors import InputError
@@ -44,6 +45,8 @@ def _frequencies(medium: Medium, survey: Survey, options: dict[str, Any], wanted
 def levels(medium: Medium, survey: Survey, *, reference_pressure: Optional[float] = None, **options: Any) -> Levels:
     """The pressure at the receivers with its amplitude in Pa, its level and transmission loss in dB, the intensity of a plane
     wave of that amplitude in W/m^2, and the absorbed power in W/m^3. They are NaN where a shot has no receiver."""
+    if reference_pressure is not None:
+        reference_pressure = real_number(reference_pressure, "Output/Reference pressure")
     frequencies, progress = _frequencies(medium, survey, options, Wanted(levels=True))
     data = solve_all(frequencies, progress)
     table = np.full((*data.shape, 5), np.nan)

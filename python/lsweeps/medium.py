@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._arrays import Reals as Reals, real_array as real_array
+from ._arrays import complex_array, depth, fitted, plain_array, with_gaps
 from ._calls import library
 from ._options import Values, as_text, keywords_of, parameters_of, values_of
 from .errors import InputError
 
-Reals = NDArray[np.float64]
 SECTIONS = {"speed": "Medium/Wave speed", "density": "Medium/Density", "quality": "Medium/Quality factor",
             "attenuation": "Medium/Attenuation"}
 # The keywords that say how the loss depends on the frequency.
@@ -30,6 +31,20 @@ class Grid:
     spacing: tuple[float, ...]
     origin: tuple[float, ...]
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.values, np.ndarray):
+            values, gaps = with_gaps(self.values, "Grid: values", float)
+            object.__setattr__(self, "values", np.ma.MaskedArray(values, gaps) if gaps.any() else values)
+        if self.values.ndim not in (2, 3) or self.values.size == 0:
+            raise InputError(f"Grid: its values have two axes or three, but their shape is {self.values.shape}.")
+        for name in ("spacing", "origin"):
+            given = getattr(self, name)
+            numbers = _per_axis(given, self.values.ndim, f"Grid: {name}")
+            # Whole numbers stay so, since checkpoints of format 1 know a grid by their text.
+            if depth(given) == 1 and len(given) == len(numbers):
+                numbers = tuple(int(own) if isinstance(own, (int, np.integer)) else real for own, real in zip(given, numbers))
+            object.__setattr__(self, name, numbers)
+
     @property
     def upper(self) -> tuple[float, ...]:
         """For values that are indexed z, (y,) x."""
@@ -39,18 +54,32 @@ class Grid:
 Property = Union[ArrayLike, Grid, Mapping[Any, float], "os.PathLike[str]", None]
 
 
-def real_array(values: Any, name: str) -> Reals:
-    """A copy."""
-    try:
-        if np.any(getattr(values, "mask", False) if isinstance(values, np.ndarray) else False) or np.iscomplexobj(values):
-            raise ValueError("it is masked or complex")
-        return np.array(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name}: this is no array of real numbers: {error}.") from None
+def _per_axis(values: Any, dimension: int, name: str) -> tuple[float, ...]:
+    numbers = real_array(values, name)
+    if numbers.size not in (1, dimension):
+        raise InputError(f"{name} has {numbers.size} values, but the arrays have {dimension} axes.")
+    return tuple(fitted(numbers, (dimension,), name).tolist())
+
+
+def _own_copy(value: Property, name: str) -> Any:
+    """Of a property, whose arrays are checked."""
+    if isinstance(value, Grid):
+        return Grid(real_array(value.values, SECTIONS[name]), value.spacing, value.origin)
+    if isinstance(value, Mapping):
+        as_text(value, SECTIONS[name])
+        return dict(value)
+    return value if value is None or isinstance(value, (str, _Stated)) else real_array(value, SECTIONS[name])
+
+
+def _stretched(array: Reals, shape: tuple[int, ...]) -> Optional[Reals]:
+    """With its axes of length one as long as the shape's; None if it does not fit. Fewer axes could mean any."""
+    if array.ndim != len(shape) or any(own not in (1, length) for own, length in zip(array.shape, shape)):
+        return None
+    return array if array.shape == shape else np.broadcast_to(array, shape).copy()
 
 
 def check_name(name: str) -> None:
-    if name not in SECTIONS:
+    if not isinstance(name, str) or name not in SECTIONS:
         raise InputError(f"{name!r} is none of the properties: {', '.join(SECTIONS)}.")
 
 
@@ -69,8 +98,8 @@ class Medium:
 
     Each is a number, an array of samples `spacing` apart from `origin` on, a formula in x, (y,) z, a model file, a Grid, or a
     dictionary of a mesh's materials. Arrays are indexed z, (y,) x, unless `axes` says otherwise, as "xz" does; gradients and
-    fields follow that order. The domain is the grid's extent, or else a box round the survey; `lower_corner` and
-    `upper_corner`, in the calls that solve, state another.
+    fields follow that order. An axis of length one is broadcast against the other arrays. The domain is the grid's extent, or
+    else a box round the survey; `lower_corner` and `upper_corner`, in the calls that solve, state another.
 
     The attenuation is in `attenuation_unit`, such as "dB/cm", and so are gradients by it. It goes with the frequency to the
     `exponent`. With a `reference_frequency`, at which the values hold, the speed disperses as causality asks.
@@ -85,12 +114,12 @@ class Medium:
         self._law = values_of(law, LAW)
         if speed is None:
             raise InputError("Medium/Wave speed: give a number, an array, a formula or a file.")
-        self.axes = axes.lower() if axes else None
+        self.axes = None if axes is None else as_text(axes, "Medium: axes").lower() or None
         if self.axes and sorted(self.axes) not in (["x", "z"], ["x", "y", "z"]):
             raise InputError(f"Medium: axes={axes!r} is no order of x and z, or of x, y and z.")
         self._held: dict[str, Any] = {}
         if any(map(_is_file, given.values())):
-            if any(np.ndim(value) > 0 or isinstance(value, (Grid, Mapping)) for value in given.values()):
+            if any(depth(value) > 0 or isinstance(value, (Grid, Mapping)) for value in given.values()):
                 raise InputError("Medium: a file stands beside an array. Read the file first, and then use replace().")
             keys = {name: value if value is None else {"file" if _is_file(value) else "expression": value}
                     for name, value in given.items()}
@@ -98,8 +127,7 @@ class Medium:
                                axes=axes, attenuation=keys["attenuation"], **law)
             vars(self).update(vars(read))
             return
-        self._hold({name: value if value is None or isinstance(value, (str, Grid, Mapping)) else real_array(value, SECTIONS[name])
-                    for name, value in given.items()}, spacing, origin)
+        self._hold({name: _own_copy(value, name) for name, value in given.items()}, spacing, origin)
 
     def _hold(self, given: dict[str, Any], spacing: Any, origin: Any) -> None:
         arrays = {name: value for name, value in given.items() if isinstance(value, np.ndarray) and value.ndim > 0}
@@ -107,22 +135,22 @@ class Medium:
         shapes = [array.shape for array in [*arrays.values(), *(grid.values for grid in grids.values())]]
         if any(len(shape) not in (2, 3) or len(shape) != len(shapes[0]) or 0 in shape for shape in shapes):
             raise InputError(f"Medium: arrays have two axes or three, but the shapes are {', '.join(map(str, shapes))}.")
-        if len({array.shape for array in arrays.values()}) > 1:
+        widest = tuple(map(max, zip(*(array.shape for array in arrays.values()))))
+        given = {**given, **{name: _stretched(array, widest) for name, array in arrays.items()}}
+        if any(given[name] is None for name in arrays):
             raise InputError(f"Medium: the arrays differ in shape: {', '.join(f'{n} {a.shape}' for n, a in arrays.items())}.")
-        self.dimension: Optional[int] = len(shapes[0]) if shapes else int(np.size(spacing)) if np.ndim(spacing) else None
+        steps = real_array(() if spacing is None else spacing, "Medium: spacing").size
+        self.dimension: Optional[int] = len(shapes[0]) if shapes else steps if steps > 1 else None
         if self.axes and self.dimension not in (None, len(self.axes)):
             raise InputError(f"Medium: axes={self.axes!r} do not fit {self.dimension} dimensions.")
         if arrays and spacing is None:
             raise InputError("Medium: an array needs its spacing, in metres.")
+        if self.dimension not in (None, 2, 3):
+            raise InputError(f"Medium: spacing has {steps} values, but there are two axes or three.")
         self._held = {name: value if not isinstance(value, np.ndarray) else float(value) if value.ndim == 0 else
-                      Grid(value, self._per_axis(spacing, "spacing"), self._per_axis(0 if origin is None else origin, "origin"))
+                      Grid(value, _per_axis(spacing, value.ndim, "Medium: spacing"),
+                           _per_axis(0 if origin is None else origin, value.ndim, "Medium: origin"))
                       for name, value in given.items()}
-
-    def _per_axis(self, values: Any, name: str) -> tuple[float, ...]:
-        numbers = real_array(values, f"Medium: {name}")
-        if numbers.shape not in ((), (self.dimension,)):
-            raise InputError(f"Medium: {name} has {numbers.size} values, but the arrays have {self.dimension} axes.")
-        return tuple(map(float, np.broadcast_to(numbers, (self.dimension or 0,))))
 
     @classmethod
     def read(cls, speed: Any, *, density: Any = None, quality: Any = None, attenuation: Any = None,
@@ -229,7 +257,10 @@ class Medium:
     def wavelength(self, frequencies: ArrayLike) -> float:
         """Of the slower waves, at the highest of the frequencies; zero for a speed that is no array or number."""
         speed = np.percentile(self.speed, 10) if isinstance(self.speed, (np.ndarray, float)) else 0
-        return float(speed / np.abs(frequencies).max())
+        hertz = np.abs(complex_array(frequencies, "the frequencies"))
+        if hertz.size == 0:
+            raise InputError("a wavelength needs a frequency.")
+        return float(speed / hertz.max())
 
     def frozen(self) -> "Medium":
         """A copy whose arrays cannot be written to."""
@@ -241,17 +272,16 @@ class Medium:
 
     def replace(self, **properties: Property) -> "Medium":
         """A copy with other values for speed, density, quality or attenuation. Arrays keep the spacing and the origin."""
-        given = {name: Grid(held.values.copy(), held.spacing, held.origin) if isinstance(held, Grid) else held
-                 for name, held in self._held.items()}
-        for name, value in properties.items():
+        for name in properties:
             check_name(name)
-            if not (value is None or isinstance(value, (str, Grid, Mapping))):
-                array, grid = real_array(value, SECTIONS[name]), self.grid(name) or self.grid()
-                if grid and array.ndim > 0 and array.shape != self.from_usual_order(grid.values).shape:
-                    raise InputError(f"{SECTIONS[name]}: the new array's shape is {array.shape}, but the grid's is "
-                                     f"{self.from_usual_order(grid.values).shape}.")
-                value = Grid(array, grid.spacing, grid.origin) if grid and array.ndim > 0 else array
-            given[name] = value
+        given = {name: _own_copy(value, name) for name, value in {**self._held, **properties}.items()}
+        for name in properties:
+            array, grid = given[name], self.grid(name) or self.grid()
+            if grid and isinstance(array, np.ndarray) and array.ndim > 0:
+                shape = self.from_usual_order(grid.values).shape
+                if (values := _stretched(array, shape)) is None:
+                    raise InputError(f"{SECTIONS[name]}: the new array's shape is {array.shape}, but the grid's is {shape}.")
+                given[name] = Grid(values, grid.spacing, grid.origin)
         copy = Medium(1.0, axes=self.axes)
         copy._hold(given, None, None)
         copy.dimension, copy._law = copy.dimension or self.dimension, self._law
@@ -265,15 +295,21 @@ class Medium:
         return (self.axes, self._law) == (other.axes, other._law) and all(same(self._held[name], other._held[name])
                                                                           for name in SECTIONS)
 
-    def _order(self) -> list[int]:
-        return [self.axes.index(axis) for axis in "zyx" if axis in self.axes] if self.axes else []
+    def _transposed(self, values: Any, is_back: bool) -> NDArray[Any]:
+        array = values if isinstance(values, np.ndarray) else plain_array(values, "the array")
+        if not self.axes or array.ndim == 0:
+            return array
+        if array.ndim != len(self.axes):
+            raise InputError(f"the shape {array.shape} does not fit the medium's axes, {self.axes!r}.")
+        order = [self.axes.index(axis) for axis in "zyx" if axis in self.axes]
+        return array.transpose(np.argsort(order).tolist() if is_back else order)
 
     def to_usual_order(self, array: NDArray[Any]) -> NDArray[Any]:
         """From this medium's order of axes to z, (y,) x."""
-        return array.transpose(self._order()) if self.axes and array.ndim > 0 else array
+        return self._transposed(array, False)
 
     def from_usual_order(self, array: NDArray[Any]) -> NDArray[Any]:
-        return array.transpose(np.argsort(self._order()).tolist()) if self.axes and array.ndim > 0 else array
+        return self._transposed(array, True)
 
     def values(self) -> Values:
         """Internal. The parameters that describe it."""

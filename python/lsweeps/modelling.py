@@ -1,43 +1,54 @@
 """Data at the receivers, and their derivatives by the model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Callable, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._calls import Progress, ShowProgress
+from ._arrays import Complexes, Reals, complex_array, fitted, flag, real_array, real_number, with_gaps
+from ._calls import Progress, ShowProgress, library
 from ._frequencies import Frequencies
+from ._threads import PerThread
 from .errors import InputError
-from .medium import Medium, Reals, check_name, real_array
-from .survey import Complexes, Survey
+from .medium import Medium, check_name
+from .survey import Survey
 
 # One of "speed", "density", "quality", "attenuation" and "weights" gives an array, and a list of them a dictionary of arrays.
 By = Union[str, Sequence[str]]
+Change = Union[ArrayLike, Mapping[str, ArrayLike]]
 Slope = Callable[[int, int, Complexes], ArrayLike]
 
 
-def data_like(survey: Survey, values: ArrayLike, name: str) -> Complexes:
-    array = np.asarray(values, complex)
+def names_of(by: By) -> list[str]:
+    """Each once."""
+    names = list(by) if isinstance(by, Iterable) and not isinstance(by, str) else [by]
+    for name in names:
+        if not (isinstance(name, str) and name == "weights"):
+            check_name(name)
+    return list(dict.fromkeys(names))
+
+
+def data_like(survey: Survey, values: ArrayLike, name: str) -> tuple[Complexes, NDArray[np.bool_]]:
+    """With zeros for masked values, which are dead traces; and their mask."""
+    array, is_dead = with_gaps(values, name, complex)
     if array.shape != survey.shape:
         raise InputError(f"{name} have the shape {array.shape}, but the survey's data have {survey.shape}: "
                          "[frequency, shot, receiver].")
-    return array
+    return array, is_dead
 
 
 def weights_and_data(survey: Survey, observed: ArrayLike, weights: Optional[ArrayLike]) -> tuple[NDArray[Any], Complexes]:
-    """Both in the data's shape, and zero where there is no receiver or no weight."""
-    data = data_like(survey, observed, "the observed data")
-    factors = real_array(1 if weights is None else weights, "the data's weights")
-    try:
-        factors = np.broadcast_to(factors * survey.live, survey.shape)
-    except ValueError:
-        raise InputError(f"the data's weights have the shape {np.shape(factors)}, which does not fit {survey.shape}.") from None
+    """Both in the data's shape, and zero where there is no receiver or no weight, or where either is masked."""
+    data, is_dead = data_like(survey, observed, "the observed data")
+    given = with_gaps(1 if weights is None else weights, "the data's weights", float)[0]
+    factors = np.where(survey.live & ~is_dead, fitted(given, survey.shape, "the data's weights"), 0)
     data = np.where(factors == 0, 0, data)
     if not np.isfinite(data).all() or not np.isfinite(factors).all():
         place = tuple(map(int, np.argwhere(~np.isfinite(data + factors))[0]))
-        raise InputError(f"the observed data or their weights are not finite at {place}. Give a missing value the weight zero.")
+        raise InputError(f"the observed data or their weights are not finite at {place}. Mask a missing value, or "
+                         "give it the weight zero.")
     return factors, data
 
 
@@ -72,20 +83,36 @@ class Modelling:
     Each new medium gets new error estimates. If it misses the `accuracy`, its meshes are made anew, and the data change by about
     that much. `aim` is an accuracy that only the first meshes are made for, with no warning if a later medium misses it.
     Without `keep`, each call makes its meshes anew and frees them.
+
+    Threads may share it, and take turns. Each has its own standing medium, error estimates and source factors. One that has given
+    no medium takes that of the thread that made this object.
     """
 
     def __init__(self, medium: Medium, survey: Survey, *, comm: Any = None, progress: ShowProgress = None,
                  keep: bool = True, aim: Optional[float] = None, **options: Any) -> None:
+        aim = None if aim is None else real_number(aim, "aim")
+
         def adjust(_: int, job: _core.Job) -> None:
             job.accuracy = job.accuracy or aim
-        self._frequencies = Frequencies(medium, survey, comm, options, keep, adjust)
+        self._frequencies = Frequencies(medium, survey, comm, options, flag(keep, "keep"), adjust)
         self.survey, self.progress = self._frequencies.survey, progress
-        # Each shot's factor at each frequency, from the last misfit that estimated them.
-        self.source_factors: Complexes = np.ones(survey.shape[:2], complex)
+        self._source_factors: PerThread[Complexes] = PerThread(np.ones(survey.shape[:2], complex))
 
     @property
     def medium(self) -> Medium:
-        return self._frequencies.medium
+        return self._frequencies.standing_medium
+
+    @property
+    def domain(self) -> tuple[Reals, Reals]:
+        """Its lower and its upper corner."""
+        with library():
+            box, dimension = self._frequencies.simulation.domain, self._frequencies.dimension
+        return np.array(box.lower[:dimension]), np.array(box.upper[:dimension])
+
+    @property
+    def source_factors(self) -> Complexes:
+        """[frequency, shot]: those that the last misfit estimated, or ones."""
+        return self._source_factors.get()
 
     @property
     def error_estimates(self) -> list[Optional[float]]:
@@ -108,99 +135,122 @@ class Modelling:
 
     def forward(self, medium: Optional[Medium] = None, *, scattered: bool = False) -> Complexes:
         """The data. With `scattered`, plane waves give their scattered field and not the total one."""
-        self._frequencies.use(medium)
-        return solve_all(self._frequencies, self.progress, _core.Output.scattered if scattered else _core.Output.receivers)
+        output = _core.Output.scattered if flag(scattered, "scattered") else _core.Output.receivers
+        with self._frequencies.turn(medium):
+            return solve_all(self._frequencies, self.progress, output)
 
     def gradient(self, slope: Slope, medium: Optional[Medium] = None, *, by: By = "speed") -> Any:
         """Of any real function that is a sum over frequencies and shots. slope(frequency's number, shot, values) returns its
         derivative by the real parts of the values, plus i times that by the imaginary parts. Only the group of ranks that
-        solves a shot calls it for that."""
+        solves a shot calls it for that. Masked values count as zero."""
+        with self._frequencies.turn(medium):
+            return self._gradient(slope, by)
+
+    def _gradient(self, slope: Slope, by: By) -> Any:
         def run(number: int, shots: range, derivatives: _core.Derivatives, counter: Progress) -> Any:
             def respond(shot: int, values: _core.Complexes) -> Complexes:
                 counter.advance(self._frequencies.groups.count)
-                return np.ascontiguousarray(slope(number, shots[shot], np.asarray(values)), complex).ravel()
+                own = np.asarray(values)
+                return fitted(with_gaps(slope(number, shots[shot], own), "the slope", complex)[0], own.shape, "the slope").copy()
             return derivatives.gradient(respond)
-        return self._sum(run, medium, by)
+        return self._sum(run, by)
 
     def misfit(self, observed: ArrayLike, medium: Optional[Medium] = None, *, by: By = "speed",
                weights: Optional[ArrayLike] = None, estimate_source: bool = False) -> tuple[float, Any]:
         """The sum of |weights (data - observed)|^2 / 2, and its gradient. With `estimate_source`, the data of each shot and
-        frequency first get the complex factor that fits best."""
+        frequency first get the complex factor that fits best. Masked data have no weight."""
         factors, data = weights_and_data(self.survey, observed, weights)
+        estimates = flag(estimate_source, "estimate_source")
         terms = np.zeros(data.shape[:2])
-        fitted = np.zeros(data.shape[:2], complex)
+        sources = np.zeros(data.shape[:2], complex)
 
         def slope(number: int, shot: int, values: Complexes) -> Any:
             weight = factors[number, shot, :len(values)]
             ours, theirs = weight * values, weight * data[number, shot, :len(values)]
             # The misfit is stationary in that factor, which therefore adds nothing to the gradient.
-            fitted[number, shot] = np.vdot(ours, theirs) / np.vdot(ours, ours) if estimate_source and np.any(ours) else 1
-            residual = fitted[number, shot] * ours - theirs
+            sources[number, shot] = np.vdot(ours, theirs) / np.vdot(ours, ours) if estimates and np.any(ours) else 1
+            residual = sources[number, shot] * ours - theirs
             terms[number, shot] = np.vdot(residual, residual).real / 2
-            return np.conj(fitted[number, shot]) * weight * residual
-        gradient = self.gradient(slope, medium, by=by)
-        self._frequencies.groups.add_up(terms, fitted)
-        self.source_factors = fitted
+            return np.conj(sources[number, shot]) * weight * residual
+        with self._frequencies.turn(medium):
+            gradient = self._gradient(slope, by)
+            self._frequencies.groups.add_up(terms, sources)
+        self._source_factors.set(sources)
         return float(terms.sum()), gradient
 
     def adjoint(self, data: ArrayLike, medium: Optional[Medium] = None, *, by: By = "speed") -> Any:
-        """Of born(), for the product Re (a^H b), since the medium is real."""
-        given = data_like(self.survey, data, "the data")
+        """Of born(), for the product Re (a^H b), since the medium is real. Masked data count as zero."""
+        given = data_like(self.survey, data, "the data")[0]
         return self.gradient(lambda number, shot, values: given[number, shot, :len(values)], medium, by=by)
 
-    def born(self, change: Union[ArrayLike, Mapping[str, ArrayLike]], medium: Optional[Medium] = None) -> Complexes:
+    def born(self, change: Change, medium: Optional[Medium] = None) -> Complexes:
         """The data's first-order change for a change of the speed; or for a dictionary of changes, by name."""
-        self._frequencies.use(medium)
         data = np.zeros(self.survey.shape, complex)
-        with Progress(self.progress, "frequencies", len(data), self._frequencies.comm) as counter:
+        with self._frequencies.turn(medium), Progress(self.progress, "frequencies", len(data), self._frequencies.comm) as counter:
+            changes = self._changes(change)
+
             def work(number: int, shots: range, problem: _core.Problem, survey: _core.Survey) -> None:
                 for shot, values in zip(shots,
-                                        _core.Derivatives(problem, survey, set()).born(self._change(change, number, shots))):
+                                        _core.Derivatives(problem, survey, set()).born(self._part(changes, number, shots))):
                     data[number, shot, :np.size(np.asarray(values))] = np.asarray(values)
                 counter.advance()
             self._frequencies.each(work)
             counter.finish()
-        self._frequencies.groups.add_up(data)
+            self._frequencies.groups.add_up(data)
         return data
 
-    def gauss_newton(self, change: Union[ArrayLike, Mapping[str, ArrayLike]], medium: Optional[Medium] = None) -> Any:
+    def gauss_newton(self, change: Change, medium: Optional[Medium] = None) -> Any:
         """adjoint(born(change)), at three solves per shot in place of four."""
         def run(number: int, shots: range, derivatives: _core.Derivatives, counter: Progress) -> Any:
-            result = derivatives.gauss_newton(self._change(change, number, shots))
+            result = derivatives.gauss_newton(self._part(changes, number, shots))
             counter.advance(len(shots) * self._frequencies.groups.count)
             return result
-        return self._sum(run, medium, list(change) if isinstance(change, Mapping) else "speed")
+        with self._frequencies.turn(medium):
+            changes = self._changes(change)
+            return self._sum(run, list(change) if isinstance(change, Mapping) else "speed")
 
     def shape_of(self, name: str) -> tuple[int, ...]:
         """Of a change or a gradient."""
-        return self.survey.weights.shape if name == "weights" else np.shape(self.medium[name])
+        return self._shape_in(self.medium, name)
 
-    def _change(self, change: Any, number: int, shots: range) -> tuple[dict[_core.Property, NDArray[Any]], list[list[complex]]]:
-        properties, weights = {}, []
+    def _shape_in(self, medium: Medium, name: str) -> tuple[int, ...]:
+        return self.survey.weights.shape if names_of([name]) == ["weights"] else np.shape(medium[name])
+
+    def _changes(self, change: Change) -> dict[str, NDArray[Any]]:
+        """By name, and each in its whole shape."""
+        changes = {}
         for name, values in (change if isinstance(change, Mapping) else {"speed": change}).items():
-            array = np.asarray(values, complex) if name == "weights" else real_array(values, f"the change of the {name}")
-            if array.shape != self.shape_of(name):
-                raise InputError(f"the change of the {name} has the shape {array.shape}, and not {self.shape_of(name)}.")
+            shape, what = self._shape_in(self._frequencies.medium, name), f"the change of the {name}"
+            array = complex_array(values, what) if name == "weights" else real_array(values, what)
+            # A list could run along any axis of a grid.
+            if name != "weights" and 0 < array.ndim < len(shape):
+                raise InputError(f"{what} has the shape {array.shape}, and not {shape}.")
+            changes[name] = fitted(array, shape, what)
+        return changes
+
+    def _part(self, changes: dict[str, NDArray[Any]], number: int,
+              shots: range) -> tuple[dict[_core.Property, NDArray[Any]], list[list[complex]]]:
+        """What the library takes of the changes for one frequency and some shots."""
+        properties, weights = {}, []
+        for name, array in changes.items():
             if name == "weights":
                 weights = [(array[number] if array.ndim == 2 else array)[rows].tolist()
                            for rows in self.survey.rows[shots.start:shots.stop]]
             else:
-                properties[_core.Property.__members__[name]] = self.medium.to_usual_order(array).ravel()
+                properties[_core.Property.__members__[name]] = self._frequencies.medium.to_usual_order(array).flatten()
         return properties, weights
 
-    def _sum(self, run: Callable[[int, range, _core.Derivatives, Progress], Any], medium: Optional[Medium], by: By) -> Any:
-        self._frequencies.use(medium)
-        names = [by] if isinstance(by, str) else list(by)
-        for name in set(names) - {"weights"}:
-            check_name(name)
+    def _sum(self, run: Callable[[int, range, _core.Derivatives, Progress], Any], by: By) -> Any:
+        """Over the frequencies and the shots, within a turn."""
+        names, medium = names_of(by), self._frequencies.medium
         properties = {_core.Property.__members__[name]: name for name in names if name != "weights"}
-        sums: dict[str, NDArray[Any]] = {name: np.zeros(self.shape_of(name), complex if name == "weights" else float)
+        sums: dict[str, NDArray[Any]] = {name: np.zeros(self._shape_in(medium, name), complex if name == "weights" else float)
                                          for name in names}
         with Progress(self.progress, "shots", self.survey.shape[0] * self.survey.shape[1], self._frequencies.comm) as counter:
             def work(number: int, shots: range, problem: _core.Problem, survey: _core.Survey) -> None:
                 grids, weights = run(number, shots, _core.Derivatives(problem, survey, set(properties)), counter)
                 for key, name in properties.items():
-                    view = self.medium.to_usual_order(sums[name])
+                    view = medium.to_usual_order(sums[name])
                     view += np.reshape(grids[key], view.shape)
                 for rows, values in zip(self.survey.rows[shots.start:], weights) if "weights" in sums else ():
                     (sums["weights"][number] if sums["weights"].ndim == 2 else sums["weights"])[rows] += values

@@ -1,11 +1,15 @@
-"""Pictures of models, fields and gathers. Each draws on `ax`, or on a new figure, and returns the axes."""
+"""Pictures of models, fields and gathers. Each draws on `ax`, or on a new figure, and returns the axes.
+
+Masked values stay blank.
+"""
 
 from typing import Any, Optional, Union
 
 import numpy as np
 from matplotlib import pyplot
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from ._arrays import real_number, with_gaps
 from .errors import InputError
 from .medium import Grid, Medium
 from .survey import Survey
@@ -19,8 +23,18 @@ def _axes(ax: Any, height: float) -> Any:
     return ax or pyplot.figure(figsize=(8, 1 + 6 * min(max(height, 0.2), 1)), layout="constrained").add_subplot()
 
 
+def _samples(values: ArrayLike) -> NDArray[Any]:
+    array = with_gaps(values, "the values", complex, np.nan)[0]
+    if np.isnan(array).all():
+        raise InputError("the values are empty, masked or NaN, so there is nothing to draw.")
+    return array
+
+
 def _image(grid: Grid, label: str, survey: Optional[Survey], ax: Any, cut: dict[str, Optional[float]], style: Any) -> Any:
     values, names = grid.values, ["x", "z"] if grid.values.ndim == 2 else ["x", "y", "z"]
+    if survey and len(survey.sources) + len(survey.receivers) > 0 and survey.dimension != values.ndim:
+        raise InputError(f"Survey: its points have {survey.dimension} coordinates, but the grid has {values.ndim} axes.")
+    cut = {name: None if position is None else real_number(position, name) for name, position in cut.items()}
     shown, title = list(range(values.ndim)), ""
     if values.ndim == 3:
         stated = [axis for axis in shown if cut[names[axis]] is not None] or [1]
@@ -36,7 +50,7 @@ def _image(grid: Grid, label: str, survey: Optional[Survey], ax: Any, cut: dict[
     ax = _axes(ax, (bottom - top) / (right - left))
     image = ax.imshow(values, extent=(left, right, bottom, top), **style)
     ax.figure.colorbar(image, cax=ax.inset_axes([1.02, 0, 0.02, 1]), label=label)
-    if survey:
+    if survey and survey.dimension == grid.values.ndim:
         ax.plot(*survey.receivers[:, shown].T, "v", color="white", markeredgecolor="black", markeredgewidth=0.3, markersize=3)
         ax.plot(*survey.sources[:, shown].T, "*", color="red", markeredgewidth=0, markersize=5)
     ax.set(xlabel=f"{names[shown[0]]} (m)", ylabel=f"{names[shown[1]]} (m)", title=title, xlim=(left, right), ylim=(bottom, top))
@@ -60,7 +74,7 @@ def model(medium: Medium, survey: Optional[Survey] = None, *, name: str = "speed
 def field(values: ArrayLike, where: Union[Medium, Grid], survey: Optional[Survey] = None, *, label: str = "real part",
           ax: Any = None, x: Optional[float] = None, y: Optional[float] = None, z: Optional[float] = None, **style: Any) -> Any:
     """The real part of a field or a gradient, on a medium's grid or on another."""
-    array, grid = np.real(np.asarray(values)), where.grid() if isinstance(where, Medium) else where
+    array, grid = _samples(values).real, where.grid() if isinstance(where, Medium) else where
     array = array[0] if grid and array.shape[:1] == (1,) and array.ndim > grid.values.ndim else array
     array = where.to_usual_order(array) if isinstance(where, Medium) else array
     if grid is None or array.shape != grid.values.shape:
@@ -72,7 +86,9 @@ def field(values: ArrayLike, where: Union[Medium, Grid], survey: Optional[Survey
 def amplitude(values: ArrayLike, where: Union[Medium, Grid], survey: Optional[Survey] = None, *,
               reference_pressure: Optional[float] = None, **style: Any) -> Any:
     """As field(), for the amplitude in Pa; or with a reference, for the 50 dB of the level below the loudest."""
-    shown = np.abs(np.asarray(values))
+    shown = np.abs(_samples(values))
+    if reference_pressure is not None:
+        reference_pressure = real_number(reference_pressure, "the reference pressure")
     if reference_pressure:
         shown = 20 * np.log10(np.maximum(shown, 1e-300) / np.sqrt(2) / reference_pressure)
     top = np.nanpercentile(shown, 99.8) if reference_pressure else np.nanmax(shown)
@@ -82,7 +98,10 @@ def amplitude(values: ArrayLike, where: Union[Medium, Grid], survey: Optional[Su
 
 def gather(traces: ArrayLike, dt: float, *, ax: Any = None, **style: Any) -> Any:
     """One shot's traces, given as [receiver, time]."""
-    array = np.asarray(traces)
+    array, dt = _samples(traces), real_number(dt, "dt")
+    if array.imag.any():
+        raise InputError("a gather's traces are real, but these values are complex.")
+    array = array.real
     array = array[0] if array.ndim == 3 and len(array) == 1 else array
     if array.ndim != 2:
         raise InputError(f"a gather is [receiver, time], but the shape is {array.shape}. Pick one shot.")

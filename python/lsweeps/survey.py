@@ -2,20 +2,20 @@
 
 import copy
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._arrays import Complexes as Complexes
+from ._arrays import Reals, common_length, complex_array, depth, fitted, flag, indices, plain_array, real_array, whole_number
 from ._calls import library
-from ._options import as_text, keywords_of, parameters_of, values_of
+from ._options import as_text, dimension_of, keywords_of, parameters_of, values_of
 from .errors import InputError
-from .medium import Reals, real_array
 from .transducer import Transducer
 
-Complexes = NDArray[np.complex128]
 Positions = Union[ArrayLike, "os.PathLike[str]", None]
 
 
@@ -34,35 +34,34 @@ def points_of(values: Any, name: str) -> Reals:
 
 def _rows(values: Any, labels: Any, name: str) -> tuple[Reals, Optional[list[Any]], Optional[int]]:
     """The points, their shots' labels, and the number of lists where there is one per shot."""
-    is_list = isinstance(values, (list, tuple)) or getattr(values, "ndim", 0) == 3
-    if is_list and any(np.ndim(row) > 1 for row in values[:100]):
+    if depth(values) > 2:
         parts = [points_of(entry, name) for entry in values]
         if labels is not None or len({part.shape[1] for part in parts} - {0}) != 1:
             raise InputError(f"Survey/{name}: lists for each shot need points of one dimension, and no labels beside them.")
         labels = np.repeat(np.arange(len(parts)), [len(part) for part in parts]).tolist()
         return np.concatenate([part for part in parts if part.size > 0]), labels, len(parts)
     points = points_of(values, name)
-    if labels is not None and np.shape(labels) != (len(points),):
-        raise InputError(f"Survey/{name}: there are {len(points)} points, but their shots have the shape {np.shape(labels)}.")
-    return points, None if labels is None else np.asarray(labels).tolist(), None
-
-
-def _spread(values: Any, shape: tuple[int, ...], name: str, kind: type = float) -> NDArray[Any]:
-    try:
-        array = np.asarray(values, complex) if kind is complex else real_array(values, f"Survey: {name}")
-        return np.array(array.reshape(shape) if array.ndim > len(shape) else np.broadcast_to(array, shape))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"Survey: {name} must be numbers that fit the shape {shape}: {error}") from None
+    if labels is None:
+        return points, None, None
+    return points, fitted(plain_array(labels, f"Survey/{name}: their shots"), (len(points),),
+                          f"Survey/{name}: their shots").tolist(), None
 
 
 def frequencies_of(values: Any) -> NDArray[Any]:
     if isinstance(values, str):
         with library():
             return np.array(parameters_of({"Survey/Frequencies": values}).job(0).frequencies)
-    array = np.array(() if values is None else values, ndmin=1)
+    array = np.atleast_1d(plain_array(() if values is None else values, "Survey/Frequencies"))
     if array.ndim != 1 or array.dtype.kind not in "iufc":
         raise InputError("Survey/Frequencies: give a list of numbers, in Hz.")
     return array.astype(complex if array.dtype.kind == "c" else float)
+
+
+def _damped(frequencies: NDArray[Any], damping: ArrayLike) -> NDArray[Any]:
+    """One frequency may have several dampings, as one damping serves several frequencies."""
+    rates = real_array(damping, "Survey/Damping")
+    rates = fitted(rates, (common_length({"frequencies": frequencies, "damping": rates}, "Survey"),), "Survey/Damping")
+    return frequencies + (0.5j / np.pi * rates if rates.any() else rates)
 
 
 class Survey:
@@ -84,15 +83,18 @@ class Survey:
                  source_columns: str = "", receiver_columns: str = "", dimension: Optional[int] = None,
                  transducers: Union[Transducer, Sequence[Transducer], None] = None,
                  boundary_velocities: Union[Mapping[Any, complex], str, None] = None) -> None:
-        self.transducers = [transducers] if isinstance(transducers, Transducer) else list(transducers or ())
-        self.boundary_velocities = as_text(boundary_velocities or "")
+        self.transducers = (list(transducers) if isinstance(transducers, Iterable) else
+                            [] if transducers is None else [transducers])
+        if not all(isinstance(transducer, Transducer) for transducer in self.transducers):
+            raise TypeError("transducers takes a Transducer, or a list of them.")
+        self.boundary_velocities = as_text("" if boundary_velocities is None else boundary_velocities,
+                                           "Survey/Boundary velocities")
+        dimension, simultaneous_sources = dimension_of(dimension), flag(simultaneous_sources, "Survey/Simultaneous sources")
         for transducer in self.transducers:
             if transducer.dimension not in (0, dimension or transducer.dimension):
                 raise InputError("Survey: some points have two coordinates and some three.")
             dimension = dimension or transducer.dimension
-        self.frequencies = frequencies_of(frequencies)
-        if np.any(damping):
-            self.frequencies = self.frequencies + 0.5j / np.pi * _spread(damping, self.frequencies.shape, "the dampings")
+        self.frequencies = _damped(frequencies_of(frequencies), damping)
         self.source_expression, self.simultaneous_sources = source_expression, simultaneous_sources
         self.plane_waves = points_of(plane_waves, "Plane waves")
         if isinstance(sources, (str, os.PathLike)) or isinstance(receivers, (str, os.PathLike)):
@@ -102,17 +104,25 @@ class Survey:
         else:
             self._group(_rows(sources, shots, "Sources"), _rows(receivers, receiver_shots, "Receivers"), dimension)
         if weights is not None:
-            shape = (len(self.frequencies),) * (np.ndim(weights) == 2 and np.size(weights) != len(self.sources))
-            self.weights: Complexes = self.weights * _spread(weights, (*shape, len(self.sources)), "the weights", complex)
+            self.weights: Complexes = self.weights * self._weights_of(weights)
         if delays is not None:
-            self.delays: Reals = self.delays + _spread(delays, self.delays.shape, "the delays")
+            self.delays: Reals = self.delays + fitted(real_array(delays, "Survey: the delays"), self.delays.shape,
+                                                      "Survey: the delays")
         if dipoles is not None:
-            self.dipoles: Reals = _spread(dipoles, self.sources.shape, "the dipoles")
+            self.dipoles: Reals = fitted(real_array(dipoles, "Survey: the dipoles"), self.sources.shape,
+                                         "Survey: the dipoles").copy()
         if simultaneous_sources and len(self.plane_waves) > 1:
             raise InputError("Survey/Simultaneous sources: one solve takes one plane wave at most.")
         if simultaneous_sources:
             self.shots: NDArray[np.int_] = np.zeros_like(self.shots)
             self._recorded: list[Optional[list[int]]] = [None] * bool(self._recorded)
+
+    def _weights_of(self, weights: ArrayLike) -> Complexes:
+        """A column has one weight per frequency if it can, and else one per source."""
+        array, frequencies, sources = complex_array(weights, "Survey: the weights"), len(self.frequencies), len(self.sources)
+        if array.ndim == 2 and (array.size != sources or len(array) == frequencies > 1):
+            return fitted(array, (frequencies, sources), "Survey: the weights, as [frequency, source]")
+        return fitted(array, (sources,), "Survey: the weights, as [source] or else as [frequency, source]")
 
     def _group(self, source_rows: Any, receiver_rows: Any, dimension: Optional[int]) -> None:
         (sources, labels, _), (receivers, heard, lists) = source_rows, receiver_rows
@@ -204,12 +214,13 @@ class Survey:
         return self.receivers[self.receiver_numbers(shot)]
 
     def receiver_numbers(self, shot: int) -> NDArray[np.int_]:
+        shot = whole_number(shot, "the shot", -len(self._recorded))
         numbers = self._recorded[shot] if shot < len(self._recorded) else None
         return np.arange(len(self.receivers)) if numbers is None else np.array(numbers, int)
 
     def at(self, numbers: ArrayLike) -> "Survey":
         """With some of its frequencies, by their numbers."""
-        part, chosen = copy.copy(self), np.array(numbers, ndmin=1)
+        part, chosen = copy.copy(self), indices(numbers, len(self.frequencies), "Survey/Frequencies")
         part.frequencies = self.frequencies[chosen]
         part.weights = self.weights[chosen] if self.weights.ndim == 2 else self.weights
         return part
@@ -217,13 +228,15 @@ class Survey:
     def only(self, kept: NDArray[np.bool_]) -> tuple["Survey", NDArray[np.int_]]:
         """With the receivers that `kept` marks, as [shot, receiver]; and the place that each had in its shot's data."""
         part = copy.copy(self)
+        kept = fitted(real_array(kept, "the kept receivers"), self.shape[1:], "the kept receivers") != 0
         kept = (kept | (np.arange(len(kept)) >= len(self._recorded))[:, None]) & self.live
         part._recorded = [np.flatnonzero(row).tolist() if own is None else np.array(own, int)[row[:len(own)]].tolist()
                           for row, own in zip(kept, self._recorded)]
         return part, np.argsort(~kept, axis=1, kind="stable")[:, :part.shape[2]]
 
     def some_shots(self, numbers: NDArray[np.int_]) -> "Survey":
-        """With these shots alone, which ascend. It must have only point sources."""
+        """With these shots alone, in their present order. It must have only point sources."""
+        numbers = np.unique(indices(numbers, len(self._recorded), "the shots"))
         part, rows = copy.copy(self), np.isin(self.shots, numbers)
         part.sources, part.delays, part.dipoles = self.sources[rows], self.delays[rows], self.dipoles[rows]
         part.weights, part.shots = self.weights[..., rows], np.searchsorted(numbers, self.shots[rows])

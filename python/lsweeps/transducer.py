@@ -4,22 +4,23 @@ import os
 from typing import Any, Optional, Union
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._arrays import Reals, common_length, complex_array, fitted, plain_array, real_array, real_number
 from ._calls import library
-from ._options import keywords_of, parameters_of, values_of
+from ._options import dimension_of, keywords_of, parameters_of, values_of
 from .errors import InputError
-from .medium import real_array
 
 
 class Transducer:
     """A transparent sheet of monopoles with a normal `velocity`, whose field is Rayleigh's integral; or an array of them.
 
     The `shape` is "bowl" or "piston". The `position` is that of the apex or the centre, by default zero, and it faces along z
-    unless a `direction` is given. For an array the position has a row per element, or is a table's file; the direction, the
-    diameters, the complex velocity, the delay and the shot may then have one each. Elements fire together, unless their `shots`
-    differ. With a `focus` they are delayed so that their waves arrive there together.
+    unless a `direction` is given. In an array the elements share each of the position, the direction, the diameters, the radius,
+    the complex velocity, the delay and the shot, or have one each; so rings may share an apex. The position may also be a table's
+    file. Elements fire together, unless their `shots` differ. With a `focus` they are delayed so that their waves arrive there
+    together.
     """
 
     def __init__(self, shape: str, position: Union[ArrayLike, "os.PathLike[str]", None] = None,
@@ -27,9 +28,10 @@ class Transducer:
                  radius_of_curvature: Optional[ArrayLike] = None, velocity: ArrayLike = 1.0, hole_diameter: ArrayLike = 0.0,
                  delays: ArrayLike = 0.0, shots: Optional[ArrayLike] = None, focus: Optional[ArrayLike] = None,
                  steering_speed: Optional[float] = None, columns: str = "", dimension: Optional[int] = None) -> None:
-        if shape not in _core.Shape.__members__:
+        if not isinstance(shape, str) or shape not in _core.Shape.__members__:
             raise InputError(f"Survey/Transducer/Shape: {shape!r} is not one of: bowl, piston.")
         is_table = isinstance(position, (str, os.PathLike))
+        dimension = dimension_of(dimension)
         points = {name: real_array(value, f"Survey/Transducer/{name}") for name, value in
                   {"Position": None if is_table else position, "Direction": direction, "Focus": focus}.items()
                   if value is not None}
@@ -39,11 +41,12 @@ class Transducer:
         # Zero if nothing tells: a sheet at the origin that faces along z suits any.
         self.dimension: int = sizes.pop() if sizes else 2 * is_table
         self.focus = None if focus is None else [*points["Focus"], 0.0][:3]
-        self.steering_speed = steering_speed
+        self.steering_speed = (steering_speed if isinstance(steering_speed, (int, float, type(None))) else
+                               real_number(steering_speed, "Survey/Transducer/Steering speed"))
         # For each solve, its elements' arguments; a direction of None is along z.
         self._solves: list[list[tuple[Any, ...]]] = []
         if is_table:
-            if shots is not None or np.any(delays):
+            if shots is not None or real_array(delays, "Survey/Transducer: the delays").any():
                 raise InputError("Survey/Transducer: beside a table, shots and delays are columns of the table.")
             keywords = {"shape": shape, "file": position, "direction": direction, "diameter": diameter, "columns": columns,
                         "radius_of_curvature": radius_of_curvature, "velocity": velocity, "hole_diameter": hole_diameter,
@@ -52,21 +55,25 @@ class Transducer:
                 job = parameters_of(values_of(keywords, keywords_of("Survey/Transducer/", "Dimension"))).job(0)
                 self.take(_core.read_survey(job, _core.Box()))
             return
-        positions = np.atleast_2d(points.get("Position", np.zeros(3)))
-        directions = np.broadcast_to(points["Direction"], (len(positions), self.dimension)) if (
-            "Direction" in points and len(np.atleast_2d(points["Direction"])) in (1, len(positions))) else None
-        try:
-            numbers = [np.broadcast_to(np.asarray(0 if value is None else value, kind), len(positions)).tolist()
-                       for value, kind in
-                       ((diameter, float), (radius_of_curvature, float), (velocity, complex), (hole_diameter, float),
-                        (delays, float), (shots, object))]
-            if len(positions) == 0 or (directions is None) != (direction is None):
-                raise ValueError("the positions or the directions do not")
-        except (TypeError, ValueError) as error:
-            raise InputError(f"Survey/Transducer: each value is one number, or one per element: {error}.") from None
+        given = {"diameter": diameter, "radius of curvature": radius_of_curvature, "velocity": velocity,
+                 "hole diameter": hole_diameter, "delays": delays, "shots": shots}
+        readers = {"velocity": complex_array, "shots": plain_array}
+        numbers = {name: readers.get(name, real_array)(0 if value is None else value, f"Survey/Transducer: the {name}")
+                   for name, value in given.items()}
+        self._arrange(shape, np.atleast_2d(points.get("Position", np.zeros(3))), points.get("Direction"), numbers)
+
+    def _arrange(self, shape: str, positions: Reals, direction: Optional[Reals], numbers: dict[str, NDArray[Any]]) -> None:
+        """Broadcasts the elements' values against each other, and sorts the elements into their shots."""
+        directions = np.atleast_2d(0 if direction is None else direction)
+        lists = {name: array.ravel() if array.size in array.shape else array for name, array in numbers.items()}
+        count = common_length({"position": positions, "direction": directions, **lists}, "Survey/Transducer")
+        if count == 0:
+            raise InputError("Survey/Transducer: an array needs at least one element.")
+        positions, directions = (np.broadcast_to(rows, (count, rows.shape[1])) for rows in (positions, directions))
+        columns = [fitted(array, (count,), f"Survey/Transducer: the {name}").tolist() for name, array in lists.items()]
         solves: dict[Any, list[tuple[Any, ...]]] = {}
-        for row, (*own, shot) in enumerate(zip(*numbers)):
-            faces = None if directions is None else [*directions[row], 0.0][:3]
+        for row, (*own, shot) in enumerate(zip(*columns)):
+            faces = None if direction is None else [*directions[row], 0.0][:3]
             solves.setdefault(shot, []).append((shape, [*positions[row], 0.0][:3], faces, *own))
         self._solves = list(solves.values())
 
