@@ -9,7 +9,8 @@ import test_formats  # noqa: E402
 import test_mesh_files as meshes  # noqa: E402
 import test_tables  # noqa: E402
 from conftest import ROOT  # noqa: E402
-from writers import save, write_gathers  # noqa: E402
+from gather_writers import write_gathers  # noqa: E402
+from writers import save  # noqa: E402
 
 READERS = {".npy": 0, ".txt": 1, ".csv": 1, ".xyz": 1, ".dat": 1, ".sgy": 2, ".su": 3, ".rsf": 4, ".H": 4, ".for": 5, ".nii": 6}
 seeds = [bytes([9, 0]) + (ROOT / "prm" / "topography.prm").read_bytes(), b"\x09\0if(rand() < 1&&z>2, rand_seed(x), 3)"]

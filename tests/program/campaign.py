@@ -18,7 +18,9 @@ from typing import Callable
 import exact
 import lsweeps
 import numpy as np
+from gather_writers import contents, in_convention
 from scipy import ndimage, special
+from writers import netcdf, save
 
 SPEED = 1500.0
 SCRATCH = tempfile.TemporaryDirectory()
@@ -349,21 +351,24 @@ class Lines(logging.Handler):
 
 
 def time_traces(draw):
-    """All shots count together, as they do in the estimate."""
+    """All shots count together, as they do in the estimate. They fire early or late, and the wavelet may be a tone that lasts."""
     corner, is_free = draw.unit * draw.between(2, 4, 2), draw.one_of(True, False)
     sources, receivers = draw.inside(corner * [0.3, 1], 2), draw.inside(corner, 5)
     receivers[:, 0] = corner[0] * draw.between(0.5, 1, 5)
     step = 1 / (16 * draw.hz)
     times = step * np.arange(130)
+    is_tone = draw.one_of(False, True)
+    # An early tone would outlast its samples.
+    delays = draw.between(0 if is_tone else -2, 2, 2) / draw.hz
 
     def wavelet(t):
-        square = (np.pi * (draw.hz * t - 1.5))**2
-        return (1 - 2 * square) * np.exp(-square)
+        phase = np.pi * (draw.hz * t - 1.5)
+        return (1 + special.erf(phase / 1.5)) * np.cos(2 * phase) if is_tone else (1 - 2 * phase**2) * np.exp(-phase**2)
 
-    def trace(source, receiver):
+    def trace(source, receiver, delay):
         # In units of the period, for which the quadrature is made.
         travel = np.linalg.norm(source - receiver) / draw.unit
-        return exact.trace(lambda t: wavelet(t / draw.hz), times * draw.hz, travel, 1, 2)
+        return exact.trace(lambda t: wavelet(t / draw.hz), (times - delay) * draw.hz, travel, 1, 2)
 
     def solve(**options):
         logger, lines = logging.getLogger("lsweeps"), Lines()
@@ -371,19 +376,52 @@ def time_traces(draw):
         logger.addHandler(lines)
         logger.setLevel(logging.INFO)
         try:
-            traces = lsweeps.traces(lsweeps.Medium(SPEED), lsweeps.Survey(sources, receivers), wavelet(times), step,
-                                    upper_corner=corner, free_surface=is_free, **options)
+            traces = lsweeps.traces(lsweeps.Medium(SPEED), lsweeps.Survey(sources, receivers, delays=delays), wavelet(times),
+                                    step, upper_corner=corner, free_surface=is_free, **options)
         finally:
             logger.removeHandler(lines)
             logger.setLevel(level)
         return traces[None], [float(re.search(r"Traces: estimated error (.*)%", lines.text)[1]) / 100]
-    return Case(solve, np.array([[[trace(source, at) - is_free * trace(source * [1, -1], at) for at in receivers]
-                                  for source in sources]]))
+    return Case(solve, np.array([[[trace(source, at, delay) - is_free * trace(source * [1, -1], at, delay) for at in receivers]
+                                  for source, delay in zip(sources, delays)]]))
+
+
+def sloping_bed(draw):
+    """A formula with two plane interfaces, which dip and meet."""
+    corner = draw.unit * draw.between(3, 8, 2)
+    above = [f"z < {corner[1] * draw.between(0.3, 0.7)} + {draw.between(-0.6, 0.6)} * (x - {corner[0] / 2})" for _ in range(2)]
+    medium = lsweeps.Medium(f"if({above[0]}, {SPEED}, if({above[1]}, 1750, {draw.between(2000, 3500)}))",
+                            density=f"if({above[0]}, 1000, {draw.one_of(1000, 1900)})")
+    survey = lsweeps.Survey(draw.inside(corner, 3), draw.inside(corner, 15), draw.hz)
+    stated = {"upper_corner": corner, "free_surface": draw.one_of(True, False)}
+    return modelled(medium, survey, finer_run(draw, medium, survey, **stated), **stated)
+
+
+def field_files(draw):
+    """The survey comes from the headers of SEG-Y or SU, and the water from packed netCDF, each by some writer's habit."""
+    draw.unit = draw.between(20, 200)
+    draw.hz, draw.k = SPEED / draw.unit, 2 * np.pi / draw.unit
+    corner, habit = draw.box(2), draw.one_of("standard", "below a surface", "fdelmodc", "depths", "no receivers", "no sources")
+    sources, receivers = (np.ceil(draw.inside(corner - 1, count)) for count in (3, 10))
+    # Receivers and sources have x of other parity, so that none meet.
+    sources[:, 0], receivers[:, 0] = sources[:, 0] // 2 * 2, receivers[:, 0] // 2 * 2 + 1
+    headers = [{"fldr": shot + 1, **in_convention(habit, np.insert(source, 1, 0), np.insert(receiver, 1, 0), 100)[0]}
+               for shot, source in enumerate(sources) for receiver in receivers]
+    gathers = save(Path(SCRATCH.name, "shots"), contents(headers, None, draw.one_of(None, (1, 0), (2, 1)), draw.one_of("<", ">")))
+    axes = [("a", np.linspace(0, corner[0] / 1000, 9), {"units": "km", "standard_name": "projection_x_coordinate"}),
+            ("b", np.linspace(0, corner[1], 6), {"units": "m", "standard_name": "depth"})][::draw.one_of(1, -1)]
+    packed = np.full([len(axis[1]) for axis in axes], 25 * SPEED, "u2").view("i2")
+    model = save(Path(SCRATCH.name, "model.nc"), netcdf(packed, axes, "NETCDF3_CLASSIC", "i2", _Unsigned="true", scale_factor=0.04))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lsweeps.LSweepsWarning)
+        survey = lsweeps.read_gathers(gathers, elevations_are_depths=habit == "depths").survey.with_frequencies(draw.hz)
+        medium = lsweeps.Medium.read(model)
+    return modelled(medium, survey, [monopole(draw.k, source, receivers, -1) for source in sources], free_surface=True)
 
 
 KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, borehole, small_domain, rough_grid, block,
                                           changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
-                                          whole_field, ocean, time_traces)}
+                                          whole_field, ocean, time_traces, sloping_bed, field_files)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "time_traces")

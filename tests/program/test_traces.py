@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from conftest import SPEED, error, points
 from exact import trace
-from writers import write_gathers
+from gather_writers import write_gathers
 
 DT = 0.004
 SOURCE, RECEIVERS = (100, 60), [(160, 80), (400, 200), (700, 30)]

@@ -132,20 +132,3 @@ def save(path, contents):
     else:
         path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
     return path
-
-
-def write_gathers(path, rows, dt, delay):
-    """Rows of (record, source, receiver, samples or None for a dead trace) in 2D, in centimetres; as SU, little-endian."""
-    order, length = "<" if path.suffix == ".su" else ">", len(rows[0][3])
-    contents = bytearray(0 if path.suffix == ".su" else b"\x40" * 3200 + bytes(400))
-    for byte, value in ((3217, round(1e6 * dt)), (3221, length), (3225, 5)) if contents else ():
-        struct.pack_into(">h", contents, byte - 1, value)
-    for record, source, receiver, samples in rows:
-        header = bytearray(240)
-        for byte, kind, value in ((9, "i", record), (29, "h", 1 + (samples is None)), (41, "i", -100 * receiver[1]),
-                                  (49, "i", 100 * source[1]), (69, "h", -100), (71, "h", -100), (73, "i", 100 * source[0]),
-                                  (81, "i", 100 * receiver[0]), (109, "h", 1000 * delay), (115, "h", length),
-                                  (117, "h", 1e6 * dt)):
-            struct.pack_into(order + kind, header, byte - 1, round(value))
-        contents += header + np.asarray(np.zeros(length) if samples is None else samples, order + "f4").tobytes()
-    path.write_bytes(contents)
