@@ -6,13 +6,14 @@
 
 namespace lsweeps
 {
-/// Chooses each side's layer from the medium there and the flattest waves that a survey sends along it.
-/// What the settings state stands. It refers to its arguments.
+/// Chooses the PML of each side from the medium there and from the most grazing waves that the survey sends
+/// along it. Values that the settings state are kept. The planner holds references to its arguments.
 struct LayerPlanner
 {
-  /// The size across the side of the layer's cells in a box, as its slowest waves need them.
+  /// Returns the size, normal to `side`, that the PML cells of a box mesh need for the slowest waves there.
   double cell_size(int side) const;
-  /// `cells`, if given, win over the settings.
+  /// Returns the PML of `side` for cells of the given `size`. If `cells` is given, it overrides the number of
+  /// cells in the settings.
   SideLayer layer(int side, double size, std::optional<int> cells = {}) const;
 
   const MeshPlan &plan;

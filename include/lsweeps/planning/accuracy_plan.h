@@ -10,7 +10,7 @@ struct Recourse;
 /// How much finer one discretization is than another, in each respect. A factor below 1 makes it coarser.
 struct Step
 {
-  /// Added to the degree, on cells of the same size.
+  /// This is added to the polynomial degree, while the cells keep their size.
   int degrees = 0;
   /// Divides the size of all cells.
   double cells = 1;
@@ -28,33 +28,38 @@ struct Step
   }
 };
 
-/// A plan for one frequency, with what it was made from, so that others can be derived from it. Its calls are
-/// collective, and it refers to the model and the machine's communicator.
+/// The plan for one frequency, together with the inputs that it was made from, so that finer and coarser
+/// plans can be derived from it. Calls that make a plan are collective. It holds references to the model and
+/// to the machine's communicator.
 class AccuracyPlan
 {
 public:
-  /// The first choice. If an accuracy is asked for that does not fit in memory, the finest plan that does.
+  /// Makes the first plan. If the requested accuracy does not fit in memory, it takes the finest plan that
+  /// does.
   AccuracyPlan(Settings settings, MediumAndMesh &model, double frequency, SurveyOutline survey,
                const Machine &machine);
 
-  /// The plan that differs from this one by `step`, if that fits in memory.
+  /// Returns the plan that differs from this one by `step`, or nothing if that does not fit in memory.
   std::optional<AccuracyPlan> stepped(const Step &step) const;
-  /// The same mesh and factors with another tolerance.
+  /// Returns a plan with the same mesh and patches, so that the factors still serve, but with another
+  /// tolerance and purpose.
   AccuracyPlan with_tolerance(double tolerance, Purpose purpose) const;
-  /// The first choice for another medium.
+  /// Returns the first plan for another medium, with the same settings, frequency and survey.
   AccuracyPlan for_model(MediumAndMesh &other) const;
-  /// From now on stepped() gives plans that only check this one, with so many `solves` in the medium of
-  /// `other`. They may depart from what the settings state.
+  /// Makes stepped() return plans that serve only to estimate this plan's error, by `solves` solves in the
+  /// medium of `other`. Such plans may depart from what the settings state.
   void turn_to_checks(MediumAndMesh &other, int solves);
 
-  /// Whether the settings leave the solver to LSweeps.
+  /// Returns whether the settings leave the solver open, so that sweeps that stall may be replaced by a
+  /// factorisation of the whole system.
   bool may_change_course() const;
-  /// For sweeps that stall with `sources` still to solve: the whole system factorised on the same mesh, by
-  /// condensation or else by MUMPS, if that fits.
+  /// Returns the fallback for sweeps that stall with `sources` sources still to solve: a factorisation of the
+  /// whole system on the same mesh, by condensation or else by MUMPS. Returns nothing if neither fits in
+  /// memory.
   std::optional<Recourse> recourse(int sources) const;
 
-  /// The same mesh, with patches that suit the finding that this share of the diagonalised ones needs
-  /// factors. It may not fit.
+  /// Returns a plan on the same mesh whose patches are chosen anew, after the fraction `share` of the
+  /// diagonalised patches has turned out to need factors. The result may not fit in memory.
   AccuracyPlan with_factors(double share) const;
 
   const RunPlan &run() const { return *chosen; }
@@ -62,18 +67,20 @@ public:
   double frequency() const { return hertz; }
   std::optional<double> accuracy() const { return given.discretization.accuracy; }
   OpenChoices open_choices() const;
-  /// Whether memory, and not the accuracy, has set the mesh.
+  /// Returns whether the mesh was limited by memory, and not set by the accuracy.
   bool is_held_back() const { return held_back; }
 
-  /// That for which derived plans are made.
+  /// The survey for which derived plans are made.
   SurveyOutline survey;
   /// The relative residual of the solves that check this plan.
   double check_tolerance = 0;
 
 private:
-  /// Takes whether the patches have factors, and returns resolved settings with the aims of their mesh.
+  /// A function that is told whether the patches will be factorised, and returns settings with the
+  /// discretization filled in, together with the aims for their mesh.
   using Draft = std::function<std::pair<Settings, MeshAims>(bool has_factors)>;
-  /// Tells whether the drafted plan fits; if so, or if `regardless`, it becomes this one.
+  /// Makes a plan from `draft`, and returns whether it fits in memory. The plan is adopted if it fits or if
+  /// `regardless` is set.
   bool try_draft(const Draft &draft, bool regardless);
   bool try_budget(const ErrorBudget &budget, bool regardless);
   void step_cells(const Step &step, DiscretizationSettings &mesh) const;
@@ -95,7 +102,7 @@ private:
 struct Recourse
 {
   AccuracyPlan plan;
-  /// It takes as long as this many iterations for each source.
+  /// The cost of the fallback plan, as a number of iterations of the stalled sweeps for each source.
   double iterations;
 };
 

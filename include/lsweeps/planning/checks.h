@@ -3,11 +3,13 @@
 #include <lsweeps/base/settings.h>
 #include <lsweeps/base/strings.h>
 
-/// Each refuses values out of range and combinations that make no sense, by the names of their parameters.
+/// The checks in this file throw an InputError, which names the parameter, for a value out of range or a
+/// combination that makes no sense.
 namespace lsweeps
 {
 void check_settings(const Settings &settings);
-/// The first of the solver's settings, as in a parameter file, that a diagonalised patch cannot follow.
+/// Returns the first solver setting that rules out diagonalised patches, spelled as in a parameter file, or
+/// nothing if there is none.
 std::optional<std::string> setting_that_needs_factors(const SolverSettings &solver);
 void check_frequency(double frequency, const Settings &settings);
 void check_survey(const Survey &survey, int dim);

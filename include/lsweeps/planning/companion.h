@@ -4,23 +4,26 @@
 
 namespace lsweeps
 {
-/// A second discretization of the same problem, which differs from the first in every respect that causes an
-/// error: the degree, the local refinement, the absorbing layers and the tolerance. The error is estimated
-/// from the difference of their results.
+/// The companion is a second discretization of the same problem, which differs from the first in every
+/// respect that causes an error: the degree, the local refinement, the PMLs and the tolerance. The error is
+/// estimated from the difference of their results.
 ///
-/// A finer companion measures the error. A coarser one costs a third as much, and tells it by extrapolation.
+/// A finer companion measures the error directly. A coarser one costs a third as much, and gives the error by
+/// extrapolation.
 struct Companion
 {
   bool is_finer() const { return step.degrees > 0; }
 
   AccuracyPlan plan;
-  /// From the plan that it checks.
+  /// How the companion differs from the plan that it checks.
   Step step;
-  /// The estimated error per unit of that difference.
+  /// The estimated error is this factor times the difference between the two results.
   double error_per_difference;
 };
 
-/// How many probes stand in for all the shots that share their receivers.
+/// Returns the number of probes in `dim` dimensions. A probe is a solve in the companion in which a subset of
+/// the receivers fire together with random phases. By reciprocity, a few probes check all shots that share
+/// those receivers.
 int probes_in(int dim);
 
 enum class Scrutiny
@@ -33,10 +36,10 @@ enum class Scrutiny
   full
 };
 
-/// Collective. The companion of `plan` in the medium of `model`, if one fits in memory.
+/// Returns the companion of `plan` in the medium of `model`, or nothing if none fits in memory. Collective.
 std::optional<Companion> companion_of(const AccuracyPlan &plan, MediumAndMesh &model,
                                       Scrutiny scrutiny = Scrutiny::usual);
 
-/// The bytes at the peak of a run that is checked first and then solved.
+/// Returns the peak memory, in bytes, of a run that solves the companion first and `run` afterwards.
 double memory_with(const std::optional<Companion> &companion, const RunPlan &run);
 } // namespace lsweeps

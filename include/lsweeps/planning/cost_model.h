@@ -5,22 +5,22 @@
 
 namespace lsweeps
 {
-/// A solver with nothing left open.
+/// A complete choice of the solver: no setting is left to be chosen automatically.
 struct SolverChoice
 {
   SolverSettings settings;
   Partition partition;
-  /// The largest batch.
+  /// The largest batch of sources that is solved at once.
   SourceBatch batch;
   /// Whether the Krylov method lets the preconditioner vary.
   bool is_flexible = false;
 };
 
-/// Counts that hold on any machine.
+/// The cost of a computation as counts of operations and bytes, which do not depend on the machine.
 struct Work
 {
-  /// A machine that is short of either is slow by a factor, which leaves the order of these means as it is.
-  /// So choices are compared by them, with no rates.
+  /// Returns the geometric mean of the two counts, by which choices are compared. Dividing the counts by a
+  /// machine's rates would scale all these means by one factor, so their order needs no rates.
   double size() const { return std::sqrt(operations * bytes); }
   Work operator+(const Work &other) const { return {operations + other.operations, bytes + other.bytes}; }
   Work operator*(double factor) const { return {factor * operations, factor * bytes}; }
@@ -29,9 +29,10 @@ struct Work
     return {factor * work.operations, factor * work.bytes};
   }
 
-  /// Multiply-adds of floats, or the lanes that other instructions take from them.
+  /// The number of single-precision multiply-adds. Other instructions count as the multiply-adds that they
+  /// displace from the vector units.
   double operations = 0;
-  /// To and from memory.
+  /// The number of bytes moved to and from memory.
   double bytes = 0;
 };
 
@@ -40,14 +41,14 @@ struct Cost
 {
   /// The peak over all ranks, in bytes, beyond the fixed cost of the processes.
   double memory = 0;
-  /// Of which one more iteration takes this much.
+  /// The bytes that each further iteration adds to `memory`.
   double memory_per_iteration = 0;
-  /// Of the thread that has most.
+  /// The work of the busiest thread.
   Work work;
-  /// Before the factorisation.
+  /// The bytes that the cells take before the factorisation.
   double cell_memory = 0;
-  /// Of the diagonalised patches: how many are expected to need factors, and the bytes that one more would
-  /// add.
+  /// The expected number of diagonalised patches that need factors, and the bytes that each further such
+  /// patch would add.
   double factorised_patches = 0;
   double bytes_per_factorised = 0;
 };
@@ -57,12 +58,12 @@ struct Workload
   const MeshPlan &mesh;
   const Medium &medium;
   int ranks;
-  /// Per rank.
+  /// The number of threads per rank.
   int threads;
   int sources;
   int ranks_per_node = ranks;
-  /// The share of diagonalised patches that has been seen to need factors, or nothing if none may have them;
-  /// and what foretells that.
+  /// The fraction of diagonalised patches that has been seen to need factors, or nothing if no patch may have
+  /// them. `misfit` predicts from the density which patches need them.
   std::optional<double> factorised_share = 0;
   DensityMisfit misfit{mesh, medium};
 
@@ -71,16 +72,18 @@ struct Workload
 
 Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations);
 
-/// How many times its even share of so many bytes the fullest node holds.
+/// Returns the load imbalance in memory: the bytes on the fullest node over the mean per node, when the run
+/// takes `bytes` in all.
 double crowding(const Workload &workload, const SolverChoice &choice, double bytes);
 
-/// The bytes of the grids while they are loaded, and of the cells' records that are made from them.
+/// These return the bytes that the medium's grids take while they are loaded, and the bytes of the cell
+/// records (each cell's DoFs, geometry and coefficients) that are made from them.
 double model_memory(const Workload &workload);
 double record_memory(const Workload &workload);
-/// The bytes that a survey's receivers take while one solve is measured, checked and written.
+/// Returns the bytes that a survey's receivers take while one solution is sampled, checked and written.
 double receiver_memory(double receivers, int ranks);
 
-/// The work of a patch's factorisation and solves, up to a constant.
+/// Returns the work of factorising and solving a patch of `cells` cells, up to a constant factor.
 inline double patch_work(double cells, int dim, PatchSolverKind kind)
 {
   return std::pow(cells, dim == 2 || kind == PatchSolverKind::diagonalisation ? 1.15 : 1.4);

@@ -5,20 +5,22 @@
 
 namespace lsweeps
 {
-/// How far the density of a lattice is from a product of one function per axis, on a coarse sample.
-/// Diagonalisation fits it by such a product, and a patch in which that fit is poor needs factors.
+/// Measures, on a coarse sample of a tensor-product mesh, how far the density is from a separable function
+/// f(x) g(y) h(z). Diagonalisation fits the density by such a product, and a patch in which the fit is poor
+/// has to be factorised.
 class DensityMisfit
 {
 public:
   DensityMisfit(const MeshPlan &mesh, const Medium &medium);
 
-  /// For a core whose corners are given as numbers of cells.
+  /// Returns whether a patch is expected to need factors. `numbers` is its core, in coordinates that count
+  /// base cells (see MeshPlan::number()).
   bool needs_factors(const Box &numbers) const;
 
 private:
-  /// Its positions are numbers of cells.
+  /// The sample points, in coordinates that count base cells.
   Lattice samples;
-  /// The logarithm of the density over its fit. Empty where no core can need factors.
+  /// log(density / fit) at each sample point, up to a constant. It is empty if no patch can need factors.
   std::vector<double> misfits;
 };
 } // namespace lsweeps

@@ -4,10 +4,11 @@
 
 namespace lsweeps
 {
-/// Of the thread that has most, with the set-up.
+/// Returns the work of the busiest thread, including the set-up of the cells.
 Work whole_work(const RunPlan &plan);
 
-/// From the plan's counts and this core's rates, which the first call measures. It leaves out the network,
-/// and cannot know of trapped waves, azimuthal orders or a mesh that has to be refined.
+/// Returns the expected run time, from the plan's counts of work and this core's rates, which the first call
+/// measures. It leaves out communication, and cannot foresee trapped waves, azimuthal orders or a mesh that
+/// has to be refined.
 double expected_seconds(const RunPlan &plan);
 } // namespace lsweeps

@@ -5,32 +5,36 @@
 
 namespace lsweeps
 {
-/// What one side's absorbing layer has to do.
+/// The requirements on the PML of one side.
 struct LayerDemand
 {
   double cell_size;
-  /// Of the fastest and the slowest waves at that side, and the one for which strengths are stated.
+  /// The wavenumbers of the fastest and the slowest waves at that side, and the wavenumber to which the PML's
+  /// strength refers.
   Range wavenumbers;
   double stated_wavenumber;
-  /// The flattest ray runs `path` along the side, and `clearance` to it and back.
+  /// The most grazing ray travels the distance `path` parallel to the side, and the distance `clearance`
+  /// normal to it, from the source to the side and back to the receiver.
   double path;
   double clearance;
-  /// The most that any of these waves should be reflected.
+  /// The greatest PML reflection that is allowed for any of these waves.
   double reflection;
   /// Whether the stretch may jump at the domain's face, which needs cells that lie wholly on one side.
   bool may_jump;
   std::optional<int> cells;
   std::optional<double> strength;
-  /// What it has at least, where those two are not stated.
+  /// Lower bounds on the number of cells and on the strength. Each applies only if `cells` or `strength`,
+  /// respectively, is not stated.
   int least_cells = 0;
   double least_strength = 0;
 };
 
-/// The fewest cells that meet the demand, with the shape and the strength that reflect least. Each
-/// candidate's reflection is computed, for the discrete waves of `element` in one dimension.
+/// Returns the PML with the fewest cells that meets the demand, and with the profile and the strength that
+/// reflect least. The reflection of each candidate is computed for the discrete waves of `element` in one
+/// dimension.
 ///
-/// A layer far stronger than the flattest ray needs is meant for waves that hardly advance across it, such as
-/// guided modes near their cut-off. It is designed for all wavenumbers that its strength can damp, travelling
-/// and evanescent.
+/// A PML far stronger than the most grazing ray needs is meant for waves with a very small normal wavenumber,
+/// such as guided modes near their cut-off. It is designed for all wavenumbers that its strength can damp,
+/// both travelling and evanescent.
 SideLayer design_layer(const LayerDemand &demand, const Element &element);
 } // namespace lsweeps

@@ -9,27 +9,30 @@ namespace lsweeps
 /// What all frequencies share: the medium and, if there is one, the mesh from a file.
 struct MediumAndMesh
 {
-  /// Collective. Refuses settings that make no sense, and logs what it reads.
+  /// Reads the medium and the mesh, and logs what it reads. Throws an InputError for invalid settings.
+  /// Collective.
   MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log);
 
-  /// That from which the cells of these settings are refined; null for the lines of a box. Refuses a fitted
-  /// one that there is not.
+  /// Returns the coarse mesh that is refined under these settings, or null if the mesh is a box of
+  /// tensor-product lines. Throws an InputError if the settings ask for a fitted mesh and there is none.
   const CoarseMesh *coarse_mesh(const Settings &settings) const;
 
   std::optional<CoarseMesh> mesh;
   Medium medium;
   std::vector<Corner> corners;
-  /// Without a mesh file, one that follows the medium, if there is such a one.
+  /// A mesh whose faces follow the medium's circular interfaces. It exists only if there is no mesh file and
+  /// mesh_fitted_to() finds one.
   std::optional<CoarseMesh> fitted;
 };
 
-/// The settings with the values of their impedances' formulas.
+/// Returns `domain` with each impedance formula replaced by its value at `frequency`.
 DomainSettings with_impedances_at(DomainSettings domain, double frequency);
 inline std::map<GroupId, BoundaryCondition> conditions_at(const DomainSettings &domain, double frequency)
 {
   return conditions_of(with_impedances_at(domain, frequency));
 }
 
-/// An impedance in Pa s/m means something else without the true density.
+/// Warns if an impedance is given but no density. The density is then 1 kg/m^3, so an impedance in Pa s/m
+/// does not have its intended effect.
 void warn_of_impedances(const DomainSettings &domain, const Medium &medium, const Log &log);
 } // namespace lsweeps

@@ -4,28 +4,32 @@
 #include <lsweeps/planning/medium_and_mesh.h>
 #include <lsweeps/planning/survey_outline.h>
 
-/// In each of these, `settings` leave neither the degree nor the points per wavelength open.
+/// The functions in this file need `settings` in which the degree and the points per wavelength have been
+/// chosen, as by resolve().
 namespace lsweeps
 {
-/// A lattice numbers its DoFs in 64 bits; deal.II and MUMPS may have 32.
+/// Returns the greatest number of unknowns that can be indexed. A tensor-product mesh numbers its DoFs in 64
+/// bits, but deal.II and MUMPS may have only 32.
 double most_numbered(const MeshPlan &mesh, Method method);
 [[noreturn]] void refuse_unknowns(double unknowns, double frequency, const Medium &medium);
 
-/// What a mesh aims at where the settings leave it open.
+/// The targets that guide the choice of a mesh, where the settings leave it open.
 struct MeshAims
 {
   /// The error that the absorbing layers may cause.
   double layer_error;
-  /// Of the lines on flat interfaces, and of local refinement.
+  /// `fineness` scales how many flat interfaces get a mesh line (see most_interfaces()), and `local_fineness`
+  /// is the value wanted for LocalRefinement::fineness.
   double fineness;
   double local_fineness;
   /// The cells that local refinement may add, per base cell.
   double added_cells;
-  /// By side, the cells and the strength that its layer has at least.
+  /// Lower bounds on the cells and the strength of each side's PML, indexed by 2 * axis + side.
   std::array<SideLayer, 6> least_layers{};
-  /// Local refinement adds whole lines if that makes at most this many times the cells.
+  /// Local refinement inserts whole mesh lines, which keeps the mesh a tensor product, if that gives at most
+  /// this many times as many cells as halving single cells does.
   double price_of_lattice = 0;
-  /// Beyond this the plan need only tell the size.
+  /// A mesh with more unknowns than this cannot be used, so its plan need only report its size.
   double most_unknowns = 1e9;
 };
 
@@ -33,11 +37,11 @@ MeshPlan plan_box(const Settings &settings, const MediumAndMesh &model, double f
                   const SurveyOutline &survey, const MeshAims &aims);
 MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, double frequency,
                         const SurveyOutline &survey, const MeshAims &aims);
-/// For a mesh that is built already, with `cells` that fill `outer`.
+/// Returns the plan for a mesh that has been built already, and whose `cells` cells fill the box `outer`.
 MeshPlan plan_own_mesh(const Settings &settings, const Medium &medium, double frequency, const Box &outer,
                        double cells);
 
-/// How often a cell of `size` is halved until it is at most `wanted`.
+/// Returns how often a cell of `size` must be halved to be no larger than `wanted`.
 inline int halvings(double size, double wanted)
 {
   return int(std::clamp(std::ceil(std::log2(size / wanted) - 1e-9), 0., 60.));

@@ -4,19 +4,21 @@
 
 namespace lsweeps
 {
-/// The partition into `shape` patches of about one size, with the usual layers. What the settings state
-/// stands.
+/// Returns a partition into patches of about equal size, `shape[axis]` along each axis, with the default
+/// PMLs. Cuts, layers and overlaps that the settings state are kept.
 Partition make_partition(const MeshPlan &mesh, const Medium &medium, const MultiIndex &shape,
                          const SolverSettings &settings);
 
-/// Whether a cut, given as a number of cells, keeps clear of lines that crowd round a source or a body, and
-/// of interfaces in the density that run along it. Tails absorb waves, but not the near field of either.
+/// Returns whether a cut after `number` base cells suits tails, the thin absorbing layers of diagonalised
+/// patches. Tails absorb waves but not near fields, so the cut must keep clear of mesh lines that crowd round
+/// a source or a body, of density interfaces parallel to it, and of the waveguide under a free surface.
 bool suits_tails(const MeshPlan &mesh, const Medium &medium, int axis, double number);
 
-/// The base cells of each core along an axis.
+/// Returns the number of base cells in each patch's core along `axis`.
 std::vector<double> core_cells(const MeshPlan &mesh, const Partition &partition, int axis);
 
-/// A fit to the counts on the Marmousi, Overthrust, SEAM and salt models. Cuts across depth run along layers
-/// and cost most, above all under a free surface; the number of cuts matters little.
+/// Returns the expected number of iterations, from a fit to the counts on the Marmousi, Overthrust, SEAM and
+/// salt models. Horizontal cuts run along the strata and cost most, above all under a free surface. The
+/// number of cuts matters little.
 double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings);
 } // namespace lsweeps

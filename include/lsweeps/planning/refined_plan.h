@@ -4,7 +4,7 @@
 
 namespace lsweeps
 {
-/// A finer plan, or else why there is none.
+/// The result of refined(): a finer plan, or else the reason why there is none.
 struct Refined
 {
   std::optional<AccuracyPlan> plan;
@@ -13,7 +13,7 @@ struct Refined
   std::string obstacle = {};
 };
 
-/// Collective. A plan that is finer in the causes that keep `estimate` above the accuracy, and coarser in
-/// none.
+/// Returns a plan that is finer in those respects that keep `estimate` above the requested accuracy, and
+/// coarser in none. Collective.
 Refined refined(const AccuracyPlan &plan, const ErrorEstimate &estimate);
 } // namespace lsweeps

@@ -4,7 +4,7 @@
 
 namespace lsweeps
 {
-/// Sets the local refinement of a mesh that has its lines and its layers, and counts its cells.
+/// Chooses the local refinement for a plan whose mesh lines and PMLs are set, and updates its count of cells.
 void plan_local_refinement(MeshPlan &plan, const MediumAndMesh &model, const SurveyOutline &survey,
                            const MeshAims &aims);
 

@@ -4,10 +4,10 @@
 
 namespace lsweeps
 {
-/// The relative error at the receivers that each cause may make.
+/// The relative error at the receivers that each source of error may contribute.
 struct ErrorBudget
 {
-  /// For the accuracy asked for, or else for the usual one.
+  /// Splits the requested accuracy, or a default one if none is requested, among the sources of error.
   ErrorBudget(const Settings &settings, const Medium &medium, double frequency, const SurveyOutline &survey);
 
   ErrorBudget times(double factor) const;
@@ -15,28 +15,30 @@ struct ErrorBudget
   double mesh;
   double interfaces;
   double layer;
-  /// The relative residual that is expected to keep its share.
+  /// The relative residual at which the solver's error is expected to stay within its share.
   double tolerance;
 };
 
-/// The settings with the degree, the points per wavelength, the refinement and the tolerance that they left
-/// open: the cheapest that are expected to keep the budget. Factors make a high degree dear.
+/// Returns the settings with the degree, the points per wavelength, the refinement and the tolerance filled
+/// in where they were open. It takes the cheapest values that are expected to meet the budget. `has_factors`
+/// says whether the patches will be factorised, which makes a high degree expensive.
 Settings resolve(Settings settings, const MediumAndMesh &model, double frequency, const SurveyOutline &survey,
                  const ErrorBudget &budget, bool has_factors);
 
-/// For resolved `settings`; `has_points` tells whether they stated the points per wavelength before that.
+/// Returns the aims for the mesh. `settings` come from resolve(), and `has_points` says whether the user had
+/// stated the points per wavelength.
 MeshAims mesh_aims(const Settings &settings, bool has_points, const ErrorBudget &budget);
 
-/// For the same arguments: the relative residual that is expected to cause about as much error as the mesh
-/// does.
+/// Returns the relative residual that is expected to cause about as much error as the mesh does. The
+/// arguments are those of mesh_aims().
 double matching_tolerance(const Settings &settings, bool has_points, const ErrorBudget &budget);
 
-/// For resolved `settings`: the points per wavelength at which one degree less is expected to have `ratio`
-/// times their error.
+/// Returns the points per wavelength at which a degree lower by one is expected to have `ratio` times the
+/// error of `settings`, which come from resolve().
 double points_at_lower_degree(const Settings &settings, const MediumAndMesh &model, double frequency,
                               const SurveyOutline &survey, double ratio);
 
-/// What the settings leave to the plan.
+/// Says which parts of the discretization the settings leave for the planner to choose.
 struct OpenChoices
 {
   explicit OpenChoices(const Settings &settings);

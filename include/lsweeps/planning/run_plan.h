@@ -5,13 +5,13 @@
 
 namespace lsweeps
 {
-/// What a plan may use.
+/// The ranks, cores and memory that a plan may use.
 struct Machine
 {
-  /// Collective. Measures it.
+  /// Measures the resources of the ranks in `comm`. Collective.
   explicit Machine(const Communicator &comm);
 
-  /// More are not worth a plan: they cannot fit.
+  /// Returns a number of unknowns beyond which a problem cannot fit, and so is not worth planning.
   double most_unknowns() const { return std::max(1e9, std::min(memory / 50, 2e8 * ranks)); }
 
   const Communicator *comm;
@@ -20,10 +20,11 @@ struct Machine
   int cores_per_rank;
   /// The most threads that any rank could run, were it alone.
   int most_threads = 1;
-  /// Bytes over all ranks: that the processes take before they solve, and that they can have in all.
+  /// The bytes that the processes take before they solve, and the bytes that they can have in all. Both are
+  /// sums over all ranks.
   double fixed_memory = 0;
   double memory = 0;
-  /// Whether that is set by a limit on the address space.
+  /// Whether `memory` is set by a limit on the address space.
   bool has_address_limit = false;
 };
 
@@ -37,50 +38,52 @@ enum class Purpose
 /// Everything that is decided for one frequency before anything large is allocated. The same on every rank.
 struct RunPlan
 {
-  /// Collective. Chooses what the solver's settings leave open so that `sources` solves take the least time
-  /// within the memory at hand. Refuses more unknowns than can be numbered, and patches that the mesh cannot
-  /// hold. `factorised_share` is that of the diagonalised patches that is known to need factors.
+  /// Chooses what the solver's settings leave open, so that `sources` solves take the least time within the
+  /// available memory. `factorised_share` is the fraction of the diagonalised patches that is known to need
+  /// factors. Throws an InputError if there are more unknowns than can be indexed, or if the stated patches
+  /// do not fit the mesh. Collective.
   RunPlan(MeshPlan mesh, const Settings &settings, const Medium &medium, int sources, const Machine &machine,
           Purpose purpose = Purpose::results, double factorised_share = 0);
 
-  /// Refuses a run that is expected not to fit, and warns of one that only just does.
+  /// Throws an InputError if the run is expected not to fit in memory, and warns if it only just fits.
   void check_memory(const Log &log) const;
-  /// Whether it fits with a margin, and with so many more bytes beside it.
+  /// Returns whether the run fits in memory with a safety margin, when `beside` more bytes are in use.
   bool fits(double beside = 0) const;
-  /// The choice, in one line.
+  /// Returns a one-line description of the chosen discretization and solver.
   std::string choice_text() const;
-  /// The settings with the choices in place of what they left open.
+  /// Returns the settings with the plan's choices in place of what they left open.
   Settings filled_in() const;
-  /// The batch for the next solve when `sources` are left.
+  /// Returns the batch for the next solve, when `sources` sources are left.
   SourceBatch batch_for(int sources) const;
 
   MeshPlan mesh;
   Settings settings;
   Purpose purpose;
-  /// Per rank.
+  /// The number of threads per rank.
   int threads = 1;
   int ranks = 1;
   int sources = 1;
   SolverChoice choice;
-  /// Bytes over all ranks: expected at the peak, and to be had.
+  /// The expected peak memory and the available memory, in bytes summed over all ranks.
   double memory = 0;
   double available_memory = 0;
-  /// On the fullest node. Where that has more than its share, less counts as available.
+  /// The expected peak on the fullest node, in bytes. If that node holds more than an even share,
+  /// `available_memory` is reduced accordingly.
   double node_memory = 0;
-  /// Of `memory`: what the processes take anyway, and what the cells add before they are factorised.
+  /// Two parts of `memory`: the bytes that the processes take in any case, and those that the cells add
+  /// before the factorisation.
   double fixed_memory = 0;
   double cell_memory = 0;
-  /// How many diagonalised patches there is memory to factorise. Empty where those that need factors must do
-  /// without,
-  /// at the price of more iterations.
+  /// The number of diagonalised patches that there is memory to factorise. It is empty if patches that need
+  /// factors must do without them, at the price of more iterations.
   std::optional<double> most_factorised = infinity;
-  /// As it is expected, of the thread that has most.
+  /// The expected work of the busiest thread.
   Work work;
 
 private:
   std::string unit_hint;
   bool has_address_limit;
-  /// Unless zero, the bytes of one of several nodes.
+  /// The bytes of one node, if the fullest of several nodes is what limits the run; otherwise zero.
   double memory_of_node = 0;
 };
 } // namespace lsweeps

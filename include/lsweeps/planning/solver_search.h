@@ -4,23 +4,24 @@
 
 namespace lsweeps
 {
-/// What the solver's choice must keep within.
+/// The constraints on the choice of a solver.
 struct SolverLimits
 {
   /// Whether the Krylov method is our own, which solves in batches.
   bool solves_batches;
-  /// Bytes over all ranks.
+  /// The bytes that the solver may use, summed over all ranks.
   double memory;
 };
 
-/// Chooses what `settings` leave open so that the workload takes the least time. Refuses patches that the
-/// mesh cannot hold.
+/// Chooses what `settings` leave open so that the workload takes the least time, and returns that choice with
+/// its cost. Throws an InputError if the stated patches do not fit the mesh.
 std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const SolverSettings &settings,
                                             const SolverLimits &limits);
 
-/// Whether the settings and the medium let patches be diagonalised, should the mesh be a lattice.
+/// Returns whether the settings and the medium allow diagonalised patches, provided that the mesh is a tensor
+/// product.
 bool may_diagonalise(const SolverSettings &settings, const Medium &medium, int dim);
 
-/// The batch of at most `most` columns for `sources` that are left.
+/// Returns a batch of at most `most` right-hand sides, for when `sources` sources are left.
 SourceBatch batch_within(int most, int sources, PatchSolverKind kind);
 } // namespace lsweeps
