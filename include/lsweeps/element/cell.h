@@ -5,7 +5,8 @@
 
 namespace lsweeps
 {
-/// On a cell with hanging nodes: shape function `local` takes `weight` times the cell's DoF number `slot`.
+/// One term of the constraints on a cell with hanging nodes: the coefficient of shape function `local`
+/// includes `weight` times the cell's DoF number `slot`.
 struct Weight
 {
   Index local;
@@ -13,7 +14,7 @@ struct Weight
   double weight;
 };
 
-/// A node of a face with a condition, as a point of Lobatto's rule on that face.
+/// A node on a face that has a boundary condition. It serves as a point of Lobatto's rule on that face.
 struct BoundaryNode
 {
   Index local;
@@ -23,34 +24,39 @@ struct BoundaryNode
   Point area;
 };
 
-/// Layers far finer than the DoFs: along them 1/rho is the cell's `stiffness`, and across them it is
-/// `across`.
+/// The effective medium of layers that are far thinner than the spacing of the DoFs. Along the layers 1/rho
+/// is the cell's `stiffness`; in the direction of their `normal` it is `across`.
 struct Laminate
 {
   float across;
   std::array<float, 3> normal;
 };
 
-/// All that the solver knows of one cell. A coefficient has one value per quadrature point, or one for all.
+/// A view of all that the solver knows of one cell. Each coefficient has either one value per quadrature
+/// point, or a single value for the whole cell.
 struct Cell
 {
   Box box;
 
-  /// Places in the table of DoFs: one per shape function, unless there are `weights`.
+  /// The cell's DoFs, as indices into Cells::dofs. There is one per shape function, unless the cell has
+  /// `weights`.
   Span<const Index> dofs = {};
   Span<const Weight> weights = {};
-  /// The quadrature points; none if the cell is `box` itself, with its axes in order.
+  /// The positions of the quadrature points. It is empty if the cell is `box` itself, with its reference axes
+  /// along x, y and z.
   Span<const Point> points = {};
   Span<const BoundaryNode> boundary = {};
-  /// 1/rho; and 1/(rho c^2), whose imaginary part `loss` is absent without attenuation.
+  /// `stiffness` is 1/rho. `mass` and `loss` are the real and imaginary parts of 1/(rho c^2); `loss` is empty
+  /// without attenuation.
   Span<const float> stiffness = {};
   Span<const float> mass = {};
   Span<const float> loss = {};
-  /// Where the density jumps within the cell, per quadrature point; 1/rho is then a tensor.
+  /// One laminate per quadrature point if the density jumps within the cell, which makes 1/rho a tensor;
+  /// otherwise empty.
   Span<const Laminate> laminates = {};
   GroupId material = 0;
 
-  /// row_of(dof) for each of `dofs`.
+  /// Returns row_of(dof) for each of `dofs`.
   template <typename RowOf>
   std::vector<Index> rows(const RowOf &row_of) const
   {
@@ -70,8 +76,8 @@ struct Cell
   }
 };
 
-/// Takes the load on each shape function of a cell.
+/// A callback that receives a cell and the load on each of its shape functions.
 using AddLoad = std::function<void(const Cell &, const std::vector<Complex> &)>;
-/// Takes a cell's number, and the load on its sharp basis.
+/// A callback that receives a cell's number and the load on its sharp basis (see Sharpening).
 using AddSharpLoad = std::function<void(Index, const std::vector<Complex> &)>;
 } // namespace lsweeps

@@ -5,16 +5,16 @@
 
 namespace lsweeps
 {
-/// Cell matrices by sum factorisation: one axis of quadrature points after the other becomes a pair of DoF
-/// axes.
+/// Assembles cell matrices by sum factorisation: the sum over the quadrature points is taken one axis at a
+/// time, and each pass replaces that axis by a pair of shape-function indices.
 class CellAssembler
 {
 public:
   CellAssembler(const Element &element, double omega);
 
-  /// The matrix on the cell's shape functions. A result is valid until the next call.
+  /// Returns the matrix on the cell's shape functions. It is valid until the next call of either function.
   const CellMatrix &on_shape_functions(const Cell &cell, const Stretch &stretch);
-  /// The matrix on the cell's DoFs, with hanging nodes resolved.
+  /// Returns the matrix on the cell's DoFs, with the constraints of hanging nodes applied.
   const CellMatrix &on_dofs(const Cell &cell, const Stretch &stretch);
 
 private:
@@ -23,9 +23,11 @@ private:
 
   const Element &element;
   Coefficients coefficients;
-  /// n * n pairs of shape functions, padded to whole vectors.
+  /// The number n * n of pairs of 1D shape functions, rounded up to whole SIMD vectors.
   int pairs;
-  /// By which of the pair is differentiated (bit 0: the row's; bit 1: the column's): [q][pair] and [pair][q].
+  /// The product of each pair of 1D shape functions at each quadrature point q, as [q][pair] and as
+  /// [pair][q]. The array index says which of the two is differentiated: bit 0 for the row's, bit 1 for the
+  /// column's.
   std::array<std::vector<double>, 4> by_point;
   std::array<std::vector<double>, 4> by_pair;
   std::vector<double> weights;

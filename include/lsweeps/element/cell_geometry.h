@@ -21,23 +21,25 @@ public:
                                         reference[2] * box.extent(2)}
                     : points[0] + interpolate(reference, -1);
   }
-  /// Row k is the derivative of the position along reference axis k.
+  /// Returns the matrix whose row k is the derivative of the position along reference axis k.
   Matrix tangents(const Point &reference) const;
   Point position_at(int q) const
   {
     return points.empty() ? position(element.point_of(element.quadrature, q)) : points[q];
   }
   Matrix tangents_at(int q) const;
-  /// The outward normal times the share of the area, for a node on the face 2 * axis + side.
+  /// Returns the outward normal times the node's share of the area, for a node on the face 2 * axis + side.
   Point area_at(int node, int face) const;
   void add_face_nodes(int face, const BoundaryCondition &condition, std::vector<BoundaryNode> &nodes) const;
-  /// The reference point of `point`, which lies outside the unit cube if the point is outside the cell.
+  /// Returns the reference coordinates of `point`, which lie outside the unit cube if the point is outside
+  /// the cell. Returns nothing if Newton's method does not converge.
   std::optional<Point> locate(const Point &point) const;
-  /// The same by Newton's method from a `reference` point, until a step is shorter than `last_step`.
+  /// Does the same, but starts Newton's method at `reference` and stops once a step is shorter than
+  /// `last_step`.
   std::optional<Point> locate(const Point &point, Point reference, double last_step) const;
 
 private:
-  /// The sum of the points, weighted with the Lagrange polynomials or, along `axis`, their derivatives.
+  /// Returns the position relative to points[0], or its derivative along `axis` if that is not negative.
   Point interpolate(const Point &reference, int axis) const;
 
   const Element &element;

@@ -5,27 +5,30 @@
 
 namespace lsweeps
 {
-/// Some functions on a cell, in its reference coordinates.
+/// A function with several components on a cell, in its reference coordinates.
 struct Integrand
 {
   int components = 1;
   std::function<void(const Point &, Span<double>)> values;
-  /// If set, a faster way to them all where they are not rough: it fills [component][point].
+  /// An optional, faster way to evaluate it on a whole tensor grid of points, used where the quadrature rule
+  /// is a tensor product. It fills [component][point].
   std::function<void(const TensorPoints &, Span<double>)> values_on;
-  /// Empty if they are smooth between the `breaks`.
+  /// Tells whether the function is rough (has a jump or a narrow peak) within a box. It is empty if the
+  /// function is smooth between the `breaks`.
   RoughnessIn roughness;
-  /// Per axis: the planes on which they, or the test functions, are known not to be smooth.
+  /// For each axis, the positions of the planes on which the function, or a test function, is known not to be
+  /// smooth.
   std::array<std::vector<double>, 3> breaks;
 };
 
-/// Functions of one coordinate, whose products over the axes are integrated against.
+/// One-dimensional test functions. An Integrand is integrated against their tensor products.
 struct TestFunctions
 {
   int size = 0;
-  /// Of the polynomials among them.
+  /// Their polynomial degree, which sets the number of Gauss points.
   int degree = 0;
   std::function<void(double, Span<double>)> values;
-  /// Divides each integral by that of its test function, so that a constant stays exactly that.
+  /// Whether each integral is divided by that of its test function, so that a constant is reproduced exactly.
   bool averages = false;
 };
 
@@ -36,42 +39,50 @@ class CellIntegral
 public:
   explicit CellIntegral(int dim);
 
-  /// [component][test function along the last axis]...[along the first]. Valid until the next call.
-  /// `tests` must not change between calls.
+  /// Returns the integrals of `integrand` against the products of `tests`, laid out as [component][test
+  /// function along the last axis]...[along the first]. The result is valid until the next call. The contents
+  /// of `tests` must not change between calls.
   const std::vector<double> &operator()(const Integrand &integrand, const TestFunctions &tests);
 
-  /// Takes some of the points at which an integrand is sampled, and [component][point]: their weights.
+  /// A callback that receives some of the points at which an integrand is sampled, and their weights as
+  /// [component][point].
   using TakeWeights = std::function<void(const TensorPoints &, Span<const double>)>;
-  /// The transpose: from a weight for each of those integrals to one for each sample.
+  /// Applies the transpose of operator(): from one weight per integral it computes one weight per sample, and
+  /// passes these to `take`.
   void transpose(const Integrand &integrand, const TestFunctions &tests, std::vector<double> weights,
                  const TakeWeights &take);
 
 private:
-  /// Points along one axis, and [point][test function]: the weight times the function.
+  /// A quadrature rule along one axis. Entry [point][test function] of `weighted` is the point's weight times
+  /// the function's value there.
   struct LineRule
   {
     std::vector<double> points;
     std::vector<double> weighted;
-    /// What it was made for, unless the cell is rough: cells in a row share their other rules.
+    /// The breaks and the test functions for which the rule was made, so that the next cell in a row can
+    /// reuse it. The rule of a rough cell is not reused.
     std::vector<double> breaks;
     const TestFunctions *tests = nullptr;
   };
 
   void make_rule(std::vector<double> ends, const TestFunctions &tests, LineRule &rule) const;
   void make_rules(const Integrand &integrand, const TestFunctions &tests);
-  /// That of the line along order[level] through `point`.
+  /// Returns the rule for the line through `point` along the axis order[level].
   const LineRule &rule_at(int level, const Point &point, const Integrand &integrand,
                           const TestFunctions &tests);
   TensorPoints tensor_points() const;
-  /// `weights` have the axes of the levels up to this one, in their own order, and 1 entry along the others.
+  /// Is the transpose of integrate(). `weights` has one entry per test function along the axes order[0] to
+  /// order[level], and a single entry along the others; the axes are stored in their natural order.
   void spread(int level, Point point, const Integrand &integrand, const TestFunctions &tests,
               const std::vector<double> &weights, const TakeWeights &take);
-  /// Tells whether all that is rough lies on a few planes across the axes, and if so adds those to `breaks`.
+  /// Returns whether the integrand is rough only on a few planes normal to the axes, and if so adds those
+  /// planes to `breaks`.
   bool break_at_planes(const RoughnessIn &roughness);
   /// Sets `order` and `breaks`.
   void plan_lines(const Integrand &integrand);
   const std::vector<double> &integrate_tensor(const Integrand &integrand, const TestFunctions &tests);
-  /// Sets sums[level], over the axes order[0] to order[level] through `point`.
+  /// Sets sums[level] to the integrals over the axes order[0] to order[level], with the other coordinates
+  /// fixed at those of `point`.
   void integrate(int level, Point point, const Integrand &integrand, const TestFunctions &tests);
 
   int dim;
@@ -79,7 +90,7 @@ private:
   bool is_rough = false;
   /// Whether the breaks differ from line to line. Otherwise the rule is a tensor product.
   bool has_own_lines = false;
-  /// The axis of the lines first.
+  /// The axes from the innermost integral, which runs along the lines, to the outermost.
   MultiIndex order{};
   std::array<std::vector<double>, 3> breaks;
   std::array<LineRule, 3> rules;
@@ -88,9 +99,9 @@ private:
   std::vector<double> result;
 };
 
-/// The reference cell, less a hair on each side.
+/// Returns the reference cell, shrunk very slightly on each side.
 Box unit_cell(int dim);
 
-/// Holds the image of a part of the reference cell.
+/// Returns the bounding box of the corners of a part of the reference cell, mapped to the real cell.
 Box image_of(const CellGeometry &geometry, const Box &reference);
 } // namespace lsweeps

@@ -4,7 +4,7 @@
 
 namespace lsweeps
 {
-/// A vector whose last rows, the ghosts, may lie apart from the others.
+/// A view of a vector whose last rows, the ghosts, may be stored apart from the others.
 template <typename Number>
 struct SplitVector
 {
@@ -14,12 +14,12 @@ struct SplitVector
   Number &operator[](std::size_t i) const { return i < main.size() ? main[i] : ghosts[i - main.size()]; }
 };
 
-/// A sum of cell matrices between two vectors, applied by sum factorisation without forming them: the
-/// global operator or, with some rows left out, a transfer.
+/// A matrix-free sum of cell matrices, applied by sum factorisation. Each cell matrix is called a term. It
+/// serves as the global operator and, with some rows left out, as a transfer between patches.
 class CellOperator
 {
 public:
-  /// The rows of the main part and of the ghosts of a vector.
+  /// The numbers of rows in the main part and in the ghost part of a vector.
   struct Rows
   {
     Index main = 0;
@@ -28,7 +28,8 @@ public:
 
   CellOperator(const Element &element, Rows input, Rows output);
 
-  /// Claims addresses, not memory, for `terms` on boxes, so that adding them copies nothing.
+  /// Reserves address space, but no physical memory, for this many terms on cells that are not skew, so that
+  /// adding them causes no reallocation.
   void reserve(Index terms);
   /// Adds `sign` times a cell's matrix. The cell's DoF number i reads row from[i] and adds to row to[i],
   /// unless that is `no_index`.
@@ -40,7 +41,7 @@ public:
   void apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
   /// Gives back the spare memory once all terms are added.
   void compact();
-  /// Once all terms are added, sorts them so that apply() can use all threads.
+  /// Colours the terms so that apply() can use all threads. Call it after all terms are added.
   void colour();
 
 private:
@@ -48,8 +49,8 @@ private:
   template <typename Number, int dim, int n>
   class Kernel;
 
-  /// The rows that are not in a vector's main part: -1 is nowhere, then come the ghosts, then the hanging
-  /// nodes.
+  /// The row numbering of the input or of the output. Rows outside the vector's main part have negative
+  /// indices: -1 stands for no row, and below it come the ghosts and then the hanging nodes.
   struct Side
   {
     struct Link
@@ -63,22 +64,23 @@ private:
     Index extra_rows;
     std::vector<Link> links;
 
-    /// The row of each shape function.
+    /// Returns the row of each shape function. A hanging node gets a new row, with links to its masters.
     std::vector<Index> resolve(const Cell &cell, Span<const Index> dof_rows, int size);
   };
 
-  /// Terms of one kind, in packs of as many as a vector has floats.
+  /// The terms of one kind (see `groups`), in packs of `pack_size`, the number of floats in a SIMD vector.
   struct Group
   {
     Index terms = 0;
-    /// [term][shape function]; `to` is empty for as long as it equals `from`.
+    /// The input and output rows, as [term][shape function]. `to` stays empty for as long as it equals
+    /// `from`.
     std::vector<Index> from;
     std::vector<Index> to;
-    /// [pack][point][component][part][lane]
+    /// The layout is [pack][quadrature point][component][real or imaginary part][term within the pack].
     std::vector<float> coefficients;
   };
 
-  /// Whole packs of one group.
+  /// A range of terms of groups[kind] that consists of whole packs.
   struct Run
   {
     int kind;
@@ -96,10 +98,10 @@ private:
   const Element *element;
   Side in;
   Side out;
-  /// By 2 * is_skew + is_complex.
+  /// The four kinds of term, indexed by 2 * is_skew + is_complex.
   std::array<Group, 4> groups;
   std::vector<DiagonalTerm> diagonal;
-  /// The runs of one colour write no row twice.
+  /// The runs of each colour. No two runs of one colour write to the same row, so they can run in parallel.
   std::vector<std::vector<Run>> colours;
 };
 } // namespace lsweeps

@@ -4,12 +4,13 @@
 
 namespace lsweeps
 {
-/// A small change of a cell's coefficients at its quadrature points; or the derivative of something by them.
-/// It holds the first few parts, and the rest are zero.
+/// A perturbation of a cell's coefficients at its quadrature points, or the gradient of a function with
+/// respect to them. Only the first parts() entries of Part are stored, and the rest are zero.
 class CellVariation
 {
 public:
-  /// In a laminate, 1/rho also changes by a sum of amounts times v v^T, with a part for each direction v.
+  /// In a laminate, 1/rho also changes by a symmetric tensor, written as the sum of a_v v v^T over the
+  /// `directions` v. Each amount a_v is a part of its own, from `first_direction` on.
   enum Part
   {
     mass,
@@ -20,7 +21,7 @@ public:
   /// The first three span the symmetric tensors of 2D.
   static constexpr std::array<Point, 6> directions{
       {{1, 0, 0}, {0, 1, 0}, {1, 1, 0}, {0, 0, 1}, {1, 0, 1}, {0, 1, 1}}};
-  /// The amounts that make a symmetric tensor.
+  /// Returns the amounts a_v for which the sum of a_v v v^T is the symmetric tensor `t`.
   static std::array<double, 6> amounts_of(const Matrix &t)
   {
     return {t[0][0] - t[0][1] - t[0][2],
@@ -36,7 +37,7 @@ public:
 
   int parts() const { return count(values) / points; }
   double get(int part, int q) const { return part * points < count(values) ? values[part * points + q] : 0; }
-  /// Drops what it has no part for.
+  /// Adds `value` to a part at point q, or does nothing if that part is not stored.
   void add(int part, int q, double value)
   {
     if (part * points < count(values))
@@ -50,7 +51,8 @@ private:
   std::vector<double> values;
 };
 
-/// The change of a cell's matrix, which is linear in the coefficients, as a sum of cell matrices.
+/// The change of a cell's matrix under a CellVariation. The matrix is linear in the coefficients, so its
+/// change is a sum of cell matrices.
 class VariedMatrix
 {
 public:
@@ -59,12 +61,14 @@ public:
   {
   }
 
-  /// visit(part, term): first for the mass, the loss and the stiffness together, then for each direction.
+  /// Calls visit(part, coefficients) for each term of that sum: first once for the mass, the loss and the
+  /// stiffness together, and then once for each direction.
   void for_each_term(const Cell &cell, const CellVariation &variation,
                      const std::function<void(int, const Coefficients &)> &visit);
 
-  /// For each of `lanes`, two fields at the cell's nodes, as rows of a vector, which it overwrites. Subtracts
-  /// from `gradient` the derivative of Re (v^T A u), summed over the lanes.
+  /// Subtracts from `gradient` the derivative of Re (v^T A u) with respect to the cell's coefficients, summed
+  /// over the lanes (right-hand sides). `u` and `v` hold one row of `lanes` per node of the cell, and are
+  /// overwritten.
   void subtract_derivative(const Cell &cell, std::vector<double> &u, std::vector<double> &v, Lanes lanes,
                            CellVariation &gradient);
 

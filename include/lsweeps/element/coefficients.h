@@ -5,9 +5,9 @@
 
 namespace lsweeps
 {
-/// The weak form on one cell, at its quadrature points and in reference coordinates:
-/// the sum over q of grad u . K grad v + m u v, plus a term for each node with an impedance.
-/// The values are floats, so that every operator and factorisation built on them has exactly the same matrix.
+/// The coefficients of the weak form on one cell, at its quadrature points q and in reference coordinates.
+/// The form is the sum over q of grad u . K grad v + m u v, plus a term for each node with an impedance. The
+/// values are floats, so that every operator and factorisation built on them has exactly the same matrix.
 class Coefficients
 {
 public:
@@ -16,9 +16,11 @@ public:
   void compute(const Cell &cell, const Stretch &stretch);
   static bool is_real_on(const Cell &cell, const Stretch &stretch);
 
-  /// m, then the diagonal of K, then, if the cell is skew, its entries 01, 02 and 12.
+  /// Returns the number of coefficients per point. They are ordered as m, the diagonal of K and, for a skew
+  /// cell, the entries 01, 02 and 12 of K. A cell is skew if it is not an axis-aligned box, or has laminates.
   static constexpr int components(int dim, bool is_skew) { return 1 + (is_skew ? dim * (dim + 1) / 2 : dim); }
   static constexpr int component(int dim, int a, int b) { return a == b ? 1 + a : dim + a + b; }
+  /// Returns the real (`part` = 0) or imaginary (`part` = 1) parts of a component at all quadrature points.
   const float *values(int component, int part) const
   {
     return &storage[std::size_t(2 * component + part) * element.size];
@@ -27,10 +29,10 @@ public:
   const Element &element;
   bool is_real = true;
   bool is_skew = false;
-  /// (shape function, addition to its diagonal entry).
+  /// The impedance terms, as pairs of a shape function and the addition to its diagonal entry.
   std::vector<std::pair<Index, Complex>> diagonal;
-  /// Above the azimuthal order 0, the two parts of m: the stiffness's, order^2 / (rho radius^2), and the
-  /// mass's.
+  /// The two terms of m at each quadrature point, for an azimuthal order above 0; otherwise they are empty.
+  /// `hoop` comes from order^2 / (rho radius^2), and `inertia` from -omega^2 / (rho c^2).
   std::vector<Complex> hoop;
   std::vector<Complex> inertia;
 
@@ -39,11 +41,12 @@ private:
   void compute_on_plain_box(const Cell &cell);
   void compute_on_box(const Cell &cell, const Stretch &stretch);
   void compute_on_skew_cell(const Cell &cell, const Stretch &stretch);
-  /// Sets m for a point's share of the plane's volume, and returns its share of the true one.
+  /// Sets m at point q, whose quadrature weight times Jacobian is `volume`. Returns that volume, multiplied
+  /// by 2 pi `radius` if the problem is axisymmetric.
   Complex set_mass(const Cell &cell, const Stretch &stretch, int q, Complex volume, Complex radius);
 
   double omega;
-  /// With the present stretch's phase.
+  /// The square of the damped frequency, omega * phase, with the phase of the current stretch.
   Complex omega_squared;
   std::vector<float> storage;
 };
@@ -52,7 +55,7 @@ inline double value_at(Span<const float> coefficient, int q)
 {
   return coefficient.empty() ? 0 : coefficient[coefficient.size() == 1 ? 0 : q];
 }
-/// 1/rho at a quadrature point, as a tensor.
+/// Returns 1/rho at a quadrature point, as a tensor.
 inline Matrix stiffness_at(const Cell &cell, int q)
 {
   const double along = value_at(cell.stiffness, q);
@@ -68,6 +71,7 @@ inline double stiffness_at_point(const Element &element, const Cell &cell, const
   return element.interpolate(element.quadrature, reference,
                              [&](int q) { return value_at(cell.stiffness, q); });
 }
+/// Returns 1/(rho c^2) at a quadrature point.
 inline Complex mass_at(const Cell &cell, int q)
 {
   return {value_at(cell.mass, q), value_at(cell.loss, q)};

@@ -5,11 +5,12 @@
 
 namespace lsweeps
 {
-/// Projects the medium onto a cell: at quadrature point q a coefficient m becomes P m = (integral of m l_q) /
-/// w_q, with l_q that point's Lagrange polynomial. Samples would miss what lies between the points.
+/// Projects the medium onto a cell: at quadrature point q a coefficient m becomes
+/// P m = (integral of m l_q) / w_q, where l_q is that point's Lagrange polynomial and w_q its weight.
+/// Sampling m would miss what lies between the points.
 ///
-/// Across a jump in density the flux is smooth and the gradient is not, so there 1/rho becomes 1 / P rho;
-/// along the jump it stays P (1/rho). That gains an order.
+/// Across a jump in density the flux is smooth and the gradient is not, so in that direction 1/rho becomes
+/// 1 / (P rho); along the jump it stays P (1/rho). This tensor (see Laminate) gains an order of convergence.
 class Projection
 {
 public:
@@ -29,10 +30,12 @@ private:
     loss
   };
 
+  /// Sets `integrand` to the medium's coefficients on this cell.
   void describe(const Cell &cell, const CellGeometry &geometry, GroupId material);
   void limit_overshoots();
-  /// The integral of a bump at each point times the derivative along `axis` of a function with these
-  /// projected values, up to its sign; or the transpose of that map.
+  /// Returns, for each quadrature point and up to the sign, the integral of that point's bump (see `bumps`)
+  /// times the derivative along `axis` of the function whose projected values are `part`. If `is_transposed`,
+  /// it applies the transpose of that linear map.
   std::vector<double> slopes_of(std::vector<double> part, int axis, bool is_transposed = false) const;
   void find_laminates(const CellGeometry &geometry);
   Span<double> projected(Component component)
@@ -45,31 +48,37 @@ private:
   LossLaw law;
   CellIntegral integral;
   Integrand integrand;
-  /// The Lagrange polynomials; and the indicators of the intervals whose lengths are the weights.
+  /// The two sets of test functions: the Lagrange polynomials of the quadrature points, and the indicator
+  /// functions of their shares. The shares are consecutive intervals of [0, 1] whose lengths are the
+  /// quadrature weights; they meet at `share_ends`.
   TestFunctions polynomials;
   TestFunctions shares;
   std::vector<double> share_ends;
-  /// [i * n + q]: w_q times a positive bump near point i that vanishes at both ends, and times its slope.
+  /// Entry [i * n + q] is w_q times the value, or the derivative, of bump i at quadrature point q. Bump i is
+  /// a positive polynomial that peaks near point i and vanishes at both ends of [0, 1].
   std::vector<double> bumps;
   std::vector<double> bump_slopes;
-  /// Of the density at the samples.
+  /// The range of the density over the points at which the medium was sampled.
   Range densities;
   std::vector<double> values;
   std::array<std::vector<float>, 4> stored;
   std::vector<Laminate> laminates;
-  /// A laminate's normal is its own gradient plus this share of the steepest point's, which serves where its
-  /// own vanishes.
+  /// The normal of the laminate at a point is the direction of the density's gradient there plus this
+  /// fraction of the gradient at the steepest point. The second term decides where the first vanishes.
   static constexpr double steepest_share = .03;
   int steepest = 0;
   std::vector<double> normal_lengths;
-  /// How much of the laminates counts, and its derivative by P(1/rho) P(rho) at the point that decides.
+  /// A weak anisotropy is faded in smoothly. `share`, from 0 to 1, is the fraction of it that is applied. It
+  /// is a function of P(1/rho) P(rho) at the quadrature point `point`, where that product is furthest from 1,
+  /// and `slope` is the derivative of that function.
   struct
   {
     double share = 1;
     double slope = 0;
     int point = 0;
   } fade;
-  /// The polynomials' part in the values; the rest are the means over the shares.
+  /// Where the projection overshoots, `values` is a blend: this fraction of the polynomial projection, and
+  /// the rest from the means over the shares.
   double kept = 1;
 };
 } // namespace lsweeps

@@ -5,7 +5,8 @@
 
 namespace lsweeps
 {
-/// Projects cells on all threads, some at a time, and hands them on in the order in which they came.
+/// Projects the medium onto cells on all threads, a batch of cells at a time, and passes the projected cells
+/// to `take` in the order in which they were pushed.
 class ProjectionQueue
 {
 public:
@@ -15,9 +16,9 @@ public:
   {
   }
 
-  /// Copies what the cell refers to.
+  /// Queues a cell. The arrays that it refers to are copied, so the caller may reuse them.
   void push(const Cell &cell, GroupId material);
-  /// Hands on the cells that still wait.
+  /// Projects the cells that are still queued, and passes them to `take`.
   void flush();
 
 private:
@@ -37,7 +38,7 @@ private:
   Complex omega;
   std::function<void(const Cell &)> take;
   PerThread<Projection> projections;
-  /// The first ones wait; the others keep their memory.
+  /// The first `waiting` entries are the queued cells. The others are kept so that their memory is reused.
   std::vector<Entry> entries;
   std::size_t waiting = 0;
 };

@@ -4,14 +4,16 @@
 
 namespace lsweeps
 {
-/// Recovers what a cell's polynomial lacks between its nodes, so that a source or a receiver is as accurate
-/// anywhere in a cell as at its corners.
+/// Sharpening is a local post-processing that recovers what a cell's polynomial of degree p lacks between its
+/// nodes, so that a source or a receiver is as accurate anywhere in a cell as at its corners.
 ///
-/// Along each axis the missing part is a sum of bubbles b_m = P_m - P_(m-2) of degree p + 1 and p + 2, and a
-/// correction to that of degree p for the quadrature's error. The Helmholtz equation, tested with each bubble
-/// on each line of nodes, gives its coefficient. Loads take the transposed way, which keeps reciprocity.
+/// Along each axis the missing part is a sum of bubbles b_m = P_m - P_(m-2), where P_m are the Legendre
+/// polynomials: those of degree p + 1 and p + 2, and that of degree p to correct for the quadrature's error.
+/// The Helmholtz equation, tested with each bubble on each line of nodes, gives the bubble's coefficient.
+/// Sources use the transpose of the receivers' map, so reciprocity holds.
 ///
-/// The sharp basis has, per axis, the n shape functions and then the three bubbles.
+/// The sharp basis is the tensor product that has, per axis, the n shape functions and then the three
+/// bubbles.
 class Sharpening
 {
 public:
@@ -19,26 +21,27 @@ public:
 
   Sharpening(const Element &element, double omega);
 
-  /// In an axisymmetric problem: the radius within which the equation is too unlike the plane's.
+  /// Set in an axisymmetric problem. Cells that reach within this radius are not sharpened, since the
+  /// equation there differs too much from the Cartesian one.
   std::optional<double> least_radius;
 
-  /// Per axis.
+  /// Returns the number of functions of the sharp basis per axis.
   int size() const { return element.n + bubbles; }
   void basis(double x, Span<double> values) const;
 
-  /// From the values at the nodes to the coefficients of the sharp basis.
+  /// Returns the coefficients in the sharp basis of the field with these values at the nodes.
   std::vector<Complex> sharpen(const Cell &cell, const std::vector<Complex> &nodal) const;
   Complex value(const std::vector<Complex> &sharp, const Point &reference) const;
 
-  /// From a load on the sharp basis to that on the shape functions.
+  /// Returns the load on the shape functions for a load on the sharp basis. It is the transpose of sharpen().
   std::vector<Complex> load(const Cell &cell, const std::vector<Complex> &sharp) const;
-  /// The sharp basis at a point, which is the load of a unit source there.
+  /// Returns the values of the sharp basis at a point, which are the load of a unit source there.
   std::vector<Complex> point_load(const Point &reference) const;
 
-  /// k^2; zero for a cell that is skew, laminated, near the axis or far too large for its waves, which stays
-  /// as it is.
+  /// Returns the cell's mean k^2, or zero if the cell is not sharpened: at degree 1, or if it is not an
+  /// axis-aligned box, has laminates, lies near the axis of symmetry or is far too large for its waves.
   double wavenumber_squared(const Cell &cell) const;
-  /// The derivatives of sharpen() and of load() by the logarithm of that.
+  /// These return the derivatives of sharpen() and of load() with respect to log k^2.
   std::vector<Complex> sharpen_slope(const Cell &cell, const std::vector<Complex> &nodal) const;
   std::vector<Complex> load_slope(const Cell &cell, const std::vector<Complex> &sharp) const;
 
@@ -46,31 +49,35 @@ private:
   std::vector<Complex> sharpen_for(double k_squared, const Cell &cell,
                                    const std::vector<Complex> &nodal) const;
   std::vector<Complex> load_for(double k_squared, const Cell &cell, const std::vector<Complex> &sharp) const;
-  /// From a line's residual to its bubbles' coefficients.
+  /// Returns the matrix, by rows, that takes the residual at the nodes of a line to the coefficients of its
+  /// bubbles.
   std::vector<double> solution(double k_squared, double length) const;
-  /// The degree to which the field is truncated along `other` before its second derivative there serves the
-  /// bubbles along `axis`.
+  /// Returns the degree to which the field is truncated along `other` before its second derivative in that
+  /// direction is used for the bubbles along `axis`. Across a thin cell that derivative would magnify errors.
   int degree_across(const Cell &cell, int axis, int other) const;
-  /// Whether the cell is thick enough, along all other axes, to tell the bubbles along `axis`.
+  /// Returns whether the cell is thick enough, along all other axes, to determine the bubbles along `axis`.
   bool sharpens_along(const Cell &cell, int axis) const;
-  /// k^2 plus the second derivatives along all axes but `axis`, or the transpose of that. `second` has their
-  /// matrices by degree.
+  /// Applies to `values` k^2 plus the second derivatives along all axes but `axis`. `second` is `curvatures`,
+  /// or `transposed_curvatures` for the transpose of that operator.
   std::vector<Complex> across(const Cell &cell, double k_squared, int axis,
                               const std::vector<std::vector<double>> &second,
                               const std::vector<Complex> &values) const;
 
   const Element &element;
   double omega;
-  /// [bubble][node]: the integral of their product, less what the discrete equations hold of it already.
+  /// Entry [bubble][node] is the integral of the bubble times the node's shape function. For the bubble of
+  /// degree p, the quadrature's value of that integral is subtracted, since the discrete equations already
+  /// hold it.
   std::vector<double> moments;
-  /// Per bubble, the integrals of its square and of its slope's.
+  /// For each bubble, the integrals of its square and of the square of its derivative.
   std::array<double, bubbles> masses{};
   std::array<double, bubbles> stiffnesses{};
-  /// The places in the sharp basis of the nodal values; and per axis, of its bubbles on each line of nodes.
+  /// Indices into the sharp basis: those of the nodal values and, for each axis, those of the bubbles on
+  /// every line of nodes along it.
   std::vector<std::size_t> node_places;
   std::array<std::vector<std::size_t>, 3> bubble_places;
-  /// [degree][i][j]: the second derivative at node i of shape function j, truncated to that degree; and
-  /// transposed.
+  /// Entry [degree][i * n + j] is the second derivative at node i of shape function j, after its Legendre
+  /// series is truncated to that degree. The second table holds the transposed matrices.
   std::vector<std::vector<double>> curvatures;
   std::vector<std::vector<double>> transposed_curvatures;
 };
