@@ -14,16 +14,17 @@ class Mapping;
 namespace lsweeps
 {
 
-/// Collective. The records of this rank's cells of a DoFHandler for FE_Q, with hanging nodes resolved.
-/// `conditions` are by boundary id; a face with none is fixed if it lies on `plan.outer`, and sound-hard
-/// otherwise.
+/// Collective. Returns the records (see Cells) of this rank's cells of a DoFHandler for FE_Q, with hanging
+/// nodes resolved. `conditions` maps boundary ids to conditions. A boundary face without one has u = 0 if it
+/// lies on `plan.outer`, and is sound-hard otherwise.
 template <int dim>
 Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii::Mapping<dim, dim> &mapping,
                    const Element &element, const MeshPlan &plan,
                    const std::map<GroupId, BoundaryCondition> &conditions, Medium &medium,
                    const Communicator &comm);
 
-/// Collective. Builds the planned mesh, records its cells, and lets it go.
+/// Collective. Builds the planned mesh and returns the records of this rank's cells. A triangulation, if one
+/// was needed, is freed.
 Cells build_cells(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm);
 
 } // namespace lsweeps

@@ -5,8 +5,8 @@
 
 namespace lsweeps
 {
-/// The matrices of `list` of `cells`, in which a DoF has the row `rows[dof]` of `unknowns`. The result refers
-/// to all arguments but `rows`.
+/// Returns the unassembled matrix of the cells in `list`, for a direct solver. It has `unknowns` rows, and a
+/// DoF's row is `rows[dof]`. The result keeps references to `assembler`, `cells`, `list` and `stretch`.
 CellMatrices sum_of_cells(CellAssembler &assembler, const Cells &cells, const std::vector<Index> &list,
                           const Stretch &stretch, const std::vector<Index> &rows, Index unknowns);
 } // namespace lsweeps

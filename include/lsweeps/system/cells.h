@@ -10,14 +10,16 @@ struct Dof
 {
   GlobalIndex id = 0;
   Support support{};
-  /// A rank that holds every cell it needs to be this DoF's owner.
+  /// The rank that owns this DoF. It holds all the cells that it needs for that.
   int owner = std::numeric_limits<int>::max();
-  /// Behind a layer or on a sound-soft boundary: no unknown.
+  /// Whether u = 0 is imposed here, as behind a PML or on a sound-soft boundary. Such a DoF is not an
+  /// unknown.
   bool is_fixed = false;
 };
 
-/// The records of some cells of the mesh, and the DoFs that they touch. The global operator and the patches'
-/// matrices both come from these numbers, and they outlive the triangulation.
+/// Some cells of the mesh, and the DoFs that they touch. Each cell is stored as a record: a plain copy of its
+/// DoFs, constraints, geometry and projected coefficients, which outlives the triangulation. The global
+/// operator and the patches' matrices are both built from these records.
 class Cells
 {
 public:
@@ -26,26 +28,28 @@ public:
   Index size() const { return count(records); }
   Cell operator[](Index cell) const;
   const Box &box(Index cell) const { return records[cell].box; }
-  /// The centre of a cell's box, as supports measure it.
+  /// Returns the centre of a cell's box relative to `origin` and in single precision, as a Support holds it.
   std::array<float, 3> centre(Index cell) const;
 
-  /// Makes room for about as many cells.
+  /// Reserves memory for about this many cells.
   void reserve(std::size_t cells);
   void add(const Cell &cell);
-  /// Gives all of them the coefficients of another medium.
+  /// Replaces the coefficients of all cells by the projection of another medium.
   void project(Medium &other, Complex omega);
-  /// The box round them.
+  /// Returns the bounding box of all cells.
   Box extent() const;
-  /// Collective. Sends each rank the listed cells, and replaces these by the ones that were sent here.
+  /// Collective. Sends each rank the cells that `destinations` lists for it, and replaces this rank's cells
+  /// by those that it receives.
   void redistribute(const std::map<int, std::vector<Index>> &destinations, const Communicator &comm);
 
   Element element;
   Point origin;
-  /// In the order of their ids.
+  /// The DoFs, sorted by their ids. Cell::dofs holds indices into this table.
   std::vector<Dof> dofs;
 
 private:
-  /// Each list of a record ends at its `ends` and begins where the previous record's ends.
+  /// One cell's entry. Its part of each array below ends at the matching `_end` index, and begins where the
+  /// previous record's part ends.
   struct Record
   {
     Box box;

@@ -7,12 +7,13 @@
 namespace lsweeps
 {
 /// One rank's share of the discrete Helmholtz problem at one frequency: its cells, the rows of its vectors,
-/// and the matrix-free operator. Each cell is at home on one rank; the others hold it only for their patches'
-/// layers.
+/// and the matrix-free operator. Each cell has one home rank, which adds it to the operator; other ranks hold
+/// it only for the absorbing layers of their patches.
 class DiscreteSystem
 {
 public:
-  /// Collective. `wanted` marks DoFs that need a row beyond those of the `home` cells.
+  /// Collective. `home` lists the cells whose home is this rank. Their DoFs get rows, and so do those that
+  /// `wanted` marks.
   DiscreteSystem(Cells cells, std::vector<Index> home, std::vector<bool> wanted, const MeshPlan &plan,
                  const Communicator &comm);
   DiscreteSystem(const DiscreteSystem &) = delete;
@@ -24,29 +25,31 @@ public:
 
   /// Collective. Projects another medium onto the same cells.
   void set_medium(Medium &medium);
-  /// Turns to an azimuthal order. In a sum with point sources off the axis (`has_rings`) each term is
-  /// singular on their circles, and that cancels only if none is sharpened, since the higher ones cannot be.
+  /// Switches to another azimuthal order. `has_rings` says that the sum over the orders has point sources off
+  /// the axis. Each order is then singular on the circles through them, and the singularities cancel only if
+  /// all orders are treated alike. The higher orders cannot be sharpened, so then none is.
   void set_order(int order, bool has_rings);
 
   Complex damped_omega() const { return omega * stretch.phase; }
-  /// The azimuthal order, or 0 where there is no axis.
+  /// Returns the azimuthal order, or 0 if the problem is not axisymmetric.
   int order() const { return stretch.order.value_or(0); }
-  /// Of integrals within the domain: the length of the circle that a point stands for, or 1.
+  /// Returns the weight of a point in integrals within the domain: 2 pi r if the problem is axisymmetric, and
+  /// otherwise 1.
   double weight_at(const Point &point) const { return stretch.order ? 2 * pi * point[0] : 1; }
-  /// A cell's row for each of its DoFs.
+  /// Returns the row of each of a cell's DoFs.
   std::vector<Index> rows_of(const Cell &cell) const
   {
     return cell.rows([&](Index dof) { return numbering.rows()[dof]; });
   }
-  /// With no cells yet.
+  /// Returns an operator on this system's vectors that has no terms yet.
   CellOperator empty_operator() const
   {
     return {cells.element, {numbering.owned(), numbering.ghosts()}, {numbering.owned(), numbering.ghosts()}};
   }
-  /// Collective. y = `terms` x, for an operator that began as that.
+  /// Collective. Computes y = `terms` x, for an operator that was built up from empty_operator().
   template <typename Number>
   void multiply(const CellOperator &terms, Span<const Number> x, Span<Number> y, SourceBatch batch) const;
-  /// Collective. The rows of the ghosts of a vector.
+  /// Collective. Returns the ghost rows of `x`, fetched from their owners.
   std::vector<double> ghosts_of(Span<const double> x, SourceBatch batch) const;
 
   const Communicator &comm;
@@ -61,14 +64,14 @@ public:
   const double step;
   Stretch stretch;
   Sharpening sharpening;
-  /// Over all ranks.
+  /// The number of unknowns, summed over all ranks.
   const double unknowns;
 
 private:
   void limit_sharpening(int order, bool has_rings);
   void sum_matrix();
 
-  /// Of the plan.
+  /// The wavelength at the fastest speed of the plan. set_medium() does not change it.
   double longest_wave;
   CellOperator matrix;
 };

@@ -5,8 +5,8 @@
 
 namespace lsweeps
 {
-/// The rows of a distributed vector over some of the DoFs: first those that this rank owns, in the order of
-/// their ids, then its ghosts. Its calls are collective.
+/// Numbers the rows of a distributed vector over a subset of the DoFs: first those that this rank owns, in
+/// the order of their ids, then its ghosts. The constructor, fetch() and collect() are collective.
 class Numbering
 {
 public:
@@ -15,7 +15,7 @@ public:
 
   Index owned() const { return n_owned; }
   Index ghosts() const { return n_ghosts; }
-  /// By place in the table of DoFs; `no_index` for a DoF without a row.
+  /// Returns the row of each entry of the table of DoFs, or `no_index` for a DoF without a row.
   const std::vector<Index> &rows() const { return row_of; }
 
   bool owns(Index dof) const { return row_of[dof] != no_index && row_of[dof] < n_owned; }
@@ -36,9 +36,11 @@ private:
   Index n_owned = 0;
   Index n_ghosts = 0;
   std::vector<Index> row_of;
-  /// By rank: how many of the ghosts it owns, and how many of `shared` it has as ghosts.
+  /// For each other rank, the number of this rank's ghosts that it owns, and the number of rows of `shared`
+  /// that it has as ghosts.
   std::map<int, Index> ghost_counts;
   std::map<int, Index> shared_counts;
+  /// The owned rows that other ranks have as ghosts, grouped by rank.
   std::vector<Index> shared;
 };
 } // namespace lsweeps
