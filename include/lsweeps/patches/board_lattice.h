@@ -5,24 +5,27 @@
 
 namespace lsweeps
 {
-/// A checkerboard on a mesh that is a lattice of boxes. It holds what patches in a row must share for their
-/// traces to fit: each axis's cells, their factor of 1/rho, and the tails at each cut.
+/// A checkerboard on a mesh that is a lattice of boxes. It holds what the patches in a row must share for
+/// their traces to match: the cells along each axis, that axis's factor in the separable fit of 1/rho, and
+/// the tails at each cut.
 class BoardLattice
 {
 public:
-  /// Collective. It refers to its arguments.
+  /// Collective. Keeps references to its arguments.
   BoardLattice(const Checkerboard &board, const Distribution &distribution, const MeshPlan &plan);
 
-  /// The rows of the core's nodes come with it; a fixed node has `no_index`.
+  /// Returns a patch's lattice, and the row in a global vector of each node of its core. A fixed node has
+  /// `no_index`.
   std::pair<PatchLattice, std::vector<Index>> patch(Index number) const;
 
   const DiscreteSystem &system;
 
 private:
   MultiIndex index_of(const Box &cell) const;
-  /// The nearest product of three functions, in the logarithm. It takes in flat interfaces.
+  /// Fits 1/rho by a product of one function per axis, by least squares in the logarithm. Such a product can
+  /// represent flat interfaces normal to an axis.
   void fit_stiffness();
-  /// At each node, the mean over its cells of what that product misses.
+  /// Sets `scales`. At each node, S^2 is the ratio of 1/rho to its fit, averaged over the node's cells.
   void measure_scales();
 
   const Checkerboard &board;
@@ -31,9 +34,10 @@ private:
   double wavenumber;
   double stiffness = 1;
   std::array<std::vector<CellLine>, 3> lines;
-  /// Per axis and patch: its first cell; and last, the number of cells.
+  /// Entry [axis][i] is the first cell of the i-th core along that axis. The last entry is the number of
+  /// cells.
   std::array<std::vector<int>, 3> first_cells;
-  /// By row, with the ghosts. Empty if all are 1.
+  /// The scale S at each row, including the ghosts. It is empty if 1/rho is constant, so that S = 1.
   std::vector<float> scales;
 };
 } // namespace lsweeps

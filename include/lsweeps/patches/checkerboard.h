@@ -5,10 +5,10 @@
 
 namespace lsweeps
 {
-/// How the domain is cut into patches: settings with nothing left open.
+/// Says how the domain is cut into patches, with every automatic setting resolved.
 struct Partition
 {
-  /// Per axis, ascending.
+  /// For each axis, the positions of the cutting planes, in ascending order.
   std::array<std::vector<double>, 3> cuts;
   MultiIndex layer_cells{};
   MultiIndex overlap_cells{};
@@ -17,10 +17,14 @@ struct Partition
   MultiIndex shape() const { return {count(cuts[0]) + 1, count(cuts[1]) + 1, count(cuts[2]) + 1}; }
 };
 
-/// The cores and patches of a partition on a mesh. A cell belongs to the core that holds its centre, so on
-/// any mesh the skeleton runs along faces, if jaggedly. A half-space's beta is 1 on the DoFs that its cells
-/// touch. Everything is tabled per axis, so patches in one row share their extent and their stretch along the
-/// other axes.
+/// The cores and patches of a partition on a mesh. The cuts divide the cells into cores, and a patch is a
+/// core with any overlap and an absorbing layer on each inner side. A cell belongs to the core that holds its
+/// centre, so on any mesh the boundary between the cores, called the skeleton, runs along the cells' faces,
+/// though it may be jagged.
+///
+/// Each side of a patch has a cut-off function beta, which is 1 on the DoFs that the cells up to that side
+/// touch, and 0 on the others. Everything is tabulated per axis, so the patches in one row have the same
+/// extent and the same PML stretch along the other axes.
 class Checkerboard
 {
 public:
@@ -35,32 +39,37 @@ public:
 
   using Centre = std::array<float, 3>;
   MultiIndex core_of(const Centre &centre) const;
-  /// The patches that hold a cell.
+  /// Returns the numbers of the patches that hold the cell with this centre.
   std::vector<Index> patches_of(const Centre &centre) const;
   /// Whether a cell may touch a DoF on the skeleton.
   bool is_near_skeleton(const Centre &centre) const;
 
   /// Whether a DoF is an unknown of a patch: every cell that touches it lies in the patch.
   bool is_free(const MultiIndex &patch, const Dof &dof) const;
-  /// The patch's beta on the side -1 or 1 of an axis.
+  /// Returns the patch's beta at a DoF, for the lower (`side` = -1) or the upper (`side` = 1) side along
+  /// `axis`.
   bool beta(const MultiIndex &patch, int axis, int side, const Dof &dof) const;
+  /// Whether a DoF is not fixed and all of the patch's betas are 1 on it.
   bool in_closed_core(const MultiIndex &patch, const Dof &dof) const;
 
-  /// The patch's share of the right-hand side at a DoF of its closed core. The merged schedule leaves a
-  /// residual of traces sent forwards, which stay polarized only if they stay whole, so the last core that
-  /// holds the DoF takes all. The classic one leaves traces both ways, and the cores share alike.
+  /// Returns the patch's share of the right-hand side at a DoF of its closed core. The merged schedule leaves
+  /// a residual of traces that were sent forwards. These radiate only forwards (are polarized) as long as
+  /// they are not split, so the last core that holds the DoF takes all of it. The classic schedule leaves
+  /// traces in both directions, and the cores take equal shares.
   float share(const MultiIndex &patch, const Dof &dof, ScheduleKind schedule) const;
 
-  /// The domain's stretch plus the patch's layers, but for those on the sides that `without` points to.
+  /// Returns the domain's PML stretch plus that of the patch's own layers. Along each axis, the layer on the
+  /// side without[axis] (-1 or 1) is left out.
   Stretch stretch(const MultiIndex &patch, const MultiIndex &without = {}) const;
   void set_order(int order) { domain_stretch.order = order; }
 
 private:
-  /// Each pair is for the patch below the cut, and for the one above. Floats are measured as supports are.
+  /// One cutting plane. In each pair, entry 0 is for the patch below the cut and entry 1 for the patch above.
+  /// The floats are relative to Cells::origin, like a Support.
   struct Cut
   {
     float position;
-    /// The furthest centre of a seam cell, and the centre at which the patch ends.
+    /// The centre of the furthest seam cell, and the position up to which a cell's centre lies in the patch.
     std::array<float, 2> seam_end;
     std::array<float, 2> patch_end;
     std::array<double, 2> layer_start;

@@ -8,14 +8,15 @@
 
 namespace lsweeps
 {
-/// A patch that stays in its modes from the source to the result, for one lane and whole vectors. Its layers
-/// are tails. It is factorised only if the fit of its medium is poor.
+/// A patch that is solved by fast diagonalisation, and keeps its fields as modal coefficients from the source
+/// to the result. It supports only one right-hand side per block, and vectors on all rows. Its absorbing
+/// layers are tails (see Tail). It is factorised only if the separable fit of its medium is poor.
 class DiagonalisedPatch : public Patch
 {
 public:
-  /// What becomes of a patch whose fit is poor: it only tells so by has_factors(), and is of no use; it
-  /// iterates all the
-  /// same; or it is factorised, which is then known to be needed.
+  /// Says what to do if the fit is poor. With `report` the patch only signals this through has_factors(), and
+  /// cannot be used. With `iterate` it uses inner iterations all the same. A PatchFactoriser is passed
+  /// instead once the fit is known to be poor, and the patch is then always factorised.
   enum class Fallback
   {
     report,
@@ -23,7 +24,7 @@ public:
   };
   using IfPoor = std::variant<Fallback, PatchFactoriser *>;
 
-  /// If it `is_rough`, inner iterations leave out the short waves.
+  /// With `is_rough`, the inner iterations are only approximate: they leave out the modes of short waves.
   DiagonalisedPatch(Index number, const BoardLattice &board, bool is_rough, IfPoor if_poor);
 
   std::optional<int> visit(const SweepRequest &request, const std::vector<Trace> &inputs,
@@ -33,11 +34,13 @@ public:
   std::size_t bytes() const override { return modes->bytes() + solver->bytes(); }
   bool has_factors() const override { return is_factorised; }
 
-  /// A ratio of densities within a core, beyond the fit, up to which S serves.
+  /// The scaling by S (see SeparableFit) is trusted while S^2, the ratio of 1/rho to its separable fit,
+  /// varies by less than this factor within a core.
   static constexpr double most_density_ratio = 6;
 
 private:
-  /// Calls visit(node, row, 1 / S) for the core's unknowns, less those on the cuts on one side.
+  /// Calls visit(node, 2 * row, 1 / S) for the core's unknowns, except those on its lower
+  /// (`without_side` = 0) or upper (`without_side` = 1) faces.
   template <typename Visit>
   void for_each_row(int without_side, const Visit &visit) const;
 
@@ -46,9 +49,9 @@ private:
   std::unique_ptr<ModalSolver> solver;
   bool is_factorised = false;
   std::vector<Index> rows;
-  /// Empty if all are 1.
+  /// 1 / S at each node of the core. It is empty if S = 1 everywhere.
   std::vector<float> inverse_scales;
-  /// The solution's factor for the lattice's units.
+  /// The factor that converts a solution from the units of the PatchLattice to physical units.
   float unit = 1;
 };
 } // namespace lsweeps

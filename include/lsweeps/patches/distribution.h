@@ -6,12 +6,13 @@
 
 namespace lsweeps
 {
-/// Collective. How many cells each patch holds.
+/// Collective. Returns the number of cells in each patch, summed over all ranks.
 std::vector<double> count_patch_cells(const Checkerboard &board, const Cells &cells,
                                       const Communicator &comm);
 
-/// The problem as the patches' owners hold it. A cell is at home where its core is, and a DoF is owned by the
-/// last core whose closure holds it, so the sweeps need no vector moved.
+/// The discrete problem, distributed over the ranks that own the patches. A cell's home is the rank of its
+/// core, and a DoF is owned by the rank of the last core whose closure holds it. The sweeps therefore never
+/// have to redistribute a vector.
 struct Distribution
 {
   /// Collective. Sends every cell to the ranks whose patches hold it.
@@ -21,10 +22,10 @@ struct Distribution
   const Numbering &rows(Reach reach) const { return reach == Reach::all ? system->numbering : *seams; }
 
   std::unique_ptr<DiscreteSystem> system;
-  /// The cells of each of this rank's patches.
+  /// For each of this rank's patches, by its number, the indices of its cells.
   std::map<Index, std::vector<Index>> patch_cells;
-  /// The DoFs of the cells that touch the skeleton: after one application the residual lives there alone.
-  /// Null unless GMRES is to iterate there.
+  /// Numbers the DoFs of the cells that touch the skeleton (see Checkerboard). After one application of the
+  /// sweeps the residual is zero elsewhere. It is null unless GMRES is to iterate on these rows alone.
   std::unique_ptr<Numbering> seams;
 };
 } // namespace lsweeps

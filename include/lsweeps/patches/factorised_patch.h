@@ -5,12 +5,14 @@
 
 namespace lsweeps
 {
-/// A patch whose layers are cells of the mesh, factorised, with all that a visit needs: where sources enter,
-/// what is kept, and the transfers.
+/// A patch whose absorbing layers are cells of the mesh and whose matrix is factorised. It also holds all
+/// else that a visit needs: the rows at which sources enter, the rows that go into the result, and the
+/// transfers.
 class FactorisedPatch : public Patch
 {
 public:
-  /// `unknown_of` is scratch: `no_index` for every DoF, before and after.
+  /// `unknown_of` is scratch space with one entry per DoF. All entries are `no_index` before and after the
+  /// call.
   FactorisedPatch(Index number, const Checkerboard &board, const Distribution &distribution,
                   const SolverSettings &settings, PatchFactoriser &factoriser,
                   std::vector<Index> &unknown_of);
@@ -23,19 +25,21 @@ public:
   std::size_t bytes() const override { return factors->factor_bytes(); }
   bool has_factors() const override { return true; }
 
-  /// A result for the seams begins with the sum of the visits' sources on this many rows.
+  /// Returns the number of seam rows. A result for `Reach::seams` begins with the sum of the visits' sources
+  /// on these rows, which is called the patch's load.
   std::size_t load_rows() const { return seam_rows.size(); }
-  /// Sets the complete result for all rows, from a whole source and that sum.
+  /// Sets `result` to the solution on all rows, as complete() would leave it, by a single solve. The
+  /// right-hand side is `loads` on the seam rows, and the patch's share of `source` elsewhere.
   void solve_with(SplitVector<const float> source, const float *loads, Lanes lanes,
                   std::vector<float> &result) const;
 
 private:
-  /// Copies this patch's share of a right-hand side, given on all rows or on the seams', and tells if it has
-  /// any.
+  /// Copies into `x` this patch's share of a right-hand side that is given on the rows of `reach`. Returns
+  /// whether that share is nonzero.
   bool take_source(SplitVector<const float> source, Reach reach, Span<float> x, Lanes lanes) const;
 
-  /// The closed core's DoFs, as rows of the patch and of a global vector. The last ones have `shares` of the
-  /// right-hand side; the others take it whole.
+  /// The DoFs of the closed core, as rows of the patch (`local`) and of a global vector (`global`). The last
+  /// shares.size() of them take those fractions of the right-hand side; the others take all of it.
   struct Core
   {
     std::vector<Index> local;
@@ -49,13 +53,15 @@ private:
   std::unique_ptr<PatchSolver> factors;
   Core whole_core;
   Core seam_core;
-  /// By direction: the rows that a trace enters, and a transfer with the size of its trace.
+  /// For each direction of travel, the rows at which an incoming trace enters; and the outgoing transfer,
+  /// with the number of rows of its trace.
   std::map<MultiIndex, std::vector<Index>> inlets;
   std::map<MultiIndex, std::pair<CellOperator, Index>> transfers;
-  /// The rows that traces enter and that the defect reads.
+  /// The patch's rows on the seams. Traces enter there, and `defect` reads the solution there.
   std::vector<Index> seam_rows;
-  /// The places among those of the seam core's rows.
+  /// For each row of `seam_core`, its index in `seam_rows`.
   std::vector<Index> seam_core_places;
+  /// The operator of Seams::add_defect(). It is set only if GMRES iterates on the seams.
   std::optional<CellOperator> defect;
 };
 } // namespace lsweeps
