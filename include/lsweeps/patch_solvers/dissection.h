@@ -4,8 +4,8 @@
 
 namespace lsweeps
 {
-/// The tree of a recursive bisection of the cells. A node eliminates the DoFs that no cell outside it
-/// touches.
+/// The nested dissection tree of a recursive bisection of the cells. A node eliminates the DoFs, called its
+/// pivots, that no cell outside it touches and that no descendant has eliminated.
 struct Dissection
 {
   struct Node
@@ -24,10 +24,12 @@ struct Dissection
   /// Children come before their parent.
   std::vector<Node> nodes;
   std::vector<Index> cells;
-  /// Each DoF's place in the order of elimination. Neighbours on a separator are neighbours in it.
+  /// Each DoF's position in the order of elimination. Neighbours on a separator are also neighbours in that
+  /// order.
   std::vector<Index> place;
 };
 
-/// Geometric nested dissection without the cells: each DoF's place in the order of elimination, from 1.
+/// Returns each DoF's position in the order of elimination, counted from 1, for a geometric nested dissection
+/// that uses only the DoFs' supports and not the cells.
 std::vector<Index> dissection_order(const std::vector<Support> &supports);
 } // namespace lsweeps

@@ -12,9 +12,10 @@ namespace lsweeps
 struct MumpsOptions
 {
   DirectOrdering ordering = DirectOrdering::amf;
-  /// For the geometric ordering, on the root: each row's place in the order of elimination, from 1.
+  /// Each row's position in the order of elimination, counted from 1. It is needed only for the geometric
+  /// ordering, and only on the root rank.
   std::vector<Index> pivot_order;
-  /// Block low-rank compression is off at zero.
+  /// The tolerance of the block low-rank compression; zero turns it off.
   double low_rank_tolerance = 0;
 };
 
@@ -29,10 +30,12 @@ public:
   Mumps(const Mumps &) = delete;
   Mumps &operator=(const Mumps &) = delete;
 
-  /// Factorises the sum of all ranks' `matrices`, in which DoF i is row `rows[i]` of `size`.
+  /// Factorises the sum of all ranks' `matrices`. The sum has `size` rows, and the local DoF i is its row
+  /// `rows[i]`.
   void factorise(const CellMatrices &matrices, const std::vector<Index> &rows, Index size,
                  MumpsOptions options);
-  /// Overwrites whole columns, which the root holds, with their solutions.
+  /// Overwrites `n_columns` right-hand sides with their solutions. The root rank holds them whole, one after
+  /// the other.
   void solve(Span<std::complex<Number>> columns, int n_columns);
   std::size_t factor_bytes() const;
 

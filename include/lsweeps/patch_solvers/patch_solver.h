@@ -8,14 +8,16 @@
 
 namespace lsweeps
 {
-/// The rows of a vector that matter: only those that the solver was told lie on seams, or all.
+/// The reach of a vector is the set of its rows that matter: either all, or only those that the solver was
+/// told lie on the seams, the cells along the cuts between patches.
 enum class Reach
 {
   seams,
   all
 };
 
-/// The residual that an inner iteration may leave: the greater of a norm, and a share of its first one.
+/// The residual norm at which an inner iteration stops: the greater of `absolute`, and `relative` times its
+/// initial residual norm.
 struct InnerTolerance
 {
   double absolute = 0;
@@ -28,11 +30,12 @@ class PatchSolver
 public:
   virtual ~PatchSolver() = default;
 
-  /// The row that holds `dof` in the vectors of solve().
+  /// Returns the row that holds `dof` in the vectors of solve().
   virtual Index row_of(Index dof) const = 0;
-  /// Overwrites a source, which is zero outside `from`, with the solution, which is valid within `to`.
+  /// Overwrites the right-hand side `x` with the solution. The right-hand side must be zero outside the rows
+  /// of `from`, and the solution is valid only on the rows of `to`.
   virtual void solve(Span<float> x, Lanes lanes, Reach from, Reach to) = 0;
-  /// Zeroes what a solve whose wider reach was `reach` has left in `x`.
+  /// Zeroes the rows of `x` that a solve has written. `reach` is the wider of that solve's `from` and `to`.
   virtual void clear(Span<float> x, Lanes lanes, Reach reach) const = 0;
   virtual std::size_t factor_bytes() const = 0;
 };
@@ -46,10 +49,12 @@ public:
   PatchFactoriser(const PatchFactoriser &) = delete;
   PatchFactoriser &operator=(const PatchFactoriser &) = delete;
 
-  /// Falls back on MUMPS, and its two-by-two pivots, where condensation finds no stable pivot.
+  /// Returns the factors of the sum of `matrices`. `seam_dofs` defines `Reach::seams` for them. If
+  /// condensation finds no stable pivots, it falls back on MUMPS, which has two-by-two pivots.
   std::unique_ptr<PatchSolver> factorise(const CellMatrices &matrices, const std::vector<Index> &seam_dofs);
 
-  /// MUMPS calls MPI, and its instances share data. Whoever calls either among other threads holds this.
+  /// Returns the mutex that must be held to call MUMPS or MPI while other threads run. MUMPS itself calls
+  /// MPI, and its instances share data.
   static std::mutex &mpi_mutex();
 
 private:

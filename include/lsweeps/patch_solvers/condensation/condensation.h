@@ -7,20 +7,22 @@
 
 namespace lsweeps
 {
-/// Nested static condensation: walks up a patch's dissection, adds each node's children into a front,
-/// eliminates what no outside cell touches, and keeps the factors. It holds only scratch memory between
-/// patches.
+/// Nested static condensation, a multifrontal L D L^T factorisation. It walks up a patch's dissection tree,
+/// adds the Schur complements of each node's children into a dense frontal matrix (a front), eliminates the
+/// DoFs that no outside cell touches, and keeps the factors. Between patches it holds only scratch memory.
 class Condensation
 {
 public:
   explicit Condensation(FactorBits bits) : writer(bits) {}
 
-  /// Null if too many rows have no stable pivot, or the root is left with any.
+  /// Returns the factors, or null if too many rows of a front have no stable pivot, or if any row of the root
+  /// has none.
   std::unique_ptr<PatchSolver> factorise(const CellMatrices &matrices, const std::vector<Index> &seam_dofs);
 
 private:
-  /// The values of waiting fronts. Even and odd depths of the tree have a pile each, so that a front's
-  /// children lie on top of the other pile, and their room is free again without a copy.
+  /// A stack of memory for the fronts that wait for their parents. Even and odd depths of the tree have one
+  /// pile each, so that a front's children lie on top of the other pile, and their memory is freed without a
+  /// copy.
   struct Pile
   {
     Pages memory;
@@ -33,14 +35,14 @@ private:
     Pile *pile = nullptr;
     std::size_t first_byte = 0;
     std::vector<Index> dofs;
-    /// Its rows are `dofs`, whose entries stay in place when the slot moves.
+    /// The front points into `dofs`, whose entries stay in place when the slot is moved.
     Front front;
     Index pivots = 0;
-    /// The refused rows follow the pivots, up to here.
+    /// The rows from `pivots` up to `candidates` had no stable pivot, and are left to the parent.
     Index candidates = 0;
 
     void allocate(bool is_real);
-    /// Gives the front's room back. It stays readable until its pile is next used.
+    /// Frees the front's memory and returns a view of it, which stays readable until the pile is next used.
     Front release();
   };
 
@@ -51,7 +53,7 @@ private:
 
   FactorWriter writer;
   std::array<Pile, 2> piles;
-  /// The waiting fronts, then the spare ones.
+  /// The slots of the waiting fronts, followed by unused slots that are kept for their memory.
   std::vector<Slot> stack;
   std::vector<Index> row_in_front;
   std::vector<Index> rows;

@@ -7,16 +7,18 @@
 
 namespace lsweeps
 {
-/// Packs the eliminated fronts of one patch after another into Factors. A small front alone is too short
-/// for vector instructions, so small fronts wait, and eight of one shape and height make a bundle.
+/// Packs the eliminated fronts of a patch into Factors, for one patch after another. A small front alone is
+/// too short for SIMD instructions, so small fronts are held back, and eight with the same shape and the same
+/// height in the tree are interleaved as a bundle.
 class FactorWriter
 {
 public:
   explicit FactorWriter(FactorBits bits) : narrow(bits == FactorBits::b16) {}
 
-  /// `place` maps the caller's DoFs to the numbers that the fronts use for them.
+  /// Starts a new patch. `place` maps the caller's DoFs to the numbers that the fronts use for them.
   void begin(const std::vector<Index> &place, const std::vector<Index> &seam_dofs);
-  /// Fronts come in post-order: the parent of the last `children` that have none yet.
+  /// Adds a front whose first `pivots` rows are eliminated. Fronts must come in post-order: this one is the
+  /// parent of the last `children` fronts that have no parent yet.
   void append(const Front &front, Index pivots, int children);
   std::unique_ptr<Factors> finish(const std::vector<Index> &place);
 
@@ -32,7 +34,8 @@ private:
     Subtree subtree;
   };
 
-  /// Returns where the record ends.
+  /// Writes a front's record into `target` at the byte offset `start`: its DoFs from `first_dof` on, and then
+  /// its panels. Returns the offset at which the record ends.
   std::size_t pack(const Front &front, Index pivots, Index first_dof, Pages &target, std::size_t start) const;
   void store_small(Span<const Pending> fronts);
   void list(const Pending &entry);
@@ -42,11 +45,11 @@ private:
   std::optional<Factors::Contents> contents;
   std::vector<bool> is_on_seam;
   std::vector<Subtree> orphans;
-  /// The DoF of each row so far.
+  /// The DoF of each row of the solution vector that has been assigned so far.
   std::vector<Index> pivot_order;
 
-  /// The fronts since the last flush(). The large ones are in their place. The small ones are in `staging`,
-  /// with the DoFs of their pivots before each record.
+  /// The fronts appended since the last flush(). The large ones are already in their final place. The small
+  /// ones are in `staging`, where each record is preceded by the DoFs of its pivots.
   std::vector<Pending> small;
   std::vector<Pending> large;
   Pages staging;

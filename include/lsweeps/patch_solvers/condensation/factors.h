@@ -9,8 +9,10 @@ namespace lsweeps
 class Factors : public PatchSolver
 {
 public:
-  /// One front, or a bundle of eight. Its pivots are consecutive rows of the vector, those of a bundle's
-  /// fronts in turn. The record at `offset` holds the rows of the rest of the front, and then its panels.
+  /// One front, or a bundle of eight (see Panels). Its pivots are consecutive rows of the vector from
+  /// `first_row` on; in a bundle, pivot i of front f is row first_row + 8 i + f. Its record starts at the
+  /// byte `offset` of Contents::records, and holds the vector's rows for the rest of the front, and then the
+  /// panels.
   struct Node
   {
     std::size_t offset;
@@ -23,7 +25,7 @@ public:
     int fronts() const { return is_bundle ? 8 : 1; }
     Index all_pivots() const { return fronts() * pivots; }
     Index all_others() const { return fronts() * (size - pivots); }
-    /// The length of the record, if L is kept in floats.
+    /// Returns the size of the record in bytes, if L is stored in floats.
     std::size_t wide_bytes() const;
   };
 
@@ -38,7 +40,7 @@ public:
     std::vector<Node> nodes;
     /// The nodes that hold a seam DoF, and their ancestors.
     std::vector<Node> seam_nodes;
-    /// By DoF.
+    /// The row of each DoF in the vectors of solve().
     std::vector<Index> rows;
   };
 

@@ -5,8 +5,9 @@
 
 namespace lsweeps
 {
-/// The entries of a vector on the rows of one front. One lane keeps all real parts and then all imaginary
-/// parts, so that vectors run down the rows; with eight lanes a vector runs along a row.
+/// The entries of a vector on the rows of one front, for `lanes` right-hand sides. With one lane, all real
+/// parts come first and then all imaginary parts, so that a SIMD vector runs down the rows. With eight lanes,
+/// a SIMD vector holds one row's real or imaginary parts.
 template <int lanes>
 struct FrontVector
 {
@@ -33,7 +34,8 @@ struct FrontVector
     store(row, load<Part>(row) + load<Part>(re(i)));
     store(row + lanes, load<Part>(row + lanes) + load<Part>(im(i)));
   }
-  /// Zeroes the rows [begin, end), and the rest of a vector that starts among them.
+  /// Zeroes the rows [begin, end). With one lane it also zeroes the rows beyond `end` that a SIMD load from
+  /// among them can reach.
   void zero(Index begin, Index end) const
   {
     for (Index i = begin; i < end + (lanes == 1 ? 8 : 0); i += lanes == 1 ? 8 : 1)
@@ -50,8 +52,9 @@ enum class Pass
   backward
 };
 
-/// Asks for the factors ahead of a pass, a few lines at a time, so that the memory is never idle: panels
-/// are read backwards, and small ones in jumps, which the processor does not foresee.
+/// Prefetches the factors ahead of a substitution, a few cache lines at a time, so that the memory is never
+/// idle. The hardware's prefetcher does not foresee these reads: panels are read backwards, and small ones in
+/// jumps.
 template <Pass pass>
 struct Lookahead
 {
@@ -69,25 +72,27 @@ struct Lookahead
   }
 };
 
-/// An entry of one front of a bundle, and the gap to its next.
+/// An entry of one front of a bundle (see Panels). The entries of the other seven fronts lie between it and
+/// that front's next entry.
 struct BundledEntry
 {
   float value;
   std::array<float, 7> of_other_fronts;
 };
 
-/// The stored form of a front's L and 1/D: panels of four columns, the last perhaps narrower. A panel holds
-/// its triangle in floats (by rows, with 1/D on the diagonal), a scale if it is narrow, and then the rows
-/// below it in chunks of eight, by column and part. The last chunk is not padded: loads run over into what
-/// follows, and those lanes meet zeros or are dropped.
+/// The stored form of a front's L and 1/D, and the substitutions with it. The columns are grouped in panels
+/// of four, of which the last may have fewer. A panel holds its triangle in floats (by rows, with 1/D on the
+/// diagonal), then a scale factor if `Stored` is a 16-bit integer, and then the rows below the triangle in
+/// chunks of eight, each as [column][real or imaginary part][row]. The last chunk is not padded: SIMD loads
+/// run over into what follows, and the extra entries meet zeros or are dropped.
 ///
-/// A bundle is eight fronts of one shape, with their floats interleaved. `Stored` = Floats reads them all
-/// at once, each in its lane; BundledEntry reads one.
+/// A bundle is eight fronts of one shape, with their floats interleaved. With `Stored` = Floats all eight are
+/// read at once, one per SIMD lane; with BundledEntry one of them is read.
 template <typename Stored, bool is_complex>
 class Panels
 {
 public:
-  /// The bytes of the panels of the first `columns` columns of a front of `size` rows.
+  /// Returns the size in bytes of the panels of the first `columns` columns of a front with `size` rows.
   static std::size_t offset(Index columns, Index size)
   {
     const std::size_t full = columns / 4;
@@ -124,7 +129,8 @@ public:
 private:
   static constexpr int parts = is_complex ? 2 : 1;
   static constexpr bool narrow = std::is_same_v<Stored, std::int16_t>;
-  /// An entry at full precision, as it is stored and as it is computed with.
+  /// `Wide` is the stored type of an entry at full precision, and `Factor` the type in which it is computed
+  /// with.
   using Wide = std::conditional_t<narrow, float, Stored>;
   using Factor = std::conditional_t<std::is_same_v<Stored, Floats>, Floats, float>;
   using Shorts = std::int16_t __attribute__((vector_size(16)));
@@ -211,7 +217,7 @@ private:
     }
   }
 
-  /// The first `rows` of eight entries, and zeros after them.
+  /// Returns the first `rows` of eight entries, followed by zeros.
   static Floats first_rows(Floats entries, int rows)
   {
     return rows == 8 ? entries : Floats(Integers(entries) & (Integers{0, 1, 2, 3, 4, 5, 6, 7} < rows));
@@ -261,8 +267,8 @@ private:
         });
   }
 
-  /// Calls visit(row, entries, step) for each row below a panel; entries[step * (parts * c + part)] is in
-  /// column c.
+  /// Calls visit(row, entries, step) for each row below a panel's triangle. The real (part = 0) or imaginary
+  /// (part = 1) part of the row's entry in column c is entries[step * (parts * c + part)].
   template <Pass pass, int width, typename Visit>
   static void for_rows(const Stored *entries, Index begin, Index end, const Visit &visit)
   {
@@ -291,7 +297,8 @@ private:
                             });
   }
 
-  /// Column c of a chunk. What follows the last chunk may be any bits, so it is masked.
+  /// Returns column c of a chunk. The entries past `rows` are masked, since the last chunk may be followed by
+  /// arbitrary bits.
   static Value<Floats> chunk_column(const Stored *chunk, int c, int rows)
   {
     return {first_rows(widen(chunk + parts * c * rows), rows),

@@ -11,8 +11,8 @@ struct alignas(64) Octet
   std::array<float, 16> parts;
 };
 
-/// A visit makes hundreds of small bricks of a few sizes, and malloc is slow to align them. So each thread
-/// keeps the last that were freed.
+/// An allocator with which each thread keeps its most recently freed blocks for reuse. One local solve makes
+/// hundreds of small bricks of a few sizes, and aligned allocation by malloc is slow.
 struct OctetAllocator
 {
   using value_type = Octet;
@@ -28,14 +28,14 @@ struct OctetAllocator
   bool operator!=(const OctetAllocator & /*other*/) const { return false; }
 };
 
-/// Single-precision complex values on a small lattice. A row, along the first axis, is padded with zeros to
-/// whole octets.
+/// A brick is a small three-dimensional array of single-precision complex values. Each row, which runs along
+/// the first axis, is padded with zeros to whole octets.
 class Brick
 {
 public:
   Brick() = default;
   static Brick zeros(const MultiIndex &shape);
-  /// With no values yet, not even in the padding.
+  /// Returns a brick whose values are uninitialised, including the padding.
   static Brick unset(const MultiIndex &shape);
 
   bool empty() const { return octets.empty(); }
@@ -84,14 +84,15 @@ public:
   explicit AxisMap(const ComplexMatrix &matrix);
 
   Brick operator()(int axis, const Brick &input) const;
-  /// An empty `sum` counts as zeros.
+  /// Adds the matrix, applied along `axis` of `input`, to `sum`. An empty `sum` counts as zeros.
   void add(int axis, const Brick &input, Brick &sum) const;
   std::size_t bytes() const { return by_rows.bytes() + by_columns.bytes(); }
 
 private:
   friend Brick apply(const std::array<AxisMap, 3> &map, const Brick &input, bool first_axis_last);
 
-  /// Of `input`, which has this `shape`, into `output`.
+  /// Returns the matrix product that applies the map along `axis` of `input`, which has this `shape`, and
+  /// writes to `output`. For axis 1 it covers a single plane.
   struct BrickProduct product(int axis, const MultiIndex &shape, const Octet *input, Octet *output) const;
 
   Brick by_rows;
@@ -100,22 +101,25 @@ private:
 
 /// One map per axis.
 using TensorMap = std::array<AxisMap, 3>;
-/// The first axis comes last where the brick shrinks, since it costs no more to read padding than to skip it.
+/// Applies map[axis] along each axis of `input`. Set `first_axis_last` where the brick shrinks, since it
+/// costs no more to read the padding than to skip it.
 Brick apply(const TensorMap &map, const Brick &input, bool first_axis_last);
 
 /// sum += factor * term. An empty `sum` counts as zeros.
 void add_multiple(Brick &sum, std::complex<float> factor, const Brick &term);
-/// With `a` conjugated.
+/// Returns the sum over the nodes of conj(a) b.
 Complex inner_product(const Brick &a, const Brick &b);
 double norm(const Brick &brick);
-/// Node by node.
+/// Multiplies `brick` by `factors`, node by node.
 void multiply(Brick &brick, const Brick &factors);
-/// The first nodes along each axis: along the first, all or whole octets.
+/// Returns the first shape[axis] nodes along each axis. shape[0] must be the brick's own, or a multiple of
+/// eight.
 Brick corner(const Brick &brick, const MultiIndex &shape);
-/// With the first two axes exchanged.
+/// Returns the brick with its first two axes exchanged.
 Brick swapped(const Brick &brick);
 
-/// Per axis, a value for each node, or none for zeros. Together they stand for their sums.
+/// For each axis, one value per node along it; an empty span counts as zeros. The two functions below
+/// multiply or divide node (i, j, k) by values[0][i] + values[1][j] + values[2][k].
 using AxisValues = std::array<Span<const std::complex<float>>, 3>;
 void multiply_by_sums(Brick &brick, const AxisValues &values);
 void divide_by_sums(Brick &brick, const AxisValues &values);

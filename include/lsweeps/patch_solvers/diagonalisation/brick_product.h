@@ -5,7 +5,7 @@
 
 namespace lsweeps
 {
-/// An octet in registers.
+/// An Octet held in SIMD registers of `width` floats.
 template <int width>
 struct OctetRegisters;
 
@@ -56,8 +56,8 @@ struct OctetRegisters<16>
   Vector all;
 };
 
-/// c = a b, or c += a b, for matrices by rows of whole octets. BLAS would first copy operands this small, and
-/// has no such layout, which saves all shuffles.
+/// Computes c = a b, or c += a b if `adds`, for complex matrices that are stored by rows of whole octets.
+/// This layout needs no shuffles. BLAS does not support it, and would first copy operands this small.
 struct BrickProduct
 {
   template <int width>
@@ -109,7 +109,7 @@ struct BrickProduct
 
   int rows;
   int depth;
-  /// Of b and c.
+  /// The number of octets in a row of b and of c.
   int row_octets;
   const Octet *a;
   const Octet *b;

@@ -7,24 +7,27 @@
 
 namespace lsweeps
 {
-/// Solves on a patch, from the modes of a load to those of the solution.
+/// Solves a patch's problem, with both the load and the solution given as modal coefficients (see Modes).
 class ModalSolver
 {
 public:
   virtual ~ModalSolver() = default;
 
-  /// `amplitude` is the size of the solution's values if traces are its only load, and else infinite. Returns
-  /// the work done, in transforms.
+  /// Overwrites the load `x` with the solution. `amplitude` estimates the size of the solution's values if
+  /// traces are the only load, and is infinite otherwise. Returns the work done, counted in transforms
+  /// between modes and nodes.
   virtual int solve(Brick &x, const InnerTolerance &tolerance, double amplitude) const = 0;
   virtual std::size_t bytes() const = 0;
 };
 
-/// Iterates on the load that the remainder of the fit scatters, in the `inner` modes alone. Null where that
-/// does not pay, which a trial shows, unless it is wanted `regardless`. Each solver refers to `modes`.
+/// Returns a solver that iterates on the load that the fit's `remainder` (see SeparableFit) scatters, using
+/// only the `inner` modes. Returns null if a trial solve converges too slowly, unless `regardless` is set.
+/// The solver keeps a reference to `modes`.
 std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Modes inner, Brick remainder,
                                                    bool regardless = false);
 
-/// Factorises the core's own cells, with the fit's tails.
+/// Returns a solver that factorises the core's true cell matrices together with the tails of the fitted
+/// medium. It keeps a reference to `modes`.
 std::unique_ptr<ModalSolver> make_factorised_solver(const Modes &modes, const PatchLattice &patch,
                                                     const std::vector<PatchAxis> &axes,
                                                     const Stretch &stretch, PatchFactoriser &factoriser);

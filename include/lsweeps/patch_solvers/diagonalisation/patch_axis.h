@@ -9,44 +9,46 @@
 
 namespace lsweeps
 {
-/// A patch's own layer on one side: linear elements of complex length, integrated at their midpoints. Each
-/// absorbs one wavenumber across the layer entirely, and none reflects (Guddati and Lim, 2006), so that a few
-/// do the work of cells.
+/// A tail is the absorbing layer on one side of a diagonalised patch. It consists of linear elements of
+/// complex length, integrated at their midpoints. Each element absorbs one normal wavenumber entirely, and
+/// there is no reflection between them (Guddati and Lim, 2006), so a few do the work of a PML made of cells.
 struct Tail
 {
-  /// For waves between two wavenumbers.
+  /// Chooses the lengths for waves whose wavenumbers lie between `least` and `greatest`.
   Tail(double least, double greatest);
 
   static constexpr int elements = 4;
   std::array<Complex, elements> lengths;
-  /// The factor of 1/rho beyond the cut, over that before it.
+  /// The ratio of this axis's factor of 1/rho just beyond the cut to that just before it.
   double stiffness_beyond = 1;
 };
 
-/// A cell along one axis, at its quadrature points: the stretched length, and this axis's factor of 1/rho.
+/// A cell's extent along one axis. It holds, at each quadrature point, the cell's length times the PML
+/// stretch, and this axis's factor in the separable fit of 1/rho.
 struct CellLine
 {
-  /// In units of 1 / `wavenumber`, and with factors of 1.
+  /// Sets the lengths in units of 1 / `wavenumber`, and all factors of 1/rho to 1.
   CellLine(const Element &element, const Stretch &stretch, int axis, Range ends, double wavenumber);
 
   std::vector<Complex> lengths;
   std::vector<double> stiffness;
 };
 
-/// What a patch is along one axis. An axis that is not in use has no cells.
+/// The cells of a patch's core and its tails along one axis. An unused axis (the third in 2D) has no cells.
 struct AxisLayout
 {
   Span<const CellLine> cells;
-  /// Below and above; none where the mesh ends.
+  /// The lower and the upper tail. There is none on a side where the mesh ends.
   std::array<std::optional<Tail>, 2> tails;
 };
 
-/// The one-dimensional problem -(s u')' - s k^2(x) u of a patch along one axis. Its nodes are those of the
-/// lower tail, the core and the upper tail. The first and the last are fixed, and the others are unknowns.
+/// The one-dimensional operator -(s u')' - s k^2(x) u of a patch along one axis, where s is that axis's
+/// factor of 1/rho. Its nodes are those of the lower tail, the core and the upper tail. The first and the
+/// last have u = 0, and the others are unknowns.
 class PatchAxis
 {
 public:
-  /// A cell, or an element of a tail. The stiffness includes the term in k^2.
+  /// The matrices of a cell, or of an element of a tail. The stiffness matrix includes the term in k^2.
   struct Segment
   {
     int first_node;
@@ -54,27 +56,31 @@ public:
     ComplexMatrix mass;
   };
 
-  /// `k_squared` is given at the quadrature points of all cells, and continues into the tails.
+  /// `k_squared` is given at the quadrature points of all cells. Its first and last values are used in the
+  /// tails.
   PatchAxis(const Element &element, const AxisLayout &layout, const std::vector<Complex> &k_squared);
 
   int unknowns() const { return segments.back().first_node + segments.back().mass.rows - 2; }
-  /// That of a node of the core, or -1 or unknowns() if it is fixed.
+  /// Returns the index of the unknown at a node of the core. For a fixed node it is -1 or unknowns().
   int unknown_of(int core_node) const { return core_nodes == 1 ? 0 : tail_elements[0] - 1 + core_node; }
   bool is_in_core(int segment) const
   {
     return segment >= tail_elements[0] && segment < count(segments) - tail_elements[1];
   }
-  /// The element of a tail that touches the core. It is symmetric, so its nodes may be taken in either order.
+  /// Returns the element of the lower (`side` = 0) or upper tail that touches the core. Its matrices are the
+  /// same for either order of its two nodes.
   const Segment &next_to_core(int side) const
   {
     return segments[side == 0 ? tail_elements[0] - 1 : count(segments) - tail_elements[1]];
   }
 
   using Part = ComplexMatrix Segment::*;
-  /// The stiffness or the mass on the unknowns; and that of the core's cells alone, on the core's nodes.
+  /// These assemble the stiffness or the mass matrix: whole() from all segments, on the unknowns; on_core()
+  /// from the core's cells alone, on the core's nodes.
   ComplexMatrix whole(Part part) const;
   ComplexMatrix on_core(Part part) const;
-  /// From values at the core's quadrature points to their integrals against s times each shape function.
+  /// The matrix that takes a function's values at the core's quadrature points to its integrals against s
+  /// times each shape function.
   ComplexMatrix integrals;
 
   std::vector<Segment> segments;

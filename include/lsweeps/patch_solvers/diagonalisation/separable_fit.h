@@ -16,20 +16,22 @@ struct PatchLattice
   }
 
   const Element &element;
-  /// With the damping.
+  /// The angular frequency, which is complex if there is damping.
   Complex omega;
   double wavenumber;
   double stiffness;
   std::array<AxisLayout, 3> axes;
-  /// The core's, the first axis fastest.
+  /// The cells of the core, with the first axis running fastest.
   std::vector<Cell> cells;
-  /// At the core's nodes: S, the root of 1/rho over the product of the axes' factors. Empty for 1.
+  /// The scale S at the core's nodes, where S^2 is the ratio of 1/rho to its separable fit, the product of
+  /// the axes' factors. It is empty if S = 1 everywhere.
   Brick scales;
 };
 
-/// A patch's matrix as S (F - remainder) S, where F is a sum of Kronecker products, with the nearest k^2 of
-/// the form a(x) + b(y) + c(z). The remainder is diagonal, and lives on the core. It holds the rest of k^2,
-/// lumped, and the potential (Laplacian S) / S into which S turns the rest of the density.
+/// Approximates a patch's matrix by S (F - remainder) S. F is a sum of Kronecker products, built with the
+/// least-squares fit of k^2 by a(x) + b(y) + c(z). The remainder is a diagonal matrix on the core. It holds
+/// the rest of k^2, lumped, and the potential (Laplacian S) / S, into which the scaling by S turns the
+/// non-separable part of the density.
 struct SeparableFit
 {
   explicit SeparableFit(const PatchLattice &patch);
