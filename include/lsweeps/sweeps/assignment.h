@@ -4,19 +4,22 @@
 
 namespace lsweeps
 {
-/// Which rank holds each patch, and how long the slowest rank then takes, in the unit of the patches' work.
+/// The rank that owns each patch, and the times that the slowest rank then takes, in the unit of the patches'
+/// `work`.
 struct Assignment
 {
   std::vector<int> owners;
-  /// Each patch once, as in the factorisation.
+  /// The time to work on each patch once, as in the factorisation.
   double factor_time = 0;
-  /// One application, waiting included.
+  /// The time of one application of the sweeps, including the waits for traces.
   double sweep_time = 0;
 };
 
-/// `rows` deals out rows of patches in turn, as the paper does. `balanced` also tries lines along each axis
-/// (in 3D these spread the ranks over two axes) and single patches, in turn or by load, and keeps what
-/// replays fastest.
+/// Assigns the patches to the ranks, given the `work` of one solve on each patch. The kind `rows` deals out
+/// rows of patches cyclically, as the L-sweeps paper does. The kind `balanced` also tries lines of patches
+/// along each axis (in 3D these spread the ranks over two axes) and single patches, dealt out cyclically or
+/// by load. It keeps the candidate for which the factorisation and the sweeps, as replay() simulates them,
+/// are fastest.
 Assignment assign_ranks(RankAssignment kind, ScheduleKind schedule, const MultiIndex &shape,
                         const std::vector<double> &work, int ranks);
 } // namespace lsweeps

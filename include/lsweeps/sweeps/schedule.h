@@ -7,7 +7,7 @@
 
 namespace lsweeps
 {
-/// The local solve of one patch in one sweep.
+/// A visit is the local solve of one patch in one sweep.
 struct Visit
 {
   Index patch = 0;
@@ -24,8 +24,8 @@ struct Link
   Direction direction;
 };
 
-/// Orders a rank's visits that are ready: the earliest block of sources is the most urgent, and in it the
-/// longest chain of visits that wait.
+/// The priority of a visit that is ready to run. The earliest block of sources is the most urgent; within a
+/// block, it is the visit on which the longest chain of other visits depends.
 struct Urgency
 {
   int block;
@@ -38,8 +38,9 @@ struct Urgency
   }
 };
 
-/// Which visit feeds which, on a checkerboard: the product of one schedule per axis. Sweep 0 takes the
-/// right-hand side, and a visit feeds only its own sweep and later ones.
+/// Says which visit sends traces to which, on a checkerboard. It is the tensor product of one schedule per
+/// axis, so a sweep has one phase (local, forward or backward) along each axis. Sweep 0 takes the right-hand
+/// side, and a visit sends only to its own sweep and to later ones.
 class Schedule
 {
 public:
@@ -51,9 +52,9 @@ public:
   bool takes_place(Visit visit) const;
   std::vector<Link> inputs(Visit visit) const { return links(visit, End::receiver); }
   std::vector<Link> outputs(Visit visit) const { return links(visit, End::sender); }
-  /// The longest chain of visits that waits for this one: its urgency.
+  /// Returns the length of the longest chain of visits that depends on this one, which sets its urgency.
   int chain_after(Visit visit) const;
-  /// The sweeps that visit `patch`, in order.
+  /// Returns the sweeps that visit `patch`, in order.
   std::vector<int> sweeps_of(Index patch) const;
 
 private:
@@ -71,7 +72,7 @@ private:
     sender = 1
   };
 
-  /// Along one axis: the other end's phase, and the direction.
+  /// One axis's part of a link: the number of the phase at the other end, and the direction (-1, 0 or 1).
   struct Step
   {
     int phase;
@@ -82,7 +83,8 @@ private:
   int phase_towards(int direction) const;
   bool hands_on(int number, int direction) const;
   bool is_reached(int axis, int index, int number) const;
-  /// Along one axis, for the patch at `index` in phase `number`. The first step stays in place.
+  /// Returns the steps along `axis` for the patch at `index` in phase `number`, as a sender or as a receiver.
+  /// The first step has the direction 0.
   std::vector<Step> steps(End end, int axis, int index, int number) const;
   std::vector<Link> links(Visit visit, End end) const;
 

@@ -5,13 +5,13 @@
 
 namespace lsweeps
 {
-/// Runs a schedule over MPI and threads. A visit starts as soon as its traces are there, the most urgent
-/// first, so sweeps overlap and blocks of sources follow each other. A visit sees its traces in a fixed
-/// order, whatever the order in which they came.
+/// Runs a Schedule over MPI ranks and threads. A visit starts as soon as all its incoming traces have
+/// arrived, the most urgent first (see Urgency), so the sweeps overlap and the blocks of sources are
+/// pipelined. A visit sees its traces in a fixed order, whatever the order in which they arrived.
 class Wavefronts
 {
 public:
-  /// Solves on a patch for one block, and fills in the values of `outputs`.
+  /// Solves on a patch for one block of sources, and fills in the values of `outputs`.
   using LocalSolve = std::function<void(Visit visit, int block, const std::vector<Trace> &inputs,
                                         std::vector<Trace> &outputs)>;
 
@@ -33,7 +33,7 @@ private:
 
   Communicator comm;
   std::vector<int> owners;
-  /// This rank's visits, by patch and then sweep.
+  /// This rank's visits, sorted by patch and then by sweep.
   std::vector<Task> tasks;
   int passes = 0;
 };
