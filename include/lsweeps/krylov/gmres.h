@@ -5,39 +5,43 @@
 
 namespace lsweeps
 {
-/// GMRES with complex coefficients for the columns of a batch, in step. Each cycle starts from the true
-/// residual in double precision and works in single precision, and the search space carries over. Its calls
-/// are collective.
+/// GMRES with complex coefficients, which iterates on all columns (right-hand sides) of a batch in lockstep.
+/// Each cycle starts from the true residual in double precision and works in single precision, and the Krylov
+/// basis carries over to the next cycle. Its calls are collective.
 class Gmres
 {
 public:
   using Operator = std::function<void(Span<const double>, Span<double>)>;
-  /// In single precision: replaces a vector r by M r, and sets the second to A M r.
+  /// One step entirely in single precision: it replaces the first vector r by M r, where M is the
+  /// preconditioner, and sets the second to A M r.
   using NarrowStep = std::function<void(Span<float>, Span<float>, SourceBatch)>;
 
   struct Control
   {
     Operator matrix;
     Operator preconditioner;
-    /// Set to iterate on the seams, through this in place of `preconditioner`.
+    /// If set, GMRES iterates on the seams alone, and uses this in place of `preconditioner`.
     SeamPreconditioner *seams = nullptr;
-    /// If set, it serves for both in a first cycle that need gain little.
+    /// If set, this replaces both `matrix` and `preconditioner` in the first cycle, provided that the
+    /// tolerance is loose enough for single precision. It is not used on the seams or with `left`.
     NarrowStep narrow_step;
-    /// Preconditions from the left, and stops on the preconditioned residual; otherwise flexibly from the
-    /// right.
+    /// If true, GMRES preconditions from the left and stops on the preconditioned residual. Otherwise it is
+    /// flexible GMRES, preconditioned from the right.
     bool left = false;
-    /// Inner iterations make the preconditioner slightly nonlinear, and the recurrence from the left too
-    /// hopeful.
+    /// Whether inner iterations make the preconditioner slightly nonlinear. With `left`, the recurrence then
+    /// underestimates the residual, and is not trusted to end the solve.
     bool preconditioner_varies = false;
     double relative_tolerance = 0;
     double absolute_tolerance = 0;
     int maximum_iterations = 0;
     int restart = 0;
-    /// Takes the iteration, and the absolute and relative residual of the column that lags most.
+    /// Is called with the number of each iteration, and the absolute and the relative residual of the column
+    /// that is furthest from convergence.
     std::function<void(int, double, double)> monitor;
   };
 
-  /// Vectors that successive solves share, since fresh pages cost as much as a pass over them.
+  /// Vectors that successive solves reuse, since touching newly allocated pages costs as much as a pass over
+  /// them.
   struct Workspace
   {
     LongVector<double> wide;
@@ -51,17 +55,19 @@ public:
   {
   }
 
-  /// Improves `x`, which holds zeros if `x_is_zero`.
+  /// Solves A x = b from the initial guess in `x`, and returns the outcome for each column. `x_is_zero`
+  /// promises that the guess is zero.
   std::vector<Convergence> solve(Span<const double> b, Span<double> x, bool x_is_zero);
-  /// From within the monitor: adds to a copy of `x` what the current cycle has gained.
+  /// Adds the current cycle's correction so far to `x`, which is a copy of the solution. It is meant to be
+  /// called from the monitor.
   void add_current_solution(Span<double> x);
 
 private:
-  /// Spends the residual.
+  /// Adds the current cycle's correction to `x`. On the seams this overwrites work.residual.
   void add_correction(Span<double> x);
-  /// Of the columns that have more to do.
+  /// Returns the largest relative residual among the columns that are still active.
   double worst_residual() const;
-  /// Sets the residual and its norms, and tells if any column has more to do.
+  /// Computes the residual from `x`, and its norms. Returns whether any column needs more iterations.
   bool measure(Span<const double> b, Span<const double> x, bool x_is_zero);
   void cycle();
   void step(const std::vector<double> &norms, const std::vector<double> &previous);
@@ -73,8 +79,8 @@ private:
   Workspace &work;
   std::vector<Convergence> outcome;
   int iteration = 0;
-  /// Per column, in the norm that decides: of the right-hand side, and of the residual at the start of the
-  /// cycle.
+  /// For each column, the norm of the right-hand side, and that of the residual at the start of the cycle.
+  /// With `left`, both are preconditioned.
   std::vector<double> initial;
   std::vector<double> current;
   std::vector<double> b_norms;
@@ -82,9 +88,11 @@ private:
   std::vector<bool> is_settled;
   bool in_cycle = false;
   bool is_narrow = false;
-  /// The cycle's residual, over its first norm, in the rows that the iteration uses.
+  /// The current residual, divided by its norm at the start of the cycle. It holds only the seams' rows if
+  /// GMRES iterates there.
   LongVector<float> reduced;
-  /// On the seams: the patches' loads for that first residual.
+  /// The patches' loads (see SeamPreconditioner::copy_loads()) for the residual at the start of the cycle. It
+  /// is used only on the seams.
   LongVector<float> first_loads;
 };
 } // namespace lsweeps

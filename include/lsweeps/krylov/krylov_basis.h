@@ -4,46 +4,52 @@
 
 namespace lsweeps
 {
-/// The search space of GMRES, with complex coefficients and one independent space per column, in the
-/// "simpler" form of Walker and Zhou: directions Z, and an orthonormal C with A Z = C R. The least residual
-/// is then a projection, so the space outlives a change of the residual, as when the true one replaces the
-/// recurrence's. Vectors are floats: a cycle need gain no more than their precision.
+/// The Krylov basis of GMRES, with complex coefficients and an independent space for each column. It has the
+/// "simpler GMRES" form of Walker and Zhou: search directions Z, and orthonormal images C with A Z = C R,
+/// where R is upper triangular. Minimising the residual is then a projection onto C, so the basis stays valid
+/// when the residual changes, as when the true residual replaces that of the recurrence. The vectors are
+/// floats, since one cycle need not reduce the residual by more than their precision.
 class KrylovBasis
 {
 public:
-  /// Its vectors come from `spare` and go back there, since fresh pages cost as much as a pass over them.
+  /// The vectors are taken from `spare` and returned to it, since touching newly allocated pages costs as
+  /// much as a pass over them.
   KrylovBasis(const BatchAlgebra &columns, std::vector<LongVector<float>> &spare)
       : columns(columns), spare(spare)
   {
   }
 
-  /// With no values yet.
+  /// Returns a vector whose values are unspecified, reusing a spare one if possible.
   LongVector<float> new_vector(std::size_t size);
 
   Index size() const { return count(images); }
   void clear();
   const LongVector<float> &last_image() const { return images.back(); }
 
-  /// Collective. Starts on a new residual, and takes from it what the space can.
+  /// Collective. Starts on a new residual, and subtracts from it its projection onto the images.
   void project(Span<float> residual);
-  /// Collective. Adds a direction with its image, and takes that from the residual. For each column, tells
-  /// whether the image was new to the space.
+  /// Collective. Adds a direction z and its image A z, which is orthonormalised, and subtracts from
+  /// `residual` its component along the new image. Returns for each column whether the image was linearly
+  /// independent of the earlier ones.
   std::vector<bool> extend(LongVector<float> direction, LongVector<float> image, Span<float> residual);
-  /// Adds `scales` times the combination of directions whose image has been taken from the residual.
+  /// Adds to `x` the correction Z R^-1 `taken`, which minimises the residual, times scales[c] in column c.
   template <typename Number>
   void add_solution(const std::vector<double> &scales, Span<Number> x) const;
 
 private:
-  /// `norms` are those of `x`, or less.
+  /// Subtracts from `x` its projection onto the images, and returns the coefficients. `norms` holds the norms
+  /// of the columns of `x`, or lower bounds; they decide whether Gram-Schmidt needs a second pass.
   std::vector<Complex> subtract_projection(Span<float> x, const std::vector<double> &norms) const;
 
   const BatchAlgebra &columns;
   std::vector<LongVector<float>> &spare;
   std::vector<LongVector<float>> directions;
   std::vector<LongVector<float>> images;
-  /// [j][i * columns + c] is R_ij; a zero diagonal marks a direction that a column does not use.
+  /// Entry [j][i * columns + c] is R_ij for column c. A zero on the diagonal marks a direction that the
+  /// column does not use.
   std::vector<std::vector<Complex>> triangle;
-  /// [j * columns + c]: how much of image j has been taken.
+  /// Entry [j * columns + c] is the multiple of image j that has been subtracted from column c of the
+  /// residual.
   std::vector<Complex> taken;
 };
 } // namespace lsweeps

@@ -6,34 +6,37 @@
 
 namespace lsweeps
 {
-/// The PETSc system: the operator in a MatShell, the preconditioner in a PCShell, and a KSP that honours
-/// PETSc's options. Whatever they choose, the outcome holds the true residual. Its calls are collective.
+/// Solves the system through PETSc, with the operator in a MatShell, the preconditioner in a PCShell, and a
+/// KSP that honours PETSc's options. Whichever method these choose, the outcome holds the true residual. Its
+/// calls are collective.
 class KrylovSolver
 {
 public:
   using BatchMap = std::function<void(Span<const double>, Span<double>, SourceBatch)>;
-  /// Takes the iteration and the relative residual.
+  /// Is called with the number of each iteration and its relative residual.
   using Monitor = std::function<void(int, double)>;
 
-  /// PETSc's indices may have 32 bits, and count real and imaginary parts. With more complex numbers than
-  /// this in a batch, GMRES runs without its KSP.
+  /// The most complex numbers that a batch may have in a Vec: PETSc's indices may have 32 bits, and count the
+  /// real and imaginary parts separately. For a larger batch GMRES runs without a KSP.
   static constexpr double most_for_petsc = 1.07e9;
 
-  /// Refuses options that PETSc does not accept, and tells whether the KSP that they choose can solve in
-  /// batches.
+  /// Throws an InputError if PETSc does not accept its options. Returns whether the KSP that they choose can
+  /// solve several right-hand sides as a batch.
   static bool check_options(const SolverSettings &settings, const Communicator &comm);
 
-  /// `sweeps`, unless null, is the preconditioner in single precision, which can also iterate on the seams.
+  /// `map` applies the preconditioner. `sweeps`, unless it is null, is the same preconditioner in single
+  /// precision, with which GMRES can also iterate on the seams.
   KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *sweeps,
                const SolverSettings &settings);
 
-  /// One outcome per column.
+  /// Solves A x = b for the batch `next`, and returns the outcome for each column.
   std::vector<Convergence> solve(Span<const double> b, Span<double> x, SourceBatch next,
                                  const Monitor &monitor);
-  /// The same, unseen by PETSc.
+  /// Solves by calling Gmres directly, without PETSc, and always preconditions from the right.
   std::vector<Convergence> solve_without_ksp(Span<const double> b, Span<double> x, SourceBatch columns,
                                              const Monitor &monitor);
-  /// One column, unseen by PETSc's options, to a `residual` in the norm of `b` or for at most so many steps.
+  /// Solves for one right-hand side, until the norm of b - A x is at most `residual` or for at most
+  /// `most_iterations`. It ignores PETSc's options.
   void solve_roughly(Span<const double> b, Span<double> x, double residual, int most_iterations);
 
 private:
@@ -42,7 +45,8 @@ private:
     return settings.krylov_vectors == KrylovVectors::seams ? sweeps : nullptr;
   }
   Gmres::NarrowStep narrow_step() const;
-  /// With no tolerance yet.
+  /// Returns the controls for Gmres, with the tolerances, the maximum number of iterations and the monitor
+  /// left unset.
   Gmres::Control control_for(SourceBatch columns) const;
   Convergence solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor);
 
@@ -50,7 +54,7 @@ private:
   BatchMap preconditioner;
   SeamPreconditioner *sweeps;
   SolverSettings settings;
-  /// The batch that the shells are for.
+  /// The shape of the batch for which the MatShell and the PCShell were made.
   std::optional<SourceBatch> batch;
   bool is_sound = true;
   Monitor ksp_monitor;

@@ -5,13 +5,14 @@
 
 namespace lsweeps
 {
-/// The KSP type of Gmres, for a real Vec of (real, imaginary) pairs whose operators are complex linear.
+/// The name of the KSP type that runs Gmres. It works on a real Vec that holds the real and imaginary parts
+/// of complex vectors, and the operators must be complex linear.
 inline constexpr const char *complex_gmres_type = "cgmres";
 
 /// Makes the type known to PETSc.
 void register_complex_gmres();
 
-/// What a KSP of that type takes and gives beyond PETSc's own interface.
+/// The inputs and outputs of a KSP of that type for which PETSc's own interface has no place.
 struct ComplexGmresState
 {
   SourceBatch batch;
@@ -19,15 +20,15 @@ struct ComplexGmresState
   Gmres::NarrowStep narrow_step;
   bool preconditioner_varies = false;
   int restart = 200;
-  /// Takes the iteration and the relative residual.
+  /// Is called with the number of each iteration and its relative residual.
   std::function<void(int, double)> monitor;
-  /// Of the last solve, per column.
+  /// The outcome of the last solve, for each column.
   std::vector<Convergence> outcome;
 
   Gmres::Workspace workspace;
   Gmres *running = nullptr;
 };
 
-/// Null for a KSP of another type.
+/// Returns the state of a KSP of that type, or null for a KSP of another type.
 ComplexGmresState *complex_gmres_state(KSP ksp);
 } // namespace lsweeps

@@ -10,13 +10,15 @@
 
 namespace lsweeps
 {
-/// Throws what a callback threw within PETSc, or else a RunError for any code but success.
+/// Does nothing if `code` means success. Otherwise it rethrows the exception that as_callback() has stored
+/// or, if there is none, throws a RunError.
 void check_petsc(PetscErrorCode code);
 
-/// Runs the body of a callback. An exception cannot pass through PETSc, so it waits for check_petsc().
+/// Runs the body of a PETSc callback. An exception cannot pass through PETSc, so it is stored for
+/// check_petsc(), and an error code is returned.
 PetscErrorCode as_callback(const std::function<void()> &body) noexcept;
 
-/// Owns an object of PETSc's.
+/// Owns a PETSc object.
 template <typename Object, PetscErrorCode (*destroy)(Object *)>
 class PetscHandle
 {
@@ -31,7 +33,7 @@ public:
   PetscHandle &operator=(const PetscHandle &) = delete;
 
   operator Object() const { return object; }
-  /// For a function that creates the object.
+  /// Destroys the current object, and returns the address to pass to a PETSc function that creates a new one.
   Object *receive()
   {
     check_petsc(destroy(&object));
@@ -42,15 +44,15 @@ private:
   Object object = nullptr;
 };
 
-/// A Vec on the caller's memory.
+/// A Vec that wraps the caller's memory without copying it.
 class VecView : public PetscHandle<Vec, VecDestroy>
 {
 public:
   VecView(Span<const double> values, MPI_Comm comm);
 };
 
-/// The entries of a Vec on this rank, for as long as this lives. They may be written unless `Number` is
-/// const.
+/// Gives access to this rank's entries of a Vec during its own lifetime. They may be written unless `Number`
+/// is const.
 template <typename Number>
 class VecEntries : public Span<Number>
 {
@@ -82,7 +84,7 @@ private:
 
 using LinearMap = std::function<void(Span<const double>, Span<double>)>;
 
-/// Make a MatShell and a PCShell that call `map`, which must outlive them.
+/// These make a MatShell and a PCShell that call `map`, which must outlive them.
 void create_shell_matrix(const LinearMap &map, std::size_t local_size, MPI_Comm comm, Mat *matrix);
 void make_shell_preconditioner(const LinearMap &map, const char *name, PC preconditioner);
 

@@ -5,11 +5,12 @@
 
 namespace lsweeps
 {
-/// Those of PETSc's options that bear on a solve, be they from the command line, a .petscrc or the
-/// environment.
+/// Returns the PETSc options that affect a solve, whether they come from the command line, a .petscrc file or
+/// the environment.
 std::string petsc_solver_options();
-/// Logs them, and warns of those that stop a solve sooner than the settings would.
+/// Logs those options, and warns if they stop a solve sooner than the settings would.
 void report_petsc_options(const SolverSettings &settings, const Log &log);
-/// The settings with the tolerance and the iterations that the options put in their place.
+/// Returns the settings with the tolerance and the maximum number of iterations replaced by -ksp_rtol and
+/// -ksp_max_it, where these are given.
 SolverSettings with_petsc_options(SolverSettings settings);
 } // namespace lsweeps

@@ -4,15 +4,15 @@
 
 namespace lsweeps
 {
-/// Foresees from its residuals how long an iteration will take.
+/// Predicts from the history of its residuals how many more iterations a solve needs.
 class StallWatch
 {
 public:
   explicit StallWatch(double tolerance) : tolerance(tolerance) {}
 
-  /// Takes the next relative residual, or with the iteration 0 the first of a new solve. Returns the
-  /// iterations that are still to come at the recent rate: zero while it is too early to tell, and infinite
-  /// in a stall.
+  /// Records the relative residual of an iteration; iteration 0 starts a new solve. Returns the number of
+  /// iterations still needed at the recent rate of convergence. That is zero while it is too early to tell,
+  /// and infinite if the residual has stopped falling.
   double remaining(int iteration, double residual);
 
 private:
