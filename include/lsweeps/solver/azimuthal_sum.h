@@ -4,53 +4,58 @@
 
 namespace lsweeps
 {
-/// Whether a source of an axisymmetric problem is not the same all round the axis.
+/// Returns whether a source in an axisymmetric problem varies with the azimuth, so that its field needs
+/// orders above 0.
 bool needs_orders(const Source &source);
 
-/// The fields of some sources of an axisymmetric problem, in the plane through the axis, as sums over
-/// azimuthal orders. Each order is factorised once, for all sources that still need it. It refers to its
-/// arguments, and its calls are collective.
+/// Computes the fields of several sources in an axisymmetric problem as sums over azimuthal orders, in the
+/// plane through the axis. Each order is factorised once, for all sources that still need it. The object
+/// holds references to its arguments, and its calls are collective.
 class AzimuthalSum
 {
 public:
-  /// Sums until what is left is a small part of `accuracy`.
+  /// Adds orders until the estimated rest of each sum is a small fraction of `accuracy`.
   AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources, double accuracy,
                const KrylovSolver::Monitor &monitor);
 
   struct Sum
   {
-    /// Of the worst order.
+    /// The worst convergence over all orders.
     Convergence convergence{true};
-    /// The factor of each order.
+    /// The weight of each order in the sum.
     std::vector<double> weights;
-    /// At its receivers; for a plane wave, the scattered field.
+    /// The field at the source's receivers. For a plane wave it is the scattered field.
     std::vector<Complex> values;
-    /// Of a plane wave: in the survey's directions, and then backwards.
+    /// For a plane wave, the far field in the survey's directions, followed by the backscatter.
     std::vector<Complex> far_field;
 
-    /// Unless zero, about what the sum lacks, because the orders ran out.
+    /// The estimated relative truncation error if the limit on the number of orders was reached; otherwise
+    /// zero.
     double remainder = 0;
-    /// On the side of positive x, and on the other.
+    /// The summed field on the side x > 0 of the axis, and on the side x < 0.
     std::array<Fields, 2> fields;
   };
   std::vector<Sum> sums;
 
-  /// On one of those sides, for the present medium.
+  /// Returns the summed field of `source` on one side of the axis (0 for x > 0, 1 for x < 0), in the solver's
+  /// present medium.
   WaveField field(int source, int side) const;
-  /// How many sources may be summed together.
+  /// Returns how many sources can be summed together in the memory that the plan leaves free.
   static int most_sources(const RunPlan &plan);
 
 private:
-  /// What tells whether a sum may end.
+  /// The recent terms of one source's sum, from which its convergence is judged.
   struct Tail
   {
-    /// At points all over the domain.
+    /// Sample points scattered over the domain, and the partial sum at each.
     std::vector<Location> probes;
     std::vector<Complex> at_probes;
-    /// The terms of the last three orders: at the receivers, in the far field and at the probes.
+    /// The terms of the last three orders, the latest first. Each has its values at the receivers, in the far
+    /// field and at the sample points.
     std::array<std::array<std::vector<Complex>, 3>, 3> terms;
     std::vector<double> changes;
-    /// The weights of the orders with which it ends, the last first.
+    /// Once the sum has been told to end, the weights of the orders that are still to be added, in reverse
+    /// order.
     std::optional<std::vector<double>> ending;
   };
 

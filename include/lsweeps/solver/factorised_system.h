@@ -6,26 +6,28 @@
 
 namespace lsweeps
 {
-/// The system at one frequency, spread over the ranks as the plan's method needs it, with that method's
-/// factors. Its calls are collective.
+/// The linear system at one frequency, distributed over the ranks as the plan's method needs it, together
+/// with that method's factors. Its calls are collective.
 class FactorisedSystem
 {
 public:
-  /// Spreads the cells; factorise() comes later, so that what can still be refused is refused first. It
-  /// refers to the plan.
+  /// Distributes the cells. factorise() is a separate step, so that bad input can be rejected before the
+  /// expensive work. The object keeps a reference to `plan`.
   FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm);
 
   void factorise();
   void release();
-  /// As DiscreteSystem::set_order(). Another order needs release() first.
+  /// Sets the azimuthal order, as DiscreteSystem::set_order() does. Call release() first if the order
+  /// changes.
   void set_order(int order, bool has_rings);
-  /// An approximate inverse of the operator, on the owned rows.
+  /// Applies an approximate inverse of the matrix to `source`. Both vectors hold this rank's owned rows.
   void precondition(Span<const double> source, Span<double> output, SourceBatch batch);
-  /// Counts of the work done so far, by name.
+  /// Returns named statistics of the work done so far, such as the size of the factors and the number of
+  /// local solves.
   std::map<std::string, double> effort() const;
 
   DiscreteSystem &system() const { return distribution ? *distribution->system : *undivided; }
-  /// Null for a direct solve.
+  /// Returns the sweeping preconditioner, or null for a direct solve.
   SweepPreconditioner *sweeps() { return preconditioner ? &*preconditioner : nullptr; }
 
 private:

@@ -10,7 +10,7 @@
 
 namespace lsweeps
 {
-/// The solutions of one batch.
+/// The solution vectors of one batch of sources, on this rank's owned rows and on its ghost rows.
 struct Fields
 {
   SourceBatch batch;
@@ -22,43 +22,46 @@ struct Fields
 class FrequencySolver
 {
 public:
-  /// Builds the mesh. The first solve factorises, so a point in a hole of the mesh can be refused before
-  /// that. It refers to the medium.
+  /// Builds the mesh. The factorisation waits for the first solve, so that a point in a hole of the mesh can
+  /// be rejected before it. The object keeps a reference to `medium`.
   FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm);
 
   void factorise();
-  /// Needs `keeps_dofs` before the first solve. The first medium still shapes the mesh, and decides which
-  /// near fields are corrected.
+  /// Replaces the medium, and discards the factors. `keeps_dofs` must have been set before the first solve.
+  /// The mesh, and the choice of which near fields are corrected, remain those of the first medium.
   void set_medium(Medium &medium);
-  /// Of an axisymmetric problem, whose table of DoFs is always kept. The order is a term in the sums for the
-  /// sources `summed`.
+  /// Sets the azimuthal order of an axisymmetric problem, whose table of DoFs is always kept; for any other
+  /// problem it does nothing. `summed` are the sources in whose sums this order is a term.
   void set_order(int order, Span<const Source> summed = {});
-  /// Takes the tolerance and the purpose of another plan for the same mesh, and keeps the factors.
+  /// Adopts the tolerance and the purpose of another plan for the same mesh, and keeps the factors.
   void set_tolerance(const RunPlan &other);
   Medium &medium() const { return *present; }
   bool is_factorised() const { return krylov.has_value(); }
-  /// Refuses a source that the mesh or the medium cannot take.
+  /// Throws an InputError if the mesh or the medium cannot take `source`, as when it lies in a hole of the
+  /// mesh.
   void check(const Source &source) const;
 
-  /// Solves for as many of the first `sources` as make a batch, and returns how each ended.
+  /// Solves for as many of the first `sources` as make one batch, and returns the convergence of each.
   std::vector<Convergence> solve_some(Span<const Source> sources, const KrylovSolver::Monitor &monitor = {});
-  /// The field of one of those, until the next solve.
+  /// Returns the field of one source of the last solve_some(). It is valid until the next solve.
   WaveField field(int column) const;
   std::optional<PlaneWave> wave_of(const Source &source) const
   {
     return source.plane_wave ? std::optional(scattering->wave(*source.plane_wave)) : std::nullopt;
   }
-  /// All of them.
+  /// Returns the solution vectors of the last solve_some().
   const Fields &fields() const { return solved; }
-  /// Solves for the loads that `fill` sets, one per column of `result`'s batch.
+  /// Solves for the right-hand sides that `fill` writes, one per column of `result.batch`.
   std::vector<Convergence> solve_loads(const std::function<void(Span<double>)> &fill, Fields &result,
                                        const KrylovSolver::Monitor &monitor);
   WaveField field(const Fields &all, int column, const std::optional<PlaneWave> &wave = {}) const;
-  /// For the first `columns` of `all`: the sum over the rows of a source's load times that column of `all`.
-  /// The matrix is symmetric, so that is the source's field as seen by whatever made the column's load.
+  /// Returns b^T u for each of the first `columns` fields u in `all`, where b is the right-hand side of
+  /// `source`. The matrix is symmetric, so this equals the field of `source` as measured by the right-hand
+  /// side that produced u.
   std::vector<Complex> products_with(const Source &source, const Fields &all, int columns) const;
-  /// Of a closed and lossless domain, from the first of those solves: the relative distance of the frequency
-  /// from the resonances that make up its field. It costs one more solve.
+  /// Returns the relative distance of the frequency from the resonances that make up the first field of the
+  /// last solve_some(), at the cost of one more solve. Returns nothing unless the domain is closed and
+  /// lossless.
   std::optional<double> detuning();
 
   RunPlan plan;
@@ -66,7 +69,7 @@ public:
   FactorisedSystem factors;
   const Locator locator;
   NearField near_field;
-  /// Whether the table of DoFs outlives the factorisation, which needs it.
+  /// Whether the table of DoFs is kept after the factorisation. A further factorisation needs it.
   bool keeps_dofs = false;
 
 private:
@@ -79,7 +82,7 @@ private:
   std::optional<Scattering> scattering;
   std::optional<KrylovSolver> krylov;
   LongVector<double> b;
-  // Of the last solve.
+  // The solutions of the last solve_some(), and the incident plane wave of each, if it has one.
   Fields solved;
   std::vector<std::optional<PlaneWave>> waves;
   int most_iterations = 0;

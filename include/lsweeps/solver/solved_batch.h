@@ -6,27 +6,29 @@
 
 namespace lsweeps
 {
-/// What is read from one solve. For a plane wave, all but the focus is of the scattered field.
+/// The results that are read from one solution. For a plane wave, all but the focus refer to the scattered
+/// field.
 struct Readings
 {
   Convergence convergence = {};
-  /// At the solve's own receivers.
+  /// The field at the receivers that record this source.
   std::vector<Complex> values = {};
-  /// Of a plane wave: in the survey's directions, and then backwards.
+  /// For a plane wave, the far field in the survey's directions, followed by the backscatter.
   std::vector<Complex> far_field = {};
   std::optional<Focus> focus = {};
-  /// At the points that were asked for, and zero where there is no mesh.
+  /// The field at the points given to SolvedBatch::read(). It is zero where there is no mesh.
   std::vector<Complex> field = {};
-  /// The relative error of a sum over azimuthal orders that had to end before it settled.
+  /// The relative error of a sum over azimuthal orders that was cut off before it converged.
   double remainder = 0;
 };
 
-/// The fields of the sources that were solved together, until their solver goes on. It refers to its
-/// arguments, and its calls are collective.
+/// The fields of the sources that were solved together, which are valid until their solver's next solve. The
+/// object holds references to its arguments, and its calls are collective.
 class SolvedBatch
 {
 public:
-  /// For the first of `sources`, as far as there is an `outcome` or a sum.
+  /// The batch consists of the first sources in `sources`: one for each entry of `outcome`, or for each sum
+  /// in `all`.
   SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
               std::vector<Convergence> outcome);
   SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
@@ -48,7 +50,7 @@ private:
   const Survey &survey;
   Span<const Source> sources;
   std::vector<Location> receivers;
-  /// A sum has one for each side of the axis.
+  /// One field per source, or two for a sum over azimuthal orders: one for each side of the axis.
   std::deque<WaveField> fields;
 };
 } // namespace lsweeps

@@ -5,54 +5,58 @@
 
 namespace lsweeps
 {
-/// Solves the sources of a survey by one plan, a batch at a time. It sums over azimuthal orders where they
-/// need that, and factorises the whole where the sweeps stall. Its calls are collective.
+/// Solves for the sources of a survey with one plan, a batch at a time. It sums over azimuthal orders where
+/// the sources need that, and factorises the whole system if the sweeps stall. Its calls are collective.
 class SurveySolver
 {
 public:
-  /// Builds nothing yet. It refers to the communicator and the log. With `keeps_dofs`, a new medium skips the
-  /// set-up.
+  /// The mesh is not built until it is needed. With `keeps_dofs`, set_medium() can reuse the mesh and its
+  /// DoFs after a factorisation. The object keeps references to `comm` and `log`.
   SurveySolver(AccuracyPlan plan, const Communicator &comm, const Log &log, bool keeps_dofs = false);
 
   const AccuracyPlan &plan() const { return own_plan; }
-  /// That of the plan, unless set_medium() has given another.
+  /// Returns the plan's model, or the one last given to set_medium().
   MediumAndMesh &model() const { return *present; }
-  /// Builds the mesh if it is not there.
+  /// Returns the solver for this frequency, after building the mesh if necessary.
   FrequencySolver &built();
-  /// The first solve does so, unless this has.
+  /// Factorises now. Otherwise the first solve does so.
   void factorise();
   /// Frees the mesh and the factors, until they are needed again.
   void release();
-  /// The bytes that it is expected to hold now.
+  /// Returns the bytes that the solver is expected to hold at present.
   double held_memory() const;
 
-  /// Goes on with another plan, or with one that differs in its tolerance alone.
+  /// set_plan() switches to another plan, and frees the mesh and the factors. set_tolerance() keeps them, and
+  /// needs a plan that differs only in its tolerance.
   void set_plan(AccuracyPlan next);
   void set_tolerance(AccuracyPlan next);
-  /// Keeps the mesh.
+  /// Switches to the medium of `other`, on the mesh of the present plan.
   void set_medium(MediumAndMesh &other);
 
-  /// Whether the survey's fields are sums over azimuthal orders.
+  /// Returns whether the survey's fields are sums over azimuthal orders.
   bool sums_orders(const Survey &survey) const;
-  /// For as many of the first `sources` as go together. The result refers to the arguments.
+  /// Solves for as many of the first `sources` as make one batch. The result holds references to the
+  /// arguments.
   SolvedBatch solve(const Survey &survey, Span<const Source> sources,
                     const KrylovSolver::Monitor &monitor = {});
-  /// Solves for loads that `load_of` adds for each column, on whatever solver it is handed.
+  /// solve_loads() solves for the right-hand sides that `load_of` adds for each column. `load_of` must use
+  /// the solver that it is handed, since a stall replaces the solver.
   using LoadOf = std::function<void(const FrequencySolver &, int column, const AddLoad &)>;
   std::vector<Convergence> solve_loads(const LoadOf &load_of, Fields &result);
 
-  /// So far, over all its meshes.
+  /// Returns the time spent in each phase so far, summed over all meshes that were built.
   PhaseTimes times() const;
   std::map<std::string, double> effort() const;
-  /// How many meshes it has built.
+  /// Returns the number of meshes built so far.
   int builds() const { return built_meshes; }
   double unknowns() const { return last_unknowns; }
 
-  /// The bytes that the log announces with the next mesh, if the plan alone takes less.
+  /// The peak memory, in bytes, that the log reports with the next mesh, if it exceeds the plan's own
+  /// estimate.
   double expected_peak = 0;
 
 private:
-  /// Thrown on all ranks.
+  /// Thrown on all ranks when the sweeps stall. It carries the plan to continue with.
   struct Stall : std::exception
   {
     Stall(AccuracyPlan recourse, int iterations) : recourse(std::move(recourse)), iterations(iterations) {}
@@ -61,10 +65,12 @@ private:
     int iterations;
   };
 
-  /// Calls `attempt`, and again with another solver each time that it stalls, or that its factors do not fit.
+  /// Calls `attempt`, and repeats it with a new plan whenever the sweeps stall or the patches' factors do not
+  /// fit in memory.
   template <typename Attempt>
   auto with_recourse(const Attempt &attempt);
-  /// Passes the iterations on, and throws a Stall where that pays.
+  /// Returns a monitor that calls `monitor`, and throws a Stall once factorising the whole system is expected
+  /// to be cheaper than iterating on.
   KrylovSolver::Monitor watched(const KrylovSolver::Monitor &monitor, int sources) const;
   void stall_unless_converged(const std::vector<Convergence> &outcome, int sources) const;
   std::unique_ptr<AzimuthalSum> sum_orders(const Survey &survey, Span<const Source> sources);
@@ -76,7 +82,7 @@ private:
   bool keeps_dofs;
   MediumAndMesh *present;
   std::optional<FrequencySolver> solver;
-  /// Of the solvers before this one.
+  /// The times of the solvers that have been released.
   PhaseTimes earlier_times;
   double last_unknowns = 0;
   int built_meshes = 0;

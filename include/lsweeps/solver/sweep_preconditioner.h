@@ -8,8 +8,8 @@
 
 namespace lsweeps
 {
-/// Thrown on all ranks before any factors are made, where more diagonalised patches need them than there is
-/// memory for.
+/// Thrown on all ranks, before any factors are computed, if more diagonalised patches need factors than there
+/// is memory for.
 struct TooManyFactors : RunError
 {
   explicit TooManyFactors(double share)
@@ -17,17 +17,18 @@ struct TooManyFactors : RunError
   {
   }
 
-  /// Of all patches.
+  /// The fraction of all patches that need factors.
   double share;
 };
 
-/// L-sweeps, M: this rank's patches, and the wavefronts through them. Its calls are collective.
+/// The L-sweeps preconditioner M. It holds this rank's patches, and runs the sweeps through them. A visit is
+/// the local solve of one patch in one sweep. Its calls are collective.
 class SweepPreconditioner final : public SeamPreconditioner
 {
 public:
-  /// `settings` has nothing left open. If M `may_vary`, it need not be linear, and inner iterations are
-  /// rough. At most `most_factorised` diagonalised patches may fall back to factors; without that number all
-  /// iterate.
+  /// `settings` must leave no choice open. If `may_vary` is set, M need not be a fixed linear operator, so
+  /// the inner iterations use a loose tolerance. At most `most_factorised` diagonalised patches may fall back
+  /// to factors. If it is empty, none does, and all use inner iterations.
   SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
                       const std::vector<int> &owners, const MeshPlan &plan, const SolverSettings &settings,
                       bool may_vary, std::optional<double> most_factorised);
@@ -43,8 +44,8 @@ public:
   std::size_t factor_bytes() const;
   Index factorised_patches() const;
 
-  /// If set, only the transfers that it accepts are made. This shows what each part of the method
-  /// contributes.
+  /// If this is set, a visit passes its trace to the neighbour in a direction only if it returns true. This
+  /// serves to show what each part of the method contributes.
   std::function<bool(Visit, const Direction &)> hands_on;
 
   /// The local solves of this rank so far, and the seconds spent in them and in whole applications.
@@ -52,7 +53,7 @@ public:
   {
     int applications = 0;
     std::size_t solves = 0;
-    /// As Patch::visit() counts them.
+    /// The sum of the step counts that Patch::visit() returns.
     std::size_t steps = 0;
     double solve_seconds = 0;
     double application_seconds = 0;
@@ -60,8 +61,8 @@ public:
   Effort effort;
 
 private:
-  /// The sum of what a patch's visits keep. They may come in any order, but are added in the order of the
-  /// sweeps.
+  /// The sum of the contributions of one patch's visits. They may finish in any order, but are added in the
+  /// order of the sweeps, so that the sum is reproducible.
   struct Result
   {
     std::vector<float> sum;
@@ -70,7 +71,7 @@ private:
     std::mutex mutex;
   };
 
-  /// A patch that serves the seams, and where its loads begin.
+  /// A patch that takes part in iterations on the seams, and its first row in the vector of copy_loads().
   struct Loaded
   {
     Index number;
@@ -78,7 +79,7 @@ private:
     std::size_t first_row;
   };
 
-  /// Collective.
+  /// Fetches the ghost rows of `source` from their owners, and returns them. Collective.
   std::vector<float> ghosts_of(Span<const float> source, Reach from, SourceBatch batch) const;
   void add_results(Span<float> output, Reach to, SourceBatch batch) const;
   void visit(SweepRequest request, Visit visit, int block, const std::vector<Trace> &inputs,
@@ -88,16 +89,18 @@ private:
   Schedule schedule;
   Wavefronts wavefronts;
   std::map<Index, std::unique_ptr<Patch>> patches;
-  /// For each reach, groups of patches whose results touch no row twice.
+  /// For each Reach, a colouring of the patches. Patches of one colour write to different rows, so their
+  /// results can be added in parallel.
   std::map<Reach, std::vector<std::vector<Index>>> colours;
-  /// Its absolute part is for a source of norm 1.
+  /// The tolerance of the inner iterations. Its absolute part refers to a right-hand side of norm 1.
   InnerTolerance inner_tolerance;
   std::mutex effort_mutex;
   std::vector<Index> rows_on_seams;
   std::vector<Loaded> loaded;
   std::size_t all_load_rows = 0;
   LongVector<float> narrow;
-  /// By patch and block; kept between applications for their memory's sake.
+  /// The results, keyed by patch and by block of sources. They are kept between applications to reuse their
+  /// memory.
   std::map<std::pair<Index, int>, Result> results;
 };
 } // namespace lsweeps

@@ -7,7 +7,7 @@
 
 namespace lsweeps
 {
-/// MUMPS on the whole system, over all ranks. Its calls are collective.
+/// A direct solver that factorises the whole system with MUMPS, over all ranks. Its calls are collective.
 class WholeSystemMumps
 {
 public:
@@ -22,7 +22,7 @@ private:
   void solve(Mumps<Number> &solver, Span<const double> source, Span<double> output, SourceBatch batch);
 
   const DiscreteSystem &system;
-  /// Each rank's number of rows, and its first.
+  /// The number of rows that each rank owns, and the global index of its first row.
   std::vector<int> counts;
   std::vector<int> starts;
   std::variant<std::monostate, Mumps<float>, Mumps<double>> mumps;

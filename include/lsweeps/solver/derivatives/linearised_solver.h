@@ -6,51 +6,55 @@
 
 namespace lsweeps
 {
-/// A change of the model and of each point source's weight, or a gradient by them.
+/// A perturbation of the model and of the point sources' weights, or a gradient with respect to them.
 struct Tangent
 {
   GridValues grids;
-  /// By source and point; may be empty.
+  /// The entries for the weights, indexed by source and then by point. It may be empty.
   std::vector<std::vector<Complex>> weights;
 };
 
-/// The derivative of the values at the receivers, d = R u + n with A u = b, and its transpose. Beside A, the
-/// sharpening in R and b depends on the medium, and so does the near field's correction n. A is symmetric, so
-/// the transpose takes the same factors. It refers to its arguments, and its calls are collective.
+/// Applies the Jacobian of the receiver data d = R u + n, where A u = b, and its transpose. Here R samples
+/// the field at the receivers and n is the NearField correction. Besides A, both n and the Sharpening in R
+/// and b depend on the medium. A is symmetric, so the adjoint solves use the same factors. The object holds
+/// references to its arguments, and its calls are collective.
 class LinearisedSolver
 {
 public:
   LinearisedSolver(FrequencySolver &solver, const Survey &survey, VariedProperties varied);
 
-  /// Takes a source's values and their change, and returns a real function's derivative by them: that by the
-  /// real parts, plus i times that by the imaginary parts.
+  /// A callback that takes one source's data d and their perturbation. It returns the derivative of a real
+  /// objective J with respect to the data, as dJ/d(Re d) + i dJ/d(Im d).
   using Respond = std::function<std::vector<Complex>(int source, std::vector<Complex> values,
                                                      std::vector<Complex> change)>;
 
-  /// One pass over the sources, a batch at a time. The change of the values needs a `change`, and costs one
-  /// more solve; so does that function's `gradient`. `done` tells how the first batch ended if it is solved
-  /// already. Throws a ConvergenceError.
+  /// Solves for all sources, a batch at a time, and calls `respond` for each. If `change` is not null, the
+  /// data's perturbation is computed for it. If `gradient` is not null, it receives the objective's gradient.
+  /// Each of the two costs one more solve per source. If the first batch has been solved already, `done`
+  /// holds its outcome; otherwise it is empty. Throws a ConvergenceError if a solve does not converge.
   void run(const Tangent *change, const Respond &respond, Tangent *gradient,
            const std::vector<Convergence> &done);
 
   bool has_met_a_limit = false;
 
 private:
-  /// One column of the present batch.
+  /// The state of one source in the present batch.
   struct Shot
   {
     int number;
     const Source &source;
     std::vector<Location> locations;
     std::vector<NearFieldDerivative> near_fields;
-    /// The values; and their change, in whose place the conjugated response then stands.
+    /// `values` holds the data. `second` first holds their perturbation, and later the conjugate of what
+    /// Respond returned, which is the adjoint source.
     std::vector<Complex> values;
     std::vector<Complex> second;
   };
 
   void add_shot(int number);
   void require_convergence(const std::vector<Convergence> &outcome, const char *kind) const;
-  /// The derivative of the logarithm of the k^2 with which a cell is sharpened.
+  /// Returns the derivative of log(k^2) with respect to the cell's coefficients, for the k^2 that sharpens
+  /// the field in that cell.
   CellVariation sharpening_slope(const Cell &cell) const;
   void find_changes(const SystemVariation &variation, const CellOperator &lost, const Tangent &change);
   void add_gradient(SystemVariation &sum, Tangent &gradient);
@@ -61,7 +65,7 @@ private:
   VariedProperties varied;
   std::vector<Location> receivers;
   std::deque<Shot> shots;
-  /// The changes of the batch's fields, and then its adjoint fields.
+  /// Holds the perturbations of the batch's fields first, and its adjoint fields afterwards.
   Fields second;
 };
 } // namespace lsweeps

@@ -5,19 +5,20 @@
 
 namespace lsweeps
 {
-/// The derivatives of values that are sums over azimuthal orders. A response needs the whole sum, so the
-/// orders are passed once for the values, once for a change, and once for a gradient. It refers to the
-/// survey.
+/// Computes the derivatives of receiver data that are sums over azimuthal orders. The objective needs the
+/// whole sum, so the orders are solved once for the data, once for a perturbation, and once for a gradient.
+/// The object holds a reference to the survey.
 class LinearisedSum
 {
 public:
   LinearisedSum(const Survey &survey, VariedProperties varied) : survey(survey), varied(varied) {}
 
-  /// Takes the next sources' values and orders.
+  /// Appends the data of the next sources, and the weights of their orders.
   void add(const AzimuthalSum &more);
   int sources() const { return count(values); }
 
-  /// Collective; as LinearisedSolver::run(), once all sources are added. Tells whether a limit was met.
+  /// Does what LinearisedSolver::run() does, once all sources have been added. Returns whether
+  /// SystemVariation::has_met_a_limit() held in any order. Collective.
   bool run(FrequencySolver &solver, const Tangent *change, const LinearisedSolver::Respond &respond,
            Tangent *gradient) const;
 

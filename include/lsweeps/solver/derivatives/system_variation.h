@@ -5,32 +5,35 @@
 
 namespace lsweeps
 {
-/// A small change of the coefficients of a rank's home cells; or the derivative of something by them. It
-/// refers to the system and its medium.
+/// A perturbation of the coefficients in this rank's home cells (DiscreteSystem::home), or a gradient with
+/// respect to them. It holds references to the system and its medium.
 class SystemVariation
 {
 public:
-  /// Collective. Zero.
+  /// Makes a variation that is zero. Collective.
   SystemVariation(const DiscreteSystem &system, Medium &medium, VariedProperties varied);
 
   CellVariation &operator[](Index cell) { return cells[cell]; }
   const CellVariation &operator[](Index cell) const { return cells[cell]; }
 
-  /// Collective. Becomes what a change of the grids makes.
+  /// Sets this to the first-order change of the cells' coefficients that `change` of the model's grids
+  /// causes. Collective.
   void set(const GridValues &change);
-  /// Collective. The transpose of that, on every rank.
+  /// Applies the transpose of the map in set(), and returns the resulting grid values on every rank.
+  /// Collective.
   GridValues on_grids();
-  /// Whether either has met a jump in density at which its derivative is not exact.
+  /// Returns whether the last set() or on_grids() met a jump in density at which the derivative is not exact.
   bool has_met_a_limit() const { return was_limited; }
 
-  /// Minus the change of the system's matrix.
+  /// Returns -dA, where dA is the change of the system matrix under this perturbation.
   CellOperator lost_matrix() const;
-  /// Subtracts the derivative of Re (v^T A u), summed over the columns.
+  /// Subtracts the gradient of Re(v^T A u) with respect to the cells' coefficients, summed over the columns
+  /// of the batch.
   void subtract_derivative(const Fields &u, const Fields &v);
 
 private:
-  /// Calls visit(derivative, place in `home`), on all threads; and after each run of places, done(first,
-  /// end).
+  /// Calls visit(derivative, i) in parallel for each index i into `system.home`. The indices are taken in
+  /// chunks, and done(first, end) is called after each chunk.
   void for_each_cell(const std::function<void(ProjectionDerivative &, std::size_t)> &visit,
                      const std::function<void(std::size_t, std::size_t)> &done);
 
@@ -41,6 +44,7 @@ private:
   bool was_limited = false;
 };
 
-/// The values that a property's derivative has: one per node of its grid, or one for a constant.
+/// Returns the number of entries in a gradient with respect to `property`: one per node of its grid, or one
+/// for a constant.
 std::size_t values_of(const Property &property);
 } // namespace lsweeps

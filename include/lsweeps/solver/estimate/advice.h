@@ -4,7 +4,8 @@
 
 namespace lsweeps
 {
-/// The greatest cause of an estimate, and what the user can change against it, in a sentence or two. It names
-/// only parameters that are stated, and is empty for an estimate without parts.
+/// Returns a sentence or two that name the main cause of an estimated error, and what the user can change to
+/// lower it. It suggests changes only to parameters that the user has stated, or else to set an Accuracy. It
+/// is empty if the estimate is not split into causes.
 std::string advice(const ErrorEstimate &estimate, const AccuracyPlan &plan);
 } // namespace lsweeps

@@ -4,46 +4,52 @@
 
 namespace lsweeps
 {
-/// Solves surveys at one frequency, estimates the error of every solve against a Companion, and refines until
-/// each holds the accuracy. Its calls are collective, and it refers to the communicator and the log.
+/// Solves surveys at one frequency, estimates the error of every solve against a Companion, and refines the
+/// plan until each solve meets the accuracy. Its calls are collective, and it holds references to the
+/// communicator and the log.
 class CheckedSolver
 {
 public:
   CheckedSolver(AccuracyPlan plan, std::optional<Companion> companion, const Communicator &comm,
                 const Log &log, bool keeps_dofs);
 
-  /// Takes a batch that has passed, or cannot be bettered, with the number of its first source and its
-  /// readings.
+  /// A callback that receives each batch that has met the accuracy or cannot be improved, with the index of
+  /// its first source and its readings.
   using Take = std::function<void(SolvedBatch &batch, int first, std::vector<Readings> readings)>;
-  /// A survey with the `checksum` of the last one, in the same medium, needs no new references.
+  /// Solves for all sources of `survey`, and passes each batch to `take`. If the survey has the same
+  /// `checksum` as the last one and the medium is unchanged, the companion's results are reused.
   void solve(const Survey &survey, std::optional<std::uint32_t> checksum,
              const KrylovSolver::Monitor &monitor, const Take &take);
 
-  /// For a caller that solves for the sources itself, and can only have them judged. `solve_all` hands each
-  /// source's values to the function that it is given, which does not communicate.
+  /// judge() estimates the errors for a caller that does the solves itself, so nothing is refined.
+  /// `solve_all` must pass each source's receiver data to the Judge that it is given. A Judge does not
+  /// communicate.
   using Judge = std::function<void(int source, const std::vector<Complex> &values)>;
   void judge(const Survey &survey, std::optional<std::uint32_t> checksum,
              const std::function<void(const Judge &)> &solve_all);
-  /// Whether solve() could do more for this survey than judge() can.
+  /// Returns whether the survey should go through solve() first, because that can refine the plan or check
+  /// results that judge() cannot.
   bool needs_rehearsal(const Survey &survey, std::optional<std::uint32_t> checksum) const;
 
   void set_medium(MediumAndMesh &other);
-  /// Why a solve with this estimate does not hold the accuracy, if so.
+  /// Returns a message that says why a solve with the estimated `error` misses the accuracy or could not be
+  /// checked, or nothing if there is no such fault.
   std::optional<std::string> shortfall(std::optional<double> error) const;
   PhaseTimes times() const;
 
   SurveySolver solver;
-  /// That of the present plan; none while it has yet to be planned, or if none fits.
+  /// The companion of the present plan. It is empty if it has not been planned yet, or if none fits in
+  /// memory.
   std::optional<Companion> companion;
   bool checks;
   bool may_refine = true;
-  /// By source, for the last survey.
+  /// The estimated relative error of each source of the last survey.
   std::vector<std::optional<double>> estimates;
-  /// The worst of those, with its parts if they were sought.
+  /// The largest of those estimates, split into its causes if they were diagnosed.
   std::optional<ErrorEstimate> worst;
-  /// Whether the plan changed after some of that survey's solves had been taken.
+  /// Whether the plan changed after some solves of the last survey had been passed to the caller.
   bool has_changed_midway = false;
-  /// Whether one of those converged, and yet has no estimate.
+  /// Whether a solve of the last survey converged but has no error estimate.
   bool has_unchecked_solves = false;
 
 private:
@@ -53,13 +59,16 @@ private:
   void run_companion(const ErrorNorm &norm, int first);
   void make_references(const ErrorNorm &norm, int first);
   std::optional<double> estimate(const ErrorNorm &norm, int source, const Readings &readings) const;
-  /// That above which a solve is a suspect.
+  /// Returns the estimated error above which a solve becomes a Suspect.
   double notable_error() const;
-  /// Nothing if the suspect is first to be judged by a finer companion.
+  /// Finds the causes of the suspect's error. Returns nothing if it has switched to a finer companion
+  /// instead, which must first check the suspect again.
   std::optional<Diagnosis> examine(const Suspect &suspect, const ErrorNorm &norm);
-  /// Tells whether the suspect's batch has to be solved again.
+  /// Diagnoses the suspect, and refines the plan if it can. Returns whether the suspect's batch has to be
+  /// solved again.
   bool treat(const Suspect &suspect, const ErrorNorm &norm);
-  /// Tells whether refining has stopped gaining. The best plan so far then stands.
+  /// Counts a round of refinement, and returns whether refining should stop, because it no longer gains or
+  /// has taken too many rounds. The best plan so far is then used.
   bool gives_up(const Suspect &suspect);
   void adopt(AccuracyPlan plan);
   void forget_references();
@@ -69,17 +78,18 @@ private:
   const Communicator &comm;
   const Log &log;
   const Log silent;
-  /// The present plan, with all that its surveys have asked of it.
+  /// The outline of the present plan's survey, widened to cover the survey that is being checked.
   SurveyOutline outline;
   std::optional<References> references;
-  /// It stays from the second survey in one medium on, if there is room.
+  /// The companion's solver. From the second survey in one medium on, it is kept between surveys if there is
+  /// memory for it.
   std::optional<SurveySolver> companion_solver;
   bool lacks_room_for_finer = false;
   int checked_surveys = 0;
   std::optional<std::uint32_t> last_checksum;
   double seconds_of_checks = 0;
 
-  /// The refinement for one batch.
+  /// The progress of the refinement for one batch.
   struct Rounds
   {
     int all = 0;
@@ -89,7 +99,7 @@ private:
     double best_error = infinity;
   };
   Rounds rounds;
-  /// Once nothing more can be done for this survey: why.
+  /// The reason why the error cannot be lowered any further for this survey, once that is so.
   std::optional<std::string> obstacle;
   std::map<ErrorEstimate::Cause, double> parts;
 };

@@ -15,21 +15,21 @@ struct Suspect
 
 struct Diagnosis
 {
-  /// With its parts.
+  /// The estimated error, split into its causes.
   ErrorEstimate estimate;
-  /// Whether the references themselves were solved too roughly, so that the estimate tells nothing.
+  /// Whether the companion's own solves were too inaccurate, so that the estimate means nothing.
   bool doubts_references = false;
 };
 
-/// Collective. Finds the causes of an error by experiment. The source is solved again with the companion's
-/// tolerance, then with its layers too, then with its local refinement, and last with its degree. Each
-/// cause's part is the change that its step makes. The experiments end as soon as the error is explained;
-/// those that need another mesh release the solver's.
+/// Finds the causes of an error by experiment. The source is solved again with a tighter tolerance, then also
+/// with the companion's PMLs, then also with its local refinement, and last with its degree. The change that
+/// each step makes is that cause's part of the error. The experiments end as soon as the error is explained.
+/// Those that need another mesh free the mesh of `solver` first. Collective.
 Diagnosis diagnose(const Suspect &suspect, SurveySolver &solver, const Companion &companion,
                    const References &references, const ErrorNorm &norm, const Communicator &comm);
 
-/// Collective. The first of those experiments alone, which needs no other mesh. Has a result only if the
-/// tolerance is what keeps the error above `allowed`.
+/// Runs only the first experiment of diagnose(), which needs no other mesh. Returns a diagnosis only if the
+/// tolerance is what keeps the error above `allowed`. Collective.
 std::optional<Diagnosis> blame_tolerance(const Suspect &suspect, double allowed, SurveySolver &solver,
                                          const Companion &companion, const References &references,
                                          const ErrorNorm &norm, const Communicator &comm);

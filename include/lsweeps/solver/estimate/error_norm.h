@@ -5,29 +5,32 @@
 
 namespace lsweeps
 {
-/// Says which results of a survey's solves count, and how far two readings of them are apart. It refers to
-/// the survey.
+/// The norm in which errors are measured. It decides which results of a survey's solves count, and gives the
+/// relative difference between two sets of Readings. It holds a reference to the survey.
 class ErrorNorm
 {
 public:
   ErrorNorm(const Survey &survey, const RunPlan &plan);
 
-  /// Whether the field itself is a result: because it is asked for, or because there is no other.
+  /// Returns whether the error of the whole field counts, either because the field is asked for or because
+  /// there is no other result.
   bool judges_field(const Source &source) const;
-  /// Whether each receiver counts against its local level.
+  /// Returns whether each receiver's error is measured relative to the field's level near that receiver, and
+  /// not in one 2-norm over all receivers.
   bool is_local(const Source &source) const;
-  /// Whether only the 2-norm over its receivers counts.
+  /// Returns whether nothing counts but the 2-norm over the source's receivers.
   bool judges_receivers_alone(const Source &source) const;
-  /// The points at which a source's field is judged, if it is, with the weights of its 2-norm.
+  /// Returns the quadrature points and weights for the 2-norm of a source's field. They are empty unless
+  /// judges_field() holds.
   WeightedPoints field_points(const Source &source) const;
-  /// The distance up to which a receiver counts as lying on a point source.
+  /// Returns the distance up to which a receiver counts as lying on a point source.
   double coincidence() const;
-  /// By its receivers: whether that lies on one of its points, where the field is infinite and does not
-  /// count.
+  /// Returns, for each receiver of `source`, whether it lies on one of the source's points. The field is
+  /// infinite there, so such a receiver does not count.
   std::vector<bool> coincident(const Source &source) const;
 
-  /// The relative difference of `one` from `other`. The receivers, the far field, the whole field and the
-  /// focus's amplitude each have their own, and the greatest counts.
+  /// Returns the relative difference of `one` from `other`. This is the greatest of the separate differences
+  /// at the receivers, in the far field, in the whole field and in the amplitude at the focus.
   double operator()(const Source &source, const Readings &one, const Readings &other) const;
 
   const Survey &survey;
@@ -40,10 +43,11 @@ private:
   Geometry geometry;
   ErrorMeasure measure;
   Box domain;
-  /// The shortest.
+  /// The shortest wavelength in the medium.
   double wavelength;
 };
 
-/// The root of their ratio. Two fields that are both zero do not differ.
+/// Returns sqrt(squared_difference / squared_norm), or 1 if that is not finite. It returns 0 if the
+/// difference is zero, even if the norm is zero too.
 double relative_to(double squared_norm, double squared_difference);
 } // namespace lsweeps

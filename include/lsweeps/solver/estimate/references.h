@@ -5,46 +5,50 @@
 
 namespace lsweeps
 {
-/// What a companion discretization makes of a run of a survey's sources.
+/// The companion's results for a range of a survey's sources, with which the actual results are compared.
 ///
-/// A few shots are simply solved again. Many shots that share their receivers are covered by probes: the
-/// receivers are dealt out in turn to a few probes, and those of each probe fire together with random phases
-/// g. The matrix is symmetric, so a probe's field at a source is the sum of g times that shot's data. The
-/// same sum over other data differs from it by the sum of g times their errors, whose mean square is the sum
-/// of the errors' squares. So the cost does not depend on the number of shots.
+/// If there are few shots, they are simply solved again. Many shots that share their receivers are checked by
+/// probes instead. The receivers are dealt out in turn to a few probes, and the receivers r of one probe fire
+/// together with random phases g_r. The matrix is symmetric, so the probe's field at source s is sum_r g_r
+/// D_sr, where D are the companion's data. The same sum over the actual data d differs from it by sum_r g_r
+/// (d_sr - D_sr), whose mean square is sum_r |d_sr - D_sr|^2. So the cost does not depend on the number of
+/// shots.
 class References
 {
 public:
-  /// Collective. For the sources from `first` on, as far as their readings take little memory.
+  /// Computes the references for the sources from `first` on, for as many as fit in a small, fixed amount of
+  /// memory. Collective.
   References(SurveySolver &companion, const ErrorNorm &norm, int first);
 
   bool covers(int source) const { return source >= first && source < end(); }
   int end() const { return first + count(references); }
   bool is_probed(int source) const { return !references[source - first].probed.empty(); }
-  /// The relative difference of a source's readings from the companion's; nothing if either did not converge.
+  /// Returns the relative difference of a source's readings from the companion's, or nothing if either solve
+  /// did not converge.
   std::optional<double> difference(const ErrorNorm &norm, int source, const Readings &readings) const;
 
 private:
   struct Reference
   {
-    /// Of a probed source, only its convergence.
+    /// The companion's readings. If the source is checked by probes, only the convergence is set.
     Readings readings;
-    /// By probe, its field at the source.
+    /// The field of each probe at the source.
     std::vector<Complex> probed;
   };
 
-  /// The sources that are worth probing, in groups that share their receivers.
+  /// Returns the sources that probes can check, in groups that share their receivers.
   std::vector<std::vector<int>> groups_to_probe(const ErrorNorm &norm) const;
   void probe(SurveySolver &companion, const Survey &survey, const std::vector<int> &group);
   void solve_the_rest(SurveySolver &companion, const ErrorNorm &norm);
-  /// By probe, the sum of g times the values at its receivers.
+  /// Returns sum_r g_r values[r] over the receivers of each probe.
   std::vector<Complex> summed(const std::vector<Complex> &values) const;
-  /// By probe: whether one of its receivers lies on the source, which spoils it for that shot.
+  /// Returns, for each probe, whether one of its receivers lies on the source. Such a probe is left out for
+  /// that shot.
   std::vector<bool> spoilt(const std::vector<bool> &coincident) const;
 
   int first;
   int probes;
-  /// The g, by a receiver's place among those of a shot.
+  /// The random phases g_r, indexed by a receiver's position in the shot's list.
   std::vector<Complex> phases;
   std::vector<Reference> references;
 };
