@@ -4,6 +4,7 @@
 
 namespace lsweeps
 {
-/// The loads of a source's `density` and `expression`, which act within the domain, on the home cells.
+/// Passes to `add` the loads of a source's volume terms, `density` and `expression`, on this rank's home
+/// cells. They act only within the domain, and not in the PML.
 void load_distributed_source(const DiscreteSystem &system, const Source &source, const AddSharpLoad &add);
 } // namespace lsweeps

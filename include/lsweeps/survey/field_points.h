@@ -3,10 +3,11 @@
 #include <lsweeps/base/settings.h>
 #include <lsweeps/medium/bounds.h>
 
-/// The points at which a field as a whole is judged.
+/// This file provides the sample points at which the error of a whole field is measured.
 namespace lsweeps
 {
-/// The same points all over the domain each time; in an axisymmetric problem, on both sides of the axis.
+/// Returns `number` pseudo-random points spread over the domain, which are the same in every call. In an
+/// axisymmetric problem they lie on both sides of the axis.
 std::vector<Point> scattered_points(const Box &domain, Geometry geometry, int number);
 
 struct WeightedPoints
@@ -15,15 +16,16 @@ struct WeightedPoints
   std::vector<double> weights;
 };
 
-/// A Monte Carlo rule for integrals over the domain, or over the plane through its axis. Beside `number`
-/// points all over it, half as many crowd round the `anchors`, at distances within `reach`: a field and its
-/// error are greatest next to its sources.
+/// Returns a Monte Carlo rule for integrals over the domain or, in an axisymmetric problem, over the plane
+/// through its axis. It has `number` points spread over the domain. Up to half as many more cluster round the
+/// `anchors`, at distances in the range `reach`, since a field and its error are greatest next to the
+/// sources.
 WeightedPoints points_round(const std::vector<Point> &anchors, const Range &reach, const Box &domain, int dim,
                             Geometry geometry, int number);
 
-/// To the nearest of a source's points and transducers.
+/// Returns the distance from `point` to the nearest of a source's points and transducers.
 double distance_from(const Source &source, const Point &point, int dim, Geometry geometry);
 
-/// The 2-norm.
+/// Returns the 2-norm of `values`.
 double norm_of(const std::vector<Complex> &values);
 } // namespace lsweeps

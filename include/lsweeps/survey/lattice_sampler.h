@@ -12,7 +12,8 @@ class LatticeSampler
 public:
   LatticeSampler(const Lattice &lattice, const Locator &locator, const Communicator &comm);
 
-  /// Collective. On the root, the values with the first axis fastest; NaN where there is no mesh.
+  /// Returns the values of `function` at the lattice's points on the root rank, with the first axis running
+  /// fastest. They are NaN where there is no mesh. Collective.
   std::vector<Complex> sample(const std::function<Complex(const Location &, const Point &)> &function) const;
 
   /// Visits this rank's points, in the order in which sample() does.
@@ -32,7 +33,8 @@ private:
   std::vector<Found> found;
 };
 
-/// The last few lattices that were sampled, so that the pictures of many fields locate their pixels once.
+/// A cache of the samplers of the last few lattices, so that pictures of many fields locate their pixels only
+/// once.
 class LatticeSamplers
 {
 public:
@@ -46,6 +48,7 @@ private:
   std::list<LatticeSampler> kept;
 };
 
-/// The wave speed as the solver sees it, without attenuation's part.
+/// Returns the wave speed that the cell's projected coefficients give at `location`. It is 1 / Re(slowness),
+/// which leaves out the attenuation.
 double wave_speed_at(const DiscreteSystem &system, const Location &location);
 } // namespace lsweeps

@@ -5,27 +5,31 @@
 
 namespace lsweeps
 {
-/// Collective. Sets each column of `b` to the sum of what `load_of` adds for it.
+/// Sets each column of the right-hand side `b` to the sum of the cell load vectors that `load_of` adds for
+/// it. Collective.
 void sum_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
                const std::function<void(int column, const AddLoad &)> &load_of);
 
-/// Collective. The same, added to `b`.
+/// Does what sum_loads() does, but adds to `b`. Collective.
 void add_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
                const std::function<void(int column, const AddLoad &)> &load_of);
 
-/// Passes a load on the sharp basis on to `add`, to which it refers.
+/// Returns a callback that converts a load from the basis of Sharpening to the cell's shape functions, and
+/// passes it to `add`. It keeps a reference to `add`.
 AddSharpLoad sharpened(const DiscreteSystem &system, const AddLoad &add);
 
-/// Collective. All of a source but its plane wave and its boundaries.
+/// Passes to `add` the loads of a source's points, transducers and volume terms, but not those of its plane
+/// wave or its moving boundaries. Collective.
 void load_source(const DiscreteSystem &system, const Locator &locator, const Source &source,
                  const AddSharpLoad &add);
 
-/// Collective. All of a source.
+/// Passes to `add` all loads of a source, including those of its plane wave and its moving boundaries.
+/// Collective.
 void load_whole_source(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
                        const Source &source, const AddLoad &add);
 
-/// Collective. Sets `b` to the right-hand sides of `sources`, one per column of the batch, and the rest to
-/// zero.
+/// Sets the first columns of `b` to the right-hand sides of `sources`, and any other columns of the batch to
+/// zero. Collective.
 void assemble_loads(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
                     Span<const Source> sources, SourceBatch batch, Span<double> b);
 } // namespace lsweeps

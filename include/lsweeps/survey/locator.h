@@ -9,53 +9,61 @@ struct Location
 {
   Index cell = no_index;
   Point reference{};
-  /// In an axisymmetric problem a point of negative x is located by its image, half a turn away.
+  /// Whether the point has x < 0 in an axisymmetric problem. The location is then that of its mirror image at
+  /// -x, half a turn round the axis.
   bool is_mirrored = false;
   bool is_on_axis = false;
   /// Whether it lies on a sound-soft face, where the unknown field is zero.
   bool is_on_soft_face = false;
 };
 
-/// What a load at the image is multiplied by, in an azimuthal order.
+/// Returns cos(order pi) = (-1)^order for a mirrored location, and otherwise 1. A load at that location is
+/// multiplied by it.
 inline double sign_at(int order, const Location &location)
 {
   return location.is_mirrored && order % 2 == 1 ? -1 : 1;
 }
 
-/// The same for the field's value. On the axis only the order 0 has one, and on a sound-soft face none.
+/// Returns the factor by which the field's value at `location` is multiplied. It is sign_at(), but zero on a
+/// sound-soft face and, for orders above 0, on the axis.
 inline double factor_at(int order, const Location &location)
 {
   return (location.is_on_axis && order > 0) || location.is_on_soft_face ? 0 : sign_at(order, location);
 }
 
-/// Finds points in this rank's home cells within the domain.
+/// Finds the cells that hold given points, among this rank's home cells outside the PML.
 class Locator
 {
 public:
   explicit Locator(const DiscreteSystem &system);
 
-  /// A point may lie outside a cell by a thousandth of its size, as a round boundary's points do.
-  /// The second member says by how much, in reference coordinates.
+  /// Returns the location of `point`, and how far outside that cell it lies, in reference coordinates. It may
+  /// lie outside by a thousandth of the cell's size, as points on a round boundary do. If there is no such
+  /// cell, the location's cell is `no_index`.
   std::pair<Location, double> nearest(const Point &point) const;
-  /// A quicker way for a point that lies well within the same cell as its `neighbour`. Otherwise it is empty.
+  /// Returns the location of `point` if it lies well within the same cell as `neighbour`, and otherwise
+  /// nothing. This is faster than nearest().
   std::optional<Location> beside(Location neighbour, Point point) const;
 
-  /// The least extent, along any axis, of this rank's cells that reach into a box; infinite if there is none.
+  /// Returns the least extent, along any axis, of this rank's cells that overlap `box`, or infinity if there
+  /// is none.
   double thinnest_in(const Box &box) const;
 
-  /// Collective. Each point is located on exactly one rank, and has no cell on the others.
-  /// Returns the number of the first point that is in no cell, if there is one.
+  /// Sets the `locations` of the points. Each point gets a cell on exactly one rank, and `no_index` on the
+  /// others. Returns the index of the first point that lies in no cell, if there is one. Collective.
   std::optional<std::size_t> locate(const std::vector<Point> &points, std::vector<Location> &locations) const;
 
 private:
   const DiscreteSystem &system;
-  /// Cells by the boxes of a lattice that they touch.
+  /// A lattice of bins for the search. The cells that touch bin i are those in `binned` from starts[i] up to,
+  /// but not including, starts[i + 1].
   Lattice bins;
   std::vector<std::size_t> starts;
   std::vector<Index> binned;
 };
 
-/// Collective. Where the points are; one that lies in no cell is refused as a `noun`.
+/// Returns the locations of the points, as Locator::locate() sets them. If one lies in no cell, it throws an
+/// InputError that calls the point a `noun`, such as "receiver". Collective.
 std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector<Point> &points, int dim,
                                        const std::string &noun);
 } // namespace lsweeps

@@ -3,7 +3,7 @@
 #include <lsweeps/survey/locator.h>
 #include <lsweeps/survey/sheet.h>
 
-/// The loads of surfaces that have a normal velocity.
+/// This file computes the loads of surfaces that vibrate with a given normal velocity.
 namespace lsweeps
 {
 inline Sheet sheet_in(const DiscreteSystem &system, const Transducer &transducer)
@@ -12,11 +12,13 @@ inline Sheet sheet_in(const DiscreteSystem &system, const Transducer &transducer
           system.stretch.order ? Geometry::axisymmetric : Geometry::cartesian};
 }
 
-/// Collective. A sheet may cut through cells: the field's kink on it stays unresolved, but what it radiates
-/// is as accurate as a receiver's value there.
+/// Passes to `add` the loads of a source's transducers. A transducer's surface may cut through cells. The
+/// field's kink on it is then not resolved, but the radiated field is as accurate as a receiver's value there
+/// would be. Collective.
 void load_transducers(const DiscreteSystem &system, const Locator &locator, const Source &source,
                       const AddSharpLoad &add);
 
-/// (1/rho) du/dn = -i omega v, on the boundaries within the domain.
+/// Passes to `add` the loads of the condition (1/rho) du/dn = -i omega v, on the boundaries outside the PML
+/// that have a velocity v.
 void load_moving_boundaries(const DiscreteSystem &system, const AddLoad &add);
 } // namespace lsweeps

@@ -6,8 +6,9 @@
 
 namespace lsweeps
 {
-/// exp(i k d.x) in the uniform medium that surrounds the domain; or, with an `order`, the factor of cos(order
-/// phi) in that, up to the factor 2 above the order 0: i^order J_order(k d_x x) exp(i k d_z z).
+/// The incident wave exp(i k d.x), with wavenumber k and unit direction d, in the uniform medium that
+/// surrounds the domain. If `order` is set to m, it is instead i^m J_m(k d_x x) exp(i k d_z z). This is the
+/// coefficient of cos(m phi) in the wave's azimuthal expansion, apart from a factor of 2 for m > 0.
 struct PlaneWave
 {
   struct Value
@@ -29,6 +30,7 @@ struct PlaneWave
   std::optional<int> order = {};
 };
 
-/// J_order(z) and its derivative. The standard library's takes no complex argument.
+/// Returns the Bessel function J_order(z) and its derivative. The standard library's version takes no complex
+/// argument.
 std::array<Complex, 2> bessel_j(int order, Complex z);
 } // namespace lsweeps

@@ -5,7 +5,7 @@
 
 namespace lsweeps
 {
-/// One solution as a function of position. It refers to the vectors of its batch.
+/// One solution as a function of position. It holds references to the solution vectors of its batch.
 class WaveField
 {
 public:
@@ -18,21 +18,21 @@ public:
   }
 
   Complex at_row(Index row) const { return owned[row]; }
-  /// The values at a home cell's nodes.
+  /// Returns the values at the nodes of a home cell.
   std::vector<Complex> coefficients(const Cell &cell) const;
-  /// The value at a point of a cell. Calls for one cell in a row are fastest.
+  /// Returns the value at a point of a cell. Consecutive calls for the same cell are fastest.
   Complex value(Location location) const;
   Complex incident_at(const Point &point) const { return incident ? (*incident)(point) : 0; }
-  /// Collective. The values, on every rank, at points that Locator::locate() has found.
+  /// Returns, on every rank, the values at points that Locator::locate() has found. Collective.
   std::vector<Complex> values(const std::vector<Location> &locations) const;
-  /// Collective.
+  /// Returns the far-field pattern in each direction, as Scattering::far_field() defines it. Collective.
   std::vector<Complex> far_field(const std::vector<Point> &directions) const;
 
   const DiscreteSystem &system;
   const std::optional<PlaneWave> incident;
-  /// The azimuthal order. One side of a sum is read as the order 0.
+  /// The azimuthal order. It is 0 for a field that is one side of a sum over orders.
   int order;
-  /// Of a sum over azimuthal orders: the field half a turn away.
+  /// For a sum over azimuthal orders, the field on the other side of the axis; otherwise null.
   const WaveField *opposite = nullptr;
 
 private:
