@@ -7,7 +7,7 @@
 
 namespace lsweeps
 {
-/// The values from `low` to `high`; empty until it is extended.
+/// The interval from `low` to `high`. It is empty until it is extended.
 struct Range
 {
   double low = infinity;
@@ -18,14 +18,15 @@ struct Range
   void extend(double value) { low = std::min(low, value), high = std::max(high, value); }
 };
 
-/// What may keep a Gauss rule from integrating a function over a box.
+/// The features of a function within a box that may keep a Gauss rule from integrating it accurately. A
+/// function with any of them is called rough there.
 struct Roughness
 {
   bool jumps = false;
-  /// By axis: whether a jump lies on a plane across it.
+  /// For each axis, whether the function jumps on a plane normal to that axis.
   std::bitset<3> flat_jumps;
   bool has_kink = false;
-  /// Smooth, but on a far smaller scale than the box.
+  /// Whether the function is smooth, but varies on a far smaller scale than the box.
   bool is_steep = false;
 
   bool any() const { return jumps || has_kink || is_steep; }
@@ -36,31 +37,35 @@ struct Roughness
   }
 };
 
-/// What is known of a function on a box. It may err on the wide and rough side, the less the smaller the box.
+/// What is known of a function on a box. The range may be too wide and the roughness overstated, but less so
+/// as the box shrinks.
 struct Bounds
 {
   Range range;
   Roughness roughness;
-  /// Those along which it may vary.
+  /// The axes along which the function may vary.
   std::bitset<3> axes = 0b111;
 };
 
 using RoughnessIn = std::function<Roughness(const Box &)>;
 
-/// A guess from five samples along each axis, for a function whose formula is not known.
+/// Returns a guess at the bounds from five samples along each axis, for a function whose formula is not
+/// known.
 Bounds sampled_bounds(const std::function<double(const Point &)> &function, const Box &box);
 
-/// The box less a hair on each side, so that a jump on one of its faces does not count.
+/// Returns the box shrunk very slightly on each side, so that a jump on one of its faces does not count.
 Box interior_of(Box box);
 
-/// Ascending positions along `axis` that cut `box` into slabs which are not rough, but for a jump or a kink
-/// within 2^-depth of the box from such a position. Gives up on more than `most` rough places.
+/// Returns ascending positions along `axis` that cut `box` into slabs in which the function is not rough. A
+/// jump or a kink may remain within 2^-depth of the box's extent from such a position. The bisection stops
+/// early if there are more than `most` rough places.
 std::vector<double> find_breaks(const RoughnessIn &roughness, const Box &box, int axis, int depth, int most);
 
-/// The same for the planes across `axis` on which the function jumps.
+/// Does what find_breaks() does, but only for jumps on planes normal to `axis`.
 std::vector<double> find_flat_jumps(const RoughnessIn &roughness, const Box &box, int axis, int depth,
                                     int most);
 
-/// From the first to the last rough slab of `box` along `axis`, to 2^-depth of the box.
+/// Returns the interval along `axis` from the first to the last rough slab of `box`, to within 2^-depth of
+/// the box's extent.
 Range rough_part(const RoughnessIn &roughness, const Box &box, int axis, int depth);
 } // namespace lsweeps

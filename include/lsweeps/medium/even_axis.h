@@ -4,8 +4,8 @@
 
 namespace lsweeps
 {
-/// Evenly spaced nodes for a function that is linear between samples at ascending positions. A position that
-/// is listed twice is a jump.
+/// Resamples a piecewise linear function from samples at ascending positions onto evenly spaced nodes. A
+/// position that is listed twice marks a jump.
 struct EvenAxis
 {
   struct Share
@@ -14,16 +14,16 @@ struct EvenAxis
     double weight;
   };
 
-  /// Whether the samples are evenly spaced already, but for rounding.
+  /// Returns whether the positions are evenly spaced already, up to rounding.
   static bool is_even(const std::vector<double> &positions);
 
-  /// Puts a node on every sample, if about `most_nodes` allow that. Otherwise a node takes the mean over its
-  /// own stretch, which keeps the place of a jump.
+  /// Puts a node on every sample, if that takes no more than about `most_nodes`. Otherwise each node takes
+  /// the mean over its own interval, which preserves the position of a jump.
   EvenAxis(const std::vector<double> &positions, double most_nodes);
-  /// Each node is one of the samples.
+  /// Makes the identity, in which each node is one of the samples.
   explicit EvenAxis(int samples);
 
-  /// By node, in ascending order of the samples.
+  /// For each node, the samples and the weights that give its value, in ascending order of the samples.
   std::vector<std::vector<Share>> shares;
   bool is_exact = true;
 };

@@ -5,12 +5,12 @@
 
 namespace lsweeps
 {
-/// The nodes of a grid that cover a box, interpolated multilinearly and continued outwards by the nearest
-/// value.
+/// The part of a grid that covers a box. Its values are interpolated multilinearly, and are continued
+/// outwards by the nearest value.
 class GridWindow
 {
 public:
-  /// The nodes of `lattice` that the points of `box` need: the first and the last.
+  /// Returns the first and the last node of `lattice` that interpolation within `box` needs.
   static std::pair<MultiIndex, MultiIndex> nodes_for(const Lattice &lattice, const Box &box);
 
   GridWindow() = default;
@@ -22,9 +22,9 @@ public:
   float at(const MultiIndex &node) const { return values[flatten(node, nodes.shape)]; }
   double value(const Point &point) const;
   void sample(const TensorPoints &points, std::vector<float> &result) const;
-  /// Of the values at the nodes that the points of `box` need.
+  /// Returns the range of the values at the nodes that interpolation within `box` needs.
   Range range(const Box &box) const;
-  /// The greatest ratio between two of those nodes on one line along `axis`.
+  /// Returns the greatest ratio between the values at two such nodes that lie on one line along `axis`.
   double contrast_along(int axis, const Box &box) const;
 
 private:

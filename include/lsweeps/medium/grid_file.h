@@ -5,36 +5,42 @@
 
 namespace lsweeps
 {
-/// A model file as an ascending, evenly spaced lattice. Parameters win over the file's header.
+/// Presents a model file as a grid with ascending, evenly spaced nodes. Parameters take precedence over the
+/// file's header.
 class GridFile
 {
 public:
   /// Turns a line of stored values into SI units.
   using Convert = std::function<void(Span<double>)>;
-  /// Takes a line of values, which start at a node and run along an axis.
+  /// A callback that receives one line of the grid: its first node, the axis along which it runs, and its
+  /// values.
   using Visit = std::function<void(const MultiIndex &, int, Span<double>)>;
 
-  /// `domain`, unless empty, stands in for a Spacing that nobody gives.
+  /// If neither the parameters nor the file give a spacing, the samples are spread over `domain`, unless that
+  /// is empty.
   GridFile(const ArrayRequest &settings, const Box &domain);
 
   const Lattice &lattice() const { return grid; }
-  /// The axes, from the slowest in the file to the fastest.
+  /// Returns the axes, from the slowest in the file to the fastest.
   const MultiIndex &axis_order() const { return named.order; }
   const ArrayFile &array() const { return *file; }
-  /// Whether the values are the same all along some axis, as in a depth profile.
+  /// Returns whether the array lacks one of the problem's axes, as a depth profile does. The values are
+  /// constant along that axis.
   bool lacks_an_axis() const;
-  /// The format and the order of the axes, for the log.
+  /// Returns a description of the format and the order of the axes, for the log.
   std::string description() const;
 
-  /// The lines of the nodes from `first` to `last`, ascending along each axis in the order of the file's.
+  /// Calls `visit` for each line of the nodes from `first` to `last`. The lines run along the file's fastest
+  /// axis, and come in ascending order along the other two, nested as in the file.
   void for_each_line(const MultiIndex &first, const MultiIndex &last, const Convert &convert,
                      const Visit &visit) const;
 
-  /// What had to be guessed, or is not used.
+  /// Warnings about what had to be guessed, or is not used.
   std::vector<std::string> warnings;
 
 private:
-  /// Ascending positions, or the two ends of even ones; none if the file does not tell.
+  /// Returns the samples' positions along `axis` in ascending order, or only the two ends if the file gives a
+  /// step. The result is empty if the file gives neither.
   std::vector<double> positions_in_file(int axis);
   void take_parameters(const ArrayRequest &settings, const TensorPoints &positions);
   void take_positions(const TensorPoints &positions);
@@ -48,7 +54,7 @@ private:
   GridAxes named;
   std::array<bool, 3> descends{};
   Lattice grid;
-  /// Per axis, if any is uneven.
+  /// The resampling of each axis. It is empty if all axes are evenly spaced.
   std::vector<EvenAxis> resampled;
   std::string remarks;
 };

@@ -6,7 +6,7 @@
 
 namespace lsweeps
 {
-/// The bounds of a part of a formula, and the axes on which it depends.
+/// The bounds of a subexpression, and the axes on which it depends.
 struct IntervalTerm
 {
   Range range{0, 0};
@@ -14,7 +14,7 @@ struct IntervalTerm
   std::bitset<3> axes;
 };
 
-/// The operands of an operation, where they lie.
+/// Refers to the operands of an operation without copying them.
 struct IntervalOperands
 {
   const IntervalTerm &operator[](std::size_t i) const { return *terms[i]; }
@@ -31,15 +31,16 @@ struct IntervalOperation
   int operands;
   Apply apply;
 
-  /// Whether it takes its second or its third operand, as the first decides.
+  /// Returns whether this is a conditional, whose first operand selects the second or the third.
   bool is_choice() const { return operands == 3; }
-  /// Whether the values of this operand can make the result rough, and not only its own roughness.
+  /// Returns whether the result can be rough because of this operand's values, even where the operand itself
+  /// is smooth.
   bool roughens(int operand) const
   {
     return is_choice() ? operand == 0 : name != "+" && name != "-" && name != "*" && name != "sum";
   }
 
-  /// Null if there is none.
+  /// Returns the operation with this name and number of operands, or null if there is none.
   static const IntervalOperation *find(std::string_view name, int operands);
 };
 } // namespace lsweeps

@@ -10,10 +10,12 @@ struct AttenuationUnit
   static constexpr double decibel = 0.11512925464970229;
 
   std::string_view name;
-  /// Per metre, or else per wavelength.
+  /// The size of the unit in nepers per metre if `is_per_metre` is set, and otherwise in nepers per
+  /// wavelength.
   double nepers;
   bool is_per_metre;
-  /// Unless zero, the frequency by whose power it is divided.
+  /// The frequency f0, in Hz, of a unit such as dB/cm/MHz, whose values are multiplied by (f / f0)^exponent.
+  /// It is zero for other units.
   double frequency;
 };
 
@@ -33,26 +35,29 @@ inline constexpr std::array<AttenuationUnit, 14> attenuation_units{
      {"dB/m/kHz", AttenuationUnit::decibel, true, 1e3},
      {"dB/(m kHz)", AttenuationUnit::decibel, true, 1e3}}};
 
-/// How a quality factor or an attenuation makes the slowness complex: it is (1 + amount * response) / c. The
-/// amount comes from the medium, and the response from the frequency alone.
+/// Turns a quality factor or an attenuation into the complex slowness (1 + amount * response) / c. The real
+/// amount comes from the medium, and is 1 / (2 Q) for a quality factor. The complex response depends on the
+/// frequency alone.
 class LossLaw
 {
 public:
-  /// Stands for an attenuation of zero, since a property is positive.
+  /// This value stands for an attenuation of zero, since a Property must be positive.
   static constexpr double no_attenuation = 1e-14;
 
-  /// Without a `unit` the medium's loss is a quality factor. Refuses a power law that is not complete.
+  /// `unit` is the attenuation's unit. Without one, the medium's loss is a quality factor. Throws an
+  /// InputError for a power law that is incomplete or out of range.
   LossLaw(const MediumSettings &settings, const std::optional<std::string> &unit, const Log &log);
 
-  /// The law at one frequency.
+  /// Returns the law with its response evaluated at `omega`.
   LossLaw at(Complex omega) const;
 
   bool is_of_quality() const { return !unit; }
   bool disperses() const { return reference_omega > 0; }
-  /// The loss of a lossless medium.
+  /// Returns the value of the loss in a lossless medium: an attenuation of zero, or an infinite quality
+  /// factor.
   double none() const { return unit ? 0 : infinity; }
 
-  /// The slowness times c.
+  /// Returns c times the complex slowness, which is 1 + amount * response.
   Complex factor(double c, double loss) const
   {
     return 1. + (!unit                       ? .5 / loss
@@ -61,7 +66,7 @@ public:
                                              : loss) *
                     response;
   }
-  /// Its derivatives.
+  /// These return the derivatives of factor() with respect to c and to the loss.
   Complex factor_by_speed(double loss) const { return unit && unit->is_per_metre ? loss * response : 0; }
   Complex factor_by_loss(double c, double loss) const
   {

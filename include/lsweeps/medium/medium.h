@@ -5,10 +5,11 @@
 
 namespace lsweeps
 {
-/// Circles round one centre.
+/// A set of concentric circles.
 struct Circles
 {
-  /// Whether none of them passes between these distances from the centre, beyond rounding.
+  /// Returns whether no circle has its radius within the range `distances`, apart from rounding at the
+  /// range's ends.
   bool leave_whole(const Range &distances) const
   {
     constexpr double rounding = 1e-6;
@@ -20,7 +21,7 @@ struct Circles
   }
 
   Point centre;
-  /// Ascending.
+  /// The radii, in ascending order.
   std::vector<double> radii;
 };
 
@@ -28,33 +29,37 @@ struct Circles
 class Medium
 {
 public:
-  /// Collective. An empty `domain` becomes the extent of the wave speed's grid, with any corner that
-  /// `corners` state.
+  /// If `domain` is empty, the extent of the wave speed's grid is used. Any corner that `corners` states
+  /// overrides the domain's. Collective.
   Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim, const Box &domain,
          const DomainSettings &corners, const Communicator &comm, const Log &log);
 
   const Box &domain() const { return box; }
   const Property &wave_speed() const { return speed; }
   const Property &mass_density() const { return density; }
-  /// The last is the quality factor or the attenuation.
+  /// Returns the wave speed, the density and the loss, which is the quality factor or the attenuation.
   std::array<const Property *, 3> properties() const { return {&speed, &density, &loss}; }
-  /// Its place among those; none for the kind of loss that it does not have.
+  /// Returns the index of `property` in properties(), or nothing for the kind of loss that this medium does
+  /// not use.
   std::optional<std::size_t> place_of(MediumProperty property) const;
   bool is_lossless() const { return !loss.is_given(); }
   LossLaw law_at(Complex omega) const { return law.at(omega); }
-  /// Not so a caller's function, which may keep state.
+  /// Returns whether several threads may evaluate the medium at once. They may not if a property is only
+  /// sampled, as a caller's function is, since that may keep state.
   bool serves_threads() const
   {
     return !speed.is_only_sampled() && !density.is_only_sampled() && !loss.is_only_sampled();
   }
-  /// A hint at a wrong unit, for the end of a message; or nothing.
+  /// Returns a sentence to append to a message if the wave speeds seem to be in the wrong unit, and otherwise
+  /// an empty string.
   std::string unit_hint() const;
 
-  /// Makes the values within `part` available, and no others.
+  /// Loads the grids' values within `part`. Values elsewhere may no longer be available.
   void load(const Box &part);
   void unload();
 
-  /// 1/rho, and 1/(rho c^2) with the attenuation in its imaginary part.
+  /// The coefficients of the weak form: `stiffness` is 1/rho, and `mass` is 1/(rho c^2), with the attenuation
+  /// in its imaginary part.
   struct Coefficients
   {
     double stiffness;
@@ -66,10 +71,12 @@ public:
     const Fluid at = fluid(point, material);
     return coefficients_of(at.wave_speed, at.density, at.loss, law);
   }
-  /// By property; one value stands for all. They are valid until this thread's next call.
+  /// sample() returns the values of each property at the points, in the order of properties(). A single value
+  /// means that the property is the same at all of them. The result is valid until this thread's next call.
   using Samples = std::array<std::vector<float>, 3>;
   const Samples &sample(TensorPoints points, GroupId material) const;
-  /// The derivative of the mass by one of the properties.
+  /// Returns the derivative of Coefficients::mass with respect to the wave speed (`property` 0), the density
+  /// (1) or the loss (2).
   static Complex mass_slope(int property, double c, double rho, double loss, const LossLaw &law)
   {
     const Complex factor = law.factor(c, loss);
@@ -78,7 +85,8 @@ public:
             : property == 1 ? -factor / rho
                             : 2. * law.factor_by_loss(c, loss));
   }
-  /// Calls visit(coefficients) for each of some ascending points in turn.
+  /// Calls visit(coefficients) for each of the tensor-product `points`, whose coordinates must ascend. The
+  /// first axis runs fastest.
   template <typename Visit>
   void for_each(TensorPoints points, GroupId material, const LossLaw &law, const Visit &visit) const
   {
@@ -89,14 +97,15 @@ public:
     for (std::size_t i = 0; i < size; ++i)
       visit(coefficients_of(at(0, i), at(1, i), at(2, i), law));
   }
-  /// The part of the domain that gives a box its values.
+  /// Returns the part of the domain from which `part` takes its values, which is `part` clamped to the
+  /// domain.
   Box source_of(const Box &part) const { return {box.nearest(part.lower), box.nearest(part.upper)}; }
   bool is_constant(const Box &part, GroupId material) const;
-  /// Tells the roughness of any box, and is quick within `whole`. It is empty if all of that is smooth, and
-  /// serves one thread.
+  /// Returns a function that gives the medium's roughness in any box, and is fast for boxes within `whole`.
+  /// It is empty if the medium is known to be smooth in all of `whole`. Only one thread may use it.
   RoughnessIn roughness_within(const Box &whole, GroupId material) const;
 
-  /// If it is known to be uniform but for jumps on these.
+  /// If this is set, the medium is known to be uniform except for jumps on these circles.
   std::optional<Circles> circles;
 
 private:

@@ -10,30 +10,35 @@ namespace lsweeps
 struct FlatInterface
 {
   double position;
-  /// The relative change.
+  /// The relative change of the property across the plane or, on a grid, the change in its relative slope per
+  /// sample.
   double strength;
 };
 
-/// A property in brief, of a bounded size, and the same on every rank: enough to plan a mesh and its patches.
+/// A coarse summary of a property, which is enough to plan a mesh and its patches. Its size is bounded, and
+/// it is the same on every rank.
 struct Overview
 {
-  /// Per point of one lattice: the least and the greatest value around it.
+  /// The least and the greatest value of the property near each point of one coarse lattice.
   GridWindow minima;
   GridWindow maxima;
   double least = infinity;
   double greatest = 0;
-  /// By the axis across which they lie.
+  /// The flat interfaces normal to each axis.
   std::array<std::vector<FlatInterface>, 3> interfaces;
-  /// Of a grid: the root mean square of the relative change from one sample to the next, per axis.
+  /// For a grid, the root mean square of the relative change from one sample to the next along each axis;
+  /// otherwise zero.
   Point texture{};
 
-  /// Around and within a box.
+  /// Returns the range of the property within `box` and just around it.
   Range range(const Box &box) const { return {minima.range(box).low, maxima.range(box).high}; }
 
-  /// Takes a stored value and its place, refuses one that is not physical, and returns it in SI units.
+  /// A callback that takes a stored value and its position, and returns the value in SI units. It throws if
+  /// the value is not physical.
   using Convert = std::function<double(double, const Point &)>;
 
-  /// Each is collective. The root alone has the `file`.
+  /// These make the overview of a grid, a formula and a constant. The first two are collective, and only the
+  /// root rank needs the `file`.
   static Overview of_grid(const GridFile *file, const Lattice &grid, const Box &domain, int dim,
                           const GridFile::Convert &to_si, const Convert &check, const Communicator &comm);
   static Overview of_formula(const Formula &formula, const Box &domain, int dim, const Convert &convert,

@@ -4,7 +4,8 @@
 
 namespace lsweeps
 {
-/// What the ids of a property's Materials stand for.
+/// Says whether the ids in a property's Materials are the materials of a mesh's cells, or the labels in a
+/// grid that serves as a mask.
 enum class MaterialsOf
 {
   cells,
@@ -16,7 +17,7 @@ enum class MaterialsOf
 class Property
 {
 public:
-  /// Collective. `domain` is the one that the settings state, or empty.
+  /// `domain` is the domain that the settings state, or empty if they state none. Collective.
   Property(PropertyKind property_kind, PropertySettings given, MaterialsOf materials_of, int dim,
            const Box &domain, const Communicator &comm, const Log &log);
 
@@ -30,13 +31,13 @@ public:
   bool is_one_number() const { return formula && formula->is_constant(); }
   bool is_only_sampled() const { return formula && formula->is_only_sampled(); }
   const std::string &parameter() const { return kind.parameter; }
-  /// That in which it was given, and whether that was stated.
+  /// These return the unit in which the property was given, and whether the parameters or the file stated it.
   const std::string &unit_name() const { return source ? source->unit_name : unit.name; }
   bool has_unit() const { return source ? source->has_unit : !settings.unit.empty(); }
   const std::map<GroupId, double> &materials() const { return settings.materials; }
   const Lattice *grid() const { return source ? &source->lattice : nullptr; }
   const std::optional<PropertyGrid> &grid_source() const { return source; }
-  /// The grid's box; empty without a grid, and for a depth profile.
+  /// Returns the grid's bounding box. It is empty if there is no grid, or if the grid is a depth profile.
   Box extent() const { return source && source->has_extent ? source->lattice.box() : Box(); }
 
   /// Collective. Checks every value that the domain needs, makes the overview, and logs what was read.
@@ -45,23 +46,25 @@ public:
 
   void load(const Box &box);
   void unload();
-  /// Refuses a value that is not positive and finite.
+  /// Returns the value at `point` in SI units. Throws an InputError if it is not positive and finite.
   double value(const Point &point, GroupId material) const;
-  /// At ascending points; one value if it is the same at all.
+  /// Sets `values` to the property at the tensor-product `points`, whose coordinates must ascend. It gives a
+  /// single value if the property is known to be the same at all of them.
   void sample(const TensorPoints &points, GroupId material, std::vector<float> &values) const;
   Range range(const Box &box, GroupId material) const;
-  /// Of a formula, in its own unit. A grid's kinks do not count as rough, and its range is all values.
+  /// Returns a formula's bounds on `box`, in the unit in which it was given. A grid's kinks do not count as
+  /// rough, and its range is reported as 0 to infinity. A constant's range is reported as 0 to 0.
   Bounds bounds(const Box &box, GroupId material) const;
-  /// Null unless a formula that has one gives the material's values.
+  /// Returns the interval form of the formula that gives this material's values, or null if there is none.
   const IntervalFormula *interval_form(GroupId material) const
   {
     return formula && !is_constant_in(material) ? formula->interval_form() : nullptr;
   }
-  /// The grid's values within the box last loaded.
+  /// Returns the grid's values within the box last given to load().
   const GridWindow &loaded_grid() const { return window; }
 
 private:
-  /// `value` in SI units, if that is physical.
+  /// Returns `value`, which is in SI units. Throws an InputError that names `point` if it is not physical.
   double checked(double value, const Point &point) const;
   double to_si(double given) const { return kind.to_si(given, unit); }
   void report(const Box &domain, const Log &log) const;

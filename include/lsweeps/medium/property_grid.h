@@ -8,31 +8,33 @@
 
 namespace lsweeps
 {
-/// The file or the array of a property. The root reads it once to check it, and every rank for its own part.
+/// The grid of a property, from a file or an array in memory. The root rank reads it once to check it, and
+/// every rank then reads its own part.
 class PropertyGrid
 {
 public:
-  /// Collective. With `labels` the samples are a mask, and these are their values in SI units. `domain` is
-  /// the one that the settings state, or empty.
+  /// If `labels` is not empty, the samples are a mask, and `labels` maps each label to its value in SI units.
+  /// `domain` is the domain that the settings state, or empty. Collective.
   PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::map<GroupId, double> labels,
                const Box &domain, const Communicator &comm, const Log &log);
 
-  /// Collective. Shows `check` every value that the domain needs.
+  /// Calls `check` on every value that the domain needs, and returns their overview. Collective.
   Overview examine(const Box &domain, const Overview::Convert &check, const Communicator &comm);
-  /// Refuses a file that has changed since it was first opened.
+  /// Reads the values that cover `box`. Throws if the file has changed since it was first opened.
   GridWindow load(const Box &box) const;
 
   Lattice lattice;
-  /// Whether it has an extent along every axis, as a depth profile has not.
+  /// Whether the grid extends along every axis. A depth profile does not.
   bool has_extent = true;
   /// Whether the parameters or the file name the unit.
   bool has_unit = false;
-  /// That of the file's numbers.
+  /// The unit of the numbers in the file.
   std::string unit_name;
   double reading_bytes = 0;
   FileFormat format = FileFormat::automatic;
   WatchedFiles files;
-  /// On the root: for the log, and what may be the cause of a value that is not physical.
+  /// A description for the log, and a hint at what may cause a value that is not physical. Both are set only
+  /// on the root rank.
   std::string description;
   std::string advice;
 
@@ -44,7 +46,7 @@ private:
   std::map<GroupId, double> labels;
   Box stated_domain;
   std::unique_ptr<GridFile> file;
-  /// Of a file that cannot be read in parts.
+  /// An unpacked copy of a file that cannot be read in parts; otherwise null.
   std::unique_ptr<GridCopy> copy;
 };
 } // namespace lsweeps

@@ -13,7 +13,7 @@ struct PropertyKind
   struct Unit
   {
     std::string name;
-    /// A positive value v is factor * v^exponent in SI.
+    /// A positive value v in this unit is factor * v^exponent in SI units.
     double factor = 1;
     double exponent = 1;
   };
@@ -21,25 +21,27 @@ struct PropertyKind
   static PropertyKind wave_speed();
   static PropertyKind density();
   static PropertyKind quality_factor();
-  /// Its values stay in their unit, which LossLaw reads.
+  /// An attenuation's values are not converted to SI units here, since LossLaw interprets their unit.
   static PropertyKind attenuation();
 
-  /// In any usual spelling; the SI unit for none.
+  /// Returns the unit that `spelling` names in any usual way, or nothing if it is unknown. An empty spelling
+  /// gives the SI unit.
   std::optional<Unit> unit(std::string_view spelling) const;
   double to_si(double value, const Unit &given) const;
 
   std::string parameter;
   std::string noun;
-  /// As ArrayRequest::usual_names.
+  /// The names that the property's array usually has in a file, in the form of ArrayRequest::usual_names.
   std::string usual_names;
-  /// The SI unit first.
+  /// The accepted units, with the SI unit first.
   std::vector<Unit> units;
-  /// Unless zero, what stands for an infinite value.
+  /// The finite value that stands for infinity, or zero if the property may not be infinite.
   double largest = 0;
-  /// Unless zero, what stands for zero.
+  /// The small positive value that stands for zero, or zero if the property may not vanish.
   double smallest = 0;
 
-  /// What a material that has no value gets; zero if it needs one.
+  /// Returns the value that means no loss, which a material without a value gets. It is zero for a property
+  /// that every material must state.
   double lossless() const { return largest + smallest; }
 };
 } // namespace lsweeps
