@@ -4,7 +4,8 @@
 
 namespace lsweeps
 {
-/// Where local refinement adds cells, in a table of bounded size. Positions count base cells.
+/// A summed-area table, of bounded size, of the cells that local refinement adds. Its coordinates count base
+/// cells (see MeshPlan::number()).
 class AddedCellTable
 {
 public:
@@ -17,7 +18,8 @@ public:
 private:
   MultiIndex shape{};
   Point bins_per_cell{};
-  /// At each corner of the bins: the sum over all bins before it along every axis.
+  /// At each corner of the bins, the number of added cells in all bins that precede that corner along every
+  /// axis.
   std::vector<double> sums;
 };
 } // namespace lsweeps

@@ -4,7 +4,7 @@
 
 namespace lsweeps
 {
-/// What holds on a face of the mesh's boundary.
+/// The condition on one face of the mesh's boundary.
 struct BoundaryCondition
 {
   enum class Kind
@@ -13,29 +13,33 @@ struct BoundaryCondition
     soft,
     hard,
     impedance,
-    /// Of an axisymmetric problem, which has no condition there.
+    /// The axis of an axisymmetric problem, which needs no condition.
     axis
   };
 
   bool is_fixed() const { return kind == Kind::absorbing || kind == Kind::soft; }
 
   Kind kind = Kind::absorbing;
-  /// 1/Z, for an impedance.
+  /// 1/Z, if the condition is an impedance Z.
   Complex admittance = 0;
-  /// Into the medium, in a solve that moves the boundaries.
+  /// The normal velocity into the medium. It acts only for a source that moves the boundaries.
   Complex velocity = 0;
 };
 
-/// By boundary id. An impedance that is a formula has no admittance yet. Refuses an id that has two
-/// conditions, and an impedance that gives energy.
+/// Returns the condition of each boundary id. An impedance that is still a formula gets no admittance. Throws
+/// an InputError for an id that has two conditions, and for an impedance that is zero, is not finite, or has
+/// a negative real part and so would supply energy.
 std::map<GroupId, BoundaryCondition> conditions_of(const DomainSettings &settings);
-/// The parameter that gives such a condition.
+/// Returns the name of the parameter that sets this kind of condition, for messages.
 std::string parameter_of(const BoundaryCondition &condition);
 
-/// Those of a box, by 2 * axis + side. Refuses sides that it does not have.
+/// Returns the conditions on the sides of a box, indexed by 2 * axis + side. Throws an InputError if the
+/// settings name a side that the box does not have.
 std::array<BoundaryCondition, 6> conditions_on_box(const Settings &settings, const Box &domain);
-/// Whether the domain of an axisymmetric problem reaches the axis. Refuses one that goes beyond.
+/// Returns whether the problem is axisymmetric and its domain reaches the axis. Throws an InputError if the
+/// domain crosses the axis.
 bool reaches_axis(Geometry geometry, const Box &domain);
-/// For a domain that is open towards the axis.
+/// Throws the InputError for an axisymmetric domain that stops short of the axis and has no wall on that
+/// side.
 [[noreturn]] void refuse_gap_to_axis(const Box &domain);
 } // namespace lsweeps

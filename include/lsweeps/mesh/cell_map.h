@@ -11,18 +11,19 @@ namespace lsweeps
 class CellMap
 {
 public:
-  /// Two or three nodes along each axis, the first axis fastest.
+  /// `nodes` has two or three nodes along each axis, with the first axis running fastest.
   CellMap(int dim, std::vector<Point> nodes) : dim(dim), nodes(std::move(nodes)) {}
 
   Point position(const Point &reference) const { return nodes[0] + interpolate(reference, -1); }
-  /// Row k is the derivative of the position along reference axis k.
+  /// Returns the matrix whose row k is the derivative of the position along reference axis k.
   Matrix tangents(const Point &reference) const;
-  /// Where Newton's method ends; within the unit cell if `point` is within the cell.
+  /// Returns the reference coordinates of `point`, as the last iterate of Newton's method. They lie within
+  /// the unit cell if `point` lies within the cell.
   Point reference_of(const Point &point) const;
   bool contains(const Point &point) const;
-  /// Holds the cell.
+  /// Returns a box that encloses the cell.
   Box box() const;
-  /// The least and the greatest determinant of the tangents on a lattice of samples.
+  /// Returns the least and the greatest Jacobian determinant on a lattice of sample points.
   std::array<double, 2> volumes() const;
 
 private:

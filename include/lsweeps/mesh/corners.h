@@ -10,13 +10,14 @@ namespace lsweeps
 /// and only smaller cells do.
 struct Corner
 {
-  /// The ends of the edge, the one of less x first; or the point twice.
+  /// The two ends of the edge, with the smaller x first. In 2D both are the corner point.
   Point from;
   Point to;
   double exponent;
 };
 
-/// Those of a mesh file, and of the blocks in a formula for the density. They ascend in their least x.
+/// These return the singular corners of a mesh file, and those of the rectangular blocks in a formula for the
+/// density. Both lists are sorted by `from[0]`.
 std::vector<Corner> corners_of(const CoarseMesh &mesh, const Medium &medium);
 std::vector<Corner> corners_of_box(const Medium &medium, int dim);
 } // namespace lsweeps

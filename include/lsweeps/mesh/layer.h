@@ -6,18 +6,20 @@
 
 namespace lsweeps
 {
-/// How a layer's stretch grows with t = depth / width: as (real_share + i) t^exponent exp(growth t).
+/// The profile of a PML. With t = depth / width, the stretch s satisfies s - 1 = C (real_share + i)
+/// t^exponent exp(growth t) for a constant C.
 struct LayerShape
 {
   double exponent = 0;
   double growth = 0;
   double real_share = 0;
 
-  /// One that is smooth enough to start anywhere within a cell, for a layer of `steps` between DoFs that each
-  /// span `wavelengths_per_step`. Where that is little, as at a very low frequency, the near field needs room
-  /// too: the stretch then has a real part, and grows geometrically.
+  /// Returns a profile that is smooth enough to start anywhere within a cell. The PML is `steps` DoF spacings
+  /// thick, and each spacing is `wavelengths_per_step` wavelengths. If that is small, as at a very low
+  /// frequency, the near field must decay in the PML too, so the stretch gets a real part and grows
+  /// geometrically.
   static LayerShape smooth(int steps, double wavelengths_per_step);
-  /// The steps that such a layer needs for its growth.
+  /// Returns the number of further DoF spacings that such a PML needs for its geometric growth.
   static double growth_steps(double wavelengths_per_step);
 };
 
@@ -27,11 +29,11 @@ class LayerProfile
 public:
   LayerProfile() = default;
 
-  /// A wave of `wavenumber` that goes in head-on and comes back is damped by exp(-strength).
+  /// A wave of `wavenumber` that enters at normal incidence and comes back is damped by exp(-strength).
   LayerProfile(double width, double wavenumber, double strength, const LayerShape &shape);
 
   Complex excess(double depth) const;
-  /// Its integral from the layer's face on.
+  /// Returns the integral of excess() from the PML's inner face to `depth`.
   Complex shift(double depth) const;
 
 private:
@@ -40,36 +42,39 @@ private:
   Complex amplitude = 0;
 };
 
-/// The complex stretch of the coordinates: a sum of layers along each axis. Time is stretched too: damping
-/// turns omega by `phase`, and the layers are turned back by as much, so that they absorb alike.
+/// The complex stretch of the coordinates, as a sum of PMLs along each axis. Damping multiplies |omega| by
+/// the unit complex number `phase`. Each PML's excess is multiplied by conj(phase), so that it absorbs as it
+/// does without damping.
 class Stretch
 {
 public:
-  /// The layer lies beyond `start`, on the `side` -1 or 1.
+  /// Adds a PML along `axis` that lies below `start` if `side` is -1, and above it if `side` is 1.
   void add(int axis, double start, int side, const LayerProfile &profile)
   {
     layers[axis].push_back({start, side, profile});
   }
 
-  /// A layer that stretches the distance from a ball's centre, beyond its surface.
+  /// Sets a radial PML, which stretches the distance from the ball's centre outside the ball.
   void add_round(const Ball &ball, const LayerProfile &profile) { round = {ball, profile}; }
 
-  /// Without the round layer.
+  /// Returns the stretch s at the coordinate `x` along `axis`, without the radial PML.
   Complex operator()(int axis, double x) const;
   bool touches(const Box &box) const;
 
-  /// The derivative of the stretched position, which is symmetric: its inverse, and its determinant.
+  /// The inverse and the determinant of the Jacobian of the stretched position, which is a symmetric matrix.
   struct Jacobian
   {
     std::array<std::array<Complex, 3>, 3> inverse;
     Complex determinant;
   };
   Jacobian jacobian(const Point &point, int dim) const;
-  /// The stretched x. It is never zero, so that a term may be divided by it.
+  /// Returns the stretched x, which is the radius in an axisymmetric problem. It is never zero, so that a
+  /// term may be divided by it.
   Complex radius(const Point &point, double cell_size) const;
 
   Complex phase = 1;
-  /// Of an axisymmetric problem: the field goes as cos(order phi), and integrals have the weight 2 pi radius.
+  /// The azimuthal order, which is set only in an axisymmetric problem. The field then varies as cos(order
+  /// phi), and integrals have the weight 2 pi radius().
   std::optional<int> order;
 
 private:

@@ -13,38 +13,40 @@ struct NearSource
   bool is_on_transducer = false;
 };
 
-/// Which cells are halved beyond what the waves need: at jumps in density that no cell's face follows,
-/// round small bodies, at corners, and between a source and a receiver next to it.
+/// The rule that decides which cells are halved beyond what the wavelength requires. It refines at jumps in
+/// density that no cell's face follows, round small bodies, at corners, and between a source and a receiver
+/// next to it.
 struct LocalRefinement
 {
-  /// Where a grid's values come from: the overview, for a plan; or the part of the grid that is loaded.
+  /// Says where a grid's values are taken from: its Overview, during planning, or the part of the grid that
+  /// is loaded.
   enum class View
   {
     overview,
     loaded
   };
 
-  /// Halvings of a base cell, at most.
+  /// The greatest number of times that a base cell is halved.
   static constexpr int most_levels = 15;
 
   bool wants_halving(const Box &cell, const Medium &medium, View view) const;
-  /// False only if no cell within `box` wants halving.
+  /// Returns false only if wants_halving() is false for every cell within `box`.
   bool may_halve_within(const Box &box, const Medium &medium) const;
   bool is_near_source(const Box &cell) const;
-  /// The least exponent of the corners that a box touches, or 1.
+  /// Returns the least Corner::exponent of the corners that `box` touches, or 1 if there is none.
   double least_exponent(const Box &box) const;
-  /// How many of its own sizes the medium round a cell is looked at.
+  /// Returns how far round a cell wants_halving() reads the medium, in units of the cell's size.
   double reach() const;
 
-  /// The refined cells are smaller by this factor than usual; zero turns it off.
+  /// The factor by which refined cells are made smaller than the default. Zero turns local refinement off.
   double fineness = 0;
   int dim = 2;
   int degree = 1;
   double frequency = 1;
-  /// Ascending in x.
+  /// The sources and the corners, each sorted by x.
   std::vector<NearSource> sources;
   std::vector<Corner> corners;
-  /// The greatest extent in x of any of those.
+  /// The greatest extent in x of any corner's edge.
   double longest_corner = 0;
   /// Whether the medium jumps only on the faces of cells.
   bool is_fitted = false;

@@ -15,79 +15,92 @@ struct SideLayer
   LayerShape shape;
 };
 
-/// A damped field changes as fast as an undamped one of this frequency.
+/// Returns |omega| / (2 pi) for the complex omega that includes the damping. A damped field varies as fast as
+/// an undamped one of this frequency, so the mesh is planned for it.
 inline double planned_frequency(double frequency, const Settings &settings)
 {
   return std::hypot(frequency, settings.damping / (2 * pi));
 }
 
-/// The mesh for one frequency, in figures, before any of it is built. It is the same on every rank.
+/// A description of the mesh for one frequency, made before any of it is built. It is the same on every rank.
+/// The base cells are the cells of the tensor product of `lines`, before any of them is halved.
 struct MeshPlan
 {
-  /// With no cells yet. Here, as in all planning, `frequency` is that of planned_frequency().
+  /// Makes a plan that has no cells yet. Here, as in all planning, `frequency` is that of
+  /// planned_frequency().
   MeshPlan(const Settings &settings, const Medium &medium, double frequency);
 
-  /// The largest cell that keeps the points per wavelength at `speed`.
+  /// Returns the largest cell size that keeps the points per wavelength for waves of `speed`.
   double cell_size_for(double speed) const { return std::min(largest_cell, speed * cell_size_per_speed); }
   double unknowns() const;
-  /// Whether all its cells are base cells.
+  /// Returns whether the mesh is a lattice: a box in which all cells are base cells, so that it is a tensor
+  /// product.
   bool is_lattice() const
   {
     return is_box && wavelength_levels == 0 && (local.fineness == 0 || refines_by_lines);
   }
-  /// At the geometric mean of the slowest and the fastest speed. Strengths of layers are stated for it.
+  /// Returns the wavelength at the geometric mean of the slowest and the fastest speed. PML strengths refer
+  /// to it.
   double middle_wavelength() const { return 2 * pi * std::sqrt(speed_range[0] * speed_range[1]) / omega; }
 
-  /// That for which smooth layers are made: the middle one, rounded for a fixed mesh.
+  /// Returns the wavelength for which smooth PMLs are designed. It is middle_wavelength(), rounded to a power
+  /// of two times the cell size if that is stated.
   double layer_wavelength() const;
   Complex damped_omega() const { return omega * phase; }
-  /// Whether waves cannot leave.
+  /// Returns whether the domain has no PML, so that waves cannot leave.
   bool is_closed() const;
-  /// Whether a box has a side on which the field is not fixed.
+  /// Returns whether a box has a side without a Dirichlet condition: a sound-hard wall, an impedance or the
+  /// axis.
   bool has_free_side() const;
-  /// In Hz, without the damping.
+  /// Returns the real frequency in Hz, without the damping.
   double frequency() const { return omega * phase.real() / (2 * pi); }
 
-  /// The base cells along an axis, with the layer and without.
+  /// These return the number of base cells along `axis`, with and without the PMLs.
   int cells_along(int axis) const { return count(lines[axis]) - 1; }
   int inner_cells(int axis) const
   {
     return cells_along(axis) - layers[2 * axis].cells - layers[2 * axis + 1].cells;
   }
   double base_cells() const { return double(cells_along(0)) * cells_along(1) * cells_along(2); }
-  /// Between a position and the number of base cells before it. The outermost cells' size continues beyond.
+  /// These convert between a position along `axis` and its number, which is the fractional count of base
+  /// cells before it. Beyond the mesh, the outermost cells' size continues.
   double position(int axis, double number) const;
   double number(int axis, double position) const;
-  /// A box whose corners are given as such numbers.
+  /// Converts a box from such numbers to positions.
   Box box_at(const Box &numbers) const;
 
-  /// Far below a wavelength, the layers' modes are too much alike for single precision.
+  /// Returns whether the cells are large enough for diagonalisation. Far below a wavelength, the eigenmodes
+  /// of the PMLs are too much alike for single precision.
   bool has_distinct_modes() const;
-  /// Along each axis, receivers this near to a source, or within two cells of it, get its field corrected.
+  /// Returns the distance from a source, along each axis, within which receivers get the NearField
+  /// correction. Receivers within two cells get it in any case.
   double near_field_reach() const { return 1.5 * cell_size_for(speed_range[0]); }
-  /// The first of the cells on which that is computed, and their end: at least `least_cells` on either side
-  /// of the source's.
+  /// Returns the first and one past the last base cell along `axis` on which that correction is computed. The
+  /// window has at least `least_cells` cells on either side of the source's cell, as far as the mesh reaches.
   std::array<int, 2> near_field_window(const Medium &medium, const Point &source, int axis,
                                        int least_cells = 3) const;
-  /// Whether the medium round a source is even enough for a uniform one to tell the error at this distance.
+  /// Returns whether the correction can be used at `distance` from `source`. Above all, the medium round the
+  /// source must be uniform enough for a uniform medium to predict the error.
   bool near_field_is_known(const Medium &medium, const Point &source, double distance) const;
 
-  /// The domain's layers.
+  /// Returns the coordinate stretch of the domain's PMLs.
   Stretch stretch() const;
-  /// A layer that may start anywhere, as a patch's does.
+  /// Returns the profile of a smooth PML, which may start anywhere within a cell, as a patch's does.
   LayerShape smooth_shape(int layer_cells, double cell_size) const;
-  /// Its strength. Waves graze it, the more so the more wavelengths the domain spans, so the strength grows
-  /// with that number, as far as the layer's steps can resolve it.
+  /// Returns the strength of a smooth PML. The more wavelengths the domain spans, the more closely waves
+  /// graze the PML. So the strength grows with that number, as far as the PML's DoFs can resolve it.
   double smooth_strength(int layer_cells) const;
-  /// The cells that it needs beyond its usual ones where the cells are far smaller than the wavelength.
+  /// Returns the number of further cells that a smooth PML needs if the cells are far smaller than the
+  /// wavelength.
   int growth_cells(double cell_size) const;
 
   int dim;
   int degree;
-  /// The size of the complex omega, and its direction.
+  /// The modulus of the complex angular frequency, and the unit complex number that gives its phase.
   double omega;
   Complex phase;
-  /// Whether the cells' size is stated. Then the layers do not follow small changes of the medium either.
+  /// Whether the settings state the cell size. If so, the PMLs do not follow small changes of the medium
+  /// either.
   bool is_fixed;
   bool free_surface;
   /// The medium's slowest and fastest speed.
@@ -95,40 +108,44 @@ struct MeshPlan
   double cell_size_per_speed;
   double largest_cell;
   Region domain;
-  /// The domain and its layer.
+  /// The bounding box of the domain and its PMLs.
   Box outer;
-  /// By 2 * axis + side.
+  /// The PML of each side, indexed by 2 * axis + side.
   std::array<SideLayer, 6> layers{};
-  /// In their place round a ball, with its width.
+  /// The radial PML that replaces `layers` if the domain is a ball, and its thickness.
   SideLayer round_layer;
   double round_width = 0;
-  /// Of a box.
+  /// The boundary conditions on the sides of a box mesh, indexed by 2 * axis + side.
   std::array<BoundaryCondition, 6> sides{};
-  /// As Stretch::order.
+  /// The azimuthal order, which is set only in an axisymmetric problem (see Stretch::order).
   std::optional<int> order;
-  /// As for DiscreteSystem::set_order().
+  /// Whether the order is a term in the sum for a point source off the axis, which acts as a ring source in
+  /// each order. It is passed to DiscreteSystem::set_order().
   bool has_rings = false;
 
-  /// The faces of the base cells, which are those before any refinement, with the layer. Any other mesh than
-  /// a box has the lines of a box with about as many cells.
+  /// The coordinates of the base cells' faces along each axis, including the PMLs. A mesh that is not a box
+  /// gets the lines of a box mesh with about as many cells.
   std::array<std::vector<double>, 3> lines{{{0, 0}, {0, 0}, {0, 0}}};
-  /// The coarse mesh with its layer, unless the domain is a box.
+  /// The coarse mesh with its PML. It is empty for a box mesh.
   std::optional<CoarseMesh> coarse;
   bool is_box = true;
-  /// How often every coarse cell is halved, and how often more, at most, to follow the wavelength.
+  /// The number of times that every coarse cell is halved, and the greatest number of further halvings that
+  /// follow the local wavelength.
   int uniform_levels = 0;
   int wavelength_levels = 0;
-  /// Of a mesh file: the longest edge after the uniform levels.
+  /// For a mesh file, the longest edge after the uniform halvings.
   double longest_edge = 0;
-  /// That for which local refinement was planned, whether or not any cell needs it.
+  /// The fineness for which local refinement was planned. Unlike `local.fineness`, it is kept even if no cell
+  /// needs refining.
   double fineness = 0;
   LocalRefinement local;
-  /// Whether that has added whole lines to the base cells, in place of halving single ones.
+  /// Whether local refinement has inserted whole mesh lines into `lines`, instead of halving single cells.
   bool refines_by_lines = false;
-  /// Whether receivers next to a source get a correction in place of that refinement, where it is known.
+  /// Whether receivers next to a source get the NearField correction instead of local refinement, wherever
+  /// near_field_is_known() holds.
   bool corrects_near_fields = false;
   AddedCellTable added;
-  /// With the layer; an estimate unless the refinement is uniform.
+  /// The number of cells, including the PMLs. It is an estimate unless the refinement is uniform.
   double cells = 0;
 };
 } // namespace lsweeps

@@ -9,7 +9,7 @@ namespace lsweeps
 /// A disc or a ball.
 struct Ball
 {
-  /// On its surface.
+  /// Returns the point on the surface that is nearest to `point`.
   Point nearest(const Point &point) const
   {
     return centre + radius / length(point - centre) * (point - centre);
@@ -19,7 +19,7 @@ struct Ball
   double radius;
 };
 
-/// What the absorbing layer surrounds: a box, or the ball that it bounds.
+/// The region that the PML surrounds: the box or, if `ball` is set, the ball that the box bounds.
 struct Region : Box
 {
   bool contains(const Point &point, double tolerance = 0) const
@@ -30,7 +30,8 @@ struct Region : Box
   {
     return !ball ? Box::nearest(point) : contains(point) ? point : ball->nearest(point);
   }
-  /// How far from its surface a node on that may seem, in a cell of this box.
+  /// Returns how far a node on the region's surface may appear to lie from it, in a cell with the bounding
+  /// box `cell`.
   double tolerance_in(const Box &cell) const { return (ball ? 2e-3 : 1e-6) * cell.longest_extent(); }
 
   std::optional<Ball> ball = {};

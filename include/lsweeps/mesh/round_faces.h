@@ -5,26 +5,27 @@
 
 namespace lsweeps
 {
-/// The faces of a mesh of first order that stand for circles or spheres.
+/// The faces of a first-order mesh that approximate circles or spheres.
 struct RoundFaces
 {
   RoundFaces() = default;
-  /// Finds each physical group, or else each curve or surface in it, whose vertices show one circle or
-  /// sphere. `wanted` limits the groups, and each of these must be round.
+  /// Finds each physical group whose vertices lie on one circle or sphere, or else each such curve or surface
+  /// within a group. If `wanted` is given, only those groups are examined, and an InputError is thrown for
+  /// one that has no round part.
   RoundFaces(const GmshMesh &file, int dim, const std::optional<std::vector<GroupId>> &wanted,
              const Log &log);
 
-  /// The middles of their edges.
+  /// Returns the midpoints of the round faces' edges, projected onto their circle or sphere.
   Curves curves(const GmshMesh &file) const;
-  /// Makes those flat that have lost one of these.
+  /// Makes a round face flat again if one of its edges is missing from `kept`.
   void keep_within(const GmshMesh &file, const Curves &kept);
 
   std::vector<Ball> spheres;
-  /// By a face's place in the file, that of its sphere.
+  /// Maps a face's index in the file to the index of its sphere in `spheres`.
   std::map<Index, int> sphere_of;
   std::vector<GroupId> groups;
 };
 
-/// The circle or sphere on which these nodes of a file lie, if there is one.
+/// Returns the circle or sphere on which the given nodes of `file` lie, if there is one.
 std::optional<Ball> ball_through(const GmshMesh &file, int dim, const std::vector<Index> &nodes);
 } // namespace lsweeps

@@ -7,9 +7,9 @@
 
 namespace lsweeps
 {
-/// Collective. Builds and refines the planned mesh, loading each rank's part of the medium where the cells
-/// follow it. A boundary id is a place in the coarse mesh's conditions. A box mesh's coordinates
-/// count base cells, and it may reach beyond `plan.outer`.
+/// Builds and refines the planned mesh. Where the cell sizes depend on the medium, each rank loads its part
+/// of it. A boundary id is an index into CoarseMesh::conditions. The coordinates of a box mesh count base
+/// cells (see MeshPlan::number()), and it may reach beyond `plan.outer`. Collective.
 template <int dim>
 void build_triangulation(dealii::parallel::distributed::Triangulation<dim> &triangulation,
                          const MeshPlan &plan, Medium &medium, const Communicator &comm);
@@ -32,7 +32,7 @@ dealii::Point<dim> from_point(const Point &point)
   return result;
 }
 
-/// The bounding box of a cell's or a face's vertices.
+/// Returns the bounding box of a cell's or a face's vertices.
 template <typename Accessor>
 Box vertex_box(const Accessor &object)
 {
@@ -42,14 +42,14 @@ Box vertex_box(const Accessor &object)
   return box;
 }
 
-/// A cell's bounding box in the domain.
+/// Returns a cell's bounding box in physical coordinates.
 template <typename Accessor>
 Box box_of(const Accessor &cell, const MeshPlan &plan)
 {
   return plan.is_box ? plan.box_at(vertex_box(cell)) : vertex_box(cell);
 }
 
-/// Makes the medium available on this rank's cells, and `reach` times their size round them.
+/// Loads the medium on this rank's cells, and on a margin round each cell of `reach` times its size.
 template <int dim>
 void load_medium(const dealii::Triangulation<dim> &triangulation, const MeshPlan &plan, Medium &medium,
                  double reach = 0)
