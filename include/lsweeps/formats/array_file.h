@@ -6,66 +6,70 @@
 
 namespace lsweeps
 {
-/// What the user says of a file, and what is sought in it.
+/// The user's settings for a file, together with a description of the array that is wanted from it.
 struct ArrayRequest : PropertySettings
 {
-  /// The names under which a file of several arrays or columns usually holds the one wanted, with '|' before
-  /// the less likely ones.
+  /// The names under which a file of several arrays or columns usually holds the wanted one, separated by
+  /// blanks. A '|' starts a group of less likely names.
   std::string usual_names;
   int dimension = 2;
 };
 
-/// What a file says of one axis of its array.
+/// The information that a file gives about one axis of its array.
 struct AxisLabel
 {
-  /// x, y or z; n for an axis that is no direction in space; zero if the file does not tell.
+  /// The axis's name: 'x', 'y' or 'z', or 'n' if it is not a direction in space, or zero if the file does not
+  /// say.
   char name = 0;
-  /// In metres. The step is zero if the file does not tell, and negative if the axis descends.
+  /// The position of the first sample and the spacing, in metres. The step is zero if the file does not give
+  /// it, and negative if the axis descends.
   double origin = 0;
   double step = 0;
-  /// In place of these: the position of each sample, in either order.
+  /// The position of each sample, in ascending or descending order. If given, they replace `origin` and
+  /// `step`.
   std::vector<double> positions = {};
-  /// Whether the samples run against the axis, where no distance shows it.
+  /// Whether the samples run in descending order, for when no step or positions show it.
   bool descends = false;
-  /// The unit of steps that are no distances.
+  /// The unit of the file's steps, if they are not distances.
   std::string other_unit = {};
 };
 
-/// The axis that a name such as "depth", "X" or "lon" stands for, as in AxisLabel.
+/// Returns the AxisLabel::name that a name such as "depth", "X" or "lon" stands for.
 char axis_named(std::string_view name);
 
-/// How many axes have more than one sample.
+/// Returns the number of axes that have more than one sample.
 int long_axes(const std::vector<std::size_t> &shape);
 
-/// What a file says of its array. Every list runs from the slowest axis in the file to the fastest.
+/// The information that a file gives about its array. Every list runs from the slowest axis in the file to
+/// the fastest.
 struct ArrayHeader
 {
   std::vector<std::size_t> shape;
-  /// One per axis, or none.
+  /// One label per axis, or none at all.
   std::vector<AxisLabel> labels;
-  /// Steps that the file gives by the axis's name, and not by its place.
+  /// The steps that the file gives by an axis's name, such as dx, and not by its position in the shape.
   std::map<char, double> named_steps;
-  /// Whether the format leaves it open that the steps are in metres, or are meant at all.
+  /// Whether it is only presumed that the steps are in metres, or that the writer meant them at all.
   bool steps_are_presumed = false;
-  /// Of the values, as the file spells it.
+  /// The unit of the values, as the file spells it.
   std::string unit;
-  /// Whether, in this format, depth is by habit the fastest axis, or the slowest.
+  /// Whether depth is the fastest axis by this format's convention. Otherwise it is the slowest.
   bool depth_is_fastest = true;
-  /// With depth fastest in 3D: whether y is the slowest axis, or x.
+  /// Whether y, and not x, is the slowest axis of a 3D array in which depth is the fastest.
   bool y_before_x = false;
-  /// Whether its users write the fastest index first, as in MATLAB.
+  /// Whether the format's users write the fastest index first, as in MATLAB.
   bool is_column_major = false;
-  /// Whether the arrays of a batch are by habit counted by the fastest axes, or by the slowest.
+  /// Whether, by convention, the fastest axes index the models of a batch. Otherwise the slowest do.
   bool batch_is_fastest = false;
   /// Whether the values are a plain list, to which only Samples gives a shape.
   bool is_flat = false;
-  /// Whether the shape may only be how a list is wrapped into lines of text.
+  /// Whether the shape may merely reflect how a list of values is wrapped into lines of text.
   bool may_be_wrapped = false;
-  /// What reading holds at once, if that is not just a piece.
+  /// The bytes that the reader holds at once, or zero if it reads piece by piece.
   double reading_bytes = 0;
   /// The format's name, for the log.
   std::string format;
-  /// What had to be guessed, or is not used. Each continues a sentence that starts with the file's name.
+  /// Warnings about what had to be guessed, or is not used. Each is printed after the file's name.
   std::vector<std::string> warnings;
 
   std::size_t size() const;
@@ -77,7 +81,7 @@ class ArrayFile
 public:
   virtual ~ArrayFile() = default;
 
-  /// Reads consecutive values, in the file's order, from number `first` on. A missing value is NaN.
+  /// Reads consecutive values in the file's order, starting at the index `first`. A missing value is NaN.
   virtual void read(std::size_t first, Span<double> values) = 0;
   std::vector<double> read_all();
 
@@ -87,23 +91,25 @@ public:
   std::vector<std::string> paths;
 };
 
-/// The format that a file's content or its extension shows.
+/// Returns the format that a file's content or its extension indicates.
 FileFormat detect_format(ByteStream &stream);
 
 /// Opens `settings.values`, or `settings.file` in its stated or its detected format.
 std::unique_ptr<ArrayFile> open_array(const ArrayRequest &settings);
 
-/// Refuses a shape that a file of this size cannot hold, however well it is packed.
+/// Throws an InputError if a file of `file_bytes` bytes cannot hold an array of this shape, however well it
+/// is compressed.
 void check_claimed_size(const std::string &path, const std::vector<std::size_t> &shape, double file_bytes);
-/// Refuses a file of which so many bytes cannot be held.
+/// Throws an InputError if reading the file needs more `bytes` than are free.
 void check_room(const std::string &path, double bytes);
-/// For a format whose library the build did not find.
+/// Throws the InputError for a format whose library the build did not find. It tells the user to install
+/// `package`.
 [[noreturn]] void refuse_without_library(const std::string &path, const std::string &format,
                                          const std::string &package);
-/// Refuses a file whose library the build found, but the loader does not accept.
+/// Throws an InputError if the library for a file's format was found by the build, but cannot be loaded now.
 void check_loaded(const std::string &path, const SharedLibrary &library);
 
-// One file of source/formats/ defines each of these.
+// Each of these opens one format, and is defined in its own file in source/formats/.
 std::unique_ptr<ArrayFile> open_memory(const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_raw(ByteStream stream, const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_fortran(ByteStream stream, const ArrayRequest &settings);
@@ -117,11 +123,11 @@ std::unique_ptr<ArrayFile> open_hdf5(ByteStream stream, const ArrayRequest &sett
 std::unique_ptr<ArrayFile> open_matlab(ByteStream stream, const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_netcdf(ByteStream stream, const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_nifti(ByteStream stream, const ArrayRequest &settings);
-/// Null unless the text is a table of Bellhop's sound speeds.
+/// Returns the array in `contents` if that is a table of Bellhop's sound speeds, and otherwise null.
 std::unique_ptr<ArrayFile> open_bellhop(const std::string &path, std::string_view contents);
 
-/// Whether Fortran's record markers lead from the start of a file to its end.
+/// Returns whether a chain of Fortran record markers leads from the start of the file to its end.
 bool has_fortran_records(ByteStream &stream);
-/// Whether a file starts with the signature of HDF5, which MATLAB 7.3 and netCDF-4 use.
+/// Returns whether the `start` of a file holds the signature of HDF5, which MATLAB 7.3 and netCDF-4 use too.
 bool is_hdf5(std::string_view start);
 } // namespace lsweeps

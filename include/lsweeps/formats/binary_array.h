@@ -22,11 +22,11 @@ struct NumberType
   void decode(std::string_view stored, Span<double> values) const;
 };
 
-/// Numbers of one type, one after the other from `offset` to the end of a file.
+/// An array of numbers of one type, stored consecutively from `offset` to the end of a file.
 class BinaryArray : public ArrayFile
 {
 public:
-  /// Refuses a file whose size does not fit the header; `advice` ends that message.
+  /// Throws an InputError if the file's size does not match the header. `advice` is appended to that message.
   BinaryArray(ByteStream bytes, std::uint64_t offset, NumberType type, ArrayHeader array_header,
               const std::string &advice);
 

@@ -19,25 +19,29 @@ class ByteStream
 public:
   /// How many bytes are unpacked at a time.
   static constexpr std::size_t piece = 1 << 20;
-  /// Gives the next bytes, and none at the end.
+  /// A function that returns the next bytes of a stream, and an empty string at its end.
   using Pieces = std::function<std::string()>;
 
   explicit ByteStream(std::string path);
-  /// A member of the archive `path`. It is copied under TMPDIR.
+  /// Opens a member of the archive `path`, whose bytes `next` supplies. They are copied to a temporary file
+  /// under TMPDIR.
   ByteStream(std::string path, const Pieces &next);
 
   const std::string &path() const { return name; }
   bool is_gzipped() const { return file != nullptr || is_copy; }
-  /// Of the unpacked bytes; or some greater number than `expected`, if there are more. Refuses a file that is
-  /// packed several hundredfold once it passes `most_if_redundant`.
+  /// Returns the unpacked size in bytes. If that exceeds `expected`, it may stop early and return any greater
+  /// number. It throws once a file that is compressed several hundredfold has unpacked to more than
+  /// `most_if_redundant` bytes.
   std::uint64_t size(double expected = infinity, double most_if_redundant = 1e9);
-  /// At most `length` bytes from `offset` on: fewer at the end of the file.
+  /// Returns `length` bytes from `offset` on, or fewer at the end of the file.
   std::string read(std::uint64_t offset, std::size_t length);
-  /// Of a file whose size was checked before.
+  /// Returns exactly `length` bytes from `offset` on, of a file whose size has been checked. Throws if the
+  /// file has been cut short since.
   std::string read_exactly(std::uint64_t offset, std::size_t length);
-  /// A checksum of the unpacked bytes.
+  /// Returns the CRC-32 of the unpacked bytes.
   std::uint32_t checksum();
-  /// From the start. Refuses a file that unpacks to a long run of one byte.
+  /// Returns a function that reads the file piece by piece from its start. That throws if the file unpacks to
+  /// a very long run of one byte.
   Pieces pieces();
 
 private:
@@ -55,12 +59,13 @@ private:
   std::ifstream plain;
   bool is_copy = false;
   std::optional<std::uint64_t> unpacked_size;
-  /// Each step back in a gzipped file starts its unpacking again.
+  /// The number of backward seeks so far. Each makes a gzipped file unpack from its start again, so after a
+  /// few the stream switches to an unpacked copy.
   int steps_back = 0;
 };
 
-/// A name under which a library can open a file's unpacked bytes. A temporary copy loses its name when this
-/// object ends, and lives on for as long as the library keeps it open.
+/// A path under which a library can open a file's unpacked bytes. If that is a temporary copy, the destructor
+/// unlinks it, but it stays readable for as long as the library keeps it open.
 class UnpackedFile
 {
 public:

@@ -4,37 +4,40 @@
 
 namespace lsweeps
 {
-/// Whether `word` is one of a list with blanks between its words.
+/// Returns whether `word` is in `list`, whose words are separated by blanks.
 bool is_among(std::string_view word, std::string_view list);
 
-/// What a cell of a table's header says of its column.
+/// The meaning of one column's title in a table's header.
 struct ColumnTitle
 {
   explicit ColumnTitle(std::string_view cell);
 
-  /// For units that are no lengths, as in "delay_ms".
+  /// Returns the unit, or else the last of several words. This finds units other than lengths, as in
+  /// "delay_ms".
   std::string unit_or_last_word() const { return !unit.empty() || words.size() < 2 ? unit : words.back(); }
-  /// Whether it has one of a list of words.
+  /// Returns whether the title has one of the words in `list`, which are separated by blanks.
   bool has_word(std::string_view list) const;
 
-  /// What each word beside the axis adds to the doubt.
+  /// The amount that each unexplained word beside the axis's name adds to `doubt`.
   static constexpr int doubt_per_word = 10;
 
-  /// As it is written.
+  /// The title as it is written.
   std::string title;
-  /// In lower case and in the singular, without the unit: "RecX (km)" has rec and x.
+  /// The title's words in lower case and in the singular, without the unit. "RecX (km)" gives rec and x.
   std::vector<std::string> words;
   std::string unit;
-  /// x, y or z; u for a height; a for an angle on the globe; else zero.
+  /// The coordinate that the column holds: 'x', 'y' or 'z', or 'u' for a height, or 'a' for a longitude or a
+  /// latitude. Otherwise it is zero.
   char axis = 0;
   TableRequest::Role role = TableRequest::Role::any;
-  /// The more its words say beside the axis, as in "water depth", the higher.
+  /// A penalty for taking this column as that coordinate. It grows with each further word, as in "water
+  /// depth".
   int doubt = 0;
-  /// Whether the header's words could as well be shared out so that it stands over another column.
+  /// Whether the header's words could equally well be grouped so that this title stands over another column.
   bool may_be_misplaced = false;
 };
 
-/// The column that holds an axis, and the others that could as well.
+/// The column that most likely holds an axis, and the other columns that are about as likely.
 struct ColumnChoice
 {
   std::size_t column;

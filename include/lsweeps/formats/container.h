@@ -10,12 +10,12 @@ class Container
 public:
   struct Variable
   {
-    /// With '/' after a group or a structure.
+    /// The variable's path, in which '/' follows the name of a group or a structure.
     std::string name;
     std::vector<std::size_t> shape;
   };
 
-  /// Both are empty if there is none.
+  /// The value of an attribute, as text or as numbers. Both are empty if the attribute does not exist.
   struct Attribute
   {
     std::string words;
@@ -25,57 +25,61 @@ public:
 
   struct Dimension
   {
-    /// netCDF's name of it, or HDF5's label; it may be empty.
+    /// The dimension's name in netCDF, or its label in HDF5. It may be empty.
     std::string name;
-    /// The variables that would hold its coordinates, which need not exist.
+    /// The names of the variables that would hold its coordinates. They need not exist.
     std::vector<std::string> scales;
   };
 
   struct Storage
   {
     NumberType type{NumberType::Kind::floating, 8};
-    /// What netCDF's library left where nothing was written, unless the variable has a _FillValue.
+    /// The value that netCDF's library leaves where nothing was written, unless the variable has a
+    /// _FillValue.
     std::optional<double> default_fill;
   };
 
   virtual ~Container() = default;
 
-  /// The array as it is stored, which may outlive this object; null if there is none of that name.
+  /// Returns the array as it is stored, or null if there is none of that name. The array may outlive this
+  /// object.
   virtual std::unique_ptr<ArrayFile> open(const std::string &name) = 0;
-  /// An empty `variable` stands for the whole file.
+  /// Returns an attribute of a variable, or of the whole file if the variable's name is empty.
   virtual Attribute attribute(const std::string & /*variable*/, const std::string & /*name*/) { return {}; }
-  /// One for each axis of a variable, or none.
+  /// Returns one Dimension for each axis of a variable, or none if the file does not describe them.
   virtual std::vector<Dimension> dimensions(const std::string & /*variable*/) { return {}; }
   virtual Storage storage(const std::string & /*variable*/) { return {}; }
 
-  /// The variables that an attribute of `owner` lists, as `bounds` and `coordinates` do.
+  /// Returns the variables that the attribute `key` of `owner` lists, as `bounds` and `coordinates` do.
   std::vector<std::string> listed_in(const std::string &owner, const std::string &key);
 
-  /// Those of real numbers.
+  /// The file's variables that hold real numbers.
   std::vector<Variable> variables;
   /// The format's name.
   std::string format;
 };
 
-/// The array that `settings` ask for, with all that the file says of it: by the CF conventions, or in the
-/// arrays and attributes beside it.
+/// Opens the array that `settings` ask for. Its header gets all that the file says about it, by the CF
+/// (Climate and Forecast) conventions or in the arrays and attributes beside it.
 std::unique_ptr<ArrayFile> open_variable(Container &container, const ArrayRequest &settings);
 
-/// Sets what the file says of the axes of its variable `name`.
+/// Fills in `header` with what the file says about the axes of the variable `name`.
 void label_axes(Container &container, const ArrayRequest &settings, const std::string &name,
                 ArrayHeader &header);
-/// The values of a variable, unpacked as by CF, with NaN for those that are missing.
+/// Opens a variable with CF's scale_factor and add_offset applied, and with NaN for missing values. Returns
+/// null if there is none of that name.
 std::unique_ptr<ArrayFile> open_unpacked(Container &container, const std::string &name);
-/// The unit that a variable's attributes state, if any.
+/// Returns the unit that a variable's attributes state, or an empty string.
 std::string unit_of(Container &container, const std::string &name);
-/// netCDF's default fill value. Bytes have none, since all their values are data.
+/// Returns netCDF's default fill value for `type`. Single bytes have none, since all their values are data.
 std::optional<double> default_fill_of(const NumberType &type);
 
-/// The one of `names` that is usual for what is sought.
+/// Returns the index of the entry in `names` that best matches `usual_names` (see ArrayRequest::usual_names),
+/// or nothing if none matches or several match equally well.
 std::optional<std::size_t> usual_among(const std::vector<std::string> &names, std::string_view usual_names);
 
-/// An array that a library reads in blocks. It keeps a slab of whole indices of the first long axis, so that
-/// compressed chunks are not unpacked once per row.
+/// An array that a library reads in blocks. It caches a slab of whole slices across the first axis that has
+/// more than one sample, so that compressed chunks are not unpacked once per row.
 class SlabArray : public ArrayFile
 {
 public:

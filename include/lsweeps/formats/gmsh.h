@@ -22,11 +22,12 @@ struct GmshMesh
   struct Element
   {
     Shape shape = Shape::point;
-    /// In Gmsh's order: the corners, and at second order the middles of the edges, faces and cell.
+    /// The nodes in Gmsh's order: the corners and then, at second order, the midpoints of the edges, the
+    /// faces and the cell.
     std::vector<Index> nodes;
-    /// Its physical groups, ascending.
+    /// The element's physical groups, in ascending order.
     std::vector<GroupId> groups;
-    /// Gmsh's numbers of the curve, surface or volume, and of the element itself.
+    /// Gmsh's tags of the curve, surface or volume that holds the element, and of the element itself.
     int entity = 0;
     long number = 0;
   };
@@ -37,7 +38,7 @@ struct GmshMesh
   std::vector<MeshGroup> names;
 };
 
-/// Reads the formats 2.2 and 4.1, as text or binary.
+/// Reads a mesh in Gmsh's format 2.2 or 4.1, as text or binary.
 GmshMesh read_gmsh(const std::string &path, int dim);
 std::vector<MeshGroup> read_gmsh_names(const std::string &path);
 } // namespace lsweeps

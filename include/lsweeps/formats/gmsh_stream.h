@@ -4,24 +4,26 @@
 
 namespace lsweeps
 {
-/// The sections and the numbers of a Gmsh file, whether text or binary. What is missing is refused.
+/// Reads the sections and the numbers of a Gmsh file, whether text or binary. It throws an InputError if what
+/// is expected is missing.
 class GmshStream
 {
 public:
-  /// Reads $MeshFormat.
+  /// Opens the file, and reads its $MeshFormat section.
   explicit GmshStream(const std::string &path);
 
-  /// The name of the next section, without its '$'; empty at the end of the file.
+  /// Moves to the next section, and returns its name without the '$'. The name is empty at the end of the
+  /// file.
   std::string next_section();
-  /// Passes over the rest of that section.
+  /// Skips the rest of the present section.
   void end_section();
 
-  /// As a C int, a size_t and a double in a binary file.
+  /// These read the next number, which a binary file stores as a C int, a size_t and a double, respectively.
   int integer();
   long size();
   double real();
   void skip_reals(long numbers);
-  /// A number that is text in either kind of file.
+  /// Reads a whole number that is written as text even in a binary file.
   long written_size();
   std::string_view rest_of_line();
 

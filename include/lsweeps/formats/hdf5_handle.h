@@ -4,7 +4,7 @@
 
 namespace lsweeps
 {
-/// Owns an identifier of HDF5's, of any kind.
+/// Owns an HDF5 identifier of any kind.
 class Hdf5Handle
 {
 public:
@@ -22,7 +22,8 @@ public:
     id = other;
   }
 
-  /// False if closing failed, as it does when the last data find no room.
+  /// Closes the identifier. Returns false if that fails, as it does when the disk has no room for the last
+  /// data.
   bool close()
   {
     const bool closed = id < 0 || H5Idec_ref(id) >= 0;

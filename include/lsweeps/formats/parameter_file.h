@@ -5,7 +5,7 @@
 
 namespace lsweeps
 {
-/// The text of a .prm file with the files that it includes, as deal.II's ParameterHandler must see it.
+/// The text of a .prm file, with its includes expanded, prepared for deal.II's ParameterHandler.
 class ParameterFile
 {
 public:
@@ -18,17 +18,18 @@ public:
   };
 
   std::string contents;
-  /// Of each line of the contents.
+  /// The file and the line from which each line of `contents` comes.
   std::vector<Origin> origins;
 
 private:
   void add(const std::string &path, std::vector<std::string> &open);
 };
 
-/// A value that ParameterHandler has read from such contents. Only a path keeps its tabs.
+/// Returns the value that the user meant, given what ParameterHandler has `read` from
+/// ParameterFile::contents. It restores each escaped '#' and removes quotes. Tabs are kept only in a path.
 std::string value_from_file(const std::string &read, bool is_path);
-/// Without its quotes, and with the escapes of $'...' resolved.
+/// Returns `value` without its enclosing quotes, and with the escapes in the form $'...' resolved.
 std::string unquoted(std::string_view value);
-/// As a file must hold a value for it to be read back.
+/// Returns `value` with the quotes and escapes that it needs to be read back unchanged from a parameter file.
 std::string value_for_file(const std::string &value);
 } // namespace lsweeps

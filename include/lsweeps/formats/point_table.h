@@ -4,27 +4,28 @@
 
 namespace lsweeps
 {
-/// The positions in a table of text, or in an array of any format.
+/// Reads positions from a text table, or from an array in NumPy's, MATLAB's, HDF5's or netCDF's format.
 struct PointTable : SurveyTable
 {
   PointTable(const std::string &path, int dim, const TableRequest &request = {});
 
-  /// The columns that were taken, for the log.
+  /// A description of the columns that were used, for the log.
   std::string description;
   std::vector<std::string> warnings;
 
 private:
-  /// The columns beside those of the positions.
+  /// Reads the columns, other than the `positions`, that give the sources' amplitudes, phases, delays and
+  /// dipoles, and each row's shot.
   void read_firings_and_shots(const Table &table, const std::vector<std::size_t> &positions, int dim,
                               TableRequest::Role role);
-  /// Those of a transducer's direction and size.
+  /// Reads the columns that give the direction and the size of each element of a transducer.
   void read_elements(const Table &table, int dim);
 };
 
-/// The text of a table, or that of an array with a row per point. One of `width` rows is turned, unless it
-/// `keeps_rows`.
+/// Returns the text of a table, or an array written as text with one row per point. An array with `width`
+/// rows and more than three columns is transposed, unless `keeps_rows` is set.
 std::string table_text(const std::string &path, int width, bool keeps_rows);
 
-/// The metres per unit of a column. Refuses a unit that is no length.
+/// Returns the metres per unit of a column. Throws an InputError if its unit is not a length.
 double metres_of(const ColumnTitle &title, const Table &table);
 } // namespace lsweeps

@@ -7,8 +7,8 @@
 
 namespace lsweeps
 {
-/// A text table, split into cells by the grammar of doc/tables.md: titles, a header, its units, a count, and
-/// then rows alone.
+/// A text table, split into cells by the grammar of doc/tables.md. It may start with title lines, a header, a
+/// line of units and a count of the rows. After these it holds only rows.
 class Table
 {
 public:
@@ -23,28 +23,30 @@ public:
   Table &operator=(const Table &) = delete;
 
   const std::vector<Row> &rows() const { return body; }
-  /// Without the empty ones at the end.
+  /// Returns the cells of a row, without any empty ones at its end.
   std::vector<std::string_view> cells(const Row &row) const;
   std::optional<double> read_cell(std::string_view cell) const;
-  /// Refuses a cell that is missing, holds no number, or could be two different ones.
+  /// Returns the number in one of a row's cells. Throws an InputError if the cell is missing, holds no
+  /// number, or is ambiguous, as 1.200 can be.
   double number(const Row &row, const std::vector<std::string_view> &row_cells, std::size_t column) const;
   std::vector<double> column(std::size_t number) const;
-  /// Whether a column counts the rows, from 0 or 1.
+  /// Returns whether a column merely numbers the rows, from 0 or from 1.
   bool is_counter(std::size_t column) const;
-  /// Refuses a column that was chosen by a title which may be another's.
+  /// Throws an InputError if the title by which this column was chosen may belong to another column.
   void check_title(std::size_t column) const;
-  /// Whether cells that are left empty keep their place.
+  /// Returns whether cells are separated by something other than blanks, so that empty cells keep their
+  /// place.
   bool has_delimiters() const { return separator != ' '; }
-  /// The text of a table whose columns are these rows.
+  /// Returns the text of the transposed table.
   std::string transposed() const;
 
   const std::string path;
-  /// One per column, if there is a header.
+  /// The title of each column, if there is a header.
   std::vector<ColumnTitle> titles;
-  /// Of all positions that have none of their own.
+  /// The unit of all positions whose columns state none, as from a line "Units: km".
   std::string common_unit;
   bool has_count = false;
-  /// Titles, and comments anywhere.
+  /// The title lines above the table, and the comments from anywhere in the file.
   std::vector<Row> skipped;
   std::vector<std::string> warnings;
 
@@ -53,7 +55,7 @@ private:
   void find_separator(const std::vector<Row> &lines);
   void check_commas(const std::vector<Row> &lines) const;
   void check_points();
-  /// The places of a line's numbers.
+  /// Returns the indices of the cells in a row that hold numbers.
   std::vector<std::size_t> numbers_in(const Row &row) const;
   void find_body(const std::vector<Row> &lines);
   void drop_count();
@@ -68,10 +70,11 @@ private:
   std::string contents;
   std::vector<Row> body;
   std::vector<Row> comments;
-  /// Of a header that names an axis and is no comment; else zero.
+  /// The line number of a header that names an axis and is not a comment, or zero if there is none.
   int header_line = 0;
   char separator = ' ';
-  /// Where decimal commas suggest that the point of 1.200 separates thousands.
+  /// The columns in which the point of a number such as 1.200 may separate thousands, because other numbers
+  /// have decimal commas.
   std::set<std::size_t> doubtful_columns;
 };
 } // namespace lsweeps

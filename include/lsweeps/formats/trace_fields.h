@@ -11,23 +11,24 @@ inline constexpr HeaderField number_in_file{5, 4, with_sign};
 inline constexpr HeaderField record{9, 4, with_sign};
 inline constexpr HeaderField number_in_record{13, 4, with_sign};
 inline constexpr HeaderField source_point{17, 4, with_sign};
-/// One of `trace_code`.
+/// The trace identification code, which is one of the values in `trace_code`.
 inline constexpr HeaderField kind{29, 2, with_sign};
 inline constexpr HeaderField offset{37, 4, with_sign};
 inline constexpr HeaderField receiver_elevation{41, 4, with_sign};
 inline constexpr HeaderField elevation_at_source{45, 4, with_sign};
 inline constexpr HeaderField source_depth{49, 4, with_sign};
-/// A positive scalar multiplies, a negative one divides, and zero is one.
+/// The scalars of the elevations and of the coordinates. A positive scalar multiplies, a negative one
+/// divides, and zero counts as one.
 inline constexpr HeaderField elevation_scalar{69, 2, with_sign};
 inline constexpr HeaderField coordinate_scalar{71, 2, with_sign};
 inline constexpr std::array<HeaderField, 2> source_position{{{73, 4, with_sign}, {77, 4, with_sign}}};
 inline constexpr std::array<HeaderField, 2> receiver_position{{{81, 4, with_sign}, {85, 4, with_sign}}};
-/// 1 is a length, and 2 to 4 are angles.
+/// The code of the coordinates' unit: 1 is a length, and 2 to 4 are angles.
 inline constexpr HeaderField coordinate_unit{89, 2, with_sign};
-/// In milliseconds, and in microseconds.
+/// The recording delay in milliseconds, and the sample interval in microseconds.
 inline constexpr HeaderField delay{109, 2, with_sign};
 inline constexpr HeaderField interval{117, 2};
-/// From revision 1 on. The units 5 to 7 are m, m/s and m/s^2.
+/// These two fields exist from revision 1 on. The sample units 5 to 7 are m, m/s and m/s^2.
 inline constexpr HeaderField sample_unit{203, 2, with_sign};
 inline constexpr HeaderField time_scalar{215, 2, with_sign};
 } // namespace lsweeps::trace_field
@@ -45,13 +46,13 @@ inline constexpr std::array<HeaderField, 2> source_position{{{97, 8, real}, {105
 inline constexpr std::array<HeaderField, 2> receiver_position{{{113, 8, real}, {121, 8, real}}};
 inline constexpr HeaderField offset{129, 8, real};
 inline constexpr HeaderField samples{137, 4};
-/// In microseconds.
+/// The sample interval, in microseconds.
 inline constexpr HeaderField interval{145, 8, real};
 /// How many headers follow the standard one in this trace.
 inline constexpr HeaderField extra_headers{157, 2};
 } // namespace lsweeps::extension_field
 
-/// What SU has in the bytes that revision 0 leaves free: d1, f1, d2 and f2.
+/// The fields d1, f1, d2 and f2, which Seismic Unix (SU) keeps in the bytes that revision 0 leaves free.
 namespace lsweeps::su_field
 {
 inline constexpr HeaderField sample_step{181, 4, NumberType::Kind::floating};
@@ -77,7 +78,7 @@ inline constexpr int ground_force = 20;
 inline constexpr int vibrator_reference = 21;
 /// The highest code that each revision defines.
 inline constexpr std::array<int, 3> last_of_revision{8, 22, 41};
-/// SU's own codes, for spectra, sections in depth and packed data.
+/// The range of SU's own codes, which mark spectra, depth sections and packed data.
 inline constexpr int first_of_su = 109;
 inline constexpr int last_of_su = 202;
 

@@ -9,22 +9,22 @@ namespace lsweeps
 /// yet, since writers differ in how they use them.
 struct TraceHeader
 {
-  /// The trace's place in the file, from 0.
+  /// The trace's index in the file, counted from 0.
   std::size_t number = 0;
   int record = 0;
   /// The trace identification code.
   int code = 0;
 
-  /// x and y.
+  /// The x and y coordinates of the source and of the receiver.
   std::array<double, 2> source{};
   std::array<double, 2> receiver{};
   double offset = 0;
   double receiver_elevation = 0;
-  /// Below the surface. Only revision 2 has this field.
+  /// The receiver's depth below the surface. Only revision 2 has this field.
   double receiver_depth = 0;
   double elevation_at_source = 0;
   double source_depth = 0;
-  /// As it is stored.
+  /// The scalar of the coordinates, as it is stored.
   double coordinate_scalar = 0;
   bool is_in_angles = false;
   /// Whether the unit of the samples is that of a displacement, a velocity or an acceleration.
@@ -32,36 +32,39 @@ struct TraceHeader
 
   /// The time of the first sample, in seconds.
   double start = 0;
-  /// In whole microseconds, and in a field that also holds fractions. Either is zero if it is not stated.
+  /// The sample interval in microseconds, from the standard's integer field and from a field that also holds
+  /// fractions. Either is zero if it is not stated.
   double interval = 0;
   double exact_interval = 0;
-  /// What may have been meant to change the start, and is not used: bytes 215-216 in revision 0, and SU's f1.
+  /// Fields that the writer may have meant to change `start`, but that are not used: bytes 215-216 in
+  /// revision 0, and SU's f1.
   double unused_time_scalar = 0;
   double unused_start = 0;
 };
 
-/// The value of a field that has this scalar: a positive one multiplies, and a negative one divides.
+/// Returns `value` with a SEG-Y scalar applied: a positive one multiplies, a negative one divides, and zero
+/// counts as one.
 double apply_scalar(double value, double scalar);
 
-/// SEG-Y or SU, if a file's content or its name shows either.
+/// Returns SEG-Y or SU if a file's content or its name indicates either, and otherwise nothing.
 std::optional<FileFormat> detect_trace_format(ByteStream &stream);
 
-/// Traces in time, in a SEG-Y or SU file.
+/// Reads the time traces of a SEG-Y or SU file.
 class TraceFile
 {
 public:
   TraceFile(ByteStream bytes, FileFormat format, const Log &log);
 
   const std::string &path() const { return stream.path(); }
-  /// The unit of the file's lengths, in metres.
+  /// Returns the metres per unit of the file's lengths.
   double length_unit() const;
   std::vector<TraceHeader> headers();
   std::vector<double> samples(const TraceHeader &trace);
-  /// The seconds between the samples of these traces, or zero if no header tells. Refuses traces that differ
-  /// in it, and warns if their start is in doubt.
+  /// Returns the sample interval of these traces in seconds, or zero if no header gives it. Throws an
+  /// InputError if the traces differ in it, and warns if their start time is in doubt.
   double time_step(const std::vector<TraceHeader> &traces) const;
 
-  /// The parts continue a sentence that starts with the file's name.
+  /// Logs a warning that consists of the file's name followed by `parts`.
   template <typename... Parts>
   void warn(const Parts &...parts) const
   {

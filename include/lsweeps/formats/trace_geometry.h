@@ -5,8 +5,8 @@
 
 namespace lsweeps
 {
-/// Where each of these traces was shot and recorded. It warns wherever it departs from the standard to follow
-/// a writer's habit, and where the headers contradict each other.
+/// Returns the positions of each trace's source and receiver. It warns wherever it departs from the standard
+/// to follow the convention of a known program, and where the headers contradict each other.
 std::vector<Gathers::Header> locate_traces(const TraceFile &file, std::vector<TraceHeader> traces,
                                            const GatherRequest &request);
 } // namespace lsweeps

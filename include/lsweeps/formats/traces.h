@@ -4,14 +4,14 @@
 
 namespace lsweeps
 {
-/// A field of a header in the SEG-Y standard: its first byte, counted from 1, and its integer type.
+/// A field of a header in the SEG-Y standard: its first byte, counted from 1, its size and its type.
 struct HeaderField
 {
   std::size_t first_byte;
   int bytes;
   NumberType::Kind kind = NumberType::Kind::unsigned_integer;
 
-  /// Zero if `header` ends before the field does.
+  /// Returns the field's value, or zero if `header` ends before the field does.
   double read(std::string_view header, ByteOrder order) const;
 };
 
@@ -26,38 +26,41 @@ struct TraceLayout
   std::size_t header_bytes = trace_header_bytes;
   std::size_t samples = 0;
   NumberType type{NumberType::Kind::floating, 4, ByteOrder::big};
-  /// IBM's hexadecimal floats, whose bits `type` reads as an unsigned integer.
+  /// Whether the samples are IBM hexadecimal floats. `type` then reads their bits as an unsigned integer.
   bool is_ibm = false;
   /// Whether the headers hold inline and crossline numbers, in the bytes that SU has for its steps.
   bool numbers_lines = true;
-  /// What the file's header says: the microseconds between samples, or zero; and the unit of positions.
+  /// The sample interval in microseconds, or zero, and whether positions are in feet. Both come from the
+  /// file's header.
   double interval = 0;
   bool is_in_feet = false;
   /// SEG-Y's major revision, from 0 to 2.
   int revision = 0;
-  /// Whether a Layout stanza gives the trace headers fields of their own.
+  /// Whether a Layout stanza defines custom fields for the trace headers.
   bool redefines_headers = false;
 
   std::uint64_t trace_bytes() const { return header_bytes + samples * type.bytes; }
-  /// Whether whole traces fill the room between `begin` and `end`.
+  /// Returns whether a whole number of traces fills the bytes between `begin` and `end`.
   bool fits() const { return samples > 0 && end > begin && (end - begin) % trace_bytes() == 0; }
-  /// Refuses the file unless they do.
+  /// Returns the number of traces. Throws an InputError that names `path` unless fits() holds.
   std::size_t traces(const std::string &path) const;
-  /// The samples of a trace that is stored with its header.
+  /// Returns the samples of one trace, given its `stored` bytes including the header.
   std::vector<double> decode(std::string_view stored) const;
 };
 
-/// `stated` are the user's Samples, if any.
+/// These determine the layout of a SEG-Y and of an SU file. `stated` is the user's parameter Samples, or
+/// empty.
 TraceLayout segy_layout(ByteStream &stream, const std::vector<int> &stated);
 TraceLayout su_layout(ByteStream &stream);
-/// Whether a file starts with traces of SU, in either byte order. The format has no signature.
+/// Returns whether a file seems to start with SU traces, in either byte order. The format has no signature.
 bool has_su_traces(ByteStream &stream);
-/// Whether the bytes of SEG-Y's sample format hold one. That is a hint, and no proof.
+/// Returns whether the field for SEG-Y's sample format holds a plausible code. That is a hint, and not a
+/// proof.
 bool has_segy_format_code(ByteStream &stream);
-/// Trace Header Extension 1 among the headers of a trace, or nothing.
+/// Returns Trace Header Extension 1 from among the headers of a trace, or an empty view if it is absent.
 std::string_view first_extension(std::string_view headers);
 
-/// The traces as an array: a cube if their inline and crossline numbers form one.
+/// Opens the traces as an array, which is a 3D cube if their inline and crossline numbers form a full grid.
 std::unique_ptr<ArrayFile> open_traces(ByteStream stream, const TraceLayout &layout,
                                        const ArrayRequest &settings, const std::string &format);
 } // namespace lsweeps
