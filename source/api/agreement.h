@@ -3,8 +3,9 @@
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/base/settings.h>
 
-/// Each is collective, and throws an InputError on all ranks if its argument differs between them. Of a
-/// function it sees only whether there is one.
+/// These functions check that all ranks have passed the same argument to a collective call. Each is
+/// collective, and throws an InputError on all ranks if the argument differs; agreed() otherwise returns it.
+/// `name` describes the argument in the message. For a std::function, only its presence is compared.
 namespace lsweeps
 {
 const Settings &agreed(const Settings &settings, const Communicator &comm);
@@ -15,6 +16,7 @@ void require_same(const std::vector<double> &values, const char *name, const Com
 void require_same(const std::vector<std::vector<Complex>> &values, const char *name,
                   const Communicator &comm);
 
-/// Tells one survey from another, and is not collective. A survey that holds a function has none.
+/// Returns a checksum that tells one survey from another, or nothing if a source is given as a std::function.
+/// The call is not collective.
 std::optional<std::uint32_t> checksum_of(const Survey &survey);
 } // namespace lsweeps

@@ -6,10 +6,12 @@
 
 #include <deal.II/fe/fe_q.h>
 
-/// Whether a caller's DoFHandler can be used. Each check throws an InputError on all ranks.
+/// These functions check that a caller's DoFHandler can be used. A check that fails throws an InputError on
+/// all ranks.
 namespace lsweeps
 {
-/// An empty DoFHandler may have no communicator to agree on, but it is empty on all ranks.
+/// Returns the DoFHandler's communicator, and throws if it has no DoFs. An empty DoFHandler may have no
+/// communicator through which to share the error, but it is empty on all ranks, so all of them throw.
 template <int dim>
 MPI_Comm checked_communicator(const dealii::DoFHandler<dim> &dof_handler)
 {
@@ -18,8 +20,9 @@ MPI_Comm checked_communicator(const dealii::DoFHandler<dim> &dof_handler)
   return compatibility::communicator_of(dof_handler);
 }
 
-/// A DoFHandler does not notice that its mesh has grown, and would read beyond its tables. Only its
-/// serialization shows them, so this poses as an archive.
+/// Gives access to the sizes of a DoFHandler's internal tables. A DoFHandler does not notice that its mesh
+/// has been refined, and would read beyond those tables. Only its serialization exposes them, so this class
+/// poses as an archive.
 template <int dim>
 class DofTables
 {
@@ -29,12 +32,13 @@ public:
   template <typename Member>
   DofTables &operator&(const Member &member)
   {
-    // The last of this type: per level and dimension, where each object's DoFs start.
+    // The last member of this type holds the offset of each object's DoFs, by level and dimension.
     if constexpr (std::is_same_v<Member, Starts>)
       starts = &member;
     return *this;
   }
 
+  /// Returns whether the tables have an entry for every cell of the triangulation.
   bool fit(const dealii::Triangulation<dim> &triangulation) const
   {
     for (unsigned int level = 0; starts != nullptr && level < triangulation.n_levels(); ++level)
@@ -48,6 +52,8 @@ private:
   const Starts *starts = nullptr;
 };
 
+/// Checks that the element is a scalar FE_Q, that each rank's DoFs are consecutive, and that the mesh has not
+/// changed since they were distributed. The call is collective.
 template <int dim>
 void check_dofs(const dealii::DoFHandler<dim> &dof_handler, const Communicator &comm)
 {

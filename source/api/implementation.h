@@ -10,7 +10,7 @@
 #include <lsweeps/survey/lattice_sampler.h>
 #include <lsweeps/survey/wave_field.h>
 
-/// What the public classes hold.
+/// These structures hold the private state of the public classes.
 namespace lsweeps
 {
 struct Simulation::Implementation
@@ -35,16 +35,19 @@ struct Simulation::Implementation
 
 struct Plan::Implementation
 {
-  /// The plan refers to it.
+  /// The simulation is kept alive here, since `accuracy` refers to its medium and mesh.
   std::shared_ptr<Simulation::Implementation> simulation;
   AccuracyPlan accuracy;
-  /// None if the error is not estimated, or if no companion fits in memory.
+  /// The second discretization, against which the error is estimated. It is empty if the error is not
+  /// estimated, or if no companion fits in memory.
   std::optional<Companion> companion;
-  /// That whose medium has shaped the mesh, where it is another one.
+  /// The simulation for whose medium the mesh was planned, if the mesh was refined after
+  /// Problem::set_medium(). If it is null, that is `simulation`.
   std::shared_ptr<Simulation::Implementation> shaping = {};
 };
 
-/// Collective. Adds the companion that the settings ask for.
+/// Returns a Plan made of `accuracy` and, if the settings ask for an error estimate, its companion. The call
+/// is collective.
 Plan first_plan(std::shared_ptr<Simulation::Implementation> simulation, AccuracyPlan accuracy);
 
 struct Field::Implementation
@@ -55,7 +58,8 @@ struct Field::Implementation
   double frequency;
   const Source &source;
   NearField &near_field;
-  /// By the source's points, where the field next to them is corrected; otherwise empty.
+  /// The medium round each of the source's points, for the correction of the field near them. It is empty if
+  /// the field is not corrected.
   std::vector<NearField::Surroundings> surroundings;
 };
 } // namespace lsweeps

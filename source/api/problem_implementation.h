@@ -11,22 +11,24 @@ struct Problem::Implementation
 {
   Implementation(Plan first, MeshUse use);
 
-  /// That of the plan, whose communicator and log serve.
+  /// Returns the simulation that made the plan, whose communicator and log the problem uses.
   Simulation::Implementation &shared() const { return *plan.implementation->simulation; }
   const Settings &settings() const { return plan.implementation->accuracy.run().settings; }
 
-  /// Refuses a bad survey.
+  /// Throws an InputError for an invalid survey, and warns of a suspicious one.
   void check(const Survey &survey);
-  /// Solves a survey that has passed that, with `plan` brought up to date before each batch is taken.
+  /// Solves a survey that has passed check(), and updates `plan` before it hands each batch to `take`.
   void solve(const Survey &survey, const KrylovSolver::Monitor &monitor, const CheckedSolver::Take &take);
-  /// Makes `plan` the one that the solver has now.
+  /// Updates `plan` to the one that the solver now uses, which a solve may have changed.
   void follow_plan();
 
   Plan plan;
   MeshUse use;
-  /// That whose medium is solved for.
+  /// The simulation in whose medium the problem is now solved. Problem::set_medium() replaces it.
   std::shared_ptr<Simulation::Implementation> present;
   CheckedSolver checked;
+  /// Whether the user has been warned that the derivative with respect to the density is only approximate in
+  /// cells whose overshoots are limited.
   bool has_warned_of_limit = false;
 };
 } // namespace lsweeps

@@ -5,7 +5,8 @@
 
 namespace lsweeps
 {
-/// Rows of one shot fire together, and the shots keep the order of their first rows. Without shots each row
-/// is one, and receivers name it by its number.
+/// Builds a survey from the tables of sources and receivers. Source rows with the same shot label fire
+/// together in one solve, and the shots are ordered by their first rows. If the sources have no shot labels,
+/// each row is a shot, and the receivers refer to it by its row number.
 Survey survey_of(const SurveyTable &sources, const SurveyTable &receivers, const Log &log);
 } // namespace lsweeps

@@ -6,9 +6,11 @@
 
 namespace lsweeps
 {
-/// From "ricker: F" or "ricker: F, T".
+/// Returns the Ricker wavelet that the text "ricker: F" or "ricker: F, T" describes. F is the peak frequency
+/// in Hz, and T the time of the centre in seconds, by default 1.5 / F.
 Wavelet ricker(std::string_view given);
 
-/// Appends samples that go on as smoothly as the given ones, until there are `length`.
+/// Extends `samples` to `length` entries by linear prediction (Burg's method), so that the signal continues
+/// smoothly.
 void continue_smoothly(std::vector<double> &samples, std::size_t length);
 } // namespace lsweeps

@@ -7,11 +7,13 @@
 
 namespace lsweeps
 {
-/// The whole field of one solve. It is valid only during the call to which it is handed.
+/// The wavefield of one solve in the whole domain. It is valid only during the callback to which it is
+/// handed. Only on() is collective.
 class Field
 {
 public:
-  /// Without a plane wave, the scattered field is the total one. The speed is that which the solver sees.
+  /// What on() evaluates. Without an incident plane wave, the scattered field equals the total field. The
+  /// wave speed is that of the discretized medium, as the solver sees it.
   enum class Quantity
   {
     total,
@@ -29,22 +31,28 @@ public:
   };
 
   int dimension() const;
+  /// Returns the polynomial degree of the finite elements.
   int degree() const;
+  /// Returns the frequency, in Hz.
   double frequency() const;
+  /// Returns the physical domain, without the PML.
   const Box &domain() const;
   bool has_plane_wave() const;
-  /// on() then takes points of negative x too, which lie half a turn from the others.
+  /// Returns whether the problem is axisymmetric. If so, on() also accepts points with negative x, which
+  /// stand for the radius |x| at an azimuth of 180 degrees.
   bool is_axisymmetric() const;
 
-  /// The wave speed's grid or, without one, about as many points as the mesh has.
+  /// Returns the default lattice for output: the grid on which the wave speed was given or, if there is none,
+  /// a lattice with about as many points as the mesh has nodes.
   const Lattice &usual_lattice() const;
-  /// Collective. On the first rank, the values with the first axis fastest, and NaN where there is no mesh.
+  /// Evaluates `quantity` at the points of `lattice`. The call is collective, and returns the values on the
+  /// first rank only, with the first axis fastest. Points outside the mesh get NaN.
   std::vector<Complex> on(const Lattice &lattice, Quantity quantity = Quantity::total) const;
-  /// For each of this rank's cells within the domain: degree + 1 equally spaced samples along each of its
-  /// axes, the first fastest.
+  /// Calls `visit` for each of this rank's cells within the domain, with the field at degree + 1 equally
+  /// spaced points along each of the cell's axes, the first axis fastest.
   void for_each_cell(const std::function<void(const std::vector<Sample> &)> &visit) const;
 
-  /// Internal.
+  /// This is internal to the library.
   struct Implementation;
   explicit Field(const Implementation &implementation) : implementation(implementation) {}
   Field(const Field &) = delete;

@@ -6,25 +6,36 @@
 #include <cstdint>
 #include <iosfwd>
 
-/// Files as people save them, gzipped or not. No call is collective, and a failure is an InputError that
-/// names the file.
+/// These functions read input files, which may be gzipped. No call is collective, and every failure throws an
+/// InputError that names the file.
 namespace lsweeps
 {
-/// A text file in any usual encoding, as UTF-8 with plain line ends.
+/// Returns the contents of the text file at `path`, converted from any common encoding to UTF-8 with Unix
+/// line ends.
 std::string read_text_file(const std::string &path);
-/// A table of sources or receivers, in metres. What had to be guessed is told on the standard error stream.
+/// Returns the positions, in metres, in the table of sources or receivers at `path`, for a problem of
+/// `dimension` 2 or 3. Whatever had to be guessed is reported on the standard error stream.
 std::vector<Point> read_point_table(const std::string &path, int dimension);
-/// `log` is told which columns were taken, and what had to be guessed.
+/// Reads the positions in a table of sources or receivers.
+/// @param path The file.
+/// @param dimension The dimension of the problem, 2 or 3.
+/// @param request What the caller knows about the table, such as its columns.
+/// @param log Receives which columns were taken, and whatever had to be guessed.
+/// @return The positions, in metres.
 std::vector<Point> read_point_table(const std::string &path, int dimension, const TableRequest &request,
                                     std::ostream &log);
-/// The same with the columns that tell how sources fire, and of which shot a row is.
+/// Reads a table as read_point_table() does with the same arguments, but also returns the columns that give
+/// the sources' weights, delays and dipoles, and the shot to which each row belongs.
 SurveyTable read_survey_table(const std::string &path, int dimension, const TableRequest &request,
                               std::ostream &log);
-/// A SEG-Y or SU file of shot gathers. `log` is told what had to be guessed.
+/// Returns the shot gathers in the SEG-Y or SU file at `path`. Whatever had to be guessed is reported to
+/// `log`.
 Gathers read_gathers(const std::string &path, std::ostream &log);
+/// Returns the shot gathers at `path`, with the format, the datum and the choice of traces that `request`
+/// states. Whatever had to be guessed is reported to `log`.
 Gathers read_gathers(const std::string &path, const GatherRequest &request, std::ostream &log);
-/// The physical groups of a Gmsh file that have names.
+/// Returns the named physical groups of the Gmsh file at `path`.
 std::vector<MeshGroup> read_mesh_groups(const std::string &path);
-/// The CRC-32 of a file's unpacked bytes.
+/// Returns the CRC-32 of the contents of the file at `path`, after decompression.
 std::uint32_t file_checksum(const std::string &path);
 } // namespace lsweeps

@@ -5,32 +5,38 @@
 
 namespace lsweeps
 {
-/// The text of every parameter, as a .prm file holds it. No call is collective, and bad text is an
-/// InputError.
+/// The value of every parameter as text, as a .prm file holds it. No call is collective, and invalid text
+/// throws an InputError.
 class Parameters
 {
 public:
-  /// The defaults.
+  /// Gives every parameter its default value.
   Parameters();
 
-  /// Input paths in the file are relative to it.
+  /// Reads the parameter file `file`. Parameters that it leaves out get their defaults, and the paths of its
+  /// input files are taken relative to its directory.
   void read(const std::string &file);
-  /// From "Section/Name=value". An input path is relative to the working directory.
+  /// Sets one parameter from an `assignment` of the form "Section/Name=value". The path of an input file is
+  /// taken relative to the working directory.
   void set(const std::string &assignment);
 
-  /// Converts the text. A parameter that may differ by frequency lists its values with '|' between them.
+  /// Returns the parameters converted to typed settings, for the frequency with the index `frequency`. That
+  /// index matters for a parameter that lists one value per frequency, with '|' between them.
   Job job(std::size_t frequency = 0) const;
 
-  /// A .prm file that reads back as these values.
+  /// Returns the text of a .prm file that reads back as these values. If `with_descriptions` is true, a
+  /// comment explains each parameter.
   std::string as_file(bool with_descriptions) const;
 
-  /// By path.
+  /// The text of each parameter, keyed by its path, such as "Solver/Tolerance".
   std::map<std::string, std::string> values;
 };
 
-/// Replaces the names of a Mesh file's groups by their ids, which job() needs.
+/// Replaces the names of the mesh file's physical groups in `parameters` by their numeric ids. Call this
+/// before Parameters::job(), which accepts only the ids. It is not collective, and throws an InputError for a
+/// name that the mesh does not have.
 void replace_group_names(Parameters &parameters);
 
-/// The manual's page on the parameters, in Markdown.
+/// Returns the manual's page on the parameters, in Markdown.
 std::string parameter_reference();
 } // namespace lsweeps

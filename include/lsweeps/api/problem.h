@@ -5,43 +5,50 @@
 
 namespace lsweeps
 {
-/// One solve: how it ended, and the total field at the receivers.
+/// The results of the solve for one source.
 struct Solution
 {
   Convergence convergence;
+  /// The total field at the receivers that record this source.
   std::vector<Complex> values;
-  /// For a plane wave: the scattered field at the receivers, and its pattern in the survey's directions.
+  /// The scattered field at those receivers. It is empty unless the source has a plane wave.
   std::vector<Complex> scattered = {};
+  /// The far-field pattern F of a plane wave's scattered field, u = F exp(ikr) / r^((d-1)/2) in d dimensions,
+  /// in each of the survey's far-field directions.
   std::vector<Complex> far_field = {};
-  /// That pattern against the wave's direction.
+  /// The value of F in the direction from which the plane wave comes.
   std::optional<Complex> backscatter = {};
-  /// If the survey asks for it, and its region holds a part of the mesh.
+  /// The peak of the amplitude. It is present if the survey asks for it, and its focus region overlaps the
+  /// mesh.
   std::optional<Focus> focus = {};
-  /// The estimated relative error of these results. Empty if estimates are turned off, or if this solve or
-  /// its check did not converge.
+  /// The estimated relative error of these results. It is empty if estimates are turned off, or if this solve
+  /// or the solve that checks it did not converge.
   std::optional<double> error_estimate = {};
 };
 
-/// What Problem::solve_survey() calls on every rank as it goes. Any member may be empty.
+/// The callbacks that Problem::solve_survey() makes on every rank as it proceeds. Any of them may be empty.
 struct Observer
 {
-  /// The residual is that of the solve that lags most.
+  /// Is called at each Krylov iteration, with the largest relative residual among the sources that are solved
+  /// together.
   std::function<void(int iteration, double residual)> iteration;
-  /// In the order of the sources.
+  /// Is called once for each source, in the order of the sources. `field` is valid only during the call.
   std::function<void(int source, Solution solution, const Field &field)> solved;
-  /// After the sources that were solved together.
+  /// Is called after each batch, which is a set of sources that were solved together.
   std::function<void()> batch_done;
 };
 
-/// What a Problem's mesh is for.
+/// Says whether a Problem's mesh will serve several media, and when it may be refined to reach the accuracy
+/// that the settings ask for.
 enum class MeshUse
 {
-  /// With an accuracy, each call that solves may refine it.
+  /// The mesh serves one medium. If an accuracy is set, each call that solves may refine it.
   one_medium,
-  /// Only the first call may. The problem keeps 40 more bytes per unknown, with which a new medium skips the
-  /// set-up.
+  /// The mesh serves many media, and only the first call that solves may refine it. The problem keeps 40 more
+  /// bytes per unknown, which let a new medium skip the set-up.
   many_media,
-  /// As the last, but the mesh is replaced whenever a solve, in any medium, misses the accuracy.
+  /// The mesh serves many media as with `many_media`, but is replaced whenever a solve, in any medium, misses
+  /// the accuracy.
   adaptive
 };
 
@@ -53,51 +60,67 @@ enum class MeshUse
 class Problem
 {
 public:
-  /// Reads the medium, builds the mesh and factorises. The automatic choices suit `expected_sources` solves.
-  /// `log`, unless null, is told what was read and chosen, on the first rank. Throws an InputError for bad
-  /// settings.
+  /// Reads the medium, builds the mesh and factorises. Throws an InputError for invalid settings, or if the
+  /// problem does not fit in memory.
+  /// @param settings The problem and its solver.
+  /// @param frequency The frequency, in Hz.
+  /// @param comm The ranks that solve the problem together.
+  /// @param expected_sources The number of solves for which the automatic choices are made.
+  /// @param log Unless null, it receives what was read and chosen, on the first rank. Only the constructor
+  ///   writes to it.
   Problem(const Settings &settings, double frequency, MPI_Comm comm, int expected_sources = 1,
           std::ostream *log = nullptr);
-  /// Builds the mesh of a Simulation's plan. The first solve factorises.
+  /// Builds the mesh that `plan` describes, and leaves the factorisation to the first solve. Throws an
+  /// InputError if the plan is for another number of ranks than its Simulation has.
   explicit Problem(const Plan &plan);
+  /// Builds the mesh of `plan` in the same way, for the given `use`. The other constructors take
+  /// MeshUse::one_medium.
   Problem(const Plan &plan, MeshUse use);
   ~Problem();
   Problem(Problem &&) noexcept;
   Problem &operator=(Problem &&) noexcept;
 
-  /// With an accuracy, a solve may replace the mesh by a finer one before it hands its solution over. Sweeps
-  /// that stall are replaced by a factorisation of the whole, if the settings leave the solver open.
+  /// Returns the number of unknowns on the present mesh. If an accuracy is set, a solve may replace the mesh
+  /// by a finer one before it hands its solution over.
   std::size_t unknowns() const;
+  /// Returns the present plan. A solve changes it when it refines the mesh, and when it replaces sweeps that
+  /// stall by a factorisation of the whole matrix, which it does only if the settings leave the choice of the
+  /// solver open.
   const Plan &plan() const;
-  /// The worst over the sources of the last call that solved. Empty before that, and where estimates are
-  /// turned off, do not
-  /// fit in memory, or have no converged solve to go by.
+  /// Returns the largest error estimate among the sources of the last call that solved. It is empty before
+  /// the first such call, and if estimates are turned off, do not fit in memory, or have no converged solve
+  /// to go by.
   const std::optional<ErrorEstimate> &error_estimate() const;
-  /// The same for each of those sources, as in its Solution.
+  /// Returns the error estimate of each source of that call, as in its Solution.
   const std::vector<std::optional<double>> &error_estimates() const;
-  /// Why the accuracy that was asked for is not reached, if so. The solutions are then the best that could be
-  /// had, and nothing is thrown.
+  /// Returns a message that says why the requested accuracy was not reached, or nothing if it was. A
+  /// shortfall throws no exception, and the solutions are then the best that could be had.
   std::optional<std::string> shortfall() const;
-  /// The same for one solution of the present or the last call.
+  /// Returns that message for one `solution` of the call in progress or of the last call. It returns nothing
+  /// for a solution that did not converge.
   std::optional<std::string> shortfall(const Solution &solution) const;
-  /// Whether the last call refined after it had handed some solutions over. They hold the accuracy, but a
-  /// second call would not repeat them exactly.
+  /// Returns whether the last call refined the mesh after it had handed some solutions over. Those meet the
+  /// accuracy, but a second call would not repeat them exactly.
   bool has_refined_midway() const;
-  /// Turns the estimates off for the calls that follow, or on again, as between the checks of an
-  /// optimisation.
+  /// Turns the error estimates off (`checks` is false) or on again for the calls that follow, as in an
+  /// optimisation that checks only some of its steps. Estimates that the settings turn off stay off.
   void set_checking(bool checks);
-  /// So far, by phase.
+  /// Returns the wall-clock seconds spent so far, by the name of the phase.
   std::map<std::string, double> seconds() const;
-  /// Counts of the work done so far, for benchmarks. Their names may change.
+  /// Returns counts of the work done so far, for benchmarks. Their names may change.
   std::map<std::string, double> effort() const;
 
-  /// One solution per source. A solve that does not converge throws nothing: see Solution::convergence.
+  /// Solves for each of the `sources`, and returns one Solution for each, with the field at the `receivers`.
+  /// Throws an InputError for an invalid source or a receiver outside the mesh. A solve that does not
+  /// converge throws nothing: see Solution::convergence.
   std::vector<Solution> solve(const std::vector<Source> &sources, const std::vector<Point> &receivers);
-  /// Hands each solution over as it is finished, and keeps none.
+  /// Solves for the sources of `survey`, hands each solution to `observer` as soon as it is finished, and
+  /// keeps none. It reports failures as solve() does.
   void solve_survey(const Survey &survey, const Observer &observer);
 
-  /// Solves from now on in the medium of another Simulation of the same domain, on this mesh and with these
-  /// layers, so that the values are a smooth function of the medium. The next call estimates the errors anew.
+  /// Makes later calls solve in the medium of `other`. The mesh and the PML stay as they are, so that the
+  /// results are a smooth function of the medium. The next call estimates the errors anew. Throws an
+  /// InputError unless `other` has the same domain and mesh file.
   void set_medium(const Simulation &other);
 
 private:

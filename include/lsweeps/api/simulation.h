@@ -11,15 +11,19 @@
 
 namespace lsweeps
 {
-/// The ranks of a run, as far as its plans depend on them.
+/// The resources for which a run is planned: its ranks, cores and memory.
 struct Cluster
 {
-  /// Collective. Measures those of a communicator.
+  /// Returns the resources that the ranks of `comm` have. The call is collective.
   static Cluster of(MPI_Comm comm);
-  /// So many ranks on nodes like this process's, by default one for each core.
+  /// Describes a cluster whose nodes are like the one on which this process runs. The call is not collective.
+  /// @param ranks The number of ranks in all.
+  /// @param ranks_per_node The ranks on each node, which then get one core each. By default a node takes up
+  ///   to one rank per core.
+  /// @param node_memory The bytes on each node; by default, those that this node has available.
   static Cluster like_this_node(int ranks, std::optional<int> ranks_per_node = {},
                                 std::optional<double> node_memory = {});
-  /// Some of its ranks, with their share of the memory.
+  /// Returns a cluster of `size` of these ranks, with their share of the memory.
   Cluster part(int size) const
   {
     return {size, std::min(size, ranks_per_node), cores_per_rank, memory_per_rank};
@@ -28,31 +32,38 @@ struct Cluster
   int ranks = 1;
   int ranks_per_node = 1;
   int cores_per_rank = 1;
-  /// The bytes that each may take.
+  /// The memory that each rank may use, in bytes.
   double memory_per_rank = 0;
 };
 
-/// What is decided for one frequency before anything large is allocated. Simulation::plan() makes it.
+/// The choices for one frequency, such as the degree, the mesh, the PML and the patches, which are made
+/// before anything large is allocated. Simulation::plan() makes a plan, and a Problem carries it out. No call
+/// is collective.
 class Plan
 {
 public:
+  /// Returns the frequency, in Hz.
   double frequency() const;
-  /// Exact for a box without local refinement, and otherwise an estimate.
+  /// Returns the number of unknowns. It is exact for a box without local refinement, and otherwise an
+  /// estimate.
   double unknowns() const;
-  /// The bytes expected at the peak, summed over ranks.
+  /// Returns the expected peak of memory, in bytes, summed over the ranks.
   double memory() const;
-  /// The same on the fullest node.
+  /// Returns the expected peak of memory, in bytes, on the node that needs most.
   double node_memory() const;
-  /// The share of what is at hand, on that node; over 1 if the accuracy or its check had to give way.
+  /// Returns the expected peak of memory as a fraction of what is available on that node. The result exceeds
+  /// 1 if lack of memory has forced a coarser mesh than the accuracy needs, or has ruled out the error
+  /// estimate.
   double memory_share() const;
-  /// A rough figure for all its solves, on cores like this one. The first call measures those, for 0.1 s.
+  /// Returns a rough estimate of the seconds that all the plan's solves take on cores like this one. The
+  /// first call measures the core's speed, which takes 0.1 s.
   double seconds() const;
-  /// The choices, in one line.
+  /// Returns a summary of the choices, in one line.
   std::string text() const;
-  /// The settings, with what they left open filled in.
+  /// Returns the settings, with the chosen value in place of everything that they left open.
   Settings choices() const;
 
-  /// Internal.
+  /// This is internal to the library.
   struct Implementation;
   std::shared_ptr<const Implementation> implementation;
 };
@@ -60,60 +71,71 @@ public:
 /// A property of the medium that was given on a grid.
 struct GridInput
 {
-  /// The path of its subsection, such as "Medium/Wave speed".
+  /// The path of the property's subsection in a parameter file, such as "Medium/Wave speed".
   std::string parameter;
   Lattice lattice;
-  /// The format that was found, and every file that was read, with the CRC-32 of its unpacked bytes.
+  /// The file format that was stated or detected.
   FileFormat format = FileFormat::automatic;
+  /// Every file that was read.
   std::vector<std::string> files;
+  /// The CRC-32 of each of those files, after decompression.
   std::vector<std::uint32_t> checksums = {};
-  /// In which its values were given.
+  /// The unit in which the values were given.
   std::string unit = {};
 };
 
-/// The medium and the mesh file of some settings, read and checked once for any number of frequencies. Copies
-/// share them.
+/// The medium and the mesh file that some settings name, read and checked once for any number of frequencies.
+/// Copies of a Simulation share these data.
 ///
 /// MPI and PETSc must be running, as they are while a Runtime or a dealii::Utilities::MPI::MPI_InitFinalize
-/// lives. Every call is collective, takes the same arguments on all ranks, and gives all ranks the same
-/// result or the same exception.
+/// lives. Unless its description says otherwise, every call is collective, takes the same arguments on all
+/// ranks, and gives all ranks the same result or the same exception.
 class Simulation
 {
 public:
-  /// `log`, unless null, is told what is read and chosen, on the first rank, and must outlive this object and
-  /// its Problems. Throws an InputError for bad settings.
+  /// Reads and checks the medium and the mesh file. Throws an InputError for invalid settings or files.
+  /// @param settings The problem and its solver.
+  /// @param comm The ranks that work together.
+  /// @param log Unless null, it receives what is read and chosen, on the first rank. It must outlive this
+  ///   object and the Problems that are made from its plans.
   Simulation(const Settings &settings, MPI_Comm comm, std::ostream *log = nullptr);
 
-  /// For some of the ranks of another, whose medium and mesh it shares.
+  /// Makes a Simulation on `part`, a communicator of some of the ranks of `whole`, whose medium and mesh it
+  /// shares. `log` serves as in the other constructor.
   Simulation(const Simulation &whole, MPI_Comm part, std::ostream *log);
 
+  /// Returns the physical domain, without the PML.
   const Box &domain() const;
+  /// Returns a description of each property of the medium that was given on a grid.
   std::vector<GridInput> grids() const;
-  /// The least and the greatest value within the domain, in SI units; an attenuation keeps its own. Zero for
-  /// the kind of loss that the medium does not have.
+  /// Returns the least and the greatest value of `property` within the domain. They are in SI units, except
+  /// that an attenuation keeps the unit in which it was given. A medium has either a quality factor or an
+  /// attenuation, and the range of the other is zero.
   std::array<double, 2> range(MediumProperty property) const;
-  /// On the first rank, the values as they were read, with the first axis fastest. They are NaN where there
-  /// is no mesh, and for an infinite Q.
+  /// Returns `property` as it was read, before any discretization, at the points of `lattice`, with the first
+  /// axis fastest. Only the first rank gets the values. They are NaN outside the mesh, and for an infinite Q.
   std::vector<double> sample(MediumProperty property, const Lattice &lattice) const;
-  /// The medium at some points.
+  /// Returns the medium at each of the `points`.
   std::vector<Fluid> fluids(std::vector<Point> points) const;
-  /// On this rank alone: the values at all nodes of a property's grid, in the same order. An infinite Q is
-  /// 1e12.
+  /// Returns the values of `property` at all nodes of its grid, with the first axis fastest, or an empty
+  /// vector if it has no grid. An infinite Q is given as 1e12. The call is not collective.
   std::vector<float> grid_values(MediumProperty property) const;
-  /// Those of PETSc's options, from any source, that bear on the solver. They win over the settings.
+  /// Returns the PETSc options that affect the solver, wherever they were set. They override the settings.
   std::string petsc_options() const;
 
-  /// Chooses what the settings leave open, to suit a survey.
+  /// Returns a plan for solving `survey` at `frequency`, in Hz. It chooses whatever the settings leave open.
+  /// Throws an InputError for an invalid frequency or survey.
   Plan plan(double frequency, const Survey &survey) const;
-  /// With another discretization, absorbing layer and solver. The rest of `settings` must be this object's.
+  /// Returns a plan for `survey` at `frequency` with the discretization, the PML and the solver of
+  /// `settings`. The rest of `settings` must be the same as this object's.
   Plan plan(double frequency, const Survey &survey, const Settings &settings) const;
-  /// For other ranks than its own, or for its share of a machine. Only a plan for as many as it has can be
-  /// run.
+  /// Returns such a plan for the resources of `cluster`, which may be another machine or a share of this one.
+  /// The plan can be run only if `cluster` has as many ranks as this object.
   Plan plan(double frequency, const Survey &survey, const Settings &settings, const Cluster &cluster) const;
-  /// Throws an InputError for a plan that is not expected to fit, and warns of one that only just does.
+  /// Throws an InputError if `plan` is not expected to fit in memory, and warns if it only just fits.
   void check_memory(const Plan &plan) const;
 
-  /// Internal.
+  /// This is internal to the library.
   struct Implementation;
   std::shared_ptr<Implementation> implementation;
 };

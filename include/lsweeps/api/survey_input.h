@@ -8,26 +8,43 @@
 
 #include <iosfwd>
 
-/// From parameters and tables to a Survey. A `log`, unless null, is told what was read, on the first rank.
+/// These functions build a Survey from parameters and tables.
 namespace lsweeps
 {
-/// Collective. The survey of a parameter file. `domain`, unless empty, helps to read tables without a header.
+/// Returns the survey that a parameter file describes, and reads the tables that it names. The call is
+/// collective, and throws an InputError for an invalid table or if there is no source.
+/// @param job The parameters.
+/// @param domain The domain. Unless it is empty, it helps to interpret a table without a header.
+/// @param comm The ranks, all of which get the survey.
+/// @param log Unless null, it receives what was read, on the first rank.
 Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostream *log);
 
-/// Refuses points outside the domain, and moves those onto its edge that only rounding has put beyond it.
-/// This tells `log` on any rank.
+/// Throws an InputError if a source, a transducer or a receiver lies outside the domain. A point that only
+/// rounding has put outside is moved onto the boundary. The call is not collective.
+/// @param survey The survey to check and correct.
+/// @param job The parameters from which the survey was read.
+/// @param given The domain.
+/// @param log Unless null, it receives warnings, on whichever rank passes it.
 void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log);
 
-/// Collective. Delays each source's transducers so that their waves reach `focus` together, at `speed` or
-/// else at that of the medium at the first of them.
+/// Adds delays to each source's transducers, so that their waves reach a point at the same time. The call is
+/// collective, and throws an InputError for an invalid point, speed or transducer.
+/// @param survey The survey whose transducers are steered.
+/// @param simulation The medium.
+/// @param focus The point, in metres.
+/// @param speed The wave speed for the travel times, in m/s; by default, the medium's at the survey's first
+///   transducer.
 void steer(Survey &survey, const Simulation &simulation, const Point &focus,
            std::optional<double> speed = {});
-/// The same as a parameter file asks, if it does.
+/// Steers the transducers of `survey` to the focus that `job` states, with its steering speed, and does
+/// nothing if it states none. The call is collective.
 void steer(Survey &survey, const Simulation &simulation, const Job &job);
 
-/// What is derived from the field, with `auto` resolved.
+/// Returns the derived quantities that `job` asks for. If it leaves them open, they are chosen from its kinds
+/// of sources and boundaries. The call is not collective.
 Quantities quantities_of(const Job &job);
 
-/// In degrees.
+/// Returns the angle between neighbouring far-field directions, in degrees: that which `job` states, or else
+/// 1 in 2D and 5 in 3D. The call is not collective.
 double far_field_step(const Job &job);
 } // namespace lsweeps
