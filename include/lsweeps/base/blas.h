@@ -4,20 +4,22 @@
 
 namespace lsweeps
 {
-/// Gives OpenBLAS, MKL or BLIS one thread, since the ranks fill the cores. OpenBLAS also gets kernels that
-/// suit the processor: on one that is newer than itself it falls back to SSE3, at a fifth of the speed.
-/// OPENBLAS_CORETYPE overrides this. No other thread may be in BLAS during the call.
+/// Limits OpenBLAS, MKL or BLIS to one thread, since the ranks already fill the cores. It also makes OpenBLAS
+/// use kernels that suit the processor: on a processor newer than itself, OpenBLAS falls back to SSE3, at a
+/// fifth of the speed. OPENBLAS_CORETYPE overrides this choice. No other thread may be in BLAS during the
+/// call.
 void prepare_blas();
 
-/// What OpenBLAS maps for a thread, with that thread's stack.
+/// The address space that each thread that calls OpenBLAS needs, for its buffer and its stack.
 inline constexpr std::size_t blas_buffer_bytes = std::size_t(136) << 20;
 
-/// OpenBLAS maps a large buffer for each thread that calls it, and tries for ever if there is no room. Under
-/// a limit on the address space this maps them now, for as many of `threads` as leave half of the room free.
-/// Returns that number, and throws an InputError if not even one fits.
+/// OpenBLAS maps a large buffer for each thread that calls it, and retries for ever if there is no room. So
+/// if the address space is limited, this function maps the buffers at once, for as many of the `threads` as
+/// leave half of the remaining space free. Returns the number of threads that may be used, and throws an
+/// InputError if not even one buffer fits.
 int claim_blas_buffers(int threads);
 
-/// A matrix by columns, which lie `stride` numbers apart.
+/// A view of a column-major matrix, whose columns start `stride` entries apart.
 template <typename Number>
 struct ColumnMajor
 {
@@ -25,7 +27,7 @@ struct ColumnMajor
   int stride;
 };
 
-/// c -= a b^T, where c has `rows` and `columns`, and a and b have `depth` columns.
+/// Computes c -= a b^T, where c is `rows` x `columns`, and a and b have `depth` columns.
 void subtract_product(int rows, int columns, int depth, ColumnMajor<const float> a,
                       ColumnMajor<const float> b, ColumnMajor<float> c);
 } // namespace lsweeps

@@ -4,19 +4,22 @@
 
 #include <string_view>
 
-/// The text of the parameters that list boundaries: a mesh's ids, or the names of a box's sides.
+/// These functions parse and print the parameters that list boundaries, which are given by a mesh's ids or by
+/// the names of a box's sides.
 namespace lsweeps
 {
-/// Such as "id 3" or "side left".
+/// Returns a boundary's name for a message, such as "id 3" or "side left".
 std::string boundary_text(GroupId id);
-/// The id of a box's side 2 * axis + (0 or 1).
+/// Returns the boundary id of a box's side. `side` is 2 * axis for the lower side, and 2 * axis + 1 for the
+/// upper one.
 GroupId id_of_side(int side, int dim);
 
 void parse_boundaries(std::string_view value, std::vector<GroupId> &ids);
-/// "id: value; id: real, imaginary".
+/// Parses a list of the form "id: value; id: real, imaginary".
 void parse_boundaries(std::string_view value, std::map<GroupId, Complex> &values);
-/// The same, where a part may be a formula in f.
+/// Parses such a list into the impedances of `domain`. Each real or imaginary part may be a formula in the
+/// frequency f.
 void parse_impedances(std::string_view value, DomainSettings &domain);
-/// `formula` with a number in place of its variable f.
+/// Returns `formula` with the value of `frequency` in place of its variable f.
 std::string at_frequency(const std::string &formula, double frequency);
 } // namespace lsweeps

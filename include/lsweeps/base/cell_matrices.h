@@ -6,8 +6,8 @@
 
 namespace lsweeps
 {
-/// A dense symmetric matrix with its real and imaginary parts apart. Entry (i, j) lies at row_offsets[i] +
-/// column_offsets[j], so that a tensor product need not be reordered.
+/// A dense symmetric matrix whose real and imaginary parts are stored separately. Entry (i, j) lies at
+/// row_offsets[i] + column_offsets[j], so that a matrix computed as a tensor product need not be reordered.
 struct CellMatrix
 {
   bool is_real = true;
@@ -27,12 +27,13 @@ struct CellMatrix
 struct CellMatrices
 {
   Index unknowns = 0;
-  /// Cell c couples dofs[starts[c]] to dofs[starts[c + 1] - 1]. A row that is left out is `no_index`.
+  /// The DoFs of cell c are dofs[starts[c]] to dofs[starts[c + 1] - 1]. An entry `no_index` marks a row and
+  /// column of the cell's matrix that is left out of the sum.
   std::vector<std::size_t> starts{0};
   std::vector<Index> dofs;
   std::vector<Point> centres;
   std::vector<bool> is_real;
-  /// The result is valid until the next call.
+  /// Returns the matrix of a cell. The reference is valid until the next call.
   std::function<const CellMatrix &(Index cell)> matrix;
 
   Index cells() const { return count(starts) - 1; }

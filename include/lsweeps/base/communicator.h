@@ -12,7 +12,7 @@ namespace lsweeps
 {
 /// Throws unless `code` is MPI_SUCCESS.
 void check_mpi(int code);
-/// The count of a message of `length` numbers. Throws if MPI's int cannot hold it.
+/// Returns `length` as the int that MPI takes for the size of a message. Throws if it does not fit.
 int message_count(std::size_t length);
 
 /// Owns a duplicate of an MPI communicator, so that our messages never meet a caller's. Its calls are
@@ -39,12 +39,13 @@ public:
   double max(double value) const { return reduced(value, MPI_MAX); }
   double min(double value) const { return reduced(value, MPI_MIN); }
   bool any(bool value) const { return max(value ? 1 : 0) > 0; }
-  /// The ranks that share this rank's memory; and those that give the same `colour`.
+  /// Returns a communicator of the ranks that share this rank's memory.
   Communicator of_node() const;
+  /// Returns a communicator of the ranks that pass the same `colour`.
   Communicator split(int colour) const;
-  /// How many of the ranks share this rank's memory.
+  /// Returns how many of the ranks share this rank's memory.
   int ranks_on_node() const;
-  /// The threads that every rank can run without sharing a core with another.
+  /// Returns the number of threads that every rank can run without sharing a core with another rank.
   int cores_per_rank() const;
 
   template <typename Container>
@@ -57,7 +58,8 @@ public:
     broadcast_bytes(bytes(values.data(), length), root);
   }
 
-  /// Sends each rank its list, and returns by sender what was sent here.
+  /// Sends each list in `outgoing` to the rank that is its key. Returns the lists that were sent to this
+  /// rank, keyed by their senders.
   template <typename T>
   std::map<int, std::vector<T>> exchange(std::map<int, std::vector<T>> outgoing) const
   {
@@ -81,12 +83,12 @@ public:
   /// Runs `step`, which must not communicate. If it throws on any rank, every rank throws the lowest such
   /// rank's error, as an InputError or a RunError, so that none is left waiting.
   void together(const std::function<void()> &step) const;
-  /// A place where an Interruption may end the call.
+  /// Marks a point at which an Interruption may stop all ranks together.
   void allow_interruption() const
   {
     together([] {});
   }
-  /// As together(), but only the root runs `step`.
+  /// Works as together() does, but only the root (rank 0) runs `step`.
   void on_root(const std::function<void()> &step) const;
 
 private:

@@ -11,7 +11,7 @@
 #include <deal.II/lac/la_parallel_vector.templates.h>
 #endif
 
-/// All that differs between the versions of deal.II, from 9.4 on.
+/// This header hides the differences between the versions of deal.II, from 9.4 on.
 namespace lsweeps::compatibility
 {
 #if DEAL_II_VERSION_GTE(9, 5, 0)

@@ -4,14 +4,14 @@
 
 namespace lsweeps
 {
-/// A small dense matrix, by columns.
+/// A small dense matrix, stored in column-major order.
 class ComplexMatrix
 {
 public:
   ComplexMatrix() = default;
-  /// Of zeros.
+  /// Makes a matrix of zeros.
   ComplexMatrix(int rows, int columns) : rows(rows), columns(columns), entries(std::size_t(rows) * columns) {}
-  /// Entry (i, j) is entry(i, j).
+  /// Makes the matrix whose entry (i, j) is entry(i, j).
   template <typename Entry>
   ComplexMatrix(int rows, int columns, const Entry &entry) : ComplexMatrix(rows, columns)
   {
@@ -19,7 +19,7 @@ public:
       for (int i = 0; i < rows; ++i)
         (*this)(i, j) = entry(i, j);
   }
-  /// From its rows.
+  /// Makes a matrix from a list of its rows.
   ComplexMatrix(std::initializer_list<std::vector<Complex>> values)
       : ComplexMatrix(count(values), count(*values.begin()),
                       [&](int i, int j) { return values.begin()[i][j]; })
@@ -34,9 +34,9 @@ public:
   std::vector<Complex> entries;
 };
 
-/// These call LAPACK, and throw where it fails.
+/// The functions below call BLAS and LAPACK, and throw std::runtime_error if LAPACK fails.
 ComplexMatrix operator*(const ComplexMatrix &a, const ComplexMatrix &b);
 ComplexMatrix inverse(ComplexMatrix matrix);
-/// The eigenvalues, and the eigenvectors as columns of length 1.
+/// Returns the eigenvalues, and a matrix whose columns are the right eigenvectors, each with a 2-norm of 1.
 std::pair<std::vector<Complex>, ComplexMatrix> eigenpairs(ComplexMatrix matrix);
 } // namespace lsweeps

@@ -3,7 +3,7 @@
 #include <lsweeps/base/settings.h>
 #include <lsweeps/base/strings.h>
 
-/// What every front end says of a solve that did not converge, or is not accurate.
+/// These are the messages that all front ends give for a solve that did not converge or is not accurate.
 namespace lsweeps
 {
 inline std::string failure_text(int source, double frequency, const Convergence &convergence)
@@ -15,10 +15,10 @@ inline std::string failure_text(int source, double frequency, const Convergence 
 inline constexpr std::string_view remedies_for_divergence =
     "Use fewer patches, more overlap, more iterations, or Method = direct.";
 
-/// A larger estimated error gets a warning.
+/// An estimated relative error above this value gets a warning.
 inline constexpr double alarming_error = .05;
 
-/// Such as "0.83%".
+/// Formats a relative error as a percentage, such as "0.83%".
 inline std::string percent(double error)
 {
   return rounded(100 * error, 2) + "%";

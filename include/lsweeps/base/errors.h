@@ -4,21 +4,24 @@
 
 namespace lsweeps
 {
-/// The input cannot be run, or the run cannot fit in memory. Collective calls throw it on every rank.
+/// Reports that the input is invalid, or that the run cannot fit in memory. Collective calls throw it on
+/// every rank.
 class InputError : public std::runtime_error
 {
 public:
   using std::runtime_error::runtime_error;
 };
 
-/// Sound input could not be carried through, as when a disk fills. Collective calls throw it on every rank.
+/// Reports that a run with valid input could not be completed, as when a disk fills. Collective calls throw
+/// it on every rank.
 class RunError : public std::runtime_error
 {
 public:
   using std::runtime_error::runtime_error;
 };
 
-/// A solve has not converged, in a call that has no other way to tell.
+/// Reports that a solve has not converged. Only calls whose results cannot say so throw it, such as those of
+/// Derivatives.
 class ConvergenceError : public RunError
 {
 public:

@@ -10,7 +10,7 @@ namespace lsweeps
 {
 using Complex = std::complex<double>;
 
-/// (x, z, 0) in 2D and (x, y, z) in 3D. The last axis in use is depth.
+/// A position in metres, or a vector: (x, z, 0) in 2D and (x, y, z) in 3D. The last axis in use, z, is depth.
 using Point = std::array<double, 3>;
 
 /// A count or an index along each axis.
@@ -26,6 +26,7 @@ struct Box
   Point upper{-infinity, -infinity, -infinity};
 
   bool empty() const { return lower[0] > upper[0]; }
+  /// Returns the length of the box along `axis`.
   double extent(int axis) const { return upper[axis] - lower[axis]; }
   double longest_extent() const { return std::max({extent(0), extent(1), extent(2)}); }
   Point centre() const
@@ -33,6 +34,7 @@ struct Box
     return {(lower[0] + upper[0]) / 2, (lower[1] + upper[1]) / 2, (lower[2] + upper[2]) / 2};
   }
 
+  /// Enlarges the box just enough to hold `point`.
   void extend(const Point &point)
   {
     for (int axis = 0; axis < 3; ++axis)
@@ -42,6 +44,7 @@ struct Box
     }
   }
 
+  /// Returns whether `point` lies in the closed box, widened by the distance `tolerance` on every side.
   bool contains(const Point &point, double tolerance = 0) const
   {
     for (int axis = 0; axis < 3; ++axis)
@@ -50,7 +53,7 @@ struct Box
     return true;
   }
 
-  /// The point of the box that is nearest to `point`.
+  /// Returns the point of the box that is nearest to `point`.
   Point nearest(Point point) const
   {
     for (int axis = 0; axis < 3; ++axis)
@@ -59,20 +62,22 @@ struct Box
   }
 };
 
-/// Equally spaced points. An axis that is not in use has one.
+/// A regular grid of points, with `shape` points along the axes. An axis that is not in use has one point.
 struct Lattice
 {
   MultiIndex shape{1, 1, 1};
   Point origin{0, 0, 0};
   Point spacing{1, 1, 1};
 
+  /// Returns the position of the grid point with the given `index`.
   Point point(const MultiIndex &index) const
   {
     return {origin[0] + index[0] * spacing[0], origin[1] + index[1] * spacing[1],
             origin[2] + index[2] * spacing[2]};
   }
+  /// Returns the box between the first and the last point.
   Box box() const { return {origin, point({shape[0] - 1, shape[1] - 1, shape[2] - 1})}; }
-  /// The last point at or before `position` along each axis, or else the first.
+  /// Returns, for each axis, the index of the last point at or before `position`, or 0 if there is none.
   MultiIndex index_before(const Point &position) const
   {
     MultiIndex index{};
@@ -81,7 +86,8 @@ struct Lattice
     return index;
   }
 
-  /// About `size` points that span `box`, spaced alike along all axes.
+  /// Returns a lattice of about `size` points that spans `box` in `dim` dimensions, with nearly the same
+  /// spacing along all axes.
   static Lattice spanning(const Box &box, int dim, double size)
   {
     double volume = 1;

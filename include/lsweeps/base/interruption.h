@@ -5,8 +5,8 @@
 
 namespace lsweeps
 {
-/// While this lives, long calls of the thread that made it ask now and then whether to stop. If any rank says
-/// so, all throw a RunError.
+/// Lets long calls be stopped, as by Ctrl-C. While this object lives, long calls on the thread that made it
+/// call `is_wanted` now and then. If that returns true on any rank, all ranks throw a RunError.
 class Interruption
 {
 public:
@@ -15,10 +15,12 @@ public:
   Interruption(const Interruption &) = delete;
   Interruption &operator=(const Interruption &) = delete;
 
-  /// Counts the communicators of several ranks. While there is none, a call may stop anywhere.
+  /// Adds `change` to the count of communicators that have more than one rank. While that count is zero no
+  /// other rank can be left waiting, so a call may stop at any check().
   static void count_shared_communicators(int change);
 
-  /// Marks a step whose exceptions reach all ranks, and so the only place where one of several may stop.
+  /// While this lives, its thread is in a step whose exceptions are passed to all ranks. Only in such a step
+  /// may one of several ranks stop.
   class Allowed
   {
   public:
@@ -28,7 +30,8 @@ public:
     Allowed &operator=(const Allowed &) = delete;
   };
 
-  /// While this lives, its thread helps the one that made `leader`, and stops once that one has.
+  /// While this lives, its thread is a worker for the thread that made `leader`, and stops once that thread
+  /// has been interrupted.
   class Following
   {
   public:
@@ -41,10 +44,11 @@ public:
     const Interruption *outer;
   };
 
-  /// Null if there is none.
+  /// Returns the innermost Interruption that this thread has made, or null if there is none.
   static const Interruption *of_this_thread();
 
-  /// Throws if that is allowed here, and wanted.
+  /// Throws a RunError if a stop is wanted, and is allowed at this point. It also runs the thread's Errand,
+  /// if one is due.
   static void check();
 
 private:
@@ -53,8 +57,9 @@ private:
   std::atomic<bool> has_struck = false;
 };
 
-/// While this lives, the thread that made it also runs `step`, which must not throw, wherever it could be
-/// interrupted.
+/// A background duty of a busy thread, such as answering MPI messages. While this object lives,
+/// Interruption::check() on the thread that made it runs `step` now and then, within steps that are marked as
+/// Interruption::Allowed. `step` must not throw.
 class Errand
 {
 public:

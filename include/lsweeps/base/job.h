@@ -4,6 +4,7 @@
 
 namespace lsweeps
 {
+/// The parameters of the subsection Survey/Transducer, which doc/parameters.md describes.
 struct TransducerSettings
 {
   TransducerShape shape = TransducerShape::none;
@@ -19,6 +20,8 @@ struct TransducerSettings
   std::optional<double> steering_speed;
 };
 
+/// The parameters of the subsection Survey, which doc/parameters.md describes. read_survey() turns them into
+/// a Survey.
 struct SurveySettings
 {
   std::vector<double> frequencies;
@@ -37,51 +40,57 @@ struct SurveySettings
   TransducerSettings transducer = {};
 };
 
-/// A source's function of time: evenly spaced samples, and zero beyond them.
+/// A source wavelet, given by evenly spaced samples in time. It is zero before and after them.
 struct Wavelet
 {
   std::vector<double> samples;
-  /// In seconds.
+  /// The time between the samples, in seconds.
   double step = 0;
+  /// The time of the first sample, in seconds.
   double start = 0;
 };
 
-/// What the user says of a file of shot gathers.
+/// The options for reading a file of shot gathers.
 struct GatherRequest
 {
-  /// segy or su; by default the content tells.
+  /// The format, `segy` or `su`. By default it is detected from the file's content.
   FileFormat format = FileFormat::automatic;
   /// The elevation from which depths count down, in metres.
   double datum = 0;
-  /// Whether the fields of elevations hold depths below the elevation 0.
+  /// Whether the header fields for elevations hold depths below the elevation 0 instead.
   bool elevations_are_depths = false;
-  /// The identification codes of the traces to read. By default those of pressure data.
+  /// The SEG-Y trace identification codes of the traces to read. If it is empty, those of pressure data are
+  /// read.
   std::vector<int> trace_codes = {};
   /// Whether traces that are all zero are left out.
   bool drop_zeros = false;
 };
 
-/// Recorded traces of one length.
+/// Recorded traces, which all have the same time step and the same number of samples.
 struct Gathers
 {
+  /// Where and when one trace was recorded.
   struct Header
   {
+    /// The field record number, which identifies the shot.
     int record = 0;
-    /// x, y and depth, in metres.
+    /// The positions of the source and of the receiver, as x, y and depth, in metres.
     Point source{};
     Point receiver{};
     /// The time of the first sample, in seconds.
     double start = 0;
   };
 
+  /// The time between the samples, in seconds.
   double step = 0;
+  /// The number of samples in each trace.
   std::size_t samples = 0;
   std::vector<Header> headers;
-  /// [trace][sample]
+  /// The samples, indexed `[trace][sample]`.
   std::vector<float> values;
 };
 
-/// What is derived from the field.
+/// Says which quantities are derived from the field and written.
 struct Quantities
 {
   bool levels = false;
@@ -89,6 +98,7 @@ struct Quantities
   bool focus = false;
 };
 
+/// The parameters of the subsection Output, which doc/parameters.md describes.
 struct OutputSettings
 {
   std::string directory;
@@ -100,7 +110,7 @@ struct OutputSettings
   std::optional<Quantities> quantities = {};
   std::optional<double> reference_pressure = {};
   std::vector<std::vector<double>> focus_region = {};
-  /// Whether the kinds of fields were left to the size of the survey.
+  /// Whether Output/Fields is `auto`. A survey of many solves then gets a picture of its first solve only.
   bool chooses_fields = false;
 };
 

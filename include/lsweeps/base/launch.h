@@ -6,13 +6,15 @@
 
 namespace lsweeps
 {
-/// What a launcher, such as mpirun or srun, expects of this process. Its variables alone do not tell, since
-/// every descendant of a task inherits them, and only one process can take the task's rank.
+/// Describes the part that this process has in a job started by a launcher, such as mpirun or srun. The
+/// launcher's environment variables alone do not settle that, since every descendant of a task inherits them,
+/// and only one process can take the task's rank.
 struct Launch
 {
   static Launch of_this_process();
 
-  /// Throws a RunError if the job has several tasks, but MPI_COMM_WORLD has, or would have, this one alone.
+  /// Throws a RunError if the job has several tasks, but MPI_COMM_WORLD holds only this process, or would do
+  /// so once MPI is started.
   void require_whole_job() const;
 
   /// How many tasks the job has, and which of them this process belongs to.
@@ -22,11 +24,12 @@ struct Launch
   bool joins = false;
 };
 
-/// Whether this process is a copy of its parent, made by fork() with no exec() after it.
+/// Returns whether this process is a copy of its parent, made by fork() with no exec() after it.
 bool is_forked();
 
-/// While this lives, the environment is the one in which MPI should start. A lone process hides the launcher
-/// from MPI, skips the search for networks, and keeps no scratch folder, since it may end without notice.
+/// Sets the environment variables with which MPI should start, and restores them when it is destroyed. For a
+/// process that runs alone, they hide the launcher from MPI, skip the search for networks, and leave no
+/// scratch folder, since the process may end without cleaning up.
 class MpiEnvironment
 {
 public:
@@ -36,7 +39,7 @@ public:
   MpiEnvironment &operator=(const MpiEnvironment &) = delete;
 
 private:
-  /// Sets a variable, unless the user has.
+  /// Sets an environment variable, unless the user has set it already.
   static void suggest(const char *name, const char *value);
 
   bool is_alone;

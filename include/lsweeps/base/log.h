@@ -8,7 +8,8 @@
 
 namespace lsweeps
 {
-/// Whole lines of text for the user. Without a stream, as on all ranks but the root, it is silent.
+/// Writes whole lines of text for the user. Without a stream, as on all ranks but the root, it writes
+/// nothing.
 class Log
 {
 public:
@@ -35,7 +36,7 @@ class Stopwatch
 public:
   double seconds() const { return std::chrono::duration<double>(Clock::now() - start).count(); }
 
-  /// The seconds so far; then it starts again.
+  /// Returns the seconds that have elapsed, and restarts the watch.
   double lap()
   {
     const double elapsed = seconds();
@@ -48,6 +49,6 @@ private:
   Clock::time_point start = Clock::now();
 };
 
-/// Seconds by the name of the phase.
+/// The seconds spent in each phase of a run, keyed by the phase's name.
 using PhaseTimes = std::map<std::string, double>;
 } // namespace lsweeps

@@ -12,7 +12,8 @@ inline constexpr double megabyte = 1024. * 1024.;
 /// Hands freed heap pages back to the system.
 void trim_heap();
 
-/// Asks for huge pages in a large allocation. Its first touch is then several times faster.
+/// Asks the kernel to back a large allocation with huge pages, which makes its first touch several times
+/// faster.
 void advise_huge_pages(std::byte *first, std::size_t bytes);
 
 template <typename T>
@@ -22,7 +23,8 @@ void reserve_huge(std::vector<T> &values, std::size_t size)
   advise_huge_pages(reinterpret_cast<std::byte *>(values.data()), size * sizeof(T));
 }
 
-/// Leaves new numbers unset, so that the threads that fill them are the first to touch their pages.
+/// An allocator that leaves new entries uninitialised, so that the threads that fill them are the first to
+/// touch their pages.
 template <typename T>
 struct UnsetAllocator : std::allocator<T>
 {
@@ -45,7 +47,7 @@ struct UnsetAllocator : std::allocator<T>
   }
 };
 
-/// A long vector, whose entries are not set by resize().
+/// A vector for large arrays, whose new entries resize() leaves uninitialised.
 template <typename T>
 using LongVector = std::vector<T, UnsetAllocator<T>>;
 
@@ -63,7 +65,7 @@ public:
   void reserve(std::size_t bytes);
   /// Maps the first `bytes`, and a little more, in one call: that is cheaper than a fault for each page.
   void touch(std::size_t bytes);
-  /// Gives back all but the first `bytes`.
+  /// Returns all but the first `bytes` to the system.
   void shrink(std::size_t bytes);
   template <typename T>
   T *at(std::size_t byte = 0) const

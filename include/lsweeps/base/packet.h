@@ -9,8 +9,8 @@
 
 namespace lsweeps
 {
-/// Values as bytes, between the ranks of one run. One list of them serves both ways: packet(a, b) adds them
-/// to a new packet, and takes them from one that has arrived.
+/// Serializes values for a message between the ranks of one run. The same call packs and unpacks: packet(a,
+/// b) appends a and b to a new packet, and reads them from a packet that was made from received bytes.
 class Packet
 {
 public:
@@ -62,6 +62,7 @@ private:
     map = {entries.begin(), entries.end()};
   }
 
+  /// The offset of the next byte to read. It is empty in a packet that is being written.
   std::optional<std::size_t> place;
 };
 } // namespace lsweeps

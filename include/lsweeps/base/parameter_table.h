@@ -10,10 +10,11 @@ struct Parameter
   {
     plain,
     input_path,
+    /// The parameter may list one value for each frequency, with '|' between them.
     per_frequency
   };
 
-  /// Whether `value` is the path of an input.
+  /// Returns whether `value`, as the text of this parameter, is the path of an input file.
   bool names_a_file(std::string_view value) const;
 
   /// The subsections and the name, joined by '/'.
@@ -21,12 +22,13 @@ struct Parameter
   std::string default_value;
   std::string description;
   Kind kind;
+  /// Parses the parameter's text, and stores the value in the job.
   std::function<void(std::string_view, Job &)> assign;
 };
 
-/// Whether a Wavelet is given as "ricker: ...", and not as a file.
+/// Returns whether the text of the parameter Wavelet has the form "ricker: ...", and so names no file.
 bool is_ricker(std::string_view wavelet);
 
-/// Every parameter, in the order of the manual.
+/// Returns every parameter, in the order of the manual.
 const std::vector<Parameter> &parameter_table();
 } // namespace lsweeps

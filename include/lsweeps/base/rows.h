@@ -4,7 +4,8 @@
 
 #include <cstring>
 
-/// Moves between the rows of vectors, with one or eight lanes.
+/// These functions gather and scatter the rows of vectors. A row holds one DoF's complex values for one or
+/// eight right-hand sides; see Lanes.
 namespace lsweeps
 {
 /// Calls `function` with the row size as a constant, so that its loops over a row unroll.
@@ -31,7 +32,7 @@ bool is_zero(const float *row)
   return std::all_of(row, row + size, [](float value) { return value == 0; });
 }
 
-/// to[i] += from[rows[i]]
+/// Adds row rows[i] of `from` to row i of `to`, for each i.
 inline void gather_add(const float *from, const std::vector<Index> &rows, float *to, Lanes lanes)
 {
   with_row_size(lanes,
@@ -42,7 +43,7 @@ inline void gather_add(const float *from, const std::vector<Index> &rows, float 
                 });
 }
 
-/// to[rows[i]] += from[i]
+/// Adds row i of `from` to row rows[i] of `to`, for each i.
 inline void scatter_add(const float *from, const std::vector<Index> &rows, float *to, Lanes lanes)
 {
   with_row_size(lanes,

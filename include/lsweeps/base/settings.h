@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-/// What describes a problem and its solver. doc/parameters.md gives the meaning and the unit of each member
-/// under its parameter's name. An empty optional or list leaves the choice to LSweeps.
+/// These types describe a problem and its solver. doc/parameters.md gives the meaning and the unit of each
+/// setting under its parameter's name. An empty optional or list leaves the choice to LSweeps.
 namespace lsweeps
 {
 /// An axisymmetric problem has two dimensions: x is the radius, and z the axis.
@@ -66,8 +66,8 @@ enum class Refinement
   automatic,
   fitted
 };
-/// What the relative error of a solve is taken against: the norm over all its receivers, or each receiver's
-/// local level.
+/// Says how the relative error of a solve is measured: `overall` in the 2-norm over all its receivers, or
+/// `local` at the worst receiver, relative to the level of the field around that receiver.
 enum class ErrorMeasure
 {
   automatic,
@@ -135,8 +135,8 @@ enum class DirectOrdering
 /// A boundary id or a material: the number of a Gmsh physical group.
 using GroupId = int;
 
-/// The ids of a box's sides: the least and the greatest x, y and z; and every side that has no other
-/// condition.
+/// The boundary ids of a box's sides. Left and right are at the least and the greatest x, front and back at
+/// those of y, and top and bottom at those of z. `all` stands for every side that has no other condition.
 namespace box_side
 {
 inline constexpr GroupId left = -1;
@@ -148,17 +148,17 @@ inline constexpr GroupId bottom = -6;
 inline constexpr GroupId all = -7;
 } // namespace box_side
 
-/// A physical group of a mesh file that has a name.
+/// A named physical group of a mesh file.
 struct MeshGroup
 {
-  /// Of its elements.
+  /// The dimension of the group's elements.
   int dimension = 0;
   GroupId id = 0;
   std::string name;
 };
 
-/// One property of the medium: a function, a formula, a file or an array, and values for some materials of a
-/// mesh or for the labels of a mask.
+/// Defines one property of the medium by a function, a formula, a file or an array. In addition, `materials`
+/// may give values for some materials of a mesh, or for the labels of a file that is a mask.
 struct PropertySettings
 {
   std::function<double(const Point &)> function;
@@ -169,17 +169,18 @@ struct PropertySettings
   std::vector<int> samples;
   std::vector<double> spacing;
   std::vector<double> origin;
-  /// Empty for the file's own unit, or else the SI unit.
+  /// The unit of the values. If it is empty, the unit that the file states is taken, or else the SI unit.
   std::string unit;
   FastestAxis fastest_axis = FastestAxis::automatic;
   RawType raw_type = RawType::float32;
   ByteOrder byte_order = ByteOrder::little;
   std::string dataset;
-  /// A grid in memory, in place of a file, and the same on every rank. It needs `samples`, and is indexed
-  /// z, (y,) x, with x fastest, unless `fastest_axis` is z: then x, (y,) z.
+  /// The values of a grid in memory, in place of a file. They must be the same on every rank, and `samples`
+  /// must give their shape. They are indexed z, (y,) x, with x fastest; or x, (y,) z if `fastest_axis` is z.
   std::shared_ptr<const std::vector<float>> values = {};
-  /// Such as "xz"; it wins over `fastest_axis`.
+  /// The order of the array's indices, such as "xz". It overrides `fastest_axis`.
   std::string axes = {};
+  /// Selects one model from an array that holds a batch of them, counted from 0.
   std::vector<int> index = {};
 };
 
@@ -188,7 +189,7 @@ struct MediumSettings
   PropertySettings wave_speed;
   PropertySettings density;
   PropertySettings quality_factor;
-  /// In place of the quality factor.
+  /// The attenuation, which may be given in place of the quality factor.
   PropertySettings attenuation = {};
   std::optional<double> attenuation_exponent = {};
   std::optional<double> reference_frequency = {};
@@ -215,13 +216,17 @@ struct DomainSettings
   /// The specific impedance Z in Pa s/m, by boundary id: (1/rho) du/dn = i omega u / Z.
   std::map<GroupId, Complex> impedances;
   std::optional<std::vector<GroupId>> round_boundaries;
-  /// In place of the one value for all sides: the lower and the upper side of each axis in turn.
+  /// The PML's thickness in cells on each side, in place of the single `absorbing_cells`. The order is lower
+  /// x, upper x, and so on for each axis.
   std::vector<int> absorbing_cells_by_side = {};
+  /// The PML's strength ln(1/R) on each side, in the same order, in place of the single `absorbing_strength`.
   std::vector<double> absorbing_strength_by_side = {};
-  /// More impedances, whose real and imaginary parts are formulas in the frequency f.
+  /// Further impedances, by boundary id, whose real and imaginary parts are formulas in the frequency f.
   std::map<GroupId, std::array<std::string, 2>> impedance_formulas = {};
-  /// Survey/Boundary velocities: in m/s, into the medium.
+  /// The normal velocity into the medium, in m/s, by boundary id. It is the parameter Survey/Boundary
+  /// velocities.
   std::map<GroupId, Complex> velocities = {};
+  /// The boundaries that get a PML. It is the parameter Domain/Absorbing boundaries.
   std::vector<GroupId> absorbing = {};
 };
 
@@ -235,9 +240,10 @@ struct DiscretizationSettings
   bool estimate_error = true;
   std::optional<double> cell_size = {};
   std::optional<double> local_refinement = {};
-  /// True leaves the degree or the points to LSweeps, as a parameter file's `auto` does. Empty does so only
-  /// if there is an `accuracy` and that member has its initial value.
+  /// Whether LSweeps chooses the degree, as with `auto` in a parameter file. If this is empty, it does so
+  /// only if an `accuracy` is set and `degree` still has its default value.
   std::optional<bool> chooses_degree = {};
+  /// Whether LSweeps chooses `points_per_wavelength`, by the same rule as for `chooses_degree`.
   std::optional<bool> chooses_points = {};
   ErrorMeasure error_measure = ErrorMeasure::automatic;
 };
@@ -246,13 +252,14 @@ struct SolverSettings
 {
   Method method = Method::sweeps;
   std::vector<int> patches;
-  /// Per axis, where the checkerboard is cut.
+  /// For each axis, the coordinates in metres of the planes that cut the domain into patches.
   std::vector<std::vector<double>> cuts;
   ScheduleKind schedule = ScheduleKind::merged;
   PatchSolverKind patch_solver = PatchSolverKind::automatic;
   FactorBits factor_bits = FactorBits::automatic;
-  /// One value for all axes, or one per axis.
+  /// The thickness in cells of the PML round each patch: one value for all axes, or one per axis.
   std::vector<int> layer_cells;
+  /// The cells between a patch's own part of the domain and its PML: one value for all axes, or one per axis.
   std::vector<int> overlap_cells;
   std::optional<double> layer_strength;
   RankAssignment rank_assignment = RankAssignment::balanced;
@@ -263,16 +270,17 @@ struct SolverSettings
   int maximum_iterations = 500;
   std::optional<int> restart;
   std::optional<int> sources_at_once;
-  /// In MB, summed over ranks.
+  /// The most memory that the run may use, in MB, summed over the ranks.
   std::optional<double> memory_limit;
   DirectPrecision direct_precision = DirectPrecision::double_precision;
   DirectOrdering direct_ordering = DirectOrdering::geometric;
   double low_rank_tolerance = 0;
-  /// As DiscretizationSettings::chooses_degree.
+  /// Whether LSweeps chooses the `tolerance`, by the same rule as for DiscretizationSettings::chooses_degree.
   std::optional<bool> chooses_tolerance = {};
-  /// Per rank.
+  /// The number of threads on each rank.
   std::optional<int> threads = {};
-  /// For the program and the Python package. A Problem takes all the ranks that it is given.
+  /// The number of groups of ranks that solve different frequencies and sources. Only the program and the
+  /// Python package use it: a Problem takes all the ranks that it is given.
   std::optional<int> groups = {};
 };
 
@@ -283,20 +291,23 @@ struct Settings
   DomainSettings domain;
   DiscretizationSettings discretization;
   SolverSettings solver;
-  /// Survey/Damping: the imaginary part of omega, in 1/s.
+  /// The imaginary part of omega, in 1/s. It is the parameter Survey/Damping.
   double damping = 0;
   Geometry geometry = Geometry::cartesian;
 };
 
-/// How a point source fires: f = weight exp(i omega delay) times a unit monopole, or times a dipole.
+/// The strength, the delay and the kind of a point source. Its right-hand side f is weight exp(i omega delay)
+/// times a unit monopole, or times a dipole.
 struct Firing
 {
+  /// Returns whether this is a unit monopole without a delay.
   bool is_plain() const { return weight == 1. && delay == 0 && !dipole; }
 
   Complex weight = 1;
-  /// In seconds.
+  /// The time at which the source fires, in seconds.
   double delay = 0;
-  /// The field is then a monopole's derivative by its position, along this vector.
+  /// If this is set, the source is a dipole: its field is the derivative of a monopole's field with respect
+  /// to the source's position, along this vector.
   std::optional<Point> dipole = {};
 };
 
@@ -307,53 +318,60 @@ enum class TransducerShape
   piston
 };
 
-/// A transparent sheet of monopoles, f = -2 i omega v on it, whose field is Rayleigh's integral. In a
-/// Cartesian plane it is an arc or a strip.
+/// A transducer, modelled as an acoustically transparent sheet of monopoles with the surface density f = -2 i
+/// omega v, whose field is the Rayleigh integral. For a Cartesian problem in 2D, a bowl is an arc and a
+/// piston is a strip. Lengths are in metres.
 struct Transducer
 {
   TransducerShape shape = TransducerShape::piston;
-  /// Of the apex or the centre.
+  /// The position of a bowl's apex, or of a piston's centre.
   Point position{};
-  /// Where it faces.
+  /// The direction in which the transducer faces.
   Point direction{};
   double diameter = 0;
   double radius_of_curvature = 0;
+  /// The normal velocity v, in m/s.
   Complex velocity = 1;
   double hole_diameter = 0;
-  /// In seconds.
+  /// The time at which the transducer fires, in seconds.
   double delay = 0;
 };
 
 /// The right-hand side of one solve: the sum of whatever is given.
 struct Source
 {
-  /// Point sources.
+  /// The positions of the point sources, in metres.
   std::vector<Point> points;
-  /// A distributed f. It is sampled, so give one that is far narrower than a cell as an `expression`.
+  /// A distributed source term f, as a function of position; it is not a mass density. The function is only
+  /// sampled, so a source that is far narrower than a cell should be given as an `expression`.
   std::function<Complex(const Point &)> density;
-  /// The direction of an incident plane wave of unit amplitude. The solution is then the scattered field.
+  /// The direction in which an incident plane wave of unit amplitude travels. The unknown of the solve is
+  /// then the scattered field.
   std::optional<Point> plane_wave;
-  /// A distributed f as a formula in x, (y,) z.
+  /// A distributed source term f, as a formula in x, (y,) z.
   std::string expression = {};
-  /// One for each of the points, or none for unit monopoles.
+  /// How each of the `points` fires. If it is empty, they are all unit monopoles.
   std::vector<Firing> firings = {};
-  /// The numbers of the survey's receivers that record this solve, in the order of its values. By default
-  /// all.
+  /// The indices of the survey's receivers that record this source, in the order in which their values are
+  /// returned. By default all receivers record it.
   std::optional<std::vector<int>> receivers = {};
   std::vector<Transducer> transducers = {};
-  /// Whether the boundaries that have a velocity move in this solve. In any other they stand still.
+  /// Whether the boundaries in DomainSettings::velocities move in this solve. Otherwise they stand still.
   bool moves_boundaries = false;
-  /// Where its transducers were steered to.
+  /// The point to which steer() has focused the transducers, if it has.
   std::optional<Point> aim = {};
 
+  /// Returns how the point source with the index `point` fires.
   Firing firing(std::size_t point) const { return firings.empty() ? Firing() : firings[point]; }
-  /// Only such a source has a transmission loss.
+  /// Returns whether the source is a single monopole and nothing else. Only such a source has a transmission
+  /// loss.
   bool is_one_monopole() const
   {
     return points.size() == 1 && !firing(0).dipole && !plane_wave && !density && expression.empty() &&
            transducers.empty() && !moves_boundaries;
   }
-  /// The entries for its receivers, of a list with one for each of the survey's.
+  /// Returns the entries of `of_all`, a list with one entry for each of the survey's receivers, that belong
+  /// to the receivers that record this source.
   template <typename T>
   std::vector<T> recorded(const std::vector<T> &of_all) const
   {
@@ -367,46 +385,49 @@ struct Source
   }
 };
 
-/// The solves at one frequency, and where their fields are reported.
+/// The sources to solve for at one frequency, one solve each, and the places where their fields are reported.
 struct Survey
 {
   std::vector<Source> sources;
   std::vector<Point> receivers;
-  /// Unit vectors, for the far-field patterns of plane waves.
+  /// The unit vectors along which the far-field pattern of each plane wave is computed.
   std::vector<Point> far_field_directions = {};
-  /// Whether each solve's focus is found. An empty region is that round the point which its transducers aim
-  /// at, or else the domain.
+  /// Whether the Focus of each solve is computed.
   bool finds_focus = false;
+  /// The region in which the focus is sought. If it is empty, the search is round the point at which the
+  /// source's transducers aim, or else in the whole domain.
   Box focus_region = {};
-  /// Whether the whole fields are results too. Their error then counts, and with an accuracy they are
-  /// resolved next to the sources.
+  /// Whether the fields in the whole domain are results too. Their error then counts in the estimate and, if
+  /// an accuracy is set, they are resolved next to the sources.
   bool wants_fields = false;
-  /// Whether the transmission loss is a result. By default each receiver's error then counts against its
-  /// local level.
+  /// Whether the transmission loss is a result. If so, each receiver's error is by default measured against
+  /// the local level of the field; see ErrorMeasure.
   bool wants_levels = false;
 };
 
-/// The greatest amplitude in a region.
+/// The peak of the field's amplitude in a region.
 struct Focus
 {
   Point position{};
   double amplitude = 0;
-  /// Along each axis, between the points of half that amplitude; NaN where the domain ends before.
+  /// The full width at half that amplitude along each axis, in metres. It is NaN if the domain ends before
+  /// the amplitude has fallen to half.
   Point widths{};
-  /// Whether the amplitude goes on rising beyond the region.
+  /// Whether the peak lies on the edge of the region, so that the amplitude goes on rising beyond it.
   bool is_at_edge = false;
 };
 
-/// The medium at a point, as it was given.
+/// The medium at a point, as it was given, before any discretization. The speed is in m/s, and the density in
+/// kg/m^3.
 struct Fluid
 {
   double wave_speed = 0;
   double density = 1;
-  /// The quality factor or the attenuation.
+  /// The quality factor or the attenuation, whichever the medium has.
   double loss = 0;
 };
 
-/// What is known of a table of points beside its file.
+/// The options for reading a table of sources or receivers.
 struct TableRequest
 {
   enum class Role
@@ -416,27 +437,29 @@ struct TableRequest
     receivers
   };
 
-  /// Decides between columns such as sx and rx.
+  /// Says which points are wanted from a table that has columns for both kinds, such as sx and rx.
   Role role = Role::any;
-  /// As the parameter Survey/Receiver columns.
+  /// The columns that hold the coordinates, in the syntax of the parameter Survey/Receiver columns.
   std::string columns = {};
-  /// Unless empty, it decides between readings of a table without a header.
+  /// The domain. Unless it is empty, it decides between the possible readings of a table without a header.
   Box domain = {};
-  /// Whether its rows are transducers.
+  /// Whether the rows are the elements of a transducer array.
   bool has_elements = false;
 };
 
 /// The rows of a table of sources or receivers.
 struct SurveyTable
 {
-  /// In metres.
+  /// The position of each row, in metres.
   std::vector<Point> points;
-  /// Each is empty unless the table has such columns.
+  /// The weight, delay and dipole of each row. It is empty unless the table has such columns.
   std::vector<Firing> firings = {};
+  /// The label of the shot to which each row belongs. It is empty unless the table has such a column.
   std::vector<std::string> shots = {};
   /// Whether a row holds both a source and a receiver, and so stands for a trace.
   bool has_both_roles = false;
-  /// Of transducers, where the table has such columns.
+  /// The direction in which each transducer element faces. This list and the two below are empty unless the
+  /// table has such columns.
   std::vector<Point> directions = {};
   std::vector<double> diameters = {};
   std::vector<double> hole_diameters = {};
@@ -447,11 +470,11 @@ struct Convergence
 {
   bool converged = false;
   int iterations = 0;
-  /// |b - A u| / |b|, computed from the final solution.
+  /// The true relative residual |b - A u| / |b|, computed from the final solution.
   double residual = 0;
 };
 
-/// How far the field at the receivers may be from the true one.
+/// An estimate of the error of the field at the receivers, and of its causes.
 struct ErrorEstimate
 {
   enum class Cause
@@ -463,9 +486,11 @@ struct ErrorEstimate
     tolerance
   };
 
-  /// Relative to that field, as the ErrorMeasure says; for a plane wave, to the scattered field.
+  /// The error relative to the field, measured as the ErrorMeasure says. For a plane wave it is relative to
+  /// the scattered field.
   double error = 0;
-  /// How much of it each cause makes. Known only where the error is large, or misses the accuracy asked for.
+  /// The part of the error that each cause contributes; the parts add in squares. They are computed only if
+  /// the error is large, or misses the requested accuracy.
   std::map<Cause, double> parts;
 };
 } // namespace lsweeps

@@ -4,18 +4,20 @@
 
 namespace lsweeps
 {
-/// A library that is loaded when it is first needed, since each one slows every start. It stays loaded.
+/// A shared library that is loaded only when it is first needed, since every linked library slows the
+/// program's start. It is never unloaded.
 class SharedLibrary
 {
 public:
-  /// Takes the path that the build found, which ends in the SONAME, or else that name wherever the loader
-  /// finds it.
+  /// Loads the library from `path`, which the build found and which ends in the SONAME. If that fails, it
+  /// lets the dynamic loader search for that name.
   explicit SharedLibrary(const std::string &path);
 
   bool is_loaded() const { return handle != nullptr; }
-  /// The loader's reason, if it is not loaded.
+  /// Returns the dynamic loader's error message, if the library could not be loaded.
   const std::string &failure() const { return reason; }
-  /// `Function` is the type of a pointer to it. Throws a RunError if the library lacks it.
+  /// Returns a pointer, of the type `Function`, to the function called `name`. Throws a RunError if the
+  /// library lacks it.
   template <typename Function>
   Function function(const char *name) const
   {
@@ -31,6 +33,6 @@ private:
   std::string reason;
 };
 
-/// A function of `library`, with the type that its header declares.
+/// Looks up the function `name` in `library`, with the type that its header declares.
 #define LSWEEPS_FROM(library, name) (library).function<decltype(&::name)>(#name)
 } // namespace lsweeps

@@ -23,7 +23,7 @@ inline void store(Number *address, Vector vector)
   std::memcpy(address, &vector, sizeof vector);
 }
 
-/// to += factor * from
+/// Computes to[i] += factor * from[i] for each i below `size`.
 inline void add_multiple(double *to, double factor, const double *from, std::size_t size)
 {
   std::size_t i = 0;
@@ -38,13 +38,13 @@ inline float lane_sum(Floats v)
   return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
 }
 
-/// The widest vectors of a kernel, in floats.
+/// The number of floats in the widest SIMD vector that a kernel may use, as a compile-time constant.
 template <int floats>
 using Width = std::integral_constant<int, floats>;
 
-/// Whether the processor has AVX2 and FMA, and the environment variable LSWEEPS_NO_AVX2 is not set.
+/// Returns whether the processor has AVX2 and FMA, and the environment variable LSWEEPS_NO_AVX2 is not set.
 bool has_avx2();
-/// Whether has_avx2(), and the processor also has the parts F, VL, BW and DQ of AVX-512, and
+/// Returns whether has_avx2() holds, the processor also has the subsets F, VL, BW and DQ of AVX-512, and
 /// LSWEEPS_NO_AVX512 is not set.
 bool has_avx512();
 
@@ -63,7 +63,8 @@ run_with_avx512(const Kernel &kernel)
 }
 #endif
 
-/// Runs `kernel`, which is compiled once for any processor and once, with all that it calls, for AVX2.
+/// Runs `kernel` with AVX2 if the processor has it. The kernel is compiled twice: once for any processor, and
+/// once, with all that it calls inlined, for AVX2.
 template <typename Kernel>
 void vectorised(const Kernel &kernel)
 {
@@ -74,7 +75,8 @@ void vectorised(const Kernel &kernel)
   kernel();
 }
 
-/// The same for kernel(width), which is also compiled for AVX-512.
+/// Works as vectorised() does, but also compiles the kernel for AVX-512. It calls kernel(width), with a Width
+/// of 16 under AVX-512 and of 8 otherwise.
 template <typename Kernel>
 void widely_vectorised(const Kernel &kernel)
 {
@@ -85,8 +87,8 @@ void widely_vectorised(const Kernel &kernel)
   vectorised([&] { kernel(Width<8>()); });
 }
 
-/// Treats denormal numbers as zero while it lives: fields decay to nothing in the layers, and denormals are
-/// slow.
+/// Makes this thread treat denormal numbers as zero while the object lives. Fields decay to nothing in the
+/// PML, and arithmetic on denormals is slow.
 class FlushDenormals
 {
 public:

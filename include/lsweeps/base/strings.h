@@ -11,7 +11,7 @@
 
 namespace lsweeps
 {
-/// The arguments, streamed one after the other.
+/// Returns the concatenation of the arguments, each formatted as a stream would print it.
 template <typename... Parts>
 std::string text(const Parts &...parts)
 {
@@ -30,24 +30,25 @@ std::string join(const Range &values, std::string_view separator)
   return stream.str();
 }
 
-/// The shortest digits that read back as `value`.
+/// Returns the shortest decimal text that reads back as exactly `value`.
 std::string exact(double value);
-/// `value` with `digits` significant digits, and no exponent where it is large.
+/// Returns `value` with `digits` significant digits. A value with more digits before the point is written as
+/// a whole number without an exponent, up to 1e15.
 std::string rounded(double value, int digits = 3);
 std::string point_text(const Point &point, int dim);
 std::string box_text(const Box &box, int dim);
 std::string shape_text(const MultiIndex &shape, int dim);
 char axis_name(int axis, int dim);
-/// With '?' for each control character.
+/// Returns `value` with '?' in place of each control character.
 std::string printable(std::string_view value);
-/// A user's text in quotes, shortened and without control characters, for a message.
+/// Returns a user's text for use in a message: quoted, shortened, and without control characters.
 std::string excerpt(std::string_view value);
 
 std::string_view trim(std::string_view value);
 std::string lower_case(std::string_view value);
-/// The trimmed pieces between separators, empty ones included.
+/// Returns the trimmed pieces between the separators, including empty ones.
 std::vector<std::string_view> split(std::string_view value, char separator);
-/// The pieces between runs of any of `separators`.
+/// Returns the non-empty pieces between runs of any of the characters in `separators`.
 std::vector<std::string_view> words(std::string_view value, std::string_view separators = " \t");
 inline bool contains(std::string_view value, std::string_view part)
 {
@@ -59,13 +60,15 @@ inline bool starts_with(std::string_view value, std::string_view start)
 }
 std::string replace_all(std::string value, std::string_view from, std::string_view to);
 
-/// How many letters must be added, removed or replaced to turn one word into another.
+/// Returns the Levenshtein distance: the number of letters that must be added, removed or replaced to turn
+/// one word into the other.
 std::size_t edit_distance(std::string_view from, std::string_view to);
 
-/// A number in C's or Fortran's spelling (1.5e3, 1.5D3), which may be NaN or infinite.
+/// Parses a number in C's or Fortran's notation (1.5e3, 1.5D3), which may be NaN or infinite. Returns nothing
+/// if `word` is not a number.
 std::optional<double> parse_number(std::string_view word);
 
-/// Whether the comma in `word` could separate thousands as well as decimals, as in 1,500.
+/// Returns whether the comma in `word` could be a thousands separator as well as a decimal mark, as in 1,500.
 bool could_be_thousands(std::string_view word);
 
 /// Throws the InputError "'path': what".

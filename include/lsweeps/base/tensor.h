@@ -4,10 +4,11 @@
 
 #include <cmath>
 
-/// The little linear algebra of points. In 2D a matrix keeps the identity's third row and column.
+/// Linear algebra for vectors of three components and 3 x 3 matrices. In 2D, the third row and column of a
+/// matrix are those of the identity.
 namespace lsweeps
 {
-/// By rows.
+/// A 3 x 3 matrix, stored as its rows.
 using Matrix = std::array<Point, 3>;
 inline constexpr Matrix identity_matrix{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
@@ -44,7 +45,8 @@ inline double determinant(const Matrix &m)
   return dot(m[0], cross(m[1], m[2]));
 }
 
-/// The transposed inverse: row i is orthogonal to all rows of `m` but its i-th.
+/// Returns the inverse transpose of `m`. Its rows are the dual basis: row i is orthogonal to all rows of `m`
+/// but the i-th.
 inline Matrix dual(const Matrix &m)
 {
   const double scale = 1 / determinant(m);

@@ -7,8 +7,8 @@
 
 namespace lsweeps
 {
-/// While this lives, the parallel loops of the thread that made it run on that many threads, as far as the
-/// process's limit for TBB allows. Loops within such loops run on one.
+/// While this lives, the parallel loops that its thread starts run on `threads` threads, or on as many as the
+/// process's limit for TBB allows. A loop nested in another runs on one thread.
 class ThreadScope
 {
 public:
@@ -17,7 +17,7 @@ public:
   ThreadScope(const ThreadScope &) = delete;
   ThreadScope &operator=(const ThreadScope &) = delete;
 
-  /// How many of `threads` that limit allows.
+  /// Returns how many of `threads` that limit allows.
   static int granted(int threads);
 
 private:
@@ -31,20 +31,24 @@ private:
 };
 
 int thread_count();
-/// From 0, for the thread that started the loop, to below its thread_count().
+/// Returns this thread's index in the present loop. It is 0 for the thread that started the loop, and is less
+/// than the thread_count() of that thread.
 int thread_number();
 
-/// Calls `work` once for each thread. A busy thread's call may come last, on another, so no call may wait
-/// for one that has not begun.
+/// Calls `work` thread_count() times, in parallel. If a thread is busy, another may make its call after
+/// finishing its own, so no call may wait for one that has not begun.
 void on_all_threads(const std::function<void()> &work);
 
-/// Calls body(i) for each i below `size`. Of the errors that it throws, that of the lowest i is passed on.
+/// Calls body(i) in parallel for each i below `size`. If several calls throw, the exception of the lowest i
+/// is rethrown.
 void parallel_for(std::size_t size, const std::function<void(std::size_t)> &body);
-/// Calls body(begin, end) for ranges of `length` that cover `size`.
+/// Splits the indices below `size` into ranges of at most `length`, and calls body(begin, end) for these in
+/// parallel.
 void parallel_ranges(std::size_t size, std::size_t length,
                      const std::function<void(std::size_t, std::size_t)> &body);
 
-/// Scratch for each thread of a loop, made when it is first needed.
+/// Holds one scratch object for each thread of a parallel loop, which is constructed when that thread first
+/// asks for it.
 template <typename T>
 class PerThread
 {
@@ -62,7 +66,8 @@ private:
   std::vector<std::unique_ptr<T>> values = std::vector<std::unique_ptr<T>>(thread_count());
 };
 
-/// Calls body(i) for each entry of a long vector.
+/// Calls body(i) for each i below `size`, in parallel over large ranges. It suits cheap work on the entries
+/// of a long vector.
 template <typename Body>
 void parallel_entries(std::size_t size, const Body &body)
 {

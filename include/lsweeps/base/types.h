@@ -9,11 +9,11 @@
 
 namespace lsweeps
 {
-/// A position in an array of one rank.
+/// An index into an array that is local to one rank.
 using Index = std::int32_t;
 inline constexpr Index no_index = -1;
 
-/// The number of a DoF among all.
+/// The index of a DoF in the global numbering over all ranks.
 using GlobalIndex = std::uint64_t;
 
 /// A view of contiguous values.
@@ -59,14 +59,14 @@ void sort_unique(std::vector<T> &values)
   values.erase(std::unique(values.begin(), values.end()), values.end());
 }
 
-/// The place of `value` in an ascending list, or `no_index`.
+/// Returns the index of `value` in an ascending list, or `no_index` if it is absent.
 inline Index find_sorted(const std::vector<Index> &list, Index value)
 {
   const auto found = std::lower_bound(list.begin(), list.end(), value);
   return found != list.end() && *found == value ? Index(found - list.begin()) : no_index;
 }
 
-/// Gives a vector's memory back.
+/// Empties a vector and frees its memory.
 template <typename T, typename Allocator>
 void release(std::vector<T, Allocator> &values)
 {
@@ -83,7 +83,7 @@ inline std::size_t product(const MultiIndex &shape)
   return std::size_t(shape[0]) * shape[1] * shape[2];
 }
 
-/// The position of `index` in an array of `shape` whose first axis runs fastest.
+/// Returns the offset of `index` in an array of `shape` whose first axis runs fastest.
 inline std::size_t flatten(const MultiIndex &index, const MultiIndex &shape)
 {
   return index[0] + shape[0] * (index[1] + std::size_t(shape[1]) * index[2]);
@@ -94,19 +94,21 @@ inline MultiIndex unflatten(std::size_t i, const MultiIndex &shape)
   return {int(i % shape[0]), int(i / shape[0] % shape[1]), int(i / shape[0] / shape[1])};
 }
 
-/// Coordinates along each axis, which stand for all their combinations, the first axis fastest.
+/// A tensor-product set of points, given by its coordinates along each axis. The points are ordered with the
+/// first axis fastest.
 using TensorPoints = std::array<std::vector<double>, 3>;
 
-/// The lowest and highest centre, per axis, of the cells that touch a DoF, from the domain's lower corner.
-/// It tells on which sides of any plane the DoF is needed, on any mesh.
+/// The bounding box of the centres of the cells that touch a DoF, relative to the domain's lower corner. On
+/// any mesh, it tells on which sides of a cutting plane the DoF is needed.
 struct Support
 {
   std::array<float, 3> low;
   std::array<float, 3> high;
 };
 
-/// How many right-hand sides share a row of a vector. A row holds their real parts, then their imaginary
-/// parts, so one lane is an array of std::complex.
+/// The number of right-hand sides, or lanes, that are interleaved in a vector so that SIMD instructions can
+/// treat them together. Each DoF has one row, which holds the real parts of all lanes and then their
+/// imaginary parts. A vector of one lane therefore has the layout of an array of std::complex.
 enum class Lanes
 {
   one = 1,
@@ -118,8 +120,9 @@ constexpr std::size_t row_size(Lanes lanes)
   return 2 * std::size_t(lanes);
 }
 
-/// The right-hand sides that are solved together: `blocks` vectors, one after the other, of `lanes` each.
-/// A block shares each pass over the factors; blocks follow each other through the wavefronts.
+/// The layout of the right-hand sides that are solved together: `blocks` vectors, stored one after the other,
+/// each with `lanes` right-hand sides. Those of one block share each pass over the factors, and the blocks
+/// follow each other through the sweeps as in a pipeline.
 struct SourceBatch
 {
   Lanes lanes = Lanes::one;
@@ -136,7 +139,7 @@ struct SourceBatch
   }
 };
 
-/// One right-hand side or solution within the vector of a batch.
+/// A view of one right-hand side or solution within the vector of a SourceBatch.
 template <typename Number>
 class Column
 {

@@ -4,11 +4,12 @@
 #include <lsweeps/base/settings.h>
 #include <lsweeps/base/strings.h>
 
-/// Between a parameter's text and its value. A parser throws an InputError that says what is wrong with the
-/// text.
+/// These functions convert between a parameter's text and its value. A parser throws an InputError that says
+/// what is wrong with the text.
 namespace lsweeps
 {
-/// The words of an enumeration, in its order.
+/// Returns the words by which a parameter file names the values of an enumeration, in the order of those
+/// values.
 template <typename Enum>
 std::vector<std::string_view> words_of();
 
@@ -45,23 +46,25 @@ std::string word_for(Enum value)
   return std::string(words_of<Enum>()[std::size_t(value)]);
 }
 
-/// Empty, or "auto".
+/// Returns whether the text leaves the choice to LSweeps, by being empty or "auto".
 bool is_open(std::string_view value);
-/// The place of a word among `choices`, in any letter case. An empty text is the first.
+/// Returns the index of `value` among `choices`, ignoring letter case. An empty text selects the first
+/// choice.
 std::size_t parse_choice(std::string_view value, const std::vector<std::string_view> &choices);
 
 void parse(std::string_view value, std::string &result);
 void parse(std::string_view value, bool &result);
 void parse(std::string_view value, int &result);
 void parse(std::string_view value, double &result);
-/// "re" or "re, im".
+/// Parses "real" or "real, imaginary".
 void parse(std::string_view value, Complex &result);
-/// Separated by commas or blanks; or by semicolons, and then with decimal commas too.
+/// Parses a list of numbers that are separated by commas, blanks or semicolons. With semicolons, a comma is a
+/// decimal mark.
 void parse(std::string_view value, std::vector<double> &result);
 void parse(std::string_view value, std::vector<int> &result);
-/// A list of numbers, among which "first:step:last" is a range.
+/// Parses a list of numbers, and expands each range "first:step:last" in it.
 std::vector<double> parse_ranges(std::string_view value);
-/// Lists separated by semicolons.
+/// Parses several lists, which are separated by semicolons.
 void parse(std::string_view value, std::vector<std::vector<double>> &result);
 
 template <typename Enum, typename = std::enable_if_t<std::is_enum_v<Enum>>>
@@ -73,12 +76,12 @@ void parse(std::string_view value, Enum &result)
 template <typename T>
 void parse(std::string_view value, std::optional<T> &result)
 {
-  // For a list, none is the empty one.
+  // For a number, "none" leaves the optional empty. For a list, it gives an empty list.
   if (!is_open(value) && !(std::is_arithmetic_v<T> && lower_case(value) == "none"))
     parse(value, result.emplace());
 }
 
-/// "id: value; id: value".
+/// Parses a list of the form "id: value; id: value".
 template <typename T>
 void parse(std::string_view value, std::map<GroupId, T> &result)
 {

@@ -4,6 +4,6 @@
 
 namespace lsweeps
 {
-/// The release of the library, as major.minor.patch.
+/// Returns the version of the library, as "major.minor.patch". The call is not collective.
 std::string version();
 } // namespace lsweeps

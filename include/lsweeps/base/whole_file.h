@@ -27,13 +27,13 @@ public:
   {
     write({reinterpret_cast<const char *>(values.data()), values.size() * sizeof(T)});
   }
-  /// Where a library that opens files by name writes.
+  /// Returns the temporary path, for a library that opens the file by name to write it.
   const std::filesystem::path &unfinished_path() const { return unfinished; }
-  /// Claims the first `bytes` of the file on the disk, so that writing them cannot fail for want of room.
+  /// Allocates the first `bytes` of the file on the disk, so that writing them cannot fail for lack of space.
   void reserve(std::size_t bytes);
   void flush();
   void commit();
-  /// Reports the failure that errno describes.
+  /// Throws a RunError for the failure that errno describes.
   [[noreturn]] void fail() const;
 
 private:
