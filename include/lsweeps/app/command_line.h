@@ -6,24 +6,25 @@
 
 namespace lsweeps
 {
-/// The program's arguments. Those with one dash, and their values, are PETSc's.
+/// The program's parsed arguments. Options with a single dash, and their values, are left to PETSc.
 struct CommandLine
 {
   explicit CommandLine(const std::vector<std::string> &arguments);
 
-  /// What is wrong with them; nothing else counts then.
+  /// The error message, if the arguments are invalid. The other members are then meaningless.
   std::string error;
-  /// What to print in place of a run.
+  /// The text to print in place of a run, such as that of --help or --version.
   std::string reply;
   std::string parameter_file;
+  /// The values of --set, each of the form "Section/Name=value".
   std::vector<std::string> assignments;
   bool dry_run = false;
   bool resume = false;
-  /// Of a dry run for other ranks than its own. The memory is in MB.
+  /// The cluster for which a dry run plans, if that is not the one on which it runs. `node_memory` is in MB.
   std::optional<int> ranks;
   std::optional<int> ranks_per_node;
   std::optional<int> node_memory;
-  /// With the program's name first.
+  /// The arguments for PETSc, preceded by the program's name.
   std::vector<std::string> petsc_arguments;
 
 private:

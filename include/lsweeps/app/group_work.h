@@ -7,7 +7,7 @@
 
 namespace lsweeps
 {
-/// What a group of ranks tells the first rank.
+/// A message from a group of ranks to the first rank of the run, which stores the results.
 struct Report
 {
   enum class Kind
@@ -19,23 +19,25 @@ struct Report
     task_done
   };
 
+  /// Writes this report into a new packet, or reads it from a received one.
   void pass(Packet &packet);
 
   Kind kind = Kind::task_done;
   int frequency = 0;
   int source = 0;
   SolveRecord record = {};
-  /// Empty if the accuracy holds.
+  /// The reason why the solve misses the requested accuracy, or empty if it does not.
   std::string shortfall = {};
-  /// With a task's first solve.
+  /// The choices of the plan. They are sent with a task's first solve, and again whenever the plan has
+  /// changed.
   Choices choices = {};
   std::map<std::string, double> effort = {};
-  /// The group's log since its last report.
+  /// The lines that the group has logged and not yet sent. They come at the end of a batch or a task.
   std::string lines = {};
 };
 
-/// One group's part of a run: it solves, writes the fields' files, and reports. Its calls are collective on
-/// the group, and it refers to what it is given.
+/// One group's part of a run: it solves its tasks, writes the field files, and reports to the first rank. Its
+/// calls are collective on the group, and the objects that it refers to must outlive it.
 struct GroupWork
 {
   void solve(SharedPlans &plans, int frequency, const std::vector<int> &sources);
@@ -45,18 +47,22 @@ struct GroupWork
   const Communicator &comm;
   const Log &log;
   Dispatcher &dispatcher;
-  /// Where the log waits for the next report, if there are several groups.
+  /// The buffer that holds the group's log until it is sent in a report. It is used only if there are several
+  /// groups.
   std::ostringstream &waiting_lines;
-  /// Whether it has a picture.
+  /// Returns whether a solve gets a picture.
   std::function<bool(int frequency, int source)> draws;
-  /// Of the pictures in dB, if there are any.
+  /// The reference pressure, in Pa, for pictures of the level in dB. If it is empty, no pictures of the
+  /// amplitude or the level are drawn.
   std::optional<double> reference_pressure;
   FieldPictures pictures;
+  /// Whether the run has only one solve to do, whose iterations are then logged in detail.
   bool is_lone;
   /// Whether an earlier run may have left files of the solves that are to come.
   bool resumes;
 
-  /// The last task's problem serves another of its frequency.
+  /// The index of the last task's frequency and its problem, which is reused if the next task has the same
+  /// frequency.
   std::optional<std::pair<int, Problem>> kept = {};
   bool has_begun = false;
 

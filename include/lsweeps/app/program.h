@@ -13,6 +13,6 @@ enum class ExitStatus
   not_converged = 3
 };
 
-/// The lsweeps program, from starting MPI to ending it. `arguments` begin with the program's name.
+/// Runs the lsweeps program, from starting MPI to finalizing it. `arguments` begin with the program's name.
 ExitStatus run_program(const std::vector<std::string> &arguments);
 } // namespace lsweeps

@@ -5,11 +5,11 @@
 
 namespace lsweeps
 {
-/// Such as "12 s" or "3.5 min".
+/// Formats a duration for the user, such as "12 s" or "3.5 min".
 std::string duration_text(double seconds);
 
-/// Whole lines on the state of the solves: every iteration of a lone solve, and otherwise a line now and
-/// then.
+/// Logs the progress of the solves, in whole lines. If the run has only one solve (`is_lone`), it logs each
+/// of the first 50 iterations and then every tenth; otherwise it logs an iteration now and then.
 class Progress
 {
 public:
@@ -24,14 +24,14 @@ private:
   Stopwatch since_line;
 };
 
-/// The time that is left, judged by the work done so far.
+/// Estimates the time that is left from the rate of the work done so far.
 class Countdown
 {
 public:
   explicit Countdown(double work) : work_left(work) {}
 
   void add(double work) { work_done += work, work_left -= work; }
-  /// Now and then.
+  /// Logs the estimate, unless it has done so in the last few seconds.
   void tell(const Log &log);
 
 private:

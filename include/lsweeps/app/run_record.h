@@ -5,14 +5,15 @@
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/output/result_store.h>
 
-/// What a run writes down about its own inputs, on the root.
+/// These functions build the record that a run keeps of its own inputs, for parameters.prm and for --resume.
+/// The root writes that record.
 namespace lsweeps
 {
-/// By parameter: what a plan has chosen.
+/// The values that a plan has chosen, as text, keyed by the parameter's path.
 using Choices = std::map<std::string, std::string>;
 Choices choices_of(const Plan &plan);
 
-/// What the first rank needs of a frequency's plan.
+/// The part of one frequency's plan that the first rank needs.
 struct PlanOutline
 {
   double unknowns = 0;
@@ -21,23 +22,28 @@ struct PlanOutline
   Choices choices;
 };
 
-/// The parameters with every `auto` replaced by what was chosen at each frequency.
+/// Returns the parameters with every `auto` replaced by what was chosen at each frequency.
 Parameters resolved_parameters(Parameters parameters, const Simulation &simulation,
                                const std::vector<PlanOutline> &outlines);
 
-/// The files that the parameters name, and those that they name in turn.
+/// Returns the input files that the parameters name, and those that these files name in turn.
 std::vector<std::string> input_files(const Parameters &parameters, const Simulation &simulation);
 
-/// Collective. On the root, by parameter, as result_inputs() needs them.
+/// Returns, on the root, the checksums of the input files other than the medium's, keyed by the parameter's
+/// path, as result_inputs() needs them. The call is collective.
 ResultStore::Inputs checksums_of_tables_and_mesh(const Parameters &parameters, const Communicator &comm);
 
-/// What the results depend on. Files count by their content, so that a folder can be moved.
+/// Returns all the inputs on which the results depend. A file is represented by its checksum and not by its
+/// path, so that a folder can be moved.
 ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation &simulation,
                                   ResultStore::Inputs checksums);
 
-/// The inputs of an earlier release's run as this release would record them: a parameter that it did not know
-/// has its default, and so has one that had its default then and has it `now`.
+/// Returns the inputs that an earlier release has `stored`, as this release would record them, for comparison
+/// with the present inputs `now`. A parameter that the earlier release did not know gets its default. A
+/// parameter whose default has changed gets the new default, if it had the old one then and has the new one
+/// now.
 ResultStore::Inputs brought_up_to_date(ResultStore::Inputs stored, const ResultStore::Inputs &now);
-/// Whether the run that `stored` these had files of a kind whose reading has since been corrected.
+/// Returns whether the run that `stored` these inputs was of an earlier release, and had files of a kind
+/// whose reader has since been corrected.
 bool may_have_been_read_otherwise(const ResultStore::Inputs &stored, const Simulation &simulation);
 } // namespace lsweeps

@@ -7,21 +7,23 @@
 
 namespace lsweeps
 {
-/// The plans of a survey's frequencies. The groups share out the planning, which would otherwise outlast the
-/// solves where groups are many.
+/// The plans for all frequencies of a survey. The groups of ranks divide the planning among them, since with
+/// many groups it would otherwise take longer than the solves.
 class SharedPlans
 {
 public:
-  /// Collective. Every frequency is planned by one of the `groups`, before anything large is allocated.
-  /// `make` is collective on a group, and may write warnings to `waiting_lines`, which go to the `log`.
+  /// Has each frequency planned by one of the `groups`, before anything large is allocated. The call is
+  /// collective. `make` plans one frequency and is collective on a group; the warnings that it writes to
+  /// `waiting_lines` are forwarded to the first rank's `log`.
   SharedPlans(int frequencies, int groups, std::function<Plan(int frequency)> make, Dispatcher &dispatcher,
               std::ostringstream &waiting_lines, const Log &log);
 
-  /// Collective on the group, whose `waiting_lines` must be empty. What another group planned is planned
-  /// again.
+  /// Returns the plan for the frequency with this index. If another group made it, this group plans it again
+  /// and discards the repeated warnings, so `waiting_lines` must be empty before the call. The call is
+  /// collective on the group.
   const Plan &operator()(int frequency);
 
-  /// On the first rank.
+  /// Returns the outline of each frequency's plan. The outlines are filled in on the first rank only.
   const std::vector<PlanOutline> &outlines() const { return gathered; }
 
 private:

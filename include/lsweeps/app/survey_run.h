@@ -7,39 +7,42 @@
 
 namespace lsweeps
 {
-/// One run of the program: it deals the frequencies and sources out to groups of ranks, and keeps what they
-/// report. Its calls are collective.
+/// One run of the program. It distributes the frequencies and the sources among groups of ranks, and stores
+/// the results that they report. Its calls are collective.
 class SurveyRun
 {
 public:
-  /// Reads and checks all input. The model is drawn, if at all, before the survey is checked against it.
+  /// Reads and checks all input. If `draws_model` is true, the model is drawn before the survey is checked
+  /// against the domain, so that the picture shows a misplaced survey too.
   SurveyRun(Parameters given, std::string file, bool draws_model, const Communicator &comm,
             std::ostream &stream);
 
-  /// Prints the plans.
+  /// Prints the plans for `cluster`, with their expected memory and time, and solves nothing.
   void dry_run(const Cluster &cluster);
-  /// Solves and saves. Returns what to tell the user if any solve did not converge, or missed its accuracy.
+  /// Solves the survey and saves the results. Returns a message for the user if any solve did not converge or
+  /// missed its accuracy.
   std::optional<std::string> run(bool resume);
 
 private:
-  /// Sets the frequencies, if a wavelet chooses them.
+  /// If the job has a source wavelet, sets up the synthesis of time traces, and takes the frequencies from
+  /// it.
   void plan_traces();
   void draw() const;
   Settings settings_at(int frequency) const;
-  /// For all solves.
+  /// Returns the work at each frequency, including the solves that an earlier run has done.
   std::vector<Chore> chores() const;
   /// Sets the number of groups.
   void form_groups(const Cluster &cluster);
-  /// For one of so many groups, on its `part` of the cluster.
+  /// Plans a frequency for one of `groups` groups, which has the resources `part`.
   Plan plan(const Simulation &of_group, int frequency, int groups, const Cluster &part) const;
   void open_store(bool resume);
   void resume_store();
-  /// By frequency, the sources that have no record.
+  /// Returns, for each frequency, the sources that have no saved solve yet.
   std::vector<std::vector<int>> pending_solves(bool resume) const;
   bool draws(int frequency, int source) const;
   void finish();
 
-  /// These run on the root.
+  /// The functions below run on the root only.
   void take(Report report);
   void begin_output();
   void write_parameters();
@@ -54,26 +57,28 @@ private:
   Parameters parameters;
   std::string parameter_file;
   Job job;
-  /// On the root, from before they were read.
+  /// The checksums of the tables and of the mesh file, taken before these were read, so that a change in the
+  /// meantime is noticed. Only the root has them.
   ResultStore::Inputs checksums;
   Simulation simulation;
   Survey survey;
   std::optional<TraceSynthesis> synthesis;
-  /// At the first of them, and only for time traces.
+  /// The wave speed at the first receiver, in m/s. It is set only for time traces.
   double speed_at_receivers = 0;
   Quantities quantities;
   std::optional<LevelMeter> meter;
-  /// The rest is whole on the root alone.
+  /// The members from here on are complete only on the root.
   Results results;
   std::optional<ResultStore> store;
-  /// By frequency, with the choices that its solves last reported.
+  /// The outline of each frequency's plan, with the choices that its solves last reported.
   std::vector<PlanOutline> outlines;
   bool has_new_choices = true;
   std::optional<Countdown> countdown;
   int solves_left = 0;
-  /// By the frequencies that missed their accuracy.
+  /// The reason why the accuracy was missed, keyed by the index of each frequency that missed it.
   std::map<int, std::string> shortfalls;
-  /// The tables are rewritten whole, so they wait until that is a small part of the time.
+  /// The time on `watch`, in seconds, before which the tables are not written again. They are rewritten whole
+  /// each time, so the writes are spaced to take only a small part of the run's time.
   double next_write = 0;
 };
 } // namespace lsweeps
