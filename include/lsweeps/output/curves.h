@@ -10,7 +10,7 @@ namespace lsweeps
 struct Curve
 {
   std::string name;
-  /// Those that are not finite leave a gap.
+  /// The (x, y) points of the curve. A point that is not finite leaves a gap.
   std::vector<std::array<double, 2>> points;
 };
 
@@ -20,10 +20,11 @@ struct Plot
 
   std::array<std::string, 2> axis_labels;
   std::vector<Curve> curves;
-  /// As a loss is drawn.
+  /// Whether the vertical axis increases downwards, as is usual for a transmission loss.
   bool grows_downwards = false;
 
-  /// As a PNG, with its first curves; nothing if they have fewer than two points.
+  /// Writes a PNG file of the first `most_curves` curves. It writes nothing unless they have at least two
+  /// finite points with different x.
   void draw(const std::filesystem::path &path) const;
 };
 } // namespace lsweeps

@@ -9,11 +9,12 @@
 
 namespace lsweeps
 {
-/// The option, if any, by which the mount of a device tells no other host of its record locks. `mounts` has
-/// the form of /proc/self/mountinfo.
+/// Returns the mount option, if there is one, that makes record locks on `device` invisible to other hosts,
+/// such as NFS's "nolock". `mounts` has the format of /proc/self/mountinfo.
 std::optional<std::string> option_that_hides_locks(std::istream &mounts, dev_t device);
 
-/// Keeps other runs out of a directory, from any host. The system frees it when the process ends.
+/// A lock that keeps other runs, on any host, out of a directory. The system releases it when the process
+/// ends.
 class DirectoryLock
 {
 public:
@@ -30,13 +31,15 @@ public:
   DirectoryLock(const DirectoryLock &) = delete;
   DirectoryLock &operator=(const DirectoryLock &) = delete;
 
-  /// Why another run could get in all the same, in words that follow "the file system".
+  /// Returns the reason, if there is one, why the lock may fail to keep another run out. The text completes a
+  /// sentence that begins with "the file system".
   std::optional<std::string> weakness() const;
 
   State state = State::unknown;
 
 private:
   std::filesystem::path path;
+  /// The file descriptors of the directory and of the lock file in it, both of which are locked.
   int of_directory;
   int of_file = -1;
 };

@@ -5,13 +5,15 @@
 
 #include <filesystem>
 
-/// The files of one solution's field. Each call is collective, and `stem` is a path without its extension.
+/// These functions write the field of one solve to files. Each call is collective, and `stem` is a path
+/// without its extension.
 namespace lsweeps
 {
-/// High-order cells: stem.vtu from one rank; from more, stem.pvtu and a piece per rank.
+/// Writes the field on high-order VTK cells. One rank writes stem.vtu; several write stem.pvtu and one piece
+/// each.
 void write_vtu(const Field &field, const Communicator &comm, const std::filesystem::path &stem);
 
-/// The total field on its usual lattice, indexed z, (y,) x, as stem.npy or stem.h5 or both.
+/// Writes the total field on Field::usual_lattice(), indexed z, (y,) x, to stem.npy or stem.h5 or both.
 void write_on_lattice(const Field &field, const Communicator &comm, bool npy, bool hdf5,
                       const std::filesystem::path &stem);
 } // namespace lsweeps

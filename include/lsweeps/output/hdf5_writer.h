@@ -7,8 +7,8 @@
 
 namespace lsweeps
 {
-/// An HDF5 file that appears whole or not at all. Complex numbers are the compound (r, i) that h5py reads as
-/// such.
+/// Writes an HDF5 file that appears whole or not at all. Complex numbers are stored as the compound type (r,
+/// i), which h5py reads as complex.
 class Hdf5Writer
 {
 public:
@@ -16,8 +16,10 @@ public:
 
   using Shape = std::vector<std::size_t>;
   void write(const std::string &name, const Shape &shape, const std::vector<double> &values);
-  /// `first` holds indices of the first axes. Writes whole indices of the last of these, from there on. The
-  /// slab that starts at zero creates the dataset.
+  /// Writes a contiguous part of the dataset `name`, whose full shape is `shape`. `first` gives the indices
+  /// along the leading axes at which the part starts. The part spans the remaining axes entirely, and extends
+  /// along the last of the leading axes as far as `values` reach. The part whose `first` is all zero creates
+  /// the dataset, and so must come first.
   void write_slab(const std::string &name, const Shape &shape, const Shape &first,
                   const std::vector<Complex> &values);
   void commit();

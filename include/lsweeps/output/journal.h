@@ -7,13 +7,15 @@
 
 namespace lsweeps
 {
-/// The records of a large survey in one file, a line each: [frequency, source, record] in JSON.
+/// One file that holds the SolveRecords of a large survey, for --resume. Each solve appends a line with the
+/// JSON array [frequency, source, record].
 class Journal
 {
 public:
   explicit Journal(std::filesystem::path path) : path(std::move(path)) {}
 
-  /// Passes on each whole line, and cuts off a last one that a run did not finish. Throws a DamagedRecord.
+  /// Calls `take` for each complete line, and removes from the file a last line that an interrupted run left
+  /// unfinished. Throws a DamagedRecord if a line cannot be parsed.
   void read(const std::function<void(int frequency, int source, const SolveRecord &)> &take) const;
   void append(int frequency, int source, const SolveRecord &record);
 

@@ -9,7 +9,8 @@
 
 namespace lsweeps
 {
-/// `bytes` with U+FFFD in place of each broken sequence, as the Unicode standard recommends.
+/// Returns `bytes` as valid UTF-8, with U+FFFD in place of each invalid sequence, as the Unicode standard
+/// recommends.
 std::string as_utf8(std::string_view bytes);
 
 /// The text of one JSON value. A number that is not finite, and an empty optional, are null.
@@ -24,7 +25,7 @@ public:
   Json(double value);
   Json(const std::string &value);
   Json(const char *value) = delete;
-  /// As [real, imaginary].
+  /// Writes a complex number as [real, imaginary].
   Json(Complex value) : Json(std::vector{value.real(), value.imag()}) {}
   template <typename T>
   Json(const std::optional<T> &value) : written(value ? Json(*value).written : "null")
@@ -42,7 +43,7 @@ public:
   {
   }
 
-  /// With a line for each member.
+  /// Returns a JSON object, with each member on its own line.
   static Json object(const Members &members);
 
   const std::string &text() const { return written; }

@@ -7,28 +7,29 @@
 
 namespace lsweeps
 {
-/// A rectangle of the domain, one sample per pixel, row by row from the top. Outside the mesh the samples are
-/// NaN.
+/// One rectangular image in a picture. Its arrays hold one sample per pixel, row by row from the top, with
+/// NaN outside the mesh.
 struct Panel
 {
   std::string title;
-  /// Across, and down.
+  /// The labels of the horizontal and the vertical axis. `pixels`, `lower` and `upper` have the same order.
   std::array<std::string, 2> axis_labels;
   std::array<int, 2> pixels{};
   std::array<double, 2> lower{};
   std::array<double, 2> upper{};
-  /// None in a picture of the field alone.
+  /// The wave speed, or another quantity that is drawn in its place. It is empty in a picture of the field
+  /// alone.
   std::vector<double> speed;
-  /// None in a picture of the medium alone.
+  /// The real field. It is empty in a picture of the medium alone.
   std::vector<double> field;
   std::vector<std::array<double, 2>> sources;
   std::vector<std::array<double, 2>> receivers;
-  /// Positions of lines across each axis, such as cuts.
+  /// For each axis, the coordinates at which a line is drawn across it, such as the cuts between patches.
   std::array<std::vector<double>, 2> lines;
 };
 
-/// The pixels of a plane of the domain. In 3D it lies across `normal` at `position`. Its longer side has
-/// `pixels`.
+/// The grid of pixels on a plane through the domain, with `pixels` pixels along the domain's longest side. In
+/// 3D the plane is normal to the axis `normal`, at the coordinate `position`; in 2D `normal` is 2.
 struct PixelPlane
 {
   PixelPlane(const Box &domain, int dim, int normal, double position, int pixels);
@@ -38,16 +39,17 @@ struct PixelPlane
   std::array<int, 2> axes;
   /// The pixels' centres.
   Lattice lattice;
-  /// With its frame, and no samples.
+  /// A panel with this plane's title, axes and size, but without a field.
   Panel empty;
 };
 
-/// Round numbers between two ends, about `wanted` of them.
+/// Returns about `wanted` round numbers between `lower` and `upper`, for the ticks of an axis.
 std::vector<double> ticks(double lower, double upper, double wanted);
 
-/// Draws each field in red and blue over its wave speed in grey, with axes and two colour bars, as a PNG.
-/// Without a field the speed is in colour, and may be any property that `label` names. Without a speed it
-/// names the field.
+/// Writes a PNG file with the panels in `columns` columns, their axes and the colour bars. Each field is
+/// drawn in red and blue over its wave speed in grey. In panels without a field, `speed` is drawn in colour
+/// and may be any quantity. `label` names the colour bar of `speed` or, in panels without it, that of the
+/// field.
 void draw_picture(const std::string &title, const std::vector<Panel> &panels, int columns,
                   const std::filesystem::path &path, const std::string &label = "wave speed (m/s)");
 } // namespace lsweeps

@@ -3,7 +3,8 @@
 #include <lsweeps/api/levels.h>
 #include <lsweeps/output/results.h>
 
-/// The tables of what is derived from the field, each with a plot if it `draws`.
+/// These functions write the quantities that are derived from the field to levels.csv, target_strength.csv
+/// and focus.csv. If `draws` is true, they also plot the table in a PNG file.
 namespace lsweeps
 {
 void write_levels(const Results &results, const SolutionSpool &spool, const LevelMeter &meter, bool draws,

@@ -5,7 +5,8 @@
 
 namespace lsweeps
 {
-/// The output directory, on the root: it keeps each finished solve under resume/, and keeps runs apart.
+/// Manages the output directory, on the root. It saves a record of each finished solve under resume/, from
+/// which --resume continues a run, and locks the directory against other runs.
 class ResultStore
 {
 public:
@@ -13,31 +14,35 @@ public:
   static constexpr std::string_view parameters_heading =
       "# The parameters of a run of LSweeps, as they were used.";
 
-  /// Whatever the results depend on: parameters and checksums, by name.
+  /// The inputs on which the results depend: the text of each parameter or the checksum of its file, keyed by
+  /// the parameter's path.
   using Inputs = std::map<std::string, std::string>;
 
-  /// Makes the directory and holds it. Refuses one that cannot be written, that another run holds, or in
-  /// which a result would replace one of `input_files`.
+  /// Creates the directory and locks it. Throws an InputError if it cannot be written, if another run has
+  /// locked it, or if a result would replace one of the `input_files`.
   ResultStore(std::filesystem::path path, Inputs run_inputs, const std::vector<std::string> &input_files);
   ResultStore(const ResultStore &) = delete;
   ResultStore &operator=(const ResultStore &) = delete;
 
-  /// Adds the solves of an earlier run to `results`, where they are `good_enough`.
-  /// Refuses if its inputs, once `update` has brought them up to date with ours, were others.
+  /// Adds to `results` those saved solves of an earlier run that `good_enough` accepts. `update` converts
+  /// that run's inputs to the form of this release. Throws an InputError if they then differ from the present
+  /// inputs, or if a record is damaged.
   void resume(Results &results, const std::function<Inputs(Inputs stored, const Inputs &now)> &update,
               const std::function<bool(int frequency, int source, const SolveRecord &)> &good_enough);
-  /// Before the first result: removes those of any run that was not resumed, and tells how many files they
-  /// were.
+  /// Removes the results of an earlier run, unless that run was resumed, and returns the number of files
+  /// removed. Call it before the first result is written; further calls do nothing.
   int begin();
-  /// Before a solve's new files: removes those that an earlier try has left.
+  /// Removes the files that the resumed run has left for this solve. Call it before the solve's new files are
+  /// written.
   void clear(int frequency, int source);
-  /// Adds a solve to `results`. Its record is kept if it has converged and `is_final`.
+  /// Adds a solve to `results`. Its record is also saved for --resume, if it has converged and `is_final` is
+  /// true.
   void save(Results &results, int frequency, int source, const SolveRecord &record, bool is_final);
   std::optional<std::string> weakness_of_lock() const { return lock->weakness(); }
 
   const SolutionSpool &values() const { return *spool; }
 
-  /// The path of a solve's field files, without the extension.
+  /// Returns the path of a solve's field files, without the extension.
   static std::filesystem::path field_stem(const std::filesystem::path &directory, int frequency, int source);
 
 private:
@@ -48,7 +53,7 @@ private:
   std::filesystem::path directory;
   Inputs inputs;
   std::optional<SolutionSpool> spool;
-  /// The files of a resumed run, by their stems.
+  /// The files that the resumed run has left, keyed by their paths without extensions.
   std::multimap<std::filesystem::path, std::filesystem::path> earlier_files;
   std::optional<DirectoryLock> lock;
   Journal journal;

@@ -8,7 +8,7 @@ namespace lsweeps
 {
 struct FrequencyResult
 {
-  /// The worst over its solves, unless one of them has none.
+  /// Returns the largest error estimate among the solves, or nothing if one of them has no estimate.
   std::optional<double> error_estimate() const
   {
     double worst = 0;
@@ -29,7 +29,7 @@ struct FrequencyResult
   PhaseTimes seconds;
   /// Counts of the work done, by name.
   std::map<std::string, double> effort;
-  /// By the number of the source.
+  /// The finished solves, keyed by the index of the source.
   std::map<int, SpooledSolution> solves;
 };
 
@@ -46,19 +46,23 @@ struct Results
   double peak_memory_mb = 0;
   double largest_rank_memory_mb = 0;
   std::string petsc_options = {};
-  /// By source, the numbers of its receivers, where it does not have them all.
+  /// The indices of the receivers that record a source, keyed by the source's index. A source that has no
+  /// entry is recorded by all receivers.
   std::map<int, std::vector<int>> own_receivers = {};
   std::optional<double> trace_error_estimate = {};
   int groups = 1;
 
-  /// Such a survey keeps its records in one file, and by default has one picture.
+  /// A survey with more solves than this keeps its records in one Journal, and by default draws only its
+  /// first solve.
   static constexpr double many_solves = 200;
   bool has_many_solves() const { return double(runs.size()) * sources > many_solves; }
 
+  /// Returns the number of receivers that record `source`.
   std::size_t receivers_of(int source) const
   {
     return own_receivers.count(source) > 0 ? own_receivers.at(source).size() : receivers.size();
   }
+  /// Returns the index, among all receivers, of the one that gives value number `place` of `source`.
   std::size_t receiver_number(int source, std::size_t place) const
   {
     const auto own = own_receivers.find(source);

@@ -4,19 +4,23 @@
 
 namespace lsweeps
 {
-/// Shot gathers as big-endian SEG-Y with IEEE floats: revision 1, or 2 where that cannot hold the sampling.
+/// Writes shot gathers as big-endian SEG-Y with IEEE floats. It uses revision 1, or revision 2 if revision 1
+/// cannot hold the time step or the number of samples.
 class SegyWriter
 {
 public:
-  /// All positions lie in `extent`, and a gather has at most `most_traces`.
+  /// Writes the file's headers, for traces of `samples` samples that are `step` seconds apart. All positions
+  /// must lie in `extent`, and no gather may have more than `most_traces` traces.
   SegyWriter(const std::filesystem::path &path, int dim, const Box &extent, double step, int samples,
              std::size_t most_traces);
 
-  /// Whether readers of revision 1 get the step and the samples.
+  /// Returns whether the file is of revision 1, so that older readers get its time step and number of
+  /// samples.
   bool is_plain() const { return fits_revision_1; }
-  /// `traces` are [receiver][time].
+  /// Appends the gather of one shot. `traces` is indexed [receiver][time].
   void add_gather(const Point &source, const std::vector<Point> &receivers, Span<const float> traces);
-  /// How far rounding to the headers' integers has moved any position so far, in metres.
+  /// Returns the largest distance, in metres, by which rounding to the headers' integers has moved a position
+  /// so far.
   double rounding() const { return farthest_move; }
   void commit() { file.commit(); }
 
@@ -28,7 +32,7 @@ private:
   int samples;
   double microseconds;
   bool fits_revision_1;
-  /// Units per metre, of horizontal positions and of depths.
+  /// The factors that turn metres into the headers' integers, for horizontal positions and for depths.
   std::array<double, 2> scales{};
   double farthest_move = 0;
   int records = 0;

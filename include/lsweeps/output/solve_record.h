@@ -4,7 +4,8 @@
 
 #include <filesystem>
 
-/// The JSON files under resume/. Reading one that is damaged throws a DamagedRecord.
+/// These records are the JSON files under resume/, from which --resume continues a run. Reading a damaged one
+/// throws a DamagedRecord.
 namespace lsweeps
 {
 inline constexpr int record_format_version = 1;
@@ -13,7 +14,8 @@ struct DamagedRecord : std::exception
 {
 };
 
-/// What the results depend on: parameters and checksums, by name.
+/// The inputs on which the results depend: the text of each parameter or the checksum of its file, keyed by
+/// the parameter's path.
 struct InputsRecord
 {
   static InputsRecord read(const std::filesystem::path &file);
@@ -23,7 +25,7 @@ struct InputsRecord
   int format_version = record_format_version;
 };
 
-/// One converged solve.
+/// The results and the statistics of one solve. Only the records of converged solves are saved.
 struct SolveRecord
 {
   static SolveRecord read(const std::filesystem::path &file);
@@ -34,9 +36,10 @@ struct SolveRecord
   double unknowns = 0;
   std::vector<int> patches;
   PhaseTimes seconds;
-  /// Release 2.0 gave every solve the estimate of its frequency's first source.
+  /// Whether the error estimate is this solve's own. It is false in a record of release 2.0, which gave every
+  /// solve the estimate of its frequency's first source.
   bool has_own_estimate = true;
-  /// Empty in a record of release 1.0, which did not note them.
+  /// The PETSc options that were in effect. It is empty in a record of release 1.0, which did not save them.
   std::optional<std::string> petsc_options;
 };
 } // namespace lsweeps

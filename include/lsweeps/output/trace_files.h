@@ -7,9 +7,10 @@
 
 namespace lsweeps
 {
-/// Writes traces.sgy, traces.npy and traces_wavelet.csv, and pictures of the first gathers. Returns
-/// the traces' estimated error, if each frequency has one. The `wave_speed` at the receivers tells whether
-/// the rounding of positions matters.
+/// Synthesises the time traces, and writes traces.sgy, traces.npy, traces_wavelet.csv, and pictures of the
+/// first `pictures` gathers. Returns the traces' estimated relative error, if every solve has an estimate.
+/// `wave_speed` is the speed at the receivers, in m/s, which decides whether SEG-Y's rounding of positions is
+/// large enough for a warning.
 std::optional<double> write_traces(const Results &results, const SolutionSpool &spool, const Survey &survey,
                                    const TraceSynthesis &synthesis, double wave_speed, int pictures,
                                    const std::filesystem::path &directory, const Log &log);
