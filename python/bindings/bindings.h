@@ -12,7 +12,8 @@
 
 #include <ostream>
 
-/// lsweeps._core. The package makes one call at a time, under its lock.
+/// The extension module lsweeps._core. The Python package holds a lock round each call into it, so only one
+/// call runs at a time.
 namespace lsweeps::python
 {
 namespace py = pybind11;
@@ -21,12 +22,14 @@ void bind_inputs(py::module_ &module);
 void bind_solvers(py::module_ &module);
 void bind_groups(py::module_ &module);
 
-/// What the library has said since the package last asked.
+/// Returns the stream that collects the library's log until the package fetches it with take_log().
 std::ostream &log();
-/// Starts MPI and PETSc if need be. `handle` is Fortran's; by default this process is alone.
+/// Returns the communicator with the Fortran `handle`, or MPI_COMM_SELF if none is given. It first starts MPI
+/// and PETSc if they are not running.
 MPI_Comm communicator(std::optional<MPI_Fint> handle);
 
-/// Numbers that Python sees as a buffer. Unlike pybind11's arrays, this serves any version of NumPy.
+/// A vector that Python sees through the buffer protocol. Unlike pybind11's arrays, this works with any
+/// version of NumPy.
 template <typename Number>
 struct Array
 {

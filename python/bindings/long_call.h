@@ -8,20 +8,23 @@
 
 namespace lsweeps::python
 {
-/// A call into the library, without the GIL. An exception in Python, as from Ctrl-C, stops it on all ranks,
-/// and is then raised again here. So does the interpreter's exit, if another thread makes the call.
+/// Runs a long call into the library with the GIL released. A Python exception, such as that of Ctrl-C, stops
+/// the call on all ranks, and run() then raises it again. If the call is made by another thread than the one
+/// that ends the interpreter, the interpreter's exit stops it in the same way.
 class LongCall
 {
 public:
   void run(const std::function<void()> &work);
 
-  /// Runs `step` with the GIL, from within that work. Tells whether all is still well.
+  /// Runs `step` with the GIL held, from within the `work` of run(). Returns false if this step or an earlier
+  /// one has thrown; the exception is kept for run() to raise, and later steps are skipped.
   bool in_python(const std::function<void()> &step);
 
 private:
   std::exception_ptr pending;
 };
 
+/// Runs `work` as a LongCall, and returns its result.
 template <typename Work>
 auto released(const Work &work)
 {
@@ -30,9 +33,11 @@ auto released(const Work &work)
   return std::move(*result);
 }
 
-/// Makes fork() and the interpreter's exit wait until the calls of other threads can bear them.
+/// Registers handlers that make fork() wait until the calls of other threads are at a safe point, and that
+/// make the interpreter's exit stop those calls and wait briefly for them.
 void guard_fork_and_exit();
 
-/// Whether a call was still running when the interpreter went on with its exit.
+/// Returns whether another thread's call was still running when the interpreter's exit gave up waiting for
+/// it.
 bool is_call_abandoned();
 } // namespace lsweeps::python
