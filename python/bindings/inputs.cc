@@ -4,7 +4,7 @@
 #include <lsweeps/api/input_files.h>
 #include <lsweeps/api/parameters.h>
 #include <lsweeps/api/survey_input.h>
-#include <lsweeps/api/traces.h>
+#include <lsweeps/api/trace_errors.h>
 #include <lsweeps/base/values.h>
 
 namespace lsweeps::python
@@ -131,9 +131,9 @@ void bind_traces(py::module_ &module)
       .def_readonly("start", &Gathers::Header::start);
   module.def("read_gathers",
              [](const std::string &path, const std::string &format, double datum, bool elevations_are_depths,
-                const std::vector<int> &trace_codes, bool drop_zeros)
+                const std::vector<int> &trace_codes, bool drop_zeros, bool use_offsets)
              {
-               GatherRequest request{{}, datum, elevations_are_depths, trace_codes, drop_zeros};
+               GatherRequest request{{}, datum, elevations_are_depths, trace_codes, drop_zeros, use_offsets};
                parse(format, request.format);
                Gathers read = released([&] { return read_gathers(path, request, log()); });
                return std::tuple(read.step, std::move(read.headers), Array<float>{std::move(read.values)});
@@ -157,10 +157,16 @@ void bind_traces(py::module_ &module)
            [](const TraceSynthesis &synthesis, const py::buffer &values) {
              return released([&, own = values_of<Complex>(values)]
                              { return Array<float>{synthesis.traces(own)}; });
-           })
-      .def("squared_error",
-           [](const TraceSynthesis &synthesis, const py::buffer &values, const std::vector<double> &errors)
-           { return synthesis.squared_error(values_of<Complex>(values), errors); });
+           });
+  py::class_<TraceErrors>(module, "TraceErrors")
+      .def(py::init([](const TraceSynthesis &synthesis, const Job &job)
+                    { return TraceErrors(synthesis, job.settings.discretization.accuracy); }),
+           py::keep_alive<1, 2>())
+      .def("add", [](TraceErrors &all, std::size_t source, const py::buffer &values,
+                     const std::vector<double> &errors, const py::buffer &traces)
+           { all.add(source, values_of<Complex>(values), errors, values_of<float>(traces)); })
+      .def_property_readonly("worst", &TraceErrors::worst)
+      .def_property_readonly("warning", &TraceErrors::warning);
 }
 } // namespace
 

@@ -94,7 +94,6 @@ PYBIND11_MODULE(_core, module)
   bind_array<lsweeps::Complex>(module, "Complexes");
   module.attr("version") = lsweeps::version();
   module.attr("alarming_error") = lsweeps::alarming_error;
-  module.attr("advice_for_traces") = lsweeps::advice_for_traces;
   module.def("take_log", [] { return decoded(std::exchange(said, {}).str()); });
   guard_fork_and_exit();
   bind_inputs(module);

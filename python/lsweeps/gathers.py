@@ -91,13 +91,14 @@ class Gathers:
 
 def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[int] = None, datum: float = 0.0,
                  elevations_are_depths: bool = False, format: Optional[str] = None, trace_codes: Optional[ArrayLike] = None,
-                 drop_zeros: bool = False) -> Gathers:
+                 drop_zeros: bool = False, use_offsets: bool = True) -> Gathers:
     """From SEG-Y or SU, as the content tells or else the `format`, "segy" or "su". Traces of one field record and one source
     position are a shot.
 
     Depths count down from the elevation `datum`. Some programs store depths in the fields of elevations: `elevations_are_depths`.
     The survey is in 3D where y varies, unless `dimension` says 2. Only pressure data are read, or else the traces with the
-    identification codes `trace_codes`. With `drop_zeros`, traces that are all zero are left out.
+    identification codes `trace_codes`. With `drop_zeros`, traces that are all zero are left out. Offsets stand in for
+    coordinates that are all zero, unless `use_offsets` is False.
     """
     if dimension is not None and real_number(dimension, "Dimension") not in (2, 3):
         raise InputError(f"Dimension: it is 2 or 3, and not {dimension}.")
@@ -111,7 +112,7 @@ def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[in
     with library():
         dt, headers, values = _core.read_gathers(os.fsencode(file), kind, real_number(datum, "datum"),
                                                  flag(elevations_are_depths, "elevations_are_depths"), codes,
-                                                 flag(drop_zeros, "drop_zeros"))
+                                                 flag(drop_zeros, "drop_zeros"), flag(use_offsets, "use_offsets"))
     name = repr(os.fsdecode(file))
     sources, receivers = (np.array([getattr(header, part) for header in headers]) for part in ("source", "receiver"))
     varies = np.ptp(np.concatenate([sources, receivers]), axis=0) > 0

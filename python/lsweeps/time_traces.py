@@ -53,17 +53,19 @@ def synthesise(medium: Medium, survey: Survey, timing: Values, wavelet: Optional
     frequencies = Frequencies(medium, survey.with_frequencies(synthesis.frequencies), comm, options, False, synthesis.adjust)
     data = solve_all(frequencies, progress)
     result = np.zeros((*data.shape[1:], synthesis.samples))
-    squared_error = 0.0
     with library():
+        errors = _core.TraceErrors(synthesis, job)
         for shot, gather in enumerate(result):
             if synthesis.is_too_late(shot):
                 continue
-            gather[:] = np.asarray(synthesis.traces(data[:, shot].ravel())).reshape(gather.shape)
-            squared_error += synthesis.squared_error(data[:, shot].ravel(), frequencies.error_estimates[:, shot].tolist())
-    error = np.sqrt(squared_error) / (np.linalg.norm(result) or 1.0)
-    logger.info("Traces: estimated error %.2g%%", 100 * error)
-    if error > _core.alarming_error and is_root(comm):
-        warn(_core.advice_for_traces, AccuracyWarning)
+            values = data[:, shot].ravel()
+            samples = np.asarray(synthesis.traces(values))
+            gather[:] = samples.reshape(gather.shape)
+            errors.add(shot, values, frequencies.error_estimates[:, shot].tolist(), samples)
+    if errors.worst is not None:
+        logger.info("Traces: estimated error %.2g%%", 100 * errors.worst)
+    if errors.warning and is_root(comm):
+        warn(errors.warning, AccuracyWarning)
     return result, synthesis.step
 
 

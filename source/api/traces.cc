@@ -154,6 +154,14 @@ void TraceSynthesis::pick_frequencies(double accuracy, std::ostream *log)
       2 * signal.step / period * std::inner_product(damped.begin(), damped.end(), damped.begin(), 0.);
   require(energy > 0 && signal.start - advance() < length * time_step,
           "Survey/Wavelet: it is zero for as long as the traces last.");
+  const auto transform = [&](double frequency)
+  {
+    const Complex turn = std::polar(1., 2 * pi * frequency * signal.step);
+    Complex value = 0;
+    for (auto sample = damped.rbegin(); sample != damped.rend(); ++sample)
+      value = value * turn + *sample;
+    return value * (2 * signal.step / period);
+  };
   const double nyquist = .5 / signal.step;
   double sum = 0;
   double main_band = 0;
@@ -162,17 +170,19 @@ void TraceSynthesis::pick_frequencies(double accuracy, std::ostream *log)
        energy - sum > std::pow(share_above_band * accuracy, 2) * energy && (k + .5) / period < nyquist; ++k)
   {
     const double frequency = (k + .5) / period;
-    const Complex turn = std::polar(1., 2 * pi * frequency * signal.step);
-    Complex value = 0;
-    for (auto sample = damped.rbegin(); sample != damped.rend(); ++sample)
-      value = value * turn + *sample;
-    value *= 2 * signal.step / period;
+    const Complex value = transform(frequency);
+    const Complex from_time_zero = value * std::exp(Complex(-damping, 2 * pi * frequency) * signal.start);
     main_band = sum < .99 * energy ? frequency : main_band;
     if (sum += std::norm(value); sum < std::pow(share_below_band * accuracy, 2) * energy)
+    {
+      beyond_band[0] = std::abs(from_time_zero);
       continue;
+    }
     hertz.push_back(frequency);
-    spectrum.push_back(value * std::exp(Complex(-damping, 2 * pi * frequency) * signal.start));
+    spectrum.push_back(from_time_zero);
   }
+  if (const double next = hertz.back() + 1 / period; next < nyquist)
+    beyond_band[1] = std::abs(transform(next)) * std::exp(-damping * signal.start);
   if (hertz.back() > 3 * main_band || hertz.back() + 1.1 / period > nyquist)
     Log(log).warn("the wavelet's spectrum reaches ", rounded(hertz.back()),
                   " Hz, and 99% of its energy lie below ", rounded(main_band),
@@ -252,6 +262,11 @@ double TraceSynthesis::squared_error(const std::vector<Complex> &values,
   double sum = 0;
   for (std::size_t i = 0; i < values.size(); ++i)
     sum += std::norm(errors.at(i / receivers) * spectrum[i / receivers] * values[i]);
+  // Each end of the band rings through the whole period, about as strongly as the first term that is left
+  // out.
+  for (std::size_t r = 0; r < receivers; ++r)
+    sum += std::norm(beyond_band[0] * values[r]) +
+           std::norm(beyond_band[1] * values[values.size() - receivers + r]);
   return sum * std::expm1(2 * damping * length * time_step) / (4 * damping * time_step);
 }
 } // namespace lsweeps

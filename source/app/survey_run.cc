@@ -354,7 +354,7 @@ std::optional<std::string> SurveyRun::run(bool resume)
       });
   worker.kept.reset();
   finish();
-  std::string message = failure().value_or("");
+  std::string message = failure().value_or(trace_shortfall.value_or(""));
   comm.broadcast(message);
   return message.empty() ? std::nullopt : std::optional(message);
 }
@@ -458,12 +458,16 @@ void SurveyRun::write_time_traces()
                        : job.output.chooses_fields && results.sources > Results::many_solves
                            ? 1
                            : results.sources;
-  results.trace_error_estimate = write_traces(results, store->values(), survey, *synthesis,
-                                              speed_at_receivers, pictures, job.output.directory, log);
+  TraceErrors errors(*synthesis, job.settings.discretization.accuracy);
+  write_traces(results, store->values(), survey, *synthesis, errors, speed_at_receivers, pictures,
+               job.output.directory, log);
+  results.trace_error_estimate = errors.worst();
   if (const std::optional<double> error = results.trace_error_estimate)
     log.line("Traces: estimated error ", percent(*error));
-  if (results.trace_error_estimate > alarming_error)
-    log.warn(advice_for_traces);
+  if (errors.misses_accuracy())
+    trace_shortfall = errors.warning();
+  else if (const std::optional<std::string> warning = errors.warning())
+    log.warn(*warning);
 }
 
 void SurveyRun::write_results()

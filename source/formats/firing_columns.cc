@@ -74,7 +74,7 @@ std::string resemblance(const Table &table, std::size_t column, Role role)
   const bool names_source = is_among(plain_name(title), "source src sourceid srcid sp record gather event");
   if (role == Role::receivers)
     return names_source && labels.size() > 1 ? "shot" : "";
-  if (title.has_word("w strength scale scaling factor magnitude mag sign real re") && differs_from(1))
+  if (title.has_word("w strength scale scaling factor magnitude mag moment sign real re") && differs_from(1))
     return "amplitude";
   if (title.has_word("imag imaginary im phs") && differs_from(0))
     return "phase";
@@ -190,9 +190,19 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
       else if (value != 0)
         (firing.dipole ? *firing.dipole : firing.dipole.emplace())[axis] = value;
     }
-    if (name == "phase" && title.unit.empty() && !title.has_word("rad radians") &&
-        std::any_of(values.begin(), values.end(),
-                    [](double v) { return std::abs(v) >= 45 && v == std::floor(v); }))
+    const auto is_other_unit = [&](std::string_view word)
+    {
+      return name == "delay" ? seconds_in(lower_case(word)).value_or(1) != 1
+                             : name == "phase" && starts_with(lower_case(word), "deg");
+    };
+    const bool has_unit =
+        !title.unit.empty() || seconds_in(title.unit_or_last_word()) || title.has_word("rad radians");
+    if (const std::string mention = has_unit ? "" : table.mention_of(is_other_unit); !mention.empty())
+      warnings.push_back(text(mention, ", but the column ", excerpt(title.title),
+                              " has no unit, so it is read as ", name == "delay" ? "seconds." : "radians."));
+    else if (name == "phase" && !has_unit &&
+             std::any_of(values.begin(), values.end(),
+                         [](double v) { return std::abs(v) >= 45 && v == std::floor(v); }))
       warnings.emplace_back("its phases are taken in radians. The title 'phase (deg)' says otherwise.");
   }
 }

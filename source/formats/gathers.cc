@@ -114,6 +114,16 @@ std::vector<float> read_samples(TraceFile &file, std::vector<TraceHeader> &trace
               ", but are not marked as dead. They are kept as data, unless drop_zeros=True.");
   return values;
 }
+
+Gathers gathers_of(TraceFile file, const GatherRequest &request)
+{
+  std::vector<TraceHeader> traces = chosen_traces(file, request.trace_codes);
+  std::vector<float> values = read_samples(file, traces, request.drop_zeros);
+  const double step = file.time_step(traces);
+  if (!(step > 0 && step < infinity))
+    refuse_file(file.path(), "its headers give no sample interval.");
+  return {step, file.layout.samples, locate_traces(file, std::move(traces), request), std::move(values)};
+}
 } // namespace
 
 Gathers read_recorded_traces(const std::string &path, const Log &log, const GatherRequest &request)
@@ -129,12 +139,17 @@ Gathers read_recorded_traces(const std::string &path, const Log &log, const Gath
         "shot gathers are read from SEG-Y or SU, and this is neither. If it is, give the format segy or su.");
   if (!std::isfinite(request.datum))
     refuse_file(path, "the datum is not finite.");
-  TraceFile file(std::move(stream), *format, log);
-  std::vector<TraceHeader> traces = chosen_traces(file, request.trace_codes);
-  std::vector<float> values = read_samples(file, traces, request.drop_zeros);
-  const double step = file.time_step(traces);
-  if (!(step > 0 && step < infinity))
-    refuse_file(path, "its headers give no sample interval.");
-  return {step, file.layout.samples, locate_traces(file, std::move(traces), request), std::move(values)};
+  try
+  {
+    return gathers_of({std::move(stream), *format, log}, request);
+  }
+  catch (const InputError &)
+  {
+    ByteStream again(path);
+    if (const std::optional<FileFormat> found = detect_trace_format(again); found && found != format)
+      refuse_file(path, "it cannot be read in the format that was given. Its content is that of ",
+                  found == FileFormat::su ? "SU." : "SEG-Y.");
+    throw;
+  }
 }
 } // namespace lsweeps

@@ -242,19 +242,34 @@ void check_widths(const Table &table, std::size_t last_column, std::vector<std::
   }
 }
 
-/// Titles and comments that may have been meant as more.
-void check_skipped(const Table &table, const ColumnFinder &found, bool has_units,
-                   std::vector<std::string> &warnings)
+/// A unit that stands only in a comment, or only beside one coordinate, may have been meant for all.
+void check_units(const Table &table, const ColumnFinder &found, std::vector<std::string> &warnings)
+{
+  std::vector<std::string> bare;
+  std::optional<ColumnTitle> stated;
+  for (const std::size_t column : found.columns)
+    if (const ColumnTitle title = column < found.titles.size() ? found.titles[column] : ColumnTitle("");
+        title.unit.empty())
+      bare.push_back(title.title.empty() ? text("column ", column + 1) : excerpt(title.title));
+    else
+      stated = title;
+  if (bare.empty() || !table.common_unit.empty())
+    return;
+  const auto is_other_unit = [](std::string_view word)
+  { return word != "in" && metres_in(word).value_or(1) != 1; };
+  if (stated && metres_of(*stated, table) != 1)
+    warnings.push_back(text("the unit of ", excerpt(stated->title), " holds for that column alone, so ",
+                            join(bare, " and "), bare.size() > 1 ? " are" : " is",
+                            " read as metres. Give each coordinate its unit."));
+  else if (const std::string mention = stated ? "" : table.mention_of(is_other_unit); !mention.empty())
+    warnings.push_back(mention + ", but no column has a unit, so they are read as metres.");
+}
+
+/// Comments that may have been meant as rows.
+void check_skipped(const Table &table, const ColumnFinder &found, std::vector<std::string> &warnings)
 {
   for (const Table::Row &row : table.skipped)
   {
-    for (const std::string_view word : words(row.text, " \t,;:.=()[]"))
-      if (!has_units && row.line < table.rows()[0].line && word != "in" && metres_in(word).value_or(1) != 1)
-      {
-        warnings.push_back(text("line ", row.line, " speaks of ", excerpt(word),
-                                ", but no column has a unit, so they are read as metres."));
-        return;
-      }
     const std::vector<std::string_view> cells = table.cells(row);
     if (!row.text.empty() && std::isdigit(static_cast<unsigned char>(row.text[0])) != 0 &&
         std::count(found.columns.begin(), found.columns.end(), 0) == 0 &&
@@ -315,13 +330,11 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
 
   const ColumnFinder found(*table, dim, request, stated, warnings);
   Point metres{1, 1, 1};
-  bool has_units = !table->common_unit.empty();
   for (int axis = 0; axis < dim; ++axis)
   {
     const std::size_t column = found.columns[axis];
     const ColumnTitle title = column < found.titles.size() ? found.titles[column] : ColumnTitle("");
     metres[axis] = metres_of(title, *table);
-    has_units = has_units || !title.unit.empty();
     description += text(
         axis > 0 ? ", " : "", axis_name(axis, dim), " from column ", column + 1,
         title.title.empty() ? "" : " " + excerpt(title.title),
@@ -338,7 +351,8 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
                     " is not a position.");
   }
   check_widths(*table, *std::max_element(found.columns.begin(), found.columns.end()), warnings);
-  check_skipped(*table, found, has_units, warnings);
+  check_units(*table, found, warnings);
+  check_skipped(*table, found, warnings);
   if (const std::string name = lower_case(table->cells(table->rows().back()).at(0));
       starts_with(name, "total") || name == "sum" || name == "mean" || name == "average")
     warnings.push_back(text("its last row, ", excerpt(name), ", is taken for a point too."));

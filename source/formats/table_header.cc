@@ -71,6 +71,8 @@ bool Table::share_out(const std::vector<std::string> &names, std::size_t width, 
        (!is_sure || std::count_if(groups->titles.begin(), groups->titles.end(), names_an_axis) < 2)))
     return false;
   titles = groups->titles;
+  unused_words = join(groups->unused, " ");
+  unused_line = line;
   std::vector<std::string> written;
   written.reserve(titles.size());
   for (const ColumnTitle &title : titles)
@@ -166,6 +168,17 @@ void Table::find_titles()
     if (has_delimiters() || units.size() == titles.size() || is_measured(titles[i]))
       if (const std::string &unit = units[next++]; !unit.empty())
         titles[i].unit = unit;
+}
+
+std::string Table::mention_of(const std::function<bool(std::string_view)> &is_sought) const
+{
+  std::vector<Row> remarks = skipped;
+  remarks.push_back({unused_line, unused_words});
+  for (const Row &row : remarks)
+    for (const std::string_view word : words(row.text, " \t,;:.=()[]"))
+      if (row.line < body[0].line && is_sought(word))
+        return text("line ", row.line, " speaks of ", excerpt(word));
+  return "";
 }
 
 void Table::check_title(std::size_t column) const

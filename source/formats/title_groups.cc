@@ -94,6 +94,9 @@ public:
       title.may_be_misplaced = (begin != other_begin || end != other_end) &&
                                keywords_in(std::max(begin, other_begin), std::min(end, other_end)) == 0;
     }
+    for (std::size_t i = 0; i < header.size(); ++i)
+      if (i < early.starts.front() || i >= early.starts.back())
+        result.unused.push_back(header[i]);
     return result;
   }
 
@@ -120,7 +123,7 @@ private:
         places.push_back(i);
     if (places.size() < 2)
       return;
-    // Zero where a neighbour is no keyword, and higher where the axes are in their order.
+    // Zero where a neighbour is no keyword, and higher where all are axes, or the axes are in their order.
     const auto fit = [&](bool follows)
     {
       std::string axes;
@@ -131,7 +134,7 @@ private:
         if (const char axis = words[follows ? i - 1 : i + 1].axis; axis != 0)
           axes += axis;
       }
-      return std::is_sorted(axes.begin(), axes.end()) ? 2 : 1;
+      return 1 + 2 * int(axes.size() == places.size()) + int(std::is_sorted(axes.begin(), axes.end()));
     };
     const int after = fit(true);
     const int before = fit(false);

@@ -22,6 +22,13 @@ double su_seconds(const HeaderField &field, std::string_view stored, ByteOrder o
   return std::abs(value) >= shortest && std::abs(value) < longest ? *parse_number(rounded(value, digits)) : 0;
 }
 
+/// The standard allows powers of ten, and takes zero for one.
+bool is_legal_scalar(double scalar)
+{
+  constexpr std::array<double, 6> legal{0, 1, 10, 100, 1000, 10000};
+  return std::count(legal.begin(), legal.end(), std::abs(scalar)) > 0;
+}
+
 /// SU's floats d1 and f1 hold the times that whole microseconds and milliseconds cannot.
 void refine_su_times(TraceHeader &trace, std::string_view stored, ByteOrder order)
 {
@@ -140,10 +147,11 @@ TraceHeader TraceFile::decode_header(std::size_t number, std::string_view stored
   // own.
   const bool has_later_fields = layout.revision >= 1;
   trace.measures_motion = has_later_fields && read(sample_unit) >= 5 && read(sample_unit) <= 7;
-  trace.start = apply_scalar(read(delay), has_later_fields ? read(time_scalar) : 1) / 1000;
+  const bool scales_times = has_later_fields && is_legal_scalar(read(time_scalar));
+  trace.start = apply_scalar(read(delay), scales_times ? read(time_scalar) : 1) / 1000;
   if (is_su)
     refine_su_times(trace, stored, order);
-  else if (!has_later_fields)
+  else if (!scales_times)
     trace.unused_time_scalar = read(time_scalar);
   return trace;
 }
@@ -174,12 +182,16 @@ double TraceFile::time_step(const std::vector<TraceHeader> &traces) const
                   " microseconds, but the file has ", interval, ".");
   }
 
-  const double scalar = first.unused_time_scalar;
-  const std::array<double, 4> usual_scalars{10, 100, 1000, 10000};
-  if (std::count(usual_scalars.begin(), usual_scalars.end(), std::abs(scalar)) > 0 &&
-      std::all_of(traces.begin(), traces.end(),
-                  [&](const TraceHeader &t) { return t.unused_time_scalar == scalar; }) &&
-      std::any_of(traces.begin(), traces.end(), [](const TraceHeader &t) { return t.start != 0; }))
+  const auto doubtful =
+      std::find_if(traces.begin(), traces.end(),
+                   [](const TraceHeader &t) { return t.start != 0 && std::abs(t.unused_time_scalar) > 1; });
+  if (const double scalar = doubtful != traces.end() ? doubtful->unused_time_scalar : 0;
+      scalar != 0 && layout.revision >= 1)
+    warn("bytes 215-216 of trace ", doubtful->number + 1, " hold ", scalar,
+         ". A scalar for the delay must be a power of ten, so this one is not used.");
+  else if (scalar != 0 && is_legal_scalar(scalar) &&
+           std::all_of(traces.begin(), traces.end(),
+                       [&](const TraceHeader &t) { return t.unused_time_scalar == scalar; }))
     warn("bytes 215-216 of its trace headers hold ", scalar,
          ". That scales the delays from revision 1 on, but the file is of revision 0, so it is not used.");
   if (first.unused_start != 0)

@@ -36,7 +36,7 @@ class TraceGeometry
 public:
   TraceGeometry(const TraceFile &file, std::vector<TraceHeader> headers, const GatherRequest &request)
       : file(file), traces(std::move(headers)), datum(request.datum),
-        elevations_are_depths(request.elevations_are_depths)
+        elevations_are_depths(request.elevations_are_depths), uses_offsets(request.use_offsets)
   {
   }
 
@@ -53,7 +53,8 @@ public:
     else
       drop_repeated_source_depth();
     merge_receiver_depths();
-    reconcile_offsets();
+    if (uses_offsets)
+      reconcile_offsets();
     std::vector<Gathers::Header> result;
     for (const Trace &t : traces)
       result.push_back({t.record,
@@ -221,56 +222,81 @@ private:
            offsets_are(OffsetKind::along_x);
   }
 
-  /// Offsets stand in for coordinates that are missing, and check those that are not.
+  /// Returns whether the offsets agree with the coordinates once they are scaled as those are. The standard
+  /// gives them no scalar.
+  bool scaled_offsets_agree() const
+  {
+    TraceGeometry scaled = *this;
+    for (Trace &t : scaled.traces)
+      t.offset = apply_scalar(t.offset, t.coordinate_scalar);
+    return scaled.offsets_agree();
+  }
+
+  /// Offsets stand in for coordinates that are missing, and check those that are not. A coordinate of zero
+  /// may also be true, so it counts as missing only if the offsets contradict it in every reading.
   void reconcile_offsets()
   {
-    if (may_scale_offsets && !offsets_agree())
-      for (Trace &t : traces)
-        t.offset = apply_scalar(t.offset, t.coordinate_scalar);
     const bool lacks_sources = is_unset(&Trace::source);
     const bool lacks_receivers = is_unset(&Trace::receiver);
-    if (is_unset(&Trace::offset) || (offsets_agree() && !(lacks_sources && lacks_receivers)))
+    // Offsets within the rounding agree with anything, and a well at the origin has longer ones.
+    const bool prove_nothing = lacks_sources && lacks_receivers && offsets_are(OffsetKind::horizontal);
+    if (is_unset(&Trace::offset) || (offsets_agree() && !prove_nothing))
       return;
+    if (!lacks_receivers && scaled_offsets_agree())
+    {
+      if (!may_scale_offsets)
+        file.warn("its offsets fit its coordinates only if they have the same scalar, ",
+                  traces[0].coordinate_scalar,
+                  ", which the standard does not give them. The coordinates are used; check that scalar.");
+      return;
+    }
+    const char *way_out = " If the zeros are true coordinates, give use_offsets=False.";
     if (lacks_receivers)
     {
       file.warn("its headers hold offsets but no positions", lacks_sources ? "" : " of receivers", ", so ",
                 lacks_sources ? "every source is put at x = 0, and " : "",
-                "each receiver is put at its offset from the source, along x.");
+                "each receiver is put at its offset from the source, along x.", way_out);
       for (Trace &t : traces)
         t.receiver = {t.source[0] + t.offset, t.source[1]};
+      return;
     }
-    else if (lacks_sources && (place_sources(1) || place_sources(-1)))
-      file.warn("its headers hold offsets but no positions of sources, so each source is put at its offset "
-                "from the "
-                "receivers, along x.");
-    else
-    {
-      const auto differs = [&](const Trace &t) { return !offset_is(t, OffsetKind::horizontal); };
-      const Trace &first = *std::find_if(traces.begin(), traces.end(), differs);
-      file.warn("the coordinates of ", std::count_if(traces.begin(), traces.end(), differs),
-                " traces do not fit their offsets. In trace ", first.number + 1, " they are ",
-                rounded(distance(first, OffsetKind::horizontal), 6), " m apart, but the offset is ",
-                rounded(first.offset, 6), " m. The coordinates are used; check their scalar and their unit.");
-    }
+    for (const int axis : {0, 1})
+      if (lacks_sources && (place_sources(axis, 1) || place_sources(axis, -1)))
+        return file.warn(
+            "its headers hold offsets but no positions of sources, so each source is put at its ",
+            "offset from the receivers, along ", axis == 0 ? "x." : "y.", way_out);
+    const auto differs = [&](const Trace &t) { return !offset_is(t, OffsetKind::horizontal); };
+    const Trace &first = *std::find_if(traces.begin(), traces.end(), differs);
+    file.warn("the coordinates of ", std::count_if(traces.begin(), traces.end(), differs),
+              " traces do not fit their offsets. In trace ", first.number + 1, " they are ",
+              rounded(distance(first, OffsetKind::horizontal), 6), " m apart, but the offset is ",
+              rounded(first.offset, 6), " m. The coordinates are used; ",
+              lacks_sources ? "those of all sources are zero." : "check their scalar and their unit.");
   }
 
-  /// Succeeds if all receivers of each record point to one place, with offsets that grow in this `direction`
-  /// of x.
-  bool place_sources(double direction)
+  /// Succeeds if the receivers lie on a line along `axis`, and all those of each record point to one place on
+  /// it, with offsets that grow in this `direction`.
+  bool place_sources(int axis, double direction)
   {
-    const auto implied = [&](const Trace &t) { return t.receiver[0] - direction * t.offset; };
+    const auto implied = [&](const Trace &t) { return t.receiver[axis] - direction * t.offset; };
     std::map<int, std::vector<double>> by_record;
     for (const Trace &t : traces)
       by_record[t.record].push_back(implied(t));
     std::map<int, double> means;
     for (const auto &[record, places] : by_record)
       means[record] = std::accumulate(places.begin(), places.end(), 0.) / count(places);
-    const double y = traces[0].receiver[1];
-    if (!all([&](const Trace &t)
-             { return t.receiver[1] == y && std::abs(implied(t) - means[t.record]) <= rounding_of(t); }))
+    const double across = traces[0].receiver[1 - axis];
+    if (!all(
+            [&](const Trace &t) {
+              return t.receiver[1 - axis] == across &&
+                     std::abs(implied(t) - means[t.record]) <= rounding_of(t);
+            }))
       return false;
     for (Trace &t : traces)
-      t.source = {means[t.record], y};
+    {
+      t.source[axis] = means[t.record];
+      t.source[1 - axis] = across;
+    }
     return true;
   }
 
@@ -279,12 +305,14 @@ private:
     using Header = Gathers::Header;
     const auto is_above = [](const Header &h) { return std::min(h.source[2], h.receiver[2]) < 0; };
     const bool some_are_above = std::any_of(located.begin(), located.end(), is_above);
+    const bool has_sunken_receiver =
+        std::any_of(located.begin(), located.end(), [](const Header &h) { return h.receiver[2] > 0; });
     // Depths that were asked for may well be negative on a hill, but hardly all of them.
     if (some_are_above && !elevations_are_depths)
       file.warn("some positions lie above the elevation ", datum,
-                ", so their depth is negative. Give a datum, or elevations_are_depths=True.");
-    else if (some_are_above &&
-             std::none_of(located.begin(), located.end(), [](const Header &h) { return h.receiver[2] > 0; }))
+                ", so their depth is negative. If that is not meant, give a datum",
+                has_sunken_receiver ? "." : ", or elevations_are_depths=True.");
+    else if (some_are_above && !has_sunken_receiver)
       file.warn("with its elevations taken for depths, no receiver lies below the elevation ", datum,
                 ". Give a datum, or leave out elevations_are_depths.");
 
@@ -300,7 +328,8 @@ private:
   std::vector<Trace> traces;
   double datum;
   bool elevations_are_depths;
-  /// Only for a writer that is known to, since coordinates with a wrong scalar look the same.
+  bool uses_offsets;
+  /// Whether the writer is known to scale its offsets. Otherwise the coordinates may have a wrong scalar.
   bool may_scale_offsets = false;
 };
 } // namespace

@@ -364,6 +364,9 @@ private:
             has_face(group,
                      [&](const MeshElement &piece) { return opened.count(key_of(piece.vertices)) > 0; }))
           return text("their group is named ", excerpt(group.name));
+    for (const auto &[key, face] : faces)
+      if (face.condition == CoarseMesh::absorbing && lies_on_box(key) && opened.count(key) == 0)
+        return "they are not listed as absorbing, and other faces there are";
     std::set<int> ports;
     for (const auto &[key, face] : faces)
       for (const auto &[id, condition] : mesh.valued)

@@ -3,8 +3,6 @@
 #include <lsweeps/output/segy_writer.h>
 #include <lsweeps/output/trace_files.h>
 
-#include <numeric>
-
 namespace lsweeps
 {
 namespace
@@ -54,9 +52,9 @@ void write_wavelet(const Wavelet &wavelet, const std::filesystem::path &path)
 }
 } // namespace
 
-std::optional<double> write_traces(const Results &results, const SolutionSpool &spool, const Survey &survey,
-                                   const TraceSynthesis &synthesis, double wave_speed, int pictures,
-                                   const std::filesystem::path &directory, const Log &log)
+void write_traces(const Results &results, const SolutionSpool &spool, const Survey &survey,
+                  const TraceSynthesis &synthesis, TraceErrors &errors, double wave_speed, int pictures,
+                  const std::filesystem::path &directory, const Log &log)
 {
   Box extent;
   std::size_t widest = 0;
@@ -72,29 +70,24 @@ std::optional<double> write_traces(const Results &results, const SolutionSpool &
                   widest);
   if (!segy.is_plain())
     log.warn("traces.sgy is in revision 2 of SEG-Y, since revision 1 holds at most 32767 samples, a whole "
-             "number of "
-             "microseconds up to 32767 apart. Older readers may not see its sampling.");
+             "number of microseconds up to 32767 apart. Older readers may not see its sampling.");
   WholeFile npy(directory / "traces.npy");
   npy.write(npy_header("<f4", {survey.sources.size(), widest, std::size_t(synthesis.samples())}));
-  double energy = 0;
-  double squared_error = 0;
   for (int number = 0; number < count(survey.sources); ++number)
   {
     const Source &source = survey.sources[number];
     std::vector<Complex> values;
-    std::vector<double> errors;
+    std::vector<double> estimates;
     for (const FrequencyResult &run : results.runs)
     {
-      errors.push_back(run.solves.at(number).error_estimate.value_or(std::nan("")));
+      estimates.push_back(run.solves.at(number).error_estimate.value_or(std::nan("")));
       const std::vector<Complex> own = spool.get(run.solves.at(number), 0);
       values.insert(values.end(), own.begin(), own.end());
     }
     if (synthesis.is_too_late(number))
       std::fill(values.begin(), values.end(), 0.);
     std::vector<float> traces = synthesis.traces(values);
-    energy = std::accumulate(traces.begin(), traces.end(), energy,
-                             [](double sum, double value) { return sum + value * value; });
-    squared_error += synthesis.squared_error(values, errors);
+    errors.add(number, values, estimates, traces);
     segy.add_gather(position_of(source), source.recorded(survey.receivers), traces);
     if (number < pictures && !traces.empty())
       draw_gather(traces, synthesis, number, directory / text("traces_s", number, ".png"));
@@ -110,7 +103,5 @@ std::optional<double> write_traces(const Results &results, const SolutionSpool &
   segy.commit();
   npy.commit();
   write_wavelet(synthesis.wavelet(), directory / "traces_wavelet.csv");
-  const double error = std::sqrt(squared_error / energy);
-  return std::isfinite(error) ? std::optional(error) : std::nullopt;
 }
 } // namespace lsweeps

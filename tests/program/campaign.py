@@ -351,7 +351,7 @@ class Lines(logging.Handler):
 
 
 def time_traces(draw):
-    """All shots count together, as they do in the estimate. They fire early or late, and the wavelet may be a tone that lasts."""
+    """The worst shot counts, as it does in the estimate. Shots fire early or late, and the wavelet may be a tone that lasts."""
     corner, is_free = draw.unit * draw.between(2, 4, 2), draw.one_of(True, False)
     sources, receivers = draw.inside(corner * [0.3, 1], 2), draw.inside(corner, 5)
     receivers[:, 0] = corner[0] * draw.between(0.5, 1, 5)
@@ -383,7 +383,8 @@ def time_traces(draw):
             logger.setLevel(level)
         return traces[None], [float(re.search(r"Traces: estimated error (.*)%", lines.text)[1]) / 100]
     return Case(solve, np.array([[[trace(source, at, delay) - is_free * trace(source * [1, -1], at, delay) for at in receivers]
-                                  for source, delay in zip(sources, delays)]]))
+                                  for source, delay in zip(sources, delays)]]),
+                lambda values, right: np.max(np.linalg.norm(values - right, axis=(1, 2)) / np.linalg.norm(right, axis=(1, 2))))
 
 
 def sloping_bed(draw):

@@ -41,17 +41,30 @@ def exact(wavelet, delay):
 def test_no_delay_wraps_round():
     """A period of twice the traces' length would bring the second and the fourth pulse into them."""
     delays = [-0.15, -0.6, 0.05, 0.6, 1000]
-    with pytest.warns(lsweeps.LSweepsWarning, match="2 sources or elements have a delay"):
+    with pytest.warns(lsweeps.LSweepsWarning) as told:
         found = traces(pulse, delays=delays)
+    assert "2 sources or elements have a delay" in str(told[0].message) and "source 1 " in str(told[1].message)
     assert np.abs(found - [exact(pulse, delay) for delay in delays]).max() < 0.01 * exact(pulse, 0).max()
     assert not found[3:].any()
 
 
 def test_an_early_element_gives_the_same_trace_earlier():
     elements = lsweeps.Transducer("piston", [(0, 0)] * 3, diameter=20, delays=[0, -10 * DT, -0.6], shots=[0, 1, 2])
-    found = lsweeps.traces(lsweeps.Medium(2000), lsweeps.Survey(receivers=[(0, DISTANCE)], transducers=elements), pulse(TIMES), DT,
-                           geometry="axisymmetric", threads=1)[:, 0]
+    with pytest.warns(lsweeps.AccuracyWarning, match="source 2 .* faint part"):
+        found = lsweeps.traces(lsweeps.Medium(2000), lsweeps.Survey(receivers=[(0, DISTANCE)], transducers=elements),
+                               pulse(TIMES), DT, geometry="axisymmetric", threads=1)[:, 0]
     assert error(found[1, :-10], found[0, 10:]) < 0.01 and np.abs(found[2]).max() < 0.01 * np.abs(found[0]).max()
+
+
+def test_a_faint_shot_has_its_own_estimate(program):
+    """The second pulse has all but passed at the time 0."""
+    (program.folder / "early.csv").write_text("x,z,delay\n0,0,0\n0,0,-0.27\n")
+    np.savetxt(program.folder / "pulse.txt", np.c_[TIMES, pulse(TIMES)])
+    run = program({**SHOT, "Geometry": "axisymmetric", "Survey/Sources": "", "Survey/Source file": "early.csv",
+                   "Survey/Receivers": f"0, {DISTANCE}", "Survey/Wavelet": "pulse.txt", "Discretization/Accuracy": 0.01,
+                   "Discretization/Estimate error": "true"}, status=3)
+    true = error(np.load(run.directory / "traces.npy")[1, 0], exact(pulse, -0.27))
+    assert "traces of source 1" in run.log and 0.015 < true < 2.5 * run.summary["trace_error_estimate"]
 
 
 @pytest.mark.parametrize("wavelet", [step, tone])

@@ -218,3 +218,28 @@ def test_public_gathers(read):
     gathers = read(waves, elevations_are_depths=True)
     assert (gathers.traces.shape, gathers.dt) == ((1, 24, 20000), 50e-6)
     assert positions(gathers) == ([[6, 0.2]], [[x, 0.2] for x in range(7, 54, 2)])
+
+
+@pytest.mark.parametrize("scalar, start, words", [(-10, 0.01, ()), (7, 0.1, ["power of ten"]), (-12345, 0.1, ["power of ten"])])
+def test_only_a_legal_scalar_changes_a_delay(read, scalar, start, words):
+    headers = [{"sx": 10, "gx": x, "delrt": 100, "scalt": scalar} for x in LINE]
+    assert read(contents(headers, revision=(1, 0)), *words).starts == pytest.approx(start)
+
+
+def test_a_coordinate_of_zero_may_be_true(read):
+    well = [{"sdepth": 5, "gelev": -z, "offset": z - 5} for z in LINE]
+    assert positions(read(contents(well))) == ([[0, 5]], [[0, z] for z in LINE])
+    other_well = [{"scalco": -1000, "gx": 50000, "gelev": -z, "offset": 50000} for z in LINE]
+    assert positions(read(contents(other_well), "same scalar")) == ([[0, 0]], [[50, z] for z in LINE])
+    nominal = contents([{"gx": x, "offset": x + 12} for x in LINE])
+    assert positions(read(nominal, "use_offsets"))[0] == [[-12, 0]] and positions(read(nominal, use_offsets=False))[0] == [[0, 0]]
+
+
+def test_offsets_place_the_sources_of_a_line_along_y(read):
+    headers = [{"gx": 500, "gy": 6000 + y, "offset": y} for y in LINE]
+    assert positions(read(contents(headers), "along y"))[0] == [[500, 6000, 0]]
+
+
+def test_a_wrong_format_is_named(read):
+    with pytest.raises(lsweeps.InputError, match="content is that of SEG-Y"):
+        read(contents([{"gx": x} for x in LINE], revision=(1, 0)), format="su")

@@ -81,3 +81,17 @@ def test_thousands(tmp_path, contents, xs, warning):
 def test_ambiguous_thousands(tmp_path, contents):
     with pytest.raises(lsweeps.InputError, match="line [23].*decimals or thousands"):
         survey_of(tmp_path, contents)
+
+
+@pytest.mark.parametrize("contents, words", [
+    ("x z (mm)\n10 20\n15 30", "'x' is read as metres"), ("Positions in mm: x z\n10 20\n15 30", "speaks of 'mm'"),
+    ("# delays in ms\nx z delay\n10 20 5\n15 30 6", "read as seconds"), ("# in degrees\nx z phase\n10 20 5\n15 30 6", "as radians"),
+    ("# delays in ms\nx,z (m),delay_ms\n10,20,5\n15,30,6", "")])
+def test_a_unit_that_is_not_applied_is_named(tmp_path, contents, words):
+    told = survey_of(tmp_path, contents)[1]
+    assert words in told if words else not told
+
+
+def test_a_qualifier_belongs_to_the_axes_before_it(tmp_path):
+    survey = survey_of(tmp_path, "Shot No X Z X rear Z rear delay ms\n1 100 20 110 21 5\n2 200 30 210 31 6")[0]
+    assert survey.sources.tolist() == [[100, 20], [200, 30]] and survey.delays == pytest.approx([.005, .006])

@@ -54,7 +54,7 @@ public:
   /// indexed `[frequency][receiver]`.
   std::vector<float> traces(const std::vector<Complex> &values) const;
   /// Returns the expected squared error of traces(values), summed over all receivers and samples. `errors`
-  /// holds the relative error of the `values` at each frequency.
+  /// holds the relative error of the `values` at each frequency. The error of ending the band is added.
   double squared_error(const std::vector<Complex> &values, const std::vector<double> &errors) const;
 
 private:
@@ -82,6 +82,8 @@ private:
   std::vector<double> hertz;
   /// The Fourier transform of the damped wavelet at each frequency, times 2 / period.
   std::vector<Complex> spectrum;
+  /// Its modulus at the next frequency below the band, and at the next one above.
+  std::array<double, 2> beyond_band{};
   std::vector<double> accuracies;
   /// The factors -Re w and Im w of w = exp((damping - 2 pi i f) t), indexed `[frequency][part][time]`. The
   /// first call of traces() computes them.

@@ -77,6 +77,8 @@ private:
   int solves_left = 0;
   /// The reason why the accuracy was missed, keyed by the index of each frequency that missed it.
   std::map<int, std::string> shortfalls;
+  /// The reason why the time traces miss it, if they do.
+  std::optional<std::string> trace_shortfall;
   /// The time on `watch`, in seconds, before which the tables are not written again. They are rewritten whole
   /// each time, so the writes are spaced to take only a small part of the run's time.
   double next_write = 0;

@@ -23,7 +23,4 @@ inline std::string percent(double error)
 {
   return rounded(100 * error, 2) + "%";
 }
-
-inline constexpr std::string_view advice_for_traces =
-    "the estimated error of the traces is over 5%. Set Discretization/Accuracy, and leave the mesh at auto.";
 } // namespace lsweeps

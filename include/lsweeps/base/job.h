@@ -64,6 +64,8 @@ struct GatherRequest
   std::vector<int> trace_codes = {};
   /// Whether traces that are all zero are left out.
   bool drop_zeros = false;
+  /// Whether the offsets check the coordinates, and stand in for those that are all zero.
+  bool use_offsets = true;
 };
 
 /// Recorded traces, which all have the same time step and the same number of samples.

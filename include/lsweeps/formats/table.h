@@ -3,6 +3,7 @@
 #include <lsweeps/formats/column_title.h>
 #include <lsweeps/formats/text.h>
 
+#include <functional>
 #include <set>
 
 namespace lsweeps
@@ -34,6 +35,9 @@ public:
   bool is_counter(std::size_t column) const;
   /// Throws an InputError if the title by which this column was chosen may belong to another column.
   void check_title(std::size_t column) const;
+  /// Returns a phrase such as "line 1 speaks of 'mm'" for the first word that `is_sought`, among those above
+  /// the rows that belong to no title. It is empty if there is none.
+  std::string mention_of(const std::function<bool(std::string_view)> &is_sought) const;
   /// Returns whether cells are separated by something other than blanks, so that empty cells keep their
   /// place.
   bool has_delimiters() const { return separator != ' '; }
@@ -70,6 +74,9 @@ private:
   std::string contents;
   std::vector<Row> body;
   std::vector<Row> comments;
+  /// The words of the header that belong to no column, and their line.
+  std::string unused_words;
+  int unused_line = 0;
   /// The line number of a header that names an axis and is not a comment, or zero if there is none.
   int header_line = 0;
   char separator = ' ';

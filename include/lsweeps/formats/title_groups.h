@@ -12,6 +12,8 @@ struct TitleGroups
   std::vector<ColumnTitle> titles;
   /// Whether the words themselves show which belong together, as in "Shot No X rear Z rear delay ms".
   bool is_evident = false;
+  /// The words at either end that stand over no column.
+  std::vector<std::string> unused = {};
 };
 
 /// Returns the likeliest way to give each column a run of consecutive words, if there is any. A title that

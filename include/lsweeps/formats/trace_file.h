@@ -37,7 +37,7 @@ struct TraceHeader
   double interval = 0;
   double exact_interval = 0;
   /// Fields that the writer may have meant to change `start`, but that are not used: bytes 215-216 in
-  /// revision 0, and SU's f1.
+  /// revision 0 or with an illegal value, and SU's f1.
   double unused_time_scalar = 0;
   double unused_start = 0;
 };
