@@ -5,7 +5,7 @@
 
 #include <lsweeps/base/blas.h>
 #include <lsweeps/base/simd.h>
-#include <lsweeps/patch_solvers/diagonalisation/brick.h>
+#include <lsweeps/equations/acoustic/diagonalisation/brick.h>
 #include <lsweeps/patch_solvers/dissection.h>
 #include <lsweeps/patch_solvers/patch_solver.h>
 #include <lsweeps/system/cell_sum.h>

@@ -2,7 +2,7 @@
 
 #include "support.h"
 
-#include <lsweeps/element/projection.h>
+#include <lsweeps/equations/acoustic/projection.h>
 
 using namespace lsweeps;
 using namespace lsweeps::testing;

@@ -1,10 +1,10 @@
 // The vector kernels against plain loops in double precision. It needs no MPI, so it also runs under
 // emulation.
 
-#include <lsweeps/element/cell_assembler.h>
-#include <lsweeps/element/cell_operator.h>
+#include <lsweeps/equations/acoustic/acoustic_assembler.h>
+#include <lsweeps/equations/acoustic/acoustic_operator.h>
 #include <lsweeps/patch_solvers/condensation/condensation.h>
-#include <lsweeps/patch_solvers/diagonalisation/brick_product.h>
+#include <lsweeps/equations/acoustic/diagonalisation/brick_product.h>
 
 #include <fstream>
 #include <numeric>

@@ -1,7 +1,7 @@
 #include "implementation.h"
 
 #include <lsweeps/element/cell_geometry.h>
-#include <lsweeps/survey/point_source.h>
+#include <lsweeps/equations/acoustic/survey/point_source.h>
 
 namespace lsweeps
 {

@@ -6,9 +6,9 @@
 #include <lsweeps/api/simulation.h>
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/planning/companion.h>
-#include <lsweeps/solver/near_field.h>
-#include <lsweeps/survey/lattice_sampler.h>
-#include <lsweeps/survey/wave_field.h>
+#include <lsweeps/equations/acoustic/survey/near_field.h>
+#include <lsweeps/equations/acoustic/survey/lattice_sampler.h>
+#include <lsweeps/equations/acoustic/survey/wave_field.h>
 
 /// These structures hold the private state of the public classes.
 namespace lsweeps

@@ -4,7 +4,7 @@
 
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/planning/checks.h>
-#include <lsweeps/survey/sheet.h>
+#include <lsweeps/equations/acoustic/survey/sheet.h>
 
 namespace lsweeps
 {

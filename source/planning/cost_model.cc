@@ -1,4 +1,4 @@
-#include <lsweeps/patch_solvers/diagonalisation/patch_axis.h>
+#include <lsweeps/equations/acoustic/diagonalisation/patch_axis.h>
 #include <lsweeps/planning/cost_model.h>
 #include <lsweeps/sweeps/assignment.h>
 

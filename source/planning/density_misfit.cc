@@ -1,4 +1,4 @@
-#include <lsweeps/patches/diagonalised_patch.h>
+#include <lsweeps/equations/acoustic/diagonalisation/diagonalised_patch.h>
 #include <lsweeps/planning/density_misfit.h>
 
 namespace lsweeps

@@ -2,7 +2,7 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/krylov/stall_watch.h>
 #include <lsweeps/solver/survey_solver.h>
-#include <lsweeps/survey/load.h>
+#include <lsweeps/equations/acoustic/survey/load.h>
 
 #include <utility>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/threads.h>
-#include <lsweeps/element/projection.h>
+#include <lsweeps/equations/acoustic/projection.h>
 
 namespace lsweeps
 {

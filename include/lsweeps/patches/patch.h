@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/element/cell_operator.h>
+#include <lsweeps/equations/acoustic/acoustic_operator.h>
 #include <lsweeps/patch_solvers/patch_solver.h>
 
 #include <optional>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/planning/run_plan.h>
-#include <lsweeps/solver/sweep_preconditioner.h>
+#include <lsweeps/sweeps/sweep_preconditioner.h>
 #include <lsweeps/solver/whole_system_mumps.h>
 
 namespace lsweeps

@@ -4,8 +4,8 @@
 #include <lsweeps/krylov/krylov_solver.h>
 #include <lsweeps/planning/run_plan.h>
 #include <lsweeps/solver/factorised_system.h>
-#include <lsweeps/solver/near_field.h>
-#include <lsweeps/survey/wave_field.h>
+#include <lsweeps/equations/acoustic/survey/near_field.h>
+#include <lsweeps/equations/acoustic/survey/wave_field.h>
 #include <lsweeps/system/cell_records.h>
 
 namespace lsweeps

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/element/cell_assembler.h>
+#include <lsweeps/equations/acoustic/acoustic_assembler.h>
 #include <lsweeps/system/cells.h>
 
 namespace lsweeps

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/element/sharpening.h>
+#include <lsweeps/equations/acoustic/sharpening.h>
 #include <lsweeps/mesh/plan.h>
 #include <lsweeps/system/numbering.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/element/cell_operator.h>
+#include <lsweeps/equations/acoustic/acoustic_operator.h>
 #include <lsweeps/system/cells.h>
 
 namespace lsweeps

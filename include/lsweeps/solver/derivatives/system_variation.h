@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/element/projection_derivative.h>
+#include <lsweeps/equations/acoustic/projection_derivative.h>
 #include <lsweeps/solver/frequency_solver.h>
 
 namespace lsweeps

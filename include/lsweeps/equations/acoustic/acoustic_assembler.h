@@ -1,0 +1,39 @@
+#pragma once
+
+#include <lsweeps/base/cell_matrices.h>
+#include <lsweeps/equations/acoustic/coefficients.h>
+
+namespace lsweeps
+{
+/// Assembles cell matrices by sum factorisation: the sum over the quadrature points is taken one axis at a
+/// time, and each pass replaces that axis by a pair of shape-function indices.
+class CellAssembler
+{
+public:
+  CellAssembler(const Element &element, double omega);
+
+  /// Returns the matrix on the cell's shape functions. It is valid until the next call of either function.
+  const CellMatrix &on_shape_functions(const Cell &cell, const Stretch &stretch);
+  /// Returns the matrix on the cell's DoFs, with the constraints of hanging nodes applied.
+  const CellMatrix &on_dofs(const Cell &cell, const Stretch &stretch);
+
+private:
+  template <int n>
+  void assemble(int part);
+
+  const Element &element;
+  Coefficients coefficients;
+  /// The number n * n of pairs of 1D shape functions, rounded up to whole SIMD vectors.
+  int pairs;
+  /// The product of each pair of 1D shape functions at each quadrature point q, as [q][pair] and as
+  /// [pair][q]. The array index says which of the two is differentiated: bit 0 for the row's, bit 1 for the
+  /// column's.
+  std::array<std::vector<double>, 4> by_point;
+  std::array<std::vector<double>, 4> by_pair;
+  std::vector<double> weights;
+  std::vector<double> first_pass;
+  std::array<std::vector<double>, 4> before_last;
+  CellMatrix local;
+  CellMatrix resolved;
+};
+} // namespace lsweeps

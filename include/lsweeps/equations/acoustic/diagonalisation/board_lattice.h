@@ -1,0 +1,43 @@
+#pragma once
+
+#include <lsweeps/equations/acoustic/diagonalisation/separable_fit.h>
+#include <lsweeps/patches/distribution.h>
+
+namespace lsweeps
+{
+/// A checkerboard on a mesh that is a lattice of boxes. It holds what the patches in a row must share for
+/// their traces to match: the cells along each axis, that axis's factor in the separable fit of 1/rho, and
+/// the tails at each cut.
+class BoardLattice
+{
+public:
+  /// Collective. Keeps references to its arguments.
+  BoardLattice(const Checkerboard &board, const Distribution &distribution, const MeshPlan &plan);
+
+  /// Returns a patch's lattice, and the row in a global vector of each node of its core. A fixed node has
+  /// `no_index`.
+  std::pair<PatchLattice, std::vector<Index>> patch(Index number) const;
+
+  const DiscreteSystem &system;
+
+private:
+  MultiIndex index_of(const Box &cell) const;
+  /// Fits 1/rho by a product of one function per axis, by least squares in the logarithm. Such a product can
+  /// represent flat interfaces normal to an axis.
+  void fit_stiffness();
+  /// Sets `scales`. At each node, S^2 is the ratio of 1/rho to its fit, averaged over the node's cells.
+  void measure_scales();
+
+  const Checkerboard &board;
+  const Distribution &distribution;
+  const MeshPlan &plan;
+  double wavenumber;
+  double stiffness = 1;
+  std::array<std::vector<CellLine>, 3> lines;
+  /// Entry [axis][i] is the first cell of the i-th core along that axis. The last entry is the number of
+  /// cells.
+  std::array<std::vector<int>, 3> first_cells;
+  /// The scale S at each row, including the ghosts. It is empty if 1/rho is constant, so that S = 1.
+  std::vector<float> scales;
+};
+} // namespace lsweeps

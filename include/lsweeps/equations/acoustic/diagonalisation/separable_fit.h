@@ -1,0 +1,42 @@
+#pragma once
+
+#include <lsweeps/element/cell.h>
+#include <lsweeps/equations/acoustic/diagonalisation/brick.h>
+#include <lsweeps/equations/acoustic/diagonalisation/patch_axis.h>
+
+namespace lsweeps
+{
+/// A patch whose core is a lattice of box cells. Lengths are in units of 1 / `wavenumber`, and 1/rho in units
+/// of `stiffness`.
+struct PatchLattice
+{
+  MultiIndex cell_shape() const
+  {
+    return {count(axes[0].cells), count(axes[1].cells), std::max(1, count(axes[2].cells))};
+  }
+
+  const Element &element;
+  /// The angular frequency, which is complex if there is damping.
+  Complex omega;
+  double wavenumber;
+  double stiffness;
+  std::array<AxisLayout, 3> axes;
+  /// The cells of the core, with the first axis running fastest.
+  std::vector<Cell> cells;
+  /// The scale S at the core's nodes, where S^2 is the ratio of 1/rho to its separable fit, the product of
+  /// the axes' factors. It is empty if S = 1 everywhere.
+  Brick scales;
+};
+
+/// Approximates a patch's matrix by S (F - remainder) S. F is a sum of Kronecker products, built with the
+/// least-squares fit of k^2 by a(x) + b(y) + c(z). The remainder is a diagonal matrix on the core. It holds
+/// the rest of k^2, lumped, and the potential (Laplacian S) / S, into which the scaling by S turns the
+/// non-separable part of the density.
+struct SeparableFit
+{
+  explicit SeparableFit(const PatchLattice &patch);
+
+  std::vector<PatchAxis> axes;
+  Brick remainder;
+};
+} // namespace lsweeps

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <lsweeps/equations/acoustic/survey/locator.h>
+
+namespace lsweeps
+{
+
+/// Returns whether any point of a source in an axisymmetric problem lies off the axis.
+bool has_points_off_axis(const Source &source);
+
+/// One of the monopoles that represent a point source. A dipole is represented by two that lie close
+/// together.
+struct Pole
+{
+  /// The monopole's position relative to the source.
+  Point offset;
+  Complex weight;
+};
+/// Returns the monopoles that represent `firing`. A dipole's two are a small fraction of `cell_size` apart.
+std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size);
+
+/// Returns the load of a point source at the coordinates `reference` in `cell`, in the basis of Sharpening.
+/// That cell's polynomials are used for all the source's poles.
+std::vector<Complex> point_load(const DiscreteSystem &system, const Cell &cell, const Point &reference,
+                                const Firing &firing);
+
+/// Returns the same load for a location on this rank, and for the system's azimuthal order if it has one.
+std::vector<Complex> point_load(const DiscreteSystem &system, const Location &location, Firing firing);
+/// Computes sum += factor * values. An empty `sum` counts as zero.
+void add_scaled(std::vector<Complex> &sum, Complex factor, const std::vector<Complex> &values);
+
+/// Passes to `add` the loads of a source's points. Collective.
+void load_point_sources(const DiscreteSystem &system, const Locator &locator, const Source &source,
+                        const AddSharpLoad &add);
+/// Passes to `add` the load R^T weights, where R samples a field at `locations`. The receivers thus act as
+/// sources.
+void load_receivers(const DiscreteSystem &system, const std::vector<Location> &locations,
+                    const std::vector<Complex> &weights, const AddSharpLoad &add);
+} // namespace lsweeps

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <lsweeps/equations/acoustic/survey/plane_wave.h>
+#include <lsweeps/system/discrete_system.h>
+
+namespace lsweeps
+{
+/// Sets up the scattering of plane waves. The unknown is the scattered field, so the incident field carries
+/// no numerical error. The scattered field's sources are the contrast to the surrounding medium and the
+/// boundaries of obstacles.
+class Scattering
+{
+public:
+  /// Takes the surrounding medium from the cells of the PML. Collective.
+  explicit Scattering(const DiscreteSystem &system);
+
+  /// Returns the plane wave that travels in `direction`. Throws an InputError if the surrounding medium is
+  /// not uniform, or if a wall or a free surface takes the place of the PML on some side.
+  PlaneWave wave(const Point &direction) const;
+
+  /// Passes to `add` the load vector of the scattered field on each home cell outside the PML.
+  void for_each_load(const PlaneWave &wave, const AddLoad &add) const;
+
+  /// Adds to a cell's nodal `coefficients` the Dirichlet lifting, which cancels the incident wave on
+  /// sound-soft boundaries.
+  void add_lifting(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &coefficients) const;
+
+  /// Returns the far-field pattern F, defined by u ~ F exp(ikr) / r^((d-1)/2), in each of the `directions`.
+  /// `coefficients` gives the field's nodal values in a cell. F comes from Green's formula on the domain's
+  /// surface, with the discrete flux of the PML's cells, which converges faster than the gradient does.
+  /// Collective.
+  std::vector<Complex> far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients,
+                                 const std::vector<Point> &directions) const;
+
+private:
+  void find_soft_nodes();
+  void check_surroundings() const;
+  /// A node on the domain's surface, with the PML's discrete flux there, the field's value, and the node's
+  /// share of the area as a normal vector. The flux and the area refer to the PML's outward normal, which
+  /// points into the domain.
+  struct Radiator
+  {
+    Point position;
+    Complex flux;
+    Complex value;
+    Point area;
+  };
+  std::vector<Radiator>
+  radiators(const std::function<std::vector<Complex>(const Cell &)> &coefficients) const;
+  void add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const;
+
+  const DiscreteSystem &system;
+  double stiffness = 0;
+  Complex mass = 0;
+  bool is_open = true;
+  bool is_uniform = true;
+  /// The position of each sound-soft DoF, keyed by its index in the cells' table of DoFs.
+  std::map<Index, Point> soft_nodes;
+};
+} // namespace lsweeps

@@ -1,0 +1,413 @@
+#include <lsweeps/base/memory.h>
+#include <lsweeps/base/simd.h>
+#include <lsweeps/base/threads.h>
+#include <lsweeps/equations/acoustic/acoustic_operator.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// Finds the rows of a vector, with those of negative index in a store of their own.
+template <typename Number>
+struct RowFinder
+{
+  Number *main;
+  Number *extra;
+  std::ptrdiff_t row_size;
+
+  Number *operator()(Index row) const
+  {
+    return row >= 0 ? main + row * row_size : extra + (-1 - row) * row_size;
+  }
+};
+} // namespace
+
+/// Applies packs of terms. With one lane a vector runs across the terms of a pack; with eight, across the
+/// lanes.
+template <typename Number, int dim, int n>
+class CellOperator::Kernel
+{
+public:
+  Kernel(const Element &element, RowFinder<const Number> input, RowFinder<Number> output)
+      : input(input), output(output), is_collocated(element.nodes.points == element.quadrature.points)
+  {
+    std::copy_n(element.values.begin(), n * n, values.begin());
+    std::copy_n(element.derivatives.begin(), n * n, derivatives.begin());
+  }
+
+  void run(const Group &group, const Run &terms, Lanes lanes)
+  {
+    const bool is_skew = terms.kind / 2 == 1;
+    const bool is_complex = terms.kind % 2 == 1;
+    const std::size_t per_pack =
+        std::size_t(size) * Coefficients::components(dim, is_skew) * (is_complex ? 2 : 1) * pack_size;
+    const Index *from = group.from.data();
+    const Index *to = group.to.empty() ? from : group.to.data();
+    const int steps_per_term = 8 / width;
+    const auto steps_for = [&](Index count)
+    { return lanes == Lanes::one ? (count + width - 1) / width : count * steps_per_term; };
+    for (Index step = steps_for(terms.first_term); step < steps_for(terms.end_term); ++step)
+    {
+      const std::size_t term = lanes == Lanes::one ? step * width : step / steps_per_term;
+      const int lane = step % steps_per_term * width;
+      const float *coefficients = &group.coefficients[term / pack_size * per_pack + term % pack_size];
+      if (lanes == Lanes::one)
+        gather_terms(from + term * size);
+      else
+        gather_lanes(from + term * size, lane);
+      evaluate();
+      if (lanes == Lanes::one)
+        weigh(is_skew, is_complex, coefficients, [](const float *c) { return widen(c); });
+      else
+        weigh(is_skew, is_complex, coefficients, [](const float *c) { return Number(*c); });
+      integrate();
+      if (lanes == Lanes::one)
+        scatter_terms(to + term * size);
+      else
+        scatter_lanes(to + term * size, lane);
+    }
+  }
+
+private:
+  using Vector = std::conditional_t<std::is_same_v<Number, float>, Floats, Doubles>;
+  static constexpr int width = sizeof(Vector) / sizeof(Number);
+  using Table = std::array<Number, n * n>;
+  static constexpr int size = power(n, dim);
+  /// Real parts, then imaginary parts.
+  using Field = std::array<Vector, 2 * size>;
+
+  static Vector widen(const float *c)
+  {
+    if constexpr (width == 8)
+      return load<Floats>(c);
+    else
+      return Doubles{c[0], c[1], c[2], c[3]};
+  }
+
+  void gather_terms(const Index *rows)
+  {
+    for (int i = 0; i < size; ++i)
+    {
+      const auto row = [&](int lane) { return input(rows[lane * size + i]); };
+      const Number *a = row(0), *b = row(1), *c = row(2), *d = row(3);
+      if constexpr (width == 4)
+      {
+        u[i] = Vector{a[0], b[0], c[0], d[0]};
+        u[size + i] = Vector{a[1], b[1], c[1], d[1]};
+      }
+      else
+      {
+        const Number *e = row(4), *f = row(5), *g = row(6), *h = row(7);
+        u[i] = Vector{a[0], b[0], c[0], d[0], e[0], f[0], g[0], h[0]};
+        u[size + i] = Vector{a[1], b[1], c[1], d[1], e[1], f[1], g[1], h[1]};
+      }
+    }
+  }
+
+  void scatter_terms(const Index *rows)
+  {
+    for (int lane = 0; lane < width; ++lane)
+      for (int i = 0; i < size; ++i)
+        if (const Index row = rows[lane * size + i]; row != no_index)
+        {
+          output(row)[0] += u[i][lane];
+          output(row)[1] += u[size + i][lane];
+        }
+  }
+
+  void gather_lanes(const Index *rows, int lane)
+  {
+    for (int i = 0; i < size; ++i)
+    {
+      u[i] = load<Vector>(input(rows[i]) + lane);
+      u[size + i] = load<Vector>(input(rows[i]) + 8 + lane);
+    }
+  }
+
+  void scatter_lanes(const Index *rows, int lane)
+  {
+    for (int i = 0; i < size; ++i)
+      if (rows[i] != no_index)
+      {
+        Number *row = output(rows[i]) + lane;
+        store(row, load<Vector>(row) + u[i]);
+        store(row + 8, load<Vector>(row + 8) + u[size + i]);
+      }
+  }
+
+  /// to (+)= table * from along one axis, or with the table transposed. `to` may be `from`.
+  template <int axis, bool transposed, bool add>
+  static void contract(const Table &table, const Field &from, Field &to)
+  {
+    constexpr int stride = power(n, axis);
+    for (int outer = 0; outer < 2 * size; outer += n * stride)
+#pragma GCC unroll 1
+      for (int start = outer; start < outer + stride; ++start)
+      {
+        std::array<Vector, n> line;
+#pragma GCC unroll 10
+        for (int i = 0; i < n; ++i)
+          line[i] = from[start + i * stride];
+#pragma GCC unroll 5
+        for (int q = 0; q < n; ++q)
+        {
+          Vector sum = add ? to[start + q * stride] : Vector{};
+#pragma GCC unroll 10
+          for (int i = 0; i < n; ++i)
+            sum += table[transposed ? i * n + q : q * n + i] * line[i];
+          to[start + q * stride] = sum;
+        }
+      }
+  }
+
+  template <bool transposed>
+  void change_basis()
+  {
+    if (is_collocated)
+      return;
+    contract<0, transposed, false>(values, u, u);
+    contract<1, transposed, false>(values, u, u);
+    if constexpr (dim == 3)
+      contract<2, transposed, false>(values, u, u);
+  }
+
+  void evaluate()
+  {
+    change_basis<false>();
+    contract<0, false, false>(derivatives, u, gradient[0]);
+    contract<1, false, false>(derivatives, u, gradient[1]);
+    if constexpr (dim == 3)
+      contract<2, false, false>(derivatives, u, gradient[2]);
+  }
+
+  void integrate()
+  {
+    contract<0, true, true>(derivatives, gradient[0], u);
+    contract<1, true, true>(derivatives, gradient[1], u);
+    if constexpr (dim == 3)
+      contract<2, true, true>(derivatives, gradient[2], u);
+    change_basis<true>();
+  }
+
+  template <typename Read>
+  void weigh(bool is_skew, bool is_complex, const float *c, const Read &read)
+  {
+    const int step = (is_complex ? 2 : 1) * pack_size;
+    for (int q = 0; q < size; ++q, c += step * Coefficients::components(dim, is_skew))
+    {
+      using Value = std::array<Vector, 2>;
+      const auto times = [&](int component, const Field &field) -> Value
+      {
+        const auto re = read(c + component * step);
+        if (!is_complex)
+          return {re * field[q], re * field[size + q]};
+        const auto im = read(c + component * step + pack_size);
+        return {re * field[q] - im * field[size + q], re * field[size + q] + im * field[q]};
+      };
+      std::array<Value, dim + 1> result;
+      result[dim] = times(0, u);
+#pragma GCC unroll 3
+      for (int a = 0; a < dim; ++a)
+        result[a] = times(1 + a, gradient[a]);
+      if (is_skew)
+#pragma GCC unroll 6
+        for (int pair = 0; pair < dim * (dim - 1); ++pair)
+        {
+          const int a = pair % dim;
+          const int b = (a + 1 + pair / dim) % dim;
+          const Value term = times(Coefficients::component(dim, a, b), gradient[b]);
+          result[a] = {result[a][0] + term[0], result[a][1] + term[1]};
+        }
+#pragma GCC unroll 4
+      for (int a = 0; a <= dim; ++a)
+      {
+        Field &field = a < dim ? gradient[a] : u;
+        field[q] = result[a][0];
+        field[size + q] = result[a][1];
+      }
+    }
+  }
+
+  alignas(32) Field u;
+  alignas(32) std::array<Field, dim> gradient;
+  Table values;
+  Table derivatives;
+  RowFinder<const Number> input;
+  RowFinder<Number> output;
+  bool is_collocated;
+};
+
+CellOperator::CellOperator(const Element &element, Rows input, Rows output)
+    : element(&element), in{input, 1 + input.ghosts, {}}, out{output, 1 + output.ghosts, {}}
+{
+}
+
+std::vector<Index> CellOperator::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
+{
+  std::vector<Index> result(size, no_index);
+  std::vector<int> terms(cell.weights.empty() ? 0 : size, 0);
+  for (const Weight &term : cell.weights)
+    ++terms[term.local];
+  cell.for_each_weight(
+      [&](Index local, Index slot, double weight)
+      {
+        const Index row = dof_rows[slot] < rows.main ? dof_rows[slot] : -2 - (dof_rows[slot] - rows.main);
+        if (terms.empty() || (weight == 1 && terms[local] <= 1))
+          result[local] = row;
+        else if (row != no_index)
+        {
+          if (result[local] == no_index)
+            result[local] = -1 - extra_rows++;
+          links.push_back({result[local], row, weight});
+        }
+      });
+  return result;
+}
+
+void CellOperator::add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from,
+                       Span<const Index> to)
+{
+  const auto is_void = [](Span<const Index> rows)
+  { return std::all_of(rows.begin(), rows.end(), [](Index row) { return row == no_index; }); };
+  if (is_void(from) || is_void(to))
+    return;
+  const int size = element->size;
+  const int parts = coefficients.is_real ? 1 : 2;
+  const int components = Coefficients::components(element->dim, coefficients.is_skew);
+  const std::size_t per_pack = std::size_t(size) * components * parts * pack_size;
+  Group &group = groups[2 * int(coefficients.is_skew) + parts - 1];
+  const std::size_t term = group.terms++;
+  if (term % pack_size == 0)
+  {
+    group.from.resize((term + pack_size) * size, no_index);
+    group.coefficients.resize(group.coefficients.size() + per_pack, 0.F);
+  }
+
+  const std::vector<Index> reads = in.resolve(cell, from, size);
+  const std::vector<Index> writes = out.resolve(cell, to, size);
+  std::copy(reads.begin(), reads.end(), &group.from[term * size]);
+  if (group.to.empty() && writes != reads)
+    group.to = group.from;
+  if (!group.to.empty())
+  {
+    group.to.resize(group.from.size(), no_index);
+    std::copy(writes.begin(), writes.end(), &group.to[term * size]);
+  }
+  float *pack = &group.coefficients[term / pack_size * per_pack + term % pack_size];
+  for (int c = 0; c < components * parts; ++c)
+  {
+    const float *values = coefficients.values(c / parts, c % parts);
+    for (int q = 0; q < size; ++q)
+      pack[(q * components * parts + c) * pack_size] = sign * values[q];
+  }
+  for (const auto &[local, value] : coefficients.diagonal)
+    diagonal.push_back({reads[local], writes[local], double(sign) * value});
+}
+
+void CellOperator::reserve(Index terms)
+{
+  const std::size_t points = std::size_t(terms + pack_size) * element->size;
+  for (const int parts : {1, 2})
+  {
+    reserve_huge(groups[parts - 1].from, points);
+    reserve_huge(groups[parts - 1].coefficients,
+                 points * Coefficients::components(element->dim, false) * parts);
+  }
+}
+
+void CellOperator::compact()
+{
+  for (Group &group : groups)
+  {
+    group.from.shrink_to_fit();
+    group.to.shrink_to_fit();
+    group.coefficients.shrink_to_fit();
+  }
+}
+
+void CellOperator::colour()
+{
+  // Runs of about this many points, whatever the number of threads, so that the sums have one order.
+  constexpr Index points = 1 << 15;
+  const Index length = std::max(1, points / element->size / pack_size) * pack_size;
+  using Mask = std::uint16_t;
+  constexpr std::size_t shared_colours = std::numeric_limits<Mask>::digits;
+  std::vector<Mask> masks(std::size_t(out.extra_rows) + out.rows.main, 0);
+  Mask *const mask_of = masks.data() + out.extra_rows;
+  colours.assign(shared_colours, {});
+  for (int kind = 0; kind < count(groups); ++kind)
+    for (Index first = 0; first < groups[kind].terms; first += length)
+    {
+      const Group &group = groups[kind];
+      const Run run{kind, first, std::min(first + length, group.terms)};
+      const Span<const Index> rows =
+          Span<const Index>(group.to.empty() ? group.from : group.to)
+              .part(std::size_t(first) * element->size, std::size_t(run.end_term - first) * element->size);
+      mask_of[no_index] = 0;
+      Mask taken = 0;
+      for (const Index row : rows)
+        taken |= mask_of[row];
+      // A run that meets all colours gets one of its own.
+      const std::size_t free = __builtin_ctz(~unsigned(taken));
+      (free < shared_colours ? colours[free] : colours.emplace_back()).push_back(run);
+      for (const Index row : rows)
+        mask_of[row] |= Mask(1U << free);
+    }
+}
+
+template <typename Number>
+void CellOperator::apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const
+{
+  const auto length = std::ptrdiff_t(row_size(lanes));
+  std::vector<Number> extra_in(in.extra_rows * length, 0);
+  std::vector<Number> extra_out(out.extra_rows * length, 0);
+  std::copy(input.ghosts.begin(), input.ghosts.end(), extra_in.begin() + length);
+  const RowFinder<const Number> read{input.main.data(), extra_in.data(), length};
+  const RowFinder<Number> write{output.main.data(), extra_out.data(), length};
+  for (const auto &[hanging, master, weight] : in.links)
+    for (int i = 0; i < length; ++i)
+      extra_in[(-1 - hanging) * length + i] += Number(weight) * read(master)[i];
+
+  const auto apply_run = [&](const Run &terms)
+  {
+    with_points_per_axis(
+        element->n,
+        [&](auto n)
+        {
+          const auto run = [&](auto dim)
+          {
+            vectorised(
+                [&]
+                {
+                  Kernel<Number, decltype(dim)::value, decltype(n)::value> kernel(*element, read, write);
+                  kernel.run(groups[terms.kind], terms, lanes);
+                });
+          };
+          element->dim == 2 ? run(std::integral_constant<int, 2>()) : run(std::integral_constant<int, 3>());
+        });
+  };
+  for (int kind = 0; kind < count(groups) && colours.empty(); ++kind)
+    if (groups[kind].terms > 0)
+      apply_run({kind, 0, groups[kind].terms});
+  for (const std::vector<Run> &runs : colours)
+    parallel_for(runs.size(), [&](std::size_t i) { apply_run(runs[i]); });
+
+  for (const auto &[from, to, value] : diagonal)
+    for (int lane = 0, width = int(lanes); lane < width; ++lane)
+    {
+      const Complex term = value * Complex(read(from)[lane], read(from)[width + lane]);
+      write(to)[lane] += Number(term.real());
+      write(to)[width + lane] += Number(term.imag());
+    }
+  for (const auto &[hanging, master, weight] : out.links)
+    for (int i = 0; i < length; ++i)
+      write(master)[i] += Number(weight) * write(hanging)[i];
+  // Another thread's operator may be adding to the ghosts that this one does not touch.
+  for (std::size_t i = 0; i < output.ghosts.size(); ++i)
+    if (extra_out[length + i] != 0)
+      output.ghosts[i] += extra_out[length + i];
+}
+
+template void CellOperator::apply(SplitVector<const float>, SplitVector<float>, Lanes) const;
+template void CellOperator::apply(SplitVector<const double>, SplitVector<double>, Lanes) const;
+} // namespace lsweeps

@@ -1,0 +1,162 @@
+#include <lsweeps/base/threads.h>
+#include <lsweeps/equations/acoustic/diagonalisation/board_lattice.h>
+
+#include <numeric>
+
+namespace lsweeps
+{
+BoardLattice::BoardLattice(const Checkerboard &board, const Distribution &distribution, const MeshPlan &plan)
+    : system(*distribution.system), board(board), distribution(distribution), plan(plan),
+      wavenumber(2 * pi / plan.middle_wavelength())
+{
+  const Element &element = system.cells.element;
+  for (int axis = 0; axis < plan.dim; ++axis)
+  {
+    for (int cell = 0; cell < plan.cells_along(axis); ++cell)
+    {
+      const double lower = plan.lines[axis][cell];
+      const double upper = plan.lines[axis][cell + 1];
+      lines[axis].emplace_back(element, system.stretch, axis, Range{lower, upper}, wavenumber);
+      Checkerboard::Centre centre{};
+      centre[axis] = float((lower + upper) / 2 - system.cells.origin[axis]);
+      first_cells[axis].resize(board.core_of(centre)[axis] + 1, cell);
+    }
+    first_cells[axis].push_back(plan.cells_along(axis));
+  }
+  fit_stiffness();
+}
+
+MultiIndex BoardLattice::index_of(const Box &cell) const
+{
+  MultiIndex index{};
+  for (int axis = 0; axis < plan.dim; ++axis)
+    index[axis] = int(plan.number(axis, cell.centre()[axis]));
+  return index;
+}
+
+void BoardLattice::fit_stiffness()
+{
+  const Element &element = system.cells.element;
+  std::array<double, 2> extremes{-infinity, -infinity};
+  for (const Index cell : system.home)
+    for (const double value : system.cells[cell].stiffness)
+      extremes = {std::max(extremes[0], -value), std::max(extremes[1], value)};
+  system.comm.reduce(extremes, MPI_MAX);
+  stiffness = extremes[1];
+  if (-extremes[0] == extremes[1])
+    return;
+
+  // Each cell counts alike. Per axis, cell and point: the mean logarithm over that plane.
+  std::array<std::vector<double>, 3> means;
+  for (int axis = 0; axis < plan.dim; ++axis)
+    means[axis].resize(lines[axis].size() * element.n, 0.);
+  for (const Index number : system.home)
+  {
+    const Cell cell = system.cells[number];
+    const MultiIndex index = index_of(cell.box);
+    for (int q = 0; q < element.size; ++q)
+    {
+      const double term = element.weights[q] * std::log(float(value_at(cell.stiffness, q)));
+      for (int axis = 0; axis < plan.dim; ++axis)
+        means[axis][index[axis] * element.n + element.indices[q][axis]] += term;
+    }
+  }
+  for (int axis = 0; axis < plan.dim; ++axis)
+    system.comm.reduce(means[axis], MPI_SUM);
+  stiffness = std::exp(std::accumulate(means[0].begin(), means[0].end(), 0.) / plan.base_cells());
+  for (int axis = 0; axis < plan.dim; ++axis)
+    for (std::size_t i = 0; i < means[axis].size(); ++i)
+      lines[axis][i / element.n].stiffness[i % element.n] =
+          std::exp(means[axis][i] * plan.cells_along(axis) / plan.base_cells() /
+                   element.quadrature.weights[i % element.n]) /
+          stiffness;
+  measure_scales();
+}
+
+void BoardLattice::measure_scales()
+{
+  // A row holds the weighted sum, and the weights'. Each node takes after the quadrature point next to it.
+  const Element &element = system.cells.element;
+  const Numbering &numbering = system.numbering;
+  std::vector<float> sums(2 * std::size_t(numbering.owned() + numbering.ghosts()), 0.F);
+  for (const Index number : system.home)
+  {
+    const Cell cell = system.cells[number];
+    const MultiIndex index = index_of(cell.box);
+    for (int q = 0; q < element.size; ++q)
+      if (const Index row = numbering.rows()[cell.dofs[q]]; row != no_index)
+      {
+        double fitted = stiffness;
+        for (int axis = 0; axis < plan.dim; ++axis)
+          fitted *= lines[axis][index[axis]].stiffness[element.indices[q][axis]];
+        sums[2 * std::size_t(row)] += float(value_at(cell.stiffness, q) / fitted);
+        sums[2 * std::size_t(row) + 1] += 1;
+      }
+  }
+  const std::size_t owned = 2 * std::size_t(numbering.owned());
+  const SplitVector<float> split{Span<float>(sums).part(0, owned),
+                                 Span<float>(sums).part(owned, sums.size() - owned)};
+  numbering.collect(split, Lanes::one);
+  numbering.fetch<float>(split.main, split.ghosts, Lanes::one);
+  scales.resize(sums.size() / 2);
+  parallel_entries(scales.size(),
+                   [&](std::size_t row) { scales[row] = std::sqrt(sums[2 * row] / sums[2 * row + 1]); });
+}
+
+std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) const
+{
+  const MultiIndex index = unflatten(number, board.shape());
+  const Element &element = system.cells.element;
+  PatchLattice patch{element, plan.omega * plan.phase, wavenumber, stiffness, {}, {}, {}};
+  MultiIndex first{};
+  MultiIndex nodes{1, 1, 1};
+  for (int axis = 0; axis < plan.dim; ++axis)
+  {
+    const std::vector<CellLine> &line = lines[axis];
+    first[axis] = first_cells[axis][index[axis]];
+    const int end = first_cells[axis][index[axis] + 1];
+    nodes[axis] = (end - first[axis]) * plan.degree + 1;
+    patch.axes[axis].cells = Span<const CellLine>(line).part(first[axis], end - first[axis]);
+    for (const int side : {0, 1})
+      if (const int cut = side == 0 ? first[axis] : end; cut > 0 && cut < count(line))
+      {
+        // Where the mesh is far finer than the waves, the near field decays over a few cells.
+        const double cell = wavenumber * (plan.lines[axis].back() - plan.lines[axis].front()) / count(line);
+        Tail &tail = patch.axes[axis].tails[side].emplace(
+            plan.omega / plan.speed_range[1] / wavenumber,
+            std::max(plan.omega / plan.speed_range[0] / wavenumber, 1 / cell));
+        tail.stiffness_beyond =
+            std::pow(line[cut].stiffness.front() / line[cut - 1].stiffness.back(), 2 * side - 1);
+      }
+  }
+
+  patch.cells.resize(product(patch.cell_shape()));
+  std::vector<Index> rows(product(nodes));
+  for (const Index cell : distribution.patch_cells.at(number))
+    if (board.core_of(system.cells.centre(cell)) == index)
+    {
+      MultiIndex place = index_of(system.cells.box(cell));
+      for (int axis = 0; axis < 3; ++axis)
+        place[axis] -= first[axis];
+      const Cell &own = patch.cells[flatten(place, patch.cell_shape())] = system.cells[cell];
+      const std::size_t corner = plan.degree * flatten(place, nodes);
+      for (int i = 0; i < element.size; ++i)
+        rows[corner + flatten(element.indices[i], nodes)] = system.numbering.rows()[own.dofs[i]];
+    }
+  if (!scales.empty())
+  {
+    patch.scales = Brick::zeros(nodes);
+    for_each_node(nodes,
+                  [&](const MultiIndex &at)
+                  {
+                    // A fixed node takes after the nearest unknown.
+                    MultiIndex inside = at;
+                    for (int axis = 0; axis < plan.dim; ++axis)
+                      inside[axis] = std::clamp(at[axis], patch.axes[axis].tails[0] ? 0 : 1,
+                                                nodes[axis] - (patch.axes[axis].tails[1] ? 1 : 2));
+                    patch.scales.set(at, scales[rows[flatten(inside, nodes)]]);
+                  });
+  }
+  return {std::move(patch), std::move(rows)};
+}
+} // namespace lsweeps

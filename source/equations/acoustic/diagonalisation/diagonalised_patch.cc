@@ -1,0 +1,111 @@
+#include <lsweeps/base/simd.h>
+#include <lsweeps/equations/acoustic/diagonalisation/diagonalised_patch.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// Rough inner iterations keep the modes up to this many times the greatest wavenumber. Fewer cost outer
+/// ones.
+constexpr double inner_band = 2.5;
+} // namespace
+
+DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bool is_rough, IfPoor if_poor)
+{
+  const FlushDenormals flush;
+  std::pair<PatchLattice, std::vector<Index>> found = board.patch(number);
+  const PatchLattice &patch = found.first;
+  rows = std::move(found.second);
+  unit = float(std::pow(patch.wavenumber, patch.element.dim - 2) / patch.stiffness);
+  Range scales;
+  if (!patch.scales.empty())
+    for_each_node(patch.scales.shape, [&](const MultiIndex &at)
+                  { scales.extend(inverse_scales.emplace_back(1 / patch.scales[at].real())); });
+
+  SeparableFit fit(patch);
+  const std::vector<AxisModes> axis_modes(fit.axes.begin(), fit.axes.end());
+  modes.emplace(fit.axes, axis_modes);
+  double k_squared = 0;
+  for (const PatchAxis &axis : fit.axes)
+    k_squared += axis.greatest_k_squared;
+  PatchFactoriser *const *factoriser = std::get_if<PatchFactoriser *>(&if_poor);
+  const bool must_iterate = if_poor == IfPoor(Fallback::iterate);
+  const bool fits =
+      factoriser == nullptr && (scales.empty() || std::pow(scales.high / scales.low, 2) < most_density_ratio);
+  if (fits && is_rough)
+    solver = make_iterating_solver(*modes, {fit.axes, axis_modes, inner_band * inner_band * k_squared},
+                                   fit.remainder);
+  if ((fits || must_iterate) && !solver)
+    solver = make_iterating_solver(*modes, *modes, std::move(fit.remainder), must_iterate);
+  is_factorised = !solver;
+  if (factoriser != nullptr)
+    solver = make_factorised_solver(*modes, patch, fit.axes, board.system.stretch, **factoriser);
+  traces.emplace(*modes, patch.axes, fit.axes, axis_modes);
+}
+
+template <typename Visit>
+void DiagonalisedPatch::for_each_row(int without_side, const Visit &visit) const
+{
+  // Where the mesh ends, those nodes are fixed anyway.
+  const MultiIndex &shape = modes->core_shape;
+  const int first = 1 - without_side;
+  for (int k = shape[2] == 1 ? 0 : first; k < std::max(1, shape[2] - without_side); ++k)
+    for (int j = first; j < shape[1] - without_side; ++j)
+    {
+      const std::size_t start = flatten({0, j, k}, shape);
+      for (int i = first; i < shape[0] - without_side; ++i)
+        if (const Index row = rows[start + i]; row != no_index)
+          visit(MultiIndex{i, j, k}, 2 * std::size_t(row),
+                inverse_scales.empty() ? 1 : inverse_scales[start + i]);
+    }
+}
+
+std::optional<int> DiagonalisedPatch::visit(const SweepRequest &request, const std::vector<Trace> &inputs,
+                                            std::vector<Trace> &outputs, std::vector<float> &result) const
+{
+  // On a cut the upper patch takes the source.
+  Brick x;
+  if (request.source)
+  {
+    Brick load = Brick::zeros(modes->core_shape);
+    for_each_row(1,
+                 [&, source = *request.source](const MultiIndex &node, std::size_t entry, float factor) {
+                   load.set(node, {factor * source[entry], factor * source[entry + 1]});
+                 });
+    if (std::any_of(load.floats().begin(), load.floats().end(), [](float value) { return value != 0; }))
+      x = modes->of_core_load(load);
+  }
+  const bool has_share = !x.empty();
+  const ModalTraces::Arrived arrived = traces->take(inputs, x);
+  if (x.empty())
+    return std::nullopt;
+  const int transforms = solver->solve(x, request.tolerance, has_share ? infinity : arrived.amplitude);
+  traces->hand_on(x, arrived, outputs);
+  const Span<const float> values = x.floats();
+  if (result.empty())
+    result.assign(values.begin(), values.end());
+  else
+    vectorised(
+        [&]
+        {
+          for (std::size_t i = 0; i < values.size(); i += 8)
+            store(&result[i], load<Floats>(&result[i]) + load<Floats>(&values[i]));
+        });
+  return transforms + (has_share ? 1 : 0);
+}
+
+void DiagonalisedPatch::add_result(Span<const float> result, Reach /*reach*/, SplitVector<float> output,
+                                   Lanes /*lanes*/) const
+{
+  // On a cut the lower patch has the last word, since the last sweeps run backwards.
+  Brick values = Brick::unset(modes->shape);
+  std::copy(result.begin(), result.end(), values.floats().begin());
+  values = modes->core_values(values);
+  for_each_row(0,
+               [&](const MultiIndex &node, std::size_t entry, float factor)
+               {
+                 output[entry] += unit * factor * values[node].real();
+                 output[entry + 1] += unit * factor * values[node].imag();
+               });
+}
+} // namespace lsweeps

@@ -1,0 +1,133 @@
+#include <lsweeps/equations/acoustic/diagonalisation/modal_solver.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// Factors cost as much to read as about fifteen iterations, and far more to make and to keep.
+constexpr int most_trial_iterations = 25;
+constexpr double trial_tolerance = .03;
+constexpr int most_iterations = 80;
+/// Above this contraction, a last plain step may do harm.
+constexpr double most_contraction = .8;
+
+/// With G the inverse of the fit and D the remainder, the solution is G (f + s), where (1 - D G) s = D G f.
+/// The residual of that equation is the patch's own, and GMRES solves it on the core.
+class IteratingSolver : public ModalSolver
+{
+public:
+  IteratingSolver(const Modes &modes, Modes inner, Brick rest)
+      : modes(modes), inner(std::move(inner)), remainder(std::move(rest)), size(norm(remainder))
+  {
+  }
+
+  /// Measures the contraction for a load at the core's centre, and tells if that load converges soon.
+  bool try_out()
+  {
+    const MultiIndex &shape = remainder.shape;
+    Brick load = Brick::zeros(shape);
+    load.set({shape[0] / 2, shape[1] / 2, shape[2] / 2}, 1);
+    Brick residual = scattered(load);
+    const double first = norm(residual);
+    const Outcome outcome = iterate(residual, trial_tolerance * first, most_trial_iterations, 1);
+    contraction = first > 0 ? outcome.first_contraction : 0;
+    return outcome.iterations < most_trial_iterations;
+  }
+
+  int solve(Brick &x, const InnerTolerance &tolerance, double amplitude) const override
+  {
+    modes.solve(x);
+    if (size == 0 || size * amplitude < tolerance.absolute)
+      return 0;
+    // What a trace brings is smooth.
+    Brick residual = amplitude < infinity ? inner.core_values(corner(x, inner.shape)) : modes.core_values(x);
+    multiply(residual, remainder);
+    const double first = norm(residual);
+    if (first <= tolerance.absolute)
+      return 1;
+    const Outcome outcome =
+        iterate(residual, std::max(tolerance.absolute, tolerance.relative * first), most_iterations, 0);
+    Brick correction = modes.of_core_load(residual);
+    modes.solve(correction);
+    add_multiple(x, 1, correction);
+    return 2 + 2 * outcome.iterations;
+  }
+
+  std::size_t bytes() const override { return remainder.bytes() + inner.bytes(); }
+
+private:
+  struct Outcome
+  {
+    int iterations = 0;
+    double first_contraction = 0;
+  };
+
+  /// D G load
+  Brick scattered(const Brick &load) const
+  {
+    Brick field = inner.of_core_load(load);
+    inner.solve(field);
+    field = inner.core_values(field);
+    multiply(field, remainder);
+    return field;
+  }
+
+  /// Replaces the right-hand side by s. The last residual joins s, which leaves D G times itself for nothing.
+  Outcome iterate(Brick &residual, double wanted, int most, int least) const
+  {
+    Outcome outcome;
+    std::vector<Brick> directions;
+    std::vector<Brick> images;
+    std::vector<double> squares;
+    Brick sum;
+    double gain = contraction;
+    for (double left = norm(residual); outcome.iterations < most && left > 0; left = norm(residual))
+    {
+      if (outcome.iterations >= least && left * (gain < most_contraction ? gain : 1) <= wanted)
+        break;
+      // The image is that of minus the direction.
+      Brick direction = residual;
+      Brick image = scattered(direction);
+      gain = norm(image) / left;
+      if (++outcome.iterations == 1)
+        outcome.first_contraction = gain;
+      add_multiple(image, -1, direction);
+      for (std::size_t j = 0; j < images.size(); ++j)
+      {
+        const auto overlap = std::complex<float>(inner_product(images[j], image) / squares[j]);
+        add_multiple(image, -overlap, images[j]);
+        add_multiple(direction, -overlap, directions[j]);
+      }
+      const double square = inner_product(image, image).real();
+      if (!(square > 0))
+        break;
+      const auto step = std::complex<float>(inner_product(image, residual) / square);
+      add_multiple(residual, -step, image);
+      add_multiple(sum, -step, direction);
+      directions.push_back(std::move(direction));
+      images.push_back(std::move(image));
+      squares.push_back(square);
+    }
+    if (!sum.empty() && gain < most_contraction)
+      add_multiple(residual, 1, sum);
+    else if (!sum.empty())
+      residual = std::move(sum);
+    return outcome;
+  }
+
+  const Modes &modes;
+  Modes inner;
+  Brick remainder;
+  double size;
+  /// The norm of D G s over that of s, for the loads that D scatters.
+  double contraction = 1;
+};
+} // namespace
+
+std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Modes inner, Brick remainder,
+                                                   bool regardless)
+{
+  auto solver = std::make_unique<IteratingSolver>(modes, std::move(inner), std::move(remainder));
+  return solver->try_out() || regardless ? std::move(solver) : nullptr;
+}
+} // namespace lsweeps

@@ -1,0 +1,116 @@
+#include <lsweeps/equations/acoustic/diagonalisation/patch_axis.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// The first element of a tail takes evanescent waves, which decay at about this many times the greatest
+/// wavenumber. The others take waves from that wavenumber down to a share of the least, for flat rays.
+constexpr double evanescent_rate = 3;
+constexpr double steepest_share = .8;
+constexpr double flattest_share = .4;
+/// The arguments of their lengths: 0 and a right angle would each leave the other kind undamped.
+constexpr double evanescent_angle = .3;
+constexpr double wave_angle = 1.1;
+
+} // namespace
+
+Tail::Tail(double least, double greatest)
+{
+  // An element of length 2i / k absorbs the wavenumber k.
+  lengths[0] = std::polar(2 / (evanescent_rate * greatest), evanescent_angle);
+  const double steepest = steepest_share * greatest;
+  for (int i = 1; i < elements; ++i)
+    lengths[i] = std::polar(
+        2 / (steepest * std::pow(flattest_share * least / steepest, (i - 1.) / (elements - 2))), wave_angle);
+}
+
+CellLine::CellLine(const Element &element, const Stretch &stretch, int axis, Range ends, double wavenumber)
+    : stiffness(element.n, 1.)
+{
+  for (const double x : element.quadrature.points)
+    lengths.push_back(wavenumber * ends.width() * stretch(axis, ends.low + x * ends.width()));
+}
+
+PatchAxis::PatchAxis(const Element &element, const AxisLayout &layout, const std::vector<Complex> &k_squared)
+{
+  const int n = element.n;
+  if (layout.cells.empty())
+  {
+    // One unknown, which the operator leaves alone.
+    segments.push_back({0, {3, 3}, {3, 3, [](int i, int j) { return i == j ? 1. : 0.; }}});
+    integrals = {{1.}};
+    return;
+  }
+  core_nodes = count(layout.cells) * (n - 1) + 1;
+  integrals = {core_nodes, count(layout.cells) * n};
+  greatest_k_squared = k_squared[0].real();
+  for (const Complex value : k_squared)
+  {
+    mean_k_squared += value / double(k_squared.size());
+    greatest_k_squared = std::max(greatest_k_squared, value.real());
+  }
+  int node = 0;
+  const auto add_tail = [&](int side, double factor, Complex potential)
+  {
+    tail_elements[side] = layout.tails[side] ? Tail::elements : 0;
+    for (int i = 0; i < tail_elements[side]; ++i)
+    {
+      const Complex length = layout.tails[side]->lengths[side == 0 ? Tail::elements - 1 - i : i];
+      const Complex mass = factor * length / 4.;
+      const Complex own = factor / length - potential * mass;
+      const Complex other = -factor / length - potential * mass;
+      segments.push_back({node++, {{own, other}, {other, own}}, {{mass, mass}, {mass, mass}}});
+    }
+  };
+  add_tail(0, layout.cells[0].stiffness.front(), k_squared.front());
+  for (int cell = 0; cell < count(layout.cells); ++cell, node += n - 1)
+  {
+    const CellLine &line = layout.cells[cell];
+    Segment &segment = segments.emplace_back(Segment{node, {n, n}, {n, n}});
+    for (int q = 0; q < n; ++q)
+    {
+      const double weight = element.quadrature.weights[q] * line.stiffness[q];
+      const Complex mass = weight * line.lengths[q];
+      const Complex stiffness = weight / line.lengths[q];
+      const Complex potential = k_squared[cell * n + q] * mass;
+      const double *values = &element.values[std::size_t(q) * n];
+      const double *slopes = &element.gradients[std::size_t(q) * n];
+      for (int j = 0; j < n; ++j)
+      {
+        integrals(cell * (n - 1) + j, cell * n + q) = values[j] * mass;
+        for (int i = 0; i < n; ++i)
+        {
+          segment.mass(i, j) += values[i] * values[j] * mass;
+          segment.stiffness(i, j) += slopes[i] * slopes[j] * stiffness - values[i] * values[j] * potential;
+        }
+      }
+    }
+  }
+  add_tail(1, layout.cells[layout.cells.size() - 1].stiffness.back(), k_squared.back());
+}
+
+ComplexMatrix PatchAxis::sum(Part part, int first_segment, int end_segment, int first_node, int nodes) const
+{
+  ComplexMatrix result(nodes, nodes);
+  for (int number = first_segment; number < end_segment; ++number)
+  {
+    const ComplexMatrix &term = segments[number].*part;
+    const int offset = segments[number].first_node - first_node;
+    for (int j = std::max(0, -offset); j < std::min(term.rows, nodes - offset); ++j)
+      for (int i = std::max(0, -offset); i < std::min(term.rows, nodes - offset); ++i)
+        result(offset + i, offset + j) += term(i, j);
+  }
+  return result;
+}
+
+ComplexMatrix PatchAxis::whole(Part part) const
+{
+  return sum(part, 0, count(segments), 1, unknowns());
+}
+
+ComplexMatrix PatchAxis::on_core(Part part) const
+{
+  return sum(part, tail_elements[0], count(segments) - tail_elements[1], unknown_of(0) + 1, core_nodes);
+}
+} // namespace lsweeps

@@ -1,0 +1,136 @@
+#include <lsweeps/equations/acoustic/coefficients.h>
+#include <lsweeps/equations/acoustic/diagonalisation/separable_fit.h>
+
+#include <numeric>
+
+namespace lsweeps
+{
+namespace
+{
+MultiIndex point_shape(const PatchLattice &patch)
+{
+  const MultiIndex cells = patch.cell_shape();
+  const MultiIndex &points = patch.element.shape;
+  return {cells[0] * points[0], cells[1] * points[1], cells[2] * points[2]};
+}
+
+/// Calls visit(place, cell, q) for each quadrature point of the core.
+template <typename Visit>
+void for_each_point(const PatchLattice &patch, const Visit &visit)
+{
+  const int n = patch.element.n;
+  const Cell *cell = patch.cells.data();
+  for_each_node(
+      patch.cell_shape(),
+      [&](const MultiIndex &index)
+      {
+        int q = 0;
+        for_each_node(
+            patch.element.shape,
+            [&](const MultiIndex &at) {
+              visit(MultiIndex{index[0] * n + at[0], index[1] * n + at[1], index[2] * n + at[2]}, *cell, q++);
+            });
+        ++cell;
+      });
+}
+
+/// Per axis and quadrature point.
+template <typename Value>
+std::array<std::vector<double>, 3> tabled(const PatchLattice &patch, const Value &value)
+{
+  std::array<std::vector<double>, 3> table;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    for (const CellLine &line : patch.axes[axis].cells)
+      for (int q = 0; q < patch.element.n; ++q)
+        table[axis].push_back(value(line, q));
+    if (table[axis].empty())
+      table[axis] = {1};
+  }
+  return table;
+}
+
+/// The least-squares fit is the sum of the means over planes, less the whole mean for all axes but one.
+std::array<std::vector<Complex>, 3> fit_wavenumber(const PatchLattice &patch)
+{
+  std::array<std::vector<double>, 3> weights =
+      tabled(patch, [&](const CellLine &line, int q)
+             { return patch.element.quadrature.weights[q] * line.lengths[q].real(); });
+  std::array<std::vector<Complex>, 3> means;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const double total = std::accumulate(weights[axis].begin(), weights[axis].end(), 0.);
+    for (double &weight : weights[axis])
+      weight /= total;
+    means[axis].resize(weights[axis].size());
+  }
+  const Complex unit = std::pow(patch.omega / patch.wavenumber, 2);
+  for_each_point(patch,
+                 [&](const MultiIndex &at, const Cell &cell, int q)
+                 {
+                   const Complex term = unit * weights[0][at[0]] * weights[1][at[1]] * weights[2][at[2]] /
+                                        value_at(cell.stiffness, q) * mass_at(cell, q);
+                   for (int axis = 0; axis < 3; ++axis)
+                     means[axis][at[axis]] += term;
+                 });
+  const Complex mean = std::accumulate(means[0].begin(), means[0].end(), Complex());
+  for (int axis = 0; axis < 3; ++axis)
+    for (std::size_t i = 0; i < means[axis].size(); ++i)
+      means[axis][i] = means[axis][i] / weights[axis][i] - (axis == 0 ? 0 : mean);
+  return means;
+}
+
+/// The core's cells' Laplacian of S.
+Brick laplacian_of_scales(const PatchLattice &patch)
+{
+  // Less a constant, which would only add rounding errors.
+  Brick with_mass = patch.scales;
+  const std::complex<float> constant = with_mass[{0, 0, 0}];
+  for_each_node(with_mass.shape, [&](const MultiIndex &at) { with_mass.set(at, with_mass[at] - constant); });
+  Brick sum;
+  for (int axis = 0; axis < patch.element.dim; ++axis)
+  {
+    const PatchAxis line(patch.element, patch.axes[axis], std::vector<Complex>(point_shape(patch)[axis]));
+    const AxisMap mass(line.on_core(&PatchAxis::Segment::mass));
+    if (!sum.empty())
+      sum = mass(axis, sum);
+    AxisMap(line.on_core(&PatchAxis::Segment::stiffness)).add(axis, with_mass, sum);
+    with_mass = mass(axis, with_mass);
+  }
+  return sum;
+}
+} // namespace
+
+SeparableFit::SeparableFit(const PatchLattice &patch)
+{
+  const std::array<std::vector<Complex>, 3> fit = fit_wavenumber(patch);
+  TensorMap integrals;
+  for (int axis = 0; axis < 3; ++axis)
+    integrals[axis] = AxisMap(axes.emplace_back(patch.element, patch.axes[axis], fit[axis]).integrals);
+
+  const std::array<std::vector<double>, 3> inverses =
+      tabled(patch, [](const CellLine &line, int q) { return 1 / line.stiffness[q]; });
+  const Complex unit = std::pow(patch.omega / patch.wavenumber, 2) / patch.stiffness;
+  Brick actual = Brick::zeros(point_shape(patch));
+  Brick fitted = Brick::zeros(actual.shape);
+  for_each_point(patch,
+                 [&](const MultiIndex &at, const Cell &cell, int q)
+                 {
+                   actual.set(at, std::complex<float>(unit * inverses[0][at[0]] * inverses[1][at[1]] *
+                                                      inverses[2][at[2]] * mass_at(cell, q)));
+                   fitted.set(at, std::complex<float>(fit[0][at[0]] + fit[1][at[1]] + fit[2][at[2]]));
+                 });
+  remainder = apply(integrals, actual, true);
+  if (!patch.scales.empty())
+  {
+    const Brick laplacian = laplacian_of_scales(patch);
+    for_each_node(remainder.shape,
+                  [&](const MultiIndex &at)
+                  {
+                    const float scale = patch.scales[at].real();
+                    remainder.set(at, (remainder[at] / scale + laplacian[at]) / scale);
+                  });
+  }
+  add_multiple(remainder, -1, apply(integrals, fitted, true));
+}
+} // namespace lsweeps

@@ -1,0 +1,251 @@
+#include <lsweeps/equations/acoustic/projection.h>
+
+#include <numeric>
+
+namespace lsweeps
+{
+namespace
+{
+/// The relative difference between the two means of 1/rho below which one serves for both. Up to twice that,
+/// the difference fades in, so that the coefficients are smooth in the density.
+constexpr double least_anisotropy = 5e-3;
+/// A projected density, or its reciprocal, stays above this share of the least true one.
+constexpr double least_share = .5;
+
+/// Those of a cell's nodes from a point.
+Range distances_of(const Element &element, const CellGeometry &geometry, const Point &point)
+{
+  Range distances;
+  for (int i = 0; i < element.size; ++i)
+    distances.extend(length(geometry.position(element.point_of(element.nodes, i)) - point));
+  return distances;
+}
+
+/// The planes of a grid's nodes in a cell's reference coordinates; in a skew cell, as many again.
+void add_grid_breaks(const Lattice &grid, const Box &box, bool is_box, int dim,
+                     std::array<std::vector<double>, 3> &breaks)
+{
+  const auto [first, last] = GridWindow::nodes_for(grid, box);
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    const int most_pieces = dim == 2 ? 512 : 48;
+    const int spanned = is_box ? last[axis] - first[axis]
+                               : 2 * std::max({last[0] - first[0], last[1] - first[1], last[2] - first[2]});
+    if (is_box && spanned <= most_pieces)
+    {
+      for (int i = first[axis]; i <= last[axis]; ++i)
+        if (const double x =
+                (grid.origin[axis] + i * grid.spacing[axis] - box.lower[axis]) / box.extent(axis);
+            x > 1e-6 && x < 1 - 1e-6)
+          breaks[axis].push_back(x);
+    }
+    else
+      for (int pieces = std::min(spanned, most_pieces), i = 1; i < pieces; ++i)
+        breaks[axis].push_back(double(i) / pieces);
+  }
+}
+} // namespace
+
+Projection::Projection(const Element &element, const Medium &medium, Complex omega)
+    : element(element), medium(medium), law(medium.law_at(omega)), integral(element.dim),
+      share_ends(element.n)
+{
+  const int n = element.n;
+  const Rule &rule = element.quadrature;
+  std::partial_sum(rule.weights.begin(), rule.weights.end(), share_ends.begin());
+  share_ends.pop_back();
+  polynomials = {n, n - 1,
+                 [&rule, n](double x, Span<double> row)
+                 { std::copy_n(rule.lagrange(x).begin(), n, row.begin()); },
+                 true};
+  shares = {n, n - 1,
+            [ends = share_ends](double x, Span<double> row)
+            {
+              std::fill(row.begin(), row.end(), 0.);
+              row[std::upper_bound(ends.begin(), ends.end(), x) - ends.begin()] = 1;
+            },
+            true};
+  // Bernstein's polynomials; degree 1 has none that vanishes at both ends, and borrows that of degree 2.
+  const int degree = std::max(2, n - 1);
+  for (int i = 0; i < n; ++i)
+    for (int q = 0, j = std::clamp(i, 1, degree - 1); q < n; ++q)
+    {
+      const double x = rule.points[q];
+      const double peak = std::pow(double(j) / degree, j) * std::pow(1 - double(j) / degree, degree - j);
+      const double common = rule.weights[q] * std::pow(x, j - 1) * std::pow(1 - x, degree - j - 1) / peak;
+      bumps.push_back(n == 2 ? .5 : common * x * (1 - x));
+      bump_slopes.push_back(common * (j - degree * x));
+    }
+}
+
+void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupId material)
+{
+  const Overview &rho = medium.mass_density().overview();
+  integrand.components = !medium.is_lossless() ? 4 : rho.least < rho.greatest ? 3 : 1;
+  densities = {};
+  const auto put = [this](const Medium::Coefficients &at, double *sample, std::size_t stride)
+  {
+    sample[mass * stride] = at.mass.real();
+    if (integrand.components > 1)
+    {
+      sample[stiffness * stride] = at.stiffness;
+      densities.extend(sample[density * stride] = 1 / at.stiffness);
+    }
+    if (integrand.components > loss)
+      sample[loss * stride] = at.mass.imag();
+  };
+  integrand.values = [this, &geometry, material, put](const Point &reference, Span<double> sample)
+  { put(medium.coefficients(geometry.position(reference), material, law), sample.data(), 1); };
+  integrand.values_on = nullptr;
+  if (geometry.is_box())
+    integrand.values_on = [this, &cell, material, put](TensorPoints points, Span<double> samples)
+    {
+      for (int axis = 0; axis < 3; ++axis)
+        for (double &x : points[axis])
+          x = cell.box.lower[axis] + x * cell.box.extent(axis);
+      double *next = samples.data();
+      medium.for_each(std::move(points), material, law,
+                      [&, stride = samples.size() / integrand.components](const Medium::Coefficients &at)
+                      { put(at, next++, stride); });
+    };
+  // A curved cell bulges beyond its corners. Where a face of a box is an interface, the box is still smooth.
+  const RoughnessIn roughness = medium.roughness_within(
+      geometry.is_box() ? image_of(geometry, unit_cell(element.dim)) : cell.box, material);
+  integrand.roughness = nullptr;
+  if (roughness)
+    integrand.roughness = [&geometry, roughness](const Box &reference)
+    { return roughness(image_of(geometry, reference)); };
+  for (int axis = 0; axis < element.dim; ++axis)
+  {
+    integrand.breaks[axis].clear();
+    // A cell of a layer may hold part of the domain in a caller's mesh.
+    for (const double edge : {medium.domain().lower[axis], medium.domain().upper[axis]})
+      if (const double x = (edge - cell.box.lower[axis]) / cell.box.extent(axis);
+          geometry.is_box() && x > 1e-6 && x < 1 - 1e-6)
+        integrand.breaks[axis].push_back(x);
+  }
+  for (const Property *property : medium.properties())
+    if (property->grid() && !property->is_constant_in(material))
+      add_grid_breaks(*property->grid(), cell.box, geometry.is_box(), element.dim, integrand.breaks);
+}
+
+/// A strong jump overshoots. The means over each point's share of the cell do not, and have the same
+/// integral, so the values move towards those as far as they must.
+void Projection::limit_overshoots()
+{
+  const std::array floors{std::pair(stiffness, least_share / densities.high),
+                          std::pair(density, least_share * densities.low)};
+  if (std::none_of(floors.begin(), floors.end(),
+                   [&](const auto &floor)
+                   {
+                     const Span<double> part = projected(floor.first);
+                     return *std::min_element(part.begin(), part.end()) < floor.second;
+                   }))
+    return;
+  for (int axis = 0; axis < element.dim; ++axis)
+    integrand.breaks[axis].insert(integrand.breaks[axis].end(), share_ends.begin(), share_ends.end());
+  const std::vector<double> &means = integral(integrand, shares);
+  for (const auto &[component, floor] : floors)
+    for (int i = component * element.size; i < (component + 1) * element.size; ++i)
+      if (values[i] < floor)
+        kept = std::min(kept, std::max(0., means[i] - floor) / (means[i] - values[i]));
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = means[i] + kept * (values[i] - means[i]);
+}
+
+std::vector<double> Projection::slopes_of(std::vector<double> part, int axis, bool is_transposed) const
+{
+  const std::vector<double> &weights = element.weights;
+  const double mean = is_transposed ? 0 : std::inner_product(part.begin(), part.end(), weights.begin(), 0.);
+  for (double &value : part)
+    value -= mean;
+  for (int k = 0; k < element.dim; ++k)
+  {
+    const std::vector<double> &matrix = k == axis ? bump_slopes : bumps;
+    part = along_axis(is_transposed ? transposed(matrix, element.n) : matrix, element.n, power(element.n, k),
+                      part);
+  }
+  const double sum = is_transposed ? std::accumulate(part.begin(), part.end(), 0.) : 0;
+  for (int q = 0; q < element.size; ++q)
+    part[q] -= sum * weights[q];
+  return part;
+}
+
+void Projection::find_laminates(const CellGeometry &geometry)
+{
+  // The integral of a bump times grad rho is, by parts, a sum of moments. It is normal to a plane interface.
+  std::vector<Point> gradients(element.size, Point{});
+  for (int axis = 0; axis < element.dim; ++axis)
+  {
+    const std::vector<double> part = slopes_of({projected(density).begin(), projected(density).end()}, axis);
+    for (int q = 0; q < element.size; ++q)
+      gradients[q][axis] = part[q];
+  }
+  steepest = int(std::max_element(gradients.begin(), gradients.end(),
+                                  [](const Point &a, const Point &b) { return dot(a, a) < dot(b, b); }) -
+                 gradients.begin());
+  for (int q = 0; q < element.size && length(gradients[steepest]) > 0; ++q)
+  {
+    const Point own = gradients[q] + steepest_share * gradients[steepest];
+    const Matrix axes = dual(geometry.tangents_at(q));
+    Point normal = own[0] * axes[0] + own[1] * axes[1] + own[2] * axes[2];
+    normal_lengths.push_back(length(normal));
+    normal = 1 / length(normal) * normal;
+    laminates.push_back({0, {float(normal[0]), float(normal[1]), float(normal[2])}});
+  }
+}
+
+void Projection::project(Cell &cell, GroupId material)
+{
+  const CellGeometry geometry(element, cell);
+  // The bounding box of a curved cell reaches across the circle that the cell only touches.
+  const bool lies_between_circles =
+      medium.circles && !geometry.is_box() &&
+      medium.circles->leave_whole(distances_of(element, geometry, medium.circles->centre));
+  const Medium::Coefficients middle = medium.coefficients(
+      lies_between_circles ? geometry.position({.5, .5, 0}) : cell.box.centre(), material, law);
+  stored[stiffness].assign(1, float(middle.stiffness));
+  stored[mass].assign(1, float(middle.mass.real()));
+  stored[loss].assign(middle.mass.imag() == 0 ? 0 : 1, float(middle.mass.imag()));
+  laminates.clear();
+  normal_lengths.clear();
+  kept = 1;
+  if (!lies_between_circles && !medium.is_constant(interior_of(cell.box), material))
+  {
+    describe(cell, geometry, material);
+    values = integral(integrand, polynomials);
+    // The two means differ by at most (q - 1)^2 / 4q for a ratio q.
+    if (std::pow(densities.width(), 2) > 4 * least_anisotropy * densities.low * densities.high &&
+        !densities.empty())
+    {
+      double anisotropy = 0;
+      for (int q = 0; q < element.size; ++q)
+        if (const double own = projected(stiffness)[q] * projected(density)[q] - 1;
+            std::abs(own) > std::abs(anisotropy))
+          anisotropy = own, fade.point = q;
+      const double t = std::clamp(std::abs(anisotropy) / least_anisotropy - 1, 0., 1.);
+      fade.share = t * t * (3 - 2 * t);
+      fade.slope = std::copysign(6 * t * (1 - t) / least_anisotropy, anisotropy);
+      if (t > 0)
+        find_laminates(geometry);
+      limit_overshoots();
+      for (int q = 0; q < count(laminates); ++q)
+        laminates[q].across =
+            float(fade.share / projected(density)[q] + (1 - fade.share) * projected(stiffness)[q]);
+    }
+    for (const Component component : {mass, stiffness, loss})
+      if (component < integrand.components)
+      {
+        const Span<double> part = projected(component);
+        const auto [least, greatest] = std::minmax_element(part.begin(), part.end());
+        const bool is_constant = *greatest - *least <= 3e-7 * std::abs(*least);
+        stored[component].assign(part.begin(),
+                                 !is_constant ? part.end() : part.begin() + (*least == 0 ? 0 : 1));
+      }
+  }
+  cell.stiffness = stored[stiffness];
+  cell.mass = stored[mass];
+  cell.loss = stored[loss];
+  cell.laminates = laminates;
+}
+} // namespace lsweeps

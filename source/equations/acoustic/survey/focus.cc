@@ -1,0 +1,140 @@
+#include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/equations/acoustic/survey/focus.h>
+
+namespace lsweeps
+{
+namespace
+{
+class FocusFinder
+{
+public:
+  FocusFinder(const WaveField &field, const Locator &locator, const Box &region, const Box &limits)
+      : field(field), system(field.system), locator(locator), region(region), limits(limits)
+  {
+  }
+
+  /// Collective, as are the others. From the loudest node of each of the loudest cells, since the nodes of a
+  /// standing wave may miss its highest crest.
+  std::optional<Focus> peak() const
+  {
+    constexpr std::size_t candidates = 12;
+    std::vector<std::pair<double, Point>> loudest = loudest_nodes();
+    std::sort(loudest.rbegin(), loudest.rend());
+    std::optional<Focus> best;
+    for (std::size_t tried = 0, next = 0; tried < candidates; ++tried)
+    {
+      const double own = next < loudest.size() ? loudest[next].first : -1;
+      const double greatest = system.comm.max(own);
+      if (greatest <= (best ? .8 * best->amplitude : 0))
+        break;
+      const int rank = int(system.comm.min(own == greatest ? system.comm.rank() : infinity));
+      std::vector<Point> start{rank == system.comm.rank() ? loudest[next++].second : Point{}};
+      system.comm.broadcast(start, rank);
+      if (const Focus found = climb(start[0]); !best || found.amplitude > best->amplitude)
+        best = found;
+    }
+    return best;
+  }
+
+  /// From the peak to the first point of half its amplitude.
+  double half_width(const Focus &focus, const Point &direction) const
+  {
+    constexpr int batch = 64;
+    const double step = std::min(system.step, system.domain.longest_extent() / 100) / 4;
+    double before = focus.amplitude;
+    for (int first = 1;; first += batch)
+    {
+      std::vector<Point> points(batch);
+      for (int i = 0; i < batch; ++i)
+        points[i] = focus.position + (first + i) * step * direction;
+      const std::vector<double> found = amplitudes(points);
+      for (int i = 0; i < batch; before = found[i++])
+        if (found[i] < focus.amplitude / 2)
+          return found[i] < 0 ? std::nan("")
+                              : step * (first + i - (focus.amplitude / 2 - found[i]) / (before - found[i]));
+    }
+  }
+
+private:
+  /// -1 where there is no mesh.
+  std::vector<double> amplitudes(const std::vector<Point> &points) const
+  {
+    std::vector<double> result(points.size(), -1.);
+    for (std::size_t i = 0; i < points.size(); ++i)
+      if (const Location location = locator.nearest(points[i]).first; location.cell != no_index)
+        result[i] = std::abs(field.value(location) + field.incident_at(points[i]));
+    system.comm.reduce(result, MPI_MAX);
+    return result;
+  }
+
+  std::vector<std::pair<double, Point>> loudest_nodes() const
+  {
+    const Element &element = system.cells.element;
+    std::vector<std::pair<double, Point>> found;
+    for (const WaveField *side : {&field, field.opposite})
+      for (const Index number : side != nullptr ? Span<const Index>(system.home) : Span<const Index>())
+      {
+        const Cell cell = system.cells[number];
+        if (!system.domain.contains(cell.box.centre()))
+          continue;
+        const std::vector<Complex> values = side->coefficients(cell);
+        std::pair<double, Point> best{-1, {}};
+        for (int i = 0; i < element.size; ++i)
+        {
+          Point position = CellGeometry(element, cell).position(element.point_of(element.nodes, i));
+          position[0] *= side == &field ? 1 : -1;
+          if (region.contains(position))
+            best = std::max(best, {std::norm(values[i] + field.incident_at(position)), position});
+        }
+        if (best.first > 0)
+          found.emplace_back(std::sqrt(best.first), best.second);
+      }
+    return found;
+  }
+
+  /// A compass search.
+  Focus climb(const Point &start) const
+  {
+    Focus focus{start, amplitudes({start})[0]};
+    const double first_step = std::min(system.step, region.longest_extent()) / 2;
+    for (double step = first_step; step > 1e-3 * first_step;)
+    {
+      std::vector<Point> points(2 * std::size_t(system.cells.element.dim));
+      for (int side = 0; side < count(points); ++side)
+        points[side] =
+            limits.nearest(focus.position + (side % 2 == 0 ? -step : step) * identity_matrix[side / 2]);
+      const std::vector<double> found = amplitudes(points);
+      const auto best = std::max_element(found.begin(), found.end());
+      if (*best > focus.amplitude)
+        focus = {points[best - found.begin()], *best};
+      else
+        step /= 2;
+    }
+    for (int axis = 0; axis < system.cells.element.dim; ++axis)
+      for (const double edge : {limits.lower[axis], limits.upper[axis]})
+        focus.is_at_edge = focus.is_at_edge || (std::abs(focus.position[axis] - edge) < 1e-2 * first_step &&
+                                                !(axis == 0 && system.stretch.order && edge == 0));
+    return focus;
+  }
+
+  const WaveField &field;
+  const DiscreteSystem &system;
+  const Locator &locator;
+  Box region;
+  Box limits;
+};
+} // namespace
+
+std::optional<Focus> find_focus(const WaveField &field, const Locator &locator, const Box &region,
+                                const Box &limits)
+{
+  const FocusFinder finder(field, locator, region, limits);
+  std::optional<Focus> focus = finder.peak();
+  for (int axis = 0; axis < field.system.cells.element.dim && focus; ++axis)
+  {
+    focus->widths[axis] = finder.half_width(*focus, identity_matrix[axis]);
+    focus->widths[axis] += finder.half_width(*focus, -1 * identity_matrix[axis]);
+  }
+  return focus;
+}
+} // namespace lsweeps

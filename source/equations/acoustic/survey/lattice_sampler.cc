@@ -1,0 +1,100 @@
+#include <lsweeps/base/interruption.h>
+#include <lsweeps/equations/acoustic/survey/lattice_sampler.h>
+
+namespace lsweeps
+{
+LatticeSampler::LatticeSampler(const Lattice &lattice, const Locator &locator, const Communicator &comm)
+    : lattice(lattice), comm(comm)
+{
+  found.reserve(product(lattice.shape) / comm.size());
+  std::size_t runs = 0;
+  for (Index i = 0; i < Index(product(lattice.shape)); ++i)
+  {
+    const Point point = lattice.point(unflatten(i, lattice.shape));
+    if (const auto near = found.empty() ? std::nullopt : locator.beside(found.back().location, point))
+      found.push_back({*near, i, 0});
+    else if (const auto [location, outside] = locator.nearest(point); location.cell != no_index)
+    {
+      Interruption::check();
+      found.push_back({location, i, float(outside)});
+      ++runs;
+    }
+  }
+  // A field gathers a cell's values anew whenever the cell changes, which costs as much as many points.
+  constexpr std::size_t long_run = 16;
+  if (long_run * runs > found.size())
+    std::stable_sort(found.begin(), found.end(),
+                     [](const Found &a, const Found &b) { return a.location.cell < b.location.cell; });
+}
+
+std::vector<Complex>
+LatticeSampler::sample(const std::function<Complex(const Location &, const Point &)> &function) const
+{
+  struct Sample
+  {
+    Index point;
+    float outside;
+    Complex value;
+  };
+  std::map<int, std::vector<Sample>> samples{{0, {}}};
+  samples[0].reserve(found.size());
+  for (const Found &entry : found)
+  {
+    if (constexpr std::size_t points_per_check = 1024; samples[0].size() % points_per_check == 0)
+      Interruption::check();
+    samples[0].push_back({entry.point, entry.outside,
+                          function(entry.location, lattice.point(unflatten(entry.point, lattice.shape)))});
+  }
+
+  std::vector<Complex> result(comm.is_root() ? product(lattice.shape) : 0,
+                              Complex(std::nan(""), std::nan("")));
+  std::vector<float> best(result.size(), 1.F);
+  for (const auto &[rank, list] : comm.exchange(std::move(samples)))
+    for (const Sample &sample : list)
+      if (sample.outside < best[sample.point])
+      {
+        best[sample.point] = sample.outside;
+        result[sample.point] = sample.value;
+      }
+  return result;
+}
+
+void LatticeSampler::for_each(const std::function<void(const Location &, const Point &)> &visit) const
+{
+  for (const Found &entry : found)
+    visit(entry.location, lattice.point(unflatten(entry.point, lattice.shape)));
+}
+
+const LatticeSampler &LatticeSamplers::of(const Lattice &lattice)
+{
+  for (const LatticeSampler &sampler : kept)
+    if (sampler.lattice.shape == lattice.shape && sampler.lattice.origin == lattice.origin &&
+        sampler.lattice.spacing == lattice.spacing)
+      return sampler;
+  // Three slices, and a slab of a file.
+  constexpr std::size_t most_kept = 4;
+  if (kept.size() == most_kept)
+    kept.pop_front();
+  return kept.emplace_back(lattice, locator, comm);
+}
+
+double wave_speed_at(const DiscreteSystem &system, const Location &location)
+{
+  const Element &element = system.cells.element;
+  const Cell cell = system.cells[location.cell];
+  const auto between_points = [&](Span<const float> values) -> double
+  {
+    if (values.size() <= 1)
+      return value_at(values, 0);
+    const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+    return std::clamp<double>(
+        element.interpolate(element.quadrature, location.reference, [&](int q) { return values[q]; }),
+        std::max(*least, *greatest / 100), std::max(*greatest, 0.F));
+  };
+  // The projection overshoots at a jump.
+  const Complex squared =
+      Complex(between_points(cell.mass), between_points(cell.loss)) / between_points(cell.stiffness);
+  const double slowness = std::sqrt((std::sqrt(std::norm(squared)) + squared.real()) / 2);
+  return std::clamp(1 / slowness, system.speed_range[0], system.speed_range[1]);
+}
+} // namespace lsweeps

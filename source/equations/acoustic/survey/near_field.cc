@@ -1,0 +1,271 @@
+#include <lsweeps/planning/survey_outline.h>
+#include <lsweeps/equations/acoustic/survey/near_field.h>
+#include <lsweeps/equations/acoustic/survey/point_source.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// In cells from the source: the receivers that are corrected in any case.
+constexpr int corrected_cells = 2;
+/// The same for receivers within a cell of an axis through the source. The DoFs across that axis cannot
+/// follow the field's decay along it, so the error there is far larger, and falls by only about the degree
+/// from cell to cell.
+constexpr int corrected_cells_on_axis = 5;
+/// So far off, the uniform medium stands for the true one only if the speed varies by less than this factor
+/// on the way. Cells that suit faster waves would not resolve the source's own.
+constexpr double speed_ratio_on_axis = 1.02;
+/// Along one axis: the sum of the sizes of the modes' parts in a nodal value. Rounding errors grow as its
+/// cube.
+constexpr double most_cancellation = 5e3;
+
+ComplexMatrix transposed(const ComplexMatrix &matrix)
+{
+  return {matrix.columns, matrix.rows, [&](int i, int j) { return matrix(j, i); }};
+}
+
+/// The entries of `tensor`, of any shape, with their slowest axis as the columns, times `map`.
+ComplexMatrix along_slowest(ComplexMatrix tensor, const ComplexMatrix &map)
+{
+  tensor.columns = map.rows;
+  tensor.rows = count(tensor.entries) / map.rows;
+  return tensor * map;
+}
+
+} // namespace
+
+MultiIndex NearField::index_of(const Point &point) const
+{
+  MultiIndex index{};
+  for (int axis = 0; axis < 3; ++axis)
+    index[axis] = std::clamp(int(plan.number(axis, point[axis])), 0, plan.cells_along(axis) - 1);
+  return index;
+}
+
+bool NearField::covers(const Point &source, const Point &receiver) const
+{
+  if (!plan.corrects_near_fields)
+    return false;
+  Point cells{};
+  bool is_near = true;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    cells[axis] = std::abs(plan.number(axis, source[axis]) - plan.number(axis, receiver[axis]));
+    is_near = is_near && (cells[axis] <= corrected_cells ||
+                          std::abs(source[axis] - receiver[axis]) <= plan.near_field_reach());
+  }
+  std::sort(cells.begin(), cells.end());
+  const auto has_even_way = [&]
+  {
+    Box way;
+    way.extend(source);
+    way.extend(receiver);
+    const Range speeds = medium.wave_speed().overview().range(way);
+    return speeds.high < speed_ratio_on_axis * speeds.low;
+  };
+  return (is_near || (cells[1] <= 1 && cells[2] <= corrected_cells_on_axis && has_even_way())) &&
+         plan.near_field_is_known(medium, source, length(receiver - source));
+}
+
+NearField::Window NearField::make_window(int axis, int first, int end) const
+{
+  const Element &element = system.cells.element;
+  const double unit = 2 * pi / plan.middle_wavelength();
+  std::vector<CellLine> lines;
+  for (int i = first; i < end; ++i)
+    lines.emplace_back(element, system.stretch, axis, Range{plan.lines[axis][i], plan.lines[axis][i + 1]},
+                       unit);
+  const Tail tail(plan.omega / plan.speed_range[1] / unit, plan.omega / plan.speed_range[0] / unit);
+  const PatchAxis line(element,
+                       {lines,
+                        {first > 0 ? std::optional(tail) : std::nullopt,
+                         end < plan.cells_along(axis) ? std::optional(tail) : std::nullopt}},
+                       std::vector<Complex>(lines.size() * element.n));
+  Window window{first, line, AxisModes(line)};
+
+  // The modes of a thick layer cancel each other within the domain, beyond what even double precision holds.
+  // A tail then takes the place of its outer cells.
+  const int begin_inside = std::max(first, plan.layers[2 * axis].cells);
+  const int end_inside = std::min(end, plan.cells_along(axis) - plan.layers[2 * axis + 1].cells);
+  double cancellation = 0;
+  for (int i = std::max(0, line.unknown_of((begin_inside - first) * plan.degree));
+       i <= line.unknown_of((end_inside - first) * plan.degree); ++i)
+  {
+    double sum = 0;
+    for (int mode = 0; mode < line.unknowns(); ++mode)
+      sum += std::abs(window.modes.values(i, mode) * window.modes.of_values(mode, i));
+    cancellation = std::max(cancellation, sum);
+  }
+  if (cancellation <= most_cancellation || (first == begin_inside && end == end_inside))
+    return window;
+  const int thickest = std::max(begin_inside - first, end - end_inside);
+  return make_window(axis, std::max(first, begin_inside - thickest + 1),
+                     std::min(end, end_inside + thickest - 1));
+}
+
+const NearField::Window &NearField::window(int axis, const Point &source, const std::vector<Point> &receivers)
+{
+  int cells = corrected_cells;
+  for (const Point &receiver : receivers)
+    if (const int way = std::abs(index_of(receiver)[axis] - index_of(source)[axis]);
+        way > cells && way <= corrected_cells_on_axis && covers(source, receiver))
+      cells = way;
+  const auto [first, end] = plan.near_field_window(medium, source, axis, cells + 1);
+  const auto found = known.find({axis, first, end});
+  return (found != known.end()
+              ? found
+              : known.emplace(std::array{axis, first, end}, make_window(axis, first, end)).first)
+      ->second;
+}
+
+MultiIndex NearField::first_unknown(const std::array<const Window *, 3> &windows, const Cell &cell) const
+{
+  MultiIndex first = index_of(cell.box.centre());
+  for (int axis = 0; axis < 3; ++axis)
+    first[axis] = windows[axis]->axis.unknown_of((first[axis] - windows[axis]->first_cell) * plan.degree);
+  return first;
+}
+
+std::optional<NearField::Surroundings> NearField::surroundings(const Point &source,
+                                                               const std::vector<Point> &receivers) const
+{
+  if (std::none_of(receivers.begin(), receivers.end(), [&](const Point &at) { return covers(source, at); }))
+    return std::nullopt;
+  return surroundings(source);
+}
+
+NearField::Surroundings NearField::surroundings(const Point &source) const
+{
+  // The rank that holds the source tells the others.
+  const Element &element = system.cells.element;
+  const Location location = locate_or_refuse(locator, {source}, 3, "source")[0];
+  std::array<double, 9> figures{};
+  if (location.cell != no_index)
+  {
+    const Cell own = system.cells[location.cell];
+    Complex mean = 0;
+    for (int q = 0; q < element.size; ++q)
+      mean += element.weights[q] * mass_at(own, q) / value_at(own.stiffness, q);
+    const Box &box = own.box;
+    figures = {box.lower[0], box.lower[1], box.lower[2],
+               box.upper[0], box.upper[1], box.upper[2],
+               mean.real(),  mean.imag(),  stiffness_at_point(element, own, location.reference)};
+  }
+  system.comm.reduce(figures, MPI_SUM);
+  return Surroundings{location,
+                      {{figures[0], figures[1], figures[2]}, {figures[3], figures[4], figures[5]}},
+                      {figures[6], figures[7]},
+                      figures[8]};
+}
+
+std::vector<Complex> NearField::correction(const Point &source, const Firing &firing,
+                                           const Surroundings &round, const std::vector<Point> &receivers,
+                                           const std::vector<Location> &locations)
+{
+  // A monopole on a free surface sends nothing out.
+  if (plan.free_surface && source[2] <= plan.domain.lower[2] && !firing.dipole)
+    return std::vector<Complex>(receivers.size());
+  const Element &element = system.cells.element;
+  const std::array<float, 3> uniform{1, float(round.slowness_squared.real()),
+                                     float(round.slowness_squared.imag())};
+  Cell cell{round.box};
+  cell.stiffness = {&uniform[0], 1};
+  cell.mass = {&uniform[1], 1};
+  cell.loss = {&uniform[2], 1};
+  const Complex k = system.damped_omega() * std::sqrt(round.slowness_squared);
+  const double unit = 2 * pi / plan.middle_wavelength();
+
+  // The modes of the discrete field.
+  std::array<const Window *, 3> windows{};
+  Point reference{};
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    windows[axis] = &window(axis, source, receivers);
+    reference[axis] = std::clamp((source[axis] - cell.box.lower[axis]) / cell.box.extent(axis), 0., 1.);
+  }
+  // [node][mode] for loads, and [mode][node] for values, on the present cell.
+  const auto map_of = [&](int axis, bool takes_loads)
+  {
+    const AxisModes &modes = windows[axis]->modes;
+    const int n = modes.values.rows;
+    const auto entry = [&, first = first_unknown(windows, cell)[axis]](int node, int mode)
+    {
+      const int i = first + node;
+      return i < 0 || i >= n ? 0 : takes_loads ? modes.of_loads(mode, i) : modes.values(i, mode);
+    };
+    return takes_loads ? ComplexMatrix(element.n, n, entry) : transposed(ComplexMatrix(element.n, n, entry));
+  };
+  ComplexMatrix field;
+  field.entries = system.sharpening.load(cell, point_load(system, cell, reference, firing));
+  for (const int axis : {2, 1})
+    field = transposed(along_slowest(std::move(field), map_of(axis, true)));
+  // Its axes are now y, z and, slowest, x.
+  field = along_slowest(std::move(field), map_of(0, true));
+  auto mode = field.entries.begin();
+  for (const Complex x : windows[0]->modes.eigenvalues)
+    for (const Complex z : windows[2]->modes.eigenvalues)
+    {
+      const Complex rest = x + z - k * k / (unit * unit);
+      for (const Complex y : windows[1]->modes.eigenvalues)
+        *mode++ *= unit / std::norm(rest + y) * std::conj(rest + y);
+    }
+  std::map<double, ComplexMatrix> slabs;
+
+  const auto green = [&](const Point &from, const Point &to)
+  { return std::exp(Complex(0, length(to - from)) * k) / (4 * pi * length(to - from)); };
+  const bool has_image = plan.free_surface && windows[2]->first_cell == 0;
+  const std::vector<Pole> poles = poles_of(firing, system.damped_omega(), cell.box.longest_extent());
+  const auto exact = [&](const Point &at)
+  {
+    const Point image{at[0], at[1], 2 * plan.domain.lower[2] - at[2]};
+    Complex sum = 0;
+    for (const auto &[offset, weight] : poles)
+      sum += weight * (green(offset, at - source) - (has_image ? green(offset, image - source) : 0));
+    return sum;
+  };
+  std::vector<Complex> result(receivers.size());
+  const double wavelength = std::min(2 * pi * plan.speed_range[0] / plan.omega, plan.domain.longest_extent());
+  std::map<Index, std::vector<Complex>> sharp;
+  for (std::size_t r = 0; r < receivers.size(); ++r)
+    if (const Location &at = locations[r];
+        at.cell != no_index && !at.is_on_soft_face && covers(source, receivers[r]) &&
+        length(receivers[r] - source) > coincident_wavelengths * wavelength)
+    {
+      std::vector<Complex> &values = sharp[at.cell];
+      if (values.empty())
+      {
+        cell.box = system.cells.box(at.cell);
+        ComplexMatrix &slab = slabs[cell.box.lower[0]];
+        if (slab.entries.empty())
+          slab = transposed(field * map_of(0, false));
+        const ComplexMatrix nodal =
+            along_slowest(transposed(along_slowest(slab, map_of(2, false))), map_of(1, false));
+        for (const MultiIndex &node : element.indices)
+          values.push_back(nodal(node[2] + element.n * node[0], node[1]));
+        values = system.sharpening.sharpen(cell, values);
+      }
+      result[r] =
+          (exact(receivers[r]) - system.sharpening.value(values, at.reference)) /
+          std::sqrt(round.stiffness * stiffness_at_point(element, system.cells[at.cell], at.reference));
+    }
+  return result;
+}
+
+void NearField::correct(const Source &source, const std::vector<Point> &receivers,
+                        const std::vector<Location> &locations, std::vector<Complex> &values)
+{
+  std::vector<Complex> sum;
+  for (std::size_t i = 0; i < source.points.size(); ++i)
+    if (const std::optional<Surroundings> round = surroundings(source.points[i], receivers))
+    {
+      const std::vector<Complex> part =
+          correction(source.points[i], source.firing(i), *round, receivers, locations);
+      sum.resize(values.size());
+      std::transform(sum.begin(), sum.end(), part.begin(), sum.begin(), std::plus<>());
+    }
+  if (sum.empty())
+    return;
+  system.comm.sum_each(sum);
+  std::transform(sum.begin(), sum.end(), values.begin(), values.begin(), std::plus<>());
+}
+} // namespace lsweeps

@@ -1,0 +1,81 @@
+#include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/equations/acoustic/survey/point_source.h>
+
+namespace lsweeps
+{
+void add_scaled(std::vector<Complex> &sum, Complex factor, const std::vector<Complex> &values)
+{
+  sum.resize(values.size());
+  for (std::size_t i = 0; i < values.size(); ++i)
+    sum[i] += factor * values[i];
+}
+
+bool has_points_off_axis(const Source &source)
+{
+  return std::any_of(source.points.begin(), source.points.end(),
+                     [](const Point &point) { return point[0] != 0; });
+}
+
+std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size)
+{
+  const Complex weight = firing.weight * std::exp(Complex(0, firing.delay) * omega);
+  if (!firing.dipole)
+    return {{{}, weight}};
+  // A central difference, good to eight digits in double precision.
+  const double step = 1e-6 * cell_size / std::max(length(*firing.dipole), 1e-100);
+  return {{step * *firing.dipole, weight / (2 * step)}, {-step * *firing.dipole, -weight / (2 * step)}};
+}
+
+std::vector<Complex> point_load(const DiscreteSystem &system, const Cell &cell, const Point &reference,
+                                const Firing &firing)
+{
+  const Matrix to_reference = dual(CellGeometry(system.cells.element, cell).tangents(reference));
+  std::vector<Complex> load;
+  for (const Pole &pole : poles_of(firing, system.damped_omega(), cell.box.longest_extent()))
+    add_scaled(load, pole.weight, system.sharpening.point_load(reference + to_reference * pole.offset));
+  return load;
+}
+
+std::vector<Complex> point_load(const DiscreteSystem &system, const Location &location, Firing firing)
+{
+  const int order = system.order();
+  if (firing.dipole && location.is_mirrored)
+    (*firing.dipole)[0] *= -1;
+  firing.weight *= location.is_on_soft_face && !firing.dipole ? 0 : sign_at(order, location);
+  // On the axis only the order 0 has a value, and only the order 1 a slope.
+  if (location.is_on_axis)
+  {
+    if (firing.dipole)
+      (*firing.dipole)[order == 0 ? 0 : 1] = 0;
+    firing.weight *= order <= (firing.dipole ? 1 : 0) ? 1 : 0;
+  }
+  return point_load(system, system.cells[location.cell], location.reference, firing);
+}
+
+void load_point_sources(const DiscreteSystem &system, const Locator &locator, const Source &source,
+                        const AddSharpLoad &add)
+{
+  const std::vector<Location> locations =
+      locate_or_refuse(locator, source.points, system.cells.element.dim, "source");
+  for (std::size_t i = 0; i < locations.size(); ++i)
+    if (locations[i].cell != no_index)
+      add(locations[i].cell, point_load(system, locations[i], source.firing(i)));
+}
+
+void load_receivers(const DiscreteSystem &system, const std::vector<Location> &locations,
+                    const std::vector<Complex> &weights, const AddSharpLoad &add)
+{
+  // Neighbours in a list often share a cell.
+  std::vector<Complex> load;
+  for (std::size_t i = 0; i < locations.size(); ++i)
+    if (const Index cell = locations[i].cell; cell != no_index)
+    {
+      add_scaled(load, factor_at(system.order(), locations[i]) * weights[i],
+                 system.sharpening.point_load(locations[i].reference));
+      if (i + 1 < locations.size() && locations[i + 1].cell == cell)
+        continue;
+      add(cell, load);
+      load.clear();
+    }
+}
+} // namespace lsweeps

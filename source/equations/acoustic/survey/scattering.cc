@@ -1,0 +1,237 @@
+#include <lsweeps/base/threads.h>
+#include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/equations/acoustic/acoustic_operator.h>
+#include <lsweeps/equations/acoustic/survey/scattering.h>
+
+#include <numeric>
+
+namespace lsweeps
+{
+namespace
+{
+/// On a cell's shape functions. Its matrix, at a high degree, would take far longer to form.
+std::vector<Complex> matrix_times(const DiscreteSystem &system, Cell cell, const std::vector<Complex> &values)
+{
+  const Element &element = system.cells.element;
+  std::vector<Index> rows(element.size);
+  std::iota(rows.begin(), rows.end(), 0);
+  cell.dofs = rows;
+  cell.weights = {};
+  Coefficients coefficients(element, system.omega);
+  coefficients.compute(cell, system.stretch);
+  CellOperator matrix(element, {element.size, 0}, {element.size, 0});
+  matrix.add(cell, coefficients, 1, rows, rows);
+  std::vector<Complex> image(values.size());
+  matrix.apply<double>({{reinterpret_cast<const double *>(values.data()), 2 * values.size()}, {}},
+                       {{reinterpret_cast<double *>(image.data()), 2 * image.size()}, {}}, Lanes::one);
+  return image;
+}
+} // namespace
+
+void Scattering::find_soft_nodes()
+{
+  for (Index number = 0; number < system.cells.size(); ++number)
+  {
+    const Cell cell = system.cells[number];
+    for (const BoundaryNode &node : cell.boundary)
+      if (node.condition.kind == BoundaryCondition::Kind::soft)
+        cell.for_each_weight(
+            [&](Index local, Index slot, double)
+            {
+              if (local == node.local)
+                soft_nodes[cell.dofs[slot]] = node.position;
+            });
+  }
+}
+
+Scattering::Scattering(const DiscreteSystem &system) : system(system)
+{
+  find_soft_nodes();
+  // The greatest of each coefficient and of its negative, over the layer.
+  std::array<double, 6> greatest{-infinity, -infinity, -infinity, -infinity, -infinity, -infinity};
+  Box layer;
+  for (Index number = 0; number < system.cells.size(); ++number)
+  {
+    const Cell cell = system.cells[number];
+    if (system.domain.contains(cell.box.centre()))
+      continue;
+    is_open = is_open && cell.boundary.empty();
+    layer.extend(cell.box.centre());
+    for (int q = 0; q < std::max({count(cell.stiffness), count(cell.mass), count(cell.loss)}); ++q)
+    {
+      const Point values{value_at(cell.stiffness, q), value_at(cell.mass, q), value_at(cell.loss, q)};
+      for (int k = 0; k < 6; ++k)
+        greatest[k] = std::max(greatest[k], k < 3 ? values[k] : -values[k - 3]);
+    }
+  }
+  system.comm.reduce(greatest, MPI_MAX);
+  system.comm.reduce(layer.lower, MPI_MIN);
+  system.comm.reduce(layer.upper, MPI_MAX);
+  for (int axis = 0; axis < system.cells.element.dim; ++axis)
+    is_open =
+        is_open && (system.domain.ball ||
+                    ((layer.lower[axis] < system.domain.lower[axis] || (axis == 0 && system.stretch.order)) &&
+                     layer.upper[axis] > system.domain.upper[axis]));
+  is_open = !system.comm.any(!is_open);
+  stiffness = greatest[0];
+  mass = {greatest[1], greatest[2]};
+  for (int k = 0; k < 3; ++k)
+    is_uniform = is_uniform && greatest[k] + greatest[k + 3] <= 1e-4 * std::abs(greatest[std::min(k, 1)]);
+}
+
+void Scattering::check_surroundings() const
+{
+  if (!is_open)
+    throw InputError("Survey: a plane wave or a far field needs an absorbing layer on all sides, but a free "
+                     "surface or a wall reaches the domain's edge. A round edge can be listed under "
+                     "Absorbing boundaries.");
+  if (!is_uniform)
+    throw InputError("Survey: a plane wave or a far field needs one medium all round the domain's edge, but "
+                     "it varies there. Enlarge the domain until it encloses the scatterer.");
+}
+
+PlaneWave Scattering::wave(const Point &direction) const
+{
+  check_surroundings();
+  if (!(length(direction) > 0))
+    throw InputError("Survey/Plane waves: a direction must not be zero.");
+  return {1 / length(direction) * direction, system.damped_omega() * std::sqrt(mass / stiffness),
+          system.stretch.order};
+}
+
+void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
+                             std::vector<Complex> &coefficients) const
+{
+  cell.for_each_weight(
+      [&](Index local, Index slot, double weight)
+      {
+        if (system.numbering.rows()[cell.dofs[slot]] == no_index)
+          if (const auto node = soft_nodes.find(cell.dofs[slot]); node != soft_nodes.end())
+            coefficients[local] -= weight * wave(node->second);
+      });
+}
+
+void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const
+{
+  const Element &element = system.cells.element;
+  const CellGeometry geometry(element, cell);
+  const int n = element.n;
+  // First against the Lagrange polynomials of the quadrature points, in which the shape functions then
+  // expand.
+  std::vector<Complex> at_points(element.size, 0.);
+  for (int q = 0; q < element.size; ++q)
+  {
+    const Matrix tangents = geometry.tangents_at(q);
+    const Point position = geometry.position_at(q);
+    const PlaneWave::Value incident = wave.at(position);
+    const double volume = element.weights[q] * determinant(tangents) * system.weight_at(position);
+    const double hoop = wave.order > 0 && position[0] > 0 ? std::pow(*wave.order / position[0], 2) : 0;
+    at_points[q] += volume * incident.value *
+                    (std::pow(system.damped_omega(), 2) * (mass_at(cell, q) - mass) -
+                     hoop * (value_at(cell.stiffness, q) - stiffness));
+    const Matrix gradients = dual(tangents);
+    for (int axis = 0, stride = 1; axis < element.dim; ++axis, stride *= n)
+    {
+      const Complex flux = volume * incident.slope_along(stiffness_at(cell, q) * gradients[axis] -
+                                                         stiffness * gradients[axis]);
+      for (int r = 0, i = element.indices[q][axis]; r < n; ++r)
+        at_points[q + (r - i) * stride] -= flux * element.derivatives[i * n + r];
+    }
+  }
+  at_points = element.test_with_shape_functions(at_points);
+  std::transform(load.begin(), load.end(), at_points.begin(), load.begin(), std::plus<>());
+}
+
+void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
+{
+  const Element &element = system.cells.element;
+  for (const Index number : system.home)
+  {
+    const Cell cell = system.cells[number];
+    if (!system.domain.contains(cell.box.centre()))
+      continue;
+    std::vector<Complex> load(element.size, 0.);
+    if (cell.stiffness.size() > 1 || cell.mass.size() > 1 || cell.loss.size() > 1 ||
+        cell.stiffness[0] != stiffness || mass_at(cell, 0) != mass)
+      add_contrast(wave, cell, load);
+    for (const BoundaryNode &node : cell.boundary)
+    {
+      const PlaneWave::Value incident = wave.at(node.position);
+      load[node.local] +=
+          system.weight_at(node.position) * (Complex(0, length(node.area)) * system.damped_omega() *
+                                                 node.condition.admittance * incident.value -
+                                             stiffness * incident.slope_along(node.area));
+    }
+    std::vector<Complex> lifting(element.size, 0.);
+    add_lifting(wave, cell, lifting);
+    if (std::any_of(lifting.begin(), lifting.end(), [](Complex value) { return value != 0.; }))
+    {
+      lifting = matrix_times(system, cell, lifting);
+      std::transform(load.begin(), load.end(), lifting.begin(), load.begin(), std::minus<>());
+    }
+    add(cell, load);
+  }
+}
+
+std::vector<Scattering::Radiator>
+Scattering::radiators(const std::function<std::vector<Complex>(const Cell &)> &coefficients) const
+{
+  const Element &element = system.cells.element;
+  std::vector<Radiator> found;
+  for (const Index number : system.home)
+  {
+    const Cell cell = system.cells[number];
+    const double tolerance = system.domain.tolerance_in(cell.box);
+    if (system.domain.contains(cell.box.centre()) ||
+        !cell.box.contains(system.domain.nearest(cell.box.centre()), tolerance))
+      continue;
+    const CellGeometry geometry(element, cell);
+    const std::vector<Complex> u = coefficients(cell);
+    const std::vector<Complex> image = matrix_times(system, cell, u);
+    std::array<bool, 6> on_surface{};
+    for (int face = 0; face < 2 * element.dim; ++face)
+    {
+      Point middle{.5, .5, element.dim == 3 ? .5 : 0};
+      middle[face / 2] = face % 2;
+      on_surface[face] = system.domain.contains(geometry.position(middle), tolerance);
+    }
+    for (Index i = 0; i < element.size; ++i)
+    {
+      const Point y = geometry.position(element.point_of(element.nodes, i));
+      if (!system.domain.contains(y, tolerance))
+        continue;
+      Point area{};
+      for (int face = 0; face < 2 * element.dim; ++face)
+        if (on_surface[face] && element.is_on_face(i, face))
+          area = area + geometry.area_at(i, face);
+      found.push_back({y, image[i] / stiffness, u[i], system.weight_at(y) * area});
+    }
+  }
+  return found;
+}
+
+std::vector<Complex>
+Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients,
+                      const std::vector<Point> &directions) const
+{
+  const Complex k = wave({1, 0, 0}).wavenumber;
+  const std::vector<Radiator> nodes = radiators(coefficients);
+  std::vector<Complex> pattern(directions.size(), 0.);
+  parallel_for(directions.size(),
+               [&](std::size_t d)
+               {
+                 const PlaneWave kernel{-1 * directions[d], k, system.stretch.order};
+                 for (const Radiator &node : nodes)
+                 {
+                   const PlaneWave::Value at = kernel.at(node.position);
+                   pattern[d] += at.value * node.flux - at.slope_along(node.area) * node.value;
+                 }
+               });
+  system.comm.sum_each(pattern);
+  for (Complex &value : pattern)
+    value *= system.cells.element.dim == 2 && !system.stretch.order
+                 ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k)
+                 : 1 / (4 * pi);
+  return pattern;
+}
+} // namespace lsweeps
