@@ -34,8 +34,7 @@ struct PatchMatrix
     for (const Dof &dof : block.records.dofs)
       rows.push_back(dof.is_fixed || dof.owner != 0 ? no_index : unknowns++);
     const Stretch stretch = block.plan.stretch();
-    CellAssembler assembler(block.records.element, block.plan.omega);
-    matrices = sum_of_cells(assembler, block.records, cells, stretch, rows, unknowns);
+    matrices = sum_of_cells(block.form, block.records, cells, stretch, rows, unknowns);
     for (const Index cell : cells)
       stored.push_back(matrices.matrix(cell));
     matrices.matrix = [this](Index cell) -> const CellMatrix & { return stored[cell]; };

@@ -2,7 +2,7 @@
 
 #include "support.h"
 
-#include <lsweeps/system/discrete_system.h>
+#include <lsweeps/equations/acoustic/acoustic_system.h>
 
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/mapping_q.h>
@@ -61,7 +61,7 @@ int main(int argc, char **argv)
   Block block(2, cells_a_side, 3, comm);
   std::vector<Index> all(block.records.size());
   std::iota(all.begin(), all.end(), 0);
-  const DiscreteSystem system(std::move(block.records), all, {}, block.plan, comm);
+  const AcousticSystem system(std::move(block.records), all, {}, block.plan, comm);
   const std::vector<double> x(SourceBatch().size(system.numbering.owned()), 1.);
   std::vector<double> y(x.size());
   const double ours = best_seconds(5, [&] { system.apply(x, y, {}); });

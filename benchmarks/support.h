@@ -1,5 +1,7 @@
 #pragma once
 
+#include <lsweeps/equations/acoustic/acoustic_form.h>
+#include <lsweeps/equations/acoustic/projection.h>
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/system/cell_records.h>
 
@@ -32,7 +34,9 @@ struct Block
         plan(AccuracyPlan(settings(dim, cells, layer), model, .666, {1, model.medium.domain()}, Machine(comm))
                  .run()
                  .mesh),
-        records(build_cells(plan, Element(dim, 4, Quadrature::blended), model.medium, comm))
+        form(Element(dim, 4, Quadrature::blended), plan.omega),
+        records(build_cells(plan, form.element, model.medium,
+                            acoustic_projector(form.element, plan.damped_omega()), comm))
   {
   }
 
@@ -49,6 +53,7 @@ struct Block
 
   MediumAndMesh model;
   MeshPlan plan;
+  AcousticForm form;
   Cells records;
 };
 } // namespace lsweeps::benchmarking

@@ -3,9 +3,9 @@
 
 #include "../source/api/implementation.h"
 
+#include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/output/field_picture.h>
 #include <lsweeps/solver/frequency_solver.h>
-#include <lsweeps/equations/acoustic/survey/load.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -23,7 +23,7 @@ int main(int argc, char **argv)
   FrequencySolver solver(
       AccuracyPlan(settings, model, frequency, {1, model.medium.domain()}, Machine(comm)).run(), model.medium,
       comm);
-  const DiscreteSystem &system = solver.factors.system();
+  const AcousticSystem &system = solver.factors.system();
   const Scattering scattering(system);
   solver.factorise();
 

@@ -32,11 +32,12 @@ int main()
   const Element element(2, 4, Quadrature::blended);
   Cell cell{{{0, 0, 0}, {1, 1, 0}}};
   Projection projection(element, model.medium, 1);
-  projection.project(cell, 0);
-  test.at_most(
-      "at a jump of 1000, error of the mean of 1/rho",
-      std::abs(std::inner_product(cell.stiffness.begin(), cell.stiffness.end(), element.weights.begin(), 0.) -
-               .5005),
-      1e-6);
-  test.at_least("and its least value", *std::min_element(cell.stiffness.begin(), cell.stiffness.end()), 4e-4);
+  projection.project(cell);
+  test.at_most("at a jump of 1000, error of the mean of 1/rho",
+               std::abs(std::inner_product(inverse_density_of(cell).begin(), inverse_density_of(cell).end(),
+                                           element.weights.begin(), 0.) -
+                        .5005),
+               1e-6);
+  test.at_least("and its least value",
+                *std::min_element(inverse_density_of(cell).begin(), inverse_density_of(cell).end()), 4e-4);
 }

@@ -213,20 +213,6 @@ void check_solves(Test &test, const Mesh<dim> &mesh, double frequency)
   }
 }
 
-template <typename Error, typename Action>
-bool is_refused(const std::string &words, const Action &action)
-{
-  try
-  {
-    action();
-  }
-  catch (const Error &error)
-  {
-    return std::string(error.what()).find(words) != std::string::npos;
-  }
-  return false;
-}
-
 void check_messages(Test &test, const Mesh<2> &mesh)
 {
   Settings settings = uniform_medium(2);

@@ -55,6 +55,21 @@ private:
   std::ofstream output;
 };
 
+/// Returns whether `action` throws an `Error` whose message holds these words.
+template <typename Error, typename Action>
+bool is_refused(const std::string &words, const Action &action)
+{
+  try
+  {
+    action();
+  }
+  catch (const Error &error)
+  {
+    return std::string(error.what()).find(words) != std::string::npos;
+  }
+  return false;
+}
+
 /// The unit square or cube, with a wave speed of 1.
 inline Settings unit_box(int dim)
 {

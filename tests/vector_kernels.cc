@@ -3,8 +3,8 @@
 
 #include <lsweeps/equations/acoustic/acoustic_assembler.h>
 #include <lsweeps/equations/acoustic/acoustic_operator.h>
-#include <lsweeps/patch_solvers/condensation/condensation.h>
 #include <lsweeps/equations/acoustic/diagonalisation/brick_product.h>
+#include <lsweeps/patch_solvers/condensation/condensation.h>
 
 #include <fstream>
 #include <numeric>
@@ -143,7 +143,8 @@ struct RandomBox
     const Point &c = matrices.centres[number];
     Cell result{{{c[0] - .5, c[1] - .5, c[2] - .5}, {c[0] + .5, c[1] + .5, c[2] + .5}},
                 matrices.dofs_of(number)};
-    result.stiffness = result.mass = Span<const float>(medium).part(matrices.starts[number], element.size);
+    inverse_density_of(result) = compressibility_of(result) =
+        Span<const float>(medium).part(matrices.starts[number], element.size);
     return result;
   }
 
@@ -164,7 +165,7 @@ struct RandomBox
   static constexpr double omega = 2;
   Element element;
   Stretch stretch;
-  CellAssembler assembler;
+  AcousticAssembler assembler;
   CellMatrices matrices;
   std::vector<float> medium;
 };
@@ -173,20 +174,18 @@ template <typename Number>
 bool operator_holds(const RandomBox &mesh, Lanes lanes, double bound)
 {
   const Index rows = mesh.matrices.unknowns;
-  CellOperator sum(mesh.element, {rows, 0}, {rows, 0});
-  Coefficients coefficients(mesh.element, RandomBox::omega);
+  AcousticOperator sum(mesh.element, RandomBox::omega, {rows, 0}, {rows, 0});
   for (Index number = 0; number < mesh.matrices.cells(); ++number)
   {
     const Cell cell = mesh.cell(number);
-    coefficients.compute(cell, mesh.stretch);
-    sum.add(cell, coefficients, 1, cell.dofs, cell.dofs);
+    sum.add(cell, mesh.stretch, 1, cell.dofs, cell.dofs);
   }
   sum.colour();
   const SourceBatch batch{lanes, 1};
   std::vector<Number> x(batch.size(rows));
   std::generate(x.begin(), x.end(), draw);
   std::vector<Number> y(x.size(), 0);
-  sum.apply<Number>({x, {}}, {y, {}}, lanes);
+  sum.apply({x, {}}, SplitVector<Number>{y, {}}, lanes);
   std::vector<Complex> column(rows);
   for (Index row = 0; row < rows; ++row)
     column[row] = Column<Number>(x, batch, batch.width() - 1)[row];

@@ -4,7 +4,7 @@
 #include <lsweeps/base/compatibility.h>
 #include <lsweeps/planning/checks.h>
 
-#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe.h>
 
 /// These functions check that a caller's DoFHandler can be used. A check that fails throws an InputError on
 /// all ranks.
@@ -64,16 +64,16 @@ void check_dofs(const dealii::DoFHandler<dim> &dof_handler, const Communicator &
         const char *stale =
             "the DoFHandler is stale. Call distribute_dofs() again after the mesh has changed.";
         const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
-        require(dof_handler.get_fe().get_name() ==
-                        dealii::FE_Q<dim>(std::max(dof_handler.get_fe().degree, 1U)).get_name() &&
-                    owned.is_contiguous(),
-                "the preconditioner needs a scalar FE_Q whose DoFs are consecutive on each rank.");
+        require(owned.is_contiguous(),
+                "the preconditioner needs DoFs that are consecutive on each rank. Do not "
+                "renumber them by component.");
         require(DofTables<dim>(dof_handler).fit(dof_handler.get_triangulation()), stale);
         std::vector<bool> is_used(owned.n_elements(), false);
-        std::vector<dealii::types::global_dof_index> ids(dof_handler.get_fe().n_dofs_per_cell());
+        std::vector<dealii::types::global_dof_index> ids;
         for (const auto &cell : dof_handler.active_cell_iterators())
           if (cell->is_locally_owned())
           {
+            ids.resize(cell->get_fe().n_dofs_per_cell());
             cell->get_dof_indices(ids);
             for (const auto id : ids)
               if (require(id < dof_handler.n_dofs(), stale); owned.is_element(id))

@@ -57,12 +57,12 @@ private:
 
 int Field::dimension() const
 {
-  return implementation.wave.system.cells.element.dim;
+  return implementation.wave.system.element.dim;
 }
 
 int Field::degree() const
 {
-  return implementation.wave.system.cells.element.n - 1;
+  return implementation.wave.system.element.n - 1;
 }
 
 double Field::frequency() const
@@ -112,7 +112,7 @@ std::vector<Complex> Field::on(const Lattice &lattice, Quantity quantity) const
 void Field::for_each_cell(const std::function<void(const std::vector<Sample> &)> &visit) const
 {
   const WaveField &wave = implementation.wave;
-  const Element &element = wave.system.cells.element;
+  const Element &element = wave.system.element;
   const auto for_each_point = [&](const auto &take)
   {
     for (const Index cell : wave.system.home)

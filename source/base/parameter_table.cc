@@ -316,6 +316,10 @@ void add_solver(std::vector<Parameter> &table)
   section.add(
       "Krylov method", &S::krylov_method, "gmres",
       "gmres has complex coefficients; bicgstab is PETSc's, and applies the sweeps twice per iteration.");
+  section.add("Operator", &S::operator_kind, "matrix-free",
+              "assembled solves with a PETSc matrix that plain deal.II code assembles on a p4est "
+              "triangulation, under "
+              "PETSc's own GMRES. The results are the same, but it takes far more time and memory.");
   section.add("Krylov vectors", &S::krylov_vectors, "auto",
               "Whether GMRES iterates on the seams alone or on whole vectors.", Kind::per_frequency);
   section.add("Residual", &S::residual, "true",

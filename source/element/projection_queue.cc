@@ -35,15 +35,15 @@ void ProjectionQueue::flush()
 {
   const auto project = [&](std::size_t begin, std::size_t end)
   {
-    Projection &projection = projections.get(element, medium, omega);
+    std::unique_ptr<Projector> &projector = projectors.get();
+    if (!projector)
+      projector = make(medium);
     for (Entry &entry : Span<Entry>(entries).part(begin, end - begin))
     {
       Interruption::check();
-      projection.project(entry.cell, entry.cell.material);
-      keep(entry.cell.stiffness, entry.coefficients[0]);
-      keep(entry.cell.mass, entry.coefficients[1]);
-      keep(entry.cell.loss, entry.coefficients[2]);
-      keep(entry.cell.laminates, entry.laminates);
+      projector->project(entry.cell);
+      for (std::size_t list = 0; list < Cell::lists; ++list)
+        keep(entry.cell.coefficients[list], entry.coefficients[list]);
     }
   };
   if (medium.serves_threads())

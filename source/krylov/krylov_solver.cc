@@ -10,7 +10,10 @@ void configure(KSP ksp, const SolverSettings &settings, const LinearMap &precond
 {
   register_complex_gmres();
   const bool left = settings.residual == Residual::preconditioned;
-  check_petsc(KSPSetType(ksp, settings.krylov_method == KrylovMethod::gmres ? complex_gmres_type
+  const KSPType gmres = settings.operator_kind == OperatorKind::matrix_free ? complex_gmres_type
+                        : left                                              ? KSPGMRES
+                                                                            : KSPFGMRES;
+  check_petsc(KSPSetType(ksp, settings.krylov_method == KrylovMethod::gmres ? gmres
                               : left                                        ? KSPBCGS
                                                                             : KSPFBCGS));
   check_petsc(KSPSetPCSide(ksp, left ? PC_LEFT : PC_RIGHT));
@@ -62,8 +65,9 @@ bool KrylovSolver::check_options(const SolverSettings &settings, const Communica
 }
 
 KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *sweeps,
-                           const SolverSettings &settings)
+                           const SolverSettings &settings, Mat assembled)
     : system(system), preconditioner(std::move(map)), sweeps(sweeps), settings(settings),
+      assembled(assembled),
       apply_matrix([this](Span<const double> x, Span<double> y) { this->system.apply(x, y, *batch); }),
       apply_preconditioner([this](Span<const double> x, Span<double> y) { preconditioner(x, y, *batch); })
 {
@@ -80,7 +84,8 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
     batch = next;
     check_petsc(KSPCreate(comm, ksp.receive()));
     create_shell_matrix(apply_matrix, b.size(), comm, matrix.receive());
-    check_petsc(KSPSetOperators(ksp, matrix, matrix));
+    Mat used = assembled != nullptr ? assembled : Mat(matrix);
+    check_petsc(KSPSetOperators(ksp, used, used));
     configure(ksp, settings, apply_preconditioner);
     if (complex_gmres_state(ksp) == nullptr)
       add_monitor(ksp_monitor, ksp);
@@ -131,6 +136,7 @@ Gmres::Control KrylovSolver::control_for(SourceBatch columns) const
   { preconditioner(in, out, columns); };
   control.seams = seams();
   control.narrow_step = narrow_step();
+  LSWEEPS_ASSERT(settings.restart.has_value());
   control.restart = *settings.restart;
   return control;
 }
@@ -197,7 +203,9 @@ Convergence KrylovSolver::solve_with_any_ksp(Span<const double> b, Span<double> 
     check_petsc(KSPGetIterationNumber(ksp, &iterations));
     check_petsc(KSPGetConvergedReason(ksp, &reason));
     std::transform(x.begin(), x.end(), correction.begin(), x.begin(), std::plus<>());
-    apply_matrix(x, residual);
+    Mat used = nullptr;
+    check_petsc(KSPGetOperators(ksp, &used, nullptr));
+    check_petsc(MatMult(used, VecView(x, system.comm.handle()), VecView(residual, system.comm.handle())));
     std::transform(b.begin(), b.end(), residual.begin(), residual.begin(), std::minus<>());
     outcome.iterations += iterations;
     outcome.residual = columns.norms<double>(residual)[0] / b_norm;

@@ -73,6 +73,58 @@ void create_shell_matrix(const LinearMap &map, std::size_t local_size, MPI_Comm 
       MatShellSetOperation(*matrix, MATOP_MULT, reinterpret_cast<compatibility::ShellOperation>(multiply)));
 }
 
+void create_real_form(Mat real, Mat imaginary, const std::vector<PetscInt> &kept, Mat *result)
+{
+  MPI_Comm comm = PetscObjectComm(reinterpret_cast<PetscObject>(real));
+  PetscHandle<IS, ISDestroy> rows;
+  check_petsc(ISCreateGeneral(comm, count(kept), kept.data(), PETSC_USE_POINTER, rows.receive()));
+  std::array<PetscHandle<Mat, MatDestroy>, 2> parts;
+  check_petsc(MatCreateSubMatrix(real, rows, rows, MAT_INITIAL_MATRIX, parts[0].receive()));
+  check_petsc(MatCreateSubMatrix(imaginary, rows, rows, MAT_INITIAL_MATRIX, parts[1].receive()));
+  PetscInt first = 0;
+  PetscInt end = 0;
+  check_petsc(MatGetOwnershipRange(parts[0], &first, &end));
+  const auto read_row = [&](std::size_t part, PetscInt row)
+  {
+    PetscInt size = 0;
+    const PetscInt *columns = nullptr;
+    const double *values = nullptr;
+    check_petsc(MatGetRow(parts[part], row, &size, &columns, &values));
+    std::pair entries{std::vector<PetscInt>(columns, columns + size),
+                      std::vector<double>(values, values + size)};
+    check_petsc(MatRestoreRow(parts[part], row, &size, &columns, &values));
+    return entries;
+  };
+
+  // PETSc allocates the entries in this rank's columns apart from the others.
+  std::vector<PetscInt> near;
+  std::vector<PetscInt> far;
+  for (PetscInt row = first; row < end; ++row)
+  {
+    const std::vector<PetscInt> columns = read_row(0, row).first;
+    near.push_back(PetscInt(std::count_if(columns.begin(), columns.end(),
+                                          [&](PetscInt column) { return column >= first && column < end; })));
+    far.push_back(count(columns) - near.back());
+  }
+  check_petsc(MatCreateBAIJ(comm, 2, 2 * (end - first), 2 * (end - first), PETSC_DETERMINE, PETSC_DETERMINE,
+                            0, near.data(), 0, far.data(), result));
+  for (PetscInt row = first; row < end; ++row)
+  {
+    const auto [columns, a] = read_row(0, row);
+    const auto [same_columns, b] = read_row(1, row);
+    LSWEEPS_ASSERT(columns == same_columns);
+    std::vector<double> two_rows;
+    for (std::size_t j = 0; j < columns.size(); ++j)
+      two_rows.insert(two_rows.end(), {a[j], -b[j]});
+    for (std::size_t j = 0; j < columns.size(); ++j)
+      two_rows.insert(two_rows.end(), {b[j], a[j]});
+    check_petsc(MatSetValuesBlocked(*result, 1, &row, count(columns), columns.data(), two_rows.data(),
+                                    INSERT_VALUES));
+  }
+  check_petsc(MatAssemblyBegin(*result, MAT_FINAL_ASSEMBLY));
+  check_petsc(MatAssemblyEnd(*result, MAT_FINAL_ASSEMBLY));
+}
+
 void add_monitor(const std::function<void(int, double)> &monitor, KSP ksp)
 {
   using Monitor = std::function<void(int, double)>;

@@ -37,6 +37,14 @@ LayerShape LayerShape::smooth(int steps, double wavelengths_per_step)
           1 - 1 / fineness(wavelengths_per_step)};
 }
 
+double LayerShape::smooth_strength(int steps, double wavelengths)
+{
+  constexpr double weakest = 20;
+  constexpr double strongest = 70;
+  const double resolved_per_step = steps < 8 ? 1.5 : steps < 10 ? 3 : 4;
+  return std::min(steps * resolved_per_step, std::clamp(wavelengths, weakest, strongest));
+}
+
 LayerProfile::LayerProfile(double width, double wavenumber, double strength, const LayerShape &shape)
     : width(width), shape(shape)
 {
@@ -107,11 +115,14 @@ bool Stretch::touches(const Box &box) const
 {
   if (round && length(box.centre() - round->first.centre) > round->first.radius)
     return true;
-  for (int axis = 0; axis < 3; ++axis)
-    for (const Layer &layer : layers[axis])
-      if (layer.side * ((layer.side > 0 ? box.upper : box.lower)[axis] - layer.start) >
-          1e-6 * box.extent(axis))
-        return true;
-  return false;
+  return layer_on(0, box) != nullptr || layer_on(1, box) != nullptr || layer_on(2, box) != nullptr;
+}
+
+const Stretch::Layer *Stretch::layer_on(int axis, const Box &box) const
+{
+  for (const Layer &layer : layers[axis])
+    if (layer.side * ((layer.side > 0 ? box.upper : box.lower)[axis] - layer.start) > 1e-6 * box.extent(axis))
+      return &layer;
+  return nullptr;
 }
 } // namespace lsweeps

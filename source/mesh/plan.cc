@@ -146,9 +146,7 @@ LayerShape MeshPlan::smooth_shape(int layer_cells, double cell_size) const
 
 double MeshPlan::smooth_strength(int layer_cells) const
 {
-  const double steps = double(layer_cells) * degree;
-  const double resolved = steps * (steps < 8 ? 1.5 : steps < 10 ? 3 : 4);
-  return std::min(resolved, std::clamp(domain.longest_extent() / layer_wavelength(), 20., 70.)) *
+  return LayerShape::smooth_strength(layer_cells * degree, domain.longest_extent() / layer_wavelength()) *
          (layer_wavelength() / middle_wavelength());
 }
 

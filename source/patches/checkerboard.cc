@@ -21,20 +21,40 @@ std::pair<double, double> layer_on_lines(const MeshPlan &plan, int axis, double 
 }
 } // namespace
 
-Checkerboard::Checkerboard(const Partition &partition, const MeshPlan &plan, const Cells &cells,
+LayerSite LayerSite::of(const MeshPlan &plan)
+{
+  LayerSite site{plan.dim, plan.degree, plan.stretch(), plan.middle_wavelength(), plan.layer_wavelength(),
+                 {}};
+  for (int axis = 0; axis < plan.dim; ++axis)
+    site.usual_cell_size[axis] = plan.domain.extent(axis) / plan.inner_cells(axis);
+  site.lattice = plan.is_box && plan.wavelength_levels == 0 ? &plan : nullptr;
+  return site;
+}
+
+int usual_layer_cells(int dim, int degree, double steps_per_wavelength)
+{
+  // In spacings of the DoFs. A layer costs far more in 3D, so it is thinner there.
+  const double steps =
+      dim == 2 ? std::clamp(steps_per_wavelength, 8., 12.) : std::clamp(.6 * steps_per_wavelength, 4., 6.);
+  constexpr double share_rounded_down = .3;
+  return int(std::ceil(steps / degree - share_rounded_down));
+}
+
+Checkerboard::Checkerboard(const Partition &partition, const LayerSite &site, const Cells &cells,
                            const Communicator &comm)
-    : counts(partition.shape()), domain_stretch(plan.stretch())
+    : counts(partition.shape()), domain_stretch(site.domain_stretch)
 {
   for (int axis = 0; axis < 3; ++axis)
   {
     for (const double position : partition.cuts[axis])
       cuts[axis].push_back({float(position - cells.origin[axis]), {}, {}, {}, {}});
+    LSWEEPS_ASSERT(std::is_sorted(partition.cuts[axis].begin(), partition.cuts[axis].end()));
     if (!cuts[axis].empty())
-      measure(axis, partition, plan, cells, comm);
+      measure(axis, partition, site, cells, comm);
   }
 }
 
-void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan &plan, const Cells &cells,
+void Checkerboard::measure(int axis, const Partition &partition, const LayerSite &site, const Cells &cells,
                            const Communicator &comm)
 {
   // Per cut and side, how far the cells and the seam reach across, counted away from the side; and the cell
@@ -77,15 +97,14 @@ void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan 
       }
   comm.reduce(greatest, MPI_MAX);
   if (comm.any(spans_core))
-    throw InputError(text("Solver/Patches: ", n + 1, " patches along ", axis_name(axis, plan.dim),
+    throw InputError(text("Solver/Patches: ", n + 1, " patches along ", axis_name(axis, site.dim),
                           " leave some thinner than the mesh's cells. Use fewer."));
 
   for (int i = 0; i < n; ++i)
   {
     Cut &cut = cuts[axis][i];
     const double *figure = &greatest[std::size_t(i) * figures];
-    const double largest =
-        figure[size] > 0 ? figure[size] : plan.domain.extent(axis) / plan.inner_cells(axis);
+    const double largest = figure[size] > 0 ? figure[size] : site.usual_cell_size[axis];
     for (const int above : {0, 1})
     {
       const double sign = above == 0 ? 1 : -1;
@@ -93,12 +112,13 @@ void Checkerboard::measure(int axis, const Partition &partition, const MeshPlan 
       const double edge = positions[i] + sign * std::max(figure[reach + above], 0.);
       double start = edge + sign * partition.overlap_cells[axis] * largest;
       double width = layer_cells * largest;
-      if (plan.is_box && plan.wavelength_levels == 0)
+      if (site.lattice != nullptr)
         std::tie(start, width) =
-            layer_on_lines(plan, axis, edge, sign, partition.overlap_cells[axis], layer_cells);
+            layer_on_lines(*site.lattice, axis, edge, sign, partition.overlap_cells[axis], layer_cells);
       cut.layer_start[above] = start;
-      cut.layer[above] = {width, 2 * pi / plan.middle_wavelength(), partition.layer_strength,
-                          plan.smooth_shape(layer_cells, width / layer_cells)};
+      cut.layer[above] = {width, 2 * pi / site.wavelength, partition.layer_strength,
+                          LayerShape::smooth(layer_cells * site.degree,
+                                             width / layer_cells / site.degree / site.profile_wavelength)};
       const double seam_end = std::max(figure[seam + above], sign * cut.position);
       const double layer_end = sign * (cut.layer_start[above] - cells.origin[axis]) + width;
       cut.seam_end[above] = float(sign * seam_end);

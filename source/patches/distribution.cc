@@ -2,19 +2,10 @@
 
 namespace lsweeps
 {
-std::vector<double> count_patch_cells(const Checkerboard &board, const Cells &cells, const Communicator &comm)
-{
-  std::vector<double> counts(board.patches(), 0.);
-  for (Index cell = 0; cell < cells.size(); ++cell)
-    for (const Index patch : board.patches_of(cells.centre(cell)))
-      ++counts[patch];
-  comm.reduce(counts, MPI_SUM);
-  return counts;
-}
-
 Distribution::Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners,
-                           const MeshPlan &plan, KrylovVectors vectors, const Communicator &comm)
+                           KrylovVectors vectors, const Communicator &comm, const MakeSystem &make_system)
 {
+  LSWEEPS_ASSERT(count(owners) == board.patches());
   const bool on_seams = vectors == KrylovVectors::seams;
   const bool is_alone = comm.size() == 1;
   std::map<int, std::vector<Index>> destinations;
@@ -62,7 +53,17 @@ Distribution::Distribution(Cells cells, const Checkerboard &board, const std::ve
   }
   if (on_seams)
     seams = std::make_unique<Numbering>(cells.dofs, on_seam, comm);
-  system =
-      std::make_unique<DiscreteSystem>(std::move(cells), std::move(home), std::move(in_core), plan, comm);
+  system = make_system({std::move(cells), std::move(home), std::move(in_core)});
+}
+
+std::vector<Index> Distribution::patches_by_size() const
+{
+  std::vector<Index> numbers;
+  numbers.reserve(patch_cells.size());
+  for (const auto &[number, cells] : patch_cells)
+    numbers.push_back(number);
+  std::stable_sort(numbers.begin(), numbers.end(),
+                   [&](Index a, Index b) { return patch_cells.at(a).size() > patch_cells.at(b).size(); });
+  return numbers;
 }
 } // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/base/rows.h>
+#include <lsweeps/base/threads.h>
 #include <lsweeps/patches/factorised_patch.h>
 #include <lsweeps/patches/seams.h>
 #include <lsweeps/system/cell_sum.h>
@@ -23,7 +24,7 @@ FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const 
         dofs.push_back(dof);
       }
 
-  const Seams seams(board, index, cells, patch_cells, system.omega);
+  const Seams seams(board, index, cells, patch_cells, *system.form);
   std::vector<Index> seam_dofs = seams.dofs();
   seam_dofs.erase(std::remove_if(seam_dofs.begin(), seam_dofs.end(),
                                  [&](Index dof) { return unknown_of[dof] == no_index; }),
@@ -32,9 +33,8 @@ FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const 
   std::transform(seam_dofs.begin(), seam_dofs.end(), seam_unknowns.begin(),
                  [&](Index dof) { return unknown_of[dof]; });
   const Stretch stretch = board.stretch(index);
-  CellAssembler assembler(cells.element, system.omega);
-  factors = factoriser.factorise(sum_of_cells(assembler, cells, patch_cells, stretch, unknown_of, unknowns),
-                                 seam_unknowns);
+  factors = factoriser.factorise(
+      sum_of_cells(*system.form, cells, patch_cells, stretch, unknown_of, unknowns), seam_unknowns);
   for (const Index dof : dofs)
     unknown_of[dof] = factors->row_of(unknown_of[dof]);
   const Seams::RowOf row_of = [&](Index dof) { return unknown_of[dof]; };
@@ -91,8 +91,7 @@ FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const 
       place_of[seam_rows[place]] = place;
     for (const Index row : seam_core.local)
       seam_core_places.push_back(place_of[row]);
-    defect.emplace(
-        CellOperator(cells.element, {count(seam_rows), 0}, {numbering.owned(), numbering.ghosts()}));
+    defect = system.form->empty_operator({count(seam_rows), 0}, numbering.sizes());
     seams.add_defect(
         *defect, system.stretch, [&](Index dof) { return find_sorted(seam_dofs, dof); },
         [&](Index dof) { return numbering.rows()[dof]; });
@@ -140,6 +139,7 @@ std::optional<int> FactorisedPatch::visit(const SweepRequest &request, const std
   for (const Trace &trace : inputs)
     if (!trace.values.empty())
     {
+      LSWEEPS_ASSERT(trace.values.size() == inlets.at(trace.direction).size() * row);
       scatter_add(trace.values.data(), inlets.at(trace.direction), x.data(), lanes);
       has_source = true;
     }
@@ -175,7 +175,7 @@ std::optional<int> FactorisedPatch::visit(const SweepRequest &request, const std
     {
       const auto &[transfer, rows] = transfers.at(trace.direction);
       trace.values.assign(rows * row, 0.F);
-      transfer.apply<float>({x, {}}, {trace.values, {}}, lanes);
+      transfer->apply({x, {}}, SplitVector<float>{trace.values, {}}, lanes);
     }
   }
   catch (...)
@@ -217,8 +217,31 @@ void FactorisedPatch::add_result(Span<const float> result, Reach reach, SplitVec
                     add_row<size>(&output[rows[i] * size], &result[places[i] * size]);
                 });
   if (reach == Reach::seams)
-    defect->apply<float>(
-        {result.part(seam_rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}}, output,
-        lanes);
+    defect->apply({result.part(seam_rows.size() * row_size(lanes), seam_rows.size() * row_size(lanes)), {}},
+                  output, lanes);
+}
+
+Patches factorise_patches(const Checkerboard &board, const Distribution &distribution,
+                          const SolverSettings &settings)
+{
+  const std::vector<Index> numbers = distribution.patches_by_size();
+  Patches patches;
+  for (const Index number : numbers)
+    patches[number];
+  distribution.system->comm.together(
+      [&]
+      {
+        PerThread<PatchFactoriser> factorisers;
+        PerThread<std::vector<Index>> scratch;
+        parallel_for(numbers.size(),
+                     [&](std::size_t i)
+                     {
+                       patches.at(numbers[i]) = std::make_unique<FactorisedPatch>(
+                           numbers[i], board, distribution, settings,
+                           factorisers.get(settings.patch_solver, settings.factor_bits),
+                           scratch.get(distribution.system->numbering.rows().size(), no_index));
+                     });
+      });
+  return patches;
 }
 } // namespace lsweeps

@@ -3,8 +3,8 @@
 namespace lsweeps
 {
 Seams::Seams(const Checkerboard &board, const MultiIndex &patch, const Cells &cells,
-             const std::vector<Index> &patch_cells, double omega)
-    : board(board), patch(patch), cells(cells), omega(omega)
+             const std::vector<Index> &patch_cells, const CellForm &form)
+    : board(board), patch(patch), cells(cells), form(form)
 {
   const auto is_seam_cell = [&](Index cell)
   {
@@ -63,11 +63,11 @@ std::vector<Index> Seams::trace_dofs(const MultiIndex &sender, const MultiIndex 
   return found;
 }
 
-CellOperator Seams::transfer(const MultiIndex &e, const RowOf &solution_row, Index rows) const
+std::unique_ptr<CellOperator> Seams::transfer(const MultiIndex &e, const RowOf &solution_row,
+                                              Index rows) const
 {
   const std::vector<Index> trace = trace_dofs(patch, e);
-  CellOperator sum(cells.element, {rows, 0}, {count(trace), 0});
-  Coefficients coefficients(cells.element, omega);
+  std::unique_ptr<CellOperator> sum = form.empty_operator({rows, 0}, {count(trace), 0});
   const std::vector<Index> crossed = cells_across(patch, e);
   for (int subset = 0; subset < 8; ++subset)
   {
@@ -101,11 +101,10 @@ CellOperator Seams::transfer(const MultiIndex &e, const RowOf &solution_row, Ind
           cell.rows([&](Index dof) { return within(u, dof) ? solution_row(dof) : no_index; });
       const std::vector<Index> to =
           cell.rows([&](Index dof) { return within(rest, dof) ? find_sorted(trace, dof) : no_index; });
-      coefficients.compute(cell, stretch);
-      sum.add(cell, coefficients, sign, from, to);
+      sum->add(cell, stretch, sign, from, to);
     }
   }
-  sum.compact();
+  sum->compact();
   return sum;
 }
 
@@ -113,7 +112,6 @@ void Seams::add_defect(CellOperator &defect, const Stretch &domain_stretch, cons
                        const RowOf &seam_row) const
 {
   const Stretch stretch = board.stretch(patch);
-  Coefficients coefficients(cells.element, omega);
   for (const Index number : seam_cells)
     if (board.core_of(cells.centre(number)) != patch)
     {
@@ -125,11 +123,8 @@ void Seams::add_defect(CellOperator &defect, const Stretch &domain_stretch, cons
       };
       const std::array<std::vector<Index>, 2> from{on_core(solution_row), cell.rows(solution_row)};
       const std::array<std::vector<Index>, 2> to{cell.rows(seam_row), on_core(seam_row)};
-      for (const int local : {0, 1})
-      {
-        coefficients.compute(cell, local == 0 ? domain_stretch : stretch);
-        defect.add(cell, coefficients, local == 0 ? 1 : -1, from[local], to[local]);
-      }
+      defect.add(cell, domain_stretch, 1, from[0], to[0]);
+      defect.add(cell, stretch, -1, from[1], to[1]);
     }
   defect.compact();
 }

@@ -44,19 +44,16 @@ Partition make_partition(const MeshPlan &mesh, const Medium &medium, const Multi
 {
   Partition partition;
 
-  // About the shortest wavelength: thicker layers and overlap save fewer iterations than they cost.
   double size = 0;
   for (int axis = 0; axis < mesh.dim; ++axis)
     size = std::max(size, mesh.domain.extent(axis) / mesh.inner_cells(axis));
   const double wavelength_steps = 2 * pi * mesh.speed_range[0] / mesh.omega / size * mesh.degree;
-  const double steps =
-      mesh.dim == 2 ? std::clamp(wavelength_steps, 8., 12.) : std::clamp(.6 * wavelength_steps, 4., 6.);
   // What thin layers reflect builds up along the classic sweeps, so long ones get the paper's two
   // wavelengths.
   const bool is_long_classic =
       settings.schedule == ScheduleKind::classic && mesh.dim == 2 && std::max(shape[0], shape[1]) > 9;
-  const int usual =
-      (is_long_classic ? 2 : 1) * int(std::ceil(steps / mesh.degree - .3)) + mesh.growth_cells(size);
+  const int usual = (is_long_classic ? 2 : 1) * usual_layer_cells(mesh.dim, mesh.degree, wavelength_steps) +
+                    mesh.growth_cells(size);
   const bool has_tails = settings.patch_solver == PatchSolverKind::diagonalisation;
   int thinnest = std::numeric_limits<int>::max();
   for (int axis = 0; axis < mesh.dim; ++axis)

@@ -51,6 +51,8 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
   const Communicator &comm = *machine.comm;
   const double fixed = machine.fixed_memory;
   SolverSettings solver = purpose == Purpose::check ? settings.solver : with_petsc_options(settings.solver);
+  if (purpose == Purpose::check)
+    solver.operator_kind = OperatorKind::matrix_free;
   // The layers of a domain this far below a wavelength stretch by more than single precision can hold.
   constexpr double least_wavelengths = 3e-3;
   if (mesh.domain.longest_extent() < least_wavelengths * mesh.middle_wavelength())
@@ -86,6 +88,14 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
   }
   // The model is held while the cells are recorded.
   memory = fixed + std::max(cost.memory, record_memory(workload) + model_memory(workload));
+  if (solver.operator_kind == OperatorKind::assembled)
+  {
+    // The bytes per entry of the matrix: of its blocks of 2 x 2, and of all its copies during the assembly.
+    constexpr double kept = 36;
+    constexpr double at_peak = 100;
+    const double entries = mesh.unknowns() * std::pow(mesh.degree + 2, mesh.dim);
+    memory = std::max(memory + kept * entries, fixed + cost.cell_memory + at_peak * entries);
+  }
   fixed_memory = fixed;
   cell_memory = cost.cell_memory;
 

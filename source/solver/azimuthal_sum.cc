@@ -1,7 +1,7 @@
-#include <lsweeps/solver/azimuthal_sum.h>
 #include <lsweeps/equations/acoustic/survey/field_points.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
 #include <lsweeps/equations/acoustic/survey/sheet.h>
+#include <lsweeps/solver/azimuthal_sum.h>
 
 #include <numeric>
 
@@ -48,7 +48,7 @@ AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<c
     : sums(sources.size()), solver(solver), survey(survey), sources(sources), accuracy(accuracy),
       receivers(locate_or_refuse(solver.locator, survey.receivers, 2, "receiver")), tails(sources.size())
 {
-  const DiscreteSystem &system = solver.factors.system();
+  const AcousticSystem &system = solver.factors.system();
   const std::vector<Point> points = scattered_points(system.domain, Geometry::axisymmetric, order_probes);
   // Next to a source the sum settles too slowly to wait for.
   const double clearance =

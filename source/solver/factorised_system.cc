@@ -7,37 +7,45 @@
 
 namespace lsweeps
 {
-FactorisedSystem::FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm)
+FactorisedSystem::FactorisedSystem(Cells cells, const Element &element, const RunPlan &plan,
+                                   const Communicator &comm)
     : plan(plan), settings(plan.choice.settings)
 {
   prepare_blas();
+  const auto make_system = [&](CellShare share)
+  {
+    auto made = std::make_unique<AcousticSystem>(std::move(share), element, plan.mesh, comm);
+    acoustic = made.get();
+    return made;
+  };
   if (settings.method == Method::direct)
   {
     std::vector<Index> all(cells.size());
     std::iota(all.begin(), all.end(), 0);
-    undivided = std::make_unique<DiscreteSystem>(std::move(cells), std::move(all), std::vector<bool>(),
-                                                 plan.mesh, comm);
+    undivided = make_system({std::move(cells), std::move(all)});
   }
   else
   {
-    board.emplace(plan.choice.partition, plan.mesh, cells, comm);
-    std::vector<double> work = count_patch_cells(*board, cells, comm);
-    for (double &patch : work)
-      patch = patch_work(patch + 1, plan.mesh.dim, settings.patch_solver);
-    owners =
-        assign_ranks(settings.rank_assignment, settings.schedule, board->shape(), work, comm.size()).owners;
-    distribution.emplace(std::move(cells), *board, owners, plan.mesh, settings.krylov_vectors, comm);
+    board.emplace(plan.choice.partition, LayerSite::of(plan.mesh), cells, comm);
+    owners = owners_of_patches(*board, cells, plan.mesh.dim, settings, comm);
+    distribution.emplace(std::move(cells), *board, owners, settings.krylov_vectors, comm, make_system);
   }
   trim_heap();
 }
 
 void FactorisedSystem::factorise()
 {
+  const bool may_vary = plan.choice.is_flexible;
   if (settings.method == Method::direct)
     mumps.emplace(system(), settings);
+  else if (settings.patch_solver == PatchSolverKind::diagonalisation)
+    preconditioner.emplace(*board, *distribution, owners, settings.schedule,
+                           diagonalise_patches(system(), *board, *distribution, plan.mesh,
+                                               settings.factor_bits, may_vary, plan.most_factorised),
+                           inner_tolerance_for(*board, may_vary));
   else
-    preconditioner.emplace(*board, *distribution, owners, plan.mesh, settings, plan.choice.is_flexible,
-                           plan.most_factorised);
+    preconditioner.emplace(*board, *distribution, owners, settings.schedule,
+                           factorise_patches(*board, *distribution, settings));
 }
 
 void FactorisedSystem::release()
@@ -55,6 +63,7 @@ void FactorisedSystem::set_order(int order, bool has_rings)
 
 void FactorisedSystem::precondition(Span<const double> source, Span<double> output, SourceBatch batch)
 {
+  LSWEEPS_ASSERT(mumps || preconditioner);
   if (mumps)
     mumps->apply(source, output, batch);
   else

@@ -1,16 +1,34 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/threads.h>
-#include <lsweeps/krylov/batch_algebra.h>
-#include <lsweeps/solver/frequency_solver.h>
+#include <lsweeps/equations/acoustic/projection.h>
+#include <lsweeps/equations/acoustic/reference_matrix.h>
 #include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/equations/acoustic/survey/moving_surfaces.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
+#include <lsweeps/krylov/batch_algebra.h>
+#include <lsweeps/solver/frequency_solver.h>
 #include <lsweeps/system/cell_records.h>
 
 #include <numeric>
 
 namespace lsweeps
 {
+namespace
+{
+Element element_of(const RunPlan &plan)
+{
+  return {plan.mesh.dim, plan.mesh.degree, plan.settings.discretization.quadrature};
+}
+
+Cells cells_for(const RunPlan &plan, Medium &medium, const Communicator &comm)
+{
+  const Element element = element_of(plan);
+  const auto record =
+      plan.choice.settings.operator_kind == OperatorKind::assembled ? triangulate_cells : build_cells;
+  return record(plan.mesh, element, medium, acoustic_projector(element, plan.mesh.damped_omega()), comm);
+}
+} // namespace
+
 FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm)
     : FrequencySolver(plan, medium, comm, Stopwatch(), ThreadScope(plan.threads))
 {
@@ -18,11 +36,7 @@ FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Comm
 
 FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm,
                                  const Stopwatch &since_start, const ThreadScope & /*threads*/)
-    : plan(plan),
-      factors(build_cells(plan.mesh,
-                          Element(plan.mesh.dim, plan.mesh.degree, plan.settings.discretization.quadrature),
-                          medium, comm),
-              this->plan, comm),
+    : plan(plan), factors(cells_for(plan, medium, comm), element_of(plan), this->plan, comm),
       locator(factors.system()), near_field(factors.system(), locator, this->plan.mesh, medium),
       present(&medium), scattering(std::in_place, factors.system())
 {
@@ -35,6 +49,8 @@ void FrequencySolver::factorise()
     return;
   const ThreadScope threads(plan.threads);
   Stopwatch watch;
+  if (plan.choice.settings.operator_kind == OperatorKind::assembled)
+    assemble_reference_matrix(factors.system(), plan.mesh, *present, assembled.receive());
   factors.factorise();
   if (!keeps_dofs && !plan.mesh.order)
   {
@@ -51,7 +67,7 @@ void FrequencySolver::start_krylov()
       factors.system(),
       [this](Span<const double> source, Span<double> output, SourceBatch batch)
       { factors.precondition(source, output, batch); },
-      factors.sweeps(), plan.choice.settings);
+      factors.sweeps(), plan.choice.settings, assembled);
 }
 
 void FrequencySolver::set_tolerance(const RunPlan &other)
@@ -112,7 +128,7 @@ std::vector<Convergence> FrequencySolver::solve_loads(const std::function<void(S
   factorise();
   const ThreadScope threads(plan.threads);
   const Stopwatch watch;
-  const DiscreteSystem &system = factors.system();
+  const AcousticSystem &system = factors.system();
   system.comm.together(
       [&]
       {
@@ -167,22 +183,22 @@ WaveField FrequencySolver::field(int column) const
 
 std::optional<double> FrequencySolver::detuning()
 {
-  const DiscreteSystem &system = factors.system();
+  const AcousticSystem &system = factors.system();
   if (!plan.mesh.is_closed() || plan.mesh.phase != 1.)
     return std::nullopt;
   // One step of inverse iteration: A^-1 omega^2 M takes a mode to omega^2 / (omega_n^2 - omega^2) times
   // itself.
-  CellOperator inertia = system.empty_operator();
-  Coefficients coefficients(system.cells.element, system.omega);
+  AcousticOperator inertia = system.empty_operator();
+  Coefficients coefficients(system.element, system.omega);
   bool has_loss = false;
   for (const Index number : system.home)
   {
     Cell cell = system.cells[number];
     for (const BoundaryNode &node : cell.boundary)
       has_loss = has_loss || node.condition.admittance.real() > 0;
-    has_loss = has_loss || value_at(cell.loss, 0) > 1e-9 * value_at(cell.mass, 0);
-    cell.stiffness = {};
-    cell.laminates = {};
+    has_loss = has_loss || value_at(loss_of(cell), 0) > 1e-9 * value_at(compressibility_of(cell), 0);
+    inverse_density_of(cell) = {};
+    set_laminates(cell, {});
     cell.boundary = {};
     const std::vector<Index> rows = system.rows_of(cell);
     coefficients.compute(cell, system.stretch);
@@ -208,7 +224,7 @@ std::optional<double> FrequencySolver::detuning()
 std::vector<Complex> FrequencySolver::products_with(const Source &source, const Fields &all,
                                                     int columns) const
 {
-  const DiscreteSystem &system = factors.system();
+  const AcousticSystem &system = factors.system();
   std::vector<Complex> products(columns);
   load_whole_source(system, locator, *scattering, source,
                     [&](const Cell &cell, const std::vector<Complex> &load)

@@ -1,8 +1,8 @@
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/memory.h>
+#include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/krylov/stall_watch.h>
 #include <lsweeps/solver/survey_solver.h>
-#include <lsweeps/equations/acoustic/survey/load.h>
 
 #include <utility>
 
@@ -35,7 +35,7 @@ FrequencySolver &SurveySolver::built()
   ++built_meshes;
   if (present != &own_plan.model())
     set_medium(*present);
-  const DiscreteSystem &system = solver->factors.system();
+  const AcousticSystem &system = solver->factors.system();
   last_unknowns = system.unknowns;
   if (!std::exchange(has_told_size, true))
     log.line("  ", rounded(system.unknowns), " unknowns in ", rounded(comm.sum(count(system.home))),

@@ -47,8 +47,7 @@ WholeSystemMumps::WholeSystemMumps(const DiscreteSystem &system, const SolverSet
   MumpsOptions options{settings.direct_ordering, {}, settings.low_rank_tolerance};
   if (options.ordering == DirectOrdering::geometric)
     options.pivot_order = pivot_order(system);
-  CellAssembler assembler(system.cells.element, system.omega);
-  const CellMatrices matrices = sum_of_cells(assembler, system.cells, system.home, system.stretch,
+  const CellMatrices matrices = sum_of_cells(*system.form, system.cells, system.home, system.stretch,
                                              numbering.rows(), count(global_rows));
   if (settings.direct_precision == DirectPrecision::single_precision)
     mumps.emplace<Mumps<float>>(system.comm.handle())

@@ -97,4 +97,17 @@ Assignment assign_ranks(RankAssignment kind, ScheduleKind schedule_kind, const M
   }
   return best;
 }
+
+std::vector<int> owners_of_patches(const Checkerboard &board, const Cells &cells, int dim,
+                                   const SolverSettings &settings, const Communicator &comm)
+{
+  std::vector<double> work(board.patches(), 0.);
+  for (Index cell = 0; cell < cells.size(); ++cell)
+    for (const Index patch : board.patches_of(cells.centre(cell)))
+      ++work[patch];
+  comm.reduce(work, MPI_SUM);
+  for (double &patch : work)
+    patch = patch_work(patch + 1, dim, settings.patch_solver);
+  return assign_ranks(settings.rank_assignment, settings.schedule, board.shape(), work, comm.size()).owners;
+}
 } // namespace lsweeps

@@ -1,19 +1,12 @@
 #include <lsweeps/base/simd.h>
 #include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/batch_algebra.h>
-#include <lsweeps/equations/acoustic/diagonalisation/diagonalised_patch.h>
 #include <lsweeps/sweeps/sweep_preconditioner.h>
 
 namespace lsweeps
 {
 namespace
 {
-/// What inner iterations leave is a residual of the whole problem. Were each patch to leave its most in one
-/// visit, they would add up to the first of these shares of the source: far less than reflections leave
-/// anyway.
-constexpr InnerTolerance rough{.02, .03};
-constexpr InnerTolerance tight{0, 1e-5};
-
 std::vector<std::vector<Index>> coloured(const std::vector<Index> &patches, const MultiIndex &shape,
                                          int period)
 {
@@ -32,72 +25,19 @@ std::vector<std::vector<Index>> coloured(const std::vector<Index> &patches, cons
 } // namespace
 
 SweepPreconditioner::SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
-                                         const std::vector<int> &owners, const MeshPlan &plan,
-                                         const SolverSettings &settings, bool may_vary,
-                                         std::optional<double> most_factorised)
-    : distribution(distribution), schedule(settings.schedule, board.shape()),
-      wavefronts(schedule, owners, distribution.system->comm.handle())
+                                         const std::vector<int> &owners, ScheduleKind kind,
+                                         Patches own_patches, InnerTolerance inner_tolerance)
+    : distribution(distribution), schedule(kind, board.shape()),
+      wavefronts(schedule, owners, distribution.system->comm.handle()), patches(std::move(own_patches)),
+      inner_tolerance(inner_tolerance)
 {
+  LSWEEPS_ASSERT(patches.size() == distribution.patch_cells.size());
   const Numbering &whole = distribution.system->numbering;
   std::vector<Index> numbers;
-  for (const auto &[number, cells] : distribution.patch_cells)
-  {
+  for (const auto &[number, patch] : patches)
     numbers.push_back(number);
-    patches[number];
-  }
   colours = {{Reach::all, coloured(numbers, board.shape(), 2)},
              {Reach::seams, coloured(numbers, board.shape(), 4)}};
-  std::optional<BoardLattice> lattice;
-  if (settings.patch_solver == PatchSolverKind::diagonalisation)
-  {
-    lattice.emplace(board, distribution, plan);
-    inner_tolerance = may_vary ? rough : tight;
-    inner_tolerance.absolute /= std::sqrt(board.patches());
-  }
-  const Communicator &comm = distribution.system->comm;
-  // The largest first, so that the threads end together.
-  std::stable_sort(numbers.begin(), numbers.end(),
-                   [&](Index a, Index b)
-                   { return distribution.patch_cells.at(a).size() > distribution.patch_cells.at(b).size(); });
-  if (lattice)
-  {
-    comm.together(
-        [&]
-        {
-          parallel_for(numbers.size(),
-                       [&](std::size_t i)
-                       {
-                         patches.at(numbers[i]) = std::make_unique<DiagonalisedPatch>(
-                             numbers[i], *lattice, may_vary,
-                             most_factorised ? DiagonalisedPatch::Fallback::report
-                                             : DiagonalisedPatch::Fallback::iterate);
-                       });
-        });
-    numbers.erase(std::remove_if(numbers.begin(), numbers.end(),
-                                 [&](Index number) { return !patches.at(number)->has_factors(); }),
-                  numbers.end());
-    if (const double all = comm.sum(count(numbers)); all > most_factorised.value_or(0))
-      throw TooManyFactors(all / board.patches());
-  }
-  comm.together(
-      [&]
-      {
-        PerThread<PatchFactoriser> factorisers;
-        PerThread<std::vector<Index>> scratch;
-        parallel_for(
-            numbers.size(),
-            [&](std::size_t i)
-            {
-              PatchFactoriser &factoriser = factorisers.get(settings.patch_solver, settings.factor_bits);
-              std::unique_ptr<Patch> &patch = patches.at(numbers[i]);
-              if (lattice)
-                patch = std::make_unique<DiagonalisedPatch>(numbers[i], *lattice, may_vary, &factoriser);
-              else
-                patch =
-                    std::make_unique<FactorisedPatch>(numbers[i], board, distribution, settings, factoriser,
-                                                      scratch.get(whole.rows().size(), no_index));
-            });
-      });
   if (!distribution.seams)
     return;
   for (const auto &[number, patch] : patches)
@@ -238,6 +178,8 @@ void SweepPreconditioner::add_results(Span<float> output, Reach to, SourceBatch 
 void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float> output, Reach to,
                                 SourceBatch batch)
 {
+  LSWEEPS_ASSERT(source.size() == batch.size(distribution.rows(from).owned()));
+  LSWEEPS_ASSERT(output.size() == batch.size(distribution.rows(to).owned()));
   const FlushDenormals flush;
   const Stopwatch watch;
   for (const auto &[number, patch] : patches)

@@ -1,5 +1,6 @@
 #include <lsweeps/base/interruption.h>
 #include <lsweeps/base/memory.h>
+#include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/element/projection_queue.h>
 #include <lsweeps/system/box_records.h>
 
@@ -12,7 +13,7 @@ class BoxRecorder
 {
 public:
   BoxRecorder(const MeshPlan &plan, const Element &element, const Communicator &comm)
-      : cells(element, plan.domain.lower), plan(plan), degree(element.n - 1), ranks(comm.size()),
+      : cells(plan.domain.lower), element(element), plan(plan), degree(element.n - 1), ranks(comm.size()),
         rank(comm.rank())
   {
     for (int axis = 0; axis < 3; ++axis)
@@ -60,14 +61,13 @@ public:
     return box;
   }
 
-  void add_cells(const Medium &medium)
+  void add_cells(const Medium &medium, const MakeProjector &make)
   {
-    const Element &element = cells.element;
-    ProjectionQueue queue(element, medium, plan.damped_omega(), [&](const Cell &cell) { cells.add(cell); });
+    ProjectionQueue queue(element, medium, make, [&](const Cell &cell) { cells.add(cell); });
     std::vector<Index> starts(element.size / element.n);
     std::vector<Index> dofs(element.size);
     std::vector<BoundaryNode> boundary;
-    cells.reserve((first_row(rank + 1) - first_row(rank)) * shape[0]);
+    cells.reserve((first_row(rank + 1) - first_row(rank)) * shape[0], element.size, element.size + 1);
     for (std::int64_t row = first_row(rank); row < first_row(rank + 1); ++row)
     {
       for (int line = 0; line < count(starts); ++line)
@@ -138,6 +138,7 @@ private:
     return dof;
   }
 
+  const Element &element;
   const MeshPlan &plan;
   int degree;
   int ranks;
@@ -151,7 +152,8 @@ private:
 };
 } // namespace
 
-Cells record_box(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm)
+Cells record_box(const MeshPlan &plan, const Element &element, Medium &medium, const MakeProjector &make,
+                 const Communicator &comm)
 {
   std::optional<BoxRecorder> recorder;
   comm.together(
@@ -159,7 +161,7 @@ Cells record_box(const MeshPlan &plan, const Element &element, Medium &medium, c
       {
         recorder.emplace(plan, element, comm);
         medium.load(recorder->part());
-        recorder->add_cells(medium);
+        recorder->add_cells(medium, make);
         medium.unload();
       });
   return std::move(recorder->cells);

@@ -2,12 +2,12 @@
 
 namespace lsweeps
 {
-CellMatrices sum_of_cells(CellAssembler &assembler, const Cells &cells, const std::vector<Index> &list,
+CellMatrices sum_of_cells(const CellForm &form, const Cells &cells, const std::vector<Index> &list,
                           const Stretch &stretch, const std::vector<Index> &rows, Index unknowns)
 {
   CellMatrices result;
   result.unknowns = unknowns;
-  result.dofs.reserve(list.size() * cells.element.size);
+  result.dofs.reserve(list.empty() ? 0 : list.size() * cells[list[0]].dofs.size());
   for (const Index number : list)
   {
     const Cell cell = cells[number];
@@ -15,10 +15,11 @@ CellMatrices sum_of_cells(CellAssembler &assembler, const Cells &cells, const st
       result.dofs.push_back(rows[dof]);
     result.starts.push_back(result.dofs.size());
     result.centres.push_back(cell.box.centre());
-    result.is_real.push_back(Coefficients::is_real_on(cell, stretch));
+    result.is_real.push_back(form.is_real_on(cell, stretch));
   }
-  result.matrix = [&assembler, &cells, &list, &stretch](Index cell) -> const CellMatrix &
-  { return assembler.on_dofs(cells[list[cell]], stretch); };
+  result.matrix = [assembler = std::shared_ptr(form.assembler()), &cells, &list,
+                   &stretch](Index cell) -> const CellMatrix &
+  { return assembler->on_dofs(cells[list[cell]], stretch); };
   return result;
 }
 } // namespace lsweeps

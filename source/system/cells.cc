@@ -24,6 +24,17 @@ Span<const T> slice(const std::vector<T> &list, std::uint32_t begin, std::uint32
   return {list.data() + begin, end - begin};
 }
 
+void merge(Dof &dof, const Dof &other)
+{
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    dof.support.low[axis] = std::min(dof.support.low[axis], other.support.low[axis]);
+    dof.support.high[axis] = std::max(dof.support.high[axis], other.support.high[axis]);
+  }
+  dof.owner = std::min(dof.owner, other.owner);
+  dof.is_fixed = dof.is_fixed || other.is_fixed;
+}
+
 bool has_lower_id(const Dof &a, const Dof &b)
 {
   return a.id < b.id;
@@ -35,18 +46,18 @@ Cell Cells::operator[](Index cell) const
   static const Record start{};
   const Record &before = cell == 0 ? start : records[cell - 1];
   const Record &record = records[cell];
-  const std::uint32_t mass = before.medium_end + record.stiffness_size;
-  return {record.box,
-
-          slice(cell_dofs, before.dofs_end, record.dofs_end),
-          slice(weights, before.weights_end, record.weights_end),
-          slice(points, before.points_end, record.points_end),
-          slice(boundary, before.boundary_end, record.boundary_end),
-          slice(medium, before.medium_end, mass),
-          slice(medium, mass, mass + record.mass_size),
-          slice(medium, mass + record.mass_size, record.medium_end),
-          slice(laminates, before.laminates_end, record.laminates_end),
-          record.material};
+  Cell view{record.box,
+            slice(cell_dofs, before.dofs_end, record.dofs_end),
+            slice(weights, before.weights_end, record.weights_end),
+            slice(points, before.points_end, record.points_end),
+            slice(boundary, before.boundary_end, record.boundary_end),
+            {},
+            record.material};
+  std::uint32_t begin = before.coefficient_ends.back();
+  for (std::size_t list = 0; list < Cell::lists; ++list)
+    view.coefficients[list] = slice(coefficients, std::exchange(begin, record.coefficient_ends[list]),
+                                    record.coefficient_ends[list]);
+  return view;
 }
 
 std::array<float, 3> Cells::centre(Index cell) const
@@ -55,29 +66,69 @@ std::array<float, 3> Cells::centre(Index cell) const
   return {float(middle[0] - origin[0]), float(middle[1] - origin[1]), float(middle[2] - origin[2])};
 }
 
-void Cells::reserve(std::size_t cells)
+void Cells::reserve(std::size_t cells, std::size_t dofs_per_cell, std::size_t coefficients_per_cell)
 {
   records.reserve(cells);
-  reserve_huge(cell_dofs, cells * element.size);
-  reserve_huge(medium, cells * (element.size + 1));
+  reserve_huge(cell_dofs, cells * dofs_per_cell);
+  reserve_huge(coefficients, cells * coefficients_per_cell);
 }
 
-void Cells::add_medium(const Cell &cell, Record &record)
+void Cells::add_coefficients(const Cell &cell, Record &record)
 {
-  append(medium, cell.stiffness);
-  append(medium, cell.mass);
-  record.medium_end = append(medium, cell.loss);
-  record.laminates_end = append(laminates, cell.laminates);
-  record.stiffness_size = std::uint16_t(cell.stiffness.size());
-  record.mass_size = std::uint16_t(cell.mass.size());
+  for (std::size_t list = 0; list < Cell::lists; ++list)
+    record.coefficient_ends[list] = append(coefficients, cell.coefficients[list]);
 }
 
 void Cells::add(const Cell &cell)
 {
   Interruption::check();
-  records.push_back({cell.box, cell.material, append(cell_dofs, cell.dofs), append(weights, cell.weights),
-                     append(points, cell.points), append(boundary, cell.boundary), 0, 0, 0, 0});
-  add_medium(cell, records.back());
+  records.push_back({cell.box,
+                     cell.material,
+                     append(cell_dofs, cell.dofs),
+                     append(weights, cell.weights),
+                     append(points, cell.points),
+                     append(boundary, cell.boundary),
+                     {}});
+  add_coefficients(cell, records.back());
+}
+
+void Cells::extend_supports(Index cell, int rank)
+{
+  const std::array<float, 3> middle = centre(cell);
+  for (const Index dof : (*this)[cell].dofs)
+    merge(dofs[dof], {0, {middle, middle}, rank, false});
+}
+
+void Cells::merge_shared_dofs(GlobalIndex first_owned, GlobalIndex owned, const Communicator &comm)
+{
+  const auto entry_for = [&](const Dof &dof) -> Dof &
+  {
+    const auto found = std::lower_bound(dofs.begin(), dofs.end(), dof, has_lower_id);
+    LSWEEPS_ASSERT(found != dofs.end() && found->id == dof.id);
+    return *found;
+  };
+  // The ranks by the end of their range of ids.
+  std::vector<double> ends(comm.size(), 0.);
+  ends[comm.rank()] = owned > 0 ? double(first_owned + owned) : 0;
+  comm.reduce(ends, MPI_MAX);
+  std::map<GlobalIndex, int> speakers;
+  for (int rank = 0; rank < comm.size(); ++rank)
+    speakers.emplace(GlobalIndex(ends[rank]), rank);
+
+  std::map<int, std::vector<Dof>> shared;
+  for (const Dof &dof : dofs)
+    if (dof.id - first_owned >= owned && dof.owner == comm.rank())
+      shared[speakers.upper_bound(dof.id)->second].push_back(dof);
+  shared = comm.exchange(std::move(shared));
+  for (const auto &[rank, list] : shared)
+    for (const Dof &dof : list)
+      merge(entry_for(dof), dof);
+  for (auto &[rank, list] : shared)
+    for (Dof &dof : list)
+      dof = entry_for(dof);
+  for (const auto &[rank, list] : comm.exchange(std::move(shared)))
+    for (const Dof &dof : list)
+      entry_for(dof) = dof;
 }
 
 Box Cells::extent() const
@@ -91,12 +142,11 @@ Box Cells::extent() const
   return all;
 }
 
-void Cells::project(Medium &other, Complex omega)
+void Cells::project(Medium &other, const Element &element, const MakeProjector &make)
 {
-  medium.clear();
-  laminates.clear();
+  coefficients.clear();
   auto next = records.begin();
-  ProjectionQueue queue(element, other, omega, [&](const Cell &cell) { add_medium(cell, *next++); });
+  ProjectionQueue queue(element, other, make, [&](const Cell &cell) { add_coefficients(cell, *next++); });
   other.load(extent());
   std::uint32_t first_point = 0;
   for (const Record &record : records)
@@ -118,7 +168,7 @@ void Cells::add_renumbered(Cell cell, const std::vector<Index> &new_place)
 
 Cells Cells::subset(const std::vector<Index> &cells, std::vector<Index> &new_place) const
 {
-  Cells part(element, origin);
+  Cells part(origin);
   new_place.assign(dofs.size(), no_index);
   for (const Index cell : cells)
     for (const Index dof : (*this)[cell].dofs)
@@ -130,8 +180,7 @@ Cells Cells::subset(const std::vector<Index> &cells, std::vector<Index> &new_pla
       new_place[dof] = count(part.dofs);
       part.dofs.push_back(dofs[dof]);
     }
-  part.medium.reserve(cells.size() * (medium.size() / records.size() + 1));
-  part.reserve(cells.size());
+  part.reserve(cells.size(), cell_dofs.size() / records.size() + 1, coefficients.size() / records.size() + 1);
   for (const Index cell : cells)
     part.add_renumbered((*this)[cell], new_place);
   return part;
@@ -143,7 +192,7 @@ void Cells::redistribute(const std::map<int, std::vector<Index>> &destinations, 
   std::map<int, Cells> outgoing;
   for (const auto &[rank, cells] : destinations)
     outgoing.emplace(rank, subset(cells, new_place));
-  *this = Cells(element, origin);
+  *this = Cells(origin);
 
   std::map<int, Cells> incoming;
   const auto send = [&](auto list)
@@ -155,7 +204,7 @@ void Cells::redistribute(const std::map<int, std::vector<Index>> &destinations, 
     for (auto &[rank, values] : comm.exchange(std::move(messages)))
     {
       total += values.size();
-      incoming.try_emplace(rank, element, origin).first->second.*list = std::move(values);
+      incoming.try_emplace(rank, origin).first->second.*list = std::move(values);
     }
     (this->*list).reserve(total);
   };
@@ -165,8 +214,7 @@ void Cells::redistribute(const std::map<int, std::vector<Index>> &destinations, 
   send(&Cells::weights);
   send(&Cells::points);
   send(&Cells::boundary);
-  send(&Cells::medium);
-  send(&Cells::laminates);
+  send(&Cells::coefficients);
   if (incoming.size() == 1)
   {
     *this = std::move(incoming.begin()->second);
@@ -194,7 +242,7 @@ void Cells::redistribute(const std::map<int, std::vector<Index>> &destinations, 
     }
     for (Index cell = 0; cell < part.size(); ++cell)
       add_renumbered(part[cell], new_place);
-    part = Cells(element, origin);
+    part = Cells(origin);
   }
 }
 

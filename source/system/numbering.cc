@@ -31,8 +31,7 @@ Numbering::Numbering(const std::vector<Dof> &dofs, const std::vector<bool> &want
     {
       const auto dof =
           std::partition_point(dofs.begin(), dofs.end(), [&](const Dof &d) { return d.id < id; });
-      if (dof == dofs.end() || dof->id != id || row_of[dof - dofs.begin()] == no_index)
-        throw std::logic_error("a ghost's owner has no row for it");
+      LSWEEPS_ASSERT(dof != dofs.end() && dof->id == id && owns(Index(dof - dofs.begin())));
       shared.push_back(row_of[dof - dofs.begin()]);
     }
   }

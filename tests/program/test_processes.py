@@ -15,7 +15,7 @@ MEDIUM, SURVEY = lsweeps.Medium(1500), lsweeps.Survey([(0, 0)], [(300, 0)], 5)
 def is_right(values):
     return abs(values.item() / green(2 * np.pi * 5 / 1500, 300, 2) - 1) < 0.02
 def solves(**options):
-    return is_right(lsweeps.forward(MEDIUM, SURVEY, **options))
+    return is_right(lsweeps.forward(MEDIUM, SURVEY, accuracy=0.01, **options))
 def in_pool(method, work=solves):
     with multiprocessing.get_context(method).Pool(1) as pool:
         return pool.apply_async(work).get(100)
@@ -65,7 +65,7 @@ def uses_world():
 if __name__ == "__main__":
     from mpi4py import MPI
     world = MPI.COMM_WORLD
-    kept = lsweeps.Solver(MEDIUM, 5, upper_corner=(300, 100), method="direct", comm=world, threads=1)
+    kept = lsweeps.Solver(MEDIUM, 5, upper_corner=(300, 100), accuracy=0.01, method="direct", comm=world, threads=1)
     assert is_right(kept.solve([(0, 0)], [(300, 0)]))
     if world.rank == 0:
         world.send("ready", 1)

@@ -51,7 +51,8 @@ def test_a_grid_of_losses_grows_from_none_and_keeps_its_limits():
     true = start.replace(attenuation=2.0 * is_free)
     found = lsweeps.invert(start, SURVEY.at(1), lsweeps.forward(true, SURVEY.at(1), **QUICK), (0, 2), by="attenuation",
                            mask=is_free, iterations=10, callback=steps.append, **QUICK).attenuation
-    assert steps[-1].misfit < 1e-4 and error(found, true.attenuation) < 0.5 and found.max() == 2 and not found[0].any()
+    assert steps[-1].misfit < 1e-4 and error(found, true.attenuation) < 0.5 and not found[0].any()
+    assert 2 - 1e-12 < found.max() <= 2
 
 
 def test_a_last_stage_that_is_held_back_says_so():

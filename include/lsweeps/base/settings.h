@@ -9,6 +9,13 @@
 #include <string>
 #include <vector>
 
+/// Whether the operator is applied cell by cell, or is a PETSc matrix that deal.II has assembled.
+enum class OperatorKind
+{
+  matrix_free,
+  assembled
+};
+
 /// These types describe a problem and its solver. doc/parameters.md gives the meaning and the unit of each
 /// setting under its parameter's name. An empty optional or list leaves the choice to LSweeps.
 namespace lsweeps
@@ -282,6 +289,7 @@ struct SolverSettings
   /// The number of groups of ranks that solve different frequencies and sources. Only the program and the
   /// Python package use it: a Problem takes all the ranks that it is given.
   std::optional<int> groups = {};
+  OperatorKind operator_kind = OperatorKind::matrix_free;
 };
 
 struct Settings

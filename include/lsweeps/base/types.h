@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/assert.h>
 #include <lsweeps/base/geometry.h>
 
 #include <cstddef>
@@ -38,8 +39,16 @@ public:
   T *end() const { return first + count; }
   std::size_t size() const { return count; }
   bool empty() const { return count == 0; }
-  T &operator[](std::size_t i) const { return first[i]; }
-  Span part(std::size_t offset, std::size_t size) const { return {first + offset, size}; }
+  T &operator[](std::size_t i) const
+  {
+    LSWEEPS_DEBUG_ASSERT(i < count);
+    return first[i];
+  }
+  Span part(std::size_t offset, std::size_t size) const
+  {
+    LSWEEPS_DEBUG_ASSERT(offset <= count && size <= count - offset);
+    return {first + offset, size};
+  }
 
 private:
   T *first = nullptr;
@@ -86,11 +95,14 @@ inline std::size_t product(const MultiIndex &shape)
 /// Returns the offset of `index` in an array of `shape` whose first axis runs fastest.
 inline std::size_t flatten(const MultiIndex &index, const MultiIndex &shape)
 {
+  LSWEEPS_DEBUG_ASSERT(index[0] >= 0 && index[0] < shape[0] && index[1] >= 0 && index[1] < shape[1] &&
+                       index[2] >= 0 && index[2] < shape[2]);
   return index[0] + shape[0] * (index[1] + std::size_t(shape[1]) * index[2]);
 }
 
 inline MultiIndex unflatten(std::size_t i, const MultiIndex &shape)
 {
+  LSWEEPS_DEBUG_ASSERT(i < product(shape));
   return {int(i % shape[0]), int(i / shape[0] % shape[1]), int(i / shape[0] / shape[1])};
 }
 
@@ -146,13 +158,19 @@ class Column
 public:
   Column(Span<Number> vector, SourceBatch batch, int column)
       : first(batch.block(vector, column / batch.width()).data() + column % batch.width()),
-        width(batch.width())
+        width(batch.width()), rows(Index(vector.size() / batch.size(1)))
   {
+    LSWEEPS_DEBUG_ASSERT(column >= 0 && column < batch.columns());
   }
 
-  Complex operator[](Index row) const { return {first[2 * width * row], first[2 * width * row + width]}; }
+  Complex operator[](Index row) const
+  {
+    LSWEEPS_DEBUG_ASSERT(row >= 0 && row < rows);
+    return {first[2 * width * row], first[2 * width * row + width]};
+  }
   void set(Index row, Complex value) const
   {
+    LSWEEPS_DEBUG_ASSERT(row >= 0 && row < rows);
     first[2 * width * row] = Number(value.real());
     first[2 * width * row + width] = Number(value.imag());
   }
@@ -161,5 +179,6 @@ public:
 private:
   Number *first;
   std::size_t width;
+  Index rows;
 };
 } // namespace lsweeps

@@ -24,16 +24,7 @@ struct BoundaryNode
   Point area;
 };
 
-/// The effective medium of layers that are far thinner than the spacing of the DoFs. Along the layers 1/rho
-/// is the cell's `stiffness`; in the direction of their `normal` it is `across`.
-struct Laminate
-{
-  float across;
-  std::array<float, 3> normal;
-};
-
-/// A view of all that the solver knows of one cell. Each coefficient has either one value per quadrature
-/// point, or a single value for the whole cell.
+/// A view of all that the solver knows of one cell.
 struct Cell
 {
   Box box;
@@ -46,14 +37,10 @@ struct Cell
   /// along x, y and z.
   Span<const Point> points = {};
   Span<const BoundaryNode> boundary = {};
-  /// `stiffness` is 1/rho. `mass` and `loss` are the real and imaginary parts of 1/(rho c^2); `loss` is empty
-  /// without attenuation.
-  Span<const float> stiffness = {};
-  Span<const float> mass = {};
-  Span<const float> loss = {};
-  /// One laminate per quadrature point if the density jumps within the cell, which makes 1/rho a tensor;
-  /// otherwise empty.
-  Span<const Laminate> laminates = {};
+  /// The equation's coefficients on this cell. Only the equation knows what the lists mean; the other folders
+  /// merely store and send them.
+  static constexpr std::size_t lists = 4;
+  std::array<Span<const float>, lists> coefficients = {};
   GroupId material = 0;
 
   /// Returns row_of(dof) for each of `dofs`.

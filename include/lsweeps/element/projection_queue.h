@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/threads.h>
-#include <lsweeps/equations/acoustic/projection.h>
+#include <lsweeps/element/projector.h>
 
 namespace lsweeps
 {
@@ -10,9 +10,9 @@ namespace lsweeps
 class ProjectionQueue
 {
 public:
-  ProjectionQueue(const Element &element, const Medium &medium, Complex omega,
+  ProjectionQueue(const Element &element, const Medium &medium, MakeProjector make,
                   std::function<void(const Cell &)> take)
-      : element(element), medium(medium), omega(omega), take(std::move(take))
+      : element(element), medium(medium), make(std::move(make)), take(std::move(take))
   {
   }
 
@@ -29,15 +29,14 @@ private:
     std::vector<Weight> weights;
     std::vector<Point> points;
     std::vector<BoundaryNode> boundary;
-    std::array<std::vector<float>, 3> coefficients;
-    std::vector<Laminate> laminates;
+    std::array<std::vector<float>, Cell::lists> coefficients;
   };
 
   const Element &element;
   const Medium &medium;
-  Complex omega;
+  MakeProjector make;
   std::function<void(const Cell &)> take;
-  PerThread<Projection> projections;
+  PerThread<std::unique_ptr<Projector>> projectors;
   /// The first `waiting` entries are the queued cells. The others are kept so that their memory is reused.
   std::vector<Entry> entries;
   std::size_t waiting = 0;

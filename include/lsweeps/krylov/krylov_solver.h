@@ -26,8 +26,9 @@ public:
 
   /// `map` applies the preconditioner. `sweeps`, unless it is null, is the same preconditioner in single
   /// precision, with which GMRES can also iterate on the seams.
+  /// `assembled`, unless null, is the matrix in its real form, which then takes the shell's place in solve().
   KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *sweeps,
-               const SolverSettings &settings);
+               const SolverSettings &settings, Mat assembled = nullptr);
 
   /// Solves A x = b for the batch `next`, and returns the outcome for each column.
   std::vector<Convergence> solve(Span<const double> b, Span<double> x, SourceBatch next,
@@ -54,6 +55,7 @@ private:
   BatchMap preconditioner;
   SeamPreconditioner *sweeps;
   SolverSettings settings;
+  Mat assembled;
   /// The shape of the batch for which the MatShell and the PCShell were made.
   std::optional<SourceBatch> batch;
   bool is_sound = true;

@@ -88,6 +88,11 @@ using LinearMap = std::function<void(Span<const double>, Span<double>)>;
 void create_shell_matrix(const LinearMap &map, std::size_t local_size, MPI_Comm comm, Mat *matrix);
 void make_shell_preconditioner(const LinearMap &map, const char *name, PC preconditioner);
 
+/// Collective. Creates `result` from the rows and columns of `real` + i `imaginary` that the ranks list in
+/// `kept`, in that order. Each entry a + ib becomes the block (a, -b; b, a). Both parts must have one
+/// pattern.
+void create_real_form(Mat real, Mat imaginary, const std::vector<PetscInt> &kept, Mat *result);
+
 /// Makes a KSP call `monitor`, which must outlive it, with each iteration's number and residual norm.
 void add_monitor(const std::function<void(int, double)> &monitor, KSP ksp);
 } // namespace lsweeps

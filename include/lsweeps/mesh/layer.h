@@ -21,6 +21,10 @@ struct LayerShape
   static LayerShape smooth(int steps, double wavelengths_per_step);
   /// Returns the number of further DoF spacings that such a PML needs for its geometric growth.
   static double growth_steps(double wavelengths_per_step);
+  /// Returns the strength for such a PML of so many DoF spacings. The more `wavelengths` the domain spans,
+  /// the more closely waves graze the PML. So the strength grows with that number, as far as the DoFs resolve
+  /// it.
+  static double smooth_strength(int steps, double wavelengths);
 };
 
 /// A perfectly matched layer of some width: it stretches its axis by s = 1 + excess(depth).
@@ -48,6 +52,13 @@ private:
 class Stretch
 {
 public:
+  struct Layer
+  {
+    double start;
+    int side;
+    LayerProfile profile;
+  };
+
   /// Adds a PML along `axis` that lies below `start` if `side` is -1, and above it if `side` is 1.
   void add(int axis, double start, int side, const LayerProfile &profile)
   {
@@ -60,6 +71,8 @@ public:
   /// Returns the stretch s at the coordinate `x` along `axis`, without the radial PML.
   Complex operator()(int axis, double x) const;
   bool touches(const Box &box) const;
+  /// Returns the first PML along `axis` that reaches into a box, or null.
+  const Layer *layer_on(int axis, const Box &box) const;
 
   /// The inverse and the determinant of the Jacobian of the stretched position, which is a symmetric matrix.
   struct Jacobian
@@ -78,12 +91,6 @@ public:
   std::optional<int> order;
 
 private:
-  struct Layer
-  {
-    double start;
-    int side;
-    LayerProfile profile;
-  };
   std::array<std::vector<Layer>, 3> layers;
   std::optional<std::pair<Ball, LayerProfile>> round;
 };

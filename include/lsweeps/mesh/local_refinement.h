@@ -5,6 +5,10 @@
 
 namespace lsweeps
 {
+/// A receiver nearer than this to a point source, in wavelengths, counts as lying on it, where the field is
+/// infinite.
+inline constexpr double coincident_wavelengths = 1e-4;
+
 /// A point source or a point of a transducer, and how far its nearest receiver is.
 struct NearSource
 {

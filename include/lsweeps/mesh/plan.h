@@ -87,8 +87,7 @@ struct MeshPlan
   Stretch stretch() const;
   /// Returns the profile of a smooth PML, which may start anywhere within a cell, as a patch's does.
   LayerShape smooth_shape(int layer_cells, double cell_size) const;
-  /// Returns the strength of a smooth PML. The more wavelengths the domain spans, the more closely waves
-  /// graze the PML. So the strength grows with that number, as far as the PML's DoFs can resolve it.
+  /// Returns the strength of a smooth PML, for the middle wavelength.
   double smooth_strength(int layer_cells) const;
   /// Returns the number of further cells that a smooth PML needs if the cells are far smaller than the
   /// wavelength.

@@ -3,6 +3,7 @@
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/mesh/plan.h>
 
+#include <deal.II/base/quadrature.h>
 #include <deal.II/distributed/tria.h>
 
 namespace lsweeps
@@ -37,7 +38,7 @@ template <typename Accessor>
 Box vertex_box(const Accessor &object)
 {
   Box box;
-  for (unsigned int v = 0; v < 1U << Accessor::structure_dimension; ++v)
+  for (const unsigned int v : object.vertex_indices())
     box.extend(to_point(object.vertex(v)));
   return box;
 }
@@ -65,5 +66,73 @@ void load_medium(const dealii::Triangulation<dim> &triangulation, const MeshPlan
       part.extend(box.upper + Point{margin, margin, margin});
     }
   medium.load(part);
+}
+
+/// Returns whether a cell is `box` itself, with flat faces and its reference axes along x, y and z.
+template <typename Accessor>
+bool is_own_box(const Accessor &cell, const Box &box)
+{
+  constexpr int dim = Accessor::dimension;
+  for (unsigned int v = 0; v < 1U << dim; ++v)
+    for (int axis = 0; axis < dim; ++axis)
+      if (std::abs(cell.vertex(v)[axis] - ((v >> axis & 1) != 0 ? box.upper : box.lower)[axis]) >
+          1e-9 * box.extent(axis))
+        return false;
+  for (const unsigned int line : cell.line_indices())
+    if (cell.line(line)->manifold_id() != dealii::numbers::flat_manifold_id)
+      return false;
+  return true;
+}
+
+/// Returns the degree of the mapping for the planned mesh, which is isoparametric if any face is curved.
+inline int mapping_degree(const MeshPlan &plan)
+{
+  return plan.coarse && plan.coarse->is_curved() ? plan.degree : 1;
+}
+
+/// Returns the conditions of the planned mesh by their boundary ids. A box has none.
+inline std::map<GroupId, BoundaryCondition> conditions_by_id(const MeshPlan &plan)
+{
+  std::map<GroupId, BoundaryCondition> conditions;
+  for (Index id = 0; plan.coarse && id < count(plan.coarse->conditions); ++id)
+    conditions[id] = plan.coarse->conditions[id];
+  return conditions;
+}
+
+/// Returns the condition on a face of a cell, or none if the face lies within the mesh. A boundary face that
+/// is not among the `conditions` is fixed if it lies on `plan.outer`, and sound-hard otherwise.
+template <typename Accessor>
+std::optional<BoundaryCondition> condition_on(const Accessor &cell, int face, const MeshPlan &plan,
+                                              const std::map<GroupId, BoundaryCondition> &conditions)
+{
+  // As a share of the cell's size.
+  constexpr double tolerance = 1e-4;
+  if (plan.is_box)
+  {
+    const int axis = face / 2;
+    const Box box = box_of(cell, plan);
+    const double gap =
+        face % 2 == 0 ? box.lower[axis] - plan.outer.lower[axis] : plan.outer.upper[axis] - box.upper[axis];
+    return gap < tolerance * box.extent(axis) ? std::optional(plan.sides[face]) : std::nullopt;
+  }
+  if (!cell.at_boundary(face))
+    return std::nullopt;
+  if (const auto named = conditions.find(GroupId(cell.face(face)->boundary_id())); named != conditions.end())
+    return named->second;
+  const Box face_box = vertex_box(*cell.face(face));
+  const double margin = tolerance * vertex_box(cell).longest_extent();
+  for (int axis = 0; axis < plan.dim; ++axis)
+    if (face_box.upper[axis] < plan.outer.lower[axis] + margin ||
+        face_box.lower[axis] > plan.outer.upper[axis] - margin)
+      return BoundaryCondition();
+  return BoundaryCondition{BoundaryCondition::Kind::hard};
+}
+
+/// Returns the tensor product of a rule on [0, 1], which has `points` and `weights`, as deal.II's quadrature.
+template <int dim, typename Rule>
+dealii::Quadrature<dim> tensor_quadrature(const Rule &rule)
+{
+  const std::vector<dealii::Point<1>> points(rule.points.begin(), rule.points.end());
+  return dealii::Quadrature<dim>(dealii::Quadrature<1>(points, rule.weights));
 }
 } // namespace lsweeps

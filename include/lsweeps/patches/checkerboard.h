@@ -17,6 +17,28 @@ struct Partition
   MultiIndex shape() const { return {count(cuts[0]) + 1, count(cuts[1]) + 1, count(cuts[2]) + 1}; }
 };
 
+/// What the checkerboard needs to know of a problem to give its patches their PMLs.
+struct LayerSite
+{
+  static LayerSite of(const MeshPlan &plan);
+
+  int dim;
+  int degree;
+  /// The domain's own PMLs, to which those of the patches are added.
+  Stretch domain_stretch;
+  /// The wavelength for which the PMLs' strength is stated, and that for which their profile is made.
+  double wavelength;
+  double profile_wavelength;
+  /// The cell size along each axis that is assumed where a cut meets no cell.
+  Point usual_cell_size;
+  /// If set, the PMLs consist of whole base cells of this plan.
+  const MeshPlan *lattice = nullptr;
+};
+
+/// Returns the usual thickness of a patch's PML in cells, which is about the shortest wavelength. Thicker
+/// layers and overlap save fewer iterations than they cost.
+int usual_layer_cells(int dim, int degree, double steps_per_wavelength);
+
 /// The cores and patches of a partition on a mesh. The cuts divide the cells into cores, and a patch is a
 /// core with any overlap and an absorbing layer on each inner side. A cell belongs to the core that holds its
 /// centre, so on any mesh the boundary between the cores, called the skeleton, runs along the cells' faces,
@@ -29,7 +51,7 @@ class Checkerboard
 {
 public:
   /// Collective. Measures the cells along the cuts.
-  Checkerboard(const Partition &partition, const MeshPlan &plan, const Cells &cells,
+  Checkerboard(const Partition &partition, const LayerSite &site, const Cells &cells,
                const Communicator &comm);
 
   const MultiIndex &shape() const { return counts; }
@@ -77,7 +99,7 @@ private:
   };
 
   int core_along(int axis, float position) const;
-  void measure(int axis, const Partition &partition, const MeshPlan &plan, const Cells &cells,
+  void measure(int axis, const Partition &partition, const LayerSite &site, const Cells &cells,
                const Communicator &comm);
 
   MultiIndex counts;

@@ -6,20 +6,22 @@
 
 namespace lsweeps
 {
-/// Collective. Returns the number of cells in each patch, summed over all ranks.
-std::vector<double> count_patch_cells(const Checkerboard &board, const Cells &cells,
-                                      const Communicator &comm);
-
 /// The discrete problem, distributed over the ranks that own the patches. A cell's home is the rank of its
 /// core, and a DoF is owned by the rank of the last core whose closure holds it. The sweeps therefore never
 /// have to redistribute a vector.
 struct Distribution
 {
-  /// Collective. Sends every cell to the ranks whose patches hold it.
-  Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners, const MeshPlan &plan,
-               KrylovVectors vectors, const Communicator &comm);
+  using MakeSystem = std::function<std::unique_ptr<DiscreteSystem>(CellShare)>;
+
+  /// Collective. Sends every cell to the ranks whose patches hold it, and lets `make_system` build the
+  /// equation's system on those that arrive here.
+  Distribution(Cells cells, const Checkerboard &board, const std::vector<int> &owners, KrylovVectors vectors,
+               const Communicator &comm, const MakeSystem &make_system);
 
   const Numbering &rows(Reach reach) const { return reach == Reach::all ? system->numbering : *seams; }
+  /// Returns the numbers of this rank's patches, the largest first, so that threads which take them in this
+  /// order end together.
+  std::vector<Index> patches_by_size() const;
 
   std::unique_ptr<DiscreteSystem> system;
   /// For each of this rank's patches, by its number, the indices of its cells.

@@ -56,12 +56,16 @@ private:
   /// For each direction of travel, the rows at which an incoming trace enters; and the outgoing transfer,
   /// with the number of rows of its trace.
   std::map<MultiIndex, std::vector<Index>> inlets;
-  std::map<MultiIndex, std::pair<CellOperator, Index>> transfers;
+  std::map<MultiIndex, std::pair<std::unique_ptr<CellOperator>, Index>> transfers;
   /// The patch's rows on the seams. Traces enter there, and `defect` reads the solution there.
   std::vector<Index> seam_rows;
   /// For each row of `seam_core`, its index in `seam_rows`.
   std::vector<Index> seam_core_places;
   /// The operator of Seams::add_defect(). It is set only if GMRES iterates on the seams.
-  std::optional<CellOperator> defect;
+  std::unique_ptr<CellOperator> defect;
 };
+
+/// Collective. Factorises this rank's patches, on all threads.
+Patches factorise_patches(const Checkerboard &board, const Distribution &distribution,
+                          const SolverSettings &settings);
 } // namespace lsweeps

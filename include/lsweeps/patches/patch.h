@@ -1,8 +1,9 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/acoustic_operator.h>
+#include <lsweeps/element/cell_form.h>
 #include <lsweeps/patch_solvers/patch_solver.h>
 
+#include <map>
 #include <optional>
 
 namespace lsweeps
@@ -52,4 +53,7 @@ public:
   virtual std::size_t bytes() const = 0;
   virtual bool has_factors() const = 0;
 };
+
+/// One rank's patches, by their numbers.
+using Patches = std::map<Index, std::unique_ptr<Patch>>;
 } // namespace lsweeps

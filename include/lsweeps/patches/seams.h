@@ -1,18 +1,18 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/acoustic_operator.h>
+#include <lsweeps/element/cell_form.h>
 #include <lsweeps/patches/checkerboard.h>
 
 namespace lsweeps
 {
 /// The seams in one patch, and the operators that act on them. The seam of a side of a patch consists of the
 /// cells beyond that side that have a DoF on which the side's beta (see Checkerboard) is 1. The object keeps
-/// references to `board` and `cells`.
+/// references to `board`, `cells` and `form`.
 class Seams
 {
 public:
   Seams(const Checkerboard &board, const MultiIndex &patch, const Cells &cells,
-        const std::vector<Index> &patch_cells, double omega);
+        const std::vector<Index> &patch_cells, const CellForm &form);
 
   /// Returns the DoFs of all seam cells, on either side of the core's faces, in ascending order.
   std::vector<Index> dofs() const;
@@ -29,7 +29,7 @@ public:
   /// rows, to the source on trace_dofs() that it hands to that neighbour. With S the sides that `e` crosses,
   /// it is (-1)^(|S|+1) times the sum over the subsets U of S of (-1)^|U| beta_(S\U) A^U beta_U, where A^U is
   /// the patch's matrix without its layers on the sides U.
-  CellOperator transfer(const MultiIndex &e, const RowOf &solution_row, Index rows) const;
+  std::unique_ptr<CellOperator> transfer(const MultiIndex &e, const RowOf &solution_row, Index rows) const;
 
   /// Adds the operator D = A B - B A_P to `defect`, where A is the global matrix, A_P the patch's, and B the
   /// product of all its betas. If A_P v = s, then A B v = B s + D v. D acts only on the seams, so an
@@ -46,7 +46,7 @@ private:
   const Checkerboard &board;
   MultiIndex patch;
   const Cells &cells;
-  double omega;
+  const CellForm &form;
   /// The cells in a seam of this patch, or in a neighbour's seam towards it.
   std::vector<Index> seam_cells;
 };

@@ -82,10 +82,4 @@ double model_memory(const Workload &workload);
 double record_memory(const Workload &workload);
 /// Returns the bytes that a survey's receivers take while one solution is sampled, checked and written.
 double receiver_memory(double receivers, int ranks);
-
-/// Returns the work of factorising and solving a patch of `cells` cells, up to a constant factor.
-inline double patch_work(double cells, int dim, PatchSolverKind kind)
-{
-  return std::pow(cells, dim == 2 || kind == PatchSolverKind::diagonalisation ? 1.15 : 1.4);
-}
 } // namespace lsweeps

@@ -34,9 +34,6 @@ struct SurveyOutline
   std::vector<NearSource> near_sources;
 };
 
-/// Receivers nearer than this to a point source, in wavelengths, count as on it: the field is infinite there.
-inline constexpr double coincident_wavelengths = 1e-4;
-
 /// Returns the distance from a point source beyond which a whole field is resolved and its error is measured,
 /// since no mesh resolves the singularity itself. `wavelength` is the shortest one in the medium.
 inline double field_clearance(double wavelength, const Box &domain)

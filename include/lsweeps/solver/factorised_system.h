@@ -1,8 +1,9 @@
 #pragma once
 
+#include <lsweeps/equations/acoustic/diagonalisation/diagonalised_board.h>
 #include <lsweeps/planning/run_plan.h>
-#include <lsweeps/sweeps/sweep_preconditioner.h>
 #include <lsweeps/solver/whole_system_mumps.h>
+#include <lsweeps/sweeps/sweep_preconditioner.h>
 
 namespace lsweeps
 {
@@ -13,11 +14,11 @@ class FactorisedSystem
 public:
   /// Distributes the cells. factorise() is a separate step, so that bad input can be rejected before the
   /// expensive work. The object keeps a reference to `plan`.
-  FactorisedSystem(Cells cells, const RunPlan &plan, const Communicator &comm);
+  FactorisedSystem(Cells cells, const Element &element, const RunPlan &plan, const Communicator &comm);
 
   void factorise();
   void release();
-  /// Sets the azimuthal order, as DiscreteSystem::set_order() does. Call release() first if the order
+  /// Sets the azimuthal order, as AcousticSystem::set_order() does. Call release() first if the order
   /// changes.
   void set_order(int order, bool has_rings);
   /// Applies an approximate inverse of the matrix to `source`. Both vectors hold this rank's owned rows.
@@ -26,7 +27,7 @@ public:
   /// local solves.
   std::map<std::string, double> effort() const;
 
-  DiscreteSystem &system() const { return distribution ? *distribution->system : *undivided; }
+  AcousticSystem &system() const { return *acoustic; }
   /// Returns the sweeping preconditioner, or null for a direct solve.
   SweepPreconditioner *sweeps() { return preconditioner ? &*preconditioner : nullptr; }
 
@@ -37,7 +38,9 @@ private:
   std::vector<int> owners;
   std::optional<Distribution> distribution;
   std::optional<SweepPreconditioner> preconditioner;
-  std::unique_ptr<DiscreteSystem> undivided;
+  std::unique_ptr<AcousticSystem> undivided;
+  /// The system that `distribution` or `undivided` owns.
+  AcousticSystem *acoustic = nullptr;
   std::optional<WholeSystemMumps> mumps;
 };
 } // namespace lsweeps

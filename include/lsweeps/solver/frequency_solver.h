@@ -1,11 +1,11 @@
 #pragma once
 
 #include <lsweeps/base/threads.h>
+#include <lsweeps/equations/acoustic/survey/near_field.h>
+#include <lsweeps/equations/acoustic/survey/wave_field.h>
 #include <lsweeps/krylov/krylov_solver.h>
 #include <lsweeps/planning/run_plan.h>
 #include <lsweeps/solver/factorised_system.h>
-#include <lsweeps/equations/acoustic/survey/near_field.h>
-#include <lsweeps/equations/acoustic/survey/wave_field.h>
 #include <lsweeps/system/cell_records.h>
 
 namespace lsweeps
@@ -80,6 +80,8 @@ private:
 
   Medium *present;
   std::optional<Scattering> scattering;
+  /// The matrix that deal.II has assembled, or null if the operator is matrix-free.
+  PetscHandle<Mat, MatDestroy> assembled;
   std::optional<KrylovSolver> krylov;
   LongVector<double> b;
   // The solutions of the last solve_some(), and the incident plane wave of each, if it has one.

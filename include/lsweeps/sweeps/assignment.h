@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/patches/checkerboard.h>
 #include <lsweeps/sweeps/schedule.h>
 
 namespace lsweeps
@@ -22,4 +23,14 @@ struct Assignment
 /// are fastest.
 Assignment assign_ranks(RankAssignment kind, ScheduleKind schedule, const MultiIndex &shape,
                         const std::vector<double> &work, int ranks);
+
+/// Returns the work of factorising and solving a patch of `cells` cells, up to a constant factor.
+inline double patch_work(double cells, int dim, PatchSolverKind kind)
+{
+  return std::pow(cells, dim == 2 || kind == PatchSolverKind::diagonalisation ? 1.15 : 1.4);
+}
+
+/// Collective. Returns the rank of each patch of `board`, by the work of the `cells` that it holds.
+std::vector<int> owners_of_patches(const Checkerboard &board, const Cells &cells, int dim,
+                                   const SolverSettings &settings, const Communicator &comm);
 } // namespace lsweeps

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <lsweeps/base/errors.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/krylov/seam_preconditioner.h>
 #include <lsweeps/patches/factorised_patch.h>
@@ -8,30 +7,16 @@
 
 namespace lsweeps
 {
-/// Thrown on all ranks, before any factors are computed, if more diagonalised patches need factors than there
-/// is memory for.
-struct TooManyFactors : RunError
-{
-  explicit TooManyFactors(double share)
-      : RunError("the factors of the patches do not fit in memory."), share(share)
-  {
-  }
-
-  /// The fraction of all patches that need factors.
-  double share;
-};
-
 /// The L-sweeps preconditioner M. It holds this rank's patches, and runs the sweeps through them. A visit is
 /// the local solve of one patch in one sweep. Its calls are collective.
 class SweepPreconditioner final : public SeamPreconditioner
 {
 public:
-  /// `settings` must leave no choice open. If `may_vary` is set, M need not be a fixed linear operator, so
-  /// the inner iterations use a loose tolerance. At most `most_factorised` diagonalised patches may fall back
-  /// to factors. If it is empty, none does, and all use inner iterations.
+  /// Takes this rank's `patches`, and keeps a reference to `distribution`. Patches that iterate within stop
+  /// at `inner_tolerance`, whose absolute part refers to a right-hand side of norm 1.
   SweepPreconditioner(const Checkerboard &board, const Distribution &distribution,
-                      const std::vector<int> &owners, const MeshPlan &plan, const SolverSettings &settings,
-                      bool may_vary, std::optional<double> most_factorised);
+                      const std::vector<int> &owners, ScheduleKind kind, Patches patches,
+                      InnerTolerance inner_tolerance = {});
 
   void apply(Span<const float> source, Reach from, Span<float> output, Reach to, SourceBatch batch) override;
   void apply(Span<const double> source, Span<double> output, SourceBatch batch);
@@ -88,11 +73,10 @@ private:
   const Distribution &distribution;
   Schedule schedule;
   Wavefronts wavefronts;
-  std::map<Index, std::unique_ptr<Patch>> patches;
+  Patches patches;
   /// For each Reach, a colouring of the patches. Patches of one colour write to different rows, so their
   /// results can be added in parallel.
   std::map<Reach, std::vector<std::vector<Index>>> colours;
-  /// The tolerance of the inner iterations. Its absolute part refers to a right-hand side of norm 1.
   InnerTolerance inner_tolerance;
   std::mutex effort_mutex;
   std::vector<Index> rows_on_seams;

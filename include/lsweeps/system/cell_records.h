@@ -21,10 +21,14 @@ template <int dim>
 Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii::Mapping<dim, dim> &mapping,
                    const Element &element, const MeshPlan &plan,
                    const std::map<GroupId, BoundaryCondition> &conditions, Medium &medium,
-                   const Communicator &comm);
+                   const MakeProjector &make, const Communicator &comm);
 
-/// Collective. Builds the planned mesh and returns the records of this rank's cells. A triangulation, if one
-/// was needed, is freed.
-Cells build_cells(const MeshPlan &plan, const Element &element, Medium &medium, const Communicator &comm);
+/// Collective. Builds the planned mesh as a p4est triangulation, returns the records of this rank's cells,
+/// and frees the triangulation. The DoFs' ids are those of deal.II's DoFHandler on it.
+Cells triangulate_cells(const MeshPlan &plan, const Element &element, Medium &medium,
+                        const MakeProjector &make, const Communicator &comm);
 
+/// Collective. Returns the records of the planned mesh, without a triangulation if the mesh is a lattice.
+Cells build_cells(const MeshPlan &plan, const Element &element, Medium &medium, const MakeProjector &make,
+                  const Communicator &comm);
 } // namespace lsweeps

@@ -1,13 +1,19 @@
 #pragma once
 
 #include <lsweeps/base/communicator.h>
-#include <lsweeps/element/cell.h>
-#include <lsweeps/medium/medium.h>
+#include <lsweeps/element/projector.h>
 
 namespace lsweeps
 {
 struct Dof
 {
+  /// Returns a DoF that no cell touches yet: its support is empty, and it has no owner.
+  static Dof untouched(GlobalIndex id)
+  {
+    constexpr float far = std::numeric_limits<float>::infinity();
+    return {id, {{far, far, far}, {-far, -far, -far}}};
+  }
+
   GlobalIndex id = 0;
   Support support{};
   /// The rank that owns this DoF. It holds all the cells that it needs for that.
@@ -23,7 +29,7 @@ struct Dof
 class Cells
 {
 public:
-  Cells(Element element, const Point &origin) : element(std::move(element)), origin(origin) {}
+  explicit Cells(const Point &origin) : origin(origin) {}
 
   Index size() const { return count(records); }
   Cell operator[](Index cell) const;
@@ -31,18 +37,22 @@ public:
   /// Returns the centre of a cell's box relative to `origin` and in single precision, as a Support holds it.
   std::array<float, 3> centre(Index cell) const;
 
-  /// Reserves memory for about this many cells.
-  void reserve(std::size_t cells);
+  /// Reserves memory for about this many cells, with so many DoFs and coefficients each.
+  void reserve(std::size_t cells, std::size_t dofs_per_cell, std::size_t coefficients_per_cell);
   void add(const Cell &cell);
+  /// Tells the DoFs of a cell that it touches them, and that it lies on `rank`.
+  void extend_supports(Index cell, int rank);
+  /// Collective. Gives the DoFs that several ranks touch the union of their supports, and one owner. Each
+  /// rank speaks for `owned` consecutive ids from `first_owned` on, all of which must be in its table.
+  void merge_shared_dofs(GlobalIndex first_owned, GlobalIndex owned, const Communicator &comm);
   /// Replaces the coefficients of all cells by the projection of another medium.
-  void project(Medium &other, Complex omega);
+  void project(Medium &other, const Element &element, const MakeProjector &make);
   /// Returns the bounding box of all cells.
   Box extent() const;
   /// Collective. Sends each rank the cells that `destinations` lists for it, and replaces this rank's cells
   /// by those that it receives.
   void redistribute(const std::map<int, std::vector<Index>> &destinations, const Communicator &comm);
 
-  Element element;
   Point origin;
   /// The DoFs, sorted by their ids. Cell::dofs holds indices into this table.
   std::vector<Dof> dofs;
@@ -55,11 +65,11 @@ private:
     Box box;
 
     GroupId material;
-    std::uint32_t dofs_end, weights_end, points_end, boundary_end, medium_end, laminates_end;
-    std::uint16_t stiffness_size, mass_size;
+    std::uint32_t dofs_end, weights_end, points_end, boundary_end;
+    std::array<std::uint32_t, Cell::lists> coefficient_ends;
   };
 
-  void add_medium(const Cell &cell, Record &record);
+  void add_coefficients(const Cell &cell, Record &record);
   Cells subset(const std::vector<Index> &cells, std::vector<Index> &new_place) const;
   void add_renumbered(Cell cell, const std::vector<Index> &new_place);
 
@@ -68,7 +78,6 @@ private:
   std::vector<Weight> weights;
   std::vector<Point> points;
   std::vector<BoundaryNode> boundary;
-  std::vector<float> medium;
-  std::vector<Laminate> laminates;
+  std::vector<float> coefficients;
 };
 } // namespace lsweeps

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/acoustic_operator.h>
+#include <lsweeps/element/cell_form.h>
 #include <lsweeps/system/cells.h>
 
 namespace lsweeps
@@ -15,6 +15,7 @@ public:
 
   Index owned() const { return n_owned; }
   Index ghosts() const { return n_ghosts; }
+  CellOperator::Rows sizes() const { return {n_owned, n_ghosts}; }
   /// Returns the row of each entry of the table of DoFs, or `no_index` for a DoF without a row.
   const std::vector<Index> &rows() const { return row_of; }
 

@@ -29,7 +29,7 @@ void multiply(double *out, const double *left, const double *right, int rows, in
 }
 } // namespace
 
-CellAssembler::CellAssembler(const Element &element, double omega)
+AcousticAssembler::AcousticAssembler(const Element &element, double omega)
     : element(element), coefficients(element, omega), pairs((element.n * element.n + 3) / 4 * 4),
       weights(element.size)
 {
@@ -57,7 +57,7 @@ CellAssembler::CellAssembler(const Element &element, double omega)
 }
 
 template <int n>
-void CellAssembler::assemble(int part)
+void AcousticAssembler::assemble(int part)
 {
   const int dim = element.dim;
   const int inner = dim == 2 ? pairs : pairs * n * n;
@@ -88,7 +88,7 @@ void CellAssembler::assemble(int part)
                   kind > 0);
 }
 
-const CellMatrix &CellAssembler::on_shape_functions(const Cell &cell, const Stretch &stretch)
+const CellMatrix &AcousticAssembler::on_shape_functions(const Cell &cell, const Stretch &stretch)
 {
   coefficients.compute(cell, stretch);
   local.is_real = coefficients.is_real;
@@ -102,7 +102,7 @@ const CellMatrix &CellAssembler::on_shape_functions(const Cell &cell, const Stre
   return local;
 }
 
-const CellMatrix &CellAssembler::on_dofs(const Cell &cell, const Stretch &stretch)
+const CellMatrix &AcousticAssembler::on_dofs(const Cell &cell, const Stretch &stretch)
 {
   on_shape_functions(cell, stretch);
   if (cell.weights.empty())

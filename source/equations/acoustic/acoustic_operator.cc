@@ -25,7 +25,7 @@ struct RowFinder
 /// Applies packs of terms. With one lane a vector runs across the terms of a pack; with eight, across the
 /// lanes.
 template <typename Number, int dim, int n>
-class CellOperator::Kernel
+class AcousticOperator::Kernel
 {
 public:
   Kernel(const Element &element, RowFinder<const Number> input, RowFinder<Number> output)
@@ -237,12 +237,12 @@ private:
   bool is_collocated;
 };
 
-CellOperator::CellOperator(const Element &element, Rows input, Rows output)
-    : element(&element), in{input, 1 + input.ghosts, {}}, out{output, 1 + output.ghosts, {}}
+AcousticOperator::AcousticOperator(const Element &element, double omega, Rows input, Rows output)
+    : element(&element), omega(omega), in{input, 1 + input.ghosts, {}}, out{output, 1 + output.ghosts, {}}
 {
 }
 
-std::vector<Index> CellOperator::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
+std::vector<Index> AcousticOperator::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
 {
   std::vector<Index> result(size, no_index);
   std::vector<int> terms(cell.weights.empty() ? 0 : size, 0);
@@ -264,9 +264,19 @@ std::vector<Index> CellOperator::Side::resolve(const Cell &cell, Span<const Inde
   return result;
 }
 
-void CellOperator::add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from,
-                       Span<const Index> to)
+void AcousticOperator::add(const Cell &cell, const Stretch &stretch, float sign, Span<const Index> from,
+                           Span<const Index> to)
 {
+  if (!scratch)
+    scratch = std::make_unique<Coefficients>(*element, omega);
+  scratch->compute(cell, stretch);
+  add(cell, *scratch, sign, from, to);
+}
+
+void AcousticOperator::add(const Cell &cell, const Coefficients &coefficients, float sign,
+                           Span<const Index> from, Span<const Index> to)
+{
+  LSWEEPS_ASSERT(from.size() == cell.dofs.size() && to.size() == cell.dofs.size() && colours.empty());
   const auto is_void = [](Span<const Index> rows)
   { return std::all_of(rows.begin(), rows.end(), [](Index row) { return row == no_index; }); };
   if (is_void(from) || is_void(to))
@@ -304,7 +314,7 @@ void CellOperator::add(const Cell &cell, const Coefficients &coefficients, float
     diagonal.push_back({reads[local], writes[local], double(sign) * value});
 }
 
-void CellOperator::reserve(Index terms)
+void AcousticOperator::reserve(Index terms)
 {
   const std::size_t points = std::size_t(terms + pack_size) * element->size;
   for (const int parts : {1, 2})
@@ -315,8 +325,9 @@ void CellOperator::reserve(Index terms)
   }
 }
 
-void CellOperator::compact()
+void AcousticOperator::compact()
 {
+  scratch.reset();
   for (Group &group : groups)
   {
     group.from.shrink_to_fit();
@@ -325,7 +336,7 @@ void CellOperator::compact()
   }
 }
 
-void CellOperator::colour()
+void AcousticOperator::colour()
 {
   // Runs of about this many points, whatever the number of threads, so that the sums have one order.
   constexpr Index points = 1 << 15;
@@ -356,7 +367,8 @@ void CellOperator::colour()
 }
 
 template <typename Number>
-void CellOperator::apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const
+void AcousticOperator::add_product(SplitVector<const Number> input, SplitVector<Number> output,
+                                   Lanes lanes) const
 {
   const auto length = std::ptrdiff_t(row_size(lanes));
   std::vector<Number> extra_in(in.extra_rows * length, 0);
@@ -408,6 +420,13 @@ void CellOperator::apply(SplitVector<const Number> input, SplitVector<Number> ou
       output.ghosts[i] += extra_out[length + i];
 }
 
-template void CellOperator::apply(SplitVector<const float>, SplitVector<float>, Lanes) const;
-template void CellOperator::apply(SplitVector<const double>, SplitVector<double>, Lanes) const;
+void AcousticOperator::apply(SplitVector<const float> input, SplitVector<float> output, Lanes lanes) const
+{
+  add_product(input, output, lanes);
+}
+
+void AcousticOperator::apply(SplitVector<const double> input, SplitVector<double> output, Lanes lanes) const
+{
+  add_product(input, output, lanes);
+}
 } // namespace lsweeps

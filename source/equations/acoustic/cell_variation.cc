@@ -62,15 +62,15 @@ void VariedMatrix::for_each_term(const Cell &cell, const CellVariation &variatio
   }
   Cell term{cell.box};
   term.points = cell.points;
-  term.mass = isotropic[CellVariation::mass];
-  term.loss = isotropic[CellVariation::loss];
-  term.stiffness = isotropic[CellVariation::stiffness];
+  compressibility_of(term) = isotropic[CellVariation::mass];
+  loss_of(term) = isotropic[CellVariation::loss];
+  inverse_density_of(term) = isotropic[CellVariation::stiffness];
   coefficients.compute(term, stretch);
   visit(CellVariation::mass, coefficients);
 
-  term.mass = term.loss = term.stiffness = {};
+  compressibility_of(term) = loss_of(term) = inverse_density_of(term) = {};
   laminates.resize(size);
-  term.laminates = laminates;
+  set_laminates(term, laminates);
   for (int part = CellVariation::first_direction; part < variation.parts(); ++part)
   {
     const Point &v = CellVariation::directions[part - CellVariation::first_direction];

@@ -5,7 +5,7 @@ namespace lsweeps
 {
 bool Coefficients::is_real_on(const Cell &cell, const Stretch &stretch)
 {
-  return cell.loss.empty() && stretch.phase == 1. && !stretch.touches(cell.box) &&
+  return loss_of(cell).empty() && stretch.phase == 1. && !stretch.touches(cell.box) &&
          std::all_of(cell.boundary.begin(), cell.boundary.end(),
                      [](const BoundaryNode &node) { return node.condition.admittance == 0.; });
 }
@@ -21,12 +21,12 @@ Complex Coefficients::set_mass(const Cell &cell, const Stretch &stretch, int q, 
 {
   if (stretch.order)
     volume *= 2 * pi * radius;
-  Complex value = -omega_squared * volume * mass_at(cell, q);
+  Complex value = -omega_squared * volume * compressibility_at(cell, q);
   if (!hoop.empty())
   {
     inertia[q] = value;
-    hoop[q] =
-        volume * value_at(cell.stiffness, q) * double(*stretch.order * *stretch.order) / (radius * radius);
+    hoop[q] = volume * value_at(inverse_density_of(cell), q) * double(*stretch.order * *stretch.order) /
+              (radius * radius);
     value += hoop[q];
   }
   set(0, q, value);
@@ -37,12 +37,12 @@ void Coefficients::compute_on_plain_box(const Cell &cell)
 {
   const double volume = cell.box.extent(0) * cell.box.extent(1) * (element.dim == 3 ? cell.box.extent(2) : 1);
   for (int q = 0; q < element.size; ++q)
-    set(0, q, -omega_squared * volume * element.weights[q] * mass_at(cell, q));
+    set(0, q, -omega_squared * volume * element.weights[q] * compressibility_at(cell, q));
   for (int axis = 0; axis < element.dim; ++axis)
   {
     const double scale = volume / (cell.box.extent(axis) * cell.box.extent(axis));
     for (int q = 0; q < element.size; ++q)
-      set(1 + axis, q, scale * element.weights[q] * value_at(cell.stiffness, q));
+      set(1 + axis, q, scale * element.weights[q] * value_at(inverse_density_of(cell), q));
   }
 }
 
@@ -73,7 +73,7 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
     Complex volume = element.weights[q] * lengths[0][i[0]] * lengths[1][i[1]];
     if (element.dim == 3)
       volume *= lengths[2][i[2]];
-    volume = set_mass(cell, stretch, q, volume, radii[i[0]]) * value_at(cell.stiffness, q);
+    volume = set_mass(cell, stretch, q, volume, radii[i[0]]) * value_at(inverse_density_of(cell), q);
     for (int axis = 0; axis < element.dim; ++axis)
       set(1 + axis, q, volume * inverse_squares[axis][i[axis]]);
   }
@@ -103,7 +103,7 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
                       !stretch.order ? 0
                       : is_stretched ? stretch.radius(position, cell.box.extent(0))
                                      : Stretch().radius(position, cell.box.extent(0)));
-    const Matrix stiffness = stiffness_at(cell, q);
+    const Matrix stiffness = inverse_density_tensor(cell, q);
     for (int a = 0; a < element.dim; ++a)
       for (int b = a; b < element.dim; ++b)
       {
@@ -121,7 +121,7 @@ void Coefficients::compute(const Cell &cell, const Stretch &stretch)
 {
   omega_squared = omega * omega * stretch.phase * stretch.phase;
   is_real = is_real_on(cell, stretch);
-  is_skew = !cell.points.empty() || !cell.laminates.empty();
+  is_skew = !cell.points.empty() || has_laminates(cell);
   hoop.resize(stretch.order > 0 ? element.size : 0);
   inertia.resize(hoop.size());
   storage.resize(std::size_t(2) * components(element.dim, true) * element.size);

@@ -195,8 +195,9 @@ void Projection::find_laminates(const CellGeometry &geometry)
   }
 }
 
-void Projection::project(Cell &cell, GroupId material)
+void Projection::project(Cell &cell)
 {
+  const GroupId material = cell.material;
   const CellGeometry geometry(element, cell);
   // The bounding box of a curved cell reaches across the circle that the cell only touches.
   const bool lies_between_circles =
@@ -243,9 +244,9 @@ void Projection::project(Cell &cell, GroupId material)
                                  !is_constant ? part.end() : part.begin() + (*least == 0 ? 0 : 1));
       }
   }
-  cell.stiffness = stored[stiffness];
-  cell.mass = stored[mass];
-  cell.loss = stored[loss];
-  cell.laminates = laminates;
+  inverse_density_of(cell) = stored[stiffness];
+  compressibility_of(cell) = stored[mass];
+  loss_of(cell) = stored[loss];
+  set_laminates(cell, laminates);
 }
 } // namespace lsweeps

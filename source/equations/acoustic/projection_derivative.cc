@@ -11,7 +11,7 @@ constexpr int density_property = 1;
 
 CellVariation ProjectionDerivative::zero(const Cell &cell) const
 {
-  const int directions = cell.laminates.empty() ? 0 : element.dim * (element.dim + 1) / 2;
+  const int directions = !has_laminates(cell) ? 0 : element.dim * (element.dim + 1) / 2;
   return {varied[density_property] ? CellVariation::first_direction + directions
           : medium.is_lossless()   ? 1
                                    : 2,
@@ -21,8 +21,8 @@ CellVariation ProjectionDerivative::zero(const Cell &cell) const
 void ProjectionDerivative::prepare(const Cell &cell, const CellGeometry &geometry)
 {
   projection.kept = 1;
-  if (Cell copy = cell; !cell.laminates.empty())
-    projection.project(copy, cell.material);
+  if (Cell copy = cell; has_laminates(cell))
+    projection.project(copy);
   projection.describe(cell, geometry, cell.material);
   integrand = projection.integrand;
   integrand.components = std::min(zero(cell).parts(), density + 1);
@@ -72,15 +72,15 @@ std::array<double, 6> ProjectionDerivative::amounts(const CellGeometry &geometry
                                                     const Point &of_gradient, double of_share) const
 {
   // Of (across - along) n n^T, where across fades from along to 1 / rho, and n is the gradient's direction.
-  const Laminate &laminate = cell.laminates[q];
+  const Laminate laminate = laminate_at(cell, q);
   const Point n{laminate.normal[0], laminate.normal[1], laminate.normal[2]};
   const Matrix axes = dual(geometry.tangents_at(q));
   const Point moved = of_gradient[0] * axes[0] + of_gradient[1] * axes[1] + of_gradient[2] * axes[2];
-  const Point turn = (laminate.across - value_at(cell.stiffness, q)) / projection.normal_lengths[q] *
-                     (moved - dot(n, moved) * n);
+  const Point turn = (laminate.across - value_at(inverse_density_of(cell), q)) /
+                     projection.normal_lengths[q] * (moved - dot(n, moved) * n);
   const double rho = projection.values[Projection::density * element.size + q];
   const double growth = projection.fade.share * (-of_density / (rho * rho) - of_stiffness) +
-                        of_share * (1 / rho - value_at(cell.stiffness, q));
+                        of_share * (1 / rho - value_at(inverse_density_of(cell), q));
   Matrix tensor{};
   for (int a = 0; a < 3; ++a)
     tensor[a] = (growth * n[a] + turn[a]) * n + n[a] * turn;

@@ -95,15 +95,15 @@ void Sharpening::basis(double x, Span<double> values) const
 
 double Sharpening::wavenumber_squared(const Cell &cell) const
 {
-  if (element.n < 3 || !cell.points.empty() || !cell.laminates.empty() ||
+  if (element.n < 3 || !cell.points.empty() || has_laminates(cell) ||
       (least_radius && cell.box.lower[0] < std::max(*least_radius, .9 * cell.box.extent(0))))
     return 0;
   double mean = 0;
   double stiffness = 0;
   for (int q = 0; q < element.size; ++q)
   {
-    mean += element.weights[q] * value_at(cell.mass, q);
-    stiffness += element.weights[q] * value_at(cell.stiffness, q);
+    mean += element.weights[q] * value_at(compressibility_of(cell), q);
+    stiffness += element.weights[q] * value_at(inverse_density_of(cell), q);
   }
   mean *= omega * omega / stiffness;
   return mean * std::pow(cell.box.longest_extent(), 2) * masses[0] < .7 * stiffnesses[0] ? std::max(mean, 0.)

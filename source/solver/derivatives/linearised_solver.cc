@@ -1,7 +1,7 @@
 #include <lsweeps/base/convergence.h>
-#include <lsweeps/solver/derivatives/linearised_solver.h>
 #include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
+#include <lsweeps/solver/derivatives/linearised_solver.h>
 
 #include <numeric>
 #include <utility>
@@ -43,10 +43,10 @@ void LinearisedSolver::require_convergence(const std::vector<Convergence> &outco
 
 CellVariation LinearisedSolver::sharpening_slope(const Cell &cell) const
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   CellVariation slope(CellVariation::first_direction, element.size);
-  for (const auto &[part, values, sign] :
-       {std::tuple(CellVariation::mass, cell.mass, 1), {CellVariation::stiffness, cell.stiffness, -1}})
+  for (const auto &[part, values, sign] : {std::tuple(CellVariation::mass, compressibility_of(cell), 1),
+                                           {CellVariation::stiffness, inverse_density_of(cell), -1}})
   {
     double mean = 0;
     for (int q = 0; q < element.size; ++q)
@@ -70,7 +70,7 @@ void LinearisedSolver::add_shot(int number)
                                   shot.locations);
 }
 
-void LinearisedSolver::find_changes(const SystemVariation &variation, const CellOperator &lost,
+void LinearisedSolver::find_changes(const SystemVariation &variation, const AcousticOperator &lost,
                                     const Tangent &change)
 {
   const auto load_of = [&](int column, const AddLoad &add)
@@ -199,7 +199,7 @@ void LinearisedSolver::run(const Tangent *change, const Respond &respond, Tangen
 {
   const ThreadScope threads(solver.plan.threads);
   std::optional<SystemVariation> variation;
-  std::optional<CellOperator> lost;
+  std::optional<AcousticOperator> lost;
   std::optional<SystemVariation> sum;
   if (change != nullptr)
   {

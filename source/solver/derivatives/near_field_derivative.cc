@@ -4,7 +4,7 @@
 
 namespace lsweeps
 {
-NearFieldDerivative::NearFieldDerivative(const DiscreteSystem &system, NearField &near_field,
+NearFieldDerivative::NearFieldDerivative(const AcousticSystem &system, NearField &near_field,
                                          const Point &source, Firing firing,
                                          const std::vector<Point> &receivers,
                                          const std::vector<Location> &locations)
@@ -35,17 +35,18 @@ NearFieldDerivative::NearFieldDerivative(const DiscreteSystem &system, NearField
 
   if (source_cell = round->location.cell; source_cell == no_index)
     return;
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   const Cell cell = system.cells[source_cell];
   for (const auto part : {CellVariation::mass, CellVariation::loss})
   {
     CellVariation &mean = figure_slopes[part] = {CellVariation::first_direction, element.size};
     for (int q = 0; q < element.size; ++q)
     {
-      const double stiffness = value_at(cell.stiffness, q);
+      const double stiffness = value_at(inverse_density_of(cell), q);
       mean.add(part, q, element.weights[q] / stiffness);
       mean.add(CellVariation::stiffness, q,
-               -element.weights[q] * value_at(part == CellVariation::mass ? cell.mass : cell.loss, q) /
+               -element.weights[q] *
+                   value_at(part == CellVariation::mass ? compressibility_of(cell) : loss_of(cell), q) /
                    (stiffness * stiffness));
     }
   }
@@ -54,8 +55,8 @@ NearFieldDerivative::NearFieldDerivative(const DiscreteSystem &system, NearField
 
 CellVariation NearFieldDerivative::log_stiffness_at(const Location &location) const
 {
-  const Element &element = system.cells.element;
-  const double value = stiffness_at_point(element, system.cells[location.cell], location.reference);
+  const Element &element = system.element;
+  const double value = inverse_density_at(element, system.cells[location.cell], location.reference);
   std::array<Rule::Values, 3> factors{};
   for (int axis = 0; axis < 3; ++axis)
     factors[axis] = element.quadrature.lagrange(location.reference[axis]);

@@ -12,13 +12,13 @@ constexpr std::size_t cells_per_task = 8;
 constexpr std::size_t cells_per_run = 1024;
 
 /// The rows of one block at a cell's nodes.
-void take_nodes(const DiscreteSystem &system, const Cell &cell, const Fields &fields, int block,
+void take_nodes(const AcousticSystem &system, const Cell &cell, const Fields &fields, int block,
                 std::vector<double> &values)
 {
   const std::size_t width = row_size(fields.batch.lanes);
   const SplitVector<const double> vector{fields.batch.block(Span<const double>(fields.owned), block),
                                          fields.batch.block(Span<const double>(fields.ghosts), block)};
-  values.assign(system.cells.element.size * width, 0.);
+  values.assign(system.element.size * width, 0.);
   vectorised(
       [&]
       {
@@ -37,10 +37,10 @@ std::size_t values_of(const Property &property)
   return property.grid() ? product(property.grid()->shape) : 1;
 }
 
-SystemVariation::SystemVariation(const DiscreteSystem &system, Medium &medium, VariedProperties varied)
+SystemVariation::SystemVariation(const AcousticSystem &system, Medium &medium, VariedProperties varied)
     : system(system), medium(medium), varied(varied), cells(system.cells.size())
 {
-  const ProjectionDerivative derivative(system.cells.element, medium, system.damped_omega(), varied);
+  const ProjectionDerivative derivative(system.element, medium, system.damped_omega(), varied);
   system.comm.together(
       [&]
       {
@@ -66,7 +66,7 @@ void SystemVariation::for_each_cell(const std::function<void(ProjectionDerivativ
                           [&](std::size_t begin, std::size_t end)
                           {
                             ProjectionDerivative &derivative =
-                                derivatives.get(system.cells.element, medium, system.damped_omega(), varied);
+                                derivatives.get(system.element, medium, system.damped_omega(), varied);
                             for (std::size_t i = first + begin; i < first + end; ++i)
                             {
                               visit(derivative, i);
@@ -109,10 +109,10 @@ GridValues SystemVariation::on_grids()
   return sums;
 }
 
-CellOperator SystemVariation::lost_matrix() const
+AcousticOperator SystemVariation::lost_matrix() const
 {
-  CellOperator matrix = system.empty_operator();
-  VariedMatrix terms(system.cells.element, system.omega, system.stretch);
+  AcousticOperator matrix = system.empty_operator();
+  VariedMatrix terms(system.element, system.omega, system.stretch);
   matrix.reserve(count(system.home));
   for (const Index number : system.home)
   {
@@ -131,7 +131,7 @@ void SystemVariation::subtract_derivative(const Fields &u, const Fields &v)
   parallel_ranges(system.home.size(), cells_per_task,
                   [&](std::size_t begin, std::size_t end)
                   {
-                    VariedMatrix &terms = scratch.get(system.cells.element, system.omega, system.stretch);
+                    VariedMatrix &terms = scratch.get(system.element, system.omega, system.stretch);
                     std::array<std::vector<double>, 2> nodal;
                     for (const Index number : Span<const Index>(system.home).part(begin, end - begin))
                     {

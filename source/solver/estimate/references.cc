@@ -1,7 +1,7 @@
-#include <lsweeps/planning/companion.h>
-#include <lsweeps/solver/estimate/references.h>
 #include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
+#include <lsweeps/planning/companion.h>
+#include <lsweeps/solver/estimate/references.h>
 
 #include <random>
 
@@ -95,7 +95,7 @@ void References::probe(SurveySolver &companion, const Survey &survey, const std:
             own.push_back(points[i]);
             weights.push_back(phases[i]);
           }
-          const DiscreteSystem &system = solver.factors.system();
+          const AcousticSystem &system = solver.factors.system();
           load_receivers(system, locate_or_refuse(solver.locator, own, solver.plan.mesh.dim, "receiver"),
                          weights, sharpened(system, add));
         },

@@ -1,21 +1,20 @@
 #pragma once
 
-#include <lsweeps/base/cell_matrices.h>
+#include <lsweeps/element/cell_form.h>
 #include <lsweeps/equations/acoustic/coefficients.h>
 
 namespace lsweeps
 {
 /// Assembles cell matrices by sum factorisation: the sum over the quadrature points is taken one axis at a
 /// time, and each pass replaces that axis by a pair of shape-function indices.
-class CellAssembler
+class AcousticAssembler final : public CellAssembler
 {
 public:
-  CellAssembler(const Element &element, double omega);
+  AcousticAssembler(const Element &element, double omega);
 
   /// Returns the matrix on the cell's shape functions. It is valid until the next call of either function.
   const CellMatrix &on_shape_functions(const Cell &cell, const Stretch &stretch);
-  /// Returns the matrix on the cell's DoFs, with the constraints of hanging nodes applied.
-  const CellMatrix &on_dofs(const Cell &cell, const Stretch &stretch);
+  const CellMatrix &on_dofs(const Cell &cell, const Stretch &stretch) override;
 
 private:
   template <int n>

@@ -1,48 +1,31 @@
 #pragma once
 
+#include <lsweeps/element/cell_form.h>
 #include <lsweeps/equations/acoustic/coefficients.h>
 
 namespace lsweeps
 {
-/// A view of a vector whose last rows, the ghosts, may be stored apart from the others.
-template <typename Number>
-struct SplitVector
-{
-  Span<Number> main;
-  Span<Number> ghosts;
-
-  Number &operator[](std::size_t i) const { return i < main.size() ? main[i] : ghosts[i - main.size()]; }
-};
-
-/// A matrix-free sum of cell matrices, applied by sum factorisation. Each cell matrix is called a term. It
-/// serves as the global operator and, with some rows left out, as a transfer between patches.
-class CellOperator
+/// A matrix-free sum of acoustic cell matrices, applied by sum factorisation. Each cell matrix is called a
+/// term.
+class AcousticOperator final : public CellOperator
 {
 public:
-  /// The numbers of rows in the main part and in the ghost part of a vector.
-  struct Rows
-  {
-    Index main = 0;
-    Index ghosts = 0;
-  };
-
-  CellOperator(const Element &element, Rows input, Rows output);
+  /// Keeps a reference to `element`. `omega` is the modulus of the angular frequency.
+  AcousticOperator(const Element &element, double omega, Rows input, Rows output);
 
   /// Reserves address space, but no physical memory, for this many terms on cells that are not skew, so that
   /// adding them causes no reallocation.
-  void reserve(Index terms);
-  /// Adds `sign` times a cell's matrix. The cell's DoF number i reads row from[i] and adds to row to[i],
-  /// unless that is `no_index`.
+  void reserve(Index terms) override;
+  void add(const Cell &cell, const Stretch &stretch, float sign, Span<const Index> from,
+           Span<const Index> to) override;
+  /// Adds a term whose coefficients the caller has computed, such as the derivative of a cell's matrix.
   void add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from,
            Span<const Index> to);
+  void compact() override;
+  void colour() override;
 
-  /// output += this * input, in single or double precision.
-  template <typename Number>
-  void apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
-  /// Gives back the spare memory once all terms are added.
-  void compact();
-  /// Colours the terms so that apply() can use all threads. Call it after all terms are added.
-  void colour();
+  void apply(SplitVector<const float> input, SplitVector<float> output, Lanes lanes) const override;
+  void apply(SplitVector<const double> input, SplitVector<double> output, Lanes lanes) const override;
 
 private:
   static constexpr int pack_size = 8;
@@ -95,7 +78,13 @@ private:
     Complex value;
   };
 
+  template <typename Number>
+  void add_product(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
+
   const Element *element;
+  double omega;
+  /// Scratch for add(), which compact() frees.
+  std::unique_ptr<Coefficients> scratch;
   Side in;
   Side out;
   /// The four kinds of term, indexed by 2 * is_skew + is_complex.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/element/cell.h>
+#include <lsweeps/equations/acoustic/cell_medium.h>
 #include <lsweeps/mesh/layer.h>
 
 namespace lsweeps
@@ -50,30 +50,4 @@ private:
   Complex omega_squared;
   std::vector<float> storage;
 };
-
-inline double value_at(Span<const float> coefficient, int q)
-{
-  return coefficient.empty() ? 0 : coefficient[coefficient.size() == 1 ? 0 : q];
-}
-/// Returns 1/rho at a quadrature point, as a tensor.
-inline Matrix stiffness_at(const Cell &cell, int q)
-{
-  const double along = value_at(cell.stiffness, q);
-  Matrix tensor{{{along, 0, 0}, {0, along, 0}, {0, 0, along}}};
-  for (int a = 0; a < 3 && !cell.laminates.empty(); ++a)
-    for (int b = 0; b < 3; ++b)
-      tensor[a][b] +=
-          (cell.laminates[q].across - along) * cell.laminates[q].normal[a] * cell.laminates[q].normal[b];
-  return tensor;
-}
-inline double stiffness_at_point(const Element &element, const Cell &cell, const Point &reference)
-{
-  return element.interpolate(element.quadrature, reference,
-                             [&](int q) { return value_at(cell.stiffness, q); });
-}
-/// Returns 1/(rho c^2) at a quadrature point.
-inline Complex mass_at(const Cell &cell, int q)
-{
-  return {value_at(cell.mass, q), value_at(cell.loss, q)};
-}
 } // namespace lsweeps

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <lsweeps/element/cell_integral.h>
-#include <lsweeps/medium/medium.h>
+#include <lsweeps/element/projector.h>
+#include <lsweeps/equations/acoustic/cell_medium.h>
 
 namespace lsweeps
 {
@@ -11,13 +12,12 @@ namespace lsweeps
 ///
 /// Across a jump in density the flux is smooth and the gradient is not, so in that direction 1/rho becomes
 /// 1 / (P rho); along the jump it stays P (1/rho). This tensor (see Laminate) gains an order of convergence.
-class Projection
+class Projection final : public Projector
 {
 public:
   Projection(const Element &element, const Medium &medium, Complex omega);
 
-  /// Sets the coefficients of `cell`. They are valid until the next call.
-  void project(Cell &cell, GroupId material);
+  void project(Cell &cell) override;
 
 private:
   friend class ProjectionDerivative;
@@ -81,4 +81,11 @@ private:
   /// the rest from the means over the shares.
   double kept = 1;
 };
+
+/// Returns what makes a Projection at the damped angular frequency `omega`. It refers to `element`.
+inline MakeProjector acoustic_projector(const Element &element, Complex omega)
+{
+  return [&element, omega](const Medium &medium)
+  { return std::make_unique<Projection>(element, medium, omega); };
+}
 } // namespace lsweeps

@@ -56,11 +56,11 @@ private:
   /// Returns the derivative of log(k^2) with respect to the cell's coefficients, for the k^2 that sharpens
   /// the field in that cell.
   CellVariation sharpening_slope(const Cell &cell) const;
-  void find_changes(const SystemVariation &variation, const CellOperator &lost, const Tangent &change);
+  void find_changes(const SystemVariation &variation, const AcousticOperator &lost, const Tangent &change);
   void add_gradient(SystemVariation &sum, Tangent &gradient);
 
   FrequencySolver &solver;
-  const DiscreteSystem &system;
+  const AcousticSystem &system;
   const Survey &survey;
   VariedProperties varied;
   std::vector<Location> receivers;

@@ -11,7 +11,7 @@ class NearFieldDerivative
 {
 public:
   /// The object keeps references to `system` and `locations`.
-  NearFieldDerivative(const DiscreteSystem &system, NearField &near_field, const Point &source, Firing firing,
+  NearFieldDerivative(const AcousticSystem &system, NearField &near_field, const Point &source, Firing firing,
                       const std::vector<Point> &receivers, const std::vector<Location> &locations);
 
   void add_change(const SystemVariation &change, Complex of_weight, std::vector<Complex> &values) const;
@@ -27,7 +27,7 @@ private:
 
   CellVariation log_stiffness_at(const Location &location) const;
 
-  const DiscreteSystem &system;
+  const AcousticSystem &system;
   const std::vector<Location> &locations;
   Complex weight;
   Index source_cell = no_index;

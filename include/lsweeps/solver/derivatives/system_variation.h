@@ -5,13 +5,13 @@
 
 namespace lsweeps
 {
-/// A perturbation of the coefficients in this rank's home cells (DiscreteSystem::home), or a gradient with
+/// A perturbation of the coefficients in this rank's home cells (AcousticSystem::home), or a gradient with
 /// respect to them. It holds references to the system and its medium.
 class SystemVariation
 {
 public:
   /// Makes a variation that is zero. Collective.
-  SystemVariation(const DiscreteSystem &system, Medium &medium, VariedProperties varied);
+  SystemVariation(const AcousticSystem &system, Medium &medium, VariedProperties varied);
 
   CellVariation &operator[](Index cell) { return cells[cell]; }
   const CellVariation &operator[](Index cell) const { return cells[cell]; }
@@ -26,7 +26,7 @@ public:
   bool has_met_a_limit() const { return was_limited; }
 
   /// Returns -dA, where dA is the change of the system matrix under this perturbation.
-  CellOperator lost_matrix() const;
+  AcousticOperator lost_matrix() const;
   /// Subtracts the gradient of Re(v^T A u) with respect to the cells' coefficients, summed over the columns
   /// of the batch.
   void subtract_derivative(const Fields &u, const Fields &v);
@@ -37,7 +37,7 @@ private:
   void for_each_cell(const std::function<void(ProjectionDerivative &, std::size_t)> &visit,
                      const std::function<void(std::size_t, std::size_t)> &done);
 
-  const DiscreteSystem &system;
+  const AcousticSystem &system;
   Medium &medium;
   VariedProperties varied;
   std::vector<CellVariation> cells;

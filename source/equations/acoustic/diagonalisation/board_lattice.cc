@@ -5,11 +5,12 @@
 
 namespace lsweeps
 {
-BoardLattice::BoardLattice(const Checkerboard &board, const Distribution &distribution, const MeshPlan &plan)
-    : system(*distribution.system), board(board), distribution(distribution), plan(plan),
+BoardLattice::BoardLattice(const AcousticSystem &system, const Checkerboard &board,
+                           const Distribution &distribution, const MeshPlan &plan)
+    : system(system), board(board), distribution(distribution), plan(plan),
       wavenumber(2 * pi / plan.middle_wavelength())
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   for (int axis = 0; axis < plan.dim; ++axis)
   {
     for (int cell = 0; cell < plan.cells_along(axis); ++cell)
@@ -36,10 +37,15 @@ MultiIndex BoardLattice::index_of(const Box &cell) const
 
 void BoardLattice::fit_stiffness()
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   std::array<double, 2> extremes{-infinity, -infinity};
-  for (const Index cell : system.home)
-    for (const double value : system.cells[cell].stiffness)
+  const auto inverse_densities = [&](Index number)
+  {
+    const Cell cell = system.cells[number];
+    return inverse_density_of(cell);
+  };
+  for (const Index number : system.home)
+    for (const double value : inverse_densities(number))
       extremes = {std::max(extremes[0], -value), std::max(extremes[1], value)};
   system.comm.reduce(extremes, MPI_MAX);
   stiffness = extremes[1];
@@ -56,7 +62,7 @@ void BoardLattice::fit_stiffness()
     const MultiIndex index = index_of(cell.box);
     for (int q = 0; q < element.size; ++q)
     {
-      const double term = element.weights[q] * std::log(float(value_at(cell.stiffness, q)));
+      const double term = element.weights[q] * std::log(float(value_at(inverse_density_of(cell), q)));
       for (int axis = 0; axis < plan.dim; ++axis)
         means[axis][index[axis] * element.n + element.indices[q][axis]] += term;
     }
@@ -76,7 +82,7 @@ void BoardLattice::fit_stiffness()
 void BoardLattice::measure_scales()
 {
   // A row holds the weighted sum, and the weights'. Each node takes after the quadrature point next to it.
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   const Numbering &numbering = system.numbering;
   std::vector<float> sums(2 * std::size_t(numbering.owned() + numbering.ghosts()), 0.F);
   for (const Index number : system.home)
@@ -89,7 +95,7 @@ void BoardLattice::measure_scales()
         double fitted = stiffness;
         for (int axis = 0; axis < plan.dim; ++axis)
           fitted *= lines[axis][index[axis]].stiffness[element.indices[q][axis]];
-        sums[2 * std::size_t(row)] += float(value_at(cell.stiffness, q) / fitted);
+        sums[2 * std::size_t(row)] += float(value_at(inverse_density_of(cell), q) / fitted);
         sums[2 * std::size_t(row) + 1] += 1;
       }
   }
@@ -106,7 +112,7 @@ void BoardLattice::measure_scales()
 std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) const
 {
   const MultiIndex index = unflatten(number, board.shape());
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   PatchLattice patch{element, plan.omega * plan.phase, wavenumber, stiffness, {}, {}, {}};
   MultiIndex first{};
   MultiIndex nodes{1, 1, 1};

@@ -130,7 +130,7 @@ private:
   const std::vector<PatchAxis> &axes;
   const Stretch &stretch;
   const MultiIndex shape{count(axes[0].segments), count(axes[1].segments), count(axes[2].segments)};
-  CellAssembler assembler;
+  AcousticAssembler assembler;
   CellMatrix matrix;
 };
 

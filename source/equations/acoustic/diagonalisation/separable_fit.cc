@@ -69,7 +69,7 @@ std::array<std::vector<Complex>, 3> fit_wavenumber(const PatchLattice &patch)
                  [&](const MultiIndex &at, const Cell &cell, int q)
                  {
                    const Complex term = unit * weights[0][at[0]] * weights[1][at[1]] * weights[2][at[2]] /
-                                        value_at(cell.stiffness, q) * mass_at(cell, q);
+                                        value_at(inverse_density_of(cell), q) * compressibility_at(cell, q);
                    for (int axis = 0; axis < 3; ++axis)
                      means[axis][at[axis]] += term;
                  });
@@ -117,7 +117,7 @@ SeparableFit::SeparableFit(const PatchLattice &patch)
                  [&](const MultiIndex &at, const Cell &cell, int q)
                  {
                    actual.set(at, std::complex<float>(unit * inverses[0][at[0]] * inverses[1][at[1]] *
-                                                      inverses[2][at[2]] * mass_at(cell, q)));
+                                                      inverses[2][at[2]] * compressibility_at(cell, q)));
                    fitted.set(at, std::complex<float>(fit[0][at[0]] + fit[1][at[1]] + fit[2][at[2]]));
                  });
   remainder = apply(integrals, actual, true);

@@ -1,16 +1,16 @@
 #include <lsweeps/element/cell_integral.h>
-#include <lsweeps/medium/formula.h>
 #include <lsweeps/equations/acoustic/survey/distributed_source.h>
+#include <lsweeps/medium/formula.h>
 
 namespace lsweeps
 {
 namespace
 {
 /// Adds `factor` times the load of a real function.
-void add_load_of(const DiscreteSystem &system, const Formula &density, Complex factor,
+void add_load_of(const AcousticSystem &system, const Formula &density, Complex factor,
                  const AddSharpLoad &add)
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   const Sharpening &sharpening = system.sharpening;
   const TestFunctions tests{sharpening.size(), element.n + 1,
                             [&](double x, Span<double> row) { sharpening.basis(x, row); }, false};
@@ -46,7 +46,7 @@ void add_load_of(const DiscreteSystem &system, const Formula &density, Complex f
 }
 } // namespace
 
-void load_distributed_source(const DiscreteSystem &system, const Source &source, const AddSharpLoad &add)
+void load_distributed_source(const AcousticSystem &system, const Source &source, const AddSharpLoad &add)
 {
   // It is the same all round an axis.
   if (system.stretch.order > 0)
@@ -57,7 +57,6 @@ void load_distributed_source(const DiscreteSystem &system, const Source &source,
     add_load_of(system, Formula([&](const Point &x) { return source.density(x).imag(); }), {0, 1}, add);
   }
   if (!source.expression.empty())
-    add_load_of(system, Formula(source.expression, system.cells.element.dim, "Survey/Source expression"), 1,
-                add);
+    add_load_of(system, Formula(source.expression, system.element.dim, "Survey/Source expression"), 1, add);
 }
 } // namespace lsweeps

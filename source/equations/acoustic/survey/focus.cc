@@ -69,7 +69,7 @@ private:
 
   std::vector<std::pair<double, Point>> loudest_nodes() const
   {
-    const Element &element = system.cells.element;
+    const Element &element = system.element;
     std::vector<std::pair<double, Point>> found;
     for (const WaveField *side : {&field, field.opposite})
       for (const Index number : side != nullptr ? Span<const Index>(system.home) : Span<const Index>())
@@ -99,7 +99,7 @@ private:
     const double first_step = std::min(system.step, region.longest_extent()) / 2;
     for (double step = first_step; step > 1e-3 * first_step;)
     {
-      std::vector<Point> points(2 * std::size_t(system.cells.element.dim));
+      std::vector<Point> points(2 * std::size_t(system.element.dim));
       for (int side = 0; side < count(points); ++side)
         points[side] =
             limits.nearest(focus.position + (side % 2 == 0 ? -step : step) * identity_matrix[side / 2]);
@@ -110,7 +110,7 @@ private:
       else
         step /= 2;
     }
-    for (int axis = 0; axis < system.cells.element.dim; ++axis)
+    for (int axis = 0; axis < system.element.dim; ++axis)
       for (const double edge : {limits.lower[axis], limits.upper[axis]})
         focus.is_at_edge = focus.is_at_edge || (std::abs(focus.position[axis] - edge) < 1e-2 * first_step &&
                                                 !(axis == 0 && system.stretch.order && edge == 0));
@@ -118,7 +118,7 @@ private:
   }
 
   const WaveField &field;
-  const DiscreteSystem &system;
+  const AcousticSystem &system;
   const Locator &locator;
   Box region;
   Box limits;
@@ -130,7 +130,7 @@ std::optional<Focus> find_focus(const WaveField &field, const Locator &locator, 
 {
   const FocusFinder finder(field, locator, region, limits);
   std::optional<Focus> focus = finder.peak();
-  for (int axis = 0; axis < field.system.cells.element.dim && focus; ++axis)
+  for (int axis = 0; axis < field.system.element.dim && focus; ++axis)
   {
     focus->widths[axis] = finder.half_width(*focus, identity_matrix[axis]);
     focus->widths[axis] += finder.half_width(*focus, -1 * identity_matrix[axis]);

@@ -78,9 +78,9 @@ const LatticeSampler &LatticeSamplers::of(const Lattice &lattice)
   return kept.emplace_back(lattice, locator, comm);
 }
 
-double wave_speed_at(const DiscreteSystem &system, const Location &location)
+double wave_speed_at(const AcousticSystem &system, const Location &location)
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   const Cell cell = system.cells[location.cell];
   const auto between_points = [&](Span<const float> values) -> double
   {
@@ -92,8 +92,8 @@ double wave_speed_at(const DiscreteSystem &system, const Location &location)
         std::max(*least, *greatest / 100), std::max(*greatest, 0.F));
   };
   // The projection overshoots at a jump.
-  const Complex squared =
-      Complex(between_points(cell.mass), between_points(cell.loss)) / between_points(cell.stiffness);
+  const Complex squared = Complex(between_points(compressibility_of(cell)), between_points(loss_of(cell))) /
+                          between_points(inverse_density_of(cell));
   const double slowness = std::sqrt((std::sqrt(std::norm(squared)) + squared.real()) / 2);
   return std::clamp(1 / slowness, system.speed_range[0], system.speed_range[1]);
 }

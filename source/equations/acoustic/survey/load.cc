@@ -6,7 +6,7 @@
 
 namespace lsweeps
 {
-void add_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
+void add_loads(const AcousticSystem &system, SourceBatch batch, Span<double> b,
                const std::function<void(int column, const AddLoad &)> &load_of)
 {
   const Index owned = system.numbering.owned();
@@ -31,14 +31,14 @@ void add_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
                                      batch.lanes);
 }
 
-void sum_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
+void sum_loads(const AcousticSystem &system, SourceBatch batch, Span<double> b,
                const std::function<void(int column, const AddLoad &)> &load_of)
 {
   parallel_zero(b);
   add_loads(system, batch, b, load_of);
 }
 
-AddSharpLoad sharpened(const DiscreteSystem &system, const AddLoad &add)
+AddSharpLoad sharpened(const AcousticSystem &system, const AddLoad &add)
 {
   return [&](Index number, const std::vector<Complex> &sharp)
   {
@@ -47,7 +47,7 @@ AddSharpLoad sharpened(const DiscreteSystem &system, const AddLoad &add)
   };
 }
 
-void load_source(const DiscreteSystem &system, const Locator &locator, const Source &source,
+void load_source(const AcousticSystem &system, const Locator &locator, const Source &source,
                  const AddSharpLoad &add)
 {
   load_point_sources(system, locator, source, add);
@@ -55,7 +55,7 @@ void load_source(const DiscreteSystem &system, const Locator &locator, const Sou
   system.comm.together([&] { load_distributed_source(system, source, add); });
 }
 
-void load_whole_source(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
+void load_whole_source(const AcousticSystem &system, const Locator &locator, const Scattering &scattering,
                        const Source &source, const AddLoad &add)
 {
   load_source(system, locator, source, sharpened(system, add));
@@ -65,7 +65,7 @@ void load_whole_source(const DiscreteSystem &system, const Locator &locator, con
     scattering.for_each_load(scattering.wave(*source.plane_wave), add);
 }
 
-void assemble_loads(const DiscreteSystem &system, const Locator &locator, const Scattering &scattering,
+void assemble_loads(const AcousticSystem &system, const Locator &locator, const Scattering &scattering,
                     Span<const Source> sources, SourceBatch batch, Span<double> b)
 {
   sum_loads(system, batch, b,

@@ -11,9 +11,9 @@ constexpr double tolerance = 1e-3;
 /// In reference coordinates: what rounding may put between a face and a point on it.
 constexpr double rounding = 1e-9;
 
-bool lies_on_soft_face(const DiscreteSystem &system, const Location &location)
+bool lies_on_soft_face(const AcousticSystem &system, const Location &location)
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   for (int face = 0; face < 2 * element.dim; ++face)
     if (std::abs(location.reference[face / 2] - face % 2) < rounding)
     {
@@ -32,9 +32,9 @@ bool lies_on_soft_face(const DiscreteSystem &system, const Location &location)
 }
 } // namespace
 
-Locator::Locator(const DiscreteSystem &system)
+Locator::Locator(const AcousticSystem &system)
     : system(system),
-      bins(Lattice::spanning(system.domain, system.cells.element.dim, std::max(8., count(system.home) / 16.)))
+      bins(Lattice::spanning(system.domain, system.element.dim, std::max(8., count(system.home) / 16.)))
 {
   const auto for_each_bin = [&](const auto &visit)
   {
@@ -69,7 +69,7 @@ std::pair<Location, double> Locator::nearest(const Point &point) const
   const std::size_t bin = flatten(bins.index_before(point), bins.shape);
   for (std::size_t i = starts[bin]; i < starts[bin + 1] && best.second > 0; ++i)
     if (const Box &box = system.cells.box(binned[i]); box.contains(point, box.longest_extent() / 20))
-      if (const auto reference = CellGeometry(system.cells.element, system.cells[binned[i]]).locate(point))
+      if (const auto reference = CellGeometry(system.element, system.cells[binned[i]]).locate(point))
       {
         const Point inside = Box{{0, 0, 0}, {1, 1, 1}}.nearest(*reference);
         if (const double outside = length(*reference - inside); outside < best.second)
@@ -89,9 +89,9 @@ std::optional<Location> Locator::beside(Location neighbour, Point point) const
   point[0] *= neighbour.is_mirrored ? -1 : 1;
   if (neighbour.cell == no_index || !system.cells.box(neighbour.cell).contains(point))
     return std::nullopt;
-  const std::optional<Point> reference = CellGeometry(system.cells.element, system.cells[neighbour.cell])
+  const std::optional<Point> reference = CellGeometry(system.element, system.cells[neighbour.cell])
                                              .locate(point, neighbour.reference, last_step);
-  if (!reference || !std::all_of(reference->begin(), reference->begin() + system.cells.element.dim,
+  if (!reference || !std::all_of(reference->begin(), reference->begin() + system.element.dim,
                                  [](double x) { return x > margin && x < 1 - margin; }))
     return std::nullopt;
   return Location{neighbour.cell, *reference, neighbour.is_mirrored};
@@ -107,7 +107,7 @@ double Locator::thinnest_in(const Box &box) const
       for (std::size_t i = starts[flatten({first[0], j, k}, bins.shape)];
            i < starts[flatten({last[0], j, k}, bins.shape) + 1]; ++i)
         if (const Box &cell = system.cells.box(binned[i]); box.contains(cell.nearest(box.centre())))
-          for (int axis = 0; axis < system.cells.element.dim; ++axis)
+          for (int axis = 0; axis < system.element.dim; ++axis)
             least = std::min(least, cell.extent(axis));
   return least;
 }

@@ -10,7 +10,7 @@ constexpr int most_halvings = 5;
 
 /// Collective. A rule on the sheet whose points lie closer than the DoFs of any cell that they fall in. A
 /// cell that could tell them apart would show the spike of a point source at each.
-std::vector<Sheet::Patch> resolved_patches(const Sheet &sheet, const DiscreteSystem &system,
+std::vector<Sheet::Patch> resolved_patches(const Sheet &sheet, const AcousticSystem &system,
                                            const Locator &locator)
 {
   std::vector<Sheet::Patch> result;
@@ -27,8 +27,7 @@ std::vector<Sheet::Patch> resolved_patches(const Sheet &sheet, const DiscreteSys
         box.extend(patch.position);
       const double spacing = box.longest_extent() / 3;
       const Point rim = .25 * Point{spacing, spacing, spacing};
-      margins.push_back(locator.thinnest_in({box.lower - rim, box.upper + rim}) / system.cells.element.n /
-                        spacing);
+      margins.push_back(locator.thinnest_in({box.lower - rim, box.upper + rim}) / system.element.n / spacing);
     }
     system.comm.reduce(margins, MPI_MIN);
     std::vector<Sheet::Panel> finer;
@@ -45,7 +44,7 @@ std::vector<Sheet::Patch> resolved_patches(const Sheet &sheet, const DiscreteSys
 }
 } // namespace
 
-void load_transducers(const DiscreteSystem &system, const Locator &locator, const Source &source,
+void load_transducers(const AcousticSystem &system, const Locator &locator, const Source &source,
                       const AddSharpLoad &add)
 {
   if (source.transducers.empty())
@@ -64,7 +63,7 @@ void load_transducers(const DiscreteSystem &system, const Locator &locator, cons
                           std::cos(order * patch.azimuth));
       }
   const std::vector<Location> locations =
-      locate_or_refuse(locator, points, system.cells.element.dim, "transducer's point");
+      locate_or_refuse(locator, points, system.element.dim, "transducer's point");
   std::map<Index, std::vector<Complex>> loads;
   for (std::size_t i = 0; i < locations.size(); ++i)
     if (locations[i].cell != no_index)
@@ -73,13 +72,13 @@ void load_transducers(const DiscreteSystem &system, const Locator &locator, cons
     add(cell, load);
 }
 
-void load_moving_boundaries(const DiscreteSystem &system, const AddLoad &add)
+void load_moving_boundaries(const AcousticSystem &system, const AddLoad &add)
 {
   for (const Index number : system.home)
     if (const Cell cell = system.cells[number];
         !cell.boundary.empty() && system.domain.contains(cell.box.centre()) && !(system.stretch.order > 0))
     {
-      std::vector<Complex> load(system.cells.element.size, 0.);
+      std::vector<Complex> load(system.element.size, 0.);
       for (const BoundaryNode &node : cell.boundary)
         load[node.local] += Complex(0, -1) * system.damped_omega() * node.condition.velocity *
                             length(node.area) * system.weight_at(node.position);

@@ -1,4 +1,3 @@
-#include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/equations/acoustic/survey/near_field.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
 
@@ -69,7 +68,7 @@ bool NearField::covers(const Point &source, const Point &receiver) const
 
 NearField::Window NearField::make_window(int axis, int first, int end) const
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   const double unit = 2 * pi / plan.middle_wavelength();
   std::vector<CellLine> lines;
   for (int i = first; i < end; ++i)
@@ -137,7 +136,7 @@ std::optional<NearField::Surroundings> NearField::surroundings(const Point &sour
 NearField::Surroundings NearField::surroundings(const Point &source) const
 {
   // The rank that holds the source tells the others.
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   const Location location = locate_or_refuse(locator, {source}, 3, "source")[0];
   std::array<double, 9> figures{};
   if (location.cell != no_index)
@@ -145,11 +144,11 @@ NearField::Surroundings NearField::surroundings(const Point &source) const
     const Cell own = system.cells[location.cell];
     Complex mean = 0;
     for (int q = 0; q < element.size; ++q)
-      mean += element.weights[q] * mass_at(own, q) / value_at(own.stiffness, q);
+      mean += element.weights[q] * compressibility_at(own, q) / value_at(inverse_density_of(own), q);
     const Box &box = own.box;
     figures = {box.lower[0], box.lower[1], box.lower[2],
                box.upper[0], box.upper[1], box.upper[2],
-               mean.real(),  mean.imag(),  stiffness_at_point(element, own, location.reference)};
+               mean.real(),  mean.imag(),  inverse_density_at(element, own, location.reference)};
   }
   system.comm.reduce(figures, MPI_SUM);
   return Surroundings{location,
@@ -165,13 +164,13 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
   // A monopole on a free surface sends nothing out.
   if (plan.free_surface && source[2] <= plan.domain.lower[2] && !firing.dipole)
     return std::vector<Complex>(receivers.size());
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   const std::array<float, 3> uniform{1, float(round.slowness_squared.real()),
                                      float(round.slowness_squared.imag())};
   Cell cell{round.box};
-  cell.stiffness = {&uniform[0], 1};
-  cell.mass = {&uniform[1], 1};
-  cell.loss = {&uniform[2], 1};
+  inverse_density_of(cell) = {&uniform[0], 1};
+  compressibility_of(cell) = {&uniform[1], 1};
+  loss_of(cell) = {&uniform[2], 1};
   const Complex k = system.damped_omega() * std::sqrt(round.slowness_squared);
   const double unit = 2 * pi / plan.middle_wavelength();
 
@@ -246,7 +245,7 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
       }
       result[r] =
           (exact(receivers[r]) - system.sharpening.value(values, at.reference)) /
-          std::sqrt(round.stiffness * stiffness_at_point(element, system.cells[at.cell], at.reference));
+          std::sqrt(round.stiffness * inverse_density_at(element, system.cells[at.cell], at.reference));
     }
   return result;
 }

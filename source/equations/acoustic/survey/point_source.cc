@@ -26,17 +26,17 @@ std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size
   return {{step * *firing.dipole, weight / (2 * step)}, {-step * *firing.dipole, -weight / (2 * step)}};
 }
 
-std::vector<Complex> point_load(const DiscreteSystem &system, const Cell &cell, const Point &reference,
+std::vector<Complex> point_load(const AcousticSystem &system, const Cell &cell, const Point &reference,
                                 const Firing &firing)
 {
-  const Matrix to_reference = dual(CellGeometry(system.cells.element, cell).tangents(reference));
+  const Matrix to_reference = dual(CellGeometry(system.element, cell).tangents(reference));
   std::vector<Complex> load;
   for (const Pole &pole : poles_of(firing, system.damped_omega(), cell.box.longest_extent()))
     add_scaled(load, pole.weight, system.sharpening.point_load(reference + to_reference * pole.offset));
   return load;
 }
 
-std::vector<Complex> point_load(const DiscreteSystem &system, const Location &location, Firing firing)
+std::vector<Complex> point_load(const AcousticSystem &system, const Location &location, Firing firing)
 {
   const int order = system.order();
   if (firing.dipole && location.is_mirrored)
@@ -52,17 +52,17 @@ std::vector<Complex> point_load(const DiscreteSystem &system, const Location &lo
   return point_load(system, system.cells[location.cell], location.reference, firing);
 }
 
-void load_point_sources(const DiscreteSystem &system, const Locator &locator, const Source &source,
+void load_point_sources(const AcousticSystem &system, const Locator &locator, const Source &source,
                         const AddSharpLoad &add)
 {
   const std::vector<Location> locations =
-      locate_or_refuse(locator, source.points, system.cells.element.dim, "source");
+      locate_or_refuse(locator, source.points, system.element.dim, "source");
   for (std::size_t i = 0; i < locations.size(); ++i)
     if (locations[i].cell != no_index)
       add(locations[i].cell, point_load(system, locations[i], source.firing(i)));
 }
 
-void load_receivers(const DiscreteSystem &system, const std::vector<Location> &locations,
+void load_receivers(const AcousticSystem &system, const std::vector<Location> &locations,
                     const std::vector<Complex> &weights, const AddSharpLoad &add)
 {
   // Neighbours in a list often share a cell.

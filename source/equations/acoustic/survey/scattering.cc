@@ -10,20 +10,18 @@ namespace lsweeps
 namespace
 {
 /// On a cell's shape functions. Its matrix, at a high degree, would take far longer to form.
-std::vector<Complex> matrix_times(const DiscreteSystem &system, Cell cell, const std::vector<Complex> &values)
+std::vector<Complex> matrix_times(const AcousticSystem &system, Cell cell, const std::vector<Complex> &values)
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   std::vector<Index> rows(element.size);
   std::iota(rows.begin(), rows.end(), 0);
   cell.dofs = rows;
   cell.weights = {};
-  Coefficients coefficients(element, system.omega);
-  coefficients.compute(cell, system.stretch);
-  CellOperator matrix(element, {element.size, 0}, {element.size, 0});
-  matrix.add(cell, coefficients, 1, rows, rows);
+  AcousticOperator matrix(element, system.omega, {element.size, 0}, {element.size, 0});
+  matrix.add(cell, system.stretch, 1, rows, rows);
   std::vector<Complex> image(values.size());
-  matrix.apply<double>({{reinterpret_cast<const double *>(values.data()), 2 * values.size()}, {}},
-                       {{reinterpret_cast<double *>(image.data()), 2 * image.size()}, {}}, Lanes::one);
+  matrix.apply({{reinterpret_cast<const double *>(values.data()), 2 * values.size()}, {}},
+                       SplitVector<double>{{reinterpret_cast<double *>(image.data()), 2 * image.size()}, {}}, Lanes::one);
   return image;
 }
 } // namespace
@@ -44,7 +42,7 @@ void Scattering::find_soft_nodes()
   }
 }
 
-Scattering::Scattering(const DiscreteSystem &system) : system(system)
+Scattering::Scattering(const AcousticSystem &system) : system(system)
 {
   find_soft_nodes();
   // The greatest of each coefficient and of its negative, over the layer.
@@ -57,9 +55,12 @@ Scattering::Scattering(const DiscreteSystem &system) : system(system)
       continue;
     is_open = is_open && cell.boundary.empty();
     layer.extend(cell.box.centre());
-    for (int q = 0; q < std::max({count(cell.stiffness), count(cell.mass), count(cell.loss)}); ++q)
+    for (int q = 0; q < std::max({count(inverse_density_of(cell)), count(compressibility_of(cell)),
+                                  count(loss_of(cell))});
+         ++q)
     {
-      const Point values{value_at(cell.stiffness, q), value_at(cell.mass, q), value_at(cell.loss, q)};
+      const Point values{value_at(inverse_density_of(cell), q), value_at(compressibility_of(cell), q),
+                         value_at(loss_of(cell), q)};
       for (int k = 0; k < 6; ++k)
         greatest[k] = std::max(greatest[k], k < 3 ? values[k] : -values[k - 3]);
     }
@@ -67,7 +68,7 @@ Scattering::Scattering(const DiscreteSystem &system) : system(system)
   system.comm.reduce(greatest, MPI_MAX);
   system.comm.reduce(layer.lower, MPI_MIN);
   system.comm.reduce(layer.upper, MPI_MAX);
-  for (int axis = 0; axis < system.cells.element.dim; ++axis)
+  for (int axis = 0; axis < system.element.dim; ++axis)
     is_open =
         is_open && (system.domain.ball ||
                     ((layer.lower[axis] < system.domain.lower[axis] || (axis == 0 && system.stretch.order)) &&
@@ -113,7 +114,7 @@ void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
 
 void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   const CellGeometry geometry(element, cell);
   const int n = element.n;
   // First against the Lagrange polynomials of the quadrature points, in which the shape functions then
@@ -127,12 +128,12 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
     const double volume = element.weights[q] * determinant(tangents) * system.weight_at(position);
     const double hoop = wave.order > 0 && position[0] > 0 ? std::pow(*wave.order / position[0], 2) : 0;
     at_points[q] += volume * incident.value *
-                    (std::pow(system.damped_omega(), 2) * (mass_at(cell, q) - mass) -
-                     hoop * (value_at(cell.stiffness, q) - stiffness));
+                    (std::pow(system.damped_omega(), 2) * (compressibility_at(cell, q) - mass) -
+                     hoop * (value_at(inverse_density_of(cell), q) - stiffness));
     const Matrix gradients = dual(tangents);
     for (int axis = 0, stride = 1; axis < element.dim; ++axis, stride *= n)
     {
-      const Complex flux = volume * incident.slope_along(stiffness_at(cell, q) * gradients[axis] -
+      const Complex flux = volume * incident.slope_along(inverse_density_tensor(cell, q) * gradients[axis] -
                                                          stiffness * gradients[axis]);
       for (int r = 0, i = element.indices[q][axis]; r < n; ++r)
         at_points[q + (r - i) * stride] -= flux * element.derivatives[i * n + r];
@@ -144,15 +145,16 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
 
 void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   for (const Index number : system.home)
   {
     const Cell cell = system.cells[number];
     if (!system.domain.contains(cell.box.centre()))
       continue;
     std::vector<Complex> load(element.size, 0.);
-    if (cell.stiffness.size() > 1 || cell.mass.size() > 1 || cell.loss.size() > 1 ||
-        cell.stiffness[0] != stiffness || mass_at(cell, 0) != mass)
+    if (inverse_density_of(cell).size() > 1 || compressibility_of(cell).size() > 1 ||
+        loss_of(cell).size() > 1 || inverse_density_of(cell)[0] != stiffness ||
+        compressibility_at(cell, 0) != mass)
       add_contrast(wave, cell, load);
     for (const BoundaryNode &node : cell.boundary)
     {
@@ -176,7 +178,7 @@ void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
 std::vector<Scattering::Radiator>
 Scattering::radiators(const std::function<std::vector<Complex>(const Cell &)> &coefficients) const
 {
-  const Element &element = system.cells.element;
+  const Element &element = system.element;
   std::vector<Radiator> found;
   for (const Index number : system.home)
   {
@@ -229,9 +231,8 @@ Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &c
                });
   system.comm.sum_each(pattern);
   for (Complex &value : pattern)
-    value *= system.cells.element.dim == 2 && !system.stretch.order
-                 ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k)
-                 : 1 / (4 * pi);
+    value *= system.element.dim == 2 && !system.stretch.order ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k)
+                                                              : 1 / (4 * pi);
   return pattern;
 }
 } // namespace lsweeps

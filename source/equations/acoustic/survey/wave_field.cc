@@ -6,7 +6,7 @@ namespace lsweeps
 {
 std::vector<Complex> WaveField::coefficients(const Cell &cell) const
 {
-  std::vector<Complex> result(system.cells.element.size, 0.);
+  std::vector<Complex> result(system.element.size, 0.);
   const Index first_ghost = system.numbering.owned();
   cell.for_each_weight(
       [&](Index local, Index slot, double weight)

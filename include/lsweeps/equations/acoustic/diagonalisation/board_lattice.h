@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/equations/acoustic/diagonalisation/separable_fit.h>
 #include <lsweeps/patches/distribution.h>
 
@@ -12,13 +13,14 @@ class BoardLattice
 {
 public:
   /// Collective. Keeps references to its arguments.
-  BoardLattice(const Checkerboard &board, const Distribution &distribution, const MeshPlan &plan);
+  BoardLattice(const AcousticSystem &system, const Checkerboard &board, const Distribution &distribution,
+               const MeshPlan &plan);
 
   /// Returns a patch's lattice, and the row in a global vector of each node of its core. A fixed node has
   /// `no_index`.
   std::pair<PatchLattice, std::vector<Index>> patch(Index number) const;
 
-  const DiscreteSystem &system;
+  const AcousticSystem &system;
 
 private:
   MultiIndex index_of(const Box &cell) const;

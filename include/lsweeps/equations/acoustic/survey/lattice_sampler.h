@@ -50,5 +50,5 @@ private:
 
 /// Returns the wave speed that the cell's projected coefficients give at `location`. It is 1 / Re(slowness),
 /// which leaves out the attenuation.
-double wave_speed_at(const DiscreteSystem &system, const Location &location);
+double wave_speed_at(const AcousticSystem &system, const Location &location);
 } // namespace lsweeps

@@ -12,7 +12,7 @@ namespace lsweeps
 class NearField
 {
 public:
-  NearField(const DiscreteSystem &system, const Locator &locator, const MeshPlan &plan, const Medium &medium)
+  NearField(const AcousticSystem &system, const Locator &locator, const MeshPlan &plan, const Medium &medium)
       : system(system), locator(locator), plan(plan), medium(medium)
   {
   }
@@ -60,7 +60,7 @@ private:
   /// is fixed.
   MultiIndex first_unknown(const std::array<const Window *, 3> &windows, const Cell &cell) const;
 
-  const DiscreteSystem &system;
+  const AcousticSystem &system;
   const Locator &locator;
   const MeshPlan &plan;
   const Medium &medium;

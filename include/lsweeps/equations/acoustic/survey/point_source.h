@@ -21,19 +21,19 @@ std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size
 
 /// Returns the load of a point source at the coordinates `reference` in `cell`, in the basis of Sharpening.
 /// That cell's polynomials are used for all the source's poles.
-std::vector<Complex> point_load(const DiscreteSystem &system, const Cell &cell, const Point &reference,
+std::vector<Complex> point_load(const AcousticSystem &system, const Cell &cell, const Point &reference,
                                 const Firing &firing);
 
 /// Returns the same load for a location on this rank, and for the system's azimuthal order if it has one.
-std::vector<Complex> point_load(const DiscreteSystem &system, const Location &location, Firing firing);
+std::vector<Complex> point_load(const AcousticSystem &system, const Location &location, Firing firing);
 /// Computes sum += factor * values. An empty `sum` counts as zero.
 void add_scaled(std::vector<Complex> &sum, Complex factor, const std::vector<Complex> &values);
 
 /// Passes to `add` the loads of a source's points. Collective.
-void load_point_sources(const DiscreteSystem &system, const Locator &locator, const Source &source,
+void load_point_sources(const AcousticSystem &system, const Locator &locator, const Source &source,
                         const AddSharpLoad &add);
 /// Passes to `add` the load R^T weights, where R samples a field at `locations`. The receivers thus act as
 /// sources.
-void load_receivers(const DiscreteSystem &system, const std::vector<Location> &locations,
+void load_receivers(const AcousticSystem &system, const std::vector<Location> &locations,
                     const std::vector<Complex> &weights, const AddSharpLoad &add);
 } // namespace lsweeps

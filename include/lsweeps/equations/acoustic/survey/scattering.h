@@ -1,7 +1,7 @@
 #pragma once
 
+#include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/equations/acoustic/survey/plane_wave.h>
-#include <lsweeps/system/discrete_system.h>
 
 namespace lsweeps
 {
@@ -12,7 +12,7 @@ class Scattering
 {
 public:
   /// Takes the surrounding medium from the cells of the PML. Collective.
-  explicit Scattering(const DiscreteSystem &system);
+  explicit Scattering(const AcousticSystem &system);
 
   /// Returns the plane wave that travels in `direction`. Throws an InputError if the surrounding medium is
   /// not uniform, or if a wall or a free surface takes the place of the PML on some side.
@@ -49,7 +49,7 @@ private:
   radiators(const std::function<std::vector<Complex>(const Cell &)> &coefficients) const;
   void add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const;
 
-  const DiscreteSystem &system;
+  const AcousticSystem &system;
   double stiffness = 0;
   Complex mass = 0;
   bool is_open = true;

@@ -10,7 +10,7 @@ class WaveField
 {
 public:
   /// With an `incident` wave the solution is the scattered field.
-  WaveField(const DiscreteSystem &system, const Scattering &scattering, Column<const double> owned,
+  WaveField(const AcousticSystem &system, const Scattering &scattering, Column<const double> owned,
             Column<const double> ghosts, std::optional<PlaneWave> incident)
       : system(system), incident(incident), order(system.order()), scattering(scattering), owned(owned),
         ghosts(ghosts)
@@ -28,7 +28,7 @@ public:
   /// Returns the far-field pattern in each direction, as Scattering::far_field() defines it. Collective.
   std::vector<Complex> far_field(const std::vector<Point> &directions) const;
 
-  const DiscreteSystem &system;
+  const AcousticSystem &system;
   const std::optional<PlaneWave> incident;
   /// The azimuthal order. It is 0 for a field that is one side of a sum over orders.
   int order;

@@ -1,0 +1,33 @@
+#include <lsweeps/equations/user/stored_form.h>
+#include <lsweeps/equations/user/user_sweeps.h>
+#include <lsweeps/sweeps/assignment.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// The user's Krylov method works on whole vectors.
+SolverSettings settings_for_stored_cells()
+{
+  SolverSettings settings;
+  settings.patch_solver = PatchSolverKind::condensation;
+  settings.factor_bits = FactorBits::b32;
+  settings.krylov_vectors = KrylovVectors::full;
+  return settings;
+}
+} // namespace
+
+UserSweeps::UserSweeps(Cells cells, Checkerboard checkerboard, int dim, const Communicator &comm)
+    : board(std::move(checkerboard)),
+      owners(owners_of_patches(board, cells, dim, settings_for_stored_cells(), comm)),
+      distribution(std::move(cells), board, owners, KrylovVectors::full, comm,
+                   [&](CellShare share)
+                   {
+                     return std::make_unique<DiscreteSystem>(std::move(share), std::make_unique<StoredForm>(),
+                                                             Stretch(), comm);
+                   }),
+      sweeps(board, distribution, owners, settings_for_stored_cells().schedule,
+             factorise_patches(board, distribution, settings_for_stored_cells()))
+{
+}
+} // namespace lsweeps
