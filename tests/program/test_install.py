@@ -26,7 +26,7 @@ def test_installed_package(tmp_path):
     assert maps.startswith("(1, 1, ") and str(prefix) in maps and str(BUILD) not in maps
 
     # Today's examples, and those of the release where they differ.
-    released = ROOT / "tests" / "released" / "examples"
+    released = ROOT / "tests" / "released" / "1.0" / "examples"
     changed = [path.stem for path in released.glob("*.cc") if path.read_text() != (ROOT / "examples" / path.name).read_text()]
     expected = {"many_sources": "reciprocity holds", "own_matrix": "iterations", "whole_field": "far field",
                 "gradient": "misfit falls"}

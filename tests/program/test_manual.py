@@ -19,7 +19,7 @@ def test_printed_defaults_read_back(program):
 
 @pytest.mark.parametrize("prm", sorted((ROOT / "prm").rglob("*.prm")), ids=lambda path: path.stem)
 def test_parameter_file(program, prm):
-    released = ROOT / "tests" / "released" / prm.relative_to(ROOT)
+    released = ROOT / "tests" / "released" / "1.0" / prm.relative_to(ROOT)
     if prm.parent.name == "paper" and released.exists() and released.read_text() == prm.read_text():
         pytest.skip("test_released.py runs the same file")
     if prm.parent.name == "acoustics":

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from conftest import ROOT, SHARED, SPEED, SQUARE, error, read_values
 
-RELEASED = ROOT / "tests" / "released"
+RELEASED = ROOT / "tests" / "released" / "1.0"
 # Another SEG-Y file stands in for the BP model.
 DOWNLOADS = {"seg_salt": "SEGmodel2Dsalt.dat", "seam": "seam_i_salt.hh", "bp": "vp_marmousi-ii.segy.gz"}
 

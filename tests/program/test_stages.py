@@ -21,7 +21,7 @@ def exact(speed, quality=np.inf, frequencies=SURVEY.frequencies):
     return np.round([green(2 * np.pi * f / speed * (1 + 0.5j / quality), distances, 2) for f in frequencies], 6)
 
 
-# The calls that wrote tests/released/checkpoints, up to the end of their first stage.
+# The calls that wrote tests/released/2.0/checkpoints, up to the end of their first stage.
 RELEASED = {
     "speed": {"medium": START, "survey": lsweeps.Survey(SOURCES, RECEIVERS, [6, 8], transducers=PISTON),
               "observed": np.pad(exact(1530), ((0, 0), (0, 1), (0, 0))), "bounds": (1400, 1700), "smoothing": 30,
@@ -113,7 +113,7 @@ def test_a_checkpoint_knows_its_inversion(tmp_path):
 @pytest.mark.parametrize("numpy", [1, 2])
 @pytest.mark.parametrize("name", RELEASED)
 def test_checkpoints_of_format_1(tmp_path, name, numpy):
-    path = shutil.copy(ROOT / "tests" / "released" / "checkpoints" / f"{name}_numpy_{numpy}.npz", tmp_path)
+    path = shutil.copy(ROOT / "tests" / "released" / "2.0" / "checkpoints" / f"{name}_numpy_{numpy}.npz", tmp_path)
     call, steps = {**RELEASED[name], **STAGES, "checkpoint": path}, []
     with pytest.raises(lsweeps.InputError, match="another inversion"):
         lsweeps.invert(**{**call, "observed": 2 * call["observed"]})

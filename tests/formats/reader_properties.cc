@@ -1,7 +1,7 @@
 // Seeded properties of the readers: what is written reads back, and cut or corrupted bytes are read or
 // refused. So is all that the fuzzer has found.
 
-#include "fuzz/read_any.h"
+#include "../fuzz/read_any.h"
 
 #include <lsweeps/formats/hdf5_handle.h>
 

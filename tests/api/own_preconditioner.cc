@@ -1,6 +1,6 @@
 // The public preconditioner, against the weak form that its header states, as deal.II assembles it.
 
-#include "support.h"
+#include "../support.h"
 
 #include <lsweeps/api/preconditioner.h>
 #include <lsweeps/base/compatibility.h>

@@ -1,6 +1,6 @@
 // The schedules against the counts of the method, and the replay against times that can be counted by hand.
 
-#include "support.h"
+#include "../support.h"
 
 #include <lsweeps/sweeps/assignment.h>
 #include <lsweeps/sweeps/replay.h>

@@ -1,7 +1,7 @@
 // Runs a .prm test: its first source by the sweeps, within its own Maximum iterations, and then by MUMPS.
 // The expected values at the receivers are those of a run with Method = direct.
 
-#include "support.h"
+#include "../support.h"
 
 #include <lsweeps/api/parameters.h>
 #include <lsweeps/api/survey_input.h>

@@ -1,6 +1,6 @@
 // Quadrature and projection against integrals that are known.
 
-#include "support.h"
+#include "../support.h"
 
 #include <lsweeps/equations/acoustic/projection.h>
 

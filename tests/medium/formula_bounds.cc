@@ -1,6 +1,6 @@
 // Interval bounds against muparser's values, and the integrals that they guide against known ones.
 
-#include "support.h"
+#include "../support.h"
 
 #include <lsweeps/element/cell_integral.h>
 

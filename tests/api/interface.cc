@@ -1,6 +1,6 @@
 // What the program does, through the public headers alone.
 
-#include "support.h"
+#include "../support.h"
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 // The result does not depend on the order in which messages arrive, on the number of ranks, or on batching.
 
-#include "support.h"
+#include "../support.h"
 
 #include <thread>
 

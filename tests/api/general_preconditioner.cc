@@ -1,7 +1,7 @@
 // The preconditioner for a user's own cell matrices, on systems that LSweeps does not have: elastic waves, and
 // water over a solid. The right answer is a small residual of the matrix that deal.II assembles.
 
-#include "support.h"
+#include "../support.h"
 
 #include <lsweeps/api/preconditioner.h>
 #include <lsweeps/base/compatibility.h>

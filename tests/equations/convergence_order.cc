@@ -1,6 +1,6 @@
 // Away from the source, the error against the Green's function falls as h^(p+1). Degree 1 has order 2.
 
-#include "support.h"
+#include "../support.h"
 
 using namespace lsweeps;
 using namespace lsweeps::testing;

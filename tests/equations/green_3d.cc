@@ -1,6 +1,6 @@
 // Full checkerboards in 3D, with edge and corner transfers, against the Green's function and against MUMPS.
 
-#include "support.h"
+#include "../support.h"
 
 using namespace lsweeps;
 using namespace lsweeps::testing;

@@ -1,6 +1,6 @@
 // Condensation on random sums of cell matrices, against the product with the matrix itself.
 
-#include "support.h"
+#include "../support.h"
 
 using namespace lsweeps;
 using namespace lsweeps::testing;

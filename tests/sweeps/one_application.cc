@@ -1,6 +1,6 @@
 // In a uniform medium the sweeps are exact up to the layers' reflection, for a source on every DoF.
 
-#include "support.h"
+#include "../support.h"
 
 #include <lsweeps/krylov/batch_algebra.h>
 
