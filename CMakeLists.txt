@@ -14,7 +14,8 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
-set(CMAKE_CXX_FLAGS_DEBUG "-O1 -g1")
+# A debug build checks the indices of the standard containers, and of ours.
+set(CMAKE_CXX_FLAGS_DEBUG "-Og -g1 -D_GLIBCXX_ASSERTIONS")
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 
@@ -43,6 +44,7 @@ endif()
 target_include_directories(lsweeps PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(lsweeps SYSTEM PRIVATE ${LSWEEPS_MUMPS_INCLUDE})
+target_compile_definitions(lsweeps PUBLIC $<BUILD_INTERFACE:LSWEEPS_USES_INTERNALS>)
 target_compile_features(lsweeps PUBLIC cxx_std_17)
 target_link_libraries(lsweeps PUBLIC LSweeps::deal_ii PRIVATE ${LSWEEPS_PRIVATE_LIBRARIES})
 target_link_options(lsweeps PRIVATE LINKER:--no-undefined LINKER:-Bsymbolic-functions)

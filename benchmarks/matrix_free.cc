@@ -2,6 +2,7 @@
 
 #include "support.h"
 
+#include <lsweeps/base/simd.h>
 #include <lsweeps/equations/acoustic/acoustic_system.h>
 
 #include <deal.II/fe/fe_q.h>
@@ -61,12 +62,12 @@ int main(int argc, char **argv)
   Block block(2, cells_a_side, 3, comm);
   std::vector<Index> all(block.records.size());
   std::iota(all.begin(), all.end(), 0);
-  const AcousticSystem system(std::move(block.records), all, {}, block.plan, comm);
+  const AcousticSystem system({std::move(block.records), all}, block.form.element, block.plan, comm);
   const std::vector<double> x(SourceBatch().size(system.numbering.owned()), 1.);
   std::vector<double> y(x.size());
   const double ours = best_seconds(5, [&] { system.apply(x, y, {}); });
   const double theirs = matrix_free_seconds();
   Log(&std::cout)
-      .line("The operator on a million unknowns: MatrixFree ", rounded(1e3 * theirs), " ms, ours ",
-            rounded(1e3 * ours), " ms, ratio ", rounded(theirs / ours, 2));
+      .line("The operator on a million unknowns in double precision, ours ", has_avx2() ? "with" : "without", " AVX2: MatrixFree (vectors of ",
+            dealii::VectorizedArray<double>::size(), ") ", rounded(1e3 * theirs), " ms, ours ", rounded(1e3 * ours), " ms, ratio ", rounded(theirs / ours, 2));
 }

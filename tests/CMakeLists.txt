@@ -11,16 +11,21 @@ if(LSWEEPS_SANITIZE)
   list(APPEND test_environment ASAN_OPTIONS=detect_leaks=0)
 endif()
 add_custom_target(test_programs)
+add_custom_target(quick_test_programs)
+
+# Together these take under two minutes, also in a debug build.
+set(quick_tests api/general_preconditioner.mpirun=3 api/interface.mpirun=2 equations/elements equations/vector_kernels
+                equations/reference_matrix.mpirun=2 medium/formula_bounds patch_solvers/condensation sweeps/paper_salt.mpirun=2
+                sweeps/schedule program/test_conventions program/test_delays program/test_formats program/test_gathers
+                program/test_stages program/test_tables program/test_titles)
 
 function(add_test_program folder name)
-  if(NOT TARGET ${name})
-    add_executable(${name} EXCLUDE_FROM_ALL ${folder}/${name}.cc ${ARGN})
-    target_compile_options(${name} PRIVATE -O1 -Wall -Wextra -Wno-psabi)
-    add_dependencies(test_programs ${name})
-  endif()
+  add_executable(${name} EXCLUDE_FROM_ALL ${folder}/${name}.cc ${ARGN})
+  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1> -Wall -Wextra -Wno-psabi)
+  add_dependencies(test_programs ${name})
 endfunction()
 
-# FOLDER/NAME[.mpirun=N].output is what NAME.cc must write, or compare_with_direct for NAME.prm.in.
+# FOLDER/NAME[.mpirun=N].output is what NAME.cc must write, or compare_with_direct for NAME.prm.in, or the example NAME.
 find_program(LSWEEPS_MPIEXEC NAMES ${DEAL_II_MPIEXEC} mpiexec mpirun REQUIRED)
 file(GLOB expected_outputs CONFIGURE_DEPENDS */*.output)
 foreach(expected ${expected_outputs})
@@ -29,18 +34,27 @@ foreach(expected ${expected_outputs})
   get_filename_component(folder ${expected} DIRECTORY)
   file(RELATIVE_PATH test ${CMAKE_CURRENT_SOURCE_DIR} ${folder}/${test})
   set(arguments "")
+  # Errors are printed with three digits. The solves stop at a residual of 1e-6, which leaves four digits of a field.
+  set(tolerance 3e-2)
   if(EXISTS ${folder}/${program}.prm.in)
     set(arguments ${CMAKE_CURRENT_BINARY_DIR}/${program}.prm)
     configure_file(${folder}/${program}.prm.in ${arguments} @ONLY)
     set(program compare_with_direct)
+    set(tolerance 1e-3)
   endif()
-  add_test_program(${folder} ${program})
-  target_link_libraries(${program} PRIVATE lsweeps)
+  if(NOT TARGET ${program})
+    add_test_program(${folder} ${program})
+    target_link_libraries(${program} PRIVATE lsweeps)
+  endif()
+  add_dependencies(test_programs ${program})
+  if(test IN_LIST quick_tests)
+    add_dependencies(quick_test_programs ${program})
+  endif()
   set(launcher "")
   if(test MATCHES "mpirun=([0-9]+)$")
     set(launcher ${LSWEEPS_MPIEXEC} -n ${CMAKE_MATCH_1})
   endif()
-  add_test(NAME ${test} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run_diff_test ${NUMDIFF_EXECUTABLE} ${expected}
+  add_test(NAME ${test} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run_diff_test ${NUMDIFF_EXECUTABLE} ${tolerance} ${expected}
                                 ${CMAKE_CURRENT_BINARY_DIR}/runs/${test} ${launcher} $<TARGET_FILE:${program}> ${arguments})
 endforeach()
 
@@ -48,6 +62,7 @@ foreach(helper array_figures read_inputs)
   add_test_program(formats ${helper})
   target_link_libraries(${helper} PRIVATE lsweeps)
 endforeach()
+add_dependencies(quick_test_programs read_inputs)
 
 # The readers always run under the sanitizers, so they are compiled again. scripts/fuzz takes the same list.
 file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formats/*.cc)
@@ -78,6 +93,11 @@ foreach(file ${program_tests})
 endforeach()
 
 get_directory_property(all_tests TESTS)
-set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT "${test_environment};LSWEEPS_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python"
+set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT "${test_environment};LSWEEPS_SOURCE=${PROJECT_SOURCE_DIR};LSWEEPS_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python"
                                              TIMEOUT ${timeout})
 set_property(TEST formats/reader_properties APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
+set_tests_properties(${quick_tests} PROPERTIES LABELS quick)
+# The longest start first, so that none runs alone at the end.
+foreach(name accuracy acoustics install inversion meshes outputs released shared_data)
+  set_tests_properties(program/test_${name} PROPERTIES COST 100)
+endforeach()

@@ -13,8 +13,8 @@
 
 namespace lsweeps::testing
 {
-/// Starts MPI, and writes the file that is compared. A line states a bound, and shows the value only if it
-/// fails.
+/// Starts MPI, and writes the file that is compared. A line shows a value, so that a drift is seen, and the
+/// bound that the value must keep for an outside reason.
 class Test
 {
 public:
@@ -35,23 +35,22 @@ public:
   }
   void at_most(const std::string &what, double value, double bound)
   {
-    compare(what, " at most ", value, bound, value <= bound);
+    holds(text(what, ": ", rounded(value), ", at most ", bound), value <= bound);
   }
   void at_least(const std::string &what, double value, double bound)
   {
-    compare(what, " at least ", value, bound, value >= bound);
+    holds(text(what, ": ", rounded(value), ", at least ", bound), value >= bound);
+  }
+  /// For a value that rounding errors decide. It differs between processors, so it shows only if it fails.
+  void noise_at_most(const std::string &what, double value, double bound)
+  {
+    holds(text(what, " at most ", bound, value <= bound ? "" : text(", but is ", value)), value <= bound);
   }
 
   Runtime runtime;
   Communicator comm;
 
 private:
-  void compare(const std::string &what, const char *relation, double value, double bound, bool is_true)
-  {
-    holds(text(what, relation, bound, is_true ? "" : text(", but is ", value)), is_true);
-    Log(comm.is_root() ? &std::cout : nullptr).line(what, ": ", value);
-  }
-
   std::ofstream output;
 };
 
@@ -132,6 +131,15 @@ inline double green_error(const Solution &solution, const std::vector<Point> &re
   return relative_error(solution.values, exact);
 }
 
+inline std::vector<double> random_vector(const DiscreteSystem &system, SourceBatch batch = {})
+{
+  std::mt19937 random(system.comm.rank());
+  std::normal_distribution<double> normal;
+  std::vector<double> values(batch.size(system.numbering.owned()));
+  std::generate(values.begin(), values.end(), [&] { return normal(random); });
+  return values;
+}
+
 /// A factorised system, for tests of its parts.
 struct Factorised
 {
@@ -141,15 +149,6 @@ struct Factorised
                model.medium, comm)
   {
     solver.factorise();
-  }
-
-  std::vector<double> random_vector(SourceBatch batch = {}) const
-  {
-    std::mt19937 random(solver.factors.system().comm.rank());
-    std::normal_distribution<double> normal;
-    std::vector<double> values(batch.size(solver.factors.system().numbering.owned()));
-    std::generate(values.begin(), values.end(), [&] { return normal(random); });
-    return values;
   }
 
   MediumAndMesh model;

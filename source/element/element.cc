@@ -73,6 +73,8 @@ Rule::Values Rule::lagrange_derivatives(double x) const
 void along_axis(const std::vector<double> &matrix, std::size_t columns, std::size_t stride,
                 Span<const double> input, Span<double> output)
 {
+  LSWEEPS_DEBUG_ASSERT(matrix.size() % columns == 0 && input.size() % (columns * stride) == 0);
+  LSWEEPS_DEBUG_ASSERT(output.size() * columns == input.size() * (matrix.size() / columns));
   using Pair = double __attribute__((vector_size(16)));
   const std::size_t rows = matrix.size() / columns;
   vectorised(
@@ -147,6 +149,7 @@ Element::Element(int dim, int degree, Quadrature kind)
                     : kind == Quadrature::lobatto ? 1
                                                   : degree / (degree + 1.))
 {
+  LSWEEPS_ASSERT((dim == 2 || dim == 3) && degree >= 1 && degree <= highest_degree + 1);
   const auto append = [&](std::vector<double> &table, const Rule::Values &row)
   { table.insert(table.end(), row.begin(), row.begin() + n); };
   for (const double x : quadrature.points)

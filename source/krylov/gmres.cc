@@ -202,6 +202,7 @@ void Gmres::add_current_solution(Span<double> x)
 
 std::vector<Convergence> Gmres::solve(Span<const double> b, Span<double> x, bool x_is_zero)
 {
+  LSWEEPS_ASSERT(b.size() == x.size() && b.size() % columns.batch.size(1) == 0);
   const FlushDenormals flush;
   outcome.assign(columns.batch.columns(), {});
   active.assign(outcome.size(), false);

@@ -55,6 +55,7 @@ void KrylovBasis::project(Span<float> residual)
 std::vector<bool> KrylovBasis::extend(LongVector<float> direction, LongVector<float> image,
                                       Span<float> residual)
 {
+  LSWEEPS_ASSERT(image.size() == residual.size() && directions.size() == images.size());
   const std::vector<double> before = columns.norms<float>(image);
   std::vector<Complex> &column = triangle.emplace_back(subtract_projection(image, before));
   std::vector<double> scales = columns.norms<float>(image);

@@ -1,3 +1,4 @@
+#include <lsweeps/base/assert.h>
 #include <lsweeps/mesh/layer.h>
 
 #include <cmath>
@@ -48,6 +49,7 @@ double LayerShape::smooth_strength(int steps, double wavelengths)
 LayerProfile::LayerProfile(double width, double wavenumber, double strength, const LayerShape &shape)
     : width(width), shape(shape)
 {
+  LSWEEPS_ASSERT(width > 0 && wavenumber > 0 && strength >= 0);
   amplitude = Complex(shape.real_share, 1) * strength / (2 * wavenumber * width * integral_of(shape, 1));
 }
 

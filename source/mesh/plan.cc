@@ -43,6 +43,7 @@ double MeshPlan::unknowns() const
 
 double MeshPlan::position(int axis, double number) const
 {
+  LSWEEPS_DEBUG_ASSERT(axis >= 0 && axis < 3 && cells_along(axis) > 0);
   const std::vector<double> &faces = lines[axis];
   const int cell = int(std::clamp(number, 0., cells_along(axis) - 1.));
   return number == cell + 1 ? faces[cell + 1]

@@ -224,6 +224,7 @@ void ResultStore::add(FrequencyResult &run, int source, const SolveRecord &recor
 
 void ResultStore::save(Results &results, int frequency, int source, const SolveRecord &record, bool is_final)
 {
+  LSWEEPS_ASSERT(has_begun && frequency < count(results.runs) && source < results.sources);
   add(results.runs[frequency], source, record);
   if (!record.solution.convergence.converged || !is_final)
     return;

@@ -58,6 +58,7 @@ std::vector<Complex> SolvedBatch::values_at(int i, const std::vector<Point> &poi
 
 Readings SolvedBatch::read(int i, const std::vector<Point> &field_points) const
 {
+  LSWEEPS_ASSERT(i >= 0 && i < size());
   const ThreadScope threads(solver.plan.threads);
   const Source &source = sources[i];
   Readings readings{outcome[i]};

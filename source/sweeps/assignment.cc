@@ -59,6 +59,7 @@ std::vector<int> by_load(std::vector<Index> lines, const std::vector<double> &lo
 Assignment assign_ranks(RankAssignment kind, ScheduleKind schedule_kind, const MultiIndex &shape,
                         const std::vector<double> &work, int ranks)
 {
+  LSWEEPS_ASSERT(work.size() == product(shape) && ranks > 0);
   const Schedule schedule(schedule_kind, shape);
   std::vector<double> sweep_load(work.size());
   for (Index patch = 0; patch < schedule.patches(); ++patch)

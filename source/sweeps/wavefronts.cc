@@ -209,6 +209,7 @@ private:
 Wavefronts::Wavefronts(const Schedule &schedule, std::vector<int> patch_owners, MPI_Comm comm)
     : comm(comm), owners(std::move(patch_owners))
 {
+  LSWEEPS_ASSERT(count(this->owners) == schedule.patches());
   for (Index patch = 0; patch < schedule.patches(); ++patch)
     if (owners[patch] == this->comm.rank())
       for (const int sweep : schedule.sweeps_of(patch))

@@ -5,6 +5,7 @@ namespace lsweeps
 Numbering::Numbering(const std::vector<Dof> &dofs, const std::vector<bool> &wanted, const Communicator &comm)
     : comm(comm), row_of(dofs.size(), no_index)
 {
+  LSWEEPS_ASSERT(wanted.size() == dofs.size());
   std::map<int, std::vector<Index>> ghosts_by_owner;
   for (Index dof = 0; dof < count(dofs); ++dof)
     if (wanted[dof] && !dofs[dof].is_fixed)
@@ -64,6 +65,7 @@ std::vector<Number> Numbering::trade(Span<Number> ghost_rows, std::vector<Number
 template <typename Number>
 void Numbering::fetch(Span<const Number> main, Span<Number> ghost_rows, Lanes lanes) const
 {
+  LSWEEPS_ASSERT(main.size() == n_owned * row_size(lanes) && ghost_rows.size() == n_ghosts * row_size(lanes));
   const std::size_t length = row_size(lanes);
   std::vector<Number> packed(shared.size() * length);
   for (std::size_t i = 0; i < shared.size(); ++i)
@@ -74,6 +76,7 @@ void Numbering::fetch(Span<const Number> main, Span<Number> ghost_rows, Lanes la
 template <typename Number>
 void Numbering::collect(SplitVector<Number> vector, Lanes lanes) const
 {
+  LSWEEPS_ASSERT(vector.main.size() == n_owned * row_size(lanes) && vector.ghosts.size() == n_ghosts * row_size(lanes));
   const std::size_t length = row_size(lanes);
   const std::vector<Number> packed =
       trade(vector.ghosts, std::vector<Number>(shared.size() * length), lanes, true);

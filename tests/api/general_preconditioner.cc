@@ -257,7 +257,7 @@ void check_solve(Test &test, const std::string &name, Seabed<dim> &problem, type
   data.wavelength = wavelength;
   const auto [iterations, residual] = problem.solve(Preconditioner<dim>(problem.dof_handler, problem.constraints, problem.assembler(), data));
   test.at_most(name + ": iterations", iterations, most_iterations);
-  test.at_most(name + ": residual", residual, 2e-6);
+  test.noise_at_most(name + ": residual", residual, 2e-6);
 }
 
 void check_refusals(Test &test, Seabed<2> &problem, Seabed<2> &periodic)

@@ -201,7 +201,7 @@ void check_solves(Test &test, const Mesh<dim> &mesh, double frequency)
       return residual.l2_norm() / b.l2_norm();
     };
     inverse.real_form().vmult(x, x);
-    test.at_most(text(dim, "D, ", name, ": residual of one patch"), error(), 1e-4);
+    test.noise_at_most(text(dim, "D, ", name, ": residual of one patch"), error(), 1e-4);
 
     settings.solver.patches.assign(dim, 2);
     const Preconditioner<dim> sweeps(mesh.dof_handler, mesh.mapping, settings, frequency);
@@ -209,7 +209,7 @@ void check_solves(Test &test, const Mesh<dim> &mesh, double frequency)
     x = 0;
     dealii::SolverFGMRES<BlockVector>(control).solve(matrix, x, b, sweeps.real_form());
     test.at_most(text(dim, "D, ", name, ": iterations of deal.II's FGMRES"), control.last_step(), 6);
-    test.at_most(text(dim, "D, ", name, ": its residual"), error(), 1e-6);
+    test.noise_at_most(text(dim, "D, ", name, ": its residual"), error(), 1e-6);
   }
 }
 

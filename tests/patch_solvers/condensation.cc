@@ -105,7 +105,7 @@ int main()
         seam_difference += system.seam_difference(*solver, seams);
       }
       const std::string name = text(bits == FactorBits::b32 ? 32 : 16, " bits, ", "diagonal ", diagonal);
-      test.at_most(name + ": backward error", error, diagonal > 1 ? bound / 30 : bound);
+      test.noise_at_most(name + ": backward error", error, diagonal > 1 ? bound / 30 : bound);
       test.at_most(name + ": seam solve against whole solve", seam_difference, 0);
     }
 }

@@ -25,19 +25,31 @@ def test_installed_package(tmp_path):
     maps = run("env", f"PYTHONPATH={prefix}/lib/python3/dist-packages", sys.executable, "-B", "-c", script)
     assert maps.startswith("(1, 1, ") and str(prefix) in maps and str(BUILD) not in maps
 
-    # Today's examples, and those of the release where they differ.
-    released = ROOT / "tests" / "released" / "1.0" / "examples"
-    changed = [path.stem for path in released.glob("*.cc") if path.read_text() != (ROOT / "examples" / path.name).read_text()]
+    # Today's examples, and those of the releases where they differ. The tutorials' examples have their own tests.
     expected = {"many_sources": "reciprocity holds", "own_matrix": "iterations", "whole_field": "far field",
                 "gradient": "misfit falls"}
+    projects = [(data / "examples", list(expected))]
+    for folder in (ROOT / "tests" / "released").glob("*/examples"):
+        projects.append((folder, [path.stem for path in folder.glob("*.cc")
+                                  if path.read_text() != (ROOT / "examples" / path.name).read_text()]))
     quicker = ["-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"] * bool(shutil.which("ccache"))
     quicker += ["-DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=lld"] * bool(shutil.which("ld.lld"))
-    for source, build, names in ((data / "examples", "examples", list(expected)), (released, "released", changed)):
-        run("cmake", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}", *quicker)
+    for number, (source, names) in enumerate(projects):
+        run("cmake", "-S", source, "-B", f"build{number}", f"-DCMAKE_PREFIX_PATH={prefix}", *quicker)
         for name in names:
-            run("cmake", "--build", build, "--target", name)
+            run("cmake", "--build", f"build{number}", "--target", name)
             for ranks in ("1", "3"):
-                assert expected[name] in run("mpirun", "-n", ranks, f"{build}/{name}")
+                assert expected[name] in run("mpirun", "-n", ranks, f"build{number}/{name}")
+
+    # Every header of release 2.0 is still there. Its internals work, and are marked.
+    (tmp_path / "headers").mkdir()
+    (tmp_path / "headers" / "main.cc").write_text(f'#include "{ROOT}/tests/released/2.0/headers.h"\n'
+                                                  "int main() { return lsweeps::group_of(1, 4, 2); }\n")
+    (tmp_path / "headers" / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.20)\nproject(headers C CXX)\nfind_package(LSweeps 2.0 REQUIRED)\n"
+        "add_executable(main main.cc)\ntarget_link_libraries(main LSweeps::lsweeps)\n")
+    run("cmake", "-S", "headers", "-B", "headers/build", f"-DCMAKE_PREFIX_PATH={prefix}", *quicker)
+    assert "is deprecated" in run("sh", "-c", "cmake --build headers/build 2>&1 && headers/build/main")
 
 
 def configure(folder, *options):

@@ -73,8 +73,25 @@ def includes():
 
 def test_includes_point_one_way():
     layers = re.findall(r"^\| `(\w+)/` \|", (ROOT / "doc" / "architecture.md").read_text(), re.MULTILINE)
+    assert layers.index("sweeps") < layers.index("equations")
     for path, own, folder in includes():
         assert layers.index(folder) <= layers.index(own), path
+
+
+def test_no_equation_includes_another():
+    files = [(path, path.relative_to(top).parts[0])
+             for top in (ROOT / "source" / "equations", ROOT / "include" / "lsweeps" / "equations") for path in top.rglob("*.*")]
+    assert len({own for _, own in files}) >= 2
+    for path, own in files:
+        assert set(re.findall(r"#include <lsweeps/equations/(\w+)/", path.read_text())) <= {own}, path
+
+
+def test_the_public_headers_are_listed_and_gain_no_internals():
+    headers = list((ROOT / "include" / "lsweeps" / "api").iterdir())
+    assert all(f"{path.name}`" in (ROOT / "doc" / "library.md").read_text() for path in headers)
+    marked = {name for path in headers for name in re.findall(r"LSWEEPS_INTERNAL [^(]*?(\w+)\(", path.read_text())}
+    assert marked == {"tasks_for", "choose_groups", "group_of", "for_one_of", "read_text_file", "file_checksum", "memory_share",
+                      "replace_group_names", "confine_survey", "quantities_of", "far_field_step"}
 
 
 def test_the_program_is_a_client_of_the_api():
@@ -86,4 +103,5 @@ def test_the_program_is_a_client_of_the_api():
     public = {"api/" + path.name for path in (ROOT / "include" / "lsweeps" / "api").iterdir()}
     for header in sorted(public):
         included = re.findall(r"#include <lsweeps/(.*)>", (ROOT / "include" / "lsweeps" / header).read_text())
-        assert set(included) <= public | {"base/errors.h", "base/geometry.h", "base/job.h", "base/settings.h"}, header
+        assert set(included) <= public | {"base/errors.h", "base/geometry.h", "base/internal.h", "base/job.h",
+                                          "base/settings.h"}, header

@@ -1,13 +1,19 @@
-"""The two promises: what was written against release 1.0, or stored by it, keeps working."""
+"""The two promises: what was written against a release, or stored by it, keeps working."""
 
 import json
+import os
+import re
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from conftest import ROOT, SHARED, SPEED, SQUARE, error, read_values
+from signatures import signatures
 
 RELEASED = ROOT / "tests" / "released" / "1.0"
+SECOND = RELEASED.with_name("2.0")
 # Another SEG-Y file stands in for the BP model.
 DOWNLOADS = {"seg_salt": "SEGmodel2Dsalt.dat", "seam": "seam_i_salt.hh", "bp": "vp_marmousi-ii.segy.gz"}
 
@@ -20,7 +26,7 @@ def test_parameter_file(program, prm):
         settings = {SPEED + "File": SHARED / "models" / DOWNLOADS[prm.stem]}
         settings |= {SPEED + "Unit": "km/s", "Survey/Frequencies": 1} if prm.stem == "bp" else {}
         assert "unknowns" in program(settings, prm, options=["--dry-run"]).log
-    elif prm.stem in ("cavity", "sphere", "salt_body_3d"):
+    elif prm.stem in ("cavity", "sphere", "salt_body_3d", "uniform_3d"):
         assert "unknowns" in program({}, prm, options=["--dry-run"]).log
     else:
         outcome = program({}, prm)
@@ -46,6 +52,44 @@ def test_records_of_format_1(program, name, prm, settings, tables):
     inputs = records / "inputs.json"
     inputs.write_text(inputs.read_text().replace('"format_version":1', '"format_version":99'))
     program.refuses({**settings, "Output/Directory": "out"}, "newer release", prm=prm, options=["--resume"])
+
+
+@pytest.mark.parametrize("prm", sorted((SECOND / "prm").rglob("*.prm")), ids=lambda path: path.stem)
+def test_parameter_file_of_2_0(program, prm):
+    """test_acoustics.py solves today's versions of these."""
+    if prm.stem == "transcranial_7":
+        program.refuses({}, "skull_mask.mat", prm=prm, options=["--dry-run"])
+    else:
+        frequency = re.search(r"set Frequencies *= *([\d.e]+)", prm.read_text())[1]
+        assert "unknowns" in program({"Survey/Frequencies": frequency}, prm, options=["--dry-run"]).log
+
+
+@pytest.mark.parametrize("name, page", [("readme", "README.md"), *((name, f"doc/{name}.md") for name in
+                                                                   ("python", "derivatives", "traces", "inversion"))])
+def test_python_of_2_0(tmp_path, name, page):
+    script = SECOND / "python" / f"{name}.py"
+    if script.read_text() == "".join(re.findall("```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)):
+        pytest.skip("test_python.py runs the same code")
+    subprocess.run([sys.executable, "-B", script], cwd=tmp_path, env={**os.environ, "MPLBACKEND": "agg"}, check=True)
+
+
+def test_every_python_call_of_2_0_still_binds():
+    today = signatures()
+    for name, then in json.loads((SECOND / "python" / "calls.json").read_text()).items():
+        now = today[name]
+        by_position = [[own[0] for own in arguments if own[1]] for arguments in (then, now)]
+        assert by_position[0] == by_position[1][:len(by_position[0])], name
+        assert {own[0] for own in then} <= {own[0] for own in now}, name
+        assert {own[0] for own in now if not own[2]} <= {own[0] for own in then if not own[2]}, name
+
+
+def test_journal_of_format_1(program):
+    records = shutil.copytree(SECOND / "resume" / "line", program.folder / "out" / "resume")
+    stored = (records / "solves.jsonl").read_text().splitlines()
+    settings = {**SQUARE, "Survey/Sources": "; ".join(f"{0.2 + 0.01 * i:.2f}, 0.4" for i in range(40))}
+    resumed = program({**settings, "Output/Directory": "out"}, options=["--resume"])
+    assert len(stored) == 12 and "12 of 40 solves are done" in resumed.log
+    assert error(resumed.values, program(settings).values) < 1e-2
 
 
 def test_text_in_the_records_stays_text(program):

@@ -34,5 +34,5 @@ int main(int /*argc*/, char **argv)
                rounded(sweeps.values[i].real(), 4), ", ", rounded(sweeps.values[i].imag(), 4));
   job.settings.solver = {};
   job.settings.solver.method = Method::direct;
-  test.at_most("difference from MUMPS", relative_error(sweeps.values, solve_first().values), 1e-4);
+  test.noise_at_most("difference from MUMPS", relative_error(sweeps.values, solve_first().values), 1e-4);
 }

@@ -11,7 +11,7 @@ namespace
 {
 double residual(Factorised &system, const Communicator &comm)
 {
-  const std::vector<double> b = system.random_vector();
+  const std::vector<double> b = random_vector(system.solver.factors.system());
   std::vector<double> x(b.size());
   std::vector<double> r(b.size());
   system.solver.factors.precondition(b, x, {});

@@ -17,7 +17,7 @@ int main()
 
   Factorised system(settings, frequency, test.comm);
   const SourceBatch batch{Lanes::one, 3};
-  const std::vector<double> b = system.random_vector(batch);
+  const std::vector<double> b = random_vector(system.solver.factors.system(), batch);
   std::vector<double> first(b.size());
   std::vector<double> again(b.size());
   system.solver.factors.precondition(b, first, batch);
@@ -57,7 +57,7 @@ int main()
                             std::abs(together[i].convergence.iterations - alone[i].convergence.iterations));
     }
     const std::string name = vectors == KrylovVectors::seams ? "on the seams" : "on whole vectors";
-    test.at_most(name + ", batches on all ranks against single solves on one: difference", difference, 1e-4);
-    test.at_most(name + ", difference in iterations", iterations, 1);
+    test.noise_at_most(name + ", batches on all ranks against single solves on one: difference", difference, 1e-4);
+    test.noise_at_most(name + ", difference in iterations", iterations, 1);
   }
 }

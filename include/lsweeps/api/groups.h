@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/internal.h>
 #include <lsweeps/api/simulation.h>
 
 /// These functions share a survey among groups of ranks. Each group solves its own frequencies and sources,
@@ -29,7 +30,7 @@ struct Chore
 /// @param dimension The dimension of the problem; the cost of a solve grows as this power of the frequency.
 /// @param groups The number of groups.
 /// @return The tasks, the most expensive first. For a single group they keep the order of the chores.
-std::vector<Task> tasks_for(const std::vector<Chore> &chores, int dimension, int groups);
+LSWEEPS_INTERNAL std::vector<Task> tasks_for(const std::vector<Chore> &chores, int dimension, int groups);
 
 /// Chooses the number of groups.
 /// @param chores The work at each frequency.
@@ -39,15 +40,15 @@ std::vector<Task> tasks_for(const std::vector<Chore> &chores, int dimension, int
 /// @param plan Given a number of groups, it plans the most demanding frequency for the ranks and the memory
 ///   limit of one of them. If it is collective, so is this call.
 /// @return The stated number, or else the largest number of groups that all stay busy and fit in memory.
-int choose_groups(const std::vector<Chore> &chores, const Settings &settings, int ranks,
+LSWEEPS_INTERNAL int choose_groups(const std::vector<Chore> &chores, const Settings &settings, int ranks,
                   const std::function<Plan(int groups)> &plan);
 
 /// Returns the group to which `rank` belongs when `ranks` ranks form `groups` groups. A group consists of
 /// consecutive ranks, so that it spans few nodes.
-inline int group_of(int rank, int ranks, int groups)
+LSWEEPS_INTERNAL inline int group_of(int rank, int ranks, int groups)
 {
   return int(std::int64_t(rank) * groups / ranks);
 }
 /// Returns `settings` with the memory limit, if they have one, divided by the number of `groups`.
-Settings for_one_of(int groups, Settings settings);
+LSWEEPS_INTERNAL Settings for_one_of(int groups, Settings settings);
 } // namespace lsweeps

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/internal.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/job.h>
 
@@ -12,7 +13,7 @@ namespace lsweeps
 {
 /// Returns the contents of the text file at `path`, converted from any common encoding to UTF-8 with Unix
 /// line ends.
-std::string read_text_file(const std::string &path);
+LSWEEPS_INTERNAL std::string read_text_file(const std::string &path);
 /// Returns the positions, in metres, in the table of sources or receivers at `path`, for a problem of
 /// `dimension` 2 or 3. Whatever had to be guessed is reported on the standard error stream.
 std::vector<Point> read_point_table(const std::string &path, int dimension);
@@ -37,5 +38,5 @@ Gathers read_gathers(const std::string &path, const GatherRequest &request, std:
 /// Returns the named physical groups of the Gmsh file at `path`.
 std::vector<MeshGroup> read_mesh_groups(const std::string &path);
 /// Returns the CRC-32 of the contents of the file at `path`, after decompression.
-std::uint32_t file_checksum(const std::string &path);
+LSWEEPS_INTERNAL std::uint32_t file_checksum(const std::string &path);
 } // namespace lsweeps

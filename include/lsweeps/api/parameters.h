@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/internal.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/job.h>
 
@@ -35,7 +36,7 @@ public:
 /// Replaces the names of the mesh file's physical groups in `parameters` by their numeric ids. Call this
 /// before Parameters::job(), which accepts only the ids. It is not collective, and throws an InputError for a
 /// name that the mesh does not have.
-void replace_group_names(Parameters &parameters);
+LSWEEPS_INTERNAL void replace_group_names(Parameters &parameters);
 
 /// Returns the manual's page on the parameters, in Markdown.
 std::string parameter_reference();

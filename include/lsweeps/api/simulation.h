@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/internal.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/settings.h>
 
@@ -54,7 +55,7 @@ public:
   /// Returns the expected peak of memory as a fraction of what is available on that node. The result exceeds
   /// 1 if lack of memory has forced a coarser mesh than the accuracy needs, or has ruled out the error
   /// estimate.
-  double memory_share() const;
+  LSWEEPS_INTERNAL double memory_share() const;
   /// Returns a rough estimate of the seconds that all the plan's solves take on cores like this one. The
   /// first call measures the core's speed, which takes 0.1 s.
   double seconds() const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/internal.h>
 #include <lsweeps/api/simulation.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/job.h>
@@ -25,7 +26,7 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
 /// @param job The parameters from which the survey was read.
 /// @param given The domain.
 /// @param log Unless null, it receives warnings, on whichever rank passes it.
-void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log);
+LSWEEPS_INTERNAL void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log);
 
 /// Adds delays to each source's transducers, so that their waves reach a point at the same time. The call is
 /// collective, and throws an InputError for an invalid point, speed or transducer.
@@ -42,9 +43,9 @@ void steer(Survey &survey, const Simulation &simulation, const Job &job);
 
 /// Returns the derived quantities that `job` asks for. If it leaves them open, they are chosen from its kinds
 /// of sources and boundaries. The call is not collective.
-Quantities quantities_of(const Job &job);
+LSWEEPS_INTERNAL Quantities quantities_of(const Job &job);
 
 /// Returns the angle between neighbouring far-field directions, in degrees: that which `job` states, or else
 /// 1 in 2D and 5 in 3D. The call is not collective.
-double far_field_step(const Job &job);
+LSWEEPS_INTERNAL double far_field_step(const Job &job);
 } // namespace lsweeps

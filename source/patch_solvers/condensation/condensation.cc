@@ -127,6 +127,7 @@ void Condensation::assemble_parent(Span<Slot> children, Slot &slot)
 std::unique_ptr<PatchSolver> Condensation::factorise(const CellMatrices &matrices,
                                                      const std::vector<Index> &seam_dofs)
 {
+  LSWEEPS_ASSERT(count(matrices.centres) == matrices.cells() && count(matrices.is_real) == matrices.cells());
   const Dissection tree(matrices);
   writer.begin(tree.place, seam_dofs);
   row_in_front.resize(matrices.unknowns);

@@ -1,0 +1,9 @@
+#pragma once
+
+/// Marks a function of the public headers that exists only for LSweeps's own program and Python package. It
+/// keeps working, but other programs get a warning.
+#ifdef LSWEEPS_USES_INTERNALS
+#define LSWEEPS_INTERNAL
+#else
+#define LSWEEPS_INTERNAL [[deprecated("this serves only the program and the Python package of LSweeps")]]
+#endif

@@ -1,0 +1,80 @@
+// The fast operator against the matrix that plain deal.II assembles, on every kind of cell.
+
+#include "../support.h"
+
+#include <lsweeps/equations/acoustic/reference_matrix.h>
+#include <lsweeps/krylov/batch_algebra.h>
+
+using namespace lsweeps;
+using namespace lsweeps::testing;
+
+namespace reference
+{
+/// The fast operator's coefficients are floats.
+constexpr double rounding = 1e-6;
+
+void compare(Test &test, const std::string &name, Settings settings, double frequency, std::optional<int> order = {})
+{
+  settings.solver.operator_kind = OperatorKind::assembled;
+  MediumAndMesh model(settings, test.comm, Log());
+  FrequencySolver solver(AccuracyPlan(settings, model, frequency, {1, model.medium.domain()}, Machine(test.comm)).run(), model.medium,
+                         test.comm);
+  if (order)
+    solver.set_order(*order);
+  const AcousticSystem &system = solver.factors.system();
+  PetscHandle<Mat, MatDestroy> matrix;
+  assemble_reference_matrix(system, solver.plan.mesh, model.medium, matrix.receive());
+
+  const std::vector<double> x = random_vector(system);
+  std::vector<double> fast(x.size());
+  std::vector<double> plain(x.size());
+  system.apply(x, fast, {});
+  check_petsc(MatMult(matrix, VecView(x, test.comm.handle()), VecView(plain, test.comm.handle())));
+  std::transform(fast.begin(), fast.end(), plain.begin(), fast.begin(), std::minus<>());
+  const BatchAlgebra algebra({}, test.comm);
+
+  bool hangs = false;
+  bool is_curved = false;
+  for (const Index cell : system.home)
+  {
+    hangs = hangs || !system.cells[cell].weights.empty();
+    is_curved = is_curved || !system.cells[cell].points.empty();
+  }
+  test.noise_at_most(text(name, test.comm.any(hangs) ? ", with hanging nodes" : "", test.comm.any(is_curved) ? ", with mapped cells" : "",
+                          ": difference"),
+                     algebra.norms<double>(fast)[0] / algebra.norms<double>(plain)[0], rounding);
+}
+} // namespace reference
+
+int main()
+{
+  using reference::compare;
+  Test test;
+  Settings box = unit_box(2);
+  box.discretization.degree = 3;
+  box.medium.wave_speed.expression = "1 + x * z";
+  box.medium.density.expression = "z < 0.3 + 0.4 * x ? 1 : 3";
+  box.medium.quality_factor.expression = "30";
+  box.discretization.local_refinement = 0;
+  box.domain.impedances = {{2, {2, 1}}};
+  box.damping = 1;
+  compare(test, "a lossy box with a sloping interface and an impedance", box, 3);
+  box.geometry = Geometry::axisymmetric;
+  compare(test, "the same round an axis, at the order 2", box, 3, 2);
+
+  for (const int dim : {2, 3})
+  {
+    Settings refined = unit_box(dim);
+    refined.discretization.degree = 5 - dim;
+    refined.discretization.refinement = Refinement::wavelength;
+    refined.medium.wave_speed.expression = "x + z < 0.5 ? 0.45 : 1";
+    refined.domain.absorbing_cells = 1;
+    compare(test, text(dim, "D, a slow corner"), refined, 7 - 2 * dim);
+  }
+
+  Settings round;
+  round.medium.wave_speed.expression = "1";
+  round.domain.mesh_file = text(std::getenv("LSWEEPS_SOURCE"), "/meshes/cylinder.msh");
+  round.domain.impedances = {{10, {1, -2}}};
+  compare(test, "a cylinder with an impedance", round, .5);
+}

@@ -1,0 +1,17 @@
+#include <lsweeps/api/derivatives.h>
+#include <lsweeps/api/field.h>
+#include <lsweeps/api/groups.h>
+#include <lsweeps/api/input_files.h>
+#include <lsweeps/api/levels.h>
+#include <lsweeps/api/parameters.h>
+#include <lsweeps/api/preconditioner.h>
+#include <lsweeps/api/problem.h>
+#include <lsweeps/api/runtime.h>
+#include <lsweeps/api/simulation.h>
+#include <lsweeps/api/survey_input.h>
+#include <lsweeps/api/traces.h>
+#include <lsweeps/base/errors.h>
+#include <lsweeps/base/geometry.h>
+#include <lsweeps/base/job.h>
+#include <lsweeps/base/settings.h>
+#include <lsweeps/base/version.h>
