@@ -68,6 +68,8 @@ int main(int argc, char **argv)
   const double ours = best_seconds(5, [&] { system.apply(x, y, {}); });
   const double theirs = matrix_free_seconds();
   Log(&std::cout)
-      .line("The operator on a million unknowns in double precision, ours ", has_avx2() ? "with" : "without", " AVX2: MatrixFree (vectors of ",
-            dealii::VectorizedArray<double>::size(), ") ", rounded(1e3 * theirs), " ms, ours ", rounded(1e3 * ours), " ms, ratio ", rounded(theirs / ours, 2));
+      .line("The operator on a million unknowns in double precision, ours ", has_avx2() ? "with" : "without",
+            " AVX2: MatrixFree (vectors of ", dealii::VectorizedArray<double>::size(), ") ",
+            rounded(1e3 * theirs), " ms, ours ", rounded(1e3 * ours), " ms, ratio ",
+            rounded(theirs / ours, 2));
 }

@@ -1,8 +1,8 @@
 // L-sweeps for an equation that LSweeps does not have: Maxwell's, in 2D, with edge elements on any number of
 // ranks.
 //
-// The program solves curl curl E - k^2 E = J on the unit square, which is 30 wavelengths wide, and compares the
-// field of a small antenna with the exact one. It follows deal.II's step-40 and step-81, and
+// The program solves curl curl E - k^2 E = J on the unit square, which is 30 wavelengths wide, and compares
+// the field of a small antenna with the exact one. It follows deal.II's step-40 and step-81, and
 // doc/tutorials/maxwell.md explains it.
 
 #include <lsweeps/api/preconditioner.h>
@@ -52,11 +52,12 @@ Complex exact_curl(const Point<2> &x)
 {
   const double r = from_antenna(x).norm();
   const Complex hankel_1(std::cyl_bessel_j(1, k * r), std::cyl_neumann(1, k * r));
-  return std::exp(-std::pow(k * antenna_width, 2) / 2) * Complex(0, k / 4) * hankel_1 * from_antenna(x)[1] / r;
+  return std::exp(-std::pow(k * antenna_width, 2) / 2) * Complex(0, k / 4) * hankel_1 * from_antenna(x)[1] /
+         r;
 }
 
-// The PML stretches each coordinate outside [0, 1] by s = 1 + i sigma, where sigma grows quadratically. A wave
-// that crosses it and comes back is damped by exp(-strength).
+// The PML stretches each coordinate outside [0, 1] by s = 1 + i sigma, where sigma grows quadratically. A
+// wave that crosses it and comes back is damped by exp(-strength).
 Complex pml_stretch(double x)
 {
   constexpr double strength = 30;
@@ -91,8 +92,8 @@ public:
   }
 
 private:
-  // Behind the PML lies a perfect conductor, on which the tangential field is zero. PETSc is real, so DoF i has
-  // the rows 2i and 2i + 1, and an entry a + ib is the block (a, -b; b, a).
+  // Behind the PML lies a perfect conductor, on which the tangential field is zero. PETSc is real, so DoF i
+  // has the rows 2i and 2i + 1, and an entry a + ib is the block (a, -b; b, a).
   void set_up_system()
   {
     GridGenerator::hyper_cube(triangulation, -pml_width, 1 + pml_width);
@@ -103,18 +104,20 @@ private:
 
     const auto rows = PetscInt(2 * dof_handler.n_locally_owned_dofs());
     const auto neighbours = PetscInt(2 * fe.n_dofs_per_cell());
-    check(MatCreateBAIJ(MPI_COMM_WORLD, 2, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, neighbours, nullptr, neighbours, nullptr, &matrix));
+    check(MatCreateBAIJ(MPI_COMM_WORLD, 2, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, neighbours, nullptr,
+                        neighbours, nullptr, &matrix));
     check(MatCreateVecs(matrix, &solution, &load));
   }
 
-  // In stretched coordinates, with each component of the field multiplied by its own stretch, the weak form is
-  // the integral of
+  // In stretched coordinates, with each component of the field multiplied by its own stretch, the weak form
+  // is the integral of
   //
   //     curl E curl v / (s_x s_y) - k^2 ((s_y / s_x) E_x v_x + (s_x / s_y) E_y v_y).
   //
   // Each s is the product of our own PML's stretch and the one that we are given. LSweeps uses that to put a
   // PML round each of its patches.
-  void assemble_cell(const DoFHandler<2>::active_cell_iterator &cell, const Sweeps::Stretch &stretch, FullMatrix<Complex> &cell_matrix)
+  void assemble_cell(const DoFHandler<2>::active_cell_iterator &cell, const Sweeps::Stretch &stretch,
+                     FullMatrix<Complex> &cell_matrix)
   {
     values.reinit(cell);
     std::vector<Tensor<1, 2>> fields(fe.n_dofs_per_cell());
@@ -132,7 +135,8 @@ private:
         fields[i] = values[field].value(i, q);
         curls[i] = curl_of(values[field].gradient(i, q));
         for (const unsigned int j : values.dof_indices_ending_at(i))
-          cell_matrix(i, j) += of_curl * (curls[i] * curls[j]) + of_x * (fields[i][0] * fields[j][0]) + of_y * (fields[i][1] * fields[j][1]);
+          cell_matrix(i, j) += of_curl * (curls[i] * curls[j]) + of_x * (fields[i][0] * fields[j][0]) +
+                               of_y * (fields[i][1] * fields[j][1]);
       }
     }
     for (const unsigned int i : values.dof_indices())
@@ -153,7 +157,8 @@ private:
       if (cell->is_locally_owned())
       {
         cell_matrix = 0;
-        assemble_cell(cell, [](int, double) { return 1.; }, cell_matrix);
+        assemble_cell(
+            cell, [](int, double) { return 1.; }, cell_matrix);
         cell->get_dof_indices(dofs);
         for (const unsigned int i : values.dof_indices())
           for (const unsigned int j : values.dof_indices())
@@ -165,7 +170,8 @@ private:
             blocks(2 * i, 2 * j + 1) = -entry.imag();
           }
         const std::vector<PetscInt> rows(dofs.begin(), dofs.end());
-        check(MatSetValuesBlocked(matrix, PetscInt(size), rows.data(), PetscInt(size), rows.data(), &blocks(0, 0), ADD_VALUES));
+        check(MatSetValuesBlocked(matrix, PetscInt(size), rows.data(), PetscInt(size), rows.data(),
+                                  &blocks(0, 0), ADD_VALUES));
         add_load(rows);
       }
     check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
@@ -189,7 +195,9 @@ private:
     data.wavelength = wavelength;
     data.patches = {4, 4};
     const Sweeps sweeps(
-        dof_handler, constraints, [this](const auto &cell, const auto &stretch, auto &cell_matrix) { assemble_cell(cell, stretch, cell_matrix); },
+        dof_handler, constraints,
+        [this](const auto &cell, const auto &stretch, auto &cell_matrix)
+        { assemble_cell(cell, stretch, cell_matrix); },
         data);
 
     KSP ksp = nullptr;
@@ -211,7 +219,8 @@ private:
   // The relative error of curl E in the L2 norm, over the domain from two wavelengths off the antenna.
   void print_error()
   {
-    Sweeps::Vector ghosted(dof_handler.locally_owned_dofs(), DoFTools::extract_locally_relevant_dofs(dof_handler), MPI_COMM_WORLD);
+    Sweeps::Vector ghosted(dof_handler.locally_owned_dofs(),
+                           DoFTools::extract_locally_relevant_dofs(dof_handler), MPI_COMM_WORLD);
     const double *entries = nullptr;
     check(VecGetArrayRead(solution, &entries));
     std::copy_n(reinterpret_cast<const Complex *>(entries), ghosted.locally_owned_size(), ghosted.begin());
@@ -222,8 +231,9 @@ private:
     double norm = 0;
     std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
     for (const auto &cell : dof_handler.active_cell_iterators())
-      if (const Point<2> centre = cell->center(); cell->is_locally_owned() && from_antenna(centre).norm() > 2 * wavelength &&
-                                                   pml_stretch(centre[0]) * pml_stretch(centre[1]) == 1.)
+      if (const Point<2> centre = cell->center(); cell->is_locally_owned() &&
+                                                  from_antenna(centre).norm() > 2 * wavelength &&
+                                                  pml_stretch(centre[0]) * pml_stretch(centre[1]) == 1.)
       {
         values.reinit(cell);
         cell->get_dof_indices(dofs);
@@ -238,7 +248,8 @@ private:
         }
       }
     out << "error of curl E: " << std::setprecision(2)
-        << std::sqrt(Utilities::MPI::sum(error, MPI_COMM_WORLD) / Utilities::MPI::sum(norm, MPI_COMM_WORLD)) << '\n';
+        << std::sqrt(Utilities::MPI::sum(error, MPI_COMM_WORLD) / Utilities::MPI::sum(norm, MPI_COMM_WORLD))
+        << '\n';
   }
 
   ConditionalOStream out{std::cout, Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0};
@@ -246,7 +257,8 @@ private:
   // The tangential component has degree 3 along an edge, and degree 4 across it.
   FE_Nedelec<2> fe{3};
   DoFHandler<2> dof_handler{triangulation};
-  FEValues<2> values{fe, QGauss<2>(fe.degree + 1), update_values | update_gradients | update_quadrature_points | update_JxW_values};
+  FEValues<2> values{fe, QGauss<2>(fe.degree + 1),
+                     update_values | update_gradients | update_quadrature_points | update_JxW_values};
   FEValuesExtractors::Vector field{0};
   AffineConstraints<double> constraints;
   Mat matrix = nullptr;

@@ -43,8 +43,8 @@ double source(const Point<2> &x)
   return sharpness / numbers::PI * std::exp(-sharpness * x.distance_square({.2, .3}));
 }
 
-// The PML stretches each coordinate outside [0, 1] by s = 1 + i sigma, where sigma grows quadratically. A wave
-// that crosses it and comes back is damped by exp(-2 omega (integral of sigma)) = exp(-strength).
+// The PML stretches each coordinate outside [0, 1] by s = 1 + i sigma, where sigma grows quadratically. A
+// wave that crosses it and comes back is damped by exp(-2 omega (integral of sigma)) = exp(-strength).
 Complex pml_stretch(double x)
 {
   constexpr double strength = 30;
@@ -84,7 +84,8 @@ private:
   // The cells are halved in the lens, where the waves are shorter, and round the source.
   void make_mesh()
   {
-    GridGenerator::subdivided_hyper_cube(triangulation, cells_in_domain + 2 * cells_in_pml, -pml_width, 1 + pml_width);
+    GridGenerator::subdivided_hyper_cube(triangulation, cells_in_domain + 2 * cells_in_pml, -pml_width,
+                                         1 + pml_width);
     for (const auto &cell : triangulation.active_cell_iterators())
       if (wave_speed(cell->center()) < .9 || cell->center().distance({.2, .3}) < wavelength)
         cell->set_refine_flag();
@@ -151,7 +152,8 @@ private:
     for (const auto &cell : dof_handler.active_cell_iterators())
     {
       cell_matrix = 0;
-      assemble_cell(cell, [](int, double) { return 1.; }, cell_matrix);
+      assemble_cell(
+          cell, [](int, double) { return 1.; }, cell_matrix);
       for (const unsigned int i : values.dof_indices())
         for (const unsigned int j : values.dof_indices())
         {
@@ -180,7 +182,9 @@ private:
     data.wavelength = wavelength;
     data.patches = {4, 4};
     const Sweeps sweeps(
-        dof_handler, constraints, [this](const auto &cell, const auto &stretch, auto &cell_matrix) { assemble_cell(cell, stretch, cell_matrix); },
+        dof_handler, constraints,
+        [this](const auto &cell, const auto &stretch, auto &cell_matrix)
+        { assemble_cell(cell, stretch, cell_matrix); },
         data);
 
     SolverControl control(15, 1e-6 * load.l2_norm());
@@ -193,14 +197,16 @@ private:
   void print_results() const
   {
     for (const Point<2> &x : {Point<2>(.1, .8), Point<2>(.5, .5), Point<2>(.8, .7), Point<2>(.9, .1)})
-      std::cout << std::setprecision(4) << "u(" << x[0] << ", " << x[1] << ") = " << VectorTools::point_value(dof_handler, solution.block(0), x)
-                << ", " << VectorTools::point_value(dof_handler, solution.block(1), x) << '\n';
+      std::cout << std::setprecision(4) << "u(" << x[0] << ", " << x[1]
+                << ") = " << VectorTools::point_value(dof_handler, solution.block(0), x) << ", "
+                << VectorTools::point_value(dof_handler, solution.block(1), x) << '\n';
   }
 
   Triangulation<2> triangulation;
   FE_Q<2> fe{5};
   DoFHandler<2> dof_handler{triangulation};
-  FEValues<2> values{fe, QGauss<2>(fe.degree + 1), update_values | update_gradients | update_quadrature_points | update_JxW_values};
+  FEValues<2> values{fe, QGauss<2>(fe.degree + 1),
+                     update_values | update_gradients | update_quadrature_points | update_JxW_values};
   AffineConstraints<double> constraints;
   SparsityPattern pattern;
   RealForm matrix;

@@ -43,6 +43,7 @@ def on_post_build(config: Any) -> None:
     public = re.findall(r"foreach\(header ([a-z ]+)\)", (ROOT / "cmake" / "install.cmake").read_text())[0].split()
     settings = {"PROJECT_NAME": "LSweeps", "INPUT": " ".join(["lsweeps/api", *(f"lsweeps/base/{name}.h" for name in public)]),
                 "HTML_OUTPUT": f'"{site / "reference" / "cpp"}"', "GENERATE_LATEX": "NO", "EXTRACT_ALL": "YES", "HAVE_DOT": "NO",
-                "QUIET": "YES", "WARN_AS_ERROR": "YES", "JAVADOC_AUTOBRIEF": "YES", "SORT_MEMBER_DOCS": "NO"}
+                "QUIET": "YES", "WARN_AS_ERROR": "YES", "JAVADOC_AUTOBRIEF": "YES", "SORT_MEMBER_DOCS": "NO",
+                "MACRO_EXPANSION": "YES", "PREDEFINED": "LSWEEPS_INTERNAL="}
     subprocess.run(["doxygen", "-"], input="".join(f"{name} = {value}\n" for name, value in settings.items()), text=True,
                    cwd=ROOT / "include", check=True)

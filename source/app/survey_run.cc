@@ -1,4 +1,5 @@
 #include <lsweeps/api/survey_input.h>
+#include <lsweeps/app/saved_solves.h>
 #include <lsweeps/app/survey_run.h>
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/limits.h>
@@ -195,19 +196,7 @@ void SurveyRun::open_store(bool resume)
 
 void SurveyRun::resume_store()
 {
-  int loose = 0;
-  int misread = 0;
-  int borrowed = 0;
-  int displaced = 0;
-  const auto first_of_shots = std::find_if(survey.sources.begin(), survey.sources.end(),
-                                           [&](const Source &source)
-                                           {
-                                             return (source.points.size() > 1 && !job.survey.simultaneous) ||
-                                                    source.receivers ||
-                                                    !std::all_of(source.firings.begin(), source.firings.end(),
-                                                                 std::mem_fn(&Firing::is_plain));
-                                           }) -
-                              survey.sources.begin();
+  SavedSolves saved(job, survey, as_utf8(results.petsc_options), synthesis && synthesis->is_extended());
   store->resume(
       results,
       [&](const ResultStore::Inputs &stored, const ResultStore::Inputs &now)
@@ -218,43 +207,9 @@ void SurveyRun::resume_store()
                    "If the lines above differ from that run's log, start again without --resume.");
         return brought_up_to_date(stored, now);
       },
-      [&](int frequency, int number, const SolveRecord &record)
-      {
-        // Release 1.0, which noted no options, read neither weights nor shots.
-        if (!record.petsc_options && number >= first_of_shots)
-        {
-          ++misread;
-          return false;
-        }
-        // Only the releases that lack this mark chose their frequencies without regard to delays and ends.
-        if (!record.has_own_estimate && synthesis && synthesis->is_extended())
-        {
-          ++displaced;
-          return false;
-        }
-        // PETSc's options are no part of the inputs, and may have stopped a solve early.
-        const bool is_good =
-            record.solution.convergence.residual <= 1.001 * outlines[frequency].tolerance ||
-            (record.petsc_options ? *record.petsc_options == as_utf8(results.petsc_options)
-                                  : outlines[frequency].residual == Residual::preconditioned);
-        loose += is_good ? 0 : 1;
-        borrowed +=
-            is_good && number > 0 && record.solution.error_estimate && !record.has_own_estimate ? 1 : 0;
-        return is_good;
-      });
-  if (misread > 0)
-    log.warn(
-        misread,
-        " saved solves are of a release that passed over the tables' weights and shots, and are done again.");
-  if (displaced > 0)
-    log.warn(displaced,
-             " saved solves are of a release that chose other frequencies for this wavelet and these delays, "
-             "and are done again.");
-  if (borrowed > 0)
-    log.warn(borrowed, " saved solves are of a release that estimated the error of the first source alone. "
-                       "They keep its estimate, and may be less accurate.");
-  if (loose > 0)
-    log.warn(loose, " saved solves stopped short of the present tolerance, and are done again.");
+      [&](int frequency, int source, const SolveRecord &record)
+      { return saved.admit(record, source, outlines[frequency].tolerance, outlines[frequency].residual); });
+  saved.report(log);
 }
 
 std::vector<std::vector<int>> SurveyRun::pending_solves(bool resume) const

@@ -181,44 +181,12 @@ WaveField FrequencySolver::field(int column) const
   return field(solved, column, waves[column]);
 }
 
-std::optional<double> FrequencySolver::detuning()
+void FrequencySolver::solve_roughly(Span<const double> load, Span<double> solution, double share)
 {
-  const AcousticSystem &system = factors.system();
-  if (!plan.mesh.is_closed() || plan.mesh.phase != 1.)
-    return std::nullopt;
-  // One step of inverse iteration: A^-1 omega^2 M takes a mode to omega^2 / (omega_n^2 - omega^2) times
-  // itself.
-  AcousticOperator inertia = system.empty_operator();
-  Coefficients coefficients(system.element, system.omega);
-  bool has_loss = false;
-  for (const Index number : system.home)
-  {
-    Cell cell = system.cells[number];
-    for (const BoundaryNode &node : cell.boundary)
-      has_loss = has_loss || node.condition.admittance.real() > 0;
-    has_loss = has_loss || value_at(loss_of(cell), 0) > 1e-9 * value_at(compressibility_of(cell), 0);
-    inverse_density_of(cell) = {};
-    set_laminates(cell, {});
-    cell.boundary = {};
-    const std::vector<Index> rows = system.rows_of(cell);
-    coefficients.compute(cell, system.stretch);
-    inertia.add(cell, coefficients, 1, rows, rows);
-  }
-  if (system.comm.any(has_loss))
-    return std::nullopt;
-  std::vector<double> u(2 * std::size_t(system.numbering.owned()));
-  for (Index row = 0; row < system.numbering.owned(); ++row)
-    Column<double>(u, {}, 0).set(row, Column<const double>(solved.owned, solved.batch, 0)[row]);
-  std::vector<double> load(u.size());
-  std::vector<double> response(u.size());
-  system.multiply<double>(inertia, u, load, {});
-  const BatchAlgebra algebra({}, system.comm);
-  const double size = algebra.norms<double>(u)[0];
-  if (!(size > 0))
-    return std::nullopt;
+  LSWEEPS_ASSERT(is_factorised());
   const ThreadScope threads(plan.threads);
-  krylov->solve_roughly(load, response, .01 * algebra.norms<double>(load)[0], 2 * most_iterations + 5);
-  return size / algebra.norms<double>(response)[0] / 2;
+  const double size = BatchAlgebra({}, factors.system().comm).norms(load)[0];
+  krylov->solve_roughly(load, solution, share * size, 2 * most_iterations + 5);
 }
 
 std::vector<Complex> FrequencySolver::products_with(const Source &source, const Fields &all,

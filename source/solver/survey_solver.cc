@@ -2,6 +2,7 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/krylov/stall_watch.h>
+#include <lsweeps/solver/resonance.h>
 #include <lsweeps/solver/survey_solver.h>
 
 #include <utility>
@@ -14,9 +15,6 @@ namespace
 constexpr double few_iterations = 12;
 /// A plateau may end at any time, so the sweeps first get this share of what the other way takes.
 constexpr double share_of_patience = .2;
-/// Relative to the frequency. So near a resonance, a change of 0.01% in the speed changes the field by a
-/// tenth.
-constexpr double least_detuning = 1e-3;
 /// Without an accuracy, a sum over azimuthal orders should not spoil a fine mesh.
 constexpr double usual_accuracy_of_sums = 2e-3;
 } // namespace
@@ -202,7 +200,7 @@ SolvedBatch SurveySolver::solve(const Survey &survey, Span<const Source> sources
         std::vector<Convergence> outcome = solver->solve_some(sources, watched(monitor, count(sources)));
         stall_unless_converged(outcome, count(sources));
         if (own_plan.run().purpose == Purpose::results && !std::exchange(has_sought_resonance, true))
-          warn_of_resonance();
+          warn_of_resonance(*solver, own_plan.frequency(), log);
         return {*solver, survey, sources, std::move(outcome)};
       });
 }
@@ -224,14 +222,5 @@ std::vector<Convergence> SurveySolver::solve_loads(const LoadOf &load_of, Fields
         stall_unless_converged(outcome, columns);
         return outcome;
       });
-}
-
-void SurveySolver::warn_of_resonance()
-{
-  if (const std::optional<double> detuning = solver->detuning(); detuning && !(*detuning > least_detuning))
-    log.warn(
-        own_plan.frequency(), " Hz is within ", percent(*detuning),
-        " of a resonance of the closed and lossless domain, so the least change of its size or speed changes "
-        "the field greatly. Give it an attenuation, or walls that absorb.");
 }
 } // namespace lsweeps

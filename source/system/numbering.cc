@@ -76,7 +76,8 @@ void Numbering::fetch(Span<const Number> main, Span<Number> ghost_rows, Lanes la
 template <typename Number>
 void Numbering::collect(SplitVector<Number> vector, Lanes lanes) const
 {
-  LSWEEPS_ASSERT(vector.main.size() == n_owned * row_size(lanes) && vector.ghosts.size() == n_ghosts * row_size(lanes));
+  LSWEEPS_ASSERT(vector.main.size() == n_owned * row_size(lanes) &&
+                 vector.ghosts.size() == n_ghosts * row_size(lanes));
   const std::size_t length = row_size(lanes);
   const std::vector<Number> packed =
       trade(vector.ghosts, std::vector<Number>(shared.size() * length), lanes, true);

@@ -1,5 +1,5 @@
-// The preconditioner for a user's own cell matrices, on systems that LSweeps does not have: elastic waves, and
-// water over a solid. The right answer is a small residual of the matrix that deal.II assembles.
+// The preconditioner for a user's own cell matrices, on systems that LSweeps does not have: elastic waves,
+// and water over a solid. The right answer is a small residual of the matrix that deal.II assembles.
 
 #include "../support.h"
 
@@ -52,15 +52,19 @@ public:
                  dealii::FESystem<dim>(dealii::FE_Nothing<dim>(), dim, dealii::FE_Q<dim>(degree), 1),
                  dealii::FESystem<dim>(dealii::FE_Q<dim>(degree), dim + 1)),
         values(elements, dealii::hp::QCollection<dim>(dealii::QGauss<dim>(degree + 1)),
-               dealii::update_values | dealii::update_gradients | dealii::update_quadrature_points | dealii::update_JxW_values)
+               dealii::update_values | dealii::update_gradients | dealii::update_quadrature_points |
+                   dealii::update_JxW_values)
   {
     dealii::GridGenerator::subdivided_hyper_cube(triangulation, cells, 0, size, true);
-    std::vector<dealii::GridTools::PeriodicFacePair<typename dealii::Triangulation<dim>::cell_iterator>> pairs;
+    std::vector<dealii::GridTools::PeriodicFacePair<typename dealii::Triangulation<dim>::cell_iterator>>
+        pairs;
     if (variant.is_periodic)
-      dealii::GridTools::collect_periodic_faces(static_cast<dealii::Triangulation<dim> &>(triangulation), 0, 1, 0, pairs);
+      dealii::GridTools::collect_periodic_faces(static_cast<dealii::Triangulation<dim> &>(triangulation), 0,
+                                                1, 0, pairs);
     triangulation.add_periodicity(pairs);
     for (const auto &cell : triangulation.active_cell_iterators())
-      if (cell->is_locally_owned() && std::abs(cell->center()[0] - size / 2) < cell_size && std::abs(cell->center()[1] - .6 * size) < cell_size)
+      if (cell->is_locally_owned() && std::abs(cell->center()[0] - size / 2) < cell_size &&
+          std::abs(cell->center()[1] - .6 * size) < cell_size)
         cell->set_refine_flag();
     triangulation.execute_coarsening_and_refinement();
     for (const auto &cell : dof_handler.active_cell_iterators())
@@ -79,8 +83,8 @@ public:
     constraints.close();
   }
 
-  void assemble(const typename dealii::DoFHandler<dim>::active_cell_iterator &cell, const typename Sweeps::Stretch &stretch,
-                dealii::FullMatrix<Complex> &matrix)
+  void assemble(const typename dealii::DoFHandler<dim>::active_cell_iterator &cell,
+                const typename Sweeps::Stretch &stretch, dealii::FullMatrix<Complex> &matrix)
   {
     values.reinit(cell);
     const dealii::FEValues<dim> &at = values.get_present_fe_values();
@@ -90,7 +94,8 @@ public:
       Complex weight = at.JxW(q);
       std::array<Complex, dim> s;
       for (int axis = 0; axis < dim; ++axis)
-        weight *= s[axis] = own_stretch(axis, at.quadrature_point(q)[axis]) * stretch(axis, at.quadrature_point(q)[axis]);
+        weight *= s[axis] =
+            own_stretch(axis, at.quadrature_point(q)[axis]) * stretch(axis, at.quadrature_point(q)[axis]);
       for (const unsigned int i : at.dof_indices())
       {
         shapes[i] = {int(cell->get_fe().system_to_component_index(i).first), at.shape_value(i, q), {}};
@@ -116,7 +121,8 @@ public:
       {
         const unsigned int dofs = cell->get_fe().n_dofs_per_cell();
         matrices[cell].reinit(dofs, dofs);
-        assemble(cell, [](int, double) { return 1.; }, matrices[cell]);
+        assemble(
+            cell, [](int, double) { return 1.; }, matrices[cell]);
       }
     // A force in the rock, of the same values on any number of ranks.
     BlockVector load({owned, owned}, MPI_COMM_WORLD);
@@ -193,26 +199,33 @@ private:
 
   Complex own_stretch(int axis, double x) const
   {
-    const double depth = axis == 0 && variant.is_periodic ? 0 : std::max(0., std::abs(x - size / 2) - size / 2 + 2 * cell_size);
+    const double depth = axis == 0 && variant.is_periodic
+                             ? 0
+                             : std::max(0., std::abs(x - size / 2) - size / 2 + 2 * cell_size);
     return {1, variant.sign * 4 * std::pow(depth / (2 * cell_size), 2)};
   }
 
-  /// The pressure's equation is divided by omega^2, so that the coupling is symmetric. That is the integral of
-  /// p v . n over the sea bed, and so of div(p v) over the cells below it, where the pressure is continued.
+  /// The pressure's equation is divided by omega^2, so that the coupling is symmetric. That is the integral
+  /// of p v . n over the sea bed, and so of div(p v) over the cells below it, where the pressure is
+  /// continued.
   static Complex integrand(const Shape &u, const Shape &v, bool is_water)
   {
     constexpr double mu = density * shear_speed * shear_speed;
     constexpr double lambda = density * pressure_speed * pressure_speed - 2 * mu;
-    const Complex gradients = std::inner_product(u.gradient.begin(), u.gradient.end(), v.gradient.begin(), Complex());
+    const Complex gradients =
+        std::inner_product(u.gradient.begin(), u.gradient.end(), v.gradient.begin(), Complex());
     if (u.component == dim && v.component == dim)
       // Below the sea bed it only has to be determined.
-      return (is_water ? gradients / (omega * omega) - u.value * v.value / (1500. * 1500.) : gradients / (omega * omega)) / 1000.;
+      return (is_water ? gradients / (omega * omega) - u.value * v.value / (1500. * 1500.)
+                       : gradients / (omega * omega)) /
+             1000.;
     if (u.component == dim || v.component == dim)
     {
       const int axis = std::min(u.component, v.component);
       return u.gradient[axis] * v.value + u.value * v.gradient[axis];
     }
-    return lambda * u.gradient[u.component] * v.gradient[v.component] + mu * u.gradient[v.component] * v.gradient[u.component] +
+    return lambda * u.gradient[u.component] * v.gradient[v.component] +
+           mu * u.gradient[v.component] * v.gradient[u.component] +
            (u.component == v.component ? mu * gradients - omega * omega * density * u.value * v.value : 0.);
   }
 
@@ -226,7 +239,8 @@ private:
   void tie_sides()
   {
     for (const auto &cell : dof_handler.active_cell_iterators())
-      if (!cell->is_artificial() && cell->has_periodic_neighbor(1) && !cell->periodic_neighbor(1)->is_artificial())
+      if (!cell->is_artificial() && cell->has_periodic_neighbor(1) &&
+          !cell->periodic_neighbor(1)->is_artificial())
       {
         std::vector<dealii::types::global_dof_index> here(elements[rock].n_dofs_per_face());
         std::vector<dealii::types::global_dof_index> there(here.size());
@@ -252,10 +266,12 @@ private:
 constexpr double wavelength = 225;
 
 template <int dim>
-void check_solve(Test &test, const std::string &name, Seabed<dim> &problem, typename Preconditioner<dim>::AdditionalData data, int most_iterations)
+void check_solve(Test &test, const std::string &name, Seabed<dim> &problem,
+                 typename Preconditioner<dim>::AdditionalData data, int most_iterations)
 {
   data.wavelength = wavelength;
-  const auto [iterations, residual] = problem.solve(Preconditioner<dim>(problem.dof_handler, problem.constraints, problem.assembler(), data));
+  const auto [iterations, residual] =
+      problem.solve(Preconditioner<dim>(problem.dof_handler, problem.constraints, problem.assembler(), data));
   test.at_most(name + ": iterations", iterations, most_iterations);
   test.noise_at_most(name + ": residual", residual, 2e-6);
 }
@@ -264,10 +280,14 @@ void check_refusals(Test &test, Seabed<2> &problem, Seabed<2> &periodic)
 {
   using Sweeps = Preconditioner<2>;
   const auto refuses = [&](const std::string &what, const std::string &words, const auto &...arguments)
-  { test.holds(what + " is refused", is_refused<std::runtime_error>(words, [&] { return Sweeps(arguments...); })); };
+  {
+    test.holds(what + " is refused",
+               is_refused<std::runtime_error>(words, [&] { return Sweeps(arguments...); }));
+  };
   const dealii::DoFHandler<2> &dofs = problem.dof_handler;
   const Sweeps::AdditionalData data{wavelength, {2}};
-  const auto changed = [&](const std::function<void(dealii::FullMatrix<Complex> &)> &change) -> Sweeps::AssembleCell
+  const auto changed =
+      [&](const std::function<void(dealii::FullMatrix<Complex> &)> &change) -> Sweeps::AssembleCell
   {
     return [&, change](const auto &cell, const auto &stretch, auto &matrix)
     {
@@ -276,16 +296,27 @@ void check_refusals(Test &test, Seabed<2> &problem, Seabed<2> &periodic)
         change(matrix);
     };
   };
-  refuses("an unsymmetric matrix on the last rank", "not symmetric", dofs, problem.constraints, changed([](auto &matrix) { matrix(0, 2) *= 2; }), data);
-  refuses("a NaN there", "not finite", dofs, problem.constraints, changed([](auto &matrix) { matrix(0, 0) = std::nan(""); }), data);
-  refuses("a matrix of another size", "3 x 3", dofs, problem.constraints, changed([](auto &matrix) { matrix.reinit(3, 3); }), data);
-  refuses("a function that throws there", "mine", dofs, problem.constraints, changed([](auto &) { throw std::out_of_range("mine"); }), data);
+  refuses("an unsymmetric matrix on the last rank", "not symmetric", dofs, problem.constraints,
+          changed([](auto &matrix) { matrix(0, 2) *= 2; }), data);
+  refuses("a NaN there", "not finite", dofs, problem.constraints,
+          changed([](auto &matrix) { matrix(0, 0) = std::nan(""); }), data);
+  refuses("a matrix of another size", "3 x 3", dofs, problem.constraints,
+          changed([](auto &matrix) { matrix.reinit(3, 3); }), data);
+  refuses("a function that throws there", "mine", dofs, problem.constraints,
+          changed([](auto &) { throw std::out_of_range("mine"); }), data);
   const Sweeps::AssembleCell unstretched = [&](const auto &cell, const auto &, auto &matrix)
-  { problem.assemble(cell, [](int, double) { return 1.; }, matrix); };
-  refuses("a function that ignores the stretch", "do not depend on the stretch", dofs, problem.constraints, unstretched, data);
-  refuses("no wavelength", "wavelength", dofs, problem.constraints, problem.assembler(), Sweeps::AdditionalData());
-  refuses("a patch for every half cell", "Use fewer", dofs, problem.constraints, problem.assembler(), Sweeps::AdditionalData{wavelength, {50}});
-  refuses("a cut across a periodic axis", "periodic along axis 0", periodic.dof_handler, periodic.constraints, periodic.assembler(), data);
+  {
+    problem.assemble(
+        cell, [](int, double) { return 1.; }, matrix);
+  };
+  refuses("a function that ignores the stretch", "do not depend on the stretch", dofs, problem.constraints,
+          unstretched, data);
+  refuses("no wavelength", "wavelength", dofs, problem.constraints, problem.assembler(),
+          Sweeps::AdditionalData());
+  refuses("a patch for every half cell", "Use fewer", dofs, problem.constraints, problem.assembler(),
+          Sweeps::AdditionalData{wavelength, {50}});
+  refuses("a cut across a periodic axis", "periodic along axis 0", periodic.dof_handler, periodic.constraints,
+          periodic.assembler(), data);
 
   dealii::AffineConstraints<Complex> bloch;
   bloch.add_line(0);
@@ -295,7 +326,8 @@ void check_refusals(Test &test, Seabed<2> &problem, Seabed<2> &periodic)
   refuses("a Bloch condition", "Bloch", dofs, bloch, problem.assembler(), data);
   dealii::DoFHandler<2> discontinuous(problem.triangulation);
   discontinuous.distribute_dofs(dealii::FE_DGQ<2>(1));
-  refuses("a discontinuous element", "discontinuous", discontinuous, dealii::AffineConstraints<double>(), problem.assembler(), data);
+  refuses("a discontinuous element", "discontinuous", discontinuous, dealii::AffineConstraints<double>(),
+          problem.assembler(), data);
 }
 } // namespace general
 

@@ -13,12 +13,14 @@ namespace reference
 /// The fast operator's coefficients are floats.
 constexpr double rounding = 1e-6;
 
-void compare(Test &test, const std::string &name, Settings settings, double frequency, std::optional<int> order = {})
+void compare(Test &test, const std::string &name, Settings settings, double frequency,
+             std::optional<int> order = {})
 {
   settings.solver.operator_kind = OperatorKind::assembled;
   MediumAndMesh model(settings, test.comm, Log());
-  FrequencySolver solver(AccuracyPlan(settings, model, frequency, {1, model.medium.domain()}, Machine(test.comm)).run(), model.medium,
-                         test.comm);
+  FrequencySolver solver(
+      AccuracyPlan(settings, model, frequency, {1, model.medium.domain()}, Machine(test.comm)).run(),
+      model.medium, test.comm);
   if (order)
     solver.set_order(*order);
   const AcousticSystem &system = solver.factors.system();
@@ -40,8 +42,8 @@ void compare(Test &test, const std::string &name, Settings settings, double freq
     hangs = hangs || !system.cells[cell].weights.empty();
     is_curved = is_curved || !system.cells[cell].points.empty();
   }
-  test.noise_at_most(text(name, test.comm.any(hangs) ? ", with hanging nodes" : "", test.comm.any(is_curved) ? ", with mapped cells" : "",
-                          ": difference"),
+  test.noise_at_most(text(name, test.comm.any(hangs) ? ", with hanging nodes" : "",
+                          test.comm.any(is_curved) ? ", with mapped cells" : "", ": difference"),
                      algebra.norms<double>(fast)[0] / algebra.norms<double>(plain)[0], rounding);
 }
 } // namespace reference

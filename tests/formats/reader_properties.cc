@@ -202,8 +202,9 @@ int main(int /*argc*/, char **argv)
   refused +=
       damage("s.csv", "shot,x,z,amplitude,phase (deg),delay_ms,dipole_x\nA,1,2,3,90,5,0\nB,4,5,6,0,7,1\n",
              500, random, [] { return PointTable("s.csv", 2, {TableRequest::Role::sources}); });
-  refused += damage("e.txt", "Shot No X Z tilt angle X rear Z rear delay ms\n1 1.200,5 2 3 4 5 6\n2 7,5 8 9 1 2 3\n", 500,
-                    random, [] { return PointTable("e.txt", 2, {TableRequest::Role::sources}); });
+  refused +=
+      damage("e.txt", "Shot No X Z tilt angle X rear Z rear delay ms\n1 1.200,5 2 3 4 5 6\n2 7,5 8 9 1 2 3\n",
+             500, random, [] { return PointTable("e.txt", 2, {TableRequest::Role::sources}); });
   refused += damage("c.ssp", "3\n0 1.5 4\n1500 1501 1502\n1510 1511 1512\n", 300, random,
                     [] { return open_bellhop("c.ssp", read_text("c.ssp")); });
   refused += damage("w.txt", "time (ms) value\n0 0\n2 0.5\n4 -1\n6 0\n", 500, random,

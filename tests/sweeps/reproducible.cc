@@ -57,7 +57,8 @@ int main()
                             std::abs(together[i].convergence.iterations - alone[i].convergence.iterations));
     }
     const std::string name = vectors == KrylovVectors::seams ? "on the seams" : "on whole vectors";
-    test.noise_at_most(name + ", batches on all ranks against single solves on one: difference", difference, 1e-4);
+    test.noise_at_most(name + ", batches on all ranks against single solves on one: difference", difference,
+                       1e-4);
     test.noise_at_most(name + ", difference in iterations", iterations, 1);
   }
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/base/internal.h>
 #include <lsweeps/api/simulation.h>
+#include <lsweeps/base/internal.h>
 
 /// These functions share a survey among groups of ranks. Each group solves its own frequencies and sources,
 /// independently of the others. Only choose_groups() may communicate, through its callback.
@@ -41,7 +41,7 @@ LSWEEPS_INTERNAL std::vector<Task> tasks_for(const std::vector<Chore> &chores, i
 ///   limit of one of them. If it is collective, so is this call.
 /// @return The stated number, or else the largest number of groups that all stay busy and fit in memory.
 LSWEEPS_INTERNAL int choose_groups(const std::vector<Chore> &chores, const Settings &settings, int ranks,
-                  const std::function<Plan(int groups)> &plan);
+                                   const std::function<Plan(int groups)> &plan);
 
 /// Returns the group to which `rank` belongs when `ranks` ranks form `groups` groups. A group consists of
 /// consecutive ranks, so that it spans few nodes.

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/base/internal.h>
 #include <lsweeps/base/errors.h>
+#include <lsweeps/base/internal.h>
 #include <lsweeps/base/job.h>
 
 #include <cstdint>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <lsweeps/base/internal.h>
 #include <lsweeps/api/simulation.h>
 #include <lsweeps/base/errors.h>
+#include <lsweeps/base/internal.h>
 #include <lsweeps/base/job.h>
 
 #include <mpi.h>

@@ -59,10 +59,9 @@ public:
   /// `source`. The matrix is symmetric, so this equals the field of `source` as measured by the right-hand
   /// side that produced u.
   std::vector<Complex> products_with(const Source &source, const Fields &all, int columns) const;
-  /// Returns the relative distance of the frequency from the resonances that make up the first field of the
-  /// last solve_some(), at the cost of one more solve. Returns nothing unless the domain is closed and
-  /// lossless.
-  std::optional<double> detuning();
+  /// Solves for one further load until the residual is `share` of it, unseen by PETSc's options. It gives up
+  /// after about twice the iterations that the sources have needed.
+  void solve_roughly(Span<const double> load, Span<double> solution, double share);
 
   RunPlan plan;
   PhaseTimes times;

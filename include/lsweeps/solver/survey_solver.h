@@ -74,7 +74,6 @@ private:
   KrylovSolver::Monitor watched(const KrylovSolver::Monitor &monitor, int sources) const;
   void stall_unless_converged(const std::vector<Convergence> &outcome, int sources) const;
   std::unique_ptr<AzimuthalSum> sum_orders(const Survey &survey, Span<const Source> sources);
-  void warn_of_resonance();
 
   AccuracyPlan own_plan;
   const Communicator &comm;

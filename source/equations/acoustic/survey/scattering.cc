@@ -21,7 +21,8 @@ std::vector<Complex> matrix_times(const AcousticSystem &system, Cell cell, const
   matrix.add(cell, system.stretch, 1, rows, rows);
   std::vector<Complex> image(values.size());
   matrix.apply({{reinterpret_cast<const double *>(values.data()), 2 * values.size()}, {}},
-                       SplitVector<double>{{reinterpret_cast<double *>(image.data()), 2 * image.size()}, {}}, Lanes::one);
+               SplitVector<double>{{reinterpret_cast<double *>(image.data()), 2 * image.size()}, {}},
+               Lanes::one);
   return image;
 }
 } // namespace
