@@ -35,6 +35,8 @@ nav:
       - tutorials/inversion.md
       - tutorials/ultrasound.md
       - tutorials/ocean.md
+      - tutorials/variable_medium.md
+      - tutorials/maxwell.md
   - Guides:
       - Problems: [models.md, tables.md, meshes.md, acoustics.md, traces.md]
       - Runs: [accuracy.md, outputs.md, cluster.md, limits.md]

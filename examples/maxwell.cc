@@ -8,6 +8,7 @@
 #include <lsweeps/api/preconditioner.h>
 
 #include <deal.II/base/conditional_ostream.h>
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_nedelec.h>

@@ -27,7 +27,11 @@ template <int dim>
 class DofTables
 {
 public:
-  explicit DofTables(const dealii::DoFHandler<dim> &dof_handler) { dof_handler.save(*this, 0); }
+  explicit DofTables(const dealii::DoFHandler<dim> &dof_handler)
+      : past_the_end(dof_handler.has_hp_capabilities() ? 0 : 1)
+  {
+    dof_handler.save(*this, 0);
+  }
 
   template <typename Member>
   DofTables &operator&(const Member &member)
@@ -42,7 +46,8 @@ public:
   bool fit(const dealii::Triangulation<dim> &triangulation) const
   {
     for (unsigned int level = 0; starts != nullptr && level < triangulation.n_levels(); ++level)
-      if (level >= starts->size() || (*starts)[level][dim].size() <= triangulation.n_raw_cells(level))
+      if (level >= starts->size() ||
+          (*starts)[level][dim].size() < triangulation.n_raw_cells(level) + past_the_end)
         return false;
     return true;
   }
@@ -50,6 +55,8 @@ public:
 private:
   using Starts = std::vector<std::array<std::vector<typename dealii::DoFHandler<dim>::offset_type>, dim + 1>>;
   const Starts *starts = nullptr;
+  /// The number of entries after that of the last cell.
+  unsigned int past_the_end;
 };
 
 /// Checks that the element is a scalar FE_Q, that each rank's DoFs are consecutive, and that the mesh has not

@@ -6,7 +6,6 @@ namespace lsweeps
 {
 namespace
 {
-
 /// A finer companion keeps a part of the error, so the difference is a little less than all of it.
 constexpr double error_per_finer = 1.1;
 /// A coarser one is made to have this many times the error. The two errors are partly alike, and partly
@@ -109,7 +108,10 @@ std::optional<Companion> companion_of(const AccuracyPlan &plan, MediumAndMesh &m
     finer = finer_companion(origin);
 
   if (finer && total_work(finer->plan.run()) <= affordable)
+  {
+    finer->is_bargain = !needs_finer;
     return finer;
+  }
   std::optional<Companion> coarser = coarser_companion(origin);
   return coarser ? coarser : finer;
 }

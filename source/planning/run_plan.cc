@@ -101,6 +101,7 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
 
   node_memory = (fixed + crowded * (memory - fixed)) / nodes;
   work = cost.work;
+  expected_factorised = cost.factorised_patches;
   // Of the spare memory, patches that need factors against expectation may take half. GMRES keeps its
   // directions for as long as there is room.
   const double spare = std::max(0., (1 - error_of_estimate) * available_memory - memory) /

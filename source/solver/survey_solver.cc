@@ -30,6 +30,8 @@ FrequencySolver &SurveySolver::built()
     return *solver;
   solver.emplace(own_plan.run(), own_plan.model().medium, comm);
   solver->keeps_dofs = keeps_dofs;
+  if (std::optional<double> &most = solver->plan.most_factorised; most && has_budget())
+    most = std::min(*most, std::ceil(solver->plan.expected_factorised));
   ++built_meshes;
   if (present != &own_plan.model())
     set_medium(*present);
@@ -116,6 +118,8 @@ auto SurveySolver::with_recourse(const Attempt &attempt)
     }
     catch (const TooManyFactors &finding)
     {
+      if (has_budget())
+        throw OverBudget();
       set_plan(own_plan.with_factors(finding.share));
       own_plan.run().check_memory(log);
       log.line("  ", percent(finding.share),
@@ -128,8 +132,25 @@ void SurveySolver::factorise()
   with_recourse([&] { built().factorise(); });
 }
 
+bool SurveySolver::has_budget() const
+{
+  const SolverSettings &chosen = own_plan.run().choice.settings;
+  return keeps_to_plan && chosen.method == Method::sweeps &&
+         chosen.patch_solver == PatchSolverKind::diagonalisation;
+}
+
 KrylovSolver::Monitor SurveySolver::watched(const KrylovSolver::Monitor &monitor, int sources) const
 {
+  // Such patches are planned for at most a dozen iterations.
+  constexpr int budget_of_iterations = 30;
+  if (has_budget())
+    return [monitor](int iteration, double residual)
+    {
+      if (monitor)
+        monitor(iteration, residual);
+      if (iteration > budget_of_iterations)
+        throw OverBudget();
+    };
   if (!own_plan.may_change_course())
     return monitor;
   const SolverSettings &chosen = own_plan.run().choice.settings;

@@ -81,9 +81,7 @@ void Cells::add_coefficients(const Cell &cell, Record &record)
 
 void Cells::add(const Cell &cell)
 {
-  LSWEEPS_DEBUG_ASSERT(std::all_of(cell.dofs.begin(), cell.dofs.end(), [](Index dof) { return dof >= 0; }));
-  LSWEEPS_DEBUG_ASSERT(std::all_of(cell.weights.begin(), cell.weights.end(),
-                                   [&](const Weight &w) { return w.slot < count(cell.dofs); }));
+  LSWEEPS_DEBUG_ASSERT(cell.dofs.empty() || *std::min_element(cell.dofs.begin(), cell.dofs.end()) >= 0);
   Interruption::check();
   records.push_back({cell.box,
                      cell.material,

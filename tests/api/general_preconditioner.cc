@@ -50,7 +50,7 @@ public:
       : variant(variant), size(cells * cell_size), triangulation(MPI_COMM_WORLD), dof_handler(triangulation),
         elements(dealii::FESystem<dim>(dealii::FE_Q<dim>(degree), dim, dealii::FE_Nothing<dim>(), 1),
                  dealii::FESystem<dim>(dealii::FE_Nothing<dim>(), dim, dealii::FE_Q<dim>(degree), 1),
-                 dealii::FESystem<dim>(dealii::FE_Q<dim>(degree), dim + 1)),
+                 dealii::FESystem<dim>(dealii::FE_Q<dim>(degree), dim, dealii::FE_Q<dim>(degree), 1)),
         values(elements, dealii::hp::QCollection<dim>(dealii::QGauss<dim>(degree + 1)),
                dealii::update_values | dealii::update_gradients | dealii::update_quadrature_points |
                    dealii::update_JxW_values)

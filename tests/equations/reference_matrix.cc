@@ -2,6 +2,7 @@
 
 #include "../support.h"
 
+#include <lsweeps/base/boundary_ids.h>
 #include <lsweeps/equations/acoustic/reference_matrix.h>
 #include <lsweeps/krylov/batch_algebra.h>
 
@@ -31,7 +32,8 @@ void compare(Test &test, const std::string &name, Settings settings, double freq
   std::vector<double> fast(x.size());
   std::vector<double> plain(x.size());
   system.apply(x, fast, {});
-  check_petsc(MatMult(matrix, VecView(x, test.comm.handle()), VecView(plain, test.comm.handle())));
+  check_petsc(
+      MatMult(matrix, lsweeps::VecView(x, test.comm.handle()), lsweeps::VecView(plain, test.comm.handle())));
   std::transform(fast.begin(), fast.end(), plain.begin(), fast.begin(), std::minus<>());
   const BatchAlgebra algebra({}, test.comm);
 
@@ -58,7 +60,7 @@ int main()
   box.medium.density.expression = "z < 0.3 + 0.4 * x ? 1 : 3";
   box.medium.quality_factor.expression = "30";
   box.discretization.local_refinement = 0;
-  box.domain.impedances = {{2, {2, 1}}};
+  box.domain.impedances = {{id_of_side(2, 2), {2, 1}}};
   box.damping = 1;
   compare(test, "a lossy box with a sloping interface and an impedance", box, 3);
   box.geometry = Geometry::axisymmetric;
@@ -69,9 +71,9 @@ int main()
     Settings refined = unit_box(dim);
     refined.discretization.degree = 5 - dim;
     refined.discretization.refinement = Refinement::wavelength;
-    refined.medium.wave_speed.expression = "x + z < 0.5 ? 0.45 : 1";
+    refined.medium.wave_speed.expression = "x < 0.2 && z < 0.2 ? 0.3 : 1";
     refined.domain.absorbing_cells = 1;
-    compare(test, text(dim, "D, a slow corner"), refined, 7 - 2 * dim);
+    compare(test, text(dim, "D, a slow corner"), refined, dim == 2 ? 4 : 2.2);
   }
 
   Settings round;

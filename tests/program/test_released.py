@@ -85,10 +85,11 @@ def test_every_python_call_of_2_0_still_binds():
 
 def test_journal_of_format_1(program):
     records = shutil.copytree(SECOND / "resume" / "line", program.folder / "out" / "resume")
-    stored = (records / "solves.jsonl").read_text().splitlines()
-    settings = {**SQUARE, "Survey/Sources": "; ".join(f"{0.2 + 0.01 * i:.2f}, 0.4" for i in range(40))}
+    assert (records / "solves.jsonl").read_text().count("\n") == 12
+    settings = {**SQUARE, "Survey/Frequencies": "5:0.1:5.5",
+                "Survey/Sources": "; ".join(f"{0.2 + 0.01 * i:.2f}, 0.4" for i in range(40))}
     resumed = program({**settings, "Output/Directory": "out"}, options=["--resume"])
-    assert len(stored) == 12 and "12 of 40 solves are done" in resumed.log
+    assert "12 of 240 solves are done" in resumed.log
     assert error(resumed.values, program(settings).values) < 1e-2
 
 

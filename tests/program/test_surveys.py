@@ -36,11 +36,20 @@ def test_weights_delays_dipoles_and_shots(dim):
         assert error(values[1, :2], fire[1] * field(omega, sources[1], receivers[1], dipoles[1])) < 0.01
 
 
-@pytest.mark.parametrize("frequency, damping, dim", [(10, 3, 2), (0.5, 30, 2), (0, 8, 2), (0.2, 1, 2), (6, 20, 3), (0, 10, 3)])
+@pytest.mark.parametrize("frequency, damping, dim", [(10, 3, 2), (0.5, 30, 2), (0, 8, 2), (0.2, 1, 2), (6, 20, 3)])
 def test_damping(frequency, damping, dim):
     source, receivers = np.full(dim, 50.0), 50 + np.array([[90, 20, 30], [200, 100, 0], [-30, 250, 120]])[:, :dim]
     data = lsweeps.forward(WATER, lsweeps.Survey(source, receivers, frequency, damping=damping), accuracy=0.005)
     assert error(data.ravel(), field(2 * np.pi * frequency + 1j * damping, source, receivers)) < 0.005
+
+
+def test_a_check_that_stalls_gives_way_to_a_coarser_one(program):
+    """The modes of degree 8 are too much alike at a twelfth of a wavelength per cell, and factors would take minutes."""
+    run = program({"Dimension": 3, SPEED + "Expression": 1500, "Survey/Frequencies": 0, "Survey/Damping": 10,
+                   "Survey/Sources": "50, 50, 50", "Survey/Receivers": "140, 70, 80; 250, 150, 50; 20, 300, 170",
+                   "Domain/Lower corner": "-11, 19, 19", "Domain/Upper corner": "281, 331, 201", "Discretization/Accuracy": 0.005})
+    receivers = np.array([(140, 70, 80), (250, 150, 50), (20, 300, 170)])
+    assert error(run.values, field(10j, np.full(3, 50), receivers)) < 0.005 and run.summary["peak_memory_mb"] < 1000
 
 
 def test_damping_in_layers_and_of_a_plane_wave(program):

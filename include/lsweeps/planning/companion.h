@@ -19,6 +19,8 @@ struct Companion
   Step step;
   /// The estimated error is this factor times the difference between the two results.
   double error_per_difference;
+  /// Whether it was chosen over a coarser one only because it was expected to be cheap.
+  bool is_bargain = false;
 };
 
 /// Returns the number of probes in `dim` dimensions. A probe is a solve in the companion in which a subset of

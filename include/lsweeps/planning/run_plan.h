@@ -77,6 +77,8 @@ struct RunPlan
   /// The number of diagonalised patches that there is memory to factorise. It is empty if patches that need
   /// factors must do without them, at the price of more iterations.
   std::optional<double> most_factorised = infinity;
+  /// The number of diagonalised patches that the expected work allows to need factors.
+  double expected_factorised = 0;
   /// The expected work of the busiest thread.
   Work work;
 

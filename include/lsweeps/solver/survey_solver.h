@@ -55,6 +55,13 @@ public:
   /// estimate.
   double expected_peak = 0;
 
+  /// Diagonalised patches that stall, or need factors against expectation, can cost a hundred times what was
+  /// planned. If this is set, a solve then throws OverBudget on all ranks, and does not go on at that cost.
+  bool keeps_to_plan = false;
+  struct OverBudget : std::exception
+  {
+  };
+
 private:
   /// Thrown on all ranks when the sweeps stall. It carries the plan to continue with.
   struct Stall : std::exception
@@ -72,6 +79,7 @@ private:
   /// Returns a monitor that calls `monitor`, and throws a Stall once factorising the whole system is expected
   /// to be cheaper than iterating on.
   KrylovSolver::Monitor watched(const KrylovSolver::Monitor &monitor, int sources) const;
+  bool has_budget() const;
   void stall_unless_converged(const std::vector<Convergence> &outcome, int sources) const;
   std::unique_ptr<AzimuthalSum> sum_orders(const Survey &survey, Span<const Source> sources);
 

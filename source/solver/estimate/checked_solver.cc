@@ -96,6 +96,7 @@ void CheckedSolver::run_companion(const ErrorNorm &norm, int first)
   {
     log.line("  checking against ", run.choice_text());
     companion_solver.emplace(companion->plan, comm, silent);
+    companion_solver->keeps_to_plan = companion->is_bargain;
   }
   references.emplace(*companion_solver, norm, first);
   if (checked_surveys < 2 || !run.fits(2 * solver.plan().run().memory + run.memory))
@@ -115,6 +116,13 @@ void CheckedSolver::make_references(const ErrorNorm &norm, int first)
     try
     {
       run_companion(norm, first);
+    }
+    catch (const SurveySolver::OverBudget &)
+    {
+      Companion dear = *companion;
+      dear.is_bargain = false;
+      forget_references();
+      companion = plan_companion(Scrutiny::least).value_or(dear);
     }
     catch (const InputError &)
     {
