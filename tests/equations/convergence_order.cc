@@ -20,6 +20,7 @@ int main()
     const auto error_with = [&](int cells)
     {
       settings.discretization = {degree, cells * degree / frequency, Quadrature::gauss};
+      settings.discretization.estimate_error = false;
       settings.domain.absorbing_cells = cells / 4;
       return green_error(solve(settings, frequency, point_source(source), receivers), receivers, source,
                          frequency, 2);

@@ -12,6 +12,7 @@ int main()
   const std::vector<Point> receivers = points_away_from(source, .35, 3);
   Settings settings = unit_box(3);
   settings.discretization.points_per_wavelength = 9;
+  settings.discretization.estimate_error = false;
   settings.solver.patches = {3, 3, 3};
   const std::array kinds{PatchSolverKind::condensation, PatchSolverKind::diagonalisation};
   for (const PatchSolverKind kind : kinds)

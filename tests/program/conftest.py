@@ -16,6 +16,8 @@ needs_shared = pytest.mark.skipif(not SHARED.exists(), reason=f"{SHARED} is abse
 SPEED = "Medium/Wave speed/"
 SQUARE = {SPEED + "Expression": 1, "Domain/Upper corner": "1, 1", "Survey/Frequencies": 5, "Survey/Sources": "0.3, 0.4",
           "Survey/Receivers": "0.8, 0.7; 0.1, 0.9"}
+# For long runs that test something other than the error estimate.
+UNCHECKED = {"Discretization/Estimate error": "false"}
 
 
 def points(array):

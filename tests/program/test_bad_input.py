@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from conftest import ROOT, SPEED, SQUARE
+from conftest import ROOT, SPEED, SQUARE, UNCHECKED
 
 GRID = {**SQUARE, SPEED + "Expression": "", SPEED + "File": "m.bin", SPEED + "Samples": "5, 4",
         SPEED + "Spacing": "100, 100", "Domain/Upper corner": "", "Survey/Sources": "50, 50", "Survey/Receivers": ""}
@@ -86,6 +86,6 @@ def test_unreachable_tolerance_ends(program):
 
 
 def test_closed_cavity_ends_honestly(program):
-    outcome = program.refuses({"Solver/Maximum iterations": 30}, "did not converge", "Method = direct", status=3,
+    outcome = program.refuses({**UNCHECKED, "Solver/Maximum iterations": 30}, "did not converge", "Method = direct", status=3,
                               prm=ROOT / "prm" / "paper" / "cavity.prm", ranks=2)
     assert outcome.first["converged"] == [False] and outcome.first["residuals"][0] > 1e-6

@@ -64,7 +64,7 @@ def test_a_faint_shot_has_its_own_estimate(program):
                    "Survey/Receivers": f"0, {DISTANCE}", "Survey/Wavelet": "pulse.txt", "Discretization/Accuracy": 0.01,
                    "Discretization/Estimate error": "true"}, status=3)
     true = error(np.load(run.directory / "traces.npy")[1, 0], exact(pulse, -0.27))
-    assert "traces of source 1" in run.log and 0.015 < true < 2.5 * run.summary["trace_error_estimate"]
+    assert "traces of source 1" in run.errors and 0.015 < true < 2.5 * run.summary["trace_error_estimate"]
 
 
 @pytest.mark.parametrize("wavelet", [step, tone])

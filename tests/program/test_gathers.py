@@ -152,7 +152,7 @@ def test_formats(read):
     longer = contents([{"gx": 1}], np.ones((1, 100)))
     for data, keywords, words in ((su[:-9], {}, "cut short"), (su + longer, {}, "differ in length"), (b"", {}, "empty"),
                                   (np.full(2000, 1500, "f4").tobytes(), {}, "neither"), (su, {"format": "npy"}, "segy, su"),
-                                  (su, {"format": "segy"}, "SEG-Y"), (su, {"dimension": 4}, "2 or 3")):
+                                  (su, {"format": "segy"}, "content is that of SU"), (su, {"dimension": 4}, "2 or 3")):
         with pytest.raises(lsweeps.InputError, match=words):
             read(data, **keywords)
 

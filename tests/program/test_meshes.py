@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from conftest import ROOT, SPEED, error, points, read_values
+from conftest import ROOT, SPEED, UNCHECKED, error, points, read_values
 from scipy.special import eval_legendre, h1vp, hankel1, jv, jvp, spherical_jn, spherical_yn
 
 MESHES = ROOT / "meshes"
@@ -48,7 +48,7 @@ def test_soft_sphere(program):
     ka, n = 5, np.arange(25)
     directions = np.random.default_rng(5).normal(size=(40, 3))
     directions /= np.linalg.norm(directions, axis=1)[:, None]
-    outcome = program({**SOFT, "Dimension": 3, "Domain/Mesh file": MESHES / "sphere.msh", "Solver/Patches": "2, 2, 2",
+    outcome = program({**SOFT, **UNCHECKED, "Dimension": 3, "Domain/Mesh file": MESHES / "sphere.msh", "Solver/Patches": "2, 2, 2",
                        "Survey/Frequencies": ka / (2 * np.pi), "Survey/Plane waves": "0, 0, 1",
                        "Survey/Receivers": points(1.3 * directions), "Discretization/Points per wavelength": 7},
                       ranks=2)
@@ -120,7 +120,7 @@ def test_other_meshes_iterate_like_the_box(program):
 @pytest.mark.parametrize("mesh", ["box", "sphere"])
 def test_hanging_nodes_in_3d(program, mesh):
     receivers = np.array([(1.4, 1.2, 1.3), (-1.2, 1.3, -1.4), (1.3, -1.1, 0.2), (0.1, 0.2, 1.4)])
-    settings = {"Dimension": 3, SPEED + "Expression": "1 + 2 / (1 + exp(-6 * (z + x / 4 + 0.9)))",
+    settings = {**UNCHECKED, "Dimension": 3, SPEED + "Expression": "1 + 2 / (1 + exp(-6 * (z + x / 4 + 0.9)))",
                 "Survey/Frequencies": 1.0, "Survey/Sources": "-1.2, -1.1, 0.6", "Survey/Receivers": points(receivers),
                 "Solver/Patches": "2, 2, 2", "Discretization/Degree": 3, "Discretization/Points per wavelength": 9}
     settings |= {"Domain/Lower corner": "-1.5, -1.5, -1.5", "Domain/Upper corner": "1.5, 1.5, 4.5"} if mesh == "box" \

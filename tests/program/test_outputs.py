@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 import h5py
 import numpy as np
 import pytest
-from conftest import ROOT, SPEED, SQUARE, error, points
+from conftest import ROOT, SPEED, SQUARE, UNCHECKED, error, points
 from scipy.special import hankel1
 
 
@@ -60,7 +60,7 @@ def test_written_parameters_repeat_the_run(program):
     assert [run["patches"] for run in again.summary["runs"]] == [run["patches"] for run in first.summary["runs"]]
 
 
-SHOTS = {**SQUARE, "Survey/Frequencies": "20, 25", "Survey/Sources": "", "Survey/Source file": "shots.txt",
+SHOTS = {**SQUARE, **UNCHECKED, "Survey/Frequencies": "20, 25", "Survey/Sources": "", "Survey/Source file": "shots.txt",
          "Solver/Sources at once": 1, "Output/Directory": "out", "Output/Fields": "npy"}
 
 

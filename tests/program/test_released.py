@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 import pytest
-from conftest import ROOT, SHARED, SPEED, SQUARE, error, read_values
+from conftest import ROOT, SHARED, SPEED, SQUARE, UNCHECKED, error, read_values
 from signatures import signatures
 
 RELEASED = ROOT / "tests" / "released" / "1.0"
@@ -29,7 +29,7 @@ def test_parameter_file(program, prm):
     elif prm.stem in ("cavity", "sphere", "salt_body_3d", "uniform_3d"):
         assert "unknowns" in program({}, prm, options=["--dry-run"]).log
     else:
-        outcome = program({}, prm)
+        outcome = program(UNCHECKED if prm.parent.name == "paper" else {}, prm)
         assert outcome.first["converged"] == [True]
         assert {"frequency", "unknowns", "patches", "iterations", "residuals", "seconds"} <= set(outcome.first)
 

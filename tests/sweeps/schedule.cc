@@ -57,7 +57,8 @@ int main()
   const ReplayCosts costs{[](Visit) { return 1.; }, [](const Direction &) { return .5; }};
   test.holds("a line of 4 on one rank takes 7 solves", replay(line, {0, 0, 0, 0}, costs) == 7);
   test.holds("on four ranks it takes 7 solves and 6 messages", replay(line, {0, 1, 2, 3}, costs) == 10);
-  test.at_most("the time of eight pipelined sources over that of one", replay(line, {0, 1, 2, 3}, costs, 8) / 10, 2.5);
+  test.at_most("the time of eight pipelined sources over that of one",
+               replay(line, {0, 1, 2, 3}, costs, 8) / 10, 2.5);
 
   test.holds("rows go to ranks in turn", assign_ranks(RankAssignment::rows, ScheduleKind::merged, {2, 3, 1},
                                                       std::vector<double>(6, 1.), 2)

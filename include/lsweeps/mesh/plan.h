@@ -119,7 +119,7 @@ struct MeshPlan
   /// The azimuthal order, which is set only in an axisymmetric problem (see Stretch::order).
   std::optional<int> order;
   /// Whether the order is a term in the sum for a point source off the axis, which acts as a ring source in
-  /// each order. It is passed to DiscreteSystem::set_order().
+  /// each order. It is passed to AcousticSystem::set_order().
   bool has_rings = false;
 
   /// The coordinates of the base cells' faces along each axis, including the PMLs. A mesh that is not a box

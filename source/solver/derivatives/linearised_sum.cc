@@ -1,6 +1,6 @@
 #include <lsweeps/base/convergence.h>
-#include <lsweeps/solver/derivatives/linearised_sum.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
+#include <lsweeps/solver/derivatives/linearised_sum.h>
 
 namespace lsweeps
 {

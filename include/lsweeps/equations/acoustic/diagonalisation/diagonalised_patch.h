@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/diagonalisation/modal_solver.h>
 #include <lsweeps/equations/acoustic/diagonalisation/board_lattice.h>
+#include <lsweeps/equations/acoustic/diagonalisation/modal_solver.h>
 #include <lsweeps/equations/acoustic/diagonalisation/modal_traces.h>
 
 #include <variant>

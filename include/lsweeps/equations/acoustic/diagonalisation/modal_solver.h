@@ -1,8 +1,8 @@
 #pragma once
 
-#include <lsweeps/mesh/layer.h>
 #include <lsweeps/equations/acoustic/diagonalisation/modes.h>
 #include <lsweeps/equations/acoustic/diagonalisation/separable_fit.h>
+#include <lsweeps/mesh/layer.h>
 #include <lsweeps/patch_solvers/patch_solver.h>
 
 namespace lsweeps
