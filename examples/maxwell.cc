@@ -23,6 +23,7 @@
 namespace maxwell
 {
 using namespace dealii;
+using dealii::Point;
 using Complex = std::complex<double>;
 using Sweeps = lsweeps::Preconditioner<2>;
 

@@ -22,6 +22,7 @@
 namespace variable_medium
 {
 using namespace dealii;
+using dealii::Point;
 using Complex = std::complex<double>;
 using Sweeps = lsweeps::Preconditioner<2>;
 

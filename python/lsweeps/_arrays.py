@@ -128,4 +128,4 @@ def indices(values: Any, count: int, name: str) -> NDArray[np.int_]:
         return np.flatnonzero(chosen)
     if chosen.ndim != 1 or (chosen.size > 0 and (chosen.dtype.kind not in "iu" or np.any((chosen < -count) | (chosen >= count)))):
         raise InputError(f"{name}: choose them by their numbers, from 0 to {count - 1}.")
-    return np.arange(count)[chosen.astype(int)]
+    return np.asarray(np.arange(count)[chosen.astype(int)])

@@ -165,7 +165,8 @@ class InverseProblem:
         data, weights = self.data[chosen], self.weights[chosen]
         is_far = survey.distances >= (NEAREST * wavelength if self.weighs_spreading else 0)
         part, places = survey.only(weights.any(axis=0) & (is_far if (is_far & weights.any(axis=0)).any() else True))
-        data, weights = (np.take_along_axis(array, places[None], 2) * part.live for array in (data, weights))
+        data = np.where(part.live, np.take_along_axis(data, places[None], 2), 0)
+        weights = np.where(part.live, np.take_along_axis(weights, places[None], 2), 0)
         energies = np.linalg.norm((weights * data).reshape(len(data), -1), axis=1)
         if not energies.all():
             raise InputError(f"the observed data at {survey.frequencies[energies == 0][0]:g} Hz are all zero or masked, or have "

@@ -135,7 +135,7 @@ class Medium:
         shapes = [array.shape for array in [*arrays.values(), *(grid.values for grid in grids.values())]]
         if any(len(shape) not in (2, 3) or len(shape) != len(shapes[0]) or 0 in shape for shape in shapes):
             raise InputError(f"Medium: arrays have two axes or three, but the shapes are {', '.join(map(str, shapes))}.")
-        widest = tuple(map(max, zip(*(array.shape for array in arrays.values()))))
+        widest = tuple(int(max(lengths)) for lengths in zip(*(array.shape for array in arrays.values())))
         given = {**given, **{name: _stretched(array, widest) for name, array in arrays.items()}}
         if any(given[name] is None for name in arrays):
             raise InputError(f"Medium: the arrays differ in shape: {', '.join(f'{n} {a.shape}' for n, a in arrays.items())}.")

@@ -54,14 +54,14 @@ def frequencies_of(values: Any) -> NDArray[Any]:
     array = np.atleast_1d(plain_array(() if values is None else values, "Survey/Frequencies"))
     if array.ndim != 1 or array.dtype.kind not in "iufc":
         raise InputError("Survey/Frequencies: give a list of numbers, in Hz.")
-    return array.astype(complex if array.dtype.kind == "c" else float)
+    return np.array(array, complex if array.dtype.kind == "c" else float)
 
 
 def _damped(frequencies: NDArray[Any], damping: ArrayLike) -> NDArray[Any]:
     """One frequency may have several dampings, as one damping serves several frequencies."""
     rates = real_array(damping, "Survey/Damping")
     rates = fitted(rates, (common_length({"frequencies": frequencies, "damping": rates}, "Survey"),), "Survey/Damping")
-    return frequencies + (0.5j / np.pi * rates if rates.any() else rates)
+    return np.asarray(frequencies + (0.5j / np.pi * rates if rates.any() else rates))
 
 
 class Survey:

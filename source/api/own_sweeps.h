@@ -27,7 +27,7 @@ public:
 /// constructors.
 template <int dim>
 std::unique_ptr<OwnSweeps> acoustic_sweeps(const dealii::DoFHandler<dim> &dof_handler,
-                                           const dealii::Mapping<dim> &mapping, const Settings &settings,
+                                           const dealii::Mapping<dim> &mapping, const Settings &given,
                                            double frequency, const Communicator &comm, const Log &log);
 template <int dim, typename Number>
 std::unique_ptr<OwnSweeps> general_sweeps(const dealii::DoFHandler<dim> &dof_handler,

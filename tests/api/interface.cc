@@ -10,7 +10,7 @@ using namespace lsweeps::testing;
 namespace
 {
 template <typename Step>
-bool is_refused(const Step &step)
+bool throws_input_error(const Step &step)
 {
   try
   {
@@ -46,7 +46,7 @@ void check_arrays(Test &test)
   }
   speed.samples = {3, 3};
   test.holds("an array of the wrong size is refused",
-             is_refused([&] { Simulation(settings, MPI_COMM_WORLD); }));
+             throws_input_error([&] { Simulation(settings, MPI_COMM_WORLD); }));
 }
 
 void check_survey(Test &test)
@@ -83,26 +83,27 @@ void check_survey(Test &test)
   };
   problem.solve_survey(survey, observer);
   test.holds("a receiver that is not finite is refused",
-             is_refused(
+             throws_input_error(
                  [&] {
                    problem.solve(survey.sources, {{std::nan(""), .5, 0}});
                  }));
   test.holds("a plane wave with a third component is refused",
-             is_refused(
+             throws_input_error(
                  [&] {
                    problem.solve({{{}, {}, Point{1, 0, 1}}}, {});
                  }));
   const double rank = test.comm.rank();
   settings.medium.wave_speed.expression = text(1 + rank);
-  test.holds("arguments that differ between ranks are refused",
-             is_refused(
-                 [&] {
-                   problem.solve({point_source({.5, .5 + rank / 10, 0})}, {});
-                 }) &&
-                 is_refused([&] { problem.solve(survey.sources, std::vector(test.comm.rank(), source)); }) &&
-                 is_refused([&] { simulation.plan(5 + rank, survey); }) &&
-                 is_refused([&] { Problem(unit_box(2), 5 + rank, MPI_COMM_WORLD); }) &&
-                 is_refused([&] { Simulation(settings, MPI_COMM_WORLD); }));
+  test.holds(
+      "arguments that differ between ranks are refused",
+      throws_input_error(
+          [&] {
+            problem.solve({point_source({.5, .5 + rank / 10, 0})}, {});
+          }) &&
+          throws_input_error([&] { problem.solve(survey.sources, std::vector(test.comm.rank(), source)); }) &&
+          throws_input_error([&] { simulation.plan(5 + rank, survey); }) &&
+          throws_input_error([&] { Problem(unit_box(2), 5 + rank, MPI_COMM_WORLD); }) &&
+          throws_input_error([&] { Simulation(settings, MPI_COMM_WORLD); }));
 }
 
 void check_accuracy(Test &test)

@@ -412,7 +412,8 @@ def field_files(draw):
     axes = [("a", np.linspace(0, corner[0] / 1000, 9), {"units": "km", "standard_name": "projection_x_coordinate"}),
             ("b", np.linspace(0, corner[1], 6), {"units": "m", "standard_name": "depth"})][::draw.one_of(1, -1)]
     packed = np.full([len(axis[1]) for axis in axes], 25 * SPEED, "u2").view("i2")
-    model = save(Path(SCRATCH.name, "model.nc"), netcdf(packed, axes, "NETCDF3_CLASSIC", "i2", _Unsigned="true", scale_factor=0.04))
+    model = save(Path(SCRATCH.name, "model.nc"),
+                 netcdf(packed, axes, "NETCDF3_CLASSIC", "i2", _Unsigned="true", scale_factor=0.04))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lsweeps.LSweepsWarning)
         survey = lsweeps.read_gathers(gathers, elevations_are_depths=habit == "depths").survey.with_frequencies(draw.hz)

@@ -54,7 +54,7 @@ def in_convention(name, source, receiver, per_metre):
 
 
 def write_gathers(path, rows, dt, delay):
-    """Rows of (record, source, receiver, samples or None for a dead trace) in 2D. A name that ends in .su gets little-endian SU."""
+    """Rows of (record, source, receiver, samples or None for a dead trace) in 2D. A name in .su gets little-endian SU."""
     headers = [{"fldr": record, "trid": 1 + (samples is None), "delrt": 1000 * delay, "dt": round(1e6 * dt),
                 **in_convention("no offsets", np.insert(source, 1, 0), np.insert(receiver, 1, 0), 100)[0]}
                for record, source, receiver, samples in rows]

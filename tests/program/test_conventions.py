@@ -59,8 +59,9 @@ def test_packing(read, tmp_path, kind, values, attributes):
     found.warns()
 
 
-@pytest.mark.parametrize("kind, stored", [(kind, stored) for kind in KINDS for stored in ("f4", "f8", "i2", "i4", "u2", "u4", "i8", "u8")
-                                          if "CLASSIC" not in kind or stored in ("f4", "f8", "i2", "i4")])
+@pytest.mark.parametrize("kind, stored",
+                         [(kind, stored) for kind in KINDS for stored in ("f4", "f8", "i2", "i4", "u2", "u4", "i8", "u8")
+                          if "CLASSIC" not in kind or stored in ("f4", "f8", "i2", "i4")])
 def test_default_fill_is_missing(read, tmp_path, kind, stored):
     values = MODEL.astype(stored)
     values[1, 2] = netCDF4.default_fillvals[stored]
@@ -232,7 +233,8 @@ def test_reading_finds_the_dimension_and_keeps_the_cause(tmp_path):
 @pytest.mark.parametrize("soname", ["libmatio.so.13", "libmatio.so.1.5"])
 def test_library_is_loaded_by_its_soname(tmp_path, soname):
     """The file's own version need not begin with that of the SONAME, and other links may lie beside it."""
-    subprocess.run(["cc", "-shared", "-xc", "/dev/null", f"-Wl,-soname,{soname}", "-o", tmp_path / "libmatio.so.1.5.28"], check=True)
+    subprocess.run(["cc", "-shared", "-xc", "/dev/null", f"-Wl,-soname,{soname}", "-o", tmp_path / "libmatio.so.1.5.28"],
+                   check=True)
     for link in "libmatio.so", "libmatio.so.1", soname:
         (tmp_path / link).symlink_to("libmatio.so.1.5.28")
     search = re.search(r"function\(find_format_library.*?endfunction\(\)", (ROOT / "cmake/dependencies.cmake").read_text(), re.S)

@@ -205,6 +205,7 @@ def test_sixteen_bits_where_nothing_else_fits(program):
 def test_a_borehole_below_a_source_in_a_gradient():
     """The cells there are made for faster waves than the source's, so its near field must not be corrected so far off."""
     source, receivers = np.array([590, 550, 190.]), np.linspace([600, 600, 900], [600, 600, 1500], 7)
-    values = lsweeps.forward(lsweeps.Medium("1500 + z / 2"), lsweeps.Survey([source], receivers, 5), degree=4, refinement="graded",
+    values = lsweeps.forward(lsweeps.Medium("1500 + z / 2"), lsweeps.Survey([source], receivers, 5), degree=4,
+                             refinement="graded",
                              upper_corner=(1200, 1200, 3200), estimate_error=False, tolerance=1e-4)
     assert error(values[0, 0], in_gradient(1500, 0.5, 5, source, receivers)) < 0.02

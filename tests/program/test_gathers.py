@@ -195,12 +195,14 @@ def test_arguments(read):
     assert np.allclose(each * [[1], [2], [4]], gathers.at([15, 20], wavelet[:, None])[1])
     assert lsweeps.spectrum(np.ma.masked_equal([2, 0], 9), 0.5, 1) == [1]
     hidden = np.ma.masked_equal([1, 9, 1], 9)
-    for call, words in ((lambda: lsweeps.spectrum([hidden, hidden], 0.004, 5), "masked"), (lambda: gathers.at(5, hidden), "masked"),
+    for call, words in ((lambda: lsweeps.spectrum([hidden, hidden], 0.004, 5), "masked"),
+                        (lambda: gathers.at(5, hidden), "masked"),
                         (lambda: dataclasses.replace(gathers, traces=np.ma.masked_equal(gathers.traces, 1)).at(5), "masked"),
                         (lambda: lsweeps.traces(lsweeps.Medium(1500), gathers.survey, hidden, 0.004), "masked"),
                         (lambda: dataclasses.replace(gathers, traces=gathers.traces[:2]).at(5), "shape"),
                         (lambda: gathers.at(5, np.ones((2, 40))), "each of the 3 shots"),
-                        (lambda: lsweeps.spectrum(1, 0.004, 5), "last axis"), (lambda: lsweeps.spectrum([1, 2], 0, 5), "positive"),
+                        (lambda: lsweeps.spectrum(1, 0.004, 5), "last axis"),
+                        (lambda: lsweeps.spectrum([1, 2], 0, 5), "positive"),
                         (lambda: lsweeps.spectrum([[1], [1, 2]], 0.004, 5), "ragged"),
                         (lambda: lsweeps.ricker([5, 6], 0.004, 40), "columns")):
         with pytest.raises(lsweeps.InputError, match=words):

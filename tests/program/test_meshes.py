@@ -48,7 +48,8 @@ def test_soft_sphere(program):
     ka, n = 5, np.arange(25)
     directions = np.random.default_rng(5).normal(size=(40, 3))
     directions /= np.linalg.norm(directions, axis=1)[:, None]
-    outcome = program({**SOFT, **UNCHECKED, "Dimension": 3, "Domain/Mesh file": MESHES / "sphere.msh", "Solver/Patches": "2, 2, 2",
+    outcome = program({**SOFT, **UNCHECKED, "Dimension": 3, "Domain/Mesh file": MESHES / "sphere.msh",
+                       "Solver/Patches": "2, 2, 2",
                        "Survey/Frequencies": ka / (2 * np.pi), "Survey/Plane waves": "0, 0, 1",
                        "Survey/Receivers": points(1.3 * directions), "Discretization/Points per wavelength": 7},
                       ranks=2)

@@ -27,7 +27,8 @@ def test_ordinary_problem(program, prm):
 
 
 def test_ranks_and_solvers_agree(program):
-    settings = {**UNCHECKED, "Survey/Frequencies": 20, "Solver/Patches": "8, 3", "Solver/Layer cells": 3, "Solver/Overlap cells": 0}
+    settings = {**UNCHECKED, "Survey/Frequencies": 20, "Solver/Patches": "8, 3", "Solver/Layer cells": 3,
+                "Solver/Overlap cells": 0}
     direct = program({**settings, "Solver/Method": "direct"}, MARMOUSI, ranks=2)
     runs = [program(settings, MARMOUSI, ranks=ranks) for ranks in (1, 2, 3, 5, 16)]
     runs.append(program({**settings, "Solver/Patch solver": "mumps"}, MARMOUSI, ranks=2))

@@ -47,7 +47,8 @@ def test_a_check_that_stalls_gives_way_to_a_coarser_one(program):
     """The modes of degree 8 are too much alike at a twelfth of a wavelength per cell, and factors would take minutes."""
     run = program({"Dimension": 3, SPEED + "Expression": 1500, "Survey/Frequencies": 0, "Survey/Damping": 10,
                    "Survey/Sources": "50, 50, 50", "Survey/Receivers": "140, 70, 80; 250, 150, 50; 20, 300, 170",
-                   "Domain/Lower corner": "-11, 19, 19", "Domain/Upper corner": "281, 331, 201", "Discretization/Accuracy": 0.005})
+                   "Domain/Lower corner": "-11, 19, 19", "Domain/Upper corner": "281, 331, 201",
+                   "Discretization/Accuracy": 0.005})
     receivers = np.array([(140, 70, 80), (250, 150, 50), (20, 300, 170)])
     assert error(run.values, field(10j, np.full(3, 50), receivers)) < 0.005 and run.summary["peak_memory_mb"] < 1000
 

@@ -23,7 +23,8 @@ def survey_of(tmp_path, contents, **keywords):
     "Shot name,Sources X,Sources Z,Source weight,Firing delay in ms", "Shot No X Z amplitude delay ms",
     "shot x z amps delays\nm m ms", "# Shot number Source X Source Depth weight time delay (ms)"])
 def test_firing_titles(tmp_path, header):
-    survey, told = survey_of(tmp_path, rows(("," if "," in header else " ").join(["7", "{x}", "{z}", "{i}", "{i}0"]), header + "\n"))
+    survey, told = survey_of(tmp_path,
+                             rows(("," if "," in header else " ").join(["7", "{x}", "{z}", "{i}", "{i}0"]), header + "\n"))
     assert survey.sources == pytest.approx(POINTS) and not told
     assert survey.weights.tolist() == [1, 2, 3, 4] and survey.delays == pytest.approx([.01, .02, .03, .04])
     assert survey.shots.tolist() == [0] * 4
@@ -85,7 +86,8 @@ def test_ambiguous_thousands(tmp_path, contents):
 
 @pytest.mark.parametrize("contents, words", [
     ("x z (mm)\n10 20\n15 30", "'x' is read as metres"), ("Positions in mm: x z\n10 20\n15 30", "speaks of 'mm'"),
-    ("# delays in ms\nx z delay\n10 20 5\n15 30 6", "read as seconds"), ("# in degrees\nx z phase\n10 20 5\n15 30 6", "as radians"),
+    ("# delays in ms\nx z delay\n10 20 5\n15 30 6", "read as seconds"),
+    ("# in degrees\nx z phase\n10 20 5\n15 30 6", "as radians"),
     ("# delays in ms\nx,z (m),delay_ms\n10,20,5\n15,30,6", "")])
 def test_a_unit_that_is_not_applied_is_named(tmp_path, contents, words):
     told = survey_of(tmp_path, contents)[1]

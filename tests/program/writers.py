@@ -1,7 +1,5 @@
 """Files as other programs write them. Each function gives bytes, or a function that writes to a path."""
 
-import struct
-
 import h5py
 import netCDF4
 import nibabel

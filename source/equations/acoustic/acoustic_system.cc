@@ -3,14 +3,14 @@
 
 namespace lsweeps
 {
-AcousticSystem::AcousticSystem(CellShare share, const Element &recorded_for, const MeshPlan &plan,
+AcousticSystem::AcousticSystem(CellShare share, const Element &element, const MeshPlan &plan,
                                const Communicator &comm)
-    : DiscreteSystem(std::move(share), std::make_unique<AcousticForm>(recorded_for, plan.omega),
-                     plan.stretch(), comm),
+    : DiscreteSystem(std::move(share), std::make_unique<AcousticForm>(element, plan.omega), plan.stretch(),
+                     comm),
       element(dynamic_cast<const AcousticForm &>(*form).element), domain(plan.domain),
       speed_range(plan.speed_range), omega(plan.omega),
       step(plan.cell_size_for(speed_range[0]) / plan.degree),
-      sharpening(element, omega * std::sqrt(std::max(0., (plan.phase * plan.phase).real()))),
+      sharpening(this->element, omega * std::sqrt(std::max(0., (plan.phase * plan.phase).real()))),
       longest_wave(2 * pi * speed_range[1] / omega)
 {
   if (stretch.order)
