@@ -84,6 +84,14 @@ std::unique_ptr<OwnSweeps> general_sweeps(const dealii::DoFHandler<dim> &dof_han
            partition.layer_cells[0], " cells and the strength ", rounded(partition.layer_strength),
            " for the time dependence exp(", conjugates ? "+" : "-", "i omega t), on ", threads,
            threads == 1 ? " thread" : " threads");
+  if (board.patches() < comm.size())
+    log.line("  only ", board.patches(), " of the ", comm.size(), " ranks have a patch");
+  // No mesh carries a wave with fewer than two DoFs in a wavelength.
+  if (const double step =
+          *std::max_element(site.usual_cell_size.begin(), site.usual_cell_size.end()) / degree;
+      2 * step > data.wavelength)
+    log.warn("the wavelength ", data.wavelength, " is shorter than two steps of ", rounded(step),
+             " between the DoFs, so the patches' PMLs will absorb little. It must be in the mesh's unit.");
   const auto in_own_convention = [&](const auto &cell, const auto &stretch, auto &matrix)
   {
     assemble(

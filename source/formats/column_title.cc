@@ -74,8 +74,11 @@ bool ColumnTitle::has_word(std::string_view list) const
                      [&](const std::string &word) { return is_among(word, list); });
 }
 
-ColumnTitle::ColumnTitle(std::string_view cell) : title(cell)
+ColumnTitle::ColumnTitle(std::string_view written) : title(written)
 {
+  // East Asian keyboards type brackets in full width.
+  const std::string plain = replace_all(replace_all(title, "\xef\xbc\x88", "("), "\xef\xbc\x89", ")");
+  const std::string_view cell = plain;
   const std::size_t open = std::min(cell.find_first_of("(["), cell.size());
   if (open < cell.size())
     unit = trim(cell.substr(open + 1, cell.find_first_of(")]", open) - open - 1));

@@ -135,8 +135,12 @@ void Table::find_titles()
     const bool names_axis = any([](const std::string &name) { return ColumnTitle(name).axis != 0; });
     const bool is_a_comment = std::any_of(comments.begin(), comments.end(),
                                           [&](const Row &comment) { return comment.line == row->line; });
-    if (!names_axis && units.empty() && names.size() >= 2 && !starts_with(lower_case(names[0]), "unit") &&
-        any([&](const std::string &name) { return metres_in(bare(name)) || starts_with(bare(name), "deg"); }))
+    const bool names_time =
+        any([](const std::string &name) { return ColumnTitle(name).has_word("time t delay"); });
+    if (!names_axis && !names_time && units.empty() && names.size() >= 2 &&
+        !starts_with(lower_case(names[0]), "unit") &&
+        any([&](const std::string &name)
+            { return metres_in(bare(name)) || seconds_in(bare(name)) || starts_with(bare(name), "deg"); }))
       std::transform(names.begin(), names.end(), std::back_inserter(units), bare);
     else if (header_line > 0 && row->line > header_line)
     {
@@ -163,7 +167,7 @@ void Table::find_titles()
     titles.assign(width, ColumnTitle(""));
   // Between blanks, a column without a unit leaves no gap.
   const auto is_measured = [](const ColumnTitle &title)
-  { return title.axis != 0 || title.has_word("delay phase"); };
+  { return title.axis != 0 || title.has_word("delay phase time t"); };
   for (std::size_t i = 0, next = 0; i < titles.size() && next < units.size(); ++i)
     if (has_delimiters() || units.size() == titles.size() || is_measured(titles[i]))
       if (const std::string &unit = units[next++]; !unit.empty())

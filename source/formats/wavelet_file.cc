@@ -42,14 +42,21 @@ Wavelet wavelet_of_traces(TraceFile file)
 }
 
 /// The step and the start, from a column of times.
-void take_times(const Table &table, std::size_t column, Wavelet &wavelet)
+void take_times(const Table &table, std::size_t column, Wavelet &wavelet, const Log &log)
 {
   const std::string unit = column < table.titles.size() ? table.titles[column].unit_or_last_word() : "";
   const bool is_stated = column < table.titles.size() && !table.titles[column].unit.empty();
   if (is_stated && !seconds_in(unit))
     refuse_file(table.path, "its times are in ", excerpt(unit), ", which is no known unit of time.");
   const double seconds = seconds_in(unit).value_or(1);
+  const auto is_other_unit = [](std::string_view word) { return seconds_in(word).value_or(1) != 1; };
+  if (const std::string mention = seconds_in(unit) ? "" : table.mention_of(is_other_unit); !mention.empty())
+    log.warn("'", printable(table.path), "': ", mention,
+             ", but its times have no unit, so they are read as seconds.");
   const std::vector<double> times = table.column(column);
+  for (Index i = 0; i < count(times); ++i)
+    if (!std::isfinite(times[i]))
+      refuse_file(table.path, "line ", table.rows()[i].line, ": its time is not finite.");
   const double step = (times.back() - times.front()) / (count(times) - 1);
   // Printed times are rounded.
   for (Index i = 0; i < count(times); ++i)
@@ -91,7 +98,7 @@ Wavelet wavelet_of_table(const std::string &path, const Log &log)
   if (width == 2 && table->titles.empty() && table->is_counter(0))
     log.warn("'", printable(path), "': its first column counts the rows, and is not taken for times.");
   else if (width >= 2)
-    take_times(*table, times, wavelet);
+    take_times(*table, times, wavelet, log);
   return wavelet;
 }
 } // namespace

@@ -6,6 +6,8 @@
 #include <lsweeps/equations/acoustic/reference_matrix.h>
 #include <lsweeps/krylov/batch_algebra.h>
 
+#include <deal.II/base/multithread_info.h>
+
 using namespace lsweeps;
 using namespace lsweeps::testing;
 
@@ -54,6 +56,8 @@ int main()
 {
   using reference::compare;
   Test test;
+  // FEValues takes short cuts for similar cells only on one thread.
+  dealii::MultithreadInfo::set_thread_limit(1);
   Settings box = unit_box(2);
   box.discretization.degree = 3;
   box.medium.wave_speed.expression = "1 + x * z";
@@ -63,8 +67,11 @@ int main()
   box.domain.impedances = {{id_of_side(2, 2), {2, 1}}};
   box.damping = 1;
   compare(test, "a lossy box with a sloping interface and an impedance", box, 3);
+  Settings layered = unit_box(2);
+  layered.medium.wave_speed.expression = "z < 0.37 ? 1 : 2.5";
+  compare(test, "flat layers, whose cells differ in size", layered, 4);
   box.geometry = Geometry::axisymmetric;
-  compare(test, "the same round an axis, at the order 2", box, 3, 2);
+  compare(test, "the lossy box round an axis, at the order 2", box, 3, 2);
 
   for (const int dim : {2, 3})
   {

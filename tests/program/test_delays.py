@@ -98,3 +98,12 @@ def test_rounded_positions_are_told(program):
     run = program({**SHOT, "Domain/Upper corner": "0.001, 0.001", "Survey/Sources": "0.0003, 0.0002",
                    "Survey/Receivers": "0.0003, 0.00064", "Survey/Wavelet": "ricker: 2e6", "Survey/Duration": 1e-6})
     assert "round positions by up to 0.04 mm" in run.log
+
+
+@pytest.mark.parametrize("header, words",
+                         [("time,amplitude\nms,Pa", "0.005 s apart"), ("time \uff08ms\uff09,amplitude", "0.005 s apart"),
+                                           ("# times in ms\ntime,amplitude", "speaks of 'ms'")])
+def test_the_unit_of_a_wavelet_s_times(program, header, words):
+    rows = "".join(f"{1000 * t:g},{value}\n" for t, value in zip(TIMES, pulse(TIMES)))
+    (program.folder / "pulse.csv").write_text(f"{header}\n{rows}", encoding="utf-8")
+    assert words in program({**SHOT, "Survey/Wavelet": "pulse.csv"}, options=["--dry-run"]).log

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import SPEED, SQUARE, error, points
+from conftest import SPEED, SQUARE, UNCHECKED, error, points
 from scipy.integrate import trapezoid
 from scipy.special import hankel1, j0
 
@@ -107,3 +107,14 @@ def test_blas_kernels_suit_the_processor_unless_the_user_chose_them(program, mon
         assert kernels == chosen.lower()
     else:
         assert kernels != "prescott"
+
+
+@pytest.mark.parametrize("ranks, more", [(1, {}), (2, {"Solver/Patches": "3, 2"}), (1, {"Geometry": "axisymmetric"})])
+def test_the_assembled_operator_gives_the_same_values(program, ranks, more):
+    settings = {**SQUARE, **UNCHECKED, "Survey/Frequencies": 3, "Survey/Sources": "0.3, 0.4; 0.1, 0.2",
+                "Domain/Free surface": "true",
+                "Medium/Density/Expression": "z < 0.6 ? 1 : 1.8", **more}
+    assembled = program({**settings, "Solver/Operator": "assembled"}, ranks=ranks, options=["-ksp_view"],
+                        env={**os.environ, "DEAL_II_NUM_THREADS": "1"})
+    assert "type: fgmres" in assembled.log and "baij" in assembled.log
+    assert error(assembled.values, program(settings).values) < 1e-4

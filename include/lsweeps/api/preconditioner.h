@@ -76,7 +76,7 @@ public:
     std::optional<int> layer_cells = {};
     /// A wave that crosses that PML at right angles and comes back is damped by exp(-layer_strength).
     std::optional<double> layer_strength = {};
-    /// It must be that of the caller's own PML and losses, or the iteration converges slowly.
+    /// It must be that of the caller's own PML and losses, or the iteration stalls.
     TimeDependence time_dependence = TimeDependence::minus_i_omega_t;
     /// The number of threads on each rank. By default the rank takes its share of the cores.
     std::optional<int> threads = {};

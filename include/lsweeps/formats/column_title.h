@@ -10,7 +10,7 @@ bool is_among(std::string_view word, std::string_view list);
 /// The meaning of one column's title in a table's header.
 struct ColumnTitle
 {
-  explicit ColumnTitle(std::string_view cell);
+  explicit ColumnTitle(std::string_view written);
 
   /// Returns the unit, or else the last of several words. This finds units other than lengths, as in
   /// "delay_ms".

@@ -32,7 +32,7 @@ class ReferenceAssembly
 public:
   ReferenceAssembly(const AcousticSystem &system, const MeshPlan &plan, Medium &medium)
       : system(system), plan(plan), medium(medium), triangulation(system.comm.handle()),
-        dof_handler(triangulation), fe(plan.degree), mapping(mapping_degree(plan)),
+        dof_handler(triangulation), fe(plan.degree), mapping(std::max(2, mapping_degree(plan))),
         projection(system.element, medium, system.damped_omega())
   {
   }
@@ -55,7 +55,7 @@ private:
                                const dealii::Point<dim> &x) {
       return plan.is_box ? from_point<dim>(plan.box_at({to_point(x), to_point(x)}).lower) : x;
     };
-    mapping.initialize(dealii::MappingQ<dim>(mapping.get_degree()), triangulation, to_domain, false);
+    mapping.initialize(dealii::MappingQ<dim>(mapping_degree(plan)), triangulation, to_domain, false);
 
     dof_handler.distribute_dofs(fe);
     const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
@@ -211,6 +211,8 @@ private:
   dealii::parallel::distributed::Triangulation<dim> triangulation;
   dealii::DoFHandler<dim> dof_handler;
   dealii::FE_Q<dim> fe;
+  /// Its degree is at least 2. At degree 1, FEValues on one thread reuses the last cell's Jacobians if the
+  /// two cells are alike in the triangulation, though the mapping may give them different sizes.
   dealii::MappingQCache<dim> mapping;
   dealii::AffineConstraints<double> constraints;
   Projection projection;

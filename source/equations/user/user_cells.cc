@@ -75,6 +75,9 @@ void check_cell_matrix(const dealii::FullMatrix<Complex> &matrix, std::size_t si
   for (const double norm : norms)
     if (!(norm <= std::numeric_limits<float>::max()))
       refuse("has an entry that is not finite in single precision.");
+  if (const double largest = *std::max_element(norms.begin(), norms.end());
+      largest > 0 && largest < std::numeric_limits<float>::min())
+    refuse("has only entries that are too small for single precision. Choose other units.");
   for (std::size_t i = 0; i < size; ++i)
     for (std::size_t j = 0; j < i; ++j)
       if (std::norm(matrix(i, j) - matrix(j, i)) > std::pow(symmetry_tolerance, 2) * norms[i] * norms[j])
