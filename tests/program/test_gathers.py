@@ -70,13 +70,13 @@ def test_random_gathers_read_back(read, seed):
     (lambda x: {"offset": x}, {}, ["every source is put at x = 0"], (0, 0), lambda x: (x, 0)),
     (lambda x: {"offset": -x, "sdepth": 8, "gelev": -9}, {}, ["offsets but no"], (0, 8), lambda x: (-x, 9)),
     (lambda x: {"offset": 500 - x, "gx": x}, {}, ["no positions of sources"], (500, 0), lambda x: (x, 0)),
-    (lambda x: {"offset": x - 50, "sx": 50, "gx": x, "scalco": -100}, {}, ["do not fit"], (0.5, 0), lambda x: (x / 100, 0)),
+    (lambda x: {"offset": x - 50, "sx": 50, "gx": x, "scalco": -100}, {}, ["same scalar"], (0.5, 0), lambda x: (x / 100, 0)),
     (lambda x: {"offset": np.hypot(50, x), "sx": 50, "gelev": -x}, {}, [], (50, 0), lambda x: (0, x)),
     (lambda x: {"sx": 50}, {}, ["all receivers at one point"], (50, 0), lambda x: (0, 0)),
     (lambda x: {"gx": 3 * x, "scalco": -3}, {}, ["powers of ten"], (0, 0), lambda x: (x, 0)),
     (lambda x: {"gx": x, "selev": -20, "gelev": x - 250}, {"elevations_are_depths": True}, [], (0, -20), lambda x: (x, x - 250)),
     (lambda x: {"gx": x, "gelev": -5}, {"elevations_are_depths": True}, ["leave out"], (0, 0), lambda x: (x, -5)),
-    (lambda x: {"gx": x, "selev": 30, "sdepth": 5, "gelev": 40}, {}, ["Give a datum"], (0, -25), lambda x: (x, -40)),
+    (lambda x: {"gx": x, "selev": 30, "sdepth": 5, "gelev": 40}, {}, ["give a datum"], (0, -25), lambda x: (x, -40)),
     (lambda x: {"gx": x, "selev": 30, "sdepth": 5, "gelev": 40}, {"datum": 100}, [], (0, 75), lambda x: (x, 60)),
     (lambda x: {"gx": x, "selev": -2099, "sdepth": 2100, "scalel": -1000}, {}, ["stated twice"], (0, 2.1), lambda x: (x, 0)),
     (lambda x: {"offset": x - 50, "sx": 50, "sy": 700, "gx": x, "gy": 990}, {"datum": 1000}, ["SPECFEM2D"], (50, 300),
@@ -245,3 +245,8 @@ def test_offsets_place_the_sources_of_a_line_along_y(read):
 def test_a_wrong_format_is_named(read):
     with pytest.raises(lsweeps.InputError, match="content is that of SEG-Y"):
         read(contents([{"gx": x} for x in LINE], revision=(1, 0)), format="su")
+
+
+def test_offsets_that_contradict_the_coordinates(read):
+    headers = [{"sx": 50, "gx": x, "offset": 3 * x} for x in LINE]
+    assert positions(read(contents(headers), "do not fit"))[0] == [[50, 0]]
