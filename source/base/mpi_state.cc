@@ -2,13 +2,7 @@
 #include <lsweeps/base/launch.h>
 #include <lsweeps/base/mpi_state.h>
 
-extern "C"
-{
-  // These belong to Open MPI's runtime, and are null with another MPI. Version 5 hides the first.
-  __attribute__((weak)) int opal_progress_finalize();
-  __attribute__((weak)) int opal_progress_init();
-  __attribute__((weak)) int opal_progress_set_event_flag(int);
-}
+#include <dlfcn.h>
 
 namespace lsweeps
 {
@@ -26,6 +20,13 @@ int size_of(MPI_Comm comm)
 /// empties Open MPI's list of what to poll. It tells whether that was possible.
 bool stop_polling_other_ranks()
 {
+  // These belong to Open MPI's runtime, and are null with another MPI. Version 5 hides the first. They are
+  // no weak references, since libmpi refers to them too, and GNU ld then takes them for missing.
+  const auto opal_progress_finalize =
+      reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "opal_progress_finalize"));
+  const auto opal_progress_init = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "opal_progress_init"));
+  const auto opal_progress_set_event_flag =
+      reinterpret_cast<int (*)(int)>(dlsym(RTLD_DEFAULT, "opal_progress_set_event_flag"));
   if (opal_progress_init == nullptr || opal_progress_set_event_flag == nullptr)
     return false;
   if (opal_progress_finalize != nullptr)
