@@ -1,4 +1,5 @@
 #include <lsweeps/base/tensor.h>
+#include <lsweeps/mesh/near_field_limit.h>
 #include <lsweeps/mesh/plan.h>
 
 namespace lsweeps
@@ -85,13 +86,20 @@ std::array<int, 2> MeshPlan::near_field_window(const Medium &medium, const Point
           end >= cells - layers[2 * axis + 1].cells ? cells : end};
 }
 
-bool MeshPlan::near_field_is_known(const Medium &medium, const Point &source, double distance) const
+bool near_field_fits(const MeshPlan &plan, const Medium &medium, const Point &source)
 {
   constexpr int most_nodes = 140;
-  for (int axis = 0; axis < dim; ++axis)
-    if (const auto [first, end] = near_field_window(medium, source, axis);
-        (end - first) * degree > most_nodes || !has_distinct_modes())
+  for (int axis = 0; axis < plan.dim; ++axis)
+    if (const auto [first, end] = plan.near_field_window(medium, source, axis);
+        (end - first) * plan.degree > most_nodes)
       return false;
+  return plan.has_distinct_modes();
+}
+
+bool MeshPlan::near_field_is_known(const Medium &medium, const Point &source, double distance) const
+{
+  if (!near_field_fits(*this, medium, source))
+    return false;
   // The correction is off by a part of the speed's change, and by all of the density's. Within a cell it is
   // as large as the field, and beyond that a twentieth.
   constexpr double speed_ratio = 2;

@@ -209,3 +209,15 @@ def test_a_borehole_below_a_source_in_a_gradient():
                              refinement="graded",
                              upper_corner=(1200, 1200, 3200), estimate_error=False, tolerance=1e-4)
     assert error(values[0, 0], in_gradient(1500, 0.5, 5, source, receivers)) < 0.02
+
+
+@pytest.mark.parametrize("degree", [6, 7, 8])
+def test_receivers_straight_below_a_source_and_a_fast_layer(degree):
+    """The source's highest wavenumbers run along the mesh's axis as a ray, which is much the same at every degree. So no check
+    sees it, and it must be corrected even though the medium on the way is far from uniform."""
+    layers = [Layer(0, 1500, 1000), Layer(40, 3500, 2000), Layer(130, 1600, 1500)]
+    source, receivers = (190, 87, 4), np.array([[x, 87, 126.] for x in (175, 186, 193, 200, 215)])
+    medium = lsweeps.Medium("if(z < 40, 1500, if(z < 130, 3500, 1600))", density="if(z < 40, 1000, if(z < 130, 2000, 1500))")
+    values = lsweeps.forward(medium, lsweeps.Survey([source], receivers, 23), degree=degree, free_surface=True, accuracy=0.02,
+                             upper_corner=(380, 175, 220), estimate_error=False)
+    assert error(values[0, 0], flat_layers(layers, 23, source, receivers, free_surface=True)) < 0.01

@@ -1,5 +1,6 @@
 #include <lsweeps/equations/acoustic/survey/near_field.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
+#include <lsweeps/mesh/near_field_limit.h>
 
 namespace lsweeps
 {
@@ -11,9 +12,11 @@ constexpr int corrected_cells = 2;
 /// follow the field's decay along it, so the error there is far larger, and falls by only about the degree
 /// from cell to cell.
 constexpr int corrected_cells_on_axis = 5;
-/// So far off, the uniform medium stands for the true one only if the speed varies by less than this factor
+/// So far off, the speed at the source stands for the true one only if that varies by less than this factor
 /// on the way. Cells that suit faster waves would not resolve the source's own.
 constexpr double speed_ratio_on_axis = 1.02;
+/// The ray is taken to grow as the root of the density, which is a quarter off at a jump by this factor.
+constexpr double density_ratio_on_axis = 4;
 /// Along one axis: the sum of the sizes of the modes' parts in a nodal value. Rounding errors grow as its
 /// cube.
 constexpr double most_cancellation = 5e3;
@@ -31,6 +34,47 @@ ComplexMatrix along_slowest(ComplexMatrix tensor, const ComplexMatrix &map)
   return tensor * map;
 }
 
+/// The uniform medium whose error is taken for the true one's.
+enum class StandIn
+{
+  /// It has the speed at the source.
+  local,
+  /// It has the highest speed of the model, which every cell resolves. Only the ray of the source's highest
+  /// wavenumbers is then in error, and that does not depend on the speed.
+  fastest
+};
+
+std::optional<StandIn> stand_in_for(const MeshPlan &plan, const Medium &medium, const Point &source,
+                                    const Point &receiver)
+{
+  if (!plan.corrects_near_fields)
+    return std::nullopt;
+  Point cells{};
+  bool is_near = true;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    cells[axis] = std::abs(plan.number(axis, source[axis]) - plan.number(axis, receiver[axis]));
+    is_near = is_near && (cells[axis] <= corrected_cells ||
+                          std::abs(source[axis] - receiver[axis]) <= plan.near_field_reach());
+  }
+  std::sort(cells.begin(), cells.end());
+  const bool is_on_ray = cells[1] <= 1 && cells[2] <= corrected_cells_on_axis;
+  const auto ratio_on_way = [&](const Property &property)
+  {
+    Box way;
+    way.extend(source);
+    way.extend(receiver);
+    const Range range = property.overview().range(way);
+    return range.high / range.low;
+  };
+  if ((is_near || (is_on_ray && ratio_on_way(medium.wave_speed()) < speed_ratio_on_axis)) &&
+      plan.near_field_is_known(medium, source, length(receiver - source)))
+    return StandIn::local;
+  if (is_on_ray && cells[2] > 1 && ratio_on_way(medium.mass_density()) < density_ratio_on_axis &&
+      near_field_fits(plan, medium, source))
+    return StandIn::fastest;
+  return std::nullopt;
+}
 } // namespace
 
 MultiIndex NearField::index_of(const Point &point) const
@@ -43,27 +87,7 @@ MultiIndex NearField::index_of(const Point &point) const
 
 bool NearField::covers(const Point &source, const Point &receiver) const
 {
-  if (!plan.corrects_near_fields)
-    return false;
-  Point cells{};
-  bool is_near = true;
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    cells[axis] = std::abs(plan.number(axis, source[axis]) - plan.number(axis, receiver[axis]));
-    is_near = is_near && (cells[axis] <= corrected_cells ||
-                          std::abs(source[axis] - receiver[axis]) <= plan.near_field_reach());
-  }
-  std::sort(cells.begin(), cells.end());
-  const auto has_even_way = [&]
-  {
-    Box way;
-    way.extend(source);
-    way.extend(receiver);
-    const Range speeds = medium.wave_speed().overview().range(way);
-    return speeds.high < speed_ratio_on_axis * speeds.low;
-  };
-  return (is_near || (cells[1] <= 1 && cells[2] <= corrected_cells_on_axis && has_even_way())) &&
-         plan.near_field_is_known(medium, source, length(receiver - source));
+  return stand_in_for(plan, medium, source, receiver).has_value();
 }
 
 NearField::Window NearField::make_window(int axis, int first, int end) const
@@ -107,8 +131,8 @@ const NearField::Window &NearField::window(int axis, const Point &source, const 
   int cells = corrected_cells;
   for (const Point &receiver : receivers)
     if (const int way = std::abs(index_of(receiver)[axis] - index_of(source)[axis]);
-        way > cells && way <= corrected_cells_on_axis && covers(source, receiver))
-      cells = way;
+        way <= corrected_cells_on_axis)
+      cells = std::max(cells, way);
   const auto [first, end] = plan.near_field_window(medium, source, axis, cells + 1);
   const auto found = known.find({axis, first, end});
   return (found != known.end()
@@ -164,6 +188,36 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
   // A monopole on a free surface sends nothing out.
   if (plan.free_surface && source[2] <= plan.domain.lower[2] && !firing.dipole)
     return std::vector<Complex>(receivers.size());
+  std::vector<Complex> result(receivers.size());
+  for (const StandIn stand_in : {StandIn::local, StandIn::fastest})
+  {
+    std::vector<std::size_t> chosen;
+    std::vector<Point> points;
+    std::vector<Location> places;
+    for (std::size_t r = 0; r < receivers.size(); ++r)
+      if (stand_in_for(plan, medium, source, receivers[r]) == stand_in)
+      {
+        chosen.push_back(r);
+        points.push_back(receivers[r]);
+        places.push_back(locations[r]);
+      }
+    if (chosen.empty())
+      continue;
+    Surroundings uniform = round;
+    if (stand_in == StandIn::fastest)
+      uniform.slowness_squared = 1 / (plan.speed_range[1] * plan.speed_range[1]);
+    const std::vector<Complex> errors = correction_if_uniform(source, firing, uniform, points, places);
+    for (std::size_t i = 0; i < chosen.size(); ++i)
+      result[chosen[i]] = errors[i];
+  }
+  return result;
+}
+
+std::vector<Complex> NearField::correction_if_uniform(const Point &source, const Firing &firing,
+                                                      const Surroundings &round,
+                                                      const std::vector<Point> &receivers,
+                                                      const std::vector<Location> &locations)
+{
   const Element &element = system.element;
   const std::array<float, 3> uniform{1, float(round.slowness_squared.real()),
                                      float(round.slowness_squared.imag())};
@@ -227,7 +281,7 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
   std::map<Index, std::vector<Complex>> sharp;
   for (std::size_t r = 0; r < receivers.size(); ++r)
     if (const Location &at = locations[r];
-        at.cell != no_index && !at.is_on_soft_face && covers(source, receivers[r]) &&
+        at.cell != no_index && !at.is_on_soft_face &&
         length(receivers[r] - source) > coincident_wavelengths * wavelength)
     {
       std::vector<Complex> &values = sharp[at.cell];

@@ -53,6 +53,10 @@ private:
     AxisModes modes;
   };
 
+  /// Returns the exact field less the discrete one at the receivers, if `round` filled all space.
+  std::vector<Complex> correction_if_uniform(const Point &source, const Firing &firing,
+                                             const Surroundings &round, const std::vector<Point> &receivers,
+                                             const std::vector<Location> &locations);
   Window make_window(int axis, int first, int end) const;
   const Window &window(int axis, const Point &source, const std::vector<Point> &receivers);
   MultiIndex index_of(const Point &point) const;
