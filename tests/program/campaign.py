@@ -128,6 +128,21 @@ def borehole(draw):
                     [exact.in_gradient(SPEED, gradient, draw.hz, source, receivers)], upper_corner=corner)
 
 
+def under_layers(draw):
+    """Receivers almost straight below shallow sources in 3D, under thin layers of very different speeds."""
+    corner = draw.unit * np.array([draw.between(3, 5), 2.5, draw.between(2.5, 4)])
+    tops = corner[2] * np.array([draw.between(0.1, 0.3), draw.between(0.45, 0.7)])
+    layers = [exact.Layer(0, SPEED, 1000),
+              *(exact.Layer(top, draw.between(1500, 4500), draw.between(1000, 2600)) for top in tops)]
+    sources = np.c_[corner[0] * np.array([0.35, 0.6]), np.full(2, corner[1] / 2), draw.unit * draw.between(0.03, 0.2, 2)]
+    offsets = draw.unit * np.c_[[-0.4, -0.15, -0.06, 0.05, 0.1, 0.3], np.full(6, 0.03)]
+    receivers = [np.c_[source[:2] + offsets, np.full(6, corner[2] * draw.between(0.3, 0.95))] for source in sources]
+    speed, density = (f"if(z < {tops[0]}, {layers[0][i]}, if(z < {tops[1]}, {layers[1][i]}, {layers[2][i]}))" for i in (1, 2))
+    return modelled(lsweeps.Medium(speed, density=density), lsweeps.Survey(sources, receivers, draw.hz),
+                    [exact.flat_layers(layers, draw.hz, *shot, True) for shot in zip(sources, receivers)],
+                    upper_corner=corner, free_surface=True)
+
+
 def small_domain(draw):
     """A fraction of a wavelength, along one axis or all."""
     dim = draw.one_of(2, 2, 3)
@@ -423,7 +438,7 @@ def field_files(draw):
 
 KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, borehole, small_domain, rough_grid, block,
                                           changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
-                                          whole_field, ocean, time_traces, sloping_bed, field_files)}
+                                          whole_field, ocean, time_traces, sloping_bed, field_files, under_layers)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "time_traces")
