@@ -8,6 +8,21 @@ namespace lsweeps
 {
 namespace
 {
+/// How the nested dissection of a real patch departs from that of an ideal block.
+namespace dissection
+{
+/// A box of one cell, or with fewer inner DoFs than this, is not split further.
+constexpr double one_cell = 1.001;
+constexpr double least_inner_dofs = 12;
+/// Through an unstructured mesh a separator is jagged, and so holds more DoFs. In 3D the surplus grows with
+/// the box, up to a width of `cells_to_full_surplus`.
+constexpr double jagged_2d = 1.15;
+constexpr double surplus_3d = .5;
+constexpr double cells_to_full_surplus = 8;
+/// The record of a front is as large as this many indices.
+constexpr double indices_per_front = 8;
+} // namespace dissection
+
 /// A box of cells. Per axis and side: how many of them are stretched, and how deep a seam's cells reach.
 struct Block
 {
@@ -54,18 +69,19 @@ Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
     }
     const double size = block.cells[axis] / boxes[axis];
     const double all_boxes = boxes[0] * boxes[1] * boxes[2];
-    is_leaf = size < 1.001 || inner < 12;
+    is_leaf = size < dissection::one_cell || inner < dissection::least_inner_dofs;
     const double nodes = is_leaf ? all_boxes : all_boxes * std::min(1., size - 1);
-    // Through an unstructured mesh a separator is jagged.
-    const double jagged = mesh.is_box || is_leaf ? 1
-                          : mesh.dim == 2        ? 1.15
-                                                 : 1 + .5 * std::min(1., (size - 1) / 8);
+    const double jagged =
+        mesh.is_box || is_leaf ? 1
+        : mesh.dim == 2
+            ? dissection::jagged_2d
+            : 1 + dissection::surplus_3d * std::min(1., (size - 1) / dissection::cells_to_full_surplus);
     const double pivots = is_leaf ? inner : jagged * inner / (mesh.degree * size - 1);
     const double others = jagged * (closed - inner);
     const double numbers = nodes * (2 - real_share) * pivots * ((pivots + 1) / 2 + others);
     tree.numbers += numbers;
     tree.seam_numbers += (1 - clear_share) * numbers;
-    tree.indices += nodes * (others + 8);
+    tree.indices += nodes * (others + dissection::indices_per_front);
     tree.operations +=
         nodes * (4 - 3 * real_share) * pivots * (pivots * pivots / 3 + pivots * others + others * others) / 2;
     tree.assembled += nodes * (2 - real_share) * (pivots + others) * (pivots + others) / 2;
@@ -128,7 +144,134 @@ constexpr Work brick_point{16, 0};
 constexpr Work small_bricks{4e6, 5e5};
 /// The eigenvectors of an axis, per cube of its nodes.
 constexpr Work eigenproblem{1500, 0};
+/// The bytes that an application of the operator moves per unknown, and a whole patch solve per row.
+constexpr Work operator_unknown{0, 150};
+constexpr Work patch_row{0, 80};
+/// Orthogonalising one entry against one Krylov vector.
+constexpr Work krylov_entry{0, 16};
+/// The memory traffic of one point of a brick, in a transform or an exchange of traces.
+constexpr Work brick_traffic{0, 30};
+/// One number of a patch's fallback factors in a solve, which takes one source at a time.
+constexpr Work fallback_number{12, sizeof(float)};
 } // namespace work_of
+
+/// The bytes that each item takes, as measured on the benchmarks.
+namespace bytes_of
+{
+constexpr double complex = sizeof(Complex);
+constexpr double real = sizeof(float);
+/// A cell's record without its points; and per point of a curved cell, the geometry.
+constexpr double cell_record = 96;
+constexpr double point_geometry = 24;
+/// A cell of deal.II's triangulation in 2D and in 3D, and each of its DoF indices.
+constexpr std::array<double, 2> mesh_cell{420, 900};
+constexpr double mesh_dof = 8;
+/// Per unknown: the numbering that stays, and the constraints and tables while deal.II's mesh lives.
+constexpr double numbered_unknown = 12;
+constexpr double meshed_unknown = 45;
+/// Per unknown and source: the work vectors of GMRES on seams, on all unknowns with factors, and without.
+constexpr double vectors_on_seams = 68;
+constexpr double vectors_with_factors = 100;
+constexpr double vectors_with_modes = 108;
+/// Per seam unknown, source and iteration: the Krylov basis and the preconditioned one.
+constexpr double basis_on_seams = 24;
+/// Per row of a patch: its index maps, and the scratch of its factorisation.
+constexpr double patch_row = 12;
+constexpr double row_scratch = 30;
+/// Per point of a transfer's term, its indices.
+constexpr double transfer_point = 8;
+/// The scratch per entry of the largest front, of a condensed patch and of a fallback.
+constexpr double front_entry = 25;
+constexpr double fallback_front_entry = 35;
+/// Per pair of nodes along an axis, its modes; and per point of a brick, the coefficients and the scratch.
+constexpr double mode_entry = 80;
+constexpr double core_point = 16;
+constexpr double brick_scratch = 400;
+/// A receiver's position, place and value, on each rank, and its text on the root.
+constexpr double receiver = 200;
+} // namespace bytes_of
+
+/// MUMPS on the whole system, as measured on the benchmarks.
+namespace direct
+{
+/// Its factors and its work space, over the numbers in the tree and the entries of the largest front.
+constexpr double stored_per_number = 1.3;
+constexpr double largest_fronts = 2.5;
+/// Its own lists and buffers.
+constexpr double overhead = 1.08;
+/// The share of the cells' entries that are distinct at degree 1, and of all entries that MUMPS keeps.
+constexpr double distinct_at_degree_1 = .8;
+constexpr double kept_entries = .8;
+/// The bytes of an entry's two indices, and of the analysis per unknown and rank.
+constexpr double index_bytes = 8;
+constexpr double analysis_bytes = 60;
+/// The bytes of the ordering per unknown, which the first rank holds.
+constexpr double ordering_bytes = 100;
+/// Per unknown and source, it takes this many vectors in double precision, and as many in its own.
+constexpr double vectors = 3;
+/// The real multiply-adds of both triangular solves, per number of the factors.
+constexpr double operations_per_number = 8;
+} // namespace direct
+
+/// The size of the factors over that with the geometric ordering. In 3D it was measured on two ranks at
+/// `unknowns_3d`, and minimum degree falls further behind as a volume grows. In 2D all are within a few
+/// percent up to `unknowns_2d`, and at 3.7 million AMF's are 1.53 times as large.
+namespace fill
+{
+constexpr double unknowns_2d = 1e6;
+constexpr double unknowns_3d = 43e3;
+constexpr double amd = 1.95;
+constexpr double amf = 1.55;
+constexpr double dissections = 1.1;
+constexpr double growth_exponent = .12;
+} // namespace fill
+
+/// Sweeps with factors.
+namespace condensed
+{
+/// The factors as they are stored, over the numbers in the tree. Beside a jump in density many pivots of a
+/// fallback are put off, which adds to the fronts.
+constexpr double padding = 1.04;
+constexpr double padding_of_fallback = 1.3;
+/// The multiply-adds per number, if the sources fill all lanes.
+constexpr double operations_per_number = 1.5;
+constexpr double lanes = 8;
+/// A transfer's term, in applications of a cell's operator: to apply it, and to set it up.
+constexpr double transfer = .35;
+constexpr double transfer_set_up = 10;
+/// The passes over the factors on the seams in a visit.
+constexpr double passes_on_seams = 1.8;
+/// GMRES on the seams needs whole solves only at its start and end, which cost this many applications.
+constexpr double whole_applications = .8;
+} // namespace condensed
+
+/// Sweeps with diagonalised patches.
+namespace diagonalised
+{
+/// The matrices of an axis with more nodes than this do not stay in the first cache.
+constexpr double cached_nodes = 64;
+/// The transforms per visit. The fit misses the more, the more wavelengths a patch spans, so there are
+/// `further_transforms` for each cube with an edge of `usual_nodes`.
+constexpr double least_transforms = .4;
+constexpr double further_transforms = .85;
+constexpr int usual_nodes = 25;
+constexpr double transforms_in_set_up = 12;
+constexpr double passes_per_transform = 5;
+/// The complex products per point of the brick and per face: to read or add its planes, and to transform
+/// them along the other axes.
+constexpr double plane_products = 5;
+constexpr double plane_transform_products = 3.5;
+} // namespace diagonalised
+
+/// The operator keeps imaginary parts in the layers alone if the medium is lossless.
+constexpr double parts_if_lossless = 1.2;
+/// A cell's record or matrix takes this much more while it is built or copied.
+constexpr double working_copy = 1.5;
+/// The patches whose cost is worked out, and the most visits of a schedule that is replayed.
+constexpr double sampled_patches = 200;
+constexpr double most_replayed_visits = 400;
+/// The Krylov vectors that are reckoned with at most, if no restart is stated.
+constexpr int longest_basis = 1000;
 
 /// Bytes per cell: its record, the operator's copy, and deal.II's mesh while that lives.
 struct CellBytes
@@ -148,9 +291,11 @@ CellBytes cell_bytes(const Workload &workload, int degree)
   if (!workload.medium.is_lossless() && varying > 0)
     varying = std::min(varying + 1, 3.);
   const double components = mesh.is_box ? 1 + mesh.dim : 1 + mesh.dim * (mesh.dim + 1) / 2.;
-  return {96 + points * (4 + 4 * varying + (mesh.is_box ? 0 : 24)),
-          points * (4 + 4 * components * (workload.medium.is_lossless() ? 1.2 : 2)),
-          (mesh.dim == 2 ? 420 : 900) + 8 * points};
+  return {bytes_of::cell_record + points * (sizeof(Index) + bytes_of::real * varying +
+                                            (mesh.is_box ? 0 : bytes_of::point_geometry)),
+          points * (sizeof(Index) +
+                    bytes_of::real * components * (workload.medium.is_lossless() ? parts_if_lossless : 2)),
+          bytes_of::mesh_cell[mesh.dim - 2] + bytes_of::mesh_dof * points};
 }
 
 /// The share of the unknowns that lie on seams.
@@ -198,9 +343,7 @@ public:
   {
   }
 
-  /// The factors' size over that of the geometric ordering, as measured on two ranks at 43,000 unknowns in
-  /// 3D. Minimum degree falls further behind as a volume grows. In 2D all are within a few percent up to a
-  /// million unknowns, and at 3.7 million AMF's are 1.53 times as large.
+  /// The factors' size over that of the geometric ordering.
   double fill_of_ordering() const
   {
     const DirectOrdering ordering = settings.direct_ordering;
@@ -208,29 +351,31 @@ public:
       return 1;
     if (mesh.dim == 2)
       return ordering == DirectOrdering::amd || ordering == DirectOrdering::amf
-                 ? std::cbrt(std::max(1., unknowns / 1e6))
+                 ? std::cbrt(std::max(1., unknowns / fill::unknowns_2d))
                  : 1;
-    const double growth = std::pow(std::max(1., unknowns / 43e3), .12);
-    return ordering == DirectOrdering::amd   ? 1.95 * growth
-           : ordering == DirectOrdering::amf ? 1.55 * growth
-                                             : 1.1;
+    const double growth = std::pow(std::max(1., unknowns / fill::unknowns_3d), fill::growth_exponent);
+    return ordering == DirectOrdering::amd   ? fill::amd * growth
+           : ordering == DirectOrdering::amf ? fill::amf * growth
+                                             : fill::dissections;
   }
 
   Cost of_direct_solve() const
   {
-    const double bytes = settings.direct_precision == DirectPrecision::single_precision ? 4 : 8;
+    const double bytes =
+        settings.direct_precision == DirectPrecision::single_precision ? sizeof(float) : sizeof(double);
     const Tree tree = dissect(block_of(mesh, choice.partition, {}, refinement, true), mesh, false);
-    const double factors =
-        fill_of_ordering() * bytes * (1.3 * tree.numbers + 2.5 * tree.largest_front * tree.largest_front);
-    const double entries =
-        mesh.cells * points * (points + 1) / 2 * (mesh.degree == 1 ? .8 : 1) * (8 + 2 * bytes);
-    const double analysis = entries + 60 * unknowns * workload.ranks;
-    // MUMPS's own lists and buffers, as measured on the benchmarks.
-    constexpr double overhead = 1.08;
-    const double vectors = columns * unknowns * (48 + 6 * bytes);
-    return {overhead * peak(factors + entries * .8, analysis, vectors), 16 * unknowns * columns,
+    const double factors = fill_of_ordering() * bytes *
+                           (direct::stored_per_number * tree.numbers +
+                            direct::largest_fronts * tree.largest_front * tree.largest_front);
+    const double entries = mesh.cells * points * (points + 1) / 2 *
+                           (mesh.degree == 1 ? direct::distinct_at_degree_1 : 1) *
+                           (direct::index_bytes + 2 * bytes);
+    const double analysis = entries + direct::analysis_bytes * unknowns * workload.ranks;
+    const double vectors = columns * unknowns * direct::vectors * (bytes_of::complex + 2 * bytes);
+    return {direct::overhead * peak(factors + entries * direct::kept_entries, analysis, vectors),
+            bytes_of::complex * unknowns * columns,
             (tree.operations * work_of::operation + 3 * tree.assembled * work_of::assembled +
-             workload.sources * tree.numbers * Work{8, 2 * bytes}) *
+             workload.sources * tree.numbers * Work{direct::operations_per_number, 2 * bytes}) *
                 (fill_of_ordering() * bytes / 2 / std::sqrt(workload.ranks)),
             resident() + sizeof(Dof) * unknowns};
   }
@@ -240,7 +385,7 @@ public:
     const Schedule schedule(settings.schedule, shape);
     // An evenly spread sample stands for the patches of a large checkerboard.
     constexpr double golden_ratio = 0.6180339887498949;
-    std::vector<double> work(std::size_t(std::min(patches, 200.)));
+    std::vector<double> work(std::size_t(std::min(patches, sampled_patches)));
     const double weight = patches / count(work);
     PatchCost all;
     double sweep_work = 0;
@@ -268,13 +413,14 @@ public:
     }
 
     const double krylov_rows = unknowns * (on_seams ? seam_share(mesh, shape) : 1);
-    cost.memory_per_iteration = (on_seams ? 24 : 16) * krylov_rows * columns;
+    cost.memory_per_iteration =
+        (on_seams ? bytes_of::basis_on_seams : bytes_of::complex) * krylov_rows * columns;
     const double vectors =
         columns * unknowns *
-            (on_seams      ? 68
-             : has_factors ? 100
-                           : 108) +
-        cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(1000));
+            (on_seams      ? bytes_of::vectors_on_seams
+             : has_factors ? bytes_of::vectors_with_factors
+                           : bytes_of::vectors_with_modes) +
+        cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(longest_basis));
     cost.memory =
         peak(all.stored_bytes, all.scratch_bytes * std::min<double>(workload.workers(), patches), vectors);
 
@@ -282,22 +428,28 @@ public:
 
     const Shares shares = shares_of(schedule, work, sweep_work);
     const Work one_operator =
-        mesh.cells * points * mesh.dim * work_of::cell_point + 150 * unknowns * work_of::byte;
+        mesh.cells * points * mesh.dim * work_of::cell_point + unknowns * work_of::operator_unknown;
     const Work krylov = (on_seams ? 2 : iterations + 1) * one_operator +
-                        16 * krylov_rows * iterations * iterations * work_of::byte;
-    const Work sweeps = on_seams ? (iterations - .8) * all.on_seams + .8 * all.whole : iterations * all.whole;
+                        krylov_rows * iterations * iterations * work_of::krylov_entry;
+    const Work sweeps = on_seams ? (iterations - condensed::whole_applications) * all.on_seams +
+                                       condensed::whole_applications * all.whole
+                                 : iterations * all.whole;
     cost.work = shares.factorisation * all.set_up +
                 workload.sources * (shares.sweeps * sweeps + shares.factorisation * krylov);
     return cost;
   }
 
 private:
-  double resident() const { return mesh.cells * (per_cell.record + per_cell.matrix) + 12 * unknowns; }
+  double resident() const
+  {
+    return mesh.cells * (per_cell.record + per_cell.matrix) + bytes_of::numbered_unknown * unknowns;
+  }
 
   /// Memory peaks while deal.II's mesh lives, in the factorisation, or in the solves.
   double peak(double factors, double to_factorise, double to_solve) const
   {
-    const double with_mesh = mesh.cells * (per_cell.mesh + 1.5 * per_cell.record) + 45 * unknowns;
+    const double with_mesh =
+        mesh.cells * (per_cell.mesh + working_copy * per_cell.record) + bytes_of::meshed_unknown * unknowns;
     const double dof_table = sizeof(Dof) * unknowns;
     return std::max(with_mesh, resident() + factors + std::max(dof_table + to_factorise, to_solve));
   }
@@ -314,18 +466,25 @@ private:
     for (int axis = 0; axis < mesh.dim; ++axis)
       terms *= block.cells[axis] + 2 * (int(block.seam[axis][0] > 0) + int(block.seam[axis][1] > 0));
     terms -= cells;
-    const Work per_number{std::max(1., 8. / choice.batch.width()) * 1.5, number_bytes / choice.batch.width()};
-    const Work transfers = .35 * terms * points * mesh.dim * work_of::cell_point;
+    const Work per_number{std::max(1., condensed::lanes / choice.batch.width()) *
+                              condensed::operations_per_number,
+                          number_bytes / choice.batch.width()};
+    const Work transfers = condensed::transfer * terms * points * mesh.dim * work_of::cell_point;
 
     PatchCost cost;
-    cost.stored_bytes = tree.numbers * number_bytes * (uses_mumps ? 2 : 1.04) + 4 * tree.indices + 12 * rows +
-                        terms * (on_seams ? 2 : 1) * (8 * points + 1.5 * per_cell.matrix);
-    cost.scratch_bytes = 25 * tree.largest_front * tree.largest_front + 30 * rows;
+    cost.stored_bytes =
+        tree.numbers * number_bytes * (uses_mumps ? 2 : condensed::padding) + sizeof(Index) * tree.indices +
+        bytes_of::patch_row * rows +
+        terms * (on_seams ? 2 : 1) * (bytes_of::transfer_point * points + working_copy * per_cell.matrix);
+    cost.scratch_bytes =
+        bytes_of::front_entry * tree.largest_front * tree.largest_front + bytes_of::row_scratch * rows;
     cost.set_up = tree.operations * work_of::operation + tree.assembled * work_of::assembled +
-                  cells * points * points * work_of::cell_entry + 10 * terms * points * work_of::cell_point +
+                  cells * points * points * work_of::cell_entry +
+                  condensed::transfer_set_up * terms * points * work_of::cell_point +
                   2 * cost.stored_bytes * work_of::byte;
-    cost.on_seams = visits * (1.8 * tree.seam_numbers * per_number + transfers) + transfers;
-    cost.whole = cost.on_seams + 3 * tree.numbers * per_number + 80 * rows * work_of::byte;
+    cost.on_seams =
+        visits * (condensed::passes_on_seams * tree.seam_numbers * per_number + transfers) + transfers;
+    cost.whole = cost.on_seams + 3 * tree.numbers * per_number + rows * work_of::patch_row;
     return cost;
   }
 
@@ -351,12 +510,12 @@ private:
           block.cells[axis] += block.stretched[axis][side] = double(Tail::elements) / mesh.degree;
     const Tree tree = dissect(block, mesh, workload.medium.is_lossless());
     PatchCost cost;
-    // Many pivots are put off beside a jump in density, which adds to the fronts.
-    cost.stored_bytes = 1.3 * sizeof(float) * tree.numbers + sizeof(Index) * tree.indices;
-    cost.scratch_bytes = 35 * tree.largest_front * tree.largest_front;
+    cost.stored_bytes =
+        condensed::padding_of_fallback * sizeof(float) * tree.numbers + sizeof(Index) * tree.indices;
+    cost.scratch_bytes = bytes_of::fallback_front_entry * tree.largest_front * tree.largest_front;
     cost.set_up = tree.operations * work_of::operation + tree.assembled * work_of::assembled +
                   block.all_cells() * points * points * work_of::cell_entry;
-    cost.whole = 2 * visits * tree.numbers * Work{12, sizeof(float)};
+    cost.whole = 2 * visits * tree.numbers * work_of::fallback_number;
     return cost;
   }
 
@@ -374,29 +533,34 @@ private:
       all[axis] = core[axis] + Tail::elements * tails - 2;
       faces[axis] = tails;
       cost.set_up = cost.set_up + std::pow(all[axis], 3) * work_of::eigenproblem;
-      cost.stored_bytes += 80 * all[axis] * all[axis];
+      cost.stored_bytes += bytes_of::mode_entry * all[axis] * all[axis];
     }
-    const auto padded = [](double nodes) { return 8 * std::ceil(nodes / 8); };
+    constexpr double octet = 8;
+    const auto padded = [](double nodes) { return octet * std::ceil(nodes / octet); };
     const double volume = padded(all[0]) * all[1] * all[2];
     const double core_volume = padded(core[0]) * core[1] * core[2];
-    // The matrices of a long axis do not stay in the first cache.
-    const double slowness = std::max(1., std::sqrt(std::max({all[0], all[1], all[2]}) / 64));
+    const double slowness =
+        std::max(1., std::sqrt(std::max({all[0], all[1], all[2]}) / diagonalised::cached_nodes));
     const Work transform = (core[2] * (volume + padded(all[0]) * all[1] * core[1]) + core_volume * all[0]) *
                                work_of::complex_product +
-                           5 * volume * work_of::brick_point + 30 * volume * work_of::byte;
-    // The fit misses the more, the more wavelengths a patch spans.
-    const double transforms = .4 + .85 * core[0] * core[1] * core[2] / power(25, mesh.dim);
+                           diagonalised::passes_per_transform * volume * work_of::brick_point +
+                           volume * work_of::brick_traffic;
+    const double transforms = diagonalised::least_transforms + diagonalised::further_transforms * core[0] *
+                                                                   core[1] * core[2] /
+                                                                   power(diagonalised::usual_nodes, mesh.dim);
     // A face has two planes, which are read from the modes or added to them, and transformed along the
     // others.
     double trace_products = 0;
     for (int axis = 0; axis < mesh.dim; ++axis)
       trace_products +=
-          faces[axis] * volume * (5 + 3.5 * (all[(axis + 1) % 3] + all[(axis + 2) % 3]) / all[axis]);
-    cost.stored_bytes += 16 * core_volume;
-    cost.scratch_bytes = 400 * volume;
-    cost.set_up = cost.set_up + 12 * transform;
+          faces[axis] * volume *
+          (diagonalised::plane_products +
+           diagonalised::plane_transform_products * (all[(axis + 1) % 3] + all[(axis + 2) % 3]) / all[axis]);
+    cost.stored_bytes += bytes_of::core_point * core_volume;
+    cost.scratch_bytes = bytes_of::brick_scratch * volume;
+    cost.set_up = cost.set_up + diagonalised::transforms_in_set_up * transform;
     cost.whole = slowness * (2 + visits * transforms) * transform +
-                 visits * (trace_products * work_of::complex_product + 30 * volume * work_of::byte +
+                 visits * (trace_products * work_of::complex_product + volume * work_of::brick_traffic +
                            work_of::small_bricks);
     return cost;
   }
@@ -409,7 +573,7 @@ private:
     const double even = std::ceil(patches / workload.workers()) / patches;
     const double filling = 2 * (shape[0] + shape[1] + shape[2] - 3) * total_work / sweep_work / patches;
     Shares shares{even, even + (workload.workers() > 1 ? filling : 0)};
-    if (has_factors && count(work) == patches && patches * schedule.sweeps() <= 400)
+    if (has_factors && count(work) == patches && patches * schedule.sweeps() <= most_replayed_visits)
     {
       const Assignment assignment =
           assign_ranks(settings.rank_assignment, settings.schedule, shape, work, workload.workers());
@@ -442,8 +606,10 @@ double crowding(const Workload &workload, const SolverChoice &choice, double byt
   const double nodes = double(workload.ranks) / workload.ranks_per_node;
   // MUMPS spreads its factors, but orders on the first rank and takes whole right-hand sides there.
   if (choice.settings.method == Method::direct)
-    return 1 +
-           (nodes - 1) * std::min(1., workload.mesh.unknowns() * (100 + 16 * choice.batch.columns()) / bytes);
+    return 1 + (nodes - 1) *
+                   std::min(1., workload.mesh.unknowns() *
+                                    (direct::ordering_bytes + bytes_of::complex * choice.batch.columns()) /
+                                    bytes);
   const double patches = double(product(choice.partition.shape()));
   return std::max(
       1., nodes * std::min(1., workload.ranks_per_node * std::ceil(patches / workload.ranks) / patches));
@@ -474,8 +640,7 @@ double record_memory(const Workload &workload)
 
 double receiver_memory(double receivers, int ranks)
 {
-  // Every rank holds their positions, places and values a few times over, and the root their text.
-  return receivers * (200. * ranks + 200);
+  return receivers * bytes_of::receiver * (ranks + 1);
 }
 
 Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations)

@@ -4,6 +4,34 @@ namespace lsweeps
 {
 namespace
 {
+/// A model of the iterations to `reference_tolerance`. They grow with the doublings of the patches, and,
+/// where the speed varies, with those of the patches across the depth, which reflected waves must cross.
+namespace iterations_of
+{
+constexpr double reference_tolerance = 1e-6;
+constexpr double exact_solve = 2;
+/// Tails see less of the medium than layers of cells do, and inner iterations are rough.
+constexpr double doubling_with_tails = .15;
+constexpr double contrast_with_tails = 7;
+/// With factors.
+constexpr double uniform_medium = 2.7;
+constexpr double doubling = .25;
+constexpr double contrast = 3;
+constexpr double doubling_in_depth = .5;
+constexpr double contrast_in_one_row = .5;
+constexpr double contrast_in_one_row_under_surface = 1.5;
+/// Factors on the part that the contrast makes.
+constexpr double under_surface = 2.6;
+constexpr double in_3d = .5;
+constexpr double classic_schedule = 5;
+/// Waves that cannot leave cross the cuts again and again.
+constexpr double closed_domain = 60;
+/// What 16-bit factors add, and the least that they need.
+constexpr double short_factors = .3;
+constexpr double least_with_short_factors = 3;
+constexpr double seams = .5;
+} // namespace iterations_of
+
 /// On the faces of the base cells. The first and the last patch have the domain's layer in place of one of
 /// their own.
 std::vector<double> place_cuts(const MeshPlan &mesh, const Medium &medium, int axis, int patches,
@@ -116,29 +144,30 @@ std::vector<double> core_cells(const MeshPlan &mesh, const Partition &partition,
 double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings)
 {
   const double patches = double(product(shape));
-  double iterations = 2;
+  double iterations = iterations_of::exact_solve;
   const double contrast =
       mesh.is_box ? std::min(1., std::log2(mesh.speed_range[1] / mesh.speed_range[0])) : 1;
-  // Tails see less of the medium than layers of cells do, and inner iterations are rough.
   if (settings.patch_solver == PatchSolverKind::diagonalisation)
-    iterations += .15 * std::log2(patches) +
-                  contrast * (7 + (mesh.free_surface ? 2 : 1) * std::log2(shape[mesh.dim - 1]));
+    iterations += iterations_of::doubling_with_tails * std::log2(patches) +
+                  contrast * (iterations_of::contrast_with_tails +
+                              (mesh.free_surface ? 2 : 1) * std::log2(shape[mesh.dim - 1]));
   else if (patches > 1)
   {
     const int layers = shape[mesh.dim - 1];
-    const double across_depth = layers > 1 ? (3 + .5 * std::log2(layers)) * (mesh.free_surface ? 2.6 : 1)
-                                : mesh.free_surface ? 1.5
-                                                    : .5;
-    iterations = 2.7 + .25 * std::log2(patches) +
-                 contrast * across_depth * (mesh.dim == 2 ? 1 : .5) *
-                     (settings.schedule == ScheduleKind::classic ? 5 : 1);
+    const double across_depth =
+        layers > 1 ? (iterations_of::contrast + iterations_of::doubling_in_depth * std::log2(layers)) *
+                         (mesh.free_surface ? iterations_of::under_surface : 1)
+        : mesh.free_surface ? iterations_of::contrast_in_one_row_under_surface
+                            : iterations_of::contrast_in_one_row;
+    iterations = iterations_of::uniform_medium + iterations_of::doubling * std::log2(patches) +
+                 contrast * across_depth * (mesh.dim == 2 ? 1 : iterations_of::in_3d) *
+                     (settings.schedule == ScheduleKind::classic ? iterations_of::classic_schedule : 1);
   }
-  // Waves that cannot leave cross the cuts again and again.
   if (mesh.is_closed() && patches > 1)
-    iterations += 60;
+    iterations += iterations_of::closed_domain;
   if (settings.factor_bits == FactorBits::b16)
-    iterations = std::max(iterations + .3, 3.);
-  return iterations * std::log(settings.tolerance) / std::log(1e-6) +
-         (settings.krylov_vectors == KrylovVectors::seams ? .5 : 0);
+    iterations = std::max(iterations + iterations_of::short_factors, iterations_of::least_with_short_factors);
+  return iterations * std::log(settings.tolerance) / std::log(iterations_of::reference_tolerance) +
+         (settings.krylov_vectors == KrylovVectors::seams ? iterations_of::seams : 0);
 }
 } // namespace lsweeps

@@ -21,11 +21,25 @@ constexpr double interfaces = .5;
 constexpr std::array<double, 2> layer{.2, .55};
 /// A residual makes up to its own size in error in 2D, and up to 0.6 of it in 3D, where it spreads more.
 constexpr std::array<double, 2> tolerance{.5, .7};
+/// The tolerance stays between these.
+constexpr Range tolerances{1e-10, 1e-2};
+/// It is tighter by these factors next to a source in a small 3D domain, and where the density varies by
+/// more than `great_density_ratio`, since the residual then hardly weighs the denser part.
+constexpr double tighter_near_source = 10;
+constexpr double tighter_with_density = 20;
+constexpr double great_density_ratio = 20;
 } // namespace share
 
 /// The error that local refinement leaves at a fineness of 1; it falls as the square of the cells' size.
 constexpr double error_at_usual_fineness = .01;
 constexpr double greatest_fineness = 32;
+/// With an Accuracy, local refinement may add this many cells per base cell, and without it one.
+constexpr double refinement_allowance = 30;
+/// No layer is designed for a smaller error than this, unless an Accuracy asks for it.
+constexpr double least_layer_error = 1e-5;
+/// The grid steps across a layer that the choice of the degree reckons with.
+constexpr int usual_layer_steps = 6;
+constexpr int lowest_chosen_degree = 3;
 
 /// A model of the mesh's error, fitted to the exact solutions and to Marmousi.
 namespace error_of
@@ -35,10 +49,13 @@ namespace error_of
 constexpr double sampling = .5;
 constexpr double sampling_under_surface = 1.1;
 constexpr double sampling_of_dipoles = 2;
-/// A rough medium scatters into shorter waves: times that term for a wave 0.7 as long, and the root of the
-/// summed squares of the relative steps along the way, up to a limit.
+/// A rough medium scatters into shorter waves: times that term for a wave `shortening` times shorter, and the
+/// root of the summed squares of the relative steps along the way, up to a limit.
 constexpr double medium = .06;
+constexpr double shortening = 1.4;
 constexpr double roughest = 3;
+/// That sum for a formula, at a contrast of e or more.
+constexpr double steps_of_formula = .3;
 /// Flat layers that are too many to have lines scatter in phase.
 constexpr double unfitted_layers = 4;
 /// Fewer points than this per wavelength leave the sweeps' layers unresolved.
@@ -90,8 +107,10 @@ double roughness_of(const Medium &medium, int dim, double path, double wavelengt
   for (const Property *property : {&medium.wave_speed(), &medium.mass_density()})
   {
     const Overview &overview = property->overview();
-    double greatest =
-        property->grid() ? 0 : .3 * std::min(1., std::pow(std::log(overview.greatest / overview.least), 2));
+    double greatest = property->grid()
+                          ? 0
+                          : error_of::steps_of_formula *
+                                std::min(1., std::pow(std::log(overview.greatest / overview.least), 2));
     // Samples further apart than a wavelength make a smooth medium.
     for (int axis = 0; axis < 3 && property->grid(); ++axis)
     {
@@ -133,16 +152,18 @@ public:
     const double kh = 2 * pi * degree / points;
     return std::hypot(radians * phase_error(degree, kh, settings.discretization.quadrature),
                       sampling * first_missing(degree, kh),
-                      error_of::medium * roughness * first_missing(degree, 1.4 * kh));
+                      error_of::medium * roughness * first_missing(degree, error_of::shortening * kh));
   }
 
   double points_for(int degree, double allowed) const
   {
     constexpr double most = 400;
+    constexpr double step = 1.01;
+    constexpr double tenths = 10;
     double points = error_of::least_points[degree];
     while (points < most && error(degree, points) > allowed)
-      points *= 1.01;
-    return std::ceil(10 * points) / 10;
+      points *= step;
+    return std::ceil(tenths * points) / tenths;
   }
 
   double time(int degree, double points, bool has_factors) const
@@ -157,9 +178,10 @@ public:
         longest = std::max(longest, mesh->longest_edge(cell));
       return unknowns * std::pow(std::ldexp(degree, halvings(longest, size)), dim);
     }
-    const double layer_steps = has_factors
-                                   ? std::max(degree, 6)
-                                   : degree * settings.domain.absorbing_cells.value_or((6 + degree) / degree);
+    const double layer_steps =
+        has_factors
+            ? std::max(degree, usual_layer_steps)
+            : degree * settings.domain.absorbing_cells.value_or((usual_layer_steps + degree) / degree);
     // Half a cell is lost to rounding, and each side has a layer.
     for (int axis = 0; axis < dim; ++axis)
       unknowns *= degree * (model.medium.domain().extent(axis) / size + .5) + 2 * layer_steps;
@@ -194,9 +216,9 @@ ErrorBudget::ErrorBudget(const Settings &settings, const Medium &medium, double 
   constexpr double few_wavelengths = 2.5;
   if (settings.dimension == 3 && !survey.near_sources.empty() &&
       medium.domain().longest_extent() * frequency < few_wavelengths * medium.wave_speed().overview().least)
-    tolerance /= 10;
-  if (density.greatest > 20 * density.least)
-    tolerance /= 20;
+    tolerance /= share::tighter_near_source;
+  if (density.greatest > share::great_density_ratio * density.least)
+    tolerance /= share::tighter_with_density;
   *this = times(std::max(settings.discretization.accuracy.value_or(usual_accuracy), finest_accuracy));
 }
 
@@ -253,7 +275,7 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
   else if (chooses_degree)
   {
     std::pair<double, double> best{infinity, infinity};
-    for (int degree = 3; degree <= highest_degree; ++degree)
+    for (int degree = lowest_chosen_degree; degree <= highest_degree; ++degree)
       if (const std::pair score(std::max(expected.error(degree, points_at(degree)), budget.mesh),
                                 expected.time(degree, points_at(degree), has_factors));
           score < best)
@@ -269,7 +291,9 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
 
   SolverSettings &solver = settings.solver;
   if (open.tolerance)
-    solver.tolerance = has_accuracy ? std::clamp(budget.tolerance, 1e-10, 1e-2) : SolverSettings().tolerance;
+    solver.tolerance = has_accuracy
+                           ? std::clamp(budget.tolerance, share::tolerances.low, share::tolerances.high)
+                           : SolverSettings().tolerance;
   chosen.chooses_degree = chosen.chooses_points = solver.chooses_tolerance = false;
   return settings;
 }
@@ -288,14 +312,14 @@ MeshAims mesh_aims(const Settings &settings, bool has_points, const ErrorBudget 
   // No layer does better than its cells allow, and a stated fine mesh should not be spoilt by its layer.
   const DiscretizationSettings &mesh = settings.discretization;
   const double own_error = sampling_error(mesh);
-  const double layer_error =
-      mesh.accuracy || !has_points
-          ? std::max(budget.layer, own_error / 4)
-          : std::clamp(own_error * share::layer[settings.dimension - 2] / share::mesh, 1e-5, budget.layer);
+  const double layer_error = mesh.accuracy || !has_points
+                                 ? std::max(budget.layer, own_error / 4)
+                                 : std::clamp(own_error * share::layer[settings.dimension - 2] / share::mesh,
+                                              least_layer_error, budget.layer);
   const double local = mesh.local_refinement.value_or(mesh.cell_size ? 0 : fineness_for(budget));
   return {layer_error, std::max(fineness_for(budget), local), local,
           mesh.local_refinement ? infinity
-          : mesh.accuracy       ? 30.
+          : mesh.accuracy       ? refinement_allowance
                                 : 1.};
 }
 
