@@ -102,7 +102,7 @@ def test_rounded_positions_are_told(program):
 
 @pytest.mark.parametrize("header, words",
                          [("time,amplitude\nms,Pa", "0.005 s apart"), ("time \uff08ms\uff09,amplitude", "0.005 s apart"),
-                                           ("# times in ms\ntime,amplitude", "speaks of 'ms'")])
+                          ("# times in ms\ntime,amplitude", "speaks of 'ms'")])
 def test_the_unit_of_a_wavelet_s_times(program, header, words):
     rows = "".join(f"{1000 * t:g},{value}\n" for t, value in zip(TIMES, pulse(TIMES)))
     (program.folder / "pulse.csv").write_text(f"{header}\n{rows}", encoding="utf-8")
