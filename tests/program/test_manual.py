@@ -53,7 +53,9 @@ def test_python_of_the_manual(program, monkeypatch):
 
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "doc").rglob("*.md")]:
-        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        # A lambda's "[&](" in code is no link.
+        prose = page.read_text().replace("[&](", "")
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
             file = page.parent / target if target else page
             assert file.exists(), f"{page}: {target}"
             if anchor:

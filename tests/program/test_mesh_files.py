@@ -131,8 +131,10 @@ def test_groups_and_warnings(read, tmp_path):
     read.refuses({**settings, SPEED + "Materials": "Top: 2"}, "no material named 'Top'", "'a', 'b'")
     read({**settings, "Domain/Free surface": "true"}).warns("seems to point up")
     read({**settings, "Domain/Impedance boundaries": "left, wall: 1.5e6"}).warns("no Medium/Density")
-    read({**settings, "Domain/Impedance boundaries": "top: 1.5e6, 1", "Domain/Absorbing boundaries": 4,
-          "Medium/Density/Expression": 1000}).warns()
+    settings |= {"Domain/Impedance boundaries": "top: 1.5e6, 1", "Medium/Density/Expression": 1000}
+    read({**settings, "Domain/Absorbing boundaries": 4}).warns("x = 2, z = 0", "not listed as absorbing")
+    settings["Domain/Mesh file"] = gmsh(tmp_path, geo + 'Physical Curve("rest") = {1, 2};')
+    read({**settings, "Domain/Absorbing boundaries": "4, rest"}).warns()
     below = write_mesh(tmp_path / "below.msh", [0, 1, 2], [-2, -1, 0])
     read({SPEED + "Expression": 1, "Domain/Mesh file": below, "Domain/Free surface": "true"}).warns("negative values")
 
