@@ -97,6 +97,7 @@ set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT "${test_environment};LS
                                              TIMEOUT ${timeout})
 set_property(TEST formats/reader_properties APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
 set_tests_properties(${quick_tests} PROPERTIES LABELS quick)
+set_tests_properties(equations/green_3d.mpirun=2 sweeps/long_classic.mpirun=2 PROPERTIES LABELS long)
 # The longest start first, so that none runs alone at the end.
 foreach(name accuracy acoustics install inversion meshes outputs released shared_data)
   set_tests_properties(program/test_${name} PROPERTIES COST 100)

@@ -11,7 +11,9 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 BUILD = Path(os.environ.get("LSWEEPS_BUILD", ROOT / "build"))
-needs_shared = pytest.mark.skipif(not SHARED.exists(), reason=f"{SHARED} is absent")
+IS_SHORT = "LSWEEPS_SHORT_TESTS" in os.environ
+takes_long = pytest.mark.skipif(IS_SHORT, reason="--short leaves out the longest tests")
+needs_shared = pytest.mark.skipif(IS_SHORT or not SHARED.exists(), reason=f"it needs {SHARED}, and a run without --short")
 
 SPEED = "Medium/Wave speed/"
 SQUARE = {SPEED + "Expression": 1, "Domain/Upper corner": "1, 1", "Survey/Frequencies": 5, "Survey/Sources": "0.3, 0.4",

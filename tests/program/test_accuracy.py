@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 import pytest
-from conftest import ROOT, SPEED, SQUARE, error, points, read_values
+from conftest import ROOT, SPEED, SQUARE, error, points, read_values, takes_long
 from exact import Layer, flat_layers, green, round_body
 from problems import BONE, KINDS, WATER, body, draw, layered, line
 
@@ -33,6 +33,7 @@ def test_exact_layers_give_the_images(dim):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@takes_long
 def test_defaults(program, kind):
     outcome = solve(program, draw(kind, 11), ranks=2 if kind.endswith("3d") else 1)
     assert outcome.error < 0.03 and outcome.estimate < 0.05 and "Warning" not in outcome.log

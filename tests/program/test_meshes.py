@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from conftest import ROOT, SPEED, UNCHECKED, error, points, read_values
+from conftest import ROOT, SPEED, UNCHECKED, error, points, read_values, takes_long
 from scipy.special import eval_legendre, h1vp, hankel1, jv, jvp, spherical_jn, spherical_yn
 
 MESHES = ROOT / "meshes"
@@ -44,6 +44,7 @@ def test_penetrable_cylinder(program, speed, refinement):
     check_cylinder(outcome, KA / speed * jvp(ORDERS, KA / speed) / jv(ORDERS, KA / speed) / 1.5)
 
 
+@takes_long
 def test_soft_sphere(program):
     ka, n = 5, np.arange(25)
     directions = np.random.default_rng(5).normal(size=(40, 3))
@@ -105,6 +106,7 @@ def green(source):
     return 0.25j * hankel1(0, 10 * np.pi * np.linalg.norm(RING[:20] - source, axis=1))
 
 
+@takes_long
 def test_other_meshes_iterate_like_the_box(program):
     box = program({**POINT, "Domain/Lower corner": "-2, -2", "Domain/Upper corner": "2, 2"})
     unstructured = program({**POINT, "Domain/Mesh file": MESHES / "cylinder_filled.msh"})
@@ -118,7 +120,7 @@ def test_other_meshes_iterate_like_the_box(program):
         assert outcome.iterations <= box.iterations + 2
 
 
-@pytest.mark.parametrize("mesh", ["box", "sphere"])
+@pytest.mark.parametrize("mesh", ["box", pytest.param("sphere", marks=takes_long)])
 def test_hanging_nodes_in_3d(program, mesh):
     receivers = np.array([(1.4, 1.2, 1.3), (-1.2, 1.3, -1.4), (1.3, -1.1, 0.2), (0.1, 0.2, 1.4)])
     settings = {**UNCHECKED, "Dimension": 3, SPEED + "Expression": "1 + 2 / (1 + exp(-6 * (z + x / 4 + 0.9)))",

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 import h5py
 import numpy as np
 import pytest
-from conftest import ROOT, SPEED, SQUARE, UNCHECKED, error, points
+from conftest import ROOT, SPEED, SQUARE, UNCHECKED, error, points, takes_long
 from scipy.special import hankel1
 
 
@@ -123,6 +123,7 @@ AMD = {"Solver/Method": "direct", "Solver/Direct ordering": "amd", "Solver/Patch
                                            (AMD, "salt_body_3d.prm"),
                                            ({"Solver/Patches": "2, 2, 1"}, "salt_body_3d.prm"),
                                            ({"Survey/Frequencies": 24, "Solver/Method": "direct"}, "salt_dome.prm")])
+@takes_long
 def test_dry_run_foresees_the_run(program, settings, prm):
     dry = program(settings, ROOT / "prm" / prm, ranks=2, options=["--dry-run"])
     assert [path.name for path in dry.directory.glob("*speed*")] == ["dry_run_wave_speed.png"]
