@@ -3,9 +3,9 @@
 
 #include "../source/api/implementation.h"
 
-#include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/output/field_picture.h>
 #include <lsweeps/solver/frequency_solver.h>
+#include <lsweeps/survey/load.h>
 
 #include <deal.II/base/mpi.h>
 

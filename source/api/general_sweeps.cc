@@ -3,11 +3,11 @@
 
 #include <lsweeps/base/blas.h>
 #include <lsweeps/base/threads.h>
-#include <lsweeps/equations/user/user_board.h>
-#include <lsweeps/equations/user/user_cells.h>
-#include <lsweeps/equations/user/user_sweeps.h>
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/run_plan.h>
+#include <lsweeps/user_form/user_board.h>
+#include <lsweeps/user_form/user_cells.h>
+#include <lsweeps/user_form/user_sweeps.h>
 
 #include <deal.II/fe/fe.h>
 

@@ -4,11 +4,11 @@
 
 #include <lsweeps/api/field.h>
 #include <lsweeps/api/simulation.h>
-#include <lsweeps/equations/acoustic/survey/lattice_sampler.h>
 #include <lsweeps/equations/acoustic/survey/near_field.h>
-#include <lsweeps/equations/acoustic/survey/wave_field.h>
+#include <lsweeps/equations/wave_field.h>
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/planning/companion.h>
+#include <lsweeps/survey/lattice_sampler.h>
 
 /// These structures hold the private state of the public classes.
 namespace lsweeps

@@ -1,7 +1,7 @@
 #include <lsweeps/api/parameters.h>
-#include <lsweeps/base/parameter_table.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/formats/parameter_file.h>
+#include <lsweeps/parameters/parameter_table.h>
 
 #include <deal.II/base/parameter_handler.h>
 

@@ -1,7 +1,7 @@
 #include "survey_warnings.h"
 
-#include <lsweeps/equations/acoustic/survey/sheet.h>
 #include <lsweeps/solver/estimate/error_norm.h>
+#include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
 {

@@ -2,8 +2,8 @@
 
 #include <lsweeps/api/traces.h>
 #include <lsweeps/base/blas.h>
-#include <lsweeps/base/parameter_table.h>
 #include <lsweeps/formats/gathers.h>
+#include <lsweeps/parameters/parameter_table.h>
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/resolution.h>
 

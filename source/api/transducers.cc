@@ -3,8 +3,8 @@
 #include "implementation.h"
 
 #include <lsweeps/api/survey_input.h>
-#include <lsweeps/equations/acoustic/survey/sheet.h>
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
 {

@@ -1,8 +1,8 @@
 #include <lsweeps/api/input_files.h>
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/app/run_record.h>
-#include <lsweeps/base/parameter_table.h>
 #include <lsweeps/base/values.h>
+#include <lsweeps/parameters/parameter_table.h>
 
 #include <set>
 

@@ -4,7 +4,6 @@
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/limits.h>
 #include <lsweeps/base/memory.h>
-#include <lsweeps/base/parameter_table.h>
 #include <lsweeps/base/whole_file.h>
 #include <lsweeps/output/canvas.h>
 #include <lsweeps/output/json.h>
@@ -12,6 +11,7 @@
 #include <lsweeps/output/quantity_files.h>
 #include <lsweeps/output/tables.h>
 #include <lsweeps/output/trace_files.h>
+#include <lsweeps/parameters/parameter_table.h>
 
 #include <utility>
 

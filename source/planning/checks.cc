@@ -1,7 +1,7 @@
 #include <lsweeps/element/element.h>
-#include <lsweeps/equations/acoustic/survey/sheet.h>
 #include <lsweeps/medium/formula.h>
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
 {

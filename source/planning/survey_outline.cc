@@ -1,6 +1,6 @@
 #include <lsweeps/base/tensor.h>
-#include <lsweeps/equations/acoustic/survey/sheet.h>
 #include <lsweeps/planning/survey_outline.h>
+#include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
 {

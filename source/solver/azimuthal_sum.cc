@@ -1,7 +1,7 @@
-#include <lsweeps/equations/acoustic/survey/field_points.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
-#include <lsweeps/equations/acoustic/survey/sheet.h>
 #include <lsweeps/solver/azimuthal_sum.h>
+#include <lsweeps/survey/field_points.h>
+#include <lsweeps/survey/sheet.h>
 
 #include <numeric>
 

@@ -2,11 +2,11 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/equations/acoustic/projection.h>
 #include <lsweeps/equations/acoustic/reference_matrix.h>
-#include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/equations/acoustic/survey/moving_surfaces.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
 #include <lsweeps/krylov/batch_algebra.h>
 #include <lsweeps/solver/frequency_solver.h>
+#include <lsweeps/survey/load.h>
 #include <lsweeps/system/cell_records.h>
 
 #include <numeric>

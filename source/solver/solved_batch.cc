@@ -1,6 +1,6 @@
-#include <lsweeps/equations/acoustic/survey/focus.h>
-#include <lsweeps/equations/acoustic/survey/sheet.h>
+#include <lsweeps/solver/focus.h>
 #include <lsweeps/solver/solved_batch.h>
+#include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
 {

@@ -1,9 +1,9 @@
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/memory.h>
-#include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/krylov/stall_watch.h>
 #include <lsweeps/solver/resonance.h>
 #include <lsweeps/solver/survey_solver.h>
+#include <lsweeps/survey/load.h>
 
 #include <utility>
 

@@ -2,7 +2,7 @@
 
 #include <lsweeps/base/threads.h>
 #include <lsweeps/equations/acoustic/survey/near_field.h>
-#include <lsweeps/equations/acoustic/survey/wave_field.h>
+#include <lsweeps/equations/wave_field.h>
 #include <lsweeps/krylov/krylov_solver.h>
 #include <lsweeps/planning/run_plan.h>
 #include <lsweeps/solver/factorised_system.h>

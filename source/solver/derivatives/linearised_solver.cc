@@ -1,7 +1,7 @@
 #include <lsweeps/base/convergence.h>
-#include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
 #include <lsweeps/solver/derivatives/linearised_solver.h>
+#include <lsweeps/survey/load.h>
 
 #include <numeric>
 #include <utility>

@@ -1,7 +1,7 @@
-#include <lsweeps/equations/acoustic/survey/field_points.h>
-#include <lsweeps/equations/acoustic/survey/sheet.h>
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/solver/estimate/error_norm.h>
+#include <lsweeps/survey/field_points.h>
+#include <lsweeps/survey/sheet.h>
 
 #include <numeric>
 

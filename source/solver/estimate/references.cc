@@ -1,7 +1,7 @@
-#include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
 #include <lsweeps/planning/companion.h>
 #include <lsweeps/solver/estimate/references.h>
+#include <lsweeps/survey/load.h>
 
 #include <random>
 

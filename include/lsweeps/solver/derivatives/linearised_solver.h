@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/solver/derivatives/near_field_derivative.h>
+#include <lsweeps/equations/acoustic/derivatives/near_field_derivative.h>
 
 #include <deque>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/survey/field_points.h>
 #include <lsweeps/solver/solved_batch.h>
+#include <lsweeps/survey/field_points.h>
 
 namespace lsweeps
 {

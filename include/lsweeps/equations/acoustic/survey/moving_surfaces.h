@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/survey/locator.h>
-#include <lsweeps/equations/acoustic/survey/sheet.h>
+#include <lsweeps/survey/locator.h>
+#include <lsweeps/survey/sheet.h>
 
 /// This file computes the loads of surfaces that vibrate with a given normal velocity.
 namespace lsweeps

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/equations/acoustic/acoustic_system.h>
-#include <lsweeps/equations/acoustic/survey/plane_wave.h>
+#include <lsweeps/survey/plane_wave.h>
 
 namespace lsweeps
 {

@@ -1,6 +1,6 @@
 #include <lsweeps/base/boundary_ids.h>
-#include <lsweeps/base/parameter_table.h>
 #include <lsweeps/base/values.h>
+#include <lsweeps/parameters/parameter_table.h>
 
 namespace lsweeps
 {

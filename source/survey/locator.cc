@@ -1,5 +1,5 @@
 #include <lsweeps/element/cell_geometry.h>
-#include <lsweeps/equations/acoustic/survey/locator.h>
+#include <lsweeps/survey/locator.h>
 
 #include <numeric>
 

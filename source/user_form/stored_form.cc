@@ -1,4 +1,4 @@
-#include <lsweeps/equations/user/stored_form.h>
+#include <lsweeps/user_form/stored_form.h>
 
 namespace lsweeps
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/solver/derivatives/system_variation.h>
+#include <lsweeps/equations/acoustic/derivatives/system_variation.h>
 
 namespace lsweeps
 {

@@ -1,7 +1,7 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
-#include <lsweeps/equations/user/user_cells.h>
 #include <lsweeps/mesh/triangulation.h>
+#include <lsweeps/user_form/user_cells.h>
 
 #include <deal.II/lac/la_parallel_vector.h>
 

@@ -1,4 +1,4 @@
-#include <lsweeps/equations/acoustic/survey/plane_wave.h>
+#include <lsweeps/survey/plane_wave.h>
 
 namespace lsweeps
 {

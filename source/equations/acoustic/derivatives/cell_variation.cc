@@ -1,5 +1,5 @@
 #include <lsweeps/base/simd.h>
-#include <lsweeps/equations/acoustic/cell_variation.h>
+#include <lsweeps/equations/acoustic/derivatives/cell_variation.h>
 
 #include <numeric>
 

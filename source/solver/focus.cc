@@ -1,5 +1,5 @@
 #include <lsweeps/element/cell_geometry.h>
-#include <lsweeps/equations/acoustic/survey/focus.h>
+#include <lsweeps/solver/focus.h>
 
 namespace lsweeps
 {

@@ -1,4 +1,4 @@
-#include <lsweeps/solver/derivatives/near_field_derivative.h>
+#include <lsweeps/equations/acoustic/derivatives/near_field_derivative.h>
 
 #include <utility>
 

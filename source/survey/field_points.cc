@@ -1,5 +1,5 @@
-#include <lsweeps/equations/acoustic/survey/field_points.h>
-#include <lsweeps/equations/acoustic/survey/sheet.h>
+#include <lsweeps/survey/field_points.h>
+#include <lsweeps/survey/sheet.h>
 
 #include <numeric>
 #include <random>

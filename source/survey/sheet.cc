@@ -1,6 +1,6 @@
 #include <lsweeps/base/strings.h>
 #include <lsweeps/element/element.h>
-#include <lsweeps/equations/acoustic/survey/sheet.h>
+#include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/survey/locator.h>
 #include <lsweeps/equations/acoustic/survey/scattering.h>
+#include <lsweeps/survey/locator.h>
 
 namespace lsweeps
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/projection_derivative.h>
+#include <lsweeps/equations/acoustic/derivatives/projection_derivative.h>
 #include <lsweeps/solver/frequency_solver.h>
 
 namespace lsweeps

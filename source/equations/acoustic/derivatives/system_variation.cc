@@ -1,5 +1,5 @@
 #include <lsweeps/base/simd.h>
-#include <lsweeps/solver/derivatives/system_variation.h>
+#include <lsweeps/equations/acoustic/derivatives/system_variation.h>
 
 #include <atomic>
 

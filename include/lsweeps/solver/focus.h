@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/survey/wave_field.h>
+#include <lsweeps/equations/wave_field.h>
 
 namespace lsweeps
 {

@@ -1,8 +1,8 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/equations/acoustic/survey/distributed_source.h>
-#include <lsweeps/equations/acoustic/survey/load.h>
 #include <lsweeps/equations/acoustic/survey/moving_surfaces.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
+#include <lsweeps/survey/load.h>
 
 namespace lsweeps
 {

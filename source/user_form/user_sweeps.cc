@@ -1,6 +1,6 @@
-#include <lsweeps/equations/user/stored_form.h>
-#include <lsweeps/equations/user/user_sweeps.h>
 #include <lsweeps/sweeps/assignment.h>
+#include <lsweeps/user_form/stored_form.h>
+#include <lsweeps/user_form/user_sweeps.h>
 
 namespace lsweeps
 {

@@ -1,6 +1,6 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
-#include <lsweeps/equations/user/user_board.h>
+#include <lsweeps/user_form/user_board.h>
 
 namespace lsweeps
 {

@@ -1,4 +1,4 @@
-#include <lsweeps/equations/acoustic/survey/wave_field.h>
+#include <lsweeps/equations/wave_field.h>
 
 #include <utility>
 

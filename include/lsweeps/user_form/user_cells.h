@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/equations/user/stored_form.h>
 #include <lsweeps/patches/checkerboard.h>
+#include <lsweeps/user_form/stored_form.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/affine_constraints.h>

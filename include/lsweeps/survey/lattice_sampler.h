@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/survey/locator.h>
+#include <lsweeps/survey/locator.h>
 
 #include <list>
 

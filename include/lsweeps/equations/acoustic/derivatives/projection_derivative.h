@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/cell_variation.h>
+#include <lsweeps/equations/acoustic/derivatives/cell_variation.h>
 #include <lsweeps/equations/acoustic/projection.h>
 #include <lsweeps/medium/grid_block.h>
 

@@ -1,5 +1,5 @@
 #include <lsweeps/base/interruption.h>
-#include <lsweeps/equations/acoustic/survey/lattice_sampler.h>
+#include <lsweeps/survey/lattice_sampler.h>
 
 namespace lsweeps
 {

@@ -1,4 +1,4 @@
-#include <lsweeps/equations/acoustic/projection_derivative.h>
+#include <lsweeps/equations/acoustic/derivatives/projection_derivative.h>
 
 #include <numeric>
 
