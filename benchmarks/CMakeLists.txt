@@ -1,5 +1,5 @@
 add_custom_target(benchmarks)
-foreach(name kernels matrix_free replay sweep_figure)
+foreach(name kernels matrix_free planner_samples replay sweep_figure)
   add_executable(${name} ${name}.cc)
   target_link_libraries(${name} PRIVATE lsweeps BLAS::BLAS)
   target_compile_options(${name} PRIVATE -Wall -Wextra -Wno-psabi $<$<BOOL:${LSWEEPS_WERROR}>:-Werror>)

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <lsweeps/equations/acoustic/acoustic_form.h>
-#include <lsweeps/equations/acoustic/projection.h>
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/system/cell_records.h>
 
@@ -34,9 +33,9 @@ struct Block
         plan(AccuracyPlan(settings(dim, cells, layer), model, .666, {1, model.medium.domain()}, Machine(comm))
                  .run()
                  .mesh),
-        form(Element(dim, 4, Quadrature::blended), plan.omega),
-        records(build_cells(plan, form.element, model.medium,
-                            acoustic_projector(form.element, plan.damped_omega()), comm))
+        element(dim, 4, Quadrature::blended), form(element, plan.waves.omega),
+        records(build_cells(plan, element, model.medium,
+                            model.equation.projector(element, plan.waves.damped_omega()), comm))
   {
   }
 
@@ -53,7 +52,9 @@ struct Block
 
   MediumAndMesh model;
   MeshPlan plan;
+  Element element;
   AcousticForm form;
+
   Cells records;
 };
 } // namespace lsweeps::benchmarking

@@ -15,7 +15,8 @@ add_custom_target(quick_test_programs)
 
 # Together these take under two minutes, also in a debug build.
 set(quick_tests api/general_preconditioner.mpirun=3 api/interface.mpirun=2 equations/elements equations/vector_kernels
-                equations/reference_matrix.mpirun=2 medium/formula_bounds patch_solvers/condensation sweeps/paper_salt.mpirun=2
+                equations/new_equation.mpirun=2 equations/reference_matrix.mpirun=2
+                medium/formula_bounds patch_solvers/condensation sweeps/paper_salt.mpirun=2
                 sweeps/schedule program/test_conventions program/test_delays program/test_formats program/test_gathers
                 program/test_stages program/test_tables program/test_titles)
 

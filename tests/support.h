@@ -4,6 +4,7 @@
 #include <lsweeps/api/runtime.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/planning/accuracy_plan.h>
+#include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/solver/frequency_solver.h>
 
 #include <fstream>

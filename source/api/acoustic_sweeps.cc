@@ -2,7 +2,6 @@
 #include "own_sweeps.h"
 
 #include <lsweeps/base/threads.h>
-#include <lsweeps/equations/acoustic/projection.h>
 #include <lsweeps/mesh/mesh_file.h>
 #include <lsweeps/mesh/triangulation.h>
 #include <lsweeps/planning/checks.h>
@@ -69,7 +68,7 @@ MeshPlan measure(const dealii::Triangulation<dim> &triangulation, const Settings
             throw InputError(
                 text("Medium/Wave speed/Materials: material ", cell->material_id(), " has no value."));
       });
-  return plan_own_mesh(settings, medium, planned_frequency(frequency, settings), outer,
+  return plan_own_mesh(settings, equation_for({}), medium, planned_frequency(frequency, settings), outer,
                        double(triangulation.n_global_active_cells()));
 }
 
@@ -108,17 +107,20 @@ std::unique_ptr<OwnSweeps> acoustic_sweeps(const dealii::DoFHandler<dim> &dof_ha
   check_boundary_ids(dof_handler.get_triangulation(), agreed(given, comm).domain, comm);
   check_frequency(agreed(frequency, "the frequency", comm), given);
   const Settings settings = for_own_mesh(given, dim, degree);
+  const Equation &equation = equation_for({});
+  require(&equation_for(settings.medium) == &equation,
+          "Medium: the acoustic preconditioner takes no further properties.");
   Medium medium(settings.medium, MaterialsOf::cells, dim, {}, settings.domain, comm, log);
   warn_of_impedances(given.domain, medium, log);
-  RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings, medium,
-               1, Machine(comm));
+  RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings,
+               equation, medium, 1, Machine(comm));
   const ThreadScope threads(plan.threads);
   plan.check_memory(log);
   log.line("Frequency ", frequency, " Hz: ", plan.choice_text());
   const Element element(dim, degree, settings.discretization.quadrature);
   Cells cells =
       record_cells<dim>(dof_handler, mapping, element, plan.mesh, conditions_at(given.domain, frequency),
-                        medium, acoustic_projector(element, plan.mesh.damped_omega()), comm);
+                        medium, equation.projector(element, plan.mesh.waves.damped_omega()), comm);
   return std::make_unique<AcousticSweeps>(std::move(plan), std::move(cells), element, comm);
 }
 

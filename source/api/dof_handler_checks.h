@@ -20,50 +20,28 @@ MPI_Comm checked_communicator(const dealii::DoFHandler<dim> &dof_handler)
   return compatibility::communicator_of(dof_handler);
 }
 
-/// Gives access to the sizes of a DoFHandler's internal tables. A DoFHandler does not notice that its mesh
-/// has been refined, and would read beyond those tables. Only its serialization exposes them, so this class
-/// poses as an archive.
+/// Returns the number of DoFs that the DoFHandler's elements have on its triangulation as that is now. A
+/// DoFHandler does not notice that its mesh has been refined, and would read beyond its tables. Collective.
 template <int dim>
-class DofTables
+dealii::types::global_dof_index dofs_on_present_mesh(const dealii::DoFHandler<dim> &dof_handler)
 {
-public:
-  explicit DofTables(const dealii::DoFHandler<dim> &dof_handler)
-      : past_the_end(dof_handler.has_hp_capabilities() ? 0 : 1)
-  {
-    dof_handler.save(*this, 0);
-  }
+  dealii::DoFHandler<dim> fresh(dof_handler.get_triangulation());
+  // The indices of the elements do follow a refinement.
+  if (dof_handler.has_hp_capabilities())
+    for (auto own = fresh.begin_active(), given = dof_handler.begin_active(); own != fresh.end();
+         ++own, ++given)
+      if (own->is_locally_owned())
+        own->set_active_fe_index(given->active_fe_index());
+  fresh.distribute_dofs(dof_handler.get_fe_collection());
+  return fresh.n_dofs();
+}
 
-  template <typename Member>
-  DofTables &operator&(const Member &member)
-  {
-    // The last member of this type holds the offset of each object's DoFs, by level and dimension.
-    if constexpr (std::is_same_v<Member, Starts>)
-      starts = &member;
-    return *this;
-  }
-
-  /// Returns whether the tables have an entry for every cell of the triangulation.
-  bool fit(const dealii::Triangulation<dim> &triangulation) const
-  {
-    for (unsigned int level = 0; starts != nullptr && level < triangulation.n_levels(); ++level)
-      if (level >= starts->size() ||
-          (*starts)[level][dim].size() < triangulation.n_raw_cells(level) + past_the_end)
-        return false;
-    return true;
-  }
-
-private:
-  using Starts = std::vector<std::array<std::vector<typename dealii::DoFHandler<dim>::offset_type>, dim + 1>>;
-  const Starts *starts = nullptr;
-  /// The number of entries after that of the last cell.
-  unsigned int past_the_end;
-};
-
-/// Checks that the element is a scalar FE_Q, that each rank's DoFs are consecutive, and that the mesh has not
+/// Checks that each rank's DoFs are consecutive, and that the mesh has not
 /// changed since they were distributed. The call is collective.
 template <int dim>
 void check_dofs(const dealii::DoFHandler<dim> &dof_handler, const Communicator &comm)
 {
+  const bool has_its_mesh = dofs_on_present_mesh(dof_handler) == dof_handler.n_dofs();
   comm.together(
       [&]
       {
@@ -74,7 +52,7 @@ void check_dofs(const dealii::DoFHandler<dim> &dof_handler, const Communicator &
         require(owned.is_contiguous(),
                 "the preconditioner needs DoFs that are consecutive on each rank. Do not "
                 "renumber them by component.");
-        require(DofTables<dim>(dof_handler).fit(dof_handler.get_triangulation()), stale);
+        require(has_its_mesh, stale);
         std::vector<bool> is_used(owned.n_elements(), false);
         std::vector<dealii::types::global_dof_index> ids;
         for (const auto &cell : dof_handler.active_cell_iterators())

@@ -1,7 +1,7 @@
-#include "implementation.h"
+#include "agreement.h"
+#include "field_implementation.h"
 
 #include <lsweeps/element/cell_geometry.h>
-#include <lsweeps/equations/acoustic/survey/point_source.h>
 
 namespace lsweeps
 {
@@ -12,14 +12,13 @@ namespace
 class NearCorrections
 {
 public:
-  explicit NearCorrections(const Field::Implementation &field) : field(field) {}
+  explicit NearCorrections(const Field::Implementation &field) : correction(field.near_correction.get()) {}
 
-  bool is_needed() const { return !field.surroundings.empty(); }
+  bool is_needed() const { return correction != nullptr; }
 
   void note(const Location &location, const Point &point)
   {
-    if (std::any_of(field.source.points.begin(), field.source.points.end(),
-                    [&](const Point &source) { return field.near_field.covers(source, point); }))
+    if (correction->covers(point))
     {
       places.push_back(visits);
       locations.push_back(location);
@@ -30,10 +29,8 @@ public:
 
   void compute()
   {
-    for (std::size_t i = 0; i < field.surroundings.size() && !points.empty(); ++i)
-      add_scaled(corrections, 1,
-                 field.near_field.correction(field.source.points[i], field.source.firing(i),
-                                             field.surroundings[i], points, locations));
+    if (!points.empty())
+      corrections = correction->at(points, locations);
     visits = 0;
   }
 
@@ -45,7 +42,7 @@ public:
   }
 
 private:
-  const Field::Implementation &field;
+  NearCorrection *correction;
   std::size_t visits = 0;
   std::size_t used = 0;
   std::vector<std::size_t> places;
@@ -82,7 +79,7 @@ bool Field::has_plane_wave() const
 
 bool Field::is_axisymmetric() const
 {
-  return implementation.wave.system.stretch.order.has_value();
+  return implementation.wave.system.is_axisymmetric();
 }
 
 const Lattice &Field::usual_lattice() const
@@ -103,7 +100,7 @@ std::vector<Complex> Field::on(const Lattice &lattice, Quantity quantity) const
       [&](const Location &location, const Point &point)
       {
         return quantity == Quantity::wave_speed
-                   ? wave_speed_at(wave.system, location)
+                   ? wave.sampler.wave_speed_at(location)
                    : wave.value(location) + near.next() +
                          (quantity == Quantity::total ? wave.incident_at(point) : 0);
       });
@@ -137,7 +134,7 @@ void Field::for_each_cell(const std::function<void(const std::vector<Sample> &)>
       {
         const Complex value = wave.value(location) + near.next();
         samples.push_back(
-            {position, value + wave.incident_at(position), value, wave_speed_at(wave.system, location)});
+            {position, value + wave.incident_at(position), value, wave.sampler.wave_speed_at(location)});
         if (count(samples) < element.size)
           return;
         visit(samples);

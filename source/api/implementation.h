@@ -2,13 +2,9 @@
 
 #include "agreement.h"
 
-#include <lsweeps/api/field.h>
 #include <lsweeps/api/simulation.h>
-#include <lsweeps/equations/acoustic/survey/near_field.h>
-#include <lsweeps/equations/wave_field.h>
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/planning/companion.h>
-#include <lsweeps/survey/lattice_sampler.h>
 
 /// These structures hold the private state of the public classes.
 namespace lsweeps
@@ -49,17 +45,4 @@ struct Plan::Implementation
 /// Returns a Plan made of `accuracy` and, if the settings ask for an error estimate, its companion. The call
 /// is collective.
 Plan first_plan(std::shared_ptr<Simulation::Implementation> simulation, AccuracyPlan accuracy);
-
-struct Field::Implementation
-{
-  const WaveField &wave;
-  LatticeSamplers &samplers;
-  Lattice usual_lattice;
-  double frequency;
-  const Source &source;
-  NearField &near_field;
-  /// The medium round each of the source's points, for the correction of the field near them. It is empty if
-  /// the field is not corrected.
-  std::vector<NearField::Surroundings> surroundings;
-};
 } // namespace lsweeps

@@ -42,36 +42,40 @@ std::string nearest_parameter(const std::string &name)
   return best.second.empty() ? " See lsweeps --print-parameters." : " Did you mean " + best.second + "?";
 }
 
-/// The text between the angle brackets that follow `start` in one of ParameterHandler's messages.
-std::string bracketed(const std::string &message, std::string_view start)
+/// Throws an InputError that names the line of the first statement that the table of parameters does not
+/// allow. ParameterHandler would refuse it too, but without the nearest name or the included file.
+void check_names(const ParameterFile &source, const std::string &file)
 {
-  const std::size_t begin = message.find(start);
-  return begin == std::string::npos
-             ? ""
-             : message.substr(begin + start.size(), message.find('>', begin) - begin - start.size());
-}
-
-[[noreturn]] void refuse_syntax(const ParameterFile &source, const dealii::ExceptionBase &error)
-{
-  std::ostringstream details;
-  error.print_info(details);
-  const std::string message = join(words(details.str(), " \n"), " ");
-  const auto line = std::size_t(parse_number(bracketed(message, "Line <")).value_or(0));
-  const ParameterFile::Origin &origin =
-      source.origins[std::clamp<std::size_t>(line, 1, source.origins.size()) - 1];
-  const std::string &file = origin.file;
-  const std::string where = line == 0 ? "" : text("line ", origin.line, ": ");
-  if (const std::string name = bracketed(message, "No entry with name <"); !name.empty())
-    refuse_file(file, where, "unknown parameter ", excerpt(name), " in this subsection.",
-                nearest_parameter(name));
-  if (constexpr std::string_view entered = "no such subsection to be entered: "; contains(message, entered))
-    refuse_file(file, where, "unknown subsection ",
-                excerpt(message.substr(message.find(entered) + entered.size())),
-                ". See lsweeps --print-parameters.");
-  if (contains(message, "Unbalanced"))
+  using Kind = ParameterFile::Statement::Kind;
+  const std::vector<Parameter> &table = parameter_table();
+  std::vector<std::string> open;
+  for (const auto &[kind, name, origin] : source.statements())
+  {
+    const std::string where = text("line ", origin.line, ": ");
+    if (kind == Kind::end)
+    {
+      if (open.empty())
+        refuse_file(origin.file, where, "there is no subsection for this 'end' to close.");
+      open.pop_back();
+      continue;
+    }
+    const std::string path = (open.empty() ? "" : open.back()) + name + (kind == Kind::set ? "" : "/");
+    const bool is_known = !contains(name, "/") &&
+                          std::any_of(table.begin(), table.end(),
+                                      [&, is_set = kind == Kind::set](const Parameter &known) {
+                                        return is_set ? known.path == path : starts_with(known.path, path);
+                                      });
+    if (!is_known && kind == Kind::set)
+      refuse_file(origin.file, where, "unknown parameter ", excerpt(name), " in this subsection.",
+                  nearest_parameter(name));
+    if (!is_known)
+      refuse_file(origin.file, where, "unknown subsection ", excerpt(path.substr(0, path.size() - 1)),
+                  ". See lsweeps --print-parameters.");
+    if (kind == Kind::subsection)
+      open.push_back(path);
+  }
+  if (!open.empty())
     refuse_file(file, "a subsection lacks its 'end'. Is the file cut short?");
-  const std::size_t reason = message.find(">: ");
-  refuse_file(file, where, message.substr(reason == std::string::npos ? 0 : reason + 3, 400));
 }
 
 std::string resolved_path(const std::string &value, const std::filesystem::path &base)
@@ -96,6 +100,7 @@ void Parameters::read(const std::string &file)
   for_each_parameter(handler, [&](const std::string &name, const Parameter &parameter)
                      { handler.declare_entry(name, parameter.default_value); });
   const ParameterFile source(file);
+  check_names(source, file);
   std::istringstream contents(source.contents);
   try
   {
@@ -103,7 +108,9 @@ void Parameters::read(const std::string &file)
   }
   catch (const dealii::ExceptionBase &error)
   {
-    refuse_syntax(source, error);
+    std::ostringstream details;
+    error.print_info(details);
+    refuse_file(file, printable(join(words(details.str(), " \n"), " ")));
   }
   for_each_parameter(handler,
                      [&](const std::string &name, const Parameter &parameter)

@@ -33,6 +33,16 @@ struct Preconditioner<dim>::Implementation
     system.cells = Cells(system.cells.origin);
   }
 
+  template <typename Number>
+  Implementation(const dealii::DoFHandler<dim> &dof_handler,
+                 const dealii::AffineConstraints<Number> &constraints, const AssembleCell &assemble,
+                 const AdditionalData &data, std::ostream *stream)
+      : Implementation(dof_handler, stream,
+                       [&](const Communicator &ranks, const Log &log)
+                       { return general_sweeps(dof_handler, constraints, assemble, data, ranks, log); })
+  {
+  }
+
   /// A vector may fit on some ranks alone, and these must not wait for the others.
   void check_vectors(bool fit) const
   {
@@ -114,11 +124,7 @@ Preconditioner<dim>::Preconditioner(const dealii::DoFHandler<dim> &dof_handler,
                                     const dealii::AffineConstraints<double> &constraints,
                                     const AssembleCell &assemble, const AdditionalData &data,
                                     std::ostream *log)
-    : implementation(std::make_unique<Implementation>(dof_handler, log,
-                                                      [&](const Communicator &comm, const Log &lines) {
-                                                        return general_sweeps(dof_handler, constraints,
-                                                                              assemble, data, comm, lines);
-                                                      }))
+    : implementation(std::make_unique<Implementation>(dof_handler, constraints, assemble, data, log))
 {
 }
 
@@ -127,11 +133,7 @@ Preconditioner<dim>::Preconditioner(const dealii::DoFHandler<dim> &dof_handler,
                                     const dealii::AffineConstraints<Complex> &constraints,
                                     const AssembleCell &assemble, const AdditionalData &data,
                                     std::ostream *log)
-    : implementation(std::make_unique<Implementation>(dof_handler, log,
-                                                      [&](const Communicator &comm, const Log &lines) {
-                                                        return general_sweeps(dof_handler, constraints,
-                                                                              assemble, data, comm, lines);
-                                                      }))
+    : implementation(std::make_unique<Implementation>(dof_handler, constraints, assemble, data, log))
 {
 }
 

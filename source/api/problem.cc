@@ -39,11 +39,11 @@ void Problem::Implementation::check(const Survey &survey)
   const FrequencySolver &solver = checked.solver.built();
   for (const Source &source : survey.sources)
     solver.check(source);
-  const std::vector<Location> receivers = locate_or_refuse(solver.locator, survey.receivers, dim, "receiver");
-  warn_of_odd_survey(survey, receivers, solver.plan, shared().comm, shared().log);
+  const std::vector<Location> receivers = solver.locate(survey.receivers, "receiver");
+  warn_of_odd_survey(checked.norm_for(survey), receivers, solver.mesh(), shared().comm, shared().log);
 }
 
-void Problem::Implementation::solve(const Survey &survey, const KrylovSolver::Monitor &monitor,
+void Problem::Implementation::solve(const Survey &survey, const IterationMonitor &monitor,
                                     const CheckedSolver::Take &take)
 {
 

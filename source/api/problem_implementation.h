@@ -18,7 +18,7 @@ struct Problem::Implementation
   /// Throws an InputError for an invalid survey, and warns of a suspicious one.
   void check(const Survey &survey);
   /// Solves a survey that has passed check(), and updates `plan` before it hands each batch to `take`.
-  void solve(const Survey &survey, const KrylovSolver::Monitor &monitor, const CheckedSolver::Take &take);
+  void solve(const Survey &survey, const IterationMonitor &monitor, const CheckedSolver::Take &take);
   /// Updates `plan` to the one that the solver now uses, which a solve may have changed.
   void follow_plan();
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/log.h>
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/survey.h>
 
 namespace lsweeps
 {

@@ -1,5 +1,6 @@
 // From a Problem's solves to what its observer is handed.
 
+#include "field_implementation.h"
 #include "problem_implementation.h"
 
 #include <utility>
@@ -15,15 +16,15 @@ Lattice usual_lattice(const MediumAndMesh &model, const MeshPlan &mesh)
     return *model.medium.wave_speed().grid();
   Lattice lattice;
   lattice.origin = mesh.domain.lower;
-  const int levels = mesh.is_box ? mesh.wavelength_levels : 0;
+  const int levels = mesh.is_box ? mesh.refinement.wavelength_levels : 0;
   for (int axis = 0; axis < mesh.dim; ++axis)
   {
-    lattice.shape[axis] =
-        (std::max(mesh.inner_cells(axis),
-                  int(mesh.domain.extent(axis) / mesh.cell_size_for(mesh.speed_range[0]) / (1 << levels)))
-         << levels) *
-            mesh.degree +
-        1;
+    lattice.shape[axis] = (std::max(mesh.inner_cells(axis),
+                                    int(mesh.domain.extent(axis) /
+                                        mesh.waves.cell_size_for(mesh.waves.speed_range[0]) / (1 << levels)))
+                           << levels) *
+                              mesh.degree +
+                          1;
     lattice.spacing[axis] = mesh.domain.extent(axis) / (lattice.shape[axis] - 1);
   }
   return lattice;
@@ -49,7 +50,7 @@ void Problem::solve_survey(const Survey &survey, const Observer &observer)
 {
   Implementation &own = *implementation;
   own.check(survey);
-  const ErrorNorm norm(survey, own.checked.solver.plan().run());
+  const ErrorNorm norm = own.checked.norm_for(survey);
   std::optional<LatticeSamplers> samplers;
   // Whose mesh the samplers have located their points in.
   std::optional<int> sampled_mesh;
@@ -59,23 +60,18 @@ void Problem::solve_survey(const Survey &survey, const Observer &observer)
               const Stopwatch watch;
               FrequencySolver &solver = batch.solver;
               if (std::exchange(sampled_mesh, own.checked.solver.builds()) != own.checked.solver.builds())
-                samplers.emplace(solver.locator, own.shared().comm);
+                samplers.emplace(solver.locator(), own.shared().comm);
               for (int i = 0; i < batch.size() && observer.solved; ++i)
               {
                 const Source &source = survey.sources[first + i];
                 Solution solution =
                     solution_of(std::move(readings[i]), batch.field(i), source.recorded(survey.receivers));
                 solution.error_estimate = own.checked.estimates[first + i];
-                Field::Implementation field{batch.field(i),
-                                            *samplers,
-                                            usual_lattice(own.present->model, solver.plan.mesh),
-                                            own.plan.frequency(),
-                                            source,
-                                            solver.near_field,
-                                            {}};
-                if (solver.plan.mesh.corrects_near_fields && norm.judges_field(source))
-                  for (const Point &point : source.points)
-                    field.surroundings.push_back(solver.near_field.surroundings(point));
+                const bool is_corrected =
+                    solver.mesh().refinement.corrects_near_fields && norm.judges_field(source);
+                const Field::Implementation field{
+                    batch.field(i), *samplers, usual_lattice(own.present->model, solver.mesh()),
+                    own.plan.frequency(), is_corrected ? solver.sampler().near_correction(source) : nullptr};
                 observer.solved(first + i, std::move(solution), Field(field));
               }
               solver.times["output"] += watch.seconds();

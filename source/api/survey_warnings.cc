@@ -1,6 +1,5 @@
 #include "survey_warnings.h"
 
-#include <lsweeps/solver/estimate/error_norm.h>
 #include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
@@ -8,20 +7,20 @@ namespace lsweeps
 namespace
 {
 /// Whether a receiver counts as lying on a source although more than rounding parts them.
-bool has_unresolved_receiver(const Source &source, const ErrorNorm &norm, const RunPlan &plan)
+bool has_unresolved_receiver(const Source &source, const ErrorNorm &norm, const MeshPlan &mesh)
 {
   const std::vector<bool> coincident = norm.coincident(source);
   const std::vector<Point> receivers = source.recorded(norm.survey.receivers);
   const double rounding = std::numeric_limits<float>::epsilon();
   for (std::size_t i = 0; i < receivers.size(); ++i)
-    if (coincident[i] && distance_from(source, receivers[i], plan.mesh.dim, plan.settings.geometry) >
-                             rounding * length(receivers[i]))
+    if (coincident[i] &&
+        distance_from(source, receivers[i], mesh.dim, mesh.geometry) > rounding * length(receivers[i]))
       return true;
   return false;
 }
 } // namespace
 
-void warn_of_odd_survey(const Survey &survey, const std::vector<Location> &receivers, const RunPlan &plan,
+void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &receivers, const MeshPlan &mesh,
                         const Communicator &comm, const Log &log)
 {
   const auto is_live = [](const Location &at) { return at.cell != no_index && !at.is_on_soft_face; };
@@ -29,20 +28,20 @@ void warn_of_odd_survey(const Survey &survey, const std::vector<Location> &recei
     log.warn("all receivers lie on a free surface or a sound-soft wall, where the pressure is zero. Move "
              "them into the medium.");
 
-  const ErrorNorm norm(survey, plan);
+  const Survey &survey = norm.survey;
   const auto any_source = [&](const auto &holds)
   { return std::any_of(survey.sources.begin(), survey.sources.end(), holds); };
-  if (any_source([&](const Source &source) { return has_unresolved_receiver(source, norm, plan); }))
+  if (any_source([&](const Source &source) { return has_unresolved_receiver(source, norm, mesh); }))
     log.warn("some receivers lie within ", rounded(norm.coincidence()),
              " m of their source, and are taken to lie on it. Their values are not "
              "resolved, and the estimated error leaves them out.");
 
   const auto aims_outside = [&](const Source &source)
   {
-    std::optional<Point> aim = aim_of(source, plan.mesh.dim, plan.settings.geometry);
-    if (aim && plan.mesh.order)
+    std::optional<Point> aim = aim_of(source, mesh.dim, mesh.geometry);
+    if (aim && mesh.is_axisymmetric())
       (*aim)[0] = std::abs((*aim)[0]);
-    return aim && !plan.mesh.domain.contains(*aim, 1e-9 * plan.mesh.domain.longest_extent());
+    return aim && !mesh.domain.contains(*aim, 1e-9 * mesh.domain.longest_extent());
   };
   if (survey.finds_focus && survey.focus_region.empty() && any_source(aims_outside))
     log.warn("a transducer aims at a point outside the domain, so the greatest amplitude within the domain "

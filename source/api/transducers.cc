@@ -66,9 +66,10 @@ void confine_transducers(const Survey &survey, const Settings &settings, const B
 {
   const int dim = settings.dimension;
   const double tolerance = 1e-6 * domain.longest_extent();
-  const std::array<BoundaryCondition, 6> sides = settings.domain.mesh_file.empty()
-                                                     ? conditions_on_box(settings, domain)
-                                                     : std::array<BoundaryCondition, 6>{};
+  const std::array<BoundaryCondition, 6> sides =
+      settings.domain.mesh_file.empty()
+          ? conditions_on_box(settings.domain, settings.dimension, settings.geometry, domain)
+          : std::array<BoundaryCondition, 6>{};
   std::optional<BoundaryCondition::Kind> wall;
   for (const Source &source : survey.sources)
     for (const Transducer &transducer : source.transducers)

@@ -1,10 +1,10 @@
 #include <lsweeps/base/blas.h>
 #include <lsweeps/base/limits.h>
 #include <lsweeps/base/memory.h>
+#include <lsweeps/base/shared_library.h>
 #include <lsweeps/base/simd.h>
 #include <lsweeps/base/strings.h>
 
-#include <dlfcn.h>
 #include <malloc.h>
 
 #include <cstdint>
@@ -66,10 +66,8 @@ int claim_blas_buffers(int threads)
   // Each thread's own heap would reserve 64 MB more.
   mallopt(M_ARENA_MAX, 1);
   // Debian's libblas refers to these too, and GNU ld then no longer takes a weak reference for weak.
-  const auto blas_memory_alloc =
-      reinterpret_cast<std::byte *(*)(int)>(dlsym(RTLD_DEFAULT, "blas_memory_alloc"));
-  const auto blas_memory_free =
-      reinterpret_cast<void (*)(std::byte *)>(dlsym(RTLD_DEFAULT, "blas_memory_free"));
+  const auto blas_memory_alloc = loaded_function<std::byte *(*)(int)>("blas_memory_alloc");
+  const auto blas_memory_free = loaded_function<void (*)(std::byte *)>("blas_memory_free");
   if (blas_memory_alloc == nullptr || blas_memory_free == nullptr || threads <= claimed)
     return threads;
   if (claimed == 0 && room < buffer_bytes)

@@ -1,8 +1,7 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/launch.h>
 #include <lsweeps/base/mpi_state.h>
-
-#include <dlfcn.h>
+#include <lsweeps/base/shared_library.h>
 
 namespace lsweeps
 {
@@ -22,11 +21,9 @@ bool stop_polling_other_ranks()
 {
   // These belong to Open MPI's runtime, and are null with another MPI. Version 5 hides the first. They are
   // no weak references, since libmpi refers to them too, and GNU ld then takes them for missing.
-  const auto opal_progress_finalize =
-      reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "opal_progress_finalize"));
-  const auto opal_progress_init = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "opal_progress_init"));
-  const auto opal_progress_set_event_flag =
-      reinterpret_cast<int (*)(int)>(dlsym(RTLD_DEFAULT, "opal_progress_set_event_flag"));
+  const auto opal_progress_finalize = loaded_function<int (*)()>("opal_progress_finalize");
+  const auto opal_progress_init = loaded_function<int (*)()>("opal_progress_init");
+  const auto opal_progress_set_event_flag = loaded_function<int (*)(int)>("opal_progress_set_event_flag");
   if (opal_progress_init == nullptr || opal_progress_set_event_flag == nullptr)
     return false;
   if (opal_progress_finalize != nullptr)

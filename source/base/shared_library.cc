@@ -24,4 +24,9 @@ SharedLibrary::Address SharedLibrary::address_of(const char *name) const
     throw RunError(text("a library lacks its function ", name, ". Build LSweeps again."));
   return address;
 }
+
+SharedLibrary::Address SharedLibrary::address_in_process(const char *name)
+{
+  return reinterpret_cast<Address>(dlsym(RTLD_DEFAULT, name));
+}
 } // namespace lsweeps

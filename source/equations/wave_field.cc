@@ -6,7 +6,7 @@ namespace lsweeps
 {
 std::vector<Complex> WaveField::coefficients(const Cell &cell) const
 {
-  std::vector<Complex> result(system.element.size, 0.);
+  std::vector<Complex> result(std::size_t(system.components) * system.element.size, 0.);
   const Index first_ghost = system.numbering.owned();
   cell.for_each_weight(
       [&](Index local, Index slot, double weight)
@@ -15,7 +15,7 @@ std::vector<Complex> WaveField::coefficients(const Cell &cell) const
           result[local] += weight * (row < first_ghost ? owned[row] : ghosts[row - first_ghost]);
       });
   if (incident)
-    scattering.add_lifting(*incident, cell, result);
+    sampler.add_lifting(*incident, cell, result);
   return result;
 }
 
@@ -28,9 +28,9 @@ Complex WaveField::value(Location location) const
   if (std::exchange(last_cell, location.cell) != location.cell)
   {
     const Cell cell = system.cells[location.cell];
-    last_coefficients = system.sharpening.sharpen(cell, coefficients(cell));
+    last_coefficients = sampler.prepared(cell, coefficients(cell));
   }
-  return factor_at(order, location) * system.sharpening.value(last_coefficients, location.reference);
+  return factor_at(order, location) * sampler.value(last_coefficients, location.reference);
 }
 
 std::vector<Complex> WaveField::values(const std::vector<Location> &locations) const
@@ -47,6 +47,6 @@ std::vector<Complex> WaveField::far_field(const std::vector<Point> &directions) 
 {
   if (directions.empty())
     return {};
-  return scattering.far_field([&](const Cell &cell) { return coefficients(cell); }, directions);
+  return sampler.far_field([&](const Cell &cell) { return coefficients(cell); }, directions);
 }
 } // namespace lsweeps

@@ -16,6 +16,11 @@ constexpr std::string_view escaped_hash = "\\#";
 constexpr std::string_view hash_stand_in = "\x01";
 constexpr std::string_view tab_stand_in = "\x02";
 
+bool is_continued(std::string_view line)
+{
+  return !line.empty() && line.back() == '\\';
+}
+
 std::string with_stand_ins(std::string_view given)
 {
   std::string line = replace_all(std::string(given), escaped_hash, hash_stand_in);
@@ -48,7 +53,7 @@ void ParameterFile::add(const std::string &path, std::vector<std::string> &open)
       refuse_file(open[0], "with all that it includes it has over ", most_lines, " lines.");
     const std::vector<std::string_view> parts = words(line);
     const bool includes = !continues && !parts.empty() && (parts[0] == "include" || parts[0] == "INCLUDE");
-    continues = !line.empty() && line.back() == '\\';
+    continues = is_continued(line);
     contents += (includes ? "" : with_stand_ins(line)) + "\n";
     if (!includes)
       continue;
@@ -64,6 +69,37 @@ void ParameterFile::add(const std::string &path, std::vector<std::string> &open)
     add(name, open);
   }
   open.pop_back();
+}
+
+std::vector<ParameterFile::Statement> ParameterFile::statements() const
+{
+  std::vector<Statement> all;
+  const std::vector<std::string_view> lines = split(contents, '\n');
+  for (std::size_t i = 0; i < std::min(lines.size(), origins.size()); ++i)
+  {
+    const Origin &origin = origins[i];
+    std::string line(trim(lines[i]));
+    for (bool continues = is_continued(line); continues;)
+    {
+      line.pop_back();
+      const std::string_view next = ++i < lines.size() ? trim(lines[i]) : "";
+      line += next;
+      continues = is_continued(next);
+    }
+    line = trim(replace_all(line.substr(0, line.find('#')), "\t", " "));
+    const std::string keyword = line.substr(0, line.find(' '));
+    const std::string_view rest = trim(std::string_view(line).substr(keyword.size()));
+    if ((keyword == "subsection" || keyword == "SUBSECTION") && !rest.empty())
+      all.push_back({Statement::Kind::subsection, std::string(rest), origin});
+    else if (line == "end" || line == "END")
+      all.push_back({Statement::Kind::end, "", origin});
+    else if ((keyword == "set" || keyword == "SET") && contains(rest, "="))
+      all.push_back({Statement::Kind::set, std::string(trim(rest.substr(0, rest.find('=')))), origin});
+    else if (!line.empty())
+      refuse_file(origin.file, "line ", origin.line, ": ", excerpt(value_from_file(line, false)),
+                  " is none of 'set Name = value', 'subsection Name' and 'end'.");
+  }
+  return all;
 }
 
 std::string value_from_file(const std::string &read, bool is_path)

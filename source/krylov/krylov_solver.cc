@@ -74,7 +74,7 @@ KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreco
 }
 
 std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> x, SourceBatch next,
-                                             const Monitor &monitor)
+                                             const IterationMonitor &monitor)
 {
   if (system.unknowns * next.columns() > most_for_petsc || std::getenv("LSWEEPS_NO_KSP") != nullptr)
     return solve_without_ksp(b, x, next, monitor);
@@ -142,7 +142,7 @@ Gmres::Control KrylovSolver::control_for(SourceBatch columns) const
 }
 
 std::vector<Convergence> KrylovSolver::solve_without_ksp(Span<const double> b, Span<double> x,
-                                                         SourceBatch columns, const Monitor &monitor)
+                                                         SourceBatch columns, const IterationMonitor &monitor)
 {
   Gmres::Control control = control_for(columns);
   control.relative_tolerance = settings.tolerance;
@@ -169,7 +169,8 @@ void KrylovSolver::solve_roughly(Span<const double> b, Span<double> x, double re
   Gmres(std::move(control), algebra, state != nullptr ? state->workspace : own).solve(b, x, true);
 }
 
-Convergence KrylovSolver::solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor)
+Convergence KrylovSolver::solve_with_any_ksp(Span<const double> b, Span<double> x,
+                                             const IterationMonitor &monitor)
 {
   const BatchAlgebra columns({}, system.comm);
   const double b_norm = columns.norms(b)[0];

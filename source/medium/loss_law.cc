@@ -1,3 +1,4 @@
+#include <lsweeps/base/medium_settings.h>
 #include <lsweeps/medium/loss_law.h>
 
 namespace lsweeps

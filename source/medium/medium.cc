@@ -1,3 +1,5 @@
+#include <lsweeps/base/domain_settings.h>
+#include <lsweeps/base/medium_settings.h>
 #include <lsweeps/medium/medium.h>
 
 namespace lsweeps
@@ -37,31 +39,26 @@ Property property_of(PropertyKind kind, const PropertySettings &own, const Mediu
   return {std::move(kind), own, materials_of, dim, domain, comm, log};
 }
 
-bool is_stated(const PropertySettings &property)
-{
-  return !property.expression.empty() || !property.file.empty() || !property.materials.empty() ||
-         property.values || property.function;
-}
-
 bool has_attenuation(const MediumSettings &settings)
 {
-  if (is_stated(settings.attenuation) && is_stated(settings.quality_factor))
+  if (settings.attenuation.is_stated() && settings.quality_factor.is_stated())
     throw InputError("Medium: both a Quality factor and an Attenuation are given. Keep one.");
-  return is_stated(settings.attenuation);
+  return settings.attenuation.is_stated();
 }
 } // namespace
 
 Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim, const Box &domain,
-               const DomainSettings &corners, const Communicator &comm, const Log &log)
+               const DomainSettings &corners, const Communicator &comm, const Log &log,
+               const std::vector<PropertyKind> &further_kinds)
     : speed(property_of(PropertyKind::wave_speed(), settings.wave_speed, settings, materials_of, dim,
                         with_corners(domain, corners, dim), comm, log)),
       density(property_of(PropertyKind::density(), settings.density, settings, materials_of, dim,
                           with_corners(domain, corners, dim), comm, log)),
-      loss(property_of(has_attenuation(settings) ? PropertyKind::attenuation()
-                                                 : PropertyKind::quality_factor(),
-                       has_attenuation(settings) ? settings.attenuation : settings.quality_factor, settings,
-                       materials_of, dim, with_corners(domain, corners, dim), comm, log)),
-      law(settings, has_attenuation(settings) ? std::optional(loss.unit_name()) : std::nullopt, log),
+      losses(property_of(has_attenuation(settings) ? PropertyKind::attenuation()
+                                                   : PropertyKind::quality_factor(),
+                         has_attenuation(settings) ? settings.attenuation : settings.quality_factor, settings,
+                         materials_of, dim, with_corners(domain, corners, dim), comm, log)),
+      law(settings, has_attenuation(settings) ? std::optional(losses.unit_name()) : std::nullopt, log),
       box(with_corners(domain.empty() ? speed.extent() : domain, corners, dim))
 {
   if (!speed.is_given())
@@ -73,11 +70,16 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
     if (!(box.extent(axis) > 0 && box.extent(axis) < 1e15))
       throw InputError(text("Domain: from ", box_text(box, dim), " it has no usable extent along ",
                             axis_name(axis, dim), ". Upper corner must lie beyond Lower corner."));
-  for (Property *property : {&speed, &density, &loss})
-    property->examine(box, comm, log);
+  for (const PropertyKind &kind : further_kinds)
+  {
+    const auto given = settings.further.find(kind.subsection());
+    others.push_back(property_of(kind, given == settings.further.end() ? PropertySettings() : given->second,
+                                 settings, materials_of, dim, with_corners(domain, corners, dim), comm, log));
+  }
+  for_each_property(*this, [&](Property &property) { property.examine(box, comm, log); });
   if (!unit_hint().empty())
     log.warn(trim(unit_hint()));
-  if (!law.is_of_quality() && !loss.has_unit() && loss.overview().greatest > 2 * LossLaw::no_attenuation)
+  if (!law.is_of_quality() && !losses.has_unit() && losses.overview().greatest > 2 * LossLaw::no_attenuation)
     log.warn("Medium/Attenuation has no Unit, so it is taken in Np/m.");
   const auto lacks_unit = [](const Property &property)
   { return property.grid() && !property.grid_source()->has_unit; };
@@ -97,24 +99,42 @@ std::string Medium::unit_hint() const
              : "";
 }
 
+std::vector<const Property *> Medium::properties() const
+{
+  std::vector<const Property *> all;
+  for_each_property(*this, [&](const Property &property) { all.push_back(&property); });
+  return all;
+}
+
+std::optional<double> Medium::speed_of(GroupId material) const
+{
+  const auto listed = speed.materials().find(material);
+  return own_speeds || listed == speed.materials().end() ? std::nullopt : std::optional(listed->second);
+}
+
+bool Medium::serves_threads() const
+{
+  bool serves = true;
+  for_each_property(*this, [&](const Property &property) { serves = serves && !property.is_only_sampled(); });
+  return serves;
+}
+
 void Medium::load(const Box &part)
 {
-  for (Property *property : {&speed, &density, &loss})
-    if (!part.empty())
-      property->load(source_of(part));
+  if (!part.empty())
+    for_each_property(*this, [&](Property &property) { property.load(source_of(part)); });
 }
 
 void Medium::unload()
 {
-  for (Property *property : {&speed, &density, &loss})
-    property->unload();
+  for_each_property(*this, std::mem_fn(&Property::unload));
 }
 
 std::optional<std::size_t> Medium::place_of(MediumProperty property) const
 {
   if (property == (law.is_of_quality() ? MediumProperty::attenuation : MediumProperty::quality_factor))
     return std::nullopt;
-  return std::min(std::size_t(property), properties().size() - 1);
+  return std::size_t(std::min(property, MediumProperty::quality_factor));
 }
 
 Fluid Medium::fluid(const Point &point, GroupId material) const
@@ -122,7 +142,7 @@ Fluid Medium::fluid(const Point &point, GroupId material) const
   const Point inside = box.nearest(point);
   return {speed.value(inside, material),
           density.has_value_for(material) ? density.value(inside, material) : 1,
-          loss.has_value_for(material) ? loss.value(inside, material) : law.none()};
+          losses.has_value_for(material) ? losses.value(inside, material) : law.none()};
 }
 
 const Medium::Samples &Medium::sample(TensorPoints points, GroupId material) const
@@ -133,7 +153,8 @@ const Medium::Samples &Medium::sample(TensorPoints points, GroupId material) con
       x = std::clamp(x, box.lower[axis], box.upper[axis]);
   const std::array<float, 3> otherwise{0, 1, float(law.none())};
   for (std::size_t i = 0; i < samples.size(); ++i)
-    if (const Property &property = *properties()[i]; property.has_value_for(material))
+    if (const Property &property = *std::array{&speed, &density, &losses}[i];
+        property.has_value_for(material))
       property.sample(points, material, samples[i]);
     else
       samples[i].assign(1, otherwise[i]);
@@ -142,17 +163,17 @@ const Medium::Samples &Medium::sample(TensorPoints points, GroupId material) con
 
 bool Medium::is_constant(const Box &part, GroupId material) const
 {
-  const auto all = properties();
-  return std::all_of(all.begin(), all.end(),
-                     [&](const Property *p)
-                     { return p->bounds(source_of(part), material).range.width() == 0; });
+  bool is = true;
+  for_each_property(*this, [&](const Property &property)
+                    { is = is && property.bounds(source_of(part), material).range.width() == 0; });
+  return is;
 }
 
 Roughness Medium::roughness(const Box &part, GroupId material) const
 {
   Roughness sum;
-  for (const Property *property : properties())
-    sum = sum | property->bounds(source_of(part), material).roughness;
+  for_each_property(*this, [&](const Property &property)
+                    { sum = sum | property.bounds(source_of(part), material).roughness; });
   return sum;
 }
 

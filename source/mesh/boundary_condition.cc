@@ -1,4 +1,5 @@
 #include <lsweeps/base/boundary_ids.h>
+#include <lsweeps/base/domain_settings.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/mesh/boundary_condition.h>
 
@@ -69,11 +70,11 @@ void refuse_gap_to_axis(const Box &domain)
                         ". Let it begin on the axis, at x = 0, or give its left side a condition."));
 }
 
-std::array<BoundaryCondition, 6> conditions_on_box(const Settings &settings, const Box &domain)
+std::array<BoundaryCondition, 6> conditions_on_box(const DomainSettings &settings, int dim, Geometry geometry,
+                                                   const Box &domain)
 {
   using Kind = BoundaryCondition::Kind;
-  const int dim = settings.dimension;
-  std::map<GroupId, BoundaryCondition> named = conditions_of(settings.domain);
+  std::map<GroupId, BoundaryCondition> named = conditions_of(settings);
   for (const auto &[id, condition] : named)
     if (id >= 0 || id < box_side::all)
       throw InputError(text(parameter_of(condition),
@@ -82,7 +83,7 @@ std::array<BoundaryCondition, 6> conditions_on_box(const Settings &settings, con
     else if (dim == 2 && (id == box_side::front || id == box_side::back))
       throw InputError(text(parameter_of(condition), ": in 2D there is no ", boundary_text(id),
                             ". The sides along z are top and bottom."));
-  if (settings.domain.free_surface &&
+  if (settings.free_surface &&
       named.try_emplace(box_side::top, BoundaryCondition{Kind::soft}).first->second.kind != Kind::soft)
     throw InputError(parameter_of(named.at(box_side::top)) + ": the top is a Free surface already.");
 
@@ -91,13 +92,13 @@ std::array<BoundaryCondition, 6> conditions_on_box(const Settings &settings, con
     if (const GroupId id = named.count(id_of_side(side, dim)) > 0 ? id_of_side(side, dim) : box_side::all;
         named.count(id) > 0)
       sides[side] = named.at(id);
-  if (reaches_axis(settings.geometry, domain))
+  if (reaches_axis(geometry, domain))
   {
     if (named.count(box_side::left) > 0 && (sides[0].kind != Kind::hard || sides[0].velocity != 0.))
       throw InputError(parameter_of(sides[0]) + ": the left side is the axis, which takes no condition.");
     sides[0] = {Kind::axis};
   }
-  else if (settings.geometry == Geometry::axisymmetric && sides[0].kind == Kind::absorbing)
+  else if (geometry == Geometry::axisymmetric && sides[0].kind == Kind::absorbing)
     refuse_gap_to_axis(domain);
   return sides;
 }

@@ -1,5 +1,6 @@
 // From a file's physical groups to a condition on each face of the boundary.
 
+#include <lsweeps/base/domain_settings.h>
 #include <lsweeps/mesh/mesh_file.h>
 #include <lsweeps/mesh/round_faces.h>
 

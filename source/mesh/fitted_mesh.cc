@@ -140,8 +140,7 @@ private:
 class RingMesher
 {
 public:
-  RingMesher(const Circles &circles, const Box &box, bool has_axis)
-      : circles(circles), box(box), has_axis(has_axis)
+  RingMesher(const Circles &circles, const Box &box, bool has_axis) : circles(circles), has_axis(has_axis)
   {
     mesh.centres = {circles.centre};
     const double half = core_share * circles.radii[0];
@@ -239,7 +238,6 @@ private:
   }
 
   const Circles &circles;
-  const Box &box;
   bool has_axis;
   /// The outermost vertices so far.
   std::vector<Index> ring;

@@ -184,8 +184,8 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
     return true;
   if (const double exponent = least_exponent(cell); exponent < 1)
   {
-    const double scale = std::min(medium.wave_speed().overview().least / (2 * pi * frequency),
-                                  medium.domain().longest_extent() / 16);
+    const double scale =
+        std::min(medium.speeds().least / (2 * pi * frequency), medium.domain().longest_extent() / 16);
     if (std::pow(2 - 2 * exponent, 2) * std::pow(size / (degree * degree * scale), 2 * exponent) * fineness *
             fineness >
         usual::error_at_corner)

@@ -1,3 +1,4 @@
+#include <lsweeps/base/domain_settings.h>
 #include <lsweeps/mesh/mesh_file.h>
 #include <lsweeps/mesh/round_faces.h>
 

@@ -19,8 +19,9 @@ void create_box(dealii::Triangulation<dim> &triangulation, const MeshPlan &plan)
   Point upper{};
   for (int axis = 0; axis < dim; ++axis)
   {
-    repetitions.push_back(unsigned(std::ceil(std::ldexp(plan.cells_along(axis), -plan.uniform_levels))));
-    upper[axis] = std::ldexp(repetitions.back(), plan.uniform_levels);
+    repetitions.push_back(
+        unsigned(std::ceil(std::ldexp(plan.base.cells_along(axis), -plan.refinement.uniform_levels))));
+    upper[axis] = std::ldexp(repetitions.back(), plan.refinement.uniform_levels);
   }
   dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, repetitions, dealii::Point<dim>(),
                                                     from_point<dim>(upper));
@@ -124,7 +125,7 @@ void refine(dealii::parallel::distributed::Triangulation<dim> &triangulation, co
           for (const auto &cell : triangulation.active_cell_iterators())
             if (cell->is_locally_owned())
               if (const Box box = box_of(*cell, plan);
-                  plan.outer.contains(box.centre()) && too_large(*cell, box))
+                  plan.rim.outer.contains(box.centre()) && too_large(*cell, box))
               {
                 cell->set_refine_flag();
                 flagged = true;
@@ -145,25 +146,24 @@ void build_triangulation(dealii::parallel::distributed::Triangulation<dim> &tria
     create_from(triangulation, *plan.coarse);
   else
     create_box(triangulation, plan);
-  triangulation.refine_global(plan.uniform_levels);
-  refine(triangulation, plan, medium, plan.wavelength_levels, 0, comm,
+  triangulation.refine_global(plan.refinement.uniform_levels);
+  refine(triangulation, plan, medium, plan.refinement.wavelength_levels, 0, comm,
          [&](const dealii::CellAccessor<dim> &cell, const Box &box)
          {
            double longest_edge = plan.is_box ? box.longest_extent() : 0;
            for (unsigned int line = 0; line < cell.n_lines() && !plan.is_box; ++line)
              longest_edge = std::max(longest_edge, cell.line(line)->diameter());
-           const Range speeds =
-               medium.wave_speed().range(medium.source_of(interior_of(box)), GroupId(cell.material_id()));
-           return longest_edge > (1 + 1e-6) * plan.cell_size_for(speeds.low);
+           const double slowest = medium.slowest_in(interior_of(box), GroupId(cell.material_id()));
+           return longest_edge > (1 + 1e-6) * plan.waves.cell_size_for(slowest);
          });
   // Cells that were judged once and kept need no second look.
   std::set<dealii::CellId> kept;
-  refine(triangulation, plan, medium, plan.local.fineness > 0 ? LocalRefinement::most_levels : 0,
-         plan.local.reach(), comm,
+  refine(triangulation, plan, medium, plan.refinement.local.fineness > 0 ? LocalRefinement::most_levels : 0,
+         plan.refinement.local.reach(), comm,
          [&](const dealii::CellAccessor<dim> &cell, const Box &box)
          {
-           return plan.local.may_halve_within(box, medium) && kept.insert(cell.id()).second &&
-                  plan.local.wants_halving(box, medium, LocalRefinement::View::loaded);
+           return plan.refinement.local.may_halve_within(box, medium) && kept.insert(cell.id()).second &&
+                  plan.refinement.local.wants_halving(box, medium, LocalRefinement::View::loaded);
          });
 }
 

@@ -1,6 +1,9 @@
 #include <lsweeps/base/boundary_ids.h>
 #include <lsweeps/base/values.h>
+#include <lsweeps/equations/equation.h>
 #include <lsweeps/parameters/parameter_table.h>
+
+#include <set>
 
 namespace lsweeps
 {
@@ -76,12 +79,12 @@ private:
 };
 
 void add_property(std::vector<Parameter> &table, const std::string &name,
-                  PropertySettings MediumSettings::*property, const std::string &meaning,
-                  const std::string &units)
+                  const std::function<PropertySettings &(MediumSettings &)> &property,
+                  const std::string &meaning, const std::string &units)
 {
   using P = PropertySettings;
   const Section<P> section(table, "Medium/" + name + "/",
-                           [property](Job &job) -> P & { return job.settings.medium.*property; });
+                           [property](Job &job) -> P & { return property(job.settings.medium); });
   section.add("Expression", &P::expression, "", meaning + " A number, or a formula in x, (y,) z.");
   section.add("File", &P::file, "", "A model on a grid, in place of an Expression. It may be gzipped.",
               Kind::input_path);
@@ -156,16 +159,16 @@ void add_medium(std::vector<Parameter> &table)
       "Reference frequency", &M::reference_frequency, "",
       "In Hz: where the speed and the attenuation are those given. At other frequencies the speed then "
       "disperses, as causality asks; so it does for Q. Zero is none.");
-  add_property(table, "Wave speed", &M::wave_speed, "The speed c.",
+  add_property(table, "Wave speed", std::mem_fn(&M::wave_speed), "The speed c.",
                "By default the file's own, or else m/s. Also km/s, ft/s, kft/s, cm/s, mm/us; s/m, s/km, "
                "us/m, us/ft; s^2/m^2, s^2/km^2.");
-  add_property(table, "Density", &M::density, "The density rho; 1 if nothing is given.",
+  add_property(table, "Density", std::mem_fn(&M::density), "The density rho; 1 if nothing is given.",
                "By default the file's own, or else kg/m^3. Also g/cm^3.");
-  add_property(table, "Quality factor", &M::quality_factor,
+  add_property(table, "Quality factor", std::mem_fn(&M::quality_factor),
                "Q, which turns 1/c into (1 + i/(2Q))/c; no attenuation if it is inf or nothing is given.",
                "Q has none.");
   add_property(
-      table, "Attenuation", &M::attenuation,
+      table, "Attenuation", std::mem_fn(&M::attenuation),
       "The decay of the amplitude, in place of a quality factor; zero is none.",
       "dB/cm, dB/m, dB/km, Np/m, Np/cm; dB/wavelength; dB/cm/MHz and dB/m/kHz, with the frequency to "
       "the Exponent.");
@@ -173,6 +176,18 @@ void add_medium(std::vector<Parameter> &table)
       "Attenuation/Exponent", &M::attenuation_exponent, "",
       "y, from 0 to 2, in the attenuation per metre as (f / Reference frequency)^y. By default 0 for a "
       "unit per length alone, and else 1.");
+  std::set<std::string> added;
+  for (const Equation *equation : all_equations())
+    for (const PropertyKind &kind : equation->further_properties())
+      if (const std::string name = kind.subsection(); added.insert(name).second)
+      {
+        std::vector<std::string> units(kind.units.size());
+        std::transform(kind.units.begin(), kind.units.end(), units.begin(),
+                       std::mem_fn(&PropertyKind::Unit::name));
+        add_property(
+            table, name, [name](M &medium) -> PropertySettings & { return medium.further[name]; },
+            "The " + kind.noun + ".", "One of: " + join(units, ", ") + ".");
+      }
 }
 
 void add_transducer(std::vector<Parameter> &table)

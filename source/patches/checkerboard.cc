@@ -8,26 +8,27 @@ namespace
 std::pair<double, double> layer_on_lines(const MeshPlan &plan, int axis, double edge, double sign,
                                          int overlap, int cells)
 {
-  const double first = sign * std::ceil(sign * plan.number(axis, edge) - 1e-6) + sign * overlap;
+  const double first = sign * std::ceil(sign * plan.base.number(axis, edge) - 1e-6) + sign * overlap;
   const auto depth = [&](int number)
-  { return sign * (plan.position(axis, first + sign * number) - plan.position(axis, first)); };
+  { return sign * (plan.base.position(axis, first + sign * number) - plan.base.position(axis, first)); };
   double largest = 0;
   for (int number = -1; number <= cells + 1; ++number)
     largest = std::max(largest, depth(number + 1) - depth(number));
   int taken = cells;
   while (depth(taken) < .45 * cells * largest && taken < cells + 3)
     ++taken;
-  return {plan.position(axis, first), depth(taken)};
+  return {plan.base.position(axis, first), depth(taken)};
 }
 } // namespace
 
 LayerSite LayerSite::of(const MeshPlan &plan)
 {
-  LayerSite site{plan.dim, plan.degree, plan.stretch(), plan.middle_wavelength(), plan.layer_wavelength(),
-                 {}};
+  LayerSite site{
+      plan.dim, plan.degree, plan.stretch(), plan.waves.middle_wavelength(), plan.waves.layer_wavelength(),
+      {}};
   for (int axis = 0; axis < plan.dim; ++axis)
     site.usual_cell_size[axis] = plan.domain.extent(axis) / plan.inner_cells(axis);
-  site.lattice = plan.is_box && plan.wavelength_levels == 0 ? &plan : nullptr;
+  site.lattice = plan.is_box && plan.refinement.wavelength_levels == 0 ? &plan : nullptr;
   return site;
 }
 

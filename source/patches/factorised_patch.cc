@@ -1,4 +1,5 @@
 #include <lsweeps/base/rows.h>
+#include <lsweeps/base/solver_settings.h>
 #include <lsweeps/base/threads.h>
 #include <lsweeps/patches/factorised_patch.h>
 #include <lsweeps/patches/seams.h>
@@ -24,7 +25,7 @@ FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const 
         dofs.push_back(dof);
       }
 
-  const Seams seams(board, index, cells, patch_cells, *system.form);
+  const Seams seams(board, index, cells, patch_cells, system.form());
   std::vector<Index> seam_dofs = seams.dofs();
   seam_dofs.erase(std::remove_if(seam_dofs.begin(), seam_dofs.end(),
                                  [&](Index dof) { return unknown_of[dof] == no_index; }),
@@ -34,7 +35,7 @@ FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const 
                  [&](Index dof) { return unknown_of[dof]; });
   const Stretch stretch = board.stretch(index);
   factors = factoriser.factorise(
-      sum_of_cells(*system.form, cells, patch_cells, stretch, unknown_of, unknowns), seam_unknowns);
+      sum_of_cells(system.form(), cells, patch_cells, stretch, unknown_of, unknowns), seam_unknowns);
   for (const Index dof : dofs)
     unknown_of[dof] = factors->row_of(unknown_of[dof]);
   const Seams::RowOf row_of = [&](Index dof) { return unknown_of[dof]; };
@@ -91,7 +92,7 @@ FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const 
       place_of[seam_rows[place]] = place;
     for (const Index row : seam_core.local)
       seam_core_places.push_back(place_of[row]);
-    defect = system.form->empty_operator({count(seam_rows), 0}, numbering.sizes());
+    defect = system.form().empty_operator({count(seam_rows), 0}, numbering.sizes());
     seams.add_defect(
         *defect, system.stretch, [&](Index dof) { return find_sorted(seam_dofs, dof); },
         [&](Index dof) { return numbering.rows()[dof]; });

@@ -1,3 +1,4 @@
+#include <lsweeps/base/settings.h>
 #include <lsweeps/planning/absorbing_layers.h>
 #include <lsweeps/planning/grid_lines.h>
 #include <lsweeps/planning/layer_design.h>
@@ -11,7 +12,21 @@ namespace
 constexpr double shortest_wave_steps = 5;
 /// Keeps the step to the next power away from the round speeds that people perturb.
 constexpr double off_round_numbers = 1.09;
+constexpr double band_of_fixed_layer = 4;
+/// An echo below this is not worth a thicker layer of cells that are then halved.
 constexpr double faint_echo = .002;
+/// In a domain of fewer wavelengths than this the near field decides the layer, which then has this many grid
+/// steps in 2D and in 3D, beside those for its growth.
+constexpr double near_field_wavelengths = 4;
+constexpr std::array<int, 2> near_field_steps{32, 12};
+/// A medium whose speeds differ by less than this ratio reflects too little to hide the bottom's echo. In any
+/// other, that echo counts as at most this many times louder in 3D.
+constexpr double uniform_speed_ratio = 1.1;
+constexpr double most_loudness = 1.5;
+/// Speeds on a side that differ by more than this ratio guide waves, which meet the side as flatly as a ray
+/// with this many times the longest path.
+constexpr double guiding_speed_ratio = 1.2;
+constexpr double guided_path = 4;
 /// Between walls, the layer serves modes that advance with this share of the wavenumber, which is 0.1% from
 /// their cut-off. The error estimate asks for more where a mode lies closer.
 constexpr double slowest_mode = .045;
@@ -30,14 +45,15 @@ Range speeds_at(const MeshPlan &plan, const Medium &medium, int side)
 {
   Box face = plan.domain;
   face.lower[side / 2] = face.upper[side / 2] = (side % 2 == 0 ? face.lower : face.upper)[side / 2];
-  return medium.wave_speed().materials().empty() ? medium.wave_speed().overview().range(face)
-                                                 : Range{plan.speed_range[0], plan.speed_range[1]};
+  return medium.wave_speed().materials().empty()
+             ? medium.speeds().range(face)
+             : Range{plan.waves.speed_range[0], plan.waves.speed_range[1]};
 }
 
 bool absorbs(const MeshPlan &plan, int side)
 {
   if (!plan.coarse)
-    return plan.sides[side].kind == BoundaryCondition::Kind::absorbing;
+    return plan.rim.sides[side].kind == BoundaryCondition::Kind::absorbing;
   return plan.coarse->open_sides[side];
 }
 
@@ -55,7 +71,7 @@ double surface_wave_shortening(const DomainSettings &domain, const Medium &mediu
 {
   double greatest = 1;
   const double omega = 2 * pi * frequency;
-  const double k = omega / medium.wave_speed().overview().least;
+  const double k = omega / medium.speeds().least;
   for (const auto &[id, impedance] : domain.impedances)
   {
     // The wave falls as exp(-decay d) with the distance d from the wall.
@@ -71,7 +87,7 @@ double surface_wave_shortening(const DomainSettings &domain, const Medium &mediu
 double LayerPlanner::cell_size(int side) const
 {
   const double speed = speeds_at(plan, medium, side).low;
-  return outside_stop_bands(plan.cell_size_for(speed), 2 * pi * speed / plan.omega, plan.degree);
+  return outside_stop_bands(plan.waves.cell_size_for(speed), 2 * pi * speed / plan.waves.omega, plan.degree);
 }
 
 SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) const
@@ -82,31 +98,34 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
   const std::optional<double> strength =
       stated(given.absorbing_strength_by_side, given.absorbing_strength, side);
   const Range speeds = speeds_at(plan, medium, side);
-  Range wavenumbers{plan.omega / speeds.high,
-                    plan.omega / speeds.low * surface_wave_shortening(given, medium, plan.omega / (2 * pi))};
+  Range wavenumbers{plan.waves.omega / speeds.high,
+                    plan.waves.omega / speeds.low *
+                        surface_wave_shortening(given, medium, plan.waves.omega / (2 * pi))};
   const SideLayer &least = aims.least_layers[side];
   const double error = aims.layer_error;
-  const bool is_fixed = plan.is_fixed;
+  const bool is_fixed = plan.waves.is_fixed;
   const double shortest = 2 * pi * plan.degree / (shortest_wave_steps * size);
 
   // Far below a wavelength the near field decides, and not the reflection of travelling waves.
-  if (plan.growth_cells(size) > 0 && plan.domain.longest_extent() < 4 * plan.layer_wavelength())
+  if (plan.growth_cells(size) > 0 &&
+      plan.domain.longest_extent() < near_field_wavelengths * plan.waves.layer_wavelength())
   {
-    const int thickness = cells.value_or(std::max(
-        least.cells, ((plan.dim == 2 ? 32 : 12) + plan.degree - 1) / plan.degree + plan.growth_cells(size)));
+    const int thickness = cells.value_or(
+        std::max(least.cells,
+                 (near_field_steps[plan.dim - 2] + plan.degree - 1) / plan.degree + plan.growth_cells(size)));
     return {thickness, strength.value_or(std::max(least.strength, plan.smooth_strength(thickness))),
             plan.smooth_shape(thickness, size)};
   }
   if (is_fixed)
     wavenumbers = {
-        shortest /
-            std::pow(4, std::max(1., std::ceil(std::log(shortest / wavenumbers.low / off_round_numbers) /
-                                               std::log(4)))),
+        shortest / std::pow(band_of_fixed_layer,
+                            std::max(1., std::ceil(std::log(shortest / wavenumbers.low / off_round_numbers) /
+                                                   std::log(band_of_fixed_layer)))),
         shortest};
   // Cells that hold shorter waves are halved.
-  else if (plan.wavelength_levels > 0)
-    wavenumbers.high = std::clamp(wavenumbers.high * plan.cell_size_for(speeds.low) / size, wavenumbers.low,
-                                  wavenumbers.high);
+  else if (plan.refinement.wavelength_levels > 0)
+    wavenumbers.high = std::clamp(wavenumbers.high * plan.waves.cell_size_for(speeds.low) / size,
+                                  wavenumbers.low, wavenumbers.high);
 
   const auto distance = [&](const Box &box)
   {
@@ -114,24 +133,25 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
                          : plan.domain.upper[axis] - box.upper[axis];
   };
   // Where the medium itself reflects, that hides most of the bottom's echo. In 2D it costs little to be sure.
-  const bool is_uniform = plan.speed_range[1] < 1.1 * plan.speed_range[0];
-  const double loudness = side != 2 * plan.dim - 1 || is_fixed || !plan.free_surface
+  const bool is_uniform = plan.waves.speed_range[1] < uniform_speed_ratio * plan.waves.speed_range[0];
+  const double loudness = side != 2 * plan.dim - 1 || is_fixed || !plan.rim.free_surface
                               ? 1
                               : std::min(survey.ghost_ratio(plan.domain, plan.dim, wavenumbers.high),
-                                         is_uniform || plan.dim == 2 ? infinity : 1.5);
+                                         is_uniform || plan.dim == 2 ? infinity : most_loudness);
   // Layers that end on this side guide waves, and those near their cut-off meet it flatter than any ray does.
-  const double guiding =
-      settings.discretization.accuracy && !is_fixed && plan.dim == 2 && speeds.high > 1.2 * speeds.low ? 4
-                                                                                                       : 1;
+  const double guiding = settings.discretization.accuracy && !is_fixed && plan.dim == 2 &&
+                                 speeds.high > guiding_speed_ratio * speeds.low
+                             ? guided_path
+                             : 1;
   // A layer of base cells that are then halved costs that much more, so a very faint echo is not worth it.
   const double allowed =
       settings.discretization.accuracy
           ? error
-          : std::max(error, std::min(std::ldexp(error, 2 * plan.wavelength_levels), faint_echo));
+          : std::max(error, std::min(std::ldexp(error, 2 * plan.refinement.wavelength_levels), faint_echo));
   const Quadrature quadrature = settings.discretization.quadrature;
   // Lobatto's rule, which also integrates an impedance, has points on the domain's face.
   const bool may_jump = plan.is_box && quadrature != Quadrature::lobatto && given.impedances.empty();
-  const double stated_wavenumber = 2 * pi / plan.middle_wavelength();
+  const double stated_wavenumber = 2 * pi / plan.waves.middle_wavelength();
   const double for_modes =
       ends_a_duct(plan, side) && given.absorbing_cells_by_side.empty() && !given.absorbing_cells
           ? -std::log(allowed) * stated_wavenumber / (slowest_mode * wavenumbers.low)

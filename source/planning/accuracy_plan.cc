@@ -12,6 +12,14 @@ namespace
 constexpr double price_of_factors = 10;
 /// A check is solved this many times more accurately than the accuracy needs.
 constexpr double margin_of_checks = 10;
+/// A plan that does not fit is tried again with this many times the error at interfaces.
+constexpr double relaxation_of_interfaces = 3;
+/// Points per wavelength are chosen in tenths, so that the log can state them exactly.
+constexpr double steps_per_point = 10;
+/// After some patches have needed factors, this many times as many are expected to.
+constexpr double margin_of_factors = 1.5;
+/// The cost of one iteration of stalled sweeps is the mean over these.
+constexpr Range late_iterations{10, 30};
 
 Settings checked(Settings settings, const Medium &medium, double frequency)
 {
@@ -19,13 +27,11 @@ Settings checked(Settings settings, const Medium &medium, double frequency)
   check_frequency(frequency, settings);
   settings.domain = with_impedances_at(settings.domain, frequency);
   const LossLaw law = medium.law_at({2 * pi * frequency, settings.damping});
-  const Overview &loss = medium.properties().back()->overview();
-  require(
-      medium.is_lossless() || !law.disperses() ||
-          law.factor(medium.wave_speed().overview().least, law.is_of_quality() ? loss.least : loss.greatest)
-                  .real() > 0,
-      text("Medium/Reference frequency: at ", frequency,
-           " Hz so strong a loss would disperse the speed beyond any bound."));
+  const Overview &loss = medium.loss().overview();
+  require(medium.is_lossless() || !law.disperses() ||
+              law.factor(medium.speeds().least, law.is_of_quality() ? loss.least : loss.greatest).real() > 0,
+          text("Medium/Reference frequency: at ", frequency,
+               " Hz so strong a loss would disperse the speed beyond any bound."));
   return settings;
 }
 } // namespace
@@ -45,7 +51,7 @@ AccuracyPlan::AccuracyPlan(Settings settings, MediumAndMesh &model, double frequ
   // Local refinement is given up first, since it may cost a lattice its diagonalisation. The estimate will
   // tell whether it was needed.
   held_back = !given.discretization.estimate_error;
-  for (ErrorBudget budget = first; (budget.interfaces *= 3) < coarsest;)
+  for (ErrorBudget budget = first; (budget.interfaces *= relaxation_of_interfaces) < coarsest;)
     if (try_budget(budget, false))
       return;
   held_back = true;
@@ -78,7 +84,8 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
   // Only the mesh tells whether its patches can do without factors, so a second round may be needed.
   for (const bool has_factors : {false, true})
   {
-    if (!has_factors && (model().mesh || !may_diagonalise(given.solver, model().medium, given.dimension)))
+    if (!has_factors &&
+        (model().mesh || !may_diagonalise(given.solver, model().equation, model().medium, given.dimension)))
       continue;
     Settings settings;
     std::tie(settings, own_aims) = draft(has_factors);
@@ -89,10 +96,10 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
     if (mesh.unknowns() > std::min(own_aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
         !regardless)
       return false;
-    if (!has_factors && (!mesh.is_lattice() || (mesh.has_free_side() && chooses_solver)))
+    if (!has_factors && (!mesh.is_lattice() || (mesh.rim.has_free_side() && chooses_solver)))
       continue;
-    plan = std::make_shared<RunPlan>(std::move(mesh), settings, model().medium, survey.solves, machine,
-                                     purpose, factorised_share);
+    plan = std::make_shared<RunPlan>(std::move(mesh), settings, model().equation, model().medium,
+                                     survey.solves, machine, purpose, factorised_share);
     if (plan->choice.settings.patch_solver == PatchSolverKind::diagonalisation)
       break;
   }
@@ -116,21 +123,21 @@ OpenChoices AccuracyPlan::open_choices() const
 void AccuracyPlan::step_cells(const Step &step, DiscretizationSettings &mesh) const
 {
   const MeshPlan &before = run().mesh;
-  const double slowest = model().medium.wave_speed().overview().least;
-  double size = before.cell_size_for(std::min(slowest, before.speed_range[0]));
+  const double slowest = model().medium.speeds().least;
+  double size = before.waves.cell_size_for(std::min(slowest, before.waves.speed_range[0]));
   // The cells of a mesh file may be far smaller than the waves need.
   if (before.coarse && step.cells > 1)
-    size = std::min(size, before.longest_edge);
+    size = std::min(size, before.refinement.longest_edge);
   size /= step.cells;
   mesh.degree += step.degrees;
-  const double points = mesh.degree * 2 * pi * slowest / (before.omega * size);
+  const double points = mesh.degree * 2 * pi * slowest / (before.waves.omega * size);
   if (purpose == Purpose::check)
   {
     mesh.points_per_wavelength = points;
     mesh.cell_size = mesh.cell_size ? std::optional(size) : std::nullopt;
   }
   else if (open_choices().cells && (step.degrees != 0 || step.cells != 1))
-    mesh.points_per_wavelength = std::ceil(10 * points) / 10;
+    mesh.points_per_wavelength = std::ceil(steps_per_point * points) / steps_per_point;
 }
 
 void AccuracyPlan::step_local_refinement(const Step &step, MeshAims &next) const
@@ -138,9 +145,9 @@ void AccuracyPlan::step_local_refinement(const Step &step, MeshAims &next) const
   if (purpose == Purpose::results && !open_choices().local_refinement)
     return;
   const MeshPlan &before = run().mesh;
-  const bool turns_on = before.fineness == 0 && step.local > 1;
+  const bool turns_on = before.refinement.fineness == 0 && step.local > 1;
   // The fineness counts DoFs, so the same cells have a greater one at a higher degree.
-  next.local_fineness = (turns_on ? aims.fineness : before.fineness) * step.local *
+  next.local_fineness = (turns_on ? aims.fineness : before.refinement.fineness) * step.local *
                         (before.degree + step.degrees) / before.degree;
   next.fineness = std::max(aims.fineness, next.local_fineness);
   next.added_cells =
@@ -156,7 +163,7 @@ void AccuracyPlan::step_layers(const Step &step, DomainSettings &domain, MeshAim
   for (int side = 0; side < 2 * before.dim; ++side)
   {
     SideLayer &least = next.least_layers[side] =
-        before.domain.ball ? before.round_layer : before.layers[side];
+        before.domain.ball ? before.rim.round_layer : before.rim.layers[side];
     least.strength *= step.layer_strength;
   }
   if (purpose == Purpose::results)
@@ -222,9 +229,9 @@ AccuracyPlan AccuracyPlan::with_factors(double share) const
 {
   AccuracyPlan next = *this;
   // Other patches may need them a little more often, and each finding raises the share, so that this ends.
-  next.factorised_share = std::min(1., 1.5 * std::max(share, factorised_share));
-  next.chosen = std::make_shared<RunPlan>(run().mesh, run().settings, model().medium, survey.solves, machine,
-                                          run().purpose, next.factorised_share);
+  next.factorised_share = std::min(1., margin_of_factors * std::max(share, factorised_share));
+  next.chosen = std::make_shared<RunPlan>(run().mesh, run().settings, model().equation, model().medium,
+                                          survey.solves, machine, run().purpose, next.factorised_share);
   return next;
 }
 
@@ -282,16 +289,17 @@ std::optional<Recourse> AccuracyPlan::recourse(int sources) const
     }
     settings.solver.patch_solver = PatchSolverKind::condensation;
     settings.solver.factor_bits = FactorBits::b32;
-    const auto plan =
-        std::make_shared<RunPlan>(run().mesh, settings, model().medium, sources, machine, purpose);
+    const auto plan = std::make_shared<RunPlan>(run().mesh, settings, model().equation, model().medium,
+                                                sources, machine, purpose);
     other.chosen = plan;
     other.is_undivided = true;
     return other;
   };
-  const Workload workload{run().mesh, model().medium, machine.ranks, run().threads, sources};
-  const double per_iteration = (estimate_cost(workload, run().choice, 30).work.size() -
-                                estimate_cost(workload, run().choice, 10).work.size()) /
-                               20;
+  const Workload workload{run().mesh,    model().equation, model().medium,
+                          machine.ranks, run().threads,    sources};
+  const double per_iteration = (estimate_cost(workload, run().choice, late_iterations.high).work.size() -
+                                estimate_cost(workload, run().choice, late_iterations.low).work.size()) /
+                               late_iterations.width();
   const AccuracyPlan condensed = whole(Method::sweeps);
   const double iterations = condensed.run().work.size() / per_iteration;
   if (product(run().choice.partition.shape()) > 1 &&

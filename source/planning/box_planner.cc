@@ -1,3 +1,4 @@
+#include <lsweeps/base/settings.h>
 #include <lsweeps/planning/absorbing_layers.h>
 #include <lsweeps/planning/grid_lines.h>
 #include <lsweeps/planning/refinement_planner.h>
@@ -6,9 +7,30 @@ namespace lsweeps
 {
 namespace
 {
+/// The cells that refinement by the wavelength makes are counted in this many base cells per axis, in 2D and
+/// 3D.
+constexpr std::array<int, 2> sampled_cells{96, 16};
+/// That refinement is tried with up to so many levels, and so many base sizes per octave.
+constexpr int most_wavelength_levels = 4;
+constexpr int sizes_per_octave = 16;
+/// The grid steps of the PML that this choice reckons with, in 2D and in 3D.
+constexpr std::array<int, 2> expected_layer_steps{9, 5};
+/// Neighbours may differ by one level only, which adds this share of cells for each level beyond the first.
+constexpr double balance_per_level = .02;
+/// The PML continues the last cell of the domain, if that has at least this share of the largest size
+/// allowed.
+constexpr double similar_size = .8;
+/// The coarse mesh may reach beyond the PML by this factor in volume, or by the greater one if it would
+/// otherwise have more than `many_coarse_cells`.
+constexpr std::array<double, 2> most_surplus{1.1, 1.5};
+constexpr double many_coarse_cells = 2000;
+/// The most halvings of a coarse cell that p4est allows in 3D.
+constexpr int most_uniform_levels = 17;
+
 double cells_for_waves(const MeshPlan &plan, const Overview &speed, const Box &cell, int levels)
 {
-  if (levels == 0 || halvings(cell.longest_extent(), plan.cell_size_for(speed.minima.range(cell).low)) == 0)
+  if (levels == 0 ||
+      halvings(cell.longest_extent(), plan.waves.cell_size_for(speed.minima.range(cell).low)) == 0)
     return 1;
   double sum = 0;
   for_each_half(cell, plan.dim,
@@ -21,7 +43,7 @@ double cells_for_waves(const MeshPlan &plan, const Overview &speed)
 {
   MultiIndex sample{};
   for (int axis = 0; axis < 3; ++axis)
-    sample[axis] = std::min(plan.cells_along(axis), plan.dim == 2 ? 96 : 16);
+    sample[axis] = std::min(plan.base.cells_along(axis), sampled_cells[plan.dim - 2]);
   double sum = 0;
   for (std::size_t i = 0; i < product(sample); ++i)
   {
@@ -29,12 +51,12 @@ double cells_for_waves(const MeshPlan &plan, const Overview &speed)
     for (int axis = 0; axis < 3; ++axis)
     {
       numbers.lower[axis] =
-          std::floor((unflatten(i, sample)[axis] + .5) * plan.cells_along(axis) / sample[axis]);
+          std::floor((unflatten(i, sample)[axis] + .5) * plan.base.cells_along(axis) / sample[axis]);
       numbers.upper[axis] = numbers.lower[axis] + 1;
     }
-    sum += cells_for_waves(plan, speed, plan.box_at(numbers), plan.wavelength_levels);
+    sum += cells_for_waves(plan, speed, plan.box_at(numbers), plan.refinement.wavelength_levels);
   }
-  return plan.base_cells() * sum / double(product(sample));
+  return plan.base.total() * sum / double(product(sample));
 }
 
 /// Sizes come in powers of two, so a finer start can save cells by letting more of the medium take the next
@@ -42,27 +64,27 @@ double cells_for_waves(const MeshPlan &plan, const Overview &speed)
 double choose_levels(MeshPlan &plan, const Overview &speed, double size)
 {
   std::tuple<double, double, int> best{infinity, size, 0};
-  for (int levels = 0; levels <= 4; ++levels)
-    for (int step = 0; step < (levels == 0 ? 1 : 16); ++step)
-      if (const double base = std::ldexp(size * std::exp2(-step / 16.), levels);
-          levels == 0 || base <= plan.cell_size_for(speed.greatest))
+  for (int levels = 0; levels <= most_wavelength_levels; ++levels)
+    for (int step = 0; step < (levels == 0 ? 1 : sizes_per_octave); ++step)
+      if (const double base = std::ldexp(size * std::exp2(-step / double(sizes_per_octave)), levels);
+          levels == 0 || base <= plan.waves.cell_size_for(speed.greatest))
       {
-        plan.wavelength_levels = levels;
+        plan.refinement.wavelength_levels = levels;
         // With about the layer that it will get.
-        const int layer = (plan.dim == 2 ? 9 : 5) / plan.degree + 1;
+        const int layer = expected_layer_steps[plan.dim - 2] / plan.degree + 1;
         const double width = layer * base;
         for (int axis = 0; axis < plan.dim; ++axis)
         {
           Box padded = plan.domain;
           padded.lower[axis] -= width;
           padded.upper[axis] += width;
-          plan.lines[axis] = even_lines(padded, axis, base);
+          plan.base.lines[axis] = even_lines(padded, axis, base);
         }
-        // Neighbours may differ by one level only, which adds cells where there are more levels.
-        best = std::min(best,
-                        {cells_for_waves(plan, speed) * (1 + .02 * std::max(0, levels - 1)), base, levels});
+        best =
+            std::min(best, {cells_for_waves(plan, speed) * (1 + balance_per_level * std::max(0, levels - 1)),
+                            base, levels});
       }
-  plan.wavelength_levels = std::get<2>(best);
+  plan.refinement.wavelength_levels = std::get<2>(best);
   return std::get<1>(best);
 }
 
@@ -70,21 +92,21 @@ void add_layers(MeshPlan &plan, const LayerPlanner &planner, std::optional<doubl
 {
   for (int side = 0; side < 2 * plan.dim; ++side)
   {
-    if (plan.sides[side].kind != BoundaryCondition::Kind::absorbing)
+    if (plan.rim.sides[side].kind != BoundaryCondition::Kind::absorbing)
       continue;
     const int axis = side / 2;
-    std::vector<double> &lines = plan.lines[axis];
+    std::vector<double> &lines = plan.base.lines[axis];
     // Where the cells are all alike, the layer's are too.
     const double beside = side % 2 == 0 ? lines[1] - lines[0] : lines.back() - *(lines.end() - 2);
     const double largest = size.value_or(planner.cell_size(side));
-    const double own = beside > .8 * largest && beside < largest ? beside : largest;
-    plan.layers[side] = planner.layer(side, own);
-    std::vector<double> added(plan.layers[side].cells);
+    const double own = beside > similar_size * largest && beside < largest ? beside : largest;
+    plan.rim.layers[side] = planner.layer(side, own);
+    std::vector<double> added(plan.rim.layers[side].cells);
     for (int i = 0; i < count(added); ++i)
       added[i] = side % 2 == 0 ? lines[0] - (count(added) - i) * own : lines.back() + (i + 1) * own;
     lines.insert(side % 2 == 0 ? lines.begin() : lines.end(), added.begin(), added.end());
-    plan.outer.lower[axis] = lines.front();
-    plan.outer.upper[axis] = lines.back();
+    plan.rim.outer.lower[axis] = lines.front();
+    plan.rim.outer.upper[axis] = lines.back();
   }
 }
 
@@ -92,17 +114,17 @@ void add_layers(MeshPlan &plan, const LayerPlanner &planner, std::optional<doubl
 int uniform_levels(const MeshPlan &plan)
 {
   int chosen = 0;
-  for (int levels = 1; levels < 18; ++levels)
+  for (int levels = 1; levels <= most_uniform_levels; ++levels)
   {
     double coarse_cells = 1;
     double surplus = 1;
     for (int axis = 0; axis < plan.dim; ++axis)
     {
-      const double coarse = std::ceil(std::ldexp(plan.cells_along(axis), -levels));
+      const double coarse = std::ceil(std::ldexp(plan.base.cells_along(axis), -levels));
       coarse_cells *= coarse;
-      surplus *= std::ldexp(coarse, levels) / plan.cells_along(axis);
+      surplus *= std::ldexp(coarse, levels) / plan.base.cells_along(axis);
     }
-    if (surplus < 1.1 || (coarse_cells > 2000 && surplus < 1.5))
+    if (surplus < most_surplus[0] || (coarse_cells > many_coarse_cells && surplus < most_surplus[1]))
       chosen = levels;
   }
   return chosen;
@@ -113,13 +135,13 @@ MeshPlan plan_box(const Settings &settings, const MediumAndMesh &model, double f
                   const SurveyOutline &survey, const MeshAims &aims)
 {
   const Medium &medium = model.medium;
-  MeshPlan plan(settings, medium, frequency);
-  plan.sides = conditions_on_box(settings, plan.domain);
-  plan.free_surface = plan.sides[2 * plan.dim - 2].kind == BoundaryCondition::Kind::soft;
-  const Overview &speed = medium.wave_speed().overview();
+  MeshPlan plan = empty_plan(settings, model.equation, medium, frequency);
+  plan.rim.sides = conditions_on_box(settings.domain, settings.dimension, settings.geometry, plan.domain);
+  plan.rim.free_surface = plan.rim.sides[2 * plan.dim - 2].kind == BoundaryCondition::Kind::soft;
+  const Overview &speed = medium.speeds();
   const bool is_fixed = settings.discretization.cell_size.has_value();
   const Refinement refinement = is_fixed ? Refinement::uniform : settings.discretization.refinement;
-  std::optional<double> size = plan.cell_size_for(speed.least);
+  std::optional<double> size = plan.waves.cell_size_for(speed.least);
 
   // Before any list of lines is made.
   constexpr double most_lines = 1e6;
@@ -135,28 +157,14 @@ MeshPlan plan_box(const Settings &settings, const MediumAndMesh &model, double f
   else if (refinement == Refinement::graded)
     size.reset();
   for (int axis = 0; axis < plan.dim; ++axis)
-    plan.lines[axis] = is_fixed ? even_lines(plan.domain, axis, *size)
+    plan.base.lines[axis] = is_fixed
+                                ? even_lines(plan.domain, axis, *size)
                                 : fitted_lines(plan, medium, axis, size, aims.fineness, survey.kinks[axis]);
   add_layers(plan, {plan, settings, medium, survey, aims}, size);
-  plan.cells = plan.wavelength_levels > 0 ? cells_for_waves(plan, speed) : plan.base_cells();
-  plan.uniform_levels = uniform_levels(plan);
+  plan.cells = plan.refinement.wavelength_levels > 0 ? cells_for_waves(plan, speed) : plan.base.total();
+  plan.refinement.uniform_levels = uniform_levels(plan);
   if (plan.unknowns() <= aims.most_unknowns)
     plan_local_refinement(plan, model, survey, aims);
   return plan;
-}
-
-double most_numbered(const MeshPlan &mesh, Method method)
-{
-  constexpr double by_deal_ii = 4e9;
-  return std::min(method == Method::direct ? 1e9 : infinity, mesh.is_lattice() ? infinity : by_deal_ii);
-}
-
-void refuse_unknowns(double unknowns, double frequency, const Medium &medium)
-{
-  throw InputError(text("Survey/Frequencies: ", frequency, " Hz needs ", rounded(unknowns),
-                        " unknowns, more than fit in memory or can be numbered. Lower the frequency or the "
-                        "points per wavelength, "
-                        "shrink the domain, or use more nodes.",
-                        medium.unit_hint()));
 }
 } // namespace lsweeps

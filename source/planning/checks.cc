@@ -1,12 +1,16 @@
 #include <lsweeps/element/element.h>
 #include <lsweeps/medium/formula.h>
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/planning/layer_design.h>
 #include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
 {
 namespace
 {
+constexpr int greatest_count = 1000000;
+constexpr double greatest_local_refinement = 1000;
+
 void check_per_axis(const std::vector<int> &values, const std::string &name, int dim, int least,
                     bool one_for_all)
 {
@@ -14,7 +18,7 @@ void check_per_axis(const std::vector<int> &values, const std::string &name, int
           text("Solver/", name, ": ", values.size(), " values are given, but a ", dim, "D run needs ",
                one_for_all ? "one or " : "", dim, "."));
   for (const int value : values)
-    require(value >= least && value <= 1000000,
+    require(value >= least && value <= greatest_count,
             text("Solver/", name, ": ", value, " is out of range. The least is ", least, "."));
 }
 
@@ -58,19 +62,20 @@ void check_settings(const Settings &settings)
             text("Domain/Absorbing ", name, ": ", size, " values are given, but a ", dim,
                  "D run needs one, or ", 2 * dim, " for its sides."));
   for (const int cells : domain.absorbing_cells_by_side)
-    require(cells >= 1 && cells <= 1000000,
+    require(cells >= 1 && cells <= greatest_count,
             text("Domain/Absorbing cells: ", cells, " is out of range. The least is 1."));
   std::vector<double> strengths = domain.absorbing_strength_by_side;
   strengths.push_back(domain.absorbing_strength.value_or(1));
   for (const double strength : strengths)
-    require(strength > 0 && strength <= 1e6,
+    require(strength > 0 && strength <= greatest_strength,
             "Domain/Absorbing strength: it must be positive, and at most 1e6.");
   const DiscretizationSettings &mesh = settings.discretization;
   require(mesh.accuracy.value_or(.1) > 0 && mesh.accuracy.value_or(.1) < 1,
           "Discretization/Accuracy: it is a relative error between 0 and 1, such as 0.01 for 1%.");
   require(mesh.cell_size.value_or(1) > 0 && mesh.cell_size.value_or(1) < infinity,
           "Discretization/Cell size: it must be positive.");
-  require(mesh.local_refinement.value_or(0) >= 0 && mesh.local_refinement.value_or(0) <= 1000,
+  require(mesh.local_refinement.value_or(0) >= 0 &&
+              mesh.local_refinement.value_or(0) <= greatest_local_refinement,
           "Discretization/Local refinement: it must lie between 0 and 1000.");
   require(domain.mesh_file.empty() || (domain.lower_corner.empty() && domain.upper_corner.empty()),
           "Domain: a Mesh file sets the extent itself. Leave out Lower corner and Upper corner.");
@@ -81,7 +86,7 @@ void check_settings(const Settings &settings)
   check_per_axis(solver.overlap_cells, "Overlap cells", dim, 0, true);
   require(solver.cuts.empty() || count(solver.cuts) == dim,
           text("Solver/Cuts: give ", dim, " lists, one per axis, separated by ';'."));
-  require(solver.layer_strength.value_or(1) > 0 && solver.layer_strength.value_or(1) <= 1e6,
+  require(solver.layer_strength.value_or(1) > 0 && solver.layer_strength.value_or(1) <= greatest_strength,
           "Solver/Layer strength: it must be positive, and at most 1e6.");
   require(solver.tolerance > 0 && solver.tolerance < 1, "Solver/Tolerance: it must lie between 0 and 1.");
   require(solver.maximum_iterations >= 1, "Solver/Maximum iterations: it must be at least 1.");

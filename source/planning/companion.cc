@@ -30,6 +30,11 @@ constexpr double little_work = 1.5e10;
 /// memory, and some more.
 constexpr double most_memory_ratio = 4;
 constexpr double little_memory = 400 * megabyte;
+/// How a finer companion differs, in 2D and in 3D. In 2D stronger layers and a tighter tolerance cost next to
+/// nothing.
+constexpr std::array<Step, 2> finer_steps{{{1, 1, 2, 4, 2, 10}, {1, 1, 2, 4, 1.5, 1}}};
+/// The number of probes in 2D and in 3D. With factors, eight sources share each pass over them.
+constexpr std::array<int, 2> probe_counts{8, 4};
 
 double total_work(const RunPlan &run)
 {
@@ -40,10 +45,10 @@ std::optional<Companion> finer_companion(const AccuracyPlan &origin)
 {
   const RunPlan &run = origin.run();
   const double most = run.memory + most_memory_ratio * (run.memory - run.fixed_memory) + little_memory;
-  for (const double local : {2., 1.})
+  Step step = finer_steps[run.mesh.dim - 2];
+  for (const double local : {step.local, 1.})
   {
-    // In 2D stronger layers and a tighter tolerance cost next to nothing.
-    const Step step = run.mesh.dim == 2 ? Step{1, 1, local, 4, 2, 10} : Step{1, 1, local, 4, 1.5, 1};
+    step.local = local;
     if (std::optional<AccuracyPlan> plan = origin.stepped(step);
         plan && (plan->run().memory <= most || local == 1))
       return Companion{std::move(*plan), step, error_per_finer};
@@ -68,7 +73,7 @@ std::optional<Companion> coarser_companion(const AccuracyPlan &origin, double mo
     step = {0, 1 / std::sqrt(coarsening), step.local, step.layer_error, step.layer_strength, step.tolerance};
   else if (mesh.is_box)
   {
-    const double points = points_at_lower_degree(run.settings, origin.model(), mesh.omega / (2 * pi),
+    const double points = points_at_lower_degree(run.settings, origin.model(), mesh.waves.omega / (2 * pi),
                                                  origin.survey, coarsening);
     const double share = std::min(points / run.settings.discretization.points_per_wavelength, most_share);
     step.cells = std::max(1., share * mesh.degree / (mesh.degree - 1));
@@ -89,8 +94,7 @@ std::optional<Companion> coarser_companion(const AccuracyPlan &origin)
 
 int probes_in(int dim)
 {
-  // With factors, eight sources share each pass over them.
-  return dim == 2 ? 8 : 4;
+  return probe_counts[dim - 2];
 }
 
 std::optional<Companion> companion_of(const AccuracyPlan &plan, MediumAndMesh &model, Scrutiny scrutiny)

@@ -1,4 +1,4 @@
-#include <lsweeps/equations/acoustic/diagonalisation/patch_axis.h>
+#include <lsweeps/base/tensor.h>
 #include <lsweeps/planning/cost_model.h>
 #include <lsweeps/sweeps/assignment.h>
 
@@ -76,8 +76,8 @@ Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
         : mesh.dim == 2
             ? dissection::jagged_2d
             : 1 + dissection::surplus_3d * std::min(1., (size - 1) / dissection::cells_to_full_surplus);
-    const double pivots = is_leaf ? inner : jagged * inner / (mesh.degree * size - 1);
-    const double others = jagged * (closed - inner);
+    const double pivots = mesh.components * (is_leaf ? inner : jagged * inner / (mesh.degree * size - 1));
+    const double others = mesh.components * jagged * (closed - inner);
     const double numbers = nodes * (2 - real_share) * pivots * ((pivots + 1) / 2 + others);
     tree.numbers += numbers;
     tree.seam_numbers += (1 - clear_share) * numbers;
@@ -100,17 +100,17 @@ Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiInde
   {
     const std::vector<double> &cuts = partition.cuts[axis];
     const int i = index[axis];
-    const std::array<double, 2> ends{i == 0 ? mesh.outer.lower[axis] : cuts[i - 1],
-                                     i == count(cuts) ? mesh.outer.upper[axis] : cuts[i]};
+    const std::array<double, 2> ends{i == 0 ? mesh.rim.outer.lower[axis] : cuts[i - 1],
+                                     i == count(cuts) ? mesh.rim.outer.upper[axis] : cuts[i]};
     // A jagged cut adds about a cell.
     const double added =
         !has_layers ? 0 : partition.layer_cells[axis] + partition.overlap_cells[axis] + (mesh.is_box ? 0 : 1);
-    double cells = mesh.number(axis, ends[1]) - mesh.number(axis, ends[0]);
-    numbers.lower[axis] = mesh.number(axis, ends[0]) - added;
-    numbers.upper[axis] = mesh.number(axis, ends[1]) + added;
+    double cells = mesh.base.number(axis, ends[1]) - mesh.base.number(axis, ends[0]);
+    numbers.lower[axis] = mesh.base.number(axis, ends[0]) - added;
+    numbers.upper[axis] = mesh.base.number(axis, ends[1]) + added;
     for (const int side : {0, 1})
       if (i == (side == 0 ? 0 : count(cuts)))
-        block.stretched[axis][side] = refinement * mesh.layers[2 * axis + side].cells;
+        block.stretched[axis][side] = refinement * mesh.rim.layers[2 * axis + side].cells;
       else
       {
         cells += added;
@@ -118,10 +118,11 @@ Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiInde
         block.seam[axis][side] = refinement * added + 1;
       }
     block.cells[axis] =
-        std::max(1., std::round(refinement * std::min<double>(cells, mesh.cells_along(axis))));
+        std::max(1., std::round(refinement * std::min<double>(cells, mesh.base.cells_along(axis))));
   }
   // Refined cells, with their hanging nodes and full tensors, cost about twice as much as others.
-  const double denser = std::pow(1 + 2 * mesh.added.within(numbers) / block.all_cells(), 1. / mesh.dim);
+  const double denser =
+      std::pow(1 + 2 * mesh.refinement.added.within(numbers) / block.all_cells(), 1. / mesh.dim);
   for (int axis = 0; axis < mesh.dim; ++axis)
     block.cells[axis] = std::round(denser * block.cells[axis]);
   return block;
@@ -284,7 +285,7 @@ struct CellBytes
 CellBytes cell_bytes(const Workload &workload, int degree)
 {
   const MeshPlan &mesh = workload.mesh;
-  const double points = power(degree + 1, mesh.dim);
+  const double points = mesh.components * power(degree + 1, mesh.dim);
   double varying = 0;
   for (const Property *property : workload.medium.properties())
     varying += property->overview().least < property->overview().greatest ? 1 : 0;
@@ -303,7 +304,7 @@ double seam_share(const MeshPlan &mesh, const MultiIndex &shape)
 {
   double clear = 1;
   for (int axis = 0; axis < mesh.dim; ++axis)
-    clear *= std::max(0., 1 - (shape[axis] - 1) * (2 + 1. / mesh.degree) / mesh.cells_along(axis));
+    clear *= std::max(0., 1 - (shape[axis] - 1) * (2 + 1. / mesh.degree) / mesh.base.cells_along(axis));
   return 1 - clear;
 }
 
@@ -460,7 +461,7 @@ private:
     const double number_bytes = settings.factor_bits == FactorBits::b16 ? 2 : 4;
     const Tree tree = dissect(block, mesh, workload.medium.is_lossless() && !uses_mumps);
     const double cells = block.all_cells();
-    const double rows = cells * power(mesh.degree, mesh.dim);
+    const double rows = mesh.components * cells * power(mesh.degree, mesh.dim);
     // A transfer across n sides has 2^n terms per cell.
     double terms = 1;
     for (int axis = 0; axis < mesh.dim; ++axis)
@@ -494,9 +495,9 @@ private:
     for (int axis = 0; axis < mesh.dim; ++axis)
     {
       const std::vector<double> &cuts = choice.partition.cuts[axis];
-      numbers.lower[axis] = index[axis] == 0 ? 0 : mesh.number(axis, cuts[index[axis] - 1]);
-      numbers.upper[axis] =
-          index[axis] == count(cuts) ? mesh.cells_along(axis) : mesh.number(axis, cuts[index[axis]]);
+      numbers.lower[axis] = index[axis] == 0 ? 0 : mesh.base.number(axis, cuts[index[axis] - 1]);
+      numbers.upper[axis] = index[axis] == count(cuts) ? mesh.base.cells_along(axis)
+                                                       : mesh.base.number(axis, cuts[index[axis]]);
     }
     return numbers;
   }
@@ -507,7 +508,7 @@ private:
     for (int axis = 0; axis < mesh.dim; ++axis)
       for (const int side : {0, 1})
         if (block.seam[axis][side] > 0)
-          block.cells[axis] += block.stretched[axis][side] = double(Tail::elements) / mesh.degree;
+          block.cells[axis] += block.stretched[axis][side] = double(tail_nodes) / mesh.degree;
     const Tree tree = dissect(block, mesh, workload.medium.is_lossless());
     PatchCost cost;
     cost.stored_bytes =
@@ -530,7 +531,7 @@ private:
     {
       const int tails = int(block.seam[axis][0] > 0) + int(block.seam[axis][1] > 0);
       core[axis] = block.cells[axis] * mesh.degree + 1;
-      all[axis] = core[axis] + Tail::elements * tails - 2;
+      all[axis] = core[axis] + tail_nodes * tails - 2;
       faces[axis] = tails;
       cost.set_up = cost.set_up + std::pow(all[axis], 3) * work_of::eigenproblem;
       cost.stored_bytes += bytes_of::mode_entry * all[axis] * all[axis];
@@ -591,12 +592,15 @@ private:
   const MultiIndex shape = choice.partition.shape();
   const double patches = double(product(shape));
   const double unknowns = mesh.unknowns();
-  const double points = power(mesh.degree + 1, mesh.dim);
+  /// The DoFs of a cell.
+  const double points = mesh.components * power(mesh.degree + 1, mesh.dim);
+  const int tail_nodes = workload.equation.separable_form().value_or(SeparableForm{}).tail_nodes;
   const double columns = choice.batch.columns();
   const bool has_factors = settings.patch_solver != PatchSolverKind::diagonalisation;
   const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;
   /// The mean number of cells along the edge of a base cell.
-  const double refinement = std::pow((mesh.cells - mesh.added.total()) / mesh.base_cells(), 1. / mesh.dim);
+  const double refinement =
+      std::pow((mesh.cells - mesh.refinement.added.total()) / mesh.base.total(), 1. / mesh.dim);
   const CellBytes per_cell = cell_bytes(workload, mesh.degree);
 };
 } // namespace

@@ -1,4 +1,4 @@
-#include <lsweeps/equations/acoustic/diagonalisation/diagonalised_patch.h>
+#include <lsweeps/base/tensor.h>
 #include <lsweeps/planning/density_misfit.h>
 
 namespace lsweeps
@@ -11,16 +11,16 @@ constexpr int samples_per_axis = 24;
 constexpr double power_seen = .65;
 } // namespace
 
-DensityMisfit::DensityMisfit(const MeshPlan &mesh, const Medium &medium)
+DensityMisfit::DensityMisfit(const MeshPlan &mesh, const Equation &equation, const Medium &medium)
+    : most_ratio(equation.separable_form() ? equation.separable_form()->most_density_ratio : infinity)
 {
   const Overview &density = medium.mass_density().overview();
-  if (!mesh.is_lattice() ||
-      std::pow(density.greatest / density.least, 2) < DiagonalisedPatch::most_density_ratio * power_seen)
+  if (!mesh.is_lattice() || std::pow(density.greatest / density.least, 2) < most_ratio * power_seen)
     return;
   for (int axis = 0; axis < mesh.dim; ++axis)
   {
     samples.shape[axis] = samples_per_axis;
-    samples.spacing[axis] = double(mesh.cells_along(axis)) / samples_per_axis;
+    samples.spacing[axis] = double(mesh.base.cells_along(axis)) / samples_per_axis;
     samples.origin[axis] = samples.spacing[axis] / 2;
   }
   const std::size_t size = product(samples.shape);
@@ -50,6 +50,6 @@ bool DensityMisfit::needs_factors(const Box &numbers) const
     for (int j = first[1]; j <= last[1]; ++j)
       for (int i = first[0]; i <= last[0]; ++i)
         range.extend(misfits[flatten({i, j, k}, samples.shape)]);
-  return range.width() > power_seen * std::log(DiagonalisedPatch::most_density_ratio);
+  return range.width() > power_seen * std::log(most_ratio);
 }
 } // namespace lsweeps

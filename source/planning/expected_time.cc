@@ -10,7 +10,8 @@ template <typename Step>
 double rate_of(double amount, const Step &step)
 {
   double least = infinity;
-  for (int run = 0; run < 4; ++run)
+  constexpr int runs = 4;
+  for (int run = 0; run < runs; ++run)
   {
     const Stopwatch watch;
     step();
@@ -38,8 +39,9 @@ Work whole_work(const RunPlan &plan)
 {
   // Per unknown: recording the cells and projecting the medium.
   constexpr Work set_up{3000, 600};
+  constexpr double price_of_triangulation = 3;
   const double unknowns = plan.mesh.unknowns() / plan.ranks / std::sqrt(plan.threads);
-  return plan.work + unknowns * (plan.mesh.is_lattice() ? 1 : 3) * set_up;
+  return plan.work + unknowns * (plan.mesh.is_lattice() ? 1 : price_of_triangulation) * set_up;
 }
 
 double expected_seconds(const RunPlan &plan)

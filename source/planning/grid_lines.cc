@@ -10,11 +10,27 @@ namespace
 constexpr double steepest_growth = .5;
 /// In cell sizes. Thinner cells would cost the single-precision factors their accuracy.
 constexpr double thinnest_cell = 2e-3;
+/// Lengths that differ by this share count as equal.
+constexpr double length_rounding = 1e-9;
+constexpr int bisections = 30;
+/// The strength of an interface is the relative jump of the wavenumber. A jump in the attenuation makes at
+/// most this, a piston's edge counts as the second, and a grid's interfaces count only above the third.
+constexpr double strength_of_attenuation = .02;
+constexpr double strength_of_kink = .1;
+constexpr double weakest_on_grid = .01;
+/// The interfaces that get a line at a fineness of 1, in 2D and in 3D: so many per cell that the waves need,
+/// and some more. In 3D they add about half as many cells again, and in 2D they cost little.
+constexpr std::array<double, 2> interfaces_per_cell{3, 1};
+constexpr std::array<double, 2> free_interfaces{32, 8};
+/// A stop band has this relative half-width. A cell that would lie in it is made smaller than its middle by
+/// the factor.
+constexpr double stop_band_width = .03;
+constexpr double below_stop_band = 1.04;
 
 /// Sizes that fit exactly must not cost one more cell through rounding.
 int cells_to_cover(double extent, double size)
 {
-  return int(std::max(1., std::ceil(extent / size * (1 - 1e-9))));
+  return int(std::max(1., std::ceil(extent / size * (1 - length_rounding))));
 }
 
 void append_even(std::vector<double> &lines, double end, int cells)
@@ -38,7 +54,7 @@ public:
     {
       Box slab = lattice.box();
       slab.lower[axis] = slab.upper[axis] = origin + i * step;
-      sizes[i] = plan.cell_size_for(speed.minima.range(slab).low);
+      sizes[i] = plan.waves.cell_size_for(speed.minima.range(slab).low);
     }
     for (int i = 1; i < count(sizes); ++i)
       sizes[i] = std::min(sizes[i], sizes[i - 1] + steepest_growth * step);
@@ -81,9 +97,10 @@ private:
 void append_graded(std::vector<double> &lines, double end, const SizeProfile &profile)
 {
   std::vector<double> trial{lines.back()};
-  const int cells = profile.march(trial, end - 1e-9 * (end - trial[0]), 1, std::numeric_limits<int>::max());
+  const int cells =
+      profile.march(trial, end - length_rounding * (end - trial[0]), 1, std::numeric_limits<int>::max());
   Range shares{0, 1};
-  for (int halving = 0; halving < 30; ++halving)
+  for (int halving = 0; halving < bisections; ++halving)
   {
     trial.resize(1);
     const double share = (shares.low + shares.high) / 2;
@@ -103,17 +120,16 @@ std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const Size
   for (const Property *property : medium.properties())
     for (FlatInterface interface : property->overview().interfaces[axis])
     {
-      // A jump in Q changes the wavenumber by about 1 / 2Q, and one in the attenuation by a few percent at
-      // most.
-      if (property == medium.properties().back())
+      // A jump in Q changes the wavenumber by about 1 / 2Q.
+      if (property == &medium.loss())
         interface.strength = medium.place_of(MediumProperty::attenuation)
-                                 ? .02 * std::min(interface.strength, 1.)
+                                 ? strength_of_attenuation * std::min(interface.strength, 1.)
                                  : interface.strength * .5 / property->overview().least;
-      if (!property->grid() || interface.strength > .01)
+      if (!property->grid() || interface.strength > weakest_on_grid)
         interfaces.push_back(interface);
     }
   for (const double position : kinks)
-    interfaces.push_back({position, .1});
+    interfaces.push_back({position, strength_of_kink});
   std::stable_sort(interfaces.begin(), interfaces.end(),
                    [](const FlatInterface &a, const FlatInterface &b) { return a.strength > b.strength; });
   std::vector<double> plain{domain.lower[axis]};
@@ -133,15 +149,17 @@ std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const Size
 
 double most_interfaces(int dim, double cells, double fineness)
 {
-  // At a fineness of 1 they add about half as many cells again in 3D. In 2D they cost little.
-  return std::max(1., fineness * fineness) * (dim == 2 ? 3 * cells + 32 : cells + 8);
+  return std::max(1., fineness * fineness) *
+         (interfaces_per_cell[dim - 2] * cells + free_interfaces[dim - 2]);
 }
 
 double outside_stop_bands(double size, double wavelength, int degree)
 {
   const double halves = 2 * size / wavelength;
   const double band = std::round(halves);
-  return degree > 2 && band > 0 && std::abs(halves / band - 1) < .03 ? band * wavelength / 2 / 1.04 : size;
+  return degree > 2 && band > 0 && std::abs(halves / band - 1) < stop_band_width
+             ? band * wavelength / 2 / below_stop_band
+             : size;
 }
 
 std::vector<double> even_lines(const Box &domain, int axis, double size)
@@ -155,7 +173,7 @@ std::vector<double> fitted_lines(const MeshPlan &plan, const Medium &medium, int
                                  std::optional<double> size, double fineness,
                                  const std::vector<double> &kinks)
 {
-  const Overview &speed = medium.wave_speed().overview();
+  const Overview &speed = medium.speeds();
   const SizeProfile profile(plan, speed, axis, size);
   std::vector<double> lines;
   for (const double end : fixed_lines(medium, plan.dim, axis, profile, fineness, kinks))
@@ -176,7 +194,7 @@ std::vector<double> fitted_lines(const MeshPlan &plan, const Medium &medium, int
     }
     const double even = (end - start) / cells_to_cover(end - start, least);
     const double wavelength =
-        2 * pi * std::max(speed.least, size ? 0 : least / plan.cell_size_per_speed) / plan.omega;
+        2 * pi * std::max(speed.least, size ? 0 : least / plan.waves.cell_size_per_speed) / plan.waves.omega;
     append_even(lines, end, cells_to_cover(end - start, outside_stop_bands(even, wavelength, plan.degree)));
   }
   return lines;

@@ -6,8 +6,6 @@ namespace
 {
 /// A medium that varies bends rays, so these are always allowed for: the cosine of 70 degrees.
 constexpr double steepest_flattest = .35;
-/// That the parameter Absorbing strength takes.
-constexpr double greatest_strength = 1e6;
 /// Steps between DoFs.
 constexpr int thickest = 64;
 /// Exponents and growths; each is tried without a real part and with one, which damps evanescent waves.
@@ -24,6 +22,20 @@ constexpr double band_damping = 6;
 constexpr double wide_band = 2.5;
 /// ln(1/R) of the flattest echo from the wall behind the layer.
 constexpr std::array<double, 7> dampings{6.5, 8, 5, 10, 4, 12.5, 2.5};
+/// A strength is raised by this factor until it gives its damping, or comes near the greatest.
+constexpr double strength_step = 1.1;
+constexpr double near_greatest_strength = 9e5;
+/// The evanescent waves of a ray are sampled at these multiples of its Fresnel zone.
+constexpr std::array<double, 3> evanescent_zones{1, 2, 4};
+/// The half-width of a stop band, in radians per cell.
+constexpr double stop_band_radians = .25;
+/// The layers that are tried grow in thickness by one cell and this share of their cells.
+constexpr int cells_per_further_cell = 4;
+/// A thicker layer must reflect less than this share of the best one's echo. Beyond so many grid steps the
+/// search ends at the first that does not, unless a wide band's echo is still above `loud_echo`.
+constexpr double worthwhile_share = .85;
+constexpr int patient_steps = 20;
+constexpr double loud_echo = .1;
 
 /// A cell of length 1 in one dimension, condensed onto its two ends.
 struct Condensed
@@ -70,20 +82,22 @@ class Trial
 {
 public:
   Trial(const LayerDemand &demand, const Element &element, int cells, std::optional<double> strength)
-      : demand(demand), strength(strength), element(element), cells(cells),
-        fast(demand.wavenumbers.low * demand.cell_size), stated(demand.stated_wavenumber * demand.cell_size),
+      : strength(strength), element(element), cells(cells), fast(demand.wavenumbers.low * demand.cell_size),
+        stated(demand.stated_wavenumber * demand.cell_size),
         across(demand.clearance / demand.cell_size + 2 * cells),
         path(std::max(demand.path / demand.cell_size, across / steepest_flattest))
   {
     // Wavenumbers across the layer. A ray stands for those within a Fresnel zone, evanescent ones too.
     const double zone = std::min(std::sqrt(2 * fast / path), steepest_flattest * fast);
     const double least = std::max(fast * across / std::hypot(across, path), zone / 2);
+    // The stride mixes their order, so that a poor layer is found out early.
     constexpr int samples = 10;
+    constexpr int stride = 3;
     for (int i = 0; i < samples; ++i)
       add_wave(least * std::pow(demand.wavenumbers.high * demand.cell_size / least,
-                                (samples - 1. - i * 3 % samples) / (samples - 1)),
+                                (samples - 1. - i * stride % samples) / (samples - 1)),
                1);
-    for (const double zones : {1., 2., 4.})
+    for (const double zones : evanescent_zones)
       add_wave({0, zones * zone},
                .5 / (zones * zones) * std::exp(-zones * zone * demand.clearance / demand.cell_size));
 
@@ -137,8 +151,9 @@ private:
   void add_wave(Complex k, double weight)
   {
     // Near a stop band the mesh itself reflects, whatever the layer.
-    if (const double band = pi * std::round(k.real() / pi); band > 0 && std::abs(k.real() - band) < .25)
-      k = band - .25;
+    if (const double band = pi * std::round(k.real() / pi);
+        band > 0 && std::abs(k.real() - band) < stop_band_radians)
+      k = band - stop_band_radians;
     const std::vector<Complex> unstretched(element.n, 1.);
     const Condensed cell = condense(element, unstretched.data(), k);
     const Complex exact = Complex(0, -1) * k;
@@ -161,8 +176,8 @@ private:
   double strength_for(double damping, double real_share) const
   {
     double strength = damping * stated / fast;
-    while (image_phase(strength, real_share).imag() < damping && strength < 9e5)
-      strength *= 1.1;
+    while (image_phase(strength, real_share).imag() < damping && strength < near_greatest_strength)
+      strength *= strength_step;
     return strength;
   }
 
@@ -192,7 +207,6 @@ private:
     return worst;
   }
 
-  const LayerDemand &demand;
   std::optional<double> strength;
   const Element &element;
   int cells;
@@ -214,14 +228,14 @@ SideLayer fewest_cells(const LayerDemand &demand, const Element &element, std::o
   std::pair<SideLayer, double> best{{}, infinity};
   const int fewest = std::max((degree + 2) / degree, std::min(demand.least_cells, thickest / degree));
   for (int cells = fewest; cells * degree <= thickest && best.second > demand.reflection;
-       cells += 1 + cells / 4)
+       cells += 1 + cells / cells_per_further_cell)
   {
     const std::pair<SideLayer, double> next = Trial(demand, element, cells, strength).best();
     // The mesh's own error, or a stated strength, sets a floor.
-    if (next.second < .85 * best.second || best.first.cells == 0)
+    if (next.second < worthwhile_share * best.second || best.first.cells == 0)
       best = next;
     // A wide band gains nothing until the cells are nearly enough.
-    else if (cells * degree > 20 && (!strength || demand.strength || best.second < .1))
+    else if (cells * degree > patient_steps && (!strength || demand.strength || best.second < loud_echo))
       break;
   }
   return best.first;

@@ -11,6 +11,11 @@ namespace lsweeps
 {
 namespace
 {
+/// For each degree, the fewest points per wavelength that keep the phase error over ten wavelengths near 10%.
+constexpr std::array<double, highest_degree + 1> advised_points{0, 10, 7, 5, 5, 5, 4.5, 4.5, 4.5};
+/// A formula that has another value here than at the origin depends on the position.
+constexpr Point elsewhere{.3, .7, 0};
+
 std::optional<CoarseMesh> read_mesh(const Settings &settings, const Communicator &comm, const Log &log)
 {
   check_settings(settings);
@@ -64,6 +69,9 @@ MediumSettings by_material(MediumSettings medium, const std::optional<CoarseMesh
                                        {"Attenuation", &medium.attenuation}})
     if (mesh)
       assign_materials(*mesh, name, property->materials, log);
+  for (auto &[name, property] : medium.further)
+    if (mesh)
+      assign_materials(*mesh, name, property.materials, log);
   return medium;
 }
 } // namespace
@@ -78,7 +86,7 @@ DomainSettings with_impedances_at(DomainSettings domain, double frequency)
       const std::string name = "Domain/Impedance boundaries, at " + exact(frequency) + " Hz";
       const Formula formula(at_frequency(formulas[part], frequency), 2, name);
       parts[part] = formula({});
-      require(!(std::abs(formula({.3, .7, 0}) - parts[part]) > 0),
+      require(!(std::abs(formula(elsewhere) - parts[part]) > 0),
               text(name, ": ", excerpt(formulas[part]), " may depend on f, but not on the position."));
     }
     require(parts[0] >= 0 && std::isfinite(parts[0] + parts[1]),
@@ -116,15 +124,19 @@ const CoarseMesh *MediumAndMesh::coarse_mesh(const Settings &settings) const
   return mesh ? &*mesh : nullptr;
 }
 
-MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log)
-    : mesh(read_mesh(settings, comm, log)),
+MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log,
+                             const std::vector<const Equation *> &equations)
+    : equation(equation_for(settings.medium, equations)), mesh(read_mesh(settings, comm, log)),
       medium(by_material(settings.medium, mesh, log), mesh ? MaterialsOf::cells : MaterialsOf::mask,
-             settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log)
+             settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log,
+             equation.further_properties())
 {
+  medium.set_speeds(equation.speeds(medium));
   warn_of_impedances(settings.domain, medium, log);
   if (!mesh)
   {
-    const std::array<BoundaryCondition, 6> sides = conditions_on_box(settings, medium.domain());
+    const std::array<BoundaryCondition, 6> sides =
+        conditions_on_box(settings.domain, settings.dimension, settings.geometry, medium.domain());
     if (settings.dimension == 2)
       comm.together([&] { fitted = mesh_fitted_to(medium, sides); });
   }
@@ -133,11 +145,10 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
     require(mesh || property->materials().empty(),
             property->parameter() +
                 "/Materials: materials need a Mesh file, or a File that is a mask of their labels.");
-    // Without a quality factor a material is lossless; the other two have no such default once they are
+    // Without a quality factor a material is lossless; the others have no such default once they are
     // given.
     for (const auto &[material, groups] : mesh ? mesh->groups_of : decltype(mesh->groups_of)())
-      require(property->has_value_for(material) || !property->is_given() ||
-                  property == medium.properties().back(),
+      require(property->has_value_for(material) || !property->is_given() || property == &medium.loss(),
               text(property->parameter(), "/Materials: material ", join(groups, " or "),
                    " has no value. Add it, or give an Expression for the rest."));
   }
@@ -145,11 +156,10 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
   comm.together([&]
                 { corners = mesh ? corners_of(*mesh, medium) : corners_of_box(medium, settings.dimension); });
 
-  // The least that keeps the phase error over ten wavelengths near ten percent.
   const DiscretizationSettings &discretization = settings.discretization;
   const bool is_any_degree = discretization.accuracy && OpenChoices(settings).degree;
   const int degree = is_any_degree ? highest_degree : discretization.degree;
-  const double advised = degree == 1 ? 10 : degree == 2 ? 7 : degree < 6 ? 5 : 4.5;
+  const double advised = advised_points[degree];
   const bool has_points = !chooses_points(discretization);
   if (discretization.cell_size && discretization.chooses_points == false)
     log.warn("Discretization/Cell size sets the mesh, so Points per wavelength is not used.");

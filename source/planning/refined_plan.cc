@@ -18,6 +18,11 @@ constexpr double gain_per_degree = 3;
 constexpr int highest_order = 5;
 /// In 3D a higher degree than this makes factors dearer than smaller cells do.
 constexpr int highest_degree_with_factors = 6;
+/// A tighter tolerance is cheap, so it is lowered this much further than its cause needs.
+constexpr double margin_of_tolerance = 2;
+/// The least factors by which one round raises a PML's strength, and the fineness of local refinement.
+constexpr double least_strengthening = 1.5;
+constexpr double least_local_step = 2;
 
 /// Local refinement is the remedy next to sources as it is at interfaces, so the two count as one.
 Cause by_remedy(Cause cause)
@@ -63,14 +68,14 @@ Step step_for(const AccuracyPlan &plan, const std::map<Cause, double> &gains, do
   {
     const double gain = std::pow(needed, effort);
     if (cause == Cause::tolerance)
-      step.tolerance = open.tolerance ? 2 * gain : 1;
+      step.tolerance = open.tolerance ? margin_of_tolerance * gain : 1;
     else if (cause == Cause::absorbing_layer)
     {
       step.layer_error = open.layer_cells ? gain : 1;
-      step.layer_strength = open.layer_strength ? std::max(1.5, std::sqrt(gain)) : 1;
+      step.layer_strength = open.layer_strength ? std::max(least_strengthening, std::sqrt(gain)) : 1;
     }
     else if (cause == Cause::interfaces && refines_locally && open.local_refinement)
-      step.local = std::max(std::pow(2, effort), std::sqrt(gain));
+      step.local = std::max(std::pow(least_local_step, effort), std::sqrt(gain));
     else
       all_over = std::max(all_over, gain);
   }

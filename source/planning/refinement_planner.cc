@@ -18,6 +18,11 @@ constexpr int most_line_levels = 5;
 /// the share of that along an axis up to which the interface runs along it.
 constexpr double least_interface = .01;
 constexpr double flat_share = .6;
+/// Refinement that adds too many cells is tried again at this share of its fineness, down to the least.
+constexpr double fineness_step = .75;
+constexpr double least_fineness = .1;
+/// A stated refinement is counted only up to the most unknowns over this, since counting takes time.
+constexpr double saving_of_count = 100;
 
 /// Counts the cells that local refinement adds, and stops soon after `most`.
 class AddedCells
@@ -29,7 +34,8 @@ public:
       visit_mesh();
     else
       visit_block({{0, 0, 0},
-                   {double(plan.cells_along(0)), double(plan.cells_along(1)), double(plan.cells_along(2))}});
+                   {double(plan.base.cells_along(0)), double(plan.base.cells_along(1)),
+                    double(plan.base.cells_along(2))}});
   }
 
   double total = 0;
@@ -46,12 +52,12 @@ private:
     {
       const double before = total;
       const CellMap map = plan.coarse->map_of(cell);
-      visit_part(map, {{0, 0, 0}, {1, 1, plan.dim == 3 ? 1. : 0.}}, -plan.uniform_levels);
+      visit_part(map, {{0, 0, 0}, {1, 1, plan.dim == 3 ? 1. : 0.}}, -plan.refinement.uniform_levels);
       if (total == before)
         continue;
       const Point centre = map.box().centre();
-      places.emplace_back(Point{plan.number(0, centre[0]), plan.number(1, centre[1]),
-                                plan.dim == 3 ? plan.number(2, centre[2]) : .5},
+      places.emplace_back(Point{plan.base.number(0, centre[0]), plan.base.number(1, centre[1]),
+                                plan.dim == 3 ? plan.base.number(2, centre[2]) : .5},
                           total - before);
     }
   }
@@ -64,8 +70,9 @@ private:
       box.extend(map.position({(v & 1) != 0 ? part.upper[0] : part.lower[0],
                                (v & 2) != 0 ? part.upper[1] : part.lower[1],
                                (v & 4) != 0 ? part.upper[2] : part.lower[2]}));
-    if (total > most || level == LocalRefinement::most_levels || !plan.local.may_halve_within(box, medium) ||
-        (level >= 0 && !plan.local.wants_halving(box, medium, LocalRefinement::View::overview)))
+    if (total > most || level == LocalRefinement::most_levels ||
+        !plan.refinement.local.may_halve_within(box, medium) ||
+        (level >= 0 && !plan.refinement.local.wants_halving(box, medium, LocalRefinement::View::overview)))
       return;
     total += level < 0 ? 0 : cells_of_halving(level);
     for_each_half(part, plan.dim, [&](const Box &half) { visit_part(map, half, level + 1); });
@@ -78,7 +85,7 @@ private:
 
   void visit_block(const Box &numbers)
   {
-    if (total > most || !plan.local.may_halve_within(plan.box_at(numbers), medium))
+    if (total > most || !plan.refinement.local.may_halve_within(plan.box_at(numbers), medium))
       return;
     if (numbers.longest_extent() == 1)
     {
@@ -122,7 +129,7 @@ private:
                         double(product(samples.shape));
       }
     const double steepest = std::max({slopes[0], slopes[1], slopes[2]});
-    const bool is_interface = steepest > least_interface && !plan.local.is_near_source(cell);
+    const bool is_interface = steepest > least_interface && !plan.refinement.local.is_near_source(cell);
     std::bitset<3> axes;
     for (int axis = 0; axis < plan.dim; ++axis)
       axes[axis] = !is_interface || slopes[axis] > flat_share * steepest;
@@ -132,7 +139,7 @@ private:
   void visit_cell(const Box &cell, int level)
   {
     if (total > most || level == LocalRefinement::most_levels ||
-        !plan.local.wants_halving(cell, medium, LocalRefinement::View::overview))
+        !plan.refinement.local.wants_halving(cell, medium, LocalRefinement::View::overview))
       return;
     levels = std::max(levels, level + 1);
     total += cells_of_halving(level);
@@ -151,7 +158,7 @@ private:
 /// Tells whether the lattice with these lines too has at most `most` cells; if so it becomes the plan's.
 bool add_lines(MeshPlan &plan, const std::array<std::set<double>, 3> &added, double most)
 {
-  std::array<std::vector<double>, 3> lines = plan.lines;
+  std::array<std::vector<double>, 3> lines = plan.base.lines;
   double cells = 1;
   for (int axis = 0; axis < plan.dim; ++axis)
   {
@@ -161,9 +168,9 @@ bool add_lines(MeshPlan &plan, const std::array<std::set<double>, 3> &added, dou
   }
   if (cells > most)
     return false;
-  plan.lines = std::move(lines);
+  plan.base.lines = std::move(lines);
   plan.cells = cells;
-  plan.refines_by_lines = true;
+  plan.refinement.refines_by_lines = true;
   return true;
 }
 
@@ -171,36 +178,40 @@ void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const MediumA
                   const MeshAims &aims)
 {
   const Medium &medium = model.medium;
-  plan.local = {aims.local_fineness,   plan.dim,           plan.degree,
-                plan.omega / (2 * pi), std::move(sources), model.corners};
+  plan.refinement.local = {aims.local_fineness,         plan.dim,           plan.degree,
+                           plan.waves.omega / (2 * pi), std::move(sources), model.corners};
   for (const Corner &corner : model.corners)
-    plan.local.longest_corner = std::max(plan.local.longest_corner, corner.to[0] - corner.from[0]);
+    plan.refinement.local.longest_corner =
+        std::max(plan.refinement.local.longest_corner, corner.to[0] - corner.from[0]);
   // Materials change only on the faces of a mesh file.
-  plan.local.is_fitted = plan.coarse && (!model.mesh || !medium.wave_speed().materials().empty() ||
-                                         !medium.mass_density().materials().empty());
+  plan.refinement.local.is_fitted = plan.coarse && (!model.mesh || !medium.wave_speed().materials().empty() ||
+                                                    !medium.mass_density().materials().empty());
   const double per_cell = power(plan.degree, plan.dim);
   const bool is_stated = aims.added_cells == infinity;
   const double most = is_stated
-                          ? aims.most_unknowns / 100 / per_cell
+                          ? aims.most_unknowns / saving_of_count / per_cell
                           : aims.added_cells * std::max(plan.cells, free_unknowns[plan.dim - 2] / per_cell);
   std::optional<AddedCells> counted(std::in_place, plan, medium, most);
   while (counted->total > most && !is_stated)
   {
-    plan.local.fineness = plan.local.fineness < .1 ? 0 : plan.local.fineness * .75;
+    plan.refinement.local.fineness =
+        plan.refinement.local.fineness < least_fineness ? 0 : plan.refinement.local.fineness * fineness_step;
     counted.emplace(plan, medium, most);
   }
   const double added = counted->total;
   plan.cells += added;
-  plan.fineness = plan.local.fineness;
-  if (plan.is_box && plan.wavelength_levels == 0 && added <= most && counted->levels <= most_line_levels &&
+  plan.refinement.fineness = plan.refinement.local.fineness;
+  if (plan.is_box && plan.refinement.wavelength_levels == 0 && added <= most &&
+      counted->levels <= most_line_levels &&
       add_lines(plan, counted->lines, aims.price_of_lattice * plan.cells))
     return;
-  plan.added = {{plan.cells_along(0), plan.cells_along(1), plan.cells_along(2)}, counted->places};
+  plan.refinement.added = {{plan.base.cells_along(0), plan.base.cells_along(1), plan.base.cells_along(2)},
+                           counted->places};
   // The overview of a large grid may hide what it holds.
   const Property &density = medium.mass_density();
   if (added == 0 && (!density.grid() || density.grid()->shape == density.overview().minima.lattice().shape ||
-                     !plan.local.may_halve_within(plan.domain, medium)))
-    plan.local.fineness = 0;
+                     !plan.refinement.local.may_halve_within(plan.domain, medium)))
+    plan.refinement.local.fineness = 0;
 }
 } // namespace
 
@@ -210,20 +221,21 @@ void plan_local_refinement(MeshPlan &plan, const MediumAndMesh &model, const Sur
   // The correction knows of no wall but a free surface.
   bool has_walls = false;
   for (int side = 0; side < 2 * plan.dim; ++side)
-    has_walls =
-        has_walls || (plan.layers[side].cells == 0 && !(plan.free_surface && side == 2 * plan.dim - 2));
-  if (plan.dim == 3 && plan.is_box && plan.wavelength_levels == 0 && !has_walls)
+    has_walls = has_walls ||
+                (plan.rim.layers[side].cells == 0 && !(plan.rim.free_surface && side == 2 * plan.dim - 2));
+  if (plan.dim == 3 && plan.is_box && plan.refinement.wavelength_levels == 0 && !has_walls)
   {
     // If the rest leaves a lattice, most receivers next to a source can be corrected instead.
     std::vector<NearSource> rest;
     std::copy_if(survey.near_sources.begin(), survey.near_sources.end(), std::back_inserter(rest),
-                 [&](const NearSource &near) {
+                 [&](const NearSource &near)
+                 {
                    return near.is_on_transducer ||
-                          !plan.near_field_is_known(model.medium, near.position, near.distance);
+                          !model.equation.knows_near_field(plan, model.medium, near.position, near.distance);
                  });
     MeshPlan trial = plan;
     refine_round(rest, trial, model, aims);
-    trial.corrects_near_fields = trial.is_lattice();
+    trial.refinement.corrects_near_fields = trial.is_lattice();
     if (trial.is_lattice() || rest.size() == survey.near_sources.size())
     {
       plan = std::move(trial);

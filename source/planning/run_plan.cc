@@ -15,7 +15,15 @@ namespace
 {
 /// How far the expected memory may be off.
 constexpr double error_of_estimate = .1;
+/// Up to this ratio of the densities, diagonalised patches converge without factors.
 constexpr double moderate_density_ratio = 4;
+/// The buffers of MPI and BLAS that a process touches only later.
+constexpr double later_buffers = 25 * megabyte;
+/// A process maps more than it touches, so only this share of its address space counts.
+constexpr double touched_share = .8;
+/// The Krylov vectors that the expected memory has room for in any case.
+constexpr double planned_directions = 15;
+constexpr double rounding_of_counts = 1e-6;
 
 std::string in_megabytes(double bytes)
 {
@@ -30,23 +38,21 @@ Machine::Machine(const Communicator &comm)
 {
   comm.together([&] { most_threads = claim_blas_buffers(ThreadScope::granted(count(allowed_cores()))); });
   most_threads = int(comm.min(most_threads));
-  // Buffers of MPI's and BLAS's are touched later.
-  fixed_memory = comm.sum(resident_memory() + 25 * megabyte);
+  fixed_memory = comm.sum(resident_memory() + later_buffers);
   const double of_node = comm.min(free_memory() / comm.ranks_on_node());
-  // More is mapped than is touched.
-  const double of_process = comm.min(.8 * free_address_space());
+  const double of_process = comm.min(touched_share * free_address_space());
   has_address_limit = of_process < of_node;
   memory = comm.size() * std::min(of_node, of_process) + fixed_memory;
 }
 
-RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &medium, int sources,
-                 const Machine &machine, Purpose purpose, double factorised_share)
-    : mesh(std::move(mesh_plan)), settings(settings), purpose(purpose), ranks(machine.ranks),
-      sources(std::max(1, sources)), unit_hint(medium.unit_hint()),
+RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Equation &equation, const Medium &medium,
+                 int sources, const Machine &machine, Purpose purpose, double factorised_share)
+    : equation(&equation), mesh(std::move(mesh_plan)), settings(settings), purpose(purpose),
+      ranks(machine.ranks), sources(std::max(1, sources)), unit_hint(medium.unit_hint()),
       has_address_limit(machine.has_address_limit)
 {
   if (!(mesh.unknowns() <= std::min(machine.most_unknowns(), most_numbered(mesh, settings.solver.method))))
-    refuse_unknowns(mesh.unknowns(), mesh.frequency(), medium);
+    refuse_unknowns(mesh.unknowns(), mesh.waves.frequency(), medium);
 
   const Communicator &comm = *machine.comm;
   const double fixed = machine.fixed_memory;
@@ -55,11 +61,12 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
     solver.operator_kind = OperatorKind::matrix_free;
   // The layers of a domain this far below a wavelength stretch by more than single precision can hold.
   constexpr double least_wavelengths = 3e-3;
-  if (mesh.domain.longest_extent() < least_wavelengths * mesh.middle_wavelength())
+  if (mesh.domain.longest_extent() < least_wavelengths * mesh.waves.middle_wavelength())
     solver.method = Method::direct;
   available_memory = std::min(machine.memory, solver.memory_limit.value_or(infinity) * megabyte);
   threads = std::min(solver.threads.value_or(machine.cores_per_rank), machine.most_threads);
-  Workload workload{mesh, medium, ranks, threads, this->sources, machine.ranks_per_node, factorised_share};
+  Workload workload{
+      mesh, equation, medium, ranks, threads, this->sources, machine.ranks_per_node, factorised_share};
   const SolverLimits limits{purpose == Purpose::check || KrylovSolver::check_options(solver, comm),
                             available_memory - fixed};
   Cost cost;
@@ -107,17 +114,18 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Medium &med
   const double spare = std::max(0., (1 - error_of_estimate) * available_memory - memory) /
                        (cost.bytes_per_factorised > 0 ? 2 : 1);
   if (cost.bytes_per_factorised > 0)
-    most_factorised = std::floor(cost.factorised_patches + spare / cost.bytes_per_factorised + 1e-6);
+    most_factorised =
+        std::floor(cost.factorised_patches + spare / cost.bytes_per_factorised + rounding_of_counts);
   const double room = spare / std::max(1., cost.memory_per_iteration);
   choice.settings.restart =
-      solver.restart.value_or(int(std::min<double>(solver.maximum_iterations, room + 15)));
+      solver.restart.value_or(int(std::min<double>(solver.maximum_iterations, room + planned_directions)));
   choice.settings.sources_at_once = choice.batch.columns();
 }
 
 void RunPlan::check_memory(const Log &log) const
 {
   const bool is_capped = choice.settings.memory_limit.value_or(infinity) * megabyte <= available_memory;
-  const std::string run = text("the run at ", mesh.frequency(), " Hz ");
+  const std::string run = text("the run at ", mesh.waves.frequency(), " Hz ");
   const std::string figures =
       memory_of_node > 0
           ? text("its ", rounded(mesh.unknowns()), " unknowns need about ", in_megabytes(node_memory),
@@ -151,14 +159,15 @@ std::string RunPlan::choice_text() const
   const std::string on_threads = threads > 1 ? text(", ", threads, " threads") : "";
   const DiscretizationSettings &given = settings.discretization;
   std::vector<int> layers(2 * std::size_t(mesh.dim));
-  std::transform(mesh.layers.begin(), mesh.layers.begin() + count(layers), layers.begin(),
+  std::transform(mesh.rim.layers.begin(), mesh.rim.layers.begin() + count(layers), layers.begin(),
                  [](const SideLayer &layer) { return layer.cells; });
-  const std::string resolution = text(
-      "degree ", mesh.degree, ", ",
-      given.cell_size ? text("cells of ", *given.cell_size, " m")
-                      : text(given.points_per_wavelength, " points per wavelength"),
-      ", absorbing cells ", mesh.domain.ball ? text(mesh.round_layer.cells, " all round") : join(layers, " "),
-      ", tolerance ", rounded(solver.tolerance, 2), "; ");
+  const std::string resolution =
+      text("degree ", mesh.degree, ", ",
+           given.cell_size ? text("cells of ", *given.cell_size, " m")
+                           : text(given.points_per_wavelength, " points per wavelength"),
+           ", absorbing cells ",
+           mesh.domain.ball ? text(mesh.rim.round_layer.cells, " all round") : join(layers, " "),
+           ", tolerance ", rounded(solver.tolerance, 2), "; ");
   if (solver.method == Method::direct)
     return text(resolution, "MUMPS on the whole system", batch);
   const Partition &partition = choice.partition;
@@ -185,11 +194,11 @@ Settings RunPlan::filled_in() const
   // A side without a layer takes any value.
   for (int side = 0; side < 2 * mesh.dim; ++side)
   {
-    const SideLayer &layer = mesh.domain.ball ? mesh.round_layer : mesh.layers[side];
+    const SideLayer &layer = mesh.domain.ball ? mesh.rim.round_layer : mesh.rim.layers[side];
     domain.absorbing_cells_by_side.push_back(std::max(1, layer.cells));
     domain.absorbing_strength_by_side.push_back(layer.cells > 0 ? layer.strength : 1);
   }
-  settings.discretization.local_refinement = mesh.local.fineness;
+  settings.discretization.local_refinement = mesh.refinement.local.fineness;
   settings.domain.round_boundaries = mesh.coarse ? mesh.coarse->round_groups : std::vector<GroupId>();
   settings.solver = choice.settings;
   settings.solver.threads = threads;

@@ -1,5 +1,5 @@
-#include <lsweeps/equations/acoustic/diagonalisation/diagonalised_patch.h>
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/planning/iteration_model.h>
 #include <lsweeps/planning/mesh_planner.h>
 #include <lsweeps/planning/partitions.h>
 #include <lsweeps/planning/solver_search.h>
@@ -17,6 +17,29 @@ constexpr double many_nodes = 45;
 constexpr double most_nodes = 160;
 /// Complex numbers in one rank's part of a vector, whose real entries an int must count.
 constexpr double most_entries = 5e8;
+constexpr double most_columns = 1e4;
+/// The diagonalised patches that are tried differ by at least this many nodes.
+constexpr int step_of_nodes = 4;
+/// A factorised core has at least this many nodes along an axis, in 2D and in 3D; and this many cells, in a
+/// box, in another mesh, and in a 3D mesh that consists mostly of refined cells.
+constexpr std::array<double, 2> least_core_nodes{40, 12};
+constexpr double least_cells_in_box = 3;
+constexpr double least_cells_in_mesh = 5;
+constexpr double least_cells_if_refined = 2;
+/// The counts of factorised patches that are tried grow by one part in so many: in 2D, in 3D, and in 3D above
+/// `many_unknowns`.
+constexpr std::array<int, 3> growth_parts{4, 3, 2};
+constexpr double many_unknowns = 1e7;
+constexpr double most_patches_per_worker = 1000;
+/// The batches that are tried.
+constexpr std::array<int, 4> batch_sizes{16, 8, 2, 1};
+/// A choice fits if it takes at most this share of the memory. Among those that do, the score is the work
+/// times this power of the memory.
+constexpr double fitting_share = .85;
+constexpr double weight_of_memory = .15;
+/// A pass over the factors for eight sources costs about as much as this many for one.
+constexpr int eight_lanes = 8;
+constexpr int price_of_lanes = 5;
 
 MultiIndex stated_shape(const MeshPlan &mesh, const SolverSettings &settings)
 {
@@ -43,10 +66,11 @@ MultiIndex stated_shape(const MeshPlan &mesh, const SolverSettings &settings)
 /// Counts that grow by about a quarter, for cores of at least a few cells.
 std::vector<int> counts_for_factors(const MeshPlan &mesh, int axis)
 {
-  const double least_cells = mesh.added.total() > mesh.base_cells() / 2 && mesh.dim == 3
-                                 ? 2
-                                 : std::max(mesh.is_box ? 3. : 5., (mesh.dim == 2 ? 40. : 12.) / mesh.degree);
-  const int growth = mesh.dim == 2 ? 4 : mesh.unknowns() < 1e7 ? 3 : 2;
+  const double least_cells = mesh.refinement.added.total() > mesh.base.total() / 2 && mesh.dim == 3
+                                 ? least_cells_if_refined
+                                 : std::max(mesh.is_box ? least_cells_in_box : least_cells_in_mesh,
+                                            least_core_nodes[mesh.dim - 2] / mesh.degree);
+  const int growth = growth_parts[mesh.dim == 2 ? 0 : mesh.unknowns() < many_unknowns ? 1 : 2];
   std::vector<int> counts{1};
   for (int n = 2; n <= mesh.inner_cells(axis) / least_cells; n += std::max(1, n / growth))
     counts.push_back(n);
@@ -56,11 +80,11 @@ std::vector<int> counts_for_factors(const MeshPlan &mesh, int axis)
 std::vector<int> counts_for_modes(const MeshPlan &mesh, int axis)
 {
   std::vector<int> counts;
-  if (mesh.cells_along(axis) * mesh.degree <= most_nodes)
+  if (mesh.base.cells_along(axis) * mesh.degree <= most_nodes)
     counts.push_back(1);
   for (int cells = int(std::ceil(fewest_nodes / mesh.degree)); cells * mesh.degree <= many_nodes;
-       cells += std::max(1, 4 / mesh.degree))
-    counts.push_back(std::min((mesh.cells_along(axis) + cells - 1) / cells, mesh.inner_cells(axis)));
+       cells += std::max(1, step_of_nodes / mesh.degree))
+    counts.push_back(std::min((mesh.base.cells_along(axis) + cells - 1) / cells, mesh.inner_cells(axis)));
   sort_unique(counts);
   return counts;
 }
@@ -80,7 +104,7 @@ std::vector<MultiIndex> candidate_shapes(const Workload &workload, const SolverS
   for (const int z : counts[2])
     for (const int y : counts[1])
       for (const int x : counts[0])
-        if (!has_factors || double(x) * y * z <= 1000. * workload.workers())
+        if (!has_factors || double(x) * y * z <= most_patches_per_worker * workload.workers())
           shapes.push_back({x, y, z});
   return shapes;
 }
@@ -99,7 +123,7 @@ bool cuts_suit_tails(const Workload &workload, const Partition &partition)
   const MeshPlan &mesh = workload.mesh;
   for (int axis = 0; axis < mesh.dim; ++axis)
     for (const double cut : partition.cuts[axis])
-      if (!suits_tails(mesh, workload.medium, axis, mesh.number(axis, cut)))
+      if (!suits_tails(mesh, workload.medium, axis, mesh.base.number(axis, cut)))
         return false;
   return true;
 }
@@ -169,9 +193,10 @@ private:
   void try_batches(SolverChoice choice)
   {
     const SolverSettings &settings = choice.settings;
-    const double iterations = settings.method == Method::direct
-                                  ? 0
-                                  : expected_iterations(workload.mesh, choice.partition.shape(), settings);
+    const double iterations =
+        settings.method == Method::direct
+            ? 0
+            : IterationModel().iterations(workload.mesh, choice.partition.shape(), settings);
     for (const int most : column_limits(settings))
     {
       choice.batch = batch_within(most, workload.sources, settings.patch_solver);
@@ -181,22 +206,26 @@ private:
 
   std::vector<int> column_limits(const SolverSettings &settings) const
   {
-    const int most = limits.solves_batches
-                         ? int(std::clamp(most_entries * workload.ranks / workload.mesh.unknowns(), 1., 1e4))
-                         : 1;
+    const int most =
+        limits.solves_batches
+            ? int(std::clamp(most_entries * workload.ranks / workload.mesh.unknowns(), 1., most_columns))
+            : 1;
     if (settings.sources_at_once || workload.sources == 1)
       return {std::min(most, settings.sources_at_once.value_or(1))};
-    return {std::min(most, 16), std::min(most, 8), std::min(most, 2), 1};
+    std::vector<int> sizes(batch_sizes.size());
+    std::transform(batch_sizes.begin(), batch_sizes.end(), sizes.begin(),
+                   [&](int size) { return std::min(most, size); });
+    return sizes;
   }
 
   void consider(const SolverChoice &choice, const Cost &cost)
   {
     // What fits beats what does not; then time decides, with a little weight on memory.
-    const double room = .85 * limits.memory / crowding(workload, choice, cost.memory);
-    const double score = cost.memory > room ? 1e30 * cost.memory * crowding(workload, choice, cost.memory)
+    const double room = fitting_share * limits.memory / crowding(workload, choice, cost.memory);
+    const double score = cost.memory > room ? cost.memory * crowding(workload, choice, cost.memory)
                          : choice.settings.method == Method::direct
                              ? 1. / choice.batch.columns()
-                             : cost.work.size() * std::pow(cost.memory, .15);
+                             : cost.work.size() * std::pow(cost.memory, weight_of_memory);
     // In 2D sixteen bits cost more iterations than they save time, so they serve only where nothing else
     // fits.
     const bool is_last_resort = workload.mesh.dim == 2 && choice.settings.factor_bits == FactorBits::b16;
@@ -213,21 +242,24 @@ private:
 
 SourceBatch batch_within(int most, int sources, PatchSolverKind kind)
 {
-  // Eight lanes cost about as much as five single ones. Without factors there is nothing for them to share.
-  if (most < 8 || sources < 5 || kind == PatchSolverKind::diagonalisation)
+  // Without factors there is nothing for the lanes to share.
+  if (most < eight_lanes || sources < price_of_lanes || kind == PatchSolverKind::diagonalisation)
     return {Lanes::one, std::min(most, sources)};
-  return {Lanes::eight, std::min(most / 8, (sources + 3) / 8)};
+  return {Lanes::eight, std::min(most / eight_lanes, (sources + eight_lanes - price_of_lanes) / eight_lanes)};
 }
 
-bool may_diagonalise(const SolverSettings &settings, const Medium &medium, int dim)
+bool may_diagonalise(const SolverSettings &settings, const Equation &equation, const Medium &medium, int dim)
 {
+  const std::optional<SeparableForm> form = equation.separable_form();
+  require(form || settings.patch_solver != PatchSolverKind::diagonalisation,
+          "Solver/Patch solver: this medium's equation has no diagonalisation. Use auto.");
   if (settings.method == Method::direct || settings.patch_solver != PatchSolverKind::automatic)
     return settings.method == Method::sweeps && settings.patch_solver == PatchSolverKind::diagonalisation;
   // In 2D factors are small, and faster.
   const Overview &density = medium.mass_density().overview();
-  return dim == 3 && !setting_that_needs_factors(settings) && settings.krylov_method == KrylovMethod::gmres &&
-         settings.residual == Residual::true_residual &&
-         density.greatest < DiagonalisedPatch::most_density_ratio * density.least;
+  return form && dim == 3 && !setting_that_needs_factors(settings) &&
+         settings.krylov_method == KrylovMethod::gmres && settings.residual == Residual::true_residual &&
+         density.greatest < form->most_density_ratio * density.least;
 }
 
 std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const SolverSettings &settings,
@@ -237,16 +269,16 @@ std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const Solv
   const bool was_asked_for = settings.patch_solver == PatchSolverKind::diagonalisation;
   Search search(workload, limits);
   SolverSettings trial = settings;
-  if (may_diagonalise(settings, workload.medium, mesh.dim))
+  if (may_diagonalise(settings, workload.equation, workload.medium, mesh.dim))
   {
     require(mesh.is_lattice() || !was_asked_for,
             "Solver/Patch solver: diagonalisation needs a box whose cells form a lattice: no Refinement = "
             "wavelength, and no body or near receiver that needs cells over 32 times finer. Use auto.");
-    require(!mesh.has_free_side() || !was_asked_for,
+    require(!mesh.rim.has_free_side() || !was_asked_for,
             "Solver/Patch solver: diagonalisation needs sides that absorb or are sound-soft. Use auto.");
     trial.patch_solver = PatchSolverKind::diagonalisation;
-    if (was_asked_for ||
-        (mesh.is_lattice() && !mesh.has_free_side() && limits.solves_batches && mesh.has_distinct_modes()))
+    if (was_asked_for || (mesh.is_lattice() && !mesh.rim.has_free_side() && limits.solves_batches &&
+                          mesh.has_distinct_modes()))
       search.run(trial, was_asked_for);
   }
   trial.patch_solver = settings.patch_solver == PatchSolverKind::mumps ? PatchSolverKind::mumps

@@ -1,3 +1,4 @@
+#include <lsweeps/base/settings.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/survey/sheet.h>
@@ -11,6 +12,19 @@ constexpr double near_wavelengths = 5;
 
 /// The kink on a transducer is as harmless at some distance as a point source at this many times that.
 constexpr double mildness_of_kink = 3;
+/// The points per wavelength at which a transducer in 2D is refined, if whole fields are wanted.
+constexpr double points_on_sheet = 4;
+/// A transducer that is thinner than this share of its diameter along an axis lies in a plane.
+constexpr double flatness = 1e-9;
+/// A source term is negligible below this share of its peak. Its support is found in so many bisections.
+constexpr double negligible_share = 1e-4;
+constexpr int bisections_of_support = 10;
+/// A scatterer is taken to keep this share of the domain's extent clear on each side.
+constexpr double clear_share = .1;
+/// The vertical wavenumber of a steep wave, over its whole wavenumber; and the most by which it is taken to
+/// exceed the direct wave.
+constexpr double steepness = .7;
+constexpr double greatest_ghost_ratio = 100;
 
 bool is_before(const NearSource &a, const NearSource &b)
 {
@@ -34,7 +48,7 @@ void add_near_points(const Sheet &sheet, const Box &box, const std::vector<Point
 Box support_of(const Formula &formula, const Box &domain, int dim)
 {
   const Range whole = formula.bounds(domain).range;
-  const double negligible = 1e-4 * std::max(-whole.low, whole.high);
+  const double negligible = negligible_share * std::max(-whole.low, whole.high);
   Box support = domain;
   for (int axis = 0; axis < dim && std::isfinite(negligible) && !formula.is_only_sampled(); ++axis)
     if (const Range part = rough_part(
@@ -43,7 +57,7 @@ Box support_of(const Formula &formula, const Box &domain, int dim)
               const Range range = formula.bounds(box).range;
               return Roughness{std::max(-range.low, range.high) > negligible, {}, false, false};
             },
-            domain, axis, 10);
+            domain, axis, bisections_of_support);
         !part.empty())
       support.lower[axis] = part.low, support.upper[axis] = part.high;
   return support;
@@ -59,9 +73,8 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const S
   // Without an accuracy, the choice of outputs does not change the mesh.
   const bool resolves_fields = survey.wants_fields && settings.discretization.accuracy;
   const Box &domain = medium.domain();
-  const double wavelength =
-      std::min(medium.wave_speed().overview().least / frequency, domain.longest_extent());
-  const double clearance = field_clearance(medium.wave_speed().overview().least / frequency, domain);
+  const double wavelength = std::min(medium.speeds().least / frequency, domain.longest_extent());
+  const double clearance = field_clearance(medium.speeds().least / frequency, domain);
   const auto add_source = [&](const Box &box) { sources.extend(box.lower), sources.extend(box.upper); };
   // The mesh serves both sides of an axis.
   const auto folded = [&](std::vector<Point> points)
@@ -83,8 +96,7 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const S
       std::sort(own.begin(), own.end());
     }
     const std::vector<Point> &sorted = source.receivers ? own : all;
-    // A scatterer keeps clear of the domain's edge.
-    const Point rim = .1 * (domain.upper - domain.lower);
+    const Point rim = clear_share * (domain.upper - domain.lower);
     if (source.plane_wave)
       add_source({domain.lower + rim, domain.upper - rim});
     has_plane_waves = has_plane_waves || source.plane_wave;
@@ -100,16 +112,16 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const S
       add_near_points(sheet, box, sorted, wavelength, clearance, near_sources);
       // In 3D, cells this small all over a sheet would cost far more than the field there is worth.
       if (resolves_fields && dim == 2)
-        for (const Sheet::Panel &panel : sheet.panels(wavelength / 4))
+        for (const Sheet::Panel &panel : sheet.panels(wavelength / points_on_sheet))
           near_sources.push_back({sheet.patches(panel)[0].position, mildness_of_kink * 2 * clearance, true});
       // A transducer that aims nowhere may be loudest in the middle of its own face.
       if (survey.finds_focus && source.transducers.size() == 1 && !aim_of(source, dim, geometry))
         add_near_points(sheet, box, folded({transducer.position}), wavelength, clearance, near_sources);
       for (int axis = 0; axis < dim; ++axis)
-        if (box.extent(axis) < 1e-9 * transducer.diameter)
+        if (box.extent(axis) < flatness * transducer.diameter)
           kinks[axis].push_back(transducer.position[axis]);
         else if (dim == 2 && transducer.shape == TransducerShape::piston &&
-                 box.extent(1 - axis) < 1e-9 * transducer.diameter)
+                 box.extent(1 - axis) < flatness * transducer.diameter)
           kinks[axis].insert(kinks[axis].end(), {box.lower[axis], box.upper[axis]});
     }
     if (!source.expression.empty())
@@ -166,8 +178,8 @@ double SurveyOutline::ghost_ratio(const Box &domain, int dim, double wavenumber)
   const double source = wavenumber * (sources.upper[z] - domain.lower[z]);
   const double receiver = wavenumber * (receivers.upper[z] - domain.lower[z]);
   const double direct = std::min(1., source * receiver / (wavenumber * longest_path(z)));
-  const double steep = std::min(1., .7 * source) * std::min(1., .7 * receiver);
-  return direct > 0 ? std::clamp(steep / direct, 1., 100.) : 1;
+  const double steep = std::min(1., steepness * source) * std::min(1., steepness * receiver);
+  return direct > 0 ? std::clamp(steep / direct, 1., greatest_ghost_ratio) : 1;
 }
 
 double SurveyOutline::longest_path(std::optional<int> left_out) const

@@ -1,4 +1,5 @@
-#include <lsweeps/equations/acoustic/survey/point_source.h>
+#include <lsweeps/base/complex_vector.h>
+#include <lsweeps/base/threads.h>
 #include <lsweeps/solver/azimuthal_sum.h>
 #include <lsweeps/survey/field_points.h>
 #include <lsweeps/survey/sheet.h>
@@ -37,18 +38,20 @@ bool needs_orders(const Source &source)
                      [](const Firing &firing) { return is_oblique(firing.dipole); });
 }
 
-int AzimuthalSum::most_sources(const RunPlan &plan)
+int AzimuthalSum::most_sources(double free_bytes, double unknowns)
 {
-  return int(std::clamp(
-      (plan.available_memory - plan.memory) / 3 / (2 * sizeof(Complex) * plan.mesh.unknowns()), 1., 1000.));
+  // Each source keeps a field on either side of the axis.
+  constexpr double usable_share = 1. / 3;
+  constexpr double enough = 1000;
+  return int(std::clamp(usable_share * free_bytes / (2 * sizeof(Complex) * unknowns), 1., enough));
 }
 
 AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
-                           double accuracy, const KrylovSolver::Monitor &monitor)
+                           double accuracy, const IterationMonitor &monitor)
     : sums(sources.size()), solver(solver), survey(survey), sources(sources), accuracy(accuracy),
-      receivers(locate_or_refuse(solver.locator, survey.receivers, 2, "receiver")), tails(sources.size())
+      receivers(solver.locate(survey.receivers, "receiver")), tails(sources.size())
 {
-  const AcousticSystem &system = solver.factors.system();
+  const EquationSystem &system = solver.system();
   const std::vector<Point> points = scattered_points(system.domain, Geometry::axisymmetric, order_probes);
   // Next to a source the sum settles too slowly to wait for.
   const double clearance =
@@ -56,7 +59,7 @@ AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<c
   for (std::size_t i = 0; i < sources.size(); ++i)
     for (const Point &point : points)
       tails[i].probes.push_back(distance_from(sources[i], point, 2, Geometry::axisymmetric) > clearance
-                                    ? solver.locator.nearest(point).first
+                                    ? solver.locator().nearest(point).first
                                     : Location());
   std::vector<int> open(sources.size());
   std::iota(open.begin(), open.end(), 0);
@@ -92,7 +95,7 @@ void AzimuthalSum::add_order(int order, int source, int column, const Convergenc
   sum.convergence = {sum.convergence.converged && convergence.converged,
                      std::max(sum.convergence.iterations, convergence.iterations),
                      std::max(sum.convergence.residual, convergence.residual)};
-  const ThreadScope threads(solver.plan.threads);
+  const ThreadScope threads(solver.threads());
   const WaveField field = solver.field(column);
   std::vector<Point> directions;
   if (field.incident)
@@ -160,9 +163,9 @@ void AzimuthalSum::judge(int order, int source)
   const double ratio = change < before ? std::min(change / before, .99) : .99;
   const double left =
       std::max(change / (1 - ratio), takes_mean ? before : before * before * share_of_orders[0] * accuracy);
-  const MeshPlan &mesh = solver.plan.mesh;
+  const MeshPlan &mesh = solver.mesh();
   const bool has_run_out =
-      order > mesh.omega / mesh.speed_range[0] * mesh.domain.upper[0] + evanescent_orders;
+      order > mesh.waves.omega / mesh.waves.speed_range[0] * mesh.domain.upper[0] + evanescent_orders;
   if (left < 1 || has_run_out)
     tail.ending = takes_mean ? std::vector{.5, 1.5} : std::vector<double>();
   sum.remainder = has_run_out ? std::min(1., left * share_of_orders[0] * accuracy) : 0;
@@ -176,7 +179,7 @@ WaveField AzimuthalSum::field(int source, int side) const
     wave->order.reset();
     wave->direction[0] *= side == 0 ? 1 : -1;
   }
-  WaveField sum = solver.field(sums[source].fields[side], 0, wave);
+  WaveField sum(solver.sampler(), sums[source].fields[side], 0, wave);
   sum.order = 0;
   return sum;
 }

@@ -14,8 +14,8 @@ FactorisedSystem::FactorisedSystem(Cells cells, const Element &element, const Ru
   prepare_blas();
   const auto make_system = [&](CellShare share)
   {
-    auto made = std::make_unique<AcousticSystem>(std::move(share), element, plan.mesh, comm);
-    acoustic = made.get();
+    std::unique_ptr<EquationSystem> made = plan.equation->system(std::move(share), element, plan.mesh, comm);
+    own_system = made.get();
     return made;
   };
   if (settings.method == Method::direct)
@@ -35,14 +35,15 @@ FactorisedSystem::FactorisedSystem(Cells cells, const Element &element, const Ru
 
 void FactorisedSystem::factorise()
 {
-  const bool may_vary = plan.choice.is_flexible;
   if (settings.method == Method::direct)
     mumps.emplace(system(), settings);
   else if (settings.patch_solver == PatchSolverKind::diagonalisation)
-    preconditioner.emplace(*board, *distribution, owners, settings.schedule,
-                           diagonalise_patches(system(), *board, *distribution, plan.mesh,
-                                               settings.factor_bits, may_vary, plan.most_factorised),
-                           inner_tolerance_for(*board, may_vary));
+  {
+    auto [patches, tolerance] =
+        system().diagonalise(*board, *distribution, plan.mesh,
+                             {settings.factor_bits, plan.most_factorised, plan.choice.is_flexible});
+    preconditioner.emplace(*board, *distribution, owners, settings.schedule, std::move(patches), tolerance);
+  }
   else
     preconditioner.emplace(*board, *distribution, owners, settings.schedule,
                            factorise_patches(*board, *distribution, settings));
@@ -52,13 +53,6 @@ void FactorisedSystem::release()
 {
   mumps.reset();
   preconditioner.reset();
-}
-
-void FactorisedSystem::set_order(int order, bool has_rings)
-{
-  system().set_order(order, has_rings);
-  if (board)
-    board->set_order(order);
 }
 
 void FactorisedSystem::precondition(Span<const double> source, Span<double> output, SourceBatch batch)

@@ -113,12 +113,12 @@ private:
     for (int axis = 0; axis < system.element.dim; ++axis)
       for (const double edge : {limits.lower[axis], limits.upper[axis]})
         focus.is_at_edge = focus.is_at_edge || (std::abs(focus.position[axis] - edge) < 1e-2 * first_step &&
-                                                !(axis == 0 && system.stretch.order && edge == 0));
+                                                !(axis == 0 && system.is_axisymmetric() && edge == 0));
     return focus;
   }
 
   const WaveField &field;
-  const AcousticSystem &system;
+  const WaveSystem &system;
   const Locator &locator;
   Box region;
   Box limits;

@@ -12,28 +12,13 @@ constexpr double least_detuning = 1e-3;
 /// Returns the frequency's relative distance from the resonances, or nothing if the domain is open or lossy.
 std::optional<double> detuning(FrequencySolver &solver)
 {
-  const AcousticSystem &system = solver.factors.system();
-  if (!solver.plan.mesh.is_closed() || solver.plan.mesh.phase != 1.)
+  const EquationSystem &system = solver.system();
+  if (!solver.mesh().is_closed() || solver.mesh().waves.phase != 1.)
     return std::nullopt;
   // One step of inverse iteration: A^-1 omega^2 M takes a mode to omega^2 / (omega_n^2 - omega^2) times
   // itself.
-  AcousticOperator inertia = system.empty_operator();
-  Coefficients coefficients(system.element, system.omega);
-  bool has_loss = false;
-  for (const Index number : system.home)
-  {
-    Cell cell = system.cells[number];
-    for (const BoundaryNode &node : cell.boundary)
-      has_loss = has_loss || node.condition.admittance.real() > 0;
-    has_loss = has_loss || value_at(loss_of(cell), 0) > 1e-9 * value_at(compressibility_of(cell), 0);
-    inverse_density_of(cell) = {};
-    set_laminates(cell, {});
-    cell.boundary = {};
-    const std::vector<Index> rows = system.rows_of(cell);
-    coefficients.compute(cell, system.stretch);
-    inertia.add(cell, coefficients, 1, rows, rows);
-  }
-  if (system.comm.any(has_loss))
+  const std::unique_ptr<CellOperator> inertia = system.lossless_inertia();
+  if (!inertia)
     return std::nullopt;
   std::vector<double> u(2 * std::size_t(system.numbering.owned()));
   for (Index row = 0; row < system.numbering.owned(); ++row)
@@ -41,7 +26,7 @@ std::optional<double> detuning(FrequencySolver &solver)
                                  Column<const double>(solver.fields().owned, solver.fields().batch, 0)[row]);
   std::vector<double> load(u.size());
   std::vector<double> response(u.size());
-  system.multiply<double>(inertia, u, load, {});
+  system.multiply<double>(*inertia, u, load, {});
   const BatchAlgebra algebra({}, system.comm);
   const double size = algebra.norms<double>(u)[0];
   if (!(size > 0))

@@ -1,3 +1,4 @@
+#include <lsweeps/base/threads.h>
 #include <lsweeps/solver/focus.h>
 #include <lsweeps/solver/solved_batch.h>
 #include <lsweeps/survey/sheet.h>
@@ -9,19 +10,19 @@ namespace
 std::optional<Focus> focus_of(const WaveField &field, const Survey &survey, const Source &source,
                               const FrequencySolver &solver)
 {
-  const MeshPlan &mesh = solver.plan.mesh;
+  const MeshPlan &mesh = solver.mesh();
   if (!survey.focus_region.empty())
-    return find_focus(field, solver.locator, survey.focus_region, survey.focus_region);
+    return find_focus(field, solver.locator(), survey.focus_region, survey.focus_region);
   Box domain = mesh.domain;
-  if (mesh.order && needs_orders(source))
+  if (mesh.is_axisymmetric() && needs_orders(source))
     domain.lower[0] = -domain.upper[0];
-  const std::optional<Point> aim = aim_of(source, mesh.dim, solver.plan.settings.geometry);
+  const std::optional<Point> aim = aim_of(source, mesh.dim, mesh.geometry);
   if (!aim || !domain.contains(*aim))
-    return find_focus(field, solver.locator, domain, domain);
+    return find_focus(field, solver.locator(), domain, domain);
   // The standing waves before a skull, or a weak focus's near field, may be louder than the focus.
   const double reach = .4 * length(*aim - source.transducers[0].position);
   return find_focus(
-      field, solver.locator,
+      field, solver.locator(),
       {domain.nearest(*aim - Point{reach, reach, reach}), domain.nearest(*aim + Point{reach, reach, reach})},
       domain);
 }
@@ -30,7 +31,7 @@ std::optional<Focus> focus_of(const WaveField &field, const Survey &survey, cons
 SolvedBatch::SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
                          std::vector<Convergence> outcome)
     : solver(solver), outcome(std::move(outcome)), survey(survey), sources(sources),
-      receivers(locate_or_refuse(solver.locator, survey.receivers, solver.plan.mesh.dim, "receiver"))
+      receivers(solver.locate(survey.receivers, "receiver"))
 {
   for (int column = 0; column < size(); ++column)
     fields.push_back(solver.field(column));
@@ -52,14 +53,14 @@ std::vector<Complex> SolvedBatch::values_at(int i, const std::vector<Point> &poi
                                             const std::vector<Location> &locations) const
 {
   std::vector<Complex> values = field(i).values(locations);
-  solver.near_field.correct(sources[i], points, locations, values);
+  solver.sampler().correct_near_field(sources[i], points, locations, values);
   return values;
 }
 
 Readings SolvedBatch::read(int i, const std::vector<Point> &field_points) const
 {
   LSWEEPS_ASSERT(i >= 0 && i < size());
-  const ThreadScope threads(solver.plan.threads);
+  const ThreadScope threads(solver.threads());
   const Source &source = sources[i];
   Readings readings{outcome[i]};
   if (sums)
@@ -83,7 +84,7 @@ Readings SolvedBatch::read(int i, const std::vector<Point> &field_points) const
   if (!field_points.empty())
   {
     std::vector<Location> locations;
-    solver.locator.locate(field_points, locations);
+    solver.locator().locate(field_points, locations);
     readings.field = values_at(i, field_points, locations);
   }
   return readings;

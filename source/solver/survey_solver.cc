@@ -1,6 +1,7 @@
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/krylov/stall_watch.h>
+#include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/solver/resonance.h>
 #include <lsweeps/solver/survey_solver.h>
 #include <lsweeps/survey/load.h>
@@ -30,16 +31,16 @@ FrequencySolver &SurveySolver::built()
     return *solver;
   solver.emplace(own_plan.run(), own_plan.model().medium, comm);
   solver->keeps_dofs = keeps_dofs;
-  if (std::optional<double> &most = solver->plan.most_factorised; most && has_budget())
-    most = std::min(*most, std::ceil(solver->plan.expected_factorised));
+  if (std::optional<double> &most = solver->plan().most_factorised; most && has_budget())
+    most = std::min(*most, std::ceil(solver->plan().expected_factorised));
   ++built_meshes;
   if (present != &own_plan.model())
     set_medium(*present);
-  const AcousticSystem &system = solver->factors.system();
+  const EquationSystem &system = solver->system();
   last_unknowns = system.unknowns;
   if (!std::exchange(has_told_size, true))
     log.line("  ", rounded(system.unknowns), " unknowns in ", rounded(comm.sum(count(system.home))),
-             " cells of degree ", solver->plan.mesh.degree, "; about ",
+             " cells of degree ", solver->mesh().degree, "; about ",
              rounded(std::max(expected_peak, own_plan.run().memory) / megabyte), " MB");
   return *solver;
 }
@@ -99,7 +100,7 @@ PhaseTimes SurveySolver::times() const
 
 std::map<std::string, double> SurveySolver::effort() const
 {
-  return solver ? solver->factors.effort() : std::map<std::string, double>();
+  return solver ? solver->factors().effort() : std::map<std::string, double>();
 }
 
 template <typename Attempt>
@@ -139,7 +140,7 @@ bool SurveySolver::has_budget() const
          chosen.patch_solver == PatchSolverKind::diagonalisation;
 }
 
-KrylovSolver::Monitor SurveySolver::watched(const KrylovSolver::Monitor &monitor, int sources) const
+IterationMonitor SurveySolver::watched(const IterationMonitor &monitor, int sources) const
 {
   // Such patches are planned for at most a dozen iterations.
   constexpr int budget_of_iterations = 30;
@@ -184,7 +185,8 @@ void SurveySolver::stall_unless_converged(const std::vector<Convergence> &outcom
 
 bool SurveySolver::sums_orders(const Survey &survey) const
 {
-  return own_plan.run().mesh.order && std::any_of(survey.sources.begin(), survey.sources.end(), needs_orders);
+  return own_plan.run().mesh.is_axisymmetric() &&
+         std::any_of(survey.sources.begin(), survey.sources.end(), needs_orders);
 }
 
 std::unique_ptr<AzimuthalSum> SurveySolver::sum_orders(const Survey &survey, Span<const Source> sources)
@@ -192,7 +194,10 @@ std::unique_ptr<AzimuthalSum> SurveySolver::sum_orders(const Survey &survey, Spa
   // A check must not end where the sum that it checks does.
   const double accuracy = own_plan.accuracy().value_or(usual_accuracy_of_sums) /
                           (own_plan.run().purpose == Purpose::check ? 3 : 1);
-  sources = sources.part(0, std::min(count(sources), AzimuthalSum::most_sources(own_plan.run())));
+  const RunPlan &run = own_plan.run();
+  sources =
+      sources.part(0, std::min(count(sources), AzimuthalSum::most_sources(run.available_memory - run.memory,
+                                                                          run.mesh.unknowns())));
   auto sum = std::make_unique<AzimuthalSum>(built(), survey, sources, accuracy, watched({}, count(sources)));
   std::size_t orders = 0;
   double remainder = 0;
@@ -210,7 +215,7 @@ std::unique_ptr<AzimuthalSum> SurveySolver::sum_orders(const Survey &survey, Spa
 }
 
 SolvedBatch SurveySolver::solve(const Survey &survey, Span<const Source> sources,
-                                const KrylovSolver::Monitor &monitor)
+                                const IterationMonitor &monitor)
 {
   return with_recourse(
       [&]() -> SolvedBatch
@@ -236,7 +241,7 @@ std::vector<Convergence> SurveySolver::solve_loads(const LoadOf &load_of, Fields
         std::vector<Convergence> outcome = solver->solve_loads(
             [&](Span<double> b)
             {
-              sum_loads(solver->factors.system(), result.batch, b,
+              sum_loads(solver->system(), result.batch, b,
                         [&](int column, const AddLoad &add) { load_of(*solver, column, add); });
             },
             result, watched({}, columns));

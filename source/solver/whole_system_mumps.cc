@@ -1,3 +1,4 @@
+#include <lsweeps/base/solver_settings.h>
 #include <lsweeps/patch_solvers/dissection.h>
 #include <lsweeps/solver/whole_system_mumps.h>
 #include <lsweeps/system/cell_sum.h>
@@ -47,7 +48,7 @@ WholeSystemMumps::WholeSystemMumps(const DiscreteSystem &system, const SolverSet
   MumpsOptions options{settings.direct_ordering, {}, settings.low_rank_tolerance};
   if (options.ordering == DirectOrdering::geometric)
     options.pivot_order = pivot_order(system);
-  const CellMatrices matrices = sum_of_cells(*system.form, system.cells, system.home, system.stretch,
+  const CellMatrices matrices = sum_of_cells(system.form(), system.cells, system.home, system.stretch,
                                              numbering.rows(), count(global_rows));
   if (settings.direct_precision == DirectPrecision::single_precision)
     mumps.emplace<Mumps<float>>(system.comm.handle())

@@ -63,9 +63,9 @@ double distance_from(const Source &source, const Point &point, int dim, Geometry
   return least;
 }
 
-double norm_of(const std::vector<Complex> &values)
+bool has_points_off_axis(const Source &source)
 {
-  return std::sqrt(std::accumulate(values.begin(), values.end(), 0.,
-                                   [](double sum, Complex v) { return sum + std::norm(v); }));
+  return std::any_of(source.points.begin(), source.points.end(),
+                     [](const Point &point) { return point[0] != 0; });
 }
 } // namespace lsweeps

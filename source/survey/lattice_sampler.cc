@@ -77,24 +77,4 @@ const LatticeSampler &LatticeSamplers::of(const Lattice &lattice)
     kept.pop_front();
   return kept.emplace_back(lattice, locator, comm);
 }
-
-double wave_speed_at(const AcousticSystem &system, const Location &location)
-{
-  const Element &element = system.element;
-  const Cell cell = system.cells[location.cell];
-  const auto between_points = [&](Span<const float> values) -> double
-  {
-    if (values.size() <= 1)
-      return value_at(values, 0);
-    const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
-    return std::clamp<double>(
-        element.interpolate(element.quadrature, location.reference, [&](int q) { return values[q]; }),
-        std::max(*least, *greatest / 100), std::max(*greatest, 0.F));
-  };
-  // The projection overshoots at a jump.
-  const Complex squared = Complex(between_points(compressibility_of(cell)), between_points(loss_of(cell))) /
-                          between_points(inverse_density_of(cell));
-  const double slowness = std::sqrt((std::sqrt(std::norm(squared)) + squared.real()) / 2);
-  return std::clamp(1 / slowness, system.speed_range[0], system.speed_range[1]);
-}
 } // namespace lsweeps

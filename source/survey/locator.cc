@@ -11,7 +11,7 @@ constexpr double tolerance = 1e-3;
 /// In reference coordinates: what rounding may put between a face and a point on it.
 constexpr double rounding = 1e-9;
 
-bool lies_on_soft_face(const AcousticSystem &system, const Location &location)
+bool lies_on_soft_face(const WaveSystem &system, const Location &location)
 {
   const Element &element = system.element;
   for (int face = 0; face < 2 * element.dim; ++face)
@@ -22,7 +22,7 @@ bool lies_on_soft_face(const AcousticSystem &system, const Location &location)
       cell.for_each_weight(
           [&](Index local, Index slot, double)
           {
-            is_fixed = is_fixed && (!element.is_on_face(local, face) ||
+            is_fixed = is_fixed && (!element.is_on_face(local % element.size, face) ||
                                     system.numbering.rows()[cell.dofs[slot]] == no_index);
           });
       if (is_fixed)
@@ -32,7 +32,7 @@ bool lies_on_soft_face(const AcousticSystem &system, const Location &location)
 }
 } // namespace
 
-Locator::Locator(const AcousticSystem &system)
+Locator::Locator(const WaveSystem &system)
     : system(system),
       bins(Lattice::spanning(system.domain, system.element.dim, std::max(8., count(system.home) / 16.)))
 {
@@ -59,7 +59,7 @@ Locator::Locator(const AcousticSystem &system)
 
 std::pair<Location, double> Locator::nearest(const Point &point) const
 {
-  if (system.stretch.order && point[0] < 0)
+  if (system.is_axisymmetric() && point[0] < 0)
   {
     std::pair<Location, double> image = nearest({-point[0], point[1], 0});
     image.first.is_mirrored = true;
@@ -75,7 +75,7 @@ std::pair<Location, double> Locator::nearest(const Point &point) const
         if (const double outside = length(*reference - inside); outside < best.second)
           best = {{binned[i], inside}, outside};
       }
-  best.first.is_on_axis = system.stretch.order && best.first.cell != no_index &&
+  best.first.is_on_axis = system.is_axisymmetric() && best.first.cell != no_index &&
                           point[0] < rounding * system.cells.box(best.first.cell).extent(0);
   best.first.is_on_soft_face = best.first.cell != no_index && lies_on_soft_face(system, best.first);
   return best;

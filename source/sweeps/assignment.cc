@@ -1,3 +1,4 @@
+#include <lsweeps/base/solver_settings.h>
 #include <lsweeps/sweeps/assignment.h>
 #include <lsweeps/sweeps/replay.h>
 

@@ -18,11 +18,11 @@ public:
   {
     for (int axis = 0; axis < 3; ++axis)
     {
-      shape[axis] = plan.cells_along(axis);
+      shape[axis] = plan.base.cells_along(axis);
       dof_shape[axis] = axis < plan.dim ? shape[axis] * degree + 1 : 1;
       for (int i = 0; i < shape[axis]; ++i)
         centres[axis].push_back(
-            float((plan.lines[axis][i] + plan.lines[axis][i + 1]) / 2 - cells.origin[axis]));
+            float((plan.base.lines[axis][i] + plan.base.lines[axis][i + 1]) / 2 - cells.origin[axis]));
     }
     for (std::int64_t row = first_row(rank); row < first_row(rank + 1); ++row)
       for (int i = 0; i < element.size; i += element.n)
@@ -81,10 +81,10 @@ public:
             dofs[node++] = starts[line] + i * degree + k;
         boundary.clear();
         for (int face = 0; face < 2 * plan.dim; ++face)
-          if (const BoundaryCondition &condition = plan.sides[face];
+          if (const BoundaryCondition &condition = plan.rim.sides[face];
               (condition.admittance != 0. || condition.velocity != 0.) &&
-              (face % 2 == 0 ? cell.box.lower[face / 2] == plan.outer.lower[face / 2]
-                             : cell.box.upper[face / 2] == plan.outer.upper[face / 2]))
+              (face % 2 == 0 ? cell.box.lower[face / 2] == plan.rim.outer.lower[face / 2]
+                             : cell.box.upper[face / 2] == plan.rim.outer.upper[face / 2]))
             CellGeometry(element, cell).add_face_nodes(face, condition, boundary);
         cell.boundary = boundary;
         queue.push(cell, 0);
@@ -111,16 +111,16 @@ private:
     Box box;
     for (int axis = 0; axis < 3; ++axis)
     {
-      box.lower[axis] = plan.lines[axis][index[axis]];
-      box.upper[axis] = plan.lines[axis][index[axis] + 1];
+      box.lower[axis] = plan.base.lines[axis][index[axis]];
+      box.upper[axis] = plan.base.lines[axis][index[axis] + 1];
     }
     return box;
   }
 
   bool lies_on_fixed_side(int axis, int node) const
   {
-    return (node == 0 && plan.sides[2 * axis].is_fixed()) ||
-           (node == dof_shape[axis] - 1 && plan.sides[2 * axis + 1].is_fixed());
+    return (node == 0 && plan.rim.sides[2 * axis].is_fixed()) ||
+           (node == dof_shape[axis] - 1 && plan.rim.sides[2 * axis + 1].is_fixed());
   }
 
   int first_cell(int node) const { return std::max(0, node - 1) / degree; }

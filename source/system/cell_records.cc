@@ -53,7 +53,7 @@ public:
   void add(const typename dealii::DoFHandler<dim>::active_cell_iterator &source)
   {
     Cell cell{box_of(*source, plan)};
-    if (!plan.outer.contains(cell.box.centre()))
+    if (!plan.rim.outer.contains(cell.box.centre()))
       return;
 
     record_geometry(source, cell);

@@ -132,6 +132,32 @@ void Cells::merge_shared_dofs(GlobalIndex first_owned, GlobalIndex owned, const 
       entry_for(dof) = dof;
 }
 
+Cells Cells::with_components(int components, int nodes) const
+{
+  Cells result(origin);
+  result.dofs.reserve(dofs.size() * components);
+  for (const Dof &dof : dofs)
+    for (int component = 0; component < components; ++component)
+      result.dofs.emplace_back(dof).id = dof.id * components + component;
+  for (Index number = 0; number < size(); ++number)
+  {
+    Cell cell = (*this)[number];
+    std::vector<Index> own_dofs;
+    std::vector<Weight> own_weights;
+    for (int component = 0; component < components; ++component)
+    {
+      for (const Index dof : cell.dofs)
+        own_dofs.push_back(dof * components + component);
+      for (const auto &[local, slot, weight] : cell.weights)
+        own_weights.push_back({component * nodes + local, component * count(cell.dofs) + slot, weight});
+    }
+    cell.dofs = own_dofs;
+    cell.weights = own_weights;
+    result.add(cell);
+  }
+  return result;
+}
+
 Box Cells::extent() const
 {
   Box all;

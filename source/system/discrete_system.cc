@@ -15,10 +15,9 @@ std::vector<bool> with_dofs_of(const Cells &cells, const std::vector<Index> &lis
 }
 } // namespace
 
-DiscreteSystem::DiscreteSystem(CellShare share, std::unique_ptr<const CellForm> form, Stretch stretch,
-                               const Communicator &comm)
+DiscreteSystem::DiscreteSystem(CellShare share, Stretch stretch, const Communicator &comm)
     : comm(comm), cells(std::move(share.cells)), home(std::move(share.home)),
-      numbering(cells.dofs, with_dofs_of(cells, home, std::move(share.wanted)), comm), form(std::move(form)),
+      numbering(cells.dofs, with_dofs_of(cells, home, std::move(share.wanted)), comm),
       stretch(std::move(stretch)), unknowns(comm.sum(numbering.owned()))
 {
 }
@@ -31,10 +30,16 @@ std::vector<double> DiscreteSystem::ghosts_of(Span<const double> x, SourceBatch 
   return ghosts;
 }
 
+void DiscreteSystem::set_form(std::unique_ptr<const CellForm> form)
+{
+  release_operator();
+  own_form = std::move(form);
+}
+
 void DiscreteSystem::sum_operator()
 {
   release_operator();
-  matrix = form->empty_operator(numbering.sizes(), numbering.sizes());
+  matrix = form().empty_operator(numbering.sizes(), numbering.sizes());
   matrix->reserve(count(home));
   for (const Index number : home)
   {

@@ -1,3 +1,4 @@
+#include <lsweeps/base/solver_settings.h>
 #include <lsweeps/sweeps/assignment.h>
 #include <lsweeps/user_form/stored_form.h>
 #include <lsweeps/user_form/user_sweeps.h>
@@ -23,8 +24,9 @@ UserSweeps::UserSweeps(Cells cells, Checkerboard checkerboard, int dim, const Co
       distribution(std::move(cells), board, owners, KrylovVectors::full, comm,
                    [&](CellShare share)
                    {
-                     return std::make_unique<DiscreteSystem>(std::move(share), std::make_unique<StoredForm>(),
-                                                             Stretch(), comm);
+                     auto system = std::make_unique<DiscreteSystem>(std::move(share), Stretch(), comm);
+                     system->set_form(std::make_unique<StoredForm>());
+                     return system;
                    }),
       sweeps(board, distribution, owners, settings_for_stored_cells().schedule,
              factorise_patches(board, distribution, settings_for_stored_cells()))

@@ -3,7 +3,6 @@
 #include "../support.h"
 
 #include <lsweeps/base/boundary_ids.h>
-#include <lsweeps/equations/acoustic/reference_matrix.h>
 #include <lsweeps/krylov/batch_algebra.h>
 
 #include <deal.II/base/multithread_info.h>
@@ -26,9 +25,9 @@ void compare(Test &test, const std::string &name, Settings settings, double freq
       model.medium, test.comm);
   if (order)
     solver.set_order(*order);
-  const AcousticSystem &system = solver.factors.system();
+  const EquationSystem &system = solver.system();
   PetscHandle<Mat, MatDestroy> matrix;
-  assemble_reference_matrix(system, solver.plan.mesh, model.medium, matrix.receive());
+  system.assemble_reference(solver.mesh(), model.medium, matrix.receive());
 
   const std::vector<double> x = random_vector(system);
   std::vector<double> fast(x.size());

@@ -116,7 +116,7 @@ bool tensor_maps_hold()
 struct RandomBox
 {
   RandomBox(int dim, int degree, int along)
-      : element(dim, degree, Quadrature::blended), assembler(element, omega)
+      : element(dim, degree, Quadrature::blended), assembler({element, omega})
   {
     stretch.add(0, along - 1, 1, {1, omega, 4, {2, 0, 0}});
     const MultiIndex shape{along, along, dim == 3 ? along : 1};
@@ -174,7 +174,7 @@ template <typename Number>
 bool operator_holds(const RandomBox &mesh, Lanes lanes, double bound)
 {
   const Index rows = mesh.matrices.unknowns;
-  AcousticOperator sum(mesh.element, RandomBox::omega, {rows, 0}, {rows, 0});
+  AcousticOperator sum({mesh.element, RandomBox::omega}, {rows, 0}, {rows, 0});
   for (Index number = 0; number < mesh.matrices.cells(); ++number)
   {
     const Cell cell = mesh.cell(number);

@@ -1,5 +1,6 @@
 """What the manual says can be done."""
 
+import functools
 import re
 import subprocess
 
@@ -80,12 +81,24 @@ def test_includes_point_one_way():
         assert layers.index(folder) <= layers.index(own), path
 
 
-def test_no_equation_includes_another():
-    files = [(path, path.relative_to(top).parts[0])
-             for top in (ROOT / "source" / "equations", ROOT / "include" / "lsweeps" / "equations") for path in top.rglob("*.*")]
-    assert len({own for _, own in files}) >= 2
-    for path, own in files:
-        assert set(re.findall(r"#include <lsweeps/equations/(\w+)/", path.read_text())) <= {own}, path
+def test_only_the_list_of_equations_includes_an_equation():
+    """So an equation is added in one folder, and by one line in that list."""
+    named = [(path.relative_to(top).parts, equation) for top in (ROOT / "source", ROOT / "include" / "lsweeps")
+             for path in top.rglob("*.*") for equation in re.findall(r"#include .*equations/(\w+)/", path.read_text())]
+    assert {parts for parts, equation in named if parts[:2] != ("equations", equation)} == {("equations", "equation.cc")}
+
+
+@pytest.mark.parametrize("header", ["settings", "domain_settings", "medium_settings", "solver_settings", "job"])
+def test_a_parameter_recompiles_under_a_quarter_of_the_library(header):
+    @functools.cache
+    def reaches(path):
+        contents = path.read_text()
+        names = [ROOT / "include" / name for name in re.findall(r"#include <(lsweeps/.*)>", contents)]
+        names += [path.parent / name for name in re.findall(r'#include "(.*)"', contents)]
+        return path == ROOT / "include" / "lsweeps" / "base" / f"{header}.h" or any(reaches(n) for n in names if n.exists())
+
+    sources = list((ROOT / "source").rglob("*.cc"))
+    assert 0 < sum(map(reaches, sources)) < len(sources) / 4
 
 
 def test_the_public_headers_are_listed_and_gain_no_internals():
@@ -97,13 +110,14 @@ def test_the_public_headers_are_listed_and_gain_no_internals():
 
 
 def test_the_program_is_a_client_of_the_api():
-    allowed = {"app": {"app", "output", "api", "base"}, "output": {"output", "api", "formats", "base"}}
+    allowed = {"app": {"app", "output", "api", "parameters", "base"}, "output": {"output", "api", "formats", "base"}}
     for path, own, folder in includes():
         assert own not in allowed or folder in allowed[own], path
     for path in (ROOT / "python" / "bindings").iterdir():
         assert set(re.findall(r"#include <lsweeps/(\w+)/", path.read_text())) <= {"api", "output", "base"}, path
+    installed = re.search(r"foreach\(header (.*)\)", (ROOT / "cmake" / "install.cmake").read_text())[1].split()
     public = {"api/" + path.name for path in (ROOT / "include" / "lsweeps" / "api").iterdir()}
+    public |= {f"base/{name}.h" for name in installed}
     for header in sorted(public):
         included = re.findall(r"#include <lsweeps/(.*)>", (ROOT / "include" / "lsweeps" / header).read_text())
-        assert set(included) <= public | {"base/errors.h", "base/geometry.h", "base/internal.h", "base/job.h",
-                                          "base/settings.h"}, header
+        assert set(included) <= public, header

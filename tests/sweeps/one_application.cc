@@ -11,11 +11,11 @@ namespace
 {
 double residual(Factorised &system, const Communicator &comm)
 {
-  const std::vector<double> b = random_vector(system.solver.factors.system());
+  const std::vector<double> b = random_vector(system.solver.system());
   std::vector<double> x(b.size());
   std::vector<double> r(b.size());
-  system.solver.factors.precondition(b, x, {});
-  system.solver.factors.system().apply(x, r, {});
+  system.solver.factors().precondition(b, x, {});
+  system.solver.system().apply(x, r, {});
   std::transform(b.begin(), b.end(), r.begin(), r.begin(), std::minus<>());
   const BatchAlgebra columns({}, comm);
   return columns.norms<double>(r)[0] / columns.norms<double>(b)[0];
@@ -30,7 +30,7 @@ void check(Test &test, const std::string &name, Settings settings, double freque
     const std::string label = name + (schedule == ScheduleKind::merged ? ", merged" : ", classic");
     Factorised system(settings, frequency, test.comm);
     test.at_most(label + ": residual", residual(system, test.comm), bound);
-    system.solver.factors.sweeps()->hands_on = [](Visit, const Direction &e)
+    system.solver.factors().sweeps()->hands_on = [](Visit, const Direction &e)
     { return std::count(e.begin(), e.end(), 0) == 2; };
     test.at_least(label + ", without the corner terms: residual", residual(system, test.comm), 5 * bound);
   }

@@ -17,12 +17,12 @@ int main()
 
   Factorised system(settings, frequency, test.comm);
   const SourceBatch batch{Lanes::one, 3};
-  const std::vector<double> b = random_vector(system.solver.factors.system(), batch);
+  const std::vector<double> b = random_vector(system.solver.system(), batch);
   std::vector<double> first(b.size());
   std::vector<double> again(b.size());
-  system.solver.factors.precondition(b, first, batch);
+  system.solver.factors().precondition(b, first, batch);
   std::mt19937 random(test.comm.rank());
-  system.solver.factors.sweeps()->hands_on = [&](Visit, const Direction &)
+  system.solver.factors().sweeps()->hands_on = [&](Visit, const Direction &)
   {
     std::this_thread::sleep_for(std::chrono::microseconds(random() % 20 == 0 ? 2000 : 0));
     return true;
@@ -30,7 +30,7 @@ int main()
   bool same = true;
   for (int trial = 0; trial < 3; ++trial)
   {
-    system.solver.factors.precondition(b, again, batch);
+    system.solver.factors().precondition(b, again, batch);
     same = same && again == first;
   }
   test.holds("random delays change no bit", !test.comm.any(!same));

@@ -5,27 +5,6 @@
 
 namespace lsweeps
 {
-/// The results of the solve for one source.
-struct Solution
-{
-  Convergence convergence;
-  /// The total field at the receivers that record this source.
-  std::vector<Complex> values;
-  /// The scattered field at those receivers. It is empty unless the source has a plane wave.
-  std::vector<Complex> scattered = {};
-  /// The far-field pattern F of a plane wave's scattered field, u = F exp(ikr) / r^((d-1)/2) in d dimensions,
-  /// in each of the survey's far-field directions.
-  std::vector<Complex> far_field = {};
-  /// The value of F in the direction from which the plane wave comes.
-  std::optional<Complex> backscatter = {};
-  /// The peak of the amplitude. It is present if the survey asks for it, and its focus region overlaps the
-  /// mesh.
-  std::optional<Focus> focus = {};
-  /// The estimated relative error of these results. It is empty if estimates are turned off, or if this solve
-  /// or the solve that checks it did not converge.
-  std::optional<double> error_estimate = {};
-};
-
 /// The callbacks that Problem::solve_survey() makes on every rank as it proceeds. Any of them may be empty.
 struct Observer
 {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/api/problem.h>
 #include <lsweeps/app/progress.h>
 #include <lsweeps/app/shared_plans.h>
 #include <lsweeps/base/packet.h>

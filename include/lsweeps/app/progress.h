@@ -1,7 +1,7 @@
 #pragma once
 
-#include <lsweeps/api/problem.h>
 #include <lsweeps/base/log.h>
+#include <lsweeps/base/survey.h>
 
 namespace lsweeps
 {

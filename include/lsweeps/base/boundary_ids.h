@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/domain_settings.h>
 
 #include <string_view>
 

@@ -1,11 +1,14 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/base/survey.h>
 
-/// These are the messages that all front ends give for a solve that did not converge or is not accurate.
+/// What all front ends use to follow a solve, and to report one that did not converge or is not accurate.
 namespace lsweeps
 {
+/// Is called with the number of each iteration and its relative residual.
+using IterationMonitor = std::function<void(int, double)>;
+
 inline std::string failure_text(int source, double frequency, const Convergence &convergence)
 {
   return text("source ", source, " at ", frequency, " Hz did not converge: after ", convergence.iterations,

@@ -28,10 +28,21 @@ private:
   struct Handle;
   using Address = void (*)();
   Address address_of(const char *name) const;
+  static Address address_in_process(const char *name);
+  template <typename Function>
+  friend Function loaded_function(const char *name);
 
   Handle *handle = nullptr;
   std::string reason;
 };
+
+/// Returns a pointer, of the type `Function`, to the function called `name` in any library that the process
+/// has loaded, or null if there is none.
+template <typename Function>
+Function loaded_function(const char *name)
+{
+  return reinterpret_cast<Function>(SharedLibrary::address_in_process(name));
+}
 
 /// Looks up the function `name` in `library`, with the type that its header declares.
 #define LSWEEPS_FROM(library, name) (library).function<decltype(&::name)>(#name)

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <lsweeps/base/choices.h>
 #include <lsweeps/base/errors.h>
-#include <lsweeps/base/settings.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/base/survey.h>
 
 /// These functions convert between a parameter's text and its value. A parser throws an InputError that says
 /// what is wrong with the text.

@@ -65,6 +65,4 @@ struct Cell
 
 /// A callback that receives a cell and the load on each of its shape functions.
 using AddLoad = std::function<void(const Cell &, const std::vector<Complex> &)>;
-/// A callback that receives a cell's number and the load on its sharp basis (see Sharpening).
-using AddSharpLoad = std::function<void(Index, const std::vector<Complex> &)>;
 } // namespace lsweeps

@@ -1,8 +1,12 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/choices.h>
+#include <lsweeps/base/geometry.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/base/types.h>
+
+#include <functional>
+#include <optional>
 
 namespace lsweeps
 {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/survey/scattering.h>
-#include <lsweeps/survey/locator.h>
+#include <lsweeps/equations/sampler.h>
 
 namespace lsweeps
 {
@@ -10,25 +9,25 @@ class WaveField
 {
 public:
   /// With an `incident` wave the solution is the scattered field.
-  WaveField(const AcousticSystem &system, const Scattering &scattering, Column<const double> owned,
-            Column<const double> ghosts, std::optional<PlaneWave> incident)
-      : system(system), incident(incident), order(system.order()), scattering(scattering), owned(owned),
-        ghosts(ghosts)
+  WaveField(const Sampler &sampler, const Fields &all, int column, std::optional<PlaneWave> incident = {})
+      : sampler(sampler), system(sampler.system), incident(incident), order(system.order()),
+        owned(all.owned, all.batch, column), ghosts(all.ghosts, all.batch, column)
   {
   }
 
   Complex at_row(Index row) const { return owned[row]; }
-  /// Returns the values at the nodes of a home cell.
+  /// Returns the coefficients of the shape functions of a home cell.
   std::vector<Complex> coefficients(const Cell &cell) const;
   /// Returns the value at a point of a cell. Consecutive calls for the same cell are fastest.
   Complex value(Location location) const;
   Complex incident_at(const Point &point) const { return incident ? (*incident)(point) : 0; }
   /// Returns, on every rank, the values at points that Locator::locate() has found. Collective.
   std::vector<Complex> values(const std::vector<Location> &locations) const;
-  /// Returns the far-field pattern in each direction, as Scattering::far_field() defines it. Collective.
+  /// Returns the far-field pattern in each direction, as Sampler::far_field() defines it. Collective.
   std::vector<Complex> far_field(const std::vector<Point> &directions) const;
 
-  const AcousticSystem &system;
+  const Sampler &sampler;
+  const WaveSystem &system;
   const std::optional<PlaneWave> incident;
   /// The azimuthal order. It is 0 for a field that is one side of a sum over orders.
   int order;
@@ -36,7 +35,6 @@ public:
   const WaveField *opposite = nullptr;
 
 private:
-  const Scattering &scattering;
   Column<const double> owned;
   Column<const double> ghosts;
   mutable Index last_cell = no_index;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/property_settings.h>
 #include <lsweeps/base/shared_library.h>
 #include <lsweeps/formats/byte_stream.h>
 

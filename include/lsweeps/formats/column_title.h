@@ -1,6 +1,7 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/choices.h>
+#include <lsweeps/base/survey.h>
 
 namespace lsweeps
 {

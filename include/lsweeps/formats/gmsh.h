@@ -1,7 +1,10 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/choices.h>
 #include <lsweeps/base/types.h>
+
+#include <map>
+#include <optional>
 
 namespace lsweeps
 {

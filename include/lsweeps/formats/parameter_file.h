@@ -17,6 +17,25 @@ public:
     int line;
   };
 
+  /// A line that is no comment, with its continuation lines.
+  struct Statement
+  {
+    enum class Kind
+    {
+      subsection,
+      end,
+      set
+    };
+
+    Kind kind;
+    /// The name of the subsection or the parameter.
+    std::string name;
+    Origin origin;
+  };
+  /// Returns the statements of `contents`, by the syntax that ParameterHandler documents. Throws an
+  /// InputError that names the line if one is malformed.
+  std::vector<Statement> statements() const;
+
   std::string contents;
   /// The file and the line from which each line of `contents` comes.
   std::vector<Origin> origins;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/base/job.h>
+#include <lsweeps/base/gathers.h>
 #include <lsweeps/formats/trace_file.h>
 
 namespace lsweeps

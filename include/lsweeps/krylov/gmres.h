@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/survey.h>
 #include <lsweeps/krylov/krylov_basis.h>
 #include <lsweeps/krylov/seam_preconditioner.h>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <lsweeps/base/convergence.h>
+#include <lsweeps/base/solver_settings.h>
 #include <lsweeps/krylov/gmres.h>
 #include <lsweeps/krylov/petsc.h>
 #include <lsweeps/system/discrete_system.h>
@@ -13,8 +15,6 @@ class KrylovSolver
 {
 public:
   using BatchMap = std::function<void(Span<const double>, Span<double>, SourceBatch)>;
-  /// Is called with the number of each iteration and its relative residual.
-  using Monitor = std::function<void(int, double)>;
 
   /// The most complex numbers that a batch may have in a Vec: PETSc's indices may have 32 bits, and count the
   /// real and imaginary parts separately. For a larger batch GMRES runs without a KSP.
@@ -32,10 +32,10 @@ public:
 
   /// Solves A x = b for the batch `next`, and returns the outcome for each column.
   std::vector<Convergence> solve(Span<const double> b, Span<double> x, SourceBatch next,
-                                 const Monitor &monitor);
+                                 const IterationMonitor &monitor);
   /// Solves by calling Gmres directly, without PETSc, and always preconditions from the right.
   std::vector<Convergence> solve_without_ksp(Span<const double> b, Span<double> x, SourceBatch columns,
-                                             const Monitor &monitor);
+                                             const IterationMonitor &monitor);
   /// Solves for one right-hand side, until the norm of b - A x is at most `residual` or for at most
   /// `most_iterations`. It ignores PETSc's options.
   void solve_roughly(Span<const double> b, Span<double> x, double residual, int most_iterations);
@@ -49,7 +49,7 @@ private:
   /// Returns the controls for Gmres, with the tolerances, the maximum number of iterations and the monitor
   /// left unset.
   Gmres::Control control_for(SourceBatch columns) const;
-  Convergence solve_with_any_ksp(Span<const double> b, Span<double> x, const Monitor &monitor);
+  Convergence solve_with_any_ksp(Span<const double> b, Span<double> x, const IterationMonitor &monitor);
 
   const DiscreteSystem &system;
   BatchMap preconditioner;
@@ -59,7 +59,7 @@ private:
   /// The shape of the batch for which the MatShell and the PCShell were made.
   std::optional<SourceBatch> batch;
   bool is_sound = true;
-  Monitor ksp_monitor;
+  IterationMonitor ksp_monitor;
   LinearMap apply_matrix;
   LinearMap apply_preconditioner;
   PetscHandle<Mat, MatDestroy> matrix;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/log.h>
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/solver_settings.h>
 
 namespace lsweeps
 {

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <lsweeps/base/log.h>
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/property_settings.h>
 
 namespace lsweeps
 {
+struct MediumSettings;
+
 struct AttenuationUnit
 {
   static constexpr double decibel = 0.11512925464970229;

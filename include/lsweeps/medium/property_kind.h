@@ -28,6 +28,8 @@ struct PropertyKind
   /// gives the SI unit.
   std::optional<Unit> unit(std::string_view spelling) const;
   double to_si(double value, const Unit &given) const;
+  /// Returns the name of the property's subsection under Medium.
+  std::string subsection() const { return parameter.substr(parameter.find('/') + 1); }
 
   std::string parameter;
   std::string noun;

@@ -1,9 +1,14 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/choices.h>
+#include <lsweeps/base/geometry.h>
+
+#include <map>
 
 namespace lsweeps
 {
+struct DomainSettings;
+
 /// The condition on one face of the mesh's boundary.
 struct BoundaryCondition
 {
@@ -35,7 +40,8 @@ std::string parameter_of(const BoundaryCondition &condition);
 
 /// Returns the conditions on the sides of a box, indexed by 2 * axis + side. Throws an InputError if the
 /// settings name a side that the box does not have.
-std::array<BoundaryCondition, 6> conditions_on_box(const Settings &settings, const Box &domain);
+std::array<BoundaryCondition, 6> conditions_on_box(const DomainSettings &settings, int dim, Geometry geometry,
+                                                   const Box &domain);
 /// Returns whether the problem is axisymmetric and its domain reaches the axis. Throws an InputError if the
 /// domain crosses the axis.
 bool reaches_axis(Geometry geometry, const Box &domain);

@@ -4,6 +4,8 @@
 #include <lsweeps/mesh/region.h>
 #include <lsweeps/mesh/tensor_mesh.h>
 
+#include <functional>
+
 namespace lsweeps
 {
 /// A mesh of quadrilaterals or hexahedra before any refinement, with its boundary conditions and the faces

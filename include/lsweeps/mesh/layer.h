@@ -86,9 +86,6 @@ public:
   Complex radius(const Point &point, double cell_size) const;
 
   Complex phase = 1;
-  /// The azimuthal order, which is set only in an axisymmetric problem. The field then varies as cos(order
-  /// phi), and integrals have the weight 2 pi radius().
-  std::optional<int> order;
 
 private:
   std::array<std::vector<Layer>, 3> layers;

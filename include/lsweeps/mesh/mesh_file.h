@@ -4,6 +4,8 @@
 
 namespace lsweeps
 {
+struct DomainSettings;
+
 /// Reads `settings.mesh_file`, splits its elements into quadrilaterals or hexahedra where necessary, checks
 /// and orients the cells, and sets the boundary conditions.
 CoarseMesh read_coarse_mesh(const DomainSettings &settings, int dim, const Log &log,

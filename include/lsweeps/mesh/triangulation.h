@@ -10,7 +10,7 @@ namespace lsweeps
 {
 /// Builds and refines the planned mesh. Where the cell sizes depend on the medium, each rank loads its part
 /// of it. A boundary id is an index into CoarseMesh::conditions. The coordinates of a box mesh count base
-/// cells (see MeshPlan::number()), and it may reach beyond `plan.outer`. Collective.
+/// cells (see MeshPlan::number()), and it may reach beyond `plan.rim.outer`. Collective.
 template <int dim>
 void build_triangulation(dealii::parallel::distributed::Triangulation<dim> &triangulation,
                          const MeshPlan &plan, Medium &medium, const Communicator &comm);
@@ -100,7 +100,7 @@ inline std::map<GroupId, BoundaryCondition> conditions_by_id(const MeshPlan &pla
 }
 
 /// Returns the condition on a face of a cell, or none if the face lies within the mesh. A boundary face that
-/// is not among the `conditions` is fixed if it lies on `plan.outer`, and sound-hard otherwise.
+/// is not among the `conditions` is fixed if it lies on `plan.rim.outer`, and sound-hard otherwise.
 template <typename Accessor>
 std::optional<BoundaryCondition> condition_on(const Accessor &cell, int face, const MeshPlan &plan,
                                               const std::map<GroupId, BoundaryCondition> &conditions)
@@ -111,9 +111,9 @@ std::optional<BoundaryCondition> condition_on(const Accessor &cell, int face, co
   {
     const int axis = face / 2;
     const Box box = box_of(cell, plan);
-    const double gap =
-        face % 2 == 0 ? box.lower[axis] - plan.outer.lower[axis] : plan.outer.upper[axis] - box.upper[axis];
-    return gap < tolerance * box.extent(axis) ? std::optional(plan.sides[face]) : std::nullopt;
+    const double gap = face % 2 == 0 ? box.lower[axis] - plan.rim.outer.lower[axis]
+                                     : plan.rim.outer.upper[axis] - box.upper[axis];
+    return gap < tolerance * box.extent(axis) ? std::optional(plan.rim.sides[face]) : std::nullopt;
   }
   if (!cell.at_boundary(face))
     return std::nullopt;
@@ -122,8 +122,8 @@ std::optional<BoundaryCondition> condition_on(const Accessor &cell, int face, co
   const Box face_box = vertex_box(*cell.face(face));
   const double margin = tolerance * vertex_box(cell).longest_extent();
   for (int axis = 0; axis < plan.dim; ++axis)
-    if (face_box.upper[axis] < plan.outer.lower[axis] + margin ||
-        face_box.lower[axis] > plan.outer.upper[axis] - margin)
+    if (face_box.upper[axis] < plan.rim.outer.lower[axis] + margin ||
+        face_box.lower[axis] > plan.rim.outer.upper[axis] - margin)
       return BoundaryCondition();
   return BoundaryCondition{BoundaryCondition::Kind::hard};
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/api/problem.h>
+#include <lsweeps/base/survey.h>
 
 #include <cstdio>
 #include <filesystem>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/cell_matrices.h>
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/choices.h>
 
 #include <mpi.h>
 

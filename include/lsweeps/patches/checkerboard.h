@@ -83,7 +83,6 @@ public:
   /// Returns the domain's PML stretch plus that of the patch's own layers. Along each axis, the layer on the
   /// side without[axis] (-1 or 1) is left out.
   Stretch stretch(const MultiIndex &patch, const MultiIndex &without = {}) const;
-  void set_order(int order) { domain_stretch.order = order; }
 
 private:
   /// One cutting plane. In each pair, entry 0 is for the patch below the cut and entry 1 for the patch above.

@@ -5,6 +5,8 @@
 
 namespace lsweeps
 {
+struct SolverSettings;
+
 /// A patch whose absorbing layers are cells of the mesh and whose matrix is factorised. It also holds all
 /// else that a visit needs: the rows at which sources enter, the rows that go into the result, and the
 /// transfers.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <lsweeps/base/solver_settings.h>
+#include <lsweeps/equations/equation.h>
 #include <lsweeps/patches/checkerboard.h>
 #include <lsweeps/planning/density_misfit.h>
 
@@ -56,6 +58,7 @@ struct Cost
 struct Workload
 {
   const MeshPlan &mesh;
+  const Equation &equation;
   const Medium &medium;
   int ranks;
   /// The number of threads per rank.
@@ -65,7 +68,7 @@ struct Workload
   /// The fraction of diagonalised patches that has been seen to need factors, or nothing if no patch may have
   /// them. `misfit` predicts from the density which patches need them.
   std::optional<double> factorised_share = 0;
-  DensityMisfit misfit{mesh, medium};
+  DensityMisfit misfit{mesh, equation, medium};
 
   int workers() const { return ranks * threads; }
 };

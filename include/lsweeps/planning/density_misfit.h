@@ -1,7 +1,6 @@
 #pragma once
 
-#include <lsweeps/medium/medium.h>
-#include <lsweeps/mesh/plan.h>
+#include <lsweeps/equations/equation.h>
 
 namespace lsweeps
 {
@@ -11,7 +10,7 @@ namespace lsweeps
 class DensityMisfit
 {
 public:
-  DensityMisfit(const MeshPlan &mesh, const Medium &medium);
+  DensityMisfit(const MeshPlan &mesh, const Equation &equation, const Medium &medium);
 
   /// Returns whether a patch is expected to need factors. `numbers` is its core, in coordinates that count
   /// base cells (see MeshPlan::number()).
@@ -22,5 +21,7 @@ private:
   Lattice samples;
   /// log(density / fit) at each sample point, up to a constant. It is empty if no patch can need factors.
   std::vector<double> misfits;
+  /// See SeparableForm::most_density_ratio.
+  double most_ratio;
 };
 } // namespace lsweeps

@@ -5,6 +5,9 @@
 
 namespace lsweeps
 {
+/// The greatest strength that a PML may have.
+inline constexpr double greatest_strength = 1e6;
+
 /// The requirements on the PML of one side.
 struct LayerDemand
 {

@@ -1,22 +1,27 @@
 #pragma once
 
+#include <lsweeps/equations/equation.h>
 #include <lsweeps/medium/medium.h>
 #include <lsweeps/mesh/coarse_mesh.h>
 #include <lsweeps/mesh/corners.h>
 
 namespace lsweeps
 {
-/// What all frequencies share: the medium and, if there is one, the mesh from a file.
+struct Settings;
+
+/// What all frequencies share: the equation, the medium and, if there is one, the mesh from a file.
 struct MediumAndMesh
 {
   /// Reads the medium and the mesh, and logs what it reads. Throws an InputError for invalid settings.
-  /// Collective.
-  MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log);
+  /// Collective. The equation is the first of `equations` that suits the medium.
+  MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log,
+                const std::vector<const Equation *> &equations = all_equations());
 
   /// Returns the coarse mesh that is refined under these settings, or null if the mesh is a box of
   /// tensor-product lines. Throws an InputError if the settings ask for a fitted mesh and there is none.
   const CoarseMesh *coarse_mesh(const Settings &settings) const;
 
+  const Equation &equation;
   std::optional<CoarseMesh> mesh;
   Medium medium;
   std::vector<Corner> corners;

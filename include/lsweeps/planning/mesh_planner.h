@@ -8,10 +8,22 @@
 /// chosen, as by resolve().
 namespace lsweeps
 {
+/// Returns |omega| / (2 pi) for the complex omega that includes the damping. A damped field varies as fast as
+/// an undamped one of this frequency, so the mesh is planned for it.
+double planned_frequency(double frequency, const Settings &settings);
+
+/// Returns a plan that has no cells yet. Here, as in all planning, `frequency` is that of
+/// planned_frequency().
+MeshPlan empty_plan(const Settings &settings, const Equation &equation, const Medium &medium,
+                    double frequency);
+
 /// Returns the greatest number of unknowns that can be indexed. A tensor-product mesh numbers its DoFs in 64
 /// bits, but deal.II and MUMPS may have only 32.
 double most_numbered(const MeshPlan &mesh, Method method);
 [[noreturn]] void refuse_unknowns(double unknowns, double frequency, const Medium &medium);
+
+/// A mesh of up to this many unknowns is planned in full on any machine.
+inline constexpr double unknowns_worth_planning = 1e9;
 
 /// The targets that guide the choice of a mesh, where the settings leave it open.
 struct MeshAims
@@ -30,7 +42,7 @@ struct MeshAims
   /// this many times as many cells as halving single cells does.
   double price_of_lattice = 0;
   /// A mesh with more unknowns than this cannot be used, so its plan need only report its size.
-  double most_unknowns = 1e9;
+  double most_unknowns = unknowns_worth_planning;
 };
 
 MeshPlan plan_box(const Settings &settings, const MediumAndMesh &model, double frequency,
@@ -38,12 +50,14 @@ MeshPlan plan_box(const Settings &settings, const MediumAndMesh &model, double f
 MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, double frequency,
                         const SurveyOutline &survey, const MeshAims &aims);
 /// Returns the plan for a mesh that has been built already, and whose `cells` cells fill the box `outer`.
-MeshPlan plan_own_mesh(const Settings &settings, const Medium &medium, double frequency, const Box &outer,
-                       double cells);
+MeshPlan plan_own_mesh(const Settings &settings, const Equation &equation, const Medium &medium,
+                       double frequency, const Box &outer, double cells);
 
 /// Returns how often a cell of `size` must be halved to be no larger than `wanted`.
 inline int halvings(double size, double wanted)
 {
-  return int(std::clamp(std::ceil(std::log2(size / wanted) - 1e-9), 0., 60.));
+  constexpr double rounding = 1e-9;
+  constexpr double beyond_any_mesh = 60;
+  return int(std::clamp(std::ceil(std::log2(size / wanted) - rounding), 0., beyond_any_mesh));
 }
 } // namespace lsweeps

@@ -4,6 +4,8 @@
 
 namespace lsweeps
 {
+struct SolverSettings;
+
 /// Returns a partition into patches of about equal size, `shape[axis]` along each axis, with the default
 /// PMLs. Cuts, layers and overlaps that the settings state are kept.
 Partition make_partition(const MeshPlan &mesh, const Medium &medium, const MultiIndex &shape,
@@ -16,9 +18,4 @@ bool suits_tails(const MeshPlan &mesh, const Medium &medium, int axis, double nu
 
 /// Returns the number of base cells in each patch's core along `axis`.
 std::vector<double> core_cells(const MeshPlan &mesh, const Partition &partition, int axis);
-
-/// Returns the expected number of iterations, from a fit to the counts on the Marmousi, Overthrust, SEAM and
-/// salt models. Horizontal cuts run along the strata and cost most, above all under a free surface. The
-/// number of cuts matters little.
-double expected_iterations(const MeshPlan &mesh, const MultiIndex &shape, const SolverSettings &settings);
 } // namespace lsweeps

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/settings.h>
 #include <lsweeps/planning/mesh_planner.h>
 
 namespace lsweeps

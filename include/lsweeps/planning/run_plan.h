@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/settings.h>
 #include <lsweeps/planning/cost_model.h>
 #include <lsweeps/planning/resolution.h>
 
@@ -12,7 +13,12 @@ struct Machine
   explicit Machine(const Communicator &comm);
 
   /// Returns a number of unknowns beyond which a problem cannot fit, and so is not worth planning.
-  double most_unknowns() const { return std::max(1e9, std::min(memory / 50, 2e8 * ranks)); }
+  double most_unknowns() const
+  {
+    constexpr double least_bytes_each = 50;
+    constexpr double most_per_rank = 2e8;
+    return std::max(unknowns_worth_planning, std::min(memory / least_bytes_each, most_per_rank * ranks));
+  }
 
   const Communicator *comm;
   int ranks;
@@ -42,8 +48,9 @@ struct RunPlan
   /// available memory. `factorised_share` is the fraction of the diagonalised patches that is known to need
   /// factors. Throws an InputError if there are more unknowns than can be indexed, or if the stated patches
   /// do not fit the mesh. Collective.
-  RunPlan(MeshPlan mesh, const Settings &settings, const Medium &medium, int sources, const Machine &machine,
-          Purpose purpose = Purpose::results, double factorised_share = 0);
+  RunPlan(MeshPlan mesh, const Settings &settings, const Equation &equation, const Medium &medium,
+          int sources, const Machine &machine, Purpose purpose = Purpose::results,
+          double factorised_share = 0);
 
   /// Throws an InputError if the run is expected not to fit in memory, and warns if it only just fits.
   void check_memory(const Log &log) const;
@@ -56,6 +63,7 @@ struct RunPlan
   /// Returns the batch for the next solve, when `sources` sources are left.
   SourceBatch batch_for(int sources) const;
 
+  const Equation *equation;
   MeshPlan mesh;
   Settings settings;
   Purpose purpose;

@@ -18,9 +18,9 @@ struct SolverLimits
 std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const SolverSettings &settings,
                                             const SolverLimits &limits);
 
-/// Returns whether the settings and the medium allow diagonalised patches, provided that the mesh is a tensor
-/// product.
-bool may_diagonalise(const SolverSettings &settings, const Medium &medium, int dim);
+/// Returns whether the settings, the equation and the medium allow diagonalised patches, provided that the
+/// mesh is a tensor product.
+bool may_diagonalise(const SolverSettings &settings, const Equation &equation, const Medium &medium, int dim);
 
 /// Returns a batch of at most `most` right-hand sides, for when `sources` sources are left.
 SourceBatch batch_within(int most, int sources, PatchSolverKind kind);

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <lsweeps/base/survey.h>
 #include <lsweeps/mesh/local_refinement.h>
 
 namespace lsweeps
 {
+struct Settings;
+
 /// What a plan needs to know of a survey.
 struct SurveyOutline
 {
@@ -38,6 +41,8 @@ struct SurveyOutline
 /// since no mesh resolves the singularity itself. `wavelength` is the shortest one in the medium.
 inline double field_clearance(double wavelength, const Box &domain)
 {
-  return std::min(wavelength / 8, domain.longest_extent() / 32);
+  constexpr double share_of_wavelength = 1. / 8;
+  constexpr double share_of_domain = 1. / 32;
+  return std::min(share_of_wavelength * wavelength, share_of_domain * domain.longest_extent());
 }
 } // namespace lsweeps

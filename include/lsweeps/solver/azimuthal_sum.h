@@ -16,7 +16,7 @@ class AzimuthalSum
 public:
   /// Adds orders until the estimated rest of each sum is a small fraction of `accuracy`.
   AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources, double accuracy,
-               const KrylovSolver::Monitor &monitor);
+               const IterationMonitor &monitor);
 
   struct Sum
   {
@@ -41,7 +41,7 @@ public:
   /// present medium.
   WaveField field(int source, int side) const;
   /// Returns how many sources can be summed together in the memory that the plan leaves free.
-  static int most_sources(const RunPlan &plan);
+  static int most_sources(double free_bytes, double unknowns);
 
 private:
   /// The recent terms of one source's sum, from which its convergence is judged.

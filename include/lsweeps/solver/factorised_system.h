@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/diagonalisation/diagonalised_board.h>
+#include <lsweeps/equations/equation_system.h>
 #include <lsweeps/planning/run_plan.h>
 #include <lsweeps/solver/whole_system_mumps.h>
 #include <lsweeps/sweeps/sweep_preconditioner.h>
@@ -18,16 +18,13 @@ public:
 
   void factorise();
   void release();
-  /// Sets the azimuthal order, as AcousticSystem::set_order() does. Call release() first if the order
-  /// changes.
-  void set_order(int order, bool has_rings);
   /// Applies an approximate inverse of the matrix to `source`. Both vectors hold this rank's owned rows.
   void precondition(Span<const double> source, Span<double> output, SourceBatch batch);
   /// Returns named statistics of the work done so far, such as the size of the factors and the number of
   /// local solves.
   std::map<std::string, double> effort() const;
 
-  AcousticSystem &system() const { return *acoustic; }
+  EquationSystem &system() const { return *own_system; }
   /// Returns the sweeping preconditioner, or null for a direct solve.
   SweepPreconditioner *sweeps() { return preconditioner ? &*preconditioner : nullptr; }
 
@@ -38,9 +35,9 @@ private:
   std::vector<int> owners;
   std::optional<Distribution> distribution;
   std::optional<SweepPreconditioner> preconditioner;
-  std::unique_ptr<AcousticSystem> undivided;
+  std::unique_ptr<EquationSystem> undivided;
   /// The system that `distribution` or `undivided` owns.
-  AcousticSystem *acoustic = nullptr;
+  EquationSystem *own_system = nullptr;
   std::optional<WholeSystemMumps> mumps;
 };
 } // namespace lsweeps

@@ -1,22 +1,15 @@
 #pragma once
 
-#include <lsweeps/base/threads.h>
-#include <lsweeps/equations/acoustic/survey/near_field.h>
+#include <lsweeps/base/convergence.h>
+#include <lsweeps/base/log.h>
+#include <lsweeps/equations/equation_system.h>
 #include <lsweeps/equations/wave_field.h>
-#include <lsweeps/krylov/krylov_solver.h>
-#include <lsweeps/planning/run_plan.h>
-#include <lsweeps/solver/factorised_system.h>
-#include <lsweeps/system/cell_records.h>
 
 namespace lsweeps
 {
-/// The solution vectors of one batch of sources, on this rank's owned rows and on its ghost rows.
-struct Fields
-{
-  SourceBatch batch;
-  LongVector<double> owned;
-  std::vector<double> ghosts;
-};
+class FactorisedSystem;
+class KrylovSolver;
+struct RunPlan;
 
 /// Solves at one frequency for any number of sources, with one set of factors. Its calls are collective.
 class FrequencySolver
@@ -25,6 +18,21 @@ public:
   /// Builds the mesh. The factorisation waits for the first solve, so that a point in a hole of the mesh can
   /// be rejected before it. The object keeps a reference to `medium`.
   FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm);
+  ~FrequencySolver();
+
+  /// Returns this solver's own copy of the plan. mesh() and threads() return parts of it.
+  RunPlan &plan() const { return *own_plan; }
+  const MeshPlan &mesh() const;
+  int threads() const;
+  FactorisedSystem &factors() const { return *factorised; }
+  EquationSystem &system() const;
+  const Locator &locator() const { return *own_locator; }
+  Sampler &sampler() const { return *own_sampler; }
+  /// Returns the locations of the points, as locate_or_refuse() does.
+  std::vector<Location> locate(const std::vector<Point> &points, const std::string &noun) const
+  {
+    return locate_or_refuse(locator(), points, mesh().dim, noun);
+  }
 
   void factorise();
   /// Replaces the medium, and discards the factors. `keeps_dofs` must have been set before the first solve.
@@ -36,25 +44,24 @@ public:
   /// Adopts the tolerance and the purpose of another plan for the same mesh, and keeps the factors.
   void set_tolerance(const RunPlan &other);
   Medium &medium() const { return *present; }
-  bool is_factorised() const { return krylov.has_value(); }
+  bool is_factorised() const { return krylov != nullptr; }
   /// Throws an InputError if the mesh or the medium cannot take `source`, as when it lies in a hole of the
   /// mesh.
   void check(const Source &source) const;
 
   /// Solves for as many of the first `sources` as make one batch, and returns the convergence of each.
-  std::vector<Convergence> solve_some(Span<const Source> sources, const KrylovSolver::Monitor &monitor = {});
+  std::vector<Convergence> solve_some(Span<const Source> sources, const IterationMonitor &monitor = {});
   /// Returns the field of one source of the last solve_some(). It is valid until the next solve.
   WaveField field(int column) const;
   std::optional<PlaneWave> wave_of(const Source &source) const
   {
-    return source.plane_wave ? std::optional(scattering->wave(*source.plane_wave)) : std::nullopt;
+    return source.plane_wave ? std::optional(sampler().plane_wave(*source.plane_wave)) : std::nullopt;
   }
   /// Returns the solution vectors of the last solve_some().
   const Fields &fields() const { return solved; }
   /// Solves for the right-hand sides that `fill` writes, one per column of `result.batch`.
   std::vector<Convergence> solve_loads(const std::function<void(Span<double>)> &fill, Fields &result,
-                                       const KrylovSolver::Monitor &monitor);
-  WaveField field(const Fields &all, int column, const std::optional<PlaneWave> &wave = {}) const;
+                                       const IterationMonitor &monitor);
   /// Returns b^T u for each of the first `columns` fields u in `all`, where b is the right-hand side of
   /// `source`. The matrix is symmetric, so this equals the field of `source` as measured by the right-hand
   /// side that produced u.
@@ -63,25 +70,23 @@ public:
   /// after about twice the iterations that the sources have needed.
   void solve_roughly(Span<const double> load, Span<double> solution, double share);
 
-  RunPlan plan;
   PhaseTimes times;
-  FactorisedSystem factors;
-  const Locator locator;
-  NearField near_field;
   /// Whether the table of DoFs is kept after the factorisation. A further factorisation needs it.
   bool keeps_dofs = false;
 
 private:
-  FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm, const Stopwatch &since_start,
-                  const ThreadScope &threads);
-
   void start_krylov();
 
+  std::unique_ptr<RunPlan> own_plan;
+  /// The medium for which the mesh was made, and the one that its cells now hold.
+  const Medium &planned;
   Medium *present;
-  std::optional<Scattering> scattering;
+  std::unique_ptr<FactorisedSystem> factorised;
+  std::optional<Locator> own_locator;
+  std::unique_ptr<Sampler> own_sampler;
   /// The matrix that deal.II has assembled, or null if the operator is matrix-free.
   PetscHandle<Mat, MatDestroy> assembled;
-  std::optional<KrylovSolver> krylov;
+  std::unique_ptr<KrylovSolver> krylov;
   LongVector<double> b;
   // The solutions of the last solve_some(), and the incident plane wave of each, if it has one.
   Fields solved;

@@ -37,8 +37,7 @@ public:
   bool sums_orders(const Survey &survey) const;
   /// Solves for as many of the first `sources` as make one batch. The result holds references to the
   /// arguments.
-  SolvedBatch solve(const Survey &survey, Span<const Source> sources,
-                    const KrylovSolver::Monitor &monitor = {});
+  SolvedBatch solve(const Survey &survey, Span<const Source> sources, const IterationMonitor &monitor = {});
   /// solve_loads() solves for the right-hand sides that `load_of` adds for each column. `load_of` must use
   /// the solver that it is handed, since a stall replaces the solver.
   using LoadOf = std::function<void(const FrequencySolver &, int column, const AddLoad &)>;
@@ -78,7 +77,7 @@ private:
   auto with_recourse(const Attempt &attempt);
   /// Returns a monitor that calls `monitor`, and throws a Stall once factorising the whole system is expected
   /// to be cheaper than iterating on.
-  KrylovSolver::Monitor watched(const KrylovSolver::Monitor &monitor, int sources) const;
+  IterationMonitor watched(const IterationMonitor &monitor, int sources) const;
   bool has_budget() const;
   void stall_unless_converged(const std::vector<Convergence> &outcome, int sources) const;
   std::unique_ptr<AzimuthalSum> sum_orders(const Survey &survey, Span<const Source> sources);

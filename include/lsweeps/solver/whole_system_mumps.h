@@ -7,6 +7,8 @@
 
 namespace lsweeps
 {
+struct SolverSettings;
+
 /// A direct solver that factorises the whole system with MUMPS, over all ranks. Its calls are collective.
 class WholeSystemMumps
 {

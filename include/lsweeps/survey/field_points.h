@@ -1,6 +1,7 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/choices.h>
+#include <lsweeps/base/survey.h>
 #include <lsweeps/medium/bounds.h>
 
 /// This file provides the sample points at which the error of a whole field is measured.
@@ -26,6 +27,6 @@ WeightedPoints points_round(const std::vector<Point> &anchors, const Range &reac
 /// Returns the distance from `point` to the nearest of a source's points and transducers.
 double distance_from(const Source &source, const Point &point, int dim, Geometry geometry);
 
-/// Returns the 2-norm of `values`.
-double norm_of(const std::vector<Complex> &values);
+/// Returns whether any point of a source in an axisymmetric problem lies off the axis.
+bool has_points_off_axis(const Source &source);
 } // namespace lsweeps

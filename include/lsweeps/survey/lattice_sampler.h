@@ -47,8 +47,4 @@ private:
   const Communicator &comm;
   std::list<LatticeSampler> kept;
 };
-
-/// Returns the wave speed that the cell's projected coefficients give at `location`. It is 1 / Re(slowness),
-/// which leaves out the attenuation.
-double wave_speed_at(const AcousticSystem &system, const Location &location);
 } // namespace lsweeps

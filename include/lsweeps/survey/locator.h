@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/acoustic_system.h>
+#include <lsweeps/system/wave_system.h>
 
 namespace lsweeps
 {
@@ -35,7 +35,7 @@ inline double factor_at(int order, const Location &location)
 class Locator
 {
 public:
-  explicit Locator(const AcousticSystem &system);
+  explicit Locator(const WaveSystem &system);
 
   /// Returns the location of `point`, and how far outside that cell it lies, in reference coordinates. It may
   /// lie outside by a thousandth of the cell's size, as points on a round boundary do. If there is no such
@@ -54,7 +54,7 @@ public:
   std::optional<std::size_t> locate(const std::vector<Point> &points, std::vector<Location> &locations) const;
 
 private:
-  const AcousticSystem &system;
+  const WaveSystem &system;
   /// A lattice of bins for the search. The cells that touch bin i are those in `binned` from starts[i] up to,
   /// but not including, starts[i + 1].
   Lattice bins;

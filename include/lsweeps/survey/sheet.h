@@ -1,6 +1,7 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/choices.h>
+#include <lsweeps/base/survey.h>
 #include <lsweeps/base/tensor.h>
 
 namespace lsweeps

@@ -5,6 +5,8 @@
 
 namespace lsweeps
 {
+struct SolverSettings;
+
 /// The rank that owns each patch, and the times that the slowest rank then takes, in the unit of the patches'
 /// `work`.
 struct Assignment

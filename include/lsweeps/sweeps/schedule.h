@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/base/settings.h>
+#include <lsweeps/base/choices.h>
 #include <lsweeps/patches/patch.h>
 
 #include <tuple>

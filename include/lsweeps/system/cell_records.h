@@ -16,7 +16,7 @@ namespace lsweeps
 
 /// Collective. Returns the records (see Cells) of this rank's cells of a DoFHandler for FE_Q, with hanging
 /// nodes resolved. `conditions` maps boundary ids to conditions. A boundary face without one has u = 0 if it
-/// lies on `plan.outer`, and is sound-hard otherwise.
+/// lies on `plan.rim.outer`, and is sound-hard otherwise.
 template <int dim>
 Cells record_cells(const dealii::DoFHandler<dim, dim> &dof_handler, const dealii::Mapping<dim, dim> &mapping,
                    const Element &element, const MeshPlan &plan,

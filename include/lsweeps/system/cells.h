@@ -47,6 +47,10 @@ public:
   void merge_shared_dofs(GlobalIndex first_owned, GlobalIndex owned, const Communicator &comm);
   /// Replaces the coefficients of all cells by the projection of another medium.
   void project(Medium &other, const Element &element, const MakeProjector &make);
+  /// Returns these cells of a scalar element, which has `nodes` shape functions, with `components` DoFs in
+  /// place of each one. In a cell, shape function i of component c has the number c * nodes + i. All
+  /// components of a fixed node are fixed.
+  Cells with_components(int components, int nodes) const;
   /// Returns the bounding box of all cells.
   Box extent() const;
   /// Collective. Sends each rank the cells that `destinations` lists for it, and replaces this rank's cells

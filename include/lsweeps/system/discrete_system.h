@@ -19,12 +19,18 @@ struct CellShare
 class DiscreteSystem
 {
 public:
-  /// Collective. `stretch` holds the PML of the domain. The operator is left to sum_operator().
-  DiscreteSystem(CellShare share, std::unique_ptr<const CellForm> form, Stretch stretch,
-                 const Communicator &comm);
+  /// Collective. `stretch` holds the PML of the domain. set_form() must follow.
+  DiscreteSystem(CellShare share, Stretch stretch, const Communicator &comm);
   virtual ~DiscreteSystem() = default;
   DiscreteSystem(const DiscreteSystem &) = delete;
   DiscreteSystem &operator=(const DiscreteSystem &) = delete;
+
+  const CellForm &form() const { return *own_form; }
+  /// Sets the weak form, and frees the operator. Only sum_operator() builds that anew, since patches alone do
+  /// not need it.
+  void set_form(std::unique_ptr<const CellForm> form);
+  /// Builds A from the form, the cells' present coefficients and the stretch.
+  void sum_operator();
 
   /// Collective. Sets y = A x on the owned rows.
   void apply(Span<const double> x, Span<double> y, SourceBatch batch) const;
@@ -45,17 +51,15 @@ public:
   Cells cells;
   const std::vector<Index> home;
   const Numbering numbering;
-  const std::unique_ptr<const CellForm> form;
-  Stretch stretch;
+  const Stretch stretch;
   /// The number of unknowns on all ranks together.
   const double unknowns;
 
 protected:
-  /// Builds A from the cells' present coefficients and the present stretch.
-  void sum_operator();
   void release_operator() { matrix.reset(); }
 
 private:
+  std::unique_ptr<const CellForm> own_form;
   std::unique_ptr<CellOperator> matrix;
 };
 } // namespace lsweeps

@@ -29,8 +29,8 @@ void multiply(double *out, const double *left, const double *right, int rows, in
 }
 } // namespace
 
-AcousticAssembler::AcousticAssembler(const Element &element, double omega)
-    : element(element), coefficients(element, omega), pairs((element.n * element.n + 3) / 4 * 4),
+AcousticAssembler::AcousticAssembler(const AcousticForm &form)
+    : element(form.element), coefficients(form), pairs((element.n * element.n + 3) / 4 * 4),
       weights(element.size)
 {
   const int n = element.n;

@@ -6,13 +6,13 @@ namespace lsweeps
 {
 std::unique_ptr<CellAssembler> AcousticForm::assembler() const
 {
-  return std::make_unique<AcousticAssembler>(element, omega);
+  return std::make_unique<AcousticAssembler>(*this);
 }
 
 std::unique_ptr<CellOperator> AcousticForm::empty_operator(CellOperator::Rows input,
                                                            CellOperator::Rows output) const
 {
-  return std::make_unique<AcousticOperator>(element, omega, input, output);
+  return std::make_unique<AcousticOperator>(*this, input, output);
 }
 
 bool AcousticForm::is_real_on(const Cell &cell, const Stretch &stretch) const

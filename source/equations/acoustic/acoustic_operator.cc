@@ -237,8 +237,8 @@ private:
   bool is_collocated;
 };
 
-AcousticOperator::AcousticOperator(const Element &element, double omega, Rows input, Rows output)
-    : element(&element), omega(omega), in{input, 1 + input.ghosts, {}}, out{output, 1 + output.ghosts, {}}
+AcousticOperator::AcousticOperator(const AcousticForm &form, Rows input, Rows output)
+    : form(form), in{input, 1 + input.ghosts, {}}, out{output, 1 + output.ghosts, {}}
 {
 }
 
@@ -268,7 +268,7 @@ void AcousticOperator::add(const Cell &cell, const Stretch &stretch, float sign,
                            Span<const Index> to)
 {
   if (!scratch)
-    scratch = std::make_unique<Coefficients>(*element, omega);
+    scratch = std::make_unique<Coefficients>(form);
   scratch->compute(cell, stretch);
   add(cell, *scratch, sign, from, to);
 }
@@ -281,9 +281,9 @@ void AcousticOperator::add(const Cell &cell, const Coefficients &coefficients, f
   { return std::all_of(rows.begin(), rows.end(), [](Index row) { return row == no_index; }); };
   if (is_void(from) || is_void(to))
     return;
-  const int size = element->size;
+  const int size = form.element.size;
   const int parts = coefficients.is_real ? 1 : 2;
-  const int components = Coefficients::components(element->dim, coefficients.is_skew);
+  const int components = Coefficients::components(form.element.dim, coefficients.is_skew);
   const std::size_t per_pack = std::size_t(size) * components * parts * pack_size;
   Group &group = groups[2 * int(coefficients.is_skew) + parts - 1];
   const std::size_t term = group.terms++;
@@ -316,12 +316,12 @@ void AcousticOperator::add(const Cell &cell, const Coefficients &coefficients, f
 
 void AcousticOperator::reserve(Index terms)
 {
-  const std::size_t points = std::size_t(terms + pack_size) * element->size;
+  const std::size_t points = std::size_t(terms + pack_size) * form.element.size;
   for (const int parts : {1, 2})
   {
     reserve_huge(groups[parts - 1].from, points);
     reserve_huge(groups[parts - 1].coefficients,
-                 points * Coefficients::components(element->dim, false) * parts);
+                 points * Coefficients::components(form.element.dim, false) * parts);
   }
 }
 
@@ -340,7 +340,7 @@ void AcousticOperator::colour()
 {
   // Runs of about this many points, whatever the number of threads, so that the sums have one order.
   constexpr Index points = 1 << 15;
-  const Index length = std::max(1, points / element->size / pack_size) * pack_size;
+  const Index length = std::max(1, points / form.element.size / pack_size) * pack_size;
   using Mask = std::uint16_t;
   constexpr std::size_t shared_colours = std::numeric_limits<Mask>::digits;
   std::vector<Mask> masks(std::size_t(out.extra_rows) + out.rows.main, 0);
@@ -351,9 +351,9 @@ void AcousticOperator::colour()
     {
       const Group &group = groups[kind];
       const Run run{kind, first, std::min(first + length, group.terms)};
-      const Span<const Index> rows =
-          Span<const Index>(group.to.empty() ? group.from : group.to)
-              .part(std::size_t(first) * element->size, std::size_t(run.end_term - first) * element->size);
+      const Span<const Index> rows = Span<const Index>(group.to.empty() ? group.from : group.to)
+                                         .part(std::size_t(first) * form.element.size,
+                                               std::size_t(run.end_term - first) * form.element.size);
       mask_of[no_index] = 0;
       Mask taken = 0;
       for (const Index row : rows)
@@ -382,21 +382,22 @@ void AcousticOperator::add_product(SplitVector<const Number> input, SplitVector<
 
   const auto apply_run = [&](const Run &terms)
   {
-    with_points_per_axis(
-        element->n,
-        [&](auto n)
-        {
-          const auto run = [&](auto dim)
-          {
-            vectorised(
-                [&]
-                {
-                  Kernel<Number, decltype(dim)::value, decltype(n)::value> kernel(*element, read, write);
-                  kernel.run(groups[terms.kind], terms, lanes);
-                });
-          };
-          element->dim == 2 ? run(std::integral_constant<int, 2>()) : run(std::integral_constant<int, 3>());
-        });
+    with_points_per_axis(form.element.n,
+                         [&](auto n)
+                         {
+                           const auto run = [&](auto dim)
+                           {
+                             vectorised(
+                                 [&]
+                                 {
+                                   Kernel<Number, decltype(dim)::value, decltype(n)::value> kernel(
+                                       form.element, read, write);
+                                   kernel.run(groups[terms.kind], terms, lanes);
+                                 });
+                           };
+                           form.element.dim == 2 ? run(std::integral_constant<int, 2>())
+                                                 : run(std::integral_constant<int, 3>());
+                         });
   };
   for (int kind = 0; kind < count(groups) && colours.empty(); ++kind)
     if (groups[kind].terms > 0)

@@ -1,44 +1,65 @@
 #include <lsweeps/equations/acoustic/acoustic_system.h>
-#include <lsweeps/equations/acoustic/projection.h>
+#include <lsweeps/equations/acoustic/survey/acoustic_sampler.h>
+
+#include <utility>
 
 namespace lsweeps
 {
 AcousticSystem::AcousticSystem(CellShare share, const Element &element, const MeshPlan &plan,
                                const Communicator &comm)
-    : DiscreteSystem(std::move(share), std::make_unique<AcousticForm>(element, plan.omega), plan.stretch(),
-                     comm),
-      element(dynamic_cast<const AcousticForm &>(*form).element), domain(plan.domain),
-      speed_range(plan.speed_range), omega(plan.omega),
-      step(plan.cell_size_for(speed_range[0]) / plan.degree),
-      sharpening(this->element, omega * std::sqrt(std::max(0., (plan.phase * plan.phase).real()))),
+    : EquationSystem(std::move(share), element, plan, comm),
+      sharpening(this->element, omega * std::sqrt(std::max(0., (stretch.phase * stretch.phase).real()))),
       longest_wave(2 * pi * speed_range[1] / omega)
 {
-  if (stretch.order)
-    limit_sharpening(*stretch.order, plan.has_rings);
+  if (is_axisymmetric())
+    limit_sharpening(false);
+  set_form(std::make_unique<AcousticForm>(acoustic_form()));
   sum_operator();
 }
 
-void AcousticSystem::set_medium(Medium &medium)
+std::unique_ptr<Sampler> AcousticSystem::sampler(const Locator &locator, const MeshPlan &plan,
+                                                 const Medium &planned_medium) const
 {
-  release_operator();
-  comm.together([&] { cells.project(medium, element, acoustic_projector(element, damped_omega())); });
-  speed_range = {medium.wave_speed().overview().least, medium.wave_speed().overview().greatest};
-  sum_operator();
+  return std::make_unique<AcousticSampler>(*this, locator, plan, planned_medium);
 }
 
-void AcousticSystem::limit_sharpening(int order, bool has_rings)
+void AcousticSystem::limit_sharpening(bool has_rings)
 {
-  // Beyond this, order^2 / radius^2 is under a tenth of k^2.
-  sharpening.least_radius = has_rings ? infinity : order * longest_wave / 2;
+  // With ring sources each term is singular on their circles. That cancels only if no term is sharpened,
+  // since the higher ones cannot be. Otherwise, beyond this radius, order^2 / radius^2 is under a tenth of
+  // k^2.
+  sharpening.least_radius = has_rings ? infinity : order() * longest_wave / 2;
 }
 
 void AcousticSystem::set_order(int order, bool has_rings)
 {
-  LSWEEPS_ASSERT(stretch.order && order >= 0);
-  limit_sharpening(order, has_rings);
-  if (stretch.order == order)
+  LSWEEPS_ASSERT(is_axisymmetric() && order >= 0);
+  const bool changes = std::exchange(azimuthal_order, order) != order;
+  limit_sharpening(has_rings);
+  if (!changes)
     return;
-  stretch.order = order;
+  set_form(std::make_unique<AcousticForm>(acoustic_form()));
   sum_operator();
+}
+
+std::unique_ptr<CellOperator> AcousticSystem::lossless_inertia() const
+{
+  constexpr double negligible_loss = 1e-9;
+  auto inertia = std::make_unique<AcousticOperator>(empty_operator());
+  bool has_loss = false;
+  for (const Index number : home)
+  {
+    Cell cell = cells[number];
+    for (const BoundaryNode &node : cell.boundary)
+      has_loss = has_loss || node.condition.admittance.real() > 0;
+    has_loss =
+        has_loss || value_at(loss_of(cell), 0) > negligible_loss * value_at(compressibility_of(cell), 0);
+    inverse_density_of(cell) = {};
+    set_laminates(cell, {});
+    cell.boundary = {};
+    const std::vector<Index> rows = rows_of(cell);
+    inertia->add(cell, stretch, 1, rows, rows);
+  }
+  return comm.any(has_loss) ? nullptr : std::move(inertia);
 }
 } // namespace lsweeps

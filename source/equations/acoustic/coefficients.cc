@@ -16,17 +16,15 @@ void Coefficients::set(int component, int q, Complex value)
   storage[std::size_t(2 * component + 1) * element.size + q] = float(value.imag());
 }
 
-Complex Coefficients::set_mass(const Cell &cell, const Stretch &stretch, int q, Complex volume,
-                               Complex radius)
+Complex Coefficients::set_mass(const Cell &cell, int q, Complex volume, Complex radius)
 {
-  if (stretch.order)
+  if (order)
     volume *= 2 * pi * radius;
   Complex value = -omega_squared * volume * compressibility_at(cell, q);
   if (!hoop.empty())
   {
     inertia[q] = value;
-    hoop[q] = volume * value_at(inverse_density_of(cell), q) * double(*stretch.order * *stretch.order) /
-              (radius * radius);
+    hoop[q] = volume * value_at(inverse_density_of(cell), q) * double(*order * *order) / (radius * radius);
     value += hoop[q];
   }
   set(0, q, value);
@@ -54,7 +52,7 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
   std::array<std::array<Complex, most_points>, 3> inverse_squares;
   std::array<Complex, most_points> radii{};
   const bool is_stretched = stretch.touches(cell.box);
-  if (!is_stretched && !stretch.order)
+  if (!is_stretched && !order)
     return compute_on_plain_box(cell);
   for (int axis = 0; axis < element.dim; ++axis)
     for (int i = 0; i < element.n; ++i)
@@ -62,7 +60,7 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
       const double h = cell.box.extent(axis);
       const double x = cell.box.lower[axis] + h * element.quadrature.points[i];
       lengths[axis][i] = is_stretched ? h * stretch(axis, x) : h;
-      if (axis == 0 && stretch.order)
+      if (axis == 0 && order)
         radii[i] = stretch.radius({x, cell.box.centre()[1], 0}, h);
       inverse_squares[axis][i] =
           std::conj(lengths[axis][i] * lengths[axis][i]) / std::norm(lengths[axis][i] * lengths[axis][i]);
@@ -73,7 +71,7 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
     Complex volume = element.weights[q] * lengths[0][i[0]] * lengths[1][i[1]];
     if (element.dim == 3)
       volume *= lengths[2][i[2]];
-    volume = set_mass(cell, stretch, q, volume, radii[i[0]]) * value_at(inverse_density_of(cell), q);
+    volume = set_mass(cell, q, volume, radii[i[0]]) * value_at(inverse_density_of(cell), q);
     for (int axis = 0; axis < element.dim; ++axis)
       set(1 + axis, q, volume * inverse_squares[axis][i[axis]]);
   }
@@ -87,7 +85,7 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
   {
     const Matrix tangents = geometry.tangents_at(q);
     const Matrix gradients = dual(tangents);
-    const Point position = is_stretched || stretch.order ? geometry.position_at(q) : Point{};
+    const Point position = is_stretched || order ? geometry.position_at(q) : Point{};
     Complex volume = element.weights[q] * determinant(tangents);
     // The gradients of the reference coordinates by the stretched ones.
     std::array<std::array<Complex, 3>, 3> slopes{};
@@ -99,19 +97,19 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
                                      : jacobian.inverse[i][0] * gradients[a][0] +
                                            jacobian.inverse[i][1] * gradients[a][1] +
                                            jacobian.inverse[i][2] * gradients[a][2];
-    volume = set_mass(cell, stretch, q, is_stretched ? volume * jacobian.determinant : volume,
-                      !stretch.order ? 0
+    volume = set_mass(cell, q, is_stretched ? volume * jacobian.determinant : volume,
+                      !order         ? 0
                       : is_stretched ? stretch.radius(position, cell.box.extent(0))
                                      : Stretch().radius(position, cell.box.extent(0)));
-    const Matrix stiffness = inverse_density_tensor(cell, q);
+    const Matrix inverse_density = inverse_density_tensor(cell, q);
     for (int a = 0; a < element.dim; ++a)
       for (int b = a; b < element.dim; ++b)
       {
         Complex sum = 0;
         for (int i = 0; i < element.dim; ++i)
           for (int j = 0; j < element.dim; ++j)
-            if (stiffness[i][j] != 0)
-              sum += slopes[a][i] * stiffness[i][j] * slopes[b][j];
+            if (inverse_density[i][j] != 0)
+              sum += slopes[a][i] * inverse_density[i][j] * slopes[b][j];
         set(component(element.dim, a, b), q, volume * sum);
       }
   }
@@ -122,7 +120,7 @@ void Coefficients::compute(const Cell &cell, const Stretch &stretch)
   omega_squared = omega * omega * stretch.phase * stretch.phase;
   is_real = is_real_on(cell, stretch);
   is_skew = !cell.points.empty() || has_laminates(cell);
-  hoop.resize(stretch.order > 0 ? element.size : 0);
+  hoop.resize(order > 0 ? element.size : 0);
   inertia.resize(hoop.size());
   storage.resize(std::size_t(2) * components(element.dim, true) * element.size);
   if (is_skew)
@@ -143,7 +141,7 @@ void Coefficients::compute(const Cell &cell, const Stretch &stretch)
         volume *= s;
         across += node.area[axis] * node.area[axis] / (length(node.area) * s);
       }
-      if (stretch.order)
+      if (order)
         volume *= 2 * pi * stretch.radius(node.position, cell.box.extent(0));
       diagonal.emplace_back(node.local,
                             Complex(0, -omega) * stretch.phase * node.condition.admittance * volume * across);

@@ -1,3 +1,4 @@
+#include <lsweeps/equations/acoustic/fluid.h>
 #include <lsweeps/equations/acoustic/projection.h>
 
 #include <numeric>
@@ -83,19 +84,20 @@ void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupI
   const Overview &rho = medium.mass_density().overview();
   integrand.components = !medium.is_lossless() ? 4 : rho.least < rho.greatest ? 3 : 1;
   densities = {};
-  const auto put = [this](const Medium::Coefficients &at, double *sample, std::size_t stride)
+  const auto put = [this](const FluidCoefficients &at, double *sample, std::size_t stride)
   {
-    sample[mass * stride] = at.mass.real();
+    sample[mass * stride] = at.compressibility.real();
     if (integrand.components > 1)
     {
-      sample[stiffness * stride] = at.stiffness;
-      densities.extend(sample[density * stride] = 1 / at.stiffness);
+      sample[inverse_density * stride] = at.inverse_density;
+      densities.extend(sample[density * stride] = 1 / at.inverse_density);
     }
     if (integrand.components > loss)
-      sample[loss * stride] = at.mass.imag();
+      sample[loss * stride] = at.compressibility.imag();
   };
-  integrand.values = [this, &geometry, material, put](const Point &reference, Span<double> sample)
-  { put(medium.coefficients(geometry.position(reference), material, law), sample.data(), 1); };
+  integrand.values = [this, &geometry, material, put](const Point &reference, Span<double> sample) {
+    put({medium.fluid(geometry.position(reference), material), law}, sample.data(), 1);
+  };
   integrand.values_on = nullptr;
   if (geometry.is_box())
     integrand.values_on = [this, &cell, material, put](TensorPoints points, Span<double> samples)
@@ -104,9 +106,9 @@ void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupI
         for (double &x : points[axis])
           x = cell.box.lower[axis] + x * cell.box.extent(axis);
       double *next = samples.data();
-      medium.for_each(std::move(points), material, law,
-                      [&, stride = samples.size() / integrand.components](const Medium::Coefficients &at)
-                      { put(at, next++, stride); });
+      for_each_fluid(medium, std::move(points), material, law,
+                     [&, stride = samples.size() / integrand.components](const FluidCoefficients &at)
+                     { put(at, next++, stride); });
     };
   // A curved cell bulges beyond its corners. Where a face of a box is an interface, the box is still smooth.
   const RoughnessIn roughness = medium.roughness_within(
@@ -133,7 +135,7 @@ void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupI
 /// integral, so the values move towards those as far as they must.
 void Projection::limit_overshoots()
 {
-  const std::array floors{std::pair(stiffness, least_share / densities.high),
+  const std::array floors{std::pair(inverse_density, least_share / densities.high),
                           std::pair(density, least_share * densities.low)};
   if (std::none_of(floors.begin(), floors.end(),
                    [&](const auto &floor)
@@ -203,11 +205,11 @@ void Projection::project(Cell &cell)
   const bool lies_between_circles =
       medium.circles && !geometry.is_box() &&
       medium.circles->leave_whole(distances_of(element, geometry, medium.circles->centre));
-  const Medium::Coefficients middle = medium.coefficients(
-      lies_between_circles ? geometry.position({.5, .5, 0}) : cell.box.centre(), material, law);
-  stored[stiffness].assign(1, float(middle.stiffness));
-  stored[mass].assign(1, float(middle.mass.real()));
-  stored[loss].assign(middle.mass.imag() == 0 ? 0 : 1, float(middle.mass.imag()));
+  const FluidCoefficients middle(
+      medium.fluid(lies_between_circles ? geometry.position({.5, .5, 0}) : cell.box.centre(), material), law);
+  stored[inverse_density].assign(1, float(middle.inverse_density));
+  stored[mass].assign(1, float(middle.compressibility.real()));
+  stored[loss].assign(middle.compressibility.imag() == 0 ? 0 : 1, float(middle.compressibility.imag()));
   laminates.clear();
   normal_lengths.clear();
   kept = 1;
@@ -221,7 +223,7 @@ void Projection::project(Cell &cell)
     {
       double anisotropy = 0;
       for (int q = 0; q < element.size; ++q)
-        if (const double own = projected(stiffness)[q] * projected(density)[q] - 1;
+        if (const double own = projected(inverse_density)[q] * projected(density)[q] - 1;
             std::abs(own) > std::abs(anisotropy))
           anisotropy = own, fade.point = q;
       const double t = std::clamp(std::abs(anisotropy) / least_anisotropy - 1, 0., 1.);
@@ -232,9 +234,9 @@ void Projection::project(Cell &cell)
       limit_overshoots();
       for (int q = 0; q < count(laminates); ++q)
         laminates[q].across =
-            float(fade.share / projected(density)[q] + (1 - fade.share) * projected(stiffness)[q]);
+            float(fade.share / projected(density)[q] + (1 - fade.share) * projected(inverse_density)[q]);
     }
-    for (const Component component : {mass, stiffness, loss})
+    for (const Component component : {mass, inverse_density, loss})
       if (component < integrand.components)
       {
         const Span<double> part = projected(component);
@@ -244,7 +246,7 @@ void Projection::project(Cell &cell)
                                  !is_constant ? part.end() : part.begin() + (*least == 0 ? 0 : 1));
       }
   }
-  inverse_density_of(cell) = stored[stiffness];
+  inverse_density_of(cell) = stored[inverse_density];
   compressibility_of(cell) = stored[mass];
   loss_of(cell) = stored[loss];
   set_laminates(cell, laminates);

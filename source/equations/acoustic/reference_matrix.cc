@@ -10,8 +10,8 @@
 // the weight 2 pi r~, and the volume term gains K n^2 u v / r~^2.
 
 #include <lsweeps/base/compatibility.h>
+#include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/equations/acoustic/projection.h>
-#include <lsweeps/equations/acoustic/reference_matrix.h>
 #include <lsweeps/mesh/triangulation.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -86,7 +86,7 @@ private:
           load_medium(triangulation, plan, medium);
           for (const Iterator &cell : dof_handler.active_cell_iterators())
             if (const Box box = box_of(*cell, plan);
-                cell->is_locally_owned() && plan.outer.contains(box.centre()))
+                cell->is_locally_owned() && plan.rim.outer.contains(box.centre()))
             {
               matrix = 0;
               values.reinit(cell);
@@ -179,7 +179,7 @@ private:
     }
   }
 
-  Complex circumference(Complex radius) const { return system.stretch.order ? 2 * pi * radius : 1; }
+  Complex circumference(Complex radius) const { return system.is_axisymmetric() ? 2 * pi * radius : 1; }
 
   void distribute(const Iterator &cell, const dealii::FullMatrix<Complex> &matrix)
   {
@@ -221,12 +221,11 @@ private:
 };
 } // namespace
 
-void assemble_reference_matrix(const AcousticSystem &system, const MeshPlan &plan, Medium &medium,
-                               Mat *result)
+void AcousticSystem::assemble_reference(const MeshPlan &plan, Medium &medium, Mat *result) const
 {
   if (plan.dim == 2)
-    ReferenceAssembly<2>(system, plan, medium).run(result);
+    ReferenceAssembly<2>(*this, plan, medium).run(result);
   else
-    ReferenceAssembly<3>(system, plan, medium).run(result);
+    ReferenceAssembly<3>(*this, plan, medium).run(result);
 }
 } // namespace lsweeps

@@ -1,5 +1,5 @@
+#include <lsweeps/base/complex_vector.h>
 #include <lsweeps/base/convergence.h>
-#include <lsweeps/equations/acoustic/survey/point_source.h>
 #include <lsweeps/solver/derivatives/linearised_sum.h>
 
 namespace lsweeps
@@ -22,8 +22,8 @@ bool LinearisedSum::run(FrequencySolver &solver, const Tangent *change,
   {
     orders = std::max(orders, count(weights[source]));
     if (!outcomes[source].converged)
-      throw ConvergenceError(text(failure_text(source, solver.plan.mesh.frequency(), outcomes[source]), ". ",
-                                  remedies_for_divergence));
+      throw ConvergenceError(text(failure_text(source, solver.mesh().waves.frequency(), outcomes[source]),
+                                  ". ", remedies_for_divergence));
   }
   const auto weight = [&](int source, int order)
   { return order < count(weights[source]) ? weights[source][order] : 0; };
@@ -48,7 +48,7 @@ bool LinearisedSum::run(FrequencySolver &solver, const Tangent *change,
           return std::vector<Complex>();
         },
         nullptr);
-  solver.factors.system().comm.together(
+  solver.system().comm.together(
       [&]
       {
         for (int source = 0; source < sources(); ++source)

@@ -73,7 +73,8 @@ void CheckedSolver::begin(const Survey &survey, std::optional<std::uint32_t> che
   ++checked_surveys;
   const MeshPlan &mesh = solver.plan().run().mesh;
   outline = solver.plan().survey;
-  if (outline.include({survey, solver.model().medium, solver.plan().run().settings, mesh.omega / (2 * pi)}) ||
+  if (outline.include(
+          {survey, solver.model().medium, solver.plan().run().settings, mesh.waves.omega / (2 * pi)}) ||
       (companion && companion->plan.survey.solves < std::min(count(survey.sources), probes_in(mesh.dim))))
     forget_references();
   outline.solves = std::max(outline.solves, count(survey.sources));
@@ -147,10 +148,10 @@ std::optional<double> CheckedSolver::estimate(const ErrorNorm &norm, int source,
 }
 
 void CheckedSolver::solve(const Survey &survey, std::optional<std::uint32_t> checksum,
-                          const KrylovSolver::Monitor &monitor, const Take &take)
+                          const IterationMonitor &monitor, const Take &take)
 {
   begin(survey, checksum);
-  const ErrorNorm norm(survey, solver.plan().run());
+  const ErrorNorm norm = norm_for(survey);
   const double notable = notable_error();
   for (int first = 0; first < count(survey.sources);)
   {
@@ -193,7 +194,7 @@ void CheckedSolver::solve(const Survey &survey, std::optional<std::uint32_t> che
 
 bool CheckedSolver::needs_rehearsal(const Survey &survey, std::optional<std::uint32_t> checksum) const
 {
-  const ErrorNorm norm(survey, solver.plan().run());
+  const ErrorNorm norm = norm_for(survey);
   return checks && is_new(checksum) &&
          ((may_refine && solver.plan().accuracy()) || solver.sums_orders(survey) || survey.finds_focus ||
           std::any_of(survey.sources.begin(), survey.sources.end(),
@@ -206,7 +207,7 @@ void CheckedSolver::judge(const Survey &survey, std::optional<std::uint32_t> che
   if (checks && !is_new(checksum) && estimates.size() == survey.sources.size() && worst)
     return solve_all([](int, const std::vector<Complex> &) {});
   begin(survey, checksum);
-  const ErrorNorm norm(survey, solver.plan().run());
+  const ErrorNorm norm = norm_for(survey);
   if (checks && !survey.sources.empty())
     make_references(norm, 0);
   solve_all(

@@ -72,10 +72,9 @@ double relative_to(double squared_norm, double squared_difference)
   return std::isfinite(ratio) ? ratio : 1;
 }
 
-ErrorNorm::ErrorNorm(const Survey &survey, const RunPlan &plan)
-    : survey(survey), dim(plan.mesh.dim), geometry(plan.settings.geometry),
-      measure(plan.settings.discretization.error_measure), domain(plan.mesh.domain),
-      wavelength(2 * pi * plan.mesh.speed_range[0] / plan.mesh.omega)
+ErrorNorm::ErrorNorm(const Survey &survey, const MeshPlan &mesh, ErrorMeasure measure)
+    : survey(survey), dim(mesh.dim), geometry(mesh.geometry), measure(measure), domain(mesh.domain),
+      wavelength(2 * pi * mesh.waves.speed_range[0] / mesh.waves.omega)
 {
 }
 

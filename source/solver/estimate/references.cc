@@ -1,7 +1,6 @@
-#include <lsweeps/equations/acoustic/survey/point_source.h>
+#include <lsweeps/base/complex_vector.h>
 #include <lsweeps/planning/companion.h>
 #include <lsweeps/solver/estimate/references.h>
-#include <lsweeps/survey/load.h>
 
 #include <random>
 
@@ -95,9 +94,7 @@ void References::probe(SurveySolver &companion, const Survey &survey, const std:
             own.push_back(points[i]);
             weights.push_back(phases[i]);
           }
-          const AcousticSystem &system = solver.factors.system();
-          load_receivers(system, locate_or_refuse(solver.locator, own, solver.plan.mesh.dim, "receiver"),
-                         weights, sharpened(system, add));
+          solver.sampler().load_receivers(solver.locate(own, "receiver"), weights, add);
         },
         fields);
     const bool has_converged =
@@ -116,12 +113,11 @@ void References::probe(SurveySolver &companion, const Survey &survey, const std:
 
   // The correction next to a source is no part of the matrix.
   FrequencySolver &solver = companion.built();
-  const std::vector<Location> places =
-      locate_or_refuse(solver.locator, points, solver.plan.mesh.dim, "receiver");
+  const std::vector<Location> places = solver.locate(points, "receiver");
   for (const int source : group)
   {
     std::vector<Complex> corrections(points.size());
-    solver.near_field.correct(survey.sources[source], points, places, corrections);
+    solver.sampler().correct_near_field(survey.sources[source], points, places, corrections);
     add_scaled(references[source - first].probed, 1, summed(corrections));
   }
 }

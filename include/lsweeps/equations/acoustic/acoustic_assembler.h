@@ -10,7 +10,7 @@ namespace lsweeps
 class AcousticAssembler final : public CellAssembler
 {
 public:
-  AcousticAssembler(const Element &element, double omega);
+  explicit AcousticAssembler(const AcousticForm &form);
 
   /// Returns the matrix on the cell's shape functions. It is valid until the next call of either function.
   const CellMatrix &on_shape_functions(const Cell &cell, const Stretch &stretch);

@@ -10,15 +10,23 @@ namespace lsweeps
 class AcousticForm final : public CellForm
 {
 public:
-  /// `omega` is the modulus of the angular frequency. The stretch carries its phase.
-  AcousticForm(Element element, double omega) : element(std::move(element)), omega(omega) {}
+  /// Keeps a reference to `element`.
+  AcousticForm(const Element &element, double omega, std::optional<int> order = {})
+      : element(element), omega(omega), order(order)
+  {
+  }
 
   std::unique_ptr<CellAssembler> assembler() const override;
   std::unique_ptr<CellOperator> empty_operator(CellOperator::Rows input,
                                                CellOperator::Rows output) const override;
   bool is_real_on(const Cell &cell, const Stretch &stretch) const override;
 
-  const Element element;
+  const Element &element;
+  /// The modulus of the angular frequency. The stretch carries its phase.
   const double omega;
+  /// The azimuthal order m, which is set only in an axisymmetric problem. The field then varies as cos(m
+  /// phi), integrals have the weight 2 pi r with the stretched radius r, and the form gains m^2 u v / (rho
+  /// r^2).
+  const std::optional<int> order;
 };
 } // namespace lsweeps

@@ -10,8 +10,8 @@ namespace lsweeps
 class AcousticOperator final : public CellOperator
 {
 public:
-  /// Keeps a reference to `element`. `omega` is the modulus of the angular frequency.
-  AcousticOperator(const Element &element, double omega, Rows input, Rows output);
+  /// Keeps a reference to the form's element.
+  AcousticOperator(const AcousticForm &form, Rows input, Rows output);
 
   /// Reserves address space, but no physical memory, for this many terms on cells that are not skew, so that
   /// adding them causes no reallocation.
@@ -81,8 +81,7 @@ private:
   template <typename Number>
   void add_product(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
 
-  const Element *element;
-  double omega;
+  AcousticForm form;
   /// Scratch for add(), which compact() frees.
   std::unique_ptr<Coefficients> scratch;
   Side in;

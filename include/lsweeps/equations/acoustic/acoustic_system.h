@@ -1,47 +1,37 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/acoustic_form.h>
 #include <lsweeps/equations/acoustic/acoustic_operator.h>
 #include <lsweeps/equations/acoustic/sharpening.h>
-#include <lsweeps/mesh/plan.h>
-#include <lsweeps/system/discrete_system.h>
+#include <lsweeps/equations/equation_system.h>
 
 namespace lsweeps
 {
-/// One rank's share of the acoustic problem at one frequency: the discrete system, and what sources and
-/// receivers need to know beside it.
-class AcousticSystem final : public DiscreteSystem
+/// One rank's share of the acoustic problem at one frequency.
+class AcousticSystem final : public EquationSystem
 {
 public:
   /// Collective. The cells must have been recorded for `element`.
   AcousticSystem(CellShare share, const Element &element, const MeshPlan &plan, const Communicator &comm);
 
-  /// Collective. Projects another medium onto the same cells.
-  void set_medium(Medium &medium);
-  /// Changes the azimuthal order. In a sum with point sources off the axis (`has_rings`) each term is
-  /// singular on their circles. That cancels only if no term is sharpened, since the higher ones cannot be.
-  void set_order(int order, bool has_rings);
+  std::unique_ptr<Sampler> sampler(const Locator &locator, const MeshPlan &plan,
+                                   const Medium &planned_medium) const override;
+  /// This is defined in reference_matrix.cc.
+  void assemble_reference(const MeshPlan &plan, Medium &medium, Mat *result) const override;
+  void set_order(int order, bool has_rings) override;
+  /// This is defined in diagonalisation/diagonalised_board.cc.
+  std::pair<Patches, InnerTolerance> diagonalise(const Checkerboard &board, const Distribution &distribution,
+                                                 const MeshPlan &plan,
+                                                 const DiagonalisationOptions &options) const override;
+  std::unique_ptr<CellOperator> lossless_inertia() const override;
 
-  Complex damped_omega() const { return omega * stretch.phase; }
-  /// Returns the azimuthal order, or 0 where there is no axis.
-  int order() const { return stretch.order.value_or(0); }
-  /// Returns a point's weight in integrals over the domain: 2 pi r if the problem is axisymmetric, or else 1.
-  double weight_at(const Point &point) const { return stretch.order ? 2 * pi * point[0] : 1; }
+  AcousticForm acoustic_form() const { return {element, omega, azimuthal_order}; }
   /// Returns an operator on this system's vectors that has no terms yet.
-  AcousticOperator empty_operator() const { return {element, omega, numbering.sizes(), numbering.sizes()}; }
+  AcousticOperator empty_operator() const { return {acoustic_form(), numbering.sizes(), numbering.sizes()}; }
 
-  const Element &element;
-  const Region domain;
-  /// The medium's slowest and fastest speed.
-  std::array<double, 2> speed_range;
-  /// The modulus of the complex angular frequency.
-  const double omega;
-  /// The distance between DoFs that the slowest waves of the plan need.
-  const double step;
   Sharpening sharpening;
 
 private:
-  void limit_sharpening(int order, bool has_rings);
+  void limit_sharpening(bool has_rings);
 
   /// The wavelength at the fastest speed of the planned medium.
   double longest_wave;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <lsweeps/equations/acoustic/acoustic_form.h>
 #include <lsweeps/equations/acoustic/cell_medium.h>
-#include <lsweeps/mesh/layer.h>
 
 namespace lsweeps
 {
@@ -11,7 +11,10 @@ namespace lsweeps
 class Coefficients
 {
 public:
-  Coefficients(const Element &element, double omega) : element(element), omega(omega) {}
+  explicit Coefficients(const AcousticForm &form)
+      : element(form.element), omega(form.omega), order(form.order)
+  {
+  }
 
   void compute(const Cell &cell, const Stretch &stretch);
   static bool is_real_on(const Cell &cell, const Stretch &stretch);
@@ -43,9 +46,10 @@ private:
   void compute_on_skew_cell(const Cell &cell, const Stretch &stretch);
   /// Sets m at point q, whose quadrature weight times Jacobian is `volume`. Returns that volume, multiplied
   /// by 2 pi `radius` if the problem is axisymmetric.
-  Complex set_mass(const Cell &cell, const Stretch &stretch, int q, Complex volume, Complex radius);
+  Complex set_mass(const Cell &cell, int q, Complex volume, Complex radius);
 
   double omega;
+  std::optional<int> order;
   /// The square of the damped frequency, omega * phase, with the phase of the current stretch.
   Complex omega_squared;
   std::vector<float> storage;

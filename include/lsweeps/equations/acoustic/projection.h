@@ -25,7 +25,7 @@ private:
   enum Component
   {
     mass,
-    stiffness,
+    inverse_density,
     density,
     loss
   };
@@ -81,11 +81,4 @@ private:
   /// the rest from the means over the shares.
   double kept = 1;
 };
-
-/// Returns what makes a Projection at the damped angular frequency `omega`. It refers to `element`.
-inline MakeProjector acoustic_projector(const Element &element, Complex omega)
-{
-  return [&element, omega](const Medium &medium)
-  { return std::make_unique<Projection>(element, medium, omega); };
-}
 } // namespace lsweeps

@@ -81,4 +81,7 @@ private:
   std::vector<std::vector<double>> curvatures;
   std::vector<std::vector<double>> transposed_curvatures;
 };
+
+/// A callback that receives a cell's number and the load on its sharp basis.
+using AddSharpLoad = std::function<void(Index, const std::vector<Complex> &)>;
 } // namespace lsweeps

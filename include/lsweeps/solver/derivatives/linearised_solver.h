@@ -1,23 +1,12 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/derivatives/near_field_derivative.h>
-
-#include <deque>
+#include <lsweeps/solver/frequency_solver.h>
 
 namespace lsweeps
 {
-/// A perturbation of the model and of the point sources' weights, or a gradient with respect to them.
-struct Tangent
-{
-  GridValues grids;
-  /// The entries for the weights, indexed by source and then by point. It may be empty.
-  std::vector<std::vector<Complex>> weights;
-};
-
-/// Applies the Jacobian of the receiver data d = R u + n, where A u = b, and its transpose. Here R samples
-/// the field at the receivers and n is the NearField correction. Besides A, both n and the Sharpening in R
-/// and b depend on the medium. A is symmetric, so the adjoint solves use the same factors. The object holds
-/// references to its arguments, and its calls are collective.
+/// Applies the Jacobian of a survey's receiver data, and its transpose; see Linearisation. The matrix is
+/// symmetric, so the adjoint solves use the same factors. The object holds references to its arguments, and
+/// its calls are collective.
 class LinearisedSolver
 {
 public:
@@ -38,34 +27,9 @@ public:
   bool has_met_a_limit = false;
 
 private:
-  /// The state of one source in the present batch.
-  struct Shot
-  {
-    int number;
-    const Source &source;
-    std::vector<Location> locations;
-    std::vector<NearFieldDerivative> near_fields;
-    /// `values` holds the data. `second` first holds their perturbation, and later the conjugate of what
-    /// Respond returned, which is the adjoint source.
-    std::vector<Complex> values;
-    std::vector<Complex> second;
-  };
-
-  void add_shot(int number);
-  void require_convergence(const std::vector<Convergence> &outcome, const char *kind) const;
-  /// Returns the derivative of log(k^2) with respect to the cell's coefficients, for the k^2 that sharpens
-  /// the field in that cell.
-  CellVariation sharpening_slope(const Cell &cell) const;
-  void find_changes(const SystemVariation &variation, const AcousticOperator &lost, const Tangent &change);
-  void add_gradient(SystemVariation &sum, Tangent &gradient);
-
   FrequencySolver &solver;
-  const AcousticSystem &system;
   const Survey &survey;
   VariedProperties varied;
   std::vector<Location> receivers;
-  std::deque<Shot> shots;
-  /// Holds the perturbations of the batch's fields first, and its adjoint fields afterwards.
-  Fields second;
 };
 } // namespace lsweeps

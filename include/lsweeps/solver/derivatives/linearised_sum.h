@@ -18,7 +18,7 @@ public:
   int sources() const { return count(values); }
 
   /// Does what LinearisedSolver::run() does, once all sources have been added. Returns whether
-  /// SystemVariation::has_met_a_limit() held in any order. Collective.
+  /// Linearisation::has_met_a_limit() held in any order. Collective.
   bool run(FrequencySolver &solver, const Tangent *change, const LinearisedSolver::Respond &respond,
            Tangent *gradient) const;
 

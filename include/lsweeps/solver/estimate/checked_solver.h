@@ -18,8 +18,8 @@ public:
   using Take = std::function<void(SolvedBatch &batch, int first, std::vector<Readings> readings)>;
   /// Solves for all sources of `survey`, and passes each batch to `take`. If the survey has the same
   /// `checksum` as the last one and the medium is unchanged, the companion's results are reused.
-  void solve(const Survey &survey, std::optional<std::uint32_t> checksum,
-             const KrylovSolver::Monitor &monitor, const Take &take);
+  void solve(const Survey &survey, std::optional<std::uint32_t> checksum, const IterationMonitor &monitor,
+             const Take &take);
 
   /// judge() estimates the errors for a caller that does the solves itself, so nothing is refined.
   /// `solve_all` must pass each source's receiver data to the Judge that it is given. A Judge does not
@@ -30,6 +30,13 @@ public:
   /// Returns whether the survey should go through solve() first, because that can refine the plan or check
   /// results that judge() cannot.
   bool needs_rehearsal(const Survey &survey, std::optional<std::uint32_t> checksum) const;
+
+  /// Returns the norm in which the errors of `survey` are measured.
+  ErrorNorm norm_for(const Survey &survey) const
+  {
+    const RunPlan &run = solver.plan().run();
+    return {survey, run.mesh, run.settings.discretization.error_measure};
+  }
 
   void set_medium(MediumAndMesh &other);
   /// Returns a message that says why a solve with the estimated `error` misses the accuracy or could not be

@@ -10,7 +10,7 @@ namespace lsweeps
 class ErrorNorm
 {
 public:
-  ErrorNorm(const Survey &survey, const RunPlan &plan);
+  ErrorNorm(const Survey &survey, const MeshPlan &mesh, ErrorMeasure measure);
 
   /// Returns whether the error of the whole field counts, either because the field is asked for or because
   /// there is no other result.

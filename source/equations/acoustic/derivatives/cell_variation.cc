@@ -64,7 +64,7 @@ void VariedMatrix::for_each_term(const Cell &cell, const CellVariation &variatio
   term.points = cell.points;
   compressibility_of(term) = isotropic[CellVariation::mass];
   loss_of(term) = isotropic[CellVariation::loss];
-  inverse_density_of(term) = isotropic[CellVariation::stiffness];
+  inverse_density_of(term) = isotropic[CellVariation::inverse_density];
   coefficients.compute(term, stretch);
   visit(CellVariation::mass, coefficients);
 
@@ -100,17 +100,17 @@ void VariedMatrix::subtract_derivative(const Cell &cell, std::vector<double> &u,
     }
 
   // What each of the Coefficients multiplies.
-  const bool has_stiffness = gradient.parts() > CellVariation::stiffness;
+  const bool has_inverse_density = gradient.parts() > CellVariation::inverse_density;
   const bool is_skew = !cell.points.empty() || gradient.parts() > CellVariation::first_direction;
-  const int components = has_stiffness ? Coefficients::components(dim, is_skew) : 1;
+  const int components = has_inverse_density ? Coefficients::components(dim, is_skew) : 1;
   products.assign(std::size_t(components) * element.size, 0.);
   add_products(u, v, lanes, products.data());
-  for (int axis = 0; axis < dim && has_stiffness; ++axis)
+  for (int axis = 0; axis < dim && has_inverse_density; ++axis)
   {
     along(element.derivatives, axis, u, u_slopes[axis]);
     along(element.derivatives, axis, v, v_slopes[axis]);
   }
-  for (int a = 0; a < dim && has_stiffness; ++a)
+  for (int a = 0; a < dim && has_inverse_density; ++a)
     for (int b = 0; b < dim; ++b)
       if (a == b || is_skew)
         add_products(u_slopes[a], v_slopes[b], lanes,
@@ -134,13 +134,14 @@ void VariedMatrix::subtract_derivative(const Cell &cell, std::vector<double> &u,
                                      products[c * element.size + q];
                       if (c == 0 && !unit.hoop.empty())
                       {
-                        gradient.add(CellVariation::stiffness, q, -(unit.hoop[q] * products[q]).real());
+                        gradient.add(CellVariation::inverse_density, q, -(unit.hoop[q] * products[q]).real());
                         term = unit.inertia[q] * products[q];
                       }
                       if (c == 0)
                         gradient.add(CellVariation::loss, q, term.imag());
-                      gradient.add(c > 0 && part == CellVariation::mass ? CellVariation::stiffness : part, q,
-                                   -term.real());
+                      gradient.add(c > 0 && part == CellVariation::mass ? CellVariation::inverse_density
+                                                                        : part,
+                                   q, -term.real());
                     }
                 });
 }

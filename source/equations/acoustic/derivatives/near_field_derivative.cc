@@ -42,18 +42,18 @@ NearFieldDerivative::NearFieldDerivative(const AcousticSystem &system, NearField
     CellVariation &mean = figure_slopes[part] = {CellVariation::first_direction, element.size};
     for (int q = 0; q < element.size; ++q)
     {
-      const double stiffness = value_at(inverse_density_of(cell), q);
-      mean.add(part, q, element.weights[q] / stiffness);
-      mean.add(CellVariation::stiffness, q,
+      const double inverse_density = value_at(inverse_density_of(cell), q);
+      mean.add(part, q, element.weights[q] / inverse_density);
+      mean.add(CellVariation::inverse_density, q,
                -element.weights[q] *
                    value_at(part == CellVariation::mass ? compressibility_of(cell) : loss_of(cell), q) /
-                   (stiffness * stiffness));
+                   (inverse_density * inverse_density));
     }
   }
-  figure_slopes[2] = log_stiffness_at(round->location);
+  figure_slopes[2] = log_inverse_density_at(round->location);
 }
 
-CellVariation NearFieldDerivative::log_stiffness_at(const Location &location) const
+CellVariation NearFieldDerivative::log_inverse_density_at(const Location &location) const
 {
   const Element &element = system.element;
   const double value = inverse_density_at(element, system.cells[location.cell], location.reference);
@@ -64,7 +64,8 @@ CellVariation NearFieldDerivative::log_stiffness_at(const Location &location) co
   for (int q = 0; q < element.size; ++q)
   {
     const MultiIndex &i = element.indices[q];
-    slope.add(CellVariation::stiffness, q, factors[0][i[0]] * factors[1][i[1]] * factors[2][i[2]] / value);
+    slope.add(CellVariation::inverse_density, q,
+              factors[0][i[0]] * factors[1][i[1]] * factors[2][i[2]] / value);
   }
   return slope;
 }
@@ -81,8 +82,9 @@ void NearFieldDerivative::add_change(const SystemVariation &change, Complex of_w
   // 1/rho counts alike at both ends.
   for (std::size_t r = 0; r < values.size(); ++r)
     if (of_unit_weight[r] != 0.)
-      values[r] += of_weight * of_unit_weight[r] + moved[0] * slopes[0][r] + moved[1] * slopes[1][r] +
-                   (moved[2] + log_stiffness_at(locations[r]).dot(change[locations[r].cell])) * slopes[2][r];
+      values[r] +=
+          of_weight * of_unit_weight[r] + moved[0] * slopes[0][r] + moved[1] * slopes[1][r] +
+          (moved[2] + log_inverse_density_at(locations[r]).dot(change[locations[r].cell])) * slopes[2][r];
 }
 
 Complex NearFieldDerivative::add_derivative(const std::vector<Complex> &weights,
@@ -97,7 +99,8 @@ Complex NearFieldDerivative::add_derivative(const std::vector<Complex> &weights,
     {
       for (std::size_t figure = 0; figure < figures; ++figure)
         sums[figure] += (weights[r] * slopes[figure][r]).real();
-      gradient[locations[r].cell].add((weights[r] * slopes[2][r]).real(), log_stiffness_at(locations[r]));
+      gradient[locations[r].cell].add((weights[r] * slopes[2][r]).real(),
+                                      log_inverse_density_at(locations[r]));
       by_weight += weights[r] * of_unit_weight[r];
     }
   system.comm.reduce(sums, MPI_SUM);

@@ -1,4 +1,5 @@
 #include <lsweeps/equations/acoustic/derivatives/projection_derivative.h>
+#include <lsweeps/equations/acoustic/fluid.h>
 
 #include <numeric>
 
@@ -61,14 +62,14 @@ void ProjectionDerivative::for_each_slope(const TensorPoints &places, GroupId ma
   for (std::size_t i = 0, size = places[0].size() * places[1].size() * places[2].size(); i < size; ++i)
   {
     const auto at = [&](int p) -> double { return samples[p][samples[p].size() == 1 ? 0 : i]; };
-    const Complex mass = Medium::mass_slope(property, at(0), at(1), at(2), projection.law);
+    const Complex mass = compressibility_slope(property, at(0), at(1), at(2), projection.law);
     visit(i, property == density_property ? std::array{mass.real(), mass.imag(), -1 / (at(1) * at(1)), 1.}
                                           : std::array{mass.real(), mass.imag(), 0., 0.});
   }
 }
 
 std::array<double, 6> ProjectionDerivative::amounts(const CellGeometry &geometry, const Cell &cell, int q,
-                                                    double of_stiffness, double of_density,
+                                                    double of_inverse_density, double of_density,
                                                     const Point &of_gradient, double of_share) const
 {
   // Of (across - along) n n^T, where across fades from along to 1 / rho, and n is the gradient's direction.
@@ -79,7 +80,7 @@ std::array<double, 6> ProjectionDerivative::amounts(const CellGeometry &geometry
   const Point turn = (laminate.across - value_at(inverse_density_of(cell), q)) /
                      projection.normal_lengths[q] * (moved - dot(n, moved) * n);
   const double rho = projection.values[Projection::density * element.size + q];
-  const double growth = projection.fade.share * (-of_density / (rho * rho) - of_stiffness) +
+  const double growth = projection.fade.share * (-of_density / (rho * rho) - of_inverse_density) +
                         of_share * (1 / rho - value_at(inverse_density_of(cell), q));
   Matrix tensor{};
   for (int a = 0; a < 3; ++a)
@@ -90,7 +91,7 @@ std::array<double, 6> ProjectionDerivative::amounts(const CellGeometry &geometry
 std::array<double, 2> ProjectionDerivative::fade_slopes()
 {
   return {projection.fade.slope * projection.projected(Projection::density)[projection.fade.point],
-          projection.fade.slope * projection.projected(Projection::stiffness)[projection.fade.point]};
+          projection.fade.slope * projection.projected(Projection::inverse_density)[projection.fade.point]};
 }
 
 CellVariation ProjectionDerivative::apply(const Cell &cell, const GridValues &change)
@@ -141,12 +142,12 @@ CellVariation ProjectionDerivative::apply(const Cell &cell, const GridValues &ch
   {
     const auto gradient_at = [&](int p) { return Point{gradients[0][p], gradients[1][p], gradients[2][p]}; };
     const double of_share =
-        fade_slopes()[0] * values[CellVariation::stiffness * size + projection.fade.point] +
+        fade_slopes()[0] * values[CellVariation::inverse_density * size + projection.fade.point] +
         fade_slopes()[1] * values[density * size + projection.fade.point];
     int part = CellVariation::first_direction;
-    for (const double amount :
-         amounts(geometry, cell, q, values[CellVariation::stiffness * size + q], values[density * size + q],
-                 gradient_at(q) + Projection::steepest_share * gradient_at(projection.steepest), of_share))
+    for (const double amount : amounts(
+             geometry, cell, q, values[CellVariation::inverse_density * size + q], values[density * size + q],
+             gradient_at(q) + Projection::steepest_share * gradient_at(projection.steepest), of_share))
       result.add(part++, q, amount);
   }
   return result;
@@ -165,17 +166,19 @@ std::array<GridBlock, 3> ProjectionDerivative::transpose(const Cell &cell, const
   for (int q = 0; q < size && is_laminate; ++q)
   {
     const auto weight_of =
-        [&](double of_stiffness, double of_density, const Point &of_gradient, double of_share = 0)
+        [&](double of_inverse_density, double of_density, const Point &of_gradient, double of_share = 0)
     {
       double sum = 0;
       int part = CellVariation::first_direction;
-      for (const double amount : amounts(geometry, cell, q, of_stiffness, of_density, of_gradient, of_share))
+      for (const double amount :
+           amounts(geometry, cell, q, of_inverse_density, of_density, of_gradient, of_share))
         sum += amount * gradient.get(part++, q);
       return sum;
     };
-    weights[CellVariation::stiffness * size + q] += weight_of(1, 0, {});
+    weights[CellVariation::inverse_density * size + q] += weight_of(1, 0, {});
     weights[density * size + q] += weight_of(0, 1, {});
-    weights[CellVariation::stiffness * size + projection.fade.point] += weight_of(0, 0, {}, fade_slopes()[0]);
+    weights[CellVariation::inverse_density * size + projection.fade.point] +=
+        weight_of(0, 0, {}, fade_slopes()[0]);
     weights[density * size + projection.fade.point] += weight_of(0, 0, {}, fade_slopes()[1]);
     for (int axis = 0; axis < element.dim; ++axis)
     {

@@ -1,4 +1,5 @@
 #include <lsweeps/base/simd.h>
+#include <lsweeps/base/threads.h>
 #include <lsweeps/equations/acoustic/derivatives/system_variation.h>
 
 #include <atomic>
@@ -31,11 +32,6 @@ void take_nodes(const AcousticSystem &system, const Cell &cell, const Fields &fi
       });
 }
 } // namespace
-
-std::size_t values_of(const Property &property)
-{
-  return property.grid() ? product(property.grid()->shape) : 1;
-}
 
 SystemVariation::SystemVariation(const AcousticSystem &system, Medium &medium, VariedProperties varied)
     : system(system), medium(medium), varied(varied), cells(system.cells.size())
@@ -112,7 +108,7 @@ GridValues SystemVariation::on_grids()
 AcousticOperator SystemVariation::lost_matrix() const
 {
   AcousticOperator matrix = system.empty_operator();
-  VariedMatrix terms(system.element, system.omega, system.stretch);
+  VariedMatrix terms(system.acoustic_form(), system.stretch);
   matrix.reserve(count(system.home));
   for (const Index number : system.home)
   {
@@ -131,7 +127,7 @@ void SystemVariation::subtract_derivative(const Fields &u, const Fields &v)
   parallel_ranges(system.home.size(), cells_per_task,
                   [&](std::size_t begin, std::size_t end)
                   {
-                    VariedMatrix &terms = scratch.get(system.element, system.omega, system.stretch);
+                    VariedMatrix &terms = scratch.get(system.acoustic_form(), system.stretch);
                     std::array<std::vector<double>, 2> nodal;
                     for (const Index number : Span<const Index>(system.home).part(begin, end - begin))
                     {

@@ -8,34 +8,34 @@ namespace lsweeps
 BoardLattice::BoardLattice(const AcousticSystem &system, const Checkerboard &board,
                            const Distribution &distribution, const MeshPlan &plan)
     : system(system), board(board), distribution(distribution), plan(plan),
-      wavenumber(2 * pi / plan.middle_wavelength())
+      wavenumber(2 * pi / plan.waves.middle_wavelength())
 {
   const Element &element = system.element;
   for (int axis = 0; axis < plan.dim; ++axis)
   {
-    for (int cell = 0; cell < plan.cells_along(axis); ++cell)
+    for (int cell = 0; cell < plan.base.cells_along(axis); ++cell)
     {
-      const double lower = plan.lines[axis][cell];
-      const double upper = plan.lines[axis][cell + 1];
+      const double lower = plan.base.lines[axis][cell];
+      const double upper = plan.base.lines[axis][cell + 1];
       lines[axis].emplace_back(element, system.stretch, axis, Range{lower, upper}, wavenumber);
       Checkerboard::Centre centre{};
       centre[axis] = float((lower + upper) / 2 - system.cells.origin[axis]);
       first_cells[axis].resize(board.core_of(centre)[axis] + 1, cell);
     }
-    first_cells[axis].push_back(plan.cells_along(axis));
+    first_cells[axis].push_back(plan.base.cells_along(axis));
   }
-  fit_stiffness();
+  fit_inverse_density();
 }
 
 MultiIndex BoardLattice::index_of(const Box &cell) const
 {
   MultiIndex index{};
   for (int axis = 0; axis < plan.dim; ++axis)
-    index[axis] = int(plan.number(axis, cell.centre()[axis]));
+    index[axis] = int(plan.base.number(axis, cell.centre()[axis]));
   return index;
 }
 
-void BoardLattice::fit_stiffness()
+void BoardLattice::fit_inverse_density()
 {
   const Element &element = system.element;
   std::array<double, 2> extremes{-infinity, -infinity};
@@ -48,7 +48,7 @@ void BoardLattice::fit_stiffness()
     for (const double value : inverse_densities(number))
       extremes = {std::max(extremes[0], -value), std::max(extremes[1], value)};
   system.comm.reduce(extremes, MPI_MAX);
-  stiffness = extremes[1];
+  inverse_density = extremes[1];
   if (-extremes[0] == extremes[1])
     return;
 
@@ -69,13 +69,13 @@ void BoardLattice::fit_stiffness()
   }
   for (int axis = 0; axis < plan.dim; ++axis)
     system.comm.reduce(means[axis], MPI_SUM);
-  stiffness = std::exp(std::accumulate(means[0].begin(), means[0].end(), 0.) / plan.base_cells());
+  inverse_density = std::exp(std::accumulate(means[0].begin(), means[0].end(), 0.) / plan.base.total());
   for (int axis = 0; axis < plan.dim; ++axis)
     for (std::size_t i = 0; i < means[axis].size(); ++i)
-      lines[axis][i / element.n].stiffness[i % element.n] =
-          std::exp(means[axis][i] * plan.cells_along(axis) / plan.base_cells() /
+      lines[axis][i / element.n].inverse_density[i % element.n] =
+          std::exp(means[axis][i] * plan.base.cells_along(axis) / plan.base.total() /
                    element.quadrature.weights[i % element.n]) /
-          stiffness;
+          inverse_density;
   measure_scales();
 }
 
@@ -92,9 +92,9 @@ void BoardLattice::measure_scales()
     for (int q = 0; q < element.size; ++q)
       if (const Index row = numbering.rows()[cell.dofs[q]]; row != no_index)
       {
-        double fitted = stiffness;
+        double fitted = inverse_density;
         for (int axis = 0; axis < plan.dim; ++axis)
-          fitted *= lines[axis][index[axis]].stiffness[element.indices[q][axis]];
+          fitted *= lines[axis][index[axis]].inverse_density[element.indices[q][axis]];
         sums[2 * std::size_t(row)] += float(value_at(inverse_density_of(cell), q) / fitted);
         sums[2 * std::size_t(row) + 1] += 1;
       }
@@ -113,7 +113,7 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
 {
   const MultiIndex index = unflatten(number, board.shape());
   const Element &element = system.element;
-  PatchLattice patch{element, plan.omega * plan.phase, wavenumber, stiffness, {}, {}, {}};
+  PatchLattice patch{element, plan.waves.omega * plan.waves.phase, wavenumber, inverse_density, {}, {}, {}};
   MultiIndex first{};
   MultiIndex nodes{1, 1, 1};
   for (int axis = 0; axis < plan.dim; ++axis)
@@ -127,12 +127,13 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
       if (const int cut = side == 0 ? first[axis] : end; cut > 0 && cut < count(line))
       {
         // Where the mesh is far finer than the waves, the near field decays over a few cells.
-        const double cell = wavenumber * (plan.lines[axis].back() - plan.lines[axis].front()) / count(line);
+        const double cell =
+            wavenumber * (plan.base.lines[axis].back() - plan.base.lines[axis].front()) / count(line);
         Tail &tail = patch.axes[axis].tails[side].emplace(
-            plan.omega / plan.speed_range[1] / wavenumber,
-            std::max(plan.omega / plan.speed_range[0] / wavenumber, 1 / cell));
-        tail.stiffness_beyond =
-            std::pow(line[cut].stiffness.front() / line[cut - 1].stiffness.back(), 2 * side - 1);
+            plan.waves.omega / plan.waves.speed_range[1] / wavenumber,
+            std::max(plan.waves.omega / plan.waves.speed_range[0] / wavenumber, 1 / cell));
+        tail.inverse_density_beyond =
+            std::pow(line[cut].inverse_density.front() / line[cut - 1].inverse_density.back(), 2 * side - 1);
       }
   }
 

@@ -16,7 +16,7 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bo
   std::pair<PatchLattice, std::vector<Index>> found = board.patch(number);
   const PatchLattice &patch = found.first;
   rows = std::move(found.second);
-  unit = float(std::pow(patch.wavenumber, patch.element.dim - 2) / patch.stiffness);
+  unit = float(std::pow(patch.wavenumber, patch.element.dim - 2) / patch.inverse_density);
   Range scales;
   if (!patch.scales.empty())
     for_each_node(patch.scales.shape, [&](const MultiIndex &at)

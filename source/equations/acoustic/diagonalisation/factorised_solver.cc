@@ -10,7 +10,7 @@ class SegmentCells
 {
 public:
   SegmentCells(const PatchLattice &patch, const std::vector<PatchAxis> &axes, const Stretch &stretch)
-      : patch(patch), axes(axes), stretch(stretch), assembler(patch.element, std::abs(patch.omega))
+      : patch(patch), axes(axes), stretch(stretch), assembler({patch.element, std::abs(patch.omega)})
   {
     const MultiIndex unknowns{axes[0].unknowns(), axes[1].unknowns(), axes[2].unknowns()};
     cells.unknowns = Index(product(unknowns));
@@ -95,7 +95,7 @@ private:
       const CellMatrix &own = assembler.on_shape_functions(*cell, stretch);
       const MultiIndex first = first_unknown(index);
       std::vector<double> factors(
-          size, std::sqrt(std::pow(patch.wavenumber, patch.element.dim - 2) / patch.stiffness));
+          size, std::sqrt(std::pow(patch.wavenumber, patch.element.dim - 2) / patch.inverse_density));
       for (Index i = 0; i < size && !patch.scales.empty(); ++i)
       {
         MultiIndex node = places[i];

@@ -59,7 +59,7 @@ ModalTraces::ModalTraces(const Modes &modes, const std::array<AxisLayout, 3> &la
         const auto node = [&](int i) { return cut + i * (2 * side - 1); };
         const ComplexMatrix &k = axes[axis].next_to_core(side).stiffness;
         const ComplexMatrix &m = axes[axis].next_to_core(side).mass;
-        const auto both_ends = [&, beyond = tail->stiffness_beyond](const ComplexMatrix &x) {
+        const auto both_ends = [&, beyond = tail->inverse_density_beyond](const ComplexMatrix &x) {
           return AxisMap({{(1 + beyond) * x(0, 0), x(0, 1)}, {beyond * x(1, 0), 0.}});
         };
         ports[axis][side] = {

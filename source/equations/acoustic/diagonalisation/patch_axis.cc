@@ -26,7 +26,7 @@ Tail::Tail(double least, double greatest)
 }
 
 CellLine::CellLine(const Element &element, const Stretch &stretch, int axis, Range ends, double wavenumber)
-    : stiffness(element.n, 1.)
+    : inverse_density(element.n, 1.)
 {
   for (const double x : element.quadrature.points)
     lengths.push_back(wavenumber * ends.width() * stretch(axis, ends.low + x * ends.width()));
@@ -63,14 +63,14 @@ PatchAxis::PatchAxis(const Element &element, const AxisLayout &layout, const std
       segments.push_back({node++, {{own, other}, {other, own}}, {{mass, mass}, {mass, mass}}});
     }
   };
-  add_tail(0, layout.cells[0].stiffness.front(), k_squared.front());
+  add_tail(0, layout.cells[0].inverse_density.front(), k_squared.front());
   for (int cell = 0; cell < count(layout.cells); ++cell, node += n - 1)
   {
     const CellLine &line = layout.cells[cell];
     Segment &segment = segments.emplace_back(Segment{node, {n, n}, {n, n}});
     for (int q = 0; q < n; ++q)
     {
-      const double weight = element.quadrature.weights[q] * line.stiffness[q];
+      const double weight = element.quadrature.weights[q] * line.inverse_density[q];
       const Complex mass = weight * line.lengths[q];
       const Complex stiffness = weight / line.lengths[q];
       const Complex potential = k_squared[cell * n + q] * mass;
@@ -87,7 +87,7 @@ PatchAxis::PatchAxis(const Element &element, const AxisLayout &layout, const std
       }
     }
   }
-  add_tail(1, layout.cells[layout.cells.size() - 1].stiffness.back(), k_squared.back());
+  add_tail(1, layout.cells[layout.cells.size() - 1].inverse_density.back(), k_squared.back());
 }
 
 ComplexMatrix PatchAxis::sum(Part part, int first_segment, int end_segment, int first_node, int nodes) const

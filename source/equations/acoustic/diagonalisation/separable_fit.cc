@@ -109,8 +109,8 @@ SeparableFit::SeparableFit(const PatchLattice &patch)
     integrals[axis] = AxisMap(axes.emplace_back(patch.element, patch.axes[axis], fit[axis]).integrals);
 
   const std::array<std::vector<double>, 3> inverses =
-      tabled(patch, [](const CellLine &line, int q) { return 1 / line.stiffness[q]; });
-  const Complex unit = std::pow(patch.omega / patch.wavenumber, 2) / patch.stiffness;
+      tabled(patch, [](const CellLine &line, int q) { return 1 / line.inverse_density[q]; });
+  const Complex unit = std::pow(patch.omega / patch.wavenumber, 2) / patch.inverse_density;
   Brick actual = Brick::zeros(point_shape(patch));
   Brick fitted = Brick::zeros(actual.shape);
   for_each_point(patch,

@@ -49,7 +49,7 @@ void add_load_of(const AcousticSystem &system, const Formula &density, Complex f
 void load_distributed_source(const AcousticSystem &system, const Source &source, const AddSharpLoad &add)
 {
   // It is the same all round an axis.
-  if (system.stretch.order > 0)
+  if (system.order() > 0)
     return;
   if (source.density)
   {

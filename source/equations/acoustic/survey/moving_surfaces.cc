@@ -1,3 +1,4 @@
+#include <lsweeps/base/complex_vector.h>
 #include <lsweeps/equations/acoustic/survey/moving_surfaces.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
 
@@ -54,7 +55,7 @@ void load_transducers(const AcousticSystem &system, const Locator &locator, cons
   std::vector<Point> points;
   std::vector<Complex> weights;
   for (const Transducer &transducer : source.transducers)
-    if (const Sheet sheet = sheet_in(system, transducer); order == 0 || !sheet.is_coaxial())
+    if (const Sheet sheet(transducer, system.element.dim, system.geometry); order == 0 || !sheet.is_coaxial())
       for (const Sheet::Patch &patch : resolved_patches(sheet, system, locator))
       {
         points.push_back(patch.position);
@@ -76,7 +77,7 @@ void load_moving_boundaries(const AcousticSystem &system, const AddLoad &add)
 {
   for (const Index number : system.home)
     if (const Cell cell = system.cells[number];
-        !cell.boundary.empty() && system.domain.contains(cell.box.centre()) && !(system.stretch.order > 0))
+        !cell.boundary.empty() && system.domain.contains(cell.box.centre()) && system.order() == 0)
     {
       std::vector<Complex> load(system.element.size, 0.);
       for (const BoundaryNode &node : cell.boundary)

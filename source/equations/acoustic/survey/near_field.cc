@@ -1,6 +1,6 @@
 #include <lsweeps/equations/acoustic/survey/near_field.h>
+#include <lsweeps/equations/acoustic/survey/near_field_window.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
-#include <lsweeps/mesh/near_field_limit.h>
 
 namespace lsweeps
 {
@@ -47,15 +47,15 @@ enum class StandIn
 std::optional<StandIn> stand_in_for(const MeshPlan &plan, const Medium &medium, const Point &source,
                                     const Point &receiver)
 {
-  if (!plan.corrects_near_fields)
+  if (!plan.refinement.corrects_near_fields)
     return std::nullopt;
   Point cells{};
   bool is_near = true;
   for (int axis = 0; axis < 3; ++axis)
   {
-    cells[axis] = std::abs(plan.number(axis, source[axis]) - plan.number(axis, receiver[axis]));
+    cells[axis] = std::abs(plan.base.number(axis, source[axis]) - plan.base.number(axis, receiver[axis]));
     is_near = is_near && (cells[axis] <= corrected_cells ||
-                          std::abs(source[axis] - receiver[axis]) <= plan.near_field_reach());
+                          std::abs(source[axis] - receiver[axis]) <= near_field_reach(plan));
   }
   std::sort(cells.begin(), cells.end());
   const bool is_on_ray = cells[1] <= 1 && cells[2] <= corrected_cells_on_axis;
@@ -68,7 +68,7 @@ std::optional<StandIn> stand_in_for(const MeshPlan &plan, const Medium &medium, 
     return range.high / range.low;
   };
   if ((is_near || (is_on_ray && ratio_on_way(medium.wave_speed()) < speed_ratio_on_axis)) &&
-      plan.near_field_is_known(medium, source, length(receiver - source)))
+      near_field_is_known(plan, medium, source, length(receiver - source)))
     return StandIn::local;
   if (is_on_ray && cells[2] > 1 && ratio_on_way(medium.mass_density()) < density_ratio_on_axis &&
       near_field_fits(plan, medium, source))
@@ -81,7 +81,7 @@ MultiIndex NearField::index_of(const Point &point) const
 {
   MultiIndex index{};
   for (int axis = 0; axis < 3; ++axis)
-    index[axis] = std::clamp(int(plan.number(axis, point[axis])), 0, plan.cells_along(axis) - 1);
+    index[axis] = std::clamp(int(plan.base.number(axis, point[axis])), 0, plan.base.cells_along(axis) - 1);
   return index;
 }
 
@@ -93,23 +93,24 @@ bool NearField::covers(const Point &source, const Point &receiver) const
 NearField::Window NearField::make_window(int axis, int first, int end) const
 {
   const Element &element = system.element;
-  const double unit = 2 * pi / plan.middle_wavelength();
+  const double unit = 2 * pi / plan.waves.middle_wavelength();
   std::vector<CellLine> lines;
   for (int i = first; i < end; ++i)
-    lines.emplace_back(element, system.stretch, axis, Range{plan.lines[axis][i], plan.lines[axis][i + 1]},
-                       unit);
-  const Tail tail(plan.omega / plan.speed_range[1] / unit, plan.omega / plan.speed_range[0] / unit);
+    lines.emplace_back(element, system.stretch, axis,
+                       Range{plan.base.lines[axis][i], plan.base.lines[axis][i + 1]}, unit);
+  const Tail tail(plan.waves.omega / plan.waves.speed_range[1] / unit,
+                  plan.waves.omega / plan.waves.speed_range[0] / unit);
   const PatchAxis line(element,
                        {lines,
                         {first > 0 ? std::optional(tail) : std::nullopt,
-                         end < plan.cells_along(axis) ? std::optional(tail) : std::nullopt}},
+                         end < plan.base.cells_along(axis) ? std::optional(tail) : std::nullopt}},
                        std::vector<Complex>(lines.size() * element.n));
   Window window{first, line, AxisModes(line)};
 
   // The modes of a thick layer cancel each other within the domain, beyond what even double precision holds.
   // A tail then takes the place of its outer cells.
-  const int begin_inside = std::max(first, plan.layers[2 * axis].cells);
-  const int end_inside = std::min(end, plan.cells_along(axis) - plan.layers[2 * axis + 1].cells);
+  const int begin_inside = std::max(first, plan.rim.layers[2 * axis].cells);
+  const int end_inside = std::min(end, plan.base.cells_along(axis) - plan.rim.layers[2 * axis + 1].cells);
   double cancellation = 0;
   for (int i = std::max(0, line.unknown_of((begin_inside - first) * plan.degree));
        i <= line.unknown_of((end_inside - first) * plan.degree); ++i)
@@ -133,7 +134,7 @@ const NearField::Window &NearField::window(int axis, const Point &source, const 
     if (const int way = std::abs(index_of(receiver)[axis] - index_of(source)[axis]);
         way <= corrected_cells_on_axis)
       cells = std::max(cells, way);
-  const auto [first, end] = plan.near_field_window(medium, source, axis, cells + 1);
+  const auto [first, end] = near_field_window(plan, medium, source, axis, cells + 1);
   const auto found = known.find({axis, first, end});
   return (found != known.end()
               ? found
@@ -186,8 +187,11 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
                                            const std::vector<Location> &locations)
 {
   // A monopole on a free surface sends nothing out.
-  if (plan.free_surface && source[2] <= plan.domain.lower[2] && !firing.dipole)
+  if (plan.rim.free_surface && source[2] <= plan.domain.lower[2] && !firing.dipole)
     return std::vector<Complex>(receivers.size());
+  std::vector<std::optional<StandIn>> stand_ins(receivers.size());
+  std::transform(receivers.begin(), receivers.end(), stand_ins.begin(),
+                 [&](const Point &receiver) { return stand_in_for(plan, medium, source, receiver); });
   std::vector<Complex> result(receivers.size());
   for (const StandIn stand_in : {StandIn::local, StandIn::fastest})
   {
@@ -195,7 +199,7 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
     std::vector<Point> points;
     std::vector<Location> places;
     for (std::size_t r = 0; r < receivers.size(); ++r)
-      if (stand_in_for(plan, medium, source, receivers[r]) == stand_in)
+      if (stand_ins[r] == stand_in)
       {
         chosen.push_back(r);
         points.push_back(receivers[r]);
@@ -205,7 +209,7 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
       continue;
     Surroundings uniform = round;
     if (stand_in == StandIn::fastest)
-      uniform.slowness_squared = 1 / (plan.speed_range[1] * plan.speed_range[1]);
+      uniform.slowness_squared = 1 / (plan.waves.speed_range[1] * plan.waves.speed_range[1]);
     const std::vector<Complex> errors = correction_if_uniform(source, firing, uniform, points, places);
     for (std::size_t i = 0; i < chosen.size(); ++i)
       result[chosen[i]] = errors[i];
@@ -226,7 +230,7 @@ std::vector<Complex> NearField::correction_if_uniform(const Point &source, const
   compressibility_of(cell) = {&uniform[1], 1};
   loss_of(cell) = {&uniform[2], 1};
   const Complex k = system.damped_omega() * std::sqrt(round.slowness_squared);
-  const double unit = 2 * pi / plan.middle_wavelength();
+  const double unit = 2 * pi / plan.waves.middle_wavelength();
 
   // The modes of the discrete field.
   std::array<const Window *, 3> windows{};
@@ -266,7 +270,7 @@ std::vector<Complex> NearField::correction_if_uniform(const Point &source, const
 
   const auto green = [&](const Point &from, const Point &to)
   { return std::exp(Complex(0, length(to - from)) * k) / (4 * pi * length(to - from)); };
-  const bool has_image = plan.free_surface && windows[2]->first_cell == 0;
+  const bool has_image = plan.rim.free_surface && windows[2]->first_cell == 0;
   const std::vector<Pole> poles = poles_of(firing, system.damped_omega(), cell.box.longest_extent());
   const auto exact = [&](const Point &at)
   {
@@ -277,7 +281,8 @@ std::vector<Complex> NearField::correction_if_uniform(const Point &source, const
     return sum;
   };
   std::vector<Complex> result(receivers.size());
-  const double wavelength = std::min(2 * pi * plan.speed_range[0] / plan.omega, plan.domain.longest_extent());
+  const double wavelength =
+      std::min(2 * pi * plan.waves.speed_range[0] / plan.waves.omega, plan.domain.longest_extent());
   std::map<Index, std::vector<Complex>> sharp;
   for (std::size_t r = 0; r < receivers.size(); ++r)
     if (const Location &at = locations[r];
@@ -299,7 +304,7 @@ std::vector<Complex> NearField::correction_if_uniform(const Point &source, const
       }
       result[r] =
           (exact(receivers[r]) - system.sharpening.value(values, at.reference)) /
-          std::sqrt(round.stiffness * inverse_density_at(element, system.cells[at.cell], at.reference));
+          std::sqrt(round.inverse_density * inverse_density_at(element, system.cells[at.cell], at.reference));
     }
   return result;
 }

@@ -1,21 +1,9 @@
+#include <lsweeps/base/complex_vector.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
 
 namespace lsweeps
 {
-void add_scaled(std::vector<Complex> &sum, Complex factor, const std::vector<Complex> &values)
-{
-  sum.resize(values.size());
-  for (std::size_t i = 0; i < values.size(); ++i)
-    sum[i] += factor * values[i];
-}
-
-bool has_points_off_axis(const Source &source)
-{
-  return std::any_of(source.points.begin(), source.points.end(),
-                     [](const Point &point) { return point[0] != 0; });
-}
-
 std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size)
 {
   const Complex weight = firing.weight * std::exp(Complex(0, firing.delay) * omega);
@@ -62,8 +50,8 @@ void load_point_sources(const AcousticSystem &system, const Locator &locator, co
       add(locations[i].cell, point_load(system, locations[i], source.firing(i)));
 }
 
-void load_receivers(const AcousticSystem &system, const std::vector<Location> &locations,
-                    const std::vector<Complex> &weights, const AddSharpLoad &add)
+void load_sharp_receivers(const AcousticSystem &system, const std::vector<Location> &locations,
+                          const std::vector<Complex> &weights, const AddSharpLoad &add)
 {
   // Neighbours in a list often share a cell.
   std::vector<Complex> load;

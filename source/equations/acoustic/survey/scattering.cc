@@ -17,7 +17,7 @@ std::vector<Complex> matrix_times(const AcousticSystem &system, Cell cell, const
   std::iota(rows.begin(), rows.end(), 0);
   cell.dofs = rows;
   cell.weights = {};
-  AcousticOperator matrix(element, system.omega, {element.size, 0}, {element.size, 0});
+  AcousticOperator matrix(system.acoustic_form(), {element.size, 0}, {element.size, 0});
   matrix.add(cell, system.stretch, 1, rows, rows);
   std::vector<Complex> image(values.size());
   matrix.apply({{reinterpret_cast<const double *>(values.data()), 2 * values.size()}, {}},
@@ -70,12 +70,11 @@ Scattering::Scattering(const AcousticSystem &system) : system(system)
   system.comm.reduce(layer.lower, MPI_MIN);
   system.comm.reduce(layer.upper, MPI_MAX);
   for (int axis = 0; axis < system.element.dim; ++axis)
-    is_open =
-        is_open && (system.domain.ball ||
-                    ((layer.lower[axis] < system.domain.lower[axis] || (axis == 0 && system.stretch.order)) &&
-                     layer.upper[axis] > system.domain.upper[axis]));
+    is_open = is_open && (system.domain.ball || ((layer.lower[axis] < system.domain.lower[axis] ||
+                                                  (axis == 0 && system.is_axisymmetric())) &&
+                                                 layer.upper[axis] > system.domain.upper[axis]));
   is_open = !system.comm.any(!is_open);
-  stiffness = greatest[0];
+  inverse_density = greatest[0];
   mass = {greatest[1], greatest[2]};
   for (int k = 0; k < 3; ++k)
     is_uniform = is_uniform && greatest[k] + greatest[k + 3] <= 1e-4 * std::abs(greatest[std::min(k, 1)]);
@@ -97,8 +96,8 @@ PlaneWave Scattering::wave(const Point &direction) const
   check_surroundings();
   if (!(length(direction) > 0))
     throw InputError("Survey/Plane waves: a direction must not be zero.");
-  return {1 / length(direction) * direction, system.damped_omega() * std::sqrt(mass / stiffness),
-          system.stretch.order};
+  return {1 / length(direction) * direction, system.damped_omega() * std::sqrt(mass / inverse_density),
+          system.azimuthal_order};
 }
 
 void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
@@ -130,12 +129,12 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
     const double hoop = wave.order > 0 && position[0] > 0 ? std::pow(*wave.order / position[0], 2) : 0;
     at_points[q] += volume * incident.value *
                     (std::pow(system.damped_omega(), 2) * (compressibility_at(cell, q) - mass) -
-                     hoop * (value_at(inverse_density_of(cell), q) - stiffness));
+                     hoop * (value_at(inverse_density_of(cell), q) - inverse_density));
     const Matrix gradients = dual(tangents);
     for (int axis = 0, stride = 1; axis < element.dim; ++axis, stride *= n)
     {
       const Complex flux = volume * incident.slope_along(inverse_density_tensor(cell, q) * gradients[axis] -
-                                                         stiffness * gradients[axis]);
+                                                         inverse_density * gradients[axis]);
       for (int r = 0, i = element.indices[q][axis]; r < n; ++r)
         at_points[q + (r - i) * stride] -= flux * element.derivatives[i * n + r];
     }
@@ -154,7 +153,7 @@ void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
       continue;
     std::vector<Complex> load(element.size, 0.);
     if (inverse_density_of(cell).size() > 1 || compressibility_of(cell).size() > 1 ||
-        loss_of(cell).size() > 1 || inverse_density_of(cell)[0] != stiffness ||
+        loss_of(cell).size() > 1 || inverse_density_of(cell)[0] != inverse_density ||
         compressibility_at(cell, 0) != mass)
       add_contrast(wave, cell, load);
     for (const BoundaryNode &node : cell.boundary)
@@ -163,7 +162,7 @@ void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
       load[node.local] +=
           system.weight_at(node.position) * (Complex(0, length(node.area)) * system.damped_omega() *
                                                  node.condition.admittance * incident.value -
-                                             stiffness * incident.slope_along(node.area));
+                                             inverse_density * incident.slope_along(node.area));
     }
     std::vector<Complex> lifting(element.size, 0.);
     add_lifting(wave, cell, lifting);
@@ -207,7 +206,7 @@ Scattering::radiators(const std::function<std::vector<Complex>(const Cell &)> &c
       for (int face = 0; face < 2 * element.dim; ++face)
         if (on_surface[face] && element.is_on_face(i, face))
           area = area + geometry.area_at(i, face);
-      found.push_back({y, image[i] / stiffness, u[i], system.weight_at(y) * area});
+      found.push_back({y, image[i] / inverse_density, u[i], system.weight_at(y) * area});
     }
   }
   return found;
@@ -223,7 +222,7 @@ Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &c
   parallel_for(directions.size(),
                [&](std::size_t d)
                {
-                 const PlaneWave kernel{-1 * directions[d], k, system.stretch.order};
+                 const PlaneWave kernel{-1 * directions[d], k, system.azimuthal_order};
                  for (const Radiator &node : nodes)
                  {
                    const PlaneWave::Value at = kernel.at(node.position);
@@ -232,8 +231,9 @@ Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &c
                });
   system.comm.sum_each(pattern);
   for (Complex &value : pattern)
-    value *= system.element.dim == 2 && !system.stretch.order ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k)
-                                                              : 1 / (4 * pi);
+    value *= system.element.dim == 2 && !system.is_axisymmetric()
+                 ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k)
+                 : 1 / (4 * pi);
   return pattern;
 }
 } // namespace lsweeps

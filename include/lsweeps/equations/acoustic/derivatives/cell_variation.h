@@ -15,7 +15,7 @@ public:
   {
     mass,
     loss,
-    stiffness,
+    inverse_density,
     first_direction
   };
   /// The first three span the symmetric tensors of 2D.
@@ -56,13 +56,10 @@ private:
 class VariedMatrix
 {
 public:
-  VariedMatrix(const Element &element, double omega, const Stretch &stretch)
-      : coefficients(element, omega), stretch(stretch)
-  {
-  }
+  VariedMatrix(const AcousticForm &form, const Stretch &stretch) : coefficients(form), stretch(stretch) {}
 
-  /// Calls visit(part, coefficients) for each term of that sum: first once for the mass, the loss and the
-  /// stiffness together, and then once for each direction.
+  /// Calls visit(part, coefficients) for each term of that sum: first once for the mass, the loss and
+  /// 1/rho together, and then once for each direction.
   void for_each_term(const Cell &cell, const CellVariation &variation,
                      const std::function<void(int, const Coefficients &)> &visit);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/equations/acoustic/derivatives/system_variation.h>
+#include <lsweeps/equations/acoustic/survey/near_field.h>
 
 namespace lsweeps
 {
@@ -25,7 +26,7 @@ private:
   /// mean squared slowness, and log(1/rho) at the source.
   static constexpr std::size_t figures = 3;
 
-  CellVariation log_stiffness_at(const Location &location) const;
+  CellVariation log_inverse_density_at(const Location &location) const;
 
   const AcousticSystem &system;
   const std::vector<Location> &locations;

@@ -2,15 +2,11 @@
 
 #include <lsweeps/equations/acoustic/derivatives/cell_variation.h>
 #include <lsweeps/equations/acoustic/projection.h>
+#include <lsweeps/equations/linearisation.h>
 #include <lsweeps/medium/grid_block.h>
 
 namespace lsweeps
 {
-/// Whether the wave speed, the density and the loss, in that order, are varied.
-using VariedProperties = std::array<bool, 3>;
-/// For each varied property, one value per node of its grid, or a single value if the property is a constant.
-using GridValues = std::array<std::vector<double>, 3>;
-
 /// The derivative of a Projection, as a linear map from the values at the nodes of the medium's grids to a
 /// cell's coefficients, and its transpose. It samples the medium at the same points as the projection. The
 /// medium must be loaded.
@@ -47,8 +43,9 @@ private:
   /// Returns the change of the laminate's tensor at point q, as the amounts of a CellVariation. The last four
   /// arguments are the changes of the projected 1/rho, of the projected rho, of the gradient that gives the
   /// normal, and of Projection::fade.share.
-  std::array<double, 6> amounts(const CellGeometry &geometry, const Cell &cell, int q, double of_stiffness,
-                                double of_density, const Point &of_gradient, double of_share) const;
+  std::array<double, 6> amounts(const CellGeometry &geometry, const Cell &cell, int q,
+                                double of_inverse_density, double of_density, const Point &of_gradient,
+                                double of_share) const;
   /// Returns the derivatives of Projection::fade.share with respect to the projected 1/rho and rho at the
   /// quadrature point that determines it.
   std::array<double, 2> fade_slopes();

@@ -1,7 +1,8 @@
 #pragma once
 
+#include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/equations/acoustic/derivatives/projection_derivative.h>
-#include <lsweeps/solver/frequency_solver.h>
+#include <lsweeps/system/fields.h>
 
 namespace lsweeps
 {
@@ -43,8 +44,4 @@ private:
   std::vector<CellVariation> cells;
   bool was_limited = false;
 };
-
-/// Returns the number of entries in a gradient with respect to `property`: one per node of its grid, or one
-/// for a constant.
-std::size_t values_of(const Property &property);
 } // namespace lsweeps

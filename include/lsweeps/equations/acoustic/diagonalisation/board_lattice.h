@@ -26,7 +26,7 @@ private:
   MultiIndex index_of(const Box &cell) const;
   /// Fits 1/rho by a product of one function per axis, by least squares in the logarithm. Such a product can
   /// represent flat interfaces normal to an axis.
-  void fit_stiffness();
+  void fit_inverse_density();
   /// Sets `scales`. At each node, S^2 is the ratio of 1/rho to its fit, averaged over the node's cells.
   void measure_scales();
 
@@ -34,7 +34,7 @@ private:
   const Distribution &distribution;
   const MeshPlan &plan;
   double wavenumber;
-  double stiffness = 1;
+  double inverse_density = 1;
   std::array<std::vector<CellLine>, 3> lines;
   /// Entry [axis][i] is the first cell of the i-th core along that axis. The last entry is the number of
   /// cells.

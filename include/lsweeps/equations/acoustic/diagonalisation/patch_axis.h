@@ -20,7 +20,7 @@ struct Tail
   static constexpr int elements = 4;
   std::array<Complex, elements> lengths;
   /// The ratio of this axis's factor of 1/rho just beyond the cut to that just before it.
-  double stiffness_beyond = 1;
+  double inverse_density_beyond = 1;
 };
 
 /// A cell's extent along one axis. It holds, at each quadrature point, the cell's length times the PML
@@ -31,7 +31,7 @@ struct CellLine
   CellLine(const Element &element, const Stretch &stretch, int axis, Range ends, double wavenumber);
 
   std::vector<Complex> lengths;
-  std::vector<double> stiffness;
+  std::vector<double> inverse_density;
 };
 
 /// The cells of a patch's core and its tails along one axis. An unused axis (the third in 2D) has no cells.

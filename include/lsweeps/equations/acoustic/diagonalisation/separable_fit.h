@@ -7,7 +7,7 @@
 namespace lsweeps
 {
 /// A patch whose core is a lattice of box cells. Lengths are in units of 1 / `wavenumber`, and 1/rho in units
-/// of `stiffness`.
+/// of `inverse_density`.
 struct PatchLattice
 {
   MultiIndex cell_shape() const
@@ -19,7 +19,7 @@ struct PatchLattice
   /// The angular frequency, which is complex if there is damping.
   Complex omega;
   double wavenumber;
-  double stiffness;
+  double inverse_density;
   std::array<AxisLayout, 3> axes;
   /// The cells of the core, with the first axis running fastest.
   std::vector<Cell> cells;

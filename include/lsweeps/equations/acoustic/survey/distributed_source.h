@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/survey.h>
 #include <lsweeps/equations/acoustic/acoustic_system.h>
 
 namespace lsweeps

@@ -1,17 +1,13 @@
 #pragma once
 
+#include <lsweeps/base/survey.h>
+#include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/survey/locator.h>
 #include <lsweeps/survey/sheet.h>
 
 /// This file computes the loads of surfaces that vibrate with a given normal velocity.
 namespace lsweeps
 {
-inline Sheet sheet_in(const AcousticSystem &system, const Transducer &transducer)
-{
-  return {transducer, system.element.dim,
-          system.stretch.order ? Geometry::axisymmetric : Geometry::cartesian};
-}
-
 /// Passes to `add` the loads of a source's transducers. A transducer's surface may cut through cells. The
 /// field's kink on it is then not resolved, but the radiated field is as accurate as a receiver's value there
 /// would be. Collective.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <lsweeps/base/survey.h>
+#include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/equations/acoustic/diagonalisation/modes.h>
 #include <lsweeps/survey/locator.h>
 
@@ -25,7 +27,7 @@ public:
     Box box;
     /// The mean of k^2 / omega^2 over the cell, and 1/rho at the source.
     Complex slowness_squared;
-    double stiffness;
+    double inverse_density;
   };
 
   /// Returns whether `receiver` lies where the field of `source` is corrected. This includes a receiver that

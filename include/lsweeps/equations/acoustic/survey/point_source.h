@@ -1,13 +1,11 @@
 #pragma once
 
+#include <lsweeps/base/survey.h>
+#include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/survey/locator.h>
 
 namespace lsweeps
 {
-
-/// Returns whether any point of a source in an axisymmetric problem lies off the axis.
-bool has_points_off_axis(const Source &source);
-
 /// One of the monopoles that represent a point source. A dipole is represented by two that lie close
 /// together.
 struct Pole
@@ -26,14 +24,12 @@ std::vector<Complex> point_load(const AcousticSystem &system, const Cell &cell, 
 
 /// Returns the same load for a location on this rank, and for the system's azimuthal order if it has one.
 std::vector<Complex> point_load(const AcousticSystem &system, const Location &location, Firing firing);
-/// Computes sum += factor * values. An empty `sum` counts as zero.
-void add_scaled(std::vector<Complex> &sum, Complex factor, const std::vector<Complex> &values);
 
 /// Passes to `add` the loads of a source's points. Collective.
 void load_point_sources(const AcousticSystem &system, const Locator &locator, const Source &source,
                         const AddSharpLoad &add);
 /// Passes to `add` the load R^T weights, where R samples a field at `locations`. The receivers thus act as
 /// sources.
-void load_receivers(const AcousticSystem &system, const std::vector<Location> &locations,
-                    const std::vector<Complex> &weights, const AddSharpLoad &add);
+void load_sharp_receivers(const AcousticSystem &system, const std::vector<Location> &locations,
+                          const std::vector<Complex> &weights, const AddSharpLoad &add);
 } // namespace lsweeps

@@ -50,7 +50,7 @@ private:
   void add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const;
 
   const AcousticSystem &system;
-  double stiffness = 0;
+  double inverse_density = 0;
   Complex mass = 0;
   bool is_open = true;
   bool is_uniform = true;

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <lsweeps/base/choices.h>
+#include <lsweeps/base/geometry.h>
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace lsweeps
+{
+/// Defines one property of the medium by a function, a formula, a file or an array. In addition, `materials`
+/// may give values for some materials of a mesh, or for the labels of a file that is a mask.
+struct PropertySettings
+{
+  /// Returns whether the property is given in any of these ways.
+  bool is_stated() const
+  {
+    return !expression.empty() || !file.empty() || !materials.empty() || values || function;
+  }
+
+  std::function<double(const Point &)> function;
+  std::string expression;
+  std::string file;
+  std::map<GroupId, double> materials;
+  FileFormat format = FileFormat::automatic;
+  std::vector<int> samples;
+  std::vector<double> spacing;
+  std::vector<double> origin;
+  /// The unit of the values. If it is empty, the unit that the file states is taken, or else the SI unit.
+  std::string unit;
+  FastestAxis fastest_axis = FastestAxis::automatic;
+  RawType raw_type = RawType::float32;
+  ByteOrder byte_order = ByteOrder::little;
+  std::string dataset;
+  /// The values of a grid in memory, in place of a file. They must be the same on every rank, and `samples`
+  /// must give their shape. They are indexed z, (y,) x, with x fastest; or x, (y,) z if `fastest_axis` is z.
+  std::shared_ptr<const std::vector<float>> values = {};
+  /// The order of the array's indices, such as "xz". It overrides `fastest_axis`.
+  std::string axes = {};
+  /// Selects one model from an array that holds a batch of them, counted from 0.
+  std::vector<int> index = {};
+};
+
+enum class MediumProperty
+{
+  wave_speed,
+  density,
+  quality_factor,
+  attenuation
+};
+
+/// The medium at a point, as it was given, before any discretization. The speed is in m/s, and the density in
+/// kg/m^3.
+struct Fluid
+{
+  double wave_speed = 0;
+  double density = 1;
+  /// The quality factor or the attenuation, whichever the medium has.
+  double loss = 0;
+};
+} // namespace lsweeps

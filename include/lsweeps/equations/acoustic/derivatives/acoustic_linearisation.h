@@ -1,0 +1,53 @@
+#pragma once
+
+#include <lsweeps/equations/acoustic/derivatives/near_field_derivative.h>
+#include <lsweeps/equations/acoustic/survey/acoustic_sampler.h>
+
+namespace lsweeps
+{
+/// The derivative of acoustic data. Besides the matrix, both the NearField correction and the Sharpening of
+/// sources and receivers depend on the medium. The object holds references to its arguments.
+class AcousticLinearisation final : public Linearisation
+{
+public:
+  AcousticLinearisation(AcousticSampler &sampler, Medium &medium, VariedProperties varied)
+      : sampler(sampler), system(sampler.acoustic), medium(medium), varied(varied)
+  {
+  }
+
+  void set_change(const Tangent &change) override;
+  void set_batch(const std::vector<Shot> &batch, const Fields &fields) override;
+  Data changes(const Solve &solve) override;
+  Data add_gradient(const Data &weights, const Solve &solve) override;
+  GridValues gradient() override { return sum().on_grids(); }
+  bool has_met_a_limit() const override
+  {
+    return (variation && variation->has_met_a_limit()) || (gradient_sum && gradient_sum->has_met_a_limit());
+  }
+
+private:
+  /// Returns the derivative of log(k^2) with respect to the cell's coefficients, for the k^2 that sharpens
+  /// the field in that cell.
+  CellVariation sharpening_slope(const Cell &cell) const;
+  /// Passes to `add` the change of a shot's right-hand side b.
+  void load_change(const Shot &shot, const AddLoad &add) const;
+  SystemVariation &sum()
+  {
+    return gradient_sum ? *gradient_sum : gradient_sum.emplace(system, medium, varied);
+  }
+
+  AcousticSampler &sampler;
+  const AcousticSystem &system;
+  Medium &medium;
+  VariedProperties varied;
+  /// The perturbation, the change of the cells' coefficients that it causes, and -dA.
+  const Tangent *tangent = nullptr;
+  std::optional<SystemVariation> variation;
+  std::optional<AcousticOperator> lost;
+  std::optional<SystemVariation> gradient_sum;
+  Span<const Shot> shots;
+  const Fields *solved = nullptr;
+  /// For each shot, one for each of its points.
+  std::vector<std::vector<NearFieldDerivative>> near_fields;
+};
+} // namespace lsweeps

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <lsweeps/element/projector.h>
+#include <lsweeps/mesh/plan.h>
+
+namespace lsweeps
+{
+struct CellShare;
+class EquationSystem;
+
+/// What the planner needs to know of an equation's diagonalised patches.
+struct SeparableForm
+{
+  /// A patch needs factors if its density departs from a separable function by more than this ratio.
+  double most_density_ratio;
+  /// The number of nodes that a patch's absorbing layer adds on each inner side.
+  int tail_nodes;
+};
+
+/// One wave equation, as the folders above equations/ see it. An Equation has no state. It describes its
+/// waves to the planner, and makes the objects that do the work. The functions with a default are optional.
+class Equation
+{
+public:
+  virtual ~Equation() = default;
+
+  /// Returns the properties that it has beside the wave speed, the density and the loss. Each becomes a
+  /// subsection of Medium in the parameter file, and Medium::further() returns them in this order.
+  virtual std::vector<PropertyKind> further_properties() const { return {}; }
+  /// Returns the number of unknowns at each node.
+  virtual int components(int /*dim*/) const { return 1; }
+  /// Returns the slowest and the fastest speeds of its waves, or nothing if these are the medium's wave
+  /// speed.
+  virtual std::optional<Overview> speeds(const Medium & /*medium*/) const { return std::nullopt; }
+
+  /// Returns what projects a medium onto cells of `element`, at the damped angular frequency `omega`. The
+  /// result refers to `element`.
+  virtual MakeProjector projector(const Element &element, Complex omega) const = 0;
+  /// Collective. Returns the system on this rank's cells, with its form set and its operator summed.
+  virtual std::unique_ptr<EquationSystem> system(CellShare share, const Element &element,
+                                                 const MeshPlan &plan, const Communicator &comm) const = 0;
+
+  /// Returns nothing if its patches cannot be diagonalised; see EquationSystem::diagonalise().
+  virtual std::optional<SeparableForm> separable_form() const { return std::nullopt; }
+  /// Returns whether Sampler::correct_near_field() serves receivers at `distance` from `source` on a 3D
+  /// lattice. Where it does not, the planner refines the mesh.
+  virtual bool knows_near_field(const MeshPlan & /*plan*/, const Medium & /*medium*/,
+                                const Point & /*source*/, double /*distance*/) const
+  {
+    return false;
+  }
+};
+
+/// Returns all equations, the simplest first.
+const std::vector<const Equation *> &all_equations();
+
+/// Returns the first of `equations` that has every further property which `medium` states. Throws an
+/// InputError if there is none.
+const Equation &equation_for(const MediumSettings &medium,
+                             const std::vector<const Equation *> &equations = all_equations());
+} // namespace lsweeps

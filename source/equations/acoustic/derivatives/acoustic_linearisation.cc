@@ -1,0 +1,191 @@
+#include <lsweeps/base/complex_vector.h>
+#include <lsweeps/base/threads.h>
+#include <lsweeps/equations/acoustic/derivatives/acoustic_linearisation.h>
+#include <lsweeps/equations/acoustic/survey/point_source.h>
+#include <lsweeps/equations/wave_field.h>
+#include <lsweeps/survey/load.h>
+
+#include <utility>
+
+namespace lsweeps
+{
+namespace
+{
+/// The points of a source, with other weights.
+Source reweighted(const Source &source, const std::vector<Complex> &weights)
+{
+  Source result;
+  result.points = source.points;
+  for (std::size_t i = 0; i < weights.size(); ++i)
+    result.firings.emplace_back(source.firing(i)).weight = weights[i];
+  return result;
+}
+} // namespace
+
+CellVariation AcousticLinearisation::sharpening_slope(const Cell &cell) const
+{
+  const Element &element = system.element;
+  CellVariation slope(CellVariation::first_direction, element.size);
+  for (const auto &[part, values, sign] : {std::tuple(CellVariation::mass, compressibility_of(cell), 1),
+                                           {CellVariation::inverse_density, inverse_density_of(cell), -1}})
+  {
+    double mean = 0;
+    for (int q = 0; q < element.size; ++q)
+      mean += element.weights[q] * value_at(values, q);
+    for (int q = 0; q < element.size && mean != 0; ++q)
+      slope.add(part, q, sign * element.weights[q] / mean);
+  }
+  return slope;
+}
+
+void AcousticLinearisation::set_change(const Tangent &change)
+{
+  tangent = &change;
+  variation.emplace(system, medium, varied).set(change.grids);
+  system.comm.together([&] { lost.emplace(variation->lost_matrix()); });
+}
+
+void AcousticLinearisation::set_batch(const std::vector<Shot> &batch, const Fields &fields)
+{
+  shots = batch;
+  solved = &fields;
+  near_fields.clear();
+  for (const Shot &shot : shots)
+  {
+    std::vector<NearFieldDerivative> &own = near_fields.emplace_back();
+    for (std::size_t i = 0; i < shot.source.points.size(); ++i)
+      own.emplace_back(system, sampler.near_field, shot.source.points[i], shot.source.firing(i),
+                       shot.receivers, shot.locations);
+  }
+}
+
+void AcousticLinearisation::load_change(const Shot &shot, const AddLoad &add) const
+{
+  sampler.load_sharp_source(shot.source,
+                            [&](Index number, std::vector<Complex> sharp)
+                            {
+                              const Cell cell = system.cells[number];
+                              const double factor = sharpening_slope(cell).dot((*variation)[number]);
+                              for (Complex &value : sharp)
+                                value *= factor;
+                              add(cell, system.sharpening.load_slope(cell, sharp));
+                            });
+  if (!tangent->weights.empty())
+    load_point_sources(system, sampler.locator, reweighted(shot.source, tangent->weights[shot.number]),
+                       sampler.sharpened(add));
+}
+
+Linearisation::Data AcousticLinearisation::changes(const Solve &solve)
+{
+  LSWEEPS_ASSERT(tangent != nullptr && solved != nullptr);
+  // A du = db - dA u.
+  const Fields &scattered = solve(
+      [&](Span<double> b)
+      {
+        system.multiply<double>(*lost, solved->owned, b, solved->batch);
+        add_loads(system, solved->batch, b,
+                  [&](int column, const AddLoad &add)
+                  {
+                    if (column < count(shots))
+                      load_change(shots[column], add);
+                  });
+      });
+
+  // dd = R du + dR u + dn.
+  Data data;
+  for (int column = 0; column < count(shots); ++column)
+  {
+    const Shot &shot = shots[column];
+    const WaveField field(sampler, *solved, column);
+    const WaveField moved(sampler, scattered, column);
+    std::vector<Complex> &values = data.emplace_back(shot.locations.size(), 0.);
+    std::vector<Complex> slope;
+    double factor = 0;
+    Index last = no_index;
+    for (std::size_t r = 0; r < values.size(); ++r)
+      if (const Location &at = shot.locations[r]; at.cell != no_index)
+      {
+        if (const Cell cell = system.cells[at.cell]; std::exchange(last, at.cell) != at.cell)
+        {
+          slope = system.sharpening.sharpen_slope(cell, field.coefficients(cell));
+          factor = sharpening_slope(cell).dot((*variation)[at.cell]);
+        }
+        values[r] = moved.value(at) +
+                    factor_at(field.order, at) * factor * system.sharpening.value(slope, at.reference);
+      }
+    for (std::size_t i = 0; i < near_fields[column].size(); ++i)
+      near_fields[column][i].add_change(
+          *variation, tangent->weights.empty() ? 0 : tangent->weights[shot.number][i], values);
+    system.comm.sum_each(values);
+  }
+  return data;
+}
+
+Linearisation::Data AcousticLinearisation::add_gradient(const Data &weights, const Solve &solve)
+{
+  LSWEEPS_ASSERT(solved != nullptr && weights.size() == shots.size());
+  SystemVariation &of_medium = sum();
+  // A load's part, whether it is the source's on the adjoint field or the receivers' on the source's field.
+  const auto by_sharpening = [&](const WaveField &field, const Cell &cell, const std::vector<Complex> &sharp)
+  { return product_of(sharp, system.sharpening.sharpen_slope(cell, field.coefficients(cell))).real(); };
+  // The receivers are many, so all threads make their loads.
+  struct ReceiverLoad
+  {
+    Index cell;
+    std::vector<Complex> nodal;
+    double sharpening;
+  };
+  std::vector<std::vector<ReceiverLoad>> loads(solved->batch.columns());
+  parallel_for(shots.size(),
+               [&](std::size_t column)
+               {
+                 const WaveField field(sampler, *solved, int(column));
+                 load_sharp_receivers(system, shots[column].locations, weights[column],
+                                      [&](Index number, const std::vector<Complex> &sharp)
+                                      {
+                                        const Cell cell = system.cells[number];
+                                        loads[column].push_back({number, system.sharpening.load(cell, sharp),
+                                                                 by_sharpening(field, cell, sharp)});
+                                      });
+               });
+  std::map<Index, double> of_cells;
+  const auto load_of = [&](int column, const AddLoad &add)
+  {
+    for (const ReceiverLoad &load : loads[column])
+    {
+      add(system.cells[load.cell], load.nodal);
+      of_cells[load.cell] += load.sharpening;
+    }
+  };
+  const Fields &adjoints = solve([&](Span<double> b) { sum_loads(system, solved->batch, b, load_of); });
+  of_medium.subtract_derivative(*solved, adjoints);
+
+  Data of_weights(shots.size());
+  for (int column = 0; column < count(shots); ++column)
+  {
+    const Shot &shot = shots[column];
+    const WaveField adjoint(sampler, adjoints, column);
+    sampler.load_sharp_source(shot.source, [&](Index number, const std::vector<Complex> &sharp)
+                              { of_cells[number] += by_sharpening(adjoint, system.cells[number], sharp); });
+    const std::vector<Location> places =
+        locate_or_refuse(sampler.locator, shot.source.points, system.element.dim, "source");
+    for (std::size_t i = 0; i < places.size(); ++i)
+    {
+      Complex by_weight = near_fields[column][i].add_derivative(weights[column], of_medium);
+      if (places[i].cell != no_index)
+      {
+        const Cell cell = system.cells[places[i].cell];
+        Firing unit = shot.source.firing(i);
+        unit.weight = 1;
+        by_weight += product_of(point_load(system, places[i], unit),
+                                system.sharpening.sharpen(cell, adjoint.coefficients(cell)));
+      }
+      of_weights[column].push_back(std::conj(by_weight));
+    }
+    system.comm.sum_each(of_weights[column]);
+  }
+  for (const auto &[number, factor] : of_cells)
+    of_medium[number].add(factor, sharpening_slope(system.cells[number]));
+  return of_weights;
+}
+} // namespace lsweeps

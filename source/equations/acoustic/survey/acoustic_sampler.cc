@@ -1,0 +1,144 @@
+#include <lsweeps/base/complex_vector.h>
+#include <lsweeps/equations/acoustic/derivatives/acoustic_linearisation.h>
+#include <lsweeps/equations/acoustic/survey/acoustic_sampler.h>
+#include <lsweeps/equations/acoustic/survey/distributed_source.h>
+#include <lsweeps/equations/acoustic/survey/moving_surfaces.h>
+#include <lsweeps/equations/acoustic/survey/point_source.h>
+
+namespace lsweeps
+{
+namespace
+{
+class SourceCorrection final : public NearCorrection
+{
+public:
+  SourceCorrection(NearField &near_field, const Source &source) : near_field(near_field), source(source)
+  {
+    for (const Point &point : source.points)
+      surroundings.push_back(near_field.surroundings(point));
+  }
+
+  bool covers(const Point &point) const override
+  {
+    return std::any_of(source.points.begin(), source.points.end(),
+                       [&](const Point &own) { return near_field.covers(own, point); });
+  }
+
+  std::vector<Complex> at(const std::vector<Point> &points, const std::vector<Location> &locations) override
+  {
+    std::vector<Complex> sum;
+    for (std::size_t i = 0; i < surroundings.size(); ++i)
+      add_scaled(
+          sum, 1,
+          near_field.correction(source.points[i], source.firing(i), surroundings[i], points, locations));
+    return sum;
+  }
+
+private:
+  NearField &near_field;
+  const Source &source;
+  std::vector<NearField::Surroundings> surroundings;
+};
+} // namespace
+
+AcousticSampler::AcousticSampler(const AcousticSystem &system, const Locator &locator, const MeshPlan &plan,
+                                 const Medium &planned_medium)
+    : Sampler(system), acoustic(system), locator(locator), near_field(system, locator, plan, planned_medium),
+      scattering(system)
+{
+}
+
+AddSharpLoad AcousticSampler::sharpened(const AddLoad &add) const
+{
+  return [&](Index number, const std::vector<Complex> &sharp)
+  {
+    const Cell cell = system.cells[number];
+    add(cell, acoustic.sharpening.load(cell, sharp));
+  };
+}
+
+void AcousticSampler::load_sharp_source(const Source &source, const AddSharpLoad &add) const
+{
+  load_point_sources(acoustic, locator, source, add);
+  load_transducers(acoustic, locator, source, add);
+  system.comm.together([&] { load_distributed_source(acoustic, source, add); });
+}
+
+void AcousticSampler::load_source(const Source &source, const AddLoad &add) const
+{
+  load_sharp_source(source, sharpened(add));
+  if (source.moves_boundaries)
+    load_moving_boundaries(acoustic, add);
+  if (source.plane_wave)
+    scattering.for_each_load(scattering.wave(*source.plane_wave), add);
+}
+
+void AcousticSampler::load_receivers(const std::vector<Location> &locations,
+                                     const std::vector<Complex> &weights, const AddLoad &add) const
+{
+  load_sharp_receivers(acoustic, locations, weights, sharpened(add));
+}
+
+std::vector<Complex> AcousticSampler::prepared(const Cell &cell, std::vector<Complex> coefficients) const
+{
+  return acoustic.sharpening.sharpen(cell, coefficients);
+}
+
+Complex AcousticSampler::value(const std::vector<Complex> &prepared, const Point &reference) const
+{
+  return acoustic.sharpening.value(prepared, reference);
+}
+
+double AcousticSampler::wave_speed_at(const Location &location) const
+{
+  const Element &element = system.element;
+  const Cell cell = system.cells[location.cell];
+  const auto between_points = [&](Span<const float> values) -> double
+  {
+    if (values.size() <= 1)
+      return value_at(values, 0);
+    const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+    return std::clamp<double>(
+        element.interpolate(element.quadrature, location.reference, [&](int q) { return values[q]; }),
+        std::max(*least, *greatest / 100), std::max(*greatest, 0.F));
+  };
+  // The projection overshoots at a jump.
+  const Complex squared = Complex(between_points(compressibility_of(cell)), between_points(loss_of(cell))) /
+                          between_points(inverse_density_of(cell));
+  const double slowness = std::sqrt((std::sqrt(std::norm(squared)) + squared.real()) / 2);
+  return std::clamp(1 / slowness, system.speed_range[0], system.speed_range[1]);
+}
+
+PlaneWave AcousticSampler::plane_wave(const Point &direction) const
+{
+  return scattering.wave(direction);
+}
+
+void AcousticSampler::add_lifting(const PlaneWave &wave, const Cell &cell,
+                                  std::vector<Complex> &coefficients) const
+{
+  scattering.add_lifting(wave, cell, coefficients);
+}
+
+std::vector<Complex> AcousticSampler::far_field(const CoefficientsOf &coefficients,
+                                                const std::vector<Point> &directions) const
+{
+  return scattering.far_field(coefficients, directions);
+}
+
+void AcousticSampler::correct_near_field(const Source &source, const std::vector<Point> &receivers,
+                                         const std::vector<Location> &locations, std::vector<Complex> &values)
+{
+  near_field.correct(source, receivers, locations, values);
+}
+
+std::unique_ptr<NearCorrection> AcousticSampler::near_correction(const Source &source)
+{
+  return source.points.empty() ? nullptr : std::make_unique<SourceCorrection>(near_field, source);
+}
+
+std::unique_ptr<Linearisation> AcousticSampler::linearise(Medium &medium, VariedProperties varied)
+{
+  return std::make_unique<AcousticLinearisation>(*this, medium, varied);
+}
+} // namespace lsweeps

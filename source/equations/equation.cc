@@ -1,0 +1,31 @@
+#include <lsweeps/base/medium_settings.h>
+#include <lsweeps/base/strings.h>
+#include <lsweeps/equations/acoustic/acoustic_equation.h>
+
+namespace lsweeps
+{
+const std::vector<const Equation *> &all_equations()
+{
+  static const AcousticEquation acoustic;
+  static const std::vector<const Equation *> all{&acoustic};
+  return all;
+}
+
+const Equation &equation_for(const MediumSettings &medium, const std::vector<const Equation *> &equations)
+{
+  std::vector<std::string> stated;
+  for (const auto &[name, property] : medium.further)
+    if (property.is_stated())
+      stated.push_back(name);
+  for (const Equation *equation : equations)
+  {
+    std::vector<std::string> known;
+    for (const PropertyKind &kind : equation->further_properties())
+      known.push_back(kind.subsection());
+    std::sort(known.begin(), known.end());
+    if (std::includes(known.begin(), known.end(), stated.begin(), stated.end()))
+      return *equation;
+  }
+  throw InputError(text("Medium: no equation has ", excerpt(join(stated, " and ")), "."));
+}
+} // namespace lsweeps

@@ -1,0 +1,22 @@
+#include <lsweeps/equations/equation_system.h>
+
+namespace lsweeps
+{
+void EquationSystem::assemble_reference(const MeshPlan & /*plan*/, Medium & /*medium*/,
+                                        Mat * /*result*/) const
+{
+  throw InputError("Solver/Operator: this medium's equation has no assembled form. Use matrix-free.");
+}
+
+void EquationSystem::set_order(int /*order*/, bool /*has_rings*/)
+{
+  throw InputError("Geometry: this medium's equation has no axisymmetric form.");
+}
+
+std::pair<Patches, InnerTolerance>
+EquationSystem::diagonalise(const Checkerboard & /*board*/, const Distribution & /*distribution*/,
+                            const MeshPlan & /*plan*/, const DiagonalisationOptions & /*options*/) const
+{
+  throw std::logic_error("an equation with a separable form must diagonalise its patches.");
+}
+} // namespace lsweeps

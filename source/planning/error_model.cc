@@ -1,0 +1,91 @@
+#include <lsweeps/base/settings.h>
+#include <lsweeps/element/element.h>
+#include <lsweeps/planning/error_model.h>
+#include <lsweeps/planning/grid_lines.h>
+
+namespace lsweeps
+{
+namespace
+{
+/// Fewer points than this per wavelength leave the sweeps' layers unresolved.
+constexpr std::array<double, highest_degree + 1> least_points{0, 10, 7, 6, 5, 4.7, 4.4, 4.2, 4};
+/// A survey counts as lying next to a free surface if the ghost mutes its direct wave by this factor.
+constexpr double strong_ghost = 2;
+
+/// The relative error of the wavenumber, by Ainsworth and Wajid (2010).
+double phase_error(int p, double kh, Quadrature quadrature)
+{
+  const auto plain = [&](int n)
+  { return std::pow(std::tgamma(n + 1) / std::tgamma(2 * n + 1), 2) * std::pow(kh, 2 * n) / (2 * n + 1); };
+  return quadrature == Quadrature::blended ? 4 * plain(p + 1) / (2 * p - 1)
+                                           : plain(p) / (quadrature == Quadrature::gauss ? 2 : 2 * p);
+}
+
+} // namespace
+
+double first_missing(int degree, double phase)
+{
+  return 2 * std::abs(std::cyl_bessel_j(degree + 1, phase / 2));
+}
+
+ErrorModel::ErrorModel(const Settings &settings, const Medium &medium, double frequency,
+                       const SurveyOutline &survey, double fineness, const ErrorConstants &constants)
+    : wavelength(medium.speeds().least / frequency), constants(constants),
+      quadrature(settings.discretization.quadrature),
+      // Waves spend part of their way in faster media, where the mesh is finer than they need.
+      radians(2 * pi * survey.longest_path() / wavelength *
+              std::sqrt(medium.speeds().least / medium.speeds().greatest)),
+      roughness(roughness_of(medium, settings.dimension, survey.longest_path(), fineness))
+{
+  const bool is_muted =
+      settings.domain.free_surface &&
+      survey.ghost_ratio(medium.domain(), settings.dimension, 2 * pi / wavelength) > strong_ghost;
+  sampling = survey.has_dipoles                                        ? constants.sampling_of_dipoles
+             : settings.geometry == Geometry::axisymmetric || is_muted ? constants.sampling_under_surface
+                                                                       : constants.sampling;
+}
+
+double ErrorModel::roughness_of(const Medium &medium, int dim, double path, double fineness) const
+{
+  double squares = 0;
+  bool is_fitted = true;
+  for (const Property *property : {&medium.wave_speed(), &medium.mass_density()})
+  {
+    const Overview &overview = property->overview();
+    double greatest = property->grid()
+                          ? 0
+                          : constants.steps_of_formula *
+                                std::min(1., std::pow(std::log(overview.greatest / overview.least), 2));
+    // Samples further apart than a wavelength make a smooth medium.
+    for (int axis = 0; axis < 3 && property->grid(); ++axis)
+    {
+      const double spacing = property->grid()->spacing[axis];
+      greatest = std::max(greatest, std::pow(overview.texture[axis] * std::min(1., wavelength / spacing), 2) *
+                                        4 * path / spacing);
+    }
+    squares += greatest;
+    for (int axis = 0; axis < dim; ++axis)
+      is_fitted = is_fitted && count(overview.interfaces[axis]) <=
+                                   most_interfaces(dim, medium.domain().extent(axis) / wavelength, fineness);
+  }
+  return std::min(std::sqrt(squares), constants.roughest) * (is_fitted ? 1 : constants.unfitted_layers);
+}
+
+double ErrorModel::error(int degree, double points) const
+{
+  const double kh = 2 * pi * degree / points;
+  return std::hypot(radians * phase_error(degree, kh, quadrature), sampling * first_missing(degree, kh),
+                    constants.medium * roughness * first_missing(degree, constants.shortening * kh));
+}
+
+double ErrorModel::points_for(int degree, double allowed) const
+{
+  constexpr double most = 400;
+  constexpr double step = 1.01;
+  constexpr double tenths = 10;
+  double points = least_points[degree];
+  while (points < most && error(degree, points) > allowed)
+    points *= step;
+  return std::ceil(tenths * points) / tenths;
+}
+} // namespace lsweeps
