@@ -62,7 +62,8 @@ int main(int argc, char **argv)
   Block block(2, cells_a_side, 3, comm);
   std::vector<Index> all(block.records.size());
   std::iota(all.begin(), all.end(), 0);
-  const AcousticSystem system({std::move(block.records), all}, block.form.element, block.plan, comm);
+  AcousticSystem system({std::move(block.records), all}, block.element, block.plan, comm);
+  system.sum_operator();
   const std::vector<double> x(SourceBatch().size(system.numbering.owned()), 1.);
   std::vector<double> y(x.size());
   const double ours = best_seconds(5, [&] { system.apply(x, y, {}); });

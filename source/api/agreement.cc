@@ -122,7 +122,7 @@ const Settings &agreed(const Settings &settings, const Communicator &comm)
               s.overlap_cells, s.layer_strength, s.rank_assignment, s.krylov_method, s.krylov_vectors,
               s.residual, s.tolerance, s.maximum_iterations, s.restart, s.sources_at_once, s.memory_limit,
               s.direct_precision, s.direct_ordering, s.low_rank_tolerance, s.chooses_tolerance, s.threads,
-              s.groups, s.operator_kind)
+              s.groups, s.operator_kind, s.receiver_tolerance)
       .require_same("the settings of the solver", comm);
   return settings;
 }

@@ -95,6 +95,7 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
   }
 
   own.check(survey);
+  own.checked.solve_whole_fields();
   SurveySolver &solver = own.checked.solver;
   const Span<const Source> sources(survey.sources);
   // All sources must be solved on one mesh, so any refinement comes first. A survey of one batch then stays

@@ -42,40 +42,64 @@ std::string nearest_parameter(const std::string &name)
   return best.second.empty() ? " See lsweeps --print-parameters." : " Did you mean " + best.second + "?";
 }
 
+bool is_parameter(const std::string &path)
+{
+  const std::vector<Parameter> &table = parameter_table();
+  return std::any_of(table.begin(), table.end(), [&](const Parameter &known) { return known.path == path; });
+}
+
+bool is_subsection(const std::string &path)
+{
+  const std::vector<Parameter> &table = parameter_table();
+  return std::any_of(table.begin(), table.end(),
+                     [&](const Parameter &known) { return starts_with(known.path, path + "/"); });
+}
+
+/// Returns a sentence on what may have been meant by a subsection that is unknown within those that are
+/// `open`.
+std::string hint_for_subsection(const std::string &name, const std::vector<ParameterFile::Statement> &open)
+{
+  for (std::size_t depth = 0; depth < open.size(); ++depth)
+    if (is_subsection((depth == 0 ? "" : open[depth - 1].name + "/") + name))
+      return text(" Does the subsection ", open.back().name, " lack its 'end'?");
+  const std::string within = open.empty() ? "" : open.back().name + "/";
+  for (const Parameter &known : parameter_table())
+    if (const std::size_t slash = known.path.find('/', within.size());
+        starts_with(known.path, within) && slash != std::string::npos &&
+        edit_distance(lower_case(known.path.substr(0, slash)), lower_case(within + name)) <=
+            name.size() / 3 + 1)
+      return text(" Did you mean ", known.path.substr(0, slash), "?");
+  return " See lsweeps --print-parameters.";
+}
+
 /// Throws an InputError that names the line of the first statement that the table of parameters does not
 /// allow. ParameterHandler would refuse it too, but without the nearest name or the included file.
-void check_names(const ParameterFile &source, const std::string &file)
+void check_names(const ParameterFile &source)
 {
   using Kind = ParameterFile::Statement::Kind;
-  const std::vector<Parameter> &table = parameter_table();
-  std::vector<std::string> open;
-  for (const auto &[kind, name, origin] : source.statements())
+  // The open subsections, each with its whole path.
+  std::vector<ParameterFile::Statement> open;
+  for (ParameterFile::Statement statement : source.statements())
   {
-    const std::string where = text("line ", origin.line, ": ");
-    if (kind == Kind::end)
-    {
-      if (open.empty())
-        refuse_file(origin.file, where, "there is no subsection for this 'end' to close.");
-      open.pop_back();
-      continue;
-    }
-    const std::string path = (open.empty() ? "" : open.back()) + name + (kind == Kind::set ? "" : "/");
-    const bool is_known = !contains(name, "/") &&
-                          std::any_of(table.begin(), table.end(),
-                                      [&, is_set = kind == Kind::set](const Parameter &known) {
-                                        return is_set ? known.path == path : starts_with(known.path, path);
-                                      });
-    if (!is_known && kind == Kind::set)
-      refuse_file(origin.file, where, "unknown parameter ", excerpt(name), " in this subsection.",
+    const std::string where = text("line ", statement.origin.line, ": ");
+    const std::string &name = statement.name;
+    const std::string path = (open.empty() ? "" : open.back().name + "/") + name;
+    if (statement.kind == Kind::end && open.empty())
+      refuse_file(statement.origin.file, where, "there is no subsection for this 'end' to close.");
+    if (statement.kind == Kind::set && (contains(name, "/") || !is_parameter(path)))
+      refuse_file(statement.origin.file, where, "unknown parameter ", excerpt(name), " in this subsection.",
                   nearest_parameter(name));
-    if (!is_known)
-      refuse_file(origin.file, where, "unknown subsection ", excerpt(path.substr(0, path.size() - 1)),
-                  ". See lsweeps --print-parameters.");
-    if (kind == Kind::subsection)
-      open.push_back(path);
+    if (statement.kind == Kind::subsection && (contains(name, "/") || !is_subsection(path)))
+      refuse_file(statement.origin.file, where, "unknown subsection ", excerpt(path), ".",
+                  hint_for_subsection(name, open));
+    if (statement.kind == Kind::end)
+      open.pop_back();
+    else if (statement.kind == Kind::subsection)
+      open.push_back({statement.kind, path, statement.origin});
   }
   if (!open.empty())
-    refuse_file(file, "a subsection lacks its 'end'. Is the file cut short?");
+    refuse_file(open.back().origin.file, "line ", open.back().origin.line, ": the subsection ",
+                open.back().name, " lacks its 'end'. Is the file cut short?");
 }
 
 std::string resolved_path(const std::string &value, const std::filesystem::path &base)
@@ -100,7 +124,7 @@ void Parameters::read(const std::string &file)
   for_each_parameter(handler, [&](const std::string &name, const Parameter &parameter)
                      { handler.declare_entry(name, parameter.default_value); });
   const ParameterFile source(file);
-  check_names(source, file);
+  check_names(source);
   std::istringstream contents(source.contents);
   try
   {

@@ -16,6 +16,8 @@ Problem::Implementation::Implementation(Plan first, MeshUse use)
   agreed(plan.frequency() * plan.unknowns() + double(use), "the plan", shared().comm);
   require(plan.implementation->accuracy.run().ranks == shared().comm.size(),
           "the plan is for another number of ranks.");
+  if (use != MeshUse::one_medium)
+    checked.solve_whole_fields();
   checked.solver.built();
 }
 
@@ -36,6 +38,7 @@ void Problem::Implementation::check(const Survey &survey)
 {
   const int dim = settings().dimension;
   check_survey(agreed(survey, shared().comm), dim);
+  check_features(present->model.equation, survey);
   const FrequencySolver &solver = checked.solver.built();
   for (const Source &source : survey.sources)
     solver.check(source);
@@ -160,6 +163,9 @@ void Problem::set_medium(const Simulation &other)
               other.implementation->settings.domain.mesh_file == first.settings.domain.mesh_file,
           text("Domain: the mesh is of ", box_text(domain, first.settings.dimension),
                ", and another medium needs the same domain and Mesh file."));
+  require(&other.implementation->model.equation == &first.model.equation,
+          text("Medium: the problem is of the ", first.model.equation.name(),
+               " equation, and another medium needs the same."));
   own.follow_plan();
   // The solver refers to the medium before until it has the new one.
   const auto before = std::exchange(own.present, other.implementation);

@@ -15,6 +15,8 @@ Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implement
   const Communicator &comm = simulation->comm;
   agreed(settings, comm);
   check_survey(agreed(survey, comm), simulation->settings.dimension);
+  check_features(simulation->model.equation, settings);
+  check_features(simulation->model.equation, survey);
   check_frequency(agreed(frequency, "the frequency", comm), settings);
   const SurveyOutline outline(survey, simulation->model.medium, settings,
                               planned_frequency(frequency, settings));

@@ -47,6 +47,7 @@ Choices choices_of(const Plan &plan)
           {"Discretization/Refinement", word_for(mesh.refinement)},
           {"Discretization/Local refinement", exact(*mesh.local_refinement)},
           {"Solver/Tolerance", exact(solver.tolerance)},
+          {"Solver/Receiver tolerance", solver.receiver_tolerance ? exact(*solver.receiver_tolerance) : ""},
           {"Solver/Maximum iterations", text(solver.maximum_iterations)},
           {"Domain/Round boundaries",
            domain.round_boundaries->empty() ? "none" : join(*domain.round_boundaries, ", ")},

@@ -1,7 +1,9 @@
 #include <lsweeps/base/memory.h>
+#include <lsweeps/base/threads.h>
 
 #include <malloc.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstdint>
@@ -21,6 +23,30 @@ void advise_huge_pages(std::byte *first, std::size_t bytes)
   const std::size_t before = -reinterpret_cast<std::uintptr_t>(first) % huge;
   if (bytes >= before + huge)
     madvise(first + before, (bytes - before) / huge * huge, MADV_HUGEPAGE);
+}
+
+void zero_lazily(std::byte *first, std::size_t bytes)
+{
+  const auto page = std::size_t(sysconf(_SC_PAGESIZE));
+  const std::size_t before = std::min(bytes, -reinterpret_cast<std::uintptr_t>(first) % page);
+  std::size_t dropped = (bytes - before) / page * page;
+  // Locked pages are refused.
+  if (dropped > 0 && madvise(first + before, dropped, MADV_DONTNEED) != 0)
+    dropped = 0;
+  std::fill_n(first, before, std::byte());
+  std::fill(first + before + dropped, first + bytes, std::byte());
+}
+
+void map_in_parallel(std::byte *first, std::size_t bytes)
+{
+  constexpr std::size_t page = 4096;
+  constexpr std::size_t task = 4 << 20;
+  parallel_ranges(bytes, task,
+                  [first](std::size_t begin, std::size_t end)
+                  {
+                    for (std::size_t i = begin; i < end; i += page)
+                      first[i] = std::byte();
+                  });
 }
 
 Pages::~Pages()

@@ -30,6 +30,35 @@ int rough_lines(const RoughnessIn &roughness, const Box &part, int axis, int dim
   }
   return found;
 }
+
+/// Sets to[test][i] to the sum over the points of weights[point][test] * from[point][i], for i below `inner`.
+/// It does so for the first `tests` of `all_tests`, whose sums stay in registers, so each sample is read
+/// once.
+template <int tests>
+void contract_rows(const double *from, const double *weights, std::size_t points, std::size_t all_tests,
+                   std::size_t inner, double *to)
+{
+  const auto sum_at = [&](std::size_t i, auto zero)
+  {
+    using Value = decltype(zero);
+    std::array<Value, tests> sums{};
+    for (std::size_t point = 0; point < points; ++point)
+    {
+      const auto value = load<Value>(from + point * inner + i);
+#pragma GCC unroll 10
+      for (int test = 0; test < tests; ++test)
+        sums[test] += weights[point * all_tests + test] * value;
+    }
+#pragma GCC unroll 10
+    for (int test = 0; test < tests; ++test)
+      store(to + test * inner + i, sums[test]);
+  };
+  std::size_t i = 0;
+  for (; i + 4 <= inner; i += 4)
+    sum_at(i, Doubles());
+  for (; i < inner; ++i)
+    sum_at(i, 0.);
+}
 } // namespace
 
 CellIntegral::CellIntegral(int dim) : dim(dim)
@@ -209,32 +238,38 @@ const std::vector<double> &CellIntegral::integrate_tensor(const Integrand &integ
                                                           const TestFunctions &tests)
 {
   const TensorPoints points = tensor_points();
-  sample.resize(integrand.components * points[0].size() * points[1].size() * points[2].size());
-  integrand.values_on(points, sample);
+  // The buffers only grow, since clearing them would cost as much as a pass.
+  const auto prepare = [](std::vector<double> &buffer, std::size_t size)
+  {
+    buffer.resize(std::max(buffer.size(), size));
+    return Span<double>(buffer).part(0, size);
+  };
+  Span<double> from =
+      prepare(passes[0], integrand.components * points[0].size() * points[1].size() * points[2].size());
+  integrand.values_on(points, from);
   // The slowest axis first, so that the long passes run along contiguous values.
   for (int axis = dim - 1; axis >= 0; --axis)
   {
     const std::size_t size = points[axis].size();
     const std::size_t inner = axis == 0 ? 1 : points[0].size() * (axis == 2 ? points[1].size() : 1);
-    result.assign(sample.size() / size * tests.size, 0.);
-    vectorised(
-        [&]
-        {
-          for (std::size_t outer = 0; outer * size * inner < sample.size(); ++outer)
-            for (std::size_t point = 0; point < size; ++point)
-            {
-              const double *from = &sample[(outer * size + point) * inner];
-              const double *weights = &rules[axis].weighted[point * tests.size];
-              double *to = &result[outer * tests.size * inner];
-              if (inner == 1)
-                add_multiple(to, *from, weights, tests.size);
-              for (int test = 0; test < tests.size && inner > 1; ++test)
-                add_multiple(to + test * inner, weights[test], from, inner);
-            }
-        });
-    sample.swap(result);
+    const Span<double> to = prepare(passes[(dim - axis) % 2], from.size() / size * tests.size);
+    for (int first = 0; first < tests.size; first += most_points)
+      with_points_per_axis<1>(std::min(most_points, tests.size - first),
+                              [&](auto n)
+                              {
+                                vectorised(
+                                    [&]
+                                    {
+                                      for (std::size_t outer = 0; outer * size * inner < from.size(); ++outer)
+                                        contract_rows<decltype(n)::value>(
+                                            &from[outer * size * inner], &rules[axis].weighted[first], size,
+                                            tests.size, inner, &to[(outer * tests.size + first) * inner]);
+                                    });
+                              });
+    from = to;
   }
-  return sample;
+  result.assign(from.begin(), from.end());
+  return result;
 }
 
 TensorPoints CellIntegral::tensor_points() const

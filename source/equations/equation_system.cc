@@ -5,12 +5,12 @@ namespace lsweeps
 void EquationSystem::assemble_reference(const MeshPlan & /*plan*/, Medium & /*medium*/,
                                         Mat * /*result*/) const
 {
-  throw InputError("Solver/Operator: this medium's equation has no assembled form. Use matrix-free.");
+  throw std::logic_error("an equation with an assembled operator must assemble it.");
 }
 
 void EquationSystem::set_order(int /*order*/, bool /*has_rings*/)
 {
-  throw InputError("Geometry: this medium's equation has no axisymmetric form.");
+  throw std::logic_error("an axisymmetric equation must set its order.");
 }
 
 std::pair<Patches, InnerTolerance>

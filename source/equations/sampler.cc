@@ -3,15 +3,29 @@
 
 namespace lsweeps
 {
+void Sampler::load_source(const Source &source, const AddLoad &add) const
+{
+  std::vector<Complex> weights;
+  for (std::size_t i = 0; i < source.points.size(); ++i)
+  {
+    const Firing firing = source.firing(i);
+    LSWEEPS_ASSERT(!firing.dipole);
+    weights.push_back(firing.weight * std::exp(Complex(0, firing.delay) * system.damped_omega()));
+  }
+  LSWEEPS_ASSERT(!source.density && source.expression.empty() && source.transducers.empty() &&
+                 !source.moves_boundaries && !source.plane_wave);
+  load_receivers(locate_or_refuse(locator, source.points, system.element.dim, "source"), weights, add);
+}
+
 PlaneWave Sampler::plane_wave(const Point & /*direction*/) const
 {
-  throw InputError("Survey/Plane waves: this medium's equation has none.");
+  throw std::logic_error("an equation with plane waves must make them.");
 }
 
 std::vector<Complex> Sampler::far_field(const CoefficientsOf & /*coefficients*/,
                                         const std::vector<Point> & /*directions*/) const
 {
-  throw InputError("Survey: this medium's equation has no far field.");
+  throw std::logic_error("an equation with plane waves must have a far field.");
 }
 
 std::unique_ptr<Linearisation> Sampler::linearise(Medium & /*medium*/, VariedProperties /*varied*/)

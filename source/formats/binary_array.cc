@@ -34,6 +34,18 @@ bool NumberType::is_supported() const
 
 void NumberType::decode(std::string_view stored, Span<double> values) const
 {
+  // Most models are floats in the processor's own byte order.
+  if (kind == Kind::floating && bytes == sizeof(float) && order == ByteOrder::little &&
+      __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__)
+  {
+    for (std::size_t i = 0; i < values.size(); ++i)
+    {
+      float number = 0;
+      std::memcpy(&number, &stored[i * sizeof number], sizeof number);
+      values[i] = number;
+    }
+    return;
+  }
   for (std::size_t i = 0; i < values.size(); ++i)
   {
     const char *number = &stored[i * bytes];

@@ -3,8 +3,6 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/gmres.h>
 
-#include <utility>
-
 namespace lsweeps
 {
 namespace
@@ -13,8 +11,10 @@ namespace
 /// that cycle ends early, and the next one takes them up while the rest still converges.
 constexpr double most_gain = 3e-7;
 constexpr double most_gain_on_seams = 1e-3;
-/// With the operator in single precision.
-constexpr double most_narrow_gain = 2e-4;
+/// A cycle in single precision is followed by another only if it leaves less than this share of the residual.
+constexpr double least_narrow_gain = .7;
+/// Receivers that never settle, as where the field is zero, end a solve at this share of the tolerance.
+constexpr double share_if_unsettled = .01;
 
 std::vector<double> reciprocals(std::vector<double> values, const std::vector<bool> &active)
 {
@@ -53,17 +53,55 @@ bool Gmres::measure(Span<const double> b, Span<const double> x, bool x_is_zero)
   if (initial.empty())
     initial = control.left ? current : b_norms;
 
-  for (std::size_t c = 0; c < outcome.size(); ++c)
-  {
-    outcome[c].converged = is_settled[c] || current[c] <= std::max(control.relative_tolerance * initial[c],
-                                                                   control.absolute_tolerance);
-    active[c] = !outcome[c].converged && std::isfinite(current[c]);
-  }
-  if (std::find(active.begin(), active.end(), true) == active.end())
+  if (!judge())
     return false;
   work.residual.resize(b.size());
   columns.scale<double, float>(residual, reciprocals(current, active), work.residual);
   return true;
+}
+
+bool Gmres::measure_narrowly(Span<const double> b, Span<const double> x)
+{
+  basis.clear();
+  // In units of the right-hand side, which keeps all values within the range of a float.
+  std::vector<double> units(b_norms.size());
+  std::transform(b_norms.begin(), b_norms.end(), units.begin(),
+                 [](double norm) { return norm > 0 ? 1 / norm : 0; });
+  std::vector<double> negated(units.size());
+  std::transform(units.begin(), units.end(), negated.begin(), std::negate<>());
+  LongVector<float> solution = basis.new_vector(x.size());
+  columns.scale<double, float>(x, negated, solution);
+  control.narrow->matrix(solution, work.residual, columns.batch);
+  basis.recycle(std::move(solution));
+  columns.scale<double, float>(b, units, work.residual, true);
+  const std::vector<double> relative = columns.norms<float>(work.residual);
+  for (std::size_t c = 0; c < outcome.size(); ++c)
+  {
+    outcome[c].residual = relative[c];
+    current[c] = relative[c] * b_norms[c];
+  }
+  if (!judge())
+    return false;
+  columns.scale<float, float>(work.residual, reciprocals(relative, active), work.residual);
+  return true;
+}
+
+double Gmres::goal(std::size_t column) const
+{
+  const double share = !is_watched(column)                  ? 1
+                       : control.watch->has_settled(column) ? slack_of_watched_solves
+                                                            : share_if_unsettled;
+  return std::max(share * control.relative_tolerance * initial[column], control.absolute_tolerance);
+}
+
+bool Gmres::judge()
+{
+  for (std::size_t c = 0; c < outcome.size(); ++c)
+  {
+    outcome[c].converged = is_settled[c] || current[c] <= goal(c);
+    active[c] = !outcome[c].converged && std::isfinite(current[c]);
+  }
+  return std::find(active.begin(), active.end(), true) != active.end();
 }
 
 void Gmres::report(const std::vector<double> &norms)
@@ -97,7 +135,16 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
     control.seams->copy_loads(direction, columns.batch);
   }
   else if (is_narrow)
-    control.narrow_step(direction, image, columns.batch);
+  {
+    std::vector<double> shares(norms.size(), 0.);
+    for (std::size_t c = 0; c < norms.size(); ++c)
+      if (const double hoped =
+              (is_watched(c) ? slack_of_watched_solves : 1) * control.relative_tolerance * initial[c];
+          active[c] && hoped < norms[c] * current[c])
+        shares[c] = hoped / (norms[c] * current[c]);
+    control.narrow->preconditioner(direction, columns.batch, shares);
+    control.narrow->matrix(direction, image, columns.batch);
+  }
   else
   {
     work.wide.resize(direction.size());
@@ -122,7 +169,7 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
   ++iteration;
 }
 
-void Gmres::cycle()
+void Gmres::cycle(Span<const double> x)
 {
   const SourceBatch batch = columns.batch;
   if (control.seams == nullptr)
@@ -158,10 +205,16 @@ void Gmres::cycle()
     const std::vector<double> norms = columns.norms<float>(reduced);
     if (has_stepped)
       report(norms);
+    if (has_stepped && control.watch)
+    {
+      std::vector<double> residuals(norms.size());
+      for (std::size_t c = 0; c < norms.size(); ++c)
+        residuals[c] = norms[c] * current[c] / initial[c];
+      control.watch->update(x, basis, current, residuals, active, columns);
+    }
     for (std::size_t c = 0; c < norms.size(); ++c)
     {
-      const double needed =
-          margin * std::max(control.relative_tolerance * initial[c], control.absolute_tolerance) / current[c];
+      const double needed = margin * goal(c) / current[c];
       is_settled[c] = is_settled[c] || (recurrence_decides && norms[c] <= needed && needed >= floor / 3);
       active[c] = active[c] && norms[c] > (needed < floor / 3 ? floor : needed);
     }
@@ -207,27 +260,39 @@ std::vector<Convergence> Gmres::solve(Span<const double> b, Span<double> x, bool
   outcome.assign(columns.batch.columns(), {});
   active.assign(outcome.size(), false);
   is_settled = active;
+  if (control.seams != nullptr || control.left)
+    control.watch.reset();
   b_norms = columns.norms(b);
   bool has_work = measure(b, x, x_is_zero);
   report(std::vector<double>(outcome.size(), 1.));
-  is_narrow = control.narrow_step && control.seams == nullptr && !control.left;
+  is_narrow = control.narrow && control.seams == nullptr && !control.left;
   for (std::size_t c = 0; c < outcome.size(); ++c)
     is_narrow =
-        is_narrow && most_narrow_gain * current[c] <=
+        is_narrow && least_narrow_tolerance * current[c] <=
                          std::max(control.relative_tolerance * initial[c], control.absolute_tolerance);
   // Rounding bounds what can be reached: cycles that gain nothing end the solve.
   double best = infinity;
   for (int idle_cycles = 0; has_work && iteration < control.maximum_iterations && idle_cycles < 4;)
   {
-    cycle();
+    const double before = worst_residual();
+    cycle(x);
     add_correction(x);
     in_cycle = false;
     if (control.seams == nullptr)
       work.residual = std::move(reduced);
-    has_work = measure(b, x, false);
+    const bool is_full = basis.size() >= control.restart;
+    if (is_narrow)
+    {
+      // A cycle that had room left ended on its recurrence. If the true residual then differs, or if a full
+      // one gains little, rounding may be the cause.
+      has_work = measure_narrowly(b, x);
+      is_narrow = !has_work || (is_full && worst_residual() < least_narrow_gain * before);
+    }
+    if (!is_narrow)
+      has_work = measure(b, x, false);
     idle_cycles = worst_residual() < .99 * best ? 0 : idle_cycles + 1;
     best = std::min(best, worst_residual());
-    if (std::exchange(is_narrow, false) || basis.size() >= control.restart || idle_cycles > 0)
+    if (is_full || idle_cycles > 0)
       basis.clear();
   }
   basis.clear();

@@ -80,8 +80,7 @@ std::vector<bool> KrylovBasis::extend(LongVector<float> direction, LongVector<fl
   return is_new;
 }
 
-template <typename Number>
-void KrylovBasis::add_solution(const std::vector<double> &scales, Span<Number> x) const
+std::vector<Complex> KrylovBasis::weights(const std::vector<double> &scales) const
 {
   const int n = columns.batch.columns();
   std::vector<Complex> y = taken;
@@ -94,7 +93,22 @@ void KrylovBasis::add_solution(const std::vector<double> &scales, Span<Number> x
         y[i * n + c] -= triangle[j][i * n + c] * weight;
       weight *= scales[c];
     }
-  columns.add_combination<Number>(directions, y, x);
+  return y;
+}
+
+Complex KrylovBasis::solution_at(const std::vector<Complex> &weights, int column, Index row) const
+{
+  Complex sum = 0;
+  for (Index j = 0; j < size(); ++j)
+    sum += weights[j * columns.batch.columns() + column] *
+           Column<const float>(directions[j], columns.batch, column)[row];
+  return sum;
+}
+
+template <typename Number>
+void KrylovBasis::add_solution(const std::vector<double> &scales, Span<Number> x) const
+{
+  columns.add_combination<Number>(directions, weights(scales), x);
 }
 
 template void KrylovBasis::add_solution(const std::vector<double> &, Span<float>) const;

@@ -6,6 +6,19 @@ namespace lsweeps
 {
 namespace
 {
+/// Returns the tolerance of a solve whose receivers are not watched.
+double plain_tolerance(const SolverSettings &settings)
+{
+  return settings.tolerance / (settings.receiver_tolerance ? slack_of_watched_solves : 1);
+}
+
+std::optional<ReceiverWatch> watch_of(const ReceiverWatch::Rows &rows, const SolverSettings &settings)
+{
+  if (!settings.receiver_tolerance || settings.method == Method::direct)
+    return std::nullopt;
+  return ReceiverWatch(rows, *settings.receiver_tolerance);
+}
+
 void configure(KSP ksp, const SolverSettings &settings, const LinearMap &preconditioner)
 {
   register_complex_gmres();
@@ -17,8 +30,8 @@ void configure(KSP ksp, const SolverSettings &settings, const LinearMap &precond
                               : left                                        ? KSPBCGS
                                                                             : KSPFBCGS));
   check_petsc(KSPSetPCSide(ksp, left ? PC_LEFT : PC_RIGHT));
-  check_petsc(
-      KSPSetTolerances(ksp, settings.tolerance, PETSC_DEFAULT, PETSC_DEFAULT, settings.maximum_iterations));
+  check_petsc(KSPSetTolerances(ksp, plain_tolerance(settings), PETSC_DEFAULT, PETSC_DEFAULT,
+                               settings.maximum_iterations));
   PC pc = nullptr;
   check_petsc(KSPGetPC(ksp, &pc));
   make_shell_preconditioner(preconditioner, settings.method == Method::sweeps ? "L-sweeps" : "MUMPS", pc);
@@ -74,10 +87,11 @@ KrylovSolver::KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreco
 }
 
 std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> x, SourceBatch next,
-                                             const IterationMonitor &monitor)
+                                             const IterationMonitor &monitor,
+                                             const ReceiverWatch::Rows &watched)
 {
   if (system.unknowns * next.columns() > most_for_petsc || std::getenv("LSWEEPS_NO_KSP") != nullptr)
-    return solve_without_ksp(b, x, next, monitor);
+    return solve_without_ksp(b, x, next, monitor, watched);
   MPI_Comm comm = system.comm.handle();
   if (!is_sound || !batch || batch->lanes != next.lanes || batch->blocks != next.blocks)
   {
@@ -99,8 +113,9 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
   check_petsc(KSPGetPC(ksp, &pc));
   check_petsc(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(pc), PCSHELL, &is_ours));
   state->seams = is_ours == PETSC_TRUE ? seams() : nullptr;
-  state->narrow_step = is_ours == PETSC_TRUE ? narrow_step() : nullptr;
+  state->narrow = is_ours == PETSC_TRUE ? narrow() : std::nullopt;
   state->preconditioner_varies = sweeps != nullptr && sweeps->varies();
+  state->watch = watch_of(watched, settings);
   state->batch = next;
   state->monitor = monitor;
   // A direct solve comes first, and GMRES only refines it where it falls short.
@@ -116,15 +131,17 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
   return state->outcome;
 }
 
-Gmres::NarrowStep KrylovSolver::narrow_step() const
+std::optional<Gmres::Narrow> KrylovSolver::narrow() const
 {
   if (sweeps == nullptr)
-    return nullptr;
-  return [this](Span<float> direction, Span<float> image, SourceBatch columns)
-  {
-    sweeps->apply(direction, Reach::all, direction, Reach::all, columns);
-    system.apply(direction, image, columns);
-  };
+    return std::nullopt;
+  return Gmres::Narrow{[this](Span<const float> x, Span<float> y, SourceBatch columns)
+                       { system.apply(x, y, columns); },
+                       [this](Span<float> x, SourceBatch columns, const std::vector<double> &shares)
+                       {
+                         sweeps->aim_at(shares);
+                         sweeps->apply(x, Reach::all, x, Reach::all, columns);
+                       }};
 }
 
 Gmres::Control KrylovSolver::control_for(SourceBatch columns) const
@@ -135,17 +152,19 @@ Gmres::Control KrylovSolver::control_for(SourceBatch columns) const
   control.preconditioner = [this, columns](Span<const double> in, Span<double> out)
   { preconditioner(in, out, columns); };
   control.seams = seams();
-  control.narrow_step = narrow_step();
+  control.narrow = narrow();
   LSWEEPS_ASSERT(settings.restart.has_value());
   control.restart = *settings.restart;
   return control;
 }
 
 std::vector<Convergence> KrylovSolver::solve_without_ksp(Span<const double> b, Span<double> x,
-                                                         SourceBatch columns, const IterationMonitor &monitor)
+                                                         SourceBatch columns, const IterationMonitor &monitor,
+                                                         const ReceiverWatch::Rows &watched)
 {
   Gmres::Control control = control_for(columns);
-  control.relative_tolerance = settings.tolerance;
+  control.relative_tolerance = plain_tolerance(settings);
+  control.watch = watch_of(watched, settings);
   control.maximum_iterations = settings.maximum_iterations;
   control.monitor = [&](int iteration, double, double residual) { monitor(iteration, residual); };
   Gmres::Workspace workspace;

@@ -29,7 +29,8 @@ void solve_columns(KSP ksp)
   { check_petsc(PCApply(ksp->pc, VecView(x, handle), VecView(y, handle))); };
   control.left = ksp->pc_side == PC_LEFT;
   control.seams = control.left ? nullptr : state.seams;
-  control.narrow_step = state.narrow_step;
+  control.narrow = state.narrow;
+  control.watch = state.watch;
   control.preconditioner_varies = state.preconditioner_varies;
   control.relative_tolerance = ksp->rtol;
   control.absolute_tolerance = ksp->abstol;

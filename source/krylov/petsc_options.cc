@@ -49,7 +49,10 @@ void report_petsc_options(const SolverSettings &settings, const Log &log)
 SolverSettings with_petsc_options(SolverSettings settings)
 {
   if (const std::optional<double> tolerance = number_of("-ksp_rtol"); tolerance > 0. && tolerance < 1.)
+  {
     settings.tolerance = *tolerance;
+    settings.receiver_tolerance.reset();
+  }
   if (const std::optional<double> most = number_of("-ksp_max_it"); most >= 1. && most < 2e9)
     settings.maximum_iterations = int(*most);
   return settings;

@@ -1,9 +1,32 @@
+#include <lsweeps/base/simd.h>
 #include <lsweeps/medium/grid.h>
 
 #include <cmath>
+#include <utility>
 
 namespace lsweeps
 {
+namespace
+{
+/// Interpolates linearly. Beside a far larger value, as an infinite Q is, rounding alone could give zero.
+template <typename Number>
+Number between(Number a, Number b, float t)
+{
+  const Number value = a + t * (b - a);
+  const Number least = a < b ? a : b;
+  return value > least ? value : least;
+}
+
+void blend(const float *a, const float *b, float t, Span<float> result)
+{
+  std::size_t i = 0;
+  for (; i + 8 <= result.size(); i += 8)
+    store(&result[i], between(load<Floats>(a + i), load<Floats>(b + i), t));
+  for (; i < result.size(); ++i)
+    result[i] = between(a[i], b[i], t);
+}
+} // namespace
+
 std::pair<MultiIndex, MultiIndex> GridWindow::nodes_for(const Lattice &lattice, const Box &box)
 {
   std::pair<MultiIndex, MultiIndex> range;
@@ -62,13 +85,12 @@ double GridWindow::value(const Point &point) const
       next[axis] = stride;
       weight[axis] = steps - cell;
     }
-  const auto between = [](double a, double b, double t) { return a + t * (b - a); };
+  const auto mix = [](double a, double b, double t) { return a + t * (b - a); };
   const auto in_plane = [&](const float *v)
   {
-    return between(between(v[0], v[next[0]], weight[0]), between(v[next[1]], v[next[1] + next[0]], weight[0]),
-                   weight[1]);
+    return mix(mix(v[0], v[next[0]], weight[0]), mix(v[next[1]], v[next[1] + next[0]], weight[0]), weight[1]);
   };
-  return next[2] == 0 ? in_plane(corner) : between(in_plane(corner), in_plane(corner + next[2]), weight[2]);
+  return next[2] == 0 ? in_plane(corner) : mix(in_plane(corner), in_plane(corner + next[2]), weight[2]);
 }
 
 void GridWindow::sample(const TensorPoints &points, std::vector<float> &result) const
@@ -86,25 +108,52 @@ void GridWindow::sample(const TensorPoints &points, std::vector<float> &result) 
       places[axis].emplace_back(node, float(steps - node));
     }
   }
-  const int first = places[0].front().first;
-  const int last = std::min(places[0].back().first + 1, nodes.shape[0] - 1);
-  const std::size_t next_y = nodes.shape[1] > 1 ? nodes.shape[0] : 0;
-  const std::size_t next_z = nodes.shape[2] > 1 ? std::size_t(nodes.shape[0]) * nodes.shape[1] : 0;
-  // Beside a far larger value, as an infinite Q is, rounding would give zero.
-  const auto between = [](float a, float b, float t) { return std::max(a + t * (b - a), std::min(a, b)); };
-  std::vector<float> row(last - first + 2, 0.F);
-  result.resize(points[0].size() * points[1].size() * points[2].size());
-  float *out = result.data();
-  for (const auto &[k, z] : places[2])
+  // Along x first, and only on the grid's own rows. The passes along y and z then run over contiguous values.
+  const auto span_of = [&](int axis)
+  {
+    return std::pair(places[axis].front().first,
+                     std::min(places[axis].back().first + 1, nodes.shape[axis] - 1));
+  };
+  const auto [first_row, last_row] = span_of(1);
+  const std::size_t width = points[0].size();
+  const std::size_t area = width * points[1].size();
+  const int next_x = nodes.shape[0] > 1 ? 1 : 0;
+  std::vector<float> rows(width * (last_row - first_row + 1));
+  const auto interpolate_plane = [&, first_row = first_row, last_row = last_row](int k, float *plane)
+  {
+    float *out = rows.data();
+    for (int j = first_row; j <= last_row; ++j)
+    {
+      const float *row = &values[flatten({0, j, std::min(k, nodes.shape[2] - 1)}, nodes.shape)];
+      for (const auto &[i, x] : places[0])
+        *out++ = between(row[i], row[i + next_x], x);
+    }
     for (const auto &[j, y] : places[1])
     {
-      const float *v = &values[flatten({first, j, k}, nodes.shape)];
-      for (int i = 0; i <= last - first; ++i)
-        row[i] =
-            between(between(v[i], v[i + next_y], y), between(v[i + next_z], v[i + next_z + next_y], y), z);
-      for (const auto &[i, x] : places[0])
-        *out++ = between(row[i - first], row[i - first + 1], x);
+      blend(&rows[width * (j - first_row)], &rows[width * (std::min(j + 1, last_row) - first_row)], y,
+            {plane, width});
+      plane += width;
     }
+  };
+  result.resize(area * points[2].size());
+  if (nodes.shape[2] == 1 && points[2].size() == 1)
+    return vectorised([&] { interpolate_plane(0, result.data()); });
+  // The two planes of the grid round the present point, each at the place of its number's parity.
+  std::vector<float> planes(2 * area);
+  std::array<int, 2> held{-1, -1};
+  vectorised(
+      [&]
+      {
+        float *out = result.data();
+        for (const auto &[k, z] : places[2])
+        {
+          for (const int plane : {k, k + 1})
+            if (std::exchange(held[plane % 2], plane) != plane)
+              interpolate_plane(plane, &planes[plane % 2 * area]);
+          blend(&planes[k % 2 * area], &planes[(k + 1) % 2 * area], z, {out, area});
+          out += area;
+        }
+      });
 }
 
 Range GridWindow::range(const Box &box) const

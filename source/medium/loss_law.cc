@@ -47,7 +47,7 @@ LossLaw LossLaw::at(Complex omega) const
                            : unit->frequency > 0
                                ? unit->nepers * std::pow(base / (2 * pi * unit->frequency), exponent)
                                : unit->nepers;
-  law.response = !unit && !disperses() ? i : per_metre * shape / omega;
+  law.own_response = !unit && !disperses() ? i : per_metre * shape / omega;
   return law;
 }
 } // namespace lsweeps

@@ -1,4 +1,5 @@
 #include <lsweeps/base/interruption.h>
+#include <lsweeps/base/simd.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/medium/overview.h>
 
@@ -11,7 +12,8 @@ constexpr double overview_points = 1.3e5;
 constexpr double least_bend = .04;
 constexpr float nothing = std::numeric_limits<float>::infinity();
 
-double relative_change(double from, double to)
+template <typename Number>
+Number relative_change(Number from, Number to)
 {
   return 2 * (to - from) / (to + from);
 }
@@ -41,29 +43,19 @@ public:
     const MultiIndex order = file.axis_order();
     // The latest value of each line along the slowest axis.
     std::vector<double> plane(std::size_t(nodes(order[1])) * nodes(order[2]));
-    file.for_each_line(first, last, to_si,
-                       [&](MultiIndex node, int fast, Span<double> line)
-                       {
-                         Interruption::check();
-                         double *latest = &plane[(node[order[1]] - first[order[1]]) * line.size()];
-                         for (const double stored : line)
-                         {
-                           const double value = check(stored, grid.point(node));
-                           const std::array<std::size_t, 3> back{0, line.size(), 1};
-                           for (int k = 0; k < 3; ++k)
-                             if (const int axis = order[k]; node[axis] > first[axis])
-                             {
-                               const double change = relative_change(*(latest - back[k]), value);
-                               steps[axis][node[axis]] += change;
-                               squares[axis] += change * change;
-                             }
-                           *latest++ = value;
-                           const std::size_t bin = bin_of(node);
-                           minima[bin] = std::min(minima[bin], float(value));
-                           maxima[bin] = std::max(maxima[bin], float(value));
-                           ++node[fast];
-                         }
-                       });
+    file.for_each_line(
+        first, last, to_si,
+        [&](const MultiIndex &node, int fast, Span<double> line)
+        {
+          Interruption::check();
+          take_extremes(node, fast, line, check);
+          double *latest = &plane[(node[order[1]] - first[order[1]]) * line.size()];
+          for (int k = 0; k < 2; ++k)
+            if (const int axis = order[k]; node[axis] > first[axis])
+              steps[axis][node[axis]] += sum_changes(axis, latest - k * line.size(), line, nullptr);
+          sum_changes(fast, line.data(), line.part(1, line.size() - 1), steps[fast].data() + first[fast] + 1);
+          std::copy(line.begin(), line.end(), latest);
+        });
     fill_empty_bins();
   }
 
@@ -90,6 +82,56 @@ private:
   std::size_t bin_of(const MultiIndex &node) const
   {
     return flatten({nearest[0][node[0]], nearest[1][node[1]], nearest[2][node[2]]}, bins.shape);
+  }
+
+  /// Takes in the values of the line along `fast` that starts at `node`, and checks them.
+  void take_extremes(MultiIndex node, int fast, Span<const double> line, const Overview::Convert &check)
+  {
+    MultiIndex unit{};
+    unit[fast] = 1;
+    const std::size_t stride = flatten(unit, bins.shape);
+    const std::size_t start = bin_of(node) - stride * nearest[fast][node[fast]];
+    const int *own_bins = &nearest[fast][node[fast]];
+    for (std::size_t i = 0; i < line.size(); ++i, ++node[fast])
+    {
+      // A value between two that have passed the check is sound too.
+      if (!(line[i] >= checked.low && line[i] <= checked.high))
+        checked.extend(check(line[i], grid.point(node)));
+      const std::size_t bin = start + stride * own_bins[i];
+      minima[bin] = std::min(minima[bin], float(line[i]));
+      maxima[bin] = std::max(maxima[bin], float(line[i]));
+    }
+  }
+
+  /// Returns the sum of the relative changes from the values at `from` to those of `to`, and adds their
+  /// squares to those of `axis`. Unless `each` is null, it also adds every change to its entry there.
+  double sum_changes(int axis, const double *from, Span<const double> to, double *each)
+  {
+    Doubles sum{};
+    Doubles square{};
+    vectorised(
+        [&]
+        {
+          std::size_t i = 0;
+          for (; i + 4 <= to.size(); i += 4)
+          {
+            const Doubles change = relative_change(load<Doubles>(from + i), load<Doubles>(&to[i]));
+            sum += change;
+            square += change * change;
+            if (each != nullptr)
+              store(each + i, load<Doubles>(each + i) + change);
+          }
+          for (; i < to.size(); ++i)
+          {
+            const double change = relative_change(from[i], to[i]);
+            sum[0] += change;
+            square[0] += change * change;
+            if (each != nullptr)
+              each[i] += change;
+          }
+        });
+    squares[axis] += square[0] + square[1] + square[2] + square[3];
+    return sum[0] + sum[1] + sum[2] + sum[3];
   }
 
   /// A point without a node takes after the points of the nodes round it.
@@ -121,6 +163,7 @@ private:
   /// Per axis and node: the relative change from the node before, summed over its plane.
   std::array<std::vector<double>, 3> steps;
   Point squares{};
+  Range checked;
 };
 
 void set_extremes(Overview &overview, const Lattice &lattice, std::vector<float> minima,

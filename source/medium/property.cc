@@ -25,8 +25,10 @@ Property::Property(PropertyKind property_kind, PropertySettings given, Materials
   for (const PropertyKind::Unit &known : kind.units)
     unit_names.push_back(known.name);
   if (!kind.unit(settings.unit))
-    throw InputError(
-        text(name, "/Unit: ", excerpt(settings.unit), " is not one of: ", join(unit_names, ", "), "."));
+    throw InputError(text(name, "/Unit: ", excerpt(settings.unit),
+                          unit_names[0].empty() ? " is given, but the " + kind.noun + " has no unit"
+                                                : " is not one of: " + join(unit_names, ", "),
+                          "."));
   unit = *kind.unit(settings.unit);
   if (int(!settings.expression.empty()) + int(!settings.file.empty()) + int(bool(settings.function)) > 1)
     throw InputError(text(name, ": both Expression and File are given. Keep one."));

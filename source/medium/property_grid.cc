@@ -64,6 +64,8 @@ GridFile::Convert PropertyGrid::conversion(const GridFile &opened) const
 {
   const PropertyKind::Unit unit =
       kind.unit(settings.unit.empty() ? opened.array().header.unit : settings.unit).value_or(kind.units[0]);
+  if (labels.empty() && unit.factor == 1 && unit.exponent == 1 && kind.lossless() == 0)
+    return [](Span<double>) {};
   if (labels.empty())
     return [this, unit](Span<double> line)
     {

@@ -186,7 +186,8 @@ void add_medium(std::vector<Parameter> &table)
                        std::mem_fn(&PropertyKind::Unit::name));
         add_property(
             table, name, [name](M &medium) -> PropertySettings & { return medium.further[name]; },
-            "The " + kind.noun + ".", "One of: " + join(units, ", ") + ".");
+            "The " + kind.noun + ".",
+            units.at(0).empty() ? "It has none." : "One of: " + join(units, ", ") + ".");
       }
 }
 
@@ -341,7 +342,14 @@ void add_solver(std::vector<Parameter> &table)
               "Which residual must fall to the Tolerance. The paper stops on the preconditioned one, which "
               "is looser.");
   section.add_choice("Tolerance", &S::tolerance, &S::chooses_tolerance,
-                     "On that residual, relative to the right-hand side. Without an Accuracy, auto is 1e-6.");
+                     "On that residual, relative to the right-hand side. Without an Accuracy, auto is 1e-6; "
+                     "but on an automatic mesh in 3D it is as loose as that mesh allows.");
+  section.add("Receiver tolerance", &S::receiver_tolerance, "auto",
+              "GMRES goes on beyond the Tolerance until its relative error at a source's receivers, "
+              "estimated from their change in the last iteration, is under this. "
+              "A solve with other results than the values at receivers goes to a third of the Tolerance "
+              "instead. auto sets one in 3D if the Tolerance is left to follow the error.",
+              Kind::per_frequency);
   section.add("Maximum iterations", &S::maximum_iterations, "500",
               "A solve that needs more has not converged.");
   section.add("Restart", &S::restart, "auto",

@@ -1,3 +1,4 @@
+#include <lsweeps/krylov/receiver_watch.h>
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/solver_search.h>
@@ -20,6 +21,17 @@ constexpr double steps_per_point = 10;
 constexpr double margin_of_factors = 1.5;
 /// The cost of one iteration of stalled sweeps is the mean over these.
 constexpr Range late_iterations{10, 30};
+
+/// The tolerance at the receivers changes by the same factor. A check has none, since it serves other
+/// receivers.
+void set_tolerance(SolverSettings &settings, double tolerance, Purpose purpose)
+{
+  if (purpose == Purpose::check)
+    settings.receiver_tolerance.reset();
+  if (settings.receiver_tolerance)
+    *settings.receiver_tolerance *= tolerance / settings.tolerance;
+  settings.tolerance = tolerance;
+}
 
 Settings checked(Settings settings, const Medium &medium, double frequency)
 {
@@ -195,7 +207,7 @@ std::optional<AccuracyPlan> AccuracyPlan::stepped(const Step &step) const
   MeshAims next_aims = aims;
   if (purpose == Purpose::check)
     settings.solver = given.solver;
-  settings.solver.tolerance = tolerance;
+  set_tolerance(settings.solver, tolerance, purpose);
   step_cells(step, settings.discretization);
   step_local_refinement(step, next_aims);
   step_layers(step, settings.domain, next_aims);
@@ -219,8 +231,26 @@ AccuracyPlan AccuracyPlan::with_tolerance(double tolerance, Purpose new_purpose)
 {
   AccuracyPlan next = *this;
   const auto plan = std::make_shared<RunPlan>(run());
-  plan->settings.solver.tolerance = plan->choice.settings.tolerance = tolerance;
+  set_tolerance(plan->settings.solver, tolerance, new_purpose);
+  set_tolerance(plan->choice.settings, tolerance, new_purpose);
   plan->purpose = new_purpose;
+  next.chosen = plan;
+  return next;
+}
+
+AccuracyPlan AccuracyPlan::for_whole_fields() const
+{
+  const SolverSettings &solver = run().choice.settings;
+  if (!open_choices().tolerance || given.solver.receiver_tolerance || !solver.receiver_tolerance)
+    return *this;
+  AccuracyPlan next = *this;
+  const auto plan = std::make_shared<RunPlan>(run());
+  for (SolverSettings *own : {&plan->settings.solver, &plan->choice.settings})
+  {
+    own->tolerance = accuracy() ? solver.tolerance / slack_of_watched_solves
+                                : std::min(solver.tolerance, SolverSettings().tolerance);
+    own->receiver_tolerance.reset();
+  }
   next.chosen = plan;
   return next;
 }

@@ -1,4 +1,5 @@
 #include <lsweeps/element/element.h>
+#include <lsweeps/equations/equation.h>
 #include <lsweeps/medium/formula.h>
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/layer_design.h>
@@ -22,6 +23,12 @@ void check_per_axis(const std::vector<int> &values, const std::string &name, int
             text("Solver/", name, ": ", value, " is out of range. The least is ", least, "."));
 }
 
+void require_feature(const Equation &equation, Feature feature, bool is_needed, const char *parameter)
+{
+  if (is_needed && !equation.has(feature))
+    throw InputError(
+        text(parameter, " does not go with the ", equation.name(), " equation, which this medium has."));
+}
 } // namespace
 
 std::optional<std::string> setting_that_needs_factors(const SolverSettings &solver)
@@ -89,6 +96,8 @@ void check_settings(const Settings &settings)
   require(solver.layer_strength.value_or(1) > 0 && solver.layer_strength.value_or(1) <= greatest_strength,
           "Solver/Layer strength: it must be positive, and at most 1e6.");
   require(solver.tolerance > 0 && solver.tolerance < 1, "Solver/Tolerance: it must lie between 0 and 1.");
+  require(solver.receiver_tolerance.value_or(.1) > 0 && solver.receiver_tolerance.value_or(.1) < 1,
+          "Solver/Receiver tolerance: it must lie between 0 and 1.");
   require(solver.maximum_iterations >= 1, "Solver/Maximum iterations: it must be at least 1.");
   require(solver.restart.value_or(1) >= 1, "Solver/Restart: it must be at least 1.");
   require(solver.sources_at_once.value_or(1) >= 1, "Solver/Sources at once: it must be at least 1.");
@@ -108,6 +117,41 @@ void check_settings(const Settings &settings)
   require(solver.krylov_vectors != KrylovVectors::seams ||
               (solver.krylov_method == KrylovMethod::gmres && solver.residual == Residual::true_residual),
           "Solver/Krylov vectors: seams need Krylov method = gmres and Residual = true.");
+}
+
+void check_features(const Equation &equation, const Settings &settings)
+{
+  const MediumSettings &medium = settings.medium;
+  const DomainSettings &domain = settings.domain;
+  require_feature(equation, Feature::three_dimensions, settings.dimension == 3, "Dimension = 3");
+  require_feature(equation, Feature::axisymmetry, settings.geometry == Geometry::axisymmetric,
+                  "Geometry = axisymmetric");
+  require_feature(equation, Feature::density, medium.density.is_stated(), "Medium/Density");
+  require_feature(equation, Feature::loss, medium.quality_factor.is_stated(), "Medium/Quality factor");
+  require_feature(equation, Feature::loss, medium.attenuation.is_stated(), "Medium/Attenuation");
+  require_feature(equation, Feature::impedances,
+                  !domain.impedances.empty() || !domain.impedance_formulas.empty(),
+                  "Domain/Impedance boundaries");
+  require_feature(equation, Feature::mapped_cells, !domain.mesh_file.empty(), "Domain/Mesh file");
+  require_feature(equation, Feature::mapped_cells, settings.discretization.refinement == Refinement::fitted,
+                  "Discretization/Refinement = fitted");
+  require_feature(equation, Feature::assembled_operator,
+                  settings.solver.operator_kind == OperatorKind::assembled, "Solver/Operator = assembled");
+}
+
+void check_features(const Equation &equation, const Survey &survey)
+{
+  for (const Source &source : survey.sources)
+  {
+    for (const Firing &firing : source.firings)
+      require_feature(equation, Feature::dipoles, firing.dipole.has_value(), "Survey: a dipole");
+    require_feature(equation, Feature::source_terms, source.density || !source.expression.empty(),
+                    "Survey/Source expression");
+    require_feature(equation, Feature::transducers, !source.transducers.empty(), "Survey/Transducer");
+    require_feature(equation, Feature::moving_boundaries, source.moves_boundaries,
+                    "Survey/Boundary velocities");
+    require_feature(equation, Feature::plane_waves, source.plane_wave.has_value(), "Survey/Plane waves");
+  }
 }
 
 void check_frequency(double frequency, const Settings &settings)

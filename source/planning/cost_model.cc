@@ -1,4 +1,5 @@
 #include <lsweeps/base/tensor.h>
+#include <lsweeps/krylov/gmres.h>
 #include <lsweeps/planning/cost_model.h>
 #include <lsweeps/sweeps/assignment.h>
 
@@ -174,6 +175,8 @@ constexpr double meshed_unknown = 45;
 constexpr double vectors_on_seams = 68;
 constexpr double vectors_with_factors = 100;
 constexpr double vectors_with_modes = 108;
+/// The same without factors, if the tolerance lets all iterations run in single precision.
+constexpr double narrow_vectors = 64;
 /// Per seam unknown, source and iteration: the Krylov basis and the preconditioned one.
 constexpr double basis_on_seams = 24;
 /// Per row of a patch: its index maps, and the scratch of its factorisation.
@@ -256,7 +259,7 @@ constexpr double cached_nodes = 64;
 constexpr double least_transforms = .4;
 constexpr double further_transforms = .85;
 constexpr int usual_nodes = 25;
-constexpr double transforms_in_set_up = 12;
+constexpr double transforms_in_set_up = 8;
 constexpr double passes_per_transform = 5;
 /// The complex products per point of the brick and per face: to read or add its planes, and to transform
 /// them along the other axes.
@@ -271,8 +274,6 @@ constexpr double working_copy = 1.5;
 /// The patches whose cost is worked out, and the most visits of a schedule that is replayed.
 constexpr double sampled_patches = 200;
 constexpr double most_replayed_visits = 400;
-/// The Krylov vectors that are reckoned with at most, if no restart is stated.
-constexpr int longest_basis = 1000;
 
 /// Bytes per cell: its record, the operator's copy, and deal.II's mesh while that lives.
 struct CellBytes
@@ -282,16 +283,21 @@ struct CellBytes
   double mesh;
 };
 
-CellBytes cell_bytes(const Workload &workload, int degree)
+CellBytes cell_bytes(const Workload &workload, bool has_factors)
 {
   const MeshPlan &mesh = workload.mesh;
-  const double points = mesh.components * power(degree + 1, mesh.dim);
+  const double points = mesh.components * power(mesh.degree + 1, mesh.dim);
   double varying = 0;
   for (const Property *property : workload.medium.properties())
     varying += property->overview().least < property->overview().greatest ? 1 : 0;
   if (!workload.medium.is_lossless() && varying > 0)
     varying = std::min(varying + 1, 3.);
-  const double components = mesh.is_box ? 1 + mesh.dim : 1 + mesh.dim * (mesh.dim + 1) / 2.;
+  // Without factors, the operator of a 3D medium of constant density keeps only the mass at each point.
+  const Overview &density = workload.medium.mass_density().overview();
+  const bool is_separable = !has_factors && mesh.dim == 3 && density.least == density.greatest;
+  const double components = is_separable  ? 1
+                            : mesh.is_box ? 1 + mesh.dim
+                                          : 1 + mesh.dim * (mesh.dim + 1) / 2.;
   return {bytes_of::cell_record + points * (sizeof(Index) + bytes_of::real * varying +
                                             (mesh.is_box ? 0 : bytes_of::point_geometry)),
           points * (sizeof(Index) +
@@ -420,8 +426,10 @@ public:
         columns * unknowns *
             (on_seams      ? bytes_of::vectors_on_seams
              : has_factors ? bytes_of::vectors_with_factors
+             : is_narrow() ? bytes_of::narrow_vectors
                            : bytes_of::vectors_with_modes) +
-        cost.memory_per_iteration * std::min<double>(iterations, settings.restart.value_or(longest_basis));
+        cost.memory_per_iteration *
+            std::min<double>(iterations, settings.restart ? *settings.restart : workload.most_directions);
     cost.memory =
         peak(all.stored_bytes, all.scratch_bytes * std::min<double>(workload.workers(), patches), vectors);
 
@@ -441,6 +449,12 @@ public:
   }
 
 private:
+  bool is_narrow() const
+  {
+    const double slack = settings.receiver_tolerance ? slack_of_watched_solves : 1;
+    return choice.is_flexible && settings.tolerance / slack >= Gmres::least_narrow_tolerance;
+  }
+
   double resident() const
   {
     return mesh.cells * (per_cell.record + per_cell.matrix) + bytes_of::numbered_unknown * unknowns;
@@ -601,7 +615,7 @@ private:
   /// The mean number of cells along the edge of a base cell.
   const double refinement =
       std::pow((mesh.cells - mesh.refinement.added.total()) / mesh.base.total(), 1. / mesh.dim);
-  const CellBytes per_cell = cell_bytes(workload, mesh.degree);
+  const CellBytes per_cell = cell_bytes(workload, has_factors);
 };
 } // namespace
 
@@ -638,7 +652,7 @@ double model_memory(const Workload &workload)
 
 double record_memory(const Workload &workload)
 {
-  const CellBytes per_cell = cell_bytes(workload, workload.mesh.degree);
+  const CellBytes per_cell = cell_bytes(workload, true);
   return workload.mesh.cells * (per_cell.record + per_cell.mesh);
 }
 

@@ -16,9 +16,13 @@ constexpr std::array<double, highest_degree + 1> advised_points{0, 10, 7, 5, 5, 
 /// A formula that has another value here than at the origin depends on the position.
 constexpr Point elsewhere{.3, .7, 0};
 
-std::optional<CoarseMesh> read_mesh(const Settings &settings, const Communicator &comm, const Log &log)
+std::optional<CoarseMesh> read_mesh(const Settings &settings, const Equation &equation,
+                                    const Communicator &comm, const Log &log)
 {
   check_settings(settings);
+  check_features(equation, settings);
+  if (&equation != all_equations().front())
+    log.line("Equation: ", equation.name());
   std::optional<CoarseMesh> mesh;
   if (!settings.domain.mesh_file.empty())
     comm.together([&]
@@ -126,7 +130,7 @@ const CoarseMesh *MediumAndMesh::coarse_mesh(const Settings &settings) const
 
 MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log,
                              const std::vector<const Equation *> &equations)
-    : equation(equation_for(settings.medium, equations)), mesh(read_mesh(settings, comm, log)),
+    : equation(equation_for(settings.medium, equations)), mesh(read_mesh(settings, equation, comm, log)),
       medium(by_material(settings.medium, mesh, log), mesh ? MaterialsOf::cells : MaterialsOf::mask,
              settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log,
              equation.further_properties())
@@ -137,7 +141,7 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
   {
     const std::array<BoundaryCondition, 6> sides =
         conditions_on_box(settings.domain, settings.dimension, settings.geometry, medium.domain());
-    if (settings.dimension == 2)
+    if (settings.dimension == 2 && equation.has(Feature::mapped_cells))
       comm.together([&] { fitted = mesh_fitted_to(medium, sides); });
   }
   for (const Property *property : medium.properties())

@@ -1,4 +1,5 @@
 #include <lsweeps/element/element.h>
+#include <lsweeps/krylov/receiver_watch.h>
 #include <lsweeps/planning/absorbing_layers.h>
 #include <lsweeps/planning/error_model.h>
 #include <lsweeps/planning/resolution.h>
@@ -21,6 +22,8 @@ constexpr double interfaces = .5;
 constexpr std::array<double, 2> layer{.2, .55};
 /// A residual makes up to its own size in error in 2D, and up to 0.6 of it in 3D, where it spreads more.
 constexpr std::array<double, 2> tolerance{.5, .7};
+/// The error that a solve may leave at receivers which it watches.
+constexpr double at_receivers = .7;
 /// The tolerance stays between these.
 constexpr Range tolerances{1e-10, 1e-2};
 /// It is tighter by these factors next to a source in a small 3D domain, and where the density varies by
@@ -28,6 +31,8 @@ constexpr Range tolerances{1e-10, 1e-2};
 constexpr double tighter_near_source = 10;
 constexpr double tighter_with_density = 20;
 constexpr double great_density_ratio = 20;
+/// Without an Accuracy no mesh is refined to make up for it, so the residual must add hardly any error.
+constexpr double tighter_without_accuracy = 3;
 } // namespace share
 
 /// The error that local refinement leaves at a fineness of 1; it falls as the square of the cells' size.
@@ -93,7 +98,7 @@ double relative_time(const Settings &settings, const MediumAndMesh &model, int d
 ErrorBudget::ErrorBudget(const Settings &settings, const Medium &medium, double frequency,
                          const SurveyOutline &survey)
     : mesh(share::mesh), interfaces(share::interfaces), layer(share::layer[settings.dimension - 2]),
-      tolerance(share::tolerance[settings.dimension - 2])
+      tolerance(share::tolerance[settings.dimension - 2]), at_receivers(share::at_receivers)
 {
   // A residual radiates in all directions alike, and so counts for more where a surface mutes the source.
   const Overview &density = medium.mass_density().overview();
@@ -108,13 +113,17 @@ ErrorBudget::ErrorBudget(const Settings &settings, const Medium &medium, double 
     tolerance /= share::tighter_near_source;
   if (density.greatest > share::great_density_ratio * density.least)
     tolerance /= share::tighter_with_density;
+  if (OpenChoices(settings).loose_tolerance)
+    for (double *part : {&tolerance, &at_receivers})
+      *part /= share::tighter_without_accuracy;
   *this = times(std::max(settings.discretization.accuracy.value_or(usual_accuracy), finest_accuracy));
 }
 
 ErrorBudget ErrorBudget::times(double factor) const
 {
   ErrorBudget result = *this;
-  for (double *part : {&result.mesh, &result.interfaces, &result.layer, &result.tolerance})
+  for (double *part :
+       {&result.mesh, &result.interfaces, &result.layer, &result.tolerance, &result.at_receivers})
     *part *= factor;
   return result;
 }
@@ -137,6 +146,8 @@ OpenChoices::OpenChoices(const Settings &settings)
   layer_strength = !domain.absorbing_strength && domain.absorbing_strength_by_side.empty();
   tolerance = is_open(settings.solver.chooses_tolerance, has_accuracy, settings.solver.tolerance,
                       SolverSettings().tolerance);
+  loose_tolerance = tolerance && !has_accuracy && settings.dimension == 3 && degree && cells &&
+                    settings.solver.method == Method::sweeps;
 }
 
 Settings resolve(Settings settings, const MediumAndMesh &model, double frequency, const SurveyOutline &survey,
@@ -181,9 +192,17 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
 
   SolverSettings &solver = settings.solver;
   if (open.tolerance)
-    solver.tolerance = has_accuracy
+    solver.tolerance = has_accuracy || open.loose_tolerance
                            ? std::clamp(budget.tolerance, share::tolerances.low, share::tolerances.high)
                            : SolverSettings().tolerance;
+  // In 2D an iteration gains so much that watching would not save one.
+  if (open.tolerance && (has_accuracy || open.loose_tolerance) && settings.dimension == 3 &&
+      solver.method == Method::sweeps && !solver.receiver_tolerance)
+  {
+    solver.tolerance *= slack_of_watched_solves;
+    solver.receiver_tolerance =
+        std::min(budget.at_receivers, share::tolerances.high * slack_of_watched_solves);
+  }
   chosen.chooses_degree = chosen.chooses_points = solver.chooses_tolerance = false;
   return settings;
 }

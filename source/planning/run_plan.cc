@@ -23,6 +23,7 @@ constexpr double later_buffers = 25 * megabyte;
 constexpr double touched_share = .8;
 /// The Krylov vectors that the expected memory has room for in any case.
 constexpr double planned_directions = 15;
+constexpr double fewest_directions = 3;
 constexpr double rounding_of_counts = 1e-6;
 
 std::string in_megabytes(double bytes)
@@ -71,6 +72,15 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Equation &e
                             available_memory - fixed};
   Cost cost;
   std::tie(choice, cost) = choose_solver(workload, solver, limits);
+  // The sweeps over diagonalised patches gain as much in each iteration, so a short Krylov basis loses
+  // little.
+  double directions = planned_directions;
+  if (choice.settings.patch_solver == PatchSolverKind::diagonalisation && !solver.restart &&
+      fixed + cost.memory > (1 - error_of_estimate) * available_memory)
+  {
+    workload.most_directions = directions = fewest_directions;
+    std::tie(choice, cost) = choose_solver(workload, solver, limits);
+  }
   // Without factors a moderate jump in density costs some iterations, and a strong one stalls the sweeps. For
   // that a coarser mesh is the better way out, where there is one.
   const Overview &density = medium.mass_density().overview();
@@ -118,7 +128,7 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Equation &e
         std::floor(cost.factorised_patches + spare / cost.bytes_per_factorised + rounding_of_counts);
   const double room = spare / std::max(1., cost.memory_per_iteration);
   choice.settings.restart =
-      solver.restart.value_or(int(std::min<double>(solver.maximum_iterations, room + planned_directions)));
+      solver.restart.value_or(int(std::min<double>(solver.maximum_iterations, room + directions)));
   choice.settings.sources_at_once = choice.batch.columns();
 }
 
@@ -161,13 +171,16 @@ std::string RunPlan::choice_text() const
   std::vector<int> layers(2 * std::size_t(mesh.dim));
   std::transform(mesh.rim.layers.begin(), mesh.rim.layers.begin() + count(layers), layers.begin(),
                  [](const SideLayer &layer) { return layer.cells; });
-  const std::string resolution =
-      text("degree ", mesh.degree, ", ",
-           given.cell_size ? text("cells of ", *given.cell_size, " m")
-                           : text(given.points_per_wavelength, " points per wavelength"),
-           ", absorbing cells ",
-           mesh.domain.ball ? text(mesh.rim.round_layer.cells, " all round") : join(layers, " "),
-           ", tolerance ", rounded(solver.tolerance, 2), "; ");
+  const std::string resolution = text(
+      "degree ", mesh.degree, ", ",
+      given.cell_size ? text("cells of ", *given.cell_size, " m")
+                      : text(given.points_per_wavelength, " points per wavelength"),
+      ", absorbing cells ",
+      mesh.domain.ball ? text(mesh.rim.round_layer.cells, " all round") : join(layers, " "), ", tolerance ",
+      rounded(solver.tolerance, 2),
+      solver.receiver_tolerance ? text(", and ", rounded(*solver.receiver_tolerance, 2), " at the receivers")
+                                : "",
+      "; ");
   if (solver.method == Method::direct)
     return text(resolution, "MUMPS on the whole system", batch);
   const Partition &partition = choice.partition;

@@ -30,6 +30,9 @@ FactorisedSystem::FactorisedSystem(Cells cells, const Element &element, const Ru
     owners = owners_of_patches(*board, cells, plan.mesh.dim, settings, comm);
     distribution.emplace(std::move(cells), *board, owners, settings.krylov_vectors, comm, make_system);
   }
+  system().rounds_operator =
+      settings.method == Method::sweeps && settings.patch_solver == PatchSolverKind::diagonalisation;
+  system().sum_operator();
   trim_heap();
 }
 

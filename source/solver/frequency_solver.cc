@@ -76,6 +76,7 @@ void FrequencySolver::start_krylov()
 void FrequencySolver::set_tolerance(const RunPlan &other)
 {
   plan().choice.settings.tolerance = other.choice.settings.tolerance;
+  plan().choice.settings.receiver_tolerance = other.choice.settings.receiver_tolerance;
   plan().purpose = other.purpose;
   if (krylov)
     start_krylov();
@@ -124,7 +125,8 @@ void FrequencySolver::check(const Source &source) const
 }
 
 std::vector<Convergence> FrequencySolver::solve_loads(const std::function<void(Span<double>)> &fill,
-                                                      Fields &result, const IterationMonitor &monitor)
+                                                      Fields &result, const IterationMonitor &monitor,
+                                                      const ReceiverWatch::Rows &watched)
 {
   factorise();
   const ThreadScope scope(threads());
@@ -136,25 +138,59 @@ std::vector<Convergence> FrequencySolver::solve_loads(const std::function<void(S
         result.owned.resize(b.size());
       });
   fill(b);
-  const IterationMonitor watched = [&](int iteration, double residual)
+  const IterationMonitor interruptible = [&](int iteration, double residual)
   {
     if (monitor)
       monitor(iteration, residual);
     system().comm.allow_interruption();
   };
-  std::vector<Convergence> outcome = plan().purpose == Purpose::check
-                                         ? krylov->solve_without_ksp(b, result.owned, result.batch, watched)
-                                         : krylov->solve(b, result.owned, result.batch, watched);
+  std::vector<Convergence> outcome =
+      plan().purpose == Purpose::check
+          ? krylov->solve_without_ksp(b, result.owned, result.batch, interruptible, watched)
+          : krylov->solve(b, result.owned, result.batch, interruptible, watched);
   result.ghosts = system().ghosts_of(result.owned, result.batch);
   times["solve"] += watch.seconds();
   return outcome;
 }
 
+std::vector<Index> FrequencySolver::nearest_rows(const std::vector<Point> &points) const
+{
+  const Element &element = system().element;
+  std::vector<Index> rows;
+  for (const Location &location : locate(points, "receiver"))
+    if (location.cell != no_index && !location.is_on_soft_face)
+    {
+      // Nodes on the cell's faces may be fixed, hang, or belong to another rank.
+      MultiIndex node{};
+      const std::vector<double> &nodes = element.nodes.points;
+      const int margin = element.n > 2 ? 1 : 0;
+      for (int axis = 0; axis < element.dim; ++axis)
+        node[axis] = int(std::min_element(nodes.begin() + margin, nodes.end() - margin,
+                                          [x = location.reference[axis]](double a, double b)
+                                          { return std::abs(a - x) < std::abs(b - x); }) -
+                         nodes.begin());
+      const Cell cell = system().cells[location.cell];
+      cell.for_each_weight(
+          [&, nearest = Index(flatten(node, element.shape))](Index local, Index slot, double)
+          {
+            if (const Index row = system().numbering.rows()[cell.dofs[slot]];
+                local % element.size == nearest && row != no_index && row < system().numbering.owned())
+              rows.push_back(row);
+          });
+    }
+  return rows;
+}
+
 std::vector<Convergence> FrequencySolver::solve_some(Span<const Source> sources,
-                                                     const IterationMonitor &monitor)
+                                                     const IterationMonitor &monitor,
+                                                     const ReceiversOf &receivers_of)
 {
   solved.batch = plan().batch_for(count(sources));
   const int solves = std::min(count(sources), solved.batch.columns());
+  ReceiverWatch::Rows watched(receivers_of && plan().choice.settings.receiver_tolerance ? solves : 0);
+  for (int i = 0; i < count(watched); ++i)
+    if (const std::vector<Point> points = receivers_of(sources[i]); !points.empty())
+      watched[i] = nearest_rows(points);
   std::vector<Convergence> outcome = solve_loads(
       [&](Span<double> loads)
       {
@@ -165,7 +201,7 @@ std::vector<Convergence> FrequencySolver::solve_some(Span<const Source> sources,
                       sampler().load_source(sources[column], add);
                   });
       },
-      solved, monitor);
+      solved, monitor, watched);
   outcome.resize(solves);
   waves.clear();
   for (int i = 0; i < solves; ++i)

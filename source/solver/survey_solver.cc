@@ -1,6 +1,7 @@
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/krylov/stall_watch.h>
+#include <lsweeps/solver/estimate/error_norm.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/solver/resonance.h>
 #include <lsweeps/solver/survey_solver.h>
@@ -223,7 +224,10 @@ SolvedBatch SurveySolver::solve(const Survey &survey, Span<const Source> sources
         if (sums_orders(survey))
           return {built(), survey, sources, sum_orders(survey, sources)};
         built().set_order(0);
-        std::vector<Convergence> outcome = solver->solve_some(sources, watched(monitor, count(sources)));
+        const ErrorNorm norm(survey, solver->mesh(), own_plan.run().settings.discretization.error_measure);
+        std::vector<Convergence> outcome =
+            solver->solve_some(sources, watched(monitor, count(sources)),
+                               [&](const Source &source) { return norm.decisive_receivers(source); });
         stall_unless_converged(outcome, count(sources));
         if (own_plan.run().purpose == Purpose::results && !std::exchange(has_sought_resonance, true))
           warn_of_resonance(*solver, own_plan.frequency(), log);

@@ -1,4 +1,4 @@
-#include <lsweeps/base/threads.h>
+#include <lsweeps/base/memory.h>
 #include <lsweeps/survey/load.h>
 
 namespace lsweeps
@@ -31,7 +31,8 @@ void add_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
 void sum_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
                const std::function<void(int column, const AddLoad &)> &load_of)
 {
-  parallel_zero(b);
+  // Most of the right-hand side of a point source stays zero.
+  zero_lazily(reinterpret_cast<std::byte *>(b.data()), b.size() * sizeof(double));
   add_loads(system, batch, b, load_of);
 }
 } // namespace lsweeps

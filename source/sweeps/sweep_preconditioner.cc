@@ -7,6 +7,11 @@ namespace lsweeps
 {
 namespace
 {
+/// The inner tolerance suits an iteration that leaves this share of the residual. For one that may leave
+/// more, it is relaxed in proportion, up to a limit.
+constexpr double usual_share_left = .25;
+constexpr double most_relaxation = 3;
+
 std::vector<std::vector<Index>> coloured(const std::vector<Index> &patches, const MultiIndex &shape,
                                          int period)
 {
@@ -191,9 +196,13 @@ void SweepPreconditioner::apply(Span<const float> source, Reach from, Span<float
       result.sweeps_left = schedule.sweeps_of(number);
     }
   const std::vector<float> ghosts = ghosts_of(source, from, batch);
-  const std::vector<double> norms = inner_tolerance.absolute > 0
-                                        ? BatchAlgebra(batch, distribution.system->comm).norms(source)
-                                        : std::vector<double>(batch.blocks, 0.);
+  std::vector<double> norms = inner_tolerance.absolute > 0
+                                  ? BatchAlgebra(batch, distribution.system->comm).norms(source)
+                                  : std::vector<double>(batch.blocks, 0.);
+  // Patches that iterate within have one source in each block.
+  for (std::size_t block = 0; block < aims.size() && varies(); ++block)
+    norms[block] *= std::clamp(aims[block] / usual_share_left, 1., most_relaxation);
+  aims.clear();
   wavefronts.run(batch.blocks,
                  [&](Visit next, int block, const std::vector<Trace> &inputs, std::vector<Trace> &outputs)
                  {

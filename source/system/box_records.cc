@@ -32,6 +32,7 @@ public:
     for (int i = 0; i < dof_shape[0]; ++i)
       along[i] = dof_at({i, 0, 0});
     reserve_huge(cells.dofs, dof_rows.size() * dof_shape[0]);
+    map_in_parallel(reinterpret_cast<std::byte *>(cells.dofs.data()), cells.dofs.capacity() * sizeof(Dof));
     for (const Index row : dof_rows)
     {
       Interruption::check();

@@ -40,6 +40,8 @@ void DiscreteSystem::sum_operator()
 {
   release_operator();
   matrix = form().empty_operator(numbering.sizes(), numbering.sizes());
+  if (rounds_operator)
+    matrix->allow_rounding();
   matrix->reserve(count(home));
   for (const Index number : home)
   {

@@ -6,7 +6,8 @@
 //     -Laplacian(u_0) - k^2 (u_0 + g u_1) = f,    -Laplacian(u_1) - k^2 (g u_0 + u_1) = 0,    k = omega / c.
 //
 // Their sum and their difference are waves of the speeds c / sqrt(1 + g) and c / sqrt(1 - g). Receivers
-// record u_0. The cells are boxes, and the operator simply keeps their matrices.
+// record u_0. It has no Feature, so its cells are 2D boxes. For brevity it forms and keeps their matrices, at
+// a cost of O(p^6) for degree p, where a real equation would use sum factorisation.
 
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/equations/equation.h>
@@ -192,13 +193,7 @@ private:
 class FirstMembrane final : public Sampler
 {
 public:
-  FirstMembrane(const WaveSystem &system, const Locator &locator) : Sampler(system), locator(locator) {}
-
-  void load_source(const Source &source, const AddLoad &add) const override
-  {
-    load_receivers(locate_or_refuse(locator, source.points, 2, "source"),
-                   std::vector<Complex>(source.points.size(), 1.), add);
-  }
+  using Sampler::Sampler;
 
   void load_receivers(const std::vector<Location> &locations, const std::vector<Complex> &weights,
                       const AddLoad &add) const override
@@ -227,9 +222,6 @@ public:
                                       [&](int q)
                                       { return system.cells[location.cell].coefficients[speed][q]; });
   }
-
-private:
-  const Locator &locator;
 };
 
 class System final : public EquationSystem
@@ -239,7 +231,6 @@ public:
       : EquationSystem(std::move(share), element, plan, comm)
   {
     set_form(std::make_unique<Form>(*this));
-    sum_operator();
   }
 
   std::unique_ptr<Sampler> sampler(const Locator &locator, const MeshPlan &, const Medium &) const override
@@ -251,6 +242,7 @@ public:
 class CoupledMembranes final : public Equation
 {
 public:
+  std::string name() const override { return "membranes'"; }
   std::vector<PropertyKind> further_properties() const override
   {
     return {{"Medium/Coupling", "coupling", "g coupling", {{""}}}};

@@ -4,6 +4,7 @@
 #include "../support.h"
 #include "coupled_membranes.h"
 
+#include <lsweeps/planning/checks.h>
 #include <lsweeps/solver/estimate/checked_solver.h>
 
 using namespace lsweeps;
@@ -15,14 +16,15 @@ constexpr double frequency = 3;
 constexpr double coupling = .5;
 constexpr double accuracy = .01;
 
-std::vector<Complex> exact_field(const Point &source, const std::vector<Point> &receivers)
+std::vector<Complex> exact_field(const Source &source, const std::vector<Point> &receivers)
 {
   std::vector<Complex> values(receivers.size());
   for (std::size_t r = 0; r < receivers.size(); ++r)
     for (const double eigenvalue : {1 + coupling, 1 - coupling})
     {
-      const double kr = 2 * pi * frequency * std::sqrt(eigenvalue) * length(receivers[r] - source);
-      values[r] += Complex(-std::cyl_neumann(0, kr), std::cyl_bessel_j(0, kr)) / 8.;
+      const double kr = 2 * pi * frequency * std::sqrt(eigenvalue) * length(receivers[r] - source.points[0]);
+      values[r] += Complex(-std::cyl_neumann(0, kr), std::cyl_bessel_j(0, kr)) / 8. *
+                   source.firing(0).weight * std::polar(1., 2 * pi * frequency * source.firing(0).delay);
     }
   return values;
 }
@@ -40,6 +42,7 @@ Outcome errors_of(const Settings &settings, const Survey &survey, const Communic
   const membranes::CoupledMembranes equation;
   const Log silent;
   MediumAndMesh model(settings, comm, silent, {all_equations().front(), &equation});
+  check_features(model.equation, survey);
   const AccuracyPlan plan(settings, model, frequency, {survey, model.medium, settings, frequency},
                           Machine(comm));
   CheckedSolver solver(plan, companion_of(plan, model), comm, silent, false);
@@ -48,9 +51,8 @@ Outcome errors_of(const Settings &settings, const Survey &survey, const Communic
                [&](SolvedBatch &, int first, const std::vector<Readings> &readings)
                {
                  for (const Readings &own : readings)
-                   worst = std::max(worst,
-                                    relative_error(own.values, exact_field(survey.sources[first++].points[0],
-                                                                           survey.receivers)));
+                   worst = std::max(worst, relative_error(own.values, exact_field(survey.sources[first++],
+                                                                                  survey.receivers)));
                });
   const EquationSystem &system = solver.solver.built().system();
   return {worst, solver.worst.value().error,
@@ -73,6 +75,7 @@ int main()
   constexpr int shots = 10;
   for (int i = 0; i < shots; ++i)
     survey.sources.push_back(point_source({.41 + .02 * i, .48, 0}));
+  survey.sources[0].firings = {{{0, 2}, .1}};
   survey.receivers.push_back({.62, .49, 0});
 
   const auto [error, estimate, has_hanging_nodes] = errors_of(settings, survey, test.comm);
@@ -89,11 +92,16 @@ int main()
   };
   Settings changed = settings;
   changed.geometry = Geometry::axisymmetric;
-  refuses("no axisymmetric form", changed);
+  refuses("Geometry = axisymmetric", changed);
+  changed = settings;
+  changed.medium.quality_factor.expression = "10";
+  refuses("Medium/Quality factor", changed);
   changed = settings;
   changed.solver.patch_solver = PatchSolverKind::diagonalisation;
   refuses("no diagonalisation", changed);
   changed = settings;
   changed.medium.further["Colour"].expression = "1";
   refuses("no equation has 'Colour and Coupling'", changed);
+  survey.sources[0].firings[0].dipole = {1, 0, 0};
+  refuses("a dipole", settings);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/domain_settings.h>
 #include <lsweeps/formats/gathers.h>
 #include <lsweeps/formats/parameter_file.h>
 #include <lsweeps/formats/point_table.h>

@@ -14,6 +14,17 @@ def write_model(program, value=1500., odd=None):
     model.tofile(program.folder / "m.bin")
 
 
+@pytest.mark.parametrize("contents, words", [
+    ("subsection Medium\n subsection Density\nend\nsubsection Domain\nend\n", ["line 4", "Medium lack its 'end'"]),
+    ("subsection Medium\n subsection Densty\n end\nend\n", ["line 2", "Did you mean Medium/Density?"]),
+    ("\nsubsection Solver\n", ["line 2", "Solver lacks its 'end'"]),
+    ("set Dimension = \\\n 2\nend\n", ["line 3", "no subsection"]),
+    ("set Dimension 2\n", ["line 1", "set Name = value"])])
+def test_malformed_parameter_file(program, contents, words):
+    (program.folder / "bad.prm").write_text(contents)
+    program.refuses({}, "bad.prm", *words, prm="bad.prm")
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_on_any_ranks(program, ranks):
     program.refuses({}, "nowhere.prm", "No such file", prm="nowhere.prm", ranks=ranks)

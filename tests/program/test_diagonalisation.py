@@ -25,6 +25,45 @@ def test_one_application_is_nearly_exact_in_a_separable_medium(program):
     assert float(outcome.log.split("iteration   1: residual")[1].split()[0]) < 0.02 and outcome.iterations <= 4
 
 
+def test_a_cut_hardly_reflects_where_the_medium_is_not_separable(program):
+    """The medium does not vary across the cuts, so exact layers would reflect nothing. Its departure from the fit is 8% in
+    the speed, and layers that held only the fit would reflect about half of that at each cut."""
+    outcome = program({**CUBE, **MODES, SPEED + "Expression": "1 + 0.08 * sin(9 * y) * sin(9 * z)", "Solver/Patches": "4, 1, 1",
+                       "Survey/Sources": "0.9, 0.4, 0.45", "Survey/Receivers": "0.1, 0.5, 0.5", "Solver/Tolerance": 1e-4})
+    assert float(outcome.log.split("iteration   1: residual")[1].split()[0]) < 0.02
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_each_shot_is_solved_as_far_as_its_receivers_need(program, ranks):
+    """The second shot reaches the receivers through a wall that takes nearly all of its amplitude."""
+    settings = {**CUBE, SPEED + "Expression": "1 + sin(11 * x + 7 * y) * sin(9 * z) / 6", "Discretization/Accuracy": 0.01,
+                "Medium/Quality factor/Expression": "1 / (1e-4 + exp(-((x - 0.5) / 0.12)^2))", "Solver/Patches": "3, 3, 2",
+                "Discretization/Estimate error": "false", "Survey/Sources": "0.1, 0.2, 0.3; 0.9, 0.6, 0.4",
+                "Survey/Receivers": points([(0.1, y, 0.8) for y in np.linspace(0.3, 0.9, 7)])}
+    outcome = program(settings, ranks=ranks)
+    converged = program({**settings, "Solver/Tolerance": 1e-7}).values.reshape(2, -1)
+    assert max(error(own, right) for own, right in zip(outcome.values.reshape(2, -1), converged)) < 0.01
+    loud, faint = outcome.first["iterations"]
+    assert loud < faint
+
+
+def test_the_default_tolerance_follows_an_automatic_mesh(program):
+    receivers = np.random.default_rng(7).uniform(0.55, 0.95, (20, 3))
+    settings = {**CUBE, "Survey/Sources": "0.2, 0.3, 0.25", "Survey/Receivers": points(receivers)}
+    outcome = program(settings)
+    assert error(outcome.values, exact.green(12 * np.pi, np.linalg.norm(receivers - [0.2, 0.3, 0.25], axis=1), 3)) < 0.02
+    stated_mesh = program({**settings, **MESH})
+    assert stated_mesh.first["residuals"][0] <= 1e-6 < outcome.first["residuals"][0]
+
+
+def test_short_cycles_in_single_precision_reach_the_true_residual(program):
+    settings = {**CUBE, **MODES, SPEED + "Expression": "1 + sin(11 * x + 7 * y) * sin(9 * z) / 5", "Solver/Patches": "3, 3, 3",
+                "Survey/Sources": "0.2, 0.3, 0.25", "Survey/Receivers": "0.8, 0.7, 0.9; 0.6, 0.2, 0.8"}
+    outcome = program({**settings, "Solver/Tolerance": 3e-4, "Solver/Restart": 1}, ranks=2)
+    assert outcome.iterations > 2 and outcome.first["residuals"][0] <= 3e-4
+    assert error(outcome.values, program({**settings, "Solver/Tolerance": 1e-8}).values) < 1e-3
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_sea_over_rock_in_3d(program, ranks):
     layers = [exact.Layer(0, 1500, 1000), exact.Layer(230, 2400, 2100, 60)]

@@ -16,6 +16,13 @@ void trim_heap();
 /// faster.
 void advise_huge_pages(std::byte *first, std::size_t bytes);
 
+/// Sets heap memory to zero by handing its whole pages back to the system, so that they take no room until
+/// they are written again.
+void zero_lazily(std::byte *first, std::size_t bytes);
+
+/// Maps the pages of a new allocation on all threads, before one thread fills it.
+void map_in_parallel(std::byte *first, std::size_t bytes);
+
 template <typename T>
 void reserve_huge(std::vector<T> &values, std::size_t size)
 {

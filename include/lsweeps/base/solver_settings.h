@@ -43,5 +43,7 @@ struct SolverSettings
   /// Python package use it: a Problem takes all the ranks that it is given.
   std::optional<int> groups = {};
   OperatorKind operator_kind = OperatorKind::matrix_free;
+  /// If this is empty, LSweeps chooses one only where it also chooses the `tolerance`.
+  std::optional<double> receiver_tolerance = {};
 };
 } // namespace lsweeps

@@ -32,6 +32,9 @@ public:
 
   virtual ~CellOperator() = default;
 
+  /// Lets the terms that follow differ from the assembler's matrices by the rounding of a float, if that
+  /// saves memory. Factors of the whole matrix would then leave a larger residual.
+  virtual void allow_rounding() {}
   /// Announces about how many terms will be added.
   virtual void reserve(Index /*terms*/) {}
   /// Adds `sign` times the matrix of a cell under a stretch. The cell's DoF number i reads row from[i] of the
@@ -60,7 +63,7 @@ public:
 
 /// A complex symmetric weak form, which is all that the patches, the sweeps and the direct solvers know of an
 /// equation. A cell may have any number of DoFs, so a node may have several components, and regions may have
-/// different ones. The assembler and the operator must give the same matrix, to the rounding of a float.
+/// different ones. The assembler and the operator must give the same matrix.
 class CellForm
 {
 public:

@@ -96,6 +96,8 @@ private:
   std::array<LineRule, 3> rules;
   std::array<std::vector<double>, 3> sums;
   std::vector<double> sample;
+  /// The input and the output of one pass of integrate_tensor().
+  std::array<std::vector<double>, 2> passes;
   std::vector<double> result;
 };
 

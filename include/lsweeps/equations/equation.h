@@ -8,6 +8,31 @@ namespace lsweeps
 struct CellShare;
 class EquationSystem;
 
+/// What a run may ask for beyond point monopoles in a lossless 2D box of unit density, whose sides absorb or
+/// are sound-soft or sound-hard. A run that needs a feature which its equation lacks is refused before it is
+/// planned.
+enum class Feature
+{
+  three_dimensions,
+  /// It needs EquationSystem::set_order().
+  axisymmetry,
+  density,
+  loss,
+  /// See Cell::boundary.
+  impedances,
+  /// Cells that are no boxes, as a mesh file has; see Cell::points.
+  mapped_cells,
+  /// It needs EquationSystem::assemble_reference().
+  assembled_operator,
+  /// These four need a Sampler::load_source() of the equation's own.
+  dipoles,
+  source_terms,
+  transducers,
+  moving_boundaries,
+  /// It also needs Sampler::plane_wave(), add_lifting() and far_field().
+  plane_waves
+};
+
 /// What the planner needs to know of an equation's diagonalised patches.
 struct SeparableForm
 {
@@ -24,8 +49,12 @@ class Equation
 public:
   virtual ~Equation() = default;
 
+  /// Returns the name by which the log and the messages call it, such as "acoustic".
+  virtual std::string name() const = 0;
+  virtual bool has(Feature /*feature*/) const { return false; }
   /// Returns the properties that it has beside the wave speed, the density and the loss. Each becomes a
-  /// subsection of Medium in the parameter file, and Medium::further() returns them in this order.
+  /// subsection of Medium in the parameter file, and Medium::further() returns them in this order. Like any
+  /// Property, they are positive.
   virtual std::vector<PropertyKind> further_properties() const { return {}; }
   /// Returns the number of unknowns at each node.
   virtual int components(int /*dim*/) const { return 1; }
@@ -36,7 +65,7 @@ public:
   /// Returns what projects a medium onto cells of `element`, at the damped angular frequency `omega`. The
   /// result refers to `element`.
   virtual MakeProjector projector(const Element &element, Complex omega) const = 0;
-  /// Collective. Returns the system on this rank's cells, with its form set and its operator summed.
+  /// Collective. Returns the system on this rank's cells, with its form set.
   virtual std::unique_ptr<EquationSystem> system(CellShare share, const Element &element,
                                                  const MeshPlan &plan, const Communicator &comm) const = 0;
 

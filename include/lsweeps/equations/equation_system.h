@@ -34,7 +34,7 @@ struct DiagonalisationOptions
 };
 
 /// One rank's share of an Equation at one frequency. Its calls are collective, and those with a default are
-/// optional.
+/// needed only for a Feature that the equation has.
 class EquationSystem : public WaveSystem
 {
 public:
@@ -46,13 +46,11 @@ public:
 
   /// Creates `result` as the same matrix as apply() has, but assembled in plain deal.II on a p4est
   /// triangulation. PETSc is real, so row i becomes the rows 2i and 2i + 1, and an entry a + ib the block (a,
-  /// -b; b, a). The cells must come from triangulate_cells(), and must still have their table of DoFs. The
-  /// default refuses Solver/Operator = assembled.
+  /// -b; b, a). The cells must come from triangulate_cells(), and must still have their table of DoFs.
   virtual void assemble_reference(const MeshPlan &plan, Medium &medium, Mat *result) const;
 
   /// Changes the azimuthal order of an axisymmetric problem. `has_rings` says that the order is a term in the
-  /// sum for a point source off the axis, which acts as a ring source in each order. The default refuses
-  /// Geometry = axisymmetric.
+  /// sum for a point source off the axis, which acts as a ring source in each order.
   virtual void set_order(int order, bool has_rings);
 
   /// Returns this rank's diagonalised patches, and the tolerance of their inner iterations for a right-hand

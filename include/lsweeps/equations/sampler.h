@@ -27,11 +27,12 @@ public:
   /// Returns a field's coefficients on a cell's shape functions.
   using CoefficientsOf = std::function<std::vector<Complex>(const Cell &)>;
 
-  explicit Sampler(const WaveSystem &system) : system(system) {}
+  Sampler(const WaveSystem &system, const Locator &locator) : system(system), locator(locator) {}
   virtual ~Sampler() = default;
 
-  /// Collective. Passes to `add` all loads of a source on this rank's home cells.
-  virtual void load_source(const Source &source, const AddLoad &add) const = 0;
+  /// Collective. Passes to `add` all loads of a source on this rank's home cells. The default serves point
+  /// monopoles, with their weights and delays, as receivers that fire.
+  virtual void load_source(const Source &source, const AddLoad &add) const;
   /// Passes to `add` the load R^T weights, where R is value() at `locations`. The error estimate relies on
   /// this being the exact transpose.
   virtual void load_receivers(const std::vector<Location> &locations, const std::vector<Complex> &weights,
@@ -48,7 +49,7 @@ public:
   virtual double wave_speed_at(const Location &location) const = 0;
 
   /// Returns the incident wave that travels in `direction`, for which the unknown is the scattered field.
-  /// Throws an InputError if the problem cannot have one, as the default always does.
+  /// Throws an InputError if the problem cannot have one.
   virtual PlaneWave plane_wave(const Point &direction) const;
   /// Adds to a cell's `coefficients` the Dirichlet lifting, which cancels that wave on sound-soft boundaries.
   virtual void add_lifting(const PlaneWave & /*wave*/, const Cell & /*cell*/,
@@ -73,5 +74,6 @@ public:
   virtual std::unique_ptr<Linearisation> linearise(Medium &medium, VariedProperties varied);
 
   const WaveSystem &system;
+  const Locator &locator;
 };
 } // namespace lsweeps

@@ -1,21 +1,28 @@
 #pragma once
 
 #include <lsweeps/base/survey.h>
-#include <lsweeps/krylov/krylov_basis.h>
+#include <lsweeps/krylov/receiver_watch.h>
 #include <lsweeps/krylov/seam_preconditioner.h>
 
 namespace lsweeps
 {
 /// GMRES with complex coefficients, which iterates on all columns (right-hand sides) of a batch in lockstep.
-/// Each cycle starts from the true residual in double precision and works in single precision, and the Krylov
+/// Each cycle starts from the true residual and works in single precision, and the Krylov
 /// basis carries over to the next cycle. Its calls are collective.
 class Gmres
 {
 public:
+  /// The least relative tolerance that is reached with the operator in single precision.
+  static constexpr double least_narrow_tolerance = 2e-4;
+
   using Operator = std::function<void(Span<const double>, Span<double>)>;
-  /// One step entirely in single precision: it replaces the first vector r by M r, where M is the
-  /// preconditioner, and sets the second to A M r.
-  using NarrowStep = std::function<void(Span<float>, Span<float>, SourceBatch)>;
+  /// The matrix and the preconditioner in single precision. The preconditioner works in place, and takes the
+  /// shares of SeamPreconditioner::aim_at().
+  struct Narrow
+  {
+    std::function<void(Span<const float>, Span<float>, SourceBatch)> matrix;
+    std::function<void(Span<float>, SourceBatch, const std::vector<double> &)> preconditioner;
+  };
 
   struct Control
   {
@@ -23,9 +30,9 @@ public:
     Operator preconditioner;
     /// If set, GMRES iterates on the seams alone, and uses this in place of `preconditioner`.
     SeamPreconditioner *seams = nullptr;
-    /// If set, this replaces both `matrix` and `preconditioner` in the first cycle, provided that the
-    /// tolerance is loose enough for single precision. It is not used on the seams or with `left`.
-    NarrowStep narrow_step;
+    /// If set, these replace `matrix` and `preconditioner` for as long as they make progress, provided that
+    /// the tolerance is loose enough for single precision. They are not used on the seams or with `left`.
+    std::optional<Narrow> narrow;
     /// If true, GMRES preconditions from the left and stops on the preconditioned residual. Otherwise it is
     /// flexible GMRES, preconditioned from the right.
     bool left = false;
@@ -34,6 +41,9 @@ public:
     bool preconditioner_varies = false;
     double relative_tolerance = 0;
     double absolute_tolerance = 0;
+    /// If set, the columns that it watches go on until their receivers have settled, and may then stop at
+    /// `slack_of_watched_solves` times the relative tolerance. It is not used on the seams or with `left`.
+    std::optional<ReceiverWatch> watch;
     int maximum_iterations = 0;
     int restart = 0;
     /// Is called with the number of each iteration, and the absolute and the relative residual of the column
@@ -70,7 +80,15 @@ private:
   double worst_residual() const;
   /// Computes the residual from `x`, and its norms. Returns whether any column needs more iterations.
   bool measure(Span<const double> b, Span<const double> x, bool x_is_zero);
-  void cycle();
+  /// Does the same in single precision, and with no vectors but those of the basis, which it clears. Rounding
+  /// errors can only make the residual seem larger.
+  bool measure_narrowly(Span<const double> b, Span<const double> x);
+  /// Judges the columns by `current`. Returns whether any needs more iterations.
+  bool judge();
+  bool is_watched(std::size_t column) const { return control.watch && control.watch->watches(column); }
+  /// Returns the residual at which a column may stop now.
+  double goal(std::size_t column) const;
+  void cycle(Span<const double> x);
   void step(const std::vector<double> &norms, const std::vector<double> &previous);
   void report(const std::vector<double> &norms);
 

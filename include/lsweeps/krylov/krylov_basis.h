@@ -22,6 +22,8 @@ public:
   /// Returns a vector whose values are unspecified, reusing a spare one if possible.
   LongVector<float> new_vector(std::size_t size);
 
+  void recycle(LongVector<float> vector) { spare.push_back(std::move(vector)); }
+
   Index size() const { return count(images); }
   void clear();
   const LongVector<float> &last_image() const { return images.back(); }
@@ -35,6 +37,9 @@ public:
   /// Adds to `x` the correction Z R^-1 `taken`, which minimises the residual, times scales[c] in column c.
   template <typename Number>
   void add_solution(const std::vector<double> &scales, Span<Number> x) const;
+  /// Returns the weights of the directions in that correction, and its value at one row of a column.
+  std::vector<Complex> weights(const std::vector<double> &scales) const;
+  Complex solution_at(const std::vector<Complex> &weights, int column, Index row) const;
 
 private:
   /// Subtracts from `x` its projection onto the images, and returns the coefficients. `norms` holds the norms

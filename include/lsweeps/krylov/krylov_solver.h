@@ -30,12 +30,14 @@ public:
   KrylovSolver(const DiscreteSystem &system, BatchMap map, SeamPreconditioner *sweeps,
                const SolverSettings &settings, Mat assembled = nullptr);
 
-  /// Solves A x = b for the batch `next`, and returns the outcome for each column.
+  /// Solves A x = b for the batch `next`, and returns the outcome for each column. `watched` serves
+  /// SolverSettings::receiver_tolerance.
   std::vector<Convergence> solve(Span<const double> b, Span<double> x, SourceBatch next,
-                                 const IterationMonitor &monitor);
+                                 const IterationMonitor &monitor, const ReceiverWatch::Rows &watched = {});
   /// Solves by calling Gmres directly, without PETSc, and always preconditions from the right.
   std::vector<Convergence> solve_without_ksp(Span<const double> b, Span<double> x, SourceBatch columns,
-                                             const IterationMonitor &monitor);
+                                             const IterationMonitor &monitor,
+                                             const ReceiverWatch::Rows &watched = {});
   /// Solves for one right-hand side, until the norm of b - A x is at most `residual` or for at most
   /// `most_iterations`. It ignores PETSc's options.
   void solve_roughly(Span<const double> b, Span<double> x, double residual, int most_iterations);
@@ -45,7 +47,7 @@ private:
   {
     return settings.krylov_vectors == KrylovVectors::seams ? sweeps : nullptr;
   }
-  Gmres::NarrowStep narrow_step() const;
+  std::optional<Gmres::Narrow> narrow() const;
   /// Returns the controls for Gmres, with the tolerances, the maximum number of iterations and the monitor
   /// left unset.
   Gmres::Control control_for(SourceBatch columns) const;

@@ -17,7 +17,8 @@ struct ComplexGmresState
 {
   SourceBatch batch;
   SeamPreconditioner *seams = nullptr;
-  Gmres::NarrowStep narrow_step;
+  std::optional<Gmres::Narrow> narrow;
+  std::optional<ReceiverWatch> watch;
   bool preconditioner_varies = false;
   int restart = 200;
   /// Is called with the number of each iteration and its relative residual.

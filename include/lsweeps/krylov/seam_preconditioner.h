@@ -27,5 +27,8 @@ public:
   virtual const std::vector<Index> &seam_rows() const = 0;
   /// Whether M is linear only up to the tolerance of its inner iterations.
   virtual bool varies() const { return false; }
+  /// Tells the next apply() that each column's solve ends once it leaves this share of the source, so that
+  /// its inner iterations need do no better. A share of zero says nothing.
+  virtual void aim_at(const std::vector<double> & /*shares*/) {}
 };
 } // namespace lsweeps

@@ -59,26 +59,28 @@ public:
   /// factor.
   double none() const { return unit ? 0 : infinity; }
 
-  /// Returns c times the complex slowness, which is 1 + amount * response.
-  Complex factor(double c, double loss) const
+  /// Returns the amount for a speed and a loss, or for SIMD vectors of them.
+  template <typename Number>
+  Number amount(Number c, Number loss) const
   {
-    return 1. + (!unit                       ? .5 / loss
-                 : loss < 2 * no_attenuation ? 0
-                 : unit->is_per_metre        ? loss * c
-                                             : loss) *
-                    response;
+    if (!unit)
+      return .5 / loss;
+    return loss < 2 * no_attenuation ? Number() : unit->is_per_metre ? loss * c : loss;
   }
+  Complex response() const { return own_response; }
+  /// Returns c times the complex slowness, which is 1 + amount * response.
+  Complex factor(double c, double loss) const { return 1. + amount(c, loss) * own_response; }
   /// These return the derivatives of factor() with respect to c and to the loss.
-  Complex factor_by_speed(double loss) const { return unit && unit->is_per_metre ? loss * response : 0; }
+  Complex factor_by_speed(double loss) const { return unit && unit->is_per_metre ? loss * own_response : 0; }
   Complex factor_by_loss(double c, double loss) const
   {
-    return (!unit ? -.5 / (loss * loss) : unit->is_per_metre ? c : 1) * response;
+    return (!unit ? -.5 / (loss * loss) : unit->is_per_metre ? c : 1) * own_response;
   }
 
 private:
   std::optional<AttenuationUnit> unit;
   double exponent = 1;
   double reference_omega = 0;
-  Complex response{0, 1};
+  Complex own_response{0, 1};
 };
 } // namespace lsweeps

@@ -44,6 +44,9 @@ public:
   /// Returns a plan with the same mesh and patches, so that the factors still serve, but with another
   /// tolerance and purpose.
   AccuracyPlan with_tolerance(double tolerance, Purpose purpose) const;
+  /// Returns a plan with the same mesh and patches, whose tolerance does not count on the receivers alone.
+  /// Derivatives, and differences between media, need that. Only a tolerance that was left open changes.
+  AccuracyPlan for_whole_fields() const;
   /// Returns the first plan for another medium, with the same settings, frequency and survey.
   AccuracyPlan for_model(MediumAndMesh &other) const;
   /// Makes stepped() return plans that serve only to estimate this plan's error, by `solves` solves in the

@@ -7,12 +7,17 @@
 /// combination that makes no sense.
 namespace lsweeps
 {
+class Equation;
+
 void check_settings(const Settings &settings);
 /// Returns the first solver setting that rules out diagonalised patches, spelled as in a parameter file, or
 /// nothing if there is none.
 std::optional<std::string> setting_that_needs_factors(const SolverSettings &solver);
 void check_frequency(double frequency, const Settings &settings);
 void check_survey(const Survey &survey, int dim);
+/// These refuse what needs a Feature that the equation lacks.
+void check_features(const Equation &equation, const Settings &settings);
+void check_features(const Equation &equation, const Survey &survey);
 
 inline void require(bool holds, const std::string &message)
 {

@@ -68,6 +68,8 @@ struct Workload
   /// The fraction of diagonalised patches that has been seen to need factors, or nothing if no patch may have
   /// them. `misfit` predicts from the density which patches need them.
   std::optional<double> factorised_share = 0;
+  /// The Krylov vectors that are reckoned with at most, if no restart is stated.
+  double most_directions = 1000;
   DensityMisfit misfit{mesh, equation, medium};
 
   int workers() const { return ranks * threads; }

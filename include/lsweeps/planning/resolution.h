@@ -18,6 +18,8 @@ struct ErrorBudget
   double layer;
   /// The relative residual at which the solver's error is expected to stay within its share.
   double tolerance;
+  /// That share itself; see SolverSettings::receiver_tolerance.
+  double at_receivers;
 };
 
 /// Returns the settings with the degree, the points per wavelength, the refinement and the tolerance filled
@@ -50,6 +52,8 @@ struct OpenChoices
   bool layer_cells;
   bool layer_strength;
   bool tolerance;
+  /// Whether a 3D run without an accuracy solves only as far as its automatic mesh is accurate.
+  bool loose_tolerance;
 };
 
 /// Whether the settings leave the points per wavelength to the plan.

@@ -4,6 +4,7 @@
 #include <lsweeps/base/log.h>
 #include <lsweeps/equations/equation_system.h>
 #include <lsweeps/equations/wave_field.h>
+#include <lsweeps/krylov/receiver_watch.h>
 
 namespace lsweeps
 {
@@ -50,7 +51,11 @@ public:
   void check(const Source &source) const;
 
   /// Solves for as many of the first `sources` as make one batch, and returns the convergence of each.
-  std::vector<Convergence> solve_some(Span<const Source> sources, const IterationMonitor &monitor = {});
+  /// `receivers_of`, unless it is empty, returns the points at which a source's solve is watched (see
+  /// ReceiverWatch), or none if other results count too.
+  using ReceiversOf = std::function<std::vector<Point>(const Source &)>;
+  std::vector<Convergence> solve_some(Span<const Source> sources, const IterationMonitor &monitor = {},
+                                      const ReceiversOf &receivers_of = {});
   /// Returns the field of one source of the last solve_some(). It is valid until the next solve.
   WaveField field(int column) const;
   std::optional<PlaneWave> wave_of(const Source &source) const
@@ -61,7 +66,8 @@ public:
   const Fields &fields() const { return solved; }
   /// Solves for the right-hand sides that `fill` writes, one per column of `result.batch`.
   std::vector<Convergence> solve_loads(const std::function<void(Span<double>)> &fill, Fields &result,
-                                       const IterationMonitor &monitor);
+                                       const IterationMonitor &monitor,
+                                       const ReceiverWatch::Rows &watched = {});
   /// Returns b^T u for each of the first `columns` fields u in `all`, where b is the right-hand side of
   /// `source`. The matrix is symmetric, so this equals the field of `source` as measured by the right-hand
   /// side that produced u.
@@ -76,6 +82,8 @@ public:
 
 private:
   void start_krylov();
+  /// Returns the owned rows of the nodes that lie nearest to those of the points that this rank holds.
+  std::vector<Index> nearest_rows(const std::vector<Point> &points) const;
 
   std::unique_ptr<RunPlan> own_plan;
   /// The medium for which the mesh was made, and the one that its cells now hold.

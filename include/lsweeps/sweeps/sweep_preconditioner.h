@@ -26,6 +26,7 @@ public:
   void apply_with(Span<const float> loads, Span<float> source, SourceBatch batch) override;
   const std::vector<Index> &seam_rows() const override { return rows_on_seams; }
   bool varies() const override { return inner_tolerance.relative > 0; }
+  void aim_at(const std::vector<double> &shares) override { aims = shares; }
   std::size_t factor_bytes() const;
   Index factorised_patches() const;
 
@@ -78,6 +79,7 @@ private:
   /// results can be added in parallel.
   std::map<Reach, std::vector<std::vector<Index>>> colours;
   InnerTolerance inner_tolerance;
+  std::vector<double> aims;
   std::mutex effort_mutex;
   std::vector<Index> rows_on_seams;
   std::vector<Loaded> loaded;

@@ -31,6 +31,8 @@ public:
   void set_form(std::unique_ptr<const CellForm> form);
   /// Builds A from the form, the cells' present coefficients and the stretch.
   void sum_operator();
+  /// Whether sum_operator() calls CellOperator::allow_rounding().
+  bool rounds_operator = false;
 
   /// Collective. Sets y = A x on the owned rows.
   void apply(Span<const double> x, Span<double> y, SourceBatch batch) const;

@@ -16,6 +16,7 @@ public:
   /// Collective. Projects another medium onto the same cells.
   void set_medium(Medium &medium, const MakeProjector &make);
 
+  /// Returns the angular frequency, whose imaginary part is the damping.
   Complex damped_omega() const { return omega * stretch.phase; }
   bool is_axisymmetric() const { return geometry == Geometry::axisymmetric; }
   /// Returns the azimuthal order m, for which the field varies as cos(m phi). It is 0 where there is no axis.

@@ -37,10 +37,9 @@ public:
 
   void run(const Group &group, const Run &terms, Lanes lanes)
   {
-    const bool is_skew = terms.kind / 2 == 1;
+    const auto shape = Shape(terms.kind / 2);
     const bool is_complex = terms.kind % 2 == 1;
-    const std::size_t per_pack =
-        std::size_t(size) * Coefficients::components(dim, is_skew) * (is_complex ? 2 : 1) * pack_size;
+    const std::size_t per_pack = pack_floats(terms.kind, dim, n);
     const Index *from = group.from.data();
     const Index *to = group.to.empty() ? from : group.to.data();
     const int steps_per_term = 8 / width;
@@ -57,9 +56,9 @@ public:
         gather_lanes(from + term * size, lane);
       evaluate();
       if (lanes == Lanes::one)
-        weigh(is_skew, is_complex, coefficients, [](const float *c) { return widen(c); });
+        weigh(shape, is_complex, coefficients, [](const float *c) { return widen(c); });
       else
-        weigh(is_skew, is_complex, coefficients, [](const float *c) { return Number(*c); });
+        weigh(shape, is_complex, coefficients, [](const float *c) { return Number(*c); });
       integrate();
       if (lanes == Lanes::one)
         scatter_terms(to + term * size);
@@ -189,9 +188,49 @@ private:
     change_basis<true>();
   }
 
+  /// K along x is the stiffness factor of x times the mass factors of y and z, and likewise along the others.
   template <typename Read>
-  void weigh(bool is_skew, bool is_complex, const float *c, const Read &read)
+  void weigh_separable(bool is_complex, const float *c, const Read &read)
   {
+    using Value = std::array<Vector, 2>;
+    const int step = (is_complex ? 2 : 1) * pack_size;
+    const auto at = [&](int entry) -> Value
+    {
+      return {Vector{} + read(c + entry * step),
+              is_complex ? Vector{} + read(c + entry * step + pack_size) : Vector{}};
+    };
+    const auto times = [](const Value &a, const Value &b) -> Value {
+      return {a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]};
+    };
+    const auto mass = [&](int axis, int i) { return at(size + 2 * (axis * n + i)); };
+    const auto stiffness = [&](int axis, int i) { return at(size + 2 * (axis * n + i) + 1); };
+    for (int line = 0, q = 0; line < n * n; ++line)
+    {
+      const int j = line % n;
+      const int k = line / n;
+      const std::array across{times(mass(1, j), mass(2, k)), times(stiffness(1, j), mass(2, k)),
+                              times(mass(1, j), stiffness(2, k))};
+#pragma GCC unroll 1
+      for (int i = 0; i < n; ++i, ++q)
+#pragma GCC unroll 4
+        for (int a = 0; a <= dim; ++a)
+        {
+          Field &field = a < dim ? gradient[a] : u;
+          const Value factor = a == dim ? at(q) : times(a == 0 ? stiffness(0, i) : mass(0, i), across[a]);
+          const Value product = times(factor, {field[q], field[size + q]});
+          field[q] = product[0];
+          field[size + q] = product[1];
+        }
+    }
+  }
+
+  template <typename Read>
+  void weigh(Shape shape, bool is_complex, const float *c, const Read &read)
+  {
+    if constexpr (dim == 3)
+      if (shape == Shape::separable)
+        return weigh_separable(is_complex, c, read);
+    const bool is_skew = shape == Shape::skew;
     const int step = (is_complex ? 2 : 1) * pack_size;
     for (int q = 0; q < size; ++q, c += step * Coefficients::components(dim, is_skew))
     {
@@ -244,15 +283,21 @@ AcousticOperator::AcousticOperator(const AcousticForm &form, Rows input, Rows ou
 
 std::vector<Index> AcousticOperator::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
 {
+  const auto renumbered = [main = rows.main](Index row) { return row < main ? row : -2 - (row - main); };
   std::vector<Index> result(size, no_index);
-  std::vector<int> terms(cell.weights.empty() ? 0 : size, 0);
+  if (cell.weights.empty())
+  {
+    std::transform(dof_rows.begin(), dof_rows.end(), result.begin(), renumbered);
+    return result;
+  }
+  std::vector<int> terms(size, 0);
   for (const Weight &term : cell.weights)
     ++terms[term.local];
   cell.for_each_weight(
       [&](Index local, Index slot, double weight)
       {
-        const Index row = dof_rows[slot] < rows.main ? dof_rows[slot] : -2 - (dof_rows[slot] - rows.main);
-        if (terms.empty() || (weight == 1 && terms[local] <= 1))
+        const Index row = renumbered(dof_rows[slot]);
+        if (weight == 1 && terms[local] <= 1)
           result[local] = row;
         else if (row != no_index)
         {
@@ -264,28 +309,25 @@ std::vector<Index> AcousticOperator::Side::resolve(const Cell &cell, Span<const 
   return result;
 }
 
-void AcousticOperator::add(const Cell &cell, const Stretch &stretch, float sign, Span<const Index> from,
-                           Span<const Index> to)
+std::size_t AcousticOperator::pack_floats(int kind, int dim, int n)
 {
-  if (!scratch)
-    scratch = std::make_unique<Coefficients>(form);
-  scratch->compute(cell, stretch);
-  add(cell, *scratch, sign, from, to);
+  const auto shape = Shape(kind / 2);
+  const int values = shape == Shape::separable
+                         ? power(n, dim) + 2 * dim * n
+                         : power(n, dim) * Coefficients::components(dim, shape == Shape::skew);
+  return std::size_t(values) * (1 + kind % 2) * pack_size;
 }
 
-void AcousticOperator::add(const Cell &cell, const Coefficients &coefficients, float sign,
-                           Span<const Index> from, Span<const Index> to)
+float *AcousticOperator::add_term(const Cell &cell, int kind, Span<const Index> from, Span<const Index> to)
 {
   LSWEEPS_ASSERT(from.size() == cell.dofs.size() && to.size() == cell.dofs.size() && colours.empty());
   const auto is_void = [](Span<const Index> rows)
   { return std::all_of(rows.begin(), rows.end(), [](Index row) { return row == no_index; }); };
   if (is_void(from) || is_void(to))
-    return;
+    return nullptr;
   const int size = form.element.size;
-  const int parts = coefficients.is_real ? 1 : 2;
-  const int components = Coefficients::components(form.element.dim, coefficients.is_skew);
-  const std::size_t per_pack = std::size_t(size) * components * parts * pack_size;
-  Group &group = groups[2 * int(coefficients.is_skew) + parts - 1];
+  const std::size_t per_pack = pack_floats(kind, form.element.dim, form.element.n);
+  Group &group = groups[kind];
   const std::size_t term = group.terms++;
   if (term % pack_size == 0)
   {
@@ -303,25 +345,94 @@ void AcousticOperator::add(const Cell &cell, const Coefficients &coefficients, f
     group.to.resize(group.from.size(), no_index);
     std::copy(writes.begin(), writes.end(), &group.to[term * size]);
   }
-  float *pack = &group.coefficients[term / pack_size * per_pack + term % pack_size];
+  return &group.coefficients[term / pack_size * per_pack + term % pack_size];
+}
+
+void AcousticOperator::add_separable(const Cell &cell, const Stretch &stretch, float sign,
+                                     Span<const Index> from, Span<const Index> to)
+{
+  const Element &element = form.element;
+  const bool is_complex = !Coefficients::is_real_on(cell, stretch);
+  float *pack = add_term(cell, kind_of(Shape::separable, is_complex), from, to);
+  if (pack == nullptr)
+    return;
+  const auto set = [&](int entry, Complex value)
+  {
+    float *place = pack + std::size_t(entry) * (is_complex ? 2 : 1) * pack_size;
+    place[0] = float(value.real());
+    if (is_complex)
+      place[pack_size] = float(value.imag());
+  };
+  // With the stretched length L and the weight w at a point, the factors are w L and w / L. They are taken in
+  // units of the cell's width, so that their products stay within the range of a float.
+  const bool is_stretched = stretch.touches(cell.box);
+  const double unit = cell.box.extent(0);
+  std::array<std::array<Complex, highest_degree + 2>, 3> masses;
+  for (int axis = 0; axis < 3; ++axis)
+    for (int i = 0; i < element.n; ++i)
+    {
+      const double h = cell.box.extent(axis);
+      const Complex length =
+          is_stretched ? h * stretch(axis, cell.box.lower[axis] + h * element.quadrature.points[i]) : h;
+      const double weight = element.quadrature.weights[i];
+      const double factor = axis == 0 ? sign * unit * inverse_density_of(cell)[0] : 1;
+      masses[axis][i] = weight * length;
+      set(element.size + 2 * (axis * element.n + i), factor * weight * length / unit);
+      set(element.size + 2 * (axis * element.n + i) + 1, factor * weight * unit / length);
+    }
+  const Complex inertia = -double(sign) * std::pow(form.omega * stretch.phase, 2);
+  for (int k = 0, q = 0; k < element.n; ++k)
+    for (int j = 0; j < element.n; ++j)
+    {
+      const Complex across = inertia * masses[1][j] * masses[2][k];
+      for (int i = 0; i < element.n; ++i, ++q)
+        set(q, across * masses[0][i] * compressibility_at(cell, q));
+    }
+}
+
+void AcousticOperator::add(const Cell &cell, const Stretch &stretch, float sign, Span<const Index> from,
+                           Span<const Index> to)
+{
+  if (may_round && form.element.dim == 3 && inverse_density_of(cell).size() == 1 && cell.points.empty() &&
+      !has_laminates(cell) && cell.boundary.empty())
+    return add_separable(cell, stretch, sign, from, to);
+  if (!scratch)
+    scratch = std::make_unique<Coefficients>(form);
+  scratch->compute(cell, stretch);
+  add(cell, *scratch, sign, from, to);
+}
+
+void AcousticOperator::add(const Cell &cell, const Coefficients &coefficients, float sign,
+                           Span<const Index> from, Span<const Index> to)
+{
+  const int kind = kind_of(coefficients.is_skew ? Shape::skew : Shape::box, !coefficients.is_real);
+  float *pack = add_term(cell, kind, from, to);
+  if (pack == nullptr)
+    return;
+  const int size = form.element.size;
+  const int parts = coefficients.is_real ? 1 : 2;
+  const int components = Coefficients::components(form.element.dim, coefficients.is_skew);
   for (int c = 0; c < components * parts; ++c)
   {
     const float *values = coefficients.values(c / parts, c % parts);
     for (int q = 0; q < size; ++q)
       pack[(q * components * parts + c) * pack_size] = sign * values[q];
   }
+  const Group &group = groups[kind];
+  const std::size_t first = std::size_t(group.terms - 1) * size;
   for (const auto &[local, value] : coefficients.diagonal)
-    diagonal.push_back({reads[local], writes[local], double(sign) * value});
+    diagonal.push_back({group.from[first + local], (group.to.empty() ? group.from : group.to)[first + local],
+                        double(sign) * value});
 }
 
 void AcousticOperator::reserve(Index terms)
 {
-  const std::size_t points = std::size_t(terms + pack_size) * form.element.size;
-  for (const int parts : {1, 2})
+  const std::size_t packs = terms / pack_size + 1;
+  for (const bool is_complex : {false, true})
   {
-    reserve_huge(groups[parts - 1].from, points);
-    reserve_huge(groups[parts - 1].coefficients,
-                 points * Coefficients::components(form.element.dim, false) * parts);
+    const int kind = kind_of(may_round && form.element.dim == 3 ? Shape::separable : Shape::box, is_complex);
+    reserve_huge(groups[kind].from, packs * pack_size * form.element.size);
+    reserve_huge(groups[kind].coefficients, packs * pack_floats(kind, form.element.dim, form.element.n));
   }
 }
 

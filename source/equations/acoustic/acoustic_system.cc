@@ -14,7 +14,6 @@ AcousticSystem::AcousticSystem(CellShare share, const Element &element, const Me
   if (is_axisymmetric())
     limit_sharpening(false);
   set_form(std::make_unique<AcousticForm>(acoustic_form()));
-  sum_operator();
 }
 
 std::unique_ptr<Sampler> AcousticSystem::sampler(const Locator &locator, const MeshPlan &plan,

@@ -1,3 +1,4 @@
+#include <lsweeps/base/simd.h>
 #include <lsweeps/equations/acoustic/fluid.h>
 #include <lsweeps/equations/acoustic/projection.h>
 
@@ -79,36 +80,78 @@ Projection::Projection(const Element &element, const Medium &medium, Complex ome
     }
 }
 
+void Projection::sample_components(const Medium::Samples &samples, Span<double> result)
+{
+  const std::size_t size = result.size() / integrand.components;
+  for (const float rho : integrand.components > 1 ? Span<const float>(samples[1]) : Span<const float>())
+    densities.extend(rho);
+  // This is FluidCoefficients, for several points at once.
+  const auto fill = [&, components = integrand.components](std::size_t i, auto zero)
+  {
+    using Value = decltype(zero);
+    const auto at = [&](int property) -> Value
+    {
+      const std::vector<float> &own = samples[property];
+      if constexpr (std::is_same_v<Value, Doubles>)
+        if (own.size() > 1)
+          return Doubles{own[i], own[i + 1], own[i + 2], own[i + 3]};
+      return zero + double(own[own.size() > 1 ? i : 0]);
+    };
+    const Value c = at(0);
+    const Value rho = at(1);
+    const Value lossless = 1 / (rho * c * c);
+    Value real = lossless;
+    if (components > loss)
+    {
+      const Value amount = law.amount(c, at(2));
+      const Value re = 1 + amount * law.response().real();
+      const Value im = amount * law.response().imag();
+      real *= re * re - im * im;
+      store(&result[loss * size + i], 2 * re * im * lossless);
+    }
+    store(&result[mass * size + i], real);
+    if (components > 1)
+    {
+      store(&result[inverse_density * size + i], c * c * lossless);
+      store(&result[density * size + i], rho);
+    }
+  };
+  vectorised(
+      [&]
+      {
+        std::size_t i = 0;
+        for (; i + 4 <= size; i += 4)
+          fill(i, Doubles());
+        for (; i < size; ++i)
+          fill(i, 0.);
+      });
+}
+
 void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupId material)
 {
   const Overview &rho = medium.mass_density().overview();
   integrand.components = !medium.is_lossless() ? 4 : rho.least < rho.greatest ? 3 : 1;
   densities = {};
-  const auto put = [this](const FluidCoefficients &at, double *sample, std::size_t stride)
+  integrand.values = [this, &geometry, material](const Point &reference, Span<double> sample)
   {
-    sample[mass * stride] = at.compressibility.real();
+    const FluidCoefficients at(medium.fluid(geometry.position(reference), material), law);
+    sample[mass] = at.compressibility.real();
     if (integrand.components > 1)
     {
-      sample[inverse_density * stride] = at.inverse_density;
-      densities.extend(sample[density * stride] = 1 / at.inverse_density);
+      sample[inverse_density] = at.inverse_density;
+      densities.extend(sample[density] = 1 / at.inverse_density);
     }
     if (integrand.components > loss)
-      sample[loss * stride] = at.compressibility.imag();
-  };
-  integrand.values = [this, &geometry, material, put](const Point &reference, Span<double> sample) {
-    put({medium.fluid(geometry.position(reference), material), law}, sample.data(), 1);
+      sample[loss] = at.compressibility.imag();
   };
   integrand.values_on = nullptr;
   if (geometry.is_box())
-    integrand.values_on = [this, &cell, material, put](TensorPoints points, Span<double> samples)
+    integrand.values_on = [this, &cell, material](TensorPoints points, Span<double> samples)
     {
       for (int axis = 0; axis < 3; ++axis)
         for (double &x : points[axis])
           x = cell.box.lower[axis] + x * cell.box.extent(axis);
-      double *next = samples.data();
-      for_each_fluid(medium, std::move(points), material, law,
-                     [&, stride = samples.size() / integrand.components](const FluidCoefficients &at)
-                     { put(at, next++, stride); });
+      sample_components(medium.sample(std::move(points), material), samples);
     };
   // A curved cell bulges beyond its corners. Where a face of a box is an interface, the box is still smooth.
   const RoughnessIn roughness = medium.roughness_within(

@@ -36,8 +36,15 @@ void CheckedSolver::forget_references()
   companion.reset();
 }
 
+void CheckedSolver::solve_whole_fields()
+{
+  if (solver.plan().run().choice.settings.receiver_tolerance)
+    solver.set_tolerance(solver.plan().for_whole_fields());
+}
+
 void CheckedSolver::set_medium(MediumAndMesh &other)
 {
+  solve_whole_fields();
   forget_references();
   last_checksum.reset();
   checked_surveys = 0;
@@ -271,7 +278,7 @@ bool CheckedSolver::treat(const Suspect &suspect, const ErrorNorm &norm)
       return false;
     }
     tell(norm.survey, suspect.error);
-    AccuracyPlan anew = present.for_model(solver.model());
+    AccuracyPlan anew = present.for_model(solver.model()).for_whole_fields();
     anew.run().check_memory(log);
     adopt(std::move(anew));
     log.line("  planning for the new medium: ", solver.plan().run().choice_text());

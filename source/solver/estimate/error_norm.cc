@@ -95,6 +95,19 @@ bool ErrorNorm::judges_receivers_alone(const Source &source) const
   return !judges_field(source) && !is_local(source) && !source.plane_wave && !survey.finds_focus;
 }
 
+std::vector<Point> ErrorNorm::decisive_receivers(const Source &source) const
+{
+  if (!judges_receivers_alone(source))
+    return {};
+  const std::vector<Point> all = source.recorded(survey.receivers);
+  const std::vector<bool> is_left_out = coincident(source);
+  std::vector<Point> counted;
+  for (std::size_t i = 0; i < all.size(); ++i)
+    if (!is_left_out[i])
+      counted.push_back(all[i]);
+  return counted;
+}
+
 WeightedPoints ErrorNorm::field_points(const Source &source) const
 {
   if (!judges_field(source))

@@ -13,7 +13,8 @@ public:
   /// Keeps a reference to the form's element.
   AcousticOperator(const AcousticForm &form, Rows input, Rows output);
 
-  /// Reserves address space, but no physical memory, for this many terms on cells that are not skew, so that
+  void allow_rounding() override { may_round = true; }
+  /// Reserves address space, but no physical memory, for this many terms of the usual shape, so that
   /// adding them causes no reallocation.
   void reserve(Index terms) override;
   void add(const Cell &cell, const Stretch &stretch, float sign, Span<const Index> from,
@@ -31,6 +32,19 @@ private:
   static constexpr int pack_size = 8;
   template <typename Number, int dim, int n>
   class Kernel;
+
+  /// The coefficients that a term keeps at each quadrature point are m and the diagonal of K on a `box`, and
+  /// m and all of K on a `skew` cell (see Coefficients). On a 3D box of constant density, K is a tensor
+  /// product, so a `separable` term keeps m and the factors of K.
+  enum class Shape
+  {
+    box,
+    skew,
+    separable
+  };
+  static int kind_of(Shape shape, bool is_complex) { return 2 * int(shape) + int(is_complex); }
+  /// Returns the floats in one pack of terms.
+  static std::size_t pack_floats(int kind, int dim, int n);
 
   /// The row numbering of the input or of the output. Rows outside the vector's main part have negative
   /// indices: -1 stands for no row, and below it come the ghosts and then the hanging nodes.
@@ -60,6 +74,8 @@ private:
     std::vector<Index> from;
     std::vector<Index> to;
     /// The layout is [pack][quadrature point][component][real or imaginary part][term within the pack].
+    /// In a separable pack, the points are followed by the factors, as [axis][point along it][mass or
+    /// stiffness].
     std::vector<float> coefficients;
   };
 
@@ -78,6 +94,11 @@ private:
     Complex value;
   };
 
+  /// Adds the rows of a new term, and returns the place of its first coefficient, or null if the term is
+  /// void.
+  float *add_term(const Cell &cell, int kind, Span<const Index> from, Span<const Index> to);
+  void add_separable(const Cell &cell, const Stretch &stretch, float sign, Span<const Index> from,
+                     Span<const Index> to);
   template <typename Number>
   void add_product(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
 
@@ -86,8 +107,9 @@ private:
   std::unique_ptr<Coefficients> scratch;
   Side in;
   Side out;
-  /// The four kinds of term, indexed by 2 * is_skew + is_complex.
-  std::array<Group, 4> groups;
+  bool may_round = false;
+  /// The terms, indexed by kind_of().
+  std::array<Group, 6> groups;
   std::vector<DiagonalTerm> diagonal;
   /// The runs of each colour. No two runs of one colour write to the same row, so they can run in parallel.
   std::vector<std::vector<Run>> colours;

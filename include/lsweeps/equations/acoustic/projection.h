@@ -32,6 +32,8 @@ private:
 
   /// Sets `integrand` to the medium's coefficients on this cell.
   void describe(const Cell &cell, const CellGeometry &geometry, GroupId material);
+  /// Sets `result`, as [component][point], from the samples of the medium.
+  void sample_components(const Medium::Samples &samples, Span<double> result);
   void limit_overshoots();
   /// Returns, for each quadrature point and up to the sign, the integral of that point's bump (see `bumps`)
   /// times the derivative along `axis` of the function whose projected values are `part`. If `is_transposed`,

@@ -38,6 +38,8 @@ public:
     return {survey, run.mesh, run.settings.discretization.error_measure};
   }
 
+  /// Switches to AccuracyPlan::for_whole_fields(), and keeps the factors.
+  void solve_whole_fields();
   void set_medium(MediumAndMesh &other);
   /// Returns a message that says why a solve with the estimated `error` misses the accuracy or could not be
   /// checked, or nothing if there is no such fault.

@@ -20,6 +20,8 @@ public:
   bool is_local(const Source &source) const;
   /// Returns whether nothing counts but the 2-norm over the source's receivers.
   bool judges_receivers_alone(const Source &source) const;
+  /// Returns the receivers that count, if judges_receivers_alone() holds, and otherwise none.
+  std::vector<Point> decisive_receivers(const Source &source) const;
   /// Returns the quadrature points and weights for the 2-norm of a source's field. They are empty unless
   /// judges_field() holds.
   WeightedPoints field_points(const Source &source) const;

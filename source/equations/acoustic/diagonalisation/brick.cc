@@ -63,6 +63,16 @@ auto *plane(AnyBrick &brick, int k)
   return &brick.octets[std::size_t(k) * brick.shape[1] * brick.row_octets()];
 }
 
+Brick stored(const ComplexMatrix &matrix, bool by_columns)
+{
+  Brick brick = Brick::zeros(by_columns ? MultiIndex{matrix.rows, matrix.columns, 1}
+                                        : MultiIndex{matrix.columns, matrix.rows, 1});
+  for (int j = 0; j < matrix.columns; ++j)
+    for (int i = 0; i < matrix.rows; ++i)
+      brick.set(by_columns ? MultiIndex{i, j, 0} : MultiIndex{j, i, 0}, std::complex<float>(matrix(i, j)));
+  return brick;
+}
+
 void run(const BrickProduct &product)
 {
   widely_vectorised([&](auto width) { product.run<decltype(width)::value>(); });
@@ -110,15 +120,13 @@ Brick Brick::zeros(const MultiIndex &shape)
 }
 
 AxisMap::AxisMap(const ComplexMatrix &matrix)
-    : by_rows(Brick::zeros({matrix.columns, matrix.rows, 1})),
-      by_columns(Brick::zeros({matrix.rows, matrix.columns, 1}))
+    : rows(matrix.rows), by_rows(stored(matrix, false)), by_columns(stored(matrix, true))
 {
-  for (int j = 0; j < matrix.columns; ++j)
-    for (int i = 0; i < matrix.rows; ++i)
-    {
-      by_rows.set({j, i, 0}, std::complex<float>(matrix(i, j)));
-      by_columns.set({i, j, 0}, std::complex<float>(matrix(i, j)));
-    }
+}
+
+AxisMap::AxisMap(const ComplexMatrix &matrix, int axis) : rows(matrix.rows)
+{
+  (axis == 0 ? by_columns : by_rows) = stored(matrix, axis == 0);
 }
 
 Brick AxisMap::operator()(int axis, const Brick &input) const
@@ -130,7 +138,7 @@ Brick AxisMap::operator()(int axis, const Brick &input) const
 
 BrickProduct AxisMap::product(int axis, const MultiIndex &shape, const Octet *input, Octet *output) const
 {
-  const int rows = by_rows.shape[1];
+  LSWEEPS_DEBUG_ASSERT(!(axis == 0 ? by_columns : by_rows).empty());
   if (axis == 0)
     return {shape[1] * shape[2],
             shape[0],
@@ -146,7 +154,7 @@ BrickProduct AxisMap::product(int axis, const MultiIndex &shape, const Octet *in
 void AxisMap::add(int axis, const Brick &input, Brick &sum) const
 {
   MultiIndex shape = input.shape;
-  shape[axis] = by_rows.shape[1];
+  shape[axis] = rows;
   const bool adds = !sum.empty();
   if (!adds)
     sum = Brick::unset(shape);
@@ -165,9 +173,9 @@ Brick apply(const TensorMap &map, const Brick &input, bool first_axis_last)
   {
     MultiIndex shape{from.shape[0], from.shape[1], 1};
     const MultiIndex before = shape;
-    shape[first] = map[first].by_rows.shape[1];
+    shape[first] = map[first].rows;
     Brick between = Brick::unset(shape);
-    shape[second] = map[second].by_rows.shape[1];
+    shape[second] = map[second].rows;
     Brick to = Brick::unset({shape[0], shape[1], from.shape[2]});
     for (int k = 0; k < from.shape[2]; ++k)
     {

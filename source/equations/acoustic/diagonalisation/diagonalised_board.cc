@@ -10,7 +10,7 @@ InnerTolerance inner_tolerance_for(const Checkerboard &board, bool may_vary)
   // What inner iterations leave is a residual of the whole problem. If every patch left the most that it may
   // in one visit, these residuals would add up to the absolute share of the source. That is far less than the
   // reflections leave anyway.
-  constexpr InnerTolerance rough{.02, .03};
+  const InnerTolerance rough{.008, .07};
   constexpr InnerTolerance tight{0, 1e-5};
   return may_vary ? InnerTolerance{rough.absolute / std::sqrt(board.patches()), rough.relative} : tight;
 }

@@ -7,7 +7,7 @@ namespace
 {
 /// Rough inner iterations keep the modes up to this many times the greatest wavenumber. Fewer cost outer
 /// ones.
-constexpr double inner_band = 2.5;
+constexpr double inner_band = 3.5;
 } // namespace
 
 DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bool is_rough, IfPoor if_poor)
@@ -40,7 +40,7 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bo
   is_factorised = !solver;
   if (factoriser != nullptr)
     solver = make_factorised_solver(*modes, patch, fit.axes, board.system.stretch, **factoriser);
-  traces.emplace(*modes, patch.axes, fit.axes, axis_modes);
+  traces.emplace(*modes, patch.axes, fit.axes, axis_modes, is_factorised ? OnCuts() : fit.on_cuts);
 }
 
 template <typename Visit>

@@ -7,16 +7,18 @@ namespace
 /// Factors cost as much to read as about fifteen iterations, and far more to make and to keep.
 constexpr int most_trial_iterations = 25;
 constexpr double trial_tolerance = .03;
+/// Below this contraction in its first step, a trial need not go on.
+constexpr double safe_contraction = .5;
 constexpr int most_iterations = 80;
 /// Above this contraction, a last plain step may do harm.
 constexpr double most_contraction = .8;
 
 /// With G the inverse of the fit and D the remainder, the solution is G (f + s), where (1 - D G) s = D G f.
-/// The residual of that equation is the patch's own, and GMRES solves it on the core.
+/// The residual of that equation is the patch's own, and GMRES solves it on the RemainderPoints.
 class IteratingSolver : public ModalSolver
 {
 public:
-  IteratingSolver(const Modes &modes, Modes inner, Brick rest)
+  IteratingSolver(const Modes &modes, InnerModes inner, Brick rest)
       : modes(modes), inner(std::move(inner)), remainder(std::move(rest)), size(norm(remainder))
   {
   }
@@ -29,9 +31,13 @@ public:
     load.set({shape[0] / 2, shape[1] / 2, shape[2] / 2}, 1);
     Brick residual = scattered(load);
     const double first = norm(residual);
-    const Outcome outcome = iterate(residual, trial_tolerance * first, most_trial_iterations, 1);
-    contraction = first > 0 ? outcome.first_contraction : 0;
-    return outcome.iterations < most_trial_iterations;
+    if (first == 0)
+      return true;
+    const double gain = norm(scattered(residual)) / first;
+    const bool converges = gain < safe_contraction || iterate(residual, trial_tolerance * first,
+                                                              most_trial_iterations) < most_trial_iterations;
+    contraction = gain;
+    return converges;
   }
 
   int solve(Brick &x, const InnerTolerance &tolerance, double amplitude) const override
@@ -40,57 +46,52 @@ public:
     if (size == 0 || size * amplitude < tolerance.absolute)
       return 0;
     // What a trace brings is smooth.
-    Brick residual = amplitude < infinity ? inner.core_values(corner(x, inner.shape)) : modes.core_values(x);
+    Brick residual =
+        amplitude < infinity ? inner.point_values(corner(x, inner.shape)) : modes.point_values(x);
     multiply(residual, remainder);
     const double first = norm(residual);
     if (first <= tolerance.absolute)
       return 1;
-    const Outcome outcome =
-        iterate(residual, std::max(tolerance.absolute, tolerance.relative * first), most_iterations, 0);
-    Brick correction = modes.of_core_load(residual);
+    const int iterations =
+        iterate(residual, std::max(tolerance.absolute, tolerance.relative * first), most_iterations);
+    Brick correction = modes.of_point_load(residual);
     modes.solve(correction);
     add_multiple(x, 1, correction);
-    return 2 + 2 * outcome.iterations;
+    return 2 + 2 * iterations;
   }
 
   std::size_t bytes() const override { return remainder.bytes() + inner.bytes(); }
 
 private:
-  struct Outcome
-  {
-    int iterations = 0;
-    double first_contraction = 0;
-  };
-
   /// D G load
   Brick scattered(const Brick &load) const
   {
-    Brick field = inner.of_core_load(load);
+    Brick field = inner.of_point_load(load);
     inner.solve(field);
-    field = inner.core_values(field);
+    field = inner.point_values(field);
     multiply(field, remainder);
     return field;
   }
 
-  /// Replaces the right-hand side by s. The last residual joins s, which leaves D G times itself for nothing.
-  Outcome iterate(Brick &residual, double wanted, int most, int least) const
+  /// Replaces the right-hand side by s, and returns the iterations. The last residual joins s, which leaves D
+  /// G times itself for nothing.
+  int iterate(Brick &residual, double wanted, int most) const
   {
-    Outcome outcome;
+    int iterations = 0;
     std::vector<Brick> directions;
     std::vector<Brick> images;
     std::vector<double> squares;
     Brick sum;
     double gain = contraction;
-    for (double left = norm(residual); outcome.iterations < most && left > 0; left = norm(residual))
+    for (double left = norm(residual); iterations < most && left > 0; left = norm(residual))
     {
-      if (outcome.iterations >= least && left * (gain < most_contraction ? gain : 1) <= wanted)
+      if (left * (gain < most_contraction ? gain : 1) <= wanted)
         break;
       // The image is that of minus the direction.
       Brick direction = residual;
       Brick image = scattered(direction);
       gain = norm(image) / left;
-      if (++outcome.iterations == 1)
-        outcome.first_contraction = gain;
+      ++iterations;
       add_multiple(image, -1, direction);
       for (std::size_t j = 0; j < images.size(); ++j)
       {
@@ -112,11 +113,11 @@ private:
       add_multiple(residual, 1, sum);
     else if (!sum.empty())
       residual = std::move(sum);
-    return outcome;
+    return iterations;
   }
 
   const Modes &modes;
-  Modes inner;
+  InnerModes inner;
   Brick remainder;
   double size;
   /// The norm of D G s over that of s, for the loads that D scatters.
@@ -124,7 +125,7 @@ private:
 };
 } // namespace
 
-std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Modes inner, Brick remainder,
+std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, InnerModes inner, Brick remainder,
                                                    bool regardless)
 {
   auto solver = std::make_unique<IteratingSolver>(modes, std::move(inner), std::move(remainder));

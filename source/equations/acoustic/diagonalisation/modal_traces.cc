@@ -46,9 +46,11 @@ void append(std::vector<float> &values, const Brick &brick)
 } // namespace
 
 ModalTraces::ModalTraces(const Modes &modes, const std::array<AxisLayout, 3> &layout,
-                         const std::vector<PatchAxis> &axes, const std::vector<AxisModes> &axis_modes)
+                         const std::vector<PatchAxis> &axes, const std::vector<AxisModes> &axis_modes,
+                         const OnCuts &on_cuts)
     : modes(modes), on_cut(ComplexMatrix{{1., 0.}}),
-      less_on_cut(ComplexMatrix(2, 1, [](int i, int) { return i - 1.; }))
+      less_on_cut(ComplexMatrix(2, 1, [](int i, int) { return i - 1.; })),
+      less_flux(ComplexMatrix(2, 1, [](int i, int) { return -1. * i; }))
 {
   for (int axis = 0; axis < 3; ++axis)
     for (const int side : {0, 1})
@@ -68,6 +70,8 @@ ModalTraces::ModalTraces(const Modes &modes, const std::array<AxisLayout, 3> &la
             {AxisMap({{1., 0.}, {k(0, 0), k(0, 1)}}), AxisMap({{0., 0.}, {m(0, 0), m(0, 1)}})},
             {AxisMap({{k(0, 0), 1.}, {k(1, 0), 0.}}), AxisMap({{m(0, 0), 0.}, {m(1, 0), 0.}})},
             {both_ends(k), both_ends(m)}};
+        if (const Brick &face = on_cuts[axis][side]; !face.empty())
+          ports[axis][side].remainder = axis == 0 ? swapped(face) : face;
       }
 }
 
@@ -100,6 +104,16 @@ Brick ModalTraces::transform(const TensorMap &map, Brick values, const Direction
   return values;
 }
 
+void ModalTraces::add_remainder(const Port &port, const Direction &e, Brick &trace) const
+{
+  if (port.remainder.empty())
+    return;
+  const int across = place_of(last_crossed(e), e);
+  Brick values = on_cut(across, trace);
+  multiply(values, port.remainder);
+  less_flux.add(across, values, trace);
+}
+
 ModalTraces::Arrived ModalTraces::take(const std::vector<Trace> &inputs, Brick &load) const
 {
   // Two sweeps may send in one direction.
@@ -130,6 +144,7 @@ ModalTraces::Arrived ModalTraces::take(const std::vector<Trace> &inputs, Brick &
       const Brick on_face = on_cut(place_of(last, e), part);
       arrived.amplitude =
           std::hypot(arrived.amplitude, norm(on_face) / std::sqrt(double(product(on_face.shape))));
+      add_remainder(inlet(e, last), e, part);
     }
     part = transform(modes.from_values, std::move(part), e);
     if (crossings(e) == 1)
@@ -190,12 +205,14 @@ void ModalTraces::hand_on(const Brick &solution, const Arrived &arrived, std::ve
     if (is_swapped(e))
       part = swapped(part);
     const bool is_face = crossings(e) == 1;
-    append(trace.values,
-           transform(modes.to_values,
-                     couple(part, e,
-                            [&](int axis) -> const Coupling &
-                            { return is_face ? outlet(e, axis).to_face : outlet(e, axis).to_edge; }),
-                     e));
+    Brick sent = transform(modes.to_values,
+                           couple(part, e,
+                                  [&](int axis) -> const Coupling &
+                                  { return is_face ? outlet(e, axis).to_face : outlet(e, axis).to_edge; }),
+                           e);
+    if (is_face)
+      add_remainder(outlet(e, last), e, sent);
+    append(trace.values, sent);
     if (!is_face && is_forwards(e))
     {
       for (int axis = 0; axis < 3; ++axis)

@@ -1,9 +1,22 @@
 #include <lsweeps/equations/acoustic/diagonalisation/modes.h>
+#include <lsweeps/equations/acoustic/diagonalisation/remainder_points.h>
 
 #include <numeric>
 
 namespace lsweeps
 {
+namespace
+{
+std::size_t bytes_of_maps(std::initializer_list<const TensorMap *> maps)
+{
+  std::size_t sum = 0;
+  for (const TensorMap *map : maps)
+    for (const AxisMap &along : *map)
+      sum += along.bytes();
+  return sum;
+}
+} // namespace
+
 AxisModes::AxisModes(const PatchAxis &axis) : mean_k_squared(axis.mean_k_squared)
 {
   const ComplexMatrix inverse_mass = inverse(axis.whole(&PatchAxis::Segment::mass));
@@ -30,7 +43,8 @@ int AxisModes::up_to(double k_squared) const
                            [&](Complex value) { return std::abs(value + mean_k_squared) <= k_squared; })));
 }
 
-Modes::Modes(const std::vector<PatchAxis> &axes, const std::vector<AxisModes> &modes, double k_squared)
+InnerModes::InnerModes(const std::vector<PatchAxis> &axes, const std::vector<AxisModes> &modes,
+                       double k_squared)
 {
   for (int axis = 0; axis < 3; ++axis)
   {
@@ -39,30 +53,44 @@ Modes::Modes(const std::vector<PatchAxis> &axes, const std::vector<AxisModes> &m
     // The padding of the first axis costs nothing more.
     const int kept = shape[axis] =
         std::min(n, axis == 0 ? (own.up_to(k_squared) + 7) / 8 * 8 : own.up_to(k_squared));
-    core_shape[axis] = axes[axis].core_nodes;
-    const int first = axes[axis].unknown_of(0);
-    const auto is_free = [&](int node) { return first + node >= 0 && first + node < n; };
     lambdas[axis].assign(own.eigenvalues.begin(), own.eigenvalues.begin() + kept);
-    if (k_squared == infinity)
-    {
-      to_values[axis] = AxisMap(own.values);
-      from_values[axis] = AxisMap(own.of_values);
-    }
-    to_core[axis] = AxisMap({core_shape[axis], kept, [&](int node, int mode) {
-                               return is_free(node) ? own.values(first + node, mode) : 0;
-                             }});
-    from_core[axis] = AxisMap({kept, core_shape[axis], [&](int mode, int node) {
-                                 return is_free(node) ? own.of_loads(mode, first + node) : 0;
-                               }});
+    const RemainderPoints points(axes[axis]);
+    const ComplexMatrix values(n, kept, [&](int i, int mode) { return own.values(i, mode); });
+    const ComplexMatrix of_loads(kept, n, [&](int mode, int i) { return own.of_loads(mode, i); });
+    to_points[axis] = {points.values() * values, axis};
+    from_points[axis] = {of_loads * points.loads(), axis};
   }
 }
 
-std::size_t Modes::bytes() const
+std::size_t InnerModes::bytes() const
 {
-  std::size_t sum = 0;
-  for (const TensorMap *map : {&to_values, &from_values, &to_core, &from_core})
-    for (const AxisMap &along : *map)
-      sum += along.bytes();
-  return sum;
+  return bytes_of_maps({&to_points, &from_points});
+}
+
+Modes::Modes(const std::vector<PatchAxis> &axes, const std::vector<AxisModes> &modes)
+    : InnerModes(axes, modes, infinity)
+{
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const AxisModes &own = modes[axis];
+    const int n = shape[axis];
+    const int nodes = core_shape[axis] = axes[axis].core_nodes;
+    const int first = axes[axis].unknown_of(0);
+    const auto is_free = [&](int node) { return first + node >= 0 && first + node < n; };
+    // A trace across the first axis has the second in its place.
+    to_values[axis] = axis == 1 ? AxisMap(own.values) : AxisMap(own.values, axis);
+    from_values[axis] = axis == 1 ? AxisMap(own.of_values) : AxisMap(own.of_values, axis);
+    to_core[axis] = {
+        {nodes, n, [&](int node, int mode) { return is_free(node) ? own.values(first + node, mode) : 0; }},
+        axis};
+    from_core[axis] = {
+        {n, nodes, [&](int mode, int node) { return is_free(node) ? own.of_loads(mode, first + node) : 0; }},
+        axis};
+  }
+}
+
+std::size_t Modes::all_bytes() const
+{
+  return bytes() + bytes_of_maps({&to_values, &from_values, &to_core, &from_core});
 }
 } // namespace lsweeps

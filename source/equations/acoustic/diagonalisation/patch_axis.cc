@@ -57,6 +57,7 @@ PatchAxis::PatchAxis(const Element &element, const AxisLayout &layout, const std
     for (int i = 0; i < tail_elements[side]; ++i)
     {
       const Complex length = layout.tails[side]->lengths[side == 0 ? Tail::elements - 1 - i : i];
+      tail_masses[side][i] = factor * layout.tails[side]->lengths[i];
       const Complex mass = factor * length / 4.;
       const Complex own = factor / length - potential * mass;
       const Complex other = -factor / length - potential * mass;

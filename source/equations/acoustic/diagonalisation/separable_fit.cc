@@ -1,4 +1,5 @@
 #include <lsweeps/equations/acoustic/coefficients.h>
+#include <lsweeps/equations/acoustic/diagonalisation/remainder_points.h>
 #include <lsweeps/equations/acoustic/diagonalisation/separable_fit.h>
 
 #include <numeric>
@@ -120,17 +121,40 @@ SeparableFit::SeparableFit(const PatchLattice &patch)
                                                       inverses[2][at[2]] * compressibility_at(cell, q)));
                    fitted.set(at, std::complex<float>(fit[0][at[0]] + fit[1][at[1]] + fit[2][at[2]]));
                  });
-  remainder = apply(integrals, actual, true);
+  Brick of_speed = apply(integrals, actual, true);
+  Brick potential;
   if (!patch.scales.empty())
   {
-    const Brick laplacian = laplacian_of_scales(patch);
-    for_each_node(remainder.shape,
+    potential = laplacian_of_scales(patch);
+    for_each_node(potential.shape,
                   [&](const MultiIndex &at)
                   {
                     const float scale = patch.scales[at].real();
-                    remainder.set(at, (remainder[at] / scale + laplacian[at]) / scale);
+                    of_speed.set(at, of_speed[at] / (scale * scale));
+                    potential.set(at, potential[at] / scale);
                   });
   }
-  add_multiple(remainder, -1, apply(integrals, fitted, true));
+  add_multiple(of_speed, -1, apply(integrals, fitted, true));
+
+  const std::vector<RemainderPoints> points(axes.begin(), axes.end());
+  const auto mapped = [&](ComplexMatrix (RemainderPoints::*map)() const, const Brick &brick)
+  {
+    return apply({AxisMap((points[0].*map)()), AxisMap((points[1].*map)()), AxisMap((points[2].*map)())},
+                 brick, false);
+  };
+  remainder = mapped(&RemainderPoints::continued, of_speed);
+  // The potential holds the flux of S through the core's faces, which has no continuation.
+  if (!potential.empty())
+    add_multiple(remainder, 1, mapped(&RemainderPoints::in_core, potential));
+  const TensorMap densities{AxisMap(points[0].densities()), AxisMap(points[1].densities()),
+                            AxisMap(points[2].densities())};
+  for (int axis = 0; axis < 3; ++axis)
+    for (const int side : {0, 1})
+      if (patch.axes[axis].tails[side])
+      {
+        Brick &face = on_cuts[axis][side] = AxisMap(points[axis].on_cut(side))(axis, of_speed);
+        for (const int other : {(axis + 1) % 3, (axis + 2) % 3})
+          face = densities[other](other, face);
+      }
 }
 } // namespace lsweeps

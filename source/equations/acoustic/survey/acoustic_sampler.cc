@@ -43,7 +43,7 @@ private:
 
 AcousticSampler::AcousticSampler(const AcousticSystem &system, const Locator &locator, const MeshPlan &plan,
                                  const Medium &planned_medium)
-    : Sampler(system), acoustic(system), locator(locator), near_field(system, locator, plan, planned_medium),
+    : Sampler(system, locator), acoustic(system), near_field(system, locator, plan, planned_medium),
       scattering(system)
 {
 }

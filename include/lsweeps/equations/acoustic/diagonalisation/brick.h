@@ -82,6 +82,8 @@ class AxisMap
 public:
   AxisMap() = default;
   explicit AxisMap(const ComplexMatrix &matrix);
+  /// Makes a map that serves only along `axis`, in half the memory.
+  AxisMap(const ComplexMatrix &matrix, int axis);
 
   Brick operator()(int axis, const Brick &input) const;
   /// Adds the matrix, applied along `axis` of `input`, to `sum`. An empty `sum` counts as zeros.
@@ -95,6 +97,8 @@ private:
   /// writes to `output`. For axis 1 it covers a single plane.
   struct BrickProduct product(int axis, const MultiIndex &shape, const Octet *input, Octet *output) const;
 
+  int rows = 0;
+  /// The first axis needs the matrix by columns, and the others by rows.
   Brick by_rows;
   Brick by_columns;
 };

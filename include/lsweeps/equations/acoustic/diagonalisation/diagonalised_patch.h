@@ -31,7 +31,7 @@ public:
                            std::vector<Trace> &outputs, std::vector<float> &result) const override;
   void add_result(Span<const float> result, Reach reach, SplitVector<float> output,
                   Lanes lanes) const override;
-  std::size_t bytes() const override { return modes->bytes() + solver->bytes(); }
+  std::size_t bytes() const override { return modes->all_bytes() + solver->bytes(); }
   bool has_factors() const override { return is_factorised; }
 
   /// The scaling by S (see SeparableFit) is trusted while S^2, the ratio of 1/rho to its separable fit,

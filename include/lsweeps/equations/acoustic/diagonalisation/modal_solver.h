@@ -23,7 +23,7 @@ public:
 /// Returns a solver that iterates on the load that the fit's `remainder` (see SeparableFit) scatters, using
 /// only the `inner` modes. Returns null if a trial solve converges too slowly, unless `regardless` is set.
 /// The solver keeps a reference to `modes`.
-std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, Modes inner, Brick remainder,
+std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, InnerModes inner, Brick remainder,
                                                    bool regardless = false);
 
 /// Returns a solver that factorises the core's true cell matrices together with the tails of the fitted

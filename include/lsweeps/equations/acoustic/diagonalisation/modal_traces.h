@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/equations/acoustic/diagonalisation/modes.h>
+#include <lsweeps/equations/acoustic/diagonalisation/separable_fit.h>
 #include <lsweeps/patches/patch.h>
 
 #include <map>
@@ -21,7 +22,7 @@ class ModalTraces
 public:
   /// Keeps a reference to `modes`.
   ModalTraces(const Modes &modes, const std::array<AxisLayout, 3> &layout, const std::vector<PatchAxis> &axes,
-              const std::vector<AxisModes> &axis_modes);
+              const std::vector<AxisModes> &axis_modes, const OnCuts &on_cuts);
 
   /// What a visit has to remember of its incoming traces.
   struct Arrived
@@ -57,6 +58,8 @@ private:
     Coupling to_face;
     Coupling from_face;
     Coupling to_edge;
+    /// See OnCuts. It is empty if the tail holds only the fitted medium.
+    Brick remainder = {};
   };
 
   /// These return the port through which the patch sends, or receives, a trace that travels in direction `e`.
@@ -69,10 +72,15 @@ private:
   /// Applies `map` along the axes that `e` does not cross.
   Brick transform(const TensorMap &map, Brick values, const Direction &e) const;
 
+  /// Adds the remainder's part of the flux to a face's trace, which holds nodal values.
+  void add_remainder(const Port &port, const Direction &e, Brick &trace) const;
+
   const Modes &modes;
   std::array<std::array<Port, 2>, 3> ports;
   /// `on_cut` picks from a port the value on the cut; `less_on_cut` is minus its transpose.
   AxisMap on_cut;
   AxisMap less_on_cut;
+  /// This subtracts from the flux of a face's trace.
+  AxisMap less_flux;
 };
 } // namespace lsweeps

@@ -85,6 +85,8 @@ public:
 
   std::vector<Segment> segments;
   std::array<int, 2> tail_elements{};
+  /// For each tail, the lengths of its elements from the cut outwards, times the factor s there.
+  std::array<std::array<Complex, Tail::elements>, 2> tail_masses{};
   int core_nodes = 1;
   Complex mean_k_squared = 0;
   double greatest_k_squared = 0;

@@ -28,8 +28,12 @@ struct PatchLattice
   Brick scales;
 };
 
+/// For each axis and side with a tail, the part of the remainder on that cut which belongs to the tail, per
+/// unit of area. It is given at all unknowns of the other axes.
+using OnCuts = std::array<std::array<Brick, 2>, 3>;
+
 /// Approximates a patch's matrix by S (F - remainder) S. F is a sum of Kronecker products, built with the
-/// least-squares fit of k^2 by a(x) + b(y) + c(z). The remainder is a diagonal matrix on the core. It holds
+/// least-squares fit of k^2 by a(x) + b(y) + c(z). The remainder is diagonal on the RemainderPoints. It holds
 /// the rest of k^2, lumped, and the potential (Laplacian S) / S, into which the scaling by S turns the
 /// non-separable part of the density.
 struct SeparableFit
@@ -38,5 +42,6 @@ struct SeparableFit
 
   std::vector<PatchAxis> axes;
   Brick remainder;
+  OnCuts on_cuts;
 };
 } // namespace lsweeps

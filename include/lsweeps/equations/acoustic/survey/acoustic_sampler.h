@@ -38,7 +38,6 @@ public:
   AddSharpLoad sharpened(const AddLoad &add) const;
 
   const AcousticSystem &acoustic;
-  const Locator &locator;
   NearField near_field;
 
 private:
