@@ -16,13 +16,14 @@ void ReceiverWatch::update(Span<const double> x, const KrylovBasis &basis, const
   for (int column = 0; column < count(rows); ++column)
     if (watches(column) && active[column])
     {
-      values[column].resize(rows[column]->size());
-      for (std::size_t i = 0; i < values[column].size(); ++i)
+      std::vector<Complex> &values = histories[column].values;
+      values.resize(rows[column]->size());
+      for (std::size_t i = 0; i < values.size(); ++i)
       {
         const Index row = (*rows[column])[i];
         const Complex value =
             Column<const double>(x, columns.batch, column)[row] + basis.solution_at(weights, column, row);
-        squares[2 * std::size_t(column)] += std::norm(value - std::exchange(values[column][i], value));
+        squares[2 * std::size_t(column)] += std::norm(value - std::exchange(values[i], value));
         squares[2 * std::size_t(column) + 1] += std::norm(value);
       }
     }
@@ -30,11 +31,19 @@ void ReceiverWatch::update(Span<const double> x, const KrylovBasis &basis, const
   for (std::size_t column = 0; column < rows.size(); ++column)
     if (watches(column) && active[column])
     {
-      const double q = std::min(residuals[column] / std::exchange(last_residuals[column], residuals[column]),
-                                slowest_convergence);
-      errors[column] = squares[2 * column + 1] > 0
-                           ? q / (1 - q) * std::sqrt(squares[2 * column] / squares[2 * column + 1])
-                           : infinity;
+      History &history = histories[column];
+      const double change =
+          squares[2 * column + 1] > 0 ? std::sqrt(squares[2 * column] / squares[2 * column + 1]) : infinity;
+      history.error = infinity;
+      // The first iterate is all change, and says nothing of how the receivers converge.
+      if (history.change && *history.change > 0 && std::isfinite(change))
+      {
+        const double q = std::min(std::max(residuals[column] / history.residual, change / *history.change),
+                                  slowest_convergence);
+        history.error = q / (1 - q) * change;
+      }
+      history.residual = residuals[column];
+      history.change = change;
     }
 }
 } // namespace lsweeps

@@ -28,7 +28,7 @@ constexpr double at_receivers = .7;
 constexpr Range tolerances{1e-10, 1e-2};
 /// It is tighter by these factors next to a source in a small 3D domain, and where the density varies by
 /// more than `great_density_ratio`, since the residual then hardly weighs the denser part.
-constexpr double tighter_near_source = 10;
+constexpr double tighter_near_source = 10 * slack_of_watched_solves;
 constexpr double tighter_with_density = 20;
 constexpr double great_density_ratio = 20;
 /// Without an Accuracy no mesh is refined to make up for it, so the residual must add hardly any error.
@@ -106,7 +106,8 @@ ErrorBudget::ErrorBudget(const Settings &settings, const Medium &medium, double 
     tolerance /=
         survey.ghost_ratio(medium.domain(), settings.dimension, 2 * pi * frequency / medium.speeds().least);
   // In 3D the discrete field is far larger than the true one on the axes through a source, the more so the
-  // shorter the cells are against the waves. What a residual leaves of that is not corrected.
+  // shorter the cells are against the waves. What a residual leaves of that is not corrected, and the watch
+  // on the receivers would measure it against the large values.
   constexpr double few_wavelengths = 2.5;
   if (settings.dimension == 3 && !survey.near_sources.empty() &&
       medium.domain().longest_extent() * frequency < few_wavelengths * medium.speeds().least)

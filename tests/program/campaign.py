@@ -176,6 +176,21 @@ def rough_grid(draw, dim=2):
     return modelled(medium, survey, finer_run(draw, medium, survey, free_surface=is_free), free_surface=is_free)
 
 
+def shadow(draw):
+    """In 3D, some shots reach the receivers only through a lossy wall, in a medium that is far from separable."""
+    corner = draw.unit * np.array([draw.between(5, 7), 3, 3])
+    k = draw.between(0.15, 0.4, 3) * draw.k
+    wall = f"exp(-((x - {corner[0] / 2}) / {draw.unit * draw.between(0.4, 0.8)})^2)"
+    medium = lsweeps.Medium(f"{SPEED} * (1.2 + 0.2 * sin({k[0]} * x + {k[1]} * y) * sin({k[2]} * z))",
+                            quality=f"1 / (1e-3 + {draw.between(0.3, 1)} * {wall})")
+    sources, receivers = draw.inside(corner, 3), draw.inside(corner, 10)
+    sources[:, 0], receivers[:, 0] = corner[0] * np.array([0.05, 0.6, 0.95]), corner[0] * draw.between(0.25, 0.3, 10)
+    survey = lsweeps.Survey(sources, receivers, draw.hz)
+    # On long cells the faint receivers would lie within the source's near field, which the wall does not weaken.
+    right = finer_run(draw, medium, survey, upper_corner=corner, degree=5, points_per_wavelength=12)
+    return modelled(medium, survey, right, upper_corner=corner)
+
+
 def block(draw):
     """A rectangle of steel or of foam in a formula, whose corners are singular."""
     corner, (speed, density) = draw.unit * draw.between(3, 6, 2), draw.one_of((5900, 7800), (900, 100))
@@ -438,10 +453,11 @@ def field_files(draw):
 
 KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, borehole, small_domain, rough_grid, block,
                                           changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
-                                          whole_field, ocean, time_traces, sloping_bed, field_files, under_layers)}
+                                          whole_field, ocean, time_traces, sloping_bed, field_files, under_layers,
+                                          shadow)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
-SLOW = ("mesh_3d", "rough_grid_3d", "time_traces")
+SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "time_traces")
 
 
 def attempt(kind, seed, **options):

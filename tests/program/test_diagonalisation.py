@@ -35,15 +35,16 @@ def test_a_cut_hardly_reflects_where_the_medium_is_not_separable(program):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_each_shot_is_solved_as_far_as_its_receivers_need(program, ranks):
-    """The second shot reaches the receivers through a wall that takes nearly all of its amplitude."""
+    """The second shot reaches the receivers through a wall that takes nearly all of its amplitude. The third lies in the wall,
+    so its residual is small after one iteration, while its receivers are still far off."""
     settings = {**CUBE, SPEED + "Expression": "1 + sin(11 * x + 7 * y) * sin(9 * z) / 6", "Discretization/Accuracy": 0.01,
                 "Medium/Quality factor/Expression": "1 / (1e-4 + exp(-((x - 0.5) / 0.12)^2))", "Solver/Patches": "3, 3, 2",
-                "Discretization/Estimate error": "false", "Survey/Sources": "0.1, 0.2, 0.3; 0.9, 0.6, 0.4",
+                "Discretization/Estimate error": "false", "Survey/Sources": "0.1, 0.2, 0.3; 0.9, 0.6, 0.4; 0.58, 0.3, 0.25",
                 "Survey/Receivers": points([(0.1, y, 0.8) for y in np.linspace(0.3, 0.9, 7)])}
     outcome = program(settings, ranks=ranks)
-    converged = program({**settings, "Solver/Tolerance": 1e-7}).values.reshape(2, -1)
-    assert max(error(own, right) for own, right in zip(outcome.values.reshape(2, -1), converged)) < 0.01
-    loud, faint = outcome.first["iterations"]
+    converged = program({**settings, "Solver/Tolerance": 1e-7}).values.reshape(3, -1)
+    assert max(error(own, right) for own, right in zip(outcome.values.reshape(3, -1), converged)) < 0.01
+    loud, faint, _ = outcome.first["iterations"]
     assert loud < faint
 
 

@@ -9,9 +9,10 @@ namespace lsweeps
 /// A solve whose receivers are watched may stop at this many times the residual that another needs.
 inline constexpr double slack_of_watched_solves = 3;
 
-/// Estimates the error of an iterate at the receivers from their change. If the error falls by the same
-/// factor q as the residual did in the last iteration, it is q / (1 - q) times that change. A residual alone
-/// cannot tell this, since the receivers of one shot may lie in a far fainter field than those of another.
+/// Estimates the error of an iterate at the receivers from their change. If the error falls by a factor q in
+/// each iteration, it is q / (1 - q) times that change; q is the larger of the factors by which the residual
+/// and the change last fell. A residual alone cannot tell this error, since the receivers of one shot may lie
+/// in a far fainter field than those of another.
 class ReceiverWatch
 {
 public:
@@ -23,7 +24,10 @@ public:
   ReceiverWatch(Rows rows, double tolerance) : rows(std::move(rows)), tolerance(tolerance) {}
 
   bool watches(std::size_t column) const { return column < rows.size() && rows[column].has_value(); }
-  bool has_settled(std::size_t column) const { return column < errors.size() && errors[column] <= tolerance; }
+  bool has_settled(std::size_t column) const
+  {
+    return column < rows.size() && histories[column].error <= tolerance;
+  }
 
   /// Collective. Takes in the iterate `x` plus the correction that KrylovBasis::add_solution() would add with
   /// `scales`, and the residual of each column. Only the columns that are `active` have changed.
@@ -32,11 +36,18 @@ public:
               const BatchAlgebra &columns);
 
 private:
+  /// What is kept of a column's last iterate: its values at the rows, its relative residual, the relative
+  /// change of the values from the iterate before, and their estimated error.
+  struct History
+  {
+    std::vector<Complex> values;
+    double residual = 1;
+    std::optional<double> change;
+    double error = infinity;
+  };
+
   Rows rows;
   double tolerance;
-  /// For each column, the values and the relative residual of the last iterate, and its estimated error.
-  std::vector<std::vector<Complex>> values = std::vector<std::vector<Complex>>(rows.size());
-  std::vector<double> last_residuals = std::vector<double>(rows.size(), 1.);
-  std::vector<double> errors = std::vector<double>(rows.size(), infinity);
+  std::vector<History> histories = std::vector<History>(rows.size());
 };
 } // namespace lsweeps

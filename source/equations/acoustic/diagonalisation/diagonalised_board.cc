@@ -8,9 +8,9 @@ namespace
 InnerTolerance inner_tolerance_for(const Checkerboard &board, bool may_vary)
 {
   // What inner iterations leave is a residual of the whole problem. If every patch left the most that it may
-  // in one visit, these residuals would add up to the absolute share of the source. That is far less than the
-  // reflections leave anyway.
-  const InnerTolerance rough{.008, .07};
+  // in one visit, these residuals would add up to the absolute share of the source. The errors of a patch's
+  // eight visits add coherently, and together come to about as much as the reflections leave.
+  constexpr InnerTolerance rough{.008, .07};
   constexpr InnerTolerance tight{0, 1e-5};
   return may_vary ? InnerTolerance{rough.absolute / std::sqrt(board.patches()), rough.relative} : tight;
 }
