@@ -53,8 +53,11 @@ def test_the_default_tolerance_follows_an_automatic_mesh(program):
     settings = {**CUBE, "Survey/Sources": "0.2, 0.3, 0.25", "Survey/Receivers": points(receivers)}
     outcome = program(settings)
     assert error(outcome.values, exact.green(12 * np.pi, np.linalg.norm(receivers - [0.2, 0.3, 0.25], axis=1), 3)) < 0.02
-    stated_mesh = program({**settings, **MESH})
+    # In a uniform medium two iterations reach 1e-6 anyway.
+    settings[SPEED + "Expression"] = "1 + sin(11 * x + 7 * y) * sin(9 * z) / 6"
+    outcome, stated_mesh = program(settings), program({**settings, **MESH})
     assert stated_mesh.first["residuals"][0] <= 1e-6 < outcome.first["residuals"][0]
+    assert error(outcome.values, program({**settings, "Solver/Tolerance": 1e-7}).values) < 0.005
 
 
 def test_short_cycles_in_single_precision_reach_the_true_residual(program):
