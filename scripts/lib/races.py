@@ -159,7 +159,7 @@ def volume() -> None:
     write_models()
     idle = run(ROOT / "prm" / "salt_dome.prm", {**SOLVER_ONLY, "Survey/Frequencies": 1}).memory_mb
     rows = []
-    for frequency in (14, 34):
+    for frequency in (14, 44):
         r = run(THRUST.prm, {**THRUST.ours(), "Survey/Frequencies": frequency})
         rows.append([frequency, f"{r.unknowns:,}", f"{r.wall_seconds:.0f}", f"{r.memory_mb:.0f}", r.count(),
                      f"{1e9 * r.seconds['solve'] / r.unknowns / r.iterations[0]:.0f}",

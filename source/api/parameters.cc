@@ -79,7 +79,7 @@ void check_names(const ParameterFile &source)
   using Kind = ParameterFile::Statement::Kind;
   // The open subsections, each with its whole path.
   std::vector<ParameterFile::Statement> open;
-  for (ParameterFile::Statement statement : source.statements())
+  for (const ParameterFile::Statement &statement : source.statements())
   {
     const std::string where = text("line ", statement.origin.line, ": ");
     const std::string &name = statement.name;
