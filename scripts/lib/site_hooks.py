@@ -40,7 +40,7 @@ def on_post_build(config: Any) -> None:
     for file in linked:
         (site / "files" / file).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(ROOT / file, site / "files" / f"{file}.txt")
-    public = re.findall(r"foreach\(header ([a-z ]+)\)", (ROOT / "cmake" / "install.cmake").read_text())[0].split()
+    public = re.findall(r"foreach\(header (.+)\)", (ROOT / "cmake" / "install.cmake").read_text())[0].split()
     settings = {"PROJECT_NAME": "LSweeps", "INPUT": " ".join(["lsweeps/api", *(f"lsweeps/base/{name}.h" for name in public)]),
                 "HTML_OUTPUT": f'"{site / "reference" / "cpp"}"', "GENERATE_LATEX": "NO", "EXTRACT_ALL": "YES", "HAVE_DOT": "NO",
                 "QUIET": "YES", "WARN_AS_ERROR": "YES", "JAVADOC_AUTOBRIEF": "YES", "SORT_MEMBER_DOCS": "NO",
