@@ -25,7 +25,7 @@ def keywords_of(*prefixes: str) -> Values:
 
 
 DEFAULTS = read_values()
-OPTIONS = keywords_of("Dimension", "Geometry", "Medium/Reference frequency", "Domain/", "Discretization/", "Solver/",
+OPTIONS = keywords_of("Dimension", "Geometry", "Medium/Reference frequency", "Medium/Sound-soft below", "Domain/", "Discretization/", "Solver/",
                       "Survey/Damping")
 
 

@@ -105,7 +105,7 @@ const Settings &agreed(const Settings &settings, const Communicator &comm)
 {
   const MediumSettings &m = settings.medium;
   Fingerprint(settings.dimension, settings.damping, m.wave_speed, m.density, m.quality_factor, m.attenuation,
-              m.attenuation_exponent, m.reference_frequency, m.further, settings.geometry)
+              m.attenuation_exponent, m.reference_frequency, m.further, m.soft_below, settings.geometry)
       .require_same("the settings of the medium", comm);
   const DomainSettings &d = settings.domain;
   Fingerprint(d.lower_corner, d.upper_corner, d.free_surface, d.absorbing_cells, d.absorbing_strength,

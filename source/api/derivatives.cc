@@ -80,7 +80,7 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
 {
   Problem::Implementation &own = *problem.implementation;
   Simulation::Implementation &shared = own.shared();
-  const Medium &medium = own.present->model.medium;
+  const Medium &medium = own.model().medium;
   Tangent tangent = change != nullptr ? checked_change(*change, medium, survey, shared.comm) : Tangent();
   VariedProperties varied{};
   for (const MediumProperty property : has_gradient ? properties : std::set<MediumProperty>())
@@ -138,6 +138,11 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
   if (has_met_a_limit && !std::exchange(own.has_warned_of_limit, true))
     shared.log.warn("the density jumps so strongly within some cells that their overshoots are limited. The "
                     "derivative by the density is only approximate there.");
+  if (medium.soft_region() != nullptr && varied[varied_place(medium, MediumProperty::density)] &&
+      !std::exchange(own.has_warned_of_limit, true))
+    shared.log.warn(
+        "the derivative by the density is only approximate in the cells that the surface of the sound-soft "
+        "region cuts.");
   ModelVector result{{}, std::move(gradient.weights)};
   for (const MediumProperty property : has_gradient ? properties : std::set<MediumProperty>())
     result.properties[property] = std::move(gradient.grids[varied_place(medium, property)]);

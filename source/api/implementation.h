@@ -5,6 +5,7 @@
 #include <lsweeps/api/simulation.h>
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/planning/companion.h>
+#include <lsweeps/planning/soft_gas.h>
 
 /// These structures hold the private state of the public classes.
 namespace lsweeps
@@ -13,12 +14,13 @@ struct Simulation::Implementation
 {
   Implementation(const Settings &given, MPI_Comm parent, std::ostream *stream)
       : comm(parent), log(comm.is_root() ? stream : nullptr), settings(agreed(given, comm)),
-        shared_model(std::make_shared<MediumAndMesh>(settings, comm, log))
+        shared_model(std::make_shared<MediumAndMesh>(settings, comm, log)),
+        soft_gas(SoftGas::of(settings, *shared_model, comm))
   {
   }
   Implementation(const Implementation &whole, MPI_Comm part, std::ostream *stream)
       : comm(part), log(comm.is_root() ? stream : nullptr), settings(whole.settings),
-        shared_model(whole.shared_model)
+        shared_model(whole.shared_model), soft_gas(whole.soft_gas)
   {
   }
 
@@ -27,6 +29,9 @@ struct Simulation::Implementation
   Settings settings;
   std::shared_ptr<MediumAndMesh> shared_model;
   MediumAndMesh &model = *shared_model;
+  /// The version of the model that plans take where it serves, or null.
+  std::shared_ptr<SoftGas> soft_gas;
+  bool has_told_of_gas = false;
 };
 
 struct Plan::Implementation

@@ -28,7 +28,7 @@ void Problem::Implementation::follow_plan()
   if (&now.run() == &before.accuracy.run())
     return;
   // A companion in another medium would outlive that.
-  const bool is_shaping = &now.model() == &present->model;
+  const bool is_shaping = &now.model() == &model();
   plan = {std::make_shared<Plan::Implementation>(
       Plan::Implementation{before.simulation, now, is_shaping ? checked.companion : std::nullopt,
                            is_shaping ? present : before.shaping})};
@@ -43,6 +43,7 @@ void Problem::Implementation::check(const Survey &survey)
   for (const Source &source : survey.sources)
     solver.check(source);
   const std::vector<Location> receivers = solver.locate(survey.receivers, "receiver");
+  warn_of_soft_region(survey, model().medium, settings().geometry, shared().comm, shared().log);
   warn_of_odd_survey(checked.norm_for(survey), receivers, solver.mesh(), shared().comm, shared().log);
 }
 
@@ -170,7 +171,7 @@ void Problem::set_medium(const Simulation &other)
   // The solver refers to the medium before until it has the new one.
   const auto before = std::exchange(own.present, other.implementation);
   own.checked.may_refine = own.use == MeshUse::adaptive;
-  own.checked.set_medium(own.present->model);
+  own.checked.set_medium(own.model());
   own.checked.solver.built();
 }
 } // namespace lsweeps

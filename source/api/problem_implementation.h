@@ -15,6 +15,12 @@ struct Problem::Implementation
   Simulation::Implementation &shared() const { return *plan.implementation->simulation; }
   const Settings &settings() const { return plan.implementation->accuracy.run().settings; }
 
+  /// Returns the present medium, in the version that the first plan chose.
+  MediumAndMesh &model() const
+  {
+    return softens_gas && present->soft_gas ? present->soft_gas->model : present->model;
+  }
+
   /// Throws an InputError for an invalid survey, and warns of a suspicious one.
   void check(const Survey &survey);
   /// Solves a survey that has passed check(), and updates `plan` before it hands each batch to `take`.
@@ -26,6 +32,7 @@ struct Problem::Implementation
   MeshUse use;
   /// The simulation in whose medium the problem is now solved. Problem::set_medium() replaces it.
   std::shared_ptr<Simulation::Implementation> present;
+  const bool softens_gas = &plan.implementation->accuracy.model() != &present->model;
   CheckedSolver checked;
   /// Whether the user has been warned that the derivative with respect to the density is only approximate in
   /// cells whose overshoots are limited.

@@ -18,9 +18,11 @@ Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implement
   check_features(simulation->model.equation, settings);
   check_features(simulation->model.equation, survey);
   check_frequency(agreed(frequency, "the frequency", comm), settings);
-  const SurveyOutline outline(survey, simulation->model.medium, settings,
-                              planned_frequency(frequency, settings));
-  return first_plan(simulation, {settings, simulation->model, frequency, outline, machine});
+  const bool softens =
+      simulation->soft_gas && simulation->soft_gas->serves(survey, frequency, settings, comm);
+  MediumAndMesh &model = softens ? simulation->soft_gas->model : simulation->model;
+  const SurveyOutline outline(survey, model.medium, settings, planned_frequency(frequency, settings));
+  return first_plan(simulation, {settings, model, frequency, outline, machine});
 }
 } // namespace
 
@@ -229,6 +231,12 @@ void Simulation::check_memory(const Plan &plan) const
     implementation->log.warn(
         "the run at ", plan.frequency(),
         " Hz skips the error estimate, which does not fit in memory. Its error is not known.");
+  if (SoftGas *gas = implementation->soft_gas.get(); gas != nullptr &&
+                                                     &plan.implementation->accuracy.model() == &gas->model &&
+                                                     !std::exchange(implementation->has_told_of_gas, true))
+    implementation->log.line("Note: the gas is taken to be sound-soft. At ", plan.frequency(),
+                             " Hz that changes the field by about ", percent(gas->effect(plan.frequency())),
+                             ", unless the gas resonates. Medium/Sound-soft below = none resolves it.");
   if (!plan.implementation->accuracy.is_held_back())
     return;
   // An estimate will tell whether that matters.

@@ -1,5 +1,6 @@
 #include "survey_warnings.h"
 
+#include <lsweeps/planning/soft_gas.h>
 #include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
@@ -47,5 +48,27 @@ void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &rece
     log.warn("a transducer aims at a point outside the domain, so the greatest amplitude within the domain "
              "may not be its focus. "
              "Enlarge the domain, or give a Focus region.");
+}
+
+void warn_of_soft_region(const Survey &survey, Medium &medium, Geometry geometry, const Communicator &comm,
+                         const Log &log)
+{
+  if (medium.soft_region() == nullptr)
+    return;
+  const auto count_within = [&](std::vector<Point> points)
+  {
+    for (Point &point : points)
+      point[0] = geometry == Geometry::axisymmetric ? std::abs(point[0]) : point[0];
+    const std::vector<bool> are_soft = are_sound_soft(medium, points, comm);
+    return std::count(are_soft.begin(), are_soft.end(), true);
+  };
+  std::vector<Point> sources;
+  for (const Source &source : survey.sources)
+    sources.insert(sources.end(), source.points.begin(), source.points.end());
+  const char *advice = " Move them out of it, or set Medium/Sound-soft below = none.";
+  if (const auto muted = count_within(sources); muted > 0)
+    log.warn(muted, " of the sources lie in the sound-soft region, where they radiate nothing.", advice);
+  if (count_within(survey.receivers) == count(survey.receivers) && !survey.receivers.empty())
+    log.warn("all receivers lie in the sound-soft region, where the pressure is zero.", advice);
 }
 } // namespace lsweeps

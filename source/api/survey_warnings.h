@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/medium/medium.h>
 #include <lsweeps/solver/estimate/error_norm.h>
 
 namespace lsweeps
@@ -9,4 +10,8 @@ namespace lsweeps
 /// The call is collective.
 void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &receivers, const MeshPlan &mesh,
                         const Communicator &comm, const Log &log);
+
+/// Warns if a point source, or every receiver, lies in the medium's sound-soft region. Collective.
+void warn_of_soft_region(const Survey &survey, Medium &medium, Geometry geometry, const Communicator &comm,
+                         const Log &log);
 } // namespace lsweeps

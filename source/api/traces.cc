@@ -13,7 +13,7 @@ namespace lsweeps
 {
 namespace
 {
-constexpr double usual_accuracy = .01;
+constexpr double usual_accuracy_of_traces = .01;
 /// Of the accuracy: what is left of a wave after one period, and the parts of the wavelet above and below the
 /// band. Reflectors and free surfaces favour high frequencies, and near fields low ones.
 constexpr double wrapped_share = .2;
@@ -80,7 +80,7 @@ TraceSynthesis::TraceSynthesis(Wavelet wavelet, double step, int samples, std::o
   Settings checked;
   checked.discretization.accuracy = accuracy;
   check_settings(checked);
-  const double wanted = accuracy.value_or(usual_accuracy);
+  const double wanted = accuracy.value_or(usual_accuracy_of_traces);
   take_delays(sources, log);
   // The sum repeats, so half its period must reach from the first firing to the traces' end.
   const double duration = samples * step;
@@ -89,7 +89,7 @@ TraceSynthesis::TraceSynthesis(Wavelet wavelet, double step, int samples, std::o
           text("Survey: from the first firing to the traces' end there are ", rounded(span), " s, or ",
                rounded(span / signal.step), " of the wavelet's samples. Delays and times are in seconds."));
   period = 2 * signal.step * std::ceil(span / signal.step - 1e-6);
-  damping = -std::log(wrapped_share * std::min(wanted, usual_accuracy)) / period;
+  damping = -std::log(wrapped_share * std::min(wanted, usual_accuracy_of_traces)) / period;
   if (const double factor = span / (duration - std::min(0., signal.start)); factor > suspect_lengthening)
     Log(log).warn("a delay of ", first_delay, " s makes the traces take ", rounded(factor, 2),
                   " times the solves. Delays are in seconds.");

@@ -19,7 +19,7 @@ constexpr double share_if_unsettled = .01;
 std::vector<double> reciprocals(std::vector<double> values, const std::vector<bool> &active)
 {
   for (std::size_t c = 0; c < values.size(); ++c)
-    values[c] = active[c] ? 1 / values[c] : 0;
+    values[c] = active[c] && values[c] > 0 ? 1 / values[c] : 0;
   return values;
 }
 } // namespace
@@ -64,9 +64,7 @@ bool Gmres::measure_narrowly(Span<const double> b, Span<const double> x)
 {
   basis.clear();
   // In units of the right-hand side, which keeps all values within the range of a float.
-  std::vector<double> units(b_norms.size());
-  std::transform(b_norms.begin(), b_norms.end(), units.begin(),
-                 [](double norm) { return norm > 0 ? 1 / norm : 0; });
+  const std::vector<double> units = reciprocals(b_norms, std::vector(b_norms.size(), true));
   std::vector<double> negated(units.size());
   std::transform(units.begin(), units.end(), negated.begin(), std::negate<>());
   LongVector<float> solution = basis.new_vector(x.size());

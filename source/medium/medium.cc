@@ -77,6 +77,8 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
                                  settings, materials_of, dim, with_corners(domain, corners, dim), comm, log));
   }
   for_each_property(*this, [&](Property &property) { property.examine(box, comm, log); });
+  if (settings.soft_below > 0.)
+    find_soft_region(*settings.soft_below, log);
   if (!unit_hint().empty())
     log.warn(trim(unit_hint()));
   if (!law.is_of_quality() && !losses.has_unit() && losses.overview().greatest > 2 * LossLaw::no_attenuation)
@@ -90,6 +92,23 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
   if (lacks_unit(density) && density.overview().greatest < 25 && speed.overview().least > 1000)
     log.warn(
         "all densities are under 25 kg/m^3: if the file is in g/cm^3, set Medium/Density/Unit = g/cm^3.");
+}
+
+void Medium::find_soft_region(double threshold, const Log &log)
+{
+  if (density.overview().least >= threshold)
+    return log.warn("Medium/Sound-soft below: no density is under ", threshold,
+                    " kg/m^3, so nothing is sound-soft.");
+  soft.emplace(density, threshold);
+  for_each_property(*this,
+                    [&](Property &property)
+                    {
+                      std::optional<Overview> continued = soft->continued(property.overview());
+                      if (!continued || density.overview().greatest < threshold)
+                        throw InputError(text("Medium/Sound-soft below: densities under ", threshold,
+                                              " kg/m^3 take up all or nearly all of the domain."));
+                      property.set_overview(std::move(*continued));
+                    });
 }
 
 std::string Medium::unit_hint() const
@@ -123,11 +142,15 @@ void Medium::load(const Box &part)
 {
   if (!part.empty())
     for_each_property(*this, [&](Property &property) { property.load(source_of(part)); });
+  if (soft)
+    soft->follow_density();
 }
 
 void Medium::unload()
 {
   for_each_property(*this, std::mem_fn(&Property::unload));
+  if (soft)
+    soft->follow_density();
 }
 
 std::optional<std::size_t> Medium::place_of(MediumProperty property) const
@@ -140,6 +163,9 @@ std::optional<std::size_t> Medium::place_of(MediumProperty property) const
 Fluid Medium::fluid(const Point &point, GroupId material) const
 {
   const Point inside = box.nearest(point);
+  if (soft && soft->affects(inside))
+    return {speed.overview().minima.value(inside), density.overview().minima.value(inside),
+            losses.has_field() ? losses.overview().minima.value(inside) : law.none()};
   return {speed.value(inside, material),
           density.has_value_for(material) ? density.value(inside, material) : 1,
           losses.has_value_for(material) ? losses.value(inside, material) : law.none()};
@@ -158,7 +184,26 @@ const Medium::Samples &Medium::sample(TensorPoints points, GroupId material) con
       property.sample(points, material, samples[i]);
     else
       samples[i].assign(1, otherwise[i]);
+  if (soft)
+    continue_into_soft_region(points, samples);
   return samples;
+}
+
+void Medium::continue_into_soft_region(const TensorPoints &points, Samples &samples) const
+{
+  const std::size_t size = points[0].size() * points[1].size() * points[2].size();
+  if (soft->share_of({point_of(points, 0), point_of(points, size - 1)}) == SoftRegion::Share::none)
+    return;
+  for (std::vector<float> &values : samples)
+    values.resize(size, float(values[0]));
+  for (std::size_t i = 0; i < size; ++i)
+    if (soft->affects(point_of(points, i)))
+    {
+      const Fluid continued = fluid(point_of(points, i), 0);
+      samples[0][i] = float(continued.wave_speed);
+      samples[1][i] = float(continued.density);
+      samples[2][i] = float(continued.loss);
+    }
 }
 
 bool Medium::is_constant(const Box &part, GroupId material) const

@@ -17,6 +17,9 @@ constexpr double strongest_jump = 3;
 /// DoFs across a body, and more for each unit of that logarithm.
 constexpr double points_across = 4;
 constexpr double points_across_per_jump = 5;
+/// DoFs per wavelength in the cells that the surface of a sound-soft region cuts, and across such a body.
+constexpr double points_at_soft_surface = 8;
+constexpr double points_across_soft_body = 12;
 /// Between a source and a receiver: the error of the singular field falls by about 20 times per cell.
 constexpr double cells_between = 2;
 /// What each corner may cause. With an exponent a, cells of size h and degree p cause about
@@ -35,6 +38,32 @@ Box grown(Box box, const Point &margin)
 double log_ratio(const Range &range)
 {
   return std::log(range.high / range.low);
+}
+
+/// Returns whether a body ends on all sides of `cell`, in some plane of two axes, within `cells` times the
+/// cell's size. `is_clear` says whether the body keeps out of a box.
+template <typename IsClear>
+bool is_enclosed(const Box &cell, double cells, int dim, const IsClear &is_clear)
+{
+  // A neighbour may hide a body from afar, so nearer rings are tried too.
+  for (int halvings = 0; halvings == 0 || std::ldexp(cells, -halvings) >= 1; ++halvings)
+    for (int normal = dim == 2 ? 2 : 0; normal < 3; ++normal)
+    {
+      const double distance = std::max(1., std::ldexp(cells, -halvings)) * cell.longest_extent();
+      Point margin{distance, distance, distance};
+      margin[normal] = distance / 2;
+      bool is_ring_clear = true;
+      for (int face = 0; face < 6 && is_ring_clear; ++face)
+        if (const int axis = face / 2; axis != normal)
+        {
+          Box wall = grown({cell.centre(), cell.centre()}, margin);
+          wall.lower[axis] = wall.upper[axis] = (face % 2 == 0 ? wall.lower : wall.upper)[axis];
+          is_ring_clear = is_clear(wall);
+        }
+      if (is_ring_clear)
+        return true;
+    }
+  return false;
 }
 
 /// One property, as far as it is known.
@@ -72,27 +101,6 @@ public:
           std::max(1.2, rule.degree / (2 * rule.fineness)))
         greatest = std::max(greatest, grid->contrast_along(axis, cell));
     return std::log(greatest);
-  }
-
-  /// Whether, in some plane of two axes, what makes that jump ends within `distance` on all sides.
-  bool is_enclosed(const Point &centre, double distance, double jump) const
-  {
-    for (int normal = rule.dim == 2 ? 2 : 0; normal < 3; ++normal)
-    {
-      Point margin{distance, distance, distance};
-      margin[normal] = distance / 2;
-      bool is_clear = true;
-      for (int face = 0; face < 6 && is_clear; ++face)
-        if (const int axis = face / 2; axis != normal)
-        {
-          Box wall = grown({centre, centre}, margin);
-          wall.lower[axis] = wall.upper[axis] = (face % 2 == 0 ? wall.lower : wall.upper)[axis];
-          is_clear = log_ratio(range(wall)) < jump / 2;
-        }
-      if (is_clear)
-        return true;
-    }
-    return false;
   }
 
 private:
@@ -195,6 +203,22 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
     return false;
 
   const Box inside = interior_of(cell);
+  if (const SoftRegion *soft = medium.soft_region())
+  {
+    using Share = SoftRegion::Share;
+    const auto share_of = [&](const Box &box)
+    {
+      return view == View::loaded ? soft->share_of(medium.source_of(box))
+                                  : soft->rough_share_of(medium.source_of(box));
+    };
+    if (const Share share = share_of(inside); share != Share::none)
+      return share == Share::part &&
+             (size / degree * usual::points_at_soft_surface * fineness >
+                  medium.speeds().range(inside).low / frequency ||
+              is_enclosed(cell, fineness * usual::points_across_soft_body / degree, dim,
+                          [&](const Box &wall) { return share_of(wall) == Share::none; }));
+  }
+
   const Probe density(medium.mass_density(), medium, *this, view);
   const Probe speed(medium.wave_speed(), medium, *this, view);
   const double density_jump = density.jump(inside);
@@ -207,12 +231,9 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
   const double jump = is_dense ? density_jump : speed.jump(inside);
   if (!is_dense && jump * fineness <= usual::speed_jump)
     return false;
-  // A neighbour may hide a body from afar, so nearer rings are tried too.
-  const double farthest = std::max(1., cells_across_body(*this, density_jump));
-  for (int halvings = 0; std::ldexp(farthest, -halvings) >= 1; ++halvings)
-    if ((is_dense ? density : speed).is_enclosed(cell.centre(), std::ldexp(farthest, -halvings) * size, jump))
-      return true;
-  return false;
+  return is_enclosed(cell, cells_across_body(*this, density_jump), dim,
+                     [&](const Box &wall)
+                     { return log_ratio((is_dense ? density : speed).range(wall)) < jump / 2; });
 }
 
 bool LocalRefinement::may_halve_within(const Box &box, const Medium &medium) const
@@ -225,6 +246,7 @@ bool LocalRefinement::may_halve_within(const Box &box, const Medium &medium) con
   };
   return fineness > 0 &&
          (is_near_source(box) || least_exponent(box) < 1 ||
+          (medium.soft_region() != nullptr && medium.soft_region()->may_touch(box)) ||
           (!is_fitted && (may_jump(medium.mass_density(), least_density_jump(*this, medium)) ||
                           may_jump(medium.wave_speed(), usual::speed_jump))));
 }

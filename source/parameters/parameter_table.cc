@@ -159,6 +159,14 @@ void add_medium(std::vector<Parameter> &table)
       "Reference frequency", &M::reference_frequency, "",
       "In Hz: where the speed and the attenuation are those given. At other frequencies the speed then "
       "disperses, as causality asks; so it does for Q. Zero is none.");
+  table.push_back(
+      {"Medium/Sound-soft below", "auto",
+       "A density in kg/m^3. Where the medium is lighter, the field is zero and the mesh need not resolve "
+       "any waves. auto does that for a gas in a 3D box, if its effect is within the accuracy; none "
+       "always resolves the gas.",
+       Kind::plain, [](std::string_view value, Job &job) {
+         parse(lower_case(value) == "none" ? "0" : value, job.settings.medium.soft_below);
+       }});
   add_property(table, "Wave speed", std::mem_fn(&M::wave_speed), "The speed c.",
                "By default the file's own, or else m/s. Also km/s, ft/s, kft/s, cm/s, mm/us; s/m, s/km, "
                "us/m, us/ft; s^2/m^2, s^2/km^2.");

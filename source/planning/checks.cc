@@ -88,6 +88,12 @@ void check_settings(const Settings &settings)
           "Domain: a Mesh file sets the extent itself. Leave out Lower corner and Upper corner.");
   require(!domain.mesh_file.empty() || domain.round_boundaries.value_or(std::vector<GroupId>()).empty(),
           "Domain/Round boundaries: boundary ids need a Mesh file.");
+  const double soft_below = settings.medium.soft_below.value_or(0);
+  require(soft_below >= 0 && soft_below < infinity, "Medium/Sound-soft below: a density must be positive.");
+  require(
+      soft_below == 0 || domain.mesh_file.empty(),
+      "Medium/Sound-soft below does not go with a Mesh file. Leave the region out of the mesh, and list its "
+      "surface under Domain/Sound-soft boundaries.");
   check_per_axis(solver.patches, "Patches", dim, 1, false);
   check_per_axis(solver.layer_cells, "Layer cells", dim, 1, true);
   check_per_axis(solver.overlap_cells, "Overlap cells", dim, 0, true);
@@ -127,6 +133,7 @@ void check_features(const Equation &equation, const Settings &settings)
   require_feature(equation, Feature::axisymmetry, settings.geometry == Geometry::axisymmetric,
                   "Geometry = axisymmetric");
   require_feature(equation, Feature::density, medium.density.is_stated(), "Medium/Density");
+  require_feature(equation, Feature::soft_regions, medium.soft_below > 0., "Medium/Sound-soft below");
   require_feature(equation, Feature::loss, medium.quality_factor.is_stated(), "Medium/Quality factor");
   require_feature(equation, Feature::loss, medium.attenuation.is_stated(), "Medium/Attenuation");
   require_feature(equation, Feature::impedances,

@@ -12,7 +12,8 @@ constexpr double power_seen = .65;
 } // namespace
 
 DensityMisfit::DensityMisfit(const MeshPlan &mesh, const Equation &equation, const Medium &medium)
-    : most_ratio(equation.separable_form() ? equation.separable_form()->most_density_ratio : infinity)
+    : mesh(mesh), soft_region(medium.soft_region()),
+      most_ratio(equation.separable_form() ? equation.separable_form()->most_density_ratio : infinity)
 {
   const Overview &density = medium.mass_density().overview();
   if (!mesh.is_lattice() || std::pow(density.greatest / density.least, 2) < most_ratio * power_seen)
@@ -41,6 +42,8 @@ DensityMisfit::DensityMisfit(const MeshPlan &mesh, const Equation &equation, con
 
 bool DensityMisfit::needs_factors(const Box &numbers) const
 {
+  if (soft_region != nullptr && soft_region->may_touch(mesh.box_at(numbers)))
+    return true;
   if (misfits.empty())
     return false;
   const MultiIndex first = samples.index_before(numbers.lower + .5 * samples.spacing);

@@ -141,7 +141,7 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
   {
     const std::array<BoundaryCondition, 6> sides =
         conditions_on_box(settings.domain, settings.dimension, settings.geometry, medium.domain());
-    if (settings.dimension == 2 && equation.has(Feature::mapped_cells))
+    if (settings.dimension == 2 && equation.has(Feature::mapped_cells) && medium.soft_region() == nullptr)
       comm.together([&] { fitted = mesh_fitted_to(medium, sides); });
   }
   for (const Property *property : medium.properties())

@@ -21,6 +21,7 @@ MeshPlan empty_plan(const Settings &settings, const Equation &equation, const Me
   plan.degree = given.degree;
   plan.components = equation.components(plan.dim);
   plan.domain = {medium.domain()};
+  plan.soft_below = medium.soft_region() != nullptr ? medium.soft_region()->threshold : 0;
   plan.rim.outer = medium.domain();
   plan.rim.free_surface = settings.domain.free_surface;
   WaveScale &waves = plan.waves;

@@ -110,6 +110,7 @@ private:
   std::bitset<3> axes_across(const Box &cell) const
   {
     const GridWindow &density = medium.mass_density().overview().minima;
+    const SoftRegion *soft = medium.soft_region();
     // The mean variation of its logarithm along lines through a cube round the cell. The overview is coarse,
     // so that cube is twice as large.
     constexpr int n = 6;
@@ -125,8 +126,10 @@ private:
         Point after = before;
         before[axis] -= step / 2;
         after[axis] += step / 2;
-        slopes[axis] += std::abs(std::log(density.value(after) / density.value(before))) * n /
-                        double(product(samples.shape));
+        const double change =
+            std::abs(std::log(density.value(after) / density.value(before))) +
+            (soft != nullptr ? std::abs(soft->marks.value(after) - soft->marks.value(before)) : 0);
+        slopes[axis] += change * n / double(product(samples.shape));
       }
     const double steepest = std::max({slopes[0], slopes[1], slopes[2]});
     const bool is_interface = steepest > least_interface && !plan.refinement.local.is_near_source(cell);

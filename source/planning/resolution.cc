@@ -8,8 +8,7 @@ namespace lsweeps
 {
 namespace
 {
-/// What a run without an Accuracy aims at.
-constexpr double usual_accuracy = .02;
+
 /// The coefficients are in single precision, so no finer mesh would help.
 constexpr double finest_accuracy = 1e-6;
 

@@ -84,7 +84,8 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Equation &e
   // Without factors a moderate jump in density costs some iterations, and a strong one stalls the sweeps. For
   // that a coarser mesh is the better way out, where there is one.
   const Overview &density = medium.mass_density().overview();
-  if (cost.factorised_patches > 0 && fixed + cost.memory > (1 - error_of_estimate) * available_memory &&
+  if (cost.factorised_patches > 0 && medium.soft_region() == nullptr &&
+      fixed + cost.memory > (1 - error_of_estimate) * available_memory &&
       (density.greatest < moderate_density_ratio * density.least || factorised_share > 0 ||
        !settings.discretization.accuracy))
   {
@@ -180,7 +181,7 @@ std::string RunPlan::choice_text() const
       rounded(solver.tolerance, 2),
       solver.receiver_tolerance ? text(", and ", rounded(*solver.receiver_tolerance, 2), " at the receivers")
                                 : "",
-      "; ");
+      mesh.soft_below > 0 ? text(", sound-soft below ", rounded(mesh.soft_below, 3), " kg/m^3") : "", "; ");
   if (solver.method == Method::direct)
     return text(resolution, "MUMPS on the whole system", batch);
   const Partition &partition = choice.partition;

@@ -17,5 +17,7 @@ struct MediumSettings
   /// The properties that only some equations have, by the names of their subsections under Medium. Those
   /// that are given choose the equation.
   std::map<std::string, PropertySettings> further = {};
+  /// The density, in kg/m^3, below which the medium is sound-soft. Zero makes nothing so.
+  std::optional<double> soft_below = {};
 };
 } // namespace lsweeps

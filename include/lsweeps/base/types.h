@@ -110,6 +110,12 @@ inline MultiIndex unflatten(std::size_t i, const MultiIndex &shape)
 /// first axis fastest.
 using TensorPoints = std::array<std::vector<double>, 3>;
 
+inline Point point_of(const TensorPoints &points, std::size_t i)
+{
+  const MultiIndex index = unflatten(i, {count(points[0]), count(points[1]), count(points[2])});
+  return {points[0][index[0]], points[1][index[1]], points[2][index[2]]};
+}
+
 /// The bounding box of the centres of the cells that touch a DoF, relative to the domain's lower corner. On
 /// any mesh, it tells on which sides of a cutting plane the DoF is needed.
 struct Support

@@ -39,7 +39,7 @@ struct Cell
   Span<const BoundaryNode> boundary = {};
   /// The equation's coefficients on this cell. Only the equation knows what the lists mean; the other folders
   /// merely store and send them.
-  static constexpr std::size_t lists = 4;
+  static constexpr std::size_t lists = 5;
   std::array<Span<const float>, lists> coefficients = {};
   GroupId material = 0;
 

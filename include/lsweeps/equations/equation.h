@@ -18,6 +18,8 @@ enum class Feature
   axisymmetry,
   density,
   loss,
+  /// See Medium::soft_region().
+  soft_regions,
   /// See Cell::boundary.
   impedances,
   /// Cells that are no boxes, as a mesh file has; see Cell::points.

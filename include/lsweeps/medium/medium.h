@@ -2,6 +2,7 @@
 
 #include <lsweeps/medium/loss_law.h>
 #include <lsweeps/medium/property.h>
+#include <lsweeps/medium/soft_region.h>
 
 namespace lsweeps
 {
@@ -38,7 +39,13 @@ public:
          const DomainSettings &corners, const Communicator &comm, const Log &log,
          const std::vector<PropertyKind> &further_kinds = {});
 
+  Medium(const Medium &) = delete;
+  Medium &operator=(const Medium &) = delete;
+
   const Box &domain() const { return box; }
+  /// Returns the sound-soft region, or null if there is none. Within it fluid(), sample() and the overviews
+  /// continue the medium that surrounds it.
+  const SoftRegion *soft_region() const { return soft ? &*soft : nullptr; }
   const Property &wave_speed() const { return speed; }
   const Property &mass_density() const { return density; }
   /// Returns the quality factor or the attenuation, whichever the medium has.
@@ -55,7 +62,9 @@ public:
   /// Returns the slowest of those speeds within `part` of a cell of `material`. The medium must be loaded.
   double slowest_in(const Box &part, GroupId material) const
   {
-    return (own_speeds ? own_speeds->minima.range(source_of(part)) : speed.range(source_of(part), material))
+    const bool goes_by_overview = own_speeds || (soft && soft->may_touch(source_of(part)));
+    return (goes_by_overview ? speeds().minima.range(source_of(part))
+                             : speed.range(source_of(part), material))
         .low;
   }
   /// Returns the one speed of all waves in a material, if the settings list that.
@@ -94,6 +103,8 @@ public:
   std::optional<Circles> circles;
 
 private:
+  void find_soft_region(double threshold, const Log &log);
+  void continue_into_soft_region(const TensorPoints &points, Samples &samples) const;
   Roughness roughness(const Box &part, GroupId material) const;
   template <typename Self, typename Visit>
   static void for_each_property(Self &self, const Visit &visit)
@@ -109,6 +120,7 @@ private:
   Property losses;
   std::vector<Property> others;
   std::optional<Overview> own_speeds;
+  std::optional<SoftRegion> soft;
   LossLaw law;
   Box box;
 };

@@ -43,6 +43,7 @@ public:
   /// Collective. Checks every value that the domain needs, makes the overview, and logs what was read.
   void examine(const Box &domain, const Communicator &comm, const Log &log);
   const Overview &overview() const { return brief; }
+  void set_overview(Overview other) { brief = std::move(other); }
 
   void load(const Box &box);
   void unload();

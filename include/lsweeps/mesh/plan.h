@@ -80,6 +80,8 @@ struct MeshPlan
   std::optional<CoarseMesh> coarse;
   bool is_box = true;
   RefinementPlan refinement;
+  /// The density below which the medium is sound-soft, or zero.
+  double soft_below = 0;
   /// The number of cells, including the PMLs. It is an estimate unless the refinement is uniform.
   double cells = 0;
 };

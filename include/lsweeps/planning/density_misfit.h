@@ -17,6 +17,9 @@ public:
   bool needs_factors(const Box &numbers) const;
 
 private:
+  const MeshPlan &mesh;
+  /// A patch that it reaches into is factorised in any case.
+  const SoftRegion *soft_region;
   /// The sample points, in coordinates that count base cells.
   Lattice samples;
   /// log(density / fit) at each sample point, up to a constant. It is empty if no patch can need factors.

@@ -5,6 +5,9 @@
 
 namespace lsweeps
 {
+/// What a run without an Accuracy aims at.
+inline constexpr double usual_accuracy = .02;
+
 /// The relative error at the receivers that each source of error may contribute.
 struct ErrorBudget
 {

@@ -394,7 +394,7 @@ void AcousticOperator::add(const Cell &cell, const Stretch &stretch, float sign,
                            Span<const Index> to)
 {
   if (may_round && form.element.dim == 3 && inverse_density_of(cell).size() == 1 && cell.points.empty() &&
-      !has_laminates(cell) && cell.boundary.empty())
+      !has_laminates(cell) && cell.boundary.empty() && penalty_of(cell).empty())
     return add_separable(cell, stretch, sign, from, to);
   if (!scratch)
     scratch = std::make_unique<Coefficients>(form);

@@ -27,7 +27,7 @@ Complex Coefficients::set_mass(const Cell &cell, int q, Complex volume, Complex 
     hoop[q] = volume * value_at(inverse_density_of(cell), q) * double(*order * *order) / (radius * radius);
     value += hoop[q];
   }
-  set(0, q, value);
+  set(0, q, value + volume * value_at(inverse_density_of(cell), q) * value_at(penalty_of(cell), q));
   return volume;
 }
 
@@ -52,7 +52,7 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
   std::array<std::array<Complex, most_points>, 3> inverse_squares;
   std::array<Complex, most_points> radii{};
   const bool is_stretched = stretch.touches(cell.box);
-  if (!is_stretched && !order)
+  if (!is_stretched && !order && penalty_of(cell).empty())
     return compute_on_plain_box(cell);
   for (int axis = 0; axis < element.dim; ++axis)
     for (int i = 0; i < element.n; ++i)

@@ -54,6 +54,8 @@ Projection::Projection(const Element &element, const Medium &medium, Complex ome
 {
   const int n = element.n;
   const Rule &rule = element.quadrature;
+  if (medium.soft_region() != nullptr)
+    soft_penalty.emplace(element, medium);
   std::partial_sum(rule.weights.begin(), rule.weights.end(), share_ends.begin());
   share_ends.pop_back();
   polynomials = {n, n - 1,
@@ -130,7 +132,7 @@ void Projection::sample_components(const Medium::Samples &samples, Span<double> 
 void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupId material)
 {
   const Overview &rho = medium.mass_density().overview();
-  integrand.components = !medium.is_lossless() ? 4 : rho.least < rho.greatest ? 3 : 1;
+  integrand.components = !medium.is_lossless() ? 4 : rho.least < rho.greatest || soft_penalty ? 3 : 1;
   densities = {};
   integrand.values = [this, &geometry, material](const Point &reference, Span<double> sample)
   {
@@ -293,5 +295,8 @@ void Projection::project(Cell &cell)
   compressibility_of(cell) = stored[mass];
   loss_of(cell) = stored[loss];
   set_laminates(cell, laminates);
+  if (soft_penalty)
+    penalties = (*soft_penalty)(cell.box);
+  penalty_of(cell) = penalties;
 }
 } // namespace lsweeps

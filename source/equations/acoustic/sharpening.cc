@@ -95,7 +95,7 @@ void Sharpening::basis(double x, Span<double> values) const
 
 double Sharpening::wavenumber_squared(const Cell &cell) const
 {
-  if (element.n < 3 || !cell.points.empty() || has_laminates(cell) ||
+  if (element.n < 3 || !cell.points.empty() || has_laminates(cell) || !penalty_of(cell).empty() ||
       (least_radius && cell.box.lower[0] < std::max(*least_radius, .9 * cell.box.extent(0))))
     return 0;
   double mean = 0;

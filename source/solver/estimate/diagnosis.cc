@@ -106,8 +106,8 @@ private:
     const Medium &medium = solver.model().medium;
     const auto is_uniform = [](const Property &property)
     { return property.overview().least == property.overview().greatest; };
-    return mesh.refinement.local.corners.empty() && is_uniform(medium.wave_speed()) &&
-           is_uniform(medium.mass_density());
+    return mesh.refinement.local.corners.empty() && medium.soft_region() == nullptr &&
+           is_uniform(medium.wave_speed()) && is_uniform(medium.mass_density());
   }
 
   void take(Cause cause, const AccuracyPlan &plan)

@@ -33,6 +33,14 @@ auto &loss_of(AnyCell &cell)
   return cell.coefficients[2];
 }
 
+/// The list of the penalty mu, in 1/m^2, which holds the field to zero in a sound-soft region. The weak form
+/// gains the term mu u v / rho; see SoftPenalty.
+template <typename AnyCell>
+auto &penalty_of(AnyCell &cell)
+{
+  return cell.coefficients[4];
+}
+
 inline constexpr std::size_t floats_per_laminate = sizeof(Laminate) / sizeof(float);
 
 inline bool has_laminates(const Cell &cell)

@@ -3,6 +3,7 @@
 #include <lsweeps/element/cell_integral.h>
 #include <lsweeps/element/projector.h>
 #include <lsweeps/equations/acoustic/cell_medium.h>
+#include <lsweeps/equations/acoustic/soft_penalty.h>
 
 namespace lsweeps
 {
@@ -65,6 +66,8 @@ private:
   std::vector<double> values;
   std::array<std::vector<float>, 4> stored;
   std::vector<Laminate> laminates;
+  std::optional<SoftPenalty> soft_penalty;
+  std::vector<float> penalties;
   /// The normal of the laminate at a point is the direction of the density's gradient there plus this
   /// fraction of the gradient at the steepest point. The second term decides where the first vanishes.
   static constexpr double steepest_share = .03;

@@ -39,7 +39,8 @@ public:
   std::vector<Complex> point_load(const Point &reference) const;
 
   /// Returns the cell's mean k^2, or zero if the cell is not sharpened: at degree 1, or if it is not an
-  /// axis-aligned box, has laminates, lies near the axis of symmetry or is far too large for its waves.
+  /// axis-aligned box, has laminates or a penalty, lies near the axis of symmetry or is far too large for its
+  /// waves.
   double wavenumber_squared(const Cell &cell) const;
   /// These return the derivatives of sharpen() and of load() with respect to log k^2.
   std::vector<Complex> sharpen_slope(const Cell &cell, const std::vector<Complex> &nodal) const;

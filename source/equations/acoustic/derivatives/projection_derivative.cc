@@ -61,6 +61,9 @@ void ProjectionDerivative::for_each_slope(const TensorPoints &places, GroupId ma
   const Medium::Samples &samples = medium.sample(places, material);
   for (std::size_t i = 0, size = places[0].size() * places[1].size() * places[2].size(); i < size; ++i)
   {
+    // Nothing depends on the values that are given in a sound-soft region.
+    if (const SoftRegion *soft = medium.soft_region(); soft != nullptr && soft->affects(point_of(places, i)))
+      continue;
     const auto at = [&](int p) -> double { return samples[p][samples[p].size() == 1 ? 0 : i]; };
     const Complex mass = compressibility_slope(property, at(0), at(1), at(2), projection.law);
     visit(i, property == density_property ? std::array{mass.real(), mass.imag(), -1 / (at(1) * at(1)), 1.}

@@ -29,9 +29,12 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bo
   for (const PatchAxis &axis : fit.axes)
     k_squared += axis.greatest_k_squared;
   PatchFactoriser *const *factoriser = std::get_if<PatchFactoriser *>(&if_poor);
+  // The fit knows nothing of a sound-soft region.
+  const bool has_penalty = std::any_of(patch.cells.begin(), patch.cells.end(),
+                                       [](const Cell &cell) { return !penalty_of(cell).empty(); });
   const bool must_iterate = if_poor == IfPoor(Fallback::iterate);
-  const bool fits =
-      factoriser == nullptr && (scales.empty() || std::pow(scales.high / scales.low, 2) < most_density_ratio);
+  const bool fits = factoriser == nullptr && !has_penalty &&
+                    (scales.empty() || std::pow(scales.high / scales.low, 2) < most_density_ratio);
   if (fits && is_rough)
     solver = make_iterating_solver(*modes, {fit.axes, axis_modes, inner_band * inner_band * k_squared},
                                    fit.remainder);

@@ -59,11 +59,13 @@ std::optional<StandIn> stand_in_for(const MeshPlan &plan, const Medium &medium, 
   }
   std::sort(cells.begin(), cells.end());
   const bool is_on_ray = cells[1] <= 1 && cells[2] <= corrected_cells_on_axis;
+  Box way;
+  way.extend(source);
+  way.extend(receiver);
+  if (!(is_near || is_on_ray) || (medium.soft_region() != nullptr && medium.soft_region()->may_touch(way)))
+    return std::nullopt;
   const auto ratio_on_way = [&](const Property &property)
   {
-    Box way;
-    way.extend(source);
-    way.extend(receiver);
     const Range range = property.overview().range(way);
     return range.high / range.low;
   };

@@ -41,6 +41,9 @@ bool near_field_is_known(const MeshPlan &plan, const Medium &medium, const Point
 {
   if (!near_field_fits(plan, medium, source))
     return false;
+  if (const Point way{distance, distance, distance};
+      medium.soft_region() != nullptr && medium.soft_region()->may_touch({source - way, source + way}))
+    return false;
   // The correction is off by a part of the speed's change, and by all of the density's. Within a cell it is
   // as large as the field, and beyond that a twentieth.
   constexpr double speed_ratio = 2;

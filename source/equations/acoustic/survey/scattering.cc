@@ -10,8 +10,10 @@ namespace lsweeps
 namespace
 {
 /// On a cell's shape functions. Its matrix, at a high degree, would take far longer to form.
+/// The penalty is left out, since it acts on the total field, and the lifting cancels the incident one.
 std::vector<Complex> matrix_times(const AcousticSystem &system, Cell cell, const std::vector<Complex> &values)
 {
+  penalty_of(cell) = {};
   const Element &element = system.element;
   std::vector<Index> rows(element.size);
   std::iota(rows.begin(), rows.end(), 0);
@@ -43,6 +45,62 @@ void Scattering::find_soft_nodes()
   }
 }
 
+void Scattering::find_nodes_of_soft_region()
+{
+  const auto has_penalty = [&](Index number)
+  {
+    const Cell cell = system.cells[number];
+    return !penalty_of(cell).empty();
+  };
+  if (!system.comm.any(std::any_of(system.home.begin(), system.home.end(), has_penalty)))
+    return;
+
+  // Other ranks' cells share these DoFs. Returns, for each row, the mean of what `value` gives its node.
+  const Element &element = system.element;
+  const Numbering &numbering = system.numbering;
+  const auto means_of = [&](const auto &value)
+  {
+    std::vector<double> sums(2 * std::size_t(numbering.owned() + numbering.ghosts()), 0.);
+    for (const Index number : system.home)
+    {
+      const Cell cell = system.cells[number];
+      cell.for_each_weight(
+          [&](Index local, Index slot, double weight)
+          {
+            const Index row = numbering.rows()[cell.dofs[slot]];
+            if (const std::optional<double> own = row == no_index ? std::nullopt : value(cell, local, weight))
+              Column<double>(sums, {}, 0).add(row, {*own, 1});
+          });
+    }
+    const std::size_t owned = 2 * std::size_t(numbering.owned());
+    const SplitVector<double> split{Span<double>(sums).part(0, owned),
+                                    Span<double>(sums).part(owned, sums.size() - owned)};
+    numbering.collect(split, Lanes::one);
+    numbering.fetch<double>(split.main, split.ghosts, Lanes::one);
+    std::vector<double> means(sums.size() / 2);
+    for (std::size_t row = 0; row < means.size(); ++row)
+      means[row] = sums[2 * row] / std::max(1., sums[2 * row + 1]);
+    return means;
+  };
+
+  const std::vector<double> shares = means_of([](const Cell &cell, Index, double)
+                                              { return std::optional(penalty_of(cell).empty() ? 0. : 1.); });
+  for (int axis = 0; axis < element.dim; ++axis)
+  {
+    // A node that hangs lies elsewhere than the DoFs on which it depends.
+    const std::vector<double> places = means_of(
+        [&](const Cell &cell, Index local, double weight)
+        {
+          const double place = cell.box.lower[axis] +
+                               cell.box.extent(axis) * element.nodes.points[element.indices[local][axis]];
+          return weight == 1 ? std::optional(place) : std::nullopt;
+        });
+    for (Index dof = 0; dof < count(numbering.rows()); ++dof)
+      if (const Index row = numbering.rows()[dof]; row != no_index && shares[row] > 0)
+        soft_nodes[dof][axis] = places[row];
+  }
+}
+
 Scattering::Scattering(const AcousticSystem &system) : system(system)
 {
   find_soft_nodes();
@@ -54,7 +112,7 @@ Scattering::Scattering(const AcousticSystem &system) : system(system)
     const Cell cell = system.cells[number];
     if (system.domain.contains(cell.box.centre()))
       continue;
-    is_open = is_open && cell.boundary.empty();
+    is_open = is_open && cell.boundary.empty() && penalty_of(cell).empty();
     layer.extend(cell.box.centre());
     for (int q = 0; q < std::max({count(inverse_density_of(cell)), count(compressibility_of(cell)),
                                   count(loss_of(cell))});
@@ -78,6 +136,8 @@ Scattering::Scattering(const AcousticSystem &system) : system(system)
   mass = {greatest[1], greatest[2]};
   for (int k = 0; k < 3; ++k)
     is_uniform = is_uniform && greatest[k] + greatest[k + 3] <= 1e-4 * std::abs(greatest[std::min(k, 1)]);
+  if (is_open && is_uniform)
+    find_nodes_of_soft_region();
 }
 
 void Scattering::check_surroundings() const
@@ -106,9 +166,8 @@ void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
   cell.for_each_weight(
       [&](Index local, Index slot, double weight)
       {
-        if (system.numbering.rows()[cell.dofs[slot]] == no_index)
-          if (const auto node = soft_nodes.find(cell.dofs[slot]); node != soft_nodes.end())
-            coefficients[local] -= weight * wave(node->second);
+        if (const auto node = soft_nodes.find(cell.dofs[slot]); node != soft_nodes.end())
+          coefficients[local] -= weight * wave(node->second);
       });
 }
 

@@ -22,7 +22,7 @@ public:
   void for_each_load(const PlaneWave &wave, const AddLoad &add) const;
 
   /// Adds to a cell's nodal `coefficients` the Dirichlet lifting, which cancels the incident wave on
-  /// sound-soft boundaries.
+  /// sound-soft boundaries, and in all cells with a penalty. The unknown there is the total field.
   void add_lifting(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &coefficients) const;
 
   /// Returns the far-field pattern F, defined by u ~ F exp(ikr) / r^((d-1)/2), in each of the `directions`.
@@ -34,6 +34,8 @@ public:
 
 private:
   void find_soft_nodes();
+  /// Collective. Adds the DoFs of the cells that a sound-soft region reaches into.
+  void find_nodes_of_soft_region();
   void check_surroundings() const;
   /// A node on the domain's surface, with the PML's discrete flux there, the field's value, and the node's
   /// share of the area as a normal vector. The flux and the area refer to the PML's outward normal, which

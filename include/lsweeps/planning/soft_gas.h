@@ -1,0 +1,44 @@
+#pragma once
+
+#include <lsweeps/base/survey.h>
+#include <lsweeps/planning/medium_and_mesh.h>
+
+#include <memory>
+
+namespace lsweeps
+{
+/// A second version of a 3D medium, in which its gas is sound-soft. Waves in a gas are several times shorter
+/// than those round it, but hardly any sound enters, so resolving them usually costs much and changes little.
+class SoftGas
+{
+public:
+  /// Returns null unless the settings leave the choice open, and the medium is a 3D box with a gas whose
+  /// impedance is small enough for some accuracy. Collective.
+  static std::unique_ptr<SoftGas> of(const Settings &settings, const MediumAndMesh &given,
+                                     const Communicator &comm);
+
+  SoftGas(const Settings &settings, const MediumAndMesh &given, const Communicator &comm);
+
+  /// Returns the relative change of the field that the gas's own compliance and mass are expected to make at
+  /// `frequency`. A lossless gas has narrow resonances, at which it is greater.
+  double effect(double frequency) const;
+
+  /// Returns whether this version is as good as the given one for a survey: the effect is within the
+  /// accuracy, and the results do not rest on sound that starts in the gas or passes through it. Collective.
+  bool serves(const Survey &survey, double frequency, const Settings &settings, const Communicator &comm);
+
+  MediumAndMesh model;
+
+private:
+  bool is_in_sight(const Point &source, const Point &receiver) const;
+
+  /// The gas's density and bulk modulus, over those of the medium round it.
+  double density_ratio = 0;
+  double modulus_ratio = 0;
+  /// A lower bound on the radius of the smallest pocket of gas.
+  double least_radius = infinity;
+};
+
+/// Returns whether each of the points lies in the medium's sound-soft region. Collective.
+std::vector<bool> are_sound_soft(Medium &medium, const std::vector<Point> &points, const Communicator &comm);
+} // namespace lsweeps
