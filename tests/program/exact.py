@@ -90,6 +90,19 @@ def round_body(outside, inside, radius, frequency, receivers):
     return (1j**n * modes * angular * hankel(k * r)).sum(axis=1)
 
 
+def beside_soft_body(k, radius, source, receivers, terms=60):
+    """The field of a unit source outside a sound-soft cylinder or sphere at the origin."""
+    r, own = np.linalg.norm(receivers, axis=1)[:, None], np.linalg.norm(source)
+    cosine, n = np.clip(receivers @ source / own / r[:, 0], -1, 1)[:, None], np.arange(terms + int(k * radius))
+    if len(source) == 2:
+        weights, order, scale = 0.25j * np.where(n == 0, 1, 2) * np.cos(n * np.arccos(cosine)), n, 1
+    else:
+        weights, order, scale = 0.125j * (2 * n + 1) * special.eval_legendre(n, cosine), n + 0.5, (r * own)**-0.5
+    echo = special.jv(order, k * radius) * special.hankel1(order, k * own) * (
+        special.hankel1(order, k * r) / special.hankel1(order, k * radius))
+    return green(k, np.linalg.norm(receivers - source, axis=1), len(source)) - np.nansum(scale * weights * echo, axis=1)
+
+
 def gaussian_source(k, width, distance, dim):
     """Far from a source exp(-r^2 / width^2) whose integral is 1."""
     return np.exp(-(k * width)**2 / 4) * green(k, distance, dim)

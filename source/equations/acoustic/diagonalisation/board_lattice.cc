@@ -5,6 +5,28 @@
 
 namespace lsweeps
 {
+template <typename Term>
+std::vector<float> BoardLattice::sums_at_rows(const Term &term) const
+{
+  const Numbering &numbering = system.numbering;
+  std::vector<float> sums(2 * std::size_t(numbering.owned() + numbering.ghosts()), 0.F);
+  const Column<float> column(sums, {}, 0);
+  for (const Index number : system.home)
+  {
+    const Cell cell = system.cells[number];
+    const MultiIndex index = index_of(cell.box);
+    for (int q = 0; q < system.element.size; ++q)
+      if (const Index row = numbering.rows()[cell.dofs[q]]; row != no_index)
+        column.add(row, term(cell, index, q));
+  }
+  const std::size_t owned = 2 * std::size_t(numbering.owned());
+  const SplitVector<float> split{Span<float>(sums).part(0, owned),
+                                 Span<float>(sums).part(owned, sums.size() - owned)};
+  numbering.collect(split, Lanes::one);
+  numbering.fetch<float>(split.main, split.ghosts, Lanes::one);
+  return sums;
+}
+
 BoardLattice::BoardLattice(const AcousticSystem &system, const Checkerboard &board,
                            const Distribution &distribution, const MeshPlan &plan)
     : system(system), board(board), distribution(distribution), plan(plan),
@@ -25,6 +47,45 @@ BoardLattice::BoardLattice(const AcousticSystem &system, const Checkerboard &boa
     first_cells[axis].push_back(plan.base.cells_along(axis));
   }
   fit_inverse_density();
+  const auto has_penalty = [&](Index number)
+  {
+    const Cell cell = system.cells[number];
+    return !penalty_of(cell).empty();
+  };
+  if (system.comm.any(std::any_of(system.home.begin(), system.home.end(), has_penalty)))
+    penalties = sums_at_rows([](const Cell &cell, const MultiIndex &, int q)
+                             { return value_at(penalty_of(cell), q); });
+}
+
+std::vector<float> BoardLattice::shares_of(const PatchLattice &patch, const std::vector<Index> &rows,
+                                           bool gives_result) const
+{
+  const auto penalty_at = [&](Index row) { return row == no_index ? 0 : penalties[2 * std::size_t(row)]; };
+  if (penalties.empty() ||
+      std::none_of(rows.begin(), rows.end(), [&](Index row) { return penalty_at(row) > 0; }))
+    return {};
+
+  MultiIndex nodes{1, 1, 1};
+  for (int axis = 0; axis < plan.dim; ++axis)
+    nodes[axis] = patch.cell_shape()[axis] * plan.degree + 1;
+  std::vector<float> shares(rows.size(), 0.F);
+  for (std::size_t i = 0; i < patch.cells.size(); ++i)
+  {
+    const std::size_t corner = plan.degree * flatten(unflatten(i, patch.cell_shape()), nodes);
+    for (int q = 0; q < system.element.size; ++q)
+      shares[corner + flatten(system.element.indices[q], nodes)] +=
+          float(value_at(penalty_of(patch.cells[i]), q));
+  }
+  // The usual owner weighs as much as the stiffness between two nodes does.
+  const auto stiffness = float(1 / (system.step * system.step));
+  for (std::size_t i = 0; i < shares.size(); ++i)
+  {
+    bool is_owner = true;
+    for (int axis = 0; axis < plan.dim; ++axis)
+      is_owner = is_owner && unflatten(i, nodes)[axis] != (gives_result ? 0 : nodes[axis] - 1);
+    shares[i] = (shares[i] + (is_owner ? stiffness : 0)) / (penalty_at(rows[i]) + stiffness);
+  }
+  return shares;
 }
 
 MultiIndex BoardLattice::index_of(const Box &cell) const
@@ -81,29 +142,16 @@ void BoardLattice::fit_inverse_density()
 
 void BoardLattice::measure_scales()
 {
-  // A row holds the weighted sum, and the weights'. Each node takes after the quadrature point next to it.
+  // The imaginary part counts the cells.
   const Element &element = system.element;
-  const Numbering &numbering = system.numbering;
-  std::vector<float> sums(2 * std::size_t(numbering.owned() + numbering.ghosts()), 0.F);
-  for (const Index number : system.home)
-  {
-    const Cell cell = system.cells[number];
-    const MultiIndex index = index_of(cell.box);
-    for (int q = 0; q < element.size; ++q)
-      if (const Index row = numbering.rows()[cell.dofs[q]]; row != no_index)
+  const std::vector<float> sums = sums_at_rows(
+      [&](const Cell &cell, const MultiIndex &index, int q)
       {
         double fitted = inverse_density;
         for (int axis = 0; axis < plan.dim; ++axis)
           fitted *= lines[axis][index[axis]].inverse_density[element.indices[q][axis]];
-        sums[2 * std::size_t(row)] += float(value_at(inverse_density_of(cell), q) / fitted);
-        sums[2 * std::size_t(row) + 1] += 1;
-      }
-  }
-  const std::size_t owned = 2 * std::size_t(numbering.owned());
-  const SplitVector<float> split{Span<float>(sums).part(0, owned),
-                                 Span<float>(sums).part(owned, sums.size() - owned)};
-  numbering.collect(split, Lanes::one);
-  numbering.fetch<float>(split.main, split.ghosts, Lanes::one);
+        return Complex(value_at(inverse_density_of(cell), q) / fitted, 1);
+      });
   scales.resize(sums.size() / 2);
   parallel_entries(scales.size(),
                    [&](std::size_t row) { scales[row] = std::sqrt(sums[2 * row] / sums[2 * row + 1]); });

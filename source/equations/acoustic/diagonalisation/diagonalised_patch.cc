@@ -16,6 +16,7 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bo
   std::pair<PatchLattice, std::vector<Index>> found = board.patch(number);
   const PatchLattice &patch = found.first;
   rows = std::move(found.second);
+  shares = {board.shares_of(patch, rows, true), board.shares_of(patch, rows, false)};
   unit = float(std::pow(patch.wavenumber, patch.element.dim - 2) / patch.inverse_density);
   Range scales;
   if (!patch.scales.empty())
@@ -51,6 +52,14 @@ void DiagonalisedPatch::for_each_row(int without_side, const Visit &visit) const
 {
   // Where the mesh ends, those nodes are fixed anyway.
   const MultiIndex &shape = modes->core_shape;
+  if (const std::vector<float> &own = shares[without_side]; !own.empty())
+  {
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      if (rows[i] != no_index)
+        visit(unflatten(i, shape), 2 * std::size_t(rows[i]),
+              own[i] * (inverse_scales.empty() ? 1 : inverse_scales[i]));
+    return;
+  }
   const int first = 1 - without_side;
   for (int k = shape[2] == 1 ? 0 : first; k < std::max(1, shape[2] - without_side); ++k)
     for (int j = first; j < shape[1] - without_side; ++j)

@@ -20,6 +20,14 @@ public:
   /// `no_index`.
   std::pair<PatchLattice, std::vector<Index>> patch(Index number) const;
 
+  /// Returns the share that a patch has in each node of its core, or nothing if no penalty acts at these
+  /// nodes. A node on a cut belongs to one patch: the upper one takes the source, and the lower one gives the
+  /// result
+  /// (`gives_result`). But a penalty would magnify the least error of another patch's value, so the patches
+  /// share such a node in proportion to their penalties.
+  std::vector<float> shares_of(const PatchLattice &patch, const std::vector<Index> &rows,
+                               bool gives_result) const;
+
   const AcousticSystem &system;
 
 private:
@@ -29,6 +37,10 @@ private:
   void fit_inverse_density();
   /// Sets `scales`. At each node, S^2 is the ratio of 1/rho to its fit, averaged over the node's cells.
   void measure_scales();
+  /// Returns, for each row including the ghosts, the sum over all cells of `term` for the quadrature point
+  /// next to the row's node.
+  template <typename Term>
+  std::vector<float> sums_at_rows(const Term &term) const;
 
   const Checkerboard &board;
   const Distribution &distribution;
@@ -41,5 +53,7 @@ private:
   std::array<std::vector<int>, 3> first_cells;
   /// The scale S at each row, including the ghosts. It is empty if 1/rho is constant, so that S = 1.
   std::vector<float> scales;
+  /// The sum of the penalties at each row, as complex numbers. It is empty if there is no sound-soft region.
+  std::vector<float> penalties;
 };
 } // namespace lsweeps

@@ -40,7 +40,8 @@ public:
 
 private:
   /// Calls visit(node, 2 * row, 1 / S) for the core's unknowns, except those on its lower
-  /// (`without_side` = 0) or upper (`without_side` = 1) faces.
+  /// (`without_side` = 0) or upper (`without_side` = 1) faces. If the patch has `shares`, these decide
+  /// instead, and multiply 1 / S.
   template <typename Visit>
   void for_each_row(int without_side, const Visit &visit) const;
 
@@ -51,6 +52,8 @@ private:
   std::vector<Index> rows;
   /// 1 / S at each node of the core. It is empty if S = 1 everywhere.
   std::vector<float> inverse_scales;
+  /// BoardLattice::shares_of() for the result, and for the source.
+  std::array<std::vector<float>, 2> shares;
   /// The factor that converts a solution from the units of the PatchLattice to physical units.
   float unit = 1;
 };
