@@ -20,6 +20,9 @@ constexpr double points_across_per_jump = 5;
 /// DoFs per wavelength in the cells that the surface of a sound-soft region cuts, and across such a body.
 constexpr double points_at_soft_surface = 8;
 constexpr double points_across_soft_body = 12;
+/// A soft film that is thinner than the DoFs' spacing is moved to the nearest of them. That error falls only
+/// as the spacing does, so these points go with the square of the fineness.
+constexpr double points_at_soft_film = 24;
 /// Between a source and a receiver: the error of the singular field falls by about 20 times per cell.
 constexpr double cells_between = 2;
 /// What each corner may cause. With an exponent a, cells of size h and degree p cause about
@@ -33,6 +36,11 @@ constexpr double smallest_cell = 4e-6;
 Box grown(Box box, const Point &margin)
 {
   return {box.lower - margin, box.upper + margin};
+}
+
+Box with_rim(const Box &box)
+{
+  return grown(box, .3 * (box.upper - box.lower));
 }
 
 double log_ratio(const Range &range)
@@ -112,6 +120,55 @@ private:
   const GridWindow *grid;
 };
 
+/// The sound-soft region, as far as it is known.
+class SoftProbe
+{
+public:
+  SoftProbe(const Medium &medium, const LocalRefinement &rule, LocalRefinement::View view)
+      : medium(medium), rule(rule), view(view)
+  {
+  }
+
+  /// Returns nothing if the region does not reach into the cell.
+  std::optional<bool> wants_halving(const Box &cell) const
+  {
+    const Share share = medium.soft_region() != nullptr ? share_of(interior_of(cell)) : Share::none;
+    if (share != Share::part)
+      return share == Share::all ? std::optional(false) : std::nullopt;
+    const double step = cell.longest_extent() / rule.degree;
+    const double points = medium.speeds().range(cell).low / rule.frequency / step;
+    return points < usual::points_at_soft_surface * rule.fineness ||
+           (points < usual::points_at_soft_film * rule.fineness * rule.fineness &&
+            !has_core(with_rim(cell), step)) ||
+           is_enclosed(cell, rule.fineness * usual::points_across_soft_body / rule.degree, rule.dim,
+                       [&](const Box &wall) { return share_of(wall) == Share::none; });
+  }
+
+private:
+  using Share = SoftRegion::Share;
+
+  Share share_of(const Box &box) const
+  {
+    const SoftRegion &region = *medium.soft_region();
+    return view == LocalRefinement::View::loaded ? region.share_of(medium.source_of(box))
+                                                 : region.rough_share_of(medium.source_of(box));
+  }
+
+  /// Returns whether the region fills some part of `box` that is about `size` across.
+  bool has_core(const Box &box, double size) const
+  {
+    const Share share = share_of(box);
+    bool is_found = share == Share::all;
+    if (share == Share::part && box.longest_extent() > size)
+      for_each_half(box, rule.dim, [&](const Box &half) { is_found = is_found || has_core(half, size); });
+    return is_found;
+  }
+
+  const Medium &medium;
+  const LocalRefinement &rule;
+  LocalRefinement::View view;
+};
+
 /// The least distance to a receiver among the sources in or next to a box.
 double nearest_receiver(const std::vector<NearSource> &sources, const Box &box)
 {
@@ -138,11 +195,6 @@ bool meets(const Box &box, const Point &from, const Point &to)
     else if (from[axis] < box.lower[axis] || from[axis] > box.upper[axis])
       return false;
   return inside.low <= inside.high;
-}
-
-Box with_rim(const Box &box)
-{
-  return grown(box, .3 * (box.upper - box.lower));
 }
 
 /// A grid's ratio includes its trend across the cell. In 2D it costs little to be sure.
@@ -203,22 +255,8 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
     return false;
 
   const Box inside = interior_of(cell);
-  if (const SoftRegion *soft = medium.soft_region())
-  {
-    using Share = SoftRegion::Share;
-    const auto share_of = [&](const Box &box)
-    {
-      return view == View::loaded ? soft->share_of(medium.source_of(box))
-                                  : soft->rough_share_of(medium.source_of(box));
-    };
-    if (const Share share = share_of(inside); share != Share::none)
-      return share == Share::part &&
-             (size / degree * usual::points_at_soft_surface * fineness >
-                  medium.speeds().range(inside).low / frequency ||
-              is_enclosed(cell, fineness * usual::points_across_soft_body / degree, dim,
-                          [&](const Box &wall) { return share_of(wall) == Share::none; }));
-  }
-
+  if (const std::optional<bool> halves = SoftProbe(medium, *this, view).wants_halving(cell))
+    return *halves;
   const Probe density(medium.mass_density(), medium, *this, view);
   const Probe speed(medium.wave_speed(), medium, *this, view);
   const double density_jump = density.jump(inside);

@@ -191,6 +191,19 @@ def shadow(draw):
     return modelled(medium, survey, right, upper_corner=corner)
 
 
+def soft_body(draw, dim=2):
+    """A round pocket of air that cuts through the cells. It is sound-soft."""
+    radius = draw.unit * draw.between(0.1, 2 if dim == 2 else 0.5)
+    directions = draw.random.normal(size=(11, dim))
+    around = directions * (radius + draw.unit * draw.between(0.3, 0.8, 11, 1)) / np.linalg.norm(directions, axis=1)[:, None]
+    inside = f"x^2 + {'y^2 + ' * (dim - 2)}z^2 < {radius**2}"
+    return modelled(lsweeps.Medium(f"{inside} ? 343 : {SPEED}", density=f"{inside} ? 1.2 : 1000"),
+                    lsweeps.Survey(around[:2], around[2:], draw.hz),
+                    [1000 * exact.beside_soft_body(draw.k, radius, source, around[2:]) for source in around[:2]],
+                    lower_corner=-radius - draw.unit * draw.between(0.8, 1.2, dim),
+                    upper_corner=radius + draw.unit * draw.between(0.8, 1.2, dim), sound_soft_below=10)
+
+
 def block(draw):
     """A rectangle of steel or of foam in a formula, whose corners are singular."""
     corner, (speed, density) = draw.unit * draw.between(3, 6, 2), draw.one_of((5900, 7800), (900, 100))
@@ -454,10 +467,10 @@ def field_files(draw):
 KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, borehole, small_domain, rough_grid, block,
                                           changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
                                           whole_field, ocean, time_traces, sloping_bed, field_files, under_layers,
-                                          shadow)}
-KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct)}
+                                          shadow, soft_body)}
+KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct, soft_body)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
-SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "time_traces")
+SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces")
 
 
 def attempt(kind, seed, **options):

@@ -55,4 +55,17 @@ struct LocalRefinement
   /// Whether the medium jumps only on the faces of cells.
   bool is_fitted = false;
 };
+
+template <typename Visit>
+void for_each_half(const Box &cell, int dim, const Visit &visit)
+{
+  for (int child = 0; child < 1 << dim; ++child)
+  {
+    Box part = cell;
+    for (int axis = 0; axis < dim; ++axis)
+      ((child >> axis & 1) != 0 ? part.lower : part.upper)[axis] = cell.centre()[axis];
+    visit(part);
+  }
+}
+
 } // namespace lsweeps

@@ -253,7 +253,10 @@ std::optional<Diagnosis> CheckedSolver::examine(const Suspect &suspect, const Er
   if (!companion->is_finer())
     diagnosis = blame_tolerance(suspect, notable_error(), solver, *companion, *references, norm, comm);
   if (!companion->is_finer() && !diagnosis)
+  {
+    log.line("  the coarser check suggests an error of ", percent(suspect.error));
     finer = plan_companion(Scrutiny::full);
+  }
   if (finer && finer->is_finer())
   {
     forget_references();

@@ -4,8 +4,11 @@ namespace lsweeps
 {
 namespace
 {
-/// Factors cost as much to read as about fifteen iterations, and far more to make and to keep.
-constexpr int most_trial_iterations = 25;
+/// The factors of a small patch cost as much to read as about fifteen iterations, and far more to make and to
+/// keep. That cost grows faster with the patch than an iteration's does, so a trial may take one iteration
+/// for so many points, within this range.
+constexpr double points_per_trial_iteration = 500;
+constexpr Range trial_iterations{25, 70};
 constexpr double trial_tolerance = .03;
 /// Below this contraction in its first step, a trial need not go on.
 constexpr double safe_contraction = .5;
@@ -34,6 +37,8 @@ public:
     if (first == 0)
       return true;
     const double gain = norm(scattered(residual)) / first;
+    const int most_trial_iterations = int(std::clamp(double(product(shape)) / points_per_trial_iteration,
+                                                     trial_iterations.low, trial_iterations.high));
     const bool converges = gain < safe_contraction || iterate(residual, trial_tolerance * first,
                                                               most_trial_iterations) < most_trial_iterations;
     contraction = gain;
