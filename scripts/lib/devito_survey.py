@@ -35,7 +35,7 @@ STABILITY_MARGIN = 0.98
 # These are the half-widths, in grid steps, and the Kaiser parameters of the windowed sincs.
 LOW_PASS, INJECTION, SAMPLING = (6, 4.0), (4, 5.0), (6, 6.0)
 # The layer's memory is differentiated up to this many nodes outside the layer.
-LAYER_FRINGE = 4
+LAYER_FRINGE = 2
 
 
 @dataclass
@@ -46,15 +46,15 @@ class Tuning:
     step: float = 50.0
     order: int = 8
     # The layer's nodes, the logarithm of its nominal reflection, its profile's power, and its frequency shift in 1/s.
-    layer: int = 8
-    strength: float = 12.0
+    layer: int = 6
+    strength: float = 9.0
     power: float = 2.0
     shift: float = 4.0
     # The simulated seconds, and those in which the source rises.
-    duration: float = 3.0
-    ramp: float = 0.25
+    duration: float = 5.1
+    ramp: float = 0.08
     # The frequencies are separated by this many states, which span this share of the lowest frequency's period.
-    states: int = 10
+    states: int = 12
     window: float = 1.0
 
 
@@ -126,7 +126,7 @@ def fit_loss(wanted: Array) -> tuple[Array, Array]:
 
     def misses(unknowns: Array) -> Array:
         miss = (symbol(unknowns[3:], unknowns[:3]) - wanted) / np.sqrt(np.abs(wanted))
-        return np.concatenate([miss.real, miss.imag]) / wanted.imag.max()
+        return np.asarray(np.concatenate([miss.real, miss.imag]) / wanted.imag.max())
     turns = np.sqrt(wanted.real)
     size = wanted.imag.max() / turns.max()
     start = np.concatenate([[2 * size, 1.8 * size, turns.max()], turns])
