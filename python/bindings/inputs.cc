@@ -116,8 +116,12 @@ void bind_surveys(py::module_ &module)
              survey.sources = {survey.sources.begin() + first, survey.sources.begin() + first + solves};
              return survey;
            })
-      .def("confine", [](Survey &survey, const Job &job, const Box &domain)
-           { confine_survey(survey, job, domain, &log()); });
+      .def("confine",
+           [](Survey &survey, const Job &job, const Simulation &simulation)
+           {
+             place_on_ground(survey, simulation, job.survey.depths, &log());
+             confine_survey(survey, job, simulation.domain(), &log());
+           });
   module.def("read_survey", [](const Job &job, const Box &domain)
              { return released([&] { return read_survey(job, domain, communicator({}), &log()); }); });
 }

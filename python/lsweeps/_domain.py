@@ -39,7 +39,7 @@ def automatic_domain(medium: Medium, survey: Survey, values: Values, focus_regio
         return {LOWER: as_text(grid.origin), UPPER: as_text(grid.upper)}
     points = np.concatenate([survey.sources, survey.receivers]).reshape(-1, survey.dimension)
     is_uniform = all(isinstance(value, (float, type(None))) for value in map(medium.__getitem__, SECTIONS))
-    has_walls = survey.boundary_velocities or any(path.endswith(" boundaries") for path in values)
+    has_walls = survey.boundary_velocities or any(path.endswith((" boundaries", "/Surface", "/Interfaces")) for path in values)
     if UPPER in values or not is_uniform or survey.source_expression or has_walls:
         return {}
     is_region_stated = focus_region is not None and bool(np.isfinite(focus_region.lower).all())

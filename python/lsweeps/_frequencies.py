@@ -158,7 +158,7 @@ class Frequencies:
         own = survey.to_core(number, self.simulation)
         own.finds_focus, own.focus_region = self._wanted.focus_region is not None, self._wanted.focus_region or _core.Box()
         own.wants_levels, own.far_field_directions = self._wanted.levels, self._wanted.far_field_directions
-        own.confine(self.job(number), self.simulation.domain)
+        own.confine(self.job(number), self.simulation)
         return own
 
     def _problem(self, number: int, survey: _core.Survey) -> _core.Problem:

@@ -4,7 +4,7 @@ import difflib
 import os
 import re
 from collections.abc import Mapping
-from typing import Any, Optional
+from typing import Any, Callable, Optional
 
 from . import _core
 from ._arrays import depth, plain_array, whole_number
@@ -26,7 +26,7 @@ def keywords_of(*prefixes: str) -> Values:
 
 DEFAULTS = read_values()
 OPTIONS = keywords_of("Dimension", "Geometry", "Medium/Reference frequency", "Medium/Sound-soft below", "Domain/", "Discretization/", "Solver/",
-                      "Survey/Damping")
+                      "Survey/Damping", "Survey/Depths")
 
 
 def as_text(value: Any, name: str = "a parameter") -> str:
@@ -42,6 +42,22 @@ def as_text(value: Any, name: str = "a parameter") -> str:
     return f"{value.real!r}, {value.imag!r}" if isinstance(value, complex) else repr(value)
 
 
+def surface_text(value: Any, name: str) -> str:
+    """A formula, a file, or an array: of points, or of depths that span the domain."""
+    if isinstance(value, (str, bytes, os.PathLike)) or depth(value) == 0:
+        return as_text(value, name)
+    return " ".join(f"({as_text(row, name)})" for row in (value if depth(value) > 1 else [value]))
+
+
+def interfaces_text(value: Any, name: str) -> str:
+    """A list of surfaces. A single one needs no list, unless it is an array."""
+    is_list = isinstance(value, (list, tuple)) or depth(value) > 0
+    return "; ".join(surface_text(surface, name) for surface in (value if is_list else [value]))
+
+
+SURFACES: dict[str, Callable[[Any, str], str]] = {"Domain/Surface": surface_text, "Domain/Interfaces": interfaces_text}
+
+
 def values_of(keywords: Mapping[str, Any], known: Values = OPTIONS) -> Values:
     """None stands for the default."""
     for name in keywords:
@@ -53,7 +69,8 @@ def values_of(keywords: Mapping[str, Any], known: Values = OPTIONS) -> Values:
             raise TypeError(f"{name!r} belongs to the medium: see lsweeps.Medium and Medium.read.")
         near = difflib.get_close_matches(name, known, 1)
         raise TypeError(f"unknown parameter {name!r}." + (f" Did you mean {near[0]!r}?" if near else ""))
-    return {known[name]: as_text(value, known[name]) for name, value in keywords.items() if value is not None}
+    return {known[name]: SURFACES.get(known[name], as_text)(value, known[name])
+            for name, value in keywords.items() if value is not None}
 
 
 def dimension_of(value: Any) -> Optional[int]:

@@ -198,7 +198,8 @@ class Medium:
                          if path.startswith(section + "/") and path not in LAW.values()}
                 if lattice and name == "attenuation":
                     law[LAW["attenuation_unit"]] = unit
-                if lattice and not (texts.get("/Materials") and values.get("Domain/Mesh file")):
+                has_materials = values.get("Domain/Mesh file") or values.get("Domain/Interfaces")
+                if lattice and not (texts.get("/Materials") and has_materials):
                     spacing, origin = lattice.spacing[:job.dimension], lattice.origin[:job.dimension]
                     shape = lattice.shape[:job.dimension]
                     array = np.array(simulation.grid_values(_core.Property.__members__[name]), float).reshape(shape[::-1])

@@ -1,6 +1,6 @@
 """A survey with a free surface, density and Q, and its gradient, raced against time stepping in Devito.
 
-LSWEEPS_SURVEY_SHOTS asks for fewer shots. Such a trial takes one turn, and prints its table without publishing it."""
+LSWEEPS_SURVEY_SHOTS asks for fewer shots. Such a trial prints its table without publishing it."""
 
 import json
 import os
@@ -27,7 +27,6 @@ SHOTS = 16
 CHECKED = (0, 8)
 # A shot leaves out the receivers within this many metres, whose large values would hide the errors of the rest.
 LEAST_OFFSET = 600.0
-TURNS = 2
 # Like the peer's settings, these were chosen with the reference in view: 0.01 leaves about 1.5% at 6 and 9 Hz.
 ACCURACIES = (0.01, 0.003, 0.003, 0.01)
 LARGEST_ERROR = 0.012
@@ -131,11 +130,10 @@ def survey() -> None:
     right, doubt = reference()
     require("the difference between the reference and its confirmation", doubt, LARGEST_DOUBT)
 
-    # The programs run in turns, so that a busy spell of the machine meets both.
-    turns = [(peer("--gradient"), ours(shots, "data"), ours(shots, "gradient")) for _ in range(TURNS if count == SHOTS else 1)]
-    theirs, data, gradient = turns[0]
-    our_data, our_gradient = (min(turn[side].figures["seconds"] for turn in turns) for side in (1, 2))
-    forward, adjoint, transpose = (min(float(np.mean(turn[0].figures[f"{part}_seconds"])) for turn in turns)
+    # Devito runs before and after, so that a busy spell of the machine does not count against it.
+    theirs, data, gradient, again = peer("--gradient"), ours(shots, "data"), ours(shots, "gradient"), peer("--gradient")
+    our_data, our_gradient = data.figures["seconds"], gradient.figures["seconds"]
+    forward, adjoint, transpose = (min(float(np.mean(result.figures[f"{part}_seconds"])) for result in (theirs, again))
                                    for part in ("forward", "adjoint", "transpose"))
     their_data, their_gradient = count * forward, count * (forward + adjoint) + transpose
 

@@ -14,6 +14,7 @@ SALT = ROOT / "prm" / "salt_dome.prm"
 
 def trapped() -> None:
     ring = "abs(sqrt((x - 0.5)^2 + (z - 0.5)^2) - 0.42) < 0.02"
+    frame = "abs(max(abs(x - 0.5), abs(z - 0.5)) - 0.42) < 0.02"
     no_gap = "(x < 0.5 || abs(z - 0.5) > 0.03)"
     square: Settings = {**SOLVER_ONLY, "Domain/Lower corner": "0, 0", "Domain/Upper corner": "1, 1",
                         "Domain/Free surface": "false",
@@ -22,6 +23,7 @@ def trapped() -> None:
     cases: dict[str, Settings] = {
         "A ring of density 1000, with a gap": {"Medium/Density/Expression": f"{ring} && {no_gap} ? 1000 : 1"},
         "A closed ring of density 10^6": {"Medium/Density/Expression": f"{ring} ? 1e6 : 1"},
+        "A closed square of density 10^5": {"Medium/Density/Expression": f"{frame} ? 1e5 : 1"},
         "A box with hard walls": {"Domain/Sound-hard boundaries": "all"}}
     rows = []
     for name, settings in cases.items():

@@ -84,7 +84,7 @@ private:
   void add(const PropertySettings &p)
   {
     add_all(bool(p.function), p.expression, p.file, p.materials, p.format, p.samples, p.spacing, p.origin,
-            p.unit, p.fastest_axis, p.raw_type, p.byte_order, p.dataset, p.axes, p.index);
+            p.unit, p.fastest_axis, p.raw_type, p.byte_order, p.dataset, p.axes, p.index, p.layers);
     if (p.values)
       add(*p.values);
   }
@@ -111,7 +111,7 @@ const Settings &agreed(const Settings &settings, const Communicator &comm)
   Fingerprint(d.lower_corner, d.upper_corner, d.free_surface, d.absorbing_cells, d.absorbing_strength,
               d.mesh_file, d.sound_soft, d.sound_hard, d.impedances, d.round_boundaries,
               d.absorbing_cells_by_side, d.absorbing_strength_by_side, d.impedance_formulas, d.velocities,
-              d.absorbing)
+              d.absorbing, d.surface, d.interfaces, d.mesh_unit)
       .require_same("the settings of the domain", comm);
   const DiscretizationSettings &e = settings.discretization;
   Fingerprint(e.degree, e.points_per_wavelength, e.quadrature, e.refinement, e.accuracy, e.estimate_error,

@@ -110,6 +110,20 @@ std::string resolved_path(const std::string &value, const std::filesystem::path 
       std::filesystem::weakly_canonical(path.parent_path(), unreadable) / path.filename();
   return value.empty() ? value : (unreadable ? path : plain).string();
 }
+
+std::string with_resolved_paths(const Parameter &parameter, const std::string &value,
+                                const std::filesystem::path &base)
+{
+  std::string result;
+  std::size_t done = 0;
+  for (const std::string_view file : parameter.files_in(value))
+  {
+    const std::size_t start = file.data() - value.data();
+    result += value.substr(done, start - done) + resolved_path(std::string(file), base);
+    done = start + file.size();
+  }
+  return result + value.substr(done);
+}
 } // namespace
 
 Parameters::Parameters()
@@ -142,10 +156,8 @@ void Parameters::read(const std::string &file)
                        const std::string value =
                            value_from_file(handler.get(name), parameter.kind == Parameter::Kind::input_path ||
                                                                   name == "Directory");
-                       values[parameter.path] =
-                           parameter.names_a_file(value)
-                               ? resolved_path(value, std::filesystem::absolute(file).parent_path())
-                               : value;
+                       values[parameter.path] = with_resolved_paths(
+                           parameter, value, std::filesystem::absolute(file).parent_path());
                      });
 }
 
@@ -163,7 +175,7 @@ void Parameters::set(const std::string &assignment)
       std::find_if(table.begin(), table.end(), [&](const Parameter &known) { return known.path == path; });
   if (parameter == table.end())
     throw InputError(text("--set: unknown parameter ", excerpt(path), ".", nearest_parameter(path)));
-  values[path] = parameter->names_a_file(value) ? resolved_path(value, ".") : value;
+  values[path] = with_resolved_paths(*parameter, value, ".");
 }
 
 Job Parameters::job(std::size_t frequency) const

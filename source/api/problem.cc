@@ -164,6 +164,10 @@ void Problem::set_medium(const Simulation &other)
               other.implementation->settings.domain.mesh_file == first.settings.domain.mesh_file,
           text("Domain: the mesh is of ", box_text(domain, first.settings.dimension),
                ", and another medium needs the same domain and Mesh file."));
+  const DomainSettings &ground = other.implementation->settings.domain;
+  require(ground.surface == first.settings.domain.surface &&
+              ground.interfaces == first.settings.domain.interfaces,
+          "Domain: the mesh follows the Surface and the Interfaces, so another medium needs the same.");
   require(&other.implementation->model.equation == &first.model.equation,
           text("Medium: the problem is of the ", first.model.equation.name(),
                " equation, and another medium needs the same."));

@@ -137,6 +137,7 @@ std::vector<double> Simulation::sample(MediumProperty property, const Lattice &l
   MediumAndMesh &model = implementation->model;
   const std::optional<std::size_t> place = model.medium.place_of(property);
   const Property &sampled = *model.medium.properties()[place.value_or(0)];
+  const Ground *ground = model.medium.ground();
   agreed(lattice, implementation->comm);
   std::vector<double> values;
   implementation->comm.on_root(
@@ -148,8 +149,12 @@ std::vector<double> Simulation::sample(MediumProperty property, const Lattice &l
         for (std::size_t i = 0; i < product(lattice.shape); ++i)
         {
           const Point point = lattice.point(unflatten(i, lattice.shape));
-          const std::optional<Index> cell = finder ? finder->find(point) : 0;
-          const GroupId material = finder && cell ? model.mesh->cells[*cell].group : 0;
+          const bool is_in_air = ground != nullptr && point[ground->dim - 1] < ground->depth(0, point);
+          const std::optional<Index> cell = finder      ? finder->find(point)
+                                            : is_in_air ? std::optional<Index>()
+                                                        : 0;
+          const GroupId material =
+              finder && cell ? model.mesh->cells[*cell].group : model.medium.layer_at(point);
           const double value = place && cell && sampled.has_value_for(material)
                                    ? sampled.value(domain().nearest(point), material)
                                    : std::nan("");
@@ -177,8 +182,8 @@ std::vector<Fluid> Simulation::fluids(std::vector<Point> points) const
             model.mesh ? std::optional<CellFinder>(*model.mesh) : std::nullopt;
         model.medium.load(box);
         for (const Point &point : points)
-          result.push_back(
-              model.medium.fluid(point, finder ? model.mesh->cells[finder->nearest(point)].group : 0));
+          result.push_back(model.medium.fluid(point, finder ? model.mesh->cells[finder->nearest(point)].group
+                                                            : model.medium.layer_at(point)));
         model.medium.unload();
       });
   implementation->comm.broadcast(result);
@@ -231,12 +236,9 @@ void Simulation::check_memory(const Plan &plan) const
     implementation->log.warn(
         "the run at ", plan.frequency(),
         " Hz skips the error estimate, which does not fit in memory. Its error is not known.");
-  if (SoftGas *gas = implementation->soft_gas.get(); gas != nullptr &&
-                                                     &plan.implementation->accuracy.model() == &gas->model &&
-                                                     !std::exchange(implementation->has_told_of_gas, true))
-    implementation->log.line("Note: the gas is taken to be sound-soft. At ", plan.frequency(),
-                             " Hz that changes the field by about ", percent(gas->effect(plan.frequency())),
-                             ", unless the gas resonates. Medium/Sound-soft below = none resolves it.");
+  if (implementation->soft_gas && !std::exchange(implementation->has_told_of_gas, true))
+    implementation->log.line(
+        "Note: ", implementation->soft_gas->note(plan.implementation->accuracy.model(), plan.frequency()));
   if (!plan.implementation->accuracy.is_held_back())
     return;
   // An estimate will tell whether that matters.

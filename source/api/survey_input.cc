@@ -140,7 +140,7 @@ void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostre
                         ? 1
                         : 0;
     }
-  if (on_surface > 0 && job.settings.domain.free_surface)
+  if (on_surface > 0 && job.settings.domain.free_surface && job.settings.domain.surface.empty())
     Log(log).warn(
         on_surface,
         " of the sources lie on the free surface, where they radiate nothing. Place them below it.");

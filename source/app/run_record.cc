@@ -92,8 +92,8 @@ std::vector<std::string> input_files(const Parameters &parameters, const Simulat
 {
   std::vector<std::string> files;
   for (const Parameter &parameter : parameter_table())
-    if (parameter.names_a_file(parameters.values.at(parameter.path)))
-      files.push_back(parameters.values.at(parameter.path));
+    for (const std::string_view file : parameter.files_in(parameters.values.at(parameter.path)))
+      files.emplace_back(file);
   for (const GridInput &grid : simulation.grids())
     files.insert(files.end(), grid.files.begin(), grid.files.end());
   return files;
@@ -156,9 +156,17 @@ ResultStore::Inputs checksums_of_tables_and_mesh(const Parameters &parameters, c
       [&]
       {
         for (const Parameter &parameter : parameter_table())
-          if (const std::string &file = parameters.values.at(parameter.path);
-              parameter.names_a_file(file) && !starts_with(parameter.path, "Medium/"))
-            checksums[parameter.path] = text(checksum_words, " ", file_checksum(file));
+          if (const std::string &value = parameters.values.at(parameter.path);
+              parameter.kind == Parameter::Kind::with_paths || !starts_with(parameter.path, "Medium/"))
+          {
+            // What stands between the paths counts too, but where the files lie does not.
+            std::string checked = value;
+            for (const std::string_view file : parameter.files_in(value))
+              checked =
+                  replace_all(checked, file, text(checksum_words, " ", file_checksum(std::string(file))));
+            if (checked != value)
+              checksums[parameter.path] = checked;
+          }
       });
   return checksums;
 }

@@ -41,6 +41,17 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
       simulation(job.settings, comm.handle(), &stream),
       survey(read_survey(job, simulation.domain(), comm.handle(), &stream)), quantities(quantities_of(job))
 {
+  // A survey that is refused is drawn too.
+  try
+  {
+    place_on_ground(survey, simulation, job.survey.depths, comm.is_root() ? &stream : nullptr);
+  }
+  catch (const InputError &)
+  {
+    if (draws_model)
+      draw();
+    throw;
+  }
   if (draws_model)
     draw();
   confine_survey(survey, job, simulation.domain(), comm.is_root() ? &stream : nullptr);

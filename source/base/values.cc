@@ -1,5 +1,7 @@
 #include <lsweeps/base/values.h>
 
+#include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <iomanip>
 
@@ -8,6 +10,18 @@ namespace lsweeps
 bool is_open(std::string_view value)
 {
   return value.empty() || lower_case(value) == "auto";
+}
+
+bool looks_like_a_path(std::string_view value)
+{
+  const std::size_t point = value.rfind('.');
+  const std::string_view extension = point == std::string_view::npos ? "" : value.substr(point + 1);
+  // In "1.e3" it is an exponent.
+  const bool has_extension =
+      !extension.empty() && std::isalpha(static_cast<unsigned char>(extension[0])) != 0 &&
+      std::all_of(extension.begin(), extension.end(), [](unsigned char c) { return std::isalnum(c) != 0; }) &&
+      !parse_number("1" + std::string(extension));
+  return has_extension || starts_with(value, "/") || starts_with(value, "./") || starts_with(value, "../");
 }
 
 std::size_t parse_choice(std::string_view value, const std::vector<std::string_view> &choices)

@@ -8,6 +8,29 @@ Point CellGeometry::interpolate(const Point &reference, int axis) const
       element.quadrature, reference, [&](int q) { return points[q] - points[0]; }, axis);
 }
 
+std::vector<Point> CellGeometry::positions(const TensorPoints &references) const
+{
+  LSWEEPS_ASSERT(!is_box());
+  constexpr std::size_t coordinates = std::tuple_size_v<Point>;
+  std::vector<double> values;
+  for (const Point &point : points)
+    for (const double x : point - points[0])
+      values.push_back(x);
+  std::size_t stride = coordinates;
+  for (int axis = 0; axis < element.dim; stride *= references[axis++].size())
+  {
+    std::vector<double> matrix;
+    for (const double x : references[axis])
+      std::copy_n(element.quadrature.lagrange(x).begin(), element.n, std::back_inserter(matrix));
+    values = along_axis(matrix, element.n, stride, values);
+  }
+  std::vector<Point> result(values.size() / coordinates);
+  for (std::size_t i = 0; i < result.size(); ++i)
+    result[i] =
+        points[0] + Point{values[coordinates * i], values[coordinates * i + 1], values[coordinates * i + 2]};
+  return result;
+}
+
 Matrix CellGeometry::tangents(const Point &reference) const
 {
   Matrix result = identity_matrix;

@@ -3,7 +3,8 @@
 
 namespace lsweeps
 {
-GridBlock::GridBlock(const Lattice &grid, const Box &box) : grid(grid)
+GridBlock::GridBlock(const Lattice &grid, const Box &box, Span<const Index> originals)
+    : grid(grid), originals(originals)
 {
   // With one node more, since a curved cell may bulge beyond its box.
   const auto [low, high] = GridWindow::nodes_for(grid, box);
@@ -15,24 +16,26 @@ GridBlock::GridBlock(const Lattice &grid, const Box &box) : grid(grid)
   values.assign(product(shape), 0.);
 }
 
-std::size_t GridBlock::start_of_line(std::size_t line) const
+template <typename Visit>
+void GridBlock::for_each_entry(const Visit &visit) const
 {
-  return flatten({first[0], first[1] + int(line % shape[1]), first[2] + int(line / shape[1])}, grid.shape);
+  for (std::size_t line = 0, entry = 0; entry < values.size(); ++line)
+  {
+    const std::size_t start =
+        flatten({first[0], first[1] + int(line % shape[1]), first[2] + int(line / shape[1])}, grid.shape);
+    for (std::size_t node = start; node < start + shape[0]; ++node)
+      visit(entry++, originals.empty() ? node : std::size_t(originals[node]));
+  }
 }
 
 void GridBlock::take_from(Span<const double> whole)
 {
-  for (std::size_t line = 0; line * shape[0] < values.size(); ++line)
-    std::copy_n(&whole[start_of_line(line)], shape[0], &values[line * shape[0]]);
+  for_each_entry([&](std::size_t entry, std::size_t node) { values[entry] = whole[node]; });
 }
 
 void GridBlock::add_to(Span<double> whole) const
 {
-  for (std::size_t line = 0; line * shape[0] < values.size(); ++line)
-  {
-    double *to = &whole[start_of_line(line)];
-    std::transform(to, to + shape[0], &values[line * shape[0]], to, std::plus<>());
-  }
+  for_each_entry([&](std::size_t entry, std::size_t node) { whole[node] += values[entry]; });
 }
 
 std::vector<double> GridBlock::along(int axis, const std::vector<double> &points, std::size_t stride,

@@ -76,7 +76,11 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
     others.push_back(property_of(kind, given == settings.further.end() ? PropertySettings() : given->second,
                                  settings, materials_of, dim, with_corners(domain, corners, dim), comm, log));
   }
-  for_each_property(*this, [&](Property &property) { property.examine(box, comm, log); });
+  if (corners.has_ground())
+    layering.emplace(corners, dim, box, comm, log);
+  for_each_property(
+      *this, [&](Property &property)
+      { layering ? property.examine(*layering, box, comm, log) : property.examine(box, comm, log); });
   if (settings.soft_below > 0.)
     find_soft_region(*settings.soft_below, log);
   if (!unit_hint().empty())
@@ -96,6 +100,8 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
 
 void Medium::find_soft_region(double threshold, const Log &log)
 {
+  if (!density.is_given())
+    throw InputError("Medium/Sound-soft below: it goes by the Density, but none is given.");
   if (density.overview().least >= threshold)
     return log.warn("Medium/Sound-soft below: no density is under ", threshold,
                     " kg/m^3, so nothing is sound-soft.");
@@ -186,6 +192,23 @@ const Medium::Samples &Medium::sample(TensorPoints points, GroupId material) con
       samples[i].assign(1, otherwise[i]);
   if (soft)
     continue_into_soft_region(points, samples);
+  return samples;
+}
+
+const Medium::Samples &Medium::sample(const std::vector<Point> &points, GroupId material) const
+{
+  LSWEEPS_ASSERT(!soft);
+  thread_local Samples samples;
+  const std::array<float, 3> otherwise{0, 1, float(law.none())};
+  for (std::size_t i = 0; i < samples.size(); ++i)
+  {
+    const Property &whole = *std::array{&speed, &density, &losses}[i];
+    const Property &property = whole.in(material);
+    samples[i].assign(whole.has_value_for(material) && !whole.is_constant_in(material) ? points.size() : 1,
+                      otherwise[i]);
+    for (std::size_t k = 0, size = whole.has_value_for(material) ? samples[i].size() : 0; k < size; ++k)
+      samples[i][k] = float(property.value(box.nearest(points[k]), material));
+  }
   return samples;
 }
 

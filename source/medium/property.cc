@@ -6,16 +6,6 @@
 
 namespace lsweeps
 {
-namespace
-{
-/// Within the range of a float, with room for its square: bytes in the wrong order or of the wrong type are
-/// not.
-bool is_sound(double value)
-{
-  return value > 1e-15 && value < 1e15;
-}
-} // namespace
-
 Property::Property(PropertyKind property_kind, PropertySettings given, MaterialsOf materials_of, int dim,
                    const Box &domain, const Communicator &comm, const Log &log)
     : kind(std::move(property_kind)), settings{std::move(given), kind.usual_names, dim}, dim(dim)
@@ -132,9 +122,18 @@ void Property::report(const Box &domain, const Log &log) const
                "' by ", rounded(beyond), " m. Its nearest values continue there.");
 }
 
+bool Property::is_only_sampled() const
+{
+  return (formula && formula->is_only_sampled()) ||
+         std::any_of(parts.begin(), parts.end(),
+                     [](const auto &part) { return part.second->is_only_sampled(); });
+}
+
 void Property::load(const Box &box)
 {
-  if (!source || box.empty() || (loaded.contains(box.lower) && loaded.contains(box.upper)))
+  for (const auto &[layer, part] : parts)
+    part->load(box);
+  if (!source || !parts.empty() || box.empty() || (loaded.contains(box.lower) && loaded.contains(box.upper)))
     return;
   unload();
   window = source->load(box);
@@ -143,6 +142,8 @@ void Property::load(const Box &box)
 
 void Property::unload()
 {
+  for (const auto &[layer, part] : parts)
+    part->unload();
   window = {};
   loaded = {};
 }
@@ -151,6 +152,8 @@ double Property::value(const Point &point, GroupId material) const
 {
   if (const auto own = settings.materials.find(material); own != settings.materials.end())
     return own->second;
+  if (const Property &part = in(material); &part != this)
+    return part.value(point, material);
   if (source)
     return window.value(point);
   return checked(to_si((*formula)(point)), point);
@@ -158,6 +161,8 @@ double Property::value(const Point &point, GroupId material) const
 
 void Property::sample(const TensorPoints &points, GroupId material, std::vector<float> &values) const
 {
+  if (const Property &part = in(material); &part != this)
+    return part.sample(points, material, values);
   const Box box{{points[0].front(), points[1].front(), points[2].front()},
                 {points[0].back(), points[1].back(), points[2].back()}};
   const Bounds known = bounds(box, material);
@@ -184,6 +189,8 @@ void Property::sample(const TensorPoints &points, GroupId material, std::vector<
 
 Range Property::range(const Box &box, GroupId material) const
 {
+  if (const Property &part = in(material); &part != this)
+    return part.range(box, material);
   Interruption::check();
   if (is_constant_in(material))
     return {value(box.lower, material), value(box.lower, material)};
@@ -198,6 +205,8 @@ Range Property::range(const Box &box, GroupId material) const
 
 Bounds Property::bounds(const Box &box, GroupId material) const
 {
+  if (const Property &part = in(material); &part != this)
+    return part.bounds(box, material);
   if (is_constant_in(material) || !has_field())
     return {{0, 0}, {}};
   return source ? Bounds{{0, infinity}, {}} : formula->bounds(box);

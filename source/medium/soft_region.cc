@@ -62,6 +62,14 @@ void SoftRegion::follow_density()
   loaded_marks = marks_below(density.loaded_grid(), threshold);
 }
 
+bool SoftRegion::may_touch(const Box &box) const
+{
+  // What lies between the samples of a formula is marked at the sample before it, even from the domain's far
+  // side.
+  const Point margin = (density.grid() != nullptr ? 0 : .5) * marks.lattice().spacing;
+  return marks.range({marks.lattice().box().nearest(box.lower) - margin, box.upper}).high > 0;
+}
+
 SoftRegion::Share SoftRegion::share_of(const Box &box) const
 {
   if (density.grid() != nullptr)

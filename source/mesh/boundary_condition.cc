@@ -87,6 +87,11 @@ std::array<BoundaryCondition, 6> conditions_on_box(const DomainSettings &setting
       named.try_emplace(box_side::top, BoundaryCondition{Kind::soft}).first->second.kind != Kind::soft)
     throw InputError(parameter_of(named.at(box_side::top)) + ": the top is a Free surface already.");
 
+  // A Surface is free, unless the top has another condition.
+  if (!settings.surface.empty() &&
+      named.try_emplace(box_side::top, BoundaryCondition{Kind::soft}).first->second.kind == Kind::absorbing)
+    throw InputError("Domain/Absorbing boundaries: the top is a Domain/Surface, which cannot absorb. List "
+                     "that surface under Interfaces instead.");
   std::array<BoundaryCondition, 6> sides{};
   for (int side = 0; side < 2 * dim; ++side)
     if (const GroupId id = named.count(id_of_side(side, dim)) > 0 ? id_of_side(side, dim) : box_side::all;

@@ -1,4 +1,5 @@
 #include <lsweeps/base/domain_settings.h>
+#include <lsweeps/formats/units.h>
 #include <lsweeps/mesh/mesh_file.h>
 #include <lsweeps/mesh/round_faces.h>
 
@@ -123,7 +124,13 @@ std::optional<CoarseMesh> assemble(const GmshMesh &file, int dim, const DomainSe
 
 CoarseMesh read_coarse_mesh(const DomainSettings &settings, int dim, const Log &log, Geometry geometry)
 {
-  const GmshMesh file = read_gmsh(settings.mesh_file, dim);
+  const std::optional<double> metres = settings.mesh_unit.empty() ? 1 : metres_in(settings.mesh_unit);
+  if (!metres)
+    throw InputError(text("Domain/Mesh unit: ", excerpt(settings.mesh_unit),
+                          " is no unit of length, such as m, mm or km."));
+  GmshMesh file = read_gmsh(settings.mesh_file, dim);
+  for (Point &node : file.nodes)
+    node = *metres * node;
   const Curves curves = curves_of(file);
   if (!curves.empty() && !settings.round_boundaries.value_or(std::vector<GroupId>()).empty())
     log.warn("the mesh has curves of its own, so Round boundaries is not used.");

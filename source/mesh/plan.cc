@@ -1,5 +1,6 @@
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/mesh/plan.h>
+#include <lsweeps/mesh/terrain.h>
 
 namespace lsweeps
 {
@@ -16,6 +17,15 @@ double MeshPlan::unknowns() const
     dofs *= double(degree) * base.cells_along(axis) + 1 - int(rim.sides[2 * axis].is_fixed()) -
             int(rim.sides[2 * axis + 1].is_fixed());
   return components * std::round(dofs * cells / base.total());
+}
+
+int MeshPlan::uncut_cells(int axis) const
+{
+  constexpr int room_for_layer = 2;
+  if (!terrain || axis != dim - 1 || terrain->floor() == domain.lower[axis])
+    return 0;
+  const int bent = int(std::round(base.number(axis, terrain->floor()))) - rim.layers[2 * axis].cells;
+  return std::min(bent + room_for_layer, inner_cells(axis)) - 1;
 }
 
 Box MeshPlan::box_at(const Box &numbers) const

@@ -78,6 +78,44 @@ private:
   std::function<Part &(Job &)> part;
 };
 
+void parse_materials(std::string_view value, PropertySettings &property)
+{
+  std::string numbers;
+  for (const std::string_view entry : words(value, ";"))
+  {
+    const std::size_t colon = entry.find(':');
+    const std::string_view own = colon == std::string_view::npos ? "" : trim(entry.substr(colon + 1));
+    GroupId id = 0;
+    if (own.find_first_not_of("0123456789+-., ") == std::string_view::npos ||
+        parse_number(replace_all(std::string(own), ",", ".")))
+      numbers += text(entry, ";");
+    else if (parse(trim(entry.substr(0, colon)), id); !property.layers.emplace(id, own).second)
+      throw InputError(text("id ", id, " is given twice."));
+  }
+  parse(numbers, property.materials);
+  for (const auto &[id, own] : property.layers)
+    if (property.materials.count(id) > 0)
+      throw InputError(text("id ", id, " is given twice."));
+}
+
+void parse_interfaces(std::string_view value, Job &job)
+{
+  std::vector<std::string> &interfaces = job.settings.domain.interfaces;
+  for (const std::string_view entry : words(value, ";"))
+    if (!trim(entry).empty())
+      interfaces.emplace_back(trim(entry));
+  // Entries such as "0, 200; 4000, 0" are the points of one interface.
+  const auto is_point = [](const std::string &entry)
+  {
+    const std::vector<std::string_view> numbers = words(entry, ", \t");
+    return contains(entry, " ") && numbers.size() > 1 &&
+           std::all_of(numbers.begin(), numbers.end(),
+                       [](std::string_view word) { return parse_number(word).has_value(); });
+  };
+  if (interfaces.size() > 1 && std::all_of(interfaces.begin(), interfaces.end(), is_point))
+    interfaces = {std::string(value)};
+}
+
 void add_property(std::vector<Parameter> &table, const std::string &name,
                   const std::function<PropertySettings &(MediumSettings &)> &property,
                   const std::string &meaning, const std::string &units)
@@ -88,10 +126,15 @@ void add_property(std::vector<Parameter> &table, const std::string &name,
   section.add("Expression", &P::expression, "", meaning + " A number, or a formula in x, (y,) z.");
   section.add("File", &P::file, "", "A model on a grid, in place of an Expression. It may be gzipped.",
               Kind::input_path);
-  section.add("Materials", &P::materials, "",
-              "As 'id: value; name: value', for the physical groups of a Mesh file, where they win over an "
-              "Expression or a File. "
-              "Without a mesh, for the labels of a File that is a mask.");
+  table.push_back(
+      {"Medium/" + name + "/Materials", "",
+       "As 'id: value; name: value', for the physical groups of a Mesh file or the layers between "
+       "Domain/Interfaces, "
+       "where they win over an Expression or a File. A layer's value may also be a formula or a file. "
+       "Otherwise, for the labels of a File that is a mask.",
+       Kind::with_paths, [property](std::string_view value, Job &job) {
+         parse_materials(value, property(job.settings.medium));
+       }});
   section.add("Unit", &P::unit, "", units);
   section.add("Format", &P::format, "auto", "The file's format; auto goes by content and extension.");
   section.add("Samples", &P::samples, "",
@@ -122,6 +165,16 @@ void add_domain(std::vector<Parameter> &table)
   section.add("Upper corner", &D::upper_corner, "", "In metres. By default that of the wave speed's grid.");
   section.add("Free surface", &D::free_surface, "false",
               "Whether the field is zero at the top (the least z), with no absorbing layer there.");
+  section.add(
+      "Surface", &D::surface, "",
+      "The depth z of the top of the medium, which is a free surface unless the top has another condition. A "
+      "formula in x (and y); a file with a table of points or a grid; or points, as '(0, 200) (4000, 0)'.",
+      Kind::with_paths);
+  table.push_back({"Domain/Interfaces", "",
+                   "Such surfaces from the top down, with ';' between them, across which the medium jumps. "
+                   "They may meet. "
+                   "Materials numbers the layers from 1 at the top.",
+                   Kind::with_paths, parse_interfaces});
   section.add_by_side("Absorbing cells", &D::absorbing_cells, &D::absorbing_cells_by_side,
                       "The thickness of the absorbing layer outside the domain, in cells.");
   section.add_by_side(
@@ -131,6 +184,7 @@ void add_domain(std::vector<Parameter> &table)
   section.add("Mesh file", &D::mesh_file, "",
               "A Gmsh mesh of the domain, in format 2.2 or 4.1. Its groups go by their ids or their names.",
               Kind::input_path);
+  section.add("Mesh unit", &D::mesh_unit, "", "Of that file's coordinates, such as mm. By default m.");
   section.add_boundaries(
       "Sound-soft boundaries", &D::sound_soft,
       "Where the field is zero: a mesh's boundaries, or a box's sides. These are left, right, "
@@ -257,6 +311,16 @@ void add_survey(std::vector<Parameter> &table)
   section.add("Receiver file", &S::receiver_file, "",
               "A table of them, in place of Receivers. It may give each shot its own.", Kind::input_path);
   section.add("Receiver columns", &S::receiver_columns, "", "As Source columns.");
+  table.push_back({"Survey/Depths", "absolute",
+                   "'below surface' measures the depths of sources, transducers and receivers from the "
+                   "Domain/Surface, or else from "
+                   "the top. The outputs have absolute depths.",
+                   Kind::plain,
+                   [](std::string_view value, Job &job)
+                   {
+                     job.survey.depths = Depths(parse_choice(replace_all(std::string(value), "_", " "),
+                                                             {"absolute", "below surface"}));
+                   }});
   section.add("Wavelet", &S::wavelet, "",
               "For time traces, in place of Frequencies: 'ricker: F' for a peak frequency F, centred at 1.5 "
               "/ F seconds; 'ricker: F, T' to centre it at T; or a file.",
@@ -459,9 +523,18 @@ bool is_ricker(std::string_view wavelet)
   return !parts.empty() && lower_case(parts[0]) == "ricker";
 }
 
-bool Parameter::names_a_file(std::string_view value) const
+std::vector<std::string_view> Parameter::files_in(std::string_view value) const
 {
-  return kind == Kind::input_path && !value.empty() && !(path == "Survey/Wavelet" && is_ricker(value));
+  if (kind == Kind::input_path && !value.empty() && !(path == "Survey/Wavelet" && is_ricker(value)))
+    return {value};
+  std::vector<std::string_view> files;
+  for (const std::string_view entry :
+       kind == Kind::with_paths ? words(value, ";") : std::vector<std::string_view>())
+    if (const std::string_view own =
+            trim(contains(path, "/Materials") ? entry.substr(entry.find(':') + 1) : entry);
+        looks_like_a_path(own))
+      files.push_back(own);
+  return files;
 }
 
 const std::vector<Parameter> &parameter_table()

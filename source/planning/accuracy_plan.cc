@@ -11,6 +11,8 @@ namespace
 {
 /// In 3D an unknown with factors takes about this many times the time and the memory of one without.
 constexpr double price_of_factors = 10;
+/// Round a sound-soft region the patches of a lattice need factors too, so a lattice saves only this factor.
+constexpr double price_beside_soft_region = 3;
 /// A check is solved this many times more accurately than the accuracy needs.
 constexpr double margin_of_checks = 10;
 /// A plan that does not fit is tried again with this many times the error at interfaces.
@@ -102,7 +104,9 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
     Settings settings;
     std::tie(settings, own_aims) = draft(has_factors);
     own_aims.most_unknowns = machine.most_unknowns();
-    own_aims.price_of_lattice = has_factors ? 0 : chooses_solver ? price_of_factors : infinity;
+    const double price =
+        model().medium.soft_region() != nullptr ? price_beside_soft_region : price_of_factors;
+    own_aims.price_of_lattice = has_factors ? 0 : chooses_solver ? price : infinity;
     MeshPlan mesh = (model().coarse_mesh(settings) != nullptr ? plan_mesh_file : plan_box)(
         settings, model(), frequency, survey, own_aims);
     if (mesh.unknowns() > std::min(own_aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&

@@ -2,6 +2,7 @@
 #include <lsweeps/planning/absorbing_layers.h>
 #include <lsweeps/planning/grid_lines.h>
 #include <lsweeps/planning/refinement_planner.h>
+#include <lsweeps/planning/terrain_planner.h>
 
 namespace lsweeps
 {
@@ -156,11 +157,24 @@ MeshPlan plan_box(const Settings &settings, const MediumAndMesh &model, double f
     size = choose_levels(plan, speed, outside_stop_bands(*size, speed.least / frequency, plan.degree));
   else if (refinement == Refinement::graded)
     size.reset();
+  const Ground *ground = medium.ground();
   for (int axis = 0; axis < plan.dim; ++axis)
-    plan.base.lines[axis] = is_fixed
-                                ? even_lines(plan.domain, axis, *size)
-                                : fitted_lines(plan, medium, axis, size, aims.fineness, survey.kinks[axis]);
+  {
+    std::vector<double> kinks = survey.kinks[axis];
+    if (ground != nullptr && axis < plan.dim - 1)
+      for (const double kink : kinks_of(*ground, axis, plan.waves.cell_size_for(speed.least) / plan.degree))
+        kinks.push_back(kink);
+    plan.base.lines[axis] = is_fixed ? even_lines(plan.domain, axis, *size)
+                                     : fitted_lines(plan, medium, axis, size, aims.fineness, kinks);
+  }
+  // Without local refinement the ground is still followed as closely as the accuracy needs.
+  const std::vector<double> levels =
+      ground != nullptr
+          ? follow_ground(plan, medium, size, aims.local_fineness > 0 ? aims.local_fineness : aims.fineness)
+          : std::vector<double>();
   add_layers(plan, {plan, settings, medium, survey, aims}, size);
+  if (ground != nullptr)
+    add_terrain(plan, medium, levels);
   plan.cells = plan.refinement.wavelength_levels > 0 ? cells_for_waves(plan, speed) : plan.base.total();
   plan.refinement.uniform_levels = uniform_levels(plan);
   if (plan.unknowns() <= aims.most_unknowns)

@@ -23,6 +23,31 @@ void check_per_axis(const std::vector<int> &values, const std::string &name, int
             text("Solver/", name, ": ", value, " is out of range. The least is ", least, "."));
 }
 
+void check_ground(const Settings &settings)
+{
+  const DomainSettings &domain = settings.domain;
+  const MediumSettings &medium = settings.medium;
+  require(domain.mesh_unit.empty() || !domain.mesh_file.empty(),
+          "Domain/Mesh unit: there is no Mesh file that it could belong to.");
+  for (const auto &[name, is_set] :
+       {std::pair("Domain/Mesh file", !domain.mesh_file.empty()),
+        {"Medium/Sound-soft below", medium.soft_below > 0.},
+        {"Discretization/Refinement = wavelength",
+         settings.discretization.refinement == Refinement::wavelength},
+        {"Solver/Operator = assembled", settings.solver.operator_kind == OperatorKind::assembled}})
+    require(!is_set || !domain.has_ground(),
+            text("Domain/", domain.surface.empty() ? "Interfaces do" : "Surface does", " not go with ", name,
+                 ". Leave one of them out."));
+  for (const auto &[name, property] : {std::pair("Wave speed", &medium.wave_speed),
+                                       {"Density", &medium.density},
+                                       {"Quality factor", &medium.quality_factor},
+                                       {"Attenuation", &medium.attenuation}})
+    if (!property->layers.empty() && domain.interfaces.empty())
+      throw InputError(
+          text("Medium/", name, "/Materials: ", excerpt(property->layers.begin()->second),
+               " is not a number. Only the layers between Domain/Interfaces take a formula or a file."));
+}
+
 void require_feature(const Equation &equation, Feature feature, bool is_needed, const char *parameter)
 {
   if (is_needed && !equation.has(feature))
@@ -89,11 +114,13 @@ void check_settings(const Settings &settings)
   require(!domain.mesh_file.empty() || domain.round_boundaries.value_or(std::vector<GroupId>()).empty(),
           "Domain/Round boundaries: boundary ids need a Mesh file.");
   const double soft_below = settings.medium.soft_below.value_or(0);
-  require(soft_below >= 0 && soft_below < infinity, "Medium/Sound-soft below: a density must be positive.");
+  require(soft_below >= 0 && soft_below < infinity,
+          "Medium/Sound-soft below: it must be a positive density, auto or none.");
   require(
       soft_below == 0 || domain.mesh_file.empty(),
       "Medium/Sound-soft below does not go with a Mesh file. Leave the region out of the mesh, and list its "
       "surface under Domain/Sound-soft boundaries.");
+  check_ground(settings);
   check_per_axis(solver.patches, "Patches", dim, 1, false);
   check_per_axis(solver.layer_cells, "Layer cells", dim, 1, true);
   check_per_axis(solver.overlap_cells, "Overlap cells", dim, 0, true);
@@ -140,6 +167,8 @@ void check_features(const Equation &equation, const Settings &settings)
                   !domain.impedances.empty() || !domain.impedance_formulas.empty(),
                   "Domain/Impedance boundaries");
   require_feature(equation, Feature::mapped_cells, !domain.mesh_file.empty(), "Domain/Mesh file");
+  require_feature(equation, Feature::mapped_cells, !domain.surface.empty(), "Domain/Surface");
+  require_feature(equation, Feature::mapped_cells, !domain.interfaces.empty(), "Domain/Interfaces");
   require_feature(equation, Feature::mapped_cells, settings.discretization.refinement == Refinement::fitted,
                   "Discretization/Refinement = fitted");
   require_feature(equation, Feature::assembled_operator,

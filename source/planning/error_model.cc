@@ -12,6 +12,28 @@ constexpr std::array<double, highest_degree + 1> least_points{0, 10, 7, 6, 5, 4.
 /// A survey counts as lying next to a free surface if the ghost mutes its direct wave by this factor.
 constexpr double strong_ghost = 2;
 
+/// Returns whether a noticeable part of a density grid lies at sharp jumps that are no flat interfaces.
+bool has_curved_jumps(const Property &density)
+{
+  constexpr double least_ratio = 1.5;
+  constexpr double least_share = .01;
+  const Overview &overview = density.overview();
+  if (density.grid() == nullptr || overview.greatest < least_ratio * overview.least)
+    return false;
+  // A flat interface jumps along one axis only, and the density is alike all along it.
+  const Lattice &lattice = overview.minima.lattice();
+  std::array<double, 3> jumps{};
+  for (std::size_t i = 0; i < product(lattice.shape); ++i)
+    for (int axis = 0; axis < 3; ++axis)
+      if (MultiIndex next = unflatten(i, lattice.shape); ++next[axis] < lattice.shape[axis])
+      {
+        const double ratio = overview.minima.at(next) / overview.minima.all_values()[i];
+        jumps[axis] += std::max(ratio, 1 / ratio) > least_ratio ? 1 : 0;
+      }
+  std::sort(jumps.begin(), jumps.end());
+  return jumps[0] + jumps[1] > least_share * double(product(lattice.shape));
+}
+
 /// The relative error of the wavenumber, by Ainsworth and Wajid (2010).
 double phase_error(int p, double kh, Quadrature quadrature)
 {
@@ -38,9 +60,10 @@ ErrorModel::ErrorModel(const Settings &settings, const Medium &medium, double fr
       roughness(roughness_of(medium, settings.dimension, survey.longest_path(), fineness))
 {
   const bool is_muted =
-      settings.domain.free_surface &&
+      (settings.domain.free_surface || !settings.domain.surface.empty()) &&
       survey.ghost_ratio(medium.domain(), settings.dimension, 2 * pi / wavelength) > strong_ghost;
-  sampling = survey.has_dipoles                                        ? constants.sampling_of_dipoles
+  // Bent cells are not sharpened, so a point under the surface feels their slope as a dipole does.
+  sampling = survey.has_dipoles || !medium.is_level()                  ? constants.sampling_of_dipoles
              : settings.geometry == Geometry::axisymmetric || is_muted ? constants.sampling_under_surface
                                                                        : constants.sampling;
 }
@@ -68,7 +91,11 @@ double ErrorModel::roughness_of(const Medium &medium, int dim, double path, doub
       is_fitted = is_fitted && count(overview.interfaces[axis]) <=
                                    most_interfaces(dim, medium.domain().extent(axis) / wavelength, fineness);
   }
-  return std::min(std::sqrt(squares), constants.roughest) * (is_fitted ? 1 : constants.unfitted_layers);
+  return std::min(std::sqrt(squares), constants.roughest) *
+         std::max(is_fitted ? 1 : constants.unfitted_layers,
+                  dim == 3 && medium.is_level() && has_curved_jumps(medium.mass_density())
+                      ? constants.curved_density_jumps
+                      : 1);
 }
 
 double ErrorModel::error(int degree, double points) const

@@ -1,5 +1,6 @@
 #include <lsweeps/base/settings.h>
 #include <lsweeps/planning/absorbing_layers.h>
+#include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/grid_lines.h>
 #include <lsweeps/planning/mesh_planner.h>
 #include <lsweeps/planning/refinement_planner.h>
@@ -116,6 +117,9 @@ MeshPlan plan_mesh_file(const Settings &settings, const MediumAndMesh &model, do
 MeshPlan plan_own_mesh(const Settings &settings, const Equation &equation, const Medium &medium,
                        double frequency, const Box &outer, double cells)
 {
+  require(medium.ground() == nullptr && medium.soft_region() == nullptr,
+          "Domain/Surface, Domain/Interfaces and Medium/Sound-soft below do not go with a mesh of the "
+          "caller's own.");
   MeshPlan plan = empty_plan(settings, equation, medium, frequency);
   plan.is_box = false;
   plan.rim.outer = outer;

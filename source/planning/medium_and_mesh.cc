@@ -131,7 +131,8 @@ const CoarseMesh *MediumAndMesh::coarse_mesh(const Settings &settings) const
 MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm, const Log &log,
                              const std::vector<const Equation *> &equations)
     : equation(equation_for(settings.medium, equations)), mesh(read_mesh(settings, equation, comm, log)),
-      medium(by_material(settings.medium, mesh, log), mesh ? MaterialsOf::cells : MaterialsOf::mask,
+      medium(by_material(settings.medium, mesh, log),
+             mesh || !settings.domain.interfaces.empty() ? MaterialsOf::cells : MaterialsOf::mask,
              settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log,
              equation.further_properties())
 {
@@ -141,14 +142,15 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
   {
     const std::array<BoundaryCondition, 6> sides =
         conditions_on_box(settings.domain, settings.dimension, settings.geometry, medium.domain());
-    if (settings.dimension == 2 && equation.has(Feature::mapped_cells) && medium.soft_region() == nullptr)
+    if (settings.dimension == 2 && equation.has(Feature::mapped_cells) && medium.soft_region() == nullptr &&
+        medium.ground() == nullptr)
       comm.together([&] { fitted = mesh_fitted_to(medium, sides); });
   }
   for (const Property *property : medium.properties())
   {
-    require(mesh || property->materials().empty(),
-            property->parameter() +
-                "/Materials: materials need a Mesh file, or a File that is a mask of their labels.");
+    require(mesh || medium.ground() != nullptr || property->materials().empty(),
+            property->parameter() + "/Materials: materials need a Mesh file, Domain/Interfaces, or a File "
+                                    "that is a mask of their labels.");
     // Without a quality factor a material is lossless; the others have no such default once they are
     // given.
     for (const auto &[material, groups] : mesh ? mesh->groups_of : decltype(mesh->groups_of)())
@@ -157,8 +159,9 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
                    " has no value. Add it, or give an Expression for the rest."));
   }
 
-  comm.together([&]
-                { corners = mesh ? corners_of(*mesh, medium) : corners_of_box(medium, settings.dimension); });
+  if (medium.ground() == nullptr)
+    comm.together(
+        [&] { corners = mesh ? corners_of(*mesh, medium) : corners_of_box(medium, settings.dimension); });
 
   const DiscretizationSettings &discretization = settings.discretization;
   const bool is_any_degree = discretization.accuracy && OpenChoices(settings).degree;

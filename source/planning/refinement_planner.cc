@@ -1,5 +1,7 @@
 #include <lsweeps/base/tensor.h>
+#include <lsweeps/mesh/terrain.h>
 #include <lsweeps/planning/refinement_planner.h>
+#include <lsweeps/planning/terrain_planner.h>
 
 #include <bitset>
 #include <set>
@@ -183,12 +185,19 @@ void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const MediumA
   const Medium &medium = model.medium;
   plan.refinement.local = {aims.local_fineness,         plan.dim,           plan.degree,
                            plan.waves.omega / (2 * pi), std::move(sources), model.corners};
+  if (plan.terrain)
+  {
+    for (NearSource &near : plan.refinement.local.sources)
+      near.position = plan.terrain->level_of(near.position);
+    plan.refinement.local.corners = corners_of_surface(plan, *medium.ground());
+  }
   for (const Corner &corner : model.corners)
     plan.refinement.local.longest_corner =
         std::max(plan.refinement.local.longest_corner, corner.to[0] - corner.from[0]);
-  // Materials change only on the faces of a mesh file.
-  plan.refinement.local.is_fitted = plan.coarse && (!model.mesh || !medium.wave_speed().materials().empty() ||
-                                                    !medium.mass_density().materials().empty());
+  // Materials change only on the faces of a mesh file, and layers on those of the terrain.
+  plan.refinement.local.is_fitted =
+      plan.terrain || (plan.coarse && (!model.mesh || !medium.wave_speed().materials().empty() ||
+                                       !medium.mass_density().materials().empty()));
   const double per_cell = power(plan.degree, plan.dim);
   const bool is_stated = aims.added_cells == infinity;
   const double most = is_stated
@@ -226,7 +235,8 @@ void plan_local_refinement(MeshPlan &plan, const MediumAndMesh &model, const Sur
   for (int side = 0; side < 2 * plan.dim; ++side)
     has_walls = has_walls ||
                 (plan.rim.layers[side].cells == 0 && !(plan.rim.free_surface && side == 2 * plan.dim - 2));
-  if (plan.dim == 3 && plan.is_box && plan.refinement.wavelength_levels == 0 && !has_walls)
+  if (plan.dim == 3 && plan.is_box && plan.refinement.wavelength_levels == 0 && !has_walls &&
+      model.medium.is_level())
   {
     // If the rest leaves a lattice, most receivers next to a source can be corrected instead.
     std::vector<NearSource> rest;

@@ -101,7 +101,7 @@ ErrorBudget::ErrorBudget(const Settings &settings, const Medium &medium, double 
 {
   // A residual radiates in all directions alike, and so counts for more where a surface mutes the source.
   const Overview &density = medium.mass_density().overview();
-  if (settings.domain.free_surface)
+  if (settings.domain.free_surface || !settings.domain.surface.empty())
     tolerance /=
         survey.ghost_ratio(medium.domain(), settings.dimension, 2 * pi * frequency / medium.speeds().least);
   // In 3D the discrete field is far larger than the true one on the axes through a source, the more so the

@@ -129,7 +129,7 @@ std::unique_ptr<SoftGas> SoftGas::of(const Settings &settings, const MediumAndMe
 {
   const Property &density = given.medium.mass_density();
   if (settings.medium.soft_below || settings.dimension != 3 || given.mesh ||
-      !given.equation.has(Feature::soft_regions) ||
+      given.medium.ground() != nullptr || !given.equation.has(Feature::soft_regions) ||
       density.overview().greatest < least_density_contrast * density.overview().least)
     return nullptr;
   const SoftRegion region(density, gas_threshold(given.medium));
@@ -166,6 +166,19 @@ double SoftGas::effect(double frequency) const
   const double ka = 2 * pi * frequency / model.medium.speeds().least * least_radius;
   return std::max({effect_per_impedance_ratio * std::sqrt(density_ratio * modulus_ratio),
                    3 * modulus_ratio / (ka * ka), density_ratio / ka});
+}
+
+std::string SoftGas::note(const MediumAndMesh &taken, double frequency) const
+{
+  if (&taken == &model)
+    return text("the gas is taken to be sound-soft. At ", frequency, " Hz that changes the field by about ",
+                percent(effect(frequency)),
+                ", unless the gas resonates. Medium/Sound-soft below = none resolves it.");
+  return text(
+      "at ", frequency,
+      " Hz the gas is resolved, which is costly. It is thin, or may matter at this accuracy, or holds or "
+      "hides sources or receivers. Medium/Sound-soft below = ",
+      rounded(model.medium.soft_region()->threshold), " would hold the field in it to zero.");
 }
 
 bool SoftGas::is_in_sight(const Point &source, const Point &receiver) const

@@ -54,6 +54,16 @@ MultiIndex stated_shape(const MeshPlan &mesh, const SolverSettings &settings)
     if (shape[axis] > mesh.inner_cells(axis))
       throw InputError(text("Solver/Patches: ", shape[axis], " patches along ", name, " are more than the ",
                             mesh.inner_cells(axis), " cells there. Use fewer, or auto."));
+    if (const int uncut = mesh.uncut_cells(axis);
+        uncut > 0 && shape[axis] > 1 &&
+        (shape[axis] > mesh.inner_cells(axis) - uncut ||
+         (!settings.cuts.empty() &&
+          mesh.base.number(axis, settings.cuts[axis][0]) <= mesh.rim.layers[2 * axis].cells + uncut)))
+      throw InputError(text("Solver/", settings.cuts.empty() ? "Patches" : "Cuts",
+                            ": no cut along z may pass through the cells that follow the ground, ",
+                            "which reach to z = ",
+                            rounded(mesh.base.position(axis, mesh.rim.layers[2 * axis].cells + uncut + 1), 6),
+                            " m. Use fewer, or auto."));
     double before = mesh.domain.lower[axis];
     for (const double cut : settings.cuts.empty() ? std::vector<double>() : settings.cuts[axis])
       if (!(std::exchange(before, cut) < cut && cut < mesh.domain.upper[axis]))
@@ -71,8 +81,11 @@ std::vector<int> counts_for_factors(const MeshPlan &mesh, int axis)
                                  : std::max(mesh.is_box ? least_cells_in_box : least_cells_in_mesh,
                                             least_core_nodes[mesh.dim - 2] / mesh.degree);
   const int growth = growth_parts[mesh.dim == 2 ? 0 : mesh.unknowns() < many_unknowns ? 1 : 2];
+  // The first patch takes all cells that must not be cut.
+  const double most =
+      (mesh.inner_cells(axis) - std::max(0., mesh.uncut_cells(axis) + 1 - least_cells)) / least_cells;
   std::vector<int> counts{1};
-  for (int n = 2; n <= mesh.inner_cells(axis) / least_cells; n += std::max(1, n / growth))
+  for (int n = 2; n <= most; n += std::max(1, n / growth))
     counts.push_back(n);
   return counts;
 }
@@ -253,11 +266,13 @@ bool may_diagonalise(const SolverSettings &settings, const Equation &equation, c
   const std::optional<SeparableForm> form = equation.separable_form();
   require(form || settings.patch_solver != PatchSolverKind::diagonalisation,
           "Solver/Patch solver: this medium's equation has no diagonalisation. Use auto.");
+  require(medium.is_level() || settings.patch_solver != PatchSolverKind::diagonalisation,
+          "Solver/Patch solver: diagonalisation needs Domain/Surface and Interfaces to be flat. Use auto.");
   if (settings.method == Method::direct || settings.patch_solver != PatchSolverKind::automatic)
     return settings.method == Method::sweeps && settings.patch_solver == PatchSolverKind::diagonalisation;
   // In 2D factors are small, and faster.
   const Overview &density = medium.mass_density().overview();
-  return form && dim == 3 && !setting_that_needs_factors(settings) &&
+  return form && dim == 3 && medium.is_level() && !setting_that_needs_factors(settings) &&
          settings.krylov_method == KrylovMethod::gmres && settings.residual == Residual::true_residual &&
          density.greatest < form->most_density_ratio * density.least;
 }

@@ -143,6 +143,17 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const S
     }
   }
   std::sort(near_sources.begin(), near_sources.end(), is_before);
+  if (const Ground *ground = medium.ground(); ground != nullptr && ground->has_surface)
+  {
+    const auto deepen = [&](std::optional<double> &depth, const std::vector<Point> &points)
+    {
+      for (const Point &point : folded(points))
+        depth = std::max(depth.value_or(0), point[dim - 1] - ground->depth(0, point));
+    };
+    deepen(receiver_depth, survey.receivers);
+    for (const Source &source : survey.sources)
+      deepen(source_depth, source.points);
+  }
   // Those of an array would crowd the mesh.
   constexpr std::size_t most_kinks = 4;
   for (std::vector<double> &planes : kinks)
@@ -175,8 +186,8 @@ bool SurveyOutline::include(const SurveyOutline &other)
 double SurveyOutline::ghost_ratio(const Box &domain, int dim, double wavenumber) const
 {
   const int z = dim - 1;
-  const double source = wavenumber * (sources.upper[z] - domain.lower[z]);
-  const double receiver = wavenumber * (receivers.upper[z] - domain.lower[z]);
+  const double source = wavenumber * source_depth.value_or(sources.upper[z] - domain.lower[z]);
+  const double receiver = wavenumber * receiver_depth.value_or(receivers.upper[z] - domain.lower[z]);
   const double direct = std::min(1., source * receiver / (wavenumber * longest_path(z)));
   const double steep = std::min(1., steepness * source) * std::min(1., steepness * receiver);
   return direct > 0 ? std::clamp(steep / direct, 1., greatest_ghost_ratio) : 1;

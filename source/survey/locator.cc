@@ -1,4 +1,5 @@
 #include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/mesh/terrain.h>
 #include <lsweeps/survey/locator.h>
 
 #include <numeric>
@@ -57,14 +58,15 @@ Locator::Locator(const WaveSystem &system)
   for_each_bin([&](std::size_t bin, Index cell) { binned[--starts[bin]] = cell; });
 }
 
-std::pair<Location, double> Locator::nearest(const Point &point) const
+std::pair<Location, double> Locator::nearest(const Point &given) const
 {
-  if (system.is_axisymmetric() && point[0] < 0)
+  if (system.is_axisymmetric() && given[0] < 0)
   {
-    std::pair<Location, double> image = nearest({-point[0], point[1], 0});
+    std::pair<Location, double> image = nearest({-given[0], given[1], 0});
     image.first.is_mirrored = true;
     return image;
   }
+  const Point point = system.terrain ? system.terrain->onto_mesh(given) : given;
   std::pair<Location, double> best{{}, tolerance};
   const std::size_t bin = flatten(bins.index_before(point), bins.shape);
   for (std::size_t i = starts[bin]; i < starts[bin + 1] && best.second > 0; ++i)
@@ -87,6 +89,8 @@ std::optional<Location> Locator::beside(Location neighbour, Point point) const
   constexpr double last_step = 1e-4;
   constexpr double margin = 1e-6;
   point[0] *= neighbour.is_mirrored ? -1 : 1;
+  if (system.terrain)
+    point = system.terrain->onto_mesh(point);
   if (neighbour.cell == no_index || !system.cells.box(neighbour.cell).contains(point))
     return std::nullopt;
   const std::optional<Point> reference = CellGeometry(system.element, system.cells[neighbour.cell])

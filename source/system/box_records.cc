@@ -2,6 +2,7 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/element/projection_queue.h>
+#include <lsweeps/mesh/terrain.h>
 #include <lsweeps/system/box_records.h>
 
 namespace lsweeps
@@ -59,6 +60,8 @@ public:
       box.extend(box_of(0, row).lower);
       box.extend(box_of(shape[0] - 1, row).upper);
     }
+    if (plan.terrain)
+      box = plan.terrain->depths_of(box);
     return box;
   }
 
@@ -68,6 +71,7 @@ public:
     std::vector<Index> starts(element.size / element.n);
     std::vector<Index> dofs(element.size);
     std::vector<BoundaryNode> boundary;
+    std::vector<Point> points;
     cells.reserve((first_row(rank + 1) - first_row(rank)) * shape[0], element.size, element.size + 1);
     for (std::int64_t row = first_row(rank); row < first_row(rank + 1); ++row)
     {
@@ -76,7 +80,10 @@ public:
                        dof_shape[0];
       for (int i = 0; i < shape[0]; ++i)
       {
-        Cell cell{box_of(i, row), dofs};
+        const Box box = box_of(i, row);
+        Cell cell{box, dofs};
+        if (plan.terrain)
+          plan.terrain->bend(cell, element, points);
         for (int line = 0, node = 0; line < count(starts); ++line)
           for (int k = 0; k < element.n; ++k)
             dofs[node++] = starts[line] + i * degree + k;
@@ -84,11 +91,11 @@ public:
         for (int face = 0; face < 2 * plan.dim; ++face)
           if (const BoundaryCondition &condition = plan.rim.sides[face];
               (condition.admittance != 0. || condition.velocity != 0.) &&
-              (face % 2 == 0 ? cell.box.lower[face / 2] == plan.rim.outer.lower[face / 2]
-                             : cell.box.upper[face / 2] == plan.rim.outer.upper[face / 2]))
+              (face % 2 == 0 ? box.lower[face / 2] == plan.rim.outer.lower[face / 2]
+                             : box.upper[face / 2] == plan.rim.outer.upper[face / 2]))
             CellGeometry(element, cell).add_face_nodes(face, condition, boundary);
         cell.boundary = boundary;
-        queue.push(cell, 0);
+        queue.push(cell, cell.material);
       }
     }
     queue.flush();

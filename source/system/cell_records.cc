@@ -56,10 +56,11 @@ public:
     if (!plan.rim.outer.contains(cell.box.centre()))
       return;
 
+    cell.material = GroupId(source->material_id());
     record_geometry(source, cell);
     record_boundary(source, cell);
     record_dofs(source, cell);
-    queue.push(cell, GroupId(source->material_id()));
+    queue.push(cell, cell.material);
   }
 
   /// While the medium is still loaded.
@@ -88,6 +89,8 @@ private:
 
   void record_geometry(const Iterator &source, Cell &cell)
   {
+    if (plan.terrain)
+      plan.terrain->bend(cell, element, points);
     if (plan.is_box || is_own_box(*source, cell.box))
       return;
     geometry.reinit(typename dealii::Triangulation<dim>::cell_iterator(source));

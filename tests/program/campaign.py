@@ -204,6 +204,34 @@ def soft_body(draw, dim=2):
                     upper_corner=radius + draw.unit * draw.between(0.8, 1.2, dim), sound_soft_below=10)
 
 
+def valley(draw):
+    """A valley or a ridge with straight flanks. The damping keeps out the echoes from where they level off."""
+    slopes, turn = np.tan(np.radians(draw.between(-40, 60, 2))), 1 + 0.25j
+    angles = -np.arctan(slopes[1]) + (np.pi + np.arctan(slopes).sum()) * draw.between(0.01, 0.99, 12)
+    radii = draw.unit * np.r_[draw.between(0.7, 0.8, 3), draw.between(0.05, 0.5, 4), draw.between(1.1, 1.5, 5)]
+    points = radii[:, None] * np.c_[np.cos(angles), np.sin(angles)]
+    width = 3.5 * draw.unit
+    return modelled(lsweeps.Medium(SPEED), lsweeps.Survey(points[:3], points[3:], draw.hz * turn),
+                    [exact.in_valley(draw.k * turn, slopes, source, points[3:]) for source in points[:3]],
+                    surface=[(-width, -slopes[0] * width), (0, 0), (width, -slopes[1] * width)],
+                    lower_corner=(-width, 0), upper_corner=(width, width))
+
+
+def dipping_layers(draw):
+    """Flat layers, turned by up to 45 degrees, with a damping for the same reason. They leave through the top or the bottom."""
+    dip, turn = np.radians(draw.between(-45, 45)), 1 + 0.25j
+    tops = draw.unit * np.cumsum([-9, 9, draw.one_of(0.01, 0.1, 0.6)])
+    layers = [exact.Layer(top, SPEED * draw.between(1, 2), draw.between(1000, 2500)) for top in tops]
+    level = draw.unit * np.c_[np.r_[draw.between(-0.8, -0.3, 2), draw.between(0.3, 1, 6)], draw.between(-0.7, 0.9, 8)]
+    points = level @ [[np.cos(dip), np.sin(dip)], [-np.sin(dip), np.cos(dip)]]
+    medium = lsweeps.Medium({i + 1: layer.speed for i, layer in enumerate(layers)},
+                            density={i + 1: layer.density for i, layer in enumerate(layers)})
+    return modelled(medium, lsweeps.Survey(points[:2], points[2:], draw.hz * turn),
+                    [exact.flat_layers(layers, draw.hz * turn, source, level[2:]) for source in level[:2]],
+                    interfaces=[f"{top / np.cos(dip)} + {np.tan(dip)} * x" for top in tops[1:]],
+                    lower_corner=draw.unit * np.array([-7, -5]), upper_corner=draw.unit * np.array([7, 5]))
+
+
 def block(draw):
     """A rectangle of steel or of foam in a formula, whose corners are singular."""
     corner, (speed, density) = draw.unit * draw.between(3, 6, 2), draw.one_of((5900, 7800), (900, 100))
@@ -467,7 +495,7 @@ def field_files(draw):
 KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, borehole, small_domain, rough_grid, block,
                                           changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
                                           whole_field, ocean, time_traces, sloping_bed, field_files, under_layers,
-                                          shadow, soft_body)}
+                                          shadow, soft_body, valley, dipping_layers)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct, soft_body)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces")

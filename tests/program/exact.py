@@ -43,7 +43,7 @@ def flat_layers(layers, frequency, source, receivers, free_surface=False):
     taper ends it, which needs every receiver to be some way off horizontally. A free surface lies at z = 0."""
     omega, dim = 2 * np.pi * frequency, len(source)
     offsets = np.linalg.norm(receivers[:, :-1] - np.array(source[:-1]), axis=1)
-    slowest = omega / min(layer.speed for layer in layers)
+    slowest = abs(omega) / min(layer.speed for layer in layers)
     width, dip = 10 / offsets.min(), min(2 / offsets.max(), slowest / 20)
     edges = np.arange(0, 1.2 * slowest + 12 * width, dip)
     nodes, weights = np.polynomial.legendre.leggauss(6)
@@ -101,6 +101,19 @@ def beside_soft_body(k, radius, source, receivers, terms=60):
     echo = special.jv(order, k * radius) * special.hankel1(order, k * own) * (
         special.hankel1(order, k * r) / special.hankel1(order, k * radius))
     return green(k, np.linalg.norm(receivers - source, axis=1), len(source)) - np.nansum(scale * weights * echo, axis=1)
+
+
+def in_valley(k, slopes, source, receivers, terms=150):
+    """A unit source under a free surface in 2D that rises from the origin with these slopes, to the left and to the right.
+    The series needs the receivers to lie at other distances from the origin than the source does."""
+    opening = np.pi + np.arctan(slopes[0]) + np.arctan(slopes[1])
+    points = np.vstack([source, receivers])
+    r = np.linalg.norm(points, axis=1)[:, None]
+    angles = np.pi / 2 - np.arctan2(points[:, :1], points[:, 1:]) + np.arctan(slopes[1])
+    orders = np.pi / opening * np.arange(1, terms)
+    modes = np.sin(orders * angles[0]) * np.sin(orders * angles[1:])
+    radial = special.jv(orders, k * np.minimum(r[0], r[1:])) * special.hankel1(orders, k * np.maximum(r[0], r[1:]))
+    return 1j * np.pi / opening * np.nansum(modes * radial, axis=1)
 
 
 def gaussian_source(k, width, distance, dim):

@@ -52,6 +52,14 @@ def test_a_slanted_sheet_is_a_mirror_however_thin(thickness):
     assert error(values, (direct - echo) * [1, 1, 0]) < 0.02
 
 
+def test_a_film_goes_on_through_the_absorbing_layers():
+    source, receivers = np.array([2, 2.0]), np.array([[0.4, 1.2], [2.9, 1.0], [2.95, 0.3]])
+    values = lsweeps.forward(lsweeps.Medium(1, density="z < 0.75 && z > 0.747 ? 1e-3 : 1"), lsweeps.Survey([source], receivers, 1),
+                             upper_corner=(3, 4), sound_soft_below=0.1, accuracy=0.003)[0, 0]
+    direct, echo = (exact.green(K, np.linalg.norm(receivers - at, axis=1), 2) for at in (source, [2, -0.5]))
+    assert error(values, (direct - echo) * [1, 1, 0]) < 0.003
+
+
 def test_on_a_grid_the_surface_lies_halfway_between_the_samples():
     depth = 10.0 * np.indices((40, 60))[0]
     medium = lsweeps.Medium(np.where(depth < 55, 343, 1500), 10, density=np.where(depth < 55, 1.2, 1000))

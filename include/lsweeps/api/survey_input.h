@@ -28,6 +28,15 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
 /// @param log Unless null, it receives warnings, on whichever rank passes it.
 LSWEEPS_INTERNAL void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log);
 
+/// Gives the sources, the transducers and the receivers their absolute depths, and moves a point that lies a
+/// little above the Domain/Surface onto it. Throws an InputError for one that lies far above it. The call is
+/// not collective.
+/// @param survey The survey to correct.
+/// @param simulation The medium.
+/// @param depths From where the survey's depths are measured. Without a Surface, that is the domain's top.
+/// @param log Unless null, it receives warnings, on whichever rank passes it.
+void place_on_ground(Survey &survey, const Simulation &simulation, Depths depths, std::ostream *log);
+
 /// Adds delays to each source's transducers, so that their waves reach a point at the same time. The call is
 /// collective, and throws an InputError for an invalid point, speed or transducer.
 /// @param survey The survey whose transducers are steered.

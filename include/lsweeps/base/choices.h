@@ -12,6 +12,13 @@ enum class Geometry
   cartesian,
   axisymmetric
 };
+/// Says from where the depths of sources and receivers are measured.
+enum class Depths
+{
+  absolute,
+  below_surface
+};
+
 enum class FileFormat
 {
   automatic,

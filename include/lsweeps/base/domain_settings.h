@@ -35,5 +35,13 @@ struct DomainSettings
   std::map<GroupId, Complex> velocities = {};
   /// The boundaries that get a PML. It is the parameter Domain/Absorbing boundaries.
   std::vector<GroupId> absorbing = {};
+  /// The depth of the top of the medium, and of the interfaces between its layers from the top down. Each is
+  /// a formula, the path of a file, or points as in "(0, 200) (4000, 0)".
+  std::string surface = {};
+  std::vector<std::string> interfaces = {};
+  /// The unit of length of the mesh file's coordinates. It is the metre if this is empty.
+  std::string mesh_unit = {};
+
+  bool has_ground() const { return !surface.empty() || !interfaces.empty(); }
 };
 } // namespace lsweeps

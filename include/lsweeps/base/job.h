@@ -39,6 +39,7 @@ struct SurveySettings
   std::optional<double> duration;
   std::optional<double> time_step;
   TransducerSettings transducer = {};
+  Depths depths = Depths::absolute;
 };
 
 /// Says which quantities are derived from the field and written.

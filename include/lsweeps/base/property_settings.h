@@ -18,7 +18,8 @@ struct PropertySettings
   /// Returns whether the property is given in any of these ways.
   bool is_stated() const
   {
-    return !expression.empty() || !file.empty() || !materials.empty() || values || function;
+    return !expression.empty() || !file.empty() || !materials.empty() || !layers.empty() || values ||
+           function;
   }
 
   std::function<double(const Point &)> function;
@@ -42,6 +43,9 @@ struct PropertySettings
   std::string axes = {};
   /// Selects one model from an array that holds a batch of them, counted from 0.
   std::vector<int> index = {};
+  /// The layers between DomainSettings::interfaces whose value is a formula or a file, in place of a number
+  /// among the `materials`. The keys above serve for these files too.
+  std::map<GroupId, std::string> layers = {};
 };
 
 enum class MediumProperty

@@ -50,6 +50,10 @@ std::string word_for(Enum value)
 
 /// Returns whether the text leaves the choice to LSweeps, by being empty or "auto".
 bool is_open(std::string_view value);
+/// Returns whether a text that may be a number, a formula or a path is a path: it has a file's extension, or
+/// starts as only a path can.
+bool looks_like_a_path(std::string_view value);
+
 /// Returns the index of `value` among `choices`, ignoring letter case. An empty text selects the first
 /// choice.
 std::size_t parse_choice(std::string_view value, const std::vector<std::string_view> &choices);

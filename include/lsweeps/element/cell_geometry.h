@@ -21,6 +21,9 @@ public:
                                         reference[2] * box.extent(2)}
                     : points[0] + interpolate(reference, -1);
   }
+  /// Returns the positions of a tensor product of reference points in a cell that is no box, much faster than
+  /// position() would.
+  std::vector<Point> positions(const TensorPoints &references) const;
   /// Returns the matrix whose row k is the derivative of the position along reference axis k.
   Matrix tangents(const Point &reference) const;
   Point position_at(int q) const

@@ -10,8 +10,9 @@ class GridBlock
 {
 public:
   GridBlock() = default;
-  /// Makes a block of zeros that covers `box`.
-  GridBlock(const Lattice &grid, const Box &box);
+  /// Makes a block of zeros that covers `box`. Unless `originals` is empty, it says from which node of the
+  /// whole each node has its value; see Property::original_nodes().
+  GridBlock(const Lattice &grid, const Box &box, Span<const Index> originals = {});
 
   bool empty() const { return values.empty(); }
   /// take_from() copies the block's values from `whole`, and add_to() adds them to it. `whole` has a value
@@ -29,9 +30,12 @@ private:
   /// is set. `stride` is the product of the lengths of the faster axes.
   std::vector<double> along(int axis, const std::vector<double> &points, std::size_t stride,
                             const std::vector<double> &input, bool to_nodes) const;
-  std::size_t start_of_line(std::size_t line) const;
+  /// Calls visit(entry of `values`, node of the whole grid) for all entries.
+  template <typename Visit>
+  void for_each_entry(const Visit &visit) const;
 
   Lattice grid;
+  Span<const Index> originals;
   MultiIndex first{};
   MultiIndex shape{};
   std::vector<double> values;

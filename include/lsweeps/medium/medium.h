@@ -43,6 +43,12 @@ public:
   Medium &operator=(const Medium &) = delete;
 
   const Box &domain() const { return box; }
+  /// Returns the surface and the layers, or null if the medium has neither.
+  const Ground *ground() const { return layering ? &*layering : nullptr; }
+  /// Returns the material at a point of a box, which is 0 if the medium has no ground.
+  GroupId layer_at(const Point &point) const { return layering ? layering->layer_at(point) : 0; }
+  /// Returns whether any surface and interfaces are flat, so that all cells of a box mesh remain boxes.
+  bool is_level() const { return !layering || layering->is_flat(); }
   /// Returns the sound-soft region, or null if there is none. Within it fluid(), sample() and the overviews
   /// continue the medium that surrounds it.
   const SoftRegion *soft_region() const { return soft ? &*soft : nullptr; }
@@ -91,6 +97,7 @@ public:
   /// means that the property is the same at all of them. The result is valid until this thread's next call.
   using Samples = std::array<std::vector<float>, 3>;
   const Samples &sample(TensorPoints points, GroupId material) const;
+  const Samples &sample(const std::vector<Point> &points, GroupId material) const;
   /// Returns the part of the domain from which `part` takes its values, which is `part` clamped to the
   /// domain.
   Box source_of(const Box &part) const { return {box.nearest(part.lower), box.nearest(part.upper)}; }
@@ -120,6 +127,7 @@ private:
   Property losses;
   std::vector<Property> others;
   std::optional<Overview> own_speeds;
+  std::optional<Ground> layering;
   std::optional<SoftRegion> soft;
   LossLaw law;
   Box box;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/medium/ground.h>
 #include <lsweeps/medium/property_grid.h>
 
 namespace lsweeps
@@ -21,15 +22,20 @@ public:
   Property(PropertyKind property_kind, PropertySettings given, MaterialsOf materials_of, int dim,
            const Box &domain, const Communicator &comm, const Log &log);
 
-  bool is_given() const { return has_field() || !settings.materials.empty(); }
+  bool is_given() const { return has_field() || !settings.materials.empty() || !settings.layers.empty(); }
   bool has_field() const { return formula || source; }
-  bool has_value_for(GroupId material) const { return has_field() || settings.materials.count(material) > 0; }
+  bool has_value_for(GroupId material) const { return has_field() || has_own_value(material); }
+  /// Returns whether a material has a value of its own, in place of the formula or the grid of the whole.
+  bool has_own_value(GroupId material) const
+  {
+    return settings.materials.count(material) + settings.layers.count(material) > 0;
+  }
   bool is_constant_in(GroupId material) const
   {
-    return settings.materials.count(material) > 0 || is_one_number();
+    return settings.materials.count(material) > 0 || in(material).is_one_number();
   }
   bool is_one_number() const { return formula && formula->is_constant(); }
-  bool is_only_sampled() const { return formula && formula->is_only_sampled(); }
+  bool is_only_sampled() const;
   const std::string &parameter() const { return kind.parameter; }
   /// These return the unit in which the property was given, and whether the parameters or the file stated it.
   const std::string &unit_name() const { return source ? source->unit_name : unit.name; }
@@ -42,6 +48,18 @@ public:
 
   /// Collective. Checks every value that the domain needs, makes the overview, and logs what was read.
   void examine(const Box &domain, const Communicator &comm, const Log &log);
+  /// Does the same for a medium with layers, each of which is examined by itself. It is defined in
+  /// layered_property.cc.
+  void examine(const Ground &ground, const Box &domain, const Communicator &comm, const Log &log);
+  /// Returns the property as it is within a layer, or else this one.
+  const Property &in(GroupId material) const
+  {
+    const auto part = parts.find(material);
+    return part == parts.end() ? *this : *part->second;
+  }
+  /// In a layer's copy of a grid, the node of the original from which each node has its value; otherwise it
+  /// is empty. No value from beyond the layer is used, so that none is interpolated across an interface.
+  const std::vector<Index> &original_nodes() const { return originals; }
   const Overview &overview() const { return brief; }
   void set_overview(Overview other) { brief = std::move(other); }
 
@@ -59,7 +77,8 @@ public:
   /// Returns the interval form of the formula that gives this material's values, or null if there is none.
   const IntervalFormula *interval_form(GroupId material) const
   {
-    return formula && !is_constant_in(material) ? formula->interval_form() : nullptr;
+    return in(material).formula && !is_constant_in(material) ? in(material).formula->interval_form()
+                                                             : nullptr;
   }
   /// Returns the grid's values within the box last given to load().
   const GridWindow &loaded_grid() const { return window; }
@@ -69,6 +88,18 @@ private:
   double checked(double value, const Point &point) const;
   double to_si(double given) const { return kind.to_si(given, unit); }
   void report(const Box &domain, const Log &log) const;
+  std::unique_ptr<Property> part_for(GroupId layer, const Ground &ground, const Communicator &comm,
+                                     const Log &log) const;
+  /// Returns a copy of this grid in which each node for which `belongs` fails, or whose value is not
+  /// physical, has the value of a nearest other one. It returns null if no node is left.
+  std::unique_ptr<Property> grid_within(const std::function<bool(const Point &)> &belongs,
+                                        const Communicator &comm) const;
+  /// Throws an InputError if the value at a needed node of the grid is not physical.
+  void check_nodes(const std::function<bool(const Point &)> &is_needed, const Communicator &comm) const;
+  Overview overview_of_layers(const Ground &ground, const Box &domain) const;
+  /// Returns whether a value is within the range of a float, with room for its square. Bytes in the wrong
+  /// order or of the wrong type are not.
+  static bool is_sound(double value) { return value > 1e-15 && value < 1e15; }
 
   PropertyKind kind;
   ArrayRequest settings;
@@ -79,5 +110,8 @@ private:
   GridWindow window;
   Box loaded;
   Overview brief;
+  /// The layers that have a formula or a grid, by their numbers.
+  std::map<GroupId, std::unique_ptr<Property>> parts;
+  std::vector<Index> originals;
 };
 } // namespace lsweeps

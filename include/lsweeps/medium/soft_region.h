@@ -13,7 +13,7 @@ public:
   SoftRegion(const Property &density, double threshold);
 
   /// Tells from the overview alone whether the region may reach into `box`.
-  bool may_touch(const Box &box) const { return marks.range(box).high > 0; }
+  bool may_touch(const Box &box) const;
 
   /// How much of a box the region takes.
   enum class Share

@@ -7,8 +7,12 @@
 #include <lsweeps/mesh/rim.h>
 #include <lsweeps/mesh/wave_scale.h>
 
+#include <memory>
+
 namespace lsweeps
 {
+class Terrain;
+
 /// Says how the cells of a coarse mesh, or the base cells of a box, are halved.
 struct RefinementPlan
 {
@@ -50,6 +54,9 @@ struct MeshPlan
   {
     return base.cells_along(axis) - rim.layers[2 * axis].cells - rim.layers[2 * axis + 1].cells;
   }
+  /// Returns the number of those cells, from the first on, that no cut between patches may pass, since they
+  /// are bent or would lie in the PML of a patch next to bent ones.
+  int uncut_cells(int axis) const;
   /// Converts a box from numbers of base cells (see BaseCells::number()) to positions.
   Box box_at(const Box &numbers) const;
   /// Returns whether the cells are large enough for diagonalisation. Far below a wavelength, the eigenmodes
@@ -79,6 +86,9 @@ struct MeshPlan
   /// The coarse mesh with its PML. It is empty for a box mesh.
   std::optional<CoarseMesh> coarse;
   bool is_box = true;
+  /// If the medium has a surface or layers, this bends the box's cells to follow them; otherwise it is null.
+  /// The last coordinate of `base` and of the local refinement is then a level, and not a depth.
+  std::shared_ptr<const Terrain> terrain;
   RefinementPlan refinement;
   /// The density below which the medium is sound-soft, or zero.
   double soft_below = 0;

@@ -2,6 +2,7 @@
 
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/mesh/plan.h>
+#include <lsweeps/mesh/terrain.h>
 
 #include <deal.II/base/quadrature.h>
 #include <deal.II/distributed/tria.h>
@@ -65,7 +66,7 @@ void load_medium(const dealii::Triangulation<dim> &triangulation, const MeshPlan
       part.extend(box.lower - Point{margin, margin, margin});
       part.extend(box.upper + Point{margin, margin, margin});
     }
-  medium.load(part);
+  medium.load(plan.terrain ? plan.terrain->depths_of(part) : part);
 }
 
 /// Returns whether a cell is `box` itself, with flat faces and its reference axes along x, y and z.

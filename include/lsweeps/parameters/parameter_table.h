@@ -10,12 +10,15 @@ struct Parameter
   {
     plain,
     input_path,
+    /// The parameter lists entries with ';' between them, and any of these, after its id if it has one, may
+    /// be a path; see looks_like_a_path().
+    with_paths,
     /// The parameter may list one value for each frequency, with '|' between them.
     per_frequency
   };
 
-  /// Returns whether `value`, as the text of this parameter, is the path of an input file.
-  bool names_a_file(std::string_view value) const;
+  /// Returns the parts of `value`, as the text of this parameter, that are the paths of input files.
+  std::vector<std::string_view> files_in(std::string_view value) const;
 
   /// The subsections and the name, joined by '/'.
   std::string path;

@@ -27,6 +27,9 @@ struct ErrorConstants
   /// Flat layers that are too many to have mesh lines scatter in phase, which multiplies the roughness by
   /// this.
   double unfitted_layers = 4;
+  /// At a jump in density the field has a kink, which the cells of a 3D grid model are not refined for. Such
+  /// jumps multiply the roughness by this, unless they are flat. It is fitted to a skull at four resolutions.
+  double curved_density_jumps = 5;
 };
 
 /// Predicts the relative error that the mesh causes at a survey's receivers, from the phase error, the

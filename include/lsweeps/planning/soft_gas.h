@@ -27,6 +27,9 @@ public:
   /// accuracy, and the results do not rest on sound that starts in the gas or passes through it. Collective.
   bool serves(const Survey &survey, double frequency, const Settings &settings, const Communicator &comm);
 
+  /// Returns the sentences that tell the user which version a plan at `frequency` has taken, and why.
+  std::string note(const MediumAndMesh &taken, double frequency) const;
+
   MediumAndMesh model;
 
 private:

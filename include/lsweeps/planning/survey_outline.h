@@ -33,6 +33,9 @@ struct SurveyOutline
   /// The bounding boxes of the sources and of the receivers.
   Box sources;
   Box receivers;
+  /// Under a Domain/Surface, the greatest depths below it of the point sources and of the receivers.
+  std::optional<double> source_depth;
+  std::optional<double> receiver_depth;
   /// The sources that have a receiver within a few wavelengths, or whose whole field is wanted, sorted by x.
   std::vector<NearSource> near_sources;
 };

@@ -37,10 +37,10 @@ class Locator
 public:
   explicit Locator(const WaveSystem &system);
 
-  /// Returns the location of `point`, and how far outside that cell it lies, in reference coordinates. It may
-  /// lie outside by a thousandth of the cell's size, as points on a round boundary do. If there is no such
-  /// cell, the location's cell is `no_index`.
-  std::pair<Location, double> nearest(const Point &point) const;
+  /// Returns the location of a `given` point, and how far outside that cell it lies, in reference
+  /// coordinates. It may lie outside by a thousandth of the cell's size, as points on a round boundary do. If
+  /// there is no such cell, the location's cell is `no_index`.
+  std::pair<Location, double> nearest(const Point &given) const;
   /// Returns the location of `point` if it lies well within the same cell as `neighbour`, and otherwise
   /// nothing. This is faster than nearest().
   std::optional<Location> beside(Location neighbour, Point point) const;

@@ -29,6 +29,8 @@ public:
   const int components;
   const Geometry geometry;
   const Region domain;
+  /// What has bent the cells, or null.
+  const std::shared_ptr<const Terrain> terrain;
   /// The slowest and the fastest speed in the present medium.
   std::array<double, 2> speed_range;
   /// The modulus of the complex angular frequency.

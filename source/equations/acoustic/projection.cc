@@ -146,8 +146,10 @@ void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupI
     if (integrand.components > loss)
       sample[loss] = at.compressibility.imag();
   };
-  integrand.values_on = nullptr;
-  if (geometry.is_box())
+  if (!geometry.is_box())
+    integrand.values_on = [this, &geometry, material](const TensorPoints &points, Span<double> samples)
+    { sample_components(medium.sample(geometry.positions(points), material), samples); };
+  else
     integrand.values_on = [this, &cell, material](TensorPoints points, Span<double> samples)
     {
       for (int axis = 0; axis < 3; ++axis)
@@ -172,8 +174,9 @@ void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupI
         integrand.breaks[axis].push_back(x);
   }
   for (const Property *property : medium.properties())
-    if (property->grid() && !property->is_constant_in(material))
-      add_grid_breaks(*property->grid(), cell.box, geometry.is_box(), element.dim, integrand.breaks);
+    if (const Lattice *grid = property->in(material).grid();
+        grid != nullptr && !property->is_constant_in(material))
+      add_grid_breaks(*grid, cell.box, geometry.is_box(), element.dim, integrand.breaks);
 }
 
 /// A strong jump overshoots. The means over each point's share of the cell do not, and have the same

@@ -26,12 +26,16 @@ void ProjectionDerivative::prepare(const Cell &cell, const CellGeometry &geometr
     projection.project(copy);
   projection.describe(cell, geometry, cell.material);
   integrand = projection.integrand;
+  // The points of a skew cell are no tensor product in the medium.
+  if (!geometry.is_box())
+    integrand.values_on = nullptr;
   integrand.components = std::min(zero(cell).parts(), density + 1);
   for (int p = 0; p < 3; ++p)
   {
     const Property &property = *medium.properties()[p];
-    blocks[p] = varied[p] && property.materials().count(cell.material) == 0
-                    ? GridBlock(property.grid() ? *property.grid() : Lattice(), medium.source_of(cell.box))
+    blocks[p] = varied[p] && !property.has_own_value(cell.material)
+                    ? GridBlock(property.grid() ? *property.grid() : Lattice(), medium.source_of(cell.box),
+                                property.in(cell.material).original_nodes())
                     : GridBlock();
   }
 }

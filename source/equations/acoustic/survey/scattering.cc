@@ -143,9 +143,10 @@ Scattering::Scattering(const AcousticSystem &system) : system(system)
 void Scattering::check_surroundings() const
 {
   if (!is_open)
-    throw InputError("Survey: a plane wave or a far field needs an absorbing layer on all sides, but a free "
-                     "surface or a wall reaches the domain's edge. A round edge can be listed under "
-                     "Absorbing boundaries.");
+    throw InputError(
+        "Survey: a plane wave or a far field needs an absorbing layer on all sides, but a free "
+        "surface, a wall or a sound-soft region reaches the domain's edge. A round edge can be listed under "
+        "Absorbing boundaries.");
   if (!is_uniform)
     throw InputError("Survey: a plane wave or a far field needs one medium all round the domain's edge, but "
                      "it varies there. Enlarge the domain until it encloses the scatterer.");
