@@ -39,6 +39,11 @@ def check_input(medium: Medium, survey: Survey) -> None:
         raise InputError("Survey/Frequencies: give at least one, in Hz.")
 
 
+def states_transverse(values: dict[str, str]) -> bool:
+    """Whether the parameters are those of a 2.5D problem."""
+    return values.get("Geometry", "").strip().lower() == "2.5d"
+
+
 class Frequencies:
     """With `keeps`, each frequency's mesh is made once, and serves any later medium."""
 
@@ -48,14 +53,18 @@ class Frequencies:
         stated = values_of(options)
         has_points = (len(survey.sources) + len(survey.receivers) + len(survey.plane_waves) > 0
                       or any(transducer.dimension for transducer in survey.transducers))
-        self.dimension = medium.dimension or dimension_of(options.get("dimension")) or survey.dimension
-        if (has_points and survey.dimension != self.dimension) or stated.get("Dimension", "") not in ("", str(self.dimension)):
+        self.is_transverse = states_transverse(stated)
+        plane = survey.in_plane() if self.is_transverse else survey
+        self.dimension = medium.dimension or dimension_of(options.get("dimension")) or plane.dimension
+        if self.is_transverse and self.dimension == 3:
+            raise InputError("Geometry: a 2.5d problem has a medium of two axes, since it does not vary along y.")
+        if (has_points and plane.dimension != self.dimension) or stated.get("Dimension", "") not in ("", str(self.dimension)):
             raise InputError(f"Survey: its points have {survey.dimension} coordinates, but the medium has {self.dimension} axes.")
         self.survey = copy.deepcopy(survey)
         self.comm, self.handle, self.keeps, self._adjust = comm, handle_of(comm), keeps, adjust
         if not has_points:
             self.survey.dimension = self.dimension
-        self._values = {**automatic_domain(medium, self.survey, stated, wanted.focus_region), **stated,
+        self._values = {**automatic_domain(medium, plane if has_points else self.survey, stated, wanted.focus_region), **stated,
                         "Dimension": str(self.dimension),
                         "Survey/Frequencies": as_text(survey.frequencies.real),
                         "Survey/Boundary velocities": survey.boundary_velocities}
@@ -155,7 +164,7 @@ class Frequencies:
         return job
 
     def confined(self, survey: Survey, number: int) -> _core.Survey:
-        own = survey.to_core(number, self.simulation)
+        own = survey.to_core(number, self.simulation, self.is_transverse)
         own.finds_focus, own.focus_region = self._wanted.focus_region is not None, self._wanted.focus_region or _core.Box()
         own.wants_levels, own.far_field_directions = self._wanted.levels, self._wanted.far_field_directions
         own.confine(self.job(number), self.simulation.domain)

@@ -95,7 +95,7 @@ class InverseProblem:
 
     def __init__(self, medium: Medium, survey: Survey, observed: ArrayLike, *, bounds: Any, by: By, stages: Any, iterations: Any,
                  shots: Any, mask: Any, preconditioner: Any, smoothing: Any, estimate_source: Any, weights: Any,
-                 speaks: bool) -> None:
+                 speaks: bool, is_transverse: bool = False) -> None:
         self.start, self.survey, self.names = medium, survey, names_of(by)
         self.unknowns = self._unknowns(bounds, mask, speaks)
         self.stated_stages = None if stages is None else _stated_stages(stages)
@@ -109,8 +109,9 @@ class InverseProblem:
         if self.shots and survey.other_solves:
             raise InputError("shots needs a survey of point sources.")
         self.estimate_source = flag(estimate_source, "estimate_source")
+        axes, spreading_axes = (2, 3) if is_transverse else (survey.dimension, survey.dimension)
         self.smoothing = _word_or_numbers(smoothing, "smoothing", ["auto"])
-        if isinstance(self.smoothing, np.ndarray) and self.smoothing.shape not in ((), (1,), (survey.dimension,)):
+        if isinstance(self.smoothing, np.ndarray) and self.smoothing.shape not in ((), (1,), (axes,)):
             raise InputError("smoothing is one width in metres, or one for each axis.")
         self.preconditioner = _word_or_numbers(preconditioner, "preconditioner", ["auto", "illumination", "depth"])
         if isinstance(self.preconditioner, np.ndarray):
@@ -118,7 +119,7 @@ class InverseProblem:
                 self.preconditioner = fitted(self.preconditioner, shape, "the preconditioner")
         self.weighs_spreading = isinstance(weights, str) and bool(_word_or_numbers(weights, "weights", ["spreading"]))
         if self.weighs_spreading:
-            weights = np.nan_to_num(survey.distances, posinf=1)**((survey.dimension - 1) / 2)
+            weights = np.nan_to_num(survey.distances, posinf=1)**((spreading_axes - 1) / 2)
         self.weights, self.data = weights_and_data(survey, observed, weights)
         _word_or_numbers(self.weights, "weights", ["spreading"])
         for number in range(len(self.groups)):

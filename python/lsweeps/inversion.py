@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Complexes
 from ._calls import Progress, ShowProgress, is_root, library, logger, warn
 from ._checkpoint import Checkpoint
-from ._frequencies import check_input
+from ._frequencies import check_input, states_transverse
 from ._inverse_problem import InverseProblem
 from ._options import Values, parameters_of, values_of
 from ._stage import Stage, Stop
@@ -72,7 +72,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     stated = values_of(options)
     problem = InverseProblem(medium, survey, observed, bounds=bounds, by=by, stages=stages, iterations=iterations, shots=shots,
                              mask=mask, preconditioner=preconditioner, smoothing=smoothing, estimate_source=estimate_source,
-                             weights=weights, speaks=is_root(comm))
+                             weights=weights, speaks=is_root(comm), is_transverse=states_transverse(stated))
     aim = ACCURACY if all(options.get(name) is None for name in ("cell_size", "points_per_wavelength")) else None
     if options.get("tolerance") is None:
         with library():

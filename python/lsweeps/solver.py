@@ -69,10 +69,13 @@ class Solver:
 
     def _run(self, sources: Sources, receivers: Any, output: _core.Output, lattice: Optional[_core.Lattice] = None,
              directions: Any = None) -> tuple[list[Complexes], _core.Lattice]:
-        survey = sources if isinstance(sources, Survey) else Survey(sources, receivers, dimension=self._frequencies.dimension)
+        is_transverse = self._frequencies.is_transverse
+        survey = (sources if isinstance(sources, Survey) else
+                  Survey(sources, receivers, dimension=None if is_transverse else self._frequencies.dimension))
         if isinstance(sources, Survey) and receivers is not None:
             raise InputError("Survey: a Survey brings its own receivers.")
-        if survey.dimension != self._frequencies.dimension and len(survey.sources) + len(survey.plane_waves) > 0:
+        plane = survey.in_plane() if is_transverse else survey
+        if plane.dimension != self._frequencies.dimension and len(survey.sources) + len(survey.plane_waves) > 0:
             raise InputError(f"Survey: its points have {survey.dimension} coordinates, but the medium has "
                              f"{self._frequencies.dimension} axes.")
         if survey.boundary_velocities != self._anywhere.boundary_velocities and survey.boundary_velocities:
@@ -83,7 +86,7 @@ class Solver:
             survey = survey.at(survey.frequencies.tolist().index(self.frequency))
         else:
             survey = survey.with_frequencies([self.frequency])
-        survey.dimension = self._frequencies.dimension
+        survey.dimension = survey.dimension if is_transverse else self._frequencies.dimension
         with self._frequencies.turn():
             own = self._frequencies.confined(survey, 0)
             own.far_field_directions = padded(points_of(directions, "Directions"))

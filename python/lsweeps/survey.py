@@ -17,6 +17,8 @@ from .errors import InputError
 from .transducer import Transducer
 
 Positions = Union[ArrayLike, "os.PathLike[str]", None]
+# The library keeps a point x, y, z of a 2.5D problem as x, z, y.
+TRANSVERSE_AXES = [0, 2, 1]
 
 
 def padded(points: Reals) -> list[Any]:
@@ -73,6 +75,8 @@ class Survey:
     A list with an array of points for each shot does the same. After these shots come those of the `transducers`,
     a distributed source, the `boundary_velocities` (in m/s into the medium, by boundary), and plane waves.
 
+    With geometry="2.5d" the rows may be x, z or x, y, z. Tables of x, y, z then need dimension=3.
+
     Data are indexed [frequency, shot, receiver]. Where shots have their own receivers, short rows end in zeros: see `live`.
     """
 
@@ -97,6 +101,8 @@ class Survey:
         self.frequencies = _damped(frequencies_of(frequencies), damping)
         self.source_expression, self.simultaneous_sources = source_expression, simultaneous_sources
         self.plane_waves = points_of(plane_waves, "Plane waves")
+        # The parameters that read its tables, if they were taken to be 2D only because no dimension was stated.
+        self._plane_tables: dict[str, str] = {}
         if isinstance(sources, (str, os.PathLike)) or isinstance(receivers, (str, os.PathLike)):
             if shots is not None or receiver_shots is not None:
                 raise InputError("Survey: beside a table, shots are a column of the tables.")
@@ -155,8 +161,23 @@ class Survey:
         values = values_of({**keywords, "dimension": dimension or 2},
                            keywords_of("Survey/Source", "Survey/Receiver", "Dimension"))
         with library():
-            job = parameters_of({**values, "Survey/Source expression": "1" if self.other_solves else ""}).job(0)
+            values["Survey/Source expression"] = "1" if self.other_solves else ""
+            job = parameters_of(values).job(0)
             self.take(_core.read_survey(job, _core.Box()), job.dimension)
+        self._plane_tables = {} if dimension else values
+
+    def in_plane(self) -> "Survey":
+        """Internal. Its projection onto the plane of a 2.5D problem. It refuses tables whose y has been left out."""
+        if self._plane_tables:
+            with library():
+                read = _core.read_survey(parameters_of({**self._plane_tables, "Geometry": "2.5d"}).job(0), _core.Box())
+            if any(point[2] for points in (read.receivers, *(source.points for source in read.sources)) for point in points):
+                raise InputError("Survey: its tables have y, but were read as x and z. Give the Survey dimension=3 to use y, "
+                                 "or dimension=2 to leave it out.")
+        part, axes = copy.copy(self), [0, -1]
+        part.sources, part.receivers, part.dipoles = self.sources[:, axes], self.receivers[:, axes], self.dipoles[:, axes]
+        part.dimension = 2
+        return part
 
     def take(self, survey: _core.Survey, dimension: int) -> None:
         """Internal. The point sources and the receivers of the library's survey."""
@@ -164,11 +185,14 @@ class Survey:
         points = np.array([point for source in sources for point in source.points]).reshape(-1, 3)
         labels = [number for number, source in enumerate(sources) for _ in source.points]
         receivers = np.array(survey.receivers).reshape(-1, 3)
-        self._group((points[:, :dimension], labels, None), (receivers[:, :dimension], None, None), dimension)
+        tilts = any(firing.dipole and firing.dipole[2] for source in sources for firing in source.firings)
+        has_y = dimension == 2 and (points[:, 2].any() or receivers[:, 2].any() or tilts)
+        axes = TRANSVERSE_AXES if has_y else list(range(dimension))
+        self._group((points[:, axes], labels, None), (receivers[:, axes], None, None), len(axes))
         self._recorded = [source.receivers for source in sources]
         for row, firing in enumerate(firing for source in sources for firing in source.firings):
             self.weights[row], self.delays[row] = firing.weight, firing.delay
-            self.dipoles[row] = (firing.dipole or (0, 0, 0))[:dimension]
+            self.dipoles[row] = np.array(firing.dipole or (0, 0, 0))[axes]
 
     @property
     def other_solves(self) -> int:
@@ -250,10 +274,11 @@ class Survey:
         other.frequencies = frequencies_of(frequencies)
         return other
 
-    def to_core(self, frequency: int, simulation: Optional[_core.Simulation] = None) -> _core.Survey:
-        """Internal. Transducers are steered in the simulation's medium."""
+    def to_core(self, frequency: int, simulation: Optional[_core.Simulation] = None, is_transverse: bool = False) -> _core.Survey:
+        """Internal. Transducers are steered in the simulation's medium. `is_transverse` says that the problem is 2.5D."""
+        axes = TRANSVERSE_AXES if is_transverse and self.dimension == 3 else slice(None)
         weights = self.weights[frequency] if self.weights.ndim == 2 else self.weights
-        points, dipoles = padded(self.sources), padded(self.dipoles)
+        points, dipoles = padded(self.sources[:, axes]), padded(self.dipoles[:, axes])
         sources = [_core.Source() for _ in self.counts]
         if not sources:
             raise InputError("Survey: there is no source. Give sources, transducers, a source_expression, "
@@ -275,7 +300,7 @@ class Survey:
         for source, direction in zip(sources[::-1], padded(self.plane_waves)[::-1]):
             source.plane_wave = direction
         survey = _core.Survey()
-        survey.sources, survey.receivers = sources, padded(self.receivers)
+        survey.sources, survey.receivers = sources, padded(self.receivers[:, axes])
         return survey
 
     def __repr__(self) -> str:

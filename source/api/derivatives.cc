@@ -101,11 +101,16 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
   // All sources must be solved on one mesh, so any refinement comes first. A survey of one batch then stays
   // solved.
   std::vector<Convergence> done;
+  std::optional<LinearisedSum> sum;
   for (bool rehearses = own.checked.needs_rehearsal(survey, checksum_of(survey)); rehearses;
        rehearses = own.checked.has_changed_midway)
     own.solve(survey, {},
               [&](SolvedBatch &batch, int first, const std::vector<Readings> &)
-              { done = first == 0 ? batch.outcome : std::vector<Convergence>(); });
+              {
+                done = first == 0 ? batch.outcome : std::vector<Convergence>();
+                if (batch.sums)
+                  (first == 0 ? sum.emplace(survey, varied) : sum.value()).add(*batch.sums);
+              });
 
   const Tangent *moved = change != nullptr ? &tangent : nullptr;
   Tangent gradient;
@@ -119,12 +124,14 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
           judge(source, values);
           return respond(source, std::move(values), std::move(changes));
         };
-        if (solver.sums_orders(survey))
+        if (solver.sums_terms(survey))
         {
-          LinearisedSum sum(survey, varied);
-          while (sum.sources() < count(sources))
-            sum.add(*solver.solve(survey, sources.part(sum.sources(), sources.size() - sum.sources())).sums);
-          has_met_a_limit = sum.run(solver.built(), moved, judged, has_gradient ? &gradient : nullptr);
+          if (!sum)
+            sum.emplace(survey, varied);
+          while (sum->sources() < count(sources))
+            sum->add(
+                *solver.solve(survey, sources.part(sum->sources(), sources.size() - sum->sources())).sums);
+          has_met_a_limit = sum->run(solver.built(), moved, judged, has_gradient ? &gradient : nullptr);
           return;
         }
         if (!sources.empty() && (done.empty() || !solver.built().is_factorised()))

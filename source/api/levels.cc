@@ -40,7 +40,7 @@ Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, do
   { return law.factor(fluid.wave_speed, fluid.loss) / fluid.wave_speed; };
   const Fluid &there = at_sources.at(source);
   const double k = 2 * pi * frequency * slowness(there).real();
-  const double green = settings.dimension == 3 || settings.geometry == Geometry::axisymmetric ? 1 / (4 * pi)
+  const double green = settings.dimension == 3 || settings.geometry != Geometry::cartesian ? 1 / (4 * pi)
                        : k > 0 ? std::hypot(std::cyl_bessel_j(0, k), std::cyl_neumann(0, k)) / 4
                                : std::nan("");
   const Fluid &here = at_receivers.at(receiver);

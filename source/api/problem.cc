@@ -37,7 +37,8 @@ void Problem::Implementation::follow_plan()
 void Problem::Implementation::check(const Survey &survey)
 {
   const int dim = settings().dimension;
-  check_survey(agreed(survey, shared().comm), dim);
+  check_survey(agreed(survey, shared().comm), dim, settings().geometry);
+  check_geometry(settings().geometry, survey);
   check_features(present->model.equation, survey);
   const FrequencySolver &solver = checked.solver.built();
   for (const Source &source : survey.sources)

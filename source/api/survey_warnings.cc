@@ -58,7 +58,10 @@ void warn_of_soft_region(const Survey &survey, Medium &medium, Geometry geometry
   const auto count_within = [&](std::vector<Point> points)
   {
     for (Point &point : points)
+    {
       point[0] = geometry == Geometry::axisymmetric ? std::abs(point[0]) : point[0];
+      point[2] = geometry == Geometry::two_and_a_half ? 0 : point[2];
+    }
     const std::vector<bool> are_soft = are_sound_soft(medium, points, comm);
     return std::count(are_soft.begin(), are_soft.end(), true);
   };

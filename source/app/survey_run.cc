@@ -4,6 +4,7 @@
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/limits.h>
 #include <lsweeps/base/memory.h>
+#include <lsweeps/base/transverse.h>
 #include <lsweeps/base/whole_file.h>
 #include <lsweeps/output/canvas.h>
 #include <lsweeps/output/json.h>
@@ -48,9 +49,11 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
   plan_traces();
   if (quantities.levels)
     meter.emplace(simulation, survey, job.output.reference_pressure);
-  results = {job.settings.dimension,
+  // The files of a 2.5D run state y too, unless it is zero throughout.
+  const bool states_y = job.settings.geometry == Geometry::two_and_a_half && leaves_plane(survey);
+  results = {states_y ? 3 : job.settings.dimension,
              count(survey.sources),
-             survey.receivers,
+             states_y ? in_space(survey).receivers : survey.receivers,
              survey.far_field_directions,
              {},
              comm.size()};
@@ -414,8 +417,8 @@ void SurveyRun::write_time_traces()
                            ? 1
                            : results.sources;
   TraceErrors errors(*synthesis, job.settings.discretization.accuracy);
-  write_traces(results, store->values(), survey, *synthesis, errors, speed_at_receivers, pictures,
-               job.output.directory, log);
+  write_traces(results, store->values(), results.dim == job.settings.dimension ? survey : in_space(survey),
+               *synthesis, errors, speed_at_receivers, pictures, job.output.directory, log);
   results.trace_error_estimate = errors.worst();
   if (const std::optional<double> error = results.trace_error_estimate)
     log.line("Traces: estimated error ", percent(*error));

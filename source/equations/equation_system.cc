@@ -13,6 +13,11 @@ void EquationSystem::set_order(int /*order*/, bool /*has_rings*/)
   throw std::logic_error("an axisymmetric equation must set its order.");
 }
 
+void EquationSystem::set_transverse_wavenumber(Complex /*wavenumber*/)
+{
+  throw std::logic_error("a 2.5D equation must set its transverse wavenumber.");
+}
+
 std::pair<Patches, InnerTolerance>
 EquationSystem::diagonalise(const Checkerboard & /*board*/, const Distribution & /*distribution*/,
                             const MeshPlan & /*plan*/, const DiagonalisationOptions & /*options*/) const

@@ -1,3 +1,4 @@
+#include <lsweeps/base/transverse.h>
 #include <lsweeps/formats/array_file.h>
 #include <lsweeps/formats/point_table.h>
 #include <lsweeps/formats/units.h>
@@ -214,6 +215,25 @@ private:
   std::string parameter;
 };
 
+/// Returns whether a table has x, y and z: by the columns that are stated, by its header, or else by having
+/// three numbers in a row, of which the first does not count the rows.
+bool has_three_coordinates(const Table &table, const TableRequest &request, std::string_view stated)
+{
+  if (!stated.empty())
+  {
+    const std::string joined = replace_all(std::string(stated), " (", "(");
+    return (contains(stated, ",") ? split(stated, ',') : words(joined)).size() == 3;
+  }
+  const auto has = [&](char axis) { return column_for(axis, table.titles, request.role).has_value(); };
+  if (std::any_of(table.titles.begin(), table.titles.end(),
+                  [](const ColumnTitle &title) { return title.axis != 0; }))
+    return has('y') && (has('z') || has('u'));
+  const std::vector<std::string_view> cells = table.cells(table.rows()[0]);
+  const auto is_number = [&](std::string_view cell) { return table.read_cell(cell).has_value(); };
+  return std::count_if(cells.begin(), cells.end(), is_number) == 3 &&
+         !(table.rows().size() > 2 && table.is_counter(0));
+}
+
 /// A cell that is left out between blanks, or a decimal comma between separating ones, moves the cells after
 /// it.
 void check_widths(const Table &table, std::size_t last_column, std::vector<std::string> &warnings)
@@ -328,6 +348,8 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
   }
   warnings.insert(warnings.end(), table->warnings.begin(), table->warnings.end());
 
+  const bool adds_y = dim == 2 && request.may_have_y && has_three_coordinates(*table, request, stated);
+  dim = adds_y ? 3 : dim;
   const ColumnFinder found(*table, dim, request, stated, warnings);
   Point metres{1, 1, 1};
   for (int axis = 0; axis < dim; ++axis)
@@ -359,5 +381,11 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
   read_firings_and_shots(*table, found.columns, dim, request.role);
   if (request.has_elements)
     read_elements(*table, dim);
+  if (!adds_y)
+    return;
+  std::transform(points.begin(), points.end(), points.begin(), with_y_and_z_exchanged);
+  for (Firing &firing : firings)
+    if (firing.dipole)
+      firing.dipole = with_y_and_z_exchanged(*firing.dipole);
 }
 } // namespace lsweeps

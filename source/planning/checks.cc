@@ -1,3 +1,4 @@
+#include <lsweeps/base/transverse.h>
 #include <lsweeps/element/element.h>
 #include <lsweeps/equations/equation.h>
 #include <lsweeps/medium/formula.h>
@@ -51,7 +52,9 @@ void check_settings(const Settings &settings)
   const DomainSettings &domain = settings.domain;
   const SolverSettings &solver = settings.solver;
   require(dim == 2 || dim == 3, text("Dimension: ", dim, " is neither 2 nor 3."));
-  require(dim == 2 || settings.geometry == Geometry::cartesian,
+  require(dim == 2 || settings.geometry != Geometry::two_and_a_half,
+          "Geometry: a 2.5d problem has Dimension = 2, since its medium does not vary along y.");
+  require(dim == 2 || settings.geometry != Geometry::axisymmetric,
           "Geometry: an axisymmetric problem has Dimension = 2, with x as the radius and z as the axis.");
   require(settings.geometry == Geometry::cartesian || solver.patch_solver != PatchSolverKind::diagonalisation,
           "Solver/Patch solver: diagonalisation needs Geometry = cartesian. Use auto.");
@@ -132,6 +135,8 @@ void check_features(const Equation &equation, const Settings &settings)
   require_feature(equation, Feature::three_dimensions, settings.dimension == 3, "Dimension = 3");
   require_feature(equation, Feature::axisymmetry, settings.geometry == Geometry::axisymmetric,
                   "Geometry = axisymmetric");
+  require_feature(equation, Feature::transverse_wavenumbers, settings.geometry == Geometry::two_and_a_half,
+                  "Geometry = 2.5d");
   require_feature(equation, Feature::density, medium.density.is_stated(), "Medium/Density");
   require_feature(equation, Feature::soft_regions, medium.soft_below > 0., "Medium/Sound-soft below");
   require_feature(equation, Feature::loss, medium.quality_factor.is_stated(), "Medium/Quality factor");
@@ -169,16 +174,43 @@ void check_frequency(double frequency, const Settings &settings)
           text("Survey/Frequencies: ", frequency, " is not a positive frequency."));
 }
 
-void check_survey(const Survey &survey, int dim)
+void check_geometry(Geometry geometry, const Survey &survey)
 {
+  if (geometry != Geometry::two_and_a_half)
+    return;
+  const auto refuse = [](bool is_given, const char *what)
+  {
+    if (is_given)
+      throw InputError(text(what, " does not go with Geometry = 2.5d. Use Dimension = 3."));
+  };
+  for (const Source &source : survey.sources)
+  {
+    refuse(source.density || !source.expression.empty(), "Survey/Source expression");
+    refuse(!source.transducers.empty(), "Survey/Transducer");
+    refuse(source.moves_boundaries, "Survey/Boundary velocities");
+    refuse(source.plane_wave.has_value(), "Survey/Plane waves");
+    for (const Firing &firing : source.firings)
+      refuse(firing.dipole.value_or(Point{})[2] != 0, "Survey: a dipole with a part along y");
+    for (const Point &point : source.points)
+      if (point[2] != y_of(source))
+        throw InputError(
+            "Survey: with Geometry = 2.5d, sources that fire together must have the same y. Fire them "
+            "one by one, and add their data.");
+  }
+  refuse(survey.finds_focus, "Output: the search for a focus");
+}
+
+void check_survey(const Survey &survey, int dim, Geometry geometry)
+{
+  const bool has_three = dim == 3 || geometry == Geometry::two_and_a_half;
   const auto check_point = [&](const Point &point, const char *noun)
   {
-    if (std::isfinite(length(point)) && (dim == 3 || point[2] == 0))
+    if (std::isfinite(length(point)) && (has_three || point[2] == 0))
       return;
     require(std::isfinite(length(point)),
             text("Survey: the ", noun, " ", point_text(point, dim), " is not finite."));
-    require(dim == 3 || point[2] == 0, text("Survey: the ", noun, " ", point_text(point, 3),
-                                            " has a third coordinate, but in 2D a point is (x, z, 0)."));
+    require(has_three || point[2] == 0, text("Survey: the ", noun, " ", point_text(point, 3),
+                                             " has a third coordinate, but in 2D a point is (x, z, 0)."));
   };
   for (const Source &source : survey.sources)
   {

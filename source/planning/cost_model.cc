@@ -45,6 +45,12 @@ struct Tree
   double largest_front = 0;
 };
 
+/// Returns whether the cells outside the PMLs have real matrices. The wavenumbers of a 2.5D sum are complex.
+bool has_real_cells(const Workload &workload)
+{
+  return workload.medium.is_lossless() && workload.mesh.geometry != Geometry::two_and_a_half;
+}
+
 /// Level by level, with the mean front of each.
 Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
 {
@@ -301,7 +307,7 @@ CellBytes cell_bytes(const Workload &workload, bool has_factors)
   return {bytes_of::cell_record + points * (sizeof(Index) + bytes_of::real * varying +
                                             (mesh.is_box ? 0 : bytes_of::point_geometry)),
           points * (sizeof(Index) +
-                    bytes_of::real * components * (workload.medium.is_lossless() ? parts_if_lossless : 2)),
+                    bytes_of::real * components * (has_real_cells(workload) ? parts_if_lossless : 2)),
           bytes_of::mesh_cell[mesh.dim - 2] + bytes_of::mesh_dof * points};
 }
 
@@ -473,7 +479,7 @@ private:
   {
     const bool uses_mumps = settings.patch_solver == PatchSolverKind::mumps;
     const double number_bytes = settings.factor_bits == FactorBits::b16 ? 2 : 4;
-    const Tree tree = dissect(block, mesh, workload.medium.is_lossless() && !uses_mumps);
+    const Tree tree = dissect(block, mesh, has_real_cells(workload) && !uses_mumps);
     const double cells = block.all_cells();
     const double rows = mesh.components * cells * power(mesh.degree, mesh.dim);
     // A transfer across n sides has 2^n terms per cell.
@@ -523,7 +529,7 @@ private:
       for (const int side : {0, 1})
         if (block.seam[axis][side] > 0)
           block.cells[axis] += block.stretched[axis][side] = double(tail_nodes) / mesh.degree;
-    const Tree tree = dissect(block, mesh, workload.medium.is_lossless());
+    const Tree tree = dissect(block, mesh, has_real_cells(workload));
     PatchCost cost;
     cost.stored_bytes =
         condensed::padding_of_fallback * sizeof(float) * tree.numbers + sizeof(Index) * tree.indices;

@@ -1,5 +1,6 @@
 #include <lsweeps/base/blas.h>
 #include <lsweeps/planning/expected_time.h>
+#include <lsweeps/planning/transverse_rule.h>
 
 namespace lsweeps
 {
@@ -51,5 +52,18 @@ double expected_seconds(const RunPlan &plan)
   // Of those peak rates, what whole runs reach.
   constexpr double efficiency = .55;
   return (all.operations / rates.operations + all.bytes / rates.bytes) / efficiency;
+}
+
+double expected_seconds(const AccuracyPlan &plan)
+{
+  if (plan.run().mesh.geometry != Geometry::two_and_a_half)
+    return expected_seconds(plan.run());
+  TransverseReach reach{plan.survey.transverse_offset};
+  for (const NearSource &source : plan.survey.near_sources)
+    reach.nearest = std::min(reach.nearest, source.distance);
+  // The terms share the set-up of the mesh.
+  RunPlan all = plan.run();
+  all.work = TransverseRule(all, plan.model().medium, reach).size() * all.work;
+  return expected_seconds(all);
 }
 } // namespace lsweeps

@@ -1,6 +1,8 @@
 #include <lsweeps/base/settings.h>
 #include <lsweeps/base/tensor.h>
+#include <lsweeps/base/transverse.h>
 #include <lsweeps/planning/survey_outline.h>
+#include <lsweeps/planning/transverse_rule.h>
 #include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
@@ -139,10 +141,12 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const S
         if (const double distance = length(*receiver - point); distance > coincident_wavelengths * wavelength)
           nearest = std::min(nearest, distance);
       if (nearest < reach)
-        near_sources.push_back({point, nearest});
+        near_sources.push_back({dim == 2 ? in_plane(point) : point, nearest});
     }
   }
   std::sort(near_sources.begin(), near_sources.end(), is_before);
+  if (geometry == Geometry::two_and_a_half)
+    transverse_offset = transverse_reach(survey, 0).offset;
   // Those of an array would crowd the mesh.
   constexpr std::size_t most_kinks = 4;
   for (std::vector<double> &planes : kinks)
@@ -157,7 +161,8 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const S
 
 bool SurveyOutline::include(const SurveyOutline &other)
 {
-  bool has_changed = false;
+  bool has_changed = other.transverse_offset > transverse_offset;
+  transverse_offset = std::max(transverse_offset, other.transverse_offset);
   for (const auto member : {&SurveyOutline::sources, &SurveyOutline::receivers})
     for (const Point &corner : {(other.*member).lower, (other.*member).upper})
     {
@@ -189,6 +194,7 @@ double SurveyOutline::longest_path(std::optional<int> left_out) const
     if (axis != left_out)
       span[axis] =
           std::max(sources.upper[axis] - receivers.lower[axis], receivers.upper[axis] - sources.lower[axis]);
+  span[2] += transverse_offset;
   return length(span);
 }
 } // namespace lsweeps

@@ -38,18 +38,11 @@ bool needs_orders(const Source &source)
                      [](const Firing &firing) { return is_oblique(firing.dipole); });
 }
 
-int AzimuthalSum::most_sources(double free_bytes, double unknowns)
-{
-  // Each source keeps a field on either side of the axis.
-  constexpr double usable_share = 1. / 3;
-  constexpr double enough = 1000;
-  return int(std::clamp(usable_share * free_bytes / (2 * sizeof(Complex) * unknowns), 1., enough));
-}
-
 AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
                            double accuracy, const IterationMonitor &monitor)
-    : sums(sources.size()), solver(solver), survey(survey), sources(sources), accuracy(accuracy),
-      receivers(solver.locate(survey.receivers, "receiver")), tails(sources.size())
+    : TermSum(solver, survey, sources,
+              [&survey](FrequencySolver &other, int order) { other.set_order(order, survey.sources); }),
+      accuracy(accuracy), tails(sources.size())
 {
   const EquationSystem &system = solver.system();
   const std::vector<Point> points = scattered_points(system.domain, Geometry::axisymmetric, order_probes);
@@ -65,37 +58,27 @@ AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<c
   std::iota(open.begin(), open.end(), 0);
   for (int order = 0; !open.empty(); ++order)
   {
-    solver.set_order(order, survey.sources);
-    std::vector<Source> rest(open.size());
-    std::transform(open.begin(), open.end(), rest.begin(), [&](int source) { return sources[source]; });
-    for (std::size_t done = 0; done < open.size();)
-    {
-      const std::vector<Convergence> outcome =
-          solver.solve_some(Span<const Source>(rest).part(done, rest.size() - done), monitor);
-      for (int column = 0; column < count(outcome); ++column)
-      {
-        const int source = open[done++];
-        add_order(order, source, column, outcome[column]);
-
-        judge(order, source);
-      }
-    }
+    solve_term(order, open, monitor,
+               [&](int source, int column)
+               {
+                 add_order(order, source, column);
+                 judge(order, source);
+               });
     open.erase(std::remove_if(open.begin(), open.end(),
                               [&](int source)
                               { return tails[source].ending && tails[source].ending->empty(); }),
                open.end());
   }
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    sums[i].weights = [of_orders = tails[i].weights, size = sums[i].values.size()](int order)
+    { return std::vector<Complex>(size, order < count(of_orders) ? of_orders[order] : 0); };
 }
 
-void AzimuthalSum::add_order(int order, int source, int column, const Convergence &convergence)
+void AzimuthalSum::add_order(int order, int source, int column)
 {
   Sum &sum = sums[source];
   Tail &tail = tails[source];
-  const double weight = sum.weights.emplace_back(order == 0 ? 1 : tail.ending ? tail.ending->back() : 2);
-  sum.convergence = {sum.convergence.converged && convergence.converged,
-                     std::max(sum.convergence.iterations, convergence.iterations),
-                     std::max(sum.convergence.residual, convergence.residual)};
-  const ThreadScope threads(solver.threads());
+  const double weight = tail.weights.emplace_back(order == 0 ? 1 : tail.ending ? tail.ending->back() : 2);
   const WaveField field = solver.field(column);
   std::vector<Point> directions;
   if (field.incident)
@@ -110,25 +93,8 @@ void AzimuthalSum::add_order(int order, int source, int column, const Convergenc
   add_scaled(sum.far_field, weight, tail.terms[0][1]);
   add_scaled(tail.at_probes, weight, tail.terms[0][2]);
 
-  const Fields &solved = solver.fields();
-  const Index owned = field.system.numbering.owned();
-  const Index ghosts = field.system.numbering.ghosts();
   for (const int side : {0, 1})
-  {
-    Fields &to = sum.fields[side];
-    if (order == 0)
-    {
-      to.owned.resize(2 * std::size_t(owned));
-      parallel_zero(to.owned);
-      to.ghosts.assign(2 * std::size_t(ghosts), 0.);
-    }
-    const double factor = side * order % 2 == 1 ? -weight : weight;
-    for (Index row = 0; row < owned; ++row)
-      Column<double>(to.owned, {}, 0).add(row, factor * field.at_row(row));
-    for (Index row = 0; row < ghosts; ++row)
-      Column<double>(to.ghosts, {}, 0)
-          .add(row, factor * Column<const double>(solved.ghosts, solved.batch, column)[row]);
-  }
+    add_to_field(source, side, side * order % 2 == 1 ? -weight : weight, column);
 }
 
 void AzimuthalSum::judge(int order, int source)

@@ -10,6 +10,8 @@
 #include <lsweeps/survey/sheet.h>
 #include <lsweeps/system/cell_records.h>
 
+#include <utility>
+
 namespace lsweeps
 {
 FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Communicator &comm)
@@ -55,7 +57,7 @@ void FrequencySolver::factorise()
   if (plan().choice.settings.operator_kind == OperatorKind::assembled)
     system().assemble_reference(mesh(), *present, assembled.receive());
   factors().factorise();
-  if (!keeps_dofs && !mesh().is_axisymmetric())
+  if (!keeps_dofs && mesh().geometry == Geometry::cartesian)
   {
     release(system().cells.dofs);
     trim_heap();
@@ -106,6 +108,19 @@ void FrequencySolver::set_order(int order, Span<const Source> summed)
     factors().release();
   }
   system().set_order(order, std::any_of(summed.begin(), summed.end(), has_points_off_axis));
+  times["setup"] += watch.seconds();
+}
+
+void FrequencySolver::set_transverse_wavenumber(Complex wavenumber)
+{
+  const ThreadScope scope(threads());
+  const Stopwatch watch;
+  if (std::exchange(transverse_wavenumber, wavenumber) != wavenumber)
+  {
+    krylov.reset();
+    factors().release();
+  }
+  system().set_transverse_wavenumber(wavenumber);
   times["setup"] += watch.seconds();
 }
 

@@ -1,4 +1,5 @@
 #include <lsweeps/base/threads.h>
+#include <lsweeps/solver/azimuthal_sum.h>
 #include <lsweeps/solver/focus.h>
 #include <lsweeps/solver/solved_batch.h>
 #include <lsweeps/survey/sheet.h>
@@ -38,14 +39,15 @@ SolvedBatch::SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<con
 }
 
 SolvedBatch::SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
-                         std::unique_ptr<AzimuthalSum> all)
+                         std::unique_ptr<TermSum> all)
     : solver(solver), sums(std::move(all)), survey(survey), sources(sources)
 {
   for (int i = 0; i < count(sums->sums); ++i)
   {
     outcome.push_back(sums->sums[i].convergence);
     WaveField &front = fields.emplace_back(sums->field(i, 0));
-    front.opposite = &fields.emplace_back(sums->field(i, 1));
+    if (sums->sides == 2)
+      front.opposite = &fields.emplace_back(sums->field(i, 1));
   }
 }
 

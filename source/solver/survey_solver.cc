@@ -1,10 +1,12 @@
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/krylov/stall_watch.h>
+#include <lsweeps/solver/azimuthal_sum.h>
 #include <lsweeps/solver/estimate/error_norm.h>
 #include <lsweeps/solver/factorised_system.h>
 #include <lsweeps/solver/resonance.h>
 #include <lsweeps/solver/survey_solver.h>
+#include <lsweeps/solver/transverse_sum.h>
 #include <lsweeps/survey/load.h>
 
 #include <utility>
@@ -131,7 +133,9 @@ auto SurveySolver::with_recourse(const Attempt &attempt)
 
 void SurveySolver::factorise()
 {
-  with_recourse([&] { built().factorise(); });
+  // Each term of a 2.5D sum has its own factors, and only a survey tells the terms.
+  if (!sums_wavenumbers())
+    with_recourse([&] { built().factorise(); });
 }
 
 bool SurveySolver::has_budget() const
@@ -190,21 +194,26 @@ bool SurveySolver::sums_orders(const Survey &survey) const
          std::any_of(survey.sources.begin(), survey.sources.end(), needs_orders);
 }
 
-std::unique_ptr<AzimuthalSum> SurveySolver::sum_orders(const Survey &survey, Span<const Source> sources)
+std::unique_ptr<TermSum> SurveySolver::sum_wavenumbers(const Survey &survey, Span<const Source> sources)
+{
+  auto sum = std::make_unique<TransverseSum>(built(), survey, sources, watched({}, count(sources)));
+  for (const TermSum::Sum &own : sum->sums)
+    stall_unless_converged({own.convergence}, count(sources));
+  log.line("  summed over ", sum->sums[0].terms, " wavenumbers along y");
+  return sum;
+}
+
+std::unique_ptr<TermSum> SurveySolver::sum_orders(const Survey &survey, Span<const Source> sources)
 {
   // A check must not end where the sum that it checks does.
   const double accuracy = own_plan.accuracy().value_or(usual_accuracy_of_sums) /
                           (own_plan.run().purpose == Purpose::check ? 3 : 1);
-  const RunPlan &run = own_plan.run();
-  sources =
-      sources.part(0, std::min(count(sources), AzimuthalSum::most_sources(run.available_memory - run.memory,
-                                                                          run.mesh.unknowns())));
   auto sum = std::make_unique<AzimuthalSum>(built(), survey, sources, accuracy, watched({}, count(sources)));
-  std::size_t orders = 0;
+  int orders = 0;
   double remainder = 0;
-  for (const AzimuthalSum::Sum &own : sum->sums)
+  for (const TermSum::Sum &own : sum->sums)
   {
-    orders = std::max(orders, own.weights.size());
+    orders = std::max(orders, own.terms);
     remainder = std::max(remainder, own.remainder);
   }
   log.line("  summed over ", orders, " azimuthal orders");
@@ -221,8 +230,13 @@ SolvedBatch SurveySolver::solve(const Survey &survey, Span<const Source> sources
   return with_recourse(
       [&]() -> SolvedBatch
       {
-        if (sums_orders(survey))
-          return {built(), survey, sources, sum_orders(survey, sources)};
+        if (sums_terms(survey))
+        {
+          const Span<const Source> some =
+              sources.part(0, std::min(count(sources), TermSum::most_sources(own_plan.run())));
+          return {built(), survey, sources,
+                  sums_wavenumbers() ? sum_wavenumbers(survey, some) : sum_orders(survey, some)};
+        }
         built().set_order(0);
         const ErrorNorm norm(survey, solver->mesh(), own_plan.run().settings.discretization.error_measure);
         std::vector<Convergence> outcome =
@@ -235,13 +249,16 @@ SolvedBatch SurveySolver::solve(const Survey &survey, Span<const Source> sources
       });
 }
 
-std::vector<Convergence> SurveySolver::solve_loads(const LoadOf &load_of, Fields &result)
+std::vector<Convergence> SurveySolver::solve_loads(const LoadOf &load_of, Fields &result,
+                                                   Complex transverse_wavenumber)
 {
   const int columns = result.batch.columns();
   return with_recourse(
       [&]
       {
         built().set_order(0);
+        if (sums_wavenumbers())
+          solver->set_transverse_wavenumber(transverse_wavenumber);
         std::vector<Convergence> outcome = solver->solve_loads(
             [&](Span<double> b)
             {

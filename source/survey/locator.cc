@@ -1,3 +1,4 @@
+#include <lsweeps/base/transverse.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/survey/locator.h>
 
@@ -65,6 +66,8 @@ std::pair<Location, double> Locator::nearest(const Point &point) const
     image.first.is_mirrored = true;
     return image;
   }
+  if (system.geometry == Geometry::two_and_a_half && point[2] != 0)
+    return nearest(in_plane(point));
   std::pair<Location, double> best{{}, tolerance};
   const std::size_t bin = flatten(bins.index_before(point), bins.shape);
   for (std::size_t i = starts[bin]; i < starts[bin + 1] && best.second > 0; ++i)

@@ -25,6 +25,8 @@ void compare(Test &test, const std::string &name, Settings settings, double freq
       model.medium, test.comm);
   if (order)
     solver.set_order(*order);
+  if (settings.geometry == Geometry::two_and_a_half)
+    solver.set_transverse_wavenumber({10, -7});
   const EquationSystem &system = solver.system();
   PetscHandle<Mat, MatDestroy> matrix;
   system.assemble_reference(solver.mesh(), model.medium, matrix.receive());
@@ -71,6 +73,8 @@ int main()
   compare(test, "flat layers, whose cells differ in size", layered, 4);
   box.geometry = Geometry::axisymmetric;
   compare(test, "the lossy box round an axis, at the order 2", box, 3, 2);
+  layered.geometry = Geometry::two_and_a_half;
+  compare(test, "the flat layers at a complex wavenumber along y", layered, 4);
 
   for (const int dim : {2, 3})
   {

@@ -308,6 +308,33 @@ def off_axis(draw):
                     upper_corner=corner, free_surface=is_free, geometry="axisymmetric")
 
 
+def points_over_layers(draw):
+    """2.5D sums over a sea bed, at times damped, and at times with receivers off the plane of the sources."""
+    corner, is_free = draw.box(2) * 0.6, draw.one_of(True, False)
+    bed = exact.Layer(corner[1] * draw.between(0.2, 0.8), draw.between(1300, 3500), draw.one_of(1000, 2000))
+    sources, receivers = draw.inside(corner * [0.3, 1], draw.one_of(2, 10)), draw.inside(corner, 8)
+    receivers[:, 0] = corner[0] * draw.between(0.35, 1, 8)
+    sources = np.insert(sources, 1, 0, axis=1)
+    receivers = np.insert(receivers, 1, draw.unit * draw.one_of(0, 0, 2) * draw.between(-1, 1, 8), axis=1)
+    hertz, water = draw.hz * (1 + 1j * draw.one_of(0, 0, 0.03)), f"if(z < {bed.top}, "
+    medium = lsweeps.Medium(f"{water}{SPEED}, {bed.speed})", density=f"{water}1000, {bed.density})")
+    right = [exact.flat_layers([exact.Layer(0, SPEED, 1000), bed], hertz, source, receivers, is_free) for source in sources]
+    return modelled(medium, lsweeps.Survey(sources, receivers, hertz), right, upper_corner=corner, free_surface=is_free,
+                    geometry="2.5d")
+
+
+def points_in_duct(draw):
+    """2.5D sums between hard walls, with a mode just above or just below its cut-off."""
+    sizes = draw.unit * np.array([draw.between(2, 6), draw.one_of(0.5, 1)])
+    sizes[1] *= 1 + draw.one_of(-1, 1) * 10**draw.between(-3.7, -1)
+    sources, receivers = np.insert(draw.inside(sizes * [0.3, 1], 2), 1, 0, axis=1), draw.inside(sizes, 8)
+    receivers[:, 0] = sizes[0] * draw.between(0.5, 1, 8)
+    receivers = np.insert(receivers, 1, draw.unit * draw.one_of(0, 0, 1) * draw.between(-1, 1, 8), axis=1)
+    return modelled(lsweeps.Medium(SPEED), lsweeps.Survey(sources, receivers, draw.hz),
+                    [exact.between_walls(draw.k, sizes[1], source, receivers) for source in sources], upper_corner=sizes,
+                    sound_hard_boundaries="top, bottom", geometry="2.5d")
+
+
 def plane_waves(draw):
     """On a cylinder, or on a sphere round the axis."""
     radius, inside = draw.unit * draw.between(0.1, 1.2), draw.one_of((2800, 1850), (1400, 1100), (4500, 2150), (345, 1.2))
@@ -454,10 +481,10 @@ def field_files(draw):
 KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, borehole, small_domain, rough_grid, block,
                                           changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
                                           whole_field, ocean, time_traces, sloping_bed, field_files, under_layers,
-                                          shadow)}
+                                          shadow, points_over_layers, points_in_duct)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
-SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "time_traces")
+SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "time_traces", "points_over_layers", "points_in_duct")
 
 
 def attempt(kind, seed, **options):

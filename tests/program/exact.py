@@ -43,7 +43,7 @@ def flat_layers(layers, frequency, source, receivers, free_surface=False):
     taper ends it, which needs every receiver to be some way off horizontally. A free surface lies at z = 0."""
     omega, dim = 2 * np.pi * frequency, len(source)
     offsets = np.linalg.norm(receivers[:, :-1] - np.array(source[:-1]), axis=1)
-    slowest = omega / min(layer.speed for layer in layers)
+    slowest = abs(omega) / min(layer.speed for layer in layers)
     width, dip = 10 / offsets.min(), min(2 / offsets.max(), slowest / 20)
     edges = np.arange(0, 1.2 * slowest + 12 * width, dip)
     nodes, weights = np.polynomial.legendre.leggauss(6)
@@ -149,6 +149,14 @@ def rigid_room(k, sizes, source, receivers, modes=300):
             terms = terms * np.where(n == 0, 1, 2) / size * np.cos(np.pi * n * a / size) * np.cos(np.pi * n * b / size)
         values.append(terms.sum())
     return np.array(values)
+
+
+def between_walls(k, depth, source, receivers, modes=200):
+    """A unit source in 3D between hard walls at z = 0 and at `depth`, as a sum of modes. No receiver lies straight below it."""
+    across = np.arange(modes)[:, None] * np.pi / depth
+    ranges = np.linalg.norm(receivers[:, :2] - source[:2], axis=1)
+    shapes = (1 + (across > 0)) / depth * np.cos(across * source[2]) * np.cos(across * receivers[:, 2])
+    return (shapes * green(np.sqrt(k**2 - across**2 + 0j), ranges, 2)).sum(axis=0)
 
 
 def sphere_pattern(ka, cosines, kind):

@@ -6,11 +6,14 @@
 /// its parameter's name.
 namespace lsweeps
 {
-/// An axisymmetric problem has two dimensions: x is the radius, and z the axis.
+/// An axisymmetric problem has two dimensions: x is the radius, and z the axis. So has a 2.5D problem, whose
+/// medium does not vary along y while its sources are the points of 3D. Its sources and receivers are given
+/// as (x, z, y).
 enum class Geometry
 {
   cartesian,
-  axisymmetric
+  axisymmetric,
+  two_and_a_half
 };
 enum class FileFormat
 {

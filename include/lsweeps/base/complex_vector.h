@@ -15,6 +15,15 @@ inline void add_scaled(std::vector<Complex> &sum, Complex factor, const std::vec
     sum[i] += factor * values[i];
 }
 
+/// Adds `values` to `sum`, each multiplied by its own factor. An empty sum counts as zeros.
+inline void add_weighted(std::vector<Complex> &sum, const std::vector<Complex> &factors,
+                         const std::vector<Complex> &values)
+{
+  sum.resize(values.size());
+  for (std::size_t i = 0; i < values.size(); ++i)
+    sum[i] += factors[i] * values[i];
+}
+
 /// Returns a^T b, without a conjugate.
 inline Complex product_of(const std::vector<Complex> &a, const std::vector<Complex> &b)
 {

@@ -150,6 +150,9 @@ struct TableRequest
   Box domain = {};
   /// Whether the rows are the elements of a transducer array.
   bool has_elements = false;
+  /// Whether a table for two dimensions may have three coordinates, as in a 2.5D problem. Its points are then
+  /// returned as (x, z, y).
+  bool may_have_y = false;
 };
 
 /// The rows of a table of sources or receivers.

@@ -32,7 +32,9 @@ enum class Feature
   transducers,
   moving_boundaries,
   /// It also needs Sampler::plane_wave(), add_lifting() and far_field().
-  plane_waves
+  plane_waves,
+  /// A 2.5D problem needs EquationSystem::set_transverse_wavenumber().
+  transverse_wavenumbers
 };
 
 /// What the planner needs to know of an equation's diagonalised patches.

@@ -53,6 +53,11 @@ public:
   /// sum for a point source off the axis, which acts as a ring source in each order.
   virtual void set_order(int order, bool has_rings);
 
+  /// Makes the matrix and the sampler of a 2.5D problem those of fields that vary as exp(i wavenumber y).
+  virtual void set_transverse_wavenumber(Complex wavenumber);
+  /// Makes the sampler read sums over such fields, until the next call of set_transverse_wavenumber().
+  virtual void sample_transverse_sums() {}
+
   /// Returns this rank's diagonalised patches, and the tolerance of their inner iterations for a right-hand
   /// side of norm 1. It may throw TooManyFactors. It is called only if the Equation has a separable_form().
   virtual std::pair<Patches, InnerTolerance> diagonalise(const Checkerboard &board,

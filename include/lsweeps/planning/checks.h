@@ -14,7 +14,10 @@ void check_settings(const Settings &settings);
 /// nothing if there is none.
 std::optional<std::string> setting_that_needs_factors(const SolverSettings &solver);
 void check_frequency(double frequency, const Settings &settings);
-void check_survey(const Survey &survey, int dim);
+void check_survey(const Survey &survey, int dim, Geometry geometry = Geometry::cartesian);
+/// Refuses the sources and the results that the geometry does not have. A survey that only outlines a plan
+/// may have them.
+void check_geometry(Geometry geometry, const Survey &survey);
 /// These refuse what needs a Feature that the equation lacks.
 void check_features(const Equation &equation, const Settings &settings);
 void check_features(const Equation &equation, const Survey &survey);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/planning/run_plan.h>
+#include <lsweeps/planning/accuracy_plan.h>
 
 namespace lsweeps
 {
@@ -11,4 +11,6 @@ Work whole_work(const RunPlan &plan);
 /// measures. It leaves out communication, and cannot foresee trapped waves, azimuthal orders or a mesh that
 /// has to be refined.
 double expected_seconds(const RunPlan &plan);
+/// Returns that time for all terms of a 2.5D sum, or else for the one system of the plan.
+double expected_seconds(const AccuracyPlan &plan);
 } // namespace lsweeps

@@ -35,6 +35,8 @@ struct SurveyOutline
   Box receivers;
   /// The sources that have a receiver within a few wavelengths, or whose whole field is wanted, sorted by x.
   std::vector<NearSource> near_sources;
+  /// In a 2.5D problem, the greatest distance along y from a source to a place where its field is read.
+  double transverse_offset = 0;
 };
 
 /// Returns the distance from a point source beyond which a whole field is resolved and its error is measured,

@@ -42,6 +42,8 @@ public:
   /// Sets the azimuthal order of an axisymmetric problem, whose table of DoFs is always kept; for any other
   /// problem it does nothing. `summed` are the sources in whose sums this order is a term.
   void set_order(int order, Span<const Source> summed = {});
+  /// Sets the wavenumber along y of a 2.5D problem, whose table of DoFs is always kept too.
+  void set_transverse_wavenumber(Complex wavenumber);
   /// Adopts the tolerance and the purpose of another plan for the same mesh, and keeps the factors.
   void set_tolerance(const RunPlan &other);
   Medium &medium() const { return *present; }
@@ -100,5 +102,6 @@ private:
   Fields solved;
   std::vector<std::optional<PlaneWave>> waves;
   int most_iterations = 0;
+  Complex transverse_wavenumber = 0;
 };
 } // namespace lsweeps

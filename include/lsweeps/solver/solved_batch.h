@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/solver/azimuthal_sum.h>
+#include <lsweeps/solver/term_sum.h>
 
 #include <deque>
 
@@ -32,16 +32,16 @@ public:
   SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
               std::vector<Convergence> outcome);
   SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
-              std::unique_ptr<AzimuthalSum> all);
+              std::unique_ptr<TermSum> all);
 
   int size() const { return count(outcome); }
-  const WaveField &field(int i) const { return fields[sums ? 2 * i : i]; }
+  const WaveField &field(int i) const { return fields[sums ? sums->sides * i : i]; }
   Readings read(int i, const std::vector<Point> &field_points) const;
 
   FrequencySolver &solver;
   std::vector<Convergence> outcome;
-  /// Null unless the fields are sums over azimuthal orders.
-  std::unique_ptr<AzimuthalSum> sums;
+  /// Null unless the fields are sums of terms.
+  std::unique_ptr<TermSum> sums;
 
 private:
   std::vector<Complex> values_at(int i, const std::vector<Point> &points,

@@ -5,7 +5,7 @@
 
 namespace lsweeps
 {
-/// Solves for the sources of a survey with one plan, a batch at a time. It sums over azimuthal orders where
+/// Solves for the sources of a survey with one plan, a batch at a time. It sums terms (see TermSum) where
 /// the sources need that, and factorises the whole system if the sweeps stall. Its calls are collective.
 class SurveySolver
 {
@@ -35,13 +35,18 @@ public:
 
   /// Returns whether the survey's fields are sums over azimuthal orders.
   bool sums_orders(const Survey &survey) const;
+  /// Returns whether the problem is 2.5D, so that all fields are sums over the wavenumbers along y.
+  bool sums_wavenumbers() const { return own_plan.run().mesh.geometry == Geometry::two_and_a_half; }
+  bool sums_terms(const Survey &survey) const { return sums_wavenumbers() || sums_orders(survey); }
   /// Solves for as many of the first `sources` as make one batch. The result holds references to the
   /// arguments.
   SolvedBatch solve(const Survey &survey, Span<const Source> sources, const IterationMonitor &monitor = {});
   /// solve_loads() solves for the right-hand sides that `load_of` adds for each column. `load_of` must use
-  /// the solver that it is handed, since a stall replaces the solver.
+  /// the solver that it is handed, since a stall replaces the solver. In a 2.5D problem the fields are those
+  /// of one `transverse_wavenumber`.
   using LoadOf = std::function<void(const FrequencySolver &, int column, const AddLoad &)>;
-  std::vector<Convergence> solve_loads(const LoadOf &load_of, Fields &result);
+  std::vector<Convergence> solve_loads(const LoadOf &load_of, Fields &result,
+                                       Complex transverse_wavenumber = 0);
 
   /// Returns the time spent in each phase so far, summed over all meshes that were built.
   PhaseTimes times() const;
@@ -80,7 +85,8 @@ private:
   IterationMonitor watched(const IterationMonitor &monitor, int sources) const;
   bool has_budget() const;
   void stall_unless_converged(const std::vector<Convergence> &outcome, int sources) const;
-  std::unique_ptr<AzimuthalSum> sum_orders(const Survey &survey, Span<const Source> sources);
+  std::unique_ptr<TermSum> sum_orders(const Survey &survey, Span<const Source> sources);
+  std::unique_ptr<TermSum> sum_wavenumbers(const Survey &survey, Span<const Source> sources);
 
   AccuracyPlan own_plan;
   const Communicator &comm;

@@ -17,6 +17,6 @@ std::unique_ptr<CellOperator> AcousticForm::empty_operator(CellOperator::Rows in
 
 bool AcousticForm::is_real_on(const Cell &cell, const Stretch &stretch) const
 {
-  return Coefficients::is_real_on(cell, stretch);
+  return transverse_squared.imag() == 0 && Coefficients::is_real_on(cell, stretch);
 }
 } // namespace lsweeps

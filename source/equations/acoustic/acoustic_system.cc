@@ -41,6 +41,16 @@ void AcousticSystem::set_order(int order, bool has_rings)
   sum_operator();
 }
 
+void AcousticSystem::set_transverse_wavenumber(Complex wavenumber)
+{
+  LSWEEPS_ASSERT(geometry == Geometry::two_and_a_half);
+  const Complex squared = sharpening.transverse_squared = wavenumber * wavenumber;
+  if (std::exchange(transverse_squared, squared) == squared)
+    return;
+  set_form(std::make_unique<AcousticForm>(acoustic_form()));
+  sum_operator();
+}
+
 std::unique_ptr<CellOperator> AcousticSystem::lossless_inertia() const
 {
   constexpr double negligible_loss = 1e-9;

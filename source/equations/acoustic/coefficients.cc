@@ -21,11 +21,12 @@ Complex Coefficients::set_mass(const Cell &cell, int q, Complex volume, Complex 
   if (order)
     volume *= 2 * pi * radius;
   Complex value = -omega_squared * volume * compressibility_at(cell, q);
-  if (!hoop.empty())
+  if (!out_of_plane.empty())
   {
     inertia[q] = value;
-    hoop[q] = volume * value_at(inverse_density_of(cell), q) * double(*order * *order) / (radius * radius);
-    value += hoop[q];
+    out_of_plane[q] = volume * value_at(inverse_density_of(cell), q) *
+                      (order ? double(*order * *order) / (radius * radius) : transverse_squared);
+    value += out_of_plane[q];
   }
   set(0, q, value + volume * value_at(inverse_density_of(cell), q) * value_at(penalty_of(cell), q));
   return volume;
@@ -52,7 +53,7 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
   std::array<std::array<Complex, most_points>, 3> inverse_squares;
   std::array<Complex, most_points> radii{};
   const bool is_stretched = stretch.touches(cell.box);
-  if (!is_stretched && !order && penalty_of(cell).empty())
+  if (!is_stretched && !order && out_of_plane.empty() && penalty_of(cell).empty())
     return compute_on_plain_box(cell);
   for (int axis = 0; axis < element.dim; ++axis)
     for (int i = 0; i < element.n; ++i)
@@ -118,10 +119,10 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
 void Coefficients::compute(const Cell &cell, const Stretch &stretch)
 {
   omega_squared = omega * omega * stretch.phase * stretch.phase;
-  is_real = is_real_on(cell, stretch);
+  is_real = transverse_squared.imag() == 0 && is_real_on(cell, stretch);
   is_skew = !cell.points.empty() || has_laminates(cell);
-  hoop.resize(order > 0 ? element.size : 0);
-  inertia.resize(hoop.size());
+  out_of_plane.resize(order > 0 || transverse_squared != 0. ? element.size : 0);
+  inertia.resize(out_of_plane.size());
   storage.resize(std::size_t(2) * components(element.dim, true) * element.size);
   if (is_skew)
     compute_on_skew_cell(cell, stretch);

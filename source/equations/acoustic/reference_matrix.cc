@@ -7,8 +7,8 @@
 //               - i w (integral over the faces with an impedance Z of u v / Z),
 //
 // where K = 1/rho and m = 1/(rho c^2). In an axisymmetric problem of azimuthal order n, the integrals have
-// the weight 2 pi r~, and the volume term gains K n^2 u v / r~^2. In a sound-soft region it gains
-// K mu u v; see SoftPenalty.
+// the weight 2 pi r~, and the volume term gains K n^2 u v / r~^2. In a 2.5D problem it gains K k_y^2 u v, and
+// in a sound-soft region K mu u v; see SoftPenalty.
 
 #include <lsweeps/base/compatibility.h>
 #include <lsweeps/equations/acoustic/acoustic_system.h>
@@ -143,7 +143,8 @@ private:
       const Complex weight = values.JxW(q) * jacobian.determinant * circumference(radius);
       const Complex potential =
           value_at(inverse_density_of(cell), q) *
-              (std::pow(double(system.order()) / radius, 2) + value_at(penalty_of(cell), q)) -
+              (std::pow(double(system.order()) / radius, 2) + system.acoustic_form().transverse_squared +
+               value_at(penalty_of(cell), q)) -
           omega * omega * compressibility_at(cell, q);
 
       for (const unsigned int i : values.dof_indices())

@@ -110,12 +110,16 @@ double Sharpening::wavenumber_squared(const Cell &cell) const
                                                                                          : 0;
 }
 
-std::vector<double> Sharpening::solution(double k_squared, double length) const
+std::vector<Complex> Sharpening::solved(const Cell &cell, Complex k_squared, int axis,
+                                        std::vector<Complex> values) const
 {
-  std::vector<double> matrix = moments;
-  for (int i = 0; i < count(matrix); ++i)
-    matrix[i] /= stiffnesses[i / element.n] / (length * length) - k_squared * masses[i / element.n];
-  return matrix;
+  std::array<Complex, bubbles> inverses;
+  for (int b = 0; b < bubbles; ++b)
+    inverses[b] = 1. / (stiffnesses[b] / std::pow(cell.box.extent(axis), 2) - k_squared * masses[b]);
+  const std::size_t stride = power(element.n, axis);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] *= inverses[i / stride % bubbles];
+  return values;
 }
 
 int Sharpening::degree_across(const Cell &cell, int axis, int other) const
@@ -136,7 +140,7 @@ bool Sharpening::sharpens_along(const Cell &cell, int axis) const
   return true;
 }
 
-std::vector<Complex> Sharpening::across(const Cell &cell, double k_squared, int axis,
+std::vector<Complex> Sharpening::across(const Cell &cell, Complex k_squared, int axis,
                                         const std::vector<std::vector<double>> &second,
                                         const std::vector<Complex> &values) const
 {
@@ -162,13 +166,14 @@ std::vector<Complex> Sharpening::sharpen_for(double k_squared, const Cell &cell,
   std::vector<Complex> sharp(power(size(), element.dim), 0.);
   for (std::size_t i = 0; i < nodal.size(); ++i)
     sharp[node_places[i]] = nodal[i];
+  const Complex in_plane = k_squared - transverse_squared;
   for (int axis = 0; axis < element.dim && k_squared > 0; ++axis)
   {
     if (!sharpens_along(cell, axis))
       continue;
-    const std::vector<Complex> part = across(
-        cell, k_squared, axis, curvatures,
-        along_axis(solution(k_squared, cell.box.extent(axis)), element.n, power(element.n, axis), nodal));
+    const std::vector<Complex> part =
+        across(cell, in_plane, axis, curvatures,
+               solved(cell, in_plane, axis, along_axis(moments, element.n, power(element.n, axis), nodal)));
     for (std::size_t i = 0; i < part.size(); ++i)
       sharp[bubble_places[axis][i]] = part[i];
   }
@@ -199,6 +204,7 @@ std::vector<Complex> Sharpening::load_for(double k_squared, const Cell &cell,
   std::vector<Complex> nodal(element.size);
   for (std::size_t i = 0; i < nodal.size(); ++i)
     nodal[i] = sharp[node_places[i]];
+  const Complex in_plane = k_squared - transverse_squared;
   for (int axis = 0; axis < element.dim && k_squared > 0; ++axis)
   {
     if (!sharpens_along(cell, axis))
@@ -206,8 +212,9 @@ std::vector<Complex> Sharpening::load_for(double k_squared, const Cell &cell,
     std::vector<Complex> part(nodal.size() / element.n * bubbles);
     for (std::size_t i = 0; i < part.size(); ++i)
       part[i] = sharp[bubble_places[axis][i]];
-    part = along_axis(transposed(solution(k_squared, cell.box.extent(axis)), element.n), bubbles,
-                      power(element.n, axis), across(cell, k_squared, axis, transposed_curvatures, part));
+    part =
+        along_axis(transposed(moments, element.n), bubbles, power(element.n, axis),
+                   solved(cell, in_plane, axis, across(cell, in_plane, axis, transposed_curvatures, part)));
     std::transform(nodal.begin(), nodal.end(), part.begin(), nodal.begin(), std::plus<>());
   }
   return nodal;

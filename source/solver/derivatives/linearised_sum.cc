@@ -4,34 +4,32 @@
 
 namespace lsweeps
 {
-void LinearisedSum::add(const AzimuthalSum &more)
+void LinearisedSum::add(const TermSum &more)
 {
-  for (const AzimuthalSum::Sum &sum : more.sums)
+  for (const TermSum::Sum &sum : more.sums)
   {
     values.push_back(sum.values);
     weights.push_back(sum.weights);
     outcomes.push_back(sum.convergence);
+    terms = std::max(terms, sum.terms);
   }
+  select = more.select;
 }
 
 bool LinearisedSum::run(FrequencySolver &solver, const Tangent *change,
                         const LinearisedSolver::Respond &respond, Tangent *gradient) const
 {
-  int orders = 0;
+
   for (int source = 0; source < sources(); ++source)
-  {
-    orders = std::max(orders, count(weights[source]));
+
     if (!outcomes[source].converged)
       throw ConvergenceError(text(failure_text(source, solver.mesh().waves.frequency(), outcomes[source]),
                                   ". ", remedies_for_divergence));
-  }
-  const auto weight = [&](int source, int order)
-  { return order < count(weights[source]) ? weights[source][order] : 0; };
   bool has_met_a_limit = false;
   const auto pass =
-      [&](int order, const Tangent *moved, const LinearisedSolver::Respond &answer, Tangent *part)
+      [&](int term, const Tangent *moved, const LinearisedSolver::Respond &answer, Tangent *part)
   {
-    solver.set_order(order, survey.sources);
+    select(solver, term);
     LinearisedSolver linearised(solver, survey, varied);
     linearised.run(moved, answer, part, {});
     has_met_a_limit = has_met_a_limit || linearised.has_met_a_limit;
@@ -39,12 +37,12 @@ bool LinearisedSum::run(FrequencySolver &solver, const Tangent *change,
 
   // The changes of the values, and then the responses.
   std::vector<std::vector<Complex>> data(values.size());
-  for (int order = 0; order < orders && change != nullptr; ++order)
+  for (int term = 0; term < terms && change != nullptr; ++term)
     pass(
-        order, change,
+        term, change,
         [&](int source, const std::vector<Complex> &, const std::vector<Complex> &moved)
         {
-          add_scaled(data[source], weight(source, order), moved);
+          add_weighted(data[source], weights[source](term), moved);
           return std::vector<Complex>();
         },
         nullptr);
@@ -54,15 +52,18 @@ bool LinearisedSum::run(FrequencySolver &solver, const Tangent *change,
         for (int source = 0; source < sources(); ++source)
           data[source] = respond(source, values[source], std::move(data[source]));
       });
-  for (int order = 0; order < orders && gradient != nullptr; ++order)
+  for (int term = 0; term < terms && gradient != nullptr; ++term)
   {
     Tangent part;
     pass(
-        order, nullptr,
+        term, nullptr,
         [&](int source, const std::vector<Complex> &, const std::vector<Complex> &)
         {
           std::vector<Complex> share;
-          add_scaled(share, weight(source, order), data[source]);
+          std::vector<Complex> conjugates = weights[source](term);
+          for (Complex &weight : conjugates)
+            weight = std::conj(weight);
+          add_weighted(share, conjugates, data[source]);
           return share;
         },
         &part);

@@ -48,7 +48,9 @@ std::string advice(const ErrorEstimate &estimate, const AccuracyPlan &plan)
       {Cause::interfaces, "cells that are too large at a jump in density, at a corner, or next to a source"},
       {Cause::near_sources, "receivers that lie within a cell or two of a source"},
       {Cause::absorbing_layer, "reflection from the absorbing layer"},
-      {Cause::tolerance, "the solver's residual"}};
+      {Cause::tolerance, plan.run().mesh.geometry == Geometry::two_and_a_half
+                             ? "the solver's residual, or the sum over the wavenumbers along y"
+                             : "the solver's residual"}};
   std::vector<std::string> remedies = remedies_for(cause, plan);
   // Layers and local refinement can do only as well as the stated mesh allows.
   if (remedies.empty() && cause != Cause::tolerance)

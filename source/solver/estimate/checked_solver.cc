@@ -203,7 +203,7 @@ bool CheckedSolver::needs_rehearsal(const Survey &survey, std::optional<std::uin
 {
   const ErrorNorm norm = norm_for(survey);
   return checks && is_new(checksum) &&
-         ((may_refine && solver.plan().accuracy()) || solver.sums_orders(survey) || survey.finds_focus ||
+         ((may_refine && solver.plan().accuracy()) || solver.sums_terms(survey) || survey.finds_focus ||
           std::any_of(survey.sources.begin(), survey.sources.end(),
                       [&](const Source &source) { return norm.judges_field(source); }));
 }

@@ -1,6 +1,8 @@
 #include <lsweeps/base/complex_vector.h>
+#include <lsweeps/base/transverse.h>
 #include <lsweeps/planning/companion.h>
 #include <lsweeps/solver/estimate/references.h>
+#include <lsweeps/solver/transverse_sum.h>
 
 #include <random>
 
@@ -28,7 +30,7 @@ References::References(SurveySolver &companion, const ErrorNorm &norm, int first
   const Survey &survey = norm.survey;
   std::vector<std::vector<int>> groups;
   if (!companion.sums_orders(survey))
-    groups = groups_to_probe(norm);
+    groups = groups_to_probe(norm, companion.sums_wavenumbers());
   for (const std::vector<int> &group : groups)
     if (count(group) > shots_per_probe[companion.plan().run().mesh.dim - 2] * probes)
       for (const int source : group)
@@ -53,22 +55,59 @@ References::References(SurveySolver &companion, const ErrorNorm &norm, int first
   solve_the_rest(companion, norm);
 }
 
-std::vector<std::vector<int>> References::groups_to_probe(const ErrorNorm &norm) const
+std::vector<std::vector<int>> References::groups_to_probe(const ErrorNorm &norm, bool has_y) const
 {
-  std::map<std::optional<std::vector<int>>, std::vector<int>> by_receivers;
+  std::map<std::pair<std::optional<std::vector<int>>, double>, std::vector<int>> by_receivers;
   for (int source = first; source < end(); ++source)
     if (const Source &own = norm.survey.sources[source]; norm.judges_receivers_alone(own))
     {
       const std::vector<bool> is_spoilt = spoilt(norm.coincident(own));
       if (4 * std::count(is_spoilt.begin(), is_spoilt.end(), true) <=
           std::min<std::ptrdiff_t>(probes, receivers_of(own, norm.survey)))
-        by_receivers[own.receivers].push_back(source);
+        by_receivers[{own.receivers, has_y ? y_of(own) : 0}].push_back(source);
     }
   std::vector<std::vector<int>> groups;
   groups.reserve(by_receivers.size());
   for (auto &[receivers, group] : by_receivers)
     groups.push_back(std::move(group));
   return groups;
+}
+
+void References::add_probes(SurveySolver &companion, const Survey &survey, const std::vector<int> &group,
+                            const std::vector<Complex> &weights, Complex transverse_wavenumber)
+{
+  const std::vector<Point> points = survey.sources[group[0]].recorded(survey.receivers);
+  for (int done = 0; done < std::min(probes, count(points));)
+  {
+    const int left = std::min(probes, count(points)) - done;
+    Fields fields{companion.plan().run().batch_for(left), {}, {}};
+    const int columns = std::min(left, fields.batch.columns());
+    const std::vector<Convergence> outcome = companion.solve_loads(
+        [&](const FrequencySolver &solver, int column, const AddLoad &add)
+        {
+          std::vector<Point> own;
+          std::vector<Complex> own_weights;
+          for (int i = done + column; i < count(points) && column < columns; i += probes)
+          {
+            own.push_back(points[i]);
+            own_weights.push_back(weights[i]);
+          }
+          solver.sampler().load_receivers(solver.locate(own, "receiver"), own_weights, add);
+        },
+        fields, transverse_wavenumber);
+    const bool has_converged =
+        std::all_of(outcome.begin(), outcome.end(), std::mem_fn(&Convergence::converged));
+    for (const int source : group)
+    {
+      Reference &reference = references[source - first];
+      const std::vector<Complex> products =
+          companion.built().products_with(survey.sources[source], fields, columns);
+      for (int column = 0; column < columns; ++column)
+        reference.probed[done + column] += products[column];
+      reference.readings.convergence.converged = has_converged && reference.readings.convergence.converged;
+    }
+    done += columns;
+  }
 }
 
 void References::probe(SurveySolver &companion, const Survey &survey, const std::vector<int> &group)
@@ -79,36 +118,19 @@ void References::probe(SurveySolver &companion, const Survey &survey, const std:
   for (Complex &phase : phases)
     phase = std::polar(1., 2 * pi * double(random()) / std::mt19937::max());
 
-  for (int done = 0; done < std::min(probes, count(points));)
+  for (const int source : group)
+    references[source - first].readings.convergence.converged = true;
+  if (!companion.sums_wavenumbers())
+    add_probes(companion, survey, group, phases, 0);
+  else
   {
-    const int left = std::min(probes, count(points)) - done;
-    Fields fields{companion.plan().run().batch_for(left), {}, {}};
-    const int columns = std::min(left, fields.batch.columns());
-    const std::vector<Convergence> outcome = companion.solve_loads(
-        [&](const FrequencySolver &solver, int column, const AddLoad &add)
-        {
-          std::vector<Point> own;
-          std::vector<Complex> weights;
-          for (int i = done + column; i < count(points) && column < columns; i += probes)
-          {
-            own.push_back(points[i]);
-            weights.push_back(phases[i]);
-          }
-          solver.sampler().load_receivers(solver.locate(own, "receiver"), weights, add);
-        },
-        fields);
-    const bool has_converged =
-        std::all_of(outcome.begin(), outcome.end(), std::mem_fn(&Convergence::converged));
-    for (const int source : group)
+    const TransverseRule rule = transverse_rule_for(companion.built(), survey);
+    for (int term = 0; term < rule.size(); ++term)
     {
-      Reference &reference = references[source - first];
-      const std::vector<Complex> products =
-          companion.built().products_with(survey.sources[source], fields, columns);
-      std::copy(products.begin(), products.end(), reference.probed.begin() + done);
-      reference.readings.convergence.converged =
-          has_converged && (done == 0 || reference.readings.convergence.converged);
+      std::vector<Complex> weights;
+      add_weighted(weights, phases, transverse_weights(rule, term, survey.sources[group[0]], survey));
+      add_probes(companion, survey, group, weights, rule.wavenumber(term));
     }
-    done += columns;
   }
 
   // The correction next to a source is no part of the matrix.

@@ -11,8 +11,9 @@ class AcousticForm final : public CellForm
 {
 public:
   /// Keeps a reference to `element`.
-  AcousticForm(const Element &element, double omega, std::optional<int> order = {})
-      : element(element), omega(omega), order(order)
+  AcousticForm(const Element &element, double omega, std::optional<int> order = {},
+               Complex transverse_squared = 0)
+      : element(element), omega(omega), order(order), transverse_squared(transverse_squared)
   {
   }
 
@@ -28,5 +29,8 @@ public:
   /// phi), integrals have the weight 2 pi r with the stretched radius r, and the form gains m^2 u v / (rho
   /// r^2).
   const std::optional<int> order;
+  /// The square of the wavenumber k_y along y, which is zero unless the problem is 2.5D. The form gains
+  /// k_y^2 u v / rho.
+  const Complex transverse_squared;
 };
 } // namespace lsweeps

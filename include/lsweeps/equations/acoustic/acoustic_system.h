@@ -18,13 +18,15 @@ public:
   /// This is defined in reference_matrix.cc.
   void assemble_reference(const MeshPlan &plan, Medium &medium, Mat *result) const override;
   void set_order(int order, bool has_rings) override;
+  void set_transverse_wavenumber(Complex wavenumber) override;
+  void sample_transverse_sums() override { sharpening.transverse_squared = 0; }
   /// This is defined in diagonalisation/diagonalised_board.cc.
   std::pair<Patches, InnerTolerance> diagonalise(const Checkerboard &board, const Distribution &distribution,
                                                  const MeshPlan &plan,
                                                  const DiagonalisationOptions &options) const override;
   std::unique_ptr<CellOperator> lossless_inertia() const override;
 
-  AcousticForm acoustic_form() const { return {element, omega, azimuthal_order}; }
+  AcousticForm acoustic_form() const { return {element, omega, azimuthal_order, transverse_squared}; }
   /// Returns an operator on this system's vectors that has no terms yet.
   AcousticOperator empty_operator() const { return {acoustic_form(), numbering.sizes(), numbering.sizes()}; }
 
@@ -35,5 +37,7 @@ private:
 
   /// The wavelength at the fastest speed of the planned medium.
   double longest_wave;
+  /// See AcousticForm::transverse_squared.
+  Complex transverse_squared = 0;
 };
 } // namespace lsweeps

@@ -12,11 +12,13 @@ class Coefficients
 {
 public:
   explicit Coefficients(const AcousticForm &form)
-      : element(form.element), omega(form.omega), order(form.order)
+      : element(form.element), omega(form.omega), order(form.order),
+        transverse_squared(form.transverse_squared)
   {
   }
 
   void compute(const Cell &cell, const Stretch &stretch);
+  /// Returns whether the cell's own coefficients and the stretch are real. A complex k_y is not considered.
   static bool is_real_on(const Cell &cell, const Stretch &stretch);
 
   /// Returns the number of coefficients per point. They are ordered as m, the diagonal of K and, for a skew
@@ -34,9 +36,10 @@ public:
   bool is_skew = false;
   /// The impedance terms, as pairs of a shape function and the addition to its diagonal entry.
   std::vector<std::pair<Index, Complex>> diagonal;
-  /// The two terms of m at each quadrature point, for an azimuthal order above 0; otherwise they are empty.
-  /// `hoop` comes from order^2 / (rho radius^2), and `inertia` from -omega^2 / (rho c^2).
-  std::vector<Complex> hoop;
+  /// The two terms of m at each quadrature point, for a field that varies across the mesh's plane; otherwise
+  /// they are empty. `out_of_plane` comes from (order^2 / radius^2 + k_y^2) / rho, and `inertia` from
+  /// -omega^2 / (rho c^2).
+  std::vector<Complex> out_of_plane;
   std::vector<Complex> inertia;
 
 private:
@@ -50,6 +53,7 @@ private:
 
   double omega;
   std::optional<int> order;
+  Complex transverse_squared;
   /// The square of the damped frequency, omega * phase, with the phase of the current stretch.
   Complex omega_squared;
   std::vector<float> storage;

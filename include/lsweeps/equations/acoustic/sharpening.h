@@ -24,6 +24,8 @@ public:
   /// Set in an axisymmetric problem. Cells that reach within this radius are not sharpened, since the
   /// equation there differs too much from the Cartesian one.
   std::optional<double> least_radius;
+  /// The square of the wavenumber along y in a 2.5D problem. The equation in the plane has k^2 less this.
+  Complex transverse_squared = 0;
 
   /// Returns the number of functions of the sharp basis per axis.
   int size() const { return element.n + bubbles; }
@@ -50,9 +52,10 @@ private:
   std::vector<Complex> sharpen_for(double k_squared, const Cell &cell,
                                    const std::vector<Complex> &nodal) const;
   std::vector<Complex> load_for(double k_squared, const Cell &cell, const std::vector<Complex> &sharp) const;
-  /// Returns the matrix, by rows, that takes the residual at the nodes of a line to the coefficients of its
-  /// bubbles.
-  std::vector<double> solution(double k_squared, double length) const;
+  /// Divides the moments of the bubbles along `axis`, on every line of nodes, by the Helmholtz operator's
+  /// value on each bubble. That gives their coefficients. The map is diagonal, and so its own transpose.
+  std::vector<Complex> solved(const Cell &cell, Complex k_squared, int axis,
+                              std::vector<Complex> values) const;
   /// Returns the degree to which the field is truncated along `other` before its second derivative in that
   /// direction is used for the bubbles along `axis`. Across a thin cell that derivative would magnify errors.
   int degree_across(const Cell &cell, int axis, int other) const;
@@ -60,7 +63,7 @@ private:
   bool sharpens_along(const Cell &cell, int axis) const;
   /// Applies to `values` k^2 plus the second derivatives along all axes but `axis`. `second` is `curvatures`,
   /// or `transposed_curvatures` for the transpose of that operator.
-  std::vector<Complex> across(const Cell &cell, double k_squared, int axis,
+  std::vector<Complex> across(const Cell &cell, Complex k_squared, int axis,
                               const std::vector<std::vector<double>> &second,
                               const std::vector<Complex> &values) const;
 

@@ -36,9 +36,13 @@ private:
     std::vector<Complex> probed;
   };
 
-  /// Returns the sources that probes can check, in groups that share their receivers.
-  std::vector<std::vector<int>> groups_to_probe(const ErrorNorm &norm) const;
+  /// Returns the sources that probes can check, in groups that share their receivers and, in 2.5D, their y.
+  std::vector<std::vector<int>> groups_to_probe(const ErrorNorm &norm, bool has_y) const;
   void probe(SurveySolver &companion, const Survey &survey, const std::vector<int> &group);
+  /// Adds one term of a 2.5D sum to the probes' fields at the group's sources, or else their whole values.
+  /// The receivers fire with `weights`.
+  void add_probes(SurveySolver &companion, const Survey &survey, const std::vector<int> &group,
+                  const std::vector<Complex> &weights, Complex transverse_wavenumber);
   void solve_the_rest(SurveySolver &companion, const ErrorNorm &norm);
   /// Returns sum_r g_r values[r] over the receivers of each probe.
   std::vector<Complex> summed(const std::vector<Complex> &values) const;

@@ -123,26 +123,26 @@ void VariedMatrix::subtract_derivative(const Cell &cell, std::vector<double> &u,
       for (int q = 0; q < element.size && part != CellVariation::loss; ++q)
         ones.add(part, q, 1);
   }
-  for_each_term(cell, ones,
-                [&](int part, const Coefficients &unit)
-                {
-                  const int used = std::min(components, Coefficients::components(dim, unit.is_skew));
-                  for (int c = part == CellVariation::mass ? 0 : 1; c < used; ++c)
-                    for (int q = 0; q < element.size; ++q)
-                    {
-                      Complex term = Complex(unit.values(c, 0)[q], unit.values(c, 1)[q]) *
-                                     products[c * element.size + q];
-                      if (c == 0 && !unit.hoop.empty())
-                      {
-                        gradient.add(CellVariation::inverse_density, q, -(unit.hoop[q] * products[q]).real());
-                        term = unit.inertia[q] * products[q];
-                      }
-                      if (c == 0)
-                        gradient.add(CellVariation::loss, q, term.imag());
-                      gradient.add(c > 0 && part == CellVariation::mass ? CellVariation::inverse_density
-                                                                        : part,
-                                   q, -term.real());
-                    }
-                });
+  for_each_term(
+      cell, ones,
+      [&](int part, const Coefficients &unit)
+      {
+        const int used = std::min(components, Coefficients::components(dim, unit.is_skew));
+        for (int c = part == CellVariation::mass ? 0 : 1; c < used; ++c)
+          for (int q = 0; q < element.size; ++q)
+          {
+            Complex term =
+                Complex(unit.values(c, 0)[q], unit.values(c, 1)[q]) * products[c * element.size + q];
+            if (c == 0 && !unit.out_of_plane.empty())
+            {
+              gradient.add(CellVariation::inverse_density, q, -(unit.out_of_plane[q] * products[q]).real());
+              term = unit.inertia[q] * products[q];
+            }
+            if (c == 0)
+              gradient.add(CellVariation::loss, q, term.imag());
+            gradient.add(c > 0 && part == CellVariation::mass ? CellVariation::inverse_density : part, q,
+                         -term.real());
+          }
+      });
 }
 } // namespace lsweeps

@@ -1,0 +1,73 @@
+#include <lsweeps/base/assert.h>
+#include <lsweeps/base/threads.h>
+#include <lsweeps/planning/run_plan.h>
+#include <lsweeps/solver/term_sum.h>
+
+namespace lsweeps
+{
+namespace
+{
+int sides_of(const MeshPlan &mesh)
+{
+  return mesh.is_axisymmetric() ? 2 : 1;
+}
+} // namespace
+
+TermSum::TermSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources, Select select)
+    : sums(sources.size()), select(std::move(select)), sides(sides_of(solver.mesh())), solver(solver),
+      survey(survey), sources(sources), receivers(solver.locate(survey.receivers, "receiver"))
+{
+}
+
+int TermSum::most_sources(const RunPlan &plan)
+{
+  constexpr double usable_share = 1. / 3;
+  constexpr double enough = 1000;
+  const double bytes_each = plan.mesh.unknowns() * sides_of(plan.mesh) * sizeof(Complex);
+  return int(std::clamp(usable_share * (plan.available_memory - plan.memory) / bytes_each, 1., enough));
+}
+
+void TermSum::solve_term(int term, const std::vector<int> &open, const IterationMonitor &monitor,
+                         const std::function<void(int source, int column)> &add)
+{
+  select(solver, term);
+  std::vector<Source> rest(open.size());
+  std::transform(open.begin(), open.end(), rest.begin(), [&](int source) { return sources[source]; });
+  for (std::size_t done = 0; done < open.size();)
+  {
+    const std::vector<Convergence> outcome =
+        solver.solve_some(Span<const Source>(rest).part(done, rest.size() - done), monitor);
+    const ThreadScope threads(solver.threads());
+    for (int column = 0; column < count(outcome); ++column, ++done)
+    {
+      Sum &sum = sums[open[done]];
+      LSWEEPS_ASSERT(sum.terms == term);
+      ++sum.terms;
+      sum.convergence = {sum.convergence.converged && outcome[column].converged,
+                         std::max(sum.convergence.iterations, outcome[column].iterations),
+                         std::max(sum.convergence.residual, outcome[column].residual)};
+      add(open[done], column);
+    }
+  }
+}
+
+void TermSum::add_to_field(int source, int side, Complex factor, int column)
+{
+  const Fields &solved = solver.fields();
+  const Index owned = solver.system().numbering.owned();
+  const Index ghosts = solver.system().numbering.ghosts();
+  Fields &to = sums[source].fields[side];
+  if (sums[source].terms == 1)
+  {
+    to.owned.resize(2 * std::size_t(owned));
+    parallel_zero(to.owned);
+    to.ghosts.assign(2 * std::size_t(ghosts), 0.);
+  }
+  for (Index row = 0; row < owned; ++row)
+    Column<double>(to.owned, {}, 0)
+        .add(row, factor * Column<const double>(solved.owned, solved.batch, column)[row]);
+  for (Index row = 0; row < ghosts; ++row)
+    Column<double>(to.ghosts, {}, 0)
+        .add(row, factor * Column<const double>(solved.ghosts, solved.batch, column)[row]);
+}
+} // namespace lsweeps
