@@ -276,7 +276,7 @@ class Survey:
 
     def to_core(self, frequency: int, simulation: Optional[_core.Simulation] = None, is_transverse: bool = False) -> _core.Survey:
         """Internal. Transducers are steered in the simulation's medium. `is_transverse` says that the problem is 2.5D."""
-        axes = TRANSVERSE_AXES if is_transverse and self.dimension == 3 else slice(None)
+        axes = TRANSVERSE_AXES if is_transverse and self.dimension == 3 else list(range(self.sources.shape[1]))
         weights = self.weights[frequency] if self.weights.ndim == 2 else self.weights
         points, dipoles = padded(self.sources[:, axes]), padded(self.dipoles[:, axes])
         sources = [_core.Source() for _ in self.counts]

@@ -1,8 +1,8 @@
 #include <lsweeps/base/assert.h>
+#include <lsweeps/base/errors.h>
+#include <lsweeps/base/strings.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/medium/medium.h>
-#include <lsweeps/planning/absorbing_layers.h>
-#include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/run_plan.h>
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/planning/transverse_rule.h>
@@ -41,8 +41,18 @@ double greatest_wavenumber_in(const Medium &medium, const RunPlan &plan)
   if (!medium.is_lossless())
     for (const double loss : {medium.loss().overview().least, medium.loss().overview().greatest})
       dispersion = std::max(dispersion, medium.law_at(waves.damped_omega()).factor(slowest, loss).real());
-  return margin_of_wavenumber * waves.omega / slowest * dispersion *
-         surface_wave_shortening(plan.settings.domain, medium, waves.omega / (2 * pi));
+  // A wall whose impedance is a spring carries a surface wave, which falls as exp(-decay d) with the distance
+  // d. The window would drop it unseen by the companion, so this is a bound, which also holds for corners and
+  // narrow ducts.
+  double decay = 0;
+  for (const auto &[id, impedance] : plan.settings.domain.impedances)
+    decay = std::max(
+        decay,
+        (Complex(0, medium.mass_density().overview().greatest) * waves.damped_omega() / impedance).real());
+  double squared = std::pow(waves.omega / slowest * dispersion, 2);
+  for (const int axis : {0, 1})
+    squared += decay * (decay + 2 / plan.mesh.domain.extent(axis));
+  return margin_of_wavenumber * std::sqrt(squared);
 }
 
 /// Returns whether two opposite sides of the mesh are walls, between which a mode may lie next to its
@@ -94,7 +104,7 @@ struct NodeSpacing
   double slope;
 };
 
-/// Returns erfc(x + iy) / 2 for a small y, by integrating the derivative from x with Simpson's rule.
+/// Returns erfc(z) / 2 near the real axis, by integrating the derivative from Re z with Simpson's rule.
 Complex half_erfc(Complex z)
 {
   constexpr int panels = 16;

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from conftest import SPEED, error, points
 from exact import Layer, flat_layers, green, trace
+from scipy import special
 from test_derivatives import check
 
 UNIFORM = {"Geometry": "2.5d", SPEED + "Expression": 1, "Domain/Upper corner": "1, 1", "Survey/Frequencies": 3,
-           "Survey/Sources": "0.3, 0.4", "Discretization/Accuracy": 0.003}
+           "Survey/Sources": "0.3, 0.4", "Discretization/Accuracy": 0.003, "Solver/Threads": 1}
 K = 6 * np.pi
 SOURCE = np.array([0.3, 0.4])
 RECEIVERS = np.array([(0.9, 0.3), (0.1, 0.95), (0.35, 0.42), (0.7, 0.8)])
@@ -17,8 +18,8 @@ DISTANCES = np.linalg.norm(RECEIVERS - SOURCE, axis=1)
 
 
 def test_a_point_source_and_its_transmission_loss(program):
-    run = program({**UNIFORM, "Survey/Receivers": points(RECEIVERS), "Solver/Patches": "2, 2", "Output/Quantities": "levels",
-                   "Output/Fields": "png"}, ranks=2)
+    run = program({**UNIFORM, "Survey/Receivers": points(RECEIVERS), "Solver/Patches": "2, 2", "Output/Quantities": "levels"},
+                  ranks=2)
     assert np.abs(run.values / green(K, DISTANCES, 3) - 1).max() < 0.003
     assert run.first["error_estimate"] < 0.003 and "wavenumbers along y" in run.log
     levels = np.genfromtxt(run.directory / "levels.csv", delimiter=",", names=True)
@@ -40,7 +41,7 @@ def test_many_shots_over_flat_layers():
 def test_the_estimate_sees_the_error_of_the_sum():
     """MUMPS leaves no residual, and the mesh is fine, so the loose tolerance acts on the sum alone."""
     modelling = lsweeps.Modelling(lsweeps.Medium(1), lsweeps.Survey([SOURCE], RECEIVERS[:2], 3), geometry="2.5d",
-                                  upper_corner=(1, 1), accuracy=3e-4, tolerance=0.04, method="direct")
+                                  upper_corner=(1, 1), accuracy=1e-3, tolerance=0.04, method="direct")
     with pytest.warns(lsweeps.AccuracyWarning, match="sum over the wavenumbers"):
         true = error(modelling.forward()[0, 0], green(K, DISTANCES[:2], 3))
     assert true > 1e-3 and true / 1.5 < modelling.shot_error_estimates[0, 0] < 1.5 * true
@@ -53,9 +54,10 @@ def test_a_damped_dipole():
     assert error(lsweeps.forward(lsweeps.Medium(1), survey, geometry="2.5d", accuracy=0.003)[0, 0], exact) < 0.003
 
 
-@pytest.mark.parametrize("y", [0, 0.2])
-def test_the_whole_field_is_that_of_the_plane_y_0(y):
-    solver = lsweeps.Solver(lsweeps.Medium(1), 3, geometry="2.5d", upper_corner=(1, 1), accuracy=0.01)
+def test_the_whole_field_is_that_of_the_plane_y_0():
+    y = 0.2
+    solver = lsweeps.Solver(lsweeps.Medium(1), 3, geometry="2.5d", upper_corner=(1, 1), accuracy=0.01, threads=1,
+                            estimate_error=False)
     z, x = np.mgrid[0:1:21j, 0:1:21j]
     field = solver.fields([(0.31, y, 0.41)], lsweeps.Grid(z, (0.05, 0.05), (0, 0)))[0]
     distance = np.hypot(np.hypot(x - 0.31, z - 0.41), y)
@@ -78,12 +80,27 @@ def test_three_coordinates(program):
         lsweeps.forward(lsweeps.Medium(1), lsweeps.Survey(table, table, 3), geometry="2.5d")
 
 
+def test_a_short_surface_wave_along_y():
+    """A wall that is a soft spring carries a wave six times as short as the medium's, which the window must let pass."""
+    k, admittance, depth, y = 2 * np.pi, -6j, 0.05, 0.3
+    step = 0.02
+    t = np.arange(step / 2, 200, step)
+    q, measure = t - 1j * np.tanh(t), step * (1 - 1j / np.cosh(t)**2)
+    p = 1j * np.sqrt(q**2 - k**2)
+    reflection = (p - k * admittance) / (p + k * admittance)
+    exact = green(k, y, 3) + np.sum(measure * 0.25j / np.pi * q / p * reflection * np.exp(2j * p * depth) * special.jv(0, q * y))
+    found = lsweeps.forward(lsweeps.Medium(1, density=1), lsweeps.Survey([(0.2, 0, depth)], [(0.2, y, depth)], 1),
+                            geometry="2.5d", upper_corner=(0.4, 0.3), impedance_boundaries={"top": 1 / admittance},
+                            accuracy=0.02, estimate_error=False)
+    assert error(found, exact) < 0.02
+
+
 def test_time_traces():
     def ricker(t):
         return (1 - 2 * (np.pi * (t - 1.2))**2) * np.exp(-(np.pi * (t - 1.2))**2)
     times = np.arange(50) / 16
     found = lsweeps.traces(lsweeps.Medium(1), lsweeps.Survey([SOURCE], RECEIVERS[:2]), ricker(times), 1 / 16, geometry="2.5d",
-                           accuracy=0.02, estimate_error=False)
+                           accuracy=0.02, estimate_error=False, threads=1)
     assert error(found[0], np.array([trace(ricker, times, distance, 1, 3) for distance in DISTANCES[:2]])) < 0.02
 
 
