@@ -7,6 +7,8 @@
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/planning/transverse_rule.h>
 
+#include <utility>
+
 namespace lsweeps
 {
 namespace
@@ -172,8 +174,10 @@ TransverseRule::TransverseRule(const RunPlan &plan, const Medium &medium, const 
   const double nearest =
       std::min(reach.nearest, clearances_of_picture * field_clearance(wavelength, mesh.domain));
   const double end = greatest_wavenumber + exponent / nearest;
-  for (double t = spacing.advance(0, .5); t < end; t = spacing.advance(t, 1))
+  double next = spacing.advance(0, .5);
+  while (next < end)
   {
+    const double t = std::exchange(next, spacing.advance(next, 1));
     if (size() == most_terms)
       throw InputError(
           text("Geometry: at ", mesh.waves.frequency(), " Hz a distance of ", rounded(reach.offset),

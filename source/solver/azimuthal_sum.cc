@@ -69,7 +69,7 @@ AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<c
                               { return tails[source].ending && tails[source].ending->empty(); }),
                open.end());
   }
-  for (std::size_t i = 0; i < sums.size(); ++i)
+  for (std::size_t i = 0; i < sources.size(); ++i)
     sums[i].weights = [of_orders = tails[i].weights, size = sums[i].values.size()](int order)
     { return std::vector<Complex>(size, order < count(of_orders) ? of_orders[order] : 0); };
 }
