@@ -25,8 +25,8 @@ def keywords_of(*prefixes: str) -> Values:
 
 
 DEFAULTS = read_values()
-OPTIONS = keywords_of("Dimension", "Geometry", "Medium/Reference frequency", "Medium/Sound-soft below", "Domain/", "Discretization/", "Solver/",
-                      "Survey/Damping", "Survey/Depths")
+OPTIONS = keywords_of("Dimension", "Geometry", "Medium/Reference frequency", "Medium/Sound-soft below", "Domain/",
+                      "Discretization/", "Solver/", "Survey/Damping", "Survey/Depths")
 
 
 def as_text(value: Any, name: str = "a parameter") -> str:

@@ -14,7 +14,7 @@ Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implement
 {
   const Communicator &comm = simulation->comm;
   agreed(settings, comm);
-  check_survey(agreed(survey, comm), simulation->settings.dimension);
+  check_survey(agreed(survey, comm), simulation->settings.dimension, simulation->settings.geometry);
   check_features(simulation->model.equation, settings);
   check_features(simulation->model.equation, survey);
   check_frequency(agreed(frequency, "the frequency", comm), settings);
@@ -68,8 +68,7 @@ double Plan::memory_share() const
 double Plan::seconds() const
 {
   const std::optional<Companion> &companion = implementation->companion;
-  return expected_seconds(implementation->accuracy.run()) +
-         (companion ? expected_seconds(companion->plan.run()) : 0);
+  return expected_seconds(implementation->accuracy) + (companion ? expected_seconds(companion->plan) : 0);
 }
 
 double Plan::frequency() const
@@ -172,6 +171,7 @@ std::vector<Fluid> Simulation::fluids(std::vector<Point> points) const
   for (Point &point : points)
   {
     point[0] = implementation->settings.geometry == Geometry::axisymmetric ? std::abs(point[0]) : point[0];
+    point[2] = implementation->settings.geometry == Geometry::two_and_a_half ? 0 : point[2];
     box.extend(point);
   }
   std::vector<Fluid> result;

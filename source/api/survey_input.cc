@@ -5,6 +5,8 @@
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/base/log.h>
+#include <lsweeps/base/transverse.h>
+#include <lsweeps/planning/checks.h>
 
 #include <cmath>
 
@@ -16,13 +18,18 @@ namespace
 constexpr double hair = 1e-6;
 
 std::vector<Point> to_points(const std::vector<std::vector<double>> &lists, const std::string &parameter,
-                             int dim)
+                             int dim, bool may_have_y = false)
 {
   std::vector<Point> points;
   for (const std::vector<double> &list : lists)
   {
     if (list.empty())
       continue;
+    if (may_have_y && list.size() == 3)
+    {
+      points.push_back(with_y_and_z_exchanged({list[0], list[1], list[2]}));
+      continue;
+    }
     if (count(list) != dim)
       throw InputError(text("Survey/", parameter, ": '", join(list, ", "), "' has ", list.size(),
                             " coordinates, but a ", dim, "D run needs ", dim,
@@ -37,7 +44,7 @@ SurveyTable read_list(const std::string &noun, const std::vector<std::vector<dou
                       const std::string &file, int dim, const TableRequest &request, const Communicator &comm,
                       const Log &log)
 {
-  SurveyTable table{to_points(lists, noun + "s", dim)};
+  SurveyTable table{to_points(lists, noun + "s", dim, request.may_have_y)};
   if (file.empty())
     return table;
   if (!table.points.empty())
@@ -114,20 +121,25 @@ Quantities quantities_of(const Job &job)
 
 void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log)
 {
+  check_geometry(job.settings.geometry, survey);
   confine_transducers(survey, job.settings, given, log);
   // The plane of an axisymmetric problem goes on beyond the axis.
   Box domain = given;
   if (job.settings.geometry == Geometry::axisymmetric)
     domain.lower[0] = -domain.upper[0];
+  const double size = domain.longest_extent();
+  Box unbounded = domain;
+  if (job.settings.geometry == Geometry::two_and_a_half)
+    unbounded.lower[2] = -infinity, unbounded.upper[2] = infinity;
   const int dim = job.settings.dimension;
   const auto confine = [&](Point &point, int number, const std::string &noun, const std::string &file)
   {
-    if (!domain.contains(point, hair * domain.longest_extent()))
+    if (!unbounded.contains(point, hair * size))
       throw InputError(text(file.empty() ? "Survey/" + noun + "s" : "'" + printable(file) + "'", ": ",
                             lower_case(noun), " ", number, " at ", point_text(point, dim),
                             " lies outside the domain, ", box_text(domain, dim),
                             ". Positions are in metres, and z is depth."));
-    point = domain.contains(point, 1e-9 * domain.longest_extent()) ? point : domain.nearest(point);
+    point = unbounded.contains(point, 1e-9 * size) ? point : unbounded.nearest(point);
   };
   int number = 0;
   int on_surface = 0;
@@ -154,14 +166,16 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
   const Log lines(ranks.is_root() ? log : nullptr);
   const SurveySettings &settings = job.survey;
   const int dim = job.settings.dimension;
-  const SurveyTable points =
-      read_list("Source", settings.sources, settings.source_file, dim,
-                {TableRequest::Role::sources, settings.source_columns, domain}, ranks, lines);
-  Survey survey =
-      survey_of(points,
-                read_list("Receiver", settings.receivers, settings.receiver_file, dim,
-                          {TableRequest::Role::receivers, settings.receiver_columns, domain}, ranks, lines),
-                lines);
+  const bool may_have_y = job.settings.geometry == Geometry::two_and_a_half;
+  const SurveyTable points = read_list(
+      "Source", settings.sources, settings.source_file, dim,
+      {TableRequest::Role::sources, settings.source_columns, domain, false, may_have_y}, ranks, lines);
+  Survey survey = survey_of(
+      points,
+      read_list("Receiver", settings.receivers, settings.receiver_file, dim,
+                {TableRequest::Role::receivers, settings.receiver_columns, domain, false, may_have_y}, ranks,
+                lines),
+      lines);
   std::vector<Source> &sources = survey.sources;
   const TransducerSettings &elements = settings.transducer;
   for (Source &source : transducer_sources(

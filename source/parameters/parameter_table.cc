@@ -484,7 +484,9 @@ std::vector<Parameter> make_table()
       .add("Dimension", &Settings::dimension, "2", "2 or 3. The last axis, z, is depth.");
   Section<Settings>(table, "", [](Job &job) -> Settings & { return job.settings; })
       .add("Geometry", &Settings::geometry, "cartesian",
-           "In an axisymmetric problem x is the radius and z the axis, and sources are those of 3D.");
+           "In an axisymmetric problem x is the radius and z the axis, and sources are those of 3D. In a "
+           "2.5d problem the medium does not vary along y, and sources are the points of 3D. They and the "
+           "receivers lie at y = 0 unless they have three coordinates.");
   add_medium(table);
   add_domain(table);
   add_survey(table);

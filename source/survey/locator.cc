@@ -1,3 +1,4 @@
+#include <lsweeps/base/transverse.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/mesh/terrain.h>
 #include <lsweeps/survey/locator.h>
@@ -66,6 +67,8 @@ std::pair<Location, double> Locator::nearest(const Point &given) const
     image.first.is_mirrored = true;
     return image;
   }
+  if (system.geometry == Geometry::two_and_a_half && given[2] != 0)
+    return nearest(in_plane(given));
   const Point point = system.terrain ? system.terrain->onto_mesh(given) : given;
   std::pair<Location, double> best{{}, tolerance};
   const std::size_t bin = flatten(bins.index_before(point), bins.shape);

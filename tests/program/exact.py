@@ -177,6 +177,14 @@ def rigid_room(k, sizes, source, receivers, modes=300):
     return np.array(values)
 
 
+def between_walls(k, depth, source, receivers, modes=200):
+    """A unit source in 3D between hard walls at z = 0 and at `depth`, as a sum of modes. No receiver lies straight below it."""
+    across = np.arange(modes)[:, None] * np.pi / depth
+    ranges = np.linalg.norm(receivers[:, :2] - source[:2], axis=1)
+    shapes = (1 + (across > 0)) / depth * np.cos(across * source[2]) * np.cos(across * receivers[:, 2])
+    return (shapes * green(np.sqrt(k**2 - across**2 + 0j), ranges, 2)).sum(axis=0)
+
+
 def sphere_pattern(ka, cosines, kind):
     """k F of a sound-soft or sound-hard sphere, against the cosine of the angle from the wave's direction."""
     n = np.arange(int(ka) + 20)
