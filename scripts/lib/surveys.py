@@ -1,4 +1,4 @@
-"""Trapped waves, groups of ranks and the expected time, for doc/performance.md and doc/cluster.md."""
+"""Trapped waves, topography, groups of ranks and the expected time, for the pages of the manual on these."""
 
 import re
 import subprocess
@@ -6,8 +6,10 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 from . import races
-from .runs import ROOT, SOLVER_ONLY, Settings, best_of, command, environment, publish, run, table
+from .runs import ROOT, SHARED, SOLVER_ONLY, Settings, best_of, command, environment, publish, run, table
 
 SALT = ROOT / "prm" / "salt_dome.prm"
 
@@ -34,6 +36,41 @@ def trapped() -> None:
                      f"{theirs.wall_seconds:.1f} s, {theirs.memory_mb:.0f} MB", f"{theirs.wall_seconds / ours.wall_seconds:.1f}"])
     publish("performance.md", "trapped",
             table(["170 wavelengths", "Unknowns", "`auto`", "Last iterations", "MUMPS", "Ratio"], rows))
+
+
+def ground() -> None:
+    """The cost of a surface, against the same model with a flat top."""
+    races.write_models()
+    speed = np.loadtxt(SHARED / "models" / "foothills.dat.gz").T
+    np.save(races.WORK / "foothills.npy", speed)
+    # The air is filled with 1500 m/s, and the surface lies halfway between two samples.
+    x, first_rock = 25.0 * np.arange(speed.shape[1]), np.argmax(speed != 1500, axis=0)
+    mountains = np.c_[x, 25 * (first_rock - 0.5).clip(0)]
+    rough_x = np.linspace(0, x[-1], 10000)
+    rough = np.c_[rough_x, np.interp(rough_x, *mountains.T) + np.random.default_rng(0).normal(0, 0.3, len(rough_x))]
+    for name, table_of_points in (("mountains", mountains), ("rough", rough)):
+        np.savetxt(races.WORK / f"{name}.csv", table_of_points, "%.3f", ",", header="x,z", comments="")
+    np.save(races.WORK / "foothills_filled.npy", np.where(speed == 1500, speed[first_rock, np.arange(len(x))], speed))
+
+    land: Settings = {"Medium/Wave speed/Expression": "", "Medium/Wave speed/File": races.WORK / "foothills.npy",
+                      "Medium/Wave speed/Spacing": "25, 25", "Domain/Lower corner": "", "Domain/Upper corner": "",
+                      "Domain/Free surface": "true", "Survey/Frequencies": 20, "Survey/Depths": "below surface",
+                      "Survey/Sources": "8010, 30", "Survey/Receivers": "; ".join(f"{500 + 100 * i}, 30" for i in range(190)),
+                      "Discretization/Accuracy": 0.01}
+    flat_land = land | {"Medium/Wave speed/File": races.WORK / "foothills_filled.npy"}
+    thrust = races.THRUST.ours() | {"Domain/Free surface": "true", "Survey/Depths": "below surface", "Survey/Frequencies": 6}
+    cases: list[tuple[str, Path, Settings, Settings]] = [
+        ("Foothills at 20 Hz", SALT, flat_land, land | {"Domain/Surface": races.WORK / "mountains.csv"}),
+        ("The same, with 10,000 rough points", SALT, flat_land, land | {"Domain/Surface": races.WORK / "rough.csv"}),
+        ("`thrust_3d` at 6 Hz, without the estimate", races.THRUST.prm, thrust,
+         thrust | {"Domain/Surface": "150 + 150 * sin(x / 500) * cos(y / 700)"})]
+    rows = []
+    for name, prm, *both in cases:
+        flat, hilly = (run(prm, settings) for settings in both)
+        rows.append([name, *(f"{own.wall_seconds:.1f} s, {own.memory_mb:.0f} MB" for own in (flat, hilly)),
+                     f"{hilly.wall_seconds / flat.wall_seconds:.1f}", "" if hilly.estimate is None else f"{hilly.estimate:.2%}"])
+        print(rows[-1], flush=True)
+    publish("ground.md", "ground", table(["Model", "Flat top", "With its surface", "Ratio of times", "Estimated error"], rows))
 
 
 def groups() -> None:
@@ -66,4 +103,4 @@ def expected() -> None:
     publish("cluster.md", "expected", table(["Two ranks", "Seconds to plan", "Expected", "Measured"], rows))
 
 
-PARTS = (trapped, groups, expected)
+PARTS = (trapped, ground, groups, expected)

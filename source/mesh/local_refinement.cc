@@ -138,8 +138,7 @@ public:
     const double step = cell.longest_extent() / rule.degree;
     const double points = medium.speeds().range(cell).low / rule.frequency / step;
     return points < usual::points_at_soft_surface * rule.fineness ||
-           (points < usual::points_at_soft_film * rule.fineness * rule.fineness &&
-            !has_core(with_rim(cell), step)) ||
+           (points < usual::points_at_soft_film * rule.fineness * rule.fineness && is_thin(cell, step)) ||
            is_enclosed(cell, rule.fineness * usual::points_across_soft_body / rule.degree, rule.dim,
                        [&](const Box &wall) { return share_of(wall) == Share::none; });
   }
@@ -152,6 +151,24 @@ private:
     const SoftRegion &region = *medium.soft_region();
     return view == LocalRefinement::View::loaded ? region.share_of(medium.source_of(box))
                                                  : region.rough_share_of(medium.source_of(box));
+  }
+
+  /// Returns whether the region is thinner than about `step` in a cell that it cuts. In 2D it costs little to
+  /// ask that of each quarter, which finds the tip of a wedge too.
+  bool is_thin(const Box &cell, double step) const
+  {
+    if (rule.dim == 3)
+      return !has_core(with_rim(cell), step);
+    constexpr double reach_in_steps = 1.5;
+    bool is_found = false;
+    for_each_half(cell, rule.dim,
+                  [&](const Box &part)
+                  {
+                    is_found =
+                        is_found || (share_of(part) == Share::part &&
+                                     !has_core(grown(part, reach_in_steps * Point{step, step, 0}), step));
+                  });
+    return is_found;
   }
 
   /// Returns whether the region fills some part of `box` that is about `size` across.

@@ -24,8 +24,8 @@ constexpr double margin_of_factors = 1.5;
 /// The cost of one iteration of stalled sweeps is the mean over these.
 constexpr Range late_iterations{10, 30};
 
-/// The tolerance at the receivers changes by the same factor. A check has none, since it serves other
-/// receivers.
+/// The tolerance at the receivers changes by the same factor. An experiment of a check has none, so that its
+/// tolerance alone decides.
 void set_tolerance(SolverSettings &settings, double tolerance, Purpose purpose)
 {
   if (purpose == Purpose::check)
@@ -212,6 +212,14 @@ std::optional<AccuracyPlan> AccuracyPlan::stepped(const Step &step) const
   if (purpose == Purpose::check)
     settings.solver = given.solver;
   set_tolerance(settings.solver, tolerance, purpose);
+  // The shots that a check solves itself are watched too, or a faint one would be far less accurate than the
+  // solve that it judges. Its probes stop at `tolerance`.
+  if (const SolverSettings &own = run().settings.solver; purpose == Purpose::check && own.receiver_tolerance)
+  {
+    settings.solver.tolerance *= slack_of_watched_solves;
+    settings.solver.receiver_tolerance =
+        *own.receiver_tolerance * std::min(1., settings.solver.tolerance / own.tolerance);
+  }
   step_cells(step, settings.discretization);
   step_local_refinement(step, next_aims);
   step_layers(step, settings.domain, next_aims);

@@ -61,6 +61,16 @@ def test_layers_take_numbers_formulas_and_files(program, geometry):
     assert error(outcome.values, exact.flat_layers(SEA, 20, source, receivers, True)) < 0.003
 
 
+def test_bellhops_speeds_lie_at_the_depths_of_its_environment(program):
+    (program.folder / "sea.ssp").write_text("2\n0 0.52\n1500 1520\n1510 1530\n1600 1620\n")
+    (program.folder / "sea.env").write_text("'Sea'\n20.0\n1\n'QVW'\n0 0.0 100.0 ! mesh\n"
+                                            "0.0 1500 /\n10.0 1510 /\n100.0 1600 /\n'A' 0.0\n")
+    fixed = {**FLAT_SEA, **UNCHECKED, "Discretization/Cell size": 40}
+    found, right = (program({**fixed, SPEED + "Materials": f"1: {water}; 2: 1800; 3: 2500"}).values
+                    for water in ("sea.ssp", "1500 + z + x / 26"))
+    assert error(found, right) < 1e-4
+
+
 def test_a_layer_that_is_absent_or_all_but_absent_changes_nothing(program):
     """The third layer thins to nothing at x = 200, and is like the fourth. The fifth lies under the domain for the most part."""
     outcome = program({**FLAT_SEA, "Domain/Interfaces": "100; 130; (0, 160) (400, 100); (0, 300) (520, 190)",

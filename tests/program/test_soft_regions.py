@@ -54,7 +54,8 @@ def test_a_slanted_sheet_is_a_mirror_however_thin(thickness):
 
 def test_a_film_goes_on_through_the_absorbing_layers():
     source, receivers = np.array([2, 2.0]), np.array([[0.4, 1.2], [2.9, 1.0], [2.95, 0.3]])
-    values = lsweeps.forward(lsweeps.Medium(1, density="z < 0.75 && z > 0.747 ? 1e-3 : 1"), lsweeps.Survey([source], receivers, 1),
+    medium = lsweeps.Medium(1, density="z < 0.75 && z > 0.747 ? 1e-3 : 1")
+    values = lsweeps.forward(medium, lsweeps.Survey([source], receivers, 1),
                              upper_corner=(3, 4), sound_soft_below=0.1, accuracy=0.003)[0, 0]
     direct, echo = (exact.green(K, np.linalg.norm(receivers - at, axis=1), 2) for at in (source, [2, -0.5]))
     assert error(values, (direct - echo) * [1, 1, 0]) < 0.003
@@ -89,11 +90,12 @@ def test_a_pocket_of_air_is_sound_soft_by_itself_and_cuts_may_cross_it(program):
 def test_the_gas_is_resolved_where_it_matters(program, change):
     outcome = program({**POCKET, **UNCHECKED, "Discretization/Local refinement": 0, **change}, options=["--dry-run"])
     assert "unknowns" in outcome.log and "sound-soft" not in outcome.log
+    assert ("the gas is resolved" in outcome.log) == ("Medium/Sound-soft below" not in change)
 
 
 def test_what_cannot_be_meant_is_said(program):
     assert "1 of the sources lie in the sound-soft region" in program({**CYLINDER, "Survey/Sources": "0, 0"}).log
     assert "nothing is sound-soft" in program({**CYLINDER, "Medium/Sound-soft below": 1e-3}).log
     program.refuses({**CYLINDER, "Medium/Sound-soft below": 2}, "Sound-soft below", "all of the domain")
-    program.refuses({**CYLINDER, "Domain/Mesh file": ROOT / "meshes" / "cylinder.msh", "Domain/Lower corner": "", "Domain/Upper corner": ""},
-                    "Sound-soft below", "Mesh file")
+    program.refuses({**CYLINDER, "Domain/Mesh file": ROOT / "meshes" / "cylinder.msh", "Domain/Lower corner": "",
+                     "Domain/Upper corner": ""}, "Sound-soft below", "Mesh file")
