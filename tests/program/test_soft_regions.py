@@ -61,6 +61,15 @@ def test_a_film_goes_on_through_the_absorbing_layers():
     assert error(values, (direct - echo) * [1, 1, 0]) < 0.003
 
 
+def test_the_tip_of_a_sharp_wedge_is_found():
+    tip, turn, flank = np.array([0.07, -0.03]), 1 + 0.25j, np.radians(85)
+    source, receivers = np.array([0.03, 0.1]), 0.8 * np.c_[np.sin(ANGLES), np.cos(ANGLES)]
+    medium = lsweeps.Medium(1, density=f"z + 0.03 < -{np.tan(flank)} * abs(x - 0.07) ? 1e-3 : 1")
+    values = lsweeps.forward(medium, lsweeps.Survey([source + tip], receivers + tip, turn), lower_corner=(-1.5, -3),
+                             upper_corner=(1.5, 1.5), sound_soft_below=0.1, accuracy=0.003)[0, 0]
+    assert error(values, exact.in_valley(K * turn, np.tan([flank, flank]), source, receivers)) < 0.003
+
+
 def test_on_a_grid_the_surface_lies_halfway_between_the_samples():
     depth = 10.0 * np.indices((40, 60))[0]
     medium = lsweeps.Medium(np.where(depth < 55, 343, 1500), 10, density=np.where(depth < 55, 1.2, 1000))
