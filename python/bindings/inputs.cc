@@ -5,6 +5,7 @@
 #include <lsweeps/api/parameters.h>
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/api/trace_errors.h>
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/values.h>
 
 namespace lsweeps::python
@@ -35,6 +36,14 @@ void set_array(Job &job, MediumProperty property, const py::buffer &values)
   std::array{&medium.wave_speed, &medium.density, &medium.quality_factor,
              &medium.attenuation}[std::size_t(property)]
       ->values = std::make_shared<const std::vector<float>>(values_of<float>(values));
+}
+
+std::vector<Component> components_named(const std::vector<std::string> &names)
+{
+  std::vector<Component> components(names.size());
+  for (std::size_t i = 0; i < names.size(); ++i)
+    parse(names[i], components[i]);
+  return components;
 }
 
 void bind_parameters(py::module_ &module)
@@ -77,10 +86,11 @@ void bind_surveys(py::module_ &module)
       .def_readonly("origin", &Lattice::origin)
       .def_readonly("spacing", &Lattice::spacing);
   py::class_<Firing>(module, "Firing")
-      .def(py::init<Complex, double, std::optional<Point>>())
+      .def(py::init<Complex, double, std::optional<Point>, bool>())
       .def_readonly("weight", &Firing::weight)
       .def_readonly("delay", &Firing::delay)
-      .def_readonly("dipole", &Firing::dipole);
+      .def_readonly("dipole", &Firing::dipole)
+      .def_readonly("is_force", &Firing::is_force);
   py::enum_<TransducerShape>(module, "Shape")
       .value("bowl", TransducerShape::bowl)
       .value("piston", TransducerShape::piston);
@@ -110,6 +120,18 @@ void bind_surveys(py::module_ &module)
       .def_readwrite("focus_region", &Survey::focus_region)
       .def_readwrite("wants_fields", &Survey::wants_fields)
       .def_readwrite("wants_levels", &Survey::wants_levels)
+      .def_readwrite("wants_values_only", &Survey::wants_values_only)
+      .def_property(
+          "components",
+          [](const Survey &survey)
+          {
+            std::vector<std::string> names(survey.components.size());
+            std::transform(survey.components.begin(), survey.components.end(), names.begin(),
+                           word_for<Component>);
+            return names;
+          },
+          [](Survey &survey, const std::vector<std::string> &names)
+          { survey.components = components_named(names); })
       .def("part",
            [](Survey survey, int first, int solves)
            {
@@ -147,10 +169,11 @@ void bind_traces(py::module_ &module)
           [](const py::buffer &wavelet, double step, int samples, const Job &job, const Survey &survey)
           {
             return TraceSynthesis({values_of<double>(wavelet), step}, step, samples,
-                                  job.settings.discretization.accuracy, &log(), survey.sources);
+                                  job.settings.discretization.accuracy, &log(), survey.sources,
+                                  records_motion(survey));
           }))
       .def_static("of", [](const Job &job, const Survey &survey)
-                  { return TraceSynthesis::of(job, &log(), survey.sources); })
+                  { return TraceSynthesis::of(job, &log(), survey.sources, records_motion(survey)); })
       .def_property_readonly("step", &TraceSynthesis::step)
       .def_property_readonly("samples", &TraceSynthesis::samples)
       .def_property_readonly("frequencies", &TraceSynthesis::frequencies)
@@ -166,9 +189,14 @@ void bind_traces(py::module_ &module)
       .def(py::init([](const TraceSynthesis &synthesis, const Job &job)
                     { return TraceErrors(synthesis, job.settings.discretization.accuracy); }),
            py::keep_alive<1, 2>())
-      .def("add", [](TraceErrors &all, std::size_t source, const py::buffer &values,
-                     const std::vector<double> &errors, const py::buffer &traces)
-           { all.add(source, values_of<Complex>(values), errors, values_of<float>(traces)); })
+      .def("add",
+           [](TraceErrors &all, std::size_t source, const py::buffer &values,
+              const std::vector<double> &errors, const py::buffer &traces,
+              const std::vector<std::string> &components)
+           {
+             all.add(source, values_of<Complex>(values), errors, values_of<float>(traces),
+                     components_named(components));
+           })
       .def_property_readonly("worst", &TraceErrors::worst)
       .def_property_readonly("warning", &TraceErrors::warning);
 }

@@ -24,7 +24,7 @@ enum class Output
   focus
 };
 
-std::vector<Complex> part_of(Solution solution, const Field &field, Output output)
+std::vector<Complex> part_of(Solution solution, Output output)
 {
   if (const std::optional<Focus> &focus = solution.focus; output == Output::focus && focus)
     return {focus->position[0], focus->position[1], focus->position[2], focus->amplitude,
@@ -32,9 +32,9 @@ std::vector<Complex> part_of(Solution solution, const Field &field, Output outpu
   if (output == Output::focus || output == Output::backscatter)
     return output == Output::focus ? std::vector<Complex>(8, std::nan(""))
                                    : std::vector{solution.backscatter.value_or(std::nan(""))};
-  return std::move(output == Output::far_field                             ? solution.far_field
-                   : output == Output::scattered && field.has_plane_wave() ? solution.scattered
-                                                                           : solution.values);
+  return std::move(output == Output::far_field                           ? solution.far_field
+                   : output == Output::scattered && solution.backscatter ? solution.scattered
+                                                                         : solution.values);
 }
 
 /// Calls take(source, values, the field's lattice or None) on every rank.
@@ -47,18 +47,23 @@ void solve(Problem &problem, const Survey &survey, Output output, const std::opt
       {
         const Communicator comm(communicator(handle));
         Observer observer;
-        observer.solved = [&](int source, Solution solution, const Field &field)
+        observer.recorded = [&](int source, const Solution &solution)
         {
           if (!solution.convergence.converged)
-            throw ConvergenceError(text(failure_text(source, field.frequency(), solution.convergence), ". ",
-                                        remedies_for_divergence));
-          const Lattice lattice = given.value_or(field.usual_lattice());
-          std::vector<Complex> values =
-              output == Output::field ? field.on(lattice) : part_of(std::move(solution), field, output);
-          if (output == Output::field)
-            comm.broadcast(values);
-          call.in_python([&] { take(source, Array<Complex>{std::move(values)}, Lattice(lattice)); });
+            throw ConvergenceError(
+                text(failure_text(source, problem.plan().frequency(), solution.convergence), ". ",
+                     remedies_for_divergence));
+          if (output != Output::field)
+            call.in_python([&] { take(source, Array<Complex>{part_of(solution, output)}, Lattice()); });
         };
+        if (output == Output::field)
+          observer.solved = [&](int source, const Solution &, const Field &field)
+          {
+            const Lattice lattice = given.value_or(field.usual_lattice());
+            std::vector<Complex> values = field.on(lattice);
+            comm.broadcast(values);
+            call.in_python([&] { take(source, Array<Complex>{std::move(values)}, Lattice(lattice)); });
+          };
         problem.solve_survey(survey, observer);
       });
 }

@@ -62,7 +62,8 @@ class Firing:
     weight: complex
     delay: float
     dipole: Optional[_Point]
-    def __init__(self, weight: complex, delay: float, dipole: Optional[_Point], /) -> None: ...
+    is_force: bool
+    def __init__(self, weight: complex, delay: float, dipole: Optional[_Point], is_force: bool, /) -> None: ...
 
 class Transducer:
     def __init__(self, shape: Shape, position: _Point, direction: _Point, diameter: float, radius_of_curvature: float,
@@ -85,6 +86,8 @@ class Survey:
     finds_focus: bool
     wants_fields: bool
     wants_levels: bool
+    wants_values_only: bool
+    components: list[str]
     focus_region: Box
     def part(self, first: int, solves: int, /) -> Survey: ...
     def confine(self, job: Job, simulation: Simulation, /) -> None: ...
@@ -110,7 +113,7 @@ class TraceErrors:
     worst: Optional[float]
     warning: Optional[str]
     def __init__(self, synthesis: TraceSynthesis, job: Job, /) -> None: ...
-    def add(self, source: int, values: _Buffer, errors: list[float], traces: _Buffer, /) -> None: ...
+    def add(self, source: int, values: _Buffer, errors: list[float], traces: _Buffer, components: list[str], /) -> None: ...
 
 class Plan:
     memory: float

@@ -68,7 +68,7 @@ class Frequencies:
                         "Dimension": str(self.dimension),
                         "Survey/Frequencies": as_text(survey.frequencies.real),
                         "Survey/Boundary velocities": survey.boundary_velocities}
-        self._wanted = wanted
+        self._wanted, self._values_only = wanted, False
         # Whether the next calls estimate their errors.
         self.checks = True
         self._is_promised = self._values.get("Discretization/Accuracy", "none") not in ("none", "auto", "")
@@ -201,6 +201,7 @@ class Frequencies:
         key = number if self.survey.weights.ndim == 2 else 0
         if key not in self._surveys:
             self._surveys = {**(self._surveys if self.keeps else {}), key: self.confined(self.survey, number)}
+        self._surveys[key].wants_values_only = self._values_only
         return self._surveys[key]
 
     @property
@@ -224,8 +225,10 @@ class Frequencies:
                 self.simulation = self.simulation.part(self._groups.own.py2f())
         return self._groups
 
-    def each(self, work: Callable[[int, range, _core.Problem, _core.Survey], None]) -> None:
-        """Calls work(frequency's number, shots, problem, survey of these shots) for this group's share."""
+    def each(self, work: Callable[[int, range, _core.Problem, _core.Survey], None], values_only: bool = False) -> None:
+        """Calls work(frequency's number, shots, problem, survey of these shots) for this group's share. With `values_only`
+        the library may take a shortcut that gives no fields."""
+        self._values_only = values_only
         estimates = np.zeros(self.survey.shape[:2])
 
         def run(task: _core.Task) -> None:

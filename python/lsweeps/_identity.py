@@ -73,6 +73,8 @@ def _of_survey(survey: Survey) -> list[Any]:
     parts += [_digest(np.concatenate([survey.shots, survey.counts, *numbers]).astype("<i8").tobytes())]
     parts += [*map(_sketch, (survey.delays, survey.dipoles, survey.plane_waves)), bool(survey.simultaneous_sources),
               survey.source_expression, survey.boundary_velocities]
+    if survey.is_force.any() or survey.records_motion:
+        parts += [_digest(survey.is_force.tobytes()), _digest(" ".join(survey.components).encode())]
     for transducer in survey.transducers:
         shots = [[element.parts() for element in source.transducers] for source in transducer.to_core(survey.dimension, None)]
         shapes, *columns = zip(*(element for shot in shots for element in shot))

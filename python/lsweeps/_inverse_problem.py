@@ -65,6 +65,9 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[Reals]) -> U
     start = medium[name]
     if not isinstance(start, (np.ndarray, float)):
         raise InputError(f"to be inverted for, the {name} must start as an array or a number.")
+    if not np.all((start > 0) | ((start == 0) & (name == "attenuation"))):
+        raise InputError(f"the {name} starts with values that are NaN or not positive. Fill them with physical ones, also "
+                         "above a surface.")
     if bounds is not None and (depth(bounds) == 0 or len(bounds) != 2):
         raise InputError(f"the bounds of the {name} are a pair: the least and the greatest value.")
     low, high = (_on_grid(default if bound is None else bound, np.shape(start), f"a bound of the {name}")
@@ -78,7 +81,8 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[Reals]) -> U
     if (rest := free * ~(np.isinf(start) & np.isfinite(high))).any():
         free = rest
     if np.any((free > 0) & ((start < low) | (start > high))):
-        raise InputError(f"the {name} starts from {np.min(start):g} to {np.max(start):g}, which is not within its bounds.")
+        raise InputError(f"the {name} starts from {np.min(start):g} to {np.max(start):g}, which is not within its bounds. "
+                         "A mask can keep the values outside them as they are.")
     return Unknown(name, np.maximum(low, 0), high, np.asarray(free))
 
 

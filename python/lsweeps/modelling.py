@@ -67,7 +67,8 @@ def solve_all(frequencies: Frequencies, progress: ShowProgress, output: _core.Ou
             # Later calls are to repeat these data, so all shots need the last mesh.
             while frequencies.keeps and problem.has_refined_midway:
                 problem.solve(part, output, None, frequencies.handle, take)
-        frequencies.each(work)
+        # Data that are compared between media must come the same way as those of the derivatives.
+        frequencies.each(work, values_only=not frequencies.keeps)
         counter.finish()
     frequencies.groups.add_up(data)
     return data

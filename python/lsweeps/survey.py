@@ -19,6 +19,7 @@ from .transducer import Transducer
 Positions = Union[ArrayLike, "os.PathLike[str]", None]
 # The library keeps a point x, y, z of a 2.5D problem as x, z, y.
 TRANSVERSE_AXES = [0, 2, 1]
+COMPONENTS = ("p", "ux", "uy", "uz", "vx", "vy", "vz")
 
 
 def padded(points: Reals) -> list[Any]:
@@ -66,6 +67,13 @@ def _damped(frequencies: NDArray[Any], damping: ArrayLike) -> NDArray[Any]:
     return np.asarray(frequencies + (0.5j / np.pi * rates if rates.any() else rates))
 
 
+def _component_names(given: Union[str, Sequence[str]]) -> list[str]:
+    names = given.replace(",", " ").split() if isinstance(given, str) else [str(name) for name in given]
+    if not names or not set(names) <= set(COMPONENTS) or len(set(names)) < len(names):
+        raise InputError(f"Survey/Components: {names} must list some of {', '.join(COMPONENTS)}, each once.")
+    return names
+
+
 class Survey:
     """Point sources and receivers, as rows of x, (y,) z in metres or as table files; and frequencies, in Hz.
 
@@ -74,6 +82,10 @@ class Survey:
     by its position. Sources with one label in `shots` fire together, and `receiver_shots` says which shot each receiver records.
     A list with an array of points for each shot does the same. After these shots come those of the `transducers`,
     a distributed source, the `boundary_velocities` (in m/s into the medium, by boundary), and plane waves.
+
+    `forces`, in newtons, take the place of the dipoles. `components` lists what is recorded: the pressure "p", the displacements
+    "ux", "uy" and "uz", or the velocities "vx", "vy" and "vz". Each receiver becomes one per component, side by side, and the
+    attribute `components` then names that of each.
 
     With geometry="2.5d" the rows may be x, z or x, y, z. Tables of x, y, z then need dimension=3.
 
@@ -86,7 +98,8 @@ class Survey:
                  simultaneous_sources: bool = False, source_expression: str = "", plane_waves: Optional[ArrayLike] = None,
                  source_columns: str = "", receiver_columns: str = "", dimension: Optional[int] = None,
                  transducers: Union[Transducer, Sequence[Transducer], None] = None,
-                 boundary_velocities: Union[Mapping[Any, complex], str, None] = None) -> None:
+                 boundary_velocities: Union[Mapping[Any, complex], str, None] = None,
+                 forces: Optional[ArrayLike] = None, components: Union[str, Sequence[str], None] = None) -> None:
         self.transducers = (list(transducers) if isinstance(transducers, Iterable) else
                             [] if transducers is None else [transducers])
         if not all(isinstance(transducer, Transducer) for transducer in self.transducers):
@@ -117,11 +130,42 @@ class Survey:
         if dipoles is not None:
             self.dipoles: Reals = fitted(real_array(dipoles, "Survey: the dipoles"), self.sources.shape,
                                          "Survey: the dipoles").copy()
+            self.is_force: NDArray[np.bool_] = np.zeros(len(self.sources), bool)
+        if forces is not None:
+            self._take_forces(fitted(real_array(forces, "Survey/Force"), self.sources.shape, "Survey/Force"))
+        if components is not None:
+            self._repeat_receivers(_component_names(components))
         if simultaneous_sources and len(self.plane_waves) > 1:
             raise InputError("Survey/Simultaneous sources: one solve takes one plane wave at most.")
         if simultaneous_sources:
             self.shots: NDArray[np.int_] = np.zeros_like(self.shots)
             self._recorded: list[Optional[list[int]]] = [None] * bool(self._recorded)
+
+    def _take_forces(self, forces: Reals) -> None:
+        """A row of zeros leaves its source as it is."""
+        is_force = np.asarray(forces.any(axis=1))
+        if not is_force.any():
+            raise InputError("Survey/Force: it must not be zero, and it needs point sources.")
+        if self.dipoles[is_force].any():
+            raise InputError("Survey/Force: some sources have a dipole or a force already. Keep one.")
+        self.dipoles[is_force], self.is_force[is_force] = forces[is_force], True
+
+    def _repeat_receivers(self, names: list[str]) -> None:
+        if self.records_motion:
+            raise InputError("Survey/Components: the table of receivers has a column of them. Keep one.")
+        self.components: NDArray[np.str_] = np.tile(names, len(self.receivers))
+        self.receivers: Reals = np.repeat(self.receivers, len(names), axis=0)
+        self._recorded = [own and [len(names) * row + i for row in own for i in range(len(names))] for own in self._recorded]
+
+    @property
+    def forces(self) -> Reals:
+        """The force of each source, which is zero unless it is one. `dipoles` holds those vectors too."""
+        return self.dipoles * self.is_force[:, None]
+
+    @property
+    def records_motion(self) -> bool:
+        """Whether some receiver records a displacement or a velocity."""
+        return bool((self.components != "p").any())
 
     def _weights_of(self, weights: ArrayLike) -> Complexes:
         """A column has one weight per frequency if it can, and else one per source."""
@@ -137,7 +181,8 @@ class Survey:
             raise InputError("Survey: some points have two coordinates and some three.")
         self.dimension: int = counts.pop() if counts else 2
         self.sources: Reals = sources.reshape(-1, self.dimension)
-        self.receivers: Reals = receivers.reshape(-1, self.dimension)
+        self.receivers = receivers.reshape(-1, self.dimension)
+        self.components, self.is_force = np.full(len(self.receivers), "p"), np.zeros(len(sources), bool)
         numbers: dict[Any, int] = {}
         self.shots = np.array([numbers.setdefault(label, len(numbers)) for label in labels or range(len(sources))], int)
         self.weights, self.delays = np.ones(len(sources), complex), np.zeros(len(sources))
@@ -190,8 +235,9 @@ class Survey:
         axes = TRANSVERSE_AXES if has_y else list(range(dimension))
         self._group((points[:, axes], labels, None), (receivers[:, axes], None, None), len(axes))
         self._recorded = [source.receivers for source in sources]
+        self.components = np.array(survey.components or self.components)
         for row, firing in enumerate(firing for source in sources for firing in source.firings):
-            self.weights[row], self.delays[row] = firing.weight, firing.delay
+            self.weights[row], self.delays[row], self.is_force[row] = firing.weight, firing.delay, firing.is_force
             self.dipoles[row] = np.array(firing.dipole or (0, 0, 0))[axes]
 
     @property
@@ -263,6 +309,7 @@ class Survey:
         numbers = np.unique(indices(numbers, len(self._recorded), "the shots"))
         part, rows = copy.copy(self), np.isin(self.shots, numbers)
         part.sources, part.delays, part.dipoles = self.sources[rows], self.delays[rows], self.dipoles[rows]
+        part.is_force = self.is_force[rows]
         part.weights, part.shots = self.weights[..., rows], np.searchsorted(numbers, self.shots[rows])
         part._recorded = [self._recorded[number] for number in numbers]
         return part
@@ -285,8 +332,8 @@ class Survey:
                              "boundary_velocities or plane_waves.")
         for source, rows, recorded in zip(sources, self.rows, self._recorded):
             source.points, source.receivers = [points[row] for row in rows], recorded
-            source.firings = [_core.Firing(weights[row], self.delays[row], dipoles[row] if any(dipoles[row]) else None)
-                              for row in rows]
+            source.firings = [_core.Firing(weights[row], self.delays[row], dipoles[row] if any(dipoles[row]) else None,
+                                           self.is_force[row] and any(dipoles[row])) for row in rows]
         place = len(self._recorded)
         for own in (own for transducer in self.transducers for own in transducer.to_core(self.dimension, simulation)):
             if self.simultaneous_sources:
@@ -301,6 +348,7 @@ class Survey:
             source.plane_wave = direction
         survey = _core.Survey()
         survey.sources, survey.receivers = sources, padded(self.receivers[:, axes])
+        survey.components = self.components.tolist() if self.records_motion else []
         return survey
 
     def __repr__(self) -> str:

@@ -32,6 +32,12 @@ def ricker(frequency: float, dt: float, samples: int, centre: Optional[float] = 
     return np.asarray((1 - 2 * square) * np.exp(-square))
 
 
+def _components(survey: Survey, shot: int) -> list[str]:
+    """Of a shot's row of the data, with its padding; or none if all are pressures."""
+    own = survey.components[survey.receiver_numbers(shot)].tolist()
+    return own + ["p"] * (survey.shape[2] - len(own)) if survey.records_motion else []
+
+
 def synthesise(medium: Medium, survey: Survey, timing: Values, wavelet: Optional[tuple[Reals, float]],
                options: dict[str, Any]) -> tuple[Reals, float]:
     """Internal. From the samples and the step of a wavelet, or else from its parameters."""
@@ -61,7 +67,7 @@ def synthesise(medium: Medium, survey: Survey, timing: Values, wavelet: Optional
             values = data[:, shot].ravel()
             samples = np.asarray(synthesis.traces(values))
             gather[:] = samples.reshape(gather.shape)
-            errors.add(shot, values, frequencies.error_estimates[:, shot].tolist(), samples)
+            errors.add(shot, values, frequencies.error_estimates[:, shot].tolist(), samples, _components(survey, shot))
     if errors.worst is not None:
         logger.info("Traces: estimated error %.2g%%", 100 * errors.worst)
     if errors.warning and is_root(comm):

@@ -80,7 +80,7 @@ private:
     add_all(t.shape, t.position, t.direction, t.diameter, t.radius_of_curvature, t.velocity, t.hole_diameter,
             t.delay);
   }
-  void add(const Firing &firing) { add_all(firing.weight, firing.delay, firing.dipole); }
+  void add(const Firing &firing) { add_all(firing.weight, firing.delay, firing.dipole, firing.is_force); }
   void add(const PropertySettings &p)
   {
     add_all(bool(p.function), p.expression, p.file, p.materials, p.format, p.samples, p.spacing, p.origin,
@@ -97,7 +97,7 @@ Fingerprint fingerprint_of_readings(const Survey &survey)
 {
   return Fingerprint(survey.receivers, survey.far_field_directions, survey.finds_focus,
                      survey.focus_region.lower, survey.focus_region.upper, survey.wants_fields,
-                     survey.wants_levels);
+                     survey.wants_levels, survey.components);
 }
 } // namespace
 
@@ -122,7 +122,7 @@ const Settings &agreed(const Settings &settings, const Communicator &comm)
               s.overlap_cells, s.layer_strength, s.rank_assignment, s.krylov_method, s.krylov_vectors,
               s.residual, s.tolerance, s.maximum_iterations, s.restart, s.sources_at_once, s.memory_limit,
               s.direct_precision, s.direct_ordering, s.low_rank_tolerance, s.chooses_tolerance, s.threads,
-              s.groups, s.operator_kind, s.receiver_tolerance)
+              s.groups, s.operator_kind, s.receiver_tolerance, s.factor_storage)
       .require_same("the settings of the solver", comm);
   return settings;
 }
@@ -130,7 +130,8 @@ const Settings &agreed(const Settings &settings, const Communicator &comm)
 const Survey &agreed(const Survey &survey, const Communicator &comm)
 {
   Fingerprint(survey.sources).require_same("the sources", comm);
-  fingerprint_of_readings(survey).require_same("the receivers", comm);
+  Fingerprint(fingerprint_of_readings(survey).value(), survey.wants_values_only)
+      .require_same("the receivers", comm);
   return survey;
 }
 

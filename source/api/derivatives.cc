@@ -65,6 +65,7 @@ Derivatives::Derivatives(Problem &problem, Survey survey, std::set<MediumPropert
     : problem(problem), survey(std::move(survey)), properties(std::move(properties))
 {
   const Communicator &comm = problem.implementation->shared().comm;
+  this->survey.wants_values_only = false;
   agreed(this->survey, comm);
   std::vector<double> numbers;
   for (const MediumProperty property : this->properties)

@@ -7,7 +7,7 @@ namespace lsweeps
 {
 LevelMeter::LevelMeter(const Simulation &simulation, const Survey &survey,
                        std::optional<double> reference_pressure)
-    : simulation(simulation), at_receivers(simulation.fluids(survey.receivers))
+    : simulation(simulation), components(survey.components), at_receivers(simulation.fluids(survey.receivers))
 {
   std::vector<Point> points;
   for (const Source &source : survey.sources)
@@ -31,23 +31,29 @@ LevelMeter::LevelMeter(const Simulation &simulation, const Survey &survey,
                                       has_density ? "" : "; intensities are those of a density of 1 kg/m^3");
 }
 
-Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, double frequency,
-                             double damping) const
+double LevelMeter::pressure_at_one_metre(int source, double frequency, double damping) const
 {
   const Settings &settings = simulation.implementation->settings;
   const LossLaw law = simulation.implementation->model.medium.law_at({2 * pi * frequency, damping});
-  const auto slowness = [&](const Fluid &fluid)
-  { return law.factor(fluid.wave_speed, fluid.loss) / fluid.wave_speed; };
   const Fluid &there = at_sources.at(source);
-  const double k = 2 * pi * frequency * slowness(there).real();
+  const double k = 2 * pi * frequency * law.factor(there.wave_speed, there.loss).real() / there.wave_speed;
   const double green = settings.dimension == 3 || settings.geometry != Geometry::cartesian ? 1 / (4 * pi)
                        : k > 0 ? std::hypot(std::cyl_bessel_j(0, k), std::cyl_neumann(0, k)) / 4
                                : std::nan("");
+  return strengths[source] * there.density * green;
+}
+
+Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, double frequency,
+                             double damping) const
+{
+  if (const double none = std::nan(""); !components.empty() && components.at(receiver) != Component::p)
+    return {none, none, none, none, none};
+  const LossLaw law = simulation.implementation->model.medium.law_at({2 * pi * frequency, damping});
   const Fluid &here = at_receivers.at(receiver);
-  const Complex s = slowness(here);
+  const Complex s = law.factor(here.wave_speed, here.loss) / here.wave_speed;
   const double amplitude = std::abs(value);
   return {amplitude, 20 * std::log10(amplitude / std::sqrt(2.) / reference),
-          -20 * std::log10(amplitude / (strengths[source] * there.density * green)),
+          -20 * std::log10(amplitude / pressure_at_one_metre(source, frequency, damping)),
           std::norm(value) * s.real() / (2 * here.density),
           std::norm(value) * pi * frequency * (s * s).imag() / here.density};
 }

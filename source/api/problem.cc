@@ -2,6 +2,7 @@
 #include "survey_warnings.h"
 
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/solver/receiver_data.h>
 
 #include <utility>
 
@@ -40,10 +41,11 @@ void Problem::Implementation::check(const Survey &survey)
   check_survey(agreed(survey, shared().comm), dim, settings().geometry);
   check_geometry(settings().geometry, survey);
   check_features(present->model.equation, survey);
+  check_plane_waves(survey, present->model.medium);
   const FrequencySolver &solver = checked.solver.built();
   for (const Source &source : survey.sources)
     solver.check(source);
-  const std::vector<Location> receivers = solver.locate(survey.receivers, "receiver");
+  const std::vector<Location> receivers = solver.locate_receivers(survey);
   warn_of_soft_region(survey, model().medium, settings().geometry, shared().comm, shared().log);
   warn_of_odd_survey(checked.norm_for(survey), receivers, solver.mesh(), shared().comm, shared().log);
 }
@@ -151,9 +153,18 @@ std::vector<Solution> Problem::solve(const std::vector<Source> &sources, const s
 {
   std::vector<Solution> solutions;
   Observer keeper;
-  keeper.solved = [&](int, Solution solution, const Field &) { solutions.push_back(std::move(solution)); };
-  solve_survey({sources, receivers}, keeper);
+  keeper.recorded = [&](int, const Solution &solution) { solutions.push_back(solution); };
+  Survey survey{sources, receivers};
+  // Values that are compared between media must all come the same way as those of the derivatives.
+  survey.wants_values_only = implementation->use == MeshUse::one_medium;
+  solve_survey(survey, keeper);
   return solutions;
+}
+
+bool Problem::gains_without_fields(Survey survey) const
+{
+  survey.wants_values_only = true;
+  return is_faster_without_fields(implementation->checked.solver, survey, survey.sources);
 }
 
 void Problem::set_medium(const Simulation &other)

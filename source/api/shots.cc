@@ -1,5 +1,6 @@
 #include "shots.h"
 
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/types.h>
 
 #include <set>
@@ -27,6 +28,8 @@ std::map<std::string, int> numbered_shots(int sources, const std::vector<std::st
 Survey survey_of(const SurveyTable &sources, const SurveyTable &receivers, const Log &log)
 {
   Survey survey{{}, receivers.points};
+  if (std::any_of(receivers.components.begin(), receivers.components.end(), is_motion))
+    survey.components = receivers.components;
   std::map<std::string, int> numbers;
   std::set<std::tuple<int, Point, std::array<double, 3>, std::optional<Point>>> seen;
   int repeated = 0;

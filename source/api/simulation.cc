@@ -17,6 +17,7 @@ Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implement
   check_survey(agreed(survey, comm), simulation->settings.dimension, simulation->settings.geometry);
   check_features(simulation->model.equation, settings);
   check_features(simulation->model.equation, survey);
+  check_plane_waves(survey, simulation->model.medium);
   check_frequency(agreed(frequency, "the frequency", comm), settings);
   const bool softens =
       simulation->soft_gas && simulation->soft_gas->serves(survey, frequency, settings, comm);
@@ -164,6 +165,17 @@ std::vector<double> Simulation::sample(MediumProperty property, const Lattice &l
   return values;
 }
 
+std::vector<double> Simulation::depths_of_ground(Point point) const
+{
+  const Ground *ground = implementation->model.medium.ground();
+  point[0] = implementation->settings.geometry == Geometry::axisymmetric ? std::abs(point[0]) : point[0];
+  std::vector<double> depths;
+  for (int face = 0; ground != nullptr && face < ground->layers(); ++face)
+    if (face > 0 || ground->has_surface)
+      depths.push_back(ground->depth(face, point));
+  return depths;
+}
+
 std::vector<Fluid> Simulation::fluids(std::vector<Point> points) const
 {
   MediumAndMesh &model = implementation->model;
@@ -221,6 +233,7 @@ Plan Simulation::plan(double frequency, const Survey &survey, const Settings &se
           "a cluster needs ranks, cores and memory.");
   Machine machine(implementation->comm);
   machine.fixed_memory *= double(cluster.ranks) / machine.ranks;
+  machine.disk *= double(cluster.ranks) / machine.ranks;
   machine.ranks = cluster.ranks;
   machine.ranks_per_node = std::min(cluster.ranks, cluster.ranks_per_node);
   machine.cores_per_rank = cluster.cores_per_rank;

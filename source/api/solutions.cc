@@ -3,6 +3,9 @@
 #include "field_implementation.h"
 #include "problem_implementation.h"
 
+#include <lsweeps/base/complex_vector.h>
+#include <lsweeps/planning/checks.h>
+
 #include <utility>
 
 namespace lsweeps
@@ -30,17 +33,22 @@ Lattice usual_lattice(const MediumAndMesh &model, const MeshPlan &mesh)
   return lattice;
 }
 
-Solution solution_of(Readings readings, const WaveField &wave, const std::vector<Point> &receivers)
+Solution solution_of(Readings readings, const SolvedBatch &batch, int i, const Source &source,
+                     const Survey &survey)
 {
   Solution solution{readings.convergence, std::move(readings.values), {}, std::move(readings.far_field), {},
                     readings.focus};
-  if (wave.incident)
+  if (source.plane_wave)
   {
     solution.scattered = solution.values;
     solution.backscatter = solution.far_field.back();
     solution.far_field.pop_back();
-    for (std::size_t i = 0; i < receivers.size(); ++i)
-      solution.values[i] += PlaneWave{wave.incident->direction, wave.incident->wavenumber}(receivers[i]);
+    PlaneWave whole = *batch.field(i).incident;
+    whole.order.reset();
+    add_scaled(
+        solution.values, 1,
+        batch.solver.sampler().incident_values(whole, source.recorded(survey.receivers),
+                                               source.recorded(batch.solver.locate_receivers(survey))));
   }
   return solution;
 }
@@ -49,6 +57,8 @@ Solution solution_of(Readings readings, const WaveField &wave, const std::vector
 void Problem::solve_survey(const Survey &survey, const Observer &observer)
 {
   Implementation &own = *implementation;
+  require(!survey.wants_values_only || !observer.solved,
+          "Survey: wants_values_only goes with Observer::recorded, since there may be no Field.");
   own.check(survey);
   const ErrorNorm norm = own.checked.norm_for(survey);
   std::optional<LatticeSamplers> samplers;
@@ -61,12 +71,15 @@ void Problem::solve_survey(const Survey &survey, const Observer &observer)
               FrequencySolver &solver = batch.solver;
               if (std::exchange(sampled_mesh, own.checked.solver.builds()) != own.checked.solver.builds())
                 samplers.emplace(solver.locator(), own.shared().comm);
-              for (int i = 0; i < batch.size() && observer.solved; ++i)
+              for (int i = 0; i < batch.size(); ++i)
               {
                 const Source &source = survey.sources[first + i];
-                Solution solution =
-                    solution_of(std::move(readings[i]), batch.field(i), source.recorded(survey.receivers));
+                Solution solution = solution_of(std::move(readings[i]), batch, i, source, survey);
                 solution.error_estimate = own.checked.estimates[first + i];
+                if (observer.recorded)
+                  observer.recorded(first + i, solution);
+                if (!observer.solved)
+                  continue;
                 const bool is_corrected =
                     solver.mesh().refinement.corrects_near_fields && norm.judges_field(source);
                 const Field::Implementation field{

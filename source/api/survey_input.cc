@@ -55,6 +55,7 @@ SurveyTable read_list(const std::string &noun, const std::vector<std::vector<dou
   std::string shots = join(table.shots, "\n");
   comm.broadcast(table.points);
   comm.broadcast(table.firings);
+  comm.broadcast(table.components);
   comm.broadcast(table.directions);
   comm.broadcast(table.diameters);
   comm.broadcast(table.hole_diameters);
@@ -63,6 +64,43 @@ SurveyTable read_list(const std::string &noun, const std::vector<std::vector<dou
   table.shots.assign(labels.begin(), labels.end());
   table.has_both_roles = comm.any(table.has_both_roles);
   return table;
+}
+
+SurveyTable with_force(SurveyTable sources, const std::vector<double> &coordinates, int dim, bool may_have_y)
+{
+  if (coordinates.empty())
+    return sources;
+  const Point force = to_points({coordinates}, "Force", dim, may_have_y)[0];
+  require(length(force) > 0, "Survey/Force: it must not be zero.");
+  require(!sources.points.empty(),
+          "Survey/Force: there are no Sources and no Source file that it could belong to.");
+  sources.firings.resize(sources.points.size());
+  for (Firing &firing : sources.firings)
+  {
+    require(!firing.dipole, "Survey/Force: the Source file has dipoles or forces of its own. Keep one.");
+    firing.dipole = force;
+    firing.is_force = true;
+  }
+  return sources;
+}
+
+/// Returns the receivers with one row for each of the components.
+SurveyTable with_components(SurveyTable receivers, const std::vector<Component> &components)
+{
+  if (components.empty())
+    return receivers;
+  require(receivers.components.empty(),
+          "Survey/Components: the Receiver file has a column of them. Keep one.");
+  SurveyTable all;
+  for (std::size_t row = 0; row < receivers.points.size(); ++row)
+    for (const Component component : components)
+    {
+      all.points.push_back(receivers.points[row]);
+      all.components.push_back(component);
+      if (!receivers.shots.empty())
+        all.shots.push_back(receivers.shots[row]);
+    }
+  return all;
 }
 
 /// One source that fires them all.
@@ -170,12 +208,11 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
   const SurveyTable points = read_list(
       "Source", settings.sources, settings.source_file, dim,
       {TableRequest::Role::sources, settings.source_columns, domain, false, may_have_y}, ranks, lines);
-  Survey survey = survey_of(
-      points,
-      read_list("Receiver", settings.receivers, settings.receiver_file, dim,
-                {TableRequest::Role::receivers, settings.receiver_columns, domain, false, may_have_y}, ranks,
-                lines),
-      lines);
+  const SurveyTable receivers = read_list(
+      "Receiver", settings.receivers, settings.receiver_file, dim,
+      {TableRequest::Role::receivers, settings.receiver_columns, domain, false, may_have_y}, ranks, lines);
+  Survey survey = survey_of(with_force(points, settings.force, dim, may_have_y),
+                            with_components(receivers, settings.components), lines);
   std::vector<Source> &sources = survey.sources;
   const TransducerSettings &elements = settings.transducer;
   for (Source &source : transducer_sources(

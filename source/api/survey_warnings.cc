@@ -24,7 +24,8 @@ bool has_unresolved_receiver(const Source &source, const ErrorNorm &norm, const 
 void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &receivers, const MeshPlan &mesh,
                         const Communicator &comm, const Log &log)
 {
-  const auto is_live = [](const Location &at) { return at.cell != no_index && !at.is_on_soft_face; };
+  const auto is_live = [](const Location &at)
+  { return at.cell != no_index && (!at.is_on_soft_face || at.component != Component::p); };
   if (!comm.any(std::any_of(receivers.begin(), receivers.end(), is_live)) && !receivers.empty())
     log.warn("all receivers lie on a free surface or a sound-soft wall, where the pressure is zero. Move "
              "them into the medium.");

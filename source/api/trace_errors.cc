@@ -1,4 +1,5 @@
 #include <lsweeps/api/trace_errors.h>
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/convergence.h>
 
 #include <numeric>
@@ -15,7 +16,32 @@ constexpr double unusual_amplification = 20;
 } // namespace
 
 void TraceErrors::add(std::size_t source, const std::vector<Complex> &values,
-                      const std::vector<double> &errors, const std::vector<float> &traces)
+                      const std::vector<double> &errors, const std::vector<float> &traces,
+                      const std::vector<Component> &components)
+{
+  if (components.empty())
+    return add_alike(source, values, errors, traces);
+  for (const Component kind : {Component::p, Component::ux, Component::vx})
+  {
+    const auto is_of_kind = [&](std::size_t receiver)
+    {
+      return is_motion(components[receiver]) == is_motion(kind) &&
+             is_velocity(components[receiver]) == is_velocity(kind);
+    };
+    std::vector<Complex> own_values;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      if (is_of_kind(i % components.size()))
+        own_values.push_back(values[i]);
+    std::vector<float> own_traces;
+    for (std::size_t i = 0; i < traces.size(); ++i)
+      if (is_of_kind(i / synthesis->samples()))
+        own_traces.push_back(traces[i]);
+    add_alike(source, own_values, errors, own_traces);
+  }
+}
+
+void TraceErrors::add_alike(std::size_t source, const std::vector<Complex> &values,
+                            const std::vector<double> &errors, const std::vector<float> &traces)
 {
   const double energy = std::accumulate(traces.begin(), traces.end(), 0.,
                                         [](double sum, double value) { return sum + value * value; });

@@ -47,7 +47,8 @@ std::vector<double> delays_of(const Source &source)
 }
 } // namespace
 
-TraceSynthesis TraceSynthesis::of(const Job &job, std::ostream *log, const std::vector<Source> &sources)
+TraceSynthesis TraceSynthesis::of(const Job &job, std::ostream *log, const std::vector<Source> &sources,
+                                  bool records_motion)
 {
   const SurveySettings &survey = job.survey;
   require(survey.time_step.value_or(1) > 0, "Survey/Time step: it must be positive.");
@@ -64,13 +65,13 @@ TraceSynthesis TraceSynthesis::of(const Job &job, std::ostream *log, const std::
       survey.duration.value_or(wavelet.start + wavelet.step * (count(wavelet.samples) - 1)) / step;
   require(steps + 1e-6 >= 1 && steps < most_samples,
           text("Survey/Duration: it is ", rounded(steps), " times the Time step. Both are in seconds."));
-  return {
-      std::move(wavelet), step, int(steps + 1e-6) + 1, job.settings.discretization.accuracy, log, sources};
+  return {std::move(wavelet), step, int(steps + 1e-6) + 1, job.settings.discretization.accuracy, log, sources,
+          records_motion};
 }
 
 TraceSynthesis::TraceSynthesis(Wavelet wavelet, double step, int samples, std::optional<double> accuracy,
-                               std::ostream *log, const std::vector<Source> &sources)
-    : signal(std::move(wavelet)), time_step(step), length(samples)
+                               std::ostream *log, const std::vector<Source> &sources, bool records_motion)
+    : signal(std::move(wavelet)), time_step(step), length(samples), favours_low_frequencies(records_motion)
 {
   require(step > 0 && step < infinity && signal.step > 0 && signal.step < infinity,
           "Survey/Time step: it must be positive.");
@@ -173,7 +174,8 @@ void TraceSynthesis::pick_frequencies(double accuracy, std::ostream *log)
     const Complex value = transform(frequency);
     const Complex from_time_zero = value * std::exp(Complex(-damping, 2 * pi * frequency) * signal.start);
     main_band = sum < .99 * energy ? frequency : main_band;
-    if (sum += std::norm(value); sum < std::pow(share_below_band * accuracy, 2) * energy)
+    if (sum += std::norm(value);
+        sum < std::pow(share_below_band * accuracy, 2) * energy && !favours_low_frequencies)
     {
       beyond_band[0] = std::abs(from_time_zero);
       continue;
@@ -206,7 +208,9 @@ void TraceSynthesis::share_out(double accuracy)
   double sum = 0;
   for (std::size_t k = 0; k < hertz.size(); ++k)
   {
-    const double size = std::abs(spectrum[k]) * std::clamp(hertz[k] / peak, 1., most_favour);
+    const double as_integral = favours_low_frequencies ? peak / std::hypot(hertz[k], damping / (2 * pi)) : 1;
+    const double size = std::abs(spectrum[k]) *
+                        std::max(as_integral * as_integral, std::clamp(hertz[k] / peak, 1., most_favour));
     accuracies.push_back(std::pow(size, -leniency));
     sum += std::pow(size, 2 - 2 * leniency);
   }

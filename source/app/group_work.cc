@@ -35,9 +35,15 @@ void GroupWork::write_fields(const Solution &solution, const Field &field, int f
     const Point through = solution.focus       ? solution.focus->position
                           : own.points.empty() ? field.domain().centre()
                                                : own.points[0];
-    if (reference_pressure)
-      pictures.write_amplitude(field, through, own.transducers.empty() ? reference_pressure : std::nullopt,
-                               title, stem + ".amplitude.png");
+    // Under a free surface, as in the sea, a monopole's field is shown as a transmission loss.
+    const DomainSettings &domain = job.settings.domain;
+    const double at_one_metre = meter ? meter->pressure_at_one_metre(source, field.frequency()) : 0;
+    if (at_one_metre > 0 && (domain.free_surface || domain.has_ground()))
+      pictures.write_transmission_loss(field, through, at_one_metre, title, stem + ".amplitude.png");
+    else if (meter)
+      pictures.write_amplitude(
+          field, through, own.transducers.empty() ? std::optional(meter->reference_pressure()) : std::nullopt,
+          title, stem + ".amplitude.png");
   }
   if (job.output.vtu)
     write_vtu(field, comm, stem);
@@ -58,15 +64,17 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
   if (!kept)
     kept.emplace(frequency, Problem(plan));
   Problem &problem = kept->second;
-  Survey part{{},
-              survey.receivers,
-              survey.far_field_directions,
-              survey.finds_focus,
-              survey.focus_region,
-              survey.wants_fields,
-              survey.wants_levels};
-  for (const int source : sources)
-    part.sources.push_back(survey.sources[source]);
+  Survey part = survey;
+  const auto take_sources = [&](Span<const int> numbers)
+  {
+    part.sources.clear();
+    for (const int source : numbers)
+      part.sources.push_back(survey.sources[source]);
+  };
+  take_sources(sources);
+  // Only the first source may need its field, for a picture.
+  const bool spares_fields = survey.wants_values_only && problem.gains_without_fields(part);
+  const int with_fields = !spares_fields ? count(sources) : draws(frequency, sources[0]) ? 1 : 0;
   Progress progress(log, is_lone);
   const Plan::Implementation *told = nullptr;
   const auto state = [&](Report::Kind kind, int source)
@@ -78,14 +86,8 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
 
   Observer observer;
   observer.iteration = [&](int iteration, double residual) { progress.iteration(iteration, residual); };
-  observer.solved = [&](int i, Solution solution, const Field &field)
+  const auto take = [&](int source, Solution solution)
   {
-    const int source = sources[i];
-    // An earlier run's files must go before ours come.
-    const bool has_files = draws(frequency, source) || job.output.vtu || job.output.npy || job.output.hdf5;
-    if (has_files && (!std::exchange(has_begun, true) || resumes))
-      report(state(Report::Kind::begins, source));
-    write_fields(solution, field, frequency, source);
     progress.solved(source, count(survey.sources), solution, job.settings.dimension);
     if (survey.finds_focus && !solution.focus)
       log.warn("source ", source, " has no focus: Output/Focus region holds none of its field.");
@@ -105,16 +107,37 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
       message.choices = choices_of(problem.plan());
     report(std::move(message));
   };
+  observer.solved = [&](int i, Solution solution, const Field &field)
+  {
+    const int source = sources[i];
+    // An earlier run's files must go before ours come.
+    const bool has_files = draws(frequency, source) || job.output.vtu || job.output.npy || job.output.hdf5;
+    if (has_files && (!std::exchange(has_begun, true) || resumes))
+      report(state(Report::Kind::begins, source));
+    write_fields(solution, field, frequency, source);
+    take(source, std::move(solution));
+  };
   observer.batch_done = [&]
   {
     Report message = state(Report::Kind::batch_done, 0);
     message.effort = problem.effort();
     report(std::move(message));
   };
-  problem.solve_survey(part, observer);
-  const PhaseTimes times = problem.seconds();
+  part.wants_values_only = false;
+  take_sources(Span<const int>(sources).part(0, with_fields));
+  if (with_fields > 0)
+    problem.solve_survey(part, observer);
+
+  part.wants_values_only = true;
+  take_sources(Span<const int>(sources).part(with_fields, sources.size() - with_fields));
+  observer.solved = nullptr;
+  observer.recorded = [&](int i, const Solution &solution) { take(sources[with_fields + i], solution); };
+  if (!part.sources.empty())
+    problem.solve_survey(part, observer);
+
+  PhaseTimes times = problem.seconds();
   log.line("  seconds: setup ", rounded(times.at("setup")), ", factorisation ",
-           rounded(times.at("factorisation")), ", solve ", rounded(times.at("solve")),
+           rounded(times["factorisation"]), ", solve ", rounded(times["solve"]),
            times.count("estimate") > 0 ? ", estimate " + rounded(times.at("estimate")) : "", ", output ",
            rounded(times.at("output")));
   report(state(Report::Kind::task_done, 0));

@@ -10,6 +10,8 @@ namespace lsweeps
 {
 namespace
 {
+constexpr const char *soft_below_path = "Medium/Sound-soft below";
+
 constexpr std::string_view checksum_words = "a file with checksum";
 
 /// Whether `stored` is from before files could name their own units and axes.
@@ -40,7 +42,8 @@ Choices choices_of(const Plan &plan)
   std::vector<std::string> strengths(domain.absorbing_strength_by_side.size());
   std::transform(domain.absorbing_strength_by_side.begin(), domain.absorbing_strength_by_side.end(),
                  strengths.begin(), exact);
-  return {{"Domain/Absorbing cells", join(domain.absorbing_cells_by_side, ", ")},
+  return {{soft_below_path, chosen.medium.soft_below > 0. ? exact(*chosen.medium.soft_below) : "none"},
+          {"Domain/Absorbing cells", join(domain.absorbing_cells_by_side, ", ")},
           {"Domain/Absorbing strength", join(strengths, ", ")},
           {"Discretization/Degree", text(mesh.degree)},
           {"Discretization/Points per wavelength", mesh.cell_size ? "" : exact(mesh.points_per_wavelength)},
@@ -58,6 +61,7 @@ Choices choices_of(const Plan &plan)
           {"Solver/Overlap cells", join(solver.overlap_cells, ", ")},
           {"Solver/Layer strength", solver.layer_strength ? exact(*solver.layer_strength) : ""},
           {"Solver/Factor bits", word_for(solver.factor_bits)},
+          {"Solver/Factor storage", word_for(solver.factor_storage)},
           {"Solver/Krylov vectors", word_for(solver.krylov_vectors)},
           {"Solver/Threads", text(*solver.threads)},
           {"Solver/Restart", text(*solver.restart)},
@@ -74,6 +78,10 @@ Parameters resolved_parameters(Parameters parameters, const Simulation &simulati
       chosen[path].push_back(value);
   // Each rank takes one number of threads at all frequencies.
   chosen["Solver/Threads"].resize(1);
+  // Only auto can make a gas sound-soft at some frequencies and not at others.
+  if (const std::vector<std::string> &own = chosen[soft_below_path];
+      own.empty() || std::count(own.begin(), own.end(), own[0]) != count(own))
+    chosen.erase(soft_below_path);
   for (const auto &[path, values] : chosen)
     parameters.values.at(path) = std::count(values.begin(), values.end(), values[0]) == count(values)
                                      ? values[0]
@@ -180,6 +188,7 @@ ResultStore::Inputs result_inputs(const Parameters &parameters, const Simulation
                                              "Discretization/Estimate error",
                                              "Solver/Maximum iterations",
                                              "Solver/Groups",
+                                             "Solver/Factor storage",
                                              "Solver/Memory limit",
                                              "Solver/Restart",
                                              "Solver/Sources at once",

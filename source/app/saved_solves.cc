@@ -18,7 +18,7 @@ SavedSolves::SavedSolves(const Job &job, const Survey &survey, std::string petsc
 bool SavedSolves::admit(const SolveRecord &record, int source, double tolerance, Residual residual)
 {
   // A record of release 1.0 notes no options, and one of 2.0 has no estimate of its own.
-  if (!record.petsc_options && source >= first_of_shots)
+  if (misses_motion || (!record.petsc_options && source >= first_of_shots))
   {
     ++misread;
     return false;
@@ -41,9 +41,8 @@ bool SavedSolves::admit(const SolveRecord &record, int source, double tolerance,
 void SavedSolves::report(const Log &log) const
 {
   if (misread > 0)
-    log.warn(
-        misread,
-        " saved solves are of a release that passed over the tables' weights and shots, and are done again.");
+    log.warn(misread, " saved solves are of a release that passed over the tables' ",
+             misses_motion ? "forces and components" : "weights and shots", ", and are done again.");
   if (displaced > 0)
     log.warn(displaced,
              " saved solves are of a release that chose other frequencies for this wavelet and these delays, "

@@ -1,6 +1,7 @@
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/app/saved_solves.h>
 #include <lsweeps/app/survey_run.h>
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/limits.h>
 #include <lsweeps/base/memory.h>
@@ -69,6 +70,7 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
              {},
              comm.size()};
   results.petsc_options = simulation.petsc_options();
+  results.components = survey.components;
   for (int source = 0; source < results.sources; ++source)
     if (const std::optional<std::vector<int>> &own = survey.sources[source].receivers)
       results.own_receivers[source] = *own;
@@ -78,6 +80,9 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
     results.runs.emplace_back().frequency = frequency;
     results.runs.back().damping = damping;
   }
+  // At most the first solve then gets a picture.
+  survey.wants_values_only =
+      !survey.wants_fields && !draws(0, 1) && !(job.output.vtu || job.output.npy || job.output.hdf5);
   log.line("Survey: ", results.runs.size(), results.runs.size() == 1 ? " frequency" : " frequencies",
            synthesis ? ", " : text(" (", join(job.survey.frequencies, ", "), " Hz), "), survey.sources.size(),
            survey.sources.size() == 1 ? " solve" : " solves", " each, ", survey.receivers.size(),
@@ -96,8 +101,12 @@ void SurveyRun::plan_traces()
   if (!job.survey.frequencies.empty() || job.settings.damping != 0)
     log.warn("the Wavelet chooses the frequencies and their damping, so Survey/Frequencies and "
              "Survey/Damping are not used.");
-  comm.together([&]
-                { synthesis = TraceSynthesis::of(job, comm.is_root() ? &stream : nullptr, survey.sources); });
+  comm.together(
+      [&]
+      {
+        synthesis = TraceSynthesis::of(job, comm.is_root() ? &stream : nullptr, survey.sources,
+                                       records_motion(survey));
+      });
   speed_at_receivers = simulation.fluids({survey.receivers[0]})[0].wave_speed;
   job.survey.frequencies = synthesis->frequencies();
   for (const Parameter &parameter : parameter_table())
@@ -219,6 +228,8 @@ void SurveyRun::resume_store()
           log.warn("the saved solves are of an earlier release, which passed over some of what files say of "
                    "their axes, units and columns. "
                    "If the lines above differ from that run's log, start again without --resume.");
+        saved.misses_motion =
+            stored.count("Survey/Components") == 0 && (records_motion(survey) || has_forces(survey));
         return brought_up_to_date(stored, now);
       },
       [&](int frequency, int source, const SolveRecord &record)
@@ -303,8 +314,8 @@ std::optional<std::string> SurveyRun::run(bool resume)
                    dispatcher,
                    waiting_lines,
                    [this](int frequency, int source) { return draws(frequency, source); },
-                   meter ? std::optional(meter->reference_pressure()) : std::nullopt,
-                   FieldPictures(group, drawn, meter.has_value()),
+                   meter,
+                   FieldPictures(simulation, group, drawn, meter.has_value()),
                    solves_left == 1,
                    resume};
   dispatcher.run(

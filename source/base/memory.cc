@@ -1,12 +1,19 @@
+#include <lsweeps/base/assert.h>
+#include <lsweeps/base/errors.h>
 #include <lsweeps/base/memory.h>
+#include <lsweeps/base/strings.h>
 #include <lsweeps/base/threads.h>
 
+#include <linux/magic.h>
 #include <malloc.h>
 #include <sys/mman.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
+#include <filesystem>
 #include <new>
 #include <utility>
 
@@ -57,7 +64,7 @@ Pages::~Pages()
 
 Pages::Pages(Pages &&other) noexcept
     : address(std::exchange(other.address, nullptr)), capacity(std::exchange(other.capacity, 0)),
-      touched(std::exchange(other.touched, 0))
+      touched(std::exchange(other.touched, 0)), is_on_disk(other.is_on_disk)
 {
 }
 
@@ -85,6 +92,52 @@ void Pages::shrink(std::size_t bytes)
 {
   if (bytes < capacity)
     remap(std::max<std::size_t>(bytes, 1));
+}
+
+double free_temporary_space()
+{
+  std::error_code no_directory;
+  const std::filesystem::path directory = std::filesystem::temp_directory_path(no_directory);
+  struct statfs disk
+  {
+  };
+  const bool serves = !no_directory && access(directory.c_str(), W_OK) == 0 &&
+                      statfs(directory.c_str(), &disk) == 0 && disk.f_type != TMPFS_MAGIC &&
+                      disk.f_type != RAMFS_MAGIC;
+  return serves ? double(disk.f_bavail) * double(disk.f_bsize) : 0;
+}
+
+void Pages::move_to_disk()
+{
+  LSWEEPS_ASSERT(address != nullptr && !is_on_disk);
+  const std::size_t bytes = capacity;
+  std::error_code no_directory;
+  const std::filesystem::path directory = std::filesystem::temp_directory_path(no_directory);
+  std::string name = directory / "lsweeps-XXXXXX";
+  errno = ENOENT;
+  const int file = no_directory ? -1 : mkstemp(name.data());
+  bool is_sound = file >= 0 && unlink(name.c_str()) == 0;
+  for (std::size_t done = 0; is_sound && done < bytes;)
+  {
+    const ssize_t written = write(file, address + done, bytes - done);
+    is_sound = written > 0 || errno == EINTR;
+    done += std::max<ssize_t>(written, 0);
+  }
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the system's macro
+  is_sound = is_sound && mmap(address, bytes, PROT_READ, MAP_SHARED | MAP_FIXED, file, 0) != MAP_FAILED;
+  const int cause = errno;
+  if (file >= 0)
+    close(file);
+  if (!is_sound)
+    throw RunError(text("the factors cannot be written to the directory for temporary files: ",
+                        std::strerror(cause), ". Set TMPDIR to another, or Solver/Factor storage = memory."));
+  is_on_disk = true;
+}
+
+void Pages::let_go() const
+{
+  if (is_on_disk)
+    madvise(address, capacity, MADV_DONTNEED);
 }
 
 void Pages::remap(std::size_t bytes)

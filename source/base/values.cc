@@ -164,4 +164,14 @@ void parse(std::string_view value, std::vector<std::vector<double>> &result)
   for (const std::string_view list : is_open(value) ? std::vector<std::string_view>() : split(value, ';'))
     parse(list, result.emplace_back());
 }
+
+void parse(std::string_view value, std::vector<Component> &result)
+{
+  for (const std::string_view word : words(value, ",; \t"))
+  {
+    parse(word, result.emplace_back());
+    if (std::count(result.begin(), result.end(), result.back()) > 1)
+      throw InputError(excerpt(word) + " is listed twice.");
+  }
+}
 } // namespace lsweeps

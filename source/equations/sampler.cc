@@ -14,12 +14,24 @@ void Sampler::load_source(const Source &source, const AddLoad &add) const
   }
   LSWEEPS_ASSERT(!source.density && source.expression.empty() && source.transducers.empty() &&
                  !source.moves_boundaries && !source.plane_wave);
-  load_receivers(locate_or_refuse(locator, source.points, system.element.dim, "source"), weights, add);
+  load_receivers(locate_sources(locator, source, system.element.dim), weights, add);
+}
+
+Complex Sampler::motion(const std::vector<Complex> & /*prepared*/, const Location & /*location*/) const
+{
+  throw std::logic_error("an equation with receivers of motion must sample it.");
 }
 
 PlaneWave Sampler::plane_wave(const Point & /*direction*/) const
 {
   throw std::logic_error("an equation with plane waves must make them.");
+}
+
+std::vector<Complex> Sampler::incident_values(const PlaneWave & /*wave*/,
+                                              const std::vector<Point> & /*points*/,
+                                              const std::vector<Location> & /*locations*/) const
+{
+  throw std::logic_error("an equation with plane waves must sample them.");
 }
 
 std::vector<Complex> Sampler::far_field(const CoefficientsOf & /*coefficients*/,

@@ -1,3 +1,4 @@
+#include <lsweeps/base/components.h>
 #include <lsweeps/equations/wave_field.h>
 
 #include <utility>
@@ -30,6 +31,8 @@ Complex WaveField::value(Location location) const
     const Cell cell = system.cells[location.cell];
     last_coefficients = sampler.prepared(cell, coefficients(cell));
   }
+  if (is_motion(location.component))
+    return sampler.motion(last_coefficients, location);
   return factor_at(order, location) * sampler.value(last_coefficients, location.reference);
 }
 

@@ -115,7 +115,7 @@ ColumnTitle::ColumnTitle(std::string_view written) : title(written)
   const auto name =
       std::find_if(names.begin(), names.end(), [&](const Name &known) { return holds(known.words) > 0; });
   role = holds(source_words) > 0 ? Role::sources : holds(receiver_words) > 0 ? Role::receivers : Role::any;
-  if (name == names.end() || holds("dipole direction normal") > 0)
+  if (name == names.end() || holds("dipole direction normal force") > 0)
     return;
   axis = name->axis;
   doubt = name->doubt + doubt_per_word * int(long(words.size()) - 1 - holds(source_words) -

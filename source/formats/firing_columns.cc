@@ -1,5 +1,7 @@
 // The columns of a table of points that tell how a source fires, and of which shot a row is.
 
+#include <lsweeps/base/components.h>
+#include <lsweeps/base/values.h>
 #include <lsweeps/formats/point_table.h>
 #include <lsweeps/formats/units.h>
 
@@ -25,7 +27,10 @@ std::string plain_name(const ColumnTitle &title)
                                          {"shot", "shotid shotno shotnr shotnum shotnumber"},
                                          {"dipole x", "dipolex"},
                                          {"dipole y", "dipoley"},
-                                         {"dipole z", "dipolez"}})
+                                         {"dipole z", "dipolez"},
+                                         {"force x", "fx forcex"},
+                                         {"force y", "fy forcey"},
+                                         {"force z", "fz forcez"}})
     if (is_among(joined, spellings))
       return plain;
   return joined;
@@ -90,6 +95,10 @@ std::string resemblance(const Table &table, std::size_t column, Role role)
 double factor_of(const std::string &name, const ColumnTitle &title, const Table &table)
 {
   const std::string unit = lower_case(title.unit_or_last_word());
+  if (starts_with(name, "force") && !title.unit.empty() && unit != "n" && !starts_with(unit, "n/m") &&
+      !starts_with(unit, "newton"))
+    refuse_file(table.path, "the column ", excerpt(title.title), " is in ", excerpt(title.unit),
+                ". Convert it to newtons.");
   const std::optional<double> factor =
       name == "delay"   ? seconds_in(unit)
       : name != "phase" ? (starts_with(unit, "db") ? std::nullopt : std::optional(unit == "%" ? .01 : 1.))
@@ -135,7 +144,8 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
   {
     const ColumnTitle &title = table.titles[column];
     const std::string name = plain_name(title);
-    const bool is_dipole = name == "dipole x" || name == "dipole y" || name == "dipole z";
+    const bool is_force = name == "force x" || name == "force y" || name == "force z";
+    const bool is_dipole = is_force || name == "dipole x" || name == "dipole y" || name == "dipole z";
     const bool is_known = is_dipole || name == "amplitude" || name == "phase" || name == "delay";
     if (std::count(positions.begin(), positions.end(), column) > 0)
       continue;
@@ -144,6 +154,12 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
       table.check_title(column);
       shots = labels_in(table, column);
       description += text(", shots from column ", column + 1);
+      continue;
+    }
+    if (name == "component" && components.empty())
+    {
+      if (role != Role::sources)
+        read_components(table, column);
       continue;
     }
     // A seismic phase has a name, and no number.
@@ -169,7 +185,8 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
     const std::vector<double> values = table.column(column);
     if (is_dipole && dim == 2 && std::count(values.begin(), values.end(), 0.) == count(values))
       continue;
-    const std::string key = is_dipole ? text("dipole along ", axis_name(axis, dim)) : name;
+    const std::string key =
+        is_dipole ? text(is_force ? "force" : "dipole", " along ", axis_name(axis, dim)) : name;
     if (std::count(taken.begin(), taken.end(), key) > 0)
       refuse_file(table.path, "two of its columns give the ", key, ". Keep one.");
     taken.push_back(key);
@@ -188,7 +205,13 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
         firing.weight *= name == "phase" ? std::polar(1., value) : value;
       // A row of zeros stays a monopole.
       else if (value != 0)
+      {
+        if (firing.dipole && firing.is_force != is_force)
+          refuse_file(table.path, "line ", table.rows()[row].line,
+                      " has both a dipole and a force. Give each a row, in one shot.");
         (firing.dipole ? *firing.dipole : firing.dipole.emplace())[axis] = value;
+        firing.is_force = is_force;
+      }
     }
     const auto is_other_unit = [&](std::string_view word)
     {
@@ -205,6 +228,31 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
                          [](double v) { return std::abs(v) >= 45 && v == std::floor(v); }))
       warnings.emplace_back("its phases are taken in radians. The title 'phase (deg)' says otherwise.");
   }
+}
+
+void PointTable::read_components(const Table &table, std::size_t column)
+{
+  const std::vector<std::string_view> known = words_of<Component>();
+  for (const Table::Row &row : table.rows())
+  {
+    const std::vector<std::string_view> cells = table.cells(row);
+    const std::string word = column < cells.size() ? lower_case(cells[column]) : "";
+    const auto found = std::find(known.begin(), known.end(), word);
+    if (found == known.end())
+    {
+      // A column of other labels, such as a station's channel codes, is not ours. One of ours has a slip in
+      // it.
+      if (std::any_of(components.begin(), components.end(), is_motion))
+        refuse_file(table.path, "line ", row.line, ": the component ", excerpt(word),
+                    " is not one of: ", join(known, ", "), ".");
+      warnings.push_back(text("its column ", excerpt(table.titles[column].title), " is not used, since ",
+                              excerpt(word), " is not one of: ", join(known, ", "), "."));
+      return components.clear();
+    }
+    components.push_back(Component(found - known.begin()));
+  }
+  table.check_title(column);
+  description += text(", components from column ", column + 1);
 }
 
 void PointTable::read_elements(const Table &table, int dim)

@@ -7,8 +7,8 @@
 
 namespace lsweeps
 {
-Ground::Ground(const DomainSettings &settings, int dim, Box &box, const Communicator &comm, const Log &log)
-    : dim(dim), has_surface(!settings.surface.empty()), domain(box)
+Ground::Ground(const DomainSettings &settings, int dim, Box &domain, const Communicator &comm, const Log &log)
+    : dim(dim), has_surface(!settings.surface.empty()), domain(domain)
 {
   const int z = dim - 1;
   surfaces.push_back(has_surface ? Surface(settings.surface, "Domain/Surface", dim, domain, comm, log)
@@ -17,11 +17,14 @@ Ground::Ground(const DomainSettings &settings, int dim, Box &box, const Communic
     surfaces.emplace_back(given, text("Domain/Interfaces, number ", surfaces.size()), dim, domain, comm, log);
   measure();
 
-  if (ranges[0].high >= domain.upper[z])
-    throw InputError(
-        text("Domain/Surface: it reaches the bottom of the domain, z = ", rounded(domain.upper[z], 6),
-             " m. It gives depths, which count downwards; a column titled elevation counts upwards."));
-  box.lower[z] = domain.lower[z] = ranges[0].low;
+  for (const double y : all_places[1])
+    for (const double x : all_places[0])
+      if (const double deepest = surfaces[0]({x, y, 0}); deepest >= domain.upper[z])
+        throw InputError(text("Domain/Surface: at x = ", rounded(x, 8),
+                              dim == 3 ? ", y = " + rounded(y, 8) : "", " its depth is ", rounded(deepest, 6),
+                              " m, so it reaches the bottom of the domain, z = ", rounded(domain.upper[z], 6),
+                              " m. Depths count downwards, and elevations upwards."));
+  this->domain.lower[z] = domain.lower[z] = ranges[0].low;
   for (int face = has_surface ? 0 : 1; face < layers(); ++face)
     log.line(face == 0 ? "Surface" : text("Interface ", face), ": at depths from ",
              rounded(ranges[face].low, 6), " to ", rounded(ranges[face].high, 6), " m");
@@ -42,6 +45,19 @@ void Ground::measure()
                      std::back_inserter(all_places[axis]),
                      [&](double x) { return x > domain.lower[axis] && x < domain.upper[axis]; });
     sort_unique(all_places[axis]);
+  }
+  // In 2D a face also bends where its surface crosses the face above it, or the bottom.
+  for (int face = 1; face < layers() && dim == 2; ++face)
+  {
+    std::vector<double> &xs = all_places[0];
+    for (std::size_t i = 1, given = xs.size(); i < given; ++i)
+      for (const int other : {face - 1, layers()})
+      {
+        const auto gap_at = [&](double x) { return surfaces[face]({x, 0, 0}) - depth(other, {x, 0, 0}); };
+        if (const double before = gap_at(xs[i - 1]), after = gap_at(xs[i]); before * after < 0)
+          xs.push_back(xs[i - 1] + (xs[i] - xs[i - 1]) * before / (before - after));
+      }
+    sort_unique(xs);
   }
   ranges.resize(layers() + 1);
   thicknesses.resize(layers(), 0.);

@@ -126,6 +126,11 @@ private:
   void take_points(std::vector<Point> points)
   {
     const int z = dim - 1;
+    for (std::size_t i = 1; i < points.size() && dim == 2; ++i)
+      if ((points[i][0] - points[i - 1][0]) * (points.back()[0] - points[0][0]) < 0)
+        throw InputError(text(name, ": x turns back from ", point_text(points[i - 1], dim), " to ",
+                              point_text(points[i], dim),
+                              ". Put the points in order; an overhang needs a Mesh file."));
     std::sort(points.begin(), points.end(),
               [&](const Point &a, const Point &b)
               { return std::pair(z == 2 ? a[1] : 0, a[0]) < std::pair(z == 2 ? b[1] : 0, b[0]); });
@@ -197,9 +202,14 @@ private:
     if (detect_format(stream) == FileFormat::text)
     {
       const Table table(path, read_text(path));
-      if (column_for('u', table.titles, Role::any) && !column_for('z', table.titles, Role::any) &&
-          table.titles.size() > 1)
+      const bool has_depths = column_for('z', table.titles, Role::any).has_value();
+      const bool has_elevations = column_for('u', table.titles, Role::any).has_value();
+      if (has_elevations && has_depths)
+        log.warn("'", printable(path), "' has both depths and elevations. The depths are taken.");
+      else if (has_elevations && table.titles.size() > 1)
         return take_elevations(table);
+      else if (!has_depths && table.titles.size() > 1 && !column_for('y', table.titles, Role::any))
+        refuse_file(path, "the header names no column z, depth or elevation for ", name, ".");
       std::vector<std::vector<double>> rows;
       const std::size_t width = table.rows().empty() ? 0 : table.cells(table.rows()[0]).size();
       if (width == 0 || (width > 1 && (!table.titles.empty() || width <= std::size_t(dim) + 1)))
@@ -234,25 +244,42 @@ private:
     take_array(array->header, values);
   }
 
-  /// Returns the array, and -1 if it counts upwards.
-  static std::pair<std::unique_ptr<ArrayFile>, double> open_depths(const ArrayRequest &request)
+  /// Returns the array, and -1 if it counts upwards. Only its name can tell that.
+  std::pair<std::unique_ptr<ArrayFile>, double> open_depths(const ArrayRequest &request) const
   {
     ByteStream stream(request.file);
     const FileFormat format = detect_format(stream);
-    if (format == FileFormat::netcdf || format == FileFormat::hdf5 || format == FileFormat::npz ||
-        format == FileFormat::matlab)
-      for (const char *upwards : {"elevation", "height", "altitude"})
-        try
-        {
-          ArrayRequest named = request;
-          named.dataset = upwards;
-          return {open_array(named), -1};
-        }
-        catch (const InputError &)
-        {
-          // The file has no such array. Any other fault shows again below.
-        }
-    return {open_array(request), 1};
+    if (format != FileFormat::netcdf && format != FileFormat::hdf5 && format != FileFormat::npz &&
+        format != FileFormat::matlab)
+      return {open_array(request), 1};
+    const auto try_name = [&](std::string_view dataset) -> std::unique_ptr<ArrayFile>
+    {
+      ArrayRequest named = request;
+      named.dataset = dataset;
+      try
+      {
+        return open_array(named);
+      }
+      catch (const InputError &)
+      {
+        // The file has no such array. Any other fault shows again below.
+        return nullptr;
+      }
+    };
+    for (const std::string_view dataset : words("depth elevation elev height altitude topo topography"))
+      if (std::unique_ptr<ArrayFile> array = try_name(dataset))
+      {
+        log.line(name, ": the array '", dataset, "', which counts ",
+                 dataset == "depth" ? "downwards" : "upwards");
+        return {std::move(array), dataset == "depth" ? 1 : -1};
+      }
+    std::unique_ptr<ArrayFile> array = try_name("z");
+    if (!array)
+      array = open_array(request);
+    log.warn("'", printable(request.file),
+             "': its values are taken for depths, which count downwards. Name the array depth "
+             "if they are, and elevation if they count upwards.");
+    return {std::move(array), 1};
   }
 
   void take_elevations(const Table &table)

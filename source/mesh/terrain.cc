@@ -15,9 +15,10 @@ namespace
 constexpr double flatness_of_face = 1e-10;
 } // namespace
 
-Terrain::Terrain(Ground given, BaseCells cells, std::vector<double> face_levels, int degree, double thinnest)
-    : ground(std::move(given)), base(std::move(cells)), levels(std::move(face_levels)), nodes(degree + 1, 1),
-      degree(degree), z(ground.dim - 1), is_flat(ground.is_flat())
+Terrain::Terrain(Ground given_ground, BaseCells given_base, std::vector<double> given_levels, int degree,
+                 double thinnest)
+    : ground(std::move(given_ground)), base(std::move(given_base)), levels(std::move(given_levels)),
+      nodes(degree + 1, 1), degree(degree), z(ground.dim - 1), is_flat(ground.is_flat())
 {
   LSWEEPS_ASSERT(count(levels) == ground.layers() + 1 && std::is_sorted(levels.begin(), levels.end()));
   if (is_flat)

@@ -44,6 +44,41 @@ Box shown_part(const Field &field)
   return box;
 }
 
+double decibels(double square, double reference)
+{
+  return 10 * std::log10((square + 1e-300) / (reference * reference));
+}
+
+/// Limits levels in dB to the range that is shown. The peak at a point source would take most of the colours.
+void keep_loudest(std::vector<Panel> &panels)
+{
+  constexpr double decibels_shown = 50;
+  constexpr double shown_share = .998;
+  std::vector<double> finite;
+  for (const Panel &panel : panels)
+    std::copy_if(panel.speed.begin(), panel.speed.end(), std::back_inserter(finite),
+                 [](double level) { return std::isfinite(level); });
+  if (finite.empty())
+    return;
+  const auto loud = finite.begin() + std::ptrdiff_t(shown_share * double(finite.size()));
+  std::nth_element(finite.begin(), loud, finite.end());
+  for (Panel &panel : panels)
+    for (double &level : panel.speed)
+      level = std::clamp(level, *loud - decibels_shown, *loud);
+}
+
+/// Where no Interfaces name the bed, takes the first jump in the wave speed of each column of pixels for it.
+void find_bed(Panel &panel)
+{
+  constexpr double least_jump = .02;
+  const std::size_t width = panel.faces.size();
+  for (std::size_t i = width; i < panel.speed.size(); ++i)
+    if (std::vector<double> &depths = panel.faces[i % width];
+        depths.empty() && std::abs(panel.speed[i] / panel.speed[i - width] - 1) > least_jump)
+      depths.push_back(panel.lower[1] + (panel.upper[1] - panel.lower[1]) * double(i - i % width) /
+                                            double(panel.speed.size()));
+}
+
 bool is_wide(const Field &field)
 {
   const Box domain = shown_part(field);
@@ -106,8 +141,9 @@ Panel Slice::panel(const std::vector<Complex> &values, const std::vector<Point> 
   return result;
 }
 
-FieldPictures::FieldPictures(const Communicator &comm, const Work &work, bool has_amplitudes)
-    : comm(comm), has_amplitudes(has_amplitudes)
+FieldPictures::FieldPictures(Simulation simulation, const Communicator &comm, const Work &work,
+                             bool has_amplitudes)
+    : simulation(std::move(simulation)), comm(comm), has_amplitudes(has_amplitudes)
 {
   const double solves = (work.has_estimate ? 1 : in_pixels::share_without_estimate) *
                         (1 + in_pixels::share_of_further_source * (work.sources - 1));
@@ -134,7 +170,9 @@ const Slice &FieldPictures::slice(Slices &kept, const Field &field, int normal, 
 {
   const int pixels = longer_side(field);
   if (!kept[normal] || !kept[normal]->serves(field, through[normal], pixels, comm))
-    kept[normal] = Slice(field, normal, through[normal], pixels);
+    kept[normal]
+        .emplace(field, normal, through[normal], pixels)
+        .plane.add_ground(simulation, field.dimension());
   return *kept[normal];
 }
 
@@ -165,43 +203,62 @@ void FieldPictures::write(const Field &field, const std::vector<Point> &sources,
   comm.on_root([&] { draw_picture(title, panels, is_3d ? 3 : is_wide(field) ? 1 : 2, path); });
 }
 
-void FieldPictures::write_amplitude(const Field &field, const Point &through, std::optional<double> reference,
-                                    const std::string &title, const std::filesystem::path &path)
+std::vector<Panel> FieldPictures::amplitude_panels(const Field &field, const Point &through,
+                                                   const std::function<double(double)> &show)
 {
-  constexpr double decibels_shown = 50;
   std::vector<Panel> panels;
-  std::vector<double> finite;
   for (const int normal : normals_of(field))
   {
     // In 2D both pictures show the same plane.
     const Slice &plane = slice(field.dimension() == 3 ? of_amplitudes : of_fields, field, normal, through);
     Panel &panel = panels.emplace_back(plane.plane.empty);
+    if (!panel.faces.empty() && panel.faces[0].empty())
+      find_bed(panel);
     panel.speed.clear();
     for (const Complex value : values(plane, field, Field::Quantity::total))
-    {
-      const double square = std::pow(value.real(), 2) + std::pow(value.imag(), 2);
-      panel.speed.push_back(reference ? 10 / std::log(10.) *
-                                            std::log((square + 1e-300) / 2 / std::pow(*reference, 2))
-                                      : std::sqrt(square));
-      if (std::isfinite(panel.speed.back()))
-        finite.push_back(panel.speed.back());
-    }
+      panel.speed.push_back(show(std::norm(value)));
   }
+  return panels;
+}
+
+void FieldPictures::write_amplitude(const Field &field, const Point &through, std::optional<double> reference,
+                                    const std::string &title, const std::filesystem::path &path)
+{
+  std::vector<Panel> panels = amplitude_panels(
+      field, through,
+      [&](double square) { return reference ? decibels(square / 2, *reference) : std::sqrt(square); });
   comm.on_root(
       [&]
       {
-        // The peak at a point source would take most of the colours.
-        if (reference && !finite.empty())
-        {
-          const auto loud = finite.begin() + std::ptrdiff_t(.998 * double(finite.size()));
-          std::nth_element(finite.begin(), loud, finite.end());
-          for (Panel &panel : panels)
-            for (double &level : panel.speed)
-              level = std::clamp(level, *loud - decibels_shown, *loud);
-        }
+        if (reference)
+          keep_loudest(panels);
+        for (Panel &panel : panels)
+          if (simulation.depths_of_ground(through).empty())
+            panel.faces.clear();
         draw_picture(title, panels, 3, path,
                      reference ? text("level (dB over ", rounded(1e6 * *reference), " uPa)")
                                : "amplitude (Pa)");
+      });
+}
+
+void FieldPictures::write_transmission_loss(const Field &field, const Point &through, double reference,
+                                            const std::string &title, const std::filesystem::path &path)
+{
+  std::vector<Panel> panels =
+      amplitude_panels(field, through, [&](double square) { return decibels(square, reference); });
+  comm.on_root(
+      [&]
+      {
+        keep_loudest(panels);
+        for (Panel &panel : panels)
+        {
+          panel.is_reversed = true;
+          for (double &level : panel.speed)
+            level = -level;
+        }
+        if (field.dimension() == 2)
+          panels[0].axis_labels = {field.is_axisymmetric() ? "range (m)" : "x (m)", "depth (m)"};
+        draw_picture(title, panels, 3, path, "transmission loss (dB)");
       });
 }
 } // namespace lsweeps

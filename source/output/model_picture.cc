@@ -23,7 +23,8 @@ std::vector<std::filesystem::path> draw_model(const Simulation &simulation, int 
     std::vector<Panel> panels;
     for (const int normal : dim == 3 ? std::vector{1, 0, 2} : std::vector{2})
     {
-      const PixelPlane plane(domain, dim, normal, through[normal], dim == 3 ? 380 : 800);
+      PixelPlane plane(domain, dim, normal, through[normal], dim == 3 ? 380 : 800);
+      plane.add_ground(simulation, dim);
       Panel &panel = panels.emplace_back(plane.empty);
       panel.speed = simulation.sample(property, plane.lattice);
       for (const Source &source : survey.sources)

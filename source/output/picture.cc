@@ -1,3 +1,4 @@
+#include <lsweeps/api/simulation.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/output/canvas.h>
@@ -103,7 +104,8 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
                                                                             (scales.fastest - scales.slowest)
                                                                       : 0;
                  if (panel.field.empty())
-                   return std::isfinite(panel.speed[i]) ? medium_colour(shade) : Colour{1, 1, 1};
+                   return std::isfinite(panel.speed[i]) ? medium_colour(panel.is_reversed ? 1 - shade : shade)
+                                                        : Colour{1, 1, 1};
                  return std::isfinite(panel.field[i] + panel.speed[i])
                             ? field_colour(panel.field[i] / scales.amplitude, speed_colour(shade))
                             : Colour{.2, .2, .22};
@@ -126,6 +128,17 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
     canvas.line(x_of(value), top, 0, height);
   for (const double value : panel.lines[1])
     canvas.line(left, y_of(value), width, 0);
+  for (int x = 0; x < count(panel.faces); ++x)
+    for (std::size_t face = 0; face < panel.faces[x].size(); ++face)
+    {
+      // A steep face is joined to the column before.
+      const std::vector<double> &before = panel.faces[std::max(x - 1, 0)];
+      const double own = y_of(panel.faces[x][face]);
+      const double last = face < before.size() ? y_of(before[face]) : own;
+      for (int y = std::max(top, int(std::min(own, last)));
+           y <= std::min(top + height - 1, int(std::max(own, last)) + 1); ++y)
+        canvas.paint(left + x, y, panel.field.empty() ? Colour{1, .45, .1} : Canvas::ink);
+    }
   // One that lies outside shows in the margin.
   const auto near = [](double pixel, int first, int size)
   { return std::clamp(pixel, first - 20., first + size + 20.); };
@@ -174,6 +187,16 @@ PixelPlane::PixelPlane(const Box &domain, int dim, int normal, double position, 
   empty.title = dim == 3 ? text(axis_name(normal, dim), " = ", rounded(position, 6), " m") : "";
 }
 
+void PixelPlane::add_ground(const Simulation &simulation, int dim)
+{
+  for (int x = 0; x < empty.pixels[0] && axes[1] == dim - 1; ++x)
+  {
+    MultiIndex pixel{};
+    pixel[axes[0]] = x;
+    empty.faces.push_back(simulation.depths_of_ground(lattice.point(pixel)));
+  }
+}
+
 void draw_picture(const std::string &title, const std::vector<Panel> &panels, int columns,
                   const std::filesystem::path &path, const std::string &label)
 {
@@ -208,7 +231,11 @@ void draw_picture(const std::string &title, const std::vector<Panel> &panels, in
   const bool has_speed = !panels[0].speed.empty();
   if (has_speed)
     colour_bar(canvas, label, left_margin, height + 26, bar, scales.slowest, scales.fastest,
-               [&](double t) { return has_field ? speed_colour(range * t) : medium_colour(range * t); });
+               [&](double t)
+               {
+                 return has_field ? speed_colour(range * t)
+                                  : medium_colour(panels[0].is_reversed ? 1 - range * t : range * t);
+               });
   if (has_field)
     colour_bar(canvas, has_speed ? "real part of the field" : label, width - 30 - bar, height + 26, bar,
                -scales.amplitude, scales.amplitude,

@@ -68,6 +68,8 @@ void write_levels(const Results &results, const SolutionSpool &spool, const Leve
       for (std::size_t i = 0; i < values.size(); ++i)
       {
         const std::size_t receiver = results.receiver_number(source, i);
+        if (!results.components.empty() && results.components[receiver] != Component::p)
+          continue;
         const Level at = meter(values[i], source, receiver, frequency, results.runs[f].damping);
         file.write(text(exact(frequency), ",", source, ",", receiver,
                         csv_cells(results.receivers[receiver], results.dim),

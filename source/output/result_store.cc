@@ -33,7 +33,7 @@ std::optional<std::size_t> moved_receiver(const fs::path &table, const Results &
   std::getline(stream, line);
   for (std::size_t i = 0; i < results.receivers.size() && std::getline(stream, line); ++i)
     if (const auto cells = split(line, ',');
-        cells.size() == first_position + results.dim + 2 && parse_number(cells[2]) == double(i))
+        cells.size() >= first_position + results.dim + 2 && parse_number(cells[2]) == double(i))
       for (int axis = 0; axis < results.dim; ++axis)
         if (const std::optional<double> before = parse_number(cells[first_position + axis]);
             before && std::abs(*before - results.receivers[i][axis]) >

@@ -1,3 +1,4 @@
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/base/version.h>
 #include <lsweeps/formats/trace_fields.h>
@@ -71,6 +72,20 @@ std::string text_header(bool is_revision_1)
   return header;
 }
 
+/// The standard counts the vertical, the cross-line and the in-line geophone in that order.
+int code_of(Component component)
+{
+  return is_motion(component) ? trace_code::first_geophone + 2 - axis_of(component, 3)
+                              : trace_code::pressure_sensor;
+}
+
+/// Returns the standard's code for Pa, m or m/s.
+int unit_of(Component component)
+{
+  constexpr std::array<int, 3> codes{1, 5, 6};
+  return codes[int(is_motion(component)) + int(is_velocity(component))];
+}
+
 /// The standard's scalar for so many units per metre.
 double scalar_of(double scale)
 {
@@ -123,7 +138,7 @@ void SegyWriter::note_rounding(const Point &point)
 }
 
 void SegyWriter::add_gather(const Point &source, const std::vector<Point> &receivers,
-                            Span<const float> traces)
+                            const std::vector<Component> &components, Span<const float> traces)
 {
   using namespace trace_field;
   ++records;
@@ -135,20 +150,22 @@ void SegyWriter::add_gather(const Point &source, const std::vector<Point> &recei
     apart[dim - 1] = 0;
     ++written;
     note_rounding(receivers[r]);
-    for (const auto &[field, value] : {std::pair(number_in_line, double(written)),
-                                       {number_in_file, written},
-                                       {record, records},
-                                       {number_in_record, r + 1},
-                                       {source_point, records},
-                                       {kind, trace_code::seismic},
-                                       {offset, dim == 2 ? apart[0] : length(apart)},
-                                       {receiver_elevation, -scales[1] * receivers[r][dim - 1]},
-                                       {source_depth, scales[1] * source[dim - 1]},
-                                       {elevation_scalar, scalar_of(scales[1])},
-                                       {coordinate_scalar, scalar_of(scales[0])},
-                                       {coordinate_unit, 1},
-                                       {samples_in_trace, as_short(samples)},
-                                       {interval, as_short(microseconds)}})
+    for (const auto &[field, value] :
+         {std::pair(number_in_line, double(written)),
+          {number_in_file, written},
+          {record, records},
+          {number_in_record, r + 1},
+          {source_point, records},
+          {kind, components.empty() ? trace_code::seismic : code_of(components[r])},
+          {sample_unit, components.empty() ? 0 : unit_of(components[r])},
+          {offset, dim == 2 ? apart[0] : length(apart)},
+          {receiver_elevation, -scales[1] * receivers[r][dim - 1]},
+          {source_depth, scales[1] * source[dim - 1]},
+          {elevation_scalar, scalar_of(scales[1])},
+          {coordinate_scalar, scalar_of(scales[0])},
+          {coordinate_unit, 1},
+          {samples_in_trace, as_short(samples)},
+          {interval, as_short(microseconds)}})
       put(trace, field, value);
     for (int axis = 0; axis < dim - 1; ++axis)
     {

@@ -1,3 +1,4 @@
+#include <lsweeps/base/values.h>
 #include <lsweeps/base/version.h>
 #include <lsweeps/output/hdf5_writer.h>
 #include <lsweeps/output/json.h>
@@ -28,19 +29,22 @@ void write_table(const Results &results, const SolutionSpool &spool, std::size_t
     for (int axis = 0; axis < results.dim; ++axis)
       places[i] += "," + exact(points[i][axis]);
   }
+  const bool is_far = SolutionSpool::parts[part] == &Solution::far_field;
+  const bool has_components = !is_far && !results.components.empty();
   WholeFile file(path);
-  file.write(text("frequency,source,", counter, results.dim == 2 ? ",x,z" : ",x,y,z", ",real,imag\n"));
+  file.write(text("frequency,source,", counter, results.dim == 2 ? ",x,z" : ",x,y,z", ",real,imag",
+                  has_components ? ",component\n" : "\n"));
   for (const FrequencyResult &run : results.runs)
     for (const auto &[source, solve] : run.solves)
     {
       const std::string start = text(exact(run.frequency), ",", source, ",");
       const std::vector<Complex> values = spool.get(solve, part);
       for (std::size_t i = 0; i < values.size(); ++i)
-        file.write(
-            start +
-            places[SolutionSpool::parts[part] == &Solution::far_field ? i
-                                                                      : results.receiver_number(source, i)] +
-            "," + exact(values[i].real()) + "," + exact(values[i].imag()) + "\n");
+      {
+        const std::size_t number = is_far ? i : results.receiver_number(source, i);
+        file.write(start + places[number] + "," + exact(values[i].real()) + "," + exact(values[i].imag()) +
+                   (has_components ? "," + word_for(results.components[number]) + "\n" : "\n"));
+      }
     }
   file.commit();
 }
@@ -79,6 +83,11 @@ void write_receivers_hdf5(const Results &results, const SolutionSpool &spool,
   }
   for (const Point &point : results.receivers)
     positions.insert(positions.end(), point.begin(), point.begin() + results.dim);
+  std::vector<double> codes(results.components.size());
+  std::transform(results.components.begin(), results.components.end(), codes.begin(),
+                 [](Component component) { return double(component); });
+  if (!codes.empty())
+    file.write("components", {receivers}, codes);
   file.write("frequencies", {frequencies.size()}, frequencies);
   file.write("positions", {receivers, std::size_t(results.dim)}, positions);
   file.commit();

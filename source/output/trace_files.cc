@@ -3,6 +3,8 @@
 #include <lsweeps/output/segy_writer.h>
 #include <lsweeps/output/trace_files.h>
 
+#include <set>
+
 namespace lsweeps
 {
 namespace
@@ -10,13 +12,34 @@ namespace
 /// Of the shortest wavelength: a shift of a position that changes a trace by about 1%.
 constexpr double harmless_shift = .005;
 
+/// Returns the traces sorted by their components, with those of each component scaled to a peak of 1.
+std::vector<float> by_component(const std::vector<float> &traces, const std::vector<Component> &components,
+                                int samples)
+{
+  std::vector<float> sorted = components.empty() ? traces : std::vector<float>();
+  for (const Component component : std::set(components.begin(), components.end()))
+  {
+    const std::size_t first = sorted.size();
+    for (std::size_t i = 0; i < traces.size(); ++i)
+      if (components[i / samples] == component)
+        sorted.push_back(traces[i]);
+    const Span<float> own = Span<float>(sorted).part(first, sorted.size() - first);
+    float peak = std::numeric_limits<float>::min();
+    for (const float value : own)
+      peak = std::max(peak, std::abs(value));
+    for (float &value : own)
+      value /= peak;
+  }
+  return sorted;
+}
+
 void draw_gather(const std::vector<float> &traces, const TraceSynthesis &synthesis, int source,
-                 const std::filesystem::path &path)
+                 bool has_components, const std::filesystem::path &path)
 {
   const int samples = synthesis.samples();
   const int receivers = int(traces.size() / samples);
   Panel panel{"",
-              {"receiver of this shot", "t (s)"},
+              {has_components ? "traces, sorted by their components" : "receiver of this shot", "t (s)"},
               {800, 600},
               {-.5, 0},
               {receivers - .5, (samples - 1) * synthesis.step()},
@@ -33,7 +56,8 @@ void draw_gather(const std::vector<float> &traces, const TraceSynthesis &synthes
           &traces[std::size_t((x + .5) / panel.pixels[0] * receivers) * samples + std::size_t(time)];
       panel.field.push_back(before[0] + (time - std::floor(time)) * (before[1] - before[0]));
     }
-  draw_picture(text("Source ", source), {panel}, 1, path, "the field");
+  draw_picture(text("Source ", source), {panel}, 1, path,
+               has_components ? "share of the component's peak" : "the field");
 }
 
 Point position_of(const Source &source)
@@ -87,10 +111,13 @@ void write_traces(const Results &results, const SolutionSpool &spool, const Surv
     if (synthesis.is_too_late(number))
       std::fill(values.begin(), values.end(), 0.);
     std::vector<float> traces = synthesis.traces(values);
-    errors.add(number, values, estimates, traces);
-    segy.add_gather(position_of(source), source.recorded(survey.receivers), traces);
+    const std::vector<Component> components =
+        survey.components.empty() ? survey.components : source.recorded(survey.components);
+    errors.add(number, values, estimates, traces, components);
+    segy.add_gather(position_of(source), source.recorded(survey.receivers), components, traces);
     if (number < pictures && !traces.empty())
-      draw_gather(traces, synthesis, number, directory / text("traces_s", number, ".png"));
+      draw_gather(by_component(traces, components, synthesis.samples()), synthesis, number,
+                  !components.empty(), directory / text("traces_s", number, ".png"));
     traces.resize(widest * synthesis.samples(), 0.F);
     npy.write_values<float>(traces);
   }

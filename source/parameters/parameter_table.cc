@@ -297,6 +297,9 @@ void add_survey(std::vector<Parameter> &table)
   section.add("Source columns", &S::source_columns, "",
               "The table's columns for x, (y,) z, by title or by number from 1, as in '2 (km), 4 (km)'. "
               "With 'rows' in front, each row is an axis. By default from its header.");
+  section.add("Force", &S::force, "",
+              "Makes every point source a force with these components along x, (y,) z, in newtons. A table "
+              "may give each its own, in the columns fx, fy and fz.");
   section.add("Source expression", &S::source_expression, "",
               "A distributed source f, as a formula. Its solve follows the point sources'.");
   Section<DomainSettings>(table, "Survey/", [](Job &job) -> DomainSettings & { return job.settings.domain; })
@@ -311,6 +314,10 @@ void add_survey(std::vector<Parameter> &table)
   section.add("Receiver file", &S::receiver_file, "",
               "A table of them, in place of Receivers. It may give each shot its own.", Kind::input_path);
   section.add("Receiver columns", &S::receiver_columns, "", "As Source columns.");
+  section.add("Components", &S::components, "",
+              "What the receivers record: a list of the pressure p, the displacements ux, uy and uz, and the "
+              "particle velocities vx, vy and vz. Each receiver becomes one per component, side by side. A "
+              "table's column 'component' names each row's own. By default p.");
   table.push_back({"Survey/Depths", "absolute",
                    "'below surface' measures the depths of sources, transducers and receivers from the "
                    "Domain/Surface, or else from "
@@ -391,6 +398,11 @@ void add_solver(std::vector<Parameter> &table)
       Kind::per_frequency);
   section.add("Factor bits", &S::factor_bits, "auto",
               "The bits of each real number in the factors of condensation.", Kind::per_frequency);
+  section.add("Factor storage", &S::factor_storage, "auto",
+              "Where the factors of condensation are kept. disk puts them into unnamed files in the "
+              "directory TMPDIR, and maps each patch's only while it is solved. auto does that for a large "
+              "2D problem that does not fit in memory otherwise.",
+              Kind::per_frequency);
   section.add("Layer cells", &S::layer_cells, "auto",
               "The thickness of a patch's own absorbing layers: one count, or one per axis.",
               Kind::per_frequency);

@@ -36,6 +36,8 @@ FactorisedPatch::FactorisedPatch(Index number, const Checkerboard &board, const 
   const Stretch stretch = board.stretch(index);
   factors = factoriser.factorise(
       sum_of_cells(system.form(), cells, patch_cells, stretch, unknown_of, unknowns), seam_unknowns);
+  if (settings.factor_storage == FactorStorage::disk)
+    factors->move_to_disk();
   for (const Index dof : dofs)
     unknown_of[dof] = factors->row_of(unknown_of[dof]);
   const Seams::RowOf row_of = [&](Index dof) { return unknown_of[dof]; };

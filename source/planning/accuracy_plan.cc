@@ -284,6 +284,24 @@ AccuracyPlan AccuracyPlan::for_model(MediumAndMesh &other) const
   return {given, other, hertz, survey, bare};
 }
 
+AccuracyPlan AccuracyPlan::for_group(const Communicator &part, int groups) const
+{
+  AccuracyPlan next = *this;
+  next.machine.comm = &part;
+  next.machine.ranks = part.size();
+  next.machine.ranks_per_node = std::min(machine.ranks_per_node, part.size());
+  next.machine.fixed_memory /= groups;
+  next.machine.memory /= groups;
+  next.machine.disk /= groups;
+  Settings settings = run().settings;
+  for (SolverSettings *solver : {&next.given.solver, &settings.solver})
+    if (solver->memory_limit)
+      *solver->memory_limit /= groups;
+  next.chosen = std::make_shared<RunPlan>(run().mesh, settings, model().equation, model().medium,
+                                          survey.solves, next.machine, run().purpose);
+  return next;
+}
+
 void AccuracyPlan::turn_to_checks(MediumAndMesh &other, int solves)
 {
   purpose = Purpose::check;
@@ -301,6 +319,7 @@ void AccuracyPlan::turn_to_checks(MediumAndMesh &other, int solves)
   solver.patch_solver = is_undivided ? PatchSolverKind::condensation : PatchSolverKind::automatic;
   solver.maximum_iterations = std::max(solver.maximum_iterations, stated.maximum_iterations);
   solver.memory_limit = stated.memory_limit;
+  solver.factor_storage = stated.factor_storage;
   solver.sources_at_once = stated.sources_at_once;
   solver.threads = stated.threads;
 }
@@ -331,6 +350,7 @@ std::optional<Recourse> AccuracyPlan::recourse(int sources) const
     }
     settings.solver.patch_solver = PatchSolverKind::condensation;
     settings.solver.factor_bits = FactorBits::b32;
+    settings.solver.factor_storage = FactorStorage::memory;
     const auto plan = std::make_shared<RunPlan>(run().mesh, settings, model().equation, model().medium,
                                                 sources, machine, purpose);
     other.chosen = plan;

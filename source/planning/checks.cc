@@ -1,3 +1,4 @@
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/element/element.h>
 #include <lsweeps/equations/equation.h>
@@ -63,6 +64,7 @@ std::optional<std::string> setting_that_needs_factors(const SolverSettings &solv
        {std::pair("Schedule = classic", solver.schedule == ScheduleKind::classic),
         {"Krylov vectors = seams", solver.krylov_vectors == KrylovVectors::seams},
         {"Factor bits = 16", solver.factor_bits == FactorBits::b16},
+        {"Factor storage = disk", solver.factor_storage == FactorStorage::disk},
         {"Layer cells", !solver.layer_cells.empty()},
         {"Overlap cells", !solver.overlap_cells.empty()},
         {"Layer strength", solver.layer_strength.has_value()}})
@@ -147,6 +149,9 @@ void check_settings(const Settings &settings)
     require(
         solver.patch_solver != PatchSolverKind::diagonalisation,
         text("Solver/Patch solver: diagonalisation does not go with ", *name, ". Leave one of them out."));
+  require(solver.factor_storage != FactorStorage::disk ||
+              (solver.patch_solver != PatchSolverKind::mumps && solver.method != Method::direct),
+          "Solver/Factor storage: disk does not go with MUMPS.");
   require(solver.factor_bits != FactorBits::b16 || (solver.patch_solver != PatchSolverKind::mumps &&
                                                     solver.krylov_vectors != KrylovVectors::seams),
           "Solver/Factor bits: 16 bits need Patch solver = condensation and Krylov vectors = full.");
@@ -182,6 +187,9 @@ void check_features(const Equation &equation, const Settings &settings)
 
 void check_features(const Equation &equation, const Survey &survey)
 {
+  require_feature(equation, Feature::motion, has_forces(survey), "Survey/Force");
+  require_feature(equation, Feature::motion, records_motion(survey),
+                  "Survey/Components: a displacement or a velocity");
   for (const Source &source : survey.sources)
   {
     for (const Firing &firing : source.firings)
@@ -193,6 +201,13 @@ void check_features(const Equation &equation, const Survey &survey)
                     "Survey/Boundary velocities");
     require_feature(equation, Feature::plane_waves, source.plane_wave.has_value(), "Survey/Plane waves");
   }
+}
+
+void check_plane_waves(const Survey &survey, const Medium &medium)
+{
+  for (const Source &source : survey.sources)
+    if (source.plane_wave && medium.ground() != nullptr && medium.ground()->range(0).width() > 0)
+      throw InputError("Survey/Plane waves do not go with a Domain/Surface that is not flat.");
 }
 
 void check_frequency(double frequency, const Settings &settings)
@@ -219,7 +234,7 @@ void check_geometry(Geometry geometry, const Survey &survey)
     refuse(source.moves_boundaries, "Survey/Boundary velocities");
     refuse(source.plane_wave.has_value(), "Survey/Plane waves");
     for (const Firing &firing : source.firings)
-      refuse(firing.dipole.value_or(Point{})[2] != 0, "Survey: a dipole with a part along y");
+      refuse(firing.dipole.value_or(Point{})[2] != 0, "Survey: a dipole or a force with a part along y");
     for (const Point &point : source.points)
       if (point[2] != y_of(source))
         throw InputError(
@@ -252,7 +267,9 @@ void check_survey(const Survey &survey, int dim, Geometry geometry)
     {
       if (!std::isfinite(std::abs(firing.weight) + firing.delay))
         throw InputError("Survey: a source's weight or delay is not finite.");
-      check_point(firing.dipole.value_or(Point{}), "dipole");
+      check_point(firing.dipole.value_or(Point{}), firing.is_force ? "force" : "dipole");
+      if (firing.is_force && !firing.dipole)
+        throw InputError("Survey: a force needs its vector, in Firing::dipole.");
     }
     for (const int receiver : source.receivers ? Span<const int>(*source.receivers) : Span<const int>())
       if (receiver < 0 || receiver >= count(survey.receivers))
@@ -267,6 +284,11 @@ void check_survey(const Survey &survey, int dim, Geometry geometry)
   }
   for (const Point &point : survey.receivers)
     check_point(point, "receiver at");
+  require(survey.components.empty() || survey.components.size() == survey.receivers.size(),
+          text("Survey: there are ", survey.receivers.size(), " receivers, but ", survey.components.size(),
+               " components."));
+  require(has_three || std::none_of(survey.components.begin(), survey.components.end(), is_along_y),
+          "Survey/Components: in this geometry nothing moves along y. The depth is z, as in uz and vz.");
   for (const Point &direction : survey.far_field_directions)
     check_point(direction, "far field towards");
 }

@@ -1,5 +1,6 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/planning/companion.h>
+#include <lsweeps/planning/error_model.h>
 #include <lsweeps/planning/expected_time.h>
 
 namespace lsweeps
@@ -35,6 +36,18 @@ constexpr double little_memory = 400 * megabyte;
 constexpr std::array<Step, 2> finer_steps{{{1, 1, 2, 4, 2, 10}, {1, 1, 2, 4, 1.5, 1}}};
 /// The number of probes in 2D and in 3D. With factors, eight sources share each pass over them.
 constexpr std::array<int, 2> probe_counts{8, 4};
+
+/// Over very many wavelengths one degree less multiplies the phase error far more than was meant. A coarser
+/// companion whose expected error is above both of these tells nothing.
+constexpr double useless_error = .2;
+constexpr double most_coarsening = 10;
+
+double expected_error(const AccuracyPlan &plan)
+{
+  const RunPlan &run = plan.run();
+  return ErrorModel(run.settings, plan.model().medium, run.mesh.waves.omega / (2 * pi), plan.survey, 1)
+      .error(run.mesh.degree, run.settings.discretization.points_per_wavelength);
+}
 
 double total_work(const RunPlan &run)
 {
@@ -117,6 +130,12 @@ std::optional<Companion> companion_of(const AccuracyPlan &plan, MediumAndMesh &m
     return finer;
   }
   std::optional<Companion> coarser = coarser_companion(origin);
+  if (coarser &&
+      expected_error(coarser->plan) > std::max(useless_error, most_coarsening * expected_error(plan)))
+  {
+    finer = finer ? finer : finer_companion(origin);
+    return finer ? finer : coarser;
+  }
   return coarser ? coarser : finer;
 }
 

@@ -45,10 +45,23 @@ struct Tree
   double largest_front = 0;
 };
 
-/// Returns whether the cells outside the PMLs have real matrices. The wavenumbers of a 2.5D sum are complex.
+/// Returns whether the lossless cells outside the PMLs have real matrices. The wavenumbers of a 2.5D sum are
+/// complex.
 bool has_real_cells(const Workload &workload)
 {
-  return workload.medium.is_lossless() && workload.mesh.geometry != Geometry::two_and_a_half;
+  return workload.mesh.geometry != Geometry::two_and_a_half;
+}
+
+/// Returns the share of the rows of cells that lie at or below the first loss.
+double lossy_share(const Workload &workload)
+{
+  const MeshPlan &mesh = workload.mesh;
+  const int z = mesh.dim - 1;
+  return workload.lossless_depth <= mesh.domain.lower[z]
+             ? 1
+             : std::max(0.,
+                        1 - mesh.base.number(z, std::min(workload.lossless_depth, mesh.rim.outer.upper[z])) /
+                                mesh.base.cells_along(z));
 }
 
 /// Level by level, with the mean front of each.
@@ -304,11 +317,13 @@ CellBytes cell_bytes(const Workload &workload, bool has_factors)
   const double components = is_separable  ? 1
                             : mesh.is_box ? 1 + mesh.dim
                                           : 1 + mesh.dim * (mesh.dim + 1) / 2.;
-  return {bytes_of::cell_record + points * (sizeof(Index) + bytes_of::real * varying +
-                                            (mesh.is_box ? 0 : bytes_of::point_geometry)),
-          points * (sizeof(Index) +
-                    bytes_of::real * components * (has_real_cells(workload) ? parts_if_lossless : 2)),
-          bytes_of::mesh_cell[mesh.dim - 2] + bytes_of::mesh_dof * points};
+  return {
+      bytes_of::cell_record +
+          points * (sizeof(Index) + bytes_of::real * varying + (mesh.is_box ? 0 : bytes_of::point_geometry)),
+      points * (sizeof(Index) +
+                bytes_of::real * components *
+                    (has_real_cells(workload) ? std::min(2., parts_if_lossless + lossy_share(workload)) : 2)),
+      bytes_of::mesh_cell[mesh.dim - 2] + bytes_of::mesh_dof * points};
 }
 
 /// The share of the unknowns that lie on seams.
@@ -326,6 +341,9 @@ struct PatchCost
   double stored_bytes = 0;
   /// While it is factorised; of a sum, the largest.
   double scratch_bytes = 0;
+  /// The factors on disk; and those of them that are mapped during a solve, of a sum the largest.
+  double disk_bytes = 0;
+  double mapped_bytes = 0;
   Work set_up;
   /// For one application to one source.
   Work whole;
@@ -335,6 +353,8 @@ struct PatchCost
   {
     stored_bytes += times * patch.stored_bytes;
     scratch_bytes = std::max(scratch_bytes, patch.scratch_bytes);
+    disk_bytes += times * patch.disk_bytes;
+    mapped_bytes = std::max(mapped_bytes, patch.mapped_bytes);
     set_up = set_up + times * patch.set_up;
     whole = whole + times * patch.whole;
     on_seams = on_seams + times * patch.on_seams;
@@ -406,7 +426,13 @@ public:
     for (Index sample = 0; sample < count(work); ++sample)
     {
       const Index patch = weight == 1 ? sample : Index(std::fmod(sample * golden_ratio, 1.) * patches);
-      const Block block = block_of(mesh, choice.partition, unflatten(patch, shape), refinement, has_factors);
+      Block block = block_of(mesh, choice.partition, unflatten(patch, shape), refinement, has_factors);
+      // Lossy cells are complex, as stretched ones are.
+      const int z = mesh.dim - 1;
+      const Box core = core_numbers(unflatten(patch, shape));
+      const double lossy_rows = core.upper[z] - (1 - lossy_share(workload)) * mesh.base.cells_along(z);
+      block.stretched[z][1] =
+          std::max(block.stretched[z][1], block.cells[z] * std::clamp(lossy_rows / core.extent(z), 0., 1.));
       const int visits = count(schedule.sweeps_of(patch));
       all.add(has_factors ? of_factors(block, visits) : of_modes(block, visits), weight);
       if (!has_factors && workload.factorised_share)
@@ -436,8 +462,10 @@ public:
                            : bytes_of::vectors_with_modes) +
         cost.memory_per_iteration *
             std::min<double>(iterations, settings.restart ? *settings.restart : workload.most_directions);
-    cost.memory =
-        peak(all.stored_bytes, all.scratch_bytes * std::min<double>(workload.workers(), patches), vectors);
+    const double busy = std::min<double>(workload.workers(), patches);
+    cost.memory = peak(all.stored_bytes, busy * (all.scratch_bytes + all.mapped_bytes),
+                       vectors + busy * all.mapped_bytes);
+    cost.disk = all.disk_bytes;
 
     cost.cell_memory = resident() + sizeof(Dof) * unknowns;
 
@@ -493,16 +521,18 @@ private:
     const Work transfers = condensed::transfer * terms * points * mesh.dim * work_of::cell_point;
 
     PatchCost cost;
+    const double factor_bytes =
+        tree.numbers * number_bytes * (uses_mumps ? 2 : condensed::padding) + sizeof(Index) * tree.indices;
+    cost.disk_bytes = cost.mapped_bytes = settings.factor_storage == FactorStorage::disk ? factor_bytes : 0;
     cost.stored_bytes =
-        tree.numbers * number_bytes * (uses_mumps ? 2 : condensed::padding) + sizeof(Index) * tree.indices +
-        bytes_of::patch_row * rows +
+        factor_bytes - cost.disk_bytes + bytes_of::patch_row * rows +
         terms * (on_seams ? 2 : 1) * (bytes_of::transfer_point * points + working_copy * per_cell.matrix);
     cost.scratch_bytes =
         bytes_of::front_entry * tree.largest_front * tree.largest_front + bytes_of::row_scratch * rows;
     cost.set_up = tree.operations * work_of::operation + tree.assembled * work_of::assembled +
                   cells * points * points * work_of::cell_entry +
                   condensed::transfer_set_up * terms * points * work_of::cell_point +
-                  2 * cost.stored_bytes * work_of::byte;
+                  2 * (cost.stored_bytes + cost.disk_bytes) * work_of::byte;
     cost.on_seams =
         visits * (condensed::passes_on_seams * tree.seam_numbers * per_number + transfers) + transfers;
     cost.whole = cost.on_seams + 3 * tree.numbers * per_number + rows * work_of::patch_row;
@@ -624,6 +654,25 @@ private:
   const CellBytes per_cell = cell_bytes(workload, has_factors);
 };
 } // namespace
+
+double depth_of_first_loss(const Medium &medium, const MeshPlan &mesh)
+{
+  const int z = mesh.dim - 1;
+  const Overview &loss = medium.loss().overview();
+  if (medium.is_lossless())
+    return infinity;
+  // The overview does not know where the materials of a mesh file lie.
+  if (!mesh.is_box)
+    return mesh.domain.lower[z];
+  const LossLaw law = medium.law_at(mesh.waves.damped_omega());
+  const auto is_lossy = [&](double value)
+  { return 2 * law.factor(medium.speeds().greatest, value).imag() > LossLaw::negligible_share; };
+  const Lattice &lattice = loss.minima.lattice();
+  for (std::size_t i = 0; i < product(lattice.shape); ++i)
+    if (is_lossy(loss.minima.all_values()[i]) || is_lossy(loss.maxima.all_values()[i]))
+      return lattice.point(unflatten(i, lattice.shape))[z] - lattice.spacing[z];
+  return infinity;
+}
 
 double crowding(const Workload &workload, const SolverChoice &choice, double bytes)
 {

@@ -25,6 +25,8 @@ double IterationModel::iterations(const MeshPlan &mesh, const MultiIndex &shape,
           octaves * across_depth * (mesh.dim == 2 ? 1 : in_3d) *
               (settings.schedule == ScheduleKind::classic ? classic_schedule : 1);
   }
+  if (const int z = mesh.dim - 1; shape[z] > 1 && mesh.dim == 2 && (mesh.rim.free_surface || octaves > 0))
+    sum += std::max(0., mesh.domain.extent(0) / mesh.domain.extent(z) - guide_aspect);
   if (mesh.is_closed() && patches > 1)
     sum += closed_domain;
   if (settings.factor_bits == FactorBits::b16)

@@ -24,6 +24,8 @@ constexpr double touched_share = .8;
 /// The Krylov vectors that the expected memory has room for in any case.
 constexpr double planned_directions = 15;
 constexpr double fewest_directions = 3;
+/// Others need the directory for temporary files too.
+constexpr double usable_share_of_disk = .7;
 constexpr double rounding_of_counts = 1e-6;
 
 std::string in_megabytes(double bytes)
@@ -44,6 +46,10 @@ Machine::Machine(const Communicator &comm)
   const double of_process = comm.min(touched_share * free_address_space());
   has_address_limit = of_process < of_node;
   memory = comm.size() * std::min(of_node, of_process) + fixed_memory;
+  // Mapped files count against a limit on the address space too.
+  const double on_disk =
+      comm.size() * comm.min(usable_share_of_disk * free_temporary_space() / comm.ranks_on_node());
+  disk = has_address_limit ? 0 : on_disk;
 }
 
 RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Equation &equation, const Medium &medium,
@@ -69,7 +75,7 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Equation &e
   Workload workload{
       mesh, equation, medium, ranks, threads, this->sources, machine.ranks_per_node, factorised_share};
   const SolverLimits limits{purpose == Purpose::check || KrylovSolver::check_options(solver, comm),
-                            available_memory - fixed};
+                            available_memory - fixed, machine.disk};
   Cost cost;
   std::tie(choice, cost) = choose_solver(workload, solver, limits);
   // The sweeps over diagonalised patches gain as much in each iteration, so a short Krylov basis loses
@@ -188,12 +194,12 @@ std::string RunPlan::choice_text() const
   if (solver.patch_solver == PatchSolverKind::diagonalisation)
     return text(resolution, shape_text(partition.shape(), mesh.dim), " patches, diagonalised",
                 most_factorised ? "" : " with no room for factors", batch, on_threads);
-  return text(resolution, shape_text(partition.shape(), mesh.dim), " patches, layer ",
-              shape_text(partition.layer_cells, mesh.dim), ", overlap ",
-              shape_text(partition.overlap_cells, mesh.dim), ", ",
-              solver.factor_bits == FactorBits::b16 ? 16 : 32, "-bit factors, iterating on ",
-              solver.krylov_vectors == KrylovVectors::seams ? "the seams" : "whole vectors", batch,
-              on_threads);
+  return text(
+      resolution, shape_text(partition.shape(), mesh.dim), " patches, layer ",
+      shape_text(partition.layer_cells, mesh.dim), ", overlap ",
+      shape_text(partition.overlap_cells, mesh.dim), ", ", solver.factor_bits == FactorBits::b16 ? 16 : 32,
+      "-bit factors", solver.factor_storage == FactorStorage::disk ? " on disk" : "", ", iterating on ",
+      solver.krylov_vectors == KrylovVectors::seams ? "the seams" : "whole vectors", batch, on_threads);
 }
 
 Settings RunPlan::filled_in() const
@@ -212,6 +218,7 @@ Settings RunPlan::filled_in() const
     domain.absorbing_cells_by_side.push_back(std::max(1, layer.cells));
     domain.absorbing_strength_by_side.push_back(layer.cells > 0 ? layer.strength : 1);
   }
+  settings.medium.soft_below = mesh.soft_below;
   settings.discretization.local_refinement = mesh.refinement.local.fineness;
   settings.domain.round_boundaries = mesh.coarse ? mesh.coarse->round_groups : std::vector<GroupId>();
   settings.solver = choice.settings;

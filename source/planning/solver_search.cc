@@ -31,6 +31,8 @@ constexpr double least_cells_if_refined = 2;
 constexpr std::array<int, 3> growth_parts{4, 3, 2};
 constexpr double many_unknowns = 1e7;
 constexpr double most_patches_per_worker = 1000;
+/// A smaller problem that does not fit has too little memory for anything, and the disk would hardly help.
+constexpr double least_unknowns_for_disk = 2e6;
 /// The batches that are tried.
 constexpr std::array<int, 4> batch_sizes{16, 8, 2, 1};
 /// A choice fits if it takes at most this share of the memory. Among those that do, the score is the work
@@ -171,10 +173,13 @@ public:
     }
   }
 
+  bool has_choice_that_fits() const { return best_rank.first < 2; }
   bool has_choice() const { return best_rank.second < infinity; }
 
   SolverChoice best;
   Cost best_cost;
+  /// Whether the user has asked for factors on disk, so that its room is not ours to judge.
+  bool insists_on_disk = false;
 
 private:
   void try_factors(SolverChoice choice)
@@ -235,6 +240,8 @@ private:
   {
     // What fits beats what does not; then time decides, with a little weight on memory.
     const double room = fitting_share * limits.memory / crowding(workload, choice, cost.memory);
+    if (cost.disk > limits.disk && !insists_on_disk)
+      return;
     const double score = cost.memory > room ? cost.memory * crowding(workload, choice, cost.memory)
                          : choice.settings.method == Method::direct
                              ? 1. / choice.batch.columns()
@@ -284,6 +291,8 @@ std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const Solv
   const bool was_asked_for = settings.patch_solver == PatchSolverKind::diagonalisation;
   Search search(workload, limits);
   SolverSettings trial = settings;
+  search.insists_on_disk = settings.factor_storage == FactorStorage::disk;
+  trial.factor_storage = search.insists_on_disk ? FactorStorage::disk : FactorStorage::memory;
   if (may_diagonalise(settings, workload.equation, workload.medium, mesh.dim))
   {
     require(mesh.is_lattice() || !was_asked_for,
@@ -300,6 +309,14 @@ std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const Solv
                                                                        : PatchSolverKind::condensation;
   if (!search.has_choice())
     search.run(trial, false);
+  if (!search.has_choice_that_fits() && settings.factor_storage == FactorStorage::automatic &&
+      mesh.dim == 2 && mesh.unknowns() > least_unknowns_for_disk &&
+      trial.patch_solver == PatchSolverKind::condensation && !was_asked_for &&
+      settings.method == Method::sweeps)
+  {
+    trial.factor_storage = FactorStorage::disk;
+    search.run(trial, false);
+  }
   return {search.best, search.best_cost};
 }
 } // namespace lsweeps

@@ -1,8 +1,10 @@
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/settings.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/planning/transverse_rule.h>
+#include <lsweeps/survey/reversed_survey.h>
 #include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
@@ -68,10 +70,13 @@ Box support_of(const Formula &formula, const Box &domain, int dim)
 
 SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const Settings &settings,
                              double frequency)
-    : solves(count(survey.sources)), receiver_count(survey.receivers.size())
+    : solves(count(survey.sources)), receiver_count(survey.receivers.size()),
+      has_dipoles(records_motion(survey))
 {
   const int dim = settings.dimension;
   const Geometry geometry = settings.geometry;
+  if (const std::optional<ReversedSurvey> reversed = reversed_if_cheaper(survey, survey.sources, geometry))
+    solves = count(reversed->fired);
   // Without an accuracy, the choice of outputs does not change the mesh.
   const bool resolves_fields = survey.wants_fields && settings.discretization.accuracy;
   const Box &domain = medium.domain();

@@ -69,11 +69,31 @@ std::vector<Profile> profiles_along(const Ground &ground, int axis)
   return profiles;
 }
 
+/// Returns the positions along x at which a layer of a 2D ground thins to nothing, in ascending order.
+std::vector<double> pinch_outs_of(const Ground &ground)
+{
+  const std::vector<double> &places = ground.places(0);
+  std::vector<double> pinch_outs;
+  for (std::size_t i = 1; i + 1 < places.size() && ground.dim == 2; ++i)
+    for (GroupId layer = 1; layer <= ground.layers(); ++layer)
+    {
+      const auto is_present_towards = [&](double next)
+      {
+        const Point middle{(places[i] + next) / 2, 0, 0};
+        return ground.depth(layer, middle) > ground.depth(layer - 1, middle);
+      };
+      if (is_present_towards(places[i - 1]) != is_present_towards(places[i + 1]))
+        pinch_outs.push_back(places[i]);
+    }
+  return pinch_outs;
+}
+
 class ColumnSplitter
 {
 public:
   ColumnSplitter(const MeshPlan &plan, const Ground &ground, int axis, double fineness)
-      : profiles(profiles_along(ground, axis)), places(ground.places(axis)), nodes(plan.degree + 1, 1),
+      : profiles(profiles_along(ground, axis)), places(ground.places(axis)),
+        pinch_outs(pinch_outs_of(ground)), nodes(plan.degree + 1, 1),
         wavenumber(std::max(plan.waves.omega / plan.waves.speed_range[0], 1 / plan.waves.largest_cell)),
         size(plan.waves.cell_size_for(plan.waves.speed_range[0])),
         narrowest(narrowest_column[plan.dim - 2] * size), allowed(error_of_fit / (fineness * fineness))
@@ -84,6 +104,14 @@ public:
   void append(std::vector<double> &lines, double end, double longest) const
   {
     const double start = lines.back();
+    // A cell has one material, so a layer must be present in all of a column or in none of it.
+    const double margin = thinnest_sliver * size;
+    const auto first = std::upper_bound(pinch_outs.begin(), pinch_outs.end(), start + margin);
+    if (const auto last = std::lower_bound(first, pinch_outs.end(), end - margin); first != last)
+    {
+      append(lines, first[(last - first) / 2], longest);
+      return append(lines, end, longest);
+    }
     const bool is_rough =
         end - start > 2 * narrowest &&
         any_profile([&](const Profile &profile) { return error_of(profile, start, end) > allowed; });
@@ -108,18 +136,27 @@ private:
 
   /// What the fit leaves out has no mean, and is shorter than the waves, so it acts in the second order: it
   /// shifts the face by about its height times its slope, both as root mean squares.
+  /// But where it would rise through the face above, Terrain moves it down, which acts in the first order.
   double error_of(const Profile &profile, double start, double end) const
   {
     const ColumnFit fit(nodes, {start, end}, places);
     std::vector<double> values(fit.samples.size());
     std::transform(fit.samples.begin(), fit.samples.end(), values.begin(), profile);
     const std::vector<double> at_nodes = fit(values);
+    std::vector<double> above(values.size());
+    std::transform(fit.samples.begin(), fit.samples.end(), above.begin(),
+                   Profile{profile.ground, std::max(profile.face - 1, 0), profile.axis, profile.through});
+    above = fit(above);
     double heights = 0;
     double slopes = 0;
+    double overlap = 0;
     for (std::size_t i = 0; i < values.size(); ++i)
     {
       const Rule::Values factors = nodes.lagrange((fit.samples[i] - start) / (end - start));
-      values[i] -= std::inner_product(at_nodes.begin(), at_nodes.end(), factors.begin(), 0.);
+      const double fitted = std::inner_product(at_nodes.begin(), at_nodes.end(), factors.begin(), 0.);
+      values[i] -= fitted;
+      overlap =
+          std::max(overlap, std::inner_product(above.begin(), above.end(), factors.begin(), 0.) - fitted);
       if (i == 0)
         continue;
       const double step = fit.samples[i] - fit.samples[i - 1];
@@ -127,8 +164,8 @@ private:
           step * (values[i] * values[i] + values[i] * values[i - 1] + values[i - 1] * values[i - 1]) / 3;
       slopes += std::pow(values[i] - values[i - 1], 2) / step;
     }
-    return (profile.face == 0 ? 1 : weight_of_interface) * 2 * wavenumber * std::sqrt(heights * slopes) /
-           (end - start);
+    return (profile.face == 0 ? 1 : weight_of_interface) * 2 * wavenumber *
+           (std::sqrt(heights * slopes) / (end - start) + overlap);
   }
 
   /// Returns the middle if there is no kink.
@@ -146,6 +183,7 @@ private:
 
   std::vector<Profile> profiles;
   const std::vector<double> &places;
+  std::vector<double> pinch_outs;
   Rule nodes;
   double wavenumber;
   double size;

@@ -2,7 +2,6 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/solver/azimuthal_sum.h>
 #include <lsweeps/survey/field_points.h>
-#include <lsweeps/survey/sheet.h>
 
 #include <numeric>
 
@@ -16,27 +15,7 @@ constexpr int order_probes = 200;
 /// Beyond the order k r a term falls by about exp(-d / r) from one order to the next, for a receiver at a
 /// distance d from a source of radius r. These serve down to d = r / 100.
 constexpr int evanescent_orders = 700;
-
-bool has_singularity_off_axis(const Source &source)
-{
-  return has_points_off_axis(source) ||
-         std::any_of(source.transducers.begin(), source.transducers.end(),
-                     [](const Transducer &transducer)
-                     { return !Sheet(transducer, 2, Geometry::axisymmetric).is_coaxial(); });
-}
-
-bool is_oblique(const std::optional<Point> &direction)
-{
-  return direction && std::abs((*direction)[0]) > 1e-12 * length(*direction);
-}
 } // namespace
-
-bool needs_orders(const Source &source)
-{
-  return has_singularity_off_axis(source) || is_oblique(source.plane_wave) ||
-         std::any_of(source.firings.begin(), source.firings.end(),
-                     [](const Firing &firing) { return is_oblique(firing.dipole); });
-}
 
 AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
                            double accuracy, const IterationMonitor &monitor)

@@ -57,7 +57,7 @@ void FrequencySolver::factorise()
   if (plan().choice.settings.operator_kind == OperatorKind::assembled)
     system().assemble_reference(mesh(), *present, assembled.receive());
   factors().factorise();
-  if (!keeps_dofs && mesh().geometry == Geometry::cartesian)
+  if (!keeps_dofs && mesh().geometry != Geometry::two_and_a_half)
   {
     release(system().cells.dofs);
     trim_heap();

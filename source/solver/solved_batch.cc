@@ -2,6 +2,7 @@
 #include <lsweeps/solver/azimuthal_sum.h>
 #include <lsweeps/solver/focus.h>
 #include <lsweeps/solver/solved_batch.h>
+#include <lsweeps/survey/field_points.h>
 #include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
@@ -32,7 +33,7 @@ std::optional<Focus> focus_of(const WaveField &field, const Survey &survey, cons
 SolvedBatch::SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
                          std::vector<Convergence> outcome)
     : solver(solver), outcome(std::move(outcome)), survey(survey), sources(sources),
-      receivers(solver.locate(survey.receivers, "receiver"))
+      receivers(solver.locate_receivers(survey))
 {
   for (int column = 0; column < size(); ++column)
     fields.push_back(solver.field(column));
@@ -51,6 +52,14 @@ SolvedBatch::SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<con
   }
 }
 
+SolvedBatch::SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
+                         std::vector<Readings> readings)
+    : solver(solver), survey(survey), sources(sources), without_fields(std::move(readings))
+{
+  for (const Readings &own : without_fields)
+    outcome.push_back(own.convergence);
+}
+
 std::vector<Complex> SolvedBatch::values_at(int i, const std::vector<Point> &points,
                                             const std::vector<Location> &locations) const
 {
@@ -62,6 +71,8 @@ std::vector<Complex> SolvedBatch::values_at(int i, const std::vector<Point> &poi
 Readings SolvedBatch::read(int i, const std::vector<Point> &field_points) const
 {
   LSWEEPS_ASSERT(i >= 0 && i < size());
+  if (!without_fields.empty())
+    return without_fields[i];
   const ThreadScope threads(solver.threads());
   const Source &source = sources[i];
   Readings readings{outcome[i]};

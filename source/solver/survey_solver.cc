@@ -4,9 +4,11 @@
 #include <lsweeps/solver/azimuthal_sum.h>
 #include <lsweeps/solver/estimate/error_norm.h>
 #include <lsweeps/solver/factorised_system.h>
+#include <lsweeps/solver/receiver_data.h>
 #include <lsweeps/solver/resonance.h>
 #include <lsweeps/solver/survey_solver.h>
 #include <lsweeps/solver/transverse_sum.h>
+#include <lsweeps/survey/field_points.h>
 #include <lsweeps/survey/load.h>
 
 #include <utility>
@@ -99,6 +101,12 @@ PhaseTimes SurveySolver::times() const
   for (const auto &[phase, seconds] : solver ? solver->times : PhaseTimes())
     sum[phase] += seconds;
   return sum;
+}
+
+void SurveySolver::add_times(const PhaseTimes &more)
+{
+  for (const auto &[phase, seconds] : more)
+    earlier_times[phase] += seconds;
 }
 
 std::map<std::string, double> SurveySolver::effort() const
@@ -205,6 +213,11 @@ std::unique_ptr<TermSum> SurveySolver::sum_wavenumbers(const Survey &survey, Spa
 
 std::unique_ptr<TermSum> SurveySolver::sum_orders(const Survey &survey, Span<const Source> sources)
 {
+  // Each order is factorised anew, which needs the table of DoFs.
+  if (!std::exchange(keeps_dofs, true) && solver && solver->is_factorised())
+    release();
+  built().keeps_dofs = true;
+
   // A check must not end where the sum that it checks does.
   const double accuracy = own_plan.accuracy().value_or(usual_accuracy_of_sums) /
                           (own_plan.run().purpose == Purpose::check ? 3 : 1);
@@ -227,6 +240,11 @@ std::unique_ptr<TermSum> SurveySolver::sum_orders(const Survey &survey, Span<con
 SolvedBatch SurveySolver::solve(const Survey &survey, Span<const Source> sources,
                                 const IterationMonitor &monitor)
 {
+  if (is_faster_without_fields(*this, survey, sources))
+  {
+    std::vector<Readings> readings = read_without_fields(*this, survey, sources, log);
+    return {built(), survey, sources, std::move(readings)};
+  }
   return with_recourse(
       [&]() -> SolvedBatch
       {

@@ -15,7 +15,7 @@ int sides_of(const MeshPlan &mesh)
 
 TermSum::TermSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources, Select select)
     : sums(sources.size()), select(std::move(select)), sides(sides_of(solver.mesh())), solver(solver),
-      survey(survey), sources(sources), receivers(solver.locate(survey.receivers, "receiver"))
+      survey(survey), sources(sources), receivers(solver.locate_receivers(survey))
 {
 }
 
@@ -43,9 +43,7 @@ void TermSum::solve_term(int term, const std::vector<int> &open, const Iteration
       Sum &sum = sums[open[done]];
       LSWEEPS_ASSERT(sum.terms == term);
       ++sum.terms;
-      sum.convergence = {sum.convergence.converged && outcome[column].converged,
-                         std::max(sum.convergence.iterations, outcome[column].iterations),
-                         std::max(sum.convergence.residual, outcome[column].residual)};
+      sum.convergence = worse_of(sum.convergence, outcome[column]);
       add(open[done], column);
     }
   }

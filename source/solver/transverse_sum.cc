@@ -1,4 +1,5 @@
 #include <lsweeps/base/complex_vector.h>
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/planning/run_plan.h>
 #include <lsweeps/planning/survey_outline.h>
@@ -9,9 +10,9 @@
 
 namespace lsweeps
 {
-TransverseRule transverse_rule_for(const FrequencySolver &solver, const Survey &survey)
+TransverseRule transverse_rule_for(const RunPlan &plan, const Medium &medium, const Survey &survey)
 {
-  const MeshPlan &mesh = solver.mesh();
+  const MeshPlan &mesh = plan.mesh;
   TransverseReach reach =
       transverse_reach(survey, ErrorNorm(survey, mesh, ErrorMeasure::overall).coincidence());
   if (survey.wants_fields || survey.receivers.empty())
@@ -19,7 +20,7 @@ TransverseRule transverse_rule_for(const FrequencySolver &solver, const Survey &
     const double wavelength = 2 * pi * mesh.waves.speed_range[0] / mesh.waves.omega;
     reach.nearest = std::min(reach.nearest, field_clearance(wavelength, mesh.domain));
   }
-  return {solver.plan(), solver.medium(), reach};
+  return {plan, medium, reach};
 }
 
 std::vector<Complex> transverse_weights(const TransverseRule &rule, int term, const Source &source,
@@ -27,10 +28,16 @@ std::vector<Complex> transverse_weights(const TransverseRule &rule, int term, co
 {
   const std::vector<Point> points = source.recorded(survey.receivers);
   std::vector<Complex> weights(points.size());
-  // Neighbours in a list often share their y.
+  const std::vector<Component> components = components_of(source, survey);
   for (std::size_t i = 0; i < points.size(); ++i)
-    weights[i] = i > 0 && points[i][2] == points[i - 1][2] ? weights[i - 1]
-                                                           : rule.weight(term, points[i][2] - y_of(source));
+  {
+    // Neighbours in a list often share their y.
+    const bool repeats = i > 0 && points[i][2] == points[i - 1][2] && components[i] == components[i - 1];
+    const double y = points[i][2] - y_of(source);
+    weights[i] = repeats                     ? weights[i - 1]
+                 : is_along_y(components[i]) ? rule.slope_weight(term, y)
+                                             : rule.weight(term, y);
+  }
   return weights;
 }
 
@@ -38,7 +45,8 @@ TransverseSum::TransverseSum(FrequencySolver &solver, const Survey &survey, Span
                              const IterationMonitor &monitor)
     : TermSum(solver, survey, sources, {})
 {
-  const auto rule = std::make_shared<const TransverseRule>(transverse_rule_for(solver, survey));
+  const auto rule =
+      std::make_shared<const TransverseRule>(transverse_rule_for(solver.plan(), solver.medium(), survey));
   select = [rule](FrequencySolver &other, int term)
   { other.set_transverse_wavenumber(rule->wavenumber(term)); };
   for (std::size_t i = 0; i < sources.size(); ++i)

@@ -68,4 +68,27 @@ bool has_points_off_axis(const Source &source)
   return std::any_of(source.points.begin(), source.points.end(),
                      [](const Point &point) { return point[0] != 0; });
 }
+
+bool has_singularity_off_axis(const Source &source)
+{
+  return has_points_off_axis(source) ||
+         std::any_of(source.transducers.begin(), source.transducers.end(),
+                     [](const Transducer &transducer)
+                     { return !Sheet(transducer, 2, Geometry::axisymmetric).is_coaxial(); });
+}
+
+namespace
+{
+bool is_oblique(const std::optional<Point> &direction)
+{
+  return direction && std::abs((*direction)[0]) > 1e-12 * length(*direction);
+}
+} // namespace
+
+bool needs_orders(const Source &source)
+{
+  return has_singularity_off_axis(source) || is_oblique(source.plane_wave) ||
+         std::any_of(source.firings.begin(), source.firings.end(),
+                     [](const Firing &firing) { return is_oblique(firing.dipole); });
+}
 } // namespace lsweeps

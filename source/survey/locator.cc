@@ -1,3 +1,4 @@
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/mesh/terrain.h>
@@ -150,5 +151,32 @@ std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector
     throw InputError(text("Survey: the ", noun, " at ", point_text(points[*lost], dim),
                           " lies in a hole of the mesh, or outside it. Move it into the mesh."));
   return locations;
+}
+
+Point Locator::off_interfaces(const Point &point) const
+{
+  constexpr double share_of_step = 1e-5;
+  const double hair = share_of_step * system.step;
+  const double along_x = !system.is_axisymmetric() || point[0] > 0 ? hair : point[0] < 0 ? -hair : 0;
+  return point + Point{along_x, hair, system.element.dim == 3 ? hair : 0};
+}
+
+std::vector<Location> locate_receivers(const Locator &locator, const Survey &survey, int dim)
+{
+  std::vector<Point> points = survey.receivers;
+  for (std::size_t i = 0; i < survey.components.size(); ++i)
+    points[i] = is_motion(survey.components[i]) ? locator.off_interfaces(points[i]) : points[i];
+  std::vector<Location> locations = locate_or_refuse(locator, points, dim, "receiver");
+  for (std::size_t i = 0; i < survey.components.size(); ++i)
+    locations[i].component = survey.components[i];
+  return locations;
+}
+
+std::vector<Location> locate_sources(const Locator &locator, const Source &source, int dim)
+{
+  std::vector<Point> points = source.points;
+  for (std::size_t i = 0; i < source.firings.size(); ++i)
+    points[i] = source.firings[i].is_force ? locator.off_interfaces(points[i]) : points[i];
+  return locate_or_refuse(locator, points, dim, "source");
 }
 } // namespace lsweeps

@@ -33,13 +33,21 @@ std::array<Complex, 2> bessel_j(int order, Complex z)
 PlaneWave::Value PlaneWave::at(const Point &point) const
 {
   const Complex ik = Complex(0, 1) * wavenumber;
-  if (!order)
+  const int z = dim - 1;
+  const Complex plain = std::exp(ik * direction[z] * point[z]);
+  const auto [vertical, rise] =
+      along_depth ? along_depth(point[z]) : std::array{plain, ik * direction[z] * plain};
+  if (order)
   {
-    const Complex value = std::exp(ik * dot(direction, point));
-    return {value, {ik * direction[0] * value, ik * direction[1] * value, ik * direction[2] * value}};
+    const auto [radial, slope] = bessel_j(*order, wavenumber * direction[0] * point[0]);
+    const Complex turn = std::polar(1., pi / 2 * (*order % 4));
+    return {turn * radial * vertical,
+            {turn * wavenumber * direction[0] * slope * vertical, turn * radial * rise, 0}};
   }
-  const auto [radial, slope] = bessel_j(*order, wavenumber * direction[0] * point[0]);
-  const Complex axial = std::exp(ik * direction[1] * point[1] + Complex(0, pi / 2 * (*order % 4)));
-  return {radial * axial, {wavenumber * direction[0] * slope * axial, ik * direction[1] * radial * axial, 0}};
+  const Complex level = std::exp(ik * (direction[0] * point[0] + (dim == 3 ? direction[1] * point[1] : 0)));
+  Value result{level * vertical, {}};
+  for (int axis = 0; axis < dim; ++axis)
+    result.gradient[axis] = axis == z ? level * rise : ik * direction[axis] * result.value;
+  return result;
 }
 } // namespace lsweeps

@@ -79,6 +79,17 @@ def test_a_layer_that_is_absent_or_all_but_absent_changes_nothing(program):
     assert error(outcome.values, exact.flat_layers(SEA, 20, (0, 60), IN_SEA, True)) < 0.003
 
 
+def test_bedrock_that_crops_out_over_less_than_a_cell():
+    """A formula states the same medium, and its fine cells resolve the cover without following it."""
+    survey = lsweeps.Survey([(200, 40)], [(x, 1.5) for x in (450, 560, 600, 615, 800)], 8)
+    box = {"upper_corner": (900, 120), "free_surface": True}
+    right = lsweeps.forward(lsweeps.Medium("z < min(20, abs(x - 600) / 4 - 2) ? 900 : 1800"), survey, cell_size=5, degree=4,
+                            estimate_error=False, **box)
+    found = lsweeps.forward(lsweeps.Medium({1: 900, 2: 1800}), survey, accuracy=0.003,
+                            interfaces=[[(0, 20), (512, 20), (600, -2), (688, 20), (900, 20)]], **box)
+    assert error(found, right) < 0.003
+
+
 def test_a_grid_is_not_interpolated_across_a_face_and_has_its_gradient():
     z, x = 40.0 * np.indices((7, 14)) - [[[30]], [[0]]]
     layer = np.searchsorted([0, 100, 130], z, side="right")
@@ -125,6 +136,7 @@ def test_a_changed_surface_does_not_resume(program):
 
 @pytest.mark.parametrize("change, words", [
     ({"Domain/Surface": "(0, 5) (100, 5) (100, 20) (520, 20)"}, ["Domain/Surface", "two depths"]),
+    ({"Domain/Surface": "(0, 5) (300, 5) (200, 20) (520, 20)"}, ["Domain/Surface", "turns back"]),
     ({"Domain/Surface": "300"}, ["Domain/Surface", "bottom"]),
     ({"Domain/Surface": "z / 2"}, ["Domain/Surface", "only on x"]),
     ({"Domain/Interfaces": "100; none.csv"}, ["none.csv"]),

@@ -32,7 +32,7 @@ public:
   LevelMeter(const Simulation &simulation, const Survey &survey,
              std::optional<double> reference_pressure = {});
 
-  /// Returns the levels at one receiver. The call is not collective.
+  /// Returns the levels at one receiver, or NaN if it records no pressure. The call is not collective.
   /// @param value The complex pressure at the receiver, in Pa.
   /// @param source The index of the source in the survey.
   /// @param receiver The index among all the survey's receivers, even if the source has its own subset.
@@ -40,11 +40,16 @@ public:
   /// @param damping The imaginary part of omega, in 1/s.
   Level operator()(Complex value, int source, std::size_t receiver, double frequency,
                    double damping = 0) const;
+  /// Returns the amplitude p_1 to which the transmission loss of a source refers, or NaN if it has none. The
+  /// arguments are those of operator().
+  double pressure_at_one_metre(int source, double frequency, double damping = 0) const;
+
   /// Returns the pressure of 0 dB, in Pa.
   double reference_pressure() const { return reference; }
 
 private:
   Simulation simulation;
+  std::vector<Component> components;
   std::vector<Fluid> at_receivers;
   std::vector<Fluid> at_sources;
   /// The modulus of each source's weight, or NaN if the source is not a single monopole.

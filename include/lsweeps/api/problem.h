@@ -2,6 +2,7 @@
 
 #include <lsweeps/api/field.h>
 #include <lsweeps/api/simulation.h>
+#include <lsweeps/base/internal.h>
 
 namespace lsweeps
 {
@@ -15,6 +16,9 @@ struct Observer
   std::function<void(int source, Solution solution, const Field &field)> solved;
   /// Is called after each batch, which is a set of sources that were solved together.
   std::function<void()> batch_done;
+  /// Is called for each source before `solved` is. A survey that `wants_values_only` must use this one
+  /// instead.
+  std::function<void(int source, const Solution &solution)> recorded = {};
 };
 
 /// Says whether a Problem's mesh will serve several media, and when it may be refined to reach the accuracy
@@ -96,6 +100,9 @@ public:
   /// Solves for the sources of `survey`, hands each solution to `observer` as soon as it is finished, and
   /// keeps none. It reports failures as solve() does.
   void solve_survey(const Survey &survey, const Observer &observer);
+
+  /// Returns whether solve_survey() would be faster for `survey` if that wanted its values only.
+  LSWEEPS_INTERNAL bool gains_without_fields(Survey survey) const;
 
   /// Makes later calls solve in the medium of `other`. The mesh and the PML stay as they are, so that the
   /// results are a smooth function of the medium. The next call estimates the errors anew. Throws an

@@ -116,6 +116,10 @@ public:
   /// Returns `property` as it was read, before any discretization, at the points of `lattice`, with the first
   /// axis fastest. Only the first rank gets the values. They are NaN outside the mesh, and for an infinite Q.
   std::vector<double> sample(MediumProperty property, const Lattice &lattice) const;
+  /// Returns the depths of the Domain/Surface, if there is one, and of each of the Domain/Interfaces, at the
+  /// horizontal position of `point`. The call is not collective.
+  std::vector<double> depths_of_ground(Point point) const;
+
   /// Returns the medium at each of the `points`.
   std::vector<Fluid> fluids(std::vector<Point> points) const;
   /// Returns the values of `property` at all nodes of its grid, with the first axis fastest, or an empty

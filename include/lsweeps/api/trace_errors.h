@@ -20,8 +20,11 @@ public:
   /// @param values Its values at the receivers, indexed `[frequency][receiver]`.
   /// @param errors Their relative error at each frequency, or NaN where that is not known.
   /// @param traces The traces that the synthesis has made of those values.
+  /// @param components What each receiver records, unless all record the pressure. Pressures, displacements
+  /// and
+  /// velocities each have their own relative error.
   void add(std::size_t source, const std::vector<Complex> &values, const std::vector<double> &errors,
-           const std::vector<float> &traces);
+           const std::vector<float> &traces, const std::vector<Component> &components = {});
 
   /// Returns the largest relative error of a source's traces, in the 2-norm over its receivers and samples.
   /// There is none if an estimate is missing, or if all traces are zero.
@@ -33,6 +36,8 @@ public:
   std::optional<std::string> warning() const;
 
 private:
+  void add_alike(std::size_t source, const std::vector<Complex> &values, const std::vector<double> &errors,
+                 const std::vector<float> &traces);
   struct Gather
   {
     std::size_t source;

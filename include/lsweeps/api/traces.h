@@ -24,11 +24,15 @@ public:
   /// @param accuracy The relative error wanted in the traces; by default 1%.
   /// @param log Unless null, it receives the choice and any warnings.
   /// @param sources The survey's sources. They must be given if any of them has a delay.
+  /// @param records_motion Whether some receivers record a displacement or a velocity. These are integrals in
+  /// time, in which the low frequencies count for more.
   TraceSynthesis(Wavelet wavelet, double step, int samples, std::optional<double> accuracy, std::ostream *log,
-                 const std::vector<Source> &sources = {});
+                 const std::vector<Source> &sources = {}, bool records_motion = false);
+
   /// Returns the synthesis for the parameters Wavelet, Duration, Time step and Accuracy of `job`. `log`,
   /// `sources` and the exceptions are as in the constructor.
-  static TraceSynthesis of(const Job &job, std::ostream *log, const std::vector<Source> &sources = {});
+  static TraceSynthesis of(const Job &job, std::ostream *log, const std::vector<Source> &sources = {},
+                           bool records_motion = false);
 
   /// Returns the time step of the traces, in seconds.
   double step() const { return time_step; }
@@ -71,6 +75,7 @@ private:
   Wavelet signal;
   double time_step;
   int length;
+  bool favours_low_frequencies;
   double first_delay = 0;
   std::vector<bool> too_late;
   bool is_continued = false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/api/levels.h>
 #include <lsweeps/api/problem.h>
 #include <lsweeps/app/progress.h>
 #include <lsweeps/app/shared_plans.h>
@@ -53,9 +54,8 @@ struct GroupWork
   std::ostringstream &waiting_lines;
   /// Returns whether a solve gets a picture.
   std::function<bool(int frequency, int source)> draws;
-  /// The reference pressure, in Pa, for pictures of the level in dB. If it is empty, no pictures of the
-  /// amplitude or the level are drawn.
-  std::optional<double> reference_pressure;
+  /// If it is empty, no pictures of the amplitude, the level or the transmission loss are drawn.
+  const std::optional<LevelMeter> &meter;
   FieldPictures pictures;
   /// Whether the run has only one solve to do, whose iterations are then logged in detail.
   bool is_lone;

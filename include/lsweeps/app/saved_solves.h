@@ -20,6 +20,10 @@ public:
   /// Warns of the records that are solved again, and of those that lack an error estimate of their own.
   void report(const Log &log) const;
 
+  /// Whether the records are of a release that passed over the forces and the components in this run's
+  /// tables.
+  bool misses_motion = false;
+
 private:
   std::string petsc_options;
   bool has_new_frequencies;

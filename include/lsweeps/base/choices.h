@@ -22,6 +22,19 @@ enum class Depths
   below_surface
 };
 
+/// What a receiver records: the pressure, or the displacement u or the particle velocity v = -i omega u along
+/// an axis.
+enum class Component : unsigned char
+{
+  p,
+  ux,
+  uy,
+  uz,
+  vx,
+  vy,
+  vz
+};
+
 enum class FileFormat
 {
   automatic,
@@ -100,6 +113,13 @@ enum class FactorBits
   b16,
   b32
 };
+enum class FactorStorage
+{
+  automatic,
+  memory,
+  disk
+};
+
 enum class RankAssignment
 {
   balanced,

@@ -40,6 +40,8 @@ struct SurveySettings
   std::optional<double> time_step;
   TransducerSettings transducer = {};
   Depths depths = Depths::absolute;
+  std::vector<double> force = {};
+  std::vector<Component> components = {};
 };
 
 /// Says which quantities are derived from the field and written.

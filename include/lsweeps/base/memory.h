@@ -58,6 +58,10 @@ struct UnsetAllocator : std::allocator<T>
 template <typename T>
 using LongVector = std::vector<T, UnsetAllocator<T>>;
 
+/// Returns the bytes that Pages::move_to_disk() can take. That is zero if its directory is itself held in
+/// memory.
+double free_temporary_space();
+
 /// Zeroed, page-aligned memory that grows without being copied.
 class Pages
 {
@@ -74,6 +78,14 @@ public:
   void touch(std::size_t bytes);
   /// Returns all but the first `bytes` to the system.
   void shrink(std::size_t bytes);
+  /// Writes the contents to an unnamed file in the directory for temporary files, and maps that in place of
+  /// the memory. The contents can then only be read. Throws a RunError if the file cannot be written.
+  void move_to_disk();
+
+  /// If the contents are on disk, unmaps their pages until they are next read. The system caches them while
+  /// it has room.
+  void let_go() const;
+
   template <typename T>
   T *at(std::size_t byte = 0) const
   {
@@ -86,5 +98,6 @@ private:
   std::byte *address = nullptr;
   std::size_t capacity = 0;
   std::size_t touched = 0;
+  bool is_on_disk = false;
 };
 } // namespace lsweeps

@@ -45,5 +45,6 @@ struct SolverSettings
   OperatorKind operator_kind = OperatorKind::matrix_free;
   /// If this is empty, LSweeps chooses one only where it also chooses the `tolerance`.
   std::optional<double> receiver_tolerance = {};
+  FactorStorage factor_storage = FactorStorage::automatic;
 };
 } // namespace lsweeps

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/choices.h>
 #include <lsweeps/base/geometry.h>
 
 #include <functional>
@@ -24,6 +25,8 @@ struct Firing
   /// If this is set, the source is a dipole: its field is the derivative of a monopole's field with respect
   /// to the source's position, along this vector.
   std::optional<Point> dipole = {};
+  /// Whether `dipole` is a force, in newtons. In a fluid that is the dipole divided by the density there.
+  bool is_force = false;
 };
 
 enum class TransducerShape
@@ -118,6 +121,16 @@ struct Survey
   /// Whether the transmission loss is a result. If so, each receiver's error is by default measured against
   /// the local level of the field; see ErrorMeasure.
   bool wants_levels = false;
+  /// What each of the receivers records. If it is empty, all record the pressure.
+  std::vector<Component> components = {};
+  /// Whether no Field is needed, so that Observer::recorded takes the solutions. The receivers then fire in
+  /// place of the sources where they are far fewer, and groups of ranks share the terms of a 2.5D sum.
+  bool wants_values_only = false;
+
+  Component component_of(std::size_t receiver) const
+  {
+    return components.empty() ? Component::p : components[receiver];
+  }
 };
 
 /// The peak of the field's amplitude in a region.
@@ -171,6 +184,8 @@ struct SurveyTable
   std::vector<Point> directions = {};
   std::vector<double> diameters = {};
   std::vector<double> hole_diameters = {};
+  /// What each row records. It is empty unless the table has such a column.
+  std::vector<Component> components = {};
 };
 
 /// How one solve ended.
@@ -181,6 +196,13 @@ struct Convergence
   /// The true relative residual |b - A u| / |b|, computed from the final solution.
   double residual = 0;
 };
+
+/// Returns the worse of two outcomes, in each respect.
+inline Convergence worse_of(const Convergence &one, const Convergence &other)
+{
+  return {one.converged && other.converged, std::max(one.iterations, other.iterations),
+          std::max(one.residual, other.residual)};
+}
 
 /// An estimate of the error of the field at the receivers, and of its causes.
 struct ErrorEstimate

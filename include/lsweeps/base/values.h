@@ -22,6 +22,7 @@ std::vector<std::string_view> words_of();
   }
 LSWEEPS_WORDS(FileFormat, "auto raw npy text segy su rsf hdf5 npz matlab netcdf nifti fortran seplib")
 LSWEEPS_WORDS(Geometry, "cartesian axisymmetric 2.5d")
+LSWEEPS_WORDS(Component, "p ux uy uz vx vy vz")
 LSWEEPS_WORDS(TransducerShape, "none bowl piston")
 LSWEEPS_WORDS(RawType, "float32 float64")
 LSWEEPS_WORDS(ByteOrder, "little big")
@@ -33,6 +34,7 @@ LSWEEPS_WORDS(Method, "sweeps direct")
 LSWEEPS_WORDS(ScheduleKind, "merged classic")
 LSWEEPS_WORDS(PatchSolverKind, "condensation mumps diagonalisation auto")
 LSWEEPS_WORDS(FactorBits, "auto 16 32")
+LSWEEPS_WORDS(FactorStorage, "auto memory disk")
 LSWEEPS_WORDS(RankAssignment, "balanced rows")
 LSWEEPS_WORDS(KrylovMethod, "gmres bicgstab")
 LSWEEPS_WORDS(OperatorKind, "matrix-free assembled")
@@ -68,6 +70,8 @@ void parse(std::string_view value, Complex &result);
 /// decimal mark.
 void parse(std::string_view value, std::vector<double> &result);
 void parse(std::string_view value, std::vector<int> &result);
+void parse(std::string_view value, std::vector<Component> &result);
+
 /// Parses a list of numbers, and expands each range "first:step:last" in it.
 std::vector<double> parse_ranges(std::string_view value);
 /// Parses several lists, which are separated by semicolons.

@@ -31,7 +31,9 @@ enum class Feature
   source_terms,
   transducers,
   moving_boundaries,
-  /// It also needs Sampler::plane_wave(), add_lifting() and far_field().
+  /// Forces, and receivers of displacement and velocity. These need Sampler::motion().
+  motion,
+  /// It also needs Sampler::plane_wave(), incident_values(), add_lifting() and far_field().
   plane_waves,
   /// A 2.5D problem needs EquationSystem::set_transverse_wavenumber().
   transverse_wavenumbers

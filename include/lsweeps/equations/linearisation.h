@@ -35,6 +35,8 @@ struct Shot
   /// The receivers that record it, and their locations.
   std::vector<Point> receivers;
   std::vector<Location> locations;
+  /// The data there.
+  std::vector<Complex> values = {};
 };
 
 /// The equation's part in the Jacobian of the receiver data d = R u + n, where A u = b, R samples the field

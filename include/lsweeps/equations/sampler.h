@@ -45,12 +45,19 @@ public:
   }
   /// Returns what a receiver records at the coordinates `reference` in that cell.
   virtual Complex value(const std::vector<Complex> &prepared, const Point &reference) const = 0;
+  /// Does the same for a receiver of displacement or velocity, with the factor of its azimuthal order.
+  virtual Complex motion(const std::vector<Complex> &prepared, const Location &location) const;
+
   /// Returns the wave speed that the cell's projected coefficients give at `location`.
   virtual double wave_speed_at(const Location &location) const = 0;
 
-  /// Returns the incident wave that travels in `direction`, for which the unknown is the scattered field.
-  /// Throws an InputError if the problem cannot have one.
+  /// Collective. Returns the incident wave that travels in `direction`, for which the unknown is the
+  /// scattered field. Throws an InputError if the problem cannot have one.
   virtual PlaneWave plane_wave(const Point &direction) const;
+  /// Collective. Returns what receivers at these points and locations record of that wave.
+  virtual std::vector<Complex> incident_values(const PlaneWave &wave, const std::vector<Point> &points,
+                                               const std::vector<Location> &locations) const;
+
   /// Adds to a cell's `coefficients` the Dirichlet lifting, which cancels that wave on sound-soft boundaries.
   virtual void add_lifting(const PlaneWave & /*wave*/, const Cell & /*cell*/,
                            std::vector<Complex> & /*coefficients*/) const

@@ -18,6 +18,9 @@ private:
   /// dipoles, and each row's shot.
   void read_firings_and_shots(const Table &table, const std::vector<std::size_t> &positions, int dim,
                               TableRequest::Role role);
+  /// Reads the column that says what each receiver records.
+  void read_components(const Table &table, std::size_t column);
+
   /// Reads the columns that give the direction and the size of each element of a transducer.
   void read_elements(const Table &table, int dim);
 };

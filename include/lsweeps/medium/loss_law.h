@@ -43,6 +43,8 @@ inline constexpr std::array<AttenuationUnit, 14> attenuation_units{
 class LossLaw
 {
 public:
+  /// A smaller ratio of the imaginary to the real part of 1/c^2 is dropped, which keeps the matrices real.
+  static constexpr double negligible_share = 1e-10;
   /// This value stands for an attenuation of zero, since a Property must be positive.
   static constexpr double no_attenuation = 1e-14;
 

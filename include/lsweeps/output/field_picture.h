@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/api/field.h>
+#include <lsweeps/api/simulation.h>
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/output/picture.h>
 
@@ -59,7 +60,7 @@ public:
   };
 
   /// `has_amplitudes` says that each solve will also get a picture from write_amplitude().
-  FieldPictures(const Communicator &comm, const Work &work, bool has_amplitudes);
+  FieldPictures(Simulation simulation, const Communicator &comm, const Work &work, bool has_amplitudes);
 
   void write(const Field &field, const std::vector<Point> &sources, const std::string &title,
              const std::filesystem::path &path);
@@ -68,7 +69,16 @@ public:
   void write_amplitude(const Field &field, const Point &through, std::optional<double> reference,
                        const std::string &title, const std::filesystem::path &path);
 
+  /// Draws the transmission loss over range and depth, with the bed. `reference` is the pressure 1 m from the
+  /// source. In 3D the slices pass through the point `through`.
+  void write_transmission_loss(const Field &field, const Point &through, double reference,
+                               const std::string &title, const std::filesystem::path &path);
+
 private:
+  /// Returns the panels of a picture of the amplitude, with show(|p|^2) at each pixel.
+  std::vector<Panel> amplitude_panels(const Field &field, const Point &through,
+                                      const std::function<double(double)> &show);
+
   /// The slices that are kept for one kind of picture, indexed by the axis that is normal to them.
   using Slices = std::array<std::optional<Slice>, 3>;
 
@@ -76,6 +86,7 @@ private:
   const Slice &slice(Slices &kept, const Field &field, int normal, const Point &through) const;
   std::vector<Complex> values(const Slice &slice, const Field &field, Field::Quantity quantity) const;
 
+  Simulation simulation;
   const Communicator &comm;
   /// The most pixels that the pictures of one solve may have in all. If it is empty, they have their full
   /// size, and the field is evaluated at every pixel.

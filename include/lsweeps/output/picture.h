@@ -7,6 +7,8 @@
 
 namespace lsweeps
 {
+class Simulation;
+
 /// One rectangular image in a picture. Its arrays hold one sample per pixel, row by row from the top, with
 /// NaN outside the mesh.
 struct Panel
@@ -26,6 +28,10 @@ struct Panel
   std::vector<std::array<double, 2>> receivers;
   /// For each axis, the coordinates at which a line is drawn across it, such as the cuts between patches.
   std::array<std::vector<double>, 2> lines;
+  /// For each column of pixels, the depths at which the ground's faces cross it. It may be empty.
+  std::vector<std::vector<double>> faces = {};
+  /// Whether the lowest values of `speed` get the brightest colours, as is usual for a transmission loss.
+  bool is_reversed = false;
 };
 
 /// The grid of pixels on a plane through the domain, with `pixels` pixels along the domain's longest side. In
@@ -35,6 +41,9 @@ struct PixelPlane
   PixelPlane(const Box &domain, int dim, int normal, double position, int pixels);
 
   std::array<double, 2> project(const Point &point) const { return {point[axes[0]], point[axes[1]]}; }
+
+  /// Gives the panel `empty` the faces of the ground, if this plane is vertical.
+  void add_ground(const Simulation &simulation, int dim);
 
   std::array<int, 2> axes;
   /// The pixels' centres.

@@ -51,6 +51,8 @@ struct Results
   std::map<int, std::vector<int>> own_receivers = {};
   std::optional<double> trace_error_estimate = {};
   int groups = 1;
+  /// What each receiver records. It is empty if all record the pressure.
+  std::vector<Component> components = {};
 
   /// A survey with more solves than this keeps its records in one Journal, and by default draws only its
   /// first solve.

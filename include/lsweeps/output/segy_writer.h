@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/choices.h>
 #include <lsweeps/base/whole_file.h>
 
 namespace lsweeps
@@ -17,8 +18,9 @@ public:
   /// Returns whether the file is of revision 1, so that older readers get its time step and number of
   /// samples.
   bool is_plain() const { return fits_revision_1; }
-  /// Appends the gather of one shot. `traces` is indexed [receiver][time].
-  void add_gather(const Point &source, const std::vector<Point> &receivers, Span<const float> traces);
+  /// Appends the gather of one shot. `traces` is indexed [receiver][time]. `components` may be empty.
+  void add_gather(const Point &source, const std::vector<Point> &receivers,
+                  const std::vector<Component> &components, Span<const float> traces);
   /// Returns the largest distance, in metres, by which rounding to the headers' integers has moved a position
   /// so far.
   double rounding() const { return farthest_move; }

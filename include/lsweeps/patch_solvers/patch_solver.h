@@ -38,6 +38,9 @@ public:
   /// Zeroes the rows of `x` that a solve has written. `reach` is the wider of that solve's `from` and `to`.
   virtual void clear(Span<float> x, Lanes lanes, Reach reach) const = 0;
   virtual std::size_t factor_bytes() const = 0;
+
+  /// Keeps the factors on disk from now on, if the solver can; see Pages::move_to_disk().
+  virtual void move_to_disk() {}
 };
 
 /// Factorises one patch after another, in scratch memory that they share. Each thread needs its own.

@@ -49,6 +49,11 @@ public:
   AccuracyPlan for_whole_fields() const;
   /// Returns the first plan for another medium, with the same settings, frequency and survey.
   AccuracyPlan for_model(MediumAndMesh &other) const;
+  /// Returns a plan on the same mesh for `part`, which is one of so many groups of this plan's ranks. It
+  /// refers
+  /// to `part`.
+  AccuracyPlan for_group(const Communicator &part, int groups) const;
+
   /// Makes stepped() return plans that serve only to estimate this plan's error, by `solves` solves in the
   /// medium of `other`. Such plans may depart from what the settings state.
   void turn_to_checks(MediumAndMesh &other, int solves);

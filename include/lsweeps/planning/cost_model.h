@@ -53,7 +53,12 @@ struct Cost
   /// patch would add.
   double factorised_patches = 0;
   double bytes_per_factorised = 0;
+  /// The bytes of the factors that are kept on disk.
+  double disk = 0;
 };
+
+/// Returns the least depth at which the medium has a loss, or infinity if it has none.
+double depth_of_first_loss(const Medium &medium, const MeshPlan &mesh);
 
 struct Workload
 {
@@ -71,6 +76,9 @@ struct Workload
   /// The Krylov vectors that are reckoned with at most, if no restart is stated.
   double most_directions = 1000;
   DensityMisfit misfit{mesh, equation, medium};
+
+  /// The depth down to which the medium has no loss.
+  double lossless_depth = depth_of_first_loss(medium, mesh);
 
   int workers() const { return ranks * threads; }
 };

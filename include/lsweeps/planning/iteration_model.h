@@ -29,6 +29,10 @@ struct IterationModel
   double under_surface = 2.6;
   double in_3d = .5;
   double classic_schedule = 5;
+  /// In a guide that is more than `guide_aspect` times as long as deep, the waves cross a horizontal cut
+  /// about once
+  /// for each further depth.
+  double guide_aspect = 6;
   /// Waves that cannot leave cross the cuts again and again.
   double closed_domain = 60;
   /// What 16-bit factors add, and the least that they need.

@@ -30,6 +30,8 @@ struct Machine
   /// sums over all ranks.
   double fixed_memory = 0;
   double memory = 0;
+  /// The bytes of factors that all ranks together may keep on disk.
+  double disk = 0;
   /// Whether `memory` is set by a limit on the address space.
   bool has_address_limit = false;
 };

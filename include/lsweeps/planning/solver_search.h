@@ -11,6 +11,8 @@ struct SolverLimits
   bool solves_batches;
   /// The bytes that the solver may use, summed over all ranks.
   double memory;
+  /// The same for factors on disk.
+  double disk = 0;
 };
 
 /// Chooses what `settings` leave open so that the workload takes the least time, and returns that choice with

@@ -26,6 +26,7 @@ struct SurveyOutline
 
   int solves;
   std::size_t receiver_count = 0;
+  /// Whether some source or receiver feels the gradient of the field.
   bool has_dipoles = false;
   bool has_plane_waves = false;
   /// For each axis, the coordinates of the planes in which pistons lie or end. The field has a kink there.

@@ -45,6 +45,12 @@ public:
   /// Returns the weight of a term's field for a receiver at the distance y from the source along y.
   Complex weight(int term, double y) const;
 
+  /// Returns its weight in the derivative of the field along y there.
+  Complex slope_weight(int term, double y) const
+  {
+    return -wavenumber(term) * std::tan(wavenumber(term) * y) * weight(term, y);
+  }
+
 private:
   struct Node
   {

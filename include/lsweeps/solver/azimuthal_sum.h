@@ -4,10 +4,6 @@
 
 namespace lsweeps
 {
-/// Returns whether a source in an axisymmetric problem varies with the azimuth, so that its field needs
-/// orders above 0.
-bool needs_orders(const Source &source);
-
 /// Computes the fields of several sources in an axisymmetric problem as sums over azimuthal orders, in the
 /// plane through the axis.
 class AzimuthalSum final : public TermSum

@@ -35,14 +35,19 @@ public:
     return locate_or_refuse(locator(), points, mesh().dim, noun);
   }
 
+  std::vector<Location> locate_receivers(const Survey &survey) const
+  {
+    return lsweeps::locate_receivers(locator(), survey, mesh().dim);
+  }
+
   void factorise();
   /// Replaces the medium, and discards the factors. `keeps_dofs` must have been set before the first solve.
   /// The mesh, and the choice of which near fields are corrected, remain those of the first medium.
   void set_medium(Medium &medium);
-  /// Sets the azimuthal order of an axisymmetric problem, whose table of DoFs is always kept; for any other
+  /// Sets the azimuthal order of an axisymmetric problem, for which `keeps_dofs` must be set; for any other
   /// problem it does nothing. `summed` are the sources in whose sums this order is a term.
   void set_order(int order, Span<const Source> summed = {});
-  /// Sets the wavenumber along y of a 2.5D problem, whose table of DoFs is always kept too.
+  /// Sets the wavenumber along y of a 2.5D problem, whose table of DoFs is always kept.
   void set_transverse_wavenumber(Complex wavenumber);
   /// Adopts the tolerance and the purpose of another plan for the same mesh, and keeps the factors.
   void set_tolerance(const RunPlan &other);

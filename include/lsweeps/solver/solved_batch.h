@@ -34,6 +34,10 @@ public:
   SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
               std::unique_ptr<TermSum> all);
 
+  /// Makes a batch that has no fields, but only their `readings`.
+  SolvedBatch(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
+              std::vector<Readings> readings);
+
   int size() const { return count(outcome); }
   const WaveField &field(int i) const { return fields[sums ? sums->sides * i : i]; }
   Readings read(int i, const std::vector<Point> &field_points) const;
@@ -52,5 +56,6 @@ private:
   std::vector<Location> receivers;
   /// One field per source, or two for a sum over azimuthal orders: one for each side of the axis.
   std::deque<WaveField> fields;
+  std::vector<Readings> without_fields;
 };
 } // namespace lsweeps

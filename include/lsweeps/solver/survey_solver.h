@@ -17,6 +17,8 @@ public:
   const AccuracyPlan &plan() const { return own_plan; }
   /// Returns the plan's model, or the one last given to set_medium().
   MediumAndMesh &model() const { return *present; }
+  const Communicator &ranks() const { return comm; }
+
   /// Returns the solver for this frequency, after building the mesh if necessary.
   FrequencySolver &built();
   /// Factorises now. Otherwise the first solve does so.
@@ -50,6 +52,8 @@ public:
 
   /// Returns the time spent in each phase so far, summed over all meshes that were built.
   PhaseTimes times() const;
+  /// Counts the times of another solver that has worked for this one.
+  void add_times(const PhaseTimes &more);
   std::map<std::string, double> effort() const;
   /// Returns the number of meshes built so far.
   int builds() const { return built_meshes; }

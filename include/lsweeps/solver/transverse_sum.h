@@ -5,8 +5,8 @@
 
 namespace lsweeps
 {
-/// Returns the rule by which a solver sums the fields of a 2.5D survey, for its present medium and tolerance.
-TransverseRule transverse_rule_for(const FrequencySolver &solver, const Survey &survey);
+/// Returns the rule by which the fields of a 2.5D survey are summed, for a plan's tolerance in `medium`.
+TransverseRule transverse_rule_for(const RunPlan &plan, const Medium &medium, const Survey &survey);
 
 /// Returns the weight of one term of a rule at each of the receivers of `source`.
 std::vector<Complex> transverse_weights(const TransverseRule &rule, int term, const Source &source,

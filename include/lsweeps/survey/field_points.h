@@ -29,4 +29,11 @@ double distance_from(const Source &source, const Point &point, int dim, Geometry
 
 /// Returns whether any point of a source in an axisymmetric problem lies off the axis.
 bool has_points_off_axis(const Source &source);
+
+/// Returns whether a point or a transducer of that source lies off the axis.
+bool has_singularity_off_axis(const Source &source);
+
+/// Returns whether a source in an axisymmetric problem varies with the azimuth, so that its field needs
+/// orders above 0.
+bool needs_orders(const Source &source);
 } // namespace lsweeps

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/survey.h>
 #include <lsweeps/system/wave_system.h>
 
 namespace lsweeps
@@ -15,6 +16,8 @@ struct Location
   bool is_on_axis = false;
   /// Whether it lies on a sound-soft face, where the unknown field is zero.
   bool is_on_soft_face = false;
+  /// What is read there.
+  Component component = Component::p;
 };
 
 /// Returns cos(order pi) = (-1)^order for a mirrored location, and otherwise 1. A load at that location is
@@ -53,6 +56,10 @@ public:
   /// others. Returns the index of the first point that lies in no cell, if there is one. Collective.
   std::optional<std::size_t> locate(const std::vector<Point> &points, std::vector<Location> &locations) const;
 
+  /// Returns `point` moved by a hair along all axes. The motion of a fluid jumps at an interface, so a point
+  /// on one must lie on the same side of it in every mesh: below it, or beyond it in x and y.
+  Point off_interfaces(const Point &point) const;
+
 private:
   const WaveSystem &system;
   /// A lattice of bins for the search. The cells that touch bin i are those in `binned` from starts[i] up to,
@@ -66,4 +73,9 @@ private:
 /// InputError that calls the point a `noun`, such as "receiver". Collective.
 std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector<Point> &points, int dim,
                                        const std::string &noun);
+
+/// These return the locations of a survey's receivers, with their components, and of a source's points, in
+/// the same way. Collective.
+std::vector<Location> locate_receivers(const Locator &locator, const Survey &survey, int dim);
+std::vector<Location> locate_sources(const Locator &locator, const Source &source, int dim);
 } // namespace lsweeps

@@ -2,6 +2,7 @@
 
 #include <lsweeps/base/tensor.h>
 
+#include <functional>
 #include <optional>
 
 namespace lsweeps
@@ -28,6 +29,10 @@ struct PlaneWave
   Point direction;
   Complex wavenumber;
   std::optional<int> order = {};
+  /// Over a bed, this returns the factor that takes the place of exp(i k d_z z), and its derivative. It holds
+  /// the reflected and the transmitted waves too. The last axis of `dim` is z.
+  std::function<std::array<Complex, 2>(double z)> along_depth = {};
+  int dim = 2;
 };
 
 /// Returns the Bessel function J_order(z) and its derivative. The standard library's version takes no complex

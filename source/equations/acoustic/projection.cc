@@ -294,6 +294,10 @@ void Projection::project(Cell &cell)
                                  !is_constant ? part.end() : part.begin() + (*least == 0 ? 0 : 1));
       }
   }
+  const double negligible = LossLaw::negligible_share * stored[mass][0];
+  if (std::all_of(stored[loss].begin(), stored[loss].end(),
+                  [&](float value) { return std::abs(value) < negligible; }))
+    stored[loss].clear();
   inverse_density_of(cell) = stored[inverse_density];
   compressibility_of(cell) = stored[mass];
   loss_of(cell) = stored[loss];

@@ -169,6 +169,7 @@ void Factors::solve(Span<float> x, Lanes lanes, Reach from, Reach to)
                           ? (stored.narrow ? substitute<std::int16_t, 1> : substitute<float, 1>)
                           : (stored.narrow ? substitute<std::int16_t, 8> : substitute<float, 8>);
   kernel(stored, from, to, x);
+  stored.records.let_go();
 }
 
 void Factors::clear(Span<float> x, Lanes lanes, Reach reach) const

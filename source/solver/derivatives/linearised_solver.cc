@@ -4,7 +4,7 @@
 namespace lsweeps
 {
 LinearisedSolver::LinearisedSolver(FrequencySolver &solver, const Survey &survey, VariedProperties varied)
-    : solver(solver), survey(survey), varied(varied), receivers(solver.locate(survey.receivers, "receiver"))
+    : solver(solver), survey(survey), varied(varied), receivers(solver.locate_receivers(survey))
 {
 }
 
@@ -45,14 +45,14 @@ void LinearisedSolver::run(const Tangent *change, const Respond &respond, Tangen
     const std::vector<Convergence> outcome =
         first == 0 && !done.empty() ? done : solver.solve_some(sources.part(first, sources.size() - first));
     shots.clear();
-    Linearisation::Data values;
+
     for (int column = 0; column < count(outcome); ++column)
     {
       const Source &source = sources[first + column];
-      const Shot &shot = shots.emplace_back(
+      Shot &shot = shots.emplace_back(
           Shot{first + column, source, source.recorded(survey.receivers), source.recorded(receivers)});
-      values.push_back(solver.field(column).values(shot.locations));
-      solver.sampler().correct_near_field(source, shot.receivers, shot.locations, values.back());
+      shot.values = solver.field(column).values(shot.locations);
+      solver.sampler().correct_near_field(source, shot.receivers, shot.locations, shot.values);
     }
     require_convergence(outcome, "");
     linear->set_batch(shots, solver.fields());
@@ -64,7 +64,7 @@ void LinearisedSolver::run(const Tangent *change, const Respond &respond, Tangen
         {
           for (std::size_t i = 0; i < shots.size(); ++i)
           {
-            data[i] = respond(shots[i].number, std::move(values[i]), std::move(data[i]));
+            data[i] = respond(shots[i].number, shots[i].values, std::move(data[i]));
             for (Complex &value : data[i])
               value = std::conj(value);
           }

@@ -80,11 +80,12 @@ void CheckedSolver::begin(const Survey &survey, std::optional<std::uint32_t> che
   ++checked_surveys;
   const MeshPlan &mesh = solver.plan().run().mesh;
   outline = solver.plan().survey;
-  if (outline.include(
-          {survey, solver.model().medium, solver.plan().run().settings, mesh.waves.omega / (2 * pi)}) ||
-      (companion && companion->plan.survey.solves < std::min(count(survey.sources), probes_in(mesh.dim))))
+  const SurveyOutline own(survey, solver.model().medium, solver.plan().run().settings,
+                          mesh.waves.omega / (2 * pi));
+  if (outline.include(own) ||
+      (companion && companion->plan.survey.solves < std::min(own.solves, probes_in(mesh.dim))))
     forget_references();
-  outline.solves = std::max(outline.solves, count(survey.sources));
+  outline.solves = std::max(outline.solves, own.solves);
 }
 
 std::optional<Companion> CheckedSolver::plan_companion(Scrutiny scrutiny) const

@@ -1,3 +1,4 @@
+#include <lsweeps/base/components.h>
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/solver/estimate/error_norm.h>
 #include <lsweeps/survey/field_points.h>
@@ -74,7 +75,7 @@ double relative_to(double squared_norm, double squared_difference)
 
 ErrorNorm::ErrorNorm(const Survey &survey, const MeshPlan &mesh, ErrorMeasure measure)
     : survey(survey), dim(mesh.dim), geometry(mesh.geometry), measure(measure), domain(mesh.domain),
-      wavelength(2 * pi * mesh.waves.speed_range[0] / mesh.waves.omega)
+      wavelength(2 * pi * mesh.waves.speed_range[0] / mesh.waves.omega), omega(mesh.waves.omega)
 {
 }
 
@@ -164,15 +165,28 @@ std::vector<bool> ErrorNorm::coincident(const Source &source) const
   return marks;
 }
 
-double ErrorNorm::local_difference(const Source &source, const std::vector<Complex> &one,
-                                   const std::vector<Complex> &other) const
+std::vector<double> ErrorNorm::scales(const Source &source, Kind kind) const
+{
+  std::vector<double> factors;
+  for (const Component component : components_of(source, survey))
+    factors.push_back(is_motion(component) != (kind == Kind::motion) ? 0
+                      : is_velocity(component)                       ? 1 / omega
+                                                                     : 1);
+  return factors;
+}
+
+double ErrorNorm::local_difference(const Source &source, const std::vector<double> &factors,
+                                   std::vector<Complex> one, std::vector<Complex> other) const
 {
   const std::vector<Point> points = source.recorded(survey.receivers);
-  const std::vector<bool> is_left_out = coincident(source);
   std::vector<std::size_t> order;
   for (std::size_t i = 0; i < points.size(); ++i)
-    if (!is_left_out[i])
+    if (factors[i] > 0)
+    {
       order.push_back(i);
+      one[i] *= factors[i];
+      other[i] *= factors[i];
+    }
   std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return points[a] < points[b]; });
   std::vector<double> distances;
   distances.reserve(points.size());
@@ -209,10 +223,18 @@ double ErrorNorm::local_difference(const Source &source, const std::vector<Compl
 
 double ErrorNorm::operator()(const Source &source, const Readings &one, const Readings &other) const
 {
-  double worst = is_local(source) ? local_difference(source, one.values, other.values)
-                                  : difference_over(one.values, other.values,
-                                                    [is_left_out = coincident(source)](std::size_t i)
-                                                    { return !is_left_out[i]; });
+  const std::vector<bool> is_left_out = coincident(source);
+  double worst = 0;
+  for (const Kind kind : kinds)
+  {
+    std::vector<double> factors = scales(source, kind);
+    for (std::size_t i = 0; i < factors.size(); ++i)
+      factors[i] *= is_left_out[i] ? 0 : 1;
+    worst = std::max(worst, is_local(source)
+                                ? local_difference(source, factors, one.values, other.values)
+                                : difference_over(one.values, other.values,
+                                                  [&](std::size_t i) { return factors[i] * factors[i]; }));
+  }
   // On a curved boundary, a point may lie in one mesh and not in the other.
   worst = std::max(
       worst, difference_over(one.field, other.field,

@@ -1,8 +1,10 @@
 #include <lsweeps/base/complex_vector.h>
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/planning/companion.h>
 #include <lsweeps/solver/estimate/references.h>
-#include <lsweeps/solver/transverse_sum.h>
+#include <lsweeps/solver/receiver_data.h>
+#include <lsweeps/solver/term_groups.h>
 
 #include <random>
 
@@ -28,13 +30,18 @@ References::References(SurveySolver &companion, const ErrorNorm &norm, int first
       references(norm.survey.sources.size() - first)
 {
   const Survey &survey = norm.survey;
+  std::mt19937 random;
+  for (int source = first; source < end(); ++source)
+    while (phases.size() < receivers_of(survey.sources[source], survey))
+      phases.push_back(std::polar(1., 2 * pi * double(random()) / std::mt19937::max()));
+
   std::vector<std::vector<int>> groups;
   if (!companion.sums_orders(survey))
     groups = groups_to_probe(norm, companion.sums_wavenumbers());
   for (const std::vector<int> &group : groups)
     if (count(group) > shots_per_probe[companion.plan().run().mesh.dim - 2] * probes)
       for (const int source : group)
-        references[source - first].probed.resize(probes);
+        references[source - first].probed.resize(all_probes());
 
   std::size_t readings = 0;
   for (int source = first; source < end(); ++source)
@@ -50,7 +57,7 @@ References::References(SurveySolver &companion, const ErrorNorm &norm, int first
   {
     group.erase(std::lower_bound(group.begin(), group.end(), end()), group.end());
     if (!group.empty() && is_probed(group[0]))
-      probe(companion, survey, group);
+      probe(companion, norm, group);
   }
   solve_the_rest(companion, norm);
 }
@@ -61,7 +68,7 @@ std::vector<std::vector<int>> References::groups_to_probe(const ErrorNorm &norm,
   for (int source = first; source < end(); ++source)
     if (const Source &own = norm.survey.sources[source]; norm.judges_receivers_alone(own))
     {
-      const std::vector<bool> is_spoilt = spoilt(norm.coincident(own));
+      const std::vector<bool> is_spoilt = spoilt(deal(norm, own), norm.coincident(own));
       if (4 * std::count(is_spoilt.begin(), is_spoilt.end(), true) <=
           std::min<std::ptrdiff_t>(probes, receivers_of(own, norm.survey)))
         by_receivers[{own.receivers, has_y ? y_of(own) : 0}].push_back(source);
@@ -73,74 +80,70 @@ std::vector<std::vector<int>> References::groups_to_probe(const ErrorNorm &norm,
   return groups;
 }
 
-void References::add_probes(SurveySolver &companion, const Survey &survey, const std::vector<int> &group,
-                            const std::vector<Complex> &weights, Complex transverse_wavenumber)
+References::Dealing References::deal(const ErrorNorm &norm, const Source &source) const
 {
-  const std::vector<Point> points = survey.sources[group[0]].recorded(survey.receivers);
-  for (int done = 0; done < std::min(probes, count(points));)
+  const std::size_t receivers = receivers_of(source, norm.survey);
+  Dealing dealing{std::vector<int>(receivers), std::vector<Complex>(receivers)};
+  for (const ErrorNorm::Kind kind : ErrorNorm::kinds)
   {
-    const int left = std::min(probes, count(points)) - done;
-    Fields fields{companion.plan().run().batch_for(left), {}, {}};
-    const int columns = std::min(left, fields.batch.columns());
-    const std::vector<Convergence> outcome = companion.solve_loads(
-        [&](const FrequencySolver &solver, int column, const AddLoad &add)
-        {
-          std::vector<Point> own;
-          std::vector<Complex> own_weights;
-          for (int i = done + column; i < count(points) && column < columns; i += probes)
-          {
-            own.push_back(points[i]);
-            own_weights.push_back(weights[i]);
-          }
-          solver.sampler().load_receivers(solver.locate(own, "receiver"), own_weights, add);
-        },
-        fields, transverse_wavenumber);
-    const bool has_converged =
-        std::all_of(outcome.begin(), outcome.end(), std::mem_fn(&Convergence::converged));
-    for (const int source : group)
-    {
-      Reference &reference = references[source - first];
-      const std::vector<Complex> products =
-          companion.built().products_with(survey.sources[source], fields, columns);
-      for (int column = 0; column < columns; ++column)
-        reference.probed[done + column] += products[column];
-      reference.readings.convergence.converged = has_converged && reference.readings.convergence.converged;
-    }
-    done += columns;
+    const std::vector<double> scales = norm.scales(source, kind);
+    for (std::size_t i = 0, dealt = 0; i < receivers; ++i)
+      if (scales[i] > 0)
+      {
+        dealing.probes[i] = int(kind) * probes + int(dealt++ % probes);
+        dealing.weights[i] = scales[i] * phases[i];
+      }
   }
+  return dealing;
 }
 
-void References::probe(SurveySolver &companion, const Survey &survey, const std::vector<int> &group)
+void References::probe(SurveySolver &companion, const ErrorNorm &norm, const std::vector<int> &group)
 {
-  const std::vector<Point> points = survey.sources[group[0]].recorded(survey.receivers);
-  std::mt19937 random;
-  phases.resize(std::max(phases.size(), points.size()));
-  for (Complex &phase : phases)
-    phase = std::polar(1., 2 * pi * double(random()) / std::mt19937::max());
+  const Survey &survey = norm.survey;
+  const Source &leader = survey.sources[group[0]];
+  const Dealing dealing = deal(norm, leader);
+  const std::vector<int> numbers = receiver_numbers(leader, survey);
+  std::vector<int> used = dealing.probes;
+  sort_unique(used);
+  std::vector<const Source *> sources(group.size());
+  std::transform(group.begin(), group.end(), sources.begin(),
+                 [&](int source) { return &survey.sources[source]; });
 
-  for (const int source : group)
-    references[source - first].readings.convergence.converged = true;
-  if (!companion.sums_wavenumbers())
-    add_probes(companion, survey, group, phases, 0);
-  else
-  {
-    const TransverseRule rule = transverse_rule_for(companion.built(), survey);
-    for (int term = 0; term < rule.size(); ++term)
-    {
-      std::vector<Complex> weights;
-      add_weighted(weights, phases, transverse_weights(rule, term, survey.sources[group[0]], survey));
-      add_probes(companion, survey, group, weights, rule.wavenumber(term));
-    }
-  }
+  Convergence convergence{true};
+  TermGroups terms(companion, survey);
+  terms.for_each_term(
+      [&](const TermGroups::Term &term)
+      {
+        const std::vector<Complex> weights = term.weights(leader);
+        std::vector<ReceiverProbe> fired(used.size());
+        for (std::size_t i = 0; i < numbers.size(); ++i)
+        {
+          ReceiverProbe &own = fired[find_sorted(used, dealing.probes[i])];
+          own.receivers.push_back(numbers[i]);
+          own.weights.push_back(dealing.weights[i] * weights[i]);
+        }
+        const auto take = [&](int source, int first_probe, const std::vector<Complex> &fields)
+        {
+          for (int column = 0; column < count(fields); ++column)
+            references[group[source] - first].probed[used[first_probe + column]] += fields[column];
+        };
+        convergence =
+            worse_of(convergence, fire_probes(term.solver, survey, fired, term.wavenumber, sources, take));
+      });
+  terms.take_worst(convergence);
 
-  // The correction next to a source is no part of the matrix.
   FrequencySolver &solver = companion.built();
-  const std::vector<Location> places = solver.locate(points, "receiver");
+  const std::vector<Point> points = leader.recorded(survey.receivers);
+  const std::vector<Location> places = leader.recorded(solver.locate_receivers(survey));
   for (const int source : group)
   {
+    Reference &reference = references[source - first];
+    reference.readings.convergence = convergence;
+    terms.add_up(reference.probed);
+    // The correction next to a source is no part of the matrix.
     std::vector<Complex> corrections(points.size());
     solver.sampler().correct_near_field(survey.sources[source], points, places, corrections);
-    add_scaled(references[source - first].probed, 1, summed(corrections));
+    add_scaled(reference.probed, 1, summed(dealing, corrections));
   }
 }
 
@@ -163,19 +166,19 @@ void References::solve_the_rest(SurveySolver &companion, const ErrorNorm &norm)
   }
 }
 
-std::vector<Complex> References::summed(const std::vector<Complex> &values) const
+std::vector<Complex> References::summed(const Dealing &dealing, const std::vector<Complex> &values) const
 {
-  std::vector<Complex> sums(probes);
+  std::vector<Complex> sums(all_probes());
   for (std::size_t i = 0; i < values.size(); ++i)
-    sums[i % probes] += phases[i] * values[i];
+    sums[dealing.probes[i]] += dealing.weights[i] * values[i];
   return sums;
 }
 
-std::vector<bool> References::spoilt(const std::vector<bool> &coincident) const
+std::vector<bool> References::spoilt(const Dealing &dealing, const std::vector<bool> &coincident) const
 {
-  std::vector<bool> marks(probes, false);
+  std::vector<bool> marks(all_probes(), false);
   for (std::size_t i = 0; i < coincident.size(); ++i)
-    marks[i % probes] = marks[i % probes] || coincident[i];
+    marks[dealing.probes[i]] = marks[dealing.probes[i]] || coincident[i];
   return marks;
 }
 
@@ -189,14 +192,16 @@ std::optional<double> References::difference(const ErrorNorm &norm, int source,
   if (!is_probed(source))
     return norm(own, readings, reference.readings);
 
-  const std::vector<bool> is_spoilt = spoilt(norm.coincident(own));
-  const std::vector<Complex> sums = summed(readings.values);
-  double difference = 0;
-  for (int probe = 0; probe < probes; ++probe)
-    difference += is_spoilt[probe] ? 0 : std::norm(sums[probe] - reference.probed[probe]);
-  double size = 0;
+  const Dealing dealing = deal(norm, own);
+  const std::vector<bool> is_spoilt = spoilt(dealing, norm.coincident(own));
+  const std::vector<Complex> sums = summed(dealing, readings.values);
+  std::array<double, ErrorNorm::kinds.size()> differences{};
+  for (int probe = 0; probe < all_probes(); ++probe)
+    differences[probe / probes] += is_spoilt[probe] ? 0 : std::norm(sums[probe] - reference.probed[probe]);
+  std::array<double, ErrorNorm::kinds.size()> sizes{};
   for (std::size_t i = 0; i < readings.values.size(); ++i)
-    size += is_spoilt[i % probes] ? 0 : std::norm(readings.values[i]);
-  return relative_to(size, difference);
+    sizes[dealing.probes[i] / probes] +=
+        is_spoilt[dealing.probes[i]] ? 0 : std::norm(dealing.weights[i] * readings.values[i]);
+  return std::max(relative_to(sizes[0], differences[0]), relative_to(sizes[1], differences[1]));
 }
 } // namespace lsweeps

@@ -51,6 +51,8 @@ public:
   void clear(Span<float> x, Lanes lanes, Reach reach) const override;
   std::size_t factor_bytes() const override { return stored.bytes; }
 
+  void move_to_disk() override { stored.records.move_to_disk(); }
+
 private:
   Contents stored;
 };

@@ -31,15 +31,27 @@ public:
   /// infinite there, so such a receiver does not count.
   std::vector<bool> coincident(const Source &source) const;
 
+  /// Pressures and motions each have their own relative error.
+  enum class Kind
+  {
+    pressure,
+    motion
+  };
+  static constexpr std::array<Kind, 2> kinds{Kind::pressure, Kind::motion};
+
+  /// Returns the factor with which each receiver of `source` counts in the error of one kind. It turns a
+  /// velocity into a displacement, and is zero for the other kind.
+  std::vector<double> scales(const Source &source, Kind kind) const;
+
   /// Returns the relative difference of `one` from `other`. This is the greatest of the separate differences
-  /// at the receivers, in the far field, in the whole field and in the amplitude at the focus.
+  /// of each kind at the receivers, in the far field, in the whole field and in the amplitude at the focus.
   double operator()(const Source &source, const Readings &one, const Readings &other) const;
 
   const Survey &survey;
 
 private:
-  double local_difference(const Source &source, const std::vector<Complex> &one,
-                          const std::vector<Complex> &other) const;
+  double local_difference(const Source &source, const std::vector<double> &factors, std::vector<Complex> one,
+                          std::vector<Complex> other) const;
 
   int dim;
   Geometry geometry;
@@ -47,6 +59,7 @@ private:
   Box domain;
   /// The shortest wavelength in the medium.
   double wavelength;
+  double omega;
 };
 
 /// Returns sqrt(squared_difference / squared_norm), or 1 if that is not finite. It returns 0 if the

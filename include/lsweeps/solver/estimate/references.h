@@ -38,19 +38,28 @@ private:
 
   /// Returns the sources that probes can check, in groups that share their receivers and, in 2.5D, their y.
   std::vector<std::vector<int>> groups_to_probe(const ErrorNorm &norm, bool has_y) const;
-  void probe(SurveySolver &companion, const Survey &survey, const std::vector<int> &group);
-  /// Adds one term of a 2.5D sum to the probes' fields at the group's sources, or else their whole values.
-  /// The receivers fire with `weights`.
-  void add_probes(SurveySolver &companion, const Survey &survey, const std::vector<int> &group,
-                  const std::vector<Complex> &weights, Complex transverse_wavenumber);
+  void probe(SurveySolver &companion, const ErrorNorm &norm, const std::vector<int> &group);
   void solve_the_rest(SurveySolver &companion, const ErrorNorm &norm);
+  /// The probe to which each receiver of a shot belongs, and its weight g_r there. Pressures and motions have
+  /// separate probes.
+  struct Dealing
+  {
+    std::vector<int> probes;
+    std::vector<Complex> weights;
+  };
+  Dealing deal(const ErrorNorm &norm, const Source &source) const;
+
   /// Returns sum_r g_r values[r] over the receivers of each probe.
-  std::vector<Complex> summed(const std::vector<Complex> &values) const;
+  std::vector<Complex> summed(const Dealing &dealing, const std::vector<Complex> &values) const;
+
   /// Returns, for each probe, whether one of its receivers lies on the source. Such a probe is left out for
   /// that shot.
-  std::vector<bool> spoilt(const std::vector<bool> &coincident) const;
+  std::vector<bool> spoilt(const Dealing &dealing, const std::vector<bool> &coincident) const;
+
+  int all_probes() const { return probes * count(ErrorNorm::kinds); }
 
   int first;
+  /// The number of probes of each kind.
   int probes;
   /// The random phases g_r, indexed by a receiver's position in the shot's list.
   std::vector<Complex> phases;

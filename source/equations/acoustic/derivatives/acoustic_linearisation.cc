@@ -1,4 +1,5 @@
 #include <lsweeps/base/complex_vector.h>
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/threads.h>
 #include <lsweeps/equations/acoustic/derivatives/acoustic_linearisation.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
@@ -59,7 +60,22 @@ void AcousticLinearisation::set_batch(const std::vector<Shot> &batch, const Fiel
   }
 }
 
-void AcousticLinearisation::load_change(const Shot &shot, const AddLoad &add) const
+std::vector<Complex> AcousticLinearisation::weight_changes(const Shot &shot) const
+{
+  const std::vector<Location> places = locate_sources(sampler.locator, shot.source, system.element.dim);
+  std::vector<Complex> changes(places.size());
+  for (std::size_t i = 0; i < places.size(); ++i)
+    if (const Firing firing = shot.source.firing(i); firing.is_force && places[i].cell != no_index)
+      changes[i] =
+          firing.weight * log_inverse_density_at(system, places[i]).dot((*variation)[places[i].cell]);
+  system.comm.sum_each(changes);
+  if (!tangent->weights.empty())
+    add_scaled(changes, 1, tangent->weights[shot.number]);
+  return changes;
+}
+
+void AcousticLinearisation::load_change(const Shot &shot, const std::vector<Complex> &of_weights,
+                                        const AddLoad &add) const
 {
   sampler.load_sharp_source(shot.source,
                             [&](Index number, std::vector<Complex> sharp)
@@ -70,14 +86,17 @@ void AcousticLinearisation::load_change(const Shot &shot, const AddLoad &add) co
                                 value *= factor;
                               add(cell, system.sharpening.load_slope(cell, sharp));
                             });
-  if (!tangent->weights.empty())
-    load_point_sources(system, sampler.locator, reweighted(shot.source, tangent->weights[shot.number]),
-                       sampler.sharpened(add));
+  if (norm_of(of_weights) > 0)
+    load_point_sources(system, sampler.locator, reweighted(shot.source, of_weights), sampler.sharpened(add));
 }
 
 Linearisation::Data AcousticLinearisation::changes(const Solve &solve)
 {
   LSWEEPS_ASSERT(tangent != nullptr && solved != nullptr);
+  Data of_weights;
+  for (const Shot &shot : shots)
+    of_weights.push_back(weight_changes(shot));
+
   // A du = db - dA u.
   const Fields &scattered = solve(
       [&](Span<double> b)
@@ -87,7 +106,7 @@ Linearisation::Data AcousticLinearisation::changes(const Solve &solve)
                   [&](int column, const AddLoad &add)
                   {
                     if (column < count(shots))
-                      load_change(shots[column], add);
+                      load_change(shots[column], of_weights[column], add);
                   });
       });
 
@@ -110,12 +129,12 @@ Linearisation::Data AcousticLinearisation::changes(const Solve &solve)
           slope = system.sharpening.sharpen_slope(cell, field.coefficients(cell));
           factor = sharpening_slope(cell).dot((*variation)[at.cell]);
         }
-        values[r] = moved.value(at) +
-                    factor_at(field.order, at) * factor * system.sharpening.value(slope, at.reference);
+        values[r] = moved.value(at) + factor * receiver_value(system, slope, at);
+        if (is_motion(at.component))
+          values[r] += shot.values[r] * log_inverse_density_at(system, at).dot((*variation)[at.cell]);
       }
     for (std::size_t i = 0; i < near_fields[column].size(); ++i)
-      near_fields[column][i].add_change(
-          *variation, tangent->weights.empty() ? 0 : tangent->weights[shot.number][i], values);
+      near_fields[column][i].add_change(*variation, of_weights[column][i], values);
     system.comm.sum_each(values);
   }
   return data;
@@ -167,8 +186,7 @@ Linearisation::Data AcousticLinearisation::add_gradient(const Data &weights, con
     const WaveField adjoint(sampler, adjoints, column);
     sampler.load_sharp_source(shot.source, [&](Index number, const std::vector<Complex> &sharp)
                               { of_cells[number] += by_sharpening(adjoint, system.cells[number], sharp); });
-    const std::vector<Location> places =
-        locate_or_refuse(sampler.locator, shot.source.points, system.element.dim, "source");
+    const std::vector<Location> places = locate_sources(sampler.locator, shot.source, system.element.dim);
     for (std::size_t i = 0; i < places.size(); ++i)
     {
       Complex by_weight = near_fields[column][i].add_derivative(weights[column], of_medium);
@@ -183,6 +201,16 @@ Linearisation::Data AcousticLinearisation::add_gradient(const Data &weights, con
       of_weights[column].push_back(std::conj(by_weight));
     }
     system.comm.sum_each(of_weights[column]);
+
+    // Forces and receivers of motion are proportional to 1/rho at their places.
+    const auto add_by_density = [&](const Location &at, Complex term)
+    { of_medium[at.cell].add(term.real(), log_inverse_density_at(system, at)); };
+    for (std::size_t i = 0; i < places.size(); ++i)
+      if (const Firing firing = shot.source.firing(i); firing.is_force && places[i].cell != no_index)
+        add_by_density(places[i], std::conj(of_weights[column][i]) * firing.weight);
+    for (std::size_t r = 0; r < shot.locations.size(); ++r)
+      if (const Location &at = shot.locations[r]; is_motion(at.component) && at.cell != no_index)
+        add_by_density(at, weights[column][r] * shot.values[r]);
   }
   for (const auto &[number, factor] : of_cells)
     of_medium[number].add(factor, sharpening_slope(system.cells[number]));

@@ -50,24 +50,7 @@ NearFieldDerivative::NearFieldDerivative(const AcousticSystem &system, NearField
                    (inverse_density * inverse_density));
     }
   }
-  figure_slopes[2] = log_inverse_density_at(round->location);
-}
-
-CellVariation NearFieldDerivative::log_inverse_density_at(const Location &location) const
-{
-  const Element &element = system.element;
-  const double value = inverse_density_at(element, system.cells[location.cell], location.reference);
-  std::array<Rule::Values, 3> factors{};
-  for (int axis = 0; axis < 3; ++axis)
-    factors[axis] = element.quadrature.lagrange(location.reference[axis]);
-  CellVariation slope(CellVariation::first_direction, element.size);
-  for (int q = 0; q < element.size; ++q)
-  {
-    const MultiIndex &i = element.indices[q];
-    slope.add(CellVariation::inverse_density, q,
-              factors[0][i[0]] * factors[1][i[1]] * factors[2][i[2]] / value);
-  }
-  return slope;
+  figure_slopes[2] = log_inverse_density_at(system, round->location);
 }
 
 void NearFieldDerivative::add_change(const SystemVariation &change, Complex of_weight,
@@ -82,9 +65,9 @@ void NearFieldDerivative::add_change(const SystemVariation &change, Complex of_w
   // 1/rho counts alike at both ends.
   for (std::size_t r = 0; r < values.size(); ++r)
     if (of_unit_weight[r] != 0.)
-      values[r] +=
-          of_weight * of_unit_weight[r] + moved[0] * slopes[0][r] + moved[1] * slopes[1][r] +
-          (moved[2] + log_inverse_density_at(locations[r]).dot(change[locations[r].cell])) * slopes[2][r];
+      values[r] += of_weight * of_unit_weight[r] + moved[0] * slopes[0][r] + moved[1] * slopes[1][r] +
+                   (moved[2] + log_inverse_density_at(system, locations[r]).dot(change[locations[r].cell])) *
+                       slopes[2][r];
 }
 
 Complex NearFieldDerivative::add_derivative(const std::vector<Complex> &weights,
@@ -100,7 +83,7 @@ Complex NearFieldDerivative::add_derivative(const std::vector<Complex> &weights,
       for (std::size_t figure = 0; figure < figures; ++figure)
         sums[figure] += (weights[r] * slopes[figure][r]).real();
       gradient[locations[r].cell].add((weights[r] * slopes[2][r]).real(),
-                                      log_inverse_density_at(locations[r]));
+                                      log_inverse_density_at(system, locations[r]));
       by_weight += weights[r] * of_unit_weight[r];
     }
   system.comm.reduce(sums, MPI_SUM);

@@ -141,4 +141,21 @@ void SystemVariation::subtract_derivative(const Fields &u, const Fields &v)
                     }
                   });
 }
+
+CellVariation log_inverse_density_at(const AcousticSystem &system, const Location &location)
+{
+  const Element &element = system.element;
+  const double value = inverse_density_at(element, system.cells[location.cell], location.reference);
+  std::array<Rule::Values, 3> factors{{{1}, {1}, {1}}};
+  for (int axis = 0; axis < element.dim; ++axis)
+    factors[axis] = element.quadrature.lagrange(location.reference[axis]);
+  CellVariation slope(CellVariation::first_direction, element.size);
+  for (int q = 0; q < element.size; ++q)
+  {
+    const MultiIndex &i = element.indices[q];
+    slope.add(CellVariation::inverse_density, q,
+              factors[0][i[0]] * factors[1][i[1]] * factors[2][i[2]] / value);
+  }
+  return slope;
+}
 } // namespace lsweeps

@@ -44,8 +44,13 @@ private:
 AcousticSampler::AcousticSampler(const AcousticSystem &system, const Locator &locator, const MeshPlan &plan,
                                  const Medium &planned_medium)
     : Sampler(system, locator), acoustic(system), near_field(system, locator, plan, planned_medium),
-      scattering(system)
+      plan(plan)
 {
+}
+
+const Scattering &AcousticSampler::scattering() const
+{
+  return own_scattering ? *own_scattering : own_scattering.emplace(acoustic, plan);
 }
 
 AddSharpLoad AcousticSampler::sharpened(const AddLoad &add) const
@@ -70,7 +75,7 @@ void AcousticSampler::load_source(const Source &source, const AddLoad &add) cons
   if (source.moves_boundaries)
     load_moving_boundaries(acoustic, add);
   if (source.plane_wave)
-    scattering.for_each_load(scattering.wave(*source.plane_wave), add);
+    scattering().for_each_load(scattering().wave(*source.plane_wave), add);
 }
 
 void AcousticSampler::load_receivers(const std::vector<Location> &locations,
@@ -87,6 +92,11 @@ std::vector<Complex> AcousticSampler::prepared(const Cell &cell, std::vector<Com
 Complex AcousticSampler::value(const std::vector<Complex> &prepared, const Point &reference) const
 {
   return acoustic.sharpening.value(prepared, reference);
+}
+
+Complex AcousticSampler::motion(const std::vector<Complex> &prepared, const Location &location) const
+{
+  return receiver_value(acoustic, prepared, location);
 }
 
 double AcousticSampler::wave_speed_at(const Location &location) const
@@ -111,19 +121,37 @@ double AcousticSampler::wave_speed_at(const Location &location) const
 
 PlaneWave AcousticSampler::plane_wave(const Point &direction) const
 {
-  return scattering.wave(direction);
+  return scattering().wave(direction);
+}
+
+std::vector<Complex> AcousticSampler::incident_values(const PlaneWave &wave, const std::vector<Point> &points,
+                                                      const std::vector<Location> &locations) const
+{
+  std::vector<Complex> values(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (const Location &at = locations[i]; at.cell != no_index)
+    {
+      const Firing firing = firing_of(at.component, system.element.dim, system.damped_omega());
+      values[i] = !firing.dipole
+                      ? wave(points[i])
+                      : firing.weight *
+                            inverse_density_at(system.element, system.cells[at.cell], at.reference) *
+                            wave.at(locator.off_interfaces(points[i])).slope_along(*firing.dipole);
+    }
+  system.comm.sum_each(values);
+  return values;
 }
 
 void AcousticSampler::add_lifting(const PlaneWave &wave, const Cell &cell,
                                   std::vector<Complex> &coefficients) const
 {
-  scattering.add_lifting(wave, cell, coefficients);
+  scattering().add_lifting(wave, cell, coefficients);
 }
 
 std::vector<Complex> AcousticSampler::far_field(const CoefficientsOf &coefficients,
                                                 const std::vector<Point> &directions) const
 {
-  return scattering.far_field(coefficients, directions);
+  return scattering().far_field(coefficients, directions);
 }
 
 void AcousticSampler::correct_near_field(const Source &source, const std::vector<Point> &receivers,

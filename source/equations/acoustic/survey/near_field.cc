@@ -1,3 +1,4 @@
+#include <lsweeps/base/components.h>
 #include <lsweeps/equations/acoustic/survey/near_field.h>
 #include <lsweeps/equations/acoustic/survey/near_field_window.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
@@ -191,6 +192,8 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
   // A monopole on a free surface sends nothing out.
   if (plan.rim.free_surface && source[2] <= plan.domain.lower[2] && !firing.dipole)
     return std::vector<Complex>(receivers.size());
+  const Firing as_dipole{firing.weight * (firing.is_force ? round.inverse_density : 1), firing.delay,
+                         firing.dipole};
   std::vector<std::optional<StandIn>> stand_ins(receivers.size());
   std::transform(receivers.begin(), receivers.end(), stand_ins.begin(),
                  [&](const Point &receiver) { return stand_in_for(plan, medium, source, receiver); });
@@ -212,7 +215,7 @@ std::vector<Complex> NearField::correction(const Point &source, const Firing &fi
     Surroundings uniform = round;
     if (stand_in == StandIn::fastest)
       uniform.slowness_squared = 1 / (plan.waves.speed_range[1] * plan.waves.speed_range[1]);
-    const std::vector<Complex> errors = correction_if_uniform(source, firing, uniform, points, places);
+    const std::vector<Complex> errors = correction_if_uniform(source, as_dipole, uniform, points, places);
     for (std::size_t i = 0; i < chosen.size(); ++i)
       result[chosen[i]] = errors[i];
   }
@@ -288,7 +291,7 @@ std::vector<Complex> NearField::correction_if_uniform(const Point &source, const
   std::map<Index, std::vector<Complex>> sharp;
   for (std::size_t r = 0; r < receivers.size(); ++r)
     if (const Location &at = locations[r];
-        at.cell != no_index && !at.is_on_soft_face &&
+        at.cell != no_index && (!at.is_on_soft_face || is_motion(at.component)) &&
         length(receivers[r] - source) > coincident_wavelengths * wavelength)
     {
       std::vector<Complex> &values = sharp[at.cell];
@@ -304,9 +307,17 @@ std::vector<Complex> NearField::correction_if_uniform(const Point &source, const
           values.push_back(nodal(node[2] + element.n * node[0], node[1]));
         values = system.sharpening.sharpen(cell, values);
       }
-      result[r] =
-          (exact(receivers[r]) - system.sharpening.value(values, at.reference)) /
-          std::sqrt(round.inverse_density * inverse_density_at(element, system.cells[at.cell], at.reference));
+      const Box &box = system.cells.box(at.cell);
+      for (const auto &[offset, weight] : poles_of(firing_of(at.component, 3, system.damped_omega()),
+                                                   system.damped_omega(), box.longest_extent()))
+      {
+        const Point shift{offset[0] / box.extent(0), offset[1] / box.extent(1), offset[2] / box.extent(2)};
+        result[r] +=
+            weight * (exact(receivers[r] + offset) - system.sharpening.value(values, at.reference + shift));
+      }
+      const double inverse_density = inverse_density_at(element, system.cells[at.cell], at.reference);
+      result[r] *= (is_motion(at.component) ? inverse_density : 1) /
+                   std::sqrt(round.inverse_density * inverse_density);
     }
   return result;
 }

@@ -1,5 +1,7 @@
 #include <lsweeps/base/complex_vector.h>
+#include <lsweeps/base/components.h>
 #include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/equations/acoustic/cell_medium.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
 
 namespace lsweeps
@@ -9,8 +11,9 @@ std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size
   const Complex weight = firing.weight * std::exp(Complex(0, firing.delay) * omega);
   if (!firing.dipole)
     return {{{}, weight}};
-  // A central difference, good to eight digits in double precision.
-  const double step = 1e-6 * cell_size / std::max(length(*firing.dipole), 1e-100);
+  // A central difference. Two of them in a row, at a source and a receiver, are still good to five digits.
+  constexpr double share_of_cell = 1e-5;
+  const double step = share_of_cell * cell_size / std::max(length(*firing.dipole), 1e-100);
   return {{step * *firing.dipole, weight / (2 * step)}, {-step * *firing.dipole, -weight / (2 * step)}};
 }
 
@@ -18,9 +21,11 @@ std::vector<Complex> point_load(const AcousticSystem &system, const Cell &cell, 
                                 const Firing &firing)
 {
   const Matrix to_reference = dual(CellGeometry(system.element, cell).tangents(reference));
+  const double factor = firing.is_force ? inverse_density_at(system.element, cell, reference) : 1;
   std::vector<Complex> load;
   for (const Pole &pole : poles_of(firing, system.damped_omega(), cell.box.longest_extent()))
-    add_scaled(load, pole.weight, system.sharpening.point_load(reference + to_reference * pole.offset));
+    add_scaled(load, factor * pole.weight,
+               system.sharpening.point_load(reference + to_reference * pole.offset));
   return load;
 }
 
@@ -40,11 +45,38 @@ std::vector<Complex> point_load(const AcousticSystem &system, const Location &lo
   return point_load(system, system.cells[location.cell], location.reference, firing);
 }
 
+Firing firing_of(Component component, int dim, Complex omega)
+{
+  if (!is_motion(component))
+    return {};
+  return {(is_velocity(component) ? Complex(0, -1) : 1. / omega) / omega, 0,
+          identity_matrix[axis_of(component, dim)], true};
+}
+
+namespace
+{
+std::vector<Complex> receiver_load(const AcousticSystem &system, const Location &location)
+{
+  Firing firing = firing_of(location.component, system.element.dim, system.damped_omega());
+  // In a 2.5D sum the derivative along y belongs to the weights of the terms.
+  if (system.element.dim == 2 && is_along_y(location.component))
+    firing.dipole.reset();
+  return point_load(system, location, firing);
+}
+} // namespace
+
+Complex receiver_value(const AcousticSystem &system, const std::vector<Complex> &sharp,
+                       const Location &location)
+{
+  return is_motion(location.component)
+             ? product_of(receiver_load(system, location), sharp)
+             : factor_at(system.order(), location) * system.sharpening.value(sharp, location.reference);
+}
+
 void load_point_sources(const AcousticSystem &system, const Locator &locator, const Source &source,
                         const AddSharpLoad &add)
 {
-  const std::vector<Location> locations =
-      locate_or_refuse(locator, source.points, system.element.dim, "source");
+  const std::vector<Location> locations = locate_sources(locator, source, system.element.dim);
   for (std::size_t i = 0; i < locations.size(); ++i)
     if (locations[i].cell != no_index)
       add(locations[i].cell, point_load(system, locations[i], source.firing(i)));
@@ -58,8 +90,11 @@ void load_sharp_receivers(const AcousticSystem &system, const std::vector<Locati
   for (std::size_t i = 0; i < locations.size(); ++i)
     if (const Index cell = locations[i].cell; cell != no_index)
     {
-      add_scaled(load, factor_at(system.order(), locations[i]) * weights[i],
-                 system.sharpening.point_load(locations[i].reference));
+      if (is_motion(locations[i].component))
+        add_scaled(load, weights[i], receiver_load(system, locations[i]));
+      else
+        add_scaled(load, factor_at(system.order(), locations[i]) * weights[i],
+                   system.sharpening.point_load(locations[i].reference));
       if (i + 1 < locations.size() && locations[i + 1].cell == cell)
         continue;
       add(cell, load);

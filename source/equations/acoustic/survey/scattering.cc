@@ -1,3 +1,4 @@
+#include <lsweeps/base/strings.h>
 #include <lsweeps/base/threads.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/equations/acoustic/acoustic_operator.h>
@@ -26,6 +27,12 @@ std::vector<Complex> matrix_times(const AcousticSystem &system, Cell cell, const
                SplitVector<double>{{reinterpret_cast<double *>(image.data()), 2 * image.size()}, {}},
                Lanes::one);
   return image;
+}
+/// The background may jump on a cell's face, so a node there is moved a hair towards the centre.
+Point just_within(const Cell &cell, const Point &node)
+{
+  constexpr double hair = 1e-7;
+  return node + hair * (cell.box.centre() - node);
 }
 } // namespace
 
@@ -101,64 +108,22 @@ void Scattering::find_nodes_of_soft_region()
   }
 }
 
-Scattering::Scattering(const AcousticSystem &system) : system(system)
+Scattering::Scattering(const AcousticSystem &system, const MeshPlan &plan)
+    : system(system), background(system, plan)
 {
   find_soft_nodes();
-  // The greatest of each coefficient and of its negative, over the layer.
-  std::array<double, 6> greatest{-infinity, -infinity, -infinity, -infinity, -infinity, -infinity};
-  Box layer;
-  for (Index number = 0; number < system.cells.size(); ++number)
-  {
-    const Cell cell = system.cells[number];
-    if (system.domain.contains(cell.box.centre()))
-      continue;
-    is_open = is_open && cell.boundary.empty() && penalty_of(cell).empty();
-    layer.extend(cell.box.centre());
-    for (int q = 0; q < std::max({count(inverse_density_of(cell)), count(compressibility_of(cell)),
-                                  count(loss_of(cell))});
-         ++q)
-    {
-      const Point values{value_at(inverse_density_of(cell), q), value_at(compressibility_of(cell), q),
-                         value_at(loss_of(cell), q)};
-      for (int k = 0; k < 6; ++k)
-        greatest[k] = std::max(greatest[k], k < 3 ? values[k] : -values[k - 3]);
-    }
-  }
-  system.comm.reduce(greatest, MPI_MAX);
-  system.comm.reduce(layer.lower, MPI_MIN);
-  system.comm.reduce(layer.upper, MPI_MAX);
-  for (int axis = 0; axis < system.element.dim; ++axis)
-    is_open = is_open && (system.domain.ball || ((layer.lower[axis] < system.domain.lower[axis] ||
-                                                  (axis == 0 && system.is_axisymmetric())) &&
-                                                 layer.upper[axis] > system.domain.upper[axis]));
-  is_open = !system.comm.any(!is_open);
-  inverse_density = greatest[0];
-  mass = {greatest[1], greatest[2]};
-  for (int k = 0; k < 3; ++k)
-    is_uniform = is_uniform && greatest[k] + greatest[k + 3] <= 1e-4 * std::abs(greatest[std::min(k, 1)]);
-  if (is_open && is_uniform)
-    find_nodes_of_soft_region();
-}
-
-void Scattering::check_surroundings() const
-{
-  if (!is_open)
-    throw InputError(
-        "Survey: a plane wave or a far field needs an absorbing layer on all sides, but a free "
-        "surface, a wall or a sound-soft region reaches the domain's edge. A round edge can be listed under "
-        "Absorbing boundaries.");
-  if (!is_uniform)
-    throw InputError("Survey: a plane wave or a far field needs one medium all round the domain's edge, but "
-                     "it varies there. Enlarge the domain until it encloses the scatterer.");
+  find_nodes_of_soft_region();
 }
 
 PlaneWave Scattering::wave(const Point &direction) const
 {
-  check_surroundings();
   if (!(length(direction) > 0))
     throw InputError("Survey/Plane waves: a direction must not be zero.");
-  return {1 / length(direction) * direction, system.damped_omega() * std::sqrt(mass / inverse_density),
-          system.azimuthal_order};
+  if (!background.origin_of(direction))
+    throw InputError(text("Survey/Plane waves: the domain's edge has layers or a wall, so a wave must come "
+                          "from an open half-space above or below. None lies behind the direction ",
+                          point_text(direction, system.element.dim), ", whose z counts downwards."));
+  return background.wave(direction);
 }
 
 void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
@@ -170,6 +135,20 @@ void Scattering::add_lifting(const PlaneWave &wave, const Cell &cell,
         if (const auto node = soft_nodes.find(cell.dofs[slot]); node != soft_nodes.end())
           coefficients[local] -= weight * wave(node->second);
       });
+}
+
+bool Scattering::has_contrast(const Cell &cell) const
+{
+  constexpr double rounding = 1e-6;
+  const int z = system.element.dim - 1;
+  for (int q = 0; q < system.element.size; ++q)
+    if (const Background::Values own = background.at(CellGeometry(system.element, cell).position_at(q)[z]);
+        std::abs(compressibility_at(cell, q) - own.mass) > rounding * std::abs(own.mass) ||
+        std::abs(inverse_density_tensor(cell, q)[0][0] - own.along) +
+                std::abs(inverse_density_tensor(cell, q)[z][z] - own.across) >
+            rounding * own.along)
+      return true;
+  return false;
 }
 
 void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const
@@ -185,16 +164,18 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
     const Matrix tangents = geometry.tangents_at(q);
     const Point position = geometry.position_at(q);
     const PlaneWave::Value incident = wave.at(position);
+    const Background::Values without = background.at(position[element.dim - 1]);
     const double volume = element.weights[q] * determinant(tangents) * system.weight_at(position);
     const double hoop = wave.order > 0 && position[0] > 0 ? std::pow(*wave.order / position[0], 2) : 0;
     at_points[q] += volume * incident.value *
-                    (std::pow(system.damped_omega(), 2) * (compressibility_at(cell, q) - mass) -
-                     hoop * (value_at(inverse_density_of(cell), q) - inverse_density));
+                    (std::pow(system.damped_omega(), 2) * (compressibility_at(cell, q) - without.mass) -
+                     hoop * (value_at(inverse_density_of(cell), q) - without.along));
     const Matrix gradients = dual(tangents);
     for (int axis = 0, stride = 1; axis < element.dim; ++axis, stride *= n)
     {
-      const Complex flux = volume * incident.slope_along(inverse_density_tensor(cell, q) * gradients[axis] -
-                                                         inverse_density * gradients[axis]);
+      const Complex flux =
+          volume * incident.slope_along(inverse_density_tensor(cell, q) * gradients[axis] -
+                                        background.times_inverse_density(without, gradients[axis]));
       for (int r = 0, i = element.indices[q][axis]; r < n; ++r)
         at_points[q + (r - i) * stride] -= flux * element.derivatives[i * n + r];
     }
@@ -212,17 +193,17 @@ void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
     if (!system.domain.contains(cell.box.centre()))
       continue;
     std::vector<Complex> load(element.size, 0.);
-    if (inverse_density_of(cell).size() > 1 || compressibility_of(cell).size() > 1 ||
-        loss_of(cell).size() > 1 || inverse_density_of(cell)[0] != inverse_density ||
-        compressibility_at(cell, 0) != mass)
+    if (has_contrast(cell))
       add_contrast(wave, cell, load);
     for (const BoundaryNode &node : cell.boundary)
     {
-      const PlaneWave::Value incident = wave.at(node.position);
+      const Point place = just_within(cell, node.position);
+      const PlaneWave::Value incident = wave.at(place);
       load[node.local] +=
           system.weight_at(node.position) * (Complex(0, length(node.area)) * system.damped_omega() *
                                                  node.condition.admittance * incident.value -
-                                             inverse_density * incident.slope_along(node.area));
+                                             incident.slope_along(background.times_inverse_density(
+                                                 background.at(place[element.dim - 1]), node.area)));
     }
     std::vector<Complex> lifting(element.size, 0.);
     add_lifting(wave, cell, lifting);
@@ -266,7 +247,10 @@ Scattering::radiators(const std::function<std::vector<Complex>(const Cell &)> &c
       for (int face = 0; face < 2 * element.dim; ++face)
         if (on_surface[face] && element.is_on_face(i, face))
           area = area + geometry.area_at(i, face);
-      found.push_back({y, image[i] / inverse_density, u[i], system.weight_at(y) * area});
+      const Point place = just_within(cell, y);
+      found.push_back({place, image[i], u[i],
+                       system.weight_at(y) *
+                           background.times_inverse_density(background.at(place[element.dim - 1]), area)});
     }
   }
   return found;
@@ -276,24 +260,30 @@ std::vector<Complex>
 Scattering::far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients,
                       const std::vector<Point> &directions) const
 {
-  const Complex k = wave({1, 0, 0}).wavenumber;
+
   const std::vector<Radiator> nodes = radiators(coefficients);
   std::vector<Complex> pattern(directions.size(), 0.);
   parallel_for(directions.size(),
                [&](std::size_t d)
                {
-                 const PlaneWave kernel{-1 * directions[d], k, system.azimuthal_order};
+                 // By reciprocity, the far field of a point is the field there of a plane wave from that
+                 // direction.
+                 const std::optional<Background::Values> half_space =
+                     background.origin_of(-1 * directions[d]);
+                 if (!half_space)
+                   return;
+                 const PlaneWave kernel = background.wave(-1 * directions[d]);
                  for (const Radiator &node : nodes)
                  {
                    const PlaneWave::Value at = kernel.at(node.position);
                    pattern[d] += at.value * node.flux - at.slope_along(node.area) * node.value;
                  }
+                 const bool is_line = system.element.dim == 2 && !system.is_axisymmetric();
+                 pattern[d] *= (is_line ? std::polar(1., pi / 4) / std::sqrt(8 * pi * kernel.wavenumber)
+                                        : 1 / (4 * pi)) /
+                               half_space->along;
                });
   system.comm.sum_each(pattern);
-  for (Complex &value : pattern)
-    value *= system.element.dim == 2 && !system.is_axisymmetric()
-                 ? std::polar(1., pi / 4) / std::sqrt(8 * pi * k)
-                 : 1 / (4 * pi);
   return pattern;
 }
 } // namespace lsweeps

@@ -29,8 +29,13 @@ private:
   /// Returns the derivative of log(k^2) with respect to the cell's coefficients, for the k^2 that sharpens
   /// the field in that cell.
   CellVariation sharpening_slope(const Cell &cell) const;
+  /// Collective. Returns the change of the weight of each of a shot's points. A force is a dipole whose
+  /// weight
+  /// goes with 1/rho, so that changes with the medium too.
+  std::vector<Complex> weight_changes(const Shot &shot) const;
+
   /// Passes to `add` the change of a shot's right-hand side b.
-  void load_change(const Shot &shot, const AddLoad &add) const;
+  void load_change(const Shot &shot, const std::vector<Complex> &of_weights, const AddLoad &add) const;
   SystemVariation &sum()
   {
     return gradient_sum ? *gradient_sum : gradient_sum.emplace(system, medium, varied);

@@ -26,8 +26,6 @@ private:
   /// mean squared slowness, and log(1/rho) at the source.
   static constexpr std::size_t figures = 3;
 
-  CellVariation log_inverse_density_at(const Location &location) const;
-
   const AcousticSystem &system;
   const std::vector<Location> &locations;
   Complex weight;

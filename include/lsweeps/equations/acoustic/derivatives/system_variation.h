@@ -2,6 +2,7 @@
 
 #include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/equations/acoustic/derivatives/projection_derivative.h>
+#include <lsweeps/survey/locator.h>
 #include <lsweeps/system/fields.h>
 
 namespace lsweeps
@@ -44,4 +45,7 @@ private:
   std::vector<CellVariation> cells;
   bool was_limited = false;
 };
+
+/// Returns the derivative of log(1/rho) at `location` with respect to the coefficients of its cell.
+CellVariation log_inverse_density_at(const AcousticSystem &system, const Location &location);
 } // namespace lsweeps

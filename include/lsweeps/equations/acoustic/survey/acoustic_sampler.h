@@ -18,9 +18,13 @@ public:
                       const AddLoad &add) const override;
   std::vector<Complex> prepared(const Cell &cell, std::vector<Complex> coefficients) const override;
   Complex value(const std::vector<Complex> &prepared, const Point &reference) const override;
+  Complex motion(const std::vector<Complex> &prepared, const Location &location) const override;
+
   /// The result is 1 / Re(slowness), which leaves out the attenuation.
   double wave_speed_at(const Location &location) const override;
   PlaneWave plane_wave(const Point &direction) const override;
+  std::vector<Complex> incident_values(const PlaneWave &wave, const std::vector<Point> &points,
+                                       const std::vector<Location> &locations) const override;
   void add_lifting(const PlaneWave &wave, const Cell &cell,
                    std::vector<Complex> &coefficients) const override;
   std::vector<Complex> far_field(const CoefficientsOf &coefficients,
@@ -41,6 +45,10 @@ public:
   NearField near_field;
 
 private:
-  Scattering scattering;
+  /// The first call makes it, and is collective.
+  const Scattering &scattering() const;
+
+  const MeshPlan &plan;
+  mutable std::optional<Scattering> own_scattering;
 };
 } // namespace lsweeps

@@ -25,6 +25,14 @@ std::vector<Complex> point_load(const AcousticSystem &system, const Cell &cell, 
 /// Returns the same load for a location on this rank, and for the system's azimuthal order if it has one.
 std::vector<Complex> point_load(const AcousticSystem &system, const Location &location, Firing firing);
 
+/// Returns the source that is reciprocal to a receiver of `component`. The displacement is grad p / (rho
+/// omega^2), which belongs to a force of 1 / omega^2.
+Firing firing_of(Component component, int dim, Complex omega);
+
+/// Returns what the receiver at `location` records of a field, which is given in the basis of Sharpening.
+Complex receiver_value(const AcousticSystem &system, const std::vector<Complex> &sharp,
+                       const Location &location);
+
 /// Passes to `add` the loads of a source's points. Collective.
 void load_point_sources(const AcousticSystem &system, const Locator &locator, const Source &source,
                         const AddSharpLoad &add);

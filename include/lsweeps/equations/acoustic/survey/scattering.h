@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/equations/acoustic/acoustic_system.h>
+#include <lsweeps/equations/acoustic/survey/background.h>
 #include <lsweeps/survey/plane_wave.h>
 
 namespace lsweeps
@@ -11,11 +12,11 @@ namespace lsweeps
 class Scattering
 {
 public:
-  /// Takes the surrounding medium from the cells of the PML. Collective.
-  explicit Scattering(const AcousticSystem &system);
+  /// Collective. Throws an InputError if the medium round the domain is no Background.
+  Scattering(const AcousticSystem &system, const MeshPlan &plan);
 
-  /// Returns the plane wave that travels in `direction`. Throws an InputError if the surrounding medium is
-  /// not uniform, or if a wall or a free surface takes the place of the PML on some side.
+  /// Returns the field of the plane wave that travels in `direction`, without the scatterers. Throws an
+  /// InputError if there is no half-space from which it could come.
   PlaneWave wave(const Point &direction) const;
 
   /// Passes to `add` the load vector of the scattered field on each home cell outside the PML.
@@ -28,6 +29,7 @@ public:
   /// Returns the far-field pattern F, defined by u ~ F exp(ikr) / r^((d-1)/2), in each of the `directions`.
   /// `coefficients` gives the field's nodal values in a cell. F comes from Green's formula on the domain's
   /// surface, with the discrete flux of the PML's cells, which converges faster than the gradient does.
+  /// Over a bed, k is that of the half-space into which a direction points, and F is zero if there is none.
   /// Collective.
   std::vector<Complex> far_field(const std::function<std::vector<Complex>(const Cell &)> &coefficients,
                                  const std::vector<Point> &directions) const;
@@ -36,10 +38,10 @@ private:
   void find_soft_nodes();
   /// Collective. Adds the DoFs of the cells that a sound-soft region reaches into.
   void find_nodes_of_soft_region();
-  void check_surroundings() const;
+
   /// A node on the domain's surface, with the PML's discrete flux there, the field's value, and the node's
-  /// share of the area as a normal vector. The flux and the area refer to the PML's outward normal, which
-  /// points into the domain.
+  /// share of the area as a normal vector, times 1/rho. The flux and the area refer to the PML's outward
+  /// normal, which points into the domain.
   struct Radiator
   {
     Point position;
@@ -49,13 +51,11 @@ private:
   };
   std::vector<Radiator>
   radiators(const std::function<std::vector<Complex>(const Cell &)> &coefficients) const;
+  bool has_contrast(const Cell &cell) const;
   void add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const;
 
   const AcousticSystem &system;
-  double inverse_density = 0;
-  Complex mass = 0;
-  bool is_open = true;
-  bool is_uniform = true;
+  Background background;
   /// The position of each sound-soft DoF, keyed by its index in the cells' table of DoFs.
   std::map<Index, Point> soft_nodes;
 };
