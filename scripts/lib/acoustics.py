@@ -159,22 +159,33 @@ def spheroids() -> None:
             {f"spheroid_{kind}": f"ProlateSpheroid_{column}" for kind, column in kinds.items()}, 1)
 
 
+def munk_modes(depth: float) -> dict[str, NDArray[Any]]:
+    """The transmission loss of munk.prm by normal modes. Its bed's 0.8 dB per wavelength is a Q of 27.29 / 0.8."""
+    ranges = np.arange(1000, 100001, 100.0)
+    pressure = EXACT["normal_modes"](
+        np.arange(0, 5601, 40), lambda z: (EXACT["munk_speed"](z), 1000, np.inf) if z[0] < 5000 else (1600, 1800, 27.2875 / 0.8),
+        50, 1000, np.column_stack([ranges, np.full(len(ranges), depth)]))
+    return {"range": ranges, "loss": -20 * np.log10(4 * np.pi * np.abs(pressure) / 1000)}
+
+
 def ocean() -> None:
     wedge, guide = reference("asa_wedge"), reference("pekeris")
-    figure, axes = panels(2, 1)
+    figure, axes = panels(3, 1)
     wedge = wedge[(wedge["range"] >= 250) & (wedge["range"] <= 3400)]
     rows = []
-    for ax, name, known, column, depth in zip(axes, ("asa_wedge", "pekeris"), (wedge, guide), ("loss_at_30_m", "loss_exact"),
-                                              (30, 99.5)):
+    for ax, name, known, column, depth in zip(axes, ("asa_wedge", "pekeris", "munk"), (wedge, guide, munk_modes(800)),
+                                              ("loss_at_30_m", "loss_exact", "loss"), (30, 99.5, 800)):
         outcome = Outcome(name, {}, np.column_stack([known["range"], np.full(len(known), depth)]))
         off = np.abs(outcome.column("transmission_loss") - known[column])
         compare(ax, known["range"], outcome.column("transmission_loss"), known[column], title=name, xlabel="range (m)",
                 ylabel="transmission loss (dB)")
         ax.invert_yaxis()
         rows.append([f"`{name}`", f"{np.sqrt(np.mean(off**2)):.3f}", f"{np.median(off):.3f}", f"{100 * outcome.estimate:.2f}%",
-                     f"{outcome.summary['runs'][0]['unknowns']:,}", f"{outcome.seconds:.1f}"])
+                     f"{outcome.summary['runs'][0]['unknowns']:,}", f"{outcome.seconds:.1f}{outcome.remark}",
+                     f"{outcome.summary['peak_memory_mb']:.0f}"])
     save(figure, "ocean")
-    publish("acoustics/ocean.md", "ocean", table(["Case", "RMS (dB)", "Median (dB)", "Estimate", "Unknowns", "Seconds"], rows))
+    publish("acoustics/ocean.md", "ocean",
+            table(["Case", "RMS (dB)", "Median (dB)", "Estimate", "Unknowns", "Seconds", "MB"], rows))
 
 
 def room() -> None:

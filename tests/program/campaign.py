@@ -376,6 +376,61 @@ def points_in_duct(draw):
                     sound_hard_boundaries="top, bottom", geometry="2.5d")
 
 
+def geophones(draw):
+    """Forces and velocities in a layered fluid, at times with so few receivers that these fire in place of the sources."""
+    corner, is_free, step = draw.box(2) * 0.5, draw.one_of(True, False), 1e-4 * draw.unit
+    layers = [exact.Layer(0, SPEED, 1000), exact.Layer(corner[1] * draw.between(0.2, 0.8), draw.between(1300, 3500), 2000)]
+    shots, count = draw.one_of((2, 6), (14, 2))
+    sources, receivers = draw.inside(corner * [0.3, 1], shots), draw.inside(corner, count)
+    receivers[:, 0] = corner[0] * draw.between(0.5, 1, count)
+    forces = draw.one_of(None, draw.between(-1, 1, shots, 2))
+
+    def density(points):
+        return np.where(points[..., 1] < layers[1].top, 1000, 2000)
+
+    def pressure(shot, at):
+        if forces is None:
+            return exact.flat_layers(layers, draw.hz, sources[shot], at, is_free)
+        ahead, behind = (exact.flat_layers(layers, draw.hz, sources[shot] + own * forces[shot], at, is_free)
+                         for own in (step, -step))
+        return (ahead - behind) / (2 * step * density(sources[shot]))
+    right = [(exact.gradient_of(lambda at: pressure(shot, at), receivers, step)
+              / (2j * np.pi * draw.hz * density(receivers)[:, None])).ravel() for shot in range(shots)]
+    medium = lsweeps.Medium({1: SPEED, 2: layers[1].speed}, density={1: 1000, 2: 2000})
+    survey = lsweeps.Survey(sources, receivers, draw.hz, forces=forces, components="vx vz")
+    return modelled(medium, survey, right, upper_corner=corner, interfaces=[layers[1].top], free_surface=is_free)
+
+
+def sound_channel(draw):
+    """Munk's profile, scaled to a few wavelengths, over a lossy bed, against normal modes."""
+    depth, reach = draw.unit * draw.between(5, 12), draw.unit * draw.between(60, 150)
+    source = depth * draw.between(0.1, 0.6)
+    receivers = np.c_[reach * draw.between(0.1, 1, 30), depth * draw.between(0.05, 0.95, 30)]
+    water = f"1500 * (1 + 0.00737 * (z / {0.13 * depth} - 3 + exp(2 - z / {0.13 * depth})))"
+    right = exact.normal_modes(np.arange(21) * depth / 8, lambda z: (
+        (exact.munk_speed(z * 5000 / depth), 1000, 1e9) if z[0] < depth else (1600, 1800, 30)), draw.hz, source, receivers)
+    medium = lsweeps.Medium({1: water, 2: 1600}, density={1: 1000, 2: 1800}, quality={1: 1e9, 2: 30})
+    return modelled(medium, lsweeps.Survey([(0, source)], receivers, draw.hz), [right], geometry="axisymmetric",
+                    free_surface=True, interfaces=[depth], upper_corner=(reach, depth + 2 * draw.unit))
+
+
+def dome_on_wall(draw):
+    """Plane waves on half a cylinder or half a sphere that lies on a hard or a soft wall. Its image makes it whole."""
+    radius, inside = draw.unit * draw.between(0.1, 1), draw.one_of((2800, 1850), (1400, 1100), (4500, 2150))
+    half, is_sphere, sign = radius + draw.unit, draw.one_of(True, False), draw.one_of(1, -1)
+    angles, ways, ring = -draw.between(0.1, 3, 16), draw.between(0.2, 2.9, 2), draw.between(1.2 * radius, half, 16, 1)
+    within = f"if(x^2 + z^2 < {radius**2}, "
+    medium = lsweeps.Medium(f"{within}{inside[0]}, {SPEED})", density=f"{within}{inside[1]}, 1000)")
+    right = [sum(factor * exact.round_body((SPEED, 1000), inside, radius, draw.hz, ring * np.c_[
+        np.cos(angles - own), np.sin(angles - own), 0 * angles][:, :2 + is_sphere]) for factor, own in ((1, way), (sign, -way)))
+        for way in ways]
+    survey = lsweeps.Survey(None, ring * np.c_[np.cos(angles), np.sin(angles)], draw.hz,
+                            plane_waves=np.c_[np.cos(ways), np.sin(ways)])
+    return modelled(medium, survey, right, True, lower_corner=[0 if is_sphere else -half, -half], upper_corner=[half, 0],
+                    geometry="axisymmetric" if is_sphere else "cartesian",
+                    **{"sound_hard_boundaries" if sign > 0 else "sound_soft_boundaries": "bottom"})
+
+
 def plane_waves(draw):
     """On a cylinder, or on a sphere round the axis."""
     radius, inside = draw.unit * draw.between(0.1, 1.2), draw.one_of((2800, 1850), (1400, 1100), (4500, 2150), (345, 1.2))
@@ -522,7 +577,8 @@ def field_files(draw):
 KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, borehole, small_domain, rough_grid, block,
                                           changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
                                           whole_field, ocean, time_traces, sloping_bed, field_files, under_layers,
-                                          shadow, soft_body, valley, dipping_layers, points_over_layers, points_in_duct)}
+                                          shadow, soft_body, valley, dipping_layers, points_over_layers, points_in_duct,
+                                          geophones, sound_channel, dome_on_wall)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct, soft_body)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces", "points_over_layers", "points_in_duct")

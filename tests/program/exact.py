@@ -208,3 +208,56 @@ def over_impedance(k, admittance, source, receivers):
     rest = measure * 0.5j / np.pi / p * -2 * k * admittance / (p + k * admittance)
     images = sum(green(k, np.hypot(offsets, receivers[:, 1] + sign * source[1]), 2) for sign in (-1, 1))
     return images + [rest @ (np.exp(1j * p * depth) * np.cos(q * offset)) for offset, depth in zip(offsets, depths)]
+
+
+def gradient_of(field, points, step):
+    """Of a function of rows of points, by central differences, as [point, axis]."""
+    return np.array([(field(points + shift) - field(points - shift)) / (2 * step) for shift in step * np.eye(points.shape[1])]).T
+
+
+def normal_modes(edges, medium, frequency, source_depth, receivers, degree=12):
+    """A unit point source on the axis under a free surface, for receivers at (range, depth). `medium(z)` gives the speed, the
+    density and Q, which are smooth between the `edges`. Spectral elements find the modes in depth. The last three elements are
+    stretched into the complex plane, so that the sum holds the leaky modes of the half-space too."""
+    legendre = np.polynomial.legendre.Legendre.basis(degree)
+    nodes = np.r_[-1, legendre.deriv().roots(), 1]
+    weights = 2 / (degree * (degree + 1) * legendre(nodes)**2)
+    to_series = np.linalg.inv(np.polynomial.legendre.legvander(nodes, degree))
+    slopes = np.polynomial.legendre.legval(nodes, np.polynomial.legendre.legder(to_series)).T
+    size = degree * (len(edges) - 1) + 1
+    operator, mass = np.zeros((size, size), complex), np.zeros(size, complex)
+    for i, (top, bottom) in enumerate(zip(edges, edges[1:])):
+        speed, density, quality = medium(top + (bottom - top) * (1 + (1 - 1e-9) * nodes) / 2)
+        half, own = (bottom - top) / 2 * (1 + 1j * (i >= len(edges) - 4)), slice(i * degree, (i + 1) * degree + 1)
+        k = 2 * np.pi * frequency / speed * (1 + 0.5j / quality)
+        operator[own, own] += np.diag(half * weights / density * k**2) - slopes.T * (weights / density / half) @ slopes
+        mass[own] += half * weights / density
+    squares, modes = np.linalg.eig((operator / mass[:, None])[1:, 1:])
+    modes = np.vstack([0 * squares, modes / np.sqrt(mass[1:] @ modes**2)])
+
+    def at(z):
+        i = np.searchsorted(edges, z) - 1
+        series = np.polynomial.legendre.legvander(2 * (z - edges[i]) / (edges[i + 1] - edges[i]) - 1, degree)[0]
+        return series @ to_series @ modes[i * degree:(i + 1) * degree + 1]
+    along = np.sqrt(squares)
+    along *= np.where(along.real + along.imag < 0, -1, 1)
+    return np.array([at(source_depth) * at(z) @ green(along, r, 2) for r, z in receivers])
+
+
+def munk_speed(z):
+    """The canonical deep sound channel of Munk (1974)."""
+    height = 2 * (z - 1300) / 1300
+    return 1500 * (1 + 0.00737 * (height - 1 + np.exp(-height)))
+
+
+def under_plane_wave(layers, frequency, direction, points):
+    """The field of a plane wave of amplitude 1 at the origin, which comes down through the first layer."""
+    omega, direction = 2 * np.pi * frequency, np.asarray(direction) / np.linalg.norm(direction)
+    k = omega / layers[0].speed * direction
+    along, start, end = np.linalg.norm(k[:-1]) + (1 - 1j) * 1e-9 * k[-1], min(points[:, -1].min(), layers[1].top), 1 / k[-1]
+    values = []
+    for point in points:
+        admittance, ratio = _look(layers, omega, along, start, point[-1], max(point[-1], layers[-1].top) + end, False)
+        own = -1j * k[-1] / layers[0].density
+        values.append(2 * own / (own + admittance) * ratio * np.exp(1j * (k[:-1] @ point[:-1] + k[-1] * start)))
+    return np.array(values)
