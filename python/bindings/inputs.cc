@@ -33,9 +33,11 @@ Parameters parameters_from(const std::map<std::string, std::string> &values)
 void set_array(Job &job, MediumProperty property, const py::buffer &values)
 {
   MediumSettings &medium = job.settings.medium;
-  std::array{&medium.wave_speed, &medium.density, &medium.quality_factor,
-             &medium.attenuation}[std::size_t(property)]
-      ->values = std::make_shared<const std::vector<float>>(values_of<float>(values));
+  PropertySettings &own = property > MediumProperty::attenuation
+                              ? medium.further[subsection_of(property)]
+                              : *std::array{&medium.wave_speed, &medium.density, &medium.quality_factor,
+                                            &medium.attenuation}[std::size_t(property)];
+  own.values = std::make_shared<const std::vector<float>>(values_of<float>(values));
 }
 
 std::vector<Component> components_named(const std::vector<std::string> &names)
@@ -52,7 +54,11 @@ void bind_parameters(py::module_ &module)
       .value("speed", MediumProperty::wave_speed)
       .value("density", MediumProperty::density)
       .value("quality", MediumProperty::quality_factor)
-      .value("attenuation", MediumProperty::attenuation);
+      .value("attenuation", MediumProperty::attenuation)
+      .value("epsilon", MediumProperty::epsilon)
+      .value("delta", MediumProperty::delta)
+      .value("tilt", MediumProperty::tilt)
+      .value("azimuth", MediumProperty::azimuth);
   module.def("parameter_values", values_in);
   py::class_<Parameters>(module, "Parameters").def(py::init(&parameters_from)).def("job", &Parameters::job);
   py::class_<Job>(module, "Job")

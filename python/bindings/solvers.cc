@@ -184,6 +184,7 @@ void bind_solvers(py::module_ &module)
       .def_property_readonly("error_estimates", &Problem::error_estimates)
       .def_property_readonly("has_refined_midway", &Problem::has_refined_midway)
       .def("set_checking", &Problem::set_checking)
+      .def("suits", &Problem::suits)
       .def("set_medium", [](Problem &problem, const Simulation &other)
            { LongCall().run([&] { problem.set_medium(other); }); })
       .def("solve", solve);

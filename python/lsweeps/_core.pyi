@@ -20,6 +20,10 @@ class Property(Enum):
     density: int
     quality: int
     attenuation: int
+    epsilon: int
+    delta: int
+    tilt: int
+    azimuth: int
 
 class Shape(Enum):
     bowl: int
@@ -140,6 +144,7 @@ class Problem:
     has_refined_midway: bool
     def __init__(self, plan: Plan, use: MeshUse, /) -> None: ...
     def set_checking(self, checks: bool, /) -> None: ...
+    def suits(self, other: Simulation, /) -> bool: ...
     def set_medium(self, other: Simulation, /) -> None: ...
     def solve(self, survey: Survey, output: Output, lattice: Optional[Lattice], comm: Optional[int],
               take: Callable[[int, Complexes, Lattice], None], /) -> None: ...

@@ -179,7 +179,9 @@ class Frequencies:
             self._problems.popitem()
         if problem is None and number in self._plans:
             problem = _core.Problem(self._plans[number], use)
-        elif problem is None:
+        if problem is not None and holds is not self.simulation and not problem.suits(self.simulation):
+            problem = None
+        if problem is None:
             frequency = float(self.survey.frequencies[number].real)
             try:
                 plan = self.simulation.plan(frequency, survey, self.job(number), self._cluster)

@@ -10,7 +10,7 @@ from ._arrays import Complexes, Reals, complex_array, depth, fitted, flag, real_
 from ._calls import warn
 from ._unknowns import Unknown
 from .errors import InputError
-from .medium import Medium
+from .medium import SIGNED, Medium
 from .modelling import By, names_of, weights_and_data
 from .survey import Survey
 
@@ -22,6 +22,8 @@ ITERATIONS = 20
 SAME_FREQUENCY = 1e-5
 # In wavelengths. Nearer receivers tell little but the source's own field, and would need a far finer mesh.
 NEAREST = 0.3
+# At an epsilon or a delta of -1/2 a speed is zero, and no rock comes near it.
+LEAST_THOMSEN = -0.4
 
 
 def _default_stages(hertz: Reals) -> list[list[int]]:
@@ -65,13 +67,14 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[Reals]) -> U
     start = medium[name]
     if not isinstance(start, (np.ndarray, float)):
         raise InputError(f"to be inverted for, the {name} must start as an array or a number.")
-    if not np.all((start > 0) | ((start == 0) & (name == "attenuation"))):
-        raise InputError(f"the {name} starts with values that are NaN or not positive. Fill them with physical ones, also "
-                         "above a surface.")
+    least = LEAST_THOMSEN if name in ("epsilon", "delta") else -np.inf if name in SIGNED else 0
+    if not np.all((start > least) | ((start == 0) & (name == "attenuation"))):
+        raise InputError(f"the {name} starts with values that are NaN or {'too low' if least else 'not positive'}. Fill them with "
+                         "physical ones, also above a surface.")
     if bounds is not None and (depth(bounds) == 0 or len(bounds) != 2):
         raise InputError(f"the bounds of the {name} are a pair: the least and the greatest value.")
     low, high = (_on_grid(default if bound is None else bound, np.shape(start), f"a bound of the {name}")
-                 for bound, default in zip((None, None) if bounds is None else bounds, (0, np.inf)))
+                 for bound, default in zip((None, None) if bounds is None else bounds, (least, np.inf)))
     free = _on_grid(1 if mask is None or np.ndim(start) == 0 else mask, np.shape(start), "the mask")
     if not (low <= high).all():
         raise InputError(f"the bounds of the {name} are the least and then the greatest value.")
@@ -83,7 +86,7 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[Reals]) -> U
     if np.any((free > 0) & ((start < low) | (start > high))):
         raise InputError(f"the {name} starts from {np.min(start):g} to {np.max(start):g}, which is not within its bounds. "
                          "A mask can keep the values outside them as they are.")
-    return Unknown(name, np.maximum(low, 0), high, np.asarray(free))
+    return Unknown(name, np.maximum(low, least), high, np.asarray(free))
 
 
 def _word_or_numbers(value: Any, name: str, words: list[str]) -> Union[str, Reals, None]:

@@ -10,7 +10,7 @@ from . import _core
 from ._arrays import Reals
 from ._calls import library
 from ._frequencies import Frequencies
-from .medium import Medium
+from .medium import SIGNED, Medium
 from .survey import Survey
 
 # The first step changes a variable by this much at most, and a whole stage by that much, since a line search may try any length.
@@ -91,6 +91,19 @@ class _Logarithm(Variable):
         return values
 
 
+class _Shift(Variable):
+    """A parameter or an angle of the anisotropy is its start plus a multiple of u."""
+
+    def _change_to(self, values: Any) -> Any:
+        return (values - self._start) / SIGNED[self.name]
+
+    def _values(self, change: Any) -> Any:
+        return self._start + SIGNED[self.name] * change
+
+    def _rate(self, values: Any) -> Any:
+        return SIGNED[self.name]
+
+
 class _Loss(Variable):
     """The ratio of the wavenumber's imaginary part to its real part grows by u. The logarithm of the amplitude is linear in this,
     and the data depend on it as much without loss as with it."""
@@ -139,7 +152,7 @@ class _Attenuation(_Loss):
 
 def _nepers_per_metre(medium: Medium, speed: float, frequency: float, dimension: int) -> float:
     """Of an attenuation of one, in the medium's unit and law: a plane wave loses twice this share of its intensity per metre."""
-    uniform = medium.replace(speed=speed, density=None, quality=None, attenuation=1.0)
+    uniform = medium.replace(speed=speed, density=None, quality=None, attenuation=1.0, **dict.fromkeys(SIGNED))
     probe = Frequencies(uniform, Survey(np.zeros(dimension), np.ones(dimension), frequency), None, {}, False)
     with library():
         meter = _core.LevelMeter(probe.simulation, probe.core_survey(0), 1.0)
@@ -153,6 +166,8 @@ def variable_of(unknown: Unknown, medium: Medium, survey: Survey, domain: tuple[
     """For a stage that starts from this medium, and has this survey."""
     if unknown.name in ("speed", "density"):
         return _Logarithm(unknown, medium[unknown.name])
+    if unknown.name in SIGNED:
+        return _Shift(unknown, medium[unknown.name])
     frequency = float(np.abs(survey.frequencies).max())
     speed = medium.wavelength(survey.frequencies) * frequency or USUAL_SPEED
     wavenumber = 2 * np.pi * frequency / speed

@@ -12,12 +12,16 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arrays import Reals as Reals, real_array as real_array
 from ._arrays import complex_array, depth, fitted, plain_array, with_gaps
-from ._calls import library
+from ._calls import library, warn
 from ._options import Values, as_text, keywords_of, parameters_of, values_of
 from .errors import InputError
 
 SECTIONS = {"speed": "Medium/Wave speed", "density": "Medium/Density", "quality": "Medium/Quality factor",
-            "attenuation": "Medium/Attenuation"}
+            "attenuation": "Medium/Attenuation", "epsilon": "Medium/Epsilon", "delta": "Medium/Delta", "tilt": "Medium/Tilt",
+            "azimuth": "Medium/Azimuth"}
+LOSSES, ANGLES = ("quality", "attenuation"), ("tilt", "azimuth")
+# These may be zero or negative. A change by the number given is about as strong as one of the speed by all of itself.
+SIGNED = {"epsilon": 1.0, "delta": 1.0, "tilt": 400.0, "azimuth": 400.0}
 # The keywords that say how the loss depends on the frequency.
 LAW = {"attenuation_unit": "Medium/Attenuation/Unit", "exponent": "Medium/Attenuation/Exponent",
        "reference_frequency": "Medium/Reference frequency"}
@@ -93,8 +97,14 @@ def _blames_dimension(error: InputError) -> bool:
     return bool(re.search(r"Dimension is \d|\b\dD (run|model)\b|is no order of", str(error)))
 
 
+def _warn_of_radians(name: str, held: Any) -> None:
+    if isinstance(held, Grid) and 0 < np.nanmax(np.abs(held.values)) <= 1.001 * np.pi * (1 + ANGLES.index(name)):
+        warn(f"the {name} is taken in degrees, but its values are as small as radians. If they are radians, convert them with "
+             "numpy.degrees.")
+
+
 class Medium:
-    """The wave speed, and optionally the density and either the quality factor Q or the attenuation.
+    """The wave speed, and optionally the density, either the quality factor Q or the attenuation, and the anisotropy.
 
     Each is a number, an array of samples `spacing` apart from `origin` on, a formula in x, (y,) z, a model file, a Grid, or a
     dictionary of a mesh's materials. Arrays are indexed z, (y,) x, unless `axes` says otherwise, as "xz" does; gradients and
@@ -103,13 +113,17 @@ class Medium:
 
     The attenuation is in `attenuation_unit`, such as "dB/cm", and so are gradients by it. It goes with the frequency to the
     `exponent`. With a `reference_frequency`, at which the values hold, the speed disperses as causality asks.
+
+    `epsilon` and `delta` are Thomsen's parameters, and the speed is then that along the axis of symmetry. That axis is
+    (sin t cos a, sin t sin a, cos t), for the `tilt` t and the `azimuth` a in degrees.
     """
 
     def __init__(self, speed: Property, spacing: Optional[ArrayLike] = None, *, density: Property = None,
                  quality: Property = None, origin: Optional[ArrayLike] = None, axes: Optional[str] = None,
                  attenuation: Property = None, attenuation_unit: Optional[str] = None, exponent: Optional[float] = None,
-                 reference_frequency: Optional[float] = None) -> None:
-        given: dict[str, Any] = {"speed": speed, "density": density, "quality": quality, "attenuation": attenuation}
+                 reference_frequency: Optional[float] = None, epsilon: Property = None, delta: Property = None,
+                 tilt: Property = None, azimuth: Property = None) -> None:
+        given: dict[str, Any] = dict(zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth)))
         law: dict[str, Any] = dict(zip(LAW, (attenuation_unit, exponent, reference_frequency)))
         self._law = values_of(law, LAW)
         if speed is None:
@@ -123,11 +137,12 @@ class Medium:
                 raise InputError("Medium: a file stands beside an array. Read the file first, and then use replace().")
             keys = {name: value if value is None else {"file" if _is_file(value) else "expression": value}
                     for name, value in given.items()}
-            read = Medium.read(keys["speed"], density=keys["density"], quality=keys["quality"], spacing=spacing, origin=origin,
-                               axes=axes, attenuation=keys["attenuation"], **law)
+            read = Medium.read(keys.pop("speed"), spacing=spacing, origin=origin, axes=axes, **keys, **law)
             vars(self).update(vars(read))
             return
         self._hold({name: _own_copy(value, name) for name, value in given.items()}, spacing, origin)
+        for name in ANGLES:
+            _warn_of_radians(name, self._held[name])
 
     def _hold(self, given: dict[str, Any], spacing: Any, origin: Any) -> None:
         arrays = {name: value for name, value in given.items() if isinstance(value, np.ndarray) and value.ndim > 0}
@@ -154,15 +169,16 @@ class Medium:
 
     @classmethod
     def read(cls, speed: Any, *, density: Any = None, quality: Any = None, attenuation: Any = None,
-             dimension: Optional[int] = None, **keys: Any) -> "Medium":
-        """From model files of any format that the program reads, as arrays indexed z, (y,) x in SI units.
+             dimension: Optional[int] = None, epsilon: Any = None, delta: Any = None, tilt: Any = None, azimuth: Any = None,
+             **keys: Any) -> "Medium":
+        """From model files of any format that the program reads, as arrays indexed z, (y,) x in SI units and degrees.
 
         `keys` are a property's parameters, such as samples, spacing, axes, dataset or unit. They describe every file, but the
         unit is the speed's. A property may also be a dictionary of its own keys with a "file", a number or a formula.
         """
         domain = {name: keys.pop(name, None) for name in ("lower_corner", "upper_corner")}
         values = values_of(domain) | values_of({name: keys.pop(name, None) for name in LAW}, LAW)
-        for name, value in zip(SECTIONS, (speed, density, quality, attenuation)):
+        for name, value in zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth)):
             common = {key: entry for key, entry in keys.items() if name == "speed" or key not in ("unit", "materials")}
             is_path = isinstance(value, os.PathLike) or (isinstance(value, str) and (name == "speed" or _is_file(value)))
             own = {**common, **value} if isinstance(value, Mapping) else {**common, "file": value} if is_path else {
@@ -203,8 +219,9 @@ class Medium:
                     spacing, origin = lattice.spacing[:job.dimension], lattice.origin[:job.dimension]
                     shape = lattice.shape[:job.dimension]
                     array = np.array(simulation.grid_values(_core.Property.__members__[name]), float).reshape(shape[::-1])
-                    # These stand for no loss.
-                    array[array < 2e-14], array[array > 0.999e12] = 0, np.inf
+                    if name in LOSSES:
+                        # These stand for no loss.
+                        array[array < 2e-14], array[array > 0.999e12] = 0, np.inf
                     given[name] = Grid(array, tuple(spacing), tuple(origin))
                 elif texts.get("/Materials") or texts.get("/Unit"):
                     given[name] = _Stated(texts)
@@ -233,14 +250,30 @@ class Medium:
     def attenuation(self) -> Any:
         return self["attenuation"]
 
+    @property
+    def epsilon(self) -> Any:
+        return self["epsilon"]
+
+    @property
+    def delta(self) -> Any:
+        return self["delta"]
+
+    @property
+    def tilt(self) -> Any:
+        return self["tilt"]
+
+    @property
+    def azimuth(self) -> Any:
+        return self["azimuth"]
+
     def __getitem__(self, name: str) -> Any:
         check_name(name)
-        held = self._held[name]
+        held = self._held.get(name)
         return held.values if isinstance(held, Grid) else held
 
     def grid(self, name: Optional[str] = None) -> Optional[Grid]:
         """That of a property, or else the first there is, with its values indexed z, (y,) x."""
-        for held in [self._held[name]] if name else self._held.values():
+        for held in [self._held.get(name)] if name else self._held.values():
             if isinstance(held, Grid):
                 return Grid(self.to_usual_order(held.values), held.spacing, held.origin)
         return None
@@ -272,7 +305,7 @@ class Medium:
         return copy
 
     def replace(self, **properties: Property) -> "Medium":
-        """A copy with other values for speed, density, quality or attenuation. Arrays keep the spacing and the origin."""
+        """A copy with other values for some of the properties. Arrays keep the spacing and the origin."""
         for name in properties:
             check_name(name)
         given = {name: _own_copy(value, name) for name, value in {**self._held, **properties}.items()}
@@ -293,7 +326,7 @@ class Medium:
             if isinstance(a, Grid) and isinstance(b, Grid):
                 return (a.spacing, a.origin) == (b.spacing, b.origin) and np.array_equal(a.values, b.values)
             return bool(a == b)
-        return (self.axes, self._law) == (other.axes, other._law) and all(same(self._held[name], other._held[name])
+        return (self.axes, self._law) == (other.axes, other._law) and all(same(self._held.get(name), other._held.get(name))
                                                                           for name in SECTIONS)
 
     def _transposed(self, values: Any, is_back: bool) -> NDArray[Any]:
@@ -316,10 +349,11 @@ class Medium:
         """Internal. The parameters that describe it."""
         values = dict(self._law)
         for name, section in SECTIONS.items():
-            held, grid = self._held[name], self.grid(name)
+            held, grid = self._held.get(name), self.grid(name)
             texts: dict[str, Any] = {}
             if grid:
                 texts = {"/Samples": grid.values.shape[::-1], "/Spacing": grid.spacing, "/Origin": grid.origin}
+                texts |= {"/Unit": "degrees"} if name in ANGLES else {}
             elif isinstance(held, _Stated):
                 texts = held.texts
             elif held is not None:

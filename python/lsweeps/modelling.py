@@ -15,7 +15,7 @@ from .errors import InputError
 from .medium import Medium, check_name
 from .survey import Survey
 
-# One of "speed", "density", "quality", "attenuation" and "weights" gives an array, and a list of them a dictionary of arrays.
+# The name of one of a Medium's properties, or "weights", gives an array, and a list of them a dictionary of arrays.
 By = Union[str, Sequence[str]]
 Change = Union[ArrayLike, Mapping[str, ArrayLike]]
 Slope = Callable[[int, int, Complexes], ArrayLike]

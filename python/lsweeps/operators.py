@@ -97,8 +97,8 @@ class Jacobian(_Checked):
 
 
 def jacobian(medium: Medium, survey: Survey, *, by: str = "speed", **options: Any) -> Jacobian:
-    """A LinearOperator from speed.ravel() to data.ravel(); `by` may also be "density", "quality",
-    "attenuation" or "weights"."""
+    """A LinearOperator from speed.ravel() to data.ravel(); `by` may also name another of the medium's properties, or
+    the "weights"."""
     if options.get("tolerance") is None:
         options["tolerance"] = TOLERANCE
     return Jacobian(Modelling(medium, survey, **options), by)

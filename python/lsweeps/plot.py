@@ -14,7 +14,8 @@ from .errors import InputError
 from .medium import Grid, Medium
 from .survey import Survey
 
-LABELS = {"speed": "wave speed (m/s)", "density": "density (kg/m³)", "quality": "Q", "attenuation": "attenuation"}
+LABELS = {"speed": "wave speed (m/s)", "density": "density (kg/m³)", "quality": "Q", "attenuation": "attenuation",
+          "epsilon": "epsilon", "delta": "delta", "tilt": "tilt (degrees)", "azimuth": "azimuth (degrees)"}
 # The strongest samples, as at a source, would leave the rest pale.
 SATURATION = 98.5
 

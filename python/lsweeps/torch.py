@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Complexes, flag
 from ._calls import ShowProgress, library
 from ._options import as_text
-from .medium import SECTIONS, Medium
+from .medium import SECTIONS, SIGNED, Medium
 from .modelling import Modelling
 from .survey import Survey
 
@@ -29,7 +29,8 @@ def _largest_change(new: Medium, old: Medium) -> float:
     for name in SECTIONS:
         if isinstance(new[name], (np.ndarray, float)) and np.shape(new[name]) == np.shape(old[name]) and old[name] is not None:
             with np.errstate(all="ignore"):
-                changes.append(np.max(np.where(new[name] == old[name], 0, np.abs(new[name] / old[name] - 1))))
+                shares = (new[name] - old[name]) / SIGNED[name] if name in SIGNED else new[name] / old[name] - 1
+                changes.append(np.max(np.where(new[name] == old[name], 0, np.abs(shares))))
         elif isinstance(new[name], np.ndarray) or isinstance(old[name], np.ndarray) or new[name] != old[name]:
             return float("inf")
     return float(np.nan_to_num(np.max(changes), nan=np.inf))
@@ -145,13 +146,14 @@ class _Data(torch.autograd.Function):  # type: ignore[misc]
 def forward(speed: Any, spacing: Optional[ArrayLike], survey: Survey, *, density: Any = None, quality: Any = None,
             origin: Optional[ArrayLike] = None, axes: Optional[str] = None, attenuation: Any = None,
             attenuation_unit: Optional[str] = None, exponent: Optional[float] = None, reference_frequency: Optional[float] = None,
+            epsilon: Any = None, delta: Any = None, tilt: Any = None, azimuth: Any = None,
             scattered: bool = False, comm: Any = None, progress: ShowProgress = None, **options: Any) -> Any:
-    """As lsweeps.forward, as a complex tensor with gradients for whichever of the speed, the density and the loss are tensors.
+    """As lsweeps.forward, as a complex tensor with gradients for whichever of the medium's properties are tensors.
 
     It takes the keywords of Medium and of Modelling. It keeps the last call's meshes and factors; release() frees them. Multiply
     the result by a tensor to learn the sources. A second derivative by the medium raises a RuntimeError.
     """
-    given = dict(zip(SECTIONS, (speed, density, quality, attenuation)))
+    given = dict(zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth)))
     tensors = {name: value for name, value in given.items() if torch.is_tensor(value)}
     given |= {name: _values(tensor) for name, tensor in tensors.items()}
     medium = Medium(given.pop("speed"), spacing, origin=origin, axes=axes, attenuation_unit=attenuation_unit, exponent=exponent,

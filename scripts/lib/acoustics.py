@@ -175,7 +175,7 @@ def ocean() -> None:
     rows = []
     for ax, name, known, column, depth in zip(axes, ("asa_wedge", "pekeris", "munk"), (wedge, guide, munk_modes(800)),
                                               ("loss_at_30_m", "loss_exact", "loss"), (30, 99.5, 800)):
-        outcome = Outcome(name, {}, np.column_stack([known["range"], np.full(len(known), depth)]))
+        outcome = Outcome(name, {}, np.column_stack([known["range"], np.full(len(known["range"]), depth)]))
         off = np.abs(outcome.column("transmission_loss") - known[column])
         compare(ax, known["range"], outcome.column("transmission_loss"), known[column], title=name, xlabel="range (m)",
                 ylabel="transmission loss (dB)")

@@ -29,8 +29,7 @@ std::size_t varied_place(const Medium &medium, MediumProperty which)
 {
   const std::optional<std::size_t> place = medium.place_of(which);
   require(place.has_value(),
-          text("Medium/", which == MediumProperty::attenuation ? "Attenuation" : "Quality factor",
-               ": a derivative by it needs it to be given."));
+          text("Medium/", subsection_of(which), ": a derivative by it needs it to be given."));
   return *place;
 }
 
@@ -94,6 +93,10 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
     check_varies(*medium.properties()[p]);
     tangent.grids[p].resize(change != nullptr ? values_of(*medium.properties()[p]) : 0);
   }
+
+  if (const std::optional<std::string> caveat = own.model().equation.caveat_of_derivatives(medium, varied);
+      caveat && !std::exchange(own.has_warned_of_limit, true))
+    shared.log.warn(*caveat);
 
   own.check(survey);
   own.checked.solve_whole_fields();

@@ -3,6 +3,7 @@
 
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/solver/receiver_data.h>
+#include <lsweeps/system/further_components.h>
 
 #include <utility>
 
@@ -167,6 +168,14 @@ bool Problem::gains_without_fields(Survey survey) const
   return is_faster_without_fields(implementation->checked.solver, survey, survey.sources);
 }
 
+bool Problem::suits(const Simulation &other) const
+{
+  const AccuracyPlan &plan = implementation->checked.solver.plan();
+  const MediumAndMesh &next = other.implementation->model;
+  return &next.equation == &plan.model().equation &&
+         has_components_for(plan.run().mesh, plan.model().medium, next.medium);
+}
+
 void Problem::set_medium(const Simulation &other)
 {
   Implementation &own = *implementation;
@@ -183,6 +192,8 @@ void Problem::set_medium(const Simulation &other)
   require(&other.implementation->model.equation == &first.model.equation,
           text("Medium: the problem is of the ", first.model.equation.name(),
                " equation, and another medium needs the same."));
+  require(suits(other), "Medium: the mesh lacks the second unknown at places where Epsilon now differs from "
+                        "Delta. Make a new Problem.");
   own.follow_plan();
   // The solver refers to the medium before until it has the new one.
   const auto before = std::exchange(own.present, other.implementation);

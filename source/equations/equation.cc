@@ -1,13 +1,15 @@
 #include <lsweeps/base/medium_settings.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/equations/acoustic/acoustic_equation.h>
+#include <lsweeps/equations/anisotropic/anisotropic_equation.h>
 
 namespace lsweeps
 {
 const std::vector<const Equation *> &all_equations()
 {
   static const AcousticEquation acoustic;
-  static const std::vector<const Equation *> all{&acoustic};
+  static const AnisotropicEquation anisotropic;
+  static const std::vector<const Equation *> all{&acoustic, &anisotropic};
   return all;
 }
 

@@ -137,14 +137,15 @@ Overview Property::overview_of_layers(const Ground &ground, const Box &domain) c
   {
     if (parts.count(layer) > 0)
       return in(layer).brief.range(box);
-    const double value = settings.materials.count(layer) > 0 ? settings.materials.at(layer) : kind.lossless();
+    const double value =
+        settings.materials.count(layer) > 0 ? settings.materials.at(layer) : kind.otherwise().value_or(0);
     return Range{value, value};
   };
   const Lattice lattice = Lattice::spanning(domain, dim, points_of_layered_overview);
   MultiIndex columns = lattice.shape;
   columns[z] = 1;
   std::vector<float> minima(product(lattice.shape), std::numeric_limits<float>::infinity());
-  std::vector<float> maxima(minima.size(), 0.F);
+  std::vector<float> maxima(minima.size(), -std::numeric_limits<float>::infinity());
   for (std::size_t column = 0; column < product(columns); ++column)
   {
     MultiIndex node = unflatten(column, columns);
@@ -213,10 +214,11 @@ void Property::examine(const Ground &ground, const Box &domain, const Communicat
       parts[layer] = part_for(layer, ground, comm, log);
       parts[layer]->examine(ground.box_of(layer), comm, settings.layers.count(layer) > 0 ? log : Log());
     }
-    else if (kind.lossless() == 0)
+    else if (!kind.otherwise())
       throw InputError(text(kind.parameter, "/Materials: layer ", layer,
                             " has no value. Add it, or give an Expression for the rest."));
   brief = overview_of_layers(ground, domain);
+  is_layered = true;
   report(domain, log);
 }
 } // namespace lsweeps

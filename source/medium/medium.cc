@@ -134,7 +134,18 @@ std::vector<const Property *> Medium::properties() const
 std::optional<double> Medium::speed_of(GroupId material) const
 {
   const auto listed = speed.materials().find(material);
-  return own_speeds || listed == speed.materials().end() ? std::nullopt : std::optional(listed->second);
+  return least_share_of_speed() == 0 || listed == speed.materials().end()
+             ? std::nullopt
+             : std::optional(least_share_of_speed() * listed->second);
+}
+
+double Medium::slowest_in(const Box &part, GroupId material) const
+{
+  const Box inside = source_of(part);
+  if (soft && soft->may_touch(inside))
+    return speeds().minima.range(inside).low;
+  return std::max(own_waves ? speeds().minima.range(inside).low : 0,
+                  least_share_of_speed() * speed.range(inside, material).low);
 }
 
 bool Medium::serves_threads() const
@@ -161,6 +172,14 @@ void Medium::unload()
 
 std::optional<std::size_t> Medium::place_of(MediumProperty property) const
 {
+  if (property > MediumProperty::attenuation)
+  {
+    const std::vector<const Property *> all = properties();
+    for (std::size_t place = 0; place < all.size(); ++place)
+      if (all[place]->subsection() == subsection_of(property))
+        return place;
+    return std::nullopt;
+  }
   if (property == (law.is_of_quality() ? MediumProperty::attenuation : MediumProperty::quality_factor))
     return std::nullopt;
   return std::size_t(std::min(property, MediumProperty::quality_factor));
@@ -231,10 +250,9 @@ void Medium::continue_into_soft_region(const TensorPoints &points, Samples &samp
 
 bool Medium::is_constant(const Box &part, GroupId material) const
 {
-  bool is = true;
-  for_each_property(*this, [&](const Property &property)
-                    { is = is && property.bounds(source_of(part), material).range.width() == 0; });
-  return is;
+  const auto is = [&](const Property &property)
+  { return property.bounds(source_of(part), material).range.width() == 0; };
+  return is(speed) && is(density) && is(losses);
 }
 
 Roughness Medium::roughness(const Box &part, GroupId material) const

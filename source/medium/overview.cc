@@ -12,19 +12,13 @@ constexpr double overview_points = 1.3e5;
 constexpr double least_bend = .04;
 constexpr float nothing = std::numeric_limits<float>::infinity();
 
-template <typename Number>
-Number relative_change(Number from, Number to)
-{
-  return 2 * (to - from) / (to + from);
-}
-
 /// One pass over a grid, in its file's order.
 class GridScan
 {
 public:
-  GridScan(const GridFile &file, const Lattice &bins, const Box &domain)
-      : minima(product(bins.shape), nothing), maxima(minima.size(), 0.F), file(file), grid(file.lattice()),
-        bins(bins)
+  GridScan(const GridFile &file, const Lattice &bins, const Box &domain, ChangeScale scale)
+      : minima(product(bins.shape), nothing), maxima(minima.size(), -nothing), file(file),
+        grid(file.lattice()), bins(bins), relative_change(scale)
   {
     std::tie(first, last) = GridWindow::nodes_for(grid, domain);
     // Each node counts towards the overview's nearest point.
@@ -157,6 +151,7 @@ private:
   const GridFile &file;
   const Lattice &grid;
   const Lattice &bins;
+  ChangeScale relative_change;
   MultiIndex first{};
   MultiIndex last{};
   std::array<std::vector<int>, 3> nearest;
@@ -203,7 +198,8 @@ void search_between_samples(const Formula &formula, const Lattice &lattice, cons
                   searched.high > sampled.high ? searched.high : searched.low});
 }
 
-std::vector<FlatInterface> flat_interfaces(const Formula &formula, const Box &domain, int axis)
+std::vector<FlatInterface> flat_interfaces(const Formula &formula, const Box &domain, int axis,
+                                           ChangeScale relative_change)
 {
   constexpr int halvings = 44;
   constexpr int most = 4096;
@@ -248,7 +244,8 @@ std::vector<FlatInterface> flat_interfaces(const Formula &formula, const Box &do
 } // namespace
 
 Overview Overview::of_grid(const GridFile *file, const Lattice &grid, const Box &domain, int dim,
-                           const GridFile::Convert &to_si, const Convert &check, const Communicator &comm)
+                           const GridFile::Convert &to_si, const Convert &check, ChangeScale scale,
+                           const Communicator &comm)
 {
   const bool is_small = grid.box().lower == domain.lower && grid.box().upper == domain.upper &&
                         double(product(grid.shape)) < 2 * overview_points;
@@ -259,7 +256,7 @@ Overview Overview::of_grid(const GridFile *file, const Lattice &grid, const Box 
   comm.on_root(
       [&]
       {
-        GridScan scan(*file, lattice, domain);
+        GridScan scan(*file, lattice, domain, scale);
         scan.read(to_si, check);
         for (int axis = 0; axis < dim; ++axis)
         {
@@ -279,7 +276,7 @@ Overview Overview::of_grid(const GridFile *file, const Lattice &grid, const Box 
 }
 
 Overview Overview::of_formula(const Formula &formula, const Box &domain, int dim, const Convert &convert,
-                              const Communicator &comm)
+                              ChangeScale scale, const Communicator &comm)
 {
   const Lattice lattice = Lattice::spanning(domain, dim, overview_points);
   std::vector<double> given(product(lattice.shape), 0.);
@@ -317,7 +314,7 @@ Overview Overview::of_formula(const Formula &formula, const Box &domain, int dim
                 }
               });
         for (int axis = 0; axis < dim; ++axis)
-          overview.interfaces[axis] = flat_interfaces(formula, domain, axis);
+          overview.interfaces[axis] = flat_interfaces(formula, domain, axis, scale);
       });
   set_extremes(overview, lattice, std::move(minima), std::move(maxima));
   return overview;

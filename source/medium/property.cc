@@ -1,4 +1,5 @@
 #include <lsweeps/base/interruption.h>
+#include <lsweeps/base/values.h>
 #include <lsweeps/medium/property.h>
 
 #include <cmath>
@@ -16,7 +17,8 @@ Property::Property(PropertyKind property_kind, PropertySettings given, Materials
     unit_names.push_back(known.name);
   if (!kind.unit(settings.unit))
     throw InputError(text(name, "/Unit: ", excerpt(settings.unit),
-                          unit_names[0].empty() ? " is given, but the " + kind.noun + " has no unit"
+                          unit_names[0].empty() ? " is given, but the " + kind.noun + " has no unit" +
+                                                      (kind.unit("%") ? " other than %" : "")
                                                 : " is not one of: " + join(unit_names, ", "),
                           "."));
   unit = *kind.unit(settings.unit);
@@ -42,7 +44,9 @@ Property::Property(PropertyKind property_kind, PropertySettings given, Materials
   for (auto &[material, value] : settings.materials)
     if (!is_sound(value = to_si(value)))
       throw InputError(text(name, "/Materials: the value of material ", material,
-                            kind.smallest > 0 ? " must not be negative." : " must be positive."));
+                            kind.signs          ? " must " + kind.requirement() + "."
+                            : kind.smallest > 0 ? " must not be negative."
+                                                : " must be positive."));
 
   if (!settings.expression.empty())
     formula.emplace(settings.expression, dim, name + "/Expression");
@@ -63,9 +67,7 @@ double Property::checked(double value, const Point &point) const
                           !std::isnan(value) ? text(value)
                           : source           ? "NaN or marked as missing"
                                              : "NaN",
-                          " at ", point_text(point, dim),
-                          kind.smallest > 0 ? ", but it must be zero or positive."
-                                            : ", but it must be positive and of a physical size.",
+                          " at ", point_text(point, dim), ", but it must ", kind.requirement(), ".",
                           source ? source->advice : ""));
   return value;
 }
@@ -78,14 +80,17 @@ void Property::examine(const Box &domain, const Communicator &comm, const Log &l
   Range of_materials;
   for (const auto &[material, value] : settings.materials)
     of_materials.extend(value);
+  // A material of a mesh may have no value.
+  if (kind.signs && !has_field())
+    of_materials.extend(0);
   if (source)
     brief = source->examine(domain, check, comm);
   else if (formula && !formula->is_constant())
-    brief = Overview::of_formula(*formula, domain, dim, convert, comm);
+    brief = Overview::of_formula(*formula, domain, dim, convert, scale_of(kind), comm);
   else
-    brief = Overview::of_constant(formula      ? convert((*formula)(domain.lower), domain.lower)
-                                  : is_given() ? of_materials.low
-                                               : 1,
+    brief = Overview::of_constant(formula                 ? convert((*formula)(domain.lower), domain.lower)
+                                  : !of_materials.empty() ? of_materials.low
+                                                          : 1,
                                   domain);
   brief.least = std::min(brief.least, of_materials.low);
   brief.greatest = std::max(brief.greatest, of_materials.high);
@@ -106,7 +111,7 @@ void Property::report(const Box &domain, const Log &log) const
   {
     return kind.largest > 0 && value > .999 * kind.largest
                ? "inf"
-               : rounded(value < 2 * kind.smallest ? 0 : value, 4);
+               : rounded(std::abs(value) < 2 * kind.smallest ? 0 : value, 4);
   };
   log.line(kind.parameter.substr(kind.parameter.find('/') + 1), ": ",
            source ? text(shape_text(grid()->shape, dim), " samples (", source->description, ") over ",
@@ -120,6 +125,24 @@ void Property::report(const Box &domain, const Log &log) const
         beyond > 1.001 * grid()->spacing[axis] && grid()->shape[axis] > 1)
       log.warn("along ", axis_name(axis, dim), " the domain reaches beyond '", printable(settings.file),
                "' by ", rounded(beyond), " m. Its nearest values continue there.");
+}
+
+bool Property::equals(const Property &other, const Box &domain) const
+{
+  if (brief.least != other.brief.least || brief.greatest != other.brief.greatest)
+    return false;
+  if (is_uniform() && !is_only_sampled() && !other.is_only_sampled())
+    return true;
+  if (settings.function || other.settings.function || settings.expression != other.settings.expression ||
+      settings.materials != other.settings.materials || settings.layers != other.settings.layers ||
+      unit.factor != other.unit.factor || source.has_value() != other.source.has_value())
+    return false;
+  const auto is_file = [](const auto &layer) { return looks_like_a_path(layer.second); };
+  if (std::any_of(settings.layers.begin(), settings.layers.end(), is_file))
+    return false;
+  return !source || (grid()->shape == other.grid()->shape && grid()->origin == other.grid()->origin &&
+                     grid()->spacing == other.grid()->spacing &&
+                     source->load(domain).all_values() == other.source->load(domain).all_values());
 }
 
 bool Property::is_only_sampled() const

@@ -38,8 +38,11 @@ PropertyGrid::PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::
           file->warnings.push_back(
               text("it gives its unit as ", excerpt(header.unit), ", but Unit = ", settings.unit, " wins."));
         if (!own && !header.unit.empty() && settings.unit.empty() && this->labels.empty())
-          file->warnings.push_back(text("its unit, ", excerpt(header.unit), ", is not known for a ",
-                                        kind.noun, ", so SI is assumed. State the Unit."));
+          file->warnings.push_back(
+              text("its unit, ", excerpt(header.unit), ", is not known for a ", kind.noun, ", so ",
+                   kind.signs && !kind.units[0].name.empty() ? "it is taken in " + kind.units[0].name
+                                                             : "SI is assumed",
+                   ". State the Unit."));
         for (const std::string &warning : file->warnings)
           log.warn("'", printable(settings.file), "': ", warning);
       });
@@ -64,7 +67,7 @@ GridFile::Convert PropertyGrid::conversion(const GridFile &opened) const
 {
   const PropertyKind::Unit unit =
       kind.unit(settings.unit.empty() ? opened.array().header.unit : settings.unit).value_or(kind.units[0]);
-  if (labels.empty() && unit.factor == 1 && unit.exponent == 1 && kind.lossless() == 0)
+  if (labels.empty() && unit.factor == 1 && unit.exponent == 1 && kind.largest + kind.smallest == 0)
     return [](Span<double>) {};
   if (labels.empty())
     return [this, unit](Span<double> line)
@@ -80,10 +83,10 @@ GridFile::Convert PropertyGrid::conversion(const GridFile &opened) const
         refuse_file(settings.file, "with Materials and no Mesh file it is a mask, but it holds ", value,
                     ", which is no whole number.");
       const auto known = labels.find(GroupId(value));
-      if (known == labels.end() && kind.lossless() == 0)
+      if (known == labels.end() && !kind.otherwise())
         refuse_file(settings.file, "the mask holds the label ", value, ", to which ", kind.parameter,
                     "/Materials gives no value.");
-      value = known == labels.end() ? kind.lossless() : known->second;
+      value = known == labels.end() ? *kind.otherwise() : known->second;
     }
   };
 }
@@ -91,7 +94,7 @@ GridFile::Convert PropertyGrid::conversion(const GridFile &opened) const
 Overview PropertyGrid::examine(const Box &domain, const Overview::Convert &check, const Communicator &comm)
 {
   Overview overview = Overview::of_grid(file.get(), lattice, domain, settings.dimension,
-                                        file ? conversion(*file) : nullptr, check, comm);
+                                        file ? conversion(*file) : nullptr, check, scale_of(kind), comm);
   std::vector<MultiIndex> order;
   comm.on_root(
       [&]

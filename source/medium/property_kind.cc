@@ -1,3 +1,4 @@
+#include <lsweeps/base/strings.h>
 #include <lsweeps/formats/units.h>
 #include <lsweeps/medium/loss_law.h>
 #include <lsweeps/medium/property_kind.h>
@@ -69,11 +70,20 @@ std::optional<PropertyKind::Unit> PropertyKind::unit(std::string_view spelling) 
 
 double PropertyKind::to_si(double value, const Unit &given) const
 {
+  if (signs)
+    return given.factor * value;
   if (largest > 0 && value > largest)
     return largest;
   if (value >= 0 && value < smallest)
     return smallest;
   return !(value > 0) ? value
                       : given.factor * (given.exponent == 1 ? value : std::pow(value, given.exponent));
+}
+
+std::string PropertyKind::requirement() const
+{
+  return signs          ? text("lie above ", signs->least, " and below ", signs->greatest)
+         : smallest > 0 ? "be zero or positive"
+                        : "be positive and of a physical size";
 }
 } // namespace lsweeps

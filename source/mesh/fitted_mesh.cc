@@ -254,6 +254,9 @@ std::optional<CoarseMesh> mesh_fitted_to(Medium &medium, const std::array<Bounda
   for (const Property *property : medium.properties())
     if (property->grid() != nullptr || property->is_only_sampled())
       return std::nullopt;
+  // The circles are sought in the speed, the density and the loss alone.
+  if (medium.further_properties_vary())
+    return std::nullopt;
   const CircleFinder finder(medium, has_axis);
   const std::optional<Circles> circles = finder.find();
   if (!circles)

@@ -15,7 +15,11 @@ std::vector<std::filesystem::path> draw_model(const Simulation &simulation, int 
   for (const auto &[property, name, unit] : {std::tuple(MediumProperty::wave_speed, "wave speed", " (m/s)"),
                                              {MediumProperty::density, "density", " (kg/m^3)"},
                                              {MediumProperty::quality_factor, "quality factor", ""},
-                                             {MediumProperty::attenuation, "attenuation", ""}})
+                                             {MediumProperty::attenuation, "attenuation", ""},
+                                             {MediumProperty::epsilon, "epsilon", ""},
+                                             {MediumProperty::delta, "delta", ""},
+                                             {MediumProperty::tilt, "tilt", " (degrees)"},
+                                             {MediumProperty::azimuth, "azimuth", " (degrees)"}})
   {
     const std::array<double, 2> range = simulation.range(property);
     if (property != MediumProperty::wave_speed && range[0] == range[1])

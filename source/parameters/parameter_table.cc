@@ -248,8 +248,11 @@ void add_medium(std::vector<Parameter> &table)
                        std::mem_fn(&PropertyKind::Unit::name));
         add_property(
             table, name, [name](M &medium) -> PropertySettings & { return medium.further[name]; },
-            "The " + kind.noun + ".",
-            units.at(0).empty() ? "It has none." : "One of: " + join(units, ", ") + ".");
+            kind.meaning.empty() ? "The " + kind.noun + "." : kind.meaning,
+            !units.at(0).empty()
+                ? "By default the file's own, or else the first of: " + join(units, ", ") + "."
+            : kind.unit("%") ? "None, or %."
+                             : "It has none.");
       }
 }
 

@@ -164,8 +164,12 @@ MeshPlan plan_box(const Settings &settings, const MediumAndMesh &model, double f
     if (ground != nullptr && axis < plan.dim - 1)
       for (const double kink : kinks_of(*ground, axis, plan.waves.cell_size_for(speed.least) / plan.degree))
         kinks.push_back(kink);
+    // Cells that are halved by the wavelength stay cubes.
+    const std::optional<double> own_size = size && refinement != Refinement::wavelength
+                                               ? plan.waves.cell_size_for(medium.speeds_along(axis).least)
+                                               : size;
     plan.base.lines[axis] = is_fixed ? even_lines(plan.domain, axis, *size)
-                                     : fitted_lines(plan, medium, axis, size, aims.fineness, kinks);
+                                     : fitted_lines(plan, medium, axis, own_size, aims.fineness, kinks);
   }
   // Without local refinement the ground is still followed as closely as the accuracy needs.
   const std::vector<double> levels =

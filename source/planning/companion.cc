@@ -134,7 +134,11 @@ std::optional<Companion> companion_of(const AccuracyPlan &plan, MediumAndMesh &m
       expected_error(coarser->plan) > std::max(useless_error, most_coarsening * expected_error(plan)))
   {
     finer = finer ? finer : finer_companion(origin);
-    return finer ? finer : coarser;
+    if (finer)
+      return finer;
+    // With smaller cells, the lower degree has the error that was meant, though it saves nothing.
+    std::optional<Companion> closer = coarser_companion(origin, infinity);
+    return closer ? closer : coarser;
   }
   return coarser ? coarser : finer;
 }

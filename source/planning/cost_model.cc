@@ -49,7 +49,7 @@ struct Tree
 /// complex.
 bool has_real_cells(const Workload &workload)
 {
-  return workload.mesh.geometry != Geometry::two_and_a_half;
+  return workload.mesh.geometry != Geometry::two_and_a_half && !workload.footprint.is_complex;
 }
 
 /// Returns the share of the rows of cells that lie at or below the first loss.
@@ -305,25 +305,30 @@ struct CellBytes
 CellBytes cell_bytes(const Workload &workload, bool has_factors)
 {
   const MeshPlan &mesh = workload.mesh;
-  const double points = mesh.components * power(mesh.degree + 1, mesh.dim);
+  const Medium &medium = workload.medium;
+  const CellFootprint &own = workload.footprint;
+  const double nodes = power(mesh.degree + 1, mesh.dim);
+  const double points = mesh.components * nodes;
   double varying = 0;
-  for (const Property *property : workload.medium.properties())
-    varying += property->overview().least < property->overview().greatest ? 1 : 0;
+  for (const Property *property : {&medium.wave_speed(), &medium.mass_density(), &medium.loss()})
+    varying += property->is_uniform() ? 0 : 1;
   if (!workload.medium.is_lossless() && varying > 0)
     varying = std::min(varying + 1, 3.);
   // Without factors, the operator of a 3D medium of constant density keeps only the mass at each point.
-  const Overview &density = workload.medium.mass_density().overview();
-  const bool is_separable = !has_factors && mesh.dim == 3 && density.least == density.greatest;
-  const double components = is_separable  ? 1
-                            : mesh.is_box ? 1 + mesh.dim
-                                          : 1 + mesh.dim * (mesh.dim + 1) / 2.;
-  return {
-      bytes_of::cell_record +
-          points * (sizeof(Index) + bytes_of::real * varying + (mesh.is_box ? 0 : bytes_of::point_geometry)),
-      points * (sizeof(Index) +
-                bytes_of::real * components *
-                    (has_real_cells(workload) ? std::min(2., parts_if_lossless + lossy_share(workload)) : 2)),
-      bytes_of::mesh_cell[mesh.dim - 2] + bytes_of::mesh_dof * points};
+  const bool is_separable = !has_factors && mesh.dim == 3 && medium.mass_density().is_uniform() &&
+                            own.further_coefficients == 0 && !own.has_cross_terms;
+  const double components = is_separable                          ? 1
+                            : mesh.is_box && !own.has_cross_terms ? 1 + mesh.dim
+                                                                  : 1 + mesh.dim * (mesh.dim + 1) / 2.;
+  // Each pair of components has a term. Those of two different components list their rows twice.
+  return {bytes_of::cell_record + points * sizeof(Index) +
+              nodes * (bytes_of::real * (varying + own.further_coefficients) +
+                       (mesh.is_box ? 0 : bytes_of::point_geometry)),
+          points * mesh.components *
+              (std::min(mesh.components, 2) * double(sizeof(Index)) +
+               bytes_of::real * components *
+                   (has_real_cells(workload) ? std::min(2., parts_if_lossless + lossy_share(workload)) : 2)),
+          bytes_of::mesh_cell[mesh.dim - 2] + bytes_of::mesh_dof * points};
 }
 
 /// The share of the unknowns that lie on seams.
@@ -583,6 +588,9 @@ private:
       core[axis] = block.cells[axis] * mesh.degree + 1;
       all[axis] = core[axis] + tail_nodes * tails - 2;
       faces[axis] = tails;
+      // The components of a node lie side by side along the depth.
+      for (double *nodes : {&core[axis], &all[axis]})
+        *nodes *= axis == mesh.dim - 1 ? mesh.components : 1;
       cost.set_up = cost.set_up + std::pow(all[axis], 3) * work_of::eigenproblem;
       cost.stored_bytes += bytes_of::mode_entry * all[axis] * all[axis];
     }
@@ -597,7 +605,7 @@ private:
                            diagonalised::passes_per_transform * volume * work_of::brick_point +
                            volume * work_of::brick_traffic;
     const double transforms = diagonalised::least_transforms + diagonalised::further_transforms * core[0] *
-                                                                   core[1] * core[2] /
+                                                                   core[1] * core[2] / mesh.components /
                                                                    power(diagonalised::usual_nodes, mesh.dim);
     // A face has two planes, which are read from the modes or added to them, and transformed along the
     // others.
@@ -644,7 +652,8 @@ private:
   const double unknowns = mesh.unknowns();
   /// The DoFs of a cell.
   const double points = mesh.components * power(mesh.degree + 1, mesh.dim);
-  const int tail_nodes = workload.equation.separable_form().value_or(SeparableForm{}).tail_nodes;
+  const int tail_nodes =
+      workload.equation.separable_form(workload.medium).value_or(SeparableForm{}).tail_nodes;
   const double columns = choice.batch.columns();
   const bool has_factors = settings.patch_solver != PatchSolverKind::diagonalisation;
   const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;

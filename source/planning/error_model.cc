@@ -72,13 +72,13 @@ double ErrorModel::roughness_of(const Medium &medium, int dim, double path, doub
 {
   double squares = 0;
   bool is_fitted = true;
-  for (const Property *property : {&medium.wave_speed(), &medium.mass_density()})
+  for (const Property *property : medium.properties())
   {
+    if (property == &medium.loss())
+      continue;
     const Overview &overview = property->overview();
-    double greatest = property->grid()
-                          ? 0
-                          : constants.steps_of_formula *
-                                std::min(1., std::pow(std::log(overview.greatest / overview.least), 2));
+    double greatest =
+        property->grid() ? 0 : constants.steps_of_formula * std::min(1., std::pow(property->contrast(), 2));
     // Samples further apart than a wavelength make a smooth medium.
     for (int axis = 0; axis < 3 && property->grid(); ++axis)
     {

@@ -173,7 +173,7 @@ std::vector<double> fitted_lines(const MeshPlan &plan, const Medium &medium, int
                                  std::optional<double> size, double fineness,
                                  const std::vector<double> &kinks)
 {
-  const Overview &speed = medium.speeds();
+  const Overview &speed = medium.speeds_along(axis);
   const SizeProfile profile(plan, speed, axis, size);
   std::vector<double> lines;
   for (const double end : fixed_lines(medium, plan.dim, axis, profile, fineness, kinks))

@@ -136,7 +136,8 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
              settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log,
              equation.further_properties())
 {
-  medium.set_speeds(equation.speeds(medium));
+  equation.check(medium, settings.dimension, settings.geometry, log);
+  comm.together([&] { medium.set_waves(equation.waves(medium, settings.dimension)); });
   warn_of_impedances(settings.domain, medium, log);
   if (!mesh)
   {
@@ -151,10 +152,10 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
     require(mesh || medium.ground() != nullptr || property->materials().empty(),
             property->parameter() + "/Materials: materials need a Mesh file, Domain/Interfaces, or a File "
                                     "that is a mask of their labels.");
-    // Without a quality factor a material is lossless; the others have no such default once they are
-    // given.
+    // Without a value a material is lossless and isotropic. The speed and the density have no such default
+    // once they are given.
     for (const auto &[material, groups] : mesh ? mesh->groups_of : decltype(mesh->groups_of)())
-      require(property->has_value_for(material) || !property->is_given() || property == &medium.loss(),
+      require(property->has_value_for(material) || !property->is_given() || property->has_default(),
               text(property->parameter(), "/Materials: material ", join(groups, " or "),
                    " has no value. Add it, or give an Expression for the rest."));
   }

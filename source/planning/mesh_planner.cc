@@ -19,7 +19,7 @@ MeshPlan empty_plan(const Settings &settings, const Equation &equation, const Me
   plan.dim = settings.dimension;
   plan.geometry = settings.geometry;
   plan.degree = given.degree;
-  plan.components = equation.components(plan.dim);
+  plan.components = equation.components(medium, plan.dim);
   plan.domain = {medium.domain()};
   plan.soft_below = medium.soft_region() != nullptr ? medium.soft_region()->threshold : 0;
   plan.rim.outer = medium.domain();

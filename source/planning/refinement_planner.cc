@@ -236,7 +236,7 @@ void plan_local_refinement(MeshPlan &plan, const MediumAndMesh &model, const Sur
     has_walls = has_walls ||
                 (plan.rim.layers[side].cells == 0 && !(plan.rim.free_surface && side == 2 * plan.dim - 2));
   if (plan.dim == 3 && plan.is_box && plan.refinement.wavelength_levels == 0 && !has_walls &&
-      model.medium.is_level())
+      model.medium.is_level() && model.equation.has(Feature::near_fields))
   {
     // If the rest leaves a lattice, most receivers next to a source can be corrected instead.
     std::vector<NearSource> rest;

@@ -270,7 +270,7 @@ SourceBatch batch_within(int most, int sources, PatchSolverKind kind)
 
 bool may_diagonalise(const SolverSettings &settings, const Equation &equation, const Medium &medium, int dim)
 {
-  const std::optional<SeparableForm> form = equation.separable_form();
+  const std::optional<SeparableForm> form = equation.separable_form(medium);
   require(form || settings.patch_solver != PatchSolverKind::diagonalisation,
           "Solver/Patch solver: this medium's equation has no diagonalisation. Use auto.");
   require(medium.is_level() || settings.patch_solver != PatchSolverKind::diagonalisation,

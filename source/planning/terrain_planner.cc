@@ -196,8 +196,9 @@ double cell_height_in(const MeshPlan &plan, const Medium &medium, GroupId layer,
 {
   Box box = medium.ground()->box_of(layer);
   box.upper[plan.dim - 1] = std::min(box.upper[plan.dim - 1], floor);
-  const double own =
-      medium.speed_of(layer).value_or(medium.wave_speed().in(layer).overview().minima.range(box).low);
+  const double own = medium.speed_of(layer).value_or(
+      std::max(medium.speeds().least, medium.least_share_of_speed() *
+                                          medium.wave_speed().in(layer).overview().minima.range(box).low));
   const double speed = std::min(own, most_growth_between_layers * medium.speeds().minima.range(box).low);
   return outside_stop_bands(plan.waves.cell_size_for(speed), 2 * pi * speed / plan.waves.omega, plan.degree);
 }

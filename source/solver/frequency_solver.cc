@@ -9,6 +9,7 @@
 #include <lsweeps/survey/load.h>
 #include <lsweeps/survey/sheet.h>
 #include <lsweeps/system/cell_records.h>
+#include <lsweeps/system/further_components.h>
 
 #include <utility>
 
@@ -26,6 +27,9 @@ FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Comm
                        plan.equation->projector(element, plan.mesh.waves.damped_omega()), comm);
   if (plan.mesh.components > 1)
     cells = cells.with_components(plan.mesh.components, element.size);
+  // A diagonalised patch has all components at all its nodes.
+  if (plan.mesh.components > 1 && plan.choice.settings.patch_solver != PatchSolverKind::diagonalisation)
+    drop_idle_components(cells, plan.mesh, medium);
   factorised = std::make_unique<FactorisedSystem>(std::move(cells), element, *own_plan, comm);
   own_sampler = system().sampler(own_locator.emplace(system()), mesh(), planned);
   times["setup"] = watch.seconds();

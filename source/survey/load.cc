@@ -15,6 +15,8 @@ void add_loads(const DiscreteSystem &system, SourceBatch batch, Span<double> b,
       cell.for_each_weight(
           [&](Index local, Index slot, double weight)
           {
+            if (local >= count(load))
+              return;
             if (const Index row = system.numbering.rows()[cell.dofs[slot]]; row >= owned)
               Column<double>(ghosts, batch, column).add(row - owned, weight * load[local]);
             else if (row != no_index)

@@ -247,9 +247,9 @@ public:
   {
     return {{"Medium/Coupling", "coupling", "g coupling", {{""}}}};
   }
-  int components(int) const override { return 2; }
+  int components(const Medium &, int) const override { return 2; }
 
-  std::optional<Overview> speeds(const Medium &medium) const override
+  std::optional<Waves> waves(const Medium &medium, int) const override
   {
     const double g = medium.further(0).overview().greatest;
     Overview both = medium.wave_speed().overview();
@@ -263,7 +263,7 @@ public:
     };
     scale(both.minima, both.least, 1 / std::sqrt(1 + g));
     scale(both.maxima, both.greatest, 1 / std::sqrt(1 - g));
-    return both;
+    return Waves{both};
   }
 
   MakeProjector projector(const Element &element, Complex) const override

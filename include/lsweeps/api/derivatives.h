@@ -11,8 +11,9 @@ namespace lsweeps
 struct ModelVector
 {
   /// The values of each property: one for each node of its grid, with the first axis fastest, or a single one
-  /// if the property was given as a number. They are in SI units, except that an attenuation keeps the unit
-  /// in which it was given. A perturbation may leave out a property, which then does not change.
+  /// if the property was given as a number. They are in SI units, except that angles are in degrees, and an
+  /// attenuation keeps the unit in which it was given. A perturbation may leave out a property, which then
+  /// does not change.
   std::map<MediumProperty, std::vector<double>> properties;
   /// The complex weights of the point sources, indexed by source and then by point. A perturbation may leave
   /// this empty. In a gradient of a real function F, the entry for a weight w is dF/d(Re w) + i dF/d(Im w).

@@ -106,8 +106,11 @@ public:
 
   /// Makes later calls solve in the medium of `other`. The mesh and the PML stay as they are, so that the
   /// results are a smooth function of the medium. The next call estimates the errors anew. Throws an
-  /// InputError unless `other` has the same domain and mesh file.
+  /// InputError unless `other` has the same domain and mesh file, and suits() holds.
   void set_medium(const Simulation &other);
+  /// Returns whether the mesh has the unknowns that the medium of `other` needs. It has not if that medium is
+  /// of another equation, or is anelliptic where the first one was not.
+  bool suits(const Simulation &other) const;
 
 private:
   friend class Derivatives;

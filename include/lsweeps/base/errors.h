@@ -1,6 +1,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 namespace lsweeps
 {
@@ -11,6 +12,13 @@ class InputError : public std::runtime_error
 public:
   using std::runtime_error::runtime_error;
 };
+
+/// Throws an InputError with the message unless the condition holds.
+inline void require(bool holds, const std::string &message)
+{
+  if (!holds)
+    throw InputError(message);
+}
 
 /// Reports that a run with valid input could not be completed, as when a disk fills. Collective calls throw
 /// it on every rank.

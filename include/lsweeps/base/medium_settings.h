@@ -15,7 +15,7 @@ struct MediumSettings
   std::optional<double> attenuation_exponent = {};
   std::optional<double> reference_frequency = {};
   /// The properties that only some equations have, by the names of their subsections under Medium. Those
-  /// that are given choose the equation.
+  /// that are given choose the equation. They are "Epsilon", "Delta", "Tilt" and "Azimuth".
   std::map<std::string, PropertySettings> further = {};
   /// The density, in kg/m^3, below which the medium is sound-soft. Zero makes nothing so.
   std::optional<double> soft_below = {};

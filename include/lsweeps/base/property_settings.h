@@ -3,10 +3,12 @@
 #include <lsweeps/base/choices.h>
 #include <lsweeps/base/geometry.h>
 
+#include <array>
 #include <functional>
 #include <map>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace lsweeps
@@ -53,8 +55,22 @@ enum class MediumProperty
   wave_speed,
   density,
   quality_factor,
-  attenuation
+  attenuation,
+  /// Thomsen's parameters, and the angles of the axis of symmetry in degrees.
+  epsilon,
+  delta,
+  tilt,
+  azimuth
 };
+
+/// Returns the name of a property's subsection under Medium, which is also its key in
+/// MediumSettings::further.
+inline std::string subsection_of(MediumProperty property)
+{
+  return std::array{"Wave speed", "Density", "Quality factor", "Attenuation",
+                    "Epsilon",    "Delta",   "Tilt",           "Azimuth"}
+      .at(std::size_t(property));
+}
 
 /// The medium at a point, as it was given, before any discretization. The speed is in m/s, and the density in
 /// kg/m^3.

@@ -39,7 +39,7 @@ struct Cell
   Span<const BoundaryNode> boundary = {};
   /// The equation's coefficients on this cell. Only the equation knows what the lists mean; the other folders
   /// merely store and send them.
-  static constexpr std::size_t lists = 5;
+  static constexpr std::size_t lists = 6;
   std::array<Span<const float>, lists> coefficients = {};
   GroupId material = 0;
 
@@ -63,6 +63,7 @@ struct Cell
   }
 };
 
-/// A callback that receives a cell and the load on each of its shape functions.
+/// A callback that receives a cell and the load on each of its shape functions. It may end after any
+/// component.
 using AddLoad = std::function<void(const Cell &, const std::vector<Complex> &)>;
 } // namespace lsweeps

@@ -61,6 +61,10 @@ public:
   virtual const CellMatrix &on_dofs(const Cell &cell, const Stretch &stretch) = 0;
 };
 
+/// Returns the matrix on a cell's DoFs, for the matrix `local` on its shape functions. That is `local`
+/// itself, unless the cell has hanging nodes; it is then computed in `resolved`.
+const CellMatrix &on_dofs_of(const Cell &cell, const CellMatrix &local, CellMatrix &resolved);
+
 /// A complex symmetric weak form, which is all that the patches, the sweeps and the direct solvers know of an
 /// equation. A cell may have any number of DoFs, so a node may have several components, and regions may have
 /// different ones. The assembler and the operator must give the same matrix.

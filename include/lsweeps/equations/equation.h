@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/element/projector.h>
+#include <lsweeps/equations/varied_properties.h>
 #include <lsweeps/mesh/plan.h>
 
 namespace lsweeps
@@ -36,7 +37,20 @@ enum class Feature
   /// It also needs Sampler::plane_wave(), incident_values(), add_lifting() and far_field().
   plane_waves,
   /// A 2.5D problem needs EquationSystem::set_transverse_wavenumber().
-  transverse_wavenumbers
+  transverse_wavenumbers,
+  /// Sampler::correct_near_field() on a 3D lattice; see Equation::knows_near_field().
+  near_fields
+};
+
+/// What the planner needs to know of an equation's cell matrices, beyond those of a fluid.
+struct CellFootprint
+{
+  /// The further coefficients that a cell keeps at each quadrature point.
+  double further_coefficients = 0;
+  /// Whether the matrix of a box has terms with derivatives along two axes.
+  bool has_cross_terms = false;
+  /// Whether it is complex even without loss or a PML.
+  bool is_complex = false;
 };
 
 /// What the planner needs to know of an equation's diagonalised patches.
@@ -59,14 +73,25 @@ public:
   virtual std::string name() const = 0;
   virtual bool has(Feature /*feature*/) const { return false; }
   /// Returns the properties that it has beside the wave speed, the density and the loss. Each becomes a
-  /// subsection of Medium in the parameter file, and Medium::further() returns them in this order. Like any
-  /// Property, they are positive.
+  /// subsection of Medium in the parameter file, and Medium::further() returns them in this order.
   virtual std::vector<PropertyKind> further_properties() const { return {}; }
+  /// Throws an InputError if those properties do not go with the geometry, and warns of doubtful values.
+  virtual void check(const Medium & /*medium*/, int /*dim*/, Geometry /*geometry*/, const Log & /*log*/) const
+  {
+  }
+  /// Describes its waves, or returns nothing if they all have the medium's wave speed. The functions below
+  /// may read the result as Medium::waves().
+  virtual std::optional<Waves> waves(const Medium & /*medium*/, int /*dim*/) const { return std::nullopt; }
   /// Returns the number of unknowns at each node.
-  virtual int components(int /*dim*/) const { return 1; }
-  /// Returns the slowest and the fastest speeds of its waves, or nothing if these are the medium's wave
-  /// speed.
-  virtual std::optional<Overview> speeds(const Medium & /*medium*/) const { return std::nullopt; }
+  virtual int components(const Medium & /*medium*/, int /*dim*/) const { return 1; }
+  virtual CellFootprint footprint(const Medium & /*medium*/, int /*dim*/) const { return {}; }
+  /// Returns a warning if the derivatives by the `varied` properties, which are indexed as
+  /// Medium::properties() is, are not exact somewhere. Throws an InputError if they exist nowhere.
+  virtual std::optional<std::string> caveat_of_derivatives(const Medium & /*medium*/,
+                                                           const VariedProperties & /*varied*/) const
+  {
+    return std::nullopt;
+  }
 
   /// Returns what projects a medium onto cells of `element`, at the damped angular frequency `omega`. The
   /// result refers to `element`.
@@ -75,8 +100,11 @@ public:
   virtual std::unique_ptr<EquationSystem> system(CellShare share, const Element &element,
                                                  const MeshPlan &plan, const Communicator &comm) const = 0;
 
-  /// Returns nothing if its patches cannot be diagonalised; see EquationSystem::diagonalise().
-  virtual std::optional<SeparableForm> separable_form() const { return std::nullopt; }
+  /// Returns nothing if its patches cannot be diagonalised in this medium; see EquationSystem::diagonalise().
+  virtual std::optional<SeparableForm> separable_form(const Medium & /*medium*/) const
+  {
+    return std::nullopt;
+  }
   /// Returns whether Sampler::correct_near_field() serves receivers at `distance` from `source` on a 3D
   /// lattice. Where it does not, the planner refines the mesh.
   virtual bool knows_near_field(const MeshPlan & /*plan*/, const Medium & /*medium*/,

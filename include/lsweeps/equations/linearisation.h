@@ -2,17 +2,13 @@
 
 #include <lsweeps/base/survey.h>
 #include <lsweeps/base/tensor.h>
+#include <lsweeps/equations/varied_properties.h>
 #include <lsweeps/survey/locator.h>
 #include <lsweeps/system/fields.h>
 
 namespace lsweeps
 {
-/// Whether the wave speed, the density and the loss, in that order, are varied.
-using VariedProperties = std::array<bool, 3>;
-/// For each varied property, one value per node of its grid, or a single value if the property is a constant.
-using GridValues = std::array<std::vector<double>, 3>;
-
-/// Returns the number of those values for `property`.
+/// Returns the number of values that GridValues has for `property`.
 inline std::size_t values_of(const Property &property)
 {
   return property.grid() ? product(property.grid()->shape) : 1;

@@ -28,6 +28,20 @@ struct Circles
   std::vector<double> radii;
 };
 
+/// What an equation tells the planner of its waves, where the wave speed alone does not.
+struct Waves
+{
+  /// The slowest and the fastest speeds in any direction.
+  Overview speeds;
+  /// For each axis, the slowest apparent speeds along it: omega over the greatest component of a wave vector.
+  std::array<std::optional<Overview>, 3> along = {};
+  /// No wave is slower than this share of the wave speed at its place. It is zero if no such share is known.
+  double least_share = 0;
+  /// This is positive where the components after the first are coupled to it. If it is set, these must decay
+  /// elsewhere as static fields do, and they are left out a few wavelengths away.
+  std::optional<GridWindow> coupled = {};
+};
+
 /// The wave speed, density, loss and any further properties within a domain, continued beyond it by the
 /// nearest value.
 class Medium
@@ -58,26 +72,31 @@ public:
   const Property &loss() const { return losses; }
   /// Returns a property that the equation adds, by its index in the constructor's `further_kinds`.
   const Property &further(std::size_t index) const { return others.at(index); }
+  bool further_properties_vary() const
+  {
+    return !std::all_of(others.begin(), others.end(), std::mem_fn(&Property::is_uniform));
+  }
   /// Returns the wave speed, the density, the loss and then the further properties.
   std::vector<const Property *> properties() const;
 
   /// Returns the slowest and the fastest speeds of the equation's waves, for which the mesh and the PMLs are
-  /// made. They are those of wave_speed(), unless set_speeds() has given others.
-  const Overview &speeds() const { return own_speeds ? *own_speeds : speed.overview(); }
-  void set_speeds(std::optional<Overview> overview) { own_speeds = std::move(overview); }
-  /// Returns the slowest of those speeds within `part` of a cell of `material`. The medium must be loaded.
-  double slowest_in(const Box &part, GroupId material) const
+  /// made. They are those of wave_speed(), unless set_waves() has given others.
+  const Overview &speeds() const { return own_waves ? own_waves->speeds : speed.overview(); }
+  const Overview &speeds_along(int axis) const
   {
-    const bool goes_by_overview = own_speeds || (soft && soft->may_touch(source_of(part)));
-    return (goes_by_overview ? speeds().minima.range(source_of(part))
-                             : speed.range(source_of(part), material))
-        .low;
+    return own_waves && own_waves->along[axis] && is_level() ? *own_waves->along[axis] : speeds();
   }
-  /// Returns the one speed of all waves in a material, if the settings list that.
+  const std::optional<Waves> &waves() const { return own_waves; }
+  void set_waves(std::optional<Waves> described) { own_waves = std::move(described); }
+  /// See Waves::least_share.
+  double least_share_of_speed() const { return own_waves ? own_waves->least_share : 1; }
+  /// Returns the slowest of those speeds within `part` of a cell of `material`. The medium must be loaded.
+  double slowest_in(const Box &part, GroupId material) const;
+  /// Returns the speed of the slowest waves in a material, if the settings list its wave speed.
   std::optional<double> speed_of(GroupId material) const;
 
   /// Returns the index of `property` in properties(), or nothing for the kind of loss that this medium does
-  /// not use.
+  /// not use, and for a property that its equation lacks.
   std::optional<std::size_t> place_of(MediumProperty property) const;
   bool is_lossless() const { return !losses.is_given(); }
   LossLaw law_at(Complex omega) const { return law.at(omega); }
@@ -101,6 +120,7 @@ public:
   /// Returns the part of the domain from which `part` takes its values, which is `part` clamped to the
   /// domain.
   Box source_of(const Box &part) const { return {box.nearest(part.lower), box.nearest(part.upper)}; }
+  /// Returns whether the wave speed, the density and the loss are known to be constant there.
   bool is_constant(const Box &part, GroupId material) const;
   /// Returns a function that gives the medium's roughness in any box, and is fast for boxes within `whole`.
   /// It is empty if the medium is known to be smooth in all of `whole`. Only one thread may use it.
@@ -126,7 +146,7 @@ private:
   Property density;
   Property losses;
   std::vector<Property> others;
-  std::optional<Overview> own_speeds;
+  std::optional<Waves> own_waves;
   std::optional<Ground> layering;
   std::optional<SoftRegion> soft;
   LossLaw law;

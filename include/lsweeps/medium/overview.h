@@ -3,6 +3,7 @@
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/medium/formula.h>
 #include <lsweeps/medium/grid.h>
+#include <lsweeps/medium/property_kind.h>
 
 namespace lsweeps
 {
@@ -14,6 +15,23 @@ struct FlatInterface
   /// sample.
   double strength;
 };
+
+/// Measures the change from one value of a property to another: relative to their mean or, for a property
+/// that may be zero or negative, to a `fixed` scale.
+struct ChangeScale
+{
+  template <typename Number>
+  Number operator()(Number from, Number to) const
+  {
+    return 2 * (to - from) / (fixed > 0 ? Number{} + 2 * fixed : to + from);
+  }
+
+  double fixed = 0;
+};
+inline ChangeScale scale_of(const PropertyKind &kind)
+{
+  return {kind.signs ? kind.signs->scale : 0};
+}
 
 /// A coarse summary of a property, which is enough to plan a mesh and its patches. Its size is bounded, and
 /// it is the same on every rank.
@@ -40,9 +58,10 @@ struct Overview
   /// These make the overview of a grid, a formula and a constant. The first two are collective, and only the
   /// root rank needs the `file`.
   static Overview of_grid(const GridFile *file, const Lattice &grid, const Box &domain, int dim,
-                          const GridFile::Convert &to_si, const Convert &check, const Communicator &comm);
+                          const GridFile::Convert &to_si, const Convert &check, ChangeScale scale,
+                          const Communicator &comm);
   static Overview of_formula(const Formula &formula, const Box &domain, int dim, const Convert &convert,
-                             const Communicator &comm);
+                             ChangeScale scale, const Communicator &comm);
   static Overview of_constant(double value, const Box &domain);
 };
 } // namespace lsweeps

@@ -3,6 +3,8 @@
 #include <lsweeps/medium/ground.h>
 #include <lsweeps/medium/property_grid.h>
 
+#include <cmath>
+
 namespace lsweeps
 {
 /// Says whether the ids in a property's Materials are the materials of a mesh's cells, or the labels in a
@@ -13,7 +15,7 @@ enum class MaterialsOf
   mask
 };
 
-/// One positive property of the medium, from a formula, a function, a grid or a mesh's materials, in SI
+/// One property of the medium, from a formula, a function, a grid or a mesh's materials, in SI
 /// units. After examine(), a grid has values only within the box last given to load().
 class Property
 {
@@ -36,6 +38,17 @@ public:
   }
   bool is_one_number() const { return formula && formula->is_constant(); }
   bool is_only_sampled() const;
+  bool has_default() const { return kind.otherwise().has_value(); }
+  bool is_uniform() const { return brief.least == brief.greatest; }
+  /// Returns whether the two are known to have the same value everywhere in `domain`.
+  bool equals(const Property &other, const Box &domain) const;
+  /// Returns the relative change of the wavenumber that the range of the values makes, as a logarithm.
+  double contrast() const
+  {
+    return kind.signs ? (brief.greatest - brief.least) / kind.signs->scale
+                      : std::log(brief.greatest / brief.least);
+  }
+  std::string subsection() const { return kind.subsection(); }
   const std::string &parameter() const { return kind.parameter; }
   /// These return the unit in which the property was given, and whether the parameters or the file stated it.
   const std::string &unit_name() const { return source ? source->unit_name : unit.name; }
@@ -61,11 +74,17 @@ public:
   /// is empty. No value from beyond the layer is used, so that none is interpolated across an interface.
   const std::vector<Index> &original_nodes() const { return originals; }
   const Overview &overview() const { return brief; }
+  /// Returns the overview's range near `box`. It does not know where the materials of a mesh file lie, so
+  /// with those this is the whole range.
+  Range range_near(const Box &box) const
+  {
+    return is_layered || settings.materials.empty() ? brief.range(box) : Range{brief.least, brief.greatest};
+  }
   void set_overview(Overview other) { brief = std::move(other); }
 
   void load(const Box &box);
   void unload();
-  /// Returns the value at `point` in SI units. Throws an InputError if it is not positive and finite.
+  /// Returns the value at `point` in SI units. Throws an InputError if it is not physical.
   double value(const Point &point, GroupId material) const;
   /// Sets `values` to the property at the tensor-product `points`, whose coordinates must ascend. It gives a
   /// single value if the property is known to be the same at all of them.
@@ -97,9 +116,7 @@ private:
   /// Throws an InputError if the value at a needed node of the grid is not physical.
   void check_nodes(const std::function<bool(const Point &)> &is_needed, const Communicator &comm) const;
   Overview overview_of_layers(const Ground &ground, const Box &domain) const;
-  /// Returns whether a value is within the range of a float, with room for its square. Bytes in the wrong
-  /// order or of the wrong type are not.
-  static bool is_sound(double value) { return value > 1e-15 && value < 1e15; }
+  bool is_sound(double value) const { return kind.allows(value); }
 
   PropertyKind kind;
   ArrayRequest settings;
@@ -110,6 +127,7 @@ private:
   GridWindow window;
   Box loaded;
   Overview brief;
+  bool is_layered = false;
   /// The layers that have a formula or a grid, by their numbers.
   std::map<GroupId, std::unique_ptr<Property>> parts;
   std::vector<Index> originals;

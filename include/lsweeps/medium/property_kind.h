@@ -13,9 +13,19 @@ struct PropertyKind
   struct Unit
   {
     std::string name;
-    /// A positive value v in this unit is factor * v^exponent in SI units.
+    /// A value v in this unit is factor * v^exponent in SI units.
     double factor = 1;
     double exponent = 1;
+  };
+
+  /// The values of a property that may be zero or negative.
+  struct Signed
+  {
+    /// The values must lie above the first and below the second of these.
+    double least;
+    double greatest;
+    /// The change of the property that counts as a relative change of 1 in the wavenumber.
+    double scale;
   };
 
   static PropertyKind wave_speed();
@@ -42,8 +52,24 @@ struct PropertyKind
   /// The small positive value that stands for zero, or zero if the property may not vanish.
   double smallest = 0;
 
-  /// Returns the value that means no loss, which a material without a value gets. It is zero for a property
-  /// that every material must state.
-  double lossless() const { return largest + smallest; }
+  /// If this is set, the property need not be positive, and it is zero wherever it is not given.
+  std::optional<Signed> signs = {};
+  /// What the parameter's description says of it, if its noun does not say enough.
+  std::string meaning = {};
+
+  /// Returns the value of a material that has none of its own, which for a loss means no loss. It returns
+  /// nothing for a property that every material must state.
+  std::optional<double> otherwise() const
+  {
+    return signs || largest + smallest > 0 ? std::optional(largest + smallest) : std::nullopt;
+  }
+  /// Returns whether a value is physical. A positive one must be within the range of a float, with room for
+  /// its square. Bytes in the wrong order or of the wrong type are not.
+  bool allows(double value) const
+  {
+    return signs ? value > signs->least && value < signs->greatest : value > 1e-15 && value < 1e15;
+  }
+  /// Returns the words that follow "it must" in the message for any other value.
+  std::string requirement() const;
 };
 } // namespace lsweeps

@@ -25,10 +25,4 @@ void check_plane_waves(const Survey &survey, const Medium &medium);
 /// These refuse what needs a Feature that the equation lacks.
 void check_features(const Equation &equation, const Settings &settings);
 void check_features(const Equation &equation, const Survey &survey);
-
-inline void require(bool holds, const std::string &message)
-{
-  if (!holds)
-    throw InputError(message);
-}
 } // namespace lsweeps

@@ -79,6 +79,7 @@ struct Workload
 
   /// The depth down to which the medium has no loss.
   double lossless_depth = depth_of_first_loss(medium, mesh);
+  CellFootprint footprint = equation.footprint(medium, mesh.dim);
 
   int workers() const { return ranks * threads; }
 };

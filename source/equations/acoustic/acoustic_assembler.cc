@@ -88,9 +88,10 @@ void AcousticAssembler::assemble(int part)
                   kind > 0);
 }
 
-const CellMatrix &AcousticAssembler::on_shape_functions(const Cell &cell, const Stretch &stretch)
+const CellMatrix &AcousticAssembler::on_shape_functions(const Cell &cell, const Stretch &stretch,
+                                                        const TensorField *tensors)
 {
-  coefficients.compute(cell, stretch);
+  coefficients.compute(cell, stretch, tensors);
   local.is_real = coefficients.is_real;
   for (int part = 0; part < (local.is_real ? 1 : 2); ++part)
     with_points_per_axis(element.n, [&](auto n) { vectorised([&] { assemble<decltype(n)::value>(part); }); });
@@ -104,31 +105,6 @@ const CellMatrix &AcousticAssembler::on_shape_functions(const Cell &cell, const 
 
 const CellMatrix &AcousticAssembler::on_dofs(const Cell &cell, const Stretch &stretch)
 {
-  on_shape_functions(cell, stretch);
-  if (cell.weights.empty())
-    return local;
-
-  const Index slots = count(cell.dofs);
-  resolved.is_real = local.is_real;
-  resolved.row_offsets.resize(slots);
-  resolved.column_offsets.resize(slots);
-  for (Index slot = 0; slot < slots; ++slot)
-  {
-    resolved.row_offsets[slot] = slot * slots;
-    resolved.column_offsets[slot] = slot;
-  }
-  for (int part = 0; part < (local.is_real ? 1 : 2); ++part)
-  {
-    std::vector<double> half(std::size_t(element.size) * slots, 0.);
-    for (Index i = 0; i < element.size; ++i)
-      for (const Weight &w : cell.weights)
-        half[i * slots + w.slot] +=
-            w.weight * local.parts[part][local.row_offsets[i] + local.column_offsets[w.local]];
-    resolved.parts[part].assign(std::size_t(slots) * slots, 0.);
-    for (const Weight &w : cell.weights)
-      for (Index slot = 0; slot < slots; ++slot)
-        resolved.parts[part][w.slot * slots + slot] += w.weight * half[w.local * slots + slot];
-  }
-  return resolved;
+  return on_dofs_of(cell, on_shape_functions(cell, stretch), resolved);
 }
 } // namespace lsweeps

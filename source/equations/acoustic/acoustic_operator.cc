@@ -20,6 +20,11 @@ struct RowFinder
     return row >= 0 ? main + row * row_size : extra + (-1 - row) * row_size;
   }
 };
+
+bool is_void(Span<const Index> rows)
+{
+  return std::all_of(rows.begin(), rows.end(), [](Index row) { return row == no_index; });
+}
 } // namespace
 
 /// Applies packs of terms. With one lane a vector runs across the terms of a pack; with eight, across the
@@ -321,8 +326,6 @@ std::size_t AcousticOperator::pack_floats(int kind, int dim, int n)
 float *AcousticOperator::add_term(const Cell &cell, int kind, Span<const Index> from, Span<const Index> to)
 {
   LSWEEPS_ASSERT(from.size() == cell.dofs.size() && to.size() == cell.dofs.size() && colours.empty());
-  const auto is_void = [](Span<const Index> rows)
-  { return std::all_of(rows.begin(), rows.end(), [](Index row) { return row == no_index; }); };
   if (is_void(from) || is_void(to))
     return nullptr;
   const int size = form.element.size;
@@ -348,11 +351,14 @@ float *AcousticOperator::add_term(const Cell &cell, int kind, Span<const Index> 
   return &group.coefficients[term / pack_size * per_pack + term % pack_size];
 }
 
-void AcousticOperator::add_separable(const Cell &cell, const Stretch &stretch, float sign,
-                                     Span<const Index> from, Span<const Index> to)
+void AcousticOperator::add_separable(const Cell &cell, const std::array<Complex, 3> &diagonal_of_k,
+                                     const Stretch &stretch, float sign, Span<const Index> from,
+                                     Span<const Index> to)
 {
   const Element &element = form.element;
-  const bool is_complex = !Coefficients::is_real_on(cell, stretch);
+  const bool is_complex = !Coefficients::is_real_on(cell, stretch) ||
+                          std::any_of(diagonal_of_k.begin(), diagonal_of_k.end(),
+                                      [](Complex value) { return value.imag() != 0; });
   float *pack = add_term(cell, kind_of(Shape::separable, is_complex), from, to);
   if (pack == nullptr)
     return;
@@ -375,10 +381,11 @@ void AcousticOperator::add_separable(const Cell &cell, const Stretch &stretch, f
       const Complex length =
           is_stretched ? h * stretch(axis, cell.box.lower[axis] + h * element.quadrature.points[i]) : h;
       const double weight = element.quadrature.weights[i];
-      const double factor = axis == 0 ? sign * unit * inverse_density_of(cell)[0] : 1;
+      const double factor = axis == 0 ? sign * unit : 1;
       masses[axis][i] = weight * length;
       set(element.size + 2 * (axis * element.n + i), factor * weight * length / unit);
-      set(element.size + 2 * (axis * element.n + i) + 1, factor * weight * unit / length);
+      set(element.size + 2 * (axis * element.n + i) + 1,
+          diagonal_of_k[axis] * factor * weight * unit / length);
     }
   const Complex inertia = -double(sign) * std::pow(form.omega * stretch.phase, 2);
   for (int k = 0, q = 0; k < element.n; ++k)
@@ -395,7 +402,10 @@ void AcousticOperator::add(const Cell &cell, const Stretch &stretch, float sign,
 {
   if (may_round && form.element.dim == 3 && inverse_density_of(cell).size() == 1 && cell.points.empty() &&
       !has_laminates(cell) && cell.boundary.empty() && penalty_of(cell).empty())
-    return add_separable(cell, stretch, sign, from, to);
+  {
+    const double value = inverse_density_of(cell)[0];
+    return add_separable(cell, {value, value, value}, stretch, sign, from, to);
+  }
   if (!scratch)
     scratch = std::make_unique<Coefficients>(form);
   scratch->compute(cell, stretch);
@@ -425,6 +435,31 @@ void AcousticOperator::add(const Cell &cell, const Coefficients &coefficients, f
                         double(sign) * value});
 }
 
+void AcousticOperator::add_blocks(const Cell &cell, int fields, FieldPair block, const TensorField &tensors,
+                                  const Stretch &stretch, float sign, Span<const Index> from,
+                                  Span<const Index> to)
+{
+  const Cell scalar = scalar_cell(cell, fields, block);
+  if (tensors.is_zero && compressibility_of(scalar).empty())
+    return;
+  const SymmetricTensor &k = tensors.at(0);
+  const bool is_separable = may_round && form.element.dim == 3 && tensors.values.size() == 1 &&
+                            tensors.is_diagonal && scalar.points.empty() && scalar.boundary.empty();
+  if (!scratch)
+    scratch = std::make_unique<Coefficients>(form);
+  if (!is_separable)
+    scratch->compute(scalar, stretch, &tensors);
+  for (int turn = 0; turn < (block.row == block.column ? 1 : 2); ++turn, std::swap(block.row, block.column))
+  {
+    const Span<const Index> reads = part_of_field(from, block.column, fields);
+    const Span<const Index> writes = part_of_field(to, block.row, fields);
+    if (is_separable)
+      add_separable(scalar, {k[0], k[1], k[2]}, stretch, sign, reads, writes);
+    else
+      add(scalar, *scratch, sign, reads, writes);
+  }
+}
+
 void AcousticOperator::reserve(Index terms)
 {
   const std::size_t packs = terms / pack_size + 1;
@@ -445,6 +480,14 @@ void AcousticOperator::compact()
     group.to.shrink_to_fit();
     group.coefficients.shrink_to_fit();
   }
+}
+
+std::size_t AcousticOperator::bytes() const
+{
+  std::size_t sum = 0;
+  for (const Group &group : groups)
+    sum += sizeof(Index) * (group.from.size() + group.to.size()) + sizeof(float) * group.coefficients.size();
+  return sum;
 }
 
 void AcousticOperator::colour()

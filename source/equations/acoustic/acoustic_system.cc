@@ -5,15 +5,23 @@
 
 namespace lsweeps
 {
-AcousticSystem::AcousticSystem(CellShare share, const Element &element, const MeshPlan &plan,
-                               const Communicator &comm)
+AcousticSystem::AcousticSystem(
+    CellShare share, const Element &element, const MeshPlan &plan, const Communicator &comm,
+    const std::function<std::unique_ptr<Anisotropy>(const Element &)> &make_anisotropy)
     : EquationSystem(std::move(share), element, plan, comm),
-      sharpening(this->element, omega * std::sqrt(std::max(0., (stretch.phase * stretch.phase).real()))),
+      anisotropy(make_anisotropy ? make_anisotropy(this->element) : nullptr),
+      sharpening(this->element, omega * std::sqrt(std::max(0., (stretch.phase * stretch.phase).real())),
+                 anisotropy.get()),
       longest_wave(2 * pi * speed_range[1] / omega)
 {
   if (is_axisymmetric())
     limit_sharpening(false);
-  set_form(std::make_unique<AcousticForm>(acoustic_form()));
+  renew_form();
+}
+
+void AcousticSystem::renew_form()
+{
+  set_form(anisotropy ? anisotropy->form(acoustic_form()) : std::make_unique<AcousticForm>(acoustic_form()));
 }
 
 std::unique_ptr<Sampler> AcousticSystem::sampler(const Locator &locator, const MeshPlan &plan,
@@ -37,7 +45,7 @@ void AcousticSystem::set_order(int order, bool has_rings)
   limit_sharpening(has_rings);
   if (!changes)
     return;
-  set_form(std::make_unique<AcousticForm>(acoustic_form()));
+  renew_form();
   sum_operator();
 }
 
@@ -47,7 +55,7 @@ void AcousticSystem::set_transverse_wavenumber(Complex wavenumber)
   const Complex squared = sharpening.transverse_squared = wavenumber * wavenumber;
   if (std::exchange(transverse_squared, squared) == squared)
     return;
-  set_form(std::make_unique<AcousticForm>(acoustic_form()));
+  renew_form();
   sum_operator();
 }
 
@@ -58,7 +66,7 @@ std::unique_ptr<CellOperator> AcousticSystem::lossless_inertia() const
   bool has_loss = false;
   for (const Index number : home)
   {
-    Cell cell = cells[number];
+    Cell cell = scalar_cell(cells[number], components, {});
     for (const BoundaryNode &node : cell.boundary)
       has_loss = has_loss || node.condition.admittance.real() > 0;
     has_loss =

@@ -24,8 +24,10 @@ Complex Coefficients::set_mass(const Cell &cell, int q, Complex volume, Complex 
   if (!out_of_plane.empty())
   {
     inertia[q] = value;
-    out_of_plane[q] = volume * value_at(inverse_density_of(cell), q) *
-                      (order ? double(*order * *order) / (radius * radius) : transverse_squared);
+    out_of_plane[q] =
+        volume *
+        (tensors != nullptr ? tensors->at(q)[entry_of(2, 2)] : value_at(inverse_density_of(cell), q)) *
+        (order ? double(*order * *order) / (radius * radius) : transverse_squared);
     value += out_of_plane[q];
   }
   set(0, q, value + volume * value_at(inverse_density_of(cell), q) * value_at(penalty_of(cell), q));
@@ -47,13 +49,14 @@ void Coefficients::compute_on_plain_box(const Cell &cell)
 
 void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
 {
-  // Per axis and point: the stretched length s h, and its inverse square.
+  // Per axis and point: the stretched length s h, its inverse, and the square of that.
   constexpr int most_points = highest_degree + 2;
   std::array<std::array<Complex, most_points>, 3> lengths;
   std::array<std::array<Complex, most_points>, 3> inverse_squares;
+  std::array<std::array<Complex, most_points>, 3> inverses;
   std::array<Complex, most_points> radii{};
   const bool is_stretched = stretch.touches(cell.box);
-  if (!is_stretched && !order && out_of_plane.empty() && penalty_of(cell).empty())
+  if (!is_stretched && !order && out_of_plane.empty() && penalty_of(cell).empty() && tensors == nullptr)
     return compute_on_plain_box(cell);
   for (int axis = 0; axis < element.dim; ++axis)
     for (int i = 0; i < element.n; ++i)
@@ -63,6 +66,7 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
       lengths[axis][i] = is_stretched ? h * stretch(axis, x) : h;
       if (axis == 0 && order)
         radii[i] = stretch.radius({x, cell.box.centre()[1], 0}, h);
+      inverses[axis][i] = std::conj(lengths[axis][i]) / std::norm(lengths[axis][i]);
       inverse_squares[axis][i] =
           std::conj(lengths[axis][i] * lengths[axis][i]) / std::norm(lengths[axis][i] * lengths[axis][i]);
     }
@@ -72,9 +76,32 @@ void Coefficients::compute_on_box(const Cell &cell, const Stretch &stretch)
     Complex volume = element.weights[q] * lengths[0][i[0]] * lengths[1][i[1]];
     if (element.dim == 3)
       volume *= lengths[2][i[2]];
-    volume = set_mass(cell, q, volume, radii[i[0]]) * value_at(inverse_density_of(cell), q);
+    volume = set_mass(cell, q, volume, radii[i[0]]);
+    if (tensors != nullptr)
+    {
+      for (int a = 0; a < element.dim; ++a)
+        for (int b = a; b < (is_skew ? element.dim : a + 1); ++b)
+          set(component(element.dim, a, b), q,
+              volume * inverses[a][i[a]] * inverses[b][i[b]] * tensors->at(q)[entry_of(a, b)]);
+      continue;
+    }
+    volume *= value_at(inverse_density_of(cell), q);
     for (int axis = 0; axis < element.dim; ++axis)
       set(1 + axis, q, volume * inverse_squares[axis][i[axis]]);
+  }
+}
+
+void Coefficients::set_tensor(int q, Complex volume, const std::array<std::array<Complex, 3>, 3> &slopes)
+{
+  for (int a = 0; a < element.dim; ++a)
+  {
+    std::array<Complex, 3> flux{};
+    for (int i = 0; i < element.dim; ++i)
+      for (int j = 0; j < element.dim; ++j)
+        flux[i] += tensors->at(q)[entry_of(i, j)] * slopes[a][j];
+    for (int b = a; b < element.dim; ++b)
+      set(component(element.dim, a, b), q,
+          volume * (flux[0] * slopes[b][0] + flux[1] * slopes[b][1] + flux[2] * slopes[b][2]));
   }
 }
 
@@ -102,6 +129,11 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
                       !order         ? 0
                       : is_stretched ? stretch.radius(position, cell.box.extent(0))
                                      : Stretch().radius(position, cell.box.extent(0)));
+    if (tensors != nullptr)
+    {
+      set_tensor(q, volume, slopes);
+      continue;
+    }
     const Matrix inverse_density = inverse_density_tensor(cell, q);
     for (int a = 0; a < element.dim; ++a)
       for (int b = a; b < element.dim; ++b)
@@ -116,15 +148,17 @@ void Coefficients::compute_on_skew_cell(const Cell &cell, const Stretch &stretch
   }
 }
 
-void Coefficients::compute(const Cell &cell, const Stretch &stretch)
+void Coefficients::compute(const Cell &cell, const Stretch &stretch, const TensorField *given)
 {
+  tensors = given;
   omega_squared = omega * omega * stretch.phase * stretch.phase;
-  is_real = transverse_squared.imag() == 0 && is_real_on(cell, stretch);
-  is_skew = !cell.points.empty() || has_laminates(cell);
+  is_real =
+      transverse_squared.imag() == 0 && is_real_on(cell, stretch) && (tensors == nullptr || tensors->is_real);
+  is_skew = !cell.points.empty() || (tensors != nullptr ? !tensors->is_diagonal : has_laminates(cell));
   out_of_plane.resize(order > 0 || transverse_squared != 0. ? element.size : 0);
   inertia.resize(out_of_plane.size());
   storage.resize(std::size_t(2) * components(element.dim, true) * element.size);
-  if (is_skew)
+  if (tensors != nullptr ? !cell.points.empty() : is_skew)
     compute_on_skew_cell(cell, stretch);
   else
     compute_on_box(cell, stretch);

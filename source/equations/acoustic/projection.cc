@@ -1,4 +1,5 @@
 #include <lsweeps/base/simd.h>
+#include <lsweeps/element/medium_integral.h>
 #include <lsweeps/equations/acoustic/fluid.h>
 #include <lsweeps/equations/acoustic/projection.h>
 
@@ -23,29 +24,6 @@ Range distances_of(const Element &element, const CellGeometry &geometry, const P
   return distances;
 }
 
-/// The planes of a grid's nodes in a cell's reference coordinates; in a skew cell, as many again.
-void add_grid_breaks(const Lattice &grid, const Box &box, bool is_box, int dim,
-                     std::array<std::vector<double>, 3> &breaks)
-{
-  const auto [first, last] = GridWindow::nodes_for(grid, box);
-  for (int axis = 0; axis < dim; ++axis)
-  {
-    const int most_pieces = dim == 2 ? 512 : 48;
-    const int spanned = is_box ? last[axis] - first[axis]
-                               : 2 * std::max({last[0] - first[0], last[1] - first[1], last[2] - first[2]});
-    if (is_box && spanned <= most_pieces)
-    {
-      for (int i = first[axis]; i <= last[axis]; ++i)
-        if (const double x =
-                (grid.origin[axis] + i * grid.spacing[axis] - box.lower[axis]) / box.extent(axis);
-            x > 1e-6 && x < 1 - 1e-6)
-          breaks[axis].push_back(x);
-    }
-    else
-      for (int pieces = std::min(spanned, most_pieces), i = 1; i < pieces; ++i)
-        breaks[axis].push_back(double(i) / pieces);
-  }
-}
 } // namespace
 
 Projection::Projection(const Element &element, const Medium &medium, Complex omega)
@@ -58,10 +36,7 @@ Projection::Projection(const Element &element, const Medium &medium, Complex ome
     soft_penalty.emplace(element, medium);
   std::partial_sum(rule.weights.begin(), rule.weights.end(), share_ends.begin());
   share_ends.pop_back();
-  polynomials = {n, n - 1,
-                 [&rule, n](double x, Span<double> row)
-                 { std::copy_n(rule.lagrange(x).begin(), n, row.begin()); },
-                 true};
+  polynomials = lagrange_tests(element);
   shares = {n, n - 1,
             [ends = share_ends](double x, Span<double> row)
             {
@@ -157,26 +132,8 @@ void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupI
           x = cell.box.lower[axis] + x * cell.box.extent(axis);
       sample_components(medium.sample(std::move(points), material), samples);
     };
-  // A curved cell bulges beyond its corners. Where a face of a box is an interface, the box is still smooth.
-  const RoughnessIn roughness = medium.roughness_within(
-      geometry.is_box() ? image_of(geometry, unit_cell(element.dim)) : cell.box, material);
-  integrand.roughness = nullptr;
-  if (roughness)
-    integrand.roughness = [&geometry, roughness](const Box &reference)
-    { return roughness(image_of(geometry, reference)); };
-  for (int axis = 0; axis < element.dim; ++axis)
-  {
-    integrand.breaks[axis].clear();
-    // A cell of a layer may hold part of the domain in a caller's mesh.
-    for (const double edge : {medium.domain().lower[axis], medium.domain().upper[axis]})
-      if (const double x = (edge - cell.box.lower[axis]) / cell.box.extent(axis);
-          geometry.is_box() && x > 1e-6 && x < 1 - 1e-6)
-        integrand.breaks[axis].push_back(x);
-  }
-  for (const Property *property : medium.properties())
-    if (const Lattice *grid = property->in(material).grid();
-        grid != nullptr && !property->is_constant_in(material))
-      add_grid_breaks(*grid, cell.box, geometry.is_box(), element.dim, integrand.breaks);
+  set_breaks(integrand, medium, {&medium.wave_speed(), &medium.mass_density(), &medium.loss()}, cell,
+             geometry, element.dim);
 }
 
 /// A strong jump overshoots. The means over each point's share of the cell do not, and have the same

@@ -8,7 +8,8 @@
 //
 // where K = 1/rho and m = 1/(rho c^2). In an axisymmetric problem of azimuthal order n, the integrals have
 // the weight 2 pi r~, and the volume term gains K n^2 u v / r~^2. In a 2.5D problem it gains K k_y^2 u v, and
-// in a sound-soft region K mu u v; see SoftPenalty.
+// in a sound-soft region K mu u v; see SoftPenalty. With an Anisotropy there may be a second field. Each pair
+// of fields then has such a form with a tensor K of its own, and only that of the pressure has m and Z.
 
 #include <lsweeps/base/compatibility.h>
 #include <lsweeps/equations/acoustic/acoustic_system.h>
@@ -34,7 +35,9 @@ public:
   ReferenceAssembly(const AcousticSystem &system, const MeshPlan &plan, Medium &medium)
       : system(system), plan(plan), medium(medium), triangulation(system.comm.handle()),
         dof_handler(triangulation), fe(plan.degree), mapping(std::max(2, mapping_degree(plan))),
-        projection(system.element, medium, system.damped_omega())
+        projection(system.anisotropy
+                       ? system.anisotropy->projector(medium, system.damped_omega())
+                       : std::make_unique<Projection>(system.element, medium, system.damped_omega()))
   {
   }
 
@@ -59,14 +62,30 @@ private:
     mapping.initialize(dealii::MappingQ<dim>(mapping_degree(plan)), triangulation, to_domain, false);
 
     dof_handler.distribute_dofs(fe);
-    const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
-    const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
+    const dealii::IndexSet relevant_nodes = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
+    dealii::AffineConstraints<double> of_nodes;
+    compatibility::reinit(of_nodes, dof_handler.locally_owned_dofs(), relevant_nodes);
+    dealii::DoFTools::make_hanging_node_constraints(dof_handler, of_nodes);
+    of_nodes.close();
+
+    // The fields of a node have consecutive numbers, as in Cells::with_components().
+    const dealii::IndexSet owned =
+        dof_handler.locally_owned_dofs().tensor_product(dealii::complete_index_set(fields));
+    const dealii::IndexSet relevant = relevant_nodes.tensor_product(dealii::complete_index_set(fields));
     compatibility::reinit(constraints, owned, relevant);
-    dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+    for (const auto &line : of_nodes.get_lines())
+      for (unsigned int field = 0; field < fields; ++field)
+      {
+        constraints.add_line(line.index * fields + field);
+        for (const auto &[master, weight] : line.entries)
+          constraints.add_entry(line.index * fields + field, master * fields + field, weight);
+      }
     constraints.close();
 
     dealii::DynamicSparsityPattern pattern(relevant);
-    dealii::DoFTools::make_sparsity_pattern(dof_handler, pattern, constraints, false);
+    for (const Iterator &cell : dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned())
+        constraints.add_entries_local_to_global(dofs_of(cell), pattern, false);
     dealii::SparsityTools::distribute_sparsity_pattern(pattern, owned, system.comm.handle(), relevant);
     for (dealii::PETScWrappers::MPI::SparseMatrix &part : parts)
       part.reinit(owned, owned, pattern, system.comm.handle());
@@ -80,7 +99,7 @@ private:
     dealii::FEFaceValues<dim> face_values(mapping, fe, dealii::QGaussLobatto<dim - 1>(fe.degree + 1),
                                           flags | dealii::update_normal_vectors);
     const std::map<GroupId, BoundaryCondition> conditions = conditions_by_id(plan);
-    dealii::FullMatrix<Complex> matrix(fe.n_dofs_per_cell(), fe.n_dofs_per_cell());
+    dealii::FullMatrix<Complex> matrix(fields * fe.n_dofs_per_cell(), fields * fe.n_dofs_per_cell());
     system.comm.together(
         [&]
         {
@@ -123,29 +142,54 @@ private:
       for (const Point &point : points)
         cell.box.extend(point);
     }
-    projection.project(cell);
+    projection->project(cell);
 
+    for (int row = 0; row < system.components; ++row)
+      for (int column = 0; column < system.components; ++column)
+        add_block(values, cell, {row, column}, matrix);
+  }
+
+  TensorField tensors_of(const Cell &cell, FieldPair block) const
+  {
+    TensorField tensors{std::vector<SymmetricTensor>(system.element.size)};
+    if (system.anisotropy)
+      system.anisotropy->tensors(cell, block, tensors);
+    else
+      for (int q = 0; q < system.element.size; ++q)
+      {
+        const Matrix k = inverse_density_tensor(cell, q);
+        tensors.values[q] = {k[0][0], k[1][1], k[2][2], k[0][1], k[0][2], k[1][2]};
+      }
+    return tensors;
+  }
+
+  void add_block(const dealii::FEValues<dim> &values, const Cell &cell, FieldPair block,
+                 dealii::FullMatrix<Complex> &matrix) const
+  {
+    const TensorField tensors = tensors_of(cell, block);
+    const unsigned int first_row = block.row * fe.n_dofs_per_cell();
+    const unsigned int first_column = block.column * fe.n_dofs_per_cell();
     const Complex omega = system.damped_omega();
     std::vector<dealii::Tensor<1, dim, Complex>> gradients(fe.n_dofs_per_cell());
     for (const unsigned int q : values.quadrature_point_indices())
     {
-      const Stretch::Jacobian jacobian = system.stretch.jacobian(points[q], dim);
-      const Matrix inverse_density = inverse_density_tensor(cell, q);
+      const Point point = to_point(values.quadrature_point(q));
+      const Stretch::Jacobian jacobian = system.stretch.jacobian(point, dim);
       dealii::Tensor<2, dim, Complex> inverse_jacobian;
       dealii::Tensor<2, dim, Complex> k;
       for (int a = 0; a < dim; ++a)
         for (int b = 0; b < dim; ++b)
         {
           inverse_jacobian[a][b] = jacobian.inverse[a][b];
-          k[a][b] = inverse_density[a][b];
+          k[a][b] = tensors.at(q)[entry_of(a, b)];
         }
-      const Complex radius = system.stretch.radius(points[q], box.extent(0));
+      const Complex radius = system.stretch.radius(point, cell.box.extent(0));
       const Complex weight = values.JxW(q) * jacobian.determinant * circumference(radius);
+      const Complex mass = block.tensor() > 0 ? 0 : omega * omega * compressibility_at(cell, q);
       const Complex potential =
-          value_at(inverse_density_of(cell), q) *
-              (std::pow(double(system.order()) / radius, 2) + system.acoustic_form().transverse_squared +
-               value_at(penalty_of(cell), q)) -
-          omega * omega * compressibility_at(cell, q);
+          tensors.at(q)[entry_of(2, 2)] *
+              (std::pow(double(system.order()) / radius, 2) + system.acoustic_form().transverse_squared) +
+          value_at(inverse_density_of(cell), q) * value_at(penalty_of(cell), q) - mass;
 
       for (const unsigned int i : values.dof_indices())
         gradients[i] = inverse_jacobian * values.shape_grad(i, q);
@@ -153,8 +197,9 @@ private:
       {
         const dealii::Tensor<1, dim, Complex> flux = k * gradients[i];
         for (const unsigned int j : values.dof_indices())
-          matrix(i, j) += weight * (flux * gradients[j] +
-                                    potential * (values.shape_value(i, q) * values.shape_value(j, q)));
+          matrix(first_row + i, first_column + j) +=
+              weight *
+              (flux * gradients[j] + potential * (values.shape_value(i, q) * values.shape_value(j, q)));
       }
     }
   }
@@ -184,10 +229,20 @@ private:
 
   Complex circumference(Complex radius) const { return system.is_axisymmetric() ? 2 * pi * radius : 1; }
 
+  std::vector<dealii::types::global_dof_index> dofs_of(const Iterator &cell) const
+  {
+    std::vector<dealii::types::global_dof_index> nodes(fe.n_dofs_per_cell());
+    cell->get_dof_indices(nodes);
+    std::vector<dealii::types::global_dof_index> dofs;
+    for (unsigned int field = 0; field < fields; ++field)
+      for (const dealii::types::global_dof_index node : nodes)
+        dofs.push_back(node * fields + field);
+    return dofs;
+  }
+
   void distribute(const Iterator &cell, const dealii::FullMatrix<Complex> &matrix)
   {
-    std::vector<dealii::types::global_dof_index> dofs(fe.n_dofs_per_cell());
-    cell->get_dof_indices(dofs);
+    const std::vector<dealii::types::global_dof_index> dofs = dofs_of(cell);
     dealii::FullMatrix<double> numbers(dofs.size(), dofs.size());
     for (const std::size_t part : {0, 1})
     {
@@ -218,7 +273,8 @@ private:
   /// two cells are alike in the triangulation, though the mapping may give them different sizes.
   dealii::MappingQCache<dim> mapping;
   dealii::AffineConstraints<double> constraints;
-  Projection projection;
+  std::unique_ptr<Projector> projection;
+  const unsigned int fields = system.components;
   /// The real and the imaginary part of the matrix.
   std::array<dealii::PETScWrappers::MPI::SparseMatrix, 2> parts;
 };

@@ -10,21 +10,25 @@ double bubble(int degree, double x)
   return degree < 2 ? 0 : std::legendre(degree, 2 * x - 1) - std::legendre(degree - 2, 2 * x - 1);
 }
 
-/// At 1, of a rational function in double precision: to nine digits.
+/// Returns the derivative at 0 of function(step), which is rational in `step` times `change`, to nine digits.
 template <typename Function>
-std::vector<Complex> slope(const Function &function)
+std::vector<Complex> slope(const Sharpening::Change &change, const Function &function)
 {
-  constexpr double step = 1e-5;
-  std::vector<Complex> result = function(1 + step);
-  const std::vector<Complex> before = function(1 - step);
+  constexpr double relative_step = 1e-5;
+  double size = std::numeric_limits<float>::min();
+  for (const double part : change)
+    size = std::max(size, std::abs(part));
+  const double step = relative_step / size;
+  std::vector<Complex> result = function(step);
+  const std::vector<Complex> before = function(-step);
   for (std::size_t i = 0; i < result.size(); ++i)
     result[i] = (result[i] - before[i]) / (2 * step);
   return result;
 }
 } // namespace
 
-Sharpening::Sharpening(const Element &element, double omega)
-    : element(element), omega(omega), moments(std::size_t(bubbles) * element.n, 0.)
+Sharpening::Sharpening(const Element &element, double omega, const Anisotropy *anisotropy)
+    : element(element), omega(omega), anisotropy(anisotropy), moments(std::size_t(bubbles) * element.n, 0.)
 {
   const int n = element.n;
   const Rule exact(n + 2, 0);
@@ -93,11 +97,19 @@ void Sharpening::basis(double x, Span<double> values) const
     values[element.n + b] = degree < 2 ? 0 : legendre[degree] - legendre[degree - 2];
 }
 
-double Sharpening::wavenumber_squared(const Cell &cell) const
+Sharpening::Local Sharpening::Local::moved(const Change &change, double step) const
+{
+  Local result{k_squared * (1 + step * change[0]), ratios};
+  for (int axis = 0; axis < 3; ++axis)
+    result.ratios[axis] *= 1 + step * change[1 + axis];
+  return result;
+}
+
+Sharpening::Local Sharpening::local_of(const Cell &cell) const
 {
   if (element.n < 3 || !cell.points.empty() || has_laminates(cell) || !penalty_of(cell).empty() ||
       (least_radius && cell.box.lower[0] < std::max(*least_radius, .9 * cell.box.extent(0))))
-    return 0;
+    return {0, {1, 1, 1}};
   double mean = 0;
   double stiffness = 0;
   for (int q = 0; q < element.size; ++q)
@@ -106,16 +118,20 @@ double Sharpening::wavenumber_squared(const Cell &cell) const
     stiffness += element.weights[q] * value_at(inverse_density_of(cell), q);
   }
   mean *= omega * omega / stiffness;
-  return mean * std::pow(cell.box.longest_extent(), 2) * masses[0] < .7 * stiffnesses[0] ? std::max(mean, 0.)
-                                                                                         : 0;
+  const Point ratios = anisotropy != nullptr ? anisotropy->speed_ratios(cell) : Point{1, 1, 1};
+  for (int axis = 0; axis < element.dim; ++axis)
+    if (!(mean * std::pow(cell.box.extent(axis), 2) * masses[0] < .7 * ratios[axis] * stiffnesses[0]))
+      return {0, ratios};
+  return {std::max(mean, 0.), ratios};
 }
 
-std::vector<Complex> Sharpening::solved(const Cell &cell, Complex k_squared, int axis,
+std::vector<Complex> Sharpening::solved(const Cell &cell, const Local &local, int axis,
                                         std::vector<Complex> values) const
 {
   std::array<Complex, bubbles> inverses;
   for (int b = 0; b < bubbles; ++b)
-    inverses[b] = 1. / (stiffnesses[b] / std::pow(cell.box.extent(axis), 2) - k_squared * masses[b]);
+    inverses[b] = 1. / (local.ratios[axis] * stiffnesses[b] / std::pow(cell.box.extent(axis), 2) -
+                        in_plane(local) * masses[b]);
   const std::size_t stride = power(element.n, axis);
   for (std::size_t i = 0; i < values.size(); ++i)
     values[i] *= inverses[i / stride % bubbles];
@@ -140,40 +156,40 @@ bool Sharpening::sharpens_along(const Cell &cell, int axis) const
   return true;
 }
 
-std::vector<Complex> Sharpening::across(const Cell &cell, Complex k_squared, int axis,
+std::vector<Complex> Sharpening::across(const Cell &cell, const Local &local, int axis,
                                         const std::vector<std::vector<double>> &second,
                                         const std::vector<Complex> &values) const
 {
   std::vector<Complex> sum = values;
   for (Complex &value : sum)
-    value *= k_squared;
+    value *= in_plane(local);
   for (int other = 0, stride = 1; other < element.dim; stride *= other++ == axis ? bubbles : element.n)
   {
     if (other == axis)
       continue;
     const std::vector<Complex> part =
         along_axis(second[degree_across(cell, axis, other)], element.n, stride, values);
-    const double scale = 1 / (cell.box.extent(other) * cell.box.extent(other));
+    const double scale = local.ratios[other] / (cell.box.extent(other) * cell.box.extent(other));
     for (std::size_t i = 0; i < sum.size(); ++i)
       sum[i] += scale * part[i];
   }
   return sum;
 }
 
-std::vector<Complex> Sharpening::sharpen_for(double k_squared, const Cell &cell,
-                                             const std::vector<Complex> &nodal) const
+std::vector<Complex> Sharpening::sharpen_for(const Local &local, const Cell &cell,
+                                             const std::vector<Complex> &all) const
 {
+  const std::vector<Complex> nodal(all.begin(), all.begin() + element.size);
   std::vector<Complex> sharp(power(size(), element.dim), 0.);
   for (std::size_t i = 0; i < nodal.size(); ++i)
     sharp[node_places[i]] = nodal[i];
-  const Complex in_plane = k_squared - transverse_squared;
-  for (int axis = 0; axis < element.dim && k_squared > 0; ++axis)
+  for (int axis = 0; axis < element.dim && local.k_squared > 0; ++axis)
   {
     if (!sharpens_along(cell, axis))
       continue;
     const std::vector<Complex> part =
-        across(cell, in_plane, axis, curvatures,
-               solved(cell, in_plane, axis, along_axis(moments, element.n, power(element.n, axis), nodal)));
+        across(cell, local, axis, curvatures,
+               solved(cell, local, axis, along_axis(moments, element.n, power(element.n, axis), nodal)));
     for (std::size_t i = 0; i < part.size(); ++i)
       sharp[bubble_places[axis][i]] = part[i];
   }
@@ -198,23 +214,21 @@ Complex Sharpening::value(const std::vector<Complex> &sharp, const Point &refere
   return sum;
 }
 
-std::vector<Complex> Sharpening::load_for(double k_squared, const Cell &cell,
+std::vector<Complex> Sharpening::load_for(const Local &local, const Cell &cell,
                                           const std::vector<Complex> &sharp) const
 {
   std::vector<Complex> nodal(element.size);
   for (std::size_t i = 0; i < nodal.size(); ++i)
     nodal[i] = sharp[node_places[i]];
-  const Complex in_plane = k_squared - transverse_squared;
-  for (int axis = 0; axis < element.dim && k_squared > 0; ++axis)
+  for (int axis = 0; axis < element.dim && local.k_squared > 0; ++axis)
   {
     if (!sharpens_along(cell, axis))
       continue;
     std::vector<Complex> part(nodal.size() / element.n * bubbles);
     for (std::size_t i = 0; i < part.size(); ++i)
       part[i] = sharp[bubble_places[axis][i]];
-    part =
-        along_axis(transposed(moments, element.n), bubbles, power(element.n, axis),
-                   solved(cell, in_plane, axis, across(cell, in_plane, axis, transposed_curvatures, part)));
+    part = along_axis(transposed(moments, element.n), bubbles, power(element.n, axis),
+                      solved(cell, local, axis, across(cell, local, axis, transposed_curvatures, part)));
     std::transform(nodal.begin(), nodal.end(), part.begin(), nodal.begin(), std::plus<>());
   }
   return nodal;
@@ -234,21 +248,25 @@ std::vector<Complex> Sharpening::point_load(const Point &reference) const
 
 std::vector<Complex> Sharpening::sharpen(const Cell &cell, const std::vector<Complex> &nodal) const
 {
-  return sharpen_for(wavenumber_squared(cell), cell, nodal);
+  return sharpen_for(local_of(cell), cell, nodal);
 }
 
 std::vector<Complex> Sharpening::load(const Cell &cell, const std::vector<Complex> &sharp) const
 {
-  return load_for(wavenumber_squared(cell), cell, sharp);
+  return load_for(local_of(cell), cell, sharp);
 }
 
-std::vector<Complex> Sharpening::sharpen_slope(const Cell &cell, const std::vector<Complex> &nodal) const
+std::vector<Complex> Sharpening::sharpen_slope(const Cell &cell, const std::vector<Complex> &nodal,
+                                               const Change &change) const
 {
-  return slope([&](double share) { return sharpen_for(share * wavenumber_squared(cell), cell, nodal); });
+  return slope(change, [&, local = local_of(cell)](double step)
+               { return sharpen_for(local.moved(change, step), cell, nodal); });
 }
 
-std::vector<Complex> Sharpening::load_slope(const Cell &cell, const std::vector<Complex> &sharp) const
+std::vector<Complex> Sharpening::load_slope(const Cell &cell, const std::vector<Complex> &sharp,
+                                            const Change &change) const
 {
-  return slope([&](double share) { return load_for(share * wavenumber_squared(cell), cell, sharp); });
+  return slope(change, [&, local = local_of(cell)](double step)
+               { return load_for(local.moved(change, step), cell, sharp); });
 }
 } // namespace lsweeps

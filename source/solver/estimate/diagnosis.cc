@@ -104,10 +104,9 @@ private:
   bool has_only_near_sources(const MeshPlan &mesh) const
   {
     const Medium &medium = solver.model().medium;
-    const auto is_uniform = [](const Property &property)
-    { return property.overview().least == property.overview().greatest; };
     return mesh.refinement.local.corners.empty() && medium.soft_region() == nullptr &&
-           is_uniform(medium.wave_speed()) && is_uniform(medium.mass_density());
+           medium.wave_speed().is_uniform() && medium.mass_density().is_uniform() &&
+           !medium.further_properties_vary();
   }
 
   void take(Cause cause, const AccuracyPlan &plan)

@@ -13,7 +13,9 @@ public:
   explicit AcousticAssembler(const AcousticForm &form);
 
   /// Returns the matrix on the cell's shape functions. It is valid until the next call of either function.
-  const CellMatrix &on_shape_functions(const Cell &cell, const Stretch &stretch);
+  /// Unless `tensors` is null, it takes the place of 1/rho.
+  const CellMatrix &on_shape_functions(const Cell &cell, const Stretch &stretch,
+                                       const TensorField *tensors = nullptr);
   const CellMatrix &on_dofs(const Cell &cell, const Stretch &stretch) override;
 
 private:

@@ -22,8 +22,13 @@ public:
   /// Adds a term whose coefficients the caller has computed, such as the derivative of a cell's matrix.
   void add(const Cell &cell, const Coefficients &coefficients, float sign, Span<const Index> from,
            Span<const Index> to);
+  /// Adds one block of the matrix of a cell that has so many `fields` and, if it lies off the diagonal, its
+  /// transpose. The rows are those of all the DoFs.
+  void add_blocks(const Cell &cell, int fields, FieldPair block, const TensorField &tensors,
+                  const Stretch &stretch, float sign, Span<const Index> from, Span<const Index> to);
   void compact() override;
   void colour() override;
+  std::size_t bytes() const;
 
   void apply(SplitVector<const float> input, SplitVector<float> output, Lanes lanes) const override;
   void apply(SplitVector<const double> input, SplitVector<double> output, Lanes lanes) const override;
@@ -34,8 +39,8 @@ private:
   class Kernel;
 
   /// The coefficients that a term keeps at each quadrature point are m and the diagonal of K on a `box`, and
-  /// m and all of K on a `skew` cell (see Coefficients). On a 3D box of constant density, K is a tensor
-  /// product, so a `separable` term keeps m and the factors of K.
+  /// m and all of K on a `skew` cell (see Coefficients). On a 3D box on which 1/rho is constant and diagonal,
+  /// K is a tensor product, so a `separable` term keeps m and the factors of K.
   enum class Shape
   {
     box,
@@ -97,8 +102,9 @@ private:
   /// Adds the rows of a new term, and returns the place of its first coefficient, or null if the term is
   /// void.
   float *add_term(const Cell &cell, int kind, Span<const Index> from, Span<const Index> to);
-  void add_separable(const Cell &cell, const Stretch &stretch, float sign, Span<const Index> from,
-                     Span<const Index> to);
+  /// `diagonal_of_k` holds the constant values that 1/rho has along each axis.
+  void add_separable(const Cell &cell, const std::array<Complex, 3> &diagonal_of_k, const Stretch &stretch,
+                     float sign, Span<const Index> from, Span<const Index> to);
   template <typename Number>
   void add_product(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
 

@@ -10,8 +10,10 @@ namespace lsweeps
 class AcousticSystem final : public EquationSystem
 {
 public:
-  /// Collective. The cells must have been recorded for `element`.
-  AcousticSystem(CellShare share, const Element &element, const MeshPlan &plan, const Communicator &comm);
+  /// Collective. The cells must have been recorded for `element`. `make_anisotropy` is empty for an isotropic
+  /// medium.
+  AcousticSystem(CellShare share, const Element &element, const MeshPlan &plan, const Communicator &comm,
+                 const std::function<std::unique_ptr<Anisotropy>(const Element &)> &make_anisotropy = {});
 
   std::unique_ptr<Sampler> sampler(const Locator &locator, const MeshPlan &plan,
                                    const Medium &planned_medium) const override;
@@ -30,9 +32,12 @@ public:
   /// Returns an operator on this system's vectors that has no terms yet.
   AcousticOperator empty_operator() const { return {acoustic_form(), numbering.sizes(), numbering.sizes()}; }
 
+  /// It is null if the medium is isotropic.
+  const std::unique_ptr<const Anisotropy> anisotropy;
   Sharpening sharpening;
 
 private:
+  void renew_form();
   void limit_sharpening(bool has_rings);
 
   /// The wavelength at the fastest speed of the planned medium.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lsweeps/element/cell.h>
+#include <lsweeps/equations/acoustic/anisotropy.h>
 
 namespace lsweeps
 {
@@ -19,7 +19,12 @@ class Sharpening
 public:
   static constexpr int bubbles = 3;
 
-  Sharpening(const Element &element, double omega);
+  /// The changes of the logarithms of a cell's k^2, and of its three Anisotropy::speed_ratios().
+  using Change = std::array<double, 4>;
+
+  /// `anisotropy` may be null. If it is not, the equation is that of the ellipsoid which has the cell's
+  /// speeds along the axes.
+  Sharpening(const Element &element, double omega, const Anisotropy *anisotropy = nullptr);
 
   /// Set in an axisymmetric problem. Cells that reach within this radius are not sharpened, since the
   /// equation there differs too much from the Cartesian one.
@@ -31,7 +36,8 @@ public:
   int size() const { return element.n + bubbles; }
   void basis(double x, Span<double> values) const;
 
-  /// Returns the coefficients in the sharp basis of the field with these values at the nodes.
+  /// Returns the coefficients in the sharp basis of the field with these values at the nodes. Only the
+  /// pressure is taken from them.
   std::vector<Complex> sharpen(const Cell &cell, const std::vector<Complex> &nodal) const;
   Complex value(const std::vector<Complex> &sharp, const Point &reference) const;
 
@@ -40,21 +46,38 @@ public:
   /// Returns the values of the sharp basis at a point, which are the load of a unit source there.
   std::vector<Complex> point_load(const Point &reference) const;
 
-  /// Returns the cell's mean k^2, or zero if the cell is not sharpened: at degree 1, or if it is not an
-  /// axis-aligned box, has laminates or a penalty, lies near the axis of symmetry or is far too large for its
-  /// waves.
-  double wavenumber_squared(const Cell &cell) const;
-  /// These return the derivatives of sharpen() and of load() with respect to log k^2.
-  std::vector<Complex> sharpen_slope(const Cell &cell, const std::vector<Complex> &nodal) const;
-  std::vector<Complex> load_slope(const Cell &cell, const std::vector<Complex> &sharp) const;
+  /// These return the derivatives of sharpen() and of load() in the direction of `change`.
+  std::vector<Complex> sharpen_slope(const Cell &cell, const std::vector<Complex> &nodal,
+                                     const Change &change) const;
+  std::vector<Complex> load_slope(const Cell &cell, const std::vector<Complex> &sharp,
+                                  const Change &change) const;
 
 private:
-  std::vector<Complex> sharpen_for(double k_squared, const Cell &cell,
-                                   const std::vector<Complex> &nodal) const;
-  std::vector<Complex> load_for(double k_squared, const Cell &cell, const std::vector<Complex> &sharp) const;
+  /// What the sharpening takes from a cell's medium.
+  struct Local
+  {
+    /// Returns these values, moved by `step` times `change`.
+    Local moved(const Change &change, double step) const;
+
+    double k_squared;
+    Point ratios;
+  };
+  /// The result has the cell's mean k^2, or zero if the cell is not sharpened: at degree 1, or if it is not
+  /// an axis-aligned box, has laminates or a penalty, lies near the axis of symmetry or is far too large for
+  /// its waves.
+  Local local_of(const Cell &cell) const;
+  std::vector<Complex> sharpen_for(const Local &local, const Cell &cell,
+                                   const std::vector<Complex> &all) const;
+  std::vector<Complex> load_for(const Local &local, const Cell &cell,
+                                const std::vector<Complex> &sharp) const;
+  /// Returns k^2 less its part out of the plane.
+  Complex in_plane(const Local &local) const
+  {
+    return local.k_squared - local.ratios[2] * transverse_squared;
+  }
   /// Divides the moments of the bubbles along `axis`, on every line of nodes, by the Helmholtz operator's
   /// value on each bubble. That gives their coefficients. The map is diagonal, and so its own transpose.
-  std::vector<Complex> solved(const Cell &cell, Complex k_squared, int axis,
+  std::vector<Complex> solved(const Cell &cell, const Local &local, int axis,
                               std::vector<Complex> values) const;
   /// Returns the degree to which the field is truncated along `other` before its second derivative in that
   /// direction is used for the bubbles along `axis`. Across a thin cell that derivative would magnify errors.
@@ -63,12 +86,13 @@ private:
   bool sharpens_along(const Cell &cell, int axis) const;
   /// Applies to `values` k^2 plus the second derivatives along all axes but `axis`. `second` is `curvatures`,
   /// or `transposed_curvatures` for the transpose of that operator.
-  std::vector<Complex> across(const Cell &cell, Complex k_squared, int axis,
+  std::vector<Complex> across(const Cell &cell, const Local &local, int axis,
                               const std::vector<std::vector<double>> &second,
                               const std::vector<Complex> &values) const;
 
   const Element &element;
   double omega;
+  const Anisotropy *anisotropy;
   /// Entry [bubble][node] is the integral of the bubble times the node's shape function. For the bubble of
   /// degree p, the quadrature's value of that integral is subtracted, since the discrete equations already
   /// hold it.

@@ -23,26 +23,11 @@ Source reweighted(const Source &source, const std::vector<Complex> &weights)
 }
 } // namespace
 
-CellVariation AcousticLinearisation::sharpening_slope(const Cell &cell) const
-{
-  const Element &element = system.element;
-  CellVariation slope(CellVariation::first_direction, element.size);
-  for (const auto &[part, values, sign] : {std::tuple(CellVariation::mass, compressibility_of(cell), 1),
-                                           {CellVariation::inverse_density, inverse_density_of(cell), -1}})
-  {
-    double mean = 0;
-    for (int q = 0; q < element.size; ++q)
-      mean += element.weights[q] * value_at(values, q);
-    for (int q = 0; q < element.size && mean != 0; ++q)
-      slope.add(part, q, sign * element.weights[q] / mean);
-  }
-  return slope;
-}
-
 void AcousticLinearisation::set_change(const Tangent &change)
 {
   tangent = &change;
-  variation.emplace(system, medium, varied).set(change.grids);
+  variation = make_variation(system, medium, varied);
+  variation->set(change.grids);
   system.comm.together([&] { lost.emplace(variation->lost_matrix()); });
 }
 
@@ -77,15 +62,13 @@ std::vector<Complex> AcousticLinearisation::weight_changes(const Shot &shot) con
 void AcousticLinearisation::load_change(const Shot &shot, const std::vector<Complex> &of_weights,
                                         const AddLoad &add) const
 {
-  sampler.load_sharp_source(shot.source,
-                            [&](Index number, std::vector<Complex> sharp)
-                            {
-                              const Cell cell = system.cells[number];
-                              const double factor = sharpening_slope(cell).dot((*variation)[number]);
-                              for (Complex &value : sharp)
-                                value *= factor;
-                              add(cell, system.sharpening.load_slope(cell, sharp));
-                            });
+  sampler.load_sharp_source(
+      shot.source,
+      [&](Index number, const std::vector<Complex> &sharp)
+      {
+        const Cell cell = system.cells[number];
+        add(cell, system.sharpening.load_slope(cell, sharp, variation->sharpening_change(number)));
+      });
   if (norm_of(of_weights) > 0)
     load_point_sources(system, sampler.locator, reweighted(shot.source, of_weights), sampler.sharpened(add));
 }
@@ -119,17 +102,15 @@ Linearisation::Data AcousticLinearisation::changes(const Solve &solve)
     const WaveField moved(sampler, scattered, column);
     std::vector<Complex> &values = data.emplace_back(shot.locations.size(), 0.);
     std::vector<Complex> slope;
-    double factor = 0;
+
     Index last = no_index;
     for (std::size_t r = 0; r < values.size(); ++r)
       if (const Location &at = shot.locations[r]; at.cell != no_index)
       {
         if (const Cell cell = system.cells[at.cell]; std::exchange(last, at.cell) != at.cell)
-        {
-          slope = system.sharpening.sharpen_slope(cell, field.coefficients(cell));
-          factor = sharpening_slope(cell).dot((*variation)[at.cell]);
-        }
-        values[r] = moved.value(at) + factor * receiver_value(system, slope, at);
+          slope = system.sharpening.sharpen_slope(cell, field.coefficients(cell),
+                                                  variation->sharpening_change(at.cell));
+        values[r] = moved.value(at) + receiver_value(system, slope, at);
         if (is_motion(at.component))
           values[r] += shot.values[r] * log_inverse_density_at(system, at).dot((*variation)[at.cell]);
       }
@@ -146,13 +127,23 @@ Linearisation::Data AcousticLinearisation::add_gradient(const Data &weights, con
   SystemVariation &of_medium = sum();
   // A load's part, whether it is the source's on the adjoint field or the receivers' on the source's field.
   const auto by_sharpening = [&](const WaveField &field, const Cell &cell, const std::vector<Complex> &sharp)
-  { return product_of(sharp, system.sharpening.sharpen_slope(cell, field.coefficients(cell))).real(); };
+  {
+    Sharpening::Change slopes{};
+    for (int parameter = 0; parameter < of_medium.sharpening_parameters(); ++parameter)
+    {
+      Sharpening::Change unit{};
+      unit[parameter] = 1;
+      slopes[parameter] =
+          product_of(sharp, system.sharpening.sharpen_slope(cell, field.coefficients(cell), unit)).real();
+    }
+    return slopes;
+  };
   // The receivers are many, so all threads make their loads.
   struct ReceiverLoad
   {
     Index cell;
     std::vector<Complex> nodal;
-    double sharpening;
+    Sharpening::Change sharpening;
   };
   std::vector<std::vector<ReceiverLoad>> loads(solved->batch.columns());
   parallel_for(shots.size(),
@@ -167,13 +158,18 @@ Linearisation::Data AcousticLinearisation::add_gradient(const Data &weights, con
                                                                  by_sharpening(field, cell, sharp)});
                                       });
                });
-  std::map<Index, double> of_cells;
+  std::map<Index, Sharpening::Change> of_cells;
+  const auto add_to_cell = [&](Index number, const Sharpening::Change &slopes)
+  {
+    Sharpening::Change &total = of_cells[number];
+    std::transform(total.begin(), total.end(), slopes.begin(), total.begin(), std::plus<>());
+  };
   const auto load_of = [&](int column, const AddLoad &add)
   {
     for (const ReceiverLoad &load : loads[column])
     {
       add(system.cells[load.cell], load.nodal);
-      of_cells[load.cell] += load.sharpening;
+      add_to_cell(load.cell, load.sharpening);
     }
   };
   const Fields &adjoints = solve([&](Span<double> b) { sum_loads(system, solved->batch, b, load_of); });
@@ -185,7 +181,7 @@ Linearisation::Data AcousticLinearisation::add_gradient(const Data &weights, con
     const Shot &shot = shots[column];
     const WaveField adjoint(sampler, adjoints, column);
     sampler.load_sharp_source(shot.source, [&](Index number, const std::vector<Complex> &sharp)
-                              { of_cells[number] += by_sharpening(adjoint, system.cells[number], sharp); });
+                              { add_to_cell(number, by_sharpening(adjoint, system.cells[number], sharp)); });
     const std::vector<Location> places = locate_sources(sampler.locator, shot.source, system.element.dim);
     for (std::size_t i = 0; i < places.size(); ++i)
     {
@@ -212,8 +208,8 @@ Linearisation::Data AcousticLinearisation::add_gradient(const Data &weights, con
       if (const Location &at = shot.locations[r]; is_motion(at.component) && at.cell != no_index)
         add_by_density(at, weights[column][r] * shot.values[r]);
   }
-  for (const auto &[number, factor] : of_cells)
-    of_medium[number].add(factor, sharpening_slope(system.cells[number]));
+  for (const auto &[number, slopes] : of_cells)
+    of_medium.add_sharpening_gradient(number, slopes);
   return of_weights;
 }
 } // namespace lsweeps

@@ -81,8 +81,7 @@ void VariedMatrix::for_each_term(const Cell &cell, const CellVariation &variatio
   }
 }
 
-void VariedMatrix::subtract_derivative(const Cell &cell, std::vector<double> &u, std::vector<double> &v,
-                                       Lanes lanes, CellVariation &gradient)
+void VariedMatrix::multiply(std::vector<double> &u, std::vector<double> &v, Lanes lanes, int components)
 {
   const Element &element = coefficients.element;
   const int dim = element.dim;
@@ -99,10 +98,8 @@ void VariedMatrix::subtract_derivative(const Cell &cell, std::vector<double> &u,
       field->swap(spare);
     }
 
-  // What each of the Coefficients multiplies.
-  const bool has_inverse_density = gradient.parts() > CellVariation::inverse_density;
-  const bool is_skew = !cell.points.empty() || gradient.parts() > CellVariation::first_direction;
-  const int components = has_inverse_density ? Coefficients::components(dim, is_skew) : 1;
+  const bool has_inverse_density = components > 1;
+  const bool is_skew = components > Coefficients::components(dim, false);
   products.assign(std::size_t(components) * element.size, 0.);
   add_products(u, v, lanes, products.data());
   for (int axis = 0; axis < dim && has_inverse_density; ++axis)
@@ -115,7 +112,40 @@ void VariedMatrix::subtract_derivative(const Cell &cell, std::vector<double> &u,
       if (a == b || is_skew)
         add_products(u_slopes[a], v_slopes[b], lanes,
                      &products[std::size_t(Coefficients::component(dim, a, b)) * element.size]);
+}
 
+std::vector<SymmetricTensor> VariedMatrix::by_tensors(const Cell &cell, std::vector<double> &u,
+                                                      std::vector<double> &v, Lanes lanes, int entries)
+{
+  const Element &element = coefficients.element;
+  Cell bare{cell.box};
+  bare.points = cell.points;
+  multiply(u, v, lanes,
+           Coefficients::components(element.dim, !cell.points.empty() || entries > entry_of(0, 1)));
+  std::vector<SymmetricTensor> slopes(element.size, SymmetricTensor{});
+  for (int entry = 0; entry < entries; ++entry)
+  {
+    TensorField unit{{SymmetricTensor{}}};
+    unit.values[0][entry] = 1;
+    unit.classify();
+    coefficients.compute(bare, stretch, &unit);
+    for (int c = 0; c < Coefficients::components(element.dim, coefficients.is_skew); ++c)
+      for (int q = 0; q < element.size; ++q)
+        slopes[q][entry] += Complex(coefficients.values(c, 0)[q], coefficients.values(c, 1)[q]) *
+                            products[c * element.size + q];
+  }
+  return slopes;
+}
+
+void VariedMatrix::subtract_derivative(const Cell &cell, std::vector<double> &u, std::vector<double> &v,
+                                       Lanes lanes, CellVariation &gradient)
+{
+  const Element &element = coefficients.element;
+  const int dim = element.dim;
+  const bool is_skew = !cell.points.empty() || gradient.parts() > CellVariation::first_direction;
+  const int components =
+      gradient.parts() > CellVariation::inverse_density ? Coefficients::components(dim, is_skew) : 1;
+  multiply(u, v, lanes, components);
   if (ones.parts() != gradient.parts())
   {
     ones = {gradient.parts(), element.size};

@@ -1,3 +1,4 @@
+#include <lsweeps/element/medium_integral.h>
 #include <lsweeps/equations/acoustic/derivatives/projection_derivative.h>
 #include <lsweeps/equations/acoustic/fluid.h>
 
@@ -45,17 +46,6 @@ void ProjectionDerivative::break_at_shares()
   for (int axis = 0; axis < element.dim; ++axis)
     integrand.breaks[axis].insert(integrand.breaks[axis].end(), projection.share_ends.begin(),
                                   projection.share_ends.end());
-}
-
-TensorPoints ProjectionDerivative::places_of(TensorPoints points, const CellGeometry &geometry) const
-{
-  // A skew cell's points come one at a time.
-  const Point first = geometry.position({points[0][0], points[1][0], points[2][0]});
-  for (int axis = 0; axis < 3; ++axis)
-    for (double &x : points[axis])
-      x = std::clamp(geometry.is_box() ? geometry.position({x, x, x})[axis] : first[axis],
-                     medium.domain().lower[axis], medium.domain().upper[axis]);
-  return points;
 }
 
 template <typename Visit>
@@ -109,7 +99,7 @@ CellVariation ProjectionDerivative::apply(const Cell &cell, const GridValues &ch
     blocks[p].take_from(change[p]);
   const auto sample = [&](const TensorPoints &points, Span<double> samples)
   {
-    const TensorPoints places = places_of(points, geometry);
+    const TensorPoints places = places_of(points, geometry, medium.domain());
     std::fill(samples.begin(), samples.end(), 0.);
     for (int p = 0; p < 3; ++p)
       if (!blocks[p].empty())
@@ -206,7 +196,7 @@ std::array<GridBlock, 3> ProjectionDerivative::transpose(const Cell &cell, const
 
   const auto spread = [&](const TensorPoints &points, Span<const double> of_samples)
   {
-    const TensorPoints places = places_of(points, geometry);
+    const TensorPoints places = places_of(points, geometry, medium.domain());
     for (int p = 0; p < 3; ++p)
       if (!blocks[p].empty())
       {

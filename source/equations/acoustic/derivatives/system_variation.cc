@@ -9,17 +9,18 @@ namespace lsweeps
 namespace
 {
 constexpr std::size_t cells_per_task = 8;
-/// Their parts of a gradient wait, so that they are summed in one order on any number of threads.
-constexpr std::size_t cells_per_run = 1024;
 
 /// The rows of one block at a cell's nodes.
 void take_nodes(const AcousticSystem &system, const Cell &cell, const Fields &fields, int block,
-                std::vector<double> &values)
+                std::vector<std::vector<double>> &values)
 {
   const std::size_t width = row_size(fields.batch.lanes);
   const SplitVector<const double> vector{fields.batch.block(Span<const double>(fields.owned), block),
                                          fields.batch.block(Span<const double>(fields.ghosts), block)};
-  values.assign(system.element.size * width, 0.);
+  const int size = system.element.size;
+  values.resize(system.components);
+  for (std::vector<double> &field : values)
+    field.assign(size * width, 0.);
   vectorised(
       [&]
       {
@@ -27,7 +28,8 @@ void take_nodes(const AcousticSystem &system, const Cell &cell, const Fields &fi
             [&](Index local, Index slot, double weight)
             {
               if (const Index row = system.numbering.rows()[cell.dofs[slot]]; row != no_index)
-                add_multiple(&values[local * width], weight, &vector[row * width], width);
+                add_multiple(&values[local / size][local % size * width], weight, &vector[row * width],
+                             width);
             });
       });
 }
@@ -45,15 +47,20 @@ SystemVariation::SystemVariation(const AcousticSystem &system, Medium &medium, V
       });
 }
 
-void SystemVariation::for_each_cell(const std::function<void(ProjectionDerivative &, std::size_t)> &visit,
+std::unique_ptr<SystemVariation> make_variation(const AcousticSystem &system, Medium &medium,
+                                                VariedProperties varied)
+{
+  return system.anisotropy ? system.anisotropy->variation(system, medium, varied)
+                           : std::make_unique<SystemVariation>(system, medium, varied);
+}
+
+void SystemVariation::for_each_cell(const std::function<void(std::size_t)> &visit,
                                     const std::function<void(std::size_t, std::size_t)> &done)
 {
-  std::atomic<bool> is_limited = false;
   system.comm.together(
       [&]
       {
         const ThreadScope threads(medium.serves_threads() ? thread_count() : 1);
-        PerThread<ProjectionDerivative> derivatives;
         medium.load(system.cells.extent());
         for (std::size_t first = 0; first < system.home.size(); first += cells_per_run)
         {
@@ -61,27 +68,39 @@ void SystemVariation::for_each_cell(const std::function<void(ProjectionDerivativ
           parallel_ranges(size, cells_per_task,
                           [&](std::size_t begin, std::size_t end)
                           {
-                            ProjectionDerivative &derivative =
-                                derivatives.get(system.element, medium, system.damped_omega(), varied);
                             for (std::size_t i = first + begin; i < first + end; ++i)
-                            {
-                              visit(derivative, i);
-                              if (derivative.is_limited())
-                                is_limited = true;
-                            }
+                              visit(i);
                           });
           done(first, first + size);
         }
         medium.unload();
       });
+}
+
+void SystemVariation::for_each_derivative(
+    const std::function<void(ProjectionDerivative &, std::size_t)> &visit,
+    const std::function<void(std::size_t, std::size_t)> &done)
+{
+  std::atomic<bool> is_limited = false;
+  PerThread<ProjectionDerivative> derivatives;
+  for_each_cell(
+      [&](std::size_t i)
+      {
+        ProjectionDerivative &derivative =
+            derivatives.get(system.element, medium, system.damped_omega(), varied);
+        visit(derivative, i);
+        if (derivative.is_limited())
+          is_limited = true;
+      },
+      done);
   was_limited = system.comm.any(is_limited) && varied[std::size_t(MediumProperty::density)];
 }
 
 void SystemVariation::set(const GridValues &change)
 {
-  for_each_cell([&](ProjectionDerivative &derivative, std::size_t i)
-                { cells[system.home[i]] = derivative.apply(system.cells[system.home[i]], change); },
-                [](std::size_t, std::size_t) {});
+  for_each_derivative([&](ProjectionDerivative &derivative, std::size_t i)
+                      { cells[system.home[i]] = derivative.apply(system.cells[system.home[i]], change); },
+                      [](std::size_t, std::size_t) {});
 }
 
 GridValues SystemVariation::on_grids()
@@ -90,19 +109,27 @@ GridValues SystemVariation::on_grids()
   for (std::size_t p = 0; p < sums.size(); ++p)
     sums[p].assign(varied[p] ? values_of(*medium.properties()[p]) : 0, 0.);
   std::vector<std::array<GridBlock, 3>> blocks(cells_per_run);
-  for_each_cell(
+  for_each_derivative(
       [&](ProjectionDerivative &derivative, std::size_t i) {
         blocks[i % cells_per_run] = derivative.transpose(system.cells[system.home[i]], cells[system.home[i]]);
       },
       [&](std::size_t first, std::size_t end)
       {
         for (std::size_t i = first; i < end; ++i)
-          for (std::size_t p = 0; p < sums.size(); ++p)
+          for (std::size_t p = 0; p < blocks[0].size(); ++p)
             blocks[i - first][p].add_to(sums[p]);
       });
   for (std::vector<double> &sum : sums)
     system.comm.reduce(sum, MPI_SUM);
   return sums;
+}
+
+void SystemVariation::add_lost_terms(Index cell, VariedMatrix &terms, AcousticOperator &matrix) const
+{
+  const Cell own = system.cells[cell];
+  const std::vector<Index> rows = system.rows_of(own);
+  terms.for_each_term(own, cells[cell],
+                      [&](int, const Coefficients &term) { matrix.add(own, term, -1, rows, rows); });
 }
 
 AcousticOperator SystemVariation::lost_matrix() const
@@ -111,14 +138,15 @@ AcousticOperator SystemVariation::lost_matrix() const
   VariedMatrix terms(system.acoustic_form(), system.stretch);
   matrix.reserve(count(system.home));
   for (const Index number : system.home)
-  {
-    const Cell cell = system.cells[number];
-    const std::vector<Index> rows = system.rows_of(cell);
-    terms.for_each_term(cell, cells[number],
-                        [&](int, const Coefficients &term) { matrix.add(cell, term, -1, rows, rows); });
-  }
+    add_lost_terms(number, terms, matrix);
   matrix.colour();
   return matrix;
+}
+
+void SystemVariation::subtract_on_cell(Index cell, VariedMatrix &terms, NodalFields &u, NodalFields &v,
+                                       Lanes lanes)
+{
+  terms.subtract_derivative(system.cells[cell], u[0], v[0], lanes, cells[cell]);
 }
 
 void SystemVariation::subtract_derivative(const Fields &u, const Fields &v)
@@ -128,7 +156,7 @@ void SystemVariation::subtract_derivative(const Fields &u, const Fields &v)
                   [&](std::size_t begin, std::size_t end)
                   {
                     VariedMatrix &terms = scratch.get(system.acoustic_form(), system.stretch);
-                    std::array<std::vector<double>, 2> nodal;
+                    std::array<NodalFields, 2> nodal;
                     for (const Index number : Span<const Index>(system.home).part(begin, end - begin))
                     {
                       const Cell cell = system.cells[number];
@@ -136,10 +164,37 @@ void SystemVariation::subtract_derivative(const Fields &u, const Fields &v)
                       {
                         take_nodes(system, cell, u, block, nodal[0]);
                         take_nodes(system, cell, v, block, nodal[1]);
-                        terms.subtract_derivative(cell, nodal[0], nodal[1], u.batch.lanes, cells[number]);
+                        subtract_on_cell(number, terms, nodal[0], nodal[1], u.batch.lanes);
                       }
                     }
                   });
+}
+
+CellVariation SystemVariation::sharpening_slope(Index number) const
+{
+  const Cell cell = system.cells[number];
+  const Element &element = system.element;
+  CellVariation slope(CellVariation::first_direction, element.size);
+  for (const auto &[part, values, sign] : {std::tuple(CellVariation::mass, compressibility_of(cell), 1),
+                                           {CellVariation::inverse_density, inverse_density_of(cell), -1}})
+  {
+    double mean = 0;
+    for (int q = 0; q < element.size; ++q)
+      mean += element.weights[q] * value_at(values, q);
+    for (int q = 0; q < element.size && mean != 0; ++q)
+      slope.add(part, q, sign * element.weights[q] / mean);
+  }
+  return slope;
+}
+
+Sharpening::Change SystemVariation::sharpening_change(Index cell) const
+{
+  return {sharpening_slope(cell).dot(cells[cell])};
+}
+
+void SystemVariation::add_sharpening_gradient(Index cell, const Sharpening::Change &weights)
+{
+  cells[cell].add(weights[0], sharpening_slope(cell));
 }
 
 CellVariation log_inverse_density_at(const AcousticSystem &system, const Location &location)

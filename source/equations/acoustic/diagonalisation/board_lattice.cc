@@ -161,7 +161,15 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
 {
   const MultiIndex index = unflatten(number, board.shape());
   const Element &element = system.element;
-  PatchLattice patch{element, plan.waves.omega * plan.waves.phase, wavenumber, inverse_density, {}, {}, {}};
+  PatchLattice patch{element,
+                     system.anisotropy.get(),
+                     system.stretch,
+                     plan.waves.omega * plan.waves.phase,
+                     wavenumber,
+                     inverse_density,
+                     {},
+                     {},
+                     {}};
   MultiIndex first{};
   MultiIndex nodes{1, 1, 1};
   for (int axis = 0; axis < plan.dim; ++axis)
@@ -186,7 +194,8 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
   }
 
   patch.cells.resize(product(patch.cell_shape()));
-  std::vector<Index> rows(product(nodes));
+  const MultiIndex shape = patch.core_shape();
+  std::vector<Index> rows(product(shape));
   for (const Index cell : distribution.patch_cells.at(number))
     if (board.core_of(system.cells.centre(cell)) == index)
     {
@@ -194,9 +203,9 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
       for (int axis = 0; axis < 3; ++axis)
         place[axis] -= first[axis];
       const Cell &own = patch.cells[flatten(place, patch.cell_shape())] = system.cells[cell];
-      const std::size_t corner = plan.degree * flatten(place, nodes);
-      for (int i = 0; i < element.size; ++i)
-        rows[corner + flatten(element.indices[i], nodes)] = system.numbering.rows()[own.dofs[i]];
+      const std::vector<Index> places = patch.places_in(place);
+      for (std::size_t i = 0; i < places.size(); ++i)
+        rows[places[i]] = system.numbering.rows()[own.dofs[i]];
     }
   if (!scales.empty())
   {
@@ -207,9 +216,10 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
                     // A fixed node takes after the nearest unknown.
                     MultiIndex inside = at;
                     for (int axis = 0; axis < plan.dim; ++axis)
-                      inside[axis] = std::clamp(at[axis], patch.axes[axis].tails[0] ? 0 : 1,
+                      inside[axis] = patch.fields_along(axis) *
+                                     std::clamp(at[axis], patch.axes[axis].tails[0] ? 0 : 1,
                                                 nodes[axis] - (patch.axes[axis].tails[1] ? 1 : 2));
-                    patch.scales.set(at, scales[rows[flatten(inside, nodes)]]);
+                    patch.scales.set(at, scales[rows[flatten(inside, shape)]]);
                   });
   }
   return {std::move(patch), std::move(rows)};

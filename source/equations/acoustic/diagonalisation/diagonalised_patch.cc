@@ -17,13 +17,15 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bo
   const PatchLattice &patch = found.first;
   rows = std::move(found.second);
   shares = {board.shares_of(patch, rows, true), board.shares_of(patch, rows, false)};
-  unit = float(std::pow(patch.wavenumber, patch.element.dim - 2) / patch.inverse_density);
+  unit = float(patch.unit());
+  for (int axis = 0; axis < 3; ++axis)
+    fields[axis] = patch.fields_along(axis);
   Range scales;
   if (!patch.scales.empty())
-    for_each_node(patch.scales.shape, [&](const MultiIndex &at)
-                  { scales.extend(inverse_scales.emplace_back(1 / patch.scales[at].real())); });
+    for_each_node(patch.core_shape(), [&](const MultiIndex &at)
+                  { scales.extend(inverse_scales.emplace_back(1 / patch.scale_at(at))); });
 
-  SeparableFit fit(patch);
+  const SeparableFit fit(patch);
   const std::vector<AxisModes> axis_modes(fit.axes.begin(), fit.axes.end());
   modes.emplace(fit.axes, axis_modes);
   double k_squared = 0;
@@ -36,14 +38,14 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bo
   const bool must_iterate = if_poor == IfPoor(Fallback::iterate);
   const bool fits = factoriser == nullptr && !has_penalty &&
                     (scales.empty() || std::pow(scales.high / scales.low, 2) < most_density_ratio);
-  if (fits && is_rough)
-    solver = make_iterating_solver(*modes, {fit.axes, axis_modes, inner_band * inner_band * k_squared},
-                                   fit.remainder);
+  // A remainder with derivatives scatters into short waves too.
+  if (fits && is_rough && !fit.stiffness)
+    solver = make_iterating_solver(*modes, {fit.axes, axis_modes, inner_band * inner_band * k_squared}, fit);
   if ((fits || must_iterate) && !solver)
-    solver = make_iterating_solver(*modes, *modes, std::move(fit.remainder), must_iterate);
+    solver = make_iterating_solver(*modes, *modes, fit, must_iterate);
   is_factorised = !solver;
   if (factoriser != nullptr)
-    solver = make_factorised_solver(*modes, patch, fit.axes, board.system.stretch, **factoriser);
+    solver = make_factorised_solver(*modes, patch, fit.axes, board.system.form(), **factoriser);
   traces.emplace(*modes, patch.axes, fit.axes, axis_modes, is_factorised ? OnCuts() : fit.on_cuts);
 }
 
@@ -61,8 +63,9 @@ void DiagonalisedPatch::for_each_row(int without_side, const Visit &visit) const
     return;
   }
   const int first = 1 - without_side;
-  for (int k = shape[2] == 1 ? 0 : first; k < std::max(1, shape[2] - without_side); ++k)
-    for (int j = first; j < shape[1] - without_side; ++j)
+  for (int k = shape[2] == 1 ? 0 : first * fields[2]; k < std::max(1, shape[2] - without_side * fields[2]);
+       ++k)
+    for (int j = first * fields[1]; j < shape[1] - without_side * fields[1]; ++j)
     {
       const std::size_t start = flatten({0, j, k}, shape);
       for (int i = first; i < shape[0] - without_side; ++i)

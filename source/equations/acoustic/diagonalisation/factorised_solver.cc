@@ -1,4 +1,3 @@
-#include <lsweeps/equations/acoustic/acoustic_assembler.h>
 #include <lsweeps/equations/acoustic/diagonalisation/modal_solver.h>
 
 namespace lsweeps
@@ -9,8 +8,8 @@ namespace
 class SegmentCells
 {
 public:
-  SegmentCells(const PatchLattice &patch, const std::vector<PatchAxis> &axes, const Stretch &stretch)
-      : patch(patch), axes(axes), stretch(stretch), assembler({patch.element, std::abs(patch.omega)})
+  SegmentCells(const PatchLattice &patch, const std::vector<PatchAxis> &axes, const CellForm &form)
+      : patch(patch), axes(axes), assembler(form.assembler())
   {
     const MultiIndex unknowns{axes[0].unknowns(), axes[1].unknowns(), axes[2].unknowns()};
     cells.unknowns = Index(product(unknowns));
@@ -31,10 +30,11 @@ public:
                                     cells.dofs.push_back(is_free ? Index(flatten(at, unknowns)) : no_index);
                                   });
                     cells.starts.push_back(cells.dofs.size());
-                    cells.centres.push_back(
-                        {first[0] + nodes[0] / 2., first[1] + nodes[1] / 2., first[2] + nodes[2] / 2.});
+                    Point &centre = cells.centres.emplace_back();
+                    for (int axis = 0; axis < 3; ++axis)
+                      centre[axis] = (first[axis] + nodes[axis] / 2.) / axes[axis].fields;
                     const Cell *own = core_cell(index);
-                    cells.is_real.push_back(own != nullptr && Coefficients::is_real_on(*own, stretch));
+                    cells.is_real.push_back(own != nullptr && form.is_real_on(*own, patch.stretch));
                   });
     cells.matrix = [this](Index cell) -> const CellMatrix & { return matrix_of(unflatten(cell, shape)); };
   }
@@ -53,8 +53,8 @@ private:
   }
   MultiIndex first_unknown(const MultiIndex &index) const
   {
-    return {segment(index, 0).first_node - 1, segment(index, 1).first_node - 1,
-            patch.element.dim == 3 ? segment(index, 2).first_node - 1 : 0};
+    return {segment(index, 0).first_node - 1, segment(index, 1).first_node - axes[1].fields,
+            patch.element.dim == 3 ? segment(index, 2).first_node - axes[2].fields : 0};
   }
   const Cell *core_cell(MultiIndex index) const
   {
@@ -92,19 +92,23 @@ private:
 
     if (const Cell *cell = core_cell(index))
     {
-      const CellMatrix &own = assembler.on_shape_functions(*cell, stretch);
+      const CellMatrix &own = assembler->on_dofs(*cell, patch.stretch);
       const MultiIndex first = first_unknown(index);
-      std::vector<double> factors(
-          size, std::sqrt(std::pow(patch.wavenumber, patch.element.dim - 2) / patch.inverse_density));
-      for (Index i = 0; i < size && !patch.scales.empty(); ++i)
+      const int z = patch.element.dim - 1;
+      std::vector<double> factors;
+      std::vector<Index> locals;
+      for (MultiIndex place : places)
       {
-        MultiIndex node = places[i];
+        MultiIndex node = place;
+        node[z] /= axes[z].fields;
+        locals.push_back(place[z] % axes[z].fields * patch.element.size +
+                         Index(flatten(node, patch.element.shape)));
         for (int axis = 0; axis < 3; ++axis)
-          node[axis] += first[axis] - axes[axis].unknown_of(0);
-        factors[i] /= patch.scales[node].real();
+          place[axis] += first[axis] - axes[axis].unknown_of(0);
+        factors.push_back(std::sqrt(patch.unit()) / patch.scale_at(place));
       }
       matrix.is_real = own.is_real;
-      fill([&](Index i, Index j) { return factors[i] * factors[j] * own(i, j); });
+      fill([&](Index i, Index j) { return factors[i] * factors[j] * own(locals[i], locals[j]); });
       return matrix;
     }
     matrix.is_real = false;
@@ -128,9 +132,8 @@ private:
 
   const PatchLattice &patch;
   const std::vector<PatchAxis> &axes;
-  const Stretch &stretch;
   const MultiIndex shape{count(axes[0].segments), count(axes[1].segments), count(axes[2].segments)};
-  AcousticAssembler assembler;
+  std::unique_ptr<CellAssembler> assembler;
   CellMatrix matrix;
 };
 
@@ -169,10 +172,10 @@ private:
 } // namespace
 
 std::unique_ptr<ModalSolver> make_factorised_solver(const Modes &modes, const PatchLattice &patch,
-                                                    const std::vector<PatchAxis> &axes,
-                                                    const Stretch &stretch, PatchFactoriser &factoriser)
+                                                    const std::vector<PatchAxis> &axes, const CellForm &form,
+                                                    PatchFactoriser &factoriser)
 {
-  return std::make_unique<FactorisedSolver>(
-      modes, axes, factoriser.factorise(SegmentCells(patch, axes, stretch).cells, {}));
+  return std::make_unique<FactorisedSolver>(modes, axes,
+                                            factoriser.factorise(SegmentCells(patch, axes, form).cells, {}));
 }
 } // namespace lsweeps

@@ -21,8 +21,9 @@ constexpr double most_contraction = .8;
 class IteratingSolver : public ModalSolver
 {
 public:
-  IteratingSolver(const Modes &modes, InnerModes inner, Brick rest)
-      : modes(modes), inner(std::move(inner)), remainder(std::move(rest)), size(norm(remainder))
+  IteratingSolver(const Modes &modes, InnerModes inner, const SeparableFit &fit)
+      : modes(modes), inner(std::move(inner)), remainder(fit.remainder), stiffness(fit.stiffness),
+        size(stiffness ? infinity : norm(remainder))
   {
   }
 
@@ -53,7 +54,7 @@ public:
     // What a trace brings is smooth.
     Brick residual =
         amplitude < infinity ? inner.point_values(corner(x, inner.shape)) : modes.point_values(x);
-    multiply(residual, remainder);
+    apply_remainder(residual);
     const double first = norm(residual);
     if (first <= tolerance.absolute)
       return 1;
@@ -65,16 +66,27 @@ public:
     return 2 + 2 * iterations;
   }
 
-  std::size_t bytes() const override { return remainder.bytes() + inner.bytes(); }
+  std::size_t bytes() const override
+  {
+    return remainder.bytes() + inner.bytes() + (stiffness ? stiffness->bytes() : 0);
+  }
 
 private:
+  void apply_remainder(Brick &field) const
+  {
+    const Brick values = stiffness ? field : Brick();
+    multiply(field, remainder);
+    if (stiffness)
+      stiffness->add(values, field);
+  }
+
   /// D G load
   Brick scattered(const Brick &load) const
   {
     Brick field = inner.of_point_load(load);
     inner.solve(field);
     field = inner.point_values(field);
-    multiply(field, remainder);
+    apply_remainder(field);
     return field;
   }
 
@@ -124,16 +136,17 @@ private:
   const Modes &modes;
   InnerModes inner;
   Brick remainder;
+  std::shared_ptr<const StiffnessRemainder> stiffness;
   double size;
   /// The norm of D G s over that of s, for the loads that D scatters.
   double contraction = 1;
 };
 } // namespace
 
-std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, InnerModes inner, Brick remainder,
-                                                   bool regardless)
+std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, InnerModes inner,
+                                                   const SeparableFit &fit, bool regardless)
 {
-  auto solver = std::make_unique<IteratingSolver>(modes, std::move(inner), std::move(remainder));
+  auto solver = std::make_unique<IteratingSolver>(modes, std::move(inner), fit);
   return solver->try_out() || regardless ? std::move(solver) : nullptr;
 }
 } // namespace lsweeps

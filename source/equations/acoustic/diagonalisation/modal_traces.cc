@@ -31,11 +31,11 @@ int place_of(int axis, const Direction &e)
 }
 
 /// Of a trace with `across` nodes along the axes that it crosses.
-MultiIndex trace_shape(const MultiIndex &patch, const Direction &e, int across)
+MultiIndex trace_shape(const MultiIndex &patch, const Direction &e, int across, const MultiIndex &fields)
 {
   MultiIndex shape{};
   for (int axis = 0; axis < 3; ++axis)
-    shape[place_of(axis, e)] = e[axis] != 0 ? across : patch[axis];
+    shape[place_of(axis, e)] = e[axis] != 0 ? across * fields[axis] : patch[axis];
   return shape;
 }
 
@@ -48,31 +48,42 @@ void append(std::vector<float> &values, const Brick &brick)
 ModalTraces::ModalTraces(const Modes &modes, const std::array<AxisLayout, 3> &layout,
                          const std::vector<PatchAxis> &axes, const std::vector<AxisModes> &axis_modes,
                          const OnCuts &on_cuts)
-    : modes(modes), on_cut(ComplexMatrix{{1., 0.}}),
-      less_on_cut(ComplexMatrix(2, 1, [](int i, int) { return i - 1.; })),
-      less_flux(ComplexMatrix(2, 1, [](int i, int) { return -1. * i; }))
+    : modes(modes)
 {
   for (int axis = 0; axis < 3; ++axis)
+  {
+    // A port has the fields on the cut, and then those of the next node.
+    const int f = fields[axis] = axes[axis].fields;
+    on_cut[axis] = AxisMap({f, 2 * f, [](int i, int j) { return i == j ? 1. : 0.; }});
+    less_on_cut[axis] = AxisMap({2 * f, f, [](int i, int j) { return i == j ? -1. : 0.; }});
+    less_flux[axis] = AxisMap({2 * f, f, [&](int i, int j) { return i == j + f ? -1. : 0.; }});
+    const auto on_port = [&](const auto &entry) { return AxisMap({2 * f, 2 * f, entry}); };
+    const auto to_face = [&](const ComplexMatrix &x, double of_value) {
+      return on_port([&](int i, int j) { return i >= f ? x(i - f, j) : i == j ? of_value : 0; });
+    };
+    const auto from_face = [&](const ComplexMatrix &x, double of_flux) {
+      return on_port([&](int i, int j) { return j < f ? x(i, j) : i == j - f ? of_flux : 0; });
+    };
     for (const int side : {0, 1})
       if (const std::optional<Tail> &tail = layout[axis].tails[side])
       {
         const AxisModes &own = axis_modes[axis];
         const int cut = axes[axis].unknown_of(side * (axes[axis].core_nodes - 1));
-        const auto node = [&](int i) { return cut + i * (2 * side - 1); };
+        const auto node = [&](int i) { return cut + i / f * f * (2 * side - 1) + i % f; };
         const ComplexMatrix &k = axes[axis].next_to_core(side).stiffness;
         const ComplexMatrix &m = axes[axis].next_to_core(side).mass;
-        const auto both_ends = [&, beyond = tail->inverse_density_beyond](const ComplexMatrix &x) {
-          return AxisMap({{(1 + beyond) * x(0, 0), x(0, 1)}, {beyond * x(1, 0), 0.}});
-        };
+        const auto both_ends = [&, beyond = tail->inverse_density_beyond](const ComplexMatrix &x)
+        { return on_port([&](int i, int j) { return ((i < f ? 1 : 0) + (j < f ? beyond : 0)) * x(i, j); }); };
         ports[axis][side] = {
-            AxisMap({2, modes.shape[axis], [&](int i, int mode) { return own.values(node(i), mode); }}),
-            AxisMap({modes.shape[axis], 2, [&](int mode, int i) { return own.of_loads(mode, node(i)); }}),
-            {AxisMap({{1., 0.}, {k(0, 0), k(0, 1)}}), AxisMap({{0., 0.}, {m(0, 0), m(0, 1)}})},
-            {AxisMap({{k(0, 0), 1.}, {k(1, 0), 0.}}), AxisMap({{m(0, 0), 0.}, {m(1, 0), 0.}})},
+            AxisMap({2 * f, modes.shape[axis], [&](int i, int mode) { return own.values(node(i), mode); }}),
+            AxisMap({modes.shape[axis], 2 * f, [&](int mode, int i) { return own.of_loads(mode, node(i)); }}),
+            {to_face(k, 1), to_face(m, 0)},
+            {from_face(k, 1), from_face(m, 0)},
             {both_ends(k), both_ends(m)}};
         if (const Brick &face = on_cuts[axis][side]; !face.empty())
           ports[axis][side].remainder = axis == 0 ? swapped(face) : face;
       }
+  }
 }
 
 template <typename CouplingOf>
@@ -109,9 +120,9 @@ void ModalTraces::add_remainder(const Port &port, const Direction &e, Brick &tra
   if (port.remainder.empty())
     return;
   const int across = place_of(last_crossed(e), e);
-  Brick values = on_cut(across, trace);
+  Brick values = on_cut[last_crossed(e)](across, trace);
   multiply(values, port.remainder);
-  less_flux.add(across, values, trace);
+  less_flux[last_crossed(e)].add(across, values, trace);
 }
 
 ModalTraces::Arrived ModalTraces::take(const std::vector<Trace> &inputs, Brick &load) const
@@ -132,7 +143,7 @@ ModalTraces::Arrived ModalTraces::take(const std::vector<Trace> &inputs, Brick &
     const float *next = values.data();
     const auto read = [&](int across)
     {
-      Brick part = Brick::unset(trace_shape(modes.shape, e, across));
+      Brick part = Brick::unset(trace_shape(modes.shape, e, across, fields));
       std::copy_n(next, part.floats().size(), part.floats().begin());
       next += part.floats().size();
       return part;
@@ -141,7 +152,7 @@ ModalTraces::Arrived ModalTraces::take(const std::vector<Trace> &inputs, Brick &
     Brick part = read(2);
     if (crossings(e) == 1)
     {
-      const Brick on_face = on_cut(place_of(last, e), part);
+      const Brick on_face = on_cut[last](place_of(last, e), part);
       arrived.amplitude =
           std::hypot(arrived.amplitude, norm(on_face) / std::sqrt(double(product(on_face.shape))));
       add_remainder(inlet(e, last), e, part);
@@ -151,7 +162,7 @@ ModalTraces::Arrived ModalTraces::take(const std::vector<Trace> &inputs, Brick &
     {
       if (is_forwards(e))
       {
-        Brick &kept = arrived.values[e] = on_cut(place_of(last, e), part);
+        Brick &kept = arrived.values[e] = on_cut[last](place_of(last, e), part);
         if (is_swapped(e))
           kept = swapped(kept);
       }
@@ -198,7 +209,7 @@ void ModalTraces::hand_on(const Brick &solution, const Arrived &arrived, std::ve
         Brick term = values;
         for (int axis = 2; axis >= 0; --axis)
           if (e[axis] != 0)
-            term = (came[axis] != 0 ? less_on_cut : outlet(e, axis).read)(axis, term);
+            term = (came[axis] != 0 ? less_on_cut[axis] : outlet(e, axis).read)(axis, term);
         add_multiple(part, 1, term);
       }
 
@@ -217,7 +228,7 @@ void ModalTraces::hand_on(const Brick &solution, const Arrived &arrived, std::ve
     {
       for (int axis = 0; axis < 3; ++axis)
         if (e[axis] != 0)
-          part = on_cut(axis, part);
+          part = on_cut[axis](axis, part);
       append(trace.values, transform(modes.to_values, std::move(part), e));
     }
   }

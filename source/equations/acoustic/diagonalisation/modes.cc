@@ -74,7 +74,7 @@ Modes::Modes(const std::vector<PatchAxis> &axes, const std::vector<AxisModes> &m
   {
     const AxisModes &own = modes[axis];
     const int n = shape[axis];
-    const int nodes = core_shape[axis] = axes[axis].core_nodes;
+    const int nodes = core_shape[axis] = axes[axis].fields * axes[axis].core_nodes;
     const int first = axes[axis].unknown_of(0);
     const auto is_free = [&](int node) { return first + node >= 0 && first + node < n; };
     // A trace across the first axis has the second in its place.

@@ -28,15 +28,19 @@ int RemainderPoints::points_in_tail(int side) const
 
 ComplexMatrix RemainderPoints::interpolation(double growth) const
 {
-  ComplexMatrix map(points(), axis.unknowns());
-  for (int node = 0; node < axis.core_nodes; ++node)
-    if (const int unknown = axis.unknown_of(node); unknown >= 0 && unknown < axis.unknowns())
-      map(points_in_tail(0) + node, unknown) = 1;
-  for (const int side : {0, 1})
-    for (int steps = 1; steps <= points_in_tail(side); ++steps)
-      for (const int end : {steps, steps + 1})
-        map(point_beyond(side, steps), axis.unknown_of(side == 0 ? -end : axis.core_nodes - 1 + end)) =
-            std::pow(growth, steps) / 2;
+  ComplexMatrix map(entries(), axis.unknowns());
+  for (int field = 0; field < axis.remainder_fields; ++field)
+  {
+    for (int node = 0; node < axis.core_nodes; ++node)
+      if (const int unknown = axis.unknown_of(node); unknown >= 0 && unknown < axis.unknowns())
+        map(first_in_core() + axis.remainder_fields * node + field, unknown + field) = 1;
+    for (const int side : {0, 1})
+      for (int steps = 1; steps <= points_in_tail(side); ++steps)
+        for (const int end : {steps, steps + 1})
+          map(point_beyond(side, steps) + field,
+              axis.unknown_of(side == 0 ? -end : axis.core_nodes - 1 + end) + field) =
+              std::pow(growth, steps) / 2;
+  }
   return map;
 }
 
@@ -71,8 +75,9 @@ void RemainderPoints::add_mean(ComplexMatrix &map, int row, int side, Complex fa
 
 ComplexMatrix RemainderPoints::in_core() const
 {
-  return {points(), axis.core_nodes,
-          [&](int point, int node) { return point == points_in_tail(0) + node ? 1. : 0.; }};
+  return {entries(), axis.core_nodes, [&](int entry, int node) {
+            return entry == first_in_core() + axis.remainder_fields * node ? 1. : 0.;
+          }};
 }
 
 ComplexMatrix RemainderPoints::continued() const
@@ -86,7 +91,7 @@ ComplexMatrix RemainderPoints::continued() const
 
 ComplexMatrix RemainderPoints::on_cut(int side) const
 {
-  ComplexMatrix map(1, axis.core_nodes);
+  ComplexMatrix map(axis.fields, axis.core_nodes);
   add_mean(map, 0, side, length_at(side, 0));
   return map;
 }
@@ -94,11 +99,16 @@ ComplexMatrix RemainderPoints::on_cut(int side) const
 ComplexMatrix RemainderPoints::densities() const
 {
   ComplexMatrix map(axis.unknowns(), axis.core_nodes);
-  for (int unknown = 0; unknown < axis.unknowns(); ++unknown)
-    if (const int node = unknown - axis.unknown_of(0); node >= 0 && node < axis.core_nodes)
-      map(unknown, node) = 1. / weights[node];
+  // With two fields the mass is a matrix. A wave that crosses a vertical cut feels it as the squared
+  // horizontal speed.
+  for (int unknown = 0; unknown < axis.unknowns(); unknown += axis.fields)
+    if (const int node = (unknown - axis.unknown_of(0)) / axis.fields; node >= 0 && node < axis.core_nodes)
+      map(unknown, node) = 1. / axis.horizontal_weights[node];
     else
-      add_mean(map, unknown, node < 0 ? 0 : 1, 1);
+    {
+      const int edge = std::clamp(node, 0, axis.core_nodes - 1);
+      add_mean(map, unknown, node < 0 ? 0 : 1, weights[edge] / axis.horizontal_weights[edge]);
+    }
   return map;
 }
 } // namespace lsweeps

@@ -51,8 +51,18 @@ std::array<std::vector<double>, 3> tabled(const PatchLattice &patch, const Value
   return table;
 }
 
+/// Returns 1/(rho c^2) at a quadrature point of one of the patch's cells, with what stands in for its
+/// anisotropy.
+Complex mass_at(const PatchLattice &patch, const std::optional<AnisotropyFit> &anisotropy, const Cell &cell,
+                int q)
+{
+  return (anisotropy ? anisotropy->factor_at(&cell - patch.cells.data(), q) : 1) *
+         compressibility_at(cell, q);
+}
+
 /// The least-squares fit is the sum of the means over planes, less the whole mean for all axes but one.
-std::array<std::vector<Complex>, 3> fit_wavenumber(const PatchLattice &patch)
+std::array<std::vector<Complex>, 3> fit_wavenumber(const PatchLattice &patch,
+                                                   const std::optional<AnisotropyFit> &anisotropy)
 {
   std::array<std::vector<double>, 3> weights =
       tabled(patch, [&](const CellLine &line, int q)
@@ -70,14 +80,18 @@ std::array<std::vector<Complex>, 3> fit_wavenumber(const PatchLattice &patch)
                  [&](const MultiIndex &at, const Cell &cell, int q)
                  {
                    const Complex term = unit * weights[0][at[0]] * weights[1][at[1]] * weights[2][at[2]] /
-                                        value_at(inverse_density_of(cell), q) * compressibility_at(cell, q);
+                                        value_at(inverse_density_of(cell), q) *
+                                        mass_at(patch, anisotropy, cell, q);
                    for (int axis = 0; axis < 3; ++axis)
                      means[axis][at[axis]] += term;
                  });
   const Complex mean = std::accumulate(means[0].begin(), means[0].end(), Complex());
   for (int axis = 0; axis < 3; ++axis)
     for (std::size_t i = 0; i < means[axis].size(); ++i)
-      means[axis][i] = means[axis][i] / weights[axis][i] - (axis == 0 ? 0 : mean);
+      if (anisotropy)
+        means[axis][i] = axis == patch.element.dim - 1 ? means[axis][i] / weights[axis][i] : 0;
+      else
+        means[axis][i] = means[axis][i] / weights[axis][i] - (axis == 0 ? 0 : mean);
   return means;
 }
 
@@ -104,10 +118,16 @@ Brick laplacian_of_scales(const PatchLattice &patch)
 
 SeparableFit::SeparableFit(const PatchLattice &patch)
 {
-  const std::array<std::vector<Complex>, 3> fit = fit_wavenumber(patch);
+  std::optional<AnisotropyFit> anisotropy;
+  if (patch.anisotropy != nullptr)
+    anisotropy.emplace(patch);
+  const std::array<std::vector<Complex>, 3> fit = fit_wavenumber(patch, anisotropy);
   TensorMap integrals;
   for (int axis = 0; axis < 3; ++axis)
-    integrals[axis] = AxisMap(axes.emplace_back(patch.element, patch.axes[axis], fit[axis]).integrals);
+    integrals[axis] = AxisMap(
+        axes.emplace_back(patch.element, patch.axes[axis], fit[axis],
+                          anisotropy && axis == patch.element.dim - 1 ? anisotropy->profile : DepthProfile())
+            .integrals);
 
   const std::array<std::vector<double>, 3> inverses =
       tabled(patch, [](const CellLine &line, int q) { return 1 / line.inverse_density[q]; });
@@ -117,8 +137,9 @@ SeparableFit::SeparableFit(const PatchLattice &patch)
   for_each_point(patch,
                  [&](const MultiIndex &at, const Cell &cell, int q)
                  {
-                   actual.set(at, std::complex<float>(unit * inverses[0][at[0]] * inverses[1][at[1]] *
-                                                      inverses[2][at[2]] * compressibility_at(cell, q)));
+                   actual.set(at,
+                              std::complex<float>(unit * inverses[0][at[0]] * inverses[1][at[1]] *
+                                                  inverses[2][at[2]] * mass_at(patch, anisotropy, cell, q)));
                    fitted.set(at, std::complex<float>(fit[0][at[0]] + fit[1][at[1]] + fit[2][at[2]]));
                  });
   Brick of_speed = apply(integrals, actual, true);
@@ -146,6 +167,10 @@ SeparableFit::SeparableFit(const PatchLattice &patch)
   // The potential holds the flux of S through the core's faces, which has no continuation.
   if (!potential.empty())
     add_multiple(remainder, 1, mapped(&RemainderPoints::in_core, potential));
+  if (anisotropy && anisotropy->needs_stiffness)
+    stiffness = std::make_shared<StiffnessRemainder>(
+        patch, anisotropy->profile,
+        MultiIndex{points[0].first_in_core(), points[1].first_in_core(), points[2].first_in_core()});
   const TensorMap densities{AxisMap(points[0].densities()), AxisMap(points[1].densities()),
                             AxisMap(points[2].densities())};
   for (int axis = 0; axis < 3; ++axis)

@@ -26,19 +26,17 @@ public:
   }
 
 private:
-  /// Returns the derivative of log(k^2) with respect to the cell's coefficients, for the k^2 that sharpens
-  /// the field in that cell.
-  CellVariation sharpening_slope(const Cell &cell) const;
   /// Collective. Returns the change of the weight of each of a shot's points. A force is a dipole whose
-  /// weight
-  /// goes with 1/rho, so that changes with the medium too.
+  /// weight goes with 1/rho, so that changes with the medium too.
   std::vector<Complex> weight_changes(const Shot &shot) const;
 
   /// Passes to `add` the change of a shot's right-hand side b.
   void load_change(const Shot &shot, const std::vector<Complex> &of_weights, const AddLoad &add) const;
   SystemVariation &sum()
   {
-    return gradient_sum ? *gradient_sum : gradient_sum.emplace(system, medium, varied);
+    if (!gradient_sum)
+      gradient_sum = make_variation(system, medium, varied);
+    return *gradient_sum;
   }
 
   AcousticSampler &sampler;
@@ -47,9 +45,9 @@ private:
   VariedProperties varied;
   /// The perturbation, the change of the cells' coefficients that it causes, and -dA.
   const Tangent *tangent = nullptr;
-  std::optional<SystemVariation> variation;
+  std::unique_ptr<SystemVariation> variation;
   std::optional<AcousticOperator> lost;
-  std::optional<SystemVariation> gradient_sum;
+  std::unique_ptr<SystemVariation> gradient_sum;
   Span<const Shot> shots;
   const Fields *solved = nullptr;
   /// For each shot, one for each of its points.

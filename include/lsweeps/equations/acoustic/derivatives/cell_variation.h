@@ -68,8 +68,16 @@ public:
   /// overwritten.
   void subtract_derivative(const Cell &cell, std::vector<double> &u, std::vector<double> &v, Lanes lanes,
                            CellVariation &gradient);
+  /// Returns, summed over the lanes, the derivative of v^T A u by each of the first `entries` entries of a
+  /// tensor that takes the place of 1/rho (see SymmetricTensor), at each quadrature point. It overwrites `u`
+  /// and `v`.
+  std::vector<SymmetricTensor> by_tensors(const Cell &cell, std::vector<double> &u, std::vector<double> &v,
+                                          Lanes lanes, int entries);
 
 private:
+  /// Sets `products` to what each of the first `components` of the Coefficients multiplies in v^T A u.
+  void multiply(std::vector<double> &u, std::vector<double> &v, Lanes lanes, int components);
+
   Coefficients coefficients;
   const Stretch &stretch;
   std::array<std::vector<float>, CellVariation::first_direction> isotropic;

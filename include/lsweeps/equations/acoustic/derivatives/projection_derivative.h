@@ -34,8 +34,6 @@ private:
 
   void prepare(const Cell &cell, const CellGeometry &geometry);
   void break_at_shares();
-  /// Returns the positions in the medium of some points of the reference cell, clamped to the domain.
-  TensorPoints places_of(TensorPoints points, const CellGeometry &geometry) const;
   /// Calls visit(point, slopes) for each of `places`, where `slopes` holds the derivative of each component
   /// with respect to `property`.
   template <typename Visit>

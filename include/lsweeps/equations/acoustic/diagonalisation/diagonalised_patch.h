@@ -49,6 +49,8 @@ private:
   std::optional<ModalTraces> traces;
   std::unique_ptr<ModalSolver> solver;
   bool is_factorised = false;
+  /// See PatchLattice::fields_along().
+  MultiIndex fields{};
   std::vector<Index> rows;
   /// 1 / S at each node of the core. It is empty if S = 1 everywhere.
   std::vector<float> inverse_scales;

@@ -20,15 +20,15 @@ public:
   virtual std::size_t bytes() const = 0;
 };
 
-/// Returns a solver that iterates on the load that the fit's `remainder` (see SeparableFit) scatters, using
+/// Returns a solver that iterates on the load that the remainder of the `fit` scatters, using
 /// only the `inner` modes. Returns null if a trial solve converges too slowly, unless `regardless` is set.
 /// The solver keeps a reference to `modes`.
-std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, InnerModes inner, Brick remainder,
-                                                   bool regardless = false);
+std::unique_ptr<ModalSolver> make_iterating_solver(const Modes &modes, InnerModes inner,
+                                                   const SeparableFit &fit, bool regardless = false);
 
 /// Returns a solver that factorises the core's true cell matrices together with the tails of the fitted
 /// medium. It keeps a reference to `modes`.
 std::unique_ptr<ModalSolver> make_factorised_solver(const Modes &modes, const PatchLattice &patch,
-                                                    const std::vector<PatchAxis> &axes,
-                                                    const Stretch &stretch, PatchFactoriser &factoriser);
+                                                    const std::vector<PatchAxis> &axes, const CellForm &form,
+                                                    PatchFactoriser &factoriser);
 } // namespace lsweeps

@@ -77,10 +77,12 @@ private:
 
   const Modes &modes;
   std::array<std::array<Port, 2>, 3> ports;
-  /// `on_cut` picks from a port the value on the cut; `less_on_cut` is minus its transpose.
-  AxisMap on_cut;
-  AxisMap less_on_cut;
+  /// The number of fields that lie side by side along each axis.
+  MultiIndex fields{};
+  /// For each axis, `on_cut` picks from a port the values on the cut; `less_on_cut` is minus its transpose.
+  TensorMap on_cut;
+  TensorMap less_on_cut;
   /// This subtracts from the flux of a face's trace.
-  AxisMap less_flux;
+  TensorMap less_flux;
 };
 } // namespace lsweeps

@@ -62,6 +62,7 @@ public:
   Brick of_core_load(const Brick &load) const { return apply(from_core, load, false); }
   std::size_t all_bytes() const;
 
+  /// It counts each field of a node.
   MultiIndex core_shape{};
   /// The maps from modal coefficients to the values at all unknowns, and back.
   TensorMap to_values;

@@ -42,6 +42,30 @@ struct AxisLayout
   std::array<std::optional<Tail>, 2> tails;
 };
 
+/// An anisotropy whose axis is vertical, without 1/rho. It holds the entries of the three tensors (see
+/// FieldPair) for a horizontal direction and for the vertical.
+struct VerticalAnisotropy
+{
+  /// Returns the squared speed over c^2, at the angle from the vertical whose squared sine is given.
+  double squared_speed(double squared_sine) const;
+
+  std::array<Complex, 3> horizontal{1, 0, -1};
+  std::array<Complex, 3> vertical{1, 0, -1};
+};
+
+/// The anisotropy along the vertical axis of a patch. With H and V the matrices of its entries over the
+/// fields, the patch's operator is that of the horizontal axes times H, plus -(V u')' - k^2 p. So it is still
+/// a sum of Kronecker products, in which the vertical axis has the mass H, and all fields of a node side by
+/// side.
+struct DepthProfile
+{
+  int fields = 1;
+  /// The number of fields on which the remainder of the fit acts.
+  int remainder_fields = 1;
+  /// The value at each quadrature point of all cells. It is empty for an isotropic medium.
+  std::vector<VerticalAnisotropy> points = {};
+};
+
 /// The one-dimensional operator -(s u')' - s k^2(x) u of a patch along one axis, where s is that axis's
 /// factor of 1/rho. Its nodes are those of the lower tail, the core and the upper tail. The first and the
 /// last have u = 0, and the others are unknowns.
@@ -51,6 +75,7 @@ public:
   /// The matrices of a cell, or of an element of a tail. The stiffness matrix includes the term in k^2.
   struct Segment
   {
+    /// It counts each field of a node.
     int first_node;
     ComplexMatrix stiffness;
     ComplexMatrix mass;
@@ -58,11 +83,16 @@ public:
 
   /// `k_squared` is given at the quadrature points of all cells. Its first and last values are used in the
   /// tails.
-  PatchAxis(const Element &element, const AxisLayout &layout, const std::vector<Complex> &k_squared);
+  PatchAxis(const Element &element, const AxisLayout &layout, const std::vector<Complex> &k_squared,
+            const DepthProfile &profile = {});
 
-  int unknowns() const { return segments.back().first_node + segments.back().mass.rows - 2; }
-  /// Returns the index of the unknown at a node of the core. For a fixed node it is -1 or unknowns().
-  int unknown_of(int core_node) const { return core_nodes == 1 ? 0 : tail_elements[0] - 1 + core_node; }
+  int unknowns() const { return segments.back().first_node + segments.back().mass.rows - 2 * fields; }
+  /// Returns the index of the first unknown at a node of the core. For a fixed node it is negative or
+  /// unknowns().
+  int unknown_of(int core_node) const
+  {
+    return core_nodes == 1 ? 0 : fields * (tail_elements[0] - 1 + core_node);
+  }
   bool is_in_core(int segment) const
   {
     return segment >= tail_elements[0] && segment < count(segments) - tail_elements[1];
@@ -83,6 +113,11 @@ public:
   /// times each shape function.
   ComplexMatrix integrals;
 
+  /// The integrals of the core's shape functions times s and the squared horizontal speed over c^2.
+  std::vector<Complex> horizontal_weights;
+
+  int fields;
+  int remainder_fields;
   std::vector<Segment> segments;
   std::array<int, 2> tail_elements{};
   /// For each tail, the lengths of its elements from the cut outwards, times the factor s there.

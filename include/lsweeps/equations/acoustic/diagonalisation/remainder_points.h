@@ -29,16 +29,23 @@ public:
   ComplexMatrix continued() const;
   /// This one gives the part of continued() on the cut that belongs to the tail.
   ComplexMatrix on_cut(int side) const;
-  /// This one gives the continued remainder per unit length, at all unknowns.
+  /// This one gives the continued remainder per unit of the mass, at all unknowns.
   ComplexMatrix densities() const;
+
+  /// Returns the entry, among the values at the points, of the pressure at the first node of the core. Each
+  /// point has PatchAxis::remainder_fields entries.
+  int first_in_core() const { return axis.remainder_fields * points_in_tail(0); }
 
 private:
   int points_in_tail(int side) const;
-  int points() const { return points_in_tail(0) + axis.core_nodes + points_in_tail(1); }
-  /// Returns the number of the point that lies `steps` beyond a cut.
+  int entries() const
+  {
+    return axis.remainder_fields * (points_in_tail(0) + axis.core_nodes + points_in_tail(1));
+  }
+  /// Returns the first entry of the point that lies `steps` beyond a cut.
   int point_beyond(int side, int steps) const
   {
-    return points_in_tail(0) + (side == 0 ? -steps : axis.core_nodes - 1 + steps);
+    return first_in_core() + axis.remainder_fields * (side == 0 ? -steps : axis.core_nodes - 1 + steps);
   }
   /// Returns values(), with the row of each point in a tail multiplied by `growth` to the power of its steps.
   ComplexMatrix interpolation(double growth) const;

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <lsweeps/equations/equation.h>
+
+namespace lsweeps
+{
+/// P waves in a transversely isotropic medium with a tilted axis; see Thomsen. The equation has no shear
+/// wave, and holds where delta exceeds epsilon too. An elliptic medium, in which the two are equal, needs
+/// only the pressure.
+class AnisotropicEquation final : public Equation
+{
+public:
+  std::string name() const override { return "anisotropic"; }
+  bool has(Feature feature) const override;
+  std::vector<PropertyKind> further_properties() const override;
+  void check(const Medium &medium, int dim, Geometry geometry, const Log &log) const override;
+  std::optional<Waves> waves(const Medium &medium, int dim) const override;
+  int components(const Medium &medium, int dim) const override;
+  CellFootprint footprint(const Medium &medium, int dim) const override;
+  std::optional<std::string> caveat_of_derivatives(const Medium &medium,
+                                                   const VariedProperties &varied) const override;
+  MakeProjector projector(const Element &element, Complex omega) const override;
+  std::unique_ptr<EquationSystem> system(CellShare share, const Element &element, const MeshPlan &plan,
+                                         const Communicator &comm) const override;
+  std::optional<SeparableForm> separable_form(const Medium &medium) const override;
+};
+} // namespace lsweeps

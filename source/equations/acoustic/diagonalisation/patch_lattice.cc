@@ -1,0 +1,20 @@
+#include <lsweeps/equations/acoustic/diagonalisation/patch_lattice.h>
+
+namespace lsweeps
+{
+std::vector<Index> PatchLattice::places_in(const MultiIndex &cell) const
+{
+  const MultiIndex shape = core_shape();
+  const int z = element.dim - 1;
+  std::vector<Index> places;
+  for (int field = 0; field < fields_along(z); ++field)
+    for (MultiIndex node : element.indices)
+    {
+      for (int axis = 0; axis < 3; ++axis)
+        node[axis] += cell[axis] * (element.n - 1);
+      node[z] = node[z] * fields_along(z) + field;
+      places.push_back(Index(flatten(node, shape)));
+    }
+  return places;
+}
+} // namespace lsweeps
