@@ -38,7 +38,7 @@ nav:
       - tutorials/variable_medium.md
       - tutorials/maxwell.md
   - Guides:
-      - Problems: [models.md, tables.md, meshes.md, ground.md, acoustics.md, points-over-2d.md, traces.md]
+      - Problems: [models.md, tables.md, meshes.md, ground.md, anisotropy.md, acoustics.md, points-over-2d.md, traces.md]
       - Runs: [accuracy.md, outputs.md, cluster.md, limits.md]
       - Programs: [python.md, derivatives.md, inversion.md, library.md]
   - Benchmarks:

@@ -26,7 +26,7 @@ std::optional<double> detuning(FrequencySolver &solver)
                                  Column<const double>(solver.fields().owned, solver.fields().batch, 0)[row]);
   std::vector<double> load(u.size());
   std::vector<double> response(u.size());
-  system.multiply<double>(*inertia, u, load, {});
+  system.multiply<double>({inertia.get()}, u, load, {});
   const BatchAlgebra algebra({}, system.comm);
   const double size = algebra.norms<double>(u)[0];
   if (!(size > 0))

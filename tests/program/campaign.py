@@ -7,71 +7,18 @@ import argparse
 import json
 import logging
 import re
-import tempfile
 import time
 import warnings
-import zlib
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable
 
+import campaign_anisotropic
 import exact
 import lsweeps
 import numpy as np
+from campaign_parts import SCRATCH, SPEED, Case, Draw, finer_run, lattice_cells, modelled, write_mesh
 from gather_writers import contents, in_convention
 from scipy import ndimage, special
 from writers import netcdf, save
-
-SPEED = 1500.0
-SCRATCH = tempfile.TemporaryDirectory()
-
-
-@dataclass
-class Case:
-    """solve(**options) returns the values as [shot, ...], and each shot's estimate."""
-
-    solve: Callable
-    right: np.ndarray
-    # From the values and the right ones, of one shot.
-    error: Callable = lambda values, right: np.linalg.norm(values - right) / (np.linalg.norm(right) or 1)
-
-
-class Draw:
-    """The wavelength in water is `unit` metres, at any scale from ultrasound to earthquakes."""
-
-    def __init__(self, kind, seed):
-        self.random = np.random.default_rng([zlib.crc32(kind.encode()), seed])
-        self.unit = 10**self.random.uniform(-3, 3)
-        self.hz, self.k = SPEED / self.unit, 2 * np.pi / self.unit
-        self.accuracy = self.one_of(0.02, 0.01, 0.01, 0.003)
-
-    def between(self, low, high, *size):
-        return self.random.uniform(low, high, size or None)
-
-    def one_of(self, *values):
-        return values[self.random.integers(len(values))]
-
-    def inside(self, corner, count):
-        """Some points lie just under the top."""
-        points = self.between(0.02, 1, count, len(corner)) * corner
-        points[self.between(0, 1, count) < 0.25, -1] = min(self.unit * self.between(0.02, 0.1), corner[-1] / 2)
-        return points
-
-    def box(self, dim):
-        return self.unit * (self.between(3, 20, 2) * [1, 0.5] if dim == 2 else self.between(2, 4, 3) * [1.3, 0.7, 0.7])
-
-
-def modelled(medium, survey, right, scattered=False, **stated):
-    def solve(**options):
-        modelling = lsweeps.Modelling(medium, survey, **stated, **options)
-        return modelling.forward(scattered=scattered)[0], modelling.shot_error_estimates[0]
-    return Case(solve, np.array(right))
-
-
-def finer_run(draw, medium, survey, **stated):
-    """For media without an exact solution. Its mesh, its layers and its tolerance are those of a tenth of the accuracy."""
-    return lsweeps.forward(medium, survey, accuracy=draw.accuracy / 10, tolerance=1e-7, estimate_error=False, threads=1,
-                           **stated)[0]
 
 
 def monopole(k, source, receivers, image=0):
@@ -287,25 +234,6 @@ def surface_wave(draw):
     return modelled(lsweeps.Medium(SPEED, density=1), lsweeps.Survey(sources, receivers, draw.hz),
                     [exact.over_impedance(draw.k, admittance, source, receivers) for source in sources],
                     upper_corner=corner, impedance_boundaries={"top": SPEED / admittance})
-
-
-def write_mesh(nodes, cells, walls):
-    """Cells and walls list their nodes with the first axis fastest. The walls are group 7."""
-    kinds = {2: (1, [0, 1]), 4: (3, [0, 1, 3, 2]), 8: (5, [0, 1, 3, 2, 4, 5, 7, 6])}
-    elements = [f"{kinds[len(own)][0]} 2 {group} {group} " + " ".join(str(own[i] + 1) for i in kinds[len(own)][1])
-                for group, part in ((7, walls), (1, cells)) for own in part]
-    rows = [" ".join(map(repr, [*map(float, node), 0.0][:3])) for node in nodes]
-    path = Path(SCRATCH.name, "mesh.msh")
-    path.write_text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n" + "".join(
-        f"${name}\n{len(lines)}\n" + "".join(f"{i + 1} {line}\n" for i, line in enumerate(lines)) + f"$End{name}\n"
-        for name, lines in (("Nodes", rows), ("Elements", elements))))
-    return path
-
-
-def lattice_cells(numbers):
-    """Of an array of nodes' numbers."""
-    return [numbers[tuple(slice(i, i + 2) for i in index)].ravel(order="F")
-            for index in np.ndindex(*np.subtract(numbers.shape, 1))]
 
 
 def screen(draw):
@@ -578,10 +506,11 @@ KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, bore
                                           changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
                                           whole_field, ocean, time_traces, sloping_bed, field_files, under_layers,
                                           shadow, soft_body, valley, dipping_layers, points_over_layers, points_in_duct,
-                                          geophones, sound_channel, dome_on_wall)}
+                                          geophones, sound_channel, dome_on_wall, *campaign_anisotropic.KINDS)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct, soft_body)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
-SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces", "points_over_layers", "points_in_duct")
+SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces", "points_over_layers", "points_in_duct",
+        "tilted_rock_3d", "points_over_tilted_rock", "shales_3d")
 
 
 def attempt(kind, seed, **options):

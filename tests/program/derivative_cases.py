@@ -9,6 +9,9 @@ from conftest import ROOT
 from scipy import ndimage
 
 NAMES = ["speed", "density", "quality", "weights"]
+# Of the Taylor tests, as shares of each property. A remainder must stand out from the rounding of the medium to floats.
+STEPS = {"speed": 5e-3, "density": 5e-3, "quality": 5e-2, "attenuation": 5e-2, "epsilon": 2e-2, "delta": 3e-2, "tilt": 2e-2,
+         "azimuth": 2e-2}
 
 
 def rough(shape, seed):
@@ -64,6 +67,32 @@ def mesh():
     return medium, survey, {"mesh_file": ROOT / "meshes" / "cylinder.msh", "sound_soft_boundaries": [10]}
 
 
+def with_anisotropy(case, names, delta=0.05, **angles):
+    """That case, with rough grids of epsilon, of delta round the value given, and of the angles."""
+    medium, survey, options = case()
+    shape = medium.speed.shape
+    medium = medium.replace(epsilon=0.2 + 0.05 * rough(shape, 4), delta=delta + 0.03 * rough(shape, 5),
+                            **{name: mean + 15 * rough(shape, 6) for name, mean in angles.items()})
+    return medium, survey, {**options, "by": names}
+
+
+def tilted_plane():
+    return with_anisotropy(plane, [*NAMES, "epsilon", "delta", "tilt"], tilt=25)
+
+
+def plane_of_large_delta():
+    return with_anisotropy(plane, ["epsilon", "delta"], 0.35)
+
+
+def tilted_volume():
+    medium, survey, options = with_anisotropy(volume, ["speed", "epsilon", "tilt", "azimuth"], tilt=25, azimuth=40)
+    return medium, survey, {**options, "degree": 3}
+
+
+def tilted_mesh():
+    return with_anisotropy(mesh, ["density", "delta", "tilt"], tilt=-40)
+
+
 def figures(case, comm=None):
     """By name: the dot test's relative error; and the orders at which the remainders of the data and of the misfit fall."""
     medium, survey, options = case()
@@ -92,7 +121,7 @@ def figures(case, comm=None):
             result[name]["linear"] = np.linalg.norm(born - direct) / np.linalg.norm(direct)
             continue
         remainders = []
-        for step in np.array([4, 1]) * {"speed": 5e-3, "density": 5e-3, "quality": 5e-2, "attenuation": 5e-2}[name]:
+        for step in np.array([4, 1]) * STEPS[name]:
             moved = modelling.forward(medium.replace(**{name: medium[name] + step * change}))
             remainders.append([np.linalg.norm(moved - data - step * born),
                                abs(np.linalg.norm(moved - observed)**2 / 2 - value - step * np.vdot(gradient[name], change))])

@@ -38,19 +38,28 @@ def _look(layers, omega, k, start, stop, end, is_wall):
     return admittance, ratio
 
 
-def flat_layers(layers, frequency, source, receivers, free_surface=False):
-    """A unit point source, by an integral over horizontal wavenumbers that passes below the poles. A smooth
-    taper ends it, which needs every receiver to be some way off horizontally. A free surface lies at z = 0."""
-    omega, dim = 2 * np.pi * frequency, len(source)
-    offsets = np.linalg.norm(receivers[:, :-1] - np.array(source[:-1]), axis=1)
-    slowest = abs(omega) / min(layer.speed for layer in layers)
+def wavenumber_path(slowest, offsets):
+    """Points and weights for an integral over horizontal wavenumbers, on a path below the poles, the last of which is at most
+    `slowest`. A smooth taper ends it, which needs every offset to be some way from zero."""
     width, dip = 10 / offsets.min(), min(2 / offsets.max(), slowest / 20)
     edges = np.arange(0, 1.2 * slowest + 12 * width, dip)
     nodes, weights = np.polynomial.legendre.leggauss(6)
     t = (edges[:, None] + dip * (nodes + 1) / 2).ravel()
     k = t - 1j * dip * np.tanh(t / dip)
-    measure = (np.tile(weights, len(edges)) * dip / 2 * (1 - 1j * (1 - np.tanh(t / dip)**2))
+    return k, (np.tile(weights, len(edges)) * dip / 2 * (1 - 1j * (1 - np.tanh(t / dip)**2))
                * special.erfc((k - 1.2 * slowest) / width - 6) / 2)
+
+
+def horizontal_kernel(k, offset, dim):
+    return np.cos(k * offset) / np.pi if dim == 2 else special.jv(0, k * offset) * k / (2 * np.pi)
+
+
+def flat_layers(layers, frequency, source, receivers, free_surface=False):
+    """A unit point source. A free surface lies at z = 0."""
+    omega, dim = 2 * np.pi * frequency, len(source)
+    offsets = np.linalg.norm(receivers[:, :-1] - np.array(source[:-1]), axis=1)
+    slowest = abs(omega) / min(layer.speed for layer in layers)
+    k, measure = wavenumber_path(slowest, offsets)
     depths = [source[-1], *receivers[:, -1], *(layer.top for layer in layers[1:])]
     top, bottom = 0 if free_surface else min(depths) - 1 / slowest, max(depths) + 1 / slowest
     values = np.zeros(len(receivers), complex)
@@ -59,8 +68,7 @@ def flat_layers(layers, frequency, source, receivers, free_surface=False):
         down, below = _look(layers, omega, k, source[-1], z, bottom, False)
         spectrum = measure * above * below / (up + down)
         for i in np.flatnonzero(receivers[:, -1] == z):
-            kernel = np.cos(k * offsets[i]) / np.pi if dim == 2 else special.jv(0, k * offsets[i]) * k / (2 * np.pi)
-            values[i] = spectrum @ kernel
+            values[i] = spectrum @ horizontal_kernel(k, offsets[i], dim)
     return values
 
 

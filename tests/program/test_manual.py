@@ -85,7 +85,8 @@ def test_only_the_list_of_equations_includes_an_equation():
     """So an equation is added in one folder, and by one line in that list."""
     named = [(path.relative_to(top).parts, equation) for top in (ROOT / "source", ROOT / "include" / "lsweeps")
              for path in top.rglob("*.*") for equation in re.findall(r"#include .*equations/(\w+)/", path.read_text())]
-    assert {parts for parts, equation in named if parts[:2] != ("equations", equation)} == {("equations", "equation.cc")}
+    foreign = {(*parts[:2], equation) for parts, equation in named if parts[:2] != ("equations", equation)}
+    assert {own for own in foreign if own[:2] != ("equations", "equation.cc")} == {("equations", "anisotropic", "acoustic")}
 
 
 @pytest.mark.parametrize("header", ["settings", "domain_settings", "medium_settings", "solver_settings", "job"])

@@ -43,9 +43,10 @@ public:
   {
     return cell.rows([&](Index dof) { return numbering.rows()[dof]; });
   }
-  /// Collective. Sets y = `terms` x, for another operator on the same rows.
+  /// Collective. Sets y to the sum of `terms` times x, for other operators on the same rows.
   template <typename Number>
-  void multiply(const CellOperator &terms, Span<const Number> x, Span<Number> y, SourceBatch batch) const;
+  void multiply(const std::vector<const CellOperator *> &terms, Span<const Number> x, Span<Number> y,
+                SourceBatch batch) const;
   /// Collective. Returns the ghost rows of the vector whose owned rows are x.
   std::vector<double> ghosts_of(Span<const double> x, SourceBatch batch) const;
 
@@ -58,10 +59,11 @@ public:
   const double unknowns;
 
 protected:
-  void release_operator() { matrix.reset(); }
+  void release_operator() { parts.clear(); }
 
 private:
   std::unique_ptr<const CellForm> own_form;
-  std::unique_ptr<CellOperator> matrix;
+  /// The operator is the sum of these.
+  std::vector<std::unique_ptr<CellOperator>> parts;
 };
 } // namespace lsweeps

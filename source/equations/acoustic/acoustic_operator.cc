@@ -334,6 +334,10 @@ float *AcousticOperator::add_term(const Cell &cell, int kind, Span<const Index> 
   const std::size_t term = group.terms++;
   if (term % pack_size == 0)
   {
+    // Terms of another shape than the usual one may be few or many, so their room grows in long steps.
+    constexpr Index growth = 8;
+    if (Index(term) < expected_terms && group.coefficients.size() + per_pack > group.coefficients.capacity())
+      make_room(kind, std::min(expected_terms / growth, Index(term)) * growth + growth);
     group.from.resize((term + pack_size) * size, no_index);
     group.coefficients.resize(group.coefficients.size() + per_pack, 0.F);
   }
@@ -342,7 +346,10 @@ float *AcousticOperator::add_term(const Cell &cell, int kind, Span<const Index> 
   const std::vector<Index> writes = out.resolve(cell, to, size);
   std::copy(reads.begin(), reads.end(), &group.from[term * size]);
   if (group.to.empty() && writes != reads)
+  {
+    reserve_huge(group.to, group.from.capacity());
     group.to = group.from;
+  }
   if (!group.to.empty())
   {
     group.to.resize(group.from.size(), no_index);
@@ -462,13 +469,19 @@ void AcousticOperator::add_blocks(const Cell &cell, int fields, FieldPair block,
 
 void AcousticOperator::reserve(Index terms)
 {
-  const std::size_t packs = terms / pack_size + 1;
+  expected_terms = terms;
   for (const bool is_complex : {false, true})
-  {
-    const int kind = kind_of(may_round && form.element.dim == 3 ? Shape::separable : Shape::box, is_complex);
-    reserve_huge(groups[kind].from, packs * pack_size * form.element.size);
-    reserve_huge(groups[kind].coefficients, packs * pack_floats(kind, form.element.dim, form.element.n));
-  }
+    make_room(kind_of(may_round && form.element.dim == 3 ? Shape::separable : Shape::box, is_complex), terms);
+}
+
+void AcousticOperator::make_room(int kind, Index terms)
+{
+  const std::size_t packs = terms / pack_size + 1;
+  Group &group = groups[kind];
+  reserve_huge(group.from, packs * pack_size * form.element.size);
+  if (!group.to.empty())
+    reserve_huge(group.to, group.from.capacity());
+  reserve_huge(group.coefficients, packs * pack_floats(kind, form.element.dim, form.element.n));
 }
 
 void AcousticOperator::compact()

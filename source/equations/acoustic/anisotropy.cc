@@ -5,15 +5,16 @@ namespace lsweeps
 {
 void TensorField::classify()
 {
-  is_real = is_diagonal = is_zero = true;
+  // Sums of absolute values need no branch.
+  SymmetricTensor sums{};
   for (const SymmetricTensor &tensor : values)
-    for (int entry = 0; entry < count(tensor); ++entry)
-      if (tensor[entry] != 0.)
-      {
-        is_zero = false;
-        is_real = is_real && tensor[entry].imag() == 0;
-        is_diagonal = is_diagonal && entry < entry_of(0, 1);
-      }
+    for (std::size_t entry = 0; entry < tensor.size(); ++entry)
+      sums[entry] += Complex(std::abs(tensor[entry].real()), std::abs(tensor[entry].imag()));
+  const Complex across = sums[3] + sums[4] + sums[5];
+  const Complex all = sums[0] + sums[1] + sums[2] + across;
+  is_zero = all == 0.;
+  is_real = all.imag() == 0;
+  is_diagonal = across == 0.;
 }
 
 Cell scalar_cell(Cell cell, int fields, FieldPair block)

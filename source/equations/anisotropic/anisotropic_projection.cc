@@ -55,22 +55,14 @@ Thomsen ThomsenIntegral::sample_at(std::size_t point) const
   return {at(Thomsen::of_epsilon), at(Thomsen::of_delta), at(Thomsen::of_tilt), at(Thomsen::of_azimuth)};
 }
 
-void ThomsenIntegral::evaluate(std::size_t points, Span<double> result) const
-{
-  Layout::Values own;
-  for (std::size_t point = 0; point < points; ++point)
-  {
-    layout.values(sample_at(point), own);
-    for (int i = 0; i < layout.size(); ++i)
-      result[i * points + point] = own[i];
-  }
-}
-
 std::vector<double> ThomsenIntegral::values(const Cell &cell)
 {
   const CellGeometry geometry(element, cell);
   integrand.values = [&](const Point &reference, Span<double> result)
-  { evaluate(sample(std::vector{geometry.position(reference)}, cell.material), result); };
+  {
+    sample(std::vector{geometry.position(reference)}, cell.material);
+    layout.values(samples, result);
+  };
   if (is_constant(cell))
   {
     std::vector<double> result(layout.size());
@@ -79,9 +71,11 @@ std::vector<double> ThomsenIntegral::values(const Cell &cell)
   }
   integrand.values_on = [&](const TensorPoints &points, Span<double> result)
   {
-    evaluate(geometry.is_box() ? sample(places_of(points, geometry, medium.domain()), cell.material)
-                               : sample(geometry.positions(points), cell.material),
-             result);
+    if (geometry.is_box())
+      sample(places_of(points, geometry, medium.domain()), cell.material);
+    else
+      sample(geometry.positions(points), cell.material);
+    layout.values(samples, result);
   };
   set_breaks(integrand, medium, properties, cell, geometry, element.dim);
   return integral(integrand, tests);

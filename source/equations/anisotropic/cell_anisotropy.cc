@@ -17,6 +17,18 @@ bool StoredAnisotropy::is_real() const
   return is;
 }
 
+void StoredAnisotropy::tensors(FieldPair block, Span<SymmetricTensor> result) const
+{
+  std::fill(result.begin(), result.end(), is_constant() ? tensor(block, 0) : with_identity({}, block));
+  if (!is_constant())
+    layout.for_each_term(block,
+                         [&](int entry, int i, Complex factor)
+                         {
+                           for (int q = 0; q < points; ++q)
+                             result[q][entry] += factor * double(stored[1 + i * points + q]);
+                         });
+}
+
 std::array<SymmetricTensor, 3> StoredAnisotropy::means(const Element &element) const
 {
   Layout::Values sums{};
@@ -86,8 +98,13 @@ void CellAnisotropy::tensors(const Cell &cell, FieldPair block, TensorField &res
   const bool is_constant =
       stored.is_constant() && inverse_density_of(cell).size() == 1 && !has_laminates(cell);
   result.values.resize(is_constant ? 1 : element.size);
+  stored.tensors(block, result.values);
   for (int q = 0; q < count(result.values); ++q)
-    result.values[q] = DensityRoot(cell, q).around(stored.tensor(block, q));
+    if (has_laminates(cell))
+      result.values[q] = DensityRoot(cell, q).around(result.values[q]);
+    else if (const double factor = value_at(inverse_density_of(cell), q); factor != 1)
+      for (Complex &entry : result.values[q])
+        entry *= factor;
   result.classify();
 }
 

@@ -1,3 +1,4 @@
+#include <lsweeps/base/simd.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/equations/anisotropic/thomsen.h>
 
@@ -7,19 +8,61 @@ namespace
 {
 constexpr double radians_per_degree = pi / 180;
 
-std::array<double, Layout::parts> scalars_of(const Thomsen &at)
+/// The sine and the cosine of an angle in degrees. Neighbouring points have nearly the same angle, and then a
+/// rotation by Taylor's series costs far less than the two functions do.
+class Turn
 {
-  const double squared = at.coupling_squared();
-  const double size = std::sqrt(std::abs(squared));
-  return {2 * at.delta, squared > 0 ? size : 0, squared < 0 ? size : 0, at.beta() - 1};
+public:
+  void set(double degrees)
+  {
+    // The first term that the series leave out is then under 3e-13.
+    constexpr double widest_step = .1;
+    if (std::abs(radians_per_degree * degrees - base) > widest_step)
+    {
+      base = radians_per_degree * degrees;
+      of_base = std::polar(1., base);
+    }
+    const double x = radians_per_degree * degrees - base;
+    const double s = x * x;
+    const double even = 1 - s * (1. / 2 - s * (1. / 24 - s * (1. / 720)));
+    const double odd = x * (1 - s * (1. / 6 - s * (1. / 120 - s * (1. / 5040))));
+    cosine = of_base.real() * even - of_base.imag() * odd;
+    sine = of_base.imag() * even + of_base.real() * odd;
+  }
+
+  double sine = 0;
+  double cosine = 1;
+
+private:
+  double base = 0;
+  Complex of_base = 1;
+};
+
+double root_of(double value)
+{
+  return std::sqrt(value);
+}
+
+Doubles root_of(Doubles value)
+{
+  std::array<double, 4> own;
+  store(own.data(), value);
+  for (double &entry : own)
+    entry = std::sqrt(entry);
+  return load<Doubles>(own.data());
+}
+
+/// Returns the factors of the four parts of a Layout, for one point or for several.
+template <typename Value>
+std::array<Value, Layout::parts> scalars_of(Value epsilon, Value delta)
+{
+  const Value zero{};
+  const Value squared = 2 * (epsilon - delta);
+  const Value size = root_of(squared < 0 ? -squared : squared);
+  return {2 * delta, squared > 2 * Thomsen::rounding ? size : zero,
+          squared < -2 * Thomsen::rounding ? size : zero, Thomsen::beta_of(epsilon, delta) - 1};
 }
 } // namespace
-
-double Thomsen::coupling_squared() const
-{
-  constexpr double rounding = 2e-7;
-  return std::abs(epsilon - delta) > rounding ? 2 * (epsilon - delta) : 0;
-}
 
 double Thomsen::squared_speed(double squared_sine) const
 {
@@ -54,16 +97,63 @@ void Layout::expand(const std::array<double, parts> &scalars, const Point &a, co
       }
 }
 
-void Layout::values(const Thomsen &at, Values &result) const
+void Layout::values(const Samples &samples, Span<double> result) const
 {
-  const std::array<double, parts> scalars = scalars_of(at);
-  if (!is_tilted)
+  const std::size_t points = result.size() / size();
+  // Short blocks of points keep the factors in the cache while their products are written.
+  constexpr std::size_t block = 64;
+  using Row = std::array<double, block>;
+  std::array<Row, parts> scalars{};
+  std::array<Row, 3> axis{};
+  Turn tilt;
+  Turn azimuth;
+  for (std::size_t first = 0; first < points; first += block)
   {
-    std::copy(scalars.begin(), scalars.end(), result.begin());
-    return;
+    const std::size_t length = std::min(block, points - first);
+    const auto at = [&](Thomsen::Parameter p, std::size_t i) -> double
+    { return samples[p][std::min(first + i, samples[p].size() - 1)]; };
+    vectorised(
+        [&]
+        {
+          for (std::size_t i = 0; i < length; i += 4)
+          {
+            const auto four = [&](Thomsen::Parameter p) {
+              return Doubles{at(p, i), at(p, i + 1), at(p, i + 2), at(p, i + 3)};
+            };
+            const std::array<Doubles, parts> own =
+                scalars_of(four(Thomsen::of_epsilon), four(Thomsen::of_delta));
+            for (int part = 0; part < parts; ++part)
+              store(&scalars[part][i], own[part]);
+          }
+        });
+    for (std::size_t i = 0; i < length && is_tilted; ++i)
+    {
+
+      tilt.set(at(Thomsen::of_tilt, i));
+      azimuth.set(at(Thomsen::of_azimuth, i));
+      axis[0][i] = tilt.sine * azimuth.cosine;
+      axis[1][i] = tilt.sine * azimuth.sine;
+      axis[dim - 1][i] = tilt.cosine;
+    }
+    for (int part = 0; part < parts && !is_tilted; ++part)
+      std::copy_n(scalars[part].begin(), length, &result[part * points + first]);
+    for (int a = 0; a < 3 && is_tilted; ++a)
+      for (int b = a; b < 3; ++b)
+        for (int part = 0; part < parts && entry_of(a, b) < entries(); ++part)
+        {
+          const bool is_along = part == parts - 1;
+          const double identity = !is_along && a == b ? 1 : 0;
+          const double sign = is_along ? 1 : -1;
+          Row row;
+          vectorised(
+              [&]
+              {
+                for (std::size_t i = 0; i < block; ++i)
+                  row[i] = scalars[part][i] * (identity + sign * axis[a][i] * axis[b][i]);
+              });
+          std::copy_n(row.begin(), length, &result[(part * entries() + entry_of(a, b)) * points + first]);
+        }
   }
-  const Point n = at.axis(dim);
-  expand(scalars, n, .5 * n, 1, result);
 }
 
 void Layout::slopes(const Thomsen &at, Thomsen::Parameter by, Values &result) const
@@ -72,7 +162,7 @@ void Layout::slopes(const Thomsen &at, Thomsen::Parameter by, Values &result) co
   {
     result.fill(0);
     if (is_tilted)
-      expand(scalars_of(at), at.axis(dim), at.axis(dim, by), 0, result);
+      expand(scalars_of(at.epsilon, at.delta), at.axis(dim), at.axis(dim, by), 0, result);
     return;
   }
   // The derivative of g by epsilon is 1 / g, and that by delta is its opposite.

@@ -99,6 +99,7 @@ private:
     Complex value;
   };
 
+  void make_room(int kind, Index terms);
   /// Adds the rows of a new term, and returns the place of its first coefficient, or null if the term is
   /// void.
   float *add_term(const Cell &cell, int kind, Span<const Index> from, Span<const Index> to);
@@ -114,6 +115,7 @@ private:
   Side in;
   Side out;
   bool may_round = false;
+  Index expected_terms = 0;
   /// The terms, indexed by kind_of().
   std::array<Group, 6> groups;
   std::vector<DiagonalTerm> diagonal;

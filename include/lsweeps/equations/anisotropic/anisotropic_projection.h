@@ -30,8 +30,6 @@ private:
   std::size_t sample(const TensorPoints &places, GroupId material);
   std::size_t sample(const std::vector<Point> &places, GroupId material);
   Thomsen sample_at(std::size_t point) const;
-  /// Sets `result`, as [value][point], from `samples`.
-  void evaluate(std::size_t points, Span<double> result) const;
   /// Returns zeros on the nodes of the varied grids round the cell.
   Blocks blocks_for(const Cell &cell, const VariedProperties &varied) const;
 
@@ -41,8 +39,7 @@ private:
   TestFunctions tests;
   CellIntegral integral;
   Integrand integrand;
-  /// The values of each parameter at some points, or one for all.
-  std::array<std::vector<float>, Thomsen::parameters> samples;
+  Layout::Samples samples;
 };
 
 /// Gives a cell its acoustic coefficients and its StoredAnisotropy.

@@ -27,6 +27,8 @@ public:
     return with_identity(
         points == 0 ? SymmetricTensor{} : layout.departure(block, [&](int i) { return value(i, q); }), block);
   }
+  /// Does that for as many points as `result` has.
+  void tensors(FieldPair block, Span<SymmetricTensor> result) const;
   /// Returns the means of the three tensors over the cell.
   std::array<SymmetricTensor, 3> means(const Element &element) const;
 

@@ -25,9 +25,15 @@ struct Thomsen
   static constexpr int first_property = 3;
 
   /// Returns g^2 = 2 (epsilon - delta), or zero if that is within the rounding of a grid's values.
-  double coupling_squared() const;
-  /// The factor 1.4 makes the phase speed agree with that of Alkhalifah (2000) to 0.25%.
-  double beta() const { return (1 - curvature * (epsilon - delta) / (1 + 2 * epsilon)) / (1 + 2 * delta); }
+  double coupling_squared() const { return std::abs(epsilon - delta) > rounding ? 2 * (epsilon - delta) : 0; }
+  static constexpr double rounding = 2e-7;
+  double beta() const { return beta_of(epsilon, delta); }
+  template <typename Value>
+  static Value beta_of(Value epsilon, Value delta)
+  {
+    return (1 + 2 * epsilon - curvature * (epsilon - delta)) / ((1 + 2 * epsilon) * (1 + 2 * delta));
+  }
+  /// This factor makes the phase speed agree with that of Alkhalifah (2000) to 0.25%.
   static constexpr double curvature = 1.4;
   /// Returns the squared phase speed over c^2, at the angle from the axis whose squared sine is given.
   double squared_speed(double squared_sine) const;
@@ -56,9 +62,12 @@ public:
   static constexpr int largest_size = parts * std::tuple_size_v<SymmetricTensor>;
   using Values = std::array<double, largest_size>;
 
-  /// These set the first size() entries of `result` to the values at a point, or to their derivatives. Where
-  /// g is zero it has no derivative, and counts as constant.
-  void values(const Thomsen &at, Values &result) const;
+  /// The parameters at some points. A list of one value stands for all points.
+  using Samples = std::array<std::vector<float>, Thomsen::parameters>;
+  /// Sets `result` to the values at those points, as [value][point].
+  void values(const Samples &samples, Span<double> result) const;
+  /// Sets the first size() entries of `result` to the derivatives of the values at a point. Where g is zero
+  /// it has no derivative, and counts as constant.
   void slopes(const Thomsen &at, Thomsen::Parameter by, Values &result) const;
 
   /// Returns the departure of a block's tensor. value_of(i) returns the stored value number i.

@@ -84,7 +84,7 @@ Linearisation::Data AcousticLinearisation::changes(const Solve &solve)
   const Fields &scattered = solve(
       [&](Span<double> b)
       {
-        system.multiply<double>(*lost, solved->owned, b, solved->batch);
+        system.multiply<double>({&*lost}, solved->owned, b, solved->batch);
         add_loads(system, solved->batch, b,
                   [&](int column, const AddLoad &add)
                   {

@@ -1,13 +1,11 @@
 #include <lsweeps/equations/acoustic/diagonalisation/anisotropy_fit.h>
 
-#include <cstdlib>
-
 namespace lsweeps
 {
 namespace
 {
 /// The stiffness is applied if the tensors depart from the fit by more than this, in the root mean square.
-const double largest_misfit = std::getenv("MISFIT") ? std::atof(std::getenv("MISFIT")) : .03;
+constexpr double largest_misfit = .04;
 /// The mean over all directions in 3D of the squared sine of the angle from the vertical.
 constexpr double mean_squared_sine = 2. / 3;
 
@@ -131,7 +129,8 @@ StiffnessRemainder::StiffnessRemainder(const PatchLattice &patch, const DepthPro
     const std::vector<Index> rows = patch.places_in(unflatten(number, patch.cell_shape()));
     for (const FieldPair block : distinct_blocks)
     {
-      if (block.column >= profile.fields)
+      // The misfit of the second field's own block is of second order in the anisotropy.
+      if (block.column >= profile.fields || block.row == 1)
         continue;
       patch.anisotropy->tensors(cell, block, actual);
       for (int q = 0; q < element.size; ++q)

@@ -38,8 +38,7 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bo
   const bool must_iterate = if_poor == IfPoor(Fallback::iterate);
   const bool fits = factoriser == nullptr && !has_penalty &&
                     (scales.empty() || std::pow(scales.high / scales.low, 2) < most_density_ratio);
-  // A remainder with derivatives scatters into short waves too.
-  if (fits && is_rough && !fit.stiffness)
+  if (fits && is_rough)
     solver = make_iterating_solver(*modes, {fit.axes, axis_modes, inner_band * inner_band * k_squared}, fit);
   if ((fits || must_iterate) && !solver)
     solver = make_iterating_solver(*modes, *modes, fit, must_iterate);
