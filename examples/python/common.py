@@ -18,6 +18,7 @@ def arguments(description: Optional[str]) -> argparse.Namespace:
     parser.add_argument("--picture", type=Path, default=Path("inversion.png"))
     parser.add_argument("--small", action="store_true", help="a few shots at low frequencies, for a test")
     parser.add_argument("--noisy", action="store_true", help="for Marmousi: with noise and an unknown source")
+    parser.add_argument("--isotropic", action="store_true", help="for the tilted model: invert as if it were isotropic")
     return parser.parse_args()
 
 

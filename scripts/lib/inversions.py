@@ -75,4 +75,8 @@ def breast() -> None:
     invert("breast")
 
 
-EXAMPLES = marmousi, overthrust, bodies, breast
+def tilted() -> None:
+    invert("tilted", "--isotropic")
+
+
+EXAMPLES = marmousi, tilted, overthrust, bodies, breast

@@ -73,6 +73,12 @@ int main()
   compare(test, "flat layers, whose cells differ in size", layered, 4);
   box.geometry = Geometry::axisymmetric;
   compare(test, "the lossy box round an axis, at the order 2", box, 3, 2);
+  box.medium.further["Epsilon"].expression = "0.3 * z";
+  box.medium.further["Delta"].expression = "0.2 * x";
+  compare(test, "that box with a vertical axis of anisotropy", box, 3, 2);
+  box.geometry = Geometry::cartesian;
+  box.medium.further["Tilt"].expression = "70 * x - 20";
+  compare(test, "that box with a tilted axis", box, 3);
   layered.geometry = Geometry::two_and_a_half;
   compare(test, "the flat layers at a complex wavenumber along y", layered, 4);
 
@@ -84,6 +90,9 @@ int main()
     refined.medium.wave_speed.expression = "x < 0.2 && z < 0.2 ? 0.3 : 1";
     refined.domain.absorbing_cells = 1;
     compare(test, text(dim, "D, a slow corner"), refined, dim == 2 ? 4 : 2.2);
+    refined.medium.further = box.medium.further;
+    refined.medium.further["Azimuth"].expression = dim == 3 ? "40" : "0";
+    compare(test, text(dim, "D, that corner with a tilted axis"), refined, dim == 2 ? 4 : 2.2);
   }
 
   Settings round;
@@ -91,4 +100,8 @@ int main()
   round.domain.mesh_file = text(std::getenv("LSWEEPS_SOURCE"), "/meshes/cylinder.msh");
   round.domain.impedances = {{10, {1, -2}}};
   compare(test, "a cylinder with an impedance", round, .5);
+  round.medium.further = box.medium.further;
+  round.medium.further["Epsilon"].expression = "0.3";
+  round.medium.further["Delta"].expression = "0.1";
+  compare(test, "that cylinder with a tilted axis", round, .5);
 }

@@ -202,6 +202,7 @@ def test_plots():
 
 
 @pytest.mark.parametrize("page", ["README.md", "doc/python.md", "doc/derivatives.md", "doc/traces.md", "doc/inversion.md",
+                                  "doc/anisotropy.md",
                                   *(f"doc/tutorials/{name}.md" for name in ("seismic", "inversion", "ultrasound", "ocean"))])
 def test_python_of_the_manual(page, tmp_path):
     blocks = re.findall("```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)

@@ -26,6 +26,13 @@ def test_ordinary_problem(program, prm):
     assert error(read_values(table), read_values(prm.with_suffix(".csv"))) < 0.03
 
 
+@pytest.mark.parametrize("settings, bound", [({}, 0.03), ({"Discretization/Accuracy": 0.005}, 0.0075)])
+@pytest.mark.parametrize("prm", sorted((SHARED / "anisotropy").glob("*.prm")), ids=lambda path: getattr(path, "stem", None))
+def test_anisotropic_problem(program, prm, settings, bound):
+    right = np.loadtxt(prm.with_suffix(".csv"), delimiter=",", skiprows=1, usecols=(-2, -1)) @ [1, 1j]
+    assert error(program(settings, prm).values, right) < bound
+
+
 def test_ranks_and_solvers_agree(program):
     settings = {**UNCHECKED, "Survey/Frequencies": 20, "Solver/Patches": "8, 3", "Solver/Layer cells": 3,
                 "Solver/Overlap cells": 0}
