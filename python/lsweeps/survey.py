@@ -68,7 +68,7 @@ def _damped(frequencies: NDArray[Any], damping: ArrayLike) -> NDArray[Any]:
 
 
 def _component_names(given: Union[str, Sequence[str]]) -> list[str]:
-    names = given.replace(",", " ").split() if isinstance(given, str) else [str(name) for name in given]
+    names = given.lower().replace(",", " ").split() if isinstance(given, str) else [str(name).lower() for name in given]
     if not names or not set(names) <= set(COMPONENTS) or len(set(names)) < len(names):
         raise InputError(f"Survey/Components: {names} must list some of {', '.join(COMPONENTS)}, each once.")
     return names
@@ -132,6 +132,8 @@ class Survey:
                                          "Survey: the dipoles").copy()
             self.is_force: NDArray[np.bool_] = np.zeros(len(self.sources), bool)
         if forces is not None:
+            if depth(forces) == 0:
+                raise InputError("Survey/Force: a force has a component along each axis, and is not one number.")
             self._take_forces(fitted(real_array(forces, "Survey/Force"), self.sources.shape, "Survey/Force"))
         if components is not None:
             self._repeat_receivers(_component_names(components))

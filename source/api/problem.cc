@@ -42,7 +42,7 @@ void Problem::Implementation::check(const Survey &survey)
   check_survey(agreed(survey, shared().comm), dim, settings().geometry);
   check_geometry(settings().geometry, survey);
   check_features(present->model.equation, survey);
-  check_plane_waves(survey, present->model.medium);
+  check_plane_waves(survey, present->model.medium, settings().geometry);
   const FrequencySolver &solver = checked.solver.built();
   for (const Source &source : survey.sources)
     solver.check(source);

@@ -17,7 +17,7 @@ Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implement
   check_survey(agreed(survey, comm), simulation->settings.dimension, simulation->settings.geometry);
   check_features(simulation->model.equation, settings);
   check_features(simulation->model.equation, survey);
-  check_plane_waves(survey, simulation->model.medium);
+  check_plane_waves(survey, simulation->model.medium, simulation->settings.geometry);
   check_frequency(agreed(frequency, "the frequency", comm), settings);
   const bool softens =
       simulation->soft_gas && simulation->soft_gas->serves(survey, frequency, settings, comm);

@@ -38,6 +38,17 @@ void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &rece
              " m of their source, and are taken to lie on it. Their values are not "
              "resolved, and the estimated error leaves them out.");
 
+  std::vector<Point> on_kinks;
+  for (int i = 0; i < count(survey.receivers); ++i)
+    if (norm.is_on_kink(survey.receivers[i], survey.component_of(i)))
+      on_kinks.push_back(survey.receivers[i]);
+  if (!on_kinks.empty())
+    log.warn(on_kinks.size(), " of the receivers, the first at ", point_text(on_kinks[0], mesh.dim),
+             ", record a motion on a kink of the Domain/Surface, where it is zero or infinite. Their values "
+             "depend on "
+             "the mesh, and the estimated error leaves them out. Bury them, or move them off the surface's "
+             "points.");
+
   const auto aims_outside = [&](const Source &source)
   {
     std::optional<Point> aim = aim_of(source, mesh.dim, mesh.geometry);

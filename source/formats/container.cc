@@ -163,6 +163,14 @@ std::unique_ptr<ArrayFile> open_variable(Container &container, const ArrayReques
     refuse_file(settings.file, "there is no dataset of real numbers named ", excerpt(settings.dataset), ". ",
                 Candidates(container, settings).advice());
   array->header.format = container.format + " dataset " + printable(name);
+  // These are the commonest names of the properties.
+  if (settings.dataset.empty() && !settings.usual_names.empty() &&
+      !usual_among({name}, settings.usual_names) &&
+      usual_among({name},
+                  "speed velocity vp density rho quality attenuation epsilon delta tilt theta azimuth"))
+    array->header.warnings.push_back(
+        text("its only array, ", excerpt(name),
+             ", has the name of another property. If it is meant, state it as the Dataset."));
   label_axes(container, settings, name, array->header);
   return array;
 }

@@ -114,6 +114,40 @@ double factor_of(const std::string &name, const ColumnTitle &title, const Table 
   return factor.value_or(1);
 }
 
+/// Returns the component that each row names in a column, where it names one.
+std::vector<std::optional<Component>> components_in(const Table &table, std::size_t column)
+{
+  const std::vector<std::string_view> known = words_of<Component>();
+  std::vector<std::optional<Component>> found;
+  for (const Table::Row &row : table.rows())
+  {
+    const std::vector<std::string_view> cells = table.cells(row);
+    const auto word =
+        std::find(known.begin(), known.end(), column < cells.size() ? lower_case(cells[column]) : "");
+    found.push_back(word == known.end() ? std::nullopt : std::optional(Component(word - known.begin())));
+  }
+  return found;
+}
+
+bool names_motion(const std::optional<Component> &component)
+{
+  return component && is_motion(*component);
+}
+
+/// Returns the first column that can be nothing but a list of components, whatever its title is.
+std::optional<std::size_t> evident_components(const Table &table)
+{
+  const std::vector<std::string_view> known = words_of<Component>();
+  const std::vector<std::string_view> first = table.cells(table.rows()[0]);
+  for (std::size_t column = 0; column < first.size(); ++column)
+    if (std::count(known.begin(), known.end(), lower_case(first[column])) > 0)
+      if (const std::vector<std::optional<Component>> own = components_in(table, column);
+          std::count(own.begin(), own.end(), std::nullopt) == 0 &&
+          std::any_of(own.begin(), own.end(), names_motion))
+        return column;
+  return std::nullopt;
+}
+
 std::vector<std::string> labels_in(const Table &table, std::size_t column)
 {
   std::vector<std::string> labels;
@@ -228,30 +262,31 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
                          [](double v) { return std::abs(v) >= 45 && v == std::floor(v); }))
       warnings.emplace_back("its phases are taken in radians. The title 'phase (deg)' says otherwise.");
   }
+  if (const std::optional<std::size_t> column =
+          role != Role::sources && components.empty() ? evident_components(table) : std::nullopt)
+    read_components(table, *column);
 }
 
 void PointTable::read_components(const Table &table, std::size_t column)
 {
-  const std::vector<std::string_view> known = words_of<Component>();
-  for (const Table::Row &row : table.rows())
+  const std::vector<std::optional<Component>> found = components_in(table, column);
+  if (const auto odd = std::find(found.begin(), found.end(), std::nullopt); odd != found.end())
   {
+    const Table::Row &row = table.rows()[odd - found.begin()];
     const std::vector<std::string_view> cells = table.cells(row);
-    const std::string word = column < cells.size() ? lower_case(cells[column]) : "";
-    const auto found = std::find(known.begin(), known.end(), word);
-    if (found == known.end())
-    {
-      // A column of other labels, such as a station's channel codes, is not ours. One of ours has a slip in
-      // it.
-      if (std::any_of(components.begin(), components.end(), is_motion))
-        refuse_file(table.path, "line ", row.line, ": the component ", excerpt(word),
-                    " is not one of: ", join(known, ", "), ".");
-      warnings.push_back(text("its column ", excerpt(table.titles[column].title), " is not used, since ",
-                              excerpt(word), " is not one of: ", join(known, ", "), "."));
-      return components.clear();
-    }
-    components.push_back(Component(found - known.begin()));
+    const std::string complaint = text(excerpt(column < cells.size() ? lower_case(cells[column]) : ""),
+                                       " is not one of: ", join(words_of<Component>(), ", "), ".");
+    // A column of other labels, such as a station's channel codes, is not ours. One of ours has a slip in it.
+    if (std::any_of(found.begin(), found.end(), names_motion))
+      refuse_file(table.path, "line ", row.line, ": the component ", complaint);
+    warnings.push_back(
+        text("its column ", excerpt(table.titles[column].title), " is not used, since ", complaint));
+    return;
   }
-  table.check_title(column);
+  for (const std::optional<Component> &component : found)
+    components.push_back(component.value());
+  if (column < table.titles.size())
+    table.check_title(column);
   description += text(", components from column ", column + 1);
 }
 

@@ -21,7 +21,7 @@ double MeshPlan::unknowns() const
 
 int MeshPlan::uncut_cells(int axis) const
 {
-  constexpr int room_for_layer = 2;
+  constexpr int room_for_layer = 0;
   if (!terrain || axis != dim - 1 || terrain->floor() == domain.lower[axis])
     return 0;
   const int bent = int(std::round(base.number(axis, terrain->floor()))) - rim.layers[2 * axis].cells;

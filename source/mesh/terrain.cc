@@ -237,6 +237,21 @@ Point Terrain::level_of(Point point) const
   return point;
 }
 
+bool Terrain::has_kink_at(const Point &point, double reach) const
+{
+  // At a turn of this many radians, the motion changes by under 0.5% each time that the cells are halved.
+  constexpr double least_turn = .02;
+  const std::vector<double> &places = ground.places(0);
+  const auto place = std::lower_bound(places.begin() + 1, places.end() - 1, point[0] - reach);
+  if (is_flat || z != 1 || place == places.end() - 1 ||
+      std::hypot(*place - point[0], ground.depth(0, {*place, 0, 0}) - point[1]) > reach)
+    return false;
+  const auto angle_to = [&](double x) {
+    return std::atan((ground.depth(0, {x, 0, 0}) - ground.depth(0, {*place, 0, 0})) / (x - *place));
+  };
+  return std::abs(angle_to(*place + reach) - angle_to(*place - reach)) > least_turn;
+}
+
 Point Terrain::onto_mesh(Point point) const
 {
   if (is_flat || !ground.has_surface)

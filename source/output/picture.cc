@@ -147,7 +147,7 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
   for (const auto &[x, y] : panel.sources)
     canvas.marker(near(x_of(x), left, width), near(y_of(y), top, height));
   canvas.write(panel.axis_labels[0], left + width / 2., top + height + 33, .5);
-  canvas.write(panel.axis_labels[1], left - 8, top - 16, 1);
+  canvas.write(panel.axis_labels[1], left - 20, top - 16, .5);
   canvas.write(panel.title, left + width / 2., top - 12, .5);
 }
 } // namespace

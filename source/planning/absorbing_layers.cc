@@ -34,6 +34,11 @@ constexpr double slowest_mode = .045;
 /// than this share of its amplitude per radian does not travel.
 constexpr double most_shortening = 5;
 constexpr double most_decay = .3;
+/// A PML may amplify a wave by so many nepers. The mesh's errors are amplified by twice as many.
+constexpr double most_amplification = 2;
+/// In 3D no one direction suits all grazing waves, and a leaning PML is left with about this share of its
+/// lean.
+constexpr double misfit_of_lean_in_3d = .15;
 
 template <typename T>
 std::optional<T> stated(const std::vector<T> &by_side, const std::optional<T> &for_all, int side)
@@ -41,12 +46,16 @@ std::optional<T> stated(const std::vector<T> &by_side, const std::optional<T> &f
   return by_side.empty() ? for_all : by_side[side];
 }
 
+Box face_of(Box box, int side)
+{
+  box.lower[side / 2] = box.upper[side / 2] = (side % 2 == 0 ? box.lower : box.upper)[side / 2];
+  return box;
+}
+
 Range speeds_at(const MeshPlan &plan, const Medium &medium, int side)
 {
-  Box face = plan.domain;
-  face.lower[side / 2] = face.upper[side / 2] = (side % 2 == 0 ? face.lower : face.upper)[side / 2];
   return medium.wave_speed().materials().empty()
-             ? medium.speeds().range(face)
+             ? medium.speeds().range(face_of(plan.domain, side))
              : Range{plan.waves.speed_range[0], plan.waves.speed_range[1]};
 }
 
@@ -64,6 +73,31 @@ bool ends_a_duct(const MeshPlan &plan, int side)
     if (axis != side / 2 && absorbs(plan, side) && !absorbs(plan, 2 * axis) && !absorbs(plan, 2 * axis + 1))
       return true;
   return false;
+}
+
+/// Returns the lean that a side's PML gets, and the size of what is left of the lean that it needs.
+///
+/// A leaning PML shifts the field along the side, so it is exact only where neither a wall nor an interface
+/// lies in that direction. Those that meet the top or the bottom are few, and the waves that graze these
+/// sides many.
+std::pair<std::shared_ptr<const Lean>, double> lean_of(const MeshPlan &plan, const Medium &medium, int side)
+{
+  Lean lean = medium.waves() ? medium.waves()->leans[side] : Lean();
+  const Range speeds = medium.wave_speed().range_near(face_of(plan.domain, side));
+  const bool is_layered =
+      side / 2 < plan.dim - 1 && (!medium.is_level() || speeds.high > guiding_speed_ratio * speeds.low);
+  double taken = 0;
+  double left = 0;
+  for (int axis = 0; axis < plan.dim; ++axis)
+  {
+    const bool may_lean = !is_layered && absorbs(plan, 2 * axis) && absorbs(plan, 2 * axis + 1);
+    double &sum = may_lean ? taken : left;
+    sum = std::hypot(sum, lean.greatest(axis));
+    if (!may_lean)
+      lean.components[axis] = {};
+  }
+  return {taken > 0 ? std::make_shared<Lean>(std::move(lean)) : nullptr,
+          left + (plan.dim == 3 ? misfit_of_lean_in_3d * taken : 0)};
 }
 } // namespace
 
@@ -101,6 +135,7 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
   Range wavenumbers{plan.waves.omega / speeds.high,
                     plan.waves.omega / speeds.low *
                         surface_wave_shortening(given, medium, plan.waves.omega / (2 * pi))};
+  const auto [lean, unmet_lean] = lean_of(plan, medium, side);
   const SideLayer &least = aims.least_layers[side];
   const double error = aims.layer_error;
   const bool is_fixed = plan.waves.is_fixed;
@@ -114,7 +149,7 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
         std::max(least.cells,
                  (near_field_steps[plan.dim - 2] + plan.degree - 1) / plan.degree + plan.growth_cells(size)));
     return {thickness, strength.value_or(std::max(least.strength, plan.smooth_strength(thickness))),
-            plan.smooth_shape(thickness, size)};
+            plan.smooth_shape(thickness, size), lean};
   }
   if (is_fixed)
     wavenumbers = {
@@ -156,9 +191,14 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
       ends_a_duct(plan, side) && given.absorbing_cells_by_side.empty() && !given.absorbing_cells
           ? -std::log(allowed) * stated_wavenumber / (slowest_mode * wavenumbers.low)
           : 0;
-  return design_layer({size, wavenumbers, stated_wavenumber, guiding * survey.longest_path(axis),
-                       distance(survey.sources) + distance(survey.receivers), allowed / loudness, may_jump,
-                       cells, strength, least.cells, std::max(least.strength, for_modes)},
-                      Element(2, plan.degree, quadrature));
+  // On its way in, a wave gains the lean times half of the strength, for the stated wavenumber.
+  const double most_strength = 2 * most_amplification / unmet_lean * stated_wavenumber / wavenumbers.high;
+  SideLayer designed = design_layer(
+      {size, wavenumbers, stated_wavenumber, guiding * survey.longest_path(axis),
+       distance(survey.sources) + distance(survey.receivers), allowed / loudness, may_jump, cells, strength,
+       least.cells, std::max(least.strength, std::min(for_modes, most_strength)), most_strength},
+      Element(2, plan.degree, quadrature));
+  designed.lean = lean;
+  return designed;
 }
 } // namespace lsweeps

@@ -203,11 +203,33 @@ void check_features(const Equation &equation, const Survey &survey)
   }
 }
 
-void check_plane_waves(const Survey &survey, const Medium &medium)
+void check_plane_waves(const Survey &survey, const Medium &medium, Geometry geometry)
 {
-  for (const Source &source : survey.sources)
-    if (source.plane_wave && medium.ground() != nullptr && medium.ground()->range(0).width() > 0)
-      throw InputError("Survey/Plane waves do not go with a Domain/Surface that is not flat.");
+  const Ground *ground = medium.ground();
+  if (ground == nullptr || std::none_of(survey.sources.begin(), survey.sources.end(),
+                                        [](const Source &source) { return source.plane_wave.has_value(); }))
+    return;
+  require(ground->range(0).width() == 0,
+          "Survey/Plane waves do not go with a Domain/Surface that is not flat.");
+  // A step of this share of the domain's depth reflects nothing that counts.
+  constexpr double harmless_step = 1e-5;
+  const Box &domain = medium.domain();
+  for (int face = 1; face < ground->layers() && geometry != Geometry::axisymmetric; ++face)
+  {
+    Range depths;
+    for (int axis = 0; axis < ground->dim - 1; ++axis)
+      for (Point point : {domain.lower, domain.upper})
+        for (const double place : ground->places(1 - axis))
+        {
+          point[1 - axis] = place;
+          depths.extend(ground->depth(face, point));
+        }
+    require(
+        depths.width() <= harmless_step * domain.extent(ground->dim - 1),
+        text("Survey/Plane waves need the same flat layers all round the domain's edge, but there interface ",
+             face, " of Domain/Interfaces lies at depths from ", rounded(depths.low, 6), " to ",
+             rounded(depths.high, 6), " m."));
+  }
 }
 
 void check_frequency(double frequency, const Settings &settings)

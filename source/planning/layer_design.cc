@@ -82,8 +82,8 @@ class Trial
 {
 public:
   Trial(const LayerDemand &demand, const Element &element, int cells, std::optional<double> strength)
-      : strength(strength), element(element), cells(cells), fast(demand.wavenumbers.low * demand.cell_size),
-        stated(demand.stated_wavenumber * demand.cell_size),
+      : strength(strength), most_strength(demand.most_strength), element(element), cells(cells),
+        fast(demand.wavenumbers.low * demand.cell_size), stated(demand.stated_wavenumber * demand.cell_size),
         across(demand.clearance / demand.cell_size + 2 * cells),
         path(std::max(demand.path / demand.cell_size, across / steepest_flattest))
   {
@@ -178,7 +178,7 @@ private:
     double strength = damping * stated / fast;
     while (image_phase(strength, real_share).imag() < damping && strength < near_greatest_strength)
       strength *= strength_step;
-    return strength;
+    return std::min(strength, most_strength);
   }
 
   /// Or any that is above `enough`.
@@ -208,6 +208,7 @@ private:
   }
 
   std::optional<double> strength;
+  double most_strength;
   const Element &element;
   int cells;
   /// Wavenumbers: of the fastest wave, and that for which strengths are stated.

@@ -23,6 +23,7 @@ MeshPlan empty_plan(const Settings &settings, const Equation &equation, const Me
   plan.domain = {medium.domain()};
   plan.soft_below = medium.soft_region() != nullptr ? medium.soft_region()->threshold : 0;
   plan.rim.outer = medium.domain();
+  plan.waves.greatest_density = medium.mass_density().overview().greatest;
   plan.rim.free_surface = settings.domain.free_surface;
   WaveScale &waves = plan.waves;
   waves.omega = 2 * pi * frequency;

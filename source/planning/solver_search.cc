@@ -273,13 +273,11 @@ bool may_diagonalise(const SolverSettings &settings, const Equation &equation, c
   const std::optional<SeparableForm> form = equation.separable_form(medium);
   require(form || settings.patch_solver != PatchSolverKind::diagonalisation,
           "Solver/Patch solver: this medium's equation has no diagonalisation. Use auto.");
-  require(medium.is_level() || settings.patch_solver != PatchSolverKind::diagonalisation,
-          "Solver/Patch solver: diagonalisation needs Domain/Surface and Interfaces to be flat. Use auto.");
   if (settings.method == Method::direct || settings.patch_solver != PatchSolverKind::automatic)
     return settings.method == Method::sweeps && settings.patch_solver == PatchSolverKind::diagonalisation;
   // In 2D factors are small, and faster.
   const Overview &density = medium.mass_density().overview();
-  return form && dim == 3 && medium.is_level() && !setting_that_needs_factors(settings) &&
+  return form && dim == 3 && !setting_that_needs_factors(settings) &&
          settings.krylov_method == KrylovMethod::gmres && settings.residual == Residual::true_residual &&
          density.greatest < form->most_density_ratio * density.least;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/medium/lean.h>
 #include <lsweeps/medium/loss_law.h>
 #include <lsweeps/medium/property.h>
 #include <lsweeps/medium/soft_region.h>
@@ -40,6 +41,8 @@ struct Waves
   /// This is positive where the components after the first are coupled to it. If it is set, these must decay
   /// elsewhere as static fields do, and they are left out a few wavelengths away.
   std::optional<GridWindow> coupled = {};
+  /// For each side of the domain, the direction in which its PML must stretch.
+  std::array<Lean, 6> leans = {};
 };
 
 /// The wave speed, density, loss and any further properties within a domain, continued beyond it by the

@@ -38,9 +38,12 @@ public:
   /// Returns where a point of the ground lies in the mesh. One next to the surface keeps its depth below it,
   /// since the field there is in proportion to that depth.
   Point onto_mesh(Point point) const;
+  /// Returns whether a point lies within `reach` of a kink of the surface of a 2D ground.
+  bool has_kink_at(const Point &point, double reach) const;
 
   /// Returns the level from which on all cells are unchanged.
   double floor() const { return is_flat ? levels.front() : levels.back(); }
+  bool bends_under(double level) const { return !is_flat && level < floor(); }
 
 private:
   /// The column over a horizontal position, and the values there of the polynomials of its nodes.

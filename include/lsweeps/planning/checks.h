@@ -19,8 +19,9 @@ void check_survey(const Survey &survey, int dim, Geometry geometry = Geometry::c
 /// Refuses the sources and the results that the geometry does not have. A survey that only outlines a plan
 /// may have them.
 void check_geometry(Geometry geometry, const Survey &survey);
-/// Refuses plane waves under a Domain/Surface that is not flat.
-void check_plane_waves(const Survey &survey, const Medium &medium);
+/// Refuses plane waves under a Domain/Surface that is not flat, and over Interfaces that are not flat round
+/// the domain's edge.
+void check_plane_waves(const Survey &survey, const Medium &medium, Geometry geometry);
 
 /// These refuse what needs a Feature that the equation lacks.
 void check_features(const Equation &equation, const Settings &settings);

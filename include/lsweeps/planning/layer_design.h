@@ -30,6 +30,8 @@ struct LayerDemand
   /// respectively, is not stated.
   int least_cells = 0;
   double least_strength = 0;
+  /// The layer gets more cells instead of more strength than this, unless either bound above asks for it.
+  double most_strength = infinity;
 };
 
 /// Returns the PML with the fewest cells that meets the demand, and with the profile and the strength that

@@ -38,6 +38,36 @@ void warn_of_unit(const Property &angle, double usual_radians, const Log &log)
              " radians, more than a whole turn. If they are degrees, set Unit = degrees.");
 }
 
+/// Between two nodes the axis would swing round, where the grid means one that hardly turns.
+void warn_of_wrapping(const Property &angle, double period, int dim, const Log &log)
+{
+  constexpr double share_of_period = .85;
+  const Overview &overview = angle.overview();
+  const Lattice &lattice = overview.minima.lattice();
+  for (std::size_t i = 0; i < product(lattice.shape) && angle.grid() != nullptr; ++i)
+    if (const MultiIndex node = unflatten(i, lattice.shape);
+        overview.maxima.at(node) - overview.minima.at(node) > share_of_period * period)
+      return log.warn(
+          angle.parameter(), ": it jumps from ", rounded(overview.minima.at(node)), " to ",
+          rounded(overview.maxima.at(node)), " degrees near ", point_text(lattice.point(node), dim),
+          ", and is interpolated through the angles between. If it only wraps round there, unwrap it.");
+}
+
+/// Eliminating w leaves products of the g of two places, which are imaginary if one g is real and the other
+/// is not.
+void warn_of_both_signs(const Medium &medium, int dim, const Log &log)
+{
+  constexpr double harmless = 1e-3;
+  const auto [of_epsilon, of_delta] = greatest_excesses(medium);
+  if (std::sqrt(of_epsilon.size * of_delta.size) > harmless)
+    log.warn("Medium: Epsilon exceeds Delta by ", rounded(of_epsilon.size), " near ",
+             point_text(of_epsilon.place, dim), ", and Delta exceeds Epsilon by ", rounded(of_delta.size),
+             " near ", point_text(of_delta.place, dim),
+             ". Where two such rocks lie within a wavelength of each other, the equation does not conserve "
+             "energy, and a wave that is guided along them may grow. The error estimate does not see that. "
+             "To rule it out, keep Delta at or below Epsilon.");
+}
+
 /// Returns whether the second field is coupled to the pressure somewhere, and whether it is so everywhere.
 std::pair<bool, bool> coupling_of(const Medium &medium)
 {
@@ -91,7 +121,7 @@ void AnisotropicEquation::check(const Medium &medium, int dim, Geometry geometry
     is_given = is_given || own.is_given();
     if (own.overview().greatest > usual_greatest && !own.has_unit())
       log.warn(own.parameter(), ": it reaches ", rounded(own.overview().greatest),
-               ". If that is a percentage, set Unit = %, and else Unit = 1.");
+               ", which few rocks do. If that is a percentage, divide it by 100, or give it the Unit %.");
   }
   if (!is_given)
     log.warn("Medium: without an Epsilon or a Delta the medium is isotropic, so its Tilt and Azimuth have no "
@@ -100,6 +130,9 @@ void AnisotropicEquation::check(const Medium &medium, int dim, Geometry geometry
     log.warn("Medium/Azimuth: without a Tilt the axis is vertical, so its azimuth has no effect.");
   warn_of_unit(tilt, pi, log);
   warn_of_unit(azimuth, 2 * pi, log);
+  warn_of_wrapping(tilt, whole_turn / 2, dim, log);
+  warn_of_wrapping(azimuth, whole_turn, dim, log);
+  warn_of_both_signs(medium, dim, log);
 }
 
 std::optional<Waves> AnisotropicEquation::waves(const Medium &medium, int dim) const
@@ -149,7 +182,7 @@ std::unique_ptr<EquationSystem> AnisotropicEquation::system(CellShare share, con
 {
   return std::make_unique<AcousticSystem>(std::move(share), element, plan, comm,
                                           [&](const Element &own)
-                                          { return std::make_unique<CellAnisotropy>(own, plan.components); });
+                                          { return std::make_unique<CellAnisotropy>(own, plan); });
 }
 
 std::optional<SeparableForm> AnisotropicEquation::separable_form(const Medium &medium) const

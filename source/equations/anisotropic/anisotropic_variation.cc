@@ -47,9 +47,10 @@ CellVariation of_mass(const CellVariation &whole, const Element &element)
 }
 } // namespace
 
-AnisotropicVariation::AnisotropicVariation(const AcousticSystem &system, Medium &medium,
-                                           VariedProperties varied)
-    : SystemVariation(system, medium, varied), varies_density(varied[std::size_t(MediumProperty::density)]),
+AnisotropicVariation::AnisotropicVariation(const AcousticSystem &system, const LeaningLayers &layers,
+                                           Medium &medium, VariedProperties varied)
+    : SystemVariation(system, medium, varied), layers(layers),
+      varies_density(varied[std::size_t(MediumProperty::density)]),
       varies_anisotropy(std::count(varied.begin() + Thomsen::first_property, varied.end(), true) > 0),
       layout(system.element.dim, medium.further(Thomsen::of_tilt).is_given()), shapes(system.cells.size())
 {
@@ -177,22 +178,24 @@ void AnisotropicVariation::add_lost_terms(Index cell, VariedMatrix &terms, Acous
       std::transform(by_density.begin(), by_density.end(), by_shape.begin(), change.values[q].begin(),
                      std::plus<>());
     }
+    layers.apply(element, own, change.values);
     change.classify();
     matrix.add_blocks(own, fields, block, change, system.stretch, -1, rows, rows);
   }
 }
 
-void AnisotropicVariation::subtract_slopes(Index cell, FieldPair block,
-                                           const std::vector<SymmetricTensor> &slopes)
+void AnisotropicVariation::subtract_slopes(Index cell, FieldPair block, std::vector<SymmetricTensor> slopes)
 {
   const Element &element = system.element;
   const Cell own = system.cells[cell];
   const StoredAnisotropy stored(own, element.dim);
-  for (int q = 0; q < element.size; ++q)
-  {
-    SymmetricTensor matrix = slopes[q];
+  for (SymmetricTensor &matrix : slopes)
     for (int entry = 0; entry < count(matrix); ++entry)
       matrix[entry] /= multiplicity(entry);
+  layers.apply_transpose(element, own, slopes);
+  for (int q = 0; q < element.size; ++q)
+  {
+    const SymmetricTensor &matrix = slopes[q];
     const DensityRoot root(own, q);
     if (varies_density)
       subtract_from_inverse_density(root.transposed_change(stored.tensor(block, q), matrix), q,
@@ -208,7 +211,8 @@ void AnisotropicVariation::subtract_on_cell(Index cell, VariedMatrix &terms, Nod
                                             Lanes lanes)
 {
   const Cell own = system.cells[cell];
-  const int entries = Layout(layout.dim, layout.is_tilted || has_laminates(own)).entries();
+  const int entries =
+      Layout(layout.dim, layout.is_tilted || has_laminates(own) || layers.reach(own.box)).entries();
   for (int row = 0; row < system.components && (varies_density || varies_anisotropy); ++row)
     for (int column = 0; column < system.components; ++column)
     {

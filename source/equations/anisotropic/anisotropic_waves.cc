@@ -60,19 +60,82 @@ const Lattice &lattice_of(const Property &property)
   return property.overview().minima.lattice();
 }
 
+bool has_lattice(const Property &property, const Lattice &lattice)
+{
+  const Lattice &own = lattice_of(property);
+  return own.shape == lattice.shape && own.origin == lattice.origin && own.spacing == lattice.spacing;
+}
+
 /// Returns the range of a property in the part of the domain for which a node of `lattice` stands.
 Range range_at(const Property &property, const Lattice &lattice, const MultiIndex &node)
 {
   const Overview &overview = property.overview();
   if (property.is_uniform())
     return {overview.least, overview.greatest};
-  const Lattice &own = lattice_of(property);
-  const bool is_own =
-      own.shape == lattice.shape && own.origin == lattice.origin && own.spacing == lattice.spacing;
+  const bool is_own = has_lattice(property, lattice);
   if (is_own && property.materials().empty())
     return {overview.minima.at(node), overview.maxima.at(node)};
   const Point half = is_own ? Point{} : .5 * lattice.spacing;
   return property.range_near({lattice.point(node) - half, lattice.point(node) + half});
+}
+
+/// Returns the component along the axis `along` of the Lean of a side whose axis is `across`.
+double lean_at(const Thomsen &at, int dim, int across, int along)
+{
+  const Point n = at.axis(dim);
+  if (std::abs(n[across] * n[along]) < Thomsen::rounding)
+    return 0;
+  // Among the wave vectors k = (1 along the side, t across it), the one that grazes has the least k^2 V^2.
+  // The sign of that function's slope is bisected.
+  const auto symbol = [&](double t)
+  { return (1 + t * t) * at.squared_speed(1 - std::pow(n[along] + t * n[across], 2) / (1 + t * t)); };
+  constexpr int halvings = 16;
+  constexpr double step = 1e-4;
+  Range bracket{-2, 2};
+  for (int i = 0; i < halvings; ++i)
+  {
+    const double t = (bracket.low + bracket.high) / 2;
+    (symbol(t + step) > symbol(t - step) ? bracket.high : bracket.low) = t;
+  }
+  return -(bracket.low + bracket.high) / 2;
+}
+
+Lean lean_of(const Medium &medium, const Lattice &lattice, int dim, int side)
+{
+  const int across = side / 2;
+  Lattice face = lattice;
+  face.shape[across] = 1;
+  Lean lean;
+  for (int along = 0; along < dim && is_tilted(medium); ++along)
+  {
+    std::vector<float> values(along == across ? 0 : product(face.shape));
+    for (std::size_t i = 0; i < values.size(); ++i)
+    {
+      MultiIndex node = unflatten(i, face.shape);
+      node[across] = side % 2 * (lattice.shape[across] - 1);
+      const auto middle = [&](Thomsen::Parameter p)
+      {
+        const Range range = range_at(medium.further(p), lattice, node);
+        return (range.low + range.high) / 2;
+      };
+      values[i] = float(lean_at({middle(Thomsen::of_epsilon), middle(Thomsen::of_delta),
+                                 middle(Thomsen::of_tilt), middle(Thomsen::of_azimuth)},
+                                dim, across, along));
+    }
+    if (std::any_of(values.begin(), values.end(), [](float value) { return value != 0; }))
+      lean.components[along] = {face, std::move(values)};
+  }
+  return lean;
+}
+
+const Lattice &finest_lattice(const Medium &medium)
+{
+  const Lattice *lattice = &lattice_of(medium.wave_speed());
+  for (int p = 0; p < Thomsen::parameters; ++p)
+    if (const Property &own = medium.further(p);
+        !own.is_uniform() && product(lattice_of(own).shape) > product(lattice->shape))
+      lattice = &lattice_of(own);
+  return *lattice;
 }
 
 /// Returns `overview` with other extremes. A layer may be too thin to show on the lattice; its speed then
@@ -99,11 +162,7 @@ Waves anisotropic_waves(const Medium &medium, int dim)
   const Property &speed = medium.wave_speed();
   const Property &epsilon = medium.further(Thomsen::of_epsilon);
   const Property &delta = medium.further(Thomsen::of_delta);
-  Lattice lattice = lattice_of(speed);
-  for (int p = 0; p < Thomsen::parameters; ++p)
-    if (const Property &own = medium.further(p);
-        !own.is_uniform() && product(lattice_of(own).shape) > product(lattice.shape))
-      lattice = lattice_of(own);
+  const Lattice &lattice = finest_lattice(medium);
 
   const bool is_elliptic = epsilon.equals(delta, medium.domain());
   const std::size_t size = product(lattice.shape);
@@ -146,6 +205,35 @@ Waves anisotropic_waves(const Medium &medium, int dim)
               GridWindow(lattice, std::move(coupled))};
   for (int axis = 0; axis < dim; ++axis)
     waves.along[axis] = with_extremes(speed.overview(), lattice, std::move(along[axis]), maxima, overall);
+  for (int side = 0; side < 2 * dim; ++side)
+    waves.leans[side] = lean_of(medium, lattice, dim, side);
   return waves;
+}
+
+std::array<Excess, 2> greatest_excesses(const Medium &medium)
+{
+  const Lattice &lattice = finest_lattice(medium);
+  const std::array properties{&medium.further(Thomsen::of_epsilon), &medium.further(Thomsen::of_delta)};
+  // Two ranges are those of one and the same region only on their own lattice. Their ends can then be
+  // compared.
+  const bool are_alike =
+      std::all_of(properties.begin(), properties.end(),
+                  [&](const Property *own) { return own->is_uniform() || has_lattice(*own, lattice); });
+  std::array<Excess, 2> excesses;
+  for (std::size_t i = 0; i < product(lattice.shape); ++i)
+  {
+    const MultiIndex node = unflatten(i, lattice.shape);
+    const std::array ranges{range_at(*properties[0], lattice, node), range_at(*properties[1], lattice, node)};
+    for (const int first : {0, 1})
+    {
+      const Range &own = ranges[first];
+      const Range &other = ranges[1 - first];
+      const double size =
+          are_alike ? std::max(own.low - other.low, own.high - other.high) : own.low - other.high;
+      if (size > excesses[first].size)
+        excesses[first] = {size, lattice.point(node)};
+    }
+  }
+  return excesses;
 }
 } // namespace lsweeps

@@ -105,6 +105,7 @@ void CellAnisotropy::tensors(const Cell &cell, FieldPair block, TensorField &res
     else if (const double factor = value_at(inverse_density_of(cell), q); factor != 1)
       for (Complex &entry : result.values[q])
         entry *= factor;
+  layers.apply(element, cell, result.values);
   result.classify();
 }
 
@@ -128,6 +129,6 @@ std::unique_ptr<Projector> CellAnisotropy::projector(const Medium &medium, Compl
 std::unique_ptr<SystemVariation> CellAnisotropy::variation(const AcousticSystem &system, Medium &medium,
                                                            VariedProperties varied) const
 {
-  return std::make_unique<AnisotropicVariation>(system, medium, varied);
+  return std::make_unique<AnisotropicVariation>(system, layers, medium, varied);
 }
 } // namespace lsweeps

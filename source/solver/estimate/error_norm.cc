@@ -1,4 +1,5 @@
 #include <lsweeps/base/components.h>
+#include <lsweeps/mesh/terrain.h>
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/solver/estimate/error_norm.h>
 #include <lsweeps/survey/field_points.h>
@@ -21,6 +22,8 @@ constexpr std::ptrdiff_t most_neighbours = 256;
 /// A lone receiver may lie in a null, as on the plane of a dipole. So its level is at least this share of
 /// that over all receivers at about its distance.
 constexpr double deepest_null = .1;
+/// Motions under this share of a plane wave's are no more than the error of an ordinary mesh.
+constexpr double vanishing_motion = .02;
 
 /// In the 2-norm, with weight(i) for place i.
 template <typename Weight>
@@ -75,7 +78,8 @@ double relative_to(double squared_norm, double squared_difference)
 
 ErrorNorm::ErrorNorm(const Survey &survey, const MeshPlan &mesh, ErrorMeasure measure)
     : survey(survey), dim(mesh.dim), geometry(mesh.geometry), measure(measure), domain(mesh.domain),
-      wavelength(2 * pi * mesh.waves.speed_range[0] / mesh.waves.omega), omega(mesh.waves.omega)
+      wavelength(2 * pi * mesh.waves.speed_range[0] / mesh.waves.omega), omega(mesh.waves.omega),
+      greatest_impedance(mesh.waves.greatest_density * mesh.waves.speed_range[1]), terrain(mesh.terrain)
 {
 }
 
@@ -101,7 +105,7 @@ std::vector<Point> ErrorNorm::decisive_receivers(const Source &source) const
   if (!judges_receivers_alone(source))
     return {};
   const std::vector<Point> all = source.recorded(survey.receivers);
-  const std::vector<bool> is_left_out = coincident(source);
+  const std::vector<bool> is_left_out = left_out(source);
   std::vector<Point> counted;
   for (std::size_t i = 0; i < all.size(); ++i)
     if (!is_left_out[i])
@@ -165,6 +169,35 @@ std::vector<bool> ErrorNorm::coincident(const Source &source) const
   return marks;
 }
 
+bool ErrorNorm::is_on_kink(const Point &receiver, Component component) const
+{
+  return terrain && is_motion(component) &&
+         terrain->has_kink_at(
+             {geometry == Geometry::axisymmetric ? std::abs(receiver[0]) : receiver[0], receiver[1], 0},
+             coincidence());
+}
+
+std::vector<bool> ErrorNorm::left_out(const Source &source) const
+{
+  std::vector<bool> marks = coincident(source);
+  const std::vector<int> numbers = terrain ? receiver_numbers(source, survey) : std::vector<int>();
+  for (std::size_t i = 0; i < numbers.size(); ++i)
+    marks[i] = marks[i] || is_on_kink(survey.receivers[numbers[i]], survey.component_of(numbers[i]));
+  return marks;
+}
+
+double ErrorNorm::worst_of(std::array<Size, kinds.size()> sizes,
+                           const std::array<double, kinds.size()> &differences) const
+{
+  auto &[pressures, motions] = sizes;
+  if (const double usual = pressures.squares / std::max(1, pressures.values) * motions.values /
+                           std::pow(omega * greatest_impedance, 2);
+      motions.squares < vanishing_motion * vanishing_motion * usual)
+    motions.squares = usual;
+  return std::max(relative_to(pressures.squares, differences[0]),
+                  relative_to(motions.squares, differences[1]));
+}
+
 std::vector<double> ErrorNorm::scales(const Source &source, Kind kind) const
 {
   std::vector<double> factors;
@@ -223,18 +256,29 @@ double ErrorNorm::local_difference(const Source &source, const std::vector<doubl
 
 double ErrorNorm::operator()(const Source &source, const Readings &one, const Readings &other) const
 {
-  const std::vector<bool> is_left_out = coincident(source);
+  const std::vector<bool> is_left_out = left_out(source);
   double worst = 0;
+  std::array<Size, kinds.size()> sizes;
+  std::array<double, kinds.size()> differences{};
   for (const Kind kind : kinds)
   {
     std::vector<double> factors = scales(source, kind);
     for (std::size_t i = 0; i < factors.size(); ++i)
       factors[i] *= is_left_out[i] ? 0 : 1;
-    worst = std::max(worst, is_local(source)
-                                ? local_difference(source, factors, one.values, other.values)
-                                : difference_over(one.values, other.values,
-                                                  [&](std::size_t i) { return factors[i] * factors[i]; }));
+    // Levels are those of the pressure, so they make no demand on a motion.
+    const bool is_by_levels = is_local(source) && (kind == Kind::pressure || measure == ErrorMeasure::local);
+    if (is_by_levels)
+      worst = std::max(worst, local_difference(source, factors, one.values, other.values));
+    for (std::size_t i = 0; i < factors.size(); ++i)
+      if (factors[i] > 0)
+      {
+        differences[int(kind)] +=
+            is_by_levels ? 0 : std::norm(factors[i] * (one.values[i] - other.values[i]));
+        sizes[int(kind)].squares += std::norm(factors[i] * other.values[i]);
+        ++sizes[int(kind)].values;
+      }
   }
+  worst = std::max(worst, worst_of(sizes, differences));
   // On a curved boundary, a point may lie in one mesh and not in the other.
   worst = std::max(
       worst, difference_over(one.field, other.field,

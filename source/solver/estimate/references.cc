@@ -68,7 +68,7 @@ std::vector<std::vector<int>> References::groups_to_probe(const ErrorNorm &norm,
   for (int source = first; source < end(); ++source)
     if (const Source &own = norm.survey.sources[source]; norm.judges_receivers_alone(own))
     {
-      const std::vector<bool> is_spoilt = spoilt(deal(norm, own), norm.coincident(own));
+      const std::vector<bool> is_spoilt = spoilt(deal(norm, own), norm.left_out(own));
       if (4 * std::count(is_spoilt.begin(), is_spoilt.end(), true) <=
           std::min<std::ptrdiff_t>(probes, receivers_of(own, norm.survey)))
         by_receivers[{own.receivers, has_y ? y_of(own) : 0}].push_back(source);
@@ -193,15 +193,19 @@ std::optional<double> References::difference(const ErrorNorm &norm, int source,
     return norm(own, readings, reference.readings);
 
   const Dealing dealing = deal(norm, own);
-  const std::vector<bool> is_spoilt = spoilt(dealing, norm.coincident(own));
+  const std::vector<bool> is_spoilt = spoilt(dealing, norm.left_out(own));
   const std::vector<Complex> sums = summed(dealing, readings.values);
   std::array<double, ErrorNorm::kinds.size()> differences{};
   for (int probe = 0; probe < all_probes(); ++probe)
     differences[probe / probes] += is_spoilt[probe] ? 0 : std::norm(sums[probe] - reference.probed[probe]);
-  std::array<double, ErrorNorm::kinds.size()> sizes{};
+  std::array<ErrorNorm::Size, ErrorNorm::kinds.size()> sizes;
   for (std::size_t i = 0; i < readings.values.size(); ++i)
-    sizes[dealing.probes[i] / probes] +=
-        is_spoilt[dealing.probes[i]] ? 0 : std::norm(dealing.weights[i] * readings.values[i]);
-  return std::max(relative_to(sizes[0], differences[0]), relative_to(sizes[1], differences[1]));
+    if (!is_spoilt[dealing.probes[i]])
+    {
+      ErrorNorm::Size &size = sizes[dealing.probes[i] / probes];
+      size.squares += std::norm(dealing.weights[i] * readings.values[i]);
+      ++size.values;
+    }
+  return norm.worst_of(sizes, differences);
 }
 } // namespace lsweeps

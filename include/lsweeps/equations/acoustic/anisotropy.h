@@ -44,6 +44,13 @@ struct FieldPair
   int column = 0;
 };
 
+/// Returns a block's tensor in an isotropic medium, without 1/rho.
+inline SymmetricTensor isotropic_tensor(FieldPair block)
+{
+  const double diagonal = 1 - block.tensor();
+  return {diagonal, diagonal, diagonal};
+}
+
 /// One block for each of the three tensors.
 inline constexpr std::array<FieldPair, 3> distinct_blocks{{{0, 0}, {0, 1}, {1, 1}}};
 

@@ -2,6 +2,7 @@
 
 #include <lsweeps/equations/acoustic/derivatives/system_variation.h>
 #include <lsweeps/equations/anisotropic/anisotropic_projection.h>
+#include <lsweeps/equations/anisotropic/leaning_layers.h>
 
 namespace lsweeps
 {
@@ -10,7 +11,8 @@ namespace lsweeps
 class AnisotropicVariation final : public SystemVariation
 {
 public:
-  AnisotropicVariation(const AcousticSystem &system, Medium &medium, VariedProperties varied);
+  AnisotropicVariation(const AcousticSystem &system, const LeaningLayers &layers, Medium &medium,
+                       VariedProperties varied);
 
   void set(const GridValues &change) override;
   GridValues on_grids() override;
@@ -26,12 +28,13 @@ private:
   void subtract_on_cell(Index cell, VariedMatrix &terms, NodalFields &u, NodalFields &v,
                         Lanes lanes) override;
   /// Does that for the tensor of one block. `slopes` holds the derivatives of v^T A u by its entries.
-  void subtract_slopes(Index cell, FieldPair block, const std::vector<SymmetricTensor> &slopes);
+  void subtract_slopes(Index cell, FieldPair block, std::vector<SymmetricTensor> slopes);
   /// Calls visit(axis, index into `shapes[cell]`, slope) for each term of the derivatives of the logarithms
   /// of the cell's Anisotropy::speed_ratios().
   template <typename Visit>
   void for_each_ratio_slope(Index cell, const Visit &visit) const;
 
+  const LeaningLayers &layers;
   const bool varies_density;
   const bool varies_anisotropy;
   /// It is tilted if a tilt is given, even one of zero.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/equations/acoustic/cell_medium.h>
+#include <lsweeps/equations/anisotropic/leaning_layers.h>
 #include <lsweeps/equations/anisotropic/thomsen.h>
 
 namespace lsweeps
@@ -89,7 +90,10 @@ inline Complex squared_speed_along(int axis, const std::array<SymmetricTensor, 3
 class CellAnisotropy final : public Anisotropy
 {
 public:
-  CellAnisotropy(const Element &element, int fields) : Anisotropy(fields), element(element) {}
+  CellAnisotropy(const Element &element, const MeshPlan &plan)
+      : Anisotropy(plan.components), element(element), layers(plan)
+  {
+  }
 
   void tensors(const Cell &cell, FieldPair block, TensorField &result) const override;
   Point speed_ratios(const Cell &cell) const override;
@@ -100,5 +104,6 @@ public:
 
 private:
   const Element &element;
+  LeaningLayers layers;
 };
 } // namespace lsweeps

@@ -30,6 +30,10 @@ public:
   /// Returns, for each receiver of `source`, whether it lies on one of the source's points. The field is
   /// infinite there, so such a receiver does not count.
   std::vector<bool> coincident(const Source &source) const;
+  /// Returns whether a receiver records a motion on a kink of the surface, where that is zero or infinite.
+  bool is_on_kink(const Point &receiver, Component component) const;
+  /// Marks the receivers of `source` that do not count, for either reason.
+  std::vector<bool> left_out(const Source &source) const;
 
   /// Pressures and motions each have their own relative error.
   enum class Kind
@@ -42,6 +46,17 @@ public:
   /// Returns the factor with which each receiver of `source` counts in the error of one kind. It turns a
   /// velocity into a displacement, and is zero for the other kind.
   std::vector<double> scales(const Source &source, Kind kind) const;
+  /// The sum of the squares of the scaled values that count, and their number.
+  struct Size
+  {
+    double squares = 0;
+    int values = 0;
+  };
+  /// Returns the greatest relative difference of any kind, from each one's sum of squared differences.
+  /// Motions that are all but zero, as by symmetry or on a wall, are measured against those of a plane wave
+  /// with the shot's pressures.
+  double worst_of(std::array<Size, kinds.size()> sizes,
+                  const std::array<double, kinds.size()> &differences) const;
 
   /// Returns the relative difference of `one` from `other`. This is the greatest of the separate differences
   /// of each kind at the receivers, in the far field, in the whole field and in the amplitude at the focus.
@@ -60,6 +75,8 @@ private:
   /// The shortest wavelength in the medium.
   double wavelength;
   double omega;
+  double greatest_impedance;
+  std::shared_ptr<const Terrain> terrain;
 };
 
 /// Returns sqrt(squared_difference / squared_norm), or 1 if that is not finite. It returns 0 if the

@@ -1,3 +1,4 @@
+#include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/equations/acoustic/diagonalisation/anisotropy_fit.h>
 
 namespace lsweeps
@@ -9,22 +10,69 @@ constexpr double largest_misfit = .04;
 /// The mean over all directions in 3D of the squared sine of the angle from the vertical.
 constexpr double mean_squared_sine = 2. / 3;
 
-/// Returns the three tensors of a cell, without 1/rho.
-std::array<TensorField, 3> shapes_of(const Anisotropy &anisotropy, Cell cell)
+/// The three tensors of a cell without 1/rho, and the factor of its mass, in the coordinates of the lattice.
+struct Shapes
 {
-  constexpr float one = 1;
-  inverse_density_of(cell) = {&one, 1};
-  set_laminates(cell, {});
-  std::array<TensorField, 3> shapes;
-  for (const FieldPair block : distinct_blocks)
-    anisotropy.tensors(cell, block, shapes[block.tensor()]);
-  return shapes;
-}
+  Shapes(const PatchLattice &patch, std::size_t number)
+  {
+    Cell cell = patch.cells[number];
+    constexpr float one = 1;
+    inverse_density_of(cell) = {&one, 1};
+    set_laminates(cell, {});
+    for (const FieldPair block : distinct_blocks)
+      if (patch.anisotropy != nullptr)
+        patch.anisotropy->tensors(cell, block, tensors[block.tensor()]);
+      else
+        tensors[block.tensor()].values = {isotropic_tensor(block)};
+    if (!patch.unbent.empty())
+      unbend(patch.element, cell, patch.unbent[number], patch.anisotropy != nullptr ? count(tensors) : 1);
+  }
 
-VerticalAnisotropy vertical_part(const std::array<TensorField, 3> &shapes, int q, int dim)
+  const TensorField &operator[](std::size_t tensor) const { return tensors[tensor]; }
+  double volume_at(int q) const { return volumes[volumes.size() == 1 ? 0 : q]; }
+
+  std::array<TensorField, 3> tensors;
+  std::vector<double> volumes{1};
+
+private:
+  /// With J the Jacobian of the map from `box` to the cell, a tensor K becomes det(J) J^-1 K J^-T.
+  void unbend(const Element &element, const Cell &cell, const Box &box, int used)
+  {
+    const CellGeometry geometry(element, cell);
+    const int points = geometry.is_box() ? count(tensors[0].values) : element.size;
+    volumes.resize(points);
+    for (int tensor = 0; tensor < used; ++tensor)
+      tensors[tensor].values.resize(points, tensors[tensor].values[0]);
+    for (int q = 0; q < points; ++q)
+    {
+      // Only the depth differs from its coordinate in the box, so J differs from the identity in one row.
+      const int z = element.dim - 1;
+      const Matrix tangents = geometry.tangents_at(q);
+      const double volume = volumes[q] = tangents[z][z] / box.extent(z);
+      Point gradient{};
+      for (int axis = 0; axis <= z; ++axis)
+        gradient[axis] = (axis == z ? 1 : -tangents[axis][z] / box.extent(axis)) / volume;
+      for (int tensor = 0; tensor < used; ++tensor)
+      {
+        SymmetricTensor &k = tensors[tensor].values[q];
+        std::array<Complex, 3> flux{};
+        for (int a = 0; a < 3; ++a)
+          flux[a] = k[entry_of(a, 0)] * gradient[0] + k[entry_of(a, 1)] * gradient[1] +
+                    k[entry_of(a, 2)] * gradient[2];
+        for (int a = 0; a < 3; ++a)
+          k[entry_of(a, z)] = flux[a];
+        k[entry_of(z, z)] = flux[0] * gradient[0] + flux[1] * gradient[1] + flux[2] * gradient[2];
+        for (Complex &entry : k)
+          entry *= volume;
+      }
+    }
+  }
+};
+
+VerticalAnisotropy vertical_part(const Shapes &shapes, int q, int dim)
 {
   VerticalAnisotropy part;
-  for (std::size_t tensor = 0; tensor < shapes.size(); ++tensor)
+  for (std::size_t tensor = 0; tensor < shapes.tensors.size(); ++tensor)
   {
     const SymmetricTensor &own = shapes[tensor].at(q);
     part.horizontal[tensor] = (own[0] + own[dim - 2]) / 2.;
@@ -54,11 +102,12 @@ AnisotropyFit::AnisotropyFit(const PatchLattice &patch) : points(patch.element.s
   const Element &element = patch.element;
   const int z = element.dim - 1;
   const int layers = patch.cell_shape()[z];
-  profile.fields = patch.anisotropy->fields;
+  profile.fields = patch.fields_along(z);
   profile.points.assign(std::size_t(layers) * element.n, {{}, {}});
-  std::vector<std::array<TensorField, 3>> shapes;
-  for (const Cell &cell : patch.cells)
-    shapes.push_back(shapes_of(*patch.anisotropy, cell));
+  volumes.assign(profile.points.size(), 0.);
+  std::vector<Shapes> shapes;
+  for (std::size_t cell = 0; cell < patch.cells.size(); ++cell)
+    shapes.emplace_back(patch, cell);
   // A cell of one anisotropy needs only one point of each plane.
   const auto for_each_point = [&](const auto &visit)
   {
@@ -74,6 +123,7 @@ AnisotropyFit::AnisotropyFit(const PatchLattice &patch) : points(patch.element.s
       {
         const VerticalAnisotropy own = vertical_part(shapes[cell], q, element.dim);
         VerticalAnisotropy &mean = profile.points[level_of(patch, cell, q)];
+        volumes[level_of(patch, cell, q)] += share * shapes[cell].volume_at(q);
         for (std::size_t tensor = 0; tensor < own.vertical.size(); ++tensor)
         {
           mean.horizontal[tensor] += share * own.horizontal[tensor];
@@ -92,7 +142,7 @@ AnisotropyFit::AnisotropyFit(const PatchLattice &patch) : points(patch.element.s
         const int level = level_of(patch, cell, q);
         const VerticalAnisotropy own = vertical_part(shapes[cell], q, element.dim);
         std::fill_n(&factors[cell * points + q], step,
-                    float(speeds[level] / own.squared_speed(mean_squared_sine)));
+                    float(shapes[cell].volume_at(q) * speeds[level] / own.squared_speed(mean_squared_sine)));
         // The coupling acts on a wave in proportion to itself.
         const double coupling =
             std::max(std::norm(own.horizontal[1]), std::norm(profile.points[level].horizontal[1]));
@@ -107,11 +157,14 @@ AnisotropyFit::AnisotropyFit(const PatchLattice &patch) : points(patch.element.s
   needs_stiffness = squares > largest_misfit * largest_misfit * double(profile.points.size());
   if (!needs_stiffness)
     return;
-  factors.clear();
+  for_each_point(
+      [&](std::size_t cell, int q, int step, double)
+      { std::fill_n(&factors[cell * points + q], step, float(volumes[level_of(patch, cell, q)])); });
+
   profile.remainder_fields = profile.fields;
 }
 
-StiffnessRemainder::StiffnessRemainder(const PatchLattice &patch, const DepthProfile &profile,
+StiffnessRemainder::StiffnessRemainder(const PatchLattice &patch, const AnisotropyFit &fit,
                                        const MultiIndex &first)
     : first(first), shape(patch.core_shape()),
       matrix({patch.element, std::abs(patch.omega)}, {Index(product(shape))}, {Index(product(shape))})
@@ -119,12 +172,26 @@ StiffnessRemainder::StiffnessRemainder(const PatchLattice &patch, const DepthPro
   const Element &element = patch.element;
   for_each_node(shape, [&](const MultiIndex &place)
                 { scales.push_back(float(std::sqrt(patch.unit())) / patch.scale_at(place)); });
-  TensorField actual;
+  const DepthProfile &profile = fit.profile;
+  std::array<std::vector<float>, 2> masses;
   TensorField difference{std::vector<SymmetricTensor>(element.size)};
   for (std::size_t number = 0; number < patch.cells.size(); ++number)
   {
     Cell cell = patch.cells[number];
-    compressibility_of(cell) = loss_of(cell) = {};
+    const Shapes shapes(patch, number);
+    masses = {};
+    for (int q = 0; q < element.size && !patch.unbent.empty(); ++q)
+    {
+      const Complex mass =
+          (fit.volumes[level_of(patch, number, q)] - shapes.volume_at(q)) * compressibility_at(cell, q);
+      masses[0].push_back(float(mass.real()));
+      if (!loss_of(cell).empty())
+        masses[1].push_back(float(mass.imag()));
+    }
+    compressibility_of(cell) = masses[0];
+    loss_of(cell) = masses[1];
+    cell.box = patch.unbent.empty() ? cell.box : patch.unbent[number];
+    cell.points = {};
     cell.boundary = {};
     const std::vector<Index> rows = patch.places_in(unflatten(number, patch.cell_shape()));
     for (const FieldPair block : distinct_blocks)
@@ -132,14 +199,14 @@ StiffnessRemainder::StiffnessRemainder(const PatchLattice &patch, const DepthPro
       // The misfit of the second field's own block is of second order in the anisotropy.
       if (block.column >= profile.fields || block.row == 1)
         continue;
-      patch.anisotropy->tensors(cell, block, actual);
+
       for (int q = 0; q < element.size; ++q)
       {
         const SymmetricTensor fitted =
             tensor_of(profile.points[level_of(patch, number, q)], block.tensor(), element.dim);
         for (std::size_t entry = 0; entry < fitted.size(); ++entry)
           difference.values[q][entry] =
-              value_at(inverse_density_of(cell), q) * fitted[entry] - actual.at(q)[entry];
+              value_at(inverse_density_of(cell), q) * (fitted[entry] - shapes[block.tensor()].at(q)[entry]);
       }
       difference.classify();
       matrix.add_blocks(cell, profile.fields, block, difference, patch.stretch, 1, rows, rows);

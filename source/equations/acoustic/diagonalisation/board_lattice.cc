@@ -1,5 +1,7 @@
 #include <lsweeps/base/threads.h>
+#include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/equations/acoustic/diagonalisation/board_lattice.h>
+#include <lsweeps/mesh/terrain.h>
 
 #include <numeric>
 
@@ -14,7 +16,7 @@ std::vector<float> BoardLattice::sums_at_rows(const Term &term) const
   for (const Index number : system.home)
   {
     const Cell cell = system.cells[number];
-    const MultiIndex index = index_of(cell.box);
+    const MultiIndex index = index_of(cell);
     for (int q = 0; q < system.element.size; ++q)
       if (const Index row = numbering.rows()[cell.dofs[q]]; row != no_index)
         column.add(row, term(cell, index, q));
@@ -88,11 +90,14 @@ std::vector<float> BoardLattice::shares_of(const PatchLattice &patch, const std:
   return shares;
 }
 
-MultiIndex BoardLattice::index_of(const Box &cell) const
+MultiIndex BoardLattice::index_of(const Cell &cell) const
 {
+  const Point centre = plan.terrain
+                           ? plan.terrain->level_of(CellGeometry(system.element, cell).position({.5, .5, .5}))
+                           : cell.box.centre();
   MultiIndex index{};
   for (int axis = 0; axis < plan.dim; ++axis)
-    index[axis] = int(plan.base.number(axis, cell.centre()[axis]));
+    index[axis] = int(plan.base.number(axis, centre[axis]));
   return index;
 }
 
@@ -120,7 +125,7 @@ void BoardLattice::fit_inverse_density()
   for (const Index number : system.home)
   {
     const Cell cell = system.cells[number];
-    const MultiIndex index = index_of(cell.box);
+    const MultiIndex index = index_of(cell);
     for (int q = 0; q < element.size; ++q)
     {
       const double term = element.weights[q] * std::log(float(value_at(inverse_density_of(cell), q)));
@@ -199,7 +204,7 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
   for (const Index cell : distribution.patch_cells.at(number))
     if (board.core_of(system.cells.centre(cell)) == index)
     {
-      MultiIndex place = index_of(system.cells.box(cell));
+      MultiIndex place = index_of(system.cells[cell]);
       for (int axis = 0; axis < 3; ++axis)
         place[axis] -= first[axis];
       const Cell &own = patch.cells[flatten(place, patch.cell_shape())] = system.cells[cell];
@@ -207,6 +212,14 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
       for (std::size_t i = 0; i < places.size(); ++i)
         rows[places[i]] = system.numbering.rows()[own.dofs[i]];
     }
+  if (const int z = plan.dim - 1; plan.terrain && plan.terrain->bends_under(plan.base.lines[z][first[z]]))
+    for_each_node(
+        patch.cell_shape(),
+        [&](const MultiIndex &at)
+        {
+          const Point lower{double(first[0] + at[0]), double(first[1] + at[1]), double(first[2] + at[2])};
+          patch.unbent.push_back(plan.box_at({lower, lower + Point{1, 1, 1}}));
+        });
   if (!scales.empty())
   {
     patch.scales = Brick::zeros(nodes);

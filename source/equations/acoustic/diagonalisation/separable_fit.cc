@@ -119,7 +119,7 @@ Brick laplacian_of_scales(const PatchLattice &patch)
 SeparableFit::SeparableFit(const PatchLattice &patch)
 {
   std::optional<AnisotropyFit> anisotropy;
-  if (patch.anisotropy != nullptr)
+  if (patch.anisotropy != nullptr || !patch.unbent.empty())
     anisotropy.emplace(patch);
   const std::array<std::vector<Complex>, 3> fit = fit_wavenumber(patch, anisotropy);
   TensorMap integrals;
@@ -169,7 +169,7 @@ SeparableFit::SeparableFit(const PatchLattice &patch)
     add_multiple(remainder, 1, mapped(&RemainderPoints::in_core, potential));
   if (anisotropy && anisotropy->needs_stiffness)
     stiffness = std::make_shared<StiffnessRemainder>(
-        patch, anisotropy->profile,
+        patch, *anisotropy,
         MultiIndex{points[0].first_in_core(), points[1].first_in_core(), points[2].first_in_core()});
   const TensorMap densities{AxisMap(points[0].densities()), AxisMap(points[1].densities()),
                             AxisMap(points[2].densities())};

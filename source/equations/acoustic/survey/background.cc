@@ -253,6 +253,17 @@ Background::Values Background::at(double depth) const
              : within(*segment, (depth - segment->depths.low) / segment->depths.width());
 }
 
+std::vector<double> Background::jumps_within(const Range &depths) const
+{
+  constexpr double rounding = 1e-9;
+  std::vector<double> jumps;
+  for (const Segment &segment : segments)
+    if (const double depth = segment.depths.low;
+        std::min(depth - depths.low, depths.high - depth) > rounding * depths.width())
+      jumps.push_back(depth);
+  return jumps;
+}
+
 Point Background::times_inverse_density(const Values &values, Point vector) const
 {
   for (int axis = 0; axis <= z; ++axis)

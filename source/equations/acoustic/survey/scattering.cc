@@ -141,6 +141,8 @@ bool Scattering::has_contrast(const Cell &cell) const
 {
   constexpr double rounding = 1e-6;
   const int z = system.element.dim - 1;
+  if (system.terrain && !background.jumps_within({cell.box.lower[z], cell.box.upper[z]}).empty())
+    return true;
   for (int q = 0; q < system.element.size; ++q)
     if (const Background::Values own = background.at(CellGeometry(system.element, cell).position_at(q)[z]);
         std::abs(compressibility_at(cell, q) - own.mass) > rounding * std::abs(own.mass) ||
@@ -156,16 +158,17 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
   const Element &element = system.element;
   const CellGeometry geometry(element, cell);
   const int n = element.n;
+  const int z = element.dim - 1;
+  const int columns = element.size / n;
   // First against the Lagrange polynomials of the quadrature points, in which the shape functions then
   // expand.
   std::vector<Complex> at_points(element.size, 0.);
-  for (int q = 0; q < element.size; ++q)
+  // Adds the integrand at a position, times the weight of the reference cell that it has for the point q.
+  const auto add_sample = [&](int q, const Point &position, const Matrix &tangents, double weight)
   {
-    const Matrix tangents = geometry.tangents_at(q);
-    const Point position = geometry.position_at(q);
     const PlaneWave::Value incident = wave.at(position);
-    const Background::Values without = background.at(position[element.dim - 1]);
-    const double volume = element.weights[q] * determinant(tangents) * system.weight_at(position);
+    const Background::Values without = background.at(position[z]);
+    const double volume = weight * determinant(tangents) * system.weight_at(position);
     const double hoop = wave.order > 0 && position[0] > 0 ? std::pow(*wave.order / position[0], 2) : 0;
     at_points[q] += volume * incident.value *
                     (std::pow(system.damped_omega(), 2) * (compressibility_at(cell, q) - without.mass) -
@@ -179,6 +182,39 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
       for (int r = 0, i = element.indices[q][axis]; r < n; ++r)
         at_points[q + (r - i) * stride] -= flux * element.derivatives[i * n + r];
     }
+  };
+  for (int column = 0; column < columns; ++column)
+  {
+    // A bent cell does not follow the background's interfaces, so its vertical lines are split at them.
+    Point reference = element.point_of(element.quadrature, column);
+    const auto position_at = [&](double height)
+    {
+      reference[z] = height;
+      return geometry.position(reference);
+    };
+    const Range depths = system.terrain ? Range{position_at(0)[z], position_at(1)[z]} : Range();
+    std::vector<double> ends = system.terrain ? background.jumps_within(depths) : std::vector<double>();
+    if (ends.empty())
+    {
+      for (int q = column; q < element.size; q += columns)
+        add_sample(q, geometry.position_at(q), geometry.tangents_at(q), element.weights[q]);
+      continue;
+    }
+    ends.insert(ends.begin(), depths.low);
+    ends.push_back(depths.high);
+    const Rule &rule = element.quadrature;
+    for (int piece = 0; piece + 1 < count(ends); ++piece)
+      for (int i = 0; i < n; ++i)
+      {
+        const double share = (ends[piece + 1] - ends[piece]) / depths.width();
+        const Point position =
+            position_at((ends[piece] - depths.low) / depths.width() + share * rule.points[i]);
+        const Matrix tangents = geometry.tangents(reference);
+        const Rule::Values factors = rule.lagrange(reference[z]);
+        for (int k = 0; k < n; ++k)
+          add_sample(column + k * columns, position, tangents,
+                     share * element.weights[column + i * columns] * factors[k]);
+      }
   }
   at_points = element.test_with_shape_functions(at_points);
   std::transform(load.begin(), load.end(), at_points.begin(), load.begin(), std::plus<>());

@@ -6,6 +6,7 @@
 namespace lsweeps
 {
 /// The anisotropy with a vertical axis that is nearest to that of a patch, and depends on the depth alone.
+/// Bent cells count as anisotropic boxes, as they are in the coordinates of the lattice.
 ///
 /// If the true one departs little from it, the difference is taken as a change of k^2 that keeps the mean
 /// phase speed. That costs the inner iterations nothing. Otherwise, as with a tilt, they apply the difference
@@ -13,13 +14,15 @@ namespace lsweeps
 class AnisotropyFit
 {
 public:
-  /// The patch must have an anisotropy.
+  /// The patch must have an anisotropy, or bent cells.
   explicit AnisotropyFit(const PatchLattice &patch);
 
   /// Returns the factor of k^2 at a quadrature point of one of the patch's cells.
-  double factor_at(std::size_t cell, int q) const { return factors.empty() ? 1 : factors[cell * points + q]; }
+  double factor_at(std::size_t cell, int q) const { return factors[cell * points + q]; }
 
   DepthProfile profile;
+  /// For each point of the profile, the mean ratio of the cells' volume to that of their unbent boxes.
+  std::vector<double> volumes;
   bool needs_stiffness = false;
 
 private:
@@ -27,12 +30,13 @@ private:
   std::vector<float> factors;
 };
 
-/// The stiffness matrix of a patch's core with its fitted anisotropy, less that with the true one.
+/// The stiffness matrix of a patch's core with its fitted anisotropy, less that with the true one. For bent
+/// cells it also holds the like difference of the mass matrices.
 class StiffnessRemainder
 {
 public:
   /// `first` is the place of the core's first node among the RemainderPoints.
-  StiffnessRemainder(const PatchLattice &patch, const DepthProfile &profile, const MultiIndex &first);
+  StiffnessRemainder(const PatchLattice &patch, const AnisotropyFit &fit, const MultiIndex &first);
 
   /// Adds this matrix times `values` to `load`. Both are given at the RemainderPoints.
   void add(const Brick &values, Brick &load) const;

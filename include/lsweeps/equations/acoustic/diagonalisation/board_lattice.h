@@ -6,7 +6,7 @@
 
 namespace lsweeps
 {
-/// A checkerboard on a mesh that is a lattice of boxes. It holds what the patches in a row must share for
+/// A checkerboard on a mesh that is a lattice of cells. It holds what the patches in a row must share for
 /// their traces to match: the cells along each axis, that axis's factor in the separable fit of 1/rho, and
 /// the tails at each cut.
 class BoardLattice
@@ -31,7 +31,7 @@ public:
   const AcousticSystem &system;
 
 private:
-  MultiIndex index_of(const Box &cell) const;
+  MultiIndex index_of(const Cell &cell) const;
   /// Fits 1/rho by a product of one function per axis, by least squares in the logarithm. Such a product can
   /// represent flat interfaces normal to an axis.
   void fit_inverse_density();

@@ -6,8 +6,8 @@
 
 namespace lsweeps
 {
-/// A patch whose core is a lattice of box cells. Lengths are in units of 1 / `wavenumber`, and 1/rho in units
-/// of `inverse_density`.
+/// A patch whose core is a lattice of cells, which are boxes unless a Terrain bends them. Lengths are in
+/// units of 1 / `wavenumber`, and 1/rho in units of `inverse_density`.
 struct PatchLattice
 {
   MultiIndex cell_shape() const
@@ -53,6 +53,9 @@ struct PatchLattice
   /// The scale S at the core's nodes, where S^2 is the ratio of 1/rho to its separable fit, the product of
   /// the axes' factors. It is empty if S = 1 everywhere.
   Brick scales;
+  /// If a Terrain bends some cell, this holds the box that each cell has with levels in place of depths.
+  /// Otherwise it is empty.
+  std::vector<Box> unbent = {};
 };
 
 } // namespace lsweeps

@@ -24,6 +24,9 @@ public:
   };
   Values at(double z) const;
 
+  /// Returns the depths well within a range at which those coefficients may jump, in ascending order.
+  std::vector<double> jumps_within(const Range &depths) const;
+
   /// Returns the tensor 1/rho of `values` times a vector.
   Point times_inverse_density(const Values &values, Point vector) const;
 
