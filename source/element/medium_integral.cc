@@ -4,17 +4,21 @@ namespace lsweeps
 {
 namespace
 {
-/// The planes of a grid's nodes in a cell's reference coordinates; in a skew cell, as many again.
-void add_grid_breaks(const Lattice &grid, const Box &box, bool is_box, int dim,
+/// The planes of a grid's nodes in a cell's reference coordinates; along the other axes than the first
+/// `straight_axes`, evenly spaced planes stand in for them.
+void add_grid_breaks(const Lattice &grid, const Box &box, int straight_axes, int dim,
                      std::array<std::vector<double>, 3> &breaks)
 {
   const auto [first, last] = GridWindow::nodes_for(grid, box);
   for (int axis = 0; axis < dim; ++axis)
   {
     const int most_pieces = dim == 2 ? 512 : 48;
-    const int spanned = is_box ? last[axis] - first[axis]
-                               : 2 * std::max({last[0] - first[0], last[1] - first[1], last[2] - first[2]});
-    if (is_box && spanned <= most_pieces)
+    const bool is_straight = axis < straight_axes;
+    // Planes that miss the grid's own must lie closer together, which costs too much in a 3D terrain.
+    const int spanned = is_straight || straight_axes == 2
+                            ? last[axis] - first[axis]
+                            : 2 * std::max({last[0] - first[0], last[1] - first[1], last[2] - first[2]});
+    if (is_straight && spanned <= most_pieces)
     {
       for (int i = first[axis]; i <= last[axis]; ++i)
         if (const double x =
@@ -57,10 +61,12 @@ void set_breaks(Integrand &integrand, const Medium &medium, const std::vector<co
           geometry.is_box() && x > 1e-6 && x < 1 - 1e-6)
         integrand.breaks[axis].push_back(x);
   }
+  // The cells of a terrain are bent along the depth alone.
+  const int straight_axes = geometry.is_box() ? dim : medium.ground() != nullptr ? dim - 1 : 0;
   for (const Property *property : properties)
     if (const Lattice *grid = property->in(material).grid();
         grid != nullptr && !property->is_constant_in(material))
-      add_grid_breaks(*grid, cell.box, geometry.is_box(), dim, integrand.breaks);
+      add_grid_breaks(*grid, cell.box, straight_axes, dim, integrand.breaks);
 }
 
 TensorPoints places_of(TensorPoints points, const CellGeometry &geometry, const Box &domain)

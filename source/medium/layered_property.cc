@@ -1,4 +1,5 @@
 #include <lsweeps/base/tensor.h>
+#include <lsweeps/base/threads.h>
 #include <lsweeps/base/values.h>
 #include <lsweeps/medium/property.h>
 
@@ -43,9 +44,12 @@ std::unique_ptr<Property> Property::grid_within(const std::function<bool(const P
   std::vector<float> values;
   std::vector<Index> nodes(product(lattice.shape), no_index);
   comm.together([&] { values = source->load(lattice.box()).all_values(); });
-  for (Index i = 0; i < count(nodes); ++i)
-    if (is_sound(values[i]) && belongs(lattice.point(unflatten(i, lattice.shape))))
-      nodes[i] = i;
+  parallel_entries(nodes.size(),
+                   [&](std::size_t i)
+                   {
+                     if (is_sound(values[i]) && belongs(lattice.point(unflatten(i, lattice.shape))))
+                       nodes[i] = Index(i);
+                   });
   for (int axis = dim - 1; axis >= 0; --axis)
     fill_along(axis, lattice.shape, nodes);
   if (nodes[0] == no_index)
@@ -99,6 +103,11 @@ std::unique_ptr<Property> Property::part_for(GroupId layer, const Ground &ground
   const double margin = doubtful_share_of_step * grid()->spacing[z];
   const auto belongs = [&](const Point &point)
   {
+    // Most nodes lie clear of both faces, and need no search for their depths.
+
+    if (point[z] > ground.range(layer - 1).high + margin &&
+        (layer == ground.layers() || point[z] < ground.range(layer).low - margin))
+      return true;
     return (!source->has_extent && !ground.is_flat()) ||
            ((point[z] > ground.depth(layer - 1, point) + margin || (layer == 1 && !ground.has_surface) ||
              (point[z] == grid()->origin[z] && point[z] >= ground.depth(layer - 1, point))) &&
@@ -124,9 +133,9 @@ void Property::check_nodes(const std::function<bool(const Point &)> &is_needed,
       {
         const GridWindow all = source->load(grid()->box());
         for (std::size_t i = 0; i < all.all_values().size(); ++i)
-          if (const Point point = grid()->point(unflatten(i, grid()->shape));
-              !is_sound(all.all_values()[i]) && is_needed(point))
-            checked(all.all_values()[i], point);
+          if (!is_sound(all.all_values()[i]))
+            if (const Point point = grid()->point(unflatten(i, grid()->shape)); is_needed(point))
+              checked(all.all_values()[i], point);
       });
 }
 
