@@ -19,13 +19,18 @@ double MeshPlan::unknowns() const
   return components * std::round(dofs * cells / base.total());
 }
 
-int MeshPlan::uncut_cells(int axis) const
+int MeshPlan::bent_rows() const
 {
-  constexpr int room_for_layer = 0;
-  if (!terrain || axis != dim - 1 || terrain->floor() == domain.lower[axis])
-    return 0;
-  const int bent = int(std::round(base.number(axis, terrain->floor()))) - rim.layers[2 * axis].cells;
-  return std::min(bent + room_for_layer, inner_cells(axis)) - 1;
+  const int z = dim - 1;
+  return terrain ? int(std::round(base.number(z, terrain->floor()))) - rim.layers[2 * z].cells : 0;
+}
+
+int MeshPlan::uncut_cells(int axis, bool has_factors) const
+{
+  // The tail of a diagonalised patch takes up no cells.
+  const int room_for_layer = has_factors ? 2 : 0;
+  return axis != dim - 1 || bent_rows() == 0 ? 0
+                                             : std::min(bent_rows() + room_for_layer, inner_cells(axis)) - 1;
 }
 
 Box MeshPlan::box_at(const Box &numbers) const

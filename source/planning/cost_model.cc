@@ -284,6 +284,10 @@ constexpr double passes_per_transform = 5;
 /// them along the other axes.
 constexpr double plane_products = 5;
 constexpr double plane_transform_products = 3.5;
+/// A patch with tilted or bent cells also keeps and applies a stiffness matrix. These are its bytes for each
+/// point of each of its blocks, and the factor by which each of those blocks lengthens the inner iterations.
+constexpr double stiffness_bytes = 64;
+constexpr double stiffness_work = .35;
 } // namespace diagonalised
 
 /// The operator keeps imaginary parts in the layers alone if the medium is lossless.
@@ -317,13 +321,14 @@ CellBytes cell_bytes(const Workload &workload, bool has_factors)
   // Without factors, the operator of a 3D medium of constant density keeps only the mass at each point.
   const bool is_separable = !has_factors && mesh.dim == 3 && medium.mass_density().is_uniform() &&
                             own.further_coefficients == 0 && !own.has_cross_terms;
-  const double components = is_separable                          ? 1
-                            : mesh.is_box && !own.has_cross_terms ? 1 + mesh.dim
-                                                                  : 1 + mesh.dim * (mesh.dim + 1) / 2.;
+  const double mapped = mesh.is_box ? double(mesh.bent_rows()) / mesh.base.cells_along(mesh.dim - 1) : 1;
+  const double skew = own.has_cross_terms ? 1 : mapped;
+  const double components =
+      skew * (1 + mesh.dim * (mesh.dim + 1) / 2.) + (1 - skew) * (is_separable ? 1 : 1 + mesh.dim);
   // Each pair of components has a term. Those of two different components list their rows twice.
   return {bytes_of::cell_record + points * sizeof(Index) +
-              nodes * (bytes_of::real * (varying + own.further_coefficients) +
-                       (mesh.is_box ? 0 : bytes_of::point_geometry)),
+              nodes *
+                  (bytes_of::real * (varying + own.further_coefficients) + mapped * bytes_of::point_geometry),
           points * mesh.components *
               (std::min(mesh.components, 2) * double(sizeof(Index)) +
                bytes_of::real * components *
@@ -439,7 +444,11 @@ public:
       block.stretched[z][1] =
           std::max(block.stretched[z][1], block.cells[z] * std::clamp(lossy_rows / core.extent(z), 0., 1.));
       const int visits = count(schedule.sweeps_of(patch));
-      all.add(has_factors ? of_factors(block, visits) : of_modes(block, visits), weight);
+      all.add(has_factors ? of_factors(block, visits)
+                          : of_modes(block, visits,
+                                     workload.footprint.has_cross_terms ||
+                                         (mesh.bent_rows() > 0 && unflatten(patch, shape)[z] == 0)),
+              weight);
       if (!has_factors && workload.factorised_share)
       {
         const PatchCost factors = of_fallback(block, visits);
@@ -575,7 +584,7 @@ private:
     return cost;
   }
 
-  PatchCost of_modes(const Block &block, int visits) const
+  PatchCost of_modes(const Block &block, int visits, bool has_stiffness) const
   {
     // Nodes of the core, and unknowns with the tails. Along the first axis both are padded to octets.
     Point core{1, 1, 1};
@@ -615,10 +624,15 @@ private:
           faces[axis] * volume *
           (diagonalised::plane_products +
            diagonalised::plane_transform_products * (all[(axis + 1) % 3] + all[(axis + 2) % 3]) / all[axis]);
-    cost.stored_bytes += bytes_of::core_point * core_volume;
+    const int stiffness_blocks = has_stiffness ? 2 * mesh.components - 1 : 0;
+    cost.stored_bytes +=
+        bytes_of::core_point * core_volume +
+        stiffness_blocks * diagonalised::stiffness_bytes * block.all_cells() * points / mesh.components;
     cost.scratch_bytes = bytes_of::brick_scratch * volume;
     cost.set_up = cost.set_up + diagonalised::transforms_in_set_up * transform;
-    cost.whole = slowness * (2 + visits * transforms) * transform +
+    cost.whole = slowness *
+                     (2 + visits * transforms * (1 + stiffness_blocks * diagonalised::stiffness_work)) *
+                     transform +
                  visits * (trace_products * work_of::complex_product + volume * work_of::brick_traffic +
                            work_of::small_bricks);
     return cost;

@@ -28,9 +28,9 @@ std::vector<double> place_cuts(const MeshPlan &mesh, const Medium &medium, int a
   double face = 0;
   for (int i = 1; i < patches; ++i)
   {
-    const double last = face;
-    face = std::clamp(std::round((before + cells + after) * i / patches - before + tie_breaker),
-                      std::max<double>(face, mesh.uncut_cells(axis)) + 1, cells - (patches - i));
+    const double last = std::max<double>(face, mesh.uncut_cells(axis, !has_tails));
+    face = std::clamp(std::round((before + cells + after) * i / patches - before + tie_breaker), last + 1,
+                      cells - (patches - i));
     for (int step = 0; has_tails && step < 2 * cells; ++step)
       if (const int shift = step % 2 == 0 ? -step / 2 : step / 2 + 1;
           face + shift > last && face + shift <= cells - (patches - i) &&

@@ -56,7 +56,7 @@ MultiIndex stated_shape(const MeshPlan &mesh, const SolverSettings &settings)
     if (shape[axis] > mesh.inner_cells(axis))
       throw InputError(text("Solver/Patches: ", shape[axis], " patches along ", name, " are more than the ",
                             mesh.inner_cells(axis), " cells there. Use fewer, or auto."));
-    if (const int uncut = mesh.uncut_cells(axis);
+    if (const int uncut = mesh.uncut_cells(axis, settings.patch_solver != PatchSolverKind::diagonalisation);
         uncut > 0 && shape[axis] > 1 &&
         (shape[axis] > mesh.inner_cells(axis) - uncut ||
          (!settings.cuts.empty() &&
@@ -85,7 +85,7 @@ std::vector<int> counts_for_factors(const MeshPlan &mesh, int axis)
   const int growth = growth_parts[mesh.dim == 2 ? 0 : mesh.unknowns() < many_unknowns ? 1 : 2];
   // The first patch takes all cells that must not be cut.
   const double most =
-      (mesh.inner_cells(axis) - std::max(0., mesh.uncut_cells(axis) + 1 - least_cells)) / least_cells;
+      (mesh.inner_cells(axis) - std::max(0., mesh.uncut_cells(axis, true) + 1 - least_cells)) / least_cells;
   std::vector<int> counts{1};
   for (int n = 2; n <= most; n += std::max(1, n / growth))
     counts.push_back(n);
@@ -99,7 +99,8 @@ std::vector<int> counts_for_modes(const MeshPlan &mesh, int axis)
     counts.push_back(1);
   for (int cells = int(std::ceil(fewest_nodes / mesh.degree)); cells * mesh.degree <= many_nodes;
        cells += std::max(1, step_of_nodes / mesh.degree))
-    counts.push_back(std::min((mesh.base.cells_along(axis) + cells - 1) / cells, mesh.inner_cells(axis)));
+    counts.push_back(std::min((mesh.base.cells_along(axis) + cells - 1) / cells,
+                              mesh.inner_cells(axis) - mesh.uncut_cells(axis, false)));
   sort_unique(counts);
   return counts;
 }

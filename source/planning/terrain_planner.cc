@@ -242,8 +242,7 @@ std::vector<double> follow_ground(MeshPlan &plan, const Medium &medium, std::opt
   // squeezed to less than half.
   const std::vector<double> plain = std::exchange(plan.base.lines[z], {plan.domain.lower[z]});
   const Range &last = ground.range(ground.layers() - 1);
-  const double least_room = std::max((getenv("ROOM") ? atof(getenv("ROOM")) : 1) * last.width(),
-                                     plan.waves.cell_size_for(plan.waves.speed_range[0]) / 2);
+  const double least_room = std::max(last.width(), plan.waves.cell_size_for(plan.waves.speed_range[0]) / 2);
   const auto floor = std::lower_bound(plain.begin(), plain.end() - 1, last.high + least_room);
 
   std::vector<double> heights;

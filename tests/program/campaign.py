@@ -179,6 +179,23 @@ def dipping_layers(draw):
                     lower_corner=draw.unit * np.array([-7, -5]), upper_corner=draw.unit * np.array([7, 5]))
 
 
+def slope_3d(draw):
+    """A plane that dips in any direction: a free surface, or a sea bed. The damping keeps out the echoes from its ends."""
+    dip, strike, turn = np.radians(draw.between(3, 25)), draw.between(0, 2 * np.pi), 1 + 0.35j
+    across, down_dip = np.array([-np.sin(strike), np.cos(strike), 0]), np.array([np.cos(strike), np.sin(strike), np.tan(dip)])
+    axes = np.array([down_dip * np.cos(dip), across, np.cross(down_dip, across) * np.cos(dip)])
+    is_free, plane = draw.one_of(True, False), f"{np.tan(dip)} * ({np.cos(strike)} * x + {np.sin(strike)} * y)"
+    level = draw.unit * np.c_[np.r_[draw.between(-0.8, -0.6, 2), draw.between(0.5, 1, 6)], draw.between(-0.5, 0.5, 8),
+                              draw.between(0.05 if is_free else -0.5, 0.7, 8)]
+    layers = [exact.Layer(-9 * draw.unit, SPEED, 1000), exact.Layer(0, draw.between(1600, 2500), 2000)]
+    right = [monopole(draw.k * turn, source, level[2:], -1) if is_free else
+             exact.flat_layers(layers, draw.hz * turn, source, level[2:]) for source in level[:2]]
+    medium = lsweeps.Medium(SPEED) if is_free else lsweeps.Medium({1: SPEED, 2: layers[1].speed}, density={1: 1000, 2: 2000})
+    return modelled(medium, lsweeps.Survey(level[:2] @ axes, level[2:] @ axes, draw.hz * turn), right,
+                    lower_corner=np.full(3, -2.5 * draw.unit), upper_corner=np.full(3, 2.5 * draw.unit),
+                    **({"surface": plane} if is_free else {"interfaces": [plane]}))
+
+
 def block(draw):
     """A rectangle of steel or of foam in a formula, whose corners are singular."""
     corner, (speed, density) = draw.unit * draw.between(3, 6, 2), draw.one_of((5900, 7800), (900, 100))
@@ -506,11 +523,11 @@ KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, bore
                                           changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
                                           whole_field, ocean, time_traces, sloping_bed, field_files, under_layers,
                                           shadow, soft_body, valley, dipping_layers, points_over_layers, points_in_duct,
-                                          geophones, sound_channel, dome_on_wall, *campaign_anisotropic.KINDS)}
+                                          geophones, sound_channel, dome_on_wall, slope_3d, *campaign_anisotropic.KINDS)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct, soft_body)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces", "points_over_layers", "points_in_duct",
-        "tilted_rock_3d", "points_over_tilted_rock", "shales_3d")
+        "tilted_rock_3d", "points_over_tilted_rock", "shales_3d", "slope_3d")
 
 
 def attempt(kind, seed, **options):

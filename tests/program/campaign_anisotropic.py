@@ -87,6 +87,17 @@ def dipping_shale(draw):
                     lower_corner=draw.unit * np.array([-4, -3]), upper_corner=draw.unit * np.array([4, 4]))
 
 
+def grazing_in_tilted_rock(draw):
+    """A long line next to an absorbing side, along which an ordinary PML would amplify the waves."""
+    corner, (epsilon, delta), tilt = draw.unit * np.array([draw.between(20, 60), 3]), thomsen(draw), draw.between(-90, 90)
+    points = np.c_[corner[0] * np.r_[0.02, 0.9, draw.between(0.1, 0.8, 10)], draw.unit * draw.between(0.02, 0.3, 12)]
+    if draw.one_of(True, False):
+        corner, points = corner[::-1], points[:, ::-1]
+    return modelled(lsweeps.Medium(SPEED, epsilon=epsilon, delta=delta, tilt=tilt), lsweeps.Survey(points[:2], points[2:], draw.hz),
+                    [exact.uniform(draw.k, epsilon, delta, exact.axis_of(2, tilt), points[2:] - source) for source in points[:2]],
+                    upper_corner=corner)
+
+
 def tilted_mesh(draw):
     """A Gmsh mesh of skew cells."""
     corner, (epsilon, delta), tilt = draw.unit * draw.between(2, 6, 2), thomsen(draw), draw.between(-90, 90)
@@ -115,4 +126,5 @@ def folded_shale(draw):
     return modelled(medium, survey, finer_run(draw, medium, survey, free_surface=is_free), free_surface=is_free)
 
 
-KINDS = tilted_rock, tilted_rock_3d, points_over_tilted_rock, shales, shales_3d, dipping_shale, tilted_mesh, folded_shale
+KINDS = (tilted_rock, tilted_rock_3d, points_over_tilted_rock, shales, shales_3d, dipping_shale, grazing_in_tilted_rock,
+         tilted_mesh, folded_shale)

@@ -45,6 +45,24 @@ def test_the_mesh_follows_the_wavelength_along_each_axis(program):
     assert 0.45 < stretched / isotropic < 0.6
 
 
+def test_the_default_layers_hold_for_a_steep_tilt():
+    survey = lsweeps.Survey([(1, 0.1)], [(x, 0.1) for x in range(3, 40, 3)], 1)
+    found = lsweeps.forward(lsweeps.Medium(1, epsilon=0.3, delta=0.1, tilt=40), survey, upper_corner=(40, 3))
+    right = anisotropic.uniform(2 * np.pi, 0.3, 0.1, anisotropic.axis_of(2, 40), survey.receivers - survey.sources)
+    assert error(found.ravel(), right) < 0.02
+
+
+def test_doubtful_media_are_warned_of(program):
+    np.save(program.folder / "wrapped.npy", np.array([[89.0, -89], [89, -89]]))
+    np.savez(program.folder / "named.npz", epsilon=np.full((2, 2), 0.1))
+    for settings, words in (({DELTA + "Expression": "z < 0.5 ? 0.1 : 0.3"}, "does not conserve energy"),
+                            ({TILT + "File": "wrapped.npy", TILT + "Spacing": "1, 1"}, "unwrap"),
+                            ({DELTA + "Expression": "", DELTA + "File": "named.npz", DELTA + "Spacing": "1, 1"}, "another property"),
+                            ({EPSILON + "Expression": "z < 0.5 ? 0 : 0.2", DELTA + "Expression": "z < 0.5 ? 0 : 0.1"}, None)):
+        outcome = program({**SHALE, **settings}, options=["--dry-run"])
+        assert words in outcome.log + outcome.errors if words else "Warning" not in outcome.log + outcome.errors
+
+
 def test_units_of_grids(program):
     np.save(program.folder / "tilt.npy", np.full((3, 3), 0.5))
     np.save(program.folder / "epsilon.npy", np.full((3, 3), 25.0))

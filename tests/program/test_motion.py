@@ -142,3 +142,23 @@ def test_dot_and_taylor(case):
     ({"Survey/Force": "1, 0, 0"}, ["Force"])])
 def test_refusals(program, settings, words):
     program.refuses({**PLANE, "Survey/Sources": "0.3, 0.4", "Survey/Receivers": "1, 1", **settings}, *words)
+
+
+def test_a_motion_that_vanishes_is_no_error(program):
+    outcome = program({**PLANE, "Survey/Sources": "0.3, 0.4", "Survey/Receivers": "0.3, 0.9", "Survey/Components": "p, vx"})
+    assert error(outcome.values[:1], recorded((0.3, 0.4), [(0.3, 0.9)], ["p"]).ravel()) < 0.003
+    assert outcome.first["unknowns"] < 20000 and "Warning" not in outcome.log + outcome.errors
+
+
+def test_a_geophone_on_a_kink_is_named(program):
+    outcome = program({**PLANE, "Survey/Sources": "0.3, 0.4", "Survey/Receivers": "0.8, 0.2; 1.2, 0.5", "Survey/Components": "vz",
+                       "Domain/Surface": "(0, 0) (0.8, 0.2) (1.5, 0)"})
+    assert "(0.8, 0.2), record a motion on a kink" in outcome.log + outcome.errors
+
+
+def test_components_are_found_under_any_title(program):
+    for rows in ("x,z,comp\n1.2,0.5,VZ\n1.0,0.2,p\n", "1.2 0.5 vz\n1.0 0.2 p\n"):
+        (program.folder / "receivers.csv").write_text(rows)
+        assert list(lsweeps.Survey([(0, 1)], program.folder / "receivers.csv").components) == ["vz", "p"]
+    (program.folder / "receivers.csv").write_text("x,z,component\n1.2,0.5,Z\n1.0,0.2,vz\n")
+    program.refuses({**PLANE, "Survey/Sources": "0.3, 0.4", "Survey/Receiver file": "receivers.csv"}, "line 2", "component")

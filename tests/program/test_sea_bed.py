@@ -50,6 +50,17 @@ def test_a_buried_body_and_a_mound_against_a_line_of_sources(stated, medium):
     assert error(found, right) < 0.006
 
 
+def test_a_low_mound_scatters_in_proportion_to_its_height():
+    medium, survey = lsweeps.Medium({1: 1, 2: 1.15}, density={1: 1, 2: 1.8}), lsweeps.Survey(None, AROUND, 2, plane_waves=[(3, 4)])
+    low, high = (lsweeps.forward(medium, survey, upper_corner=(2, 2), interfaces=[f"1 - {h} * exp(-20 * (x - 1)^2)"],
+                                 scattered=True) / h for h in (1e-4, 1e-3))
+    assert error(low, high) < 0.02
+
+
+def test_a_plane_wave_over_a_sloping_bed_is_refused(program):
+    program.refuses({**SQUARE, "Survey/Plane waves": "1, 1", "Domain/Interfaces": "0.5 + x / 100"}, "Plane waves", "interface 1")
+
+
 def test_a_plane_wave_under_hills_is_refused(program):
     program.refuses({**SQUARE, "Survey/Plane waves": "0, -1", "Domain/Surface": "0.1 * x"}, "Plane waves", "Surface")
 

@@ -56,7 +56,9 @@ struct MeshPlan
   }
   /// Returns the number of those cells, from the first on, that no cut between patches may pass, since they
   /// are bent or would lie in the PML of a patch next to bent ones.
-  int uncut_cells(int axis) const;
+  int uncut_cells(int axis, bool has_factors) const;
+  /// Returns the number of rows of base cells that the terrain bends.
+  int bent_rows() const;
   /// Converts a box from numbers of base cells (see BaseCells::number()) to positions.
   Box box_at(const Box &numbers) const;
   /// Returns whether the cells are large enough for diagonalisation. Far below a wavelength, the eigenmodes

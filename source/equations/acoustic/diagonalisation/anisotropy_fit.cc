@@ -104,7 +104,7 @@ AnisotropyFit::AnisotropyFit(const PatchLattice &patch) : points(patch.element.s
   const int layers = patch.cell_shape()[z];
   profile.fields = patch.fields_along(z);
   profile.points.assign(std::size_t(layers) * element.n, {{}, {}});
-  volumes.assign(profile.points.size(), 0.);
+
   std::vector<Shapes> shapes;
   for (std::size_t cell = 0; cell < patch.cells.size(); ++cell)
     shapes.emplace_back(patch, cell);
@@ -123,7 +123,7 @@ AnisotropyFit::AnisotropyFit(const PatchLattice &patch) : points(patch.element.s
       {
         const VerticalAnisotropy own = vertical_part(shapes[cell], q, element.dim);
         VerticalAnisotropy &mean = profile.points[level_of(patch, cell, q)];
-        volumes[level_of(patch, cell, q)] += share * shapes[cell].volume_at(q);
+
         for (std::size_t tensor = 0; tensor < own.vertical.size(); ++tensor)
         {
           mean.horizontal[tensor] += share * own.horizontal[tensor];
@@ -157,14 +157,13 @@ AnisotropyFit::AnisotropyFit(const PatchLattice &patch) : points(patch.element.s
   needs_stiffness = squares > largest_misfit * largest_misfit * double(profile.points.size());
   if (!needs_stiffness)
     return;
-  for_each_point(
-      [&](std::size_t cell, int q, int step, double)
-      { std::fill_n(&factors[cell * points + q], step, float(volumes[level_of(patch, cell, q)])); });
+  for_each_point([&](std::size_t cell, int q, int step, double)
+                 { std::fill_n(&factors[cell * points + q], step, float(shapes[cell].volume_at(q))); });
 
   profile.remainder_fields = profile.fields;
 }
 
-StiffnessRemainder::StiffnessRemainder(const PatchLattice &patch, const AnisotropyFit &fit,
+StiffnessRemainder::StiffnessRemainder(const PatchLattice &patch, const DepthProfile &profile,
                                        const MultiIndex &first)
     : first(first), shape(patch.core_shape()),
       matrix({patch.element, std::abs(patch.omega)}, {Index(product(shape))}, {Index(product(shape))})
@@ -172,24 +171,13 @@ StiffnessRemainder::StiffnessRemainder(const PatchLattice &patch, const Anisotro
   const Element &element = patch.element;
   for_each_node(shape, [&](const MultiIndex &place)
                 { scales.push_back(float(std::sqrt(patch.unit())) / patch.scale_at(place)); });
-  const DepthProfile &profile = fit.profile;
-  std::array<std::vector<float>, 2> masses;
+
   TensorField difference{std::vector<SymmetricTensor>(element.size)};
   for (std::size_t number = 0; number < patch.cells.size(); ++number)
   {
     Cell cell = patch.cells[number];
     const Shapes shapes(patch, number);
-    masses = {};
-    for (int q = 0; q < element.size && !patch.unbent.empty(); ++q)
-    {
-      const Complex mass =
-          (fit.volumes[level_of(patch, number, q)] - shapes.volume_at(q)) * compressibility_at(cell, q);
-      masses[0].push_back(float(mass.real()));
-      if (!loss_of(cell).empty())
-        masses[1].push_back(float(mass.imag()));
-    }
-    compressibility_of(cell) = masses[0];
-    loss_of(cell) = masses[1];
+    compressibility_of(cell) = loss_of(cell) = {};
     cell.box = patch.unbent.empty() ? cell.box : patch.unbent[number];
     cell.points = {};
     cell.boundary = {};

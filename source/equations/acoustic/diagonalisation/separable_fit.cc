@@ -169,7 +169,7 @@ SeparableFit::SeparableFit(const PatchLattice &patch)
     add_multiple(remainder, 1, mapped(&RemainderPoints::in_core, potential));
   if (anisotropy && anisotropy->needs_stiffness)
     stiffness = std::make_shared<StiffnessRemainder>(
-        patch, *anisotropy,
+        patch, anisotropy->profile,
         MultiIndex{points[0].first_in_core(), points[1].first_in_core(), points[2].first_in_core()});
   const TensorMap densities{AxisMap(points[0].densities()), AxisMap(points[1].densities()),
                             AxisMap(points[2].densities())};

@@ -21,8 +21,6 @@ public:
   double factor_at(std::size_t cell, int q) const { return factors[cell * points + q]; }
 
   DepthProfile profile;
-  /// For each point of the profile, the mean ratio of the cells' volume to that of their unbent boxes.
-  std::vector<double> volumes;
   bool needs_stiffness = false;
 
 private:
@@ -30,13 +28,12 @@ private:
   std::vector<float> factors;
 };
 
-/// The stiffness matrix of a patch's core with its fitted anisotropy, less that with the true one. For bent
-/// cells it also holds the like difference of the mass matrices.
+/// The stiffness matrix of a patch's core with its fitted anisotropy, less that with the true one.
 class StiffnessRemainder
 {
 public:
   /// `first` is the place of the core's first node among the RemainderPoints.
-  StiffnessRemainder(const PatchLattice &patch, const AnisotropyFit &fit, const MultiIndex &first);
+  StiffnessRemainder(const PatchLattice &patch, const DepthProfile &profile, const MultiIndex &first);
 
   /// Adds this matrix times `values` to `load`. Both are given at the RemainderPoints.
   void add(const Brick &values, Brick &load) const;
