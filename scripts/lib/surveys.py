@@ -58,19 +58,23 @@ def ground() -> None:
                       "Survey/Sources": "8010, 30", "Survey/Receivers": "; ".join(f"{500 + 100 * i}, 30" for i in range(190)),
                       "Discretization/Accuracy": 0.01}
     flat_land = land | {"Medium/Wave speed/File": races.WORK / "foothills_filled.npy"}
-    thrust = races.THRUST.ours() | {"Domain/Free surface": "true", "Survey/Depths": "below surface", "Survey/Frequencies": 6}
+    thrust = races.THRUST.ours() | {"Domain/Free surface": "true", "Survey/Depths": "below surface"}
+    sea = races.THRUST.ours() | {"Domain/Free surface": "true", "Medium/Wave speed/Materials": "1: 1500",
+                                 "Medium/Density/Materials": "1: 1000; 2: 2200"}
     cases: list[tuple[str, Path, Settings, Settings]] = [
         ("Foothills at 20 Hz", SALT, flat_land, land | {"Domain/Surface": races.WORK / "mountains.csv"}),
         ("The same, with 10,000 rough points", SALT, flat_land, land | {"Domain/Surface": races.WORK / "rough.csv"}),
-        ("`thrust_3d` at 6 Hz, without the estimate", races.THRUST.prm, thrust,
-         thrust | {"Domain/Surface": "150 + 150 * sin(x / 500) * cos(y / 700)"})]
+        ("`thrust_3d` under hills of 300 m, without the estimate", races.THRUST.prm, thrust,
+         thrust | {"Domain/Surface": "150 + 150 * sin(x / 500) * cos(y / 700)"}),
+        ("The same under a sea that deepens from 200 to 800 m", races.THRUST.prm, sea | {"Domain/Interfaces": 500},
+         sea | {"Domain/Interfaces": "200 + x / 12 + y / 60"})]
     rows = []
     for name, prm, *both in cases:
         flat, hilly = (run(prm, settings) for settings in both)
         rows.append([name, *(f"{own.wall_seconds:.1f} s, {own.memory_mb:.0f} MB" for own in (flat, hilly)),
                      f"{hilly.wall_seconds / flat.wall_seconds:.1f}", "" if hilly.estimate is None else f"{hilly.estimate:.2%}"])
         print(rows[-1], flush=True)
-    publish("ground.md", "ground", table(["Model", "Flat top", "With its surface", "Ratio of times", "Estimated error"], rows))
+    publish("ground.md", "ground", table(["Model", "Flat", "With its relief", "Ratio of times", "Estimated error"], rows))
 
 
 def groups() -> None:

@@ -1,6 +1,5 @@
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/mesh/plan.h>
-#include <lsweeps/mesh/terrain.h>
 
 namespace lsweeps
 {
@@ -22,7 +21,18 @@ double MeshPlan::unknowns() const
 int MeshPlan::bent_rows() const
 {
   const int z = dim - 1;
-  return terrain ? int(std::round(base.number(z, terrain->floor()))) - rim.layers[2 * z].cells : 0;
+  return bent_levels.empty() ? 0
+                             : int(std::round(base.number(z, bent_levels.high))) - rim.layers[2 * z].cells;
+}
+
+Box MeshPlan::depths_of(Box box) const
+{
+  if (const int z = dim - 1; !box.empty() && box.lower[z] < bent_levels.high)
+  {
+    box.lower[z] = std::min(box.lower[z], bent_levels.low);
+    box.upper[z] = std::max(box.upper[z], bent_levels.high);
+  }
+  return box;
 }
 
 int MeshPlan::uncut_cells(int axis, bool has_factors) const

@@ -39,6 +39,8 @@ constexpr double most_amplification = 2;
 /// In 3D no one direction suits all grazing waves, and a leaning PML is left with about this share of its
 /// lean.
 constexpr double misfit_of_lean_in_3d = .15;
+/// A property that varies by less than this share of itself counts as uniform.
+constexpr double uniform_share = 1e-3;
 
 template <typename T>
 std::optional<T> stated(const std::vector<T> &by_side, const std::optional<T> &for_all, int side)
@@ -75,30 +77,37 @@ bool ends_a_duct(const MeshPlan &plan, int side)
   return false;
 }
 
-/// Returns the lean that a side's PML gets, and the size of what is left of the lean that it needs.
-///
-/// A leaning PML shifts the field along the side, so it is exact only where neither a wall nor an interface
-/// lies in that direction. Those that meet the top or the bottom are few, and the waves that graze these
-/// sides many.
-std::pair<std::shared_ptr<const Lean>, double> lean_of(const MeshPlan &plan, const Medium &medium, int side)
+/// The lean that the waves on a side need; see Waves::leans.
+struct Lean
 {
-  Lean lean = medium.waves() ? medium.waves()->leans[side] : Lean();
-  const Range speeds = medium.wave_speed().range_near(face_of(plan.domain, side));
-  const bool is_layered =
-      side / 2 < plan.dim - 1 && (!medium.is_level() || speeds.high > guiding_speed_ratio * speeds.low);
-  double taken = 0;
-  double left = 0;
-  for (int axis = 0; axis < plan.dim; ++axis)
+  /// A leaning PML shifts the field along the side, so it is exact only if the medium is uniform there, and
+  /// only towards sides that absorb.
+  Lean(const MeshPlan &plan, const Medium &medium, int side)
   {
-    const bool may_lean = !is_layered && absorbs(plan, 2 * axis) && absorbs(plan, 2 * axis + 1);
-    double &sum = may_lean ? taken : left;
-    sum = std::hypot(sum, lean.greatest(axis));
-    if (!may_lean)
-      lean.components[axis] = {};
+    const auto is_uniform_there = [&](const Property *property)
+    {
+      const Range range = property->range_near(face_of(plan.domain, side));
+      return range.width() <= uniform_share * std::max(std::abs(range.low), std::abs(range.high));
+    };
+    for (int axis = 0; axis < plan.dim && medium.waves(); ++axis)
+      if (const Range range = medium.waves()->leans[side][axis]; !range.empty())
+      {
+        const auto properties = medium.properties();
+        const bool is_exact = std::all_of(properties.begin(), properties.end(), is_uniform_there) &&
+                              absorbs(plan, 2 * axis) && absorbs(plan, 2 * axis + 1);
+        const double own = std::max(-range.low, range.high);
+        possible[axis] = is_exact ? (range.low + range.high) / 2 : 0;
+        size = std::hypot(size, own);
+        unmet = std::hypot(unmet, !is_exact ? own : plan.dim == 3 ? misfit_of_lean_in_3d * own : 0);
+      }
   }
-  return {taken > 0 ? std::make_shared<Lean>(std::move(lean)) : nullptr,
-          left + (plan.dim == 3 ? misfit_of_lean_in_3d * taken : 0)};
-}
+
+  /// The lean that the PML can have.
+  Point possible{};
+  /// The greatest size of the needed lean, and of what the possible one leaves of it.
+  double size = 0;
+  double unmet = 0;
+};
 } // namespace
 
 double surface_wave_shortening(const DomainSettings &domain, const Medium &medium, double frequency)
@@ -135,7 +144,7 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
   Range wavenumbers{plan.waves.omega / speeds.high,
                     plan.waves.omega / speeds.low *
                         surface_wave_shortening(given, medium, plan.waves.omega / (2 * pi))};
-  const auto [lean, unmet_lean] = lean_of(plan, medium, side);
+
   const SideLayer &least = aims.least_layers[side];
   const double error = aims.layer_error;
   const bool is_fixed = plan.waves.is_fixed;
@@ -149,7 +158,7 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
         std::max(least.cells,
                  (near_field_steps[plan.dim - 2] + plan.degree - 1) / plan.degree + plan.growth_cells(size)));
     return {thickness, strength.value_or(std::max(least.strength, plan.smooth_strength(thickness))),
-            plan.smooth_shape(thickness, size), lean};
+            plan.smooth_shape(thickness, size)};
   }
   if (is_fixed)
     wavenumbers = {
@@ -191,14 +200,21 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
       ends_a_duct(plan, side) && given.absorbing_cells_by_side.empty() && !given.absorbing_cells
           ? -std::log(allowed) * stated_wavenumber / (slowest_mode * wavenumbers.low)
           : 0;
-  // On its way in, a wave gains the lean times half of the strength, for the stated wavenumber.
-  const double most_strength = 2 * most_amplification / unmet_lean * stated_wavenumber / wavenumbers.high;
-  SideLayer designed = design_layer(
-      {size, wavenumbers, stated_wavenumber, guiding * survey.longest_path(axis),
-       distance(survey.sources) + distance(survey.receivers), allowed / loudness, may_jump, cells, strength,
-       least.cells, std::max(least.strength, std::min(for_modes, most_strength)), most_strength},
-      Element(2, plan.degree, quadrature));
-  designed.lean = lean;
+  const auto design = [&](double most_strength)
+  {
+    return design_layer({size, wavenumbers, stated_wavenumber, guiding * survey.longest_path(axis),
+                         distance(survey.sources) + distance(survey.receivers), allowed / loudness, may_jump,
+                         cells, strength, least.cells,
+                         std::max(least.strength, std::min(for_modes, most_strength)), most_strength},
+                        Element(2, plan.degree, quadrature));
+  };
+  // On its way in, a wave of the stated wavenumber gains half of the strength times the lean that is not met.
+  const auto strength_limit = [&](double unmet)
+  { return 2 * most_amplification / unmet * stated_wavenumber / wavenumbers.high; };
+  const Lean lean(plan, medium, side);
+  SideLayer designed = design(strength_limit(lean.unmet));
+  if (designed.strength > strength_limit(lean.size))
+    designed.lean = lean.possible;
   return designed;
 }
 } // namespace lsweeps

@@ -1,7 +1,7 @@
 #include <lsweeps/base/tensor.h>
-#include <lsweeps/mesh/terrain.h>
 #include <lsweeps/planning/refinement_planner.h>
 #include <lsweeps/planning/terrain_planner.h>
+#include <lsweeps/system/terrain.h>
 
 #include <bitset>
 #include <set>

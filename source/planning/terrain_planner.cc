@@ -1,7 +1,7 @@
-#include <lsweeps/mesh/column_fit.h>
-#include <lsweeps/mesh/terrain.h>
 #include <lsweeps/planning/grid_lines.h>
 #include <lsweeps/planning/terrain_planner.h>
+#include <lsweeps/system/column_fit.h>
+#include <lsweeps/system/terrain.h>
 
 #include <algorithm>
 #include <cmath>
@@ -275,6 +275,7 @@ void add_terrain(MeshPlan &plan, const Medium &medium, std::vector<double> level
   plan.terrain =
       std::make_shared<Terrain>(*medium.ground(), plan.base, std::move(levels), plan.degree,
                                 thinnest_sliver * plan.waves.cell_size_for(plan.waves.speed_range[0]));
+  plan.bent_levels = plan.terrain->bent_levels();
 }
 
 std::vector<Corner> corners_of_surface(const MeshPlan &plan, const Ground &ground)

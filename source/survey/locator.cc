@@ -1,8 +1,8 @@
 #include <lsweeps/base/components.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/element/cell_geometry.h>
-#include <lsweeps/mesh/terrain.h>
 #include <lsweeps/survey/locator.h>
+#include <lsweeps/system/terrain.h>
 
 #include <numeric>
 

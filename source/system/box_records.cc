@@ -2,8 +2,8 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/element/projection_queue.h>
-#include <lsweeps/mesh/terrain.h>
 #include <lsweeps/system/box_records.h>
+#include <lsweeps/system/terrain.h>
 
 namespace lsweeps
 {
@@ -60,8 +60,7 @@ public:
       box.extend(box_of(0, row).lower);
       box.extend(box_of(shape[0] - 1, row).upper);
     }
-    if (plan.terrain)
-      box = plan.terrain->depths_of(box);
+    box = plan.depths_of(box);
     return box;
   }
 

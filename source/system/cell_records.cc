@@ -5,6 +5,7 @@
 #include <lsweeps/mesh/triangulation.h>
 #include <lsweeps/system/box_records.h>
 #include <lsweeps/system/cell_records.h>
+#include <lsweeps/system/terrain.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>

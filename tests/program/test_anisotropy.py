@@ -60,7 +60,8 @@ def test_doubtful_media_are_warned_of(program):
                             ({DELTA + "Expression": "", DELTA + "File": "named.npz", DELTA + "Spacing": "1, 1"}, "another property"),
                             ({EPSILON + "Expression": "z < 0.5 ? 0 : 0.2", DELTA + "Expression": "z < 0.5 ? 0 : 0.1"}, None)):
         outcome = program({**SHALE, **settings}, options=["--dry-run"])
-        assert words in outcome.log + outcome.errors if words else "Warning" not in outcome.log + outcome.errors
+        said = outcome.log + outcome.errors
+        assert words in said if words else "Warning" not in said, said
 
 
 def test_units_of_grids(program):

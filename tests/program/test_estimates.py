@@ -192,7 +192,7 @@ def test_patches_that_need_factors_keep_the_memory_limit(program, density, limit
 
 
 def test_sixteen_bits_where_nothing_else_fits(program):
-    settings = {**SQUARE, "Survey/Frequencies": 500, "Discretization/Estimate error": "false"}
+    settings = {**SQUARE, "Survey/Frequencies": 500, "Discretization/Estimate error": "false", "Solver/Factor storage": "memory"}
 
     def least(bits):
         refused = program.refuses({**settings, "Solver/Factor bits": bits, "Solver/Memory limit": 300}, "fit",

@@ -146,7 +146,8 @@ def test_refusals(program, settings, words):
 
 def test_a_motion_that_vanishes_is_no_error(program):
     outcome = program({**PLANE, "Survey/Sources": "0.3, 0.4", "Survey/Receivers": "0.3, 0.9", "Survey/Components": "p, vx"})
-    assert error(outcome.values[:1], recorded((0.3, 0.4), [(0.3, 0.9)], ["p"]).ravel()) < 0.003
+    pressure = np.loadtxt(outcome.directory / "receivers.csv", delimiter=",", skiprows=1, usecols=(5, 6))[0] @ [1, 1j]
+    assert error(pressure, recorded((0.3, 0.4), [(0.3, 0.9)], ["p"]).ravel()) < 0.003
     assert outcome.first["unknowns"] < 20000 and "Warning" not in outcome.log + outcome.errors
 
 

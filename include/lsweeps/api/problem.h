@@ -102,7 +102,7 @@ public:
   void solve_survey(const Survey &survey, const Observer &observer);
 
   /// Returns whether solve_survey() would be faster for `survey` if that wanted its values only.
-  LSWEEPS_INTERNAL bool gains_without_fields(Survey survey) const;
+  bool gains_without_fields(Survey survey) const;
 
   /// Makes later calls solve in the medium of `other`. The mesh and the PML stay as they are, so that the
   /// results are a smooth function of the medium. The next call estimates the errors anew. Throws an

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <lsweeps/medium/lean.h>
 #include <lsweeps/medium/loss_law.h>
 #include <lsweeps/medium/property.h>
 #include <lsweeps/medium/soft_region.h>
@@ -41,8 +40,11 @@ struct Waves
   /// This is positive where the components after the first are coupled to it. If it is set, these must decay
   /// elsewhere as static fields do, and they are left out a few wavelengths away.
   std::optional<GridWindow> coupled = {};
-  /// For each side of the domain, the direction in which its PML must stretch.
-  std::array<Lean, 6> leans = {};
+  /// In a tilted medium, a wave whose energy grazes a side has a wave vector k that is not parallel to it. A
+  /// PML that stretches the side's normal then amplifies some waves. One that stretches a direction d does
+  /// not, if k . d = 0 for the grazing waves. The component of d along the side's axis is 1, and the others
+  /// are its lean. This is the range of the lean over each side, as [side][axis].
+  std::array<std::array<Range, 3>, 6> leans = {};
 };
 
 /// The wave speed, density, loss and any further properties within a domain, continued beyond it by the

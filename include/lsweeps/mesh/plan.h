@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/medium/bounds.h>
 #include <lsweeps/mesh/added_cell_table.h>
 #include <lsweeps/mesh/base_cells.h>
 #include <lsweeps/mesh/coarse_mesh.h>
@@ -59,6 +60,8 @@ struct MeshPlan
   int uncut_cells(int axis, bool has_factors) const;
   /// Returns the number of rows of base cells that the terrain bends.
   int bent_rows() const;
+  /// Returns a box that holds whatever lies within the levels of `box`.
+  Box depths_of(Box box) const;
   /// Converts a box from numbers of base cells (see BaseCells::number()) to positions.
   Box box_at(const Box &numbers) const;
   /// Returns whether the cells are large enough for diagonalisation. Far below a wavelength, the eigenmodes
@@ -91,6 +94,8 @@ struct MeshPlan
   /// If the medium has a surface or layers, this bends the box's cells to follow them; otherwise it is null.
   /// The last coordinate of `base` and of the local refinement is then a level, and not a depth.
   std::shared_ptr<const Terrain> terrain;
+  /// The levels between which it does. The range is empty if no cell is bent.
+  Range bent_levels;
   RefinementPlan refinement;
   /// The density below which the medium is sound-soft, or zero.
   double soft_below = 0;

@@ -5,20 +5,17 @@
 
 #include <algorithm>
 #include <functional>
-#include <memory>
 
 namespace lsweeps
 {
-struct Lean;
-
 /// The absorbing layer on one side of the domain.
 struct SideLayer
 {
   int cells = 0;
   double strength = 0;
   LayerShape shape;
-  /// It is null if the layer stretches its own axis.
-  std::shared_ptr<const Lean> lean = {};
+  /// The layer stretches the direction of its axis plus this; see Waves::leans.
+  Point lean{};
 };
 
 /// What surrounds the domain: its PMLs, and the conditions on the sides of a box. Sides are indexed by 2 *

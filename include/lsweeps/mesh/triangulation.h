@@ -2,7 +2,6 @@
 
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/mesh/plan.h>
-#include <lsweeps/mesh/terrain.h>
 
 #include <deal.II/base/quadrature.h>
 #include <deal.II/distributed/tria.h>
@@ -66,7 +65,7 @@ void load_medium(const dealii::Triangulation<dim> &triangulation, const MeshPlan
       part.extend(box.lower - Point{margin, margin, margin});
       part.extend(box.upper + Point{margin, margin, margin});
     }
-  medium.load(plan.terrain ? plan.terrain->depths_of(part) : part);
+  medium.load(plan.depths_of(part));
 }
 
 /// Returns whether a cell is `box` itself, with flat faces and its reference axes along x, y and z.

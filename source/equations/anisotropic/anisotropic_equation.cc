@@ -45,11 +45,11 @@ void warn_of_wrapping(const Property &angle, double period, int dim, const Log &
   const Overview &overview = angle.overview();
   const Lattice &lattice = overview.minima.lattice();
   for (std::size_t i = 0; i < product(lattice.shape) && angle.grid() != nullptr; ++i)
-    if (const MultiIndex node = unflatten(i, lattice.shape);
-        overview.maxima.at(node) - overview.minima.at(node) > share_of_period * period)
+    if (const Point place = lattice.point(unflatten(i, lattice.shape));
+        overview.range({place + .25 * lattice.spacing, place + .75 * lattice.spacing}).width() >
+        share_of_period * period)
       return log.warn(
-          angle.parameter(), ": it jumps from ", rounded(overview.minima.at(node)), " to ",
-          rounded(overview.maxima.at(node)), " degrees near ", point_text(lattice.point(node), dim),
+          angle.parameter(), ": it jumps by nearly ", period, " degrees near ", point_text(place, dim),
           ", and is interpolated through the angles between. If it only wraps round there, unwrap it.");
 }
 

@@ -79,7 +79,7 @@ Range range_at(const Property &property, const Lattice &lattice, const MultiInde
   return property.range_near({lattice.point(node) - half, lattice.point(node) + half});
 }
 
-/// Returns the component along the axis `along` of the Lean of a side whose axis is `across`.
+/// Returns the component along the axis `along` of the lean of a side whose axis is `across`.
 double lean_at(const Thomsen &at, int dim, int across, int along)
 {
   const Point n = at.axis(dim);
@@ -100,32 +100,29 @@ double lean_at(const Thomsen &at, int dim, int across, int along)
   return -(bracket.low + bracket.high) / 2;
 }
 
-Lean lean_of(const Medium &medium, const Lattice &lattice, int dim, int side)
+std::array<Range, 3> leans_of(const Medium &medium, const Lattice &lattice, int dim, int side)
 {
   const int across = side / 2;
-  Lattice face = lattice;
-  face.shape[across] = 1;
-  Lean lean;
-  for (int along = 0; along < dim && is_tilted(medium); ++along)
+  MultiIndex face = lattice.shape;
+  face[across] = 1;
+  const std::size_t nodes = !is_tilted(medium) ? 0 : medium.further_properties_vary() ? product(face) : 1;
+  std::array<Range, 3> leans;
+  for (std::size_t i = 0; i < nodes; ++i)
   {
-    std::vector<float> values(along == across ? 0 : product(face.shape));
-    for (std::size_t i = 0; i < values.size(); ++i)
+    MultiIndex node = unflatten(i, face);
+    node[across] = side % 2 * (lattice.shape[across] - 1);
+    const auto middle = [&](Thomsen::Parameter p)
     {
-      MultiIndex node = unflatten(i, face.shape);
-      node[across] = side % 2 * (lattice.shape[across] - 1);
-      const auto middle = [&](Thomsen::Parameter p)
-      {
-        const Range range = range_at(medium.further(p), lattice, node);
-        return (range.low + range.high) / 2;
-      };
-      values[i] = float(lean_at({middle(Thomsen::of_epsilon), middle(Thomsen::of_delta),
-                                 middle(Thomsen::of_tilt), middle(Thomsen::of_azimuth)},
-                                dim, across, along));
-    }
-    if (std::any_of(values.begin(), values.end(), [](float value) { return value != 0; }))
-      lean.components[along] = {face, std::move(values)};
+      const Range range = range_at(medium.further(p), lattice, node);
+      return (range.low + range.high) / 2;
+    };
+    const Thomsen at{middle(Thomsen::of_epsilon), middle(Thomsen::of_delta), middle(Thomsen::of_tilt),
+                     middle(Thomsen::of_azimuth)};
+    for (int along = 0; along < dim; ++along)
+      if (along != across)
+        leans[along].extend(lean_at(at, dim, across, along));
   }
-  return lean;
+  return leans;
 }
 
 const Lattice &finest_lattice(const Medium &medium)
@@ -206,7 +203,7 @@ Waves anisotropic_waves(const Medium &medium, int dim)
   for (int axis = 0; axis < dim; ++axis)
     waves.along[axis] = with_extremes(speed.overview(), lattice, std::move(along[axis]), maxima, overall);
   for (int side = 0; side < 2 * dim; ++side)
-    waves.leans[side] = lean_of(medium, lattice, dim, side);
+    waves.leans[side] = leans_of(medium, lattice, dim, side);
   return waves;
 }
 

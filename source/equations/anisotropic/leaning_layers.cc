@@ -1,6 +1,5 @@
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/equations/anisotropic/leaning_layers.h>
-#include <lsweeps/medium/lean.h>
 
 namespace lsweeps
 {
@@ -8,7 +7,7 @@ bool LeaningLayers::reach(const Box &cell) const
 {
   for (int axis = 0; axis < 3; ++axis)
     if (const Stretch::Layer *layer = stretch.layer_on(axis, cell);
-        layer != nullptr && layers[2 * axis + (layer->side > 0 ? 1 : 0)].lean)
+        layer != nullptr && layers[2 * axis + (layer->side > 0 ? 1 : 0)].lean != Point{})
       return true;
   return false;
 }
@@ -17,13 +16,12 @@ LeaningLayers::ComplexRows LeaningLayers::inverse_at(const Point &point, int dim
 {
   ComplexRows n{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   for (int axis = 0; axis < dim; ++axis)
-    if (const Lean *lean = layers[2 * axis + (point[axis] > domain.centre()[axis] ? 1 : 0)].lean.get())
-    {
-      const Complex share = 1. - 1. / stretch(axis, point[axis]);
-      for (int other = 0; other < dim; ++other)
-        if (const GridWindow &component = lean->components[other]; !component.all_values().empty())
-          n[other][axis] = share * component.value(domain.nearest(point));
-    }
+  {
+    const Point &lean = layers[2 * axis + (point[axis] > domain.centre()[axis] ? 1 : 0)].lean;
+    const Complex share = 1. - 1. / stretch(axis, point[axis]);
+    for (int other = 0; other < dim; ++other)
+      n[other][axis] += share * lean[other];
+  }
   ComplexRows inverse;
   for (int i = 0; i < 3; ++i)
     for (int j = 0; j < 3; ++j)

@@ -1,9 +1,9 @@
 #include <lsweeps/base/components.h>
-#include <lsweeps/mesh/terrain.h>
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/solver/estimate/error_norm.h>
 #include <lsweeps/survey/field_points.h>
 #include <lsweeps/survey/sheet.h>
+#include <lsweeps/system/terrain.h>
 
 #include <numeric>
 

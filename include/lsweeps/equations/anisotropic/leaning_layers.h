@@ -5,7 +5,7 @@
 
 namespace lsweeps
 {
-/// Turns the domain's PMLs into ones that stretch along their Lean, by a change of the tensors in their
+/// Turns the domain's PMLs into ones that stretch along their lean, by a change of the tensors in their
 /// cells.
 ///
 /// With the stretch s_a along the direction d_a, the Jacobian is I + sum of (s_a - 1) d_a e_a^T. That is the

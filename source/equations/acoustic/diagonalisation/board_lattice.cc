@@ -1,7 +1,7 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/equations/acoustic/diagonalisation/board_lattice.h>
-#include <lsweeps/mesh/terrain.h>
+#include <lsweeps/system/terrain.h>
 
 #include <numeric>
 
@@ -92,9 +92,10 @@ std::vector<float> BoardLattice::shares_of(const PatchLattice &patch, const std:
 
 MultiIndex BoardLattice::index_of(const Cell &cell) const
 {
-  const Point centre = plan.terrain
-                           ? plan.terrain->level_of(CellGeometry(system.element, cell).position({.5, .5, .5}))
-                           : cell.box.centre();
+  Point centre = cell.box.centre();
+  // A PML above the domain is not bent.
+  if (const int z = plan.dim - 1; plan.terrain && centre[z] > plan.domain.lower[z])
+    centre = plan.terrain->level_of(CellGeometry(system.element, cell).position({.5, .5, .5}));
   MultiIndex index{};
   for (int axis = 0; axis < plan.dim; ++axis)
     index[axis] = int(plan.base.number(axis, centre[axis]));
@@ -212,7 +213,7 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
       for (std::size_t i = 0; i < places.size(); ++i)
         rows[places[i]] = system.numbering.rows()[own.dofs[i]];
     }
-  if (const int z = plan.dim - 1; plan.terrain && plan.terrain->bends_under(plan.base.lines[z][first[z]]))
+  if (const int z = plan.dim - 1; plan.base.lines[z][first[z]] < plan.bent_levels.high)
     for_each_node(
         patch.cell_shape(),
         [&](const MultiIndex &at)

@@ -1,4 +1,4 @@
-#include <lsweeps/mesh/column_fit.h>
+#include <lsweeps/system/column_fit.h>
 
 #include <algorithm>
 #include <cmath>

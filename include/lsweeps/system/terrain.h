@@ -26,13 +26,6 @@ public:
   /// its quadrature points are stored in `points`, to which it then refers.
   void bend(Cell &cell, const Element &element, std::vector<Point> &points) const;
 
-  /// Returns a box that holds whatever lies within the levels of `box`.
-  Box depths_of(Box box) const
-  {
-    if (!box.empty() && box.lower[z] < floor())
-      box.lower[z] = std::min(box.lower[z], levels.front()), box.upper[z] = std::max(box.upper[z], floor());
-    return box;
-  }
   /// Returns `point` with its level in place of its depth.
   Point level_of(Point point) const;
   /// Returns where a point of the ground lies in the mesh. One next to the surface keeps its depth below it,
@@ -41,9 +34,8 @@ public:
   /// Returns whether a point lies within `reach` of a kink of the surface of a 2D ground.
   bool has_kink_at(const Point &point, double reach) const;
 
-  /// Returns the level from which on all cells are unchanged.
-  double floor() const { return is_flat ? levels.front() : levels.back(); }
-  bool bends_under(double level) const { return !is_flat && level < floor(); }
+  /// Returns the levels between which the cells are bent. The range is empty if none is.
+  Range bent_levels() const { return is_flat ? Range() : Range{levels.front(), levels.back()}; }
 
 private:
   /// The column over a horizontal position, and the values there of the polynomials of its nodes.

@@ -1,8 +1,8 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/element/cell_geometry.h>
-#include <lsweeps/mesh/column_fit.h>
-#include <lsweeps/mesh/terrain.h>
+#include <lsweeps/system/column_fit.h>
+#include <lsweeps/system/terrain.h>
 
 #include <algorithm>
 #include <cmath>
