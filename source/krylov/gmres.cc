@@ -11,6 +11,11 @@ namespace
 /// that cycle ends early, and the next one takes them up while the rest still converges.
 constexpr double most_gain = 3e-7;
 constexpr double most_gain_on_seams = 1e-3;
+/// A cycle that stalls below this has met the rounding of its floats. Further directions would be noise, and
+/// all but dependent.
+constexpr double rounding_of_cycle = 3e-6;
+/// A residual stalls if a step leaves more than this share of it.
+constexpr double stalling_share = .9;
 /// A cycle in single precision is followed by another only if it leaves less than this share of the residual.
 constexpr double least_narrow_gain = .7;
 /// Receivers that never settle, as where the field is zero, end a solve at this share of the tolerance.
@@ -87,7 +92,7 @@ bool Gmres::measure_narrowly(Span<const double> b, Span<const double> x)
 double Gmres::goal(std::size_t column) const
 {
   const double share = !is_watched(column)                  ? 1
-                       : control.watch->has_settled(column) ? slack_of_watched_solves
+                       : control.watch->has_settled(column) ? control.watch->slack
                                                             : share_if_unsettled;
   return std::max(share * control.relative_tolerance * initial[column], control.absolute_tolerance);
 }
@@ -118,7 +123,7 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
   std::vector<double> of_residual = reciprocals(norms, active);
   std::vector<double> of_image(norms.size(), 0.);
   for (std::size_t c = 0; c < norms.size(); ++c)
-    if (active[c] && norms[c] > .9 * previous[c])
+    if (active[c] && norms[c] > stalling_share * previous[c])
       of_residual[c] = 0, of_image[c] = 1;
   LongVector<float> direction = basis.new_vector(reduced.size());
   LongVector<float> image = basis.new_vector(reduced.size());
@@ -137,7 +142,7 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
     std::vector<double> shares(norms.size(), 0.);
     for (std::size_t c = 0; c < norms.size(); ++c)
       if (const double hoped =
-              (is_watched(c) ? slack_of_watched_solves : 1) * control.relative_tolerance * initial[c];
+              (is_watched(c) ? control.watch->slack : 1) * control.relative_tolerance * initial[c];
           active[c] && hoped < norms[c] * current[c])
         shares[c] = hoped / (norms[c] * current[c]);
     control.narrow->preconditioner(direction, columns.batch, shares);
@@ -214,7 +219,8 @@ void Gmres::cycle(Span<const double> x)
     {
       const double needed = margin * goal(c) / current[c];
       is_settled[c] = is_settled[c] || (recurrence_decides && norms[c] <= needed && needed >= floor / 3);
-      active[c] = active[c] && norms[c] > (needed < floor / 3 ? floor : needed);
+      active[c] = active[c] && norms[c] > (needed < floor / 3 ? floor : needed) &&
+                  (norms[c] > rounding_of_cycle || norms[c] <= stalling_share * previous[c]);
     }
     if (std::find(active.begin(), active.end(), true) == active.end() ||
         iteration >= control.maximum_iterations || basis.size() >= control.restart)

@@ -12,11 +12,14 @@ double plain_tolerance(const SolverSettings &settings)
   return settings.tolerance / (settings.receiver_tolerance ? slack_of_watched_solves : 1);
 }
 
-std::optional<ReceiverWatch> watch_of(const ReceiverWatch::Rows &rows, const SolverSettings &settings)
+std::optional<ReceiverWatch> watch_of(const ReceiverWatch::Rows &rows, const SolverSettings &settings,
+                                      std::optional<double> further_tolerance)
 {
-  if (!settings.receiver_tolerance || settings.method == Method::direct)
+  if (settings.method == Method::direct)
     return std::nullopt;
-  return ReceiverWatch(rows, *settings.receiver_tolerance);
+  if (settings.receiver_tolerance)
+    return ReceiverWatch(rows, *settings.receiver_tolerance, slack_of_watched_solves);
+  return further_tolerance ? std::optional(ReceiverWatch(rows, *further_tolerance, 1)) : std::nullopt;
 }
 
 void configure(KSP ksp, const SolverSettings &settings, const LinearMap &preconditioner)
@@ -115,7 +118,7 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
   state->seams = is_ours == PETSC_TRUE ? seams() : nullptr;
   state->narrow = is_ours == PETSC_TRUE ? narrow() : std::nullopt;
   state->preconditioner_varies = sweeps != nullptr && sweeps->varies();
-  state->watch = watch_of(watched, settings);
+  state->watch = watch_of(watched, settings, further_receiver_tolerance);
   state->batch = next;
   state->monitor = monitor;
   // A direct solve comes first, and GMRES only refines it where it falls short.
@@ -164,7 +167,7 @@ std::vector<Convergence> KrylovSolver::solve_without_ksp(Span<const double> b, S
 {
   Gmres::Control control = control_for(columns);
   control.relative_tolerance = plain_tolerance(settings);
-  control.watch = watch_of(watched, settings);
+  control.watch = watch_of(watched, settings, further_receiver_tolerance);
   control.maximum_iterations = settings.maximum_iterations;
   control.monitor = [&](int iteration, double, double residual) { monitor(iteration, residual); };
   Gmres::Workspace workspace;

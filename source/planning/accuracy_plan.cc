@@ -257,6 +257,7 @@ AccuracyPlan AccuracyPlan::for_whole_fields() const
     return *this;
   AccuracyPlan next = *this;
   const auto plan = std::make_shared<RunPlan>(run());
+  plan->further_receiver_tolerance = solver.receiver_tolerance;
   for (SolverSettings *own : {&plan->settings.solver, &plan->choice.settings})
   {
     own->tolerance = accuracy() ? solver.tolerance / slack_of_watched_solves

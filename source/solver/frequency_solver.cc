@@ -77,12 +77,14 @@ void FrequencySolver::start_krylov()
       [this](Span<const double> source, Span<double> output, SourceBatch batch)
       { factors().precondition(source, output, batch); },
       factors().sweeps(), plan().choice.settings, assembled);
+  krylov->further_receiver_tolerance = plan().further_receiver_tolerance;
 }
 
 void FrequencySolver::set_tolerance(const RunPlan &other)
 {
   plan().choice.settings.tolerance = other.choice.settings.tolerance;
   plan().choice.settings.receiver_tolerance = other.choice.settings.receiver_tolerance;
+  plan().further_receiver_tolerance = other.further_receiver_tolerance;
   plan().purpose = other.purpose;
   if (krylov)
     start_krylov();
@@ -206,7 +208,10 @@ std::vector<Convergence> FrequencySolver::solve_some(Span<const Source> sources,
 {
   solved.batch = plan().batch_for(count(sources));
   const int solves = std::min(count(sources), solved.batch.columns());
-  ReceiverWatch::Rows watched(receivers_of && plan().choice.settings.receiver_tolerance ? solves : 0);
+  ReceiverWatch::Rows watched(
+      receivers_of && (plan().choice.settings.receiver_tolerance || plan().further_receiver_tolerance)
+          ? solves
+          : 0);
   for (int i = 0; i < count(watched); ++i)
     if (const std::vector<Point> points = receivers_of(sources[i]); !points.empty())
       watched[i] = nearest_rows(points);

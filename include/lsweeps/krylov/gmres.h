@@ -42,7 +42,7 @@ public:
     double relative_tolerance = 0;
     double absolute_tolerance = 0;
     /// If set, the columns that it watches go on until their receivers have settled, and may then stop at
-    /// `slack_of_watched_solves` times the relative tolerance. It is not used on the seams or with `left`.
+    /// the watch's slack times the relative tolerance. It is not used on the seams or with `left`.
     std::optional<ReceiverWatch> watch;
     int maximum_iterations = 0;
     int restart = 0;

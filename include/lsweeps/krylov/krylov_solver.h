@@ -42,6 +42,9 @@ public:
   /// `most_iterations`. It ignores PETSc's options.
   void solve_roughly(Span<const double> b, Span<double> x, double residual, int most_iterations);
 
+  /// See RunPlan::further_receiver_tolerance.
+  std::optional<double> further_receiver_tolerance;
+
 private:
   SeamPreconditioner *seams() const
   {

@@ -20,8 +20,14 @@ public:
   /// has no list on any rank.
   using Rows = std::vector<std::optional<std::vector<Index>>>;
 
-  /// `tolerance` is the relative error that is allowed there.
-  ReceiverWatch(Rows rows, double tolerance) : rows(std::move(rows)), tolerance(tolerance) {}
+  /// `tolerance` is the relative error that is allowed there. A solve whose receivers have settled may stop
+  /// at `slack` times the residual of one that is not watched.
+  ReceiverWatch(Rows rows, double tolerance, double slack)
+      : slack(slack), rows(std::move(rows)), tolerance(tolerance)
+  {
+  }
+
+  double slack;
 
   bool watches(std::size_t column) const { return column < rows.size() && rows[column].has_value(); }
   bool has_settled(std::size_t column) const

@@ -69,6 +69,9 @@ struct RunPlan
   MeshPlan mesh;
   Settings settings;
   Purpose purpose;
+  /// If the solver has no receiver tolerance, since whole fields count, faint receivers must still meet this
+  /// one.
+  std::optional<double> further_receiver_tolerance;
   /// The number of threads per rank.
   int threads = 1;
   int ranks = 1;
