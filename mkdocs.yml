@@ -45,7 +45,7 @@ nav:
       - performance.md
       - results.md
       - Acoustics: [acoustics/ultrasound.md, acoustics/sonar.md, acoustics/ocean.md, acoustics/rooms.md]
-      - Inversion: [inversion/marmousi.md, inversion/overthrust.md, inversion/volume.md, inversion/breast.md]
+      - Inversion: [inversion/marmousi.md, inversion/tilted.md, inversion/overthrust.md, inversion/volume.md, inversion/breast.md]
   - Reference:
       - parameters.md
       - reference/python.md

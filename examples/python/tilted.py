@@ -14,11 +14,11 @@ start = true.replace(speed=np.where(is_unknown, 1 / ndimage.gaussian_filter(1 / 
 if given.isotropic:
     start = start.replace(epsilon=None, delta=None, tilt=None)
 
-stages = [[3, 4], [5, 6.5], [8, 10], [12, 15], [18, 22]][:1 if given.small else 5]
+stages = [[2, 3], [4, 5], [6, 7.5], [9, 11], [13, 16]][:1 if given.small else 5]
 survey = lsweeps.Survey([(x, 25) for x in range(50, 4600, 600 if given.small else 150)], [(x, 40) for x in range(10, 4600, 25)],
                         np.ravel(stages))
 observed = lsweeps.forward(true, survey, accuracy=0.002)
 
 with report(given, true, start, survey, window=np.s_[5:140, 30:340]) as show:
     show(lsweeps.invert(start, survey, observed, bounds=(1400, 5600), mask=is_unknown, stages=stages,
-                        iterations=8 if given.small else 30))
+                        iterations=8 if given.small else [90, 90, 80, 60, 40]))

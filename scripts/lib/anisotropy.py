@@ -17,8 +17,8 @@ FREQUENCY, SPACING, SOURCE = 60, 12.5, (1500, 100)
 RECEIVERS = [(x, z) for z in (130, 1530) for x in range(110, 4600, 60) if np.hypot(x - SOURCE[0], z - SOURCE[1]) > 400]
 ANISOTROPY = ("Epsilon", "Delta", "Tilt")
 # The peer's options for the race, which were chosen with its converged answer in view, and for that answer.
-PEER_OPTIONS = ""
-CONVERGED_OPTIONS = "--step 3.5 --order 12 --layer 700 --strength 16 --duration 6"
+PEER_OPTIONS = "--step 6 --layer 400"
+CONVERGED_OPTIONS = "--step 4 --order 12 --layer 600 --strength 14 --duration 5"
 
 
 def marmousi(names: tuple[str, ...] = ANISOTROPY, sources: int = 1) -> Settings:
@@ -60,13 +60,14 @@ def anisotropy() -> None:
         return [name, f"{ours.unknowns:,}", f"{ours.wall_seconds:.1f}", f"{ours.wall_seconds / isotropic.wall_seconds:.1f}",
                 f"{ours.memory_mb / isotropic.memory_mb:.1f}", f"{ours.difference(finer):.2%}"]
     isotropic, tilted = (best_of(3, EMPTY, marmousi(names)) for names in ((), ANISOTROPY))
-    assembled = run(EMPTY, {**marmousi(), "Discretization/Accuracy": 0.002, "Solver/Operator": "assembled"})
+    assembled = run(EMPTY, {**marmousi(), "Discretization/Accuracy": 0.005, "Discretization/Degree": 5,
+                            "Solver/Operator": "assembled"})
     rows = [row("Marmousi at 60 Hz, tilted", tilted, isotropic, assembled)]
     cases = thrust_cases()
     isotropic = best_of(3, THRUST.prm, THRUST.ours())
     for name, settings in cases.items():
-        rows.append(row(f"`thrust_3d`, {name}", best_of(2, THRUST.prm, THRUST.ours() | settings), isotropic,
-                        run(THRUST.prm, {**THRUST.ours(), **settings, "Discretization/Accuracy": 0.003})))
+        rows.append(row(f"`thrust_3d`, {name}", run(THRUST.prm, THRUST.ours() | settings), isotropic,
+                        run(THRUST.prm, {**THRUST.ours(), **settings, "Discretization/Accuracy": 0.004})))
     publish("anisotropy.md", "costs", table(["Model", "Unknowns", "Seconds", "Times the isotropic run", "Times its memory",
                                              "From a finer mesh"], rows))
 

@@ -117,7 +117,7 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Equation &e
     // The bytes per entry of the matrix: of its blocks of 2 x 2, and of all its copies during the assembly.
     constexpr double kept = 36;
     constexpr double at_peak = 100;
-    const double entries = mesh.unknowns() * std::pow(mesh.degree + 2, mesh.dim);
+    const double entries = mesh.unknowns() * mesh.components * std::pow(mesh.degree + 2, mesh.dim);
     memory = std::max(memory + kept * entries, fixed + cost.cell_memory + at_peak * entries);
   }
   fixed_memory = fixed;
