@@ -69,8 +69,8 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[Reals]) -> U
         raise InputError(f"to be inverted for, the {name} must start as an array or a number.")
     least = LEAST_THOMSEN if name in ("epsilon", "delta") else -np.inf if name in SIGNED else 0
     if not np.all((start > least) | ((start == 0) & (name == "attenuation"))):
-        raise InputError(f"the {name} starts with values that are NaN or {'too low' if least else 'not positive'}. Fill them with "
-                         "physical ones, also above a surface.")
+        raise InputError(f"the {name} starts with values that are NaN or {'too low' if least else 'not positive'}. Fill them "
+                         "with physical ones, also above a surface.")
     if bounds is not None and (depth(bounds) == 0 or len(bounds) != 2):
         raise InputError(f"the bounds of the {name} are a pair: the least and the greatest value.")
     low, high = (_on_grid(default if bound is None else bound, np.shape(start), f"a bound of the {name}")

@@ -50,7 +50,8 @@ def low_passed(job: Any, axes: list[Array], step: float) -> tuple[Array, ...]:
     for count, nodes in zip(job["speed"].shape, axes):
         fine = float(job["spacing"]) / OVERSAMPLING
         points = fine * (np.arange((nodes[0] - LOW_PASS[0] * step) // fine, (nodes[-1] + LOW_PASS[0] * step) // fine) + 0.5)
-        interpolations.append(np.maximum(1 - np.abs(np.clip(points / job["spacing"], 0, count - 1)[:, None] - np.arange(count)), 0))
+        places = np.clip(points / job["spacing"], 0, count - 1)
+        interpolations.append(np.maximum(1 - np.abs(places[:, None] - np.arange(count)), 0))
         taps = windowed_sinc((nodes[:, None] - points) / step, *LOW_PASS)
         filters.append(taps / taps.sum(1, keepdims=True))
     speed, *rest = (interpolations[0] @ job[name] @ interpolations[1].T for name in ("speed", "epsilon", "delta", "tilt"))

@@ -34,8 +34,9 @@ constexpr double slowest_mode = .045;
 /// than this share of its amplitude per radian does not travel.
 constexpr double most_shortening = 5;
 constexpr double most_decay = .3;
-/// A PML may amplify a wave by so many nepers. The mesh's errors are amplified by twice as many.
-constexpr double most_amplification = 2;
+/// A PML may amplify a wave of its side's middle speed by so many nepers. The mesh's errors are amplified by
+/// twice as many.
+constexpr double most_amplification = 2.5;
 /// In 3D no one direction suits all grazing waves, and a leaning PML is left with about this share of its
 /// lean.
 constexpr double misfit_of_lean_in_3d = .15;
@@ -210,7 +211,9 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
   };
   // On its way in, a wave of the stated wavenumber gains half of the strength times the lean that is not met.
   const auto strength_limit = [&](double unmet)
-  { return 2 * most_amplification / unmet * stated_wavenumber / wavenumbers.high; };
+  {
+    return 2 * most_amplification / unmet * stated_wavenumber / std::sqrt(wavenumbers.low * wavenumbers.high);
+  };
   const Lean lean(plan, medium, side);
   SideLayer designed = design(strength_limit(lean.unmet));
   if (designed.strength > strength_limit(lean.size))

@@ -93,7 +93,8 @@ def grazing_in_tilted_rock(draw):
     points = np.c_[corner[0] * np.r_[0.02, 0.9, draw.between(0.1, 0.8, 10)], draw.unit * draw.between(0.02, 0.3, 12)]
     if draw.one_of(True, False):
         corner, points = corner[::-1], points[:, ::-1]
-    return modelled(lsweeps.Medium(SPEED, epsilon=epsilon, delta=delta, tilt=tilt), lsweeps.Survey(points[:2], points[2:], draw.hz),
+    return modelled(lsweeps.Medium(SPEED, epsilon=epsilon, delta=delta, tilt=tilt),
+                    lsweeps.Survey(points[:2], points[2:], draw.hz),
                     [exact.uniform(draw.k, epsilon, delta, exact.axis_of(2, tilt), points[2:] - source) for source in points[:2]],
                     upper_corner=corner)
 

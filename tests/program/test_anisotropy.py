@@ -31,7 +31,8 @@ def test_every_solver_on_two_ranks(program, solver):
 
 
 def test_the_second_unknown_is_kept_only_where_it_is_needed(program):
-    mesh = {"Domain/Upper corner": "1, 3", "Discretization/Degree": 4, "Discretization/Cell size": 0.1, "Domain/Absorbing cells": 2}
+    mesh = {"Domain/Upper corner": "1, 3", "Discretization/Degree": 4, "Discretization/Cell size": 0.1,
+            "Domain/Absorbing cells": 2}
     isotropic, elliptic, everywhere, on_top = (
         program({**SQUARE, **own, **mesh}).first["unknowns"]
         for own in ({}, {**SHALE, DELTA + "Expression": 0.25}, SHALE, {EPSILON + "Expression": "z < 0.5 ? 0.2 : 0"}))
@@ -57,7 +58,8 @@ def test_doubtful_media_are_warned_of(program):
     np.savez(program.folder / "named.npz", epsilon=np.full((2, 2), 0.1))
     for settings, words in (({DELTA + "Expression": "z < 0.5 ? 0.1 : 0.3"}, "does not conserve energy"),
                             ({TILT + "File": "wrapped.npy", TILT + "Spacing": "1, 1"}, "unwrap"),
-                            ({DELTA + "Expression": "", DELTA + "File": "named.npz", DELTA + "Spacing": "1, 1"}, "another property"),
+                            ({DELTA + "Expression": "", DELTA + "File": "named.npz", DELTA + "Spacing": "1, 1"},
+                             "another property"),
                             ({EPSILON + "Expression": "z < 0.5 ? 0 : 0.2", DELTA + "Expression": "z < 0.5 ? 0 : 0.1"}, None)):
         outcome = program({**SHALE, **settings}, options=["--dry-run"])
         said = outcome.log + outcome.errors

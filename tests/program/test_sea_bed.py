@@ -36,7 +36,8 @@ def test_a_dome_on_a_wall_is_half_a_round_body(wall, sign, geometry):
 
 @pytest.mark.parametrize("stated, medium", [
     ({}, lsweeps.Medium("(x - 1)^2 + (z - 1.1)^2 < 0.04 ? 3 : z < 1 ? 1 : 1.15", density="z < 1 ? 1 : 1.8")),
-    ({"interfaces": [[(-17, 1), (0.6, 1), (1, 0.8), (1.4, 1), (17, 1)]]}, lsweeps.Medium({1: 1, 2: 1.15}, density={1: 1, 2: 1.8}))])
+    ({"interfaces": [[(-17, 1), (0.6, 1), (1, 0.8), (1.4, 1), (17, 1)]]},
+     lsweeps.Medium({1: 1, 2: 1.15}, density={1: 1, 2: 1.8}))])
 def test_a_buried_body_and_a_mound_against_a_line_of_sources(stated, medium):
     direction = np.array([0.6, 0.8])
     found = lsweeps.forward(medium, lsweeps.Survey(None, AROUND, 2, plane_waves=[direction]), upper_corner=(2, 2), accuracy=0.005,
@@ -51,7 +52,8 @@ def test_a_buried_body_and_a_mound_against_a_line_of_sources(stated, medium):
 
 
 def test_a_low_mound_scatters_in_proportion_to_its_height():
-    medium, survey = lsweeps.Medium({1: 1, 2: 1.15}, density={1: 1, 2: 1.8}), lsweeps.Survey(None, AROUND, 2, plane_waves=[(3, 4)])
+    medium = lsweeps.Medium({1: 1, 2: 1.15}, density={1: 1, 2: 1.8})
+    survey = lsweeps.Survey(None, AROUND, 2, plane_waves=[(3, 4)])
     low, high = (lsweeps.forward(medium, survey, upper_corner=(2, 2), interfaces=[f"1 - {h} * exp(-20 * (x - 1)^2)"],
                                  scattered=True) / h for h in (1e-4, 1e-3))
     assert error(low, high) < 0.02
