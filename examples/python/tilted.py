@@ -14,7 +14,7 @@ start = true.replace(speed=np.where(is_unknown, 1 / ndimage.gaussian_filter(1 / 
 if given.isotropic:
     start = start.replace(epsilon=None, delta=None, tilt=None)
 
-stages = [[2, 3], [4, 5], [6, 7.5], [9, 11], [13, 16]][:1 if given.small else 5]
+stages = np.array([[2, 3], [4, 5], [6, 7.5], [9, 11], [13, 16]])[:1 if given.small else 5].tolist()
 survey = lsweeps.Survey([(x, 25) for x in range(50, 4600, 600 if given.small else 150)], [(x, 40) for x in range(10, 4600, 25)],
                         np.ravel(stages))
 observed = lsweeps.forward(true, survey, accuracy=0.002)

@@ -135,8 +135,8 @@ class Medium:
         if any(map(_is_file, given.values())):
             if any(depth(value) > 0 or isinstance(value, (Grid, Mapping)) for value in given.values()):
                 raise InputError("Medium: a file stands beside an array. Read the file first, and then use replace().")
-            keys = {name: value if value is None else {"file" if _is_file(value) else "expression": value}
-                    for name, value in given.items()}
+            keys: dict[str, Any] = {name: value if value is None else {"file" if _is_file(value) else "expression": value}
+                                    for name, value in given.items()}
             read = Medium.read(keys.pop("speed"), spacing=spacing, origin=origin, axes=axes, **keys, **law)
             vars(self).update(vars(read))
             return

@@ -34,7 +34,7 @@ def ricker(frequency: float, dt: float, samples: int, centre: Optional[float] = 
 
 def _components(survey: Survey, shot: int) -> list[str]:
     """Of a shot's row of the data, with its padding; or none if all are pressures."""
-    own = survey.components[survey.receiver_numbers(shot)].tolist()
+    own: list[str] = survey.components[survey.receiver_numbers(shot)].tolist()
     return own + ["p"] * (survey.shape[2] - len(own)) if survey.records_motion else []
 
 

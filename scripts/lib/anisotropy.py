@@ -83,7 +83,7 @@ def tilted_race() -> None:
     settings = marmousi()
     converged, ours_converged = peer(CONVERGED_OPTIONS), run(EMPTY, {**settings, "Discretization/Accuracy": 0.001})
     turns = [(peer(PEER_OPTIONS), run(EMPTY, settings)) for _ in range(2)]
-    theirs = min((turn[0] for turn in turns), key=lambda figures: figures["seconds"])
+    theirs = min((turn[0] for turn in turns), key=lambda figures: float(figures["seconds"]))
     ours = min((turn[1] for turn in turns), key=lambda result: result.wall_seconds)
     further = (best_of(2, EMPTY, marmousi(sources=SOURCES)).wall_seconds - ours.wall_seconds) / (SOURCES - 1)
     publish("anisotropy.md", "race", table(["", "One source", "Each further one", "Peak MB", "From its own converged answer"], [

@@ -10,7 +10,7 @@ class WaveField
 public:
   /// With an `incident` wave the solution is the scattered field.
   WaveField(const Sampler &sampler, const Fields &all, int column, std::optional<PlaneWave> incident = {})
-      : sampler(sampler), system(sampler.system), incident(incident), order(system.order()),
+      : sampler(sampler), system(sampler.system), incident(std::move(incident)), order(system.order()),
         owned(all.owned, all.batch, column), ghosts(all.ghosts, all.batch, column)
   {
   }

@@ -22,7 +22,7 @@ public:
     double across = 0;
     Complex mass = 0;
   };
-  Values at(double z) const;
+  Values at(double depth) const;
 
   /// Returns the depths well within a range at which those coefficients may jump, in ascending order.
   std::vector<double> jumps_within(const Range &depths) const;
