@@ -154,5 +154,5 @@ def test_bad_meshes(program, ranks):
 
 def test_bad_scattering(program):
     program.refuses({**SOFT, SPEED + "Expression": "3 + x"}, "same flat layers")
-    program.refuses({**SOFT, "Domain/Free surface": "true"}, "all sides")
+    program.refuses({**SOFT, "Domain/Free surface": "true"}, "open half-space")
     program.refuses({**SOFT, SPEED + "Materials": "5: 2"}, "no material 5")
