@@ -45,9 +45,8 @@ void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &rece
   if (!on_kinks.empty())
     log.warn(on_kinks.size(), " of the receivers, the first at ", point_text(on_kinks[0], mesh.dim),
              ", record a motion on a kink of the Domain/Surface, where it is zero or infinite. Their values "
-             "depend on "
-             "the mesh, and the estimated error leaves them out. Bury them, or move them off the surface's "
-             "points.");
+             "depend on the mesh, and the estimated error leaves them out. Bury them, or move them off the "
+             "surface's points.");
 
   const auto aims_outside = [&](const Source &source)
   {

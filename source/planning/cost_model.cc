@@ -666,8 +666,7 @@ private:
   const double unknowns = mesh.unknowns();
   /// The DoFs of a cell.
   const double points = mesh.components * power(mesh.degree + 1, mesh.dim);
-  const int tail_nodes =
-      workload.equation.separable_form(workload.medium).value_or(SeparableForm{}).tail_nodes;
+  const int tail_nodes = workload.equation.separable_form().value_or(SeparableForm{}).tail_nodes;
   const double columns = choice.batch.columns();
   const bool has_factors = settings.patch_solver != PatchSolverKind::diagonalisation;
   const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;

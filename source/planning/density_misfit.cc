@@ -13,8 +13,7 @@ constexpr double power_seen = .65;
 
 DensityMisfit::DensityMisfit(const MeshPlan &mesh, const Equation &equation, const Medium &medium)
     : mesh(mesh), soft_region(medium.soft_region()),
-      most_ratio(equation.separable_form(medium) ? equation.separable_form(medium)->most_density_ratio
-                                                 : infinity)
+      most_ratio(equation.separable_form() ? equation.separable_form()->most_density_ratio : infinity)
 {
   const Overview &density = medium.mass_density().overview();
   if (!mesh.is_lattice() || std::pow(density.greatest / density.least, 2) < most_ratio * power_seen)

@@ -271,7 +271,7 @@ SourceBatch batch_within(int most, int sources, PatchSolverKind kind)
 
 bool may_diagonalise(const SolverSettings &settings, const Equation &equation, const Medium &medium, int dim)
 {
-  const std::optional<SeparableForm> form = equation.separable_form(medium);
+  const std::optional<SeparableForm> form = equation.separable_form();
   require(form || settings.patch_solver != PatchSolverKind::diagonalisation,
           "Solver/Patch solver: this medium's equation has no diagonalisation. Use auto.");
   if (settings.method == Method::direct || settings.patch_solver != PatchSolverKind::automatic)

@@ -100,11 +100,8 @@ public:
   virtual std::unique_ptr<EquationSystem> system(CellShare share, const Element &element,
                                                  const MeshPlan &plan, const Communicator &comm) const = 0;
 
-  /// Returns nothing if its patches cannot be diagonalised in this medium; see EquationSystem::diagonalise().
-  virtual std::optional<SeparableForm> separable_form(const Medium & /*medium*/) const
-  {
-    return std::nullopt;
-  }
+  /// Returns nothing if its patches cannot be diagonalised; see EquationSystem::diagonalise().
+  virtual std::optional<SeparableForm> separable_form() const { return std::nullopt; }
   /// Returns whether Sampler::correct_near_field() serves receivers at `distance` from `source` on a 3D
   /// lattice. Where it does not, the planner refines the mesh.
   virtual bool knows_near_field(const MeshPlan & /*plan*/, const Medium & /*medium*/,

@@ -17,7 +17,7 @@ std::unique_ptr<EquationSystem> AcousticEquation::system(CellShare share, const 
   return std::make_unique<AcousticSystem>(std::move(share), element, plan, comm);
 }
 
-std::optional<SeparableForm> AcousticEquation::separable_form(const Medium & /*medium*/) const
+std::optional<SeparableForm> AcousticEquation::separable_form() const
 {
   return SeparableForm{DiagonalisedPatch::most_density_ratio, Tail::elements};
 }

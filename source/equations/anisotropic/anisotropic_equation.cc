@@ -185,8 +185,8 @@ std::unique_ptr<EquationSystem> AnisotropicEquation::system(CellShare share, con
                                           { return std::make_unique<CellAnisotropy>(own, plan); });
 }
 
-std::optional<SeparableForm> AnisotropicEquation::separable_form(const Medium &medium) const
+std::optional<SeparableForm> AnisotropicEquation::separable_form() const
 {
-  return AcousticEquation().separable_form(medium);
+  return AcousticEquation().separable_form();
 }
 } // namespace lsweeps

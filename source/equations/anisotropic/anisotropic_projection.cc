@@ -36,7 +36,7 @@ std::size_t ThomsenIntegral::sample(const TensorPoints &places, GroupId material
   return places[0].size() * places[1].size() * places[2].size();
 }
 
-std::size_t ThomsenIntegral::sample(const std::vector<Point> &places, GroupId material)
+void ThomsenIntegral::sample(const std::vector<Point> &places, GroupId material)
 {
   for (std::size_t p = 0; p < samples.size(); ++p)
   {
@@ -46,7 +46,6 @@ std::size_t ThomsenIntegral::sample(const std::vector<Point> &places, GroupId ma
     for (std::size_t i = 0; i < samples[p].size() && is_given; ++i)
       samples[p][i] = float(property.value(medium.domain().nearest(places[i]), material));
   }
-  return places.size();
 }
 
 Thomsen ThomsenIntegral::sample_at(std::size_t point) const

@@ -19,7 +19,7 @@ bool StoredAnisotropy::is_real() const
 
 void StoredAnisotropy::tensors(FieldPair block, Span<SymmetricTensor> result) const
 {
-  std::fill(result.begin(), result.end(), is_constant() ? tensor(block, 0) : with_identity({}, block));
+  std::fill(result.begin(), result.end(), is_constant() ? tensor(block, 0) : isotropic_tensor(block));
   if (!is_constant())
     layout.for_each_term(block,
                          [&](int entry, int i, Complex factor)

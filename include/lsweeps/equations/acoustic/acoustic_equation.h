@@ -13,7 +13,7 @@ public:
   MakeProjector projector(const Element &element, Complex omega) const override;
   std::unique_ptr<EquationSystem> system(CellShare share, const Element &element, const MeshPlan &plan,
                                          const Communicator &comm) const override;
-  std::optional<SeparableForm> separable_form(const Medium &medium) const override;
+  std::optional<SeparableForm> separable_form() const override;
   bool knows_near_field(const MeshPlan &plan, const Medium &medium, const Point &source,
                         double distance) const override;
 };

@@ -26,9 +26,9 @@ public:
 
 private:
   bool is_constant(const Cell &cell) const;
-  /// These set `samples`, and return the number of points.
+  /// These set `samples`. The first returns the number of points.
   std::size_t sample(const TensorPoints &places, GroupId material);
-  std::size_t sample(const std::vector<Point> &places, GroupId material);
+  void sample(const std::vector<Point> &places, GroupId material);
   Thomsen sample_at(std::size_t point) const;
   /// Returns zeros on the nodes of the varied grids round the cell.
   Blocks blocks_for(const Cell &cell, const VariedProperties &varied) const;
