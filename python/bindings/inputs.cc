@@ -58,7 +58,11 @@ void bind_parameters(py::module_ &module)
       .value("epsilon", MediumProperty::epsilon)
       .value("delta", MediumProperty::delta)
       .value("tilt", MediumProperty::tilt)
-      .value("azimuth", MediumProperty::azimuth);
+      .value("azimuth", MediumProperty::azimuth)
+      .value("shear_speed", MediumProperty::shear_speed)
+      .value("shear_quality", MediumProperty::shear_quality_factor)
+      .value("shear_attenuation", MediumProperty::shear_attenuation)
+      .value("gamma", MediumProperty::gamma);
   module.def("parameter_values", values_in);
   py::class_<Parameters>(module, "Parameters").def(py::init(&parameters_from)).def("job", &Parameters::job);
   py::class_<Job>(module, "Job")
@@ -92,11 +96,16 @@ void bind_surveys(py::module_ &module)
       .def_readonly("origin", &Lattice::origin)
       .def_readonly("spacing", &Lattice::spacing);
   py::class_<Firing>(module, "Firing")
-      .def(py::init<Complex, double, std::optional<Point>, bool>())
+      .def(py::init<Complex, double, std::optional<Point>, bool, std::optional<std::array<Point, 3>>>())
       .def_readonly("weight", &Firing::weight)
       .def_readonly("delay", &Firing::delay)
       .def_readonly("dipole", &Firing::dipole)
-      .def_readonly("is_force", &Firing::is_force);
+      .def_readonly("is_force", &Firing::is_force)
+      .def_readonly("moment", &Firing::moment);
+  py::class_<Fibre>(module, "Fibre")
+      .def(py::init<Point, double>())
+      .def_readonly("direction", &Fibre::direction)
+      .def_readonly("gauge_length", &Fibre::gauge_length);
   py::enum_<TransducerShape>(module, "Shape")
       .value("bowl", TransducerShape::bowl)
       .value("piston", TransducerShape::piston);
@@ -122,6 +131,7 @@ void bind_surveys(py::module_ &module)
       .def_readwrite("sources", &Survey::sources)
       .def_readwrite("receivers", &Survey::receivers)
       .def_readwrite("far_field_directions", &Survey::far_field_directions)
+      .def_readwrite("fibres", &Survey::fibres)
       .def_readwrite("finds_focus", &Survey::finds_focus)
       .def_readwrite("focus_region", &Survey::focus_region)
       .def_readwrite("wants_fields", &Survey::wants_fields)

@@ -80,7 +80,11 @@ private:
     add_all(t.shape, t.position, t.direction, t.diameter, t.radius_of_curvature, t.velocity, t.hole_diameter,
             t.delay);
   }
-  void add(const Firing &firing) { add_all(firing.weight, firing.delay, firing.dipole, firing.is_force); }
+  void add(const Firing &firing)
+  {
+    add_all(firing.weight, firing.delay, firing.dipole, firing.is_force, firing.moment);
+  }
+  void add(const Fibre &fibre) { add_all(fibre.direction, fibre.gauge_length); }
   void add(const PropertySettings &p)
   {
     add_all(bool(p.function), p.expression, p.file, p.materials, p.format, p.samples, p.spacing, p.origin,
@@ -97,7 +101,7 @@ Fingerprint fingerprint_of_readings(const Survey &survey)
 {
   return Fingerprint(survey.receivers, survey.far_field_directions, survey.finds_focus,
                      survey.focus_region.lower, survey.focus_region.upper, survey.wants_fields,
-                     survey.wants_levels, survey.components);
+                     survey.wants_levels, survey.components, survey.fibres);
 }
 } // namespace
 

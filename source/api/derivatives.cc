@@ -95,7 +95,7 @@ ModelVector Derivatives::run(const ModelVector *change, const Respond &respond, 
   }
 
   if (const std::optional<std::string> caveat = own.model().equation.caveat_of_derivatives(medium, varied);
-      caveat && !std::exchange(own.has_warned_of_limit, true))
+      caveat && !std::exchange(own.has_told_caveat, true))
     shared.log.warn(*caveat);
 
   own.check(survey);

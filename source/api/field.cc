@@ -2,6 +2,7 @@
 #include "field_implementation.h"
 
 #include <lsweeps/element/cell_geometry.h>
+#include <lsweeps/planning/checks.h>
 
 namespace lsweeps
 {
@@ -12,7 +13,7 @@ namespace
 class NearCorrections
 {
 public:
-  explicit NearCorrections(const Field::Implementation &field) : correction(field.near_correction.get()) {}
+  explicit NearCorrections(const Field::Implementation &field) : correction(field.near_correction) {}
 
   bool is_needed() const { return correction != nullptr; }
 
@@ -50,6 +51,17 @@ private:
   std::vector<Point> points;
   std::vector<Complex> corrections;
 };
+
+/// Returns the field's component at a point, as the scattered field and as the total one.
+std::array<Complex, 2> values_at(const Field::Implementation &field, Location location, const Point &point,
+                                 Complex correction)
+{
+  location.component = field.component;
+  const Complex scattered = field.wave.value(location) + correction;
+  return {scattered, !field.wave.incident              ? scattered
+                     : field.component == Component::p ? scattered + field.wave.incident_at(point)
+                                                       : field.wave.total_value(location)};
+}
 } // namespace
 
 int Field::dimension() const
@@ -99,11 +111,19 @@ std::vector<Complex> Field::on(const Lattice &lattice, Quantity quantity) const
   return sampler.sample(
       [&](const Location &location, const Point &point)
       {
-        return quantity == Quantity::wave_speed
-                   ? wave.sampler.wave_speed_at(location)
-                   : wave.value(location) + near.next() +
-                         (quantity == Quantity::total ? wave.incident_at(point) : 0);
+        return quantity == Quantity::wave_speed ? wave.sampler.wave_speed_at(location)
+                                                : values_at(implementation, location, point,
+                                                            near.next())[quantity == Quantity::total ? 1 : 0];
       });
+}
+
+void Field::with_component(Component component, const std::function<void(const Field &)> &visit) const
+{
+  check_field_component(component, dimension(), "the field's component");
+  Implementation other = implementation;
+  other.component = component;
+  other.near_correction = component == Component::p ? other.near_correction : nullptr;
+  visit(Field(other));
 }
 
 void Field::for_each_cell(const std::function<void(const std::vector<Sample> &)> &visit) const
@@ -119,8 +139,10 @@ void Field::for_each_cell(const std::function<void(const std::vector<Sample> &)>
       const CellGeometry geometry(element, wave.system.cells[cell]);
       for (const MultiIndex &i : element.indices)
       {
-        const Location location{cell, 1. / degree() * Point{double(i[0]), double(i[1]), double(i[2])}};
-        take(location, geometry.position(location.reference));
+        Location location{cell, 1. / degree() * Point{double(i[0]), double(i[1]), double(i[2])}};
+        const Point position = geometry.position(location.reference);
+        location.is_in_solid = wave.system.is_solid_at(cell, position);
+        take(location, position);
       }
     }
   };
@@ -132,9 +154,8 @@ void Field::for_each_cell(const std::function<void(const std::vector<Sample> &)>
   for_each_point(
       [&](const Location &location, const Point &position)
       {
-        const Complex value = wave.value(location) + near.next();
-        samples.push_back(
-            {position, value + wave.incident_at(position), value, wave.sampler.wave_speed_at(location)});
+        const auto [scattered, total] = values_at(implementation, location, position, near.next());
+        samples.push_back({position, total, scattered, wave.sampler.wave_speed_at(location)});
         if (count(samples) < element.size)
           return;
         visit(samples);

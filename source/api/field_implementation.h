@@ -13,6 +13,7 @@ struct Field::Implementation
   Lattice usual_lattice;
   double frequency;
   /// The correction next to the source's points, or null if the field is not corrected.
-  std::unique_ptr<NearCorrection> near_correction = {};
+  NearCorrection *near_correction = nullptr;
+  Component component = Component::p;
 };
 } // namespace lsweeps

@@ -40,7 +40,7 @@ double LevelMeter::pressure_at_one_metre(int source, double frequency, double da
   const double green = settings.dimension == 3 || settings.geometry != Geometry::cartesian ? 1 / (4 * pi)
                        : k > 0 ? std::hypot(std::cyl_bessel_j(0, k), std::cyl_neumann(0, k)) / 4
                                : std::nan("");
-  return strengths[source] * there.density * green;
+  return there.is_solid ? std::nan("") : strengths[source] * there.density * green;
 }
 
 Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, double frequency,
@@ -50,7 +50,8 @@ Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, do
     return {none, none, none, none, none};
   const LossLaw law = simulation.implementation->model.medium.law_at({2 * pi * frequency, damping});
   const Fluid &here = at_receivers.at(receiver);
-  const Complex s = law.factor(here.wave_speed, here.loss) / here.wave_speed;
+  // A solid's pressure tells nothing of the power in its shear.
+  const Complex s = law.factor(here.wave_speed, here.loss) / (here.is_solid ? std::nan("") : here.wave_speed);
   const double amplitude = std::abs(value);
   return {amplitude, 20 * std::log10(amplitude / std::sqrt(2.) / reference),
           -20 * std::log10(amplitude / pressure_at_one_metre(source, frequency, damping)),

@@ -47,6 +47,8 @@ void Problem::Implementation::check(const Survey &survey)
   for (const Source &source : survey.sources)
     solver.check(source);
   const std::vector<Location> receivers = solver.locate_receivers(survey);
+  if (solver.mesh().solids != nullptr)
+    warn_of_muted_sources(survey, solver.locator(), dim, shared().comm, shared().log);
   warn_of_soft_region(survey, model().medium, settings().geometry, shared().comm, shared().log);
   warn_of_odd_survey(checked.norm_for(survey), receivers, solver.mesh(), shared().comm, shared().log);
 }
@@ -173,7 +175,8 @@ bool Problem::suits(const Simulation &other) const
   const AccuracyPlan &plan = implementation->checked.solver.plan();
   const MediumAndMesh &next = other.implementation->model;
   return &next.equation == &plan.model().equation &&
-         has_components_for(plan.run().mesh, plan.model().medium, next.medium);
+         has_components_for(plan.run().mesh, plan.model().medium, next.medium) &&
+         (next.medium.solids() == nullptr || next.medium.solids()->is_like(*plan.model().medium.solids()));
 }
 
 void Problem::set_medium(const Simulation &other)
@@ -192,8 +195,12 @@ void Problem::set_medium(const Simulation &other)
   require(&other.implementation->model.equation == &first.model.equation,
           text("Medium: the problem is of the ", first.model.equation.name(),
                " equation, and another medium needs the same."));
-  require(suits(other), "Medium: the mesh lacks the second unknown at places where Epsilon now differs from "
-                        "Delta. Make a new Problem.");
+  require(suits(other),
+          first.model.medium.solids() != nullptr
+              ? "Medium/Shear speed: the mesh was made for other contacts between fluid and solid. Make a "
+                "new Problem."
+              : "Medium: the mesh lacks the second unknown at places where Epsilon now differs from "
+                "Delta. Make a new Problem.");
   own.follow_plan();
   // The solver refers to the medium before until it has the new one.
   const auto before = std::exchange(own.present, other.implementation);

@@ -37,5 +37,6 @@ struct Problem::Implementation
   /// Whether the user has been warned that the derivative with respect to the density is only approximate in
   /// cells whose overshoots are limited.
   bool has_warned_of_limit = false;
+  bool has_told_caveat = false;
 };
 } // namespace lsweeps

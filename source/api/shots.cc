@@ -30,8 +30,12 @@ Survey survey_of(const SurveyTable &sources, const SurveyTable &receivers, const
   Survey survey{{}, receivers.points};
   if (std::any_of(receivers.components.begin(), receivers.components.end(), is_motion))
     survey.components = receivers.components;
+  if (std::count(survey.components.begin(), survey.components.end(), Component::strain) > 0)
+    survey.fibres = receivers.fibres;
   std::map<std::string, int> numbers;
-  std::set<std::tuple<int, Point, std::array<double, 3>, std::optional<Point>>> seen;
+  std::set<std::tuple<int, Point, std::array<double, 3>, std::optional<Point>,
+                      std::optional<std::array<Point, 3>>>>
+      seen;
   int repeated = 0;
   for (std::size_t row = 0; row < sources.points.size(); ++row)
   {
@@ -40,10 +44,10 @@ Survey survey_of(const SurveyTable &sources, const SurveyTable &receivers, const
         sources.shots.empty() ? next : numbers.try_emplace(sources.shots[row], next).first->second;
     Source &source = number == next ? survey.sources.emplace_back() : survey.sources[number];
     const Firing firing = sources.firings.empty() ? Firing() : sources.firings[row];
-    const bool is_new =
-        seen.emplace(number, sources.points[row],
-                     std::array{firing.weight.real(), firing.weight.imag(), firing.delay}, firing.dipole)
-            .second;
+    const bool is_new = seen.emplace(number, sources.points[row],
+                                     std::array{firing.weight.real(), firing.weight.imag(), firing.delay},
+                                     firing.dipole, firing.moment)
+                            .second;
     repeated += is_new ? 0 : 1;
     if (!is_new && sources.has_both_roles)
       continue;

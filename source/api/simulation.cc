@@ -194,8 +194,12 @@ std::vector<Fluid> Simulation::fluids(std::vector<Point> points) const
             model.mesh ? std::optional<CellFinder>(*model.mesh) : std::nullopt;
         model.medium.load(box);
         for (const Point &point : points)
-          result.push_back(model.medium.fluid(point, finder ? model.mesh->cells[finder->nearest(point)].group
-                                                            : model.medium.layer_at(point)));
+        {
+          const GroupId material =
+              finder ? model.mesh->cells[finder->nearest(point)].group : model.medium.layer_at(point);
+          result.emplace_back(model.medium.fluid(point, material)).is_solid =
+              model.medium.solids() != nullptr && model.medium.solids()->holds(point, material);
+        }
         model.medium.unload();
       });
   implementation->comm.broadcast(result);

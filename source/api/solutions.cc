@@ -45,10 +45,10 @@ Solution solution_of(Readings readings, const SolvedBatch &batch, int i, const S
     solution.far_field.pop_back();
     PlaneWave whole = *batch.field(i).incident;
     whole.order.reset();
-    add_scaled(
-        solution.values, 1,
-        batch.solver.sampler().incident_values(whole, source.recorded(survey.receivers),
-                                               source.recorded(batch.solver.locate_receivers(survey))));
+    const PlainReceivers plain(source.recorded(survey.receivers),
+                               source.recorded(batch.solver.locate_receivers(survey)));
+    add_scaled(solution.values, 1,
+               plain.gather(batch.solver.sampler().incident_values(whole, plain.points, plain.locations)));
   }
   return solution;
 }
@@ -82,9 +82,11 @@ void Problem::solve_survey(const Survey &survey, const Observer &observer)
                   continue;
                 const bool is_corrected =
                     solver.mesh().refinement.corrects_near_fields && norm.judges_field(source);
-                const Field::Implementation field{
-                    batch.field(i), *samplers, usual_lattice(own.present->model, solver.mesh()),
-                    own.plan.frequency(), is_corrected ? solver.sampler().near_correction(source) : nullptr};
+                const std::unique_ptr<NearCorrection> correction =
+                    is_corrected ? solver.sampler().near_correction(source) : nullptr;
+                const Field::Implementation field{batch.field(i), *samplers,
+                                                  usual_lattice(own.present->model, solver.mesh()),
+                                                  own.plan.frequency(), correction.get()};
                 observer.solved(first + i, std::move(solution), Field(field));
               }
               solver.times["output"] += watch.seconds();

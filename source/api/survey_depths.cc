@@ -83,7 +83,7 @@ void place_on_ground(Survey &survey, const Simulation &simulation, Depths depths
   for (const Placer *placer : {&sources, &transducers, &receivers})
     placer->report(Log(log));
   const int top = 2 * settings.dimension - 2;
-  if (muted > 0 &&
+  if (muted > 0 && medium.solids() == nullptr &&
       conditions_on_box(settings.domain, settings.dimension, settings.geometry, medium.domain())[top]
           .is_fixed())
     Log(log).warn(

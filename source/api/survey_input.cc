@@ -4,6 +4,7 @@
 #include <lsweeps/api/input_files.h>
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/base/communicator.h>
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/log.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/planning/checks.h>
@@ -56,6 +57,7 @@ SurveyTable read_list(const std::string &noun, const std::vector<std::vector<dou
   comm.broadcast(table.points);
   comm.broadcast(table.firings);
   comm.broadcast(table.components);
+  comm.broadcast(table.fibres);
   comm.broadcast(table.directions);
   comm.broadcast(table.diameters);
   comm.broadcast(table.hole_diameters);
@@ -84,6 +86,84 @@ SurveyTable with_force(SurveyTable sources, const std::vector<double> &coordinat
   return sources;
 }
 
+/// Returns the tensor in the axes of a Point, from its entries in the order of the parameter.
+std::array<Point, 3> moment_tensor_of(const std::vector<double> &m, int dimension)
+{
+  if (m.size() == 3 && dimension == 2)
+    return {{{m[0], m[2], 0}, {m[2], m[1], 0}, {}}};
+  require(m.size() == 6, text("Survey/Moment tensor: ", m.size(), " values are given, but it has ",
+                              dimension == 2 ? "xx, zz, xz; or else " : "", "xx, yy, zz, xy, xz, yz."));
+  const std::array<Point, 3> in_space{{{m[0], m[3], m[4]}, {m[3], m[1], m[5]}, {m[4], m[5], m[2]}}};
+  return dimension == 2 ? tensor_with_y_and_z_exchanged(in_space) : in_space;
+}
+
+SurveyTable with_moment(SurveyTable sources, const std::vector<double> &entries, const Settings &settings,
+                        const Log &log)
+{
+  if (entries.empty())
+    return sources;
+  const std::array<Point, 3> moment = moment_tensor_of(entries, settings.dimension);
+  require(moment != std::array<Point, 3>{}, "Survey/Moment tensor: it must not be zero.");
+  require(!sources.points.empty(),
+          "Survey/Moment tensor: there are no Sources and no Source file that it could belong to.");
+  if (entries.size() == 3 && settings.geometry != Geometry::cartesian && (entries[0] != 0 || entries[1] != 0))
+    log.warn("Survey/Moment tensor: sources are those of 3D here, but only xx, zz and xz are given, so yy is "
+             "zero. Give all six entries.");
+  sources.firings.resize(sources.points.size());
+  for (Firing &firing : sources.firings)
+  {
+    require(!firing.moment, "Survey/Moment tensor: the Source file has moment tensors of its own. Keep one.");
+    firing.moment = moment;
+  }
+  return sources;
+}
+
+/// Gives each receiver of strain that has no direction the one from its predecessor to its successor. Returns
+/// whether there was any.
+bool lay_fibres(SurveyTable &receivers)
+{
+  // Each shot's receivers of strain are a fibre of their own.
+  std::map<std::string, std::vector<std::size_t>> fibres;
+  for (std::size_t row = 0; row < receivers.points.size(); ++row)
+    if (receivers.components.empty() || receivers.components[row] == Component::strain)
+      fibres[receivers.shots.empty() ? "" : receivers.shots[row]].push_back(row);
+  bool has_guessed = false;
+  for (const auto &[shot, rows] : fibres)
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      if (Point &direction = receivers.fibres[rows[i]].direction; direction == Point{})
+      {
+        direction = receivers.points[rows[std::min(i + 1, rows.size() - 1)]] -
+                    receivers.points[rows[i == 0 ? 0 : i - 1]];
+        has_guessed = true;
+      }
+  return has_guessed;
+}
+
+/// Fills in what the table does not say of the fibres of its receivers of strain.
+SurveyTable with_fibres(SurveyTable receivers, const SurveySettings &settings, int dim, bool may_have_y,
+                        const Log &log)
+{
+  const auto has_strain = [](const std::vector<Component> &list)
+  { return std::count(list.begin(), list.end(), Component::strain) > 0; };
+  if (!has_strain(settings.components) && !has_strain(receivers.components))
+  {
+    require(!settings.gauge_length && settings.fibre_direction.empty(),
+            "Survey/Components: a Gauge length or a Fibre direction is given, but no receiver records the "
+            "strain.");
+    return receivers;
+  }
+  const std::vector<Point> stated = to_points({settings.fibre_direction}, "Fibre direction", dim, may_have_y);
+  receivers.fibres.resize(receivers.points.size());
+  for (Fibre &fibre : receivers.fibres)
+  {
+    fibre.gauge_length = fibre.gauge_length != 0 ? fibre.gauge_length : settings.gauge_length.value_or(0);
+    fibre.direction = fibre.direction != Point{} || stated.empty() ? fibre.direction : stated[0];
+  }
+  if (lay_fibres(receivers))
+    log.line("Receivers: without a Fibre direction, the fibre runs from each receiver of strain to the next");
+  return receivers;
+}
+
 /// Returns the receivers with one row for each of the components.
 SurveyTable with_components(SurveyTable receivers, const std::vector<Component> &components)
 {
@@ -97,6 +177,8 @@ SurveyTable with_components(SurveyTable receivers, const std::vector<Component> 
     {
       all.points.push_back(receivers.points[row]);
       all.components.push_back(component);
+      if (!receivers.fibres.empty())
+        all.fibres.push_back(receivers.fibres[row]);
       if (!receivers.shots.empty())
         all.shots.push_back(receivers.shots[row]);
     }
@@ -136,6 +218,16 @@ std::vector<Point> directions(int dim, double step)
   return result;
 }
 } // namespace
+
+std::vector<Component> field_components_of(const Job &job)
+{
+  const std::vector<Component> &listed = job.output.field_components;
+  for (const Component component : listed)
+    check_field_component(component, job.settings.dimension, "Output/Field components");
+  return !listed.empty()                        ? listed
+         : has_shear_speed(job.settings.medium) ? std::vector{Component::p, Component::uz}
+                                                : std::vector{Component::p};
+}
 
 double far_field_step(const Job &job)
 {
@@ -190,7 +282,9 @@ void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostre
                         ? 1
                         : 0;
     }
-  if (on_surface > 0 && job.settings.domain.free_surface && job.settings.domain.surface.empty())
+  // With solids that depends on the medium there, so the mesh tells.
+  if (on_surface > 0 && !has_shear_speed(job.settings.medium) && job.settings.domain.free_surface &&
+      job.settings.domain.surface.empty())
     Log(log).warn(
         on_surface,
         " of the sources lie on the free surface, where they radiate nothing. Place them below it.");
@@ -211,8 +305,10 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
   const SurveyTable receivers = read_list(
       "Receiver", settings.receivers, settings.receiver_file, dim,
       {TableRequest::Role::receivers, settings.receiver_columns, domain, false, may_have_y}, ranks, lines);
-  Survey survey = survey_of(with_force(points, settings.force, dim, may_have_y),
-                            with_components(receivers, settings.components), lines);
+  Survey survey = survey_of(
+      with_moment(with_force(points, settings.force, dim, may_have_y), settings.moment_tensor, job.settings,
+                  lines),
+      with_components(with_fibres(receivers, settings, dim, may_have_y, lines), settings.components), lines);
   std::vector<Source> &sources = survey.sources;
   const TransducerSettings &elements = settings.transducer;
   for (Source &source : transducer_sources(

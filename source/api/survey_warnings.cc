@@ -25,7 +25,7 @@ void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &rece
                         const Communicator &comm, const Log &log)
 {
   const auto is_live = [](const Location &at)
-  { return at.cell != no_index && (!at.is_on_soft_face || at.component != Component::p); };
+  { return at.parts || (at.cell != no_index && (!at.is_on_soft_face || at.component != Component::p)); };
   if (!comm.any(std::any_of(receivers.begin(), receivers.end(), is_live)) && !receivers.empty())
     log.warn("all receivers lie on a free surface or a sound-soft wall, where the pressure is zero. Move "
              "them into the medium.");
@@ -59,6 +59,23 @@ void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &rece
     log.warn("a transducer aims at a point outside the domain, so the greatest amplitude within the domain "
              "may not be its focus. "
              "Enlarge the domain, or give a Focus region.");
+}
+
+void warn_of_muted_sources(const Survey &survey, const Locator &locator, int dim, const Communicator &comm,
+                           const Log &log)
+{
+  Source monopoles;
+  for (const Source &source : survey.sources)
+    for (std::size_t i = 0; i < source.points.size(); ++i)
+      if (!source.firing(i).dipole && !source.firing(i).moment)
+        monopoles.points.push_back(source.points[i]);
+  const std::vector<Location> places = locate_sources(locator, monopoles, dim);
+  const double muted = comm.sum(
+      double(std::count_if(places.begin(), places.end(),
+                           [](const Location &at) { return at.cell != no_index && at.is_on_soft_face; })));
+  if (muted > 0)
+    log.warn(muted, " of the sources lie on the free surface of a fluid, where they radiate nothing. Place "
+                    "them below it.");
 }
 
 void warn_of_soft_region(const Survey &survey, Medium &medium, Geometry geometry, const Communicator &comm,

@@ -14,4 +14,8 @@ void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &rece
 /// Warns if a point source, or every receiver, lies in the medium's sound-soft region. Collective.
 void warn_of_soft_region(const Survey &survey, Medium &medium, Geometry geometry, const Communicator &comm,
                          const Log &log);
+
+/// Collective. Warns of monopoles at which the pressure is held to zero.
+void warn_of_muted_sources(const Survey &survey, const Locator &locator, int dim, const Communicator &comm,
+                           const Log &log);
 } // namespace lsweeps

@@ -21,11 +21,12 @@ void TraceErrors::add(std::size_t source, const std::vector<Complex> &values,
 {
   if (components.empty())
     return add_alike(source, values, errors, traces);
-  for (const Component kind : {Component::p, Component::ux, Component::vx})
+  for (const Component kind : {Component::p, Component::ux, Component::vx, Component::strain})
   {
     const auto is_of_kind = [&](std::size_t receiver)
     {
       return is_motion(components[receiver]) == is_motion(kind) &&
+             is_along_axis(components[receiver]) == is_along_axis(kind) &&
              is_velocity(components[receiver]) == is_velocity(kind);
     };
     std::vector<Complex> own_values;

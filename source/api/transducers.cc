@@ -42,7 +42,7 @@ std::vector<Source> transducer_sources(const TransducerSettings &settings, Surve
   for (std::size_t row = 0; row < table.points.size(); ++row)
   {
     const Firing firing = table.firings.empty() ? Firing() : table.firings[row];
-    require(!firing.dipole,
+    require(!firing.dipole && !firing.moment,
             "Survey/Transducer/File: an element is no dipole. Its direction has the columns nx, (ny,) nz.");
     const Transducer element{
         settings.shape,

@@ -1,5 +1,7 @@
+#include <lsweeps/api/survey_input.h>
 #include <lsweeps/app/group_work.h>
 #include <lsweeps/base/memory.h>
+#include <lsweeps/base/values.h>
 #include <lsweeps/output/field_files.h>
 
 #include <utility>
@@ -28,10 +30,24 @@ void GroupWork::write_fields(const Solution &solution, const Field &field, int f
 {
   const std::string stem = ResultStore::field_stem(job.output.directory, frequency, source);
   const Source &own = survey.sources[source];
-  if (const std::string title = text(job.survey.frequencies[frequency], " Hz, source ", source);
-      draws(frequency, source))
+  const std::string title = text(job.survey.frequencies[frequency], " Hz, source ", source);
+  for (const Component component : field_components_of(job))
+    field.with_component(component,
+                         [&](const Field &part)
+                         {
+                           const bool is_named = component != Component::p;
+                           const std::string name = is_named ? text(stem, ".", word_for(component)) : stem;
+                           if (draws(frequency, source))
+                             pictures.write(part, own.points,
+                                            is_named ? text(title, ", ", word_for(component)) : title,
+                                            name + ".png");
+                           if (job.output.vtu)
+                             write_vtu(part, comm, name);
+                           if (job.output.npy || job.output.hdf5)
+                             write_on_lattice(part, comm, job.output.npy, job.output.hdf5, name);
+                         });
+  if (draws(frequency, source))
   {
-    pictures.write(field, own.points, title, stem + ".png");
     const Point through = solution.focus       ? solution.focus->position
                           : own.points.empty() ? field.domain().centre()
                                                : own.points[0];
@@ -45,10 +61,6 @@ void GroupWork::write_fields(const Solution &solution, const Field &field, int f
           field, through, own.transducers.empty() ? std::optional(meter->reference_pressure()) : std::nullopt,
           title, stem + ".amplitude.png");
   }
-  if (job.output.vtu)
-    write_vtu(field, comm, stem);
-  if (job.output.npy || job.output.hdf5)
-    write_on_lattice(field, comm, job.output.npy, job.output.hdf5, stem);
 }
 
 void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> &sources)

@@ -6,6 +6,7 @@
 #include <lsweeps/base/limits.h>
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/transverse.h>
+#include <lsweeps/base/values.h>
 #include <lsweeps/base/whole_file.h>
 #include <lsweeps/output/canvas.h>
 #include <lsweeps/output/json.h>
@@ -29,6 +30,7 @@ Job checked_job(const Parameters &parameters)
   if (job.survey.wavelet.empty() && (job.survey.duration || job.survey.time_step))
     throw InputError(
         "Survey/Wavelet: a Duration or a Time step is given, but time traces need a Wavelet too.");
+  field_components_of(job);
   if (job.output.directory.empty())
     throw InputError("Output/Directory: give one; '.' is the working directory.");
   return job;
@@ -398,8 +400,10 @@ void SurveyRun::finish()
   if (job.output.png && synthesis)
     log.line("Picture: ", (std::filesystem::absolute(job.output.directory) / "traces_s0.png").string());
   else if (job.output.png)
-    log.line("Picture: ",
-             std::filesystem::absolute(ResultStore::field_stem(job.output.directory, 0, 0)).string(), ".png");
+    log.line(
+        "Picture: ", std::filesystem::absolute(ResultStore::field_stem(job.output.directory, 0, 0)).string(),
+        field_components_of(job)[0] == Component::p ? "" : "." + word_for(field_components_of(job)[0]),
+        ".png");
 }
 
 void SurveyRun::write_parameters()

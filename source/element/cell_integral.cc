@@ -69,6 +69,8 @@ CellIntegral::CellIntegral(int dim) : dim(dim)
 
 void CellIntegral::make_rule(std::vector<double> ends, const TestFunctions &tests, LineRule &rule) const
 {
+  // Across the lines of a cut cell, their integrals are polynomials of about twice the degree.
+  const int exact_points = &rule == rules.data() ? tests.degree / 2 + 1 : tests.degree + 1;
   if (!is_rough && rule.tests == &tests && rule.breaks == ends)
     return;
   rule.tests = is_rough ? nullptr : &tests;
@@ -98,12 +100,13 @@ void CellIntegral::make_rule(std::vector<double> ends, const TestFunctions &test
       add(ends[i] + length / 2, length);
       continue;
     }
-    const Rule &piece =
-        gauss[std::clamp(int(1.9 + .9 * spanned), is_rough && dim == 2 ? 3 : 2, most_points) - 2];
+    const int wanted =
+        is_cut ? std::min(exact_points, 2 + int(std::sqrt(length) * exact_points)) : int(1.9 + .9 * spanned);
+    const Rule &piece = gauss[std::clamp(wanted, is_rough && dim == 2 ? 3 : 2, most_points) - 2];
     for (std::size_t q = 0; q < piece.points.size(); ++q)
       add(ends[i] + length * piece.points[q], length * piece.weights[q]);
   }
-  for (int test = 0; test < tests.size && tests.averages; ++test)
+  for (int test = 0; test < tests.size && tests.averages && !is_cut; ++test)
   {
     double total = 0;
     for (std::size_t i = test; i < rule.weighted.size(); i += tests.size)
@@ -149,10 +152,85 @@ bool CellIntegral::break_at_planes(const RoughnessIn &roughness)
   return true;
 }
 
+std::vector<double> CellIntegral::crossings(const Integrand &integrand, Point point, int axis,
+                                            bool with_jumps) const
+{
+  constexpr int even_samples = 8;
+  constexpr int halvings = 28;
+  const Box cell = unit_cell(dim);
+  Box line{point, point};
+  line.lower[axis] = cell.lower[axis];
+  line.upper[axis] = cell.upper[axis];
+  std::vector<double> jumps =
+      integrand.roughness ? find_breaks(integrand.roughness, line, axis, jump_halvings[dim - 2], most_breaks)
+                          : std::vector<double>();
+  // A film that is thinner than the even samples lies between two jumps, or round a node of a grid.
+  std::vector<double> samples = integrand.breaks[axis];
+  for (std::size_t i = 1; i < jumps.size(); ++i)
+    samples.push_back((jumps[i - 1] + jumps[i]) / 2);
+  for (int i = 0; i <= even_samples; ++i)
+    samples.push_back(line.lower[axis] + line.extent(axis) * i / even_samples);
+  std::sort(samples.begin(), samples.end());
+
+  const auto side_at = [&](double x)
+  {
+    point[axis] = x;
+    return integrand.side(point);
+  };
+  std::vector<double> found;
+  bool before = side_at(samples[0]);
+  for (std::size_t i = 1; i < samples.size(); ++i)
+    if (side_at(samples[i]) != before)
+    {
+      Range between{samples[i - 1], samples[i]};
+      for (int halving = 0; halving < halvings; ++halving)
+      {
+        const double middle = (between.low + between.high) / 2;
+        (side_at(middle) == before ? between.low : between.high) = middle;
+      }
+      found.push_back(between.low);
+      before = !before;
+    }
+  for (const double jump : with_jumps ? jumps : std::vector<double>())
+    if (std::none_of(found.begin(), found.end(),
+                     [&](double x) { return std::abs(x - jump) < std::ldexp(2., -jump_halvings[dim - 2]); }))
+      found.push_back(jump);
+  return found;
+}
+
+void CellIntegral::plan_cut_lines(const Integrand &integrand)
+{
+  // The lines run along the axis that crosses the cut most often, so that they seldom graze it.
+  constexpr int lines = 6;
+  std::pair<std::size_t, int> best{0, dim - 1};
+  for (int axis = 0; axis < dim; ++axis)
+  {
+    std::size_t found = 0;
+    for (int i = 0; i < power(lines, dim - 1); ++i)
+    {
+      Point point{};
+      for (int k = 1, place = i; k < dim; ++k, place /= lines)
+        point[(axis + k) % dim] = double(place % lines) / (lines - 1);
+      found += crossings(integrand, unit_cell(dim).nearest(point), axis, false).size();
+    }
+    best = std::max(best, {found, axis});
+  }
+  order = {best.second, (best.second + 1) % dim, (best.second + 2) % dim};
+  for (int level = 1; level < dim; ++level)
+    for (int pieces = dim == 2 ? 8 : 2, i = 1; i < pieces; ++i)
+      breaks[order[level]].push_back(double(i) / pieces);
+}
+
 void CellIntegral::plan_lines(const Integrand &integrand)
 {
   order = {0, 1, 2};
   breaks = integrand.breaks;
+  is_cut = bool(integrand.side);
+  if (is_cut)
+  {
+    is_rough = has_own_lines = true;
+    return plan_cut_lines(integrand);
+  }
   Box part = unit_cell(dim);
   const Roughness whole = integrand.roughness ? integrand.roughness(part) : Roughness();
   is_rough = whole.any();
@@ -199,7 +277,21 @@ const CellIntegral::LineRule &CellIntegral::rule_at(int level, const Point &poin
                                                     const TestFunctions &tests)
 {
   const int axis = order[level];
-  if (level == 0 && has_own_lines)
+  if (is_cut)
+  {
+    // The integral over the inner axes has a kink wherever the cut passes one of their edges (Saye, 2015).
+    std::vector<double> ends = breaks[axis];
+    for (int edge = 0; edge < 1 << level; ++edge)
+    {
+      Point through = point;
+      for (int inner = 0; inner < level; ++inner)
+        through[order[inner]] = edge >> inner & 1;
+      for (const double x : crossings(integrand, unit_cell(dim).nearest(through), axis, true))
+        ends.push_back(x);
+    }
+    make_rule(std::move(ends), tests, rules[level]);
+  }
+  else if (level == 0 && has_own_lines)
   {
     Box line{point, point};
     line.lower[axis] = *(breaks[axis].end() - 2);
@@ -280,7 +372,7 @@ TensorPoints CellIntegral::tensor_points() const
 void CellIntegral::make_rules(const Integrand &integrand, const TestFunctions &tests)
 {
   plan_lines(integrand);
-  for (int level = has_own_lines ? 1 : 0; level < dim; ++level)
+  for (int level = has_own_lines ? 1 : 0; level < dim && !is_cut; ++level)
     make_rule(breaks[order[level]], tests, rules[level]);
 }
 

@@ -69,6 +69,16 @@ void set_breaks(Integrand &integrand, const Medium &medium, const std::vector<co
       add_grid_breaks(*grid, cell.box, straight_axes, dim, integrand.breaks);
 }
 
+bool lies_between_circles(const Medium &medium, const Element &element, const CellGeometry &geometry)
+{
+  if (!medium.circles || geometry.is_box())
+    return false;
+  Range distances;
+  for (int i = 0; i < element.size; ++i)
+    distances.extend(length(geometry.position(element.point_of(element.nodes, i)) - medium.circles->centre));
+  return medium.circles->leave_whole(distances);
+}
+
 TensorPoints places_of(TensorPoints points, const CellGeometry &geometry, const Box &domain)
 {
   const Point first = geometry.position({points[0][0], points[1][0], points[2][0]});

@@ -2,6 +2,7 @@
 #include <lsweeps/base/strings.h>
 #include <lsweeps/equations/acoustic/acoustic_equation.h>
 #include <lsweeps/equations/anisotropic/anisotropic_equation.h>
+#include <lsweeps/equations/elastic/elastic_equation.h>
 
 namespace lsweeps
 {
@@ -9,7 +10,8 @@ const std::vector<const Equation *> &all_equations()
 {
   static const AcousticEquation acoustic;
   static const AnisotropicEquation anisotropic;
-  static const std::vector<const Equation *> all{&acoustic, &anisotropic};
+  static const ElasticEquation elastic;
+  static const std::vector<const Equation *> all{&acoustic, &anisotropic, &elastic};
   return all;
 }
 

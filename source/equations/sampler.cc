@@ -17,9 +17,15 @@ void Sampler::load_source(const Source &source, const AddLoad &add) const
   load_receivers(locate_sources(locator, source, system.element.dim), weights, add);
 }
 
-Complex Sampler::motion(const std::vector<Complex> & /*prepared*/, const Location & /*location*/) const
+Complex Sampler::value(const std::vector<Complex> & /*prepared*/, const Point & /*reference*/) const
 {
-  throw std::logic_error("an equation with receivers of motion must sample it.");
+  throw std::logic_error("an equation must read its fields.");
+}
+
+Complex Sampler::read(const std::vector<Complex> &prepared, const Location &location, int order) const
+{
+  LSWEEPS_ASSERT(location.component == Component::p);
+  return factor_at(order, location) * value(prepared, location.reference);
 }
 
 PlaneWave Sampler::plane_wave(const Point & /*direction*/) const

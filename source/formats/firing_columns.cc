@@ -196,6 +196,14 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
         read_components(table, column);
       continue;
     }
+    if (role != Role::receivers && name.size() == 3 && name[0] == 'm' && contains("xyz", name.substr(1, 1)) &&
+        contains("xyz", name.substr(2)))
+    {
+      read_moments(table, column, name, dim, taken);
+      continue;
+    }
+    if (role == Role::receivers && read_fibres(table, column, dim))
+      continue;
     // A seismic phase has a name, and no number.
     const std::vector<std::string_view> first = table.cells(table.rows()[0]);
     const bool is_text =
@@ -265,6 +273,67 @@ void PointTable::read_firings_and_shots(const Table &table, const std::vector<st
   if (const std::optional<std::size_t> column =
           role != Role::sources && components.empty() ? evident_components(table) : std::nullopt)
     read_components(table, *column);
+}
+
+void PointTable::read_moments(const Table &table, std::size_t column, const std::string &name, int dim,
+                              std::vector<std::string> &taken)
+{
+  const ColumnTitle &title = table.titles[column];
+  table.check_title(column);
+  const std::string unit =
+      replace_all(replace_all(replace_all(lower_case(title.unit), " ", ""), ".", ""), "*", "");
+  if (!unit.empty() && unit != "nm" && unit != "n" && unit != "j")
+    refuse_file(table.path, "the column ", excerpt(title.title), " is in ", excerpt(title.unit),
+                ". Convert it to N m.");
+  const std::string key = text("moment ", std::min(name[1], name[2]), std::max(name[1], name[2]));
+  // In 2D a Point has y last.
+  const auto axis_of_letter = [&](char letter)
+  { return dim == 3 || letter == 'x' ? letter - 'x' : 3 - (letter - 'x'); };
+  const int one = axis_of_letter(name[1]);
+  const int other = axis_of_letter(name[2]);
+  const bool is_repeated = std::count(taken.begin(), taken.end(), key) > 0;
+  taken.push_back(key);
+  description += text(", ", key, " from column ", column + 1);
+  firings.resize(points.size());
+  const std::vector<double> values = table.column(column);
+  for (std::size_t row = 0; row < values.size(); ++row)
+  {
+    std::optional<std::array<Point, 3>> &moment = firings[row].moment;
+    if (!std::isfinite(values[row]))
+      refuse_file(table.path, "line ", table.rows()[row].line, ": its ", key, " is not finite.");
+    if (is_repeated && values[row] != (moment ? (*moment)[one][other] : 0))
+      refuse_file(table.path, "line ", table.rows()[row].line, ": two of its columns give the ", key,
+                  ", and they differ.");
+    // A row of zeros stays a monopole.
+    if (values[row] == 0)
+      continue;
+    std::array<Point, 3> &tensor = moment ? *moment : moment.emplace();
+    tensor[one][other] = tensor[other][one] = values[row];
+  }
+}
+
+bool PointTable::read_fibres(const Table &table, std::size_t column, int dim)
+{
+  const ColumnTitle &title = table.titles[column];
+  const std::string name = join(title.words, "");
+  const bool is_length = name == "gaugelength" || name == "gauge";
+  if (!is_length && !is_among(name, "directionx directiony directionz"))
+    return false;
+  table.check_title(column);
+  description += text(", ", join(title.words, " "), " from column ", column + 1);
+  fibres.resize(points.size());
+  for (std::size_t row = 0; row < points.size(); ++row)
+  {
+    // A row of another component may leave these cells empty. In 2D, y is the depth too.
+    const std::vector<std::string_view> cells = table.cells(table.rows()[row]);
+    const double value =
+        column < cells.size() && !cells[column].empty() ? table.number(table.rows()[row], cells, column) : 0;
+    if (is_length)
+      fibres[row].gauge_length = value * metres_of(title, table);
+    else if (value != 0)
+      fibres[row].direction[std::min(name.back() - 'x', dim - 1)] = value;
+  }
+  return true;
 }
 
 void PointTable::read_components(const Table &table, std::size_t column)

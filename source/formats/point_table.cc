@@ -385,7 +385,13 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
     return;
   std::transform(points.begin(), points.end(), points.begin(), with_y_and_z_exchanged);
   for (Firing &firing : firings)
+  {
     if (firing.dipole)
       firing.dipole = with_y_and_z_exchanged(*firing.dipole);
+    if (firing.moment)
+      firing.moment = tensor_with_y_and_z_exchanged(*firing.moment);
+  }
+  for (Fibre &fibre : fibres)
+    fibre.direction = with_y_and_z_exchanged(fibre.direction);
 }
 } // namespace lsweeps

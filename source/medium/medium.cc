@@ -73,14 +73,18 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
   for (const PropertyKind &kind : further_kinds)
   {
     const auto given = settings.further.find(kind.subsection());
-    others.push_back(property_of(kind, given == settings.further.end() ? PropertySettings() : given->second,
-                                 settings, materials_of, dim, with_corners(domain, corners, dim), comm, log));
+    PropertySettings own = given == settings.further.end() ? PropertySettings() : given->second;
+    if (kind.is_loss && kind.smallest > 0 && own.unit.empty() && own.file.empty())
+      own.unit = settings.attenuation.unit;
+    others.push_back(
+        property_of(kind, own, settings, materials_of, dim, with_corners(domain, corners, dim), comm, log));
   }
   if (corners.has_ground())
     layering.emplace(corners, dim, box, comm, log);
   for_each_property(
       *this, [&](Property &property)
       { layering ? property.examine(*layering, box, comm, log) : property.examine(box, comm, log); });
+  examine_further_properties(settings, comm, log);
   if (settings.soft_below > 0.)
     find_soft_region(*settings.soft_below, log);
   if (!unit_hint().empty())
@@ -96,6 +100,27 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
   if (lacks_unit(density) && density.overview().greatest < 25 && speed.overview().least > 1000)
     log.warn(
         "all densities are under 25 kg/m^3: if the file is in g/cm^3, set Medium/Density/Unit = g/cm^3.");
+}
+
+void Medium::examine_further_properties(const MediumSettings &settings, const Communicator &comm,
+                                        const Log &log)
+{
+  for (const Property &property : others)
+    if (property.marks_solids())
+      comm.together([&] { solid.emplace(property, box, layering ? layering->layers() : 0); });
+    else if (property.is_loss() && property.is_given())
+    {
+      MediumSettings own{};
+      own.reference_frequency = settings.reference_frequency;
+      own.attenuation_exponent = property.is_attenuation() ? settings.attenuation_exponent : std::nullopt;
+      further_laws.emplace(
+          &property,
+          LossLaw(own, property.is_attenuation() ? std::optional(property.unit_name()) : std::nullopt,
+                  Log()));
+      if (property.is_attenuation() && !property.has_unit() &&
+          property.overview().greatest > 2 * LossLaw::no_attenuation)
+        log.warn(property.parameter(), " has no Unit, so it is taken in Np/m.");
+    }
 }
 
 void Medium::find_soft_region(double threshold, const Log &log)
@@ -133,6 +158,8 @@ std::vector<const Property *> Medium::properties() const
 
 std::optional<double> Medium::speed_of(GroupId material) const
 {
+  if (own_waves && own_waves->in_materials.count(material) > 0)
+    return own_waves->in_materials.at(material);
   const auto listed = speed.materials().find(material);
   return least_share_of_speed() == 0 || listed == speed.materials().end()
              ? std::nullopt
@@ -142,6 +169,8 @@ std::optional<double> Medium::speed_of(GroupId material) const
 double Medium::slowest_in(const Box &part, GroupId material) const
 {
   const Box inside = source_of(part);
+  if (solid && speed_of(material))
+    return *speed_of(material);
   if (soft && soft->may_touch(inside))
     return speeds().minima.range(inside).low;
   return std::max(own_waves ? speeds().minima.range(inside).low : 0,

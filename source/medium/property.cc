@@ -118,7 +118,7 @@ void Property::report(const Box &domain, const Log &log) const
                          box_text(grid()->box(), dim), " m, ")
                   : "",
            trim(text(shown(brief.least), brief.least < brief.greatest ? " to " + shown(brief.greatest) : "",
-                     " ", kind.smallest > 0 ? unit_name() : kind.units[0].name)));
+                     " ", is_attenuation() ? unit_name() : kind.units[0].name)));
   for (int axis = 0; axis < dim && source; ++axis)
     if (const double beyond = std::max(grid()->box().lower[axis] - domain.lower[axis],
                                        domain.upper[axis] - grid()->box().upper[axis]);

@@ -40,11 +40,13 @@ PropertyKind PropertyKind::quality_factor()
 {
   // Over a million wavelengths this takes 3e-6 of the amplitude.
   constexpr double lossless = 1e12;
-  return {"Medium/Quality factor",
-          "quality factor",
-          "q qp | quality qkappa | value values model data",
-          {{""}, {"1"}, {"none"}, {"dimensionless"}, {"unitless"}},
-          lossless};
+  PropertyKind kind{"Medium/Quality factor",
+                    "quality factor",
+                    "q qp | quality qkappa | value values model data",
+                    {{""}, {"1"}, {"none"}, {"dimensionless"}, {"unitless"}},
+                    lossless};
+  kind.is_loss = true;
+  return kind;
 }
 
 PropertyKind PropertyKind::attenuation()
@@ -54,6 +56,7 @@ PropertyKind PropertyKind::attenuation()
                     "alpha attenuation att atten | alpha_coeff absorption | value values model data",
                     {}};
   kind.smallest = LossLaw::no_attenuation;
+  kind.is_loss = true;
   for (const AttenuationUnit &unit : attenuation_units)
     kind.units.push_back({std::string(unit.name)});
   return kind;

@@ -52,12 +52,17 @@ public:
   Box box;
 
 private:
-  std::array<double, 3> at(Point point) const
+  std::vector<double> at(Point point) const
   {
     point[0] = has_axis ? std::abs(point[0]) : point[0];
-    const Fluid fluid = medium.fluid(medium.domain().nearest(point), no_material);
-    return {fluid.wave_speed, fluid.density, fluid.loss};
+    std::vector<double> values;
+    for (const Property *property : properties)
+      if (!property->is_uniform())
+        values.push_back(property->value(medium.domain().nearest(point), no_material));
+    return values;
   }
+
+  const std::vector<const Property *> properties = medium.properties();
 
   std::optional<Point> middle_of_variation() const
   {
@@ -254,8 +259,8 @@ std::optional<CoarseMesh> mesh_fitted_to(Medium &medium, const std::array<Bounda
   for (const Property *property : medium.properties())
     if (property->grid() != nullptr || property->is_only_sampled())
       return std::nullopt;
-  // The circles are sought in the speed, the density and the loss alone.
-  if (medium.further_properties_vary())
+  // Only the projection of solids knows that a cell between two circles is uniform in any further property.
+  if (medium.further_properties_vary() && medium.solids() == nullptr)
     return std::nullopt;
   const CircleFinder finder(medium, has_axis);
   const std::optional<Circles> circles = finder.find();

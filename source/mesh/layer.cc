@@ -50,7 +50,19 @@ LayerProfile::LayerProfile(double width, double wavenumber, double strength, con
     : width(width), shape(shape)
 {
   LSWEEPS_ASSERT(width > 0 && wavenumber > 0 && strength >= 0);
-  amplitude = Complex(shape.real_share, 1) * strength / (2 * wavenumber * width * integral_of(shape, 1));
+  amplitude =
+      shape.is_sponge
+          ? std::max(0., sponge_length * strength / (wavenumber * width) - 1) / integral_of(shape, 1)
+          : Complex(shape.real_share, 1) * strength / (2 * wavenumber * width * integral_of(shape, 1));
+}
+
+double LayerProfile::loss(double depth) const
+{
+  // With this loss at its end, the way there and back damps a wave by about exp(-strength).
+  constexpr double last_loss = 3;
+  return shape.is_sponge
+             ? last_loss * std::pow((depth + shift(depth).real()) / (width + shift(width).real()), 3)
+             : 0;
 }
 
 Complex LayerProfile::shift(double depth) const
@@ -70,8 +82,8 @@ Complex Stretch::operator()(int axis, double x) const
   Complex excess = 0;
   for (const Layer &layer : layers[axis])
     if (const double depth = layer.side * (x - layer.start); depth > 0)
-      excess += layer.profile.excess(depth);
-  return 1. + excess * std::conj(phase);
+      excess += layer.profile.excess(depth) * (layer.profile.is_sponge() ? 1 : std::conj(phase));
+  return 1. + excess;
 }
 
 Stretch::Jacobian Stretch::jacobian(const Point &point, int dim) const
@@ -105,12 +117,32 @@ Complex Stretch::radius(const Point &point, double cell_size) const
   Complex shift = 0;
   for (const Layer &layer : layers[0])
     if (const double depth = layer.side * (point[0] - layer.start); depth > 0)
-      shift += double(layer.side) * layer.profile.shift(depth);
+      shift += double(layer.side) * layer.profile.shift(depth) * (layer.profile.is_sponge() ? phase : 1);
   if (const double distance = round ? length(point - round->first.centre) : 0;
       round && distance > round->first.radius)
     shift +=
         round->second.shift(distance - round->first.radius) * (point[0] - round->first.centre[0]) / distance;
   return std::max(point[0], 1e-6 * cell_size) + shift * std::conj(phase);
+}
+
+bool Stretch::damps(const Box &box) const
+{
+  // The domain's layers come before those of a patch.
+  for (int axis = 0; axis < 3; ++axis)
+    if (const Layer *layer = layer_on(axis, box); layer != nullptr && layer->profile.is_sponge())
+      return true;
+  return false;
+}
+
+Complex Stretch::damping(const Point &point) const
+{
+  double loss = 0;
+  for (int axis = 0; axis < 3; ++axis)
+    for (const Layer &layer : layers[axis])
+      if (const double depth = layer.side * (point[axis] - layer.start); depth > 0)
+        loss += layer.profile.loss(depth);
+  // As with a PML, the loss is that which omega^2 would have without the damping of the survey.
+  return 1. + Complex(0, loss) * std::conj(phase);
 }
 
 bool Stretch::touches(const Box &box) const

@@ -276,19 +276,28 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
     return *halves;
   const Probe density(medium.mass_density(), medium, *this, view);
   const Probe speed(medium.wave_speed(), medium, *this, view);
-  const double density_jump = density.jump(inside);
+  // A cell that a contact cuts is integrated exactly, and the fields on either side of it are smooth.
+  const SolidRegion *solids = medium.solids();
+  const bool has_contact = solids != nullptr && solids->may_have_contact(inside);
+  // Within a solid it is the shear modulus whose jumps bend the field.
+  const double shear_jump =
+      solids == nullptr || has_contact ? 0 : 2 * Probe(solids->shear_speed, medium, *this, view).jump(inside);
+  const double density_jump = std::max(density.jump(inside), shear_jump);
   const bool is_dense = density_jump * fineness > least_density_jump(*this, medium);
-  if (is_dense && size / degree * usual::points_per_wavelength * fineness *
-                          std::sqrt(std::min(density_jump, usual::strongest_jump)) >
-                      speed.range(inside).low / frequency)
+  if (is_dense && !has_contact &&
+      size / degree * usual::points_per_wavelength * fineness *
+              std::sqrt(std::min(density_jump, usual::strongest_jump)) >
+          (solids != nullptr ? medium.speeds().range(inside) : speed.range(inside)).low / frequency)
     return true;
 
   const double jump = is_dense ? density_jump : speed.jump(inside);
   if (!is_dense && jump * fineness <= usual::speed_jump)
     return false;
-  return is_enclosed(cell, cells_across_body(*this, density_jump), dim,
-                     [&](const Box &wall)
-                     { return log_ratio((is_dense ? density : speed).range(wall)) < jump / 2; });
+  return is_enclosed(
+      cell, cells_across_body(*this, density_jump), dim,
+      [&](const Box &wall) {
+        return log_ratio((is_dense && shear_jump < density_jump ? density : speed).range(wall)) < jump / 2;
+      });
 }
 
 bool LocalRefinement::may_halve_within(const Box &box, const Medium &medium) const
@@ -303,6 +312,8 @@ bool LocalRefinement::may_halve_within(const Box &box, const Medium &medium) con
          (is_near_source(box) || least_exponent(box) < 1 ||
           (medium.soft_region() != nullptr && medium.soft_region()->may_touch(box)) ||
           (!is_fitted && (may_jump(medium.mass_density(), least_density_jump(*this, medium)) ||
-                          may_jump(medium.wave_speed(), usual::speed_jump))));
+                          may_jump(medium.wave_speed(), usual::speed_jump) ||
+                          (medium.solids() != nullptr &&
+                           may_jump(medium.solids()->shear_speed, least_density_jump(*this, medium) / 2)))));
 }
 } // namespace lsweeps

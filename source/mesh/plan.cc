@@ -15,7 +15,33 @@ double MeshPlan::unknowns() const
   for (int axis = 0; axis < dim; ++axis)
     dofs *= double(degree) * base.cells_along(axis) + 1 - int(rim.sides[2 * axis].is_fixed()) -
             int(rim.sides[2 * axis + 1].is_fixed());
-  return components * std::round(dofs * cells / base.total());
+  return std::round(mean_components() * std::round(dofs * cells / base.total()));
+}
+
+double MeshPlan::components_in(const Box &numbers) const
+{
+  if (unknowns_per_node == nullptr)
+    return components;
+  // Most media are layered, so the depth gets most of the samples.
+  constexpr int across = 3;
+  constexpr int down = 12;
+  const MultiIndex shape = dim == 2 ? MultiIndex{across, down, 1} : MultiIndex{across, across, down};
+  double sum = 0;
+  for (std::size_t i = 0; i < product(shape); ++i)
+  {
+    Point place{};
+    for (int axis = 0; axis < dim; ++axis)
+      place[axis] = base.position(
+          axis, numbers.lower[axis] + numbers.extent(axis) * (unflatten(i, shape)[axis] + .5) / shape[axis]);
+    sum += unknowns_per_node->value(place);
+  }
+  return sum / double(product(shape));
+}
+
+double MeshPlan::mean_components() const
+{
+  return components_in(
+      {{0, 0, 0}, {double(base.cells_along(0)), double(base.cells_along(1)), double(base.cells_along(2))}});
 }
 
 int MeshPlan::bent_rows() const

@@ -12,14 +12,19 @@ std::vector<std::filesystem::path> draw_model(const Simulation &simulation, int 
   const Point through =
       survey.sources[0].points.empty() ? domain.centre() : domain.nearest(survey.sources[0].points[0]);
   std::vector<std::filesystem::path> files;
-  for (const auto &[property, name, unit] : {std::tuple(MediumProperty::wave_speed, "wave speed", " (m/s)"),
-                                             {MediumProperty::density, "density", " (kg/m^3)"},
-                                             {MediumProperty::quality_factor, "quality factor", ""},
-                                             {MediumProperty::attenuation, "attenuation", ""},
-                                             {MediumProperty::epsilon, "epsilon", ""},
-                                             {MediumProperty::delta, "delta", ""},
-                                             {MediumProperty::tilt, "tilt", " (degrees)"},
-                                             {MediumProperty::azimuth, "azimuth", " (degrees)"}})
+  for (const auto &[property, name, unit] :
+       {std::tuple(MediumProperty::wave_speed, "wave speed", " (m/s)"),
+        {MediumProperty::shear_speed, "shear speed", " (m/s)"},
+        {MediumProperty::density, "density", " (kg/m^3)"},
+        {MediumProperty::quality_factor, "quality factor", ""},
+        {MediumProperty::attenuation, "attenuation", ""},
+        {MediumProperty::shear_quality_factor, "shear quality factor", ""},
+        {MediumProperty::shear_attenuation, "shear attenuation", ""},
+        {MediumProperty::gamma, "gamma", ""},
+        {MediumProperty::epsilon, "epsilon", ""},
+        {MediumProperty::delta, "delta", ""},
+        {MediumProperty::tilt, "tilt", " (degrees)"},
+        {MediumProperty::azimuth, "azimuth", " (degrees)"}})
   {
     const std::array<double, 2> range = simulation.range(property);
     if (property != MediumProperty::wave_speed && range[0] == range[1])

@@ -75,15 +75,16 @@ std::string text_header(bool is_revision_1)
 /// The standard counts the vertical, the cross-line and the in-line geophone in that order.
 int code_of(Component component)
 {
-  return is_motion(component) ? trace_code::first_geophone + 2 - axis_of(component, 3)
-                              : trace_code::pressure_sensor;
+  return is_along_axis(component)    ? trace_code::first_geophone + 2 - axis_of(component, 3)
+         : component == Component::p ? trace_code::pressure_sensor
+                                     : trace_code::seismic;
 }
 
-/// Returns the standard's code for Pa, m or m/s.
+/// Returns the standard's code for Pa, m or m/s. It has none for a strain.
 int unit_of(Component component)
 {
   constexpr std::array<int, 3> codes{1, 5, 6};
-  return codes[int(is_motion(component)) + int(is_velocity(component))];
+  return component == Component::strain ? 0 : codes[int(is_motion(component)) + int(is_velocity(component))];
 }
 
 /// The standard's scalar for so many units per metre.

@@ -303,6 +303,10 @@ void add_survey(std::vector<Parameter> &table)
   section.add("Force", &S::force, "",
               "Makes every point source a force with these components along x, (y,) z, in newtons. A table "
               "may give each its own, in the columns fx, fy and fz.");
+  section.add("Moment tensor", &S::moment_tensor, "",
+              "Makes every point source the force density -div(M delta), with M in N m as 'xx, zz, xz' or as "
+              "'xx, yy, zz, xy, xz, yz'. It needs a Shear speed. A table may give each its own, in the "
+              "columns mxx and so on.");
   section.add("Source expression", &S::source_expression, "",
               "A distributed source f, as a formula. Its solve follows the point sources'.");
   Section<DomainSettings>(table, "Survey/", [](Job &job) -> DomainSettings & { return job.settings.domain; })
@@ -317,10 +321,17 @@ void add_survey(std::vector<Parameter> &table)
   section.add("Receiver file", &S::receiver_file, "",
               "A table of them, in place of Receivers. It may give each shot its own.", Kind::input_path);
   section.add("Receiver columns", &S::receiver_columns, "", "As Source columns.");
-  section.add("Components", &S::components, "",
-              "What the receivers record: a list of the pressure p, the displacements ux, uy and uz, and the "
-              "particle velocities vx, vy and vz. Each receiver becomes one per component, side by side. A "
-              "table's column 'component' names each row's own. By default p.");
+  section.add(
+      "Components", &S::components, "",
+      "What the receivers record: a list of the pressure p, the displacements ux, uy and uz, the particle "
+      "velocities vx, vy and vz, and the strain along a fibre. Each receiver becomes one per component, side "
+      "by side. A table's column 'component' names each row's own. By default p.");
+  section.add("Gauge length", &S::gauge_length, "",
+              "The length in metres over which a receiver of strain averages. A table's column "
+              "'gauge_length' gives each row's own.");
+  section.add("Fibre direction", &S::fibre_direction, "",
+              "The direction of that strain. A table's columns direction_x and so on give each row's own. By "
+              "default the fibre runs from each receiver of strain to the next.");
   table.push_back({"Survey/Depths", "absolute",
                    "'below surface' measures the depths of sources, transducers and receivers from the "
                    "Domain/Surface, or else from "
@@ -517,6 +528,10 @@ std::vector<Parameter> make_table()
                    "but only for the first solve of over 200. With a "
                    "Wavelet, png draws the traces instead.",
                    Kind::plain, parse_fields});
+  output.add("Field components", &OutputSettings::field_components, "",
+             "Of which those files are written: a list of p, ux, uy, uz, vx, vy and vz; div, the divergence "
+             "of u, which shows the P waves; curlx, curly and curlz, which show the S waves; and power, the "
+             "absorbed power in W/m^3. By default p and, with a Shear speed, uz.");
   output.add(
       "Far field step", &OutputSettings::far_field_step, "auto",
       "Degrees between the directions of a plane wave's far-field pattern; auto is 1 in 2D and 5 in 3D.");

@@ -57,7 +57,7 @@ Box face_of(Box box, int side)
 
 Range speeds_at(const MeshPlan &plan, const Medium &medium, int side)
 {
-  return medium.wave_speed().materials().empty()
+  return medium.wave_speed().materials().empty() || (medium.solids() != nullptr && medium.ground() != nullptr)
              ? medium.speeds().range(face_of(plan.domain, side))
              : Range{plan.waves.speed_range[0], plan.waves.speed_range[1]};
 }
@@ -125,6 +125,9 @@ double surface_wave_shortening(const DomainSettings &domain, const Medium &mediu
         std::abs(along.imag()) < most_decay * along.real())
       greatest = std::max(greatest, along.real() / k);
   }
+  if (medium.waves() && medium.waves()->in_solids && medium.waves()->in_solids->flexural_speed)
+    greatest =
+        std::max(greatest, medium.speeds().least / medium.waves()->in_solids->flexural_speed(frequency));
   return greatest;
 }
 
@@ -201,6 +204,11 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
       ends_a_duct(plan, side) && given.absorbing_cells_by_side.empty() && !given.absorbing_cells
           ? -std::log(allowed) * stated_wavenumber / (slowest_mode * wavenumbers.low)
           : 0;
+  if (medium.waves() && medium.waves()->in_solids && !plan.domain.ball &&
+      plan.waves.omega >= 2 * pi * medium.waves()->in_solids->backward_from[side])
+    return design_sponge({size, wavenumbers, stated_wavenumber, survey.longest_path(axis),
+                          distance(survey.sources) + distance(survey.receivers), allowed, may_jump, cells,
+                          strength, least.cells, least.strength});
   const auto design = [&](double most_strength)
   {
     return design_layer({size, wavenumbers, stated_wavenumber, guiding * survey.longest_path(axis),

@@ -1,5 +1,6 @@
 #include <lsweeps/base/components.h>
 #include <lsweeps/base/transverse.h>
+#include <lsweeps/base/values.h>
 #include <lsweeps/element/element.h>
 #include <lsweeps/equations/equation.h>
 #include <lsweeps/medium/formula.h>
@@ -40,14 +41,63 @@ void check_ground(const Settings &settings)
     require(!is_set || !domain.has_ground(),
             text("Domain/", domain.surface.empty() ? "Interfaces do" : "Surface does", " not go with ", name,
                  ". Leave one of them out."));
-  for (const auto &[name, property] : {std::pair("Wave speed", &medium.wave_speed),
-                                       {"Density", &medium.density},
-                                       {"Quality factor", &medium.quality_factor},
-                                       {"Attenuation", &medium.attenuation}})
+  std::map<std::string, const PropertySettings *> properties{{"Wave speed", &medium.wave_speed},
+                                                             {"Density", &medium.density},
+                                                             {"Quality factor", &medium.quality_factor},
+                                                             {"Attenuation", &medium.attenuation}};
+  for (const auto &[name, property] : medium.further)
+    properties[name] = &property;
+  for (const auto &[name, property] : properties)
     if (!property->layers.empty() && domain.interfaces.empty())
       throw InputError(
           text("Medium/", name, "/Materials: ", excerpt(property->layers.begin()->second),
                " is not a number. Only the layers between Domain/Interfaces take a formula or a file."));
+}
+
+/// Returns whether the moment tensor of a source in a 2D problem changes when y is mirrored.
+bool is_odd_in_y(const Firing &firing)
+{
+  return firing.moment && ((*firing.moment)[0][2] != 0 || (*firing.moment)[1][2] != 0);
+}
+
+void check_moment(const Firing &firing, int dim, Geometry geometry)
+{
+  const std::array<Point, 3> &moment = firing.moment.value();
+  for (int row = 0; row < 3; ++row)
+    for (int column = 0; column < 3; ++column)
+      if (!std::isfinite(moment[row][column]) || moment[row][column] != moment[column][row])
+        throw InputError("Survey/Moment tensor: it must be finite and symmetric.");
+  if (firing.dipole && !firing.is_force)
+    throw InputError("Survey: a source has both a dipole and a moment tensor. Give each a row, in one shot.");
+  if (dim == 2 && geometry == Geometry::cartesian && moment[2] != Point{})
+    throw InputError(
+        "Survey/Moment tensor: in plane strain it has only the entries xx, zz and xz. The depth is z.");
+  if (geometry == Geometry::axisymmetric && is_odd_in_y(firing))
+    throw InputError("Survey: a moment tensor with the entry xy or yz does not go with Geometry = "
+                     "axisymmetric. Use Dimension = 3.");
+}
+
+void check_components(const Survey &survey, int dim, bool has_three)
+{
+  require(survey.components.empty() || survey.components.size() == survey.receivers.size(),
+          text("Survey: there are ", survey.receivers.size(), " receivers, but ", survey.components.size(),
+               " components."));
+  require(has_three || std::none_of(survey.components.begin(), survey.components.end(), is_along_y),
+          "Survey/Components: in this geometry nothing moves along y. The depth is z, as in uz and vz.");
+  for (std::size_t i = 0; i < survey.components.size(); ++i)
+    if (is_of_fields_alone(survey.components[i]))
+      throw InputError(text("Survey/Components: no receiver records ", word_for(survey.components[i]),
+                            ". List it under Output/Field components."));
+    else if (survey.components[i] == Component::strain)
+    {
+      const Fibre fibre = survey.fibres.size() == survey.components.size() ? survey.fibres[i] : Fibre();
+      if (!(fibre.gauge_length > 0 && fibre.gauge_length < infinity))
+        throw InputError("Survey/Gauge length: a receiver of strain needs a positive one, in metres.");
+      if (!(length(fibre.direction) > 0 && length(fibre.direction) < infinity) ||
+          (!has_three && fibre.direction[2] != 0))
+        throw InputError(text("Survey/Fibre direction: the receiver of strain at ",
+                              point_text(survey.receivers[i], dim), " needs one."));
+    }
 }
 
 void require_feature(const Equation &equation, Feature feature, bool is_needed, const char *parameter)
@@ -187,6 +237,8 @@ void check_features(const Equation &equation, const Settings &settings)
 
 void check_features(const Equation &equation, const Survey &survey)
 {
+  require(equation.has(Feature::moment_tensors) || !has_moments(survey),
+          "Survey/Moment tensor: it needs a solid, and so a Medium/Shear speed.");
   require_feature(equation, Feature::motion, has_forces(survey), "Survey/Force");
   require_feature(equation, Feature::motion, records_motion(survey),
                   "Survey/Components: a displacement or a velocity");
@@ -232,6 +284,16 @@ void check_plane_waves(const Survey &survey, const Medium &medium, Geometry geom
   }
 }
 
+void check_field_component(Component component, int dim, const std::string &parameter)
+{
+  require(component != Component::strain, parameter + ": only a receiver has a fibre, and so a strain.");
+  require(
+      dim == 3 || !(is_along_y(component) || component == Component::curlx || component == Component::curlz),
+      text(
+          parameter, ": ", word_for(component),
+          " is zero in the plane of a 2D problem. The motion there is along x and z, and its curl along y."));
+}
+
 void check_frequency(double frequency, const Settings &settings)
 {
   require(settings.damping >= 0 && settings.damping < infinity,
@@ -256,13 +318,19 @@ void check_geometry(Geometry geometry, const Survey &survey)
     refuse(source.moves_boundaries, "Survey/Boundary velocities");
     refuse(source.plane_wave.has_value(), "Survey/Plane waves");
     for (const Firing &firing : source.firings)
+    {
       refuse(firing.dipole.value_or(Point{})[2] != 0, "Survey: a dipole or a force with a part along y");
+      refuse(is_odd_in_y(firing), "Survey: a moment tensor with the entry xy or yz");
+    }
     for (const Point &point : source.points)
       if (point[2] != y_of(source))
         throw InputError(
             "Survey: with Geometry = 2.5d, sources that fire together must have the same y. Fire them "
             "one by one, and add their data.");
   }
+  refuse(std::any_of(survey.fibres.begin(), survey.fibres.end(),
+                     [](const Fibre &fibre) { return fibre.direction[2] != 0; }),
+         "Survey: a fibre with a part along y");
   refuse(survey.finds_focus, "Output: the search for a focus");
 }
 
@@ -290,6 +358,8 @@ void check_survey(const Survey &survey, int dim, Geometry geometry)
       if (!std::isfinite(std::abs(firing.weight) + firing.delay))
         throw InputError("Survey: a source's weight or delay is not finite.");
       check_point(firing.dipole.value_or(Point{}), firing.is_force ? "force" : "dipole");
+      if (firing.moment)
+        check_moment(firing, dim, geometry);
       if (firing.is_force && !firing.dipole)
         throw InputError("Survey: a force needs its vector, in Firing::dipole.");
     }
@@ -306,11 +376,7 @@ void check_survey(const Survey &survey, int dim, Geometry geometry)
   }
   for (const Point &point : survey.receivers)
     check_point(point, "receiver at");
-  require(survey.components.empty() || survey.components.size() == survey.receivers.size(),
-          text("Survey: there are ", survey.receivers.size(), " receivers, but ", survey.components.size(),
-               " components."));
-  require(has_three || std::none_of(survey.components.begin(), survey.components.end(), is_along_y),
-          "Survey/Components: in this geometry nothing moves along y. The depth is z, as in uz and vz.");
+  check_components(survey, dim, has_three);
   for (const Point &direction : survey.far_field_directions)
     check_point(direction, "far field towards");
 }

@@ -30,6 +30,8 @@ struct Block
   Point cells{1, 1, 1};
   std::array<std::array<double, 2>, 3> stretched{};
   std::array<std::array<double, 2>, 3> seam{};
+  /// The mean number of unknowns per node.
+  double components = 1;
 
   double all_cells() const { return cells[0] * cells[1] * cells[2]; }
 };
@@ -96,8 +98,8 @@ Tree dissect(const Block &block, const MeshPlan &mesh, bool is_lossless)
         : mesh.dim == 2
             ? dissection::jagged_2d
             : 1 + dissection::surplus_3d * std::min(1., (size - 1) / dissection::cells_to_full_surplus);
-    const double pivots = mesh.components * (is_leaf ? inner : jagged * inner / (mesh.degree * size - 1));
-    const double others = mesh.components * jagged * (closed - inner);
+    const double pivots = block.components * (is_leaf ? inner : jagged * inner / (mesh.degree * size - 1));
+    const double others = block.components * jagged * (closed - inner);
     const double numbers = nodes * (2 - real_share) * pivots * ((pivots + 1) / 2 + others);
     tree.numbers += numbers;
     tree.seam_numbers += (1 - clear_share) * numbers;
@@ -140,6 +142,7 @@ Block block_of(const MeshPlan &mesh, const Partition &partition, const MultiInde
     block.cells[axis] =
         std::max(1., std::round(refinement * std::min<double>(cells, mesh.base.cells_along(axis))));
   }
+  block.components = mesh.components_in(numbers);
   // Refined cells, with their hanging nodes and full tensors, cost about twice as much as others.
   const double denser =
       std::pow(1 + 2 * mesh.refinement.added.within(numbers) / block.all_cells(), 1. / mesh.dim);
@@ -312,7 +315,8 @@ CellBytes cell_bytes(const Workload &workload, bool has_factors)
   const Medium &medium = workload.medium;
   const CellFootprint &own = workload.footprint;
   const double nodes = power(mesh.degree + 1, mesh.dim);
-  const double points = mesh.components * nodes;
+  const double per_node = mesh.mean_components();
+  const double points = per_node * nodes;
   double varying = 0;
   for (const Property *property : {&medium.wave_speed(), &medium.mass_density(), &medium.loss()})
     varying += property->is_uniform() ? 0 : 1;
@@ -326,11 +330,11 @@ CellBytes cell_bytes(const Workload &workload, bool has_factors)
   const double components =
       skew * (1 + mesh.dim * (mesh.dim + 1) / 2.) + (1 - skew) * (is_separable ? 1 : 1 + mesh.dim);
   // Each pair of components has a term. Those of two different components list their rows twice.
-  return {bytes_of::cell_record + points * sizeof(Index) +
+  return {bytes_of::cell_record + mesh.components * nodes * sizeof(Index) +
               nodes *
                   (bytes_of::real * (varying + own.further_coefficients) + mapped * bytes_of::point_geometry),
-          points * mesh.components *
-              (std::min(mesh.components, 2) * double(sizeof(Index)) +
+          points * per_node *
+              (std::min(per_node, 2.) * double(sizeof(Index)) +
                bytes_of::real * components *
                    (has_real_cells(workload) ? std::min(2., parts_if_lossless + lossy_share(workload)) : 2)),
           bytes_of::mesh_cell[mesh.dim - 2] + bytes_of::mesh_dof * points};
@@ -523,7 +527,7 @@ private:
     const double number_bytes = settings.factor_bits == FactorBits::b16 ? 2 : 4;
     const Tree tree = dissect(block, mesh, has_real_cells(workload) && !uses_mumps);
     const double cells = block.all_cells();
-    const double rows = mesh.components * cells * power(mesh.degree, mesh.dim);
+    const double rows = block.components * cells * power(mesh.degree, mesh.dim);
     // A transfer across n sides has 2^n terms per cell.
     double terms = 1;
     for (int axis = 0; axis < mesh.dim; ++axis)
@@ -665,7 +669,7 @@ private:
   const double patches = double(product(shape));
   const double unknowns = mesh.unknowns();
   /// The DoFs of a cell.
-  const double points = mesh.components * power(mesh.degree + 1, mesh.dim);
+  const double points = mesh.mean_components() * power(mesh.degree + 1, mesh.dim);
   const int tail_nodes = workload.equation.separable_form().value_or(SeparableForm{}).tail_nodes;
   const double columns = choice.batch.columns();
   const bool has_factors = settings.patch_solver != PatchSolverKind::diagonalisation;

@@ -66,6 +66,11 @@ ErrorModel::ErrorModel(const Settings &settings, const Medium &medium, double fr
   sampling = survey.has_dipoles || !medium.is_level()                  ? constants.sampling_of_dipoles
              : settings.geometry == Geometry::axisymmetric || is_muted ? constants.sampling_under_surface
                                                                        : constants.sampling;
+  if (medium.waves() && medium.waves()->in_solids)
+  {
+    sampling = survey.has_strains ? constants.sampling_of_strains : constants.sampling_with_solids;
+    locking = std::min(constants.locking * medium.waves()->in_solids->speed_ratio, constants.most_locking);
+  }
 }
 
 double ErrorModel::roughness_of(const Medium &medium, int dim, double path, double fineness) const
@@ -74,7 +79,7 @@ double ErrorModel::roughness_of(const Medium &medium, int dim, double path, doub
   bool is_fitted = true;
   for (const Property *property : medium.properties())
   {
-    if (property == &medium.loss())
+    if (property->is_loss())
       continue;
     const Overview &overview = property->overview();
     double greatest =
@@ -101,7 +106,9 @@ double ErrorModel::roughness_of(const Medium &medium, int dim, double path, doub
 double ErrorModel::error(int degree, double points) const
 {
   const double kh = 2 * pi * degree / points;
-  return std::hypot(radians * phase_error(degree, kh, quadrature), sampling * first_missing(degree, kh),
+  return std::hypot(radians * std::max(phase_error(degree, kh, quadrature),
+                                       locking * phase_error(degree, kh, Quadrature::gauss)),
+                    sampling * first_missing(degree, kh),
                     constants.medium * roughness * first_missing(degree, constants.shortening * kh));
 }
 

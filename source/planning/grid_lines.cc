@@ -116,18 +116,26 @@ std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const Size
                              double fineness, const std::vector<double> &kinks)
 {
   const Box &domain = medium.domain();
+  const std::vector<double> contacts =
+      medium.solids() != nullptr ? medium.solids()->flat_contacts(axis) : std::vector<double>();
   std::vector<FlatInterface> interfaces;
   for (const Property *property : medium.properties())
     for (FlatInterface interface : property->overview().interfaces[axis])
     {
       // A jump in Q changes the wavenumber by about 1 / 2Q.
-      if (property == &medium.loss())
-        interface.strength = medium.place_of(MediumProperty::attenuation)
+      if (property->is_loss())
+        interface.strength = property->is_attenuation()
                                  ? strength_of_attenuation * std::min(interface.strength, 1.)
                                  : interface.strength * .5 / property->overview().least;
-      if (!property->grid() || interface.strength > weakest_on_grid)
+      // No grid is interpolated across a contact, so it has no kinks at the nodes on either side of one.
+      const auto is_beside = [&](double contact)
+      { return std::abs(contact - interface.position) < property->grid()->spacing[axis]; };
+      if (!property->grid() ||
+          (interface.strength > weakest_on_grid && std::none_of(contacts.begin(), contacts.end(), is_beside)))
         interfaces.push_back(interface);
     }
+  for (const double position : contacts)
+    interfaces.push_back({position, infinity});
   for (const double position : kinks)
     interfaces.push_back({position, strength_of_kink});
   std::stable_sort(interfaces.begin(), interfaces.end(),

@@ -243,6 +243,32 @@ SideLayer fewest_cells(const LayerDemand &demand, const Element &element, std::o
 }
 } // namespace
 
+SideLayer design_sponge(const LayerDemand &demand)
+{
+  // The loss rises with the cube of the depth, so a wave whose wavenumber across a sponge of the length L is
+  // k comes back with about reflecting_radians^3 / (k L)^3 of its amplitude.
+  constexpr double reflecting_radians = 2.2;
+  constexpr int rounds = 20;
+  const double radians = reflecting_radians / std::cbrt(demand.reflection);
+  double length = radians / demand.wavenumbers.low;
+  for (int round = 0; round < rounds; ++round)
+    length = std::sqrt(length * radians / demand.wavenumbers.low *
+                       std::hypot(1., demand.path / (demand.clearance + 2 * length)));
+  const double strength = demand.strength.value_or(
+      std::max(demand.least_strength, length * demand.stated_wavenumber / LayerProfile::sponge_length));
+  length = strength * LayerProfile::sponge_length / demand.stated_wavenumber;
+
+  // The stretch sets in where the shortest waves have died, which is the sooner, the more of them the sponge
+  // spans.
+  constexpr double dying_radians = 12;
+  constexpr LayerShape shape{4, 0, 0, true};
+  const double unstretched =
+      std::min(1., std::pow(dying_radians / (length * demand.wavenumbers.high), .25) + .15);
+  return {demand.cells.value_or(
+              std::max(demand.least_cells, int(std::ceil(unstretched * length / demand.cell_size)))),
+          strength, shape};
+}
+
 SideLayer design_layer(const LayerDemand &demand, const Element &element)
 {
   // More cells than this change nothing in the choice, and would only take long.

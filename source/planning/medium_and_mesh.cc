@@ -3,6 +3,7 @@
 #include <lsweeps/mesh/mesh_file.h>
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/medium_and_mesh.h>
+#include <lsweeps/planning/plates.h>
 #include <lsweeps/planning/resolution.h>
 
 #include <utility>
@@ -123,7 +124,7 @@ const CoarseMesh *MediumAndMesh::coarse_mesh(const Settings &settings) const
                        settings.solver.cuts.empty() &&
                        settings.solver.patch_solver != PatchSolverKind::diagonalisation;
   if (fitted && (chosen.refinement == Refinement::fitted ||
-                 (is_open && density.greatest > strong_jump * density.least)))
+                 (is_open && (density.greatest > strong_jump * density.least || medium.solids() != nullptr))))
     return &*fitted;
   return mesh ? &*mesh : nullptr;
 }
@@ -136,8 +137,16 @@ MediumAndMesh::MediumAndMesh(const Settings &settings, const Communicator &comm,
              settings.dimension, mesh ? mesh->domain : Box(), settings.domain, comm, log,
              equation.further_properties())
 {
+  medium.geometry = settings.geometry;
   equation.check(medium, settings.dimension, settings.geometry, log);
-  comm.together([&] { medium.set_waves(equation.waves(medium, settings.dimension)); });
+  comm.together(
+      [&]
+      {
+        std::optional<Waves> waves = equation.waves(medium, settings.dimension);
+        if (waves && waves->in_solids)
+          add_plates(*waves->in_solids, medium, mesh ? &*mesh : nullptr, settings.domain, settings.dimension);
+        medium.set_waves(std::move(waves));
+      });
   warn_of_impedances(settings.domain, medium, log);
   if (!mesh)
   {

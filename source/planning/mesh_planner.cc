@@ -20,6 +20,10 @@ MeshPlan empty_plan(const Settings &settings, const Equation &equation, const Me
   plan.geometry = settings.geometry;
   plan.degree = given.degree;
   plan.components = equation.components(medium, plan.dim);
+  plan.solids = medium.solids();
+  if (medium.waves() && medium.waves()->in_solids)
+    plan.unknowns_per_node = &medium.waves()->in_solids->unknowns_per_node;
+  plan.waves.least_density = medium.mass_density().overview().least;
   plan.domain = {medium.domain()};
   plan.soft_below = medium.soft_region() != nullptr ? medium.soft_region()->threshold : 0;
   plan.rim.outer = medium.domain();

@@ -48,6 +48,28 @@ void add_near_points(const Sheet &sheet, const Box &box, const std::vector<Point
             {sheet.nearest(*receiver), mildness_of_kink * std::max(distance, clearance / 2), true});
 }
 
+/// Returns whether a source or a receiver of a medium with solids may feel their strain, or a fluid's motion.
+bool feels_strain(const Survey &survey, const Medium &medium)
+{
+  const auto is_deep_in = [&](bool solid, Point point)
+  {
+    point = medium.domain().nearest(
+        {medium.geometry == Geometry::axisymmetric ? std::abs(point[0]) : point[0], point[1], point[2]});
+    const Range range = medium.solids()->shear_speed.range_near({point, point});
+    return SolidRegion::is_solid(solid ? range.low : range.high) == solid;
+  };
+  for (std::size_t i = 0; i < survey.receivers.size(); ++i)
+    if (const Component component = survey.component_of(i);
+        component == Component::strain || is_deep_in(component == Component::p, survey.receivers[i]))
+      return true;
+  for (const Source &source : survey.sources)
+    for (std::size_t i = 0; i < source.points.size(); ++i)
+      if (const Firing firing = source.firing(i); firing.moment || (firing.dipole && !firing.is_force) ||
+                                                  is_deep_in(!firing.is_force, source.points[i]))
+        return true;
+  return false;
+}
+
 /// Round the part of the domain where a formula is not negligible.
 Box support_of(const Formula &formula, const Box &domain, int dim)
 {
@@ -71,7 +93,8 @@ Box support_of(const Formula &formula, const Box &domain, int dim)
 SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const Settings &settings,
                              double frequency)
     : solves(count(survey.sources)), receiver_count(survey.receivers.size()),
-      has_dipoles(records_motion(survey))
+      has_dipoles(records_motion(survey)),
+      has_strains(medium.solids() != nullptr && feels_strain(survey, medium))
 {
   const int dim = settings.dimension;
   const Geometry geometry = settings.geometry;
@@ -133,8 +156,9 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const S
     }
     if (!source.expression.empty())
       add_source(support_of(Formula(source.expression, dim, "Survey/Source expression"), domain, dim));
-    has_dipoles = has_dipoles || std::any_of(source.firings.begin(), source.firings.end(),
-                                             [](const Firing &firing) { return firing.dipole.has_value(); });
+    has_dipoles =
+        has_dipoles || std::any_of(source.firings.begin(), source.firings.end(),
+                                   [](const Firing &firing) { return firing.dipole || firing.moment; });
 
     for (const Point &point : folded(source.points))
     {

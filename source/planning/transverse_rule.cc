@@ -3,6 +3,7 @@
 #include <lsweeps/base/strings.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/medium/medium.h>
+#include <lsweeps/planning/absorbing_layers.h>
 #include <lsweeps/planning/run_plan.h>
 #include <lsweeps/planning/survey_outline.h>
 #include <lsweeps/planning/transverse_rule.h>
@@ -38,7 +39,7 @@ constexpr int most_terms = 5000;
 double greatest_wavenumber_in(const Medium &medium, const RunPlan &plan)
 {
   const WaveScale &waves = plan.mesh.waves;
-  const double slowest = medium.speeds().least;
+  const double slowest = medium.speeds().least / surface_wave_shortening({}, medium, waves.omega / (2 * pi));
   double dispersion = 1;
   if (!medium.is_lossless())
     for (const double loss : {medium.loss().overview().least, medium.loss().overview().greatest})

@@ -83,8 +83,14 @@ private:
         {
           Point position = CellGeometry(element, cell).position(element.point_of(element.nodes, i));
           position[0] *= side == &field ? 1 : -1;
-          if (region.contains(position))
-            best = std::max(best, {std::norm(values[i] + field.incident_at(position)), position});
+          if (!region.contains(position))
+            continue;
+          // In a solid the pressure is no unknown.
+          Location node{number, element.point_of(element.nodes, i)};
+          node.is_in_solid = system.is_solid_at(number, CellGeometry(element, cell).position(node.reference));
+          best = std::max(best, {std::norm((node.is_in_solid ? side->value(node) : values[i]) +
+                                           field.incident_at(position)),
+                                 position});
         }
         if (best.first > 0)
           found.emplace_back(std::sqrt(best.first), best.second);

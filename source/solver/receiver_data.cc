@@ -78,8 +78,10 @@ Convergence fire_probes(SurveySolver &solver, const Survey &survey, const std::v
       {
         own.receivers.push_back(survey.receivers[receiver]);
         own.components.push_back(survey.component_of(receiver));
+        own.fibres.push_back(survey.fibre_of(receiver));
       }
-      built.sampler().load_receivers(built.locate_receivers(own), probes[first + column].weights, add);
+      const PlainReceivers plain({}, built.locate_receivers(own));
+      built.sampler().load_receivers(plain.locations, plain.spread(probes[first + column].weights), add);
     };
     for (const Convergence &outcome : solver.solve_loads(load_of, fields, transverse_wavenumber))
       worst = worse_of(worst, outcome);

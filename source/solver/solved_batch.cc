@@ -1,3 +1,4 @@
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/threads.h>
 #include <lsweeps/solver/azimuthal_sum.h>
 #include <lsweeps/solver/focus.h>
@@ -98,7 +99,24 @@ Readings SolvedBatch::read(int i, const std::vector<Point> &field_points) const
   {
     std::vector<Location> locations;
     solver.locator().locate(field_points, locations);
+    // In a solid the points take turns at the pressure and at the displacements. These count as the pressures
+    // of plane waves.
+    const MeshPlan &mesh = solver.mesh();
+    const std::array components{Component::p, Component::ux, Component::uz, Component::uy};
+    std::vector<double> scales(locations.size(), 0.);
+    for (std::size_t k = 0; k < locations.size() && mesh.solids != nullptr; ++k)
+      if (Location &location = locations[k]; location.cell != no_index && location.is_in_solid)
+      {
+        location.component = components[k % (mesh.dim + 1)];
+        scales[k] = is_motion(location.component) ? solver.medium().wave_speed().overview().least *
+                                                        mesh.waves.omega * mesh.waves.least_density
+                                                  : 0;
+      }
     readings.field = values_at(i, field_points, locations);
+    if (mesh.solids != nullptr)
+      solver.system().comm.reduce(scales, MPI_MAX);
+    for (std::size_t k = 0; k < scales.size(); ++k)
+      readings.field[k] *= scales[k] > 0 ? scales[k] : 1;
   }
   return readings;
 }

@@ -61,11 +61,18 @@ void TermSum::add_to_field(int source, int side, Complex factor, int column)
     parallel_zero(to.owned);
     to.ghosts.assign(2 * std::size_t(ghosts), 0.);
   }
-  for (Index row = 0; row < owned; ++row)
-    Column<double>(to.owned, {}, 0)
-        .add(row, factor * Column<const double>(solved.owned, solved.batch, column)[row]);
-  for (Index row = 0; row < ghosts; ++row)
-    Column<double>(to.ghosts, {}, 0)
-        .add(row, factor * Column<const double>(solved.ghosts, solved.batch, column)[row]);
+  const auto add = [&](Index row, Complex weight)
+  {
+    const bool is_owned = row < owned;
+    const Index place = is_owned ? row : row - owned;
+    const Span<const double> from = is_owned ? Span<const double>(solved.owned) : solved.ghosts;
+    Column<double>(is_owned ? Span<double>(to.owned) : to.ghosts, {}, 0)
+        .add(place, weight * Column<const double>(from, solved.batch, column)[place]);
+  };
+  for (Index row = 0; row < owned + ghosts; ++row)
+    add(row, factor);
+  const auto [rows, further] = solver.system().rows_across_plane();
+  for (const Index row : rows)
+    add(row, factor * (further - 1.));
 }
 } // namespace lsweeps

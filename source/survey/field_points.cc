@@ -89,6 +89,11 @@ bool needs_orders(const Source &source)
 {
   return has_singularity_off_axis(source) || is_oblique(source.plane_wave) ||
          std::any_of(source.firings.begin(), source.firings.end(),
-                     [](const Firing &firing) { return is_oblique(firing.dipole); });
+                     [](const Firing &firing)
+                     {
+                       return is_oblique(firing.dipole) ||
+                              (firing.moment && ((*firing.moment)[0][1] != 0 ||
+                                                 (*firing.moment)[0][0] != (*firing.moment)[2][2]));
+                     });
 }
 } // namespace lsweeps

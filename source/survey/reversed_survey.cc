@@ -33,7 +33,7 @@ std::optional<ReversedSurvey> reversed_if_cheaper(const Survey &survey, Span<con
   if (most < 1 || !needs_values_only(survey, sources, geometry))
     return std::nullopt;
   ReversedSurvey reversed{{}, std::vector<int>(survey.receivers.size(), no_index)};
-  std::map<std::pair<Point, Component>, int> known;
+  std::map<std::tuple<Point, Component, Point, double>, int> known;
   for (const Source &source : sources)
     for (const int receiver : receiver_numbers(source, survey))
       if (reversed.stand_ins[receiver] == no_index)
@@ -41,7 +41,8 @@ std::optional<ReversedSurvey> reversed_if_cheaper(const Survey &survey, Span<con
         // In a 2.5D sum the distance along y is in the weights of the terms.
         const Point &point = survey.receivers[receiver];
         const auto [entry, is_new] = known.try_emplace(
-            {geometry == Geometry::two_and_a_half ? in_plane(point) : point, survey.component_of(receiver)},
+            {geometry == Geometry::two_and_a_half ? in_plane(point) : point, survey.component_of(receiver),
+             survey.fibre_of(receiver).direction, survey.fibre_of(receiver).gauge_length},
             count(known));
         if (count(known) > most)
           return std::nullopt;

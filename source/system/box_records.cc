@@ -41,8 +41,12 @@ public:
       Dof dof = dof_at({0, row % dof_shape[1], row / dof_shape[1]});
       const bool is_fixed = lies_on_fixed_side(1, row % dof_shape[1]) ||
                             (plan.dim == 3 && lies_on_fixed_side(2, row / dof_shape[1]));
+      const bool is_clamped =
+          lies_on_side(1, row % dof_shape[1], &BoundaryCondition::clamps) ||
+          (plan.dim == 3 && lies_on_side(2, row / dof_shape[1], &BoundaryCondition::clamps));
       for (int i = 0; i < dof_shape[0]; ++i, ++dof.id)
       {
+        dof.is_clamped = is_clamped || lies_on_side(0, i, &BoundaryCondition::clamps);
         dof.support.low[0] = along[i].support.low[0];
         dof.support.high[0] = along[i].support.high[0];
         dof.is_fixed = is_fixed || lies_on_fixed_side(0, i);
@@ -124,10 +128,16 @@ private:
     return box;
   }
 
+  /// Returns whether a node lies on a side whose condition `holds`.
+  bool lies_on_side(int axis, int node, bool (BoundaryCondition::*holds)() const) const
+  {
+    return (node == 0 && (plan.rim.sides[2 * axis].*holds)()) ||
+           (node == dof_shape[axis] - 1 && (plan.rim.sides[2 * axis + 1].*holds)());
+  }
+
   bool lies_on_fixed_side(int axis, int node) const
   {
-    return (node == 0 && plan.rim.sides[2 * axis].is_fixed()) ||
-           (node == dof_shape[axis] - 1 && plan.rim.sides[2 * axis + 1].is_fixed());
+    return lies_on_side(axis, node, &BoundaryCondition::is_fixed);
   }
 
   int first_cell(int node) const { return std::max(0, node - 1) / degree; }

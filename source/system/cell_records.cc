@@ -114,13 +114,17 @@ private:
     using Kind = BoundaryCondition::Kind;
     boundary.clear();
     fixed.assign(element.size, 0);
+    clamped.assign(element.size, 0);
     const CellGeometry map(element, cell);
     for (int face = 0; face < 2 * dim; ++face)
       if (const std::optional<BoundaryCondition> condition = condition_on(*source, face, plan, conditions))
       {
-        for (int i = 0; i < element.size && condition->is_fixed(); ++i)
+        for (int i = 0; i < element.size; ++i)
           if (element.is_on_face(i, face))
-            fixed[i] = 1;
+          {
+            fixed[i] |= std::uint8_t(condition->is_fixed());
+            clamped[i] |= std::uint8_t(condition->clamps());
+          }
         if (condition->kind != Kind::absorbing && condition->kind != Kind::axis)
           map.add_face_nodes(face, *condition, boundary);
       }
@@ -130,15 +134,24 @@ private:
   void record_dofs(const Iterator &source, Cell &cell)
   {
     source->get_dof_indices(ids);
+    // A solid moves where the pressure is fixed, so its nodes hang there too.
     const auto hangs = [&](int i)
-    { return has_hanging_nodes && fixed[i] == 0 && constraints.is_constrained(ids[lexicographic[i]]); };
+    {
+      return has_hanging_nodes && (fixed[i] == 0 || plan.solids != nullptr) &&
+             constraints.is_constrained(ids[lexicographic[i]]);
+    };
+    const auto hold = [&](Index dof, int i)
+    {
+      cells.dofs[dof].is_fixed |= fixed[i] != 0;
+      cells.dofs[dof].is_clamped |= clamped[i] != 0;
+    };
     dofs.clear();
     weights.clear();
     for (int i = 0; i < element.size; ++i)
       if (!hangs(i))
       {
         dofs.push_back(place_of(ids[lexicographic[i]]));
-        cells.dofs[dofs.back()].is_fixed |= fixed[i] != 0;
+        hold(dofs.back(), i);
       }
     for (int i = 0, own = 0, all_own = count(dofs); i < element.size && all_own < element.size; ++i)
       if (!hangs(i))
@@ -150,6 +163,7 @@ private:
           if (slot == count(dofs))
             dofs.push_back(place_of(master));
           weights.push_back({i, slot, weight});
+          hold(dofs[slot], i);
         }
     cell.dofs = dofs;
     cell.weights = weights;
@@ -175,6 +189,7 @@ private:
   // The lists of the current cell.
   std::vector<dealii::types::global_dof_index> ids;
   std::vector<std::uint8_t> fixed;
+  std::vector<std::uint8_t> clamped;
   std::vector<Index> dofs;
   std::vector<Weight> weights;
   std::vector<Point> points;

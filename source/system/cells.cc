@@ -33,6 +33,7 @@ void merge(Dof &dof, const Dof &other)
   }
   dof.owner = std::min(dof.owner, other.owner);
   dof.is_fixed = dof.is_fixed || other.is_fixed;
+  dof.is_clamped = dof.is_clamped || other.is_clamped;
 }
 
 bool has_lower_id(const Dof &a, const Dof &b)

@@ -252,6 +252,19 @@ bool Terrain::has_kink_at(const Point &point, double reach) const
   return std::abs(angle_to(*place + reach) - angle_to(*place - reach)) > least_turn;
 }
 
+double Terrain::depth_in_its_layer(const Point &point) const
+{
+  if (is_flat)
+    return point[z];
+  constexpr double hair = 1e-6;
+  const Place place = place_of(point);
+  const GroupId layer = ground.layer_at(point);
+  const Range band{depth_of(layer - 1, place), depth_of(layer, place)};
+  // onto_mesh() sees to the top, and the last layer goes on below its band.
+  const double depth = layer == 1 ? point[z] : std::max(point[z], band.low + hair * band.width());
+  return layer == ground.layers() ? depth : std::min(depth, band.high - hair * band.width());
+}
+
 Point Terrain::onto_mesh(Point point) const
 {
   if (is_flat || !ground.has_surface)

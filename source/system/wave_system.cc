@@ -5,7 +5,7 @@ namespace lsweeps
 WaveSystem::WaveSystem(CellShare share, Element element, const MeshPlan &plan, const Communicator &comm)
     : DiscreteSystem(std::move(share), plan.stretch(), comm), element(std::move(element)),
       components(plan.components), geometry(plan.geometry), domain(plan.domain), terrain(plan.terrain),
-      speed_range(plan.waves.speed_range), omega(plan.waves.omega),
+      solids(plan.solids), speed_range(plan.waves.speed_range), omega(plan.waves.omega),
       step(plan.waves.cell_size_for(speed_range[0]) / plan.degree),
       azimuthal_order(is_axisymmetric() ? std::optional(0) : std::nullopt)
 {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/choices.h>
 #include <lsweeps/base/geometry.h>
 
 #include <functional>
@@ -51,6 +52,11 @@ public:
   /// Calls `visit` for each of this rank's cells within the domain, with the field at degree + 1 equally
   /// spaced points along each of the cell's axes, the first axis fastest.
   void for_each_cell(const std::function<void(const std::vector<Sample> &)> &visit) const;
+
+  /// Calls `visit` with the field of another component of the same solve. This object's own is the pressure.
+  /// Throws an InputError for the strain, and for a component that vanishes in the plane of a 2D problem.
+  /// Next to a point source in 3D, only the pressure is corrected for what the mesh lacks.
+  void with_component(Component component, const std::function<void(const Field &)> &visit) const;
 
   /// This is internal to the library.
   struct Implementation;

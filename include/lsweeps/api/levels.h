@@ -14,7 +14,7 @@ struct Level
   /// The transmission loss -20 log10 |p / p_1|, in dB, where p_1 is the pressure 1 m from the source in a
   /// lossless free space. It is NaN unless the source is a single monopole.
   double transmission_loss;
-  /// The intensity of a plane wave of this amplitude, in W/m^2.
+  /// The intensity of a plane wave of this amplitude, in W/m^2. This and the next are NaN in a solid.
   double intensity;
   /// The power that the medium absorbs per unit volume, in W/m^3.
   double absorbed_power;

@@ -54,6 +54,11 @@ void steer(Survey &survey, const Simulation &simulation, const Job &job);
 /// of sources and boundaries. The call is not collective.
 LSWEEPS_INTERNAL Quantities quantities_of(const Job &job);
 
+/// Returns the components whose fields `job` writes. If it lists none, they are the pressure and, with a
+/// shear speed, the vertical displacement. Throws an InputError for one that its fields lack. The call is not
+/// collective.
+std::vector<Component> field_components_of(const Job &job);
+
 /// Returns the angle between neighbouring far-field directions, in degrees: that which `job` states, or else
 /// 1 in 2D and 5 in 3D. The call is not collective.
 LSWEEPS_INTERNAL double far_field_step(const Job &job);

@@ -23,7 +23,8 @@ enum class Depths
 };
 
 /// What a receiver records: the pressure, or the displacement u or the particle velocity v = -i omega u along
-/// an axis.
+/// an axis, or the strain along a Fibre. The rest are read only from the whole field of a medium with a shear
+/// speed.
 enum class Component : unsigned char
 {
   p,
@@ -32,7 +33,15 @@ enum class Component : unsigned char
   uz,
   vx,
   vy,
-  vz
+  vz,
+  strain,
+  /// The divergence of u, which shows the P waves, and the components of its curl, which show the S waves.
+  div,
+  curlx,
+  curly,
+  curlz,
+  /// The power that is absorbed per unit volume, in W/m^3.
+  power
 };
 
 enum class FileFormat

@@ -13,7 +13,19 @@ inline bool is_motion(Component component)
 }
 inline bool is_velocity(Component component)
 {
-  return component >= Component::vx;
+  return component >= Component::vx && component <= Component::vz;
+}
+
+/// Returns whether the component is a displacement or a velocity along an axis.
+inline bool is_along_axis(Component component)
+{
+  return component >= Component::ux && component <= Component::vz;
+}
+
+/// Returns whether only whole fields have the component, and no receiver records it.
+inline bool is_of_fields_alone(Component component)
+{
+  return component > Component::strain;
 }
 
 /// Returns the index, within a Point, of the axis along which a component of motion points. In two dimensions
@@ -32,6 +44,16 @@ inline bool is_along_y(Component component)
 inline bool records_motion(const Survey &survey)
 {
   return std::any_of(survey.components.begin(), survey.components.end(), is_motion);
+}
+
+inline bool has_moments(const Survey &survey)
+{
+  return std::any_of(survey.sources.begin(), survey.sources.end(),
+                     [](const Source &source)
+                     {
+                       return std::any_of(source.firings.begin(), source.firings.end(),
+                                          [](const Firing &firing) { return firing.moment.has_value(); });
+                     });
 }
 
 inline bool has_forces(const Survey &survey)

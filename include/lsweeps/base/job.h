@@ -42,6 +42,9 @@ struct SurveySettings
   Depths depths = Depths::absolute;
   std::vector<double> force = {};
   std::vector<Component> components = {};
+  std::vector<double> moment_tensor = {};
+  std::vector<double> fibre_direction = {};
+  std::optional<double> gauge_length = {};
 };
 
 /// Says which quantities are derived from the field and written.
@@ -66,6 +69,7 @@ struct OutputSettings
   std::vector<std::vector<double>> focus_region = {};
   /// Whether Output/Fields is `auto`. A survey of many solves then gets a picture of its first solve only.
   bool chooses_fields = false;
+  std::vector<Component> field_components = {};
 };
 
 /// All that a parameter file says, for one of its frequencies.

@@ -15,9 +15,15 @@ struct MediumSettings
   std::optional<double> attenuation_exponent = {};
   std::optional<double> reference_frequency = {};
   /// The properties that only some equations have, by the names of their subsections under Medium. Those
-  /// that are given choose the equation. They are "Epsilon", "Delta", "Tilt" and "Azimuth".
+  /// that are given choose the equation. Their names are those of subsection_of().
   std::map<std::string, PropertySettings> further = {};
   /// The density, in kg/m^3, below which the medium is sound-soft. Zero makes nothing so.
   std::optional<double> soft_below = {};
 };
+
+inline bool has_shear_speed(const MediumSettings &medium)
+{
+  const auto own = medium.further.find(subsection_of(MediumProperty::shear_speed));
+  return own != medium.further.end() && own->second.is_stated();
+}
 } // namespace lsweeps

@@ -60,15 +60,21 @@ enum class MediumProperty
   epsilon,
   delta,
   tilt,
-  azimuth
+  azimuth,
+  /// The properties of solids. The last is Thomsen's third parameter.
+  shear_speed,
+  shear_quality_factor,
+  shear_attenuation,
+  gamma
 };
 
 /// Returns the name of a property's subsection under Medium, which is also its key in
 /// MediumSettings::further.
 inline std::string subsection_of(MediumProperty property)
 {
-  return std::array{"Wave speed", "Density", "Quality factor", "Attenuation",
-                    "Epsilon",    "Delta",   "Tilt",           "Azimuth"}
+  return std::array{
+      "Wave speed", "Density", "Quality factor", "Attenuation",          "Epsilon",           "Delta",
+      "Tilt",       "Azimuth", "Shear speed",    "Shear quality factor", "Shear attenuation", "Gamma"}
       .at(std::size_t(property));
 }
 
@@ -80,5 +86,7 @@ struct Fluid
   double density = 1;
   /// The quality factor or the attenuation, whichever the medium has.
   double loss = 0;
+  /// Whether the point has a shear speed too. The wave speed is then that of P waves.
+  bool is_solid = false;
 };
 } // namespace lsweeps

@@ -17,7 +17,7 @@ namespace lsweeps
 struct Firing
 {
   /// Returns whether this is a unit monopole without a delay.
-  bool is_plain() const { return weight == 1. && delay == 0 && !dipole; }
+  bool is_plain() const { return weight == 1. && delay == 0 && !dipole && !moment; }
 
   Complex weight = 1;
   /// The time at which the source fires, in seconds.
@@ -27,6 +27,19 @@ struct Firing
   std::optional<Point> dipole = {};
   /// Whether `dipole` is a force, in newtons. In a fluid that is the dipole divided by the density there.
   bool is_force = false;
+  /// If this is set, the source is the force density -div(M delta) of this symmetric moment tensor M, in N m.
+  /// Its rows and columns are the axes of a Point.
+  std::optional<std::array<Point, 3>> moment = {};
+};
+
+/// A piece of optical fibre, which records the mean strain along itself: the difference of the displacements
+/// of its ends, along its direction, over its length.
+struct Fibre
+{
+  /// Its direction, of any length but zero.
+  Point direction{};
+  /// Its length in metres. The receiver's position is its middle.
+  double gauge_length = 0;
 };
 
 enum class TransducerShape
@@ -85,8 +98,8 @@ struct Source
   /// loss.
   bool is_one_monopole() const
   {
-    return points.size() == 1 && !firing(0).dipole && !plane_wave && !density && expression.empty() &&
-           transducers.empty() && !moves_boundaries;
+    return points.size() == 1 && !firing(0).dipole && !firing(0).moment && !plane_wave && !density &&
+           expression.empty() && transducers.empty() && !moves_boundaries;
   }
   /// Returns the entries of `of_all`, a list with one entry for each of the survey's receivers, that belong
   /// to the receivers that record this source.
@@ -126,7 +139,13 @@ struct Survey
   /// Whether no Field is needed, so that Observer::recorded takes the solutions. The receivers then fire in
   /// place of the sources where they are far fewer, and groups of ranks share the terms of a 2.5D sum.
   bool wants_values_only = false;
+  /// The fibre of each receiver. It may be empty unless some receiver records the strain.
+  std::vector<Fibre> fibres = {};
 
+  Fibre fibre_of(std::size_t receiver) const
+  {
+    return component_of(receiver) == Component::strain ? fibres[receiver] : Fibre();
+  }
   Component component_of(std::size_t receiver) const
   {
     return components.empty() ? Component::p : components[receiver];
@@ -186,6 +205,9 @@ struct SurveyTable
   std::vector<double> hole_diameters = {};
   /// What each row records. It is empty unless the table has such a column.
   std::vector<Component> components = {};
+  /// The direction and the gauge length of each row's fibre, as far as the table has such columns; otherwise
+  /// they are zero. It is empty if the table has none.
+  std::vector<Fibre> fibres = {};
 };
 
 /// How one solve ended.

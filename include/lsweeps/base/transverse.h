@@ -13,6 +13,12 @@ inline Point with_y_and_z_exchanged(const Point &point)
   return {point[0], point[2], point[1]};
 }
 
+/// Does the same for the rows and the columns of a tensor.
+inline std::array<Point, 3> tensor_with_y_and_z_exchanged(const std::array<Point, 3> &rows)
+{
+  return {with_y_and_z_exchanged(rows[0]), with_y_and_z_exchanged(rows[2]), with_y_and_z_exchanged(rows[1])};
+}
+
 /// Returns the projection of a point of a 2.5D problem onto the plane of its mesh.
 inline Point in_plane(const Point &point)
 {

@@ -22,7 +22,7 @@ std::vector<std::string_view> words_of();
   }
 LSWEEPS_WORDS(FileFormat, "auto raw npy text segy su rsf hdf5 npz matlab netcdf nifti fortran seplib")
 LSWEEPS_WORDS(Geometry, "cartesian axisymmetric 2.5d")
-LSWEEPS_WORDS(Component, "p ux uy uz vx vy vz")
+LSWEEPS_WORDS(Component, "p ux uy uz vx vy vz strain div curlx curly curlz power")
 LSWEEPS_WORDS(TransducerShape, "none bowl piston")
 LSWEEPS_WORDS(RawType, "float32 float64")
 LSWEEPS_WORDS(ByteOrder, "little big")

@@ -19,6 +19,9 @@ struct Integrand
   /// For each axis, the positions of the planes on which the function, or a test function, is known not to be
   /// smooth.
   std::array<std::vector<double>, 3> breaks;
+  /// If this is set, a surface cuts the cell, and this tells on which side of it a point lies. The integral
+  /// on either side is then exact for polynomials, as far as the surface is flat.
+  std::function<bool(const Point &)> side;
 };
 
 /// One-dimensional test functions. An Integrand is integrated against their tensor products.
@@ -29,6 +32,7 @@ struct TestFunctions
   int degree = 0;
   std::function<void(double, Span<double>)> values;
   /// Whether each integral is divided by that of its test function, so that a constant is reproduced exactly.
+  /// It does not apply to a cell that is cut.
   bool averages = false;
 };
 
@@ -80,6 +84,11 @@ private:
   bool break_at_planes(const RoughnessIn &roughness);
   /// Sets `order` and `breaks`.
   void plan_lines(const Integrand &integrand);
+  /// Does the same for a cell that is cut.
+  void plan_cut_lines(const Integrand &integrand);
+  /// Returns where the line through `point` along `axis` crosses the cut and, if `with_jumps` is set, where
+  /// else the integrand is rough on it.
+  std::vector<double> crossings(const Integrand &integrand, Point point, int axis, bool with_jumps) const;
   const std::vector<double> &integrate_tensor(const Integrand &integrand, const TestFunctions &tests);
   /// Sets sums[level] to the integrals over the axes order[0] to order[level], with the other coordinates
   /// fixed at those of `point`.
@@ -88,6 +97,7 @@ private:
   int dim;
   std::vector<Rule> gauss;
   bool is_rough = false;
+  bool is_cut = false;
   /// Whether the breaks differ from line to line. Otherwise the rule is a tensor product.
   bool has_own_lines = false;
   /// The axes from the innermost integral, which runs along the lines, to the outermost.

@@ -7,6 +7,7 @@
 namespace lsweeps
 {
 struct CellShare;
+class Cells;
 class EquationSystem;
 
 /// What a run may ask for beyond point monopoles in a lossless 2D box of unit density, whose sides absorb or
@@ -32,14 +33,16 @@ enum class Feature
   source_terms,
   transducers,
   moving_boundaries,
-  /// Forces, and receivers of displacement and velocity. These need Sampler::motion().
+  /// Forces, and receivers of displacement and velocity. These need a Sampler::read() of its own.
   motion,
   /// It also needs Sampler::plane_wave(), incident_values(), add_lifting() and far_field().
   plane_waves,
   /// A 2.5D problem needs EquationSystem::set_transverse_wavenumber().
   transverse_wavenumbers,
   /// Sampler::correct_near_field() on a 3D lattice; see Equation::knows_near_field().
-  near_fields
+  near_fields,
+  /// See Firing::moment.
+  moment_tensors
 };
 
 /// What the planner needs to know of an equation's cell matrices, beyond those of a fluid.
@@ -84,6 +87,13 @@ public:
   virtual std::optional<Waves> waves(const Medium & /*medium*/, int /*dim*/) const { return std::nullopt; }
   /// Returns the number of unknowns at each node.
   virtual int components(const Medium & /*medium*/, int /*dim*/) const { return 1; }
+  /// Collective. Fixes at zero those DoFs of `cells` that are no unknowns, where regions differ in their
+  /// components. The cells come from Cells::with_components().
+  virtual void choose_unknowns(Cells & /*cells*/, const Element & /*element*/,
+                               const Communicator & /*comm*/) const
+  {
+  }
+
   virtual CellFootprint footprint(const Medium & /*medium*/, int /*dim*/) const { return {}; }
   /// Returns a warning if the derivatives by the `varied` properties, which are indexed as
   /// Medium::properties() is, are not exact somewhere. Throws an InputError if they exist nowhere.

@@ -58,6 +58,11 @@ public:
   /// Makes the sampler read sums over such fields, until the next call of set_transverse_wavenumber().
   virtual void sample_transverse_sums() {}
 
+  /// A displacement across the plane of the mesh vanishes in that plane, but its derivative across it does
+  /// not. So a sum of terms keeps the latter. Returns the rows that it takes with a further factor, and that
+  /// factor.
+  virtual std::pair<Span<const Index>, Complex> rows_across_plane() const { return {}; }
+
   /// Returns this rank's diagonalised patches, and the tolerance of their inner iterations for a right-hand
   /// side of norm 1. It may throw TooManyFactors. It is called only if the Equation has a separable_form().
   virtual std::pair<Patches, InnerTolerance> diagonalise(const Checkerboard &board,

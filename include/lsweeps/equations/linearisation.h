@@ -35,6 +35,16 @@ struct Shot
   std::vector<Complex> values = {};
 };
 
+/// Returns the points of a source, with other weights.
+inline Source reweighted(const Source &source, const std::vector<Complex> &weights)
+{
+  Source result;
+  result.points = source.points;
+  for (std::size_t i = 0; i < weights.size(); ++i)
+    result.firings.emplace_back(source.firing(i)).weight = weights[i];
+  return result;
+}
+
 /// The equation's part in the Jacobian of the receiver data d = R u + n, where A u = b, R samples the field
 /// and n is the near-field correction. It makes the loads of the further solves, and reads their results.
 /// Its calls are collective.

@@ -33,20 +33,22 @@ public:
   /// Collective. Passes to `add` all loads of a source on this rank's home cells. The default serves point
   /// monopoles, with their weights and delays, as receivers that fire.
   virtual void load_source(const Source &source, const AddLoad &add) const;
-  /// Passes to `add` the load R^T weights, where R is value() at `locations`. The error estimate relies on
+  /// Passes to `add` the load R^T weights, where R is read() at `locations`. The error estimate relies on
   /// this being the exact transpose.
   virtual void load_receivers(const std::vector<Location> &locations, const std::vector<Complex> &weights,
                               const AddLoad &add) const = 0;
 
-  /// Returns a cell's coefficients in the form that value() takes. It is called once for many points.
+  /// Returns a cell's coefficients in the form that read() takes. It is called once for many points.
   virtual std::vector<Complex> prepared(const Cell & /*cell*/, std::vector<Complex> coefficients) const
   {
     return coefficients;
   }
-  /// Returns what a receiver records at the coordinates `reference` in that cell.
-  virtual Complex value(const std::vector<Complex> &prepared, const Point &reference) const = 0;
-  /// Does the same for a receiver of displacement or velocity, with the factor of its azimuthal order.
-  virtual Complex motion(const std::vector<Complex> &prepared, const Location &location) const;
+  /// Returns the pressure at the coordinates `reference` in that cell. Only the default of read() needs it.
+  virtual Complex value(const std::vector<Complex> &prepared, const Point &reference) const;
+
+  /// Returns the location's component of a field of the azimuthal `order`, which is 0 for a sum over orders.
+  /// The default serves pressures.
+  virtual Complex read(const std::vector<Complex> &prepared, const Location &location, int order) const;
 
   /// Returns the wave speed that the cell's projected coefficients give at `location`.
   virtual double wave_speed_at(const Location &location) const = 0;
@@ -82,5 +84,10 @@ public:
 
   const WaveSystem &system;
   const Locator &locator;
+
+protected:
+  /// Collective. Returns the monopoles that stand for a source's transducers in the present azimuthal order:
+  /// their locations, and their weights.
+  std::pair<std::vector<Location>, std::vector<Complex>> monopoles_of_transducers(const Source &source) const;
 };
 } // namespace lsweeps

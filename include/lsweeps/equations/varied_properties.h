@@ -6,7 +6,7 @@
 namespace lsweeps
 {
 /// The most properties that a medium has: the wave speed, the density, the loss, and those of its equation.
-inline constexpr std::size_t most_properties = 7;
+inline constexpr std::size_t most_properties = 11;
 
 /// Whether each of Medium::properties() is varied.
 using VariedProperties = std::array<bool, most_properties>;

@@ -20,6 +20,10 @@ public:
   std::vector<Complex> coefficients(const Cell &cell) const;
   /// Returns the value at a point of a cell. Consecutive calls for the same cell are fastest.
   Complex value(Location location) const;
+  /// Returns the same value of the total field, in which the incident wave is interpolated on the cell's
+  /// nodes.
+  Complex total_value(Location location) const;
+
   Complex incident_at(const Point &point) const { return incident ? (*incident)(point) : 0; }
   /// Returns, on every rank, the values at points that Locator::locate() has found. Collective.
   std::vector<Complex> values(const std::vector<Location> &locations) const;
@@ -35,9 +39,11 @@ public:
   const WaveField *opposite = nullptr;
 
 private:
+  Complex read(Location location, bool is_total) const;
+
   Column<const double> owned;
   Column<const double> ghosts;
-  mutable Index last_cell = no_index;
+  mutable std::pair<Index, bool> last_cell{no_index, false};
   mutable std::vector<Complex> last_coefficients;
 };
 } // namespace lsweeps

@@ -18,6 +18,13 @@ private:
   /// dipoles, and each row's shot.
   void read_firings_and_shots(const Table &table, const std::vector<std::size_t> &positions, int dim,
                               TableRequest::Role role);
+  /// Reads the column of one entry of the moment tensors, such as mxz, and adds that entry to those `taken`.
+  void read_moments(const Table &table, std::size_t column, const std::string &name, int dim,
+                    std::vector<std::string> &taken);
+
+  /// Reads a column if it describes the receivers' fibres, and returns whether it does.
+  bool read_fibres(const Table &table, std::size_t column, int dim);
+
   /// Reads the column that says what each receiver records.
   void read_components(const Table &table, std::size_t column);
 

@@ -3,6 +3,7 @@
 #include <lsweeps/medium/loss_law.h>
 #include <lsweeps/medium/property.h>
 #include <lsweeps/medium/soft_region.h>
+#include <lsweeps/medium/solid_region.h>
 
 namespace lsweeps
 {
@@ -45,6 +46,25 @@ struct Waves
   /// not, if k . d = 0 for the grazing waves. The component of d along the side's axis is 1, and the others
   /// are its lean. This is the range of the lean over each side, as [side][axis].
   std::array<std::array<Range, 3>, 6> leans = {};
+  /// The speed of the slowest waves in those materials for which it is known.
+  std::map<GroupId, double> in_materials = {};
+
+  /// What the planner needs to know of the waves in solids.
+  struct InSolids
+  {
+    /// The greatest ratio of the P speed to the S speed.
+    double speed_ratio;
+    /// The number of unknowns at a node near each place. It may be a mean.
+    GridWindow unknowns_per_node;
+    /// For each side, the lowest frequency in Hz at which a wave may run backward there: its phase enters the
+    /// domain while its energy leaves. A PML would amplify it. The frequency is infinite if there is no such
+    /// wave.
+    std::array<double, 6> backward_from{infinity, infinity, infinity, infinity, infinity, infinity};
+    /// Returns the speed of the flexural waves of thin plates at a frequency in Hz. It is empty if there are
+    /// none.
+    std::function<double(double)> flexural_speed = {};
+  };
+  std::optional<InSolids> in_solids = {};
 };
 
 /// The wave speed, density, loss and any further properties within a domain, continued beyond it by the
@@ -71,6 +91,9 @@ public:
   /// Returns the sound-soft region, or null if there is none. Within it fluid(), sample() and the overviews
   /// continue the medium that surrounds it.
   const SoftRegion *soft_region() const { return soft ? &*soft : nullptr; }
+  /// Returns the solid region, or null if the medium has no shear speed.
+  const SolidRegion *solids() const { return solid ? &*solid : nullptr; }
+
   const Property &wave_speed() const { return speed; }
   const Property &mass_density() const { return density; }
   /// Returns the quality factor or the attenuation, whichever the medium has.
@@ -105,6 +128,11 @@ public:
   std::optional<std::size_t> place_of(MediumProperty property) const;
   bool is_lossless() const { return !losses.is_given(); }
   LossLaw law_at(Complex omega) const { return law.at(omega); }
+  /// Returns the law of loss(), or of a further property that is a loss.
+  LossLaw law_of(const Property &loss, Complex omega) const
+  {
+    return (&loss == &losses ? law : further_laws.at(&loss)).at(omega);
+  }
   /// Returns whether several threads may evaluate the medium at once. They may not if a property is only
   /// sampled, as a caller's function is, since that may keep state.
   bool serves_threads() const;
@@ -133,8 +161,11 @@ public:
 
   /// If this is set, the medium is known to be uniform except for jumps on these circles.
   std::optional<Circles> circles;
+  /// Says how a 2D medium continues out of its plane.
+  Geometry geometry = Geometry::cartesian;
 
 private:
+  void examine_further_properties(const MediumSettings &settings, const Communicator &comm, const Log &log);
   void find_soft_region(double threshold, const Log &log);
   void continue_into_soft_region(const TensorPoints &points, Samples &samples) const;
   Roughness roughness(const Box &part, GroupId material) const;
@@ -154,7 +185,9 @@ private:
   std::optional<Waves> own_waves;
   std::optional<Ground> layering;
   std::optional<SoftRegion> soft;
+  std::optional<SolidRegion> solid;
   LossLaw law;
+  std::map<const Property *, LossLaw> further_laws;
   Box box;
 };
 } // namespace lsweeps

@@ -39,6 +39,9 @@ public:
   bool is_one_number() const { return formula && formula->is_constant(); }
   bool is_only_sampled() const;
   bool has_default() const { return kind.otherwise().has_value(); }
+  bool is_loss() const { return kind.is_loss; }
+  bool is_attenuation() const { return kind.is_loss && kind.smallest > 0; }
+  bool marks_solids() const { return kind.marks_solids; }
   bool is_uniform() const { return brief.least == brief.greatest; }
   /// Returns whether the two are known to have the same value everywhere in `domain`.
   bool equals(const Property &other, const Box &domain) const;

@@ -56,6 +56,10 @@ struct PropertyKind
   std::optional<Signed> signs = {};
   /// What the parameter's description says of it, if its noun does not say enough.
   std::string meaning = {};
+  /// Whether it is a quality factor or an attenuation.
+  bool is_loss = false;
+  /// Whether the medium is solid where this property is positive, and fluid where it is zero.
+  bool marks_solids = false;
 
   /// Returns the value of a material that has none of its own, which for a loss means no loss. It returns
   /// nothing for a property that every material must state.

@@ -24,6 +24,8 @@ struct BoundaryCondition
 
   bool is_fixed() const { return kind == Kind::absorbing || kind == Kind::soft; }
 
+  bool clamps() const { return kind == Kind::absorbing || kind == Kind::hard; }
+
   Kind kind = Kind::absorbing;
   /// 1/Z, if the condition is an impedance Z.
   Complex admittance = 0;

@@ -13,6 +13,8 @@ struct LayerShape
   double exponent = 0;
   double growth = 0;
   double real_share = 0;
+  /// Whether the layer is a sponge in place of a PML; see LayerProfile.
+  bool is_sponge = false;
 
   /// Returns a profile that is smooth enough to start anywhere within a cell. The PML is `steps` DoF spacings
   /// thick, and each spacing is `wavelengths_per_step` wavelengths. If that is small, as at a very low
@@ -28,6 +30,11 @@ struct LayerShape
 };
 
 /// A perfectly matched layer of some width: it stretches its axis by s = 1 + excess(depth).
+///
+/// A PML damps a wave by the direction of its phase, and so amplifies one that runs backward. A sponge
+/// instead multiplies omega^2 by 1 + i loss(depth), which damps every wave along its energy's way. It is not
+/// matched, so the loss must rise gently. Its stretch is real, and lengthens it where the short waves have
+/// died.
 class LayerProfile
 {
 public:
@@ -39,6 +46,11 @@ public:
   Complex excess(double depth) const;
   /// Returns the integral of excess() from the PML's inner face to `depth`.
   Complex shift(double depth) const;
+  double loss(double depth) const;
+  bool is_sponge() const { return shape.is_sponge; }
+
+  /// A sponge's length, once it is stretched, is this many times its strength over the wavenumber.
+  static constexpr double sponge_length = 2;
 
 private:
   double width = 1;
@@ -71,6 +83,10 @@ public:
   /// Returns the stretch s at the coordinate `x` along `axis`, without the radial PML.
   Complex operator()(int axis, double x) const;
   bool touches(const Box &box) const;
+  /// Returns whether a sponge reaches into a box, and the factor by which the sponges multiply omega^2 at a
+  /// point.
+  bool damps(const Box &box) const;
+  Complex damping(const Point &point) const;
   /// Returns the first PML along `axis` that reaches into a box, or null.
   const Layer *layer_on(int axis, const Box &box) const;
 

@@ -12,6 +12,7 @@
 
 namespace lsweeps
 {
+class SolidRegion;
 class Terrain;
 
 /// Says how the cells of a coarse mesh, or the base cells of a box, are halved.
@@ -40,6 +41,11 @@ struct RefinementPlan
 struct MeshPlan
 {
   double unknowns() const;
+
+  /// Returns the mean number of unknowns per node, in a box of numbers of base cells or else in the whole
+  /// mesh.
+  double components_in(const Box &numbers) const;
+  double mean_components() const;
   /// Returns whether the mesh is a lattice: a box in which all cells are base cells, so that it is a tensor
   /// product.
   bool is_lattice() const
@@ -83,6 +89,10 @@ struct MeshPlan
   int degree = 1;
   /// The number of unknowns at each node.
   int components = 1;
+  /// The planned medium's solid region, or null. With one, a node has only some of the components: as many as
+  /// `unknowns_per_node` says near its place.
+  const SolidRegion *solids = nullptr;
+  const GridWindow *unknowns_per_node = nullptr;
   WaveScale waves;
   Region domain;
   Rim rim;

@@ -31,6 +31,7 @@ struct WaveScale
   Complex phase = 1;
   /// The slowest and the fastest speed of the equation's waves in the medium.
   std::array<double, 2> speed_range{};
+  double least_density = 1;
   double greatest_density = 1;
   double cell_size_per_speed = infinity;
   double largest_cell = infinity;

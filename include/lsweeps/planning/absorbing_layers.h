@@ -23,7 +23,7 @@ struct LayerPlanner
   const MeshAims &aims;
 };
 
-/// A wall with a reactive impedance carries a surface wave. Returns how many times shorter the shortest such
-/// wave is than the medium's own waves, or 1.
+/// A wall with a reactive impedance carries a surface wave, and a thin plate a flexural one. Returns how many
+/// times shorter the shortest such wave is than the medium's own waves, or 1.
 double surface_wave_shortening(const DomainSettings &domain, const Medium &medium, double frequency);
 } // namespace lsweeps

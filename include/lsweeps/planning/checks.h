@@ -23,6 +23,9 @@ void check_geometry(Geometry geometry, const Survey &survey);
 /// the domain's edge.
 void check_plane_waves(const Survey &survey, const Medium &medium, Geometry geometry);
 
+/// Refuses a component that the whole fields of this dimension lack. `parameter` begins the message.
+void check_field_component(Component component, int dim, const std::string &parameter);
+
 /// These refuse what needs a Feature that the equation lacks.
 void check_features(const Equation &equation, const Settings &settings);
 void check_features(const Equation &equation, const Survey &survey);

@@ -30,6 +30,14 @@ struct ErrorConstants
   /// At a jump in density the field has a kink, which the cells of a 3D grid model are not refined for. Such
   /// jumps multiply the roughness by this, unless they are flat. It is fitted to a skull at four resolutions.
   double curved_density_jumps = 5;
+  /// In a solid the blended rule gains no order. The phase error of surface waves is that of Gauss's rule
+  /// times this and the ratio of the P speed to the S speed, up to `most_locking`.
+  double locking = .4;
+  double most_locking = 4;
+  /// Nothing is sharpened in a medium with solids. Moment tensors, strains and a solid's pressure feel the
+  /// slope.
+  double sampling_with_solids = 1.5;
+  double sampling_of_strains = 5;
 };
 
 /// Predicts the relative error that the mesh causes at a survey's receivers, from the phase error, the
@@ -59,5 +67,7 @@ private:
   double radians;
   double roughness;
   double sampling;
+  /// The phase error is at least this many times that of Gauss's rule.
+  double locking = 0;
 };
 } // namespace lsweeps

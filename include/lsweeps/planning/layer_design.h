@@ -42,4 +42,7 @@ struct LayerDemand
 /// such as guided modes near their cut-off. It is designed for all wavenumbers that its strength can damp,
 /// both travelling and evanescent.
 SideLayer design_layer(const LayerDemand &demand, const Element &element);
+
+/// Returns a sponge that meets the demand, for a side at which waves may run backward; see LayerProfile.
+SideLayer design_sponge(const LayerDemand &demand);
 } // namespace lsweeps

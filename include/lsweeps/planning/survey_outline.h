@@ -28,6 +28,8 @@ struct SurveyOutline
   std::size_t receiver_count = 0;
   /// Whether some source or receiver feels the gradient of the field.
   bool has_dipoles = false;
+  /// Whether one feels the gradient of a solid's displacement.
+  bool has_strains = false;
   bool has_plane_waves = false;
   /// For each axis, the coordinates of the planes in which pistons lie or end. The field has a kink there.
   std::array<std::vector<double>, 3> kinks;

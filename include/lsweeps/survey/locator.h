@@ -18,6 +18,19 @@ struct Location
   bool is_on_soft_face = false;
   /// What is read there.
   Component component = Component::p;
+  /// Whether the point lies in a solid.
+  bool is_in_solid = false;
+
+  /// A receiver of strain has no cell of its own. It is a sum of displacements, which are its parts.
+  struct Part;
+  std::shared_ptr<const std::vector<Part>> parts = {};
+};
+
+struct Location::Part
+{
+  Point point;
+  Location location;
+  double factor;
 };
 
 /// Returns cos(order pi) = (-1)^order for a mirrored location, and otherwise 1. A load at that location is
@@ -54,13 +67,21 @@ public:
 
   /// Sets the `locations` of the points. Each point gets a cell on exactly one rank, and `no_index` on the
   /// others. Returns the index of the first point that lies in no cell, if there is one. Collective.
-  std::optional<std::size_t> locate(const std::vector<Point> &points, std::vector<Location> &locations) const;
+  /// A point on a contact goes to the fluid, unless `prefer_solid` marks it.
+  std::optional<std::size_t> locate(const std::vector<Point> &points, std::vector<Location> &locations,
+                                    const std::vector<bool> &prefer_solid = {}) const;
 
   /// Returns `point` moved by a hair along all axes. The motion of a fluid jumps at an interface, so a point
   /// on one must lie on the same side of it in every mesh: below it, or beyond it in x and y.
   Point off_interfaces(const Point &point) const;
 
 private:
+  /// Does what nearest() does, but for a point on a contact it returns the location on the side that is
+  /// wanted, if this rank has that.
+  std::pair<Location, double> nearest_on_side(const Point &given, bool wants_solid) const;
+  /// Returns the point of the mesh's plane that stands for a given one.
+  Point folded(const Point &given) const;
+
   const WaveSystem &system;
   /// A lattice of bins for the search. The cells that touch bin i are those in `binned` from starts[i] up to,
   /// but not including, starts[i + 1].
@@ -72,10 +93,30 @@ private:
 /// Returns the locations of the points, as Locator::locate() sets them. If one lies in no cell, it throws an
 /// InputError that calls the point a `noun`, such as "receiver". Collective.
 std::vector<Location> locate_or_refuse(const Locator &locator, const std::vector<Point> &points, int dim,
-                                       const std::string &noun);
+                                       const std::string &noun, const std::vector<bool> &prefer_solid = {});
 
 /// These return the locations of a survey's receivers, with their components, and of a source's points, in
 /// the same way. Collective.
 std::vector<Location> locate_receivers(const Locator &locator, const Survey &survey, int dim);
 std::vector<Location> locate_sources(const Locator &locator, const Source &source, int dim);
+
+/// Some receivers, with each one of strain replaced by its parts.
+class PlainReceivers
+{
+public:
+  /// `given_points` may be empty, and `points` then is too.
+  PlainReceivers(const std::vector<Point> &given_points, const std::vector<Location> &given);
+
+  /// Returns the values of the given receivers, from those of the plain ones. spread() is its transpose.
+  std::vector<Complex> gather(const std::vector<Complex> &values) const;
+  std::vector<Complex> spread(const std::vector<Complex> &weights) const;
+
+  std::vector<Point> points;
+  std::vector<Location> locations;
+
+private:
+  std::size_t given_size;
+  /// For each plain receiver, the index of the given one to which it adds, and its factor there.
+  std::vector<std::pair<std::size_t, double>> terms;
+};
 } // namespace lsweeps

@@ -21,6 +21,8 @@ struct Dof
   /// Whether u = 0 is imposed here, as behind a PML or on a sound-soft boundary. Such a DoF is not an
   /// unknown.
   bool is_fixed = false;
+  /// Whether it lies behind a PML or on a sound-hard wall, where a solid is held at rest.
+  bool is_clamped = false;
 };
 
 /// Some cells of the mesh, and the DoFs that they touch. Each cell is stored as a record: a plain copy of its

@@ -31,6 +31,10 @@ public:
   /// Returns where a point of the ground lies in the mesh. One next to the surface keeps its depth below it,
   /// since the field there is in proportion to that depth.
   Point onto_mesh(Point point) const;
+  /// Returns the depth that is nearest to a point's, and lies within the cells of the layer that holds the
+  /// point.
+  double depth_in_its_layer(const Point &point) const;
+
   /// Returns whether a point lies within `reach` of a kink of the surface of a 2D ground.
   bool has_kink_at(const Point &point, double reach) const;
 

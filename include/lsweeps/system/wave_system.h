@@ -24,6 +24,9 @@ public:
   /// Returns a point's weight in integrals over the domain: 2 pi r if the problem is axisymmetric, or else 1.
   double weight_at(const Point &point) const { return is_axisymmetric() ? 2 * pi * point[0] : 1; }
 
+  /// Returns whether a point of a cell is solid.
+  virtual bool is_solid_at(Index /*cell*/, const Point & /*point*/) const { return false; }
+
   const Element element;
   /// The number of unknowns at each node; see Cells::with_components().
   const int components;
@@ -31,6 +34,8 @@ public:
   const Region domain;
   /// What has bent the cells, or null.
   const std::shared_ptr<const Terrain> terrain;
+  /// The planned medium's solid region, or null.
+  const SolidRegion *const solids;
   /// The slowest and the fastest speed in the present medium.
   std::array<double, 2> speed_range;
   /// The modulus of the complex angular frequency.

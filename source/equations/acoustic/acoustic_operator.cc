@@ -5,28 +5,6 @@
 
 namespace lsweeps
 {
-namespace
-{
-/// Finds the rows of a vector, with those of negative index in a store of their own.
-template <typename Number>
-struct RowFinder
-{
-  Number *main;
-  Number *extra;
-  std::ptrdiff_t row_size;
-
-  Number *operator()(Index row) const
-  {
-    return row >= 0 ? main + row * row_size : extra + (-1 - row) * row_size;
-  }
-};
-
-bool is_void(Span<const Index> rows)
-{
-  return std::all_of(rows.begin(), rows.end(), [](Index row) { return row == no_index; });
-}
-} // namespace
-
 /// Applies packs of terms. With one lane a vector runs across the terms of a pack; with eight, across the
 /// lanes.
 template <typename Number, int dim, int n>
@@ -282,36 +260,8 @@ private:
 };
 
 AcousticOperator::AcousticOperator(const AcousticForm &form, Rows input, Rows output)
-    : form(form), in{input, 1 + input.ghosts, {}}, out{output, 1 + output.ghosts, {}}
+    : form(form), in(input), out(output)
 {
-}
-
-std::vector<Index> AcousticOperator::Side::resolve(const Cell &cell, Span<const Index> dof_rows, int size)
-{
-  const auto renumbered = [main = rows.main](Index row) { return row < main ? row : -2 - (row - main); };
-  std::vector<Index> result(size, no_index);
-  if (cell.weights.empty())
-  {
-    std::transform(dof_rows.begin(), dof_rows.end(), result.begin(), renumbered);
-    return result;
-  }
-  std::vector<int> terms(size, 0);
-  for (const Weight &term : cell.weights)
-    ++terms[term.local];
-  cell.for_each_weight(
-      [&](Index local, Index slot, double weight)
-      {
-        const Index row = renumbered(dof_rows[slot]);
-        if (weight == 1 && terms[local] <= 1)
-          result[local] = row;
-        else if (row != no_index)
-        {
-          if (result[local] == no_index)
-            result[local] = -1 - extra_rows++;
-          links.push_back({result[local], row, weight});
-        }
-      });
-  return result;
 }
 
 std::size_t AcousticOperator::pack_floats(int kind, int dim, int n)
@@ -508,11 +458,7 @@ void AcousticOperator::colour()
   // Runs of about this many points, whatever the number of threads, so that the sums have one order.
   constexpr Index points = 1 << 15;
   const Index length = std::max(1, points / form.element.size / pack_size) * pack_size;
-  using Mask = std::uint16_t;
-  constexpr std::size_t shared_colours = std::numeric_limits<Mask>::digits;
-  std::vector<Mask> masks(std::size_t(out.extra_rows) + out.rows.main, 0);
-  Mask *const mask_of = masks.data() + out.extra_rows;
-  colours.assign(shared_colours, {});
+  Colouring colouring(out);
   for (int kind = 0; kind < count(groups); ++kind)
     for (Index first = 0; first < groups[kind].terms; first += length)
     {
@@ -521,15 +467,9 @@ void AcousticOperator::colour()
       const Span<const Index> rows = Span<const Index>(group.to.empty() ? group.from : group.to)
                                          .part(std::size_t(first) * form.element.size,
                                                std::size_t(run.end_term - first) * form.element.size);
-      mask_of[no_index] = 0;
-      Mask taken = 0;
-      for (const Index row : rows)
-        taken |= mask_of[row];
-      // A run that meets all colours gets one of its own.
-      const std::size_t free = __builtin_ctz(~unsigned(taken));
-      (free < shared_colours ? colours[free] : colours.emplace_back()).push_back(run);
-      for (const Index row : rows)
-        mask_of[row] |= Mask(1U << free);
+      const std::size_t colour = colouring.next(rows);
+      colours.resize(std::max(colours.size(), colour + 1));
+      colours[colour].push_back(run);
     }
 }
 
@@ -537,55 +477,35 @@ template <typename Number>
 void AcousticOperator::add_product(SplitVector<const Number> input, SplitVector<Number> output,
                                    Lanes lanes) const
 {
-  const auto length = std::ptrdiff_t(row_size(lanes));
-  std::vector<Number> extra_in(in.extra_rows * length, 0);
-  std::vector<Number> extra_out(out.extra_rows * length, 0);
-  std::copy(input.ghosts.begin(), input.ghosts.end(), extra_in.begin() + length);
-  const RowFinder<const Number> read{input.main.data(), extra_in.data(), length};
-  const RowFinder<Number> write{output.main.data(), extra_out.data(), length};
-  for (const auto &[hanging, master, weight] : in.links)
-    for (int i = 0; i < length; ++i)
-      extra_in[(-1 - hanging) * length + i] += Number(weight) * read(master)[i];
-
-  const auto apply_run = [&](const Run &terms)
-  {
-    with_points_per_axis(form.element.n,
-                         [&](auto n)
-                         {
-                           const auto run = [&](auto dim)
+  multiply_on_rows(in, out, diagonal, input, output, lanes,
+                   [&](RowFinder<const Number> read, RowFinder<Number> write)
+                   {
+                     const auto apply_run = [&](const Run &terms)
+                     {
+                       with_points_per_axis(
+                           form.element.n,
+                           [&](auto n)
                            {
-                             vectorised(
-                                 [&]
-                                 {
-                                   Kernel<Number, decltype(dim)::value, decltype(n)::value> kernel(
-                                       form.element, read, write);
-                                   kernel.run(groups[terms.kind], terms, lanes);
-                                 });
-                           };
-                           form.element.dim == 2 ? run(std::integral_constant<int, 2>())
-                                                 : run(std::integral_constant<int, 3>());
-                         });
-  };
-  for (int kind = 0; kind < count(groups) && colours.empty(); ++kind)
-    if (groups[kind].terms > 0)
-      apply_run({kind, 0, groups[kind].terms});
-  for (const std::vector<Run> &runs : colours)
-    parallel_for(runs.size(), [&](std::size_t i) { apply_run(runs[i]); });
-
-  for (const auto &[from, to, value] : diagonal)
-    for (int lane = 0, width = int(lanes); lane < width; ++lane)
-    {
-      const Complex term = value * Complex(read(from)[lane], read(from)[width + lane]);
-      write(to)[lane] += Number(term.real());
-      write(to)[width + lane] += Number(term.imag());
-    }
-  for (const auto &[hanging, master, weight] : out.links)
-    for (int i = 0; i < length; ++i)
-      write(master)[i] += Number(weight) * write(hanging)[i];
-  // Another thread's operator may be adding to the ghosts that this one does not touch.
-  for (std::size_t i = 0; i < output.ghosts.size(); ++i)
-    if (extra_out[length + i] != 0)
-      output.ghosts[i] += extra_out[length + i];
+                             const auto run = [&](auto dim)
+                             {
+                               vectorised(
+                                   [&]
+                                   {
+                                     Kernel<Number, decltype(dim)::value, decltype(n)::value> kernel(
+                                         form.element, read, write);
+                                     kernel.run(groups[terms.kind], terms, lanes);
+                                   });
+                             };
+                             form.element.dim == 2 ? run(std::integral_constant<int, 2>())
+                                                   : run(std::integral_constant<int, 3>());
+                           });
+                     };
+                     for (int kind = 0; kind < count(groups) && colours.empty(); ++kind)
+                       if (groups[kind].terms > 0)
+                         apply_run({kind, 0, groups[kind].terms});
+                     for (const std::vector<Run> &runs : colours)
+                       parallel_for(runs.size(), [&](std::size_t i) { apply_run(runs[i]); });
+                   });
 }
 
 void AcousticOperator::apply(SplitVector<const float> input, SplitVector<float> output, Lanes lanes) const

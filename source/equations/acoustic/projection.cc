@@ -15,15 +15,6 @@ constexpr double least_anisotropy = 5e-3;
 /// A projected density, or its reciprocal, stays above this share of the least true one.
 constexpr double least_share = .5;
 
-/// Those of a cell's nodes from a point.
-Range distances_of(const Element &element, const CellGeometry &geometry, const Point &point)
-{
-  Range distances;
-  for (int i = 0; i < element.size; ++i)
-    distances.extend(length(geometry.position(element.point_of(element.nodes, i)) - point));
-  return distances;
-}
-
 } // namespace
 
 Projection::Projection(const Element &element, const Medium &medium, Complex omega)
@@ -207,18 +198,16 @@ void Projection::project(Cell &cell)
   const GroupId material = cell.material;
   const CellGeometry geometry(element, cell);
   // The bounding box of a curved cell reaches across the circle that the cell only touches.
-  const bool lies_between_circles =
-      medium.circles && !geometry.is_box() &&
-      medium.circles->leave_whole(distances_of(element, geometry, medium.circles->centre));
+  const bool is_uniform = lies_between_circles(medium, element, geometry);
   const FluidCoefficients middle(
-      medium.fluid(lies_between_circles ? geometry.position({.5, .5, 0}) : cell.box.centre(), material), law);
+      medium.fluid(is_uniform ? geometry.position({.5, .5, 0}) : cell.box.centre(), material), law);
   stored[inverse_density].assign(1, float(middle.inverse_density));
   stored[mass].assign(1, float(middle.compressibility.real()));
   stored[loss].assign(middle.compressibility.imag() == 0 ? 0 : 1, float(middle.compressibility.imag()));
   laminates.clear();
   normal_lengths.clear();
   kept = 1;
-  if (!lies_between_circles && !medium.is_constant(interior_of(cell.box), material))
+  if (!is_uniform && !medium.is_constant(interior_of(cell.box), material))
   {
     describe(cell, geometry, material);
     values = integral(integrand, polynomials);

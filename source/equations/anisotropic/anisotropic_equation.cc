@@ -79,7 +79,7 @@ std::pair<bool, bool> coupling_of(const Medium &medium)
 bool AnisotropicEquation::has(Feature feature) const
 {
   return feature != Feature::soft_regions && feature != Feature::motion && feature != Feature::plane_waves &&
-         feature != Feature::near_fields;
+         feature != Feature::near_fields && feature != Feature::moment_tensors;
 }
 
 std::vector<PropertyKind> AnisotropicEquation::further_properties() const
@@ -106,14 +106,26 @@ std::vector<PropertyKind> AnisotropicEquation::further_properties() const
            "In 3D, the angle from x towards y of the direction in which the axis is tilted."}};
 }
 
-void AnisotropicEquation::check(const Medium &medium, int dim, Geometry geometry, const Log &log) const
+void check_axis_of_symmetry(const Property &tilt, const Property &azimuth, bool is_anisotropic, int dim,
+                            Geometry geometry, const Log &log)
 {
-  const Property &tilt = medium.further(Thomsen::of_tilt);
-  const Property &azimuth = medium.further(Thomsen::of_azimuth);
   require(dim == 3 || largest_size(azimuth) == 0, "Medium/Azimuth: it needs Dimension = 3. Over a 2D model "
                                                   "the axis of symmetry lies in the model's plane.");
-  require(geometry != Geometry::axisymmetric || !is_tilted(medium),
+  require(geometry != Geometry::axisymmetric || largest_size(tilt) == 0,
           "Medium/Tilt: an axisymmetric problem needs a vertical axis of symmetry. Use Dimension = 3.");
+  if (!is_anisotropic && (tilt.is_given() || azimuth.is_given()))
+    log.warn("Medium: without an Epsilon or a Delta the medium is isotropic, so its Tilt and Azimuth have no "
+             "effect.");
+  else if (azimuth.is_given() && !tilt.is_given())
+    log.warn("Medium/Azimuth: without a Tilt the axis is vertical, so its azimuth has no effect.");
+  warn_of_unit(tilt, pi, log);
+  warn_of_unit(azimuth, 2 * pi, log);
+  warn_of_wrapping(tilt, whole_turn / 2, dim, log);
+  warn_of_wrapping(azimuth, whole_turn, dim, log);
+}
+
+void AnisotropicEquation::check(const Medium &medium, int dim, Geometry geometry, const Log &log) const
+{
   bool is_given = false;
   for (const Thomsen::Parameter parameter : {Thomsen::of_epsilon, Thomsen::of_delta})
   {
@@ -123,15 +135,8 @@ void AnisotropicEquation::check(const Medium &medium, int dim, Geometry geometry
       log.warn(own.parameter(), ": it reaches ", rounded(own.overview().greatest),
                ", which few rocks do. If that is a percentage, divide it by 100, or give it the Unit %.");
   }
-  if (!is_given)
-    log.warn("Medium: without an Epsilon or a Delta the medium is isotropic, so its Tilt and Azimuth have no "
-             "effect.");
-  else if (azimuth.is_given() && !tilt.is_given())
-    log.warn("Medium/Azimuth: without a Tilt the axis is vertical, so its azimuth has no effect.");
-  warn_of_unit(tilt, pi, log);
-  warn_of_unit(azimuth, 2 * pi, log);
-  warn_of_wrapping(tilt, whole_turn / 2, dim, log);
-  warn_of_wrapping(azimuth, whole_turn, dim, log);
+  check_axis_of_symmetry(medium.further(Thomsen::of_tilt), medium.further(Thomsen::of_azimuth), is_given, dim,
+                         geometry, log);
   warn_of_both_signs(medium, dim, log);
 }
 

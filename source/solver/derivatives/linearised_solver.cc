@@ -45,12 +45,14 @@ void LinearisedSolver::run(const Tangent *change, const Respond &respond, Tangen
     const std::vector<Convergence> outcome =
         first == 0 && !done.empty() ? done : solver.solve_some(sources.part(first, sources.size() - first));
     shots.clear();
+    std::vector<PlainReceivers> plain;
 
     for (int column = 0; column < count(outcome); ++column)
     {
       const Source &source = sources[first + column];
-      Shot &shot = shots.emplace_back(
-          Shot{first + column, source, source.recorded(survey.receivers), source.recorded(receivers)});
+      plain.emplace_back(source.recorded(survey.receivers), source.recorded(receivers));
+      Shot &shot =
+          shots.emplace_back(Shot{first + column, source, plain.back().points, plain.back().locations});
       shot.values = solver.field(column).values(shot.locations);
       solver.sampler().correct_near_field(source, shot.receivers, shot.locations, shot.values);
     }
@@ -64,7 +66,10 @@ void LinearisedSolver::run(const Tangent *change, const Respond &respond, Tangen
         {
           for (std::size_t i = 0; i < shots.size(); ++i)
           {
-            data[i] = respond(shots[i].number, shots[i].values, std::move(data[i]));
+            data[i] = respond(shots[i].number, plain[i].gather(shots[i].values),
+                              change != nullptr ? plain[i].gather(data[i]) : std::vector<Complex>());
+            if (gradient != nullptr)
+              data[i] = plain[i].spread(data[i]);
             for (Complex &value : data[i])
               value = std::conj(value);
           }

@@ -79,7 +79,8 @@ double relative_to(double squared_norm, double squared_difference)
 ErrorNorm::ErrorNorm(const Survey &survey, const MeshPlan &mesh, ErrorMeasure measure)
     : survey(survey), dim(mesh.dim), geometry(mesh.geometry), measure(measure), domain(mesh.domain),
       wavelength(2 * pi * mesh.waves.speed_range[0] / mesh.waves.omega), omega(mesh.waves.omega),
-      greatest_impedance(mesh.waves.greatest_density * mesh.waves.speed_range[1]), terrain(mesh.terrain)
+      greatest_impedance(mesh.waves.greatest_density * mesh.waves.speed_range[1]), terrain(mesh.terrain),
+      has_solids(mesh.solids != nullptr)
 {
 }
 
@@ -171,7 +172,7 @@ std::vector<bool> ErrorNorm::coincident(const Source &source) const
 
 bool ErrorNorm::is_on_kink(const Point &receiver, Component component) const
 {
-  return terrain && is_motion(component) &&
+  return terrain && !has_solids && is_along_axis(component) &&
          terrain->has_kink_at(
              {geometry == Geometry::axisymmetric ? std::abs(receiver[0]) : receiver[0], receiver[1], 0},
              coincidence());
@@ -203,6 +204,7 @@ std::vector<double> ErrorNorm::scales(const Source &source, Kind kind) const
   std::vector<double> factors;
   for (const Component component : components_of(source, survey))
     factors.push_back(is_motion(component) != (kind == Kind::motion) ? 0
+                      : component == Component::strain               ? wavelength / (2 * pi)
                       : is_velocity(component)                       ? 1 / omega
                                                                      : 1);
   return factors;

@@ -9,7 +9,7 @@ class AcousticEquation final : public Equation
 {
 public:
   std::string name() const override { return "acoustic"; }
-  bool has(Feature /*feature*/) const override { return true; }
+  bool has(Feature feature) const override { return feature != Feature::moment_tensors; }
   MakeProjector projector(const Element &element, Complex omega) const override;
   std::unique_ptr<EquationSystem> system(CellShare share, const Element &element, const MeshPlan &plan,
                                          const Communicator &comm) const override;

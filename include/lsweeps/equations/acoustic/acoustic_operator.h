@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/element/cell_form.h>
+#include <lsweeps/element/operator_rows.h>
 #include <lsweeps/equations/acoustic/coefficients.h>
 
 namespace lsweeps
@@ -51,25 +52,6 @@ private:
   /// Returns the floats in one pack of terms.
   static std::size_t pack_floats(int kind, int dim, int n);
 
-  /// The row numbering of the input or of the output. Rows outside the vector's main part have negative
-  /// indices: -1 stands for no row, and below it come the ghosts and then the hanging nodes.
-  struct Side
-  {
-    struct Link
-    {
-      Index hanging;
-      Index master;
-      double weight;
-    };
-
-    Rows rows;
-    Index extra_rows;
-    std::vector<Link> links;
-
-    /// Returns the row of each shape function. A hanging node gets a new row, with links to its masters.
-    std::vector<Index> resolve(const Cell &cell, Span<const Index> dof_rows, int size);
-  };
-
   /// The terms of one kind (see `groups`), in packs of `pack_size`, the number of floats in a SIMD vector.
   struct Group
   {
@@ -92,13 +74,6 @@ private:
     Index end_term;
   };
 
-  struct DiagonalTerm
-  {
-    Index from;
-    Index to;
-    Complex value;
-  };
-
   void make_room(int kind, Index terms);
   /// Adds the rows of a new term, and returns the place of its first coefficient, or null if the term is
   /// void.
@@ -112,13 +87,13 @@ private:
   AcousticForm form;
   /// Scratch for add(), which compact() frees.
   std::unique_ptr<Coefficients> scratch;
-  Side in;
-  Side out;
+  OperatorRows in;
+  OperatorRows out;
   bool may_round = false;
   Index expected_terms = 0;
   /// The terms, indexed by kind_of().
   std::array<Group, 6> groups;
-  std::vector<DiagonalTerm> diagonal;
+  std::vector<OperatorEntry> diagonal;
   /// The runs of each colour. No two runs of one colour write to the same row, so they can run in parallel.
   std::vector<std::vector<Run>> colours;
 };

@@ -4,6 +4,11 @@
 
 namespace lsweeps
 {
+/// Throws an InputError if the angles of the axis of symmetry do not go with the geometry, and warns of
+/// doubtful ones. `is_anisotropic` says whether any of Thomsen's parameters is given.
+void check_axis_of_symmetry(const Property &tilt, const Property &azimuth, bool is_anisotropic, int dim,
+                            Geometry geometry, const Log &log);
+
 /// P waves in a transversely isotropic medium with a tilted axis; see Thomsen. The equation has no shear
 /// wave, and holds where delta exceeds epsilon too. An elliptic medium, in which the two are equal, needs
 /// only the pressure.

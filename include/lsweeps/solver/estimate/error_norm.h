@@ -30,7 +30,8 @@ public:
   /// Returns, for each receiver of `source`, whether it lies on one of the source's points. The field is
   /// infinite there, so such a receiver does not count.
   std::vector<bool> coincident(const Source &source) const;
-  /// Returns whether a receiver records a motion on a kink of the surface, where that is zero or infinite.
+  /// Returns whether a receiver records a fluid's motion on a kink of the surface, where that is zero or
+  /// infinite.
   bool is_on_kink(const Point &receiver, Component component) const;
   /// Marks the receivers of `source` that do not count, for either reason.
   std::vector<bool> left_out(const Source &source) const;
@@ -44,7 +45,7 @@ public:
   static constexpr std::array<Kind, 2> kinds{Kind::pressure, Kind::motion};
 
   /// Returns the factor with which each receiver of `source` counts in the error of one kind. It turns a
-  /// velocity into a displacement, and is zero for the other kind.
+  /// velocity or a strain into a displacement, and is zero for the other kind.
   std::vector<double> scales(const Source &source, Kind kind) const;
   /// The sum of the squares of the scaled values that count, and their number.
   struct Size
@@ -77,6 +78,7 @@ private:
   double omega;
   double greatest_impedance;
   std::shared_ptr<const Terrain> terrain;
+  bool has_solids;
 };
 
 /// Returns sqrt(squared_difference / squared_norm), or 1 if that is not finite. It returns 0 if the

@@ -10,18 +10,6 @@
 
 namespace lsweeps
 {
-namespace
-{
-/// The points of a source, with other weights.
-Source reweighted(const Source &source, const std::vector<Complex> &weights)
-{
-  Source result;
-  result.points = source.points;
-  for (std::size_t i = 0; i < weights.size(); ++i)
-    result.firings.emplace_back(source.firing(i)).weight = weights[i];
-  return result;
-}
-} // namespace
 
 void AcousticLinearisation::set_change(const Tangent &change)
 {

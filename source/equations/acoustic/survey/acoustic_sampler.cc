@@ -1,4 +1,5 @@
 #include <lsweeps/base/complex_vector.h>
+#include <lsweeps/base/components.h>
 #include <lsweeps/equations/acoustic/derivatives/acoustic_linearisation.h>
 #include <lsweeps/equations/acoustic/survey/acoustic_sampler.h>
 #include <lsweeps/equations/acoustic/survey/distributed_source.h>
@@ -65,8 +66,17 @@ AddSharpLoad AcousticSampler::sharpened(const AddLoad &add) const
 void AcousticSampler::load_sharp_source(const Source &source, const AddSharpLoad &add) const
 {
   load_point_sources(acoustic, locator, source, add);
-  load_transducers(acoustic, locator, source, add);
-  system.comm.together([&] { load_distributed_source(acoustic, source, add); });
+  const Sharpening &sharpening = acoustic.sharpening;
+  const auto [places, weights] = monopoles_of_transducers(source);
+  std::map<Index, std::vector<Complex>> loads;
+  for (std::size_t i = 0; i < places.size(); ++i)
+    if (places[i].cell != no_index)
+      add_scaled(loads[places[i].cell], weights[i], sharpening.point_load(places[i].reference));
+  for (const auto &[cell, load] : loads)
+    add(cell, load);
+  const TestFunctions tests{sharpening.size(), system.element.n + 1,
+                            [&](double x, Span<double> row) { sharpening.basis(x, row); }, false};
+  system.comm.together([&] { load_distributed_source(system, source, tests, add); });
 }
 
 void AcousticSampler::load_source(const Source &source, const AddLoad &add) const
@@ -89,14 +99,21 @@ std::vector<Complex> AcousticSampler::prepared(const Cell &cell, std::vector<Com
   return acoustic.sharpening.sharpen(cell, coefficients);
 }
 
-Complex AcousticSampler::value(const std::vector<Complex> &prepared, const Point &reference) const
+Complex AcousticSampler::read(const std::vector<Complex> &prepared, const Location &location, int order) const
 {
-  return acoustic.sharpening.value(prepared, reference);
-}
-
-Complex AcousticSampler::motion(const std::vector<Complex> &prepared, const Location &location) const
-{
-  return receiver_value(acoustic, prepared, location);
+  if (is_along_axis(location.component))
+    return receiver_value(acoustic, prepared, location);
+  const Complex pressure =
+      factor_at(order, location) * acoustic.sharpening.value(prepared, location.reference);
+  if (location.component == Component::p)
+    return pressure;
+  const Cell cell = system.cells[location.cell];
+  const Complex compressibility = system.element.interpolate(
+      system.element.quadrature, location.reference, [&](int q) { return compressibility_at(cell, q); });
+  return location.component == Component::div ? -compressibility * pressure
+         : location.component == Component::power
+             ? system.damped_omega().real() / 2 * compressibility.imag() * std::norm(pressure)
+             : 0;
 }
 
 double AcousticSampler::wave_speed_at(const Location &location) const
@@ -157,7 +174,12 @@ std::vector<Complex> AcousticSampler::far_field(const CoefficientsOf &coefficien
 void AcousticSampler::correct_near_field(const Source &source, const std::vector<Point> &receivers,
                                          const std::vector<Location> &locations, std::vector<Complex> &values)
 {
-  near_field.correct(source, receivers, locations, values);
+  if (!plan.refinement.corrects_near_fields)
+    return;
+  const PlainReceivers plain(receivers, locations);
+  std::vector<Complex> corrections(plain.locations.size());
+  near_field.correct(source, plain.points, plain.locations, corrections);
+  add_scaled(values, 1, plain.gather(corrections));
 }
 
 std::unique_ptr<NearCorrection> AcousticSampler::near_correction(const Source &source)

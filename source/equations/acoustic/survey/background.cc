@@ -64,7 +64,7 @@ bool is_in_layer(const WaveSystem &system, const Cell &cell)
 }
 } // namespace
 
-Background::Background(const AcousticSystem &system, const MeshPlan &plan)
+Background::Background(const WaveSystem &system, const MeshPlan &plan)
     : system(system), z(system.element.dim - 1)
 {
   if (find_uniform_medium())

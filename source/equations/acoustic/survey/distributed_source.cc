@@ -7,13 +7,10 @@ namespace lsweeps
 namespace
 {
 /// Adds `factor` times the load of a real function.
-void add_load_of(const AcousticSystem &system, const Formula &density, Complex factor,
-                 const AddSharpLoad &add)
+void add_load_of(const WaveSystem &system, const Formula &density, Complex factor, const TestFunctions &tests,
+                 const std::function<void(Index, const std::vector<Complex> &)> &add)
 {
   const Element &element = system.element;
-  const Sharpening &sharpening = system.sharpening;
-  const TestFunctions tests{sharpening.size(), element.n + 1,
-                            [&](double x, Span<double> row) { sharpening.basis(x, row); }, false};
   CellIntegral integral(element.dim);
   for (const Index number : system.home)
   {
@@ -37,8 +34,8 @@ void add_load_of(const AcousticSystem &system, const Formula &density, Complex f
     };
     integrand.roughness = [&](const Box &reference)
     { return density.bounds(image_of(geometry, reference)).roughness; };
-    const std::vector<double> &sharp = integral(integrand, tests);
-    std::vector<Complex> load(sharp.begin(), sharp.end());
+    const std::vector<double> &moments = integral(integrand, tests);
+    std::vector<Complex> load(moments.begin(), moments.end());
     for (Complex &value : load)
       value *= factor;
     add(number, load);
@@ -46,17 +43,20 @@ void add_load_of(const AcousticSystem &system, const Formula &density, Complex f
 }
 } // namespace
 
-void load_distributed_source(const AcousticSystem &system, const Source &source, const AddSharpLoad &add)
+void load_distributed_source(const WaveSystem &system, const Source &source, const TestFunctions &tests,
+                             const std::function<void(Index, const std::vector<Complex> &)> &add)
 {
   // It is the same all round an axis.
   if (system.order() > 0)
     return;
   if (source.density)
   {
-    add_load_of(system, Formula([&](const Point &x) { return source.density(x).real(); }), 1, add);
-    add_load_of(system, Formula([&](const Point &x) { return source.density(x).imag(); }), {0, 1}, add);
+    add_load_of(system, Formula([&](const Point &x) { return source.density(x).real(); }), 1, tests, add);
+    add_load_of(system, Formula([&](const Point &x) { return source.density(x).imag(); }), {0, 1}, tests,
+                add);
   }
   if (!source.expression.empty())
-    add_load_of(system, Formula(source.expression, system.element.dim, "Survey/Source expression"), 1, add);
+    add_load_of(system, Formula(source.expression, system.element.dim, "Survey/Source expression"), 1, tests,
+                add);
 }
 } // namespace lsweeps

@@ -1,7 +1,9 @@
+#include <lsweeps/base/complex_vector.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/base/threads.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/equations/acoustic/acoustic_operator.h>
+#include <lsweeps/equations/acoustic/cell_medium.h>
 #include <lsweeps/equations/acoustic/survey/scattering.h>
 
 #include <numeric>
@@ -12,22 +14,26 @@ namespace
 {
 /// On a cell's shape functions. Its matrix, at a high degree, would take far longer to form.
 /// The penalty is left out, since it acts on the total field, and the lifting cancels the incident one.
-std::vector<Complex> matrix_times(const AcousticSystem &system, Cell cell, const std::vector<Complex> &values)
+std::vector<Complex> matrix_times(const WaveSystem &system, Cell cell, const Stretch &stretch,
+                                  std::vector<Complex> values)
 {
   penalty_of(cell) = {};
-  const Element &element = system.element;
-  std::vector<Index> rows(element.size);
+  std::vector<Index> rows(std::size_t(system.components) * system.element.size);
   std::iota(rows.begin(), rows.end(), 0);
   cell.dofs = rows;
   cell.weights = {};
-  AcousticOperator matrix(system.acoustic_form(), {element.size, 0}, {element.size, 0});
-  matrix.add(cell, system.stretch, 1, rows, rows);
+  const std::unique_ptr<CellOperator> matrix =
+      system.form().empty_operator({count(rows), 0}, {count(rows), 0});
+  matrix->add(cell, stretch, 1, rows, rows);
+  values.resize(rows.size());
   std::vector<Complex> image(values.size());
-  matrix.apply({{reinterpret_cast<const double *>(values.data()), 2 * values.size()}, {}},
-               SplitVector<double>{{reinterpret_cast<double *>(image.data()), 2 * image.size()}, {}},
-               Lanes::one);
+  matrix->apply({{reinterpret_cast<const double *>(values.data()), 2 * values.size()}, {}},
+                SplitVector<double>{{reinterpret_cast<double *>(image.data()), 2 * image.size()}, {}},
+                Lanes::one);
+  image.resize(system.element.size);
   return image;
 }
+
 /// The background may jump on a cell's face, so a node there is moved a hair towards the centre.
 Point just_within(const Cell &cell, const Point &node)
 {
@@ -52,16 +58,12 @@ void Scattering::find_soft_nodes()
   }
 }
 
-void Scattering::find_nodes_of_soft_region()
+std::map<Index, Point> Scattering::nodes_of(const std::function<bool(const Cell &)> &is_marked) const
 {
-  const auto has_penalty = [&](Index number)
-  {
-    const Cell cell = system.cells[number];
-    return !penalty_of(cell).empty();
-  };
-  if (!system.comm.any(std::any_of(system.home.begin(), system.home.end(), has_penalty)))
-    return;
-
+  std::map<Index, Point> nodes;
+  if (!system.comm.any(std::any_of(system.home.begin(), system.home.end(),
+                                   [&](Index number) { return is_marked(system.cells[number]); })))
+    return nodes;
   // Other ranks' cells share these DoFs. Returns, for each row, the mean of what `value` gives its node.
   const Element &element = system.element;
   const Numbering &numbering = system.numbering;
@@ -75,7 +77,8 @@ void Scattering::find_nodes_of_soft_region()
           [&](Index local, Index slot, double weight)
           {
             const Index row = numbering.rows()[cell.dofs[slot]];
-            if (const std::optional<double> own = row == no_index ? std::nullopt : value(cell, local, weight))
+            if (const std::optional<double> own =
+                    row == no_index || local >= element.size ? std::nullopt : value(cell, local, weight))
               Column<double>(sums, {}, 0).add(row, {*own, 1});
           });
     }
@@ -90,29 +93,34 @@ void Scattering::find_nodes_of_soft_region()
     return means;
   };
 
-  const std::vector<double> shares = means_of([](const Cell &cell, Index, double)
-                                              { return std::optional(penalty_of(cell).empty() ? 0. : 1.); });
+  const std::vector<double> shares =
+      means_of([&](const Cell &cell, Index, double) { return std::optional(is_marked(cell) ? 1. : 0.); });
   for (int axis = 0; axis < element.dim; ++axis)
   {
     // A node that hangs lies elsewhere than the DoFs on which it depends.
     const std::vector<double> places = means_of(
         [&](const Cell &cell, Index local, double weight)
         {
-          const double place = cell.box.lower[axis] +
-                               cell.box.extent(axis) * element.nodes.points[element.indices[local][axis]];
+          const double place =
+              CellGeometry(element, cell).position(element.point_of(element.nodes, local))[axis];
           return weight == 1 ? std::optional(place) : std::nullopt;
         });
     for (Index dof = 0; dof < count(numbering.rows()); ++dof)
       if (const Index row = numbering.rows()[dof]; row != no_index && shares[row] > 0)
-        soft_nodes[dof][axis] = places[row];
+        nodes[dof][axis] = places[row];
   }
+  return nodes;
 }
 
-Scattering::Scattering(const AcousticSystem &system, const MeshPlan &plan)
-    : system(system), background(system, plan)
+Scattering::Scattering(const WaveSystem &system, const MeshPlan &plan,
+                       std::function<bool(const Cell &)> given)
+    : system(system), background(system, plan), holds_total(std::move(given))
 {
   find_soft_nodes();
-  find_nodes_of_soft_region();
+  soft_nodes.merge(nodes_of([](const Cell &cell) { return !penalty_of(cell).empty(); }));
+  if (holds_total)
+    total_nodes = nodes_of(holds_total);
+  soft_nodes.insert(total_nodes.begin(), total_nodes.end());
 }
 
 PlaneWave Scattering::wave(const Point &direction) const
@@ -220,35 +228,73 @@ void Scattering::add_contrast(const PlaneWave &wave, const Cell &cell, std::vect
   std::transform(load.begin(), load.end(), at_points.begin(), load.begin(), std::plus<>());
 }
 
-void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
+std::vector<Complex> Scattering::scattered_load(const PlaneWave &wave, const Cell &cell) const
 {
   const Element &element = system.element;
+  const bool is_inside = system.domain.contains(cell.box.centre());
+  std::vector<Complex> load(element.size, 0.);
+  if (is_inside && has_contrast(cell))
+    add_contrast(wave, cell, load);
+  for (const BoundaryNode &node : is_inside ? cell.boundary : Span<const BoundaryNode>())
+  {
+    const Point place = just_within(cell, node.position);
+    const PlaneWave::Value incident = wave.at(place);
+    load[node.local] +=
+        system.weight_at(node.position) *
+        (Complex(0, length(node.area)) * system.damped_omega() * node.condition.admittance * incident.value -
+         incident.slope_along(
+             background.times_inverse_density(background.at(place[element.dim - 1]), node.area)));
+  }
+  std::vector<Complex> lifting(element.size, 0.);
+  add_lifting(wave, cell, lifting);
+  if (std::any_of(lifting.begin(), lifting.end(), [](Complex value) { return value != 0.; }))
+    add_scaled(load, -1, matrix_times(system, cell, system.stretch, lifting));
+  return load;
+}
+
+std::vector<Complex> Scattering::total_load(const PlaneWave &wave, const Cell &cell) const
+{
+  // The cell's total field is the unknown, plus the lifting, plus the incident wave, which no PML stretches.
+  const Element &element = system.element;
+  std::vector<Complex> lifting(element.size, 0.);
+  add_lifting(wave, cell, lifting);
+  std::vector<Complex> incident(element.size);
+  for (int i = 0; i < element.size; ++i)
+    incident[i] = wave(CellGeometry(element, cell).position(element.point_of(element.nodes, i)));
+  Stretch none;
+  none.phase = system.stretch.phase;
+  std::vector<Complex> load;
+  add_scaled(load, -1, matrix_times(system, cell, system.stretch, lifting));
+  add_scaled(load, -1, matrix_times(system, cell, none, incident));
+  return load;
+}
+
+void Scattering::for_each_load(const PlaneWave &wave, const AddLoad &add) const
+{
   for (const Index number : system.home)
   {
-    const Cell cell = system.cells[number];
-    if (!system.domain.contains(cell.box.centre()))
+    Cell cell = system.cells[number];
+    if (holds_total && holds_total(cell))
       continue;
-    std::vector<Complex> load(element.size, 0.);
-    if (has_contrast(cell))
-      add_contrast(wave, cell, load);
-    for (const BoundaryNode &node : cell.boundary)
+    // The terms of the shape functions' coefficients, apart by whether their DoF holds the total field.
+    std::array<std::vector<Weight>, 2> terms;
+    if (!total_nodes.empty())
+      cell.for_each_weight(
+          [&](Index local, Index slot, double weight) {
+            terms[total_nodes.count(cell.dofs[slot])].push_back({local, slot, weight});
+          });
+    if (terms[1].empty())
     {
-      const Point place = just_within(cell, node.position);
-      const PlaneWave::Value incident = wave.at(place);
-      load[node.local] +=
-          system.weight_at(node.position) * (Complex(0, length(node.area)) * system.damped_omega() *
-                                                 node.condition.admittance * incident.value -
-                                             incident.slope_along(background.times_inverse_density(
-                                                 background.at(place[element.dim - 1]), node.area)));
+      if (system.domain.contains(cell.box.centre()))
+        add(cell, scattered_load(wave, cell));
+      continue;
     }
-    std::vector<Complex> lifting(element.size, 0.);
-    add_lifting(wave, cell, lifting);
-    if (std::any_of(lifting.begin(), lifting.end(), [](Complex value) { return value != 0.; }))
+    const std::array loads{scattered_load(wave, cell), total_load(wave, cell)};
+    for (const int kind : {0, 1})
     {
-      lifting = matrix_times(system, cell, lifting);
-      std::transform(load.begin(), load.end(), lifting.begin(), load.begin(), std::minus<>());
+      cell.weights = terms[kind];
+      add(cell, loads[kind]);
     }
-    add(cell, load);
   }
 }
 
@@ -266,7 +312,7 @@ Scattering::radiators(const std::function<std::vector<Complex>(const Cell &)> &c
       continue;
     const CellGeometry geometry(element, cell);
     const std::vector<Complex> u = coefficients(cell);
-    const std::vector<Complex> image = matrix_times(system, cell, u);
+    const std::vector<Complex> image = matrix_times(system, cell, system.stretch, u);
     std::array<bool, 6> on_surface{};
     for (int face = 0; face < 2 * element.dim; ++face)
     {

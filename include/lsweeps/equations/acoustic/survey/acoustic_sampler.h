@@ -17,8 +17,7 @@ public:
   void load_receivers(const std::vector<Location> &locations, const std::vector<Complex> &weights,
                       const AddLoad &add) const override;
   std::vector<Complex> prepared(const Cell &cell, std::vector<Complex> coefficients) const override;
-  Complex value(const std::vector<Complex> &prepared, const Point &reference) const override;
-  Complex motion(const std::vector<Complex> &prepared, const Location &location) const override;
+  Complex read(const std::vector<Complex> &prepared, const Location &location, int order) const override;
 
   /// The result is 1 / Re(slowness), which leaves out the attenuation.
   double wave_speed_at(const Location &location) const override;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/mesh/plan.h>
 #include <lsweeps/survey/plane_wave.h>
+#include <lsweeps/system/wave_system.h>
 
 namespace lsweeps
 {
@@ -13,7 +13,7 @@ class Background
 {
 public:
   /// Collective. Throws an InputError if the domain's edge is of neither kind.
-  Background(const AcousticSystem &system, const MeshPlan &plan);
+  Background(const WaveSystem &system, const MeshPlan &plan);
 
   /// The coefficients at one depth: 1/rho along the layers and across them, and 1/(rho c^2).
   struct Values
@@ -61,7 +61,7 @@ private:
   std::function<std::array<Complex, 2>(double)> vertical_factor(const Point &direction,
                                                                 Complex wavenumber) const;
 
-  const AcousticSystem &system;
+  const WaveSystem &system;
   /// The index of the vertical axis.
   int z;
   /// From the top down. It is empty if the medium is uniform and has no wall.

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/equations/acoustic/survey/background.h>
 #include <lsweeps/survey/plane_wave.h>
+#include <lsweeps/system/wave_system.h>
 
 namespace lsweeps
 {
@@ -13,7 +13,10 @@ class Scattering
 {
 public:
   /// Collective. Throws an InputError if the medium round the domain is no Background.
-  Scattering(const AcousticSystem &system, const MeshPlan &plan);
+  /// `holds_total` marks cells of the domain that are no plain fluid. The unknown at their nodes is the total
+  /// field, so they need no load.
+  Scattering(const WaveSystem &system, const MeshPlan &plan,
+             std::function<bool(const Cell &)> holds_total = {});
 
   /// Returns the field of the plane wave that travels in `direction`, without the scatterers. Throws an
   /// InputError if there is no half-space from which it could come.
@@ -36,8 +39,12 @@ public:
 
 private:
   void find_soft_nodes();
-  /// Collective. Adds the DoFs of the cells that a sound-soft region reaches into.
-  void find_nodes_of_soft_region();
+  /// Collective. Returns the positions of the DoFs of the cells for which `is_marked` holds.
+  std::map<Index, Point> nodes_of(const std::function<bool(const Cell &)> &is_marked) const;
+  /// Returns the load of a plain cell, were none of its nodes among the `total_nodes`.
+  std::vector<Complex> scattered_load(const PlaneWave &wave, const Cell &cell) const;
+  /// Returns its load on those nodes.
+  std::vector<Complex> total_load(const PlaneWave &wave, const Cell &cell) const;
 
   /// A node on the domain's surface, with the PML's discrete flux there, the field's value, and the node's
   /// share of the area as a normal vector, times 1/rho. The flux and the area refer to the PML's outward
@@ -54,9 +61,12 @@ private:
   bool has_contrast(const Cell &cell) const;
   void add_contrast(const PlaneWave &wave, const Cell &cell, std::vector<Complex> &load) const;
 
-  const AcousticSystem &system;
+  const WaveSystem &system;
   Background background;
   /// The position of each sound-soft DoF, keyed by its index in the cells' table of DoFs.
   std::map<Index, Point> soft_nodes;
+  std::function<bool(const Cell &)> holds_total;
+  /// The DoFs of the cells that it marks. They are among the `soft_nodes` too, since both have a lifting.
+  std::map<Index, Point> total_nodes;
 };
 } // namespace lsweeps

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <lsweeps/element/cell_form.h>
+#include <lsweeps/element/element.h>
+
+#include <map>
+#include <vector>
+
+namespace lsweeps
+{
+/// A tensor-product quadrature rule, with an element's shape functions at its points.
+struct PointRule
+{
+  /// Takes the element's own rule or, if `is_fine`, Gauss's with twice as many points. The polynomial
+  /// through those can hold the product of two shape functions, so weights that are fitted to the moments of
+  /// a coefficient give its exact Galerkin matrix.
+  PointRule(const Element &element, bool is_fine);
+
+  /// Sets `result` to the Lagrange polynomials of the points along one axis, at x.
+  void lagrange(double x, Span<double> result) const;
+  Point point(int q) const;
+  double weight(int q) const;
+
+  Rule rule;
+  int dim;
+  /// The numbers of points per axis, and in all.
+  int m;
+  int size;
+  /// Entry [q * n + i] is the value, or the derivative, of the 1D shape function i at point q.
+  std::vector<double> values;
+  std::vector<double> gradients;
+  /// Entry [q * m + r] is the derivative at point q of the Lagrange polynomial of point r.
+  std::vector<double> derivatives;
+};
+
+/// The matrix of one cell for a symmetric weak form of several fields, as a sum over quadrature points.
+///
+/// A slot is the value of one field, or its derivative along one reference axis. Each pair (a, b) of slots
+/// adds w (u_a v_b + u_b v_a) at each point, or w u_a v_a if a = b. The weights w are floats, so that every
+/// operator and factorisation built on them has exactly the same matrix.
+struct PointwiseTerms
+{
+  /// Returns the slot of a field's value (`kind` = 0), or of its derivative along the axis kind - 1.
+  static int slot(int dim, int field, int kind) { return (dim + 1) * field + kind; }
+
+  /// A further entry of the matrix off its diagonal, which stands for its mirror image too. Shape function
+  /// i of field f has the number f * nodes + i.
+  struct Entry
+  {
+    Index row;
+    Index column;
+    Complex value;
+  };
+
+  const PointRule *rule = nullptr;
+  /// The first slot of a pair is not after the second.
+  std::vector<std::array<int, 2>> pairs;
+  /// The layout is [pair][point].
+  std::vector<std::complex<float>> weights;
+  std::vector<Entry> entries;
+};
+
+/// Forms the matrices of PointwiseTerms by sum factorisation. Each thread needs its own.
+class PointwiseAssembler
+{
+public:
+  /// Keeps a reference to `element`.
+  PointwiseAssembler(const Element &element, int fields);
+
+  /// Returns the matrix on the shape functions of all fields. Unless `first_block` is null, it is added to
+  /// the block of the first field. The result is valid until the next call.
+  const CellMatrix &assemble(const PointwiseTerms &terms, bool is_real, const CellMatrix *first_block);
+
+private:
+  /// For each way to differentiate two 1D shape functions (bit 0 for the row's, bit 1 for the column's),
+  /// their products as [pair of functions][point]; and all four ways side by side, as [pair][way][point].
+  struct Products
+  {
+    std::array<std::vector<double>, 4> by_way;
+    std::vector<double> all_ways;
+  };
+
+  const Products &products_of(const PointRule &rule);
+  /// Sets a block, and its mirror image. Returns false, and does nothing, if it has no terms.
+  bool set_block(const PointwiseTerms &terms, int row, int column, int part);
+  Span<double> block(int row, int column, int part);
+
+  const Element &element;
+  int fields;
+  std::size_t block_size;
+  std::map<const PointRule *, Products> products;
+  /// For each entry of a block, the place of its mirror image in the transposed block.
+  std::vector<Index> mirrored;
+  /// Whether each block of each part may hold anything but zeros.
+  std::array<std::vector<bool>, 2> is_used;
+  std::array<std::vector<double>, 2> passes;
+  std::vector<double> before_last;
+  CellMatrix matrix;
+};
+} // namespace lsweeps
