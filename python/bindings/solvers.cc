@@ -7,6 +7,7 @@
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/job.h>
 #include <lsweeps/base/limits.h>
+#include <lsweeps/base/values.h>
 
 namespace lsweeps::python
 {
@@ -37,10 +38,13 @@ std::vector<Complex> part_of(Solution solution, Output output)
                                                                          : solution.values);
 }
 
-/// Calls take(source, values, the field's lattice or None) on every rank.
+/// Calls take(source, values, the field's lattice or None) on every rank. `name` is that of a field's
+/// component.
 void solve(Problem &problem, const Survey &survey, Output output, const std::optional<Lattice> &given,
-           std::optional<MPI_Fint> handle, const py::function &take)
+           std::optional<MPI_Fint> handle, const py::function &take, const std::string &name)
 {
+  Component component{};
+  parse(name, component);
   LongCall call;
   call.run(
       [&]
@@ -60,7 +64,8 @@ void solve(Problem &problem, const Survey &survey, Output output, const std::opt
           observer.solved = [&](int source, const Solution &, const Field &field)
           {
             const Lattice lattice = given.value_or(field.usual_lattice());
-            std::vector<Complex> values = field.on(lattice);
+            std::vector<Complex> values;
+            field.with_component(component, [&](const Field &part) { values = part.on(lattice); });
             comm.broadcast(values);
             call.in_python([&] { take(source, Array<Complex>{std::move(values)}, Lattice(lattice)); });
           };

@@ -22,6 +22,10 @@ class Property(Enum):
     attenuation: int
     epsilon: int
     delta: int
+    shear_speed: int
+    shear_quality: int
+    shear_attenuation: int
+    gamma: int
     tilt: int
     azimuth: int
 
@@ -67,7 +71,14 @@ class Firing:
     delay: float
     dipole: Optional[_Point]
     is_force: bool
-    def __init__(self, weight: complex, delay: float, dipole: Optional[_Point], is_force: bool, /) -> None: ...
+    moment: Optional[list[_Point]]
+    def __init__(self, weight: complex, delay: float, dipole: Optional[_Point], is_force: bool,
+                 moment: Optional[list[_Point]], /) -> None: ...
+
+class Fibre:
+    direction: _Point
+    gauge_length: float
+    def __init__(self, direction: _Point, gauge_length: float, /) -> None: ...
 
 class Transducer:
     def __init__(self, shape: Shape, position: _Point, direction: _Point, diameter: float, radius_of_curvature: float,
@@ -92,6 +103,7 @@ class Survey:
     wants_levels: bool
     wants_values_only: bool
     components: list[str]
+    fibres: list[Fibre]
     focus_region: Box
     def part(self, first: int, solves: int, /) -> Survey: ...
     def confine(self, job: Job, simulation: Simulation, /) -> None: ...
@@ -101,6 +113,8 @@ class TraceHeader:
     source: _Point
     receiver: _Point
     start: float
+    code: int
+    unit: int
 
 class TraceSynthesis:
     step: float
@@ -147,7 +161,7 @@ class Problem:
     def suits(self, other: Simulation, /) -> bool: ...
     def set_medium(self, other: Simulation, /) -> None: ...
     def solve(self, survey: Survey, output: Output, lattice: Optional[Lattice], comm: Optional[int],
-              take: Callable[[int, Complexes, Lattice], None], /) -> None: ...
+              take: Callable[[int, Complexes, Lattice], None], component: str, /) -> None: ...
 
 class Derivatives:
     def __init__(self, problem: Problem, survey: Survey, properties: set[Property], /) -> None: ...
@@ -182,5 +196,5 @@ def take_log() -> str: ...
 def parameter_values(file: Optional[bytes], /) -> dict[str, bytes]: ...
 def read_survey(job: Job, domain: Box, /) -> Survey: ...
 def read_gathers(path: bytes, format: str, datum: float, elevations_are_depths: bool, trace_codes: list[int], drop_zeros: bool,
-                 use_offsets: bool, /) -> tuple[float, list[TraceHeader], Floats]: ...
+                 use_offsets: bool, takes_geophones: bool, /) -> tuple[float, list[TraceHeader], Floats]: ...
 def has_room(bytes: float, comm: Optional[int], /) -> bool: ...

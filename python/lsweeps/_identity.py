@@ -75,6 +75,8 @@ def _of_survey(survey: Survey) -> list[Any]:
               survey.source_expression, survey.boundary_velocities]
     if survey.is_force.any() or survey.records_motion:
         parts += [_digest(survey.is_force.tobytes()), _digest(" ".join(survey.components).encode())]
+    if survey.moments.any() or survey.gauge_lengths.any():
+        parts += [*map(_sketch, (survey.moments, survey.fibre_directions, survey.gauge_lengths))]
     for transducer in survey.transducers:
         shots = [[element.parts() for element in source.transducers] for source in transducer.to_core(survey.dimension, None)]
         shapes, *columns = zip(*(element for shot in shots for element in shot))

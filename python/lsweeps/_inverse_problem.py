@@ -67,8 +67,8 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[Reals]) -> U
     start = medium[name]
     if not isinstance(start, (np.ndarray, float)):
         raise InputError(f"to be inverted for, the {name} must start as an array or a number.")
-    least = LEAST_THOMSEN if name in ("epsilon", "delta") else -np.inf if name in SIGNED else 0
-    if not np.all((start > least) | ((start == 0) & (name == "attenuation"))):
+    least = LEAST_THOMSEN if name in ("epsilon", "delta", "gamma") else -np.inf if name in SIGNED else 0
+    if not np.all((start > least) | ((start == 0) & name.endswith(("attenuation", "shear_speed")))):
         raise InputError(f"the {name} starts with values that are NaN or {'too low' if least else 'not positive'}. Fill them "
                          "with physical ones, also above a surface.")
     if bounds is not None and (depth(bounds) == 0 or len(bounds) != 2):
@@ -80,6 +80,8 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[Reals]) -> U
         raise InputError(f"the bounds of the {name} are the least and then the greatest value.")
     if not ((free >= 0) & (free <= 1)).all() or not free.any():
         raise InputError("the mask is 1 or True where the medium may change, and 0 or False elsewhere. Some must be free.")
+    if name == "shear_speed" and not (free := free * (start > 0)).any():
+        raise InputError("a fluid stays one, but the shear_speed is zero wherever it may change.")
     # An infinite Q that the bounds cannot be meant for, as that of water, is known.
     if (rest := free * ~(np.isinf(start) & np.isfinite(high))).any():
         free = rest

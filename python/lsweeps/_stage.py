@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import ndimage, optimize
 
 from ._arrays import Complexes, Reals
-from ._unknowns import WIDEST_CHANGE, Unknown, variable_of
+from ._unknowns import WIDEST_CHANGE, Unknown, kept_solid, variable_of
 from .medium import Medium
 from .modelling import Modelling
 
@@ -95,10 +95,15 @@ class Stage:
         return [scale * self._blur(name, part, self._smoothing)
                 for name, scale, part in zip(self._names, self._scales, self._parts(x))]
 
+    def _values_at(self, x: Reals) -> dict[str, Any]:
+        return {own.name: own.values(change) for own, change in zip(self._variables, self._changes(x))}
+
     def _medium_at(self, x: Reals) -> Medium:
-        return self._start.replace(**{own.name: own.values(change) for own, change in zip(self._variables, self._changes(x))})
+        return self._start.replace(**kept_solid(self._values_at(x), self._start))
 
     def _slope(self, x: Reals, gradients: dict[str, Reals]) -> Reals:
+        values = self._values_at(x)
+        gradients = {name: gradients[name] * (kept == values[name]) for name, kept in kept_solid(values, self._start).items()}
         return np.concatenate([np.ravel(self._blur(own.name, own.rate(change) * scale * gradients[own.name], self._smoothing))
                                for own, scale, change in zip(self._variables, self._scales, self._changes(x))])
 

@@ -10,7 +10,7 @@ from . import _core
 from ._arrays import Reals
 from ._calls import library
 from ._frequencies import Frequencies
-from .medium import SIGNED, Medium
+from .medium import SECTIONS, SIGNED, Medium
 from .survey import Survey
 
 # The first step changes a variable by this much at most, and a whole stage by that much, since a line search may try any length.
@@ -22,6 +22,8 @@ FIRST_DECAY = 0.3
 HIGHEST_QUALITY = 1e8
 # In m/s, for a speed that is a formula or materials. It only scales the first step, whose length the line search corrects.
 USUAL_SPEED = 1500.0
+# Of the shear speed to the speed. Poisson's ratio is then -0.14, and at 0.866 the bulk modulus would be zero.
+GREATEST_SPEED_RATIO = 0.75
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class Variable(abc.ABC):
 
 
 class _Logarithm(Variable):
-    """The speed or the density is its start times exp(u)."""
+    """A speed or the density is its start times exp(u)."""
 
     def _change_to(self, values: Any) -> Any:
         return np.log(values / self._start)
@@ -152,7 +154,7 @@ class _Attenuation(_Loss):
 
 def _nepers_per_metre(medium: Medium, speed: float, frequency: float, dimension: int) -> float:
     """Of an attenuation of one, in the medium's unit and law: a plane wave loses twice this share of its intensity per metre."""
-    uniform = medium.replace(speed=speed, density=None, quality=None, attenuation=1.0, **dict.fromkeys(SIGNED))
+    uniform = medium.replace(**{**dict.fromkeys(SECTIONS), "speed": speed, "attenuation": 1.0})
     probe = Frequencies(uniform, Survey(np.zeros(dimension), np.ones(dimension), frequency), None, {}, False)
     with library():
         meter = _core.LevelMeter(probe.simulation, probe.core_survey(0), 1.0)
@@ -164,7 +166,7 @@ def _nepers_per_metre(medium: Medium, speed: float, frequency: float, dimension:
 
 def variable_of(unknown: Unknown, medium: Medium, survey: Survey, domain: tuple[Reals, Reals]) -> Variable:
     """For a stage that starts from this medium, and has this survey."""
-    if unknown.name in ("speed", "density"):
+    if unknown.name in ("speed", "shear_speed", "density"):
         return _Logarithm(unknown, medium[unknown.name])
     if unknown.name in SIGNED:
         return _Shift(unknown, medium[unknown.name])
@@ -172,7 +174,23 @@ def variable_of(unknown: Unknown, medium: Medium, survey: Survey, domain: tuple[
     speed = medium.wavelength(survey.frequencies) * frequency or USUAL_SPEED
     wavenumber = 2 * np.pi * frequency / speed
     phase = wavenumber * float(np.linalg.norm(domain[1] - domain[0]))
-    if unknown.name == "quality":
-        return _Quality(unknown, medium.quality, phase)
+    if unknown.name.endswith("quality"):
+        return _Quality(unknown, medium[unknown.name], phase)
     unit = wavenumber / _nepers_per_metre(medium, speed, frequency, survey.dimension)
-    return _Attenuation(unknown, medium.attenuation, phase, unit)
+    return _Attenuation(unknown, medium[unknown.name], phase, unit)
+
+
+def kept_solid(values: dict[str, Any], start: Medium) -> dict[str, Any]:
+    """The sought properties' values, with one speed held back wherever the two would come too close for a solid."""
+    speed, shear = (values.get(name, start[name]) for name in ("speed", "shear_speed"))
+    name = "shear_speed" if "shear_speed" in values else "speed"
+    grids = [start.grid(own) for own in ("speed", "shear_speed")]
+    if name not in values or not all(isinstance(own, (np.ndarray, float)) for own in (speed, shear)):
+        return values
+    if len({(grid.values.shape, grid.spacing, grid.origin) for grid in grids if grid}) > 1:
+        return values
+    ratio = np.maximum(GREATEST_SPEED_RATIO, start.shear_speed / start.speed)
+    limit = ratio * speed if name == "shear_speed" else shear / ratio
+    if np.ndim(values[name]) == 0:
+        limit = np.min(limit) if name == "shear_speed" else np.max(limit)
+    return {**values, name: (np.minimum if name == "shear_speed" else np.maximum)(values[name], limit)}

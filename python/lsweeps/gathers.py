@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any, Optional, Union
+from typing import Any, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,12 +11,15 @@ from . import _core
 from ._arrays import Reals, complex_array, fitted, flag, plain_array, real_array, real_number, whole_number
 from ._calls import library, warn
 from .errors import InputError
-from .survey import Complexes, Survey, frequencies_of
+from .survey import COMPONENTS, Complexes, Survey, component_names, frequencies_of
 
 # A wavelet that is weaker than this share of its peak at a frequency leaves mostly noise there.
 WEAK_WAVELET = 1e-3
 # A trace's identification code has two bytes.
 LARGEST_CODE = 32767
+# SEG-Y's codes for the geophones along the axes, and for the units m, m/s and m/s^2.
+GEOPHONES = {12: "z", 13: "y", 14: "x"}
+MOTIONS, ACCELERATION = {5: "u", 6: "v"}, 7
 
 
 def time_step(dt: float) -> float:
@@ -89,9 +92,27 @@ class Gathers:
         return spectra
 
 
+def _components_of(headers: list[_core.TraceHeader], wanted: Union[str, Sequence[str]], name: str) -> NDArray[np.str_]:
+    """The component of each trace, or an empty text if it is not wanted."""
+    names = list(COMPONENTS) if isinstance(wanted, str) and wanted.lower() == "all" else component_names(wanted)
+
+    def component_of(code: int, unit: int) -> str:
+        axis = GEOPHONES.get(code)
+        if unit == ACCELERATION or (axis is None and unit in MOTIONS):
+            raise InputError(f"{name}: traces with the code {code} record " + (
+                "an acceleration, which is none of the components." if axis else "a motion, but the code gives no axis for it."))
+        return "p" if axis is None else MOTIONS.get(unit, "v" if "v" + axis in names else "u") + axis
+    found = {pair: component_of(*pair) for pair in {(header.code, header.unit) for header in headers}}
+    if len(names) < len(COMPONENTS) and (absent := set(names) - set(found.values())):
+        raise InputError(f"{name}: it has no trace of {', '.join(sorted(absent))}. "
+                         f"It has {', '.join(sorted(set(found.values())))}.")
+    return np.array([kind if (kind := found[header.code, header.unit]) in names else "" for header in headers])
+
+
 def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[int] = None, datum: float = 0.0,
                  elevations_are_depths: bool = False, format: Optional[str] = None, trace_codes: Optional[ArrayLike] = None,
-                 drop_zeros: bool = False, use_offsets: bool = True) -> Gathers:
+                 drop_zeros: bool = False, use_offsets: bool = True,
+                 components: Union[str, Sequence[str], None] = None) -> Gathers:
     """From SEG-Y or SU, as the content tells or else the `format`, "segy" or "su". Traces of one field record and one source
     position are a shot.
 
@@ -99,6 +120,9 @@ def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[in
     The survey is in 3D where y varies, unless `dimension` says 2. Only pressure data are read, or else the traces with the
     identification codes `trace_codes`. With `drop_zeros`, traces that are all zero are left out. Offsets stand in for
     coordinates that are all zero, unless `use_offsets` is False.
+
+    `components` reads geophones too: "all", or a list such as ["p", "vz"]. The survey then names each trace's component. A
+    geophone records a velocity, unless its header's unit is the metre, or the list names only its displacement.
     """
     if dimension is not None and real_number(dimension, "Dimension") not in (2, 3):
         raise InputError(f"Dimension: it is 2 or 3, and not {dimension}.")
@@ -112,8 +136,13 @@ def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[in
     with library():
         dt, headers, values = _core.read_gathers(os.fsencode(file), kind, real_number(datum, "datum"),
                                                  flag(elevations_are_depths, "elevations_are_depths"), codes,
-                                                 flag(drop_zeros, "drop_zeros"), flag(use_offsets, "use_offsets"))
-    name = repr(os.fsdecode(file))
+                                                 flag(drop_zeros, "drop_zeros"), flag(use_offsets, "use_offsets"),
+                                                 components is not None)
+    name, samples = repr(os.fsdecode(file)), np.asarray(values).reshape(len(headers), -1)
+    kinds = np.full(len(headers), "p")
+    if components is not None:
+        kinds = _components_of(headers, components, name)
+        headers, samples, kinds = [own for own, kind in zip(headers, kinds) if kind], samples[kinds != ""], kinds[kinds != ""]
     sources, receivers = (np.array([getattr(header, part) for header in headers]) for part in ("source", "receiver"))
     varies = np.ptp(np.concatenate([sources, receivers]), axis=0) > 0
     if dimension == 2 and varies[1]:
@@ -124,9 +153,10 @@ def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[in
         shots.setdefault((header.record, *header.source), []).append(row)
     rows = list(shots.values())
     spreads = [receivers[own][:, axes] for own in rows]
-    is_fixed = all(np.array_equal(spread, spreads[0]) for spread in spreads)
-    survey = Survey(sources[[own[0] for own in rows]][:, axes], spreads[0] if is_fixed else spreads)
-    samples = np.asarray(values).reshape(len(headers), -1)
+    is_fixed = all(np.array_equal(spread, spreads[0]) and np.array_equal(kinds[own], kinds[rows[0]])
+                   for spread, own in zip(spreads, rows))
+    survey = Survey(sources[[own[0] for own in rows]][:, axes], spreads[0] if is_fixed else spreads,
+                    receiver_components=kinds[rows[0] if is_fixed else np.concatenate(rows)])
     traces, starts = np.zeros((*survey.shape[1:], samples.shape[1]), np.float32), np.zeros(survey.shape[1:])
     for shot, own in enumerate(rows):
         traces[shot, :len(own)], starts[shot, :len(own)] = samples[own], [headers[row].start for row in own]

@@ -52,7 +52,8 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     """The medium that fits the observed data, from `medium` on. Masked data are dead traces.
 
     bounds           (least, greatest), as numbers or arrays; or a dictionary of such pairs, by property.
-    by               "speed", "density", "quality", "attenuation", "epsilon", "delta", "tilt" or "azimuth"; or a list of them.
+    by               "speed", "density", "quality", "attenuation", "epsilon", "delta", "tilt", "azimuth", "shear_speed",
+                     "shear_quality", "shear_attenuation" or "gamma"; or a list of them.
     stages           Lists of the survey's frequencies, in Hz; complex ones choose among several dampings. By default
                      overlapping groups, from the lowest up.
     iterations       Per stage; one number, or one for each. By default from 40 at low frequencies to 20 at the highest.

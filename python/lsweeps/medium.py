@@ -18,10 +18,11 @@ from .errors import InputError
 
 SECTIONS = {"speed": "Medium/Wave speed", "density": "Medium/Density", "quality": "Medium/Quality factor",
             "attenuation": "Medium/Attenuation", "epsilon": "Medium/Epsilon", "delta": "Medium/Delta", "tilt": "Medium/Tilt",
-            "azimuth": "Medium/Azimuth"}
-LOSSES, ANGLES = ("quality", "attenuation"), ("tilt", "azimuth")
+            "azimuth": "Medium/Azimuth", "shear_speed": "Medium/Shear speed", "shear_quality": "Medium/Shear quality factor",
+            "shear_attenuation": "Medium/Shear attenuation", "gamma": "Medium/Gamma"}
+LOSSES, ANGLES = ("quality", "attenuation", "shear_quality", "shear_attenuation"), ("tilt", "azimuth")
 # These may be zero or negative. A change by the number given is about as strong as one of the speed by all of itself.
-SIGNED = {"epsilon": 1.0, "delta": 1.0, "tilt": 400.0, "azimuth": 400.0}
+SIGNED = {"epsilon": 1.0, "delta": 1.0, "tilt": 400.0, "azimuth": 400.0, "gamma": 1.0}
 # The keywords that say how the loss depends on the frequency.
 LAW = {"attenuation_unit": "Medium/Attenuation/Unit", "exponent": "Medium/Attenuation/Exponent",
        "reference_frequency": "Medium/Reference frequency"}
@@ -104,7 +105,7 @@ def _warn_of_radians(name: str, held: Any) -> None:
 
 
 class Medium:
-    """The wave speed, and optionally the density, either the quality factor Q or the attenuation, and the anisotropy.
+    """The wave speed, and optionally the density, either the quality factor Q or the attenuation, the anisotropy and the shear.
 
     Each is a number, an array of samples `spacing` apart from `origin` on, a formula in x, (y,) z, a model file, a Grid, or a
     dictionary of a mesh's materials. Arrays are indexed z, (y,) x, unless `axes` says otherwise, as "xz" does; gradients and
@@ -116,14 +117,19 @@ class Medium:
 
     `epsilon` and `delta` are Thomsen's parameters, and the speed is then that along the axis of symmetry. That axis is
     (sin t cos a, sin t sin a, cos t), for the `tilt` t and the `azimuth` a in degrees.
+
+    Where the `shear_speed` is positive the medium is an elastic solid, and where it is zero a fluid. Its shear waves have the
+    loss of its P waves, unless they have a `shear_quality` or a `shear_attenuation`. A solid may also have Thomsen's `gamma`.
     """
 
     def __init__(self, speed: Property, spacing: Optional[ArrayLike] = None, *, density: Property = None,
                  quality: Property = None, origin: Optional[ArrayLike] = None, axes: Optional[str] = None,
                  attenuation: Property = None, attenuation_unit: Optional[str] = None, exponent: Optional[float] = None,
                  reference_frequency: Optional[float] = None, epsilon: Property = None, delta: Property = None,
-                 tilt: Property = None, azimuth: Property = None) -> None:
-        given: dict[str, Any] = dict(zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth)))
+                 tilt: Property = None, azimuth: Property = None, shear_speed: Property = None, shear_quality: Property = None,
+                 shear_attenuation: Property = None, gamma: Property = None) -> None:
+        given: dict[str, Any] = dict(zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth,
+                                                    shear_speed, shear_quality, shear_attenuation, gamma)))
         law: dict[str, Any] = dict(zip(LAW, (attenuation_unit, exponent, reference_frequency)))
         self._law = values_of(law, LAW)
         if speed is None:
@@ -170,16 +176,19 @@ class Medium:
     @classmethod
     def read(cls, speed: Any, *, density: Any = None, quality: Any = None, attenuation: Any = None,
              dimension: Optional[int] = None, epsilon: Any = None, delta: Any = None, tilt: Any = None, azimuth: Any = None,
+             shear_speed: Any = None, shear_quality: Any = None, shear_attenuation: Any = None, gamma: Any = None,
              **keys: Any) -> "Medium":
         """From model files of any format that the program reads, as arrays indexed z, (y,) x in SI units and degrees.
 
         `keys` are a property's parameters, such as samples, spacing, axes, dataset or unit. They describe every file, but the
-        unit is the speed's. A property may also be a dictionary of its own keys with a "file", a number or a formula.
+        unit is the speeds'. A property may also be a dictionary of its own keys with a "file", a number or a formula.
         """
         domain = {name: keys.pop(name, None) for name in ("lower_corner", "upper_corner")}
         values = values_of(domain) | values_of({name: keys.pop(name, None) for name in LAW}, LAW)
-        for name, value in zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth)):
-            common = {key: entry for key, entry in keys.items() if name == "speed" or key not in ("unit", "materials")}
+        for name, value in zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth,
+                                          shear_speed, shear_quality, shear_attenuation, gamma)):
+            private = {"speed": (), "shear_speed": ("materials",)}.get(name, ("unit", "materials"))
+            common = {key: entry for key, entry in keys.items() if key not in private}
             is_path = isinstance(value, os.PathLike) or (isinstance(value, str) and (name == "speed" or _is_file(value)))
             own = {**common, **value} if isinstance(value, Mapping) else {**common, "file": value} if is_path else {
                 "expression": value}
@@ -214,13 +223,15 @@ class Medium:
                          if path.startswith(section + "/") and path not in LAW.values()}
                 if lattice and name == "attenuation":
                     law[LAW["attenuation_unit"]] = unit
+                if lattice and name == "shear_attenuation" and law.setdefault(LAW["attenuation_unit"], unit) != unit:
+                    raise InputError(f"{section}: in Python it needs the unit of the attenuation, but it is in {unit}.")
                 has_materials = values.get("Domain/Mesh file") or values.get("Domain/Interfaces")
                 if lattice and not (texts.get("/Materials") and has_materials):
                     spacing, origin = lattice.spacing[:job.dimension], lattice.origin[:job.dimension]
                     shape = lattice.shape[:job.dimension]
                     array = np.array(simulation.grid_values(_core.Property.__members__[name]), float).reshape(shape[::-1])
-                    if name in LOSSES:
-                        # These stand for no loss.
+                    if name in (*LOSSES, "shear_speed"):
+                        # These stand for no loss, and for a fluid.
                         array[array < 2e-14], array[array > 0.999e12] = 0, np.inf
                     given[name] = Grid(array, tuple(spacing), tuple(origin))
                 elif texts.get("/Materials") or texts.get("/Unit"):
@@ -266,6 +277,22 @@ class Medium:
     def azimuth(self) -> Any:
         return self["azimuth"]
 
+    @property
+    def shear_speed(self) -> Any:
+        return self["shear_speed"]
+
+    @property
+    def shear_quality(self) -> Any:
+        return self["shear_quality"]
+
+    @property
+    def shear_attenuation(self) -> Any:
+        return self["shear_attenuation"]
+
+    @property
+    def gamma(self) -> Any:
+        return self["gamma"]
+
     def __getitem__(self, name: str) -> Any:
         check_name(name)
         held = self._held.get(name)
@@ -291,6 +318,8 @@ class Medium:
     def wavelength(self, frequencies: ArrayLike) -> float:
         """Of the slower waves, at the highest of the frequencies; zero for a speed that is no array or number."""
         speed = np.percentile(self.speed, 10) if isinstance(self.speed, (np.ndarray, float)) else 0
+        if isinstance(self.shear_speed, (np.ndarray, float)) and (shears := np.extract(self.shear_speed, self.shear_speed)).size:
+            speed = np.percentile(shears, 10)
         hertz = np.abs(complex_array(frequencies, "the frequencies"))
         if hertz.size == 0:
             raise InputError("a wavelength needs a frequency.")
@@ -354,6 +383,8 @@ class Medium:
             if grid:
                 texts = {"/Samples": grid.values.shape[::-1], "/Spacing": grid.spacing, "/Origin": grid.origin}
                 texts |= {"/Unit": "degrees"} if name in ANGLES else {}
+                if name == "shear_attenuation" and LAW["attenuation_unit"] in self._law:
+                    texts["/Unit"] = self._law[LAW["attenuation_unit"]]
             elif isinstance(held, _Stated):
                 texts = held.texts
             elif held is not None:

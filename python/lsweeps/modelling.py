@@ -63,10 +63,10 @@ def solve_all(frequencies: Frequencies, progress: ShowProgress, output: _core.Ou
                 own = np.asarray(values)
                 data[number, shots[shot], :len(own)] = own
                 counter.advance(frequencies.groups.count)
-            problem.solve(part, output, None, frequencies.handle, take)
+            problem.solve(part, output, None, frequencies.handle, take, "p")
             # Later calls are to repeat these data, so all shots need the last mesh.
             while frequencies.keeps and problem.has_refined_midway:
-                problem.solve(part, output, None, frequencies.handle, take)
+                problem.solve(part, output, None, frequencies.handle, take, "p")
         # Data that are compared between media must come the same way as those of the derivatives.
         frequencies.each(work, values_only=not frequencies.keeps)
         counter.finish()

@@ -15,7 +15,9 @@ from .medium import Grid, Medium
 from .survey import Survey
 
 LABELS = {"speed": "wave speed (m/s)", "density": "density (kg/m³)", "quality": "Q", "attenuation": "attenuation",
-          "epsilon": "epsilon", "delta": "delta", "tilt": "tilt (degrees)", "azimuth": "azimuth (degrees)"}
+          "epsilon": "epsilon", "delta": "delta", "tilt": "tilt (degrees)", "azimuth": "azimuth (degrees)",
+          "shear_speed": "shear speed (m/s)", "shear_quality": "Q of shear waves", "shear_attenuation": "shear attenuation",
+          "gamma": "gamma"}
 # The strongest samples, as at a source, would leave the rest pale.
 SATURATION = 98.5
 

@@ -68,7 +68,7 @@ class Solver:
         return float(errors.max()) if errors.size > 0 and not np.isnan(errors).any() else None
 
     def _run(self, sources: Sources, receivers: Any, output: _core.Output, lattice: Optional[_core.Lattice] = None,
-             directions: Any = None) -> tuple[list[Complexes], _core.Lattice]:
+             directions: Any = None, component: str = "p") -> tuple[list[Complexes], _core.Lattice]:
         is_transverse = self._frequencies.is_transverse
         survey = (sources if isinstance(sources, Survey) else
                   Survey(sources, receivers, dimension=None if is_transverse else self._frequencies.dimension))
@@ -95,10 +95,10 @@ class Solver:
             outline.sources = own.sources + outline.sources[:1] * max(1, self._expected - len(own.sources))
             outline.receivers = own.receivers + [self._frequencies.simulation.domain.lower,
                                                  self._frequencies.simulation.domain.upper]
-            return self._solve(own, outline, output, lattice)
+            return self._solve(own, outline, output, lattice, component)
 
     def _solve(self, own: _core.Survey, outline: _core.Survey, output: _core.Output,
-               lattice: Optional[_core.Lattice]) -> tuple[list[Complexes], _core.Lattice]:
+               lattice: Optional[_core.Lattice], component: str) -> tuple[list[Complexes], _core.Lattice]:
         """Within a turn. If there is no mesh yet, it is made for the `outline`."""
         found: list[tuple[Complexes, _core.Lattice]] = []
         with Progress(self.progress, "solves", len(own.sources), self._frequencies.comm) as counter:
@@ -106,7 +106,7 @@ class Solver:
                 found.append((np.asarray(values), where))
                 counter.advance()
             with self._frequencies.problem(0, outline) as (problem, _):
-                problem.solve(own, output, lattice, self._frequencies.handle, take)
+                problem.solve(own, output, lattice, self._frequencies.handle, take, component)
                 self._errors.set(np.array(problem.error_estimates, float))
         return [values for values, _ in found], found[0][1]
 
@@ -116,9 +116,13 @@ class Solver:
         width = max(map(len, rows))
         return np.array([np.pad(row, (0, width - len(row))) for row in rows])
 
-    def fields(self, sources: Sources, grid: Optional[Grid] = None) -> Complexes:
+    def fields(self, sources: Sources, grid: Optional[Grid] = None, *, component: str = "p") -> Complexes:
         """Whole fields, as [shot, z, (y,) x] or in the medium's order. They lie on `grid`, on the medium's, or else on about as
-        many points as the mesh has; `self.grid` tells afterwards. They are NaN outside the mesh."""
+        many points as the mesh has; `self.grid` tells afterwards. They are NaN outside the mesh.
+
+        The `component` is the pressure "p"; a displacement or a velocity, such as "ux" or "vz"; "div", the divergence of the
+        displacement, which shows the P waves; "curlx", "curly" or "curlz", which show the S waves; or "power", the absorbed power
+        in W/m^3."""
         if grid is not None and not isinstance(grid, Grid):
             raise TypeError(f"grid takes a Grid, and not a {type(grid).__name__}.")
         medium, dimension = self.medium, self._frequencies.dimension
@@ -126,7 +130,7 @@ class Solver:
         if grid and grid.values.ndim != dimension:
             raise InputError(f"the grid has {grid.values.ndim} axes, but the medium has {dimension}.")
         wanted = _core.Lattice((*grid.values.shape[::-1], 1)[:3], (*grid.origin, 0)[:3], (*grid.spacing, 1)[:3]) if grid else None
-        rows, lattice = self._run(sources, None, _core.Output.field, wanted)
+        rows, lattice = self._run(sources, None, _core.Output.field, wanted, component=as_text(component, "the component"))
         arrays = [row.reshape(lattice.shape[:dimension][::-1]) for row in rows]
         self._grid.set(Grid(arrays[0].real, tuple(lattice.spacing[:dimension]), tuple(lattice.origin[:dimension])))
         return np.array([medium.from_usual_order(array) for array in arrays])

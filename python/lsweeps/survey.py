@@ -19,7 +19,10 @@ from .transducer import Transducer
 Positions = Union[ArrayLike, "os.PathLike[str]", None]
 # The library keeps a point x, y, z of a 2.5D problem as x, z, y.
 TRANSVERSE_AXES = [0, 2, 1]
-COMPONENTS = ("p", "ux", "uy", "uz", "vx", "vy", "vz")
+COMPONENTS = ("p", "ux", "uy", "uz", "vx", "vy", "vz", "strain")
+# The place of each entry of a moment tensor in the list xx, yy, zz, xy, xz, yz; and the places of xx, zz and xz.
+MOMENT_ENTRIES = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
+PLANE_MOMENTS = [0, 2, 4]
 
 
 def padded(points: Reals) -> list[Any]:
@@ -67,7 +70,12 @@ def _damped(frequencies: NDArray[Any], damping: ArrayLike) -> NDArray[Any]:
     return np.asarray(frequencies + (0.5j / np.pi * rates if rates.any() else rates))
 
 
-def _component_names(given: Union[str, Sequence[str]]) -> list[str]:
+def _entries_in_library(is_plane: bool) -> NDArray[np.int_]:
+    """MOMENT_ENTRIES in the library's axes, which over a plane are x, z, y."""
+    return MOMENT_ENTRIES[np.ix_(TRANSVERSE_AXES, TRANSVERSE_AXES)] if is_plane else MOMENT_ENTRIES
+
+
+def component_names(given: Union[str, Sequence[str]]) -> list[str]:
     names = given.lower().replace(",", " ").split() if isinstance(given, str) else [str(name).lower() for name in given]
     if not names or not set(names) <= set(COMPONENTS) or len(set(names)) < len(names):
         raise InputError(f"Survey/Components: {names} must list some of {', '.join(COMPONENTS)}, each once.")
@@ -85,7 +93,9 @@ class Survey:
 
     `forces`, in newtons, take the place of the dipoles. `components` lists what is recorded: the pressure "p", the displacements
     "ux", "uy" and "uz", or the velocities "vx", "vy" and "vz". Each receiver becomes one per component, side by side, and the
-    attribute `components` then names that of each.
+    attribute `components` then names that of each. `receiver_components` instead names one for each row of the receivers. The
+    component "strain" is that of a fibre over its `gauge_length`, along its `fibre_direction` or else from each such receiver to
+    the next. In a solid a source may have one of the `moments`, in N m, as xx, zz, xz or as xx, yy, zz, xy, xz, yz.
 
     With geometry="2.5d" the rows may be x, z or x, y, z. Tables of x, y, z then need dimension=3.
 
@@ -99,7 +109,9 @@ class Survey:
                  source_columns: str = "", receiver_columns: str = "", dimension: Optional[int] = None,
                  transducers: Union[Transducer, Sequence[Transducer], None] = None,
                  boundary_velocities: Union[Mapping[Any, complex], str, None] = None,
-                 forces: Optional[ArrayLike] = None, components: Union[str, Sequence[str], None] = None) -> None:
+                 forces: Optional[ArrayLike] = None, components: Union[str, Sequence[str], None] = None,
+                 moments: Optional[ArrayLike] = None, receiver_components: Optional[ArrayLike] = None,
+                 gauge_length: Optional[ArrayLike] = None, fibre_direction: Optional[ArrayLike] = None) -> None:
         self.transducers = (list(transducers) if isinstance(transducers, Iterable) else
                             [] if transducers is None else [transducers])
         if not all(isinstance(transducer, Transducer) for transducer in self.transducers):
@@ -135,8 +147,16 @@ class Survey:
             if depth(forces) == 0:
                 raise InputError("Survey/Force: a force has a component along each axis, and is not one number.")
             self._take_forces(fitted(real_array(forces, "Survey/Force"), self.sources.shape, "Survey/Force"))
-        if components is not None:
-            self._repeat_receivers(_component_names(components))
+        if moments is not None:
+            self._take_moments(real_array(moments, "Survey/Moment tensor"))
+        if receiver_components is not None:
+            own = fitted(plain_array(receiver_components, "Survey/Components"), self.components.shape, "Survey/Components")
+            self.components: NDArray[np.str_] = np.char.lower(own.astype(str))
+            component_names(sorted(set(self.components)) or "p")
+        names = None if components is None else component_names(components)
+        self._lay_fibres(gauge_length, fibre_direction, (self.components == "strain") | ("strain" in (names or ())))
+        if names:
+            self._repeat_receivers(names)
         if simultaneous_sources and len(self.plane_waves) > 1:
             raise InputError("Survey/Simultaneous sources: one solve takes one plane wave at most.")
         if simultaneous_sources:
@@ -152,10 +172,40 @@ class Survey:
             raise InputError("Survey/Force: some sources have a dipole or a force already. Keep one.")
         self.dipoles[is_force], self.is_force[is_force] = forces[is_force], True
 
+    def _take_moments(self, given: Reals) -> None:
+        """A row of zeros leaves its source as it is."""
+        if given.ndim not in (1, 2) or given.shape[-1] not in ((3, 6) if self.dimension == 2 else (6,)):
+            raise InputError(f"Survey/Moment tensor: the shape is {given.shape}, but each is a row of xx, yy, zz, xy, xz, yz or, "
+                             "in 2D, of xx, zz, xz.")
+        if self.moments.any():
+            raise InputError("Survey/Moment tensor: the table of sources has moment tensors of its own. Keep one.")
+        places = PLANE_MOMENTS if given.shape[-1] == len(PLANE_MOMENTS) else slice(None)
+        self.moments[:, places] = fitted(given, (len(self.sources), given.shape[-1]), "Survey/Moment tensor")
+        if not self.moments.any():
+            raise InputError("Survey/Moment tensor: it must not be zero, and it needs point sources.")
+
+    def _lay_fibres(self, lengths: Any, directions: Any, has_fibre: NDArray[np.bool_]) -> None:
+        """What is given here takes the place of what a table says."""
+        if not has_fibre.any() and (lengths is not None or directions is not None):
+            raise InputError("Survey/Components: a gauge_length or a fibre_direction is given, but no receiver records the strain.")
+        if lengths is not None:
+            self.gauge_lengths[:] = fitted(real_array(lengths, "Survey/Gauge length"), has_fibre.shape, "Survey/Gauge length")
+        if directions is not None:
+            name = "Survey/Fibre direction"
+            self.fibre_directions[:] = fitted(real_array(directions, name), self.receivers.shape, name)
+        lines = [np.arange(len(has_fibre))] if None in self._recorded or not self._recorded else self._recorded
+        for line in lines if has_fibre.any() else ():
+            rows = np.array(line, int)[has_fibre[line]]
+            is_open = ~self.fibre_directions[rows].any(axis=1)
+            if len(rows) > 1:
+                self.fibre_directions[rows[is_open]] = np.gradient(self.receivers[rows], axis=0)[is_open]
+
     def _repeat_receivers(self, names: list[str]) -> None:
         if self.records_motion:
             raise InputError("Survey/Components: the table of receivers has a column of them. Keep one.")
-        self.components: NDArray[np.str_] = np.tile(names, len(self.receivers))
+        self.components = np.tile(names, len(self.receivers))
+        self.gauge_lengths: Reals = np.repeat(self.gauge_lengths, len(names))
+        self.fibre_directions: Reals = np.repeat(self.fibre_directions, len(names), axis=0)
         self.receivers: Reals = np.repeat(self.receivers, len(names), axis=0)
         self._recorded = [own and [len(names) * row + i for row in own for i in range(len(names))] for own in self._recorded]
 
@@ -166,7 +216,7 @@ class Survey:
 
     @property
     def records_motion(self) -> bool:
-        """Whether some receiver records a displacement or a velocity."""
+        """Whether some receiver records a displacement, a velocity or a strain."""
         return bool((self.components != "p").any())
 
     def _weights_of(self, weights: ArrayLike) -> Complexes:
@@ -189,6 +239,8 @@ class Survey:
         self.shots = np.array([numbers.setdefault(label, len(numbers)) for label in labels or range(len(sources))], int)
         self.weights, self.delays = np.ones(len(sources), complex), np.zeros(len(sources))
         self.dipoles = np.zeros_like(self.sources)
+        self.moments: Reals = np.zeros((len(sources), MOMENT_ENTRIES.max() + 1))
+        self.gauge_lengths, self.fibre_directions = np.zeros(len(self.receivers)), np.zeros_like(self.receivers)
         if lists not in (None, len(numbers)):
             raise InputError(f"Survey/Receivers: there are {lists} lists of them, but {len(numbers)} shots.")
         recorded: list[list[int]] = [[] for _ in numbers]
@@ -241,6 +293,9 @@ class Survey:
         for row, firing in enumerate(firing for source in sources for firing in source.firings):
             self.weights[row], self.delays[row], self.is_force[row] = firing.weight, firing.delay, firing.is_force
             self.dipoles[row] = np.array(firing.dipole or (0, 0, 0))[axes]
+            self.moments[row, _entries_in_library(dimension == 2)] = firing.moment or 0
+        for row, fibre in enumerate(survey.fibres):
+            self.gauge_lengths[row], self.fibre_directions[row] = fibre.gauge_length, np.array(fibre.direction)[axes]
 
     @property
     def other_solves(self) -> int:
@@ -311,7 +366,7 @@ class Survey:
         numbers = np.unique(indices(numbers, len(self._recorded), "the shots"))
         part, rows = copy.copy(self), np.isin(self.shots, numbers)
         part.sources, part.delays, part.dipoles = self.sources[rows], self.delays[rows], self.dipoles[rows]
-        part.is_force = self.is_force[rows]
+        part.is_force, part.moments = self.is_force[rows], self.moments[rows]
         part.weights, part.shots = self.weights[..., rows], np.searchsorted(numbers, self.shots[rows])
         part._recorded = [self._recorded[number] for number in numbers]
         return part
@@ -328,6 +383,7 @@ class Survey:
         axes = TRANSVERSE_AXES if is_transverse and self.dimension == 3 else list(range(self.sources.shape[1]))
         weights = self.weights[frequency] if self.weights.ndim == 2 else self.weights
         points, dipoles = padded(self.sources[:, axes]), padded(self.dipoles[:, axes])
+        tensors = self.moments[:, _entries_in_library(is_transverse or self.dimension == 2)]
         sources = [_core.Source() for _ in self.counts]
         if not sources:
             raise InputError("Survey: there is no source. Give sources, transducers, a source_expression, "
@@ -335,7 +391,8 @@ class Survey:
         for source, rows, recorded in zip(sources, self.rows, self._recorded):
             source.points, source.receivers = [points[row] for row in rows], recorded
             source.firings = [_core.Firing(weights[row], self.delays[row], dipoles[row] if any(dipoles[row]) else None,
-                                           self.is_force[row] and any(dipoles[row])) for row in rows]
+                                           self.is_force[row] and any(dipoles[row]),
+                                           tensors[row].tolist() if tensors[row].any() else None) for row in rows]
         place = len(self._recorded)
         for own in (own for transducer in self.transducers for own in transducer.to_core(self.dimension, simulation)):
             if self.simultaneous_sources:
@@ -351,6 +408,8 @@ class Survey:
         survey = _core.Survey()
         survey.sources, survey.receivers = sources, padded(self.receivers[:, axes])
         survey.components = self.components.tolist() if self.records_motion else []
+        if "strain" in self.components:
+            survey.fibres = list(map(_core.Fibre, padded(self.fibre_directions[:, axes]), self.gauge_lengths))
         return survey
 
     def __repr__(self) -> str:

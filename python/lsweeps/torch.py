@@ -146,14 +146,16 @@ class _Data(torch.autograd.Function):  # type: ignore[misc]
 def forward(speed: Any, spacing: Optional[ArrayLike], survey: Survey, *, density: Any = None, quality: Any = None,
             origin: Optional[ArrayLike] = None, axes: Optional[str] = None, attenuation: Any = None,
             attenuation_unit: Optional[str] = None, exponent: Optional[float] = None, reference_frequency: Optional[float] = None,
-            epsilon: Any = None, delta: Any = None, tilt: Any = None, azimuth: Any = None,
+            epsilon: Any = None, delta: Any = None, tilt: Any = None, azimuth: Any = None, shear_speed: Any = None,
+            shear_quality: Any = None, shear_attenuation: Any = None, gamma: Any = None,
             scattered: bool = False, comm: Any = None, progress: ShowProgress = None, **options: Any) -> Any:
     """As lsweeps.forward, as a complex tensor with gradients for whichever of the medium's properties are tensors.
 
     It takes the keywords of Medium and of Modelling. It keeps the last call's meshes and factors; release() frees them. Multiply
     the result by a tensor to learn the sources. A second derivative by the medium raises a RuntimeError.
     """
-    given = dict(zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth)))
+    given = dict(zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth,
+                                shear_speed, shear_quality, shear_attenuation, gamma)))
     tensors = {name: value for name, value in given.items() if torch.is_tensor(value)}
     given |= {name: _values(tensor) for name, tensor in tensors.items()}
     medium = Medium(given.pop("speed"), spacing, origin=origin, axes=axes, attenuation_unit=attenuation_unit, exponent=exponent,

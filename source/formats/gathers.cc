@@ -44,11 +44,17 @@ bool is_free_code(int code, const TraceFile &file)
 }
 
 /// The codes of the traces to read, of those that the file has.
-std::set<int> chosen_codes(const std::set<int> &present, const std::vector<int> &asked, const TraceFile &file)
+std::set<int> chosen_codes(const std::set<int> &present, const GatherRequest &request, const TraceFile &file)
 {
+  const std::vector<int> &asked = request.trace_codes;
+  const auto is_wanted = [&](int code)
+  {
+    return trace_code::is_pressure(code) || (request.takes_geophones && code >= trace_code::first_geophone &&
+                                             code <= trace_code::last_axial_geophone);
+  };
   std::set<int> chosen;
   for (const int code : present)
-    if (asked.empty() ? trace_code::is_pressure(code) : std::count(asked.begin(), asked.end(), code) > 0)
+    if (asked.empty() ? is_wanted(code) : std::count(asked.begin(), asked.end(), code) > 0)
       chosen.insert(code);
   if (!chosen.empty())
     return chosen;
@@ -59,19 +65,20 @@ std::set<int> chosen_codes(const std::set<int> &present, const std::vector<int> 
                [&](int code) { return is_free_code(code, file); });
   if (chosen.size() != 1)
     refuse_file(file.path(), "it holds no pressure data: all its traces are marked as ",
-                describe_codes(present), ". With trace_codes they can be read all the same.");
+                describe_codes(present), ". With components or trace_codes they can be read all the same.");
   file.warn("no trace is marked as pressure data. Those marked as ", describe_codes(chosen),
             " are taken for it, since the file's revision leaves that code to the writer.");
   return chosen;
 }
 
-std::vector<TraceHeader> chosen_traces(TraceFile &file, const std::vector<int> &asked)
+std::vector<TraceHeader> chosen_traces(TraceFile &file, const GatherRequest &request)
 {
+  const std::vector<int> &asked = request.trace_codes;
   std::vector<TraceHeader> traces = file.headers();
   std::set<int> others;
   for (const TraceHeader &trace : traces)
     others.insert(trace.code);
-  for (const int code : chosen_codes(others, asked, file))
+  for (const int code : chosen_codes(others, request, file))
     others.erase(code);
   const auto end = std::remove_if(traces.begin(), traces.end(),
                                   [&](const TraceHeader &t) { return others.count(t.code) > 0; });
@@ -80,7 +87,7 @@ std::vector<TraceHeader> chosen_traces(TraceFile &file, const std::vector<int> &
   traces.erase(end, traces.end());
   const auto motions =
       std::count_if(traces.begin(), traces.end(), std::mem_fn(&TraceHeader::measures_motion));
-  if (asked.empty() && motions > 0)
+  if (asked.empty() && !request.takes_geophones && motions > 0)
     file.warn("the unit of ", motions,
               " traces is that of a motion of the ground, but they are taken for pressure data.");
   return traces;
@@ -117,7 +124,7 @@ std::vector<float> read_samples(TraceFile &file, std::vector<TraceHeader> &trace
 
 Gathers gathers_of(TraceFile file, const GatherRequest &request)
 {
-  std::vector<TraceHeader> traces = chosen_traces(file, request.trace_codes);
+  std::vector<TraceHeader> traces = chosen_traces(file, request);
   std::vector<float> values = read_samples(file, traces, request.drop_zeros);
   const double step = file.time_step(traces);
   if (!(step > 0 && step < infinity))

@@ -146,7 +146,8 @@ TraceHeader TraceFile::decode_header(std::size_t number, std::string_view stored
   // Bytes 181 to 240 got their meaning in revision 1. Revision 0 leaves them to the writer, and SU has its
   // own.
   const bool has_later_fields = layout.revision >= 1;
-  trace.measures_motion = has_later_fields && read(sample_unit) >= 5 && read(sample_unit) <= 7;
+  trace.sample_unit = has_later_fields ? int(read(sample_unit)) : 0;
+  trace.measures_motion = trace.sample_unit >= 5 && trace.sample_unit <= 7;
   const bool scales_times = has_later_fields && is_legal_scalar(read(time_scalar));
   trace.start = apply_scalar(read(delay), scales_times ? read(time_scalar) : 1) / 1000;
   if (is_su)

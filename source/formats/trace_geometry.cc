@@ -60,7 +60,9 @@ public:
       result.push_back({t.record,
                         {t.source[0], t.source[1], datum + depth_of_source(t)},
                         {t.receiver[0], t.receiver[1], datum - t.receiver_elevation},
-                        t.start});
+                        t.start,
+                        t.code,
+                        t.sample_unit});
     check_positions(result);
     return result;
   }

@@ -77,7 +77,7 @@ int code_of(Component component)
 {
   return is_along_axis(component)    ? trace_code::first_geophone + 2 - axis_of(component, 3)
          : component == Component::p ? trace_code::pressure_sensor
-                                     : trace_code::seismic;
+                                     : trace_code::other;
 }
 
 /// Returns the standard's code for Pa, m or m/s. It has none for a strain.

@@ -33,6 +33,8 @@ struct GatherRequest
   bool drop_zeros = false;
   /// Whether the offsets check the coordinates, and stand in for those that are all zero.
   bool use_offsets = true;
+  /// Whether the geophones along the axes are read beside the pressure data, unless `trace_codes` are given.
+  bool takes_geophones = false;
 };
 
 /// Recorded traces, which all have the same time step and the same number of samples.
@@ -48,6 +50,9 @@ struct Gathers
     Point receiver{};
     /// The time of the first sample, in seconds.
     double start = 0;
+    /// SEG-Y's codes for the kind of the trace, and for the unit of its samples. They are zero if not known.
+    int code = 0;
+    int unit = 0;
   };
 
   /// The time between the samples, in seconds.

@@ -64,6 +64,7 @@ inline constexpr HeaderField first_trace{193, 4, NumberType::Kind::floating};
 /// The standard's trace identification codes.
 namespace lsweeps::trace_code
 {
+inline constexpr int other = -1;
 inline constexpr int unknown = 0;
 inline constexpr int seismic = 1;
 inline constexpr int dead = 2;
@@ -73,6 +74,8 @@ inline constexpr int near_field_signature = 9;
 inline constexpr int far_field_signature = 10;
 inline constexpr int pressure_sensor = 11;
 inline constexpr int first_geophone = 12;
+/// The first three are vertical, cross-line and in-line. The others have been rotated.
+inline constexpr int last_axial_geophone = 14;
 inline constexpr int last_geophone = 17;
 inline constexpr int ground_force = 20;
 inline constexpr int vibrator_reference = 21;

@@ -29,6 +29,8 @@ struct TraceHeader
   bool is_in_angles = false;
   /// Whether the unit of the samples is that of a displacement, a velocity or an acceleration.
   bool measures_motion = false;
+  /// The standard's code for that unit, or zero.
+  int sample_unit = 0;
 
   /// The time of the first sample, in seconds.
   double start = 0;
