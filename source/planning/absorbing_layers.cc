@@ -30,6 +30,8 @@ constexpr double guided_path = 4;
 /// Between walls, the layer serves modes that advance with this share of the wavenumber, which is 0.1% from
 /// their cut-off. The error estimate asks for more where a mode lies closer.
 constexpr double slowest_mode = .045;
+/// A sponge grows with the length of the waves that it takes, so it serves fewer modes, in 2D and in 3D.
+constexpr std::array<double, 2> slowest_mode_in_sponge{.12, .4};
 /// A surface wave that is shorter than this hugs its wall, and is hardly excited; and one that loses more
 /// than this share of its amplitude per radian does not travel.
 constexpr double most_shortening = 5;
@@ -206,7 +208,7 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
           : 0;
   if (medium.waves() && medium.waves()->in_solids && !plan.domain.ball &&
       plan.waves.omega >= 2 * pi * medium.waves()->in_solids->backward_from[side])
-    return design_sponge({size, wavenumbers, stated_wavenumber, survey.longest_path(axis),
+        return design_sponge({size, {wavenumbers.low * (ends_a_duct(plan, side) ? slowest_mode_in_sponge[plan.dim - 2] : 1), wavenumbers.high}, stated_wavenumber, survey.longest_path(axis),
                           distance(survey.sources) + distance(survey.receivers), allowed, may_jump, cells,
                           strength, least.cells, least.strength});
   const auto design = [&](double most_strength)

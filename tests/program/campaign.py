@@ -12,6 +12,7 @@ import warnings
 from pathlib import Path
 
 import campaign_anisotropic
+import campaign_elastic
 import exact
 import lsweeps
 import numpy as np
@@ -523,11 +524,12 @@ KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, bore
                                           changed_medium, duct, surface_wave, screen, mesh_3d, off_axis, plane_waves, bowl,
                                           whole_field, ocean, time_traces, sloping_bed, field_files, under_layers,
                                           shadow, soft_body, valley, dipping_layers, points_over_layers, points_in_duct,
-                                          geophones, sound_channel, dome_on_wall, slope_3d, *campaign_anisotropic.KINDS)}
+                                          geophones, sound_channel, dome_on_wall, slope_3d, *campaign_anisotropic.KINDS,
+                                          *campaign_elastic.KINDS)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct, soft_body)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces", "points_over_layers", "points_in_duct",
-        "tilted_rock_3d", "points_over_tilted_rock", "shales_3d", "slope_3d")
+        "tilted_rock_3d", "points_over_tilted_rock", "shales_3d", "slope_3d", "points_over_solids", "solids_3d")
 
 
 def attempt(kind, seed, **options):

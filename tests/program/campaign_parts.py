@@ -61,11 +61,11 @@ def finer_run(draw, medium, survey, **stated):
                            **stated)[0]
 
 
-def write_mesh(nodes, cells, walls):
-    """Cells and walls list their nodes with the first axis fastest. The walls are group 7."""
+def write_mesh(nodes, cells, walls, materials=None):
+    """Cells and walls list their nodes with the first axis fastest. The walls are group 7, and by default the cells group 1."""
     kinds = {2: (1, [0, 1]), 4: (3, [0, 1, 3, 2]), 8: (5, [0, 1, 3, 2, 4, 5, 7, 6])}
     elements = [f"{kinds[len(own)][0]} 2 {group} {group} " + " ".join(str(own[i] + 1) for i in kinds[len(own)][1])
-                for group, part in ((7, walls), (1, cells)) for own in part]
+                for group, own in [*((7, wall) for wall in walls), *zip(materials or [1] * len(cells), cells)]]
     rows = [" ".join(map(repr, [*map(float, node), 0.0][:3])) for node in nodes]
     path = Path(SCRATCH.name, "mesh.msh")
     path.write_text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n" + "".join(
