@@ -72,11 +72,11 @@ def anisotropy() -> None:
                                              "From a finer mesh"], rows))
 
 
-def peer(options: str) -> Any:
+def peer(options: str, module: str = "devito_tilted", job: str = "tilted") -> Any:
     # A direct child would report this process's peak memory as its own.
     return json.loads(subprocess.check_output(
-        ["timeout", "3600", os.environ.get("DEVITO_PYTHON", sys.executable), "-B", "-m", "lib.devito_tilted",
-         str(WORK / "tilted.npz"), *options.split()], cwd=ROOT / "scripts"))
+        ["timeout", "3600", os.environ.get("DEVITO_PYTHON", sys.executable), "-B", "-m", f"lib.{module}",
+         str(WORK / f"{job}.npz"), *options.split()], cwd=ROOT / "scripts"))
 
 
 def tilted_race() -> None:

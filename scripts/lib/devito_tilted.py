@@ -17,7 +17,7 @@ import os
 import resource
 import time
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from lib.devito_survey import (DEVITO_SETTINGS, LOOP_OPTIONS, LOW_PASS, SAMPLING, STABILITY_MARGIN, VECTOR, Array, shifted,
@@ -67,8 +67,8 @@ def stable_stencils(reach: int, wavenumber: float) -> tuple[Array, Array, float]
     return first / max(1, (2 * np.sin(angles) @ first / np.sqrt(curvatures)).max()), second, curvatures.max()
 
 
-def solve(job: Any, tuning: Tuning) -> tuple[Array, dict[str, float]]:
-    """Returns the values at the receivers, and the run's figures. The axes are z, x, and the units one step of each kind."""
+def solve(job: Any, tuning: Tuning) -> tuple[Array, float]:
+    """Returns the values at the receivers, and the seconds. The axes are z, x, and the units one step of each kind."""
     os.environ.update(DEVITO_SETTINGS | dict(os.environ))
     import devito
     h, reach, omega, source = tuning.step, tuning.order // 2, 2 * np.pi * float(job["frequency"]), job["source"][::-1]
@@ -124,19 +124,20 @@ def solve(job: Any, tuning: Tuning) -> tuple[Array, dict[str, float]]:
     field = (now + 1j * (now * np.cos(turn) - before) / np.sin(turn)) * np.exp(1j * turn * steps)
     down, sideways = (windowed_sinc((at[:, None] - nodes) / h, *SAMPLING) for at, nodes in zip(job["receivers"].T[::-1], axes))
     values = np.sum(down @ field * sideways, axis=1)
-    return values, {"seconds": time.perf_counter() - start, "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024}
+    return values, time.perf_counter() - start
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("job", help=".npz with speed, epsilon, delta and tilt [z, x], spacing, frequency, source and receivers")
-    for setting in fields(Tuning):
+def run_job(description: str, tuning: Any, solver: Callable[[Any, Any], tuple[Array, float]]) -> None:
+    """Solves the job of the command line, with an option for each field of the class `tuning`."""
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("job", help=".npz with the model's grids [z, x], spacing, frequency, source and receivers")
+    for setting in fields(tuning):
         parser.add_argument("--" + setting.name, type=type(setting.default), default=setting.default)
     arguments = vars(parser.parse_args())
-    job = dict(np.load(arguments.pop("job")))
-    values, figures = solve(job, Tuning(**arguments))
-    print(json.dumps({**figures, "values": np.c_[values.real, values.imag].tolist()}))
+    values, seconds = solver(dict(np.load(arguments.pop("job"))), tuning(**arguments))
+    print(json.dumps({"seconds": seconds, "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
+                      "values": np.c_[values.real, values.imag].tolist()}))
 
 
 if __name__ == "__main__":
-    main()
+    run_job(__doc__, Tuning, solve)

@@ -1,6 +1,7 @@
 #include <lsweeps/base/simd.h>
 #include <lsweeps/element/pointwise_terms.h>
 
+#include <bitset>
 #include <utility>
 
 namespace lsweeps
@@ -71,12 +72,17 @@ const PointwiseAssembler::Products &PointwiseAssembler::products_of(const PointR
 {
   const auto [found, is_new] = products.try_emplace(&rule);
   const int n = element.n;
-  for (int pair = 0; pair < n * n && is_new; ++pair)
-    for (int way = 0; way < 4; ++way)
-      for (int q = 0; q < rule.m; ++q)
-        found->second.all_ways.push_back(found->second.by_way[way].emplace_back(
-            ((way & 1) != 0 ? rule.gradients : rule.values)[q * n + pair / n] *
-            ((way & 2) != 0 ? rule.gradients : rule.values)[q * n + pair % n]));
+  if (!is_new)
+    return found->second;
+  Products &own = found->second;
+  for (int set = 0; set < 1 << ways; ++set)
+    for (int pair = 0; pair < n * n; ++pair)
+      for (int way = 0; way < ways; ++way)
+        for (int q = 0; q < rule.m && (set >> way & 1) != 0; ++q)
+          own.by_pair[set].push_back(((way & 1) != 0 ? rule.gradients : rule.values)[q * n + pair / n] *
+                                     ((way & 2) != 0 ? rule.gradients : rule.values)[q * n + pair % n]);
+  for (int way = 0; way < ways; ++way)
+    own.by_point[way] = transposed(own.by_pair[1 << way], rule.m);
   return found->second;
 }
 
@@ -90,37 +96,47 @@ bool PointwiseAssembler::set_block(const PointwiseTerms &terms, int row, int col
   const int dim = element.dim;
   const std::size_t pairs_of_functions = std::size_t(element.n) * element.n;
   const std::size_t inner = block_size / pairs_of_functions;
-  bool has_terms = false;
-  // All terms share the pass along the last axis, which is the dearest.
-  const auto add_term = [&](std::size_t pair, int of_row, int of_column)
+  const auto for_each_term = [&](const auto &visit)
   {
-    const PointRule &rule = *terms.rule;
-    if (!std::exchange(has_terms, true))
-      before_last.assign(4 * inner * rule.m, 0.);
-    const auto way = [&](int axis) { return int(of_row == axis + 1) + 2 * int(of_column == axis + 1); };
-    passes[0].resize(rule.size);
-    for (int q = 0; q < rule.size; ++q)
-      passes[0][q] =
-          part == 0 ? terms.weights[pair * rule.size + q].real() : terms.weights[pair * rule.size + q].imag();
-    for (int axis = 0; axis < dim - 1; ++axis, passes[0].swap(passes[1]))
-    {
-      passes[1].resize(passes[0].size() / rule.m * pairs_of_functions);
-      along_axis(products_of(rule).by_way[way(axis)], rule.m, axis == 0 ? 1 : pairs_of_functions, passes[0],
-                 passes[1]);
-    }
-    add_multiple(&before_last[way(dim - 1) * inner * rule.m], 1, passes[0].data(), passes[0].size());
+    for (std::size_t pair = 0; pair < terms.pairs.size(); ++pair)
+      if (const auto [a, b] = terms.pairs[pair]; a / (dim + 1) == row && b / (dim + 1) == column)
+      {
+        visit(pair, a % (dim + 1), b % (dim + 1));
+        if (row == column && a != b)
+          visit(pair, b % (dim + 1), a % (dim + 1));
+      }
   };
-  for (std::size_t pair = 0; pair < terms.pairs.size(); ++pair)
-    if (const auto [a, b] = terms.pairs[pair]; a / (dim + 1) == row && b / (dim + 1) == column)
-    {
-      add_term(pair, a % (dim + 1), b % (dim + 1));
-      if (row == column && a != b)
-        add_term(pair, b % (dim + 1), a % (dim + 1));
-    }
-  if (!has_terms)
+  const auto way = [](int axis, int of_row, int of_column)
+  { return int(of_row == axis + 1) + 2 * int(of_column == axis + 1); };
+  std::bitset<ways> last_ways;
+  for_each_term([&](std::size_t, int of_row, int of_column)
+                { last_ways.set(way(dim - 1, of_row, of_column)); });
+  if (last_ways.none())
     return false;
+
+  // All terms share the pass along the last axis, which is the dearest.
+  const PointRule &rule = *terms.rule;
+  const Products &table = products_of(rule);
+  before_last.assign(last_ways.count() * inner * rule.m, 0.);
+  for_each_term(
+      [&](std::size_t pair, int of_row, int of_column)
+      {
+        weights.resize(rule.size);
+        for (int q = 0; q < rule.size; ++q)
+          weights[q] = part == 0 ? terms.weights[pair * rule.size + q].real()
+                                 : terms.weights[pair * rule.size + q].imag();
+        // With the weights as the matrix, the first pass has long rows to vectorise.
+        passes[0].resize(rule.size / rule.m * pairs_of_functions);
+        along_axis(weights, rule.m, pairs_of_functions, table.by_point[way(0, of_row, of_column)], passes[0]);
+        passes[1].resize(inner * rule.m);
+        if (dim == 3)
+          along_axis(table.by_pair[1 << way(1, of_row, of_column)], rule.m, pairs_of_functions, passes[0],
+                     passes[1]);
+        const std::size_t place = (last_ways << (ways - way(dim - 1, of_row, of_column))).count();
+        add_multiple(&before_last[place * inner * rule.m], 1, passes[dim - 2].data(), inner * rule.m);
+      });
   const Span<double> own = block(row, column, part);
-  along_axis(products_of(*terms.rule).all_ways, 4 * std::size_t(terms.rule->m), inner, before_last, own);
+  along_axis(table.by_pair[last_ways.to_ulong()], last_ways.count() * rule.m, inner, before_last, own);
   const Span<double> image = block(column, row, part);
   for (std::size_t i = 0; i < block_size && row != column; ++i)
     image[i] = own[mirrored[i]];

@@ -32,10 +32,10 @@ double LayerShape::growth_steps(double wavelengths_per_step)
   return 6 * std::log(fineness(wavelengths_per_step));
 }
 
-LayerShape LayerShape::smooth(int steps, double wavelengths_per_step)
+LayerShape LayerShape::smooth(int steps, double wavelengths_per_step, double least_real_share)
 {
   return {steps < 8 ? 2. : 3., std::log(fineness(wavelengths_per_step)),
-          1 - 1 / fineness(wavelengths_per_step)};
+          std::max(least_real_share, 1 - 1 / fineness(wavelengths_per_step))};
 }
 
 double LayerShape::smooth_strength(int steps, double wavelengths)

@@ -279,9 +279,12 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
   // A cell that a contact cuts is integrated exactly, and the fields on either side of it are smooth.
   const SolidRegion *solids = medium.solids();
   const bool has_contact = solids != nullptr && solids->may_have_contact(inside);
-  // Within a solid it is the shear modulus whose jumps bend the field.
-  const double shear_jump =
-      solids == nullptr || has_contact ? 0 : 2 * Probe(solids->shear_speed, medium, *this, view).jump(inside);
+  // Within a solid it is the shear modulus whose jumps bend the field. A grid spreads a jump over its
+  // spacing, so there half of it counts.
+  const double shear_jump = solids == nullptr || has_contact
+                                ? 0
+                                : (solids->shear_speed.grid() ? 1 : 2) *
+                                      Probe(solids->shear_speed, medium, *this, view).jump(inside);
   const double density_jump = std::max(density.jump(inside), shear_jump);
   const bool is_dense = density_jump * fineness > least_density_jump(*this, medium);
   if (is_dense && !has_contact &&

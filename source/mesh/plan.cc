@@ -108,7 +108,8 @@ Stretch MeshPlan::stretch() const
 
 LayerShape MeshPlan::smooth_shape(int layer_cells, double cell_size) const
 {
-  return LayerShape::smooth(layer_cells * degree, cell_size / degree / waves.layer_wavelength());
+  return LayerShape::smooth(layer_cells * degree, cell_size / degree / waves.layer_wavelength(),
+                            waves.least_real_share);
 }
 
 double MeshPlan::smooth_strength(int layer_cells) const

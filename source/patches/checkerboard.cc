@@ -29,6 +29,7 @@ LayerSite LayerSite::of(const MeshPlan &plan)
   for (int axis = 0; axis < plan.dim; ++axis)
     site.usual_cell_size[axis] = plan.domain.extent(axis) / plan.inner_cells(axis);
   site.lattice = plan.is_box && plan.refinement.wavelength_levels == 0 ? &plan : nullptr;
+  site.least_real_share = plan.waves.least_real_share;
   return site;
 }
 
@@ -119,7 +120,8 @@ void Checkerboard::measure(int axis, const Partition &partition, const LayerSite
       cut.layer_start[above] = start;
       cut.layer[above] = {width, 2 * pi / site.wavelength, partition.layer_strength,
                           LayerShape::smooth(layer_cells * site.degree,
-                                             width / layer_cells / site.degree / site.profile_wavelength)};
+                                             width / layer_cells / site.degree / site.profile_wavelength,
+                                             site.least_real_share)};
       const double seam_end = std::max(figure[seam + above], sign * cut.position);
       const double layer_end = sign * (cut.layer_start[above] - cells.origin[axis]) + width;
       cut.seam_end[above] = float(sign * seam_end);

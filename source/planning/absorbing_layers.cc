@@ -208,15 +208,26 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
           : 0;
   if (medium.waves() && medium.waves()->in_solids && !plan.domain.ball &&
       plan.waves.omega >= 2 * pi * medium.waves()->in_solids->backward_from[side])
-        return design_sponge({size, {wavenumbers.low * (ends_a_duct(plan, side) ? slowest_mode_in_sponge[plan.dim - 2] : 1), wavenumbers.high}, stated_wavenumber, survey.longest_path(axis),
-                          distance(survey.sources) + distance(survey.receivers), allowed, may_jump, cells,
-                          strength, least.cells, least.strength});
+    return design_sponge(
+        {size,
+         {wavenumbers.low * (ends_a_duct(plan, side) ? slowest_mode_in_sponge[plan.dim - 2] : 1),
+          wavenumbers.high},
+         stated_wavenumber,
+         survey.longest_path(axis),
+         distance(survey.sources) + distance(survey.receivers),
+         allowed,
+         may_jump,
+         cells,
+         strength,
+         least.cells,
+         least.strength});
   const auto design = [&](double most_strength)
   {
     return design_layer({size, wavenumbers, stated_wavenumber, guiding * survey.longest_path(axis),
                          distance(survey.sources) + distance(survey.receivers), allowed / loudness, may_jump,
                          cells, strength, least.cells,
-                         std::max(least.strength, std::min(for_modes, most_strength)), most_strength},
+                         std::max(least.strength, std::min(for_modes, most_strength)), most_strength,
+                         plan.waves.least_real_share},
                         Element(2, plan.degree, quadrature));
   };
   // On its way in, a wave of the stated wavenumber gains half of the strength times the lean that is not met.

@@ -8,10 +8,11 @@ namespace
 constexpr double steepest_flattest = .35;
 /// Steps between DoFs.
 constexpr int thickest = 64;
-/// Exponents and growths; each is tried without a real part and with one, which damps evanescent waves.
+/// Exponents and growths; each is tried with the least real part and with this one, which damps evanescent
+/// waves.
 constexpr std::array<std::array<double, 2>, 10> profiles{
     {{0, 3}, {0, 0}, {0, 1.5}, {0, 4.5}, {1, 1.5}, {1, 3}, {2, 0}, {2, 2}, {3, 0}, {3, 3}}};
-constexpr std::array<double, 2> real_shares{0, .7};
+constexpr double damping_real_share = .7;
 /// In a layer for a wide band of wavenumbers the stretch grows geometrically, so that each cell serves its
 /// part of the band. These are its logarithm's steps from cell to cell, per unit of the degree's root.
 constexpr std::array<double, 5> growths_per_cell{.15, .3, .45, .6, .8};
@@ -82,8 +83,9 @@ class Trial
 {
 public:
   Trial(const LayerDemand &demand, const Element &element, int cells, std::optional<double> strength)
-      : strength(strength), most_strength(demand.most_strength), element(element), cells(cells),
-        fast(demand.wavenumbers.low * demand.cell_size), stated(demand.stated_wavenumber * demand.cell_size),
+      : strength(strength), most_strength(demand.most_strength), least_real_share(demand.least_real_share),
+        element(element), cells(cells), fast(demand.wavenumbers.low * demand.cell_size),
+        stated(demand.stated_wavenumber * demand.cell_size),
         across(demand.clearance / demand.cell_size + 2 * cells),
         path(std::max(demand.path / demand.cell_size, across / steepest_flattest))
   {
@@ -124,9 +126,9 @@ public:
   {
     std::pair<SideLayer, double> found{{}, infinity};
     for (const double damping : Span<const double>(dampings).part(0, strength ? 1 : dampings.size()))
-      for (const double real_share : real_shares)
+      for (const double real_share : {least_real_share, damping_real_share})
         for (const auto &[exponent, growth] : shapes)
-          if (real_share > 0 || !is_wide)
+          if (real_share == damping_real_share || !is_wide)
           {
             const SideLayer layer{cells,
                                   strength ? *strength : strength_for(damping, real_share),
@@ -209,6 +211,7 @@ private:
 
   std::optional<double> strength;
   double most_strength;
+  double least_real_share;
   const Element &element;
   int cells;
   /// Wavenumbers: of the fastest wave, and that for which strengths are stated.

@@ -72,12 +72,14 @@ public:
   const CellMatrix &assemble(const PointwiseTerms &terms, bool is_real, const CellMatrix *first_block);
 
 private:
-  /// For each way to differentiate two 1D shape functions (bit 0 for the row's, bit 1 for the column's),
-  /// their products as [pair of functions][point]; and all four ways side by side, as [pair][way][point].
+  /// Bit 0 of a way says whether the row's 1D shape function is differentiated, and bit 1 the column's.
+  static constexpr int ways = 4;
+  /// The products of two 1D shape functions. For each set of ways, as a mask of bits, they lie as [pair of
+  /// functions][way][point]; and for each single way also as [point][pair].
   struct Products
   {
-    std::array<std::vector<double>, 4> by_way;
-    std::vector<double> all_ways;
+    std::array<std::vector<double>, 1 << ways> by_pair;
+    std::array<std::vector<double>, ways> by_point;
   };
 
   const Products &products_of(const PointRule &rule);
@@ -93,6 +95,7 @@ private:
   std::vector<Index> mirrored;
   /// Whether each block of each part may hold anything but zeros.
   std::array<std::vector<bool>, 2> is_used;
+  std::vector<double> weights;
   std::array<std::vector<double>, 2> passes;
   std::vector<double> before_last;
   CellMatrix matrix;

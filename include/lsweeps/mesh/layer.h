@@ -20,7 +20,7 @@ struct LayerShape
   /// thick, and each spacing is `wavelengths_per_step` wavelengths. If that is small, as at a very low
   /// frequency, the near field must decay in the PML too, so the stretch gets a real part and grows
   /// geometrically.
-  static LayerShape smooth(int steps, double wavelengths_per_step);
+  static LayerShape smooth(int steps, double wavelengths_per_step, double least_real_share);
   /// Returns the number of further DoF spacings that such a PML needs for its geometric growth.
   static double growth_steps(double wavelengths_per_step);
   /// Returns the strength for such a PML of so many DoF spacings. The more `wavelengths` the domain spans,

@@ -38,5 +38,7 @@ struct WaveScale
   /// Whether the settings state the cell size. If so, the PMLs do not follow small changes of the medium
   /// either.
   bool is_fixed = false;
+  /// The least LayerShape::real_share of every PML.
+  double least_real_share = 0;
 };
 } // namespace lsweeps

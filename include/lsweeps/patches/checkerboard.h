@@ -33,6 +33,8 @@ struct LayerSite
   Point usual_cell_size;
   /// If set, the PMLs consist of whole base cells of this plan.
   const MeshPlan *lattice = nullptr;
+  /// The least LayerShape::real_share of the PMLs.
+  double least_real_share = 0;
 };
 
 /// Returns the usual thickness of a patch's PML in cells, which is about the shortest wavelength. Thicker

@@ -32,6 +32,7 @@ struct LayerDemand
   double least_strength = 0;
   /// The layer gets more cells instead of more strength than this, unless either bound above asks for it.
   double most_strength = infinity;
+  double least_real_share = 0;
 };
 
 /// Returns the PML with the fewest cells that meets the demand, and with the profile and the strength that
