@@ -33,19 +33,21 @@ nav:
   - Tutorials:
       - tutorials/seismic.md
       - tutorials/inversion.md
+      - tutorials/surface_waves.md
       - tutorials/ultrasound.md
       - tutorials/ocean.md
       - tutorials/variable_medium.md
       - tutorials/maxwell.md
   - Guides:
-      - Problems: [models.md, tables.md, meshes.md, ground.md, anisotropy.md, acoustics.md, points-over-2d.md, traces.md]
+      - Problems: [models.md, tables.md, meshes.md, ground.md, anisotropy.md, solids.md, acoustics.md, points-over-2d.md, traces.md]
       - Runs: [accuracy.md, outputs.md, cluster.md, limits.md]
       - Programs: [python.md, derivatives.md, inversion.md, library.md]
   - Benchmarks:
       - performance.md
       - results.md
       - Acoustics: [acoustics/ultrasound.md, acoustics/sonar.md, acoustics/ocean.md, acoustics/rooms.md]
-      - Inversion: [inversion/marmousi.md, inversion/tilted.md, inversion/overthrust.md, inversion/volume.md, inversion/breast.md]
+      - solids/benchmarks.md
+      - Inversion: [inversion/marmousi.md, inversion/elastic.md, inversion/tilted.md, inversion/overthrust.md, inversion/volume.md, inversion/breast.md]
   - Reference:
       - parameters.md
       - reference/python.md

@@ -24,20 +24,21 @@ def arguments(description: Optional[str]) -> argparse.Namespace:
 
 @contextlib.contextmanager
 def report(given: argparse.Namespace, true: lsweeps.Medium, start: lsweeps.Medium, survey: lsweeps.Survey,
-           window: Any = ...) -> Iterator[Callable[[lsweeps.Medium], None]]:
+           window: Any = ..., names: tuple[str, ...] = ("speed",)) -> Iterator[Callable[[lsweeps.Medium], None]]:
     """Gives a function that prints the time since, and the relative errors within `window`; and draws the three media."""
     began = time.perf_counter()
 
     def show(found: lsweeps.Medium) -> None:
-        errors = [np.linalg.norm((medium.speed - true.speed)[window]) / np.linalg.norm(true.speed[window])
+                errors = [[np.linalg.norm((medium[name] - true[name])[window]) / np.linalg.norm(true[name][window]) for name in names]
                   for medium in (start, found)]
-        print(json.dumps({"seconds": time.perf_counter() - began, "start": errors[0], "found": errors[1]}))
+        print(json.dumps({"seconds": time.perf_counter() - began, "names": names, "start": errors[0], "found": errors[1]}))
         is_wide = true.speed.shape[-1] > 2 * true.speed.shape[0]
-        figure = pyplot.figure(figsize=(8, 8) if is_wide else (13, 3.6), layout="constrained")
-        for panel, medium, title in zip(figure.subplots(*((3, 1) if is_wide else (1, 3))), (true, start, found),
-                                        ("true", "start, with the survey", "found")):
-            lsweeps.plot.model(medium, survey if medium is start else None, ax=panel,
-                               vmin=true.speed.min(), vmax=true.speed.max())
-            panel.set_title(title)
-        figure.savefig(given.picture, dpi=90)
+        figure = pyplot.figure(figsize=(8, 8 / len(names)**0.8) if is_wide else (13, 3.6), layout="constrained")
+        panels = figure.subplots(3, len(names), squeeze=False).T if is_wide else figure.subplots(len(names), 3, squeeze=False)
+        for name, row in zip(names, panels):
+            for panel, medium, title in zip(row, (true, start, found), ("true", "start, with the survey", "found")):
+                lsweeps.plot.model(medium, survey if medium is start else None, name=name, ax=panel,
+                                   vmin=true[name].min(), vmax=true[name].max())
+                panel.set_title(title)
+figure.savefig(given.picture, dpi=90)
     yield show

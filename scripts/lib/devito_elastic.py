@@ -3,7 +3,7 @@
 The unknowns are the velocities, the mean stress m = (sxx + szz) / 2, and the shear stresses d = (sxx - szz) / 2 and s = sxz.
 
 - Along z the stencils sum by parts, with closures of third order at the surface and on either side of the sea bed, so surface waves
-  keep a high order. The water has a step of its own, and that of the solid grows with the depth.
+  keep a high order. The steps grow with the distance from the solid's top.
 - Along x the stencils are least-squares fits. The model is low-passed, and the absorbing layers are matched sponges.
 - Each unknown has its own decay and gain per step, which give the exact complex modulus and cancel the time step's dispersion.
 
@@ -35,7 +35,7 @@ STATES = 12
 class Tuning:
     """The settings that trade time for accuracy."""
 
-    # The steps in metres: along x, along z in the water, and along z at the solid's top and at the model's bottom.
+    # The steps in metres: along x, and along z at the water's top, at the solid's top and at the model's bottom.
     step: float = 25.0
     water_step: float = 20.0
     top_step: float = 15.0
@@ -80,10 +80,10 @@ def summation_by_parts(cells: int, reach: int) -> tuple[Array, Array, Array]:
 
 
 class Block:
-    """The water or the solid, whose steps grow geometrically. Index 0 is of its centres, and index 1 of its edges."""
+    """The water or the solid, whose steps change geometrically. Index 0 is of its centres, and index 1 of its edges."""
 
     def __init__(self, top: float, bottom: float, first: float, slope: float, reach: int) -> None:
-        slope = max(slope, 1e-9)
+        slope = slope or 1e-9
         cells = max(2 * CLOSURE_ROWS, round(np.log1p(slope * (bottom - top) / first) / slope))
         self.top, self.bottom, self.slope = top, bottom, slope
         self.first = slope * (bottom - top) / np.expm1(slope * cells)
@@ -146,8 +146,9 @@ def solve(job: Any, tuning: Tuning) -> tuple[Array, float]:
     import devito
     h, reach, omega, bed = tuning.step, tuning.z_order // 2, 2 * np.pi * float(job["frequency"]), float(job["bed"])
     (depth, width), source = (np.array(job["speed"].shape) - 1) * job["spacing"], job["source"]
-    blocks = [*[Block(0, bed, tuning.water_step, 0, reach)] * (bed > 0),
-              Block(bed, depth + tuning.layer, tuning.top_step, (tuning.bottom_step - tuning.top_step) / (depth - bed), reach)]
+    blocks = [Block(bed, depth + tuning.layer, tuning.top_step, (tuning.bottom_step - tuning.top_step) / (depth - bed), reach)]
+    if bed > 0:
+        blocks.insert(0, Block(0, bed, tuning.water_step, (tuning.top_step - tuning.water_step) / bed, reach))
     x = source[0] + h * (np.arange(-(-(width + 2 * tuning.layer) // (h * VECTOR)) * VECTOR) - (source[0] + tuning.layer) // h)
     weights = [joined([block.weights[kind] for block in blocks], kind) for kind in (0, 1)]
     depths = [joined([block.depths[kind] * block.weights[kind] for block in blocks], kind) / weights[kind] for kind in (0, 1)]

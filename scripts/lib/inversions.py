@@ -54,9 +54,10 @@ def invert(name: str, *variants: str) -> None:
     for variant in ("", *variants):
         picture = ROOT / "doc" / "images" / f"inversion_{name}{variant.replace('--', '_')}.png"
         found = python(script, "--data", SHARED, "--picture", picture, *variant.split())
-        rows.append([f"`{name}.py {variant}".strip() + "`", f"{100 * found['start']:.2f}%", f"{100 * found['found']:.2f}%",
-                     f"{found['found'] / found['start']:.2f}", f"{found['seconds']:.0f}"])
-        publish(f"inversion/{name}.md", "result", table(["Run", "Error at the start", "At the end", "Ratio", "Seconds"], rows))
+                for quantity, start, end in zip(found["names"], found["start"], found["found"]):
+            rows.append([f"`{name}.py {variant}".strip() + "`" + f", `{quantity}`" * (len(found["names"]) > 1),
+                         f"{100 * start:.2f}%", f"{100 * end:.2f}%", f"{end / start:.2f}", f"{found['seconds']:.0f}"])
+publish(f"inversion/{name}.md", "result", table(["Run", "Error at the start", "At the end", "Ratio", "Seconds"], rows))
 
 
 def marmousi() -> None:
@@ -79,4 +80,8 @@ def tilted() -> None:
     invert("tilted", "--isotropic")
 
 
-EXAMPLES = marmousi, tilted, overthrust, bodies, breast
+def elastic() -> None:
+    invert("elastic")
+
+
+EXAMPLES = marmousi, elastic, tilted, overthrust, bodies, breast

@@ -38,6 +38,12 @@ class Layer(NamedTuple):
         return np.einsum("ia,jb,kc,ld,abcd->ijkl", turn, turn, turn, turn, matrix[VOIGT[:, :, None, None], VOIGT])
 
 
+# Spheres in water, with their radii and their target strengths at 38 kHz in dB, from the tests of echoSMs.
+SEA = Layer(0, 1477.3, 0, 1026.8)
+CALIBRATION_SPHERES = {"Tungsten carbide": (0.01905, Layer(0, 6853, 4171, 14900), -42.3297),
+                       "Copper": (0.03, Layer(0, 4760, 2288.5, 8947), -33.5507)}
+
+
 class Stack:
     """The state of a layer is the displacement and the traction on a level plane, for fields that vary as exp(i k x). `ends` says
     whether the top and the bottom are "open", "free" or "clamped". A wall at the bottom is the top of a last layer."""
@@ -242,3 +248,19 @@ def scattered_by(shells, hz, dim, direction, points):
     return sum(1j**n * factor * radial(dim, "h", n, k * distances)[0]
                * ((2 - (n == 0)) * special.eval_chebyt(n, cosines) if dim == 2 else (2 * n + 1) * special.eval_legendre(n, cosines))
                for n, factor in enumerate(round_body(shells, hz, dim)))
+
+
+def transducer_on_solids(layers, hz, rings, receivers):
+    """The pressure of rings of monopoles in the first layer, which is a lossless fluid, at receivers (radius, z) below them all.
+    `rings` holds their radii, depths and strengths."""
+    (radii, depths, strengths), stack = rings, Stack(layers, hz, ("open", "open"), (0, 1, 2))
+    levels, numbers = np.unique(receivers[:, 1], return_inverse=True)
+    places, start = [(z, stack.layer_at(z, False)) for z in levels], depths.max()
+
+    def integrand(k):
+        rates = stack.modes(layers[0], k)[0][:, :1]
+        spectrum = (special.j0(k[:, None] * radii) * np.exp(rates * (start - depths))) @ strengths * k / (2 * np.pi)
+        fields = stack.fields(k, start, np.zeros((1, 3)), np.zeros((1, 3, 3)), places)[:, numbers, 3, 0]
+        return spectrum[:, None] * fields * special.j0(k[:, None] * receivers[:, 0])
+    end = stack.omega / layers[0].speed + 12 / (levels[0] - start)
+    return integral(integrand, end, 100, lambda values: np.sqrt(np.mean(abs(values)**2)))

@@ -87,5 +87,5 @@ def test_examples(tmp_path, name, options, share):
     found = json.loads(subprocess.check_output([sys.executable, "-B", script, "--small", "--data", SHARED, *options],
                                                cwd=tmp_path,
                                                env={**os.environ, "MPLBACKEND": "agg"}))
-    assert found["found"] < share * found["start"] and (tmp_path / "inversion.png").stat().st_size > 10000
+    assert all(np.divide(found["found"], found["start"]) < share) and (tmp_path / "inversion.png").stat().st_size > 10000
     assert script.read_text() in (ROOT / "doc" / "inversion" / f"{name}.md").read_text()

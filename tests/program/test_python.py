@@ -202,8 +202,9 @@ def test_plots():
 
 
 @pytest.mark.parametrize("page", ["README.md", "doc/python.md", "doc/derivatives.md", "doc/traces.md", "doc/inversion.md",
-                                  "doc/anisotropy.md",
-                                  *(f"doc/tutorials/{name}.md" for name in ("seismic", "inversion", "ultrasound", "ocean"))])
+                                  "doc/anisotropy.md", "doc/solids.md",
+                                  *(f"doc/tutorials/{name}.md" for name in ("seismic", "inversion", "ultrasound", "ocean",
+                                                                            "surface_waves"))])
 def test_python_of_the_manual(page, tmp_path):
     blocks = re.findall("```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     run = python("".join(blocks), cwd=tmp_path, env={**os.environ, "MPLBACKEND": "agg"})

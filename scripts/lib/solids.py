@@ -1,0 +1,146 @@
+"""The benchmarks of solids against published traces and exact fields, for doc/solids/benchmarks.md."""
+
+import importlib
+import sys
+import time
+from typing import Any, Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .acoustics import EXACT, LAYERS, Outcome, compare, difference, panels, reference, save
+from .runs import BUILD, ROOT, SHARED, publish, run, table
+
+PAGE = "solids/benchmarks.md"
+PUBLISHED = SHARED / "solids" / "published"
+Reals = NDArray[np.float64]
+# The times, our traces and the published ones, as [trace, time].
+Traces = tuple[Reals, Reals, Reals]
+
+
+def imported(name: str) -> Any:
+    """The package that has been built, or a module of the tests."""
+    sys.path += [str(BUILD / "python"), str(ROOT / "tests" / "program")]
+    return importlib.import_module(name)
+
+
+def ricker(times: Reals, frequency: float) -> Reals:
+    phase = (np.pi * frequency * times)**2
+    return np.asarray((1 - 2 * phase) * np.exp(-phase))
+
+
+def lamb_buried(lsweeps: Any) -> Traces:
+    theirs = np.stack([np.loadtxt(PUBLISHED / "lamb_buried_2d" / f"U{axis}_file_ascii").reshape(2, -1) for axis in "xz"], axis=1)
+    times = 5e-4 * np.arange(3001)
+    ours = lsweeps.traces(lsweeps.Medium(3200, shear_speed=1847.5, density=2000),
+                          lsweeps.Survey([(50, 50)], [(750, 0), (1250, 0)], forces=(0, 1), components="ux, uz"),
+                          ricker(times - 0.15, 10), 5e-4, upper_corner=(1300, 200), free_surface=True, accuracy=0.003)[0]
+    return times[1:], ours[:, 1:], (theirs * [[1], [-1]]).reshape(4, -1)
+
+
+def lamb_on_slope(lsweeps: Any) -> Traces:
+    tables = [np.loadtxt(PUBLISHED / "lamb_tilted_2d" / f"U{axis}_file_ascii_rec1") for axis in "xz"]
+    slope, times = np.radians(10), 1e-3 * np.arange(800)
+    uphill, outwards = np.array([np.cos(slope), -np.sin(slope)]), np.array([-np.sin(slope), -np.cos(slope)])
+    ours = lsweeps.traces(lsweeps.Medium(3200, shear_speed=1847.5, density=2200),
+                          lsweeps.Survey([(0, 0)], [990 * uphill], forces=-outwards, components="ux, uz"), ricker(times - 0.1, 14.5),
+                          1e-3, surface=f"{-np.tan(slope)} * x", lower_corner=(-100, -200), upper_corner=(1100, 150), accuracy=0.003)[0]
+    return times, np.array([uphill, outwards]) @ ours, np.array([np.interp(times - 0.1, own[:, 0] + 1.42e-4, own[:, 1]) for own in tables])
+
+
+def zinc(lsweeps: Any) -> Traces:
+    c11, c13, c33, c55, density = 165e9, 50e9, 62e9, 39.6e9, 7100
+    stated = {"speed": (np.sqrt(c33 / density), 4820.73), "shear_speed": (np.sqrt(c55 / density), 2361.666),
+              "epsilon": ((c11 - c33) / (2 * c33), 0), "delta": (((c13 + c55)**2 - (c33 - c55)**2) / (2 * c33 * (c33 - c55)), 0)}
+    tables, times = [np.loadtxt(PUBLISHED / "zinc_interface_2d" / f"p{i}.tab") for i in range(1, 5)], 2e-7 * np.arange(500)
+    ours = lsweeps.traces(lsweeps.Medium(density=density, **{name: f"x < 0 ? {a} : {b}" for name, (a, b) in stated.items()}),
+                          lsweeps.Survey([(-0.02, 0)], [(x, 0.08) for x in (-0.105, -0.035, -0.01, 0.105)], forces=(0, -1e13),
+                                         components="ux, uz"), ricker(times - 6e-6, 170e3), 2e-7, lower_corner=(-0.11, -0.005),
+                          upper_corner=(0.11, 0.085), accuracy=0.02)[0]
+    return times, ours, np.array([sign * np.interp(times, own[:, 0], own[:, column]) for own in tables
+                                  for column, sign in ((1, 1), (2, -1))])
+
+
+def loh(lsweeps: Any, width: float, geometry: str) -> Traces:
+    """With a Gaussian of the standard deviation `width`. In 2.5D the axes are turned by 45 degrees, which makes Mxy diagonal."""
+    theirs, step = np.loadtxt(PUBLISHED / "loh" / "LOH.1_prose3"), 0.04
+    times = step * np.arange(int((9 + 4 * width) / step))
+
+    def gaussian(t: Reals) -> Reals:
+        return np.asarray(np.exp(-(t / width - 4)**2 / 2) / (width * np.sqrt(2 * np.pi)))
+    is_turned = geometry == "2.5d"
+    angle = np.arctan2(4, 3) - is_turned * np.pi / 4
+    radial, transverse = np.array([np.cos(angle), np.sin(angle), 0]), np.array([-np.sin(angle), np.cos(angle), 0])
+    medium = lsweeps.Medium("z < 1000 ? 4000 : 6000", shear_speed="z < 1000 ? 2000 : 3464", density="z < 1000 ? 2600 : 2700")
+    survey = lsweeps.Survey([(0, 0, 2000)], [1e4 * radial], moments=(1e18, -1e18, 0, 0, 0, 0) if is_turned else (0, 0, 0, 1e18, 0, 0),
+                            components="ux, uy, uz")
+    corners = ((-1000, 0), (11000, 4000)) if is_turned else ((-1000, -1000, 0), (7000, 9000, 4000))
+    ours = lsweeps.traces(medium, survey, gaussian(times), step, lower_corner=corners[0], upper_corner=corners[1], free_surface=True,
+                          geometry=geometry, accuracy=0.03)[0]
+    weights = 1e5 * (theirs[1, 0] - theirs[0, 0]) * gaussian(times[:, None] - theirs[:, 0])
+    return times, np.array([(0, 0, -1), radial, transverse]) @ ours, (weights @ theirs[:, 1:]).T
+
+
+def published_traces() -> None:
+    cases: dict[str, Callable[[Any], Traces]] = {
+        "Lamb's problem, a buried force": lamb_buried, "Lamb's problem on a slope": lamb_on_slope, "Zinc beside an isotropic solid": zinc,
+        "LOH.1 in 2.5D, with sigma = 0.25 s": lambda lsweeps: loh(lsweeps, 0.25, "2.5d"),
+        "LOH.1 in 3D, with sigma = 0.7 s": lambda lsweeps: loh(lsweeps, 0.7, "cartesian")}
+    figure, axes = panels(len(cases), 1, 1.7)
+    rows = []
+    for ax, (name, case) in zip(axes, cases.items()):
+        start = time.perf_counter()
+        times, ours, theirs = case(imported("lsweeps"))
+        rows.append([name, len(ours), difference(ours, theirs), f"{time.perf_counter() - start:.0f}"])
+        print(rows[-1], flush=True)
+        compare(ax, times, ours[1], theirs[1], "published", title=name, ylabel="m")
+    axes[-1].set_xlabel("time (s)")
+    save(figure, "solid_traces")
+    publish(PAGE, "traces", table(["Problem", "Traces", "Difference", "Seconds"], rows))
+
+
+def calibration_spheres() -> None:
+    lsweeps, tests, rows = imported("lsweeps"), imported("exact_elastic"), []
+    for name, (radius, metal, strength) in tests.CALIBRATION_SPHERES.items():
+        medium = lsweeps.Medium(**{key: f"x^2 + z^2 < {radius**2} ? {getattr(metal, key)} : {getattr(tests.SEA, key)}"
+                                   for key in ("speed", "shear_speed", "density")})
+        far = lsweeps.Solver(medium, 38e3, geometry="axisymmetric", lower_corner=(0, -0.05), upper_corner=(0.05, 0.05),
+                             accuracy=0.001).far_field([(0, 1)], [(0, -1)])
+        rows.append([name, f"{1e3 * radius:g} mm", f"{20 * np.log10(abs(far[0, 0])):.4f} dB", f"{strength} dB"])
+    publish(PAGE, "spheres", table(["Sphere", "Radius", "LSweeps", "Published"], rows))
+
+
+def skull_with_shear() -> None:
+    exact, grid = imported("exact_elastic"), reference("transcranial_1_bowl")
+    points = np.column_stack([grid["x"], grid["z"]])
+    points = points[(points[:, 1] > 0.015) & (np.abs(points[:, 1:] - [layer[0] for layer in LAYERS[4]]).min(axis=1) > 1e-6)]
+
+    def quality(speed: float, decibels_per_cm: float) -> float:
+        return np.pi * 5e5 / (speed * 11.5129 * decibels_per_cm) if speed * decibels_per_cm else np.inf
+    layers = [exact.Layer(top, c, shear, rho, quality(c, loss), quality(shear, 2 * loss))
+              for (top, c, rho, loss), shear in zip(LAYERS[4], (0, 0, 1550, 1400, 1550, 0))]
+    radii, depths, areas = EXACT["sheet_points"](0.064, 0.064)
+    theirs = np.abs(exact.transducer_on_solids(layers, 5e5, (radii, depths, 2 * 2 * np.pi * 5e5 * 0.04 * areas), points))
+    rows = []
+    for name, label in (("transcranial_4_shear", "With shear"), ("transcranial_4", "As a fluid")):
+        outcome = Outcome(name, {}, points)
+        ours = outcome.column("amplitude")
+        rows.append([label, difference(ours, theirs), f"{100 * outcome.estimate:.2f}%", f"{outcome.seconds:.1f}"])
+    publish(PAGE, "skull", table(["The bone", "From the exact field with shear", "Estimate", "Seconds"], rows))
+
+
+def solid_problems() -> None:
+    rows = []
+    for prm in sorted((SHARED / "solids").glob("*.prm")):
+        right = np.genfromtxt(prm.with_suffix(".csv"), delimiter=",", names=True, dtype=None, encoding="utf-8")
+        is_pressure = right["component"] == "p" if "component" in (right.dtype.names or ()) else np.ones(len(right), bool)
+        rows.append([f"`{prm.stem}`"])
+        for result in (run(prm, {}), run(prm, {"Discretization/Accuracy": 0.005})):
+            ours, theirs = np.array(result.receivers), np.c_[right["real"], right["imag"]]
+            error = max(np.linalg.norm((ours - theirs)[own]) / np.linalg.norm(theirs[own]) for own in (is_pressure, ~is_pressure)
+                        if own.any())
+            rows[-1] += [f"{error:.2%}", f"{result.estimate:.2%}", f"{result.wall_seconds:.1f}"]
+    publish(PAGE, "problems", table(["Problem", "Error by default", "Estimate", "Seconds", "Error at 0.005", "Estimate", "Seconds"], rows))
+
+
+PARTS = published_traces, calibration_spheres, skull_with_shear, solid_problems
