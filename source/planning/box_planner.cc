@@ -111,6 +111,27 @@ void add_layers(MeshPlan &plan, const LayerPlanner &planner, std::optional<doubl
   }
 }
 
+Range enclosure_along(const MeshPlan &plan, int axis)
+{
+  Range numbers;
+  for (int cell = 0; cell < plan.base.cells_along(axis); ++cell)
+  {
+    Box slab = plan.domain;
+    slab.lower[axis] = plan.base.lines[axis][cell];
+    slab.upper[axis] = plan.base.lines[axis][cell + 1];
+    slab = interior_of(slab);
+    // Under a ground the solids go by its layers, which reach the sides as a rule.
+    if (plan.terrain ||
+        plan.solids->share_of({plan.domain.Box::nearest(slab.lower), plan.domain.Box::nearest(slab.upper)},
+                              0) != SolidRegion::Share::none)
+    {
+      numbers.extend(cell - 1);
+      numbers.extend(cell + 2);
+    }
+  }
+  return numbers;
+}
+
 /// Every rank holds the coarse mesh, so it is small; its cells beyond the layer are dropped, so they are few.
 int uniform_levels(const MeshPlan &plan)
 {
@@ -183,6 +204,8 @@ MeshPlan plan_box(const Settings &settings, const MediumAndMesh &model, double f
   plan.refinement.uniform_levels = uniform_levels(plan);
   if (plan.unknowns() <= aims.most_unknowns)
     plan_local_refinement(plan, model, survey, aims);
+  for (int axis = 0; axis < plan.dim && plan.solids != nullptr && plan.is_lattice(); ++axis)
+    plan.enclosure[axis] = enclosure_along(plan, axis);
   return plan;
 }
 } // namespace lsweeps

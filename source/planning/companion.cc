@@ -119,10 +119,8 @@ std::optional<Companion> companion_of(const AccuracyPlan &plan, MediumAndMesh &m
   // A mesh that was made for another medium may be too coarse in ways that a still coarser one shares.
   // The echo of a sponge falls too slowly and unevenly with its length for a shorter one to tell its size.
   const MeshPlan &mesh = plan.run().mesh;
-  const bool has_sponge = std::any_of(mesh.rim.layers.begin(), mesh.rim.layers.end(),
-                                      [](const SideLayer &layer) { return layer.shape.is_sponge; });
   const bool needs_finer =
-      scrutiny == Scrutiny::full || &model != &plan.model() || (has_sponge && mesh.dim == 2);
+      scrutiny == Scrutiny::full || &model != &plan.model() || (mesh.rim.has_sponge() && mesh.dim == 2);
   const double work = total_work(plan.run());
   const double affordable = needs_finer ? infinity : std::max(affordable_share * work, little_work);
   std::optional<Companion> finer;

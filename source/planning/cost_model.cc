@@ -603,7 +603,7 @@ private:
       faces[axis] = tails;
       // The components of a node lie side by side along the depth.
       for (double *nodes : {&core[axis], &all[axis]})
-        *nodes *= axis == mesh.dim - 1 ? mesh.components : 1;
+        *nodes *= axis == mesh.dim - 1 ? modal_fields : 1;
       cost.set_up = cost.set_up + std::pow(all[axis], 3) * work_of::eigenproblem;
       cost.stored_bytes += bytes_of::mode_entry * all[axis] * all[axis];
     }
@@ -618,7 +618,7 @@ private:
                            diagonalised::passes_per_transform * volume * work_of::brick_point +
                            volume * work_of::brick_traffic;
     const double transforms = diagonalised::least_transforms + diagonalised::further_transforms * core[0] *
-                                                                   core[1] * core[2] / mesh.components /
+                                                                   core[1] * core[2] / modal_fields /
                                                                    power(diagonalised::usual_nodes, mesh.dim);
     // A face has two planes, which are read from the modes or added to them, and transformed along the
     // others.
@@ -628,10 +628,10 @@ private:
           faces[axis] * volume *
           (diagonalised::plane_products +
            diagonalised::plane_transform_products * (all[(axis + 1) % 3] + all[(axis + 2) % 3]) / all[axis]);
-    const int stiffness_blocks = has_stiffness ? 2 * mesh.components - 1 : 0;
+    const int stiffness_blocks = has_stiffness ? 2 * modal_fields - 1 : 0;
     cost.stored_bytes +=
-        bytes_of::core_point * core_volume +
-        stiffness_blocks * diagonalised::stiffness_bytes * block.all_cells() * points / mesh.components;
+        bytes_of::core_point * core_volume + stiffness_blocks * diagonalised::stiffness_bytes *
+                                                 block.all_cells() * power(mesh.degree + 1, mesh.dim);
     cost.scratch_bytes = bytes_of::brick_scratch * volume;
     cost.set_up = cost.set_up + diagonalised::transforms_in_set_up * transform;
     cost.whole = slowness *
@@ -671,6 +671,8 @@ private:
   /// The DoFs of a cell.
   const double points = mesh.mean_components() * power(mesh.degree + 1, mesh.dim);
   const int tail_nodes = workload.equation.separable_form().value_or(SeparableForm{}).tail_nodes;
+  /// The components that have modes. Those of solids have none.
+  const int modal_fields = mesh.solids != nullptr ? 1 : mesh.components;
   const double columns = choice.batch.columns();
   const bool has_factors = settings.patch_solver != PatchSolverKind::diagonalisation;
   const bool on_seams = settings.krylov_vectors == KrylovVectors::seams;

@@ -16,7 +16,8 @@ DensityMisfit::DensityMisfit(const MeshPlan &mesh, const Equation &equation, con
       most_ratio(equation.separable_form() ? equation.separable_form()->most_density_ratio : infinity)
 {
   const Overview &density = medium.mass_density().overview();
-  if (!mesh.is_lattice() || std::pow(density.greatest / density.least, 2) < most_ratio * power_seen)
+  if (!mesh.is_lattice() || mesh.solids != nullptr ||
+      std::pow(density.greatest / density.least, 2) < most_ratio * power_seen)
     return;
   for (int axis = 0; axis < mesh.dim; ++axis)
   {
@@ -43,6 +44,12 @@ DensityMisfit::DensityMisfit(const MeshPlan &mesh, const Equation &equation, con
 bool DensityMisfit::needs_factors(const Box &numbers) const
 {
   if (soft_region != nullptr && soft_region->may_touch(mesh.box_at(numbers)))
+    return true;
+  bool holds_solids = true;
+  for (int axis = 0; axis < mesh.dim; ++axis)
+    holds_solids = holds_solids && numbers.lower[axis] < mesh.enclosure[axis].high - .5 &&
+                   numbers.upper[axis] > mesh.enclosure[axis].low + .5;
+  if (holds_solids)
     return true;
   if (misfits.empty())
     return false;

@@ -15,32 +15,62 @@ constexpr double crowded_cells = 1.5;
 /// Decides a tie between two faces in the same way on all machines.
 constexpr double tie_breaker = 1e-6;
 
-/// On the faces of the base cells. The first and the last patch have the domain's layer in place of one of
-/// their own.
-std::vector<double> place_cuts(const MeshPlan &mesh, const Medium &medium, int axis, int patches,
-                               int added_cells, bool has_tails)
+/// Appends the cuts that divide the inner cells from `first` to `end` into so many patches. They lie on the
+/// faces of the base cells. The domain's first and last patch have its layer in place of one of their own.
+void append_cuts(std::vector<double> &cuts, const MeshPlan &mesh, const Medium &medium, int axis,
+                 double first, double end, int patches, int added_cells, bool has_tails)
 {
-  const double cells = mesh.inner_cells(axis);
-  const int first = mesh.rim.layers[2 * axis].cells;
-  const double before = first - added_cells;
-  const double after = mesh.rim.layers[2 * axis + 1].cells - added_cells;
-  std::vector<double> cuts;
-  double face = 0;
+  const int layer = mesh.rim.layers[2 * axis].cells;
+  const double start = first > 0 ? first : added_cells - layer;
+  const double after = end < mesh.inner_cells(axis) ? 0 : mesh.rim.layers[2 * axis + 1].cells - added_cells;
+  double face = first;
   for (int i = 1; i < patches; ++i)
   {
     const double last = std::max<double>(face, mesh.uncut_cells(axis, !has_tails));
-    face = std::clamp(std::round((before + cells + after) * i / patches - before + tie_breaker), last + 1,
-                      cells - (patches - i));
-    for (int step = 0; has_tails && step < 2 * cells; ++step)
+    face = std::clamp(std::round((end + after - start) * i / patches + start + tie_breaker), last + 1,
+                      end - (patches - i));
+    for (int step = 0; has_tails && step < 2 * (end - first); ++step)
       if (const int shift = step % 2 == 0 ? -step / 2 : step / 2 + 1;
-          face + shift > last && face + shift <= cells - (patches - i) &&
-          suits_tails(mesh, medium, axis, first + face + shift))
+          face + shift > last && face + shift <= end - (patches - i) &&
+          suits_tails(mesh, medium, axis, layer + face + shift))
       {
         face += shift;
         break;
       }
-    cuts.push_back(mesh.base.position(axis, first + face));
+    cuts.push_back(mesh.base.position(axis, layer + face));
   }
+}
+
+/// With tails, one patch takes the enclosure of the solids, and the others share the rest, as far as its
+/// cells go round.
+std::vector<double> place_cuts(const MeshPlan &mesh, const Medium &medium, int axis, int patches,
+                               int added_cells, bool has_tails)
+{
+  const int cells = mesh.inner_cells(axis);
+  std::vector<double> cuts;
+  if (!has_tails || mesh.enclosure[axis].empty())
+  {
+    append_cuts(cuts, mesh, medium, axis, 0, cells, patches, added_cells, has_tails);
+    return cuts;
+  }
+  const int layer = mesh.rim.layers[2 * axis].cells;
+  int first = std::max(0, int(mesh.enclosure[axis].low) - layer);
+  int end = std::min(cells, int(mesh.enclosure[axis].high) - layer);
+  while (first > 0 && !suits_tails(mesh, medium, axis, layer + first))
+    --first;
+  while (end < cells && !suits_tails(mesh, medium, axis, layer + end))
+    ++end;
+  const int spare = first + cells - end;
+  const int others = std::min(patches - 1, spare);
+  int before = spare == 0 ? 0 : int(std::lround(double(others) * first / spare));
+  if (others > 1)
+    before = std::clamp(before, first > 0 ? 1 : 0, others - (end < cells ? 1 : 0));
+  append_cuts(cuts, mesh, medium, axis, 0, first, before, added_cells, has_tails);
+  if (before > 0)
+    cuts.push_back(mesh.base.position(axis, layer + first));
+  if (others > before)
+    cuts.push_back(mesh.base.position(axis, layer + end));
+  append_cuts(cuts, mesh, medium, axis, end, cells, others - before, added_cells, has_tails);
   return cuts;
 }
 

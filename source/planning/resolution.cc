@@ -76,7 +76,7 @@ double relative_time(const Settings &settings, const MediumAndMesh &model, int d
                      bool has_factors)
 {
   const int dim = settings.dimension;
-  double unknowns = time_per_unknown[has_factors ? dim - 2 : 2][degree];
+  double unknowns = time_per_unknown[has_factors || model.medium.solids() != nullptr ? dim - 2 : 2][degree];
   if (const CoarseMesh *mesh = model.coarse_mesh(settings))
   {
     double longest = 0;

@@ -90,7 +90,7 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Equation &e
   // Without factors a moderate jump in density costs some iterations, and a strong one stalls the sweeps. For
   // that a coarser mesh is the better way out, where there is one.
   const Overview &density = medium.mass_density().overview();
-  if (cost.factorised_patches > 0 && medium.soft_region() == nullptr &&
+  if (cost.factorised_patches > 0 && medium.soft_region() == nullptr && medium.solids() == nullptr &&
       fixed + cost.memory > (1 - error_of_estimate) * available_memory &&
       (density.greatest < moderate_density_ratio * density.least || factorised_share > 0 ||
        !settings.discretization.accuracy))

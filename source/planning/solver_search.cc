@@ -101,6 +101,9 @@ std::vector<int> counts_for_modes(const MeshPlan &mesh, int axis)
        cells += std::max(1, step_of_nodes / mesh.degree))
     counts.push_back(std::min((mesh.base.cells_along(axis) + cells - 1) / cells,
                               mesh.inner_cells(axis) - mesh.uncut_cells(axis, false)));
+  // One patch holds the solids, and one each side of them.
+  if (!mesh.enclosure[axis].empty())
+    counts.push_back(3);
   sort_unique(counts);
   return counts;
 }
@@ -144,6 +147,18 @@ bool cuts_suit_tails(const Workload &workload, const Partition &partition)
   return true;
 }
 
+/// Returns whether a partition keeps the solids in one patch, and has the `shape` if that is stated.
+bool encloses_solids(const MeshPlan &mesh, const Partition &partition, const SolverSettings &settings,
+                     const MultiIndex &shape)
+{
+  for (int axis = 0; axis < mesh.dim; ++axis)
+    for (const double cut : partition.cuts[axis])
+      if (const double number = std::round(mesh.base.number(axis, cut));
+          mesh.enclosure[axis].low < number && number < mesh.enclosure[axis].high)
+        return false;
+  return settings.patches.empty() || partition.shape() == shape;
+}
+
 class Search
 {
 public:
@@ -160,11 +175,16 @@ public:
                           limits.solves_batches && settings.residual == Residual::true_residual};
       if (settings.patch_solver != PatchSolverKind::diagonalisation)
         try_factors(choice);
+      else if (!encloses_solids(workload.mesh, choice.partition, settings, shape))
+        require(!was_asked_for, "Solver/Patch solver: diagonalisation needs all solids within one patch, "
+                                "which these Patches or Cuts do not allow. Use auto.");
       else if (longest_patch_in_nodes(workload.mesh, choice.partition) <= most_nodes)
       {
         choice.settings.krylov_vectors = KrylovVectors::full;
         choice.settings.factor_bits = FactorBits::b32;
-        if (was_asked_for || cuts_suit_tails(workload, choice.partition))
+        const bool has_fluid_patches =
+            workload.mesh.solids == nullptr || product(choice.partition.shape()) > 1;
+        if (was_asked_for || (has_fluid_patches && cuts_suit_tails(workload, choice.partition)))
           try_batches(choice);
       }
       else
@@ -280,7 +300,7 @@ bool may_diagonalise(const SolverSettings &settings, const Equation &equation, c
   const Overview &density = medium.mass_density().overview();
   return form && dim == 3 && !setting_that_needs_factors(settings) &&
          settings.krylov_method == KrylovMethod::gmres && settings.residual == Residual::true_residual &&
-         density.greatest < form->most_density_ratio * density.least;
+         (medium.solids() != nullptr || density.greatest < form->most_density_ratio * density.least);
 }
 
 std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const SolverSettings &settings,
@@ -299,14 +319,20 @@ std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const Solv
             "wavelength, and no body or near receiver that needs cells over 32 times finer. Use auto.");
     require(!mesh.rim.has_free_side() || !was_asked_for,
             "Solver/Patch solver: diagonalisation needs sides that absorb or are sound-soft. Use auto.");
+    require(!mesh.rim.has_sponge() || !was_asked_for, "Solver/Patch solver: diagonalisation does not go with "
+                                                      "the sponges that these solids need. Use auto.");
     trial.patch_solver = PatchSolverKind::diagonalisation;
-    if (was_asked_for || (mesh.is_lattice() && !mesh.rim.has_free_side() && limits.solves_batches &&
-                          mesh.has_distinct_modes()))
+    if (was_asked_for || (mesh.is_lattice() && !mesh.rim.has_free_side() && !mesh.rim.has_sponge() &&
+                          limits.solves_batches && mesh.has_distinct_modes()))
       search.run(trial, was_asked_for);
   }
   trial.patch_solver = settings.patch_solver == PatchSolverKind::mumps ? PatchSolverKind::mumps
                                                                        : PatchSolverKind::condensation;
-  if (!search.has_choice())
+  require(search.has_choice() || !was_asked_for || mesh.solids == nullptr,
+          text("Solver/Patch solver: diagonalisation needs all solids within one patch of at most ",
+               most_nodes, " nodes along each axis. Use auto."));
+  // The one patch that holds all solids may cost more than many small ones with factors.
+  if (!search.has_choice() || (mesh.solids != nullptr && !was_asked_for))
     search.run(trial, false);
   if (!search.has_choice_that_fits() && settings.factor_storage == FactorStorage::automatic &&
       mesh.dim == 2 && mesh.unknowns() > least_unknowns_for_disk &&

@@ -529,7 +529,8 @@ KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, bore
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct, soft_body)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces", "points_over_layers", "points_in_duct",
-        "tilted_rock_3d", "points_over_tilted_rock", "shales_3d", "slope_3d", "points_over_solids", "solids_3d")
+        "tilted_rock_3d", "points_over_tilted_rock", "shales_3d", "slope_3d", "points_over_solids", "solids_3d",
+        "solids_round_axis", "solid_body_3d")
 
 
 def attempt(kind, seed, **options):

@@ -91,7 +91,7 @@ def solid_layers(draw):
 
 def solids_round_axis(draw):
     """At times with a source off the axis."""
-    corner = draw.unit * draw.between(2, 5, 2)
+    corner = draw.unit * draw.between(1.5, 3.5, 2)
     sources, receivers = apart(draw, corner, 2, 10)
     sources[:, 0] *= [0, draw.one_of(0, 1)]
     receivers[0] = 0, corner[1]
@@ -100,12 +100,12 @@ def solids_round_axis(draw):
 
 
 def points_over_solids(draw):
-    corner = draw.unit * draw.between(2, 4, 2)
+    corner = draw.unit * draw.between(1.5, 3, 2)
     return flat_case(draw, strata(draw, corner[1]), corner, *apart(draw, corner, 2, 8), "2.5d")
 
 
 def solids_3d(draw):
-    corner, draw.accuracy = draw.unit * np.array([2.5, 1, 1.2]), 0.02
+    corner, draw.accuracy = draw.unit * np.array([1.8, 0.6, 0.8]), 0.02
     layers = [draw.one_of(WATER, rock(draw, 0)), draw.one_of(rock, shale)(draw, corner[2] * draw.between(0.3, 0.7))]
     return flat_case(draw, layers, corner, *apart(draw, corner, 2, 10))
 
@@ -178,6 +178,18 @@ def solid_body(draw):
                     geometry="axisymmetric" if is_sphere else "cartesian")
 
 
+def solid_body_3d(draw):
+    """A small sphere off the centre of much water, whose patches are diagonalised."""
+    radius, half, draw.accuracy = draw.unit * draw.between(0.25, 0.4), 2.2 * draw.unit, 0.02
+    shells, centre = [rock(draw, 0, is_lossy=True), WATER._replace(top=radius)], draw.unit * draw.between(-0.5, 0.5, 3)
+    way, points = np.linalg.qr(draw.between(-1, 1, 3, 1))[0][:, 0], draw.between(-1, 1, 16, 3)
+    points *= draw.between(1.5 * radius, 1.6 * draw.unit, 16, 1) / np.linalg.norm(points, axis=1, keepdims=True)
+    return modelled(medium_of(shells, "sqrt((x - {})^2 + (y - {})^2 + (z - {})^2)".format(*centre)),
+                    lsweeps.Survey(None, centre + points, draw.hz, plane_waves=[way]),
+                    [np.exp(1j * draw.k * way @ centre) * scattered_by(shells, draw.hz, 3, way, points)], True,
+                    lower_corner=[-half] * 3, upper_corner=[half] * 3)
+
+
 def solid_mesh(draw):
     """A Gmsh mesh of skew cells, with a material for each layer."""
     corner = draw.unit * draw.between(2, 5, 2)
@@ -226,4 +238,4 @@ def rough_solid(draw):
 
 
 KINDS = (solid_layers, solids_round_axis, points_over_solids, solids_3d, soft_bed, tilted_solid, plate, dipping_solids, solid_body,
-         solid_mesh, fibre, rough_solid)
+         solid_body_3d, solid_mesh, fibre, rough_solid)

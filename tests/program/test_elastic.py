@@ -70,6 +70,19 @@ def test_every_solver_on_two_ranks(program, solver):
     assert error(table_of(outcome.directory / "receivers.csv")[0], on_bed(RECEIVERS, ["ux", "uz"])) < 0.005
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_fluid_round_a_solid_is_diagonalised(program, ranks):
+    inside = "(x - 420)^2 + 2 * (z - 260)^2 < 90^2 ? "
+    body = {**BED, SPEED + "Expression": inside + "5900 : 1500 + z / 9", SHEAR + "Expression": inside + "3200 : 0",
+            DENSITY + "Expression": inside + "7800 : 1000 + z / 5", "Survey/Sources": "150, 120; 430, 250", "Survey/Frequencies": 40,
+            "Survey/Receivers": "700, 90; 400, 270", "Survey/Force": "1, 2", "Solver/Tolerance": 1e-6,
+            "Discretization/Refinement": "uniform", "Discretization/Local refinement": 0}
+    ours = program({**body, "Solver/Patch solver": "diagonalisation", "Solver/Patches": "5, 3"}, ranks=ranks)
+    assert ours.first["effort"]["factorised_patches"] == 1 and ours.first["patches"] == [5, 3]
+    assert error(*(table_of(own.directory / "receivers.csv")[0] for own in (ours, program({**body, "Solver/Method": "direct"})))) < 1e-4
+    program.refuses({**body, "Solver/Patch solver": "diagonalisation", "Solver/Cuts": "420; 100"}, "solids within one patch")
+
+
 def test_a_fluid_has_one_unknown_per_node(program):
     mesh = {"Discretization/Degree": 4, "Discretization/Cell size": 50, "Domain/Absorbing cells": 2}
     acoustic, fluid, bed, solid = (program({**BED, **mesh, SHEAR + "Expression": own}).first["unknowns"]

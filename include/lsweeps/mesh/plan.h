@@ -93,6 +93,9 @@ struct MeshPlan
   /// `unknowns_per_node` says near its place.
   const SolidRegion *solids = nullptr;
   const GridWindow *unknowns_per_node = nullptr;
+  /// For each axis of a lattice, the numbers of the base lines between which all solids lie, with a cell to
+  /// spare. No diagonalised patch may end between them, since its tails are fluid.
+  std::array<Range, 3> enclosure{};
   WaveScale waves;
   Region domain;
   Rim rim;

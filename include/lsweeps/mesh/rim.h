@@ -29,6 +29,12 @@ struct Rim
     return !std::all_of(sides.begin(), sides.end(), std::mem_fn(&BoundaryCondition::is_fixed));
   }
 
+  bool has_sponge() const
+  {
+    return std::any_of(layers.begin(), layers.end(),
+                       [](const SideLayer &layer) { return layer.shape.is_sponge; });
+  }
+
   /// The bounding box of the domain and its PMLs.
   Box outer;
   std::array<SideLayer, 6> layers{};

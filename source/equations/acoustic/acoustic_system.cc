@@ -1,4 +1,5 @@
 #include <lsweeps/equations/acoustic/acoustic_system.h>
+#include <lsweeps/equations/acoustic/diagonalisation/board_lattice.h>
 #include <lsweeps/equations/acoustic/survey/acoustic_sampler.h>
 
 #include <utility>
@@ -28,6 +29,14 @@ std::unique_ptr<Sampler> AcousticSystem::sampler(const Locator &locator, const M
                                                  const Medium &planned_medium) const
 {
   return std::make_unique<AcousticSampler>(*this, locator, plan, planned_medium);
+}
+
+std::pair<Patches, InnerTolerance> AcousticSystem::diagonalise(const Checkerboard &board,
+                                                               const Distribution &distribution,
+                                                               const MeshPlan &plan,
+                                                               const DiagonalisationOptions &options) const
+{
+  return BoardLattice(*this, anisotropy.get(), board, distribution, plan).diagonalise(options);
 }
 
 void AcousticSystem::limit_sharpening(bool has_rings)

@@ -1,5 +1,6 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/equations/acoustic/acoustic_equation.h>
 #include <lsweeps/equations/anisotropic/anisotropic_equation.h>
 #include <lsweeps/equations/anisotropic/thomsen.h>
 #include <lsweeps/equations/elastic/elastic_equation.h>
@@ -112,6 +113,11 @@ int ElasticEquation::components(const Medium &medium, int dim) const
 void ElasticEquation::choose_unknowns(Cells &cells, const Element &element, const Communicator &comm) const
 {
   choose_elastic_unknowns(cells, element, comm);
+}
+
+std::optional<SeparableForm> ElasticEquation::separable_form() const
+{
+  return AcousticEquation().separable_form();
 }
 
 CellFootprint ElasticEquation::footprint(const Medium &medium, int dim) const

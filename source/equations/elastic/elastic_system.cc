@@ -1,5 +1,6 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/equations/acoustic/diagonalisation/board_lattice.h>
 #include <lsweeps/equations/elastic/elastic_sampler.h>
 #include <lsweeps/equations/elastic/elastic_system.h>
 
@@ -118,6 +119,15 @@ std::unique_ptr<Sampler> ElasticSystem::sampler(const Locator &locator, const Me
                      " the fluid meets the solid elsewhere than in the medium for which the mesh was made."));
       });
   return std::make_unique<ElasticSampler>(*this, locator, plan);
+}
+
+std::pair<Patches, InnerTolerance> ElasticSystem::diagonalise(const Checkerboard &board,
+                                                              const Distribution &distribution,
+                                                              const MeshPlan &plan,
+                                                              const DiagonalisationOptions &options) const
+{
+  const auto is_foreign = [&](const Cell &cell) { return !ElasticCell(cell).is_plain(element); };
+  return BoardLattice(*this, nullptr, board, distribution, plan, is_foreign).diagonalise(options);
 }
 
 void ElasticSystem::set_across(Complex wavenumber)

@@ -22,7 +22,7 @@ public:
   void set_order(int order, bool has_rings) override;
   void set_transverse_wavenumber(Complex wavenumber) override;
   void sample_transverse_sums() override { sharpening.transverse_squared = 0; }
-  /// This is defined in diagonalisation/diagonalised_board.cc.
+
   std::pair<Patches, InnerTolerance> diagonalise(const Checkerboard &board, const Distribution &distribution,
                                                  const MeshPlan &plan,
                                                  const DiagonalisationOptions &options) const override;

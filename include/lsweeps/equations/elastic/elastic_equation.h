@@ -16,6 +16,7 @@ public:
   std::optional<Waves> waves(const Medium &medium, int dim) const override;
   int components(const Medium &medium, int dim) const override;
   void choose_unknowns(Cells &cells, const Element &element, const Communicator &comm) const override;
+  std::optional<SeparableForm> separable_form() const override;
   CellFootprint footprint(const Medium &medium, int dim) const override;
   MakeProjector projector(const Element &element, Complex omega) const override;
   std::unique_ptr<EquationSystem> system(CellShare share, const Element &element, const MeshPlan &plan,

@@ -19,6 +19,10 @@ public:
   /// Throws an InputError if the present medium has other contacts than the planned one.
   std::unique_ptr<Sampler> sampler(const Locator &locator, const MeshPlan &plan,
                                    const Medium &planned_medium) const override;
+  /// The plan's cuts keep clear of its `enclosure`, so one patch holds all solids. It is factorised.
+  std::pair<Patches, InnerTolerance> diagonalise(const Checkerboard &board, const Distribution &distribution,
+                                                 const MeshPlan &plan,
+                                                 const DiagonalisationOptions &options) const override;
   void set_order(int order, bool has_rings) override;
   void set_transverse_wavenumber(Complex wavenumber) override;
   void sample_transverse_sums() override { samples_sums = true; }

@@ -15,7 +15,7 @@ std::vector<float> BoardLattice::sums_at_rows(const Term &term) const
   const Column<float> column(sums, {}, 0);
   for (const Index number : system.home)
   {
-    const Cell cell = system.cells[number];
+    const Cell cell = fitted_cell(number);
     const MultiIndex index = index_of(cell);
     for (int q = 0; q < system.element.size; ++q)
       if (const Index row = numbering.rows()[cell.dofs[q]]; row != no_index)
@@ -29,10 +29,35 @@ std::vector<float> BoardLattice::sums_at_rows(const Term &term) const
   return sums;
 }
 
-BoardLattice::BoardLattice(const AcousticSystem &system, const Checkerboard &board,
-                           const Distribution &distribution, const MeshPlan &plan)
-    : system(system), board(board), distribution(distribution), plan(plan),
-      wavenumber(2 * pi / plan.waves.middle_wavelength())
+Cell BoardLattice::fitted_cell(Index number) const
+{
+  Cell cell = system.cells[number];
+  if (!is_foreign || !is_foreign(cell))
+    return cell;
+  cell.coefficients = {};
+  inverse_density_of(cell) = Span<const float>(mean_fluid).part(0, 1);
+  compressibility_of(cell) = Span<const float>(mean_fluid).part(1, 1);
+  return cell;
+}
+
+void BoardLattice::find_mean_fluid()
+{
+  std::array<double, 3> sums{};
+  for (const Index number : system.home)
+    if (const Cell cell = system.cells[number]; !is_foreign(cell))
+      sums = {sums[0] + inverse_density_of(cell)[0], sums[1] + compressibility_of(cell)[0], sums[2] + 1};
+  system.comm.reduce(sums, MPI_SUM);
+  const double density = plan.waves.least_density;
+  mean_fluid = {float(sums[2] > 0 ? sums[0] / sums[2] : 1 / density),
+                float(sums[2] > 0 ? sums[1] / sums[2]
+                                  : 1 / (density * plan.waves.speed_range[0] * plan.waves.speed_range[1]))};
+}
+
+BoardLattice::BoardLattice(const EquationSystem &system, const Anisotropy *anisotropy,
+                           const Checkerboard &board, const Distribution &distribution, const MeshPlan &plan,
+                           std::function<bool(const Cell &)> is_foreign)
+    : system(system), anisotropy(anisotropy), is_foreign(std::move(is_foreign)), board(board),
+      distribution(distribution), plan(plan), wavenumber(2 * pi / plan.waves.middle_wavelength())
 {
   const Element &element = system.element;
   for (int axis = 0; axis < plan.dim; ++axis)
@@ -48,10 +73,12 @@ BoardLattice::BoardLattice(const AcousticSystem &system, const Checkerboard &boa
     }
     first_cells[axis].push_back(plan.base.cells_along(axis));
   }
+  if (this->is_foreign)
+    find_mean_fluid();
   fit_inverse_density();
   const auto has_penalty = [&](Index number)
   {
-    const Cell cell = system.cells[number];
+    const Cell cell = fitted_cell(number);
     return !penalty_of(cell).empty();
   };
   if (system.comm.any(std::any_of(system.home.begin(), system.home.end(), has_penalty)))
@@ -108,7 +135,7 @@ void BoardLattice::fit_inverse_density()
   std::array<double, 2> extremes{-infinity, -infinity};
   const auto inverse_densities = [&](Index number)
   {
-    const Cell cell = system.cells[number];
+    const Cell cell = fitted_cell(number);
     return inverse_density_of(cell);
   };
   for (const Index number : system.home)
@@ -125,7 +152,7 @@ void BoardLattice::fit_inverse_density()
     means[axis].resize(lines[axis].size() * element.n, 0.);
   for (const Index number : system.home)
   {
-    const Cell cell = system.cells[number];
+    const Cell cell = fitted_cell(number);
     const MultiIndex index = index_of(cell);
     for (int q = 0; q < element.size; ++q)
     {
@@ -160,7 +187,9 @@ void BoardLattice::measure_scales()
       });
   scales.resize(sums.size() / 2);
   parallel_entries(scales.size(),
-                   [&](std::size_t row) { scales[row] = std::sqrt(sums[2 * row] / sums[2 * row + 1]); });
+                   [&](std::size_t row) {
+                     scales[row] = sums[2 * row + 1] > 0 ? std::sqrt(sums[2 * row] / sums[2 * row + 1]) : 1;
+                   });
 }
 
 std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) const
@@ -168,7 +197,7 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
   const MultiIndex index = unflatten(number, board.shape());
   const Element &element = system.element;
   PatchLattice patch{element,
-                     system.anisotropy.get(),
+                     anisotropy,
                      system.stretch,
                      plan.waves.omega * plan.waves.phase,
                      wavenumber,
@@ -208,7 +237,10 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
       MultiIndex place = index_of(system.cells[cell]);
       for (int axis = 0; axis < 3; ++axis)
         place[axis] -= first[axis];
-      const Cell &own = patch.cells[flatten(place, patch.cell_shape())] = system.cells[cell];
+      const Cell &own = patch.cells[flatten(place, patch.cell_shape())] = fitted_cell(cell);
+      if (is_foreign && is_foreign(system.cells[cell]))
+        patch.foreign[flatten(place, patch.cell_shape())] = {system.cells[cell],
+                                                             system.rows_of(system.cells[cell])};
       const std::vector<Index> places = patch.places_in(place);
       for (std::size_t i = 0; i < places.size(); ++i)
         rows[places[i]] = system.numbering.rows()[own.dofs[i]];
@@ -233,7 +265,8 @@ std::pair<PatchLattice, std::vector<Index>> BoardLattice::patch(Index number) co
                       inside[axis] = patch.fields_along(axis) *
                                      std::clamp(at[axis], patch.axes[axis].tails[0] ? 0 : 1,
                                                 nodes[axis] - (patch.axes[axis].tails[1] ? 1 : 2));
-                    patch.scales.set(at, scales[rows[flatten(inside, shape)]]);
+                    const Index row = rows[flatten(inside, shape)];
+                    patch.scales.set(at, row == no_index ? 1 : scales[row]);
                   });
   }
   return {std::move(patch), std::move(rows)};

@@ -16,12 +16,9 @@ InnerTolerance inner_tolerance_for(const Checkerboard &board, bool may_vary)
 }
 } // namespace
 
-std::pair<Patches, InnerTolerance> AcousticSystem::diagonalise(const Checkerboard &board,
-                                                               const Distribution &distribution,
-                                                               const MeshPlan &plan,
-                                                               const DiagonalisationOptions &options) const
+std::pair<Patches, InnerTolerance> BoardLattice::diagonalise(const DiagonalisationOptions &options) const
 {
-  const BoardLattice lattice(*this, board, distribution, plan);
+  const Communicator &comm = system.comm;
   std::vector<Index> numbers = distribution.patches_by_size();
   Patches patches;
   for (const Index number : numbers)
@@ -35,7 +32,7 @@ std::pair<Patches, InnerTolerance> AcousticSystem::diagonalise(const Checkerboar
                        [&](std::size_t i)
                        {
                          patches.at(numbers[i]) = std::make_unique<DiagonalisedPatch>(
-                             numbers[i], lattice, options.may_vary, if_poor());
+                             numbers[i], *this, options.may_vary, if_poor());
                        });
         });
   };

@@ -16,6 +16,7 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bo
   std::pair<PatchLattice, std::vector<Index>> found = board.patch(number);
   const PatchLattice &patch = found.first;
   rows = std::move(found.second);
+  further_rows = patch.further_rows();
   shares = {board.shares_of(patch, rows, true), board.shares_of(patch, rows, false)};
   unit = float(patch.unit());
   for (int axis = 0; axis < 3; ++axis)
@@ -36,7 +37,8 @@ DiagonalisedPatch::DiagonalisedPatch(Index number, const BoardLattice &board, bo
   const bool has_penalty = std::any_of(patch.cells.begin(), patch.cells.end(),
                                        [](const Cell &cell) { return !penalty_of(cell).empty(); });
   const bool must_iterate = if_poor == IfPoor(Fallback::iterate);
-  const bool fits = factoriser == nullptr && !has_penalty &&
+  LSWEEPS_ASSERT(!must_iterate || patch.foreign.empty());
+  const bool fits = factoriser == nullptr && !has_penalty && patch.foreign.empty() &&
                     (scales.empty() || std::pow(scales.high / scales.low, 2) < most_density_ratio);
   if (fits && is_rough)
     solver = make_iterating_solver(*modes, {fit.axes, axis_modes, inner_band * inner_band * k_squared}, fit);
@@ -79,21 +81,27 @@ std::optional<int> DiagonalisedPatch::visit(const SweepRequest &request, const s
 {
   // On a cut the upper patch takes the source.
   Brick x;
+  std::vector<std::complex<float>> further(further_rows.size());
   if (request.source)
   {
+    for (std::size_t i = 0; i < further.size(); ++i)
+      further[i] = {(*request.source)[2 * std::size_t(further_rows[i])],
+                    (*request.source)[2 * std::size_t(further_rows[i]) + 1]};
     Brick load = Brick::zeros(modes->core_shape);
     for_each_row(1,
                  [&, source = *request.source](const MultiIndex &node, std::size_t entry, float factor) {
                    load.set(node, {factor * source[entry], factor * source[entry + 1]});
                  });
-    if (std::any_of(load.floats().begin(), load.floats().end(), [](float value) { return value != 0; }))
+    if (std::any_of(load.floats().begin(), load.floats().end(), [](float value) { return value != 0; }) ||
+        std::any_of(further.begin(), further.end(), [](std::complex<float> value) { return value != 0.F; }))
       x = modes->of_core_load(load);
   }
   const bool has_share = !x.empty();
   const ModalTraces::Arrived arrived = traces->take(inputs, x);
   if (x.empty())
     return std::nullopt;
-  const int transforms = solver->solve(x, request.tolerance, has_share ? infinity : arrived.amplitude);
+  const int transforms =
+      solver->solve(x, further, request.tolerance, has_share ? infinity : arrived.amplitude);
   traces->hand_on(x, arrived, outputs);
   const Span<const float> values = x.floats();
   if (result.empty())
@@ -105,6 +113,12 @@ std::optional<int> DiagonalisedPatch::visit(const SweepRequest &request, const s
           for (std::size_t i = 0; i < values.size(); i += 8)
             store(&result[i], load<Floats>(&result[i]) + load<Floats>(&values[i]));
         });
+  result.resize(values.size() + 2 * further.size(), 0.F);
+  for (std::size_t i = 0; i < further.size(); ++i)
+  {
+    result[values.size() + 2 * i] += further[i].real();
+    result[values.size() + 2 * i + 1] += further[i].imag();
+  }
   return transforms + (has_share ? 1 : 0);
 }
 
@@ -113,7 +127,10 @@ void DiagonalisedPatch::add_result(Span<const float> result, Reach /*reach*/, Sp
 {
   // On a cut the lower patch has the last word, since the last sweeps run backwards.
   Brick values = Brick::unset(modes->shape);
-  std::copy(result.begin(), result.end(), values.floats().begin());
+  const std::size_t modal = values.floats().size();
+  std::copy_n(result.begin(), modal, values.floats().begin());
+  for (std::size_t i = 0; i < 2 * further_rows.size(); ++i)
+    output[2 * std::size_t(further_rows[i / 2]) + i % 2] += unit * result[modal + i];
   values = modes->core_values(values);
   for_each_row(0,
                [&](const MultiIndex &node, std::size_t entry, float factor)

@@ -1,5 +1,7 @@
 #include <lsweeps/equations/acoustic/diagonalisation/modal_solver.h>
 
+#include <utility>
+
 namespace lsweeps
 {
 namespace
@@ -11,24 +13,42 @@ public:
   SegmentCells(const PatchLattice &patch, const std::vector<PatchAxis> &axes, const CellForm &form)
       : patch(patch), axes(axes), assembler(form.assembler())
   {
-    const MultiIndex unknowns{axes[0].unknowns(), axes[1].unknowns(), axes[2].unknowns()};
-    cells.unknowns = Index(product(unknowns));
+
+    // The foreign cells have no pressure at some nodes, and their further unknowns come last.
+    of_nodes.resize(product(unknowns), 0);
+    for_each_node(shape,
+                  [&](const MultiIndex &index)
+                  {
+                    const MultiIndex first = first_unknown(index);
+                    if (const PatchLattice::Foreign *own = foreign_cell(index))
+                      for (int i = 0; i < patch.element.size; ++i)
+                        if (const std::optional<std::size_t> node = node_at(first, patch.element.indices[i]);
+                            node && own->rows[i] == no_index)
+                          of_nodes[*node] = no_index;
+                  });
+    cells.unknowns = 0;
+    for (Index &unknown : of_nodes)
+      unknown = unknown == no_index ? no_index : cells.unknowns++;
+    const std::vector<Index> further = patch.further_rows();
+    const Index first_further = std::exchange(cells.unknowns, cells.unknowns + count(further));
     for_each_node(shape,
                   [&](const MultiIndex &index)
                   {
                     const MultiIndex nodes = nodes_of(index);
                     const MultiIndex first = first_unknown(index);
                     for_each_node(nodes,
-                                  [&](MultiIndex at)
+                                  [&](const MultiIndex &at)
                                   {
-                                    bool is_free = true;
-                                    for (int axis = 0; axis < 3; ++axis)
-                                    {
-                                      at[axis] += first[axis];
-                                      is_free = is_free && at[axis] >= 0 && at[axis] < unknowns[axis];
-                                    }
-                                    cells.dofs.push_back(is_free ? Index(flatten(at, unknowns)) : no_index);
+                                    const std::optional<std::size_t> node = node_at(first, at);
+                                    cells.dofs.push_back(node ? of_nodes[*node] : no_index);
                                   });
+                    if (const PatchLattice::Foreign *own = foreign_cell(index))
+                      for (auto row = own->rows.begin() + patch.element.size; row != own->rows.end(); ++row)
+                        cells.dofs.push_back(
+                            *row == no_index ? no_index
+                                             : first_further + Index(std::lower_bound(further.begin(),
+                                                                                      further.end(), *row) -
+                                                                     further.begin()));
                     cells.starts.push_back(cells.dofs.size());
                     Point &centre = cells.centres.emplace_back();
                     for (int axis = 0; axis < 3; ++axis)
@@ -40,8 +60,19 @@ public:
   }
 
   CellMatrices cells;
+  /// The unknown at each node of the patch, or `no_index`.
+  std::vector<Index> of_nodes;
 
 private:
+  /// Returns the number of a cell's node among those of the patch, unless it lies on the patch's outer faces.
+  std::optional<std::size_t> node_at(const MultiIndex &first, MultiIndex at) const
+  {
+    for (int axis = 0; axis < 3; ++axis)
+      if (at[axis] += first[axis]; at[axis] < 0 || at[axis] >= unknowns[axis])
+        return std::nullopt;
+    return flatten(at, unknowns);
+  }
+
   const PatchAxis::Segment &segment(const MultiIndex &index, int axis) const
   {
     return axes[axis].segments[index[axis]];
@@ -56,21 +87,36 @@ private:
     return {segment(index, 0).first_node - 1, segment(index, 1).first_node - axes[1].fields,
             patch.element.dim == 3 ? segment(index, 2).first_node - axes[2].fields : 0};
   }
-  const Cell *core_cell(MultiIndex index) const
+  std::optional<std::size_t> place_in_core(MultiIndex index) const
   {
     for (int axis = 0; axis < 3; ++axis)
     {
       if (!axes[axis].is_in_core(index[axis]))
-        return nullptr;
+        return std::nullopt;
       index[axis] -= axes[axis].tail_elements[0];
     }
-    return &patch.cells[flatten(index, patch.cell_shape())];
+    return flatten(index, patch.cell_shape());
+  }
+
+  const PatchLattice::Foreign *foreign_cell(const MultiIndex &index) const
+  {
+    const std::optional<std::size_t> place = place_in_core(index);
+    const auto found = place ? patch.foreign.find(*place) : patch.foreign.end();
+    return found == patch.foreign.end() ? nullptr : &found->second;
+  }
+
+  const Cell *core_cell(const MultiIndex &index) const
+  {
+    const std::optional<std::size_t> place = place_in_core(index);
+    const PatchLattice::Foreign *foreign = foreign_cell(index);
+    return foreign != nullptr ? &foreign->cell : place ? &patch.cells[*place] : nullptr;
   }
 
   const CellMatrix &matrix_of(const MultiIndex &index)
   {
+    const PatchLattice::Foreign *foreign = foreign_cell(index);
     const MultiIndex nodes = nodes_of(index);
-    const auto size = Index(product(nodes));
+    const auto size = Index(foreign != nullptr ? foreign->rows.size() : product(nodes));
     std::vector<MultiIndex> places;
     for_each_node(nodes, [&](const MultiIndex &at) { places.push_back(at); });
     matrix.row_offsets.resize(size);
@@ -107,6 +153,9 @@ private:
           place[axis] += first[axis] - axes[axis].unknown_of(0);
         factors.push_back(std::sqrt(patch.unit()) / patch.scale_at(place));
       }
+      factors.resize(size, std::sqrt(patch.unit()));
+      while (count(locals) < size)
+        locals.push_back(count(locals));
       matrix.is_real = own.is_real;
       fill([&](Index i, Index j) { return factors[i] * factors[j] * own(locals[i], locals[j]); });
       return matrix;
@@ -133,6 +182,7 @@ private:
   const PatchLattice &patch;
   const std::vector<PatchAxis> &axes;
   const MultiIndex shape{count(axes[0].segments), count(axes[1].segments), count(axes[2].segments)};
+  const MultiIndex unknowns{axes[0].unknowns(), axes[1].unknowns(), axes[2].unknowns()};
   std::unique_ptr<CellAssembler> assembler;
   CellMatrix matrix;
 };
@@ -140,24 +190,42 @@ private:
 class FactorisedSolver : public ModalSolver
 {
 public:
-  FactorisedSolver(const Modes &modes, const std::vector<PatchAxis> &axes,
-                   std::unique_ptr<PatchSolver> factors)
-      : modes(modes), factors(std::move(factors))
+  FactorisedSolver(const Modes &modes, const std::vector<PatchAxis> &axes, const SegmentCells &segments,
+                   PatchFactoriser &factoriser)
+      : modes(modes), factors(factoriser.factorise(segments.cells, {})), of_nodes(segments.of_nodes),
+        unknowns(segments.cells.unknowns)
   {
     for (int axis = 0; axis < 3; ++axis)
       masses[axis] = AxisMap(axes[axis].whole(&PatchAxis::Segment::mass));
   }
 
-  int solve(Brick &x, const InnerTolerance & /*tolerance*/, double /*amplitude*/) const override
+  int solve(Brick &x, Span<std::complex<float>> further, const InnerTolerance & /*tolerance*/,
+            double /*amplitude*/) const override
   {
     x = apply(masses, apply(modes.to_values, x, true), true);
-    std::vector<std::complex<float>> rows(product(x.shape));
-    Index unknown = 0;
-    for_each_node(x.shape, [&](const MultiIndex &at) { rows[factors->row_of(unknown++)] = x[at]; });
+    std::vector<std::complex<float>> rows(unknowns);
+    const auto further_entry = [&](Index i) -> std::complex<float> &
+    { return rows[factors->row_of(unknowns - count(further) + i)]; };
+    auto unknown = of_nodes.begin();
+    for_each_node(x.shape,
+                  [&](const MultiIndex &at)
+                  {
+                    if (const Index own = *unknown++; own != no_index)
+                      rows[factors->row_of(own)] = x[at];
+                  });
+    for (Index i = 0; i < count(further); ++i)
+      further_entry(i) = further[i];
     factors->solve({reinterpret_cast<float *>(rows.data()), 2 * rows.size()}, Lanes::one, Reach::all,
                    Reach::all);
-    unknown = 0;
-    for_each_node(x.shape, [&](const MultiIndex &at) { x.set(at, rows[factors->row_of(unknown++)]); });
+    unknown = of_nodes.begin();
+    for_each_node(x.shape,
+                  [&](const MultiIndex &at)
+                  {
+                    const Index own = *unknown++;
+                    x.set(at, own == no_index ? 0 : rows[factors->row_of(own)]);
+                  });
+    for (Index i = 0; i < count(further); ++i)
+      further[i] = further_entry(i);
     x = apply(modes.from_values, x, false);
     return 3;
   }
@@ -167,6 +235,8 @@ public:
 private:
   const Modes &modes;
   std::unique_ptr<PatchSolver> factors;
+  std::vector<Index> of_nodes;
+  Index unknowns;
   TensorMap masses;
 };
 } // namespace
@@ -175,7 +245,6 @@ std::unique_ptr<ModalSolver> make_factorised_solver(const Modes &modes, const Pa
                                                     const std::vector<PatchAxis> &axes, const CellForm &form,
                                                     PatchFactoriser &factoriser)
 {
-  return std::make_unique<FactorisedSolver>(modes, axes,
-                                            factoriser.factorise(SegmentCells(patch, axes, form).cells, {}));
+  return std::make_unique<FactorisedSolver>(modes, axes, SegmentCells(patch, axes, form), factoriser);
 }
 } // namespace lsweeps

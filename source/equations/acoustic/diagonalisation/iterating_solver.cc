@@ -46,7 +46,8 @@ public:
     return converges;
   }
 
-  int solve(Brick &x, const InnerTolerance &tolerance, double amplitude) const override
+  int solve(Brick &x, Span<std::complex<float>> /*further*/, const InnerTolerance &tolerance,
+            double amplitude) const override
   {
     modes.solve(x);
     if (size == 0 || size * amplitude < tolerance.absolute)

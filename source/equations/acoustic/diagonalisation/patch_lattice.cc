@@ -17,4 +17,14 @@ std::vector<Index> PatchLattice::places_in(const MultiIndex &cell) const
     }
   return places;
 }
+
+std::vector<Index> PatchLattice::further_rows() const
+{
+  std::vector<Index> rows;
+  for (const auto &[place, own] : foreign)
+    std::copy_if(own.rows.begin() + element.size, own.rows.end(), std::back_inserter(rows),
+                 [](Index row) { return row != no_index; });
+  sort_unique(rows);
+  return rows;
+}
 } // namespace lsweeps

@@ -12,9 +12,15 @@ namespace lsweeps
 class BoardLattice
 {
 public:
-  /// Collective. Keeps references to its arguments.
-  BoardLattice(const AcousticSystem &system, const Checkerboard &board, const Distribution &distribution,
-               const MeshPlan &plan);
+  /// Collective. Keeps references to its arguments. `anisotropy` may be null. If the system has other cells
+  /// than acoustic ones,
+  /// `is_foreign` tells them; see PatchLattice::foreign.
+  BoardLattice(const EquationSystem &system, const Anisotropy *anisotropy, const Checkerboard &board,
+               const Distribution &distribution, const MeshPlan &plan,
+               std::function<bool(const Cell &)> is_foreign = {});
+
+  /// Collective. Does what EquationSystem::diagonalise() promises. This is defined in diagonalised_board.cc.
+  std::pair<Patches, InnerTolerance> diagonalise(const DiagonalisationOptions &options) const;
 
   /// Returns a patch's lattice, and the row in a global vector of each node of its core. A fixed node has
   /// `no_index`.
@@ -28,9 +34,12 @@ public:
   std::vector<float> shares_of(const PatchLattice &patch, const std::vector<Index> &rows,
                                bool gives_result) const;
 
-  const AcousticSystem &system;
+  const EquationSystem &system;
 
 private:
+  /// Returns a cell as the fit sees it. In place of a foreign one it sees the mean fluid.
+  Cell fitted_cell(Index number) const;
+  void find_mean_fluid();
   MultiIndex index_of(const Cell &cell) const;
   /// Fits 1/rho by a product of one function per axis, by least squares in the logarithm. Such a product can
   /// represent flat interfaces normal to an axis.
@@ -42,6 +51,10 @@ private:
   template <typename Term>
   std::vector<float> sums_at_rows(const Term &term) const;
 
+  const Anisotropy *anisotropy;
+  std::function<bool(const Cell &)> is_foreign;
+  /// The mean of 1/rho and of 1/(rho c^2) over the cells that are not foreign.
+  std::array<float, 2> mean_fluid{1, 1};
   const Checkerboard &board;
   const Distribution &distribution;
   const MeshPlan &plan;

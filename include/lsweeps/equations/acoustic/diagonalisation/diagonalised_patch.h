@@ -10,7 +10,8 @@ namespace lsweeps
 {
 /// A patch that is solved by fast diagonalisation, and keeps its fields as modal coefficients from the source
 /// to the result. It supports only one right-hand side per block, and vectors on all rows. Its absorbing
-/// layers are tails (see Tail). It is factorised only if the separable fit of its medium is poor.
+/// layers are tails (see Tail). It is factorised only if the separable fit of its medium is poor, or if it
+/// holds a solid.
 class DiagonalisedPatch : public Patch
 {
 public:
@@ -52,6 +53,8 @@ private:
   /// See PatchLattice::fields_along().
   MultiIndex fields{};
   std::vector<Index> rows;
+  /// See PatchLattice::further_rows(). In a result their values follow the modal coefficients.
+  std::vector<Index> further_rows;
   /// 1 / S at each node of the core. It is empty if S = 1 everywhere.
   std::vector<float> inverse_scales;
   /// BoardLattice::shares_of() for the result, and for the source.

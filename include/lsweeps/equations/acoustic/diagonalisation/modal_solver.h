@@ -16,7 +16,9 @@ public:
   /// Overwrites the load `x` with the solution. `amplitude` estimates the size of the solution's values if
   /// traces are the only load, and is infinite otherwise. Returns the work done, counted in transforms
   /// between modes and nodes.
-  virtual int solve(Brick &x, const InnerTolerance &tolerance, double amplitude) const = 0;
+  /// `further` is overwritten likewise, and has an entry for each of PatchLattice::further_rows().
+  virtual int solve(Brick &x, Span<std::complex<float>> further, const InnerTolerance &tolerance,
+                    double amplitude) const = 0;
   virtual std::size_t bytes() const = 0;
 };
 

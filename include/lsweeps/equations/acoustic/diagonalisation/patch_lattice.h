@@ -30,6 +30,8 @@ struct PatchLattice
   }
   /// Returns the place in that shape of each DoF of a cell of the core.
   std::vector<Index> places_in(const MultiIndex &cell) const;
+  /// Returns the rows of the further unknowns of the foreign cells, in ascending order.
+  std::vector<Index> further_rows() const;
   /// Returns S at a place in that shape.
   float scale_at(MultiIndex place) const
   {
@@ -56,6 +58,17 @@ struct PatchLattice
   /// If a Terrain bends some cell, this holds the box that each cell has with levels in place of depths.
   /// Otherwise it is empty.
   std::vector<Box> unbent = {};
+
+  /// A cell of another kind of medium, such as a solid, with the global row of each of its DoFs. Its first
+  /// field is the pressure, which may be fixed. Its further unknowns must belong to this patch alone, which
+  /// then needs factors.
+  struct Foreign
+  {
+    Cell cell;
+    std::vector<Index> rows;
+  };
+  /// By their places in `cells`, which holds stand-ins for them.
+  std::map<std::size_t, Foreign> foreign = {};
 };
 
 } // namespace lsweeps
