@@ -297,7 +297,7 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
   if (!is_dense && jump * fineness <= usual::speed_jump)
     return false;
   return is_enclosed(
-      cell, cells_across_body(*this, density_jump), dim,
+      cell, cells_across_body(*this, has_contact ? 0 : density_jump), dim,
       [&](const Box &wall) {
         return log_ratio((is_dense && shear_jump < density_jump ? density : speed).range(wall)) < jump / 2;
       });

@@ -76,7 +76,7 @@ def test_the_fluid_round_a_solid_is_diagonalised(program, ranks):
     body = {**BED, SPEED + "Expression": inside + "5900 : 1500 + z / 9", SHEAR + "Expression": inside + "3200 : 0",
             DENSITY + "Expression": inside + "7800 : 1000 + z / 5", "Survey/Sources": "150, 120; 430, 250", "Survey/Frequencies": 40,
             "Survey/Receivers": "700, 90; 400, 270", "Survey/Force": "1, 2", "Solver/Tolerance": 1e-6,
-            "Discretization/Refinement": "uniform", "Discretization/Local refinement": 0}
+            "Discretization/Degree": 4, "Discretization/Cell size": 25, "Domain/Absorbing cells": 3}
     ours = program({**body, "Solver/Patch solver": "diagonalisation", "Solver/Patches": "5, 3"}, ranks=ranks)
     assert ours.first["effort"]["factorised_patches"] == 1 and ours.first["patches"] == [5, 3]
     assert error(*(table_of(own.directory / "receivers.csv")[0] for own in (ours, program({**body, "Solver/Method": "direct"})))) < 1e-4

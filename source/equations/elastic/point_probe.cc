@@ -56,6 +56,22 @@ PointProbe::PointProbe(const ElasticSystem &system, const Location &location, in
   for (int axis = 0; axis < element.dim; ++axis)
     shapes[axis] = {element.nodes.lagrange(location.reference[axis]),
                     element.nodes.lagrange_derivatives(location.reference[axis])};
+  lowered_shapes = shapes;
+  // Beyond the contact a cut cell's field is no true one.
+  for (int axis = 0; axis < element.dim && location.is_in_solid && !ElasticCell(cell).is_cut(); ++axis)
+  {
+    // Along the radius the degree is kept, since there the displacement is divided by the radius.
+    if (axis == 0 && across.is_axisymmetric)
+      continue;
+    // The highest Legendre polynomial is taken away. Its leading coefficient is (2p over p), and those of the
+    // shape functions are their scales.
+    const int p = element.n - 1;
+    const double x = 2 * location.reference[axis] - 1;
+    const double highest =
+        std::legendre(p, std::clamp(x, -1., 1.)) * std::pow(std::tgamma(p + 1), 2) / std::tgamma(2 * p + 1);
+    for (int i = 0; i <= p; ++i)
+      lowered_shapes[axis][0][i] -= element.nodes.scales[i] * highest;
+  }
 }
 
 Reading PointProbe::folded(Reading reading) const
@@ -88,10 +104,18 @@ Reading PointProbe::folded(Reading reading) const
 
 void PointProbe::add_strains(const Strains &weights, Slots &result) const
 {
+  const int normals = displacements_for(system.frame.strains);
+  Strains dilatation{};
+  for (int i = 0; i < normals * normals; ++i)
+    dilatation[normal_strains[i % normals]] += weights[normal_strains[i / normals]] / double(normals);
   for (int field = 1; field < end_field; ++field)
-    kinematics.for_each_strain(field - 1, system.frame.strains,
-                               [&](int strain, const Stencil &stencil)
-                               { add_stencil(result[field], system.frame.unit * weights[strain], stencil); });
+    kinematics.for_each_strain(
+        field - 1, system.frame.strains,
+        [&](int strain, const Stencil &stencil)
+        {
+          add_stencil(result[field], system.frame.unit * (weights[strain] - dilatation[strain]), stencil);
+          add_stencil(result[lowered + field], system.frame.unit * dilatation[strain], stencil);
+        });
 }
 
 bool PointProbe::feels_medium(const Reading &reading) const
@@ -144,43 +168,52 @@ PointProbe::Slots PointProbe::factors(const Reading &given) const
   return result;
 }
 
-PointProbe::Slots PointProbe::values(const std::vector<Complex> &coefficients) const
+template <typename Visit>
+void PointProbe::for_each_line(const Visit &visit) const
 {
   const Element &element = system.element;
-  Slots result{};
   for (int field = first_field; field < end_field; ++field)
     for (int node = 0; node < element.size; node += element.n)
     {
-      const MultiIndex &index = element.indices[node];
-      std::array<Complex, 2> line{};
-      for (int i = 0; i < element.n; ++i)
-        for (const int kind : {0, 1})
-          line[kind] += shapes[0][kind][i] * coefficients[field * element.size + node + i];
-      const double across_line = shapes[1][0][index[1]] * shapes[2][0][index[2]];
-      result[field][0] += across_line * line[0];
-      result[field][1] += across_line * line[1];
-      result[field][2] += shapes[1][1][index[1]] * shapes[2][0][index[2]] * line[0];
-      result[field][3] += shapes[1][0][index[1]] * shapes[2][1][index[2]] * line[0];
+      visit(field, field * element.size + node, shapes, element.indices[node]);
+      if (field > 0)
+        visit(lowered + field, field * element.size + node, lowered_shapes, element.indices[node]);
     }
+}
+
+PointProbe::Slots PointProbe::values(const std::vector<Complex> &coefficients) const
+{
+  Slots result{};
+  for_each_line(
+      [&](int stencil, int node, const Shapes &own, const MultiIndex &index)
+      {
+        std::array<Complex, 2> line{};
+        for (int i = 0; i < system.element.n; ++i)
+          for (const int kind : {0, 1})
+            line[kind] += own[0][kind][i] * coefficients[node + i];
+        const double across_line = own[1][0][index[1]] * own[2][0][index[2]];
+        result[stencil][0] += across_line * line[0];
+        result[stencil][1] += across_line * line[1];
+        result[stencil][2] += own[1][1][index[1]] * own[2][0][index[2]] * line[0];
+        result[stencil][3] += own[1][0][index[1]] * own[2][1][index[2]] * line[0];
+      });
   return result;
 }
 
-void PointProbe::add_load(const Slots &own, std::vector<Complex> &load) const
+void PointProbe::add_load(const Slots &slots, std::vector<Complex> &load) const
 {
-  const Element &element = system.element;
-  load.resize(std::size_t(system.components) * element.size);
-  for (int field = first_field; field < end_field; ++field)
-    for (int node = 0; node < element.size; node += element.n)
-    {
-      const MultiIndex &index = element.indices[node];
-      const double across_line = shapes[1][0][index[1]] * shapes[2][0][index[2]];
-      const Complex of_values = across_line * own[field][0] +
-                                shapes[1][1][index[1]] * shapes[2][0][index[2]] * own[field][2] +
-                                shapes[1][0][index[1]] * shapes[2][1][index[2]] * own[field][3];
-      for (int i = 0; i < element.n; ++i)
-        load[field * element.size + node + i] +=
-            shapes[0][0][i] * of_values + shapes[0][1][i] * across_line * own[field][1];
-    }
+  load.resize(std::size_t(system.components) * system.element.size);
+  for_each_line(
+      [&](int stencil, int node, const Shapes &own, const MultiIndex &index)
+      {
+        const Stencil &factors = slots[stencil];
+        const double across_line = own[1][0][index[1]] * own[2][0][index[2]];
+        const Complex of_values = across_line * factors[0] +
+                                  own[1][1][index[1]] * own[2][0][index[2]] * factors[2] +
+                                  own[1][0][index[1]] * own[2][1][index[2]] * factors[3];
+        for (int i = 0; i < system.element.n; ++i)
+          load[node + i] += own[0][0][i] * of_values + own[0][1][i] * across_line * factors[1];
+      });
 }
 
 Complex PointProbe::product(const Slots &one, const Slots &other)

@@ -22,8 +22,13 @@ struct Reading
 class PointProbe
 {
 public:
-  /// The factor of each slot of PointwiseTerms in a reading, or the value of each in a field.
-  using Slots = std::array<Stencil, 4>;
+  /// The factor of each slot of PointwiseTerms in a reading, or the value of each in a field. From `lowered`
+  /// on the displacements
+  /// come again, as the polynomials of one degree less that agree with them at Gauss's points. The dilatation
+  /// is read from those, since the discrete S waves have a false dilatation of the highest degree, which may
+  /// be far larger than that of the P waves.
+  static constexpr int lowered = 4;
+  using Slots = std::array<Stencil, 2 * lowered>;
 
   /// Keeps a reference to `system`.
   PointProbe(const ElasticSystem &system, const Location &location, int order, const AcrossPlane &across);
@@ -36,7 +41,7 @@ public:
   /// Returns the slots of the field whose coefficients on the cell's shape functions are given. The transpose
   /// adds to a load.
   Slots values(const std::vector<Complex> &coefficients) const;
-  void add_load(const Slots &own, std::vector<Complex> &load) const;
+  void add_load(const Slots &slots, std::vector<Complex> &load) const;
 
   static Complex product(const Slots &one, const Slots &other);
 
@@ -53,6 +58,10 @@ private:
   /// Returns the reading as it is seen from the mesh's plane, in the present azimuthal order.
   Reading folded(Reading reading) const;
   void add_strains(const Strains &weights, Slots &result) const;
+  /// Calls visit(stencil, node, shapes, index) for the first node of each line of nodes along axis 0, for
+  /// each stencil of the Slots.
+  template <typename Visit>
+  void for_each_line(const Visit &visit) const;
 
   const ElasticSystem &system;
   Cell cell;
@@ -63,7 +72,10 @@ private:
   /// The first field that the location's medium has, and the end of them.
   int first_field;
   int end_field;
-  /// The 1D shape functions along each axis at the location, and their derivatives.
-  std::array<std::array<Rule::Values, 2>, 3> shapes{{{{{1}, {}}}, {{{1}, {}}}, {{{1}, {}}}}};
+  /// The 1D shape functions along each axis at the location, and their derivatives; and the same of the lower
+  /// degree.
+  using Shapes = std::array<std::array<Rule::Values, 2>, 3>;
+  Shapes shapes{{{{{1}, {}}}, {{{1}, {}}}, {{{1}, {}}}}};
+  Shapes lowered_shapes;
 };
 } // namespace lsweeps
