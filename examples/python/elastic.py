@@ -16,5 +16,5 @@ observed = lsweeps.forward(true, survey, accuracy=0.002, estimate_error=False)
 names, below_the_water = ("speed", "shear_speed"), np.arange(174)[:, None] >= 22
 with report(given, true, start, survey, window=np.s_[22:125, 50:450], names=names) as show:
     show(lsweeps.invert(start, survey, observed, by=[*names, "density"], mask=below_the_water, stages=stages, shots=16,
-                        bounds={"speed": (1450, 5000), "shear_speed": (800, 2900), "density": (1600, 2800)},
+                        bounds={"speed": (1450, 5000), "shear_speed": (800, 2900), "density": (1000, 2800)},
                         preconditioner="depth", weights=None, iterations=5 if given.small else [40, 40, 30, 25, 20]))

@@ -103,8 +103,9 @@ void bind_surveys(py::module_ &module)
       .def_readonly("is_force", &Firing::is_force)
       .def_readonly("moment", &Firing::moment);
   py::class_<Fibre>(module, "Fibre")
-      .def(py::init<Point, double>())
+      .def(py::init<Point, double, bool>())
       .def_readonly("direction", &Fibre::direction)
+      .def_readonly("joins_receivers", &Fibre::joins_receivers)
       .def_readonly("gauge_length", &Fibre::gauge_length);
   py::enum_<TransducerShape>(module, "Shape")
       .value("bowl", TransducerShape::bowl)

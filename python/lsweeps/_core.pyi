@@ -78,7 +78,8 @@ class Firing:
 class Fibre:
     direction: _Point
     gauge_length: float
-    def __init__(self, direction: _Point, gauge_length: float, /) -> None: ...
+    joins_receivers: bool
+    def __init__(self, direction: _Point, gauge_length: float, joins_receivers: bool, /) -> None: ...
 
 class Transducer:
     def __init__(self, shape: Shape, position: _Point, direction: _Point, diameter: float, radius_of_curvature: float,

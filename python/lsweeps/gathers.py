@@ -20,6 +20,8 @@ LARGEST_CODE = 32767
 # SEG-Y's codes for the geophones along the axes, and for the units m, m/s and m/s^2.
 GEOPHONES = {12: "z", 13: "y", 14: "x"}
 MOTIONS, ACCELERATION = {5: "u", 6: "v"}, 7
+# The codes of pressure data; and that of "other" traces, with which strains are written.
+PRESSURES, OTHER = [0, 1, 11], -1
 
 
 def time_step(dt: float) -> float:
@@ -92,12 +94,17 @@ class Gathers:
         return spectra
 
 
-def _components_of(headers: list[_core.TraceHeader], wanted: Union[str, Sequence[str]], name: str) -> NDArray[np.str_]:
+def _components_of(headers: list[_core.TraceHeader], wanted: Union[str, Sequence[str]], has_fibres: bool,
+                   name: str) -> NDArray[np.str_]:
     """The component of each trace, or an empty text if it is not wanted."""
     names = list(COMPONENTS) if isinstance(wanted, str) and wanted.lower() == "all" else component_names(wanted)
+    if "strain" in names and len(names) < len(COMPONENTS) and not has_fibres:
+        raise InputError(f"{name}: its headers hold no gauge length, so strains need a gauge_length.")
 
     def component_of(code: int, unit: int) -> str:
         axis = GEOPHONES.get(code)
+        if code == OTHER and has_fibres:
+            return "strain"
         if unit == ACCELERATION or (axis is None and unit in MOTIONS):
             raise InputError(f"{name}: traces with the code {code} record " + (
                 "an acceleration, which is none of the components." if axis else "a motion, but the code gives no axis for it."))
@@ -112,7 +119,8 @@ def _components_of(headers: list[_core.TraceHeader], wanted: Union[str, Sequence
 def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[int] = None, datum: float = 0.0,
                  elevations_are_depths: bool = False, format: Optional[str] = None, trace_codes: Optional[ArrayLike] = None,
                  drop_zeros: bool = False, use_offsets: bool = True,
-                 components: Union[str, Sequence[str], None] = None) -> Gathers:
+                 components: Union[str, Sequence[str], None] = None, gauge_length: Optional[float] = None,
+                 fibre_direction: Optional[ArrayLike] = None) -> Gathers:
     """From SEG-Y or SU, as the content tells or else the `format`, "segy" or "su". Traces of one field record and one source
     position are a shot.
 
@@ -122,7 +130,8 @@ def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[in
     coordinates that are all zero, unless `use_offsets` is False.
 
     `components` reads geophones too: "all", or a list such as ["p", "vz"]. The survey then names each trace's component. A
-    geophone records a velocity, unless its header's unit is the metre, or the list names only its displacement.
+    geophone records a velocity, unless its header's unit is the metre, or the list names only its displacement. With a
+    `gauge_length`, traces with the code -1 are strains along a fibre, whose direction is as in a Survey.
     """
     if dimension is not None and real_number(dimension, "Dimension") not in (2, 3):
         raise InputError(f"Dimension: it is 2 or 3, and not {dimension}.")
@@ -131,6 +140,8 @@ def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[in
         raise InputError(f"format: {format!r} is not one of: auto, segy, su.")
     codes = [whole_number(code, "trace_codes", -LARGEST_CODE - 1)
              for code in real_array(() if trace_codes is None else trace_codes, "trace_codes").ravel()]
+    if gauge_length is not None:
+        codes, components = codes or [*PRESSURES, *GEOPHONES, OTHER], components or "all"
     if max(codes, default=0) > LARGEST_CODE:
         raise InputError(f"trace_codes: no code is above {LARGEST_CODE}.")
     with library():
@@ -141,7 +152,7 @@ def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[in
     name, samples = repr(os.fsdecode(file)), np.asarray(values).reshape(len(headers), -1)
     kinds = np.full(len(headers), "p")
     if components is not None:
-        kinds = _components_of(headers, components, name)
+        kinds = _components_of(headers, components, gauge_length is not None, name)
         headers, samples, kinds = [own for own, kind in zip(headers, kinds) if kind], samples[kinds != ""], kinds[kinds != ""]
     sources, receivers = (np.array([getattr(header, part) for header in headers]) for part in ("source", "receiver"))
     varies = np.ptp(np.concatenate([sources, receivers]), axis=0) > 0
@@ -156,7 +167,8 @@ def read_gathers(file: Union[str, "os.PathLike[str]"], *, dimension: Optional[in
     is_fixed = all(np.array_equal(spread, spreads[0]) and np.array_equal(kinds[own], kinds[rows[0]])
                    for spread, own in zip(spreads, rows))
     survey = Survey(sources[[own[0] for own in rows]][:, axes], spreads[0] if is_fixed else spreads,
-                    receiver_components=kinds[rows[0] if is_fixed else np.concatenate(rows)])
+                    receiver_components=kinds[rows[0] if is_fixed else np.concatenate(rows)], gauge_length=gauge_length,
+                    fibre_direction=fibre_direction)
     traces, starts = np.zeros((*survey.shape[1:], samples.shape[1]), np.float32), np.zeros(survey.shape[1:])
     for shot, own in enumerate(rows):
         traces[shot, :len(own)], starts[shot, :len(own)] = samples[own], [headers[row].start for row in own]

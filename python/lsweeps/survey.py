@@ -193,12 +193,14 @@ class Survey:
         if directions is not None:
             name = "Survey/Fibre direction"
             self.fibre_directions[:] = fitted(real_array(directions, name), self.receivers.shape, name)
+            self._is_joined[:] = False
         lines = [np.arange(len(has_fibre))] if None in self._recorded or not self._recorded else self._recorded
         for line in lines if has_fibre.any() else ():
             rows = np.array(line, int)[has_fibre[line]]
             is_open = ~self.fibre_directions[rows].any(axis=1)
             if len(rows) > 1:
                 self.fibre_directions[rows[is_open]] = np.gradient(self.receivers[rows], axis=0)[is_open]
+                self._is_joined[rows[is_open]] = True
 
     def _repeat_receivers(self, names: list[str]) -> None:
         if self.records_motion:
@@ -206,6 +208,7 @@ class Survey:
         self.components = np.tile(names, len(self.receivers))
         self.gauge_lengths: Reals = np.repeat(self.gauge_lengths, len(names))
         self.fibre_directions: Reals = np.repeat(self.fibre_directions, len(names), axis=0)
+        self._is_joined: NDArray[np.bool_] = np.repeat(self._is_joined, len(names))
         self.receivers: Reals = np.repeat(self.receivers, len(names), axis=0)
         self._recorded = [own and [len(names) * row + i for row in own for i in range(len(names))] for own in self._recorded]
 
@@ -241,6 +244,8 @@ class Survey:
         self.dipoles = np.zeros_like(self.sources)
         self.moments: Reals = np.zeros((len(sources), MOMENT_ENTRIES.max() + 1))
         self.gauge_lengths, self.fibre_directions = np.zeros(len(self.receivers)), np.zeros_like(self.receivers)
+        # Whether each fibre runs from one receiver to the next.
+        self._is_joined = np.zeros(len(self.receivers), bool)
         if lists not in (None, len(numbers)):
             raise InputError(f"Survey/Receivers: there are {lists} lists of them, but {len(numbers)} shots.")
         recorded: list[list[int]] = [[] for _ in numbers]
@@ -296,6 +301,7 @@ class Survey:
             self.moments[row, _entries_in_library(dimension == 2)] = firing.moment or 0
         for row, fibre in enumerate(survey.fibres):
             self.gauge_lengths[row], self.fibre_directions[row] = fibre.gauge_length, np.array(fibre.direction)[axes]
+            self._is_joined[row] = fibre.joins_receivers
 
     @property
     def other_solves(self) -> int:
@@ -409,7 +415,8 @@ class Survey:
         survey.sources, survey.receivers = sources, padded(self.receivers[:, axes])
         survey.components = self.components.tolist() if self.records_motion else []
         if "strain" in self.components:
-            survey.fibres = list(map(_core.Fibre, padded(self.fibre_directions[:, axes]), self.gauge_lengths))
+            survey.fibres = list(map(_core.Fibre, padded(self.fibre_directions[:, axes]), self.gauge_lengths,
+                                     self._is_joined.tolist()))
         return survey
 
     def __repr__(self) -> str:

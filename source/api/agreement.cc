@@ -84,7 +84,10 @@ private:
   {
     add_all(firing.weight, firing.delay, firing.dipole, firing.is_force, firing.moment);
   }
-  void add(const Fibre &fibre) { add_all(fibre.direction, fibre.gauge_length); }
+  void add(const Fibre &fibre)
+  {
+    add_all(fibre.direction, fibre.gauge_length, fibre.joins_receivers, fibre.offset);
+  }
   void add(const PropertySettings &p)
   {
     add_all(bool(p.function), p.expression, p.file, p.materials, p.format, p.samples, p.spacing, p.origin,

@@ -134,7 +134,7 @@ bool lay_fibres(SurveyTable &receivers)
       {
         direction = receivers.points[rows[std::min(i + 1, rows.size() - 1)]] -
                     receivers.points[rows[i == 0 ? 0 : i - 1]];
-        has_guessed = true;
+        has_guessed = receivers.fibres[rows[i]].joins_receivers = true;
       }
   return has_guessed;
 }

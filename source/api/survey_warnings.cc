@@ -30,6 +30,12 @@ void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &rece
     log.warn("all receivers lie on a free surface or a sound-soft wall, where the pressure is zero. Move "
              "them into the medium.");
 
+  if (mesh.refinement.thin_layer)
+    log.warn("near ", point_text(*mesh.refinement.thin_layer, mesh.dim),
+             " a plate or a layer of fluid is thinner than the cells that it cuts, so it lets waves through "
+             "as if it "
+             "were hardly there. The estimated error leaves that out. Give it as Domain/Interfaces or in a "
+             "Mesh file, or leave the Cell size and the Local refinement at auto if you have stated them.");
   const Survey &survey = norm.survey;
   const auto any_source = [&](const auto &holds)
   { return std::any_of(survey.sources.begin(), survey.sources.end(), holds); };

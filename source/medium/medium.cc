@@ -74,7 +74,7 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
   {
     const auto given = settings.further.find(kind.subsection());
     PropertySettings own = given == settings.further.end() ? PropertySettings() : given->second;
-    if (kind.is_loss && kind.smallest > 0 && own.unit.empty() && own.file.empty())
+    if (kind.is_attenuation && own.unit.empty() && own.file.empty())
       own.unit = settings.attenuation.unit;
     others.push_back(
         property_of(kind, own, settings, materials_of, dim, with_corners(domain, corners, dim), comm, log));

@@ -33,7 +33,7 @@ PropertyGrid::PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::
                      ? " Check the model, and its Byte order and Raw type."
                      : "";
         if (own && !settings.unit.empty() &&
-            ((kind.smallest > 0 && own->name != stated.name) || own->factor != stated.factor ||
+            ((kind.is_attenuation && own->name != stated.name) || own->factor != stated.factor ||
              own->exponent != stated.exponent))
           file->warnings.push_back(
               text("it gives its unit as ", excerpt(header.unit), ", but Unit = ", settings.unit, " wins."));

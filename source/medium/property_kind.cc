@@ -56,6 +56,7 @@ PropertyKind PropertyKind::attenuation()
                     "alpha attenuation att atten | alpha_coeff absorption | value values model data",
                     {}};
   kind.smallest = LossLaw::no_attenuation;
+  kind.is_attenuation = true;
   kind.is_loss = true;
   for (const AttenuationUnit &unit : attenuation_units)
     kind.units.push_back({std::string(unit.name)});

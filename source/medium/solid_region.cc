@@ -1,4 +1,5 @@
 #include <lsweeps/base/tensor.h>
+#include <lsweeps/medium/bounds.h>
 #include <lsweeps/medium/solid_region.h>
 
 namespace lsweeps
@@ -111,6 +112,25 @@ SolidRegion::Share SolidRegion::share_of(const Box &box, GroupId material) const
                : 0] = true;
   }
   return !is_met[0] ? Share::all : is_met[1] ? Share::part : Share::none;
+}
+
+bool SolidRegion::has_core(const Box &box, int dim, Share share, int halvings) const
+{
+  const Share own = share_of(box, no_material);
+  bool is_found = own == share;
+  if (own == Share::part && halvings > 0)
+    for_each_half(box, dim,
+                  [&](const Box &half) { is_found = is_found || has_core(half, dim, share, halvings - 1); });
+  return is_found;
+}
+
+bool SolidRegion::has_thin_layer(const Box &cell, int dim) const
+{
+  // Among the cell and its neighbours, each medium must fill some box of 3/8 of a cell's size.
+  constexpr int halvings = 3;
+  const Box around{2 * cell.lower - cell.upper, 2 * cell.upper - cell.lower};
+  return share_of(interior_of(cell), no_material) == Share::part &&
+         !(has_core(around, dim, Share::all, halvings) && has_core(around, dim, Share::none, halvings));
 }
 
 bool SolidRegion::is_like(const SolidRegion &other) const

@@ -214,6 +214,18 @@ bool meets(const Box &box, const Point &from, const Point &to)
   return inside.low <= inside.high;
 }
 
+/// Returns whether a cell holds solid round a fluid on the axis, and spans too great a ratio of radii.
+bool is_long_beside_borehole(const Box &cell, const Medium &medium)
+{
+  if (!reaches_axis(medium.geometry, medium.domain()) ||
+      cell.upper[0] < LocalRefinement::most_ratio_of_radii * cell.lower[0])
+    return false;
+  const Box around = with_rim(cell);
+  return medium.solids()->share_of({{0, around.lower[1], 0}, {0, around.upper[1], 0}},
+                                   SolidRegion::no_material) == SolidRegion::Share::none &&
+         medium.solids()->share_of(interior_of(cell), SolidRegion::no_material) != SolidRegion::Share::none;
+}
+
 /// A grid's ratio includes its trend across the cell. In 2D it costs little to be sure.
 double least_density_jump(const LocalRefinement &rule, const Medium &medium)
 {
@@ -271,6 +283,9 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
   if (is_fitted)
     return false;
 
+  if (medium.solids() != nullptr &&
+      (medium.solids()->has_thin_layer(cell, dim) || is_long_beside_borehole(cell, medium)))
+    return true;
   const Box inside = interior_of(cell);
   if (const std::optional<bool> halves = SoftProbe(medium, *this, view).wants_halving(cell))
     return *halves;
@@ -317,6 +332,8 @@ bool LocalRefinement::may_halve_within(const Box &box, const Medium &medium) con
           (!is_fitted && (may_jump(medium.mass_density(), least_density_jump(*this, medium)) ||
                           may_jump(medium.wave_speed(), usual::speed_jump) ||
                           (medium.solids() != nullptr &&
-                           may_jump(medium.solids()->shear_speed, least_density_jump(*this, medium) / 2)))));
+                           (may_jump(medium.solids()->shear_speed, least_density_jump(*this, medium) / 2) ||
+                            medium.solids()->share_of(interior_of(box), SolidRegion::no_material) ==
+                                SolidRegion::Share::part)))));
 }
 } // namespace lsweeps

@@ -10,6 +10,8 @@ namespace
 constexpr double steepest_growth = .5;
 /// In cell sizes. Thinner cells would cost the single-precision factors their accuracy.
 constexpr double thinnest_cell = 2e-3;
+/// But a crack or a foil must have cells of its own.
+constexpr double thinnest_between_contacts = 2e-5;
 /// Lengths that differ by this share count as equal.
 constexpr double length_rounding = 1e-9;
 constexpr int bisections = 30;
@@ -126,7 +128,7 @@ std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const Size
       if (property->is_loss())
         interface.strength = property->is_attenuation()
                                  ? strength_of_attenuation * std::min(interface.strength, 1.)
-                                 : interface.strength * .5 / property->overview().least;
+                                 : interface.strength * .5 / std::max(1., property->overview().least);
       // No grid is interpolated across a contact, so it has no kinks at the nodes on either side of one.
       const auto is_beside = [&](double contact)
       { return std::abs(contact - interface.position) < property->grid()->spacing[axis]; };
@@ -146,11 +148,21 @@ std::set<double> fixed_lines(const Medium &medium, int dim, int axis, const Size
   std::set<double> lines{domain.lower[axis], domain.upper[axis]};
   for (const auto &[position, strength] : interfaces)
   {
-    const double gap = thinnest_cell * profile.least(position, position);
+    const double gap = (strength == infinity ? thinnest_between_contacts : thinnest_cell) *
+                       profile.least(position, position);
     if (count(lines) < most + 2 && position > domain.lower[axis] && position < domain.upper[axis] &&
         *lines.lower_bound(position - gap) > position + gap)
       lines.insert(position);
   }
+  // Round a borehole or a rod the cells grow geometrically, until they have the size that the waves allow.
+  constexpr double ratio = .9 * LocalRefinement::most_ratio_of_radii;
+  for (auto line = lines.upper_bound(0); axis == 0 && medium.geometry == Geometry::axisymmetric &&
+                                         medium.solids() != nullptr && std::next(line) != lines.end();
+       ++line)
+    if (const double span = *std::next(line) / *line;
+        span > ratio && *line * (ratio - 1) < profile.least(*line, *line))
+      lines.insert(*line * std::min(ratio, std::sqrt(span)));
+
   return lines;
 }
 } // namespace

@@ -12,6 +12,8 @@ namespace
 {
 /// Local refinement may always add this many unknowns: they take a second or so.
 constexpr std::array<double, 2> free_unknowns{3e5, 1.5e5};
+/// It may add this many times as many for a thin layer, without which the results would be far off.
+constexpr double allowance_for_thin_layers = 4;
 /// Neighbours may differ by one level only, which adds cells to those that want halving.
 constexpr double balance_factor = 1.5;
 /// Modes in single precision cannot hold lines that crowd more than this.
@@ -26,6 +28,24 @@ constexpr double least_fineness = .1;
 /// A stated refinement is counted only up to the most unknowns over this, since counting takes time.
 constexpr double saving_of_count = 100;
 
+/// Splits a block of base cells across its longest axis.
+std::array<Box, 2> halves_of(const Box &numbers)
+{
+  int axis = 0;
+  while (numbers.extent(axis) < numbers.longest_extent())
+    ++axis;
+  std::array<Box, 2> halves{numbers, numbers};
+  halves[0].upper[axis] = halves[1].lower[axis] = std::floor(numbers.centre()[axis]);
+  return halves;
+}
+
+Box all_numbers(const MeshPlan &plan)
+{
+  return {
+      {0, 0, 0},
+      {double(plan.base.cells_along(0)), double(plan.base.cells_along(1)), double(plan.base.cells_along(2))}};
+}
+
 /// Counts the cells that local refinement adds, and stops soon after `most`.
 class AddedCells
 {
@@ -35,9 +55,7 @@ public:
     if (plan.coarse)
       visit_mesh();
     else
-      visit_block({{0, 0, 0},
-                   {double(plan.base.cells_along(0)), double(plan.base.cells_along(1)),
-                    double(plan.base.cells_along(2))}});
+      visit_block(all_numbers(plan));
   }
 
   double total = 0;
@@ -98,12 +116,7 @@ private:
         places.emplace_back(numbers.centre(), total - before);
       return;
     }
-    int axis = 0;
-    while (numbers.extent(axis) < numbers.longest_extent())
-      ++axis;
-    std::array<Box, 2> halves{numbers, numbers};
-    halves[0].upper[axis] = halves[1].lower[axis] = std::floor(numbers.centre()[axis]);
-    for (const Box &half : halves)
+    for (const Box &half : halves_of(numbers))
       visit_block(half);
   }
 
@@ -179,6 +192,22 @@ bool add_lines(MeshPlan &plan, const std::array<std::set<double>, 3> &added, dou
   return true;
 }
 
+/// Returns the middle of a base cell among the `numbers` that a thin layer cuts. Cells that a terrain bends
+/// are taken as they would be without it.
+std::optional<Point> find_thin_layer(const MeshPlan &plan, const SolidRegion &solids, const Box &numbers)
+{
+  const Box box = plan.box_at(numbers);
+  if (solids.share_of(interior_of(box), SolidRegion::no_material) != SolidRegion::Share::part)
+    return std::nullopt;
+  if (numbers.longest_extent() == 1)
+    return plan.domain.contains(box.centre()) && solids.has_thin_layer(box, plan.dim)
+               ? std::optional(box.centre())
+               : std::nullopt;
+  const std::array<Box, 2> halves = halves_of(numbers);
+  const std::optional<Point> first = find_thin_layer(plan, solids, halves[0]);
+  return first ? first : find_thin_layer(plan, solids, halves[1]);
+}
+
 void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const MediumAndMesh &model,
                   const MeshAims &aims)
 {
@@ -200,9 +229,12 @@ void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const MediumA
                                        !medium.mass_density().materials().empty()));
   const double per_cell = power(plan.degree, plan.dim);
   const bool is_stated = aims.added_cells == infinity;
-  const double most = is_stated
-                          ? aims.most_unknowns / saving_of_count / per_cell
-                          : aims.added_cells * std::max(plan.cells, free_unknowns[plan.dim - 2] / per_cell);
+  const std::optional<Point> thin_layer = plan.solids != nullptr && !plan.coarse
+                                              ? find_thin_layer(plan, *plan.solids, all_numbers(plan))
+                                              : std::nullopt;
+  const double most = is_stated ? aims.most_unknowns / saving_of_count / per_cell
+                                : std::max(aims.added_cells, thin_layer ? allowance_for_thin_layers : 0) *
+                                      std::max(plan.cells, free_unknowns[plan.dim - 2] / per_cell);
   std::optional<AddedCells> counted(std::in_place, plan, medium, most);
   while (counted->total > most && !is_stated)
   {
@@ -213,6 +245,8 @@ void refine_round(std::vector<NearSource> sources, MeshPlan &plan, const MediumA
   const double added = counted->total;
   plan.cells += added;
   plan.refinement.fineness = plan.refinement.local.fineness;
+  if (plan.refinement.fineness == 0 || plan.refinement.local.is_fitted)
+    plan.refinement.thin_layer = thin_layer;
   if (plan.is_box && plan.refinement.wavelength_levels == 0 && added <= most &&
       counted->levels <= most_line_levels &&
       add_lines(plan, counted->lines, aims.price_of_lattice * plan.cells))

@@ -15,6 +15,35 @@ constexpr int order_probes = 200;
 /// Beyond the order k r a term falls by about exp(-d / r) from one order to the next, for a receiver at a
 /// distance d from a source of radius r. These serve down to d = r / 100.
 constexpr int evanescent_orders = 700;
+/// The true terms are negligible once they have decayed by so many nepers more than the accuracy asks for.
+constexpr double spare_nepers = 7;
+
+/// Returns the order beyond which a source of points has no true terms at the `places`. The discrete terms of
+/// a moment tensor die far more slowly, so the sum must not wait for them.
+double last_true_order(const Source &source, const std::vector<Point> &places, double wavenumber,
+                       double accuracy)
+{
+  if (!source.transducers.empty() || source.plane_wave || source.density || !source.expression.empty())
+    return infinity;
+  double last = 0;
+  for (const Point &point : source.points)
+  {
+    // A ring's field decays per order by the toroidal coordinate of the place, once the order is beyond the
+    // turning point of J(k r).
+    const double radius = std::abs(point[0]);
+    double decay = infinity;
+    for (const Point &place : places)
+      if (const double product = radius * std::abs(place[0]); product > 0)
+        decay = std::min(decay, std::acosh(1 + (std::pow(std::abs(place[0]) - radius, 2) +
+                                                std::pow(place[1] - point[1], 2)) /
+                                                   (2 * product)));
+    constexpr double width_of_turn = 6;
+    last = std::max(last, wavenumber * radius + width_of_turn * std::cbrt(wavenumber * radius) +
+                              (spare_nepers - std::log(accuracy)) / decay);
+  }
+  // A tensor on the axis has the orders up to 2.
+  return 2 + last;
+}
 } // namespace
 
 AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<const Source> sources,
@@ -29,10 +58,18 @@ AzimuthalSum::AzimuthalSum(FrequencySolver &solver, const Survey &survey, Span<c
   const double clearance =
       std::min(2 * pi * system.speed_range[0] / system.omega, system.domain.longest_extent() / 8);
   for (std::size_t i = 0; i < sources.size(); ++i)
+  {
+    std::vector<Point> places = sources[i].recorded(survey.receivers);
     for (const Point &point : points)
-      tails[i].probes.push_back(distance_from(sources[i], point, 2, Geometry::axisymmetric) > clearance
-                                    ? solver.locator().nearest(point).first
-                                    : Location());
+    {
+      const bool is_clear = distance_from(sources[i], point, 2, Geometry::axisymmetric) > clearance;
+      tails[i].probes.push_back(is_clear ? solver.locator().nearest(point).first : Location());
+      if (is_clear &&
+          distance_from(sources[i], {-point[0], point[1], 0}, 2, Geometry::axisymmetric) > clearance)
+        places.push_back(point);
+    }
+    tails[i].last_order = last_true_order(sources[i], places, system.omega / system.speed_range[0], accuracy);
+  }
   std::vector<int> open(sources.size());
   std::iota(open.begin(), open.end(), 0);
   for (int order = 0; !open.empty(); ++order)
@@ -111,7 +148,7 @@ void AzimuthalSum::judge(int order, int source)
   const MeshPlan &mesh = solver.mesh();
   const bool has_run_out =
       order > mesh.waves.omega / mesh.waves.speed_range[0] * mesh.domain.upper[0] + evanescent_orders;
-  if (left < 1 || has_run_out)
+  if (left < 1 || has_run_out || order >= tail.last_order)
     tail.ending = takes_mean ? std::vector{.5, 1.5} : std::vector<double>();
   sum.remainder = has_run_out ? std::min(1., left * share_of_orders[0] * accuracy) : 0;
 }

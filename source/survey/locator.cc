@@ -223,7 +223,7 @@ void add_fibres(const Locator &locator, const Survey &survey, int dim, std::vect
     for (int end = 0; end < 2 && survey.components[i] == Component::strain; ++end)
     {
       const Fibre &fibre = survey.fibres[i];
-      ends.push_back(survey.receivers[i] +
+      ends.push_back(survey.receivers[i] + fibre.offset +
                      (end - .5) * fibre.gauge_length / length(fibre.direction) * fibre.direction);
       moved.push_back(locator.off_interfaces(ends.back()));
     }

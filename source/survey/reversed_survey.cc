@@ -39,7 +39,7 @@ std::optional<ReversedSurvey> reversed_if_cheaper(const Survey &survey, Span<con
       if (reversed.stand_ins[receiver] == no_index)
       {
         // In a 2.5D sum the distance along y is in the weights of the terms.
-        const Point &point = survey.receivers[receiver];
+        const Point point = survey.receivers[receiver] + survey.fibre_of(receiver).offset;
         const auto [entry, is_new] = known.try_emplace(
             {geometry == Geometry::two_and_a_half ? in_plane(point) : point, survey.component_of(receiver),
              survey.fibre_of(receiver).direction, survey.fibre_of(receiver).gauge_length},

@@ -1,6 +1,7 @@
 """Elastic waves. The campaign has their exact fields, and test_derivatives.py their dot and Taylor tests."""
 
 import csv
+import re
 
 import exact
 import lsweeps
@@ -123,6 +124,63 @@ def test_reciprocity_between_every_kind_of_source_and_receiver(geometry):
             assert error(matrix[pairs], matrix.T[pairs]) < 0.005, (one, other)
 
 
+@pytest.mark.parametrize("thickness", [0.5, 0.1])
+def test_a_thin_tilted_plate_is_refined_for_or_warned_of(thickness):
+    """The damping keeps out the echoes from its ends."""
+    layers, hz, turn = [WATER, Layer(0.0, 5900, 3200, 7850), WATER._replace(top=thickness)], 100 + 40j, np.array([[0.8, 0.6], [-0.6, 0.8]])
+    source, receivers = np.array([-5.0, -5]), np.array([(-5.0, 5), (0, 5), (10, 5)])
+    right = flat_layers([layers[0]._replace(top=-9), *layers[1:]], hz, source, receivers, ["p"] * 3, slowest=150)
+    problem = medium_of(layers, "0.8 * z - 0.6 * x"), lsweeps.Survey([source @ turn], receivers @ turn, hz)
+    box = {"lower_corner": (-25, -25), "upper_corner": (25, 25), "estimate_error": False}
+    assert error(lsweeps.forward(*problem, **box).ravel(), right) < 0.02
+    with pytest.warns(lsweeps.LSweepsWarning, match="thinner than the cells"):
+        lsweeps.forward(*problem, cell_size=8, **box)
+
+
+def test_a_flat_crack():
+    layers, receivers = [Layer(0, 4500, 2600, 2600), WATER._replace(top=50), Layer(50.01, 4500, 2600, 2600)], [(20, 80), (90, 80)]
+    found = lsweeps.forward(medium_of(layers), lsweeps.Survey([(20, 20)], receivers, 30 + 1j, forces=(1, 0), components="ux"),
+                            upper_corner=(100, 100), accuracy=0.01)
+    assert error(found.ravel(), flat_layers(layers, 30 + 1j, np.array([20, 20]), receivers, ["ux"] * 2, (1, 0), slowest=150)) < 0.015
+
+
+def test_the_tube_wave_of_a_narrow_borehole():
+    """Far below the hole's cut-off it has White's speed."""
+    medium = medium_of([WATER, Layer(0.05, 4000, 2300, 2500)], "x")
+    found = lsweeps.forward(medium, lsweeps.Survey([(0, 5)], [(0, 25), (0, 45)], 30), geometry="axisymmetric", upper_corner=(200, 50))
+    speed = 1500 / np.sqrt(1 + 1000 * 1500**2 / (2500 * 2300**2))
+    assert abs(found[0, 0, 1] / found[0, 0, 0] - np.exp(60j * np.pi * 20 / speed)) < 0.01
+
+
+@pytest.mark.parametrize("radius", [0.01, 10])
+def test_a_moment_tensor_near_the_axis(program, radius):
+    moment, receivers = (1, -0.5, 0.3, 0, 0.8, 0), np.array([(0, 350), (200, 300), (-150, 20)])
+    outcome = program({**BED, SPEED + "Expression": 3000, SHEAR + "Expression": 1700, DENSITY + "Expression": 2500,
+                       "Geometry": "axisymmetric", "Domain/Upper corner": "300, 400", "Survey/Sources": f"{radius}, 150",
+                       "Survey/Moment tensor": ", ".join(map(str, moment)), "Survey/Receivers": points(receivers)})
+    right = flat_layers([Layer(0, 3000, 1700, 2500)], 8, np.array([radius, 0, 150]), np.repeat(np.insert(receivers, 1, 0, 1), 2, 0),
+                        ["ux", "uz"] * 3, moment=moment, ends=("free", "open"))
+    assert error(table_of(outcome.directory / "receivers.csv")[0], right) < 0.02
+    assert max(map(int, re.findall(r"summed over (\d+)", outcome.log))) < 20 and "Warning" not in outcome.log + outcome.errors
+
+
+def test_a_fibre_follows_the_ground():
+    """On a plane slope that is the fibre along the slope. On hills its gauges end on the surface."""
+    medium, channels = lsweeps.Medium(3000, shear_speed=1700, density=2500), [(x, 0) for x in range(300, 500, 40)]
+    options = {"upper_corner": (600, 300), "depths": "below surface", "estimate_error": False}
+    laid, stated = (lsweeps.Survey([(100, 0)], channels, 8, forces=(0, 1), components="strain", gauge_length=10, fibre_direction=own)
+                    for own in (None, (1, 0.2)))
+    assert error(*(lsweeps.forward(medium, survey, surface="20 + 0.2 * x", **options) for survey in (laid, stated))) < 1e-4
+    assert np.all(abs(lsweeps.forward(medium, laid, surface="40 + 30 * sin(x / 70)", **options)) > 0)
+
+
+def test_the_shear_quality_of_a_fluid_may_be_zero(program):
+    name = "Medium/Shear quality factor/Expression"
+    assert error(*(table_of(program({**BED, name: own}).directory / "receivers.csv")[0] for own in ("z < 200 ? 0 : 30", 30))) < 1e-3
+    program.refuses({**BED, name: "z < 300 ? 0 : 30"}, "Shear quality factor", "zero in the solid")
+    assert "A fluid has exactly 0" in program({**BED, SHEAR + "Expression": "z < 200 ? 0.001 : 1100"}, status=2).log
+
+
 def test_a_transducer_over_a_solid():
     """A piston is the sum of its points."""
     medium = medium_of(LAYERS)
@@ -161,11 +219,12 @@ def test_pictures_and_files_of_components(program):
 def test_gathers_of_several_components_are_written_and_read(program):
     """The traces' spectrum is the exact field times that of the wavelet."""
     settings = {key: value for key, value in BED.items() if key != "Survey/Frequencies"}
-    outcome = program({**settings, "Survey/Components": "p, vx, vz", "Survey/Wavelet": "ricker: 2", "Survey/Duration": 3.5,
+    outcome = program({**settings, "Survey/Components": "p, vx, vz, strain", "Survey/Gauge length": 9, "Survey/Fibre direction": "1, 0",
+                       "Survey/Wavelet": "ricker: 2", "Survey/Duration": 3.5,
                        "Survey/Time step": 0.01})
-    gathers = lsweeps.read_gathers(outcome.directory / "traces.sgy", components="all")
-    assert list(gathers.survey.components) == ["p", "vx", "vz"] * 3
-    spectra = lsweeps.spectrum(gathers.traces, 0.01, [2 + 0.4j]).reshape(3, 3)
+    gathers = lsweeps.read_gathers(outcome.directory / "traces.sgy", components="all", gauge_length=9, fibre_direction=(1, 0))
+    assert list(gathers.survey.components) == ["p", "vx", "vz", "strain"] * 3
+    spectra = lsweeps.spectrum(gathers.traces, 0.01, [2 + 0.4j]).reshape(3, 4)[:, :3]
     right = on_bed(RECEIVERS, ["p", "vx", "vz"], hz=2 + 0.4j).reshape(3, 3)
     assert error(spectra[:, 1:] / spectra[0, 0], right[:, 1:] / right[0, 0]) < 0.02
 

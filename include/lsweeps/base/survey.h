@@ -38,8 +38,13 @@ struct Fibre
 {
   /// Its direction, of any length but zero.
   Point direction{};
-  /// Its length in metres. The receiver's position is its middle.
+  /// Its length in metres.
   double gauge_length = 0;
+  /// Whether the direction is that from the receiver before to the next. If their depths are measured from
+  /// the ground, the fibre then follows the ground.
+  bool joins_receivers = false;
+  /// The way from the receiver's position to its middle, which place_on_ground() sets.
+  Point offset{};
 };
 
 enum class TransducerShape

@@ -56,6 +56,18 @@ Bounds sampled_bounds(const std::function<double(const Point &)> &function, cons
 /// Returns the box shrunk very slightly on each side, so that a jump on one of its faces does not count.
 Box interior_of(Box box);
 
+template <typename Visit>
+void for_each_half(const Box &cell, int dim, const Visit &visit)
+{
+  for (int child = 0; child < 1 << dim; ++child)
+  {
+    Box part = cell;
+    for (int axis = 0; axis < dim; ++axis)
+      ((child >> axis & 1) != 0 ? part.lower : part.upper)[axis] = cell.centre()[axis];
+    visit(part);
+  }
+}
+
 /// Returns ascending positions along `axis` that cut `box` into slabs in which the function is not rough. A
 /// jump or a kink may remain within 2^-depth of the box's extent from such a position. The bisection stops
 /// early if there are more than `most` rough places.

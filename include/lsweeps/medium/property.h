@@ -40,7 +40,7 @@ public:
   bool is_only_sampled() const;
   bool has_default() const { return kind.otherwise().has_value(); }
   bool is_loss() const { return kind.is_loss; }
-  bool is_attenuation() const { return kind.is_loss && kind.smallest > 0; }
+  bool is_attenuation() const { return kind.is_attenuation; }
   bool marks_solids() const { return kind.marks_solids; }
   bool is_uniform() const { return brief.least == brief.greatest; }
   /// Returns whether the two are known to have the same value everywhere in `domain`.

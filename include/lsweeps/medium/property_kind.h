@@ -58,6 +58,7 @@ struct PropertyKind
   std::string meaning = {};
   /// Whether it is a quality factor or an attenuation.
   bool is_loss = false;
+  bool is_attenuation = false;
   /// Whether the medium is solid where this property is positive, and fluid where it is zero.
   bool marks_solids = false;
 

@@ -12,6 +12,8 @@ class SolidRegion
 public:
   /// This speed stands for zero, since a Property must be positive.
   static constexpr double no_speed = 1e-14;
+  /// This material has the shear speed of the formula or the grid.
+  static constexpr GroupId no_material = -1;
   static bool is_solid(double shear_speed) { return shear_speed > 2 * no_speed; }
 
   /// `shear_speed` must have been examined, and must outlive this object. `layers` is the number of the
@@ -30,6 +32,10 @@ public:
   };
   Share share_of(const Box &box, GroupId material) const;
 
+  /// Returns whether `cell` is cut by a layer of solid or of fluid that is thinner than about the cell. A cut
+  /// cell has one polynomial
+  /// for each medium, which would join the two sides of such a layer as if it were not there.
+  bool has_thin_layer(const Box &cell, int dim) const;
   /// Returns whether the overview shows both fluid and solid in `box` or just around it.
   bool may_have_contact(const Box &box) const;
 
@@ -53,6 +59,8 @@ private:
     std::vector<bool> are_solid;
   };
 
+  /// Returns whether `box`, or a part of it after at most so many halvings, has the `share`.
+  bool has_core(const Box &box, int dim, Share share, int halvings) const;
   void add_marks(const Property &gridded);
   void find_planes(const Marks &own);
 

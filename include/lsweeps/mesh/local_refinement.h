@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/medium/bounds.h>
 #include <lsweeps/medium/medium.h>
 #include <lsweeps/mesh/corners.h>
 
@@ -18,8 +19,8 @@ struct NearSource
 };
 
 /// The rule that decides which cells are halved beyond what the wavelength requires. It refines at jumps in
-/// density that no cell's face follows, round small bodies, at corners, and between a source and a receiver
-/// next to it.
+/// density that no cell's face follows, round small bodies, along thin layers of solid or fluid, at corners,
+/// and between a source and a receiver next to it.
 struct LocalRefinement
 {
   /// Says where a grid's values are taken from: its Overview, during planning, or the part of the grid that
@@ -32,6 +33,9 @@ struct LocalRefinement
 
   /// The greatest number of times that a base cell is halved.
   static constexpr int most_levels = 15;
+  /// Round a borehole the solid's displacement falls as 1 / r, so no cell there may span a greater ratio of
+  /// radii.
+  static constexpr double most_ratio_of_radii = 3;
 
   bool wants_halving(const Box &cell, const Medium &medium, View view) const;
   /// Returns false only if wants_halving() is false for every cell within `box`.
@@ -55,17 +59,4 @@ struct LocalRefinement
   /// Whether the medium jumps only on the faces of cells.
   bool is_fitted = false;
 };
-
-template <typename Visit>
-void for_each_half(const Box &cell, int dim, const Visit &visit)
-{
-  for (int child = 0; child < 1 << dim; ++child)
-  {
-    Box part = cell;
-    for (int axis = 0; axis < dim; ++axis)
-      ((child >> axis & 1) != 0 ? part.lower : part.upper)[axis] = cell.centre()[axis];
-    visit(part);
-  }
-}
-
 } // namespace lsweeps

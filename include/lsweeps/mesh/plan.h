@@ -35,6 +35,9 @@ struct RefinementPlan
   /// wherever Equation::knows_near_field() holds.
   bool corrects_near_fields = false;
   AddedCellTable added;
+  /// A place at which a thin layer of solid or fluid cuts cells that are not refined for it; see
+  /// SolidRegion::has_thin_layer().
+  std::optional<Point> thin_layer;
 };
 
 /// A description of the mesh for one frequency, made before any of it is built. It is the same on every rank.

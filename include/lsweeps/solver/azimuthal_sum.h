@@ -21,6 +21,8 @@ private:
   {
     /// Sample points scattered over the domain, and the partial sum at each.
     std::vector<Location> probes;
+    /// No true term lies beyond this order.
+    double last_order = infinity;
     std::vector<Complex> at_probes;
     /// The terms of the last three orders, the latest first. Each has its values at the receivers, in the far
     /// field and at the sample points.

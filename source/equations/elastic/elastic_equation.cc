@@ -12,6 +12,19 @@ namespace lsweeps
 {
 namespace
 {
+/// Warns of a shear speed so small that it probably stands for zero.
+void warn_of_nearly_fluid(const Medium &medium, int dim, const Log &log)
+{
+  constexpr double least_share = 2e-3;
+  const GridWindow &shears = medium.solids()->shear_speed.overview().maxima;
+  for (std::size_t i = 0; i < shears.all_values().size(); ++i)
+    if (const double shear = shears.all_values()[i];
+        SolidRegion::is_solid(shear) && shear < least_share * medium.wave_speed().overview().least)
+      return log.warn("Medium/Shear speed: it is ", rounded(shear), " m/s near ",
+                      point_text(shears.lattice().point(unflatten(i, shears.lattice().shape)), dim),
+                      ", which makes a solid with very short waves. A fluid has exactly 0.");
+}
+
 /// Warns of Thomsen's parameters in a fluid, unless they are one number, which is evidently meant for the
 /// solids.
 void warn_of_anisotropic_fluid(const Medium &medium, int dim, const Log &log)
@@ -58,10 +71,13 @@ std::vector<PropertyKind> ElasticEquation::further_properties() const
               "the medium is a fluid.");
   shear.smallest = SolidRegion::no_speed;
   shear.marks_solids = true;
+  PropertyKind quality =
+      renamed(PropertyKind::quality_factor(), "Shear quality factor", "qs qmu | q_s shear_quality",
+              "Q of S waves. By default they have the loss of P waves. In a fluid it may be zero.");
+  quality.smallest = SolidRegion::no_speed;
   const std::vector<PropertyKind> thomsen = AnisotropicEquation().further_properties();
   return {shear,
-          renamed(PropertyKind::quality_factor(), "Shear quality factor", "qs qmu | q_s shear_quality",
-                  "Q of S waves. By default they have the loss of P waves."),
+          quality,
           renamed(PropertyKind::attenuation(), "Shear attenuation",
                   "alpha_s alphas shear_attenuation | alpha_coeff_shear",
                   "The decay of the amplitude of S waves, in place of their quality factor. It has the "
@@ -97,6 +113,7 @@ void ElasticEquation::check(const Medium &medium, int dim, Geometry geometry, co
               shear.grid() == nullptr,
           text("Medium/Shear speed: no value is above ", rounded(shear.overview().greatest),
                ". If the file is in km/s, set its Unit = km/s, and else m/s."));
+  warn_of_nearly_fluid(medium, dim, log);
   warn_of_anisotropic_fluid(medium, dim, log);
 }
 
