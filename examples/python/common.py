@@ -29,7 +29,7 @@ def report(given: argparse.Namespace, true: lsweeps.Medium, start: lsweeps.Mediu
     began = time.perf_counter()
 
     def show(found: lsweeps.Medium) -> None:
-                errors = [[np.linalg.norm((medium[name] - true[name])[window]) / np.linalg.norm(true[name][window]) for name in names]
+        errors = [[np.linalg.norm((medium[name] - true[name])[window]) / np.linalg.norm(true[name][window]) for name in names]
                   for medium in (start, found)]
         print(json.dumps({"seconds": time.perf_counter() - began, "names": names, "start": errors[0], "found": errors[1]}))
         is_wide = true.speed.shape[-1] > 2 * true.speed.shape[0]
@@ -40,5 +40,5 @@ def report(given: argparse.Namespace, true: lsweeps.Medium, start: lsweeps.Mediu
                 lsweeps.plot.model(medium, survey if medium is start else None, name=name, ax=panel,
                                    vmin=true[name].min(), vmax=true[name].max())
                 panel.set_title(title)
-figure.savefig(given.picture, dpi=90)
+        figure.savefig(given.picture, dpi=90)
     yield show

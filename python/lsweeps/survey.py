@@ -187,7 +187,8 @@ class Survey:
     def _lay_fibres(self, lengths: Any, directions: Any, has_fibre: NDArray[np.bool_]) -> None:
         """What is given here takes the place of what a table says."""
         if not has_fibre.any() and (lengths is not None or directions is not None):
-            raise InputError("Survey/Components: a gauge_length or a fibre_direction is given, but no receiver records the strain.")
+            raise InputError("Survey/Components: a gauge_length or a fibre_direction is given, but no receiver records the "
+                             "strain.")
         if lengths is not None:
             self.gauge_lengths[:] = fitted(real_array(lengths, "Survey/Gauge length"), has_fibre.shape, "Survey/Gauge length")
         if directions is not None:

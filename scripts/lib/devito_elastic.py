@@ -2,8 +2,8 @@
 
 The unknowns are the velocities, the mean stress m = (sxx + szz) / 2, and the shear stresses d = (sxx - szz) / 2 and s = sxz.
 
-- Along z the stencils sum by parts, with closures of third order at the surface and on either side of the sea bed, so surface waves
-  keep a high order. The steps grow with the distance from the solid's top.
+- Along z the stencils sum by parts, with closures of third order at the surface and on either side of the sea bed, so surface
+  waves keep a high order. The steps grow with the distance from the solid's top.
 - Along x the stencils are least-squares fits. The model is low-passed, and the absorbing layers are matched sponges.
 - Each unknown has its own decay and gain per step, which give the exact complex modulus and cancel the time step's dispersion.
 
@@ -97,7 +97,8 @@ class Block:
 
     def sampling(self, depth: float, kind: int) -> Array:
         near = np.argsort(np.abs(self.places[kind] - self.place_of(depth)))[:INTERPOLATED_ROWS]
-        return np.asarray(BarycentricInterpolator(self.places[kind][near], np.eye(len(self.places[kind]))[near])(self.place_of(depth)))
+        return np.asarray(BarycentricInterpolator(self.places[kind][near],
+                                                  np.eye(len(self.places[kind]))[near])(self.place_of(depth)))
 
 
 def inverse_moduli(job: Any, block: Block, kind: int, x: Array, step: float) -> Array:
@@ -159,7 +160,8 @@ def solve(job: Any, tuning: Tuning) -> tuple[Array, float]:
     # Each unknown f obeys -i omega inertia f = a sum of derivatives. It lies on centres or edges, and on x or half a step on.
     layout = {"vx": (0, 0.5, 0), "vz": (1, 0, 0), "m": (0, 0, 1), "d": (0, 0, 2), "s": (1, 0.5, 2)}
     inertia = {name: joined([inverse_moduli(job, block, kind, x + shift * h, h)[which] * block.weights[kind][:, None]
-                             for block in blocks], kind) / weights[kind][:, None] for name, (kind, shift, which) in layout.items()}
+                             for block in blocks], kind) / weights[kind][:, None] for name,
+               (kind, shift, which) in layout.items()}
     inertia["s"][0] = 1e9
     k = 1.15 * omega / job["shear_speed"][job["shear_speed"] > 0].min() * h * np.cos(np.linspace(0, np.pi / 2, 400)[:-1])[:, None]
     first = np.linalg.lstsq(2 * np.sin(k * (np.arange(tuning.order // 2) + 0.5)) / k, np.ones(len(k)), rcond=None)[0]
@@ -172,7 +174,8 @@ def solve(job: Any, tuning: Tuning) -> tuple[Array, float]:
     down, along = grid.dimensions
 
     def function(name: str, values: Array) -> Any:
-        result = devito.Function(name=name, grid=grid, space_order=0, dimensions=grid.dimensions[:values.ndim], shape=values.shape)
+        result = devito.Function(name=name, grid=grid, space_order=0, dimensions=grid.dimensions[:values.ndim],
+                                 shape=values.shape)
         result.data[:] = values
         return result
     # The derivatives go from the kind 1 to the kind 0, or back.
@@ -183,8 +186,10 @@ def solve(job: Any, tuning: Tuning) -> tuple[Array, float]:
         return sum(weight * shifted(f, down, int(n)) for n, weight in bands[kind])
 
     def by_x(f: Any, on: int) -> Any:
-        return sum(float(weight / h) * (shifted(f, along, n + on) - shifted(f, along, on - n - 1)) for n, weight in enumerate(first))
-    fields = {name: devito.TimeFunction(name=name, grid=grid, space_order=max(reach, len(first)), time_order=1, save=devito.Buffer(1))
+        return sum(float(weight / h) * (shifted(f, along, n + on) - shifted(f, along, on - n - 1)) for n,
+                   weight in enumerate(first))
+    fields = {name: devito.TimeFunction(name=name, grid=grid, space_order=max(reach, len(first)), time_order=1,
+                                        save=devito.Buffer(1))
               for name in layout}
     vx, vz, m, d, s = fields.values()
     stretch, squeeze = by_x(vx.forward, 0), by_z(vz.forward, 0)

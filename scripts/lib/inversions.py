@@ -54,10 +54,10 @@ def invert(name: str, *variants: str) -> None:
     for variant in ("", *variants):
         picture = ROOT / "doc" / "images" / f"inversion_{name}{variant.replace('--', '_')}.png"
         found = python(script, "--data", SHARED, "--picture", picture, *variant.split())
-                for quantity, start, end in zip(found["names"], found["start"], found["found"]):
+        for quantity, start, end in zip(found["names"], found["start"], found["found"]):
             rows.append([f"`{name}.py {variant}".strip() + "`" + f", `{quantity}`" * (len(found["names"]) > 1),
                          f"{100 * start:.2f}%", f"{100 * end:.2f}%", f"{end / start:.2f}", f"{found['seconds']:.0f}"])
-publish(f"inversion/{name}.md", "result", table(["Run", "Error at the start", "At the end", "Ratio", "Seconds"], rows))
+        publish(f"inversion/{name}.md", "result", table(["Run", "Error at the start", "At the end", "Ratio", "Seconds"], rows))
 
 
 def marmousi() -> None:

@@ -43,9 +43,12 @@ def lamb_on_slope(lsweeps: Any) -> Traces:
     slope, times = np.radians(10), 1e-3 * np.arange(800)
     uphill, outwards = np.array([np.cos(slope), -np.sin(slope)]), np.array([-np.sin(slope), -np.cos(slope)])
     ours = lsweeps.traces(lsweeps.Medium(3200, shear_speed=1847.5, density=2200),
-                          lsweeps.Survey([(0, 0)], [990 * uphill], forces=-outwards, components="ux, uz"), ricker(times - 0.1, 14.5),
-                          1e-3, surface=f"{-np.tan(slope)} * x", lower_corner=(-100, -200), upper_corner=(1100, 150), accuracy=0.003)[0]
-    return times, np.array([uphill, outwards]) @ ours, np.array([np.interp(times - 0.1, own[:, 0] + 1.42e-4, own[:, 1]) for own in tables])
+                          lsweeps.Survey([(0, 0)], [990 * uphill], forces=-outwards, components="ux, uz"),
+                          ricker(times - 0.1, 14.5),
+                          1e-3, surface=f"{-np.tan(slope)} * x", lower_corner=(-100, -200), upper_corner=(1100, 150),
+                          accuracy=0.003)[0]
+    return times, np.array([uphill, outwards]) @ ours, np.array([np.interp(times - 0.1, own[:, 0] + 1.42e-4, own[:, 1])
+                                                                 for own in tables])
 
 
 def zinc(lsweeps: Any) -> Traces:
@@ -72,10 +75,12 @@ def loh(lsweeps: Any, width: float, geometry: str) -> Traces:
     angle = np.arctan2(4, 3) - is_turned * np.pi / 4
     radial, transverse = np.array([np.cos(angle), np.sin(angle), 0]), np.array([-np.sin(angle), np.cos(angle), 0])
     medium = lsweeps.Medium("z < 1000 ? 4000 : 6000", shear_speed="z < 1000 ? 2000 : 3464", density="z < 1000 ? 2600 : 2700")
-    survey = lsweeps.Survey([(0, 0, 2000)], [1e4 * radial], moments=(1e18, -1e18, 0, 0, 0, 0) if is_turned else (0, 0, 0, 1e18, 0, 0),
+    survey = lsweeps.Survey([(0, 0, 2000)], [1e4 * radial], moments=(1e18, -1e18, 0, 0, 0, 0) if is_turned
+                            else (0, 0, 0, 1e18, 0, 0),
                             components="ux, uy, uz")
     corners = ((-1000, 0), (11000, 4000)) if is_turned else ((-1000, -1000, 0), (7000, 9000, 4000))
-    ours = lsweeps.traces(medium, survey, gaussian(times), step, lower_corner=corners[0], upper_corner=corners[1], free_surface=True,
+    ours = lsweeps.traces(medium, survey, gaussian(times), step, lower_corner=corners[0], upper_corner=corners[1],
+                          free_surface=True,
                           geometry=geometry, accuracy=0.03)[0]
     weights = 1e5 * (theirs[1, 0] - theirs[0, 0]) * gaussian(times[:, None] - theirs[:, 0])
     return times, np.array([(0, 0, -1), radial, transverse]) @ ours, (weights @ theirs[:, 1:]).T
@@ -83,7 +88,8 @@ def loh(lsweeps: Any, width: float, geometry: str) -> Traces:
 
 def published_traces() -> None:
     cases: dict[str, Callable[[Any], Traces]] = {
-        "Lamb's problem, a buried force": lamb_buried, "Lamb's problem on a slope": lamb_on_slope, "Zinc beside an isotropic solid": zinc,
+        "Lamb's problem, a buried force": lamb_buried, "Lamb's problem on a slope": lamb_on_slope,
+        "Zinc beside an isotropic solid": zinc,
         "LOH.1 in 2.5D, with sigma = 0.25 s": lambda lsweeps: loh(lsweeps, 0.25, "2.5d"),
         "LOH.1 in 3D, with sigma = 0.7 s": lambda lsweeps: loh(lsweeps, 0.7, "cartesian")}
     figure, axes = panels(len(cases), 1, 1.7)
@@ -140,7 +146,8 @@ def solid_problems() -> None:
             error = max(np.linalg.norm((ours - theirs)[own]) / np.linalg.norm(theirs[own]) for own in (is_pressure, ~is_pressure)
                         if own.any())
             rows[-1] += [f"{error:.2%}", f"{result.estimate:.2%}", f"{result.wall_seconds:.1f}"]
-    publish(PAGE, "problems", table(["Problem", "Error by default", "Estimate", "Seconds", "Error at 0.005", "Estimate", "Seconds"], rows))
+    publish(PAGE, "problems",
+            table(["Problem", "Error by default", "Estimate", "Seconds", "Error at 0.005", "Estimate", "Seconds"], rows))
 
 
 PARTS = published_traces, calibration_spheres, skull_with_shear, solid_problems

@@ -53,7 +53,8 @@ def survey_of(sources, receivers, hz, components, fired):
                           **{name + "s": value for name, value in fired.items()})
 
 
-def flat_case(draw, layers, corner, sources, receivers, geometry="cartesian", ends=None, slowest=None, forms=("formula", "layers")):
+def flat_case(draw, layers, corner, sources, receivers, geometry="cartesian", ends=None, slowest=None,
+              forms=("formula", "layers")):
     """Sources and receivers of any kind, in layers that are given in one of the `forms`."""
     ends, form = ends or (draw.one_of("free", "open"), "open"), draw.one_of(*forms)
     is_folded = geometry != "cartesian"
@@ -64,12 +65,14 @@ def flat_case(draw, layers, corner, sources, receivers, geometry="cartesian", en
     unfolded = [np.insert(points, 1, 0, axis=1) if is_folded else points for points in (sources, receivers)]
     walls = [Layer(corner[-1], 1, 0, 1)] * (ends[1] != "open")
     stated = {"free_surface": ends[0] == "free", "geometry": geometry, "upper_corner": corner,
-              **{"free": {"sound_soft_boundaries": "bottom"}, "clamped": {"sound_hard_boundaries": "bottom"}, "open": {}}[ends[1]]}
+              **{"free": {"sound_soft_boundaries": "bottom"}, "clamped": {"sound_hard_boundaries": "bottom"},
+                 "open": {}}[ends[1]]}
     if form == "layers" and len(layers) > 1:
         stated["interfaces"] = [layer.top for layer in layers[1:]]
     return by_kind(modelled(medium_of(layers, None if "interfaces" in stated else "z"),
                             survey_of(sources, receivers, draw.hz, components, fired),
-                            [flat_layers(layers + walls, draw.hz, source, unfolded[1], components, ends=ends, slowest=slowest, **fired)
+                            [flat_layers(layers + walls, draw.hz, source, unfolded[1], components, ends=ends, slowest=slowest,
+                                         **fired)
                              for source in unfolded[0]], **stated), components)
 
 
@@ -144,7 +147,7 @@ def plate(draw):
 
 
 def dipping_solids(draw):
-    """Layers that dip, as a formula, as a ground or under a sloping free surface. The damping keeps out the echoes from the ends."""
+    """Layers that dip, as a formula, as a ground or under a sloping surface. The damping keeps out the ends' echoes."""
     dip, hz, form = np.radians(draw.between(-30, 30)), draw.hz * (1 + 0.35j), draw.one_of("formula", "layers", "surface")
     turn = np.array([[np.cos(dip), np.sin(dip)], [-np.sin(dip), np.cos(dip)]])
     layers = [draw.one_of(WATER, WATER, rock(draw, 0, (1.5, 1.8))), rock(draw, draw.unit * draw.between(0.4, 0.8), (1.5, 1.8))]
@@ -157,7 +160,8 @@ def dipping_solids(draw):
     stated = {"formula": {}, "layers": {"interfaces": faces[1:]}, "surface": {"surface": faces[0], "interfaces": faces[1:]}}[form]
     return modelled(medium_of(layers, None if stated else f"{np.cos(dip)} * z + {-np.sin(dip)} * x"),
                     lsweeps.Survey(level[:2] @ turn, level[2:] @ turn, hz, forces=force @ turn, components="ux, uz"),
-                    np.reshape(right, (2, -1)), lower_corner=draw.unit * np.array([-5, -3.5]), upper_corner=draw.unit * np.array([5, 5]),
+                    np.reshape(right, (2, -1)), lower_corner=draw.unit * np.array([-5, -3.5]),
+                    upper_corner=draw.unit * np.array([5, 5]),
                     **stated)
 
 
@@ -171,7 +175,8 @@ def solid_body(draw):
     angles, ways = draw.between(0, 2 * np.pi, 16), np.r_[np.pi / 2, draw.between(0, np.pi)]
     points = draw.between(1.2 * radius, half - 0.3 * draw.unit, 16, 1) * np.c_[np.cos(angles), np.sin(angles)]
     directions = np.c_[np.cos(ways), np.sin(ways)].round(12)
-    right = [np.exp(1j * draw.k * way[1] * centre) * scattered_by(shells, draw.hz, 2 + is_sphere, way, points) for way in directions]
+    right = [np.exp(1j * draw.k * way[1] * centre) * scattered_by(shells, draw.hz, 2 + is_sphere, way, points)
+             for way in directions]
     return modelled(medium_of(shells, f"sqrt(x^2 + (z - {centre})^2)"),
                     lsweeps.Survey(None, points + [0, centre], draw.hz, plane_waves=directions), right, True,
                     lower_corner=[0 if is_sphere else -half, -half], upper_corner=[half, half],
@@ -194,7 +199,8 @@ def solid_mesh(draw):
     """A Gmsh mesh of skew cells, with a material for each layer."""
     corner = draw.unit * draw.between(2, 5, 2)
     layers = strata(draw, corner[1])
-    nodes = np.stack(np.meshgrid(np.linspace(0, corner[0], 4), [*(layer.top for layer in layers), corner[1]], indexing="ij"), axis=-1)
+    nodes = np.stack(np.meshgrid(np.linspace(0, corner[0], 4), [*(layer.top for layer in layers), corner[1]], indexing="ij"),
+                     axis=-1)
     nodes[1:3, :, 0] += corner[0] * draw.between(-0.08, 0.08, 2, 4)
     numbers = np.arange(16).reshape(4, 4)
     path = write_mesh(nodes.reshape(-1, 2), lattice_cells(numbers), lattice_cells(numbers[:, 0]), [1, 2, 3] * 3)
@@ -207,7 +213,8 @@ def solid_mesh(draw):
 
 def fibre(draw):
     """The strain over a gauge length is the difference of the displacements along the fibre at its ends, over that length."""
-    corner, gauge, angle = draw.box(2) * 0.6, draw.unit * draw.between(0.05, 0.6), draw.one_of(0, np.pi / 2, draw.between(0, np.pi))
+    corner, gauge, angle = draw.box(2) * 0.6, draw.unit * draw.between(0.05, 0.6), draw.one_of(0, np.pi / 2,
+                                                                                               draw.between(0, np.pi))
     layers, along = [rock(draw, 0), rock(draw, corner[1] * draw.between(0.3, 0.7))], np.array([np.cos(angle), np.sin(angle)])
     sources, receivers = apart(draw, corner, 2, 8)
     receivers[:, 1] += gauge / 2 * abs(along[1])
@@ -237,5 +244,6 @@ def rough_solid(draw):
                    survey.components)
 
 
-KINDS = (solid_layers, solids_round_axis, points_over_solids, solids_3d, soft_bed, tilted_solid, plate, dipping_solids, solid_body,
+KINDS = (solid_layers, solids_round_axis, points_over_solids, solids_3d, soft_bed, tilted_solid, plate, dipping_solids,
+         solid_body,
          solid_body_3d, solid_mesh, fibre, rough_solid)

@@ -95,7 +95,8 @@ def tilted_mesh():
 
 def with_shear(medium, is_solid=True):
     shape = medium.speed.shape
-    return medium.replace(shear_speed=is_solid * medium.speed * (0.55 + 0.02 * rough(shape, 8)), shear_quality=30 + 8 * rough(shape, 9))
+    return medium.replace(shear_speed=is_solid * medium.speed * (0.55 + 0.02 * rough(shape, 8)),
+                          shear_quality=30 + 8 * rough(shape, 9))
 
 
 def solid_bed():
@@ -112,29 +113,32 @@ def tilted_solid():
     def case():
         survey = lsweeps.Survey([(123, 47)], [(330, 0), (300, 260)], [6], moments=(1, -0.4, 0.7), components="p, strain",
                                 gauge_length=30, fibre_direction=(1, 0))
-        return with_shear(marine((16, 21), (20, 20))), survey, {"free_surface": True, "degree": 4, "cell_size": 50, "absorbing_cells": 4}
+        return with_shear(marine((16, 21), (20, 20))), survey, {"free_surface": True, "degree": 4, "cell_size": 50,
+                                                                "absorbing_cells": 4}
     return with_anisotropy(case, ["speed", "shear_speed", "epsilon", "delta", "tilt"], tilt=25)
 
 
 def solid_volume():
     def case():
         survey = lsweeps.Survey([(60, 70, 60)], [(220, 170, 50), (200, 40, 160)], [3], components="p, uy")
-        return with_shear(marine((6, 6, 7), 40)), survey, {"free_surface": True, "degree": 2, "cell_size": 80, "absorbing_cells": 2}
+        return with_shear(marine((6, 6, 7), 40)), survey, {"free_surface": True, "degree": 2, "cell_size": 80,
+                                                           "absorbing_cells": 2}
     medium, survey, options = with_anisotropy(case, ["shear_speed", "gamma", "azimuth"], tilt=25, azimuth=40)
     return medium.replace(gamma=0.1 + 0.03 * rough(medium.speed.shape, 10)), survey, options
 
 
 def solid_round_axis():
-        bed = marine((11, 16), (20, 20))
+    bed = marine((11, 16), (20, 20))
     medium = lsweeps.Medium(bed.speed, 20, density=bed.density, shear_speed=with_shear(bed, bed.density > 1500).shear_speed,
                             shear_attenuation=np.full((11, 16), 2e-3), attenuation=2e-4, attenuation_unit="Np/m")
-survey = lsweeps.Survey([(0, 30)], [(250, 20), (200, 180)], [6], components="p, uz")
+    survey = lsweeps.Survey([(0, 30)], [(250, 20), (200, 180)], [6], components="p, uz")
     return medium, survey, {"geometry": "axisymmetric", "by": ["density", "shear_speed", "shear_attenuation"]}
 
 
 def points_over_solid():
     survey = lsweeps.Survey([(50, 0, 30)], [(250, 60, 20), (200, 30, 180)], [3 + 1j], components="p, uy, uz")
-    return solid_round_axis()[0], survey, {"geometry": "2.5d", "degree": 3, "cell_size": 100, "absorbing_cells": 2, "by": ["shear_speed"]}
+    return solid_round_axis()[0], survey, {"geometry": "2.5d", "degree": 3, "cell_size": 100, "absorbing_cells": 2,
+                                           "by": ["shear_speed"]}
 
 
 def figures(case, comm=None):

@@ -156,7 +156,7 @@ def integral(function, end, panels, scales):
 
 def flat_layers(layers, hz, source, receivers, components, force=(), moment=(), ends=("open", "open"), slowest=None):
     """The values at the receivers. Points have two coordinates for a line source, and three for a point source, which allows no
-    tilt. `force` and `moment` are as a Survey takes them. `slowest` is the speed of the slowest wave, if that is a thin plate's."""
+    tilt. `force` and `moment` are as a Survey takes them. `slowest` is the slowest wave's speed, if that is a thin plate's."""
     is_line, receivers = len(source) == 2, np.array(receivers, float)
     stack = Stack(layers, hz, ends, (0, 2) if is_line else (0, 1, 2))
     force = np.insert(force, 1, 0.0) if len(force) == 2 else np.array(force if len(force) else [0.0] * 3)
@@ -225,7 +225,8 @@ def round_body(shells, hz, dim, orders=None):
             row = np.zeros((4, sizes[-1]), complex)
             for j, sign in ((i - 1, 1), (i, -1)):
                 row[:, sizes[j]:sizes[j + 1]] = sign * states(shells[j], n, shells[i].top, kinds[j])
-            rows.append(row[[[0, 2], [0, 2, 3], [0, 1, 2, 3]][(n > 0) * sum(shell.shear_speed > 0 for shell in shells[i - 1:i + 1])]])
+            rows.append(row[[[0, 2], [0, 2, 3],
+                             [0, 1, 2, 3]][(n > 0) * sum(shell.shear_speed > 0 for shell in shells[i - 1:i + 1])]])
         matrix = np.concatenate(rows)
         matrix /= abs(matrix).max(axis=1, keepdims=True)
         factors.append(np.linalg.solve(np.delete(matrix, -2, axis=1), -matrix[:, -2])[-1])
@@ -246,7 +247,8 @@ def scattered_by(shells, hz, dim, direction, points):
     k, distances = 2 * np.pi * hz / shells[-1].speed, np.linalg.norm(points, axis=1)
     cosines = np.clip(points @ direction / distances / np.linalg.norm(direction), -1, 1)
     return sum(1j**n * factor * radial(dim, "h", n, k * distances)[0]
-               * ((2 - (n == 0)) * special.eval_chebyt(n, cosines) if dim == 2 else (2 * n + 1) * special.eval_legendre(n, cosines))
+               * ((2 - (n == 0)) * special.eval_chebyt(n, cosines) if dim == 2
+                  else (2 * n + 1) * special.eval_legendre(n, cosines))
                for n, factor in enumerate(round_body(shells, hz, dim)))
 
 

@@ -21,7 +21,8 @@ def check(figures):
 
 @pytest.mark.parametrize("case", [cases.plane, cases.many_shots, cases.volume, cases.dipping_volume, cases.formula_and_numbers,
                                   cases.mesh, cases.tilted_plane, cases.plane_of_large_delta, cases.tilted_volume,
-                                  cases.tilted_mesh, cases.solid_bed, cases.tilted_solid, cases.solid_volume, cases.solid_round_axis,
+                                  cases.tilted_mesh, cases.solid_bed, cases.tilted_solid, cases.solid_volume,
+                                  cases.solid_round_axis,
                                   cases.points_over_solid])
 def test_dot_and_taylor(case):
     check(cases.figures(case))

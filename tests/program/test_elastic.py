@@ -16,8 +16,11 @@ LAYERS = [WATER, Layer(200, 2400, 1100, 2000)]
 RECEIVERS = np.array([(700, 90), (650, 200), (500, 420)])
 BED = {SPEED + "Expression": "z < 200 ? 1500 : 2400", SHEAR + "Expression": "z < 200 ? 0 : 1100",
        DENSITY + "Expression": "z < 200 ? 1000 : 2000", "Domain/Upper corner": "800, 500", "Domain/Free surface": "true",
-       "Survey/Frequencies": 8, "Survey/Sources": "150, 120", "Survey/Receivers": points(RECEIVERS), "Survey/Components": "ux, uz"}
+       "Survey/Frequencies": 8, "Survey/Sources": "150, 120", "Survey/Receivers": points(RECEIVERS),
+       "Survey/Components": "ux, uz"}
 BOX = {"upper_corner": (800, 500), "free_surface": True}
+
+
 def on_bed(receivers, components, source=(150, 120), hz=8, **fired):
     return flat_layers(LAYERS, hz, np.array(source), np.repeat(receivers, len(components), axis=0), components * len(receivers),
                        ends=("free", "open"), **fired)
@@ -26,7 +29,8 @@ def on_bed(receivers, components, source=(150, 120), hz=8, **fired):
 def table_of(path):
     with open(path) as file:
         rows = list(csv.DictReader(file))
-    return np.array([complex(float(row["real"]), float(row["imag"])) for row in rows]), np.array([row.get("component") for row in rows])
+    return np.array([complex(float(row["real"]), float(row["imag"])) for row in rows]), np.array([row.get("component")
+                                                                                                  for row in rows])
 
 
 def test_the_exact_fields_agree_with_closed_forms():
@@ -38,13 +42,15 @@ def test_the_exact_fields_agree_with_closed_forms():
     for radius, metal, strength in CALIBRATION_SPHERES.values():
         factors = round_body([metal, SEA._replace(top=radius)], 38e3, 3)
         orders = np.arange(len(factors))
-        assert abs(20 * np.log10(abs(factors @ ((2 * orders + 1) * (-1)**orders)) * SEA.speed / (2 * np.pi * 38e3)) - strength) < 1e-3
+        back = factors @ ((2 * orders + 1) * (-1)**orders) * SEA.speed / (2 * np.pi * 38e3)
+        assert abs(20 * np.log10(abs(back)) - strength) < 1e-3
 
 
 @pytest.mark.parametrize("radius, metal, strength", CALIBRATION_SPHERES.values())
 def test_target_strengths_of_calibration_spheres(program, radius, metal, strength):
     inside = f"x^2 + z^2 < {radius**2} ? "
-    outcome = program({**{name + "Expression": f"{inside}{metal[i]} : {SEA[i]}" for i, name in enumerate((SPEED, SHEAR, DENSITY), 1)},
+    outcome = program({**{name + "Expression": f"{inside}{metal[i]} : {SEA[i]}" for i,
+                          name in enumerate((SPEED, SHEAR, DENSITY), 1)},
                        "Geometry": "axisymmetric", "Domain/Lower corner": "0, -0.05", "Domain/Upper corner": "0.05, 0.05",
                        "Survey/Frequencies": 38e3, "Survey/Plane waves": "0, 1", "Discretization/Accuracy": 0.001})
     table = np.genfromtxt(outcome.directory / "far_field.csv", delimiter=",", names=True)
@@ -75,12 +81,14 @@ def test_every_solver_on_two_ranks(program, solver):
 def test_the_fluid_round_a_solid_is_diagonalised(program, ranks):
     inside = "(x - 420)^2 + 2 * (z - 260)^2 < 90^2 ? "
     body = {**BED, SPEED + "Expression": inside + "5900 : 1500 + z / 9", SHEAR + "Expression": inside + "3200 : 0",
-            DENSITY + "Expression": inside + "7800 : 1000 + z / 5", "Survey/Sources": "150, 120; 430, 250", "Survey/Frequencies": 40,
+            DENSITY + "Expression": inside + "7800 : 1000 + z / 5", "Survey/Sources": "150, 120; 430, 250",
+            "Survey/Frequencies": 40,
             "Survey/Receivers": "700, 90; 400, 270", "Survey/Force": "1, 2", "Solver/Tolerance": 1e-6,
             "Discretization/Degree": 4, "Discretization/Cell size": 25, "Domain/Absorbing cells": 3}
     ours = program({**body, "Solver/Patch solver": "diagonalisation", "Solver/Patches": "5, 3"}, ranks=ranks)
     assert ours.first["effort"]["factorised_patches"] == 1 and ours.first["patches"] == [5, 3]
-    assert error(*(table_of(own.directory / "receivers.csv")[0] for own in (ours, program({**body, "Solver/Method": "direct"})))) < 1e-4
+    assert error(*(table_of(own.directory / "receivers.csv")[0]
+                   for own in (ours, program({**body, "Solver/Method": "direct"})))) < 1e-4
     program.refuses({**body, "Solver/Patch solver": "diagonalisation", "Solver/Cuts": "420; 100"}, "solids within one patch")
 
 
@@ -94,7 +102,8 @@ def test_a_fluid_has_one_unknown_per_node(program):
 def test_a_shear_speed_that_tends_to_zero():
     """The pressure in the water tends to that over a fluid bed. The shear waves get too short for any mesh, but die at once."""
     survey = lsweeps.Survey([(150, 120)], [(500, 60), (700, 150)], 4)
-    right = exact.flat_layers([exact.Layer(0, 1500, 1000), exact.Layer(200, 2400, 2000)], 4, survey.sources[0], survey.receivers, True)
+    right = exact.flat_layers([exact.Layer(0, 1500, 1000), exact.Layer(200, 2400, 2000)], 4, survey.sources[0], survey.receivers,
+                              True)
     errors = [error(lsweeps.forward(medium_of([WATER, Layer(200, 2400, speed, 2000, np.inf, 5)]), survey, degree=6, cell_size=25,
                                     estimate_error=False, **BOX).ravel(), right) for speed in (400, 100, 25, 0)]
     assert errors[0] > 5 * errors[1] > 0.002 and max(errors[2:]) < 0.002, errors
@@ -103,10 +112,11 @@ def test_a_shear_speed_that_tends_to_zero():
 @pytest.mark.filterwarnings("ignore:some receivers lie within")
 @pytest.mark.parametrize("geometry", ["cartesian", "2.5d"])
 def test_reciprocity_between_every_kind_of_source_and_receiver(geometry):
-    """A monopole is the transpose of a pressure, a force that of a displacement, and a moment n n^T that of a short fibre along n.
-    With forces as the unit, a monopole counts 1 / omega^2."""
+    """A monopole is the transpose of a pressure, a force that of a displacement, and a moment n n^T that of a short fibre
+    along n. With forces as the unit, a monopole counts 1 / omega^2."""
     medium = lsweeps.Medium("z < 150 + 0.2 * x ? 1500 : 2400 + x", shear_speed="z < 150 + 0.2 * x ? 0 : 1100 + z / 2", quality=50,
-                            density="z < 150 + 0.2 * x ? 1000 : 2000", shear_quality=30, epsilon="z < 150 + 0.2 * x ? 0 : 0.2", tilt=20)
+                            density="z < 150 + 0.2 * x ? 1000 : 2000", shear_quality=30, epsilon="z < 150 + 0.2 * x ? 0 : 0.2",
+                            tilt=20)
     hz, places = 3, np.array([(100, 60), (330, 110), (120, 290), (310, 330)])
     moment = (0.36, 0.64, 0.48) if geometry == "cartesian" else (0.36, 0, 0.64, 0, 0.48, 0)
     kinds = [("p", places, {}), ("ux", places, {"forces": (1, 0)}), ("uz", places, {"forces": (0, 1)}),
@@ -115,7 +125,8 @@ def test_reciprocity_between_every_kind_of_source_and_receiver(geometry):
     components = np.concatenate([[name] * len(own) for name, own, _ in kinds])
     matrix = np.concatenate([
         lsweeps.forward(medium, lsweeps.Survey(own + 1e-3, receivers, hz, receiver_components=components, gauge_length=0.5,
-                                               fibre_direction=(0.6, 0.8), **fired), upper_corner=(400, 400), degree=4, cell_size=50,
+                                               fibre_direction=(0.6, 0.8), **fired), upper_corner=(400, 400), degree=4,
+                        cell_size=50,
                         free_surface=True, estimate_error=False, geometry=geometry)[0] for _, own, fired in kinds])
     matrix[components == "p"] *= (2 * np.pi * hz)**2
     for one in np.unique(components):
@@ -127,7 +138,8 @@ def test_reciprocity_between_every_kind_of_source_and_receiver(geometry):
 @pytest.mark.parametrize("thickness", [0.5, 0.1])
 def test_a_thin_tilted_plate_is_refined_for_or_warned_of(thickness):
     """The damping keeps out the echoes from its ends."""
-    layers, hz, turn = [WATER, Layer(0.0, 5900, 3200, 7850), WATER._replace(top=thickness)], 100 + 40j, np.array([[0.8, 0.6], [-0.6, 0.8]])
+    layers, hz, turn = [WATER, Layer(0.0, 5900, 3200, 7850),
+                        WATER._replace(top=thickness)], 100 + 40j, np.array([[0.8, 0.6], [-0.6, 0.8]])
     source, receivers = np.array([-5.0, -5]), np.array([(-5.0, 5), (0, 5), (10, 5)])
     right = flat_layers([layers[0]._replace(top=-9), *layers[1:]], hz, source, receivers, ["p"] * 3, slowest=150)
     problem = medium_of(layers, "0.8 * z - 0.6 * x"), lsweeps.Survey([source @ turn], receivers @ turn, hz)
@@ -141,13 +153,15 @@ def test_a_flat_crack():
     layers, receivers = [Layer(0, 4500, 2600, 2600), WATER._replace(top=50), Layer(50.01, 4500, 2600, 2600)], [(20, 80), (90, 80)]
     found = lsweeps.forward(medium_of(layers), lsweeps.Survey([(20, 20)], receivers, 30 + 1j, forces=(1, 0), components="ux"),
                             upper_corner=(100, 100), accuracy=0.01)
-    assert error(found.ravel(), flat_layers(layers, 30 + 1j, np.array([20, 20]), receivers, ["ux"] * 2, (1, 0), slowest=150)) < 0.015
+    assert error(found.ravel(),
+                 flat_layers(layers, 30 + 1j, np.array([20, 20]), receivers, ["ux"] * 2, (1, 0), slowest=150)) < 0.015
 
 
 def test_the_tube_wave_of_a_narrow_borehole():
     """Far below the hole's cut-off it has White's speed."""
     medium = medium_of([WATER, Layer(0.05, 4000, 2300, 2500)], "x")
-    found = lsweeps.forward(medium, lsweeps.Survey([(0, 5)], [(0, 25), (0, 45)], 30), geometry="axisymmetric", upper_corner=(200, 50))
+    found = lsweeps.forward(medium, lsweeps.Survey([(0, 5)], [(0, 25), (0, 45)], 30), geometry="axisymmetric",
+                            upper_corner=(200, 50))
     speed = 1500 / np.sqrt(1 + 1000 * 1500**2 / (2500 * 2300**2))
     assert abs(found[0, 0, 1] / found[0, 0, 0] - np.exp(60j * np.pi * 20 / speed)) < 0.01
 
@@ -158,7 +172,8 @@ def test_a_moment_tensor_near_the_axis(program, radius):
     outcome = program({**BED, SPEED + "Expression": 3000, SHEAR + "Expression": 1700, DENSITY + "Expression": 2500,
                        "Geometry": "axisymmetric", "Domain/Upper corner": "300, 400", "Survey/Sources": f"{radius}, 150",
                        "Survey/Moment tensor": ", ".join(map(str, moment)), "Survey/Receivers": points(receivers)})
-    right = flat_layers([Layer(0, 3000, 1700, 2500)], 8, np.array([radius, 0, 150]), np.repeat(np.insert(receivers, 1, 0, 1), 2, 0),
+    right = flat_layers([Layer(0, 3000, 1700, 2500)], 8, np.array([radius, 0, 150]),
+                        np.repeat(np.insert(receivers, 1, 0, 1), 2, 0),
                         ["ux", "uz"] * 3, moment=moment, ends=("free", "open"))
     assert error(table_of(outcome.directory / "receivers.csv")[0], right) < 0.02
     assert max(map(int, re.findall(r"summed over (\d+)", outcome.log))) < 20 and "Warning" not in outcome.log + outcome.errors
@@ -168,7 +183,8 @@ def test_a_fibre_follows_the_ground():
     """On a plane slope that is the fibre along the slope. On hills its gauges end on the surface."""
     medium, channels = lsweeps.Medium(3000, shear_speed=1700, density=2500), [(x, 0) for x in range(300, 500, 40)]
     options = {"upper_corner": (600, 300), "depths": "below surface", "estimate_error": False}
-    laid, stated = (lsweeps.Survey([(100, 0)], channels, 8, forces=(0, 1), components="strain", gauge_length=10, fibre_direction=own)
+    laid, stated = (lsweeps.Survey([(100, 0)], channels, 8, forces=(0, 1), components="strain", gauge_length=10,
+                                   fibre_direction=own)
                     for own in (None, (1, 0.2)))
     assert error(*(lsweeps.forward(medium, survey, surface="20 + 0.2 * x", **options) for survey in (laid, stated))) < 1e-4
     assert np.all(abs(lsweeps.forward(medium, laid, surface="40 + 30 * sin(x / 70)", **options)) > 0)
@@ -176,7 +192,8 @@ def test_a_fibre_follows_the_ground():
 
 def test_the_shear_quality_of_a_fluid_may_be_zero(program):
     name = "Medium/Shear quality factor/Expression"
-    assert error(*(table_of(program({**BED, name: own}).directory / "receivers.csv")[0] for own in ("z < 200 ? 0 : 30", 30))) < 1e-3
+    assert error(*(table_of(program({**BED, name: own}).directory / "receivers.csv")[0]
+                   for own in ("z < 200 ? 0 : 30", 30))) < 1e-3
     program.refuses({**BED, name: "z < 300 ? 0 : 30"}, "Shear quality factor", "zero in the solid")
     assert "A fluid has exactly 0" in program({**BED, SHEAR + "Expression": "z < 200 ? 0.001 : 1100"}, status=2).log
 
@@ -185,10 +202,12 @@ def test_a_transducer_over_a_solid():
     """A piston is the sum of its points."""
     medium = medium_of(LAYERS)
     piston = lsweeps.Transducer("piston", diameter=100, position=(0, 40))
-    found = lsweeps.forward(medium, lsweeps.Survey([], RECEIVERS, 8, transducers=piston, components="uz"), upper_corner=(800, 500),
+    found = lsweeps.forward(medium, lsweeps.Survey([], RECEIVERS, 8, transducers=piston, components="uz"),
+                            upper_corner=(800, 500),
                             lower_corner=(-200, 0), accuracy=0.003)
     across, weights = np.polynomial.legendre.leggauss(5)
-    right = sum(50 * weight * flat_layers(LAYERS, 8, np.array([50 * x, 40]), RECEIVERS, ["uz"] * 3) for x, weight in zip(across, weights))
+    right = sum(50 * weight * flat_layers(LAYERS, 8, np.array([50 * x, 40]), RECEIVERS, ["uz"] * 3) for x,
+                weight in zip(across, weights))
     assert error(found.ravel(), -2j * 16 * np.pi * right) < 0.005
 
 
@@ -219,7 +238,8 @@ def test_pictures_and_files_of_components(program):
 def test_gathers_of_several_components_are_written_and_read(program):
     """The traces' spectrum is the exact field times that of the wavelet."""
     settings = {key: value for key, value in BED.items() if key != "Survey/Frequencies"}
-    outcome = program({**settings, "Survey/Components": "p, vx, vz, strain", "Survey/Gauge length": 9, "Survey/Fibre direction": "1, 0",
+    outcome = program({**settings, "Survey/Components": "p, vx, vz, strain", "Survey/Gauge length": 9,
+                       "Survey/Fibre direction": "1, 0",
                        "Survey/Wavelet": "ricker: 2", "Survey/Duration": 3.5,
                        "Survey/Time step": 0.01})
     gathers = lsweeps.read_gathers(outcome.directory / "traces.sgy", components="all", gauge_length=9, fibre_direction=(1, 0))
@@ -245,6 +265,19 @@ def test_refusals(program, settings, words):
     program.refuses({**BED, **settings}, *words, ranks=2)
 
 
+def test_pytorch_has_the_gradient_of_misfit():
+    torch = pytest.importorskip("torch")
+    from lsweeps.torch import forward, release
+    speed, shear_speed = np.full((8, 10), 2400.0), np.where(np.indices((8, 10))[0] < 3, 0.0, 1200)
+    survey = lsweeps.Survey([(60, 30)], [(300, 200), (200, 50)], 4, components="ux, uz")
+    tensor = torch.tensor(shear_speed, requires_grad=True)
+    (forward(torch.tensor(speed), 40, survey, shear_speed=tensor, density=2000).abs().square().sum() / 2).backward()
+    release()
+    _, right = lsweeps.misfit(lsweeps.Medium(speed, 40, shear_speed=shear_speed, density=2000), survey, np.zeros(survey.shape),
+                              by="shear_speed")
+    assert error(tensor.grad.numpy(), right) < 0.02 and not right[:3].any()
+
+
 def test_both_speeds_are_inverted():
     z, x = 20.0 * np.indices((21, 31))
     bumps = [np.exp(-((x - centre)**2 + (z - 220)**2) / 70**2) for centre in (220, 380)]
@@ -252,7 +285,8 @@ def test_both_speeds_are_inverted():
     true = start.replace(speed=start.speed + 150 * bumps[0], shear_speed=start.shear_speed * (1 - 0.06 * bumps[1]))
     ring = [(300 + 270 * np.cos(angle), 235 + 145 * np.sin(angle)) for angle in np.arange(24) * np.pi / 12]
     survey = lsweeps.Survey(np.array(ring[::3]) + 9, ring, [5, 9], forces=(0.6, 0.8), components="ux, uz")
-    found = lsweeps.invert(start, survey, lsweeps.forward(true, survey), by=["speed", "shear_speed"], iterations=15, progress=False,
+    found = lsweeps.invert(start, survey, lsweeps.forward(true, survey), by=["speed", "shear_speed"], iterations=15,
+                           progress=False,
                            mask=z > 70)
     assert all(error(found[name] - start[name], true[name] - start[name]) < 0.5 for name in ("speed", "shear_speed"))
     assert not found.shear_speed[:4].any()

@@ -79,7 +79,8 @@ def test_bad_arguments(observed, options, words):
 
 
 @pytest.mark.parametrize("name, options, share", [("marmousi", [], 0.9), ("marmousi", ["--noisy"], 0.9), ("overthrust", [], 0.99),
-                                                  ("tilted", [], 0.97), ("volume", [], 0.75), ("breast", [], 0.9)])
+                                                  ("tilted", [], 0.97), ("elastic", [], 0.97),
+                                                  ("volume", [], 0.75), ("breast", [], 0.9)])
 def test_examples(tmp_path, name, options, share):
     if name != "volume" and not SHARED.exists():
         pytest.skip(f"{SHARED} is absent")
