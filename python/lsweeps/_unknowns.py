@@ -154,7 +154,8 @@ class _Attenuation(_Loss):
 
 def _nepers_per_metre(medium: Medium, speed: float, frequency: float, dimension: int) -> float:
     """Of an attenuation of one, in the medium's unit and law: a plane wave loses twice this share of its intensity per metre."""
-    uniform = medium.replace(**{**dict.fromkeys(SECTIONS), "speed": speed, "attenuation": 1.0})
+    nothing: dict[str, Any] = dict.fromkeys(SECTIONS)
+    uniform = medium.replace(**nothing | {"speed": speed, "attenuation": 1.0})
     probe = Frequencies(uniform, Survey(np.zeros(dimension), np.ones(dimension), frequency), None, {}, False)
     with library():
         meter = _core.LevelMeter(probe.simulation, probe.core_survey(0), 1.0)
@@ -193,4 +194,4 @@ def kept_solid(values: dict[str, Any], start: Medium) -> dict[str, Any]:
     limit = ratio * speed if name == "shear_speed" else shear / ratio
     if np.ndim(values[name]) == 0:
         limit = np.min(limit) if name == "shear_speed" else np.max(limit)
-    return {**values, name: (np.minimum if name == "shear_speed" else np.maximum)(values[name], limit)}
+    return {**values, name: np.minimum(values[name], limit) if name == "shear_speed" else np.maximum(values[name], limit)}

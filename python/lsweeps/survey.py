@@ -195,7 +195,7 @@ class Survey:
             name = "Survey/Fibre direction"
             self.fibre_directions[:] = fitted(real_array(directions, name), self.receivers.shape, name)
             self._is_joined[:] = False
-        lines = [np.arange(len(has_fibre))] if None in self._recorded or not self._recorded else self._recorded
+        lines: list[Any] = [np.arange(len(has_fibre))] if None in self._recorded or not self._recorded else self._recorded
         for line in lines if has_fibre.any() else ():
             rows = np.array(line, int)[has_fibre[line]]
             is_open = ~self.fibre_directions[rows].any(axis=1)

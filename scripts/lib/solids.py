@@ -2,7 +2,6 @@
 
 import importlib
 import sys
-import time
 from typing import Any, Callable
 
 import numpy as np
@@ -39,13 +38,14 @@ def lamb_buried(lsweeps: Any) -> Traces:
 
 
 def lamb_on_slope(lsweeps: Any) -> Traces:
+    """The ground is flat beyond the domain, so that must be long enough to keep out the echoes of the two kinks."""
     tables = [np.loadtxt(PUBLISHED / "lamb_tilted_2d" / f"U{axis}_file_ascii_rec1") for axis in "xz"]
     slope, times = np.radians(10), 1e-3 * np.arange(800)
     uphill, outwards = np.array([np.cos(slope), -np.sin(slope)]), np.array([-np.sin(slope), -np.cos(slope)])
     ours = lsweeps.traces(lsweeps.Medium(3200, shear_speed=1847.5, density=2200),
                           lsweeps.Survey([(0, 0)], [990 * uphill], forces=-outwards, components="ux, uz"),
                           ricker(times - 0.1, 14.5),
-                          1e-3, surface=f"{-np.tan(slope)} * x", lower_corner=(-100, -200), upper_corner=(1100, 150),
+                          1e-3, surface=f"{-np.tan(slope)} * x", lower_corner=(-400, -260), upper_corner=(1400, 150),
                           accuracy=0.003)[0]
     return times, np.array([uphill, outwards]) @ ours, np.array([np.interp(times - 0.1, own[:, 0] + 1.42e-4, own[:, 1])
                                                                  for own in tables])
@@ -59,7 +59,7 @@ def zinc(lsweeps: Any) -> Traces:
     ours = lsweeps.traces(lsweeps.Medium(density=density, **{name: f"x < 0 ? {a} : {b}" for name, (a, b) in stated.items()}),
                           lsweeps.Survey([(-0.02, 0)], [(x, 0.08) for x in (-0.105, -0.035, -0.01, 0.105)], forces=(0, -1e13),
                                          components="ux, uz"), ricker(times - 6e-6, 170e3), 2e-7, lower_corner=(-0.11, -0.005),
-                          upper_corner=(0.11, 0.085), accuracy=0.02)[0]
+                          upper_corner=(0.11, 0.085), accuracy=0.02, estimate_error=False)[0]
     return times, ours, np.array([sign * np.interp(times, own[:, 0], own[:, column]) for own in tables
                                   for column, sign in ((1, 1), (2, -1))])
 
@@ -81,7 +81,7 @@ def loh(lsweeps: Any, width: float, geometry: str) -> Traces:
     corners = ((-1000, 0), (11000, 4000)) if is_turned else ((-1000, -1000, 0), (7000, 9000, 4000))
     ours = lsweeps.traces(medium, survey, gaussian(times), step, lower_corner=corners[0], upper_corner=corners[1],
                           free_surface=True,
-                          geometry=geometry, accuracy=0.03)[0]
+                          geometry=geometry, accuracy=0.03, estimate_error=False)[0]
     weights = 1e5 * (theirs[1, 0] - theirs[0, 0]) * gaussian(times[:, None] - theirs[:, 0])
     return times, np.array([(0, 0, -1), radial, transverse]) @ ours, (weights @ theirs[:, 1:]).T
 
@@ -95,14 +95,13 @@ def published_traces() -> None:
     figure, axes = panels(len(cases), 1, 1.7)
     rows = []
     for ax, (name, case) in zip(axes, cases.items()):
-        start = time.perf_counter()
         times, ours, theirs = case(imported("lsweeps"))
-        rows.append([name, len(ours), difference(ours, theirs), f"{time.perf_counter() - start:.0f}"])
+        rows.append([name, len(ours), difference(ours, theirs)])
         print(rows[-1], flush=True)
         compare(ax, times, ours[1], theirs[1], "published", title=name, ylabel="m")
     axes[-1].set_xlabel("time (s)")
     save(figure, "solid_traces")
-    publish(PAGE, "traces", table(["Problem", "Traces", "Difference", "Seconds"], rows))
+    publish(PAGE, "traces", table(["Problem", "Traces", "Difference"], rows))
 
 
 def calibration_spheres() -> None:
@@ -138,7 +137,7 @@ def skull_with_shear() -> None:
 def solid_problems() -> None:
     rows = []
     for prm in sorted((SHARED / "solids").glob("*.prm")):
-        right = np.genfromtxt(prm.with_suffix(".csv"), delimiter=",", names=True, dtype=None, encoding="utf-8")
+        right: Any = np.genfromtxt(prm.with_suffix(".csv"), delimiter=",", names=True, dtype=None, encoding="utf-8")
         is_pressure = right["component"] == "p" if "component" in (right.dtype.names or ()) else np.ones(len(right), bool)
         rows.append([f"`{prm.stem}`"])
         for result in (run(prm, {}), run(prm, {"Discretization/Accuracy": 0.005})):

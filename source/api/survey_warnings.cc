@@ -1,6 +1,7 @@
 #include "survey_warnings.h"
 
 #include <lsweeps/planning/soft_gas.h>
+#include <lsweeps/planning/transverse_rule.h>
 #include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
@@ -30,6 +31,14 @@ void warn_of_odd_survey(const ErrorNorm &norm, const std::vector<Location> &rece
     log.warn("all receivers lie on a free surface or a sound-soft wall, where the pressure is zero. Move "
              "them into the medium.");
 
+  if (may_miss_backward_waves(mesh))
+    log.warn("at ", rounded(mesh.waves.frequency()),
+             " Hz a plate or an anisotropic solid of this medium may carry waves that run backward. The sum "
+             "of Geometry = 2.5d would get "
+             "those wrong, and the estimated error leaves that out. Use Geometry = axisymmetric or Dimension "
+             "= 3, or a Damping of over ",
+             rounded(mesh.waves.speed_range[1] / length(mesh.domain.upper - mesh.domain.lower), 2),
+             " per second.");
   if (mesh.refinement.thin_layer)
     log.warn("near ", point_text(*mesh.refinement.thin_layer, mesh.dim),
              " a plate or a layer of fluid is thinner than the cells that it cuts, so it lets waves through "

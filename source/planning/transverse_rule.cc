@@ -122,6 +122,13 @@ Complex half_erfc(Complex z)
 }
 } // namespace
 
+bool may_miss_backward_waves(const MeshPlan &mesh)
+{
+  const double lift = mesh.waves.omega / mesh.waves.speed_range[1] * mesh.waves.phase.imag();
+  return mesh.geometry == Geometry::two_and_a_half && mesh.rim.has_sponge() &&
+         lift * length(mesh.domain.upper - mesh.domain.lower) < growth_of_cosine / 2;
+}
+
 TransverseReach transverse_reach(const Survey &survey, double coincidence)
 {
   TransverseReach reach;
@@ -150,23 +157,27 @@ TransverseRule::TransverseRule(const RunPlan &plan, const Medium &medium, const 
       std::clamp(share_of_rule * plan.choice.settings.tolerance, errors_of_rule.low, errors_of_rule.high);
   const double least_wavenumber = mesh.waves.omega / medium.speeds().greatest;
   const double longest_path = std::hypot(length(mesh.domain.upper - mesh.domain.lower), reach.offset);
+  // The complex modes of a plate put singularities all over the plane, so there the path keeps close to the
+  // real axis, as for an offset.
+  const double offset = mesh.rim.has_sponge() ? longest_path : reach.offset;
   // Damping lifts all singularities at least this far above the real axis.
   const double lift = least_wavenumber * mesh.waves.phase.imag();
   const double faintness = std::min(most_faintness, lift * longest_path);
   const double exponent_of_ray = std::log(2 / error) + faintness * mesh.waves.phase.imag();
-  exponent = reach.offset > 0 ? std::log(2 / error) + faintness + cancellation : exponent_of_ray;
+  exponent = offset > 0 ? std::log(2 / error) + faintness + cancellation : exponent_of_ray;
 
   // The ray bisects the sector that is free of singularities, which reaches from -pi/2 to the phase of omega.
   const double half_sector = pi / 4 + std::arg(mesh.waves.phase) / 2;
   const double descent = 1 / std::tan(half_sector);
-  const double depth = growth_of_cosine / reach.offset;
+  const double depth =
+      mesh.rim.has_sponge() && !may_miss_backward_waves(mesh) ? 0 : growth_of_cosine / offset;
   // Far from the source, U is a Gaussian of the width sqrt(k / r). Echoes and modes near their cut-off make
   // it narrower, so the first nodes close in on zero as the error falls, and faster between walls.
   const double width = std::min(least_wavenumber, std::sqrt(least_wavenumber / longest_path));
   const NodeSpacing spacing{
       width * (has_opposite_walls(mesh) ? std::sqrt(error) : 2 * std::sqrt(std::sqrt(error))),
       2 * pi * half_sector / (exponent_of_ray + std::log(2.)),
-      reach.offset > 0 ? 2 * pi / (reach.offset + exponent / (depth + lift)) : infinity, greatest_wavenumber,
+      offset > 0 ? 2 * pi / (offset + exponent / (depth + lift)) : infinity, greatest_wavenumber,
       spreading / exponent};
 
   // A picture of the field should be right from a wavelength off the source, wherever the receivers lie.
@@ -181,10 +192,10 @@ TransverseRule::TransverseRule(const RunPlan &plan, const Medium &medium, const 
     const double t = std::exchange(next, spacing.advance(next, 1));
     if (size() == most_terms)
       throw InputError(
-          text("Geometry: at ", mesh.waves.frequency(), " Hz a distance of ", rounded(reach.offset),
+          text("Geometry: at ", mesh.waves.frequency(), " Hz a distance of ", rounded(offset),
                " m along y, from a source to a receiver or to the plane y = 0 of whole fields, needs over ",
                most_terms, " wavenumbers. Positions are in metres."));
-    if (reach.offset == 0)
+    if (offset == 0)
     {
       nodes.push_back({t * Complex(1, -descent), spacing(t) / pi * Complex(1, -descent)});
       continue;

@@ -133,7 +133,7 @@ std::pair<Location, double> Locator::nearest_on_side(const Point &given, bool wa
   return plain;
 }
 
-std::optional<Location> Locator::beside(Location neighbour, Point point) const
+std::optional<Location> Locator::beside(const Location &neighbour, Point point) const
 {
   // Newton's method leaves an error of about the square of its last step.
   constexpr double last_step = 1e-4;

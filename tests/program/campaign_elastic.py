@@ -76,11 +76,11 @@ def flat_case(draw, layers, corner, sources, receivers, geometry="cartesian", en
                              for source in unfolded[0]], **stated), components)
 
 
-def strata(draw, depth):
+def strata(draw, depth, fluids=([], [0], [0], [1], [0, 2])):
     """Three layers, of which any may be a fluid or a shale, with a solid among them."""
     is_lossy, tops = draw.one_of(True, False), depth * np.array([0, draw.between(0.1, 0.45), draw.between(0.55, 0.9)])
     layers = [draw.one_of(rock, rock, shale)(draw, top, is_lossy=is_lossy) for top in tops]
-    for i in draw.one_of([], [0], [0], [1], [0, 2]):
+    for i in draw.one_of(*fluids):
         layers[i] = WATER._replace(top=tops[i])
     return layers
 
@@ -104,7 +104,7 @@ def solids_round_axis(draw):
 
 def points_over_solids(draw):
     corner = draw.unit * draw.between(1.5, 3, 2)
-    return flat_case(draw, strata(draw, corner[1]), corner, *apart(draw, corner, 2, 8), "2.5d")
+    return flat_case(draw, strata(draw, corner[1], ([], [0])), corner, *apart(draw, corner, 2, 8), "2.5d")
 
 
 def solids_3d(draw):

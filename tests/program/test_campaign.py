@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 from campaign import KINDS, SLOW, attempt
+from conftest import takes_long
+
+LONG = ("solids_3d", "solids_round_axis")
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [pytest.param(kind, marks=[takes_long] * (kind in LONG)) for kind in KINDS])
 def test_every_shot_holds_the_accuracy_and_its_estimate_is_true(kind):
     for seed in range(1 if kind in SLOW else 3):
         outcome = attempt(kind, seed)

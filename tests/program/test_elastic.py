@@ -8,7 +8,7 @@ import lsweeps
 import numpy as np
 import pytest
 from campaign_elastic import WATER, medium_of
-from conftest import SHARED, SPEED, error, needs_shared, points
+from conftest import SHARED, SPEED, error, needs_shared, points, takes_long
 from exact_elastic import CALIBRATION_SPHERES, SEA, Layer, flat_layers, round_body
 
 SHEAR, DENSITY = "Medium/Shear speed/", "Medium/Density/"
@@ -147,6 +147,19 @@ def test_a_thin_tilted_plate_is_refined_for_or_warned_of(thickness):
     assert error(lsweeps.forward(*problem, **box).ravel(), right) < 0.02
     with pytest.warns(lsweeps.LSweepsWarning, match="thinner than the cells"):
         lsweeps.forward(*problem, cell_size=8, **box)
+
+
+@takes_long
+def test_a_backward_wave_in_2_5d_is_right_or_warned_of():
+    plate, thickness, hz = Layer(0, 6320, 3130, 2700), 0.001976, 1.5e6 + 1.5e5j
+    options = {"upper_corner": (0.008, thickness), "free_surface": True, "sound_soft_boundaries": "bottom", "geometry": "2.5d",
+               "estimate_error": False, "absorbing_strength": 12}
+    survey = lsweeps.Survey([(0.001, 0)], [(0.007, 0)], hz, forces=(0, 1), components="uz")
+    right = flat_layers([plate, Layer(thickness, 1, 0, 1)], hz, np.array([0.001, 0, 0]), [(0.007, 0, 0)], ["uz"], (0, 1),
+                        ends=("free", "free"))
+    assert error(lsweeps.forward(medium_of([plate]), survey, **options).ravel(), right) < 0.03
+    with pytest.warns(lsweeps.AccuracyWarning, match="run backward"):
+        lsweeps.forward(medium_of([plate]), survey.with_frequencies(hz.real), degree=2, absorbing_cells=2, **options)
 
 
 def test_a_flat_crack():

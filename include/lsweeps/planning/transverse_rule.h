@@ -63,4 +63,9 @@ private:
   /// The errors of the window and of the even nodes are about exp(-exponent).
   double exponent;
 };
+
+/// Returns whether the path may pass the pole of a backward wave on the wrong side. Such a pole lies below
+/// the real axis, where the path runs too, unless a damping keeps all poles so far off that it can follow the
+/// axis itself.
+bool may_miss_backward_waves(const MeshPlan &mesh);
 } // namespace lsweeps

@@ -59,7 +59,7 @@ public:
   std::pair<Location, double> nearest(const Point &given) const;
   /// Returns the location of `point` if it lies well within the same cell as `neighbour`, and otherwise
   /// nothing. This is faster than nearest().
-  std::optional<Location> beside(Location neighbour, Point point) const;
+  std::optional<Location> beside(const Location &neighbour, Point point) const;
 
   /// Returns the least extent, along any axis, of this rank's cells that overlap `box`, or infinity if there
   /// is none.

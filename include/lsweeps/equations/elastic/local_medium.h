@@ -11,7 +11,7 @@ class LocalMedium
 public:
   LocalMedium(const Medium &medium, const MaterialLaw &law);
 
-  void set_cell(const Box &box, GroupId material);
+  void set_cell(const Box &cell, GroupId own_material);
 
   /// Returns whether all properties are known to be constant in the cell.
   bool is_constant() const;

@@ -33,9 +33,9 @@ public:
   /// Keeps a reference to `system`.
   PointProbe(const ElasticSystem &system, const Location &location, int order, const AcrossPlane &across);
 
-  Slots factors(const Reading &reading) const;
+  Slots factors(const Reading &given) const;
   /// Returns the part of those factors that is linear in the coefficients, for the coefficients `parts`.
-  Slots factors_by_medium(const Reading &reading, const ElasticParts &parts) const;
+  Slots factors_by_medium(const Reading &given, const ElasticParts &parts) const;
   bool feels_medium(const Reading &reading) const;
 
   /// Returns the slots of the field whose coefficients on the cell's shape functions are given. The transpose

@@ -113,8 +113,8 @@ std::map<Index, Point> Scattering::nodes_of(const std::function<bool(const Cell 
 }
 
 Scattering::Scattering(const WaveSystem &system, const MeshPlan &plan,
-                       std::function<bool(const Cell &)> given)
-    : system(system), background(system, plan), holds_total(std::move(given))
+                       std::function<bool(const Cell &)> holds)
+    : system(system), background(system, plan), holds_total(std::move(holds))
 {
   find_soft_nodes();
   soft_nodes.merge(nodes_of([](const Cell &cell) { return !penalty_of(cell).empty(); }));
