@@ -7,14 +7,14 @@ from typing import Any, Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from .acoustics import EXACT, LAYERS, Outcome, compare, difference, panels, reference, save
+from .acoustics import EXACT, LAYERS, Outcome, difference, reference
 from .runs import BUILD, ROOT, SHARED, publish, run, table
 
 PAGE = "solids/benchmarks.md"
 PUBLISHED = SHARED / "solids" / "published"
 Reals = NDArray[np.float64]
-# The times, our traces and the published ones, as [trace, time].
-Traces = tuple[Reals, Reals, Reals]
+# Our traces and the published ones, as [trace, time].
+Traces = tuple[Reals, Reals]
 
 
 def imported(name: str) -> Any:
@@ -34,7 +34,7 @@ def lamb_buried(lsweeps: Any) -> Traces:
     ours = lsweeps.traces(lsweeps.Medium(3200, shear_speed=1847.5, density=2000),
                           lsweeps.Survey([(50, 50)], [(750, 0), (1250, 0)], forces=(0, 1), components="ux, uz"),
                           ricker(times - 0.15, 10), 5e-4, upper_corner=(1300, 200), free_surface=True, accuracy=0.003)[0]
-    return times[1:], ours[:, 1:], (theirs * [[1], [-1]]).reshape(4, -1)
+    return ours[:, 1:], (theirs * [[1], [-1]]).reshape(4, -1)
 
 
 def lamb_on_slope(lsweeps: Any) -> Traces:
@@ -47,8 +47,8 @@ def lamb_on_slope(lsweeps: Any) -> Traces:
                           ricker(times - 0.1, 14.5),
                           1e-3, surface=f"{-np.tan(slope)} * x", lower_corner=(-400, -260), upper_corner=(1400, 150),
                           accuracy=0.003)[0]
-    return times, np.array([uphill, outwards]) @ ours, np.array([np.interp(times - 0.1, own[:, 0] + 1.42e-4, own[:, 1])
-                                                                 for own in tables])
+    theirs = [np.interp(times - 0.1, own[:, 0] + 1.42e-4, own[:, 1]) for own in tables]
+    return np.array([uphill, outwards]) @ ours, np.array(theirs)
 
 
 def zinc(lsweeps: Any) -> Traces:
@@ -60,48 +60,40 @@ def zinc(lsweeps: Any) -> Traces:
                           lsweeps.Survey([(-0.02, 0)], [(x, 0.08) for x in (-0.105, -0.035, -0.01, 0.105)], forces=(0, -1e13),
                                          components="ux, uz"), ricker(times - 6e-6, 170e3), 2e-7, lower_corner=(-0.11, -0.005),
                           upper_corner=(0.11, 0.085), accuracy=0.02, estimate_error=False)[0]
-    return times, ours, np.array([sign * np.interp(times, own[:, 0], own[:, column]) for own in tables
-                                  for column, sign in ((1, 1), (2, -1))])
-
-
-def loh(lsweeps: Any, width: float, geometry: str) -> Traces:
-    """With a Gaussian of the standard deviation `width`. In 2.5D the axes are turned by 45 degrees, which makes Mxy diagonal."""
-    theirs, step = np.loadtxt(PUBLISHED / "loh" / "LOH.1_prose3"), 0.04
-    times = step * np.arange(int((9 + 4 * width) / step))
-
-    def gaussian(t: Reals) -> Reals:
-        return np.asarray(np.exp(-(t / width - 4)**2 / 2) / (width * np.sqrt(2 * np.pi)))
-    is_turned = geometry == "2.5d"
-    angle = np.arctan2(4, 3) - is_turned * np.pi / 4
-    radial, transverse = np.array([np.cos(angle), np.sin(angle), 0]), np.array([-np.sin(angle), np.cos(angle), 0])
-    medium = lsweeps.Medium("z < 1000 ? 4000 : 6000", shear_speed="z < 1000 ? 2000 : 3464", density="z < 1000 ? 2600 : 2700")
-    survey = lsweeps.Survey([(0, 0, 2000)], [1e4 * radial], moments=(1e18, -1e18, 0, 0, 0, 0) if is_turned
-                            else (0, 0, 0, 1e18, 0, 0),
-                            components="ux, uy, uz")
-    corners = ((-1000, 0), (11000, 4000)) if is_turned else ((-1000, -1000, 0), (7000, 9000, 4000))
-    ours = lsweeps.traces(medium, survey, gaussian(times), step, lower_corner=corners[0], upper_corner=corners[1],
-                          free_surface=True,
-                          geometry=geometry, accuracy=0.03, estimate_error=False)[0]
-    weights = 1e5 * (theirs[1, 0] - theirs[0, 0]) * gaussian(times[:, None] - theirs[:, 0])
-    return times, np.array([(0, 0, -1), radial, transverse]) @ ours, (weights @ theirs[:, 1:]).T
+    return ours, np.array([sign * np.interp(times, own[:, 0], own[:, i]) for own in tables for i, sign in ((1, 1), (2, -1))])
 
 
 def published_traces() -> None:
     cases: dict[str, Callable[[Any], Traces]] = {
         "Lamb's problem, a buried force": lamb_buried, "Lamb's problem on a slope": lamb_on_slope,
-        "Zinc beside an isotropic solid": zinc,
-        "LOH.1 in 2.5D, with sigma = 0.25 s": lambda lsweeps: loh(lsweeps, 0.25, "2.5d"),
-        "LOH.1 in 3D, with sigma = 0.7 s": lambda lsweeps: loh(lsweeps, 0.7, "cartesian")}
-    figure, axes = panels(len(cases), 1, 1.7)
-    rows = []
-    for ax, (name, case) in zip(axes, cases.items()):
-        times, ours, theirs = case(imported("lsweeps"))
-        rows.append([name, len(ours), difference(ours, theirs)])
-        print(rows[-1], flush=True)
-        compare(ax, times, ours[1], theirs[1], "published", title=name, ylabel="m")
-    axes[-1].set_xlabel("time (s)")
-    save(figure, "solid_traces")
-    publish(PAGE, "traces", table(["Problem", "Traces", "Difference"], rows))
+        "Zinc beside an isotropic solid": zinc}
+    results = {name: case(imported("lsweeps")) for name, case in cases.items()}
+    publish(PAGE, "traces", table(["Problem", "Traces", "Difference"],
+                                  [[name, len(ours), difference(ours, theirs)] for name, (ours, theirs) in results.items()]))
+
+
+def layer_over_half_space() -> None:
+    """LOH.1 in 2.5D. The axes are turned by 45 degrees, which makes Mxy diagonal."""
+    lsweeps, exact, theirs = imported("lsweeps"), imported("exact_elastic"), np.loadtxt(PUBLISHED / "loh" / "LOH.1_prose3")
+    width, step, angle, moment = 0.17, 0.04, np.arctan2(4, 3) - np.pi / 4, (1e18, -1e18, 0, 0, 0, 0)
+    times = step * np.arange(int((9 + 4 * width) / step))
+    # Up, radial and transverse.
+    axes = np.array([(0, 0, -1), (np.cos(angle), np.sin(angle), 0), (-np.sin(angle), np.cos(angle), 0)])
+
+    def gaussian(t: Reals) -> Reals:
+        return np.asarray(np.exp(-(t / width - 4)**2 / 2) / (width * np.sqrt(2 * np.pi)))
+    medium = lsweeps.Medium("z < 1000 ? 4000 : 6000", shear_speed="z < 1000 ? 2000 : 3464", density="z < 1000 ? 2600 : 2700")
+    ours = axes @ lsweeps.traces(medium, lsweeps.Survey([(0, 0, 2000)], [1e4 * axes[1]], moments=moment, components="ux, uy, uz"),
+                                 gaussian(times), step, lower_corner=(-1000, 0), upper_corner=(11000, 4000), free_surface=True,
+                                 geometry="2.5d", accuracy=0.03, estimate_error=False)[0]
+    published = (1e5 * (theirs[1, 0] - theirs[0, 0]) * gaussian(times[:, None] - theirs[:, 0]) @ theirs[:, 1:]).T
+    period, layers = 16, [exact.Layer(0, 4000, 2000, 2600), exact.Layer(1000, 6000, 3464, 2700)]
+    right = sum(np.outer(axes @ exact.flat_layers(layers, omega / (2 * np.pi), np.array([0, 0, 2000]), [1e4 * axes[1]] * 3,
+                                                  ["ux", "uy", "uz"], moment=moment, ends=("free", "open")),
+                         (1 + (omega.real > 0)) / period * np.exp(1j * omega * (4 * width - times) - (omega * width)**2 / 2)).real
+                for omega in 2 * np.pi * np.arange(0, 4, 1 / period) + 0.3j)
+    publish(PAGE, "loh", table(["LSweeps from the published traces", "LSweeps from the exact ones", "Those two from each other"],
+                               [[difference(ours, published), difference(ours, right), difference(right, published)]]))
 
 
 def calibration_spheres() -> None:
@@ -149,4 +141,4 @@ def solid_problems() -> None:
             table(["Problem", "Error by default", "Estimate", "Seconds", "Error at 0.005", "Estimate", "Seconds"], rows))
 
 
-PARTS = published_traces, calibration_spheres, skull_with_shear, solid_problems
+PARTS = published_traces, layer_over_half_space, calibration_spheres, skull_with_shear, solid_problems
