@@ -13,6 +13,9 @@ constexpr double error_per_finer = 1.1;
 /// independent.
 constexpr double coarsening = 2.5;
 constexpr double error_per_coarser = .5;
+/// The field of a solid has a kink at every line of a grid, so there a higher degree gains less, and the two
+/// errors are nearer in size.
+constexpr double error_per_coarser_on_solid_grid = .8;
 /// It has at most this share of the points per wavelength, and this share of each layer's strength.
 constexpr double most_points_share = .88;
 constexpr double strength_share = .8;
@@ -92,7 +95,9 @@ std::optional<Companion> coarser_companion(const AccuracyPlan &origin, double mo
     step.cells = std::max(1., share * mesh.degree / (mesh.degree - 1));
   }
   std::optional<AccuracyPlan> plan = origin.stepped(step);
-  return plan ? std::optional(Companion{std::move(*plan), step, error_per_coarser}) : std::nullopt;
+  const bool has_solid_grid = mesh.solids != nullptr && mesh.solids->shear_speed.grid() != nullptr;
+  const double factor = has_solid_grid ? error_per_coarser_on_solid_grid : error_per_coarser;
+  return plan ? std::optional(Companion{std::move(*plan), step, factor}) : std::nullopt;
 }
 
 std::optional<Companion> coarser_companion(const AccuracyPlan &origin)
