@@ -211,6 +211,13 @@ def test_the_shear_quality_of_a_fluid_may_be_zero(program):
     assert "A fluid has exactly 0" in program({**BED, SHEAR + "Expression": "z < 200 ? 0.001 : 1100"}, status=2).log
 
 
+def test_a_material_without_a_shear_quality_has_that_of_its_p_waves():
+    survey = lsweeps.Survey([(150, 120)], RECEIVERS, 4, components="uz")
+    media = (lsweeps.Medium(2400, shear_speed=1100, density=2000, quality=50, shear_quality=own)
+             for own in ({1: 20}, {1: 20, 2: 50}))
+    assert error(*(lsweeps.forward(medium, survey, interfaces=[200], **BOX) for medium in media)) < 1e-3
+
+
 def test_a_transducer_over_a_solid():
     """A piston is the sum of its points."""
     medium = medium_of(LAYERS)

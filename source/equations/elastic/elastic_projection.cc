@@ -129,7 +129,7 @@ void ElasticProjection::integrate(const VisitSample &fill)
 
 void ElasticProjection::check(const ElasticMaterial &solid, const Point &point) const
 {
-  if (property_of(medium, ElasticMaterial::shear_quality).is_given() &&
+  if (property_of(medium, ElasticMaterial::shear_quality).has_value_for(material) &&
       solid[ElasticMaterial::shear_quality] < 2 * SolidRegion::no_speed)
     throw InputError(text("Medium/Shear quality factor: it is zero in the solid at ",
                           point_text(point, element.dim), ". For no loss give a large one."));
