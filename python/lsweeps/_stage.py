@@ -95,17 +95,18 @@ class Stage:
         return [scale * self._blur(name, part, self._smoothing)
                 for name, scale, part in zip(self._names, self._scales, self._parts(x))]
 
-    def _values_at(self, x: Reals) -> dict[str, Any]:
-        return {own.name: own.values(change) for own, change in zip(self._variables, self._changes(x))}
+    def _values_of(self, changes: list[Reals]) -> dict[str, Any]:
+        return {own.name: own.values(change) for own, change in zip(self._variables, changes)}
 
     def _medium_at(self, x: Reals) -> Medium:
-        return self._start.replace(**kept_solid(self._values_at(x), self._start))
+        return self._start.replace(**kept_solid(self._values_of(self._changes(x)), self._start))
 
     def _slope(self, x: Reals, gradients: dict[str, Reals]) -> Reals:
-        values = self._values_at(x)
+        changes = self._changes(x)
+        values = self._values_of(changes)
         gradients = {name: gradients[name] * (kept == values[name]) for name, kept in kept_solid(values, self._start).items()}
         return np.concatenate([np.ravel(self._blur(own.name, own.rate(change) * scale * gradients[own.name], self._smoothing))
-                               for own, scale, change in zip(self._variables, self._scales, self._changes(x))])
+                               for own, scale, change in zip(self._variables, self._scales, changes)])
 
     def _box(self) -> tuple[Reals, Reals]:
         """The least and the greatest x. Without smoothing these are the bounds. With it they are only nearly so, but a loss still

@@ -119,11 +119,9 @@ Range enclosure_along(const MeshPlan &plan, int axis)
     Box slab = plan.domain;
     slab.lower[axis] = plan.base.lines[axis][cell];
     slab.upper[axis] = plan.base.lines[axis][cell + 1];
-    slab = interior_of(slab);
+
     // Under a ground the solids go by its layers, which reach the sides as a rule.
-    if (plan.terrain ||
-        plan.solids->share_of({plan.domain.Box::nearest(slab.lower), plan.domain.Box::nearest(slab.upper)},
-                              0) != SolidRegion::Share::none)
+    if (plan.terrain || plan.solids->share_of(interior_of(slab), 0) != SolidRegion::Share::none)
     {
       numbers.extend(cell - 1);
       numbers.extend(cell + 2);

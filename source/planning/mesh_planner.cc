@@ -22,9 +22,8 @@ MeshPlan empty_plan(const Settings &settings, const Equation &equation, const Me
   plan.components = equation.components(medium, plan.dim);
   plan.solids = medium.solids();
   // A solid PML of the complex thickness d has modes along it whose wavenumbers are i n pi / d, turned either
-  // way by an angle that falls
-  // with n (Papkovich and Fadle). If d is imaginary, half of them grow along their way, and the sweeps
-  // amplify those from patch to patch.
+  // way by an angle that falls with n (Papkovich and Fadle). If d is imaginary, half of them grow along
+  // their way, and the sweeps amplify those from patch to patch.
   constexpr double real_share_in_solids = .35;
   plan.waves.least_real_share = plan.solids != nullptr ? real_share_in_solids : 0;
   if (medium.waves() && medium.waves()->in_solids)
