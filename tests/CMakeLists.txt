@@ -59,6 +59,8 @@ foreach(expected ${expected_outputs})
                                 ${CMAKE_CURRENT_BINARY_DIR}/runs/${test} ${launcher} $<TARGET_FILE:${program}> ${arguments})
 endforeach()
 
+add_dependencies(test_programs time_stepping)
+
 foreach(helper array_figures read_inputs)
   add_test_program(formats ${helper})
   target_link_libraries(${helper} PRIVATE lsweeps)

@@ -19,6 +19,7 @@ namespace lsweeps::python
 namespace py = pybind11;
 
 void bind_inputs(py::module_ &module);
+void bind_gathers(py::module_ &module);
 void bind_solvers(py::module_ &module);
 void bind_groups(py::module_ &module);
 

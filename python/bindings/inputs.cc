@@ -1,7 +1,6 @@
 #include "bindings.h"
 
 #include <lsweeps/api/groups.h>
-#include <lsweeps/api/input_files.h>
 #include <lsweeps/api/parameters.h>
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/api/trace_errors.h>
@@ -167,23 +166,6 @@ void bind_surveys(py::module_ &module)
 
 void bind_traces(py::module_ &module)
 {
-  py::class_<Gathers::Header>(module, "TraceHeader")
-      .def_readonly("record", &Gathers::Header::record)
-      .def_readonly("source", &Gathers::Header::source)
-      .def_readonly("receiver", &Gathers::Header::receiver)
-      .def_readonly("start", &Gathers::Header::start)
-      .def_readonly("code", &Gathers::Header::code)
-      .def_readonly("unit", &Gathers::Header::unit);
-  module.def("read_gathers",
-             [](const std::string &path, const std::string &format, double datum, bool elevations_are_depths,
-                const std::vector<int> &trace_codes, bool drop_zeros, bool use_offsets, bool takes_geophones)
-             {
-               GatherRequest request{{},         datum,       elevations_are_depths, trace_codes,
-                                     drop_zeros, use_offsets, takes_geophones};
-               parse(format, request.format);
-               Gathers read = released([&] { return read_gathers(path, request, log()); });
-               return std::tuple(read.step, std::move(read.headers), Array<float>{std::move(read.values)});
-             });
   py::class_<TraceSynthesis>(module, "TraceSynthesis")
       .def(py::init(
           [](const py::buffer &wavelet, double step, int samples, const Job &job, const Survey &survey)

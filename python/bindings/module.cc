@@ -97,6 +97,7 @@ PYBIND11_MODULE(_core, module)
   module.def("take_log", [] { return decoded(std::exchange(said, {}).str()); });
   guard_fork_and_exit();
   bind_inputs(module);
+  bind_gathers(module);
   bind_solvers(module);
   bind_groups(module);
 }

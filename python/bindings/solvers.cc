@@ -100,22 +100,31 @@ std::vector<Array<Complex>> born(const Derivatives &derivatives, const Change &c
   return result;
 }
 
+/// Returns a callback for the library that replaces a source's values by respond(source, values).
+Derivatives::Slope responding(LongCall &call, const py::function &respond)
+{
+  return [&](int source, std::vector<Complex> &values)
+  {
+    if (!call.in_python([&]
+                        { values = values_of<Complex>(respond(source, Array<Complex>{std::move(values)})); }))
+      throw RunError("the function of the data failed on another rank.");
+  };
+}
+
 auto gradient(const Derivatives &derivatives, const py::function &slope)
 {
   LongCall call;
   ModelVector result;
-  call.run(
-      [&]
-      {
-        result = derivatives.gradient(
-            [&](int source, std::vector<Complex> &values)
-            {
-              if (!call.in_python(
-                      [&] { values = values_of<Complex>(slope(source, Array<Complex>{std::move(values)})); }))
-                throw RunError("the function of the data failed on another rank.");
-            });
-      });
+  call.run([&] { result = derivatives.gradient(responding(call, slope)); });
   return to_python(std::move(result));
+}
+
+auto gauss_newton(const Derivatives &derivatives, const Change &change, const py::function &weigh)
+{
+  LongCall call;
+  ModelVector vector = from_python(change);
+  call.run([&] { vector = derivatives.gauss_newton(vector, responding(call, weigh)); });
+  return to_python(std::move(vector));
 }
 
 /// Whether every rank has its share of so many more bytes.
@@ -215,10 +224,6 @@ void bind_solvers(py::module_ &module)
       .def(py::init<Problem &, Survey, std::set<MediumProperty>>(), py::keep_alive<1, 2>())
       .def("born", born)
       .def("gradient", gradient)
-      .def("gauss_newton",
-           [](const Derivatives &derivatives, const Change &change) {
-             return to_python(
-                 released([&, own = from_python(change)] { return derivatives.gauss_newton(own); }));
-           });
+      .def("gauss_newton", gauss_newton);
 }
 } // namespace lsweeps::python

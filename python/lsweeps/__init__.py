@@ -12,25 +12,34 @@ from . import _core
 from .acoustics import Focus, Levels, focus, levels, target_strength
 from .case import Case, load
 from .errors import AccuracyWarning, ConvergenceError, InputError, LSweepsWarning, RunError
-from .gathers import Gathers, read_gathers, spectrum
+from .gather_file import GatherFile, open_gathers, read_gathers
+from .gather_output import write_gathers
+from .gathers import Gathers, spectrum
+from .line import Line
+from .losses import Huber, Student
 from .medium import Grid, Medium
 from .modelling import Modelling, forward, misfit
+from .regularization import Prior, Smoothness, TotalVariation
+from .report import Fit, Report
 from .solver import Solver
 from .survey import Survey
 from .time_traces import ricker, traces
 from .transducer import Transducer
 
 if TYPE_CHECKING:
+    from .imaging import migrate
     from .inversion import Step, invert
     from .operators import Jacobian, jacobian
 
 __version__ = _core.version
-__all__ = ["AccuracyWarning", "Case", "ConvergenceError", "Focus", "Gathers", "Grid", "InputError", "Jacobian", "LSweepsWarning",
-           "Levels", "Medium", "Modelling", "RunError", "Solver", "Step", "Survey", "Transducer", "focus", "forward", "invert",
-           "jacobian", "levels", "load", "misfit", "read_gathers", "ricker", "spectrum", "target_strength", "traces"]
+__all__ = ["AccuracyWarning", "Case", "ConvergenceError", "Fit", "Focus", "GatherFile", "Gathers", "Grid", "Huber", "InputError",
+           "Jacobian", "LSweepsWarning", "Levels", "Line", "Medium", "Modelling", "Prior", "Report", "RunError", "Smoothness",
+           "Solver", "Step", "Student", "Survey", "TotalVariation", "Transducer", "focus", "forward", "invert", "jacobian",
+           "levels", "load", "migrate", "misfit", "open_gathers", "read_gathers", "ricker", "spectrum", "target_strength",
+           "traces", "write_gathers"]
 
 # These load SciPy, Matplotlib or PyTorch, which take longer than a small run.
-_LATER = {"Step": "inversion", "invert": "inversion", "Jacobian": "operators", "jacobian": "operators"}
+_LATER = {"migrate": "imaging", "Step": "inversion", "invert": "inversion", "Jacobian": "operators", "jacobian": "operators"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,21 +1,35 @@
-"""The state of an inversion after its last finished stage, as an .npz file."""
+"""The state of an inversion after its last step, as an .npz file."""
 
 import json
 import os
 import zipfile
 import zlib
+from dataclasses import dataclass
 from typing import Any, Optional, Union
 
 import numpy as np
 
 from . import _format_1, _identity
-from ._arrays import Reals
-from ._calls import is_root
+from ._calls import is_root, logger
+from ._files import whole_file
 from ._inverse_problem import InverseProblem
 from ._options import Values
+from ._stage import Progression
 from .errors import InputError, RunError
+from .medium import Medium
+from .report import HISTORY
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+
+
+@dataclass(frozen=True)
+class State:
+    """The stages that are done, the medium after them, the rows of the history, and how far the next stage has come."""
+
+    done: int
+    medium: Medium
+    history: list[Any]
+    progression: Optional[Progression] = None
 
 
 class Checkpoint:
@@ -38,12 +52,13 @@ class Checkpoint:
             raise result
         return result
 
-    def load(self) -> tuple[int, dict[str, Reals]]:
-        """The stages that are done, and the properties after them."""
-        found: Optional[tuple[int, dict[str, Reals]]] = self._on_root(self._load)
-        return found or (0, {})
+    def load(self) -> State:
+        state: State = self._on_root(self._load) or State(0, self._problem.start, [])
+        logger.info("Inversion: %d of %d stages are done already, and %d steps of the next", state.done, len(self._stages),
+                    state.progression.steps if state.progression else 0)
+        return state
 
-    def _load(self) -> Optional[tuple[int, dict[str, Reals]]]:
+    def _load(self) -> Optional[State]:
         def refuse(why: str) -> InputError:
             return InputError(f"the checkpoint {self._path!r} {why} Remove it, or name another file.")
         if not os.access(os.path.dirname(self._path) or ".", os.W_OK):
@@ -58,15 +73,27 @@ class Checkpoint:
                 stages = stored.pop("stages").tolist()
                 difference = (self._difference_in_format_1(stages, list(stored)) if version == 1 else
                               self._difference(json.loads(stored.pop("inversion").item()), list(map(json.loads, stages))))
-                properties = {} if difference else {own.name: stored[own.name].reshape(own.mask.shape)
-                                                    for own in self._problem.unknowns}
+                state = None if difference else self._state(stored, len(stages))
         except (OSError, ValueError, KeyError, TypeError, AttributeError, EOFError, zipfile.BadZipFile, zlib.error):
             raise refuse("is damaged, or is no checkpoint.") from None
         if version > FORMAT_VERSION:
             raise refuse(f"was written by a newer release, in format {version}.")
         if difference:
             raise refuse(f"is of another inversion, which differs in {difference}.")
-        return len(stages), properties
+        return state
+
+    def _state(self, stored: dict[str, Any], done: int) -> State:
+        """The steps of an unfinished stage serve if the call still has that stage, with at least so many."""
+        problem, progression = self._problem, None
+        medium = problem.start.replace(**{own.name: stored[own.name].reshape(own.mask.shape) for own in problem.unknowns})
+        history = np.asarray(stored.get("history", []), HISTORY)
+        if "steps" in stored and done < len(self._stages) and stored["steps"] <= problem.counts[done]:
+            running = {**json.loads(stored["running"].item()), "the iterations": self._stages[done]["the iterations"]}
+            if not _identity.difference(running, self._stages[done]):
+                size = sum(own.mask.size for own in problem.unknowns)
+                pairs = [(stored[f"s{i}"].reshape(size), stored[f"y{i}"].reshape(size)) for i in range(int(stored["pairs"]))]
+                progression = Progression(int(stored["steps"]), stored["x"].reshape(size), pairs)
+        return State(done, problem.with_ties(medium), history[history["stage"] < done + bool(progression)].tolist(), progression)
 
     def _difference(self, inversion: _identity.Identity, stages: list[_identity.Identity]) -> Optional[str]:
         if part := _identity.difference(inversion, self._inversion):
@@ -79,21 +106,27 @@ class Checkpoint:
     def _difference_in_format_1(self, stages: list[str], names: list[str]) -> Optional[str]:
         if names != self._problem.names:
             return "the properties that are sought"
+        if later := _identity.later_choices(self._problem):
+            return next(iter(later))
         if any(stages == ours[:len(stages)] for ours in _format_1.fingerprints(self._problem, self._options)):
             return None
         return "the start, the survey, the data, the limits, the options or the finished stages"
 
-    def save(self, done: int, properties: dict[str, Reals]) -> None:
+    def _arrays(self, state: State) -> dict[str, Any]:
+        arrays = {"format_version": FORMAT_VERSION, "inversion": json.dumps(self._inversion).encode(),
+                  "stages": [json.dumps(stage).encode() for stage in self._stages[:state.done]],
+                  "history": np.array(state.history, HISTORY), **{name: state.medium[name] for name in self._problem.names}}
+        if (running := state.progression) is not None:
+            arrays |= {"running": json.dumps(self._stages[state.done]).encode(), "steps": running.steps, "x": running.x,
+                       "pairs": len(running.pairs),
+                       **{f"{name}{i}": vector for i, pair in enumerate(running.pairs) for name, vector in zip("sy", pair)}}
+        return arrays
+
+    def save(self, state: State) -> None:
         def write() -> None:
             try:
-                with open(self._path + ".unfinished", "wb") as file:
-                    arrays: dict[str, Any] = {"format_version": FORMAT_VERSION, "inversion": json.dumps(self._inversion).encode(),
-                                              "stages": [json.dumps(stage).encode() for stage in self._stages[:done]],
-                                              **properties}
-                    np.savez(file, **arrays)
-                    file.flush()
-                    os.fsync(file.fileno())
-                os.replace(self._path + ".unfinished", self._path)
+                with whole_file(self._path) as file:
+                    np.savez(file, **self._arrays(state))
             except OSError as error:
                 raise RunError(f"cannot write the checkpoint {self._path!r}: {error.strerror}.") from None
         self._on_root(write)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ._identity import shared
 from ._inverse_problem import InverseProblem
 from ._options import Values
 from .medium import SECTIONS
@@ -62,9 +63,10 @@ def fingerprints(problem: InverseProblem, options: Values) -> list[list[str]]:
     for numpy in (1, 2):
         start = _fingerprint(numpy, survey.sources, survey.receivers, survey.delays, survey.dipoles, survey.shots,
                              problem.estimate_source, *(medium[name] for name in SECTIONS if medium.grid(name)),
-                             problem.smoothing, problem.preconditioner, _text(texts, numpy), *limits)
+                             *shared(problem.smoothing), *shared(problem.preconditioner),
+                             _text(texts, numpy), *limits)
         for groups in (problem.groups, _groups(problem)):
-            lists.append([start + _fingerprint(numpy, survey.frequencies[group], survey.at(group).weights, problem.data[group],
-                                               problem.weights[group], count, problem.shots or 0)
+            lists.append([start + _fingerprint(numpy, survey.frequencies[group], survey.at(group).weights, problem.data.values[group],
+                                               problem.data.weights[group], count, problem.shots or 0)
                           for group, count in zip(groups, problem.counts_for(groups))])
     return lists

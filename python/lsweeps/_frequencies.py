@@ -155,6 +155,11 @@ class Frequencies:
         finally:
             self._parameters, self.simulation, self.medium = outer
 
+    def take_shots(self, survey: Survey) -> None:
+        """The groups of ranks stay, so there must be as many frequencies and shots."""
+        assert survey.shape[:2] == self.survey.shape[:2]
+        self.survey, self._surveys = survey, {}
+
     def job(self, number: int) -> _core.Job:
         job = self._parameters.job(number)
         job.damping += 2 * np.pi * float(self.survey.frequencies[number].imag)

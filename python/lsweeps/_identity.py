@@ -13,6 +13,7 @@ import numpy as np
 
 from ._inverse_problem import InverseProblem
 from ._options import DEFAULTS, Values
+from .losses import LeastSquares, Trial
 from .medium import SECTIONS
 from .survey import Survey
 
@@ -22,6 +23,8 @@ SUMS = 256
 POSITIONS, NUMBERS, DATA = 1e-9, 1e-6, 1e-5
 # The solver's other parameters change only the way to a result.
 SOLVER_PARAMETERS = ("Solver/Tolerance", "Solver/Residual")
+# A loss is known by its value for so many traces.
+PROBES = 16
 MESH_FILE = "Domain/Mesh file"
 
 # By the words that a refusal names it with, each part is a list of texts and sketches. JSON can hold it.
@@ -53,10 +56,41 @@ def _are_alike(stored: Any, ours: Any) -> bool:
 
 def difference(stored: Identity, ours: Identity) -> Optional[str]:
     """The name of the first part that differs."""
-    for name, parts in stored.items():
-        if name not in ours or len(parts) != len(ours[name]) or not all(map(_are_alike, parts, ours[name])):
+    for name in {**stored, **ours}:
+        if len(stored.get(name, ())) != len(ours.get(name, ())) or not all(map(_are_alike, stored.get(name, ()),
+                                                                                      ours.get(name, ()))):
             return name
     return None
+
+
+def shared(by_property: dict[str, Any]) -> list[Any]:
+    """The one value that all properties have, or else that of each."""
+    values = [by_property[name] for name in sorted(by_property)]
+    arrays = [value for value in values if np.ndim(value) > 0][:1]
+    # A property that is one number has the mean of an array.
+    is_one = all(np.array_equal(value, (arrays or values)[0]) or (bool(arrays) and np.array_equal(value, arrays[0].mean()))
+                 for value in values)
+    return (arrays or values)[:1] if is_one else values
+
+
+def later_choices(problem: InverseProblem) -> Identity:
+    """The choices that earlier formats lack, as far as they differ from their defaults. A user's function is known by its value
+    for some fixed arguments."""
+    loss, start, penalties = problem.loss, problem.start, problem.penalties
+    probe = Trial(np.exp(2j * np.arange(PROBES)) * np.linspace(0.5, 1.5, PROBES), 1, np.ones(PROBES))
+    of_loss = loss.compare(1.1 * np.exp(2.2j * np.arange(PROBES)), probe)[0]
+    of_functions = penalties.of_functions(start.replace(**{name: start[name] * (1 + 0.01 * np.sin(
+        np.arange(np.size(start[name])) + 1).reshape(np.shape(start[name]))) for name in problem.names})
+    )[0] if penalties.functions else None
+    parts: Identity = {
+        "the loss": [] if isinstance(loss, LeastSquares) else [_sketch(of_loss), _sketch(getattr(loss, "threshold", None))],
+        "the regularization": [part for penalty, name in penalties.terms for part in (
+            type(penalty).__name__, name, *map(_sketch, penalty.parts(name)))] + [_sketch(of_functions)] * len(penalties.functions),
+        "the method": [problem.products] * bool(problem.products),
+        "redraw": [problem.redraw] * bool(problem.redraw),
+        "the scales": [f"{name}: {scale:.7g}" for name, scale in sorted(problem.scales.items())],
+        "the tied properties": sorted(problem.ties.laws)}
+    return {name: own for name, own in parts.items() if own}
 
 
 def _parameters(values: Values) -> list[str]:
@@ -99,11 +133,11 @@ def of_inversion(problem: InverseProblem, options: Values) -> Identity:
             "the survey": _of_survey(problem.survey),
             "the bounds": [_sketch(bound) for unknown in unknowns for bound in (unknown.low, unknown.high)],
             "the mask": [_sketch(unknown.mask) for unknown in unknowns],
-            "the smoothing": [_sketch(problem.smoothing)],
-            "the preconditioner": [_sketch(problem.preconditioner)],
+            "the smoothing": list(map(_sketch, shared(problem.smoothing))),
+            "the preconditioner": list(map(_sketch, shared(problem.preconditioner))),
             "estimate_source": [problem.estimate_source],
-            "the kind of weights": [problem.weighs_spreading],
-            "the options": _parameters(stated)}
+            "the kind of weights": [problem.data.weighs_spreading],
+            "the options": _parameters(stated), **later_choices(problem)}
 
 
 def of_stage(problem: InverseProblem, number: int) -> Identity:
@@ -112,6 +146,6 @@ def of_stage(problem: InverseProblem, number: int) -> Identity:
     return {"the frequencies": [_sketch(survey.frequencies.real), _sketch(survey.frequencies.imag)],
             "the iterations": [problem.counts[number]],
             "the sources' weights": [_sketch(survey.weights, DATA)],
-            "the data's weights": [_sketch(problem.weights[own]) for own in group],
-            "the data": [_sketch(problem.data[own], DATA) for own in group],
+            "the data's weights": [_sketch(problem.data.weights[own]) for own in group],
+            "the data": [_sketch(problem.data.values[own], DATA) for own in group],
             "the shots": [problem.shots_of(number).tolist()]}

@@ -6,22 +6,27 @@ from typing import Any, Optional, Union
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Complexes, Reals, complex_array, depth, fitted, flag, real_array, whole_number
+from ._arrays import Complexes, Reals, complex_array, depth, fitted, flag, real_array, real_number, whole_number
 from ._calls import warn
+from ._data_term import DataTerm
+from ._data_weights import WeightedData
+from ._ties import Tied, Ties
 from ._unknowns import Unknown
 from .errors import InputError
+from .losses import LossChoice, loss_of
 from .medium import SIGNED, Medium
-from .modelling import By, names_of, weights_and_data
+from .modelling import By, names_of
+from .regularization import Penalties, Regularization
 from .survey import Survey
 
 # By default a stage adds the frequencies up to this many times the last stage's highest, but at least one.
 STAGE_RATIO = 1.35
 # At the highest frequency. Lower ones are cheap, and take up to twice as many.
 ITERATIONS = 20
+# Gauss-Newton takes this share of those steps, each with at most so many products with its matrix.
+NEWTON_SHARE, PRODUCTS = 0.25, 8
 # A stage names a frequency to within this share, as the six digits of a message do.
 SAME_FREQUENCY = 1e-5
-# In wavelengths. Nearer receivers tell little but the source's own field, and would need a far finer mesh.
-NEAREST = 0.3
 # At an epsilon or a delta of -1/2 a speed is zero, and no rock comes near it.
 LEAST_THOMSEN = -0.4
 
@@ -63,7 +68,7 @@ def _on_grid(values: ArrayLike, shape: tuple[int, ...], name: str) -> Reals:
     return fitted(real_array(values, name), shape, name)
 
 
-def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[Reals]) -> Unknown:
+def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[ArrayLike]) -> Unknown:
     start = medium[name]
     if not isinstance(start, (np.ndarray, float)):
         raise InputError(f"to be inverted for, the {name} must start as an array or a number.")
@@ -94,91 +99,116 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[Reals]) -> U
 def _word_or_numbers(value: Any, name: str, words: list[str]) -> Union[str, Reals, None]:
     if value is None or (isinstance(value, str) and value in words):
         return value
-    if isinstance(value, str) or not (np.isfinite(numbers := real_array(value, name)) & (numbers >= 0)).all():
+    if isinstance(value, str) or not ((numbers := real_array(value, name)) >= 0).all():
         raise InputError(f"{name} takes {', '.join(map(repr, words))}, None, or numbers that are not negative.")
     return numbers
+
+
+def _smoothing(given: Any, axes: int) -> Union[str, Reals, None]:
+    widths = _word_or_numbers(given, "smoothing", ["auto"])
+    if isinstance(widths, np.ndarray) and widths.shape not in ((), (1,), (axes,)):
+        raise InputError("smoothing is one width in metres, or one for each axis.")
+    return widths
+
+
+def _preconditioner(given: Any, shape: tuple[int, ...]) -> Union[str, Reals, None]:
+    kind = _word_or_numbers(given, "preconditioner", ["auto", "illumination", "depth"])
+    if not isinstance(kind, np.ndarray):
+        return kind
+    if not np.isfinite(kind).all():
+        raise InputError("the preconditioner's factors must be finite.")
+    return fitted(kind, shape, "the preconditioner") if shape else np.array(kind.mean())
 
 
 class InverseProblem:
     """The arguments are those of invert()."""
 
-    def __init__(self, medium: Medium, survey: Survey, observed: ArrayLike, *, bounds: Any, by: By, stages: Any, iterations: Any,
-                 shots: Any, mask: Any, preconditioner: Any, smoothing: Any, estimate_source: Any, weights: Any,
-                 speaks: bool, is_transverse: bool = False) -> None:
-        self.start, self.survey, self.names = medium, survey, names_of(by)
-        self.unknowns = self._unknowns(bounds, mask, speaks)
+    def __init__(self, medium: Medium, data: WeightedData, *, bounds: Any, by: By, stages: Any, iterations: Any, optimiser: str,
+                 inner_iterations: Any, shots: Any, redraw: Any, loss: LossChoice, estimate_source: Any,
+                 regularization: Regularization, mask: Any, preconditioner: Any, smoothing: Any, scales: Any, tied: Tied,
+                 speaks: bool) -> None:
+        self.data, self.survey, self.names = data, data.survey, names_of(by)
+        if not self.names:
+            raise InputError("by names at least one property.")
+        self.unknowns = self._unknowns(medium, bounds, mask, speaks)
+        self.ties = Ties(tied, medium, self.unknowns, speaks)
+        self.start, self.varied = self.with_ties(medium), [*self.names, *self.ties.laws]
+        self.smoothing = {name: _smoothing(own, medium.dimension or self.survey.dimension)
+                          for name, own in self._each(smoothing, "smoothing", "auto").items()}
+        self.preconditioner = {name: _preconditioner(own, np.shape(medium[name]))
+                               for name, own in self._each(preconditioner, "preconditioner", "auto").items()}
+        self.scales = {name: real_number(own, "scales") for name, own in self._each(scales, "scales", None).items()
+                       if own is not None}
+        if not all(0 < scale < np.inf for scale in self.scales.values()):
+            raise InputError("scales are positive factors, by property.")
+        self.penalties = Penalties(regularization, self.start, self.names)
+        self.loss, self.estimate_source = loss_of(loss), flag(estimate_source, "estimate_source")
+
+        if inner_iterations is not None and optimiser != "gaussnewton":
+            raise InputError("inner_iterations are those of method='gauss-newton'.")
+        # The most products with the Gauss-Newton matrix in a step. L-BFGS takes none.
+        self.products = 0 if optimiser != "gaussnewton" else whole_number(
+            PRODUCTS if inner_iterations is None else inner_iterations, "inner_iterations", 1)
         self.stated_stages = None if stages is None else _stated_stages(stages)
         # The numbers of each stage's frequencies.
-        self.groups = _default_stages(survey.frequencies.real) if self.stated_stages is None else [
-            sorted({number for wanted in stage for number in _named(wanted, survey.frequencies, speaks)})
+        self.groups = _default_stages(self.survey.frequencies.real) if self.stated_stages is None else [
+            sorted({number for wanted in stage for number in _named(wanted, self.survey.frequencies, speaks)})
             for stage in self.stated_stages]
         self._iterations = iterations
         self.counts = self.counts_for(self.groups)
         self.shots = None if shots is None else whole_number(shots, "shots", 1)
-        if self.shots and survey.other_solves:
+        self.redraw = None if redraw is None else whole_number(redraw, "redraw", 1)
+        if self.shots and self.survey.other_solves:
             raise InputError("shots needs a survey of point sources.")
-        self.estimate_source = flag(estimate_source, "estimate_source")
-        axes, spreading_axes = (2, 3) if is_transverse else (survey.dimension, survey.dimension)
-        self.smoothing = _word_or_numbers(smoothing, "smoothing", ["auto"])
-        if isinstance(self.smoothing, np.ndarray) and self.smoothing.shape not in ((), (1,), (axes,)):
-            raise InputError("smoothing is one width in metres, or one for each axis.")
-        self.preconditioner = _word_or_numbers(preconditioner, "preconditioner", ["auto", "illumination", "depth"])
-        if isinstance(self.preconditioner, np.ndarray):
-            for shape in [own.mask.shape for own in self.unknowns if own.mask.ndim > 0] or [()]:
-                self.preconditioner = fitted(self.preconditioner, shape, "the preconditioner")
-        self.weighs_spreading = isinstance(weights, str) and bool(_word_or_numbers(weights, "weights", ["spreading"]))
-        if self.weighs_spreading:
-            weights = np.nan_to_num(survey.distances, posinf=1)**((spreading_axes - 1) / 2)
-        self.weights, self.data = weights_and_data(survey, observed, weights)
-        _word_or_numbers(self.weights, "weights", ["spreading"])
+        if self.redraw and not self.shots:
+            raise InputError("redraw takes another batch of shots every so many steps, so it needs their number in shots.")
         for number in range(len(self.groups)):
             self.stage_data(number, 0)
 
-    def _unknowns(self, bounds: Any, mask: Any, speaks: bool) -> list[Unknown]:
-        if not self.names:
-            raise InputError("by names at least one property.")
-        limits = bounds if isinstance(bounds, Mapping) else {self.names[0]: bounds}
-        if set(limits) - set(self.names):
-            raise InputError(f"there are bounds for {', '.join(map(str, limits))}, but the inversion is by "
+    def _each(self, given: Any, what: str, default: Any) -> dict[str, Any]:
+        """By property, from one value for all or from a dictionary."""
+        if not isinstance(given, Mapping):
+            return dict.fromkeys(self.names, given)
+        if set(given) - set(self.names):
+            raise InputError(f"{what}: there are entries for {', '.join(map(str, given))}, but the inversion is by "
                              f"{', '.join(self.names)}.")
-        free = None if mask is None else real_array(mask, "the mask")
-        unknowns = [_unknown(self.start, name, limits.get(name), free) for name in self.names]
-        if free is not None and not free.all() and all(own.mask.ndim == 0 for own in unknowns) and speaks:
-            warn(f"the mask is not used, since the {self.names[0]} is one number. Start from an array to let it vary.")
+        return {name: given.get(name, default) for name in self.names}
+
+    def _unknowns(self, medium: Medium, bounds: Any, mask: Any, speaks: bool) -> list[Unknown]:
+        limits = self._each(bounds if isinstance(bounds, Mapping) else {self.names[0]: bounds}, "bounds", None)
+        masks = self._each(mask, "mask", None)
+        unknowns = [_unknown(medium, name, limits[name], masks[name]) for name in self.names]
+        for own in unknowns if isinstance(mask, Mapping) or all(own.mask.ndim == 0 for own in unknowns) else ():
+            if own.mask.ndim == 0 and masks[own.name] is not None and not real_array(masks[own.name], "the mask").all() and speaks:
+                warn(f"the mask is not used, since the {own.name} is one number. Start from an array to let it vary.")
         return unknowns
+
+    def with_ties(self, medium: Medium) -> Medium:
+        return medium.replace(**self.ties.values(medium.speed)) if self.ties.laws else medium
 
     def counts_for(self, groups: list[list[int]]) -> list[int]:
         """The iterations of stages with these frequencies."""
         if self._iterations is None:
             tops = np.array([np.abs(self.survey.frequencies[group]).max() for group in groups])
-            return list(np.minimum(ITERATIONS * tops.max(initial=0) / tops, 2 * ITERATIONS).astype(int).tolist())
+            usual = np.minimum(ITERATIONS * tops.max(initial=0) / tops, 2 * ITERATIONS)
+            return list((usual * (NEWTON_SHARE if self.products else 1)).astype(int).tolist())
         counts = real_array(self._iterations, "iterations")
         if counts.shape not in ((), (len(groups),)):
             raise InputError(f"iterations are one count, or one for each of the {len(groups)} stages.")
         return [whole_number(count, "iterations", 0) for count in np.broadcast_to(counts, len(groups))]
 
-    def shots_of(self, stage: int) -> Any:
-        """The numbers of those that a stage uses. They are chosen among the shots that have data."""
-        live = np.flatnonzero(self.weights[self.groups[stage]].any(axis=(0, 2)))
+    def batch_at(self, steps: int) -> int:
+        """The number of the batch that a stage uses after so many steps."""
+        return steps // self.redraw if self.redraw and self.shots and self.shots < self.survey.shape[1] else 0
+
+    def shots_of(self, stage: int, batch: int = 0) -> Any:
+        """The numbers of those that a batch of a stage uses. They are chosen among the shots that have data."""
+        live = np.flatnonzero(self.data.weights[self.groups[stage]].any(axis=(0, 2)))
         if self.shots is None or self.shots >= self.survey.shape[1] or len(live) == 0:
             return np.arange(self.survey.shape[1])
-        # The golden ratio keeps the stages' offsets apart.
-        places = (np.arange(self.shots) + (0.5 + 0.618034 * stage) % 1) * len(live) / self.shots
+        # The golden ratio keeps the batches' offsets apart.
+        places = (np.arange(self.shots) + (0.5 + 0.618034 * (stage + batch)) % 1) * len(live) / self.shots
         return np.unique(live[places.astype(int)])
 
-    def stage_data(self, stage: int, wavelength: float) -> tuple[Survey, Complexes, Reals]:
-        """Without the receivers that have no weight or lie too near, and with weights that make the frequencies count alike."""
-        group, shots = self.groups[stage], self.shots_of(stage)
-        survey = self.survey.at(group)
-        survey = survey.some_shots(shots) if len(shots) < survey.shape[1] else survey
-        chosen = np.ix_(group, shots.tolist(), range(survey.shape[2]))
-        data, weights = self.data[chosen], self.weights[chosen]
-        is_far = survey.distances >= (NEAREST * wavelength if self.weighs_spreading else 0)
-        part, places = survey.only(weights.any(axis=0) & (is_far if (is_far & weights.any(axis=0)).any() else True))
-        data = np.where(part.live, np.take_along_axis(data, places[None], 2), 0)
-        weights = np.where(part.live, np.take_along_axis(weights, places[None], 2), 0)
-        energies = np.linalg.norm((weights * data).reshape(len(data), -1), axis=1)
-        if not energies.all():
-            raise InputError(f"the observed data at {survey.frequencies[energies == 0][0]:g} Hz are all zero or masked, or have "
-                             "no weight.")
-        return part, data, weights / energies[:, None, None] * np.sqrt(2 / len(data))
+    def stage_data(self, stage: int, wavelength: float, batch: int = 0) -> tuple[Survey, DataTerm]:
+        return self.data.part(self.groups[stage], self.shots_of(stage, batch), wavelength, self.loss, self.estimate_source)

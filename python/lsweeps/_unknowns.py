@@ -74,6 +74,15 @@ class Variable(abc.ABC):
             values = np.clip(self._values(self._limited(change)), self._unknown.low, self._unknown.high)
         return np.where(self.mask > 0, values, self._start)
 
+    def measure(self, values: Any) -> Any:
+        """The change that leads to these values from values of one. Unlike a change, it does not depend on the start."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(self.mask > 0, self._change_to(values) - self._change_to(1.0), 0)
+
+    def measure_after(self, change: Any) -> Any:
+        """That of the start with this change, which is not held to the bounds, so that a penalty can draw it back."""
+        return self.measure(self._start) + change
+
     def rate(self, change: Any) -> Any:
         """The derivative of values(). It is zero beyond a limit, but not on one, so that a value can leave it again."""
         is_free = (self.mask > 0) & np.isclose(change, self._limited(change), rtol=1e-12, atol=0)

@@ -4,17 +4,22 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Optional, Sequence, Union
+from typing import TYPE_CHECKING, Any, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
+from . import _core, _model_output
 from ._arrays import Reals as Reals, real_array as real_array
 from ._arrays import complex_array, depth, fitted, plain_array, with_gaps
 from ._calls import library, warn
+from ._files import Path, format_of
 from ._options import Values, as_text, keywords_of, parameters_of, values_of
 from .errors import InputError
+from .line import Line
+
+if TYPE_CHECKING:
+    from .report import Report
 
 SECTIONS = {"speed": "Medium/Wave speed", "density": "Medium/Density", "quality": "Medium/Quality factor",
             "attenuation": "Medium/Attenuation", "epsilon": "Medium/Epsilon", "delta": "Medium/Delta", "tilt": "Medium/Tilt",
@@ -23,6 +28,9 @@ SECTIONS = {"speed": "Medium/Wave speed", "density": "Medium/Density", "quality"
 LOSSES, ANGLES = ("quality", "attenuation", "shear_quality", "shear_attenuation"), ("tilt", "azimuth")
 # These may be zero or negative. A change by the number given is about as strong as one of the speed by all of itself.
 SIGNED = {"epsilon": 1.0, "delta": 1.0, "tilt": 400.0, "azimuth": 400.0, "gamma": 1.0}
+# The names in a netCDF file that differ from those here, and the units that do not depend on the medium.
+VARIABLES = {"speed": "vp", "shear_speed": "vs", "density": "rho", "quality": "q", "shear_quality": "qs"}
+UNITS = {"speed": "m/s", "shear_speed": "m/s", "density": "kg/m^3", "tilt": "degrees", "azimuth": "degrees"}
 # The keywords that say how the loss depends on the frequency.
 LAW = {"attenuation_unit": "Medium/Attenuation/Unit", "exponent": "Medium/Attenuation/Exponent",
        "reference_frequency": "Medium/Reference frequency"}
@@ -122,6 +130,11 @@ class Medium:
     loss of its P waves, unless they have a `shear_quality` or a `shear_attenuation`. A solid may also have Thomsen's `gamma`.
     """
 
+    # That of the inversion which returned this medium.
+    report: Optional["Report"] = None
+    # By property, the headers of the SEG-Y or SU files that it was read from.
+    _sources: Mapping[str, _model_output.ModelHeaders] = {}
+
     def __init__(self, speed: Property, spacing: Optional[ArrayLike] = None, *, density: Property = None,
                  quality: Property = None, origin: Optional[ArrayLike] = None, axes: Optional[str] = None,
                  attenuation: Property = None, attenuation_unit: Optional[str] = None, exponent: Optional[float] = None,
@@ -184,6 +197,7 @@ class Medium:
         unit is the speeds'. A property may also be a dictionary of its own keys with a "file", a number or a formula.
         """
         domain = {name: keys.pop(name, None) for name in ("lower_corner", "upper_corner")}
+        files: dict[str, dict[str, Any]] = {}
         values = values_of(domain) | values_of({name: keys.pop(name, None) for name in LAW}, LAW)
         for name, value in zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth,
                                           shear_speed, shear_quality, shear_attenuation, gamma)):
@@ -193,13 +207,17 @@ class Medium:
             own = {**common, **value} if isinstance(value, Mapping) else {**common, "file": value} if is_path else {
                 "expression": value}
             values |= values_of(own, keywords_of(SECTIONS[name] + "/"))
+            files |= {name: own} if own.get("file") else {}
         stated = [np.size(entry) for entry in (*map(keys.get, ("samples", "spacing")), *domain.values()) if np.ndim(entry) > 0]
         refusals = []
         for count in [dimension] if dimension else stated[:1] or [2, 3]:
             per_axis = {path: ", ".join([value] * count) for path, value in values.items()
                         if path.endswith(("/Spacing", "/Origin")) and len(value.split()) == 1 and "," not in value}
             try:
-                return cls.of_parameters({**values, **per_axis, "Dimension": str(count)})[0]
+                medium = cls.of_parameters({**values, **per_axis, "Dimension": str(count)})[0]
+                medium._sources = {name: found for name, own in files.items()
+                                   if (found := _model_output.ModelHeaders.of({**own, **domain, "dimension": count}))}
+                return medium
             except InputError as error:
                 # Any other fault shows that the files have this dimension.
                 if not _blames_dimension(error):
@@ -347,8 +365,37 @@ class Medium:
                 given[name] = Grid(values, grid.spacing, grid.origin)
         copy = Medium(1.0, axes=self.axes)
         copy._hold(given, None, None)
-        copy.dimension, copy._law = copy.dimension or self.dimension, self._law
+        copy.dimension, copy._law, copy._sources = copy.dimension or self.dimension, self._law, self._sources
         return copy
+
+    def write(self, file: Path, name: Optional[str] = None, *, values: Optional[ArrayLike] = None, format: Optional[str] = None,
+              like: Optional["Medium"] = None, line: Optional[Line] = None) -> None:
+        """Writes a property in SI units, as "segy", "su" or "netcdf"; by default the file's extension tells the `format`.
+
+        SEG-Y and SU hold the property of this `name`, by default the speed, and netCDF all that are arrays. `values` on the
+        property's grid, such as an image, are written in its place. The headers are those of the file that the property or else
+        the speed was read from, in this medium or in one that it is `like`. With a `line`, new ones put a section on the map."""
+        kind, own = format_of(file, format), name or "speed"
+        check_name(own)
+        if not isinstance(like, (Medium, type(None))) or not isinstance(line, (Line, type(None))):
+            raise TypeError("like takes a Medium, and line the Line of some Gathers.")
+        grid = self.grid(own) or (self.grid() if isinstance(self[own], float) or values is not None else None)
+        if grid is None:
+            raise InputError(f"the {own} is no array, so there is nothing to write.")
+        given = self[own] if values is None else real_array(values, "values")
+        if np.shape(given) not in ((), shape := self.from_usual_order(grid.values).shape):
+            raise InputError(f"values: their shape is {np.shape(given)}, but the grid's is {shape}.")
+        grid = Grid(self.to_usual_order(np.broadcast_to(given, shape)), grid.spacing, grid.origin)
+        title = own if values is None else "image"
+        if kind != "netcdf":
+            sources = (like or self)._sources
+            return _model_output.write_traces(file, kind, f"{title} {UNITS.get(title, '')}".strip(), grid,
+                                              sources.get(own) or sources.get("speed"), line,
+                                              lambda path, **keys: Medium.read(path, **keys).grid())
+        others = {other: self.grid(other) for other in SECTIONS} if name is None and values is None else {}
+        units = {**UNITS, **{loss: self._law.get(LAW["attenuation_unit"], "") for loss in LOSSES if "attenuation" in loss}}
+        _model_output.write_netcdf(file, {VARIABLES.get(key, key): (held, units.get(key, ""))
+                                          for key, held in {**others, title: grid}.items() if held}, line)
 
     def is_same(self, other: "Medium") -> bool:
         def same(a: Any, b: Any) -> bool:

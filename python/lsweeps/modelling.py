@@ -1,5 +1,6 @@
 """Data at the receivers, and their derivatives by the model."""
 
+import functools
 from collections.abc import Iterable, Mapping
 from typing import Any, Callable, Optional, Sequence, Union
 
@@ -9,9 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arrays import Complexes, Reals, complex_array, fitted, flag, real_array, real_number, with_gaps
 from ._calls import Progress, ShowProgress, library
+from ._data_term import Comparison, DataTerm
 from ._frequencies import Frequencies
 from ._threads import PerThread
 from .errors import InputError
+from .losses import LossChoice, loss_of
 from .medium import Medium, check_name
 from .survey import Survey
 
@@ -148,36 +151,42 @@ class Modelling:
             return self._gradient(slope, by)
 
     def _gradient(self, slope: Slope, by: By) -> Any:
-        def run(number: int, shots: range, derivatives: _core.Derivatives, counter: Progress) -> Any:
-            def respond(shot: int, values: _core.Complexes) -> Complexes:
-                counter.advance(self._frequencies.groups.count)
-                own = np.asarray(values)
-                return fitted(with_gaps(slope(number, shots[shot], own), "the slope", complex)[0], own.shape, "the slope").copy()
-            return derivatives.gradient(respond)
-        return self._sum(run, by)
+        return self._sum(lambda number, shots, derivatives, counter:
+                         derivatives.gradient(self._responding(slope, number, shots, counter)), by)
+
+    def _responding(self, slope: Slope, number: int, shots: range,
+                    counter: Progress) -> Callable[[int, _core.Complexes], Complexes]:
+        """The library's form of a function of one shot's values."""
+        def respond(shot: int, values: _core.Complexes) -> Complexes:
+            counter.advance(self._frequencies.groups.count)
+            own = np.asarray(values)
+            return fitted(with_gaps(slope(number, shots[shot], own), "the slope", complex)[0], own.shape, "the slope").copy()
+        return respond
 
     def misfit(self, observed: ArrayLike, medium: Optional[Medium] = None, *, by: By = "speed",
-               weights: Optional[ArrayLike] = None, estimate_source: bool = False) -> tuple[float, Any]:
-        """The sum of |weights (data - observed)|^2 / 2, and its gradient. With `estimate_source`, the data of each shot and
-        frequency first get the complex factor that fits best. Masked data have no weight."""
+               weights: Optional[ArrayLike] = None, estimate_source: bool = False,
+               loss: LossChoice = "least squares") -> tuple[float, Any]:
+        """The sum of |weights (data - observed)|^2 / 2, or another `loss` as for invert(); and its gradient. With
+        `estimate_source`, the data of each shot and frequency first get the complex factor that fits best. Masked data have no
+        weight. A robust loss's threshold is by default half of the median amplitude of a frequency's weighted data."""
         factors, data = weights_and_data(self.survey, observed, weights)
-        estimates = flag(estimate_source, "estimate_source")
-        terms = np.zeros(data.shape[:2])
-        sources = np.zeros(data.shape[:2], complex)
+        outcome, gradient = self.compare(DataTerm(data, factors, loss_of(loss), flag(estimate_source, "estimate_source")),
+                                         medium, by=by)
+        return float(outcome.terms.sum()), gradient
 
-        def slope(number: int, shot: int, values: Complexes) -> Any:
-            weight = factors[number, shot, :len(values)]
-            ours, theirs = weight * values, weight * data[number, shot, :len(values)]
-            # The misfit is stationary in that factor, which therefore adds nothing to the gradient.
-            sources[number, shot] = np.vdot(ours, theirs) / np.vdot(ours, ours) if estimates and np.any(ours) else 1
-            residual = sources[number, shot] * ours - theirs
-            terms[number, shot] = np.vdot(residual, residual).real / 2
-            return np.conj(sources[number, shot]) * weight * residual
+    def compare(self, term: DataTerm, medium: Optional[Medium], *, by: By) -> tuple[Comparison, Any]:
+        """Internal. Also returns the gradient."""
+        outcome = Comparison.empty(self.survey.shape)
         with self._frequencies.turn(medium):
-            gradient = self._gradient(slope, by)
-            self._frequencies.groups.add_up(terms, sources)
-        self._source_factors.set(sources)
-        return float(terms.sum()), gradient
+            gradient = self._gradient(functools.partial(term.slope, outcome), by)
+            self._frequencies.groups.add_up(outcome.data, outcome.terms, outcome.factors)
+        self._source_factors.set(outcome.factors)
+        return outcome, gradient
+
+    def take_shots(self, survey: Survey) -> None:
+        """Internal. Goes on with as many other shots at the same frequencies, on the same meshes."""
+        self._frequencies.take_shots(survey)
+        self.survey = survey
 
     def adjoint(self, data: ArrayLike, medium: Optional[Medium] = None, *, by: By = "speed") -> Any:
         """Of born(), for the product Re (a^H b), since the medium is real. Masked data count as zero."""
@@ -200,12 +209,12 @@ class Modelling:
             self._frequencies.groups.add_up(data)
         return data
 
-    def gauss_newton(self, change: Change, medium: Optional[Medium] = None) -> Any:
-        """adjoint(born(change)), at three solves per shot in place of four."""
+    def gauss_newton(self, change: Change, medium: Optional[Medium] = None, *, weigh: Optional[Slope] = None) -> Any:
+        """adjoint(born(change)), at three solves per shot in place of four. weigh(frequency's number, shot, values) may apply a
+        matrix to each shot's Born data in between."""
         def run(number: int, shots: range, derivatives: _core.Derivatives, counter: Progress) -> Any:
-            result = derivatives.gauss_newton(self._part(changes, number, shots))
-            counter.advance(len(shots) * self._frequencies.groups.count)
-            return result
+            respond = self._responding(weigh or (lambda _, __, values: values), number, shots, counter)
+            return derivatives.gauss_newton(self._part(changes, number, shots), respond)
         with self._frequencies.turn(medium):
             changes = self._changes(change)
             return self._sum(run, list(change) if isinstance(change, Mapping) else "speed")
@@ -271,10 +280,10 @@ def forward(medium: Medium, survey: Survey, *, scattered: bool = False, **option
 
 
 def misfit(medium: Medium, survey: Survey, observed: ArrayLike, *, by: By = "speed", weights: Optional[ArrayLike] = None,
-           estimate_source: bool = False, **options: Any) -> tuple[float, Any]:
+           estimate_source: bool = False, loss: LossChoice = "least squares", **options: Any) -> tuple[float, Any]:
     """The sum of |data - observed|^2 / 2, and its gradient, shaped as the speed; see Modelling.misfit.
 
     The mesh follows the medium, unless `cell_size` fixes it. An optimiser should call a Modelling, which keeps its meshes.
     """
     return Modelling(medium, survey, keep=False, **options).misfit(observed, by=by, weights=weights,
-                                                                   estimate_source=estimate_source)
+                                                                   estimate_source=estimate_source, loss=loss)

@@ -1,4 +1,4 @@
-"""Pictures of models, fields and gathers. Each draws on `ax`, or on a new figure, and returns the axes.
+"""Pictures of models, fields, gathers and the reports of inversions. Each draws on `ax`, or on a new figure, and returns the axes.
 
 Masked values stay blank.
 """
@@ -10,6 +10,11 @@ from matplotlib import pyplot
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import real_number, with_gaps
+from ._report_plots import fit as fit
+from ._report_plots import misfit as misfit
+from ._report_plots import phase_residual as phase_residual
+from ._report_plots import report as report
+from ._report_plots import wavelet as wavelet
 from .errors import InputError
 from .medium import Grid, Medium
 from .survey import Survey

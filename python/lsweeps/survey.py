@@ -63,7 +63,7 @@ def frequencies_of(values: Any) -> NDArray[Any]:
     return np.array(array, complex if array.dtype.kind == "c" else float)
 
 
-def _damped(frequencies: NDArray[Any], damping: ArrayLike) -> NDArray[Any]:
+def damped(frequencies: NDArray[Any], damping: ArrayLike) -> NDArray[Any]:
     """One frequency may have several dampings, as one damping serves several frequencies."""
     rates = real_array(damping, "Survey/Damping")
     rates = fitted(rates, (common_length({"frequencies": frequencies, "damping": rates}, "Survey"),), "Survey/Damping")
@@ -123,7 +123,7 @@ class Survey:
             if transducer.dimension not in (0, dimension or transducer.dimension):
                 raise InputError("Survey: some points have two coordinates and some three.")
             dimension = dimension or transducer.dimension
-        self.frequencies = _damped(frequencies_of(frequencies), damping)
+        self.frequencies = damped(frequencies_of(frequencies), damping)
         self.source_expression, self.simultaneous_sources = source_expression, simultaneous_sources
         self.plane_waves = points_of(plane_waves, "Plane waves")
         # The parameters that read its tables, if they were taken to be 2D only because no dimension was stated.
@@ -338,11 +338,35 @@ class Survey:
     @property
     def distances(self) -> Reals:
         """[shot, receiver]: to the nearest of the shot's point sources; infinite where there is none."""
+        return self._least_distances(slice(None))
+
+    @property
+    def offsets(self) -> Reals:
+        """[shot, receiver]: the horizontal distance to the nearest of the shot's point sources; zero where there is none."""
+        return np.nan_to_num(self._least_distances(slice(-1)), posinf=0)
+
+    def _least_distances(self, axes: slice) -> Reals:
         distances = np.full(self.shape[1:], np.inf)
         for shot, rows in enumerate(self.rows):
-            apart = np.linalg.norm(self.receivers_of(shot)[:, None] - self.sources[rows], axis=2)
+            apart = np.linalg.norm(self.receivers_of(shot)[:, None, axes] - self.sources[rows, axes], axis=2)
             distances[shot, :len(apart)] = apart.min(axis=1, initial=np.inf)
         return distances
+
+    @property
+    def trace_components(self) -> NDArray[np.str_]:
+        """[shot, receiver]: what each trace records; an empty text where there is no receiver."""
+        return self._by_trace(self.components)
+
+    @property
+    def trace_receivers(self) -> Reals:
+        """[shot, receiver, axis]: where each trace is recorded; zeros where there is no receiver."""
+        return self._by_trace(self.receivers)
+
+    def _by_trace(self, values: NDArray[Any]) -> NDArray[Any]:
+        spread = np.zeros((*self.shape[1:], *values.shape[1:]), values.dtype)
+        for shot, count in enumerate(self.counts):
+            spread[shot, :count] = values[self.receiver_numbers(shot)]
+        return spread
 
     def receivers_of(self, shot: int) -> Reals:
         return self.receivers[self.receiver_numbers(shot)]
@@ -367,6 +391,18 @@ class Survey:
         part._recorded = [np.flatnonzero(row).tolist() if own is None else np.array(own, int)[row[:len(own)]].tolist()
                           for row, own in zip(kept, self._recorded)]
         return part, np.argsort(~kept, axis=1, kind="stable")[:, :part.shape[2]]
+
+    def pruned(self) -> "Survey":
+        """Internal. Without the receivers that no shot uses."""
+        if None in self._recorded or self.other_solves:
+            return self
+        part, used = copy.copy(self), np.unique(np.concatenate(list(map(self.receiver_numbers, range(self.shape[1])))))
+        part.receivers, part.components, part._is_joined = self.receivers[used], self.components[used], self._is_joined[used]
+        part.gauge_lengths, part.fibre_directions = self.gauge_lengths[used], self.fibre_directions[used]
+        lists = [np.searchsorted(used, self.receiver_numbers(shot)).tolist() for shot in range(self.shape[1])]
+        is_shared = all(own == list(range(len(used))) for own in lists)
+        part._recorded = [None if is_shared else own for own in lists]
+        return part
 
     def some_shots(self, numbers: NDArray[np.int_]) -> "Survey":
         """With these shots alone, in their present order. It must have only point sources."""

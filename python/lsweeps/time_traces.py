@@ -10,8 +10,8 @@ from ._arrays import Reals, real_array, whole_number
 from ._calls import is_root, library, logger, warn
 from ._frequencies import Frequencies
 from ._options import Values, parameters_of, values_of
+from ._spectra import time_step
 from .errors import AccuracyWarning, InputError
-from .gathers import time_step
 from .medium import Medium
 from .modelling import solve_all
 from .survey import Survey

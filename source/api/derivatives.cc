@@ -17,6 +17,18 @@ bool are_finite(const std::vector<Number> &values)
                      [](Number value) { return std::isfinite(std::abs(value)); });
 }
 
+/// Returns what the caller's function makes of one source's values.
+std::vector<Complex> checked_response(const Derivatives::Slope &respond, int source,
+                                      std::vector<Complex> values)
+{
+  const std::size_t size = values.size();
+  respond(source, values);
+  if (values.size() != size || !are_finite(values))
+    throw InputError(
+        text("the data or the residuals of source ", source, " are not ", size, " finite numbers."));
+  return values;
+}
+
 void check_varies(const Property &property)
 {
   require(property.is_given(), text(property.parameter(), ": a derivative by it needs it to be given."));
@@ -190,8 +202,16 @@ SurveyData Derivatives::born(const ModelVector &change) const
 
 ModelVector Derivatives::gauss_newton(const ModelVector &change) const
 {
+  return gauss_newton(change, [](int, std::vector<Complex> &) {});
+}
+
+ModelVector Derivatives::gauss_newton(const ModelVector &change, const Weigh &weigh) const
+{
   return run(
-      &change, [](int, const std::vector<Complex> &, std::vector<Complex> moved) { return moved; }, true);
+      &change,
+      [&](int source, const std::vector<Complex> &, std::vector<Complex> moved)
+      { return checked_response(weigh, source, std::move(moved)); },
+      true);
 }
 
 ModelVector Derivatives::gradient(const Slope &slope) const
@@ -199,14 +219,7 @@ ModelVector Derivatives::gradient(const Slope &slope) const
   return run(
       nullptr,
       [&](int source, std::vector<Complex> values, const std::vector<Complex> &)
-      {
-        const std::size_t size = values.size();
-        slope(source, values);
-        if (values.size() != size || !are_finite(values))
-          throw InputError(
-              text("the data or the residuals of source ", source, " are not ", size, " finite numbers."));
-        return values;
-      },
+      { return checked_response(slope, source, std::move(values)); },
       true);
 }
 

@@ -182,12 +182,12 @@ void check_claimed_size(const std::string &path, const std::vector<std::size_t> 
                 rounded(file_bytes), " bytes.");
 }
 
-void check_room(const std::string &path, double bytes)
+void check_room(const std::string &path, double bytes, std::string_view advice)
 {
   if (const double room = bytes > 16 * megabyte ? std::min(free_memory(), free_address_space()) : infinity;
       bytes > room)
     refuse_file(path, "reading it needs about ", rounded(bytes / megabyte), " MB, and ",
-                rounded(room / megabyte), " MB are free. A model in .npy is read piece by piece.");
+                rounded(room / megabyte), " MB are free. ", advice);
 }
 
 void refuse_without_library(const std::string &path, const std::string &format, const std::string &package)

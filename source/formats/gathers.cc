@@ -93,30 +93,37 @@ std::vector<TraceHeader> chosen_traces(TraceFile &file, const GatherRequest &req
   return traces;
 }
 
-/// As [trace][sample]. The traces that `drops_zeros` leaves out are taken off the list.
-std::vector<float> read_samples(TraceFile &file, std::vector<TraceHeader> &traces, bool drops_zeros)
+/// As [trace][sample]. The traces that `drop_zeros` leaves out are taken off the list.
+std::vector<float> read_samples(TraceFile &file, std::vector<TraceHeader> &traces,
+                                const GatherRequest &request)
 {
-  check_room(file.path(),
-             double(traces.size()) * double(sizeof(float) * file.layout.samples + sizeof(Gathers::Header)));
+  if (!request.keeps_samples && !request.drop_zeros)
+    return {};
   std::vector<float> values;
-  values.reserve(traces.size() * file.layout.samples);
+  if (request.keeps_samples)
+  {
+    file.check_room_for(traces.size());
+    values.reserve(traces.size() * file.layout.samples);
+  }
   std::vector<std::size_t> zeros;
   std::size_t kept = 0;
   for (const TraceHeader &trace : traces)
   {
-    const std::vector<double> samples = file.samples(trace);
+    const std::vector<double> samples =
+        request.keeps_samples ? file.finite_samples(trace.number) : file.samples(trace.number);
     const bool is_zero = std::count(samples.begin(), samples.end(), 0.) == count(samples);
     if (is_zero)
       zeros.push_back(trace.number);
-    if (is_zero && drops_zeros)
+    if (is_zero && request.drop_zeros)
       continue;
-    values.insert(values.end(), samples.begin(), samples.end());
+    if (request.keeps_samples)
+      values.insert(values.end(), samples.begin(), samples.end());
     traces[kept++] = trace;
   }
   traces.resize(kept);
   if (traces.empty())
     refuse_file(file.path(), "all its traces are zero.");
-  if (!drops_zeros && !zeros.empty())
+  if (!request.drop_zeros && !zeros.empty())
     file.warn(zeros.size(), " traces are all zero, the first being number ", zeros[0] + 1,
               ", but are not marked as dead. They are kept as data, unless drop_zeros=True.");
   return values;
@@ -125,7 +132,7 @@ std::vector<float> read_samples(TraceFile &file, std::vector<TraceHeader> &trace
 Gathers gathers_of(TraceFile file, const GatherRequest &request)
 {
   std::vector<TraceHeader> traces = chosen_traces(file, request);
-  std::vector<float> values = read_samples(file, traces, request.drop_zeros);
+  std::vector<float> values = read_samples(file, traces, request);
   const double step = file.time_step(traces);
   if (!(step > 0 && step < infinity))
     refuse_file(file.path(), "its headers give no sample interval.");
@@ -136,19 +143,12 @@ Gathers gathers_of(TraceFile file, const GatherRequest &request)
 Gathers read_recorded_traces(const std::string &path, const Log &log, const GatherRequest &request)
 {
   ByteStream stream(path);
-  if (stream.read(0, 1).empty())
-    refuse_file(path, "the file is empty.");
-  const std::optional<FileFormat> format =
-      request.format == FileFormat::automatic ? detect_trace_format(stream) : request.format;
-  if (format != FileFormat::segy && format != FileFormat::su)
-    refuse_file(
-        path,
-        "shot gathers are read from SEG-Y or SU, and this is neither. If it is, give the format segy or su.");
+  const FileFormat format = format_of_traces(stream, request.format);
   if (!std::isfinite(request.datum))
     refuse_file(path, "the datum is not finite.");
   try
   {
-    return gathers_of({std::move(stream), *format, log}, request);
+    return gathers_of({std::move(stream), format, log}, request);
   }
   catch (const InputError &)
   {

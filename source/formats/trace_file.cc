@@ -62,6 +62,19 @@ std::optional<FileFormat> detect_trace_format(ByteStream &stream)
   return std::nullopt;
 }
 
+FileFormat format_of_traces(ByteStream &stream, FileFormat stated)
+{
+  if (stream.read(0, 1).empty())
+    refuse_file(stream.path(), "the file is empty.");
+  const std::optional<FileFormat> format =
+      stated == FileFormat::automatic ? detect_trace_format(stream) : stated;
+  if (format != FileFormat::segy && format != FileFormat::su)
+    refuse_file(
+        stream.path(),
+        "shot gathers are read from SEG-Y or SU, and this is neither. If it is, give the format segy or su.");
+  return *format;
+}
+
 TraceFile::TraceFile(ByteStream bytes, FileFormat format, const Log &log)
     : stream(std::move(bytes)), log(log), is_su(format == FileFormat::su),
       layout(is_su ? su_layout(stream) : segy_layout(stream, {}))
@@ -82,8 +95,7 @@ std::vector<TraceHeader> TraceFile::headers()
   bool has_unknown_extension = false;
   for (std::size_t i = 0; i < traces; ++i)
   {
-    const std::string stored =
-        stream.read_exactly(layout.begin + i * layout.trace_bytes(), layout.header_bytes);
+    const std::string stored = stored_trace(i, layout.header_bytes);
     // In SEG-Y the file's header has the last word, since old counts often stay in the traces' headers.
     if (const double own = samples_in_trace.read(stored, layout.type.order);
         is_su && own != double(layout.samples))
@@ -147,7 +159,6 @@ TraceHeader TraceFile::decode_header(std::size_t number, std::string_view stored
   // own.
   const bool has_later_fields = layout.revision >= 1;
   trace.sample_unit = has_later_fields ? int(read(sample_unit)) : 0;
-  trace.measures_motion = trace.sample_unit >= 5 && trace.sample_unit <= 7;
   const bool scales_times = has_later_fields && is_legal_scalar(read(time_scalar));
   trace.start = apply_scalar(read(delay), scales_times ? read(time_scalar) : 1) / 1000;
   if (is_su)
@@ -157,13 +168,30 @@ TraceHeader TraceFile::decode_header(std::size_t number, std::string_view stored
   return trace;
 }
 
-std::vector<double> TraceFile::samples(const TraceHeader &trace)
+std::string TraceFile::stored_trace(std::size_t number, std::size_t bytes)
 {
-  std::vector<double> values = layout.decode(
-      stream.read_exactly(layout.begin + trace.number * layout.trace_bytes(), layout.trace_bytes()));
+  if (number >= layout.traces(path()))
+    refuse_file(path(), "it has no trace number ", number + 1, ".");
+  return stream.read_exactly(layout.begin + number * layout.trace_bytes(), bytes);
+}
+
+void TraceFile::check_room_for(std::size_t traces) const
+{
+  check_room(path(), 2 * double(traces) * double(sizeof(float) * layout.samples + layout.header_bytes),
+             "In Python, open_gathers reads it shot by shot.");
+}
+
+std::vector<double> TraceFile::samples(std::size_t number)
+{
+  return layout.decode(stored_trace(number, layout.trace_bytes()));
+}
+
+std::vector<double> TraceFile::finite_samples(std::size_t number)
+{
+  std::vector<double> values = samples(number);
   for (const double value : values)
     if (!(std::abs(value) <= std::numeric_limits<float>::max()))
-      refuse_file(path(), "trace ", trace.number + 1, " holds a sample that is not finite.");
+      refuse_file(path(), "trace ", number + 1, " holds a sample that is not finite.");
   return values;
 }
 

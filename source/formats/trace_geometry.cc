@@ -62,7 +62,8 @@ public:
                         {t.receiver[0], t.receiver[1], datum - t.receiver_elevation},
                         t.start,
                         t.code,
-                        t.sample_unit});
+                        t.sample_unit,
+                        t.number});
     check_positions(result);
     return result;
   }

@@ -29,7 +29,7 @@ Wavelet wavelet_of_traces(TraceFile file)
                    { return rank_as_wavelet(a.code) < rank_as_wavelet(b.code); });
   for (const TraceHeader &trace : traces)
   {
-    std::vector<double> samples = file.samples(trace);
+    std::vector<double> samples = file.finite_samples(trace.number);
     // Recorders often leave their auxiliary channels empty.
     if (std::count(samples.begin(), samples.end(), 0.) == count(samples))
       continue;

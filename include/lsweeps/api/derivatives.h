@@ -48,6 +48,10 @@ public:
   ModelVector adjoint(const SurveyData &data) const;
   /// Returns J^H J `change`, the product with the Gauss-Newton Hessian. It costs three solves per source.
   ModelVector gauss_newton(const ModelVector &change) const;
+  /// Applies a symmetric matrix W, in place, to the linearised `change` of one `source`'s values.
+  using Weigh = std::function<void(int source, std::vector<Complex> &change)>;
+  /// Returns J^H W J `change`, at the same cost. `weigh` is called on every rank, and must not communicate.
+  ModelVector gauss_newton(const ModelVector &change, const Weigh &weigh) const;
 
   /// Defines the term F that one `source` adds to a real objective function. It is handed that source's
   /// `values` d at the receivers, and must overwrite each with dF/d(Re d) + i dF/d(Im d).

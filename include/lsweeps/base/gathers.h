@@ -35,6 +35,9 @@ struct GatherRequest
   bool use_offsets = true;
   /// Whether the geophones along the axes are read beside the pressure data, unless `trace_codes` are given.
   bool takes_geophones = false;
+  /// Whether the samples are read. Otherwise Gathers::values stays empty, and StoredTraces can read them a
+  /// few traces at a time.
+  bool keeps_samples = true;
 };
 
 /// Recorded traces, which all have the same time step and the same number of samples.
@@ -53,6 +56,8 @@ struct Gathers
     /// SEG-Y's codes for the kind of the trace, and for the unit of its samples. They are zero if not known.
     int code = 0;
     int unit = 0;
+    /// The trace's index in the file, counted from 0.
+    std::size_t number = 0;
   };
 
   /// The time between the samples, in seconds.

@@ -101,7 +101,8 @@ std::unique_ptr<ArrayFile> open_array(const ArrayRequest &settings);
 /// is compressed.
 void check_claimed_size(const std::string &path, const std::vector<std::size_t> &shape, double file_bytes);
 /// Throws an InputError if reading the file needs more `bytes` than are free.
-void check_room(const std::string &path, double bytes);
+void check_room(const std::string &path, double bytes,
+                std::string_view advice = "A model in .npy is read piece by piece.");
 /// Throws the InputError for a format whose library the build did not find. It tells the user to install
 /// `package`.
 [[noreturn]] void refuse_without_library(const std::string &path, const std::string &format,

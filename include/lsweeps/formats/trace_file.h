@@ -27,9 +27,7 @@ struct TraceHeader
   /// The scalar of the coordinates, as it is stored.
   double coordinate_scalar = 0;
   bool is_in_angles = false;
-  /// Whether the unit of the samples is that of a displacement, a velocity or an acceleration.
-  bool measures_motion = false;
-  /// The standard's code for that unit, or zero.
+  /// The standard's code for the unit of the samples, or zero.
   int sample_unit = 0;
 
   /// The time of the first sample, in seconds.
@@ -42,6 +40,9 @@ struct TraceHeader
   /// revision 0 or with an illegal value, and SU's f1.
   double unused_time_scalar = 0;
   double unused_start = 0;
+
+  /// Returns whether the unit of the samples is that of a displacement, a velocity or an acceleration.
+  bool measures_motion() const { return sample_unit >= 5 && sample_unit <= 7; }
 };
 
 /// Returns `value` with a SEG-Y scalar applied: a positive one multiplies, a negative one divides, and zero
@@ -50,6 +51,8 @@ double apply_scalar(double value, double scalar);
 
 /// Returns SEG-Y or SU if a file's content or its name indicates either, and otherwise nothing.
 std::optional<FileFormat> detect_trace_format(ByteStream &stream);
+/// Returns the `stated` format, or else the detected one. Throws an InputError unless it is SEG-Y or SU.
+FileFormat format_of_traces(ByteStream &stream, FileFormat stated);
 
 /// Reads the time traces of a SEG-Y or SU file.
 class TraceFile
@@ -61,7 +64,16 @@ public:
   /// Returns the metres per unit of the file's lengths.
   double length_unit() const;
   std::vector<TraceHeader> headers();
-  std::vector<double> samples(const TraceHeader &trace);
+  /// Returns the samples of the trace with this index, as they are stored.
+  std::vector<double> samples(std::size_t number);
+  /// Returns the same, but throws an InputError if a sample is not finite in single precision.
+  std::vector<double> finite_samples(std::size_t number);
+  /// Returns the bytes before the first trace.
+  std::string stored_file_header() { return stream.read_exactly(0, layout.begin); }
+  /// Returns the first `bytes` bytes of the trace with this index, which start with its header.
+  std::string stored_trace(std::size_t number, std::size_t bytes);
+  /// Throws an InputError unless the samples of so many traces fit in memory twice, as a copy needs.
+  void check_room_for(std::size_t traces) const;
   /// Returns the sample interval of these traces in seconds, or zero if no header gives it. Throws an
   /// InputError if the traces differ in it, and warns if their start time is in doubt.
   double time_step(const std::vector<TraceHeader> &traces) const;
