@@ -1,4 +1,4 @@
-"""What the examples of inversion share: their command line, and their report."""
+"""What the examples of inversion share: their command line, their records, and their report."""
 
 import argparse
 import contextlib
@@ -9,6 +9,7 @@ from typing import Any, Callable, Iterator, Optional
 
 import lsweeps
 import numpy as np
+import recording
 from matplotlib import pyplot
 
 
@@ -17,9 +18,34 @@ def arguments(description: Optional[str]) -> argparse.Namespace:
     parser.add_argument("--data", type=Path, default=Path("../shared"), help="the folder with models/ and public/")
     parser.add_argument("--picture", type=Path, default=Path("inversion.png"))
     parser.add_argument("--small", action="store_true", help="a few shots at low frequencies, for a test")
-    parser.add_argument("--noisy", action="store_true", help="for Marmousi: with noise and an unknown source")
+    parser.add_argument("--records", type=Path, default=Path("records"), help="the folder that keeps the simulated records")
+    parser.add_argument("--clean", action="store_true", help="for the streamer: without noise and bad traces")
+    parser.add_argument("--plain", action="store_true", help="for the streamer: by least squares, and with no trace killed")
+    parser.add_argument("--plane", action="store_true", help="for the lens: invert in 2D")
     parser.add_argument("--isotropic", action="store_true", help="for the tilted model: invert as if it were isotropic")
     return parser.parse_args()
+
+
+def recorded(given: argparse.Namespace, name: str, true: lsweeps.Medium, sources: Any, receivers: Any,
+             wavelet: Callable[[recording.Array], recording.Array], spoiled: bool = False, **settings: Any) -> Path:
+    """Returns a SEG-Y file from the time-stepping program, which is made unless it is there. Records that are `spoiled` have 5%
+    noise up to 20 Hz, and 8% bad traces."""
+    path = Path(given.records, f"{name}{'_spoiled' * spoiled}{'_small' * given.small}.sgy")
+    if not path.exists():
+        assert true.spacing
+        traces = recording.record(true.speed, true.spacing[0], sources, receivers, wavelet, **settings)
+        if spoiled:
+            traces = recording.spoil(traces, settings["dt"], 0.05, 0.08, 20)[0]
+        path.parent.mkdir(exist_ok=True)
+        recording.write_segy(path.with_suffix(".unfinished"), traces, settings["dt"], sources, receivers)
+        path.with_suffix(".unfinished").rename(path)
+    return path
+
+
+def marmousi(given: argparse.Namespace) -> list[lsweeps.Medium]:
+    """Returns the true medium and the 1D start."""
+    return [lsweeps.Medium.read(given.data / "models" / name, samples=(500, 174), spacing=20)
+            for name in ("marmousi_II_marine.vp", "marmousi_II_start_1D.vp")]
 
 
 @contextlib.contextmanager

@@ -11,11 +11,11 @@ from typing import Any, Callable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import ndimage
+from scipy import fft, ndimage
 
 Array = NDArray[Any]
 STEPPER = Path(os.environ.get("LSWEEPS_BUILD", Path(__file__).resolve().parents[2] / "build")) / "examples" / "time_stepping"
-PML_NODES = 16
+PML_NODES, OVERSAMPLING = 16, 6
 # The greatest stable c dt / h is 0.78 / sqrt(dimension).
 COURANT = 0.75
 
@@ -30,14 +30,22 @@ def air_gun(frequency: float, times: Array) -> Array:
     return ricker(frequency, times) - 0.25 * ricker(frequency / 2.2, times - 0.3 / frequency)
 
 
+def _on_nodes(speed: Array, spacing: float, step: float) -> Array:
+    """The medium is the linear interpolant of its samples. The nodes get its 1 / c^2 up to their Nyquist wavenumber, since mere
+    samples of it would alias, and so change the reflections."""
+    shape = np.round((np.array(speed.shape) - 1) * spacing / step).astype(int) + 1
+    places = np.indices(OVERSAMPLING * (shape - 1) + 1) * step / spacing / OVERSAMPLING
+    spectrum = fft.dctn(ndimage.map_coordinates(speed, places, order=1, mode="nearest")**-2.0, type=1)
+    return np.asarray((fft.idctn(spectrum[:shape[0], :shape[1]], type=1) / OVERSAMPLING**2)**-0.5)
+
+
 def record(speed: Array, spacing: float, sources: ArrayLike, receivers: ArrayLike, wavelet: Callable[[Array], Array], *,
            step: float, dt: float, duration: float, free_surface: bool = False, half_width: float = 0) -> Array:
-    """Returns traces [shot, receiver, time], `dt` apart, for the speed [z, x], which is interpolated to nodes `step` apart.
+    """Returns traces [shot, receiver, time], `dt` apart, for the speed [z, x], on nodes `step` apart.
 
     Sources are [shot, 2], and receivers [receiver, 2] or [shot, receiver, 2]; all lie on nodes. With a `half_width` the medium
     extends so far along y before the PML begins, and the sources are points in 3D."""
-    shape = np.round((np.array(speed.shape) - 1) * spacing / step).astype(int) + 1
-    fine = ndimage.map_coordinates(speed, np.indices(shape) * step / spacing, order=1, mode="nearest")
+    fine = _on_nodes(speed, spacing, step)
     lower, upper = [PML_NODES, 0, 0 if free_surface else PML_NODES], [PML_NODES, PML_NODES if half_width else 0, PML_NODES]
     fine = np.pad(np.repeat(fine[:, None], round(half_width / step) + 1, axis=1), list(zip(lower, upper))[::-1], "edge")
     dimension = 3 if half_width else 2

@@ -71,6 +71,13 @@ class DataTerm:
             silence = sum(self.loss.of_silence(self._trial(number, shot)[2]) or 0 for shot in range(len(values)))
             self._shares[number] = 1 / (silence * len(self.observed)) if silence else 1
 
+    def gains(self, outcome: Comparison) -> Reals:
+        """Returns roughly the factors by which a change of the unit sources' data counts."""
+        if not self.loss.ignores_amplitudes:
+            return self.weights * np.abs(outcome.factors)[:, :, None]
+        sizes = np.linalg.norm((self.weights * outcome.data).reshape(len(self.weights), -1), axis=1)
+        return np.asarray(self.weights / np.where(sizes > 0, sizes, 1)[:, None, None])
+
     def slope(self, outcome: Comparison, number: int, shot: int, values: Complexes) -> Complexes:
         """Returns the slope of one shot's term by its values, and enters the shot in the `outcome`."""
         live, weights, trial = self._trial(number, shot)

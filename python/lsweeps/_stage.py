@@ -122,7 +122,7 @@ class Stage:
         lit = [own for own in self._variables if isinstance(kinds[own.name], str) and kinds[own.name] == "illumination"]
         lights = {}
         if lit:
-            weights = self._term.weights * np.abs(outcome.factors)[:, :, None]
+            weights = self._term.gains(outcome)
             slopes = self._untied(_scaling.sensitivities(self.modelling, medium, weights, self._problem.varied), medium)
             lights = {own.name: _scaling.illumination(medium, own.name, slopes[own.name] * own.rate(0), own.mask, self._wavelength)
                       for own in lit}

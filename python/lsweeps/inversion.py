@@ -20,6 +20,7 @@ from ._options import parameters_of, values_of
 from ._stage import Stage
 from ._ties import Tied
 from ._verdict import judge
+from .errors import InputError
 from .losses import LossChoice
 from .medium import Medium
 from .modelling import By
@@ -138,7 +139,11 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
 def _methods(method: Optional[str]) -> tuple[str, Optional[str]]:
     """Returns the optimiser's name, and the solver's method."""
     name = "".join(filter(str.isalpha, str(method).lower()))
-    return (name, None) if name in ("lbfgs", "gaussnewton") else ("lbfgs", method)
+    if name in ("lbfgs", "gaussnewton"):
+        return name, None
+    if method is not None and name not in ("sweeps", "direct"):
+        raise InputError(f"method takes 'l-bfgs' or 'gauss-newton', or the solver's 'sweeps' or 'direct', and not {method!r}.")
+    return "lbfgs", method
 
 
 def _run(stage: Stage, state: State, problem: InverseProblem, began: float, took: Callable[[Step, State], bool]) -> bool:

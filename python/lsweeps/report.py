@@ -47,9 +47,11 @@ def fit_of(medium: Medium, data: WeightedData, loss: Loss, estimates_source: boo
     survey = data.survey
     predicted, is_modelled = np.zeros(survey.shape, complex), np.zeros(survey.shape, bool)
     factors, misfits = np.ones(survey.shape[:2], complex), np.zeros(survey.shape[0])
+    is_used = data.weights.any(axis=0)
+    is_wanted = is_used | (survey.distances > 0)
     for number, frequency in enumerate(survey.frequencies):
-        is_far = data.is_far(medium.wavelength(frequency)) & survey.live & ((survey.distances > 0) | data.weights.any(axis=0))
-        part, places = survey.at([number]).only(is_far if (is_far & data.weights.any(axis=0)).any() else survey.live)
+        is_far = data.is_far(medium.wavelength(frequency))
+        part, places = survey.at([number]).only(is_wanted & (is_far if (is_far & is_used).any() else True))
         np.put_along_axis(predicted[number], places, forward(medium, part, **options)[0], 1)
         np.put_along_axis(is_modelled[number], places, part.live, 1)
         term = data.term(number, loss, estimates_source, is_modelled[number])

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import campaign_anisotropic
 import campaign_elastic
+import campaign_recorded
 import exact
 import lsweeps
 import numpy as np
@@ -525,7 +526,7 @@ KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, bore
                                           whole_field, ocean, time_traces, sloping_bed, field_files, under_layers,
                                           shadow, soft_body, valley, dipping_layers, points_over_layers, points_in_duct,
                                           geophones, sound_channel, dome_on_wall, slope_3d, *campaign_anisotropic.KINDS,
-                                          *campaign_elastic.KINDS)}
+                                          *campaign_elastic.KINDS, *campaign_recorded.KINDS)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct, soft_body)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces", "points_over_layers", "points_in_duct",

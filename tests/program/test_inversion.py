@@ -55,7 +55,7 @@ def test_the_callback_and_the_checkpoint(observed, tmp_path):
     assert np.array_equal(stopped.speed, steps[3].medium.speed)
     steps.clear()
     assert np.array_equal(lsweeps.invert(START, SURVEY, observed, **arguments, callback=steps.append).speed, whole.speed)
-    assert [step.stage for step in steps] == [1, 1, 1]
+    assert [(step.stage, step.iteration) for step in steps] == [(1, 2), (1, 3)]
     with pytest.raises(lsweeps.InputError, match="another inversion"):
         lsweeps.invert(START, SURVEY, 2 * observed, **arguments)
     arguments["checkpoint"].write_bytes(b"PK\x03\x04 cut short")

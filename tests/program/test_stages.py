@@ -52,7 +52,11 @@ def test_a_grid_of_losses_grows_from_none_and_keeps_its_limits():
     found = lsweeps.invert(start, SURVEY.at(1), lsweeps.forward(true, SURVEY.at(1), **QUICK), (0, 2), by="attenuation",
                            mask=is_free, iterations=10, callback=steps.append, **QUICK).attenuation
     assert steps[-1].misfit < 1e-4 and error(found, true.attenuation) < 0.5 and not found[0].any()
-    assert 2 - 1e-12 < found.max() <= 2
+    assert found.max() <= 2
+    with pytest.warns(lsweeps.LSweepsWarning, match="attenuation ends on a bound"):
+        held = lsweeps.invert(start, SURVEY.at(1), lsweeps.forward(true, SURVEY.at(1), **QUICK), (0, 1.5), by="attenuation",
+                              mask=is_free, iterations=10, **QUICK).attenuation
+    assert 1.5 - 1e-12 < held.max() <= 1.5
 
 
 def test_a_last_stage_that_is_held_back_says_so():
