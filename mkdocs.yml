@@ -41,13 +41,14 @@ nav:
   - Guides:
       - Problems: [models.md, tables.md, meshes.md, ground.md, anisotropy.md, solids.md, acoustics.md, points-over-2d.md, traces.md]
       - Runs: [accuracy.md, outputs.md, cluster.md, limits.md]
-      - Programs: [python.md, derivatives.md, inversion.md, library.md]
+      - Recorded data: [gathers.md, inversion.md, imaging.md]
+      - Programs: [python.md, derivatives.md, library.md]
   - Benchmarks:
       - performance.md
       - results.md
       - Acoustics: [acoustics/ultrasound.md, acoustics/sonar.md, acoustics/ocean.md, acoustics/rooms.md]
       - solids/benchmarks.md
-      - Inversion: [inversion/marmousi.md, inversion/elastic.md, inversion/tilted.md, inversion/overthrust.md, inversion/volume.md, inversion/breast.md]
+      - Inversion: [inversion/streamer.md, inversion/marmousi.md, inversion/lens.md, inversion/surface_waves.md, inversion/migration.md, inversion/elastic.md, inversion/tilted.md, inversion/overthrust.md, inversion/volume.md, inversion/breast.md]
   - Reference:
       - parameters.md
       - reference/python.md

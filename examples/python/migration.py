@@ -20,11 +20,12 @@ file = recorded(given, "overthrust", true, sources, receivers, lambda t: ricker(
 
 gathers = lsweeps.read_gathers(file).select(offsets=(0, 3000)).taper(end=0.5)
 survey, observed = gathers.at(np.geomspace(5, 25, 5 if given.small else 14), ricker(12, 0.008 * np.arange(500)))
-began = time.perf_counter()
-images = {"reverse-time migration": lsweeps.migrate(smooth, survey, observed),
-          "least-squares migration": lsweeps.migrate(smooth, survey, observed, iterations=3 if given.small else 8)}
-seconds, detail = time.perf_counter() - began, true.speed - smooth.speed
-print(json.dumps({"seconds": seconds, **{name: np.corrcoef(image.ravel(), detail.ravel())[0, 1] for name, image in images.items()}}))
+detail, images, results = true.speed - smooth.speed, {}, {}
+for name, iterations in (("reverse-time migration", 0), ("least-squares migration", 3 if given.small else 8)):
+    began = time.perf_counter()
+    images[name] = lsweeps.migrate(smooth, survey, observed, iterations)
+    results[name] = np.corrcoef(images[name].ravel(), detail.ravel())[0, 1], time.perf_counter() - began
+print(json.dumps(results))
 
 figure, axes = pyplot.subplots(3, figsize=(10, 7.5), layout="constrained")
 for ax, (name, image) in zip(axes, {"the true detail": detail, **images}.items()):

@@ -33,7 +33,8 @@ print(json.dumps([*np.min(pairs, axis=0), again, peak, kept.error_estimates[0]])
 
 def python(*arguments: object) -> Any:
     return json.loads(subprocess.check_output([sys.executable, "-B", *map(str, arguments)],
-                                              env=environment() | {"PYTHONPATH": str(BUILD / "python"), "MPLBACKEND": "agg"}))
+                                              env=environment() | {"PYTHONPATH": str(BUILD / "python"), "MPLBACKEND": "agg",
+                                                                   "LSWEEPS_BUILD": str(BUILD)}))
 
 
 def gradients() -> None:
@@ -47,13 +48,19 @@ def gradients() -> None:
                                                   "A new medium on kept meshes, times that", "Peak MB"], rows))
 
 
-def invert(name: str, *variants: str) -> None:
-    """Writes the script, its figures and its picture to its page."""
-    script, rows = ROOT / "examples" / "python" / f"{name}.py", []
+def run_example(name: str, variant: str) -> Any:
+    """Writes the script and its picture to its page, and returns what it prints."""
+    script = ROOT / "examples" / "python" / f"{name}.py"
+    subprocess.run(["cmake", "--build", BUILD, "--target", "time_stepping"], check=True, stdout=subprocess.DEVNULL)
     publish(f"inversion/{name}.md", "script", f"```python\n{script.read_text()}```\n")
+    picture = ROOT / "doc" / "images" / f"inversion_{name}{variant.replace('--', '_')}.png"
+    return python(script, "--data", SHARED, "--records", BUILD / "records", "--picture", picture, *variant.split())
+
+
+def invert(name: str, *variants: str) -> None:
+    rows = []
     for variant in ("", *variants):
-        picture = ROOT / "doc" / "images" / f"inversion_{name}{variant.replace('--', '_')}.png"
-        found = python(script, "--data", SHARED, "--picture", picture, *variant.split())
+        found = run_example(name, variant)
         for quantity, start, end in zip(found["names"], found["start"], found["found"]):
             rows.append([f"`{name}.py {variant}".strip() + "`" + f", `{quantity}`" * (len(found["names"]) > 1),
                          f"{100 * start:.2f}%", f"{100 * end:.2f}%", f"{end / start:.2f}", f"{found['seconds']:.0f}"])
@@ -61,7 +68,26 @@ def invert(name: str, *variants: str) -> None:
 
 
 def marmousi() -> None:
-    invert("marmousi", "--noisy")
+    invert("marmousi")
+
+
+def streamer() -> None:
+    invert("streamer", "--clean", "--plain")
+
+
+def lens() -> None:
+    invert("lens", "--plane")
+
+
+def surface_waves() -> None:
+    invert("surface_waves")
+
+
+def migration() -> None:
+    found = run_example("migration", "")
+    publish("inversion/migration.md", "result", table(
+        ["Image", "Correlation with the true detail", "Seconds"],
+        [[name, f"{correlation:.2f}", f"{seconds:.0f}"] for name, (correlation, seconds) in found.items()]))
 
 
 def overthrust() -> None:
@@ -84,4 +110,4 @@ def elastic() -> None:
     invert("elastic")
 
 
-EXAMPLES = marmousi, elastic, tilted, overthrust, bodies, breast
+EXAMPLES = streamer, marmousi, lens, migration, surface_waves, elastic, tilted, overthrust, bodies, breast

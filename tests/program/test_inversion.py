@@ -9,6 +9,10 @@ import lsweeps
 import numpy as np
 import pytest
 from conftest import ROOT, SHARED, error
+from exact import green
+
+sys.path.insert(0, str(ROOT / "examples" / "python"))
+import recording  # noqa: E402
 
 Z, X = 25.0 * np.indices((25, 25))
 BUMP = np.exp(-((X - 330)**2 + (Z - 280)**2) / 100**2)
@@ -78,15 +82,37 @@ def test_bad_arguments(observed, options, words):
         lsweeps.invert(START, SURVEY, observed, **options)
 
 
-@pytest.mark.parametrize("name, options, share", [("marmousi", [], 0.9), ("marmousi", ["--noisy"], 0.9), ("overthrust", [], 0.99),
-                                                  ("tilted", [], 0.97), ("elastic", [], 0.97),
-                                                  ("volume", [], 0.75), ("breast", [], 0.9)])
-def test_examples(tmp_path, name, options, share):
-    if name != "volume" and not SHARED.exists():
+def run_example(folder, name):
+    if name not in ("volume", "lens") and not SHARED.exists():
         pytest.skip(f"{SHARED} is absent")
     script = ROOT / "examples" / "python" / f"{name}.py"
-    found = json.loads(subprocess.check_output([sys.executable, "-B", script, "--small", "--data", SHARED, *options],
-                                               cwd=tmp_path,
+    found = json.loads(subprocess.check_output([sys.executable, "-B", script, "--small", "--data", SHARED], cwd=folder,
                                                env={**os.environ, "MPLBACKEND": "agg"}))
-    assert all(np.divide(found["found"], found["start"]) < share) and (tmp_path / "inversion.png").stat().st_size > 10000
+    assert (folder / "inversion.png").stat().st_size > 10000
     assert script.read_text() in (ROOT / "doc" / "inversion" / f"{name}.md").read_text()
+    return found
+
+
+@pytest.mark.parametrize("name, share", [("marmousi", 0.9), ("streamer", 0.95), ("lens", 0.9), ("surface_waves", 0.5),
+                                         ("overthrust", 0.99), ("tilted", 0.97), ("elastic", 0.97), ("volume", 0.75),
+                                         ("breast", 0.9)])
+def test_examples(tmp_path, name, share):
+    found = run_example(tmp_path, name)
+    assert all(np.divide(found["found"], found["start"]) < share)
+
+
+def test_the_example_of_migration(tmp_path):
+    (plain, _), (fitted, _) = run_example(tmp_path, "migration").values()
+    assert 0.2 < plain < fitted
+
+
+@pytest.mark.parametrize("half_width, step", [(0, 10), (60, 20)])
+def test_the_records_of_the_examples_are_right(half_width, step):
+    """Against the exact field of a source under a free surface, in 2D and in 3D."""
+    receivers, hertz = np.array([(500, 300), (560, 20)]), np.array([2, 5, 8])
+    traces = recording.record(np.full((21, 31), 1500.0), 20, [(100, 100)], receivers, lambda t: recording.ricker(6, t), step=step,
+                              dt=0.004, duration=1.6, free_surface=True, half_width=half_width)
+    data = lsweeps.spectrum(traces[0], 0.004, hertz) / lsweeps.spectrum(lsweeps.ricker(6, 0.004, 400), 0.004, hertz)[:, None]
+    direct, ghost = (green(2 * np.pi * hertz[:, None] / 1500, np.linalg.norm(receivers - (100, z), axis=1), 3 if half_width else 2)
+                     for z in (100, -100))
+    assert np.allclose(data, direct - ghost, rtol=3e-3, atol=0)

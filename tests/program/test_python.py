@@ -202,7 +202,7 @@ def test_plots():
 
 
 @pytest.mark.parametrize("page", ["README.md", "doc/python.md", "doc/derivatives.md", "doc/traces.md", "doc/inversion.md",
-                                  "doc/anisotropy.md", "doc/solids.md",
+                                  "doc/anisotropy.md", "doc/solids.md", "doc/gathers.md", "doc/imaging.md",
                                   *(f"doc/tutorials/{name}.md" for name in ("seismic", "inversion", "ultrasound", "ocean",
                                                                             "surface_waves"))])
 def test_python_of_the_manual(page, tmp_path):
