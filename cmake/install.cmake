@@ -11,7 +11,7 @@ install(TARGETS lsweeps_program)
 
 # The public headers, and no others.
 install(DIRECTORY include/lsweeps/api DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/lsweeps)
-foreach(header choices domain_settings errors gathers geometry internal job medium_settings property_settings settings solver_settings survey version)
+foreach(header choices domain_settings errors gathers geometry internal job medium_settings property_settings settings solver_settings survey version voxels)
   install(FILES include/lsweeps/base/${header}.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/lsweeps/base)
 endforeach()
 install(DIRECTORY prm meshes examples doc DESTINATION ${data_dir})

@@ -20,6 +20,7 @@ namespace py = pybind11;
 
 void bind_inputs(py::module_ &module);
 void bind_gathers(py::module_ &module);
+void bind_scans(py::module_ &module);
 void bind_solvers(py::module_ &module);
 void bind_groups(py::module_ &module);
 

@@ -31,12 +31,8 @@ Parameters parameters_from(const std::map<std::string, std::string> &values)
 
 void set_array(Job &job, MediumProperty property, const py::buffer &values)
 {
-  MediumSettings &medium = job.settings.medium;
-  PropertySettings &own = property > MediumProperty::attenuation
-                              ? medium.further[subsection_of(property)]
-                              : *std::array{&medium.wave_speed, &medium.density, &medium.quality_factor,
-                                            &medium.attenuation}[std::size_t(property)];
-  own.values = std::make_shared<const std::vector<float>>(values_of<float>(values));
+  job.settings.medium.property(property).values =
+      std::make_shared<const std::vector<float>>(values_of<float>(values));
 }
 
 std::vector<Component> components_named(const std::vector<std::string> &names)
@@ -124,6 +120,7 @@ void bind_surveys(py::module_ &module)
       .def_readwrite("expression", &Source::expression)
       .def_readwrite("plane_wave", &Source::plane_wave)
       .def_readwrite("transducers", &Source::transducers)
+      .def_readwrite("aim", &Source::aim)
       .def_readwrite("moves_boundaries", &Source::moves_boundaries)
       .def_readwrite("receivers", &Source::receivers);
   py::class_<Survey>(module, "Survey")

@@ -92,12 +92,14 @@ PYBIND11_MODULE(_core, module)
   bind_array<float>(module, "Floats");
   bind_array<double>(module, "Doubles");
   bind_array<lsweeps::Complex>(module, "Complexes");
+  bind_array<std::complex<float>>(module, "ComplexFloats");
   module.attr("version") = lsweeps::version();
   module.attr("alarming_error") = lsweeps::alarming_error;
   module.def("take_log", [] { return decoded(std::exchange(said, {}).str()); });
   guard_fork_and_exit();
   bind_inputs(module);
   bind_gathers(module);
+  bind_scans(module);
   bind_solvers(module);
   bind_groups(module);
 }

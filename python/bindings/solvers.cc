@@ -1,6 +1,7 @@
 #include "bindings.h"
 
 #include <lsweeps/api/derivatives.h>
+#include <lsweeps/api/exposure.h>
 #include <lsweeps/api/levels.h>
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/base/communicator.h>
@@ -20,22 +21,57 @@ enum class Output
   scattered,
   far_field,
   field,
-  backscatter,
-  /// Its position, amplitude and widths, and whether it lies at its region's edge.
-  focus
+  backscatter
 };
 
 std::vector<Complex> part_of(Solution solution, Output output)
 {
-  if (const std::optional<Focus> &focus = solution.focus; output == Output::focus && focus)
-    return {focus->position[0], focus->position[1], focus->position[2], focus->amplitude,
-            focus->widths[0],   focus->widths[1],   focus->widths[2],   double(focus->is_at_edge)};
-  if (output == Output::focus || output == Output::backscatter)
-    return output == Output::focus ? std::vector<Complex>(8, std::nan(""))
-                                   : std::vector{solution.backscatter.value_or(std::nan(""))};
+  if (output == Output::backscatter)
+    return {solution.backscatter.value_or(std::nan(""))};
   return std::move(output == Output::far_field                           ? solution.far_field
                    : output == Output::scattered && solution.backscatter ? solution.scattered
                                                                          : solution.values);
+}
+
+void require_convergence(const Problem &problem, int source, const Solution &solution)
+{
+  if (!solution.convergence.converged)
+    throw ConvergenceError(text(failure_text(source, problem.plan().frequency(), solution.convergence), ". ",
+                                remedies_for_divergence));
+}
+
+/// Calls take(source, focus, values, voxels, pressure, flux, absorbed power) on every rank. The last three
+/// are empty unless it `has_fields`.
+void expose(Problem &problem, const Survey &survey, const Simulation &simulation, bool has_fields,
+            const std::optional<Voxels> &given, std::optional<MPI_Fint> handle, const py::function &take)
+{
+  LongCall call;
+  call.run(
+      [&]
+      {
+        const Communicator comm(communicator(handle));
+        Observer observer;
+        observer.solved = [&](int source, Solution solution, const Field &field)
+        {
+          require_convergence(problem, source, solution);
+          if (solution.focus)
+            solution.focus = with_intensities(*solution.focus, field, simulation);
+          const Voxels voxels = given.value_or(usual_voxels(field, simulation));
+          Exposure exposure = has_fields ? exposure_on(voxels, field, simulation) : Exposure();
+          comm.broadcast(exposure.pressure);
+          comm.broadcast(exposure.flux);
+          comm.broadcast(exposure.absorbed_power);
+          call.in_python(
+              [&]
+              {
+                take(source, std::optional(solution.focus), Array<Complex>{std::move(solution.values)},
+                     Voxels(voxels), Array<std::complex<float>>{std::move(exposure.pressure)},
+                     Array<float>{std::move(exposure.flux)},
+                     Array<float>{std::move(exposure.absorbed_power)});
+              });
+        };
+        problem.solve_survey(survey, observer);
+      });
 }
 
 /// Calls take(source, values, the field's lattice or None) on every rank. `name` is that of a field's
@@ -53,10 +89,7 @@ void solve(Problem &problem, const Survey &survey, Output output, const std::opt
         Observer observer;
         observer.recorded = [&](int source, const Solution &solution)
         {
-          if (!solution.convergence.converged)
-            throw ConvergenceError(
-                text(failure_text(source, problem.plan().frequency(), solution.convergence), ". ",
-                     remedies_for_divergence));
+          require_convergence(problem, source, solution);
           if (output != Output::field)
             call.in_python([&] { take(source, Array<Complex>{part_of(solution, output)}, Lattice()); });
         };
@@ -142,8 +175,17 @@ void bind_solvers(py::module_ &module)
       .value("scattered", Output::scattered)
       .value("far_field", Output::far_field)
       .value("field", Output::field)
-      .value("backscatter", Output::backscatter)
-      .value("focus", Output::focus);
+      .value("backscatter", Output::backscatter);
+  py::class_<Focus>(module, "Focus")
+      .def_readonly("position", &Focus::position)
+      .def_readonly("amplitude", &Focus::amplitude)
+      .def_readonly("widths", &Focus::widths)
+      .def_readonly("is_at_edge", &Focus::is_at_edge)
+      .def_readonly("direction", &Focus::direction)
+      .def_readonly("volume", &Focus::volume)
+      .def_readonly("shift", &Focus::shift)
+      .def_readonly("intensity", &Focus::intensity)
+      .def_readonly("flux", &Focus::flux);
   py::enum_<MeshUse>(module, "MeshUse")
       .value("one_medium", MeshUse::one_medium)
       .value("many_media", MeshUse::many_media)
@@ -175,6 +217,14 @@ void bind_solvers(py::module_ &module)
                lattices[grid.parameter] = {grid.lattice, grid.unit};
              return lattices;
            })
+      .def("voxels",
+           [](const Simulation &simulation)
+           {
+             for (const GridInput &grid : simulation.grids())
+               if (grid.voxels)
+                 return grid.voxels;
+             return std::optional<Voxels>();
+           })
       .def("grid_values", [](const Simulation &simulation, MediumProperty property)
            { return released([&] { return Array<float>{simulation.grid_values(property)}; }); })
       .def("plan",
@@ -201,7 +251,8 @@ void bind_solvers(py::module_ &module)
       .def("suits", &Problem::suits)
       .def("set_medium", [](Problem &problem, const Simulation &other)
            { LongCall().run([&] { problem.set_medium(other); }); })
-      .def("solve", solve);
+      .def("solve", solve)
+      .def("expose", expose);
   py::class_<LevelMeter>(module, "LevelMeter")
       .def(py::init([](const Simulation &simulation, const Survey &survey, std::optional<double> reference)
                     { return released([&] { return LevelMeter(simulation, survey, reference); }); }))

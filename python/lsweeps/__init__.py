@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from . import _loading  # noqa: F401 (It must precede all that needs _core.)
 from . import _core
-from .acoustics import Focus, Levels, focus, levels, target_strength
+from .acoustics import Levels, levels, target_strength
+from .arrays import Correction, receive, time_reversal
+from .beams import Exposure, Focus, exposure, focus
 from .case import Case, load
 from .errors import AccuracyWarning, ConvergenceError, InputError, LSweepsWarning, RunError
 from .gather_file import GatherFile, open_gathers, read_gathers
@@ -25,6 +27,7 @@ from .solver import Solver
 from .survey import Survey
 from .time_traces import ricker, traces
 from .transducer import Transducer
+from .voxels import Voxels
 
 if TYPE_CHECKING:
     from .imaging import migrate
@@ -32,11 +35,11 @@ if TYPE_CHECKING:
     from .operators import Jacobian, jacobian
 
 __version__ = _core.version
-__all__ = ["AccuracyWarning", "Case", "ConvergenceError", "Fit", "Focus", "GatherFile", "Gathers", "Grid", "Huber", "InputError",
-           "Jacobian", "LSweepsWarning", "Levels", "Line", "Medium", "Modelling", "Prior", "Report", "RunError", "Smoothness",
-           "Solver", "Step", "Student", "Survey", "TotalVariation", "Transducer", "focus", "forward", "invert", "jacobian",
-           "levels", "load", "migrate", "misfit", "open_gathers", "read_gathers", "ricker", "spectrum", "target_strength",
-           "traces", "write_gathers"]
+__all__ = ["AccuracyWarning", "Case", "ConvergenceError", "Correction", "Exposure", "Fit", "Focus", "GatherFile", "Gathers",
+           "Grid", "Huber", "InputError", "Jacobian", "LSweepsWarning", "Levels", "Line", "Medium", "Modelling", "Prior",
+           "Report", "RunError", "Smoothness", "Solver", "Step", "Student", "Survey", "TotalVariation", "Transducer", "Voxels",
+           "exposure", "focus", "forward", "invert", "jacobian", "levels", "load", "migrate", "misfit", "open_gathers",
+           "read_gathers", "receive", "ricker", "spectrum", "target_strength", "time_reversal", "traces", "write_gathers"]
 
 # These load SciPy, Matplotlib or PyTorch, which take longer than a small run.
 _LATER = {"migrate": "imaging", "Step": "inversion", "invert": "inversion", "Jacobian": "operators", "jacobian": "operators"}

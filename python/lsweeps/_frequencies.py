@@ -30,6 +30,9 @@ class Wanted:
     # Where each solve's focus is sought, if it is. An empty box leaves that to the library.
     focus_region: Optional[_core.Box] = None
     far_field_directions: list[Any] = field(default_factory=list)
+    # The voxels and the values of the mask within which it is sought, and the map to their coordinates.
+    focus_mask: Optional[tuple[_core.Voxels, Any, _core.Affine]] = None
+    fields: bool = False
 
 
 def check_input(medium: Medium, survey: Survey) -> None:
@@ -172,6 +175,9 @@ class Frequencies:
         own = survey.to_core(number, self.simulation, self.is_transverse)
         own.finds_focus, own.focus_region = self._wanted.focus_region is not None, self._wanted.focus_region or _core.Box()
         own.wants_levels, own.far_field_directions = self._wanted.levels, self._wanted.far_field_directions
+        own.wants_fields = self._wanted.fields
+        if self._wanted.focus_mask:
+            _core.set_focus_mask(own, *self._wanted.focus_mask)
         own.confine(self.job(number), self.simulation)
         return own
 

@@ -1,20 +1,28 @@
 """What acousticians derive from the field. Each call takes the options of forward()."""
 
+import importlib
 from typing import Any, NamedTuple, Optional
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import real_number
-from ._calls import is_root, library, warn
+from ._calls import library
 from ._frequencies import Frequencies, Wanted
+from ._placement import placed
 from .errors import InputError
 from .medium import Medium, Reals
 from .modelling import solve_all
-from .survey import Complexes, Survey, padded, points_of
+from .survey import Complexes, Survey, padded
 
 PATTERN_DIRECTIONS = 72
+
+
+def __getattr__(name: str) -> Any:
+    """Programs may import these from here, though their module depends on this one."""
+    if name in ("focus", "Focus"):
+        return getattr(importlib.import_module(".beams", __package__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 class Levels(NamedTuple):
@@ -29,26 +37,24 @@ class Levels(NamedTuple):
     reference_pressure: float
 
 
-class Focus(NamedTuple):
-    """The greatest amplitude as [frequency, shot]; its position, and its widths at half of it, with a last axis x, (y,) z."""
-
-    amplitude: Reals
-    position: Reals
-    widths: Reals
-
-
 def _frequencies(medium: Medium, survey: Survey, options: dict[str, Any], wanted: Wanted) -> tuple[Frequencies, Any]:
     comm, progress = options.pop("comm", None), options.pop("progress", None)
-    return Frequencies(medium, survey, comm, options, False, wanted=wanted), progress
+    own = placed(medium, survey, options)
+    return Frequencies(own.medium, own.survey, comm, own.options, False, wanted=wanted), progress
 
 
 def levels(medium: Medium, survey: Survey, *, reference_pressure: Optional[float] = None, **options: Any) -> Levels:
     """The pressure at the receivers with its amplitude in Pa, its level and transmission loss in dB, the intensity of a plane
     wave of that amplitude in W/m^2, and the absorbed power in W/m^3. They are NaN where a shot has no receiver."""
+    frequencies, progress = _frequencies(medium, survey, options, Wanted(levels=True))
+    return levels_of(solve_all(frequencies, progress), frequencies, reference_pressure)
+
+
+def levels_of(data: Complexes, frequencies: Frequencies, reference_pressure: Optional[float]) -> Levels:
+    """Internal."""
     if reference_pressure is not None:
         reference_pressure = real_number(reference_pressure, "Output/Reference pressure")
-    frequencies, progress = _frequencies(medium, survey, options, Wanted(levels=True))
-    data = solve_all(frequencies, progress)
+    survey = frequencies.survey
     table = np.full((*data.shape, 5), np.nan)
     with library():
         for number, frequency in enumerate(survey.frequencies.real):
@@ -73,20 +79,3 @@ def target_strength(medium: Medium, survey: Survey, **options: Any) -> Reals:
     frequencies, progress = _frequencies(medium, survey, options, Wanted(far_field_directions=padded(pattern)))
     backscatter = solve_all(frequencies, progress, _core.Output.backscatter, 1)[:, -len(survey.plane_waves):, 0]
     return np.asarray(20 * np.log10(np.abs(backscatter)))
-
-
-def focus(medium: Medium, survey: Survey, *, focus_region: Optional[ArrayLike] = None, **options: Any) -> Focus:
-    """Of each solve, between the two corners of `focus_region`; by default round the point that its transducers aim at, or else
-    anywhere. A width is NaN where the domain ends before the amplitude has halved."""
-    corners = points_of(focus_region, "Focus region")
-    if corners.size > 0 and len(corners) != 2:
-        raise InputError("Output/Focus region: give two corners.")
-    region = _core.Box(*padded(np.sort(corners, axis=0))) if corners.size > 0 else _core.Box()
-    frequencies, progress = _frequencies(medium, survey, options, Wanted(focus_region=region))
-    if corners.size > 0 and corners.shape[1] != frequencies.dimension:
-        raise InputError(f"Output/Focus region: give two corners of {frequencies.dimension} coordinates.")
-    table = solve_all(frequencies, progress, _core.Output.focus, 8).real
-    if corners.size == 0 and np.any(table[..., 7] == 1) and is_root(frequencies.comm):
-        warn("a focus lies at the edge of the domain, and the amplitude may go on rising beyond that. "
-             "Enlarge the domain, or give focus_region.")
-    return Focus(table[..., 3], table[..., :frequencies.dimension], table[..., 4:4 + frequencies.dimension])

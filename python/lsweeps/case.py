@@ -8,6 +8,7 @@ import numpy as np
 from . import _core
 from ._calls import library
 from ._options import DEFAULTS, OPTIONS, parameters_of, read_values
+from .errors import InputError
 from .medium import Medium, Reals
 from .modelling import forward
 from .survey import Complexes, Survey
@@ -51,5 +52,7 @@ def load(file: Union[str, "os.PathLike[str]"]) -> Case:
     survey.simultaneous_sources = len(read.sources) == 1
     survey.take(read, job.dimension)
     options = {name: values[path] for name, path in OPTIONS.items() if values[path] != DEFAULTS[path]}
+    if values["Survey/Transducer/Steering"].lower() != "straight":
+        raise InputError("Survey/Transducer/Steering: load() solves nothing. Set it to straight, and call time_reversal().")
     timing = {path: values[path] for path in ("Survey/Wavelet", "Survey/Duration", "Survey/Time step")}
     return Case(medium, survey, options, timing if timing["Survey/Wavelet"] else None)

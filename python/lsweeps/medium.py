@@ -17,6 +17,7 @@ from ._files import Path, format_of
 from ._options import Values, as_text, keywords_of, parameters_of, values_of
 from .errors import InputError
 from .line import Line
+from .voxels import Voxels, affine_of
 
 if TYPE_CHECKING:
     from .report import Report
@@ -132,6 +133,10 @@ class Medium:
 
     # That of the inversion which returned this medium.
     report: Optional["Report"] = None
+    # The voxels of the NIfTI file that it was read from.
+    voxels: Optional[Voxels] = None
+    # Whether it is the scan of a body in water, which a call crops to its beam.
+    is_scan = False
     # By property, the headers of the SEG-Y or SU files that it was read from.
     _sources: Mapping[str, _model_output.ModelHeaders] = {}
 
@@ -228,8 +233,47 @@ class Medium:
         raise refusals[0]
 
     @classmethod
+    def from_ct(cls, file: Path, mapping: Union[str, Path, ArrayLike] = "k-wave", *, scale: Optional[ArrayLike] = None,
+                exponent: Optional[float] = None, shear: bool = False, air: bool = True) -> "Medium":
+        """From a CT scan in NIfTI, with any affine. Positions are the scanner's, in metres, and the arrays run along its axes.
+
+        mapping   "k-wave", "aubry2003" or "aubry2022"; or rows of the scan's value, the speed, the density and the attenuation
+                  in dB/cm at 1 MHz, and perhaps a shear speed and its attenuation. The rows may be an array or a text file.
+        scale     The slope and the intercept that take the scan's values to those of the mapping.
+        exponent  The power of the frequency with which the attenuation grows; by default the mapping's, or 1.
+        shear     Whether the bone is an elastic solid.
+        air       Whether the air within the head stays air. That round it is always replaced by water.
+        """
+        keys = {"file": file, "mapping": mapping, "scale": scale, "exponent": exponent, "shear": shear, "air": air}
+        return cls._of_ct(values_of(keys, keywords_of("Medium/CT/")))
+
+    @classmethod
+    def _of_ct(cls, values: Values) -> "Medium":
+        with library():
+            scan = _core.scan_of_ct(parameters_of({**values, "Dimension": "3"}).job(0))
+            voxels = Voxels.of_core(scan.voxels)
+            corners = voxels.position(np.indices((2, 2, 2)).reshape(3, -1).T * (np.array(voxels.shape) - 1))
+            scan = scan.resampled(_core.Box(corners.min(axis=0).tolist(), corners.max(axis=0).tolist()), affine_of(np.eye(4)))
+        medium = cls(1.0, attenuation_unit="dB/cm/MHz", exponent=scan.exponent).of_scan(scan)
+        medium.voxels, medium.is_scan = voxels, True
+        return medium
+
+    def of_scan(self, scan: _core.Scan) -> "Medium":
+        """Internal. With this medium's law of attenuation, and the properties of a scan along the axes, which it empties."""
+        voxels = Voxels.of_core(scan.voxels)
+        spacing, origin = tuple(np.diag(voxels.affine)[:3].tolist()), tuple(voxels.affine[:3, 3].tolist())
+        medium = Medium(1.0)
+        medium._hold({**dict.fromkeys(SECTIONS), **{
+            key.name: Grid(np.array(values, float).reshape(voxels.shape[::-1]), spacing, origin)
+            for key, values in scan.take_properties().items()}}, None, None)
+        medium._law = self._law
+        return medium
+
+    @classmethod
     def of_parameters(cls, values: Values) -> tuple["Medium", _core.Box]:
-        """Internal. Also gives the domain."""
+        """Internal. Also gives the domain, which for a scan is empty."""
+        if values.get("Medium/CT/File"):
+            return cls._of_ct(values), _core.Box()
         given: dict[str, Any] = {}
         law = {path: values[path] for path in LAW.values() if values.get(path)}
         with library():
@@ -256,10 +300,10 @@ class Medium:
                     given[name] = _Stated(texts)
                 else:
                     given[name] = _number_or_formula(texts.get("/Expression", ""))
-            domain = simulation.domain
+            domain, voxels = simulation.domain, simulation.voxels()
         medium = cls(1.0)
         medium._hold(given, None, None)
-        medium.dimension, medium._law = job.dimension, law
+        medium.dimension, medium._law, medium.voxels = job.dimension, law, voxels and Voxels.of_core(voxels)
         return medium, domain
 
     @property
@@ -366,6 +410,7 @@ class Medium:
         copy = Medium(1.0, axes=self.axes)
         copy._hold(given, None, None)
         copy.dimension, copy._law, copy._sources = copy.dimension or self.dimension, self._law, self._sources
+        copy.voxels, copy.is_scan = self.voxels, self.is_scan
         return copy
 
     def write(self, file: Path, name: Optional[str] = None, *, values: Optional[ArrayLike] = None, format: Optional[str] = None,

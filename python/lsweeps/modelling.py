@@ -12,6 +12,7 @@ from ._arrays import Complexes, Reals, complex_array, fitted, flag, real_array, 
 from ._calls import Progress, ShowProgress, library
 from ._data_term import Comparison, DataTerm
 from ._frequencies import Frequencies
+from ._placement import placed
 from ._threads import PerThread
 from .errors import InputError
 from .losses import LossChoice, loss_of
@@ -276,7 +277,8 @@ def forward(medium: Medium, survey: Survey, *, scattered: bool = False, **option
     `options` are the program's parameters in snake case, such as free_surface or accuracy; `comm`, an mpi4py communicator; and
     `progress`, which is True, False, or a function of the steps done and their total.
     """
-    return Modelling(medium, survey, keep=False, **options).forward(scattered=scattered)
+    own = placed(medium, survey, options)
+    return Modelling(own.medium, own.survey, keep=False, **own.options).forward(scattered=scattered)
 
 
 def misfit(medium: Medium, survey: Survey, observed: ArrayLike, *, by: By = "speed", weights: Optional[ArrayLike] = None,

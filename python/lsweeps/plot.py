@@ -15,6 +15,8 @@ from ._report_plots import misfit as misfit
 from ._report_plots import phase_residual as phase_residual
 from ._report_plots import report as report
 from ._report_plots import wavelet as wavelet
+from ._scan_plots import exposure as exposure
+from ._scan_plots import scan as scan
 from .errors import InputError
 from .medium import Grid, Medium
 from .survey import Survey

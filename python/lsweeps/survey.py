@@ -414,6 +414,31 @@ class Survey:
         part._recorded = [self._recorded[number] for number in numbers]
         return part
 
+    def with_receivers(self, receivers: Reals) -> "Survey":
+        """Internal. All shots record the pressure at these."""
+        if len(self.sources) and self.dimension != receivers.shape[1]:
+            raise InputError("Survey: some points have two coordinates and some three.")
+        other, plain = self._in_dimension(receivers.shape[1]), Survey(receivers=receivers)
+        for name in ("receivers", "components", "gauge_lengths", "fibre_directions", "_is_joined"):
+            setattr(other, name, getattr(plain, name))
+        other._recorded = [None] * len(self._recorded)
+        return other
+
+    def _in_dimension(self, dimension: int) -> "Survey":
+        """A copy. One that has no points may have been taken for any."""
+        other = copy.copy(self)
+        for name in ("sources", "dipoles", "receivers", "fibre_directions"):
+            setattr(other, name, getattr(self, name) if len(getattr(self, name)) else np.zeros((0, dimension)))
+        other.dimension = dimension
+        return other
+
+    def moved(self, matrix: Reals) -> "Survey":
+        """Internal. With its points and its transducers rotated by a 4 x 4 matrix."""
+        other = self._in_dimension(3)
+        other.sources, other.receivers = other.sources @ matrix[:3, :3].T, other.receivers @ matrix[:3, :3].T
+        other.transducers = [own.turned(matrix[:3, :3]) for own in self.transducers]
+        return other
+
     def with_frequencies(self, frequencies: ArrayLike) -> "Survey":
         if self.weights.ndim == 2:
             raise InputError("Survey: its weights are given per frequency, so it cannot take other frequencies.")

@@ -10,6 +10,7 @@ from ._arrays import Reals, real_array, whole_number
 from ._calls import is_root, library, logger, warn
 from ._frequencies import Frequencies
 from ._options import Values, parameters_of, values_of
+from ._placement import placed
 from ._spectra import time_step
 from .errors import AccuracyWarning, InputError
 from .medium import Medium
@@ -56,7 +57,8 @@ def synthesise(medium: Medium, survey: Survey, timing: Values, wavelet: Optional
         fired = survey.with_frequencies(()).to_core(0)
         synthesis = (_core.TraceSynthesis.of(job, fired) if wavelet is None else
                      _core.TraceSynthesis(wavelet[0], wavelet[1], len(wavelet[0]), job, fired))
-    frequencies = Frequencies(medium, survey.with_frequencies(synthesis.frequencies), comm, options, False, synthesis.adjust)
+    own = placed(medium, survey.with_frequencies(synthesis.frequencies), options)
+    frequencies = Frequencies(own.medium, own.survey, comm, own.options, False, synthesis.adjust)
     data = solve_all(frequencies, progress)
     result = np.zeros((*data.shape[1:], synthesis.samples))
     with library():

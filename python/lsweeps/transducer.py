@@ -1,5 +1,6 @@
 """Bowls, pistons and arrays of them."""
 
+import copy
 import os
 from typing import Any, Optional, Union
 
@@ -7,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Reals, common_length, complex_array, fitted, plain_array, real_array, real_number
+from ._arrays import Complexes, Reals, common_length, complex_array, fitted, plain_array, real_array, real_number
 from ._calls import library
+from ._files import Path, output
 from ._options import dimension_of, keywords_of, parameters_of, values_of
 from .errors import InputError
 
@@ -22,6 +24,9 @@ class Transducer:
     file. Elements fire together, unless their `shots` differ. With a `focus` they are delayed so that their waves arrive there
     together.
     """
+
+    # The point that its elements' own drive focuses on, if that is known. Unlike a `focus`, it adds no delays.
+    aim: Optional[list[float]] = None
 
     def __init__(self, shape: str, position: Union[ArrayLike, "os.PathLike[str]", None] = None,
                  direction: Optional[ArrayLike] = None, *, diameter: Optional[ArrayLike] = None,
@@ -86,10 +91,41 @@ class Transducer:
         """The number of its shots."""
         return len(self._solves)
 
+    @property
+    def velocities(self) -> Complexes:
+        """Of its elements, shot after shot."""
+        return np.array([element[5] for elements in self._solves for element in elements], complex)
+
+    def driven(self, velocities: Optional[Complexes], aim: Reals) -> "Transducer":
+        """Internal. With these velocities, if any, which focus it on `aim` with no delays."""
+        other, each = copy.copy(self), iter(self.velocities if velocities is None else velocities)
+        other._solves = [[(*element[:5], complex(next(each)), element[6], 0.0) for element in own] for own in self._solves]
+        other.focus, other.aim, other.dimension = None, [*aim.tolist(), 0.0][:3], len(aim)
+        return other
+
+    def turned(self, rotation: Reals) -> "Transducer":
+        """Internal. In 3D."""
+        def turn(point: Any) -> Any:
+            return None if point is None else (rotation @ point).tolist()
+        other = copy.copy(self)
+        other._solves = [[(shape, turn(position), turn(direction or (0, 0, 1)), *rest) for shape, position, direction, *rest in own]
+                         for own in self._solves]
+        other.focus, other.aim, other.dimension = turn(self.focus), turn(self.aim), 3
+        return other
+
+    def write(self, file: Path) -> None:
+        """Writes a table of its elements, which a Transducer and Survey/Transducer/File read back with a velocity of 1. The
+        amplitudes are in m/s and the phases in radians. The shape and a bowl's radius of curvature are not in it."""
+        if len(self) != 1 or self.focus is not None or not self.dimension:
+            raise InputError("a table is written for placed elements that fire together, and have no focus to delay them.")
+        with library(), output(file) as stream:
+            stream.write(_core.element_table(self.to_core(self.dimension, None)[0].transducers, self.dimension, 1).encode())
+
     def to_core(self, dimension: int, simulation: Optional[_core.Simulation]) -> list[_core.Source]:
         """Internal."""
         sources = [_core.Source() for _ in self._solves]
         for source, elements in zip(sources, self._solves):
+            source.aim = self.focus or self.aim
             source.transducers = [_core.Transducer(_core.Shape.__members__[shape], position,
                                                    direction or np.eye(3)[dimension - 1].tolist(), *rest)
                                   for shape, position, direction, *rest in elements]

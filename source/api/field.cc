@@ -62,6 +62,25 @@ std::array<Complex, 2> values_at(const Field::Implementation &field, Location lo
                      : field.component == Component::p ? scattered + field.wave.incident_at(point)
                                                        : field.wave.total_value(location)};
 }
+
+std::vector<Complex> sampled(const Field::Implementation &implementation, const LatticeSampler &sampler,
+                             Field::Quantity quantity)
+{
+  using Quantity = Field::Quantity;
+  const WaveField &wave = implementation.wave;
+  agreed(double(quantity), "the quantity", wave.system.comm);
+  NearCorrections near(implementation);
+  if (near.is_needed() && quantity != Quantity::wave_speed)
+    sampler.for_each([&](const Location &location, const Point &point) { near.note(location, point); });
+  near.compute();
+  return sampler.sample(
+      [&](const Location &location, const Point &point)
+      {
+        return quantity == Quantity::wave_speed ? wave.sampler.wave_speed_at(location)
+                                                : values_at(implementation, location, point,
+                                                            near.next())[quantity == Quantity::total ? 1 : 0];
+      });
+}
 } // namespace
 
 int Field::dimension() const
@@ -101,20 +120,17 @@ const Lattice &Field::usual_lattice() const
 
 std::vector<Complex> Field::on(const Lattice &lattice, Quantity quantity) const
 {
-  const WaveField &wave = implementation.wave;
-  agreed(double(quantity), "the quantity", wave.system.comm);
-  const LatticeSampler &sampler = implementation.samplers.of(agreed(lattice, wave.system.comm));
-  NearCorrections near(implementation);
-  if (near.is_needed() && quantity != Quantity::wave_speed)
-    sampler.for_each([&](const Location &location, const Point &point) { near.note(location, point); });
-  near.compute();
-  return sampler.sample(
-      [&](const Location &location, const Point &point)
-      {
-        return quantity == Quantity::wave_speed ? wave.sampler.wave_speed_at(location)
-                                                : values_at(implementation, location, point,
-                                                            near.next())[quantity == Quantity::total ? 1 : 0];
-      });
+  const Voxels voxels = Voxels::of(agreed(lattice, implementation.wave.system.comm));
+  return sampled(implementation, implementation.samplers.of(voxels, {}), quantity);
+}
+
+std::vector<Complex> Field::on_voxels(const Voxels &voxels, Quantity quantity) const
+{
+  for (const Point &column : voxels.place.columns)
+    agreed(Lattice{voxels.shape, column, {1, 1, 1}}, implementation.wave.system.comm);
+  Box within = domain();
+  within.lower[0] = is_axisymmetric() ? -within.upper[0] : within.lower[0];
+  return sampled(implementation, implementation.samplers.of(voxels, within), quantity);
 }
 
 void Field::with_component(Component component, const std::function<void(const Field &)> &visit) const

@@ -119,7 +119,7 @@ std::vector<GridInput> Simulation::grids() const
   for (const Property *property : implementation->model.medium.properties())
     if (const std::optional<PropertyGrid> &grid = property->grid_source())
       result.push_back({property->parameter(), grid->lattice, grid->format, grid->files.paths,
-                        grid->files.checksums, grid->unit_name});
+                        grid->files.checksums, grid->unit_name, grid->voxels});
   return result;
 }
 

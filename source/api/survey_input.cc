@@ -243,10 +243,11 @@ Quantities quantities_of(const Job &job)
       domain.sound_hard.size() + domain.impedances.size() + domain.impedance_formulas.size() > 0;
   const bool has_levels = has_transducer || has_walls || !domain.velocities.empty() ||
                           job.settings.geometry == Geometry::axisymmetric;
-  return job.output.quantities.value_or(job.survey.wavelet.empty()
-                                            ? Quantities{has_levels, !job.survey.plane_waves.empty(),
-                                                         has_transducer || !job.output.focus_region.empty()}
-                                            : Quantities());
+  return job.output.quantities.value_or(
+      job.survey.wavelet.empty()
+          ? Quantities{has_levels, !job.survey.plane_waves.empty(),
+                       has_transducer || !job.output.focus_region.empty() || !job.output.focus_mask.empty()}
+          : Quantities());
 }
 
 void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log)
@@ -339,7 +340,7 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
     survey.far_field_directions = directions(dim, far_field_step(job));
   survey.finds_focus = quantities_of(job).focus;
   survey.wants_levels = quantities_of(job).levels;
-  survey.wants_fields = job.survey.wavelet.empty() && (job.output.vtu || job.output.npy || job.output.hdf5);
+  survey.wants_fields = job.survey.wavelet.empty() && job.output.has_fields();
   if (!job.output.focus_region.empty() && job.output.focus_region.size() != 2)
     throw InputError("Output/Focus region: give two corners, with ';' between them.");
   for (const std::vector<double> &corner : job.output.focus_region)

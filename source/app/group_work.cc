@@ -3,6 +3,8 @@
 #include <lsweeps/base/memory.h>
 #include <lsweeps/base/values.h>
 #include <lsweeps/output/field_files.h>
+#include <lsweeps/output/nifti_files.h>
+#include <lsweeps/output/scan_picture.h>
 
 #include <utility>
 
@@ -37,7 +39,7 @@ void GroupWork::write_fields(const Solution &solution, const Field &field, int f
                          {
                            const bool is_named = component != Component::p;
                            const std::string name = is_named ? text(stem, ".", word_for(component)) : stem;
-                           if (draws(frequency, source))
+                           if (draws(frequency, source) && !scan)
                              pictures.write(part, own.points,
                                             is_named ? text(title, ", ", word_for(component)) : title,
                                             name + ".png");
@@ -46,7 +48,22 @@ void GroupWork::write_fields(const Solution &solution, const Field &field, int f
                            if (job.output.npy || job.output.hdf5)
                              write_on_lattice(part, comm, job.output.npy, job.output.hdf5, name);
                          });
-  if (draws(frequency, source))
+  if (job.output.nifti)
+  {
+    const Voxels voxels = scan ? scan->scan.voxels : usual_voxels(field, simulation);
+    const Exposure exposure =
+        exposure_on(scan ? scan->placement.in_frame(voxels) : voxels, field, simulation);
+    comm.on_root([&] { write_exposure(stem, voxels, exposure); });
+  }
+  if (draws(frequency, source) && scan)
+  {
+    const Point through = scan->placement.to_scanner(solution.focus       ? solution.focus->position
+                                                     : own.points.empty() ? field.domain().centre()
+                                                                          : own.points[0]);
+    ScanPictures(scan->scan, scan->placement)
+        .draw_amplitude(field, own, through, title, comm, stem + ".amplitude.png");
+  }
+  else if (draws(frequency, source))
   {
     const Point through = solution.focus       ? solution.focus->position
                           : own.points.empty() ? field.domain().centre()
@@ -102,11 +119,13 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
   {
     progress.solved(source, count(survey.sources), solution, job.settings.dimension);
     if (survey.finds_focus && !solution.focus)
-      log.warn("source ", source, " has no focus: Output/Focus region holds none of its field.");
-    else if (solution.focus && solution.focus->is_at_edge && survey.focus_region.empty())
+      log.warn("source ", source,
+               " has no focus: the region or the mask where it is sought holds none of its field.");
+    else if (solution.focus && solution.focus->is_at_edge && survey.focus_region.empty() &&
+             job.output.focus_mask.empty())
       log.warn("the focus of source ", source,
-               " lies at the edge of the domain, and the amplitude may go on rising beyond that. Enlarge the "
-               "domain, or give Output/Focus region.");
+               " lies at the edge of the domain or of the part where it is sought, and the amplitude may go "
+               "on rising beyond that. Enlarge the domain, or give Output/Focus region.");
     Report message = state(Report::Kind::solved, source);
     message.record.solution = std::move(solution);
     message.record.unknowns = double(problem.unknowns());
@@ -123,10 +142,14 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
   {
     const int source = sources[i];
     // An earlier run's files must go before ours come.
-    const bool has_files = draws(frequency, source) || job.output.vtu || job.output.npy || job.output.hdf5;
+    const bool has_files = draws(frequency, source) || job.output.has_fields();
     if (has_files && (!std::exchange(has_begun, true) || resumes))
       report(state(Report::Kind::begins, source));
     write_fields(solution, field, frequency, source);
+    if (solution.focus)
+      solution.focus = with_intensities(*solution.focus, field, simulation);
+    if (solution.focus && scan)
+      solution.focus = scan->placement.in_scanner(*solution.focus);
     take(source, std::move(solution));
   };
   observer.batch_done = [&]

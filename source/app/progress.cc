@@ -46,7 +46,7 @@ void Progress::solved(int source, int sources, const Solution &solution, int dim
                    [](double width) { return std::isnan(width) ? "open" : rounded(width); });
     log.line("  focus: ", rounded(focus->amplitude, 4), " Pa at (", join(place, ", "), "), ",
              join(widths, " x "), " m wide at half of that",
-             focus->is_at_edge ? "; it lies on the edge of the Focus region" : "");
+             focus->is_at_edge ? "; it lies on the edge of the region where it is sought" : "");
   }
   since_line.lap();
 }

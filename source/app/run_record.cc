@@ -91,7 +91,8 @@ Parameters resolved_parameters(Parameters parameters, const Simulation &simulati
     if (split(path, '/').back() == "Format" || path == "Solver/Groups")
       value.clear();
   for (const GridInput &grid : simulation.grids())
-    parameters.values.at(grid.parameter + "/Format") = word_for(grid.format);
+    if (!grid.files.empty())
+      parameters.values.at(grid.parameter + "/Format") = word_for(grid.format);
   parameters.values.at("Output/Far field step") = exact(far_field_step(parameters.job()));
   return parameters;
 }
@@ -165,7 +166,8 @@ ResultStore::Inputs checksums_of_tables_and_mesh(const Parameters &parameters, c
       {
         for (const Parameter &parameter : parameter_table())
           if (const std::string &value = parameters.values.at(parameter.path);
-              parameter.kind == Parameter::Kind::with_paths || !starts_with(parameter.path, "Medium/"))
+              parameter.kind == Parameter::Kind::with_paths || !starts_with(parameter.path, "Medium/") ||
+              starts_with(parameter.path, "Medium/CT/"))
           {
             // What stands between the paths counts too, but where the files lie does not.
             std::string checked = value;

@@ -1,6 +1,8 @@
+#include <lsweeps/api/arrays.h>
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/app/saved_solves.h>
 #include <lsweeps/app/survey_run.h>
+#include <lsweeps/app/time_reversal.h>
 #include <lsweeps/base/components.h>
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/limits.h>
@@ -12,6 +14,7 @@
 #include <lsweeps/output/json.h>
 #include <lsweeps/output/model_picture.h>
 #include <lsweeps/output/quantity_files.h>
+#include <lsweeps/output/scan_picture.h>
 #include <lsweeps/output/tables.h>
 #include <lsweeps/output/trace_files.h>
 #include <lsweeps/parameters/parameter_table.h>
@@ -41,10 +44,14 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
                      std::ostream &stream)
     : comm(comm), stream(stream), log(comm.is_root() ? &stream : nullptr), parameters(std::move(given)),
       parameter_file(std::move(file)), job(checked_job(parameters)),
-      checksums(checksums_of_tables_and_mesh(parameters, comm)),
-      simulation(job.settings, comm.handle(), &stream),
-      survey(read_survey(job, simulation.domain(), comm.handle(), &stream)), quantities(quantities_of(job))
+      checksums(checksums_of_tables_and_mesh(parameters, comm)), scan(ScanSetting::of(job, comm, stream)),
+      simulation(scan ? scan->applied_to(job.settings) : job.settings, comm.handle(), &stream),
+      survey(read_survey(job, scan ? Box() : simulation.domain(), comm.handle(), &stream)),
+      quantities(quantities_of(job))
 {
+  const std::vector<Point> stated_receivers = survey.receivers;
+  check_steering(survey, job);
+  place_in_scan();
   // A survey that is refused is drawn too.
   try
   {
@@ -67,7 +74,9 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
   const bool states_y = job.settings.geometry == Geometry::two_and_a_half && leaves_plane(survey);
   results = {states_y ? 3 : job.settings.dimension,
              count(survey.sources),
-             states_y ? in_space(survey).receivers : survey.receivers,
+             states_y ? in_space(survey).receivers
+             : scan   ? stated_receivers
+                      : survey.receivers,
              survey.far_field_directions,
              {},
              comm.size()};
@@ -83,12 +92,48 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
     results.runs.back().damping = damping;
   }
   // At most the first solve then gets a picture.
-  survey.wants_values_only =
-      !survey.wants_fields && !draws(0, 1) && !(job.output.vtu || job.output.npy || job.output.hdf5);
+  survey.wants_values_only = !survey.wants_fields && !draws(0, 1) && !job.output.has_fields();
   log.line("Survey: ", results.runs.size(), results.runs.size() == 1 ? " frequency" : " frequencies",
            synthesis ? ", " : text(" (", join(job.survey.frequencies, ", "), " Hz), "), survey.sources.size(),
            survey.sources.size() == 1 ? " solve" : " solves", " each, ", survey.receivers.size(),
            " receivers");
+}
+
+void SurveyRun::place_in_scan()
+{
+  const Affine to_scanner = scan ? scan->placement.to_scanner : Affine();
+  if (scan)
+  {
+    job.settings = scan->applied_to(job.settings);
+    survey = scan->placement.in_frame(std::move(survey));
+    survey.focus_mask = mask_of(std::move(scan->soft_parts));
+  }
+  if (std::vector<double> &focus = job.survey.transducer.focus; scan && focus.size() == 3)
+  {
+    const Point moved = to_scanner.inverse()({focus[0], focus[1], focus[2]});
+    focus.assign(moved.begin(), moved.end());
+  }
+  if (job.output.focus_mask.empty())
+    return;
+  require(job.settings.dimension == 3,
+          "Output/Focus mask: it needs Dimension = 3. In 2D, give a Focus region.");
+  comm.together(
+      [&]
+      {
+        survey.focus_mask =
+            mask_of(read_volume(job.output.focus_mask, comm.is_root() ? &stream : nullptr), to_scanner);
+      });
+}
+
+std::string SurveyRun::focus_array()
+{
+  if (job.survey.transducer.steering == Steering::straight)
+    return {};
+  reversal_shortfall = reverse_time(survey, simulation, job, log);
+  const Survey stated = scan ? Placement{scan->placement.to_scanner.inverse(), {}}.in_frame(survey) : survey;
+  const auto array = std::find_if(stated.sources.begin(), stated.sources.end(),
+                                  [](const Source &source) { return !source.transducers.empty(); });
+  return element_table(array->transducers, job.settings.dimension, job.survey.transducer.velocity);
 }
 
 void SurveyRun::plan_traces()
@@ -124,6 +169,21 @@ void SurveyRun::draw() const
 {
   try
   {
+    if (scan)
+    {
+      const std::filesystem::path file =
+          std::filesystem::absolute(job.output.directory) / "dry_run_wave_speed.png";
+      const std::vector<double> &focus = job.survey.transducer.focus;
+      const Point through = scan->placement.to_scanner(focus.size() == 3 ? Point{focus[0], focus[1], focus[2]}
+                                                                         : simulation.domain().centre());
+      comm.on_root(
+          [&]
+          {
+            std::filesystem::create_directories(job.output.directory);
+            ScanPictures(scan->scan, scan->placement).draw_model(survey, through, file);
+          });
+      return log.line("Picture: ", file.string());
+    }
     for (const std::filesystem::path &file :
          draw_model(simulation, job.settings.dimension, survey, comm, job.output.directory))
       log.line("Picture: ", std::filesystem::absolute(file).string());
@@ -136,7 +196,8 @@ void SurveyRun::draw() const
 
 Settings SurveyRun::settings_at(int frequency) const
 {
-  const Settings settings = parameters.job(frequency).settings;
+  const Settings stated = parameters.job(frequency).settings;
+  const Settings settings = scan ? scan->applied_to(stated) : stated;
   return synthesis ? synthesis->settings_for(frequency, settings) : settings;
 }
 
@@ -287,6 +348,9 @@ std::optional<std::string> SurveyRun::run(bool resume)
       dispatcher, waiting_lines, log);
   outlines = plans.outlines();
   open_store(resume);
+  if (const std::string elements = focus_array(); !elements.empty())
+    comm.on_root(
+        [&] { write_whole_file(std::filesystem::path(job.output.directory) / "elements.csv", elements); });
   if (job.output.png && !Canvas::draws_text())
     log.warn("the pictures have no labels, since LSweeps was built without cairo.");
   if (job.output.chooses_fields && !synthesis && results.has_many_solves())
@@ -310,6 +374,8 @@ std::optional<std::string> SurveyRun::run(bool resume)
       draws(count(left) - 1, results.sources - 1) ? count(left) * results.sources : 1, comm.max(unknowns),
       results.sources, job.settings.discretization.estimate_error};
   GroupWork worker{job,
+                   of_group,
+                   scan,
                    survey,
                    group,
                    own_log,
@@ -336,7 +402,7 @@ std::optional<std::string> SurveyRun::run(bool resume)
       });
   worker.kept.reset();
   finish();
-  std::string message = failure().value_or(trace_shortfall.value_or(""));
+  std::string message = failure().value_or(trace_shortfall.value_or(reversal_shortfall.value_or("")));
   comm.broadcast(message);
   return message.empty() ? std::nullopt : std::optional(message);
 }
@@ -402,7 +468,9 @@ void SurveyRun::finish()
   else if (job.output.png)
     log.line(
         "Picture: ", std::filesystem::absolute(ResultStore::field_stem(job.output.directory, 0, 0)).string(),
-        field_components_of(job)[0] == Component::p ? "" : "." + word_for(field_components_of(job)[0]),
+        scan                                          ? ".amplitude"
+        : field_components_of(job)[0] == Component::p ? ""
+                                                      : "." + word_for(field_components_of(job)[0]),
         ".png");
 }
 

@@ -7,9 +7,22 @@
 
 namespace lsweeps
 {
+namespace
+{
+ArrayRequest::Apart values_apart(const std::string &name)
+{
+  using Apart = ArrayRequest::Apart;
+  if (name == subsection_of(MediumProperty::wave_speed) || name == subsection_of(MediumProperty::density))
+    return Apart::low_values;
+  return name == subsection_of(MediumProperty::shear_speed) ? Apart::zeros : Apart::none;
+}
+} // namespace
+
 Property::Property(PropertyKind property_kind, PropertySettings given, MaterialsOf materials_of, int dim,
                    const Box &domain, const Communicator &comm, const Log &log)
-    : kind(std::move(property_kind)), settings{std::move(given), kind.usual_names, dim}, dim(dim)
+    : kind(std::move(property_kind)), settings{std::move(given), kind.usual_names, dim,
+                                               values_apart(kind.subsection())},
+      dim(dim)
 {
   const std::string &name = kind.parameter;
   std::vector<std::string> unit_names;

@@ -14,6 +14,7 @@ PropertyGrid::PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::
     bool has_unit;
     FileFormat format;
     double reading_bytes;
+    std::optional<Voxels> voxels;
   };
   std::vector<Findings> found;
   comm.on_root(
@@ -25,7 +26,7 @@ PropertyGrid::PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::
         const auto own = this->labels.empty() && !header.unit.empty() ? kind.unit(header.unit) : std::nullopt;
         const PropertyKind::Unit stated = *kind.unit(settings.unit);
         found = {{file->lattice(), !file->lacks_an_axis(), own || !settings.unit.empty(),
-                  file->array().format, header.reading_bytes}};
+                  file->array().format, header.reading_bytes, header.voxels}};
         description = file->description() +
                       (own && settings.unit.empty() && own->factor != 1 ? ", in " + own->name : "");
         unit_name = own && settings.unit.empty() ? own->name : stated.name;
@@ -53,6 +54,7 @@ PropertyGrid::PropertyGrid(PropertyKind property_kind, ArrayRequest given, std::
   has_unit = found[0].has_unit;
   format = found[0].format;
   reading_bytes = found[0].reading_bytes;
+  voxels = found[0].voxels;
 
   const std::string separator(1, '\0');
   std::string names = join(files.paths, separator);
@@ -100,6 +102,7 @@ Overview PropertyGrid::examine(const Box &domain, const Overview::Convert &check
       [&]
       {
         if (format == FileFormat::npz || format == FileFormat::matlab || format == FileFormat::text ||
+            (voxels && reading_bytes > 0) ||
             std::any_of(files.paths.begin(), files.paths.end(),
                         [](const std::string &path) { return ByteStream(path).is_gzipped(); }))
           order = {file->axis_order()};

@@ -1,3 +1,4 @@
+#include <lsweeps/api/arrays.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/output/model_picture.h>
 #include <lsweeps/output/picture.h>
@@ -41,7 +42,8 @@ std::vector<std::filesystem::path> draw_model(const Simulation &simulation, int 
         for (const Point &point : source.points)
           panel.sources.push_back(plane.project(point));
         for (const Transducer &transducer : source.transducers)
-          panel.sources.push_back(plane.project(transducer.position));
+          for (const Point &point : outline_of(transducer, dim, Geometry::cartesian))
+            panel.transducers.push_back(plane.project(point));
       }
       for (const Point &point : survey.receivers)
         panel.receivers.push_back(plane.project(point));

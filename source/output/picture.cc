@@ -119,7 +119,8 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
     canvas.line(x_of(value), top + height, 0, 4);
     canvas.write(rounded(value, 7), x_of(value), top + height + 15, .5, 12);
   }
-  for (const double value : ticks(panel.lower[1], panel.upper[1], height / 70.))
+  for (const double value : ticks(std::min(panel.lower[1], panel.upper[1]),
+                                  std::max(panel.lower[1], panel.upper[1]), height / 70.))
   {
     canvas.line(left - 1, y_of(value), -4, 0);
     canvas.write(rounded(value, 7), left - 8, y_of(value), 1, 12);
@@ -139,6 +140,12 @@ void draw_panel(Canvas &canvas, const Panel &panel, const Scales &scales, int le
            y <= std::min(top + height - 1, int(std::max(own, last)) + 1); ++y)
         canvas.paint(left + x, y, panel.field.empty() ? Colour{1, .45, .1} : Canvas::ink);
     }
+  for (const auto &[points, colour] :
+       {std::pair(&panel.outline, Colour{1, .45, .1}), {&panel.transducers, Colour{.9, 0, .3}}})
+    for (const auto &[x, y] : *points)
+      if (const double column = x_of(x), row = y_of(y);
+          column >= left && column < left + width && row >= top && row < top + height)
+        canvas.paint(int(column), int(row), colour);
   // One that lies outside shows in the margin.
   const auto near = [](double pixel, int first, int size)
   { return std::clamp(pixel, first - 20., first + size + 20.); };

@@ -1,3 +1,4 @@
+#include <lsweeps/api/exposure.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/base/whole_file.h>
 #include <lsweeps/output/curves.h>
@@ -137,12 +138,14 @@ void write_foci(const Results &results, const std::filesystem::path &directory)
 {
   WholeFile file(directory / "focus.csv");
   file.write("frequency,source" + axis_titles("", results.dim) + ",amplitude" +
-             axis_titles("width_", results.dim) + "\n");
+             axis_titles("width_", results.dim) + ",volume,shift,intensity,flux,mechanical_index\n");
   for (const FrequencyResult &run : results.runs)
     for (const auto &[source, solve] : run.solves)
       if (const std::optional<Focus> &focus = solve.focus)
         file.write(text(exact(run.frequency), ",", source, csv_cells(focus->position, results.dim),
                         csv_cells(std::vector{focus->amplitude}), csv_cells(focus->widths, results.dim),
+                        csv_cells(std::vector{focus->volume, focus->shift, focus->intensity, focus->flux,
+                                              mechanical_index(focus->amplitude, run.frequency)}),
                         "\n"));
   file.commit();
 }

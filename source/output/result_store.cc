@@ -100,7 +100,7 @@ std::vector<fs::path> ResultStore::result_files() const
       {{directory / "resume", R"(inputs\.json)"},
        {directory / "resume", R"(f\d+_s\d+\.json|solves\.jsonl)"},
        {directory,
-        R"(summary\.json|parameters\.prm|(receivers|scattered|far_field)\.csv|receivers\.h5|traces\.(sgy|npy)|traces_s\d+\.png|traces_wavelet\.csv|field_f\d+_s\d+(\.[uv][xyz]|\.div|\.curl[xyz]|\.power)?(\.\d+|\.amplitude)?\.(png|vtu|pvtu|h5|npy))"}}};
+        R"(summary\.json|parameters\.prm|(receivers|scattered|far_field)\.csv|receivers\.h5|traces\.(sgy|npy)|traces_s\d+\.png|traces_wavelet\.csv|field_f\d+_s\d+(\.[uv][xyz]|\.div|\.curl[xyz]|\.power)?(\.\d+|\.amplitude)?\.(png|vtu|pvtu|h5|npy)|field_f\d+_s\d+\.(amplitude|phase|intensity|absorbed_power)\.nii\.gz)"}}};
   std::vector<fs::path> files;
   std::error_code absent;
   // Such names may be the user's own, unless a run has made traces here or is about to.

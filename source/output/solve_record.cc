@@ -117,8 +117,18 @@ SolveRecord SolveRecord::parse(std::string contents)
               if (const auto pair = tree.get_child_optional("backscatter"); pair && !pair->empty())
                 solution.backscatter = Complex(numbers_in(*pair)[0], numbers_in(*pair)[1]);
               if (const auto focus = tree.get_child_optional("focus"); focus && !focus->empty())
-                solution.focus = {numbers_in(focus->get_child("position")), focus->get<double>("amplitude"),
-                                  numbers_in(focus->get_child("widths")), focus->get<bool>("is_at_edge")};
+              { // Earlier records lack these.
+                const auto known = [&](const char *name) { return focus->get(name, std::nan("")); };
+                solution.focus = {numbers_in(focus->get_child("position")),
+                                  focus->get<double>("amplitude"),
+                                  numbers_in(focus->get_child("widths")),
+                                  focus->get<bool>("is_at_edge"),
+                                  {},
+                                  known("volume"),
+                                  known("shift"),
+                                  known("intensity"),
+                                  known("flux")};
+              }
             });
   return record;
 }
@@ -144,7 +154,11 @@ std::string SolveRecord::text() const
                                         : std::optional(Json::object({{"position", listed(focus->position)},
                                                                       {"amplitude", focus->amplitude},
                                                                       {"widths", listed(focus->widths)},
-                                                                      {"is_at_edge", focus->is_at_edge}}))}})
+                                                                      {"is_at_edge", focus->is_at_edge},
+                                                                      {"volume", focus->volume},
+                                                                      {"shift", focus->shift},
+                                                                      {"intensity", focus->intensity},
+                                                                      {"flux", focus->flux}}))}})
       .text();
 }
 } // namespace lsweeps

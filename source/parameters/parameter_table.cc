@@ -256,6 +256,30 @@ void add_medium(std::vector<Parameter> &table)
       }
 }
 
+void add_ct(std::vector<Parameter> &table)
+{
+  using C = CtSettings;
+  const Section<C> section(table, "Medium/CT/", [](Job &job) -> C & { return job.ct; });
+  section.add("File", &C::file, "",
+              "A CT scan in NIfTI, in place of all properties. Positions are then the scanner's, in metres, "
+              "and unless the domain's corners are given it is cropped to the beam.",
+              Kind::input_path);
+  section.add("Mapping", &C::mapping, "k-wave",
+              "From Hounsfield units to tissues: k-wave, aubry2003 or aubry2022; or rows of 'value, speed, "
+              "density, attenuation' with ';' between them, or a text file of such rows. The attenuation is "
+              "in dB/cm at 1 MHz, and a shear speed and its attenuation may follow.",
+              Kind::with_paths);
+  section.add("Exponent", &C::exponent, "",
+              "The power of the frequency with which the attenuation grows. By default it is that of the "
+              "mapping, and 1 for rows of your own.");
+  section.add("Scale", &C::scale, "",
+              "The slope and the intercept that take the scan's values to those of the mapping, if they are "
+              "not the same.");
+  section.add("Shear", &C::has_shear, "false", "Whether the bone is an elastic solid.");
+  section.add("Air", &C::keeps_air, "true",
+              "Whether the air within the head stays air. That round the head is always replaced by water.");
+}
+
 void add_transducer(std::vector<Parameter> &table)
 {
   using T = TransducerSettings;
@@ -277,6 +301,16 @@ void add_transducer(std::vector<Parameter> &table)
   section.add("Focus", &T::focus, "", "A point at which the elements' waves are to arrive together.");
   section.add("Steering speed", &T::steering_speed, "",
               "With which those delays are computed; if empty, the wave speed at the first element.");
+  table.push_back({"Survey/Transducer/Steering", "straight",
+                   "How the elements are focused. straight delays them for straight paths. time reversal "
+                   "solves for a source at the Focus, and drives each element with the conjugate of what it "
+                   "receives; phase conjugation takes the phases of that alone. Both write elements.csv.",
+                   Kind::plain,
+                   [](std::string_view value, Job &job)
+                   {
+                     job.survey.transducer.steering =
+                         Steering(parse_choice(value, {"straight", "phase conjugation", "time reversal"}));
+                   }});
 }
 
 void add_survey(std::vector<Parameter> &table)
@@ -477,10 +511,10 @@ void parse_fields(std::string_view value, Job &job)
   job.output.chooses_fields = job.output.png = lower_case(value) == "auto";
   if (job.output.chooses_fields)
     return;
-  const std::array<bool *, 5> flags{&job.output.png, &job.output.vtu, &job.output.hdf5, &job.output.npy,
-                                    &none};
+  const std::array<bool *, 6> flags{&job.output.png, &job.output.vtu,   &job.output.hdf5,
+                                    &job.output.npy, &job.output.nifti, &none};
   for (const std::string_view word : words(value, ",; \t"))
-    *flags[parse_choice(word, {"png", "vtu", "hdf5", "npy", "none"})] = true;
+    *flags[parse_choice(word, {"png", "vtu", "hdf5", "npy", "nifti", "none"})] = true;
   if (none && words(value, ",; \t").size() > 1)
     throw InputError("none stands alone.");
 }
@@ -514,6 +548,7 @@ std::vector<Parameter> make_table()
            "2.5d problem the medium does not vary along y, and sources are the points of 3D. They and the "
            "receivers lie at y = 0 unless they have three coordinates.");
   add_medium(table);
+  add_ct(table);
   add_domain(table);
   add_survey(table);
   add_transducer(table);
@@ -523,11 +558,12 @@ std::vector<Parameter> make_table()
                                        [](Job &job) -> OutputSettings & { return job.output; });
   output.add("Directory", &OutputSettings::directory, "output",
              "Relative to the working directory. A run replaces the results of an earlier one there.");
-  table.push_back({"Output/Fields", "auto",
-                   "The files of each solve's field: a list of png, vtu, hdf5 and npy; or none. auto is png, "
-                   "but only for the first solve of over 200. With a "
-                   "Wavelet, png draws the traces instead.",
-                   Kind::plain, parse_fields});
+  table.push_back(
+      {"Output/Fields", "auto",
+       "The files of each solve's field: a list of png, vtu, hdf5, npy and nifti; or none. auto is png, "
+       "but only for the first solve of over 200. With a "
+       "Wavelet, png draws the traces instead.",
+       Kind::plain, parse_fields});
   output.add("Field components", &OutputSettings::field_components, "",
              "Of which those files are written: a list of p, ux, uy, uz, vx, vy and vz; div, the divergence "
              "of u, which shows the P waves; curlx, curly and curlz, which show the S waves; and power, the "
@@ -545,6 +581,10 @@ std::vector<Parameter> make_table()
   output.add("Focus region", &OutputSettings::focus_region, "",
              "Where the focus is sought, as 'lower corner; upper corner'; if empty, round the point that the "
              "transducers aim at, or else the domain.");
+  output.add("Focus mask", &OutputSettings::focus_mask, "",
+             "A NIfTI file that is not zero where the focus may lie. With a CT scan that is by default all "
+             "but bone and air.",
+             Kind::input_path);
   return table;
 }
 } // namespace

@@ -1,3 +1,4 @@
+#include <lsweeps/base/voxels.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/solver/focus.h>
 
@@ -8,8 +9,9 @@ namespace
 class FocusFinder
 {
 public:
-  FocusFinder(const WaveField &field, const Locator &locator, const Box &region, const Box &limits)
-      : field(field), system(field.system), locator(locator), region(region), limits(limits)
+  FocusFinder(const WaveField &field, const Locator &locator, const FocusSearch &search)
+      : field(field), system(field.system), locator(locator), region(search.region), limits(search.limits),
+        allows(search.allows)
   {
   }
 
@@ -55,7 +57,57 @@ public:
     }
   }
 
+  /// Counts the points of a lattice that are joined to the peak by amplitudes above half of it. The lattice
+  /// has the `axes` of the widths, and grows until it holds them all.
+  double volume(const Focus &focus, const Affine &axes) const
+  {
+    const int dim = system.element.dim;
+    const bool is_on_axis = std::abs(focus.position[0]) < focus.widths[0] / 2 && axes.columns[0][0] == 1;
+    if (!std::isfinite(length(focus.widths)) || (system.is_axisymmetric() && !is_on_axis))
+      return std::nan("");
+    const int half = dim == 2 ? 60 : 16;
+    Voxels points{{2 * half + 1, 2 * half + 1, dim == 3 ? 2 * half + 1 : 1}};
+    for (const double reach : {.8, 1.6, 3.2})
+    {
+      for (int axis = 0; axis < dim; ++axis)
+        points.place.columns[axis] = reach * focus.widths[axis] / half * axes.columns[axis];
+      points.place.origin = focus.position - half * points.place.turned({1, 1, dim - 2.});
+      if (const std::optional<double> size = joined_size(points, focus.amplitude / 2))
+        return *size;
+    }
+    return std::nan("");
+  }
+
 private:
+  /// Returns the size of the part round the middle point in which the amplitude exceeds `level`, or nothing
+  /// if that reaches the lattice's edge.
+  std::optional<double> joined_size(const Voxels &points, double level) const
+  {
+    std::vector<Point> places(product(points.shape));
+    for (std::size_t i = 0; i < places.size(); ++i)
+      places[i] = points.centre(i);
+    std::vector<double> found = amplitudes(places);
+    double size = 0;
+    for (std::vector<std::size_t> open{places.size() / 2}; !open.empty();)
+    {
+      const std::size_t number = open.back();
+      open.pop_back();
+      if (std::exchange(found[number], -1) < level)
+        continue;
+      // Each side of the axis holds half of a ring.
+      size += points.place.volume() * (system.is_axisymmetric() ? pi * std::abs(places[number][0]) : 1);
+      for (int side = 0; side < 2 * system.element.dim; ++side)
+      {
+        MultiIndex next = unflatten(number, points.shape);
+        next[side / 2] += side % 2 == 0 ? -1 : 1;
+        if (next[side / 2] < 0 || next[side / 2] == points.shape[side / 2])
+          return std::nullopt;
+        open.push_back(flatten(next, points.shape));
+      }
+    }
+    return size;
+  }
+
   /// -1 where there is no mesh.
   std::vector<double> amplitudes(const std::vector<Point> &points) const
   {
@@ -88,9 +140,10 @@ private:
           // In a solid the pressure is no unknown.
           Location node{number, element.point_of(element.nodes, i)};
           node.is_in_solid = system.is_solid_at(number, CellGeometry(element, cell).position(node.reference));
-          best = std::max(best, {std::norm((node.is_in_solid ? side->value(node) : values[i]) +
-                                           field.incident_at(position)),
-                                 position});
+          const double square =
+              std::norm((node.is_in_solid ? side->value(node) : values[i]) + field.incident_at(position));
+          if (square > best.first && allows(position))
+            best = {square, position};
         }
         if (best.first > 0)
           found.emplace_back(std::sqrt(best.first), best.second);
@@ -109,7 +162,11 @@ private:
       for (int side = 0; side < count(points); ++side)
         points[side] =
             limits.nearest(focus.position + (side % 2 == 0 ? -step : step) * identity_matrix[side / 2]);
-      const std::vector<double> found = amplitudes(points);
+      std::vector<double> found = amplitudes(points);
+      focus.is_at_edge = false;
+      for (std::size_t i = 0; i < points.size(); ++i)
+        if (found[i] > focus.amplitude && !allows(points[i]))
+          found[i] = -1, focus.is_at_edge = true;
       const auto best = std::max_element(found.begin(), found.end());
       if (*best > focus.amplitude)
         focus = {points[best - found.begin()], *best};
@@ -128,19 +185,24 @@ private:
   const Locator &locator;
   Box region;
   Box limits;
+  const std::function<bool(const Point &)> &allows;
 };
 } // namespace
 
-std::optional<Focus> find_focus(const WaveField &field, const Locator &locator, const Box &region,
-                                const Box &limits)
+std::optional<Focus> find_focus(const WaveField &field, const Locator &locator, const FocusSearch &search)
 {
-  const FocusFinder finder(field, locator, region, limits);
+  const FocusFinder finder(field, locator, search);
   std::optional<Focus> focus = finder.peak();
-  for (int axis = 0; axis < field.system.element.dim && focus; ++axis)
+  if (!focus)
+    return focus;
+  focus->direction = search.direction;
+  const Affine axes = length(search.direction) > 0 ? Affine::rotation_towards(search.direction) : Affine();
+  for (int axis = 0; axis < field.system.element.dim; ++axis)
   {
-    focus->widths[axis] = finder.half_width(*focus, identity_matrix[axis]);
-    focus->widths[axis] += finder.half_width(*focus, -1 * identity_matrix[axis]);
+    focus->widths[axis] = finder.half_width(*focus, axes.columns[axis]);
+    focus->widths[axis] += finder.half_width(*focus, -1 * axes.columns[axis]);
   }
+  focus->volume = finder.volume(*focus, axes);
   return focus;
 }
 } // namespace lsweeps

@@ -10,24 +10,54 @@ namespace lsweeps
 {
 namespace
 {
+/// Returns whether a point is clear of the transducers: a wavelength away, and from an element of an array
+/// also its diameter.
+std::function<bool(const Point &)> clear_of_transducers(const Source &source, const MeshPlan &mesh)
+{
+  const double wavelength = mesh.waves.speed_range[0] / mesh.waves.frequency();
+  std::vector<std::pair<Sheet, double>> sheets;
+  for (const Transducer &own : source.transducers)
+  {
+    const bool is_element =
+        source.transducers.size() > 1 && own.hole_diameter == 0 && own.shape == TransducerShape::piston;
+    // At a low frequency a transducer has no focus but its near field, which is then not to be left out
+    // whole.
+    const double clearance = std::min(wavelength, own.diameter / 4);
+    sheets.emplace_back(Sheet(own, mesh.dim, mesh.geometry),
+                        is_element ? std::max(wavelength, own.diameter) : clearance);
+  }
+  return [sheets](const Point &point)
+  {
+    return std::all_of(sheets.begin(), sheets.end(),
+                       [&](const auto &own) { return own.first.distance_to(point) >= own.second; });
+  };
+}
+
 std::optional<Focus> focus_of(const WaveField &field, const Survey &survey, const Source &source,
                               const FrequencySolver &solver)
 {
   const MeshPlan &mesh = solver.mesh();
-  if (!survey.focus_region.empty())
-    return find_focus(field, solver.locator(), survey.focus_region, survey.focus_region);
   Box domain = mesh.domain;
   if (mesh.is_axisymmetric() && needs_orders(source))
     domain.lower[0] = -domain.upper[0];
   const std::optional<Point> aim = aim_of(source, mesh.dim, mesh.geometry);
-  if (!aim || !domain.contains(*aim))
-    return find_focus(field, solver.locator(), domain, domain);
-  // The standing waves before a skull, or a weak focus's near field, may be louder than the focus.
-  const double reach = .4 * length(*aim - source.transducers[0].position);
-  return find_focus(
-      field, solver.locator(),
-      {domain.nearest(*aim - Point{reach, reach, reach}), domain.nearest(*aim + Point{reach, reach, reach})},
-      domain);
+  FocusSearch search{domain, domain,
+                     [&, is_clear = clear_of_transducers(source, mesh)](const Point &point)
+                     { return (!survey.focus_mask || survey.focus_mask(point)) && is_clear(point); },
+                     beam_direction(source, mesh.dim, mesh.geometry)};
+  if (!survey.focus_region.empty())
+    search.region = search.limits = survey.focus_region;
+  else if (aim && domain.contains(*aim) && (!survey.focus_mask || survey.focus_mask(*aim)))
+  {
+    // The standing waves before a skull, or a weak focus's near field, may be louder than the focus.
+    const double reach = .4 * length(*aim - source.transducers[0].position);
+    search.region = {domain.nearest(*aim - Point{reach, reach, reach}),
+                     domain.nearest(*aim + Point{reach, reach, reach})};
+  }
+  std::optional<Focus> focus = find_focus(field, solver.locator(), search);
+  if (focus && aim)
+    focus->shift = length(focus->position - *aim);
+  return focus;
 }
 } // namespace
 

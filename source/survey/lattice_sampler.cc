@@ -3,14 +3,18 @@
 
 namespace lsweeps
 {
-LatticeSampler::LatticeSampler(const Lattice &lattice, const Locator &locator, const Communicator &comm)
-    : lattice(lattice), comm(comm)
+LatticeSampler::LatticeSampler(const Voxels &lattice, const Box &within, const Locator &locator,
+                               const Communicator &comm)
+    : lattice(lattice), within(within), comm(comm)
 {
-  found.reserve(product(lattice.shape) / comm.size());
+  if (within.empty())
+    found.reserve(product(lattice.shape) / comm.size());
   std::size_t runs = 0;
   for (Index i = 0; i < Index(product(lattice.shape)); ++i)
   {
-    const Point point = lattice.point(unflatten(i, lattice.shape));
+    const Point point = lattice.centre(i);
+    if (!within.empty() && !within.contains(point, 1e-9 * within.longest_extent()))
+      continue;
     if (const auto near = found.empty() ? std::nullopt : locator.beside(found.back().location, point))
       found.push_back({*near, i, 0});
     else if (const auto [location, outside] = locator.nearest(point); location.cell != no_index)
@@ -42,8 +46,7 @@ LatticeSampler::sample(const std::function<Complex(const Location &, const Point
   {
     if (constexpr std::size_t points_per_check = 1024; samples[0].size() % points_per_check == 0)
       Interruption::check();
-    samples[0].push_back({entry.point, entry.outside,
-                          function(entry.location, lattice.point(unflatten(entry.point, lattice.shape)))});
+    samples[0].push_back({entry.point, entry.outside, function(entry.location, lattice.centre(entry.point))});
   }
 
   std::vector<Complex> result(comm.is_root() ? product(lattice.shape) : 0,
@@ -62,19 +65,19 @@ LatticeSampler::sample(const std::function<Complex(const Location &, const Point
 void LatticeSampler::for_each(const std::function<void(const Location &, const Point &)> &visit) const
 {
   for (const Found &entry : found)
-    visit(entry.location, lattice.point(unflatten(entry.point, lattice.shape)));
+    visit(entry.location, lattice.centre(entry.point));
 }
 
-const LatticeSampler &LatticeSamplers::of(const Lattice &lattice)
+const LatticeSampler &LatticeSamplers::of(const Voxels &lattice, const Box &within)
 {
   for (const LatticeSampler &sampler : kept)
-    if (sampler.lattice.shape == lattice.shape && sampler.lattice.origin == lattice.origin &&
-        sampler.lattice.spacing == lattice.spacing)
+    if (sampler.lattice.shape == lattice.shape && sampler.lattice.place.origin == lattice.place.origin &&
+        sampler.lattice.place.columns == lattice.place.columns && sampler.within.empty() == within.empty())
       return sampler;
   // Three slices, and a slab of a file.
   constexpr std::size_t most_kept = 4;
   if (kept.size() == most_kept)
     kept.pop_front();
-  return kept.emplace_back(lattice, locator, comm);
+  return kept.emplace_back(lattice, within, locator, comm);
 }
 } // namespace lsweeps

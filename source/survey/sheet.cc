@@ -198,4 +198,22 @@ std::optional<Point> aim_of(const Source &source, int dim, Geometry geometry)
   }
   return aim;
 }
+
+Point beam_direction(const Source &source, int dim, Geometry geometry)
+{
+  const std::optional<Point> aim = aim_of(source, dim, geometry);
+  Point sum{};
+  double total = 0;
+  for (const Transducer &own : source.transducers)
+  {
+    const Point way = aim && length(*aim - own.position) > 0 ? *aim - own.position : own.direction;
+    const double strength =
+        std::abs(own.velocity) * (std::pow(own.diameter, 2) - std::pow(own.hole_diameter, 2));
+    sum = sum + strength / length(way) * way;
+    total += strength;
+  }
+  // The waves of a ring or a sphere of elements come from all sides.
+  constexpr double least_share = .1;
+  return length(sum) > least_share * total ? 1 / length(sum) * sum : Point{};
+}
 } // namespace lsweeps

@@ -2,6 +2,7 @@
 
 #include <lsweeps/base/choices.h>
 #include <lsweeps/base/geometry.h>
+#include <lsweeps/base/voxels.h>
 
 #include <functional>
 #include <vector>
@@ -9,7 +10,7 @@
 namespace lsweeps
 {
 /// The wavefield of one solve in the whole domain. It is valid only during the callback to which it is
-/// handed. Only on() is collective.
+/// handed. Only on() and on_voxels() are collective.
 class Field
 {
 public:
@@ -49,6 +50,8 @@ public:
   /// Evaluates `quantity` at the points of `lattice`. The call is collective, and returns the values on the
   /// first rank only, with the first axis fastest. Points outside the mesh get NaN.
   std::vector<Complex> on(const Lattice &lattice, Quantity quantity = Quantity::total) const;
+  /// Does the same at the centres of `voxels`, whose axes may be oblique. Those outside the domain get NaN.
+  std::vector<Complex> on_voxels(const Voxels &voxels, Quantity quantity = Quantity::total) const;
   /// Calls `visit` for each of this rank's cells within the domain, with the field at degree + 1 equally
   /// spaced points along each of the cell's axes, the first axis fastest.
   void for_each_cell(const std::function<void(const std::vector<Sample> &)> &visit) const;

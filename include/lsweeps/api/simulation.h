@@ -3,6 +3,7 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/internal.h>
 #include <lsweeps/base/settings.h>
+#include <lsweeps/base/voxels.h>
 
 #include <mpi.h>
 
@@ -83,6 +84,8 @@ struct GridInput
   std::vector<std::uint32_t> checksums = {};
   /// The unit in which the values were given.
   std::string unit = {};
+  /// The voxels of a NIfTI file. If they are oblique, the lattice has been resampled from them.
+  std::optional<Voxels> voxels = {};
 };
 
 /// The medium and the mesh file that some settings name, read and checked once for any number of frequencies.

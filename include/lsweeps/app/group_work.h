@@ -3,6 +3,7 @@
 #include <lsweeps/api/levels.h>
 #include <lsweeps/api/problem.h>
 #include <lsweeps/app/progress.h>
+#include <lsweeps/app/scan_setting.h>
 #include <lsweeps/app/shared_plans.h>
 #include <lsweeps/base/packet.h>
 #include <lsweeps/output/field_picture.h>
@@ -45,6 +46,9 @@ struct GroupWork
   void solve(SharedPlans &plans, int frequency, const std::vector<int> &sources);
 
   const Job &job;
+  /// The simulation on this group's ranks.
+  const Simulation &simulation;
+  const std::optional<ScanSetting> &scan;
   const Survey &survey;
   const Communicator &comm;
   const Log &log;

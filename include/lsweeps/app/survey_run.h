@@ -4,6 +4,7 @@
 #include <lsweeps/api/levels.h>
 #include <lsweeps/api/traces.h>
 #include <lsweeps/app/group_work.h>
+#include <lsweeps/app/scan_setting.h>
 
 namespace lsweeps
 {
@@ -27,6 +28,10 @@ private:
   /// If the job has a source wavelet, sets up the synthesis of time traces, and takes the frequencies from
   /// it.
   void plan_traces();
+  /// Moves the survey into the frame of a scan, and gives it the mask of its focus.
+  void place_in_scan();
+  /// Focuses the array through the medium, if the job asks for that, and returns the table of its elements.
+  std::string focus_array();
   void draw() const;
   Settings settings_at(int frequency) const;
   /// Returns the work at each frequency, including the solves that an earlier run has done.
@@ -60,6 +65,7 @@ private:
   /// The checksums of the tables and of the mesh file, taken before these were read, so that a change in the
   /// meantime is noticed. Only the root has them.
   ResultStore::Inputs checksums;
+  std::optional<ScanSetting> scan;
   Simulation simulation;
   Survey survey;
   std::optional<TraceSynthesis> synthesis;
@@ -79,6 +85,8 @@ private:
   std::map<int, std::string> shortfalls;
   /// The reason why the time traces miss it, if they do.
   std::optional<std::string> trace_shortfall;
+  /// The reason why the solve of a time reversal missed it, if it did.
+  std::optional<std::string> reversal_shortfall;
   /// The time on `watch`, in seconds, before which the tables are not written again. They are rewritten whole
   /// each time, so the writes are spaced to take only a small part of the run's time.
   double next_write = 0;

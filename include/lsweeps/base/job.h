@@ -5,6 +5,26 @@
 
 namespace lsweeps
 {
+/// How the elements of an array are focused: by delays for straight paths; or from the field that a source at
+/// the focus leaves on them, with its conjugate phases alone or with its amplitudes too.
+enum class Steering
+{
+  straight,
+  phase_conjugation,
+  time_reversal
+};
+
+/// The parameters of the subsection Medium/CT, which doc/parameters.md describes.
+struct CtSettings
+{
+  std::string file;
+  std::string mapping = "k-wave";
+  std::vector<double> scale = {};
+  std::optional<double> exponent = {};
+  bool has_shear = false;
+  bool keeps_air = true;
+};
+
 /// The parameters of the subsection Survey/Transducer, which doc/parameters.md describes.
 struct TransducerSettings
 {
@@ -19,6 +39,7 @@ struct TransducerSettings
   std::string columns;
   std::vector<double> focus;
   std::optional<double> steering_speed;
+  Steering steering = Steering::straight;
 };
 
 /// The parameters of the subsection Survey, which doc/parameters.md describes. read_survey() turns them into
@@ -70,6 +91,11 @@ struct OutputSettings
   /// Whether Output/Fields is `auto`. A survey of many solves then gets a picture of its first solve only.
   bool chooses_fields = false;
   std::vector<Component> field_components = {};
+  bool nifti = false;
+  std::string focus_mask = {};
+
+  /// Returns whether whole fields are written as data.
+  bool has_fields() const { return vtu || npy || hdf5 || nifti; }
 };
 
 /// All that a parameter file says, for one of its frequencies.
@@ -78,5 +104,6 @@ struct Job
   Settings settings;
   SurveySettings survey;
   OutputSettings output;
+  CtSettings ct = {};
 };
 } // namespace lsweeps

@@ -19,6 +19,14 @@ struct MediumSettings
   std::map<std::string, PropertySettings> further = {};
   /// The density, in kg/m^3, below which the medium is sound-soft. Zero makes nothing so.
   std::optional<double> soft_below = {};
+
+  /// Returns the settings of any property.
+  PropertySettings &property(MediumProperty which)
+  {
+    return which > MediumProperty::attenuation
+               ? further[subsection_of(which)]
+               : *std::array{&wave_speed, &density, &quality_factor, &attenuation}[std::size_t(which)];
+  }
 };
 
 inline bool has_shear_speed(const MediumSettings &medium)

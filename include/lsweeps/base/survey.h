@@ -146,6 +146,8 @@ struct Survey
   bool wants_values_only = false;
   /// The fibre of each receiver. It may be empty unless some receiver records the strain.
   std::vector<Fibre> fibres = {};
+  /// If this is set, the focus is sought only at points for which it returns true.
+  std::function<bool(const Point &)> focus_mask = {};
 
   Fibre fibre_of(std::size_t receiver) const
   {
@@ -162,11 +164,23 @@ struct Focus
 {
   Point position{};
   double amplitude = 0;
-  /// The full width at half that amplitude along each axis, in metres. It is NaN if the domain ends before
-  /// the amplitude has fallen to half.
+  /// The full widths at half that amplitude, in metres, along and across the beam. They are measured along
+  /// the coordinate axes, turned by the least rotation that takes one of them onto the beam. A width is NaN
+  /// if the domain ends before the amplitude has fallen to half.
   Point widths{};
   /// Whether the peak lies on the edge of the region, so that the amplitude goes on rising beyond it.
   bool is_at_edge = false;
+  /// The unit vector along the beam, or zero if the source has no transducer.
+  Point direction{};
+  /// The volume round the peak, in m^3, in which the amplitude exceeds half of it (-6 dB). In a Cartesian
+  /// plane it is an area. This and the members below are NaN where they are not known.
+  double volume = std::nan("");
+  /// The distance from the point that the transducers aim at, in metres.
+  double shift = std::nan("");
+  /// The intensity |p|^2 / (2 rho c) of a plane wave with the peak's amplitude, and the size of the true flux
+  /// Re(p conj(v)) / 2 there, in W/m^2. with_intensities() sets them.
+  double intensity = std::nan("");
+  double flux = std::nan("");
 };
 
 /// The options for reading a table of sources or receivers.

@@ -2,6 +2,7 @@
 
 #include <lsweeps/base/property_settings.h>
 #include <lsweeps/base/shared_library.h>
+#include <lsweeps/base/voxels.h>
 #include <lsweeps/formats/byte_stream.h>
 
 namespace lsweeps
@@ -13,6 +14,15 @@ struct ArrayRequest : PropertySettings
   /// blanks. A '|' starts a group of less likely names.
   std::string usual_names;
   int dimension = 2;
+  /// Which values stand for another material, whose contact with the rest stays sharp if the array has to be
+  /// resampled: those far below the usual ones, as in a gas; or zeros, as the shear speed of a fluid is.
+  enum class Apart
+  {
+    none,
+    low_values,
+    zeros
+  };
+  Apart apart = Apart::none;
 };
 
 /// The information that a file gives about one axis of its array.
@@ -72,6 +82,9 @@ struct ArrayHeader
   /// Warnings about what had to be guessed, or is not used. Each is printed after the file's name.
   std::vector<std::string> warnings;
 
+  /// The voxels of a NIfTI file, as its affine map places them. The array may have been resampled from them.
+  std::optional<Voxels> voxels;
+
   std::size_t size() const;
 };
 
@@ -124,6 +137,8 @@ std::unique_ptr<ArrayFile> open_hdf5(ByteStream stream, const ArrayRequest &sett
 std::unique_ptr<ArrayFile> open_matlab(ByteStream stream, const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_netcdf(ByteStream stream, const ArrayRequest &settings);
 std::unique_ptr<ArrayFile> open_nifti(ByteStream stream, const ArrayRequest &settings);
+/// Reads a NIfTI file of one volume on its own voxels, and adds what had to be guessed to the `warnings`.
+Volume read_nifti_volume(const std::string &path, std::vector<std::string> &warnings);
 /// Returns the array in `contents` if that is a table of Bellhop's sound speeds, and otherwise null.
 std::unique_ptr<ArrayFile> open_bellhop(const std::string &path, std::string_view contents);
 

@@ -24,6 +24,8 @@ public:
   GridWindow load(const Box &box) const;
 
   Lattice lattice;
+  /// The voxels of a NIfTI file, from which the lattice may have been resampled.
+  std::optional<Voxels> voxels;
   /// Whether the grid extends along every axis. A depth profile does not.
   bool has_extent = true;
   /// Whether the parameters or the file name the unit.

@@ -32,6 +32,9 @@ struct Panel
   std::vector<std::vector<double>> faces = {};
   /// Whether the lowest values of `speed` get the brightest colours, as is usual for a transmission loss.
   bool is_reversed = false;
+  /// Points that are drawn as single pixels: those of the bone's outline, and those of the transducers.
+  std::vector<std::array<double, 2>> outline = {};
+  std::vector<std::array<double, 2>> transducers = {};
 };
 
 /// The grid of pixels on a plane through the domain, with `pixels` pixels along the domain's longest side. In

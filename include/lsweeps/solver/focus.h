@@ -4,8 +4,19 @@
 
 namespace lsweeps
 {
-/// Returns the peak of the total field's amplitude within `region`, or nothing if no node lies there. If the
-/// amplitude still rises at the region's edge, it is followed to its peak within `limits`. Collective.
-std::optional<Focus> find_focus(const WaveField &field, const Locator &locator, const Box &region,
-                                const Box &limits);
+/// Where the peak of a field is sought.
+struct FocusSearch
+{
+  /// The search starts in `region`. If the amplitude still rises at its edge, it is followed within `limits`.
+  Box region;
+  Box limits;
+  /// Returns whether the peak may lie at a point.
+  std::function<bool(const Point &)> allows;
+  /// The direction of the beam, or zero for none.
+  Point direction{};
+};
+
+/// Returns the peak of the total field's amplitude, or nothing if no node lies where it is sought.
+/// Collective.
+std::optional<Focus> find_focus(const WaveField &field, const Locator &locator, const FocusSearch &search);
 } // namespace lsweeps

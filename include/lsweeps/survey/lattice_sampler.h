@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/base/voxels.h>
 #include <lsweeps/survey/locator.h>
 
 #include <list>
@@ -10,7 +11,8 @@ namespace lsweeps
 class LatticeSampler
 {
 public:
-  LatticeSampler(const Lattice &lattice, const Locator &locator, const Communicator &comm);
+  /// Only the points `within` a box are located, unless that is empty.
+  LatticeSampler(const Voxels &lattice, const Box &within, const Locator &locator, const Communicator &comm);
 
   /// Returns the values of `function` at the lattice's points on the root rank, with the first axis running
   /// fastest. They are NaN where there is no mesh. Collective.
@@ -19,7 +21,8 @@ public:
   /// Visits this rank's points, in the order in which sample() does.
   void for_each(const std::function<void(const Location &, const Point &)> &visit) const;
 
-  const Lattice lattice;
+  const Voxels lattice;
+  const Box within;
 
 private:
   struct Found
@@ -40,7 +43,7 @@ class LatticeSamplers
 public:
   LatticeSamplers(const Locator &locator, const Communicator &comm) : locator(locator), comm(comm) {}
 
-  const LatticeSampler &of(const Lattice &lattice);
+  const LatticeSampler &of(const Voxels &lattice, const Box &within);
 
 private:
   const Locator &locator;

@@ -72,4 +72,9 @@ void check_transducer(const Transducer &transducer, int dim);
 /// Returns the point to which a source's transducers are steered, or else the centre of curvature that their
 /// bowls share. Returns nothing if there is neither.
 std::optional<Point> aim_of(const Source &source, int dim, Geometry geometry);
+
+/// Returns the unit vector along the beam of a source's transducers, or zero if it has none. That is the mean
+/// direction from their surfaces to the point that they aim at; if there is no such point, in which they
+/// face.
+Point beam_direction(const Source &source, int dim, Geometry geometry);
 } // namespace lsweeps

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <lsweeps/api/scan.h>
+#include <lsweeps/base/communicator.h>
+
+#include <optional>
+
+namespace lsweeps
+{
+/// The CT scan of a job, and the medium and the frame in which its survey is solved.
+struct ScanSetting
+{
+  /// Returns nothing unless the job has a scan. Throws an InputError for parameters that do not go with one.
+  /// The call is collective.
+  static std::optional<ScanSetting> of(const Job &job, const Communicator &comm, std::ostream &stream);
+
+  /// Returns `settings` with this medium and this domain.
+  Settings applied_to(Settings settings) const;
+
+  Scan scan;
+  Placement placement;
+  MediumSettings medium;
+  /// The voxels of the domain that are neither bone nor air, in the frame.
+  Volume soft_parts;
+};
+} // namespace lsweeps

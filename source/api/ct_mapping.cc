@@ -1,0 +1,284 @@
+#include <lsweeps/api/input_files.h>
+#include <lsweeps/api/scan.h>
+#include <lsweeps/base/errors.h>
+#include <lsweeps/base/log.h>
+#include <lsweeps/base/strings.h>
+#include <lsweeps/base/tensor.h>
+#include <lsweeps/base/types.h>
+#include <lsweeps/base/values.h>
+
+namespace lsweeps
+{
+// From the values of a CT scan to tissues. doc/scans.md gives the sources of the mappings.
+
+namespace
+{
+/// The columns of a mapping. Between rows each column is interpolated linearly, and a value that stands twice
+/// is a jump.
+namespace column
+{
+constexpr int value = 0;
+constexpr int speed = 1;
+constexpr int density = 2;
+constexpr int attenuation = 3;
+constexpr int shear_speed = 4;
+constexpr int shear_attenuation = 5;
+constexpr int all = 6;
+} // namespace column
+using Tissue = std::array<double, column::all>;
+
+struct Mapping
+{
+  std::vector<Tissue> rows;
+  double exponent = 1;
+  bool states_shear = false;
+};
+
+/// In Hounsfield units: the limits between air, soft tissue and bone.
+constexpr double tissue_from = -250;
+constexpr double bone_from = 250;
+/// Where the mapping gives no shear, bone has this share of its speed, and this multiple of its attenuation.
+constexpr double shear_speed_ratio = .54;
+constexpr double shear_attenuation_ratio = 2;
+
+Tissue air(double at)
+{
+  return {at, 343, 1.2, 0};
+}
+
+/// Returns the value that this share of the voxels from `least` up do not exceed, or `least` if there are
+/// none.
+double quantile(const std::vector<float> &values, double least, double share)
+{
+  std::vector<float> some;
+  std::copy_if(values.begin(), values.end(), std::back_inserter(some),
+               [&](float own) { return own >= least; });
+  if (some.empty())
+    return least;
+  const auto place = some.begin() + std::ptrdiff_t(share * double(some.size() - 1));
+  std::nth_element(some.begin(), place, some.end());
+  return *place;
+}
+
+void check_hounsfield(const std::vector<float> &values, const std::string &name)
+{
+  constexpr double largest_byte = 255;
+  constexpr double shifted_water = 1000;
+  constexpr double tissue_range = 150;
+  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+  const std::string start =
+      text("Medium/CT: the mapping ", name, " is for Hounsfield units, but the scan's values run from ",
+           rounded(*least, 5), " to ", rounded(*greatest, 5));
+  require(*least < 0 || *greatest > largest_byte,
+          text(start, ", as those of an 8-bit image do. Give the Scale that takes them to Hounsfield units, "
+                      "or a Mapping of your own."));
+  require(*least < tissue_from || std::abs(quantile(values, 1, .5) - shifted_water) > tissue_range,
+          text(start, ", with soft tissue near 1000. If water is at 1024, give the Scale 1, -1024; if they "
+                      "are right, 1, 0."));
+}
+
+std::optional<Mapping> published(const std::string &name, const std::vector<float> &values)
+{
+  if (name == "k-wave")
+    return Mapping{{air(tissue_from),
+                    {tissue_from, 1550, 1045, 1.03},
+                    {bone_from, 1550, 1045, 1.03},
+                    {bone_from, 1738, 1178.5, 13.3},
+                    {1794, 3100, 2200, 13.3}},
+                   2};
+  constexpr double densest_share = .999;
+  if (name == "aubry2003")
+    return Mapping{{air(tissue_from),
+                    {tissue_from, 1500, 1000, 0},
+                    {0, 1500, 1000, 0},
+                    {quantile(values, bone_from, densest_share), 3100, 2200, 13.3}},
+                   2};
+  constexpr double cortical_from = 1200;
+  if (name == "aubry2022")
+    return Mapping{{air(tissue_from),
+                    {tissue_from, 1560, 1040, .6},
+                    {bone_from, 1560, 1040, .6},
+                    {bone_from, 2300, 1700, 16},
+                    {cortical_from, 2300, 1700, 16},
+                    {cortical_from, 2800, 1850, 8}},
+                   1};
+  return std::nullopt;
+}
+
+/// Returns the rows of a table's file with ';' between them, without its comments and its title.
+std::string rows_in_file(const std::string &path)
+{
+  const std::string contents = read_text_file(path);
+  std::vector<std::string> rows;
+  for (const std::string_view line : words(contents, "\n"))
+    if (const std::vector<std::string_view> cells = words(line.substr(0, line.find('#')), ",; \t");
+        !cells.empty() && (!rows.empty() || parse_number(cells[0])))
+      rows.push_back(join(cells, ", "));
+  return join(rows, "; ");
+}
+
+Mapping own_mapping(const std::string &stated)
+{
+  const std::string form =
+      "Medium/CT/Mapping: give k-wave, aubry2003 or aubry2022; or at least two rows of 'value, speed, "
+      "density, attenuation', each perhaps with a shear speed and its attenuation.";
+  const std::string table = looks_like_a_path(stated) ? rows_in_file(stated) : stated;
+  std::vector<std::vector<double>> rows;
+  try
+  {
+    parse(table, rows);
+  }
+  catch (const InputError &error)
+  {
+    throw InputError(text(form, " Here ", error.what()));
+  }
+  require(rows.size() > 1 &&
+              std::all_of(rows.begin(), rows.end(),
+                          [&](const auto &row) { return row.size() == rows[0].size(); }) &&
+              (rows[0].size() == column::shear_speed || rows[0].size() == column::all),
+          form);
+  Mapping mapping{{}, 1, rows[0].size() == column::all};
+  for (const std::vector<double> &given : rows)
+  {
+    Tissue row{};
+    std::copy(given.begin(), given.end(), row.begin());
+    require(mapping.rows.empty() || row[column::value] >= mapping.rows.back()[column::value],
+            "Medium/CT/Mapping: the values in its first column must not fall.");
+    require(row[column::speed] > 100 && row[column::density] > .1 &&
+                *std::min_element(row.begin() + column::attenuation, row.end()) >= 0 &&
+                (row[column::density] >= Scan::air_below || row[column::speed] < 1000),
+            text("Medium/CT/Mapping: the row '", join(given, ", "),
+                 "' needs a speed in m/s, a density in kg/m^3, and no negative number after them."));
+    mapping.rows.push_back(row);
+  }
+  return mapping;
+}
+
+/// Air and solids do not mix with what lies next to them in the table: the nearer row holds.
+Tissue tissue_at(double at, const std::vector<Tissue> &rows)
+{
+  const auto next = std::upper_bound(rows.begin(), rows.end(), at,
+                                     [](double own, const Tissue &row) { return own < row[column::value]; });
+  if (next == rows.begin() || next == rows.end())
+    return next == rows.begin() ? rows.front() : rows.back();
+  const Tissue &before = *(next - 1);
+  const double share = (at - before[column::value]) / ((*next)[column::value] - before[column::value]);
+  const Tissue &nearer = share < .5 ? before : *next;
+  if ((before[column::density] < Scan::air_below) != ((*next)[column::density] < Scan::air_below))
+    return nearer;
+  Tissue row = nearer;
+  const bool is_contact = (before[column::shear_speed] > 0) != ((*next)[column::shear_speed] > 0);
+  for (int own = column::speed; own < (is_contact ? column::shear_speed : column::all); ++own)
+    row[own] = before[own] + share * ((*next)[own] - before[own]);
+  return row;
+}
+
+/// Returns which voxels of air are joined to the scan's side within their own axial slice. In 3D the sinuses
+/// would be joined to it too, through the nose.
+std::vector<bool> air_outside(const Voxels &voxels, const std::vector<float> &densities)
+{
+  const std::array<Point, 3> &axes = voxels.place.columns;
+  const auto upright = int(std::max_element(axes.begin(), axes.end(),
+                                            [](const Point &a, const Point &b) {
+                                              return std::abs(a[2]) / length(a) < std::abs(b[2]) / length(b);
+                                            }) -
+                           axes.begin());
+  const std::array across{(upright + 1) % 3, (upright + 2) % 3};
+  std::vector<bool> is_outside(densities.size());
+  std::vector<MultiIndex> open;
+  const auto reach = [&](const MultiIndex &index)
+  {
+    if (const std::size_t number = flatten(index, voxels.shape);
+        densities[number] < Scan::air_below && !is_outside[number])
+    {
+      is_outside[number] = true;
+      open.push_back(index);
+    }
+  };
+  for (std::size_t number = 0; number < densities.size(); ++number)
+  {
+    if (const MultiIndex index = unflatten(number, voxels.shape);
+        std::any_of(across.begin(), across.end(),
+                    [&](int axis) { return index[axis] == 0 || index[axis] == voxels.shape[axis] - 1; }))
+      reach(index);
+    while (!open.empty())
+    {
+      const MultiIndex index = open.back();
+      open.pop_back();
+      for (const int axis : across)
+        for (const int step : {-1, 1})
+          if (MultiIndex next = index; (next[axis] += step) >= 0 && next[axis] < voxels.shape[axis])
+            reach(next);
+    }
+  }
+  return is_outside;
+}
+
+std::vector<float> scaled_values(const Volume &ct, const std::vector<double> &scale)
+{
+  require(scale.empty() || (scale.size() == 2 && scale[0] > 0),
+          "Medium/CT/Scale: give a positive slope, and an intercept.");
+  std::vector<float> values = ct.values;
+  require(std::all_of(values.begin(), values.end(), [](float own) { return std::isfinite(own); }),
+          "Medium/CT/File: some of its voxels are not finite. Give them the value of air.");
+  for (float &own : values)
+    own = scale.empty() ? own : float(scale[0] * own + scale[1]);
+  return values;
+}
+} // namespace
+
+Scan scan_of_ct(const Volume &ct, const CtSettings &settings, std::ostream *log)
+{
+  const std::vector<float> values = scaled_values(ct, settings.scale);
+  const std::string name = lower_case(settings.mapping);
+  const std::optional<Mapping> known = published(name, values);
+  if (known && settings.scale.empty())
+    check_hounsfield(values, name);
+  const Mapping mapping = known ? *known : own_mapping(settings.mapping);
+
+  const std::array<MediumProperty, column::all> properties{MediumProperty(),
+                                                           MediumProperty::wave_speed,
+                                                           MediumProperty::density,
+                                                           MediumProperty::attenuation,
+                                                           MediumProperty::shear_speed,
+                                                           MediumProperty::shear_attenuation};
+  const int used = settings.has_shear ? column::all : column::shear_speed;
+  std::array<std::vector<float>, column::all> arrays;
+  for (int own = column::speed; own < used; ++own)
+    arrays[own].resize(values.size());
+  const auto put = [&](std::size_t voxel, const Tissue &row)
+  {
+    for (int own = column::speed; own < used; ++own)
+      arrays[own][voxel] = float(row[own]);
+  };
+  for (std::size_t i = 0; i < values.size(); ++i)
+  {
+    Tissue row = tissue_at(values[i], mapping.rows);
+    if (!mapping.states_shear && row[column::speed] >= Scan::bone_from)
+      row[column::shear_speed] = shear_speed_ratio * row[column::speed],
+      row[column::shear_attenuation] = shear_attenuation_ratio * row[column::attenuation];
+    put(i, row);
+  }
+  const std::vector<bool> is_outside = air_outside(ct.voxels, arrays[column::density]);
+  double air_within = 0;
+  for (std::size_t i = 0; i < values.size(); ++i)
+  {
+    const bool is_air = arrays[column::density][i] < Scan::air_below;
+    air_within += is_air && !is_outside[i] ? 1 : 0;
+    if (is_air && (is_outside[i] || !settings.keeps_air))
+      put(i, {0, Scan::water_speed, Scan::water_density});
+  }
+
+  const auto bone = double(std::count_if(arrays[column::speed].begin(), arrays[column::speed].end(),
+                                         [](float own) { return own >= Scan::bone_from; }));
+  const double millilitres = 1e6 * ct.voxels.place.volume();
+  Log(log).line("CT: ", join(ct.voxels.shape, " x "), " voxels, by ",
+                known ? "the mapping " + name : "your own mapping", "; ", rounded(millilitres * bone),
+                " ml of bone, and ", rounded(millilitres * air_within), " ml of air within the head",
+                settings.keeps_air ? "" : ", taken for water", ". The air round it is replaced by water.");
+  Scan scan{ct.voxels, {}, settings.exponent.value_or(mapping.exponent)};
+  for (int own = column::speed; own < used; ++own)
+    scan.properties[properties[own]] = std::move(arrays[own]);
+  return scan;
+}
+} // namespace lsweeps

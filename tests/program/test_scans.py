@@ -1,0 +1,194 @@
+"""Oblique NIfTI models, CT scans, arrays that are focused through them, and the measures of a beam."""
+
+import subprocess
+
+import lsweeps
+import nibabel
+import numpy as np
+import pytest
+from conftest import SHARED, SPEED, error, needs_shared, points
+from exact import green
+from scipy import optimize
+from scipy.spatial.transform import Rotation
+
+HERTZ, WAVELENGTH = 250e3, 0.006
+TURN = Rotation.from_rotvec([0.3, -0.5, 0.4]).as_matrix()
+SHEAR = np.array([[1, 0, 0], [0, 1, 0.3], [0, 0, 1]])
+TABLE = [(-500, 343, 1.2, 0), (-500, 1500, 1000, 0), (0, 1500, 1000, 0), (1000, 2100, 1400, 8)]
+
+
+def affine(matrix, origin=(0, 0, 0)):
+    return np.vstack([np.c_[matrix, origin], [0, 0, 0, 1]])
+
+
+def save(path, values, placed, qform=None):
+    """`placed` is in millimetres."""
+    image = nibabel.Nifti1Image(np.asarray(values, np.float32), placed)
+    image.header.set_xyzt_units("mm")
+    if qform is not None:
+        image.set_qform(qform, 1)
+    nibabel.save(image, path)
+    return path
+
+
+def centres(placed, shape):
+    return nibabel.affines.apply_affine(placed, np.moveaxis(np.indices(shape), 0, -1)) / 1000
+
+
+def test_one_medium_under_several_affines(program):
+    """A slab of bone with sharp faces. Turned voxels turn the survey too; sheared ones slide along the slab."""
+    speed = np.broadcast_to(np.where(np.abs(np.arange(17) - 8) < 2, 2400, 1500), (15, 15, 17))
+    source, receivers = np.array([7, 7, 2.5]), np.array([(7, 7, 13), (5, 9, 12), (9, 6, 3)])
+    fields = []
+    for turn, matrix in ((np.eye(3), np.eye(3)), (TURN, TURN), (TURN, TURN @ SHEAR @ np.diag([-1, 1, 1]))):
+        origin = np.array([30, -20, 5])
+        placed = affine(matrix, origin + turn @ (7, 7, 8) - matrix @ (7, 7, 8))
+        outcome = program({"Dimension": 3, SPEED + "File": save(program.folder / "c.nii.gz", speed, placed), "Output/Fields": "nifti",
+                           "Survey/Frequencies": 150e3, "Survey/Sources": points([(origin + turn @ source) / 1000]),
+                           "Survey/Receivers": points((origin + receivers @ turn.T) / 1000), "Discretization/Accuracy": 0.01})
+        fields.append(outcome.values)
+        images = [nibabel.load(outcome.directory / f"field_f0_s0.{name}.nii.gz") for name in ("amplitude", "phase")]
+        assert all(image.shape == speed.shape and np.allclose(image.affine, placed, atol=1e-5) for image in images)
+        if matrix is turn:
+            on_voxels = (images[0].get_fdata() * np.exp(1j * images[1].get_fdata()))[tuple(receivers.T)]
+            assert error(on_voxels, outcome.values) < 1e-3
+    assert error(fields[1], fields[0]) < 0.03 and error(fields[2], fields[0]) < 0.03
+
+
+def test_the_sform_is_named_where_the_qform_differs(tmp_path):
+    placed = affine(TURN @ SHEAR * 2, (5, 6, 7))
+    ramp = 1500 + centres(placed, (6, 7, 8)) @ (3000, -2000, 5000)
+    with pytest.warns(lsweeps.LSweepsWarning, match="mm apart. The sform is used"):
+        medium = lsweeps.Medium.read(save(tmp_path / "c.nii", ramp, placed, qform=np.eye(4)))
+    nodes = lsweeps.Voxels.of_grid(medium.grid())
+    positions = nodes.position(np.moveaxis(np.indices(nodes.shape), 0, -1))
+    is_inside = np.all((medium.voxels.indices(positions) > 1) & (medium.voxels.indices(positions) < (4, 5, 6)), axis=-1)
+    assert np.allclose(medium.speed.T[is_inside], 1500 + positions[is_inside] @ (3000, -2000, 5000), atol=1e-3) and is_inside.any()
+
+
+def test_tissues(tmp_path):
+    values = np.full((9, 9, 4), -1000.0)
+    values[1:8, 1:8], values[2, 2:7], values[3, 2:7], values[5, 4] = 40, 1794, 1022, -900
+    scan = save(tmp_path / "ct.nii.gz", values, np.eye(4))
+    head = lsweeps.Medium.from_ct(scan, shear=True)
+    column = {name: head[name][1, 4, :6] for name in ("speed", "density", "attenuation", "shear_speed")}
+    assert np.allclose(column["speed"], [1500, 1550, 3100, 2419, 1550, 343], rtol=1e-3)
+    assert np.allclose(column["density"], [1000, 1045, 2200, 0.662537 * 2022 + 348.856, 1045, 1.2], rtol=1e-3)
+    assert np.array_equal(column["shear_speed"] > 0, column["attenuation"] == np.float32(13.3)) and head.origin == (0, 0, 0)
+    assert lsweeps.Medium.from_ct(scan, "aubry2022", air=False).speed[1, 4, :6].tolist() == [1500, 1560, 2800, 2300, 1560, 1500]
+    np.savetxt(tmp_path / "mine.csv", TABLE, delimiter=",", header="HU, speed, density, attenuation", comments="")
+    assert lsweeps.Medium.from_ct(scan, tmp_path / "mine.csv", scale=(0.5, 0)).speed[1, 4, 3] == pytest.approx(1500 + 0.6 * 511)
+    for file, mapping, words in ((save(tmp_path / "a.nii", values.clip(0, 255), np.eye(4)), "k-wave", "8-bit"),
+                                 (save(tmp_path / "b.nii", values.clip(-1024) + 1024 * (values > -950) + 1000 * (values < -950), np.eye(4)), "k-wave", "1, -1024"),
+                                 (scan, "kwav", "give k-wave"), (scan, TABLE[::-1], "must not fall"),
+                                 (scan, [(0, 1.5, 1, 0), (9, 3, 2, 0)], "in m/s"), (tmp_path / "mine.csv", "k-wave", "NIfTI")):
+        with pytest.raises(lsweeps.InputError, match=words):
+            lsweeps.Medium.from_ct(file, mapping)
+
+
+def rayleigh(diameter, radius, across, along):
+    """Rayleigh's integral over a bowl with its apex at the origin and a unit velocity, in water."""
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    top, turns = np.arcsin(diameter / 2 / radius), 2 * np.pi * np.arange(80) / 80
+    angles = top * (nodes[:, None] + 1) / 2
+    distances = np.sqrt((radius * np.sin(angles) * np.cos(turns) - across)**2 + (radius * np.sin(angles) * np.sin(turns))**2
+                        + (radius * (1 - np.cos(angles)) - along)**2)
+    areas = radius**2 * np.sin(angles) * weights[:, None] * top / 2 * 2 * np.pi / 80
+    return -2j * 2 * np.pi * HERTZ * 1000 * np.sum(areas * green(2 * np.pi / WAVELENGTH, distances, 3))
+
+
+def test_a_tilted_bowl(tmp_path):
+    def amplitude(across, along):
+        return abs(rayleigh(0.036, 0.024, across, along))
+    peak = optimize.minimize_scalar(lambda z: -amplitude(0, z), bounds=(0.015, 0.03), method="bounded", options={"xatol": 1e-7}).x
+    height = amplitude(0, peak)
+    length = np.diff([optimize.brentq(lambda z: amplitude(0, z) - height / 2, peak, end) for end in (0.012, 0.05)])[0]
+    breadth = 2 * optimize.brentq(lambda x: amplitude(x, peak) - height / 2, 0, 0.005)
+    direction, apex = np.array([2, -1, 2.2]) / np.linalg.norm([2, -1, 2.2]), np.array([-0.01, 0.01, -0.005])
+    water = lsweeps.Medium.from_ct(save(tmp_path / "water.nii", np.zeros((12, 12, 12)), affine(3 * TURN)), TABLE)
+    bowl = lsweeps.Transducer("bowl", apex, direction, diameter=0.036, radius_of_curvature=0.024)
+    found = lsweeps.exposure(water, lsweeps.Survey([], [apex + peak * direction], HERTZ, transducers=bowl), accuracy=0.01)
+    focus = found.focus
+    assert [focus.amplitude, focus.length, *focus.breadths] == pytest.approx([height, length, breadth, breadth], rel=0.01)
+    assert np.allclose(focus.position, apex + peak * direction, atol=2e-4) and np.allclose(focus.direction, direction)
+    assert focus.shift == pytest.approx(0.024 - peak, abs=2e-4) and focus.mechanical_index == pytest.approx(height / 5e5, rel=0.01)
+    assert [focus.intensity, found.levels.intensity.item()] == pytest.approx([height**2 / 3e6] * 2, rel=0.02)
+    # The flux is p times the velocity, which is the pressure's slope over i omega rho.
+    before, here, after = (rayleigh(0.036, 0.024, 0, peak + step) for step in (-1e-6, 0, 1e-6))
+    assert focus.flux == pytest.approx((here * np.conj((after - before) / 2e-6 / (2j * np.pi * HERTZ * 1000))).real / 2, rel=0.03)
+    across, along = np.meshgrid(breadth * (np.arange(24) + 0.5) / 30, peak + length * np.linspace(-0.6, 0.8, 43))
+    rings = 2 * np.pi * across * (np.vectorize(amplitude)(across, along) > height / 2)
+    assert focus.volume == pytest.approx(rings.sum() * breadth / 30 * length / 30, rel=0.04)
+    voxel = np.round(water.voxels.indices(focus.position)).astype(int)
+    offset = water.voxels.position(voxel) - apex
+    right = rayleigh(0.036, 0.024, np.linalg.norm(np.cross(offset, direction)), offset @ direction)
+    assert abs(found.pressure[tuple(voxel)] - right) < 0.02 * height
+    found.write(tmp_path / "beam")
+    assert np.array_equal(nibabel.load(tmp_path / "beam.intensity.nii.gz").get_fdata(), found.intensity)
+    assert len(lsweeps.plot.exposure(found).axes) == len(lsweeps.plot.scan(water, found.survey).axes) == 4
+
+
+def test_the_focus_is_sought_in_a_mask_and_off_the_array():
+    z, x = 0.001 * np.indices((61, 41))
+    medium = lsweeps.Medium(1500 + 0 * z, 0.001, density=1000, attenuation=3, attenuation_unit="dB/cm")
+    array = lsweeps.Transducer("piston", [(a, 0.002) for a in (0.008, 0.02, 0.032)], diameter=0.003)
+    survey = lsweeps.Survey([], [], HERTZ, transducers=array)
+    with pytest.warns(lsweeps.LSweepsWarning, match="part where it is sought"):
+        assert lsweeps.focus(medium, survey).position[0, 0, 1] > 0.002 + 0.9 * WAVELENGTH
+    found = lsweeps.exposure(medium, survey, mask=z > 0.04)
+    assert found.focus.position[1] > 0.04 and found.focus.amplitude == pytest.approx(found.amplitude[:, 40:].max(), rel=0.05)
+    # A wave of the intensity I loses 2 alpha I per volume.
+    assert np.allclose(found.absorbed_power, 2 * 300 / 8.686 * found.amplitude**2 / 3e6, rtol=0.01)
+
+
+def test_elements_receive_their_means():
+    """A disc's mean of a far source's wave from the side is 2 J1(k a) / (k a), which first vanishes at k a = 3.8317."""
+    discs = lsweeps.Transducer("piston", [(0, 0, 0)] * 2, [(0, 0, 1), (1, 0, 0)], diameter=0.0073)
+    heard = lsweeps.receive(lsweeps.Medium(1500), lsweeps.Survey([(0, 0, 0.02)], frequencies=HERTZ), discs, accuracy=0.005)[0, 0]
+    k, rim = 2 * np.pi / WAVELENGTH, np.hypot(0.02, 0.00365)
+    assert heard[0] == pytest.approx((np.exp(1j * k * rim) - np.exp(1j * k * 0.02)) / (2j * k * np.pi * 0.00365**2), rel=0.01)
+    assert abs(heard[1]) < 0.08 * abs(heard[0])
+
+
+def test_an_array_is_focused_through_a_wedge(program):
+    placed = affine(1.5 * TURN @ SHEAR, (-12, -20, -22))
+    x, y, z = np.moveaxis(centres(placed, (24, 24, 24)), -1, 0)
+    scan = save(program.folder / "ct.nii.gz", 1000 * np.clip(1.5 - np.abs(z + 0.004) / (0.003 + 0.2 * x).clip(1e-4), 0, 1), placed)
+    elements, target, hertz = [(a, b, -0.016) for a in (-0.008, 0, 0.008) for b in (-0.005, 0.005)], (0.002, 0, 0.006), 150e3
+    head, array = lsweeps.Medium.from_ct(scan, TABLE), lsweeps.Transducer("piston", elements, diameter=0.007, velocity=0.01)
+    correction = lsweeps.time_reversal(head, array, target, hertz)
+    found = lsweeps.forward(head, lsweeps.Survey([], [target], hertz, transducers=correction.array)).item()
+    assert found == pytest.approx(correction.pressure, rel=0.01) and np.abs(correction.weights).max() == pytest.approx(1)
+
+    np.savetxt(program.folder / "array.csv", elements, delimiter=",", header="x,y,z", comments="")
+    correction.array.write(program.folder / "corrected.csv")
+    common = {"Dimension": 3, "Medium/CT/File": scan, "Medium/CT/Mapping": points(TABLE), "Survey/Frequencies": hertz,
+              "Survey/Receivers": points([target]), "Survey/Transducer/Shape": "piston"}
+    settings = {**common, "Survey/Transducer/File": "array.csv", "Survey/Transducer/Diameter": 0.007, "Output/Fields": "png, nifti",
+                "Survey/Transducer/Velocity": 0.01, "Survey/Transducer/Focus": points([target]),
+                "Survey/Transducer/Steering": "time reversal"}
+    outcome = program(settings, ranks=2)
+    assert outcome.values.item() == pytest.approx(found, rel=0.02) and "cropped to the beam" in outcome.log
+    assert np.allclose(nibabel.load(outcome.directory / "field_f0_s0.absorbed_power.nii.gz").affine, placed, atol=1e-5)
+    assert (outcome.directory / "field_f0_s0.amplitude.png").exists()
+    tables = [np.loadtxt(path, delimiter=",", skiprows=1) for path in (outcome.directory / "elements.csv", program.folder / "corrected.csv")]
+    assert np.allclose(tables[0] * np.where(np.arange(11) == 8, 0.01, 1), tables[1], atol=0.03, rtol=0) and np.allclose(tables[0][:, :3], elements)
+    again = program({**common, "Survey/Transducer/File": "corrected.csv", "Output/Fields": "none", "Output/Quantities": "none"})
+    assert again.values.item() == pytest.approx(found, rel=0.03)
+    assert "dry_run_wave_speed.png" in program(settings, options=["--dry-run"]).log
+    for other, words in (({"Survey/Frequencies": "1e5, 2e5"}, "one frequency"), ({SPEED + "Expression": 1}, "gives all properties"),
+                         ({"Survey/Transducer/Focus": "2, 0, 6", "Survey/Transducer/File": "", "Survey/Receivers": "",
+                           "Survey/Transducer/Position": "2, 0, 5.9"}, "misses the scan")):
+        refusal = subprocess.run(program.command({**settings, **other}), cwd=program.folder, capture_output=True, text=True)
+        assert refusal.returncode == 2 and words in refusal.stderr
+
+
+@needs_shared
+def test_the_public_scan_keeps_its_pitch():
+    image = nibabel.load(SHARED / "public" / "CT_pitch.nii.gz")
+    medium = lsweeps.Medium.from_ct(image.get_filename(), [(0, 1500, 1000, 0), (255, 1500 + 255, 1000, 0)])
+    nodes = lsweeps.Voxels.of_grid(medium.grid())
+    assert np.allclose(medium.voxels.affine[:3] * 1000, image.affine[:3], atol=1e-4)
+    masses = [np.array([np.average(np.arange(n), weights=values.sum(axis=tuple({0, 1, 2} - {axis}))) for axis, n in enumerate(values.shape)])
+              for values in (image.get_fdata(), medium.speed.T - 1500)]
+    assert np.allclose(medium.voxels.position(masses[0]), nodes.position(masses[1]), atol=2e-4)
