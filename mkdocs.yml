@@ -39,14 +39,14 @@ nav:
       - tutorials/variable_medium.md
       - tutorials/maxwell.md
   - Guides:
-      - Problems: [models.md, tables.md, meshes.md, ground.md, anisotropy.md, solids.md, acoustics.md, points-over-2d.md, traces.md]
+      - Problems: [models.md, tables.md, meshes.md, ground.md, anisotropy.md, solids.md, acoustics.md, scans.md, points-over-2d.md, traces.md]
       - Runs: [accuracy.md, outputs.md, cluster.md, limits.md]
       - Recorded data: [gathers.md, inversion.md, imaging.md]
       - Programs: [python.md, derivatives.md, library.md]
   - Benchmarks:
       - performance.md
       - results.md
-      - Acoustics: [acoustics/ultrasound.md, acoustics/sonar.md, acoustics/ocean.md, acoustics/rooms.md]
+      - Acoustics: [acoustics/ultrasound.md, acoustics/head.md, acoustics/sonar.md, acoustics/ocean.md, acoustics/rooms.md]
       - solids/benchmarks.md
       - Inversion: [inversion/streamer.md, inversion/marmousi.md, inversion/lens.md, inversion/surface_waves.md, inversion/migration.md, inversion/elastic.md, inversion/tilted.md, inversion/overthrust.md, inversion/volume.md, inversion/breast.md]
   - Reference:

@@ -1,6 +1,6 @@
 """The observed data of an inversion or a migration, with their weights."""
 
-from typing import Any, Callable, Optional, Union
+from typing import Callable, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

@@ -66,7 +66,8 @@ def fingerprints(problem: InverseProblem, options: Values) -> list[list[str]]:
                              *shared(problem.smoothing), *shared(problem.preconditioner),
                              _text(texts, numpy), *limits)
         for groups in (problem.groups, _groups(problem)):
-            lists.append([start + _fingerprint(numpy, survey.frequencies[group], survey.at(group).weights, problem.data.values[group],
+            lists.append([start + _fingerprint(numpy, survey.frequencies[group], survey.at(group).weights,
+                                               problem.data.values[group],
                                                problem.data.weights[group], count, problem.shots or 0)
                           for group, count in zip(groups, problem.counts_for(groups))])
     return lists

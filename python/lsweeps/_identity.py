@@ -57,8 +57,8 @@ def _are_alike(stored: Any, ours: Any) -> bool:
 def difference(stored: Identity, ours: Identity) -> Optional[str]:
     """The name of the first part that differs."""
     for name in {**stored, **ours}:
-        if len(stored.get(name, ())) != len(ours.get(name, ())) or not all(map(_are_alike, stored.get(name, ()),
-                                                                                      ours.get(name, ()))):
+        theirs, own = stored.get(name, []), ours.get(name, [])
+        if len(theirs) != len(own) or not all(map(_are_alike, theirs, own)):
             return name
     return None
 
@@ -85,7 +85,8 @@ def later_choices(problem: InverseProblem) -> Identity:
     parts: Identity = {
         "the loss": [] if isinstance(loss, LeastSquares) else [_sketch(of_loss), _sketch(getattr(loss, "threshold", None))],
         "the regularization": [part for penalty, name in penalties.terms for part in (
-            type(penalty).__name__, name, *map(_sketch, penalty.parts(name)))] + [_sketch(of_functions)] * len(penalties.functions),
+            type(penalty).__name__, name,
+            *map(_sketch, penalty.parts(name)))] + [_sketch(of_functions)] * len(penalties.functions),
         "the method": [problem.products] * bool(problem.products),
         "redraw": [problem.redraw] * bool(problem.redraw),
         "the scales": [f"{name}: {scale:.7g}" for name, scale in sorted(problem.scales.items())],

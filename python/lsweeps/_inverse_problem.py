@@ -14,7 +14,7 @@ from ._ties import Tied, Ties
 from ._unknowns import Unknown
 from .errors import InputError
 from .losses import LossChoice, loss_of
-from .medium import SIGNED, Medium
+from .medium import LOSSES, SIGNED, Medium
 from .modelling import By, names_of
 from .regularization import Penalties, Regularization
 from .survey import Survey
@@ -71,7 +71,8 @@ def _on_grid(values: ArrayLike, shape: tuple[int, ...], name: str) -> Reals:
 def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[ArrayLike]) -> Unknown:
     start = medium[name]
     if not isinstance(start, (np.ndarray, float)):
-        raise InputError(f"to be inverted for, the {name} must start as an array or a number.")
+        raise InputError(f"to be inverted for, the {name} must start as an array or a number."
+                         + " No loss is a quality of numpy.inf, or an attenuation of 0." * (name in LOSSES))
     least = LEAST_THOMSEN if name in ("epsilon", "delta", "gamma") else -np.inf if name in SIGNED else 0
     if not np.all((start > least) | ((start == 0) & name.endswith(("attenuation", "shear_speed")))):
         raise InputError(f"the {name} starts with values that are NaN or {'too low' if least else 'not positive'}. Fill them "
@@ -179,7 +180,8 @@ class InverseProblem:
         masks = self._each(mask, "mask", None)
         unknowns = [_unknown(medium, name, limits[name], masks[name]) for name in self.names]
         for own in unknowns if isinstance(mask, Mapping) or all(own.mask.ndim == 0 for own in unknowns) else ():
-            if own.mask.ndim == 0 and masks[own.name] is not None and not real_array(masks[own.name], "the mask").all() and speaks:
+            if own.mask.ndim == 0 and masks[own.name] is not None and not real_array(masks[own.name],
+                                                                                     "the mask").all() and speaks:
                 warn(f"the mask is not used, since the {own.name} is one number. Start from an array to let it vary.")
         return unknowns
 

@@ -51,8 +51,8 @@ class ModelHeaders:
             header.put(format=segy.IEEE_FLOATS, **({"trailers": 0} if header.revision == 2 else {}))
         _write_traces(file, header, headers, self.stored.extensions, samples, self.stored.order)
 
-    def places(self, read: Callable[..., Optional["Grid"]]) -> Optional[tuple[NDArray[np.int_], ...]]:
-        """Returns the trace and the sample that each node of the grid came from. The reader has many ways to order them, so it is
+    def places(self, wanted: "Grid", read: Callable[..., Optional["Grid"]]) -> Optional[tuple[NDArray[np.int_], ...]]:
+        """Returns the trace and the sample that each node of the grid came from, or None if the grid is another. The reader has many ways to order them, so it is
         asked itself: `read` gets a file with these headers, whose samples are their own indices."""
         keys = {key: value for key, value in self.keys.items() if key not in ("file", "unit", "materials")}
         shape, found = (len(self.stored.traces), self.samples), []
@@ -62,7 +62,8 @@ class ModelHeaders:
                 with open(path := os.path.join(folder, "indices"), "wb") as file:
                     self.write(file, np.broadcast_to(numbers + 1, shape), self.stored.format)
                 grid = read(path, **{**keys, "format": self.stored.format, "unit": "m/s"})
-                if grid is None or grid.values.size != np.prod(shape):
+                if (grid is None or grid.values.size != np.prod(shape) or grid.values.shape != wanted.values.shape
+                        or not np.allclose(grid.spacing + grid.origin, wanted.spacing + wanted.origin)):
                     return None
                 found.append(grid.values.astype(int) - 1)
         return tuple(found)
@@ -90,20 +91,24 @@ def _write_anew(file: BinaryIO, format: str, title: str, grid: "Grid", line: Opt
     # By custom the interval of a section in depth is in millimetres, or in metres if that is too large for its field.
     interval = max(round(1e3 * depth_step if 1e3 * depth_step <= segy.LARGEST_SHORT else min(depth_step, segy.LARGEST_SHORT)), 1)
     headers["trid"], headers["counit"], headers["ns"], headers["dt"] = 1, 1, segy.as_short(samples.shape[1]), interval
-    segy.put_lengths(headers, "scalco", {f"{point}{axis}": points[:, i] for point in ("s", "g", "cdp") for i, axis in enumerate("xy")})
+    segy.put_lengths(headers, "scalco",
+                     {f"{point}{axis}": points[:, i] for point in ("s", "g", "cdp") for i, axis in enumerate("xy")})
     headers["iline"], headers["xline"] = (1 + numbers) if len(numbers) == 2 else (1, 1 + numbers[0])
     header = None
     if format == "segy":
         header = segy.FileHeader.new([f"{title}, in depth, written by LSweeps {_core.version}".upper(),
-                                      *(f"{axis}: {count} NODES FROM {origin:.10g} M, {step:.10g} M APART" for axis, count, origin, step
-                                        in zip("XYZ"[::4 - grid.values.ndim], grid.values.shape[::-1], grid.origin, grid.spacing)),
+                                      *(f"{axis}: {count} NODES FROM {origin:.10g} M, {step:.10g} M APART" for axis, count,
+                                        origin, step
+                                        in zip("XYZ"[::4 - grid.values.ndim], grid.values.shape[::-1], grid.origin,
+                                               grid.spacing)),
                                       "INLINE: BYTE 189. CROSSLINE: BYTE 193. X AND Y: BYTES 181 AND 185."])
         header.describe_traces(samples.shape[1], interval)
     else:
         lines, headers = headers, segy.converted(headers, "su")
         headers["d1"], headers["f1"] = depth_step, grid.origin[-1]
         # A cube has its line numbers in the bytes of d2 and f2.
-        headers["d2"], headers["f2"] = ((lines["iline"].view(np.float32), lines["xline"].view(np.float32)) if len(numbers) == 2 else
+        headers["d2"], headers["f2"] = ((lines["iline"].view(np.float32), lines["xline"].view(np.float32)) if len(numbers) == 2
+                                        else
                                         (grid.spacing[0], grid.origin[0]))
     _write_traces(file, header, headers, np.zeros((len(headers), 0), np.uint8), samples, ">" if header else "<")
 
@@ -111,9 +116,9 @@ def _write_anew(file: BinaryIO, format: str, title: str, grid: "Grid", line: Opt
 def write_traces(path: Path, format: str, title: str, grid: "Grid", source: Optional[ModelHeaders], line: Optional[Line],
                  read: Callable[..., Optional["Grid"]]) -> None:
     """With the headers of the `source`, if it has this format and this grid. `read` takes a path and keys to a grid."""
-    places = source.places(read) if source and source.stored.format == format and line is None else None
+    places = source.places(grid, read) if source and source.stored.format == format and line is None else None
     with output(path) as file:
-        if source and places and places[0].shape == grid.values.shape:
+        if source and places:
             samples = np.zeros((len(source.stored.traces), source.samples), np.float32)
             samples[places] = grid.values
             return source.write(file, samples, format)

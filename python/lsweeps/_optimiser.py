@@ -136,7 +136,8 @@ class Optimiser:
             # The pairs of one step's conjugate gradients precondition the next (Morales and Nocedal, 2000).
             pairs = list(self.pairs)
             direction = conjugate_gradients(lambda v: is_free * hessian(start, v), downhill, products, FORCING,
-                                            lambda v: is_free * self._inverse_hessian(v), lambda s, y: self._remember(pairs, s, y))
+                                            lambda v: is_free * self._inverse_hessian(v), lambda s,
+                                            y: self._remember(pairs, s, y))
             self.pairs, found = pairs, self._search(direction, level)
         elif self.pairs:
             found = self._search(is_free * self._inverse_hessian(downhill), level)

@@ -56,7 +56,8 @@ def fit(found: Found, frequency: Optional[complex] = None, shot: Optional[int] =
     own, ax = _report_of(found), _axes(ax)
     number = _number_of(own.end, frequency, max(own.stages[-1], key=np.real))
     count = own.end.survey.shape[1]
-    chosen = count // 2 if shot is None else int(indices(shot, count, "shot")[0])
+    live = np.flatnonzero(~own.end.observed.mask[number].all(axis=1))
+    chosen = int(live[len(live) // 2] if len(live) else 0) if shot is None else int(indices(shot, count, "shot")[0])
     ax.plot(own.end.observed[number, chosen].real, ".", color="black", markersize=4, label="observed")
     ax.plot(own.start.predicted[number, chosen].real, color="silver", linewidth=1, label="start")
     ax.plot(own.predicted[number, chosen].real, color="tab:red", linewidth=1, label="result")

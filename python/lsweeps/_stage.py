@@ -20,6 +20,9 @@ SMOOTHING_WIDTH = 0.06
 # A loss that is sought beside other properties has by default this width, and this scale. Fine or strong changes in it would
 # only make up for errors in the speed, since the data resolve it far less, and 1 / (2 Q) varies far less than log(speed).
 LOSS_WIDTH, LOSS_SCALE = 0.5, 0.2
+# A property that is one number changes this many times as freely as the mean of a grid, so that it settles before the grid can
+# make up for its error.
+NUMBER_SCALE = 3.0
 # The gradient is divided by this power of the illumination: a whole one lets shadows run wild. No place counts as darker than
 # this share of the median.
 COMPENSATION = 0.5
@@ -58,7 +61,9 @@ class Stage:
         outcome, gradients = self.modelling.compare(self._term, first, by=problem.varied)
         # The errors are estimated for the start and for the result, and the meshes stay as they are in between.
         self.modelling.checks = False
-        self._scales = [own.mask * factor * problem.scales.get(own.name, LOSS_SCALE if is_mixed and own.name in LOSSES else 1)
+        scales = {own.name: LOSS_SCALE if is_mixed and own.name in LOSSES and own.mask.ndim > 0 else 1
+                  for own in self._variables} | problem.scales
+        self._scales = [own.mask * self._levelled(own.name, factor) * scales[own.name]
                         for own, factor in zip(self._variables, self._preconditioners(first, outcome))]
         point = self._point(np.zeros(sum(own.mask.size for own in self._variables)), (outcome, gradients))
         self._optimiser = Optimiser(self._point, self._first_length, point, self._box())
@@ -119,12 +124,16 @@ class Stage:
         """The roots of their factors on the gradient. Each is about one in size, unless the illumination weighs the properties."""
         kinds = {name: kind if not isinstance(kind, str) or kind != "auto" else
                  "depth" if self._is_seen_from_above() else "illumination" for name, kind in self._problem.preconditioner.items()}
+        # A number beside a grid is scaled as the grid's uniform change is, whose x has the length sqrt(nodes).
+        nodes = max(np.count_nonzero(own.mask) for own in self._variables)
+        kinds |= {own.name: np.array(NUMBER_SCALE**2 / nodes) for own in self._variables if own.mask.ndim == 0 and nodes > 1}
         lit = [own for own in self._variables if isinstance(kinds[own.name], str) and kinds[own.name] == "illumination"]
         lights = {}
         if lit:
             weights = self._term.gains(outcome)
             slopes = self._untied(_scaling.sensitivities(self.modelling, medium, weights, self._problem.varied), medium)
-            lights = {own.name: _scaling.illumination(medium, own.name, slopes[own.name] * own.rate(0), own.mask, self._wavelength)
+            lights = {own.name: _scaling.illumination(medium, own.name, slopes[own.name] * own.rate(0), own.mask,
+                                                      self._wavelength)
                       for own in lit}
 
         def factor(own: Variable) -> Any:
@@ -136,6 +145,14 @@ class Stage:
             depths = 1.0 if kind is None else _scaling.depths(medium, own.name, self._wavelength)
             return np.sqrt(depths / np.mean(depths))
         return [factor(own) for own in self._variables]
+
+    def _levelled(self, name: str, factor: Any) -> Any:
+        """Returns a preconditioner that is constant along the axes with an infinite smoothing."""
+        widths = self._widths[name]
+        if np.ndim(factor) == 0 or widths is None or not np.isinf(widths).any():
+            return factor
+        return _scaling.blur(self._start, name, np.broadcast_to(factor, np.shape(self._start[name])),
+                             np.where(np.isinf(widths), np.inf, 0))
 
     def _is_seen_from_above(self) -> bool:
         grid, survey = self._start.grid(), self.modelling.survey

@@ -40,7 +40,8 @@ class Ties:
                 raise InputError(f"tied: the {name} follows the speed, so by must name the speed, and not the {name}.")
             if not callable(law) and (name, str(law).lower()) != ("density", "gardner"):
                 raise InputError(f"tied: the law of the {name} is a function of the speed, or for the density 'gardner'.")
-            grids = {(grid.values.shape, grid.spacing, grid.origin) if grid else None for grid in map(start.grid, (name, "speed"))}
+            grids = {(grid.values.shape, grid.spacing, grid.origin) if grid else None
+                     for grid in map(start.grid, (name, "speed"))}
             if not isinstance(start[name], (float, type(None))) and not (start.grid(name) and len(grids) == 1):
                 raise InputError(f"tied: the {name} must start as a number, as an array on the speed's grid, or not at all.")
             self.laws[name] = law if callable(law) else gardner

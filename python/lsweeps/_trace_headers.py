@@ -26,7 +26,8 @@ LAYOUTS = {
         ("i4", "cdpx cdpy iline xline sp"), ("i2", "scalsp trunit"), ("i4", "tdcm"), ("i2", "tdcp tdunit triden scalt stype"),
         ("i2", "sedv sedx sedi"), ("i4", "smm"), ("i2", "sme smunit"), ("i4", "unass1 unass2"))),
     "su": np.dtype(COMMON + _fields(
-        ("f4", "d1 f1 d2 f2 ungpow unscale"), ("i4", "ntr"), ("i2", "mark shortpad " + " ".join(f"unass{i}" for i in range(1, 15)))))}
+        ("f4", "d1 f1 d2 f2 ungpow unscale"), ("i4", "ntr"),
+        ("i2", "mark shortpad " + " ".join(f"unass{i}" for i in range(1, 15)))))}
 HEADER_BYTES = 240
 assert all(layout.itemsize == HEADER_BYTES for layout in LAYOUTS.values())
 # The times in milliseconds, to which SEG-Y's scalar for times applies.

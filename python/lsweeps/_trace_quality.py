@@ -1,7 +1,7 @@
 """Bad traces and first breaks, found by comparing each trace with its neighbours in one shot and of one component."""
 
 import warnings
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,10 @@ CLEAR_COHERENCE, MAJORITY = 0.6, 0.45
 # more than the second share of the greatest, and no less than the third.
 ONSET_OVER_NOISE, STRONGEST_ONSET, WEAKEST_ONSET = 30.0, 0.25, 1e-4
 QUIET_PERCENTILE = 15
+# The greatest energy of a trace of mere noise is under this multiple of its median.
+NOISE_PEAK = 9.0
+# A horizontal motion is weak by nature where the cosine between it and the way from the source is under this.
+NODAL = 0.3
 
 
 def _neighbours(positions: Reals) -> NDArray[np.int_]:
@@ -64,7 +68,7 @@ def _correlations(traces: NDArray[Any], partners: NDArray[np.int_]) -> Reals:
     return np.array(columns, float).T
 
 
-def _odd_in_level(traces: NDArray[Any], arms: Reals) -> Flags:
+def _odd_in_level(traces: NDArray[Any], arms: Reals, is_nodal: Flags) -> Flags:
     distances, neighbours = np.linalg.norm(arms, axis=1), _neighbours(arms)
     spacing = np.median(np.linalg.norm(arms - arms[neighbours[:, 1]], axis=1)) or 1.0
     levels = np.log(np.linalg.norm(traces, axis=1))
@@ -73,14 +77,17 @@ def _odd_in_level(traces: NDArray[Any], arms: Reals) -> Flags:
     # The amplitude may peak next to the source, and may fall into a shadow, where the traces on one side are as weak.
     nearest = np.sort(levels[neighbours], axis=1)
     is_loud = (levels > np.maximum(expected + limit, nearest[:, len(nearest.T) // 2])) & (distances > 1.5 * spacing)
-    return np.asarray(is_loud | ((levels < expected - limit) & (levels < nearest[:, 2] - np.log(LEVEL_FACTOR))))
+    return np.asarray(is_loud | ((levels < expected - limit) & (levels < nearest[:, 2] - np.log(LEVEL_FACTOR)) & ~is_nodal))
 
 
 def _incoherent(traces: NDArray[Any], arms: Reals) -> Flags:
     neighbours = _neighbours(arms)
     best = np.abs(_correlations(traces, neighbours[:, :PARTNERS])).max(axis=1)
     usual = np.median(best[neighbours], axis=1)
-    return np.asarray((best < COHERENCE_SHARE * usual) & (usual > LEAST_COHERENCE))
+    # Next to the source the waveform changes fast, as the direct wave and its ghost give way to the reflections.
+    distances = np.linalg.norm(arms, axis=1)
+    shares = np.where(distances <= np.sort(distances)[FEWEST - 2], COHERENCE_SHARE**3, COHERENCE_SHARE)
+    return np.asarray((best < shares * usual) & (usual > LEAST_COHERENCE))
 
 
 def _reversed(traces: NDArray[Any], arms: Reals) -> Flags:
@@ -93,30 +100,36 @@ def _reversed(traces: NDArray[Any], arms: Reals) -> Flags:
     return np.asarray((votes < -MAJORITY) & (np.median(votes[neighbours], axis=1) > 0))
 
 
-def diagnose(traces: NDArray[Any], arms: Reals) -> NDArray[np.str_]:
+def diagnose(traces: NDArray[Any], arms: Reals, axis: Optional[int]) -> NDArray[np.str_]:
     """Returns "dead", "amplitude", "noisy", "reversed" or "" for each of the traces [trace, time]. The `arms` lead from the source
-    to the receivers. Each test sees only the traces that have passed those before it."""
+    to the receivers, and `axis` is that of a component of motion. Each test sees only the traces that have passed those before it."""
     traces = traces - traces.mean(axis=1, keepdims=True, dtype=float)
     faults = np.where(np.isfinite(traces).all(axis=1) & (np.ptp(traces, axis=1) > 0), "", "dead").astype("U9")
-    for word, test in (("noisy", _incoherent), ("amplitude", _odd_in_level), ("reversed", _reversed)):
+    is_nodal = np.zeros(len(arms), bool) if axis is None else np.abs(arms[:, axis]) < NODAL * np.linalg.norm(arms, axis=1)
+    for word in ("noisy", "amplitude", "reversed"):
         if len(rest := np.flatnonzero(faults == "")) >= FEWEST:
-            faults[rest[test(traces[rest], arms[rest])]] = word
+            own = traces[rest], arms[rest]
+            flags = _incoherent(*own) if word == "noisy" else _reversed(*own) if word == "reversed" else _odd_in_level(*own, is_nodal[rest])
+            faults[rest[flags]] = word
     return faults
 
 
 def first_breaks(traces: NDArray[Any], starts: Reals, dt: float, arms: Reals) -> Reals:
-    """Returns when the energy of each of the traces [trace, time] first rises above its noise. A pick that is far from the trend
+    """Returns when the energy of each of the traces [trace, time] first rises above its noise, or NaN. A pick that is far from the trend
     of its neighbours' gives way to that."""
     traces = traces - np.median(traces, axis=1, keepdims=True).astype(float)
     power = (np.abs(fft.rfft(traces / np.maximum(np.linalg.norm(traces, axis=1, keepdims=True), 1e-300)))**2).sum(axis=0)
-    period = int(np.clip(traces.shape[1] / max(np.searchsorted(np.cumsum(power), power.sum() / 2), 1), 2, traces.shape[1] / 4 + 2))
+    period = int(np.clip(traces.shape[1] / max(np.searchsorted(np.cumsum(power), power.sum() / 2), 1), 2,
+                         traces.shape[1] / 4 + 2))
     # Over the period that ends at each sample.
     energy = ndimage.uniform_filter1d(traces**2, period, origin=(period - 1) // 2, mode="constant")
     greatest = energy.max(axis=1)
     onsets = np.clip(ONSET_OVER_NOISE * np.percentile(energy[:, period - 1:], QUIET_PERCENTILE, axis=1, keepdims=True)[:, 0]
                      if traces.shape[1] >= period else 0, WEAKEST_ONSET * greatest, STRONGEST_ONSET * greatest)
     picks = starts + dt * np.argmax(energy >= onsets[:, None], axis=1)
-    if len(picks) < FEWEST:
-        return np.asarray(picks)
-    expected, deviation = _trend(picks, np.linalg.norm(arms, axis=1), _neighbours(arms))
-    return np.where(np.abs(picks - expected) > np.maximum(DEVIATIONS * deviation, period * dt / 2), expected, picks)
+    picks[(onsets >= STRONGEST_ONSET * greatest) & (greatest < NOISE_PEAK * np.median(energy, axis=1))] = np.nan
+    if len(rest := np.flatnonzero(np.isfinite(picks))) >= FEWEST:
+        expected, deviation = _trend(picks[rest], np.linalg.norm(arms[rest], axis=1), _neighbours(arms[rest]))
+        is_off = np.abs(picks[rest] - expected) > np.maximum(DEVIATIONS * deviation, period * dt / 2)
+        picks[rest[is_off]] = expected[is_off]
+    return np.asarray(picks)

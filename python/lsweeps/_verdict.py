@@ -13,6 +13,8 @@ from .medium import Medium
 
 # A stage that leaves more than this share of the data's energy gets a warning.
 UNEXPLAINED = 0.5
+# Data that differ from the modelled ones by this factor are likely to have other units.
+OUT_OF_SCALE = 10
 # So does a result with more than this share of its traces over a quarter of a cycle off, or of a property's nodes on a bound.
 OUT_OF_PHASE, ON_BOUNDS = 0.2, 0.25
 
@@ -44,7 +46,11 @@ def judge(stage: Stage, number: int, problem: InverseProblem, options: Values) -
     if (unexplained := _unexplained(stage)) > UNEXPLAINED:
         has_walls = any(path.endswith(" boundaries") or path == "Domain/Mesh file" for path in options)
         has_surface = options.get("Domain/Free surface", "").lower() in ("true", "yes", "on")
+        size = float(np.linalg.norm(stage.term.weights * stage.outcome.data) / np.linalg.norm(stage.term.weights * stage.term.observed))
+        is_out_of_scale = not (problem.estimate_source or 1 / OUT_OF_SCALE < size < OUT_OF_SCALE)
         advice = {"Check the start and the data": True,
+                  f"check their units, since the modelled data, which grow with the density, are {size:.2g} times "
+                  "the observed ones": is_out_of_scale,
                   "widen the bounds, which it has reached": any(shares.values()),
                   "set free_surface, if the data have one": not has_surface and not has_walls,
                   "give the medium a density": medium.density is None,

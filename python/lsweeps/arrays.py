@@ -85,5 +85,6 @@ def time_reversal(medium: Medium, array: Transducer, target: ArrayLike, frequenc
         weights = np.array(_core.reversed_weights(heard[0, 0].tolist(), flag(amplitudes, "amplitudes")))
     velocities = np.abs(array.velocities) * weights
     omega = 2 * np.pi * hertz + 1j * real_number(options.get("damping") or 0, "Survey/Damping")
-    return Correction(array.driven(velocities, point), weights, heard[0, 0], complex(-2j * omega * (velocities * areas) @ heard[0, 0]),
+    return Correction(array.driven(velocities, point), weights, heard[0, 0],
+                      complex(-2j * omega * (velocities * areas) @ heard[0, 0]),
                       modelling.error_estimates[0])

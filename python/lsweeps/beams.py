@@ -102,7 +102,8 @@ class _Beams:
         self._warns = corners.size == 0 and mask is None and is_root(comm)
         self.placed = own = placed(medium, survey, options, box)
         found = _mask_of(mask, medium, own) if isinstance(medium, Medium) else None
-        wanted = Wanted(has_fields, box, focus_mask=found and (found[0].to_core(), found[1], affine_of(found[2])), fields=has_fields)
+        wanted = Wanted(has_fields, box, focus_mask=found and (found[0].to_core(), found[1], affine_of(found[2])),
+                        fields=has_fields)
         self.frequencies = Frequencies(own.medium, own.survey, comm, own.options, False, wanted=wanted)
         if corners.size > 0 and corners.shape[1] != self.frequencies.dimension:
             raise InputError(f"Output/Focus region: give two corners of {self.frequencies.dimension} coordinates.")
@@ -133,7 +134,8 @@ class _Beams:
         return table
 
 
-def focus(medium: Medium, survey: Survey, *, focus_region: Optional[ArrayLike] = None, mask: Mask = None, **options: Any) -> Focus:
+def focus(medium: Medium, survey: Survey, *, focus_region: Optional[ArrayLike] = None, mask: Mask = None,
+          **options: Any) -> Focus:
     """Of each solve, between the two corners of `focus_region`; by default round the point that its transducers aim at, or else
     anywhere. It is never at a transducer. The `mask` is true where it may lie: a NIfTI file, or an array on the medium's voxels or
     on its grid. In a scan that is by default all but bone and air."""
@@ -173,7 +175,8 @@ class Exposure:
             self.voxels.write(f"{os.fsdecode(stem)}.{name}.nii.gz", getattr(self, name), f"{name} ({unit})")
 
 
-def exposure(medium: Medium, survey: Survey, *, voxels: Union[Voxels, Grid, None] = None, focus_region: Optional[ArrayLike] = None,
+def exposure(medium: Medium, survey: Survey, *, voxels: Union[Voxels, Grid, None] = None,
+             focus_region: Optional[ArrayLike] = None,
              mask: Mask = None, reference_pressure: Optional[float] = None, **options: Any) -> Exposure:
     """The field, its intensity and absorbed power, the focus, and the levels at the receivers, from one solve. The survey has one
     frequency and one shot. By default the `voxels` are those of the medium's scan, or else its grid's. The other keywords are

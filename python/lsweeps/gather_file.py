@@ -12,11 +12,11 @@ from ._calls import library, warn
 from ._files import FORMATS, Path
 from ._recording import PLACE, Recording, TraceStore, positions_in
 from ._spectra import source_spectra
-from ._trace_headers import ACCELERATION, GEOPHONES, LARGEST_SHORT, MOTIONS, OTHER, PRESSURES
+from ._trace_headers import ACCELERATION, DEAD, GEOPHONES, LARGEST_SHORT, MOTIONS, OTHER, PRESSURES
 from .errors import InputError
-from .gathers import Gathers
+from .gathers import Gathers, NothingLeft
 from .line import Line
-from .survey import COMPONENTS, Survey, component_names
+from .survey import COMPONENTS, Survey, component_names, damped, frequencies_of
 
 # A line counts as straight if its projection changes no offset by more than this share of the longest.
 STRAIGHT = 1e-5
@@ -60,7 +60,8 @@ def _projected(sources: Reals, receivers: Reals, line: Line, name: str, is_state
     if not is_stated or not is_straight or farthest > STRAIGHT * offsets.max():
         warn(f"{name}: y varies, so the survey is projected onto {'the' if is_stated else 'its best'} line, which has the azimuth "
              f"{line.azimuth:.1f} degrees and x = {source_x[0]:.10g} at the first source. Points lie up to {farthest:.3g} m from it"
-             + ("." if is_straight else f", and receivers move up to {np.abs(moves).max():.3g} m along it to keep their offsets."))
+             + ("." if is_straight
+                else f", and receivers move up to {np.abs(moves).max():.3g} m along it to keep their offsets."))
     return np.c_[source_x, sources[:, 2]], np.c_[receiver_x + (0 if is_straight else moves), receivers[:, 2]]
 
 
@@ -105,7 +106,8 @@ class GatherFile:
     def _lay_out(self, kinds: NDArray[np.str_], dimension: Optional[int], line: Any, **more: Any) -> None:
         """Groups the traces into shots, and makes the survey."""
         sources, receivers = self._places["source"], self._places["receiver"]
-        _, firsts, labels = np.unique(np.c_[self._places["record"], sources] + 0.0, axis=0, return_index=True, return_inverse=True)
+        _, firsts, labels = np.unique(np.c_[self._places["record"], sources] + 0.0, axis=0, return_index=True,
+                                      return_inverse=True)
         order = np.argsort(firsts[labels.ravel()], kind="stable")
         self._rows = rows = np.split(order, np.cumsum(np.bincount(labels.ravel())[np.argsort(firsts)])[:-1])
         points = np.unique(np.vstack([sources, receivers])[:, :2], axis=0)
@@ -136,49 +138,53 @@ class GatherFile:
         live, places = survey.live, self._places[np.concatenate([self._rows[shot] for shot in numbers])]
         in_file = places["number"].astype(int)
         samples = self._store.samples(in_file)
-        is_broken = self._check(samples, in_file)
+        is_dead = self._check(samples, in_file, places["code"] == DEAD)
         # The row of each trace. The zeros that end a short gather have the row of the last trace before them.
         rows = np.cumsum(live).reshape(live.shape) - 1
         traces = samples.reshape(*live.shape, -1) if live.all() else samples[rows]
-        traces[is_broken[rows] | ~live] = 0
-        return Gathers(survey, traces, self.dt, places["start"][rows] * live, is_broken[rows] & live,
+        traces[is_dead[rows] | ~live] = 0
+        return Gathers(survey, traces, self.dt, places["start"][rows] * live, is_dead[rows] & live,
                        Recording(self._store.headers(in_file)[rows], places[rows], positions_in(survey), self.line))
 
-    def _check(self, samples: NDArray[np.float32], numbers: NDArray[np.int_]) -> NDArray[np.bool_]:
-        """Warns, once for a file, of traces that are zero or not finite. Returns which are the latter."""
+    def _check(self, samples: NDArray[np.float32], numbers: NDArray[np.int_], is_marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Warns, once for a file, of traces that are zero or not finite. Returns which are the latter, or are marked as dead."""
         least, greatest = samples.min(axis=1), samples.max(axis=1)
         is_broken, is_zero = ~(np.isfinite(least) & np.isfinite(greatest)), (least == 0) & (greatest == 0)
         if len(samples) == len(self._places) and (is_zero | is_broken).all():
             raise InputError(f"{self._name}: all its traces are zero{' or not finite' * bool(is_broken.any())}.")
         for flags, fault, remedy in (
-                (is_zero, "are all zero", "but are not marked as dead. They are kept as data, unless drop_zeros=True or kill() "
+                (is_zero & ~is_marked, "are all zero",
+                 "but are not marked as dead. They are kept as data, unless drop_zeros=True or kill() "
                                           "takes them out."),
                 (is_broken, "hold samples that are not finite", "and are killed.")):
             if flags.any() and fault not in self._told:
                 self._told.add(fault)
                 warn(f"{self._name}: {flags.sum()} traces{'' if len(samples) == len(self._places) else ' of these shots'} "
                      f"{fault}, the first being number {numbers[flags].min() + 1}, {remedy}")
-        return np.asarray(is_broken)
+        return np.asarray(is_broken | is_marked)
 
     def at(self, frequencies: ArrayLike, wavelet: Optional[ArrayLike] = None, *, damping: ArrayLike = 0.0,
            edit: Optional[Callable[[Gathers], Gathers]] = None) -> tuple[Survey, Complexes]:
         """As Gathers.at, with one shot in memory at a time. Each is first handed to `edit`, such as Gathers.kill. The traces that
         this kills or leaves out are masked."""
-        data: Any = None
+        survey = self.survey.with_frequencies(damped(frequencies_of(frequencies), damping))
+        data: Any = np.ma.MaskedArray(np.zeros(survey.shape, complex), np.ones(survey.shape, bool))
         for shot, gathers in enumerate(self):
-            edited = edit(gathers) if edit else gathers
+            try:
+                edited = edit(gathers) if edit else gathers
+            except NothingLeft:
+                continue
             if not isinstance(edited, Gathers) or edited.recording is None or len(edited.traces) != 1:
                 raise InputError("edit must return the Gathers that it is given, edited by their methods or by "
                                  "dataclasses.replace.")
-            survey, values = edited.at(frequencies, damping=damping)
-            data = np.ma.masked_all((len(values), *self.survey.shape[1:]), complex) if data is None else data
-            data.data[:, shot] = 0
             places = np.isin(self._places["number"][self._rows[shot]], edited.recording.places["number"])
-            data[:, shot, np.flatnonzero(places)] = values[:, 0]
+            data[:, shot, np.flatnonzero(places)] = edited.at(survey.frequencies)[1][:, 0]
+        if data.mask.all():
+            raise InputError(f"{self._name}: edit leaves no trace of any shot.")
         if wavelet is not None:
             data.data[...] /= source_spectra(wavelet, self.dt, survey.frequencies, len(self))[:, :, None]
         data.mask = data.mask & self.survey.live
-        return self.survey.with_frequencies(survey.frequencies), data if data.mask.any() else data.data
+        return survey, data if data.mask.any() else data.data
 
 
 def open_gathers(file: Path, **keywords: Any) -> GatherFile:

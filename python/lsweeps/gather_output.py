@@ -22,6 +22,7 @@ from .survey import Survey
 START_SLACK = 0.01
 # The bytes of revision 2's first extension header that hold the number of samples and their interval.
 EXTENDED_TIMING = np.r_[136:140, 144:152]
+METRES_PER_FOOT = 0.3048
 
 
 @dataclasses.dataclass(frozen=True)
@@ -42,10 +43,26 @@ def _codes(component: str, are_all_pressures: bool) -> tuple[int, int]:
             next(code for code, kind in segy.MOTIONS.items() if kind == component[0]))
 
 
-def _put_geometry(headers: segy.Headers, places: NDArray[Any]) -> None:
+def _is_in_feet(stored: StoredHeaders) -> bool:
+    return bool(stored.file_header) and segy.FileHeader(stored.file_header, stored.order)["length_unit"] == segy.FEET
+
+
+def _relocated(stored: StoredHeaders, places: NDArray[Any]) -> StoredHeaders:
+    """With these positions in the standard's fields, and all lengths in metres."""
+    _put_geometry(stored.traces, places, METRES_PER_FOOT if _is_in_feet(stored) else 1)
+    stored.traces["fldr"], file_header = places["record"], stored.file_header
+    if file_header:
+        header = segy.FileHeader(file_header, stored.order)
+        header.put(length_unit=segy.METRES, **({"extra_headers": 0} if header.revision == 2 else {}))
+        file_header = header.bytes.tobytes()
+    return dataclasses.replace(stored, file_header=file_header, extensions=stored.extensions[:, :0])
+
+
+def _put_geometry(headers: segy.Headers, places: NDArray[Any], unit: float) -> None:
+    """`unit` is the metres in the unit of the lengths that the headers have."""
     sources, receivers = places["source"], places["receiver"]
     arms = (receivers - sources)[:, :2]
-    kept = {name: segy.scaled(headers[name], headers[scalar]) for scalar, names in
+    kept = {name: unit * segy.scaled(headers[name], headers[scalar]) for scalar, names in
             (("scalco", ("cdpx", "cdpy")), ("scalel", ("gdel", "sdel", "swdep", "gwdep"))) for name in names
             if name in (headers.dtype.names or ())}
     segy.put_lengths(headers, "scalco", {"sx": sources[:, 0], "sy": sources[:, 1], "gx": receivers[:, 0], "gy": receivers[:, 1],
@@ -70,8 +87,8 @@ def _new_places(gathers: Gathers) -> NDArray[Any]:
     return places
 
 
-def _traces_of(gathers: Gathers, format: str, records: int, written: int) -> _Traces:
-    """So many `records` and traces have been written before these."""
+def _traces_of(gathers: Gathers, format: str, records: int, written: int, is_alone: bool) -> _Traces:
+    """So many `records` and traces have been written before these. Only gathers that are alone in their file may stay in feet."""
     live, recording = gathers.survey.live, gathers.recording
     if np.iscomplexobj(gathers.traces) or not live.any():
         raise InputError("Gathers: the traces to write must be real samples in time, and there must be some.")
@@ -88,10 +105,11 @@ def _traces_of(gathers: Gathers, format: str, records: int, written: int) -> _Tr
         headers["trid"], headers["trunit"] = places["code"], places["unit"]
         stored = StoredHeaders("segy", ">", b"", headers, np.zeros((len(places), 0), np.uint8), is_located=False)
     headers = stored.traces
-    if not is_as_read or not (stored.is_located and (format == stored.format or _is_plain(stored, places))):
-        _put_geometry(headers, places)
-        headers["fldr"] = places["record"]
-        stored = dataclasses.replace(stored, extensions=stored.extensions[:, :0], is_located=False)
+    is_kept = (_is_plain(stored, places) and not _is_in_feet(stored)) or (format == stored.format and (is_alone or not _is_in_feet(stored)))
+    if not (is_as_read and stored.is_located and is_kept):
+        stored = _relocated(stored, places)
+    if format == "su" and written == 0 and any(own.startswith("u") for own in gathers.survey.components):
+        warn("SU has no field for the unit, so displacements are read back as velocities unless `components` names only them.")
     is_dead = gathers.dead[live]
     places["start"], places["code"][is_dead], headers["trid"][is_dead] = gathers.starts[live], segy.DEAD, segy.DEAD
     return _Traces(gathers.traces[live], gathers.dt, places, stored)
@@ -136,8 +154,6 @@ def _file_header(first: _Traces) -> segy.FileHeader:
         f"SHOT GATHERS, WRITTEN BY LSWEEPS {_core.version}", "METRES. THE DEPTH OF A RECEIVER IS MINUS ITS ELEVATION."])
     if not stored.file_header:
         header.put(sorting=1, traces_per_gather=segy.as_short(np.unique(first.places["record"], return_counts=True)[1].max()))
-    if not stored.is_located:
-        header.put(length_unit=segy.METRES, **({"extra_headers": 0} if header.revision == 2 else {}))
     header.describe_traces(first.samples.shape[1], 1e6 * first.dt)
     return header
 
@@ -163,12 +179,12 @@ def _write_traces(file: BinaryIO, parts: Iterator[_Traces], format: str) -> None
         file.write(segy.packed(headers, extensions, part.samples, order))
 
 
-def _parts(each: Iterable[Any], format: str) -> Iterator[_Traces]:
+def _parts(each: Iterable[Any], format: str, is_alone: bool) -> Iterator[_Traces]:
     records, written, timing = 0, 0, None
     for gathers in each:
         if not isinstance(gathers, Gathers):
             raise InputError("write_gathers takes traces with their survey and dt; or Gathers, or a sequence of them.")
-        part = _traces_of(gathers.checked(), format, records, written)
+        part = _traces_of(gathers.checked(), format, records, written, is_alone)
         if (timing := timing or (part.samples.shape[1], part.dt)) != (part.samples.shape[1], part.dt):
             raise InputError("the gathers of one file must all have the same dt, and the same number of samples.")
         records, written = records + len(gathers.traces), written + len(part.samples)
@@ -178,7 +194,7 @@ def _parts(each: Iterable[Any], format: str) -> Iterator[_Traces]:
 
 
 def write_gathers(file: Path, traces: Union[ArrayLike, Gathers, Iterable[Gathers]], survey: Optional[Survey] = None,
-                  dt: Optional[float] = None, *, starts: ArrayLike = 0.0, like: Optional[Gathers] = None,
+                  dt: Optional[float] = None, *, starts: Optional[ArrayLike] = None, like: Optional[Gathers] = None,
                   format: Optional[str] = None) -> None:
     """Writes traces [shot, receiver, time] of a survey, whose samples lie `dt` apart from the times `starts` on. They get the
     headers of the gathers that they are `like`, as modelled data may those of the recorded ones. Or it writes Gathers, or any
@@ -196,13 +212,18 @@ def write_gathers(file: Path, traces: Union[ArrayLike, Gathers, Iterable[Gathers
             raise InputError("write_gathers takes an array of traces with both a survey and dt, or Gathers with neither.")
         if like and like.survey.counts != survey.counts:
             raise InputError("like: those gathers have other numbers of shots or receivers than the survey.")
-        each = [Gathers(survey, each, dt, starts, recording=like.recording if like else None)]
+        if starts is None and like and np.any(like.starts):
+            raise InputError("like: those gathers do not start at the time 0, so say when these do. Give starts=0 for modelled "
+                             "traces, or the gathers' own starts for processed ones.")
+        each = [Gathers(survey, each, dt, 0.0 if starts is None else starts, recording=like.recording if like else None)]
     if not isinstance(each, Iterable) or isinstance(each, (str, os.PathLike)):
         raise InputError("write_gathers takes traces with their survey and dt; or Gathers, or a sequence of them.")
+    is_alone = isinstance(each, list) and len(each) == 1
     with output(file) as stream:
         if kind != "netcdf":
-            return _write_traces(stream, _parts(each, kind), kind)
-        parts = list(_parts(each, kind))
+            return _write_traces(stream, _parts(each, kind, is_alone), kind)
+        parts = list(_parts(each, kind, is_alone))
         headers = np.concatenate([segy.converted(part.stored.traces, parts[0].stored.format) for part in parts])
         _netcdf_gathers.write(stream, np.concatenate([part.samples for part in parts]), parts[0].dt,
-                              np.concatenate([part.places for part in parts]), dataclasses.replace(parts[0].stored, traces=headers))
+                              np.concatenate([part.places for part in parts]),
+                              dataclasses.replace(parts[0].stored, traces=headers))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Complexes, Reals, fitted, flag, indices, plain_array, real_array, real_number, whole_number, with_gaps
+from ._calls import warn
 from ._files import Path
 from ._recording import Recording, positions_in
 from ._spectra import series, source_spectra, time_step
@@ -20,6 +21,10 @@ from .survey import Survey, component_names, damped, frequencies_of
 
 # In samples. A time that lies this near to a sample's counts as on it.
 ON_SAMPLE = 1e-6
+
+
+class NothingLeft(InputError):
+    """Internal. A selection has no trace."""
 
 
 def __getattr__(name: str) -> Any:
@@ -143,8 +148,8 @@ class Gathers:
         if traces is not None:
             kept &= self._flags(traces, "traces")
         if not kept.any():
-            raise InputError(f"the selection leaves no trace. The offsets reach {self.offsets.max():g} m, and the components are "
-                             f"{', '.join(np.unique(self.survey.components))}.")
+            raise NothingLeft(f"the selection leaves no trace. The offsets reach {self.offsets.max():g} m, and the components are "
+                              f"{', '.join(np.unique(self.survey.components))}.")
         own = own if np.array_equal(kept, self.survey.live) else own._only(kept)
         return own if times is None else own._within(*_interval(times, "times"))
 
@@ -184,9 +189,10 @@ class Gathers:
         other. "amplitude": it is over three times as loud or as weak as their trend. "reversed": it has the other polarity."""
         from ._trace_quality import diagnose
         own = self.checked()
-        faults = np.where(own.dead, "dead", "").astype("U9")
+        faults, components = np.where(own.dead, "dead", "").astype("U9"), self.survey.trace_components
         for index, arms in own._spreads():
-            faults[index] = diagnose(own.traces[index], arms)
+            axis = {"x": 0, "y": 1}.get(components[index][0][-1])
+            faults[index] = diagnose(own.traces[index], arms, axis)
         return faults
 
     def bad_traces(self) -> NDArray[np.bool_]:
@@ -200,7 +206,7 @@ class Gathers:
         return dataclasses.replace(own, traces=np.where(dead[..., None], 0, own.traces), dead=dead)
 
     def first_breaks(self) -> Reals:
-        """[shot, receiver]: the time at which each trace first rises above its noise; NaN where there is no live trace."""
+        """[shot, receiver]: the time at which each trace first rises above its noise; NaN where it never does, or is dead."""
         from ._trace_quality import first_breaks
         own = self.checked()
         is_signal = np.isfinite(own.traces).all(axis=-1) & (np.ptp(own.traces, axis=-1) > 0)
@@ -214,6 +220,8 @@ class Gathers:
         traces = self.traces.astype(np.result_type(self.traces, np.float32))
         for gather, own in zip(traces, factors):
             gather *= own
+        if not traces.any() and self.traces.any():
+            warn("these times leave nothing of any trace. They are in seconds, and `before` comes before `after`.")
         return dataclasses.replace(self, traces=traces)
 
     def mute(self, before: Optional[ArrayLike] = None, after: Optional[ArrayLike] = None, *, taper: float = 0.0) -> "Gathers":
@@ -233,7 +241,9 @@ class Gathers:
         """With traces that rise from zero over their first `start` seconds, and fade over their last `end` seconds."""
         own = self.checked()
         times = own.dt * np.arange(own.traces.shape[-1])
-        window = _ramp(times, _length(start, "taper: start")) * _ramp(times[::-1], _length(end, "taper: end"))
+        if max(_length(start, "taper: start"), _length(end, "taper: end")) > times[-1] + own.dt:
+            raise InputError(f"taper: its lengths are in seconds, and the traces last only {times[-1]:g} s.")
+        window = _ramp(times, start) * _ramp(times[::-1], end)
         return own._multiplied(window for _ in own.traces)
 
     def filter(self, low: Optional[float] = None, high: Optional[float] = None, *, order: int = 4,

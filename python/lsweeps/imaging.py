@@ -22,8 +22,12 @@ from .survey import Survey
 
 # No place counts as darker than this share of the median illumination.
 DARKEST = 0.1
-# Data whose residual is this many times as large as they are cannot have the medium's direct wave in their units.
-FOREIGN = 1.5
+# The data's source is in doubt if a factor on it would leave under this share of the residual's energy, unless that is
+# negligible beside the data's two; or if the data are this many times as large as the medium's own waves.
+SOURCE_SHARE, NEGLIGIBLE, FOREIGN = 0.5, 1e-3, 5.0
+# Of the size that the other frequencies' residuals suggest: the least that counts for a weight, and what gets a warning. That
+# takes so many frequencies.
+LEAST_SHARE, WEAK_SHARE, FEWEST_FREQUENCIES = 0.7, 0.2, 4
 
 
 def migrate(medium: Medium, survey: Survey, observed: ArrayLike, iterations: int = 0, *, offsets: Optional[ArrayLike] = None,
@@ -31,8 +35,8 @@ def migrate(medium: Medium, survey: Survey, observed: ArrayLike, iterations: int
             illumination: bool = True, comm: Any = None, progress: ShowProgress = None, **options: Any) -> Reals:
     """An image of the reflectors, as a change of the speed in m/s and shaped as the speed. Masked data are dead traces.
 
-    It migrates the residual: the observed data less those of the `medium`, which should be smooth. Each frequency's residual is
-    scaled to the same energy, so the wavelet leaves no imprint.
+    It migrates the residual: the observed data less those of the `medium`, which should be smooth. The data must be divided by
+    their wavelet, unless that is estimated. The frequencies count alike.
 
     iterations       With 0 it is reverse-time migration, scaled to fit the data. Each iteration of least-squares migration adds
                      a step of conjugate gradients, for three solves per shot.
@@ -54,11 +58,12 @@ def migrate(medium: Medium, survey: Survey, observed: ArrayLike, iterations: int
     if not ((free >= 0) & (free <= 1)).all() or not free.any():
         raise InputError("the mask is 1 or True where the image may differ from zero, and 0 or False elsewhere. Some must be free.")
     steps, ranges = 1 + whole_number(iterations, "iterations", 0), _ranges(offsets)
-    data = WeightedData(survey, observed, np.ones_like if weights is None else weights, None, states_transverse(values_of(options)))
+    data = WeightedData(survey, observed, np.ones_like if weights is None else weights, None,
+                        states_transverse(values_of(options)))
     wavelength = medium.wavelength(survey.frequencies)
     part, term = data.part(list(range(survey.shape[0])), np.arange(survey.shape[1]), wavelength, LeastSquares(), estimate_source)
     modelling = Modelling(medium, part, comm=comm, progress=False, **modelling_options(options))
-    gains, residual = _whitened(term, modelling.forward(), scattered, is_root(comm))
+    gains, residual = _whitened(term, modelling.forward(), part, scattered, is_root(comm))
     modelling.checks = False
 
     images = np.zeros((len(ranges), *free.shape))
@@ -81,19 +86,51 @@ def _ranges(offsets: Optional[ArrayLike]) -> list[tuple[float, float]]:
     return list(zip(edges[:-1], edges[1:]))
 
 
-def _whitened(term: DataTerm, background: Complexes, scattered: bool, speaks: bool) -> tuple[Complexes, Complexes]:
-    """Returns the factors that take Born data to weighted data, and the weighted residual."""
-    factors = term.compare(background)[0].factors[:, :, None]
-    residual = term.weights * (term.observed - (0 if scattered else factors * background))
-    sizes = np.linalg.norm(residual.reshape(len(residual), -1), axis=1)[:, None, None]
-    left = float(np.linalg.norm(residual) / np.linalg.norm(term.weights * term.observed))
-    logger.info("Migration: the residual is %.3g of the data", left)
-    own = float(np.linalg.norm(term.weights * background) / np.linalg.norm(term.weights * term.observed))
-    if speaks and not scattered and not term.estimates_source and (left > FOREIGN or own < 1 / FOREIGN**4):
-        warn(f"the medium's own waves are {own:.2g} times as large as the data, and do not fit them. Set estimate_source if the "
-             "data hold a wavelet, or scattered if their direct wave has been removed.")
-    whitening = 1 / np.where(sizes > 0, sizes, np.inf)
-    return whitening * term.weights * factors, whitening * residual
+def _doubt(term: DataTerm, background: Complexes, scattered: bool) -> Optional[str]:
+    """Says if the data and the medium's own waves are not related as the caller has said."""
+    ours, theirs = ((term.weights * own).reshape(len(own), -1) for own in (background, term.observed))
+    # What a common factor on each frequency's sources would explain of the data, and leave of them.
+    explained = float(np.sum(np.abs(np.sum(ours.conj() * theirs, axis=1))**2 / np.sum(np.abs(ours)**2, axis=1)))
+    left = float(np.linalg.norm(theirs))**2 - explained
+    if scattered:
+        return "these scattered data are mostly the medium's own waves. Leave out scattered." if explained > left else None
+    size, residual = float(np.linalg.norm(ours) / np.linalg.norm(theirs)), float(np.linalg.norm(theirs - ours))**2
+    if term.estimates_source or (left > SOURCE_SHARE * residual and size > 1 / FOREIGN) or residual < NEGLIGIBLE:
+        return None
+    return (f"the medium's own waves are {size:.3g} times as large as the data, and do not fit them as they are. Set "
+            "estimate_source if the data hold a wavelet or a gain, or scattered if their direct wave has been removed.")
+
+
+def _usual_sizes(sizes: Reals, hertz: Reals) -> Reals:
+    """Returns the power of the frequency that most of the sizes follow, by Theil and Sen's line through their logarithms."""
+    x, y = np.log(hertz), np.log(np.maximum(sizes, np.finfo(float).tiny))
+    first, second = np.nonzero(x[:, None] > x)
+    if len(sizes) < FEWEST_FREQUENCIES or len(first) == 0:
+        return sizes
+    slope = np.median((y[first] - y[second]) / (x[first] - x[second]))
+    return np.asarray(np.exp(slope * x + np.median(y - slope * x)))
+
+
+def _whitened(term: DataTerm, background: Complexes, survey: Survey, scattered: bool, speaks: bool) -> tuple[Complexes,
+                                                                                                             Complexes]:
+    """Returns the factors that take Born data to weighted data, and the weighted residual.
+
+    A frequency's weight is the inverse of its residual's size. It multiplies the Born data too, so one whose residual is far
+    weaker than the others' would force a weak image on all. That weight is therefore limited."""
+    if speaks and (doubt := _doubt(term, background, scattered)):
+        warn(doubt)
+    gains = term.weights * term.compare(background)[0].factors[:, :, None]
+    residual = term.weights * term.observed - (0 if scattered else gains * background)
+    logger.info("Migration: the residual is %.3g of the data",
+                np.linalg.norm(residual) / np.linalg.norm(term.weights * term.observed))
+    sizes, strengths = (np.linalg.norm(own.reshape(len(own), -1), axis=1) for own in (residual, gains))
+    usual = strengths * _usual_sizes(sizes / strengths, np.abs(survey.frequencies))
+    if speaks and (is_weak := sizes < WEAK_SHARE * usual).any():
+        warn(f"the reflections at {', '.join(f'{f.real:g}' for f in survey.frequencies[is_weak])} Hz are far weaker than those at "
+             "the other frequencies, which dims the image. Leave them out, or divide the data by their wavelet.")
+    sizes = np.maximum(sizes, LEAST_SHARE * usual)
+    whitening = 1 / np.where(sizes > 0, sizes, np.inf)[:, None, None]
+    return whitening * gains, whitening * residual
 
 
 def _image(modelling: Modelling, gains: Complexes, residual: Complexes, mask: Reals, compensates: bool, steps: int,

@@ -193,14 +193,16 @@ class OwnLoss(Loss):
         result = self._function(predicted.copy(), trial.observed.copy())
         if not isinstance(result, (tuple, list)) or len(result) != 2:
             raise InputError("loss: the function must return a pair: its value, and its slope dF/d(Re u) + i dF/d(Im u).")
-        value, slope = real_number(result[0], "loss: the function's value"), complex_array(result[1], "loss: the function's slope")
+        value, slope = real_number(result[0], "loss: the function's value"), complex_array(result[1],
+                                                                                           "loss: the function's slope")
         if slope.shape != predicted.shape or not np.isfinite(value + slope).all():
             raise InputError(f"loss: the function must return a finite value, and a finite slope of the shape {predicted.shape}.")
         return value, slope
 
     def weigh(self, predicted: Complexes, trial: Trial, change: Complexes) -> Complexes:
         step = DIFFERENCE_STEP * float(np.linalg.norm(predicted) / (np.linalg.norm(change) or 1)) or DIFFERENCE_STEP
-        return (self.compare(predicted + step * change, trial)[1] - self.compare(predicted - step * change, trial)[1]) / (2 * step)
+        return (self.compare(predicted + step * change, trial)[1] - self.compare(predicted - step * change,
+                                                                                 trial)[1]) / (2 * step)
 
     def source(self, predicted: Complexes, trial: Trial) -> complex:
         from scipy import optimize

@@ -420,6 +420,8 @@ class Medium:
         SEG-Y and SU hold the property of this `name`, by default the speed, and netCDF all that are arrays. `values` on the
         property's grid, such as an image, are written in its place. The headers are those of the file that the property or else
         the speed was read from, in this medium or in one that it is `like`. With a `line`, new ones put a section on the map."""
+        if name is not None and not isinstance(name, str):
+            raise InputError("the second argument names a property. Give an array as values=.")
         kind, own = format_of(file, format), name or "speed"
         check_name(own)
         if not isinstance(like, (Medium, type(None))) or not isinstance(line, (Line, type(None))):

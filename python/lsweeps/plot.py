@@ -10,16 +10,13 @@ from matplotlib import pyplot
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import real_number, with_gaps
-from ._report_plots import fit as fit
-from ._report_plots import misfit as misfit
-from ._report_plots import phase_residual as phase_residual
-from ._report_plots import report as report
-from ._report_plots import wavelet as wavelet
-from ._scan_plots import exposure as exposure
-from ._scan_plots import scan as scan
+from ._report_plots import fit, misfit, phase_residual, report, wavelet
+from ._scan_plots import exposure, scan
 from .errors import InputError
 from .medium import Grid, Medium
 from .survey import Survey
+
+__all__ = ["amplitude", "exposure", "field", "fit", "gather", "misfit", "model", "phase_residual", "report", "scan", "wavelet"]
 
 LABELS = {"speed": "wave speed (m/s)", "density": "density (kg/m³)", "quality": "Q", "attenuation": "attenuation",
           "epsilon": "epsilon", "delta": "delta", "tilt": "tilt (degrees)", "azimuth": "azimuth (degrees)",

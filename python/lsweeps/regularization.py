@@ -22,6 +22,8 @@ from .medium import Medium, check_name
 CONTRAST = 0.05
 # Total variation is rounded off below this change of u per wavelength, so that it has a derivative.
 ROUNDING = 0.01
+# The check of a user's gradient: the relative roughness of its medium, its relative step, and how far it may be off.
+ROUGHNESS, DIFFERENCE_STEP, GRADIENT_SLACK = 0.01, 1e-6, 0.1
 
 
 @dataclass(frozen=True)
@@ -152,6 +154,25 @@ class Penalties:
         self.terms = [(entry, name) for entry in entries if isinstance(entry, Penalty) for name in entry.by or names]
         for penalty, name in self.terms:
             self._check(penalty, name, start)
+        if self.functions:
+            self._check_gradients(start)
+
+    def _check_gradients(self, start: Medium) -> None:
+        """A wrong gradient would only end the stages early. The medium is roughened first, so as to leave any kink."""
+        random = np.random.default_rng(0)
+        sizes = {name: np.where(np.isfinite(start[name]), np.abs(start[name]), 0) for name in self._names}
+        rough = {name: start[name] + ROUGHNESS * size * random.random(size.shape) for name, size in sizes.items()}
+        gradients, found, claimed = self.of_functions(start.replace(**rough))[1], [], []
+        for _ in range(3):
+            steps = {name: DIFFERENCE_STEP * size * random.standard_normal(size.shape) for name, size in sizes.items()}
+            ends = [self.of_functions(start.replace(**{name: rough[name] + sign * step for name, step in steps.items()}))[0]
+                    for sign in (1, -1)]
+            found.append((ends[0] - ends[1]) / 2)
+            claimed.append(sum(float(np.sum(gradient * steps[name])) for name, gradient in gradients.items()))
+        if np.linalg.norm(np.subtract(found,
+                                      claimed)) > GRADIENT_SLACK * np.linalg.norm(found) + DIFFERENCE_STEP**2 * abs(ends[0]):
+            raise InputError("regularization: the function's gradient does not fit finite differences of its value. It must be the "
+                             "derivative by the property's value at each node.")
 
     def _check(self, penalty: Penalty, name: str, start: Medium) -> None:
         title, grid = type(penalty).__name__, start.grid(name)

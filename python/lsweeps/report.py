@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Complexes, Reals, whole_number
+from ._calls import warn
 from ._data_weights import WeightedData
 from ._spectra import time_step
 from .losses import Loss
@@ -30,7 +31,7 @@ class Fit:
     # too near to their source. The predicted data include the sources' factors.
     observed: Any
     predicted: Any
-    # [frequency, shot]: ones, unless the source is estimated.
+    # [frequency, shot]: ones, unless the source is estimated. A shot without data then has NaN, and no predicted data.
     source_factors: Complexes
     # [frequency]: the loss, as a share of that of data which explain nothing.
     misfits: Reals
@@ -59,9 +60,11 @@ def fit_of(medium: Medium, data: WeightedData, loss: Loss, estimates_source: boo
             term.set_thresholds(predicted[[number]])
         term.normalise()
         outcome = term.compare(predicted[[number]])[0]
-        factors[number], misfits[number] = outcome.factors[0], outcome.terms.sum()
+        is_known = term.weights[0].any(axis=1) | (not estimates_source)
+        factors[number], misfits[number] = np.where(is_known, outcome.factors[0], np.nan), outcome.terms.sum()
+        is_modelled[number, ~is_known] = False
     return Fit(survey, np.ma.MaskedArray(data.values, (data.weights == 0) | ~is_modelled),
-               np.ma.MaskedArray(factors[:, :, None] * predicted, ~is_modelled), factors, misfits)
+               np.ma.MaskedArray(np.nan_to_num(factors)[:, :, None] * predicted, ~is_modelled), factors, misfits)
 
 
 class Report:
@@ -110,6 +113,9 @@ class Report:
         it is determined only if it lasts under 1 / (the largest gap between the frequencies)."""
         spectrum, times = self.source_spectrum(shot), time_step(dt) * np.arange(whole_number(samples, "samples", 1))
         is_known = np.isfinite(spectrum)
+        gap = float(np.diff(np.unique(self.end.survey.frequencies[is_known].real)).max(initial=0))
+        if gap * times[-1] > 1:
+            warn(f"frequencies up to {gap:.3g} Hz apart determine only a wavelet that is shorter than {1 / gap:.3g} s.")
         waves = dt * np.exp(2j * np.pi * self.end.survey.frequencies[is_known, None] * times)
         return np.asarray(np.linalg.lstsq(np.vstack([waves.real, waves.imag]),
                                           np.r_[spectrum[is_known].real, spectrum[is_known].imag], WAVELET_CUTOFF)[0])

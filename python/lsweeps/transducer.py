@@ -108,7 +108,8 @@ class Transducer:
         def turn(point: Any) -> Any:
             return None if point is None else (rotation @ point).tolist()
         other = copy.copy(self)
-        other._solves = [[(shape, turn(position), turn(direction or (0, 0, 1)), *rest) for shape, position, direction, *rest in own]
+        other._solves = [[(shape, turn(position), turn(direction or (0, 0, 1)), *rest) for shape, position, direction,
+                          *rest in own]
                          for own in self._solves]
         other.focus, other.aim, other.dimension = turn(self.focus), turn(self.aim), 3
         return other

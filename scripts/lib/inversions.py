@@ -1,4 +1,4 @@
-"""The cost of derivatives, and the manual's inversions."""
+"""The cost of derivatives, and the manual's examples in Python."""
 
 import json
 import subprocess
@@ -110,4 +110,19 @@ def elastic() -> None:
     invert("elastic")
 
 
-EXAMPLES = streamer, marmousi, lens, migration, surface_waves, elastic, tilted, overthrust, bodies, breast
+def head() -> None:
+    script = ROOT / "examples" / "python" / "head.py"
+    publish("acoustics/head.md", "script", f"```python\n{script.read_text()}```\n")
+    found = python(script, "--data", SHARED, "--records", BUILD / "records", "--picture", ROOT / "doc" / "images" / "head.png")
+    amplitude, shift, length, *breadths, volume, index = found["focus"]
+    publish("acoustics/head.md", "result", table(["Quantity", "Value"], [
+        ["Seconds; peak MB", f"{found['seconds']:.0f}; {found['megabytes']:.0f}"],
+        ["Estimated errors of the two solves", ", ".join(f"{100 * own:.1f}%" for own in found["estimates"])],
+        ["The pressure at the target, from what reciprocity predicts", f"{100 * found['reciprocity']:.2f}%"],
+        ["The peak, and its distance from the target", f"{amplitude / 1e3:.0f} kPa, {1e3 * shift:.1f} mm"],
+        ["Widths at -6 dB; volume",
+         " x ".join(f"{1e3 * own:.1f}" for own in (*breadths, length)) + f" mm; {1e9 * volume:.0f} mm³"],
+        ["Mechanical index", f"{index:.2f}"]]))
+
+
+EXAMPLES = head, streamer, marmousi, lens, migration, surface_waves, elastic, tilted, overthrust, bodies, breast

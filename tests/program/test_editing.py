@@ -42,7 +42,8 @@ def test_bad_traces_are_found_and_good_ones_are_not(seed, kind):
 def test_faults_are_named_and_killed_traces_are_masked():
     survey = spreads("split", None)
     traces = arrivals(survey)
-    traces[0, 30], traces[0, 40, 7], traces[1, 70] = 3, np.nan, np.random.default_rng(0).standard_normal(500) * traces[1, 70].std()
+    traces[0, 30], traces[0, 40, 7], traces[1, 70] = 3, np.nan, np.random.default_rng(0).standard_normal(500) * traces[1,
+                                                                                                                       70].std()
     traces[2, [10, 20, 50]] *= np.array([[-1], [0.1], [8]])
     gathers = lsweeps.Gathers(survey, traces, DT)
     assert gathers.faults()[gathers.bad_traces()].tolist() == ["dead", "dead", "noisy", "reversed", "amplitude", "amplitude"]
@@ -61,6 +62,13 @@ def test_first_breaks():
     gathers = lsweeps.Gathers(survey, spoil(arrivals(survey), DT, 0.1, 0.08, 40)[0], DT, starts=0.5).kill()
     picks, centres = gathers.first_breaks(), 0.5 + (survey.distances + 10) / 1800 + 0.1
     assert np.array_equal(np.isnan(picks), gathers.dead) and np.all((picks < centres) & (picks > centres - 0.1) | gathers.dead)
+
+
+def test_a_trace_of_noise_has_no_first_break():
+    survey = lsweeps.Survey([(0, 0)], [(x, 0) for x in range(100, 6000, 100)])
+    noise = 1e-4 * np.random.default_rng(0).standard_normal((*survey.shape[1:], len(TIMES)))
+    picks = lsweeps.Gathers(survey, arrivals(survey) + noise, DT).first_breaks()
+    assert np.isfinite(picks[survey.offsets < 3300]).all() and np.isnan(picks[survey.offsets > 3800]).mean() > 0.9
 
 
 def test_selection():
@@ -108,7 +116,8 @@ def test_a_line_keeps_its_offsets(tmp_path, azimuth, crook):
         gathers = lsweeps.read_gathers(tmp_path / "line.su", dimension=2)
     assert np.allclose(gathers.offsets, np.abs(points - points[[0, 7], None]), atol=0.02)
     assert np.sin(np.radians(gathers.line.azimuth - azimuth)) == pytest.approx(0, abs=1e-4)
-    assert len(gathers.survey.receivers) == (42 if crook else 21) and len(set(np.sign(np.diff(gathers.survey.receivers_of(1)[:, 0])))) == 1
+    assert len(gathers.survey.receivers) == (42 if crook
+                                             else 21) and len(set(np.sign(np.diff(gathers.survey.receivers_of(1)[:, 0])))) == 1
     if azimuth == 0:
         assert np.allclose(gathers.survey.receivers[:, 0], points.imag, rtol=0, atol=1e-6)
     gathers.write(tmp_path / "again.sgy")

@@ -22,6 +22,9 @@ def test_a_point_is_found_with_its_strength():
     modelling = lsweeps.Modelling(MEDIUM, SURVEY, **QUICK)
     misses = [np.linalg.norm(modelling.born(image) - data) / np.linalg.norm(data) for image in images]
     assert misses[1] < 0.6 * misses[0] and misses[0] < 1
+    with pytest.warns(lsweeps.LSweepsWarning, match="at 6 Hz are far weaker"):
+        notched = lsweeps.migrate(MEDIUM, SURVEY, data * np.where(WAVENUMBERS < 0.02, 0.01, 1), scattered=True, **QUICK)
+    assert notched[15, 25] == notched.max() > 0.6 * images[0][15, 25]
 
 
 def test_gathers_by_offset_are_flat_only_for_the_right_speed():
@@ -38,8 +41,9 @@ def test_gathers_by_offset_are_flat_only_for_the_right_speed():
         return Z[np.gradient(images[..., 25:36].mean(axis=2), axis=1).argmax(axis=1), 0]
     assert depths(2000, data, estimate_source=True).tolist() == [400, 400, 400]
     assert np.diff(depths(2300, reflected, scattered=True)[::2]) >= 40
-    with pytest.warns(lsweeps.LSweepsWarning, match="Set estimate_source"):
-        lsweeps.migrate(MEDIUM, SURVEY.at(0), 1e3 * data[:1], illumination=False, **QUICK)
+    for gain, scattered, words in ((1e3, False, "Set estimate_source"), (1.2, False, "a gain"), (1, True, "Leave out scattered")):
+        with pytest.warns(lsweeps.LSweepsWarning, match=words):
+            lsweeps.migrate(MEDIUM, SURVEY.at(0), gain * data[:1], scattered=scattered, illumination=False, **QUICK)
 
 
 @pytest.mark.parametrize("medium, options, words", [

@@ -113,6 +113,7 @@ def test_the_records_of_the_examples_are_right(half_width, step):
     traces = recording.record(np.full((21, 31), 1500.0), 20, [(100, 100)], receivers, lambda t: recording.ricker(6, t), step=step,
                               dt=0.004, duration=1.6, free_surface=True, half_width=half_width)
     data = lsweeps.spectrum(traces[0], 0.004, hertz) / lsweeps.spectrum(lsweeps.ricker(6, 0.004, 400), 0.004, hertz)[:, None]
-    direct, ghost = (green(2 * np.pi * hertz[:, None] / 1500, np.linalg.norm(receivers - (100, z), axis=1), 3 if half_width else 2)
+    direct, ghost = (green(2 * np.pi * hertz[:, None] / 1500, np.linalg.norm(receivers - (100, z), axis=1), 3 if half_width
+                           else 2)
                      for z in (100, -100))
     assert np.allclose(data, direct - ghost, rtol=3e-3, atol=0)

@@ -46,9 +46,11 @@ def test_the_values_of_the_losses(observed, loss, terms):
 
 
 @pytest.mark.parametrize("options", [
-    {"loss": "huber"}, {"loss": "student", "estimate_source": True}, {"loss": "phase"}, {"loss": "phase", "estimate_source": True},
+    {"loss": "huber"}, {"loss": "student", "estimate_source": True}, {"loss": "phase"},
+    {"loss": "phase", "estimate_source": True},
     {"loss": absolute, "estimate_source": True}, {"tied": {"density": "gardner", "quality": lambda speed: speed / 50}},
-    {"regularization": [lsweeps.TotalVariation(1, along=(2, 1)), lsweeps.Smoothness(1), lsweeps.Prior(2100, 1, confidence=X / 600),
+    {"regularization": [lsweeps.TotalVariation(1, along=(2, 1)), lsweeps.Smoothness(1),
+                        lsweeps.Prior(2100, 1, confidence=X / 600),
                         lambda medium: (1e-9 * np.sum(medium.speed**2), 2e-9 * medium.speed)], "mask": Z > 100}], ids=str)
 def test_gradients_against_finite_differences(observed, options, monkeypatch):
     def probe(stage):
@@ -68,7 +70,8 @@ def test_gradients_against_finite_differences(observed, options, monkeypatch):
 @pytest.mark.parametrize("loss", ["huber", "student", absolute])
 def test_bad_traces_and_an_unknown_source(observed, loss):
     random = np.random.default_rng(1)
-    data = FACTORS * np.where(random.random(observed.shape[1:]) < 0.04, with_noise(0 * observed + observed[0, 0, 0], 10), observed)
+    data = FACTORS * np.where(random.random(observed.shape[1:]) < 0.04, with_noise(0 * observed + observed[0, 0, 0], 10),
+                              observed)
     call = {"stages": [[6, 10]], "iterations": 12, "estimate_source": True, **QUICK}
     found = lsweeps.invert(START, SURVEY, data, loss=loss, **call)
     assert miss(found) < 0.45 and error(found.report.source_factors, FACTORS[..., 0]) < 0.1
@@ -118,9 +121,16 @@ def test_each_property_has_its_own_limits():
     found = lsweeps.invert(start, SURVEY, data, **call)
     assert miss(found) < 0.4 and 15 < found.quality.min() < found.quality.max() < 100
     assert error(1 / found.quality, 1 / true.quality) < 0.5 * error(1 / start.quality, 1 / true.quality)
-    found = lsweeps.invert(start, SURVEY, data, mask={"speed": Z > 100}, smoothing={"quality": (50, np.inf)}, scales={"quality": 1},
-                           preconditioner=None, **{**call, "iterations": 2})
+    found = lsweeps.invert(start, SURVEY, data, mask={"speed": Z > 100}, smoothing={"quality": (50, np.inf)},
+                           scales={"quality": 1},
+                           **{**call, "iterations": 2})
     assert np.all(found.speed[Z <= 100] == 2000) and np.ptp(found.quality, axis=0).max() < 1e-9 < np.ptp(found.quality[0])
+
+
+def test_one_number_beside_a_grid():
+    data = lsweeps.forward(START.replace(speed=2000 + 150 * DISC, quality=20), SURVEY, accuracy=1e-3, threads=1)
+    found = lsweeps.invert(START.replace(quality=np.inf), SURVEY, data, by=["speed", "quality"], iterations=10, **QUICK)
+    assert miss(found) < 0.4 and found.quality == pytest.approx(20, rel=0.05)
 
 
 def test_a_density_that_follows_the_speed():
@@ -131,7 +141,8 @@ def test_a_density_that_follows_the_speed():
     assert miss(found) < 0.4 and np.allclose(found.density, np.where(is_rock, 310 * found.speed**0.25, 1000))
 
 
-@pytest.mark.parametrize("options", [{}, {"loss": "student", "estimate_source": True, "regularization": lsweeps.TotalVariation(0.01)},
+@pytest.mark.parametrize("options",
+                         [{}, {"loss": "student", "estimate_source": True, "regularization": lsweeps.TotalVariation(0.01)},
                                      {"loss": "phase", "bounds": (1995, 2200), "smoothing": None}], ids=str)
 def test_gauss_newton_takes_fewer_steps(observed, options):
     newton, quasi = (lsweeps.invert(START, SURVEY, observed, stages=[[6, 10]], iterations=3, method=method, **options, **QUICK)
@@ -150,7 +161,8 @@ def test_a_run_goes_on_from_any_step(observed, tmp_path, options):
         assert np.array_equal(lsweeps.invert(START, SURVEY, observed, checkpoint=tmp_path / "state.npz", callback=lambda _: True,
                                              **call).speed, step.medium.speed)
     last = lsweeps.invert(START, SURVEY, observed, checkpoint=tmp_path / "state.npz", **call)
-    assert np.array_equal(last.speed, whole.speed) and np.array_equal(last.report.history["misfit"], whole.report.history["misfit"])
+    assert np.array_equal(last.speed, whole.speed) and np.array_equal(last.report.history["misfit"],
+                                                                      whole.report.history["misfit"])
     for words, other in (("loss", {"loss": absolute}), ("regularization", {"regularization": lsweeps.Smoothness(0.02)}),
                          ("scales", {"scales": {"speed": 2}})):
         with pytest.raises(lsweeps.InputError, match=f"differs in the {words}"):
@@ -179,7 +191,9 @@ def test_the_report():
     ({"first_breaks": 0.1}, "no frequency of the survey is damped"), ({"regularization": 0.1}, "TotalVariation"),
     ({"regularization": lsweeps.Smoothness(1, by="density")}, "by speed"), ({"tied": {"speed": "gardner"}}, "follows the speed"),
     ({"regularization": lsweeps.Prior(np.ones((3, 3)))}, "does not fit"), ({"mask": {"density": 1}}, "entries for density"),
-    ({"inner_iterations": 3}, "gauss-newton"), ({"method": "newton"}, "gauss-newton"), ({"weights": lambda x: -x}, "not negative")])
+    ({"regularization": lambda medium: (np.sum(medium.speed**2), -2 * medium.speed)}, "gradient does not fit"),
+    ({"inner_iterations": 3}, "gauss-newton"), ({"method": "newton"}, "gauss-newton"),
+    ({"weights": lambda x: -x}, "not negative")])
 def test_bad_arguments(observed, options, words):
     with pytest.raises(lsweeps.InputError, match=words):
         lsweeps.invert(START, SURVEY, observed, **options, **QUICK)

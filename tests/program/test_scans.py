@@ -1,12 +1,15 @@
 """Oblique NIfTI models, CT scans, arrays that are focused through them, and the measures of a beam."""
 
+import json
+import os
 import subprocess
+import sys
 
 import lsweeps
 import nibabel
 import numpy as np
 import pytest
-from conftest import SHARED, SPEED, error, needs_shared, points
+from conftest import ROOT, SHARED, SPEED, error, needs_shared, points
 from exact import green
 from scipy import optimize
 from scipy.spatial.transform import Rotation
@@ -43,7 +46,8 @@ def test_one_medium_under_several_affines(program):
     for turn, matrix in ((np.eye(3), np.eye(3)), (TURN, TURN), (TURN, TURN @ SHEAR @ np.diag([-1, 1, 1]))):
         origin = np.array([30, -20, 5])
         placed = affine(matrix, origin + turn @ (7, 7, 8) - matrix @ (7, 7, 8))
-        outcome = program({"Dimension": 3, SPEED + "File": save(program.folder / "c.nii.gz", speed, placed), "Output/Fields": "nifti",
+        outcome = program({"Dimension": 3, SPEED + "File": save(program.folder / "c.nii.gz", speed, placed),
+                           "Output/Fields": "nifti",
                            "Survey/Frequencies": 150e3, "Survey/Sources": points([(origin + turn @ source) / 1000]),
                            "Survey/Receivers": points((origin + receivers @ turn.T) / 1000), "Discretization/Accuracy": 0.01})
         fields.append(outcome.values)
@@ -63,7 +67,8 @@ def test_the_sform_is_named_where_the_qform_differs(tmp_path):
     nodes = lsweeps.Voxels.of_grid(medium.grid())
     positions = nodes.position(np.moveaxis(np.indices(nodes.shape), 0, -1))
     is_inside = np.all((medium.voxels.indices(positions) > 1) & (medium.voxels.indices(positions) < (4, 5, 6)), axis=-1)
-    assert np.allclose(medium.speed.T[is_inside], 1500 + positions[is_inside] @ (3000, -2000, 5000), atol=1e-3) and is_inside.any()
+    assert np.allclose(medium.speed.T[is_inside], 1500 + positions[is_inside] @ (3000, -2000, 5000),
+                       atol=1e-3) and is_inside.any()
 
 
 def test_tissues(tmp_path):
@@ -79,7 +84,8 @@ def test_tissues(tmp_path):
     np.savetxt(tmp_path / "mine.csv", TABLE, delimiter=",", header="HU, speed, density, attenuation", comments="")
     assert lsweeps.Medium.from_ct(scan, tmp_path / "mine.csv", scale=(0.5, 0)).speed[1, 4, 3] == pytest.approx(1500 + 0.6 * 511)
     for file, mapping, words in ((save(tmp_path / "a.nii", values.clip(0, 255), np.eye(4)), "k-wave", "8-bit"),
-                                 (save(tmp_path / "b.nii", values.clip(-1024) + 1024 * (values > -950) + 1000 * (values < -950), np.eye(4)), "k-wave", "1, -1024"),
+                                 (save(tmp_path / "b.nii", values.clip(-1024) + 1024 * (values > -950) + 1000 * (values < -950),
+                                       np.eye(4)), "k-wave", "1, -1024"),
                                  (scan, "kwav", "give k-wave"), (scan, TABLE[::-1], "must not fall"),
                                  (scan, [(0, 1.5, 1, 0), (9, 3, 2, 0)], "in m/s"), (tmp_path / "mine.csv", "k-wave", "NIfTI")):
         with pytest.raises(lsweeps.InputError, match=words):
@@ -111,7 +117,8 @@ def test_a_tilted_bowl(tmp_path):
     focus = found.focus
     assert [focus.amplitude, focus.length, *focus.breadths] == pytest.approx([height, length, breadth, breadth], rel=0.01)
     assert np.allclose(focus.position, apex + peak * direction, atol=2e-4) and np.allclose(focus.direction, direction)
-    assert focus.shift == pytest.approx(0.024 - peak, abs=2e-4) and focus.mechanical_index == pytest.approx(height / 5e5, rel=0.01)
+    assert focus.shift == pytest.approx(0.024 - peak, abs=2e-4) and focus.mechanical_index == pytest.approx(height / 5e5,
+                                                                                                            rel=0.01)
     assert [focus.intensity, found.levels.intensity.item()] == pytest.approx([height**2 / 3e6] * 2, rel=0.02)
     # The flux is p times the velocity, which is the pressure's slope over i omega rho.
     before, here, after = (rayleigh(0.036, 0.024, 0, peak + step) for step in (-1e-6, 0, 1e-6))
@@ -153,7 +160,8 @@ def test_elements_receive_their_means():
 def test_an_array_is_focused_through_a_wedge(program):
     placed = affine(1.5 * TURN @ SHEAR, (-12, -20, -22))
     x, y, z = np.moveaxis(centres(placed, (24, 24, 24)), -1, 0)
-    scan = save(program.folder / "ct.nii.gz", 1000 * np.clip(1.5 - np.abs(z + 0.004) / (0.003 + 0.2 * x).clip(1e-4), 0, 1), placed)
+    scan = save(program.folder / "ct.nii.gz", 1000 * np.clip(1.5 - np.abs(z + 0.004) / (0.003 + 0.2 * x).clip(1e-4), 0, 1),
+                placed)
     elements, target, hertz = [(a, b, -0.016) for a in (-0.008, 0, 0.008) for b in (-0.005, 0.005)], (0.002, 0, 0.006), 150e3
     head, array = lsweeps.Medium.from_ct(scan, TABLE), lsweeps.Transducer("piston", elements, diameter=0.007, velocity=0.01)
     correction = lsweeps.time_reversal(head, array, target, hertz)
@@ -164,19 +172,23 @@ def test_an_array_is_focused_through_a_wedge(program):
     correction.array.write(program.folder / "corrected.csv")
     common = {"Dimension": 3, "Medium/CT/File": scan, "Medium/CT/Mapping": points(TABLE), "Survey/Frequencies": hertz,
               "Survey/Receivers": points([target]), "Survey/Transducer/Shape": "piston"}
-    settings = {**common, "Survey/Transducer/File": "array.csv", "Survey/Transducer/Diameter": 0.007, "Output/Fields": "png, nifti",
+    settings = {**common, "Survey/Transducer/File": "array.csv", "Survey/Transducer/Diameter": 0.007,
+                "Output/Fields": "png, nifti",
                 "Survey/Transducer/Velocity": 0.01, "Survey/Transducer/Focus": points([target]),
                 "Survey/Transducer/Steering": "time reversal"}
     outcome = program(settings, ranks=2)
     assert outcome.values.item() == pytest.approx(found, rel=0.02) and "cropped to the beam" in outcome.log
     assert np.allclose(nibabel.load(outcome.directory / "field_f0_s0.absorbed_power.nii.gz").affine, placed, atol=1e-5)
     assert (outcome.directory / "field_f0_s0.amplitude.png").exists()
-    tables = [np.loadtxt(path, delimiter=",", skiprows=1) for path in (outcome.directory / "elements.csv", program.folder / "corrected.csv")]
-    assert np.allclose(tables[0] * np.where(np.arange(11) == 8, 0.01, 1), tables[1], atol=0.03, rtol=0) and np.allclose(tables[0][:, :3], elements)
+    tables = [np.loadtxt(path, delimiter=",", skiprows=1)
+              for path in (outcome.directory / "elements.csv", program.folder / "corrected.csv")]
+    assert np.allclose(tables[0] * np.where(np.arange(11) == 8, 0.01, 1), tables[1], atol=0.03,
+                       rtol=0) and np.allclose(tables[0][:, :3], elements)
     again = program({**common, "Survey/Transducer/File": "corrected.csv", "Output/Fields": "none", "Output/Quantities": "none"})
     assert again.values.item() == pytest.approx(found, rel=0.03)
     assert "dry_run_wave_speed.png" in program(settings, options=["--dry-run"]).log
-    for other, words in (({"Survey/Frequencies": "1e5, 2e5"}, "one frequency"), ({SPEED + "Expression": 1}, "gives all properties"),
+    for other, words in (({"Survey/Frequencies": "1e5, 2e5"}, "one frequency"),
+                         ({SPEED + "Expression": 1}, "gives all properties"),
                          ({"Survey/Transducer/Focus": "2, 0, 6", "Survey/Transducer/File": "", "Survey/Receivers": "",
                            "Survey/Transducer/Position": "2, 0, 5.9"}, "misses the scan")):
         refusal = subprocess.run(program.command({**settings, **other}), cwd=program.folder, capture_output=True, text=True)
@@ -189,6 +201,15 @@ def test_the_public_scan_keeps_its_pitch():
     medium = lsweeps.Medium.from_ct(image.get_filename(), [(0, 1500, 1000, 0), (255, 1500 + 255, 1000, 0)])
     nodes = lsweeps.Voxels.of_grid(medium.grid())
     assert np.allclose(medium.voxels.affine[:3] * 1000, image.affine[:3], atol=1e-4)
-    masses = [np.array([np.average(np.arange(n), weights=values.sum(axis=tuple({0, 1, 2} - {axis}))) for axis, n in enumerate(values.shape)])
+    masses = [np.array([np.average(np.arange(n), weights=values.sum(axis=tuple({0, 1, 2} - {axis}))) for axis,
+                        n in enumerate(values.shape)])
               for values in (image.get_fdata(), medium.speed.T - 1500)]
     assert np.allclose(medium.voxels.position(masses[0]), nodes.position(masses[1]), atol=2e-4)
+
+
+@needs_shared
+def test_the_example(tmp_path):
+    script = ROOT / "examples" / "python" / "head.py"
+    found = json.loads(subprocess.check_output([sys.executable, "-B", script, "--small", "--data", SHARED], cwd=tmp_path,
+                                               env={**os.environ, "MPLBACKEND": "agg"}))
+    assert found["reciprocity"] < 0.01 and script.read_text() in (ROOT / "doc" / "acoustics" / "head.md").read_text()

@@ -50,7 +50,8 @@ def test_other_readers(tmp_path):
 
 
 def recorded(revision, order, convention=""):
-    pairs = [in_convention(convention, (10 * shot, 0, 3), (100 + 7 * number, 0, 4), 100) for shot in (1, 2) for number in range(6)]
+    pairs = [in_convention(convention, (10 * shot, 0, 3), (100 + 7 * number, 0, 4), 100) for shot in (1, 2)
+             for number in range(6)]
     headers = [{"fldr": 70 + i // 6, "trid": 1, "delrt": 8, **header} for i, (header, _) in enumerate(pairs)]
     data = bytearray(contents(headers, np.arange(120).reshape(12, 10), revision, order,
                               [extension for _, extension in pairs] if convention else None))
@@ -73,6 +74,8 @@ def test_headers_are_kept(tmp_path, revision, order, convention):
         edited.write(output := tmp_path / f"out.{extension}")
         assert_same(edited, again := lsweeps.read_gathers(output))
         assert again.headers[["fldr", "cdp", "year"]][0, 0].tolist() == (70, 4711, 1999)
+    with pytest.raises(lsweeps.InputError, match="starts=0 for modelled"):
+        lsweeps.write_gathers(path, gathers.traces, like=gathers)
     lsweeps.write_gathers(path, 2 * gathers.traces, like=gathers, starts=gathers.starts)
     if revision and not convention:
         assert path.read_bytes()[:3840] == recorded(revision, order)[:3840]
@@ -85,15 +88,32 @@ def test_headers_are_kept(tmp_path, revision, order, convention):
 @pytest.mark.parametrize("extension", FORMATS)
 def test_shot_by_shot(tmp_path, extension):
     (tmp_path / "in.sgy").write_bytes(recorded((1, 0), ">"))
-    lsweeps.write_gathers(path := tmp_path / f"out.{extension}", (shot.taper(0.01) for shot in lsweeps.open_gathers(tmp_path / "in.sgy")))
+    lsweeps.write_gathers(path := tmp_path / f"out.{extension}",
+                          (shot.taper(0.01) for shot in lsweeps.open_gathers(tmp_path / "in.sgy")))
     file, whole = lsweeps.open_gathers(path), lsweeps.read_gathers(tmp_path / "in.sgy").taper(0.01)
     assert_same(whole.select(1), file[-1])
     assert len(file) == 2 and np.allclose(file.at([5, 9], [1, 2], damping=2)[1], whole.at([5, 9], [1, 2], damping=2)[1])
     near = file.at(5, edit=lambda shot: shot.select(offsets=(90, 110)))[1]
     assert np.array_equal(near.mask[0], (whole.offsets < 90) | (whole.offsets > 110)) and np.ma.allclose(near, whole.at(5)[1])
+    assert file.at(5, edit=lambda shot: shot.select(offsets=(120, None)))[1].mask[0].all(axis=1).tolist() == [False, True]
     whole.kill(whole.offsets > 120).write(path)
+    assert np.array_equal(lsweeps.read_gathers(path, trace_codes=[1, 2]).dead, whole.offsets > 120)
     with pytest.warns(lsweeps.LSweepsWarning, match="1 traces are marked as dead"):
         assert lsweeps.read_gathers(path).survey.counts == [5, 6]
+
+
+@pytest.mark.parametrize("extension", FORMATS)
+def test_feet_beside_metres(tmp_path, extension):
+    data = bytearray(contents([{"fldr": 9, "sx": 1000, "gx": 1100, "offset": 100}], revision=(1, 0), binary={(3255, "h"): 2}))
+    struct.pack_into("<i", data, 3600 + 64, 500)
+    (tmp_path / "feet.sgy").write_bytes(data)
+    feet = lsweeps.read_gathers(tmp_path / "feet.sgy")
+    metres = lsweeps.Gathers(lsweeps.Survey([(1, 0)], [(8, 0)]), feet.traces, feet.dt)
+    for parts in ([feet, metres], [metres, feet]):
+        lsweeps.write_gathers(path := tmp_path / f"both.{extension}", parts)
+        lsweeps.read_gathers(path).write(tmp_path / "again.sgy")
+        both = lsweeps.read_gathers(tmp_path / "again.sgy")
+        assert sorted(both.offsets.ravel()) == pytest.approx([7, 30.48]) and both.headers["gwdep"].max() == 1524000
 
 
 def test_a_survey_larger_than_the_memory(tmp_path):
@@ -122,7 +142,8 @@ def test_a_trace_that_is_not_finite_is_killed(tmp_path):
 def test_a_failure_leaves_the_earlier_file(tmp_path):
     survey = lsweeps.Survey([(0, 0)], [(1, 1)])
     (path := tmp_path / "shots.sgy").write_text("earlier")
-    for call, words in ((lambda: lsweeps.write_gathers(path, (lsweeps.Gathers(survey, np.ones((1, 1, n)), 0.1) for n in (3, 4))), "same"),
+    for call, words in ((lambda: lsweeps.write_gathers(path, (lsweeps.Gathers(survey, np.ones((1, 1, n)), 0.1) for n in (3, 4))),
+                         "same"),
                         (lambda: lsweeps.write_gathers(path, np.ones((1, 2, 3)), survey, 0.1), "shape"),
                         (lambda: lsweeps.write_gathers(path, np.ones((1, 1, 3), complex), survey, 0.1), "real samples"),
                         (lambda: lsweeps.write_gathers(path, np.ones((1, 1, 3)), survey), "both a survey and dt"),
@@ -158,7 +179,7 @@ def test_a_model_is_written_under_the_headers_that_it_came_with(tmp_path, keys):
     medium = lsweeps.Medium.read(path, **keys)
     path.unlink()
     medium.replace(speed=medium.speed + 1).write(tmp_path / "out.sgy")
-    lsweeps.Medium(medium.speed, 1).write(tmp_path / "image.sgy", values=-medium.speed - 1, like=medium)
+    lsweeps.Medium(medium.speed, medium.spacing).write(tmp_path / "image.sgy", values=-medium.speed - 1, like=medium)
     for name, sign in (("out.sgy", 1), ("image.sgy", -1)):
         written = (tmp_path / name).read_bytes()
         rows = np.frombuffer(written[3600:], np.uint8).reshape(12, -1)
@@ -172,4 +193,5 @@ def test_public_gathers_are_written_as_they_came(tmp_path):
     gathers.write(tmp_path / "again.sgy")
     again = lsweeps.read_gathers(tmp_path / "again.sgy", elevations_are_depths=True)
     assert_same(gathers, again)
-    assert np.array_equal(again.headers, gathers.headers) and (tmp_path / "again.sgy").read_bytes()[:3200] == source.read_bytes()[:3200]
+    assert np.array_equal(again.headers,
+                          gathers.headers) and (tmp_path / "again.sgy").read_bytes()[:3200] == source.read_bytes()[:3200]
