@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
 
 import lsweeps
+import lsweeps.plot
 import numpy as np
 import recording
 from matplotlib import pyplot

@@ -14,9 +14,9 @@ file = recorded(given, "marmousi", true, sources, [(x, 460) for x in range(800, 
                 step=20 if given.small else 10, dt=0.008, duration=8, free_surface=True)
 
 # The first stages set the long wavelengths. The later ones go up and down the band, each with other frequencies.
-first = [[2, 2.5], [2.8, 3.3, 3.8], [4.4, 5.2, 6], [7, 8.5, 10]]
-later = [[12, 15, 19], [2.3, 3, 3.5, 4.1, 4.8, 5.6, 6.5, 7.5, 9, 11], [13, 14.5, 16, 18, 20],
-         [2.6, 3.2, 3.9, 4.6, 5.9, 6.9, 8, 9.5, 10.5, 12.5], [17, 18.5, 20]]
+first: list[list[float]] = [[2, 2.5], [2.8, 3.3, 3.8], [4.4, 5.2, 6], [7, 8.5, 10]]
+later: list[list[float]] = [[12, 15, 19], [2.3, 3, 3.5, 4.1, 4.8, 5.6, 6.5, 7.5, 9, 11], [13, 14.5, 16, 18, 20],
+                            [2.6, 3.2, 3.9, 4.6, 5.9, 6.9, 8, 9.5, 10.5, 12.5], [17, 18.5, 20]]
 gathers = lsweeps.read_gathers(file).taper(end=1.5)
 survey, observed = gathers.at(np.unique(np.concatenate(first + later)), ricker(8, 0.008 * np.arange(1000)), damping=0.4)
 

@@ -27,7 +27,7 @@ def ricker(frequency: float, times: Array) -> Array:
 
 def air_gun(frequency: float, times: Array) -> Array:
     """A pulse, and the weaker and slower pulse of its bubble."""
-    return ricker(frequency, times) - 0.25 * ricker(frequency / 2.2, times - 0.3 / frequency)
+    return np.asarray(ricker(frequency, times) - 0.25 * ricker(frequency / 2.2, times - 0.3 / frequency))
 
 
 def _on_nodes(speed: Array, spacing: float, step: float) -> Array:
@@ -85,7 +85,7 @@ def spoil(traces: Array, dt: float, noise: float, bad_share: float, top_frequenc
     hiss /= hiss.std()
     spoiled = traces + noise * traces.std(axis=(1, 2), keepdims=True) * hiss
     is_bad = random.random(traces.shape[:2]) < bad_share
-    for place in map(tuple, np.argwhere(is_bad)):
+    for place in zip(*np.nonzero(is_bad)):
         trace, size = spoiled[place], traces[place].std() * random.uniform(2, 20)
         spikes = np.zeros(len(times))
         spikes[random.integers(len(times), size=3)] = size * np.sqrt(len(times) / 3)

@@ -18,9 +18,9 @@ depth = np.arange(0, 24.1, 0.5)[:, None] * [1, 1]
 start = lsweeps.Medium(2 * (230 + 6 * depth), (60, 0.5), shear_speed=230 + 6 * depth, density=1900, quality=50)
 stages = [[10, 20, 30]] if given.small else [[10, 14, 18], [10, 14, 18, 24, 32], [10, 12, 16, 20, 28, 38, 50]]
 began = time.perf_counter()
-found = lsweeps.invert(start, survey, observed, (200, 1600), tied={"shear_speed": lambda speed: speed / 2}, stages=stages,
-                       loss="phase", estimate_source=True, smoothing=(np.inf, 1), regularization=lsweeps.Smoothness(0.1),
-                       free_surface=True, iterations=5 if given.small else 12)
+found = lsweeps.invert(start, survey, observed, (200, 2400), tied={"shear_speed": lambda speed: speed / 2}, stages=stages,
+                       loss="phase", estimate_source=True, smoothing=(np.inf, 1), regularization=lsweeps.Smoothness(0.003),
+                       free_surface=True, preconditioner="depth", iterations=5 if given.small else 12)
 seconds, speeds = time.perf_counter() - began, np.arange(120, 700, 0.25)
 assert found.report
 

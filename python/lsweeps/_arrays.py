@@ -81,6 +81,12 @@ def with_gaps(values: Any, name: str, kind: type, fill: float = 0) -> tuple[NDAr
     return numbers, gaps
 
 
+def masked(values: Any, is_hidden: Any) -> Any:
+    """A masked array with a whole mask of its own."""
+    make: Any = np.ma.MaskedArray
+    return make(values, np.broadcast_to(is_hidden, np.shape(values)).copy())
+
+
 def fitted(array: NDArray[Any], shape: tuple[int, ...], name: str) -> NDArray[Any]:
     """A view that is broadcast to the shape. Surplus axes of length one are dropped, so that a column serves as a list."""
     while array.ndim > len(shape) and 1 in array.shape:

@@ -74,7 +74,7 @@ class DataTerm:
     def gains(self, outcome: Comparison) -> Reals:
         """Returns roughly the factors by which a change of the unit sources' data counts."""
         if not self.loss.ignores_amplitudes:
-            return self.weights * np.abs(outcome.factors)[:, :, None]
+            return np.asarray(self.weights * np.abs(outcome.factors)[:, :, None])
         sizes = np.linalg.norm((self.weights * outcome.data).reshape(len(self.weights), -1), axis=1)
         return np.asarray(self.weights / np.where(sizes > 0, sizes, 1)[:, None, None])
 

@@ -89,4 +89,4 @@ class WeightedData:
         """For one frequency, with every receiver in its place."""
         data: Complexes = self.values[[number]]
         emphasis = np.broadcast_to(self._emphasis, self.survey.shape)[[number]]
-        return DataTerm(data, self.weights[[number]] * is_modelled, loss, estimates_source, emphasis)
+        return DataTerm(data, np.where(is_modelled, self.weights[[number]], 0), loss, estimates_source, emphasis)

@@ -41,5 +41,5 @@ def format_of(path: Path, stated: Optional[str]) -> str:
     """Returns "segy", "su" or "netcdf", as it is stated or as the extension tells."""
     name = (os.path.splitext(os.fsdecode(path))[1][1:] if stated is None else str(stated)).lower()
     if name not in FORMATS:
-        raise InputError(f"{os.fsdecode(path)!r}: end its name in .sgy, .segy, .su or .nc, or give the format segy, su or netcdf.")
+        raise InputError(f"{os.fsdecode(path)!r}: end its name in .sgy, .segy, .su or .nc, or give the format.")
     return FORMATS[name]

@@ -38,7 +38,7 @@ class ModelHeaders:
         format = str(keys.get("format") or "auto").lower()
         try:
             store = TraceStore(keys["file"], format) if format in ("auto", "segy", "su") else None
-            return store and cls(store.headers(np.arange(store.count)), store.length, keys)
+            return cls(store.headers(np.arange(store.count)), store.length, keys) if store else None
         except InputError:
             return None
 
@@ -52,8 +52,8 @@ class ModelHeaders:
         _write_traces(file, header, headers, self.stored.extensions, samples, self.stored.order)
 
     def places(self, wanted: "Grid", read: Callable[..., Optional["Grid"]]) -> Optional[tuple[NDArray[np.int_], ...]]:
-        """Returns the trace and the sample that each node of the grid came from, or None if the grid is another. The reader has many ways to order them, so it is
-        asked itself: `read` gets a file with these headers, whose samples are their own indices."""
+        """Returns the trace and the sample that each node of the grid came from, or None if the grid is another. The reader has
+        many ways to order them, so it is asked itself: `read` gets a file with these headers, whose samples are their indices."""
         keys = {key: value for key, value in self.keys.items() if key not in ("file", "unit", "materials")}
         shape, found = (len(self.stored.traces), self.samples), []
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
@@ -70,7 +70,7 @@ class ModelHeaders:
 
 
 def _write_traces(file: BinaryIO, header: Optional[segy.FileHeader], headers: segy.Headers, extensions: NDArray[np.uint8],
-                  samples: NDArray[Any], order: str) -> None:
+                  samples: NDArray[Any], order: segy.ByteOrder) -> None:
     if header:
         file.write(header.bytes.tobytes())
     for first in range(0, len(headers), TRACES_AT_ONCE):
@@ -93,7 +93,7 @@ def _write_anew(file: BinaryIO, format: str, title: str, grid: "Grid", line: Opt
     headers["trid"], headers["counit"], headers["ns"], headers["dt"] = 1, 1, segy.as_short(samples.shape[1]), interval
     segy.put_lengths(headers, "scalco",
                      {f"{point}{axis}": points[:, i] for point in ("s", "g", "cdp") for i, axis in enumerate("xy")})
-    headers["iline"], headers["xline"] = (1 + numbers) if len(numbers) == 2 else (1, 1 + numbers[0])
+    headers["iline"], headers["xline"] = 1 + numbers[0] * (len(numbers) == 2), 1 + numbers[-1]
     header = None
     if format == "segy":
         header = segy.FileHeader.new([f"{title}, in depth, written by LSweeps {_core.version}".upper(),

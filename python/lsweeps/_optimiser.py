@@ -42,7 +42,7 @@ class Point:
         return self.value + level * self.penalty
 
     def gradient(self, level: float) -> Reals:
-        return self.slope + level * self.penalty_slope if np.ndim(self.penalty_slope) else self.slope
+        return np.asarray(self.slope + level * self.penalty_slope) if np.ndim(self.penalty_slope) else self.slope
 
 
 def conjugate_gradients(product: Callable[[Reals], Reals], right_side: Reals, iterations: int, tolerance: float,
@@ -124,6 +124,15 @@ class Optimiser:
                 too_long, length = length, length * float(np.clip(promised / (2 * (promised - gained)), 0.1, 0.5))
         return best
 
+    def _newton_direction(self, hessian: Callable[[Point, Reals], Reals], products: int, downhill: Reals, is_free: Any) -> Reals:
+        """The pairs of one step's conjugate gradients precondition the next (Morales and Nocedal, 2000)."""
+        pairs = list(self.pairs)
+        direction = conjugate_gradients(lambda vector: np.where(is_free, hessian(self.point, vector), 0), downhill, products,
+                                        FORCING, lambda vector: np.where(is_free, self._inverse_hessian(vector), 0),
+                                        lambda step, image: self._remember(pairs, step, image))
+        self.pairs = pairs
+        return direction
+
     def step(self, hessian: Optional[Callable[[Point, Reals], Reals]] = None, products: int = 0) -> bool:
         """Takes a step of L-BFGS or, with so many `products` of a `hessian`, of Newton's method. Returns whether it could."""
         start, level = self.point, abs(self.point.misfit)
@@ -133,12 +142,7 @@ class Optimiser:
             return False
         found: Optional[Point] = None
         if hessian:
-            # The pairs of one step's conjugate gradients precondition the next (Morales and Nocedal, 2000).
-            pairs = list(self.pairs)
-            direction = conjugate_gradients(lambda v: is_free * hessian(start, v), downhill, products, FORCING,
-                                            lambda v: is_free * self._inverse_hessian(v), lambda s,
-                                            y: self._remember(pairs, s, y))
-            self.pairs, found = pairs, self._search(direction, level)
+            found = self._search(self._newton_direction(hessian, products, downhill, is_free), level)
         elif self.pairs:
             found = self._search(is_free * self._inverse_hessian(downhill), level)
         if found is None:

@@ -12,7 +12,7 @@ from . import _core
 from ._arrays import Reals
 from ._calls import library
 from ._files import Path
-from ._trace_headers import HEADER_BYTES, LAYOUTS, Headers
+from ._trace_headers import HEADER_BYTES, LAYOUTS, ByteOrder, Headers
 from .line import Line
 from .survey import Survey
 
@@ -26,7 +26,7 @@ class StoredHeaders:
     """The headers of a file in the `format` "segy" or "su", whose byte `order` is ">" or "<"."""
 
     format: str
-    order: str
+    order: ByteOrder
     file_header: bytes
     # A header for each trace, and the bytes of revision 2's extension headers on a further axis.
     traces: Headers
@@ -52,7 +52,8 @@ class TraceStore:
             return np.asarray(self._file.samples(numbers.tolist())).reshape(len(numbers), self.length)
 
     def headers(self, numbers: NDArray[np.int_]) -> StoredHeaders:
-        format, order = "su" if self._file.is_su else "segy", ">" if self._file.is_big_endian else "<"
+        format = "su" if self._file.is_su else "segy"
+        order: ByteOrder = ">" if self._file.is_big_endian else "<"
         with library():
             stored = np.frombuffer(self._file.headers(numbers.tolist()), np.uint8).reshape(len(numbers), -1)
         standard = stored[:, :HEADER_BYTES].copy().view(LAYOUTS[format].newbyteorder(order))[:, 0]

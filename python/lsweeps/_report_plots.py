@@ -1,11 +1,11 @@
-"""Pictures of an inversion's Report. They are used as functions of lsweeps.plot, and take the report or the medium that has it."""
+"""Pictures of an inversion's Report. They are functions of lsweeps.plot, and take the report or the medium that has it."""
 
 from typing import Any, Optional, Union
 
 import numpy as np
 from matplotlib import pyplot
 
-from ._arrays import complex_array, indices, real_number
+from ._arrays import complex_array, indices, masked, real_number
 from .errors import InputError
 from .medium import Medium
 from .report import Fit, Report
@@ -63,7 +63,7 @@ def fit(found: Found, frequency: Optional[complex] = None, shot: Optional[int] =
     ax.plot(own.predicted[number, chosen].real, color="tab:red", linewidth=1, label="result")
     ax.set(xlabel="receiver", ylabel="real part", title=f"shot {chosen}, {own.end.survey.frequencies[number].real:.4g} Hz")
     # Bad traces may be far larger than the rest.
-    if 0 < (limit := 1.5 * np.ma.filled(np.abs(own.predicted[number, chosen]), 0).max()) < np.inf:
+    if 0 < (limit := 1.5 * np.abs(own.predicted.data[number, chosen]).max()) < np.inf:
         ax.set_ylim(-limit, limit)
     ax.legend(fontsize="x-small")
     return ax
@@ -95,7 +95,7 @@ def wavelet(found: Found, duration: Optional[float] = None, *, ax: Any = None) -
         ax.set(xlabel="t (s)", ylabel="wavelet")
         return ax
     order, spectrum = np.argsort(hertz), own.source_spectrum()
-    ax.plot(hertz, np.ma.MaskedArray(np.abs(own.source_factors), own.end.observed.mask.all(axis=2)), ".", color="silver")
+    ax.plot(hertz, masked(np.abs(own.source_factors), own.end.observed.mask.all(axis=2)), ".", color="silver")
     ax.plot(hertz[order], np.abs(spectrum[order]), "o-", color="black")
     ax.set(xlabel="frequency (Hz)", ylabel="the source's amplitude", ylim=(0, None))
     phases = ax.twinx()

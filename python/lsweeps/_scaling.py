@@ -49,7 +49,7 @@ def sensitivities(modelling: Modelling, medium: Medium, weights: Reals, names: l
 
 
 def illumination(medium: Medium, name: str, sensitivity: Reals, mask: Reals, wavelength: float) -> tuple[Reals, float]:
-    """Returns the local mean of the squared `sensitivity` as a multiple of its median where the `mask` is free, and that median."""
+    """Returns the local mean of the squared `sensitivity` over its median where the `mask` is free, and that median."""
     is_free, width = mask > 0, ILLUMINATION_WIDTH * wavelength
     light = blur(medium, name, is_free * sensitivity**2, width) / np.maximum(blur(medium, name, 1.0 * is_free, width), 1e-9)
     median = float(np.median(light[is_free])) or 1.0

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from . import _core
-from ._arrays import Reals, real_array
+from ._arrays import Reals, masked, real_array
 from ._calls import library
 from .beams import Exposure
 from .errors import InputError
@@ -53,7 +53,7 @@ def _figure(medium: Medium, survey: Optional[Survey], through: Reals, shown: Opt
         image = ax.imshow(speed, cmap="Greys", vmin=1400, vmax=max(grid.values.max(), 2000), **style)
         if shown:
             values = _sampled(shown[0], shown[1], points)
-            image = ax.imshow(np.ma.masked_where(~(values > 0), values), cmap="viridis", vmin=0, vmax=np.nanmax(shown[0]),
+            image = ax.imshow(masked(values, ~(values > 0)), cmap="viridis", vmin=0, vmax=np.nanmax(shown[0]),
                               **style)
         if np.any(speed > _core.Scan.bone_from):
             ax.contour(speed, [_core.Scan.bone_from], colors="tab:orange", linewidths=0.7, **style)

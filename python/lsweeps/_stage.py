@@ -51,9 +51,9 @@ class Stage:
         self.modelling = Modelling(start, survey, progress=False, **options)
         self._variables = [variable_of(own, start, survey, self.modelling.domain) for own in problem.unknowns]
         is_mixed = not set(problem.names) <= set(LOSSES)
-        self._widths = {name: width if not isinstance(width, str) else
-                        self._wavelength * (LOSS_WIDTH if is_mixed and name in LOSSES else SMOOTHING_WIDTH)
-                        for name, width in problem.smoothing.items()}
+        self._widths: dict[str, Any] = {name: width if not isinstance(width, str) else
+                                        self._wavelength * (LOSS_WIDTH if is_mixed and name in LOSSES else SMOOTHING_WIDTH)
+                                        for name, width in problem.smoothing.items()}
         if self._term.follows_residuals:
             self._term.set_thresholds(self.modelling.forward())
         self._term.normalise()
@@ -121,7 +121,7 @@ class Stage:
         self._optimiser.point = self._point(x)
 
     def _preconditioners(self, medium: Medium, outcome: Comparison) -> list[Any]:
-        """The roots of their factors on the gradient. Each is about one in size, unless the illumination weighs the properties."""
+        """The roots of their factors on the gradient. Each is about one, unless the illumination weighs the properties."""
         kinds = {name: kind if not isinstance(kind, str) or kind != "auto" else
                  "depth" if self._is_seen_from_above() else "illumination" for name, kind in self._problem.preconditioner.items()}
         # A number beside a grid is scaled as the grid's uniform change is, whose x has the length sqrt(nodes).

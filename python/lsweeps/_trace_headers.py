@@ -1,6 +1,6 @@
 """The 240 bytes of a trace's header in SEG-Y and SU, with Seismic Unix's names for the fields; and SEG-Y's file header."""
 
-from typing import Any, Sequence
+from typing import Any, Literal, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ._arrays import Reals
 
 Headers = NDArray[Any]
+ByteOrder = Literal[">", "<"]
 
 
 def _fields(*groups: tuple[str, str]) -> list[tuple[str, str]]:
@@ -77,7 +78,7 @@ def put_lengths(headers: Headers, scalar: str, lengths: dict[str, Any]) -> None:
 class FileHeader:
     """SEG-Y's textual, binary and extended textual headers, in the byte `order` ">" or "<"."""
 
-    def __init__(self, stored: bytes, order: str) -> None:
+    def __init__(self, stored: bytes, order: ByteOrder) -> None:
         self.bytes, self.order = np.frombuffer(stored, np.uint8).copy(), order
 
     @classmethod
@@ -136,7 +137,7 @@ def as_short(value: float) -> int:
     return round(value) if round(value) <= LARGEST_UNSIGNED_SHORT else 0
 
 
-def packed(headers: Headers, extensions: NDArray[np.uint8], samples: NDArray[Any], order: str) -> bytes:
+def packed(headers: Headers, extensions: NDArray[np.uint8], samples: NDArray[Any], order: ByteOrder) -> bytes:
     """The bytes of traces [trace, sample], with their headers."""
     stored = headers.astype(headers.dtype.newbyteorder(order)).view(np.uint8).reshape(len(headers), HEADER_BYTES)
     return np.hstack([stored, extensions, np.ascontiguousarray(samples, order + "f4").view(np.uint8)]).tobytes()

@@ -101,22 +101,23 @@ def _reversed(traces: NDArray[Any], arms: Reals) -> Flags:
 
 
 def diagnose(traces: NDArray[Any], arms: Reals, axis: Optional[int]) -> NDArray[np.str_]:
-    """Returns "dead", "amplitude", "noisy", "reversed" or "" for each of the traces [trace, time]. The `arms` lead from the source
-    to the receivers, and `axis` is that of a component of motion. Each test sees only the traces that have passed those before it."""
+    """Returns "dead", "amplitude", "noisy", "reversed" or "" for each of the traces [trace, time]. The `arms` lead from the
+    source to the receivers, and `axis` is that of a horizontal motion. Each test sees only what has passed those before it."""
     traces = traces - traces.mean(axis=1, keepdims=True, dtype=float)
     faults = np.where(np.isfinite(traces).all(axis=1) & (np.ptp(traces, axis=1) > 0), "", "dead").astype("U9")
     is_nodal = np.zeros(len(arms), bool) if axis is None else np.abs(arms[:, axis]) < NODAL * np.linalg.norm(arms, axis=1)
     for word in ("noisy", "amplitude", "reversed"):
         if len(rest := np.flatnonzero(faults == "")) >= FEWEST:
             own = traces[rest], arms[rest]
-            flags = _incoherent(*own) if word == "noisy" else _reversed(*own) if word == "reversed" else _odd_in_level(*own, is_nodal[rest])
+            flags = (_incoherent(*own) if word == "noisy" else _reversed(*own) if word == "reversed" else
+                     _odd_in_level(*own, is_nodal[rest]))
             faults[rest[flags]] = word
     return faults
 
 
 def first_breaks(traces: NDArray[Any], starts: Reals, dt: float, arms: Reals) -> Reals:
-    """Returns when the energy of each of the traces [trace, time] first rises above its noise, or NaN. A pick that is far from the trend
-    of its neighbours' gives way to that."""
+    """Returns when the energy of each of the traces [trace, time] first rises above its noise, or NaN. A pick that is far from
+    the trend of its neighbours' gives way to that."""
     traces = traces - np.median(traces, axis=1, keepdims=True).astype(float)
     power = (np.abs(fft.rfft(traces / np.maximum(np.linalg.norm(traces, axis=1, keepdims=True), 1e-300)))**2).sum(axis=0)
     period = int(np.clip(traces.shape[1] / max(np.searchsorted(np.cumsum(power), power.sum() / 2), 1), 2,

@@ -46,7 +46,8 @@ def judge(stage: Stage, number: int, problem: InverseProblem, options: Values) -
     if (unexplained := _unexplained(stage)) > UNEXPLAINED:
         has_walls = any(path.endswith(" boundaries") or path == "Domain/Mesh file" for path in options)
         has_surface = options.get("Domain/Free surface", "").lower() in ("true", "yes", "on")
-        size = float(np.linalg.norm(stage.term.weights * stage.outcome.data) / np.linalg.norm(stage.term.weights * stage.term.observed))
+        ours, theirs = (np.linalg.norm(stage.term.weights * own) for own in (stage.outcome.data, stage.term.observed))
+        size = float(ours / theirs)
         is_out_of_scale = not (problem.estimate_source or 1 / OUT_OF_SCALE < size < OUT_OF_SCALE)
         advice = {"Check the start and the data": True,
                   f"check their units, since the modelled data, which grow with the density, are {size:.2g} times "

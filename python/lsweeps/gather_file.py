@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core, _netcdf_gathers
-from ._arrays import Complexes, Reals, flag, indices, real_array, real_number, whole_number
+from ._arrays import Complexes, Reals, flag, indices, masked, real_array, real_number, whole_number
 from ._calls import library, warn
 from ._files import FORMATS, Path
 from ._recording import PLACE, Recording, TraceStore, positions_in
@@ -58,10 +58,10 @@ def _projected(sources: Reals, receivers: Reals, line: Line, name: str, is_state
     is_straight = np.abs(moves).max() <= STRAIGHT * offsets.max()
     farthest = np.abs(line.across(np.vstack([sources, receivers])[:, :2])).max()
     if not is_stated or not is_straight or farthest > STRAIGHT * offsets.max():
-        warn(f"{name}: y varies, so the survey is projected onto {'the' if is_stated else 'its best'} line, which has the azimuth "
-             f"{line.azimuth:.1f} degrees and x = {source_x[0]:.10g} at the first source. Points lie up to {farthest:.3g} m from it"
-             + ("." if is_straight
-                else f", and receivers move up to {np.abs(moves).max():.3g} m along it to keep their offsets."))
+        moved = "" if is_straight else f", and receivers move up to {np.abs(moves).max():.3g} m along it to keep their offsets"
+        warn(f"{name}: the survey is projected onto {'the stated' if is_stated else 'its best'} line, which has the azimuth "
+             f"{line.azimuth:.1f} degrees and x = {source_x[0]:.10g} at the first source. Points lie up to {farthest:.3g} m "
+             f"from it{moved}.")
     return np.c_[source_x, sources[:, 2]], np.c_[receiver_x + (0 if is_straight else moves), receivers[:, 2]]
 
 
@@ -155,7 +155,7 @@ class GatherFile:
         for flags, fault, remedy in (
                 (is_zero & ~is_marked, "are all zero",
                  "but are not marked as dead. They are kept as data, unless drop_zeros=True or kill() "
-                                          "takes them out."),
+                 "takes them out."),
                 (is_broken, "hold samples that are not finite", "and are killed.")):
             if flags.any() and fault not in self._told:
                 self._told.add(fault)
@@ -168,7 +168,7 @@ class GatherFile:
         """As Gathers.at, with one shot in memory at a time. Each is first handed to `edit`, such as Gathers.kill. The traces that
         this kills or leaves out are masked."""
         survey = self.survey.with_frequencies(damped(frequencies_of(frequencies), damping))
-        data: Any = np.ma.MaskedArray(np.zeros(survey.shape, complex), np.ones(survey.shape, bool))
+        data: Any = masked(np.zeros(survey.shape, complex), True)
         for shot, gathers in enumerate(self):
             try:
                 edited = edit(gathers) if edit else gathers

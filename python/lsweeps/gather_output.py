@@ -105,7 +105,8 @@ def _traces_of(gathers: Gathers, format: str, records: int, written: int, is_alo
         headers["trid"], headers["trunit"] = places["code"], places["unit"]
         stored = StoredHeaders("segy", ">", b"", headers, np.zeros((len(places), 0), np.uint8), is_located=False)
     headers = stored.traces
-    is_kept = (_is_plain(stored, places) and not _is_in_feet(stored)) or (format == stored.format and (is_alone or not _is_in_feet(stored)))
+    is_own_format = format == stored.format
+    is_kept = is_own_format and is_alone if _is_in_feet(stored) else is_own_format or _is_plain(stored, places)
     if not (is_as_read and stored.is_located and is_kept):
         stored = _relocated(stored, places)
     if format == "su" and written == 0 and any(own.startswith("u") for own in gathers.survey.components):
@@ -138,7 +139,7 @@ def _put_starts(headers: segy.Headers, traces: _Traces, header: Optional[segy.Fi
         return round(float(np.abs(stored * unit - wanted).max()) / (1e3 * traces.dt), 6)
     scalar = min(powers if may_raise or header.revision > 0 else powers[:1], key=miss)
     if miss(scalar) > START_SLACK:
-        warn(f"SEG-Y's field for the start of a trace rounds it by up to {miss(scalar):.2g} samples. SU and netCDF hold it better.")
+        warn(f"SEG-Y rounds the traces' starts by up to {miss(scalar):.2g} samples. SU and netCDF hold it better.")
     if scalar != 1:
         header.raise_to(1)
     for name in segy.TIMES:

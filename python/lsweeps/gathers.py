@@ -8,7 +8,8 @@ from typing import Any, Iterator, Optional, Sequence, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Complexes, Reals, fitted, flag, indices, plain_array, real_array, real_number, whole_number, with_gaps
+from ._arrays import (Complexes, Reals, fitted, flag, indices, masked, plain_array, real_array, real_number,
+                      whole_number, with_gaps)
 from ._calls import warn
 from ._files import Path
 from ._recording import Recording, positions_in
@@ -76,7 +77,8 @@ class Gathers:
             raise TypeError(f"a Survey is needed, and not a {type(self.survey).__name__}.")
         samples, shape = series(self.traces, "Gathers: the traces"), self.survey.shape[1:]
         if samples.shape[:-1] != shape:
-            raise InputError(f"Gathers: the traces have the shape {samples.shape}, but the survey's [shot, receiver] are {shape}.")
+            raise InputError(f"Gathers: the traces have the shape {samples.shape}, but the survey's [shot, receiver] "
+                             f"are {shape}.")
         return Gathers(self.survey, samples, time_step(self.dt),
                        fitted(real_array(self.starts, "Gathers: the starts"), shape, "Gathers: the starts"),
                        self._flags(self.dead, "Gathers: the dead traces"),
@@ -125,7 +127,7 @@ class Gathers:
         data *= np.exp(2j * np.pi * survey.frequencies[:, None, None] * own.starts)
         if wavelet is not None:
             data /= source_spectra(wavelet, own.dt, survey.frequencies, survey.shape[1])[:, :, None]
-        return survey, np.ma.MaskedArray(data, np.broadcast_to(own.dead, data.shape).copy()) if own.dead.any() else data
+        return survey, masked(data, own.dead) if own.dead.any() else data
 
     def select(self, shots: Union[ArrayLike, slice, None] = None, *, offsets: Optional[Sequence[Optional[float]]] = None,
                times: Optional[Sequence[Optional[float]]] = None, components: Union[str, Sequence[str], None] = None,
@@ -148,8 +150,8 @@ class Gathers:
         if traces is not None:
             kept &= self._flags(traces, "traces")
         if not kept.any():
-            raise NothingLeft(f"the selection leaves no trace. The offsets reach {self.offsets.max():g} m, and the components are "
-                              f"{', '.join(np.unique(self.survey.components))}.")
+            raise NothingLeft(f"the selection leaves no trace. The offsets reach {self.offsets.max():g} m, and the "
+                              f"components are {', '.join(np.unique(self.survey.components))}.")
         own = own if np.array_equal(kept, self.survey.live) else own._only(kept)
         return own if times is None else own._within(*_interval(times, "times"))
 
@@ -170,7 +172,7 @@ class Gathers:
             raise InputError(f"times: the traces last from {self.starts[live].min():g} to "
                              f"{self.starts[live].max() + self.dt * (length - 1):g} s, so no sample is left.")
         traces = np.zeros((*live.shape, counts.max()), self.traces.dtype)
-        for place in map(tuple, np.argwhere(counts > 0)):
+        for place in zip(*np.nonzero(counts > 0)):
             traces[place][:counts[place]] = self.traces[place][begins[place]:][:counts[place]]
         return dataclasses.replace(self, traces=traces, starts=self.starts + self.dt * begins)
 

@@ -56,7 +56,7 @@ def migrate(medium: Medium, survey: Survey, observed: ArrayLike, iterations: int
         raise InputError("estimate_source fits the medium's own waves, which scattered data lack. Divide them by the wavelet.")
     free = fitted(real_array(1 if mask is None else mask, "the mask"), medium.speed.shape, "the mask")
     if not ((free >= 0) & (free <= 1)).all() or not free.any():
-        raise InputError("the mask is 1 or True where the image may differ from zero, and 0 or False elsewhere. Some must be free.")
+        raise InputError("the mask is 1 or True where there may be an image, and 0 or False elsewhere. Some must be free.")
     steps, ranges = 1 + whole_number(iterations, "iterations", 0), _ranges(offsets)
     data = WeightedData(survey, observed, np.ones_like if weights is None else weights, None,
                         states_transverse(values_of(options)))
@@ -126,11 +126,11 @@ def _whitened(term: DataTerm, background: Complexes, survey: Survey, scattered: 
     sizes, strengths = (np.linalg.norm(own.reshape(len(own), -1), axis=1) for own in (residual, gains))
     usual = strengths * _usual_sizes(sizes / strengths, np.abs(survey.frequencies))
     if speaks and (is_weak := sizes < WEAK_SHARE * usual).any():
-        warn(f"the reflections at {', '.join(f'{f.real:g}' for f in survey.frequencies[is_weak])} Hz are far weaker than those at "
-             "the other frequencies, which dims the image. Leave them out, or divide the data by their wavelet.")
+        warn(f"the reflections at {', '.join(f'{f.real:g}' for f in survey.frequencies[is_weak])} Hz are far weaker than "
+             "at the other frequencies, which dims the image. Leave them out, or divide the data by their wavelet.")
     sizes = np.maximum(sizes, LEAST_SHARE * usual)
     whitening = 1 / np.where(sizes > 0, sizes, np.inf)[:, None, None]
-    return whitening * gains, whitening * residual
+    return np.asarray(whitening * gains), np.asarray(whitening * residual)
 
 
 def _image(modelling: Modelling, gains: Complexes, residual: Complexes, mask: Reals, compensates: bool, steps: int,

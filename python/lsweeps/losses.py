@@ -41,7 +41,7 @@ def _fitting_factor(predicted: Complexes, observed: Complexes, weights: Any = 1)
 
 def median_factor(predicted: Complexes, observed: Complexes) -> complex:
     """Internal. A rough factor of the source that no minority of bad traces can spoil."""
-    is_strong = np.abs(predicted) >= max(float(np.median(np.abs(predicted))), np.finfo(float).tiny)
+    is_strong = np.abs(predicted) >= max(float(np.median(np.abs(predicted))), float(np.finfo(float).tiny))
     ratios = observed[is_strong] / predicted[is_strong]
     return complex(np.median(ratios.real), np.median(ratios.imag)) if len(ratios) else 1
 

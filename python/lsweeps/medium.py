@@ -303,7 +303,7 @@ class Medium:
             domain, voxels = simulation.domain, simulation.voxels()
         medium = cls(1.0)
         medium._hold(given, None, None)
-        medium.dimension, medium._law, medium.voxels = job.dimension, law, voxels and Voxels.of_core(voxels)
+        medium.dimension, medium._law, medium.voxels = job.dimension, law, Voxels.of_core(voxels) if voxels else None
         return medium, domain
 
     @property
@@ -439,10 +439,10 @@ class Medium:
             return _model_output.write_traces(file, kind, f"{title} {UNITS.get(title, '')}".strip(), grid,
                                               sources.get(own) or sources.get("speed"), line,
                                               lambda path, **keys: Medium.read(path, **keys).grid())
-        others = {other: self.grid(other) for other in SECTIONS} if name is None and values is None else {}
+        others = {other: held for other in SECTIONS if (held := self.grid(other))} if name is None and values is None else {}
         units = {**UNITS, **{loss: self._law.get(LAW["attenuation_unit"], "") for loss in LOSSES if "attenuation" in loss}}
         _model_output.write_netcdf(file, {VARIABLES.get(key, key): (held, units.get(key, ""))
-                                          for key, held in {**others, title: grid}.items() if held}, line)
+                                          for key, held in {**others, title: grid}.items()}, line)
 
     def is_same(self, other: "Medium") -> bool:
         def same(a: Any, b: Any) -> bool:

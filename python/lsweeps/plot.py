@@ -1,4 +1,4 @@
-"""Pictures of models, fields, gathers and the reports of inversions. Each draws on `ax`, or on a new figure, and returns the axes.
+"""Pictures of models, fields, gathers and inversions. Each draws on `ax`, or on a new figure, and returns the axes.
 
 Masked values stay blank.
 """

@@ -58,7 +58,7 @@ class Penalty(abc.ABC):
 
 
 class _OfSlopes(Penalty):
-    """A function of the forward differences between free nodes. A jump at the edge of the mask, as at a sea bed, costs nothing."""
+    """A function of the forward differences between free nodes. A jump at the mask's edge, as at a sea bed, costs nothing."""
 
     def __init__(self, weight: float = 0.1, *, by: Union[str, Sequence[str], None] = None, along: ArrayLike = 1.0) -> None:
         super().__init__(weight, by)
@@ -171,8 +171,8 @@ class Penalties:
             claimed.append(sum(float(np.sum(gradient * steps[name])) for name, gradient in gradients.items()))
         if np.linalg.norm(np.subtract(found,
                                       claimed)) > GRADIENT_SLACK * np.linalg.norm(found) + DIFFERENCE_STEP**2 * abs(ends[0]):
-            raise InputError("regularization: the function's gradient does not fit finite differences of its value. It must be the "
-                             "derivative by the property's value at each node.")
+            raise InputError("regularization: the function's gradient does not fit finite differences of its value. It must be "
+                             "the derivative by the property's value at each node.")
 
     def _check(self, penalty: Penalty, name: str, start: Medium) -> None:
         title, grid = type(penalty).__name__, start.grid(name)
@@ -213,7 +213,7 @@ class Penalties:
             total += real_number(result[0], "regularization: the function's value")
             for name, values in gradients.items():
                 what = "regularization: the function's gradient"
-                sums[name] = sums.get(name, 0) + fitted(real_array(values, what), np.shape(medium[name]), what)
+                sums[name] = sums.get(name, np.zeros(())) + fitted(real_array(values, what), np.shape(medium[name]), what)
         if not all(np.isfinite(total + values).all() for values in sums.values()):
             raise InputError("regularization: the function's value or its gradient is not finite.")
         return total, sums

@@ -7,7 +7,7 @@ from typing import Any, Callable, Optional
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Complexes, Reals, whole_number
+from ._arrays import Complexes, Reals, masked, whole_number
 from ._calls import warn
 from ._data_weights import WeightedData
 from ._spectra import time_step
@@ -40,7 +40,7 @@ class Fit:
     def phase_residual(self) -> Any:
         """The phase of the observed over the predicted data, in radians. It is positive where the observed wave comes later.
         A jump from pi to -pi along the receivers marks a skipped cycle."""
-        return np.ma.MaskedArray(np.angle(self.observed.data * self.predicted.data.conj()), self.observed.mask)
+        return masked(np.angle(self.observed.data * self.predicted.data.conj()), self.observed.mask)
 
 
 def fit_of(medium: Medium, data: WeightedData, loss: Loss, estimates_source: bool, options: dict[str, Any]) -> Fit:
@@ -63,8 +63,8 @@ def fit_of(medium: Medium, data: WeightedData, loss: Loss, estimates_source: boo
         is_known = term.weights[0].any(axis=1) | (not estimates_source)
         factors[number], misfits[number] = np.where(is_known, outcome.factors[0], np.nan), outcome.terms.sum()
         is_modelled[number, ~is_known] = False
-    return Fit(survey, np.ma.MaskedArray(data.values, (data.weights == 0) | ~is_modelled),
-               np.ma.MaskedArray(np.nan_to_num(factors)[:, :, None] * predicted, ~is_modelled), factors, misfits)
+    return Fit(survey, masked(data.values, (data.weights == 0) | ~is_modelled),
+               masked(np.nan_to_num(factors)[:, :, None] * predicted, ~is_modelled), factors, misfits)
 
 
 class Report:
@@ -105,8 +105,8 @@ class Report:
         factors = self.source_factors
         if shot is not None:
             return np.asarray(factors[:, whole_number(shot, "the shot", 0)])
-        known = np.ma.MaskedArray(factors, self.end.observed.mask.all(axis=2))
-        return np.asarray(np.ma.filled(np.ma.median(known.real, axis=1) + 1j * np.ma.median(known.imag, axis=1), np.nan))
+        known = (own[is_live] for own, is_live in zip(factors, ~self.end.observed.mask.all(axis=2)))
+        return np.array([complex(np.median(own.real), np.median(own.imag)) if len(own) else np.nan for own in known], complex)
 
     def wavelet(self, dt: float, samples: int, shot: Optional[int] = None) -> Reals:
         """The wavelet of least energy, from the time 0 on, that has the source_spectrum. It holds only the survey's band, and

@@ -143,7 +143,7 @@ def test_a_density_that_follows_the_speed():
 
 @pytest.mark.parametrize("options",
                          [{}, {"loss": "student", "estimate_source": True, "regularization": lsweeps.TotalVariation(0.01)},
-                                     {"loss": "phase", "bounds": (1995, 2200), "smoothing": None}], ids=str)
+                          {"loss": "phase", "bounds": (1995, 2200), "smoothing": None}], ids=str)
 def test_gauss_newton_takes_fewer_steps(observed, options):
     newton, quasi = (lsweeps.invert(START, SURVEY, observed, stages=[[6, 10]], iterations=3, method=method, **options, **QUICK)
                      for method in ("gauss-newton", "l-bfgs"))
