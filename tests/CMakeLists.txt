@@ -69,7 +69,7 @@ add_dependencies(quick_test_programs read_inputs)
 
 # The readers always run under the sanitizers, so they are compiled again. scripts/fuzz takes the same list.
 file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/formats/*.cc)
-foreach(name base/assert base/boundary_ids base/values mesh/boundary_condition base/limits base/shared_library base/strings medium/even_axis medium/formula_text medium/grid_axes
+foreach(name base/assert base/boundary_ids base/values mesh/boundary_condition base/limits base/shared_library base/strings base/voxels medium/even_axis medium/formula_text medium/grid_axes
              medium/grid_file mesh/cell_map mesh/coarse_mesh mesh/conditions mesh/mesh_file mesh/round_faces
              mesh/tensor_mesh)
   list(APPEND reader_sources ${PROJECT_SOURCE_DIR}/source/${name}.cc)

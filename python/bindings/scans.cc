@@ -34,6 +34,7 @@ void bind_voxels(py::module_ &module)
              [](Survey &survey, const Voxels &voxels, const py::buffer &values, const Affine &to_mask) {
                survey.focus_mask = mask_of({voxels, values_of<float>(values)}, to_mask);
              });
+  module.attr("field_near_transducers") = field_near_transducers;
   module.def("mechanical_index", mechanical_index);
 }
 

@@ -10,6 +10,7 @@ _Gradient = tuple[dict[Property, Doubles], list[list[complex]]]
 
 version: str
 alarming_error: float
+field_near_transducers: str
 
 class Floats: ...
 class Doubles: ...

@@ -22,8 +22,8 @@ def _round_transducers(medium: Medium, survey: Survey, holds_focus: bool) -> lis
             _, position, direction, diameter, radius, *_ = element.parts()
             centre: Reals = np.array(position[:dimension], float)
             points += [centre - 0.71 * diameter, centre + 0.71 * diameter]
-            if holds_focus and own.focus is not None:
-                points.append(centre + BEYOND_FOCUS * (np.array(own.focus[:dimension], float) - centre))
+            if holds_focus and (aim := own.focus or own.aim) is not None:
+                points.append(centre + BEYOND_FOCUS * (np.array(aim[:dimension], float) - centre))
             elif holds_focus and np.any(direction):
                 # A piston's last maximum lies at a^2 / wavelength, and a bowl's before its centre of curvature.
                 distance = radius or diameter**2 / 4 / medium.wavelength(survey.frequencies)

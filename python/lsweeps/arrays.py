@@ -43,10 +43,12 @@ def _check_array(array: Transducer) -> None:
 
 
 def receive(medium: Medium, survey: Survey, array: Transducer, **options: Any) -> Complexes:
-    """[frequency, shot, element]: the pressure of the survey's sources, averaged over each element of the `array`. The elements
-    are in the order of the array's shots. The survey's own receivers are not used."""
+    """[frequency, shot, element]: the pressure of the survey's sources, averaged over each element of the `array`. The survey's
+    own receivers are not used, and the array must not be divided into shots."""
     check_input(medium, survey)
     _check_array(array)
+    if len(array) != 1:
+        raise InputError("an array that receives has no shots, which would reorder its elements. Make one without them.")
     return _heard(medium, survey, array, options)[0]
 
 

@@ -21,7 +21,9 @@ class Transducer:
     The `shape` is "bowl" or "piston". The `position` is that of the apex or the centre, by default zero, and it faces along z
     unless a `direction` is given. In an array the elements share each of the position, the direction, the diameters, the radius,
     the complex velocity, the delay and the shot, or have one each; so rings may share an apex. The position may also be a table's
-    file. Elements fire together, unless their `shots` differ. With a `focus` they are delayed so that their waves arrive there
+    file, which is read in 2D unless a direction, a focus or the `dimension` says 3.
+
+    Elements fire together, unless their `shots` differ. With a `focus` they are delayed so that their waves arrive there
     together.
     """
 

@@ -34,9 +34,10 @@ struct Mapping
   bool states_shear = false;
 };
 
-/// In Hounsfield units: the limits between air, soft tissue and bone.
+/// In Hounsfield units: the limits between air, soft tissue, bone and metal.
 constexpr double tissue_from = -250;
 constexpr double bone_from = 250;
+constexpr double metal_from = 3000;
 /// Where the mapping gives no shear, bone has this share of its speed, and this multiple of its attenuation.
 constexpr double shear_speed_ratio = .54;
 constexpr double shear_attenuation_ratio = 2;
@@ -46,35 +47,42 @@ Tissue air(double at)
   return {at, 343, 1.2, 0};
 }
 
-/// Returns the value that this share of the voxels from `least` up do not exceed, or `least` if there are
-/// none.
-double quantile(const std::vector<float> &values, double least, double share)
+/// Returns the value of the scan's densest bone, without metal and a few outliers.
+double densest_bone(const std::vector<float> &values)
 {
+  constexpr double share = .999;
+  constexpr double least_densest = 1000;
   std::vector<float> some;
   std::copy_if(values.begin(), values.end(), std::back_inserter(some),
-               [&](float own) { return own >= least; });
+               [](float own) { return own >= bone_from && own < metal_from; });
   if (some.empty())
-    return least;
+    return least_densest;
   const auto place = some.begin() + std::ptrdiff_t(share * double(some.size() - 1));
   std::nth_element(some.begin(), place, some.end());
-  return *place;
+  return std::max<double>(*place, least_densest);
+}
+
+double count_between(const std::vector<float> &values, double least, double greatest)
+{
+  return double(std::count_if(values.begin(), values.end(),
+                              [&](float own) { return own >= least && own <= greatest; }));
 }
 
 void check_hounsfield(const std::vector<float> &values, const std::string &name)
 {
   constexpr double largest_byte = 255;
-  constexpr double shifted_water = 1000;
-  constexpr double tissue_range = 150;
   const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
   const std::string start =
       text("Medium/CT: the mapping ", name, " is for Hounsfield units, but the scan's values run from ",
            rounded(*least, 5), " to ", rounded(*greatest, 5));
-  require(*least < 0 || *greatest > largest_byte,
+  require(*least < 0 || *greatest > largest_byte || *greatest == *least,
           text(start, ", as those of an 8-bit image do. Give the Scale that takes them to Hounsfield units, "
                       "or a Mapping of your own."));
-  require(*least < tissue_from || std::abs(quantile(values, 1, .5) - shifted_water) > tissue_range,
-          text(start, ", with soft tissue near 1000. If water is at 1024, give the Scale 1, -1024; if they "
-                      "are right, 1, 0."));
+  // Stored values are often 1000 or 1024 too high. There is then no air, and soft tissue outnumbers the bone.
+  const bool has_air = count_between(values, -1100, -500) > 0;
+  const bool peaks_high = count_between(values, 900, 1150) > count_between(values, 500, infinity) / 2;
+  require(has_air || !peaks_high, text(start, ", with soft tissue near 1000. If water is at 1024, give the "
+                                              "Scale 1, -1024; if they are right, 1, 0."));
 }
 
 std::optional<Mapping> published(const std::string &name, const std::vector<float> &values)
@@ -86,12 +94,12 @@ std::optional<Mapping> published(const std::string &name, const std::vector<floa
                     {bone_from, 1738, 1178.5, 13.3},
                     {1794, 3100, 2200, 13.3}},
                    2};
-  constexpr double densest_share = .999;
+
   if (name == "aubry2003")
     return Mapping{{air(tissue_from),
                     {tissue_from, 1500, 1000, 0},
                     {0, 1500, 1000, 0},
-                    {quantile(values, bone_from, densest_share), 3100, 2200, 13.3}},
+                    {densest_bone(values), 3100, 2200, 13.3}},
                    2};
   constexpr double cortical_from = 1200;
   if (name == "aubry2022")
@@ -235,6 +243,14 @@ Scan scan_of_ct(const Volume &ct, const CtSettings &settings, std::ostream *log)
   if (known && settings.scale.empty())
     check_hounsfield(values, name);
   const Mapping mapping = known ? *known : own_mapping(settings.mapping);
+  if (const double metal = count_between(values, metal_from, infinity); known && metal > 0)
+    Log(log).warn("Medium/CT: ", metal, " voxels are above ", metal_from,
+                  " HU, as metal is. They are taken for the densest bone.");
+  if (const Tissue &first = mapping.rows[0]; first[column::density] >= Scan::air_below &&
+                                             first[column::value] > tissue_from &&
+                                             count_between(values, -infinity, 2 * tissue_from) > 0)
+    Log(log).warn("Medium/CT/Mapping: it has no row for air, so the scan's air is taken for the first row's "
+                  "tissue, also within the head.");
 
   const std::array<MediumProperty, column::all> properties{MediumProperty(),
                                                            MediumProperty::wave_speed,

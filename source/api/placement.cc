@@ -157,6 +157,11 @@ Placement place_survey(const Voxels &voxels, const Survey &survey, double freque
               (!has_beam && length(wanted.centre() - scanned.centre()) < scanned.longest_extent()),
           text("Survey: it spans ", box_text(wanted, 3), ", and so misses the scan, ", box_text(scanned, 3),
                ". Positions are the scanner's, in metres."));
+  constexpr double most_scans = 10;
+  require(wanted.empty() || wanted.longest_extent() <
+                                most_scans * std::max(scanned.longest_extent(), most_scans * wavelength),
+          text("Survey: with its focus it spans ", box_text(wanted, 3), ", far more than the scan, ",
+               box_text(scanned, 3), ". Positions are in metres."));
   for (int corner = 0; corner < 8 && !has_beam; ++corner)
     balls.emplace_back(
         voxels.place({(corner & 1) * (voxels.shape[0] - 1.), (corner >> 1 & 1) * (voxels.shape[1] - 1.),

@@ -1,4 +1,5 @@
 #include <lsweeps/api/arrays.h>
+#include <lsweeps/api/exposure.h>
 #include <lsweeps/api/survey_input.h>
 #include <lsweeps/app/saved_solves.h>
 #include <lsweeps/app/survey_run.h>
@@ -66,7 +67,13 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
   if (draws_model)
     draw();
   confine_survey(survey, job, simulation.domain(), comm.is_root() ? &stream : nullptr);
-  steer(survey, simulation, job);
+  if (job.survey.transducer.steering == Steering::straight)
+    steer(survey, simulation, job);
+  else
+    aim_array(survey, job);
+  if (survey.wants_fields && job.settings.dimension == 3 &&
+      job.survey.transducer.shape != TransducerShape::none)
+    log.line("Note: ", field_near_transducers);
   plan_traces();
   if (quantities.levels)
     meter.emplace(simulation, survey, job.output.reference_pressure);
@@ -258,7 +265,10 @@ void SurveyRun::dry_run(const Cluster &cluster)
     *std::min_element(ends.begin(), ends.end()) +=
         plans[task.frequency].seconds() * task.solves / results.sources;
   log.line("Expected time: about ", duration_text(*std::max_element(ends.begin(), ends.end())),
-           ", on cores like this one");
+           ", on cores like this one",
+           job.survey.transducer.steering == Steering::straight
+               ? ""
+               : "; the time reversal takes about as long again");
 }
 
 void SurveyRun::open_store(bool resume)

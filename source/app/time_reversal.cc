@@ -21,7 +21,8 @@ void check_steering(const Survey &survey, const Job &job)
   if (array.steering == Steering::straight)
     return;
   const std::string name = "Survey/Transducer/Steering: focusing through the medium needs ";
-  require(!array.focus.empty(), name + "a Focus.");
+  require(count(array.focus) == job.settings.dimension,
+          text(name, "a Focus of ", job.settings.dimension, " coordinates."));
   require(job.survey.frequencies.size() == 1 && job.survey.wavelet.empty(),
           name + "one frequency, since the elements' weights depend on it.");
   require(std::count_if(survey.sources.begin(), survey.sources.end(), has_array) == 1,
@@ -29,6 +30,13 @@ void check_steering(const Survey &survey, const Job &job)
   require(!array.steering_speed, name + "no Steering speed, which is for straight paths.");
   require(job.settings.geometry != Geometry::axisymmetric || array.focus[0] == 0,
           name + "a Focus on the axis.");
+}
+
+void aim_array(Survey &survey, const Job &job)
+{
+  const std::vector<double> &focus = job.survey.transducer.focus;
+  std::copy(focus.begin(), focus.end(),
+            std::find_if(survey.sources.begin(), survey.sources.end(), has_array)->aim.emplace().begin());
 }
 
 std::optional<std::string> reverse_time(Survey &survey, const Simulation &simulation, const Job &job,

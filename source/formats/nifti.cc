@@ -77,6 +77,9 @@ Voxels voxels_of(const nifti_image &image, const std::string &path, std::vector<
   if (image.xyz_units == NIFTI_UNITS_UNKNOWN)
     warnings.emplace_back("its header names no unit of length, so its steps are taken for millimetres.");
   const bool has_sform = image.sform_code > 0;
+  if (!has_sform && image.qform_code <= 0)
+    warnings.emplace_back("it has neither an sform nor a qform, so its first voxel is put at the origin, and "
+                          "its indices along x, y and z.");
   Voxels voxels{{},
                 affine_of(has_sform ? image.sto_xyz : image.qto_xyz, metres),
                 std::max(1, has_sform ? image.sform_code : image.qform_code),

@@ -1,4 +1,5 @@
 #include <lsweeps/base/strings.h>
+#include <lsweeps/base/voxels.h>
 #include <lsweeps/element/element.h>
 #include <lsweeps/survey/sheet.h>
 
@@ -8,6 +9,33 @@ namespace
 {
 /// Along each of its axes.
 constexpr int points_per_panel = 4;
+
+/// Returns the point that all elements face, if there is one: that which is nearest to their axes.
+std::optional<Point> point_faced_by(const std::vector<Transducer> &elements, int dim)
+{
+  // These are the normal equations, with the projection I - n n^T across each axis n.
+  Affine sum{{}, {}};
+  Point right_side{};
+  for (const Transducer &element : elements)
+  {
+    const Point n = 1 / length(element.direction) * element.direction;
+    for (int axis = 0; axis < 3; ++axis)
+      sum.columns[axis] = sum.columns[axis] + identity_matrix[axis] - n[axis] * n;
+    right_side = right_side + element.position - dot(n, element.position) * n;
+  }
+  constexpr double parallel = 1e-3;
+  if (!(sum.volume() > parallel * std::pow(count(elements), 3)))
+    return std::nullopt;
+  Point point = sum.inverse()(right_side);
+  point[2] = dim == 3 ? point[2] : 0;
+  constexpr double least_cosine = .995;
+  const auto faces = [&](const Transducer &own)
+  {
+    return dot(point - own.position, own.direction) >
+           least_cosine * length(point - own.position) * length(own.direction);
+  };
+  return std::all_of(elements.begin(), elements.end(), faces) ? std::optional(point) : std::nullopt;
+}
 } // namespace
 
 Sheet::Sheet(const Transducer &transducer, int dim, Geometry geometry)
@@ -187,6 +215,9 @@ void check_transducer(const Transducer &transducer, int dim)
 
 std::optional<Point> aim_of(const Source &source, int dim, Geometry geometry)
 {
+  if (!source.aim && source.transducers.size() > 2 &&
+      source.transducers[0].shape == TransducerShape::piston && geometry == Geometry::cartesian)
+    return point_faced_by(source.transducers, dim);
   std::optional<Point> aim = source.aim;
   for (const Transducer &transducer :
        source.aim ? Span<const Transducer>() : Span<const Transducer>(source.transducers))

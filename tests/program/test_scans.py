@@ -81,11 +81,16 @@ def test_tissues(tmp_path):
     assert np.allclose(column["density"], [1000, 1045, 2200, 0.662537 * 2022 + 348.856, 1045, 1.2], rtol=1e-3)
     assert np.array_equal(column["shear_speed"] > 0, column["attenuation"] == np.float32(13.3)) and head.origin == (0, 0, 0)
     assert lsweeps.Medium.from_ct(scan, "aubry2022", air=False).speed[1, 4, :6].tolist() == [1500, 1560, 2800, 2300, 1560, 1500]
+    with pytest.warns(lsweeps.LSweepsWarning, match="as metal is"):
+        filled = lsweeps.Medium.from_ct(save(tmp_path / "metal.nii", np.where(values == -900, 2e4, values), np.eye(4)),
+                                        "aubry2003")
+    assert filled.speed[1, 4, [2, 5]].tolist() == [3100, 3100]
+    with pytest.warns(lsweeps.LSweepsWarning, match="no row for air"):
+        lsweeps.Medium.from_ct(scan, TABLE[2:])
     np.savetxt(tmp_path / "mine.csv", TABLE, delimiter=",", header="HU, speed, density, attenuation", comments="")
     assert lsweeps.Medium.from_ct(scan, tmp_path / "mine.csv", scale=(0.5, 0)).speed[1, 4, 3] == pytest.approx(1500 + 0.6 * 511)
     for file, mapping, words in ((save(tmp_path / "a.nii", values.clip(0, 255), np.eye(4)), "k-wave", "8-bit"),
-                                 (save(tmp_path / "b.nii", values.clip(-1024) + 1024 * (values > -950) + 1000 * (values < -950),
-                                       np.eye(4)), "k-wave", "1, -1024"),
+                                 (save(tmp_path / "b.nii", values + 1024, np.eye(4)), "k-wave", "1, -1024"),
                                  (scan, "kwav", "give k-wave"), (scan, TABLE[::-1], "must not fall"),
                                  (scan, [(0, 1.5, 1, 0), (9, 3, 2, 0)], "in m/s"), (tmp_path / "mine.csv", "k-wave", "NIfTI")):
         with pytest.raises(lsweeps.InputError, match=words):
@@ -146,6 +151,16 @@ def test_the_focus_is_sought_in_a_mask_and_off_the_array():
     assert found.focus.position[1] > 0.04 and found.focus.amplitude == pytest.approx(found.amplitude[:, 40:].max(), rel=0.05)
     # A wave of the intensity I loses 2 alpha I per volume.
     assert np.allclose(found.absorbed_power, 2 * 300 / 8.686 * found.amplitude**2 / 3e6, rtol=0.01)
+
+
+def test_discs_aim_at_the_point_that_they_face():
+    arms = 0.03 * np.array([(np.sin(angle), -np.cos(angle)) for angle in np.radians(np.arange(-20, 61, 10))])
+    water, array = lsweeps.Medium(1500, density=1000), lsweeps.Transducer("piston", arms, -arms, diameter=0.005)
+    found = lsweeps.focus(water, lsweeps.Survey([], [], HERTZ, transducers=array), lower_corner=(-0.04, -0.05),
+                          upper_corner=(0.04, 0.04))
+    assert found.shift == pytest.approx(np.linalg.norm(found.position)) and found.shift < 0.005
+    corrected = lsweeps.time_reversal(water, array, (0.002, 0.005), HERTZ).array
+    assert lsweeps.focus(water, lsweeps.Survey([], [], HERTZ, transducers=corrected)).shift < 0.005
 
 
 def test_elements_receive_their_means():

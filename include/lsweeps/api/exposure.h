@@ -6,6 +6,11 @@
 
 namespace lsweeps
 {
+/// The caveat of a whole field that transducers make in 3D, where the mesh is not refined for their surfaces.
+inline constexpr const char *field_near_transducers =
+    "within about 1.5 wavelengths of a transducer, the field may be off by several times its estimated "
+    "error.";
+
 /// What a solve's field does at each of some voxels, with the first index fastest. Only the first rank has
 /// the values. They are zero outside the domain.
 struct Exposure

@@ -14,4 +14,7 @@ std::optional<std::string> reverse_time(Survey &survey, const Simulation &simula
 
 /// Throws an InputError if the job's Steering does not go with its survey.
 void check_steering(const Survey &survey, const Job &job);
+
+/// Makes the job's Focus the aim of its array, and adds no delays.
+void aim_array(Survey &survey, const Job &job);
 } // namespace lsweeps

@@ -70,7 +70,7 @@ private:
 /// Throws an InputError if the transducer's shape, position, dimensions or velocity are not valid.
 void check_transducer(const Transducer &transducer, int dim);
 /// Returns the point to which a source's transducers are steered, or else the centre of curvature that their
-/// bowls share. Returns nothing if there is neither.
+/// bowls share, or the point that their pistons face. Returns nothing if there is none of these.
 std::optional<Point> aim_of(const Source &source, int dim, Geometry geometry);
 
 /// Returns the unit vector along the beam of a source's transducers, or zero if it has none. That is the mean
