@@ -33,7 +33,7 @@ constexpr float pml_shift = 2e-3;
 
 using Index = std::ptrdiff_t;
 using Triple = std::array<int, 3>;
-using Field = std::vector<float>;
+using Samples = std::vector<float>;
 
 template <typename Number>
 std::vector<Number> read(std::size_t count)
@@ -60,7 +60,7 @@ inline float curvature(const float *u, Index stride)
 class Stepper
 {
 public:
-  Stepper(const Triple &nodes, const std::array<Triple, 2> &pml, const Field &squared_courant)
+  Stepper(const Triple &nodes, const std::array<Triple, 2> &pml, const Samples &squared_courant)
       : nodes(nodes),
         pml(pml), halo{reach, nodes[1] > 1 ? reach : 0, reach}, strides{1, nodes[0] + 2 * reach,
                                                                         Index(nodes[0] + 2 * reach) *
@@ -196,8 +196,8 @@ private:
   std::array<Triple, 2> pml;
   Triple halo;
   std::array<Index, 3> strides;
-  Field now, other, courant;
-  std::array<Field, 3> psi, zeta, keep, take;
+  Samples now, other, courant;
+  std::array<Samples, 3> psi, zeta, keep, take;
 };
 } // namespace
 
@@ -218,9 +218,9 @@ int main()
   const Index source = read<std::int32_t>(1)[0];
   const std::vector<std::int32_t> receivers = read<std::int32_t>(receiver_count);
   Stepper stepper(nodes, pml, read<float>(std::size_t(nodes[0]) * nodes[1] * nodes[2]));
-  const Field wavelet = read<float>(steps);
+  const Samples wavelet = read<float>(steps);
 
-  Field traces;
+  Samples traces;
   for (int step = 0; step < steps; ++step)
   {
     if (step % steps_per_sample == 0)

@@ -70,10 +70,8 @@ def conjugate_gradients(product: Callable[[Reals], Reals], right_side: Reals, it
 class Optimiser:
     """Its whole state is `point` and `pairs`, so a run that is given both goes on exactly as it would have."""
 
-    def __init__(self, evaluate: Callable[[Reals], Point], first_length: Callable[[Reals], float], point: Point,
-                 box: Optional[tuple[Reals, Reals]]) -> None:
-        """`first_length` gives the factor on a direction of steepest descent."""
-        self._evaluate, self._first_length, self.point, self._box = evaluate, first_length, point, box
+    def __init__(self, point: Point, box: Optional[tuple[Reals, Reals]]) -> None:
+        self.point, self._box = point, box
         self.pairs: list[Pair] = []
         self._room = int(np.clip(PAIR_BYTES // (2 * np.dtype(np.float32).itemsize * point.x.size), LEAST_PAIRS, MOST_PAIRS))
 
@@ -101,7 +99,7 @@ class Optimiser:
         """False for the unknowns that the gradient presses against a bound."""
         return True if self._box is None else np.where(gradient > 0, self.point.x > self._box[0], self.point.x < self._box[1])
 
-    def _search(self, direction: Reals, level: float) -> Optional[Point]:
+    def _search(self, evaluate: Callable[[Reals], Point], direction: Reals, level: float) -> Optional[Point]:
         """Along the direction's projection into the box. Returns None if no length lowers the objective."""
         start, length, too_long = self.point, 1.0, np.inf
         best: Optional[Point] = None
@@ -110,7 +108,7 @@ class Optimiser:
             x = x if self._box is None else np.clip(x, *self._box)
             if not (promised := float(start.gradient(level) @ (x - start.x))) < 0:
                 break
-            trial = self._evaluate(x)
+            trial = evaluate(x)
             gained = trial.total(level) - start.total(level)
             if gained <= DECREASE * promised and trial.total(level) < (best or start).total(level):
                 best = trial
@@ -133,23 +131,25 @@ class Optimiser:
         self.pairs = pairs
         return direction
 
-    def step(self, hessian: Optional[Callable[[Point, Reals], Reals]] = None, products: int = 0) -> bool:
-        """Takes a step of L-BFGS or, with so many `products` of a `hessian`, of Newton's method. Returns whether it could."""
+    def step(self, evaluate: Callable[[Reals], Point], first_length: Callable[[Reals], float],
+             hessian: Callable[[Point, Reals], Reals], products: int) -> bool:
+        """Takes a step of Newton's method with so many `products` of the `hessian`, or with none a step of L-BFGS. Returns
+        whether it could. `first_length` gives the factor on a direction of steepest descent."""
         start, level = self.point, abs(self.point.misfit)
         is_free = self._is_free(start.gradient(level))
         downhill = -start.gradient(level) * is_free
         if not downhill.any():
             return False
         found: Optional[Point] = None
-        if hessian:
-            found = self._search(self._newton_direction(hessian, products, downhill, is_free), level)
+        if products:
+            found = self._search(evaluate, self._newton_direction(hessian, products, downhill, is_free), level)
         elif self.pairs:
-            found = self._search(is_free * self._inverse_hessian(downhill), level)
+            found = self._search(evaluate, is_free * self._inverse_hessian(downhill), level)
         if found is None:
-            self.pairs, found = [], self._search(self._first_length(downhill) * downhill, level)
+            self.pairs, found = [], self._search(evaluate, first_length(downhill) * downhill, level)
         if found is None:
             return False
-        if not hessian:
+        if not products:
             self._remember(self.pairs, found.x - start.x, is_free * (found.gradient(level) - start.gradient(level)))
         self.point = found
         return True

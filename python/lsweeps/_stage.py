@@ -66,7 +66,7 @@ class Stage:
         self._scales = [own.mask * self._levelled(own.name, factor) * scales[own.name]
                         for own, factor in zip(self._variables, self._preconditioners(first, outcome))]
         point = self._point(np.zeros(sum(own.mask.size for own in self._variables)), (outcome, gradients))
-        self._optimiser = Optimiser(self._point, self._first_length, point, self._box())
+        self._optimiser = Optimiser(point, self._box())
 
     @property
     def medium(self) -> Medium:
@@ -107,7 +107,7 @@ class Stage:
         """Returns whether it has found a better medium."""
         if (batch := self._problem.batch_at(self.steps)) != self._batch:
             self._take_batch(batch, self._optimiser.point.x)
-        has_moved = self._optimiser.step(self._hessian if self._problem.products else None, self._problem.products)
+        has_moved = self._optimiser.step(self._point, self._first_length, self._hessian, self._problem.products)
         self.steps += has_moved
         return has_moved
 

@@ -137,7 +137,7 @@ class _Beams:
 def focus(medium: Medium, survey: Survey, *, focus_region: Optional[ArrayLike] = None, mask: Mask = None,
           **options: Any) -> Focus:
     """Of each solve, between the two corners of `focus_region`; by default round the point that its transducers aim at, or else
-    anywhere. It is never at a transducer. The `mask` is true where it may lie: a NIfTI file, or an array on the medium's voxels
+    anywhere. It is never at an array. The `mask` is true where it may lie: a NIfTI file, or an array on the medium's voxels
     or on its grid. In a scan that is by default all but bone and air."""
     beams = _Beams(medium, survey, focus_region, mask, options, False)
     return _focus_of(beams.solve(None, False), beams.frequencies.dimension)

@@ -116,12 +116,21 @@ std::optional<Mapping> published(const std::string &name, const std::vector<floa
 /// Returns the rows of a table's file with ';' between them, without its comments and its title.
 std::string rows_in_file(const std::string &path)
 {
-  const std::string contents = read_text_file(path);
+  const std::string contents = replace_all(lower_case(read_text_file(path)), "\"", "");
   std::vector<std::string> rows;
   for (const std::string_view line : words(contents, "\n"))
-    if (const std::vector<std::string_view> cells = words(line.substr(0, line.find('#')), ",; \t");
-        !cells.empty() && (!rows.empty() || parse_number(cells[0])))
+  {
+    const std::vector<std::string_view> cells = words(line.substr(0, line.find('#')), ",; \t");
+    const auto numbers = std::count_if(cells.begin(), cells.end(),
+                                       [](std::string_view cell) { return parse_number(cell).has_value(); });
+    const bool is_title = rows.empty() && 2 * numbers < count(cells);
+    const std::size_t speed = std::min(line.find("speed"), line.find("velocity"));
+    if (is_title && speed != std::string::npos && std::min(line.find("density"), line.find("rho")) < speed)
+      refuse_file(
+          path, "its columns must be the value, the speed, the density and the attenuation, in that order.");
+    if (!is_title && !cells.empty())
       rows.push_back(join(cells, ", "));
+  }
   return join(rows, "; ");
 }
 

@@ -2,6 +2,8 @@
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/solver/focus.h>
 
+#include <utility>
+
 namespace lsweeps
 {
 namespace

@@ -11,12 +11,14 @@ namespace lsweeps
 namespace
 {
 /// Returns whether a point is clear of the transducers: a wavelength away, and from an element of an array
-/// also its diameter.
+/// also its diameter. A lone piston aims nowhere, and may be loudest on its own face.
 std::function<bool(const Point &)> clear_of_transducers(const Source &source, const MeshPlan &mesh)
 {
   const double wavelength = mesh.waves.speed_range[0] / mesh.waves.frequency();
   std::vector<std::pair<Sheet, double>> sheets;
-  for (const Transducer &own : source.transducers)
+  const bool is_lone_piston = source.transducers.size() == 1 && !aim_of(source, mesh.dim, mesh.geometry);
+  for (const Transducer &own :
+       is_lone_piston ? Span<const Transducer>() : Span<const Transducer>(source.transducers))
   {
     const bool is_element =
         source.transducers.size() > 1 && own.hole_diameter == 0 && own.shape == TransducerShape::piston;

@@ -1,6 +1,8 @@
 """The losses, weights, penalties, ties, optimisers and reports of an inversion."""
 
+import gc
 import pickle
+import weakref
 
 import lsweeps
 import numpy as np
@@ -167,6 +169,18 @@ def test_a_run_goes_on_from_any_step(observed, tmp_path, options):
                          ("scales", {"scales": {"speed": 2}})):
         with pytest.raises(lsweeps.InputError, match=f"differs in the {words}"):
             lsweeps.invert(START, SURVEY, observed, checkpoint=tmp_path / "state.npz", **{**call, **other})
+
+
+def test_a_stage_frees_its_factors_before_the_next(observed, monkeypatch):
+    stages, counts, make = weakref.WeakSet(), [], _stage.Modelling
+    monkeypatch.setattr(_stage, "Modelling", lambda *given, **options: stages.add(own := make(*given, **options)) or own)
+    gc.disable()
+    try:
+        lsweeps.invert(START, SURVEY, observed, stages=[6, 10], iterations=1, callback=lambda _: counts.append(len(stages)),
+                       **QUICK)
+    finally:
+        gc.enable()
+    assert counts == [1, 1]
 
 
 def test_the_report():

@@ -89,6 +89,11 @@ def test_tissues(tmp_path):
         lsweeps.Medium.from_ct(scan, TABLE[2:])
     np.savetxt(tmp_path / "mine.csv", TABLE, delimiter=",", header="HU, speed, density, attenuation", comments="")
     assert lsweeps.Medium.from_ct(scan, tmp_path / "mine.csv", scale=(0.5, 0)).speed[1, 4, 3] == pytest.approx(1500 + 0.6 * 511)
+    for name, contents, words in (("turned.csv", "HU,density,speed,loss\n0,1000,1500,0\n9,1800,2800,8", "in that order"),
+                                  ("signs.csv", "(500),343,1.2,0\n0,1500,1000,0\n9,2800,1800,8", "is not a number")):
+        (tmp_path / name).write_text(contents)
+        with pytest.raises(lsweeps.InputError, match=words):
+            lsweeps.Medium.from_ct(scan, tmp_path / name)
     for file, mapping, words in ((save(tmp_path / "a.nii", values.clip(0, 255), np.eye(4)), "k-wave", "8-bit"),
                                  (save(tmp_path / "b.nii", values + 1024, np.eye(4)), "k-wave", "1, -1024"),
                                  (scan, "kwav", "give k-wave"), (scan, TABLE[::-1], "must not fall"),
