@@ -23,6 +23,7 @@ def arguments(description: Optional[str]) -> argparse.Namespace:
     parser.add_argument("--clean", action="store_true", help="for the streamer: without noise and bad traces")
     parser.add_argument("--plain", action="store_true", help="for the streamer: by least squares, and with no trace killed")
     parser.add_argument("--plane", action="store_true", help="for the lens: invert in 2D")
+    parser.add_argument("--phase", action="store_true", help="for the lens: invert the phases alone, in 2D")
     parser.add_argument("--isotropic", action="store_true", help="for the tilted model: invert as if it were isotropic")
     return parser.parse_args()
 

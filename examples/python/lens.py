@@ -17,4 +17,5 @@ stages: list[list[float]] = [[3, 4.5]] if given.small else [[3, 4.5], [6, 8], [1
 survey, observed = lsweeps.read_gathers(file).at(np.ravel(stages), damping=1)
 with report(given, true, start, survey, window=np.s_[5:31, 15:106]) as show:
     show(lsweeps.invert(start, survey, observed, bounds=(1500, 3500), mask=z >= 100, stages=stages, estimate_source=True,
-                        iterations=3 if given.small else 15, geometry=None if given.plane else "2.5d"))
+                        iterations=3 if given.small else 15, geometry=None if given.plane or given.phase else "2.5d",
+                        loss="phase" if given.phase else "least squares"))

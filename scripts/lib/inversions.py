@@ -76,7 +76,7 @@ def streamer() -> None:
 
 
 def lens() -> None:
-    invert("lens", "--plane")
+    invert("lens", "--plane", "--phase")
 
 
 def surface_waves() -> None:

@@ -15,7 +15,7 @@ constexpr double margin = 1.5;
 /// In units of the wavelength times the F-number, and times its square: the room beside the focus, and beyond
 /// it. A bowl's amplitude halves at about 0.7 and 5 of these.
 constexpr double beside_focus = 3;
-constexpr double beyond_focus = 8;
+constexpr double beyond_focus = 11;
 /// The frame follows the beam if that shrinks the domain to this share.
 constexpr double worth_turning = .8;
 
