@@ -2,6 +2,8 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/element/pointwise_operator.h>
 
+#include <utility>
+
 namespace lsweeps
 {
 /// Applies the cells of one group. With one lane a SIMD vector runs across the cells of a pack; with eight,
@@ -13,60 +15,89 @@ public:
   Kernel(const Element &element, const Group &group, RowFinder<const Number> input, RowFinder<Number> output)
       : group(group), dim(element.dim), n(element.n), m(group.rule->m), nodes(element.size),
         points(group.rule->size), fields(group.end_field - group.first_field),
-        values(group.rule->values.begin(), group.rule->values.end()),
-        derivatives(group.rule->derivatives.begin(), group.rule->derivatives.end()), input(input),
+        values(narrowed(group.rule->values)), derivatives(narrowed(group.rule->derivatives)), input(input),
         output(output)
   {
     thread_local std::vector<Value> memory;
     const std::size_t slots = std::size_t(fields) * (dim + 1) * points;
-    memory.resize(std::max(memory.size(), 2 * slots + 2 * std::size_t(points)));
+    const std::size_t all_slots = group.law != nullptr ? slots : 2 * slots;
+    memory.resize(
+        std::max(memory.size(), all_slots + 2 * std::size_t(points) + std::size_t(fields) * top_points * n));
     trial = memory.data();
-    test = trial + slots;
+    test = trial + all_slots - slots;
     spare = {test + slots, test + slots + points};
+    tops = spare[1] + points;
+    for (const Role role : both_roles)
+      if (const auto &own = group.rule->staggered)
+        shapes[role] = {narrowed((*own)[role].values), narrowed((*own)[role].gradients),
+                        narrowed((*own)[role].tops)};
   }
 
   void run(Index first, Index end, Lanes lanes)
   {
     const std::size_t rows = std::size_t(fields) * nodes;
+    const std::vector<Index> &to = group.to.empty() ? group.from : group.to;
     const bool is_across_cells = lanes == Lanes::one;
+    const bool is_staggered = group.rule->staggered.has_value();
+    LSWEEPS_ASSERT(is_across_cells || (group.law == nullptr && !is_staggered));
     for (Index cell = first; cell < end; cell += is_across_cells ? width : 1)
       for (int lane = 0; lane < int(lanes); lane += width)
       {
+        const float *penalties = group.packs[cell / pack_size].data() + cell % pack_size;
         for (int field = 0; field < fields; ++field)
         {
           gather(&group.from[cell * rows + field * nodes], rows, lane, is_across_cells);
-          evaluate(slot(trial, field * (dim + 1)));
+          if (group.penalty_size > 0)
+            penalise_tops(field, penalties);
+          if (is_staggered)
+            evaluate_staggered(field);
+          else
+            evaluate(slot(trial, field * (dim + 1)));
         }
-        const float *weights = group.packs[cell / pack_size].data() + cell % pack_size;
-        if (is_across_cells)
-          weigh(weights, [](const float *own) { return widen(own); });
+        const float *weights = penalties + group.penalty_size * pack_size;
+        if (group.law != nullptr)
+          group.law->apply(weights, Span<Value>(trial, std::size_t(fields) * (dim + 1) * points));
+        else if (is_across_cells)
+          weigh(weights, [](const float *own) { return widened<Number>(own); });
         else
           weigh(weights, [](const float *own) { return Number(*own); });
         for (int field = 0; field < fields; ++field)
         {
-          integrate(slot(test, field * (dim + 1)));
-          scatter(&group.to[cell * rows + field * nodes], rows, lane, is_across_cells);
+          if (is_staggered)
+            integrate_staggered(field);
+          else
+            integrate(slot(test, field * (dim + 1)));
+          if (group.penalty_size > 0)
+            add_penalties(field);
+          scatter(&to[cell * rows + field * nodes], rows, lane, is_across_cells);
         }
       }
   }
 
 private:
-  using Vector = std::conditional_t<std::is_same_v<Number, float>, Floats, Doubles>;
+  using Value = ComplexLanes<Number>;
+  using Vector = typename Value::Vector;
   static constexpr int width = sizeof(Vector) / sizeof(Number);
   static constexpr int all_lanes = int(Lanes::eight);
+  static constexpr int top_size = StaggeredShapes::top_size;
+  static constexpr int top_points = top_size * top_size;
 
-  struct alignas(sizeof(Vector)) Value
+  /// StaggeredShapes in the kernel's precision.
+  struct Shapes
   {
-    Vector re;
-    Vector im;
+    std::vector<Number> values;
+    std::vector<Number> gradients;
+    std::vector<Number> tops;
   };
 
-  static Vector widen(const float *own)
+  static std::vector<Number> narrowed(const std::vector<double> &table)
   {
-    if constexpr (width == pack_size)
-      return load<Floats>(own);
-    else
-      return Doubles{own[0], own[1], own[2], own[3]};
+    return {table.begin(), table.end()};
+  }
+
+  const Shapes &shapes_of(int field, int axis) const
+  {
+    return shapes[role_of(group.first_field + field, axis)];
   }
 
   Value *slot(Value *all, int number) const { return all + std::size_t(number) * points; }
@@ -174,6 +205,70 @@ private:
                       spare[axis % 2], power(m, axis), power(n, dim - 1 - axis));
   }
 
+  /// These do the same for staggered elements. The values along a horizontal axis do not determine the
+  /// derivative, so that has its own table.
+  void evaluate_staggered(int field)
+  {
+    const Shapes &x = shapes_of(field, 0);
+    const Shapes &y = shapes_of(field, 1);
+    Value *slots = slot(trial, field * (dim + 1));
+    contract<false>({values.data(), m, n, n, 1}, spare[0], spare[1], n * n, 1);
+    // Level by level, so that the lines stay in the first cache.
+    for (std::ptrdiff_t level = 0; level < m; ++level)
+    {
+      const Value *from = spare[1] + level * n * n;
+      Value *to = slots + level * m * m;
+      contract<false>({x.values.data(), m, n, n, 1}, from, spare[0], 1, n);
+      contract<false>({y.values.data(), m, n, n, 1}, spare[0], to, m, 1);
+      contract<false>({y.gradients.data(), m, n, n, 1}, spare[0], slot(to, 2), m, 1);
+      contract<false>({x.gradients.data(), m, n, n, 1}, from, spare[0], 1, n);
+      contract<false>({y.values.data(), m, n, n, 1}, spare[0], slot(to, 1), m, 1);
+    }
+    contract<false>({derivatives.data(), m, m, m, 1}, slots, slot(slots, 3), m * m, 1);
+  }
+
+  void integrate_staggered(int field)
+  {
+    const Shapes &x = shapes_of(field, 0);
+    const Shapes &y = shapes_of(field, 1);
+    Value *slots = slot(test, field * (dim + 1));
+    contract<true>({derivatives.data(), m, m, 1, m}, slot(slots, 3), slots, m * m, 1);
+    for (std::ptrdiff_t level = 0; level < m; ++level)
+    {
+      Value *from = slots + level * m * m;
+      Value *to = spare[1] + level * n * n;
+      contract<false>({y.values.data(), n, m, 1, n}, from, spare[0], m, 1);
+      contract<true>({y.gradients.data(), n, m, 1, n}, slot(from, 2), spare[0], m, 1);
+      contract<false>({x.values.data(), n, m, 1, n}, spare[0], to, 1, n);
+      contract<false>({y.values.data(), n, m, 1, n}, slot(from, 1), spare[0], m, 1);
+      contract<true>({x.gradients.data(), n, m, 1, n}, spare[0], to, 1, n);
+    }
+    contract<false>({values.data(), n, m, 1, n}, spare[1], spare[0], n * n, 1);
+  }
+
+  /// Stores the tops of the nodal values in spare[0], times their penalties.
+  void penalise_tops(int field, const float *penalties)
+  {
+    Value *own = tops + std::ptrdiff_t(field) * top_points * n;
+    contract<false>({shapes_of(field, 0).tops.data(), top_size, n, n, 1}, spare[0], spare[1], 1, n * n);
+    contract<false>({shapes_of(field, 1).tops.data(), top_size, n, n, 1}, spare[1], own, top_size, n);
+    for (int i = 0; i < top_points * n; ++i)
+    {
+      const float *penalty = penalties + std::ptrdiff_t(field * n + i / top_points) * 2 * pack_size;
+      const Vector re = widened<Number>(penalty);
+      const Vector im = widened<Number>(penalty + pack_size);
+      own[i] = {re * own[i].re - im * own[i].im, re * own[i].im + im * own[i].re};
+    }
+  }
+
+  /// Tests those with the shape functions, and adds the result to spare[0].
+  void add_penalties(int field)
+  {
+    contract<false>({shapes_of(field, 1).tops.data(), n, top_size, 1, n},
+                    tops + std::ptrdiff_t(field) * top_points * n, spare[1], top_size, n);
+    contract<true>({shapes_of(field, 0).tops.data(), n, top_size, 1, n}, spare[1], spare[0], 1, n * n);
+  }
+
   template <typename Read>
   void weigh(const float *weights, const Read &read)
   {
@@ -207,25 +302,31 @@ private:
   int fields;
   std::vector<Number> values;
   std::vector<Number> derivatives;
+  ByRole<Shapes> shapes;
   RowFinder<const Number> input;
   RowFinder<Number> output;
-  /// The slots of the input at the points, and the factors of the test functions' slots.
+  /// The slots of the input at the points, and the factors of the test functions' slots. A law works in
+  /// place.
   Value *trial;
   Value *test;
   std::array<Value *, 2> spare{};
+  Value *tops;
 };
 
 PointwiseOperator::Group &PointwiseOperator::group_for(const PointwiseTerms &terms)
 {
   for (Group &group : groups)
-    if (group.rule == terms.rule && group.pairs == terms.pairs)
+    if (group.rule == terms.rule && group.pairs == terms.pairs && group.law == terms.law)
       return group;
-  Group group{terms.rule, terms.pairs, fields, 0};
+  Group group{terms.rule, terms.pairs, terms.law, terms.law != nullptr ? terms.law->first_field : fields,
+              terms.law != nullptr ? terms.law->end_field : 0};
   for (const auto &[a, b] : terms.pairs)
   {
     group.first_field = std::min(group.first_field, a / (element.dim + 1));
     group.end_field = std::max(group.end_field, b / (element.dim + 1) + 1);
   }
+  if (!terms.penalties.empty())
+    group.penalty_size = 2 * std::size_t(group.end_field - group.first_field) * element.n;
   return groups.emplace_back(std::move(group));
 }
 
@@ -241,7 +342,7 @@ void PointwiseOperator::add(const Cell &cell, const PointwiseTerms &terms, float
     for (const auto &[i, j] : {std::pair(row, column), std::pair(column, row)})
       if (writes[i] != no_index && reads[j] != no_index)
         entries.push_back({reads[j], writes[i], double(sign) * value});
-  if (terms.pairs.empty())
+  if (terms.pairs.empty() && terms.law == nullptr)
     return;
 
   Group &group = group_for(terms);
@@ -252,16 +353,27 @@ void PointwiseOperator::add(const Cell &cell, const PointwiseTerms &terms, float
   {
     group.from.resize((number + pack_size) * rows, no_index);
     group.to.resize(group.from.size(), no_index);
-    group.packs.emplace_back(terms.weights.size() * 2 * pack_size, 0.F);
+    group.packs.emplace_back(
+        (group.penalty_size + 2 * terms.weights.size() + terms.numbers.size()) * pack_size, 0.F);
   }
   std::copy_n(&reads[first], rows, &group.from[number * rows]);
   std::copy_n(&writes[first], rows, &group.to[number * rows]);
   float *place = &group.packs.back()[number % pack_size];
-  for (std::size_t i = 0; i < terms.weights.size(); ++i)
+  const auto append = [&](float value) { *std::exchange(place, place + pack_size) = value; };
+  const auto append_weights = [&](Span<const std::complex<float>> weights)
   {
-    place[2 * i * pack_size] = sign * terms.weights[i].real();
-    place[(2 * i + 1) * pack_size] = sign * terms.weights[i].imag();
-  }
+    for (const std::complex<float> weight : weights)
+    {
+      append(sign * weight.real());
+      append(sign * weight.imag());
+    }
+  };
+  if (group.penalty_size > 0)
+    append_weights(Span<const std::complex<float>>(terms.penalties)
+                       .part(std::size_t(group.first_field) * element.n, group.penalty_size / 2));
+  append_weights(terms.weights);
+  LSWEEPS_ASSERT(terms.law == nullptr || sign == 1);
+  std::for_each(terms.numbers.begin(), terms.numbers.end(), append);
 }
 
 void PointwiseOperator::compact()
@@ -281,7 +393,7 @@ void PointwiseOperator::colour()
   Colouring colouring(out);
   for (Index number = 0; number < count(groups); ++number)
   {
-    const Group &group = groups[number];
+    Group &group = groups[number];
     const std::size_t rows = std::size_t(group.end_field - group.first_field) * element.size;
     const Index length = std::max(1, points / group.rule->size / pack_size) * pack_size;
     for (Index first = 0; first < group.cells; first += length)
@@ -292,6 +404,8 @@ void PointwiseOperator::colour()
       colours.resize(std::max(colours.size(), colour + 1));
       colours[colour].push_back(run);
     }
+    if (group.to == group.from)
+      release(group.to);
   }
 }
 

@@ -6,7 +6,7 @@
 
 namespace lsweeps
 {
-PointRule::PointRule(const Element &element, bool is_fine)
+PointRule::PointRule(const Element &element, bool is_fine, bool is_staggered)
     : rule(is_fine ? Rule(2 * element.n, 0) : element.quadrature), dim(element.dim), m(count(rule.points)),
       size(power(m, dim))
 {
@@ -22,6 +22,9 @@ PointRule::PointRule(const Element &element, bool is_fine)
           r == q ? 0 : rule.scales[r] / rule.scales[q] / (rule.points[q] - rule.points[r]));
     derivatives[q * m + q] = -sum;
   }
+  LSWEEPS_ASSERT(!is_staggered || dim == 3);
+  if (is_staggered)
+    staggered = {{{{element, rule.points, Role::along}, {element, rule.points, Role::across}}}};
 }
 
 void PointRule::lagrange(double x, Span<double> result) const
@@ -146,6 +149,7 @@ bool PointwiseAssembler::set_block(const PointwiseTerms &terms, int row, int col
 const CellMatrix &PointwiseAssembler::assemble(const PointwiseTerms &terms, bool is_real,
                                                const CellMatrix *first_block)
 {
+  LSWEEPS_ASSERT(terms.rule == nullptr || !terms.rule->staggered);
   matrix.is_real = is_real;
   const int size = element.size;
   for (int part = 0; part < (is_real ? 1 : 2); ++part)

@@ -18,6 +18,17 @@ double MeshPlan::unknowns() const
   return std::round(mean_components() * std::round(dofs * cells / base.total()));
 }
 
+MeshPlan MeshPlan::with_staggering(bool staggers) const
+{
+  MeshPlan other = *this;
+  other.degree = stated_degree() + (staggers ? 1 : 0);
+  other.is_staggered = staggers;
+  // The tails of a column hold solids too.
+  if (staggers)
+    other.enclosure = {};
+  return other;
+}
+
 double MeshPlan::components_in(const Box &numbers) const
 {
   if (unknowns_per_node == nullptr)

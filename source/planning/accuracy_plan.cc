@@ -1,6 +1,7 @@
 #include <lsweeps/krylov/receiver_watch.h>
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/planning/columns.h>
 #include <lsweeps/planning/solver_search.h>
 
 #include <utility>
@@ -109,10 +110,13 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
     own_aims.price_of_lattice = has_factors ? 0 : chooses_solver ? price : infinity;
     MeshPlan mesh = (model().coarse_mesh(settings) != nullptr ? plan_mesh_file : plan_box)(
         settings, model(), frequency, survey, own_aims);
+    if (!has_factors && may_have_columns(settings, model().medium) && suits_columns(mesh, model().medium))
+      mesh = mesh.with_staggering(true);
     if (mesh.unknowns() > std::min(own_aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
         !regardless)
       return false;
-    if (!has_factors && (!mesh.is_lattice() || (mesh.rim.has_free_side() && chooses_solver)))
+    if (!has_factors && !mesh.is_staggered &&
+        (!mesh.is_lattice() || (mesh.rim.has_free_side() && chooses_solver)))
       continue;
     plan = std::make_shared<RunPlan>(std::move(mesh), settings, model().equation, model().medium,
                                      survey.solves, machine, purpose, factorised_share);
@@ -164,7 +168,7 @@ void AccuracyPlan::step_local_refinement(const Step &step, MeshAims &next) const
   const bool turns_on = before.refinement.fineness == 0 && step.local > 1;
   // The fineness counts DoFs, so the same cells have a greater one at a higher degree.
   next.local_fineness = (turns_on ? aims.fineness : before.refinement.fineness) * step.local *
-                        (before.degree + step.degrees) / before.degree;
+                        (before.stated_degree() + step.degrees) / before.stated_degree();
   next.fineness = std::max(aims.fineness, next.local_fineness);
   next.added_cells =
       turns_on ? std::min(aims.added_cells, 1.) : aims.added_cells * std::max(1., step.local * step.local);
@@ -352,8 +356,8 @@ std::optional<Recourse> AccuracyPlan::recourse(int sources) const
     settings.solver.patch_solver = PatchSolverKind::condensation;
     settings.solver.factor_bits = FactorBits::b32;
     settings.solver.factor_storage = FactorStorage::memory;
-    const auto plan = std::make_shared<RunPlan>(run().mesh, settings, model().equation, model().medium,
-                                                sources, machine, purpose);
+    const auto plan = std::make_shared<RunPlan>(run().mesh.with_staggering(false), settings, model().equation,
+                                                model().medium, sources, machine, purpose);
     other.chosen = plan;
     other.is_undivided = true;
     return other;

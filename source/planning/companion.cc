@@ -49,7 +49,7 @@ double expected_error(const AccuracyPlan &plan)
 {
   const RunPlan &run = plan.run();
   return ErrorModel(run.settings, plan.model().medium, run.mesh.waves.omega / (2 * pi), plan.survey, 1)
-      .error(run.mesh.degree, run.settings.discretization.points_per_wavelength);
+      .error(run.mesh.stated_degree(), run.settings.discretization.points_per_wavelength);
 }
 
 double total_work(const RunPlan &run)
@@ -85,14 +85,15 @@ std::optional<Companion> coarser_companion(const AccuracyPlan &origin, double mo
   // Larger cells alone would not do, since those between two interfaces would stay as they are, and hide
   // their error. One degree less changes every cell, but is too long a step from a low degree unless the
   // cells shrink.
-  if (mesh.degree == 1)
+  const int degree = mesh.stated_degree();
+  if (degree == 1)
     step = {0, 1 / std::sqrt(coarsening), step.local, step.layer_error, step.layer_strength, step.tolerance};
   else if (mesh.is_box)
   {
     const double points = points_at_lower_degree(run.settings, origin.model(), mesh.waves.omega / (2 * pi),
                                                  origin.survey, coarsening);
     const double share = std::min(points / run.settings.discretization.points_per_wavelength, most_share);
-    step.cells = std::max(1., share * mesh.degree / (mesh.degree - 1));
+    step.cells = std::max(1., share * degree / (degree - 1));
   }
   std::optional<AccuracyPlan> plan = origin.stepped(step);
   const bool has_solid_grid = mesh.solids != nullptr && mesh.solids->shear_speed.grid() != nullptr;

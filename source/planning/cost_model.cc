@@ -1,5 +1,6 @@
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/krylov/gmres.h>
+#include <lsweeps/planning/columns.h>
 #include <lsweeps/planning/cost_model.h>
 #include <lsweeps/sweeps/assignment.h>
 
@@ -746,6 +747,8 @@ double receiver_memory(double receivers, int ranks)
 
 Cost estimate_cost(const Workload &workload, const SolverChoice &choice, double iterations)
 {
+  if (workload.mesh.is_staggered)
+    return cost_of_columns(workload, choice, iterations);
   const Estimate estimate(workload, choice);
   return choice.settings.method == Method::direct ? estimate.of_direct_solve()
                                                   : estimate.of_sweeps(iterations);

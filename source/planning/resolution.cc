@@ -1,6 +1,7 @@
 #include <lsweeps/element/element.h>
 #include <lsweeps/krylov/receiver_watch.h>
 #include <lsweeps/planning/absorbing_layers.h>
+#include <lsweeps/planning/columns.h>
 #include <lsweeps/planning/error_model.h>
 #include <lsweeps/planning/resolution.h>
 
@@ -76,7 +77,11 @@ double relative_time(const Settings &settings, const MediumAndMesh &model, int d
                      bool has_factors)
 {
   const int dim = settings.dimension;
-  double unknowns = time_per_unknown[has_factors || model.medium.solids() != nullptr ? dim - 2 : 2][degree];
+  const bool has_columns = !has_factors && may_have_columns(settings, model.medium);
+  double unknowns =
+      (has_columns ? std::pow((degree + 1.) / degree, dim) : 1) *
+      time_per_unknown[has_factors || (model.medium.solids() != nullptr && !has_columns) ? dim - 2 : 2]
+                      [degree];
   if (const CoarseMesh *mesh = model.coarse_mesh(settings))
   {
     double longest = 0;
@@ -175,7 +180,9 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
   else if (chooses_degree)
   {
     std::pair<double, double> best{infinity, infinity};
-    for (int degree = lowest_chosen_degree; degree <= highest_degree; ++degree)
+    // Staggered elements have one degree more than is stated.
+    const int highest = highest_degree - (!has_factors && may_have_columns(settings, model.medium) ? 1 : 0);
+    for (int degree = lowest_chosen_degree; degree <= highest; ++degree)
       if (const std::pair score(std::max(expected.error(degree, points_at(degree)), budget.mesh),
                                 relative_time(settings, model, degree,
                                               degree * expected.wavelength / points_at(degree), has_factors));

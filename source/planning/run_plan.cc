@@ -179,7 +179,7 @@ std::string RunPlan::choice_text() const
   std::transform(mesh.rim.layers.begin(), mesh.rim.layers.begin() + count(layers), layers.begin(),
                  [](const SideLayer &layer) { return layer.cells; });
   const std::string resolution = text(
-      "degree ", mesh.degree, ", ",
+      "degree ", mesh.stated_degree(), mesh.is_staggered ? " staggered, " : ", ",
       given.cell_size ? text("cells of ", *given.cell_size, " m")
                       : text(given.points_per_wavelength, " points per wavelength"),
       ", absorbing cells ",

@@ -1,4 +1,5 @@
 #include <lsweeps/planning/checks.h>
+#include <lsweeps/planning/columns.h>
 #include <lsweeps/planning/iteration_model.h>
 #include <lsweeps/planning/mesh_planner.h>
 #include <lsweeps/planning/partitions.h>
@@ -115,6 +116,9 @@ std::vector<MultiIndex> candidate_shapes(const Workload &workload, const SolverS
     return {{1, 1, 1}};
   if (!settings.patches.empty() || !settings.cuts.empty())
     return {stated_shape(mesh, settings)};
+  if (mesh.is_staggered)
+    return {shape_of_columns(workload)};
+
   const bool has_factors = settings.patch_solver != PatchSolverKind::diagonalisation;
   std::array<std::vector<int>, 3> counts{{{1}, {1}, {1}}};
   for (int axis = 0; axis < mesh.dim; ++axis)
@@ -233,8 +237,9 @@ private:
   {
     const SolverSettings &settings = choice.settings;
     const double iterations =
-        settings.method == Method::direct
-            ? 0
+        settings.method == Method::direct ? 0
+        : workload.mesh.is_staggered
+            ? iterations_of_columns(workload, settings)
             : IterationModel().iterations(workload.mesh, choice.partition.shape(), settings);
     for (const int most : column_limits(settings))
     {
@@ -312,6 +317,12 @@ std::pair<SolverChoice, Cost> choose_solver(const Workload &workload, const Solv
   SolverSettings trial = settings;
   search.insists_on_disk = settings.factor_storage == FactorStorage::disk;
   trial.factor_storage = search.insists_on_disk ? FactorStorage::disk : FactorStorage::memory;
+  if (mesh.is_staggered)
+  {
+    trial.patch_solver = PatchSolverKind::diagonalisation;
+    search.run(trial, true);
+    return {search.best, search.best_cost};
+  }
   if (may_diagonalise(settings, workload.equation, workload.medium, mesh.dim))
   {
     require(mesh.is_lattice() || !was_asked_for,

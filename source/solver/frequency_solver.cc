@@ -27,7 +27,7 @@ FrequencySolver::FrequencySolver(const RunPlan &plan, Medium &medium, const Comm
                        plan.equation->projector(element, plan.mesh.waves.damped_omega()), comm);
   if (plan.mesh.components > 1)
     cells = cells.with_components(plan.mesh.components, element.size);
-  plan.equation->choose_unknowns(cells, element, comm);
+  plan.equation->choose_unknowns(cells, element, plan.mesh, comm);
   // A diagonalised patch has all components at all its nodes.
   if (plan.mesh.components > 1 && plan.choice.settings.patch_solver != PatchSolverKind::diagonalisation)
     drop_idle_components(cells, plan.mesh, medium);

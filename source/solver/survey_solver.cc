@@ -45,7 +45,7 @@ FrequencySolver &SurveySolver::built()
   last_unknowns = system.unknowns;
   if (!std::exchange(has_told_size, true))
     log.line("  ", rounded(system.unknowns), " unknowns in ", rounded(comm.sum(count(system.home))),
-             " cells of degree ", solver->mesh().degree, "; about ",
+             " cells of degree ", solver->mesh().stated_degree(), "; about ",
              rounded(std::max(expected_peak, own_plan.run().memory) / megabyte), " MB");
   return *solver;
 }
@@ -149,7 +149,7 @@ void SurveySolver::factorise()
 bool SurveySolver::has_budget() const
 {
   const SolverSettings &chosen = own_plan.run().choice.settings;
-  return keeps_to_plan && chosen.method == Method::sweeps &&
+  return keeps_to_plan && chosen.method == Method::sweeps && !own_plan.run().mesh.is_staggered &&
          chosen.patch_solver == PatchSolverKind::diagonalisation;
 }
 

@@ -131,6 +131,9 @@ private:
   /// Returns whether a node lies on a side whose condition `holds`.
   bool lies_on_side(int axis, int node, bool (BoundaryCondition::*holds)() const) const
   {
+    // The equation says what holds behind the vertical PMLs of staggered elements.
+    if (plan.is_staggered && axis < 2)
+      return false;
     return (node == 0 && (plan.rim.sides[2 * axis].*holds)()) ||
            (node == dof_shape[axis] - 1 && (plan.rim.sides[2 * axis + 1].*holds)());
   }
@@ -182,5 +185,17 @@ Cells record_box(const MeshPlan &plan, const Element &element, Medium &medium, c
         medium.unload();
       });
   return std::move(recorder->cells);
+}
+
+MultiIndex place_in_lattice(const MeshPlan &plan, const Element &element, const Cell &cell)
+{
+  Point centre = cell.box.centre();
+  // A PML above the domain is not bent.
+  if (const int z = plan.dim - 1; plan.terrain && centre[z] > plan.domain.lower[z])
+    centre = plan.terrain->level_of(CellGeometry(element, cell).position({.5, .5, .5}));
+  MultiIndex index{};
+  for (int axis = 0; axis < plan.dim; ++axis)
+    index[axis] = int(plan.base.number(axis, centre[axis]));
+  return index;
 }
 } // namespace lsweeps

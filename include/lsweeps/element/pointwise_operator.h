@@ -25,25 +25,27 @@ public:
   void apply(SplitVector<const Number> input, SplitVector<Number> output, Lanes lanes) const;
 
 private:
-  static constexpr int pack_size = 8;
-
   template <typename Number>
   class Kernel;
 
-  /// The cells that have the same rule and the same pairs of slots, in packs of `pack_size`, the number of
-  /// floats in a SIMD vector.
+  /// The cells that have the same rule, and the same law or the same pairs of slots, in packs of `pack_size`.
   struct Group
   {
     const PointRule *rule;
     std::vector<std::array<int, 2>> pairs;
+    const PointLaw *law;
     /// The fields from `first_field` up to, but not including, `end_field` occur in the pairs.
     int first_field;
     int end_field;
+    /// The number of floats in a cell's penalties on the tops of those fields.
+    std::size_t penalty_size = 0;
     Index cells = 0;
-    /// The input and output rows, as [cell][shape function of those fields].
+    /// The input and output rows, as [cell][shape function of those fields]. If they are the same, colour()
+    /// frees `to`.
     std::vector<Index> from = {};
     std::vector<Index> to = {};
-    /// Each pack is laid out as [pair][point][real or imaginary part][cell within the pack].
+    /// Each pack is laid out as [number][cell within the pack]. The penalties come first. The law's numbers
+    /// follow, or the weights as [pair][point][real or imaginary part].
     std::vector<std::vector<float>> packs = {};
   };
 

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <lsweeps/base/simd.h>
 #include <lsweeps/element/cell_form.h>
 #include <lsweeps/element/element.h>
+#include <lsweeps/element/staggering.h>
 
 #include <map>
+#include <optional>
 #include <vector>
 
 namespace lsweeps
@@ -14,7 +17,7 @@ struct PointRule
   /// Takes the element's own rule or, if `is_fine`, Gauss's with twice as many points. The polynomial
   /// through those can hold the product of two shape functions, so weights that are fitted to the moments of
   /// a coefficient give its exact Galerkin matrix.
-  PointRule(const Element &element, bool is_fine);
+  PointRule(const Element &element, bool is_fine, bool is_staggered = false);
 
   /// Sets `result` to the Lagrange polynomials of the points along one axis, at x.
   void lagrange(double x, Span<double> result) const;
@@ -31,6 +34,49 @@ struct PointRule
   std::vector<double> gradients;
   /// Entry [q * m + r] is the derivative at point q of the Lagrange polynomial of point r.
   std::vector<double> derivatives;
+  /// If the elements are staggered, these replace the shape functions along the two horizontal axes.
+  std::optional<ByRole<StaggeredShapes>> staggered;
+};
+
+/// A complex number in each lane of a SIMD vector.
+template <typename Number>
+struct alignas(sizeof(Floats)) ComplexLanes
+{
+  using Vector = std::conditional_t<std::is_same_v<Number, float>, Floats, Doubles>;
+
+  Vector re;
+  Vector im;
+};
+
+/// The cells of a matrix-free operator are applied in packs of this many, one in each lane of a SIMD vector.
+inline constexpr int pack_size = sizeof(Floats) / sizeof(float);
+
+/// Returns the floats from `first` on, in a vector of floats or of doubles.
+template <typename Number>
+typename ComplexLanes<Number>::Vector widened(const float *first)
+{
+  if constexpr (std::is_same_v<Number, float>)
+    return load<Floats>(first);
+  else
+    return Doubles{first[0], first[1], first[2], first[3]};
+}
+
+/// A weak form that computes its weights at each point from fewer numbers than PointwiseTerms::weights are.
+/// It takes one right-hand side at a time.
+class PointLaw
+{
+public:
+  /// It acts on the fields from `first_field` up to, but not including, `end_field`.
+  PointLaw(int first_field, int end_field) : first_field(first_field), end_field(end_field) {}
+  virtual ~PointLaw() = default;
+
+  /// Replaces the `slots` of those fields, which lie as [slot][point], by the factors of the test functions'
+  /// slots. Number i of the cell in lane k is numbers[i * pack_size + k].
+  virtual void apply(const float *numbers, Span<ComplexLanes<float>> slots) const = 0;
+  virtual void apply(const float *numbers, Span<ComplexLanes<double>> slots) const = 0;
+
+  const int first_field;
+  const int end_field;
 };
 
 /// The matrix of one cell for a symmetric weak form of several fields, as a sum over quadrature points.
@@ -58,6 +104,13 @@ struct PointwiseTerms
   /// The layout is [pair][point].
   std::vector<std::complex<float>> weights;
   std::vector<Entry> entries;
+
+  /// These are for a PointwiseOperator alone. A law, with the cell's numbers for it, takes the place of
+  /// `pairs`.
+  const PointLaw *law = nullptr;
+  std::vector<float> numbers;
+  /// The penalty on the tops of staggered elements, as [field][node along the last axis]. It may be empty.
+  std::vector<std::complex<float>> penalties;
 };
 
 /// Forms the matrices of PointwiseTerms by sum factorisation. Each thread needs its own.

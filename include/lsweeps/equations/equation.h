@@ -89,7 +89,7 @@ public:
   virtual int components(const Medium & /*medium*/, int /*dim*/) const { return 1; }
   /// Collective. Fixes at zero those DoFs of `cells` that are no unknowns, where regions differ in their
   /// components. The cells come from Cells::with_components().
-  virtual void choose_unknowns(Cells & /*cells*/, const Element & /*element*/,
+  virtual void choose_unknowns(Cells & /*cells*/, const Element & /*element*/, const MeshPlan & /*plan*/,
                                const Communicator & /*comm*/) const
   {
   }

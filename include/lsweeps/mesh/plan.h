@@ -45,6 +45,12 @@ struct MeshPlan
 {
   double unknowns() const;
 
+  /// Returns the degree that the settings state.
+  int stated_degree() const { return is_staggered ? degree - 1 : degree; }
+
+  /// Returns this mesh with staggered elements, or with nodal ones.
+  MeshPlan with_staggering(bool staggers) const;
+
   /// Returns the mean number of unknowns per node, in a box of numbers of base cells or else in the whole
   /// mesh.
   double components_in(const Box &numbers) const;
@@ -90,6 +96,10 @@ struct MeshPlan
   int dim = 2;
   Geometry geometry = Geometry::cartesian;
   int degree = 1;
+  /// Whether the elements are staggered (see Role), which lets a 3D lattice of solids do without factors.
+  /// Their `degree` is then one more than the order of their accuracy, for which the cells and the PMLs were
+  /// made.
+  bool is_staggered = false;
   /// The number of unknowns at each node.
   int components = 1;
   /// The planned medium's solid region, or null. With one, a node has only some of the components: as many as

@@ -9,4 +9,7 @@ namespace lsweeps
 /// all the rest of the set-up.
 Cells record_box(const MeshPlan &plan, const Element &element, Medium &medium, const MakeProjector &make,
                  const Communicator &comm);
+
+/// Returns the numbers, along each axis, of the base cell that a cell of a lattice is.
+MultiIndex place_in_lattice(const MeshPlan &plan, const Element &element, const Cell &cell);
 } // namespace lsweeps

@@ -127,9 +127,10 @@ int ElasticEquation::components(const Medium &medium, int dim) const
   return 1 + displacements_for(strains_in(dim, medium.geometry));
 }
 
-void ElasticEquation::choose_unknowns(Cells &cells, const Element &element, const Communicator &comm) const
+void ElasticEquation::choose_unknowns(Cells &cells, const Element &element, const MeshPlan &plan,
+                                      const Communicator &comm) const
 {
-  choose_elastic_unknowns(cells, element, comm);
+  choose_elastic_unknowns(cells, element, plan, comm);
 }
 
 std::optional<SeparableForm> ElasticEquation::separable_form() const

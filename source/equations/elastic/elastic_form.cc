@@ -11,7 +11,8 @@ namespace
 struct SplitCell
 {
   SplitCell(const ElasticForm &form, const Cell &cell, const Stretch &stretch)
-      : is_acoustic(ElasticCell(cell).is_plain(form.frame.element) && !stretch.damps(cell.box))
+      : is_acoustic(!form.frame.is_staggered() && ElasticCell(cell).is_plain(form.frame.element) &&
+                    !stretch.damps(cell.box))
   {
     const auto has_impedance = [](const BoundaryNode &node) { return node.condition.admittance != 0.; };
     if (is_acoustic || std::any_of(cell.boundary.begin(), cell.boundary.end(), has_impedance))

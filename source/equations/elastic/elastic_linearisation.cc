@@ -82,17 +82,28 @@ public:
     };
     for (int field = view.has_fluid() ? 0 : 1; field < (view.has_solid() ? system.components : 1); ++field)
     {
-      Span<const double> from =
+      const Span<const double> own =
           Span<const double>(nodal).part(width * element.size * field, width * element.size);
-      for (int axis = 0; axis < element.dim; ++axis)
+      // Staggered elements have their own derivatives along the horizontal axes.
+      for (int kind = 0; kind <= (rule.staggered ? 2 : 0); ++kind)
       {
-        passes[axis % 2].resize(from.size() / element.n * rule.m);
-        const Span<double> to = axis + 1 == element.dim ? slot(field, 0) : passes[axis % 2];
-        along_axis(rule.values, element.n, width * power(rule.m, axis), from, to);
-        from = to;
+        Span<const double> from = own;
+        for (int axis = 0; axis < element.dim; ++axis)
+        {
+          passes[axis % 2].resize(from.size() / element.n * rule.m);
+          const Span<double> to = axis + 1 == element.dim ? slot(field, kind) : passes[axis % 2];
+          const StaggeredShapes *shapes =
+              rule.staggered && axis < 2 ? &(*rule.staggered)[role_of(field, axis)] : nullptr;
+          along_axis(shapes == nullptr  ? rule.values
+                     : kind == 1 + axis ? shapes->gradients
+                                        : shapes->values,
+                     element.n, width * power(rule.m, axis), from, to);
+          from = to;
+        }
       }
-      for (int axis = 0; axis < element.dim; ++axis)
-        along_axis(rule.derivatives, rule.m, width * power(rule.m, axis), from, slot(field, 1 + axis));
+      for (int axis = rule.staggered ? 2 : 0; axis < element.dim; ++axis)
+        along_axis(rule.derivatives, rule.m, width * power(rule.m, axis), slot(field, 0),
+                   slot(field, 1 + axis));
     }
   }
 

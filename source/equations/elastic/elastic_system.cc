@@ -1,6 +1,7 @@
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
 #include <lsweeps/equations/acoustic/diagonalisation/board_lattice.h>
+#include <lsweeps/equations/elastic/columns/column_board.h>
 #include <lsweeps/equations/elastic/elastic_sampler.h>
 #include <lsweeps/equations/elastic/elastic_system.h>
 
@@ -8,8 +9,28 @@
 
 namespace lsweeps
 {
-void choose_elastic_unknowns(Cells &cells, const Element &element, const Communicator &comm)
+namespace
 {
+/// Staggered elements slide along the walls behind their vertical PMLs, so only the normal displacement is
+/// held there.
+void hold_normal_displacements(Cells &cells, const Element &element, const Box &outer)
+{
+  for (Index number = 0; number < cells.size(); ++number)
+    for (int face = 0; face < 4; ++face)
+      if (const int axis = face / 2; face % 2 == 0 ? cells.box(number).lower[axis] == outer.lower[axis]
+                                                   : cells.box(number).upper[axis] == outer.upper[axis])
+        for (int node = 0; node < element.size; ++node)
+          if (element.is_on_face(node, face))
+            cells.dofs[cells[number].dofs[(1 + axis) * element.size + node]].is_clamped = true;
+}
+} // namespace
+
+void choose_elastic_unknowns(Cells &cells, const Element &element, const MeshPlan &plan,
+                             const Communicator &comm)
+{
+  if (plan.is_staggered)
+    hold_normal_displacements(cells, element, plan.rim.outer);
+
   // Other ranks' cells share the nodes, so those count their fluid and their solid cells in a vector, as the
   // real and the imaginary part of one entry.
   const auto for_each_node = [&](const Cell &cell, const auto &visit)
@@ -60,12 +81,13 @@ ElasticSystem::ElasticSystem(CellShare share, const Element &own_element, const 
                              const Communicator &comm)
     : EquationSystem(std::move(share), own_element, plan, comm),
       frame{element,
-            {PointRule(element, false), PointRule(element, true)},
+            {PointRule(element, false, plan.is_staggered), PointRule(element, true, plan.is_staggered)},
             strains_in(element.dim, geometry),
             omega,
             1 / (omega * std::sqrt(plan.waves.least_density * plan.waves.greatest_density * speed_range[0] *
                                    speed_range[1])),
-            {}},
+            {},
+            plan.is_staggered ? LatticeLaw::all(element, damped_omega()) : std::vector<LatticeLaw>()},
       across{is_axisymmetric()}, planned_shares(solid_shares())
 {
   constexpr int odd_component = 3;
@@ -126,6 +148,8 @@ std::pair<Patches, InnerTolerance> ElasticSystem::diagonalise(const Checkerboard
                                                               const MeshPlan &plan,
                                                               const DiagonalisationOptions &options) const
 {
+  if (plan.is_staggered)
+    return {column_patches(*this, board, distribution, plan), InnerTolerance()};
   const auto is_foreign = [&](const Cell &cell) { return !ElasticCell(cell).is_plain(element); };
   return BoardLattice(*this, nullptr, board, distribution, plan, is_foreign).diagonalise(options);
 }

@@ -23,6 +23,14 @@ ElasticTerms::StrainedSlots::StrainedSlots(const Kinematics &kinematics, int dim
     }
 }
 
+ElasticTerms::ElasticTerms(const ElasticForm &form)
+    : frame(form.frame), across(form.across), gauss(frame.element.n, 0)
+{
+  for (const Role role : both_roles)
+    if (frame.is_staggered())
+      on_faces[role] = {frame.element, gauss.points, role};
+}
+
 template <typename Visit>
 void ElasticTerms::for_each_site(const Cell &cell, const Stretch &stretch, const Visit &visit) const
 {
@@ -44,7 +52,7 @@ void ElasticTerms::for_each_site(const Cell &cell, const Stretch &stretch, const
       site = {Kinematics(element.dim, across, cell.box, position,
                          is_own_point ? geometry.tangents_at(q) : geometry.tangents(rule.point(q)),
                          is_stretched ? &stretch : nullptr),
-              0, 0, omega_squared * frame.unit * frame.unit, omega_squared * frame.unit};
+              0, 0, frame.of_solid(stretch), omega_squared * frame.unit};
     site->weight = (is_own_point ? element.weights[q] : rule.weight(q)) * site->kinematics.volume;
     site->inertia = -omega_squared * site->weight * (is_damped ? stretch.damping(position) : 1);
     visit(q, *site);
@@ -56,6 +64,9 @@ void ElasticTerms::begin(const Cell &cell)
   terms.rule = &frame.rule_of(cell);
   terms.pairs.clear();
   terms.entries.clear();
+  terms.law = nullptr;
+  terms.numbers.clear();
+  terms.penalties.clear();
   sums.clear();
   for (std::array<int, most_slots> &row : places)
     row.fill(-1);
@@ -166,29 +177,40 @@ void ElasticTerms::add_face(const Cell &cell, const Stretch &stretch, int face,
   const Complex factor =
       frame.omega * frame.omega * stretch.phase * stretch.phase * frame.unit * (face % 2 == 0 ? -1. : 1.);
   std::vector<std::array<Complex, 3>> integrals(size * size);
-  std::vector<double> shapes(size);
+  // The shape functions of each field at a point.
+  std::vector<std::vector<double>> shapes(1 + dim, std::vector<double>(size));
   for (const int point : nodes)
   {
     Point reference = element.point_of(gauss, point);
     reference[face / 2] = face % 2;
     double weight = 1;
-    std::array<Rule::Values, 3> factors{{{1}, {1}, {1}}};
+    for (std::vector<double> &own : shapes)
+      std::fill(own.begin(), own.end(), 1.);
     for (int axis = 0; axis < dim; ++axis)
     {
-      weight *= axis == face / 2 ? 1 : gauss.weights[element.indices[point][axis]];
-      factors[axis] = element.nodes.lagrange(reference[axis]);
+      if (axis == face / 2)
+        continue;
+      const int along = element.indices[point][axis];
+      weight *= gauss.weights[along];
+      const Rule::Values nodal = element.nodes.lagrange(reference[axis]);
+      for (int field = 0; field <= dim; ++field)
+      {
+        const double *factors = frame.is_staggered() && axis < 2
+                                    ? &on_faces[role_of(field, axis)].values[std::size_t(along) * element.n]
+                                    : nodal.data();
+        for (std::size_t i = 0; i < size; ++i)
+          shapes[field][i] *= factors[element.indices[nodes[i]][axis]];
+      }
     }
-    for (std::size_t i = 0; i < size; ++i)
-      shapes[i] = factors[0][element.indices[nodes[i]][0]] * factors[1][element.indices[nodes[i]][1]] *
-                  factors[2][element.indices[nodes[i]][2]];
     const Kinematics kinematics(dim, across, cell.box, geometry.position(reference),
                                 geometry.tangents(reference), stretch.touches(cell.box) ? &stretch : nullptr);
     for (int axis = 0; axis < dim; ++axis)
     {
       const Complex area = factor * weight * kinematics.volume * kinematics.gradient[axis][1 + face / 2];
       for (std::size_t i = 0; i < size && area != 0.; ++i)
-        for (std::size_t j = 0; j < size && has_pressure[nodes[i]]; ++j)
-          integrals[i * size + j][axis] += shapes[i] * shapes[j] * area;
+        if (has_pressure[nodes[i]])
+          for (std::size_t j = 0; j < size; ++j)
+            integrals[i * size + j][axis] += shapes[0][i] * shapes[1 + axis][j] * area;
     }
   }
   for (std::size_t i = 0; i < integrals.size(); ++i)
@@ -213,22 +235,72 @@ void ElasticTerms::add_faces(const Cell &cell, const Stretch &stretch)
     add_face(cell, stretch, face, has_pressure);
 }
 
+std::array<Rule::Values, 2> top_penalties(const ElasticForm::Frame &frame, const Cell &cell,
+                                          const Stretch &stretch)
+{
+  const Element &element = frame.element;
+  const ElasticCell view(cell);
+  const PointRule &rule = frame.rule_of(cell);
+  ElasticParts parts(view.moduli());
+  std::array<double, 2> means{};
+  for (int q = 0, end = view.is_uniform() ? 1 : rule.size; q < end; ++q)
+  {
+    view.read(q, parts);
+    const double weight = end == 1 ? 1 : end == element.size ? element.weights[q] : rule.weight(q);
+    means[0] += weight * parts.values[ElasticParts::inverse_density];
+    means[1] += weight * parts.stiffness(strain_of::xz, strain_of::xz).real();
+  }
+  means[1] *= std::abs(frame.of_solid(stretch));
+
+  std::array<Rule::Values, 2> penalties{};
+  const double height =
+      cell.points.empty() ? cell.box.extent(2) : CellGeometry(element, cell).tangents({.5, .5, .5})[2][2];
+  for (int k = 0; k < element.n; ++k)
+  {
+    const double length =
+        element.nodes.weights[k] * height *
+        std::abs(stretch(2, cell.box.lower[2] + cell.box.extent(2) * element.quadrature.points[k]));
+    for (const int medium : {0, 1})
+      penalties[medium][k] = penalty_of_tops(element) * means[medium] * length;
+  }
+  return penalties;
+}
+
+void ElasticTerms::add_penalties(const Cell &cell, const Stretch &stretch)
+{
+  const std::array<Rule::Values, 2> penalties = top_penalties(frame, cell, stretch);
+  for (int field = 0; field < frame.fields(); ++field)
+    for (int k = 0; k < frame.element.n; ++k)
+      terms.penalties.emplace_back(penalties[std::min(field, 1)][k]);
+}
+
 const PointwiseTerms &ElasticTerms::of_cell(const Cell &cell, const Stretch &stretch)
 {
   const ElasticCell view(cell);
   ElasticParts parts(view.moduli());
   begin(cell);
-  for_each_site(cell, stretch,
-                [&](int q, const Site &site)
-                {
-                  view.read(q, parts);
-                  if (view.has_fluid())
-                    add_fluid(site, parts, q);
-                  if (view.has_solid())
-                    add_solid(site, parts, q);
-                  if (view.is_cut())
-                    add_divergence(site, view.indicator(q), q);
-                });
+  if (frame.is_staggered())
+    add_penalties(cell, stretch);
+  if (const auto kind =
+          frame.is_staggered() ? LatticeLaw::kind_of(frame.element, cell, stretch) : std::nullopt)
+  {
+    const LatticeLaw &law = *std::find_if(frame.laws.begin(), frame.laws.end(),
+                                          [&](const LatticeLaw &own) { return own.kind == *kind; });
+    law.describe(cell, stretch, view.has_solid() ? frame.of_solid(stretch) : 1, terms.numbers);
+    terms.law = &law;
+  }
+  else
+    for_each_site(cell, stretch,
+                  [&](int q, const Site &site)
+                  {
+                    view.read(q, parts);
+                    if (view.has_fluid())
+                      add_fluid(site, parts, q);
+                    if (view.has_solid())
+                      add_solid(site, parts, q);
+                    if (view.is_cut())
+                      add_divergence(site, view.indicator(q), q);
+                  });
   if (!view.has_fluid())
     add_faces(cell, stretch);
   finish();

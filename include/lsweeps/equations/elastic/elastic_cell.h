@@ -10,6 +10,20 @@ namespace lsweeps
 inline constexpr int most_strains = 6;
 inline constexpr std::array<std::array<int, 2>, most_strains> axes_of_strain{
     {{0, 0}, {1, 1}, {0, 1}, {2, 2}, {0, 2}, {1, 2}}};
+/// The numbers of the strains in 3D.
+namespace strain_of
+{
+enum Number
+{
+  xx,
+  yy,
+  xy,
+  zz,
+  xz,
+  yz
+};
+} // namespace strain_of
+
 using Strains = std::array<Complex, most_strains>;
 
 /// The coefficients of the weak form at a point, as real numbers. The form is linear in them, so they can be

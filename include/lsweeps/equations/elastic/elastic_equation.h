@@ -15,7 +15,8 @@ public:
   void check(const Medium &medium, int dim, Geometry geometry, const Log &log) const override;
   std::optional<Waves> waves(const Medium &medium, int dim) const override;
   int components(const Medium &medium, int dim) const override;
-  void choose_unknowns(Cells &cells, const Element &element, const Communicator &comm) const override;
+  void choose_unknowns(Cells &cells, const Element &element, const MeshPlan &plan,
+                       const Communicator &comm) const override;
   std::optional<SeparableForm> separable_form() const override;
   CellFootprint footprint(const Medium &medium, int dim) const override;
   MakeProjector projector(const Element &element, Complex omega) const override;

@@ -3,6 +3,7 @@
 #include <lsweeps/element/pointwise_operator.h>
 #include <lsweeps/equations/acoustic/acoustic_form.h>
 #include <lsweeps/equations/elastic/kinematics.h>
+#include <lsweeps/equations/elastic/lattice_law.h>
 
 namespace lsweeps
 {
@@ -13,7 +14,8 @@ namespace lsweeps
 ///
 /// The last term is the integral of (p v + q u) . n over the contact, which makes the normal displacement and
 /// the traction continuous there. Field 0 is the pressure, and field 1 + i the displacement along axis i of a
-/// Point, in units of `unit`. Plain fluid cells go to the kernels of the acoustic equation.
+/// Point, in units of `unit`. Plain fluid cells go to the kernels of the acoustic equation, unless the
+/// elements are staggered (see Role). Those have no assembler.
 class ElasticForm final : public CellForm
 {
 public:
@@ -30,7 +32,12 @@ public:
     double unit;
     /// Whether each entry of the table of DoFs is an unknown.
     std::vector<bool> is_free;
+    /// It is empty unless the elements are staggered.
+    std::vector<LatticeLaw> laws;
 
+    bool is_staggered() const { return rules[0].staggered.has_value(); }
+    /// Returns the factor of the solid's terms.
+    Complex of_solid(const Stretch &stretch) const { return std::pow(omega * stretch.phase * unit, 2); }
     int fields() const { return 1 + displacements_for(strains); }
     const PointRule &rule_of(const Cell &cell) const
     {

@@ -7,7 +7,8 @@ namespace lsweeps
 {
 /// Collective. Fixes the pressure at the nodes that no fluid touches, and the displacement at those that no
 /// solid touches or that are clamped.
-void choose_elastic_unknowns(Cells &cells, const Element &element, const Communicator &comm);
+void choose_elastic_unknowns(Cells &cells, const Element &element, const MeshPlan &plan,
+                             const Communicator &comm);
 
 /// One rank's share of the elastic problem at one frequency.
 class ElasticSystem final : public EquationSystem
@@ -19,7 +20,8 @@ public:
   /// Throws an InputError if the present medium has other contacts than the planned one.
   std::unique_ptr<Sampler> sampler(const Locator &locator, const MeshPlan &plan,
                                    const Medium &planned_medium) const override;
-  /// The plan's cuts keep clear of its `enclosure`, so one patch holds all solids. It is factorised.
+  /// Staggered elements get a ColumnPatch for each core. Otherwise the plan's cuts keep clear of its
+  /// `enclosure`, so one patch holds all solids, and is factorised.
   std::pair<Patches, InnerTolerance> diagonalise(const Checkerboard &board, const Distribution &distribution,
                                                  const MeshPlan &plan,
                                                  const DiagonalisationOptions &options) const override;

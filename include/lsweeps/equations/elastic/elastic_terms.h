@@ -4,15 +4,18 @@
 
 namespace lsweeps
 {
+/// Returns the penalties on the tops of a staggered cell, for its fluid and for its solid, at each node along
+/// z. They follow the cell's mean stiffness, but are too small a part of the matrix to count in its
+/// derivative.
+std::array<Rule::Values, 2> top_penalties(const ElasticForm::Frame &frame, const Cell &cell,
+                                          const Stretch &stretch);
+
 /// Computes the PointwiseTerms of an ElasticForm, and their derivative with respect to a cell's coefficients.
 /// Each thread needs its own.
 class ElasticTerms
 {
 public:
-  explicit ElasticTerms(const ElasticForm &form)
-      : frame(form.frame), across(form.across), gauss(frame.element.n, 0)
-  {
-  }
+  explicit ElasticTerms(const ElasticForm &form);
 
   /// These results are valid until the next call. This one holds all terms of a cell but its impedances.
   const PointwiseTerms &of_cell(const Cell &cell, const Stretch &stretch);
@@ -66,6 +69,7 @@ private:
   void begin(const Cell &cell);
   void finish();
   void add(int a, int b, int point, Complex weight);
+  void add_penalties(const Cell &cell, const Stretch &stretch);
   void add_fluid(const Site &site, const ElasticParts &parts, int point);
   void add_solid(const Site &site, const ElasticParts &parts, int point);
   /// Adds the coupling of a cut cell, where the solid's indicator function has the value `share`.
@@ -78,6 +82,8 @@ private:
   const ElasticForm::Frame &frame;
   AcrossPlane across;
   Rule gauss;
+  /// The staggered shape functions at those points.
+  ByRole<StaggeredShapes> on_faces;
   PointwiseTerms terms;
   /// The number of each pair of slots in `terms`, or -1.
   std::array<std::array<int, most_slots>, most_slots> places{};

@@ -1,6 +1,7 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/equations/acoustic/diagonalisation/board_lattice.h>
+#include <lsweeps/system/box_records.h>
 #include <lsweeps/system/terrain.h>
 
 #include <numeric>
@@ -119,14 +120,7 @@ std::vector<float> BoardLattice::shares_of(const PatchLattice &patch, const std:
 
 MultiIndex BoardLattice::index_of(const Cell &cell) const
 {
-  Point centre = cell.box.centre();
-  // A PML above the domain is not bent.
-  if (const int z = plan.dim - 1; plan.terrain && centre[z] > plan.domain.lower[z])
-    centre = plan.terrain->level_of(CellGeometry(system.element, cell).position({.5, .5, .5}));
-  MultiIndex index{};
-  for (int axis = 0; axis < plan.dim; ++axis)
-    index[axis] = int(plan.base.number(axis, centre[axis]));
-  return index;
+  return place_in_lattice(plan, system.element, cell);
 }
 
 void BoardLattice::fit_inverse_density()

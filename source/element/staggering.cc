@@ -1,0 +1,75 @@
+#include <lsweeps/element/staggering.h>
+
+#include <cmath>
+
+namespace lsweeps
+{
+namespace
+{
+/// The blended quadrature of degree p doubles the squared norm of P_p, and is exact otherwise. The rule of
+/// these elements has one more point, so the factor goes into the shape functions.
+constexpr double blended_mass = 2;
+
+/// Returns the coefficients on P_degree of the shape functions, or of their derivatives.
+Rule::Values legendre_coefficients(const Element &element, int degree, bool of_derivatives)
+{
+  const Rule gauss(element.n, 0);
+  Rule::Values sums{};
+  for (int q = 0; q < element.n; ++q)
+  {
+    const double x = gauss.points[q];
+    const Rule::Values shapes =
+        of_derivatives ? element.nodes.lagrange_derivatives(x) : element.nodes.lagrange(x);
+    for (int i = 0; i < element.n; ++i)
+      sums[i] += (2 * degree + 1) * gauss.weights[q] * shifted_legendre(degree, x) * shapes[i];
+  }
+  return sums;
+}
+} // namespace
+
+double shifted_legendre(int degree, double x)
+{
+  return std::legendre(degree, std::clamp(2 * x - 1, -1., 1.));
+}
+
+StaggeredShapes::StaggeredShapes(const Element &element, Span<const double> points, Role role)
+    : tops(std::size_t(top_size) * element.n, 0.)
+{
+  const int p = element.n - 2;
+  LSWEEPS_ASSERT(p >= 1);
+  const Rule::Values on_p = legendre_coefficients(element, p, false);
+  const Rule::Values on_q = legendre_coefficients(element, p + 1, false);
+  const Rule::Values slopes_on_p = legendre_coefficients(element, p, true);
+  const double scale = std::sqrt(blended_mass);
+  for (const double x : points)
+  {
+    const Rule::Values whole = element.nodes.lagrange(x);
+    const Rule::Values slopes = element.nodes.lagrange_derivatives(x);
+    for (int i = 0; i < element.n; ++i)
+      if (role == Role::along)
+      {
+        // P_(p+1) - P_(p-1) vanishes at both ends, so the values stay continuous without it.
+        values.push_back(whole[i] - on_q[i] * (shifted_legendre(p + 1, x) - shifted_legendre(p - 1, x)) +
+                         (scale - 1) * on_p[i] * shifted_legendre(p, x));
+        gradients.push_back(slopes[i]);
+      }
+      else
+      {
+        values.push_back(whole[i] - on_q[i] * shifted_legendre(p + 1, x) - on_p[i] * shifted_legendre(p, x));
+        gradients.push_back(slopes[i] + (1 / scale - 1) * slopes_on_p[i] * shifted_legendre(p, x));
+      }
+  }
+  for (int i = 0; i < element.n; ++i)
+  {
+    tops[i] = on_q[i] / std::sqrt(2 * p + 3);
+    tops[element.n + i] =
+        role == Role::along ? on_q[i] / std::sqrt(2 * p - 1) : on_p[i] / std::sqrt(2 * p + 1);
+  }
+}
+
+double penalty_of_tops(const Element &element)
+{
+  static const double factor = std::getenv("GAM") ? std::atof(std::getenv("GAM")) : 4;
+  return factor * power(element.n - 1, 2);
+}
+} // namespace lsweeps
