@@ -21,16 +21,14 @@ public:
     thread_local std::vector<Value> memory;
     const std::size_t slots = std::size_t(fields) * (dim + 1) * points;
     const std::size_t all_slots = group.law != nullptr ? slots : 2 * slots;
-    memory.resize(
-        std::max(memory.size(), all_slots + 2 * std::size_t(points) + std::size_t(fields) * top_points * n));
+    memory.resize(std::max(memory.size(), all_slots + 2 * std::size_t(points)));
     trial = memory.data();
     test = trial + all_slots - slots;
     spare = {test + slots, test + slots + points};
-    tops = spare[1] + points;
+
     for (const Role role : both_roles)
       if (const auto &own = group.rule->staggered)
-        shapes[role] = {narrowed((*own)[role].values), narrowed((*own)[role].gradients),
-                        narrowed((*own)[role].tops)};
+        shapes[role] = {narrowed((*own)[role].values), narrowed((*own)[role].gradients)};
   }
 
   void run(Index first, Index end, Lanes lanes)
@@ -43,18 +41,17 @@ public:
     for (Index cell = first; cell < end; cell += is_across_cells ? width : 1)
       for (int lane = 0; lane < int(lanes); lane += width)
       {
-        const float *penalties = group.packs[cell / pack_size].data() + cell % pack_size;
+
         for (int field = 0; field < fields; ++field)
         {
           gather(&group.from[cell * rows + field * nodes], rows, lane, is_across_cells);
-          if (group.penalty_size > 0)
-            penalise_tops(field, penalties);
+
           if (is_staggered)
             evaluate_staggered(field);
           else
             evaluate(slot(trial, field * (dim + 1)));
         }
-        const float *weights = penalties + group.penalty_size * pack_size;
+        const float *weights = group.packs[cell / pack_size].data() + cell % pack_size;
         if (group.law != nullptr)
           group.law->apply(weights, Span<Value>(trial, std::size_t(fields) * (dim + 1) * points));
         else if (is_across_cells)
@@ -67,8 +64,7 @@ public:
             integrate_staggered(field);
           else
             integrate(slot(test, field * (dim + 1)));
-          if (group.penalty_size > 0)
-            add_penalties(field);
+
           scatter(&to[cell * rows + field * nodes], rows, lane, is_across_cells);
         }
       }
@@ -79,15 +75,12 @@ private:
   using Vector = typename Value::Vector;
   static constexpr int width = sizeof(Vector) / sizeof(Number);
   static constexpr int all_lanes = int(Lanes::eight);
-  static constexpr int top_size = StaggeredShapes::top_size;
-  static constexpr int top_points = top_size * top_size;
 
   /// StaggeredShapes in the kernel's precision.
   struct Shapes
   {
     std::vector<Number> values;
     std::vector<Number> gradients;
-    std::vector<Number> tops;
   };
 
   static std::vector<Number> narrowed(const std::vector<double> &table)
@@ -246,29 +239,6 @@ private:
     contract<false>({values.data(), n, m, 1, n}, spare[1], spare[0], n * n, 1);
   }
 
-  /// Stores the tops of the nodal values in spare[0], times their penalties.
-  void penalise_tops(int field, const float *penalties)
-  {
-    Value *own = tops + std::ptrdiff_t(field) * top_points * n;
-    contract<false>({shapes_of(field, 0).tops.data(), top_size, n, n, 1}, spare[0], spare[1], 1, n * n);
-    contract<false>({shapes_of(field, 1).tops.data(), top_size, n, n, 1}, spare[1], own, top_size, n);
-    for (int i = 0; i < top_points * n; ++i)
-    {
-      const float *penalty = penalties + std::ptrdiff_t(field * n + i / top_points) * 2 * pack_size;
-      const Vector re = widened<Number>(penalty);
-      const Vector im = widened<Number>(penalty + pack_size);
-      own[i] = {re * own[i].re - im * own[i].im, re * own[i].im + im * own[i].re};
-    }
-  }
-
-  /// Tests those with the shape functions, and adds the result to spare[0].
-  void add_penalties(int field)
-  {
-    contract<false>({shapes_of(field, 1).tops.data(), n, top_size, 1, n},
-                    tops + std::ptrdiff_t(field) * top_points * n, spare[1], top_size, n);
-    contract<true>({shapes_of(field, 0).tops.data(), n, top_size, 1, n}, spare[1], spare[0], 1, n * n);
-  }
-
   template <typename Read>
   void weigh(const float *weights, const Read &read)
   {
@@ -310,7 +280,6 @@ private:
   Value *trial;
   Value *test;
   std::array<Value *, 2> spare{};
-  Value *tops;
 };
 
 PointwiseOperator::Group &PointwiseOperator::group_for(const PointwiseTerms &terms)
@@ -325,8 +294,6 @@ PointwiseOperator::Group &PointwiseOperator::group_for(const PointwiseTerms &ter
     group.first_field = std::min(group.first_field, a / (element.dim + 1));
     group.end_field = std::max(group.end_field, b / (element.dim + 1) + 1);
   }
-  if (!terms.penalties.empty())
-    group.penalty_size = 2 * std::size_t(group.end_field - group.first_field) * element.n;
   return groups.emplace_back(std::move(group));
 }
 
@@ -353,25 +320,17 @@ void PointwiseOperator::add(const Cell &cell, const PointwiseTerms &terms, float
   {
     group.from.resize((number + pack_size) * rows, no_index);
     group.to.resize(group.from.size(), no_index);
-    group.packs.emplace_back(
-        (group.penalty_size + 2 * terms.weights.size() + terms.numbers.size()) * pack_size, 0.F);
+    group.packs.emplace_back((2 * terms.weights.size() + terms.numbers.size()) * pack_size, 0.F);
   }
   std::copy_n(&reads[first], rows, &group.from[number * rows]);
   std::copy_n(&writes[first], rows, &group.to[number * rows]);
   float *place = &group.packs.back()[number % pack_size];
   const auto append = [&](float value) { *std::exchange(place, place + pack_size) = value; };
-  const auto append_weights = [&](Span<const std::complex<float>> weights)
+  for (const std::complex<float> weight : terms.weights)
   {
-    for (const std::complex<float> weight : weights)
-    {
-      append(sign * weight.real());
-      append(sign * weight.imag());
-    }
-  };
-  if (group.penalty_size > 0)
-    append_weights(Span<const std::complex<float>>(terms.penalties)
-                       .part(std::size_t(group.first_field) * element.n, group.penalty_size / 2));
-  append_weights(terms.weights);
+    append(sign * weight.real());
+    append(sign * weight.imag());
+  }
   LSWEEPS_ASSERT(terms.law == nullptr || sign == 1);
   std::for_each(terms.numbers.begin(), terms.numbers.end(), append);
 }

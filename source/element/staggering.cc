@@ -33,7 +33,6 @@ double shifted_legendre(int degree, double x)
 }
 
 StaggeredShapes::StaggeredShapes(const Element &element, Span<const double> points, Role role)
-    : tops(std::size_t(top_size) * element.n, 0.)
 {
   const int p = element.n - 2;
   LSWEEPS_ASSERT(p >= 1);
@@ -59,17 +58,32 @@ StaggeredShapes::StaggeredShapes(const Element &element, Span<const double> poin
         gradients.push_back(slopes[i] + (1 / scale - 1) * slopes_on_p[i] * shifted_legendre(p, x));
       }
   }
-  for (int i = 0; i < element.n; ++i)
-  {
-    tops[i] = on_q[i] / std::sqrt(2 * p + 3);
-    tops[element.n + i] =
-        role == Role::along ? on_q[i] / std::sqrt(2 * p - 1) : on_p[i] / std::sqrt(2 * p + 1);
-  }
 }
 
-double penalty_of_tops(const Element &element)
+Tops::Tops(const Element &element, Role role)
 {
-  static const double factor = std::getenv("GAM") ? std::atof(std::getenv("GAM")) : 4;
-  return factor * power(element.n - 1, 2);
+  const int p = element.n - 2;
+  const Rule::Values on_p = legendre_coefficients(element, p, false);
+  const Rule::Values on_q = legendre_coefficients(element, p + 1, false);
+  if (role == Role::along)
+  {
+    Top &top = all.emplace_back(Top{{}, on_q, element.n / 2});
+    for (int i = 0; i < element.n; ++i)
+      top.values[i] =
+          shifted_legendre(p + 1, element.nodes.points[i]) - shifted_legendre(p - 1, element.nodes.points[i]);
+    return;
+  }
+  for (const int side : {0, 1})
+  {
+    Top &top = all.emplace_back(Top{{}, {}, side * (element.n - 1)});
+    const double sign_p = shifted_legendre(p, side);
+    const double sign_q = shifted_legendre(p + 1, side);
+    for (int i = 0; i < element.n; ++i)
+    {
+      const double x = element.nodes.points[i];
+      top.values[i] = (sign_p * shifted_legendre(p, x) + sign_q * shifted_legendre(p + 1, x)) / 2;
+      top.measure[i] = sign_p * on_p[i] + sign_q * on_q[i];
+    }
+  }
 }
 } // namespace lsweeps

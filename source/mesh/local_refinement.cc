@@ -232,6 +232,15 @@ double least_density_jump(const LocalRefinement &rule, const Medium &medium)
   return usual::density_jump * (rule.dim == 3 && medium.mass_density().grid() ? 2 : 1);
 }
 
+/// Within a solid it is the shear modulus whose jumps bend the field, so a jump in the shear speed counts
+/// twice. A grid spreads a jump over its spacing, which halves that. In 3D finer cells along a rough grid's
+/// jumps would take five times the unknowns to mend an error of under 1%, so there only a doubling of the
+/// speed counts.
+double weight_of_shear_speed(const LocalRefinement &rule, const SolidRegion &solids)
+{
+  return solids.shear_speed.grid() == nullptr ? 2 : rule.dim == 2 ? 1 : .25;
+}
+
 double cells_across_body(const LocalRefinement &rule, double density_jump)
 {
   return rule.fineness * (usual::points_across + usual::points_across_per_jump * std::min(density_jump, 7.)) /
@@ -294,11 +303,9 @@ bool LocalRefinement::wants_halving(const Box &cell, const Medium &medium, View 
   // A cell that a contact cuts is integrated exactly, and the fields on either side of it are smooth.
   const SolidRegion *solids = medium.solids();
   const bool has_contact = solids != nullptr && solids->may_have_contact(inside);
-  // Within a solid it is the shear modulus whose jumps bend the field. A grid spreads a jump over its
-  // spacing, so there half of it counts.
   const double shear_jump = solids == nullptr || has_contact
                                 ? 0
-                                : (solids->shear_speed.grid() ? 1 : 2) *
+                                : weight_of_shear_speed(*this, *solids) *
                                       Probe(solids->shear_speed, medium, *this, view).jump(inside);
   const double density_jump = std::max(density.jump(inside), shear_jump);
   const bool is_dense = density_jump * fineness > least_density_jump(*this, medium);

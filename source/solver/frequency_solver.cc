@@ -160,6 +160,7 @@ std::vector<Convergence> FrequencySolver::solve_loads(const std::function<void(S
         result.owned.resize(b.size());
       });
   fill(b);
+  system().project_loads(b, result.owned, result.batch);
   const IterationMonitor interruptible = [&](int iteration, double residual)
   {
     if (monitor)
@@ -170,6 +171,7 @@ std::vector<Convergence> FrequencySolver::solve_loads(const std::function<void(S
       plan().purpose == Purpose::check
           ? krylov->solve_without_ksp(b, result.owned, result.batch, interruptible, watched)
           : krylov->solve(b, result.owned, result.batch, interruptible, watched);
+  system().project_solutions(result.owned, b, result.batch);
   result.ghosts = system().ghosts_of(result.owned, result.batch);
   times["solve"] += watch.seconds();
   return outcome;

@@ -37,15 +37,14 @@ private:
     /// The fields from `first_field` up to, but not including, `end_field` occur in the pairs.
     int first_field;
     int end_field;
-    /// The number of floats in a cell's penalties on the tops of those fields.
-    std::size_t penalty_size = 0;
     Index cells = 0;
     /// The input and output rows, as [cell][shape function of those fields]. If they are the same, colour()
     /// frees `to`.
     std::vector<Index> from = {};
     std::vector<Index> to = {};
-    /// Each pack is laid out as [number][cell within the pack]. The penalties come first. The law's numbers
-    /// follow, or the weights as [pair][point][real or imaginary part].
+    /// Each pack is laid out as [number][cell within the pack]. The numbers are the law's, or else the
+    /// weights as
+    /// [pair][point][real or imaginary part].
     std::vector<std::vector<float>> packs = {};
   };
 

@@ -109,8 +109,6 @@ struct PointwiseTerms
   /// `pairs`.
   const PointLaw *law = nullptr;
   std::vector<float> numbers;
-  /// The penalty on the tops of staggered elements, as [field][node along the last axis]. It may be empty.
-  std::vector<std::complex<float>> penalties;
 };
 
 /// Forms the matrices of PointwiseTerms by sum factorisation. Each thread needs its own.

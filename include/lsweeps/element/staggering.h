@@ -55,15 +55,25 @@ struct StaggeredShapes
   /// Entry [point * n + i] is the value, or the derivative, that the weak form takes for shape function i.
   std::vector<double> values;
   std::vector<double> gradients;
-
-  /// Entry [k * n + i], for k = 0 and 1, is the coefficient of shape function i on the k-th of the
-  /// orthonormal polynomials that `values` leave out. Their sum is the shape function's top.
-  static constexpr int top_size = 2;
-  std::vector<double> tops;
 };
 
-/// A function that is all top along both horizontal axes has neither mass nor stiffness. A penalty of this
-/// many times the stiffness determines it. The top of a resolved wave is under 2% along one axis, so the
-/// product of two does not change the waves.
-double penalty_of_tops(const Element &element);
+/// The tops of one role in a cell: the functions along an axis whose values the weak form takes to be zero.
+/// The role `along` has one, which vanishes on the cell's faces. The other has one for each face, where it is
+/// 1, and shares it with the next cell.
+struct Tops
+{
+  Tops(const Element &element, Role role);
+
+  struct Top
+  {
+    /// Its nodal values.
+    Rule::Values values;
+    /// The weights of the nodal values in a functional that is 1 for this top, and 0 for the other and for
+    /// all functions that keep their values.
+    Rule::Values measure;
+    /// A node that the cells with this top share, and that stands for it.
+    int node;
+  };
+  std::vector<Top> all;
+};
 } // namespace lsweeps

@@ -63,6 +63,14 @@ public:
   /// factor.
   virtual std::pair<Span<const Index>, Complex> rows_across_plane() const { return {}; }
 
+  /// If the matrix has a null space, these two take it out of the loads of a batch before they are solved
+  /// for, and out of the solutions afterwards. Both may overwrite `scratch`, which has the same size.
+  virtual void project_loads(Span<double> /*loads*/, Span<double> /*scratch*/, SourceBatch /*batch*/) const {}
+  virtual void project_solutions(Span<double> /*solutions*/, Span<double> /*scratch*/,
+                                 SourceBatch /*batch*/) const
+  {
+  }
+
   /// Returns this rank's diagonalised patches, and the tolerance of their inner iterations for a right-hand
   /// side of norm 1. It may throw TooManyFactors. It is called only if the Equation has a separable_form().
   virtual std::pair<Patches, InnerTolerance> diagonalise(const Checkerboard &board,

@@ -109,6 +109,20 @@ ElasticSystem::ElasticSystem(CellShare share, const Element &own_element, const 
                   point_text(domain.nearest(node.position), element.dim), "."));
       });
   set_form(std::make_unique<ElasticForm>(frame, across));
+  if (plan.is_staggered)
+    double_tops.emplace(*this);
+}
+
+void ElasticSystem::project_loads(Span<double> loads, Span<double> scratch, SourceBatch batch) const
+{
+  for (int block = 0; block < batch.blocks && double_tops; ++block)
+    double_tops->project_load(batch.block(loads, block), batch.block(scratch, block));
+}
+
+void ElasticSystem::project_solutions(Span<double> solutions, Span<double> scratch, SourceBatch batch) const
+{
+  for (int block = 0; block < batch.blocks && double_tops; ++block)
+    double_tops->project_solution(batch.block(solutions, block), batch.block(scratch, block));
 }
 
 std::vector<float> ElasticSystem::solid_shares() const

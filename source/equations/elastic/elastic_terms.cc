@@ -66,7 +66,7 @@ void ElasticTerms::begin(const Cell &cell)
   terms.entries.clear();
   terms.law = nullptr;
   terms.numbers.clear();
-  terms.penalties.clear();
+
   sums.clear();
   for (std::array<int, most_slots> &row : places)
     row.fill(-1);
@@ -235,52 +235,12 @@ void ElasticTerms::add_faces(const Cell &cell, const Stretch &stretch)
     add_face(cell, stretch, face, has_pressure);
 }
 
-std::array<Rule::Values, 2> top_penalties(const ElasticForm::Frame &frame, const Cell &cell,
-                                          const Stretch &stretch)
-{
-  const Element &element = frame.element;
-  const ElasticCell view(cell);
-  const PointRule &rule = frame.rule_of(cell);
-  ElasticParts parts(view.moduli());
-  std::array<double, 2> means{};
-  for (int q = 0, end = view.is_uniform() ? 1 : rule.size; q < end; ++q)
-  {
-    view.read(q, parts);
-    const double weight = end == 1 ? 1 : end == element.size ? element.weights[q] : rule.weight(q);
-    means[0] += weight * parts.values[ElasticParts::inverse_density];
-    means[1] += weight * parts.stiffness(strain_of::xz, strain_of::xz).real();
-  }
-  means[1] *= std::abs(frame.of_solid(stretch));
-
-  std::array<Rule::Values, 2> penalties{};
-  const double height =
-      cell.points.empty() ? cell.box.extent(2) : CellGeometry(element, cell).tangents({.5, .5, .5})[2][2];
-  for (int k = 0; k < element.n; ++k)
-  {
-    const double length =
-        element.nodes.weights[k] * height *
-        std::abs(stretch(2, cell.box.lower[2] + cell.box.extent(2) * element.quadrature.points[k]));
-    for (const int medium : {0, 1})
-      penalties[medium][k] = penalty_of_tops(element) * means[medium] * length;
-  }
-  return penalties;
-}
-
-void ElasticTerms::add_penalties(const Cell &cell, const Stretch &stretch)
-{
-  const std::array<Rule::Values, 2> penalties = top_penalties(frame, cell, stretch);
-  for (int field = 0; field < frame.fields(); ++field)
-    for (int k = 0; k < frame.element.n; ++k)
-      terms.penalties.emplace_back(penalties[std::min(field, 1)][k]);
-}
-
 const PointwiseTerms &ElasticTerms::of_cell(const Cell &cell, const Stretch &stretch)
 {
   const ElasticCell view(cell);
   ElasticParts parts(view.moduli());
   begin(cell);
-  if (frame.is_staggered())
-    add_penalties(cell, stretch);
+
   if (const auto kind =
           frame.is_staggered() ? LatticeLaw::kind_of(frame.element, cell, stretch) : std::nullopt)
   {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lsweeps/equations/elastic/double_tops.h>
 #include <lsweeps/equations/elastic/elastic_form.h>
 #include <lsweeps/equations/equation_system.h>
 
@@ -25,6 +26,9 @@ public:
   std::pair<Patches, InnerTolerance> diagonalise(const Checkerboard &board, const Distribution &distribution,
                                                  const MeshPlan &plan,
                                                  const DiagonalisationOptions &options) const override;
+  void project_loads(Span<double> loads, Span<double> scratch, SourceBatch batch) const override;
+  void project_solutions(Span<double> solutions, Span<double> scratch, SourceBatch batch) const override;
+
   void set_order(int order, bool has_rings) override;
   void set_transverse_wavenumber(Complex wavenumber) override;
   void sample_transverse_sums() override { samples_sums = true; }
@@ -53,5 +57,7 @@ private:
   /// The rows of the displacement across the plane of a 2D mesh.
   std::vector<Index> odd_rows;
   std::vector<float> planned_shares;
+  /// It is set if the elements are staggered.
+  std::optional<DoubleTops> double_tops;
 };
 } // namespace lsweeps

@@ -4,12 +4,6 @@
 
 namespace lsweeps
 {
-/// Returns the penalties on the tops of a staggered cell, for its fluid and for its solid, at each node along
-/// z. They follow the cell's mean stiffness, but are too small a part of the matrix to count in its
-/// derivative.
-std::array<Rule::Values, 2> top_penalties(const ElasticForm::Frame &frame, const Cell &cell,
-                                          const Stretch &stretch);
-
 /// Computes the PointwiseTerms of an ElasticForm, and their derivative with respect to a cell's coefficients.
 /// Each thread needs its own.
 class ElasticTerms
@@ -69,7 +63,7 @@ private:
   void begin(const Cell &cell);
   void finish();
   void add(int a, int b, int point, Complex weight);
-  void add_penalties(const Cell &cell, const Stretch &stretch);
+
   void add_fluid(const Site &site, const ElasticParts &parts, int point);
   void add_solid(const Site &site, const ElasticParts &parts, int point);
   /// Adds the coupling of a cut cell, where the solid's indicator function has the value `share`.

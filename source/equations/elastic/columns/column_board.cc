@@ -115,7 +115,7 @@ private:
         const WaveScale &waves = plan.waves;
         line.tails[side].emplace(
             Range{waves.omega / waves.speed_range[1], std::max(waves.omega / waves.speed_range[0], 1 / cell)},
-            waves.phase, cell / plan.stated_degree());
+            waves.phase, (lines[cut + side] - lines[cut + side - 1]) / plan.stated_degree());
       }
     return line;
   }

@@ -7,8 +7,6 @@ namespace
 {
 using namespace field_of;
 
-constexpr int along_both = 2;
-
 /// Adds the floats of a brick to those of `result` from `offset` on, and moves the offset past them.
 void accumulate(const Brick &brick, std::vector<float> &result, std::size_t &offset)
 {
@@ -55,7 +53,6 @@ ColumnPatch::ColumnPatch(const DepthFit &fit, const Planes &planes, Axes own_axe
                                                      : fit.mass_66;
         compliances[field][axis].emplace_back(1. / mass(node, node));
       }
-      compliances[field][along_both].emplace_back(1 / fit.penalties[field == pressure ? 0 : 1][node]);
     }
 }
 
@@ -97,8 +94,7 @@ ColumnPatch::TopResponse ColumnPatch::respond(int field, const Brick &load) cons
   const RoleMaps &x = maps(field, 0);
   const RoleMaps &y = maps(field, 1);
   TopResponse response{y.inverse_mass(brick_axis(1), x.solve_inner_tops(0, load)),
-                       x.inverse_mass(0, y.solve_inner_tops(brick_axis(1), load)),
-                       x.solve_penalty(0, y.solve_penalty(brick_axis(1), load))};
+                       x.inverse_mass(0, y.solve_inner_tops(brick_axis(1), load))};
   for (std::size_t part = 0; part < response.size(); ++part)
     multiply_by_sums(response[part], {{{}, compliances[field][part], {}}});
   return response;
@@ -139,18 +135,11 @@ Brick ColumnPatch::nodal_values(int field, const Brick &modes, const TopResponse
   const RoleMaps &y = maps(field, 1);
   const int second = brick_axis(1);
   Brick values = x.to_values(0, y.to_values(second, modes));
-  // A product of two cosines has a top along both axes, which the penalty takes away.
-  if (field == pressure || field == uz)
-  {
-    Brick removed;
-    add_multiple(removed, -1, x.given_tops(0, x.tops_of_modes(0, y.tops_of_modes(second, modes))));
-    y.given_tops.add(second, removed, values);
-  }
   if (response[0].empty())
     return values;
   x.inner_tops.add(0, response[0], values);
   y.inner_tops.add(second, response[1], values);
-  y.shared_tops.add(second, x.shared_tops(0, response[along_both]), values);
+
   return values;
 }
 

@@ -7,6 +7,9 @@ namespace
 {
 using namespace field_of;
 
+/// Only these fields have jumps along both axes.
+constexpr std::array<int, 2> fields_on_edges{pressure, uz};
+
 float outward(int side)
 {
   return side == 0 ? -1 : 1;
@@ -114,39 +117,94 @@ Brick ColumnTraces::times_wavenumbers(Brick brick, int axis) const
   return brick;
 }
 
-ColumnTraces::Steps ColumnTraces::take(const std::vector<Trace> &inputs, ColumnBricks &modes) const
+void ColumnTraces::read_face(const Trace &trace, int axis, Face &face) const
 {
-  Steps steps;
-  for (const Trace &trace : inputs)
-  {
-    if (trace.values.empty())
-      continue;
-    const int axis = *axis_across(trace.direction);
-    Face &face = steps[axis][trace.direction[axis] > 0 ? 0 : 1];
-    const float *next = trace.values.data();
-    for (ColumnBricks *bricks : {&face.values, &face.tractions})
-      for (int field = 0; field < column_fields; ++field)
+  const float *next = trace.values.data();
+  for (ColumnBricks *bricks : {&face.values, &face.tractions})
+    for (int field = 0; field < column_fields; ++field)
+      if (planes[field] > 0)
       {
-        if (planes[field] == 0)
-          continue;
         Brick part = Brick::unset({count(axes[1 - axis]->wavenumbers), planes[field], 1});
         std::copy_n(next, part.floats().size(), part.floats().begin());
         next += part.floats().size();
         add_multiple((*bricks)[field], 1, part);
       }
-    LSWEEPS_ASSERT(next == trace.values.data() + trace.values.size());
+  LSWEEPS_ASSERT(next == trace.values.data() + trace.values.size());
+}
+
+template <typename Visit>
+void ColumnTraces::for_each_on_edge(const std::array<int, 2> &sides, const Visit &visit) const
+{
+  for (const int field : fields_on_edges)
+    for (int plane = 0; plane < planes[field]; ++plane)
+      visit(field, MultiIndex{moment_number(sides[0], Moment::value), plane,
+                              moment_number(sides[1], Moment::value)});
+}
+
+MultiIndex ColumnTraces::jumps_at(const MultiIndex &node) const
+{
+  return {*axes[0]->jump_on(node[0] / 2), node[1], *axes[1]->jump_on(node[2] / 2)};
+}
+
+ColumnTraces::Face ColumnTraces::no_edges() const
+{
+  Face edges;
+  for (const int field : fields_on_edges)
+    edges.values[field] = edges.tractions[field] =
+        Brick::zeros({moments_per_axis, planes[field], moments_per_axis});
+  return edges;
+}
+
+ColumnTraces::Steps ColumnTraces::take(const std::vector<Trace> &inputs, ColumnBricks &modes) const
+{
+  Steps steps{{}, no_edges()};
+  // The loads that arrive across the edges, which are handed on no further.
+  ColumnBricks on_edges;
+  for (const Trace &trace : inputs)
+  {
+    const std::array<int, 2> sides{trace.direction[0] > 0 ? 0 : 1, trace.direction[1] > 0 ? 0 : 1};
+    const float *next = trace.values.data();
+    if (trace.values.empty())
+      continue;
+    if (const std::optional<int> axis = axis_across(trace.direction))
+      read_face(trace, *axis, steps.faces[*axis][sides[*axis]]);
+    else
+      for_each_on_edge(sides,
+                       [&](int field, const MultiIndex &node)
+                       {
+                         Brick &values = steps.edges.values[field];
+                         values.set(node, values[node] + std::complex(next[0], next[1]));
+                         if (const std::complex load(next[2], next[3]); load != 0.F)
+                         {
+                           if (on_edges[field].empty())
+                             on_edges[field] = Brick::zeros(values.shape);
+                           on_edges[field].set(node, on_edges[field][node] + load);
+                         }
+                         next += 4;
+                       });
   }
 
   // A load on a jump lies between the core and the tail, as the load of a traction does.
   Steps with_loads = steps;
+  for (int corner = 0; corner < 4 && !modes[uz].empty(); ++corner)
+  {
+    const int axis = corner / 2;
+    const int side = corner % 2;
+    for (int field = 0; field < column_fields && axes[axis]->has_cut[side]; ++field)
+      if (planes[field] > 0)
+        add_multiple(with_loads.faces[axis][side].tractions[field], outward(side),
+                     slice_of(modes[field], axis, *axes[axis]->jump_on(side)));
+    if (const std::array<int, 2> sides{corner / 2, corner % 2};
+        axes[0]->has_cut[sides[0]] && axes[1]->has_cut[sides[1]])
+      for_each_on_edge(sides, [&](int field, const MultiIndex &node)
+                       { with_loads.edges.tractions[field].set(node, modes[field][jumps_at(node)]); });
+  }
   for (const int axis : {0, 1})
-    for (const int side : {0, 1})
-      for (int field = 0; field < column_fields; ++field)
-        if (const std::optional<int> jump = axes[axis]->jump_on(side); jump && !modes[field].empty())
-          add_multiple(with_loads[axis][side].tractions[field], outward(side),
-                       slice_of(modes[field], axis, *jump));
-  for (const int axis : {0, 1})
-    add_loads(axis, steps[axis], modes);
+    add_loads(axis, steps.faces[axis], modes);
+  for (const int field : fields_on_edges)
+    if (!on_edges[field].empty())
+      axes[1]->maps[Role::across].of_moment_loads.add(
+          brick_axis(1), axes[0]->maps[Role::across].of_moment_loads(0, on_edges[field]), modes[field]);
   return with_loads;
 }
 
@@ -197,7 +255,7 @@ Brick ColumnTraces::crossing_steps(int axis, int side, int field, const Steps &s
   const int other = 1 - axis;
   Brick sizes;
   for (const int end : {0, 1})
-    if (const Brick &step = steps[other][end].values[field]; !step.empty())
+    if (const Brick &step = steps.faces[other][end].values[field]; !step.empty())
     {
       const Brick moments = axes[axis]->maps[role_of(field, axis)].to_moments(0, step);
       if (sizes.empty())
@@ -227,7 +285,7 @@ ColumnTraces::Face ColumnTraces::trace_on(int axis, int side, const ColumnBricks
         add_any(slopes[field],
                 outward(end) *
                     std::complex<float>(axes[axis]->maps[role_of(field, axis)].slopes_of_steps[side][end]),
-                steps[axis][end].values[field]);
+                steps.faces[axis][end].values[field]);
     }
   Brick stretching = times_wavenumbers(face.values[tangential], axis);
   add_any(stretching, 1, crossing_steps(axis, side, tangential, steps));
@@ -241,7 +299,7 @@ ColumnTraces::Face ColumnTraces::trace_on(int axis, int side, const ColumnBricks
   mixed_44.add(1, face.values[normal], face.tractions[uz]);
 
   // What is continuous along the axis is read on the core's side of a step, and the rest on the tail's side.
-  const Face &step = steps[axis][side];
+  const Face &step = steps.faces[axis][side];
   for (int field = 0; field < column_fields; ++field)
     if (field == normal)
       add_any(face.values[field], -1, step.values[field]);
@@ -253,27 +311,52 @@ ColumnTraces::Face ColumnTraces::trace_on(int axis, int side, const ColumnBricks
 void ColumnTraces::hand_on(ColumnBricks &modes, const Steps &steps, std::vector<Trace> &outputs) const
 {
   std::array<ColumnBricks, 2> moments;
+  const auto moments_along = [&](int axis) -> const ColumnBricks &
+  {
+    for (int field = 0; field < column_fields; ++field)
+      if (planes[field] > 0 && moments[axis][field].empty())
+        moments[axis][field] =
+            axes[axis]->maps[role_of(field, axis)].to_moments(brick_axis(axis), modes[field]);
+    return moments[axis];
+  };
+  ColumnBricks on_edges;
   for (Trace &trace : outputs)
   {
-    const std::optional<int> axis = axis_across(trace.direction);
-    if (!axis)
-      continue;
-    for (int field = 0; field < column_fields; ++field)
-      if (planes[field] > 0 && moments[*axis][field].empty())
-        moments[*axis][field] =
-            axes[*axis]->maps[role_of(field, *axis)].to_moments(brick_axis(*axis), modes[field]);
-    const Face face = trace_on(*axis, trace.direction[*axis] > 0 ? 1 : 0, moments[*axis], steps);
+    const std::array<int, 2> sides{trace.direction[0] > 0 ? 1 : 0, trace.direction[1] > 0 ? 1 : 0};
     trace.values.clear();
-    for (const ColumnBricks *bricks : {&face.values, &face.tractions})
-      for (const Brick &brick : *bricks)
-        if (!brick.empty())
-          trace.values.insert(trace.values.end(), brick.floats().begin(), brick.floats().end());
+    if (const std::optional<int> axis = axis_across(trace.direction))
+    {
+      const Face face = trace_on(*axis, sides[*axis], moments_along(*axis), steps);
+      for (const ColumnBricks *bricks : {&face.values, &face.tractions})
+        for (const Brick &brick : *bricks)
+          if (!brick.empty())
+            trace.values.insert(trace.values.end(), brick.floats().begin(), brick.floats().end());
+      continue;
+    }
+    for_each_on_edge(
+        sides,
+        [&](int field, const MultiIndex &node)
+        {
+          if (on_edges[field].empty())
+            on_edges[field] = axes[0]->maps[Role::across].to_moments(0, moments_along(1)[field]);
+          for (const std::complex<float> number : {on_edges[field][node], steps.edges.tractions[field][node]})
+            trace.values.insert(trace.values.end(), {number.real(), number.imag()});
+        });
   }
+  set_jumps(modes, steps);
+}
 
+void ColumnTraces::set_jumps(ColumnBricks &modes, const Steps &steps) const
+{
   for (const int axis : {0, 1})
     for (const int side : {0, 1})
       for (int field = 0; field < column_fields; ++field)
-        if (const Brick &step = steps[axis][side].values[field]; !step.empty())
+        if (const Brick &step = steps.faces[axis][side].values[field]; !step.empty())
           set_slice(modes[field], axis, *axes[axis]->jump_on(side), step);
+  for (const int x : {0, 1})
+    for (const int y : {0, 1})
+      if (axes[0]->has_cut[x] && axes[1]->has_cut[y])
+        for_each_on_edge({x, y}, [&](int field, const MultiIndex &node)
+                         { modes[field].set(jumps_at(node), steps.edges.values[field][node]); });
 }
 } // namespace lsweeps

@@ -1,6 +1,5 @@
 #include <lsweeps/element/cell_geometry.h>
 #include <lsweeps/equations/elastic/columns/depth_fit.h>
-#include <lsweeps/equations/elastic/elastic_terms.h>
 
 namespace lsweeps
 {
@@ -123,20 +122,13 @@ void add_level(DepthFit &fit, const ElasticForm::Frame &frame, const Stretch &st
 
 DepthFit::DepthFit(const ElasticForm::Frame &frame, const Stretch &stretch,
                    const std::vector<std::vector<Cell>> &cells)
-    : degree(frame.element.n - 1),
-      nodes(count(cells) * degree + 1), penalties{std::vector(nodes, 0.), std::vector(nodes, 0.)}
+    : degree(frame.element.n - 1), nodes(count(cells) * degree + 1)
 {
   for (int row = 0; row < count(cells); ++row)
   {
     double area = 0;
     for (const Cell &cell : cells[row])
-    {
       area += cell.box.extent(0) * cell.box.extent(1);
-      const std::array<Rule::Values, 2> own = top_penalties(frame, cell, stretch);
-      for (const int medium : {0, 1})
-        for (int k = 0; k <= degree; ++k)
-          penalties[medium][row * degree + k] += own[medium][k] / count(cells[row]);
-    }
     for (const PointRule &rule : frame.rules)
     {
       const std::vector<Level> levels = sum_levels(frame, stretch, cells[row], rule, area);

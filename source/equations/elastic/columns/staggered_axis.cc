@@ -17,8 +17,9 @@ const double greatest_multiple = env("HI", 1.2);
 /// Its steps are turned by this angle, and not by 90 degrees. They then absorb evanescent fields too, and the
 /// modes of the tail itself do not grow along the cut.
 const double tail_angle = env("TH", 45) * pi / 180;
-/// One more decay rate serves the shortest fields. It is this many times the inverse spacing of the nodes.
-const double fastest_decay = env("RE", 2);
+/// Further decay rates serve the fields that the cells hardly resolve, in units of the inverse spacing of the nodes.
+/// With the last two the tail begins as a cell does, with a mass next to the cut.
+const std::array<double, 3> fast_decays{env("R1", 1.5), env("R2", 6), env("R3", 60)};
 
 ComplexMatrix transposed(const ComplexMatrix &matrix)
 {
@@ -71,7 +72,6 @@ public:
       const StaggeredShapes shapes(line.element, line.element.quadrature.points, role);
       values[role] = as_matrix(shapes.values);
       gradients[role] = as_matrix(shapes.gradients);
-      tops[role] = as_matrix(shapes.tops);
     }
     const Rule lower(p + 1, 1);
     raised = {n, p + 1, [&](int i, int j) { return lower.lagrange(line.element.nodes.points[i])[j]; }};
@@ -126,21 +126,17 @@ public:
   /// Returns the nodal values of the tops, of which there is one for each cell or each face of a cell.
   ComplexMatrix top_functions(Role role) const
   {
-    ComplexMatrix all(nodes, role == Role::along ? cells : cells + 1);
+    const Tops tops(line.element, role);
+    ComplexMatrix all(nodes, cells + count(tops.all) - 1);
     for (int cell = 0; cell < cells; ++cell)
-      for (int i = 0; i < n; ++i)
-        if (const double x = line.element.nodes.points[i]; role == Role::along)
-          all(cell * (n - 1) + i, cell) = shifted_legendre(p + 1, x) - shifted_legendre(p - 1, x);
-        else
-        {
-          all(cell * (n - 1) + i, cell) = rising_top(1 - x);
-          all(cell * (n - 1) + i, cell + 1) = rising_top(x);
-        }
+      for (int top = 0; top < count(tops.all); ++top)
+        for (int i = 0; i < n; ++i)
+          all(cell * (n - 1) + i, cell + top) = tops.all[top].values[i];
     return all;
   }
 
   /// Returns the inverse of the mass matrix on the values that a role has.
-  ComplexMatrix inverse_mass(Role role, const ComplexMatrix &without_tops) const
+  ComplexMatrix inverse_mass(Role role) const
   {
     if (role == Role::along)
     {
@@ -154,17 +150,16 @@ public:
     }
     // The tops that are taken away here make the polynomials vanish on the cell's faces, and keep their
     // values.
-    const std::vector<double> &points = line.element.nodes.points;
+    const Tops tops(line.element, role);
     const ComplexMatrix bubbles(n, p,
                                 [&](int i, int degree)
                                 {
-                                  return shifted_legendre(degree, points[i]) - rising_top(points[i]) -
-                                         shifted_legendre(degree, 0) * rising_top(1 - points[i]);
+                                  return shifted_legendre(degree, line.element.nodes.points[i]) -
+                                         shifted_legendre(degree, 0) * tops.all[0].values[i] -
+                                         tops.all[1].values[i];
                                 });
-    return without_tops *
-           assembled(n - 1, [&](int cell)
-                     { return bubbles * inverse(polynomial_mass(cell)) * transposed(bubbles); }) *
-           transposed(without_tops);
+    return assembled(n - 1, [&](int cell)
+                     { return bubbles * inverse(polynomial_mass(cell)) * transposed(bubbles); });
   }
 
   const StaggeredLine &line;
@@ -174,15 +169,11 @@ public:
   const int nodes;
   ByRole<ComplexMatrix> values;
   ByRole<ComplexMatrix> gradients;
-  ByRole<ComplexMatrix> tops;
+
   /// Takes a cell's nodal values of degree p to those of degree p + 1.
   ComplexMatrix raised;
   /// The Legendre polynomials below the degree p, at the quadrature points.
   ComplexMatrix polynomials;
-
-private:
-  /// Returns the top of the role `across` that is 0 at x = 0 and 1 at x = 1.
-  double rising_top(double x) const { return (shifted_legendre(p + 1, x) + shifted_legendre(p, x)) / 2; }
 };
 
 /// The modes of both roles. Their nodal values on the core have a column for each, and so have their Moments.
@@ -313,8 +304,6 @@ RoleMaps maps_for(Role role, const StaggeredAxis &axis, const LineMatrices &matr
           return node == 0 && axis.has_cut[0] ? lower : node == nodes - 1 && axis.has_cut[1] ? upper : 1;
         });
   };
-  const auto as_given = [&](const ComplexMatrix &basis) { return with_shares(basis, 0, 1); };
-  const auto as_shared = [&](const ComplexMatrix &basis) { return with_shares(basis, .5, .5); };
 
   const ComplexMatrix tops = matrices.top_functions(role);
   const auto is_on_cut = [&](int top)
@@ -327,11 +316,7 @@ RoleMaps maps_for(Role role, const StaggeredAxis &axis, const LineMatrices &matr
   const ComplexMatrix stiffness = matrices.assembled(
       matrices.n - 1, [&](int cell)
       { return matrices.integrals(cell, matrices.gradients[role], matrices.gradients[role], -1); });
-  const ComplexMatrix penalty = matrices.assembled(
-      matrices.n - 1, [&](int) { return transposed(matrices.tops[role]) * matrices.tops[role]; });
   const ComplexMatrix solve_inner = inverse_on(inner, stiffness) * transposed(inner);
-  const ComplexMatrix inverse_penalty = inverse_on(tops, penalty);
-  const ComplexMatrix tops_of_nodes = inverse_penalty * transposed(tops) * penalty;
   const ComplexMatrix jumps = tops - inner * solve_inner * stiffness * tops;
 
   const auto padded = [&](const ComplexMatrix &of_modes)
@@ -348,12 +333,10 @@ RoleMaps maps_for(Role role, const StaggeredAxis &axis, const LineMatrices &matr
         all(node, *axis.jump_on(side)) = jumps(node, side * matrices.cells);
     return all;
   };
-  const ComplexMatrix trial = with_jumps(problem.trial.values[role]);
-  const ComplexMatrix identity(nodes, nodes, [](int i, int j) { return i == j ? 1. : 0.; });
 
   RoleMaps maps;
   maps.of_loads = AxisMap(transposed(with_shares(with_jumps(problem.test.values[role]), 1, 0)));
-  maps.to_values = AxisMap(as_given(trial));
+  maps.to_values = AxisMap(with_shares(with_jumps(problem.trial.values[role]), 0, 1));
   maps.to_moments = AxisMap(padded(problem.trial.moments[role]));
   maps.of_moment_loads = AxisMap(transposed(padded(problem.test.moments[role])));
   // A slope has the other role, and a step makes it a delta function.
@@ -365,12 +348,9 @@ RoleMaps maps_for(Role role, const StaggeredAxis &axis, const LineMatrices &matr
   maps.tops = tops.columns;
   maps.solve_inner_tops = AxisMap(solve_inner);
   maps.inner_tops = AxisMap(inner);
+  // The two columns on a cut have half of its mass each.
   maps.inverse_mass =
-      AxisMap(as_shared(transposed(as_shared(matrices.inverse_mass(role, identity - tops * tops_of_nodes)))));
-  maps.solve_penalty = AxisMap(inverse_penalty * transposed(as_shared(tops)));
-  maps.shared_tops = AxisMap(as_shared(tops));
-  maps.tops_of_modes = AxisMap(tops_of_nodes * trial);
-  maps.given_tops = AxisMap(as_given(tops));
+      AxisMap(with_shares(transposed(with_shares(matrices.inverse_mass(role), .5, .5)), .5, .5));
   return maps;
 }
 } // namespace
@@ -386,9 +366,8 @@ StaggeredTail::StaggeredTail(Range wavenumbers, Complex phase, double spacing)
   std::array<Complex, rates + 1> coefficients{1};
   for (int j = 0; j < rates; ++j)
   {
-    const Complex rate = j + 1 == rates
-                             ? fastest_decay / spacing
-                             : phase * std::polar(low * std::pow(high / low, j / (rates - 2.)), -tail_angle);
+    constexpr int waves = rates - int(std::tuple_size_v<decltype(fast_decays)>);
+    const Complex rate = j >= waves ? fast_decays[j - waves] / spacing : phase * std::polar(low * std::pow(high / low, j / (waves - 1.)), -tail_angle);
     for (int i = j + 1; i > 0; --i)
       coefficients[i] += rate * coefficients[i - 1];
   }

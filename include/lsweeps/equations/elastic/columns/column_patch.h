@@ -27,8 +27,8 @@ public:
   bool has_factors() const override { return false; }
 
 private:
-  /// The local response to a field's load on the tops: those along x, those along y, and those along both.
-  using TopResponse = std::array<Brick, 3>;
+  /// The local response to a field's load on the tops: those along x, and those along y.
+  using TopResponse = std::array<Brick, 2>;
 
   const RoleMaps &maps(int field, int axis) const { return axes[axis]->maps[role_of(field, axis)]; }
   int planes_of(int field) const { return count(compliances[field][0]); }
@@ -44,6 +44,6 @@ private:
   DepthSolver solver;
   ColumnTraces traces;
   /// For each field and each part of a TopResponse, the inverse of its stiffness on each plane.
-  std::array<std::array<std::vector<std::complex<float>>, 3>, column_fields> compliances;
+  std::array<std::array<std::vector<std::complex<float>>, 2>, column_fields> compliances;
 };
 } // namespace lsweeps

@@ -49,7 +49,5 @@ struct DepthFit
   DepthBand fluid_wave{nodes, degree};
   /// Couples the pressure to the vertical displacement.
   DepthBand contact{nodes, degree};
-  /// The mean top_penalties() of the fluid and of the solid at each node.
-  std::array<std::vector<double>, 2> penalties;
 };
 } // namespace lsweeps

@@ -17,7 +17,7 @@ struct StaggeredTail
   StaggeredTail(Range wavenumbers, Complex phase, double spacing);
 
   /// The number of its nodes, without the one on the cut and the fixed one at its end.
-  static constexpr int nodes = 3;
+  static constexpr int nodes = 4;
   /// From the cut outwards: the lengths of the elements, and the lengths for which the nodes between them
   /// stand. The node on the cut has no mass from the tail.
   std::array<Complex, nodes + 1> lengths;
@@ -55,7 +55,7 @@ inline int moment_number(int side, Moment moment)
 ///
 /// - The modes. Those of the role `along` are the eigenfunctions v of -v'' = k^2 v on the core and the tails.
 ///   Those of the other role are w = v' / k, for which w' = -k v, and a constant.
-/// - A jump for each cut, which follows the modes in their numbering. It is the top (see StaggeredShapes)
+/// - A jump for each cut, which follows the modes in their numbering. It is the top (see Tops)
 /// that is 1
 ///   on the cut and has the least energy, and carries the step of the field between the tail and the core.
 /// - The other tops. They have no mass, so a load on them has only a local and static effect.
@@ -77,12 +77,6 @@ struct RoleMaps
   AxisMap solve_inner_tops;
   AxisMap inner_tops;
   AxisMap inverse_mass;
-  /// These two apply the inverse of the penalty on all tops. The two columns on a cut share its top equally.
-  AxisMap solve_penalty;
-  AxisMap shared_tops;
-  /// These two take the modes and the jumps to the tops whose removal leaves the least penalty.
-  AxisMap tops_of_modes;
-  AxisMap given_tops;
 };
 
 /// All that the columns in one row share along their horizontal axis.
