@@ -131,12 +131,11 @@ def estimates() -> None:
         turns = [[run(race.prm, {**race.ours(sources), "Discretization/Estimate error": checks}) for checks in ("false", "true")]
                  for _ in range(3)]
         plain, checked = (min((turn[i] for turn in turns), key=lambda result: result.wall_seconds) for i in (0, 1))
-        rows.append([f"`{race.name}`", sources, f"{plain.wall_seconds:.1f}",
-                     f"{checked.wall_seconds / plain.wall_seconds - 1:.0%}",
+        rows.append([f"`{race.name}`", sources, f"{checked.wall_seconds / plain.wall_seconds - 1:.0%}",
                      f"{max(checked.memory_mb / plain.memory_mb - 1, 0):.0%}", f"{checked.estimate:.2%}",
                      f"{checked.error(read_values(race.reference)):.2%}" if sources == 1 else ""])
     publish("accuracy.md", "estimates", table(
-        ["Race", "Shots", "Seconds without", "More time with it", "More memory", "Worst estimate", "True error"], rows))
+        ["Race", "Shots", "More time with it", "More memory", "Worst estimate", "True error"], rows))
 
 
 def marine() -> None:
@@ -146,13 +145,12 @@ def marine() -> None:
     for race in (THRUST, FOLDED):
         settings = {**race.ours(), **grid("Density", f"{race.name}_density", race.spacing), "Domain/Free surface": "true",
                     "Medium/Quality factor/Expression": 80}
-        shot, ours = race.peer()["shot_seconds"], run(race.prm, settings)
+        ours = run(race.prm, settings)
         finer = run(race.prm, {**settings, "Discretization/Accuracy": 0.004})
-        rows.append([f"`{race.name}`", f"{ours.unknowns:,}", f"{ours.wall_seconds:.1f} s ({ours.wall_seconds / shot:.1f} T)",
-                     f"{ours.seconds['solve']:.1f} s ({ours.seconds['solve'] / shot:.1f} T)", f"{ours.memory_mb:.0f}",
-                     f"{ours.difference(finer):.2%}"])
+        rows.append([f"`{race.name}`", f"{ours.unknowns:,}", f"{ours.wall_seconds:.1f} s", f"{ours.seconds['solve']:.1f} s",
+                     f"{ours.memory_mb:.0f}", f"{ours.difference(finer):.2%}"])
     publish("performance.md", "marine", table(
-        ["Race", "Unknowns", "Whole process", "The solve", "MB", "From `Accuracy = 0.004`"], rows))
+        ["Race", "Unknowns", "Whole process", "The solve", "Peak MB", "Difference from a run at `Accuracy = 0.004`"], rows))
 
 
 def volume() -> None:
@@ -181,12 +179,13 @@ def threads() -> None:
                 times.append(seconds(1, 2))
             finally:
                 busy.kill()
-        rows.append(["Marmousi at 80 Hz" if settings else f"`{race.name}`", *(f"{t:.1f}" for t in times)])
+        rows.append(["Marmousi at 80 Hz" if settings else f"`{race.name}`", *(f"{times[0] / t:.1f}" for t in times[1:])])
 
     def start_up(ranks: int) -> float:
         start = time.perf_counter()
         subprocess.run(command(Path("--version"), {}, ranks), env=environment(), check=True, stdout=subprocess.DEVNULL)
         return time.perf_counter() - start
     alone, launched = (f"{min(start_up(ranks) for _ in range(9)):.2f}" for ranks in (1, 2))
-    publish("performance.md", "threads", table(["Seconds", "One thread", "Two ranks", "Two threads", "And a busy core"],
-                                               [*rows, ["Start-up", alone, launched, alone, ""]]))
+    text = table(["Speed-up", "Two ranks", "Two threads", "Two threads beside a busy core"], rows)
+    text += f"\nThe start-up, timed as `lsweeps --version`, takes {alone} s in one process and {launched} s on two ranks.\n"
+    publish("performance.md", "threads", text)

@@ -9,7 +9,8 @@ build_packages=(g++ cmake ninja-build ccache lld pkg-config openmpi-bin libdeal.
 test_packages=(make numdiff python3-pytest python3-h5py python3-netcdf4 python3-nibabel python3-matplotlib python3-mpi4py
   python3-torch gmsh)
 lint_packages=(clang-format clang-tidy flake8 mypy)
-manual_packages=(mkdocs mkdocs-material mkdocstrings mkdocstrings-python-handlers python3-pymdownx doxygen)
+manual_packages=(mkdocs mkdocs-material mkdocstrings mkdocstrings-python-handlers python3-pymdownx doxygen
+  libjs-katex fonts-katex)
 # Debian 13 has none.
 if [ -r /etc/debian_version ] && [[ $(</etc/debian_version) == 12* ]]; then test_packages+=(python3-segyio); fi
 

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+# Where Debian's libjs-katex lies. LSWEEPS_KATEX may name the folder of KaTeX's own release instead.
+KATEX = Path(os.environ.get("LSWEEPS_KATEX", "/usr/share/javascript/katex"))
 # The files outside doc/ that pages link to.
 linked: set[Path] = set()
 
@@ -35,8 +37,19 @@ def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     return re.sub(r"\[([^]]+)\]\((\.\./[^)#]+)\)", link, re.sub(r"(?m)^<!-- .* -->$", "", markdown))
 
 
+def copy_katex(folder: Path) -> None:
+    """The site typesets its equations with its own copy of KaTeX, so that it needs no network."""
+    fonts = sorted((KATEX / "fonts").glob("*.woff2"))
+    if not fonts:
+        raise FileNotFoundError(f"KaTeX and its fonts are not in {KATEX}. Install libjs-katex, or set LSWEEPS_KATEX.")
+    (folder / "fonts").mkdir(parents=True, exist_ok=True)
+    for file in (KATEX / "katex.min.js", KATEX / "katex.min.css", *fonts):
+        shutil.copyfile(file, folder / file.relative_to(KATEX))
+
+
 def on_post_build(config: Any) -> None:
     site = Path(config["site_dir"])
+    copy_katex(site / "katex")
     for file in linked:
         (site / "files" / file).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(ROOT / file, site / "files" / f"{file}.txt")

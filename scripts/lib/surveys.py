@@ -71,10 +71,12 @@ def ground() -> None:
     rows = []
     for name, prm, *both in cases:
         flat, hilly = (run(prm, settings) for settings in both)
-        rows.append([name, *(f"{own.wall_seconds:.1f} s, {own.memory_mb:.0f} MB" for own in (flat, hilly)),
-                     f"{hilly.wall_seconds / flat.wall_seconds:.1f}", "" if hilly.estimate is None else f"{hilly.estimate:.2%}"])
+        rows.append([name, f"{hilly.wall_seconds:.1f} s, {hilly.memory_mb:.0f} MB",
+                     f"{hilly.wall_seconds / flat.wall_seconds:.1f}", f"{hilly.memory_mb / flat.memory_mb:.1f}",
+                     "" if hilly.estimate is None else f"{hilly.estimate:.2%}"])
         print(rows[-1], flush=True)
-    publish("ground.md", "ground", table(["Model", "Flat", "With its relief", "Ratio of times", "Estimated error"], rows))
+    publish("ground.md", "ground", table(
+        ["Model", "With its relief", "Times the flat run", "Times its memory", "Estimated error"], rows))
 
 
 def groups() -> None:

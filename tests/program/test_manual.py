@@ -52,6 +52,19 @@ def test_python_of_the_manual(program, monkeypatch):
     assert error(names["values"][0, 0], names["u"]) == 0 and names["field"].shape == (len(names["z"]), len(names["x"]))
 
 
+def test_the_factors_to_other_programs():
+    """The page's own assertions compare our side of each factor with the Green's function."""
+    exec("".join(re.findall("```python\n(.*?)```", (ROOT / "doc" / "other-codes.md").read_text(), re.DOTALL)), {})
+
+
+def test_the_steps_of_the_paper_are_where_the_manual_says():
+    page = (ROOT / "doc" / "method" / "paper.md").read_text()
+    code = "".join(path.read_text() for path in (ROOT / "source").rglob("*.cc"))
+    for file, functions in re.findall(r"\]\(\.\./\.\./(source/[^)]*)\) \|(.*)", page):
+        assert all(f"{name}(" in (ROOT / file).read_text() for name in re.findall(r"`(\w+::\w+)`", functions)), file
+    assert all(f"{name}(" in code for name in re.findall(r"`((?:Factorised|Sweep)\w+::\w+)`", page))
+
+
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "doc").rglob("*.md")]:
         # A lambda's "[&](" in code is no link.
