@@ -8,7 +8,7 @@ theme:
   name: material
   font: false
   palette: {primary: blue grey}
-  features: [navigation.tabs, navigation.sections]
+  features: [navigation.tabs, navigation.sections, toc.integrate]
 # The hooks copy KaTeX into the site.
 extra_css: [katex/katex.min.css, style.css]
 extra_javascript: [katex/katex.min.js, math.js]

@@ -15,9 +15,11 @@ linked: set[Path] = set()
 
 
 def public_names() -> str:
-    """What the package exports, as directives of mkdocstrings."""
+    """What the package exports, as directives of mkdocstrings. The names that every script needs come first."""
     imports = re.findall(r"from \.(\w+) import (.*)", (ROOT / "python" / "lsweeps" / "__init__.py").read_text())
-    return "".join(f"::: lsweeps.{module}.{name}\n\n" for module, names in imports for name in names.split(", "))
+    modules = {name: module for module, names in imports for name in names.split(", ")}
+    order = dict.fromkeys(["Medium", "Survey", "forward", "Solver", "traces", "misfit", "invert", *modules])
+    return "".join(f"::: lsweeps.{modules[name]}.{name}\n\n" for name in order)
 
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
@@ -33,6 +35,8 @@ def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
         return f'<a href="{os.path.relpath(copy, folder)}">{match[1]}</a>'
 
     markdown = markdown.replace("::: lsweeps\n", public_names())
+    # A narrow column of a table must not part a number from its unit.
+    markdown = re.sub(r"(?m)^\|.*", lambda row: re.sub(r"(?<=\d) (?=(s|MB|Hz|T)\b)", "\N{NO-BREAK SPACE}", row[0]), markdown)
     # The benchmarks' markers would become rows of their tables.
     return re.sub(r"\[([^]]+)\]\((\.\./[^)#]+)\)", link, re.sub(r"(?m)^<!-- .* -->$", "", markdown))
 
