@@ -8,14 +8,18 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+# Where Debian's libjs-katex lies. LSWEEPS_KATEX may name the folder of KaTeX's own release instead.
+KATEX = Path(os.environ.get("LSWEEPS_KATEX", "/usr/share/javascript/katex"))
 # The files outside doc/ that pages link to.
 linked: set[Path] = set()
 
 
 def public_names() -> str:
-    """What the package exports, as directives of mkdocstrings."""
+    """What the package exports, as directives of mkdocstrings. The names that every script needs come first."""
     imports = re.findall(r"from \.(\w+) import (.*)", (ROOT / "python" / "lsweeps" / "__init__.py").read_text())
-    return "".join(f"::: lsweeps.{module}.{name}\n\n" for module, names in imports for name in names.split(", "))
+    modules = {name: module for module, names in imports for name in names.split(", ")}
+    order = dict.fromkeys(["Medium", "Survey", "forward", "Solver", "traces", "misfit", "invert", *modules])
+    return "".join(f"::: lsweeps.{modules[name]}.{name}\n\n" for name in order)
 
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
@@ -31,12 +35,25 @@ def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
         return f'<a href="{os.path.relpath(copy, folder)}">{match[1]}</a>'
 
     markdown = markdown.replace("::: lsweeps\n", public_names())
+    # A narrow column of a table must not part a number from its unit.
+    markdown = re.sub(r"(?m)^\|.*", lambda row: re.sub(r"(?<=\d) (?=(s|MB|Hz|T)\b)", "\N{NO-BREAK SPACE}", row[0]), markdown)
     # The benchmarks' markers would become rows of their tables.
     return re.sub(r"\[([^]]+)\]\((\.\./[^)#]+)\)", link, re.sub(r"(?m)^<!-- .* -->$", "", markdown))
 
 
+def copy_katex(folder: Path) -> None:
+    """The site typesets its equations with its own copy of KaTeX, so that it needs no network."""
+    fonts = sorted((KATEX / "fonts").glob("*.woff2"))
+    if not fonts:
+        raise FileNotFoundError(f"KaTeX and its fonts are not in {KATEX}. Install libjs-katex, or set LSWEEPS_KATEX.")
+    (folder / "fonts").mkdir(parents=True, exist_ok=True)
+    for file in (KATEX / "katex.min.js", KATEX / "katex.min.css", *fonts):
+        shutil.copyfile(file, folder / file.relative_to(KATEX))
+
+
 def on_post_build(config: Any) -> None:
     site = Path(config["site_dir"])
+    copy_katex(site / "katex")
     for file in linked:
         (site / "files" / file).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(ROOT / file, site / "files" / f"{file}.txt")
