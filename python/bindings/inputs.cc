@@ -57,7 +57,9 @@ void bind_parameters(py::module_ &module)
       .value("shear_speed", MediumProperty::shear_speed)
       .value("shear_quality", MediumProperty::shear_quality_factor)
       .value("shear_attenuation", MediumProperty::shear_attenuation)
-      .value("gamma", MediumProperty::gamma);
+      .value("gamma", MediumProperty::gamma)
+      .value("speed_phase", MediumProperty::speed_phase)
+      .value("density_phase", MediumProperty::density_phase);
   module.def("parameter_values", values_in);
   py::class_<Parameters>(module, "Parameters").def(py::init(&parameters_from)).def("job", &Parameters::job);
   py::class_<Job>(module, "Job")

@@ -2,7 +2,9 @@
 
 #include <lsweeps/api/arrays.h>
 #include <lsweeps/api/exposure.h>
+#include <lsweeps/api/input_files.h>
 #include <lsweeps/api/scan.h>
+#include <lsweeps/api/survey_input.h>
 #include <lsweeps/output/nifti_files.h>
 
 namespace lsweeps::python
@@ -34,7 +36,6 @@ void bind_voxels(py::module_ &module)
              [](Survey &survey, const Voxels &voxels, const py::buffer &values, const Affine &to_mask) {
                survey.focus_mask = mask_of({voxels, values_of<float>(values)}, to_mask);
              });
-  module.attr("field_near_transducers") = field_near_transducers;
   module.def("mechanical_index", mechanical_index);
 }
 
@@ -95,6 +96,16 @@ void bind_arrays(py::module_ &module)
                                                              : Steering::phase_conjugation);
              });
   module.def("element_table", element_table);
+  module.attr("focus_beside_target") = focus_beside_target;
+  module.def("elements_have_y",
+             [](const Job &job)
+             {
+               const TransducerSettings &array = job.survey.transducer;
+               std::ostringstream unused;
+               return read_survey_table(array.file, 2,
+                                        {TableRequest::Role::sources, array.columns, {}, true, true}, unused)
+                   .has_y;
+             });
 }
 } // namespace
 

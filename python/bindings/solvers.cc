@@ -56,7 +56,7 @@ void expose(Problem &problem, const Survey &survey, const Simulation &simulation
           require_convergence(problem, source, solution);
           if (solution.focus)
             solution.focus = with_intensities(*solution.focus, field, simulation);
-          const Voxels voxels = given.value_or(usual_voxels(field, simulation));
+          const Voxels voxels = given ? *given : has_fields ? usual_voxels(field, simulation) : Voxels();
           Exposure exposure = has_fields ? exposure_on(voxels, field, simulation) : Exposure();
           comm.broadcast(exposure.pressure);
           comm.broadcast(exposure.flux);
@@ -200,6 +200,8 @@ void bind_solvers(py::module_ &module)
           { return released([&] { return Simulation(job.settings, communicator(handle), &log()); }); }))
       .def("part", [](const Simulation &whole, MPI_Fint handle)
            { return Simulation(whole, communicator(handle), &log()); })
+      .def("at", [](const Simulation &simulation, double frequency)
+           { return released([&] { return simulation.at(frequency); }); })
       .def("steered",
            [](const Simulation &simulation, const Source &source, const Point &focus,
               std::optional<double> speed)
@@ -217,14 +219,7 @@ void bind_solvers(py::module_ &module)
                lattices[grid.parameter] = {grid.lattice, grid.unit};
              return lattices;
            })
-      .def("voxels",
-           [](const Simulation &simulation)
-           {
-             for (const GridInput &grid : simulation.grids())
-               if (grid.voxels)
-                 return grid.voxels;
-             return std::optional<Voxels>();
-           })
+      .def("voxels", model_voxels)
       .def("grid_values", [](const Simulation &simulation, MediumProperty property)
            { return released([&] { return Array<float>{simulation.grid_values(property)}; }); })
       .def("plan",

@@ -5,6 +5,7 @@ from typing import Optional
 import numpy as np
 
 from . import _core
+from ._complex_values import MATERIALS
 from ._options import Values, as_text
 from .medium import SECTIONS, Medium, Reals
 from .survey import Survey
@@ -38,7 +39,8 @@ def automatic_domain(medium: Medium, survey: Survey, values: Values, focus_regio
     if grid := medium.grid():
         return {LOWER: as_text(grid.origin), UPPER: as_text(grid.upper)}
     points = np.concatenate([survey.sources, survey.receivers]).reshape(-1, survey.dimension)
-    is_uniform = all(isinstance(value, (float, type(None))) for value in map(medium.__getitem__, SECTIONS))
+    is_uniform = MATERIALS not in medium.values() and all(isinstance(medium[name], (float, complex, type(None)))
+                                                          for name in SECTIONS)
     has_walls = survey.boundary_velocities or any(path.endswith((" boundaries", "/Surface", "/Interfaces")) for path in values)
     if UPPER in values or not is_uniform or survey.source_expression or has_walls:
         return {}

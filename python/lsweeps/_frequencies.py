@@ -58,7 +58,8 @@ class Frequencies:
                       or any(transducer.dimension for transducer in survey.transducers))
         self.is_transverse = states_transverse(stated)
         plane = survey.in_plane() if self.is_transverse else survey
-        self.dimension = medium.dimension or dimension_of(options.get("dimension")) or plane.dimension
+        first = medium.at(survey.frequencies[0].real)
+        self.dimension = first.dimension or dimension_of(options.get("dimension")) or plane.dimension
         if self.is_transverse and self.dimension == 3:
             raise InputError("Geometry: a 2.5d problem has a medium of two axes, since it does not vary along y.")
         if (has_points and plane.dimension != self.dimension) or stated.get("Dimension", "") not in ("", str(self.dimension)):
@@ -67,7 +68,7 @@ class Frequencies:
         self.comm, self.handle, self.keeps, self._adjust = comm, handle_of(comm), keeps, adjust
         if not has_points:
             self.survey.dimension = self.dimension
-        self._values = {**automatic_domain(medium, plane if has_points else self.survey, stated, wanted.focus_region), **stated,
+        self._values = {**automatic_domain(first, plane if has_points else self.survey, stated, wanted.focus_region), **stated,
                         "Dimension": str(self.dimension),
                         "Survey/Frequencies": as_text(survey.frequencies.real),
                         "Survey/Boundary velocities": survey.boundary_velocities}
@@ -81,6 +82,8 @@ class Frequencies:
         self._plans: dict[int, _core.Plan] = {}
         self._problems: dict[int, tuple[_core.Problem, _core.Simulation]] = {}
         self._surveys: dict[int, _core.Survey] = {}
+        # For a medium with functions of the frequency: each frequency's simulation, and the one that it was made beside.
+        self._simulations: dict[int, tuple[_core.Simulation, _core.Simulation]] = {}
         # They are [frequency, shot], and NaN where the error is not known.
         self._estimates = PerThread(np.full(survey.shape[:2], np.nan))
         self._read(medium)
@@ -99,13 +102,26 @@ class Frequencies:
         """That of this thread's next call, unless it gives another."""
         return self._standing.get()
 
-    def _read(self, medium: Medium) -> None:
+    def _simulate(self, medium: Medium, number: int) -> tuple[_core.Parameters, _core.Simulation]:
+        own = medium.at(self.survey.frequencies[number].real)
         with library(self._told):
-            parameters = parameters_of({**self._values, **medium.values()})
+            parameters = parameters_of({**self._values, **own.values()})
             job = parameters.job(0)
-            medium.fill(job)
-            self.simulation = _core.Simulation(job, self.handle)
-        self._parameters, self.medium = parameters, medium.frozen() if self.keeps else medium
+            own.fill(job)
+            return parameters, _core.Simulation(job, self.handle)
+
+    def _read(self, medium: Medium) -> None:
+        self._parameters, self.simulation = self._simulate(medium, 0)
+        self.medium = medium.frozen() if self.keeps else medium
+
+    def simulation_at(self, number: int) -> _core.Simulation:
+        """That of one frequency, which differs from the first one's if the medium has functions of the frequency."""
+        if number == 0 or not self.medium.has_functions:
+            return self.simulation
+        if number not in self._simulations or self._simulations[number][1] is not self.simulation:
+            self._simulations = {**(self._simulations if self.keeps else {}),
+                                 number: (self._simulate(self.medium, number)[1], self.simulation)}
+        return self._simulations[number][0]
 
     def _use(self, given: Optional[Medium]) -> None:
         if given is not None and not isinstance(given, Medium):
@@ -183,6 +199,7 @@ class Frequencies:
 
     def _problem(self, number: int, survey: _core.Survey) -> _core.Problem:
         problem, holds = self._problems.pop(number, (None, None))
+        simulation = self.simulation_at(number)
         use = (_core.MeshUse.one_medium if not self.keeps else
                _core.MeshUse.adaptive if self._is_promised else _core.MeshUse.many_media)
         largest = max((plan.memory for plan in self._plans.values()), default=0)
@@ -190,22 +207,22 @@ class Frequencies:
             self._problems.popitem()
         if problem is None and number in self._plans:
             problem = _core.Problem(self._plans[number], use)
-        if problem is not None and holds is not self.simulation and not problem.suits(self.simulation):
+        if problem is not None and holds is not simulation and not problem.suits(simulation):
             problem = None
         if problem is None:
             frequency = float(self.survey.frequencies[number].real)
             try:
-                plan = self.simulation.plan(frequency, survey, self.job(number), self._cluster)
+                plan = simulation.plan(frequency, survey, self.job(number), self._cluster)
             except InputError:
                 # What is kept may be what leaves no room.
                 if not self._problems:
                     raise
                 self._problems.clear()
-                plan = self.simulation.plan(frequency, survey, self.job(number), self._cluster)
+                plan = simulation.plan(frequency, survey, self.job(number), self._cluster)
             logger.info("Frequency %g Hz: %s", frequency, plan.text)
-            problem, holds = _core.Problem(plan, use), self.simulation
-        if holds is not self.simulation:
-            problem.set_medium(self.simulation)
+            problem, holds = _core.Problem(plan, use), simulation
+        if holds is not simulation:
+            problem.set_medium(simulation)
         problem.set_checking(self.checks)
         return problem
 
@@ -229,8 +246,8 @@ class Frequencies:
             survey = self.core_survey(hardest)
             if self.handle is not None and self.comm.Get_size() > 1:
                 cluster = _core.Cluster(self.handle)
-                count = _core.choose_groups(chores, self.simulation, frequencies[hardest].real, survey, self.job(hardest),
-                                            cluster)
+                count = _core.choose_groups(chores, self.simulation_at(hardest), frequencies[hardest].real, survey,
+                                            self.job(hardest), cluster)
             self._groups = Groups(self.comm, count, _core.tasks_for(chores, self.dimension, count), self.keeps)
             if count > 1:
                 logger.info("Groups: %d", count)
@@ -261,7 +278,7 @@ class Frequencies:
             yield problem, survey
             shortfall = problem.shortfall
             if self.keeps:
-                self._plans[number], self._problems[number] = problem.plan, (problem, self.simulation)
+                self._plans[number], self._problems[number] = problem.plan, (problem, self.simulation_at(number))
         speaks = self._is_promised and is_root(self._groups.own if self._groups else self.comm)
         if shortfall and speaks and shortfall not in self._told:
             self._told.add(shortfall)

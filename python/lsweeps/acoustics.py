@@ -58,8 +58,9 @@ def levels_of(data: Complexes, frequencies: Frequencies, reference_pressure: Opt
     table = np.full((*data.shape, 5), np.nan)
     with library():
         for number, frequency in enumerate(survey.frequencies.real):
-            if number == 0 or survey.weights.ndim == 2:
-                meter = _core.LevelMeter(frequencies.simulation, frequencies.core_survey(number), reference_pressure)
+            if number == 0 or survey.weights.ndim == 2 or frequencies.medium.has_functions:
+                simulation = frequencies.simulation_at(number).at(frequency)
+                meter = _core.LevelMeter(simulation, frequencies.core_survey(number), reference_pressure)
             damping = frequencies.job(number).damping
             for shot, values in enumerate(data[number]):
                 own = survey.receiver_numbers(shot).tolist()

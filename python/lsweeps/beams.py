@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arrays import Complexes, Reals
-from ._calls import Progress, is_root, library, logger, warn
+from ._calls import Progress, is_root, library, warn
 from ._files import Path
 from ._frequencies import Frequencies, Wanted
 from ._placement import Placed, placed
@@ -122,7 +122,7 @@ class _Beams:
                                                          float(frequencies.survey.frequencies[number].real))
                     self.last = rest
                     counter.advance(frequencies.groups.count)
-                problem.expose(part, frequencies.simulation, has_fields, wanted, frequencies.handle, take)
+                problem.expose(part, frequencies.simulation_at(number), has_fields, wanted, frequencies.handle, take)
             frequencies.each(work)
             counter.finish()
         frequencies.groups.add_up(table)
@@ -182,15 +182,13 @@ def exposure(medium: Medium, survey: Survey, *, voxels: Union[Voxels, Grid, None
     frequency and one shot. By default the `voxels` are those of the medium's scan, or else its grid's. The other keywords are
     those of focus() and levels().
 
-    In 3D the field within about 1.5 wavelengths of a transducer may be off by several times the error estimate."""
+    In 3D the field next to a transducer is corrected. Where it cannot be, as beside a solid or a wall, it is NaN, with a warning."""
     if isinstance(survey, Survey) and len(survey.frequencies) > 0 and survey.shape[:2] != (1, 1):
         raise InputError(f"an exposure is that of one solve, but the survey has {survey.shape[0]} frequencies and "
                          f"{survey.shape[1]} shots.")
     if not isinstance(voxels, (Voxels, Grid, type(None))):
         raise TypeError(f"voxels takes Voxels or a Grid, and not a {type(voxels).__name__}.")
     beams = _Beams(medium, survey, focus_region, mask, options, True)
-    if survey.transducers and beams.frequencies.dimension == 3:
-        logger.info("Note: %s", _core.field_near_transducers)
     given = Voxels.of_grid(voxels) if isinstance(voxels, Grid) else voxels or medium.voxels
     table = beams.solve(given, True)
     values, used, *arrays = beams.last

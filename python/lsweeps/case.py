@@ -54,5 +54,7 @@ def load(file: Union[str, "os.PathLike[str]"]) -> Case:
     options = {name: values[path] for name, path in OPTIONS.items() if values[path] != DEFAULTS[path]}
     if values["Survey/Transducer/Steering"].lower() != "straight":
         raise InputError("Survey/Transducer/Steering: load() solves nothing. Set it to straight, and call time_reversal().")
+    if values["Survey/Transducer/Role"].lower() not in ("send", ""):
+        raise InputError("Survey/Transducer/Role: a Survey's transducers only send. Set it to send, and call receive().")
     timing = {path: values[path] for path in ("Survey/Wavelet", "Survey/Duration", "Survey/Time step")}
     return Case(medium, survey, options, timing if timing["Survey/Wavelet"] else None)

@@ -16,7 +16,7 @@ from ._options import values_of
 from .errors import InputError
 from .inversion import modelling_options
 from .losses import LeastSquares
-from .medium import Medium
+from .medium import Medium, require_real
 from .modelling import Modelling
 from .survey import Survey
 
@@ -49,6 +49,7 @@ def migrate(medium: Medium, survey: Survey, observed: ArrayLike, iterations: int
     options          The program's parameters, as for forward().
     """
     check_input(medium, survey)
+    require_real(medium, "migration and inversion")
     if medium.grid("speed") is None:
         raise InputError("the image lies on the grid of the speed, so that must be an array.")
     scattered, estimate_source = flag(scattered, "scattered"), flag(estimate_source, "estimate_source")

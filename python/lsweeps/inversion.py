@@ -22,7 +22,7 @@ from ._ties import Tied
 from ._verdict import judge
 from .errors import InputError
 from .losses import LossChoice
-from .medium import Medium
+from .medium import Medium, require_real
 from .modelling import By
 from .regularization import Regularization
 from .report import HISTORY, Report, fit_of
@@ -101,6 +101,7 @@ def invert(medium: Medium, survey: Survey, observed: ArrayLike, bounds: Any = No
     options          The program's parameters, as for forward().
     """
     check_input(medium, survey)
+    require_real(medium, "migration and inversion")
     optimiser, options["method"] = _methods(method)
     stated = values_of(options)
     data = WeightedData(survey, observed, weights, first_breaks, states_transverse(stated))

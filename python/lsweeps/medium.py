@@ -1,20 +1,23 @@
 """The medium, as numbers, arrays, formulas or materials."""
 
+import copy
 import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Optional, Sequence, Union
+from typing import TYPE_CHECKING, Any, Callable, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core, _model_output
 from ._arrays import Reals as Reals, real_array as real_array
-from ._arrays import complex_array, depth, fitted, plain_array, with_gaps
+from ._arrays import complex_array, depth, fitted, plain_array, real_number, with_gaps
 from ._calls import library, warn
+from ._complex_values import (MATERIALS, PHASES, Materials, checked_materials, has_complex_values, materials_at, polar,
+                              real_or_complex)
 from ._files import Path, format_of
-from ._options import Values, as_text, keywords_of, parameters_of, values_of
+from ._options import DEFAULTS, Values, as_text, keywords_of, parameters_of, values_of
 from .errors import InputError
 from .line import Line
 from .voxels import Voxels, affine_of
@@ -65,7 +68,7 @@ class Grid:
         return tuple(start + step * (n - 1) for start, step, n in zip(self.origin, self.spacing, self.values.shape[::-1]))
 
 
-Property = Union[ArrayLike, Grid, Mapping[Any, float], "os.PathLike[str]", None]
+Property = Union[ArrayLike, Grid, Mapping[Any, complex], "os.PathLike[str]", Callable[[float], Any], None]
 
 
 def _per_axis(values: Any, dimension: int, name: str) -> tuple[float, ...]:
@@ -75,14 +78,21 @@ def _per_axis(values: Any, dimension: int, name: str) -> tuple[float, ...]:
     return tuple(fitted(numbers, (dimension,), name).tolist())
 
 
+def _is_function(value: Any) -> bool:
+    return callable(value) and not hasattr(value, "shape")
+
+
 def _own_copy(value: Property, name: str) -> Any:
     """Of a property, whose arrays are checked."""
+    numbers = real_or_complex if name in PHASES else real_array
     if isinstance(value, Grid):
-        return Grid(real_array(value.values, SECTIONS[name]), value.spacing, value.origin)
+        return Grid(numbers(value.values, SECTIONS[name]), value.spacing, value.origin)
+    if name in PHASES and _is_function(value):
+        return value
     if isinstance(value, Mapping):
         as_text(value, SECTIONS[name])
         return dict(value)
-    return value if value is None or isinstance(value, (str, _Stated)) else real_array(value, SECTIONS[name])
+    return value if value is None or isinstance(value, (str, _Stated)) else numbers(value, SECTIONS[name])
 
 
 def _stretched(array: Reals, shape: tuple[int, ...]) -> Optional[Reals]:
@@ -90,6 +100,12 @@ def _stretched(array: Reals, shape: tuple[int, ...]) -> Optional[Reals]:
     if array.ndim != len(shape) or any(own not in (1, length) for own, length in zip(array.shape, shape)):
         return None
     return array if array.shape == shape else np.broadcast_to(array, shape).copy()
+
+
+def require_real(medium: Any, what: str) -> None:
+    if isinstance(medium, Medium) and medium.is_complex:
+        raise InputError(f"Medium: {what} do not go with a speed or a density that is complex or depends on the frequency. Give "
+                         "the loss as a quality or an attenuation.")
 
 
 def check_name(name: str) -> None:
@@ -129,6 +145,11 @@ class Medium:
 
     Where the `shear_speed` is positive the medium is an elastic solid, and where it is zero a fluid. Its shear waves have the
     loss of its P waves, unless they have a `shear_quality` or a `shear_attenuation`. A solid may also have Thomsen's `gamma`.
+
+    In a fluid the speed and the density may be complex, with Im c < 0 and Im rho > 0 for a loss. Either may also be a function of
+    the frequency in Hz that returns a number or an array. `complex_materials` is a dictionary from a place, which is a material
+    or a condition such as "z > 0.9", to a law: a text such as "miki(10000)", a table's file, a complex speed and density, or a
+    function of the frequency that returns those two.
     """
 
     # That of the inversion which returned this medium.
@@ -139,13 +160,17 @@ class Medium:
     is_scan = False
     # By property, the headers of the SEG-Y or SU files that it was read from.
     _sources: Mapping[str, _model_output.ModelHeaders] = {}
+    _materials: Materials = ""
+    # The spacing and the origin of the arrays that a function of the frequency returns.
+    _placing: tuple[Any, Any] = None, None
 
     def __init__(self, speed: Property, spacing: Optional[ArrayLike] = None, *, density: Property = None,
                  quality: Property = None, origin: Optional[ArrayLike] = None, axes: Optional[str] = None,
                  attenuation: Property = None, attenuation_unit: Optional[str] = None, exponent: Optional[float] = None,
                  reference_frequency: Optional[float] = None, epsilon: Property = None, delta: Property = None,
                  tilt: Property = None, azimuth: Property = None, shear_speed: Property = None, shear_quality: Property = None,
-                 shear_attenuation: Property = None, gamma: Property = None) -> None:
+                 shear_attenuation: Property = None, gamma: Property = None,
+                 complex_materials: Optional[Materials] = None) -> None:
         given: dict[str, Any] = dict(zip(SECTIONS, (speed, density, quality, attenuation, epsilon, delta, tilt, azimuth,
                                                     shear_speed, shear_quality, shear_attenuation, gamma)))
         law: dict[str, Any] = dict(zip(LAW, (attenuation_unit, exponent, reference_frequency)))
@@ -157,13 +182,16 @@ class Medium:
             raise InputError(f"Medium: axes={axes!r} is no order of x and z, or of x, y and z.")
         self._held: dict[str, Any] = {}
         if any(map(_is_file, given.values())):
-            if any(depth(value) > 0 or isinstance(value, (Grid, Mapping)) for value in given.values()):
-                raise InputError("Medium: a file stands beside an array. Read the file first, and then use replace().")
+            if any(depth(value) > 0 or isinstance(value, (Grid, Mapping, complex)) or callable(value)
+                   for value in given.values()):
+                raise InputError("Medium: a file stands beside an array, a complex number or a function. "
+                                 "Read the file first, and then use replace().")
             keys: dict[str, Any] = {name: value if value is None else {"file" if _is_file(value) else "expression": value}
                                     for name, value in given.items()}
             read = Medium.read(keys.pop("speed"), spacing=spacing, origin=origin, axes=axes, **keys, **law)
-            vars(self).update(vars(read))
+            vars(self).update(vars(read), _materials=checked_materials(complex_materials))
             return
+        self._materials, self._placing = checked_materials(complex_materials), copy.deepcopy((spacing, origin))
         self._hold({name: _own_copy(value, name) for name, value in given.items()}, spacing, origin)
         for name in ANGLES:
             _warn_of_radians(name, self._held[name])
@@ -186,7 +214,7 @@ class Medium:
             raise InputError("Medium: an array needs its spacing, in metres.")
         if self.dimension not in (None, 2, 3):
             raise InputError(f"Medium: spacing has {steps} values, but there are two axes or three.")
-        self._held = {name: value if not isinstance(value, np.ndarray) else float(value) if value.ndim == 0 else
+        self._held = {name: value if not isinstance(value, np.ndarray) else value.item() if value.ndim == 0 else
                       Grid(value, _per_axis(spacing, value.ndim, "Medium: spacing"),
                            _per_axis(0 if origin is None else origin, value.ndim, "Medium: origin"))
                       for name, value in given.items()}
@@ -276,6 +304,9 @@ class Medium:
             return cls._of_ct(values), _core.Box()
         given: dict[str, Any] = {}
         law = {path: values[path] for path in LAW.values() if values.get(path)}
+        phases = tuple(section + "/" for _, section in PHASES.values())
+        law |= {path: text for path, text in values.items() if path.startswith(phases) and text != DEFAULTS[path]}
+        materials = values.get(MATERIALS, "")
         with library():
             job = parameters_of(values).job(0)
             simulation = _core.Simulation(job, None)
@@ -287,7 +318,9 @@ class Medium:
                     law[LAW["attenuation_unit"]] = unit
                 if lattice and name == "shear_attenuation" and law.setdefault(LAW["attenuation_unit"], unit) != unit:
                     raise InputError(f"{section}: in Python it needs the unit of the attenuation, but it is in {unit}.")
-                has_materials = values.get("Domain/Mesh file") or values.get("Domain/Interfaces")
+                # The labels of a mask must stay, if complex values refer to them.
+                has_materials = (values.get("Domain/Mesh file") or values.get("Domain/Interfaces") or materials
+                                 or any(path.startswith(phases) for path in law))
                 if lattice and not (texts.get("/Materials") and has_materials):
                     spacing, origin = lattice.spacing[:job.dimension], lattice.origin[:job.dimension]
                     shape = lattice.shape[:job.dimension]
@@ -304,6 +337,7 @@ class Medium:
         medium = cls(1.0)
         medium._hold(given, None, None)
         medium.dimension, medium._law, medium.voxels = job.dimension, law, Voxels.of_core(voxels) if voxels else None
+        medium._materials = materials
         return medium, domain
 
     @property
@@ -379,7 +413,7 @@ class Medium:
 
     def wavelength(self, frequencies: ArrayLike) -> float:
         """Of the slower waves, at the highest of the frequencies; zero for a speed that is no array or number."""
-        speed = np.percentile(self.speed, 10) if isinstance(self.speed, (np.ndarray, float)) else 0
+        speed = np.percentile(np.abs(self.speed), 10) if isinstance(self.speed, (np.ndarray, float, complex)) else 0
         if isinstance(self.shear_speed, (np.ndarray, float)) and (shears := np.extract(self.shear_speed, self.shear_speed)).size:
             speed = np.percentile(shears, 10)
         hertz = np.abs(complex_array(frequencies, "the frequencies"))
@@ -389,11 +423,11 @@ class Medium:
 
     def frozen(self) -> "Medium":
         """A copy whose arrays cannot be written to."""
-        copy = self.replace()
-        for held in copy._held.values():
+        other = self.replace()
+        for held in other._held.values():
             if isinstance(held, Grid):
                 held.values.setflags(write=False)
-        return copy
+        return other
 
     def replace(self, **properties: Property) -> "Medium":
         """A copy with other values for some of the properties. Arrays keep the spacing and the origin."""
@@ -407,11 +441,35 @@ class Medium:
                 if (values := _stretched(array, shape)) is None:
                     raise InputError(f"{SECTIONS[name]}: the new array's shape is {array.shape}, but the grid's is {shape}.")
                 given[name] = Grid(values, grid.spacing, grid.origin)
-        copy = Medium(1.0, axes=self.axes)
-        copy._hold(given, None, None)
-        copy.dimension, copy._law, copy._sources = copy.dimension or self.dimension, self._law, self._sources
-        copy.voxels, copy.is_scan = self.voxels, self.is_scan
-        return copy
+        other = Medium(1.0, axes=self.axes)
+        other._hold(given, None, None)
+        other.dimension, other._law, other._sources = other.dimension or self.dimension, self._law, self._sources
+        other.voxels, other.is_scan, other._materials, other._placing = self.voxels, self.is_scan, self._materials, self._placing
+        return other
+
+    @property
+    def has_functions(self) -> bool:
+        """Whether some of its values are Python's functions of the frequency."""
+        laws = self._materials.values() if isinstance(self._materials, Mapping) else ()
+        return any(map(_is_function, (*self._held.values(), *laws)))
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether its speed or its density may be complex, or depend on the frequency."""
+        return (bool(self._materials) or self.has_functions or any(has_complex_values(self[name]) for name in PHASES)
+                or any(path.startswith(section) for path in self._law for _, section in PHASES.values()))
+
+    def at(self, frequency: float) -> "Medium":
+        """The medium with the values that its functions return for this frequency, in Hz."""
+        if not self.has_functions:
+            return self
+        hertz, other = real_number(frequency, "the frequency"), copy.copy(self)
+        other._hold({name: _own_copy(held(hertz), name) if _is_function(held) else held for name, held in self._held.items()},
+                    *self._placing)
+        other.dimension, other._materials = other.dimension or self.dimension, materials_at(self._materials, hertz)
+        if other.has_functions or any(other[name] is None and self[name] is not None for name in PHASES):
+            raise InputError("Medium: a function of the frequency must return a number or an array.")
+        return other
 
     def write(self, file: Path, name: Optional[str] = None, *, values: Optional[ArrayLike] = None, format: Optional[str] = None,
               like: Optional["Medium"] = None, line: Optional[Line] = None) -> None:
@@ -429,6 +487,8 @@ class Medium:
         grid = self.grid(own) or (self.grid() if isinstance(self[own], float) or values is not None else None)
         if grid is None:
             raise InputError(f"the {own} is no array, so there is nothing to write.")
+        if self.is_complex and values is None:
+            raise InputError("these formats hold no complex speed or density. Write a real part as values=.")
         given = self[own] if values is None else real_array(values, "values")
         if np.shape(given) not in ((), shape := self.from_usual_order(grid.values).shape):
             raise InputError(f"values: their shape is {np.shape(given)}, but the grid's is {shape}.")
@@ -449,8 +509,8 @@ class Medium:
             if isinstance(a, Grid) and isinstance(b, Grid):
                 return (a.spacing, a.origin) == (b.spacing, b.origin) and np.array_equal(a.values, b.values)
             return bool(a == b)
-        return (self.axes, self._law) == (other.axes, other._law) and all(same(self._held.get(name), other._held.get(name))
-                                                                          for name in SECTIONS)
+        return ((self.axes, self._law, self._materials) == (other.axes, other._law, other._materials)
+                and all(same(self._held.get(name), other._held.get(name)) for name in SECTIONS))
 
     def _transposed(self, values: Any, is_back: bool) -> NDArray[Any]:
         array = values if isinstance(values, np.ndarray) else plain_array(values, "the array")
@@ -470,7 +530,7 @@ class Medium:
 
     def values(self) -> Values:
         """Internal. The parameters that describe it."""
-        values = dict(self._law)
+        values = {**self._law, **({MATERIALS: as_text(self._materials, MATERIALS)} if self._materials else {})}
         for name, section in SECTIONS.items():
             held, grid = self._held.get(name), self.grid(name)
             texts: dict[str, Any] = {}
@@ -483,6 +543,10 @@ class Medium:
                 texts = held.texts
             elif held is not None:
                 texts["/Materials" if isinstance(held, Mapping) else "/Expression"] = held
+            if name in PHASES and has_complex_values(self[name]):
+                parts = {key: (text, text) if grid else polar(text) for key, text in texts.items()}
+                texts = {key: modulus for key, (modulus, _) in parts.items()}
+                values |= {PHASES[name][1] + key: as_text(phase) for key, (_, phase) in parts.items()}
             values |= {section + key: as_text(text) for key, text in texts.items()}
         return values
 
@@ -490,13 +554,17 @@ class Medium:
         """Internal. Gives a job the arrays."""
         for name in SECTIONS:
             if grid := self.grid(name):
-                job.set_array(_core.Property.__members__[name], np.ascontiguousarray(grid.values, np.float32).ravel())
+                arrays = zip((name, PHASES[name][0]), polar(grid.values)) if np.iscomplexobj(grid.values) else [
+                    (name, grid.values)]
+                for key, array in arrays:
+                    job.set_array(_core.Property.__members__[key], np.ascontiguousarray(array, np.float32).ravel())
 
     def __repr__(self) -> str:
         def brief(value: Any) -> str:
             return f"{value.shape} from {value.min():g} to {value.max():g}" if isinstance(value, np.ndarray) else repr(value)
         parts: Sequence[str] = [f"{name}={brief(self[name])}" for name in SECTIONS if self[name] is not None]
-        return f"Medium({', '.join(parts)}, spacing={self.spacing})"
+        materials = f", complex_materials={self._materials!r}" if self._materials else ""
+        return f"Medium({', '.join(parts)}, spacing={self.spacing}{materials})"
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from ._placement import placed
 from ._threads import PerThread
 from .errors import InputError
 from .losses import LossChoice, loss_of
-from .medium import Medium, check_name
+from .medium import Medium, check_name, require_real
 from .survey import Survey
 
 # The name of one of a Medium's properties, or "weights", gives an array, and a list of them a dictionary of arrays.
@@ -225,6 +225,7 @@ class Modelling:
         return self._shape_in(self.medium, name)
 
     def _shape_in(self, medium: Medium, name: str) -> tuple[int, ...]:
+        require_real(medium, "derivatives")
         return self.survey.weights.shape if names_of([name]) == ["weights"] else np.shape(medium[name])
 
     def _changes(self, change: Change) -> dict[str, NDArray[Any]]:

@@ -126,7 +126,7 @@ class Solver:
         if grid is not None and not isinstance(grid, Grid):
             raise TypeError(f"grid takes a Grid, and not a {type(grid).__name__}.")
         medium, dimension = self.medium, self._frequencies.dimension
-        grid = grid or medium.grid()
+        grid = grid or medium.at(self.frequency.real).grid()
         if grid and grid.values.ndim != dimension:
             raise InputError(f"the grid has {grid.values.ndim} axes, but the medium has {dimension}.")
         wanted = _core.Lattice((*grid.values.shape[::-1], 1)[:3], (*grid.origin, 0)[:3], (*grid.spacing, 1)[:3]) if grid else None

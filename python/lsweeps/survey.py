@@ -134,6 +134,8 @@ class Survey:
             self._read({"source": sources, "receiver": receivers}, source_columns, receiver_columns, dimension)
         else:
             self._group(_rows(sources, shots, "Sources"), _rows(receivers, receiver_shots, "Receivers"), dimension)
+        if dimension or len(self.sources) + len(self.receivers) + len(self.plane_waves) > 0:
+            self.transducers = [own.in_dimension(self.dimension) for own in self.transducers]
         if weights is not None:
             self.weights: Complexes = self.weights * self._weights_of(weights)
         if delays is not None:
@@ -235,7 +237,7 @@ class Survey:
         counts = {points.shape[1] for points in (sources, receivers, self.plane_waves)} - {0} | ({dimension or 0} - {0})
         if len(counts) > 1:
             raise InputError("Survey: some points have two coordinates and some three.")
-        self.dimension: int = counts.pop() if counts else 2
+        self.dimension: int = counts.pop() if counts else max([2, *(own.likely_dimension for own in self.transducers)])
         self.sources: Reals = sources.reshape(-1, self.dimension)
         self.receivers = receivers.reshape(-1, self.dimension)
         self.components, self.is_force = np.full(len(self.receivers), "p"), np.zeros(len(sources), bool)
@@ -263,6 +265,7 @@ class Survey:
                 keywords[noun + "_file"] = value
             elif (points := points_of(value, noun.title() + "s")).size > 0:
                 keywords[noun + "s"], dimension = points, dimension or points.shape[1]
+        dimension = dimension or max((own.likely_dimension for own in self.transducers), default=0)
         values = values_of({**keywords, "dimension": dimension or 2},
                            keywords_of("Survey/Source", "Survey/Receiver", "Dimension"))
         with library():

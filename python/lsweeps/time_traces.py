@@ -13,7 +13,7 @@ from ._options import Values, parameters_of, values_of
 from ._placement import placed
 from ._spectra import time_step
 from .errors import AccuracyWarning, InputError
-from .medium import Medium
+from .medium import Medium, require_real
 from .modelling import solve_all
 from .survey import Survey
 
@@ -45,6 +45,7 @@ def synthesise(medium: Medium, survey: Survey, timing: Values, wavelet: Optional
     comm, progress = options.pop("comm", None), options.pop("progress", None)
     if not isinstance(survey, Survey):
         raise TypeError(f"a Survey is needed, and not a {type(survey).__name__}.")
+    require_real(medium, "time traces")
     if wavelet is None and not timing:
         raise InputError("Survey/Wavelet: time traces need one.")
     if len(survey.plane_waves) > 0:

@@ -9,10 +9,23 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arrays import Complexes, Reals, common_length, complex_array, fitted, plain_array, real_array, real_number
-from ._calls import library
+from ._calls import library, warn
 from ._files import Path, output
 from ._options import dimension_of, keywords_of, parameters_of, values_of
 from .errors import InputError
+
+
+def _job_of(keywords: dict[str, Any], dimension: int) -> _core.Job:
+    return parameters_of(values_of({**keywords, "dimension": dimension}, keywords_of("Survey/Transducer/", "Dimension"))).job(0)
+
+
+def _has_y(keywords: dict[str, Any]) -> bool:
+    """Whether a table of elements can be read as x, y and z."""
+    try:
+        with library():
+            return _core.elements_have_y(_job_of(keywords, 2))
+    except InputError:
+        return False
 
 
 class Transducer:
@@ -21,7 +34,7 @@ class Transducer:
     The `shape` is "bowl" or "piston". The `position` is that of the apex or the centre, by default zero, and it faces along z
     unless a `direction` is given. In an array the elements share each of the position, the direction, the diameters, the radius,
     the complex velocity, the delay and the shot, or have one each; so rings may share an apex. The position may also be a table's
-    file, which is read in 2D unless a direction, a focus or the `dimension` says 3.
+    file. One with x, y and z is read in 3D, unless the `dimension`, the survey or the medium says 2.
 
     Elements fire together, unless their `shots` differ. With a `focus` they are delayed so that their waves arrive there
     together.
@@ -29,6 +42,8 @@ class Transducer:
 
     # The point that its elements' own drive focuses on, if that is known. Unlike a `focus`, it adds no delays.
     aim: Optional[list[float]] = None
+    # The keywords that read its table, if that has x, y and z and no dimension is stated. It has then been read in 3D.
+    _open_table: Optional[dict[str, Any]] = None
 
     def __init__(self, shape: str, position: Union[ArrayLike, "os.PathLike[str]", None] = None,
                  direction: Optional[ArrayLike] = None, *, diameter: Optional[ArrayLike] = None,
@@ -46,7 +61,7 @@ class Transducer:
         if len(sizes) > 1 or not sizes <= {2, 3} or np.ndim(points.get("Focus", 0)) > 1:
             raise InputError("Survey/Transducer: its position, direction and focus are x, (y,) z, all in one dimension.")
         # Zero if nothing tells: a sheet at the origin that faces along z suits any.
-        self.dimension: int = sizes.pop() if sizes else 2 * is_table
+        self.dimension: int = sizes.pop() if sizes else 0
         self.focus = None if focus is None else [*points["Focus"], 0.0][:3]
         self.steering_speed = (steering_speed if isinstance(steering_speed, (int, float, type(None))) else
                                real_number(steering_speed, "Survey/Transducer/Steering speed"))
@@ -56,11 +71,13 @@ class Transducer:
             if shots is not None or real_array(delays, "Survey/Transducer: the delays").any():
                 raise InputError("Survey/Transducer: beside a table, shots and delays are columns of the table.")
             keywords = {"shape": shape, "file": position, "direction": direction, "diameter": diameter, "columns": columns,
-                        "radius_of_curvature": radius_of_curvature, "velocity": velocity, "hole_diameter": hole_diameter,
-                        "dimension": self.dimension}
-            with library():
-                job = parameters_of(values_of(keywords, keywords_of("Survey/Transducer/", "Dimension"))).job(0)
-                self.take(_core.read_survey(job, _core.Box()))
+                        "radius_of_curvature": radius_of_curvature, "velocity": velocity, "hole_diameter": hole_diameter}
+            if not self.dimension and _has_y(keywords):
+                self._open_table = keywords
+            self.dimension = self.dimension or (0 if self._open_table else 2)
+            self._read(keywords, self.dimension or 3)
+            if self.aim and self.focus:
+                warn(_core.focus_beside_target)
             return
         given = {"diameter": diameter, "radius of curvature": radius_of_curvature, "velocity": velocity,
                  "hole diameter": hole_diameter, "delays": delays, "shots": shots}
@@ -68,6 +85,29 @@ class Transducer:
         numbers = {name: readers.get(name, real_array)(0 if value is None else value, f"Survey/Transducer: the {name}")
                    for name, value in given.items()}
         self._arrange(shape, np.atleast_2d(points.get("Position", np.zeros(3))), points.get("Direction"), numbers)
+
+    def _read(self, keywords: dict[str, Any], dimension: int) -> None:
+        with library():
+            self.take(_core.read_survey(_job_of(keywords, dimension), _core.Box()))
+
+    def in_dimension(self, dimension: int) -> "Transducer":
+        """Internal. With a table of x, y and z read for this dimension."""
+        if self._open_table is None:
+            return self
+        other = copy.copy(self)
+        other.dimension, other._open_table = dimension, None
+        if dimension == 2:
+            other._read(self._open_table, 2)
+        return other
+
+    @property
+    def likely_dimension(self) -> int:
+        """Internal. That which a survey takes if nothing else tells; zero if any would do."""
+        if self._open_table is None:
+            return self.dimension
+        elements = [element for own in self._solves for element in own]
+        leaves_plane = len({position[1] for _, position, *_ in elements}) > 1 or any(own[2][1] for own in elements)
+        return 3 if leaves_plane or self.aim else 0
 
     def _arrange(self, shape: str, positions: Reals, direction: Optional[Reals], numbers: dict[str, NDArray[Any]]) -> None:
         """Broadcasts the elements' values against each other, and sorts the elements into their shots."""
@@ -88,6 +128,8 @@ class Transducer:
         """Internal. The transducers of the library's survey."""
         self._solves = [[(element.parts()[0].name, *element.parts()[1:]) for element in source.transducers]
                         for source in survey.sources if source.transducers]
+        aims = [source.aim for source in survey.sources if source.transducers]
+        self.aim = list(aims[0]) if aims and aims[0] and aims.count(aims[0]) == len(aims) else None
 
     def __len__(self) -> int:
         """The number of its shots."""
@@ -100,8 +142,8 @@ class Transducer:
 
     def driven(self, velocities: Optional[Complexes], aim: Reals) -> "Transducer":
         """Internal. With these velocities, if any, which focus it on `aim` with no delays."""
-        other, each = copy.copy(self), iter(self.velocities if velocities is None else velocities)
-        other._solves = [[(*element[:5], complex(next(each)), element[6], 0.0) for element in own] for own in self._solves]
+        other, each = copy.copy(self.in_dimension(len(aim))), iter(self.velocities if velocities is None else velocities)
+        other._solves = [[(*element[:5], complex(next(each)), element[6], 0.0) for element in own] for own in other._solves]
         other.focus, other.aim, other.dimension = None, [*aim.tolist(), 0.0][:3], len(aim)
         return other
 
@@ -109,23 +151,26 @@ class Transducer:
         """Internal. In 3D."""
         def turn(point: Any) -> Any:
             return None if point is None else (rotation @ point).tolist()
-        other = copy.copy(self)
-        other._solves = [[(shape, turn(position), turn(direction or (0, 0, 1)), *rest) for shape, position, direction,
-                          *rest in own]
-                         for own in self._solves]
+        other = copy.copy(self.in_dimension(3))
+        other._solves = [[(shape, turn(position), turn(direction or (0, 0, 1)), *rest)
+                          for shape, position, direction, *rest in own] for own in self._solves]
         other.focus, other.aim, other.dimension = turn(self.focus), turn(self.aim), 3
         return other
 
     def write(self, file: Path) -> None:
         """Writes a table of its elements, which a Transducer and Survey/Transducer/File read back with a velocity of 1. The
-        amplitudes are in m/s and the phases in radians. The shape and a bowl's radius of curvature are not in it."""
-        if len(self) != 1 or self.focus is not None or not self.dimension:
+        amplitudes are in m/s and the phases in radians. It holds the target of a time reversal, but not the shape or a bowl's
+        radius of curvature."""
+        dimension = 3 if self._open_table else self.dimension
+        if len(self) != 1 or self.focus is not None or not dimension:
             raise InputError("a table is written for placed elements that fire together, and have no focus to delay them.")
         with library(), output(file) as stream:
-            stream.write(_core.element_table(self.to_core(self.dimension, None)[0].transducers, self.dimension, 1).encode())
+            stream.write(_core.element_table(self.to_core(dimension, None)[0], dimension, 1).encode())
 
     def to_core(self, dimension: int, simulation: Optional[_core.Simulation]) -> list[_core.Source]:
         """Internal."""
+        if self._open_table:
+            return self.in_dimension(dimension).to_core(dimension, simulation)
         sources = [_core.Source() for _ in self._solves]
         for source, elements in zip(sources, self._solves):
             source.aim = self.focus or self.aim

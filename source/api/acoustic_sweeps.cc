@@ -108,8 +108,8 @@ std::unique_ptr<OwnSweeps> acoustic_sweeps(const dealii::DoFHandler<dim> &dof_ha
   check_frequency(agreed(frequency, "the frequency", comm), given);
   const Settings settings = for_own_mesh(given, dim, degree);
   const Equation &equation = equation_for({});
-  require(&equation_for(settings.medium) == &equation,
-          "Medium: the acoustic preconditioner takes no further properties.");
+  require(&equation_for(settings.medium) == &equation && !is_complex(settings.medium),
+          "Medium: the acoustic preconditioner takes no further properties, and no complex materials.");
   Medium medium(settings.medium, MaterialsOf::cells, dim, {}, settings.domain, comm, log);
   warn_of_impedances(given.domain, medium, log);
   RunPlan plan(measure(dof_handler.get_triangulation(), settings, medium, frequency, comm), settings,

@@ -88,6 +88,7 @@ private:
   {
     add_all(fibre.direction, fibre.gauge_length, fibre.joins_receivers, fibre.offset);
   }
+  void add(const ComplexMaterial &material) { add_all(material.number, material.region, material.law); }
   void add(const PropertySettings &p)
   {
     add_all(bool(p.function), p.expression, p.file, p.materials, p.format, p.samples, p.spacing, p.origin,
@@ -112,7 +113,8 @@ const Settings &agreed(const Settings &settings, const Communicator &comm)
 {
   const MediumSettings &m = settings.medium;
   Fingerprint(settings.dimension, settings.damping, m.wave_speed, m.density, m.quality_factor, m.attenuation,
-              m.attenuation_exponent, m.reference_frequency, m.further, m.soft_below, settings.geometry)
+              m.attenuation_exponent, m.reference_frequency, m.further, m.soft_below, settings.geometry,
+              m.complex_materials)
       .require_same("the settings of the medium", comm);
   const DomainSettings &d = settings.domain;
   Fingerprint(d.lower_corner, d.upper_corner, d.free_surface, d.absorbing_cells, d.absorbing_strength,

@@ -60,18 +60,25 @@ std::vector<Complex> reversed_weights(const std::vector<Complex> &heard, Steerin
   return weights;
 }
 
-std::string element_table(const std::vector<Transducer> &elements, int dimension, Complex unit_velocity)
+std::string element_table(const Source &array, int dimension, Complex unit_velocity)
 {
   std::string table = dimension == 3 ? "x,y,z,nx,ny,nz," : "x,z,nx,nz,";
-  table += "diameter,hole diameter,amplitude,phase,delay\n";
-  for (const Transducer &element : elements)
+  table += "diameter,hole diameter,amplitude,phase,delay";
+  std::string target;
+  for (int axis = 0; axis < dimension && array.aim; ++axis)
+  {
+    table += text(",target_", axis_name(axis, dimension));
+    target += "," + exact((*array.aim)[axis]);
+  }
+  table += "\n";
+  for (const Transducer &element : array.transducers)
   {
     for (const Point &point : {element.position, element.direction})
       for (int axis = 0; axis < dimension; ++axis)
         table += exact(point[axis]) + ",";
     const Complex weight = element.velocity / unit_velocity;
     table += text(exact(element.diameter), ",", exact(element.hole_diameter), ",", exact(std::abs(weight)),
-                  ",", exact(std::arg(weight)), ",", exact(element.delay), "\n");
+                  ",", exact(std::arg(weight)), ",", exact(element.delay), target, "\n");
   }
   return table;
 }

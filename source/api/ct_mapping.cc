@@ -1,4 +1,3 @@
-#include <lsweeps/api/input_files.h>
 #include <lsweeps/api/scan.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/log.h>
@@ -6,6 +5,9 @@
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/base/types.h>
 #include <lsweeps/base/values.h>
+#include <lsweeps/formats/quantity_columns.h>
+#include <lsweeps/medium/loss_law.h>
+#include <lsweeps/medium/property_kind.h>
 
 namespace lsweeps
 {
@@ -113,37 +115,51 @@ std::optional<Mapping> published(const std::string &name, const std::vector<floa
   return std::nullopt;
 }
 
-/// Returns the rows of a table's file with ';' between them, without its comments and its title.
-std::string rows_in_file(const std::string &path)
+/// Returns the factor that takes an attenuation at 1 MHz from a unit to dB/cm.
+std::optional<double> decibels_per_centimetre_in(const std::string &spelling)
 {
-  const std::string contents = replace_all(lower_case(read_text_file(path)), "\"", "");
-  std::vector<std::string> rows;
-  for (const std::string_view line : words(contents, "\n"))
-  {
-    const std::vector<std::string_view> cells = words(line.substr(0, line.find('#')), ",; \t");
-    const auto numbers = std::count_if(cells.begin(), cells.end(),
-                                       [](std::string_view cell) { return parse_number(cell).has_value(); });
-    const bool is_title = rows.empty() && 2 * numbers < count(cells);
-    const std::size_t speed = std::min(line.find("speed"), line.find("velocity"));
-    if (is_title && speed != std::string::npos && std::min(line.find("density"), line.find("rho")) < speed)
-      refuse_file(
-          path, "its columns must be the value, the speed, the density and the attenuation, in that order.");
-    if (!is_title && !cells.empty())
-      rows.push_back(join(cells, ", "));
-  }
-  return join(rows, "; ");
+  constexpr double megahertz = 1e6;
+  const std::optional<PropertyKind::Unit> named = PropertyKind::attenuation().unit(spelling);
+  for (const AttenuationUnit &unit : attenuation_units)
+    if (named && unit.name == named->name && unit.is_per_metre &&
+        (unit.frequency == 0 || unit.frequency == megahertz))
+      return unit.nepers / (100 * AttenuationUnit::decibel);
+  return std::nullopt;
 }
 
-Mapping own_mapping(const std::string &stated)
+std::vector<std::vector<double>> rows_in_file(const std::string &path, const Log &log)
+{
+  const std::string speed = "speed velocity c c0 cp cl vp sos";
+  const std::string density = "density rho rho0 dens";
+  const std::string loss = "attenuation atten att alpha alpha0 absorption loss";
+  const std::string shear = "shear transverse s vs cs";
+  const auto as_it_is = [](const std::string &) { return std::optional(1.); };
+  const auto of_speed = [](const std::string &unit) { return PropertyKind::wave_speed().factor_of(unit); };
+  const auto of_density = [](const std::string &unit) { return PropertyKind::density().factor_of(unit); };
+  const std::vector<WantedColumn> wanted{
+      {"the scan's value",
+       {"hu hounsfield value ct grey gray"},
+       text(speed, " ", density, " ", loss),
+       as_it_is},
+      {"the speed", {speed}, shear, of_speed},
+      {"the density", {density}, "", of_density},
+      {"the attenuation", {loss}, text(shear, " exponent power"), decibels_per_centimetre_in},
+      {"the shear speed", {shear}, loss, of_speed},
+      {"the shear attenuation", {shear, loss}, "", decibels_per_centimetre_in}};
+  return read_quantities(path, wanted, column::shear_speed, Untitled::in_usual_place, log);
+}
+
+Mapping own_mapping(const std::string &stated, const Log &log)
 {
   const std::string form =
       "Medium/CT/Mapping: give k-wave, aubry2003 or aubry2022; or at least two rows of 'value, speed, "
       "density, attenuation', each perhaps with a shear speed and its attenuation.";
-  const std::string table = looks_like_a_path(stated) ? rows_in_file(stated) : stated;
-  std::vector<std::vector<double>> rows;
+  const bool is_file = looks_like_a_path(stated);
+  std::vector<std::vector<double>> rows =
+      is_file ? rows_in_file(stated, log) : std::vector<std::vector<double>>();
   try
   {
-    parse(table, rows);
+    parse(is_file ? "" : stated, rows);
   }
   catch (const InputError &error)
   {
@@ -160,7 +176,7 @@ Mapping own_mapping(const std::string &stated)
     Tissue row{};
     std::copy(given.begin(), given.end(), row.begin());
     require(mapping.rows.empty() || row[column::value] >= mapping.rows.back()[column::value],
-            "Medium/CT/Mapping: the values in its first column must not fall.");
+            "Medium/CT/Mapping: the scan's values must not fall from row to row.");
     require(row[column::speed] > 100 && row[column::density] > .1 &&
                 *std::min_element(row.begin() + column::attenuation, row.end()) >= 0 &&
                 (row[column::density] >= Scan::air_below || row[column::speed] < 1000),
@@ -251,7 +267,7 @@ Scan scan_of_ct(const Volume &ct, const CtSettings &settings, std::ostream *log)
   const std::optional<Mapping> known = published(name, values);
   if (known && settings.scale.empty())
     check_hounsfield(values, name);
-  const Mapping mapping = known ? *known : own_mapping(settings.mapping);
+  const Mapping mapping = known ? *known : own_mapping(settings.mapping, Log(log));
   if (const double metal = count_between(values, metal_from, infinity); known && metal > 0)
     Log(log).warn("Medium/CT: ", metal, " voxels are above ", metal_from,
                   " HU, as metal is. They are taken for the densest bone.");

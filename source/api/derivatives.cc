@@ -76,6 +76,9 @@ Derivatives::Derivatives(Problem &problem, Survey survey, std::set<MediumPropert
     : problem(problem), survey(std::move(survey)), properties(std::move(properties))
 {
   const Communicator &comm = problem.implementation->shared().comm;
+  // An equation without derivatives refuses them here.
+  const MediumAndMesh &model = problem.implementation->model();
+  model.equation.caveat_of_derivatives(model.medium, {});
   this->survey.wants_values_only = false;
   agreed(this->survey, comm);
   std::vector<double> numbers;

@@ -9,8 +9,9 @@ namespace
 {
 bool is_anisotropic(const MediumSettings &medium)
 {
-  return !has_shear_speed(medium) && std::any_of(medium.further.begin(), medium.further.end(),
-                                                 [](const auto &own) { return own.second.is_stated(); });
+  return !has_shear_speed(medium) && !is_complex(medium) &&
+         std::any_of(medium.further.begin(), medium.further.end(),
+                     [](const auto &own) { return own.second.is_stated(); });
 }
 
 std::vector<float> flux_on(const Voxels &voxels, const std::vector<Complex> &pressure, const Field &field,
@@ -56,14 +57,17 @@ Exposure exposure_on(const Voxels &voxels, const Field &field, const Simulation 
   for (std::size_t i = 0; i < pressure.size(); ++i)
     if (std::isnan(pressure[i].real()))
       exposure.pressure[i] = exposure.flux[i] = exposure.absorbed_power[i] = 0;
+    else if (field.is_unresolved_at(voxels.centre(i)))
+      exposure.pressure[i] = exposure.flux[i] = exposure.absorbed_power[i] = std::nanf("");
   return exposure;
 }
 
 Focus with_intensities(Focus focus, const Field &field, const Simulation &simulation)
 {
-  const Fluid there = simulation.fluids({focus.position})[0];
-  focus.intensity =
-      there.is_solid ? std::nan("") : std::pow(focus.amplitude, 2) / (2 * there.density * there.wave_speed);
+  const Fluid there = simulation.at(field.frequency()).fluids({focus.position})[0];
+  focus.intensity = there.is_solid || there.is_complex
+                        ? std::nan("")
+                        : std::pow(focus.amplitude, 2) / (2 * there.density * there.wave_speed);
   Voxels point;
   point.place.origin = focus.position;
   std::vector<float> flux = flux_on(point, field.on_voxels(point), field, simulation);
@@ -78,11 +82,16 @@ double mechanical_index(double amplitude, double frequency)
   return amplitude / mega / std::sqrt(frequency / mega);
 }
 
-Voxels usual_voxels(const Field &field, const Simulation &simulation)
+std::optional<Voxels> model_voxels(const Simulation &simulation)
 {
   for (const GridInput &grid : simulation.grids())
     if (grid.voxels)
-      return *grid.voxels;
-  return Voxels::of(field.usual_lattice());
+      return grid.voxels;
+  return std::nullopt;
+}
+
+Voxels usual_voxels(const Field &field, const Simulation &simulation)
+{
+  return model_voxels(simulation).value_or(Voxels::of(field.usual_lattice()));
 }
 } // namespace lsweeps

@@ -8,54 +8,86 @@ namespace lsweeps
 {
 namespace
 {
-/// The corrections next to the point sources, for points that are visited twice in the same order: first with
+/// The absorbed power and the divergence of a fluid follow from its pressure, and so do their corrections.
+bool follows_pressure(Component component)
+{
+  return component == Component::power || component == Component::div;
+}
+
+/// The corrections next to the sources, for points that are visited twice in the same order: first with
 /// note(), and after compute() with next().
 class NearCorrections
 {
 public:
-  explicit NearCorrections(const Field::Implementation &field) : correction(field.near_correction) {}
-
-  bool is_needed() const { return correction != nullptr; }
-
-  void note(const Location &location, const Point &point)
+  explicit NearCorrections(const Field::Implementation &field)
+      : component(follows_pressure(field.component) ? Component::p : field.component)
   {
-    if (correction->covers(point))
-    {
-      places.push_back(visits);
-      locations.push_back(location);
-      points.push_back(point);
-    }
+    for (NearCorrection *correction : field.corrections)
+      parts.push_back({correction});
+  }
+
+  bool is_needed() const { return !parts.empty(); }
+
+  void note(Location location, const Point &point)
+  {
+    location.component = component;
+    for (Part &part : parts)
+      if (part.correction->covers(point, location))
+      {
+        part.places.push_back(visits);
+        part.locations.push_back(location);
+        part.points.push_back(point);
+      }
     ++visits;
   }
 
   void compute()
   {
-    if (!points.empty())
-      corrections = correction->at(points, locations);
+    for (Part &part : parts)
+      if (!part.points.empty())
+        part.values = part.correction->at(part.points, part.locations);
     visits = 0;
   }
 
   Complex next()
   {
-    const bool is_corrected = used < places.size() && places[used] == visits;
+    Complex sum = 0;
+    for (Part &part : parts)
+      if (part.used < part.places.size() && part.places[part.used] == visits)
+        sum += part.values[part.used++];
     ++visits;
-    return is_corrected ? corrections[used++] : 0;
+    return sum;
   }
 
 private:
-  NearCorrection *correction;
+  /// One correction, with the visits that it covers.
+  struct Part
+  {
+    NearCorrection *correction;
+    std::vector<std::size_t> places = {};
+    std::vector<Location> locations = {};
+    std::vector<Point> points = {};
+    std::vector<Complex> values = {};
+    std::size_t used = 0;
+  };
+
+  Component component;
   std::size_t visits = 0;
-  std::size_t used = 0;
-  std::vector<std::size_t> places;
-  std::vector<Location> locations;
-  std::vector<Point> points;
-  std::vector<Complex> corrections;
+  std::vector<Part> parts;
 };
 
 /// Returns the field's component at a point, as the scattered field and as the total one.
 std::array<Complex, 2> values_at(const Field::Implementation &field, Location location, const Point &point,
                                  Complex correction)
 {
+  if (follows_pressure(field.component) && correction != 0.)
+  {
+    const Complex pressure = field.wave.value(location);
+    const Complex ratio = pressure == 0. ? 1 : 1. + correction / pressure;
+    location.component = field.component;
+    correction =
+        field.wave.value(location) * ((field.component == Component::div ? ratio : std::norm(ratio)) - 1.);
+  }
   location.component = field.component;
   const Complex scattered = field.wave.value(location) + correction;
   return {scattered, !field.wave.incident              ? scattered
@@ -113,6 +145,12 @@ bool Field::is_axisymmetric() const
   return implementation.wave.system.is_axisymmetric();
 }
 
+bool Field::is_unresolved_at(const Point &point) const
+{
+  return std::any_of(implementation.unresolved.begin(), implementation.unresolved.end(),
+                     [&](const auto &own) { return own.first.distance_to(point) < own.second; });
+}
+
 const Lattice &Field::usual_lattice() const
 {
   return implementation.usual_lattice;
@@ -138,7 +176,6 @@ void Field::with_component(Component component, const std::function<void(const F
   check_field_component(component, dimension(), "the field's component");
   Implementation other = implementation;
   other.component = component;
-  other.near_correction = component == Component::p ? other.near_correction : nullptr;
   visit(Field(other));
 }
 

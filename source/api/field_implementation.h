@@ -3,6 +3,7 @@
 #include <lsweeps/api/field.h>
 #include <lsweeps/equations/wave_field.h>
 #include <lsweeps/survey/lattice_sampler.h>
+#include <lsweeps/survey/sheet.h>
 
 namespace lsweeps
 {
@@ -12,8 +13,11 @@ struct Field::Implementation
   LatticeSamplers &samplers;
   Lattice usual_lattice;
   double frequency;
-  /// The correction next to the source's points, or null if the field is not corrected.
-  NearCorrection *near_correction = nullptr;
+  /// The corrections next to the source's points and transducers, as far as there are any.
+  std::vector<NearCorrection *> corrections = {};
+  /// The transducers that the mesh does not resolve and that are not corrected, each with the distance up to
+  /// which that matters.
+  std::vector<std::pair<Sheet, double>> unresolved = {};
   Component component = Component::p;
 };
 } // namespace lsweeps

@@ -2,6 +2,7 @@
 #include <lsweeps/api/parameters.h>
 #include <lsweeps/base/values.h>
 #include <lsweeps/formats/parameter_file.h>
+#include <lsweeps/parameters/parameter_table.h>
 
 namespace lsweeps
 {
@@ -29,6 +30,21 @@ public:
         entries.push_back(id_of(trim(entry.substr(0, colon)), dimension).append(entry.substr(colon)));
       else
         entries.emplace_back(entry);
+    return join(entries, ";");
+  }
+
+  /// "where: law; where: law".
+  std::string in_complex_materials(std::string_view value)
+  {
+    std::vector<std::string> entries;
+    for (const std::string_view entry : words(value, ";"))
+    {
+      const std::size_t colon = entry.find(':');
+      const std::string_view where = trim(entry.substr(0, colon));
+      const bool is_name =
+          colon != std::string_view::npos && !is_condition(where) && lower_case(where) != "everywhere";
+      entries.push_back(is_name ? id_of(where, dim).append(entry.substr(colon)) : std::string(entry));
+    }
     return join(entries, ";");
   }
 
@@ -88,14 +104,17 @@ void replace_group_names(Parameters &parameters)
   for (auto &[path, value] : parameters.values)
   {
     const bool is_material = split(path, '/').back() == "Materials";
+    const bool is_complex = path == "Medium/Complex materials";
     if (file.empty() ||
-        !(is_material || contains(path, " boundaries") || path == "Survey/Boundary velocities") ||
+        !(is_material || is_complex || contains(path, " boundaries") ||
+          path == "Survey/Boundary velocities") ||
         is_open(value) || lower_case(value) == "none")
       continue;
     try
     {
       names.has_met_a_name = false;
-      const std::string numbered = is_material ? names.in_map(value, dim)
+      const std::string numbered = is_complex    ? names.in_complex_materials(value)
+                                   : is_material ? names.in_map(value, dim)
                                    : contains(path, "Impedance") || contains(path, "velocities")
                                        ? names.in_map(value, dim - 1)
                                        : names.in_list(value, dim - 1);

@@ -3,6 +3,7 @@
 #include "agreement.h"
 
 #include <lsweeps/api/simulation.h>
+#include <lsweeps/medium/complex_materials.h>
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/planning/companion.h>
 #include <lsweeps/planning/soft_gas.h>
@@ -12,21 +13,20 @@ namespace lsweeps
 {
 struct Simulation::Implementation
 {
-  Implementation(const Settings &given, MPI_Comm parent, std::ostream *stream)
-      : comm(parent), log(comm.is_root() ? stream : nullptr), settings(agreed(given, comm)),
-        shared_model(std::make_shared<MediumAndMesh>(settings, comm, log)),
-        soft_gas(SoftGas::of(settings, *shared_model, comm))
-  {
-  }
+  Implementation(const Settings &given, MPI_Comm parent, std::ostream *stream);
   Implementation(const Implementation &whole, MPI_Comm part, std::ostream *stream)
       : comm(part), log(comm.is_root() ? stream : nullptr), settings(whole.settings),
-        shared_model(whole.shared_model), soft_gas(whole.soft_gas)
+        materials(whole.materials), shared_model(whole.shared_model), soft_gas(whole.soft_gas)
   {
   }
 
   Communicator comm;
   Log log;
   Settings settings;
+  /// The complex materials, or null if there are none. `model` is then only the medium round them, and each
+  /// frequency has a simulation of its own, which lives as long as its plans do.
+  std::shared_ptr<ComplexMaterials> materials;
+  std::map<double, std::weak_ptr<Implementation>> by_frequency;
   std::shared_ptr<MediumAndMesh> shared_model;
   MediumAndMesh &model = *shared_model;
   /// The version of the model that plans take where it serves, or null.
@@ -46,6 +46,9 @@ struct Plan::Implementation
   /// Problem::set_medium(). If it is null, that is `simulation`.
   std::shared_ptr<Simulation::Implementation> shaping = {};
 };
+
+/// Throws an InputError if `settings` have a damped frequency, and `medium` a complex speed or density.
+void check_undamped(const Settings &settings, const MediumSettings &medium);
 
 /// Returns a Plan made of `accuracy` and, if the settings ask for an error estimate, its companion. The call
 /// is collective.

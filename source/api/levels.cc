@@ -9,6 +9,8 @@ LevelMeter::LevelMeter(const Simulation &simulation, const Survey &survey,
                        std::optional<double> reference_pressure)
     : simulation(simulation), components(survey.components), at_receivers(simulation.fluids(survey.receivers))
 {
+  require(!simulation.implementation->materials,
+          "Medium/Complex materials: a LevelMeter needs the Simulation::at() one of the frequencies.");
   std::vector<Point> points;
   for (const Source &source : survey.sources)
   {
@@ -40,7 +42,7 @@ double LevelMeter::pressure_at_one_metre(int source, double frequency, double da
   const double green = settings.dimension == 3 || settings.geometry != Geometry::cartesian ? 1 / (4 * pi)
                        : k > 0 ? std::hypot(std::cyl_bessel_j(0, k), std::cyl_neumann(0, k)) / 4
                                : std::nan("");
-  return there.is_solid ? std::nan("") : strengths[source] * there.density * green;
+  return there.is_solid || there.is_complex ? std::nan("") : strengths[source] * there.density * green;
 }
 
 Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, double frequency,
@@ -50,8 +52,9 @@ Level LevelMeter::operator()(Complex value, int source, std::size_t receiver, do
     return {none, none, none, none, none};
   const LossLaw law = simulation.implementation->model.medium.law_at({2 * pi * frequency, damping});
   const Fluid &here = at_receivers.at(receiver);
-  // A solid's pressure tells nothing of the power in its shear.
-  const Complex s = law.factor(here.wave_speed, here.loss) / (here.is_solid ? std::nan("") : here.wave_speed);
+  // The pressure tells nothing of the power in a solid's shear, or in the flow through a porous material.
+  const Complex s = law.factor(here.wave_speed, here.loss) /
+                    (here.is_solid || here.is_complex ? std::nan("") : here.wave_speed);
   const double amplitude = std::abs(value);
   return {amplitude, 20 * std::log10(amplitude / std::sqrt(2.) / reference),
           -20 * std::log10(amplitude / pressure_at_one_metre(source, frequency, damping)),

@@ -70,7 +70,8 @@ void Problem::Implementation::solve(const Survey &survey, const IterationMonitor
 Problem::Problem(const Settings &settings, double frequency, MPI_Comm comm, int expected_sources,
                  std::ostream *log)
 {
-  const Simulation simulation(settings, comm, log);
+  check_undamped(settings, settings.medium);
+  const Simulation simulation = Simulation(settings, comm, log).at(frequency);
   Simulation::Implementation &shared = *simulation.implementation;
   agreed(frequency, "the frequency", shared.comm);
   agreed(expected_sources, "the expected sources", shared.comm);
@@ -172,8 +173,9 @@ bool Problem::gains_without_fields(Survey survey) const
 
 bool Problem::suits(const Simulation &other) const
 {
+  const Simulation there = other.at(implementation->plan.frequency());
   const AccuracyPlan &plan = implementation->checked.solver.plan();
-  const MediumAndMesh &next = other.implementation->model;
+  const MediumAndMesh &next = there.implementation->model;
   return &next.equation == &plan.model().equation &&
          has_components_for(plan.run().mesh, plan.model().medium, next.medium) &&
          (next.medium.solids() == nullptr || next.medium.solids()->is_like(*plan.model().medium.solids()));
@@ -182,20 +184,21 @@ bool Problem::suits(const Simulation &other) const
 void Problem::set_medium(const Simulation &other)
 {
   Implementation &own = *implementation;
+  const Simulation there = other.at(own.plan.frequency());
   const Simulation::Implementation &first = own.shared();
   const Box &domain = first.model.medium.domain();
-  require(other.domain().lower == domain.lower && other.domain().upper == domain.upper &&
-              other.implementation->settings.domain.mesh_file == first.settings.domain.mesh_file,
+  require(there.domain().lower == domain.lower && there.domain().upper == domain.upper &&
+              there.implementation->settings.domain.mesh_file == first.settings.domain.mesh_file,
           text("Domain: the mesh is of ", box_text(domain, first.settings.dimension),
                ", and another medium needs the same domain and Mesh file."));
-  const DomainSettings &ground = other.implementation->settings.domain;
+  const DomainSettings &ground = there.implementation->settings.domain;
   require(ground.surface == first.settings.domain.surface &&
               ground.interfaces == first.settings.domain.interfaces,
           "Domain: the mesh follows the Surface and the Interfaces, so another medium needs the same.");
-  require(&other.implementation->model.equation == &first.model.equation,
+  require(&there.implementation->model.equation == &first.model.equation,
           text("Medium: the problem is of the ", first.model.equation.name(),
                " equation, and another medium needs the same."));
-  require(suits(other),
+  require(suits(there),
           first.model.medium.solids() != nullptr
               ? "Medium/Shear speed: the mesh was made for other contacts between fluid and solid. Make a "
                 "new Problem."
@@ -203,7 +206,7 @@ void Problem::set_medium(const Simulation &other)
                 "Delta. Make a new Problem.");
   own.follow_plan();
   // The solver refers to the medium before until it has the new one.
-  const auto before = std::exchange(own.present, other.implementation);
+  const auto before = std::exchange(own.present, there.implementation);
   own.checked.may_refine = own.use == MeshUse::adaptive;
   own.checked.set_medium(own.model());
   own.checked.solver.built();

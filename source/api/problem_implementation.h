@@ -38,5 +38,6 @@ struct Problem::Implementation
   /// cells whose overshoots are limited.
   bool has_warned_of_limit = false;
   bool has_told_caveat = false;
+  bool has_told_of_transducers = false;
 };
 } // namespace lsweeps

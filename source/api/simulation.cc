@@ -9,11 +9,44 @@ namespace lsweeps
 {
 namespace
 {
-Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implementation> &simulation,
-             double frequency, const Survey &survey, const Settings &settings)
+std::shared_ptr<ComplexMaterials> complex_materials_of(const Settings &settings, const Communicator &comm,
+                                                       const Log &log)
 {
-  const Communicator &comm = simulation->comm;
-  agreed(settings, comm);
+  if (settings.medium.complex_materials.empty())
+    return nullptr;
+  check_settings(settings);
+  // This refuses the properties that do not go with them.
+  equation_for(settings.medium);
+  return std::make_shared<ComplexMaterials>(
+      settings.medium, !settings.domain.mesh_file.empty() || !settings.domain.interfaces.empty(),
+      settings.dimension, comm, log);
+}
+
+Settings with_medium(Settings settings, MediumSettings medium)
+{
+  settings.medium = std::move(medium);
+  return settings;
+}
+
+/// Returns the numbers of the groups of a mesh file's cells, or of the ground's layers.
+std::vector<GroupId> material_numbers(const MediumAndMesh &model)
+{
+  std::vector<GroupId> numbers;
+  if (model.mesh)
+    for (const auto &[material, groups] : model.mesh->groups_of)
+      numbers.insert(numbers.end(), groups.begin(), groups.end());
+  for (int layer = 1; model.medium.ground() != nullptr && layer <= model.medium.ground()->layers(); ++layer)
+    numbers.push_back(layer);
+  sort_unique(numbers);
+  return numbers;
+}
+
+Plan plan_on(const Machine &machine, const Simulation &whole, double frequency, const Survey &survey,
+             const Settings &settings)
+{
+  const Communicator &comm = whole.implementation->comm;
+  check_undamped(agreed(settings, comm), whole.implementation->settings.medium);
+  const std::shared_ptr<Simulation::Implementation> simulation = whole.at(frequency).implementation;
   check_survey(agreed(survey, comm), simulation->settings.dimension, simulation->settings.geometry);
   check_features(simulation->model.equation, settings);
   check_features(simulation->model.equation, survey);
@@ -26,6 +59,24 @@ Plan plan_on(const Machine &machine, const std::shared_ptr<Simulation::Implement
   return first_plan(simulation, {settings, model, frequency, outline, machine});
 }
 } // namespace
+
+Simulation::Implementation::Implementation(const Settings &given, MPI_Comm parent, std::ostream *stream)
+    : comm(parent), log(comm.is_root() ? stream : nullptr), settings(agreed(given, comm)),
+      materials(complex_materials_of(settings, comm, log)),
+      shared_model(std::make_shared<MediumAndMesh>(
+          materials ? with_medium(settings, materials->host()) : settings, comm, log)),
+      soft_gas(materials ? nullptr : SoftGas::of(settings, *shared_model, comm))
+{
+  if (materials)
+    materials->check_places(model.medium, material_numbers(model));
+}
+
+void check_undamped(const Settings &settings, const MediumSettings &medium)
+{
+  require(settings.damping == 0 || !is_complex(medium),
+          "Survey: time traces and a Damping do not go with a complex speed or density, whose values hold at "
+          "real frequencies. Give the loss as a Quality factor or an Attenuation.");
+}
 
 Plan first_plan(std::shared_ptr<Simulation::Implementation> simulation, AccuracyPlan accuracy)
 {
@@ -106,6 +157,25 @@ Simulation::Simulation(const Settings &settings, MPI_Comm comm, std::ostream *lo
 Simulation::Simulation(const Simulation &whole, MPI_Comm part, std::ostream *log)
     : implementation(std::make_shared<Implementation>(*whole.implementation, part, log))
 {
+}
+
+Simulation Simulation::at(double frequency) const
+{
+  Implementation &own = *implementation;
+  Simulation result = *this;
+  if (!own.materials)
+    return result;
+  require(agreed(frequency, "the frequency", own.comm) > 0 && frequency < infinity,
+          text("Survey/Frequencies: ", frequency, " is not a positive frequency."));
+  result.implementation = own.by_frequency[frequency].lock();
+  if (!own.comm.any(!result.implementation))
+    return result;
+  // What the files hold has been logged with the medium round the materials.
+  result.implementation = std::make_shared<Implementation>(
+      with_medium(own.settings, own.materials->at(frequency, own.log)), own.comm.handle(), nullptr);
+  result.implementation->log = own.log;
+  own.by_frequency[frequency] = result.implementation;
+  return result;
 }
 
 const Box &Simulation::domain() const
@@ -197,8 +267,15 @@ std::vector<Fluid> Simulation::fluids(std::vector<Point> points) const
         {
           const GroupId material =
               finder ? model.mesh->cells[finder->nearest(point)].group : model.medium.layer_at(point);
-          result.emplace_back(model.medium.fluid(point, material)).is_solid =
-              model.medium.solids() != nullptr && model.medium.solids()->holds(point, material);
+          Fluid &fluid = result.emplace_back(model.medium.fluid(point, material));
+          fluid.is_solid = model.medium.solids() != nullptr && model.medium.solids()->holds(point, material);
+          for (const MediumProperty which : {MediumProperty::speed_phase, MediumProperty::density_phase})
+            if (const std::optional<std::size_t> place = model.medium.place_of(which))
+            {
+              const Property &phase = *model.medium.properties()[*place];
+              fluid.is_complex = fluid.is_complex || (phase.has_value_for(material) &&
+                                                      phase.value(domain().nearest(point), material) != 0);
+            }
         }
         model.medium.unload();
       });
@@ -226,7 +303,7 @@ Plan Simulation::plan(double frequency, const Survey &survey) const
 
 Plan Simulation::plan(double frequency, const Survey &survey, const Settings &settings) const
 {
-  return plan_on(Machine(implementation->comm), implementation, frequency, survey, settings);
+  return plan_on(Machine(implementation->comm), *this, frequency, survey, settings);
 }
 
 Plan Simulation::plan(double frequency, const Survey &survey, const Settings &settings,
@@ -242,7 +319,7 @@ Plan Simulation::plan(double frequency, const Survey &survey, const Settings &se
   machine.ranks_per_node = std::min(cluster.ranks, cluster.ranks_per_node);
   machine.cores_per_rank = cluster.cores_per_rank;
   machine.memory = cluster.ranks * implementation->comm.min(cluster.memory_per_rank);
-  return plan_on(machine, implementation, frequency, survey, settings);
+  return plan_on(machine, *this, frequency, survey, settings);
 }
 
 void Simulation::check_memory(const Plan &plan) const

@@ -4,6 +4,7 @@
 #include "problem_implementation.h"
 
 #include <lsweeps/base/complex_vector.h>
+#include <lsweeps/base/threads.h>
 #include <lsweeps/planning/checks.h>
 
 #include <utility>
@@ -31,6 +32,18 @@ Lattice usual_lattice(const MediumAndMesh &model, const MeshPlan &mesh)
     lattice.spacing[axis] = mesh.domain.extent(axis) / (lattice.shape[axis] - 1);
   }
   return lattice;
+}
+
+/// In 3D the mesh is not refined for a transducer, so the field's kink spoils the cells that it cuts.
+std::vector<std::pair<Sheet, double>> unresolved_transducers(const Source &source, const MeshPlan &mesh,
+                                                             const Medium &medium)
+{
+  std::vector<std::pair<Sheet, double>> sheets;
+  for (const Transducer &own :
+       mesh.dim == 3 ? Span<const Transducer>(source.transducers) : Span<const Transducer>())
+    sheets.emplace_back(Sheet(own, mesh.dim, mesh.geometry),
+                        mesh.waves.cell_size_for(medium.speeds().minima.value(own.position)));
+  return sheets;
 }
 
 Solution solution_of(Readings readings, const SolvedBatch &batch, int i, const Source &source,
@@ -84,9 +97,24 @@ void Problem::solve_survey(const Survey &survey, const Observer &observer)
                     solver.mesh().refinement.corrects_near_fields && norm.judges_field(source);
                 const std::unique_ptr<NearCorrection> correction =
                     is_corrected ? solver.sampler().near_correction(source) : nullptr;
-                const Field::Implementation field{batch.field(i), *samplers,
-                                                  usual_lattice(own.present->model, solver.mesh()),
-                                                  own.plan.frequency(), correction.get()};
+                const ThreadScope threads(solver.threads());
+                const std::unique_ptr<NearCorrection> of_transducers =
+                    survey.wants_fields ? solver.sampler().transducer_correction(source) : nullptr;
+                Field::Implementation field{batch.field(i), *samplers,
+                                            usual_lattice(own.present->model, solver.mesh()),
+                                            own.plan.frequency()};
+                for (NearCorrection *own_correction : {correction.get(), of_transducers.get()})
+                  if (own_correction != nullptr)
+                    field.corrections.push_back(own_correction);
+                if (!of_transducers)
+                  field.unresolved = unresolved_transducers(source, solver.mesh(), solver.medium());
+                if (survey.wants_fields && !field.unresolved.empty() &&
+                    !std::exchange(own.has_told_of_transducers, true))
+                  own.shared().log.warn(
+                      "within ", rounded(field.unresolved[0].second),
+                      " m of a transducer the whole field is not resolved, and may be far less accurate than "
+                      "elsewhere. NIfTI files and Python's exposure() hold NaN there. Only an isotropic "
+                      "fluid in an open box, whose mesh has no hanging nodes, is corrected for that.");
                 observer.solved(first + i, std::move(solution), Field(field));
               }
               solver.times["output"] += watch.seconds();

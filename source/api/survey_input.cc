@@ -61,6 +61,7 @@ SurveyTable read_list(const std::string &noun, const std::vector<std::vector<dou
   comm.broadcast(table.directions);
   comm.broadcast(table.diameters);
   comm.broadcast(table.hole_diameters);
+  comm.broadcast(table.targets);
   comm.broadcast(shots);
   const std::vector<std::string_view> labels = words(shots, "\n");
   table.shots.assign(labels.begin(), labels.end());
@@ -193,6 +194,7 @@ Source merged(const std::vector<Source> &sources)
   {
     all.points.insert(all.points.end(), source.points.begin(), source.points.end());
     all.firings.insert(all.firings.end(), source.firings.begin(), source.firings.end());
+    all.aim = all.transducers.empty() || all.aim == source.aim ? source.aim : std::nullopt;
     all.transducers.insert(all.transducers.end(), source.transducers.begin(), source.transducers.end());
   }
   return all;
@@ -246,14 +248,17 @@ Quantities quantities_of(const Job &job)
   return job.output.quantities.value_or(
       job.survey.wavelet.empty()
           ? Quantities{has_levels, !job.survey.plane_waves.empty(),
-                       has_transducer || !job.output.focus_region.empty() || !job.output.focus_mask.empty()}
+                       (has_transducer && job.survey.transducer.role != TransducerRole::receive) ||
+                           !job.output.focus_region.empty() || !job.output.focus_mask.empty()}
           : Quantities());
 }
 
 void confine_survey(Survey &survey, const Job &job, const Box &given, std::ostream *log)
 {
   check_geometry(job.settings.geometry, survey);
-  confine_transducers(survey, job.settings, given, log);
+  // Its warnings are of what a transducer radiates.
+  confine_transducers(survey, job.settings, given,
+                      job.survey.transducer.role == TransducerRole::receive ? nullptr : log);
   // The plane of an axisymmetric problem goes on beyond the axis.
   Box domain = given;
   if (job.settings.geometry == Geometry::axisymmetric)
@@ -318,6 +323,9 @@ Survey read_survey(const Job &job, const Box &domain, MPI_Comm comm, std::ostrea
                      {TableRequest::Role::sources, elements.columns, domain, true}, ranks, lines),
            dim))
     sources.push_back(std::move(source));
+  if (!sources.empty() && sources.back().aim && !elements.focus.empty() &&
+      elements.steering == Steering::straight)
+    lines.warn(focus_beside_target);
   if (settings.simultaneous && !sources.empty())
     sources = {merged(sources)};
   const auto next = [&]() -> Source &

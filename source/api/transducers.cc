@@ -27,7 +27,8 @@ std::vector<Source> transducer_sources(const TransducerSettings &settings, Surve
   {
     require(
         !settings.diameter && !settings.radius_of_curvature && settings.file.empty() &&
-            settings.position.empty() && settings.direction.empty() && settings.focus.empty(),
+            settings.position.empty() && settings.direction.empty() && settings.focus.empty() &&
+            settings.role == TransducerRole::send,
         "Survey/Transducer/Shape: the transducer has other parameters, but no Shape. Give bowl or piston.");
     return {};
   }
@@ -57,7 +58,14 @@ std::vector<Source> transducer_sources(const TransducerSettings &settings, Surve
     const std::size_t shot =
         shots.try_emplace(table.shots.empty() ? "" : table.shots[row], shots.size()).first->second;
     sources.resize(shots.size());
-    sources[shot].transducers.push_back(element);
+    Source &source = sources[shot];
+    if (!table.targets.empty())
+    {
+      require(source.aim.value_or(table.targets[row]) == table.targets[row],
+              "Survey/Transducer/File: elements that fire together must have the same target.");
+      source.aim = table.targets[row];
+    }
+    source.transducers.push_back(element);
   }
   return sources;
 }

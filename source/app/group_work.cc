@@ -93,12 +93,13 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
   if (!kept)
     kept.emplace(frequency, Problem(plan));
   Problem &problem = kept->second;
-  Survey part = survey;
+  const Survey whole = receiving ? receiving->with_points(survey) : survey;
+  Survey part = whole;
   const auto take_sources = [&](Span<const int> numbers)
   {
     part.sources.clear();
     for (const int source : numbers)
-      part.sources.push_back(survey.sources[source]);
+      part.sources.push_back(whole.sources[source]);
   };
   take_sources(sources);
   // Only the first source may need its field, for a picture.
@@ -117,6 +118,8 @@ void GroupWork::solve(SharedPlans &plans, int frequency, const std::vector<int> 
   observer.iteration = [&](int iteration, double residual) { progress.iteration(iteration, residual); };
   const auto take = [&](int source, Solution solution)
   {
+    if (receiving)
+      receiving->average(solution);
     progress.solved(source, count(survey.sources), solution, job.settings.dimension);
     if (survey.finds_focus && !solution.focus)
       log.warn("source ", source,

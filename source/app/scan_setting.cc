@@ -13,7 +13,7 @@ void check_beside_scan(const Job &job)
   require(job.settings.dimension == 3, "Medium/CT: a scan needs Dimension = 3.");
   require(!medium.wave_speed.is_stated() && !medium.density.is_stated() &&
               !medium.quality_factor.is_stated() && !medium.attenuation.is_stated() &&
-              !medium.attenuation_exponent &&
+              !medium.attenuation_exponent && medium.complex_materials.empty() &&
               std::none_of(medium.further.begin(), medium.further.end(),
                            [](const auto &own) { return own.second.is_stated(); }),
           "Medium/CT: the scan gives all properties, so no other may be stated. Change its Mapping instead.");

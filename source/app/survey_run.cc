@@ -50,6 +50,7 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
       survey(read_survey(job, scan ? Box() : simulation.domain(), comm.handle(), &stream)),
       quantities(quantities_of(job))
 {
+  ReceivingArray::add_centres(survey, job);
   const std::vector<Point> stated_receivers = survey.receivers;
   check_steering(survey, job);
   place_in_scan();
@@ -71,12 +72,16 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
     steer(survey, simulation, job);
   else
     aim_array(survey, job);
-  if (survey.wants_fields && job.settings.dimension == 3 &&
-      job.survey.transducer.shape != TransducerShape::none)
-    log.line("Note: ", field_near_transducers);
+  const std::vector<Transducer> listening = ReceivingArray::take_elements(survey, job);
   plan_traces();
+  if (!listening.empty())
+  {
+    receiving.emplace(listening, job, simulation);
+    log.line("Transducer: its ", listening.size(), " elements are the receivers from number ",
+             survey.receivers.size() - listening.size(), " on");
+  }
   if (quantities.levels)
-    meter.emplace(simulation, survey, job.output.reference_pressure);
+    meter.emplace(at_first_frequency(), survey, job.output.reference_pressure);
   // The files of a 2.5D run state y too, unless it is zero throughout.
   const bool states_y = job.settings.geometry == Geometry::two_and_a_half && leaves_plane(survey);
   results = {states_y ? 3 : job.settings.dimension,
@@ -140,7 +145,7 @@ std::string SurveyRun::focus_array()
   const Survey stated = scan ? Placement{scan->placement.to_scanner.inverse(), {}}.in_frame(survey) : survey;
   const auto array = std::find_if(stated.sources.begin(), stated.sources.end(),
                                   [](const Source &source) { return !source.transducers.empty(); });
-  return element_table(array->transducers, job.settings.dimension, job.survey.transducer.velocity);
+  return element_table(*array, job.settings.dimension, job.survey.transducer.velocity);
 }
 
 void SurveyRun::plan_traces()
@@ -192,13 +197,18 @@ void SurveyRun::draw() const
       return log.line("Picture: ", file.string());
     }
     for (const std::filesystem::path &file :
-         draw_model(simulation, job.settings.dimension, survey, comm, job.output.directory))
+         draw_model(at_first_frequency(), job.settings.dimension, survey, comm, job.output.directory))
       log.line("Picture: ", std::filesystem::absolute(file).string());
   }
   catch (const RunError &error)
   {
     log.warn("the model is not drawn: ", error.what());
   }
+}
+
+Simulation SurveyRun::at_first_frequency() const
+{
+  return job.survey.wavelet.empty() ? simulation.at(job.survey.frequencies.at(0)) : simulation;
 }
 
 Settings SurveyRun::settings_at(int frequency) const
@@ -236,8 +246,8 @@ void SurveyRun::form_groups(const Cluster &cluster)
 
 Plan SurveyRun::plan(const Simulation &of_group, int frequency, int groups, const Cluster &part) const
 {
-  return of_group.plan(job.survey.frequencies[frequency], survey, for_one_of(groups, settings_at(frequency)),
-                       part);
+  return of_group.plan(job.survey.frequencies[frequency], receiving ? receiving->with_points(survey) : survey,
+                       for_one_of(groups, settings_at(frequency)), part);
 }
 
 void SurveyRun::dry_run(const Cluster &cluster)
@@ -387,6 +397,7 @@ std::optional<std::string> SurveyRun::run(bool resume)
                    of_group,
                    scan,
                    survey,
+                   receiving,
                    group,
                    own_log,
                    dispatcher,

@@ -61,9 +61,7 @@ Sampler::monopoles_of_transducers(const Source &source) const
       for (const Sheet::Patch &patch : resolved_patches(sheet, system, locator))
       {
         points.push_back(patch.position);
-        weights.push_back(Complex(0, -2) * omega * transducer.velocity *
-                          std::exp(Complex(0, transducer.delay) * omega) * patch.area *
-                          std::cos(order * patch.azimuth));
+        weights.push_back(strength_of(transducer, omega) * patch.area * std::cos(order * patch.azimuth));
       }
   return {locate_or_refuse(locator, points, system.element.dim, "transducer's point"), weights};
 }

@@ -366,9 +366,10 @@ void PointTable::read_elements(const Table &table, int dim)
     const ColumnTitle &title = table.titles[column];
     const std::string name = join(title.words, "");
     const std::string stem = name.substr(0, name.size() - 1);
-    const bool is_direction =
-        (stem == "n" || stem == "normal" || stem == "direction") && contains("xyz", name.substr(stem.size()));
-    if (!is_direction && name != "diameter" && name != "width" && name != "holediameter")
+    const bool has_axis = !name.empty() && contains("xyz", name.substr(stem.size()));
+    const bool is_direction = has_axis && (stem == "n" || stem == "normal" || stem == "direction");
+    const bool is_target = has_axis && stem == "target";
+    if (!is_direction && !is_target && name != "diameter" && name != "width" && name != "holediameter")
     {
       if (contains(name, "radius") || contains(name, "velocity") || contains(name, "direction") ||
           contains(name, "diameter"))
@@ -378,15 +379,19 @@ void PointTable::read_elements(const Table &table, int dim)
     table.check_title(column);
     description += text(", ", join(title.words, " "), " from column ", column + 1);
     std::vector<double> values = table.column(column);
-    directions.resize(is_direction ? points.size() : directions.size());
+    for (double &value : values)
+      value *= is_direction ? 1 : metres_of(title, table);
+    if (!is_direction && !is_target)
+    {
+      (name == "holediameter" ? hole_diameters : diameters) = values;
+      continue;
+    }
+    std::vector<Point> &vectors = is_direction ? directions : targets;
+    vectors.resize(points.size());
     // In 2D, y is the depth too.
     for (std::size_t row = 0; row < values.size(); ++row)
-      if (is_direction && values[row] != 0)
-        directions[row][std::min(name.back() - 'x', dim - 1)] = values[row];
-      else if (!is_direction)
-        values[row] *= metres_of(title, table);
-    if (!is_direction)
-      (name == "holediameter" ? hole_diameters : diameters) = values;
+      if (values[row] != 0)
+        vectors[row][std::min(name.back() - 'x', dim - 1)] = values[row];
   }
 }
 } // namespace lsweeps

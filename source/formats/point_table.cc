@@ -350,6 +350,7 @@ PointTable::PointTable(const std::string &path, int dim, const TableRequest &req
 
   const bool adds_y = dim == 2 && request.may_have_y && has_three_coordinates(*table, request, stated);
   dim = adds_y ? 3 : dim;
+  has_y = dim == 3;
   const ColumnFinder found(*table, dim, request, stated, warnings);
   Point metres{1, 1, 1};
   for (int axis = 0; axis < dim; ++axis)

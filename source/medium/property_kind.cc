@@ -63,6 +63,37 @@ PropertyKind PropertyKind::attenuation()
   return kind;
 }
 
+std::vector<PropertyKind::Unit> PropertyKind::angle_units()
+{
+  return {{"degrees"}, {"degree"}, {"deg"}, {"radians", 180 / pi}, {"radian", 180 / pi}, {"rad", 180 / pi}};
+}
+
+PropertyKind PropertyKind::speed_phase()
+{
+  return {"Medium/Speed phase",
+          "phase of the speed",
+          "speed_phase | phase value values model data",
+          angle_units(),
+          0,
+          0,
+          Signed{-90, 90, 180 / pi},
+          "arg c of a complex speed, whose modulus is the Wave speed. It is negative where waves decay, and "
+          "zero where it is not given."};
+}
+
+PropertyKind PropertyKind::density_phase()
+{
+  return {"Medium/Density phase",
+          "phase of the density",
+          "density_phase | phase value values model data",
+          angle_units(),
+          0,
+          0,
+          Signed{-180, 180, 180 / pi},
+          "arg rho of a complex density, whose modulus is the Density. It is positive where the flow is "
+          "damped, and zero where it is not given."};
+}
+
 std::optional<PropertyKind::Unit> PropertyKind::unit(std::string_view spelling) const
 {
   const std::string plain = plain_unit(spelling);
@@ -70,6 +101,12 @@ std::optional<PropertyKind::Unit> PropertyKind::unit(std::string_view spelling) 
     if (plain.empty() || plain == plain_unit(known.name))
       return known;
   return std::nullopt;
+}
+
+std::optional<double> PropertyKind::factor_of(std::string_view spelling) const
+{
+  const std::optional<Unit> known = unit(spelling);
+  return known && known->exponent == 1 ? std::optional(known->factor) : std::nullopt;
 }
 
 double PropertyKind::to_si(double value, const Unit &given) const

@@ -1,4 +1,5 @@
 #include <lsweeps/api/exposure.h>
+#include <lsweeps/base/components.h>
 #include <lsweeps/base/tensor.h>
 #include <lsweeps/base/whole_file.h>
 #include <lsweeps/output/curves.h>
@@ -42,6 +43,33 @@ std::optional<int> axis_of_line(const std::vector<Point> &receivers)
   }
   return std::nullopt;
 }
+
+/// The particle velocities that one solve has recorded, by position. They are NaN along any other axis.
+using Velocities = std::map<Point, std::array<Complex, 3>>;
+
+Velocities velocities_in(const Results &results, int source, const std::vector<Complex> &values)
+{
+  const double none = std::nan("");
+  Velocities found;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    if (const std::size_t receiver = results.receiver_number(source, i);
+        is_velocity(results.components[receiver]) &&
+        axis_of(results.components[receiver], results.dim) < results.dim)
+      found.try_emplace(results.receivers[receiver], std::array<Complex, 3>{none, none, none})
+          .first->second[axis_of(results.components[receiver], results.dim)] = values[i];
+  return found;
+}
+
+/// Returns the cells of the flux Re(p conj(v)) / 2 along each axis, and of its size.
+std::string flux_cells(Complex pressure, const Point &position, const Velocities &velocities, int dim)
+{
+  const auto found = velocities.find(position);
+  Point flux{};
+  for (int axis = 0; axis < dim; ++axis)
+    flux[axis] =
+        found == velocities.end() ? std::nan("") : (pressure * std::conj(found->second[axis])).real() / 2;
+  return csv_cells(flux, dim) + csv_cells(std::vector{length(flux)});
+}
 } // namespace
 
 void write_levels(const Results &results, const SolutionSpool &spool, const LevelMeter &meter, bool draws,
@@ -58,14 +86,17 @@ void write_levels(const Results &results, const SolutionSpool &spool, const Leve
   std::map<std::pair<int, std::size_t>, std::size_t> curves;
   bool has_losses = !is_response;
 
+  const bool has_flux = std::any_of(results.components.begin(), results.components.end(), is_velocity);
   WholeFile file(directory / "levels.csv");
   file.write("frequency,source,receiver" + axis_titles("", results.dim) +
-             ",amplitude,phase,level,transmission_loss,intensity,absorbed_power\n");
+             ",amplitude,phase,level,transmission_loss,intensity,absorbed_power" +
+             (has_flux ? axis_titles("flux_", results.dim) + ",flux\n" : "\n"));
   for (std::size_t f = 0; f < results.runs.size(); ++f)
     for (const auto &[source, solve] : results.runs[f].solves)
     {
       const double frequency = results.runs[f].frequency;
       const std::vector<Complex> values = spool.get(solve, 0);
+      const Velocities velocities = has_flux ? velocities_in(results, source, values) : Velocities();
       for (std::size_t i = 0; i < values.size(); ++i)
       {
         const std::size_t receiver = results.receiver_number(source, i);
@@ -76,6 +107,9 @@ void write_levels(const Results &results, const SolutionSpool &spool, const Leve
                         csv_cells(results.receivers[receiver], results.dim),
                         csv_cells({at.amplitude, std::arg(values[i]), at.level, at.transmission_loss,
                                    at.intensity, at.absorbed_power}),
+                        has_flux ? flux_cells(meter.is_in_solid(receiver) ? std::nan("") : values[i],
+                                              results.receivers[receiver], velocities, results.dim)
+                                 : "",
                         "\n"));
         const std::pair key(source, is_response ? receiver : f);
         if (draws && curves.size() < Plot::most_curves && curves.try_emplace(key, curves.size()).second)

@@ -116,6 +116,34 @@ void parse_interfaces(std::string_view value, Job &job)
     interfaces = {std::string(value)};
 }
 
+void parse_complex_materials(std::string_view value, Job &job)
+{
+  std::vector<ComplexMaterial> &all = job.settings.medium.complex_materials;
+  for (const std::string_view entry : words(value, ";"))
+  {
+    if (trim(entry).empty())
+      continue;
+    const std::size_t colon = entry.find(':');
+    require(colon != std::string_view::npos,
+            excerpt(trim(entry)) + " is not of the form 'where: law', as 'z > 0.9: miki(10000)' is.");
+    const std::string_view where = trim(entry.substr(0, colon));
+    ComplexMaterial material{{}, {}, std::string(trim(entry.substr(colon + 1)))};
+    if (is_condition(where))
+      material.region = where;
+    else if (lower_case(where) != "everywhere")
+    {
+      require(parse_number(where).has_value(),
+              excerpt(where) +
+                  " is no material's number, no condition such as z > 0.9, and not 'everywhere'.");
+      parse(where, material.number.emplace());
+      require(std::none_of(all.begin(), all.end(),
+                           [&](const ComplexMaterial &other) { return other.number == material.number; }),
+              text("id ", where, " is given twice."));
+    }
+    all.push_back(std::move(material));
+  }
+}
+
 void add_property(std::vector<Parameter> &table, const std::string &name,
                   const std::function<PropertySettings &(MediumSettings &)> &property,
                   const std::string &meaning, const std::string &units)
@@ -221,6 +249,16 @@ void add_medium(std::vector<Parameter> &table)
        Kind::plain, [](std::string_view value, Job &job) {
          parse(lower_case(value) == "none" ? "0" : value, job.settings.medium.soft_below);
        }});
+  table.push_back({"Medium/Complex materials", "",
+                   "Absorbers and porous layers, whose complex speed and density depend on the frequency, as "
+                   "'where: law; where: law'. "
+                   "Where is a material's number or name, a condition such as z > 0.9, or everywhere. The "
+                   "law is miki(sigma), delany-bazley(sigma) or "
+                   "jca(sigma, porosity, tortuosity, viscous length, thermal length), for a flow resistivity "
+                   "sigma; or 'Re c, Im c, Re rho, Im rho' as "
+                   "numbers or formulas in f; or a file with a table of the frequency and those four. A loss "
+                   "has Im c < 0 and Im rho > 0.",
+                   Kind::with_paths, parse_complex_materials});
   add_property(table, "Wave speed", std::mem_fn(&M::wave_speed), "The speed c.",
                "By default the file's own, or else m/s. Also km/s, ft/s, kft/s, cm/s, mm/us; s/m, s/km, "
                "us/m, us/ft; s^2/m^2, s^2/km^2.");
@@ -311,6 +349,13 @@ void add_transducer(std::vector<Parameter> &table)
                      job.survey.transducer.steering =
                          Steering(parse_choice(value, {"straight", "phase conjugation", "time reversal"}));
                    }});
+  table.push_back(
+      {"Survey/Transducer/Role", "send",
+       "send, receive or both. An element that receives records the mean pressure on its surface, in a row "
+       "of its own after those of the Receivers.",
+       Kind::plain, [](std::string_view value, Job &job) {
+         job.survey.transducer.role = TransducerRole(parse_choice(value, {"send", "receive", "both"}));
+       }});
 }
 
 void add_survey(std::vector<Parameter> &table)
@@ -589,6 +634,11 @@ std::vector<Parameter> make_table()
 }
 } // namespace
 
+bool is_condition(std::string_view where)
+{
+  return where.find_first_of("<>") != std::string_view::npos;
+}
+
 bool is_ricker(std::string_view wavelet)
 {
   const std::vector<std::string_view> parts = words(wavelet, ": \t");
@@ -603,7 +653,7 @@ std::vector<std::string_view> Parameter::files_in(std::string_view value) const
   for (const std::string_view entry :
        kind == Kind::with_paths ? words(value, ";") : std::vector<std::string_view>())
     if (const std::string_view own =
-            trim(contains(path, "/Materials") ? entry.substr(entry.find(':') + 1) : entry);
+            trim(contains(lower_case(path), "materials") ? entry.substr(entry.find(':') + 1) : entry);
         looks_like_a_path(own))
       files.push_back(own);
   return files;

@@ -1,3 +1,4 @@
+#include <lsweeps/base/complex_vector.h>
 #include <lsweeps/base/components.h>
 #include <lsweeps/base/threads.h>
 #include <lsweeps/solver/azimuthal_sum.h>
@@ -11,14 +12,12 @@ namespace lsweeps
 namespace
 {
 /// Returns whether a point is clear of the transducers: a wavelength away, and from an element of an array
-/// also its diameter. A lone piston aims nowhere, and may be loudest on its own face.
+/// also its diameter.
 std::function<bool(const Point &)> clear_of_transducers(const Source &source, const MeshPlan &mesh)
 {
   const double wavelength = mesh.waves.speed_range[0] / mesh.waves.frequency();
   std::vector<std::pair<Sheet, double>> sheets;
-  const bool is_lone_piston = source.transducers.size() == 1 && !aim_of(source, mesh.dim, mesh.geometry);
-  for (const Transducer &own :
-       is_lone_piston ? Span<const Transducer>() : Span<const Transducer>(source.transducers))
+  for (const Transducer &own : source.transducers)
   {
     const bool is_element =
         source.transducers.size() > 1 && own.hole_diameter == 0 && own.shape == TransducerShape::piston;
@@ -35,6 +34,26 @@ std::function<bool(const Point &)> clear_of_transducers(const Source &source, co
   };
 }
 
+/// Returns whether a point lies where a lone piston has its natural focus: in front of it, and beyond the
+/// last null on its axis. The maxima before that null are as high. All points are allowed for any other
+/// source, and if the domain ends before the null.
+std::function<bool(const Point &)> beyond_near_field(const Source &source, const FrequencySolver &solver)
+{
+  if (source.transducers.size() == 1 && source.transducers[0].shape == TransducerShape::piston && !source.aim)
+  {
+    const Transducer &piston = source.transducers[0];
+    const Point normal = 1 / length(piston.direction) * piston.direction;
+    const double wavelength = solver.medium().wave_speed().overview().minima.value(piston.position) /
+                              solver.mesh().waves.frequency();
+    // There the rim is a wavelength further away than the centre.
+    const double null =
+        std::max(0., (std::pow(piston.diameter / 2, 2) - wavelength * wavelength) / (2 * wavelength));
+    if (solver.mesh().domain.contains(piston.position + (null + piston.diameter / 2) * normal))
+      return [=](const Point &point) { return dot(point - piston.position, normal) >= null; };
+  }
+  return [](const Point &) { return true; };
+}
+
 std::optional<Focus> focus_of(const WaveField &field, const Survey &survey, const Source &source,
                               const FrequencySolver &solver)
 {
@@ -43,9 +62,15 @@ std::optional<Focus> focus_of(const WaveField &field, const Survey &survey, cons
   if (mesh.is_axisymmetric() && needs_orders(source))
     domain.lower[0] = -domain.upper[0];
   const std::optional<Point> aim = aim_of(source, mesh.dim, mesh.geometry);
+  // A lone piston aims nowhere, so a stated region may mean its near field, or its very face.
+  const bool is_anywhere = source.transducers.size() == 1 && !aim && !survey.focus_region.empty();
   FocusSearch search{domain, domain,
-                     [&, is_clear = clear_of_transducers(source, mesh)](const Point &point)
-                     { return (!survey.focus_mask || survey.focus_mask(point)) && is_clear(point); },
+                     [&, is_clear = clear_of_transducers(source, mesh),
+                      is_beyond = beyond_near_field(source, solver)](const Point &point)
+                     {
+                       return (!survey.focus_mask || survey.focus_mask(point)) &&
+                              (is_anywhere || (is_clear(point) && is_beyond(point)));
+                     },
                      beam_direction(source, mesh.dim, mesh.geometry)};
   if (!survey.focus_region.empty())
     search.region = search.limits = survey.focus_region;
@@ -60,6 +85,18 @@ std::optional<Focus> focus_of(const WaveField &field, const Survey &survey, cons
   if (focus && aim)
     focus->shift = length(focus->position - *aim);
   return focus;
+}
+
+/// Returns, on every rank, the correction at points that Locator::locate() has found. Collective.
+std::vector<Complex> corrections_at(const std::vector<Point> &points, const std::vector<Location> &locations,
+                                    NearCorrection &correction, const Communicator &comm)
+{
+  std::vector<Complex> result(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (correction.covers(points[i], locations[i]))
+      result[i] = correction.at({points[i]}, {locations[i]})[0];
+  comm.sum_each(result);
+  return result;
 }
 } // namespace
 
@@ -145,6 +182,10 @@ Readings SolvedBatch::read(int i, const std::vector<Point> &field_points) const
                                                   : 0;
       }
     readings.field = values_at(i, field_points, locations);
+    if (const std::unique_ptr<NearCorrection> correction =
+            survey.wants_fields ? solver.sampler().transducer_correction(source) : nullptr)
+      add_scaled(readings.field, 1,
+                 corrections_at(field_points, locations, *correction, solver.system().comm));
     if (mesh.solids != nullptr)
       solver.system().comm.reduce(scales, MPI_MAX);
     for (std::size_t k = 0; k < scales.size(); ++k)

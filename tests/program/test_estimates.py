@@ -120,7 +120,7 @@ def test_the_face_of_a_piston_in_thin_cells():
     piston = lsweeps.Transducer("piston", (0.0007, 0.0004, 0), (0.3, 0.05, 1), diameter=0.005, velocity=0.04)
     found = lsweeps.focus(lsweeps.Medium("if(x > 0.001 && x < 0.0015, 1500.1, 1500)", density=1000),
                           lsweeps.Survey([], [(0, 0, 0.008)], 220e3, transducers=piston), accuracy=0.02,
-                          lower_corner=[-0.008] * 3, upper_corner=[0.008] * 3)
+                          lower_corner=[-0.008] * 3, upper_corner=[0.008] * 3, focus_region=[[-0.008] * 3, [0.008] * 3])
     assert found.amplitude[0, 0] == pytest.approx(2 * 1000 * 1500 * 0.04 * np.sin(np.pi * 220e3 / 1500 * 0.0025), rel=0.03)
 
 

@@ -87,7 +87,8 @@ def test_only_the_list_of_equations_includes_an_equation():
              for path in top.rglob("*.*") for equation in re.findall(r"#include .*equations/(\w+)/", path.read_text())]
     foreign = {(*parts[:2], equation) for parts, equation in named if parts[:2] != ("equations", equation)}
     assert {own for own in foreign if own[:2] != ("equations", "equation.cc")} == {
-        ("equations", "anisotropic", "acoustic"), ("equations", "elastic", "acoustic"), ("equations", "elastic", "anisotropic")}
+        ("equations", "anisotropic", "acoustic"), ("equations", "elastic", "acoustic"), ("equations", "elastic", "anisotropic"),
+        ("equations", "complex_fluid", "acoustic")}
 
 
 @pytest.mark.parametrize("header", ["settings", "domain_settings", "medium_settings", "solver_settings", "job"])

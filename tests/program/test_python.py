@@ -101,7 +101,7 @@ def test_a_public_model():
     (lambda: lsweeps.forward(MEDIUM, SURVEY, comm=1), TypeError, "mpi4py"),
     (lambda: lsweeps.Medium(np.ones((3, 4))), ValueError, "needs its spacing"),
     (lambda: lsweeps.Medium(np.ones((3, 4)), 1, density=np.ones((4, 3))), ValueError, "differ in shape"),
-    (lambda: lsweeps.Medium(np.ones((3, 4), complex), 1), ValueError, "complex"),
+    (lambda: lsweeps.Medium(1500, 1, quality=np.ones((3, 4), complex)), ValueError, "complex"),
     (lambda: lsweeps.Survey([(1, 1)], weights=[1, 2]), ValueError, "weights"),
     (lambda: lsweeps.misfit(MEDIUM, SURVEY, np.zeros((2, 3, 2))), ValueError, r"\(2, 2, 3\)"),
     (lambda: lsweeps.misfit(MEDIUM, SURVEY, np.full((2, 2, 3), np.nan)), ValueError, "not finite"),

@@ -33,5 +33,5 @@ std::vector<Complex> reversed_weights(const std::vector<Complex> &heard, Steerin
 
 /// Returns the rows of a table of elements that Survey/Transducer/File reads back. An element's amplitude and
 /// phase are those of its velocity over `unit_velocity`.
-std::string element_table(const std::vector<Transducer> &elements, int dimension, Complex unit_velocity);
+std::string element_table(const Source &array, int dimension, Complex unit_velocity);
 } // namespace lsweeps

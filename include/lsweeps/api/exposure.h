@@ -6,13 +6,8 @@
 
 namespace lsweeps
 {
-/// The caveat of a whole field that transducers make in 3D, where the mesh is not refined for their surfaces.
-inline constexpr const char *field_near_transducers =
-    "within about 1.5 wavelengths of a transducer, the field may be off by several times its estimated "
-    "error.";
-
 /// What a solve's field does at each of some voxels, with the first index fastest. Only the first rank has
-/// the values. They are zero outside the domain.
+/// the values. They are zero outside the domain, and NaN where Field::is_unresolved_at() holds.
 struct Exposure
 {
   /// The complex pressure p, in Pa.
@@ -34,6 +29,9 @@ Focus with_intensities(Focus focus, const Field &field, const Simulation &simula
 /// `frequency` in Hz. It is not derated, since the medium's own loss has acted on the amplitude.
 double mechanical_index(double amplitude, double frequency);
 
-/// Returns the voxels of the simulation's first NIfTI model, or else the field's usual lattice.
+/// Returns the voxels of the simulation's first NIfTI model, if it has one.
+std::optional<Voxels> model_voxels(const Simulation &simulation);
+
+/// Returns those voxels, or else the field's usual lattice.
 Voxels usual_voxels(const Field &field, const Simulation &simulation);
 } // namespace lsweeps

@@ -44,6 +44,11 @@ public:
   /// stand for the radius |x| at an azimuth of 180 degrees.
   bool is_axisymmetric() const;
 
+  /// Returns whether a point lies next to a transducer in 3D whose field is not corrected there, and so may
+  /// be off by far more than its estimated error. The correction needs Survey::wants_fields, and an isotropic
+  /// fluid on a box's lattice without walls.
+  bool is_unresolved_at(const Point &point) const;
+
   /// Returns the default lattice for output: the grid on which the wave speed was given or, if there is none,
   /// a lattice with about as many points as the mesh has nodes.
   const Lattice &usual_lattice() const;
@@ -58,7 +63,8 @@ public:
 
   /// Calls `visit` with the field of another component of the same solve. This object's own is the pressure.
   /// Throws an InputError for the strain, and for a component that vanishes in the plane of a 2D problem.
-  /// Next to a point source in 3D, only the pressure is corrected for what the mesh lacks.
+  /// Next to a point source in 3D, only the pressure, the power and the divergence are corrected for what the
+  /// mesh lacks.
   void with_component(Component component, const std::function<void(const Field &)> &visit) const;
 
   /// This is internal to the library.

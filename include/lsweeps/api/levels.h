@@ -14,7 +14,8 @@ struct Level
   /// The transmission loss -20 log10 |p / p_1|, in dB, where p_1 is the pressure 1 m from the source in a
   /// lossless free space. It is NaN unless the source is a single monopole.
   double transmission_loss;
-  /// The intensity of a plane wave of this amplitude, in W/m^2. This and the next are NaN in a solid.
+  /// The intensity of a plane wave of this amplitude, in W/m^2. This and the next are NaN in a solid, and
+  /// where the speed or the density is complex.
   double intensity;
   /// The power that the medium absorbs per unit volume, in W/m^3.
   double absorbed_power;
@@ -25,7 +26,8 @@ class LevelMeter
 {
 public:
   /// Samples the medium at a survey's sources and receivers. The call is collective.
-  /// @param simulation The medium. The reference pressure is reported to its log.
+  /// @param simulation The medium; with complex materials, its Simulation::at() any of the frequencies. The
+  /// reference pressure is reported to its log.
   /// @param survey The sources and the receivers.
   /// @param reference_pressure The pressure of 0 dB, in Pa. The default is 20 uPa in a gas, and otherwise 1
   ///   uPa. An InputError is thrown unless it is positive.
@@ -43,6 +45,9 @@ public:
   /// Returns the amplitude p_1 to which the transmission loss of a source refers, or NaN if it has none. The
   /// arguments are those of operator().
   double pressure_at_one_metre(int source, double frequency, double damping = 0) const;
+
+  /// Returns whether a receiver lies in a solid.
+  bool is_in_solid(std::size_t receiver) const { return at_receivers.at(receiver).is_solid; }
 
   /// Returns the pressure of 0 dB, in Pa.
   double reference_pressure() const { return reference; }

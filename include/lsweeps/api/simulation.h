@@ -108,6 +108,11 @@ public:
   /// shares. `log` serves as in the other constructor.
   Simulation(const Simulation &whole, MPI_Comm part, std::ostream *log);
 
+  /// Returns the simulation whose medium has the values of the complex materials at `frequency`, in Hz; or a
+  /// copy of this one if there are none. Plans do that by themselves, but range(), sample() and fluids() of
+  /// this object tell only of the medium round those materials.
+  Simulation at(double frequency) const;
+
   /// Returns the physical domain, without the PML.
   const Box &domain() const;
   /// Returns a description of each property of the medium that was given on a grid.

@@ -12,6 +12,11 @@
 /// These functions build a Survey from parameters and tables.
 namespace lsweeps
 {
+/// The warning for an array that is steered though its table is focused already.
+inline constexpr const char *focus_beside_target =
+    "Survey/Transducer/Focus: the table of elements has a target, so it is focused already. The Focus adds "
+    "delays to that.";
+
 /// Returns the survey that a parameter file describes, and reads the tables that it names. The call is
 /// collective, and throws an InputError for an invalid table or if there is no source.
 /// @param job The parameters.

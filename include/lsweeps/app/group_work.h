@@ -3,6 +3,7 @@
 #include <lsweeps/api/levels.h>
 #include <lsweeps/api/problem.h>
 #include <lsweeps/app/progress.h>
+#include <lsweeps/app/receiving_array.h>
 #include <lsweeps/app/scan_setting.h>
 #include <lsweeps/app/shared_plans.h>
 #include <lsweeps/base/packet.h>
@@ -50,6 +51,7 @@ struct GroupWork
   const Simulation &simulation;
   const std::optional<ScanSetting> &scan;
   const Survey &survey;
+  const std::optional<ReceivingArray> &receiving;
   const Communicator &comm;
   const Log &log;
   Dispatcher &dispatcher;

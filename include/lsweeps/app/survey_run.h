@@ -33,6 +33,8 @@ private:
   /// Focuses the array through the medium, if the job asks for that, and returns the table of its elements.
   std::string focus_array();
   void draw() const;
+  /// Returns the simulation with the values that any complex materials have at the first frequency.
+  Simulation at_first_frequency() const;
   Settings settings_at(int frequency) const;
   /// Returns the work at each frequency, including the solves that an earlier run has done.
   std::vector<Chore> chores() const;
@@ -68,6 +70,7 @@ private:
   std::optional<ScanSetting> scan;
   Simulation simulation;
   Survey survey;
+  std::optional<ReceivingArray> receiving;
   std::optional<TraceSynthesis> synthesis;
   /// The wave speed at the first receiver, in m/s. It is set only for time traces.
   double speed_at_receivers = 0;

@@ -14,6 +14,14 @@ enum class Steering
   time_reversal
 };
 
+/// Whether a transducer is a source, or a receiver of the mean pressure on each of its elements, or both.
+enum class TransducerRole
+{
+  send,
+  receive,
+  both
+};
+
 /// The parameters of the subsection Medium/CT, which doc/parameters.md describes.
 struct CtSettings
 {
@@ -40,6 +48,7 @@ struct TransducerSettings
   std::vector<double> focus;
   std::optional<double> steering_speed;
   Steering steering = Steering::straight;
+  TransducerRole role = TransducerRole::send;
 };
 
 /// The parameters of the subsection Survey, which doc/parameters.md describes. read_survey() turns them into

@@ -65,7 +65,10 @@ enum class MediumProperty
   shear_speed,
   shear_quality_factor,
   shear_attenuation,
-  gamma
+  gamma,
+  /// The arguments of a complex speed and a complex density, in degrees.
+  speed_phase,
+  density_phase
 };
 
 /// Returns the name of a property's subsection under Medium, which is also its key in
@@ -73,8 +76,9 @@ enum class MediumProperty
 inline std::string subsection_of(MediumProperty property)
 {
   return std::array{
-      "Wave speed", "Density", "Quality factor", "Attenuation",          "Epsilon",           "Delta",
-      "Tilt",       "Azimuth", "Shear speed",    "Shear quality factor", "Shear attenuation", "Gamma"}
+      "Wave speed",  "Density",      "Quality factor", "Attenuation",          "Epsilon",           "Delta",
+      "Tilt",        "Azimuth",      "Shear speed",    "Shear quality factor", "Shear attenuation", "Gamma",
+      "Speed phase", "Density phase"}
       .at(std::size_t(property));
 }
 
@@ -88,5 +92,7 @@ struct Fluid
   double loss = 0;
   /// Whether the point has a shear speed too. The wave speed is then that of P waves.
   bool is_solid = false;
+  /// Whether the speed or the density is complex there. The values above are then their moduli.
+  bool is_complex = false;
 };
 } // namespace lsweeps

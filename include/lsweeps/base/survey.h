@@ -227,6 +227,11 @@ struct SurveyTable
   /// The direction and the gauge length of each row's fibre, as far as the table has such columns; otherwise
   /// they are zero. It is empty if the table has none.
   std::vector<Fibre> fibres = {};
+  /// The point on which each transducer element's drive is focused. It is empty unless the table has such
+  /// columns.
+  std::vector<Point> targets = {};
+  /// Whether the rows have three coordinates.
+  bool has_y = false;
 };
 
 /// How one solve ended.

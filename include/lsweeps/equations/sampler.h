@@ -7,13 +7,15 @@
 
 namespace lsweeps
 {
-/// The correction of a field next to the points of one source, where no cell resolves the singularity.
+/// The correction of a field next to the points or the transducers of one source, where no cell resolves the
+/// singularity.
 class NearCorrection
 {
 public:
   virtual ~NearCorrection() = default;
 
-  virtual bool covers(const Point &point) const = 0;
+  /// Returns whether the location's component is corrected at a point of this rank.
+  virtual bool covers(const Point &point, const Location &location) const = 0;
   /// Returns what is to be added to the field at some covered points of this rank.
   virtual std::vector<Complex> at(const std::vector<Point> &points,
                                   const std::vector<Location> &locations) = 0;
@@ -77,6 +79,8 @@ public:
   }
   /// Collective. Returns the same correction for any points, or null if there is none. It refers to `source`.
   virtual std::unique_ptr<NearCorrection> near_correction(const Source & /*source*/) { return nullptr; }
+  /// Collective. Returns the correction next to a source's transducers in 3D, or null if there is none.
+  virtual std::unique_ptr<NearCorrection> transducer_correction(const Source & /*source*/) { return nullptr; }
 
   /// Collective. Returns the derivative of the data with respect to the `varied` properties of `medium`,
   /// which must be the present one. The default refuses derivatives.

@@ -28,7 +28,7 @@ private:
   /// Reads the column that says what each receiver records.
   void read_components(const Table &table, std::size_t column);
 
-  /// Reads the columns that give the direction and the size of each element of a transducer.
+  /// Reads the columns that give the direction, the size and the target of each element of a transducer.
   void read_elements(const Table &table, int dim);
 };
 

@@ -33,10 +33,18 @@ struct PropertyKind
   static PropertyKind quality_factor();
   /// An attenuation's values are not converted to SI units here, since LossLaw interprets their unit.
   static PropertyKind attenuation();
+  /// The arguments of a complex speed and of a complex density, whose values are kept in degrees.
+  static PropertyKind speed_phase();
+  static PropertyKind density_phase();
+  /// Returns the units of an angle that is kept in degrees.
+  static std::vector<Unit> angle_units();
 
   /// Returns the unit that `spelling` names in any usual way, or nothing if it is unknown. An empty spelling
   /// gives the SI unit.
   std::optional<Unit> unit(std::string_view spelling) const;
+  /// Returns the factor that takes a value in that unit to SI units, or nothing unless it is a known
+  /// multiple.
+  std::optional<double> factor_of(std::string_view spelling) const;
   double to_si(double value, const Unit &given) const;
   /// Returns the name of the property's subsection under Medium.
   std::string subsection() const { return parameter.substr(parameter.find('/') + 1); }

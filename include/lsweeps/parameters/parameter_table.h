@@ -32,6 +32,9 @@ struct Parameter
 /// Returns whether the text of the parameter Wavelet has the form "ricker: ...", and so names no file.
 bool is_ricker(std::string_view wavelet);
 
+/// Returns whether the place of an entry of Medium/Complex materials is a condition on the position.
+bool is_condition(std::string_view where);
+
 /// Returns every parameter, in the order of the manual.
 const std::vector<Parameter> &parameter_table();
 } // namespace lsweeps

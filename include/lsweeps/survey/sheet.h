@@ -67,6 +67,12 @@ private:
   std::array<double, 2> rims{};
 };
 
+/// Returns the surface density -2 i omega v of a transducer's monopoles, with its delay.
+inline Complex strength_of(const Transducer &transducer, Complex omega)
+{
+  return Complex(0, -2) * omega * transducer.velocity * std::exp(Complex(0, transducer.delay) * omega);
+}
+
 /// Throws an InputError if the transducer's shape, position, dimensions or velocity are not valid.
 void check_transducer(const Transducer &transducer, int dim);
 /// Returns the point to which a source's transducers are steered, or else the centre of curvature that their

@@ -1,6 +1,7 @@
 #include <lsweeps/equations/acoustic/acoustic_system.h>
 #include <lsweeps/equations/acoustic/diagonalisation/board_lattice.h>
 #include <lsweeps/equations/acoustic/survey/acoustic_sampler.h>
+#include <lsweeps/equations/acoustic/tensor_form.h>
 
 #include <utility>
 
@@ -22,7 +23,10 @@ AcousticSystem::AcousticSystem(
 
 void AcousticSystem::renew_form()
 {
-  set_form(anisotropy ? anisotropy->form(acoustic_form()) : std::make_unique<AcousticForm>(acoustic_form()));
+  if (anisotropy)
+    set_form(std::make_unique<TensorForm>(acoustic_form(), *anisotropy));
+  else
+    set_form(std::make_unique<AcousticForm>(acoustic_form()));
 }
 
 std::unique_ptr<Sampler> AcousticSystem::sampler(const Locator &locator, const MeshPlan &plan,
@@ -78,8 +82,8 @@ std::unique_ptr<CellOperator> AcousticSystem::lossless_inertia() const
     Cell cell = scalar_cell(cells[number], components, {});
     for (const BoundaryNode &node : cell.boundary)
       has_loss = has_loss || node.condition.admittance.real() > 0;
-    has_loss =
-        has_loss || value_at(loss_of(cell), 0) > negligible_loss * value_at(compressibility_of(cell), 0);
+    has_loss = has_loss || (anisotropy && anisotropy->has_complex_density(cell)) ||
+               value_at(loss_of(cell), 0) > negligible_loss * value_at(compressibility_of(cell), 0);
     inverse_density_of(cell) = {};
     set_laminates(cell, {});
     cell.boundary = {};

@@ -127,6 +127,24 @@ void Projection::describe(const Cell &cell, const CellGeometry &geometry, GroupI
              geometry, element.dim);
 }
 
+const std::vector<double> &Projection::means_of(Integrand &function)
+{
+  for (int axis = 0; axis < element.dim; ++axis)
+    function.breaks[axis].insert(function.breaks[axis].end(), share_ends.begin(), share_ends.end());
+  return integral(function, shares);
+}
+
+std::vector<double> Projection::project_alike(Integrand &other)
+{
+  std::vector<double> result = integral(other, polynomials);
+  if (kept == 1)
+    return result;
+  const std::vector<double> &means = means_of(other);
+  for (std::size_t i = 0; i < result.size(); ++i)
+    result[i] = means[i] + kept * (result[i] - means[i]);
+  return result;
+}
+
 /// A strong jump overshoots. The means over each point's share of the cell do not, and have the same
 /// integral, so the values move towards those as far as they must.
 void Projection::limit_overshoots()
@@ -140,9 +158,7 @@ void Projection::limit_overshoots()
                      return *std::min_element(part.begin(), part.end()) < floor.second;
                    }))
     return;
-  for (int axis = 0; axis < element.dim; ++axis)
-    integrand.breaks[axis].insert(integrand.breaks[axis].end(), share_ends.begin(), share_ends.end());
-  const std::vector<double> &means = integral(integrand, shares);
+  const std::vector<double> &means = means_of(integrand);
   for (const auto &[component, floor] : floors)
     for (int i = component * element.size; i < (component + 1) * element.size; ++i)
       if (values[i] < floor)

@@ -108,6 +108,7 @@ Sharpening::Local Sharpening::Local::moved(const Change &change, double step) co
 Sharpening::Local Sharpening::local_of(const Cell &cell) const
 {
   if (element.n < 3 || !cell.points.empty() || has_laminates(cell) || !penalty_of(cell).empty() ||
+      (anisotropy != nullptr && anisotropy->has_complex_density(cell)) ||
       (least_radius && cell.box.lower[0] < std::max(*least_radius, .9 * cell.box.extent(0))))
     return {0, {1, 1, 1}};
   double mean = 0;

@@ -86,12 +86,7 @@ std::vector<PropertyKind> AnisotropicEquation::further_properties() const
 {
   const std::vector<PropertyKind::Unit> ratios{{""},         {"1"},      {"none"},        {"dimensionless"},
                                                {"unitless"}, {"%", .01}, {"percent", .01}};
-  const std::vector<PropertyKind::Unit> angles{{"degrees"},
-                                               {"degree"},
-                                               {"deg"},
-                                               {"radians", degrees_per_radian},
-                                               {"radian", degrees_per_radian},
-                                               {"rad", degrees_per_radian}};
+  const std::vector<PropertyKind::Unit> angles = PropertyKind::angle_units();
   const std::string otherwise = " | value values model data";
   return {{"Medium/Epsilon", "epsilon", "epsilon eps | thomsen_epsilon e" + otherwise, ratios, 0, 0,
            thomsen_values,

@@ -1,4 +1,3 @@
-#include <lsweeps/equations/anisotropic/anisotropic_form.h>
 #include <lsweeps/equations/anisotropic/anisotropic_projection.h>
 #include <lsweeps/equations/anisotropic/anisotropic_variation.h>
 #include <lsweeps/equations/anisotropic/cell_anisotropy.h>
@@ -116,9 +115,9 @@ Point CellAnisotropy::speed_ratios(const Cell &cell) const
           squared_speed_along(2, means).real()};
 }
 
-std::unique_ptr<CellForm> CellAnisotropy::form(const AcousticForm &scalar) const
+bool CellAnisotropy::is_real_on(const Cell &cell) const
 {
-  return std::make_unique<AnisotropicForm>(scalar, *this);
+  return fields == 1 || StoredAnisotropy(cell, element.dim).is_real();
 }
 
 std::unique_ptr<Projector> CellAnisotropy::projector(const Medium &medium, Complex omega) const

@@ -6,7 +6,6 @@
 
 namespace lsweeps
 {
-class AcousticForm;
 class AcousticSystem;
 class SystemVariation;
 
@@ -64,8 +63,9 @@ Span<const Entry> part_of_field(Span<const Entry> all, int field, int fields)
   return all.part(field * all.size() / fields, all.size() / fields);
 }
 
-/// Makes the speed of an AcousticSystem depend on the direction. All else that the acoustic equation has,
-/// from its kernels to its sources, then serves unchanged. equations/anisotropic/ implements it.
+/// Gives an AcousticSystem a complex tensor in place of 1/rho. All else that the acoustic equation has, from
+/// its kernels to its sources, then serves unchanged. equations/anisotropic/ makes the speed depend on the
+/// direction in this way, and equations/complex_fluid/ makes the density complex.
 class Anisotropy
 {
 public:
@@ -76,9 +76,14 @@ public:
   virtual void tensors(const Cell &cell, FieldPair block, TensorField &result) const = 0;
   /// Returns, for each axis, the mean over the cell of the squared speed along it, over c^2.
   virtual Point speed_ratios(const Cell &cell) const = 0;
+  /// Returns whether all tensors of a cell are real.
+  virtual bool is_real_on(const Cell &cell) const = 0;
+  /// Returns whether the density is complex somewhere in a cell. Its list of 1/rho then holds the modulus.
+  virtual bool has_complex_density(const Cell & /*cell*/) const { return false; }
+  /// Returns the complex 1/rho over that modulus, at a point in the cell's reference coordinates.
+  virtual Complex phase_factor(const Cell & /*cell*/, const Point & /*reference*/) const { return 1; }
 
   /// The results refer to the arguments, and to this object.
-  virtual std::unique_ptr<CellForm> form(const AcousticForm &scalar) const = 0;
   virtual std::unique_ptr<Projector> projector(const Medium &medium, Complex omega) const = 0;
   virtual std::unique_ptr<SystemVariation> variation(const AcousticSystem &system, Medium &medium,
                                                      VariedProperties varied) const = 0;

@@ -19,6 +19,9 @@ public:
   Projection(const Element &element, const Medium &medium, Complex omega);
 
   void project(Cell &cell) override;
+  /// Returns the projection of another function on the cell of the last call, as [component][point]. It is
+  /// kept from overshooting by the same blend as that cell's coefficients.
+  std::vector<double> project_alike(Integrand &other);
 
 private:
   friend class ProjectionDerivative;
@@ -35,6 +38,8 @@ private:
   void describe(const Cell &cell, const CellGeometry &geometry, GroupId material);
   /// Sets `result`, as [component][point], from the samples of the medium.
   void sample_components(const Medium::Samples &samples, Span<double> result);
+  /// Returns the means of a function over each quadrature point's share of the cell.
+  const std::vector<double> &means_of(Integrand &function);
   void limit_overshoots();
   /// Returns, for each quadrature point and up to the sign, the integral of that point's bump (see `bumps`)
   /// times the derivative along `axis` of the function whose projected values are `part`. If `is_transposed`,

@@ -97,7 +97,7 @@ public:
 
   void tensors(const Cell &cell, FieldPair block, TensorField &result) const override;
   Point speed_ratios(const Cell &cell) const override;
-  std::unique_ptr<CellForm> form(const AcousticForm &scalar) const override;
+  bool is_real_on(const Cell &cell) const override;
   std::unique_ptr<Projector> projector(const Medium &medium, Complex omega) const override;
   std::unique_ptr<SystemVariation> variation(const AcousticSystem &system, Medium &medium,
                                              VariedProperties varied) const override;

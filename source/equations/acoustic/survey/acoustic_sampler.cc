@@ -5,6 +5,7 @@
 #include <lsweeps/equations/acoustic/survey/distributed_source.h>
 #include <lsweeps/equations/acoustic/survey/moving_surfaces.h>
 #include <lsweeps/equations/acoustic/survey/point_source.h>
+#include <lsweeps/equations/acoustic/survey/transducer_correction.h>
 
 namespace lsweeps
 {
@@ -19,9 +20,10 @@ public:
       surroundings.push_back(near_field.surroundings(point));
   }
 
-  bool covers(const Point &point) const override
+  bool covers(const Point &point, const Location &location) const override
   {
-    return std::any_of(source.points.begin(), source.points.end(),
+    return location.component == Component::p &&
+           std::any_of(source.points.begin(), source.points.end(),
                        [&](const Point &own) { return near_field.covers(own, point); });
   }
 
@@ -110,10 +112,19 @@ Complex AcousticSampler::read(const std::vector<Complex> &prepared, const Locati
   const Cell cell = system.cells[location.cell];
   const Complex compressibility = system.element.interpolate(
       system.element.quadrature, location.reference, [&](int q) { return compressibility_at(cell, q); });
-  return location.component == Component::div ? -compressibility * pressure
-         : location.component == Component::power
-             ? system.damped_omega().real() / 2 * compressibility.imag() * std::norm(pressure)
-             : 0;
+  if (location.component != Component::power)
+    return location.component == Component::div ? -compressibility * pressure : 0;
+  // The power is omega / 2 (Im(1 / (rho c^2)) |p|^2 + Im(rho) |v|^2).
+  double sum = compressibility.imag() * std::norm(pressure);
+  if (acoustic.anisotropy && acoustic.anisotropy->has_complex_density(cell))
+    for (const Component component : {Component::vx, Component::vy, Component::vz})
+      if (Location motion = location; component != Component::vy || system.element.dim == 3)
+      {
+        motion.component = component;
+        sum += (1. / inverse_density_at(acoustic, cell, location.reference)).imag() *
+               std::norm(receiver_value(acoustic, prepared, motion));
+      }
+  return system.damped_omega().real() / 2 * sum;
 }
 
 double AcousticSampler::wave_speed_at(const Location &location) const
@@ -130,8 +141,10 @@ double AcousticSampler::wave_speed_at(const Location &location) const
         std::max(*least, *greatest / 100), std::max(*greatest, 0.F));
   };
   // The projection overshoots at a jump.
-  const Complex squared = Complex(between_points(compressibility_of(cell)), between_points(loss_of(cell))) /
-                          between_points(inverse_density_of(cell));
+  const Complex squared =
+      Complex(between_points(compressibility_of(cell)), between_points(loss_of(cell))) /
+      between_points(inverse_density_of(cell)) /
+      (acoustic.anisotropy ? acoustic.anisotropy->phase_factor(cell, location.reference) : 1);
   const double slowness = std::sqrt((std::sqrt(std::norm(squared)) + squared.real()) / 2);
   return std::clamp(1 / slowness, system.speed_range[0], system.speed_range[1]);
 }
@@ -185,6 +198,13 @@ void AcousticSampler::correct_near_field(const Source &source, const std::vector
 std::unique_ptr<NearCorrection> AcousticSampler::near_correction(const Source &source)
 {
   return source.points.empty() ? nullptr : std::make_unique<SourceCorrection>(near_field, source);
+}
+
+std::unique_ptr<NearCorrection> AcousticSampler::transducer_correction(const Source &source)
+{
+  return TransducerCorrection::serves(source, near_field)
+             ? std::make_unique<TransducerCorrection>(source, *this, near_field)
+             : nullptr;
 }
 
 std::unique_ptr<Linearisation> AcousticSampler::linearise(Medium &medium, VariedProperties varied)

@@ -22,19 +22,6 @@ constexpr double density_ratio_on_axis = 4;
 /// cube.
 constexpr double most_cancellation = 5e3;
 
-ComplexMatrix transposed(const ComplexMatrix &matrix)
-{
-  return {matrix.columns, matrix.rows, [&](int i, int j) { return matrix(j, i); }};
-}
-
-/// The entries of `tensor`, of any shape, with their slowest axis as the columns, times `map`.
-ComplexMatrix along_slowest(ComplexMatrix tensor, const ComplexMatrix &map)
-{
-  tensor.columns = map.rows;
-  tensor.rows = count(tensor.entries) / map.rows;
-  return tensor * map;
-}
-
 /// The uniform medium whose error is taken for the true one's.
 enum class StandIn
 {
@@ -138,6 +125,11 @@ const NearField::Window &NearField::window(int axis, const Point &source, const 
         way <= corrected_cells_on_axis)
       cells = std::max(cells, way);
   const auto [first, end] = near_field_window(plan, medium, source, axis, cells + 1);
+  return window(axis, first, end);
+}
+
+const NearField::Window &NearField::window(int axis, int first, int end)
+{
   const auto found = known.find({axis, first, end});
   return (found != known.end()
               ? found

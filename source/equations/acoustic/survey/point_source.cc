@@ -17,11 +17,17 @@ std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size
   return {{step * *firing.dipole, weight / (2 * step)}, {-step * *firing.dipole, -weight / (2 * step)}};
 }
 
+Complex inverse_density_at(const AcousticSystem &system, const Cell &cell, const Point &reference)
+{
+  return inverse_density_at(system.element, cell, reference) *
+         (system.anisotropy ? system.anisotropy->phase_factor(cell, reference) : 1);
+}
+
 std::vector<Complex> point_load(const AcousticSystem &system, const Cell &cell, const Point &reference,
                                 const Firing &firing)
 {
   const Matrix to_reference = dual(CellGeometry(system.element, cell).tangents(reference));
-  const double factor = firing.is_force ? inverse_density_at(system.element, cell, reference) : 1;
+  const Complex factor = firing.is_force ? inverse_density_at(system, cell, reference) : 1;
   std::vector<Complex> load;
   for (const Pole &pole : poles_of(firing, system.damped_omega(), cell.box.longest_extent()))
     add_scaled(load, factor * pole.weight,

@@ -31,6 +31,7 @@ public:
   void correct_near_field(const Source &source, const std::vector<Point> &receivers,
                           const std::vector<Location> &locations, std::vector<Complex> &values) override;
   std::unique_ptr<NearCorrection> near_correction(const Source &source) override;
+  std::unique_ptr<NearCorrection> transducer_correction(const Source &source) override;
   std::unique_ptr<Linearisation> linearise(Medium &medium, VariedProperties varied) override;
 
   /// Collective. Passes to `add` the loads of a source's points, transducers and volume terms, but not those

@@ -7,6 +7,19 @@
 
 namespace lsweeps
 {
+inline ComplexMatrix transposed(const ComplexMatrix &matrix)
+{
+  return {matrix.columns, matrix.rows, [&](int i, int j) { return matrix(j, i); }};
+}
+
+/// Returns the entries of `tensor`, of any shape, with their slowest axis as the columns, times `map`.
+inline ComplexMatrix along_slowest(ComplexMatrix tensor, const ComplexMatrix &map)
+{
+  tensor.columns = map.rows;
+  tensor.rows = count(tensor.entries) / map.rows;
+  return tensor * map;
+}
+
 /// Corrects the values at receivers next to a point source. No cell resolves the source's singularity, so the
 /// values within two cells of it are wrong. That error is local, and hardly depends on the medium. On a 3D
 /// tensor-product mesh it is therefore computed for a uniform medium, where the exact field is known and
@@ -47,6 +60,8 @@ public:
                                   const std::vector<Location> &locations);
 
 private:
+  friend class TransducerCorrection;
+
   /// The one-dimensional problem on the cells round a source along one axis, with its eigenmodes for k = 0.
   struct Window
   {
@@ -60,6 +75,8 @@ private:
                                              const Surroundings &round, const std::vector<Point> &receivers,
                                              const std::vector<Location> &locations);
   Window make_window(int axis, int first, int end) const;
+  /// Returns the window from the cell `first` to before `end`, which is made only once.
+  const Window &window(int axis, int first, int end);
   const Window &window(int axis, const Point &source, const std::vector<Point> &receivers);
   MultiIndex index_of(const Point &point) const;
   /// Returns the index of a cell's first node among each window's unknowns. It is out of range if that node

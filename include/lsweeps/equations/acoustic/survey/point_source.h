@@ -17,6 +17,9 @@ struct Pole
 /// Returns the monopoles that represent `firing`. A dipole's two are a small fraction of `cell_size` apart.
 std::vector<Pole> poles_of(const Firing &firing, Complex omega, double cell_size);
 
+/// Interpolates 1/rho, which is complex in a porous material, to a point in the cell's reference coordinates.
+Complex inverse_density_at(const AcousticSystem &system, const Cell &cell, const Point &reference);
+
 /// Returns the load of a point source at the coordinates `reference` in `cell`, in the basis of Sharpening.
 /// That cell's polynomials are used for all the source's poles.
 std::vector<Complex> point_load(const AcousticSystem &system, const Cell &cell, const Point &reference,

@@ -1,7 +1,6 @@
 #include <lsweeps/equations/acoustic/acoustic_assembler.h>
 #include <lsweeps/equations/acoustic/acoustic_operator.h>
-#include <lsweeps/equations/anisotropic/anisotropic_form.h>
-#include <lsweeps/equations/anisotropic/cell_anisotropy.h>
+#include <lsweeps/equations/acoustic/tensor_form.h>
 
 namespace lsweeps
 {
@@ -10,7 +9,7 @@ namespace
 class BlockAssembler final : public CellAssembler
 {
 public:
-  explicit BlockAssembler(const AnisotropicForm &form) : form(form), scalar(form.scalar) {}
+  explicit BlockAssembler(const TensorForm &form) : form(form), scalar(form.scalar) {}
 
   const CellMatrix &on_dofs(const Cell &cell, const Stretch &stretch) override
   {
@@ -50,7 +49,7 @@ private:
       std::fill_n(start(1), size, 0.);
   }
 
-  const AnisotropicForm &form;
+  const TensorForm &form;
   AcousticAssembler scalar;
   TensorField tensors;
   CellMatrix local;
@@ -60,7 +59,7 @@ private:
 class BlockOperator final : public CellOperator
 {
 public:
-  BlockOperator(const AnisotropicForm &form, Rows input, Rows output)
+  BlockOperator(const TensorForm &form, Rows input, Rows output)
       : anisotropy(form.anisotropy), terms(form.scalar, input, output)
   {
   }
@@ -100,20 +99,19 @@ private:
 };
 } // namespace
 
-std::unique_ptr<CellAssembler> AnisotropicForm::assembler() const
+std::unique_ptr<CellAssembler> TensorForm::assembler() const
 {
   return std::make_unique<BlockAssembler>(*this);
 }
 
-std::unique_ptr<CellOperator> AnisotropicForm::empty_operator(CellOperator::Rows input,
-                                                              CellOperator::Rows output) const
+std::unique_ptr<CellOperator> TensorForm::empty_operator(CellOperator::Rows input,
+                                                         CellOperator::Rows output) const
 {
   return std::make_unique<BlockOperator>(*this, input, output);
 }
 
-bool AnisotropicForm::is_real_on(const Cell &cell, const Stretch &stretch) const
+bool TensorForm::is_real_on(const Cell &cell, const Stretch &stretch) const
 {
-  return scalar.is_real_on(cell, stretch) &&
-         (anisotropy.fields == 1 || StoredAnisotropy(cell, scalar.element.dim).is_real());
+  return scalar.is_real_on(cell, stretch) && anisotropy.is_real_on(cell);
 }
 } // namespace lsweeps

@@ -5,13 +5,13 @@
 
 namespace lsweeps
 {
-/// The weak form of the pressure and the static field; see Thomsen. Each of its blocks is an acoustic form
+/// The weak form of the one or two fields of an Anisotropy. Each of its blocks is an acoustic form
 /// with a tensor in place of 1/rho, and is evaluated by the acoustic kernels.
-class AnisotropicForm final : public CellForm
+class TensorForm final : public CellForm
 {
 public:
   /// Keeps a reference to `anisotropy`.
-  AnisotropicForm(AcousticForm scalar, const Anisotropy &anisotropy)
+  TensorForm(AcousticForm scalar, const Anisotropy &anisotropy)
       : scalar(std::move(scalar)), anisotropy(anisotropy)
   {
   }
