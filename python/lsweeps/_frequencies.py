@@ -219,7 +219,9 @@ class Frequencies:
                     raise
                 self._problems.clear()
                 plan = simulation.plan(frequency, survey, self.job(number), self._cluster)
-            logger.info("Frequency %g Hz: %s", frequency, plan.text)
+            # Leaving the library passes on the plan's warnings, which should precede a solve that may be long.
+            with library(self._told):
+                logger.info("Frequency %g Hz: %s", frequency, plan.text)
             problem, holds = _core.Problem(plan, use), simulation
         if holds is not simulation:
             problem.set_medium(simulation)

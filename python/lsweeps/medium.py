@@ -307,6 +307,8 @@ class Medium:
         phases = tuple(section + "/" for _, section in PHASES.values())
         law |= {path: text for path, text in values.items() if path.startswith(phases) and text != DEFAULTS[path]}
         materials = values.get(MATERIALS, "")
+        # Complex values may refer to the labels of a mask, which must then stay one.
+        keeps_labels = materials or any(path.startswith(phases) for path in law)
         with library():
             job = parameters_of(values).job(0)
             simulation = _core.Simulation(job, None)
@@ -318,10 +320,9 @@ class Medium:
                     law[LAW["attenuation_unit"]] = unit
                 if lattice and name == "shear_attenuation" and law.setdefault(LAW["attenuation_unit"], unit) != unit:
                     raise InputError(f"{section}: in Python it needs the unit of the attenuation, but it is in {unit}.")
-                # The labels of a mask must stay, if complex values refer to them.
-                has_materials = (values.get("Domain/Mesh file") or values.get("Domain/Interfaces") or materials
-                                 or any(path.startswith(phases) for path in law))
-                if lattice and not (texts.get("/Materials") and has_materials):
+                has_materials = values.get("Domain/Mesh file") or values.get("Domain/Interfaces")
+                if lattice and not (texts.get("/Materials") and has_materials) and not (keeps_labels and (
+                        texts.get("/Materials") or not texts.get("/File"))):
                     spacing, origin = lattice.spacing[:job.dimension], lattice.origin[:job.dimension]
                     shape = lattice.shape[:job.dimension]
                     array = np.array(simulation.grid_values(_core.Property.__members__[name]), float).reshape(shape[::-1])

@@ -45,6 +45,8 @@ struct Plan::Implementation
   /// The simulation for whose medium the mesh was planned, if the mesh was refined after
   /// Problem::set_medium(). If it is null, that is `simulation`.
   std::shared_ptr<Simulation::Implementation> shaping = {};
+  /// Why the simulation's gas, if it has any, is resolved.
+  std::optional<SoftGas::Obstacle> gas_obstacle = {};
 };
 
 /// Throws an InputError if `settings` have a damped frequency, and `medium` a complex speed or density.
@@ -52,5 +54,6 @@ void check_undamped(const Settings &settings, const MediumSettings &medium);
 
 /// Returns a Plan made of `accuracy` and, if the settings ask for an error estimate, its companion. The call
 /// is collective.
-Plan first_plan(std::shared_ptr<Simulation::Implementation> simulation, AccuracyPlan accuracy);
+Plan first_plan(std::shared_ptr<Simulation::Implementation> simulation, AccuracyPlan accuracy,
+                std::optional<SoftGas::Obstacle> gas_obstacle);
 } // namespace lsweeps

@@ -33,7 +33,7 @@ void Problem::Implementation::follow_plan()
   const bool is_shaping = &now.model() == &model();
   plan = {std::make_shared<Plan::Implementation>(
       Plan::Implementation{before.simulation, now, is_shaping ? checked.companion : std::nullopt,
-                           is_shaping ? present : before.shaping})};
+                           is_shaping ? present : before.shaping, before.gas_obstacle})};
 }
 
 void Problem::Implementation::check(const Survey &survey)
@@ -77,7 +77,8 @@ Problem::Problem(const Settings &settings, double frequency, MPI_Comm comm, int 
   agreed(expected_sources, "the expected sources", shared.comm);
   const Plan plan = first_plan(
       simulation.implementation,
-      {settings, shared.model, frequency, {expected_sources, simulation.domain()}, Machine(shared.comm)});
+      {settings, shared.model, frequency, {expected_sources, simulation.domain()}, Machine(shared.comm)},
+      SoftGas::Obstacle::sources);
   simulation.check_memory(plan);
   shared.log.line("Frequency ", frequency, " Hz: ", plan.text());
   implementation = std::make_unique<Implementation>(plan, MeshUse::one_medium);

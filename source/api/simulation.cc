@@ -52,11 +52,11 @@ Plan plan_on(const Machine &machine, const Simulation &whole, double frequency, 
   check_features(simulation->model.equation, survey);
   check_plane_waves(survey, simulation->model.medium, simulation->settings.geometry);
   check_frequency(agreed(frequency, "the frequency", comm), settings);
-  const bool softens =
-      simulation->soft_gas && simulation->soft_gas->serves(survey, frequency, settings, comm);
-  MediumAndMesh &model = softens ? simulation->soft_gas->model : simulation->model;
+  const std::optional<SoftGas::Obstacle> obstacle =
+      simulation->soft_gas ? simulation->soft_gas->obstacle(survey, frequency, settings, comm) : std::nullopt;
+  MediumAndMesh &model = simulation->soft_gas && !obstacle ? simulation->soft_gas->model : simulation->model;
   const SurveyOutline outline(survey, model.medium, settings, planned_frequency(frequency, settings));
-  return first_plan(simulation, {settings, model, frequency, outline, machine});
+  return first_plan(simulation, {settings, model, frequency, outline, machine}, obstacle);
 }
 } // namespace
 
@@ -78,13 +78,14 @@ void check_undamped(const Settings &settings, const MediumSettings &medium)
           "real frequencies. Give the loss as a Quality factor or an Attenuation.");
 }
 
-Plan first_plan(std::shared_ptr<Simulation::Implementation> simulation, AccuracyPlan accuracy)
+Plan first_plan(std::shared_ptr<Simulation::Implementation> simulation, AccuracyPlan accuracy,
+                std::optional<SoftGas::Obstacle> gas_obstacle)
 {
   std::optional<Companion> companion;
   if (accuracy.run().settings.discretization.estimate_error)
     companion = companion_of(accuracy, accuracy.model());
-  return {std::make_shared<Plan::Implementation>(
-      Plan::Implementation{std::move(simulation), std::move(accuracy), std::move(companion)})};
+  return {std::make_shared<Plan::Implementation>(Plan::Implementation{
+      std::move(simulation), std::move(accuracy), std::move(companion), {}, gas_obstacle})};
 }
 
 Cluster Cluster::of(MPI_Comm comm)
@@ -331,8 +332,8 @@ void Simulation::check_memory(const Plan &plan) const
         "the run at ", plan.frequency(),
         " Hz skips the error estimate, which does not fit in memory. Its error is not known.");
   if (implementation->soft_gas && !std::exchange(implementation->has_told_of_gas, true))
-    implementation->log.line(
-        "Note: ", implementation->soft_gas->note(plan.implementation->accuracy.model(), plan.frequency()));
+    implementation->soft_gas->report(plan.implementation->gas_obstacle, plan.frequency(),
+                                     implementation->log);
   if (!plan.implementation->accuracy.is_held_back())
     return;
   // An estimate will tell whether that matters.

@@ -168,17 +168,23 @@ double SoftGas::effect(double frequency) const
                    3 * modulus_ratio / (ka * ka), density_ratio / ka});
 }
 
-std::string SoftGas::note(const MediumAndMesh &taken, double frequency) const
+void SoftGas::report(std::optional<Obstacle> found, double frequency, const Log &log) const
 {
-  if (&taken == &model)
-    return text("the gas is taken to be sound-soft. At ", frequency, " Hz that changes the field by about ",
-                percent(effect(frequency)),
-                ", unless the gas resonates. Medium/Sound-soft below = none resolves it.");
-  return text(
-      "at ", frequency,
-      " Hz the gas is resolved, which is costly. It is thin, or may matter at this accuracy, or holds or "
-      "hides sources or receivers. Medium/Sound-soft below = ",
-      rounded(model.medium.soft_region()->threshold), " would hold the field in it to zero.");
+  if (!found)
+    return log.line("Note: the gas is taken to be sound-soft. At ", frequency,
+                    " Hz that changes the field by about ", percent(effect(frequency)),
+                    ", unless the gas resonates. Medium/Sound-soft below = none resolves it.");
+  const std::string reason = found == Obstacle::effect
+                                 ? text("it is thin, or its effect of about ", percent(effect(frequency)),
+                                        " matters at this accuracy")
+                             : found == Obstacle::sources ? "a source lies in it, or may reach into it"
+                                                          : "a shot's receivers lie in it or in its shadow";
+  // Whoever places a source in a gas means to solve there.
+  log.line(found == Obstacle::sources ? "Note: " : "Warning: ", "at ", frequency,
+           " Hz the gas is resolved, since ", reason,
+           ". Its short waves may make the run a hundred times as long. Medium/Sound-soft below = ",
+           rounded(model.medium.soft_region()->threshold),
+           " holds the field in it to zero instead, and = 0 resolves it without this message.");
 }
 
 bool SoftGas::is_in_sight(const Point &source, const Point &receiver) const
@@ -195,24 +201,24 @@ bool SoftGas::is_in_sight(const Point &source, const Point &receiver) const
   return true;
 }
 
-bool SoftGas::serves(const Survey &survey, double frequency, const Settings &settings,
-                     const Communicator &comm)
+std::optional<SoftGas::Obstacle> SoftGas::obstacle(const Survey &survey, double frequency,
+                                                   const Settings &settings, const Communicator &comm)
 {
   if (!(effect(planned_frequency(frequency, settings)) <
         share_for_gas * settings.discretization.accuracy.value_or(usual_accuracy)))
-    return false;
+    return Obstacle::effect;
 
   std::vector<Point> all_origins;
   for (const Source &source : survey.sources)
   {
     if (source.density || !source.expression.empty() || source.moves_boundaries)
-      return false;
+      return Obstacle::sources;
     for (const Point &origin : origins_of(source))
       all_origins.push_back(origin);
   }
   const std::vector<bool> muted = are_sound_soft(model.medium, all_origins, comm);
   if (std::find(muted.begin(), muted.end(), true) != muted.end())
-    return false;
+    return Obstacle::sources;
 
   // Overall, one receiver that the sound reaches directly outweighs all that lie in the gas or in its shadow.
   const bool each_counts =
@@ -234,8 +240,8 @@ bool SoftGas::serves(const Survey &survey, double frequency, const Settings &set
     };
     if (each_counts && source.is_one_monopole() ? !std::all_of(own.begin(), own.end(), hears)
                                                 : !own.empty() && std::none_of(own.begin(), own.end(), hears))
-      return false;
+      return Obstacle::receivers;
   }
-  return true;
+  return std::nullopt;
 }
 } // namespace lsweeps

@@ -58,7 +58,7 @@ def flat_layers(layers, frequency, source, receivers, free_surface=False):
     """A unit point source. A free surface lies at z = 0."""
     omega, dim = 2 * np.pi * frequency, len(source)
     offsets = np.linalg.norm(receivers[:, :-1] - np.array(source[:-1]), axis=1)
-    slowest = abs(omega) / min(layer.speed for layer in layers)
+    slowest = abs(omega) / min(abs(layer.speed) for layer in layers)
     k, measure = wavenumber_path(slowest, offsets)
     depths = [source[-1], *receivers[:, -1], *(layer.top for layer in layers[1:])]
     top, bottom = 0 if free_surface else min(depths) - 1 / slowest, max(depths) + 1 / slowest

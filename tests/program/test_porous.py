@@ -61,11 +61,12 @@ def test_tables_in_any_order_on_several_ranks_and_resumed(program):
 
 def test_materials_by_their_numbers(program):
     z = np.array([0, 0.125, 0.25, 0.3])
-    mesh = write_mesh([(x, depth) for depth in z for x in (0, 0.04)], lattice_cells(np.arange(8).reshape(4, 2).T), [(0, 1)],
-                      [1, 1, 2])
-    mesh.write_text(mesh.read_text().replace("$Nodes", '$PhysicalNames\n1\n2 2 "wool"\n$EndPhysicalNames\n$Nodes'))
-    meshed = {**TUBE, "Domain/Mesh file": mesh, "Domain/Upper corner": "", "Survey/Boundary velocities": "7: 1",
-              MATERIALS: "wool: miki(20000)", SPEED + "Expression": "",
+    mesh = write_mesh([(x, depth) for depth in z for x in (0, 0.04)], lattice_cells(np.arange(8).reshape(4, 2).T),
+                      [(6, 7), *((i, i + 2) for i in range(6))], [1, 1, 2])
+    mesh.write_text(mesh.read_text().replace("$Nodes", '$PhysicalNames\n1\n2 2 "wool"\n$EndPhysicalNames\n$Nodes')
+                    .replace("$Elements\n10\n", "$Elements\n11\n11 1 2 8 8 1 2\n"))
+    meshed = {**TUBE, "Domain/Mesh file": mesh, "Domain/Upper corner": "", "Survey/Boundary velocities": "8: 1",
+              "Domain/Sound-hard boundaries": 7, MATERIALS: "wool: miki(20000)", SPEED + "Expression": "",
               SPEED + "Materials": "1: 0.343", SPEED + "Unit": "km/s"}
     layered = {**TUBE, "Domain/Interfaces": 0.25, MATERIALS: "2: miki(20000)"}
     for settings in (meshed, layered):

@@ -23,12 +23,21 @@ public:
   /// `frequency`. A lossless gas has narrow resonances, at which it is greater.
   double effect(double frequency) const;
 
-  /// Returns whether this version is as good as the given one for a survey: the effect is within the
-  /// accuracy, and the results do not rest on sound that starts in the gas or passes through it. Collective.
-  bool serves(const Survey &survey, double frequency, const Settings &settings, const Communicator &comm);
+  /// The reasons for which this version may not be as good as the given one.
+  enum class Obstacle
+  {
+    /// The effect is not within the accuracy.
+    effect,
+    sources,
+    /// The results rest on sound that passes through the gas.
+    receivers
+  };
+  /// Returns what rules this version out for a survey, or nothing if it serves. Collective.
+  std::optional<Obstacle> obstacle(const Survey &survey, double frequency, const Settings &settings,
+                                   const Communicator &comm);
 
-  /// Returns the sentences that tell the user which version a plan at `frequency` has taken, and why.
-  std::string note(const MediumAndMesh &taken, double frequency) const;
+  /// Tells the user which version a plan at `frequency` has taken, and why.
+  void report(std::optional<Obstacle> found, double frequency, const Log &log) const;
 
   MediumAndMesh model;
 

@@ -23,19 +23,21 @@ Complex inverse_density_at(const AcousticSystem &system, const Cell &cell, const
          (system.anisotropy ? system.anisotropy->phase_factor(cell, reference) : 1);
 }
 
-std::vector<Complex> point_load(const AcousticSystem &system, const Cell &cell, const Point &reference,
-                                const Firing &firing)
+namespace
+{
+/// Calls visit(weight, reference) for each monopole of a point source in a cell.
+template <typename Visit>
+void for_each_pole(const AcousticSystem &system, const Cell &cell, const Point &reference,
+                   const Firing &firing, const Visit &visit)
 {
   const Matrix to_reference = dual(CellGeometry(system.element, cell).tangents(reference));
   const Complex factor = firing.is_force ? inverse_density_at(system, cell, reference) : 1;
-  std::vector<Complex> load;
   for (const Pole &pole : poles_of(firing, system.damped_omega(), cell.box.longest_extent()))
-    add_scaled(load, factor * pole.weight,
-               system.sharpening.point_load(reference + to_reference * pole.offset));
-  return load;
+    visit(factor * pole.weight, reference + to_reference * pole.offset);
 }
 
-std::vector<Complex> point_load(const AcousticSystem &system, const Location &location, Firing firing)
+/// Returns the part of a firing that the system's azimuthal order has at a location.
+Firing firing_in_order(const AcousticSystem &system, const Location &location, Firing firing)
 {
   const int order = system.order();
   if (firing.dipole && location.is_mirrored)
@@ -48,7 +50,34 @@ std::vector<Complex> point_load(const AcousticSystem &system, const Location &lo
       (*firing.dipole)[order == 0 ? 0 : 1] = 0;
     firing.weight *= order <= (firing.dipole ? 1 : 0) ? 1 : 0;
   }
-  return point_load(system, system.cells[location.cell], location.reference, firing);
+  return firing;
+}
+
+/// Returns the source whose load is the transpose of a receiver of motion.
+Firing firing_of_receiver(const AcousticSystem &system, const Location &location)
+{
+  Firing firing = firing_of(location.component, system.element.dim, system.damped_omega());
+  // In a 2.5D sum the derivative along y belongs to the weights of the terms.
+  if (system.element.dim == 2 && is_along_y(location.component))
+    firing.dipole.reset();
+  return firing;
+}
+} // namespace
+
+std::vector<Complex> point_load(const AcousticSystem &system, const Cell &cell, const Point &reference,
+                                const Firing &firing)
+{
+  std::vector<Complex> load;
+  for_each_pole(system, cell, reference, firing,
+                [&](Complex weight, const Point &place)
+                { add_scaled(load, weight, system.sharpening.point_load(place)); });
+  return load;
+}
+
+std::vector<Complex> point_load(const AcousticSystem &system, const Location &location, Firing firing)
+{
+  return point_load(system, system.cells[location.cell], location.reference,
+                    firing_in_order(system, location, firing));
 }
 
 Firing firing_of(Component component, int dim, Complex omega)
@@ -59,24 +88,17 @@ Firing firing_of(Component component, int dim, Complex omega)
           identity_matrix[axis_of(component, dim)], true};
 }
 
-namespace
-{
-std::vector<Complex> receiver_load(const AcousticSystem &system, const Location &location)
-{
-  Firing firing = firing_of(location.component, system.element.dim, system.damped_omega());
-  // In a 2.5D sum the derivative along y belongs to the weights of the terms.
-  if (system.element.dim == 2 && is_along_y(location.component))
-    firing.dipole.reset();
-  return point_load(system, location, firing);
-}
-} // namespace
-
 Complex receiver_value(const AcousticSystem &system, const std::vector<Complex> &sharp,
                        const Location &location)
 {
-  return is_motion(location.component)
-             ? product_of(receiver_load(system, location), sharp)
-             : factor_at(system.order(), location) * system.sharpening.value(sharp, location.reference);
+  if (!is_motion(location.component))
+    return factor_at(system.order(), location) * system.sharpening.value(sharp, location.reference);
+  Complex sum = 0;
+  for_each_pole(system, system.cells[location.cell], location.reference,
+                firing_in_order(system, location, firing_of_receiver(system, location)),
+                [&](Complex weight, const Point &place)
+                { sum += weight * system.sharpening.value(sharp, place); });
+  return sum;
 }
 
 void load_point_sources(const AcousticSystem &system, const Locator &locator, const Source &source,
@@ -97,7 +119,8 @@ void load_sharp_receivers(const AcousticSystem &system, const std::vector<Locati
     if (const Index cell = locations[i].cell; cell != no_index)
     {
       if (is_motion(locations[i].component))
-        add_scaled(load, weights[i], receiver_load(system, locations[i]));
+        add_scaled(load, weights[i],
+                   point_load(system, locations[i], firing_of_receiver(system, locations[i])));
       else
         add_scaled(load, factor_at(system.order(), locations[i]) * weights[i],
                    system.sharpening.point_load(locations[i].reference));
