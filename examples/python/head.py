@@ -15,8 +15,8 @@ frequency, target = 60e3 if given.small else 250e3, np.array([0.003, -0.06, 0.04
 # The scan has 8 bits, so its values go linearly from water at 0 to cortical bone at 255.
 head = lsweeps.Medium.from_ct(given.data / "public" / "CT_pitch.nii.gz", [(0, 1500, 1000, 0), (255, 2800, 1850, 8)])
 # The table has the elements round their centre of curvature, in millimetres. The array leans back by 25 degrees.
-arms = Rotation.from_euler("x", 25,
-                           degrees=True).apply(np.loadtxt(given.data / "public" / "R15646.csv", skiprows=1)[:, 1:4] / 1000)
+upright = np.loadtxt(given.data / "public" / "R15646.csv", skiprows=1)[:, 1:4] / 1000
+arms = Rotation.from_euler("x", 25, degrees=True).apply(upright)
 array = lsweeps.Transducer("piston", target + arms, -arms, diameter=0.007, velocity=0.04)
 
 correction = lsweeps.time_reversal(head, array, target, frequency, accuracy=0.03)

@@ -32,6 +32,14 @@ void bind_voxels(py::module_ &module)
   module.def("write_nifti", [](const std::string &path, const Voxels &voxels, const py::buffer &values,
                                const std::string &description)
              { write_nifti(path, voxels, values_of<float>(values), description); });
+  module.def("write_exposure",
+             [](const std::string &stem, const Voxels &voxels, const py::buffer &pressure,
+                const py::buffer &flux, const py::buffer &power)
+             {
+               write_exposure(stem, voxels,
+                              {values_of<std::complex<float>>(pressure), values_of<float>(flux),
+                               values_of<float>(power)});
+             });
   module.def("set_focus_mask",
              [](Survey &survey, const Voxels &voxels, const py::buffer &values, const Affine &to_mask) {
                survey.focus_mask = mask_of({voxels, values_of<float>(values)}, to_mask);

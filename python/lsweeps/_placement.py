@@ -52,8 +52,8 @@ def placed(medium: Medium, survey: Survey, options: dict[str, Any], focus_region
     stated = values_of({name: value for name, value in options.items() if name not in ("comm", "progress")})
     if any(path in stated for path in ("Domain/Mesh file", "Domain/Surface", "Domain/Interfaces")):
         raise InputError("Medium: a scan goes with no mesh_file, surface or interfaces.")
-    if survey.dimension != 3 and (len(survey.sources) + len(survey.receivers) or any(own.dimension
-                                                                                     for own in survey.transducers)):
+    has_points = len(survey.sources) + len(survey.receivers) > 0 or any(own.dimension for own in survey.transducers)
+    if survey.dimension != 3 and has_points:
         raise InputError("Survey: its points have 2 coordinates, but a scan has 3 axes.")
     survey, voxels, box = survey.moved(np.eye(4)), Voxels.of_grid(grid).to_core(), _corners(options)
     arrays = {_core.Property.__members__[name]: np.ascontiguousarray(np.broadcast_to(medium[name], grid.values.shape),

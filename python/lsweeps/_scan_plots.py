@@ -46,15 +46,14 @@ def _figure(medium: Medium, survey: Optional[Survey], through: Reals, shown: Opt
     figure, panels = pyplot.subplots(1, 3, figsize=(13, 5), layout="constrained", gridspec_kw={"width_ratios": widths})
     for ax, (title, (right, up)) in zip(panels, PLANES.items()):
         points = np.tile(through, (PIXELS, PIXELS, 1))
-        points[..., right], points[...,
-                                   up] = np.meshgrid(*(np.linspace(lower[axis], upper[axis], PIXELS) for axis in (right, up)))
+        lines = (np.linspace(lower[axis], upper[axis], PIXELS) for axis in (right, up))
+        points[..., right], points[..., up] = np.meshgrid(*lines)
         style = {"origin": "lower", "extent": 1e3 * np.array([lower[right], upper[right], lower[up], upper[up]])}
         speed = _sampled(grid.values.T, Voxels.of_grid(grid), points)
         image = ax.imshow(speed, cmap="Greys", vmin=1400, vmax=max(grid.values.max(), 2000), **style)
         if shown:
             values = _sampled(shown[0], shown[1], points)
-            image = ax.imshow(masked(values, ~(values > 0)), cmap="viridis", vmin=0, vmax=np.nanmax(shown[0]),
-                              **style)
+            image = ax.imshow(masked(values, ~(values > 0)), cmap="viridis", vmin=0, vmax=np.nanmax(shown[0]), **style)
         if np.any(speed > _core.Scan.bone_from):
             ax.contour(speed, [_core.Scan.bone_from], colors="tab:orange", linewidths=0.7, **style)
         ax.add_collection(collections.LineCollection([1e3 * rim[:, [right, up]] for rim in rims], colors="crimson",

@@ -22,6 +22,9 @@ from .voxels import Voxels, affine_of
 Mask = Union[ArrayLike, Path, None]
 # What is known of each focus beyond its place, its height and its widths.
 MEASURES = ("volume", "shift", "intensity", "flux")
+# All that is kept of a focus. It has only floats, so that the groups of ranks can add up their tables.
+RECORD = np.dtype([("amplitude", float), *((name, float, 3) for name in ("position", "widths", "direction")),
+                   *((name, float) for name in (*MEASURES, "is_at_edge", "mechanical_index"))])
 
 
 class _Peak(NamedTuple):
@@ -54,21 +57,21 @@ class Focus(_Peak):
     mechanical_index: Any
 
 
-def _row_of(found: Optional[_core.Focus], frequency: float) -> list[float]:
+def _record_of(found: Optional[_core.Focus], frequency: float) -> tuple[Any, ...]:
     if found is None:
-        return [np.nan] * 16
-    return [found.amplitude, *found.position, *found.widths, *found.direction, *(getattr(found, name) for name in MEASURES),
-            _core.mechanical_index(found.amplitude, frequency), found.is_at_edge]
+        return (np.nan,) * len(RECORD.names or ())
+    return tuple(_core.mechanical_index(found.amplitude, frequency) if name == "mechanical_index" else getattr(found, name)
+                 for name in RECORD.names or ())
 
 
-def _focus_of(table: Reals, dimension: int) -> Focus:
-    position, widths, direction = (table[..., first:first + dimension] for first in (1, 4, 7))
-    result = Focus(table[..., 0][()], position, widths)
+def _focus_of(table: NDArray[Any], dimension: int) -> Focus:
+    position, widths, direction = (table[name][..., :dimension] for name in ("position", "widths", "direction"))
+    result = Focus(table["amplitude"][()], position, widths)
     order = np.argsort(np.abs(direction) == np.abs(direction).max(axis=-1, keepdims=True), axis=-1, kind="stable")
     ordered = np.where(np.any(direction, axis=-1, keepdims=True), np.take_along_axis(widths, order, -1), np.nan)
     result.direction, result.length, result.breadths = direction, ordered[..., -1][()], ordered[..., :-1]
-    for column, name in enumerate((*MEASURES, "mechanical_index"), 10):
-        setattr(result, name, table[..., column][()])
+    for name in (*MEASURES, "mechanical_index"):
+        setattr(result, name, table[name][()])
     return result
 
 
@@ -110,25 +113,25 @@ class _Beams:
         # Those of the last solve: its values at the receivers, and its exposure.
         self.last: tuple[Any, ...] = ()
 
-    def solve(self, voxels: Optional[Voxels], has_fields: bool) -> Reals:
-        """Returns a row for each frequency and shot."""
+    def solve(self, voxels: Optional[Voxels], has_fields: bool) -> NDArray[Any]:
+        """Returns a RECORD for each frequency and shot."""
         frequencies, placement = self.frequencies, self.placed.placement
-        table = np.zeros((*frequencies.survey.shape[:2], 16))
+        table = np.zeros(frequencies.survey.shape[:2], RECORD)
         wanted = None if voxels is None else placement.in_frame(voxels.to_core()) if placement else voxels.to_core()
-        with Progress(self._progress, "solves", table[..., 0].size, frequencies.comm) as counter:
+        with Progress(self._progress, "solves", table.size, frequencies.comm) as counter:
             def work(number: int, shots: range, problem: _core.Problem, part: _core.Survey) -> None:
                 def take(shot: int, found: Optional[_core.Focus], *rest: Any) -> None:
-                    table[number, shots[shot]] = _row_of(placement.in_scanner(found) if found and placement else found,
-                                                         float(frequencies.survey.frequencies[number].real))
+                    table[number, shots[shot]] = _record_of(placement.in_scanner(found) if found and placement else found,
+                                                            float(frequencies.survey.frequencies[number].real))
                     self.last = rest
                     counter.advance(frequencies.groups.count)
                 problem.expose(part, frequencies.simulation_at(number), has_fields, wanted, frequencies.handle, take)
             frequencies.each(work)
             counter.finish()
-        frequencies.groups.add_up(table)
-        if np.isnan(table[..., 0]).any() and is_root(frequencies.comm):
+        frequencies.groups.add_up(table.view(float))
+        if np.isnan(table["amplitude"]).any() and is_root(frequencies.comm):
             warn("a solve has no focus: the region or the mask where it is sought holds none of its field.")
-        if self._warns and np.any(table[..., -1] == 1):
+        if self._warns and np.any(table["is_at_edge"] == 1):
             warn("a focus lies at the edge of the domain or of the part where it is sought, and the amplitude may go on rising "
                  "beyond that. Enlarge the domain, or give focus_region.")
         return table
@@ -171,13 +174,14 @@ class Exposure:
 
     def write(self, stem: Path) -> None:
         """Writes `stem`.amplitude.nii.gz, and likewise the phase, the intensity and the absorbed power."""
-        for name, unit in (("amplitude", "Pa"), ("phase", "radians"), ("intensity", "W/m^2"), ("absorbed_power", "W/m^3")):
-            self.voxels.write(f"{os.fsdecode(stem)}.{name}.nii.gz", getattr(self, name), f"{name} ({unit})")
+        with library():
+            _core.write_exposure(os.fsencode(stem), self.voxels.to_core(),
+                                 *(array.ravel("F") for array in (self.pressure, self.intensity, self.absorbed_power)))
 
 
 def exposure(medium: Medium, survey: Survey, *, voxels: Union[Voxels, Grid, None] = None,
-             focus_region: Optional[ArrayLike] = None,
-             mask: Mask = None, reference_pressure: Optional[float] = None, **options: Any) -> Exposure:
+             focus_region: Optional[ArrayLike] = None, mask: Mask = None, reference_pressure: Optional[float] = None,
+             **options: Any) -> Exposure:
     """The field, its intensity and absorbed power, the focus, and the levels at the receivers, from one solve. The survey has one
     frequency and one shot. By default the `voxels` are those of the medium's scan, or else its grid's. The other keywords are
     those of focus() and levels().
@@ -198,5 +202,5 @@ def exposure(medium: Medium, survey: Survey, *, voxels: Union[Voxels, Grid, None
         data: Complexes = np.asarray(values)[None, None]
         heard = levels_of(data, beams.frequencies, reference_pressure)
     estimate = float(beams.frequencies.error_estimates[0, 0])
-    return Exposure(medium, survey, where, pressure, flux, power, _focus_of(table[0, 0], beams.frequencies.dimension), heard,
-                    None if np.isnan(estimate) else estimate)
+    return Exposure(medium, survey, where, pressure, flux, power, _focus_of(table.reshape(()), beams.frequencies.dimension),
+                    heard, None if np.isnan(estimate) else estimate)

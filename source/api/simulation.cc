@@ -124,6 +124,11 @@ double Plan::seconds() const
   return expected_seconds(implementation->accuracy) + (companion ? expected_seconds(companion->plan) : 0);
 }
 
+double Plan::seconds_of_sampling(double values) const
+{
+  return lsweeps::seconds_of_sampling(implementation->accuracy.run(), values);
+}
+
 double Plan::frequency() const
 {
   return implementation->accuracy.frequency();

@@ -56,18 +56,18 @@ MediumSettings medium_of(Scan cropped, MediumSettings medium)
 }
 } // namespace
 
-std::optional<ScanSetting> ScanSetting::of(const Job &job, const Communicator &comm, std::ostream &stream)
+std::optional<ScanSetting> ScanSetting::of(Job &job, const Communicator &comm, std::ostream &stream)
 {
   if (job.ct.file.empty())
     return std::nullopt;
   check_beside_scan(job);
-  Survey survey = read_survey(job, Box(), comm.handle(), nullptr);
+  ScanSetting setting;
+  Survey survey = setting.survey = read_survey(job, Box(), comm.handle(), &stream);
   if (const std::vector<double> &focus = job.survey.transducer.focus; focus.size() == 3)
     for (Source &source : survey.sources)
       source.aim =
           source.transducers.empty() ? std::nullopt : std::optional(Point{focus[0], focus[1], focus[2]});
   std::ostream *log = comm.is_root() ? &stream : nullptr;
-  ScanSetting setting;
   comm.together(
       [&]
       {
@@ -90,6 +90,7 @@ std::optional<ScanSetting> ScanSetting::of(const Job &job, const Communicator &c
         setting.soft_parts = cropped.soft_parts();
         setting.medium = medium_of(std::move(cropped), job.settings.medium);
       });
+  job.settings = setting.applied_to(job.settings);
   return setting;
 }
 

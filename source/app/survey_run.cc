@@ -46,8 +46,8 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
     : comm(comm), stream(stream), log(comm.is_root() ? &stream : nullptr), parameters(std::move(given)),
       parameter_file(std::move(file)), job(checked_job(parameters)),
       checksums(checksums_of_tables_and_mesh(parameters, comm)), scan(ScanSetting::of(job, comm, stream)),
-      simulation(scan ? scan->applied_to(job.settings) : job.settings, comm.handle(), &stream),
-      survey(read_survey(job, scan ? Box() : simulation.domain(), comm.handle(), &stream)),
+      simulation(job.settings, comm.handle(), &stream),
+      survey(scan ? std::move(scan->survey) : read_survey(job, simulation.domain(), comm.handle(), &stream)),
       quantities(quantities_of(job))
 {
   ReceivingArray::add_centres(survey, job);
@@ -116,7 +116,6 @@ void SurveyRun::place_in_scan()
   const Affine to_scanner = scan ? scan->placement.to_scanner : Affine();
   if (scan)
   {
-    job.settings = scan->applied_to(job.settings);
     survey = scan->placement.in_frame(std::move(survey));
     survey.focus_mask = mask_of(std::move(scan->soft_parts));
   }
@@ -250,8 +249,28 @@ Plan SurveyRun::plan(const Simulation &of_group, int frequency, int groups, cons
                        for_one_of(groups, settings_at(frequency)), part);
 }
 
+double SurveyRun::sampled_values(const Plan &plan) const
+{
+  const OutputSettings &output = job.output;
+  const int dim = job.settings.dimension;
+  double on_lattice = plan.unknowns();
+  if (const std::vector<GridInput> grids = simulation.grids(); !grids.empty())
+    on_lattice = double(product(grids[0].lattice.shape));
+  const Box &domain = simulation.domain();
+  double on_voxels = on_lattice;
+  if (const std::optional<Voxels> voxels = scan ? scan->scan.voxels : model_voxels(simulation);
+      voxels && dim == 3)
+    on_voxels = std::min(double(product(voxels->shape)),
+                         domain.extent(0) * domain.extent(1) * domain.extent(2) / voxels->place.volume());
+  // The maps need the pressure, the power, and two values for each component of the velocity.
+  return (output.nifti ? (2 + 2 * dim) * on_voxels : 0) +
+         count(field_components_of(job)) *
+             ((output.npy || output.hdf5 ? on_lattice : 0) + (output.vtu ? plan.unknowns() : 0));
+}
+
 void SurveyRun::dry_run(const Cluster &cluster)
 {
+  const double reading = watch.seconds();
   form_groups(cluster);
   const Cluster part = cluster.part(cluster.ranks / results.groups);
   std::vector<Plan> plans;
@@ -270,15 +289,19 @@ void SurveyRun::dry_run(const Cluster &cluster)
            cluster.ranks == 1 ? " rank on " : " ranks on ", nodes, nodes == 1 ? " node" : " nodes");
   for (const Plan &own : plans)
     simulation.check_memory(own);
-  std::vector<double> ends(results.groups, 0.);
+  // A time reversal is one more solve, on a mesh of its own.
+  const bool reverses = job.survey.transducer.steering != Steering::straight;
+  std::vector<double> ends(results.groups, reading + (reverses ? plans[0].seconds() / results.sources : 0));
   for (const Task &task : tasks_for(chores(), job.settings.dimension, results.groups))
+  {
+    const Plan &own = plans[task.frequency];
     *std::min_element(ends.begin(), ends.end()) +=
-        plans[task.frequency].seconds() * task.solves / results.sources;
+        task.solves *
+        (own.seconds() / results.sources + (synthesis ? 0 : own.seconds_of_sampling(sampled_values(own))));
+  }
   log.line("Expected time: about ", duration_text(*std::max_element(ends.begin(), ends.end())),
            ", on cores like this one",
-           job.survey.transducer.steering == Steering::straight
-               ? ""
-               : "; the time reversal takes about as long again");
+           job.settings.discretization.accuracy ? "; more if the first mesh misses the Accuracy" : "");
 }
 
 void SurveyRun::open_store(bool resume)

@@ -22,20 +22,18 @@ Affine Affine::after(const Affine &first) const
 
 Affine Affine::inverse() const
 {
+  const Matrix rows = dual(columns);
   Affine result;
   for (int row = 0; row < 3; ++row)
-  {
-    const Point normal = cross(columns[(row + 1) % 3], columns[(row + 2) % 3]);
     for (int column = 0; column < 3; ++column)
-      result.columns[column][row] = normal[column] / dot(normal, columns[row]);
-  }
+      result.columns[column][row] = rows[row][column];
   result.origin = -1 * result.turned(origin);
   return result;
 }
 
 double Affine::volume() const
 {
-  return std::abs(dot(cross(columns[0], columns[1]), columns[2]));
+  return std::abs(determinant(columns));
 }
 
 Box Affine::bounds_of(const Box &box) const

@@ -34,6 +34,31 @@ Work measure_rates()
                   }),
           rate_of(2. * half * sizeof(float), [&] { std::copy_n(first, half, first + half); })};
 }
+
+double seconds_of(const Work &work)
+{
+  static const Work rates = measure_rates();
+  // Of those peak rates, what whole runs reach.
+  constexpr double efficiency = .55;
+  return (work.operations / rates.operations + work.bytes / rates.bytes) / efficiency;
+}
+
+/// The projection integrates between all samples of a grid, which in a scan far outnumber the unknowns.
+double seconds_of_grids(const RunPlan &plan, const Medium &medium)
+{
+  constexpr double bytes_per_corner = 40;
+  double samples = 0;
+  for (const Property *property : medium.properties())
+    if (const Lattice *grid = property->grid())
+    {
+      double within = 1;
+      for (int axis = 0; axis < plan.mesh.dim; ++axis)
+        within *= std::min<double>(grid->shape[axis], 1 + medium.domain().extent(axis) / grid->spacing[axis]);
+      samples += within;
+    }
+  return seconds_of(
+      {0, bytes_per_corner * (1 << plan.mesh.dim) * samples / plan.ranks / std::sqrt(plan.threads)});
+}
 } // namespace
 
 Work whole_work(const RunPlan &plan)
@@ -47,23 +72,27 @@ Work whole_work(const RunPlan &plan)
 
 double expected_seconds(const RunPlan &plan)
 {
-  static const Work rates = measure_rates();
-  const Work all = whole_work(plan);
-  // Of those peak rates, what whole runs reach.
-  constexpr double efficiency = .55;
-  return (all.operations / rates.operations + all.bytes / rates.bytes) / efficiency;
+  return seconds_of(whole_work(plan));
+}
+
+double seconds_of_sampling(const RunPlan &plan, double values)
+{
+  // Each value reads all coefficients of its cell's sharp basis, which has three more per axis than the
+  // degree.
+  return seconds_of({0, values / plan.ranks * sizeof(Complex) * power(plan.mesh.degree + 3, plan.mesh.dim)});
 }
 
 double expected_seconds(const AccuracyPlan &plan)
 {
+  const double of_grids = seconds_of_grids(plan.run(), plan.model().medium);
   if (plan.run().mesh.geometry != Geometry::two_and_a_half)
-    return expected_seconds(plan.run());
+    return of_grids + expected_seconds(plan.run());
   TransverseReach reach{plan.survey.transverse_offset};
   for (const NearSource &source : plan.survey.near_sources)
     reach.nearest = std::min(reach.nearest, source.distance);
   // The terms share the set-up of the mesh.
   RunPlan all = plan.run();
   all.work = TransverseRule(all, plan.model().medium, reach).size() * all.work;
-  return expected_seconds(all);
+  return of_grids + expected_seconds(all);
 }
 } // namespace lsweeps

@@ -13,7 +13,9 @@ from pathlib import Path
 
 import campaign_anisotropic
 import campaign_elastic
+import campaign_porous
 import campaign_recorded
+import campaign_scans
 import exact
 import lsweeps
 import numpy as np
@@ -526,12 +528,13 @@ KINDS = {kind.__name__: kind for kind in (many_shots, ring_array, streamer, bore
                                           whole_field, ocean, time_traces, sloping_bed, field_files, under_layers,
                                           shadow, soft_body, valley, dipping_layers, points_over_layers, points_in_duct,
                                           geophones, sound_channel, dome_on_wall, slope_3d, *campaign_anisotropic.KINDS,
-                                          *campaign_elastic.KINDS, *campaign_recorded.KINDS)}
+                                          *campaign_elastic.KINDS, *campaign_recorded.KINDS, *campaign_porous.KINDS,
+                                          *campaign_scans.KINDS)}
 KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind in (many_shots, rough_grid, duct, soft_body)}
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces", "points_over_layers", "points_in_duct",
         "tilted_rock_3d", "points_over_tilted_rock", "shales_3d", "slope_3d", "points_over_solids", "solids_3d",
-        "solids_round_axis", "solid_body_3d")
+        "solids_round_axis", "solid_body_3d", "porous_ground_3d", "beam_in_scan", "plate_in_scan")
 
 
 def attempt(kind, seed, **options):

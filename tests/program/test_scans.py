@@ -2,16 +2,18 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 
+import exact_elastic
 import lsweeps
 import nibabel
 import numpy as np
 import pytest
-from conftest import ROOT, SHARED, SPEED, error, needs_shared, points
-from exact import green
-from scipy import optimize
+from conftest import ROOT, SHARED, SPEED, UNCHECKED, error, needs_shared, points
+from exact import Layer, flat_layers, green
+from scipy import ndimage, optimize
 from scipy.spatial.transform import Rotation
 
 HERTZ, WAVELENGTH = 250e3, 0.006
@@ -39,24 +41,27 @@ def centres(placed, shape):
 
 
 def test_one_medium_under_several_affines(program):
-    """A slab of bone with sharp faces. Turned voxels turn the survey too; sheared ones slide along the slab."""
-    speed = np.broadcast_to(np.where(np.abs(np.arange(17) - 8) < 2, 2400, 1500), (15, 15, 17))
-    source, receivers = np.array([7, 7, 2.5]), np.array([(7, 7, 13), (5, 9, 12), (9, 6, 3)])
-    fields = []
+    """A slab of bone, whose faces are one voxel wide. Turned voxels turn the survey too; sheared ones slide along the slab."""
+    profile = np.where(np.abs(np.arange(17) - 8) < 2, 2400, 1500)
+    # Beyond the voxels the medium goes on as it is at their sides, so they must reach well past the survey.
+    speed, middle = np.broadcast_to(profile, (29, 29, 17)), (14, 14, 8)
+    source, receivers = np.array([14, 14, 2.5]), np.array([(13, 14, 13), (12, 16, 12), (16, 13, 3)])
+    tops = np.arange(5, 11, 0.05)
+    layers = [Layer(0, 1500), *(Layer(top / 1000, np.interp(top + 0.025, range(17), profile)) for top in tops), Layer(0.011, 1500)]
+    right = flat_layers(layers, 150e3, source / 1000, receivers / 1000)
     for turn, matrix in ((np.eye(3), np.eye(3)), (TURN, TURN), (TURN, TURN @ SHEAR @ np.diag([-1, 1, 1]))):
         origin = np.array([30, -20, 5])
-        placed = affine(matrix, origin + turn @ (7, 7, 8) - matrix @ (7, 7, 8))
+        placed = affine(matrix, origin + turn @ middle - matrix @ middle)
+        places = (origin + np.vstack([source, receivers]) @ turn.T) / 1000
         outcome = program({"Dimension": 3, SPEED + "File": save(program.folder / "c.nii.gz", speed, placed),
-                           "Output/Fields": "nifti",
-                           "Survey/Frequencies": 150e3, "Survey/Sources": points([(origin + turn @ source) / 1000]),
-                           "Survey/Receivers": points((origin + receivers @ turn.T) / 1000), "Discretization/Accuracy": 0.01})
-        fields.append(outcome.values)
+                           "Output/Fields": "nifti", "Survey/Frequencies": 150e3, "Survey/Sources": points(places[:1]),
+                           "Survey/Receivers": points(places[1:]), "Discretization/Accuracy": 0.01})
+        assert error(outcome.values, right) < 0.01
         images = [nibabel.load(outcome.directory / f"field_f0_s0.{name}.nii.gz") for name in ("amplitude", "phase")]
         assert all(image.shape == speed.shape and np.allclose(image.affine, placed, atol=1e-5) for image in images)
         if matrix is turn:
             on_voxels = (images[0].get_fdata() * np.exp(1j * images[1].get_fdata()))[tuple(receivers.T)]
             assert error(on_voxels, outcome.values) < 1e-3
-    assert error(fields[1], fields[0]) < 0.03 and error(fields[2], fields[0]) < 0.03
 
 
 def test_the_sform_is_named_where_the_qform_differs(tmp_path):
@@ -67,8 +72,7 @@ def test_the_sform_is_named_where_the_qform_differs(tmp_path):
     nodes = lsweeps.Voxels.of_grid(medium.grid())
     positions = nodes.position(np.moveaxis(np.indices(nodes.shape), 0, -1))
     is_inside = np.all((medium.voxels.indices(positions) > 1) & (medium.voxels.indices(positions) < (4, 5, 6)), axis=-1)
-    assert np.allclose(medium.speed.T[is_inside], 1500 + positions[is_inside] @ (3000, -2000, 5000),
-                       atol=1e-3) and is_inside.any()
+    assert is_inside.any() and np.allclose(medium.speed.T[is_inside], 1500 + positions[is_inside] @ (3000, -2000, 5000), atol=1e-3)
 
 
 def test_tissues(tmp_path):
@@ -89,8 +93,13 @@ def test_tissues(tmp_path):
         lsweeps.Medium.from_ct(scan, TABLE[2:])
     np.savetxt(tmp_path / "mine.csv", TABLE, delimiter=",", header="HU, speed, density, attenuation", comments="")
     assert lsweeps.Medium.from_ct(scan, tmp_path / "mine.csv", scale=(0.5, 0)).speed[1, 4, 3] == pytest.approx(1500 + 0.6 * 511)
-    for name, contents, words in (("turned.csv", "HU,density,speed,loss\n0,1000,1500,0\n9,1800,2800,8", "in that order"),
-                                  ("signs.csv", "(500),343,1.2,0\n0,1500,1000,0\n9,2800,1800,8", "is not a number")):
+    (tmp_path / "turned.csv").write_text("tissue;Density (g/cm3);porosity;alpha [Np/m];HU;c (km/s)\n"
+                                         "air;0,0012;1;0;-500;0,343\nwater;1;1;0;-500;1,5\nbone;1,8;0;92,1;1022;2,8\n")
+    turned = lsweeps.Medium.from_ct(scan, tmp_path / "turned.csv")
+    assert [turned[name][1, 4, 3] for name in ("speed", "density", "attenuation")] == pytest.approx([2800, 1800, 8], rel=1e-3)
+    for name, contents, words in (("short.csv", "HU,density,speed,notes\n0,1000,1500,0\n9,1800,2800,8", "names the attenuation"),
+                                  ("wide.csv", "0,1500,1000,0,1\n9,2800,1800,8,1", "5 columns and no titles"),
+                                  ("signs.csv", "(500),343,1.2,0\n0,1500,1000,0\n9,2800,1800,8", "500")):
         (tmp_path / name).write_text(contents)
         with pytest.raises(lsweeps.InputError, match=words):
             lsweeps.Medium.from_ct(scan, tmp_path / name)
@@ -127,8 +136,8 @@ def test_a_tilted_bowl(tmp_path):
     focus = found.focus
     assert [focus.amplitude, focus.length, *focus.breadths] == pytest.approx([height, length, breadth, breadth], rel=0.01)
     assert np.allclose(focus.position, apex + peak * direction, atol=2e-4) and np.allclose(focus.direction, direction)
-    assert focus.shift == pytest.approx(0.024 - peak, abs=2e-4) and focus.mechanical_index == pytest.approx(height / 5e5,
-                                                                                                            rel=0.01)
+    assert focus.shift == pytest.approx(0.024 - peak, abs=2e-4)
+    assert focus.mechanical_index == pytest.approx(height / 5e5, rel=0.01)
     assert [focus.intensity, found.levels.intensity.item()] == pytest.approx([height**2 / 3e6] * 2, rel=0.02)
     # The flux is p times the velocity, which is the pressure's slope over i omega rho.
     before, here, after = (rayleigh(0.036, 0.024, 0, peak + step) for step in (-1e-6, 0, 1e-6))
@@ -177,6 +186,94 @@ def test_elements_receive_their_means():
     assert abs(heard[1]) < 0.08 * abs(heard[0])
 
 
+def test_an_array_receives_in_the_program(program):
+    """In a plane, a strip's mean of a wave that comes at an angle a to its normal is sinc(k w sin(a) / 2)."""
+    (program.folder / "strips.csv").write_text("x,z,nx,nz\n0,0,0,1\n0.01,0,0.6,0.8\n")
+    settings = {SPEED + "Expression": 1500, "Domain/Lower corner": "-0.01, -0.01", "Domain/Upper corner": "0.02, 0.01",
+                "Survey/Frequencies": HERTZ, "Survey/Plane waves": "0, 1", "Survey/Receivers": "0.003, 0.002",
+                "Survey/Transducer/Shape": "piston", "Survey/Transducer/File": "strips.csv", "Survey/Transducer/Diameter": 0.005,
+                "Survey/Transducer/Role": "receive", "Output/Directory": "out"}
+    outcome = program(settings, ranks=2)
+    table = np.genfromtxt(outcome.directory / "receivers.csv", delimiter=",", names=True)
+    assert np.allclose(table["real"] + 1j * table["imag"], [np.exp(2j * np.pi / 3), 1, np.sinc(0.6 * 5 / 6)], atol=1e-4)
+    assert table["x"].tolist() == [0.003, 0, 0.01] and not (outcome.directory / "focus.csv").exists()
+    assert "1 of 1 solves are done" in program(settings, options=["--resume"]).log
+    program.refuses({**settings, "Survey/Plane waves": ""}, "only receives")
+
+
+def test_a_table_of_elements_takes_the_dimension_of_its_use(tmp_path):
+    (tmp_path / "row.csv").write_text("x,y,z\n-0.003,0,0\n0.003,0,0\n")
+    for receiver, places in (((0.001, 0.008), [(-0.003, 0), (0.003, 0)]), ((0.001, 0, 0.008), [(-0.003, 0, 0), (0.003, 0, 0)])):
+        read, given = (lsweeps.Survey([], [receiver], 1e5, transducers=lsweeps.Transducer("piston", own, diameter=0.004))
+                       for own in (tmp_path / "row.csv", places))
+        assert read.dimension == len(receiver) and [own.parts() for own in read.to_core(0).sources[0].transducers] == [
+            own.parts() for own in given.to_core(0).sources[0].transducers]
+
+
+def test_a_lone_piston_has_its_focus_at_its_last_maximum():
+    """The maxima on its axis are all 2 rho c v high, and one of them lies on the face of this piston."""
+    piston = lsweeps.Transducer("piston", (0, 0), diameter=5 * WAVELENGTH)
+    found = lsweeps.focus(lsweeps.Medium(1500, density=1000), lsweeps.Survey([], [], HERTZ, transducers=piston),
+                          geometry="axisymmetric", accuracy=0.002)
+    assert found.amplitude.item() == pytest.approx(3e6, rel=0.005)
+    assert found.position[0, 0, 1] == pytest.approx((2.5**2 - 0.25) * WAVELENGTH, rel=0.02)
+
+
+def test_the_field_next_to_a_transducer(program):
+    """The voxels lie from 0.3 mm to two wavelengths from a tilted bowl."""
+    direction, apex, radius = TURN[:, 2], np.array([0.0003, -0.0002, 0.0001]), 0.012
+    water = save(program.folder / "water.nii", np.full((9, 9, 9), 1500), affine(2.3 * np.eye(3), (-9, -9, -7)))
+    settings = {"Dimension": 3, SPEED + "File": water, "Medium/Density/Expression": 1000, "Survey/Frequencies": HERTZ,
+                "Survey/Transducer/Shape": "bowl", "Survey/Transducer/Position": points([apex]), "Output/Fields": "nifti",
+                "Survey/Transducer/Direction": points([direction]), "Survey/Transducer/Diameter": 0.012,
+                "Survey/Transducer/Radius of curvature": radius, "Output/Quantities": "none", "Discretization/Accuracy": 0.02}
+    outcome = program(settings, ranks=2)
+    amplitude, phase, intensity = (nibabel.load(outcome.directory / f"field_f0_s0.{name}.nii.gz").get_fdata()
+                                   for name in ("amplitude", "phase", "intensity"))
+    offsets = centres(nibabel.load(water).affine, amplitude.shape) - apex
+    across, along = np.linalg.norm(np.cross(offsets, direction), axis=-1), offsets @ direction
+    gaps = np.abs(np.hypot(across, radius - along) - radius)
+    is_used = gaps > 3e-4
+    right, beside, ahead = (np.vectorize(rayleigh)(0.012, radius, across[is_used] + dx, along[is_used] + dz)
+                            for dx, dz in ((0, 0), (1e-7, 0), (0, 1e-7)))
+    assert np.abs((amplitude * np.exp(1j * phase))[is_used] - right).max() < 0.01 * np.abs(right).max()
+    flux = np.hypot(*((right * np.conj((other - right) / 1e-7 / (2j * np.pi * HERTZ * 1000))).real / 2 for other in (beside, ahead)))
+    assert np.abs(intensity[is_used] - flux).max() < 0.02 * flux.max() and "Warning" not in outcome.log
+
+    # Beside a wall it is not corrected, and so is left out.
+    outcome = program({**settings, "Domain/Sound-hard boundaries": "left", "Discretization/Accuracy": "none", **UNCHECKED})
+    is_missing = np.isnan(nibabel.load(outcome.directory / "field_f0_s0.amplitude.nii.gz").get_fdata())
+    assert "the whole field is not resolved" in outcome.log and is_missing[(gaps < 0.002) & (across < 0.005)].all()
+    assert not is_missing.all()
+
+
+def test_shear_in_a_scan(tmp_path):
+    """A plate of bone, against the integral over the wavenumber. The voxels that meet give it faces at 3.5 and 7.5 mm."""
+    values = np.zeros((5, 5, 12))
+    values[..., 4:8] = 1000
+    scan = save(tmp_path / "ct.nii", values, affine(np.diag([10, 10, 1]), (-20, -20, 0)))
+    rows = [(-500, 343, 1.2, 0, 0, 0), (-500, 1500, 1000, 0, 0, 0), (500, 1500, 1000, 0, 0, 0), (500, 2800, 1850, 0, 1500, 0)]
+    source, receivers = np.array([0, 0, 0.001]), np.array([(0.006, 0, 0.0095), (-0.003, 0.004, 0.01), (0.005, 0.002, 0)])
+    head, survey = lsweeps.Medium.from_ct(scan, rows, shear=True), lsweeps.Survey([source], receivers, 100e3)
+    found = lsweeps.forward(head, survey, lower_corner=(-0.005, -0.002, -0.001), upper_corner=(0.008, 0.006, 0.011), accuracy=0.02)
+    water, bone = (1500, 0, 1000), (2800, 1500, 1850)
+    layers = [exact_elastic.Layer(top, *own) for top, own in ((0, water), (0.0035, bone), (0.0075, water))]
+    assert error(found[0, 0], exact_elastic.flat_layers(layers, 100e3, source, receivers, ["p"] * 3)) < 0.02
+
+
+def test_air_that_hides_the_receivers_is_named_before_the_solve(program):
+    values = np.zeros((40, 40, 40))
+    values[2:38, 2:38, 15:18] = -1000
+    settings = {"Dimension": 3, "Medium/CT/File": save(program.folder / "ct.nii", values, np.eye(4)), "Survey/Frequencies": 150e3,
+                "Survey/Transducer/Shape": "piston", "Survey/Transducer/Position": "0.02, 0.02, 0.003",
+                "Survey/Transducer/Diameter": 0.012, "Survey/Receivers": "0.02, 0.02, 0.033", "Solver/Threads": 1, **UNCHECKED}
+    assert "Warning: at 150000 Hz the gas is resolved, since a shot's receivers lie in it or in its shadow" in program(
+        settings, options=["--dry-run"]).log
+    # The patches round the sound-soft slab have factors, which at degree 7 would take 10 GB.
+    log = program({**settings, "Medium/Sound-soft below": 12}, options=["--dry-run"]).log
+    assert int(re.search(r"memory (\d+) MB", log)[1]) < 2000
+
+
 def test_an_array_is_focused_through_a_wedge(program):
     placed = affine(1.5 * TURN @ SHEAR, (-12, -20, -22))
     x, y, z = np.moveaxis(centres(placed, (24, 24, 24)), -1, 0)
@@ -193,8 +290,7 @@ def test_an_array_is_focused_through_a_wedge(program):
     common = {"Dimension": 3, "Medium/CT/File": scan, "Medium/CT/Mapping": points(TABLE), "Survey/Frequencies": hertz,
               "Survey/Receivers": points([target]), "Survey/Transducer/Shape": "piston"}
     settings = {**common, "Survey/Transducer/File": "array.csv", "Survey/Transducer/Diameter": 0.007,
-                "Output/Fields": "png, nifti",
-                "Survey/Transducer/Velocity": 0.01, "Survey/Transducer/Focus": points([target]),
+                "Output/Fields": "png, nifti", "Survey/Transducer/Velocity": 0.01, "Survey/Transducer/Focus": points([target]),
                 "Survey/Transducer/Steering": "time reversal"}
     outcome = program(settings, ranks=2)
     assert outcome.values.item() == pytest.approx(found, rel=0.02) and "cropped to the beam" in outcome.log
@@ -202,10 +298,14 @@ def test_an_array_is_focused_through_a_wedge(program):
     assert (outcome.directory / "field_f0_s0.amplitude.png").exists()
     tables = [np.loadtxt(path, delimiter=",", skiprows=1)
               for path in (outcome.directory / "elements.csv", program.folder / "corrected.csv")]
-    assert np.allclose(tables[0] * np.where(np.arange(11) == 8, 0.01, 1), tables[1], atol=0.03,
-                       rtol=0) and np.allclose(tables[0][:, :3], elements)
-    again = program({**common, "Survey/Transducer/File": "corrected.csv", "Output/Fields": "none", "Output/Quantities": "none"})
-    assert again.values.item() == pytest.approx(found, rel=0.03)
+    assert np.allclose(tables[0] * np.where(np.arange(14) == 8, 0.01, 1), tables[1], atol=0.03, rtol=0)
+    assert np.allclose(tables[0][:, :3], elements) and all(np.allclose(table[:, -3:], target) for table in tables)
+    again = program({**common, "Survey/Transducer/File": "corrected.csv"})
+    focus = np.genfromtxt(again.directory / "focus.csv", delimiter=",", names=True)
+    assert again.values.item() == pytest.approx(found, rel=0.03) and "Warning: '" not in again.log
+    assert focus["shift"] == pytest.approx(np.linalg.norm([focus[axis] for axis in "xyz"] - np.array(target)))
+    read_back = lsweeps.Transducer("piston", program.folder / "corrected.csv")
+    assert read_back.aim == list(target) and lsweeps.Survey(transducers=read_back).dimension == 3
     assert "dry_run_wave_speed.png" in program(settings, options=["--dry-run"]).log
     for other, words in (({"Survey/Frequencies": "1e5, 2e5"}, "one frequency"),
                          ({SPEED + "Expression": 1}, "gives all properties"),
@@ -221,9 +321,7 @@ def test_the_public_scan_keeps_its_pitch():
     medium = lsweeps.Medium.from_ct(image.get_filename(), [(0, 1500, 1000, 0), (255, 1500 + 255, 1000, 0)])
     nodes = lsweeps.Voxels.of_grid(medium.grid())
     assert np.allclose(medium.voxels.affine[:3] * 1000, image.affine[:3], atol=1e-4)
-    masses = [np.array([np.average(np.arange(n), weights=values.sum(axis=tuple({0, 1, 2} - {axis}))) for axis,
-                        n in enumerate(values.shape)])
-              for values in (image.get_fdata(), medium.speed.T - 1500)]
+    masses = [np.array(ndimage.center_of_mass(values)) for values in (image.get_fdata(), medium.speed.T - 1500)]
     assert np.allclose(medium.voxels.position(masses[0]), nodes.position(masses[1]), atol=2e-4)
 
 

@@ -60,6 +60,8 @@ public:
   /// Returns a rough estimate of the seconds that all the plan's solves take on cores like this one. The
   /// first call measures the core's speed, which takes 0.1 s.
   double seconds() const;
+  /// Returns such an estimate for the evaluation of a Field at so many points.
+  double seconds_of_sampling(double values) const;
   /// Returns a summary of the choices, in one line.
   std::string text() const;
   /// Returns the settings, with the chosen value in place of everything that they left open.

@@ -42,6 +42,8 @@ private:
   void form_groups(const Cluster &cluster);
   /// Plans a frequency for one of `groups` groups, which has the resources `part`.
   Plan plan(const Simulation &of_group, int frequency, int groups, const Cluster &part) const;
+  /// Returns about how many values of its field the files of one solve need.
+  double sampled_values(const Plan &plan) const;
   void open_store(bool resume);
   void resume_store();
   /// Returns, for each frequency, the sources that have no saved solve yet.

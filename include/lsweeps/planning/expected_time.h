@@ -13,4 +13,6 @@ Work whole_work(const RunPlan &plan);
 double expected_seconds(const RunPlan &plan);
 /// Returns that time for all terms of a 2.5D sum, or else for the one system of the plan.
 double expected_seconds(const AccuracyPlan &plan);
+/// Returns the seconds that it takes to evaluate a solution at so many points.
+double seconds_of_sampling(const RunPlan &plan, double values);
 } // namespace lsweeps
