@@ -47,7 +47,8 @@ def placed(medium: Medium, survey: Survey, options: dict[str, Any], focus_region
     grid = medium.grid("speed") if isinstance(medium, Medium) and medium.is_scan else None
     if grid is None or not isinstance(survey, Survey) or len(survey.frequencies) == 0:
         return Placed(medium, survey, options)
-    if any(medium[name] is not None for name in SECTIONS if name not in PROPERTIES) or medium.density is None or medium.is_complex:
+    has_others = any(medium[name] is not None for name in SECTIONS if name not in PROPERTIES)
+    if has_others or medium.density is None or medium.is_complex:
         raise InputError(f"Medium: a scan has a density, and no properties but real values of {', '.join(PROPERTIES)}.")
     stated = values_of({name: value for name, value in options.items() if name not in ("comm", "progress")})
     if any(path in stated for path in ("Domain/Mesh file", "Domain/Surface", "Domain/Interfaces")):

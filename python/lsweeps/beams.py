@@ -186,7 +186,8 @@ def exposure(medium: Medium, survey: Survey, *, voxels: Union[Voxels, Grid, None
     frequency and one shot. By default the `voxels` are those of the medium's scan, or else its grid's. The other keywords are
     those of focus() and levels().
 
-    In 3D the field next to a transducer is corrected. Where it cannot be, as beside a solid or a wall, it is NaN, with a warning."""
+    In 3D the field next to a transducer is corrected. Where it cannot be, as in a medium with solids or walls, it is NaN there,
+    with a warning."""
     if isinstance(survey, Survey) and len(survey.frequencies) > 0 and survey.shape[:2] != (1, 1):
         raise InputError(f"an exposure is that of one solve, but the survey has {survey.shape[0]} frequencies and "
                          f"{survey.shape[1]} shots.")

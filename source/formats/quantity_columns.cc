@@ -60,8 +60,6 @@ std::vector<std::vector<double>> read_quantities(const std::string &path,
   const Table table(path, read_text(path));
   for (const std::string &warning : table.warnings)
     log.warn("'", printable(path), "': ", warning);
-  if (table.rows().empty())
-    refuse_file(path, "it has no rows of numbers.");
   std::vector<std::optional<std::size_t>> columns = titled_columns(table, wanted);
   const std::size_t width = table.cells(table.rows()[0]).size();
   const bool are_all_titled =
@@ -94,7 +92,8 @@ std::vector<std::vector<double>> read_quantities(const std::string &path,
         column < table.titles.size() ? factor_under(table.titles[column], wanted[i], table, log) : 1;
     const std::vector<double> values = table.column(column);
     for (std::size_t row = 0; row < rows.size(); ++row)
-      rows[row].push_back(factor * values[row]);
+      if (!std::isfinite(rows[row].emplace_back(factor * values[row])))
+        refuse_file(path, "line ", table.rows()[row].line, ": ", nouns[i], " is not finite.");
     places.push_back(
         text(nouns[i], " from column ", column + 1, factor == 1 ? "" : text(", times ", factor)));
   }

@@ -54,7 +54,8 @@ def beam_in_scan(draw):
     turn, diameter = ultrasound(draw), draw.unit * draw.between(0.6, 2)
     water = scan_of(draw, np.zeros((7, 7, 7)), Rotation.from_rotvec(draw.between(-2, 2, 3)).as_matrix(), 0.35 * draw.unit)
     count, curvature = draw.one_of(1, 2, 3), draw.one_of(None, diameter * draw.between(0.55, 1.2))
-    positions = np.c_[1.05 * diameter * (np.arange(count) - (count - 1) / 2), draw.unit * draw.between(-0.2, 0.2, count, 2)] @ turn.T
+    row = 1.05 * diameter * (np.arange(count) - (count - 1) / 2)
+    positions = np.c_[row, draw.unit * draw.between(-0.2, 0.2, count, 2)] @ turn.T
     velocities = np.exp(1j * draw.between(0, 7, count))
     array = lsweeps.Transducer("bowl" if curvature else "piston", positions, turn[:, 2], diameter=diameter,
                                radius_of_curvature=curvature, velocity=velocities)

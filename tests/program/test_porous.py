@@ -1,11 +1,13 @@
 """Materials with a complex speed and density, against transfer matrices, integrals over the wavenumber and modal series."""
 
+import re
+
 import exact
 import lsweeps
 import numpy as np
 import pytest
 from campaign_parts import lattice_cells, write_mesh
-from conftest import SPEED, error, points
+from conftest import ROOT, SPEED, error, points
 from exact_porous import AIR_DENSITY, AIR_SPEED, delany_bazley, jca, miki, tube
 
 MATERIALS = "Medium/Complex materials"
@@ -92,6 +94,17 @@ def test_functions_and_arrays_in_python():
     for law, right in (("miki(30000)", lambda f: miki(30000, f)), ((210 - 70j, 2 + 1j), lambda f: (210 - 70j, 2 + 1j))):
         other = lsweeps.Medium(AIR_SPEED, density=AIR_DENSITY, complex_materials={"z > 0.25": law})
         assert holds(modelling.forward(other), in_tube(right))
+
+
+def test_the_examples_of_the_manual(program):
+    """The absorption is that of a layer with the surface impedance i Z cot(k d)."""
+    section, names = (ROOT / "doc" / "acoustics.md").read_text().split("## Porous and complex materials")[1], {}
+    exec(re.search("```python\n(.*?)```", section, re.DOTALL)[1], names)
+    speed, density = wool(names["frequencies"])
+    surface = 1j * density * speed / np.tan(2 * np.pi * names["frequencies"] / speed * 0.05) / (AIR_SPEED * AIR_DENSITY)
+    assert np.allclose(names["absorption"], 1 - np.abs((surface - 1) / (surface + 1))**2, atol=0.002)
+    (program.folder / "tube.prm").write_text(re.search("(    subsection Medium.*?)\n\n", section, re.DOTALL)[1])
+    assert error(program({}, "tube.prm").values[1::2], names["near"]) < 0.02
 
 
 def test_the_flux_and_the_absorbed_power(program):

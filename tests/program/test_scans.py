@@ -46,8 +46,7 @@ def test_one_medium_under_several_affines(program):
     # Beyond the voxels the medium goes on as it is at their sides, so they must reach well past the survey.
     speed, middle = np.broadcast_to(profile, (29, 29, 17)), (14, 14, 8)
     source, receivers = np.array([14, 14, 2.5]), np.array([(13, 14, 13), (12, 16, 12), (16, 13, 3)])
-    tops = np.arange(5, 11, 0.05)
-    layers = [Layer(0, 1500), *(Layer(top / 1000, np.interp(top + 0.025, range(17), profile)) for top in tops), Layer(0.011, 1500)]
+    layers = [Layer(top / 1000, np.interp(top + 0.025, range(17), profile)) for top in np.arange(5, 11, 0.05)]
     right = flat_layers(layers, 150e3, source / 1000, receivers / 1000)
     for turn, matrix in ((np.eye(3), np.eye(3)), (TURN, TURN), (TURN, TURN @ SHEAR @ np.diag([-1, 1, 1]))):
         origin = np.array([30, -20, 5])
@@ -72,7 +71,8 @@ def test_the_sform_is_named_where_the_qform_differs(tmp_path):
     nodes = lsweeps.Voxels.of_grid(medium.grid())
     positions = nodes.position(np.moveaxis(np.indices(nodes.shape), 0, -1))
     is_inside = np.all((medium.voxels.indices(positions) > 1) & (medium.voxels.indices(positions) < (4, 5, 6)), axis=-1)
-    assert is_inside.any() and np.allclose(medium.speed.T[is_inside], 1500 + positions[is_inside] @ (3000, -2000, 5000), atol=1e-3)
+    assert is_inside.any()
+    assert np.allclose(medium.speed.T[is_inside], 1500 + positions[is_inside] @ (3000, -2000, 5000), atol=1e-3)
 
 
 def test_tissues(tmp_path):
@@ -237,7 +237,8 @@ def test_the_field_next_to_a_transducer(program):
     right, beside, ahead = (np.vectorize(rayleigh)(0.012, radius, across[is_used] + dx, along[is_used] + dz)
                             for dx, dz in ((0, 0), (1e-7, 0), (0, 1e-7)))
     assert np.abs((amplitude * np.exp(1j * phase))[is_used] - right).max() < 0.01 * np.abs(right).max()
-    flux = np.hypot(*((right * np.conj((other - right) / 1e-7 / (2j * np.pi * HERTZ * 1000))).real / 2 for other in (beside, ahead)))
+    velocities = (np.array([beside, ahead]) - right) / 1e-7 / (2j * np.pi * HERTZ * 1000)
+    flux = np.hypot(*(right * velocities.conj()).real / 2)
     assert np.abs(intensity[is_used] - flux).max() < 0.02 * flux.max() and "Warning" not in outcome.log
 
     # Beside a wall it is not corrected, and so is left out.
@@ -245,6 +246,19 @@ def test_the_field_next_to_a_transducer(program):
     is_missing = np.isnan(nibabel.load(outcome.directory / "field_f0_s0.amplitude.nii.gz").get_fdata())
     assert "the whole field is not resolved" in outcome.log and is_missing[(gaps < 0.002) & (across < 0.005)].all()
     assert not is_missing.all()
+
+
+def test_a_transducer_next_to_the_long_cells_of_bone():
+    """The right values come from a run round the axis, where the mesh is refined for the bowl."""
+    medium = lsweeps.Medium("z > 0.003 ? 3100 : 1500", density="z > 0.003 ? 1900 : 1000")
+    bowl = lsweeps.Transducer("bowl", diameter=0.009, radius_of_curvature=0.008)
+    grid = lsweeps.Grid(np.zeros((13, 1, 9)), (0.002, 1, 0.0009), (-0.0081, 0, -0.0022))
+    found = lsweeps.exposure(medium, lsweeps.Survey([], [], HERTZ, transducers=bowl, dimension=3), voxels=grid,
+                             focus_region=[(0, 0, 0.003), (0, 0, 0.01)], lower_corner=[-0.02] * 3, upper_corner=[0.02] * 3)
+    x, _, z = found.voxels.position(np.indices(found.voxels.shape).reshape(3, -1).T).T
+    right = lsweeps.forward(medium, lsweeps.Survey([], np.c_[np.abs(x), z], HERTZ, transducers=bowl), geometry="axisymmetric",
+                            accuracy=0.003, lower_corner=(0, -0.005), upper_corner=(0.01, 0.01))
+    assert error(found.pressure.ravel(), right.ravel()) < 0.02 and found.error_estimate < 0.02
 
 
 def test_shear_in_a_scan(tmp_path):
@@ -255,7 +269,8 @@ def test_shear_in_a_scan(tmp_path):
     rows = [(-500, 343, 1.2, 0, 0, 0), (-500, 1500, 1000, 0, 0, 0), (500, 1500, 1000, 0, 0, 0), (500, 2800, 1850, 0, 1500, 0)]
     source, receivers = np.array([0, 0, 0.001]), np.array([(0.006, 0, 0.0095), (-0.003, 0.004, 0.01), (0.005, 0.002, 0)])
     head, survey = lsweeps.Medium.from_ct(scan, rows, shear=True), lsweeps.Survey([source], receivers, 100e3)
-    found = lsweeps.forward(head, survey, lower_corner=(-0.005, -0.002, -0.001), upper_corner=(0.008, 0.006, 0.011), accuracy=0.02)
+    found = lsweeps.forward(head, survey, lower_corner=(-0.005, -0.002, -0.001), upper_corner=(0.008, 0.006, 0.011),
+                            accuracy=0.02)
     water, bone = (1500, 0, 1000), (2800, 1500, 1850)
     layers = [exact_elastic.Layer(top, *own) for top, own in ((0, water), (0.0035, bone), (0.0075, water))]
     assert error(found[0, 0], exact_elastic.flat_layers(layers, 100e3, source, receivers, ["p"] * 3)) < 0.02

@@ -147,8 +147,8 @@ void TransducerCorrection::add_element(const Transducer &element, const Sampler 
   const std::vector<MultiIndex> &nodes = system.element.indices;
   const SheetMedium medium = medium_on(sheet, system, sampler.locator);
   const Complex omega = system.damped_omega();
-  const Complex wavenumber = omega * std::sqrt(medium.slowness_squared);
-  const double cell_size = plan.waves.cell_size_for(omega.real() / wavenumber.real());
+  const Complex slowness = std::sqrt(medium.slowness_squared);
+  const double cell_size = plan.waves.cell_size_for(1 / slowness.real());
 
   // The outline may miss the rim's extremes by a thousandth of the diameter.
   constexpr double slack = 2e-3;
@@ -182,11 +182,17 @@ void TransducerCorrection::add_element(const Transducer &element, const Sampler 
     return;
 
   std::array<const NearField::Window *, 3> windows{};
+  double longest_cell = cell_size;
   for (int axis = 0; axis < 3; ++axis)
   {
     const auto [first, end] = window_round(box_round(sheet, 0), plan, near_field.medium, axis);
     windows[axis] = &near_field.window(axis, first, end);
+    for (int i = first; i < end; ++i)
+      longest_cell = std::max(longest_cell, plan.base.lines[axis][i + 1] - plan.base.lines[axis][i]);
   }
+  // Cells that suit a faster medium nearby would reflect the element's own waves. The uniform medium is then
+  // as fast, which hardly changes the error at the kink.
+  const Complex wavenumber = omega * slowness * cell_size / longest_cell;
   const std::vector<Complex> values = discrete_field(std::move(loads), loaded, wanted, windows, wavenumber);
   const double root = 1 / std::sqrt(medium.inverse_density);
   for (const auto &[index, number] : cells)
