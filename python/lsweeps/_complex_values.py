@@ -28,7 +28,8 @@ def real_or_complex(values: Any, name: str) -> NDArray[Any]:
 
 def has_complex_values(value: Any) -> bool:
     """For an array, a number, or a dictionary of numbers."""
-    return any(map(np.iscomplexobj, value.values() if isinstance(value, Mapping) else [value]))
+    entries = value.values() if isinstance(value, Mapping) else [value]
+    return any(isinstance(entry, (complex, np.generic, np.ndarray)) and np.iscomplexobj(entry) for entry in entries)
 
 
 def polar(value: Any) -> tuple[Any, Any]:

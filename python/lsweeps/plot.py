@@ -72,10 +72,12 @@ def _symmetric(values: Any, style: dict[str, Any], colours: str) -> dict[str, An
 def model(medium: Medium, survey: Optional[Survey] = None, *, name: str = "speed", ax: Any = None, x: Optional[float] = None,
           y: Optional[float] = None, z: Optional[float] = None, **style: Any) -> Any:
     """A property, with the sources and receivers. In 3D, the slice at x, y or z; `style` goes to imshow."""
-    grid = medium.grid(name) if np.ndim(medium[name]) > 0 else None
+    grid, label = medium.grid(name) if np.ndim(medium[name]) > 0 else None, LABELS[name]
     if grid is None:
         raise InputError(f"the {name} is no array, so there is nothing to draw.")
-    return _image(grid, LABELS[name], survey, ax, {"x": x, "y": y, "z": z}, style)
+    if np.iscomplexobj(grid.values):
+        grid, label = Grid(np.abs(grid.values), grid.spacing, grid.origin), "modulus of the " + label
+    return _image(grid, label, survey, ax, {"x": x, "y": y, "z": z}, style)
 
 
 def field(values: ArrayLike, where: Union[Medium, Grid], survey: Optional[Survey] = None, *, label: str = "real part",

@@ -1,6 +1,7 @@
 #include <lsweeps/api/arrays.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/base/types.h>
 #include <lsweeps/survey/sheet.h>
 
 namespace lsweeps

@@ -5,6 +5,8 @@
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/expected_time.h>
 
+#include <utility>
+
 namespace lsweeps
 {
 namespace

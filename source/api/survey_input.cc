@@ -6,6 +6,7 @@
 #include <lsweeps/base/communicator.h>
 #include <lsweeps/base/components.h>
 #include <lsweeps/base/log.h>
+#include <lsweeps/base/tensor.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/planning/checks.h>
 

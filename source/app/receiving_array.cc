@@ -1,5 +1,6 @@
 #include <lsweeps/app/receiving_array.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/base/types.h>
 
 #include <utility>
 

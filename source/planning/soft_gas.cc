@@ -1,3 +1,4 @@
+#include <lsweeps/base/convergence.h>
 #include <lsweeps/base/settings.h>
 #include <lsweeps/planning/mesh_planner.h>
 #include <lsweeps/planning/resolution.h>

@@ -18,6 +18,8 @@ constexpr double near_wavelengths = 5;
 constexpr double mildness_of_kink = 3;
 /// The points per wavelength at which a transducer in 2D is refined, if whole fields are wanted.
 constexpr double points_on_sheet = 4;
+/// The last maximum of a piston that is wider than this lies over a wavelength from its face.
+constexpr double wavelengths_of_small_piston = 2.5;
 /// A transducer that is thinner than this share of its diameter along an axis lies in a plane.
 constexpr double flatness = 1e-9;
 /// A source term is negligible below this share of its peak. Its support is found in so many bisections.
@@ -144,8 +146,9 @@ SurveyOutline::SurveyOutline(const Survey &survey, const Medium &medium, const S
       if (resolves_fields && dim == 2)
         for (const Sheet::Panel &panel : sheet.panels(wavelength / points_on_sheet))
           near_sources.push_back({sheet.patches(panel)[0].position, mildness_of_kink * 2 * clearance, true});
-      // A transducer that aims nowhere may be loudest in the middle of its own face.
-      if (survey.finds_focus && source.transducers.size() == 1 && !aim_of(source, dim, geometry))
+      // The focus of a lone piston may lie next to its face, if the piston is small or the region is stated.
+      if (survey.finds_focus && source.transducers.size() == 1 && !aim_of(source, dim, geometry) &&
+          (transducer.diameter < wavelengths_of_small_piston * wavelength || !survey.focus_region.empty()))
         add_near_points(sheet, box, folded({transducer.position}), wavelength, clearance, near_sources);
       for (int axis = 0; axis < dim; ++axis)
         if (box.extent(axis) < flatness * transducer.diameter)
