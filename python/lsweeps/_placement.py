@@ -56,17 +56,21 @@ def placed(medium: Medium, survey: Survey, options: dict[str, Any], focus_region
     has_points = len(survey.sources) + len(survey.receivers) > 0 or any(own.dimension for own in survey.transducers)
     if survey.dimension != 3 and has_points:
         raise InputError("Survey: its points have 2 coordinates, but a scan has 3 axes.")
-    survey, voxels, box = survey.moved(np.eye(4)), Voxels.of_grid(grid).to_core(), _corners(options)
-    arrays = {_core.Property.__members__[name]: np.ascontiguousarray(np.broadcast_to(medium[name], grid.values.shape),
-                                                                     np.float32).ravel()
-              for name in PROPERTIES if medium[name] is not None}
+    survey, box = survey.moved(np.eye(4)), _corners(options)
+    # The medium's own grid has been resampled once already, so the scan's voxels are the better source.
+    tissues = medium.tissues()
+    voxels = Voxels.of_grid(grid).to_core()
+    source = medium.voxels.to_core() if tissues and medium.voxels else voxels
+    named = tissues or {name: np.ascontiguousarray(np.broadcast_to(medium[name], grid.values.shape), np.float32).ravel()
+                        for name in PROPERTIES if medium[name] is not None}
+    arrays = {_core.Property.__members__[name]: values for name, values in named.items()}
     with library():
         core = survey.to_core(0)
         core.focus_region = focus_region or _core.Box()
         has_sides = any(path.endswith((" boundaries", "Free surface")) for path in stated)
         placement = (_core.Placement(affine_of(np.eye(4)), box) if box else
                      _core.place_survey(voxels, core, float(np.abs(survey.frequencies).max()), not has_sides))
-        cropped = _core.Scan(voxels, arrays).resampled(placement.box, placement.to_scanner)
+        cropped = _core.Scan(source, arrays).resampled(placement.box, placement.to_scanner)
     corners = {"lower_corner": placement.box.lower, "upper_corner": placement.box.upper}
     return Placed(medium.of_scan(cropped), survey.moved(np.linalg.inv(matrix_of(placement.to_scanner))), {**options, **corners},
                   placement)

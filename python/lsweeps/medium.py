@@ -3,6 +3,7 @@
 import copy
 import os
 import re
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Callable, Optional, Sequence, Union
@@ -160,6 +161,8 @@ class Medium:
     is_scan = False
     # By property, the headers of the SEG-Y or SU files that it was read from.
     _sources: Mapping[str, _model_output.ModelHeaders] = {}
+    # The checksums of a scan's properties as they were read, and their values on its own voxels.
+    _tissues: Optional[tuple[dict[str, Any], dict[str, NDArray[np.float32]]]] = None
     _materials: Materials = ""
     # The spacing and the origin of the arrays that a function of the frequency returns.
     _placing: tuple[Any, Any] = None, None
@@ -281,10 +284,19 @@ class Medium:
             scan = _core.scan_of_ct(parameters_of({**values, "Dimension": "3"}).job(0))
             voxels = Voxels.of_core(scan.voxels)
             corners = voxels.position(np.indices((2, 2, 2)).reshape(3, -1).T * (np.array(voxels.shape) - 1))
-            scan = scan.resampled(_core.Box(corners.min(axis=0).tolist(), corners.max(axis=0).tolist()), affine_of(np.eye(4)))
-        medium = cls(1.0, attenuation_unit="dB/cm/MHz", exponent=scan.exponent).of_scan(scan)
+            upright = scan.resampled(_core.Box(corners.min(axis=0).tolist(), corners.max(axis=0).tolist()), affine_of(np.eye(4)))
+        medium = cls(1.0, attenuation_unit="dB/cm/MHz", exponent=scan.exponent).of_scan(upright)
         medium.voxels, medium.is_scan = voxels, True
+        medium._tissues = medium._checksums(), {key.name: np.array(values) for key, values in scan.take_properties().items()}
         return medium
+
+    def _checksums(self) -> dict[str, Any]:
+        return {name: (zlib.crc32(np.ascontiguousarray(held.values).data), held.spacing, held.origin) if isinstance(held, Grid)
+                else held for name, held in self._held.items()}
+
+    def tissues(self) -> Optional[dict[str, NDArray[np.float32]]]:
+        """Internal. The properties of a scan on its own voxels, in the library's order, unless they have been changed since."""
+        return self._tissues[1] if self._tissues and self._tissues[0] == self._checksums() else None
 
     def of_scan(self, scan: _core.Scan) -> "Medium":
         """Internal. With this medium's law of attenuation, and the properties of a scan along the axes, which it empties."""
@@ -446,6 +458,7 @@ class Medium:
         other._hold(given, None, None)
         other.dimension, other._law, other._sources = other.dimension or self.dimension, self._law, self._sources
         other.voxels, other.is_scan, other._materials, other._placing = self.voxels, self.is_scan, self._materials, self._placing
+        other._tissues = self._tissues
         return other
 
     @property

@@ -8,6 +8,7 @@ import lsweeps
 import nibabel
 import numpy as np
 from campaign_parts import SCRATCH, SPEED, Case
+from lsweeps._placement import placed
 from scipy.spatial.transform import Rotation
 
 ROWS = [(-500, 343, 1.2, 0), (-500, SPEED, 1000, 0), (0, SPEED, 1000, 0), (1000, 2600, 1800, 0)]
@@ -71,7 +72,7 @@ def plate_in_scan(draw):
     turn, slices = ultrasound(draw), 13
     step = draw.unit * draw.between(0.08, 0.15)
     profile = np.where(np.abs(np.arange(slices) - slices // 2) <= draw.one_of(1, 2), draw.between(200, 1000, slices), 0)
-    head = scan_of(draw, np.broadcast_to(profile, (21, 21, slices)), turn, step * np.array([3, 3, 1]))
+    head = scan_of(draw, np.broadcast_to(profile, (31, 31, slices)), turn, step * np.array([3, 3, 1]))
     edges = np.linspace(-3, 3, 49)
     values = np.interp(np.r_[-4, (edges[1:] + edges[:-1]) / 2, 4] + slices // 2, range(slices), profile)
     layers = [exact.Layer(top, *(np.interp(value, *np.transpose(ROWS[2:])[[0, column]]) for column in (1, 2)))
@@ -80,10 +81,13 @@ def plate_in_scan(draw):
     around = draw.unit * draw.between(0.3, 0.6, 6) * np.exp(1j * draw.between(0, 7, 6))
     receivers = np.c_[around.real, around.imag, step * np.array([5, 5, 5, 7, 7, -7])]
     places = np.vstack([source, receivers]) @ turn.T
-    corners = {"lower_corner": places.min(axis=0) - 0.8 * draw.unit, "upper_corner": places.max(axis=0) + 0.8 * draw.unit}
+    # Beyond the domain the plate goes on along the axes, so its bends there must lie well away.
+    corners = {"lower_corner": places.min(axis=0) - 1.5 * draw.unit, "upper_corner": places.max(axis=0) + 1.5 * draw.unit}
 
     def solve(**options):
-        modelling = lsweeps.Modelling(head, lsweeps.Survey(places[:1], places[1:], draw.hz), **corners, **options)
+        # This is what forward() does, which returns no estimate.
+        own = placed(head, lsweeps.Survey(places[:1], places[1:], draw.hz), {**corners, **options})
+        modelling = lsweeps.Modelling(own.medium, own.survey, **own.options)
         return modelling.forward()[0], modelling.shot_error_estimates[0]
     return Case(solve, np.array([exact.flat_layers(layers, draw.hz, source, receivers)]))
 

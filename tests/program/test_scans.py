@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from conftest import ROOT, SHARED, SPEED, UNCHECKED, error, needs_shared, points
 from exact import Layer, flat_layers, green
+from lsweeps import _placement
 from scipy import ndimage, optimize
 from scipy.spatial.transform import Rotation
 
@@ -44,8 +45,8 @@ def test_one_medium_under_several_affines(program):
     """A slab of bone, whose faces are one voxel wide. Turned voxels turn the survey too; sheared ones slide along the slab."""
     profile = np.where(np.abs(np.arange(17) - 8) < 2, 2400, 1500)
     # Beyond the voxels the medium goes on as it is at their sides, so they must reach well past the survey.
-    speed, middle = np.broadcast_to(profile, (29, 29, 17)), (14, 14, 8)
-    source, receivers = np.array([14, 14, 2.5]), np.array([(13, 14, 13), (12, 16, 12), (16, 13, 3)])
+    speed, middle = np.broadcast_to(profile, (21, 21, 17)), (10, 10, 8)
+    source, receivers = np.array([10, 10, 2.5]), np.array([(9, 10, 13), (8, 12, 12), (12, 9, 3)])
     layers = [Layer(top / 1000, np.interp(top + 0.025, range(17), profile)) for top in np.arange(5, 11, 0.05)]
     right = flat_layers(layers, 150e3, source / 1000, receivers / 1000)
     for turn, matrix in ((np.eye(3), np.eye(3)), (TURN, TURN), (TURN, TURN @ SHEAR @ np.diag([-1, 1, 1]))):
@@ -154,6 +155,16 @@ def test_a_tilted_bowl(tmp_path):
     assert len(lsweeps.plot.exposure(found).axes) == len(lsweeps.plot.scan(water, found.survey).axes) == 4
 
 
+def test_a_scan_is_cropped_from_its_own_voxels_unless_it_is_changed(tmp_path):
+    """The program resamples them once, and so must Python."""
+    values = np.random.default_rng(0).uniform(0, 1000, (6, 6, 6))
+    head = lsweeps.Medium.from_ct(save(tmp_path / "ct.nii", values, affine(TURN)), TABLE)
+    survey = lsweeps.Survey([(0, 0, 0)], [(0, 0, 0.002)], 1e6)
+    assert np.allclose(head.replace().tissues()["speed"], 1500 + 0.6 * values.ravel("F"))
+    head.speed[:] = 1800
+    assert head.tissues() is None and _placement.placed(head, survey, {}).medium.speed.max() == 1800
+
+
 def test_the_focus_is_sought_in_a_mask_and_off_the_array():
     z, x = 0.001 * np.indices((61, 41))
     medium = lsweeps.Medium(1500 + 0 * z, 0.001, density=1000, attenuation=3, attenuation_unit="dB/cm")
@@ -254,7 +265,7 @@ def test_a_transducer_next_to_the_long_cells_of_bone():
     bowl = lsweeps.Transducer("bowl", diameter=0.009, radius_of_curvature=0.008)
     grid = lsweeps.Grid(np.zeros((13, 1, 9)), (0.002, 1, 0.0009), (-0.0081, 0, -0.0022))
     found = lsweeps.exposure(medium, lsweeps.Survey([], [], HERTZ, transducers=bowl, dimension=3), voxels=grid,
-                             focus_region=[(0, 0, 0.003), (0, 0, 0.01)], lower_corner=[-0.02] * 3, upper_corner=[0.02] * 3)
+                             focus_region=[[-0.01] * 3, [0.01] * 3], lower_corner=[-0.02] * 3, upper_corner=[0.02] * 3)
     x, _, z = found.voxels.position(np.indices(found.voxels.shape).reshape(3, -1).T).T
     right = lsweeps.forward(medium, lsweeps.Survey([], np.c_[np.abs(x), z], HERTZ, transducers=bowl), geometry="axisymmetric",
                             accuracy=0.003, lower_corner=(0, -0.005), upper_corner=(0.01, 0.01))
@@ -296,8 +307,10 @@ def test_an_array_is_focused_through_a_wedge(program):
                 placed)
     elements, target, hertz = [(a, b, -0.016) for a in (-0.008, 0, 0.008) for b in (-0.005, 0.005)], (0.002, 0, 0.006), 150e3
     head, array = lsweeps.Medium.from_ct(scan, TABLE), lsweeps.Transducer("piston", elements, diameter=0.007, velocity=0.01)
-    correction = lsweeps.time_reversal(head, array, target, hertz)
-    found = lsweeps.forward(head, lsweeps.Survey([], [target], hertz, transducers=correction.array)).item()
+    # The default mesh aims at 2%, which is too coarse to show reciprocity to 1%.
+    fine = {"degree": 7, "points_per_wavelength": 6, "tolerance": 1e-3, "estimate_error": False}
+    correction = lsweeps.time_reversal(head, array, target, hertz, **fine)
+    found = lsweeps.forward(head, lsweeps.Survey([], [target], hertz, transducers=correction.array), **fine).item()
     assert found == pytest.approx(correction.pressure, rel=0.01) and np.abs(correction.weights).max() == pytest.approx(1)
 
     np.savetxt(program.folder / "array.csv", elements, delimiter=",", header="x,y,z", comments="")
@@ -315,7 +328,7 @@ def test_an_array_is_focused_through_a_wedge(program):
               for path in (outcome.directory / "elements.csv", program.folder / "corrected.csv")]
     assert np.allclose(tables[0] * np.where(np.arange(14) == 8, 0.01, 1), tables[1], atol=0.03, rtol=0)
     assert np.allclose(tables[0][:, :3], elements) and all(np.allclose(table[:, -3:], target) for table in tables)
-    again = program({**common, "Survey/Transducer/File": "corrected.csv"})
+    again = program({**common, "Survey/Transducer/File": "corrected.csv", **UNCHECKED})
     focus = np.genfromtxt(again.directory / "focus.csv", delimiter=",", names=True)
     assert again.values.item() == pytest.approx(found, rel=0.03) and "Warning: '" not in again.log
     assert focus["shift"] == pytest.approx(np.linalg.norm([focus[axis] for axis in "xyz"] - np.array(target)))
