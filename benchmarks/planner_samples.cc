@@ -160,7 +160,7 @@ std::vector<Sample<ErrorConstants>> sample_errors(const Communicator &comm)
                            [trial, degree = degree, points = points](const ErrorConstants &constants)
                            {
                              return ErrorModel(trial->solver.plan().run().settings, trial->model.medium,
-                                               frequency, trial->outline, 1, constants)
+                                               frequency, trial->outline, 1, false, constants)
                                  .error(degree, points);
                            }});
       }

@@ -2,7 +2,9 @@
 
 #include <lsweeps/api/arrays.h>
 #include <lsweeps/api/exposure.h>
+#include <lsweeps/api/input_files.h>
 #include <lsweeps/api/scan.h>
+#include <lsweeps/api/survey_input.h>
 #include <lsweeps/output/nifti_files.h>
 
 namespace lsweeps::python
@@ -30,11 +32,18 @@ void bind_voxels(py::module_ &module)
   module.def("write_nifti", [](const std::string &path, const Voxels &voxels, const py::buffer &values,
                                const std::string &description)
              { write_nifti(path, voxels, values_of<float>(values), description); });
+  module.def("write_exposure",
+             [](const std::string &stem, const Voxels &voxels, const py::buffer &pressure,
+                const py::buffer &flux, const py::buffer &power)
+             {
+               write_exposure(stem, voxels,
+                              {values_of<std::complex<float>>(pressure), values_of<float>(flux),
+                               values_of<float>(power)});
+             });
   module.def("set_focus_mask",
              [](Survey &survey, const Voxels &voxels, const py::buffer &values, const Affine &to_mask) {
                survey.focus_mask = mask_of({voxels, values_of<float>(values)}, to_mask);
              });
-  module.attr("field_near_transducers") = field_near_transducers;
   module.def("mechanical_index", mechanical_index);
 }
 
@@ -95,6 +104,16 @@ void bind_arrays(py::module_ &module)
                                                              : Steering::phase_conjugation);
              });
   module.def("element_table", element_table);
+  module.attr("focus_beside_target") = focus_beside_target;
+  module.def("elements_have_y",
+             [](const Job &job)
+             {
+               const TransducerSettings &array = job.survey.transducer;
+               std::ostringstream unused;
+               return read_survey_table(array.file, 2,
+                                        {TableRequest::Role::sources, array.columns, {}, true, true}, unused)
+                   .has_y;
+             });
 }
 } // namespace
 

@@ -164,6 +164,9 @@ void Gmres::step(const std::vector<double> &norms, const std::vector<double> &pr
     parallel_copy(work.wide, image);
   }
   const std::vector<bool> is_new = basis.extend(std::move(direction), std::move(image), reduced);
+  if (is_narrow && control.narrow->forgets_directions)
+    basis.forget_direction({of_residual, of_image},
+                           control.watch ? control.watch->watched_rows() : ReceiverWatch::Rows());
   for (std::size_t c = 0; c < norms.size(); ++c)
   {
     outcome[c].iterations += active[c] ? 1 : 0;
@@ -234,6 +237,13 @@ void Gmres::add_correction(Span<double> x)
 {
   if (!in_cycle)
     return;
+  if (basis.has_forgotten())
+  {
+    LongVector<float> correction = basis.source_of_solution(reduced);
+    control.narrow->preconditioner(correction, columns.batch, {});
+    columns.scale<float, double>(correction, current, x, true);
+    return basis.recycle(std::move(correction));
+  }
   if (control.seams == nullptr)
     return basis.add_solution(current, x);
   LongVector<float> loads = first_loads;

@@ -1,3 +1,4 @@
+#include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/krylov_basis.h>
 
 namespace lsweeps
@@ -20,6 +21,8 @@ void KrylovBasis::clear()
     std::move(list->begin(), list->end(), std::back_inserter(spare));
   directions.clear();
   images.clear();
+  origins.clear();
+  samples.clear();
   triangle.clear();
   taken.clear();
 }
@@ -55,7 +58,7 @@ void KrylovBasis::project(Span<float> residual)
 std::vector<bool> KrylovBasis::extend(LongVector<float> direction, LongVector<float> image,
                                       Span<float> residual)
 {
-  LSWEEPS_ASSERT(image.size() == residual.size() && directions.size() == images.size());
+  LSWEEPS_ASSERT(image.size() == residual.size() && directions.size() + origins.size() == images.size());
   const std::vector<double> before = columns.norms<float>(image);
   std::vector<Complex> &column = triangle.emplace_back(subtract_projection(image, before));
   std::vector<double> scales = columns.norms<float>(image);
@@ -80,6 +83,39 @@ std::vector<bool> KrylovBasis::extend(LongVector<float> direction, LongVector<fl
   return is_new;
 }
 
+void KrylovBasis::forget_direction(Origin origin, const std::vector<std::optional<std::vector<Index>>> &rows)
+{
+  LSWEEPS_ASSERT(directions.size() == 1);
+  origins.push_back(std::move(origin));
+  for (int column = 0; column < count(rows); ++column)
+    for (const Index row : rows[column].value_or(std::vector<Index>()))
+      samples[{column, row}].resize(origins.size(),
+                                    Column<const float>(directions[0], columns.batch, column)[row]);
+  recycle(std::move(directions[0]));
+  directions.clear();
+}
+
+LongVector<float> KrylovBasis::source_of_solution(const LongVector<float> &residual)
+{
+  // The residual before step j is the present one plus what the steps from j on have taken.
+  const int n = columns.batch.columns();
+  const std::vector<Complex> y = weights(std::vector<double>(n, 1.));
+  std::vector<Complex> of_images(y.size());
+  std::vector<Complex> of_residual(n, 0.);
+  for (Index j = 0; j < size(); ++j)
+    for (int c = 0; c < n; ++c)
+    {
+      of_residual[c] += y[j * n + c] * origins[j].of_residual[c];
+      of_images[j * n + c] = of_residual[c] * taken[j * n + c] +
+                             (j + 1 < size() ? y[(j + 1) * n + c] * origins[j + 1].of_image[c] : 0);
+    }
+  LongVector<float> sum = new_vector(residual.size());
+  parallel_zero(sum);
+  columns.add_combination<float>(images, of_images, sum);
+  columns.add_combination<float>(Span<const LongVector<float>>(&residual, 1), of_residual, sum);
+  return sum;
+}
+
 std::vector<Complex> KrylovBasis::weights(const std::vector<double> &scales) const
 {
   const int n = columns.batch.columns();
@@ -98,10 +134,11 @@ std::vector<Complex> KrylovBasis::weights(const std::vector<double> &scales) con
 
 Complex KrylovBasis::solution_at(const std::vector<Complex> &weights, int column, Index row) const
 {
+  const std::vector<Complex> *kept = has_forgotten() ? &samples.at({column, row}) : nullptr;
   Complex sum = 0;
   for (Index j = 0; j < size(); ++j)
     sum += weights[j * columns.batch.columns() + column] *
-           Column<const float>(directions[j], columns.batch, column)[row];
+           (kept != nullptr ? (*kept)[j] : Column<const float>(directions[j], columns.batch, column)[row]);
   return sum;
 }
 

@@ -144,7 +144,8 @@ std::optional<Gmres::Narrow> KrylovSolver::narrow() const
                        {
                          sweeps->aim_at(shares);
                          sweeps->apply(x, Reach::all, x, Reach::all, columns);
-                       }};
+                       },
+                       forgets_directions};
 }
 
 Gmres::Control KrylovSolver::control_for(SourceBatch columns) const

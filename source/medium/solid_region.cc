@@ -89,6 +89,9 @@ SolidRegion::Share SolidRegion::share_of(const Box &box, GroupId material) const
 {
   if (!shear_speed.has_value_for(material))
     return Share::none;
+  if (shear_speed.materials().empty() && is_solid(shear_speed.overview().least) &&
+      shear_speed.grid() != nullptr)
+    return Share::all;
   const Box inside{domain.nearest(box.lower), domain.nearest(box.upper)};
   const Lattice *grid = grid_in(material);
   if (grid == nullptr)

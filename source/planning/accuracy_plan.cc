@@ -2,6 +2,7 @@
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/columns.h>
+#include <lsweeps/planning/expected_time.h>
 #include <lsweeps/planning/solver_search.h>
 
 #include <utility>
@@ -12,6 +13,8 @@ namespace
 {
 /// In 3D an unknown with factors takes about this many times the time and the memory of one without.
 constexpr double price_of_factors = 10;
+/// The same in a solid, where it is columns that do without them.
+constexpr double price_beside_columns = 50;
 /// Round a sound-soft region the patches of a lattice need factors too, so a lattice saves only this factor.
 constexpr double price_beside_soft_region = 3;
 /// A check is solved this many times more accurately than the accuracy needs.
@@ -78,10 +81,10 @@ bool AccuracyPlan::try_budget(const ErrorBudget &budget, bool regardless)
 {
   const bool has_points = !chooses_points(given.discretization) && !given.discretization.cell_size;
   const bool fits = try_draft(
-      [&](bool has_factors)
+      [&](Patching patching)
       {
         const Settings settings =
-            resolve(given, model(), planned_frequency(hertz, given), survey, budget, has_factors);
+            resolve(given, model(), planned_frequency(hertz, given), survey, budget, patching);
         return std::pair(settings, mesh_aims(settings, has_points, budget));
       },
       regardless);
@@ -96,33 +99,64 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
   MeshAims own_aims{};
   const double frequency = planned_frequency(hertz, given);
   const bool chooses_solver = given.solver.patch_solver == PatchSolverKind::automatic;
-  // Only the mesh tells whether its patches can do without factors, so a second round may be needed.
-  for (const bool has_factors : {false, true})
+  const auto mesh_for = [&](const Settings &settings, const MeshAims &wanted)
   {
+    return (model().coarse_mesh(settings) != nullptr ? plan_mesh_file : plan_box)(settings, model(),
+                                                                                  frequency, survey, wanted);
+  };
+  const auto plan_for = [&](MeshPlan mesh, const Settings &settings)
+  {
+    return std::make_shared<RunPlan>(std::move(mesh), settings, model().equation, model().medium,
+                                     survey.solves, machine, purpose, factorised_share);
+  };
+  const auto is_too_large = [&](const MeshPlan &mesh, const Settings &settings) {
+    return mesh.unknowns() > std::min(machine.most_unknowns(), most_numbered(mesh, settings.solver.method));
+  };
+  // Only the mesh tells whether its patches can do without factors, so further rounds may be needed.
+  for (const Patching patching : {Patching::columns, Patching::modes, Patching::factors})
+  {
+    const bool has_factors = patching == Patching::factors;
     if (!has_factors &&
         (model().mesh || !may_diagonalise(given.solver, model().equation, model().medium, given.dimension)))
       continue;
-    Settings settings;
-    std::tie(settings, own_aims) = draft(has_factors);
-    own_aims.most_unknowns = machine.most_unknowns();
-    const double price =
-        model().medium.soft_region() != nullptr ? price_beside_soft_region : price_of_factors;
-    own_aims.price_of_lattice = has_factors ? 0 : chooses_solver ? price : infinity;
-    MeshPlan mesh = (model().coarse_mesh(settings) != nullptr ? plan_mesh_file : plan_box)(
-        settings, model(), frequency, survey, own_aims);
-    if (!has_factors && may_have_columns(settings, model().medium) && suits_columns(mesh, model().medium))
-      mesh = mesh.with_staggering(true);
-    if (mesh.unknowns() > std::min(own_aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
-        !regardless)
-      return false;
-    if (!has_factors && !mesh.is_staggered &&
-        (!mesh.is_lattice() || (mesh.rim.has_free_side() && chooses_solver)))
+    if (patching == Patching::columns && !may_have_columns(given, model().medium))
       continue;
-    plan = std::make_shared<RunPlan>(std::move(mesh), settings, model().equation, model().medium,
-                                     survey.solves, machine, purpose, factorised_share);
+    Settings settings;
+    std::tie(settings, own_aims) = draft(patching);
+    own_aims.most_unknowns = machine.most_unknowns();
+    const double price = patching == Patching::columns             ? price_beside_columns
+                         : model().medium.soft_region() != nullptr ? price_beside_soft_region
+                                                                   : price_of_factors;
+    own_aims.price_of_lattice = has_factors ? 0 : chooses_solver ? price : infinity;
+    MeshPlan mesh = mesh_for(settings, own_aims);
+    if (patching == Patching::columns)
+      mesh = mesh.with_staggering(true);
+    if (is_too_large(mesh, settings) && !regardless)
+      return false;
+    if (patching == Patching::columns
+            ? !suits_columns(mesh, model().medium, settings.solver)
+            : !has_factors && (!mesh.is_lattice() || (mesh.rim.has_free_side() && chooses_solver)))
+      continue;
+    plan = plan_for(std::move(mesh), settings);
     if (plan->choice.settings.patch_solver == PatchSolverKind::diagonalisation)
       break;
   }
+  // The patches round a sound-soft region have factors even on a lattice. At the high degree that suits the
+  // others, these may cost far more than all else.
+  if (model().medium.soft_region() != nullptr && own_aims.price_of_lattice > 0)
+    if (auto [settings, lower_aims] = draft(Patching::factors);
+        settings.discretization.degree < plan->mesh.degree)
+    {
+      lower_aims.most_unknowns = own_aims.most_unknowns;
+      lower_aims.price_of_lattice = own_aims.price_of_lattice;
+      if (MeshPlan mesh = mesh_for(settings, lower_aims); mesh.is_lattice() && !is_too_large(mesh, settings))
+        if (const std::shared_ptr<RunPlan> lower = plan_for(std::move(mesh), settings);
+            lower->fits() && (!plan->fits() || whole_work(*lower).size() < whole_work(*plan).size()))
+        {
+          plan = lower;
+          own_aims = lower_aims;
+        }
+    }
   const bool fits = plan->fits();
   if (fits || regardless)
   {
@@ -233,7 +267,7 @@ std::optional<AccuracyPlan> AccuracyPlan::stepped(const Step &step) const
   next.held_back = false;
   try
   {
-    if (next.try_draft([&](bool) { return std::pair(settings, next_aims); }, false))
+    if (next.try_draft([&](Patching) { return std::pair(settings, next_aims); }, false))
       return next;
   }
   catch (const InputError &)
@@ -367,6 +401,17 @@ std::optional<Recourse> AccuracyPlan::recourse(int sources) const
   const double per_iteration = (estimate_cost(workload, run().choice, late_iterations.high).work.size() -
                                 estimate_cost(workload, run().choice, late_iterations.low).work.size()) /
                                late_iterations.width();
+  // Columns stall where the medium is far from layered, and patches with factors do not.
+  if (run().mesh.is_staggered)
+  {
+    AccuracyPlan other = *this;
+    Settings settings = run().settings;
+    other.given.solver.patch_solver = settings.solver.patch_solver = PatchSolverKind::condensation;
+    other.chosen = std::make_shared<RunPlan>(run().mesh.with_staggering(false), settings, model().equation,
+                                             model().medium, sources, machine, purpose);
+    if (other.run().fits())
+      return Recourse{other, other.run().work.size() / per_iteration};
+  }
   const AccuracyPlan condensed = whole(Method::sweeps);
   const double iterations = condensed.run().work.size() / per_iteration;
   if (product(run().choice.partition.shape()) > 1 &&

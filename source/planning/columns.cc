@@ -1,36 +1,93 @@
 #include <lsweeps/base/settings.h>
 #include <lsweeps/krylov/gmres.h>
+#include <lsweeps/medium/ground.h>
 #include <lsweeps/medium/medium.h>
 #include <lsweeps/medium/solid_region.h>
 #include <lsweeps/planning/columns.h>
-#include <lsweeps/planning/solver_search.h>
 
 namespace lsweeps
 {
 namespace
 {
-/// A column has about this many nodes along a horizontal axis.
-const double nodes_per_column = std::getenv("COL") ? std::atof(std::getenv("COL")) : 32;
+/// A column has about this many nodes along a horizontal axis. A wider one misses more of the medium, and a
+/// narrower one is mostly tails. Single precision can tell apart the modes of at most the second number.
+constexpr double nodes_per_column = 32;
+constexpr double most_nodes_per_column = 140;
+
+/// The iterations for each factor of ten in the residual: those in flat layers, and the further ones for each
+/// wavelength across the domain at a Layering::spread of 1. They are fitted to a folded Overthrust model.
+constexpr double iterations_in_layers = 1.3;
+constexpr double iterations_per_spread = 1.5;
+
+/// These figures are for each unknown, as measured at degree 7.
+namespace column_cost
+{
+constexpr Work iteration{3200, 500};
+constexpr Work krylov_vector{0, 16};
+/// The bytes of a node's records and numbering, and of the table of DoFs while that lives. These two are per
+/// node.
+constexpr double node_bytes = 45;
+constexpr double table_bytes = 290;
+/// The bytes of the rows in the operator and in the columns.
+constexpr double row_bytes = 12;
+/// The bytes for each source: its vectors and the columns' results, if the iterations run in single
+/// precision, and otherwise.
+constexpr double narrow_vectors = 80;
+constexpr double wide_vectors = 125;
+} // namespace column_cost
 } // namespace
+
+Layering::Layering(const Medium &medium)
+{
+  const GridWindow &speeds = medium.speeds().minima;
+  const MultiIndex &shape = speeds.lattice().shape;
+  const std::size_t per_level = std::size_t(shape[0]) * shape[1];
+  for (int level = 0; level < shape[2]; ++level)
+  {
+    double mean = 0;
+    double square = 0;
+    for (std::size_t i = level * per_level; i < (level + 1) * per_level; ++i)
+    {
+      const double logarithm = std::log(std::min<double>(speeds.all_values()[i], medium.speeds().greatest));
+      mean += logarithm / double(per_level);
+      square += logarithm * logarithm / double(per_level);
+    }
+    least_mean_speed = std::min(least_mean_speed, std::max(std::exp(mean), medium.speeds().least));
+    spread = std::max(spread, std::sqrt(std::max(0., square - mean * mean)));
+  }
+}
 
 bool may_have_columns(const Settings &settings, const Medium &medium)
 {
   const SolverSettings &solver = settings.solver;
   return medium.solids() != nullptr && settings.dimension == 3 &&
-         (solver.patches.empty() || solver.patches[2] == 1) &&
-         (solver.cuts.empty() || solver.cuts[2].empty());
+         SolidRegion::is_solid(medium.solids()->shear_speed.overview().greatest) &&
+         (solver.patches.empty() || solver.patches.back() == 1) &&
+         (solver.cuts.empty() || solver.cuts.back().empty());
 }
 
-bool suits_columns(const MeshPlan &mesh, const Medium &medium)
+bool suits_columns(const MeshPlan &mesh, const Medium &medium, const SolverSettings &settings)
 {
   if (!mesh.is_lattice() || mesh.rim.has_sponge() || !mesh.has_distinct_modes() ||
-      mesh.degree > highest_degree)
+      mesh.stated_degree() > highest_degree)
     return false;
   for (int side = 0; side < 6; ++side)
     if (const BoundaryCondition &condition = mesh.rim.sides[side];
         side < 4 ? condition.kind != BoundaryCondition::Kind::absorbing : condition.admittance != 0.)
       return false;
-  for (int row = 0; row < mesh.base.cells_along(2) && medium.ground() == nullptr; ++row)
+  for (const int axis : {0, 1})
+    if (const int patches = !settings.cuts.empty()      ? count(settings.cuts[axis]) + 1
+                            : !settings.patches.empty() ? settings.patches[axis]
+                                                        : 0;
+        patches > 0 && mesh.base.cells_along(axis) * mesh.degree > most_nodes_per_column * patches)
+      return false;
+
+  // The cells of a ground follow its layers.
+  for (int layer = 1; medium.ground() != nullptr && layer <= medium.ground()->layers(); ++layer)
+    if (medium.ground()->thickness(layer) > 0 &&
+        mesh.solids->share_of(mesh.domain, layer) == SolidRegion::Share::part)
+      return false;
+  for (int row = 0; medium.ground() == nullptr && row < mesh.base.cells_along(2); ++row)
   {
     Box slab = mesh.domain;
     slab.lower[2] = mesh.base.lines[2][row];
@@ -41,31 +98,57 @@ bool suits_columns(const MeshPlan &mesh, const Medium &medium)
   return true;
 }
 
-MultiIndex shape_of_columns(const Workload &workload)
+MultiIndex shape_of_columns(const MeshPlan &mesh)
 {
-  const MeshPlan &mesh = workload.mesh;
+  const int cells = std::max(1, int(std::lround(nodes_per_column / mesh.degree)));
   MultiIndex shape{1, 1, 1};
   for (const int axis : {0, 1})
-  {
-    const int cells = std::max(1, int(std::lround(nodes_per_column / mesh.degree)));
     shape[axis] = std::min((mesh.base.cells_along(axis) + cells - 1) / cells, mesh.inner_cells(axis));
-  }
   return shape;
 }
 
-double iterations_of_columns(const Workload &, const SolverSettings &)
+double iterations_of_columns(const Workload &workload, const SolverSettings &settings)
 {
-  return 15;
+  const MeshPlan &mesh = workload.mesh;
+  const Layering layering(workload.medium);
+  const double wavelengths = std::max(mesh.domain.extent(0), mesh.domain.extent(1)) * mesh.waves.omega /
+                             (2 * pi * layering.least_mean_speed);
+  const double tolerance = settings.tolerance / (settings.receiver_tolerance ? slack_of_watched_solves : 1);
+  return 1 - std::log10(tolerance) *
+                 (iterations_in_layers + iterations_per_spread * layering.spread * wavelengths);
 }
 
 Cost cost_of_columns(const Workload &workload, const SolverChoice &choice, double iterations)
 {
+  using namespace column_cost;
+  const MeshPlan &mesh = workload.mesh;
+  const SolverSettings &settings = choice.settings;
+  const double unknowns = mesh.unknowns();
+  const double nodes = unknowns / mesh.mean_components();
+  // The records and the operator each hold a cell's coefficients.
+  const double coefficients = workload.footprint.further_coefficients +
+                              (workload.medium.is_lossless() ? 3 : 8) +
+                              9. * mesh.bent_rows() / mesh.base.cells_along(2);
+  const double points = mesh.cells * power(mesh.degree + 1, mesh.dim);
+  const double resident = node_bytes * nodes + row_bytes * unknowns + sizeof(float) * coefficients * points;
+  // In single precision GMRES keeps only the images of its directions.
+  const bool is_narrow = choice.is_flexible &&
+                         settings.tolerance / (settings.receiver_tolerance ? slack_of_watched_solves : 1) >=
+                             Gmres::least_narrow_tolerance;
+  const double directions = std::min<double>(
+      iterations, settings.restart.value_or(std::min<double>(restart_of_columns, workload.most_directions)));
+
   Cost cost;
-  const double unknowns = workload.mesh.unknowns();
-  cost.memory_per_iteration = 16 * unknowns * choice.batch.columns();
-  cost.memory = 150 * unknowns + std::min(iterations, workload.most_directions) * cost.memory_per_iteration;
-  cost.cell_memory = 100 * unknowns;
-  cost.work = workload.sources * iterations * unknowns / workload.workers() * Work{4000, 500};
+  cost.memory_per_iteration =
+      (is_narrow ? 1 : 2) * sizeof(std::complex<float>) * unknowns * choice.batch.columns();
+  cost.cell_memory = resident + table_bytes * nodes;
+  cost.memory =
+      std::max(cost.cell_memory,
+               resident + (is_narrow ? narrow_vectors : wide_vectors) * unknowns * choice.batch.columns() +
+                   directions * cost.memory_per_iteration);
+  const double patches = double(product(choice.partition.shape()));
+  const double share = std::ceil(patches / workload.workers()) / patches;
+  cost.work = workload.sources * iterations * unknowns * share * (iteration + directions / 2 * krylov_vector);
   return cost;
 }
 } // namespace lsweeps

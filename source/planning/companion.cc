@@ -48,7 +48,8 @@ constexpr double most_coarsening = 10;
 double expected_error(const AccuracyPlan &plan)
 {
   const RunPlan &run = plan.run();
-  return ErrorModel(run.settings, plan.model().medium, run.mesh.waves.omega / (2 * pi), plan.survey, 1)
+  return ErrorModel(run.settings, plan.model().medium, run.mesh.waves.omega / (2 * pi), plan.survey, 1,
+                    run.mesh.is_staggered)
       .error(run.mesh.stated_degree(), run.settings.discretization.points_per_wavelength);
 }
 
@@ -91,7 +92,7 @@ std::optional<Companion> coarser_companion(const AccuracyPlan &origin, double mo
   else if (mesh.is_box)
   {
     const double points = points_at_lower_degree(run.settings, origin.model(), mesh.waves.omega / (2 * pi),
-                                                 origin.survey, coarsening);
+                                                 origin.survey, mesh.is_staggered, coarsening);
     const double share = std::min(points / run.settings.discretization.points_per_wavelength, most_share);
     step.cells = std::max(1., share * degree / (degree - 1));
   }

@@ -1,5 +1,6 @@
 #include <lsweeps/base/settings.h>
 #include <lsweeps/element/element.h>
+#include <lsweeps/planning/columns.h>
 #include <lsweeps/planning/error_model.h>
 #include <lsweeps/planning/grid_lines.h>
 
@@ -51,7 +52,8 @@ double first_missing(int degree, double phase)
 }
 
 ErrorModel::ErrorModel(const Settings &settings, const Medium &medium, double frequency,
-                       const SurveyOutline &survey, double fineness, const ErrorConstants &constants)
+                       const SurveyOutline &survey, double fineness, bool is_staggered,
+                       const ErrorConstants &constants)
     : wavelength(medium.speeds().least / frequency), constants(constants),
       quadrature(settings.discretization.quadrature),
       // Waves spend part of their way in faster media, where the mesh is finer than they need.
@@ -70,6 +72,13 @@ ErrorModel::ErrorModel(const Settings &settings, const Medium &medium, double fr
   {
     sampling = survey.has_strains ? constants.sampling_of_strains : constants.sampling_with_solids;
     locking = std::min(constants.locking * medium.waves()->in_solids->speed_ratio, constants.most_locking);
+  }
+  if (is_staggered)
+  {
+    locking = 0;
+    further_degrees = 1;
+    sampling *= constants.staggering;
+    surplus = std::min(Layering(medium).least_mean_speed / medium.speeds().least, constants.most_surplus);
   }
 }
 
@@ -105,11 +114,12 @@ double ErrorModel::roughness_of(const Medium &medium, int dim, double path, doub
 
 double ErrorModel::error(int degree, double points) const
 {
-  const double kh = 2 * pi * degree / points;
-  return std::hypot(radians * std::max(phase_error(degree, kh, quadrature),
-                                       locking * phase_error(degree, kh, Quadrature::gauss)),
-                    sampling * first_missing(degree, kh),
-                    constants.medium * roughness * first_missing(degree, constants.shortening * kh));
+  const double kh = 2 * pi * degree / (surplus * points);
+  return std::hypot(
+      radians *
+          std::max(phase_error(degree, kh, quadrature), locking * phase_error(degree, kh, Quadrature::gauss)),
+      sampling * first_missing(degree + further_degrees, kh),
+      constants.medium * roughness * first_missing(degree + further_degrees, constants.shortening * kh));
 }
 
 double ErrorModel::points_for(int degree, double allowed) const

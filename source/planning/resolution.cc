@@ -1,7 +1,6 @@
 #include <lsweeps/element/element.h>
 #include <lsweeps/krylov/receiver_watch.h>
 #include <lsweeps/planning/absorbing_layers.h>
-#include <lsweeps/planning/columns.h>
 #include <lsweeps/planning/error_model.h>
 #include <lsweeps/planning/resolution.h>
 
@@ -74,10 +73,11 @@ double fineness_for(const ErrorBudget &budget)
 
 /// Returns a number that is proportional to the time of a run on such a mesh.
 double relative_time(const Settings &settings, const MediumAndMesh &model, int degree, double size,
-                     bool has_factors)
+                     Patching patching)
 {
   const int dim = settings.dimension;
-  const bool has_columns = !has_factors && may_have_columns(settings, model.medium);
+  const bool has_columns = patching == Patching::columns;
+  const bool has_factors = patching == Patching::factors;
   double unknowns =
       (has_columns ? std::pow((degree + 1.) / degree, dim) : 1) *
       time_per_unknown[has_factors || (model.medium.solids() != nullptr && !has_columns) ? dim - 2 : 2]
@@ -156,7 +156,7 @@ OpenChoices::OpenChoices(const Settings &settings)
 }
 
 Settings resolve(Settings settings, const MediumAndMesh &model, double frequency, const SurveyOutline &survey,
-                 const ErrorBudget &budget, bool has_factors)
+                 const ErrorBudget &budget, Patching patching)
 {
   DiscretizationSettings &chosen = settings.discretization;
   const bool has_accuracy = chosen.accuracy.has_value();
@@ -165,7 +165,8 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
     chosen.refinement = Refinement::fitted;
   const bool chooses_degree = open.degree;
   const bool has_points = !chooses_points(chosen);
-  const ErrorModel expected(settings, model.medium, frequency, survey, fineness_for(budget));
+  const ErrorModel expected(settings, model.medium, frequency, survey, fineness_for(budget),
+                            patching == Patching::columns);
   const auto points_at = [&](int degree)
   {
     return chosen.cell_size                 ? degree * expected.wavelength / *chosen.cell_size
@@ -181,11 +182,11 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
   {
     std::pair<double, double> best{infinity, infinity};
     // Staggered elements have one degree more than is stated.
-    const int highest = highest_degree - (!has_factors && may_have_columns(settings, model.medium) ? 1 : 0);
+    const int highest = highest_degree - (patching == Patching::columns ? 1 : 0);
     for (int degree = lowest_chosen_degree; degree <= highest; ++degree)
       if (const std::pair score(std::max(expected.error(degree, points_at(degree)), budget.mesh),
                                 relative_time(settings, model, degree,
-                                              degree * expected.wavelength / points_at(degree), has_factors));
+                                              degree * expected.wavelength / points_at(degree), patching));
           score < best)
         best = score, chosen.degree = degree;
   }
@@ -215,10 +216,10 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
 }
 
 double points_at_lower_degree(const Settings &settings, const MediumAndMesh &model, double frequency,
-                              const SurveyOutline &survey, double ratio)
+                              const SurveyOutline &survey, bool is_staggered, double ratio)
 {
   const DiscretizationSettings &mesh = settings.discretization;
-  const ErrorModel expected(settings, model.medium, frequency, survey, 1);
+  const ErrorModel expected(settings, model.medium, frequency, survey, 1, is_staggered);
   return expected.points_for(mesh.degree - 1,
                              ratio * expected.error(mesh.degree, mesh.points_per_wavelength));
 }

@@ -4,6 +4,7 @@
 #include <lsweeps/base/threads.h>
 #include <lsweeps/krylov/krylov_solver.h>
 #include <lsweeps/krylov/petsc_options.h>
+#include <lsweeps/planning/columns.h>
 #include <lsweeps/planning/run_plan.h>
 #include <lsweeps/planning/solver_search.h>
 
@@ -134,8 +135,9 @@ RunPlan::RunPlan(MeshPlan mesh_plan, const Settings &settings, const Equation &e
     most_factorised =
         std::floor(cost.factorised_patches + spare / cost.bytes_per_factorised + rounding_of_counts);
   const double room = spare / std::max(1., cost.memory_per_iteration);
-  choice.settings.restart =
-      solver.restart.value_or(int(std::min<double>(solver.maximum_iterations, room + directions)));
+  choice.settings.restart = solver.restart.value_or(int(std::min<double>(
+      mesh.is_staggered ? std::min(restart_of_columns, solver.maximum_iterations) : solver.maximum_iterations,
+      room + directions)));
   choice.settings.sources_at_once = choice.batch.columns();
 }
 
@@ -191,6 +193,8 @@ std::string RunPlan::choice_text() const
   if (solver.method == Method::direct)
     return text(resolution, "MUMPS on the whole system", batch);
   const Partition &partition = choice.partition;
+  if (mesh.is_staggered)
+    return text(resolution, shape_text(partition.shape(), 2), " columns without factors", batch, on_threads);
   if (solver.patch_solver == PatchSolverKind::diagonalisation)
     return text(resolution, shape_text(partition.shape(), mesh.dim), " patches, diagonalised",
                 most_factorised ? "" : " with no room for factors", batch, on_threads);

@@ -117,7 +117,7 @@ std::vector<MultiIndex> candidate_shapes(const Workload &workload, const SolverS
   if (!settings.patches.empty() || !settings.cuts.empty())
     return {stated_shape(mesh, settings)};
   if (mesh.is_staggered)
-    return {shape_of_columns(workload)};
+    return {shape_of_columns(mesh)};
 
   const bool has_factors = settings.patch_solver != PatchSolverKind::diagonalisation;
   std::array<std::vector<int>, 3> counts{{{1}, {1}, {1}}};
@@ -135,7 +135,8 @@ std::vector<MultiIndex> candidate_shapes(const Workload &workload, const SolverS
 double longest_patch_in_nodes(const MeshPlan &mesh, const Partition &partition)
 {
   double longest = 0;
-  for (int axis = 0; axis < mesh.dim; ++axis)
+  // A column has no modes along z.
+  for (int axis = 0; axis < (mesh.is_staggered ? 2 : mesh.dim); ++axis)
     for (const double cells : core_cells(mesh, partition, axis))
       longest = std::max(longest, cells * mesh.degree);
   return longest;

@@ -124,8 +124,10 @@ auto SurveySolver::with_recourse(const Attempt &attempt)
     }
     catch (const Stall &stall)
     {
-      log.line("  the sweeps stall after ", stall.iterations,
-               " iterations, so the whole is factorised: ", stall.recourse.run().choice_text());
+      log.line("  the sweeps stall after ", stall.iterations, " iterations, so ",
+               product(stall.recourse.run().choice.partition.shape()) > 1 ? "the patches are"
+                                                                          : "the whole is",
+               " factorised: ", stall.recourse.run().choice_text());
       set_plan(stall.recourse);
     }
     catch (const TooManyFactors &finding)

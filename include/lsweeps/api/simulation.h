@@ -60,6 +60,8 @@ public:
   /// Returns a rough estimate of the seconds that all the plan's solves take on cores like this one. The
   /// first call measures the core's speed, which takes 0.1 s.
   double seconds() const;
+  /// Returns such an estimate for the evaluation of a Field at so many points.
+  double seconds_of_sampling(double values) const;
   /// Returns a summary of the choices, in one line.
   std::string text() const;
   /// Returns the settings, with the chosen value in place of everything that they left open.
@@ -107,6 +109,11 @@ public:
   /// Makes a Simulation on `part`, a communicator of some of the ranks of `whole`, whose medium and mesh it
   /// shares. `log` serves as in the other constructor.
   Simulation(const Simulation &whole, MPI_Comm part, std::ostream *log);
+
+  /// Returns the simulation whose medium has the values of the complex materials at `frequency`, in Hz; or a
+  /// copy of this one if there are none. Plans do that by themselves, but range(), sample() and fluids() of
+  /// this object tell only of the medium round those materials.
+  Simulation at(double frequency) const;
 
   /// Returns the physical domain, without the PML.
   const Box &domain() const;

@@ -22,6 +22,9 @@ public:
   {
     std::function<void(Span<const float>, Span<float>, SourceBatch)> matrix;
     std::function<void(Span<float>, SourceBatch, const std::vector<double> &)> preconditioner;
+    /// If this is set the preconditioner must be linear. GMRES then keeps no directions, and applies it once
+    /// more at the end of each cycle.
+    bool forgets_directions = false;
   };
 
   struct Control

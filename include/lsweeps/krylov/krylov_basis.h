@@ -2,6 +2,9 @@
 
 #include <lsweeps/krylov/batch_algebra.h>
 
+#include <map>
+#include <optional>
+
 namespace lsweeps
 {
 /// The Krylov basis of GMRES, with complex coefficients and an independent space for each column. It has the
@@ -34,6 +37,21 @@ public:
   /// `residual` its component along the new image. Returns for each column whether the image was linearly
   /// independent of the earlier ones.
   std::vector<bool> extend(LongVector<float> direction, LongVector<float> image, Span<float> residual);
+  /// What a column's last direction was the preconditioner applied to: these multiples of the residual before
+  /// that step, and of the image before its own.
+  struct Origin
+  {
+    std::vector<double> of_residual;
+    std::vector<double> of_image;
+  };
+
+  /// Frees the last direction, and keeps only its origin and its values on the `rows` of each column. If the
+  /// preconditioner M is linear, that halves the memory. It must be done to all directions or to none.
+  void forget_direction(Origin origin, const std::vector<std::optional<std::vector<Index>>> &rows);
+  bool has_forgotten() const { return !origins.empty(); }
+  /// Returns the vector that M takes to the correction Z R^-1 `taken`, from the present residual.
+  LongVector<float> source_of_solution(const LongVector<float> &residual);
+
   /// Adds to `x` the correction Z R^-1 `taken`, which minimises the residual, times scales[c] in column c.
   template <typename Number>
   void add_solution(const std::vector<double> &scales, Span<Number> x) const;
@@ -50,6 +68,9 @@ private:
   std::vector<LongVector<float>> &spare;
   std::vector<LongVector<float>> directions;
   std::vector<LongVector<float>> images;
+  std::vector<Origin> origins;
+  /// Entry [{column, row}][j] is the value of a forgotten direction j.
+  std::map<std::pair<int, Index>, std::vector<Complex>> samples;
   /// Entry [j][i * columns + c] is R_ij for column c. A zero on the diagonal marks a direction that the
   /// column does not use.
   std::vector<std::vector<Complex>> triangle;

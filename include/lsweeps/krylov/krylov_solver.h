@@ -44,6 +44,8 @@ public:
 
   /// See RunPlan::further_receiver_tolerance.
   std::optional<double> further_receiver_tolerance;
+  /// See Gmres::Narrow::forgets_directions.
+  bool forgets_directions = false;
 
 private:
   SeamPreconditioner *seams() const

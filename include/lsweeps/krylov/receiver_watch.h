@@ -29,6 +29,7 @@ public:
 
   double slack;
 
+  const Rows &watched_rows() const { return rows; }
   bool watches(std::size_t column) const { return column < rows.size() && rows[column].has_value(); }
   bool has_settled(std::size_t column) const
   {

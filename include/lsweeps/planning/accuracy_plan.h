@@ -62,8 +62,8 @@ public:
   /// factorisation of the whole system.
   bool may_change_course() const;
   /// Returns the fallback for sweeps that stall with `sources` sources still to solve: a factorisation of the
-  /// whole system on the same mesh, by condensation or else by MUMPS. Returns nothing if neither fits in
-  /// memory.
+  /// whole system on the same mesh, by condensation or else by MUMPS. For columns, patches with factors come
+  /// first. Returns nothing if neither fits in memory.
   std::optional<Recourse> recourse(int sources) const;
 
   /// Returns a plan on the same mesh whose patches are chosen anew, after the fraction `share` of the
@@ -84,9 +84,9 @@ public:
   double check_tolerance = 0;
 
 private:
-  /// A function that is told whether the patches will be factorised, and returns settings with the
+  /// A function that is told what will solve on the patches, and returns settings with the
   /// discretization filled in, together with the aims for their mesh.
-  using Draft = std::function<std::pair<Settings, MeshAims>(bool has_factors)>;
+  using Draft = std::function<std::pair<Settings, MeshAims>(Patching)>;
   /// Makes a plan from `draft`, and returns whether it fits in memory. The plan is adopted if it fits or if
   /// `regardless` is set.
   bool try_draft(const Draft &draft, bool regardless);

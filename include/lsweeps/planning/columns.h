@@ -6,19 +6,35 @@ namespace lsweeps
 {
 struct Settings;
 
-/// Returns whether the settings and the medium let the solids of a box be solved in columns without factors,
-/// as far as that can be told before the mesh is planned.
+/// How far the speed of a 3D medium's slowest waves departs from one that varies with depth alone.
+struct Layering
+{
+  explicit Layering(const Medium &medium);
+
+  /// The least, over the depths, of the speed's geometric mean.
+  double least_mean_speed = infinity;
+  /// The greatest, over the depths, of the standard deviation of its logarithm.
+  double spread = 0;
+};
+
+/// Returns whether the solids of a box may be solved without factors, in columns of staggered elements, as
+/// far as that can be told before the mesh is planned. The settings must allow diagonalised patches.
 bool may_have_columns(const Settings &settings, const Medium &medium);
 
-/// Returns whether a mesh that was planned for them allows it too.
-bool suits_columns(const MeshPlan &mesh, const Medium &medium);
+/// Returns whether a staggered mesh allows it too: a lattice whose vertical sides absorb, and whose contacts
+/// lie on its levels.
+bool suits_columns(const MeshPlan &mesh, const Medium &medium, const SolverSettings &settings);
 
-/// Returns the checkerboard of columns for a staggered mesh.
-MultiIndex shape_of_columns(const Workload &workload);
+/// Returns the checkerboard of columns for such a mesh.
+MultiIndex shape_of_columns(const MeshPlan &mesh);
 
-/// Does what estimate_cost() does, for a staggered mesh.
+/// Returns the iterations that they are expected to need.
+double iterations_of_columns(const Workload &workload, const SolverSettings &settings);
+
+/// Does what estimate_cost() does, for columns.
 Cost cost_of_columns(const Workload &workload, const SolverChoice &choice, double iterations);
 
-/// Returns the iterations that such columns are expected to need.
-double iterations_of_columns(const Workload &workload, const SolverSettings &settings);
+/// The sweeps over columns gain about as much in each iteration, so a longer Krylov basis would only take
+/// memory and time.
+inline constexpr int restart_of_columns = 20;
 } // namespace lsweeps

@@ -38,6 +38,13 @@ struct ErrorConstants
   /// slope.
   double sampling_with_solids = 1.5;
   double sampling_of_strains = 5;
+  /// Staggered elements gain a degree in their sampling and on rough media, but not along the axis of each
+  /// component, which multiplies the error of sampling by this. Their phase error is that of the blended
+  /// rule, without locking.
+  double staggering = 1.5;
+  /// Their horizontal cells are sized for the slowest place, but a wave meets the mean of its level. That
+  /// counts up to this ratio.
+  double most_surplus = 1.3;
 };
 
 /// Predicts the relative error that the mesh causes at a survey's receivers, from the phase error, the
@@ -48,7 +55,7 @@ class ErrorModel
 public:
   /// `fineness` is MeshAims::fineness.
   ErrorModel(const Settings &settings, const Medium &medium, double frequency, const SurveyOutline &survey,
-             double fineness, const ErrorConstants &constants = {});
+             double fineness, bool is_staggered, const ErrorConstants &constants = {});
 
   /// Returns the error at a degree and a number of points per wavelength.
   double error(int degree, double points) const;
@@ -69,5 +76,9 @@ private:
   double sampling;
   /// The phase error is at least this many times that of Gauss's rule.
   double locking = 0;
+  /// Sources and receivers see the polynomials of staggered elements, which have this many degrees more.
+  int further_degrees = 0;
+  /// The waves have this many times the points per wavelength that the slowest place has.
+  double surplus = 1;
 };
 } // namespace lsweeps

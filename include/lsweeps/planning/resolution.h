@@ -25,11 +25,21 @@ struct ErrorBudget
   double at_receivers;
 };
 
+/// What solves on the patches.
+enum class Patching
+{
+  /// Columns of staggered elements, which serve layered solids in 3D.
+  columns,
+  /// Diagonalised patches of nodal elements.
+  modes,
+  /// Factors, which make a high degree expensive.
+  factors
+};
+
 /// Returns the settings with the degree, the points per wavelength, the refinement and the tolerance filled
-/// in where they were open. It takes the cheapest values that are expected to meet the budget. `has_factors`
-/// says whether the patches will be factorised, which makes a high degree expensive.
+/// in where they were open. It takes the cheapest values that are expected to meet the budget.
 Settings resolve(Settings settings, const MediumAndMesh &model, double frequency, const SurveyOutline &survey,
-                 const ErrorBudget &budget, bool has_factors);
+                 const ErrorBudget &budget, Patching patching);
 
 /// Returns the aims for the mesh. `settings` come from resolve(), and `has_points` says whether the user had
 /// stated the points per wavelength.
@@ -42,7 +52,7 @@ double matching_tolerance(const Settings &settings, bool has_points, const Error
 /// Returns the points per wavelength at which a degree lower by one is expected to have `ratio` times the
 /// error of `settings`, which come from resolve().
 double points_at_lower_degree(const Settings &settings, const MediumAndMesh &model, double frequency,
-                              const SurveyOutline &survey, double ratio);
+                              const SurveyOutline &survey, bool is_staggered, double ratio);
 
 /// Says which parts of the discretization the settings leave for the planner to choose.
 struct OpenChoices

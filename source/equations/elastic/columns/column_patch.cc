@@ -38,7 +38,7 @@ Brick extract(const MultiIndex &shape, Span<const float> result, std::size_t &of
 } // namespace
 
 ColumnPatch::ColumnPatch(const DepthFit &fit, const Planes &planes, Axes own_axes, Rows rows)
-    : axes(std::move(own_axes)), rows(std::move(rows)), solver(fit, planes),
+    : axes(std::move(own_axes)), rows(std::move(rows)), solver(fit, planes, *axes[0], *axes[1]),
       traces(fit, planes, {axes[0].get(), axes[1].get()})
 {
   // The mass matrices along z are nearly diagonal.
@@ -116,7 +116,7 @@ std::optional<int> ColumnPatch::visit(const SweepRequest &request, const std::ve
   const ColumnTraces::Steps steps = traces.take(inputs, modes);
   if (modes[uz].empty())
     return std::nullopt;
-  solver.solve(*axes[0], *axes[1], modes);
+  solver.solve(modes);
   traces.hand_on(modes, steps, outputs);
 
   // The result holds the modes of all fields. Their responses follow if the column has a share of the source.

@@ -6,38 +6,67 @@ namespace lsweeps
 namespace
 {
 using namespace field_of;
-using Eight = OctetRegisters<8>;
 
-Eight product_of(const Eight &a, const Eight &b)
+/// A complex number for each of the 16 pairs of modes that are solved for together. Two vectors side by side
+/// hide the latency of the short sums.
+struct ModeLanes
 {
-  return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
+  static constexpr int halves = 2;
+  using Half = OctetRegisters<8>;
 
-Eight less_product(const Eight &sum, const Eight &a, const Eight &b)
-{
-  return {sum.re - a.re * b.re + a.im * b.im, sum.im - a.re * b.im - a.im * b.re};
-}
-
-Eight inverse_of(const Eight &a)
-{
-  const Floats scale = 1 / (a.re * a.re + a.im * a.im + std::numeric_limits<float>::min());
-  return {scale * a.re, -scale * a.im};
-}
-
-/// Returns `sum` less the products of two lists. Four sums side by side hide the latency of each.
-Eight less_products(const Eight &sum, const Octet *a, const Octet *b, int size)
-{
-  Eight by_real = sum;
-  Eight by_imaginary{};
-  for (int i = 0; i < size; ++i)
+  template <typename OfHalf>
+  static ModeLanes of(const OfHalf &of_half)
   {
-    const Eight one = Eight::read(a[i]);
-    const Eight other = Eight::read(b[i]);
-    by_real = {by_real.re - one.re * other.re, by_real.im - one.re * other.im};
-    by_imaginary = {by_imaginary.re + one.im * other.im, by_imaginary.im - one.im * other.re};
+    return {{of_half(0), of_half(1)}};
   }
-  return {by_real.re + by_imaginary.re, by_real.im + by_imaginary.im};
-}
+  static ModeLanes read(const std::array<Octet, halves> &octets)
+  {
+    return of([&](int h) { return Half::read(octets[h]); });
+  }
+  void write(std::array<Octet, halves> &octets) const
+  {
+    parts[0].write(octets[0]);
+    parts[1].write(octets[1]);
+  }
+
+  ModeLanes operator-() const
+  {
+    return of([&](int h) { return Half{-parts[h].re, -parts[h].im}; });
+  }
+  ModeLanes operator*(const ModeLanes &other) const
+  {
+    return of(
+        [&](int h)
+        {
+          const Half &a = parts[h];
+          const Half &b = other.parts[h];
+          return Half{a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+        });
+  }
+  /// Returns this less the product of two others.
+  ModeLanes less(const ModeLanes &one, const ModeLanes &other) const
+  {
+    return of(
+        [&](int h)
+        {
+          const Half &a = one.parts[h];
+          const Half &b = other.parts[h];
+          return Half{parts[h].re - a.re * b.re + a.im * b.im, parts[h].im - a.re * b.im - a.im * b.re};
+        });
+  }
+  ModeLanes inverse() const
+  {
+    return of(
+        [&](int h)
+        {
+          const Half &a = parts[h];
+          const Floats scale = 1 / (a.re * a.re + a.im * a.im + std::numeric_limits<float>::min());
+          return Half{scale * a.re, -scale * a.im};
+        });
+  }
+
+  std::array<Half, halves> parts;
+};
 } // namespace
 
 DepthSolver::Skyline::Skyline(const DepthFit &fit, const Planes &planes, std::initializer_list<int> fields)
@@ -76,140 +105,181 @@ DepthSolver::Skyline::Skyline(const DepthFit &fit, const Planes &planes, std::in
   }
 }
 
-/// Solves for eight pairs of modes at a time, by the factorisation L D L^T.
+/// Solves for the pairs of modes in two octets of the bricks, by the factorisation L D L^T.
 class DepthSolver::Kernel
 {
 public:
-  /// The values of one field lie `stride` octets apart from plane to plane.
-  Kernel(const Skyline &largest, std::ptrdiff_t stride)
-      : stride(stride), factors(largest.entries.size()), rows(largest.unknowns.size()), line(rows.size()),
-        values(rows.size())
+  /// For each of the two: the number of its octet within a row along x, and that of its mode along y.
+  using Places = std::array<std::array<int, 2>, ModeLanes::halves>;
+
+  Kernel(const Skyline &largest, ColumnBricks &modes)
+      : modes(modes), octets(modes[uz].row_octets()), factors(largest.entries.size()),
+        rows(largest.unknowns.size()), line(rows.size()), values(rows.size())
   {
   }
 
-  void solve(const Skyline &matrix, const Eight &k, const std::array<Octet *, column_fields> &fields)
+  /// `directions` has the length of each horizontal wave vector, and its cosine and sine, as its three
+  /// planes.
+  void run(const DepthSolver &solver, const Brick &directions, const Places &places)
   {
-    const std::array<Eight, 2> powers{product_of(k, k), k};
-    const int size = count(matrix.unknowns);
-    const Skyline::Entry *entry = matrix.entries.data();
-    Octet *row = factors.data();
-    for (int i = 0; i < size; ++i)
+    const auto direction = [&](int part)
     {
-      // Row i of L D is found first. The entries of L go to `row`, and 1 / D after them.
-      const auto [field, plane, first] = matrix.unknowns[i];
-      rows[i] = row - first;
-      Eight pivot = value_of(entry[i - first], powers);
-      Eight load = Eight::read(fields[field][plane * stride]);
-      for (int j = first; j < i; ++j)
-      {
-        const int from = std::max(first, matrix.unknowns[j].first_column);
-        const Eight scaled =
-            less_products(value_of(entry[j - first], powers), &line[from], rows[j] + from, j - from);
-        const Eight lower = product_of(scaled, Eight::read(rows[j][j]));
-        scaled.write(line[j]);
-        lower.write(row[j - first]);
-        pivot = less_product(pivot, scaled, lower);
-        load = less_product(load, lower, Eight::read(values[j]));
-      }
-      inverse_of(pivot).write(row[i - first]);
-      load.write(values[i]);
-      entry += i - first + 1;
-      row += i - first + 1;
-    }
-
-    for (int i = 0; i < size; ++i)
-      product_of(Eight::read(values[i]), Eight::read(rows[i][i])).write(values[i]);
-    for (int i = size - 1; i >= 0; --i)
+      return ModeLanes::of(
+          [&](int h) {
+            return ModeLanes::Half::read(directions.octets[offset_of(directions, places[h]) + part * octets]);
+          });
+    };
+    for (int field = 0; field < column_fields; ++field)
+      for (int h = 0; h < ModeLanes::halves && !modes[field].empty(); ++h)
+        fields[field][h] = &modes[field].octets[offset_of(modes[field], places[h])];
+    turn(direction(1), direction(2));
+    for (const Skyline *matrix : {&solver.coupled, &solver.transverse})
     {
-      const auto [field, plane, first] = matrix.unknowns[i];
-      const Eight solution = Eight::read(values[i]);
-      solution.write(fields[field][plane * stride]);
-      for (int j = first; j < i; ++j)
-        less_product(Eight::read(values[j]), Eight::read(rows[i][j]), solution).write(values[j]);
+      eliminate(*matrix, direction(0));
+      substitute(*matrix);
     }
-  }
-
-  /// Replaces two components by those along and across the direction (cosine, sine).
-  void turn(Octet *first, Octet *second, int planes, const Eight &cosine, const Eight &sine) const
-  {
-    for (std::ptrdiff_t i = 0; i < planes * stride; i += stride)
-    {
-      const Eight a = Eight::read(first[i]);
-      const Eight b = Eight::read(second[i]);
-      less_product(product_of(cosine, a), {-sine.re, -sine.im}, b).write(first[i]);
-      less_product(product_of(cosine, b), sine, a).write(second[i]);
-    }
+    turn(direction(1), -direction(2));
   }
 
 private:
-  static Eight value_of(const Skyline::Entry &entry, const std::array<Eight, 2> &powers)
+  using Stored = std::array<Octet, ModeLanes::halves>;
+
+  std::size_t offset_of(const Brick &brick, const std::array<int, 2> &place) const
   {
-    Eight value{entry.constant.real() - Floats{}, entry.constant.imag() - Floats{}};
-    value.add(entry.factor.real(), entry.factor.imag(), powers[entry.is_odd ? 1 : 0]);
-    return value;
+    return std::size_t(place[1]) * brick.shape[1] * octets + place[0];
+  }
+  ModeLanes read(int field, int plane) const
+  {
+    return ModeLanes::of([&](int h) { return ModeLanes::Half::read(fields[field][h][plane * octets]); });
+  }
+  void write(int field, int plane, const ModeLanes &value) const
+  {
+    value.parts[0].write(fields[field][0][plane * octets]);
+    value.parts[1].write(fields[field][1][plane * octets]);
   }
 
-  std::ptrdiff_t stride;
-  std::vector<Octet> factors;
+  /// Replaces the horizontal displacements by those along and across a direction.
+  void turn(const ModeLanes &cosine, const ModeLanes &sine) const
+  {
+    for (int plane = 0; plane < modes[ux].shape[1]; ++plane)
+    {
+      const ModeLanes a = read(ux, plane);
+      const ModeLanes b = read(uy, plane);
+      write(ux, plane, (cosine * a).less(-sine, b));
+      write(uy, plane, (cosine * b).less(sine, a));
+    }
+  }
+
+  /// Computes the factors row by row, and leaves L^-1 times the load in `values`.
+  void eliminate(const Skyline &matrix, const ModeLanes &k)
+  {
+    const std::array<ModeLanes, 2> powers{k * k, k};
+    const Skyline::Entry *entries = matrix.entries.data();
+    Stored *next = factors.data();
+    for (int i = 0; i < count(matrix.unknowns); ++i)
+    {
+      // The row of L D goes to `line`, that of L to the factors, and 1 / D after it.
+      const auto [field, plane, first] = matrix.unknowns[i];
+      Stored *row = rows[i] = next - first;
+      for (int j = first; j < i; ++j)
+      {
+        ModeLanes scaled = value_of(entries[j - first], powers);
+        const Stored *above = rows[j];
+        for (int l = std::max(first, matrix.unknowns[j].first_column); l < j; ++l)
+          scaled = scaled.less(ModeLanes::read(line[l]), ModeLanes::read(above[l]));
+        scaled.write(line[j]);
+      }
+      ModeLanes pivot = value_of(entries[i - first], powers);
+      ModeLanes load = read(field, plane);
+      for (int j = first; j < i; ++j)
+      {
+        const ModeLanes lower = ModeLanes::read(line[j]) * ModeLanes::read(rows[j][j]);
+        lower.write(row[j]);
+        pivot = pivot.less(ModeLanes::read(line[j]), lower);
+        load = load.less(lower, ModeLanes::read(values[j]));
+      }
+      pivot.inverse().write(row[i]);
+      load.write(values[i]);
+      entries += i - first + 1;
+      next += i - first + 1;
+    }
+  }
+
+  void substitute(const Skyline &matrix)
+  {
+    for (int i = 0; i < count(matrix.unknowns); ++i)
+      (ModeLanes::read(values[i]) * ModeLanes::read(rows[i][i])).write(values[i]);
+    for (int i = count(matrix.unknowns) - 1; i >= 0; --i)
+    {
+      const auto [field, plane, first] = matrix.unknowns[i];
+      const ModeLanes solution = ModeLanes::read(values[i]);
+      write(field, plane, solution);
+      const Stored *row = rows[i];
+      for (int j = i - 1; j >= first; --j)
+        ModeLanes::read(values[j]).less(ModeLanes::read(row[j]), solution).write(values[j]);
+    }
+  }
+
+  static ModeLanes value_of(const Skyline::Entry &entry, const std::array<ModeLanes, 2> &powers)
+  {
+    return ModeLanes::of(
+        [&](int h)
+        {
+          ModeLanes::Half value{entry.constant.real() - Floats{}, entry.constant.imag() - Floats{}};
+          value.add(entry.factor.real(), entry.factor.imag(), powers[entry.is_odd ? 1 : 0].parts[h]);
+          return value;
+        });
+  }
+
+  ColumnBricks &modes;
+  std::ptrdiff_t octets;
+  std::array<std::array<Octet *, ModeLanes::halves>, column_fields> fields{};
+  std::vector<Stored> factors;
   /// Entry [i][j] is that of the factors in row i and column j.
-  std::vector<Octet *> rows;
-  std::vector<Octet> line;
-  std::vector<Octet> values;
+  std::vector<Stored *> rows;
+  std::vector<Stored> line;
+  std::vector<Stored> values;
 };
 
-DepthSolver::DepthSolver(const DepthFit &fit, const Planes &planes)
-    : coupled(fit, planes, {ux, uz, pressure}), transverse(fit, planes, {uy})
+DepthSolver::DepthSolver(const DepthFit &fit, const Planes &planes, const StaggeredAxis &x,
+                         const StaggeredAxis &y)
+    : coupled(fit, planes, {ux, uz, pressure}), transverse(fit, planes, {uy}), modes_along{x.modes, y.modes},
+      directions(Brick::zeros({8 * ((count(x.wavenumbers) + 7) / 8), 3, y.modes}))
 {
-}
-
-void DepthSolver::solve(const StaggeredAxis &x, const StaggeredAxis &y, ColumnBricks &modes) const
-{
-  const int octets = modes[uz].row_octets();
-  Kernel kernel(coupled, octets);
-  enum
-  {
-    of_length,
-    of_cosine,
-    of_sine,
-    parts
-  };
-  Brick directions = Brick::zeros({8 * octets, parts, 1});
   for (int n = 0; n < y.modes; ++n)
-  {
-    for (int m = 0; m < 8 * octets; ++m)
+    for (int m = 0; m < directions.shape[0]; ++m)
     {
       // The two constants have no horizontal displacement, so any direction serves them.
       const std::complex<float> kx = x.wavenumbers[std::min(m, x.modes - 1)];
       const std::complex<float> ky = y.wavenumbers[n];
       const std::complex<float> k = std::sqrt(kx * kx + ky * ky);
-      directions.set({m, of_length, 0}, k);
-      directions.set({m, of_cosine, 0}, k == 0.F ? 1 : kx / k);
-      directions.set({m, of_sine, 0}, k == 0.F ? 0 : ky / k);
+      directions.set({m, 0, n}, k);
+      directions.set({m, 1, n}, k == 0.F ? 1 : kx / k);
+      directions.set({m, 2, n}, k == 0.F ? 0 : ky / k);
     }
+}
+
+void DepthSolver::solve(ColumnBricks &modes) const
+{
+  Kernel kernel(coupled, modes);
+  const int per_row = (modes_along[0] + 7) / 8;
+  const int all = per_row * modes_along[1];
+  // The last of an odd number of octets is solved for twice, side by side.
+  for (int first = 0; first < all; first += ModeLanes::halves)
+  {
+    const int second = std::min(first + 1, all - 1);
     vectorised(
         [&]
         {
-          for (int octet = 0; octet < (x.modes + 7) / 8; ++octet)
-          {
-            std::array<Octet *, column_fields> fields{};
-            for (int field = 0; field < column_fields; ++field)
-              if (!modes[field].empty())
-                fields[field] = &modes[field].octets[std::size_t(n) * modes[field].shape[1] * octets + octet];
-            const Eight k = Eight::read(directions.octets[of_length * octets + octet]);
-            const Eight cosine = Eight::read(directions.octets[of_cosine * octets + octet]);
-            const Eight sine = Eight::read(directions.octets[of_sine * octets + octet]);
-            kernel.turn(fields[ux], fields[uy], modes[ux].shape[1], cosine, sine);
-            for (const Skyline *matrix : {&coupled, &transverse})
-              kernel.solve(*matrix, k, fields);
-            kernel.turn(fields[ux], fields[uy], modes[ux].shape[1], cosine, {-sine.re, -sine.im});
-          }
+          kernel.run(*this, directions,
+                     {{{first % per_row, first / per_row}, {second % per_row, second / per_row}}});
         });
   }
 
   for (Brick &brick : modes)
     for (int n = 0; n < brick.shape[2]; ++n)
       for (int plane = 0; plane < brick.shape[1]; ++plane)
-        for (int m = n < y.modes ? x.modes : 0; m < brick.shape[0]; ++m)
+        for (int m = n < modes_along[1] ? modes_along[0] : 0; m < brick.shape[0]; ++m)
           brick.set({m, plane, n}, 0);
 }
 } // namespace lsweeps

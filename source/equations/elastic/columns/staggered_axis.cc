@@ -6,20 +6,16 @@ namespace lsweeps
 {
 namespace
 {
-double env(const char *name, double value)
-{
-  return std::getenv(name) ? std::atof(std::getenv(name)) : value;
-}
 /// The wavenumbers that a tail absorbs exactly reach from this share of the least, for oblique waves, to this
 /// multiple of the greatest.
-const double oblique_share = env("LO", .5);
-const double greatest_multiple = env("HI", 1.2);
+constexpr double oblique_share = .5;
+constexpr double greatest_multiple = 1.2;
 /// Its steps are turned by this angle, and not by 90 degrees. They then absorb evanescent fields too, and the
 /// modes of the tail itself do not grow along the cut.
-const double tail_angle = env("TH", 45) * pi / 180;
-/// Further decay rates serve the fields that the cells hardly resolve, in units of the inverse spacing of the nodes.
-/// With the last two the tail begins as a cell does, with a mass next to the cut.
-const std::array<double, 3> fast_decays{env("R1", 1.5), env("R2", 6), env("R3", 60)};
+constexpr double tail_angle = pi / 4;
+/// Further decay rates serve the fields that the cells hardly resolve, in units of the inverse spacing of the
+/// nodes. With the last two the tail begins as a cell does, with a mass next to the cut.
+constexpr std::array<double, 3> fast_decays{1.2, 5, 60};
 
 ComplexMatrix transposed(const ComplexMatrix &matrix)
 {
@@ -366,8 +362,10 @@ StaggeredTail::StaggeredTail(Range wavenumbers, Complex phase, double spacing)
   std::array<Complex, rates + 1> coefficients{1};
   for (int j = 0; j < rates; ++j)
   {
-    constexpr int waves = rates - int(std::tuple_size_v<decltype(fast_decays)>);
-    const Complex rate = j >= waves ? fast_decays[j - waves] / spacing : phase * std::polar(low * std::pow(high / low, j / (waves - 1.)), -tail_angle);
+    constexpr int waves = rates - int(fast_decays.size());
+    const Complex rate = j >= waves
+                             ? fast_decays[j - waves] / spacing
+                             : phase * std::polar(low * std::pow(high / low, j / (waves - 1.)), -tail_angle);
     for (int i = j + 1; i > 0; --i)
       coefficients[i] += rate * coefficients[i - 1];
   }

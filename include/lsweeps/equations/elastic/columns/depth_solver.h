@@ -44,10 +44,10 @@ struct Planes
 class DepthSolver
 {
 public:
-  DepthSolver(const DepthFit &fit, const Planes &planes);
+  DepthSolver(const DepthFit &fit, const Planes &planes, const StaggeredAxis &x, const StaggeredAxis &y);
 
   /// Overwrites the load on the modes with the solution, and that on the jumps with zeros.
-  void solve(const StaggeredAxis &x, const StaggeredAxis &y, ColumnBricks &modes) const;
+  void solve(ColumnBricks &modes) const;
 
   std::size_t bytes() const
   {
@@ -87,5 +87,8 @@ private:
 
   Skyline coupled;
   Skyline transverse;
+  std::array<int, 2> modes_along;
+  /// For each pair of modes, the length, the cosine and the sine of its wave vector.
+  Brick directions;
 };
 } // namespace lsweeps
