@@ -1,7 +1,6 @@
 #include <lsweeps/krylov/receiver_watch.h>
 #include <lsweeps/planning/accuracy_plan.h>
 #include <lsweeps/planning/checks.h>
-#include <lsweeps/planning/expected_time.h>
 #include <lsweeps/planning/solver_search.h>
 
 #include <utility>
@@ -96,19 +95,6 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
   MeshAims own_aims{};
   const double frequency = planned_frequency(hertz, given);
   const bool chooses_solver = given.solver.patch_solver == PatchSolverKind::automatic;
-  const auto mesh_for = [&](const Settings &settings, const MeshAims &wanted)
-  {
-    return (model().coarse_mesh(settings) != nullptr ? plan_mesh_file : plan_box)(settings, model(),
-                                                                                  frequency, survey, wanted);
-  };
-  const auto plan_for = [&](MeshPlan mesh, const Settings &settings)
-  {
-    return std::make_shared<RunPlan>(std::move(mesh), settings, model().equation, model().medium,
-                                     survey.solves, machine, purpose, factorised_share);
-  };
-  const auto is_too_large = [&](const MeshPlan &mesh, const Settings &settings) {
-    return mesh.unknowns() > std::min(machine.most_unknowns(), most_numbered(mesh, settings.solver.method));
-  };
   // Only the mesh tells whether its patches can do without factors, so a second round may be needed.
   for (const bool has_factors : {false, true})
   {
@@ -121,30 +107,18 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
     const double price =
         model().medium.soft_region() != nullptr ? price_beside_soft_region : price_of_factors;
     own_aims.price_of_lattice = has_factors ? 0 : chooses_solver ? price : infinity;
-    MeshPlan mesh = mesh_for(settings, own_aims);
-    if (is_too_large(mesh, settings) && !regardless)
+    MeshPlan mesh = (model().coarse_mesh(settings) != nullptr ? plan_mesh_file : plan_box)(
+        settings, model(), frequency, survey, own_aims);
+    if (mesh.unknowns() > std::min(own_aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
+        !regardless)
       return false;
     if (!has_factors && (!mesh.is_lattice() || (mesh.rim.has_free_side() && chooses_solver)))
       continue;
-    plan = plan_for(std::move(mesh), settings);
+    plan = std::make_shared<RunPlan>(std::move(mesh), settings, model().equation, model().medium,
+                                     survey.solves, machine, purpose, factorised_share);
     if (plan->choice.settings.patch_solver == PatchSolverKind::diagonalisation)
       break;
   }
-  // The patches round a sound-soft region have factors even on a lattice. At the high degree that suits the
-  // others, these may cost far more than all else.
-  if (model().medium.soft_region() != nullptr && own_aims.price_of_lattice > 0)
-    if (auto [settings, lower_aims] = draft(true); settings.discretization.degree < plan->mesh.degree)
-    {
-      lower_aims.most_unknowns = own_aims.most_unknowns;
-      lower_aims.price_of_lattice = own_aims.price_of_lattice;
-      if (MeshPlan mesh = mesh_for(settings, lower_aims); mesh.is_lattice() && !is_too_large(mesh, settings))
-        if (const std::shared_ptr<RunPlan> lower = plan_for(std::move(mesh), settings);
-            lower->fits() && (!plan->fits() || whole_work(*lower).size() < whole_work(*plan).size()))
-        {
-          plan = lower;
-          own_aims = lower_aims;
-        }
-    }
   const bool fits = plan->fits();
   if (fits || regardless)
   {

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 
@@ -295,9 +294,6 @@ def test_air_that_hides_the_receivers_is_named_before_the_solve(program):
                 "Survey/Transducer/Diameter": 0.012, "Survey/Receivers": "0.02, 0.02, 0.033", "Solver/Threads": 1, **UNCHECKED}
     assert "Warning: at 150000 Hz the gas is resolved, since a shot's receivers lie in it or in its shadow" in program(
         settings, options=["--dry-run"]).log
-    # The patches round the sound-soft slab have factors, which at degree 7 would take 10 GB.
-    log = program({**settings, "Medium/Sound-soft below": 12}, options=["--dry-run"]).log
-    assert int(re.search(r"memory (\d+) MB", log)[1]) < 2000
 
 
 def test_an_array_is_focused_through_a_wedge(program):
