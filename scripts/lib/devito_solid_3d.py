@@ -25,7 +25,7 @@ LOW_PASS, SAMPLING = (6, 4.0), (8, 5.0)
 STATES = 4
 # The axes are z, y, x. Each shear stress belongs to two of them.
 SHEARS = ((0, 1), (0, 2), (1, 2))
-LOOPS = ([[0, 1, 2]], [[0, 1, 2, 3]])
+LOOPS = ([[0], [1], [2]], [[0], [1], [2], [3]])
 OPTIONS: dict[str, Any] = LOOP_OPTIONS | {"blockinner": True, "blockrelax": True}
 
 
@@ -193,9 +193,9 @@ class Stepper:
             result.data_with_halo[:] = 0
             return result
 
-        def slab(name: str, *extent: Any) -> Any:
+        def slab(name: str, part: int, *extent: Any) -> Any:
             def define(_: Any, dimensions: Any) -> dict[Any, Any]:
-                return {d: extent if d is dimensions[0] else d for d in dimensions}
+                return dict(zip(dimensions, (extent, ("middle", 0, part * VECTOR))))
             return type("Slab", (devito.SubDomain,), {"name": name, "define": define})(grid=grid)
 
         c = {name: function(name, values.reshape(shape) * (self.dt / tuning.step)**2) for name, values in self.moduli.items()}
@@ -258,7 +258,7 @@ class Stepper:
         extents = {"top": ("left", tuning.top_layer), "inner": ("middle", tuning.top_layer, tuning.bottom_layer),
                    "bottom": ("right", tuning.bottom_layer)}
         first, second = ([equation for name, extent in extents.items() for n, parts in enumerate(groups)
-                          for equation in half_step(bool(stresses), slab(f"{name}{stresses}{n}", *extent), parts)]
+                          for equation in half_step(bool(stresses), slab(f"{name}{stresses}{n}", n, *extent), parts)]
                          for stresses, groups in enumerate(LOOPS))
         self.operator = devito.Operator(first + shot.inject(v[0].forward, shot) + second, subs=grid.spacing_map,
                                         opt=("advanced", dict(OPTIONS)))
@@ -270,7 +270,7 @@ class Stepper:
             top, bottom = "ltkn" in bounds, "rtkn" in bounds
             share = (planes - tuning.top_layer - tuning.bottom_layer if top and bottom else
                      tuning.top_layer if top else tuning.bottom_layer) / int(os.environ["OMP_NUM_THREADS"])
-            self.blocks[f"{name}_size"] = int(np.ceil(share)) if letter == "x" else min(tuning.block, rows) * columns
+            self.blocks[f"{name}_size"] = int(np.ceil(share)) if letter == "x" else min(tuning.block, rows - 1) * columns
 
     def state(self, end: int) -> Array:
         """Runs up to a step, and returns the velocities along x, y and z at each receiver."""
