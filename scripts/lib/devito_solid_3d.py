@@ -12,21 +12,21 @@ It prints one line of JSON. Its time leaves out the imports, the code generation
 import os
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-from lib.devito_survey import DEVITO_SETTINGS, LOOP_OPTIONS, VECTOR, Array, shifted, windowed_sinc
+from lib.devito_survey import DEVITO_SETTINGS, LOOP_OPTIONS, VECTOR, Array, windowed_sinc
 from lib.devito_tilted import run_job
 
 # These are the half-widths, in grid steps, and the Kaiser parameters of the windowed sincs.
-LOW_PASS, SAMPLING = (6, 4.0), (8, 5.0)
+LOW_PASS, SAMPLING = (12, 8.0), (8, 6.0)
 # The field is fitted to so many states, which are spread over one period.
 STATES = 4
 # The axes are z, y, x. Each shear stress belongs to two of them.
 SHEARS = ((0, 1), (0, 2), (1, 2))
-LOOPS = ([[0], [1], [2]], [[0], [1], [2], [3]])
-OPTIONS: dict[str, Any] = LOOP_OPTIONS | {"blockinner": True, "blockrelax": True}
+# The cache's sets repeat after so many numbers. Neighbouring planes are so many apart in that cycle, which spreads them over it.
+CACHE_CYCLE, PLANE_OFFSET = 1024, 144
 
 
 @dataclass
@@ -34,33 +34,36 @@ class Tuning:
     """The settings that trade time for accuracy."""
 
     # The steps in metres: along x and y, and along z at the model's top and at its bottom.
-    step: float = 65.0
-    top_step: float = 45.0
-    bottom_step: float = 90.0
+    step: float = 70.0
+    top_step: float = 40.0
+    bottom_step: float = 100.0
     # The stencils' orders, and the shares of the grid's band over which they are fitted.
-    order: int = 12
-    z_order: int = 8
+    order: int = 10
+    z_order: int = 6
     band: float = 0.63
-    z_band: float = 0.5
+    z_band: float = 0.4
     # The sponge's least thickness in metres, the logarithm of its nominal reflection of shear waves, and its profile's power.
-    sponge: float = 600.0
-    strength: float = 7.0
+    sponge: float = 750.0
+    strength: float = 6.0
     power: float = 2.0
     # The PML's nodes and the logarithm of its nominal reflection, at the top and at the bottom, and its frequency shift in 1/s.
     top_layer: int = 8
-    top_strength: float = 16.0
-    bottom_layer: int = 5
-    bottom_strength: float = 7.0
+    top_strength: float = 17.0
+    bottom_layer: int = 4
+    bottom_strength: float = 6.0
     shift: float = 6.0
     # The lower PML starts so many metres above the model's bottom.
     crop: float = 0.0
     # The simulated seconds, and those in which the source rises.
-    duration: float = 5.0
-    ramp: float = 0.3
+    duration: float = 4.2
+    ramp: float = 0.18
     # The time step is this share of the one that is stable in a uniform solid like the grid's most demanding node.
-    courant: float = 0.99
-    # The loops run over blocks of so many rows.
-    block: int = 16
+    courant: float = 1.0
+
+
+def options(**changes: Any) -> str:
+    """Returns the command line's options for the default settings with some changes."""
+    return " ".join(f"--{name} {value}" for name, value in asdict(Tuning(**changes)).items())
 
 
 class Axis:
@@ -174,6 +177,7 @@ class Stepper:
         return keep, rate / (rate + tuning.shift) * (keep - 1)
 
     def compile(self) -> None:
+        """Builds the operator. A plane is one long row, so each sponge along x leads into the opposite one."""
         # Devito reads its settings when it is imported.
         os.environ.update(DEVITO_SETTINGS | dict(os.environ))
         import devito
@@ -188,15 +192,11 @@ class Stepper:
             return result
 
         def field(name: str) -> Any:
-            halos = (len(self.stencils[0]),) * 2, (len(self.stencils[1]) * columns,) * 2
-            result = devito.TimeFunction(name=name, grid=grid, space_order=(2, halos), time_order=1, save=devito.Buffer(1))
+            reach = len(self.stencils[1]) * columns
+            halos = (len(self.stencils[0]),) * 2, (reach, reach + (PLANE_OFFSET - shape[1] - 2 * reach) % CACHE_CYCLE)
+            result = devito.Function(name=name, grid=grid, space_order=(2, halos))
             result.data_with_halo[:] = 0
             return result
-
-        def slab(name: str, part: int, *extent: Any) -> Any:
-            def define(_: Any, dimensions: Any) -> dict[Any, Any]:
-                return dict(zip(dimensions, (extent, ("middle", 0, part * VECTOR))))
-            return type("Slab", (devito.SubDomain,), {"name": name, "define": define})(grid=grid)
 
         c = {name: function(name, values.reshape(shape) * (self.dt / tuning.step)**2) for name, values in self.moduli.items()}
         scales = [function(f"scale{half}", tuning.step / self.heights[half]) for half in (0, 1)]
@@ -208,76 +208,80 @@ class Stepper:
         self.velocities = v = [field(f"v{i}") for i in range(3)]
         stress = {(i, j): field(f"s{i}{j}") for i in range(3) for j in range(i, 3)}
         memories = {f: function(f"memory_{f.name}", np.zeros(shape, "f4")) for f in (*v, *(stress[0, j] for j in range(3)))}
+        equations: list[Any] = []
 
-        def half_step(stresses: bool, where: Any, parts: Any) -> list[Any]:
-            equations: list[Any] = []
+        def loop(slab: range, absorbs: bool, stresses: bool, axes: tuple[int, ...]) -> None:
+            """Adds the update of a velocity, a shear stress or the normal stresses in some planes.
 
-            def assign(target: Any, value: Any) -> None:
-                equations.append(devito.Eq(target, value, subdomain=where, implicit_dims=(grid.time_dim, *where.dimensions)))
+            Its own dimensions keep it from being fused with the others, which would read too many streams at once."""
+            label = f"{len(equations)}_"
+            z = devito.SubDimension.middle(f"z{label}", grid.dimensions[0], slab.start, planes - slab.stop)
+            n = devito.SubDimension.middle(f"n{label}", grid.dimensions[1], 0, 0)
+
+            def assign(target: Any, value: Any) -> Any:
+                equations.append(devito.Eq(target, value, implicit_dims=(grid.time_dim, z, n)))
+                return target
 
             def named(name: str, value: Any) -> Any:
-                symbol = devito.types.Symbol(name=f"{name}_{where.name}", dtype=np.float32)
-                assign(symbol, value)
-                return symbol
+                return assign(devito.types.Symbol(name=f"{name}_{label}", dtype=np.float32), value)
 
             def slope(f: Any, axis: int, half: int) -> Any:
                 """Returns the derivative on the nodes, or half a step after them."""
-                d, stride, now = grid.dimensions[axis > 0], columns if axis == 1 else 1, f.forward if stresses else f
-                result = sum(float(weight) * (shifted(now, d, stride * (n + half)) - shifted(now, d, stride * (half - n - 1)))
-                             for n, weight in enumerate(self.stencils[axis]))
-                if axis > 0:
-                    return result
-                if where.name.startswith("inner"):
-                    return scales[half] * result
-                (keep, take), plain = layers[half], named(f"slope_{f.name}", result)
-                assign(memories[f], keep * memories[f] + take * plain)
-                return scales[half] * (plain + memories[f])
+                down, along = ((1, 0), (0, columns), (0, 1))[axis]
+                result = sum(float(weight) * (f[z + down * (k + half), n + along * (k + half)]
+                                              - f[z + down * (half - k - 1), n + along * (half - k - 1)])
+                             for k, weight in enumerate(self.stencils[axis]))
+                if axis == 0 and absorbs:
+                    (keep, take), plain, memory = layers[half], named("slope", result), memories[f][z, n]
+                    result = plain + assign(memory, keep[z] * memory + take[z] * plain)
+                return scales[half][z] * result if axis == 0 else result
 
-            def advance(f: Any, halves: tuple[int, ...], rate: Any) -> None:
-                loss = travel * sponges[int(1 in halves), int(2 in halves)]
-                equations.append(devito.Eq(f.forward, (1 - loss) * (f + rate), subdomain=where))
+            def advance(f: Any, rate: Any) -> None:
+                assign(f[z, n], (1 - travel[z] * sponges[int(1 in axes), int(2 in axes)][n]) * (f[z, n] + rate))
 
-            for part in parts:
-                if not stresses:
-                    advance(v[part], (part,), sum(slope(stress[min(part, j), max(part, j)], j, int(part == j)) for j in range(3)))
-                elif part == 0:
-                    zz, yy, xx = (named(f"strain{i}", slope(v[i], i, 0)) for i in range(3))
-                    advance(stress[0, 0], (), c["c33"] * zz + c["c13"] * (yy + xx))
-                    advance(stress[1, 1], (), c["c13"] * zz + c["c11"] * yy + c["c12"] * xx)
-                    advance(stress[2, 2], (), c["c13"] * zz + c["c12"] * yy + c["c11"] * xx)
-                else:
-                    i, j = SHEARS[part - 1]
-                    advance(stress[i, j], (i, j), c[f"c{part + 3}{part + 3}"] * (slope(v[i], j, 1) + slope(v[j], i, 1)))
-            return equations
+            if not stresses:
+                i, = axes
+                advance(v[i], sum(slope(stress[min(i, j), max(i, j)], j, int(i == j)) for j in range(3)))
+            elif axes:
+                i, j = axes
+                advance(stress[i, j], c[f"c{i + j + 3}{i + j + 3}"][z, n] * (slope(v[i], j, 1) + slope(v[j], i, 1)))
+            else:
+                zz, yy, xx = (named(f"strain{i}", slope(v[i], i, 0)) for i in range(3))
+                c11, c12, c13, c33 = (c[name][z, n] for name in ("c11", "c12", "c13", "c33"))
+                advance(stress[0, 0], c33 * zz + c13 * (yy + xx))
+                advance(stress[1, 1], c13 * zz + c11 * yy + c12 * xx)
+                advance(stress[2, 2], c13 * zz + c12 * yy + c11 * xx)
 
-        shot = devito.SparseTimeFunction(name="shot", grid=grid, npoint=1, nt=self.steps + 1)
-        z, y, x = (int(axis.place) for axis in self.axes)
-        shot.coordinates.data[0] = z, y * columns + x
-        rise = np.minimum(np.arange(self.steps + 1) * self.dt / tuning.ramp, 1)
-        shot.data[:, 0] = (rise - np.sin(2 * np.pi * rise) / (2 * np.pi)) * np.cos(self.turn * np.arange(self.steps + 1))
-        extents = {"top": ("left", tuning.top_layer), "inner": ("middle", tuning.top_layer, tuning.bottom_layer),
-                   "bottom": ("right", tuning.bottom_layer)}
-        first, second = ([equation for name, extent in extents.items() for n, parts in enumerate(groups)
-                          for equation in half_step(bool(stresses), slab(f"{name}{stresses}{n}", n, *extent), parts)]
-                         for stresses, groups in enumerate(LOOPS))
-        self.operator = devito.Operator(first + shot.inject(v[0].forward, shot) + second, subs=grid.spacing_map,
-                                        opt=("advanced", dict(OPTIONS)))
+        top, bottom = tuning.top_layer, planes - tuning.bottom_layer
+        slabs = (range(top), True), (range(top, bottom), False), (range(bottom, planes), True)
+        for slab, absorbs in slabs:
+            for i in range(3):
+                loop(slab, absorbs, False, (i,))
+        rise = np.minimum(np.arange(self.steps) * self.dt / tuning.ramp, 1)
+        shot = devito.Function(name="shot", dimensions=(grid.time_dim,), shape=rise.shape, space_order=0)
+        shot.data[:] = (rise - np.sin(2 * np.pi * rise) / (2 * np.pi)) * np.cos(self.turn * np.arange(self.steps))
+        plane, row, column = (round(axis.place - 0.25) for axis in self.axes)
+        source = v[0][plane, row * columns + column]
+        equations.append(devito.Eq(source, source + shot))
+        for slab, absorbs in slabs:
+            for axes in ((), *SHEARS):
+                loop(slab, absorbs, True, axes)
+        self.operator = devito.Operator(equations, opt=("advanced", LOOP_OPTIONS | {"blockinner": True, "blockrelax": True}))
         assert self.operator.cfunction
 
-        # Each thread takes an equal share of a slab's planes. Devito names the planes' loops after x, and the inner ones after y.
+        # Each thread takes an equal share of a slab's planes, and takes them whole. Devito calls the grid's dimensions x and y.
         self.blocks = {}
+        threads, thicknesses = int(os.environ["OMP_NUM_THREADS"]), self.operator.arguments(time_M=0)
         for name, letter, bounds in re.findall(r"for \(int (([xy])\d+_blk0) = (.*)", str(self.operator)):
-            top, bottom = "ltkn" in bounds, "rtkn" in bounds
-            share = (planes - tuning.top_layer - tuning.bottom_layer if top and bottom else
-                     tuning.top_layer if top else tuning.bottom_layer) / int(os.environ["OMP_NUM_THREADS"])
-            self.blocks[f"{name}_size"] = int(np.ceil(share)) if letter == "x" else min(tuning.block, rows - 1) * columns
+            count = planes - sum(thicknesses[own] for own in re.findall(r"x_[lr]tkn\d+", bounds))
+            self.blocks[f"{name}_size"] = -(-int(count) // threads) if letter == "x" else shape[1]
 
     def state(self, end: int) -> Array:
         """Runs up to a step, and returns the velocities along x, y and z at each receiver."""
         self.operator.apply(time_m=self.done, time_M=end - 1, **self.blocks)
         self.done, n, columns = end, 2 * SAMPLING[0], []
         for f, taps in zip(self.velocities, self.taps):
-            values = np.asarray(f.data[0]).reshape([axis.count for axis in self.axes])
+            values = np.asarray(f.data).reshape([axis.count for axis in self.axes])
             columns.append([values[z:z + n, y:y + n, x:x + n] @ along @ across @ down
                             for z, down, y, across, x, along in zip(*taps[0], *taps[1], *taps[2])])
         return np.array(columns[::-1]).T.ravel()
