@@ -66,6 +66,7 @@ nav:
       - method/paper.md
       - method/discretization.md
       - method/solvers.md
+      - method/columns.md
       - method/estimate.md
       - method/derivatives.md
       - architecture.md

@@ -12,16 +12,6 @@ double plain_tolerance(const SolverSettings &settings)
   return settings.tolerance / (settings.receiver_tolerance ? slack_of_watched_solves : 1);
 }
 
-std::optional<ReceiverWatch> watch_of(const ReceiverWatch::Rows &rows, const SolverSettings &settings,
-                                      std::optional<double> further_tolerance)
-{
-  if (settings.method == Method::direct)
-    return std::nullopt;
-  if (settings.receiver_tolerance)
-    return ReceiverWatch(rows, *settings.receiver_tolerance, slack_of_watched_solves);
-  return further_tolerance ? std::optional(ReceiverWatch(rows, *further_tolerance, 1)) : std::nullopt;
-}
-
 void configure(KSP ksp, const SolverSettings &settings, const LinearMap &preconditioner)
 {
   register_complex_gmres();
@@ -118,7 +108,7 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
   state->seams = is_ours == PETSC_TRUE ? seams() : nullptr;
   state->narrow = is_ours == PETSC_TRUE ? narrow() : std::nullopt;
   state->preconditioner_varies = sweeps != nullptr && sweeps->varies();
-  state->watch = watch_of(watched, settings, further_receiver_tolerance);
+  state->watch = watch_of(watched);
   state->batch = next;
   state->monitor = monitor;
   // A direct solve comes first, and GMRES only refines it where it falls short.
@@ -134,6 +124,21 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
   return state->outcome;
 }
 
+std::optional<ReceiverWatch> KrylovSolver::watch_of(const ReceiverWatch::Rows &rows) const
+{
+  // Over many iterations the changes do not all point one way. The error that columns leave has been seen to
+  // be 3 to 4 times the last change, which this factor gives.
+  constexpr double slowest_of_columns = .8;
+  const std::optional<double> tolerance =
+      settings.receiver_tolerance ? settings.receiver_tolerance : further_receiver_tolerance;
+  if (settings.method == Method::direct || !tolerance)
+    return std::nullopt;
+  ReceiverWatch watch(rows, *tolerance, settings.receiver_tolerance ? slack_of_watched_solves : 1);
+  if (has_columns)
+    watch.slowest_convergence = slowest_of_columns;
+  return watch;
+}
+
 std::optional<Gmres::Narrow> KrylovSolver::narrow() const
 {
   if (sweeps == nullptr)
@@ -145,7 +150,7 @@ std::optional<Gmres::Narrow> KrylovSolver::narrow() const
                          sweeps->aim_at(shares);
                          sweeps->apply(x, Reach::all, x, Reach::all, columns);
                        },
-                       forgets_directions};
+                       has_columns};
 }
 
 Gmres::Control KrylovSolver::control_for(SourceBatch columns) const
@@ -168,7 +173,7 @@ std::vector<Convergence> KrylovSolver::solve_without_ksp(Span<const double> b, S
 {
   Gmres::Control control = control_for(columns);
   control.relative_tolerance = plain_tolerance(settings);
-  control.watch = watch_of(watched, settings, further_receiver_tolerance);
+  control.watch = watch_of(watched);
   control.maximum_iterations = settings.maximum_iterations;
   control.monitor = [&](int iteration, double, double residual) { monitor(iteration, residual); };
   Gmres::Workspace workspace;

@@ -8,8 +8,6 @@ void ReceiverWatch::update(Span<const double> x, const KrylovBasis &basis, const
                            const std::vector<double> &residuals, const std::vector<bool> &active,
                            const BatchAlgebra &columns)
 {
-  // A stalled residual says little of what is left, so the factor q counts as at most this.
-  constexpr double slowest_convergence = .9;
   const std::vector<Complex> weights = basis.weights(scales);
   // For each column, the squared norms of the change and of the values.
   std::vector<double> squares(2 * rows.size(), 0.);

@@ -146,7 +146,10 @@ SideLayer LayerPlanner::layer(int side, double size, std::optional<int> cells) c
   cells = cells ? cells : stated(given.absorbing_cells_by_side, given.absorbing_cells, side);
   const std::optional<double> strength =
       stated(given.absorbing_strength_by_side, given.absorbing_strength, side);
-  const Range speeds = speeds_at(plan, medium, side);
+  Range speeds = speeds_at(plan, medium, side);
+  // The extremes of a rough side take up little of it.
+  if (const double trim = std::min(aims.surplus, std::sqrt(speeds.high / speeds.low)); trim > 1)
+    speeds = {speeds.low * trim, speeds.high / trim};
   Range wavenumbers{plan.waves.omega / speeds.high,
                     plan.waves.omega / speeds.low *
                         surface_wave_shortening(given, medium, plan.waves.omega / (2 * pi))};

@@ -14,6 +14,9 @@ namespace
 constexpr double nodes_per_column = 32;
 constexpr double most_nodes_per_column = 140;
 
+/// A greater surplus would leave the slowest place unresolved.
+constexpr double most_counted_surplus = 1.3;
+
 /// The iterations for each factor of ten in the residual: those in flat layers, and the further ones for each
 /// wavelength across the domain at a Layering::spread of 1. They are fitted to a folded Overthrust model.
 constexpr double iterations_in_layers = 1.3;
@@ -55,6 +58,7 @@ Layering::Layering(const Medium &medium)
     least_mean_speed = std::min(least_mean_speed, std::max(std::exp(mean), medium.speeds().least));
     spread = std::max(spread, std::sqrt(std::max(0., square - mean * mean)));
   }
+  surplus = std::min(least_mean_speed / medium.speeds().least, most_counted_surplus);
 }
 
 bool may_have_columns(const Settings &settings, const Medium &medium)

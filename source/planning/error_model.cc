@@ -78,7 +78,7 @@ ErrorModel::ErrorModel(const Settings &settings, const Medium &medium, double fr
     locking = 0;
     further_degrees = 1;
     sampling *= constants.staggering;
-    surplus = std::min(Layering(medium).least_mean_speed / medium.speeds().least, constants.most_surplus);
+    surplus = Layering(medium).surplus;
   }
 }
 

@@ -79,8 +79,7 @@ void FrequencySolver::start_krylov()
       { factors().precondition(source, output, batch); },
       factors().sweeps(), plan().choice.settings, assembled);
   krylov->further_receiver_tolerance = plan().further_receiver_tolerance;
-  // Columns take more iterations than other patches, and have none within.
-  krylov->forgets_directions = mesh().is_staggered;
+  krylov->has_columns = mesh().is_staggered;
 }
 
 void FrequencySolver::set_tolerance(const RunPlan &other)

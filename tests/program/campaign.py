@@ -534,7 +534,8 @@ KINDS |= {f"{kind.__name__}_3d": lambda draw, kind=kind: kind(draw, 3) for kind 
 # Each of these takes as long as ten of the others, so the program runs them on every tenth seed.
 SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces", "points_over_layers", "points_in_duct",
         "tilted_rock_3d", "points_over_tilted_rock", "shales_3d", "slope_3d", "points_over_solids", "solids_3d",
-        "solids_round_axis", "solid_body_3d", "porous_ground_3d", "beam_in_scan", "plate_in_scan")
+        "solids_round_axis", "solid_body_3d", "soft_bed_3d", "dipping_solids_3d", "rough_solid_3d",
+        "porous_ground_3d", "beam_in_scan", "plate_in_scan")
 
 
 def attempt(kind, seed, **options):

@@ -6,6 +6,7 @@ from campaign_anisotropic import apart
 from campaign_parts import SPEED, finer_run, lattice_cells, modelled, write_mesh
 from exact_elastic import Layer, flat_layers, scattered_by
 from scipy import ndimage
+from scipy.spatial.transform import Rotation
 
 WATER = Layer(0, SPEED, 0, 1000)
 
@@ -108,9 +109,41 @@ def points_over_solids(draw):
 
 
 def solids_3d(draw):
-    corner, draw.accuracy = draw.unit * np.array([1.8, 0.6, 0.8]), 0.02
-    layers = [draw.one_of(WATER, rock(draw, 0)), draw.one_of(rock, shale)(draw, corner[2] * draw.between(0.3, 0.7))]
-    return flat_case(draw, layers, corner, *apart(draw, corner, 2, 10))
+    """Columns without factors, in layers of any kind under any top and over any bottom."""
+    corner = draw.unit * draw.between(1.5, 3.5, 3) * [1.3, 0.8, 0.6]
+    return flat_case(draw, strata(draw, corner[2]), corner, *apart(draw, corner, 2, 10),
+                     ends=(draw.one_of("free", "open"), "open"))
+
+
+def soft_bed_3d(draw):
+    """A mud whose speeds are up to 6 times apart, with a receiver within half a shear wavelength of a source."""
+    corner, speed = draw.unit * np.array([draw.between(0.8, 1.4), 0.6, 0.6]), draw.between(1500, 1800)
+    mud = Layer(corner[2] * draw.between(0.2, 0.4), speed, speed / draw.between(3, 6), 1700, 100, draw.between(25, 80))
+    layers = [WATER, mud, rock(draw, corner[2] * draw.between(0.6, 0.9), is_lossy=True)]
+    sources, receivers = apart(draw, corner, 2, 10)
+    sources[0, 2], receivers[:5, 2] = mud.top + 0.03 * draw.unit, mud.top
+    receivers[0, :2] = sources[0, :2] + mud.shear_speed / draw.hz * draw.between(0.2, 0.35, 2) * np.sign(
+        corner[:2] / 2 - sources[0, :2])
+    return flat_case(draw, layers, corner, sources, receivers, ends=("free", "open"))
+
+
+def dipping_solids_3d(draw):
+    """A gentle bed or surface that dips along any azimuth. The damping keeps out the ends' echoes."""
+    hz, is_surface = draw.hz * (1 + 0.5j), draw.one_of(True, False)
+    turn = Rotation.from_rotvec([*np.radians(draw.between(-7, 7, 2)), 0]).as_matrix()
+    layers = [draw.one_of(WATER, WATER, rock(draw, 0, (1.5, 1.8))), rock(draw, draw.unit * draw.between(0.4, 0.7), (1.5, 1.8))]
+    level = draw.unit * np.c_[np.r_[draw.between(-0.6, -0.3, 2), draw.between(0.3, 0.6, 8)], draw.between(-0.4, 0.4, 10),
+                              draw.between(0.03, 1, 10)]
+    force, ends = draw.between(-1, 1, 3), ("free" if is_surface else "open", "open")
+    right = [flat_layers(layers, hz, source, np.repeat(level[2:], 3, axis=0), ["ux", "uy", "uz"] * 8, force, ends=ends)
+             .reshape(-1, 3) @ turn for source in level[:2]]
+    normal = turn[2] / turn[2, 2]
+    faces = [f"{layer.top / turn[2, 2]} + {-normal[0]} * x + {-normal[1]} * y" for layer in layers]
+    return modelled(medium_of(layers, None),
+                    lsweeps.Survey(level[:2] @ turn, level[2:] @ turn, hz, forces=force @ turn, components="ux, uy, uz"),
+                    np.reshape(right, (2, -1)), lower_corner=draw.unit * np.array([-2.5, -2.5, -0.7]),
+                    upper_corner=draw.unit * np.array([2.5, 2.5, 1.6]), interfaces=faces[1:],
+                    **({"surface": faces[0]} if is_surface else {}))
 
 
 def soft_bed(draw):
@@ -227,15 +260,16 @@ def fibre(draw):
     return modelled(medium_of(layers), survey, right, upper_corner=corner + gauge, free_surface=True)
 
 
-def rough_solid(draw):
-    """Rough grids of a solid, at times under water with a wavy bed."""
-    corner, spacing = draw.box(2) * 0.5, draw.unit * draw.between(0.08, 0.25)
-    depth, x = np.indices(np.ceil(corner[::-1] / spacing).astype(int) + 1)
+def rough_solid(draw, dim=2):
+    """Rough grids of a solid, at times under water. In 2D its bed may be wavy."""
+    corner, spacing = draw.box(dim) * 0.5, draw.unit * draw.between(0.08, 0.25)
+    depth, *_, x = np.indices(np.ceil(corner[::-1] / spacing).astype(int) + 1)
 
     def noise():
         values = ndimage.gaussian_filter(draw.random.normal(size=x.shape), draw.one_of(0.5, 3))
         return np.exp(0.05 * np.clip(values / values.std(), -2.5, 2.5))
-    is_rock = depth >= draw.one_of(0, 1, 1) * len(x) * (0.3 + draw.one_of(0, 0.1) * np.sin(x / x.shape[1] * draw.between(2, 9)))
+    is_rock = depth >= draw.one_of(0, 1, 1) * len(x) * (
+        0.3 + draw.one_of(0, 0.1 * (dim == 2)) * np.sin(x / x.shape[-1] * draw.between(2, 9)))
     medium = lsweeps.Medium(np.where(is_rock, 2600 * noise(), SPEED), spacing, density=np.where(is_rock, 2000 * noise(), 1000),
                             shear_speed=is_rock * draw.between(700, 1400) * noise())
     survey = lsweeps.Survey(*apart(draw, corner, 3, 12), draw.hz, components="p, ux, uz")
@@ -244,6 +278,10 @@ def rough_solid(draw):
                    survey.components)
 
 
-KINDS = (solid_layers, solids_round_axis, points_over_solids, solids_3d, soft_bed, tilted_solid, plate, dipping_solids,
-         solid_body,
-         solid_body_3d, solid_mesh, fibre, rough_solid)
+def rough_solid_3d(draw):
+    draw.accuracy = draw.one_of(0.02, 0.01)
+    return rough_solid(draw, 3)
+
+
+KINDS = (solid_layers, solids_round_axis, points_over_solids, solids_3d, soft_bed_3d, dipping_solids_3d, soft_bed, tilted_solid,
+         plate, dipping_solids, solid_body, solid_body_3d, solid_mesh, fibre, rough_solid, rough_solid_3d)

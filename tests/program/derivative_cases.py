@@ -127,6 +127,17 @@ def solid_volume():
     return medium.replace(gamma=0.1 + 0.03 * rough(medium.speed.shape, 10)), survey, options
 
 
+def solid_columns():
+    """Its bed lies on a face of the cells, so its elements are staggered."""
+    def case():
+        medium, survey = marine((6, 6, 7), 40), lsweeps.Survey([(60, 70, 30)], [(220, 170, 20), (200, 40, 160)], [3],
+                                                               components="p, uy")
+        return (with_shear(medium, np.indices(medium.speed.shape)[0] > 2), survey,
+                {"free_surface": True, "degree": 2, "cell_size": 50, "absorbing_cells": 1, "patches": (2, 2, 1),
+                 "patch_solver": "diagonalisation"})
+    return with_anisotropy(case, ["speed", "shear_speed", "epsilon"])
+
+
 def solid_round_axis():
     bed = marine((11, 16), (20, 20))
     medium = lsweeps.Medium(bed.speed, 20, density=bed.density, shear_speed=with_shear(bed, bed.density > 1500).shear_speed,

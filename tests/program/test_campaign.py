@@ -5,7 +5,7 @@ import pytest
 from campaign import KINDS, SLOW, attempt
 from conftest import takes_long
 
-LONG = ("solids_3d", "solids_round_axis")
+LONG = ("rough_solid_3d", "solids_round_axis")
 
 
 @pytest.mark.parametrize("kind", [pytest.param(kind, marks=[takes_long] * (kind in LONG)) for kind in KINDS])

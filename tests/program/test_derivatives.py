@@ -22,14 +22,13 @@ def check(figures):
 @pytest.mark.parametrize("case", [cases.plane, cases.many_shots, cases.volume, cases.dipping_volume, cases.formula_and_numbers,
                                   cases.mesh, cases.tilted_plane, cases.plane_of_large_delta, cases.tilted_volume,
                                   cases.tilted_mesh, cases.solid_bed, cases.tilted_solid, cases.solid_volume,
-                                  cases.solid_round_axis,
-                                  cases.points_over_solid])
+                                  cases.solid_columns, cases.solid_round_axis, cases.points_over_solid])
 def test_dot_and_taylor(case):
     check(cases.figures(case))
 
 
 def test_dot_and_taylor_on_three_ranks():
-    names = ["plane", "volume", "mesh", "tilted_mesh", "solid_bed"]
+    names = ["plane", "volume", "mesh", "tilted_mesh", "solid_bed", "solid_columns"]
     found = json.loads(subprocess.check_output(["mpirun", "-n", "3", sys.executable, "-B", cases.__file__, *names], timeout=600))
     for name in names:
         check(found[name])

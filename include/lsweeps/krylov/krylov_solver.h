@@ -44,8 +44,10 @@ public:
 
   /// See RunPlan::further_receiver_tolerance.
   std::optional<double> further_receiver_tolerance;
-  /// See Gmres::Narrow::forgets_directions.
-  bool forgets_directions = false;
+  /// Whether the patches are columns. They take more iterations than others, and have none within, so GMRES
+  /// keeps no
+  /// directions; see Gmres::Narrow.
+  bool has_columns = false;
 
 private:
   SeamPreconditioner *seams() const
@@ -53,6 +55,7 @@ private:
     return settings.krylov_vectors == KrylovVectors::seams ? sweeps : nullptr;
   }
   std::optional<Gmres::Narrow> narrow() const;
+  std::optional<ReceiverWatch> watch_of(const ReceiverWatch::Rows &rows) const;
   /// Returns the controls for Gmres, with the tolerances, the maximum number of iterations and the monitor
   /// left unset.
   Gmres::Control control_for(SourceBatch columns) const;

@@ -29,6 +29,9 @@ public:
 
   double slack;
 
+  /// A stalled residual says little of what is left, so the factor q counts as at most this.
+  double slowest_convergence = .9;
+
   const Rows &watched_rows() const { return rows; }
   bool watches(std::size_t column) const { return column < rows.size() && rows[column].has_value(); }
   bool has_settled(std::size_t column) const

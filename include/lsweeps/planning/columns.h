@@ -15,6 +15,9 @@ struct Layering
   double least_mean_speed = infinity;
   /// The greatest, over the depths, of the standard deviation of its logarithm.
   double spread = 0;
+  /// Horizontal cells are sized for the slowest place, but a wave meets the mean of its level. So it has this
+  /// many times the points per wavelength, of which only a moderate surplus is counted.
+  double surplus = 1;
 };
 
 /// Returns whether the solids of a box may be solved without factors, in columns of staggered elements, as

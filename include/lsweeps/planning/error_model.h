@@ -42,9 +42,6 @@ struct ErrorConstants
   /// component, which multiplies the error of sampling by this. Their phase error is that of the blended
   /// rule, without locking.
   double staggering = 1.5;
-  /// Their horizontal cells are sized for the slowest place, but a wave meets the mean of its level. That
-  /// counts up to this ratio.
-  double most_surplus = 1.3;
 };
 
 /// Predicts the relative error that the mesh causes at a survey's receivers, from the phase error, the
@@ -78,7 +75,7 @@ private:
   double locking = 0;
   /// Sources and receivers see the polynomials of staggered elements, which have this many degrees more.
   int further_degrees = 0;
-  /// The waves have this many times the points per wavelength that the slowest place has.
+  /// See Layering::surplus.
   double surplus = 1;
 };
 } // namespace lsweeps

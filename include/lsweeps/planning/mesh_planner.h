@@ -38,6 +38,8 @@ struct MeshAims
   double added_cells;
   /// Lower bounds on the cells and the strength of each side's PML, indexed by 2 * axis + side.
   std::array<SideLayer, 6> least_layers{};
+  /// Layering::surplus, if the mesh is for columns.
+  double surplus = 1;
   /// Local refinement inserts whole mesh lines, which keeps the mesh a tensor product, if that gives at most
   /// this many times as many cells as halving single cells does.
   double price_of_lattice = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lsweeps/base/survey.h>
+#include <lsweeps/mesh/plan.h>
 
 #include <vector>
 

@@ -141,9 +141,15 @@ double ElasticProjection::firmness(const ElasticParts &own) const
 {
   if (!kind.has_solid)
     return own.values[ElasticParts::inverse_density];
-  constexpr int shear = 2;
-  return std::min(own.stiffness(shear, shear).real(), (own.stiffness(0, 0) + own.stiffness(1, 1)).real() / 2 -
-                                                          std::abs(own.stiffness(0, 1).real()));
+  if (own.moduli == ElasticParts::isotropic)
+  {
+    const double lambda = own.modulus(0).real();
+    const double mu = own.modulus(1).real();
+    return std::min(mu, lambda + 2 * mu - std::abs(lambda));
+  }
+  return std::min(own.stiffness(strain_of::xy, strain_of::xy).real(),
+                  (own.stiffness(0, 0) + own.stiffness(1, 1)).real() / 2 -
+                      std::abs(own.stiffness(0, 1).real()));
 }
 
 void ElasticProjection::project_medium(const Cell &cell, const CellGeometry &geometry, Kind own)

@@ -97,6 +97,8 @@ void MaterialLaw::apply(const ElasticMaterial &material, bool is_solid, ElasticP
   }
   const auto complex_speed = [](const LossLaw &law, double speed, double loss)
   {
+    if (loss == law.none())
+      return Complex(speed);
     const Complex factor = law.factor(speed, loss);
     return speed / std::norm(factor) * std::conj(factor);
   };
