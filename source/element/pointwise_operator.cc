@@ -301,7 +301,7 @@ void PointwiseOperator::add(const Cell &cell, const PointwiseTerms &terms, float
                             Span<const Index> to)
 {
   LSWEEPS_ASSERT(from.size() == cell.dofs.size() && to.size() == cell.dofs.size() && colours.empty());
-  if (is_void(from) || is_void(to))
+  if (is_void(from) || is_void(to) || (terms.pairs.empty() && terms.entries.empty() && terms.law == nullptr))
     return;
   const std::vector<Index> reads = in.resolve(cell, from, fields * element.size);
   const std::vector<Index> writes = out.resolve(cell, to, fields * element.size);

@@ -60,6 +60,26 @@ StaggeredShapes::StaggeredShapes(const Element &element, Span<const double> poin
   }
 }
 
+DivergenceShapes::DivergenceShapes(const Element &element)
+    : element(element), on_p(legendre_coefficients(element, element.n - 2, false)),
+      on_q(legendre_coefficients(element, element.n - 1, false)),
+      slopes_on_p(legendre_coefficients(element, element.n - 2, true))
+{
+}
+
+std::array<Rule::Values, 2> DivergenceShapes::at(double x) const
+{
+  std::array<Rule::Values, 2> shapes{element.nodes.lagrange(x), element.nodes.lagrange_derivatives(x)};
+  const double of_p = shifted_legendre(element.n - 2, x);
+  const double of_q = shifted_legendre(element.n - 1, x);
+  for (int i = 0; i < element.n; ++i)
+  {
+    shapes[0][i] -= on_p[i] * of_p + on_q[i] * of_q;
+    shapes[1][i] -= slopes_on_p[i] * of_p;
+  }
+  return shapes;
+}
+
 Tops::Tops(const Element &element, Role role)
 {
   const int p = element.n - 2;

@@ -110,7 +110,8 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
     Settings settings;
     std::tie(settings, own_aims) = draft(patching);
     own_aims.most_unknowns = machine.most_unknowns();
-    own_aims.surplus = patching == Patching::columns ? Layering(model().medium).surplus : 1;
+    if (patching == Patching::columns)
+      aim_at_columns(own_aims, model().medium);
     const double price = patching == Patching::columns             ? price_beside_columns
                          : model().medium.soft_region() != nullptr ? price_beside_soft_region
                                                                    : price_of_factors;

@@ -4,6 +4,7 @@
 #include <lsweeps/medium/medium.h>
 #include <lsweeps/medium/solid_region.h>
 #include <lsweeps/planning/columns.h>
+#include <lsweeps/planning/mesh_planner.h>
 
 namespace lsweeps
 {
@@ -68,6 +69,15 @@ bool may_have_columns(const Settings &settings, const Medium &medium)
          SolidRegion::is_solid(medium.solids()->shear_speed.overview().greatest) &&
          (solver.patches.empty() || solver.patches.back() == 1) &&
          (solver.cuts.empty() || solver.cuts.back().empty());
+}
+
+void aim_at_columns(MeshAims &aims, const Medium &medium)
+{
+  // A PML of one cell rests on the discrete waves of nodal elements, for which it is designed.
+  constexpr int least_layer_cells = 2;
+  for (SideLayer &layer : aims.least_layers)
+    layer.cells = std::max(layer.cells, least_layer_cells);
+  aims.surplus = Layering(medium).surplus;
 }
 
 bool suits_columns(const MeshPlan &mesh, const Medium &medium, const SolverSettings &settings)

@@ -87,15 +87,16 @@ public:
       move_to(rule.point(q));
       add_volume_terms(parts, rule.weight(q) * volume);
     }
-    const dealii::QGauss<2> gauss(element.n);
-    for (unsigned int i = 0; i < 2 * gauss.size() && ElasticCell(cell).has_solid(); ++i)
+    for (int i = 0; i < 2 * element.n * element.n && ElasticCell(cell).has_solid(); ++i)
     {
-      const unsigned int side = i % 2;
-      move_to({gauss.point(i / 2)[0], gauss.point(i / 2)[1], double(side)});
+      const int side = i % 2;
+      const MultiIndex &point = element.indices[i / 2];
+      const double weight = element.quadrature.weights[point[0]] * element.quadrature.weights[point[1]];
+      move_to({element.quadrature.points[point[0]], element.quadrature.points[point[1]], double(side)});
       for (int axis = 0; axis < 3; ++axis)
       {
-        const Complex area = omega_squared * system.frame.unit * (2. * side - 1) * gauss.weight(i / 2) *
-                             volume * inverse[axis][2];
+        const Complex area =
+            omega_squared * system.frame.unit * (2. * side - 1) * weight * volume * inverse[axis][2];
         test(0, area * value(1 + axis), {});
         test(1 + axis, area * value(0), {});
       }
@@ -273,4 +274,8 @@ int main()
   box.medium.further["Shear speed"].expression = "x + z < 1.3 ? 1 : 0.2";
   box.domain.surface = "0.1 + 0.05 * x - 0.04 * y * y";
   staggered::compare(test, "a hill over a jump that cuts its cells", box);
+
+  box.domain.interfaces = {"0.4 + 0.1 * x * y"};
+  box.medium.further["Shear speed"].materials = {{1, 0}};
+  staggered::compare(test, "that hill as water over a curved bed", box);
 }

@@ -57,6 +57,25 @@ struct StaggeredShapes
   std::vector<double> gradients;
 };
 
+/// The 1D shape functions and their derivatives, both projected onto the degree p - 1. The divergence of a
+/// staggered field is accurate in those, however nearly incompressible the solid is.
+class DivergenceShapes
+{
+public:
+  /// Keeps a reference to `element`.
+  explicit DivergenceShapes(const Element &element);
+
+  /// Returns the values at x, and the derivatives.
+  std::array<Rule::Values, 2> at(double x) const;
+
+private:
+  const Element &element;
+  /// The coefficients of the shape functions on P_p and on P_(p+1), and those of their derivatives on P_p.
+  Rule::Values on_p;
+  Rule::Values on_q;
+  Rule::Values slopes_on_p;
+};
+
 /// The tops of one role in a cell: the functions along an axis whose values the weak form takes to be zero.
 /// The role `along` has one, which vanishes on the cell's faces. The other has one for each face, where it is
 /// 1, and shares it with the next cell.

@@ -4,6 +4,7 @@
 
 namespace lsweeps
 {
+struct MeshAims;
 struct Settings;
 
 /// How far the speed of a 3D medium's slowest waves departs from one that varies with depth alone.
@@ -23,6 +24,9 @@ struct Layering
 /// Returns whether the solids of a box may be solved without factors, in columns of staggered elements, as
 /// far as that can be told before the mesh is planned. The settings must allow diagonalised patches.
 bool may_have_columns(const Settings &settings, const Medium &medium);
+
+/// Changes the aims of a mesh to those that staggered elements need.
+void aim_at_columns(MeshAims &aims, const Medium &medium);
 
 /// Returns whether a staggered mesh allows it too: a lattice whose vertical sides absorb, and whose contacts
 /// lie on its levels.

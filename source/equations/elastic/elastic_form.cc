@@ -80,6 +80,8 @@ public:
     if (!terms)
       terms = std::make_unique<ElasticTerms>(form);
     pointwise.add(cell, terms->of_cell(cell, stretch), sign, from, to);
+    if (form.frame.is_staggered())
+      pointwise.add(cell, terms->of_contact(cell, stretch), sign, from, to);
   }
 
   void compact() override

@@ -86,8 +86,7 @@ ElasticSystem::ElasticSystem(CellShare share, const Element &own_element, const 
             omega,
             1 / (omega * std::sqrt(plan.waves.least_density * plan.waves.greatest_density * speed_range[0] *
                                    speed_range[1])),
-            {},
-            plan.is_staggered ? LatticeLaw::all(element, damped_omega()) : std::vector<LatticeLaw>()},
+            {}},
       across{is_axisymmetric()}, planned_shares(solid_shares())
 {
   constexpr int odd_component = 3;
@@ -109,8 +108,11 @@ ElasticSystem::ElasticSystem(CellShare share, const Element &own_element, const 
                   point_text(domain.nearest(node.position), element.dim), "."));
       });
   set_form(std::make_unique<ElasticForm>(frame, across));
-  if (plan.is_staggered)
-    double_tops.emplace(*this);
+  if (!plan.is_staggered)
+    return;
+  frame.laws = LatticeLaw::all(element, damped_omega());
+  frame.divergence.emplace(element);
+  double_tops.emplace(*this);
 }
 
 void ElasticSystem::project_loads(Span<double> loads, Span<double> scratch, SourceBatch batch) const

@@ -220,7 +220,7 @@ void ElasticTerms::add_face(const Cell &cell, const Stretch &stretch, int face,
             {nodes[i / size], (1 + axis) * element.size + nodes[i % size], integrals[i][axis]});
 }
 
-void ElasticTerms::add_faces(const Cell &cell, const Stretch &stretch)
+std::vector<bool> ElasticTerms::nodes_with_pressure(const Cell &cell) const
 {
   std::vector<bool> has_pressure;
   cell.for_each_weight(
@@ -231,8 +231,62 @@ void ElasticTerms::add_faces(const Cell &cell, const Stretch &stretch)
         has_pressure.resize(frame.element.size, false);
         has_pressure[local] = true;
       });
-  for (int face = 0; face < 2 * frame.element.dim && !has_pressure.empty(); ++face)
-    add_face(cell, stretch, face, has_pressure);
+  return has_pressure;
+}
+
+void ElasticTerms::add_level_contact(const Cell &cell, const Stretch &stretch, int side)
+{
+  // The pressure is zero on the opposite face, or that has the same normal. So the integral over the faces is
+  // that of the derivative of p v . n along the third reference axis, for which the rule is exact.
+  const Element &element = frame.element;
+  const CellGeometry geometry(element, cell);
+  const Complex factor = std::pow(frame.omega * stretch.phase, 2) * frame.unit;
+  const int per_level = element.n * element.n;
+  for (int point = 0; point < per_level; ++point)
+  {
+    Point reference = element.point_of(element.quadrature, point);
+    reference[2] = side;
+    const Kinematics kinematics(3, across, cell.box, geometry.position(reference),
+                                geometry.tangents(reference), stretch.touches(cell.box) ? &stretch : nullptr);
+    for (int axis = 0; axis < 3; ++axis)
+      for (int q = point; q < element.size; q += per_level)
+      {
+        const Complex weight = factor * element.weights[q] * kinematics.volume * kinematics.gradient[axis][3];
+        add(PointwiseTerms::slot(3, 0, 0), PointwiseTerms::slot(3, 1 + axis, 3), q, weight);
+        add(PointwiseTerms::slot(3, 0, 3), PointwiseTerms::slot(3, 1 + axis, 0), q, weight);
+      }
+  }
+}
+
+const PointwiseTerms &ElasticTerms::of_contact(const Cell &cell, const Stretch &stretch)
+{
+  constexpr int top = 4;
+  constexpr int bottom = 5;
+  const Element &element = frame.element;
+  begin(cell);
+  terms.rule = frame.rules.data();
+  const std::vector<bool> has_pressure =
+      ElasticCell(cell).has_fluid() ? std::vector<bool>() : nodes_with_pressure(cell);
+  // The terms of a face between two solid cells cancel.
+  std::array<bool, 6> is_contact{};
+  for (int face = 0; face < count(is_contact) && !has_pressure.empty(); ++face)
+  {
+    MultiIndex middle{element.n / 2, element.n / 2, element.n / 2};
+    middle[face / 2] = face % 2 * (element.n - 1);
+    is_contact[face] = has_pressure[flatten(middle, element.shape)];
+  }
+  bool is_level = !has_pressure.empty() && (cell.points.empty() || is_contact[top] != is_contact[bottom]);
+  for (int node = 0; node < element.size && is_level; ++node)
+    is_level = !has_pressure[node] || (is_contact[top] && element.is_on_face(node, top)) ||
+               (is_contact[bottom] && element.is_on_face(node, bottom));
+
+  if (is_level)
+    add_level_contact(cell, stretch, is_contact[top] ? 0 : 1);
+  for (int face = 0; face < count(is_contact) && !is_level; ++face)
+    if (is_contact[face])
+      add_face(cell, stretch, face, has_pressure);
+  finish();
+  return terms;
 }
 
 const PointwiseTerms &ElasticTerms::of_cell(const Cell &cell, const Stretch &stretch)
@@ -261,8 +315,11 @@ const PointwiseTerms &ElasticTerms::of_cell(const Cell &cell, const Stretch &str
                     if (view.is_cut())
                       add_divergence(site, view.indicator(q), q);
                   });
-  if (!view.has_fluid())
-    add_faces(cell, stretch);
+  if (const std::vector<bool> has_pressure =
+          view.has_fluid() || frame.is_staggered() ? std::vector<bool>() : nodes_with_pressure(cell);
+      !has_pressure.empty())
+    for (int face = 0; face < 2 * frame.element.dim; ++face)
+      add_face(cell, stretch, face, has_pressure);
   finish();
   return terms;
 }

@@ -63,6 +63,11 @@ PointProbe::PointProbe(const ElasticSystem &system, const Location &location, in
     // Along the radius the degree is kept, since there the displacement is divided by the radius.
     if (axis == 0 && across.is_axisymmetric)
       continue;
+    if (system.frame.is_staggered() && axis < 2)
+    {
+      lowered_shapes[axis] = system.frame.divergence->at(location.reference[axis]);
+      continue;
+    }
     // The highest Legendre polynomial is taken away. Its leading coefficient is (2p over p), and those of the
     // shape functions are their scales.
     const int p = element.n - 1;

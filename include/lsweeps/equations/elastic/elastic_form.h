@@ -32,8 +32,9 @@ public:
     double unit;
     /// Whether each entry of the table of DoFs is an unknown.
     std::vector<bool> is_free;
-    /// It is empty unless the elements are staggered.
-    std::vector<LatticeLaw> laws;
+    /// These two are empty unless the elements are staggered.
+    std::vector<LatticeLaw> laws = {};
+    std::optional<DivergenceShapes> divergence = {};
 
     bool is_staggered() const { return rules[0].staggered.has_value(); }
     /// Returns the factor of the solid's terms.

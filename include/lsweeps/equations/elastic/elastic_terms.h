@@ -14,7 +14,10 @@ public:
   /// These results are valid until the next call. This one holds all terms of a cell but its impedances.
   const PointwiseTerms &of_cell(const Cell &cell, const Stretch &stretch);
 
-  /// Returns the change of those terms for a `change` of the cell's coefficients, as
+  /// For staggered elements those leave out the coupling on the faces of a solid cell, which these hold.
+  const PointwiseTerms &of_contact(const Cell &cell, const Stretch &stretch);
+
+  /// Returns the change of a cell's terms for a `change` of the cell's coefficients, as
   /// ElasticProjection::vary() returns it.
   const PointwiseTerms &of_change(const Cell &cell, const Stretch &stretch, Span<const float> change);
 
@@ -68,10 +71,14 @@ private:
   void add_solid(const Site &site, const ElasticParts &parts, int point);
   /// Adds the coupling of a cut cell, where the solid's indicator function has the value `share`.
   void add_divergence(const Site &site, double share, int point);
-  /// Adds the coupling of a cell that is all solid, as an integral over its faces. The pressure falls to zero
+  /// Adds the coupling of a cell that is all solid, as an integral over a face. The pressure falls to zero
   /// within such a cell, which the element's rule would not integrate well enough.
-  void add_faces(const Cell &cell, const Stretch &stretch);
+
   void add_face(const Cell &cell, const Stretch &stretch, int face, const std::vector<bool> &has_pressure);
+  /// Does the same for a contact on the top (`side` = 0) or the bottom of a 3D cell, with far fewer numbers.
+  void add_level_contact(const Cell &cell, const Stretch &stretch, int side);
+  /// Says which of a cell's nodes have a pressure. It is empty if none has.
+  std::vector<bool> nodes_with_pressure(const Cell &cell) const;
 
   const ElasticForm::Frame &frame;
   AcrossPlane across;
