@@ -2,7 +2,7 @@
 
 import importlib
 import sys
-from typing import Any, Callable
+from typing import Any, Callable, Optional
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,28 +72,45 @@ def published_traces() -> None:
                                   [[name, len(ours), difference(ours, theirs)] for name, (ours, theirs) in results.items()]))
 
 
-def layer_over_half_space() -> None:
-    """LOH.1 in 2.5D. The axes are turned by 45 degrees, which makes Mxy diagonal."""
-    lsweeps, exact, theirs = imported("lsweeps"), imported("exact_elastic"), np.loadtxt(PUBLISHED / "loh" / "LOH.1_prose3")
-    width, step, angle, moment = 0.17, 0.04, np.arctan2(4, 3) - np.pi / 4, (1e18, -1e18, 0, 0, 0, 0)
-    times = step * np.arange(int((9 + 4 * width) / step))
+def layered_traces(file: str, width: float, qualities: Optional[tuple[tuple[float, float], ...]]) -> list[object]:
+    """Returns a row for LOH.1, or for LOH.3 with its qualities of P and S waves. The receiver lies on the x axis."""
+    lsweeps, exact, theirs = imported("lsweeps"), imported("exact_elastic"), np.loadtxt(PUBLISHED / "loh" / file)
+    step, twice, reference_omega = 0.02, 2 * np.arctan2(4, 3), 2 * np.pi * 2.5
+    moment = 1e18 * np.array([np.sin(twice), -np.sin(twice), 0, np.cos(twice), 0, 0])
+    times, source, receiver = step * np.arange(int((9 + 4 * width) / step)), np.array([0, 0, 2000]), (1e4, 0, 0)
     # Up, radial and transverse.
-    axes = np.array([(0, 0, -1), (np.cos(angle), np.sin(angle), 0), (-np.sin(angle), np.cos(angle), 0)])
+    axes = np.array([(0, 0, -1), (1, 0, 0), (0, 1, 0)])
+    rocks = [(4000, 2000, 2600), (6000, 3464, 2700)]
 
     def gaussian(t: Reals) -> Reals:
         return np.asarray(np.exp(-(t / width - 4)**2 / 2) / (width * np.sqrt(2 * np.pi)))
-    medium = lsweeps.Medium("z < 1000 ? 4000 : 6000", shear_speed="z < 1000 ? 2000 : 3464", density="z < 1000 ? 2600 : 2700")
-    ours = axes @ lsweeps.traces(medium, lsweeps.Survey([(0, 0, 2000)], [1e4 * axes[1]], moments=moment, components="ux, uy, uz"),
-                                 gaussian(times), step, lower_corner=(-1000, 0), upper_corner=(11000, 4000), free_surface=True,
-                                 geometry="2.5d", accuracy=0.03, estimate_error=False)[0]
+
+    def layers_at(omega: complex) -> list[Any]:
+        """A constant Q multiplies the slowness by 1 + (i - 2 ln(omega / omega_0) / pi) / 2Q."""
+        factors = 1 + (1j - 2 / np.pi * np.log(omega / reference_omega)) / (2 * np.array(qualities or [[np.inf] * 2] * 2))
+        return [exact.Layer(top, *(rock[:2] / own.real), rock[2], *(own.real / (2 * own.imag) if qualities else ()))
+                for top, rock, own in zip((0, 1000), rocks, factors)]
+
+    stated = {name: f"z < 1000 ? {upper} : {lower}" for name, upper, lower in (
+        *zip(("speed", "shear_speed", "density"), *rocks), *zip(("quality", "shear_quality"), *(qualities or [()])))}
+    medium = lsweeps.Medium(**stated, **({"reference_frequency": 2.5} if qualities else {}))
+    ours = axes @ lsweeps.traces(medium, lsweeps.Survey([source], [receiver], moments=moment, components="ux, uy, uz"),
+                                 gaussian(times), step, lower_corner=(-600, -600, 0), upper_corner=(10600, 600, 2800),
+                                 free_surface=True, accuracy=0.03, estimate_error=False)[0]
     published = (1e5 * (theirs[1, 0] - theirs[0, 0]) * gaussian(times[:, None] - theirs[:, 0]) @ theirs[:, 1:]).T
-    period, layers = 16, [exact.Layer(0, 4000, 2000, 2600), exact.Layer(1000, 6000, 3464, 2700)]
-    right = sum(np.outer(axes @ exact.flat_layers(layers, omega / (2 * np.pi), np.array([0, 0, 2000]), [1e4 * axes[1]] * 3,
-                                                  ["ux", "uy", "uz"], moment=moment, ends=("free", "open")),
+    period = 16
+    right = sum(np.outer(axes @ exact.flat_layers(layers_at(omega), omega / (2 * np.pi), source, [receiver] * 3, ["ux", "uy", "uz"],
+                                                  moment=moment, ends=("free", "open")),
                          (1 + (omega.real > 0)) / period * np.exp(1j * omega * (4 * width - times) - (omega * width)**2 / 2)).real
-                for omega in 2 * np.pi * np.arange(0, 4, 1 / period) + 0.3j)
-    publish(PAGE, "loh", table(["LSweeps from the published traces", "LSweeps from the exact ones", "Those two from each other"],
-                               [[difference(ours, published), difference(ours, right), difference(right, published)]]))
+                for omega in 2 * np.pi * np.arange(0, 0.6 / width, 1 / period) + 0.3j)
+    return [file[:5], f"{width} s", difference(ours, published), difference(ours, right), difference(right, published)]
+
+
+def layer_over_half_space() -> None:
+    publish(PAGE, "loh", table(["Problem", "Width of the pulse", "LSweeps from the published traces", "LSweeps from the exact ones",
+                                "Those two from each other"],
+                               [layered_traces("LOH.1_prose3", 0.06, None),
+                                layered_traces("LOH.3_prose_corrected", 0.05, ((120, 40), (155.9, 69.3)))]))
 
 
 def calibration_spheres() -> None:

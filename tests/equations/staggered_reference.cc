@@ -267,7 +267,7 @@ int main()
   staggered::compare(test, "with loss and a vertical axis", box);
 
   box.discretization.degree = 3;
-  box.medium.further["Tilt"].expression = "z < 0.75 ? 0 : 10";
+  box.medium.further["Tilt"].expression = "z < 0.75 ? 0 : 1";
   staggered::compare(test, "with a tilted axis at depth", box);
 
   box.medium.further.clear();

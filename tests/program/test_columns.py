@@ -6,6 +6,7 @@ import pytest
 from campaign_elastic import WATER, medium_of
 from conftest import SPEED, error, points
 from exact_elastic import Layer, flat_layers
+from test_elastic import table_of
 
 LAYERS = [WATER, Layer(200, 2400, 800, 2000, 80, 40, epsilon=0.1, delta=0.05, gamma=0.1)]
 RECEIVERS = np.array([(700, 500, 90), (650, 100, 200), (300, 550, 380)])
@@ -15,6 +16,10 @@ BED = {"Dimension": 3, SPEED + "Expression": "z < 200 ? 1500 : 2400", SHEAR: "z 
        "Medium/Density/Expression": "z < 200 ? 1000 : 2000", "Domain/Upper corner": "800, 600, 400",
        "Domain/Free surface": "true", "Survey/Frequencies": 3, "Survey/Sources": points(SOURCES), "Survey/Force": "1, 2, 3",
        "Survey/Receivers": points(RECEIVERS), "Survey/Components": "ux, uz", "Discretization/Estimate error": "false"}
+
+
+def data_of(outcome):
+    return table_of(outcome.directory / "receivers.csv")[0]
 
 
 def exact_data(layers, hz, ends=("free", "open")):
@@ -27,7 +32,7 @@ def test_flat_layers_take_few_iterations_on_any_ranks(program, ranks):
     outcome = program({**BED, "Discretization/Accuracy": 0.005, "Solver/Patches": "3, 2, 1", "Solver/Tolerance": 1e-3}, ranks=ranks)
     assert "3 x 2 columns without factors" in outcome.log and outcome.first["effort"]["factorised_patches"] == 0
     assert max(outcome.first["iterations"]) <= 5
-    assert error(np.ravel(outcome.values), exact_data([WATER, Layer(200, 2400, 1100, 2000)], 3).ravel()) < 0.005
+    assert error(data_of(outcome), exact_data([WATER, Layer(200, 2400, 1100, 2000)], 3).ravel()) < 0.005
 
 
 def test_a_short_restart_and_double_precision_give_the_same_field(program):
@@ -35,20 +40,18 @@ def test_a_short_restart_and_double_precision_give_the_same_field(program):
     rough = {**BED, SHEAR: "z < 200 ? 0 : 1100 + 200 * sin(x / 90) * cos(y / 70)", "Discretization/Degree": 4}
     narrow, wide = (program({**rough, **own}) for own in ({"Solver/Tolerance": 2e-4, "Solver/Restart": 3},
                                                           {"Solver/Tolerance": 1e-7}))
-    assert min(narrow.first["iterations"]) > 3 and error(narrow.values, wide.values) < 1e-3
+    assert min(narrow.first["iterations"]) > 3 and error(data_of(narrow), data_of(wide)) < 1e-3
 
 
-def test_a_clamped_bottom_and_the_factors_agree_with_the_exact_field():
+def test_a_shale_on_a_clamped_bottom():
     survey = lsweeps.Survey(SOURCES, RECEIVERS, 2 + 0.5j, forces=(1, 2, 3), components="ux, uz")
-    right = exact_data([*LAYERS, Layer(400, 1, 0, 1)], 2 + 0.5j, ("free", "clamped"))
-    for solver in ("auto", "condensation"):
-        data = lsweeps.forward(medium_of(LAYERS), survey, upper_corner=(800, 600, 400), free_surface=True, patch_solver=solver,
-                               sound_hard_boundaries="bottom", accuracy=0.02, estimate_error=False)
-        assert error(data[0], right) < 0.02
+    data = lsweeps.forward(medium_of(LAYERS), survey, upper_corner=(800, 600, 400), sound_hard_boundaries="bottom", accuracy=0.01,
+                           patch_solver="diagonalisation", estimate_error=False)
+    assert error(data[0], exact_data([*LAYERS, Layer(400, 1, 0, 1)], 2 + 0.5j, ("open", "clamped"))) < 0.01
 
 
 @pytest.mark.parametrize("change", [{SHEAR: "z < 150 + 0.1 * x ? 0 : 900"}, {"Domain/Sound-hard boundaries": "left"},
-                                    {"Solver/Patches": "2, 1, 2"}, {"Solver/Schedule": "classic"}])
+                                    {"Solver/Patches": "2, 1, 2"}, {"Solver/Patch solver": "condensation"}])
 def test_what_the_columns_do_not_serve_is_planned_with_factors(program, change):
     assert "factors" in (log := program({**BED, "Survey/Frequencies": 2, **change}, options=["--dry-run"]).log)
     assert "staggered" not in log
