@@ -82,8 +82,7 @@ void aim_at_columns(MeshAims &aims, const Medium &medium)
 
 bool suits_columns(const MeshPlan &mesh, const Medium &medium, const SolverSettings &settings)
 {
-  if (!mesh.is_lattice() || mesh.rim.has_sponge() || !mesh.has_distinct_modes() ||
-      mesh.stated_degree() > highest_degree)
+  if (!mesh.is_lattice() || !mesh.has_distinct_modes() || mesh.stated_degree() > highest_degree)
     return false;
   for (int side = 0; side < 6; ++side)
     if (const BoundaryCondition &condition = mesh.rim.sides[side];

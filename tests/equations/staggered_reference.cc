@@ -85,7 +85,9 @@ public:
     {
       ElasticCell(cell).read(q, parts);
       move_to(rule.point(q));
-      add_volume_terms(parts, rule.weight(q) * volume);
+      add_volume_terms(parts, rule.weight(q) * volume,
+                       omega_squared *
+                           system.stretch.damping(CellGeometry(element, cell).position(rule.point(q))));
     }
     for (int i = 0; i < 2 * element.n * element.n && ElasticCell(cell).has_solid(); ++i)
     {
@@ -159,10 +161,11 @@ private:
                                                         of_value * values[field][i]);
   }
 
-  void add_volume_terms(const ElasticParts &parts, Complex weight)
+  /// A sponge multiplies the `inertia`, which is otherwise w^2.
+  void add_volume_terms(const ElasticParts &parts, Complex weight, Complex inertia)
   {
     const Complex mobility = weight * parts.values[ElasticParts::inverse_density];
-    test(0, -weight * omega_squared * parts.fluid_compressibility() * value(0),
+    test(0, -weight * inertia * parts.fluid_compressibility() * value(0),
          {mobility * derivative(0, 0), mobility * derivative(0, 1), mobility * derivative(0, 2)});
 
     weight *= omega_squared * system.frame.unit * system.frame.unit;
@@ -178,8 +181,7 @@ private:
       }
     }
     for (int axis = 0; axis < 3; ++axis)
-      test(1 + axis, -weight * omega_squared * parts.values[ElasticParts::density] * value(1 + axis),
-           stress[axis]);
+      test(1 + axis, -weight * inertia * parts.values[ElasticParts::density] * value(1 + axis), stress[axis]);
   }
 
   const ElasticSystem &system;
@@ -267,8 +269,8 @@ int main()
   staggered::compare(test, "with loss and a vertical axis", box);
 
   box.discretization.degree = 3;
-  box.medium.further["Tilt"].expression = "z < 0.75 ? 0 : 1";
-  staggered::compare(test, "with a tilted axis at depth", box);
+  box.medium.further["Tilt"].expression = "z < 0.75 ? 0 : 10";
+  staggered::compare(test, "with a tilted axis and sponges", box);
 
   box.medium.further.clear();
   box.medium.further["Shear speed"].expression = "x + z < 1.3 ? 1 : 0.2";

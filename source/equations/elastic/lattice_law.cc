@@ -129,7 +129,7 @@ private:
                                                       : slot(field, 1 + axis));
     to_fluxes(fluxes);
 
-    const Value mass = take(fields == 1 && kind.is_lossy) * inertia * weight;
+    const Value mass = take(kind.is_damped || (fields == 1 && kind.is_lossy)) * inertia * weight;
     for (Value &factor : inverse)
       factor = factor * weight;
     for (int field = 0; field < fields; ++field)
@@ -189,14 +189,13 @@ std::optional<LatticeLaw::Kind> LatticeLaw::kind_of(const Element &element, cons
   const ElasticCell view(cell);
   const bool is_isotropic = view.moduli() == ElasticParts::isotropic;
   const bool is_bent = !cell.points.empty();
-  if (view.is_fine(element) || stretch.damps(cell.box) ||
-      (is_bent && stretch.layer_on(2, cell.box) != nullptr) ||
+  if (view.is_fine(element) || (is_bent && stretch.layer_on(2, cell.box) != nullptr) ||
       !(is_isotropic || has_vertical_axis(element, view)))
     return std::nullopt;
   return Kind{!view.has_solid() ? Material::fluid
               : is_isotropic    ? Material::isotropic
                                 : Material::vertical,
-              !view.is_lossless(), is_bent};
+              !view.is_lossless(), is_bent, stretch.damps(cell.box)};
 }
 
 std::vector<LatticeLaw> LatticeLaw::all(const Element &element, Complex omega)
@@ -205,7 +204,8 @@ std::vector<LatticeLaw> LatticeLaw::all(const Element &element, Complex omega)
   for (const Material material : {Material::fluid, Material::isotropic, Material::vertical})
     for (const bool is_lossy : {false, true})
       for (const bool is_bent : {false, true})
-        laws.emplace_back(element, omega, Kind{material, is_lossy, is_bent});
+        for (const bool is_damped : {false, true})
+          laws.emplace_back(element, omega, Kind{material, is_lossy, is_bent, is_damped});
   return laws;
 }
 
@@ -249,16 +249,17 @@ void LatticeLaw::describe(const Cell &cell, const Stretch &stretch, Complex fact
         append(numerator / tangents[2][2], false);
     }
     view.read(q, parts);
+    const Complex damping = kind.is_damped ? stretch.damping(geometry.position_at(q)) : 1;
     if (kind.material == Material::fluid)
     {
       append(scale * parts.values[ElasticParts::inverse_density], false);
-      append(scale * parts.fluid_compressibility(), kind.is_lossy);
+      append(scale * damping * parts.fluid_compressibility(), kind.is_lossy || kind.is_damped);
       continue;
     }
     const bool is_isotropic = kind.material == Material::isotropic;
     for (int i = 0; i < (is_isotropic ? ElasticParts::isotropic : count(vertical_moduli)); ++i)
       append(scale * parts.modulus(is_isotropic ? i : vertical_moduli[i]), kind.is_lossy);
-    append(scale * parts.values[ElasticParts::density], false);
+    append(scale * damping * parts.values[ElasticParts::density], kind.is_damped);
   }
 }
 

@@ -24,10 +24,13 @@ public:
     Material material;
     bool is_lossy;
     bool is_bent;
+    /// Whether a sponge reaches into the cell.
+    bool is_damped;
 
     bool operator==(const Kind &other) const
     {
-      return material == other.material && is_lossy == other.is_lossy && is_bent == other.is_bent;
+      return material == other.material && is_lossy == other.is_lossy && is_bent == other.is_bent &&
+             is_damped == other.is_damped;
     }
   };
 

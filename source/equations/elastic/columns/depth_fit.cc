@@ -31,6 +31,8 @@ struct Level
   double solid_share = 0;
   /// The stretched height of the cells.
   Complex height = 0;
+  /// The factor by which the sponges multiply the inertia.
+  Complex damping = 0;
   /// The inverse of c44, where the points have the medium's own values.
   double compliance = 0;
 };
@@ -51,7 +53,8 @@ std::vector<Level> sum_levels(const ElasticForm::Frame &frame, const Stretch &st
     const ElasticCell view(cell);
     const CellGeometry geometry(frame.element, cell);
     ElasticParts parts(moduli);
-    const int samples = view.is_uniform() && geometry.is_box() ? 1 : rule.m * rule.m;
+    const bool is_damped = stretch.damps(cell.box);
+    const int samples = view.is_uniform() && geometry.is_box() && !is_damped ? 1 : rule.m * rule.m;
     for (int k = 0; k < rule.m; ++k)
     {
       Level &level = levels[k];
@@ -66,6 +69,9 @@ std::vector<Level> sum_levels(const ElasticForm::Frame &frame, const Stretch &st
         for (int part = 0; part < parts.size(); ++part)
           level.parts.values[part] += share * parts.values[part];
         level.share += share;
+        level.damping += share * (is_damped ? stretch.damping(is_own_rule ? geometry.position_at(q)
+                                                                          : geometry.position(rule.point(q)))
+                                            : 1);
         level.solid_share += share * (view.is_cut() ? view.indicator(q) : view.has_solid() ? 1 : 0);
         level.height += share * factor *
                         (geometry.is_box() ? cell.box.extent(2)
@@ -90,8 +96,8 @@ void add_level(DepthFit &fit, const ElasticForm::Frame &frame, const Stretch &st
       level.compliance > 0 ? level.solid_share * level.solid_share / (level.compliance * medium.c44.real())
                            : 1;
   const Complex of_moduli = frame.of_solid(stretch) * softening;
-  const Complex solid_inertia =
-      frame.of_solid(stretch) * omega_squared * level.parts.values[ElasticParts::density];
+  const Complex inertia = omega_squared * level.damping / level.share;
+  const Complex solid_inertia = frame.of_solid(stretch) * inertia * level.parts.values[ElasticParts::density];
   const double inverse_density = level.parts.values[ElasticParts::inverse_density];
   const Complex height = level.height / level.share;
   const double weight = rule.rule.weights[k];
@@ -113,8 +119,7 @@ void add_level(DepthFit &fit, const ElasticForm::Frame &frame, const Stretch &st
       add(fit.wave_33, of_moduli * medium.c33 * stiffness - solid_inertia * mass);
       add(fit.wave_44, of_moduli * medium.c44 * stiffness - solid_inertia * mass);
       add(fit.fluid_mass, inverse_density * mass);
-      add(fit.fluid_wave,
-          inverse_density * stiffness - omega_squared * level.parts.fluid_compressibility() * mass);
+      add(fit.fluid_wave, inverse_density * stiffness - inertia * level.parts.fluid_compressibility() * mass);
       add(fit.contact, omega_squared * frame.unit * level.solid_share * (mixed + mirrored));
     }
 }
