@@ -87,28 +87,29 @@ def layered_traces(file: str, width: float, qualities: Optional[tuple[tuple[floa
 
     def layers_at(omega: complex) -> list[Any]:
         """A constant Q multiplies the slowness by 1 + (i - 2 ln(omega / omega_0) / pi) / 2Q."""
-        factors = 1 + (1j - 2 / np.pi * np.log(omega / reference_omega)) / (2 * np.array(qualities or [[np.inf] * 2] * 2))
-        return [exact.Layer(top, *(rock[:2] / own.real), rock[2], *(own.real / (2 * own.imag) if qualities else ()))
+        factors = 1 + (1j - 2 / np.pi * np.log(omega / reference_omega)) * (0.5 / np.array(qualities or [[np.inf] * 2] * 2))
+        # At an imaginary frequency the factors are real, and Q is infinite.
+        return [exact.Layer(top, *(rock[:2] / own.real).tolist(), rock[2], *(own.real / np.maximum(2 * own.imag, 1e-30)).tolist())
                 for top, rock, own in zip((0, 1000), rocks, factors)]
 
     stated = {name: f"z < 1000 ? {upper} : {lower}" for name, upper, lower in (
         *zip(("speed", "shear_speed", "density"), *rocks), *zip(("quality", "shear_quality"), *(qualities or [()])))}
     medium = lsweeps.Medium(**stated, **({"reference_frequency": 2.5} if qualities else {}))
-    ours = axes @ lsweeps.traces(medium, lsweeps.Survey([source], [receiver], moments=moment, components="ux, uy, uz"),
-                                 gaussian(times), step, lower_corner=(-600, -600, 0), upper_corner=(10600, 600, 2800),
-                                 free_surface=True, accuracy=0.03, estimate_error=False)[0]
     published = (1e5 * (theirs[1, 0] - theirs[0, 0]) * gaussian(times[:, None] - theirs[:, 0]) @ theirs[:, 1:]).T
     period = 16
-    right = sum(np.outer(axes @ exact.flat_layers(layers_at(omega), omega / (2 * np.pi), source, [receiver] * 3, ["ux", "uy", "uz"],
-                                                  moment=moment, ends=("free", "open")),
+    right = sum(np.outer(axes @ exact.flat_layers(layers_at(omega), omega / (2 * np.pi), source, [receiver] * 3,
+                                                  ["ux", "uy", "uz"], moment=moment, ends=("free", "open")),
                          (1 + (omega.real > 0)) / period * np.exp(1j * omega * (4 * width - times) - (omega * width)**2 / 2)).real
                 for omega in 2 * np.pi * np.arange(0, 0.6 / width, 1 / period) + 0.3j)
+    ours = axes @ lsweeps.traces(medium, lsweeps.Survey([source], [receiver], moments=moment, components="ux, uy, uz"),
+                                 gaussian(times), step, lower_corner=(-400, -400, 0), upper_corner=(10400, 400, 2500),
+                                 free_surface=True, accuracy=0.03, estimate_error=False)[0]
     return [file[:5], f"{width} s", difference(ours, published), difference(ours, right), difference(right, published)]
 
 
 def layer_over_half_space() -> None:
-    publish(PAGE, "loh", table(["Problem", "Width of the pulse", "LSweeps from the published traces", "LSweeps from the exact ones",
-                                "Those two from each other"],
+    publish(PAGE, "loh", table(["Problem", "Width of the pulse", "LSweeps from the published traces",
+                                "LSweeps from the exact ones", "Those two from each other"],
                                [layered_traces("LOH.1_prose3", 0.06, None),
                                 layered_traces("LOH.3_prose_corrected", 0.05, ((120, 40), (155.9, 69.3)))]))
 

@@ -80,7 +80,8 @@ def largest_solid() -> None:
                      f"{result.memory_mb:.0f}", f"{2**20 * result.memory_mb / result.unknowns:.0f}",
                      f"{result.error(np.c_[right.real, right.imag].tolist()):.2%}"])
     publish(PAGE, "largest", table(["Wavelengths a side", "Million unknowns", "Iterations", "Seconds",
-                                    "ns per unknown and application of the sweeps", "Peak MB", "Bytes per unknown", "Error"], rows))
+                                    "ns per unknown and application of the sweeps", "Peak MB", "Bytes per unknown", "Error"],
+                                   rows))
 
 
 PARTS = solid_race_3d, largest_solid

@@ -114,7 +114,8 @@ void Problem::solve_survey(const Survey &survey, const Observer &observer)
                       "within ", rounded(field.unresolved[0].second),
                       " m of a transducer the whole field is not resolved, and may be far less accurate than "
                       "elsewhere. NIfTI files and Python's exposure() hold NaN there. Only an isotropic "
-                      "fluid in an open box, whose mesh has no hanging nodes, is corrected for that.");
+                      "fluid of a real density in an open box, whose mesh has no hanging nodes, is corrected "
+                      "for that.");
                 observer.solved(first + i, std::move(solution), Field(field));
               }
               solver.times["output"] += watch.seconds();

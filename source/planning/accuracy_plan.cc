@@ -95,20 +95,23 @@ bool AccuracyPlan::try_budget(const ErrorBudget &budget, bool regardless)
 bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
 {
   std::shared_ptr<RunPlan> plan;
-  MeshAims own_aims{};
+  MeshAims aims_of_plan{};
   const double frequency = planned_frequency(hertz, given);
   const bool chooses_solver = given.solver.patch_solver == PatchSolverKind::automatic;
   // Only the mesh tells whether its patches can do without factors, so further rounds may be needed.
-  for (const Patching patching : {Patching::columns, Patching::modes, Patching::factors})
+  const bool has_columns = may_have_columns(given, model().medium);
+  const bool prefers_factors = has_columns && chooses_solver && Layering(model().medium).is_far_from_layers;
+  for (const Patching patching : prefers_factors
+                                     ? std::array{Patching::modes, Patching::factors, Patching::columns}
+                                     : std::array{Patching::columns, Patching::modes, Patching::factors})
   {
     const bool has_factors = patching == Patching::factors;
     if (!has_factors &&
         (model().mesh || !may_diagonalise(given.solver, model().equation, model().medium, given.dimension)))
       continue;
-    if (patching == Patching::columns && !may_have_columns(given, model().medium))
+    if (patching == Patching::columns && (!has_columns || (plan && plan->fits())))
       continue;
-    Settings settings;
-    std::tie(settings, own_aims) = draft(patching);
+    auto [settings, own_aims] = draft(patching);
     own_aims.most_unknowns = machine.most_unknowns();
     if (patching == Patching::columns)
       aim_at_columns(own_aims, model().medium);
@@ -120,23 +123,28 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
         settings, model(), frequency, survey, own_aims);
     if (patching == Patching::columns)
       mesh = mesh.with_staggering(true);
-    if (mesh.unknowns() > std::min(own_aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
-        !regardless)
+    const bool is_too_large =
+        mesh.unknowns() > std::min(own_aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
+        !regardless;
+    if (patching == Patching::columns &&
+        (is_too_large || !suits_columns(mesh, model().medium, settings.solver)))
+      continue;
+    if (is_too_large)
       return false;
-    if (patching == Patching::columns
-            ? !suits_columns(mesh, model().medium, settings.solver)
-            : !has_factors && (!mesh.is_lattice() || (mesh.rim.has_free_side() && chooses_solver)))
+    if (patching == Patching::modes && (!mesh.is_lattice() || (mesh.rim.has_free_side() && chooses_solver)))
       continue;
     plan = std::make_shared<RunPlan>(std::move(mesh), settings, model().equation, model().medium,
                                      survey.solves, machine, purpose, factorised_share);
-    if (plan->choice.settings.patch_solver == PatchSolverKind::diagonalisation)
+    aims_of_plan = own_aims;
+    if (plan->choice.settings.patch_solver == PatchSolverKind::diagonalisation &&
+        (!prefers_factors || plan->fits()))
       break;
   }
   const bool fits = plan->fits();
   if (fits || regardless)
   {
     chosen = std::move(plan);
-    aims = own_aims;
+    aims = aims_of_plan;
   }
   return fits;
 }

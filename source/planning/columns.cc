@@ -15,6 +15,9 @@ namespace
 constexpr double nodes_per_column = 32;
 constexpr double most_nodes_per_column = 140;
 
+/// A body whose shear modulus differs from its level's by more than this ratio, as steel in rock, stalls the
+/// sweeps.
+constexpr double most_contrast = 8;
 /// A greater surplus would leave the slowest place unresolved.
 constexpr double most_counted_surplus = 1.3;
 
@@ -39,26 +42,56 @@ constexpr double row_bytes = 12;
 constexpr double narrow_vectors = 80;
 constexpr double wide_vectors = 125;
 } // namespace column_cost
+
+/// Returns whether a fluid layer of a ground meets a solid one sideways, as on a shore, where either of them
+/// ends.
+bool has_shore(const Ground &ground, const SolidRegion &solids, const Box &domain)
+{
+  constexpr int steps = 64;
+  const auto is_solid = [&](int layer) { return solids.share_of(domain, layer) != SolidRegion::Share::none; };
+  for (int layer = 1; layer < ground.layers(); ++layer)
+  {
+    // The cells of an absent layer hold the one below it.
+    if (is_solid(layer) == is_solid(layer + 1) || ground.thickness(layer) == 0)
+      continue;
+    for (int j = 0; j <= steps; ++j)
+      for (int i = 0; i <= steps; ++i)
+        if (const Point place =
+                domain.lower + Point{i * domain.extent(0) / steps, j * domain.extent(1) / steps, 0};
+            ground.depth(layer, place) <= ground.depth(layer - 1, place))
+          return true;
+  }
+  return false;
+}
 } // namespace
 
-Layering::Layering(const Medium &medium)
+Layering::Layering(const Medium &medium) : least_mean_speed(medium.speeds().least)
 {
+  if (!medium.is_level())
+    return;
   const GridWindow &speeds = medium.speeds().minima;
-  const MultiIndex &shape = speeds.lattice().shape;
-  const std::size_t per_level = std::size_t(shape[0]) * shape[1];
-  for (int level = 0; level < shape[2]; ++level)
+  const GridWindow &densities = medium.mass_density().overview().minima;
+  const Lattice &lattice = speeds.lattice();
+  const std::size_t per_level = std::size_t(lattice.shape[0]) * lattice.shape[1];
+  double least_mean = infinity;
+  for (int level = 0; level < lattice.shape[2]; ++level)
   {
     double mean = 0;
     double square = 0;
+    Range moduli;
     for (std::size_t i = level * per_level; i < (level + 1) * per_level; ++i)
     {
-      const double logarithm = std::log(std::min<double>(speeds.all_values()[i], medium.speeds().greatest));
+      const double speed = std::min<double>(speeds.all_values()[i], medium.speeds().greatest);
+      const double logarithm = std::log(speed);
       mean += logarithm / double(per_level);
       square += logarithm * logarithm / double(per_level);
+      moduli.extend(speed * speed * densities.value(lattice.point(unflatten(i, lattice.shape))));
     }
-    least_mean_speed = std::min(least_mean_speed, std::max(std::exp(mean), medium.speeds().least));
+    least_mean = std::min(least_mean, std::exp(mean));
     spread = std::max(spread, std::sqrt(std::max(0., square - mean * mean)));
+    is_far_from_layers = is_far_from_layers || moduli.high > most_contrast * moduli.low;
   }
+  least_mean_speed = std::max(least_mean, least_mean_speed);
   surplus = std::min(least_mean_speed / medium.speeds().least, most_counted_surplus);
 }
 
@@ -95,6 +128,8 @@ bool suits_columns(const MeshPlan &mesh, const Medium &medium, const SolverSetti
         patches > 0 && mesh.base.cells_along(axis) * mesh.degree > most_nodes_per_column * patches)
       return false;
 
+  if (medium.ground() != nullptr && has_shore(*medium.ground(), *mesh.solids, mesh.domain))
+    return false;
   // The cells of a ground follow its layers.
   for (int layer = 1; medium.ground() != nullptr && layer <= medium.ground()->layers(); ++layer)
     if (medium.ground()->thickness(layer) > 0 &&

@@ -59,7 +59,8 @@ public:
     {
       if (i < ends.size())
         point[axis] = (ends[i - 1] + ends[i]) / 2;
-      const Sample own = i < ends.size() ? at(point) : beyond(2 * axis + 1);
+      const Sample own =
+          i < ends.size() ? at(axis == dim - 1 ? point : in_ground(point)) : beyond(2 * axis + 1);
       const bool parts = std::max(own.shear_speed, before.shear_speed) >
                          wall_like_ratio * std::min(own.shear_speed, before.shear_speed);
       if (parts && before.is_solid())
@@ -96,6 +97,14 @@ private:
   {
     return {sides[side].kind == Kind::hard ? infinity : 0, 0,
             absorbs(side) || sides[side].kind == Kind::axis};
+  }
+
+  /// A level line passes under the ground's surface where that dips, since the top of a hill is no plate.
+  Point in_ground(Point point) const
+  {
+    if (medium.ground() != nullptr)
+      point[dim - 1] = std::max(point[dim - 1], medium.ground()->depth(0, point));
+    return point;
   }
 
   Sample at(const Point &point) const

@@ -30,6 +30,8 @@ constexpr Range tolerances{1e-10, 1e-2};
 constexpr double tighter_near_source = 10 * slack_of_watched_solves;
 constexpr double tighter_with_density = 20;
 constexpr double great_density_ratio = 20;
+/// It is tighter by this factor for the strains in columns.
+constexpr double tighter_with_strains = 10;
 /// Without an Accuracy no mesh is refined to make up for it, so the residual must add hardly any error.
 constexpr double tighter_without_accuracy = 3;
 } // namespace share
@@ -203,6 +205,10 @@ Settings resolve(Settings settings, const MediumAndMesh &model, double frequency
     solver.tolerance = has_accuracy || open.loose_tolerance
                            ? std::clamp(budget.tolerance, share::tolerances.low, share::tolerances.high)
                            : SolverSettings().tolerance;
+  // Columns leave a residual of short waves, which a strain feels far more than the watched displacements do.
+  if (open.tolerance && patching == Patching::columns && survey.has_strains &&
+      (has_accuracy || open.loose_tolerance))
+    solver.tolerance /= share::tighter_with_strains;
   // In 2D an iteration gains so much that watching would not save one.
   if (open.tolerance && (has_accuracy || open.loose_tolerance) && settings.dimension == 3 &&
       solver.method == Method::sweeps && !solver.receiver_tolerance)

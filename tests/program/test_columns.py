@@ -1,5 +1,7 @@
 """Solids in 3D without factors. The campaign has more of their exact fields, and test_derivatives.py their gradients."""
 
+import re
+
 import lsweeps
 import numpy as np
 import pytest
@@ -23,13 +25,14 @@ def data_of(outcome):
 
 
 def exact_data(layers, hz, ends=("free", "open")):
-    return np.array([flat_layers(layers, hz, source, np.repeat(RECEIVERS, 2, axis=0), ["ux", "uz"] * 3, force=[1, 2, 3], ends=ends)
-                     for source in SOURCES])
+    return np.array([flat_layers(layers, hz, source, np.repeat(RECEIVERS, 2, axis=0), ["ux", "uz"] * 3, force=[1, 2, 3],
+                                 ends=ends) for source in SOURCES])
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_flat_layers_take_few_iterations_on_any_ranks(program, ranks):
-    outcome = program({**BED, "Discretization/Accuracy": 0.005, "Solver/Patches": "3, 2, 1", "Solver/Tolerance": 1e-3}, ranks=ranks)
+    outcome = program({**BED, "Discretization/Accuracy": 0.005, "Solver/Patches": "3, 2, 1", "Solver/Tolerance": 1e-3},
+                      ranks=ranks)
     assert "3 x 2 columns without factors" in outcome.log and outcome.first["effort"]["factorised_patches"] == 0
     assert max(outcome.first["iterations"]) <= 5
     assert error(data_of(outcome), exact_data([WATER, Layer(200, 2400, 1100, 2000)], 3).ravel()) < 0.005
@@ -51,7 +54,18 @@ def test_a_shale_on_a_clamped_bottom():
 
 
 @pytest.mark.parametrize("change", [{SHEAR: "z < 150 + 0.1 * x ? 0 : 900"}, {"Domain/Sound-hard boundaries": "left"},
-                                    {"Solver/Patches": "2, 1, 2"}, {"Solver/Patch solver": "condensation"}])
+                                    {"Solver/Patches": "2, 1, 2"}, {"Solver/Patch solver": "condensation"},
+                                    {SHEAR: "(x - 400)^2 + (y - 300)^2 + (z - 200)^2 < 80^2 ? 1200 : 400",
+                                     SPEED + "Expression": 2400, "Survey/Frequencies": 0.7, "Discretization/Local refinement": 0},
+                                    {"Domain/Interfaces": "200 - 0.4 * x", SHEAR: "",
+                                     "Medium/Shear speed/Materials": "1: 0; 2: 900"}])
 def test_what_the_columns_do_not_serve_is_planned_with_factors(program, change):
     assert "factors" in (log := program({**BED, "Survey/Frequencies": 2, **change}, options=["--dry-run"]).log)
     assert "staggered" not in log
+
+
+def test_a_low_hill_is_no_thin_plate(program):
+    rock = {**BED, SPEED + "Expression": 2400, SHEAR: 1100, "Survey/Frequencies": 2}
+    flat, hill = (float(re.search(r"([\d.]+) points per wavelength", program({**rock, **own}, options=["--dry-run"]).log)[1])
+                  for own in ({"Domain/Surface": "0.01 * x"}, {"Domain/Surface": "10 - 10 * exp(-((x - 400) / 150)^2)"}))
+    assert hill < 1.1 * flat

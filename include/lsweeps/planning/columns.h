@@ -7,18 +7,23 @@ namespace lsweeps
 struct MeshAims;
 struct Settings;
 
-/// How far the speed of a 3D medium's slowest waves departs from one that varies with depth alone.
+/// How far the speed of a 3D medium's slowest waves departs from one that varies with depth alone. Under a
+/// ground that is not flat the cells follow the layers, and the depths tell nothing, so the medium counts as
+/// layered.
 struct Layering
 {
   explicit Layering(const Medium &medium);
 
   /// The least, over the depths, of the speed's geometric mean.
-  double least_mean_speed = infinity;
+  double least_mean_speed;
   /// The greatest, over the depths, of the standard deviation of its logarithm.
   double spread = 0;
   /// Horizontal cells are sized for the slowest place, but a wave meets the mean of its level. So it has this
   /// many times the points per wavelength, of which only a moderate surplus is counted.
   double surplus = 1;
+  /// Whether the shear modulus varies so much within some level that factors are likely to be faster, where
+  /// they fit.
+  bool is_far_from_layers = false;
 };
 
 /// Returns whether the solids of a box may be solved without factors, in columns of staggered elements, as

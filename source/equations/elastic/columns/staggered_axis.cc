@@ -10,6 +10,10 @@ namespace
 /// multiple of the greatest.
 constexpr double oblique_share = .5;
 constexpr double greatest_multiple = 1.2;
+/// Their number is even, and such that neighbours differ by at most this ratio, within these bounds.
+constexpr double ratio_of_rates = 1.7;
+constexpr int fewest_rates = 6;
+constexpr int most_rates = 12;
 /// Its steps are turned by this angle, and not by 90 degrees. They then absorb evanescent fields too, and the
 /// modes of the tail itself do not grow along the cut.
 constexpr double tail_angle = pi / 4;
@@ -185,8 +189,8 @@ class LineEigenproblem
 public:
   explicit LineEigenproblem(const LineMatrices &matrices)
       : matrices(matrices), tails(matrices.line.tails), in_core(matrices.cells * matrices.p + 1),
-        first(tails[0] ? StaggeredTail::nodes + 1 : 0),
-        size(first + in_core + (tails[1] ? StaggeredTail::nodes + 1 : 0))
+        first(tails[0] ? tails[0]->nodes() + 1 : 0),
+        size(first + in_core + (tails[1] ? tails[1]->nodes() + 1 : 0))
   {
     ComplexMatrix mass(size, size);
     ComplexMatrix stiffness(size, size);
@@ -202,13 +206,13 @@ public:
       length += own(0, 0);
     }
     for (const int side : {0, 1})
-      for (int step = 0; tails[side] && step <= StaggeredTail::nodes; ++step)
+      for (int step = 0; tails[side] && step <= tails[side]->nodes(); ++step)
       {
         const int node = side == 0 ? first - step - 1 : first + in_core - 1 + step;
         const Complex rate = 1. / tails[side]->lengths[step];
         add_block(stiffness, node, node, {2, 2, [&](int i, int j) { return i == j ? rate : -rate; }});
         length += tails[side]->lengths[step];
-        if (step < StaggeredTail::nodes)
+        if (step < tails[side]->nodes())
           mass(node + side, node + side) += tails[side]->masses[step];
       }
 
@@ -356,13 +360,15 @@ StaggeredTail::StaggeredTail(Range wavenumbers, Complex phase, double spacing)
   // The impedance is exact at the decay rates r_j if it is kappa E / O or its inverse, where E and O are the
   // even and the odd part of the product of (kappa + r_j). Routh's algorithm turns that into the continued
   // fraction.
-  constexpr int rates = 2 * nodes + 1;
   const double low = oblique_share * wavenumbers.low;
   const double high = greatest_multiple * wavenumbers.high;
-  std::array<Complex, rates + 1> coefficients{1};
+  const int waves = std::clamp(2 * int(std::ceil((1 + std::log(high / low) / std::log(ratio_of_rates)) / 2)),
+                               fewest_rates, most_rates);
+  const int rates = waves + count(fast_decays);
+  std::vector<Complex> coefficients(rates + 1, 0.);
+  coefficients[0] = 1;
   for (int j = 0; j < rates; ++j)
   {
-    constexpr int waves = rates - int(fast_decays.size());
     const Complex rate = j >= waves
                              ? fast_decays[j - waves] / spacing
                              : phase * std::polar(low * std::pow(high / low, j / (waves - 1.)), -tail_angle);
@@ -371,8 +377,7 @@ StaggeredTail::StaggeredTail(Range wavenumbers, Complex phase, double spacing)
   }
   for (int j = 0; j < rates; ++j)
   {
-    const Complex step = (j % 2 == 0 ? lengths[j / 2] : masses[j / 2]) =
-        coefficients[j] / coefficients[j + 1];
+    const Complex step = (j % 2 == 0 ? lengths : masses).emplace_back(coefficients[j] / coefficients[j + 1]);
     for (int i = j + 2; i < rates; i += 2)
       coefficients[i] -= step * coefficients[i + 1];
   }

@@ -16,12 +16,13 @@ struct StaggeredTail
   /// fields of nodes that lie `spacing` apart.
   StaggeredTail(Range wavenumbers, Complex phase, double spacing);
 
-  /// The number of its nodes, without the one on the cut and the fixed one at its end.
-  static constexpr int nodes = 4;
+  /// Returns the number of its nodes, without the one on the cut and the fixed one at its end.
+  int nodes() const { return count(masses); }
+
   /// From the cut outwards: the lengths of the elements, and the lengths for which the nodes between them
   /// stand. The node on the cut has no mass from the tail.
-  std::array<Complex, nodes + 1> lengths;
-  std::array<Complex, nodes> masses;
+  std::vector<Complex> lengths;
+  std::vector<Complex> masses;
 };
 
 /// The cells of a core along one horizontal axis, and its tails. There is none on a side where the mesh ends.
