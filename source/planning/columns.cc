@@ -1,4 +1,5 @@
 #include <lsweeps/base/settings.h>
+#include <lsweeps/base/tensor.h>
 #include <lsweeps/krylov/gmres.h>
 #include <lsweeps/medium/ground.h>
 #include <lsweeps/medium/medium.h>

@@ -10,7 +10,7 @@ from conftest import SPEED, error, points
 from exact_elastic import Layer, flat_layers
 from test_elastic import table_of
 
-LAYERS = [WATER, Layer(200, 2400, 800, 2000, 80, 40, epsilon=0.1, delta=0.05, gamma=0.1)]
+SHALE = Layer(0, 2400, 1100, 2000, 80, 40, epsilon=0.1, delta=0.05, gamma=0.1)
 RECEIVERS = np.array([(700, 500, 90), (650, 100, 200), (300, 550, 380)])
 SOURCES = np.array([(150, 200, 120), (400, 100, 300)])
 SHEAR = "Medium/Shear speed/Expression"
@@ -48,9 +48,9 @@ def test_a_short_restart_and_double_precision_give_the_same_field(program):
 
 def test_a_shale_on_a_clamped_bottom():
     survey = lsweeps.Survey(SOURCES, RECEIVERS, 2 + 0.5j, forces=(1, 2, 3), components="ux, uz")
-    data = lsweeps.forward(medium_of(LAYERS), survey, upper_corner=(800, 600, 400), sound_hard_boundaries="bottom", accuracy=0.01,
+    data = lsweeps.forward(medium_of([SHALE]), survey, upper_corner=(800, 600, 400), sound_hard_boundaries="bottom", accuracy=0.01,
                            patch_solver="diagonalisation", estimate_error=False)
-    assert error(data[0], exact_data([*LAYERS, Layer(400, 1, 0, 1)], 2 + 0.5j, ("open", "clamped"))) < 0.01
+    assert error(data[0], exact_data([SHALE, Layer(400, 1, 0, 1)], 2 + 0.5j, ("open", "clamped"))) < 0.01
 
 
 @pytest.mark.parametrize("change", [{SHEAR: "z < 150 + 0.1 * x ? 0 : 900"}, {"Domain/Sound-hard boundaries": "left"},

@@ -19,7 +19,7 @@ class ColumnTraces
 {
 public:
   /// Keeps references to the axes.
-  ColumnTraces(const DepthFit &fit, const Planes &planes, const std::array<const StaggeredAxis *, 2> &axes);
+  ColumnTraces(const DepthFit &fit, const Planes &own, const std::array<const StaggeredAxis *, 2> &axes);
 
   /// The fields on one face, with the modes along it on their bricks' first axis.
   struct Face
