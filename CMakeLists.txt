@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.20)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release")
 endif()
-project(LSweeps VERSION 2.0.0 DESCRIPTION "High-frequency Helmholtz solver" LANGUAGES C CXX)
+project(LSweeps VERSION 3.0.0 DESCRIPTION "Acoustic and elastic waves in the frequency domain" LANGUAGES C CXX)
 
 option(LSWEEPS_WERROR "Treat compiler warnings in the source as errors" OFF)
 option(LSWEEPS_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)

@@ -1,4 +1,4 @@
-"""The Helmholtz equation at high frequency: modelling, derivatives and inversion, on NumPy arrays.
+"""Acoustic and elastic waves in the frequency domain: modelling, derivatives and inversion, on NumPy arrays.
 
 Units are SI, time goes as exp(-i omega t), and z is depth. Arrays are indexed z, (y,) x; positions and spacings are x, (y,) z.
 `lsweeps.plot` needs Matplotlib, and `lsweeps.torch` PyTorch.

@@ -41,7 +41,7 @@ def _split(values: Any, name: str) -> tuple[NDArray[Any], Optional[NDArray[np.bo
     except (TypeError, ValueError, RuntimeError) as error:
         raise InputError(f"{name}: this {type(values).__name__} is no array: {error}") from None
     if array.dtype.kind in "mMV":
-        raise InputError(f"{name}: these are no plain numbers, but of the type {array.dtype}.")
+        raise InputError(f"{name}: the values are not plain numbers, but of the type {array.dtype}.")
     hides = isinstance(array, np.ma.MaskedArray) and np.any(array.mask)
     return np.asarray(array), np.array(getattr(array, "mask")) if hides else None
 

@@ -16,6 +16,7 @@ from .survey import Survey
 NEAREST = 0.3
 # No data hold digits that a greater gain, in nepers, could bring up.
 GREATEST_GAIN = 200
+KINDS_OF_WEIGHTS = "weights takes 'spreading', None, a function of the offsets, or numbers that are not negative."
 
 Weights = Union[str, ArrayLike, Callable[[Reals], ArrayLike], None]
 
@@ -27,9 +28,9 @@ class WeightedData:
                  is_transverse: bool) -> None:
         self.survey, self._distances = survey, survey.distances
         if isinstance(weights, str) and weights != "spreading":
-            raise InputError("weights takes 'spreading', None, a function of the offsets, or numbers that are not negative.")
+            raise InputError(KINDS_OF_WEIGHTS)
         self.weighs_spreading = isinstance(weights, str)
-        self._leaves_out_near = self.weighs_spreading or callable(weights)
+        self.is_function = callable(weights)
         if self.weighs_spreading:
             weights = np.nan_to_num(self._distances, posinf=1)**(1 if is_transverse else (survey.dimension - 1) / 2)
         elif callable(weights):
@@ -38,7 +39,7 @@ class WeightedData:
             weights = np.where(self._distances > 0, fitted(weights, survey.shape, "the weights by offset"), 0)
         self.weights, self.values = weights_and_data(survey, observed, weights)
         if np.any(self.weights < 0):
-            raise InputError("weights takes 'spreading', None, a function of the offsets, or numbers that are not negative.")
+            raise InputError(KINDS_OF_WEIGHTS)
         # The part of the weights that says how much a trace matters, and does not just make up for its amplitude.
         self._emphasis = np.ones((1, 1, 1)) if self.weighs_spreading else self.weights
         if first_breaks is not None:
@@ -57,7 +58,7 @@ class WeightedData:
 
     def is_far(self, wavelength: float) -> NDArray[np.bool_]:
         """[shot, receiver]: False where a receiver is left out for lying too near to its source."""
-        return self._distances >= (NEAREST * wavelength if self._leaves_out_near else 0)
+        return self._distances >= (NEAREST * wavelength if self.weighs_spreading or self.is_function else 0)
 
     def part(self, group: list[int], shots: NDArray[np.int_], wavelength: float, loss: Loss,
              estimates_source: bool) -> tuple[Survey, DataTerm]:

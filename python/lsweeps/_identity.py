@@ -137,7 +137,8 @@ def of_inversion(problem: InverseProblem, options: Values) -> Identity:
             "the smoothing": list(map(_sketch, shared(problem.smoothing))),
             "the preconditioner": list(map(_sketch, shared(problem.preconditioner))),
             "estimate_source": [problem.estimate_source],
-            "the kind of weights": [problem.data.weighs_spreading],
+            # A function leaves out the receivers next to a source, and an array of the same values does not.
+            "the kind of weights": [problem.data.weighs_spreading] + ["a function"] * problem.data.is_function,
             "the options": _parameters(stated), **later_choices(problem)}
 
 

@@ -87,7 +87,7 @@ def _unknown(medium: Medium, name: str, bounds: Any, mask: Optional[ArrayLike]) 
     if not ((free >= 0) & (free <= 1)).all() or not free.any():
         raise InputError("the mask is 1 or True where the medium may change, and 0 or False elsewhere. Some must be free.")
     if name == "shear_speed" and not (free := free * (start > 0)).any():
-        raise InputError("a fluid stays one, but the shear_speed is zero wherever it may change.")
+        raise InputError("the shear_speed is zero wherever it may change, and an inversion leaves a fluid a fluid.")
     # An infinite Q that the bounds cannot be meant for, as that of water, is known.
     if (rest := free * ~(np.isinf(start) & np.isfinite(high))).any():
         free = rest
@@ -130,7 +130,7 @@ class InverseProblem:
                  speaks: bool) -> None:
         self.data, self.survey, self.names = data, data.survey, names_of(by)
         if not self.names:
-            raise InputError("by names at least one property.")
+            raise InputError("by: name at least one property.")
         self.unknowns = self._unknowns(medium, bounds, mask, speaks)
         self.ties = Ties(tied, medium, self.unknowns, speaks)
         self.start, self.varied = self.with_ties(medium), [*self.names, *self.ties.laws]
@@ -141,12 +141,12 @@ class InverseProblem:
         self.scales = {name: real_number(own, "scales") for name, own in self._each(scales, "scales", None).items()
                        if own is not None}
         if not all(0 < scale < np.inf for scale in self.scales.values()):
-            raise InputError("scales are positive factors, by property.")
+            raise InputError("scales: give a positive factor for each property.")
         self.penalties = Penalties(regularization, self.start, self.names)
         self.loss, self.estimate_source = loss_of(loss), flag(estimate_source, "estimate_source")
 
         if inner_iterations is not None and optimiser != "gaussnewton":
-            raise InputError("inner_iterations are those of method='gauss-newton'.")
+            raise InputError("inner_iterations applies only to method='gauss-newton'.")
         # The most products with the Gauss-Newton matrix in a step. L-BFGS takes none.
         self.products = 0 if optimiser != "gaussnewton" else whole_number(
             PRODUCTS if inner_iterations is None else inner_iterations, "inner_iterations", 1)

@@ -49,10 +49,10 @@ def placed(medium: Medium, survey: Survey, options: dict[str, Any], focus_region
         return Placed(medium, survey, options)
     has_others = any(medium[name] is not None for name in SECTIONS if name not in PROPERTIES)
     if has_others or medium.density is None or medium.is_complex:
-        raise InputError(f"Medium: a scan has a density, and no properties but real values of {', '.join(PROPERTIES)}.")
+        raise InputError(f"Medium: a scan needs a density, and may have only real values of {', '.join(PROPERTIES)}.")
     stated = values_of({name: value for name, value in options.items() if name not in ("comm", "progress")})
     if any(path in stated for path in ("Domain/Mesh file", "Domain/Surface", "Domain/Interfaces")):
-        raise InputError("Medium: a scan goes with no mesh_file, surface or interfaces.")
+        raise InputError("Medium: a scan does not go with a mesh_file, a surface or interfaces.")
     has_points = len(survey.sources) + len(survey.receivers) > 0 or any(own.dimension for own in survey.transducers)
     if survey.dimension != 3 and has_points:
         raise InputError("Survey: its points have 2 coordinates, but a scan has 3 axes.")

@@ -187,7 +187,7 @@ class Medium:
         if any(map(_is_file, given.values())):
             if any(depth(value) > 0 or isinstance(value, (Grid, Mapping, complex)) or callable(value)
                    for value in given.values()):
-                raise InputError("Medium: a file stands beside an array, a complex number or a function. "
+                raise InputError("Medium: a file cannot be combined with an array, a complex number or a function. "
                                  "Read the file first, and then use replace().")
             keys: dict[str, Any] = {name: value if value is None else {"file" if _is_file(value) else "expression": value}
                                     for name, value in given.items()}

@@ -130,7 +130,7 @@ class Survey:
         self._plane_tables: dict[str, str] = {}
         if isinstance(sources, (str, os.PathLike)) or isinstance(receivers, (str, os.PathLike)):
             if shots is not None or receiver_shots is not None:
-                raise InputError("Survey: beside a table, shots are a column of the tables.")
+                raise InputError("Survey: where the points come from a table, the shots must be a column of that table.")
             self._read({"source": sources, "receiver": receivers}, source_columns, receiver_columns, dimension)
         else:
             self._group(_rows(sources, shots, "Sources"), _rows(receivers, receiver_shots, "Receivers"), dimension)

@@ -47,7 +47,7 @@ def synthesise(medium: Medium, survey: Survey, timing: Values, wavelet: Optional
         raise TypeError(f"a Survey is needed, and not a {type(survey).__name__}.")
     require_real(medium, "time traces")
     if wavelet is None and not timing:
-        raise InputError("Survey/Wavelet: time traces need one.")
+        raise InputError("Survey/Wavelet: time traces need a wavelet.")
     if len(survey.plane_waves) > 0:
         raise InputError("Survey/Plane waves: time traces need sources that start at a time, which a plane wave does not.")
     if np.any(survey.frequencies.imag) or options.get("damping"):

@@ -69,7 +69,8 @@ class Transducer:
         self._solves: list[list[tuple[Any, ...]]] = []
         if is_table:
             if shots is not None or real_array(delays, "Survey/Transducer: the delays").any():
-                raise InputError("Survey/Transducer: beside a table, shots and delays are columns of the table.")
+                raise InputError("Survey/Transducer: where the elements come from a table, the shots and the delays must be "
+                                 "columns of that table.")
             keywords = {"shape": shape, "file": position, "direction": direction, "diameter": diameter, "columns": columns,
                         "radius_of_curvature": radius_of_curvature, "velocity": velocity, "hole_diameter": hole_diameter}
             if not self.dimension and _has_y(keywords):

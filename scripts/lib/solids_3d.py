@@ -65,7 +65,7 @@ def largest_solid() -> None:
     receivers = np.random.default_rng(1).uniform(500, side - 500, (12, 3)).round() * [1, 1, 0]
     WORK.mkdir(exist_ok=True)
     EMPTY.touch()
-    for wavelengths in (21, 50):
+    for wavelengths in (18, 50):
         frequency = wavelengths * layers[0].shear_speed / side
         result = run(EMPTY, {
             **ONE_PERCENT, "Dimension": 3, "Domain/Upper corner": f"{side}, {side}, {side}", "Domain/Free surface": "true",

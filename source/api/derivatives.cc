@@ -31,17 +31,20 @@ std::vector<Complex> checked_response(const Derivatives::Slope &respond, int sou
 
 void check_varies(const Property &property)
 {
-  require(property.is_given(), text(property.parameter(), ": a derivative by it needs it to be given."));
+  require(property.is_given(),
+          text(property.parameter(),
+               ": the medium lacks this property, so there is no derivative by it. Give it a value."));
   require(property.grid() != nullptr || property.is_one_number(),
           text(property.parameter(),
-               ": a derivative by it needs a grid or a number, and not a formula or materials."));
+               ": a derivative by this property needs a grid or a number, and not a formula or materials."));
 }
 
 std::size_t varied_place(const Medium &medium, MediumProperty which)
 {
   const std::optional<std::size_t> place = medium.place_of(which);
   require(place.has_value(),
-          text("Medium/", subsection_of(which), ": a derivative by it needs it to be given."));
+          text("Medium/", subsection_of(which),
+               ": the medium lacks this property, so there is no derivative by it. Give it a value."));
   return *place;
 }
 
@@ -67,7 +70,7 @@ Tangent checked_change(const ModelVector &change, const Medium &medium, const Su
        i < std::max(change.weights.size(), survey.sources.size()) && !change.weights.empty(); ++i)
     require(change.weights.size() == survey.sources.size() &&
                 change.weights[i].size() == survey.sources[i].points.size() && are_finite(change.weights[i]),
-            "Survey: a change of the weights needs a finite one for each point of each source.");
+            "Survey: a change of the weights needs one finite value for each point of each source.");
   return tangent;
 }
 } // namespace

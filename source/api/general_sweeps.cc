@@ -82,8 +82,8 @@ std::unique_ptr<OwnSweeps> general_sweeps(const dealii::DoFHandler<dim> &dof_han
   const bool conjugates = data.time_dependence == TimeDependence::plus_i_omega_t;
   log.line("L-sweeps: ", shape_text(partition.shape(), dim), " patches, with PMLs of ",
            partition.layer_cells[0], " cells and the strength ", rounded(partition.layer_strength),
-           " for the time dependence exp(", conjugates ? "+" : "-", "i omega t), on ", threads,
-           threads == 1 ? " thread" : " threads");
+           " for the time dependence exp(", conjugates ? "+" : "-", "i omega t), on ",
+           counted(threads, "thread"));
   if (board.patches() < comm.size())
     log.line("  only ", board.patches(), " of the ", comm.size(), " ranks have a patch");
   // No mesh carries a wave with fewer than two DoFs in a wavelength.

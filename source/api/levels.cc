@@ -29,7 +29,7 @@ LevelMeter::LevelMeter(const Simulation &simulation, const Survey &survey,
                                   [&](const Fluid &fluid)
                                   { return has_density ? fluid.density < 100 : fluid.wave_speed < 700; });
   reference = reference_pressure.value_or(is_gas ? 20e-6 : 1e-6);
-  simulation.implementation->log.line("Levels: in dB over ", rounded(1e6 * reference), " uPa",
+  simulation.implementation->log.line("Levels: in dB re ", rounded(1e6 * reference), " uPa",
                                       has_density ? "" : "; intensities are those of a density of 1 kg/m^3");
 }
 

@@ -130,8 +130,8 @@ Voxels Placement::in_frame(Voxels voxels) const
 Placement place_survey(const Voxels &voxels, const Survey &survey, double frequency, bool may_turn,
                        std::ostream *log)
 {
-  require(frequency > 0,
-          "Survey/Frequencies: a scan needs a positive one, which sets the room round the beam.");
+  require(frequency > 0, "Survey/Frequencies: a scan needs a positive frequency, since the wavelength sets "
+                         "the margin round the beam.");
   const double wavelength = Scan::water_speed / frequency;
   Balls balls;
   Point direction{};
@@ -183,10 +183,10 @@ Placement place_survey(const Voxels &voxels, const Survey &survey, double freque
   }
   const auto millimetres = [&](int axis) { return rounded(1e3 * chosen.box.extent(axis)); };
   Log(log).line("Domain: ", millimetres(0), " x ", millimetres(1), " x ", millimetres(2), " mm",
-                !has_beam
-                    ? ", the whole scan"
-                    : text(", cropped to the beam", follows_beam ? " and turned with it" : "",
-                           ". Echoes from beyond it are left out; the domain's corners state another."));
+                !has_beam ? ", the whole scan"
+                          : text(", cropped to the beam", follows_beam ? " and turned with it" : "",
+                                 ". Echoes from beyond it are left out; state the domain's Lower corner and "
+                                 "Upper corner to include them."));
   return chosen;
 }
 } // namespace lsweeps

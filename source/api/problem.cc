@@ -191,14 +191,14 @@ void Problem::set_medium(const Simulation &other)
   require(there.domain().lower == domain.lower && there.domain().upper == domain.upper &&
               there.implementation->settings.domain.mesh_file == first.settings.domain.mesh_file,
           text("Domain: the mesh is of ", box_text(domain, first.settings.dimension),
-               ", and another medium needs the same domain and Mesh file."));
+               ", and a new medium on it must keep the same domain and Mesh file."));
   const DomainSettings &ground = there.implementation->settings.domain;
   require(ground.surface == first.settings.domain.surface &&
               ground.interfaces == first.settings.domain.interfaces,
-          "Domain: the mesh follows the Surface and the Interfaces, so another medium needs the same.");
+          "Domain: the mesh follows the Surface and the Interfaces, so a new medium on it must keep them.");
   require(&there.implementation->model.equation == &first.model.equation,
           text("Medium: the problem is of the ", first.model.equation.name(),
-               " equation, and another medium needs the same."));
+               " equation, and a new medium must have that equation too."));
   require(suits(there),
           first.model.medium.solids() != nullptr
               ? "Medium/Shear speed: the mesh was made for other contacts between fluid and solid. Make a "

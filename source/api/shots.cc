@@ -56,9 +56,10 @@ Survey survey_of(const SurveyTable &sources, const SurveyTable &receivers, const
       source.firings.push_back(firing);
   }
   if (repeated > 0 && sources.has_both_roles)
-    log.line("Sources: the table has a row per trace, so each counts once in its shot");
+    log.line(
+        "Sources: the table has a row per trace, so a source that is repeated within a shot fires only once");
   else if (repeated > 0)
-    log.warn(repeated, " sources repeat another of their shot, and add to it.");
+    log.warn(repeated, " sources repeat another source of their shot, and their fields add up.");
   if (receivers.shots.empty() || survey.sources.empty())
     return survey;
 

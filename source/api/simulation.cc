@@ -319,7 +319,7 @@ Plan Simulation::plan(double frequency, const Survey &survey, const Settings &se
 {
   require(cluster.ranks >= 1 && cluster.ranks_per_node >= 1 && cluster.cores_per_rank >= 1 &&
               cluster.memory_per_rank > 0,
-          "a cluster needs ranks, cores and memory.");
+          "a cluster needs positive numbers of ranks, of cores and of bytes of memory.");
   Machine machine(implementation->comm);
   machine.fixed_memory *= double(cluster.ranks) / machine.ranks;
   machine.disk *= double(cluster.ranks) / machine.ranks;

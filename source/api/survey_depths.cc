@@ -101,7 +101,7 @@ void place_on_ground(Survey &survey, const Simulation &simulation, Depths depths
   const Settings &settings = simulation.implementation->settings;
   const Medium &medium = simulation.implementation->model.medium;
   require(depths == Depths::absolute || settings.domain.mesh_file.empty(),
-          "Survey/Depths: below surface does not go with a Mesh file. Give absolute depths.");
+          "Survey/Depths: 'below surface' does not go with a Mesh file. Give absolute depths.");
   Placer sources{"source", settings, medium, depths};
   Placer transducers{"transducer", settings, medium, depths};
   Placer receivers{"receiver", settings, medium, depths};

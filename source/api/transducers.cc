@@ -117,7 +117,8 @@ void steer(Survey &survey, const Simulation &simulation, const Point &focus, std
     if (!speed)
     {
       speed = simulation.fluids({source.transducers[0].position})[0].wave_speed;
-      simulation.implementation->log.line("Transducers: steered at ", rounded(*speed, 6), " m/s");
+      simulation.implementation->log.line("Transducers: the delays assume straight paths at ",
+                                          rounded(*speed, 6), " m/s");
     }
     if (source.transducers.size() == 1 && &source == &survey.sources.back())
       simulation.implementation->log.warn(

@@ -11,18 +11,20 @@ namespace lsweeps
 {
 namespace
 {
-constexpr std::string_view help = R"(LSweeps solves the Helmholtz equation at high frequency.
+constexpr std::string_view help =
+    R"(LSweeps solves acoustic and elastic wave problems in the frequency domain.
 Usage: lsweeps FILE.prm [OPTIONS]
 
   --set PATH=VALUE    Overrides a parameter, as in --set 'Solver/Patches=8,3'; may be repeated
-  --dry-run           Prints unknowns, patches, memory and time, and solves nothing
-  --ranks N           Makes that plan for N ranks, on nodes like this one; or on others, with
-  --ranks-per-node N  and --node-memory MB
+  --dry-run           Prints the unknowns, the patches, the memory and the time, and solves nothing
+  --ranks N           With --dry-run, plans for N MPI ranks on nodes like this one
+  --ranks-per-node N  With --ranks, states the ranks of each node
+  --node-memory MB    With --ranks, states the memory of each node
   --resume            Goes on after the solves that an interrupted run has saved
   --print-parameters  Prints a parameter file with every default
   --print-reference   Prints the same as a page of Markdown
   --version           Prints the version
-  -h, --help          Prints this
+  -h, --help          Prints this text
 
 Options with one dash, such as -ksp_monitor, go to PETSc. Run on P ranks with mpirun -n P.
 Exit status: 0 solved; 2 bad input, or too little memory; 3 not converged, or Accuracy not reached; 1 anything else.)";

@@ -36,7 +36,7 @@ std::optional<std::string> run_command(const CommandLine &command, const Runtime
           parameters.set(assignment);
         replace_group_names(parameters);
       });
-  log.line("LSweeps ", version(), " on ", comm.size(), comm.size() == 1 ? " rank" : " ranks");
+  log.line("LSweeps ", version(), " on ", counted(comm.size(), "rank"));
   SurveyRun survey(parameters, command.parameter_file, command.dry_run, comm, std::cout);
   if (command.dry_run)
   {

@@ -45,7 +45,7 @@ void Progress::solved(int source, int sources, const Solution &solution, int dim
     std::transform(focus->widths.begin(), focus->widths.begin() + dim, widths.begin(),
                    [](double width) { return std::isnan(width) ? "open" : rounded(width); });
     log.line("  focus: ", rounded(focus->amplitude, 4), " Pa at (", join(place, ", "), "), ",
-             join(widths, " x "), " m wide at half of that",
+             join(widths, " x "), " m wide at half of that amplitude",
              focus->is_at_edge ? "; it lies on the edge of the region where it is sought" : "");
   }
   since_line.lap();

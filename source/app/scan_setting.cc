@@ -18,7 +18,7 @@ void check_beside_scan(const Job &job)
                            [](const auto &own) { return own.second.is_stated(); }),
           "Medium/CT: the scan gives all properties, so no other may be stated. Change its Mapping instead.");
   require(domain.mesh_file.empty() && !domain.has_ground(),
-          "Medium/CT: a scan goes with no Mesh file, Surface or Interfaces.");
+          "Medium/CT: a scan does not go with a Mesh file, a Surface or Interfaces.");
   require(job.survey.wavelet.empty(),
           "Medium/CT: the program gives no time traces in a scan. Python's traces() does.");
 }

@@ -36,7 +36,7 @@ Job checked_job(const Parameters &parameters)
         "Survey/Wavelet: a Duration or a Time step is given, but time traces need a Wavelet too.");
   field_components_of(job);
   if (job.output.directory.empty())
-    throw InputError("Output/Directory: give one; '.' is the working directory.");
+    throw InputError("Output/Directory: give a directory; '.' is the working directory.");
   return job;
 }
 } // namespace
@@ -106,9 +106,8 @@ SurveyRun::SurveyRun(Parameters given, std::string file, bool draws_model, const
   // At most the first solve then gets a picture.
   survey.wants_values_only = !survey.wants_fields && !draws(0, 1) && !job.output.has_fields();
   log.line("Survey: ", results.runs.size(), results.runs.size() == 1 ? " frequency" : " frequencies",
-           synthesis ? ", " : text(" (", join(job.survey.frequencies, ", "), " Hz), "), survey.sources.size(),
-           survey.sources.size() == 1 ? " solve" : " solves", " each, ", survey.receivers.size(),
-           " receivers");
+           synthesis ? ", " : text(" (", join(job.survey.frequencies, ", "), " Hz), "),
+           counted(count(survey.sources), "solve"), " each, ", counted(count(survey.receivers), "receiver"));
 }
 
 void SurveyRun::place_in_scan()
@@ -239,8 +238,9 @@ void SurveyRun::form_groups(const Cluster &cluster)
     log.line("Groups: ", results.groups, ", of ", cluster.ranks / results.groups,
              cluster.ranks % results.groups == 0 ? "" : " or more",
              cluster.ranks == results.groups ? " rank" : " ranks",
-             job.settings.solver.groups > results.groups ? "; there are not the ranks or the solves for more"
-                                                         : "");
+             job.settings.solver.groups > results.groups
+                 ? "; there are too few ranks or solves for more groups"
+                 : "");
 }
 
 Plan SurveyRun::plan(const Simulation &of_group, int frequency, int groups, const Cluster &part) const
@@ -285,8 +285,8 @@ void SurveyRun::dry_run(const Cluster &cluster)
   }
   const int nodes = (cluster.ranks - 1) / cluster.ranks_per_node + 1;
   log.line("Memory per node: at most ", rounded(fullest / megabyte), " of ",
-           rounded(cluster.memory_per_rank * cluster.ranks_per_node / megabyte), " MB, for ", cluster.ranks,
-           cluster.ranks == 1 ? " rank on " : " ranks on ", nodes, nodes == 1 ? " node" : " nodes");
+           rounded(cluster.memory_per_rank * cluster.ranks_per_node / megabyte), " MB, for ",
+           counted(cluster.ranks, "rank"), " on ", counted(nodes, "node"));
   for (const Plan &own : plans)
     simulation.check_memory(own);
   // A time reversal is one more solve, on a mesh of its own.
@@ -397,8 +397,8 @@ std::optional<std::string> SurveyRun::run(bool resume)
   if (job.output.png && !Canvas::draws_text())
     log.warn("the pictures have no labels, since LSweeps was built without cairo.");
   if (job.output.chooses_fields && !synthesis && results.has_many_solves())
-    log.line(
-        "Pictures: of the first solve alone, since there are so many. Output/Fields = png draws them all.");
+    log.line("Pictures: only the first solve is drawn, since there are so many. Output/Fields = png draws "
+             "them all.");
 
   const std::vector<std::vector<int>> pending = pending_solves(resume);
   std::vector<Chore> left = chores();

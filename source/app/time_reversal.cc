@@ -27,7 +27,7 @@ void check_steering(const Survey &survey, const Job &job)
           name + "one frequency, since the elements' weights depend on it.");
   require(std::count_if(survey.sources.begin(), survey.sources.end(), has_array) == 1,
           name + "one array, whose elements fire together.");
-  require(!array.steering_speed, name + "no Steering speed, which is for straight paths.");
+  require(!array.steering_speed, name + "no Steering speed, which is for straight paths. Leave it out.");
   require(job.settings.geometry != Geometry::axisymmetric || array.focus[0] == 0,
           name + "a Focus on the axis.");
 }

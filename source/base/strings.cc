@@ -42,6 +42,11 @@ std::string shape_text(const MultiIndex &shape, int dim)
   return join(std::vector<int>(shape.begin(), shape.begin() + dim), " x ");
 }
 
+std::string counted(int number, std::string_view noun)
+{
+  return text(number, " ", noun, number == 1 ? "" : "s");
+}
+
 char axis_name(int axis, int dim)
 {
   return axis == dim - 1 ? 'z' : "xy"[axis];

@@ -95,7 +95,7 @@ std::unique_ptr<ArrayFile> open_fortran(ByteStream stream, const ArrayRequest &s
   Records found = find_records(stream);
   std::vector<Record> &records = found.list;
   if (records.empty())
-    refuse_file(path, "these are no records of Fortran's, or they are cut short.");
+    refuse_file(path, "the file does not hold Fortran records, or they are cut short.");
   if (settings.samples.empty())
     refuse_file(path, "Fortran's records do not tell their shape. Give Samples.");
   // Short records at the start hold the shape or the steps.

@@ -116,7 +116,7 @@ private:
   void check(bool holds) const
   {
     if (!holds)
-      refuse_file(path, "this is no MATLAB file of format 5 or later, or it is damaged or cut short.");
+      refuse_file(path, "this is not a MATLAB file of format 5 or later, or it is damaged or cut short.");
   }
 
   /// After 128 bytes of header, each variable starts with its type and its length.

@@ -35,7 +35,7 @@ struct NetcdfHandle
   void check(int status) const
   {
     if (status != NC_NOERR)
-      refuse_file(path, "this is no netCDF file, or it is damaged or cut short (",
+      refuse_file(path, "this is not a netCDF file, or it is damaged or cut short (",
                   LSWEEPS_FROM(netcdf(), nc_strerror)(status), ").");
   }
 
@@ -222,7 +222,7 @@ std::unique_ptr<ArrayFile> open_netcdf(ByteStream stream, const ArrayRequest &se
   if (is_hdf5(stream.read(0, 4096)))
     return open_hdf5(std::move(stream), settings);
   if (stream.read(0, 3) != "CDF")
-    refuse_file(stream.path(), "this is no netCDF file.");
+    refuse_file(stream.path(), "this is not a netCDF file.");
 #ifdef LSWEEPS_NETCDF
   check_loaded(stream.path(), netcdf());
   NetcdfFile file(stream);

@@ -50,7 +50,7 @@ nifti_image *interpret(ByteStream &stream, bool is_swapped, const Swap &swap, co
       std::any_of(header.dim + 1, header.dim + 1 + rank,
                   [](auto length) { return length < 1 || length > 1e9; }) ||
       !(double(header.vox_offset) >= 0 && double(header.vox_offset) < 2e9))
-    refuse_file(stream.path(), "this is no NIfTI file, or its header is damaged or cut short.");
+    refuse_file(stream.path(), "this is not a NIfTI file, or its header is damaged or cut short.");
   if (!nifti_type(header.datatype, ByteOrder::little))
     refuse_file(stream.path(), "NIfTI's data type ", header.datatype, " is not a real number.");
   return convert(header, nullptr);
@@ -97,7 +97,7 @@ Voxels voxels_of(const nifti_image &image, const std::string &path, std::vector<
   if (!(voxels.place.volume() > flat * length(columns[0]) * length(columns[1]) * length(columns[2])) ||
       !std::isfinite(length(voxels.place.origin)))
     refuse_file(path, "its ", has_sform ? "sform" : "qform",
-                " is singular or not finite, so it gives the voxels no places.");
+                " is singular or not finite, so the voxels have no positions.");
   double apart = 0;
   for (int corner = 0; corner < 8 && has_sform && image.qform_code > 0; ++corner)
   {

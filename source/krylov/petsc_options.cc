@@ -40,7 +40,7 @@ void report_petsc_options(const SolverSettings &settings, const Log &log)
   const std::string options = petsc_solver_options();
   if (options.empty())
     return;
-  log.line("PETSc's options, which win over the parameters: ", printable(options));
+  log.line("PETSc's options, which override the parameters: ", printable(options));
   if (number_of("-ksp_rtol") > settings.tolerance || number_of("-ksp_atol") > 0.)
     log.warn("these stop a solve sooner than Solver/Tolerance would. If you did not give them, look in "
              ".petscrc and PETSC_OPTIONS.");

@@ -150,7 +150,8 @@ void ComplexMaterials::check_places(const Medium &host, const std::vector<GroupI
               text(entry.name, ": the domain has no such material. It has: ", join(numbers, ", "), "."));
     else if (!place.region.empty())
       require(Formula(place.region, dim, entry.name).range(host.domain()).high > 0,
-              text(entry.name, ": that holds nowhere in the domain, ", box_text(host.domain(), dim), "."));
+              text(entry.name, ": that condition holds nowhere in the domain, ", box_text(host.domain(), dim),
+                   "."));
 }
 
 MediumSettings ComplexMaterials::at(double frequency, const Log &log)
@@ -166,7 +167,8 @@ MediumSettings ComplexMaterials::at(double frequency, const Log &log)
                 PropertyKind::density().allows(std::abs(density)) &&
                 (density.real() > 0 || density.imag() != 0),
             text(subject, values,
-                 ": the speed needs a positive real part, and the density that or an imaginary part."));
+                 ": the speed needs a positive real part, and the density a positive real part or a nonzero "
+                 "imaginary part."));
     const Phases phases{180 / pi * std::arg(speed), 180 / pi * std::arg(density)};
     refuse_gain(phases, subject + values);
     if (const Range &fitted = entry.law.fitted;

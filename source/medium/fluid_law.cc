@@ -43,7 +43,7 @@ std::vector<FluidRow> read_fluid_rows(const std::string &path, const Log &log)
             [](const FluidRow &a, const FluidRow &b) { return a.frequency < b.frequency; });
   for (std::size_t i = 1; i < rows.size(); ++i)
     if (rows[i].frequency == rows[i - 1].frequency)
-      refuse_file(path, "the frequency ", rows[i].frequency, " Hz stands twice.");
+      refuse_file(path, "the frequency ", rows[i].frequency, " Hz is listed twice.");
   return rows;
 }
 

@@ -43,7 +43,8 @@ std::map<GroupId, BoundaryCondition> conditions_of(const DomainSettings &setting
   for (const auto &[id, velocity] : settings.velocities)
   {
     if (!std::isfinite(std::abs(velocity)))
-      throw InputError(text("Survey/Boundary velocities: that of ", boundary_text(id), " is not finite."));
+      throw InputError(
+          text("Survey/Boundary velocities: the velocity of ", boundary_text(id), " is not finite."));
     // A side that 'all' gives an impedance keeps it.
     if (const auto others = conditions.find(box_side::all);
         id < 0 && others != conditions.end() && others->second.kind == Kind::impedance)

@@ -158,7 +158,7 @@ public:
         throw InputError(
             text("Domain/Absorbing boundaries: the face at ", point_text(mesh.box_of(key).centre(), mesh.dim),
                  " lies neither on the mesh's bounding box nor on one ", mesh.dim == 2 ? "circle" : "sphere",
-                 " all round it, so no layer can be added."));
+                 " all round it, so no PML can be added there."));
   }
 
   void finish(const Log &log)
@@ -343,7 +343,7 @@ private:
       places.push_back(text(axis_name(side / 2, mesh.dim), " = ", rounded(place_of(side), 6)));
     const std::string absorbing =
         text(opened.size(), " faces without a condition lie on the mesh's bounding box, at ",
-             join(places, ", "), ", and get an absorbing layer");
+             join(places, ", "), ", and get an absorbing layer (PML)");
     const char *advice = " List them under Sound-hard boundaries or Absorbing boundaries.";
     if (hardened > 0)
       log.warn(

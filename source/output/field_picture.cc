@@ -236,7 +236,7 @@ void FieldPictures::write_amplitude(const Field &field, const Point &through, st
           if (simulation.depths_of_ground(through).empty())
             panel.faces.clear();
         draw_picture(title, panels, 3, path,
-                     reference ? text("level (dB over ", rounded(1e6 * *reference), " uPa)")
+                     reference ? text("level (dB re ", rounded(1e6 * *reference), " uPa)")
                                : "amplitude (Pa)");
       });
 }

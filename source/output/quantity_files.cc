@@ -81,7 +81,7 @@ void write_levels(const Results &results, const SolutionSpool &spool, const Leve
   const std::string across = is_response ? "frequency (Hz)"
                              : axis      ? text(axis_name(*axis, results.dim), " (m)")
                                          : "receiver";
-  Plot levels{{across, text("level (dB over ", rounded(1e6 * meter.reference_pressure()), " uPa)")}, {}};
+  Plot levels{{across, text("level (dB re ", rounded(1e6 * meter.reference_pressure()), " uPa)")}, {}};
   Plot losses{{across, "transmission loss (dB)"}, {}, true};
   std::map<std::pair<int, std::size_t>, std::size_t> curves;
   bool has_losses = !is_response;

@@ -99,8 +99,12 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
   const double frequency = planned_frequency(hertz, given);
   const bool chooses_solver = given.solver.patch_solver == PatchSolverKind::automatic;
   // Only the mesh tells whether its patches can do without factors, so further rounds may be needed.
-  const bool has_columns = may_have_columns(given, model().medium);
+  const bool has_solids = has_solids_in_3d(given, model().medium);
+  std::optional<std::string> obstacle = has_solids ? obstacle_to_columns(given) : std::nullopt;
+  const bool has_columns = has_solids && !obstacle;
   const bool prefers_factors = has_columns && chooses_solver && Layering(model().medium).is_far_from_layers;
+  if (prefers_factors)
+    obstacle = "the shear modulus varies too strongly at one depth";
   for (const Patching patching : prefers_factors
                                      ? std::array{Patching::modes, Patching::factors, Patching::columns}
                                      : std::array{Patching::columns, Patching::modes, Patching::factors})
@@ -126,9 +130,12 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
     const bool is_too_large =
         mesh.unknowns() > std::min(own_aims.most_unknowns, most_numbered(mesh, settings.solver.method)) &&
         !regardless;
-    if (patching == Patching::columns &&
-        (is_too_large || !suits_columns(mesh, model().medium, settings.solver)))
-      continue;
+    if (patching == Patching::columns)
+    {
+      obstacle = obstacle_to_columns(mesh, model().medium, settings.solver);
+      if (obstacle || is_too_large)
+        continue;
+    }
     if (is_too_large)
       return false;
     if (patching == Patching::modes && (!mesh.is_lattice() || (mesh.rim.has_free_side() && chooses_solver)))
@@ -140,6 +147,7 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
         (!prefers_factors || plan->fits()))
       break;
   }
+  plan->reason_for_factors = plan->mesh.is_staggered ? "" : obstacle.value_or("");
   const bool fits = plan->fits();
   if (fits || regardless)
   {

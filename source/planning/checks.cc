@@ -92,7 +92,7 @@ void check_components(const Survey &survey, int dim, bool has_three)
     {
       const Fibre fibre = survey.fibres.size() == survey.components.size() ? survey.fibres[i] : Fibre();
       if (!(fibre.gauge_length > 0 && fibre.gauge_length < infinity))
-        throw InputError("Survey/Gauge length: a receiver of strain needs a positive one, in metres.");
+        throw InputError("Survey/Gauge length: a receiver of strain needs a positive length, in metres.");
       if (!(length(fibre.direction) > 0 && length(fibre.direction) < infinity) ||
           (!has_three && fibre.direction[2] != 0))
         throw InputError(text("Survey/Fibre direction: the receiver of strain at ",
@@ -142,7 +142,7 @@ void check_settings(const Settings &settings)
   require(settings.discretization.points_per_wavelength >= 2,
           "Discretization/Points per wavelength: fewer than 2 cannot hold a wave. Use 6 or more.");
   require(domain.absorbing_cells.value_or(1) >= 1,
-          "Domain/Absorbing cells: the layer needs at least one cell.");
+          "Domain/Absorbing cells: the PML needs at least one cell.");
   for (const auto &[name, size] : {std::pair("cells", domain.absorbing_cells_by_side.size()),
                                    {"strength", domain.absorbing_strength_by_side.size()}})
     require(size == 0 || int(size) == 2 * dim,
@@ -201,13 +201,13 @@ void check_settings(const Settings &settings)
         text("Solver/Patch solver: diagonalisation does not go with ", *name, ". Leave one of them out."));
   require(solver.factor_storage != FactorStorage::disk ||
               (solver.patch_solver != PatchSolverKind::mumps && solver.method != Method::direct),
-          "Solver/Factor storage: disk does not go with MUMPS.");
+          "Solver/Factor storage: 'disk' does not go with MUMPS.");
   require(solver.factor_bits != FactorBits::b16 || (solver.patch_solver != PatchSolverKind::mumps &&
                                                     solver.krylov_vectors != KrylovVectors::seams),
           "Solver/Factor bits: 16 bits need Patch solver = condensation and Krylov vectors = full.");
   require(solver.krylov_vectors != KrylovVectors::seams ||
               (solver.krylov_method == KrylovMethod::gmres && solver.residual == Residual::true_residual),
-          "Solver/Krylov vectors: seams need Krylov method = gmres and Residual = true.");
+          "Solver/Krylov vectors: 'seams' needs Krylov method = gmres and Residual = true.");
 }
 
 void check_features(const Equation &equation, const Settings &settings)

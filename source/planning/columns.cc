@@ -4,6 +4,7 @@
 #include <lsweeps/medium/ground.h>
 #include <lsweeps/medium/medium.h>
 #include <lsweeps/medium/solid_region.h>
+#include <lsweeps/planning/checks.h>
 #include <lsweeps/planning/columns.h>
 #include <lsweeps/planning/mesh_planner.h>
 
@@ -96,13 +97,23 @@ Layering::Layering(const Medium &medium) : least_mean_speed(medium.speeds().leas
   surplus = std::min(least_mean_speed / medium.speeds().least, most_counted_surplus);
 }
 
-bool may_have_columns(const Settings &settings, const Medium &medium)
+bool has_solids_in_3d(const Settings &settings, const Medium &medium)
+{
+  return medium.solids() != nullptr && settings.dimension == 3 &&
+         SolidRegion::is_solid(medium.solids()->shear_speed.overview().greatest);
+}
+
+std::optional<std::string> obstacle_to_columns(const Settings &settings)
 {
   const SolverSettings &solver = settings.solver;
-  return medium.solids() != nullptr && settings.dimension == 3 &&
-         SolidRegion::is_solid(medium.solids()->shear_speed.overview().greatest) &&
-         (solver.patches.empty() || solver.patches.back() == 1) &&
-         (solver.cuts.empty() || solver.cuts.back().empty());
+  if ((!solver.patches.empty() && solver.patches.back() > 1) ||
+      (!solver.cuts.empty() && !solver.cuts.back().empty()))
+    return "the stated patches are cut along z";
+  if (!settings.domain.mesh_file.empty())
+    return "the mesh is that of a file";
+  if (const std::optional<std::string> setting = setting_that_needs_factors(solver))
+    return "Solver/" + *setting + " is stated";
+  return std::nullopt;
 }
 
 void aim_at_columns(MeshAims &aims, const Medium &medium)
@@ -114,37 +125,43 @@ void aim_at_columns(MeshAims &aims, const Medium &medium)
   aims.surplus = Layering(medium).surplus;
 }
 
-bool suits_columns(const MeshPlan &mesh, const Medium &medium, const SolverSettings &settings)
+std::optional<std::string> obstacle_to_columns(const MeshPlan &mesh, const Medium &medium,
+                                               const SolverSettings &settings)
 {
-  if (!mesh.is_lattice() || !mesh.has_distinct_modes() || mesh.stated_degree() > highest_degree)
-    return false;
+  if (mesh.stated_degree() > highest_degree)
+    return "the degree is too high for staggered elements";
   for (int side = 0; side < 6; ++side)
     if (const BoundaryCondition &condition = mesh.rim.sides[side];
         side < 4 ? condition.kind != BoundaryCondition::Kind::absorbing : condition.admittance != 0.)
-      return false;
+      return side < 4 ? "a vertical side does not absorb" : "the top or the bottom has an impedance";
   for (const int axis : {0, 1})
     if (const int patches = !settings.cuts.empty()      ? count(settings.cuts[axis]) + 1
                             : !settings.patches.empty() ? settings.patches[axis]
                                                         : 0;
         patches > 0 && mesh.base.cells_along(axis) * mesh.degree > most_nodes_per_column * patches)
-      return false;
+      return text("the stated patches are over ", most_nodes_per_column, " nodes wide");
 
   if (medium.ground() != nullptr && has_shore(*medium.ground(), *mesh.solids, mesh.domain))
-    return false;
+    return "a layer of fluid ends on a shore";
+  const char *const cut_cells =
+      "a contact with a fluid cuts through cells, which one that is listed under Domain/Interfaces does not";
   // The cells of a ground follow its layers.
   for (int layer = 1; medium.ground() != nullptr && layer <= medium.ground()->layers(); ++layer)
     if (medium.ground()->thickness(layer) > 0 &&
         mesh.solids->share_of(mesh.domain, layer) == SolidRegion::Share::part)
-      return false;
+      return cut_cells;
   for (int row = 0; medium.ground() == nullptr && row < mesh.base.cells_along(2); ++row)
   {
     Box slab = mesh.domain;
     slab.lower[2] = mesh.base.lines[2][row];
     slab.upper[2] = mesh.base.lines[2][row + 1];
     if (mesh.solids->share_of(interior_of(slab), 0) == SolidRegion::Share::part)
-      return false;
+      return cut_cells;
   }
-  return true;
+  // This comes last, since a contact that cuts through cells is also why they are refined.
+  if (!mesh.is_lattice() || !mesh.has_distinct_modes())
+    return "the cells are refined locally, or are far smaller than a wavelength";
+  return std::nullopt;
 }
 
 MultiIndex shape_of_columns(const MeshPlan &mesh)

@@ -113,9 +113,10 @@ const CoarseMesh *MediumAndMesh::coarse_mesh(const Settings &settings) const
 {
   const DiscretizationSettings &chosen = settings.discretization;
   if (chosen.refinement == Refinement::fitted)
-    require(fitted.has_value(),
-            "Discretization/Refinement: fitted needs a 2D formula that is uniform but for circles round one "
-            "centre, well within an open box that is not far longer than wide. Use auto.");
+    require(
+        fitted.has_value(),
+        "Discretization/Refinement: 'fitted' needs a 2D formula that is uniform but for circles round one "
+        "centre, well within an open box that is not far longer than wide. Use auto.");
   // A jump this strong converges too slowly within cells.
   constexpr double strong_jump = 20;
   const Overview &density = medium.mass_density().overview();

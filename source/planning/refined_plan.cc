@@ -95,7 +95,7 @@ bool differs(const RunPlan &one, const RunPlan &other)
 Refined refined(const AccuracyPlan &plan, const ErrorEstimate &estimate)
 {
   const std::map<Cause, double> gains = gains_needed(estimate, *plan.accuracy());
-  const std::string nothing_open = "the parameters leave nothing open that would lower it";
+  const std::string nothing_open = "the stated parameters leave nothing open that would lower it";
   // Lesser causes are not worth a round while one that cannot be lowered makes most of the error.
   for (const auto &[cause, part] : estimate.parts)
     if (const Step step = step_for(plan, {{by_remedy(cause), least_gain}}, 1, true);

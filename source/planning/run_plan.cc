@@ -155,11 +155,15 @@ void RunPlan::check_memory(const Log &log) const
                  : has_address_limit ? "left by ulimit -v or -d."
                                      : "free.");
   if (memory > available_memory)
-    throw InputError(text(run, "does not fit in memory: ", figures, " Lower the frequency, or use more nodes",
-                          choice.settings.method == Method::direct ? " or Method = sweeps."
-                          : choice.settings.patches.empty()        ? "."
-                                                                   : " or Patches = auto.",
-                          unit_hint));
+    throw InputError(
+        text(run, "does not fit in memory: ", figures, " Lower the frequency, or use more nodes",
+             choice.settings.method == Method::direct ? " or Method = sweeps."
+             : choice.settings.patches.empty()        ? "."
+                                                      : " or Patches = auto.",
+             reason_for_factors.empty()
+                 ? ""
+                 : " The solids need factors, which take most of it, since " + reason_for_factors + ".",
+             unit_hint));
   // The system stops a process that runs out of memory without a word, so the cause is named beforehand.
   if ((1 + error_of_estimate) * memory > available_memory)
     log.warn(run, "may run out of memory: ", figures);
@@ -168,42 +172,6 @@ void RunPlan::check_memory(const Log &log) const
 bool RunPlan::fits(double beside) const
 {
   return memory + beside <= (1 - error_of_estimate) * available_memory;
-}
-
-std::string RunPlan::choice_text() const
-{
-  const SolverSettings &solver = choice.settings;
-  const std::string batch =
-      choice.batch.columns() > 1 ? text(", ", choice.batch.columns(), " sources at once") : "";
-  const std::string on_threads = threads > 1 ? text(", ", threads, " threads") : "";
-  const DiscretizationSettings &given = settings.discretization;
-  std::vector<int> layers(2 * std::size_t(mesh.dim));
-  std::transform(mesh.rim.layers.begin(), mesh.rim.layers.begin() + count(layers), layers.begin(),
-                 [](const SideLayer &layer) { return layer.cells; });
-  const std::string resolution = text(
-      "degree ", mesh.stated_degree(), mesh.is_staggered ? " staggered, " : ", ",
-      given.cell_size ? text("cells of ", *given.cell_size, " m")
-                      : text(given.points_per_wavelength, " points per wavelength"),
-      ", absorbing cells ",
-      mesh.domain.ball ? text(mesh.rim.round_layer.cells, " all round") : join(layers, " "), ", tolerance ",
-      rounded(solver.tolerance, 2),
-      solver.receiver_tolerance ? text(", and ", rounded(*solver.receiver_tolerance, 2), " at the receivers")
-                                : "",
-      mesh.soft_below > 0 ? text(", sound-soft below ", rounded(mesh.soft_below, 3), " kg/m^3") : "", "; ");
-  if (solver.method == Method::direct)
-    return text(resolution, "MUMPS on the whole system", batch);
-  const Partition &partition = choice.partition;
-  if (mesh.is_staggered)
-    return text(resolution, shape_text(partition.shape(), 2), " columns without factors", batch, on_threads);
-  if (solver.patch_solver == PatchSolverKind::diagonalisation)
-    return text(resolution, shape_text(partition.shape(), mesh.dim), " patches, diagonalised",
-                most_factorised ? "" : " with no room for factors", batch, on_threads);
-  return text(
-      resolution, shape_text(partition.shape(), mesh.dim), " patches, layer ",
-      shape_text(partition.layer_cells, mesh.dim), ", overlap ",
-      shape_text(partition.overlap_cells, mesh.dim), ", ", solver.factor_bits == FactorBits::b16 ? 16 : 32,
-      "-bit factors", solver.factor_storage == FactorStorage::disk ? " on disk" : "", ", iterating on ",
-      solver.krylov_vectors == KrylovVectors::seams ? "the seams" : "whole vectors", batch, on_threads);
 }
 
 Settings RunPlan::filled_in() const

@@ -45,7 +45,7 @@ FrequencySolver &SurveySolver::built()
   last_unknowns = system.unknowns;
   if (!std::exchange(has_told_size, true))
     log.line("  ", rounded(system.unknowns), " unknowns in ", rounded(comm.sum(count(system.home))),
-             " cells of degree ", solver->mesh().stated_degree(), "; about ",
+             " cells of degree ", solver->mesh().stated_degree(), "; memory about ",
              rounded(std::max(expected_peak, own_plan.run().memory) / megabyte), " MB");
   return *solver;
 }
@@ -126,7 +126,7 @@ auto SurveySolver::with_recourse(const Attempt &attempt)
     {
       log.line("  the sweeps stall after ", stall.iterations, " iterations, so ",
                product(stall.recourse.run().choice.partition.shape()) > 1 ? "the patches are"
-                                                                          : "the whole is",
+                                                                          : "the whole system is",
                " factorised: ", stall.recourse.run().choice_text());
       set_plan(stall.recourse);
     }

@@ -199,18 +199,18 @@ void check_transducer(const Transducer &transducer, int dim)
   if (!(length(transducer.direction) > 0))
     refuse("Direction: it must not be zero.");
   if (!(transducer.diameter > 0 && transducer.diameter < infinity))
-    refuse("Diameter: give a positive one, in metres.");
+    refuse("Diameter: give a positive diameter, in metres.");
   if (!(transducer.hole_diameter >= 0 && transducer.hole_diameter < transducer.diameter))
     refuse("Hole diameter: it must lie between zero and the Diameter.");
   if (transducer.shape == TransducerShape::bowl &&
       !(transducer.radius_of_curvature >= (.5 - 1e-9) * transducer.diameter &&
         transducer.radius_of_curvature < infinity))
-    refuse("Radius of curvature: a bowl needs one of at least half its Diameter, which is ",
+    refuse("Radius of curvature: a bowl needs a radius of at least half its Diameter, which is ",
            transducer.diameter, " m.");
   if (transducer.shape == TransducerShape::piston && transducer.radius_of_curvature != 0)
     refuse("Radius of curvature: a piston is flat. Leave it out, or set Shape = bowl.");
   if (!std::isfinite(std::abs(transducer.velocity) + transducer.delay))
-    refuse("Velocity: it, or a delay, is not finite.");
+    refuse("Velocity: the velocity or a delay is not finite.");
 }
 
 std::optional<Point> aim_of(const Source &source, int dim, Geometry geometry)

@@ -48,19 +48,21 @@ def test_a_short_restart_and_double_precision_give_the_same_field(program):
 
 def test_a_shale_on_a_clamped_bottom():
     survey = lsweeps.Survey(SOURCES, RECEIVERS, 2 + 0.5j, forces=(1, 2, 3), components="ux, uz")
-    data = lsweeps.forward(medium_of([SHALE]), survey, upper_corner=(800, 600, 400), sound_hard_boundaries="bottom", accuracy=0.01,
-                           patch_solver="diagonalisation", estimate_error=False)
+    data = lsweeps.forward(medium_of([SHALE]), survey, upper_corner=(800, 600, 400), sound_hard_boundaries="bottom",
+                           accuracy=0.01, patch_solver="diagonalisation", estimate_error=False)
     assert error(data[0], exact_data([SHALE, Layer(400, 1, 0, 1)], 2 + 0.5j, ("open", "clamped"))) < 0.01
 
 
-@pytest.mark.parametrize("change", [{SHEAR: "z < 150 + 0.1 * x ? 0 : 900"}, {"Domain/Sound-hard boundaries": "left"},
-                                    {"Solver/Patches": "2, 1, 2"}, {"Solver/Patch solver": "condensation"},
-                                    {SHEAR: "(x - 400)^2 + (y - 300)^2 + (z - 200)^2 < 80^2 ? 1200 : 400",
-                                     SPEED + "Expression": 2400, "Survey/Frequencies": 0.7, "Discretization/Local refinement": 0},
-                                    {"Domain/Interfaces": "200 - 0.4 * x", SHEAR: "",
-                                     "Medium/Shear speed/Materials": "1: 0; 2: 900"}])
-def test_what_the_columns_do_not_serve_is_planned_with_factors(program, change):
-    assert "factors" in (log := program({**BED, "Survey/Frequencies": 2, **change}, options=["--dry-run"]).log)
+@pytest.mark.parametrize("change, reason", [
+    ({SHEAR: "z < 150 + 0.1 * x ? 0 : 900"}, "Domain/Interfaces"),
+    ({"Domain/Sound-hard boundaries": "left"}, "a vertical side does not absorb"),
+    ({"Solver/Patches": "2, 1, 2"}, "cut along z"),
+    ({"Solver/Patch solver": "condensation"}, "-bit factors"),
+    ({SHEAR: "(x - 400)^2 + (y - 300)^2 + (z - 200)^2 < 80^2 ? 1200 : 400", SPEED + "Expression": 2400,
+      "Survey/Frequencies": 0.7, "Discretization/Local refinement": 0}, "shear modulus varies"),
+    ({"Domain/Interfaces": "200 - 0.4 * x", SHEAR: "", "Medium/Shear speed/Materials": "1: 0; 2: 900"}, "shore")])
+def test_what_the_columns_do_not_serve_is_planned_with_factors(program, change, reason):
+    assert reason in (log := program({**BED, "Survey/Frequencies": 2, **change}, options=["--dry-run"]).log)
     assert "staggered" not in log
 
 

@@ -93,7 +93,7 @@ def test_what_has_no_derivative():
     survey = lsweeps.Survey([(50, 50)], [(300, 200)], 5)
     with pytest.raises(lsweeps.InputError, match="needs a grid or a number"):
         lsweeps.misfit(lsweeps.Medium("1500 + z"), survey, np.zeros(survey.shape), upper_corner=(400, 300))
-    with pytest.raises(lsweeps.InputError, match="Density: a derivative by it needs it to be given"):
+    with pytest.raises(lsweeps.InputError, match="Density: the medium lacks this property"):
         lsweeps.misfit(lsweeps.Medium(1500), survey, np.zeros(survey.shape), by="density")
     air = np.where(np.add(*np.indices((16, 21))) < 17, 1, 1000)
     with pytest.warns(lsweeps.LSweepsWarning, match="only approximate"):

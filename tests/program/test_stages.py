@@ -114,6 +114,13 @@ def test_a_checkpoint_knows_its_inversion(tmp_path):
         assert np.array_equal(lsweeps.invert(**{**same, **alike}, callback=pytest.fail).speed, found.speed)
 
 
+def test_a_checkpoint_tells_a_function_of_the_offsets_from_its_values(tmp_path):
+    call = {"medium": START, "survey": SURVEY, "observed": exact(1530), "checkpoint": tmp_path / "state.npz", **STAGES}
+    lsweeps.invert(**call, weights=np.ones_like)
+    with pytest.raises(lsweeps.InputError, match="kind of weights"):
+        lsweeps.invert(**call, weights=1)
+
+
 @pytest.mark.parametrize("numpy", [1, 2])
 @pytest.mark.parametrize("name", RELEASED)
 def test_checkpoints_of_format_1(tmp_path, name, numpy):

@@ -5,5 +5,6 @@
 #ifdef LSWEEPS_USES_INTERNALS
 #define LSWEEPS_INTERNAL
 #else
-#define LSWEEPS_INTERNAL [[deprecated("this serves only the program and the Python package of LSweeps")]]
+#define LSWEEPS_INTERNAL                                                                                     \
+  [[deprecated("this header is internal: it serves only the program and the Python package of LSweeps")]]
 #endif

@@ -38,6 +38,8 @@ std::string rounded(double value, int digits = 3);
 std::string point_text(const Point &point, int dim);
 std::string box_text(const Box &box, int dim);
 std::string shape_text(const MultiIndex &shape, int dim);
+/// Returns a number with its noun, as in "1 cell" or "2 cells".
+std::string counted(int number, std::string_view noun);
 char axis_name(int axis, int dim);
 /// Returns `value` with '?' in place of each control character.
 std::string printable(std::string_view value);

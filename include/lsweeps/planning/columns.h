@@ -26,16 +26,20 @@ struct Layering
   bool is_far_from_layers = false;
 };
 
-/// Returns whether the solids of a box may be solved without factors, in columns of staggered elements, as
-/// far as that can be told before the mesh is planned. The settings must allow diagonalised patches.
-bool may_have_columns(const Settings &settings, const Medium &medium);
+/// Returns whether a medium has solids in 3D, which are solved without factors where that is possible, in
+/// columns of staggered elements.
+bool has_solids_in_3d(const Settings &settings, const Medium &medium);
+
+/// Returns what rules out columns before the mesh is planned, as a clause for the log, or nothing.
+std::optional<std::string> obstacle_to_columns(const Settings &settings);
 
 /// Changes the aims of a mesh to those that staggered elements need.
 void aim_at_columns(MeshAims &aims, const Medium &medium);
 
-/// Returns whether a staggered mesh allows it too: a lattice whose vertical sides absorb, and whose contacts
-/// lie on its levels.
-bool suits_columns(const MeshPlan &mesh, const Medium &medium, const SolverSettings &settings);
+/// Returns the same for a staggered mesh. It must be a lattice whose vertical sides absorb, and whose
+/// contacts lie on its levels.
+std::optional<std::string> obstacle_to_columns(const MeshPlan &mesh, const Medium &medium,
+                                               const SolverSettings &settings);
 
 /// Returns the checkerboard of columns for such a mesh.
 MultiIndex shape_of_columns(const MeshPlan &mesh);

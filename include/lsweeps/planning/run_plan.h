@@ -94,6 +94,8 @@ struct RunPlan
   double expected_factorised = 0;
   /// The expected work of the busiest thread.
   Work work;
+  /// Why a 3D solid is not solved in columns, as a clause for the log. It is empty for any other run.
+  std::string reason_for_factors;
 
 private:
   std::string unit_hint;

@@ -97,7 +97,8 @@ void ElasticEquation::check(const Medium &medium, int dim, Geometry geometry, co
   const Property &shear = property_of(medium, M::shear_speed);
   for (const M::Key key : {M::shear_quality, M::shear_attenuation, M::gamma})
     require(shear.is_given() || !property_of(medium, key).is_given(),
-            property_of(medium, key).parameter() + ": it is of a solid, which needs a Medium/Shear speed.");
+            property_of(medium, key).parameter() +
+                ": this is a property of solids, so it needs a Medium/Shear speed.");
   require(!property_of(medium, M::shear_quality).is_given() ||
               !property_of(medium, M::shear_attenuation).is_given(),
           "Medium: both a Shear quality factor and a Shear attenuation are given. Keep one.");

@@ -132,7 +132,7 @@ void ElasticProjection::check(const ElasticMaterial &solid, const Point &point) 
   if (property_of(medium, ElasticMaterial::shear_quality).has_value_for(material) &&
       solid[ElasticMaterial::shear_quality] < 2 * SolidRegion::no_speed)
     throw InputError(text("Medium/Shear quality factor: it is zero in the solid at ",
-                          point_text(point, element.dim), ". For no loss give a large one."));
+                          point_text(point, element.dim), ". For no loss, give a large quality factor."));
   if (const std::optional<std::string> fault = fault_of(solid, law.strains))
     throw InputError(text("Medium: at ", point_text(point, element.dim), " ", *fault));
 }

@@ -47,7 +47,7 @@ std::string advice(const ErrorEstimate &estimate, const AccuracyPlan &plan)
       {Cause::mesh, "a mesh that is too coarse for the waves or the medium"},
       {Cause::interfaces, "cells that are too large at a jump in density, at a corner, or next to a source"},
       {Cause::near_sources, "receivers that lie within a cell or two of a source"},
-      {Cause::absorbing_layer, "reflection from the absorbing layer"},
+      {Cause::absorbing_layer, "reflection from the absorbing layer (PML)"},
       {Cause::tolerance, plan.run().mesh.geometry == Geometry::two_and_a_half
                              ? "the solver's residual, or the sum over the wavenumbers along y"
                              : "the solver's residual"}};

@@ -103,7 +103,7 @@ void CheckedSolver::run_companion(const ErrorNorm &norm, int first)
     solver.release();
   if (!companion_solver)
   {
-    log.line("  checking against ", run.choice_text());
+    log.line("  the error will be estimated against: ", run.choice_text());
     companion_solver.emplace(companion->plan, comm, silent);
     companion_solver->keeps_to_plan = companion->is_bargain;
   }
@@ -311,13 +311,13 @@ bool CheckedSolver::treat(const Suspect &suspect, const ErrorNorm &norm)
     if (rounds.best_error < suspect.error)
     {
       adopt(*rounds.best);
-      log.line("  going back to: ", solver.plan().run().choice_text());
+      log.line("  going back to the best discretization: ", solver.plan().run().choice_text());
     }
     return true;
   }
 
   tell(norm.survey, suspect.error);
-  log.line("  refining: ", next.plan->run().choice_text());
+  log.line("  refining to reach the Accuracy: ", next.plan->run().choice_text());
   if (!next.keeps_mesh)
     adopt(std::move(*next.plan));
   else
@@ -335,7 +335,7 @@ bool CheckedSolver::treat(const Suspect &suspect, const ErrorNorm &norm)
 void CheckedSolver::tell(const Survey &survey, std::optional<double> error) const
 {
   log.line("  estimated error", survey.receivers.empty() ? " in the field: " : " at the receivers: ",
-           error ? percent(*error) : "not known, for want of a converged solve and its check",
+           error ? percent(*error) : "not known, since the solve or its check has not converged",
            error && survey.sources.size() > 1 ? ", in the worst solve" : "");
 }
 

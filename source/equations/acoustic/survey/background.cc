@@ -71,12 +71,13 @@ Background::Background(const WaveSystem &system, const MeshPlan &plan)
     return;
   if (system.domain.ball)
     throw InputError(
-        "Survey: within a round absorbing layer, a plane wave or a far field needs one medium all round the "
-        "domain's edge, and no wall there. Give a bed a mesh whose edge is a box.");
+        "Survey: within a radial PML, a plane wave or a far field needs one medium all round the "
+        "domain's edge, and no wall there. For a sea bed, use a mesh whose outer boundary is a box.");
   for (int side = system.is_axisymmetric() ? 1 : 0; side < 2 * z; ++side)
     if (plan.rim.layers[side].cells == 0)
-      throw InputError("Survey: a plane wave or a far field needs an absorbing layer on all sides but the "
-                       "top and the bottom. A round edge can be listed under Absorbing boundaries.");
+      throw InputError(
+          "Survey: a plane wave or a far field needs an absorbing layer (PML) on all sides but the "
+          "top and the bottom. A round edge can be listed under Absorbing boundaries.");
   gather_column(plan);
   check_against_column();
 }
@@ -160,7 +161,7 @@ void Background::gather_column(const MeshPlan &plan)
       segments.push_back(entry.segment);
   if (segments.empty())
     throw InputError("Survey: a plane wave or a far field needs the mesh to reach the sides of its bounding "
-                     "box, with an absorbing layer there.");
+                     "box, with an absorbing layer (PML) there.");
   for (const int side : {0, 1})
   {
     const Entry &last = side == 0 ? all.front() : all.back();
