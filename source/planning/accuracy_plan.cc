@@ -104,7 +104,8 @@ bool AccuracyPlan::try_draft(const Draft &draft, bool regardless)
   const bool has_columns = has_solids && !obstacle;
   const bool prefers_factors = has_columns && chooses_solver && Layering(model().medium).is_far_from_layers;
   if (prefers_factors)
-    obstacle = "the shear modulus varies too strongly at one depth";
+    obstacle = "the medium varies too strongly at one depth, as at a stiff body, or at a sloping sea bed "
+               "that is not listed under Domain/Interfaces";
   for (const Patching patching : prefers_factors
                                      ? std::array{Patching::modes, Patching::factors, Patching::columns}
                                      : std::array{Patching::columns, Patching::modes, Patching::factors})

@@ -55,11 +55,12 @@ def test_a_shale_on_a_clamped_bottom():
 
 @pytest.mark.parametrize("change, reason", [
     ({SHEAR: "z < 150 + 0.1 * x ? 0 : 900"}, "Domain/Interfaces"),
+    ({SHEAR: "z < 150 + 0.05 * x ? 0 : 900"}, "cuts through cells"),
     ({"Domain/Sound-hard boundaries": "left"}, "a vertical side does not absorb"),
     ({"Solver/Patches": "2, 1, 2"}, "cut along z"),
     ({"Solver/Patch solver": "condensation"}, "-bit factors"),
     ({SHEAR: "(x - 400)^2 + (y - 300)^2 + (z - 200)^2 < 80^2 ? 1200 : 400", SPEED + "Expression": 2400,
-      "Survey/Frequencies": 0.7, "Discretization/Local refinement": 0}, "shear modulus varies"),
+      "Survey/Frequencies": 0.7, "Discretization/Local refinement": 0}, "stiff body"),
     ({"Domain/Interfaces": "200 - 0.4 * x", SHEAR: "", "Medium/Shear speed/Materials": "1: 0; 2: 900"}, "shore")])
 def test_what_the_columns_do_not_serve_is_planned_with_factors(program, change, reason):
     assert reason in (log := program({**BED, "Survey/Frequencies": 2, **change}, options=["--dry-run"]).log)
