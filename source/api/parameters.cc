@@ -243,7 +243,8 @@ std::string parameter_reference()
     const std::size_t slash = parameter.path.rfind('/');
     const std::string name = parameter.path.substr(slash + 1);
     const bool repeats = split(parameter.path, '/').size() == 3 && starts_with(parameter.path, "Medium/") &&
-                         !starts_with(parameter.path, "Medium/Wave speed/");
+                         !starts_with(parameter.path, "Medium/Wave speed/") &&
+                         !starts_with(parameter.path, "Medium/CT/");
     if (const std::string next = slash == std::string::npos ? "Top level" : parameter.path.substr(0, slash);
         std::exchange(section, next) != next)
       page << "\n## " << section << "\n\n"

@@ -111,6 +111,8 @@ SurveyTable with_moment(SurveyTable sources, const std::vector<double> &entries,
   if (entries.size() == 3 && settings.geometry != Geometry::cartesian && (entries[0] != 0 || entries[1] != 0))
     log.warn("Survey/Moment tensor: sources are those of 3D here, but only xx, zz and xz are given, so yy is "
              "zero. Give all six entries.");
+  if (std::any_of(sources.firings.begin(), sources.firings.end(), std::mem_fn(&Firing::is_force)))
+    log.line("Sources: each is the sum of its force and the Moment tensor");
   sources.firings.resize(sources.points.size());
   for (Firing &firing : sources.firings)
   {

@@ -33,9 +33,9 @@ void Progress::iteration(int number, double residual)
 void Progress::solved(int source, int sources, const Solution &solution, int dim)
 {
   const Convergence &convergence = solution.convergence;
-  log.line("  source ", source, " (", source + 1, " of ", sources, "): ", convergence.iterations,
-           " iterations, true residual ", scientific(convergence.residual),
-           convergence.converged ? "" : ", NOT CONVERGED");
+  log.line("  source ", source, " (", source + 1, " of ", sources,
+           "): ", counted(convergence.iterations, "iteration"), ", true residual ",
+           scientific(convergence.residual), convergence.converged ? "" : ", NOT CONVERGED");
   if (const std::optional<Focus> &focus = solution.focus)
   {
     std::vector<std::string> place(dim);

@@ -58,6 +58,9 @@ MediumSettings medium_of(Scan cropped, MediumSettings medium)
 
 std::optional<ScanSetting> ScanSetting::of(Job &job, const Communicator &comm, std::ostream &stream)
 {
+  require(!job.ct.file.empty() || (job.ct.mapping == CtSettings().mapping && job.ct.scale.empty() &&
+                                   !job.ct.exponent && !job.ct.has_shear && job.ct.keeps_air),
+          "Medium/CT: its other parameters are given, but no File that they could belong to.");
   if (job.ct.file.empty())
     return std::nullopt;
   check_beside_scan(job);

@@ -126,8 +126,10 @@ std::vector<Convergence> KrylovSolver::solve(Span<const double> b, Span<double> 
 
 std::optional<ReceiverWatch> KrylovSolver::watch_of(const ReceiverWatch::Rows &rows) const
 {
-  // Over many iterations the changes do not all point one way. The error that columns leave has been seen to
-  // be 3 to 4 times the last change, which this factor gives.
+  // The first iterations over columns remove the waves that they solve exactly, and what is left falls far
+  // more slowly. So the error counts as at least the last change. Over many iterations the changes do not all
+  // point one way, and the error has been seen to be at most 4 times the last one.
+  constexpr double fastest_of_columns = .5;
   constexpr double slowest_of_columns = .8;
   const std::optional<double> tolerance =
       settings.receiver_tolerance ? settings.receiver_tolerance : further_receiver_tolerance;
@@ -135,7 +137,10 @@ std::optional<ReceiverWatch> KrylovSolver::watch_of(const ReceiverWatch::Rows &r
     return std::nullopt;
   ReceiverWatch watch(rows, *tolerance, settings.receiver_tolerance ? slack_of_watched_solves : 1);
   if (has_columns)
+  {
+    watch.fastest_convergence = fastest_of_columns;
     watch.slowest_convergence = slowest_of_columns;
+  }
   return watch;
 }
 

@@ -1,5 +1,6 @@
 #include <lsweeps/krylov/receiver_watch.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace lsweeps
@@ -36,8 +37,8 @@ void ReceiverWatch::update(Span<const double> x, const KrylovBasis &basis, const
       // The first iterate is all change, and says nothing of how the receivers converge.
       if (history.change && *history.change > 0 && std::isfinite(change))
       {
-        const double q = std::min(std::max(residuals[column] / history.residual, change / *history.change),
-                                  slowest_convergence);
+        const double q = std::clamp(std::max(residuals[column] / history.residual, change / *history.change),
+                                    fastest_convergence, slowest_convergence);
         history.error = q / (1 - q) * change;
       }
       history.residual = residuals[column];

@@ -87,19 +87,26 @@ Medium::Medium(const MediumSettings &settings, MaterialsOf materials_of, int dim
   examine_further_properties(settings, comm, log);
   if (settings.soft_below > 0.)
     find_soft_region(*settings.soft_below, log);
-  if (!unit_hint().empty())
+  // A formula may well be dimensionless.
+  if (speed.grid() && !unit_hint().empty())
     log.warn(trim(unit_hint()));
+  if (law.is_of_quality() && losses.is_given() && losses.overview().greatest < 1)
+    log.warn("Medium/Quality factor: all its values are under 1, so waves die within a wavelength. It is Q, "
+             "and not 1/Q.");
   if (!law.is_of_quality() && !losses.has_unit() && losses.overview().greatest > 2 * LossLaw::no_attenuation)
     log.warn("Medium/Attenuation has no Unit, so it is taken in Np/m.");
   const auto lacks_unit = [](const Property &property)
   { return property.grid() && !property.grid_source()->has_unit; };
   // Water has 4900 ft/s, and few solids reach 9000 m/s.
   if (lacks_unit(speed) && speed.overview().least > 4000 && speed.overview().greatest > 9000)
-    log.warn("the wave speeds reach ", rounded(speed.overview().greatest),
-             " m/s: if the file is in ft/s, set Medium/Wave speed/Unit = ft/s.");
-  if (lacks_unit(density) && density.overview().greatest < 25 && speed.overview().least > 1000)
     log.warn(
-        "all densities are under 25 kg/m^3: if the file is in g/cm^3, set Medium/Density/Unit = g/cm^3.");
+        "the wave speeds reach ", rounded(speed.overview().greatest),
+        " m/s. If they are in ft/s, convert them, or in a parameter file set Medium/Wave speed/Unit = ft/s.");
+  // In a fluid a formula may give relative densities, but the motion of a solid needs the true ones.
+  if ((lacks_unit(density) || (solid && density.is_given() && !density.grid())) &&
+      density.overview().greatest < 25 && speed.overview().least > 1000)
+    log.warn("all densities are under 25 kg/m^3. If they are in g/cm^3, convert them, or in a parameter file "
+             "set Medium/Density/Unit = g/cm^3.");
 }
 
 void Medium::examine_further_properties(const MediumSettings &settings, const Communicator &comm,
@@ -144,9 +151,9 @@ void Medium::find_soft_region(double threshold, const Log &log)
 
 std::string Medium::unit_hint() const
 {
-  return speed.grid() && speed.overview().greatest < 20
-             ? " All wave speeds are under 20 m/s: if the file is in km/s, set Medium/Wave speed/Unit = km/s."
-             : "";
+  return speed.overview().greatest < 20 ? " All wave speeds are under 20 m/s. If they are in km/s, convert "
+                                          "them, or in a parameter file set Medium/Wave speed/Unit = km/s."
+                                        : "";
 }
 
 std::vector<const Property *> Medium::properties() const

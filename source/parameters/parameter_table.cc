@@ -285,7 +285,7 @@ void add_medium(std::vector<Parameter> &table)
       table, "Attenuation", std::mem_fn(&M::attenuation),
       "The decay of the amplitude, in place of a quality factor; zero is none.",
       "dB/cm, dB/m, dB/km, Np/m, Np/cm; dB/wavelength; dB/cm/MHz and dB/m/kHz, with the frequency to "
-      "the Exponent.");
+      "the Exponent. By default it is the file's own, or else Np/m, with a warning.");
   section.add("Attenuation/Exponent", &M::attenuation_exponent, "",
               "The exponent y of a power law, from 0 to 2: the attenuation per metre grows as (f / Reference "
               "frequency)^y. By default it is 0 for a unit such as dB/m, and otherwise 1.");
@@ -300,7 +300,8 @@ void add_medium(std::vector<Parameter> &table)
         add_property(
             table, name, [name](M &medium) -> PropertySettings & { return medium.further[name]; },
             kind.meaning.empty() ? "The " + kind.noun + "." : kind.meaning,
-            !units.at(0).empty()
+            kind.unit("dB/wavelength") ? "As for the Attenuation, whose Unit is also the default."
+            : !units.at(0).empty()
                 ? "By default the file's own, or else the first of: " + join(units, ", ") + "."
             : kind.unit("%") ? "None, or %."
                              : "It has none.");
@@ -411,7 +412,7 @@ void add_survey(std::vector<Parameter> &table)
   section.add("Moment tensor", &S::moment_tensor, "",
               "Makes every point source the force density -div(M delta), with M in N m as 'xx, zz, xz' or as "
               "'xx, yy, zz, xy, xz, yz'. It needs a Shear speed. A table may give each its own, in the "
-              "columns mxx and so on.");
+              "columns mxx and so on. If a Force is given too, each source is the sum of the two.");
   section.add("Source expression", &S::source_expression, "",
               "A distributed source f, as a formula. Its solve follows the point sources'.");
   Section<DomainSettings>(table, "Survey/", [](Job &job) -> DomainSettings & { return job.settings.domain; })

@@ -31,7 +31,7 @@ std::string discretization_text(const RunPlan &plan)
   const DiscretizationSettings &given = plan.settings.discretization;
   return text("degree ", mesh.stated_degree(), mesh.is_staggered ? " (staggered), " : ", ",
               given.cell_size ? text("cells of ", *given.cell_size, " m")
-                              : text(given.points_per_wavelength, " points per wavelength"),
+                              : text(rounded(given.points_per_wavelength, 3), " points per wavelength"),
               ", ", outer_layers_text(mesh),
               mesh.soft_below > 0 ? text(", sound-soft below ", rounded(mesh.soft_below, 3), " kg/m^3") : "");
 }

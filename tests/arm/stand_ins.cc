@@ -1,6 +1,7 @@
-// What the kernels need of BLAS and TBB, for a cross-compiler that has neither.
+// What the kernels need of BLAS, TBB and MPI, for a cross-compiler that has none of them.
 
 #include <lsweeps/base/blas.h>
+#include <lsweeps/base/interruption.h>
 #include <lsweeps/base/threads.h>
 
 namespace lsweeps
@@ -19,4 +20,13 @@ void parallel_for(std::size_t size, const std::function<void(std::size_t)> &body
   for (std::size_t i = 0; i < size; ++i)
     body(i);
 }
+
+void parallel_ranges(std::size_t size, std::size_t length,
+                     const std::function<void(std::size_t, std::size_t)> &body)
+{
+  for (std::size_t first = 0; first < size; first += length)
+    body(first, std::min(first + length, size));
+}
+
+void Interruption::check() {}
 } // namespace lsweeps

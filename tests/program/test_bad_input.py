@@ -88,6 +88,19 @@ def test_speeds_in_km_per_s(program):
     assert "km/s" in program.refuses({**GRID, "Survey/Frequencies": 50}, "km/s").log
 
 
+def test_numbers_in_other_units(program):
+    box, dry = {**SQUARE, "Domain/Upper corner": "9000, 9000", SPEED + "Expression": 3000}, ["--dry-run"]
+    program.refuses({**box, SPEED + "Expression": 3, "Survey/Frequencies": 50}, "km/s")
+    assert "not 1/Q" in program({**box, "Medium/Quality factor/Expression": 0.02}, options=dry).log
+    light = {**box, "Medium/Density/Expression": 2.2}
+    assert "g/cm^3" in program({**light, "Medium/Shear speed/Expression": 1600}, options=dry).log
+    assert "Warning" not in program(light, options=dry).log
+
+
+def test_a_mapping_without_a_scan(program):
+    program.refuses({**SQUARE, "Medium/CT/Mapping": "aubry2022"}, "Medium/CT", "no File")
+
+
 def test_few_points_warn(program):
     assert "too few" in program({**SQUARE, "Discretization/Points per wavelength": 3}).log
 

@@ -38,6 +38,21 @@ def test_flat_layers_take_few_iterations_on_any_ranks(program, ranks):
     assert error(data_of(outcome), exact_data([WATER, Layer(200, 2400, 1100, 2000)], 3).ravel()) < 0.005
 
 
+def test_the_solve_does_not_stop_at_its_first_quick_gains(program):
+    """A moment tensor next to a corner leaves a small residual after two iterations, but over 1% at the receivers."""
+    source, moment = (1195, 150, 295), (1, -0.3, 0.5, 0.7, -0.2, 0.9)
+    receivers = np.array([200, 290, 20]) + np.outer(np.arange(9), [100, -35, 32.5])
+    outcome = program({"Dimension": 3, SPEED + "Expression": 3000, SHEAR: 1600, "Medium/Density/Expression": 2200,
+                       "Medium/Quality factor/Expression": 80, "Medium/Shear quality factor/Expression": 30,
+                       "Domain/Upper corner": "1200, 300, 300", "Survey/Frequencies": 5, "Survey/Sources": points([source]),
+                       "Survey/Moment tensor": points([moment]), "Survey/Receivers": points(receivers),
+                       "Survey/Components": "ux, uy, uz", "Discretization/Accuracy": 0.01,
+                       "Discretization/Estimate error": "false"})
+    right = flat_layers([Layer(0, 3000, 1600, 2200, 80, 30)], 5, source, np.repeat(receivers, 3, axis=0), ["ux", "uy", "uz"] * 9,
+                        moment=moment)
+    assert error(data_of(outcome), right) < 0.007
+
+
 def test_a_short_restart_and_double_precision_give_the_same_field(program):
     """Only the first keeps no directions."""
     rough = {**BED, SHEAR: "z < 200 ? 0 : 1100 + 200 * sin(x / 90) * cos(y / 70)", "Discretization/Degree": 4}

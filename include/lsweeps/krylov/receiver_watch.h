@@ -29,7 +29,8 @@ public:
 
   double slack;
 
-  /// A stalled residual says little of what is left, so the factor q counts as at most this.
+  /// The factor q is kept between these two. A stalled residual says little of what is left.
+  double fastest_convergence = 0;
   double slowest_convergence = .9;
 
   const Rows &watched_rows() const { return rows; }

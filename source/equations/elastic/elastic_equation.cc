@@ -20,9 +20,10 @@ void warn_of_nearly_fluid(const Medium &medium, int dim, const Log &log)
   for (std::size_t i = 0; i < shears.all_values().size(); ++i)
     if (const double shear = shears.all_values()[i];
         SolidRegion::is_solid(shear) && shear < least_share * medium.wave_speed().overview().least)
-      return log.warn("Medium/Shear speed: it is ", rounded(shear), " m/s near ",
-                      point_text(shears.lattice().point(unflatten(i, shears.lattice().shape)), dim),
-                      ", which makes a solid with very short waves. A fluid has exactly 0.");
+      return log.warn(
+          "Medium/Shear speed: it is ", rounded(shear), " m/s near ",
+          point_text(shears.lattice().point(unflatten(i, shears.lattice().shape)), dim),
+          ", which makes a solid with very short waves. A fluid has exactly 0, and speeds are in m/s.");
 }
 
 /// Warns of Thomsen's parameters in a fluid, unless they are one number, which is evidently meant for the
@@ -81,7 +82,7 @@ std::vector<PropertyKind> ElasticEquation::further_properties() const
           renamed(PropertyKind::attenuation(), "Shear attenuation",
                   "alpha_s alphas shear_attenuation | alpha_coeff_shear",
                   "The decay of the amplitude of S waves, in place of their quality factor. It has the "
-                  "Exponent of the Attenuation, and by default its Unit."),
+                  "Exponent of the Attenuation."),
           thomsen[Thomsen::of_epsilon],
           thomsen[Thomsen::of_delta],
           renamed(thomsen[Thomsen::of_epsilon], "Gamma", "gamma gam | thomsen_gamma g",

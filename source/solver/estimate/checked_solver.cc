@@ -103,7 +103,8 @@ void CheckedSolver::run_companion(const ErrorNorm &norm, int first)
     solver.release();
   if (!companion_solver)
   {
-    log.line("  the error will be estimated against: ", run.choice_text());
+    log.line("  the error will be estimated against a ", companion->is_finer() ? "finer" : "coarser",
+             " discretization: ", run.choice_text());
     companion_solver.emplace(companion->plan, comm, silent);
     companion_solver->keeps_to_plan = companion->is_bargain;
   }
