@@ -109,7 +109,7 @@ def layered_traces(file: str, width: float, qualities: Optional[tuple[tuple[floa
 
 def layer_over_half_space() -> None:
     publish(PAGE, "loh", table(["Problem", "Width of the pulse", "LSweeps from the published traces",
-                                "LSweeps from the exact ones", "Those two from each other"],
+                                "LSweeps from the integration", "Those two from each other"],
                                [layered_traces("LOH.1_prose3", 0.06, None),
                                 layered_traces("LOH.3_prose_corrected", 0.05, ((120, 40), (155.9, 69.3)))]))
 

@@ -4,6 +4,7 @@
 #include <lsweeps/base/convergence.h>
 #include <lsweeps/base/errors.h>
 #include <lsweeps/base/strings.h>
+#include <lsweeps/base/types.h>
 
 namespace lsweeps
 {

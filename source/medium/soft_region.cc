@@ -1,3 +1,4 @@
+#include <lsweeps/base/tensor.h>
 #include <lsweeps/medium/soft_region.h>
 
 #include <algorithm>

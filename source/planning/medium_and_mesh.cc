@@ -81,6 +81,11 @@ MediumSettings by_material(MediumSettings medium, const std::optional<CoarseMesh
 }
 } // namespace
 
+std::map<GroupId, BoundaryCondition> conditions_at(const DomainSettings &domain, double frequency)
+{
+  return conditions_of(with_impedances_at(domain, frequency));
+}
+
 DomainSettings with_impedances_at(DomainSettings domain, double frequency)
 {
   for (const auto &[id, formulas] : std::exchange(domain.impedance_formulas, {}))

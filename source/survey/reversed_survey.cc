@@ -1,4 +1,5 @@
 #include <lsweeps/base/components.h>
+#include <lsweeps/base/tensor.h>
 #include <lsweeps/base/transverse.h>
 #include <lsweeps/survey/field_points.h>
 #include <lsweeps/survey/reversed_survey.h>

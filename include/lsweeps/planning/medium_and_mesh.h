@@ -32,10 +32,8 @@ struct MediumAndMesh
 
 /// Returns `domain` with each impedance formula replaced by its value at `frequency`.
 DomainSettings with_impedances_at(DomainSettings domain, double frequency);
-inline std::map<GroupId, BoundaryCondition> conditions_at(const DomainSettings &domain, double frequency)
-{
-  return conditions_of(with_impedances_at(domain, frequency));
-}
+/// Returns the boundary conditions at that frequency.
+std::map<GroupId, BoundaryCondition> conditions_at(const DomainSettings &domain, double frequency);
 
 /// Warns if an impedance is given but no density. The density is then 1 kg/m^3, so an impedance in Pa s/m
 /// does not have its intended effect.

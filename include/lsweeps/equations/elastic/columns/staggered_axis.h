@@ -2,6 +2,7 @@
 
 #include <lsweeps/element/staggering.h>
 #include <lsweeps/equations/acoustic/diagonalisation/brick.h>
+#include <lsweeps/medium/bounds.h>
 #include <lsweeps/mesh/layer.h>
 
 #include <optional>
