@@ -274,8 +274,9 @@ def rough_solid(draw, dim=2):
                             shear_speed=is_rock * draw.between(700, 1400) * noise())
     survey = lsweeps.Survey(*apart(draw, corner, 3, 12), draw.hz, components="p, ux, uz")
     is_free = draw.one_of(True, False)
-    return by_kind(modelled(medium, survey, finer_run(draw, medium, survey, free_surface=is_free), free_surface=is_free),
-                   survey.components)
+    # Columns would take hundreds of iterations for the usual tolerance of a reference.
+    right = finer_run(draw, medium, survey, tolerance=1e-7 if dim == 2 else draw.accuracy / 100, free_surface=is_free)
+    return by_kind(modelled(medium, survey, right, free_surface=is_free), survey.components)
 
 
 def rough_solid_3d(draw):

@@ -55,9 +55,9 @@ def modelled(medium, survey, right, scattered=False, **stated):
     return Case(solve, np.array(right))
 
 
-def finer_run(draw, medium, survey, **stated):
-    """For media without an exact solution. Its mesh, its layers and its tolerance are those of a tenth of the accuracy."""
-    return lsweeps.forward(medium, survey, accuracy=draw.accuracy / 10, tolerance=1e-7, estimate_error=False, threads=1,
+def finer_run(draw, medium, survey, tolerance=1e-7, **stated):
+    """For media without an exact solution. Its mesh and its layers are those of a tenth of the accuracy."""
+    return lsweeps.forward(medium, survey, accuracy=draw.accuracy / 10, tolerance=tolerance, estimate_error=False, threads=1,
                            **stated)[0]
 
 
