@@ -51,7 +51,7 @@ std::string patches_text(const RunPlan &plan)
   const std::string factors = text(solver.factor_bits == FactorBits::b16 ? 16 : 32, "-bit factors",
                                    solver.factor_storage == FactorStorage::disk ? " on disk" : "");
   if (product(partition.shape()) == 1)
-    return "one patch with " + factors;
+    return text(shape_text(partition.shape(), dim), " patches with ", factors);
   const auto widths = [&](const MultiIndex &cells) {
     return widths_text({cells.begin(), cells.begin() + dim}, " x ");
   };
