@@ -110,7 +110,7 @@ private:
   void move_to(const Point &reference)
   {
     const CellGeometry geometry(element, cell);
-    const Matrix tangents = geometry.tangents(reference);
+    const lsweeps::Matrix tangents = geometry.tangents(reference);
     volume = determinant(tangents);
     for (int axis = 0; axis < 3; ++axis)
     {
