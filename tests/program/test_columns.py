@@ -38,6 +38,17 @@ def test_flat_layers_take_few_iterations_on_any_ranks(program, ranks):
     assert error(data_of(outcome), exact_data([WATER, Layer(200, 2400, 1100, 2000)], 3).ravel()) < 0.005
 
 
+@pytest.mark.parametrize("without", ["AVX512", "AVX2"])
+def test_narrower_vectors_give_the_same_iterates(program, monkeypatch, without):
+    """A fault in a kernel of the preconditioner would cost iterations, and hardly show in the converged field."""
+    loose = {**BED, "Discretization/Degree": 4, "Solver/Patches": "3, 2, 1", "Solver/Tolerance": 1e-2}
+    widest = program(loose)
+    values, iterations = data_of(widest), widest.first["iterations"]
+    monkeypatch.setenv(f"LSWEEPS_NO_{without}", "1")
+    narrow = program(loose)
+    assert narrow.first["iterations"] == iterations and error(data_of(narrow), values) < 1e-4
+
+
 def test_the_solve_does_not_stop_at_its_first_quick_gains(program):
     """A moment tensor next to a corner leaves a small residual after two iterations, but over 1% at the receivers."""
     source, moment = (1195, 150, 295), (1, -0.3, 0.5, 0.7, -0.2, 0.9)

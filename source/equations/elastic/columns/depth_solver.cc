@@ -7,26 +7,81 @@ namespace
 {
 using namespace field_of;
 
-/// A complex number for each of the 16 pairs of modes that are solved for together. Two vectors side by side
+/// `width` complex numbers, with their real parts in one SIMD vector and their imaginary parts in another.
+/// They are read from one or two consecutive entries of a list of octets, each shifted by `offset`.
+template <int width>
+struct SplitLanes;
+
+template <>
+struct SplitLanes<8>
+{
+  using Vector = Floats;
+
+  static SplitLanes read(const Octet *const *octets, std::ptrdiff_t offset)
+  {
+    const auto [re, im] = OctetRegisters<8>::read(octets[0][offset]);
+    return {re, im};
+  }
+  void write(Octet *const *octets, std::ptrdiff_t offset) const
+  {
+    OctetRegisters<8>{re, im}.write(octets[0][offset]);
+  }
+
+  Vector re;
+  Vector im;
+};
+
+template <>
+struct SplitLanes<16>
+{
+  using Vector = OctetRegisters<16>::Vector;
+
+  static SplitLanes read(const Octet *const *octets, std::ptrdiff_t offset)
+  {
+    return exchanged(OctetRegisters<16>::read(octets[0][offset]).all,
+                     OctetRegisters<16>::read(octets[1][offset]).all);
+  }
+  void write(Octet *const *octets, std::ptrdiff_t offset) const
+  {
+    const auto [first, second] = exchanged(re, im);
+    OctetRegisters<16>{first}.write(octets[0][offset]);
+    OctetRegisters<16>{second}.write(octets[1][offset]);
+  }
+  /// Swaps the upper half of `a` with the lower half of `b`.
+  static SplitLanes exchanged(const Vector &a, const Vector &b)
+  {
+    return {__builtin_shufflevector(a, b, 0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23),
+            __builtin_shufflevector(a, b, 8, 9, 10, 11, 12, 13, 14, 15, 24, 25, 26, 27, 28, 29, 30, 31)};
+  }
+
+  Vector re;
+  Vector im;
+};
+
+/// A complex number for each of the pairs of modes that are solved for together. Two vectors side by side
 /// hide the latency of the short sums.
-struct ModeLanes
+template <int width>
+struct alignas(Octet) ModeLanes
 {
   static constexpr int halves = 2;
-  using Half = OctetRegisters<8>;
+  static constexpr int octets_per_half = width / 8;
+  static constexpr int octets = halves * octets_per_half;
+  using Half = SplitLanes<width>;
 
   template <typename OfHalf>
   static ModeLanes of(const OfHalf &of_half)
   {
     return {{of_half(0), of_half(1)}};
   }
-  static ModeLanes read(const std::array<Octet, halves> &octets)
+  template <typename Pointer>
+  static ModeLanes read(const std::array<Pointer, octets> &starts, std::ptrdiff_t offset)
   {
-    return of([&](int h) { return Half::read(octets[h]); });
+    return of([&](int h) { return Half::read(&starts[h * octets_per_half], offset); });
   }
-  void write(std::array<Octet, halves> &octets) const
+  void write(const std::array<Octet *, octets> &starts, std::ptrdiff_t offset) const
   {
-    parts[0].write(octets[0]);
-    parts[1].write(octets[1]);
+    parts[0].write(starts.data(), offset);
+    parts[1].write(&starts[octets_per_half], offset);
   }
 
   ModeLanes operator-() const
@@ -54,15 +109,34 @@ struct ModeLanes
           return Half{parts[h].re - a.re * b.re + a.im * b.im, parts[h].im - a.re * b.im - a.im * b.re};
         });
   }
+  /// Returns `constant` plus `factor` times this.
+  ModeLanes affine(const std::complex<float> &constant, const std::complex<float> &factor) const
+  {
+    return of(
+        [&](int h)
+        {
+          const Half &a = parts[h];
+          return Half{constant.real() + factor.real() * a.re - factor.imag() * a.im,
+                      constant.imag() + factor.real() * a.im + factor.imag() * a.re};
+        });
+  }
   ModeLanes inverse() const
   {
     return of(
         [&](int h)
         {
           const Half &a = parts[h];
-          const Floats scale = 1 / (a.re * a.re + a.im * a.im + std::numeric_limits<float>::min());
+          const auto scale = 1 / (a.re * a.re + a.im * a.im + std::numeric_limits<float>::min());
           return Half{scale * a.re, -scale * a.im};
         });
+  }
+  /// Copies vector by vector. The compiler would copy the whole through memory, in narrower pieces.
+  void copy_to(ModeLanes &other) const
+  {
+    other.parts[0].re = parts[0].re;
+    other.parts[0].im = parts[0].im;
+    other.parts[1].re = parts[1].re;
+    other.parts[1].im = parts[1].im;
   }
 
   std::array<Half, halves> parts;
@@ -105,101 +179,100 @@ DepthSolver::Skyline::Skyline(const DepthFit &fit, const Planes &planes, std::in
   }
 }
 
-/// Solves for the pairs of modes in two octets of the bricks, by the factorisation L D L^T.
+/// Solves for the pairs of modes in a few octets of the bricks, by the factorisation L D L^T.
+template <int width>
 class DepthSolver::Kernel
 {
 public:
-  /// For each of the two: the number of its octet within a row along x, and that of its mode along y.
-  using Places = std::array<std::array<int, 2>, ModeLanes::halves>;
+  using Values = ModeLanes<width>;
 
-  Kernel(const Skyline &largest, ColumnBricks &modes)
-      : modes(modes), octets(modes[uz].row_octets()), factors(largest.entries.size()),
-        rows(largest.unknowns.size()), line(rows.size()), values(rows.size())
+  Kernel(const DepthSolver &solver, ColumnBricks &modes)
+      : solver(solver), modes(modes), factors(solver.coupled.entries.size()),
+        rows(solver.coupled.unknowns.size()), line(rows.size()), values(rows.size())
   {
   }
 
-  /// `directions` has the length of each horizontal wave vector, and its cosine and sine, as its three
-  /// planes.
-  void run(const DepthSolver &solver, const Brick &directions, const Places &places)
+  void run()
   {
-    const auto direction = [&](int part)
+    const int per_row = (solver.modes_along[0] + 7) / 8;
+    const int all = per_row * solver.modes_along[1];
+    for (int first = 0; first < all; first += Values::octets)
     {
-      return ModeLanes::of(
-          [&](int h) {
-            return ModeLanes::Half::read(directions.octets[offset_of(directions, places[h]) + part * octets]);
-          });
-    };
-    for (int field = 0; field < column_fields; ++field)
-      for (int h = 0; h < ModeLanes::halves && !modes[field].empty(); ++h)
-        fields[field][h] = &modes[field].octets[offset_of(modes[field], places[h])];
-    turn(direction(1), direction(2));
-    for (const Skyline *matrix : {&solver.coupled, &solver.transverse})
-    {
-      eliminate(*matrix, direction(0));
-      substitute(*matrix);
+      for (int i = 0; i < Values::octets; ++i)
+      {
+        // Where the octets run out, the last is solved for several times, side by side.
+        const int octet = std::min(first + i, all - 1);
+        const auto offset_in = [&](const Brick &brick)
+        { return std::size_t(octet / per_row) * brick.shape[1] * stride + octet % per_row; };
+        directions[i] = &solver.directions.octets[offset_in(solver.directions)];
+        for (int field = 0; field < column_fields; ++field)
+          fields[field][i] = modes[field].empty() ? nullptr : &modes[field].octets[offset_in(modes[field])];
+      }
+      solve_octets();
     }
-    turn(direction(1), -direction(2));
   }
 
 private:
-  using Stored = std::array<Octet, ModeLanes::halves>;
+  Values read(int field, int plane) const { return Values::read(fields[field], plane * stride); }
+  void write(int field, int plane, const Values &value) const { value.write(fields[field], plane * stride); }
 
-  std::size_t offset_of(const Brick &brick, const std::array<int, 2> &place) const
+  void solve_octets()
   {
-    return std::size_t(place[1]) * brick.shape[1] * octets + place[0];
-  }
-  ModeLanes read(int field, int plane) const
-  {
-    return ModeLanes::of([&](int h) { return ModeLanes::Half::read(fields[field][h][plane * octets]); });
-  }
-  void write(int field, int plane, const ModeLanes &value) const
-  {
-    value.parts[0].write(fields[field][0][plane * octets]);
-    value.parts[1].write(fields[field][1][plane * octets]);
+    const Values cosine = Values::read(directions, stride);
+    const Values sine = Values::read(directions, 2 * stride);
+    turn(cosine, sine);
+    for (const Skyline *matrix : {&solver.coupled, &solver.transverse})
+    {
+      eliminate(*matrix, Values::read(directions, 0));
+      substitute(*matrix);
+    }
+    turn(cosine, -sine);
   }
 
   /// Replaces the horizontal displacements by those along and across a direction.
-  void turn(const ModeLanes &cosine, const ModeLanes &sine) const
+  void turn(const Values &cosine, const Values &sine) const
   {
     for (int plane = 0; plane < modes[ux].shape[1]; ++plane)
     {
-      const ModeLanes a = read(ux, plane);
-      const ModeLanes b = read(uy, plane);
+      const Values a = read(ux, plane);
+      const Values b = read(uy, plane);
       write(ux, plane, (cosine * a).less(-sine, b));
       write(uy, plane, (cosine * b).less(sine, a));
     }
   }
 
   /// Computes the factors row by row, and leaves L^-1 times the load in `values`.
-  void eliminate(const Skyline &matrix, const ModeLanes &k)
+  void eliminate(const Skyline &matrix, const Values &k)
   {
-    const std::array<ModeLanes, 2> powers{k * k, k};
+    const std::array<Values, 2> powers{k * k, k};
+    const auto value_of = [&](const Skyline::Entry &entry)
+    { return powers[entry.is_odd ? 1 : 0].affine(entry.constant, entry.factor); };
     const Skyline::Entry *entries = matrix.entries.data();
-    Stored *next = factors.data();
+    Values *next = factors.data();
     for (int i = 0; i < count(matrix.unknowns); ++i)
     {
       // The row of L D goes to `line`, that of L to the factors, and 1 / D after it.
       const auto [field, plane, first] = matrix.unknowns[i];
-      Stored *row = rows[i] = next - first;
+      Values *row = rows[i] = next - first;
       for (int j = first; j < i; ++j)
       {
-        ModeLanes scaled = value_of(entries[j - first], powers);
-        const Stored *above = rows[j];
+        Values scaled = value_of(entries[j - first]);
+        const Values *above = rows[j];
         for (int l = std::max(first, matrix.unknowns[j].first_column); l < j; ++l)
-          scaled = scaled.less(ModeLanes::read(line[l]), ModeLanes::read(above[l]));
-        scaled.write(line[j]);
+          scaled = scaled.less(line[l], above[l]);
+        scaled.copy_to(line[j]);
       }
-      ModeLanes pivot = value_of(entries[i - first], powers);
-      ModeLanes load = read(field, plane);
+      Values pivot = value_of(entries[i - first]);
+      Values load = read(field, plane);
       for (int j = first; j < i; ++j)
       {
-        const ModeLanes lower = ModeLanes::read(line[j]) * ModeLanes::read(rows[j][j]);
-        lower.write(row[j]);
-        pivot = pivot.less(ModeLanes::read(line[j]), lower);
-        load = load.less(lower, ModeLanes::read(values[j]));
+        const Values lower = line[j] * rows[j][j];
+        lower.copy_to(row[j]);
+        pivot = pivot.less(line[j], lower);
+        load = load.less(lower, values[j]);
       }
-      pivot.inverse().write(row[i]);
-      load.write(values[i]);
+      pivot.inverse().copy_to(row[i]);
+      load.copy_to(values[i]);
       entries += i - first + 1;
       next += i - first + 1;
     }
@@ -208,37 +281,31 @@ private:
   void substitute(const Skyline &matrix)
   {
     for (int i = 0; i < count(matrix.unknowns); ++i)
-      (ModeLanes::read(values[i]) * ModeLanes::read(rows[i][i])).write(values[i]);
+      (values[i] * rows[i][i]).copy_to(values[i]);
     for (int i = count(matrix.unknowns) - 1; i >= 0; --i)
     {
       const auto [field, plane, first] = matrix.unknowns[i];
-      const ModeLanes solution = ModeLanes::read(values[i]);
+      Values solution;
+      values[i].copy_to(solution);
       write(field, plane, solution);
-      const Stored *row = rows[i];
+      const Values *row = rows[i];
       for (int j = i - 1; j >= first; --j)
-        ModeLanes::read(values[j]).less(ModeLanes::read(row[j]), solution).write(values[j]);
+        values[j].less(row[j], solution).copy_to(values[j]);
     }
   }
 
-  static ModeLanes value_of(const Skyline::Entry &entry, const std::array<ModeLanes, 2> &powers)
-  {
-    return ModeLanes::of(
-        [&](int h)
-        {
-          ModeLanes::Half value{entry.constant.real() - Floats{}, entry.constant.imag() - Floats{}};
-          value.add(entry.factor.real(), entry.factor.imag(), powers[entry.is_odd ? 1 : 0].parts[h]);
-          return value;
-        });
-  }
-
+  const DepthSolver &solver;
   ColumnBricks &modes;
-  std::ptrdiff_t octets;
-  std::array<std::array<Octet *, ModeLanes::halves>, column_fields> fields{};
-  std::vector<Stored> factors;
+  /// The octets from one plane of a brick to the next.
+  std::ptrdiff_t stride = modes[uz].row_octets();
+  /// The present octets in the first plane of each brick.
+  std::array<const Octet *, Values::octets> directions{};
+  std::array<std::array<Octet *, Values::octets>, column_fields> fields{};
+  std::vector<Values> factors;
   /// Entry [i][j] is that of the factors in row i and column j.
-  std::vector<Stored *> rows;
-  std::vector<Stored> line;
-  std::vector<Stored> values;
+  std::vector<Values *> rows;
+  std::vector<Values> line;
+  std::vector<Values> values;
 };
 
 DepthSolver::DepthSolver(const DepthFit &fit, const Planes &planes, const StaggeredAxis &x,
@@ -261,20 +328,7 @@ DepthSolver::DepthSolver(const DepthFit &fit, const Planes &planes, const Stagge
 
 void DepthSolver::solve(ColumnBricks &modes) const
 {
-  Kernel kernel(coupled, modes);
-  const int per_row = (modes_along[0] + 7) / 8;
-  const int all = per_row * modes_along[1];
-  // The last of an odd number of octets is solved for twice, side by side.
-  for (int first = 0; first < all; first += ModeLanes::halves)
-  {
-    const int second = std::min(first + 1, all - 1);
-    vectorised(
-        [&]
-        {
-          kernel.run(*this, directions,
-                     {{{first % per_row, first / per_row}, {second % per_row, second / per_row}}});
-        });
-  }
+  widely_vectorised([&](auto width) { Kernel<decltype(width)::value>(*this, modes).run(); });
 
   for (Brick &brick : modes)
     for (int n = 0; n < brick.shape[2]; ++n)

@@ -83,6 +83,7 @@ private:
     std::vector<Entry> entries;
   };
 
+  template <int width>
   class Kernel;
 
   Skyline coupled;
