@@ -21,8 +21,8 @@ def material(draw):
     sigma = draw.hz / 10**draw.between(-1.7, 0)
     viscous = np.sqrt(8 * 1.5 * 1.81e-5 / sigma)
     pores = (sigma, draw.between(0.6, 0.99), draw.between(1, 2.5), viscous, viscous * draw.between(1, 3))
-    law, values = draw.one_of((f"miki({sigma!r})", miki(sigma, draw.hz)), (f"jca{pores}", jca(*pores, draw.hz)),
-                              (f"delany-bazley({sigma!r})", delany_bazley(sigma, draw.hz)))
+    law, values = draw.one_of((f"miki({sigma})", miki(sigma, draw.hz)), (f"jca{tuple(map(float, pores))}", jca(*pores, draw.hz)),
+                              (f"delany-bazley({sigma})", delany_bazley(sigma, draw.hz)))
     return draw.one_of(law, law, values, lambda f: values), values
 
 
@@ -36,7 +36,7 @@ def lined_tube(draw):
     thicknesses = draw.unit * np.r_[draw.between(0.3, 4), draw.between(0.02, 0.3, 3)]
     faces, materials = np.cumsum(thicknesses), [material(draw), draw.one_of(material(draw), None), None]
     has_interfaces = draw.one_of(False, True)
-    laws = {i + 2 if has_interfaces else f"z > {faces[i]!r} && z < {faces[i + 1]!r}": own[0]
+    laws = {i + 2 if has_interfaces else f"z > {faces[i]} && z < {faces[i + 1]}": own[0]
             for i, own in enumerate(materials) if own}
     layers = [(thickness, *(own[1] if own else AIR)) for thickness, own in zip(thicknesses, [None, *materials])]
     width, depths = draw.unit * draw.between(0.05, 0.45), faces[-1] * draw.between(0, 1, 8)
@@ -57,7 +57,7 @@ def porous_ground(draw, dim=2):
     receivers = corner * np.c_[draw.between(0.3, 1, 10), draw.between(0, 1, 10, dim - 1)]
     layers = [exact.Layer(0, *AIR), exact.Layer(top, *upper[1]), exact.Layer(bottom, *lower[1])]
     spatial = [np.insert(own, 1, 0, axis=-1) if geometry != "cartesian" else own for own in (source, receivers)]
-    return modelled(air_with({f"z > {top!r}": upper[0], f"z > {bottom!r}": lower[0]}),
+    return modelled(air_with({f"z > {top}": upper[0], f"z > {bottom}": lower[0]}),
                     lsweeps.Survey([source], receivers, draw.hz), [exact.flat_layers(layers, draw.hz, *spatial)],
                     upper_corner=corner, geometry=geometry)
 
@@ -76,7 +76,7 @@ def porous_cylinder(draw):
         n, draw.k * r[1:, None]) * np.cos(n * (angles[1:, None] - angles[0])), axis=1)
     right = AIR_DENSITY * (exact.green(draw.k, np.linalg.norm(places[1:] - places[0], axis=1), 2) + echo)
     reach = 1.05 * r.max()
-    return modelled(air_with({f"x^2 + z^2 < {radius**2!r}": law}), lsweeps.Survey(places[:1], places[1:], draw.hz), [right],
+    return modelled(air_with({f"x^2 + z^2 < {radius**2}": law}), lsweeps.Survey(places[:1], places[1:], draw.hz), [right],
                     lower_corner=(-reach, -reach), upper_corner=(reach, reach))
 
 

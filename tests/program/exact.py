@@ -10,7 +10,9 @@ Layer = namedtuple("Layer", "top speed density quality", defaults=(1, np.inf))
 
 
 def green(k, distance, dim):
-    return 0.25j * special.hankel1(0, k * distance) if dim == 2 else np.exp(1j * k * distance) / (4 * np.pi * distance)
+    # Some versions of SciPy give NaN for the unscaled Hankel function where it nearly underflows.
+    phase = np.exp(1j * k * distance)
+    return 0.25j * special.hankel1e(0, k * distance) * phase if dim == 2 else phase / (4 * np.pi * distance)
 
 
 def in_gradient(speed, gradient, frequency, source, receivers):
