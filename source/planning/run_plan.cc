@@ -42,6 +42,8 @@ Machine::Machine(const Communicator &comm)
 {
   comm.together([&] { most_threads = claim_blas_buffers(ThreadScope::granted(count(allowed_cores()))); });
   most_threads = int(comm.min(most_threads));
+  // What earlier solves have freed may still be resident, and would count as taken.
+  trim_heap();
   fixed_memory = comm.sum(resident_memory() + later_buffers);
   const double of_node = comm.min(free_memory() / comm.ranks_on_node());
   const double of_process = comm.min(touched_share * free_address_space());

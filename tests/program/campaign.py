@@ -536,6 +536,8 @@ SLOW = ("mesh_3d", "rough_grid_3d", "shadow", "soft_body_3d", "time_traces", "po
         "tilted_rock_3d", "points_over_tilted_rock", "shales_3d", "slope_3d", "points_over_solids", "solids_3d",
         "solids_round_axis", "solid_body_3d", "soft_bed_3d", "dipping_solids_3d", "rough_solid_3d",
         "porous_ground_3d", "beam_in_scan", "plate_in_scan")
+# One problem of these can take longer than all the others together, so the program runs them only by name.
+HEAVY = ("soft_bed_3d", "rough_solid_3d")
 
 
 def attempt(kind, seed, **options):
@@ -557,7 +559,7 @@ def attempt(kind, seed, **options):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("seeds", type=int, nargs=2, help="the first, and the end")
-    parser.add_argument("kinds", nargs="*", default=list(KINDS))
+    parser.add_argument("kinds", nargs="*", default=[name for name in KINDS if name not in HEAVY])
     arguments = parser.parse_args()
     for number in range(*arguments.seeds):
         for name in arguments.kinds:

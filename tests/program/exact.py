@@ -10,9 +10,7 @@ Layer = namedtuple("Layer", "top speed density quality", defaults=(1, np.inf))
 
 
 def green(k, distance, dim):
-    # Some versions of SciPy give NaN for the unscaled Hankel function where it nearly underflows.
-    phase = np.exp(1j * k * distance)
-    return 0.25j * special.hankel1e(0, k * distance) * phase if dim == 2 else phase / (4 * np.pi * distance)
+    return 0.25j * special.hankel1(0, k * distance) if dim == 2 else np.exp(1j * k * distance) / (4 * np.pi * distance)
 
 
 def in_gradient(speed, gradient, frequency, source, receivers):
@@ -251,7 +249,9 @@ def normal_modes(edges, medium, frequency, source_depth, receivers, degree=12):
         return series @ to_series @ modes[i * degree:(i + 1) * degree + 1]
     along = np.sqrt(squares)
     along *= np.where(along.real + along.imag < 0, -1, 1)
-    return np.array([at(source_depth) * at(z) @ green(along, r, 2) for r, z in receivers])
+    # Some versions of SciPy give NaN for the unscaled Hankel function where a mode nearly underflows.
+    return 0.25j * np.array([at(source_depth) * at(z) @ (special.hankel1e(0, along * r) * np.exp(1j * along * r))
+                             for r, z in receivers])
 
 
 def munk_speed(z):

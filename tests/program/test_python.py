@@ -209,3 +209,15 @@ def test_python_of_the_manual(page, tmp_path):
     blocks = re.findall("```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     run = python("".join(blocks), cwd=tmp_path, env={**os.environ, "MPLBACKEND": "agg"})
     assert blocks and (run.returncode, run.stderr) == (0, "")
+
+
+def test_memory_that_was_freed_does_not_count_against_the_limit():
+    """A block that is kept above the freed ones stops malloc from returning them to the system."""
+    outcome = python("""
+import lsweeps
+blocks = [bytearray(b"x") * 100_000 for _ in range(12_000)]
+del blocks[:-1]
+lsweeps.forward(lsweeps.Medium([[1500, 1500], [1500, 1500]], 500), lsweeps.Survey([(100, 100)], [(400, 300)], 10),
+                memory_limit=1000, threads=1)
+""")
+    assert outcome.returncode == 0, outcome.stderr
